@@ -1,0 +1,32 @@
+cmake_minimum_required(VERSION 3.18)
+
+file(STRINGS include/onda/base.h version_line REGEX "define ONDA_VERSION ")
+string(REGEX MATCH "[0-9]+\\.[0-9]+\\.[0-9]+" version "${version_line}")
+project(onda VERSION ${version} LANGUAGES C)
+
+option(ONDA_TESTS "Build the tests and examples" OFF)
+option(ONDA_BENCH "Build the benchmarks" OFF)
+option(ONDA_WERROR "Treat warnings as errors" OFF)
+set(ONDA_SANITIZE "" CACHE STRING "Sanitizers to build with, such as address,undefined")
+
+if(NOT CMAKE_BUILD_TYPE AND CMAKE_SOURCE_DIR STREQUAL PROJECT_SOURCE_DIR)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "" FORCE)
+endif()
+
+include(GNUInstallDirs)
+include(cmake/flags.cmake)
+
+add_subdirectory(src)
+file(GLOB parts CONFIGURE_DEPENDS tools/*/CMakeLists.txt compat/CMakeLists.txt)
+foreach(part ${parts})
+  get_filename_component(folder ${part} DIRECTORY)
+  add_subdirectory(${folder})
+endforeach()
+if(ONDA_TESTS)
+  enable_testing()
+  add_subdirectory(examples)
+  add_subdirectory(tests)
+endif()
+if(ONDA_BENCH)
+  add_subdirectory(bench)
+endif()

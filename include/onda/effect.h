@@ -1,0 +1,80 @@
+/* Effects, one at a time. Most programs let a chain (chain.h) run them instead.
+ *
+ *     create -> start -> process ... -> drain ... -> stop -> free
+ *                 ^-----------------------------------'
+ *
+ * Audio is planar double, full scale 1.0, and is never clipped. The output does not depend on how
+ * the calls cut the stream. Process and drain do not allocate, lock or do I/O, except in an effect
+ * that needs all the audio before it can give any: that one keeps it in a temporary file. */
+#ifndef ONDA_EFFECT_H
+#define ONDA_EFFECT_H
+
+#include <onda/samples.h>
+
+typedef struct onda_effect onda_effect;
+
+/* The names of all effects, counting from 0, and then NULL. */
+ONDA_API const char *onda_effect_list(size_t index);
+
+/* Writes an effect's usage line and a line for each parameter, as snprintf would, and returns the
+ * length of the whole text; 0 for an unknown name. */
+ONDA_API size_t onda_effect_help(const char *name, char *text, size_t capacity);
+
+/* Makes an effect from the words that would follow its name on the command line.
+ * Errors: ARGUMENT; UNSUPPORTED for an effect or option that does not exist; MEMORY. */
+ONDA_API onda_status onda_effect_create(onda_effect **effect, const char *name, int argc,
+                                        const char *const *argv, onda_error *error);
+ONDA_API void onda_effect_free(onda_effect *effect);
+ONDA_API const char *onda_effect_name(const onda_effect *effect);
+
+/* A numeric parameter by name, in the unit that the help gives. Setting clamps to the range and
+ * stores what was really set in *value. While the effect is started only a live parameter can be
+ * set; that may be done from any thread, and the change is smoothed.
+ * Errors: ARGUMENT for an unknown name or a NaN; STATE for a parameter that is not live. */
+ONDA_API onda_status onda_effect_get(const onda_effect *effect, const char *name, double *value,
+                                     onda_error *error);
+ONDA_API onda_status onda_effect_set(onda_effect *effect, const char *name, double *value,
+                                     onda_error *error);
+
+typedef struct onda_effect_options {
+    size_t size;
+    onda_signal in; /* The rate and channels are required. Mind that a length of 0 means empty. */
+    /* Where the audio is bound for, if known: `rate` with no argument goes to this rate, and
+     * `dither` to this many bits. */
+    double target_rate;
+    int64_t target_precision;
+    uint64_t seed;              /* The same seed gives the same noise. */
+    const char *temp_directory; /* By default $TMPDIR, else /tmp. */
+    onda_log log;
+} onda_effect_options;
+
+/* Readies the effect for a stream and sets *out to the signal that it will give. Starting a started
+ * effect stops it first. Errors: ARGUMENT if the arguments do not suit the audio; MEMORY; IO. */
+ONDA_API onda_status onda_effect_start(onda_effect *effect, const onda_effect_options *options,
+                                       onda_signal *out, onda_error *error);
+
+/* True if, as started, it would pass the audio on unchanged and so may be left out. */
+ONDA_API bool onda_effect_is_idle(const onda_effect *effect);
+
+/* One step's buffers, which must not overlap, and its results. */
+typedef struct onda_flow {
+    const double *const *in;
+    size_t in_frames;
+    double *const *out;
+    size_t out_frames;
+    size_t used; /* Set to the input frames taken. */
+    size_t made; /* Set to the output frames given. */
+    bool ended;  /* Set when the effect wants no more input: go on to drain it. */
+} onda_flow;
+
+/* Given some input and some room, it takes frames, gives frames or ends. Errors: STATE, IO. */
+ONDA_API onda_status onda_effect_process(onda_effect *effect, onda_flow *flow, onda_error *error);
+
+/* Gives what is left after the last input; call it until it makes nothing.
+ * Errors: STATE, IO; ARGUMENT if the audio's length turns out not to suit the arguments. */
+ONDA_API onda_status onda_effect_drain(onda_effect *effect, onda_flow *flow, onda_error *error);
+
+/* Frees what starting took. Harmless on an effect that is not started. */
+ONDA_API void onda_effect_stop(onda_effect *effect);
+
+#endif

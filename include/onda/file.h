@@ -1,0 +1,134 @@
+/* Reading and writing audio files. docs/formats.md lists the types. */
+#ifndef ONDA_FILE_H
+#define ONDA_FILE_H
+
+#include <onda/samples.h>
+#include <onda/stream.h>
+#include <onda/tags.h>
+
+#include <signal.h>
+
+typedef struct onda_reader onda_reader;
+typedef struct onda_writer onda_writer;
+
+/* Later versions will add codings. */
+typedef enum onda_coding {
+    ONDA_CODING_DEFAULT = 0,
+    ONDA_CODING_SIGNED,
+    ONDA_CODING_UNSIGNED,
+    ONDA_CODING_FLOAT,
+    ONDA_CODING_MU_LAW,
+    ONDA_CODING_A_LAW,
+    ONDA_CODING_FLAC,
+} onda_coding;
+
+typedef enum onda_byte_order {
+    ONDA_ORDER_DEFAULT = 0,
+    ONDA_ORDER_LITTLE,
+    ONDA_ORDER_BIG,
+    ONDA_ORDER_OPPOSITE, /* In options only: the one that is not the default. */
+} onda_byte_order;
+
+/* How a file stores its samples. */
+typedef struct onda_encoding {
+    onda_coding coding;
+    int bits;
+    onda_byte_order byte_order;
+    unsigned flags;
+} onda_encoding;
+
+#define ONDA_REVERSED_BITS 1U /* A flag: the bits of each byte are in reverse order. */
+
+/* The facts of an open file. Only the library makes one; later versions may add members. */
+typedef struct onda_file_info {
+    const char *name;
+    const char *type; /* Such as "wav". */
+    onda_signal signal;
+    onda_encoding encoding;
+    const onda_tags *tags;
+    int64_t bytes; /* The size of a file being read, or ONDA_UNKNOWN_LENGTH. */
+} onda_file_info;
+
+/* A coding's name for people, such as "Signed Integer PCM". */
+ONDA_API const char *onda_coding_name(onda_coding coding);
+
+/* The names of all file types, counting from 0, and then NULL. */
+ONDA_API const char *onda_file_type(size_t index);
+
+typedef struct onda_reader_options {
+    size_t size;
+    onda_stream *stream; /* Read this, not the path, which may then be NULL. Kept until close. */
+    const char *type;    /* Else the header decides, else the path's extension. */
+    /* These describe a file without a header, and override a header. */
+    double rate;
+    int channels;
+    int ignore_length; /* Not 0: read to the end, whatever length the header gives. */
+    onda_encoding encoding;
+    onda_log log;
+    /* When a signal handler sets this, a wait for input ends as if the file had. Kept. */
+    const volatile sig_atomic_t *stop;
+} onda_reader_options;
+
+/* The type "null" needs no path or stream, and is endless silence.
+ * Errors: IO, DATA, UNSUPPORTED, ARGUMENT, MEMORY. */
+ONDA_API onda_status onda_reader_open(onda_reader **reader, const char *path,
+                                      const onda_reader_options *options, onda_error *error);
+ONDA_API void onda_reader_close(onda_reader *reader);
+
+/* Lasts as long as the reader. signal.frames is the length. */
+ONDA_API const onda_file_info *onda_reader_info(const onda_reader *reader);
+
+/* Reads `frames` in any sample format, rounding without dither, and sets *got to fewer only at the
+ * end or on failure. A file that is cut off ends early, with a warning.
+ * Errors: IO, DATA, ARGUMENT, MEMORY. */
+ONDA_API onda_status onda_reader_read(onda_reader *reader, onda_sample_format format, void *audio,
+                                      size_t frames, size_t *got, onda_error *error);
+
+/* Moves to a frame, or to the end if that comes first. On a pipe it can only go forward.
+ * Errors: as onda_reader_read, and UNSUPPORTED for going back on a pipe. */
+ONDA_API onda_status onda_reader_seek(onda_reader *reader, int64_t frame, onda_error *error);
+ONDA_API bool onda_reader_can_seek(const onda_reader *reader);
+ONDA_API int64_t onda_reader_tell(const onda_reader *reader);
+
+typedef struct onda_writer_options {
+    size_t size;
+    onda_stream *stream; /* Write to this, not the path, which may then be NULL. Kept. */
+    const char *type;    /* Else the path's extension decides. */
+    /* The rate and channels are required. The precision (by default 16) guides the choice of an
+     * encoding. A length above 0 lets the header be right on a pipe. */
+    onda_signal signal;
+    /* What is left at 0 is chosen. What the type cannot hold is replaced, with a warning. */
+    onda_encoding encoding;
+    const onda_tags *tags;
+    const double *compression; /* As SoX's -C: for FLAC a level from 0 to 8, by default 8. */
+    onda_log log;
+} onda_writer_options;
+
+/* A regular file at `path` stays as it is until onda_writer_close replaces it in one step, through
+ * any symbolic link and with its mode kept. Pipes and devices are written directly. The type "null"
+ * needs no path or stream, and discards the audio.
+ * Errors: IO, UNSUPPORTED, ARGUMENT, MEMORY. */
+ONDA_API onda_status onda_writer_open(onda_writer **writer, const char *path,
+                                      const onda_writer_options *options, onda_error *error);
+
+/* Lasts as long as the writer. */
+ONDA_API const onda_file_info *onda_writer_info(const onda_writer *writer);
+
+/* Writes `frames` given in any sample format, rounding without dither. After a failure to write,
+ * every later write, and the close, fails the same way. Errors: IO, UNSUPPORTED, ARGUMENT, MEMORY.
+ */
+ONDA_API onda_status onda_writer_write(onda_writer *writer, onda_sample_format format,
+                                       const void *audio, size_t frames, onda_error *error);
+ONDA_API int64_t onda_writer_tell(const onda_writer *writer);
+
+/* The samples so far that were beyond full scale, or not a number, in a file of integers. */
+ONDA_API uint64_t onda_writer_clipped(const onda_writer *writer);
+
+/* Completes the file and frees the writer, also on failure, which leaves an existing file as it
+ * was. Errors: IO, UNSUPPORTED (the type cannot hold so much), MEMORY. */
+ONDA_API onda_status onda_writer_close(onda_writer *writer, onda_error *error);
+
+/* Frees the writer and leaves an existing file as it was. */
+ONDA_API void onda_writer_discard(onda_writer *writer);
+
+#endif

@@ -1,0 +1,27 @@
+/* Onda: sound files, conversion and effects. This header includes all the others.
+ *
+ * Rules that hold everywhere:
+ * - A function that can fail returns an onda_status and takes an onda_error last (error.h).
+ * - An object is made by onda_X_create or onda_X_open, which sets its first argument to the new
+ *   object, or to NULL on failure. The function that ends an object accepts NULL.
+ * - An options struct starts with `size`, which you set to its sizeof. Zero in any other member
+ *   means the default, and a NULL pointer to options means all defaults. Options are read during
+ *   the call and not kept, except where a member says so.
+ * - Counts and positions are in frames: one sample of every channel.
+ * - One object serves one thread at a time; separate objects are independent. The library has no
+ *   global state, and never prints, exits or touches signal handlers. */
+#ifndef ONDA_ONDA_H
+#define ONDA_ONDA_H
+
+#include <onda/base.h>
+#include <onda/chain.h>
+#include <onda/converter.h>
+#include <onda/effect.h>
+#include <onda/error.h>
+#include <onda/file.h>
+#include <onda/layout.h>
+#include <onda/samples.h>
+#include <onda/stream.h>
+#include <onda/tags.h>
+
+#endif

@@ -1,0 +1,47 @@
+# libonda, shared and static, from one set of objects.
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.c)
+file(GLOB kernel_sources CONFIGURE_DEPENDS dsp/kernels/*.c)
+list(REMOVE_ITEM sources ${kernel_sources})
+
+add_library(onda_objects OBJECT ${sources})
+target_include_directories(onda_objects PRIVATE ${PROJECT_SOURCE_DIR}/include .)
+set(objects $<TARGET_OBJECTS:onda_objects>)
+
+# Codec libraries are loaded on first use, so only their headers are needed here.
+find_path(ONDA_FLAC_HEADERS FLAC/stream_decoder.h)
+if(ONDA_FLAC_HEADERS)
+  target_include_directories(onda_objects SYSTEM PRIVATE ${ONDA_FLAC_HEADERS})
+  target_compile_definitions(onda_objects PRIVATE ONDA_HAS_FLAC)
+endif()
+
+# Compiles the kernels for one instruction set, in float and in double.
+macro(add_kernels isa vector_bytes)
+  foreach(bits 32 64)
+    set(target onda_kernels_${isa}_${bits})
+    add_library(${target} OBJECT ${kernel_sources})
+    target_include_directories(${target} PRIVATE ${PROJECT_SOURCE_DIR}/include .)
+    target_compile_definitions(${target} PRIVATE
+      ONDA_ISA=${isa} ONDA_VECTOR_BYTES=${vector_bytes} ONDA_REAL_BITS=${bits})
+    target_compile_options(${target} PRIVATE -ffp-contract=fast ${ARGN}
+      $<$<NOT:$<CONFIG:Debug>>:-O3>)
+    list(APPEND objects $<TARGET_OBJECTS:${target}>)
+  endforeach()
+endmacro()
+
+add_kernels(baseline 16)
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64|amd64" AND CMAKE_SIZEOF_VOID_P EQUAL 8)
+  add_kernels(avx2 32 -mavx2 -mfma)
+  add_kernels(avx512 64 -mavx512f -mavx512bw -mavx512dq -mavx512vl -mfma -mprefer-vector-width=512)
+endif()
+
+add_library(onda SHARED ${objects})
+add_library(onda_static STATIC ${objects})
+set_target_properties(onda PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION 0)
+set_target_properties(onda_static PROPERTIES OUTPUT_NAME onda)
+foreach(library onda onda_static)
+  target_include_directories(${library} INTERFACE ${PROJECT_SOURCE_DIR}/include)
+  target_link_libraries(${library} PRIVATE m ${CMAKE_DL_LIBS})
+endforeach()
+
+install(TARGETS onda onda_static)
+install(DIRECTORY ${PROJECT_SOURCE_DIR}/include/onda TYPE INCLUDE)

@@ -1,0 +1,53 @@
+#include "base/cpu.h"
+
+#include "base/size.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+static const char *const names[] = {"baseline", "avx2", "avx512"};
+
+onda_cpu_level onda_cpu_best(void)
+{
+#ifdef __x86_64__
+    if (!__builtin_cpu_supports("avx2") || !__builtin_cpu_supports("fma")) {
+        return ONDA_CPU_BASELINE;
+    }
+    bool avx512 = __builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512bw") &&
+                  __builtin_cpu_supports("avx512dq") && __builtin_cpu_supports("avx512vl");
+    return avx512 ? ONDA_CPU_AVX512 : ONDA_CPU_AVX2;
+#else
+    return ONDA_CPU_BASELINE;
+#endif
+}
+
+onda_status onda_cpu_choose(onda_cpu_level *level, onda_error *error)
+{
+    *level = onda_cpu_best();
+    const char *cap = getenv("ONDA_CPU");
+    if (!cap || !*cap) {
+        return ONDA_OK;
+    }
+    const char *name = strcmp(cap, "neon") == 0 ? names[ONDA_CPU_BASELINE] : cap;
+    for (size_t i = 0; i < ONDA_COUNT(names); i++) {
+        if (strcmp(name, names[i]) == 0) {
+            *level = (onda_cpu_level)onda_min(i, *level);
+            return ONDA_OK;
+        }
+    }
+    return onda_fail(error, ONDA_ERROR_ARGUMENT,
+                     "ONDA_CPU is '%s', but must be baseline, avx2, avx512 or neon", cap);
+}
+
+const char *onda_cpu(void)
+{
+    onda_cpu_level level = ONDA_CPU_BASELINE;
+    if (onda_cpu_choose(&level, NULL) != ONDA_OK) {
+        return NULL;
+    }
+#ifdef __aarch64__
+    return "neon";
+#else
+    return names[level];
+#endif
+}

@@ -1,0 +1,83 @@
+#include "base/text.h"
+
+#include <locale.h>
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+/* Switches this thread alone. The C library keeps the "C" locale ready, so nothing is allocated. */
+static locale_t enter_c_locale(void)
+{
+    return uselocale(newlocale(LC_ALL_MASK, "C", (locale_t)0));
+}
+
+static void leave_c_locale(locale_t previous)
+{
+    locale_t ours = uselocale(previous);
+    if (ours != previous) {
+        freelocale(ours);
+    }
+}
+
+onda_text onda_text_in(char *buffer, size_t capacity)
+{
+    if (capacity) {
+        buffer[0] = '\0';
+    }
+    return (onda_text){buffer, capacity, 0};
+}
+
+void onda_text_add_list(onda_text *text, const char *format, va_list arguments)
+{
+    size_t room = text->length < text->capacity ? text->capacity - text->length : 0;
+    locale_t previous = enter_c_locale();
+    int added = vsnprintf(room ? text->buffer + text->length : NULL, room, format, arguments);
+    leave_c_locale(previous);
+    text->length += added > 0 ? (size_t)added : 0;
+}
+
+void onda_text_add(onda_text *text, const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    onda_text_add_list(text, format, arguments);
+    va_end(arguments);
+}
+
+void onda_text_add_cause(onda_text *text, int system_error)
+{
+    locale_t previous = enter_c_locale();
+    onda_text_add(text, ": %s", strerror(system_error));
+    leave_c_locale(previous);
+}
+
+const char *onda_scan_number(const char *text, double *value)
+{
+    char *end = NULL;
+    locale_t previous = enter_c_locale();
+    *value = strtod(text, &end);
+    leave_c_locale(previous);
+    bool decimal = strspn(text, " +-.0123456789eE") >= (size_t)(end - text);
+    return end > text && decimal && isfinite(*value) ? end : NULL;
+}
+
+static int lower(char letter)
+{
+    return letter >= 'A' && letter <= 'Z' ? letter - 'A' + 'a' : letter;
+}
+
+bool onda_starts_with(const char *text, const char *start)
+{
+    for (; *start; start++, text++) {
+        if (lower(*text) != lower(*start)) {
+            return false;
+        }
+    }
+    return true;
+}
+
+bool onda_same_word(const char *a, const char *b)
+{
+    return strlen(a) == strlen(b) && onda_starts_with(a, b);
+}

@@ -1,0 +1,30 @@
+/* Writing and reading text in the "C" locale, whatever locale the program has set. */
+#ifndef ONDA_BASE_TEXT_H
+#define ONDA_BASE_TEXT_H
+
+#include "base/error.h"
+
+#include <stdarg.h>
+
+/* Text built in a fixed buffer. What does not fit is cut off, but counted in `length`. */
+typedef struct onda_text {
+    char *buffer;
+    size_t capacity;
+    size_t length;
+} onda_text;
+
+onda_text onda_text_in(char *buffer, size_t capacity);
+void onda_text_add(onda_text *text, const char *format, ...) ONDA_PRINTF(2);
+void onda_text_add_list(onda_text *text, const char *format, va_list arguments)
+    __attribute__((format(printf, 2, 0)));
+/* Adds a colon and the words for an errno value. */
+void onda_text_add_cause(onda_text *text, int system_error);
+
+/* Reads a finite decimal number and returns what follows it; NULL if there is none. */
+const char *onda_scan_number(const char *text, double *value);
+
+/* Compare without regard to the case of ASCII letters. */
+bool onda_starts_with(const char *text, const char *start);
+bool onda_same_word(const char *a, const char *b);
+
+#endif

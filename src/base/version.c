@@ -1,0 +1,6 @@
+#include <onda/base.h>
+
+const char *onda_version(void)
+{
+    return ONDA_VERSION;
+}

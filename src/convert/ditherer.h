@@ -1,0 +1,37 @@
+/* Adds dither to planar reals and rounds them to a number of bits. Dither alone never causes
+ * clipping, and a sample that is already beyond full scale passes for the output to count. */
+#ifndef ONDA_CONVERT_DITHERER_H
+#define ONDA_CONVERT_DITHERER_H
+
+#include "convert/shaping.h"
+#include "dsp/kernels.h"
+
+typedef struct onda_dither_plan {
+    int bits; /* Up to 22 with float kernels, and 32 with double. */
+    onda_noise noise;
+    onda_shaping shaping; /* Needs `rate`; below ONDA_MIN_SHAPING_RATE, high-pass noise is used. */
+    double rate;
+    bool when_needed; /* Leave alone the stretches that already fit the bits. */
+    uint64_t seed;
+} onda_dither_plan;
+
+typedef struct onda_ditherer {
+    const onda_kernels *kernels;
+    int channels;
+    onda_dither_plan plan;
+    double feedback[ONDA_MAX_SHAPING_ORDER];
+    struct onda_dither_channel *states; /* NULL when a vector kernel does the work. */
+    uint64_t frame;
+} onda_ditherer;
+
+/* Release it also after a failure, or when zeroed. */
+onda_status onda_ditherer_init(onda_ditherer *ditherer, const onda_dither_plan *plan,
+                               const onda_kernels *kernels, int channels, onda_error *error);
+void onda_ditherer_release(onda_ditherer *ditherer);
+void onda_ditherer_reset(onda_ditherer *ditherer);
+
+/* The output starts at frame 0 of its planes, and may be the input. */
+void onda_ditherer_run(onda_ditherer *ditherer, void *const *out, const void *const *in,
+                       size_t in_offset, size_t frames);
+
+#endif

@@ -1,0 +1,37 @@
+/* Mixing planar channels by a matrix, of which only the weights other than 0 cost anything. */
+#ifndef ONDA_CONVERT_MIXER_H
+#define ONDA_CONVERT_MIXER_H
+
+#include "dsp/kernels.h"
+
+typedef struct onda_mixer {
+    const onda_kernels *kernels;
+    int in_channels;
+    int out_channels;
+    double *matrix; /* The weight of input i in output o is at [o * in_channels + i]. */
+    int *map;       /* For each input, the channel to take in its place; negative for none. */
+
+    /* Set by onda_mixer_update. */
+    onda_term *terms;
+    size_t *row_ends;
+    bool is_identity;
+    bool is_whole; /* All weights are whole numbers, so that integers stay integers. */
+} onda_mixer;
+
+/* Starts with a matrix of zeros and a map that changes nothing. Release it also after a failure,
+ * or when zeroed. */
+onda_status onda_mixer_init(onda_mixer *mixer, const onda_kernels *kernels, int in_channels,
+                            int out_channels, onda_error *error);
+void onda_mixer_release(onda_mixer *mixer);
+
+/* Fills the matrix for channels without positions, by SoX's rule: they are dealt out in turn,
+ * copied to make more and averaged to make fewer. */
+void onda_mixer_deal(onda_mixer *mixer);
+
+/* Call this after changing the matrix or the map. It does not allocate. */
+void onda_mixer_update(onda_mixer *mixer);
+
+void onda_mixer_run(const onda_mixer *mixer, void *const *out, size_t out_offset,
+                    const void *const *in, size_t in_offset, size_t frames);
+
+#endif

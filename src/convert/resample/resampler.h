@@ -1,0 +1,46 @@
+/* Runs a plan's stages on planar reals. The caller writes into the first stage's buffer and reads
+ * from the last one's, so that nothing is copied on the way in or out. */
+#ifndef ONDA_CONVERT_RESAMPLE_RESAMPLER_H
+#define ONDA_CONVERT_RESAMPLE_RESAMPLER_H
+
+#include "convert/resample/plan.h"
+
+typedef struct onda_resampler onda_resampler;
+
+/* Some frames of a planar buffer. */
+typedef struct onda_span {
+    void *const *planes;
+    size_t offset;
+    size_t frames;
+} onda_span;
+
+/* The plan must have a stage. On failure too, *resampler is set, to be freed. */
+onda_status onda_resampler_create(onda_resampler **resampler, const onda_resample_plan *plan,
+                                  const onda_kernels *kernels, int channels, onda_error *error);
+void onda_resampler_free(onda_resampler *resampler);
+void onda_resampler_reset(onda_resampler *resampler);
+
+/* Where input may be written, and then how much was. */
+onda_span onda_resampler_room(const onda_resampler *resampler);
+void onda_resampler_push(onda_resampler *resampler, size_t frames);
+
+/* Up to `wanted` frames of output, which last until the next pull; none if it needs input or has
+ * ended. Even when none is wanted, it makes what room it can. */
+onda_span onda_resampler_pull(onda_resampler *resampler, size_t wanted);
+
+/* Ends the input. */
+void onda_resampler_finish(onda_resampler *resampler);
+
+/* These do as the converter's functions of the same names. */
+int64_t onda_resampler_next_output(const onda_resampler *resampler, int64_t in_frames);
+int64_t onda_resampler_flush_output(const onda_resampler *resampler);
+double onda_resampler_delay(const onda_resampler *resampler);
+onda_status onda_resampler_compensate(onda_resampler *resampler, int64_t extra_frames,
+                                      int64_t over_frames, onda_error *error);
+onda_status onda_resampler_glide(onda_resampler *resampler, double ratio, int64_t over_frames,
+                                 onda_error *error);
+
+/* The length of the output at a fixed ratio. An unknown or endless length stays so. */
+int64_t onda_resampled_length(int64_t frames, double in_rate, double out_rate);
+
+#endif

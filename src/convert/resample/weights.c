@@ -1,0 +1,206 @@
+#include "convert/resample/weights.h"
+
+#include "base/planes.h"
+#include "base/size.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+enum {
+    MAX_ORDER = 3
+};
+
+size_t onda_weights_ahead(const onda_weights *weights, double stretch)
+{
+    return (size_t)ceil(weights->plan.impulse.half_width * stretch);
+}
+
+size_t onda_weights_taps(const onda_weights *weights, double stretch)
+{
+    return onda_round_up(2 * onda_weights_ahead(weights, stretch), weights->kernels->lanes);
+}
+
+/* The Chebyshev nodes from 0 to 1, where interpolation has the least greatest error. */
+static double node(int index, int order)
+{
+    return 0.5 - 0.5 * cos(M_PI * (index + 0.5) / (order + 1));
+}
+
+/* Turns the values at the nodes into the polynomial's coefficients, by way of Newton's form. */
+static void fit(double *values, const double *nodes, int order)
+{
+    for (int level = 1; level <= order; level++) {
+        for (int i = order; i >= level; i--) {
+            values[i] = (values[i] - values[i - 1]) / (nodes[i] - nodes[i - level]);
+        }
+    }
+    for (int level = order - 1; level >= 0; level--) {
+        for (int i = level; i < order; i++) {
+            values[i] -= nodes[level] * values[i + 1];
+        }
+    }
+}
+
+/* Pieces to a frame. Fitting order n to a sine that turns by 2a radians in a piece leaves an error
+ * of a^(n + 1) / (2^n (n + 1)!), which is kept 12 dB below the rejection. */
+static double pieces_needed(const onda_polyphase_plan *plan, int order)
+{
+    double error = pow(10, -(plan->rejection_db + 12) / 20);
+    double angle = pow(error * (order == 2 ? 24 : 192), 1.0 / (order + 1));
+    return M_PI * plan->band / (2 * angle);
+}
+
+/* An even number, so that the jump in the nearest-sample shape falls between two pieces. */
+static uint32_t phases_needed(const onda_weights *weights, double stretch)
+{
+    return 2 * (uint32_t)ceil(pieces_needed(&weights->plan, weights->table.order) / stretch / 2);
+}
+
+static void sample_cubics(const onda_weights *weights, double first, double step, size_t count,
+                          double *samples)
+{
+    double last = (double)weights->cubic_count - 1;
+    first *= weights->cubics_a_frame;
+    step *= weights->cubics_a_frame;
+    for (int i = 0; i < (int)count; i++) {
+        double place = fabs(first + step * i);
+        place = place < last ? place : last;
+        int piece = (int)place;
+        double x = place - piece;
+        const double *c = weights->cubics[piece];
+        samples[i] = (c[0] + c[1] * x) + (c[2] + c[3] * x) * (x * x);
+    }
+}
+
+/* Samples one row and returns the factor that it needs for a gain of 1. */
+static double sample_row(const onda_weights *weights, double stretch, double fraction,
+                         double *samples)
+{
+    size_t taps = onda_weights_taps(weights, stretch);
+    double first = (double)onda_weights_ahead(weights, stretch) + 1 - (double)taps - fraction;
+    if (weights->cubics) {
+        sample_cubics(weights, first / stretch, 1 / stretch, taps, samples);
+        return 1 / stretch;
+    }
+    double sum = 0;
+    for (size_t i = 0; i < taps; i++) {
+        samples[i] = onda_impulse_at(&weights->plan.impulse, first + (double)i);
+        sum += samples[i];
+    }
+    /* The gain of a bare window is put right, at all frequencies, by the stage before. */
+    return weights->plan.impulse.shape == ONDA_SHAPE_KAISER ? 1 : 1 / sum;
+}
+
+void onda_weights_fill_row(const onda_weights *weights, double stretch, double fraction)
+{
+    double scale = sample_row(weights, stretch, fraction, weights->samples);
+    size_t taps = onda_weights_taps(weights, stretch);
+    for (size_t i = 0; i < taps; i++) {
+        onda_set_real(weights->kernels, weights->row, i, weights->samples[i] * scale);
+    }
+}
+
+static void fill_phase(const onda_weights *weights, uint32_t phase, const double *nodes)
+{
+    const onda_fir_table *table = &weights->table;
+    int order = table->order;
+    double scales[MAX_ORDER + 1];
+    for (int k = 0; k <= order; k++) {
+        scales[k] = sample_row(weights, weights->table_stretch, (phase + nodes[k]) / table->phases,
+                               weights->samples + (size_t)k * table->taps);
+    }
+    size_t row = phase * table->taps * (size_t)(order + 1);
+    for (size_t tap = 0; tap < table->taps; tap++) {
+        double values[MAX_ORDER + 1];
+        for (int k = 0; k <= order; k++) {
+            values[k] = weights->samples[(size_t)k * table->taps + tap] * scales[k];
+        }
+        fit(values, nodes, order);
+        for (int k = 0; k <= order; k++) {
+            onda_set_real(weights->kernels, table->rows, row + (size_t)k * table->taps + tap,
+                          values[k]);
+        }
+    }
+}
+
+void onda_weights_fill_table(onda_weights *weights, double stretch)
+{
+    onda_fir_table *table = &weights->table;
+    weights->table_stretch = stretch;
+    table->taps = onda_weights_taps(weights, stretch);
+    table->phases = (uint32_t)weights->plan.ratio.up;
+    double nodes[MAX_ORDER + 1] = {0};
+    if (table->order > 0) {
+        table->phases = phases_needed(weights, stretch);
+        for (int k = 0; k <= table->order; k++) {
+            nodes[k] = node(k, table->order);
+        }
+    }
+    for (uint32_t phase = 0; phase < table->phases; phase++) {
+        fill_phase(weights, phase, nodes);
+    }
+}
+
+static onda_status make_cubics(onda_weights *weights, onda_error *error)
+{
+    const onda_impulse *impulse = &weights->plan.impulse;
+    size_t pieces = (size_t)ceil(pieces_needed(&weights->plan, MAX_ORDER) * impulse->half_width);
+    weights->cubics_a_frame = (double)pieces / impulse->half_width;
+    weights->cubic_count = pieces + 1; /* The last is the zero beyond the end. */
+    weights->cubics = onda_alloc_aligned(weights->cubic_count, sizeof *weights->cubics);
+    weights->row = onda_alloc_aligned(weights->max_taps, weights->kernels->real_bytes);
+    if (!weights->cubics || !weights->row) {
+        return onda_fail_memory(error);
+    }
+    const double nodes[] = {node(0, 3), node(1, 3), node(2, 3), node(3, 3)};
+    for (size_t piece = 0; piece < pieces; piece++) {
+        for (int k = 0; k <= MAX_ORDER; k++) {
+            double time = ((double)piece + nodes[k]) / weights->cubics_a_frame;
+            weights->cubics[piece][k] = onda_impulse_at(impulse, time);
+        }
+        fit(weights->cubics[piece], nodes, MAX_ORDER);
+    }
+    return ONDA_OK;
+}
+
+/* How many reals the largest table holds. */
+static size_t choose_table(onda_weights *weights)
+{
+    const size_t exact_table_bytes = (size_t)256 * 1024; /* Well within a second-level cache. */
+    const onda_polyphase_plan *plan = &weights->plan;
+    size_t taps = onda_weights_taps(weights, 1);
+    size_t row_bytes = taps * weights->kernels->real_bytes;
+    if (!plan->variable && plan->ratio.up <= onda_max(exact_table_bytes / row_bytes, 4)) {
+        return (size_t)plan->ratio.up * taps;
+    }
+    weights->table.order = plan->rejection_db > 135 ? 3 : 2;
+    /* A stretch s has under phases / s + 2 rows of under taps * s + lanes + 2 taps. */
+    size_t spare = weights->kernels->lanes + 2;
+    size_t reals = phases_needed(weights, 1) * (taps + spare) + 2 * weights->max_taps;
+    return reals * (size_t)(weights->table.order + 1);
+}
+
+onda_status onda_weights_init(onda_weights *weights, const onda_polyphase_plan *plan,
+                              double stretch, const onda_kernels *kernels, onda_error *error)
+{
+    *weights = (onda_weights){.kernels = kernels, .plan = *plan};
+    weights->max_taps = onda_weights_taps(weights, fmax(plan->max_step, 1));
+    weights->table.rows = onda_alloc_aligned(choose_table(weights), kernels->real_bytes);
+    weights->samples = calloc((MAX_ORDER + 1) * weights->max_taps, sizeof *weights->samples);
+    if (!weights->table.rows || !weights->samples) {
+        return onda_fail_memory(error);
+    }
+    if (plan->max_step > 1) {
+        ONDA_TRY(make_cubics(weights, error));
+    }
+    onda_weights_fill_table(weights, stretch);
+    return ONDA_OK;
+}
+
+void onda_weights_release(onda_weights *weights)
+{
+    free(weights->table.rows);
+    free(weights->samples);
+    free(weights->cubics);
+    free(weights->row);
+}

@@ -1,0 +1,40 @@
+/* The weights of a polyphase stage: an impulse response, sampled for the FIR kernels.
+ *
+ * A fixed ratio with few phases gets a row for each. Otherwise each tap is a piecewise polynomial
+ * in the position. A filter that follows the ratio is the same impulse stretched in time. */
+#ifndef ONDA_CONVERT_RESAMPLE_WEIGHTS_H
+#define ONDA_CONVERT_RESAMPLE_WEIGHTS_H
+
+#include "convert/resample/stage.h"
+
+typedef struct onda_weights {
+    const onda_kernels *kernels;
+    onda_polyphase_plan plan;
+    onda_fir_table table;
+    double table_stretch;
+    double *samples; /* Work space: four rows. */
+    size_t max_taps;
+
+    /* For a filter that stretches: the impulse as cubics, which are quicker to evaluate. */
+    double (*cubics)[4];
+    size_t cubic_count;
+    double cubics_a_frame;
+    void *row;
+} onda_weights;
+
+/* Makes the table for a first stretch. Release them also after a failure. */
+onda_status onda_weights_init(onda_weights *weights, const onda_polyphase_plan *plan,
+                              double stretch, const onda_kernels *kernels, onda_error *error);
+void onda_weights_release(onda_weights *weights);
+
+/* The last tap meets the input frame this far after the position's whole part. The taps are padded
+ * to whole vectors at the other end, so that the padding adds no delay. */
+size_t onda_weights_ahead(const onda_weights *weights, double stretch);
+size_t onda_weights_taps(const onda_weights *weights, double stretch);
+
+void onda_weights_fill_table(onda_weights *weights, double stretch);
+
+/* Fills `row` for one position. */
+void onda_weights_fill_row(const onda_weights *weights, double stretch, double fraction);
+
+#endif

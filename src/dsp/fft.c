@@ -1,0 +1,182 @@
+/* Planning: the choice of radices, and the tables of twiddles. */
+#include "dsp/fft.h"
+
+#include "base/planes.h"
+#include "base/size.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+enum {
+    LARGEST_RADIX = 21,
+    LARGEST_SIZE = 1 << 26
+};
+
+/* Vector operations for each row of a pass: the butterfly's, and an allowance for the loads and
+ * stores that grows where the butterfly no longer fits the registers. */
+static const double pass_costs[LARGEST_RADIX + 1] = {
+    [2] = 8.0,  [3] = 10.0,  [4] = 10.0,  [5] = 12.4,  [6] = 12.0,  [7] = 15.4,
+    [8] = 12.5, [10] = 14.4, [12] = 14.5, [14] = 19.0, [16] = 18.0, [21] = 25.0};
+static const double twiddle_cost = 4.0;
+static const double lane_step_cost = 30.0;
+
+typedef struct factoring {
+    double cost; /* For each row; infinite if there is no way. */
+    int count;
+    int radices[ONDA_FFT_MAX_PASSES];
+} factoring;
+
+/* Tries each way of writing `rows` as radices from `largest` down. Some dozens exist. */
+/* NOLINTNEXTLINE(misc-no-recursion): as deep as the number of passes. */
+static factoring best_factoring(uint32_t allowed, size_t rows, int largest)
+{
+    factoring best = {.cost = rows == 1 ? 0 : HUGE_VAL};
+    for (int radix = largest; radix >= 2 && rows > 1; radix--) {
+        if (!(allowed >> radix & 1U) || rows % (size_t)radix != 0) {
+            continue;
+        }
+        factoring way = best_factoring(allowed, rows / (size_t)radix, radix);
+        way.cost += pass_costs[radix] + twiddle_cost * (radix - 1) / radix;
+        if (way.cost < best.cost && way.count < ONDA_FFT_MAX_PASSES) {
+            way.radices[way.count++] = radix; /* The largest goes last, where no twiddles are. */
+            best = way;
+        }
+    }
+    return best;
+}
+
+bool onda_fft_is_smooth(size_t number)
+{
+    for (size_t factor = 2; factor <= 7; factor++) {
+        while (number % factor == 0) {
+            number /= factor;
+        }
+    }
+    return number == 1;
+}
+
+double onda_fft_cost(const onda_kernels *kernels, size_t size)
+{
+    size_t lanes = kernels->lanes;
+    if (size % lanes != 0 || size < lanes * lanes || size > LARGEST_SIZE ||
+        !onda_fft_is_smooth(size)) {
+        return 0;
+    }
+    size_t rows = size / lanes;
+    factoring way = best_factoring(kernels->fft->radices, rows, LARGEST_RADIX);
+    return (way.cost - twiddle_cost) * (double)rows +
+           lane_step_cost * (double)onda_round_up(rows, lanes);
+}
+
+/* The powers of w(size), each as the product of an entry of two short tables: one rounding in
+ * double, for a small fraction of the calls to sine and cosine. */
+enum {
+    FINE_ROOTS = 64
+};
+typedef struct root {
+    double re;
+    double im;
+} root;
+
+static root *make_roots(size_t size)
+{
+    size_t count = FINE_ROOTS + size / FINE_ROOTS + 1;
+    root *roots = calloc(count, sizeof *roots);
+    for (size_t i = 0; roots && i < count; i++) {
+        size_t power = i < FINE_ROOTS ? i : (i - FINE_ROOTS) * FINE_ROOTS;
+        double angle = -2 * M_PI * (double)power / (double)size;
+        roots[i] = (root){cos(angle), sin(angle)};
+    }
+    return roots;
+}
+
+static root root_at(const root *roots, size_t power)
+{
+    root a = roots[power % FINE_ROOTS];
+    root b = roots[FINE_ROOTS + power / FINE_ROOTS];
+    return (root){a.re * b.re - a.im * b.im, a.re * b.im + a.im * b.re};
+}
+
+static void fill_pass_twiddles(const onda_fft *fft, const onda_fft_pass *pass, const root *roots)
+{
+    size_t radix = (size_t)pass->radix;
+    size_t step = fft->size / (pass->span * radix);
+    size_t at = 0;
+    for (size_t row = 0; row < pass->span; row++) {
+        for (size_t q = 1; q < radix; q++) {
+            root factor = root_at(roots, row * q * step);
+            onda_set_real(fft->kernels, pass->twiddles, at++, factor.re);
+            onda_set_real(fft->kernels, pass->twiddles, at++, factor.im);
+        }
+    }
+}
+
+static void fill_lane_twiddles(const onda_fft *fft, const root *roots)
+{
+    size_t lanes = fft->kernels->lanes;
+    size_t at = 0;
+    for (size_t group = 0; group < fft->rows; group += lanes) {
+        size_t first = onda_fft_group_start(fft->rows, group, lanes);
+        for (size_t lane = 1; lane < lanes; lane++, at += 2 * lanes) {
+            for (size_t i = 0; i < lanes; i++) {
+                root factor = root_at(roots, lane * (first + i));
+                onda_set_real(fft->kernels, fft->lane_twiddles, at + i, fft->scale * factor.re);
+                onda_set_real(fft->kernels, fft->lane_twiddles, at + lanes + i,
+                              fft->scale * factor.im);
+            }
+        }
+    }
+}
+
+/* Decimation in frequency leaves the rows in the order of their reversed digits. */
+static void fill_row_order(const onda_fft *fft)
+{
+    size_t known = 1;
+    fft->row_at[0] = 0;
+    for (int i = 0; i < fft->pass_count; i++) {
+        size_t stride = fft->passes[i].span * fft->kernels->lanes;
+        size_t next = known * (size_t)fft->passes[i].radix;
+        for (size_t k = known; k < next; k++) {
+            fft->row_at[k] = fft->row_at[k - known] + (uint32_t)stride;
+        }
+        known = next;
+    }
+}
+
+onda_status onda_fft_init(onda_fft *fft, const onda_kernels *kernels, size_t size, double scale,
+                          onda_error *error)
+{
+    size_t lanes = kernels->lanes;
+    *fft = (onda_fft){.kernels = kernels, .size = size, .rows = size / lanes, .scale = scale};
+    factoring way = best_factoring(kernels->fft->radices, fft->rows, LARGEST_RADIX);
+    fft->pass_count = way.count;
+
+    /* The twiddles of all passes come to fewer than one a row, and follow those of the lanes. */
+    size_t lane_reals = 2 * (lanes - 1) * onda_round_up(fft->rows, lanes);
+    fft->lane_twiddles = onda_alloc_aligned(lane_reals + 2 * fft->rows, kernels->real_bytes);
+    fft->row_at = calloc(fft->rows, sizeof *fft->row_at);
+    root *roots = make_roots(size);
+    bool allocated = fft->lane_twiddles && fft->row_at && roots;
+    if (allocated) {
+        size_t span = fft->rows;
+        size_t at = lane_reals;
+        for (int i = 0; i < way.count; i++) {
+            span /= (size_t)way.radices[i];
+            fft->passes[i] = (onda_fft_pass){way.radices[i], span,
+                                             onda_at(fft->lane_twiddles, at, kernels->real_bytes)};
+            fill_pass_twiddles(fft, &fft->passes[i], roots);
+            at += 2 * span * (size_t)(way.radices[i] - 1);
+        }
+        fill_lane_twiddles(fft, roots);
+        fill_row_order(fft);
+    }
+    free(roots);
+    return allocated ? ONDA_OK : onda_fail_memory(error);
+}
+
+void onda_fft_release(onda_fft *fft)
+{
+    free(fft->lane_twiddles);
+    free(fft->row_at);
+    *fft = (onda_fft){0};
+}

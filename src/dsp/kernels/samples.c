@@ -1,0 +1,313 @@
+/* Between stored samples and reals. These are plain loops that the compiler vectorises, except
+ * where samples change places. */
+#include "dsp/kernels/simd.h"
+
+typedef uint16_t loose_16 __attribute__((aligned(1), may_alias));
+typedef uint32_t loose_32 __attribute__((aligned(1), may_alias));
+typedef uint64_t loose_64 __attribute__((aligned(1), may_alias));
+typedef other_real loose_other __attribute__((aligned(1), may_alias));
+
+#define FULL_SCALE_32 ((real)2147483648.0)
+
+TEMPLATE uint32_t get_word(const void *words, size_t i, size_t bytes)
+{
+    if (bytes == 1) {
+        return ((const uint8_t *)words)[i];
+    }
+    return bytes == 2 ? ((const loose_16 *)words)[i] : ((const loose_32 *)words)[i];
+}
+
+TEMPLATE void put_word(void *words, size_t i, size_t bytes, uint32_t word)
+{
+    if (bytes == 1) {
+        ((uint8_t *)words)[i] = (uint8_t)word;
+    } else if (bytes == 2) {
+        ((loose_16 *)words)[i] = (uint16_t)word;
+    } else {
+        ((loose_32 *)words)[i] = word;
+    }
+}
+
+TEMPLATE void from_words(loose_real *restrict out, const void *restrict in, size_t count,
+                         onda_integer_type type)
+{
+    int shift = 32 - type.bits - type.low_padding;
+    uint32_t mask = UINT32_MAX << (32 - type.bits);
+    uint32_t sign = type.is_unsigned ? 1U << 31 : 0;
+    for (size_t i = 0; i < count; i++) {
+        int32_t value = (int32_t)((get_word(in, i, type.bytes) << shift & mask) ^ sign);
+        out[i] = (real)value * (1 / FULL_SCALE_32);
+    }
+}
+
+static bool is_s16(const onda_integer_type *type)
+{
+    return type->bytes == 2 && type->bits == 16 && !type->is_unsigned;
+}
+
+/* The type with constants in place of what is known, for the compiler to use. */
+TEMPLATE onda_integer_type sized(const onda_integer_type *type, size_t bytes)
+{
+    return (onda_integer_type){bytes, type->bits, type->low_padding, type->is_unsigned,
+                               type->truncate};
+}
+
+static void from_integer(void *out, const void *in, size_t count, const onda_integer_type *type)
+{
+    if (is_s16(type)) {
+        from_words(out, in, count, (onda_integer_type){.bytes = 2, .bits = 16});
+    } else if (type->bytes == 1) {
+        from_words(out, in, count, sized(type, 1));
+    } else if (type->bytes == 2) {
+        from_words(out, in, count, sized(type, 2));
+    } else {
+        from_words(out, in, count, sized(type, 4));
+    }
+}
+
+TEMPLATE size_t to_words(void *restrict out, const loose_real *restrict in, size_t count,
+                         onda_integer_type type)
+{
+    /* The reals next below one half and 2^31. Adding the first, then cutting, rounds. */
+    const real half = ONDA_REAL_BITS == 32 ? (real)0x1.fffffep-2 : (real)0x1.fffffffffffffp-2;
+    const real top = ONDA_REAL_BITS == 32 ? (real)0x1.fffffep30 : (real)0x1.fffffffcp30;
+    real bias = type.truncate ? 0 : half;
+    int dropped = 32 - type.bits;
+    int round_shift = dropped ? dropped - 1 : 0;
+    int32_t round_bit = dropped ? 1 : 0;
+    int32_t greatest = INT32_MAX >> dropped;
+    uint32_t offset = type.is_unsigned ? (uint32_t)greatest + 1 : 0;
+    uint32_t clipped = 0;
+    for (size_t i = 0; i < count; i++) {
+        real x = in[i];
+        clipped += magnitude(x) <= 1 ? 0U : 1U;
+        real scaled = __builtin_isnan(x) ? 0 : x * FULL_SCALE_32 + with_sign_of(bias, x);
+        scaled = scaled > -FULL_SCALE_32 ? scaled : -FULL_SCALE_32;
+        int32_t wide = (int32_t)(scaled < top ? scaled : top);
+        if (ONDA_REAL_BITS == 32 && type.bytes == 4) {
+            wide = scaled > top ? INT32_MAX : wide;
+        }
+        int32_t value = (wide >> dropped) + (wide >> round_shift & round_bit);
+        value = value < greatest ? value : greatest;
+        put_word(out, i, type.bytes, ((uint32_t)value + offset) << type.low_padding);
+    }
+    return clipped;
+}
+
+static size_t to_integer(void *out, const void *in, size_t count, const onda_integer_type *type)
+{
+    if (type->bytes == 1) {
+        return to_words(out, in, count, sized(type, 1));
+    }
+    if (type->bytes == 2) {
+        return to_words(out, in, count, sized(type, 2));
+    }
+    return to_words(out, in, count, sized(type, 4));
+}
+
+static void from_other(void *restrict out, const void *restrict in, size_t count)
+{
+    for (size_t i = 0; i < count; i++) {
+        ((loose_real *)out)[i] = (real)((const loose_other *)in)[i];
+    }
+}
+
+static void to_other(void *restrict out, const void *restrict in, size_t count)
+{
+    for (size_t i = 0; i < count; i++) {
+        ((loose_other *)out)[i] = (other_real)((const loose_real *)in)[i];
+    }
+}
+
+/* More than two channels move in squares of one 128-bit block a side. The last square steps back to
+ * end at the last channel. */
+typedef real block __attribute__((vector_size(16), aligned(1), may_alias));
+
+TEMPLATE void transpose_square(block *rows)
+{
+#if BLOCK_LANES == 4
+    block low_even = __builtin_shufflevector(rows[0], rows[2], 0, 4, 1, 5);
+    block high_even = __builtin_shufflevector(rows[0], rows[2], 2, 6, 3, 7);
+    block low_odd = __builtin_shufflevector(rows[1], rows[3], 0, 4, 1, 5);
+    block high_odd = __builtin_shufflevector(rows[1], rows[3], 2, 6, 3, 7);
+    rows[0] = __builtin_shufflevector(low_even, low_odd, 0, 4, 1, 5);
+    rows[1] = __builtin_shufflevector(low_even, low_odd, 2, 6, 3, 7);
+    rows[2] = __builtin_shufflevector(high_even, high_odd, 0, 4, 1, 5);
+    rows[3] = __builtin_shufflevector(high_even, high_odd, 2, 6, 3, 7);
+#else
+    block low = __builtin_shufflevector(rows[0], rows[1], 0, 2);
+    rows[1] = __builtin_shufflevector(rows[0], rows[1], 1, 3);
+    rows[0] = low;
+#endif
+}
+
+/* Moves the squares of `width` channels, one way or the other. Three channels of float make a
+ * narrow square, whose rows run a sample into the next frame. Returns the frames done. */
+TEMPLATE size_t move_squares(loose_real *woven, size_t channels, void *const *planes, size_t offset,
+                             size_t frames, int width, bool weave)
+{
+    loose_real *plane[BLOCK_LANES];
+    UNROLLED_FOR (int c = 0; c < BLOCK_LANES; c++) {
+        plane[c] = (loose_real *)planes[c < width ? c : 0] + offset;
+    }
+    size_t at = 0;
+    for (; at + BLOCK_LANES + (width < BLOCK_LANES) <= frames; at += BLOCK_LANES) {
+        block rows[BLOCK_LANES];
+        UNROLLED_FOR (int i = 0; i < BLOCK_LANES; i++) {
+            rows[i] = *(block *)(weave ? plane[i] + at : woven + (at + (size_t)i) * channels);
+        }
+        transpose_square(rows);
+        int stored = weave ? BLOCK_LANES : width;
+        UNROLLED_FOR (int i = 0; i < stored; i++) {
+            *(block *)(weave ? woven + (at + (size_t)i) * channels : plane[i] + at) = rows[i];
+        }
+    }
+    return at;
+}
+
+TEMPLATE size_t move_pairs(loose_real *woven, void *const *planes, size_t offset, size_t frames,
+                           bool weave)
+{
+    loose_real *left = (loose_real *)planes[0] + offset;
+    loose_real *right = (loose_real *)planes[1] + offset;
+    size_t at = 0;
+    for (; at + LANES <= frames; at += LANES) {
+        vec a = load(weave ? left + at : woven + 2 * at);
+        vec b = load(weave ? right + at : woven + 2 * at + LANES);
+        if (weave) {
+            store(woven + 2 * at, SHUFFLE(a, b, WEAVE_LOW));
+            store(woven + 2 * at + LANES, SHUFFLE(a, b, WEAVE_HIGH));
+        } else {
+            store(left + at, SHUFFLE(a, b, EVEN_LANES));
+            store(right + at, SHUFFLE(a, b, ODD_LANES));
+        }
+    }
+    return at;
+}
+
+TEMPLATE void move_frames(loose_real *woven, void *const *planes, size_t offset, size_t channels,
+                          size_t frames, bool weave)
+{
+    size_t done = 0;
+    if (channels == 2) {
+        done = move_pairs(woven, planes, offset, frames, weave);
+    } else if (channels >= BLOCK_LANES) {
+        for (size_t c = 0; c < channels; c += BLOCK_LANES) {
+            size_t first = c + BLOCK_LANES <= channels ? c : channels - BLOCK_LANES;
+            done = move_squares(woven + first, channels, planes + first, offset, frames,
+                                BLOCK_LANES, weave);
+        }
+    } else if (channels == 3) {
+        done = move_squares(woven, channels, planes, offset, frames, BLOCK_LANES - 1, weave);
+    }
+    for (size_t c = 0; c < channels; c++) {
+        loose_real *plane = (loose_real *)planes[c] + offset;
+        for (size_t at = done; at < frames; at++) {
+            loose_real *sample = woven + at * channels + c;
+            *(weave ? sample : plane + at) = *(weave ? plane + at : sample);
+        }
+    }
+}
+
+static void deinterleave(void *const *planes, size_t offset, const void *in, int channels,
+                         size_t frames)
+{
+    move_frames((loose_real *)in, planes, offset, (size_t)channels, frames, false);
+}
+
+static void interleave(void *out, const void *const *planes, size_t offset, int channels,
+                       size_t frames)
+{
+    move_frames(out, (void *const *)planes, offset, (size_t)channels, frames, true);
+}
+
+TEMPLATE void swap_each(void *out, const void *in, size_t count, size_t bytes)
+{
+    for (size_t i = 0; i < count; i++) {
+        if (bytes == 2) {
+            ((loose_16 *)out)[i] = __builtin_bswap16(((const loose_16 *)in)[i]);
+        } else if (bytes == 4) {
+            ((loose_32 *)out)[i] = __builtin_bswap32(((const loose_32 *)in)[i]);
+        } else {
+            ((loose_64 *)out)[i] = __builtin_bswap64(((const loose_64 *)in)[i]);
+        }
+    }
+}
+
+static void swap_bytes(void *out, const void *in, size_t count, size_t bytes)
+{
+    if (bytes == 2) {
+        swap_each(out, in, count, 2);
+    } else if (bytes == 4) {
+        swap_each(out, in, count, 4);
+    } else {
+        swap_each(out, in, count, 8);
+    }
+}
+
+/* Packed 24-bit samples move four at a time where there is a byte shuffle, which SSE2 lacks. Each
+ * step touches 16 bytes of the packed side, so it stops while six samples are left. */
+#if (ONDA_VECTOR_BYTES > 16 || defined(__aarch64__)) && __BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__
+#define HAS_BYTE_SHUFFLE 1
+#else
+#define HAS_BYTE_SHUFFLE 0
+#endif
+typedef uint8_t bytes_16 __attribute__((vector_size(16), aligned(1), may_alias));
+
+TEMPLATE void widen_each(loose_32 *out, const uint8_t *in, size_t count, bool big_endian)
+{
+    size_t i = 0;
+    for (; HAS_BYTE_SHUFFLE && i + 6 <= count; i += 4) {
+        bytes_16 x = *(const bytes_16 *)(in + 3 * i);
+        *(bytes_16 *)(out + i) =
+            big_endian
+                ? __builtin_shufflevector(x, x, 2, 1, 0, 0, 5, 4, 3, 0, 8, 7, 6, 0, 11, 10, 9, 0)
+                : __builtin_shufflevector(x, x, 0, 1, 2, 0, 3, 4, 5, 0, 6, 7, 8, 0, 9, 10, 11, 0);
+    }
+    for (; i < count; i++) {
+        const uint8_t *x = in + 3 * i;
+        out[i] =
+            (uint32_t)x[big_endian ? 0 : 2] << 16 | (uint32_t)x[1] << 8 | x[big_endian ? 2 : 0];
+    }
+}
+
+TEMPLATE void narrow_each(uint8_t *out, const loose_32 *in, size_t count, bool big_endian)
+{
+    size_t i = 0;
+    for (; HAS_BYTE_SHUFFLE && i + 6 <= count; i += 4) {
+        bytes_16 x = *(const bytes_16 *)(in + i);
+        *(bytes_16 *)(out + 3 * i) =
+            big_endian
+                ? __builtin_shufflevector(x, x, 2, 1, 0, 6, 5, 4, 10, 9, 8, 14, 13, 12, 0, 0, 0, 0)
+                : __builtin_shufflevector(x, x, 0, 1, 2, 4, 5, 6, 8, 9, 10, 12, 13, 14, 0, 0, 0, 0);
+    }
+    for (; i < count; i++) {
+        uint32_t word = in[i];
+        out[3 * i + (big_endian ? 2 : 0)] = (uint8_t)word;
+        out[3 * i + 1] = (uint8_t)(word >> 8);
+        out[3 * i + (big_endian ? 0 : 2)] = (uint8_t)(word >> 16);
+    }
+}
+
+static void widen_24(void *out, const void *in, size_t count, bool big_endian)
+{
+    if (big_endian) {
+        widen_each(out, in, count, true);
+    } else {
+        widen_each(out, in, count, false);
+    }
+}
+
+static void narrow_24(void *out, const void *in, size_t count, bool big_endian)
+{
+    if (big_endian) {
+        narrow_each(out, in, count, true);
+    } else {
+        narrow_each(out, in, count, false);
+    }
+}
+
+const onda_sample_kernels KERNEL_TABLE(samples) = {
+    from_integer, to_integer, from_other, to_other,  deinterleave,
+    interleave,   swap_bytes, widen_24,   narrow_24,
+};

@@ -1,0 +1,119 @@
+/* What the kernels are written in. The build defines ONDA_ISA (a name), ONDA_VECTOR_BYTES and
+ * ONDA_REAL_BITS, and all that differs between instruction sets follows from them here. */
+#ifndef ONDA_DSP_KERNELS_SIMD_H
+#define ONDA_DSP_KERNELS_SIMD_H
+
+#include "dsp/kernels.h"
+
+#include <string.h>
+
+#define JOIN_NAME(family, isa, bits) onda_##family##_##isa##_##bits
+#define EXPAND_NAME(family, isa, bits) JOIN_NAME(family, isa, bits)
+#define KERNEL_TABLE(family) EXPAND_NAME(family, ONDA_ISA, ONDA_REAL_BITS)
+
+/* Functions whose arguments are constants at each call, so that their loops and branches vanish. */
+#define TEMPLATE static inline __attribute__((always_inline))
+#define UNROLLED_FOR _Pragma("GCC unroll 32") for
+
+#if ONDA_REAL_BITS == 32
+typedef float real;
+typedef double other_real;
+#define magnitude __builtin_fabsf
+#define with_sign_of __builtin_copysignf
+#else
+typedef double real;
+typedef float other_real;
+#define magnitude __builtin_fabs
+#define with_sign_of __builtin_copysign
+#endif
+
+#define LANES (ONDA_VECTOR_BYTES * 8 / ONDA_REAL_BITS)
+typedef real vec __attribute__((vector_size(ONDA_VECTOR_BYTES)));
+
+/* Samples in a file's buffer may lie at any address. */
+typedef real loose_real __attribute__((aligned(1), may_alias));
+typedef real loose_vec __attribute__((vector_size(ONDA_VECTOR_BYTES), aligned(1), may_alias));
+
+TEMPLATE vec load(const void *from)
+{
+    return *(const loose_vec *)from;
+}
+
+TEMPLATE void store(void *to, vec value)
+{
+    *(loose_vec *)to = value;
+}
+
+TEMPLATE vec splat(real value)
+{
+    return value - (vec){0}; /* Unlike adding, subtracting zero changes nothing and is free. */
+}
+
+/* Processors shuffle cheaply within each 128-bit block of a vector, or whole blocks at a time.
+ * ZIP alternates the lanes of the low or high halves of each block of two vectors. BLOCKS takes the
+ * even or odd blocks of two vectors. */
+#define BLOCK_LANES (128 / ONDA_REAL_BITS)
+#define BLOCKS (ONDA_VECTOR_BYTES / 16)
+
+#if LANES == 16
+#define EACH_LANE(f)                                                                               \
+    f(0), f(1), f(2), f(3), f(4), f(5), f(6), f(7), f(8), f(9), f(10), f(11), f(12), f(13), f(14), \
+        f(15)
+#elif LANES == 8
+#define EACH_LANE(f) f(0), f(1), f(2), f(3), f(4), f(5), f(6), f(7)
+#elif LANES == 4
+#define EACH_LANE(f) f(0), f(1), f(2), f(3)
+#else
+#define EACH_LANE(f) f(0), f(1)
+#endif
+
+/* Each pattern gives, for lane i of the result, a lane of the two vectors side by side. */
+#define SHUFFLE(a, b, pattern) __builtin_shufflevector(a, b, EACH_LANE(pattern))
+#define ZIP_LOW(i) ((i) % 2 * LANES + (i) / BLOCK_LANES * BLOCK_LANES + (i) % BLOCK_LANES / 2)
+#define ZIP_HIGH(i) (ZIP_LOW(i) + BLOCK_LANES / 2)
+#define EVEN_BLOCKS(i) ((i) / BLOCK_LANES * 2 * BLOCK_LANES + (i) % BLOCK_LANES)
+#define ODD_BLOCKS(i) (EVEN_BLOCKS(i) + BLOCK_LANES)
+#define EVEN_LANES(i) (2 * (i))
+#define ODD_LANES(i) (2 * (i) + 1)
+#define WEAVE_LOW(i) ((i) % 2 * LANES + (i) / 2)
+#define WEAVE_HIGH(i) (WEAVE_LOW(i) + LANES / 2)
+
+/* Transposes BLOCK_LANES vectors within each block. Each round of zipping row i with row
+ * i + half moves one bit of the row's number into the lane's. */
+TEMPLATE void transpose_in_blocks(vec *rows)
+{
+    UNROLLED_FOR (int round = 1; round < BLOCK_LANES; round *= 2) {
+        vec next[BLOCK_LANES];
+        UNROLLED_FOR (int i = 0; i < BLOCK_LANES / 2; i++) {
+            next[2 * i] = SHUFFLE(rows[i], rows[i + BLOCK_LANES / 2], ZIP_LOW);
+            next[2 * i + 1] = SHUFFLE(rows[i], rows[i + BLOCK_LANES / 2], ZIP_HIGH);
+        }
+        UNROLLED_FOR (int i = 0; i < BLOCK_LANES; i++) {
+            rows[i] = next[i];
+        }
+    }
+}
+
+/* Transposes LANES vectors: first within the blocks, then the blocks among themselves. */
+TEMPLATE void transpose(vec *rows)
+{
+    UNROLLED_FOR (int block = 0; block < BLOCKS; block++) {
+        transpose_in_blocks(rows + block * BLOCK_LANES);
+    }
+#if BLOCKS > 1
+    UNROLLED_FOR (int round = 1; round < BLOCKS; round *= 2) {
+        vec next[LANES];
+        UNROLLED_FOR (int i = 0; i < LANES / 2; i++) {
+            vec a = rows[EVEN_BLOCKS(i)];
+            vec b = rows[ODD_BLOCKS(i)];
+            next[i] = SHUFFLE(a, b, EVEN_BLOCKS);
+            next[i + LANES / 2] = SHUFFLE(a, b, ODD_BLOCKS);
+        }
+        UNROLLED_FOR (int i = 0; i < LANES; i++) {
+            rows[i] = next[i];
+        }
+    }
+#endif
+}
+
+#endif

@@ -1,0 +1,137 @@
+/* Arithmetic along arrays: mixing, peaks and dither. */
+#include "dsp/kernels/simd.h"
+#include "dsp/noise.h"
+
+#include <float.h>
+
+/* The last few samples of an array go through the same vector code as the rest, so that a sample's
+ * value cannot depend on where a block happens to end. */
+TEMPLATE vec load_some(const loose_real *from, size_t count)
+{
+    if (count == LANES) {
+        return load(from);
+    }
+    vec value = {0};
+    memcpy(&value, from, count * sizeof(real));
+    return value;
+}
+
+TEMPLATE void store_some(loose_real *to, vec value, size_t count)
+{
+    if (count == LANES) {
+        store(to, value);
+    } else {
+        memcpy(to, &value, count * sizeof(real));
+    }
+}
+
+enum {
+    TERMS_AT_ONCE = 4
+};
+
+TEMPLATE void mix_step(loose_real *out, const loose_real *const *in, const vec *weights, int terms,
+                       bool adding, size_t at, size_t count)
+{
+    vec sum = load_some(in[0] + at, count) * weights[0];
+    UNROLLED_FOR (int t = 1; t < terms; t++) {
+        sum += load_some(in[t] + at, count) * weights[t];
+    }
+    store_some(out + at, adding ? sum + load_some(out + at, count) : sum, count);
+}
+
+TEMPLATE void mix_some(loose_real *out, const void *const *planes, size_t offset,
+                       const onda_term *terms, int term_count, bool adding, size_t count)
+{
+    const loose_real *in[TERMS_AT_ONCE];
+    vec weights[TERMS_AT_ONCE];
+    UNROLLED_FOR (int t = 0; t < term_count; t++) {
+        in[t] = (const loose_real *)planes[terms[t].channel] + offset;
+        weights[t] = splat((real)terms[t].weight);
+    }
+    size_t at = 0;
+    for (; at + LANES <= count; at += LANES) {
+        mix_step(out, in, weights, term_count, adding, at, LANES);
+    }
+    if (at < count) {
+        mix_step(out, in, weights, term_count, adding, at, count - at);
+    }
+}
+
+static void mix(void *out, const void *const *planes, size_t offset, const onda_term *terms,
+                size_t term_count, size_t count)
+{
+    if (term_count == 0) {
+        memset(out, 0, count * sizeof(real));
+        return;
+    }
+    size_t done = (term_count - 1) % TERMS_AT_ONCE + 1;
+    if (done == 1) {
+        mix_some(out, planes, offset, terms, 1, false, count);
+    } else if (done == 2) {
+        mix_some(out, planes, offset, terms, 2, false, count);
+    } else if (done == 3) {
+        mix_some(out, planes, offset, terms, 3, false, count);
+    } else {
+        mix_some(out, planes, offset, terms, TERMS_AT_ONCE, false, count);
+    }
+    for (; done < term_count; done += TERMS_AT_ONCE) {
+        mix_some(out, planes, offset, terms + done, TERMS_AT_ONCE, true, count);
+    }
+}
+
+#if ONDA_REAL_BITS == 32
+typedef int32_t real_bits __attribute__((may_alias));
+#define MAGNITUDE_MASK INT32_MAX
+#define MANTISSA_BITS (FLT_MANT_DIG - 1)
+#else
+typedef int64_t real_bits __attribute__((may_alias));
+#define MAGNITUDE_MASK INT64_MAX
+#define MANTISSA_BITS (DBL_MANT_DIG - 1)
+#endif
+
+/* Magnitudes are in the same order as their bits, and a maximum of integers vectorises. */
+static double peak(const void *in, size_t count)
+{
+    const real_bits infinity = MAGNITUDE_MASK >> MANTISSA_BITS << MANTISSA_BITS;
+    real_bits greatest = 0;
+    for (size_t i = 0; i < count; i++) {
+        real_bits bits = ((const real_bits *)in)[i] & MAGNITUDE_MASK;
+        bits &= -(real_bits)(bits < infinity);
+        greatest = bits > greatest ? bits : greatest;
+    }
+    real value = 0;
+    memcpy(&value, &greatest, sizeof value);
+    return (double)value;
+}
+
+TEMPLATE void dither_with(loose_real *out, const loose_real *in, size_t count, int bits,
+                          onda_noise noise, uint32_t key, uint32_t first)
+{
+    /* At this size a real has no bits below 1, so adding it and taking it away rounds. */
+    const real rounder = (real)(INT64_C(3) << (MANTISSA_BITS - 1));
+    real steps = (real)(INT64_C(1) << (bits - 1));
+    real step = 1 / steps;
+    uint32_t frame = first;
+    for (size_t i = 0; i < count; i++, frame++) {
+        real x = in[i];
+        real y = x * steps + (real)onda_noise_at(noise, key, frame) * ((real)1 / ONDA_NOISE_UNIT);
+        y = (y + rounder) - rounder;
+        y = y < steps - 1 ? y : steps - 1;
+        y = y > -steps ? y : -steps;
+        out[i] = magnitude(x) <= 1 ? y * step : x;
+    }
+}
+
+static void dither(void *out, const void *in, size_t count, int bits, onda_noise noise,
+                   uint32_t key, uint32_t first)
+{
+    if (noise == ONDA_NOISE_RECTANGULAR) {
+        dither_with(out, in, count, bits, ONDA_NOISE_RECTANGULAR, key, first);
+    } else if (noise == ONDA_NOISE_TRIANGULAR) {
+        dither_with(out, in, count, bits, ONDA_NOISE_TRIANGULAR, key, first);
+    } else {
+        dither_with(out, in, count, bits, ONDA_NOISE_HIGH_PASS, key, first);
+    }
+}
+
+const onda_vector_kernels KERNEL_TABLE(vector) = {mix, peak, dither};

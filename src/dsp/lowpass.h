@@ -1,0 +1,30 @@
+/* A low-pass filter designed in the frequency domain. Its gain is exactly 1 in the pass band and 0
+ * in the stop band, and falls between them as the integral of a Kaiser window. This is the dual of
+ * a Kaiser-windowed sinc, with nearly the same slope and length: the ripple has moved from the two
+ * bands to faint tails in time. Frequencies are in cycles a frame. */
+#ifndef ONDA_DSP_LOWPASS_H
+#define ONDA_DSP_LOWPASS_H
+
+#include "base/error.h"
+
+typedef struct onda_lowpass {
+    double pass;
+    double stop;
+    double rejection_db;
+    double phase; /* From -1, minimum, through 0, linear, to 1, maximum. */
+} onda_lowpass;
+
+/* The `pass` that puts the -3 dB point at `half_power`. */
+double onda_lowpass_pass_edge(double half_power, double stop, double rejection_db);
+
+double onda_lowpass_gain(const onda_lowpass *lowpass, double frequency);
+
+/* How many frames the impulse response extends to either side before it is below the rejection. */
+double onda_lowpass_reach(const onda_lowpass *lowpass);
+
+/* The phase at `count` frequencies, `spacing` apart from 0, with no delay at 0 Hz. They must not go
+ * beyond the stop edge by more than one spacing. */
+onda_status onda_lowpass_phases(const onda_lowpass *lowpass, double spacing, size_t count,
+                                double *radians, onda_error *error);
+
+#endif

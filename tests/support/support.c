@@ -1,0 +1,95 @@
+#include "support/support.h"
+
+#include <spawn.h>
+#include <sys/resource.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+void fail_at(const char *file, int line, const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    vprint_error(format, arguments);
+    va_end(arguments);
+    print_error("\n");
+    _fail(file, line);
+    abort();
+}
+
+/* A linear congruential generator modulo 2^64, with its weak low bits folded over. */
+uint64_t random_bits(uint64_t *seed)
+{
+    *seed = *seed * UINT64_C(6364136223846793005) + 1;
+    return *seed ^ *seed >> 32;
+}
+
+size_t random_below(uint64_t *seed, size_t limit)
+{
+    return (size_t)(random_bits(seed) % limit);
+}
+
+double random_sample(uint64_t *seed)
+{
+    return (double)(random_bits(seed) >> 11) * 0x1p-52 - 1;
+}
+
+void *allocate(size_t count, size_t size)
+{
+    void *memory = calloc(count + 1, size);
+    require(memory, "out of memory");
+    return memory;
+}
+
+int enter_scratch_folder(void **state)
+{
+    const struct rlimit cap = {256 << 20, 256 << 20};
+    static char folder[] = "/tmp/onda-test-XXXXXX";
+    char path[8192];
+    (void)snprintf(path, sizeof path, BUILD_FOLDER "/bin:%s", getenv("PATH"));
+    *state = folder;
+    return !mkdtemp(folder) || chdir(folder) || setrlimit(RLIMIT_FSIZE, &cap) ||
+           setenv("PATH", path, 1);
+}
+
+int leave_scratch_folder(void **state)
+{
+    return chdir("/") || shell("rm -rf '%s'", (const char *)*state);
+}
+
+int shell(const char *format, ...)
+{
+    char line[8192];
+    va_list arguments;
+    va_start(arguments, format);
+    int length = vsnprintf(line, sizeof line, format, arguments);
+    va_end(arguments);
+    require(length > 0 && (size_t)length < sizeof line, "the line is too long");
+    const char *words[] = {"bash", "-o", "pipefail", "-c", line, NULL};
+    pid_t child = 0;
+    int status = 0;
+    require(posix_spawnp(&child, "bash", NULL, NULL, (char *const *)words, environ) == 0 &&
+                waitpid(child, &status, 0) == child,
+            "cannot run bash");
+    return WIFEXITED(status) ? WEXITSTATUS(status) : 128 + WTERMSIG(status);
+}
+
+char *read_file(const char *path, size_t *size)
+{
+    FILE *file = fopen(path, "rb");
+    require(file && fseek(file, 0, SEEK_END) == 0, "cannot open %s", path);
+    size_t length = (size_t)ftell(file);
+    char *bytes = allocate(length, 1);
+    rewind(file);
+    require(fread(bytes, 1, length, file) == length && fclose(file) == 0, "cannot read %s", path);
+    if (size) {
+        *size = length;
+    }
+    return bytes;
+}
+
+void write_file(const char *path, const void *bytes, size_t size)
+{
+    FILE *file = fopen(path, "wb");
+    require(file && fwrite(bytes, 1, size, file) == size && fclose(file) == 0, "cannot write %s",
+            path);
+}

@@ -1,0 +1,59 @@
+/* What all tests share. */
+#ifndef TESTS_SUPPORT_H
+#define TESTS_SUPPORT_H
+
+#include <setjmp.h>
+#include <stdarg.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#include <cmocka.h>
+#include <math.h>
+#include <onda/onda.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#define COUNT(array) (sizeof(array) / sizeof((array)[0]))
+
+/* Unlike cmocka's own, this is known not to return, which static analysis needs. */
+_Noreturn void fail_at(const char *file, int line, const char *format, ...)
+    __attribute__((format(printf, 3, 4)));
+#define require(condition, ...) ((condition) ? (void)0 : fail_at(__FILE__, __LINE__, __VA_ARGS__))
+
+/* These two expect an `onda_error error` that the call was given. */
+#define assert_ok(call) require((call) == ONDA_OK, "%s", error.message)
+#define assert_fails(call, code, words)                                                            \
+    require((call) == (code) && strstr(error.message, words), "wanted %s with '%s', got '%s'",     \
+            #code, words, error.message)
+
+#define assert_near(got, wanted, tolerance)                                                        \
+    require(fabs((double)(got) - (double)(wanted)) <= (tolerance), "%s is %.12g, not %.12g", #got, \
+            (double)(got), (double)(wanted))
+
+/* Seeded random numbers: any bits, from 0 to limit - 1, and from -1 to 1. */
+uint64_t random_bits(uint64_t *seed);
+size_t random_below(uint64_t *seed, size_t limit);
+double random_sample(uint64_t *seed);
+
+/* Zeroed memory for free(); never NULL. */
+void *allocate(size_t count, size_t size) __attribute__((returns_nonnull));
+
+/* How many allocations this program and a static libonda have asked for. */
+size_t allocation_count(void);
+/* Makes one allocation fail: the next if `index` is 0, and so on. Negative cancels. */
+void fail_allocation(long index);
+
+/* cmocka group fixtures: an empty working folder, a cap of 256 MB on any file, and the built
+ * programs first on PATH. */
+int enter_scratch_folder(void **state);
+int leave_scratch_folder(void **state);
+
+/* Runs a bash line with pipefail and returns its exit status. */
+int shell(const char *format, ...) __attribute__((format(printf, 1, 2)));
+
+/* A whole file, with a NUL after it, for free(). `size` may be NULL. */
+char *read_file(const char *path, size_t *size) __attribute__((returns_nonnull));
+void write_file(const char *path, const void *bytes, size_t size);
+
+#endif
