@@ -1,0 +1,24 @@
+/* Lengths of time and positions in audio, as SoX writes them: [[hours:]minutes:]seconds[.part][t],
+ * or a count of frames followed by "s", or several of those joined by + and -. */
+#ifndef ONDA_BASE_POSITION_H
+#define ONDA_BASE_POSITION_H
+
+#include <onda/base.h>
+
+#define ONDA_TIME_EXAMPLES "such as 1.5, 2:30 or 8000s"
+
+typedef struct onda_position {
+    char anchor; /* '=' for the start, '+' for the previous position, '-' for the end. */
+    int64_t offset;
+} onda_position;
+
+/* Each returns what follows the time; NULL if it is malformed or beyond ONDA_MAX_FRAMES. */
+const char *onda_scan_duration(const char *text, double rate, int64_t *frames);
+const char *onda_scan_position(const char *text, double rate, char default_anchor,
+                               onda_position *position);
+
+/* The frame, never below 0. The very end is ONDA_ENDLESS, wherever it turns out to be. Any other
+ * position from an end that is not known is ONDA_UNKNOWN_LENGTH. */
+int64_t onda_position_frame(onda_position position, int64_t previous, int64_t length);
+
+#endif

@@ -1,0 +1,118 @@
+#include "chain/chain.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+static onda_status set_up(onda_chain *chain, const onda_chain_options *options, onda_error *error)
+{
+    ONDA_TRY(onda_copy_options(&chain->options, sizeof chain->options, options, error));
+    ONDA_TRY(onda_source_init(&chain->source, chain->options.stop, error));
+    chain->links = calloc(1, sizeof *chain->links);
+    chain->link_count = chain->links ? 1 : 0;
+    return chain->links ? ONDA_OK : onda_fail_memory(error);
+}
+
+onda_status onda_chain_create(onda_chain **chain, const onda_chain_options *options,
+                              onda_error *error)
+{
+    *chain = calloc(1, sizeof **chain);
+    onda_status status = *chain ? set_up(*chain, options, error) : onda_fail_memory(error);
+    if (status != ONDA_OK) {
+        onda_chain_free(*chain);
+        *chain = NULL;
+    }
+    return status;
+}
+
+void onda_chain_free(onda_chain *chain)
+{
+    if (!chain) {
+        return;
+    }
+    onda_writer_discard(chain->writer);
+    while (chain->link_count > 0) {
+        onda_chain_remove(chain, chain->link_count - 1);
+    }
+    free(chain->links);
+    onda_source_release(&chain->source);
+    free(chain);
+}
+
+onda_status onda_chain_expect(const onda_chain *chain, onda_chain_phase phase, onda_error *error)
+{
+    static const char *const facts[] = {"has no output yet", "has its output open already",
+                                        "has run or failed"};
+    if (chain->phase != phase) {
+        return onda_fail(error, ONDA_ERROR_STATE, "the chain %s", facts[chain->phase]);
+    }
+    return ONDA_OK;
+}
+
+onda_status onda_chain_insert(onda_chain *chain, size_t index, int argc, const char *const *argv,
+                              onda_error *error)
+{
+    onda_link *links = realloc(chain->links, (chain->link_count + 1) * sizeof *links);
+    if (!links) {
+        return onda_fail_memory(error);
+    }
+    chain->links = links;
+    onda_effect *effect = NULL;
+    ONDA_TRY(onda_effect_create(&effect, argv[0], argc - 1, argv + 1, error));
+    memmove(links + index + 1, links + index, (chain->link_count++ - index) * sizeof *links);
+    links[index] = (onda_link){.effect = effect};
+    return ONDA_OK;
+}
+
+void onda_chain_remove(onda_chain *chain, size_t index)
+{
+    onda_link *link = &chain->links[index];
+    onda_effect_free(link->effect);
+    free(link->block);
+    memmove(link, link + 1, (--chain->link_count - index) * sizeof *link);
+}
+
+onda_status onda_chain_add_input(onda_chain *chain, onda_reader *reader, double volume,
+                                 onda_error *error)
+{
+    ONDA_TRY(onda_chain_expect(chain, ONDA_CHAIN_GATHERING, error));
+    return onda_source_add(&chain->source, reader, volume, error);
+}
+
+onda_status onda_chain_add_effects(onda_chain *chain, int argc, const char *const *argv,
+                                   onda_error *error)
+{
+    ONDA_TRY(onda_chain_expect(chain, ONDA_CHAIN_GATHERING, error));
+    size_t before = chain->link_count;
+    onda_status status = ONDA_OK;
+    for (int first = 0, end = 1; first < argc && status == ONDA_OK; first = end++) {
+        while (end < argc && !onda_effect_find(argv[end])) {
+            end++;
+        }
+        status = onda_chain_insert(chain, chain->link_count, end - first, argv + first, error);
+    }
+    while (status != ONDA_OK && chain->link_count > before) {
+        onda_chain_remove(chain, chain->link_count - 1);
+    }
+    return status;
+}
+
+const onda_file_info *onda_chain_output_info(const onda_chain *chain)
+{
+    return chain->writer ? onda_writer_info(chain->writer) : NULL;
+}
+
+onda_effect *onda_chain_effect(const onda_chain *chain, size_t index, onda_signal *signal)
+{
+    if (index >= chain->link_count - 1) {
+        return NULL;
+    }
+    if (signal) {
+        *signal = *onda_chain_signal(chain, index + 1);
+    }
+    return chain->links[index + 1].effect;
+}
+
+uint64_t onda_chain_clipped(const onda_chain *chain)
+{
+    return chain->clipped;
+}

@@ -1,0 +1,163 @@
+/* Starts the effects, adds the steps that the output needs, and opens it.
+ *
+ * By SoX's rules, channels are reduced before the rate changes and increased after, both before any
+ * dither that was asked for; and dither is added last if an output of under 24 bits loses
+ * precision. */
+#include "format/plan.h"
+#include "base/planes.h"
+#include "base/text.h"
+#include "chain/chain.h"
+
+#include <string.h>
+
+typedef struct planner {
+    onda_chain *chain;
+    onda_signal target; /* A rate or channel count of 0 is left to the audio. */
+    size_t next;        /* The first link that is not started. */
+} planner;
+
+static const onda_signal *signal_so_far(const planner *plan)
+{
+    return onda_chain_signal(plan->chain, plan->next - 1);
+}
+
+static onda_status start_next(planner *plan, onda_error *error)
+{
+    onda_chain *chain = plan->chain;
+    onda_effect *effect = chain->links[plan->next].effect;
+    onda_effect_options options = {.size = sizeof options,
+                                   .in = *signal_so_far(plan),
+                                   .target_rate = plan->target.rate,
+                                   .target_precision = plan->target.precision,
+                                   .seed = chain->options.seed + plan->next,
+                                   .temp_directory = chain->options.temp_directory,
+                                   .log = chain->options.log};
+    ONDA_TRY(onda_effect_start(effect, &options, NULL, error));
+    if (onda_effect_is_idle(effect)) {
+        onda_chain_remove(chain, plan->next);
+    } else {
+        plan->next++;
+    }
+    return ONDA_OK;
+}
+
+/* `argument` may be NULL. */
+static onda_status add_step(planner *plan, const char *name, const char *argument,
+                            onda_error *error)
+{
+    const char *words[] = {name, argument};
+    ONDA_TRY(onda_chain_insert(plan->chain, plan->next, argument ? 2 : 1, words, error));
+    return start_next(plan, error);
+}
+
+static onda_status add_conversions(planner *plan, onda_error *error)
+{
+    int channels = plan->target.channels;
+    char count[16];
+    onda_text text = onda_text_in(count, sizeof count);
+    onda_text_add(&text, "%d", channels);
+    if (channels != 0 && channels < signal_so_far(plan)->channels) {
+        ONDA_TRY(add_step(plan, "channels", count, error));
+    }
+    ONDA_TRY(add_step(plan, "rate", NULL, error));
+    if (channels > signal_so_far(plan)->channels) {
+        ONDA_TRY(add_step(plan, "channels", count, error));
+    }
+    return ONDA_OK;
+}
+
+static onda_status add_dither(planner *plan, onda_error *error)
+{
+    const onda_source *source = &plan->chain->source;
+    int bits = plan->target.precision;
+    int precision = signal_so_far(plan)->precision;
+    if (plan->chain->options.no_dither || bits >= 24 || precision <= bits) {
+        return ONDA_OK;
+    }
+    /* Of joined inputs, those that fit the output as they are must stay exact. */
+    bool some_fit = source->least_precision <= bits && precision == source->signal.precision;
+    return add_step(plan, "dither", some_fit ? "-a" : NULL, error);
+}
+
+static onda_status start_effects(planner *plan, onda_error *error)
+{
+    onda_chain *chain = plan->chain;
+    while (plan->next < chain->link_count) {
+        if (strcmp(onda_effect_name(chain->links[plan->next].effect), "dither") == 0) {
+            ONDA_TRY(add_conversions(plan, error));
+        }
+        ONDA_TRY(start_next(plan, error));
+    }
+    ONDA_TRY(add_conversions(plan, error));
+    ONDA_TRY(add_dither(plan, error));
+    for (size_t i = 0; i < chain->link_count; i++) {
+        int channels = onda_chain_signal(chain, i)->channels;
+        chain->links[i].capacity = onda_block_frames(channels);
+        chain->links[i].block = onda_planes_alloc_double(channels, chain->links[i].capacity);
+        if (!chain->links[i].block) {
+            return onda_fail_memory(error);
+        }
+    }
+    return ONDA_OK;
+}
+
+static onda_status check_target(const onda_signal *target, onda_error *error)
+{
+    if (target->rate != 0 && !(target->rate >= ONDA_MIN_RATE && target->rate <= ONDA_MAX_RATE)) {
+        return onda_fail(error, ONDA_ERROR_ARGUMENT,
+                         "the output's rate is %g Hz, but must be from %g to %g", target->rate,
+                         ONDA_MIN_RATE, ONDA_MAX_RATE);
+    }
+    if (target->channels < 0 || target->channels > ONDA_MAX_CHANNELS) {
+        return onda_fail(error, ONDA_ERROR_ARGUMENT,
+                         "the output has %d channels, but must have 1 to %d", target->channels,
+                         ONDA_MAX_CHANNELS);
+    }
+    return ONDA_OK;
+}
+
+static onda_status open_output(onda_chain *chain, const char *path, onda_writer_options output,
+                               onda_error *error)
+{
+    planner plan = {chain, output.signal, 1};
+    if (plan.target.channels == 0) {
+        plan.target.channels = onda_layout_channels(plan.target.layout);
+    }
+    ONDA_TRY(check_target(&plan.target, error));
+    const onda_file_info *first = onda_reader_info(chain->source.inputs[0].reader);
+    int precision = output.signal.precision;
+    onda_encoding chosen;
+    bool is_regular_file = false;
+    ONDA_TRY(
+        onda_writer_plan(path, &output, precision != 0 ? NULL : &first->encoding,
+                         precision != 0 ? precision : onda_encoding_precision(&first->encoding),
+                         &chosen, &plan.target.precision, &is_regular_file, error));
+    ONDA_TRY(start_effects(&plan, error));
+
+    output.encoding = chosen;
+    output.signal = *signal_so_far(&plan);
+    output.signal.layout = plan.target.layout ? plan.target.layout : output.signal.layout;
+    output.tags = output.tags ? output.tags : first->tags;
+    if (is_regular_file && output.signal.frames == ONDA_ENDLESS) {
+        return onda_fail(error, ONDA_ERROR_ARGUMENT,
+                         "the audio never ends, and '%.400s' would fill the disk: trim it",
+                         path ? path : "the output");
+    }
+    return onda_writer_open(&chain->writer, path, &output, error);
+}
+
+onda_status onda_chain_open_output(onda_chain *chain, const char *path,
+                                   const onda_writer_options *options, onda_error *error)
+{
+    ONDA_TRY(onda_chain_expect(chain, ONDA_CHAIN_GATHERING, error));
+    chain->phase = ONDA_CHAIN_OVER;
+    if (chain->source.count == 0) {
+        return onda_fail(error, ONDA_ERROR_STATE, "the chain has no input");
+    }
+    onda_writer_options output;
+    ONDA_TRY(onda_copy_options(&output, sizeof output, options, error));
+    output.log = output.log.warn ? output.log : chain->options.log;
+    ONDA_TRY(open_output(chain, path, output, error));
+    chain->phase = ONDA_CHAIN_OPEN;
+    return ONDA_OK;
+}

@@ -1,0 +1,38 @@
+/* channels: changes the number of channels. */
+#include "effect/channel/mixing.h"
+
+static const onda_parameter parameters[] = {
+    {"channels", ONDA_WHOLE_NUMBER, .least = 1, .greatest = ONDA_MAX_CHANNELS, .required = true,
+     .help = "how many to make"},
+};
+
+/* The standard mix has no place for any other speaker, and would drop it. */
+static const onda_layout mixable =
+    ONDA_LAYOUT_7_1 | ONDA_BACK_CENTER | ONDA_FRONT_LEFT_OF_CENTER | ONDA_FRONT_RIGHT_OF_CENTER;
+
+static onda_status start(onda_effect *effect, onda_error *error)
+{
+    onda_mixer *mixer = effect->state;
+    const onda_signal *in = &effect->in;
+    int channels = (int)onda_value(effect, 0);
+    ONDA_TRY(onda_mixer_init(mixer, effect->kernels, in->channels, channels, error));
+    onda_layout layout = onda_layout_default(channels);
+    bool by_layout = in->channels > 2 && channels < in->channels && !(in->layout & ~mixable) &&
+                     onda_layout_matrix(in->layout, layout, NULL, mixer->matrix, NULL) == ONDA_OK;
+    if (!by_layout) {
+        onda_mixer_deal(mixer);
+    }
+    onda_mixing_ready(effect, by_layout ? layout : 0);
+    return ONDA_OK;
+}
+
+const onda_effect_handler onda_channels_effect = {
+    .name = "channels",
+    .summary = "Copies channels to make more, or averages them to make fewer; a declared surround "
+               "layout is folded down by the standard mix.",
+    ONDA_PARAMETERS(parameters),
+    .state_size = sizeof(onda_mixer),
+    .start = start,
+    .process = onda_mixing_process,
+    .stop = onda_mixing_stop,
+};

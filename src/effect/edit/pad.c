@@ -1,0 +1,156 @@
+/* pad: inserts silence. */
+#include "base/planes.h"
+#include "base/position.h"
+#include "effect/handler.h"
+
+#include <stdlib.h>
+
+typedef struct gap {
+    int64_t frames_left;
+    int64_t position; /* In the input. */
+} gap;
+
+typedef struct pad_state {
+    gap *gaps;
+    size_t next;
+    int64_t at;
+} pad_state;
+
+static onda_status read_gap(const onda_effect *effect, size_t index, double rate, int64_t *frames,
+                            onda_position *position, onda_error *error)
+{
+    const char *word = effect->words[index];
+    *position = (onda_position){index == 0 ? '=' : '-', 0};
+    const char *end = onda_scan_duration(word, rate, frames);
+    if (end && !*end && index > 0 && index + 1 < effect->word_count) {
+        return onda_fail(error, ONDA_ERROR_ARGUMENT,
+                         "pad: '%.200s' is neither first nor last, so it needs an @position", word);
+    }
+    if (end && *end == '@') {
+        end = onda_scan_position(end + 1, rate, '=', position);
+    }
+    if (!end || *end) {
+        return onda_fail(error, ONDA_ERROR_ARGUMENT,
+                         "pad: '%.200s' is not a usable length[@position], " ONDA_TIME_EXAMPLES,
+                         word);
+    }
+    return ONDA_OK;
+}
+
+static onda_status options(onda_effect *effect, onda_error *error)
+{
+    pad_state *state = effect->state;
+    for (size_t i = 0; i < effect->word_count; i++) {
+        int64_t frames = 0;
+        onda_position position;
+        ONDA_TRY(read_gap(effect, i, 1, &frames, &position, error));
+    }
+    state->gaps = calloc(effect->word_count + 1, sizeof *state->gaps);
+    return state->gaps ? ONDA_OK : onda_fail_memory(error);
+}
+
+static onda_status check_reached(const onda_effect *effect, size_t index, int64_t length,
+                                 onda_error *error)
+{
+    int64_t position = ((pad_state *)effect->state)->gaps[index].position;
+    if (onda_is_count(position) && onda_is_count(length) && position > length) {
+        return onda_fail(error, ONDA_ERROR_ARGUMENT,
+                         "pad: the audio ends at %g s, before the position in '%.200s'",
+                         (double)length / effect->in.rate, effect->words[index]);
+    }
+    return ONDA_OK;
+}
+
+/* Sets needs_scan instead, if a position depends on a length that is not known. */
+static onda_status find_gaps(onda_effect *effect, onda_error *error)
+{
+    /* Far beyond any use, and short of what would fill a disk for days. */
+    const double longest_seconds = 1000 * 3600;
+    gap *gaps = ((pad_state *)effect->state)->gaps;
+    int64_t previous = 0;
+    effect->idle = true;
+    for (size_t i = 0; i < effect->word_count && !effect->needs_scan; i++) {
+        onda_position position;
+        ONDA_TRY(read_gap(effect, i, effect->in.rate, &gaps[i].frames_left, &position, error));
+        if ((double)gaps[i].frames_left > longest_seconds * effect->in.rate) {
+            return onda_fail(error, ONDA_ERROR_ARGUMENT, "pad: '%.200s' is longer than %g hours",
+                             effect->words[i], longest_seconds / 3600);
+        }
+        gaps[i].position = onda_position_frame(position, previous, effect->in.frames);
+        effect->needs_scan = gaps[i].position == ONDA_UNKNOWN_LENGTH;
+        if (!effect->needs_scan && gaps[i].position < previous) {
+            return onda_fail(error, ONDA_ERROR_ARGUMENT,
+                             "pad: the position in '%.200s' lies before the one that it follows",
+                             effect->words[i]);
+        }
+        ONDA_TRY(check_reached(effect, i, effect->in.frames, error));
+        previous = gaps[i].position;
+        effect->out.frames = onda_add_lengths(effect->out.frames, gaps[i].frames_left);
+        effect->idle &= gaps[i].frames_left == 0 && !effect->needs_scan;
+    }
+    return ONDA_OK;
+}
+
+static onda_status start(onda_effect *effect, onda_error *error)
+{
+    pad_state *state = effect->state;
+    *state = (pad_state){.gaps = state->gaps};
+    return find_gaps(effect, error);
+}
+
+/* Gives as much of the next gap as fits. */
+static void give_silence(const onda_effect *effect, pad_state *state, onda_flow *flow)
+{
+    gap *next = &state->gaps[state->next];
+    size_t count = onda_min_left(flow->out_frames - flow->made, next->frames_left);
+    onda_planes_clear((void *const *)flow->out, flow->made, effect->in.channels, count,
+                      sizeof(double));
+    flow->made += count;
+    next->frames_left -= (int64_t)count;
+    state->next += next->frames_left == 0;
+}
+
+static onda_status process(onda_effect *effect, onda_flow *flow, onda_error *error)
+{
+    (void)error;
+    pad_state *state = effect->state;
+    while (flow->made < flow->out_frames && flow->used < flow->in_frames) {
+        bool more = state->next < effect->word_count;
+        int64_t span = more ? state->gaps[state->next].position - state->at : ONDA_ENDLESS;
+        if (span == 0) {
+            give_silence(effect, state, flow);
+        } else {
+            state->at += (int64_t)onda_flow_copy(flow, effect->in.channels, span);
+        }
+    }
+    return ONDA_OK;
+}
+
+static onda_status drain(onda_effect *effect, onda_flow *flow, onda_error *error)
+{
+    pad_state *state = effect->state;
+    while (flow->made < flow->out_frames && state->next < effect->word_count) {
+        ONDA_TRY(check_reached(effect, state->next, state->at, error));
+        give_silence(effect, state, flow);
+    }
+    return ONDA_OK;
+}
+
+static void release(onda_effect *effect)
+{
+    free(((pad_state *)effect->state)->gaps);
+}
+
+const onda_effect_handler onda_pad_effect = {
+    .name = "pad",
+    .summary = "Inserts silence. Without a position, the first length goes at the start and the "
+               "last at the end.",
+    .more_words = "{length[@[=|+|-]position]}",
+    .state_size = sizeof(pad_state),
+    .options = options,
+    .start = start,
+    .scanned = find_gaps,
+    .process = process,
+    .drain = drain,
+    .free = release,
+};

@@ -1,0 +1,92 @@
+/* dither: rounds to the output's precision, with noise in place of distortion. */
+#include "convert/ditherer.h"
+#include "effect/handler.h"
+
+enum {
+    KIND,
+    FILTER,
+    AUTOMATIC,
+    PRECISION
+};
+enum {
+    SLOPED = 1,
+    SHAPED
+};
+
+/* The names are SoX's. The filters are designed by convert/shaping.h for the rate in use, each with
+ * the length, and about the total noise, of SoX's filter of that name at 44100 Hz. */
+static const char *const filter_names[] = {
+    "lipshitz", "f-weighted", "modified-e-weighted", "improved-e-weighted",
+    "gesemann", "shibata",    "low-shibata",         "high-shibata",
+    NULL};
+static const onda_shaping filters[] = {{5, 41}, {9, 48},  {9, 30},  {9, 58},
+                                       {8, 38}, {20, 41}, {15, 32}, {20, 52}};
+
+static const onda_parameter parameters[] = {
+    [KIND] = {"kind", ONDA_SWITCH, "Ss", .help = "sloped noise, or shaped as by -f shibata"},
+    [FILTER] = {"filter", ONDA_CHOICE, "f", filter_names, .help = "a noise-shaping filter"},
+    [AUTOMATIC] = {"automatic", ONDA_SWITCH, "a", .help = "only where the audio needs it"},
+    [PRECISION] = {"precision", ONDA_WHOLE_NUMBER, "p", .unit = "bits", .least = 1, .greatest = 24,
+                   .help = "in place of the output's"},
+};
+
+static onda_status options(onda_effect *effect, onda_error *error)
+{
+    if (onda_value(effect, KIND) == SLOPED && onda_value(effect, FILTER) != 0) {
+        return onda_fail(error, ONDA_ERROR_ARGUMENT, "dither: give -S or -f, not both");
+    }
+    return ONDA_OK;
+}
+
+static onda_status start(onda_effect *effect, onda_error *error)
+{
+    int kind = (int)onda_value(effect, KIND);
+    int filter = (int)onda_value(effect, FILTER);
+    int64_t bits = (int64_t)onda_value(effect, PRECISION);
+    bits = bits != 0 ? bits : effect->options.target_precision;
+    /* Plain silence, of precision 1, gets the noise that was asked for. */
+    bool loses = effect->in.precision > bits || effect->in.precision == 1;
+    effect->idle = bits < 1 || bits > 24 || !loses;
+    if (effect->idle) {
+        return ONDA_OK;
+    }
+    onda_dither_plan plan = {.bits = (int)bits,
+                             .noise = kind == SLOPED ? ONDA_NOISE_HIGH_PASS : ONDA_NOISE_TRIANGULAR,
+                             .rate = effect->in.rate,
+                             .when_needed = onda_value(effect, AUTOMATIC) != 0,
+                             .seed = effect->options.seed};
+    if (filter != 0 || kind == SHAPED) {
+        plan.shaping = filter != 0 ? filters[filter - 1] : ONDA_DEFAULT_SHAPING;
+        if (plan.rate < ONDA_MIN_SHAPING_RATE) {
+            onda_warn(&effect->options.log,
+                      "dither: at %g Hz there is nowhere to hide the noise, so it is only sloped",
+                      plan.rate);
+        }
+    }
+    effect->out.precision = plan.bits;
+    return onda_ditherer_init(effect->state, &plan, effect->kernels, effect->in.channels, error);
+}
+
+static onda_status process(onda_effect *effect, onda_flow *flow, onda_error *error)
+{
+    (void)error;
+    onda_ditherer_run(effect->state, (void *const *)flow->out, (const void *const *)flow->in, 0,
+                      onda_flow_evenly(flow));
+    return ONDA_OK;
+}
+
+static void stop(onda_effect *effect)
+{
+    onda_ditherer_release(effect->state);
+}
+
+const onda_effect_handler onda_dither_effect = {
+    .name = "dither",
+    .summary = "Adds triangular noise and rounds to the output's bits, where precision is lost.",
+    ONDA_PARAMETERS(parameters),
+    .state_size = sizeof(onda_ditherer),
+    .options = options,
+    .start = start,
+    .process = process,
+    .stop = stop,
+};

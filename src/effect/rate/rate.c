@@ -1,0 +1,133 @@
+/* rate: changes the sample rate with the converter. */
+#include "convert/resample/resampler.h"
+#include "effect/handler.h"
+
+enum {
+    QUALITY,
+    NAMED_PHASE,
+    PHASE,
+    STEEP,
+    BANDWIDTH,
+    ALIASING,
+    RATE
+};
+enum {
+    QUICK = 1,
+    LOW,
+    MEDIUM,
+    HIGH,
+    VERY_HIGH
+};
+
+static const onda_parameter parameters[] = {
+    [QUALITY] = {"quality", ONDA_SWITCH, "qlmhv", .fallback = HIGH,
+                 .help = "quick, low, medium, high (the default) or very high quality"},
+    [NAMED_PHASE] = {"response", ONDA_SWITCH, "MIL",
+                     .help = "minimum, intermediate or linear (the default) phase"},
+    [PHASE] = {"phase", ONDA_NUMBER, "p", .greatest = 100, .fallback = -1,
+               .help = "0 is minimum, 25 intermediate, 50 linear and 100 maximum"},
+    [STEEP] = {"steep", ONDA_SWITCH, "s", .help = "a band-width of 99 %"},
+    [BANDWIDTH] = {"bandwidth", ONDA_NUMBER, "b", .unit = "%", .least = 74, .greatest = 99.7,
+                   .help = "the -3 dB point, in place of 95 %"},
+    [ALIASING] = {"aliasing", ONDA_SWITCH, "a", .help = "allow aliasing above the pass band"},
+    [RATE] = {"rate", ONDA_FREQUENCY, .unit = "Hz", .least = ONDA_MIN_RATE,
+              .greatest = ONDA_MAX_RATE, .help = "in place of the output's"},
+};
+
+/* Turns the parameters into the converter's terms, and refuses those that contradict. */
+static onda_status choose_filter(const onda_effect *effect, onda_converter_options *filter,
+                                 onda_error *error)
+{
+    static const onda_quality qualities[] = {ONDA_QUALITY_QUICK, ONDA_QUALITY_LOW,
+                                             ONDA_QUALITY_MEDIUM, ONDA_QUALITY_HIGH,
+                                             ONDA_QUALITY_VERY_HIGH};
+    int quality = (int)onda_value(effect, QUALITY);
+    double named_phase = 25 * (onda_value(effect, NAMED_PHASE) - 1);
+    double phase = onda_value(effect, PHASE);
+    double percent = onda_value(effect, BANDWIDTH);
+    bool steep = onda_value(effect, STEEP) != 0;
+    bool aliasing = onda_value(effect, ALIASING) != 0;
+    const char *fault = NULL;
+    if (named_phase >= 0 && phase >= 0 && named_phase != phase) {
+        fault = "give -p or one of -M, -I and -L, not both";
+    } else if (steep && percent != 0 && percent != 99) {
+        fault = "give -s or -b, not both";
+    }
+    phase = phase >= 0 ? phase : (named_phase >= 0 ? named_phase : 50);
+    percent = steep ? 99 : percent;
+    if (quality < MEDIUM && (phase != 50 || percent != 0 || aliasing)) {
+        fault = "-q and -l take no phase, band-width or aliasing option";
+    } else if (aliasing && percent != 0 && percent < 85) {
+        fault = "with -a the bandwidth must be at least 85 %";
+    }
+    if (fault) {
+        return onda_fail(error, ONDA_ERROR_ARGUMENT, "rate: %s", fault);
+    }
+    filter->quality = qualities[quality - 1];
+    filter->phase = phase / 50 - 1;
+    filter->bandwidth = percent / 100;
+    /* What lies as far above the Nyquist frequency as the pass band ends below may fold over. */
+    filter->stopband = aliasing ? 2 - (percent != 0 ? percent / 100 : 0.95) : 0;
+    return ONDA_OK;
+}
+
+static onda_status options(onda_effect *effect, onda_error *error)
+{
+    onda_converter_options filter = {0};
+    return choose_filter(effect, &filter, error);
+}
+
+static onda_status start(onda_effect *effect, onda_error *error)
+{
+    const onda_signal *in = &effect->in;
+    double rate = onda_value(effect, RATE);
+    rate = rate != 0 ? rate : effect->options.target_rate;
+    effect->idle = rate == 0 || rate == in->rate;
+    if (effect->idle) {
+        return ONDA_OK;
+    }
+    effect->out.rate = rate;
+    effect->out.precision = ONDA_FULL_PRECISION;
+    effect->out.frames = onda_resampled_length(in->frames, in->rate, rate);
+    onda_converter_options request = {.size = sizeof request,
+                                      .in = {ONDA_F64 | ONDA_PLANAR, in->channels, 0, in->rate},
+                                      .out = {ONDA_F64 | ONDA_PLANAR, in->channels, 0, rate}};
+    ONDA_TRY(choose_filter(effect, &request, error));
+    return onda_converter_create(effect->state, &request, error);
+}
+
+static onda_status process(onda_effect *effect, onda_flow *flow, onda_error *error)
+{
+    (void)error;
+    onda_converter **converter = effect->state;
+    flow->made = onda_converter_process(*converter, flow->in, flow->in_frames, &flow->used,
+                                        (void *)flow->out, flow->out_frames);
+    return ONDA_OK;
+}
+
+static onda_status drain(onda_effect *effect, onda_flow *flow, onda_error *error)
+{
+    (void)error;
+    onda_converter **converter = effect->state;
+    flow->made = onda_converter_flush(*converter, (void *)flow->out, flow->out_frames);
+    return ONDA_OK;
+}
+
+static void stop(onda_effect *effect)
+{
+    onda_converter **converter = effect->state;
+    onda_converter_free(*converter);
+    *converter = NULL;
+}
+
+const onda_effect_handler onda_rate_effect = {
+    .name = "rate",
+    .summary = "Changes the sample rate.",
+    ONDA_PARAMETERS(parameters),
+    .state_size = sizeof(onda_converter *),
+    .options = options,
+    .start = start,
+    .process = process,
+    .drain = drain,
+    .stop = stop,
+};
