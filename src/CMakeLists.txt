@@ -3,12 +3,15 @@ file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.c)
 file(GLOB kernel_sources CONFIGURE_DEPENDS dsp/kernels/*.c)
 list(REMOVE_ITEM sources ${kernel_sources})
 
+# Codec libraries are loaded on first use, so only their headers are needed here.
+find_path(ONDA_FLAC_HEADERS FLAC/stream_decoder.h)
+if(NOT ONDA_FLAC_HEADERS)
+  list(FILTER sources EXCLUDE REGEX "/flac/(de|en)coder.c$")
+endif()
+
 add_library(onda_objects OBJECT ${sources})
 target_include_directories(onda_objects PRIVATE ${PROJECT_SOURCE_DIR}/include .)
 set(objects $<TARGET_OBJECTS:onda_objects>)
-
-# Codec libraries are loaded on first use, so only their headers are needed here.
-find_path(ONDA_FLAC_HEADERS FLAC/stream_decoder.h)
 if(ONDA_FLAC_HEADERS)
   target_include_directories(onda_objects SYSTEM PRIVATE ${ONDA_FLAC_HEADERS})
   target_compile_definitions(onda_objects PRIVATE ONDA_HAS_FLAC)

@@ -126,19 +126,18 @@ static onda_status open_output(onda_chain *chain, const char *path, onda_writer_
     ONDA_TRY(check_target(&plan.target, error));
     const onda_file_info *first = onda_reader_info(chain->source.inputs[0].reader);
     int precision = output.signal.precision;
-    onda_encoding chosen;
-    bool is_regular_file = false;
-    ONDA_TRY(
-        onda_writer_plan(path, &output, precision != 0 ? NULL : &first->encoding,
-                         precision != 0 ? precision : onda_encoding_precision(&first->encoding),
-                         &chosen, &plan.target.precision, &is_regular_file, error));
+    onda_writer_plan file;
+    ONDA_TRY(onda_writer_plan_make(
+        &file, path, &output, precision != 0 ? NULL : &first->encoding,
+        precision != 0 ? precision : onda_encoding_precision(&first->encoding), error));
+    plan.target.precision = onda_encoding_precision(&file.encoding);
     ONDA_TRY(start_effects(&plan, error));
 
-    output.encoding = chosen;
+    output.encoding = file.encoding;
     output.signal = *signal_so_far(&plan);
     output.signal.layout = plan.target.layout ? plan.target.layout : output.signal.layout;
     output.tags = output.tags ? output.tags : first->tags;
-    if (is_regular_file && output.signal.frames == ONDA_ENDLESS) {
+    if (file.is_regular_file && output.signal.frames == ONDA_ENDLESS) {
         return onda_fail(error, ONDA_ERROR_ARGUMENT,
                          "the audio never ends, and '%.400s' would fill the disk: trim it",
                          path ? path : "the output");

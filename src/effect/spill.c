@@ -1,11 +1,9 @@
 #include "effect/spill.h"
 
+#include "base/replacement.h"
 #include "base/size.h"
-#include "base/text.h"
 
 #include <errno.h>
-#include <fcntl.h>
-#include <limits.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
@@ -32,13 +30,12 @@ onda_status onda_spill_create(onda_spill **created, int channels, const char *di
     if (!spill) {
         return onda_fail_memory(error);
     }
-    directory = directory ? directory : getenv("TMPDIR");
     spill->descriptor = -1;
     spill->channels = (size_t)channels;
     spill->block_frames = block_samples / spill->channels;
     spill->block = calloc(block_samples, sizeof *spill->block);
     spill->view = calloc(spill->channels, sizeof *spill->view);
-    spill->directory = strdup(directory && *directory ? directory : "/tmp");
+    spill->directory = strdup(onda_scratch_directory(directory));
     return spill->block && spill->view && spill->directory ? ONDA_OK : onda_fail_memory(error);
 }
 
@@ -56,24 +53,10 @@ void onda_spill_free(onda_spill *spill)
     free(spill);
 }
 
-static onda_status open_file(onda_spill *spill, onda_error *error)
-{
-    char path[PATH_MAX];
-    onda_text text = onda_text_in(path, sizeof path);
-    onda_text_add(&text, "%s/onda-XXXXXX", spill->directory);
-    spill->descriptor = mkostemp(path, O_CLOEXEC);
-    if (spill->descriptor < 0) {
-        return onda_fail_io(error, errno, "cannot make a temporary file in '%.400s'",
-                            spill->directory);
-    }
-    unlink(path);
-    return ONDA_OK;
-}
-
 static onda_status move_block(onda_spill *spill, bool writing, onda_error *error)
 {
     if (spill->descriptor < 0) {
-        ONDA_TRY(open_file(spill, error));
+        ONDA_TRY(onda_open_scratch_file(&spill->descriptor, spill->directory, error));
     }
     size_t size = spill->block_frames * spill->channels * sizeof(double);
     for (size_t done = 0; done < size;) {

@@ -1,0 +1,41 @@
+# The front door to the CMake build. Each target installs the Debian packages that it lacks.
+BUILD ?= build
+PREFIX ?= /usr/local
+JOBS ?= $(shell nproc)
+CMAKE_FLAGS ?=
+
+.PHONY: all demo test bench lint install clean
+
+# Configures $(BUILD) with the options $(1), and builds it.
+define build
+	@cmake -S . -B $(BUILD) -G Ninja --log-level=WARNING $(1) $(CMAKE_FLAGS)
+	@cmake --build $(BUILD) -j $(JOBS)
+endef
+
+all:
+	@scripts/packages build
+	$(call build)
+
+demo: all
+	@examples/demo $(BUILD)/bin/onda $(BUILD)/demo
+
+test:
+	@scripts/packages build test
+	$(call build,-DONDA_TESTS=ON)
+	@cd $(BUILD) && ctest -j $(JOBS) --output-on-failure --no-tests=error
+
+bench:
+	@scripts/packages build test bench
+	$(call build,-DONDA_BENCH=ON)
+	@cmake --build $(BUILD) --target bench
+
+lint:
+	@scripts/packages build test bench lint
+	$(call build,-DONDA_TESTS=ON -DONDA_BENCH=ON -DONDA_WERROR=ON)
+	@scripts/lint $(BUILD)
+
+install: all
+	@cmake --install $(BUILD) --prefix $(PREFIX)
+
+clean:
+	rm -rf $(BUILD)

@@ -1,0 +1,214 @@
+#include "base/replacement.h"
+
+#include "base/text.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/sendfile.h>
+#include <sys/stat.h>
+#include <time.h>
+#include <unistd.h>
+
+bool onda_path_is_regular(const char *path)
+{
+    struct stat facts;
+    return stat(path, &facts) != 0 || S_ISREG(facts.st_mode);
+}
+
+const char *onda_scratch_directory(const char *given)
+{
+    const char *directory = given ? given : getenv("TMPDIR");
+    return directory && *directory ? directory : "/tmp";
+}
+
+onda_status onda_open_scratch_file(int *descriptor, const char *directory, onda_error *error)
+{
+    char path[PATH_MAX];
+    onda_text text = onda_text_in(path, sizeof path);
+    onda_text_add(&text, "%s/onda-XXXXXX", directory);
+    *descriptor = mkostemp(path, O_CLOEXEC);
+    if (*descriptor < 0) {
+        return onda_fail_io(error, errno, "cannot make a temporary file in '%.400s'", directory);
+    }
+    unlink(path);
+    return ONDA_OK;
+}
+
+/* The length of the folder's part, with its slash. */
+static int folder_length(const char *path)
+{
+    const char *slash = strrchr(path, '/');
+    return slash ? (int)(slash - path) + 1 : 0;
+}
+
+/* Follows links, even to a file that is not there yet. A link in /proc, where /dev/stdout leads,
+ * stands for an open descriptor and not for a name: it leaves the target empty. */
+static bool find_target(const char *path, char *target)
+{
+    struct stat proc;
+    bool has_proc = lstat("/proc/self", &proc) == 0;
+    onda_text text = onda_text_in(target, PATH_MAX);
+    onda_text_add(&text, "%s", path);
+    for (int links = 0; links < 40 && text.length < PATH_MAX; links++) {
+        char next[PATH_MAX];
+        struct stat link;
+        ssize_t length = readlink(target, next, sizeof next);
+        if (length < 0) {
+            return true;
+        }
+        if (has_proc && lstat(target, &link) == 0 && link.st_dev == proc.st_dev) {
+            target[0] = '\0';
+            return true;
+        }
+        text.length = next[0] == '/' ? 0 : (size_t)folder_length(target);
+        onda_text_add(&text, "%.*s", (int)length, next);
+    }
+    errno = text.length < PATH_MAX ? ELOOP : ENAMETOOLONG;
+    return false;
+}
+
+static void name_descriptor(char *path, size_t size, int descriptor)
+{
+    onda_text text = onda_text_in(path, size);
+    onda_text_add(&text, "/proc/self/fd/%d", descriptor);
+}
+
+/* Gives the open file a fresh name beside the target or, if there is none yet, makes one. */
+static bool take_temporary_name(onda_replacement *file)
+{
+    char open_file[40];
+    name_descriptor(open_file, sizeof open_file, file->descriptor);
+    for (int attempt = 0; attempt < 100; attempt++) {
+        struct timespec now = {0};
+        clock_gettime(CLOCK_REALTIME, &now);
+        onda_text text = onda_text_in(file->temporary, sizeof file->temporary);
+        onda_text_add(&text, "%.*s.onda-%x-%lx", folder_length(file->target), file->target,
+                      (unsigned)getpid(), (unsigned long)now.tv_nsec + (unsigned)attempt);
+        if (file->descriptor < 0) {
+            file->descriptor = open(file->temporary, O_RDWR | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
+            if (file->descriptor >= 0) {
+                return true;
+            }
+        } else if (linkat(AT_FDCWD, open_file, AT_FDCWD, file->temporary, AT_SYMLINK_FOLLOW) == 0) {
+            return true;
+        }
+        if (errno != EEXIST) {
+            break;
+        }
+    }
+    file->temporary[0] = '\0';
+    return false;
+}
+
+static bool open_beside_target(onda_replacement *file)
+{
+    char folder[PATH_MAX];
+    onda_text text = onda_text_in(folder, sizeof folder);
+    onda_text_add(&text, "%.*s.", folder_length(file->target), file->target);
+    if (access("/proc/self/fd", X_OK) == 0) {
+        file->descriptor = open(folder, O_RDWR | O_TMPFILE | O_CLOEXEC, 0666);
+    }
+    return file->descriptor >= 0 || take_temporary_name(file);
+}
+
+/* As far as we are allowed to: only root can give a file away, and some file systems have no modes.
+ */
+static void copy_owner_and_mode(int descriptor, const struct stat *old)
+{
+    bool same_group = fchown(descriptor, old->st_uid, old->st_gid) == 0 ||
+                      fchown(descriptor, (uid_t)-1, old->st_gid) == 0;
+    /* Another group gets no more than everyone had. */
+    mode_t allowed = same_group ? 0777 : 0707 | (old->st_mode & 07) << 3;
+    fchmod(descriptor, old->st_mode & allowed);
+}
+
+static onda_status fail(const onda_replacement *file, onda_error *error)
+{
+    return onda_fail_io(error, errno, "cannot write '%.400s'", file->path);
+}
+
+onda_status onda_replacement_open(onda_replacement *file, const char *path, onda_error *error)
+{
+    file->path = path;
+    file->descriptor = -1;
+    file->target[0] = file->temporary[0] = '\0';
+    file->must_copy = false;
+    struct stat old;
+    bool exists = stat(path, &old) == 0;
+    if ((!exists && errno != ENOENT) || !find_target(path, file->target)) {
+        return fail(file, error);
+    }
+    if (!file->target[0] || (exists && !S_ISREG(old.st_mode))) {
+        file->target[0] = '\0';
+        file->descriptor = open(path, O_WRONLY | O_TRUNC | O_CLOEXEC | O_NOCTTY);
+        return file->descriptor >= 0 ? ONDA_OK : fail(file, error);
+    }
+    if (exists && faccessat(AT_FDCWD, path, W_OK, AT_EACCESS) != 0) {
+        return fail(file, error);
+    }
+    if (open_beside_target(file)) {
+        if (exists) {
+            copy_owner_and_mode(file->descriptor, &old);
+        }
+        return ONDA_OK;
+    }
+    file->must_copy = exists && (errno == EACCES || errno == EROFS);
+    return file->must_copy
+               ? onda_open_scratch_file(&file->descriptor, onda_scratch_directory(NULL), error)
+               : fail(file, error);
+}
+
+/* For a target that can be written but not replaced, such as a file mounted into a container. The
+ * space is claimed first, so that a full disk is found before any old byte is lost. */
+static bool copy_over_target(const onda_replacement *file)
+{
+    off_t size = lseek(file->descriptor, 0, SEEK_END);
+    int target = open(file->target, O_WRONLY | O_CLOEXEC);
+    if (target < 0) {
+        return false;
+    }
+    bool good =
+        size == 0 || fallocate(target, FALLOC_FL_KEEP_SIZE, 0, size) == 0 || errno == EOPNOTSUPP;
+    for (off_t done = 0; good && done < size;) {
+        good = sendfile(target, file->descriptor, &done, 1 << 30) > 0 || errno == EINTR;
+    }
+    good = good && ftruncate(target, size) == 0;
+    return close(target) == 0 && good;
+}
+
+onda_status onda_replacement_commit(onda_replacement *file, onda_error *error)
+{
+    /* A network file system reports a failed write when any copy of the descriptor is closed. */
+    int copy = fcntl(file->descriptor, F_DUPFD_CLOEXEC, 0);
+    if (copy >= 0 && close(copy) != 0) {
+        return fail(file, error);
+    }
+    if (file->target[0] && !file->must_copy) {
+        if (!file->temporary[0] && !take_temporary_name(file)) {
+            return fail(file, error);
+        }
+        if (rename(file->temporary, file->target) == 0) {
+            file->temporary[0] = '\0';
+        } else if (errno == EBUSY || errno == EPERM) {
+            file->must_copy = true;
+        } else {
+            return fail(file, error);
+        }
+    }
+    return !file->must_copy || copy_over_target(file) ? ONDA_OK : fail(file, error);
+}
+
+void onda_replacement_discard(onda_replacement *file)
+{
+    if (file->descriptor >= 0) {
+        close(file->descriptor);
+        file->descriptor = -1;
+    }
+    if (file->temporary[0]) {
+        unlink(file->temporary);
+        file->temporary[0] = '\0';
+    }
+}

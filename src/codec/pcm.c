@@ -1,0 +1,147 @@
+#include "codec/pcm.h"
+
+#include "base/size.h"
+#include "codec/g711.h"
+
+#include <stdlib.h>
+
+static bool is_g711(onda_coding coding)
+{
+    return coding == ONDA_CODING_MU_LAW || coding == ONDA_CODING_A_LAW;
+}
+
+bool onda_pcm_has(const onda_encoding *encoding)
+{
+    int bits = encoding->bits;
+    if (encoding->coding == ONDA_CODING_SIGNED || encoding->coding == ONDA_CODING_UNSIGNED) {
+        return bits >= 8 && bits <= 32 && bits % 8 == 0;
+    }
+    if (encoding->coding == ONDA_CODING_FLOAT) {
+        return bits == 32 || bits == 64;
+    }
+    return is_g711(encoding->coding) && bits == 8;
+}
+
+int onda_encoding_precision(const onda_encoding *encoding)
+{
+    if (is_g711(encoding->coding)) {
+        return encoding->coding == ONDA_CODING_MU_LAW ? ONDA_MU_LAW_BITS : ONDA_A_LAW_BITS;
+    }
+    if (encoding->coding == ONDA_CODING_FLOAT) {
+        return encoding->bits == 32 ? 25 : 54; /* The significand and the sign. */
+    }
+    return encoding->bits;
+}
+
+static onda_status make_g711_table(onda_pcm *pcm, bool writing, onda_error *error)
+{
+    bool mu = pcm->encoding.coding == ONDA_CODING_MU_LAW;
+    int bits = onda_encoding_precision(&pcm->encoding);
+    int half = 1 << (bits - 1);
+    pcm->linear = ONDA_INTEGER(bits, 2) | ONDA_LOW_ALIGNED | ONDA_UNSIGNED;
+    pcm->table = malloc(writing ? 2 * (size_t)half : 256 * sizeof(uint16_t));
+    if (!pcm->table) {
+        return onda_fail_memory(error);
+    }
+    for (int i = 0; writing && i < 2 * half; i++) {
+        ((uint8_t *)pcm->table)[i] = (mu ? onda_mu_law_encode : onda_a_law_encode)(i - half);
+    }
+    for (int i = 0; !writing && i < 256; i++) {
+        int value = (mu ? onda_mu_law_decode : onda_a_law_decode)((uint8_t)i);
+        ((uint16_t *)pcm->table)[i] = (uint16_t)(value + half);
+    }
+    return ONDA_OK;
+}
+
+onda_status onda_pcm_init(onda_pcm *pcm, const onda_encoding *encoding, const onda_packer *packer,
+                          bool writing, onda_error *error)
+{
+    size_t bytes = (size_t)encoding->bits / 8;
+    *pcm = (onda_pcm){packer, *encoding, bytes * (size_t)packer->channels, 0, NULL, NULL};
+    pcm->linear = ONDA_INTEGER(encoding->bits, bytes) |
+                  (encoding->coding == ONDA_CODING_FLOAT ? ONDA_FLOAT : 0) |
+                  (encoding->coding == ONDA_CODING_UNSIGNED ? ONDA_UNSIGNED : 0) |
+                  (encoding->byte_order == ONDA_ORDER_BIG ? ONDA_BIG_ENDIAN : ONDA_LITTLE_ENDIAN);
+    if (is_g711(encoding->coding)) {
+        ONDA_TRY(make_g711_table(pcm, writing, error));
+    } else if (!(encoding->flags & ONDA_REVERSED_BITS)) {
+        return ONDA_OK;
+    }
+    pcm->scratch = malloc(packer->tile_samples * sizeof(double));
+    return pcm->scratch ? ONDA_OK : onda_fail_memory(error);
+}
+
+void onda_pcm_release(onda_pcm *pcm)
+{
+    free(pcm->table);
+    free(pcm->scratch);
+    *pcm = (onda_pcm){0};
+}
+
+static uint8_t reversed(uint8_t byte)
+{
+    unsigned bits = (byte & 0xf0U) >> 4 | (byte & 0x0fU) << 4;
+    bits = (bits & 0xccU) >> 2 | (bits & 0x33U) << 2;
+    return (uint8_t)((bits & 0xaaU) >> 1 | (bits & 0x55U) << 1);
+}
+
+static size_t frames_at_once(const onda_pcm *pcm, size_t frames)
+{
+    return pcm->scratch ? pcm->packer->tile_samples / (size_t)pcm->packer->channels : frames;
+}
+
+static void to_linear(const onda_pcm *pcm, const uint8_t *bytes, size_t count)
+{
+    bool reverse = pcm->encoding.flags & ONDA_REVERSED_BITS;
+    const uint16_t *table = pcm->table;
+    void *linear = pcm->scratch;
+    for (size_t i = 0; i < count; i++) {
+        uint8_t byte = reverse ? reversed(bytes[i]) : bytes[i];
+        if (table) {
+            ((uint16_t *)linear)[i] = table[byte];
+        } else {
+            ((uint8_t *)linear)[i] = byte;
+        }
+    }
+}
+
+static void from_linear(const onda_pcm *pcm, uint8_t *bytes, size_t count)
+{
+    bool reverse = pcm->encoding.flags & ONDA_REVERSED_BITS;
+    const uint8_t *table = pcm->table;
+    const void *linear = pcm->scratch;
+    for (size_t i = 0; i < count; i++) {
+        uint8_t byte = table ? table[((const uint16_t *)linear)[i]] : ((const uint8_t *)linear)[i];
+        bytes[i] = reverse ? reversed(byte) : byte;
+    }
+}
+
+void onda_pcm_decode(const onda_pcm *pcm, double *const *planes, size_t offset,
+                     const uint8_t *bytes, size_t frames)
+{
+    for (size_t done = 0, count = 0; done < frames; done += count) {
+        count = onda_min(frames - done, frames_at_once(pcm, frames));
+        const uint8_t *stored = bytes + done * pcm->frame_bytes;
+        if (pcm->scratch) {
+            to_linear(pcm, stored, count * pcm->frame_bytes);
+        }
+        onda_unpack(pcm->packer, (void *const *)planes, offset + done, pcm->linear,
+                    pcm->scratch ? pcm->scratch : stored, 0, count);
+    }
+}
+
+size_t onda_pcm_encode(const onda_pcm *pcm, uint8_t *bytes, const double *const *planes,
+                       size_t offset, size_t frames)
+{
+    size_t clipped = 0;
+    for (size_t done = 0, count = 0; done < frames; done += count) {
+        count = onda_min(frames - done, frames_at_once(pcm, frames));
+        uint8_t *stored = bytes + done * pcm->frame_bytes;
+        clipped += onda_pack(pcm->packer, pcm->linear, pcm->scratch ? pcm->scratch : stored, 0,
+                             (const void *const *)planes, offset + done, count);
+        if (pcm->scratch) {
+            from_linear(pcm, stored, count * pcm->frame_bytes);
+        }
+    }
+    return clipped;
+}

@@ -1,0 +1,34 @@
+/* The codings that give each sample its own bytes: integers, floats and G.711. */
+#ifndef ONDA_CODEC_PCM_H
+#define ONDA_CODEC_PCM_H
+
+#include "convert/packer.h"
+
+#include <onda/file.h>
+
+typedef struct onda_pcm {
+    const onda_packer *packer;
+    onda_encoding encoding;
+    size_t frame_bytes;
+    onda_sample_format linear; /* For G.711, the format on the other side of the table. */
+    void *table;               /* G.711: what each code, or each linear value, becomes. */
+    void *scratch;             /* NULL when the packer can work on the file's own bytes. */
+} onda_pcm;
+
+bool onda_pcm_has(const onda_encoding *encoding);
+
+/* The bits that an integer needs to hold samples of any encoding. */
+int onda_encoding_precision(const onda_encoding *encoding);
+
+/* The packer, for doubles, is kept. Release the codec also after a failure, or when zeroed. */
+onda_status onda_pcm_init(onda_pcm *pcm, const onda_encoding *encoding, const onda_packer *packer,
+                          bool writing, onda_error *error);
+void onda_pcm_release(onda_pcm *pcm);
+
+void onda_pcm_decode(const onda_pcm *pcm, double *const *planes, size_t offset,
+                     const uint8_t *bytes, size_t frames);
+/* Returns the number of samples that clipped. */
+size_t onda_pcm_encode(const onda_pcm *pcm, uint8_t *bytes, const double *const *planes,
+                       size_t offset, size_t frames);
+
+#endif

@@ -1,0 +1,206 @@
+/* AIFF, and AIFF-C, which adds a name for the coding. */
+#include "base/text.h"
+#include "format/chunk.h"
+
+#include <math.h>
+#include <string.h>
+
+enum {
+    EXPONENT_BIAS = 16383,        /* Of the 80-bit float that holds the rate. */
+    PIPE_DATA_BYTES = 0x7f000000, /* SoX's size for an unknown length. */
+};
+
+/* Bits of 0 are those that the header gives. The first that suits an encoding is written. */
+static const struct coding_name {
+    char id[5];
+    onda_encoding encoding;
+} coding_names[] = {
+    {"NONE", {ONDA_CODING_SIGNED, 0, ONDA_ORDER_BIG, 0}},
+    {"sowt", {ONDA_CODING_SIGNED, 0, ONDA_ORDER_LITTLE, 0}},
+    {"fl32", {ONDA_CODING_FLOAT, 32, ONDA_ORDER_BIG, 0}},
+    {"fl64", {ONDA_CODING_FLOAT, 64, ONDA_ORDER_BIG, 0}},
+    {"twos", {ONDA_CODING_SIGNED, 0, ONDA_ORDER_BIG, 0}},
+    {"in24", {ONDA_CODING_SIGNED, 24, ONDA_ORDER_BIG, 0}},
+    {"in32", {ONDA_CODING_SIGNED, 32, ONDA_ORDER_BIG, 0}},
+    {"42ni", {ONDA_CODING_SIGNED, 24, ONDA_ORDER_LITTLE, 0}},
+    {"23ni", {ONDA_CODING_SIGNED, 32, ONDA_ORDER_LITTLE, 0}},
+    {"raw ", {ONDA_CODING_UNSIGNED, 8, ONDA_ORDER_BIG, 0}},
+    {"ulaw", {ONDA_CODING_MU_LAW, 8, ONDA_ORDER_BIG, 0}},
+    {"alaw", {ONDA_CODING_A_LAW, 8, ONDA_ORDER_BIG, 0}},
+};
+
+static bool probe_aiff(const onda_cursor *start)
+{
+    return onda_has_magic(start, 0, "FORM", 4) && onda_has_magic(start, 8, "AIFF", 4);
+}
+
+static bool probe_aifc(const onda_cursor *start)
+{
+    return onda_has_magic(start, 0, "FORM", 4) && onda_has_magic(start, 8, "AIFC", 4);
+}
+
+static bool is_aifc(const onda_file *file)
+{
+    return file->format->probe == probe_aifc;
+}
+
+static onda_status read_common(onda_file *file, onda_error *error)
+{
+    onda_cursor in = {.big_endian = true};
+    ONDA_TRY(onda_peek_header(file, is_aifc(file) ? 22 : 18, &in, error));
+    file->info.signal.channels = (int)onda_get(&in, 2);
+    onda_get(&in, 4); /* The count of frames, which the size of the audio says better. */
+    int bits = ((int)onda_get(&in, 2) + 7) / 8 * 8;
+    int exponent = (int)onda_get(&in, 2);
+    file->info.signal.rate = ldexp((double)onda_get(&in, 8), exponent - EXPONENT_BIAS - 63);
+    char id[5] = "NONE";
+    for (size_t i = 0; in.left > 0; i++) {
+        id[i] = (char)onda_get(&in, 1);
+    }
+    for (size_t i = 0; i < ONDA_COUNT(coding_names); i++) {
+        if (onda_same_word(id, coding_names[i].id)) {
+            file->info.encoding = coding_names[i].encoding;
+            file->info.encoding.bits = file->info.encoding.bits ? file->info.encoding.bits : bits;
+            return ONDA_OK;
+        }
+    }
+    return onda_fail_file(error, ONDA_ERROR_UNSUPPORTED, file,
+                          "the AIFF-C codec '%s' cannot be read yet", id);
+}
+
+/* Text that is cut short costs only itself. */
+static onda_status read_comments(onda_file *file, const onda_chunk *chunk, onda_error *error)
+{
+    onda_cursor in = {.big_endian = true};
+    size_t size = onda_min_left(ONDA_STREAM_WINDOW, chunk->size);
+    ONDA_TRY(onda_stream_peek(file->stream, size, &in, error));
+    in.left = onda_min(in.left, size);
+    if (strcmp(chunk->id, "ANNO") == 0) {
+        return onda_tags_add_lines(file->tags, in.bytes, in.left, error);
+    }
+    for (uint64_t count = onda_get(&in, 2); count > 0 && !in.overrun; count--) {
+        onda_get(&in, 6); /* A time and a marker. */
+        size_t length = (size_t)onda_get(&in, 2);
+        const uint8_t *text = onda_get_bytes(&in, length);
+        ONDA_TRY(onda_tags_add_lines(file->tags, text, text ? length : 0, error));
+        onda_get(&in, length % 2);
+    }
+    return ONDA_OK;
+}
+
+static onda_status read_sound_header(onda_file *file, onda_chunk *sound, onda_error *error)
+{
+    onda_cursor in = {.big_endian = true};
+    ONDA_TRY(onda_peek_header(file, 8, &in, error));
+    int64_t skipped = 8 + (int64_t)onda_get(&in, 4);
+    sound->start += skipped;
+    sound->size = sound->size > skipped ? sound->size - skipped : 0;
+    ONDA_TRY(onda_stream_seek(file->stream, sound->start, error));
+    return onda_chunk_doubt_size(file, &sound->size, error);
+}
+
+static onda_status start_reading(onda_file *file, onda_error *error)
+{
+    onda_chunk chunk = {true, "FORM", file->stream->position + 12, 0};
+    onda_chunk sound = {0};
+    /* Comments may follow the audio, where they can be reached. */
+    while (chunk.id[0] && !(sound.id[0] && file->info.encoding.coding &&
+                            (!file->stream->seekable || sound.size < 0))) {
+        ONDA_TRY(onda_chunk_next(file, &chunk, error));
+        if (strcmp(chunk.id, "COMM") == 0) {
+            ONDA_TRY(read_common(file, error));
+        } else if (strcmp(chunk.id, "SSND") == 0 && !sound.id[0]) {
+            sound = chunk;
+            ONDA_TRY(read_sound_header(file, &sound, error));
+        } else if (strcmp(chunk.id, "COMT") == 0 || strcmp(chunk.id, "ANNO") == 0) {
+            ONDA_TRY(read_comments(file, &chunk, error));
+        }
+    }
+    if (!sound.id[0] || !file->info.encoding.coding) {
+        return onda_fail_file(error, ONDA_ERROR_DATA, file, "it ends before its %s chunk",
+                              file->info.encoding.coding ? "SSND" : "COMM");
+    }
+    ONDA_TRY(onda_stream_seek(file->stream, sound.start, error));
+    return onda_simple_begin(file, sound.size, error);
+}
+
+static void put_comments(onda_file *file, onda_builder *out)
+{
+    if (onda_tags_count(file->tags) > 0) {
+        onda_put_text(out, "ANNO");
+        onda_put(out, 0, 4);
+        size_t start = out->size;
+        onda_put_tag_lines(out, file->tags);
+        onda_put_padding(out, 2);
+        onda_put_at(out, start - 4, out->size - start, 4);
+    }
+}
+
+static const char *coding_id(const onda_encoding *encoding)
+{
+    for (size_t i = 0; i < ONDA_COUNT(coding_names); i++) {
+        const onda_encoding *named = &coding_names[i].encoding;
+        if (named->coding == encoding->coding && named->byte_order == encoding->byte_order &&
+            (named->bits == 0 || named->bits == encoding->bits)) {
+            return coding_names[i].id;
+        }
+    }
+    return NULL;
+}
+
+static onda_status put_header(onda_file *file, onda_builder *out, int64_t data_bytes,
+                              onda_error *error)
+{
+    const char *id = coding_id(&file->info.encoding);
+    if (!id) {
+        return onda_fail_file(error, ONDA_ERROR_UNSUPPORTED, file, "%s",
+                              "AIFF-C has no little-endian floats");
+    }
+    bool named = is_aifc(file) || !out->big_endian;
+    uint64_t frame_bytes = file->pcm.frame_bytes;
+    uint64_t size =
+        data_bytes < 0 ? PIPE_DATA_BYTES / frame_bytes * frame_bytes : (uint64_t)data_bytes;
+    int exponent = 0;
+    double fraction = frexp(file->info.signal.rate, &exponent);
+    out->big_endian = true;
+    onda_put_bytes(out, "FORM\0\0\0\0", 8);
+    onda_put_bytes(out, named ? "AIFCFVER\0\0\0\4\xa2\x80\x51\x40" : "AIFF", named ? 16 : 4);
+    put_comments(file, out);
+    onda_put_text(out, "COMM");
+    onda_put(out, named ? 24 : 18, 4);
+    onda_put(out, (uint64_t)file->info.signal.channels, 2);
+    onda_put(out, size / frame_bytes, 4);
+    onda_put(out, (uint64_t)file->info.encoding.bits, 2);
+    onda_put(out, (unsigned)(exponent - 1 + EXPONENT_BIAS), 2);
+    onda_put(out, (uint64_t)ldexp(fraction, 64), 8);
+    if (named) {
+        onda_put_text(out, id);
+        onda_put(out, 0, 2); /* An empty description. */
+    }
+    onda_put_text(out, "SSND");
+    onda_put(out, size + 8, 4);
+    onda_put(out, 0, 8);
+    uint64_t total = out->size - 8 + size + size % 2;
+    onda_put_at(out, 4, total, 4);
+    if (total > UINT32_MAX) {
+        return onda_fail_file(error, ONDA_ERROR_UNSUPPORTED, file, "%s",
+                              "AIFF cannot hold more than 4 GiB; WAV can");
+    }
+    return ONDA_OK;
+}
+
+#define INTEGERS                                                                                   \
+    ONDA_ENCODING(SIGNED, 8), ONDA_ENCODING(SIGNED, 16), ONDA_ENCODING(SIGNED, 24),                \
+        ONDA_ENCODING(SIGNED, 32)
+#define ROUTINES                                                                                   \
+    .byte_order = ONDA_ORDER_BIG, .start_reading = start_reading, .put_header = put_header,        \
+    .pads_data = true, ONDA_SIMPLE_ROUTINES
+
+static const char *const aiff_names[] = {"aiff", "aif", NULL};
+static const onda_encoding aiff_encodings[] = {INTEGERS, {0}};
+const onda_format onda_aiff_format = {aiff_names, aiff_encodings, .probe = probe_aiff, ROUTINES};
+
+static const char *const aifc_names[] = {"aifc", "aiffc", NULL};
+static const onda_encoding aifc_encodings[] = {
+    INTEGERS, ONDA_ENCODING(FLOAT, 32), ONDA_ENCODING(FLOAT, 64), {0}};
+const onda_format onda_aifc_format = {aifc_names, aifc_encodings, .probe = probe_aifc, ROUTINES};

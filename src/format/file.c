@@ -1,0 +1,92 @@
+/* What readers and writers share. */
+#include "base/planes.h"
+#include "format/format.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+const char *onda_coding_name(onda_coding coding)
+{
+    static const char *const names[] = {"Unknown",
+                                        "Signed Integer PCM",
+                                        "Unsigned Integer PCM",
+                                        "Floating Point PCM",
+                                        "u-law",
+                                        "A-law",
+                                        "FLAC"};
+    return names[(size_t)coding < ONDA_COUNT(names) ? coding : ONDA_CODING_DEFAULT];
+}
+
+onda_status onda_file_init(onda_file *file, const char *path, onda_stream *stream, onda_log log,
+                           onda_error *error)
+{
+    *file = (onda_file){.stream = stream, .log = log, .info.bytes = ONDA_UNKNOWN_LENGTH};
+    file->info.name = strdup(path ? path : (stream ? stream->name : ""));
+    ONDA_TRY(onda_tags_create(&file->tags, error));
+    file->info.tags = file->tags;
+    return file->info.name ? ONDA_OK : onda_fail_memory(error);
+}
+
+onda_status onda_file_set_format(onda_file *file, const onda_format *format, const char *type,
+                                 onda_error *error)
+{
+    file->state = calloc(1, onda_max(format->state_size, 1));
+    file->format = format;
+    file->info.type = type;
+    return file->state ? ONDA_OK : onda_fail_memory(error);
+}
+
+onda_status onda_file_set_up(onda_file *file, onda_status fault, onda_error *error)
+{
+    const onda_signal *signal = &file->info.signal;
+    if (!(signal->rate >= ONDA_MIN_RATE && signal->rate <= ONDA_MAX_RATE)) {
+        return onda_fail_file(error, fault, file, "the rate is %g Hz, but must be from %g to %.0f",
+                              signal->rate, ONDA_MIN_RATE, ONDA_MAX_RATE);
+    }
+    if (signal->channels < 1 || signal->channels > ONDA_MAX_CHANNELS) {
+        return onda_fail_file(error, fault, file, "there are %u channels, but must be 1 to %d",
+                              (unsigned)signal->channels, ONDA_MAX_CHANNELS);
+    }
+    const onda_kernels *kernels = NULL;
+    ONDA_TRY(onda_kernels_choose(&kernels, sizeof(double), error));
+    return onda_packer_init(&file->packer, kernels, signal->channels, error);
+}
+
+onda_status onda_file_expect(onda_file *file, onda_sample_format format, onda_error *error)
+{
+    ONDA_TRY(onda_check_sample_format(format, error));
+    if (format == (ONDA_F64 | ONDA_PLANAR) || file->block) {
+        return ONDA_OK;
+    }
+    int channels = file->info.signal.channels;
+    file->block = onda_planes_alloc_double(channels, onda_block_frames(channels));
+    return file->block ? ONDA_OK : onda_fail_memory(error);
+}
+
+uint32_t onda_file_whole_rate(onda_file *file)
+{
+    double rate = file->info.signal.rate;
+    file->info.signal.rate = floor(rate);
+    if (rate != floor(rate)) {
+        onda_warn_file(file, "%s holds only whole rates, so %.10g Hz is labelled %.0f",
+                       file->info.type, rate, floor(rate));
+    }
+    return (uint32_t)rate;
+}
+
+void onda_file_release(onda_file *file)
+{
+    if (file->state && file->format->stop) {
+        file->format->stop(file);
+    }
+    if (file->owns_stream) {
+        onda_stream_close(file->stream);
+    }
+    onda_pcm_release(&file->pcm);
+    onda_packer_release(&file->packer);
+    onda_tags_free(file->tags);
+    free(file->block);
+    free(file->state);
+    free((char *)file->info.name);
+}

@@ -1,0 +1,108 @@
+/* What a file format is made of. To add one, write its handler in a file of its own and name it in
+ * list.c. One whose header is followed by plain samples needs only format/simple.h. */
+#ifndef ONDA_FORMAT_FORMAT_H
+#define ONDA_FORMAT_FORMAT_H
+
+#include "base/size.h"
+#include "base/stream.h"
+#include "codec/pcm.h"
+
+typedef struct onda_file onda_file;
+
+/* How many bytes a probe is shown, if the file has them. */
+#define ONDA_PROBE_BYTES 12
+
+typedef struct onda_format {
+    const char *const *names;       /* Its types and extensions, then NULL. */
+    const onda_encoding *encodings; /* Those it writes, the usual ones first, then a zeroed one. */
+    onda_byte_order byte_order;     /* The usual one; ONDA_ORDER_DEFAULT for the machine's. */
+    bool has_no_stream;
+    bool compresses; /* It takes a compression option. */
+    size_t state_size;
+
+    /* NULL for a format with no header. */
+    bool (*probe)(const onda_cursor *start);
+    /* Fills in the info's signal and encoding, and the tags. */
+    onda_status (*start_reading)(onda_file *file, onda_error *error);
+    /* Adds to *got, up to `frames`; less only at the end. */
+    onda_status (*read)(onda_file *file, double *const *planes, size_t frames, size_t *got,
+                        onda_error *error);
+    /* Called for a stream that can seek. It may land before the frame; it sets `position`. */
+    onda_status (*seek)(onda_file *file, int64_t frame, onda_error *error);
+
+    onda_status (*start_writing)(onda_file *file, onda_error *error);
+    onda_status (*write)(onda_file *file, const double *const *planes, size_t frames,
+                         onda_error *error);
+    onda_status (*finish_writing)(onda_file *file, onda_error *error);
+
+    /* Optional: undoes either start, also one that failed. */
+    void (*stop)(onda_file *file);
+
+    /* For format/simple.h: builds the header for so many bytes of audio, or for an unknown number.
+     */
+    onda_status (*put_header)(onda_file *file, onda_builder *header, int64_t data_bytes,
+                              onda_error *error);
+    bool pads_data; /* An odd number of bytes is followed by a zero. */
+} onda_format;
+
+/* What a reader and a writer have in common, and a handler works on. */
+struct onda_file {
+    const onda_format *format;
+    onda_file_info info;
+    onda_tags *tags;
+    onda_stream *stream;
+    onda_log log;
+    void *state;        /* Zeroed. */
+    onda_packer packer; /* For doubles. Call onda_file_set_up for it. */
+    int64_t position;
+
+    onda_reader_options given; /* Reading. */
+    const double *compression; /* Writing, during the start. */
+    uint64_t clipped;
+
+    /* For format/simple.h. */
+    onda_pcm pcm;
+    int64_t data_start;
+    int64_t data_bytes;
+    bool warned;
+
+    /* Not the handler's. */
+    bool owns_stream;
+    double **block; /* For callers whose audio is not planar double. */
+};
+
+/* Starts a file. `path` and `stream` may be NULL. Release it also after a failure. */
+onda_status onda_file_init(onda_file *file, const char *path, onda_stream *stream, onda_log log,
+                           onda_error *error);
+/* `type` must be one of the format's own names. */
+onda_status onda_file_set_format(onda_file *file, const onda_format *format, const char *type,
+                                 onda_error *error);
+/* Checks the info's rate and channels, failing with `fault`, and makes the packer. */
+onda_status onda_file_set_up(onda_file *file, onda_status fault, onda_error *error);
+/* Checks a caller's sample format and, unless it is planar double, sees that there is a block. */
+onda_status onda_file_expect(onda_file *file, onda_sample_format format, onda_error *error);
+void onda_file_release(onda_file *file);
+
+/* For a header that holds the rate as a whole number: that number, with a warning if it differs. */
+uint32_t onda_file_whole_rate(onda_file *file);
+
+#define onda_fail_file(error, status, file, format, ...)                                           \
+    onda_fail(error, status, "'%.400s': " format, (file)->info.name, __VA_ARGS__)
+#define onda_warn_file(file, format, ...)                                                          \
+    onda_warn(&(file)->log, "'%.400s': " format, (file)->info.name, __VA_ARGS__)
+
+/* By a type's name, in any case and with or without a dot; sets *name to its own spelling. */
+const onda_format *onda_format_named(const char *type, const char **name);
+const onda_format *onda_format_probed(const onda_cursor *start);
+/* NULL if there is none. */
+const char *onda_extension_of(const char *path);
+
+/* Adds a tag for each line of a text, or for the whole of one entry: "key=value", or a comment. */
+onda_status onda_tags_add_lines(onda_tags *tags, const uint8_t *text, size_t size,
+                                onda_error *error);
+onda_status onda_tags_add_entry(onda_tags *tags, const uint8_t *text, size_t size,
+                                onda_error *error);
+/* The reverse of adding lines. A line break within a value becomes a space. */
+void onda_put_tag_lines(onda_builder *builder, const onda_tags *tags);
+
+#endif

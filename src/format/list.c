@@ -1,0 +1,54 @@
+/* All the formats, and how one is found. */
+#include "base/text.h"
+#include "format/format.h"
+
+#include <string.h>
+
+#define EACH_FORMAT(f) f(aifc) f(aiff) f(au) f(flac) f(null) f(raw) f(sox) f(wav)
+
+#define DECLARE(name) extern const onda_format onda_##name##_format;
+EACH_FORMAT(DECLARE)
+
+#define ADDRESS(name) &onda_##name##_format,
+static const onda_format *const formats[] = {EACH_FORMAT(ADDRESS)};
+
+const char *onda_file_type(size_t index)
+{
+    for (size_t i = 0; i < ONDA_COUNT(formats); i++) {
+        for (const char *const *name = formats[i]->names; *name; name++) {
+            if (index-- == 0) {
+                return *name;
+            }
+        }
+    }
+    return NULL;
+}
+
+const onda_format *onda_format_named(const char *type, const char **name)
+{
+    for (size_t i = 0; type && i < ONDA_COUNT(formats); i++) {
+        for (const char *const *own = formats[i]->names; *own; own++) {
+            if (onda_same_word(*own, type + (*type == '.'))) {
+                *name = formats[i]->probe ? formats[i]->names[0] : *own;
+                return formats[i];
+            }
+        }
+    }
+    return NULL;
+}
+
+const onda_format *onda_format_probed(const onda_cursor *start)
+{
+    for (size_t i = 0; i < ONDA_COUNT(formats); i++) {
+        if (formats[i]->probe && formats[i]->probe(start)) {
+            return formats[i];
+        }
+    }
+    return NULL;
+}
+
+const char *onda_extension_of(const char *path)
+{
+    const char *dot = path ? strrchr(path, '.') : NULL;
+    return dot && dot[1] && !strchr(dot, '/') ? dot + 1 : NULL;
+}

@@ -1,0 +1,103 @@
+#include "format/plan.h"
+
+#include "base/replacement.h"
+
+static bool fits(const onda_encoding *encoding, onda_coding coding, int bits)
+{
+    /* FLAC holds signed integers. */
+    bool same = encoding->coding == coding ||
+                (encoding->coding == ONDA_CODING_FLAC && coding == ONDA_CODING_SIGNED);
+    return (coding == ONDA_CODING_DEFAULT || same) && (bits == 0 || encoding->bits == bits);
+}
+
+static const onda_encoding *first_fit(const onda_encoding *list, onda_coding coding, int bits)
+{
+    while (list->bits != 0 && !fits(list, coding, bits)) {
+        list++;
+    }
+    return list->bits != 0 ? list : NULL;
+}
+
+static const onda_encoding *best_fit(const onda_encoding *list, onda_coding coding, int precision)
+{
+    const onda_encoding *best = first_fit(list, coding, 0);
+    for (; list->bits != 0; list++) {
+        int has = onda_encoding_precision(list);
+        int best_has = onda_encoding_precision(best);
+        bool better =
+            best_has < precision ? has > best_has : has >= precision && list->bits < best->bits;
+        bool lossy = list->coding == ONDA_CODING_MU_LAW || list->coding == ONDA_CODING_A_LAW;
+        best = better && !lossy && fits(list, coding, 0) ? list : best;
+    }
+    return best;
+}
+
+static const onda_encoding *choose(const onda_encoding *list, onda_coding coding, int bits,
+                                   const onda_encoding *source, int precision)
+{
+    const onda_encoding *inherited = NULL;
+    if (source && source->coding != ONDA_CODING_FLAC) {
+        inherited = first_fit(list, coding ? coding : source->coding, bits ? bits : source->bits);
+    }
+    if (inherited) {
+        return inherited;
+    }
+    return bits != 0 ? first_fit(list, coding, bits) : best_fit(list, coding, precision);
+}
+
+static onda_byte_order choose_order(onda_byte_order usual, onda_byte_order asked)
+{
+    bool big = usual == ONDA_ORDER_DEFAULT ? ONDA_HOST_IS_BIG : usual == ONDA_ORDER_BIG;
+    if (asked == ONDA_ORDER_LITTLE || asked == ONDA_ORDER_BIG) {
+        return asked;
+    }
+    return big != (asked == ONDA_ORDER_OPPOSITE) ? ONDA_ORDER_BIG : ONDA_ORDER_LITTLE;
+}
+
+static void choose_encoding(onda_writer_plan *plan, const char *name, onda_encoding asked,
+                            const onda_encoding *source, int precision, const onda_log *log)
+{
+    onda_encoding only[2] = {{0}};
+    if (plan->format == &onda_raw_format) {
+        only[0] = onda_raw_encoding(plan->type);
+    }
+    const onda_encoding *list = only[0].bits != 0 ? only : plan->format->encodings;
+    onda_coding coding = first_fit(list, asked.coding, 0) ? asked.coding : ONDA_CODING_DEFAULT;
+    int bits = first_fit(list, coding, asked.bits) ? asked.bits : 0;
+    plan->encoding = *choose(list, coding, bits, source, precision);
+    if (coding != asked.coding || bits != asked.bits) {
+        onda_warn(log, "'%.400s': %s cannot hold the encoding asked for, so it gets %d-bit %s",
+                  name, plan->type, plan->encoding.bits, onda_coding_name(plan->encoding.coding));
+    }
+    if (onda_pcm_has(&plan->encoding)) {
+        plan->encoding.byte_order = choose_order(plan->format->byte_order, asked.byte_order);
+        plan->encoding.flags |= asked.flags;
+    } else if (asked.byte_order != ONDA_ORDER_DEFAULT || asked.flags != 0) {
+        onda_warn(log, "'%.400s': %s has no choice of byte or bit order", name, plan->type);
+    }
+}
+
+onda_status onda_writer_plan_make(onda_writer_plan *plan, const char *path,
+                                  const onda_writer_options *options, const onda_encoding *source,
+                                  int precision, onda_error *error)
+{
+    const char *name = path ? path : (options->stream ? options->stream->name : "");
+    const char *type = options->type ? options->type : onda_extension_of(path);
+    *plan = (onda_writer_plan){0};
+    plan->format = onda_format_named(type, &plan->type);
+    if (!plan->format) {
+        return type ? onda_fail(error, ONDA_ERROR_UNSUPPORTED,
+                                "'%.400s': there is no file type '%.40s'", name, type)
+                    : onda_fail(error, ONDA_ERROR_ARGUMENT,
+                                "'%.400s' has no extension, so its type must be given", name);
+    }
+    if (!plan->format->has_no_stream) {
+        if (!path && !options->stream) {
+            return onda_fail(error, ONDA_ERROR_ARGUMENT, "a writer needs a path or a stream");
+        }
+        plan->is_regular_file =
+            options->stream ? options->stream->seekable : onda_path_is_regular(path);
+    }
+    choose_encoding(plan, name, options->encoding, source, precision, &options->log);
+    return ONDA_OK;
+}

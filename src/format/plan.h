@@ -1,0 +1,31 @@
+/* Settling how a file will be written, before it is opened. */
+#ifndef ONDA_FORMAT_PLAN_H
+#define ONDA_FORMAT_PLAN_H
+
+#include "format/format.h"
+
+struct onda_reader {
+    onda_file file;
+};
+
+typedef struct onda_writer_plan {
+    const onda_format *format;
+    const char *type;
+    onda_encoding encoding; /* Asking for this again gives it, with no warning. */
+    bool is_regular_file;
+} onda_writer_plan;
+
+/* Chooses as SoX does. What the options leave open follows the `source` encoding, if there is one
+ * and the type has it; else it is the smallest that holds `precision`; else the most precise. */
+onda_status onda_writer_plan_make(onda_writer_plan *plan, const char *path,
+                                  const onda_writer_options *options, const onda_encoding *source,
+                                  int precision, onda_error *error);
+
+/* Whether closing the writer would replace the file that the reader has open. */
+bool onda_writer_replaces(const onda_writer *writer, const onda_reader *reader);
+
+/* For raw files, the encoding that a type such as "s16" stands for; zeroed for "raw" itself. */
+onda_encoding onda_raw_encoding(const char *type);
+extern const onda_format onda_raw_format;
+
+#endif

@@ -1,0 +1,171 @@
+/* Writes audio in the caller's sample format, and puts the finished file in place. */
+#include "base/planes.h"
+#include "base/replacement.h"
+#include "format/plan.h"
+
+#include <stdlib.h>
+#include <sys/stat.h>
+
+struct onda_writer {
+    onda_file file;
+    onda_replacement *replacement; /* NULL for the caller's stream. */
+    onda_error failure;
+};
+
+static onda_status open_stream(onda_writer *writer, onda_error *error)
+{
+    onda_file *file = &writer->file;
+    if (file->stream || file->format->has_no_stream) {
+        return ONDA_OK;
+    }
+    writer->replacement = malloc(sizeof *writer->replacement);
+    if (!writer->replacement) {
+        return onda_fail_memory(error);
+    }
+    ONDA_TRY(onda_replacement_open(writer->replacement, file->info.name, error));
+    file->owns_stream = true;
+    return onda_stream_open_descriptor(&file->stream, file->info.name,
+                                       writer->replacement->descriptor, error);
+}
+
+static onda_status set_signal(onda_file *file, onda_signal signal, onda_error *error)
+{
+    file->info.signal = signal;
+    file->info.signal.precision = onda_encoding_precision(&file->info.encoding);
+    if (signal.frames <= 0 || signal.frames > ONDA_MAX_FRAMES / ONDA_MAX_CHANNELS) {
+        file->info.signal.frames = ONDA_UNKNOWN_LENGTH;
+    }
+    ONDA_TRY(onda_file_set_up(file, ONDA_ERROR_ARGUMENT, error));
+    if (signal.layout && onda_layout_channels(signal.layout) != signal.channels) {
+        return onda_fail_file(error, ONDA_ERROR_ARGUMENT, file,
+                              "there are %d channels, but the layout has %d", signal.channels,
+                              onda_layout_channels(signal.layout));
+    }
+    /* SoX cuts 32-bit floats towards zero on their way to integers. Doing so too gives the same
+     * checksums, for an error of under 2^-31. */
+    file->packer.truncate =
+        signal.precision == onda_encoding_precision(&(onda_encoding){ONDA_CODING_FLOAT, 32, 0, 0});
+    return ONDA_OK;
+}
+
+static onda_status start(onda_writer *writer, const char *path, const onda_writer_options *given,
+                         onda_error *error)
+{
+    onda_file *file = &writer->file;
+    onda_writer_options options;
+    onda_writer_plan plan;
+    ONDA_TRY(onda_copy_options(&options, sizeof options, given, error));
+    int precision = options.signal.precision > 0 ? options.signal.precision : 16;
+    ONDA_TRY(onda_writer_plan_make(&plan, path, &options, NULL, precision, error));
+    ONDA_TRY(onda_file_init(file, path, options.stream, options.log, error));
+    ONDA_TRY(onda_file_set_format(file, plan.format, plan.type, error));
+    file->info.encoding = plan.encoding;
+    ONDA_TRY(set_signal(file, options.signal, error));
+    for (size_t i = 0; i < onda_tags_count(options.tags); i++) {
+        ONDA_TRY(onda_tags_add(file->tags, onda_tags_key(options.tags, i),
+                               onda_tags_value(options.tags, i), error));
+    }
+    if (options.compression && !plan.format->compresses) {
+        onda_warn_file(file, "%s has no compression to set", plan.type);
+    }
+    file->compression = options.compression;
+    ONDA_TRY(open_stream(writer, error));
+    return plan.format->start_writing ? plan.format->start_writing(file, error) : ONDA_OK;
+}
+
+onda_status onda_writer_open(onda_writer **writer, const char *path,
+                             const onda_writer_options *options, onda_error *error)
+{
+    *writer = calloc(1, sizeof **writer);
+    onda_status status = *writer ? start(*writer, path, options, error) : onda_fail_memory(error);
+    if (status != ONDA_OK) {
+        onda_writer_discard(*writer);
+        *writer = NULL;
+    }
+    return status;
+}
+
+const onda_file_info *onda_writer_info(const onda_writer *writer)
+{
+    return &writer->file.info;
+}
+
+static onda_status write_planes(onda_writer *writer, const double *const *planes, size_t frames,
+                                onda_error *error)
+{
+    onda_file *file = &writer->file;
+    if (writer->failure.status == ONDA_OK && file->format->write) {
+        file->format->write(file, planes, frames, &writer->failure);
+    }
+    ONDA_TRY(onda_fail_as(error, &writer->failure));
+    file->position += (int64_t)frames;
+    return ONDA_OK;
+}
+
+onda_status onda_writer_write(onda_writer *writer, onda_sample_format format, const void *audio,
+                              size_t frames, onda_error *error)
+{
+    onda_file *file = &writer->file;
+    ONDA_TRY(onda_file_expect(file, format, error));
+    if (format == (ONDA_F64 | ONDA_PLANAR)) {
+        return write_planes(writer, audio, frames, error);
+    }
+    for (size_t done = 0, count = 0; done < frames; done += count) {
+        count = onda_min(frames - done, onda_block_frames(file->info.signal.channels));
+        onda_unpack(&file->packer, (void *const *)file->block, 0, format, audio, done, count);
+        ONDA_TRY(write_planes(writer, (const double *const *)file->block, count, error));
+    }
+    return ONDA_OK;
+}
+
+int64_t onda_writer_tell(const onda_writer *writer)
+{
+    return writer->file.position;
+}
+
+uint64_t onda_writer_clipped(const onda_writer *writer)
+{
+    return writer->file.clipped;
+}
+
+static onda_status finish(onda_writer *writer, onda_error *error)
+{
+    onda_file *file = &writer->file;
+    ONDA_TRY(onda_fail_as(error, &writer->failure));
+    if (file->format->has_no_stream) {
+        return ONDA_OK;
+    }
+    ONDA_TRY(file->format->finish_writing(file, error));
+    ONDA_TRY(onda_stream_flush(file->stream, error));
+    return writer->replacement ? onda_replacement_commit(writer->replacement, error) : ONDA_OK;
+}
+
+onda_status onda_writer_close(onda_writer *writer, onda_error *error)
+{
+    onda_status status = writer ? finish(writer, error) : ONDA_OK;
+    onda_writer_discard(writer);
+    return status;
+}
+
+void onda_writer_discard(onda_writer *writer)
+{
+    if (!writer) {
+        return;
+    }
+    onda_file_release(&writer->file);
+    if (writer->replacement) {
+        onda_replacement_discard(writer->replacement);
+    }
+    free(writer->replacement);
+    free(writer);
+}
+
+bool onda_writer_replaces(const onda_writer *writer, const onda_reader *reader)
+{
+    const onda_stream *input = reader->file.stream;
+    struct stat old;
+    struct stat read;
+    return writer->replacement && input && stat(writer->replacement->target, &old) == 0 &&
+           fstat(input->descriptor, &read) == 0 && old.st_dev == read.st_dev &&
+           old.st_ino == read.st_ino;
+}

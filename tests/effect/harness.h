@@ -1,0 +1,96 @@
+/* Runs one effect over audio in memory. */
+#ifndef TESTS_EFFECT_HARNESS_H
+#define TESTS_EFFECT_HARNESS_H
+
+#include "support/support.h"
+
+enum {
+    MOST_CHANNELS = 8,
+    MOST_FRAMES = 100000,
+    MOST_WORDS = 16
+};
+
+typedef struct audio {
+    onda_signal signal;
+    size_t frames;
+    double samples[MOST_CHANNELS][MOST_FRAMES];
+} audio;
+
+/* Each channel is 1, 2, 3 ... in 2^-20ths, times the channel's number. For free(). */
+static inline audio *make_counting(double rate, int channels, size_t frames)
+{
+    audio *made = allocate(0, sizeof *made);
+    made->signal = (onda_signal){rate, channels, 21, 0, (int64_t)frames};
+    made->frames = frames;
+    for (int c = 0; c < channels; c++) {
+        for (size_t i = 0; i < frames; i++) {
+            made->samples[c][i] = (double)(i + 1) * (c + 1) * 0x1p-20;
+        }
+    }
+    return made;
+}
+
+static inline onda_status create_effect(onda_effect **effect, const char *line, onda_error *error)
+{
+    char copy[256];
+    const char *words[MOST_WORDS] = {""};
+    int count = 0;
+    (void)snprintf(copy, sizeof copy, "%s", line);
+    for (char *word = strtok(copy, " "); word; word = strtok(NULL, " ")) {
+        words[count++] = word;
+    }
+    return onda_effect_create(effect, words[0], count - 1, words + 1, error);
+}
+
+static inline onda_status start_effect(onda_effect *effect, const audio *in, audio *out,
+                                       onda_error *error)
+{
+    onda_effect_options options = {
+        .size = sizeof options, .in = in->signal, .target_precision = 16};
+    return onda_effect_start(effect, &options, &out->signal, error);
+}
+
+/* Streams in blocks of random sizes up to `largest`. */
+static inline onda_status stream(onda_effect *effect, const audio *in, audio *out, size_t largest,
+                                 onda_error *error)
+{
+    uint64_t seed = largest;
+    size_t used = 0;
+    out->frames = 0;
+    for (bool draining = false;;) {
+        const double *from[MOST_CHANNELS];
+        double *to[MOST_CHANNELS];
+        for (int c = 0; c < MOST_CHANNELS; c++) {
+            from[c] = in->samples[c] + used;
+            to[c] = out->samples[c] + out->frames;
+        }
+        onda_flow flow = {.in = from, .out = to};
+        flow.in_frames = 1 + random_below(&seed, largest);
+        flow.in_frames = flow.in_frames < in->frames - used ? flow.in_frames : in->frames - used;
+        flow.out_frames = 1 + random_below(&seed, largest);
+        require(out->frames + flow.out_frames <= MOST_FRAMES, "the output is too long");
+        draining |= used == in->frames;
+        onda_status status =
+            (draining ? onda_effect_drain : onda_effect_process)(effect, &flow, error);
+        if (status != ONDA_OK || (draining && flow.made == 0)) {
+            return status;
+        }
+        require(flow.used > 0 || flow.made > 0 || flow.ended, "the effect made no progress");
+        used += flow.used;
+        out->frames += flow.made;
+        draining |= flow.ended;
+    }
+}
+
+static inline onda_status try_effect(const char *line, const audio *in, audio *out,
+                                     onda_error *error)
+{
+    onda_effect *effect = NULL;
+    onda_status status = create_effect(&effect, line, error);
+    status = status ? status : start_effect(effect, in, out, error);
+    status = status ? status : stream(effect, in, out, 500, error);
+    onda_effect_free(effect);
+    return status;
+}
+
+#endif

@@ -1,0 +1,222 @@
+/* What each effect gives. */
+#include "effect/harness.h"
+
+static audio *out;
+
+static void edits_keep_the_right_frames_whether_or_not_the_length_is_known(void **state)
+{
+    (void)state;
+    /* Nine frames at 2 Hz, by their numbers; 0 is silence. */
+    static const char *const cases[][2] = {
+        {"trim 1", "3456789"},
+        {"trim 1 1.5", "345"},
+        {"trim 1s =2 -1", "23489"},
+        {"trim 0 -0", "123456789"},
+        {"trim -0:01+1s", "9"},
+        {"trim 0.25 1e1s", "23456789"},
+        {"trim 0 0", ""},
+        {"trim 0:0:9", ""},
+        {"trim -9 2-1s", "123"},
+        {"pad 1", "00123456789"},
+        {"pad 0 1t", "12345678900"},
+        {"pad 1s@2 1s@2", "12340056789"},
+        {"pad 1s@-1 1s@+1s", "12345670809"},
+        {"pad 1s@9s", "1234567890"},
+    };
+    audio *in = make_counting(2, 1, 9);
+    onda_error error;
+    for (size_t i = 0; i < 2 * COUNT(cases); i++) {
+        in->signal.frames = i % 2 ? ONDA_UNKNOWN_LENGTH : 9;
+        assert_ok(try_effect(cases[i / 2][0], in, out, &error));
+        char got[32] = "";
+        for (size_t k = 0; k < out->frames && k + 1 < sizeof got; k++) {
+            got[k] = (char)('0' + (int)(out->samples[0][k] * 0x1p20));
+        }
+        require(strcmp(got, cases[i / 2][1]) == 0, "%s gave %s", cases[i / 2][0], got);
+    }
+    assert_fails(try_effect("pad 1@5", in, out, &error), ONDA_ERROR_ARGUMENT, "ends at 4.5 s");
+    free(in);
+}
+
+static void levels_and_mixes_follow_the_manual(void **state)
+{
+    (void)state;
+    /* One frame of 1, 2, 3, 4, and the last channel that comes of it. */
+    static const struct {
+        const char *line;
+        double last;
+    } cases[] = {
+        {"vol 0.5", 2},
+        {"vol -4 power", -8},
+        {"vol 20dB", 40},
+        {"vol -20 d", 0.4},
+        {"gain -20", 0.4},
+        {"norm", 0x1p20},
+        {"gain -n -20", 0x1p20 / 10},
+        {"channels 1", 2.5},
+        {"channels 2", 3},
+        {"channels 3", 3},
+        {"channels 6", 2},
+        {"remix 1 0", 0},
+        {"remix -", 2.5},
+        {"remix 3-1", 2},
+        {"remix 2-", 3},
+        {"remix 3,4v0.5", 5},
+        {"remix -a 3,4v0.5", 3.5},
+        {"remix -m 1,2", 3},
+        {"remix -p 1-4", 5},
+        {"remix 1,2i", -1},
+        {"remix 1p20", 10},
+    };
+    audio *in = make_counting(8000, 4, 1);
+    onda_error error;
+    for (size_t i = 0; i < COUNT(cases); i++) {
+        assert_ok(try_effect(cases[i].line, in, out, &error));
+        double got = out->samples[out->signal.channels - 1][0] * 0x1p20;
+        require(fabs(got - cases[i].last) < 1e-9, "%s gave %g", cases[i].line, got);
+    }
+    free(in);
+}
+
+static void a_declared_surround_layout_folds_by_the_standard_mix(void **state)
+{
+    (void)state;
+    audio *in = make_counting(8000, 6, 1);
+    in->signal.layout = ONDA_LAYOUT_5_1;
+    onda_error error;
+    assert_ok(try_effect("channels 2", in, out, &error));
+    assert_near(out->samples[0][0] * 0x1p20, (1 + M_SQRT1_2 * (3 + 5)) / (1 + M_SQRT2), 1e-12);
+    assert_near(out->samples[1][0] * 0x1p20, (2 + M_SQRT1_2 * (3 + 6)) / (1 + M_SQRT2), 1e-12);
+    assert_int_equal(out->signal.layout, ONDA_LAYOUT_STEREO);
+    free(in);
+}
+
+static void norm_ignores_infinities_and_spills_long_audio_whole(void **state)
+{
+    (void)state;
+    audio *in = make_counting(8000, 3, 70000);
+    in->samples[0][5] = HUGE_VAL;
+    in->samples[1][5] = NAN;
+    onda_error error;
+    assert_ok(try_effect("norm", in, out, &error));
+    assert_int_equal(out->frames, 70000);
+    for (size_t i = 0; i < out->frames; i++) {
+        assert_near(out->samples[2][i], (double)(i + 1) / 70000, 1e-15);
+    }
+    assert_true(out->samples[2][69999] <= 1);
+    setenv("TMPDIR", "missing", 1);
+    assert_fails(try_effect("norm", in, out, &error), ONDA_ERROR_IO, "'missing'");
+    unsetenv("TMPDIR");
+    free(in);
+}
+
+static void a_live_gain_is_clamped_and_moves_without_a_jump(void **state)
+{
+    (void)state;
+    audio *in = make_counting(8000, 1, 200);
+    onda_effect *effect = NULL;
+    onda_error error;
+    double value = 1e30;
+    assert_ok(create_effect(&effect, "vol 1", &error));
+    assert_ok(start_effect(effect, in, out, &error));
+    assert_true(onda_effect_is_idle(effect));
+    assert_ok(onda_effect_set(effect, "gain", &value, &error));
+    assert_near(value, 1e9, 0);
+    assert_fails(onda_effect_get(effect, "type", &value, &error), ONDA_ERROR_ARGUMENT, "'type'");
+    value = 3;
+    assert_ok(onda_effect_set(effect, "gain", &value, &error));
+    assert_ok(stream(effect, in, out, 30, &error));
+    for (size_t i = 0; i < 200; i++) {
+        assert_near(out->samples[0][i] / in->samples[0][i], fmin(1 + 2 * (double)i / 80, 3), 1e-12);
+    }
+    onda_effect_free(effect);
+
+    assert_ok(create_effect(&effect, "rate 16k", &error));
+    assert_ok(onda_effect_get(effect, "rate", &value, &error));
+    assert_near(value, 16000, 0);
+    assert_ok(start_effect(effect, in, out, &error));
+    assert_fails(onda_effect_set(effect, "rate", &value, &error), ONDA_ERROR_STATE, "rate");
+    onda_effect_free(effect);
+    free(in);
+}
+
+/* The noise's density from 3 to 5 kHz, in dB above that of plain triangular dither. */
+static double keen_band_db(const char *line, double rate)
+{
+    enum {
+        FRAMES = 16384,
+        PROBES = 100
+    };
+    audio *in = make_counting(rate, 1, FRAMES);
+    onda_error error;
+    assert_ok(try_effect(line, in, out, &error));
+    double power = 0;
+    for (int probe = 0; probe < PROBES; probe++) {
+        double turn = 2 * M_PI * (3000 + 2000.0 * probe / PROBES) / rate;
+        double re = 0;
+        double im = 0;
+        for (int i = 0; i < FRAMES; i++) {
+            double hann = 1 - cos(2 * M_PI * i / FRAMES); /* Its mean square is 1.5. */
+            double noise = (out->samples[0][i] - in->samples[0][i]) * 32768 * hann;
+            re += noise * cos(turn * i);
+            im += noise * sin(turn * i);
+        }
+        power += (re * re + im * im) / (1.5 * FRAMES * PROBES);
+    }
+    free(in);
+    return 10 * log10(power / 0.25);
+}
+
+static void shaped_dither_is_quiet_where_the_ear_is_keen(void **state)
+{
+    (void)state;
+    assert_near(keen_band_db("dither", 44100), 0, 1.5);
+    assert_near(keen_band_db("dither -S", 44100), -3.5, 1.5);
+    assert_true(keen_band_db("dither -s", 48000) < -16);
+    static const char *const shaped[] = {"dither -s",
+                                         "dither -f lipshitz",
+                                         "dither -f f-weighted",
+                                         "dither -f modified-e-weighted",
+                                         "dither -f improved-e-weighted",
+                                         "dither -f gesemann",
+                                         "dither -f low-shibata",
+                                         "dither -f high-shibata"};
+    for (size_t i = 0; i < COUNT(shaped); i++) {
+        double level = keen_band_db(shaped[i], 44100);
+        require(level < -12, "%s is at %.1f dB", shaped[i], level);
+    }
+}
+
+static void automatic_dither_leaves_exact_stretches_alone(void **state)
+{
+    (void)state;
+    audio *in = make_counting(44100, 1, 2000);
+    for (size_t i = 1000; i < 2000; i++) {
+        in->samples[0][i] = (double)i / 32768;
+    }
+    onda_error error;
+    assert_ok(try_effect("dither -a", in, out, &error));
+    for (size_t i = 0; i < 2000; i++) {
+        double steps = out->samples[0][i] * 32768;
+        assert_near(steps, round(steps), 0);
+        assert_near(steps, in->samples[0][i] * 32768, i < 1032 ? 1.5 : 0);
+    }
+    free(in);
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(edits_keep_the_right_frames_whether_or_not_the_length_is_known),
+        cmocka_unit_test(levels_and_mixes_follow_the_manual),
+        cmocka_unit_test(a_declared_surround_layout_folds_by_the_standard_mix),
+        cmocka_unit_test(norm_ignores_infinities_and_spills_long_audio_whole),
+        cmocka_unit_test(a_live_gain_is_clamped_and_moves_without_a_jump),
+        cmocka_unit_test(shaped_dither_is_quiet_where_the_ear_is_keen),
+        cmocka_unit_test(automatic_dither_leaves_exact_stretches_alone),
+    };
+    out = make_counting(1, 1, 0);
+    int failed = cmocka_run_group_tests(tests, enter_scratch_folder, leave_scratch_folder);
+    free(out);
+    return failed;
+}

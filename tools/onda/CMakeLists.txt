@@ -1,0 +1,13 @@
+file(GLOB sources CONFIGURE_DEPENDS *.c)
+add_executable(onda_command ${sources})
+set_target_properties(onda_command PROPERTIES OUTPUT_NAME onda)
+target_link_libraries(onda_command PRIVATE onda_static m)
+install(TARGETS onda_command DESTINATION bin)
+
+# The same program under SoX's names, in a folder that is not on the PATH unless asked for.
+file(MAKE_DIRECTORY ${PROJECT_BINARY_DIR}/compat/bin ${CMAKE_CURRENT_BINARY_DIR}/links)
+foreach(name sox soxi)
+  file(CREATE_LINK ../../bin/onda ${PROJECT_BINARY_DIR}/compat/bin/${name} SYMBOLIC)
+  file(CREATE_LINK ../../../../bin/onda ${CMAKE_CURRENT_BINARY_DIR}/links/${name} SYMBOLIC)
+endforeach()
+install(DIRECTORY ${CMAKE_CURRENT_BINARY_DIR}/links/ DESTINATION lib/onda/compat/bin)

@@ -1,0 +1,38 @@
+/* SoX's command line: [options] [[file options] input]... [file options] output [effect...] */
+#ifndef ONDA_TOOL_ARGUMENTS_H
+#define ONDA_TOOL_ARGUMENTS_H
+
+#include "console.h"
+
+typedef struct file_arguments {
+    const char *path;
+    const char *type;
+    double rate;
+    int channels;
+    onda_encoding encoding;
+    double volume;      /* NaN if not given. */
+    double compression; /* NaN if not given. */
+    bool ignore_length;
+    const char *last_option; /* NULL if it has none. */
+} file_arguments;
+
+typedef struct arguments {
+    console *console;
+    file_arguments *files; /* For free(). The last is the output. */
+    int file_count;
+    char **effects;
+    int effect_words;
+    bool no_dither;
+    bool repeatable;
+    bool answered; /* It asked only for help or the version, and has had it. */
+} arguments;
+
+/* Reads SOX_OPTS, then the words after the program's name. Returns an exit status. */
+int parse_arguments(arguments *parsed, int argc, char **argv);
+
+/* In options.c: takes the option at argv[*at], with any value, for the file that comes next. */
+int take_option(arguments *parsed, int argc, char **argv, int *at);
+/* Ends that file's options with its name. */
+void add_file(arguments *parsed, const char *path);
+
+#endif
