@@ -1,0 +1,10 @@
+add_executable(bench_converter converter.c contenders.c)
+target_compile_definitions(bench_converter PRIVATE
+  OUR_SOXR="${PROJECT_BINARY_DIR}/compat/lib/libsoxr.so.0")
+target_link_libraries(bench_converter PRIVATE onda_static swresample avutil m ${CMAKE_DL_LIBS})
+set_target_properties(bench_converter PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bench)
+
+add_custom_target(bench
+  COMMAND bench_converter
+  COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/commands.py $<TARGET_FILE:onda_command>
+  USES_TERMINAL)

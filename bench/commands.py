@@ -1,0 +1,53 @@
+#!/usr/bin/python3
+"""commands.py ONDA: times whole commands beside SoX and FFmpeg, on files in memory."""
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+SOXR = "-af aresample=resampler=soxr:dither_method=triangular:osf=s16"
+JOBS = [  # The arguments of onda and sox, and those of ffmpeg.
+    ("a.wav -r 48k out.wav", f"-i a.wav {SOXR}:osr=48000 out.wav"),
+    ("a.wav -r 16k -c 1 out.wav", f"-i a.wav {SOXR}:osr=16000:ochl=mono out.wav"),
+    ("a.flac -r 16k -c 1 out.wav", f"-i a.flac {SOXR}:osr=16000:ochl=mono out.wav"),
+    ("a.wav -b 24 out.wav rate -v 96k",
+     "-i a.wav -af aresample=96000:resampler=soxr:precision=28:osf=s32 -c:a pcm_s24le out.wav"),
+    ("a.wav -b 24 out.aiff rate -v 96k norm -1", ""),
+    ("a.wav -b 24 out.aiff", "-i a.wav -c:a pcm_s24be out.aiff"),
+    ("a.wav out.wav norm -1", ""),
+    ("a.flac out.wav", "-i a.flac out.wav"),
+    ("a.wav -C 5 out.flac", "-i a.wav out.flac"),
+    ("clip.wav -r 16k -c 1 out.wav", ""),
+]
+
+
+def seconds(command: list[str], folder: Path) -> float:
+    for old in folder.glob("out.*"):
+        old.unlink()
+    start = time.perf_counter()
+    subprocess.run(command, cwd=folder, stdin=subprocess.DEVNULL, check=True)
+    return time.perf_counter() - start
+
+
+def race(onda: str, words: str, ffmpeg: str, folder: Path) -> None:
+    commands = {"onda": [onda, *words.split()], "sox": ["sox", *words.split()]}
+    if ffmpeg:
+        commands["ffmpeg"] = ["ffmpeg", "-v", "error", *ffmpeg.split()]
+    rounds = [{name: seconds(line, folder) for name, line in commands.items()} for _ in range(5)]
+    best = {name: min(times[name] for times in rounds) for name in commands}
+    ratio = min(value for name, value in best.items() if name != "onda") / best["onda"]
+    print(f"{words:42} {ratio:5.1f}x ", *(f"{k} {1000 * v:.1f} ms " for k, v in best.items()))
+
+
+def main() -> None:
+    print("\nTwo minutes of 16-bit stereo at 44.1 kHz, against the faster of SoX and FFmpeg")
+    with tempfile.TemporaryDirectory(dir="/dev/shm") as name:
+        for words in ("-r 44100 -n -b 16 a.wav synth 120 pinknoise sine 100-4000 vol 0.3",
+                      "a.wav a.flac", "a.wav clip.wav trim 0 3"):
+            seconds(["sox", "-R", *words.split()], Path(name))
+        for words, ffmpeg in JOBS:
+            race(str(Path(sys.argv[1]).absolute()), words, ffmpeg, Path(name))
+
+
+main()

@@ -1,0 +1,41 @@
+/* Onda and its peers behind one interface. */
+#ifndef BENCH_CONTENDERS_H
+#define BENCH_CONTENDERS_H
+
+#include <onda/onda.h>
+
+enum {
+    BLOCK_FRAMES = 4096,
+    OUT_FRAMES = 8 * BLOCK_FRAMES,
+    MOST_CHANNELS = 8
+};
+
+typedef struct task {
+    const char *name;
+    onda_converter_end in;
+    onda_converter_end out;
+    onda_quality quality;
+    onda_dither dither;
+} task;
+
+typedef struct contender {
+    /* Converts one block and returns the frames made. */
+    size_t (*run)(struct contender *self);
+    void (*close)(struct contender *self);
+    void *handle;
+    void *library;
+    void (*process)(void);
+    /* Interleaved audio starts at the first plane. */
+    void **in;
+    void **out;
+    bool in_planar;
+    bool out_planar;
+} contender;
+
+/* Each leaves `run` NULL if it cannot do the task. */
+void open_onda(contender *self, const task *work, const char *cpu);
+/* `tuned` takes planar buffers and larger DFTs, which can be faster than the defaults. */
+void open_soxr(contender *self, const task *work, const char *path, bool tuned);
+void open_swresample(contender *self, const task *work);
+
+#endif
