@@ -14,8 +14,8 @@ static void *audio(void **planes, bool planar)
 
 static size_t run_onda(contender *self)
 {
-    return onda_converter_process(self->handle, audio(self->in, self->in_planar), BLOCK_FRAMES, NULL,
-                                  audio(self->out, self->out_planar), OUT_FRAMES);
+    return onda_converter_process(self->handle, audio(self->in, self->in_planar), BLOCK_FRAMES,
+                                  NULL, audio(self->out, self->out_planar), OUT_FRAMES);
 }
 
 static void close_onda(contender *self)
@@ -49,9 +49,9 @@ static void (*find(void *library, const char *name))(void)
 static size_t run_soxr(contender *self)
 {
     size_t made = 0;
-    ((__typeof__(soxr_process) *)self->process)(self->handle, audio(self->in, self->in_planar),
-                                                BLOCK_FRAMES, NULL, audio(self->out, self->out_planar),
-                                                OUT_FRAMES, &made);
+    ((__typeof__(soxr_process) *)self->process)(
+        self->handle, audio(self->in, self->in_planar), BLOCK_FRAMES, NULL,
+        audio(self->out, self->out_planar), OUT_FRAMES, &made);
     return made;
 }
 
@@ -73,8 +73,8 @@ void open_soxr(contender *self, const task *work, const char *path, bool tuned)
         work->quality == ONDA_QUALITY_VERY_HIGH ? SOXR_VHQ : SOXR_HQ, 0);
     soxr_runtime_spec_t runtime = SOXR_CALL(self, soxr_runtime_spec)(1);
     runtime.log2_min_dft_size = tuned ? 12 : runtime.log2_min_dft_size;
-    self->handle = SOXR_CALL(self, soxr_create)(work->in.rate, work->out.rate,
-                                                (unsigned)work->in.channels, NULL, &io, &quality, &runtime);
+    self->handle = SOXR_CALL(self, soxr_create)(
+        work->in.rate, work->out.rate, (unsigned)work->in.channels, NULL, &io, &quality, &runtime);
     self->process = find(self->library, "soxr_process");
     self->in_planar = self->out_planar = tuned;
     self->run = self->handle ? run_soxr : NULL;
@@ -95,7 +95,8 @@ static void close_swresample(contender *self)
 
 static enum AVSampleFormat sample_format(onda_sample_format format)
 {
-    enum AVSampleFormat type = ONDA_SAMPLE_BITS(format) == 16 ? AV_SAMPLE_FMT_S16 : AV_SAMPLE_FMT_S32;
+    enum AVSampleFormat type =
+        ONDA_SAMPLE_BITS(format) == 16 ? AV_SAMPLE_FMT_S16 : AV_SAMPLE_FMT_S32;
     type = format & ONDA_FLOAT ? AV_SAMPLE_FMT_FLT : type;
     return format & ONDA_PLANAR ? av_get_planar_sample_fmt(type) : type;
 }
@@ -107,8 +108,8 @@ void open_swresample(contender *self, const task *work)
     SwrContext *context = NULL;
     av_channel_layout_default(&in, work->in.channels);
     av_channel_layout_default(&out, work->out.channels);
-    if (swr_alloc_set_opts2(&context, &out, sample_format(work->out.format), (int)work->out.rate, &in,
-                            sample_format(work->in.format), (int)work->in.rate, 0, NULL) < 0) {
+    if (swr_alloc_set_opts2(&context, &out, sample_format(work->out.format), (int)work->out.rate,
+                            &in, sample_format(work->in.format), (int)work->in.rate, 0, NULL) < 0) {
         return;
     }
     /* Kaiser's rules give these for the same edges and rejection as each of Onda's qualities. */

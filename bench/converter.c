@@ -11,9 +11,14 @@
 
 #define FLOATS (ONDA_F32 | ONDA_PLANAR)
 #define RESAMPLE(name, channels, from, to, quality)                                                \
-    {name, {ONDA_F32, channels, 0, from}, {ONDA_F32, channels, 0, to}, ONDA_QUALITY_##quality, ONDA_DITHER_NONE}
+    {                                                                                              \
+        name, {ONDA_F32, channels, 0, from}, {ONDA_F32, channels, 0, to}, ONDA_QUALITY_##quality,  \
+            ONDA_DITHER_NONE                                                                       \
+    }
 #define CONVERT(name, from, to, dither)                                                            \
-    {name, {from, 2, 0, 48000}, {to, 2, 0, 48000}, ONDA_QUALITY_HIGH, ONDA_DITHER_##dither}
+    {                                                                                              \
+        name, {from, 2, 0, 48000}, {to, 2, 0, 48000}, ONDA_QUALITY_HIGH, ONDA_DITHER_##dither      \
+    }
 
 static const task tasks[] = {
     RESAMPLE("44.1 to 48 kHz", 2, 44100, 48000, HIGH),
@@ -29,11 +34,21 @@ static const task tasks[] = {
     CONVERT("s16 to planar float", ONDA_S16, FLOATS, NONE),
     CONVERT("planar float to s16", FLOATS, ONDA_S16, NONE),
     CONVERT("s32 to s16, dithered", ONDA_S32, ONDA_S16, TRIANGULAR),
-    {"5.1 to stereo", {FLOATS, 6, ONDA_LAYOUT_5_1, 48000}, {FLOATS, 2, ONDA_LAYOUT_STEREO, 48000},
-     ONDA_QUALITY_HIGH, ONDA_DITHER_NONE},
+    {"5.1 to stereo",
+     {FLOATS, 6, ONDA_LAYOUT_5_1, 48000},
+     {FLOATS, 2, ONDA_LAYOUT_STEREO, 48000},
+     ONDA_QUALITY_HIGH,
+     ONDA_DITHER_NONE},
 };
 
-enum { ONDA, DROP_IN, SOXR_PLAIN, SOXR_TUNED, SWRESAMPLE, CONTENDERS };
+enum {
+    ONDA,
+    DROP_IN,
+    SOXR_PLAIN,
+    SOXR_TUNED,
+    SWRESAMPLE,
+    CONTENDERS
+};
 
 static double now(void)
 {
@@ -85,7 +100,8 @@ static void run_task(const task *work, const char *cpu)
     }
     contender all[CONTENDERS];
     for (int i = 0; i < CONTENDERS; i++) {
-        all[i] = (contender){.in = in_planes, .out = out_planes,
+        all[i] = (contender){.in = in_planes,
+                             .out = out_planes,
                              .in_planar = work->in.format & ONDA_PLANAR,
                              .out_planar = work->out.format & ONDA_PLANAR};
     }
@@ -118,7 +134,8 @@ int main(int argc, char **argv)
     const char *best = onda_cpu();
     const char *levels[] = {best, best && strcmp(best, "avx512") == 0 ? "avx2" : NULL, NULL};
     for (const char **cpu = levels; *cpu; cpu++) {
-        printf("\n%-28s %8s %10s %10s %10s\n", *cpu, "Msample/s", "libsoxr", "as drop-in", "swresample");
+        printf("\n%-28s %8s %10s %10s %10s\n", *cpu, "Msample/s", "libsoxr", "as drop-in",
+               "swresample");
         for (size_t i = 0; i < sizeof tasks / sizeof *tasks; i++) {
             if (argc < 2 || strstr(tasks[i].name, argv[1])) {
                 run_task(&tasks[i], *cpu);

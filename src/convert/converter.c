@@ -143,6 +143,8 @@ static onda_status set_up(onda_converter *converter, const onda_converter_option
     ONDA_TRY(set_up_ditherer(converter, &options, error));
     ONDA_TRY(onda_packer_init(&converter->unpacker, converter->kernels, ins, error));
     ONDA_TRY(onda_packer_init(&converter->packer, converter->kernels, outs, error));
+    /* So far below the last bit, cutting is as good as rounding, and quicker. */
+    converter->packer.truncate = ONDA_SAMPLE_BITS(options.out.format) <= 16;
     if (plan.fft_count > 0 || plan.has_polyphase) {
         ONDA_TRY(onda_resampler_create(&converter->resampler, &plan, converter->kernels,
                                        ins < outs ? ins : outs, error));

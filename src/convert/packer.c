@@ -126,12 +126,23 @@ static void *plane_of(onda_sample_format format, const void *audio, int channel)
     return format & ONDA_PLANAR ? ((void *const *)audio)[channel] : (void *)audio;
 }
 
+static bool is_pairs(const onda_packer *packer, onda_sample_format format)
+{
+    return packer->channels == 2 && format == ONDA_S16 && ONDA_LITTLE_ENDIAN == 0;
+}
+
 void onda_unpack(const onda_packer *packer, void *const *planes, size_t plane_offset,
                  onda_sample_format format, const void *audio, size_t audio_offset, size_t frames)
 {
     size_t channels = (size_t)packer->channels;
     size_t bytes = ONDA_SAMPLE_BYTES(format);
     size_t real_bytes = packer->kernels->real_bytes;
+    if (is_pairs(packer, format)) {
+        packer->kernels->samples->from_pairs(onda_at(planes[0], plane_offset, real_bytes),
+                                             onda_at(planes[1], plane_offset, real_bytes),
+                                             onda_at(audio, 2 * audio_offset, bytes), frames);
+        return;
+    }
     bool apart = format & ONDA_PLANAR || channels == 1;
     size_t tile_frames = apart ? packer->tile_samples : packer->tile_samples / channels;
     for (size_t done = 0; done < frames; done += tile_frames) {
@@ -161,6 +172,12 @@ size_t onda_pack(const onda_packer *packer, onda_sample_format format, void *aud
     size_t real_bytes = packer->kernels->real_bytes;
     bool apart = format & ONDA_PLANAR || channels == 1;
     size_t tile_frames = apart ? packer->tile_samples : packer->tile_samples / channels;
+    if (is_pairs(packer, format) &&
+        packer->kernels->samples->to_pairs(
+            onda_at(audio, 2 * audio_offset, bytes), onda_at(planes[0], plane_offset, real_bytes),
+            onda_at(planes[1], plane_offset, real_bytes), frames, packer->truncate)) {
+        return 0;
+    }
     size_t clipped = 0;
     for (size_t done = 0; done < frames; done += tile_frames) {
         size_t count = onda_min(frames - done, tile_frames);

@@ -39,6 +39,10 @@ typedef struct onda_sample_kernels {
     /* Goes to 32 bits, then rounds halves upward to the type's bits. Saturates, and turns a NaN to
      * silence. Returns how many samples were beyond full scale or NaN. */
     size_t (*to_integer)(void *out, const void *in, size_t count, const onda_integer_type *type);
+    /* Stereo 16-bit frames in one step, on a little-endian machine. to_pairs does as to_integer,
+     * but gives up and returns false if any sample comes near full scale, or there are few. */
+    void (*from_pairs)(void *left, void *right, const void *in, size_t frames);
+    bool (*to_pairs)(void *out, const void *left, const void *right, size_t frames, bool truncate);
     /* From and to the other floating-point type: double for the float kernels, and so on. */
     void (*from_other)(void *out, const void *in, size_t count);
     void (*to_other)(void *out, const void *in, size_t count);

@@ -11,13 +11,24 @@ static bool begins_with_id(const onda_cursor *cursor)
     return printable;
 }
 
+/* Some writers leave the padding out, and some pad with a letter. */
+static bool has_padding(onda_cursor next)
+{
+    static const char *const vital[] = {"fmt ", "data", "COMM", "SSND"};
+    for (size_t i = 0; i < ONDA_COUNT(vital); i++) {
+        if (onda_has_magic(&next, 1, vital[i], 4)) {
+            return true;
+        }
+    }
+    return !begins_with_id(&next);
+}
+
 onda_status onda_chunk_next(onda_file *file, onda_chunk *chunk, onda_error *error)
 {
     onda_cursor next = {.big_endian = chunk->big_endian};
     ONDA_TRY(onda_stream_seek(file->stream, chunk->start + chunk->size, error));
     ONDA_TRY(onda_stream_peek(file->stream, 8 + (size_t)(chunk->size % 2), &next, error));
-    /* Some writers leave out the padding. */
-    size_t padding = chunk->size % 2 == 1 && !begins_with_id(&next) ? 1 : 0;
+    size_t padding = chunk->size % 2 == 1 && has_padding(next) ? 1 : 0;
     onda_get_bytes(&next, padding);
     memset(chunk->id, 0, sizeof chunk->id);
     if (next.left >= 8) {

@@ -4,7 +4,9 @@
 
 #include "support/support.h"
 
-#define RATES(from, to) .size = sizeof(onda_converter_options), .in = {ONDA_F64, 1, 0, from}, .out = {ONDA_F64, 1, 0, to}
+#define RATES(from, to)                                                                            \
+    .size = sizeof(onda_converter_options), .in = {ONDA_F64, 1, 0, from},                          \
+    .out = {ONDA_F64, 1, 0, to}
 
 static inline onda_converter *create(const onda_converter_options *options)
 {
@@ -15,7 +17,8 @@ static inline onda_converter *create(const onda_converter_options *options)
 }
 
 /* A whole stream in one call. For free(). */
-static inline void *convert(const onda_converter_options *options, const void *in, size_t frames, size_t *made)
+static inline void *convert(const onda_converter_options *options, const void *in, size_t frames,
+                            size_t *made)
 {
     onda_converter *converter = create(options);
     size_t room = (size_t)((double)frames * options->out.rate / options->in.rate) + 2;
@@ -67,7 +70,9 @@ static inline tone_fit fit_tone(const double *y, size_t frames, double frequency
     double rest = 0;
     double all = 0;
     for (size_t i = frames / 4; i < frames * 3 / 4; i++) {
-        rest += pow(y[i] - a * tone_at(frequency * (double)i) - b * tone_at(frequency * (double)i + 0.25), 2);
+        rest += pow(y[i] - a * tone_at(frequency * (double)i) -
+                        b * tone_at(frequency * (double)i + 0.25),
+                    2);
         all += y[i] * y[i];
     }
     double tone_energy = 0.125 * (double)frames / 2;

@@ -16,7 +16,8 @@ static tone_fit measure(const onda_converter_options *options, double share, dou
     return fit;
 }
 
-static void assert_clean(const onda_converter_options *o, double share, double rejection_db, double low_frames)
+static void assert_clean(const onda_converter_options *o, double share, double rejection_db,
+                         double low_frames)
 {
     tone_fit fit = measure(o, share, low_frames);
     double dirt_db = share < 1 ? fit.rest_db : fit.all_db;
@@ -27,8 +28,9 @@ static void assert_clean(const onda_converter_options *o, double share, double r
 static void each_quality_is_flat_clean_and_on_time(void **state)
 {
     (void)state;
-    static const double rates[][2] = {{44100, 48000}, {48000, 44100}, {48000, 16000}, {44100, 16000}, {8000, 48000},
-                                      {44100, 44101}, {48000, 11025.5}, {22050, 44100}};
+    static const double rates[][2] = {{44100, 48000},   {48000, 44100}, {48000, 16000},
+                                      {44100, 16000},   {8000, 48000},  {44100, 44101},
+                                      {48000, 11025.5}, {22050, 44100}};
     static const double rejections_db[] = {125, 170, 100, 100};
     for (size_t r = 0; r < COUNT(rates); r++) {
         for (onda_quality quality = 0; quality <= ONDA_QUALITY_LOW; quality++) {
@@ -103,7 +105,10 @@ static void minimum_phase_has_no_pre_echo(void **state)
 static void the_ends_are_as_if_silence_lay_beyond(void **state)
 {
     (void)state;
-    enum { SILENCE = 4410, SOUND = 882 };
+    enum {
+        SILENCE = 4410,
+        SOUND = 882
+    };
     static const double rates[] = {48000, 44110, 1000};
     double *in = allocate(2 * SILENCE + SOUND, sizeof *in);
     uint64_t seed = 1;
@@ -127,9 +132,11 @@ static void the_ends_are_as_if_silence_lay_beyond(void **state)
 static void low_latency_is_under_2_ms_and_100_db_clean(void **state)
 {
     (void)state;
-    static const double rates[][2] = {{44100, 48000}, {48000, 44100}, {8000, 48000}, {48000, 16000}, {22050, 48001}, {96000, 48000}};
+    static const double rates[][2] = {{44100, 48000}, {48000, 44100}, {8000, 48000},
+                                      {48000, 16000}, {22050, 48001}, {96000, 48000}};
     for (size_t r = 0; r < COUNT(rates); r++) {
-        onda_converter_options o = {RATES(rates[r][0], rates[r][1]), .quality = ONDA_QUALITY_LOW_LATENCY};
+        onda_converter_options o = {RATES(rates[r][0], rates[r][1]),
+                                    .quality = ONDA_QUALITY_LOW_LATENCY};
         double nyquist = fmin(o.in.rate, o.out.rate) / 2;
         double top = fmin(20000 / nyquist, 0.999);
         for (int step = 1; step <= 8; step++) {

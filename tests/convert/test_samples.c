@@ -1,7 +1,10 @@
 /* Sample formats, mixing, dither and bad options. */
 #include "convert/harness.h"
 
-enum { FRAMES = 333, CHANNELS = 3 };
+enum {
+    FRAMES = 333,
+    CHANNELS = 3
+};
 
 static void check_integer_format(int bits, size_t bytes, onda_sample_format flags, uint64_t *seed)
 {
@@ -27,7 +30,8 @@ static void check_integer_format(int bits, size_t bytes, onda_sample_format flag
         assert_int_equal(planes[0][big ? bytes - 1 - b : b], word >> 8 * b & 0xff);
     }
     size_t made = 0;
-    double *back = convert(&(onda_converter_options){sizeof o, .in = o.out, .out = o.in}, stored, FRAMES, &made);
+    double *back = convert(&(onda_converter_options){sizeof o, .in = o.out, .out = o.in}, stored,
+                           FRAMES, &made);
     assert_memory_equal(back, in, sizeof in);
     free(back);
 }
@@ -81,7 +85,8 @@ static void a_map_and_a_new_matrix_apply_while_running(void **state)
     double matrix[9] = {1, 1, 1, 0, 0, 0, 0, -2, 0};
     assert_ok(onda_converter_set_matrix(converter, matrix, &error));
     matrix[5] = NAN;
-    assert_fails(onda_converter_set_matrix(converter, matrix, &error), ONDA_ERROR_ARGUMENT, "input 2 in output 1");
+    assert_fails(onda_converter_set_matrix(converter, matrix, &error), ONDA_ERROR_ARGUMENT,
+                 "input 2 in output 1");
     onda_converter_get_matrix(converter, matrix);
     onda_converter_process(converter, in, 1, NULL, out, 1);
     assert_true(matrix[5] == 0 && out[0] == 6 && out[1] == 0 && out[2] == -6);
@@ -91,7 +96,9 @@ static void a_map_and_a_new_matrix_apply_while_running(void **state)
 static void dither_has_its_stated_level_and_only_where_precision_is_lost(void **state)
 {
     (void)state;
-    enum { LONG = 40000 };
+    enum {
+        LONG = 40000
+    };
     static double in[LONG];
     static const double variances[] = {0.25, 0, 0.1875, 0.25}; /* A quarter of a step above 0. */
     for (size_t i = 0; i < LONG; i++) {
@@ -146,10 +153,12 @@ static void impossible_options_are_named(void **state)
     onda_converter *converter = NULL;
     onda_error error;
     for (size_t i = 0; i < COUNT(cases); i++) {
-        assert_fails(onda_converter_create(&converter, &cases[i].options, &error), ONDA_ERROR_ARGUMENT, cases[i].words);
+        assert_fails(onda_converter_create(&converter, &cases[i].options, &error),
+                     ONDA_ERROR_ARGUMENT, cases[i].words);
     }
-    assert_fails(onda_layout_matrix(ONDA_FRONT_LEFT, ONDA_LAYOUT_MONO, NULL, (double[1]){0}, &error),
-                 ONDA_ERROR_UNSUPPORTED, "half of a pair");
+    assert_fails(
+        onda_layout_matrix(ONDA_FRONT_LEFT, ONDA_LAYOUT_MONO, NULL, (double[1]){0}, &error),
+        ONDA_ERROR_UNSUPPORTED, "half of a pair");
 }
 
 int main(void)

@@ -1,10 +1,14 @@
-/* Each kernel against plain C, for every instruction set that the processor has, in both precisions. */
+/* Each kernel against plain C, for every instruction set that the processor has, in both
+ * precisions. */
 #include "base/planes.h"
 #include "dsp/fft.h"
 #include "dsp/noise.h"
 #include "support/support.h"
 
-enum { PLANES = 12, LENGTH = 7200 };
+enum {
+    PLANES = 12,
+    LENGTH = 7200
+};
 
 static const onda_kernels *k;
 static void **plane; /* Filled with random reals. */
@@ -46,7 +50,8 @@ static void check_fft_size(size_t size)
             re += AT(0, t) * cos(angle) - AT(1, t) * sin(angle);
             im += AT(0, t) * sin(angle) + AT(1, t) * cos(angle);
         }
-        assert_near(hypot(AT(2, bin) - re / 2, AT(3, bin) - im / 2), 0, 100 * epsilon * sqrt((double)size));
+        assert_near(hypot(AT(2, bin) - re / 2, AT(3, bin) - im / 2), 0,
+                    100 * epsilon * sqrt((double)size));
     }
     onda_fft_inverse(&fft, spectrum, (onda_split){plane[6], plane[7]}, work);
     for (size_t t = 0; t < size; t++) {
@@ -58,7 +63,8 @@ static void check_fft_size(size_t size)
 
 static void fft_equals_the_dft(void)
 {
-    static const size_t rows[] = {16, 18, 20, 21, 24, 25, 28, 35, 36, 42, 49, 64, 98, 100, 144, 147, 160, 196, 256, 294, 441};
+    static const size_t rows[] = {16, 18, 20,  21,  24,  25,  28,  35,  36,  42, 49,
+                                  64, 98, 100, 144, 147, 160, 196, 256, 294, 441};
     for (size_t i = 0; i < COUNT(rows); i++) {
         check_fft_size(rows[i] * k->lanes);
     }
@@ -76,13 +82,15 @@ static void spectra_multiply(void)
     }
 }
 
-static void check_integers(onda_integer_type type, const double *edges, size_t edge_count, size_t clips)
+static void check_integers(onda_integer_type type, const double *edges, size_t edge_count,
+                           size_t clips)
 {
     const size_t count = 203;
     double steps = ldexp(1, type.bits - 1);
     for (size_t i = 0; i < count; i++) {
         double tie = (floor(AT(3, i) * steps) + 0.5) / steps;
-        onda_set_real(k, plane[0], i, i < edge_count ? edges[i] : (i % 2 ? tie : AT(3, i) * fabs(AT(4, i))));
+        onda_set_real(k, plane[0], i,
+                      i < edge_count ? edges[i] : (i % 2 ? tie : AT(3, i) * fabs(AT(4, i))));
     }
     char *stored = (char *)plane[1] + 1;
     assert_int_equal(k->samples->to_integer(stored, plane[0], count, &type), clips);
@@ -90,20 +98,48 @@ static void check_integers(onda_integer_type type, const double *edges, size_t e
     for (size_t i = 0; i < count; i++) {
         double x = isnan(AT(0, i)) ? 0 : fmax(fmin(AT(0, i), 1), -1) * 0x1p31;
         x = (type.truncate ? trunc(x) : round(x)) * 0x1p-31;
-        assert_near(AT(2, i), fmin(floor(x * steps + 0.5), steps - 1) / steps, type.bits > 24 ? epsilon : 0);
+        assert_near(AT(2, i), fmin(floor(x * steps + 0.5), steps - 1) / steps,
+                    type.bits > 24 ? epsilon : 0);
     }
 }
 
 static void integers_round_saturate_and_count_clipping(void)
 {
-    const double edges[] = {1, -1, 0.9999999, 0, -0x1p-16 - 0x1p-33, 0x1p-16 - 0x1p-33, 1.001, -7, HUGE_VAL, NAN};
+    const double edges[] = {1,     -1, 0.9999999, 0,  -0x1p-16 - 0x1p-33, 0x1p-16 - 0x1p-33,
+                            1.001, -7, HUGE_VAL,  NAN};
     for (int bits = 1; bits <= 32; bits++) {
         size_t bytes = bits <= 8 ? 1 : (bits <= 16 ? 2 : 4);
         for (int kind = 0; kind < 8; kind++) {
-            onda_integer_type type = {bytes, bits, kind & 1 ? 8 * (int)bytes - bits : 0, kind & 2, kind & 4};
+            onda_integer_type type = {bytes, bits, kind & 1 ? 8 * (int)bytes - bits : 0, kind & 2,
+                                      kind & 4};
             check_integers(type, edges, COUNT(edges), 4);
             check_integers(type, edges, 6, 0);
         }
+    }
+}
+
+static void stereo_pairs_equal_the_general_way(void)
+{
+    const size_t frames = 77;
+    const int16_t *general = plane[3];
+    for (int truncate = 0; truncate < 2; truncate++) {
+        onda_integer_type type = {2, 16, 0, false, truncate};
+        for (size_t i = 0; i < 2 * frames; i++) {
+            onda_set_real(k, plane[i % 2], i / 2, i == 5 ? 0x1p-16 - 0x1p-33 : AT(9, i) * 0.999);
+        }
+        assert_true(k->samples->to_pairs(plane[4], plane[0], plane[1], frames, truncate));
+        k->samples->interleave(plane[2], (const void *const *)plane, 0, 2, frames);
+        k->samples->to_integer(plane[3], plane[2], 2 * frames, &type);
+        assert_memory_equal(plane[4], general, 4 * frames);
+    }
+    k->samples->from_pairs(plane[0], plane[1], general, frames);
+    for (size_t i = 0; i < 2 * frames; i++) {
+        assert_near(AT(i % 2, i / 2), general[i] / 32768.0, 0);
+    }
+    const double risky[] = {0.99999, -3, NAN};
+    for (size_t i = 0; i < COUNT(risky); i++) {
+        onda_set_real(k, plane[1], frames - 1, risky[i]);
+        assert_false(k->samples->to_pairs(plane[4], plane[0], plane[1], frames, true));
     }
 }
 
@@ -136,7 +172,8 @@ static void samples_change_places_exactly(void)
         assert_memory_equal(plane[2], bytes, 3 * frames);
         for (size_t i = 0; i < frames; i++) {
             assert_int_equal(((uint32_t *)plane[1])[i] & 0xffffff,
-                             bytes[3 * i + 2 * big] | bytes[3 * i + 1] << 8 | bytes[3 * i + 2 - 2 * big] << 16);
+                             bytes[3 * i + 2 * big] | bytes[3 * i + 1] << 8 |
+                                 bytes[3 * i + 2 - 2 * big] << 16);
         }
     }
 }
@@ -175,7 +212,8 @@ static void check_filter(onda_fir_table table)
     for (size_t i = 0; i < COUNT(positions); i++) {
         positions[i] = random_bits(&seed) >> 24;
     }
-    k->fir->interpolate(&table, positions, COUNT(positions), (const void *const *)plane, plane + 3, 2, 3);
+    k->fir->interpolate(&table, positions, COUNT(positions), (const void *const *)plane, plane + 3,
+                        2, 3);
     for (size_t i = 0; i < 3 * COUNT(positions); i++) {
         double phase = (double)(uint32_t)positions[i / 3] * 0x1p-32 * table.phases;
         size_t row = (size_t)phase * table.taps * (size_t)(table.order + 1);
@@ -203,7 +241,13 @@ static void polyphase_filters_are_dot_products(void)
     assert_near(AT(3, 1), sum, 32 * epsilon);
 }
 
-#define ON_EACH_SET(check) {#check, for_each_set, NULL, NULL, &(void (*)(void)){check}}
+#define ON_EACH_SET(check)                                                                         \
+    {                                                                                              \
+#check, for_each_set, NULL, NULL, &(void (*)(void))                                        \
+        {                                                                                          \
+            check                                                                                  \
+        }                                                                                          \
+    }
 
 int main(void)
 {
@@ -211,6 +255,7 @@ int main(void)
         ON_EACH_SET(fft_equals_the_dft),
         ON_EACH_SET(spectra_multiply),
         ON_EACH_SET(integers_round_saturate_and_count_clipping),
+        ON_EACH_SET(stereo_pairs_equal_the_general_way),
         ON_EACH_SET(samples_change_places_exactly),
         ON_EACH_SET(mixes_peaks_and_dither_follow_their_formulas),
         ON_EACH_SET(polyphase_filters_are_dot_products),

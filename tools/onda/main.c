@@ -3,9 +3,11 @@
 #include "facts.h"
 
 #include <errno.h>
+#include <malloc.h>
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/mman.h>
 #include <sys/resource.h>
 #include <time.h>
 #include <unistd.h>
@@ -23,6 +25,25 @@ typedef struct job {
 static void on_signal(int number)
 {
     stop = number;
+}
+
+/* On a short clip, faulting in a few hundred pages one at a time takes longer than the work. This
+ * has the heap go on in one huge page, where the system has them: it grows the heap, marks an
+ * aligned stretch, and gives back all from there on. Returns the rest, for free(). */
+static void *prepare_heap(void)
+{
+#ifdef M_MMAP_THRESHOLD
+    const size_t huge = (size_t)2 << 20;
+    mallopt(M_MMAP_THRESHOLD, 4 * (int)huge);
+    mallopt(M_TRIM_THRESHOLD, 4 * (int)huge);
+    char *block = malloc(2 * huge);
+    size_t gap = huge - (uintptr_t)block % huge;
+    bool marked = block && madvise(block + gap, huge, MADV_HUGEPAGE) == 0;
+    void *rest = realloc(block, marked ? gap : 1);
+    return rest ? rest : block;
+#else
+    return NULL;
+#endif
 }
 
 /* The first Ctrl-C ends the input and keeps what has come; the second kills. */
@@ -149,6 +170,7 @@ static int run_job(job *work)
 
 static int run_sox(console *to, int argc, char **argv)
 {
+    void *heap_gap = prepare_heap();
     arguments given = {.console = to};
     job work = {.arguments = &given};
     int status = parse_arguments(&given, argc, argv);
@@ -164,6 +186,7 @@ static int run_sox(console *to, int argc, char **argv)
     onda_stream_close(work.standard_output);
     free(work.readers);
     free(given.files);
+    free(heap_gap);
     return status;
 }
 

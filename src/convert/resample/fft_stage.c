@@ -200,9 +200,11 @@ static void lay_out_blocks(fft_stage *stage, const onda_fft_stage_plan *plan, si
     stage->hop_in = (*multiple - periods) * down;
     stage->hop_out = (*multiple - periods) * up;
 
-    size_t early_periods = (stage->margin_out + plan->lead + up - 1) / up;
+    /* Sound reaches back by this filter, and by less through those before it. */
+    stage->base.lead = onda_min(plan->lead, 2 * stage->margin_out);
+    size_t early_periods = (stage->margin_out + stage->base.lead + up - 1) / up;
     stage->base.history = early_periods * down;
-    stage->surplus = early_periods * up - stage->margin_out - plan->lead;
+    stage->surplus = early_periods * up - stage->margin_out - stage->base.lead;
     stage->base.capacity = *multiple * down + stage->hop_in;
 }
 

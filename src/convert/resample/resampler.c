@@ -82,8 +82,8 @@ void onda_resampler_reset(onda_resampler *resampler)
         stage->filled = 0;
         stage->ready = 0;
         stage->type->reset(stage);
+        feed_silence(stage, stage->history - (i > 0 ? resampler->stages[i - 1]->lead : 0));
     }
-    feed_silence(resampler->stages[0], resampler->stages[0]->history);
     resampler->frames_in = 0;
     resampler->frames_out = 0;
     resampler->ratio_changed = false;

@@ -28,6 +28,7 @@ struct onda_stage {
     const onda_kernels *kernels;
     int channels;
     size_t history; /* The frames before 0 with which its input starts. */
+    size_t lead;    /* Those with which its output starts. Any before them are silent. */
     void **input;
     size_t capacity;
     size_t filled;

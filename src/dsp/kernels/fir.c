@@ -62,17 +62,19 @@ TEMPLATE vec sum_blocks(vec *parts)
     return parts[0];
 }
 
-/* Adds one vector of taps to the sums of BLOCK_LANES outputs, or starts those sums. */
-TEMPLATE void take_taps(vec sums[2][BLOCK_LANES], const real *rows, size_t taps, const places *at,
-                        size_t first, const real *const *in, size_t tap, int order, int channels,
-                        bool starting)
+/* Leaves in each channel's sums[c][index] the products of one frame, still spread over the lanes.
+ */
+TEMPLATE void take_taps(vec sums[2][BLOCK_LANES], int index, const real *row, size_t taps, real x,
+                        const real *const *in, size_t start, int order, int channels)
 {
-    UNROLLED_FOR (int i = 0; i < BLOCK_LANES; i++) {
-        size_t frame = first + (size_t)i;
-        vec weights = coefficients(rows + at->row[frame] + tap, taps, at->x[frame], order);
+    vec weights = coefficients(row, taps, x, order);
+    UNROLLED_FOR (int c = 0; c < channels; c++) {
+        sums[c][index] = weights * load(in[c] + start);
+    }
+    for (size_t tap = LANES; tap < taps; tap += LANES) {
+        weights = coefficients(row + tap, taps, x, order);
         UNROLLED_FOR (int c = 0; c < channels; c++) {
-            vec product = weights * load(in[c] + at->start[frame] + tap);
-            sums[c][i] = starting ? product : sums[c][i] + product;
+            sums[c][index] += weights * load(in[c] + start + tap);
         }
     }
 }
@@ -85,9 +87,10 @@ TEMPLATE void filter(const real *rows, size_t taps, const places *at, size_t cou
         UNROLLED_FOR (int b = 0; b < BLOCKS; b++) {
             size_t first = frame + (size_t)b * BLOCK_LANES;
             vec sums[2][BLOCK_LANES];
-            take_taps(sums, rows, taps, at, first, in, 0, order, channels, true);
-            for (size_t tap = LANES; tap < taps; tap += LANES) {
-                take_taps(sums, rows, taps, at, first, in, tap, order, channels, false);
+            UNROLLED_FOR (int i = 0; i < BLOCK_LANES; i++) {
+                size_t place = first + (size_t)i;
+                take_taps(sums, i, rows + at->row[place], taps, at->x[place], in, at->start[place],
+                          order, channels);
             }
             UNROLLED_FOR (int c = 0; c < channels; c++) {
                 blocks[c][b] = sum_in_blocks(sums[c]);

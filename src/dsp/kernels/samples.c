@@ -9,6 +9,9 @@ typedef other_real loose_other __attribute__((aligned(1), may_alias));
 
 #define FULL_SCALE_32 ((real)2147483648.0)
 
+/* The real next below one half. Adding it away from zero, and then cutting, rounds. */
+#define NEARLY_HALF (ONDA_REAL_BITS == 32 ? (real)0x1.fffffep-2 : (real)0x1.fffffffffffffp-2)
+
 TEMPLATE uint32_t get_word(const void *words, size_t i, size_t bytes)
 {
     if (bytes == 1) {
@@ -68,10 +71,9 @@ static void from_integer(void *out, const void *in, size_t count, const onda_int
 TEMPLATE size_t to_words(void *restrict out, const loose_real *restrict in, size_t count,
                          onda_integer_type type)
 {
-    /* The reals next below one half and 2^31. Adding the first, then cutting, rounds. */
-    const real half = ONDA_REAL_BITS == 32 ? (real)0x1.fffffep-2 : (real)0x1.fffffffffffffp-2;
+    /* The greatest real that fits 32 bits. */
     const real top = ONDA_REAL_BITS == 32 ? (real)0x1.fffffep30 : (real)0x1.fffffffcp30;
-    real bias = type.truncate ? 0 : half;
+    real bias = type.truncate ? 0 : NEARLY_HALF;
     int dropped = 32 - type.bits;
     int round_shift = dropped ? dropped - 1 : 0;
     int32_t round_bit = dropped ? 1 : 0;
@@ -103,6 +105,59 @@ static size_t to_integer(void *out, const void *in, size_t count, const onda_int
         return to_words(out, in, count, sized(type, 2));
     }
     return to_words(out, in, count, sized(type, 4));
+}
+
+/* A frame is one 32-bit word, so shifts and masks part and join the channels with no shuffle. */
+static void from_pairs(void *restrict left, void *restrict right, const void *restrict in,
+                       size_t frames)
+{
+    for (size_t i = 0; i < frames; i++) {
+        uint32_t frame = ((const loose_32 *)in)[i];
+        ((loose_real *)left)[i] = (real)(int32_t)(frame << 16) * (1 / FULL_SCALE_32);
+        ((loose_real *)right)[i] = (real)(int32_t)(frame & 0xffff0000U) * (1 / FULL_SCALE_32);
+    }
+}
+
+/* Vectors of 32-bit words with a real's lanes, and of integers as wide as a real. */
+typedef int32_t word_vec __attribute__((vector_size(4 * LANES)));
+typedef uint32_t frame_vec __attribute__((vector_size(4 * LANES), aligned(1), may_alias));
+typedef real_bits bits_vec __attribute__((vector_size(ONDA_VECTOR_BYTES)));
+
+/* The sample in the high half of each word. The top bit of *over is set from 1 - 2^-15 up. */
+TEMPLATE frame_vec high_halves(vec x, bits_vec *over, bool truncate)
+{
+    bits_vec bits = (bits_vec)x;
+    *over |= (bits_vec)splat((real)(1 - 0x1p-15)) - (bits & MAGNITUDE_MASK);
+    x *= FULL_SCALE_32;
+    if (!truncate) {
+        x += (vec)((bits & ~MAGNITUDE_MASK) | (bits_vec)splat(NEARLY_HALF));
+    }
+    return (frame_vec) __builtin_convertvector(x, word_vec) + 0x8000U;
+}
+
+TEMPLATE bool join_pairs(loose_32 *out, const real *left, const real *right, size_t frames,
+                         bool truncate)
+{
+    bits_vec over = {0};
+    for (size_t next = 0; next < frames; next += LANES) {
+        size_t at = next + LANES <= frames ? next : frames - LANES;
+        *(frame_vec *)(out + at) = high_halves(load(left + at), &over, truncate) >> 16 |
+                                   (high_halves(load(right + at), &over, truncate) & 0xffff0000U);
+    }
+    real_bits any = 0;
+    UNROLLED_FOR (int lane = 0; lane < LANES; lane++) {
+        any |= over[lane];
+    }
+    return any >= 0;
+}
+
+static bool to_pairs(void *out, const void *left, const void *right, size_t frames, bool truncate)
+{
+    if (frames < LANES) {
+        return false;
+    }
+    return truncate ? join_pairs(out, left, right, frames, true)
+                    : join_pairs(out, left, right, frames, false);
 }
 
 static void from_other(void *restrict out, const void *restrict in, size_t count)
@@ -308,6 +363,6 @@ static void narrow_24(void *out, const void *in, size_t count, bool big_endian)
 }
 
 const onda_sample_kernels KERNEL_TABLE(samples) = {
-    from_integer, to_integer, from_other, to_other,  deinterleave,
-    interleave,   swap_bytes, widen_24,   narrow_24,
+    from_integer, to_integer, from_pairs, to_pairs, from_other, to_other,
+    deinterleave, interleave, swap_bytes, widen_24, narrow_24,
 };

@@ -13,16 +13,26 @@
 
 /* Functions whose arguments are constants at each call, so that their loops and branches vanish. */
 #define TEMPLATE static inline __attribute__((always_inline))
+#if defined(__OPTIMIZE__) && !defined(__SANITIZE_ADDRESS__)
 #define UNROLLED_FOR _Pragma("GCC unroll 32") for
+#else
+#define UNROLLED_FOR for /* Checked code would take minutes to compile. */
+#endif
 
 #if ONDA_REAL_BITS == 32
 typedef float real;
 typedef double other_real;
+typedef int32_t real_bits __attribute__((may_alias));
+#define MAGNITUDE_MASK INT32_MAX
+#define MANTISSA_BITS 23
 #define magnitude __builtin_fabsf
 #define with_sign_of __builtin_copysignf
 #else
 typedef double real;
 typedef float other_real;
+typedef int64_t real_bits __attribute__((may_alias));
+#define MAGNITUDE_MASK INT64_MAX
+#define MANTISSA_BITS 52
 #define magnitude __builtin_fabs
 #define with_sign_of __builtin_copysign
 #endif

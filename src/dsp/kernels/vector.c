@@ -2,8 +2,6 @@
 #include "dsp/kernels/simd.h"
 #include "dsp/noise.h"
 
-#include <float.h>
-
 /* The last few samples of an array go through the same vector code as the rest, so that a sample's
  * value cannot depend on where a block happens to end. */
 TEMPLATE vec load_some(const loose_real *from, size_t count)
@@ -78,16 +76,6 @@ static void mix(void *out, const void *const *planes, size_t offset, const onda_
         mix_some(out, planes, offset, terms + done, TERMS_AT_ONCE, true, count);
     }
 }
-
-#if ONDA_REAL_BITS == 32
-typedef int32_t real_bits __attribute__((may_alias));
-#define MAGNITUDE_MASK INT32_MAX
-#define MANTISSA_BITS (FLT_MANT_DIG - 1)
-#else
-typedef int64_t real_bits __attribute__((may_alias));
-#define MAGNITUDE_MASK INT64_MAX
-#define MANTISSA_BITS (DBL_MANT_DIG - 1)
-#endif
 
 /* Magnitudes are in the same order as their bits, and a maximum of integers vectorises. */
 static double peak(const void *in, size_t count)
