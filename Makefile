@@ -17,7 +17,10 @@ all:
 	$(call build)
 
 demo: all
-	@examples/demo $(BUILD)/bin/onda $(BUILD)/demo
+	@mkdir -p $(BUILD)/demo
+	$(BUILD)/examples/chord $(BUILD)/demo/chord.flac
+	$(BUILD)/bin/onda $(BUILD)/demo/chord.flac -r 16000 -c 1 $(BUILD)/demo/chord.wav norm -1
+	$(BUILD)/bin/onda --i $(BUILD)/demo/chord.flac $(BUILD)/demo/chord.wav
 
 test:
 	@scripts/packages build test

@@ -62,8 +62,10 @@ onda_status onda_chunk_doubt_size(onda_file *file, int64_t *size, onda_error *er
         onda_cursor next = {0};
         ONDA_TRY(onda_stream_peek(file->stream, 8, &next, error));
         if (next.left > 0 && !begins_with_id(&next)) {
-            onda_warn_file(file, "%s", "its header was never finished, so it is read to its end");
             *size = ONDA_UNKNOWN_LENGTH;
+        }
+        if (*size != 0 && file->stream->seekable) {
+            onda_warn_file(file, "%s", "its header was never finished, so it is read to its end");
         }
     } else if ((is_placeholder(*size) && !exact) || wrapped) {
         *size = ONDA_UNKNOWN_LENGTH;

@@ -157,7 +157,7 @@ static int survey_file(console *to, survey *all, const char *path)
         all->files++;
         all->frames += (double)frames_of(info);
         all->seconds += seconds_of(info);
-        all->any_unknown |= info->signal.frames < 0;
+        all->any_unknown |= frames_of(info) == 0;
     }
     onda_reader_close(reader);
     onda_stream_close(options.stream);
@@ -215,7 +215,7 @@ int run_soxi(console *to, int argc, char **argv)
     }
     if (all.flag && all.total) {
         put_duration(all.flag, all.any_unknown ? 0 : all.frames, all.any_unknown ? 0 : all.seconds);
-    } else if (!all.flag && all.files > 1 && !all.any_unknown && all.seconds > 0) {
+    } else if (!all.flag && all.files > 1 && !all.any_unknown) {
         printf("Total Duration of %d files: ", all.files);
         put_duration('d', 0, all.seconds);
     }
