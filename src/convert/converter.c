@@ -247,8 +247,21 @@ static void give_out(onda_converter *converter, void *out, size_t offset, onda_s
                                     read_only(from), from.offset, from.frames);
 }
 
+/* Whether interleaved reals only change type, so that there is no need to part the channels. */
+static bool only_packs(const onda_converter *converter)
+{
+    return converter->in.format == (onda_real_format(converter->kernels) & ~ONDA_PLANAR) &&
+           !(converter->out.format & ONDA_PLANAR) && converter->mixer.is_identity &&
+           !dithers(converter);
+}
+
 static void convert_at_one_rate(onda_converter *converter, const void *in, void *out, size_t frames)
 {
+    if (only_packs(converter)) {
+        converter->clipped +=
+            onda_pack_interleaved(&converter->packer, converter->out.format, out, in, frames);
+        return;
+    }
     bool out_is_real = converter->out.format == onda_real_format(converter->kernels);
     for (size_t done = 0; done < frames; done += converter->tile_frames) {
         size_t count = onda_min(frames - done, converter->tile_frames);

@@ -126,6 +126,21 @@ static void *plane_of(onda_sample_format format, const void *audio, int channel)
     return format & ONDA_PLANAR ? ((void *const *)audio)[channel] : (void *)audio;
 }
 
+size_t onda_pack_interleaved(const onda_packer *packer, onda_sample_format format, void *audio,
+                             const void *reals, size_t frames)
+{
+    size_t samples = frames * (size_t)packer->channels;
+    size_t clipped = 0;
+    /* A regular format needs no tile; the limit only bounds what one clipped sample slows. */
+    size_t step = packer->tile_samples * (is_regular(format) ? 8 : 1);
+    for (size_t done = 0; done < samples; done += step) {
+        clipped += encode(packer, format, onda_at(audio, done, ONDA_SAMPLE_BYTES(format)),
+                          onda_at(reals, done, packer->kernels->real_bytes),
+                          onda_min(samples - done, step));
+    }
+    return clipped;
+}
+
 static bool is_pairs(const onda_packer *packer, onda_sample_format format)
 {
     return packer->channels == 2 && format == ONDA_S16 && ONDA_LITTLE_ENDIAN == 0;

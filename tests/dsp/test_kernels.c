@@ -114,6 +114,7 @@ static void integers_round_saturate_and_count_clipping(void)
                                       kind & 4};
             check_integers(type, edges, COUNT(edges), 4);
             check_integers(type, edges, 6, 0);
+            check_integers(type, edges + 3, 3, 0);
         }
     }
 }

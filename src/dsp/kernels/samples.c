@@ -96,8 +96,82 @@ TEMPLATE size_t to_words(void *restrict out, const loose_real *restrict in, size
     return clipped;
 }
 
+/* Most audio stays clear of full scale, so it is first tried with no clamping. */
+
+/* Vectors of 32-bit words with a real's lanes, of their halves, and of integers as wide as a real.
+ */
+typedef int32_t word_vec __attribute__((vector_size(4 * LANES), aligned(1), may_alias));
+typedef uint32_t frame_vec __attribute__((vector_size(4 * LANES)));
+typedef uint16_t half_vec __attribute__((vector_size(4 * LANES), aligned(1), may_alias));
+typedef real_bits bits_vec __attribute__((vector_size(ONDA_VECTOR_BYTES)));
+
+/* Each pattern gives the two halves that make word i of the result. */
+#define SHUFFLE_HALVES(a, b, pattern) __builtin_shufflevector(a, b, EACH_LANE(pattern))
+#define HIGH_HALF (__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__)
+#define HIGH_HALVES(i) (4 * (i) + HIGH_HALF), (4 * (i) + 2 + HIGH_HALF)
+#define ALTERNATE_HALVES(i) (2 * (i)), (2 * LANES + 2 * (i) + 1)
+
+/* The sample in the high `bits`, 16 to 31, of each word. From a magnitude of about 1 - 2^-15 up,
+ * the product that goes into *over is at least 2, which sets the top bit of its exponent. */
+TEMPLATE frame_vec high_bits(vec x, int bits, bits_vec *over, bool truncate)
+{
+    *over |= (bits_vec)(x * (real)(2 + 0x1p-14));
+    x *= FULL_SCALE_32;
+    if (!truncate) {
+        x += (vec)(((bits_vec)x & ~MAGNITUDE_MASK) | (bits_vec)splat(NEARLY_HALF));
+    }
+    return (frame_vec) __builtin_convertvector(x, word_vec) + (1U << (31 - bits));
+}
+
+TEMPLATE bool all_safe(bits_vec over)
+{
+    real_bits any = 0;
+    UNROLLED_FOR (int lane = 0; lane < LANES; lane++) {
+        any |= over[lane];
+    }
+    return (any & (MAGNITUDE_MASK / 2 + 1)) == 0;
+}
+
+/* For signed integers of 16 to 31 bits. Returns the samples done: most, or none if any may clip. */
+TEMPLATE size_t to_words_unclamped(void *out, const loose_real *in, size_t count,
+                                   onda_integer_type type)
+{
+    bits_vec over = {0};
+    size_t at = 0;
+    for (; at + 2 * LANES <= count; at += 2 * LANES) {
+        frame_vec a = high_bits(load(in + at), type.bits, &over, type.truncate);
+        frame_vec b = high_bits(load(in + at + LANES), type.bits, &over, type.truncate);
+        if (type.bytes == 2) {
+            *(half_vec *)((loose_16 *)out + at) =
+                SHUFFLE_HALVES((half_vec)a, (half_vec)b, HIGH_HALVES);
+        } else {
+            word_vec *to = (word_vec *)((loose_32 *)out + at);
+            to[0] = (word_vec)((frame_vec)((word_vec)a >> (32 - type.bits)) << type.low_padding);
+            to[1] = (word_vec)((frame_vec)((word_vec)b >> (32 - type.bits)) << type.low_padding);
+        }
+    }
+    return all_safe(over) ? at : 0;
+}
+
+static size_t try_unclamped(void *out, const void *in, size_t count, const onda_integer_type *type)
+{
+    if (type->is_unsigned || type->bits < 16 || type->bits == 32) {
+        return 0;
+    }
+    if (type->bytes == 4) {
+        return to_words_unclamped(out, in, count, sized(type, 4));
+    }
+    return type->truncate
+               ? to_words_unclamped(out, in, count, (onda_integer_type){2, 16, .truncate = true})
+               : to_words_unclamped(out, in, count, (onda_integer_type){2, 16, .truncate = false});
+}
+
 static size_t to_integer(void *out, const void *in, size_t count, const onda_integer_type *type)
 {
+    size_t done = try_unclamped(out, in, count, type);
+    out = (char *)out + done * type->bytes;
+    in = (const loose_real *)in + done;
+    count -= done;
     if (type->bytes == 1) {
         return to_words(out, in, count, sized(type, 1));
     }
@@ -118,37 +192,21 @@ static void from_pairs(void *restrict left, void *restrict right, const void *re
     }
 }
 
-/* Vectors of 32-bit words with a real's lanes, and of integers as wide as a real. */
-typedef int32_t word_vec __attribute__((vector_size(4 * LANES)));
-typedef uint32_t frame_vec __attribute__((vector_size(4 * LANES), aligned(1), may_alias));
-typedef real_bits bits_vec __attribute__((vector_size(ONDA_VECTOR_BYTES)));
-
-/* The sample in the high half of each word. The top bit of *over is set from 1 - 2^-15 up. */
-TEMPLATE frame_vec high_halves(vec x, bits_vec *over, bool truncate)
-{
-    bits_vec bits = (bits_vec)x;
-    *over |= (bits_vec)splat((real)(1 - 0x1p-15)) - (bits & MAGNITUDE_MASK);
-    x *= FULL_SCALE_32;
-    if (!truncate) {
-        x += (vec)((bits & ~MAGNITUDE_MASK) | (bits_vec)splat(NEARLY_HALF));
-    }
-    return (frame_vec) __builtin_convertvector(x, word_vec) + 0x8000U;
-}
-
 TEMPLATE bool join_pairs(loose_32 *out, const real *left, const real *right, size_t frames,
                          bool truncate)
 {
     bits_vec over = {0};
-    for (size_t next = 0; next < frames; next += LANES) {
-        size_t at = next + LANES <= frames ? next : frames - LANES;
-        *(frame_vec *)(out + at) = high_halves(load(left + at), &over, truncate) >> 16 |
-                                   (high_halves(load(right + at), &over, truncate) & 0xffff0000U);
+    for (size_t at = 0; at < frames; at = frames - LANES) {
+        for (; at + LANES <= frames; at += LANES) {
+            half_vec low = (half_vec)(high_bits(load(left + at), 16, &over, truncate) >> 16);
+            half_vec high = (half_vec)high_bits(load(right + at), 16, &over, truncate);
+            *(half_vec *)(out + at) = SHUFFLE_HALVES(low, high, ALTERNATE_HALVES);
+        }
+        if (at == frames) {
+            break;
+        }
     }
-    real_bits any = 0;
-    UNROLLED_FOR (int lane = 0; lane < LANES; lane++) {
-        any |= over[lane];
-    }
-    return any >= 0;
+    return all_safe(over);
 }
 
 static bool to_pairs(void *out, const void *left, const void *right, size_t frames, bool truncate)

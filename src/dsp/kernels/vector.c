@@ -95,18 +95,19 @@ static double peak(const void *in, size_t count)
 TEMPLATE void dither_with(loose_real *out, const loose_real *in, size_t count, int bits,
                           onda_noise noise, uint32_t key, uint32_t first)
 {
-    /* At this size a real has no bits below 1, so adding it and taking it away rounds. */
-    const real rounder = (real)(INT64_C(3) << (MANTISSA_BITS - 1));
-    real steps = (real)(INT64_C(1) << (bits - 1));
-    real step = 1 / steps;
+    real step = 1 / (real)(INT64_C(1) << (bits - 1));
+    /* At this size a real has no bits below a step, so adding it and taking it away rounds. */
+    real rounder = (real)(INT64_C(3) << (MANTISSA_BITS - 1)) * step;
+    real top = 1 - step;
+    real bottom = -(top + step); /* Against a constant, GCC would not use the max instruction. */
     uint32_t frame = first;
     for (size_t i = 0; i < count; i++, frame++) {
         real x = in[i];
-        real y = x * steps + (real)onda_noise_at(noise, key, frame) * ((real)1 / ONDA_NOISE_UNIT);
+        real y = x + (real)onda_noise_at(noise, key, frame) * (step / ONDA_NOISE_UNIT);
         y = (y + rounder) - rounder;
-        y = y < steps - 1 ? y : steps - 1;
-        y = y > -steps ? y : -steps;
-        out[i] = magnitude(x) <= 1 ? y * step : x;
+        y = y < top ? y : top;
+        y = y > bottom ? y : bottom;
+        out[i] = magnitude(x) <= 1 ? y : x;
     }
 }
 
