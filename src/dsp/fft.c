@@ -8,15 +8,15 @@
 #include <stdlib.h>
 
 enum {
-    LARGEST_RADIX = 21,
+    LARGEST_RADIX = 16,
     LARGEST_SIZE = 1 << 26
 };
 
 /* Vector operations for each row of a pass: the butterfly's, and an allowance for the loads and
  * stores that grows where the butterfly no longer fits the registers. */
 static const double pass_costs[LARGEST_RADIX + 1] = {
-    [2] = 8.0,  [3] = 10.0,  [4] = 10.0,  [5] = 12.4,  [6] = 12.0,  [7] = 15.4,
-    [8] = 12.5, [10] = 14.4, [12] = 14.5, [14] = 19.0, [16] = 18.0, [21] = 25.0};
+    [2] = 8.0,  [3] = 10.0,  [4] = 10.0,  [5] = 12.4,  [6] = 12.0, [7] = 15.4,
+    [8] = 12.5, [10] = 14.4, [12] = 14.5, [14] = 19.0, [16] = 18.0};
 static const double twiddle_cost = 4.0;
 static const double lane_step_cost = 30.0;
 

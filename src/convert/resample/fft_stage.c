@@ -150,8 +150,8 @@ static void release(onda_stage *base)
 /* The time for each input frame with blocks of k * down frames; infinite if they will not do. */
 static double block_cost(const onda_kernels *kernels, onda_ratio ratio, size_t k, size_t overlap)
 {
-    /* Measured: the time for each point grows by a third for each first-level cache of this size
-     * that the larger transform fills, up to three of them. */
+    /* A rough model: the time for each point grows by a third for each first-level cache of this
+     * size that the larger transform fills, up to three of them. */
     const double cache_bytes = 48 * 1024;
     size_t in_size = k * (size_t)ratio.down;
     size_t out_size = k * (size_t)ratio.up;

@@ -5,7 +5,7 @@
 
 #include "dsp/kernels/simd.h"
 
-#define MAX_RADIX 21
+#define MAX_RADIX 16
 
 typedef struct cvec {
     vec re;
@@ -137,10 +137,8 @@ TEMPLATE void butterfly(cvec *x, int radix)
         simple_butterfly(x, radix);
     } else if (radix % 4 == 0 && radix > 8) {
         compound_butterfly(x, 4, radix / 4);
-    } else if (radix % 2 == 0) {
-        compound_butterfly(x, 2, radix / 2);
     } else {
-        compound_butterfly(x, 3, radix / 3);
+        compound_butterfly(x, 2, radix / 2);
     }
 }
 

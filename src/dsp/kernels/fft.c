@@ -1,10 +1,16 @@
 /* The passes of the FFT. dsp/fft.h describes the method. */
+
+/* Ordering the butterflies' steps to suit the registers saves spills. */
+#if defined(__GNUC__) && !defined(__clang__)
+#pragma GCC optimize("schedule-insns", "sched-pressure")
+#endif
+
 #include "dsp/fft.h"
 #include "dsp/kernels/butterfly.h"
 
 /* Larger butterflies pay only where there are 32 vector registers to hold them. */
 #if ONDA_VECTOR_BYTES == 64 || defined(__aarch64__)
-#define EACH_RADIX(f) f(2) f(3) f(4) f(5) f(6) f(7) f(8) f(10) f(12) f(14) f(16) f(21)
+#define EACH_RADIX(f) f(2) f(3) f(4) f(5) f(6) f(7) f(8) f(10) f(12) f(14) f(16)
 #else
 #define EACH_RADIX(f) f(2) f(3) f(4) f(5) f(6) f(7) f(8)
 #endif
@@ -38,6 +44,16 @@ TEMPLATE void twiddle(cvec *x, const real *factors, int radix)
     }
 }
 
+/* Hiding the sum stops the compiler from keeping a pointer for each row, which would spill. */
+TEMPLATE size_t next_row(size_t row, size_t stride, twiddling when)
+{
+    row += stride;
+    if (when != NO_TWIDDLES) {
+        __asm__ volatile("" : "+r"(row));
+    }
+    return row;
+}
+
 TEMPLATE void row_pass(const onda_fft_pass *pass, size_t size, onda_split in, onda_split out,
                        int radix, twiddling when)
 {
@@ -47,8 +63,10 @@ TEMPLATE void row_pass(const onda_fft_pass *pass, size_t size, onda_split in, on
         const real *factors = twiddles;
         for (size_t at = block; at < block + stride; at += LANES) {
             cvec x[MAX_RADIX];
+            size_t row = at;
             UNROLLED_FOR (int q = 0; q < radix; q++) {
-                x[q] = load_complex(in, at + (size_t)q * stride);
+                x[q] = load_complex(in, row);
+                row = next_row(row, stride, when);
             }
             if (when == TWIDDLE_BEFORE) {
                 twiddle(x, factors, radix);
@@ -57,8 +75,10 @@ TEMPLATE void row_pass(const onda_fft_pass *pass, size_t size, onda_split in, on
             if (when == TWIDDLE_AFTER) {
                 twiddle(x, factors, radix);
             }
+            row = at;
             UNROLLED_FOR (int q = 0; q < radix; q++) {
-                store_complex(out, at + (size_t)q * stride, x[q]);
+                store_complex(out, row, x[q]);
+                row = next_row(row, stride, when);
             }
             factors += 2 * (radix - 1);
         }
