@@ -39,6 +39,28 @@ static void interpolate(polyphase_stage *stage, const uint64_t *positions, size_
     }
 }
 
+/* Lists positions that are sure to lie before `limit`, and moves past them. Keeping the lowest 32
+ * bits of the fraction apart frees the loop of carries and tests, so that it vectorises. */
+static size_t list_steady_positions(onda_clock *clock, uint64_t *positions, size_t wanted,
+                                    size_t back, int64_t limit)
+{
+    double sure = (double)(limit - 1 - clock->at.whole) / onda_fixed_value(clock->step);
+    if (sure < 1 || wanted == 0) {
+        return 0;
+    }
+    size_t count = sure < (double)wanted ? (size_t)sure : wanted;
+    uint64_t high = kernel_position(clock->at, back);
+    uint64_t high_step = kernel_position(clock->step, 0);
+    uint64_t low = (uint32_t)clock->at.part;
+    uint64_t low_step = (uint32_t)clock->step.part;
+    for (size_t i = 0; i < count; i++, high += high_step, low += low_step) {
+        positions[i] = high + (low >> 32);
+    }
+    high += low >> 32;
+    clock->at = (onda_fixed){(int64_t)((high >> 32) + back), high << 32 | (uint32_t)low};
+    return count;
+}
+
 static void run_fixed_filter(polyphase_stage *stage, size_t wanted, int64_t limit)
 {
     uint64_t positions[ONDA_FIR_BATCH];
@@ -49,6 +71,7 @@ static void run_fixed_filter(polyphase_stage *stage, size_t wanted, int64_t limi
         positions[count] = kernel_position(clock->at, back);
         onda_clock_tick(clock);
     }
+    count += list_steady_positions(clock, positions + count, wanted - count, back, limit);
     onda_fixed at = clock->at;
     onda_fixed step = clock->step;
     for (; count < wanted && at.whole < limit; count++) {

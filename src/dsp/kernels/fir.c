@@ -105,7 +105,11 @@ TEMPLATE void filter(const real *rows, size_t taps, const places *at, size_t cou
 TEMPLATE void filter_channels(const onda_fir_table *table, const places *at, size_t count,
                               const real *const *in, real *const *out, int channels)
 {
-    if (table->order == 0) {
+    /* Raising 44.1 kHz at low latency takes this many, and a loop of known length is quicker. */
+    const size_t usual_taps = 80;
+    if (table->order == 0 && table->taps == usual_taps) {
+        filter(table->rows, usual_taps, at, count, in, out, 0, channels);
+    } else if (table->order == 0) {
         filter(table->rows, table->taps, at, count, in, out, 0, channels);
     } else if (table->order == 2 && table->taps == LANES) {
         filter(table->rows, LANES, at, count, in, out, 2, channels);
