@@ -33,6 +33,7 @@ static const task tasks[] = {
     RESAMPLE("44.1 to 48 kHz, low latency", 2, 44100, 48000, LOW_LATENCY),
     CONVERT("s16 to planar float", ONDA_S16, FLOATS, NONE),
     CONVERT("planar float to s16", FLOATS, ONDA_S16, NONE),
+    CONVERT("float to s16", ONDA_F32, ONDA_S16, NONE),
     CONVERT("s32 to s16, dithered", ONDA_S32, ONDA_S16, TRIANGULAR),
     {"5.1 to stereo",
      {FLOATS, 6, ONDA_LAYOUT_5_1, 48000},
@@ -53,7 +54,7 @@ enum {
 static double now(void)
 {
     struct timespec time;
-    clock_gettime(CLOCK_MONOTONIC, &time);
+    clock_gettime(CLOCK_THREAD_CPUTIME_ID, &time);
     return (double)time.tv_sec + 1e-9 * (double)time.tv_nsec;
 }
 
@@ -83,6 +84,22 @@ static void put_ratio(double ours, double theirs)
     } else {
         printf(" %10s", "-");
     }
+}
+
+/* The least time to make and free a converter. */
+static double set_up_seconds(const task *work, const char *cpu)
+{
+    double least = HUGE_VAL;
+    for (int round = 0; round < 20; round++) {
+        contender one = {0};
+        double start = now();
+        open_onda(&one, work, cpu);
+        if (one.run) {
+            one.close(&one);
+        }
+        least = fmin(least, now() - start);
+    }
+    return least;
 }
 
 static void run_task(const task *work, const char *cpu)
@@ -117,7 +134,7 @@ static void run_task(const task *work, const char *cpu)
     put_ratio(speeds[ONDA], soxr);
     put_ratio(speeds[DROP_IN], soxr);
     put_ratio(speeds[ONDA], speeds[SWRESAMPLE]);
-    putchar('\n');
+    printf(" %10.0f\n", 1e6 * set_up_seconds(work, cpu));
     for (int i = 0; i < CONTENDERS; i++) {
         if (all[i].run) {
             all[i].close(&all[i]);
@@ -134,8 +151,8 @@ int main(int argc, char **argv)
     const char *best = onda_cpu();
     const char *levels[] = {best, best && strcmp(best, "avx512") == 0 ? "avx2" : NULL, NULL};
     for (const char **cpu = levels; *cpu; cpu++) {
-        printf("\n%-28s %8s %10s %10s %10s\n", *cpu, "Msample/s", "libsoxr", "as drop-in",
-               "swresample");
+        printf("\n%-28s %8s %10s %10s %10s %10s\n", *cpu, "Msample/s", "libsoxr", "as drop-in",
+               "swresample", "set-up, us");
         for (size_t i = 0; i < sizeof tasks / sizeof *tasks; i++) {
             if (argc < 2 || strstr(tasks[i].name, argv[1])) {
                 run_task(&tasks[i], *cpu);

@@ -5,7 +5,7 @@ import ctypes
 import sys
 from pathlib import Path
 
-import matplotlib.pyplot as plt  # type: ignore[import]
+import matplotlib.pyplot as plt
 import numpy as np
 from numpy.typing import NDArray
 from PIL import Image
