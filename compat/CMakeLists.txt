@@ -1,0 +1,46 @@
+# The drop-ins. Each holds its own copy of libonda and exports only the symbols of its peer.
+set(tree ${PROJECT_BINARY_DIR}/compat)
+set(destination lib/onda/compat)
+
+add_library(compat_queue OBJECT queue.c)
+target_link_libraries(compat_queue PRIVATE onda_static)
+
+# Builds libNAME from the folder NAME, which holds exports.map and the HEADERS.
+function(add_drop_in name)
+  cmake_parse_arguments(arg "" "VERSION;SOVERSION;PACKAGE;REQUIRES" "HEADERS" ${ARGN})
+  set(target compat_${name})
+  set(exports ${CMAKE_CURRENT_SOURCE_DIR}/${name}/exports.map)
+  file(GLOB sources CONFIGURE_DEPENDS ${name}/*.c)
+  add_library(${target} SHARED ${sources} $<TARGET_OBJECTS:compat_queue>)
+  target_include_directories(${target} PRIVATE . PUBLIC ${name})
+  target_link_libraries(${target} PRIVATE onda_static m)
+  target_link_options(${target} PRIVATE LINKER:--version-script=${exports})
+  set_target_properties(${target} PROPERTIES
+    OUTPUT_NAME ${name} VERSION ${arg_VERSION} SOVERSION ${arg_SOVERSION}
+    C_VISIBILITY_PRESET default LINK_DEPENDS ${exports} LIBRARY_OUTPUT_DIRECTORY ${tree}/lib)
+  install(TARGETS ${target} LIBRARY DESTINATION ${destination}/lib)
+
+  foreach(header ${arg_HEADERS})
+    configure_file(${name}/${header} ${tree}/include/${header} COPYONLY)
+    get_filename_component(folder ${header} DIRECTORY)
+    install(FILES ${name}/${header} DESTINATION ${destination}/include/${folder})
+  endforeach()
+  configure_file(drop-in.pc.in ${tree}/lib/pkgconfig/${arg_PACKAGE}.pc @ONLY)
+  install(FILES ${tree}/lib/pkgconfig/${arg_PACKAGE}.pc DESTINATION ${destination}/lib/pkgconfig)
+endfunction()
+
+add_drop_in(soxr VERSION 0.1.3 SOVERSION 0 PACKAGE soxr HEADERS soxr.h)
+
+find_package(PkgConfig QUIET)
+if(PKG_CONFIG_FOUND AND NOT CMAKE_CROSSCOMPILING)
+  pkg_check_modules(AVUTIL QUIET IMPORTED_TARGET GLOBAL libavutil>=57.24)
+endif()
+if(AVUTIL_FOUND)
+  add_drop_in(avresample VERSION 4.0.0 SOVERSION 4 PACKAGE libavresample REQUIRES libavutil
+    HEADERS libavresample/avresample.h libavresample/version.h)
+  target_link_libraries(compat_avresample PUBLIC PkgConfig::AVUTIL)
+  # Its callers keep a frame's layout in the field that libavutil has since deprecated.
+  target_compile_options(compat_avresample PUBLIC -Wno-deprecated-declarations)
+else()
+  message(STATUS "Skipping the libavresample drop-in: it needs libavutil-dev and pkg-config")
+endif()

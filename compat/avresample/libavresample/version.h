@@ -1,0 +1,15 @@
+/* The version of the libavresample interface that Onda provides. */
+#ifndef AVRESAMPLE_VERSION_H
+#define AVRESAMPLE_VERSION_H
+
+#include <libavutil/version.h>
+
+#define LIBAVRESAMPLE_VERSION_MAJOR 4
+#define LIBAVRESAMPLE_VERSION_MINOR 0
+#define LIBAVRESAMPLE_VERSION_MICRO 0
+#define LIBAVRESAMPLE_VERSION_INT 0x040000
+#define LIBAVRESAMPLE_VERSION AV_VERSION(4, 0, 0)
+#define LIBAVRESAMPLE_BUILD LIBAVRESAMPLE_VERSION_INT
+#define LIBAVRESAMPLE_IDENT "Lavr4.0.0"
+
+#endif

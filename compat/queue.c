@@ -1,0 +1,105 @@
+#include "queue.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+frame_shape frame_shape_of(onda_sample_format format, int channels)
+{
+    size_t bytes = ONDA_SAMPLE_BYTES(format);
+    return format & ONDA_PLANAR ? (frame_shape){true, (size_t)channels, bytes}
+                                : (frame_shape){false, 1, bytes * (size_t)channels};
+}
+
+static char *plane_of(const frame_shape *shape, const void *audio, size_t plane)
+{
+    return shape->planar ? ((char *const *)audio)[plane] : (char *)audio;
+}
+
+static char *stored(const frame_queue *queue, size_t plane, size_t offset)
+{
+    size_t frame = plane * queue->capacity + queue->start + offset;
+    return queue->bytes + frame * queue->shape.step_bytes;
+}
+
+void *frames_from(const frame_shape *shape, const void *audio, size_t offset, frame_view *view)
+{
+    if (!audio || offset == 0) {
+        return (void *)audio;
+    }
+    for (size_t plane = 0; plane < shape->planes; plane++) {
+        view->planes[plane] = plane_of(shape, audio, plane) + offset * shape->step_bytes;
+    }
+    return shape->planar ? view->planes : view->planes[0];
+}
+
+void *queue_at(const frame_queue *queue, size_t offset, frame_view *view)
+{
+    if (!queue->bytes) {
+        return NULL;
+    }
+    for (size_t plane = 0; plane < queue->shape.planes; plane++) {
+        view->planes[plane] = stored(queue, plane, offset);
+    }
+    return queue->shape.planar ? view->planes : view->planes[0];
+}
+
+bool queue_reserve(frame_queue *queue, size_t frames)
+{
+    if (frames <= queue->capacity - queue->start - queue->count) {
+        return true;
+    }
+    size_t frame_bytes = queue->shape.planes * queue->shape.step_bytes;
+    if (frames > SIZE_MAX / 2 / frame_bytes - queue->count) {
+        return false;
+    }
+    /* With half the room spare, each frame is moved a bounded number of times on average. */
+    frame_queue moved = *queue;
+    moved.start = 0;
+    if (2 * (queue->count + frames) > queue->capacity) {
+        moved.capacity = 2 * (queue->count + frames);
+        moved.bytes = malloc(moved.capacity * frame_bytes);
+        if (!moved.bytes) {
+            return false;
+        }
+    }
+    for (size_t plane = 0; queue->count > 0 && plane < queue->shape.planes; plane++) {
+        memmove(stored(&moved, plane, 0), stored(queue, plane, 0),
+                queue->count * queue->shape.step_bytes);
+    }
+    if (moved.bytes != queue->bytes) {
+        free(queue->bytes);
+    }
+    *queue = moved;
+    return true;
+}
+
+bool queue_write(frame_queue *queue, const void *audio, size_t frames)
+{
+    if (!queue_reserve(queue, frames)) {
+        return false;
+    }
+    for (size_t plane = 0; frames > 0 && plane < queue->shape.planes; plane++) {
+        memcpy(stored(queue, plane, queue->count), plane_of(&queue->shape, audio, plane),
+               frames * queue->shape.step_bytes);
+    }
+    queue->count += frames;
+    return true;
+}
+
+size_t queue_read(frame_queue *queue, void *audio, size_t frames)
+{
+    frames = frames < queue->count ? frames : queue->count;
+    for (size_t plane = 0; audio && frames > 0 && plane < queue->shape.planes; plane++) {
+        memcpy(plane_of(&queue->shape, audio, plane), stored(queue, plane, 0),
+               frames * queue->shape.step_bytes);
+    }
+    queue->count -= frames;
+    queue->start = queue->count > 0 ? queue->start + frames : 0;
+    return frames;
+}
+
+void queue_release(frame_queue *queue)
+{
+    free(queue->bytes);
+    *queue = (frame_queue){.shape = queue->shape};
+}
