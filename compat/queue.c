@@ -55,7 +55,8 @@ bool queue_reserve(frame_queue *queue, size_t frames)
     /* With half the room spare, each frame is moved a bounded number of times on average. */
     frame_queue moved = *queue;
     moved.start = 0;
-    if (2 * (queue->count + frames) > queue->capacity) {
+    bool grows = 2 * (queue->count + frames) > queue->capacity;
+    if (grows) {
         moved.capacity = 2 * (queue->count + frames);
         moved.bytes = malloc(moved.capacity * frame_bytes);
         if (!moved.bytes) {
@@ -66,10 +67,12 @@ bool queue_reserve(frame_queue *queue, size_t frames)
         memmove(stored(&moved, plane, 0), stored(queue, plane, 0),
                 queue->count * queue->shape.step_bytes);
     }
-    if (moved.bytes != queue->bytes) {
+    if (grows) {
         free(queue->bytes);
     }
-    *queue = moved;
+    queue->bytes = moved.bytes;
+    queue->capacity = moved.capacity;
+    queue->start = 0;
     return true;
 }
 

@@ -1,0 +1,26 @@
+if(CMAKE_CROSSCOMPILING)
+  return()
+endif()
+
+# Debian's libsoxr is the peer, so these need libsoxr-dev.
+find_library(SYSTEM_SOXR soxr REQUIRED)
+find_file(SYSTEM_SOXR_HEADER soxr.h REQUIRED)
+# Ours is linked as objects: as a shared library it would capture the peer's calls to itself.
+add_cmocka_test(compat_soxr_calls test_soxr.c onda_static ${CMAKE_DL_LIBS})
+target_sources(compat_soxr_calls PRIVATE $<TARGET_OBJECTS:compat_soxr> $<TARGET_OBJECTS:compat_queue>)
+target_include_directories(compat_soxr_calls PRIVATE ${PROJECT_SOURCE_DIR}/compat/soxr)
+target_compile_definitions(compat_soxr_calls PRIVATE SYSTEM_SOXR="${SYSTEM_SOXR}")
+
+if(TARGET compat_avresample)
+  find_package(PkgConfig REQUIRED)
+  pkg_check_modules(SWRESAMPLE REQUIRED IMPORTED_TARGET libswresample)
+  add_cmocka_test(compat_avresample_calls test_avresample.c compat_avresample PkgConfig::SWRESAMPLE)
+endif()
+
+# Programs built without a sanitizer cannot load libraries built with one.
+if(TARGET compat_avresample AND NOT ONDA_SANITIZE)
+  add_cmocka_test(compat_programs test_programs.c)
+  add_dependencies(compat_programs compat_soxr compat_avresample)
+  target_compile_definitions(compat_programs PRIVATE
+    COMPILER="${CMAKE_C_COMPILER}" SYSTEM_SOXR_HEADER="${SYSTEM_SOXR_HEADER}")
+endif()
