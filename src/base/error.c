@@ -52,7 +52,7 @@ onda_status onda_copy_options(void *copy, size_t size, const void *given, onda_e
         }
         memcpy(copy, given, given_size < size ? given_size : size);
     }
-    for (size_t i = size; i < given_size; i++) {
+    for (size_t i = size; given && i < given_size; i++) {
         if (((const unsigned char *)given)[i]) {
             return onda_fail(error, ONDA_ERROR_UNSUPPORTED,
                              "an option is set that needs a later Onda than " ONDA_VERSION);

@@ -19,10 +19,9 @@ typedef struct onda_replacement {
 bool onda_path_is_regular(const char *path);
 
 /* `path` is kept. Whatever happens, end with onda_replacement_discard. */
-onda_status onda_replacement_open(onda_replacement *replacement, const char *path,
-                                  onda_error *error);
-onda_status onda_replacement_commit(onda_replacement *replacement, onda_error *error);
-void onda_replacement_discard(onda_replacement *replacement);
+onda_status onda_replacement_open(onda_replacement *file, const char *path, onda_error *error);
+onda_status onda_replacement_commit(onda_replacement *file, onda_error *error);
+void onda_replacement_discard(onda_replacement *file);
 
 /* `given`, else $TMPDIR, else /tmp. */
 const char *onda_scratch_directory(const char *given);

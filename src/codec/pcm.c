@@ -36,7 +36,7 @@ int onda_encoding_precision(const onda_encoding *encoding)
 static onda_status make_g711_table(onda_pcm *pcm, bool writing, onda_error *error)
 {
     bool mu = pcm->encoding.coding == ONDA_CODING_MU_LAW;
-    int bits = onda_encoding_precision(&pcm->encoding);
+    int bits = mu ? ONDA_MU_LAW_BITS : ONDA_A_LAW_BITS;
     int half = 1 << (bits - 1);
     pcm->linear = ONDA_INTEGER(bits, 2) | ONDA_LOW_ALIGNED | ONDA_UNSIGNED;
     pcm->table = malloc(writing ? 2 * (size_t)half : 256 * sizeof(uint16_t));

@@ -3,10 +3,11 @@
 #include <math.h>
 
 /* Terhardt's formula (1979) for the threshold in quiet. Its least is -5 dB, near 3.3 kHz. */
-static double threshold_db(double hz)
+static double threshold_db(double hz, double treble_loss)
 {
     double khz = hz / 1000;
-    return 3.64 * pow(khz, -0.8) - 6.5 * exp(-0.6 * pow(khz - 3.3, 2)) + 1e-3 * pow(khz, 4);
+    return 3.64 * pow(khz, -0.8) - 6.5 * exp(-0.6 * pow(khz - 3.3, 2)) +
+           treble_loss * 1e-3 * pow(khz, 4);
 }
 
 static void autocorrelate_weight(onda_shaping shaping, double rate, double *correlation)
@@ -17,7 +18,8 @@ static void autocorrelate_weight(onda_shaping shaping, double rate, double *corr
     const double lowest_hz = 700;
     for (int i = 0; i < points; i++) {
         double frequency = (i + 0.5) / (2 * points);
-        double above_db = threshold_db(fmax(frequency * rate, lowest_hz)) - least_db;
+        double above_db =
+            threshold_db(fmax(frequency * rate, lowest_hz), shaping.treble_loss) - least_db;
         double weight = pow(10, -above_db / 10) + pow(10, -shaping.range_db / 10);
         for (int lag = 0; lag <= shaping.order; lag++) {
             correlation[lag] += weight * cos(2 * M_PI * frequency * lag);

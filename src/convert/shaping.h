@@ -19,9 +19,11 @@ typedef struct onda_shaping {
     int order; /* 0 for no shaping. */
     /* W is held within this much of its peak. More is quieter to the ear, and louder in all. */
     double range_db;
+    /* How steeply the threshold rises in the treble: 1 for the average ear, less for a keener. */
+    double treble_loss;
 } onda_shaping;
 
-#define ONDA_DEFAULT_SHAPING ((onda_shaping){20, 41})
+#define ONDA_DEFAULT_SHAPING ((onda_shaping){20, 48, 0.45})
 
 void onda_shaping_design(onda_shaping shaping, double rate, double *a);
 

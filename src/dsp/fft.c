@@ -150,6 +150,7 @@ onda_status onda_fft_init(onda_fft *fft, const onda_kernels *kernels, size_t siz
     *fft = (onda_fft){.kernels = kernels, .size = size, .rows = size / lanes, .scale = scale};
     factoring way = best_factoring(kernels->fft->radices, fft->rows, LARGEST_RADIX);
     fft->pass_count = way.count;
+    fft->bins_wanted = size / 2;
 
     /* The twiddles of all passes come to fewer than one a row, and follow those of the lanes. */
     size_t lane_reals = 2 * (lanes - 1) * onda_round_up(fft->rows, lanes);

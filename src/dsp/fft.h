@@ -28,6 +28,7 @@ typedef struct onda_fft {
     size_t size;
     size_t rows;
     double scale;
+    size_t bins_wanted; /* The forward transform may leave out those further than this from 0. */
     int pass_count;
     onda_fft_pass passes[ONDA_FFT_MAX_PASSES];
     uint32_t *row_at;    /* For each k1, where its row starts after the passes. */

@@ -11,8 +11,7 @@ static inline uint32_t onda_noise_bits(uint32_t key, uint32_t frame)
 {
     uint32_t bits = frame * 0x9e3779b1U; /* 2^32 over the golden ratio. */
     bits = (bits ^ bits >> 15 ^ key) * 0x85ebca77U;
-    bits = (bits ^ bits >> 14) * 0xc2b2ae3dU;
-    return bits ^ bits >> 16;
+    return (bits ^ bits >> 16) * 0xc2b2ae3dU;
 }
 
 /* The noise in 65536ths of a step, with a mean of exactly 0 for the triangular kinds: they are the

@@ -7,8 +7,8 @@
 
 typedef struct onda_spill onda_spill;
 
-/* `directory` is copied; NULL means $TMPDIR, else /tmp. On failure too, free *spill. */
-onda_status onda_spill_create(onda_spill **spill, int channels, const char *directory,
+/* `directory` is copied; NULL means $TMPDIR, else /tmp. On failure too, free *created. */
+onda_status onda_spill_create(onda_spill **created, int channels, const char *directory,
                               onda_error *error);
 void onda_spill_free(onda_spill *spill);
 

@@ -21,7 +21,7 @@ static const onda_encoding *first_fit(const onda_encoding *list, onda_coding cod
 static const onda_encoding *best_fit(const onda_encoding *list, onda_coding coding, int precision)
 {
     const onda_encoding *best = first_fit(list, coding, 0);
-    for (; list->bits != 0; list++) {
+    for (; best && list->bits != 0; list++) {
         int has = onda_encoding_precision(list);
         int best_has = onda_encoding_precision(best);
         bool better =
@@ -42,7 +42,9 @@ static const onda_encoding *choose(const onda_encoding *list, onda_coding coding
     if (inherited) {
         return inherited;
     }
-    return bits != 0 ? first_fit(list, coding, bits) : best_fit(list, coding, precision);
+    const onda_encoding *fit =
+        bits != 0 ? first_fit(list, coding, bits) : best_fit(list, coding, precision);
+    return fit ? fit : list;
 }
 
 static onda_byte_order choose_order(onda_byte_order usual, onda_byte_order asked)

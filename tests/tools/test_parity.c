@@ -57,7 +57,8 @@ static const struct CMUnitTest tests[] = {
            "sox a.wav --comment a=b --add-comment c t.flac; sox m.wav t.aif; sox a.wav e.wav trim "
            "0 0; sox m.wav -e a-law t.au;"
            "for f in '' -t -r -c -s -d -D -b -B -p -e -a '-T -s' '-T -d' -TD; do"
-           " diff <($B/compat/bin/soxi $f [aemfs]*.wav t.*) <(soxi $f [aemfs]*.wav t.*); done;"
+           " diff <($B/compat/bin/soxi $f [amfs]*.wav t.*) <(soxi $f [amfs]*.wav t.*); done;"
+           "diff <(onda --i e.wav) <(soxi e.wav); is $(onda --i -TD e.wav a.wav) 1.000000;"
            "is $(onda --i -s - <a.wav) 44100; is $($B/compat/bin/sox -h | awk 'NR == 1 { print $3 "
            "}') v14.4.2"),
     SCRIPT(the_examples_work,

@@ -106,6 +106,9 @@ static int check_whole(const arguments *parsed)
                       parsed->files[parsed->file_count].last_option);
     }
     if (parsed->file_count < 2) {
+        if (parsed->file_count == 0) {
+            put_help(to);
+        }
         return refuse(to, "give an input and an output; %s -h shows how", to->program);
     }
     const file_arguments *output = &parsed->files[parsed->file_count - 1];

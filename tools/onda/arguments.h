@@ -30,9 +30,12 @@ typedef struct arguments {
 /* Reads SOX_OPTS, then the words after the program's name. Returns an exit status. */
 int parse_arguments(arguments *parsed, int argc, char **argv);
 
-/* In options.c: takes the option at argv[*at], with any value, for the file that comes next. */
-int take_option(arguments *parsed, int argc, char **argv, int *at);
-/* Ends that file's options with its name. */
+/* Ends the next file's options with its name. */
 void add_file(arguments *parsed, const char *path);
+
+/* In options.c. */
+void put_help(const console *to);
+/* Takes the option at argv[*at], with any value, for the file that comes next. */
+int take_option(arguments *parsed, int argc, char **argv, int *at);
 
 #endif

@@ -89,7 +89,7 @@ static void put_duration(char flag, double frames, double seconds)
         put_clock(stdout, seconds);
         putchar('\n');
     } else {
-        printf("%f\n", flag == 's' ? frames : seconds);
+        printf(flag == 's' && frames == 0 ? "%.0f\n" : "%f\n", flag == 's' ? frames : seconds);
     }
 }
 
@@ -157,7 +157,7 @@ static int survey_file(console *to, survey *all, const char *path)
         all->files++;
         all->frames += (double)frames_of(info);
         all->seconds += seconds_of(info);
-        all->any_unknown |= frames_of(info) == 0;
+        all->any_unknown |= info->signal.frames < 0;
     }
     onda_reader_close(reader);
     onda_stream_close(options.stream);

@@ -58,7 +58,7 @@ static const char missing_names[] =
     "play-rate-arg"
     " plot replay-gain reverse-nibbles show-progress single-threaded temp ";
 
-static void put_help(const console *to)
+void put_help(const console *to)
 {
     put_version(to, stdout);
     printf(

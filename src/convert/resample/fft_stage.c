@@ -248,6 +248,8 @@ static onda_status design_filter(fft_stage *stage, const onda_fft_stage_plan *pl
     stage->band_start = onda_min(stage->band_start, shared_bins);
     stage->band_end = onda_max(stop_bin, shared_bins + 1);
 
+    stage->forward.bins_wanted = stage->band_end;
+
     size_t count = stage->band_end - stage->band_start;
     stage->gains = onda_planes_alloc(2, 2 * count, stage->base.kernels->real_bytes);
     double *radians = stage->complex_gains ? calloc(stop_bin + 1, sizeof *radians) : NULL;

@@ -264,7 +264,8 @@ static onda_status check_ratio(const onda_resampler *resampler, double ratio, on
     const onda_resample_plan *plan = &resampler->plan;
     double first = plan->in_rate / plan->out_rate;
     double least = fmin(first, 1) / 1024;
-    double greatest = plan->polyphase.max_step != 0 ? plan->polyphase.max_step : first * 1024;
+    double greatest =
+        plan->polyphase.max_step != 0 ? plan->polyphase.max_step : fmin(first * 1024, 0x1p28);
     if (!(ratio >= least && ratio <= greatest * (1 + 1e-12))) {
         return onda_fail(error, ONDA_ERROR_ARGUMENT,
                          "the ratio would be %g, but must stay from %g to %g", ratio, least,

@@ -63,10 +63,10 @@ typedef struct onda_polyphase_plan {
     bool mirror_ends;
 } onda_polyphase_plan;
 
-/* On failure too, *stage is set, to be released. */
-onda_status onda_fft_stage_create(onda_stage **stage, const onda_fft_stage_plan *plan,
+/* On failure too, *created is set, to be released. */
+onda_status onda_fft_stage_create(onda_stage **created, const onda_fft_stage_plan *plan,
                                   const onda_kernels *kernels, int channels, onda_error *error);
-onda_status onda_polyphase_stage_create(onda_stage **stage, const onda_polyphase_plan *plan,
+onda_status onda_polyphase_stage_create(onda_stage **created, const onda_polyphase_plan *plan,
                                         const onda_kernels *kernels, int channels,
                                         onda_error *error);
 

@@ -128,6 +128,7 @@ static void forward(const onda_fft *fft, onda_split time, onda_split spectrum, o
         run_pass(fft, i, TWIDDLE_AFTER, i == 0 ? time : work, work);
     }
     size_t rows = fft->rows;
+    int last_wanted = (int)(fft->bins_wanted / rows);
     real scale = (real)fft->scale;
     const real *factors = fft->lane_twiddles;
     for (size_t group = 0; group < rows; group += LANES, factors += 2 * (LANES - 1) * LANES) {
@@ -150,7 +151,9 @@ static void forward(const onda_fft *fft, onda_split time, onda_split spectrum, o
         lane_twiddle(x, factors, scale);
         butterfly(x, LANES);
         UNROLLED_FOR (int k = 0; k < LANES; k++) {
-            store_complex(advanced(spectrum, bin_offset(k, rows)), first, x[k]);
+            if ((k < LANES / 2 ? k : LANES - 1 - k) <= last_wanted) {
+                store_complex(advanced(spectrum, bin_offset(k, rows)), first, x[k]);
+            }
         }
     }
 }

@@ -59,6 +59,8 @@ static void from_integer(void *out, const void *in, size_t count, const onda_int
 {
     if (is_s16(type)) {
         from_words(out, in, count, (onda_integer_type){.bytes = 2, .bits = 16});
+    } else if (type->bits == 32 && !type->is_unsigned) {
+        from_words(out, in, count, (onda_integer_type){.bytes = 4, .bits = 32});
     } else if (type->bytes == 1) {
         from_words(out, in, count, sized(type, 1));
     } else if (type->bytes == 2) {

@@ -13,14 +13,15 @@ enum {
     SHAPED
 };
 
-/* The names are SoX's. The filters are designed by convert/shaping.h for the rate in use, each with
- * the length, and about the total noise, of SoX's filter of that name at 44100 Hz. */
+/* The names are SoX's, and so, roughly, is each one's total noise at 44100 Hz. The filters are
+ * designed by convert/shaping.h for the rate in use. */
 static const char *const filter_names[] = {
     "lipshitz", "f-weighted", "modified-e-weighted", "improved-e-weighted",
     "gesemann", "shibata",    "low-shibata",         "high-shibata",
     NULL};
-static const onda_shaping filters[] = {{5, 41}, {9, 48},  {9, 30},  {9, 58},
-                                       {8, 38}, {20, 41}, {15, 32}, {20, 52}};
+static const onda_shaping filters[] = {{5, 38, 0.7},   {9, 48, 0.5},  {9, 30, 1},
+                                       {9, 56, 0.5},   {8, 41, 0.6},  {20, 48, 0.45},
+                                       {15, 40, 0.35}, {20, 60, 0.35}};
 
 static const onda_parameter parameters[] = {
     [KIND] = {"kind", ONDA_SWITCH, "Ss", .help = "sloped noise, or shaped as by -f shibata"},
