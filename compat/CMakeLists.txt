@@ -14,7 +14,7 @@ function(add_drop_in name)
   add_library(${target} SHARED ${sources} $<TARGET_OBJECTS:compat_queue>)
   target_include_directories(${target} PRIVATE . PUBLIC ${name})
   target_link_libraries(${target} PRIVATE onda_static m)
-  target_link_options(${target} PRIVATE LINKER:--version-script=${exports})
+  target_link_options(${target} PRIVATE LINKER:--version-script=${exports} LINKER:-Bsymbolic)
   set_target_properties(${target} PROPERTIES
     OUTPUT_NAME ${name} VERSION ${arg_VERSION} SOVERSION ${arg_SOVERSION}
     C_VISIBILITY_PRESET default LINK_DEPENDS ${exports} LIBRARY_OUTPUT_DIRECTORY ${tree}/lib)
