@@ -95,7 +95,7 @@ static onda_polyphase_options choose_filter(const AVAudioResampleContext *contex
                                     .kaiser_beta = context->kaiser_beta,
                                     .taps = (int)taps,
                                     .window = windows[context->filter_type],
-                                    .mirror_ends = 1};
+                                    .mirror_ends = true};
 }
 
 static onda_dither choose_dither(const AVAudioResampleContext *context)

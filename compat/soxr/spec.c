@@ -77,7 +77,7 @@ soxr_error_t translate_quality(const soxr_quality_spec_t *quality, onda_converte
     const double gliding_bandwidth = 0.87;
     if (quality->precision == 0) {
         options->quality = ONDA_QUALITY_QUICK;
-        options->variable_rate = quality->flags & SOXR_VR ? 1 : 0;
+        options->variable_rate = (quality->flags & SOXR_VR) != 0;
         return NULL;
     }
     double stop = quality->stopband_begin;
@@ -103,7 +103,7 @@ soxr_error_t translate_quality(const soxr_quality_spec_t *quality, onda_converte
     if (quality->flags & SOXR_VR) {
         /* A filter that follows the ratio is applied directly, so its length sets the cost. */
         options->bandwidth = fmin(options->bandwidth, gliding_bandwidth);
-        options->variable_rate = 1;
+        options->variable_rate = true;
     } else {
         options->phase = quality->phase_response / 50 - 1;
     }

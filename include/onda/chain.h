@@ -12,7 +12,7 @@ typedef struct onda_chain onda_chain;
 
 typedef struct onda_chain_options {
     size_t size;
-    int64_t no_dither;          /* Not 0: never add dither unasked. */
+    bool no_dither;             /* Never add dither unasked. */
     uint64_t seed;              /* The same seed gives the same noise. */
     const char *temp_directory; /* By default $TMPDIR, else /tmp. Kept. */
     onda_log log;
@@ -51,7 +51,7 @@ ONDA_API const onda_file_info *onda_chain_output_info(const onda_chain *chain);
 
 /* The effects in order, and then NULL. Once the output is open they include the added steps and
  * leave out idle ones, and *signal, unless NULL, is set to what the effect gives. They belong to
- * the chain: use them only for their names and parameters. */
+ * the chain: use them only for their names and parameters, and ask again after opening. */
 ONDA_API onda_effect *onda_chain_effect(const onda_chain *chain, size_t index, onda_signal *signal);
 
 /* Runs to the end and completes the output. A failure leaves an existing file as it was.

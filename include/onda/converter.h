@@ -31,11 +31,11 @@ typedef enum onda_window {
 /* A low-latency filter of your own design. */
 typedef struct onda_polyphase_options {
     size_t size;
+    int taps; /* Length in input frames, 1 to 2^22; 1 picks the nearest sample. */
+    onda_window window;
+    bool mirror_ends;   /* Continue the input beyond its ends by reflection, not silence. */
     double cutoff;      /* The -6 dB point, as a share of the input's Nyquist frequency: up to 1. */
     double kaiser_beta; /* 0 to 40. */
-    int taps;           /* Length in input frames, 1 to 2^22; 1 picks the nearest sample. */
-    onda_window window;
-    int64_t mirror_ends; /* Not 0: continue the input beyond its ends by reflection, not silence. */
 } onda_polyphase_options;
 
 /* Dither is added only where precision is lost on the way to an integer of under 24 bits. */
@@ -79,9 +79,9 @@ typedef struct onda_converter_options {
 
     const onda_polyphase_options *polyphase; /* Replaces the filter of ONDA_QUALITY_LOW_LATENCY. */
 
-    /* Not 0: onda_converter_compensate and onda_converter_glide may be used. The filter stays as it
+    /* Allows onda_converter_compensate and onda_converter_glide. The filter stays as it
      * was made for the two rates, which suits changes of a few per cent. */
-    int64_t variable_rate;
+    bool variable_rate;
     /* Not 0: as variable_rate, but the filter follows the ratio (input rate / output rate), which
      * may go up to this value, at most 1024. Needs linear phase and a stated band-width. */
     double max_ratio;

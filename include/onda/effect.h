@@ -42,7 +42,7 @@ typedef struct onda_effect_options {
     /* Where the audio is bound for, if known: `rate` with no argument goes to this rate, and
      * `dither` to this many bits. */
     double target_rate;
-    int64_t target_precision;
+    int target_precision;
     uint64_t seed;              /* The same seed gives the same noise. */
     const char *temp_directory; /* By default $TMPDIR, else /tmp. */
     onda_log log;

@@ -62,7 +62,7 @@ typedef struct onda_reader_options {
     /* These describe a file without a header, and override a header. */
     double rate;
     int channels;
-    int ignore_length; /* Not 0: read to the end, whatever length the header gives. */
+    bool ignore_length; /* Read to the end, whatever length the header gives. */
     onda_encoding encoding;
     onda_log log;
     /* When a signal handler sets this, a wait for input ends as if the file had. Kept. */

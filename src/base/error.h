@@ -37,7 +37,9 @@ static inline onda_status onda_fail_as(onda_error *error, const onda_error *kept
 
 void onda_warn(const onda_log *log, const char *format, ...) ONDA_PRINTF(2);
 
-/* Copies an options struct of any version, or NULL, into one of this version. */
+/* Copies an options struct of any version, or NULL, into one of this version. A new
+ * member goes at the end, so no such struct may end in padding, which an old caller leaves unset.
+ */
 onda_status onda_copy_options(void *copy, size_t size, const void *given, onda_error *error);
 
 #endif

@@ -6,8 +6,8 @@ enum {
     ROOM = 4 * FRAMES
 };
 
-static const onda_polyphase_options mirrored = {sizeof mirrored,    0.87, 9, 19,
-                                                ONDA_WINDOW_KAISER, 1};
+static const onda_polyphase_options mirrored = {
+    sizeof mirrored, 19, ONDA_WINDOW_KAISER, true, 0.87, 9};
 static const onda_converter_options modes[] = {
     {RATES(44100, 48000)},
     {RATES(48000, 48000), .dither = ONDA_DITHER_SHAPED},
@@ -16,7 +16,7 @@ static const onda_converter_options modes[] = {
     {RATES(48000, 1000), .quality = ONDA_QUALITY_QUICK},
     {RATES(16000, 44100), .quality = ONDA_QUALITY_LOW_LATENCY},
     {RATES(44100, 48000), .quality = ONDA_QUALITY_LOW_LATENCY, .polyphase = &mirrored},
-    {RATES(48000, 44100), .variable_rate = 1},
+    {RATES(48000, 44100), .variable_rate = true},
     {RATES(48000, 44100), .max_ratio = 3},
 };
 
@@ -172,7 +172,7 @@ static size_t check_change(onda_converter_options o, double ratio, int64_t extra
 static void drift_and_glides_are_exact_and_without_clicks(void **state)
 {
     (void)state;
-    onda_converter_options o = {RATES(48000, 48000), .variable_rate = 1};
+    onda_converter_options o = {RATES(48000, 48000), .variable_rate = true};
     assert_int_equal(check_change(o, 1, 17, 1e-6), FRAMES + 17);
     check_change(o, 1.03, 0, 1e-6);
     o.quality = ONDA_QUALITY_LOW_LATENCY;

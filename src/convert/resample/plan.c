@@ -173,7 +173,7 @@ static onda_status plan_own_filter(onda_resample_plan *plan, const onda_polyphas
     }
     /* The main lobe of these windows is at most 16 / taps of the Nyquist frequency wide. */
     plan_direct(plan, impulse, own.cutoff + 16.0 / own.taps, 120);
-    plan->polyphase.mirror_ends = own.mirror_ends != 0;
+    plan->polyphase.mirror_ends = own.mirror_ends;
     return ONDA_OK;
 }
 
@@ -279,7 +279,7 @@ onda_status onda_resample_plan_make(onda_resample_plan *plan, const onda_convert
 {
     ONDA_TRY(check_request(options, error));
     onda_ratio ratio = find_ratio(options->in.rate, options->out.rate);
-    bool variable = options->variable_rate != 0 || options->max_ratio != 0;
+    bool variable = options->variable_rate || options->max_ratio != 0;
     *plan = (onda_resample_plan){.in_rate = options->in.rate,
                                  .out_rate = options->out.rate,
                                  .polyphase = {.ratio = ratio, .variable = variable},

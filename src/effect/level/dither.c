@@ -43,7 +43,7 @@ static onda_status start(onda_effect *effect, onda_error *error)
 {
     int kind = (int)onda_value(effect, KIND);
     int filter = (int)onda_value(effect, FILTER);
-    int64_t bits = (int64_t)onda_value(effect, PRECISION);
+    int bits = (int)onda_value(effect, PRECISION);
     bits = bits != 0 ? bits : effect->options.target_precision;
     /* Plain silence, of precision 1, gets the noise that was asked for. */
     bool loses = effect->in.precision > bits || effect->in.precision == 1;
@@ -51,7 +51,7 @@ static onda_status start(onda_effect *effect, onda_error *error)
     if (effect->idle) {
         return ONDA_OK;
     }
-    onda_dither_plan plan = {.bits = (int)bits,
+    onda_dither_plan plan = {.bits = bits,
                              .noise = kind == SLOPED ? ONDA_NOISE_HIGH_PASS : ONDA_NOISE_TRIANGULAR,
                              .rate = effect->in.rate,
                              .when_needed = onda_value(effect, AUTOMATIC) != 0,
