@@ -98,6 +98,18 @@ void onda_stream_take(onda_stream *stream, size_t count)
     stream->position += (int64_t)count;
 }
 
+onda_status onda_stream_rest(onda_stream *stream, onda_error *error)
+{
+    if (!stream->seekable || !stream->buffer) {
+        return ONDA_OK;
+    }
+    free(stream->buffer);
+    stream->buffer = NULL;
+    stream->start = stream->end = 0;
+    stream->at_end = false;
+    return seek_below(stream, stream->position, error);
+}
+
 onda_status onda_stream_seek(onda_stream *stream, int64_t position, onda_error *error)
 {
     int64_t ahead = position - stream->position;

@@ -45,6 +45,9 @@ onda_status onda_stream_peek(onda_stream *stream, size_t wanted, onda_cursor *cu
                              onda_error *error);
 void onda_stream_take(onda_stream *stream, size_t count);
 
+/* Gives the buffer back until it is next needed, if the stream can seek to what was in it. */
+onda_status onda_stream_rest(onda_stream *stream, onda_error *error);
+
 /* Where it cannot seek it goes forward by reading, as far as there is. */
 onda_status onda_stream_seek(onda_stream *stream, int64_t position, onda_error *error);
 

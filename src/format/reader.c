@@ -85,7 +85,7 @@ static onda_status start(onda_file *file, const char *path, const onda_reader_op
     if (onda_layout_channels(signal->layout) != signal->channels) {
         signal->layout = 0;
     }
-    return ONDA_OK;
+    return file->format->has_no_stream ? ONDA_OK : onda_stream_rest(file->stream, error);
 }
 
 onda_status onda_reader_open(onda_reader **reader, const char *path,
@@ -120,7 +120,9 @@ static onda_status read_planes(onda_file *file, double *const *planes, size_t fr
     *got = 0;
     onda_status status = file->format->read(file, planes, frames, got, error);
     file->position += (int64_t)*got;
-    return status;
+    /* Thousands of inputs may be open to be joined, and only the one being read needs a buffer. */
+    bool at_end = status == ONDA_OK && *got < frames;
+    return at_end ? onda_stream_rest(file->stream, error) : status;
 }
 
 onda_status onda_reader_read(onda_reader *reader, onda_sample_format format, void *audio,

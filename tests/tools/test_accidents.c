@@ -78,6 +78,9 @@ static const struct CMUnitTest tests[] = {
     SCRIPT(an_hour_of_stereo_takes_under_16_mb,
            "head -c 635040000 /dev/zero | /usr/bin/time -o peak -f %M onda -t s16 -r 44100 -c 2 - "
            "-r 48k -t wav /dev/null; (($(<peak) < 16000))"),
+    SCRIPT(joining_many_inputs_takes_little_memory_for_each,
+           "/usr/bin/time -o peak -f %M onda $(printf 'a.wav %.0s' {1..500}) -n; (($(<peak) < "
+           "20000))"),
 #endif
 };
 

@@ -218,9 +218,10 @@ static onda_status decode(decoder *d, int64_t position, onda_error *error)
     onda_file *file = d->base.file;
     d->held_at = d->held_end = 0;
     while (d->held_end == 0 && !d->ended) {
+        /* The states after the end are failures, and in some of those the call still succeeds. */
         d->ended =
             !d->call.stream_decoder_process_single(d->handle) ||
-            d->call.stream_decoder_get_state(d->handle) == FLAC__STREAM_DECODER_END_OF_STREAM;
+            d->call.stream_decoder_get_state(d->handle) >= FLAC__STREAM_DECODER_END_OF_STREAM;
     }
     ONDA_TRY(onda_fail_as(error, &d->base.failure));
     bool stopped = file->given.stop && *file->given.stop;
