@@ -18,7 +18,7 @@ void fail_allocation(long index)
 
 #define WRAP(name, parameters, arguments)                                                          \
     void *real_##name parameters __asm__("__real_" #name);                                         \
-    void *wrap_##name parameters __asm__("__wrap_" #name);                                         \
+    __attribute__((visibility("default"))) void *wrap_##name parameters __asm__("__wrap_" #name);  \
     void *wrap_##name parameters                                                                   \
     {                                                                                              \
         return count++ == doomed ? NULL : real_##name arguments;                                   \
