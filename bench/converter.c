@@ -33,6 +33,7 @@ static const task tasks[] = {
     RESAMPLE("44.1 to 48 kHz, low latency", 2, 44100, 48000, LOW_LATENCY),
     CONVERT("s16 to planar float", ONDA_S16, FLOATS, NONE),
     CONVERT("planar float to s16", FLOATS, ONDA_S16, NONE),
+    CONVERT("s16 to float", ONDA_S16, ONDA_F32, NONE),
     CONVERT("float to s16", ONDA_F32, ONDA_S16, NONE),
     CONVERT("s32 to s16, dithered", ONDA_S32, ONDA_S16, TRIANGULAR),
     {"5.1 to stereo",

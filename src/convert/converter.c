@@ -247,19 +247,48 @@ static void give_out(onda_converter *converter, void *out, size_t offset, onda_s
                                     read_only(from), from.offset, from.frames);
 }
 
-/* Whether interleaved reals only change type, so that there is no need to part the channels. */
-static bool only_packs(const onda_converter *converter)
+/* Whether each interleaved sample is converted without regard to its channel. */
+static bool can_go_as_mono(const onda_converter *converter)
 {
-    return converter->in.format == (onda_real_format(converter->kernels) & ~ONDA_PLANAR) &&
-           !(converter->out.format & ONDA_PLANAR) && converter->mixer.is_identity &&
-           !dithers(converter);
+    return !((converter->in.format | converter->out.format) & ONDA_PLANAR) &&
+           converter->mixer.is_identity &&
+           (!dithers(converter) || onda_ditherer_is_white(&converter->ditherer));
+}
+
+/* Takes all the samples for one long channel, which saves parting and joining them. */
+static void convert_as_mono(onda_converter *converter, const void *in, void *out, size_t samples)
+{
+    onda_packer unpacker = converter->unpacker;
+    onda_packer packer = converter->packer;
+    unpacker.channels = packer.channels = 1;
+    onda_sample_format reals = onda_real_format(converter->kernels) & ~ONDA_PLANAR;
+    if (converter->out.format == reals) {
+        onda_unpack(&unpacker, &out, 0, converter->in.format, in, 0, samples);
+        return;
+    }
+    bool direct = converter->in.format == reals && !dithers(converter);
+    /* With no tile in use, the step only bounds what one clipped sample slows. */
+    size_t step = converter->tile_frames * (direct ? 16 : 1);
+    for (size_t done = 0; done < samples; done += step) {
+        size_t count = onda_min(samples - done, step);
+        void *const *tile = converter->in_tile;
+        const void *from = onda_at(in, done, ONDA_SAMPLE_BYTES(converter->in.format));
+        if (converter->in.format != reals) {
+            onda_unpack(&unpacker, tile, 0, converter->in.format, from, 0, count);
+            from = tile[0];
+        }
+        if (dithers(converter)) {
+            onda_ditherer_run_white(&converter->ditherer, tile[0], from, count);
+            from = tile[0];
+        }
+        converter->clipped += onda_pack(&packer, converter->out.format, out, done, &from, 0, count);
+    }
 }
 
 static void convert_at_one_rate(onda_converter *converter, const void *in, void *out, size_t frames)
 {
-    if (only_packs(converter)) {
-        converter->clipped +=
-            onda_pack_interleaved(&converter->packer, converter->out.format, out, in, frames);
+    if (can_go_as_mono(converter)) {
+        convert_as_mono(converter, in, out, frames * (size_t)converter->in.channels);
         return;
     }
     bool out_is_real = converter->out.format == onda_real_format(converter->kernels);

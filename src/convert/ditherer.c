@@ -104,3 +104,16 @@ void onda_ditherer_run(onda_ditherer *ditherer, void *const *out, const void *co
     }
     ditherer->frame += frames;
 }
+
+bool onda_ditherer_is_white(const onda_ditherer *ditherer)
+{
+    return !ditherer->states && ditherer->plan.noise != ONDA_NOISE_HIGH_PASS;
+}
+
+void onda_ditherer_run_white(onda_ditherer *ditherer, void *out, const void *in, size_t samples)
+{
+    const onda_dither_plan *plan = &ditherer->plan;
+    ditherer->kernels->vector->dither(out, in, samples, plan->bits, plan->noise,
+                                      onda_noise_key(plan->seed, 0), (uint32_t)ditherer->frame);
+    ditherer->frame += samples;
+}

@@ -34,4 +34,9 @@ void onda_ditherer_reset(onda_ditherer *ditherer);
 void onda_ditherer_run(onda_ditherer *ditherer, void *const *out, const void *const *in,
                        size_t in_offset, size_t frames);
 
+/* White noise owes nothing to the sample before, so it can go on interleaved samples as they lie.
+ */
+bool onda_ditherer_is_white(const onda_ditherer *ditherer);
+void onda_ditherer_run_white(onda_ditherer *ditherer, void *out, const void *in, size_t samples);
+
 #endif

@@ -72,7 +72,7 @@ static onda_integer_type integer_type(const onda_packer *packer, onda_sample_for
                                .truncate = packer->truncate};
 }
 
-/* Each of these two takes at most a tile of samples, which stay in their order. */
+/* In these two the samples stay in their order. Irregular ones must fit a tile. */
 static void decode(const onda_packer *packer, void *reals, onda_sample_format format,
                    const void *samples, size_t count)
 {
@@ -126,19 +126,13 @@ static void *plane_of(onda_sample_format format, const void *audio, int channel)
     return format & ONDA_PLANAR ? ((void *const *)audio)[channel] : (void *)audio;
 }
 
-size_t onda_pack_interleaved(const onda_packer *packer, onda_sample_format format, void *audio,
-                             const void *reals, size_t frames)
+/* Samples that are apart and regular pass through no tile, so more can go at once. */
+static size_t frames_at_once(const onda_packer *packer, onda_sample_format format, bool apart)
 {
-    size_t samples = frames * (size_t)packer->channels;
-    size_t clipped = 0;
-    /* A regular format needs no tile; the limit only bounds what one clipped sample slows. */
-    size_t step = packer->tile_samples * (is_regular(format) ? 8 : 1);
-    for (size_t done = 0; done < samples; done += step) {
-        clipped += encode(packer, format, onda_at(audio, done, ONDA_SAMPLE_BYTES(format)),
-                          onda_at(reals, done, packer->kernels->real_bytes),
-                          onda_min(samples - done, step));
+    if (!apart) {
+        return packer->tile_samples / (size_t)packer->channels;
     }
-    return clipped;
+    return packer->tile_samples * (is_regular(format) ? 16 : 1);
 }
 
 static bool is_pairs(const onda_packer *packer, onda_sample_format format)
@@ -159,7 +153,7 @@ void onda_unpack(const onda_packer *packer, void *const *planes, size_t plane_of
         return;
     }
     bool apart = format & ONDA_PLANAR || channels == 1;
-    size_t tile_frames = apart ? packer->tile_samples : packer->tile_samples / channels;
+    size_t tile_frames = frames_at_once(packer, format, apart);
     for (size_t done = 0; done < frames; done += tile_frames) {
         size_t count = onda_min(frames - done, tile_frames);
         if (apart) {
@@ -186,7 +180,7 @@ size_t onda_pack(const onda_packer *packer, onda_sample_format format, void *aud
     size_t bytes = ONDA_SAMPLE_BYTES(format);
     size_t real_bytes = packer->kernels->real_bytes;
     bool apart = format & ONDA_PLANAR || channels == 1;
-    size_t tile_frames = apart ? packer->tile_samples : packer->tile_samples / channels;
+    size_t tile_frames = frames_at_once(packer, format, apart);
     if (is_pairs(packer, format) &&
         packer->kernels->samples->to_pairs(
             onda_at(audio, 2 * audio_offset, bytes), onda_at(planes[0], plane_offset, real_bytes),

@@ -34,8 +34,4 @@ size_t onda_pack(const onda_packer *packer, onda_sample_format format, void *aud
                  size_t audio_offset, const void *const *planes, size_t plane_offset,
                  size_t frames);
 
-/* As onda_pack, from interleaved reals to an interleaved format. */
-size_t onda_pack_interleaved(const onda_packer *packer, onda_sample_format format, void *audio,
-                             const void *reals, size_t frames);
-
 #endif

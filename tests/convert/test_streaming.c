@@ -18,6 +18,7 @@ static const onda_converter_options modes[] = {
     {RATES(44100, 48000), .quality = ONDA_QUALITY_LOW_LATENCY, .polyphase = &mirrored},
     {RATES(48000, 44100), .variable_rate = true},
     {RATES(48000, 44100), .max_ratio = 3},
+    {RATES(8000, 8000)},
 };
 
 static size_t stream(onda_converter *converter, const onda_converter_options *o, const double *in,
@@ -67,6 +68,7 @@ static void any_block_size_gives_the_same_bits_and_exact_counts(void **state)
         onda_converter_options o = modes[m];
         o.in.channels = 1 + (int)m % 3;
         o.out = (onda_converter_end){ONDA_S16, 1 + (int)m / 2 % 3, 0, o.out.rate};
+        o.in.channels = o.in.rate == o.out.rate ? o.out.channels : o.in.channels;
         onda_converter *converter = create(&o);
         size_t frames = stream(converter, &o, in, whole, ROOM);
         for (size_t largest = 4; largest < 5000; largest *= 25) {
