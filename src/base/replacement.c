@@ -48,18 +48,19 @@ static int folder_length(const char *path)
  * stands for an open descriptor and not for a name: it leaves the target empty. */
 static bool find_target(const char *path, char *target)
 {
-    struct stat proc;
-    bool has_proc = lstat("/proc/self", &proc) == 0;
+
     onda_text text = onda_text_in(target, PATH_MAX);
     onda_text_add(&text, "%s", path);
     for (int links = 0; links < 40 && text.length < PATH_MAX; links++) {
         char next[PATH_MAX];
         struct stat link;
+        struct stat proc;
         ssize_t length = readlink(target, next, sizeof next);
         if (length < 0) {
             return true;
         }
-        if (has_proc && lstat(target, &link) == 0 && link.st_dev == proc.st_dev) {
+        if (lstat("/proc/self", &proc) == 0 && lstat(target, &link) == 0 &&
+            link.st_dev == proc.st_dev) {
             target[0] = '\0';
             return true;
         }

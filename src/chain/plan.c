@@ -137,10 +137,12 @@ static onda_status open_output(onda_chain *chain, const char *path, onda_writer_
     output.signal = *signal_so_far(&plan);
     output.signal.layout = plan.target.layout ? plan.target.layout : output.signal.layout;
     output.tags = output.tags ? output.tags : first->tags;
-    if (file.is_regular_file && output.signal.frames == ONDA_ENDLESS) {
-        return onda_fail(error, ONDA_ERROR_ARGUMENT,
-                         "the audio never ends, and '%.400s' would fill the disk: trim it",
-                         path ? path : "the output");
+    const int64_t most_frames = INT64_C(1) << 40; /* Eight months at 48 kHz. */
+    if (file.is_regular_file && output.signal.frames > most_frames) {
+        return onda_fail(
+            error, ONDA_ERROR_ARGUMENT, "the audio %s, and '%.400s' would fill the disk: trim it",
+            output.signal.frames == ONDA_ENDLESS ? "never ends" : "is over 2^40 frames long",
+            path ? path : "the output");
     }
     return onda_writer_open(&chain->writer, path, &output, error);
 }

@@ -54,7 +54,8 @@ static onda_status apply_overrides(onda_file *file, onda_error *error)
     }
     signal->precision = onda_encoding_precision(encoding);
     return onda_file_set_up(
-        file, given->rate || given->channels ? ONDA_ERROR_ARGUMENT : ONDA_ERROR_DATA, error);
+        file, given->rate != 0 || given->channels != 0 ? ONDA_ERROR_ARGUMENT : ONDA_ERROR_DATA,
+        error);
 }
 
 static void warn_of_early_end(onda_file *file, int64_t bytes_found)

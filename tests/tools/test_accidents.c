@@ -30,6 +30,7 @@ static const struct CMUnitTest tests[] = {
            "refused 2 \"'o.xyz'\" onda a.wav o.xyz; refused 2 \"'no/o.wav'\" onda a.wav no/o.wav;"
            "refused 2 'rate must be given' onda -t raw a.wav o.wav; refused 2 'never ends' onda -n "
            "o.wav;"
+           "refused 2 'fill the disk' onda -n o.wav trim 0 1e15s;"
            "refused 2 'never comes' onda -n -n norm; refused 2 '0 to 8' onda a.wav -C 9 o.flac;"
            "refused 2 'a\\x1bb' onda $'a\\eb.wav' o.wav; is \"$(echo o.*)\" 'o.*'"),
     SCRIPT(a_cut_off_file_gives_its_whole_frames_and_one_warning,

@@ -27,10 +27,12 @@ static bool is_effect(const char *word)
     return onda_effect_help(word, NULL, 0) > 0 || is_missing_effect(word);
 }
 
+static const file_arguments no_options = {.volume = (double)NAN, .compression = (double)NAN};
+
 void add_file(arguments *parsed, const char *path)
 {
     parsed->files[parsed->file_count++].path = path;
-    parsed->files[parsed->file_count] = (file_arguments){.volume = NAN, .compression = NAN};
+    parsed->files[parsed->file_count] = no_options;
 }
 
 static int take_path(arguments *parsed, const char *path)
@@ -131,7 +133,7 @@ int parse_arguments(arguments *parsed, int argc, char **argv)
     if (!parsed->files) {
         return refuse(parsed->console, "out of memory");
     }
-    parsed->files[0] = (file_arguments){.volume = NAN, .compression = NAN};
+    parsed->files[0] = no_options;
     int status = take_environment(parsed);
     status = status != 0 ? status : take_words(parsed, argc, argv);
     return status != 0 || parsed->answered ? status : check_whole(parsed);

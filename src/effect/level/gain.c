@@ -45,7 +45,7 @@ static double factor(const onda_effect *effect)
 static void settle(onda_effect *effect, double peak)
 {
     gain_state *state = effect->state;
-    *state = (gain_state){.peak = peak, .decibels = NAN};
+    *state = (gain_state){.peak = peak, .decibels = (double)NAN};
     onda_ramp_start(&state->ramp, effect, factor(effect));
 }
 
