@@ -62,7 +62,7 @@ static double now(void)
 /* Sets each contender's million input samples a second; 0 if it does not take part. */
 static void race(contender *all, const task *work, double *speeds)
 {
-    const int rounds = 15;
+    const int rounds = 50;
     const int blocks = 100;
     for (int round = 0; round < rounds; round++) {
         for (int i = 0; i < CONTENDERS; i++) {
