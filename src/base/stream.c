@@ -34,7 +34,7 @@ static int64_t read_below(const onda_stream *stream, uint8_t *bytes, size_t coun
 {
     int64_t got = -EINTR;
     while (got == -EINTR) {
-        if (!stream->seekable && stream->stop && *stream->stop) {
+        if (!stream->seekable && onda_is_stopped(stream->stop)) {
             return 0;
         }
         got = stream->callbacks.read ? stream->callbacks.read(stream->user, bytes, count) : -EBADF;

@@ -37,6 +37,12 @@ struct onda_stream {
     size_t memory_at;
 };
 
+/* Whether the caller gave a stop flag, and has set it. */
+static inline bool onda_is_stopped(const volatile sig_atomic_t *stop)
+{
+    return stop && *stop;
+}
+
 /* The size in bytes, or ONDA_UNKNOWN_LENGTH. */
 onda_status onda_stream_size(onda_stream *stream, int64_t *size, onda_error *error);
 

@@ -1,5 +1,6 @@
 #include "chain/source.h"
 
+#include "base/stream.h"
 #include "effect/handler.h"
 
 #include <math.h>
@@ -72,18 +73,13 @@ onda_status onda_source_add(onda_source *source, onda_reader *reader, double vol
     return ONDA_OK;
 }
 
-static bool stop_is_set(const onda_source *source)
-{
-    return source->stop && *source->stop;
-}
-
 /* A stop that ended the first pass must not end the second as well. */
 static int64_t frames_allowed(onda_source *source)
 {
     if (source->replay_frames >= 0 && source->interrupted) {
         return source->replay_frames - source->frames_given;
     }
-    if (stop_is_set(source)) {
+    if (onda_is_stopped(source->stop)) {
         source->interrupted = true;
         source->replay_frames = -1;
         return 0;

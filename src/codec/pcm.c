@@ -5,11 +5,6 @@
 
 #include <stdlib.h>
 
-static bool is_g711(onda_coding coding)
-{
-    return coding == ONDA_CODING_MU_LAW || coding == ONDA_CODING_A_LAW;
-}
-
 bool onda_pcm_has(const onda_encoding *encoding)
 {
     int bits = encoding->bits;
@@ -19,12 +14,12 @@ bool onda_pcm_has(const onda_encoding *encoding)
     if (encoding->coding == ONDA_CODING_FLOAT) {
         return bits == 32 || bits == 64;
     }
-    return is_g711(encoding->coding) && bits == 8;
+    return onda_is_g711(encoding->coding) && bits == 8;
 }
 
 int onda_encoding_precision(const onda_encoding *encoding)
 {
-    if (is_g711(encoding->coding)) {
+    if (onda_is_g711(encoding->coding)) {
         return encoding->coding == ONDA_CODING_MU_LAW ? ONDA_MU_LAW_BITS : ONDA_A_LAW_BITS;
     }
     if (encoding->coding == ONDA_CODING_FLOAT) {
@@ -62,7 +57,7 @@ onda_status onda_pcm_init(onda_pcm *pcm, const onda_encoding *encoding, const on
                   (encoding->coding == ONDA_CODING_FLOAT ? ONDA_FLOAT : 0) |
                   (encoding->coding == ONDA_CODING_UNSIGNED ? ONDA_UNSIGNED : 0) |
                   (encoding->byte_order == ONDA_ORDER_BIG ? ONDA_BIG_ENDIAN : ONDA_LITTLE_ENDIAN);
-    if (is_g711(encoding->coding)) {
+    if (onda_is_g711(encoding->coding)) {
         ONDA_TRY(make_g711_table(pcm, writing, error));
     } else if (!(encoding->flags & ONDA_REVERSED_BITS)) {
         return ONDA_OK;

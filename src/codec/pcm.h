@@ -15,6 +15,11 @@ typedef struct onda_pcm {
     void *scratch;             /* NULL when the packer can work on the file's own bytes. */
 } onda_pcm;
 
+static inline bool onda_is_g711(onda_coding coding)
+{
+    return coding == ONDA_CODING_MU_LAW || coding == ONDA_CODING_A_LAW;
+}
+
 bool onda_pcm_has(const onda_encoding *encoding);
 
 /* The bits that an integer needs to hold samples of any encoding. */

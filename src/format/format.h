@@ -20,6 +20,9 @@ typedef struct onda_format {
     bool compresses; /* It takes a compression option. */
     size_t state_size;
 
+    /* Optional: the one encoding that a name such as "s16" stands for; zeroed if it leaves a
+     * choice. */
+    onda_encoding (*encoding_of_type)(const char *type);
     /* NULL for a format with no header. */
     bool (*probe)(const onda_cursor *start);
     /* Fills in the info's signal and encoding, and the tags. */

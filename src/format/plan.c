@@ -26,7 +26,7 @@ static const onda_encoding *best_fit(const onda_encoding *list, onda_coding codi
         int best_has = onda_encoding_precision(best);
         bool better =
             best_has < precision ? has > best_has : has >= precision && list->bits < best->bits;
-        bool lossy = list->coding == ONDA_CODING_MU_LAW || list->coding == ONDA_CODING_A_LAW;
+        bool lossy = onda_is_g711(list->coding);
         best = better && !lossy && fits(list, coding, 0) ? list : best;
     }
     return best;
@@ -60,8 +60,8 @@ static void choose_encoding(onda_writer_plan *plan, const char *name, onda_encod
                             const onda_encoding *source, int precision, const onda_log *log)
 {
     onda_encoding only[2] = {{0}};
-    if (plan->format == &onda_raw_format) {
-        only[0] = onda_raw_encoding(plan->type);
+    if (plan->format->encoding_of_type) {
+        only[0] = plan->format->encoding_of_type(plan->type);
     }
     const onda_encoding *list = only[0].bits != 0 ? only : plan->format->encodings;
     onda_coding coding = first_fit(list, asked.coding, 0) ? asked.coding : ONDA_CODING_DEFAULT;

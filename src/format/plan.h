@@ -24,8 +24,4 @@ onda_status onda_writer_plan_make(onda_writer_plan *plan, const char *path,
 /* Whether closing the writer would replace the file that the reader has open. */
 bool onda_writer_replaces(const onda_writer *writer, const onda_reader *reader);
 
-/* For raw files, the encoding that a type such as "s16" stands for; zeroed for "raw" itself. */
-onda_encoding onda_raw_encoding(const char *type);
-extern const onda_format onda_raw_format;
-
 #endif

@@ -1,6 +1,5 @@
 /* Samples with no header, and the null file, which has no samples either. */
 #include "base/planes.h"
-#include "format/plan.h"
 #include "format/simple.h"
 
 #include <string.h>
@@ -35,7 +34,7 @@ static const onda_encoding encodings[] = {ONDA_ENCODING(SIGNED, 8),
                                           ONDA_ENCODING(FLOAT, 64),
                                           {0}};
 
-onda_encoding onda_raw_encoding(const char *type)
+static onda_encoding encoding_of_type(const char *type)
 {
     size_t index = 0;
     while (named_encodings[index].bits != 0 && strcmp(names[index], type) != 0) {
@@ -49,7 +48,7 @@ onda_encoding onda_raw_encoding(const char *type)
 static onda_status start_raw(onda_file *file, onda_error *error)
 {
     const onda_reader_options *given = &file->given;
-    file->info.encoding = onda_raw_encoding(file->info.type);
+    file->info.encoding = encoding_of_type(file->info.type);
     file->info.encoding.byte_order = onda_order_of(ONDA_HOST_IS_BIG);
     file->info.signal = (onda_signal){.rate = 8000, .channels = 1};
     bool sized = given->encoding.bits != 0 || given->encoding.coding >= ONDA_CODING_MU_LAW;
@@ -70,6 +69,7 @@ static onda_status start_raw(onda_file *file, onda_error *error)
 const onda_format onda_raw_format = {
     .names = names,
     .encodings = encodings,
+    .encoding_of_type = encoding_of_type,
     .start_reading = start_raw,
     ONDA_SIMPLE_ROUTINES,
 };

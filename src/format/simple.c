@@ -33,8 +33,8 @@ static onda_status apply_overrides(onda_file *file, onda_error *error)
     signal->rate = given->rate != 0 ? given->rate : signal->rate;
     signal->channels = given->channels != 0 ? given->channels : signal->channels;
     encoding->coding = given->encoding.coding ? given->encoding.coding : own.coding;
-    bool is_g711 = encoding->coding == ONDA_CODING_MU_LAW || encoding->coding == ONDA_CODING_A_LAW;
-    encoding->bits = given->encoding.bits ? given->encoding.bits : (is_g711 ? 8 : own.bits);
+    int usual_bits = onda_is_g711(encoding->coding) ? 8 : own.bits;
+    encoding->bits = given->encoding.bits ? given->encoding.bits : usual_bits;
     encoding->flags |= given->encoding.flags;
     onda_byte_order order = given->encoding.byte_order;
     if (order == ONDA_ORDER_OPPOSITE) {
@@ -61,7 +61,7 @@ static onda_status apply_overrides(onda_file *file, onda_error *error)
 static void warn_of_early_end(onda_file *file, int64_t bytes_found)
 {
     int64_t frame_bytes = (int64_t)file->pcm.frame_bytes;
-    if (file->warned || (file->given.stop && *file->given.stop)) {
+    if (file->warned || onda_is_stopped(file->given.stop)) {
         return;
     }
     file->warned = bytes_found < file->data_bytes || bytes_found % frame_bytes != 0;
@@ -131,7 +131,6 @@ onda_status onda_simple_seek(onda_file *file, int64_t frame, onda_error *error)
 static onda_status build_header(onda_file *file, onda_builder *header, int64_t data_bytes,
                                 onda_error *error)
 {
-    header->size = 0;
     header->big_endian = file->info.encoding.byte_order == ONDA_ORDER_BIG;
     if (file->format->put_header) {
         ONDA_TRY(file->format->put_header(file, header, data_bytes, error));

@@ -39,13 +39,12 @@ static int take_path(arguments *parsed, const char *path)
 {
     const char *dot = strrchr(path, '.');
     bool typed = parsed->files[parsed->file_count].type != NULL;
-    bool absent = access(path, F_OK) != 0;
     if (path[0] == '|' || (dot && (!strcasecmp(dot, ".m3u") || !strcasecmp(dot, ".pls")))) {
         return refuse(parsed->console, "'%.400s': commands and playlists are not available yet",
                       path);
     }
-    if (parsed->file_count >= 2 && !typed && absent && !dot && !strchr(path, '/') &&
-        strcmp(path, "-") != 0) {
+    if (parsed->file_count >= 2 && !typed && !dot && !strchr(path, '/') && strcmp(path, "-") != 0 &&
+        access(path, F_OK) != 0) {
         return refuse(parsed->console, "'%.400s' is neither an effect nor a file", path);
     }
     add_file(parsed, path);

@@ -224,7 +224,7 @@ static onda_status decode(decoder *d, int64_t position, onda_error *error)
             d->call.stream_decoder_get_state(d->handle) >= FLAC__STREAM_DECODER_END_OF_STREAM;
     }
     ONDA_TRY(onda_fail_as(error, &d->base.failure));
-    bool stopped = file->given.stop && *file->given.stop;
+    bool stopped = onda_is_stopped(file->given.stop);
     bool cut_off = d->held_end == 0 && position < file->info.signal.frames && !stopped;
     if (!file->warned && (cut_off || (d->damaged && d->held_end > 0))) {
         onda_warn_file(file, "it is %s after %lld frames", cut_off ? "cut off" : "damaged",
