@@ -20,6 +20,24 @@ typedef enum onda_coding {
     ONDA_CODING_MU_LAW,
     ONDA_CODING_A_LAW,
     ONDA_CODING_FLAC,
+    ONDA_CODING_IMA_ADPCM,
+    ONDA_CODING_MS_ADPCM,
+    ONDA_CODING_OKI_ADPCM,
+    ONDA_CODING_CREATIVE_ADPCM,
+    ONDA_CODING_XA_ADPCM,
+    ONDA_CODING_G721,
+    ONDA_CODING_G723,
+    ONDA_CODING_GSM,
+    ONDA_CODING_CVSD,
+    ONDA_CODING_AMR_NB,
+    ONDA_CODING_AMR_WB,
+    ONDA_CODING_HCOM,
+    ONDA_CODING_DPCM,
+    ONDA_CODING_TEXT,
+    ONDA_CODING_AAC,
+    ONDA_CODING_ALAC,
+    ONDA_CODING_OTHER_LOSSLESS,
+    ONDA_CODING_OTHER_LOSSY,
 } onda_coding;
 
 typedef enum onda_byte_order {
@@ -32,7 +50,7 @@ typedef enum onda_byte_order {
 /* How a file stores its samples. */
 typedef struct onda_encoding {
     onda_coding coding;
-    int bits;
+    int bits; /* A sample's size in the file; 0 for a coding such as GSM, where it has none. */
     onda_byte_order byte_order;
     unsigned flags;
 } onda_encoding;

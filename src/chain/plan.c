@@ -14,11 +14,34 @@ typedef struct planner {
     onda_chain *chain;
     onda_signal target; /* A rate or channel count of 0 is left to the audio. */
     size_t next;        /* The first link that is not started. */
+    onda_writer_plan file;
 } planner;
 
 static const onda_signal *signal_so_far(const planner *plan)
 {
     return onda_chain_signal(plan->chain, plan->next - 1);
+}
+
+/* Where the file cannot hold the rate or channels that the audio would end with, aims at others. */
+static onda_signal fitted_target(const planner *plan, const onda_log *log)
+{
+    onda_signal target = plan->target;
+    onda_signal wanted = *signal_so_far(plan);
+    wanted.rate = target.rate != 0 ? target.rate : wanted.rate;
+    wanted.channels = target.channels != 0 ? target.channels : wanted.channels;
+    onda_signal fit = onda_writer_plan_fit(&plan->file, wanted);
+    if (fit.rate != wanted.rate) {
+        onda_warn(log, "%s cannot hold %g Hz, so the output gets %g Hz", plan->file.type,
+                  wanted.rate, fit.rate);
+        target.rate = fit.rate;
+    }
+    if (fit.channels != wanted.channels) {
+        onda_warn(log, "%s cannot hold %d-channel audio, so the output gets %d-channel",
+                  plan->file.type, wanted.channels, fit.channels);
+        target.channels = fit.channels;
+        target.layout = 0;
+    }
+    return target;
 }
 
 static onda_status start_next(planner *plan, onda_error *error)
@@ -27,7 +50,7 @@ static onda_status start_next(planner *plan, onda_error *error)
     onda_effect *effect = chain->links[plan->next].effect;
     onda_effect_options options = {.size = sizeof options,
                                    .in = *signal_so_far(plan),
-                                   .target_rate = plan->target.rate,
+                                   .target_rate = fitted_target(plan, &(onda_log){0}).rate,
                                    .target_precision = plan->target.precision,
                                    .seed = chain->options.seed + plan->next,
                                    .temp_directory = chain->options.temp_directory,
@@ -52,6 +75,7 @@ static onda_status add_step(planner *plan, const char *name, const char *argumen
 
 static onda_status add_conversions(planner *plan, onda_error *error)
 {
+    plan->target = fitted_target(plan, &plan->chain->options.log);
     int channels = plan->target.channels;
     char count[16];
     onda_text text = onda_text_in(count, sizeof count);
@@ -119,7 +143,7 @@ static onda_status check_target(const onda_signal *target, onda_error *error)
 static onda_status open_output(onda_chain *chain, const char *path, onda_writer_options output,
                                onda_error *error)
 {
-    planner plan = {chain, output.signal, 1};
+    planner plan = {.chain = chain, .target = output.signal, .next = 1};
     if (plan.target.channels == 0) {
         plan.target.channels = onda_layout_channels(plan.target.layout);
     }
@@ -130,6 +154,7 @@ static onda_status open_output(onda_chain *chain, const char *path, onda_writer_
     ONDA_TRY(onda_writer_plan_make(
         &file, path, &output, precision != 0 ? NULL : &first->encoding,
         precision != 0 ? precision : onda_encoding_precision(&first->encoding), error));
+    plan.file = file;
     plan.target.precision = onda_encoding_precision(&file.encoding);
     ONDA_TRY(start_effects(&plan, error));
 

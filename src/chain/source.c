@@ -1,6 +1,7 @@
 #include "chain/source.h"
 
 #include "base/stream.h"
+#include "codec/pcm.h"
 #include "effect/handler.h"
 
 #include <math.h>
@@ -132,8 +133,7 @@ bool onda_source_suits_rereading(const onda_source *source)
         if (!onda_reader_can_seek(source->inputs[i].reader)) {
             return false;
         }
-        compressed |=
-            onda_reader_info(source->inputs[i].reader)->encoding.coding == ONDA_CODING_FLAC;
+        compressed |= !onda_pcm_has(&onda_reader_info(source->inputs[i].reader)->encoding);
     }
     const onda_signal *signal = &source->signal;
     return !compressed || signal->frames < 0 ||

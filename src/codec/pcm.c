@@ -17,17 +17,6 @@ bool onda_pcm_has(const onda_encoding *encoding)
     return onda_is_g711(encoding->coding) && bits == 8;
 }
 
-int onda_encoding_precision(const onda_encoding *encoding)
-{
-    if (onda_is_g711(encoding->coding)) {
-        return encoding->coding == ONDA_CODING_MU_LAW ? ONDA_MU_LAW_BITS : ONDA_A_LAW_BITS;
-    }
-    if (encoding->coding == ONDA_CODING_FLOAT) {
-        return encoding->bits == 32 ? 25 : 54; /* The significand and the sign. */
-    }
-    return encoding->bits;
-}
-
 static onda_status make_g711_table(onda_pcm *pcm, bool writing, onda_error *error)
 {
     bool mu = pcm->encoding.coding == ONDA_CODING_MU_LAW;

@@ -2,9 +2,8 @@
 #ifndef ONDA_CODEC_PCM_H
 #define ONDA_CODEC_PCM_H
 
+#include "codec/coding.h"
 #include "convert/packer.h"
-
-#include <onda/file.h>
 
 typedef struct onda_pcm {
     const onda_packer *packer;
@@ -21,9 +20,6 @@ static inline bool onda_is_g711(onda_coding coding)
 }
 
 bool onda_pcm_has(const onda_encoding *encoding);
-
-/* The bits that an integer needs to hold samples of any encoding. */
-int onda_encoding_precision(const onda_encoding *encoding);
 
 /* The packer, for doubles, is kept. Release the codec also after a failure, or when zeroed. */
 onda_status onda_pcm_init(onda_pcm *pcm, const onda_encoding *encoding, const onda_packer *packer,

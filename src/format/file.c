@@ -6,18 +6,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-const char *onda_coding_name(onda_coding coding)
-{
-    static const char *const names[] = {"Unknown",
-                                        "Signed Integer PCM",
-                                        "Unsigned Integer PCM",
-                                        "Floating Point PCM",
-                                        "u-law",
-                                        "A-law",
-                                        "FLAC"};
-    return names[(size_t)coding < ONDA_COUNT(names) ? coding : ONDA_CODING_DEFAULT];
-}
-
 onda_status onda_file_init(onda_file *file, const char *path, onda_stream *stream, onda_log log,
                            onda_error *error)
 {

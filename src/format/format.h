@@ -23,6 +23,10 @@ typedef struct onda_format {
     /* Optional: the one encoding that a name such as "s16" stands for; zeroed if it leaves a
      * choice. */
     onda_encoding (*encoding_of_type)(const char *type);
+    /* Optional limits on what it writes. The chain converts to the nearest signal within them. */
+    const double *rates; /* Ascending, then 0. */
+    int most_channels;
+    void (*fit_signal)(const char *type, const onda_encoding *encoding, onda_signal *signal);
     /* NULL for a format with no header. */
     bool (*probe)(const onda_cursor *start);
     /* Fills in the info's signal and encoding, and the tags. */

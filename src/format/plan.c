@@ -12,21 +12,21 @@ static bool fits(const onda_encoding *encoding, onda_coding coding, int bits)
 
 static const onda_encoding *first_fit(const onda_encoding *list, onda_coding coding, int bits)
 {
-    while (list->bits != 0 && !fits(list, coding, bits)) {
+    while (list->coding && !fits(list, coding, bits)) {
         list++;
     }
-    return list->bits != 0 ? list : NULL;
+    return list->coding ? list : NULL;
 }
 
 static const onda_encoding *best_fit(const onda_encoding *list, onda_coding coding, int precision)
 {
     const onda_encoding *best = first_fit(list, coding, 0);
-    for (; best && list->bits != 0; list++) {
+    for (; best && list->coding; list++) {
         int has = onda_encoding_precision(list);
         int best_has = onda_encoding_precision(best);
         bool better =
             best_has < precision ? has > best_has : has >= precision && list->bits < best->bits;
-        bool lossy = onda_is_g711(list->coding);
+        bool lossy = onda_is_lossy(list->coding);
         best = better && !lossy && fits(list, coding, 0) ? list : best;
     }
     return best;
@@ -63,7 +63,7 @@ static void choose_encoding(onda_writer_plan *plan, const char *name, onda_encod
     if (plan->format->encoding_of_type) {
         only[0] = plan->format->encoding_of_type(plan->type);
     }
-    const onda_encoding *list = only[0].bits != 0 ? only : plan->format->encodings;
+    const onda_encoding *list = only[0].coding ? only : plan->format->encodings;
     onda_coding coding = first_fit(list, asked.coding, 0) ? asked.coding : ONDA_CODING_DEFAULT;
     int bits = first_fit(list, coding, asked.bits) ? asked.bits : 0;
     plan->encoding = *choose(list, coding, bits, source, precision);
@@ -102,4 +102,23 @@ onda_status onda_writer_plan_make(onda_writer_plan *plan, const char *path,
     }
     choose_encoding(plan, name, options->encoding, source, precision, &options->log);
     return ONDA_OK;
+}
+
+onda_signal onda_writer_plan_fit(const onda_writer_plan *plan, onda_signal signal)
+{
+    const onda_format *format = plan->format;
+    if (format->rates) {
+        const double *rate = format->rates;
+        while (rate[0] < signal.rate && rate[1] != 0) {
+            rate++;
+        }
+        signal.rate = *rate;
+    }
+    if (format->most_channels != 0 && signal.channels > format->most_channels) {
+        signal.channels = format->most_channels;
+    }
+    if (format->fit_signal) {
+        format->fit_signal(plan->type, &plan->encoding, &signal);
+    }
+    return signal;
 }

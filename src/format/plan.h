@@ -21,6 +21,10 @@ onda_status onda_writer_plan_make(onda_writer_plan *plan, const char *path,
                                   const onda_writer_options *options, const onda_encoding *source,
                                   int precision, onda_error *error);
 
+/* The signal with the rate and channels that the file can hold: the next rate up, else the highest.
+ */
+onda_signal onda_writer_plan_fit(const onda_writer_plan *plan, onda_signal signal);
+
 /* Whether closing the writer would replace the file that the reader has open. */
 bool onda_writer_replaces(const onda_writer *writer, const onda_reader *reader);
 

@@ -51,7 +51,7 @@ static onda_status start_raw(onda_file *file, onda_error *error)
     file->info.encoding = encoding_of_type(file->info.type);
     file->info.encoding.byte_order = onda_order_of(ONDA_HOST_IS_BIG);
     file->info.signal = (onda_signal){.rate = 8000, .channels = 1};
-    bool sized = given->encoding.bits != 0 || given->encoding.coding >= ONDA_CODING_MU_LAW;
+    bool sized = given->encoding.bits != 0 || onda_is_g711(given->encoding.coding);
     if (file->info.encoding.bits == 0 && (given->rate == 0 || !given->encoding.coding || !sized)) {
         return onda_fail_file(error, ONDA_ERROR_ARGUMENT, file,
                               "a raw file has no header, so its %s must be given",

@@ -48,6 +48,18 @@ static onda_status set_signal(onda_file *file, onda_signal signal, onda_error *e
     return ONDA_OK;
 }
 
+static onda_status check_fit(const onda_file *file, const onda_writer_plan *plan, onda_error *error)
+{
+    const onda_signal *signal = &file->info.signal;
+    onda_signal fit = onda_writer_plan_fit(plan, *signal);
+    if (fit.rate != signal->rate || fit.channels != signal->channels) {
+        return onda_fail_file(error, ONDA_ERROR_UNSUPPORTED, file,
+                              "%s cannot hold %d-channel audio at %g Hz, but can %d-channel at %g",
+                              plan->type, signal->channels, signal->rate, fit.channels, fit.rate);
+    }
+    return ONDA_OK;
+}
+
 static onda_status start(onda_writer *writer, const char *path, const onda_writer_options *given,
                          onda_error *error)
 {
@@ -61,6 +73,7 @@ static onda_status start(onda_writer *writer, const char *path, const onda_write
     ONDA_TRY(onda_file_set_format(file, plan.format, plan.type, error));
     file->info.encoding = plan.encoding;
     ONDA_TRY(set_signal(file, options.signal, error));
+    ONDA_TRY(check_fit(file, &plan, error));
     for (size_t i = 0; i < onda_tags_count(options.tags); i++) {
         ONDA_TRY(onda_tags_add(file->tags, onda_tags_key(options.tags, i),
                                onda_tags_value(options.tags, i), error));

@@ -73,8 +73,11 @@ void put_facts(FILE *out, const char *role, const onda_file_info *info)
         fputs("Bit Rate       : ", out);
         put_rounded(out, bit_rate_of(info));
     }
-    fprintf(out, "Sample Encoding: %d-bit %s\n", info->encoding.bits,
-            onda_coding_name(info->encoding.coding));
+    fputs("Sample Encoding: ", out);
+    if (info->encoding.bits != 0) {
+        fprintf(out, "%d-bit ", info->encoding.bits);
+    }
+    fprintf(out, "%s\n", onda_coding_name(info->encoding.coding));
     size_t tags = onda_tags_count(info->tags);
     if (tags > 0) {
         fputs(tags == 1 ? "Comment        : '" : "Comments       : \n", out);

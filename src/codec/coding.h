@@ -1,0 +1,12 @@
+/* The facts of each coding. */
+#ifndef ONDA_CODEC_CODING_H
+#define ONDA_CODEC_CODING_H
+
+#include <onda/file.h>
+
+/* The bits that an integer needs to hold samples of an encoding. For a lossy one it is nominal. */
+int onda_encoding_precision(const onda_encoding *encoding);
+
+bool onda_is_lossy(onda_coding coding);
+
+#endif
