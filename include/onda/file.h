@@ -2,6 +2,7 @@
 #ifndef ONDA_FILE_H
 #define ONDA_FILE_H
 
+#include <onda/metadata.h>
 #include <onda/samples.h>
 #include <onda/stream.h>
 #include <onda/tags.h>
@@ -38,6 +39,11 @@ typedef enum onda_coding {
     ONDA_CODING_ALAC,
     ONDA_CODING_OTHER_LOSSLESS,
     ONDA_CODING_OTHER_LOSSY,
+    ONDA_CODING_MPEG,
+    ONDA_CODING_VORBIS,
+    ONDA_CODING_OPUS,
+    ONDA_CODING_WAVPACK,
+    ONDA_CODING_WAVPACK_FLOAT,
 } onda_coding;
 
 typedef enum onda_byte_order {
@@ -64,7 +70,8 @@ typedef struct onda_file_info {
     onda_signal signal;
     onda_encoding encoding;
     const onda_tags *tags;
-    int64_t bytes; /* The size of a file being read, or ONDA_UNKNOWN_LENGTH. */
+    int64_t bytes;                 /* The size of a file being read, or ONDA_UNKNOWN_LENGTH. */
+    const onda_metadata *metadata; /* Never NULL. */
 } onda_file_info;
 
 /* A coding's name for people, such as "Signed Integer PCM". */
@@ -120,6 +127,7 @@ typedef struct onda_writer_options {
     const onda_tags *tags;
     const double *compression; /* As SoX's -C: for FLAC a level from 0 to 8, by default 8. */
     onda_log log;
+    const onda_metadata *metadata;
 } onda_writer_options;
 
 /* A regular file at `path` stays as it is until onda_writer_close replaces it in one step, through

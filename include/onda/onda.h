@@ -20,6 +20,7 @@
 #include <onda/error.h>
 #include <onda/file.h>
 #include <onda/layout.h>
+#include <onda/metadata.h>
 #include <onda/samples.h>
 #include <onda/stream.h>
 #include <onda/tags.h>

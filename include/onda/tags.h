@@ -11,7 +11,7 @@ typedef struct onda_tags onda_tags;
 ONDA_API onda_status onda_tags_create(onda_tags **tags, onda_error *error);
 ONDA_API void onda_tags_free(onda_tags *tags);
 
-/* Adds a copy of both strings at the end.
+/* Adds a copy of both strings at the end. A value that is not UTF-8 is taken for Latin-1.
  * Errors: ARGUMENT for a key that is not printable ASCII without '='; MEMORY. */
 ONDA_API onda_status onda_tags_add(onda_tags *tags, const char *key, const char *value,
                                    onda_error *error);

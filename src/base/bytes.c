@@ -25,6 +25,25 @@ uint64_t onda_get(onda_cursor *cursor, size_t size)
     return number;
 }
 
+double onda_get_double(onda_cursor *cursor)
+{
+    uint64_t bits = onda_get(cursor, sizeof bits);
+    double number = 0;
+    memcpy(&number, &bits, sizeof number);
+    return number;
+}
+
+onda_cursor onda_take(onda_cursor *cursor, size_t size)
+{
+    static const uint8_t nothing[1];
+    onda_cursor part = {cursor->bytes ? cursor->bytes : nothing, 0, cursor->big_endian, false};
+    part.left = size < cursor->left ? size : cursor->left;
+    cursor->overrun |= part.left < size;
+    cursor->bytes = part.bytes + part.left;
+    cursor->left -= part.left;
+    return part;
+}
+
 bool onda_has_magic(const onda_cursor *cursor, size_t offset, const char *magic, size_t size)
 {
     return cursor->left >= offset + size && memcmp(cursor->bytes + offset, magic, size) == 0;
@@ -63,6 +82,25 @@ void onda_put(onda_builder *builder, uint64_t number, size_t size)
 {
     onda_put_bytes(builder, &number, size);
     onda_put_at(builder, builder->size - size, number, size);
+}
+
+void onda_put_string(onda_builder *builder, const char *text)
+{
+    onda_put_bytes(builder, text, strlen(text) + 1);
+}
+
+void onda_put_double(onda_builder *builder, double number)
+{
+    uint64_t bits = 0;
+    memcpy(&bits, &number, sizeof bits);
+    onda_put(builder, bits, sizeof bits);
+}
+
+void onda_put_zeros(onda_builder *builder, size_t count)
+{
+    while (count-- > 0) {
+        onda_put(builder, 0, 1);
+    }
 }
 
 void onda_put_padding(onda_builder *builder, size_t multiple)

@@ -16,6 +16,9 @@ typedef struct onda_cursor {
 
 /* An unsigned number of 1 to 8 bytes. */
 uint64_t onda_get(onda_cursor *cursor, size_t size);
+double onda_get_double(onda_cursor *cursor);
+/* A cursor over the next `size` bytes, or over those that there are. */
+onda_cursor onda_take(onda_cursor *cursor, size_t size);
 /* NULL on overrun. */
 const uint8_t *onda_get_bytes(onda_cursor *cursor, size_t size);
 /* Whether these bytes lie at an offset; it takes nothing. */
@@ -32,6 +35,10 @@ typedef struct onda_builder {
 void onda_put(onda_builder *builder, uint64_t number, size_t size);
 void onda_put_bytes(onda_builder *builder, const void *bytes, size_t size);
 void onda_put_text(onda_builder *builder, const char *text);
+/* The text and its NUL. */
+void onda_put_string(onda_builder *builder, const char *text);
+void onda_put_double(onda_builder *builder, double number);
+void onda_put_zeros(onda_builder *builder, size_t count);
 /* Adds zeros up to a multiple of the size. */
 void onda_put_padding(onda_builder *builder, size_t multiple);
 /* Overwrites a number that was put earlier. */

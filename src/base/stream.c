@@ -76,9 +76,13 @@ onda_status onda_stream_peek(onda_stream *stream, size_t wanted, onda_cursor *cu
     ONDA_TRY(need_buffer(stream, error));
     wanted = onda_min(wanted, ONDA_STREAM_WINDOW);
     while (stream->end - stream->start < wanted && !stream->at_end) {
-        stream->end -= stream->start;
-        memmove(stream->buffer, stream->buffer + stream->start, stream->end);
-        stream->start = 0;
+        /* The first bytes stay while there is room, so that even a pipe can go back over them. */
+        bool holds_start = stream->position == (int64_t)stream->start;
+        if (!holds_start || stream->start + wanted > ONDA_STREAM_WINDOW) {
+            stream->end -= stream->start;
+            memmove(stream->buffer, stream->buffer + stream->start, stream->end);
+            stream->start = 0;
+        }
         size_t limit = stream->position == 0 ? onda_max(wanted, header_bytes) : ONDA_STREAM_WINDOW;
         int64_t got = read_below(stream, stream->buffer + stream->end, limit - stream->end);
         if (got < 0) {
@@ -113,9 +117,13 @@ onda_status onda_stream_rest(onda_stream *stream, onda_error *error)
 onda_status onda_stream_seek(onda_stream *stream, int64_t position, onda_error *error)
 {
     int64_t ahead = position - stream->position;
-    bool at_hand =
-        !stream->writing && ahead >= 0 && ahead <= (int64_t)(stream->end - stream->start);
-    if (stream->seekable && !at_hand) {
+    if (!stream->writing && ahead >= -(int64_t)stream->start &&
+        ahead <= (int64_t)(stream->end - stream->start)) {
+        stream->start = (size_t)((int64_t)stream->start + ahead);
+        stream->position = position;
+        return ONDA_OK;
+    }
+    if (stream->seekable) {
         ONDA_TRY(onda_stream_flush(stream, error));
         ONDA_TRY(seek_below(stream, position, error));
         stream->position = position;

@@ -54,7 +54,8 @@ void onda_stream_take(onda_stream *stream, size_t count);
 /* Gives the buffer back until it is next needed, if the stream can seek to what was in it. */
 onda_status onda_stream_rest(onda_stream *stream, onda_error *error);
 
-/* Where it cannot seek it goes forward by reading, as far as there is. */
+/* Where it cannot seek it goes forward by reading, as far as there is, and back only over
+ * what is still in the buffer. */
 onda_status onda_stream_seek(onda_stream *stream, int64_t position, onda_error *error);
 
 /* Gives room for at least `wanted` bytes; then say how many were put there. */

@@ -155,7 +155,7 @@ static onda_status open_output(onda_chain *chain, const char *path, onda_writer_
         &file, path, &output, precision != 0 ? NULL : &first->encoding,
         precision != 0 ? precision : onda_encoding_precision(&first->encoding), error));
     plan.file = file;
-    plan.target.precision = onda_encoding_precision(&file.encoding);
+    plan.target.precision = file.precision;
     ONDA_TRY(start_effects(&plan, error));
 
     output.encoding = file.encoding;

@@ -35,6 +35,11 @@ static const struct facts {
     [ONDA_CODING_ALAC] = {"ALAC", false, 0},
     [ONDA_CODING_OTHER_LOSSLESS] = {"Other Lossless", false, 0},
     [ONDA_CODING_OTHER_LOSSY] = {"Other Lossy", true, 16},
+    [ONDA_CODING_MPEG] = {"MPEG audio (layer I, II or III)", true, 16},
+    [ONDA_CODING_VORBIS] = {"Vorbis", true, 16},
+    [ONDA_CODING_OPUS] = {"Opus", true, 16},
+    [ONDA_CODING_WAVPACK] = {"WavPack", false, 0},
+    [ONDA_CODING_WAVPACK_FLOAT] = {"Floating Point WavPack", false, 25},
 };
 
 static const struct facts *facts_of(onda_coding coding)

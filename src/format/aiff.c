@@ -1,6 +1,6 @@
 /* AIFF, and AIFF-C, which adds a name for the coding. */
 #include "base/text.h"
-#include "format/chunk.h"
+#include "format/metadata/schemes.h"
 
 #include <math.h>
 #include <string.h>
@@ -44,12 +44,14 @@ static bool is_aifc(const onda_file *file)
     return file->format->probe == probe_aifc;
 }
 
-static onda_status read_common(onda_file *file, onda_error *error)
+/* A file that counts no frames need not have a chunk for them. */
+static onda_status read_common(onda_file *file, const onda_chunk *chunk, bool *is_empty,
+                               onda_error *error)
 {
     onda_cursor in = {.big_endian = true};
-    ONDA_TRY(onda_peek_header(file, is_aifc(file) ? 22 : 18, &in, error));
+    ONDA_TRY(onda_peek_header(file, is_aifc(file) && chunk->size >= 22 ? 22 : 18, &in, error));
     file->info.signal.channels = (int)onda_get(&in, 2);
-    onda_get(&in, 4); /* The count of frames, which the size of the audio says better. */
+    *is_empty = onda_get(&in, 4) == 0; /* Otherwise the size of the audio says it better. */
     int bits = ((int)onda_get(&in, 2) + 7) / 8 * 8;
     int exponent = (int)onda_get(&in, 2);
     file->info.signal.rate = ldexp((double)onda_get(&in, 8), exponent - EXPONENT_BIAS - 63);
@@ -68,26 +70,6 @@ static onda_status read_common(onda_file *file, onda_error *error)
                           "the AIFF-C codec '%s' cannot be read yet", id);
 }
 
-/* Text that is cut short costs only itself. */
-static onda_status read_comments(onda_file *file, const onda_chunk *chunk, onda_error *error)
-{
-    onda_cursor in = {.big_endian = true};
-    size_t size = onda_min_left(ONDA_STREAM_WINDOW, chunk->size);
-    ONDA_TRY(onda_stream_peek(file->stream, size, &in, error));
-    in.left = onda_min(in.left, size);
-    if (strcmp(chunk->id, "ANNO") == 0) {
-        return onda_tags_add_lines(file->tags, in.bytes, in.left, error);
-    }
-    for (uint64_t count = onda_get(&in, 2); count > 0 && !in.overrun; count--) {
-        onda_get(&in, 6); /* A time and a marker. */
-        size_t length = (size_t)onda_get(&in, 2);
-        const uint8_t *text = onda_get_bytes(&in, length);
-        ONDA_TRY(onda_tags_add_lines(file->tags, text, text ? length : 0, error));
-        onda_get(&in, length % 2);
-    }
-    return ONDA_OK;
-}
-
 static onda_status read_sound_header(onda_file *file, onda_chunk *sound, onda_error *error)
 {
     onda_cursor in = {.big_endian = true};
@@ -103,44 +85,36 @@ static onda_status start_reading(onda_file *file, onda_error *error)
 {
     onda_chunk chunk = {true, "FORM", file->stream->position + 12, 0};
     onda_chunk sound = {0};
-    /* Comments may follow the audio, where they can be reached. */
-    while (chunk.id[0] && !(sound.id[0] && file->info.encoding.coding &&
-                            (!file->stream->seekable || sound.size < 0))) {
+    onda_aiff_loops loops = {0};
+    bool has_common = false;
+    bool is_empty = false;
+    while (chunk.id[0] && !(sound.id[0] && has_common && !onda_chunk_can_look_past(file, &sound))) {
         ONDA_TRY(onda_chunk_next(file, &chunk, error));
-        if (strcmp(chunk.id, "COMM") == 0) {
-            ONDA_TRY(read_common(file, error));
+        if (strcmp(chunk.id, "COMM") == 0 && !has_common) {
+            ONDA_TRY(read_common(file, &chunk, &is_empty, error));
+            has_common = true;
         } else if (strcmp(chunk.id, "SSND") == 0 && !sound.id[0]) {
             sound = chunk;
             ONDA_TRY(read_sound_header(file, &sound, error));
-        } else if (strcmp(chunk.id, "COMT") == 0 || strcmp(chunk.id, "ANNO") == 0) {
-            ONDA_TRY(read_comments(file, &chunk, error));
+        } else {
+            ONDA_TRY(onda_read_aiff_metadata(file, &chunk, &loops, error));
         }
     }
-    if (!sound.id[0] || !file->info.encoding.coding) {
+    if (!has_common || (!sound.id[0] && !is_empty)) {
         return onda_fail_file(error, ONDA_ERROR_DATA, file, "it ends before its %s chunk",
-                              file->info.encoding.coding ? "SSND" : "COMM");
+                              has_common ? "SSND" : "COMM");
     }
-    ONDA_TRY(onda_stream_seek(file->stream, sound.start, error));
+    onda_settle_aiff_loops(file, &loops);
+    ONDA_TRY(onda_stream_seek(file->stream, sound.id[0] ? sound.start : chunk.start, error));
     return onda_simple_begin(file, sound.size, error);
-}
-
-static void put_comments(onda_file *file, onda_builder *out)
-{
-    if (onda_tags_count(file->tags) > 0) {
-        onda_put_text(out, "ANNO");
-        onda_put(out, 0, 4);
-        size_t start = out->size;
-        onda_put_tag_lines(out, file->tags);
-        onda_put_padding(out, 2);
-        onda_put_at(out, start - 4, out->size - start, 4);
-    }
 }
 
 static const char *coding_id(const onda_encoding *encoding)
 {
     for (size_t i = 0; i < ONDA_COUNT(coding_names); i++) {
         const onda_encoding *named = &coding_names[i].encoding;
-        if (named->coding == encoding->coding && named->byte_order == encoding->byte_order &&
+        bool in_order = named->byte_order == encoding->byte_order || named->bits == 8;
+        if (named->coding == encoding->coding && in_order &&
             (named->bits == 0 || named->bits == encoding->bits)) {
             return coding_names[i].id;
         }
@@ -165,7 +139,6 @@ static onda_status put_header(onda_file *file, onda_builder *out, int64_t data_b
     out->big_endian = true;
     onda_put_bytes(out, "FORM\0\0\0\0", 8);
     onda_put_bytes(out, named ? "AIFCFVER\0\0\0\4\xa2\x80\x51\x40" : "AIFF", named ? 16 : 4);
-    put_comments(file, out);
     onda_put_text(out, "COMM");
     onda_put(out, named ? 24 : 18, 4);
     onda_put(out, (uint64_t)file->info.signal.channels, 2);
@@ -177,6 +150,7 @@ static onda_status put_header(onda_file *file, onda_builder *out, int64_t data_b
         onda_put_text(out, id);
         onda_put(out, 0, 2); /* An empty description. */
     }
+    onda_put_aiff_metadata(out, file);
     onda_put_text(out, "SSND");
     onda_put(out, size + 8, 4);
     onda_put(out, 0, 8);
@@ -194,13 +168,21 @@ static onda_status put_header(onda_file *file, onda_builder *out, int64_t data_b
         ONDA_ENCODING(SIGNED, 32)
 #define ROUTINES                                                                                   \
     .byte_order = ONDA_ORDER_BIG, .start_reading = start_reading, .put_header = put_header,        \
-    .pads_data = true, ONDA_SIMPLE_ROUTINES
+    .pads_data = true, .may_follow_junk = true, ONDA_SIMPLE_ROUTINES
 
 static const char *const aiff_names[] = {"aiff", "aif", NULL};
 static const onda_encoding aiff_encodings[] = {INTEGERS, {0}};
-const onda_format onda_aiff_format = {aiff_names, aiff_encodings, .probe = probe_aiff, ROUTINES};
+const onda_format onda_aiff_format = {aiff_names, aiff_encodings, .probe = probe_aiff,
+                                      .description = "Apple's Audio Interchange File Format",
+                                      ROUTINES};
 
 static const char *const aifc_names[] = {"aifc", "aiffc", NULL};
-static const onda_encoding aifc_encodings[] = {
-    INTEGERS, ONDA_ENCODING(FLOAT, 32), ONDA_ENCODING(FLOAT, 64), {0}};
-const onda_format onda_aifc_format = {aifc_names, aifc_encodings, .probe = probe_aifc, ROUTINES};
+static const onda_encoding aifc_encodings[] = {INTEGERS,
+                                               ONDA_ENCODING(FLOAT, 32),
+                                               ONDA_ENCODING(FLOAT, 64),
+                                               {ONDA_CODING_MU_LAW, 8, 0, ONDA_ONLY_IF_ASKED},
+                                               {ONDA_CODING_A_LAW, 8, 0, ONDA_ONLY_IF_ASKED},
+                                               {0}};
+const onda_format onda_aifc_format = {aifc_names, aifc_encodings, .probe = probe_aifc,
+                                      .description = "AIFF-C, which adds floats and codecs to AIFF",
+                                      ROUTINES};

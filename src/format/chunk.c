@@ -2,7 +2,16 @@
 
 #include <string.h>
 
-static bool begins_with_id(const onda_cursor *cursor)
+static const struct shape {
+    size_t id_bytes;
+    size_t size_bytes;
+    size_t counted_bytes; /* Of the header, in the size. */
+    size_t alignment;
+} shapes[] = {[ONDA_CHUNK_IFF] = {4, 4, 0, 2},
+              [ONDA_CHUNK_WAVE64] = {16, 8, 24, 8},
+              [ONDA_CHUNK_CAF] = {4, 8, 0, 1}};
+
+bool onda_begins_with_id(const onda_cursor *cursor)
 {
     bool printable = cursor->left >= 8;
     for (size_t i = 0; printable && i < 4; i++) {
@@ -11,33 +20,110 @@ static bool begins_with_id(const onda_cursor *cursor)
     return printable;
 }
 
-/* Some writers leave the padding out, and some pad with a letter. */
-static bool has_padding(onda_cursor next)
+static bool has_known_id(const onda_cursor *cursor, size_t offset)
 {
-    static const char *const vital[] = {"fmt ", "data", "COMM", "SSND"};
-    for (size_t i = 0; i < ONDA_COUNT(vital); i++) {
-        if (onda_has_magic(&next, 1, vital[i], 4)) {
-            return true;
-        }
+    static const char known[] = "fmt dataLISTid3 ID3 COMMSSND";
+    bool found = false;
+    for (const char *id = known; *id && !found; id += 4) {
+        found = onda_has_magic(cursor, offset, id, 4);
     }
-    return !begins_with_id(&next);
+    return found;
 }
 
-onda_status onda_chunk_next(onda_file *file, onda_chunk *chunk, onda_error *error)
+/* Some writers leave the padding out, some pad with a letter, and some give a wrong size or leave
+ * junk between chunks. Returns how far off the next chunk is. */
+static size_t find_next(const onda_cursor *next, bool is_odd, bool *found)
 {
-    onda_cursor next = {.big_endian = chunk->big_endian};
-    ONDA_TRY(onda_stream_seek(file->stream, chunk->start + chunk->size, error));
-    ONDA_TRY(onda_stream_peek(file->stream, 8 + (size_t)(chunk->size % 2), &next, error));
-    size_t padding = chunk->size % 2 == 1 && has_padding(next) ? 1 : 0;
-    onda_get_bytes(&next, padding);
+    onda_cursor padded = *next;
+    onda_take(&padded, is_odd ? 1 : 0);
+    *found = true;
+    if (onda_begins_with_id(next) && !(is_odd && has_known_id(next, 1))) {
+        return 0;
+    }
+    if (onda_begins_with_id(&padded)) {
+        return 1;
+    }
+    for (size_t offset = 0; offset < next->left; offset++) {
+        if (has_known_id(next, offset)) {
+            return offset;
+        }
+    }
+    *found = is_odd || (next->left > 0 && next->bytes[0] != 0); /* A name may be unprintable. */
+    return is_odd ? 1 : 0;
+}
+
+onda_status onda_chunk_next_of(onda_file *file, onda_chunk_kind kind, onda_chunk *chunk,
+                               onda_error *error)
+{
+    const size_t most_junk = 4096;
+    const struct shape *shape = &shapes[kind];
+    size_t header_bytes = shape->id_bytes + shape->size_bytes;
+    size_t padding = (size_t)-chunk->size % shape->alignment;
+    int64_t end = chunk->start + chunk->size;
     memset(chunk->id, 0, sizeof chunk->id);
-    if (next.left >= 8) {
-        memcpy(chunk->id, onda_get_bytes(&next, 4), 4);
-        chunk->size = (int64_t)onda_get(&next, 4);
-        onda_stream_take(file->stream, padding + 8);
+    if (++file->chunk_count > ONDA_MAX_CHUNKS ||
+        (file->info.bytes >= 0 && end > file->info.bytes)) {
+        return ONDA_OK;
+    }
+    onda_cursor next = {.big_endian = chunk->big_endian};
+    ONDA_TRY(onda_stream_seek(file->stream, end, error));
+    ONDA_TRY(onda_stream_peek(file->stream, padding + header_bytes, &next, error));
+    bool found = true;
+    if (kind == ONDA_CHUNK_IFF) {
+        next.left = onda_min(next.left, most_junk);
+        padding = find_next(&next, padding > 0, &found);
+    }
+    onda_take(&next, padding);
+    if (found && next.left >= header_bytes) {
+        memcpy(chunk->id, onda_take(&next, shape->id_bytes).bytes, 4);
+        if (!chunk->id[0]) {
+            chunk->id[0] = '?';
+        }
+        uint64_t size = onda_get(&next, shape->size_bytes) - shape->counted_bytes;
+        chunk->size = size < ONDA_MAX_FRAMES ? (int64_t)size : ONDA_MAX_FRAMES;
+        onda_stream_take(file->stream, padding + header_bytes);
         chunk->start = file->stream->position;
     }
     return ONDA_OK;
+}
+
+bool onda_chunk_can_look_past(const onda_file *file, const onda_chunk *audio)
+{
+    return file->stream->seekable && audio->size >= 0 &&
+           audio->size < file->info.bytes - audio->start;
+}
+
+onda_status onda_chunk_read(onda_file *file, const onda_chunk *chunk,
+                            const onda_chunk_reader *readers, onda_error *error)
+{
+    for (; readers->read; readers++) {
+        if (strcmp(readers->id, chunk->id) == 0) {
+            onda_cursor contents = {.big_endian = chunk->big_endian};
+            ONDA_TRY(onda_load_block(file, chunk->size, &contents, error));
+            readers->read(file, contents);
+        }
+    }
+    return ONDA_OK;
+}
+
+size_t onda_chunk_begin(onda_builder *out, onda_chunk_kind kind, const char *id)
+{
+    bool is_list = kind == ONDA_CHUNK_WAVE64 && strcmp(id, "LIST") == 0;
+    onda_put_text(out, is_list ? "list" : id);
+    onda_put_bytes(out, is_list ? "\x2f\x91\xcf\x11\xa5\xd6\x28\xdb\x04\xc1\0\0" : ONDA_WAVE64_TAIL,
+                   shapes[kind].id_bytes - 4);
+    onda_put(out, 0, shapes[kind].size_bytes);
+    return out->size;
+}
+
+void onda_chunk_end(onda_builder *out, onda_chunk_kind kind, size_t start)
+{
+    const struct shape *shape = &shapes[kind];
+    size_t padding = (start - out->size) % shape->alignment;
+    /* Some readers of Wave64 do not skip padding, so it is counted. */
+    size_t size = out->size - start + (kind == ONDA_CHUNK_WAVE64 ? padding : 0);
+    onda_put_at(out, start - shape->size_bytes, size + shape->counted_bytes, shape->size_bytes);
+    onda_put_zeros(out, padding);
 }
 
 /* Writers to a pipe put these, or these rounded down to whole frames. */
@@ -51,6 +137,17 @@ static bool is_placeholder(int64_t size)
     return found;
 }
 
+/* Audio may look like a name, but will hardly give a size that fits, in either byte order. */
+static bool is_chunk(onda_cursor next, int64_t room)
+{
+    bool named = onda_begins_with_id(&next);
+    onda_take(&next, 4);
+    onda_cursor swapped = next;
+    swapped.big_endian = true;
+    uint64_t most = room >= 0 ? (uint64_t)room : ONDA_MAX_METADATA_BYTES;
+    return named && (onda_get(&next, 4) <= most || onda_get(&swapped, 4) <= most);
+}
+
 onda_status onda_chunk_doubt_size(onda_file *file, int64_t *size, onda_error *error)
 {
     const int64_t wrap = INT64_C(1) << 32;
@@ -61,7 +158,7 @@ onda_status onda_chunk_doubt_size(onda_file *file, int64_t *size, onda_error *er
     if (*size == 0) {
         onda_cursor next = {0};
         ONDA_TRY(onda_stream_peek(file->stream, 8, &next, error));
-        if (next.left > 0 && !begins_with_id(&next)) {
+        if (next.left > 0 && !is_chunk(next, beyond)) {
             *size = ONDA_UNKNOWN_LENGTH;
         }
         if (*size != 0 && file->stream->seekable) {

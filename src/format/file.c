@@ -13,6 +13,7 @@ onda_status onda_file_init(onda_file *file, const char *path, onda_stream *strea
     file->info.name = strdup(path ? path : (stream ? stream->name : ""));
     ONDA_TRY(onda_tags_create(&file->tags, error));
     file->info.tags = file->tags;
+    file->info.metadata = &file->store.view;
     return file->info.name ? ONDA_OK : onda_fail_memory(error);
 }
 
@@ -52,6 +53,39 @@ onda_status onda_file_expect(onda_file *file, onda_sample_format format, onda_er
     return file->block ? ONDA_OK : onda_fail_memory(error);
 }
 
+onda_status onda_file_refuse_build(const onda_file *file, onda_error *error)
+{
+    return onda_fail_file(error, ONDA_ERROR_UNSUPPORTED, file, "%s needs a build made with %s",
+                          file->format->names[0], file->format->headers);
+}
+
+static void stop(onda_file *file)
+{
+    if (file->state && file->format->stop) {
+        file->format->stop(file);
+    }
+    free(file->state);
+    file->state = NULL;
+}
+
+onda_status onda_file_hand_over(onda_file *file, const onda_format *format, int64_t size,
+                                onda_error *error)
+{
+    stop(file);
+    ONDA_TRY(onda_file_set_format(file, format, file->info.type, error));
+    file->data_start = file->stream->position;
+    file->data_bytes = size;
+    return format->start_reading ? format->start_reading(file, error)
+                                 : onda_file_refuse_build(file, error);
+}
+
+bool onda_file_needs_layout(const onda_file *file)
+{
+    const onda_signal *signal = &file->info.signal;
+    return signal->layout &&
+           (signal->channels > 2 || signal->layout != onda_layout_default(signal->channels));
+}
+
 uint32_t onda_file_whole_rate(onda_file *file)
 {
     double rate = file->info.signal.rate;
@@ -65,16 +99,14 @@ uint32_t onda_file_whole_rate(onda_file *file)
 
 void onda_file_release(onda_file *file)
 {
-    if (file->state && file->format->stop) {
-        file->format->stop(file);
-    }
+    stop(file);
     if (file->owns_stream) {
         onda_stream_close(file->stream);
     }
     onda_pcm_release(&file->pcm);
     onda_packer_release(&file->packer);
     onda_tags_free(file->tags);
+    onda_store_release(&file->store);
     free(file->block);
-    free(file->state);
     free((char *)file->info.name);
 }

@@ -6,11 +6,13 @@
 #include "base/size.h"
 #include "base/stream.h"
 #include "codec/pcm.h"
-
-typedef struct onda_file onda_file;
+#include "format/metadata/store.h"
 
 /* How many bytes a probe is shown, if the file has them. */
-#define ONDA_PROBE_BYTES 12
+#define ONDA_PROBE_BYTES 256
+
+/* A flag in a format's list of encodings: it is written only when it is asked for. */
+#define ONDA_ONLY_IF_ASKED 0x8000U
 
 typedef struct onda_format {
     const char *const *names;       /* Its types and extensions, then NULL. */
@@ -50,6 +52,18 @@ typedef struct onda_format {
     onda_status (*put_header)(onda_file *file, onda_builder *header, int64_t data_bytes,
                               onda_error *error);
     bool pads_data; /* An odd number of bytes is followed by a zero. */
+
+    /* For the help. */
+    const char *description;
+    const char *compression; /* What the option means. */
+    const char *packages;    /* Debian's, for the libraries that it loads. */
+    const char *headers;     /* The packages without which the build leaves its routines out. */
+
+    bool takes_floats;    /* Its encoder is given floats, so it needs no dither. */
+    bool may_follow_junk; /* Its probe can be trusted at any offset. */
+    /* It is tried on what has no known type, or has a codec that its format calls UNSUPPORTED.
+     * start_reading fails with ONDA_ERROR_DATA for a file that it does not know either. */
+    bool is_last_resort;
 } onda_format;
 
 /* What a reader and a writer have in common, and a handler works on. */
@@ -57,6 +71,7 @@ struct onda_file {
     const onda_format *format;
     onda_file_info info;
     onda_tags *tags;
+    onda_store store;
     onda_stream *stream;
     onda_log log;
     void *state;        /* Zeroed. */
@@ -73,7 +88,12 @@ struct onda_file {
     int64_t data_bytes;
     bool warned;
 
+    /* For format/library.h, which also uses the three above. */
+    onda_error failure; /* The first that a callback met. */
+    onda_status (*find_more)(onda_file *file, onda_error *error); /* Raises data_bytes if it can. */
+
     /* Not the handler's. */
+    size_t chunk_count;
     bool owns_stream;
     double **block; /* For callers whose audio is not planar double. */
 };
@@ -90,6 +110,15 @@ onda_status onda_file_set_up(onda_file *file, onda_status fault, onda_error *err
 onda_status onda_file_expect(onda_file *file, onda_sample_format format, onda_error *error);
 void onda_file_release(onda_file *file);
 
+/* Has another format read the `size` bytes that come next, or all if that is unknown. */
+onda_status onda_file_hand_over(onda_file *file, const onda_format *format, int64_t size,
+                                onda_error *error);
+/* The error for a format whose routines were left out of the build. */
+onda_status onda_file_refuse_build(const onda_file *file, onda_error *error);
+
+/* Whether the layout says more than the number of channels does. */
+bool onda_file_needs_layout(const onda_file *file);
+
 /* For a header that holds the rate as a whole number: that number, with a warning if it differs. */
 uint32_t onda_file_whole_rate(onda_file *file);
 
@@ -100,10 +129,13 @@ uint32_t onda_file_whole_rate(onda_file *file);
 
 /* By a type's name, in any case and with or without a dot; sets *name to its own spelling. */
 const onda_format *onda_format_named(const char *type, const char **name);
-const onda_format *onda_format_probed(const onda_cursor *start);
+/* All of them, counting from 0, and then NULL. */
+const onda_format *onda_format_at(size_t index);
 /* NULL if there is none. */
 const char *onda_extension_of(const char *path);
 
+/* The size of the key in "key=value"; 0 if the text is not that. */
+size_t onda_key_size(const uint8_t *text, size_t size);
 /* Adds a tag for each line of a text, or for the whole of one entry: "key=value", or a comment. */
 onda_status onda_tags_add_lines(onda_tags *tags, const uint8_t *text, size_t size,
                                 onda_error *error);

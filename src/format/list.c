@@ -4,7 +4,9 @@
 
 #include <string.h>
 
-#define EACH_FORMAT(f) f(aifc) f(aiff) f(au) f(flac) f(null) f(raw) f(sox) f(wav)
+#define EACH_FORMAT(f)                                                                             \
+    f(aifc) f(aiff) f(amb) f(au) f(bw64) f(caf) f(flac) f(null) f(raw) f(rf64) f(sox) f(w64)       \
+        f(wav) f(wavpcm)
 
 #define DECLARE(name) extern const onda_format onda_##name##_format;
 EACH_FORMAT(DECLARE)
@@ -37,14 +39,9 @@ const onda_format *onda_format_named(const char *type, const char **name)
     return NULL;
 }
 
-const onda_format *onda_format_probed(const onda_cursor *start)
+const onda_format *onda_format_at(size_t index)
 {
-    for (size_t i = 0; i < ONDA_COUNT(formats); i++) {
-        if (formats[i]->probe && formats[i]->probe(start)) {
-            return formats[i];
-        }
-    }
-    return NULL;
+    return index < ONDA_COUNT(formats) ? formats[index] : NULL;
 }
 
 const char *onda_extension_of(const char *path)

@@ -4,9 +4,10 @@
 
 static bool fits(const onda_encoding *encoding, onda_coding coding, int bits)
 {
-    /* FLAC holds signed integers. */
-    bool same = encoding->coding == coding ||
-                (encoding->coding == ONDA_CODING_FLAC && coding == ONDA_CODING_SIGNED);
+    onda_coding own = encoding->coding;
+    bool packs_integers = own == ONDA_CODING_FLAC || own == ONDA_CODING_WAVPACK;
+    bool same = own == coding || (packs_integers && coding == ONDA_CODING_SIGNED) ||
+                (own == ONDA_CODING_WAVPACK_FLOAT && coding == ONDA_CODING_FLOAT);
     return (coding == ONDA_CODING_DEFAULT || same) && (bits == 0 || encoding->bits == bits);
 }
 
@@ -26,8 +27,8 @@ static const onda_encoding *best_fit(const onda_encoding *list, onda_coding codi
         int best_has = onda_encoding_precision(best);
         bool better =
             best_has < precision ? has > best_has : has >= precision && list->bits < best->bits;
-        bool lossy = onda_is_lossy(list->coding);
-        best = better && !lossy && fits(list, coding, 0) ? list : best;
+        bool shunned = onda_is_lossy(list->coding) || list->flags & ONDA_ONLY_IF_ASKED;
+        best = better && !shunned && fits(list, coding, 0) ? list : best;
     }
     return best;
 }
@@ -36,10 +37,10 @@ static const onda_encoding *choose(const onda_encoding *list, onda_coding coding
                                    const onda_encoding *source, int precision)
 {
     const onda_encoding *inherited = NULL;
-    if (source && source->coding != ONDA_CODING_FLAC) {
+    if (source && source->coding != ONDA_CODING_FLAC && source->coding != ONDA_CODING_WAVPACK) {
         inherited = first_fit(list, coding ? coding : source->coding, bits ? bits : source->bits);
     }
-    if (inherited) {
+    if (inherited && !(inherited->flags & ONDA_ONLY_IF_ASKED)) {
         return inherited;
     }
     const onda_encoding *fit =
@@ -67,6 +68,10 @@ static void choose_encoding(onda_writer_plan *plan, const char *name, onda_encod
     onda_coding coding = first_fit(list, asked.coding, 0) ? asked.coding : ONDA_CODING_DEFAULT;
     int bits = first_fit(list, coding, asked.bits) ? asked.bits : 0;
     plan->encoding = *choose(list, coding, bits, source, precision);
+    plan->encoding.flags &= ~ONDA_ONLY_IF_ASKED;
+    plan->precision = onda_encoding_precision(plan->format->takes_floats
+                                                  ? &(onda_encoding){ONDA_CODING_FLOAT, 32, 0, 0}
+                                                  : &plan->encoding);
     if (coding != asked.coding || bits != asked.bits) {
         onda_warn(log, "'%.400s': %s cannot hold the encoding asked for, so it gets %d-bit %s",
                   name, plan->type, plan->encoding.bits, onda_coding_name(plan->encoding.coding));

@@ -12,6 +12,7 @@ typedef struct onda_writer_plan {
     const onda_format *format;
     const char *type;
     onda_encoding encoding; /* Asking for this again gives it, with no warning. */
+    int precision;          /* Audio with more bits than this needs dither. */
     bool is_regular_file;
 } onda_writer_plan;
 

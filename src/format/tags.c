@@ -1,4 +1,5 @@
 #include "format/format.h"
+#include "format/metadata/unicode.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -46,13 +47,16 @@ static onda_status add(onda_tags *tags, const char *key, size_t key_size, const 
         tags->entries = grown;
         tags->capacity = 2 * tags->count + 8;
     }
-    char *entry = calloc(key_size + value_size + 2, 1);
-    if (!entry) {
+    onda_builder entry = {0};
+    onda_put_bytes(&entry, key, key_size);
+    onda_put(&entry, 0, 1);
+    onda_put_eight_bit(&entry, (const uint8_t *)value, value_size);
+    onda_put(&entry, 0, 1);
+    if (entry.failed) {
+        free(entry.bytes);
         return onda_fail_memory(error);
     }
-    memcpy(entry, key, key_size);
-    memcpy(entry + key_size + 1, value, value_size);
-    tags->entries[tags->count++] = entry;
+    tags->entries[tags->count++] = (char *)entry.bytes;
     return ONDA_OK;
 }
 
@@ -81,14 +85,19 @@ const char *onda_tags_value(const onda_tags *tags, size_t index)
     return key ? key + strlen(key) + 1 : NULL;
 }
 
+size_t onda_key_size(const uint8_t *text, size_t size)
+{
+    size_t length = key_length((const char *)text, size);
+    return length < size && text[length] == '=' ? length : 0;
+}
+
 onda_status onda_tags_add_entry(onda_tags *tags, const uint8_t *text, size_t size,
                                 onda_error *error)
 {
     const char *entry = (const char *)text;
-    size_t key_size = key_length(entry, size);
-    bool has_key = key_size > 0 && key_size < size && entry[key_size] == '=';
-    size_t skipped = has_key ? key_size + 1 : 0;
-    return add(tags, entry, has_key ? key_size : 0, entry + skipped, size - skipped, error);
+    size_t key_size = onda_key_size(text, size);
+    size_t skipped = key_size > 0 ? key_size + 1 : 0;
+    return add(tags, entry, key_size, entry + skipped, size - skipped, error);
 }
 
 onda_status onda_tags_add_lines(onda_tags *tags, const uint8_t *text, size_t size,

@@ -74,9 +74,9 @@ static onda_status start(onda_writer *writer, const char *path, const onda_write
     file->info.encoding = plan.encoding;
     ONDA_TRY(set_signal(file, options.signal, error));
     ONDA_TRY(check_fit(file, &plan, error));
-    for (size_t i = 0; i < onda_tags_count(options.tags); i++) {
-        ONDA_TRY(onda_tags_add(file->tags, onda_tags_key(options.tags, i),
-                               onda_tags_value(options.tags, i), error));
+    ONDA_TRY(onda_store_copy(file, options.tags, options.metadata, error));
+    if (plan.format->headers && !plan.format->write) {
+        return onda_file_refuse_build(file, error);
     }
     if (options.compression && !plan.format->compresses) {
         onda_warn_file(file, "%s has no compression to set", plan.type);

@@ -1,0 +1,275 @@
+/* Vorbis comments. By convention some keys hold other things than tags: a picture, a layout, the
+ * chapters of Xiph's extension, and the loop that game engines play. */
+#include "base/text.h"
+#include "format/metadata/schemes.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+#define PICTURE_KEY "METADATA_BLOCK_PICTURE="
+#define LAYOUT_KEY "WAVEFORMATEXTENSIBLE_CHANNEL_MASK="
+
+static const char base64[] = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
+
+void onda_read_flac_picture(onda_file *file, onda_cursor block)
+{
+    onda_picture picture = {0};
+    block.big_endian = true;
+    picture.kind = (int)(onda_get(&block, 4) & 0xff);
+    picture.media_type = onda_take_field(file, &block, (size_t)onda_get(&block, 4));
+    picture.description = onda_take_field(file, &block, (size_t)onda_get(&block, 4));
+    onda_take(&block, 16); /* Its dimensions and colours, which the picture says itself. */
+    picture.byte_count = (size_t)onda_get(&block, 4);
+    picture.bytes = onda_get_bytes(&block, picture.byte_count);
+    if (!block.overrun) {
+        onda_store_picture(file, picture);
+    }
+}
+
+static void put_counted(onda_builder *out, const void *bytes, size_t count)
+{
+    onda_put(out, count, 4);
+    onda_put_bytes(out, bytes, count);
+}
+
+void onda_put_flac_picture(onda_builder *out, const onda_picture *picture)
+{
+    out->big_endian = true;
+    onda_put(out, (uint64_t)picture->kind, 4);
+    put_counted(out, picture->media_type, strlen(picture->media_type));
+    put_counted(out, picture->description, strlen(picture->description));
+    onda_put_zeros(out, 16);
+    put_counted(out, picture->bytes, picture->byte_count);
+}
+
+static void read_encoded_picture(onda_file *file, onda_cursor text, bool is_bare)
+{
+    onda_builder block = {0};
+    uint32_t bits = 0;
+    int held = 0;
+    for (size_t i = 0; i < text.left; i++) {
+        const char *digit = memchr(base64, text.bytes[i], sizeof base64 - 1);
+        bits = digit ? bits << 6 | (uint32_t)(digit - base64) : bits;
+        held += digit ? 6 : 0;
+        if (held >= 8) {
+            held -= 8;
+            onda_put(&block, bits >> held, 1);
+        }
+    }
+    file->store.failed |= block.failed;
+    if (is_bare) {
+        onda_store_picture(file, (onda_picture){block.bytes, block.size, "", "", ONDA_FRONT_COVER});
+    } else {
+        onda_read_flac_picture(file, (onda_cursor){.bytes = block.bytes, .left = block.size});
+    }
+    free(block.bytes);
+}
+
+/* Takes the key if the entry begins with it. */
+static bool take_key(onda_cursor *entry, const char *key)
+{
+    bool found = entry->left >= strlen(key) && onda_starts_with((const char *)entry->bytes, key);
+    onda_take(entry, found ? strlen(key) : 0);
+    return found;
+}
+
+/* -1 if there are no digits. It takes too few to overflow what is made of them. */
+static int64_t take_number(onda_cursor *in, int most_digits)
+{
+    int64_t number = -1;
+    while (most_digits-- > 0 && in->left > 0 && in->bytes[0] >= '0' && in->bytes[0] <= '9') {
+        number = 10 * (number < 0 ? 0 : number) + (int64_t)onda_get(in, 1) - '0';
+    }
+    return number;
+}
+
+/* hh:mm:ss.fraction, in microseconds; negative if it is not that. */
+static int64_t take_time(onda_cursor in)
+{
+    int64_t seconds = 0;
+    for (int i = 0; i < 3; i++) {
+        int64_t part = i == 0 || take_key(&in, ":") ? take_number(&in, 6) : -1;
+        if (part < 0) {
+            return -1;
+        }
+        seconds = 60 * seconds + part;
+    }
+    take_key(&in, ".");
+    for (int i = 0; i < 6; i++) {
+        int64_t digit = take_number(&in, 1);
+        seconds = 10 * seconds + (digit < 0 ? 0 : digit);
+    }
+    return seconds;
+}
+
+static bool read_chapter(onda_file *file, onda_cursor entry)
+{
+    int64_t number = take_key(&entry, "CHAPTER") ? take_number(&entry, 6) : -1;
+    bool is_name = take_key(&entry, "NAME=");
+    int64_t time = !is_name && take_key(&entry, "=") ? take_time(entry) : -1;
+    if (number < 0 || (!is_name && time < 0)) {
+        return false;
+    }
+    onda_cue *cue = onda_store_cue(file, ONDA_TIMED_CUE | UINT64_C(1) << 32 | (uint64_t)number);
+    if (cue && is_name) {
+        cue->label = onda_take_text(file, &entry, ONDA_EIGHT_BIT);
+    } else if (cue) {
+        cue->frame = time;
+    }
+    return true;
+}
+
+/* Takes an entry that is the key and a whole number. */
+static bool read_count(onda_cursor entry, const char *key, int64_t *count)
+{
+    int64_t number = take_key(&entry, key) ? take_number(&entry, 15) : -1;
+    *count = number >= 0 && entry.left == 0 ? number : *count;
+    return number >= 0 && entry.left == 0;
+}
+
+static void read_tag(onda_file *file, onda_cursor entry)
+{
+    const uint8_t *equals = memchr(entry.bytes, '=', entry.left);
+    const char *key =
+        equals ? onda_take_field(file, &entry, (size_t)(equals - entry.bytes)) : "Comment";
+    onda_take(&entry, equals ? 1 : 0);
+    onda_store_tag(file, key, onda_take_text(file, &entry, ONDA_EIGHT_BIT), false);
+}
+
+static onda_cursor next_entry(onda_cursor *block)
+{
+    return onda_take(block, (size_t)onda_get(block, 4));
+}
+
+/* Returns whether the comments have both halves of a loop. */
+static bool read_loop(onda_file *file, onda_cursor block, uint64_t count)
+{
+    onda_loop loop = {-1, -1, ONDA_LOOP_FORWARD, 0};
+    for (; count > 0 && block.left > 0; count--) {
+        onda_cursor entry = next_entry(&block);
+        read_count(entry, "LOOPSTART=", &loop.frame);
+        read_count(entry, "LOOPLENGTH=", &loop.frames);
+    }
+    onda_store_loop(file, loop);
+    return loop.frame >= 0 && loop.frames > 0;
+}
+
+void onda_read_comments(onda_file *file, onda_cursor block)
+{
+    block.big_endian = false;
+    next_entry(&block); /* The vendor. */
+    uint64_t count = onda_get(&block, 4);
+    bool has_loop = read_loop(file, block, count);
+    for (; count > 0 && block.left > 0; count--) {
+        onda_cursor entry = next_entry(&block);
+        bool is_bare = take_key(&entry, "COVERART=");
+        if (is_bare || take_key(&entry, PICTURE_KEY)) {
+            read_encoded_picture(file, entry, is_bare);
+        } else if (take_key(&entry, LAYOUT_KEY)) {
+            const char *mask = onda_take_text(file, &entry, ONDA_EIGHT_BIT);
+            file->info.signal.layout = strtoull(mask, NULL, 16);
+        } else if (has_loop &&
+                   (take_key(&entry, "LOOPSTART=") || take_key(&entry, "LOOPLENGTH="))) {
+            continue;
+        } else if (entry.left > 0 && !read_chapter(file, entry)) {
+            read_tag(file, entry);
+        }
+    }
+}
+
+typedef struct list {
+    onda_builder *out;
+    size_t count;
+    size_t start; /* Of the last entry's text. */
+} list;
+
+static void begin_entry(list *entries, const char *format, ...) ONDA_PRINTF(2);
+static void begin_entry(list *entries, const char *format, ...)
+{
+    char start[96];
+    onda_text text = onda_text_in(start, sizeof start);
+    va_list arguments;
+    va_start(arguments, format);
+    onda_text_add_list(&text, format, arguments);
+    va_end(arguments);
+    onda_put(entries->out, text.length, 4);
+    entries->start = entries->out->size;
+    entries->count++;
+    onda_put_text(entries->out, start);
+}
+
+static void extend_entry(const list *entries, const char *text)
+{
+    onda_put_text(entries->out, text);
+    onda_put_at(entries->out, entries->start - 4, entries->out->size - entries->start, 4);
+}
+
+static void put_encoded_picture(list *entries, const onda_picture *picture)
+{
+    onda_builder block = {0};
+    onda_put_flac_picture(&block, picture);
+    entries->out->failed |= block.failed;
+    begin_entry(entries, PICTURE_KEY);
+    for (size_t at = 0; at < block.size; at += 3) {
+        size_t count = onda_min(3, block.size - at);
+        onda_cursor group = {block.bytes + at, count, true, false};
+        uint64_t bits = onda_get(&group, count) << 8 * (3 - count);
+        char digits[] = "====";
+        for (size_t i = 0; i <= count; i++) {
+            digits[i] = base64[bits >> (18 - 6 * i) & 0x3f];
+        }
+        extend_entry(entries, digits);
+    }
+    free(block.bytes);
+}
+
+/* The convention has milliseconds. Three more digits are added where the frame needs them. */
+static void put_chapter(list *entries, size_t number, const onda_cue *cue, double rate)
+{
+    double seconds = fmin((double)cue->frame / rate, 1e9);
+    bool is_coarse = llround(round(seconds * 1000) / 1000 * rate) == cue->frame;
+    long long unit = is_coarse ? 1000 : 1000000;
+    long long time = llround(seconds * (double)unit);
+    begin_entry(entries, "CHAPTER%03zu=%02lld:%02lld:%02lld.%0*lld", number, time / unit / 3600,
+                time / unit / 60 % 60, time / unit % 60, is_coarse ? 3 : 6, time % unit);
+    if (*cue->label) {
+        begin_entry(entries, "CHAPTER%03zuNAME=", number);
+        extend_entry(entries, cue->label);
+    }
+}
+
+void onda_put_comments(onda_builder *out, const onda_file *file, bool with_pictures)
+{
+    static const char vendor[] = "Onda " ONDA_VERSION;
+    const onda_metadata *metadata = file->info.metadata;
+    const onda_signal *signal = &file->info.signal;
+    list entries = {out, 0, 0};
+    out->big_endian = false;
+    put_counted(out, vendor, strlen(vendor));
+    size_t count_at = out->size;
+    onda_put(out, 0, 4);
+    for (size_t i = 0; i < onda_tags_count(file->tags); i++) {
+        const char *key = onda_tags_key(file->tags, i);
+        begin_entry(&entries, "%s", *key ? "" : "Comment");
+        extend_entry(&entries, key);
+        extend_entry(&entries, "=");
+        extend_entry(&entries, onda_tags_value(file->tags, i));
+    }
+    if (signal->layout && signal->layout != onda_layout_default(signal->channels)) {
+        begin_entry(&entries, LAYOUT_KEY "0x%04llX", (unsigned long long)signal->layout);
+    }
+    for (size_t i = 0; i < metadata->cue_count; i++) {
+        put_chapter(&entries, i, &metadata->cues[i], signal->rate);
+    }
+    if (metadata->loop_count > 0) {
+        /* Opus comes back at 48 kHz, whatever went in. */
+        double scale = file->info.encoding.coding == ONDA_CODING_OPUS ? 48000 / signal->rate : 1;
+        begin_entry(&entries, "LOOPSTART=%.0f", scale * (double)metadata->loops[0].frame);
+        begin_entry(&entries, "LOOPLENGTH=%.0f", scale * (double)metadata->loops[0].frames);
+    }
+    for (size_t i = 0; with_pictures && i < metadata->picture_count; i++) {
+        put_encoded_picture(&entries, &metadata->pictures[i]);
+    }
+    onda_put_at(out, count_at, entries.count, 4);
+}

@@ -1,0 +1,214 @@
+/* Reading ID3v2.2, 2.3 and 2.4. */
+#include "format/metadata/keys.h"
+#include "format/metadata/schemes.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+enum {
+    TAG_UNSYNCHRONISED = 0x80,
+    TAG_EXTENDED = 0x40,
+    TAG_HAS_FOOTER = 0x10,
+    SYNC_BITS = 0x80,
+};
+
+typedef struct walk {
+    onda_cursor rest;
+    int version;
+    bool unsynchronised; /* Every frame, which is how version 4 has it. */
+    char id[5];
+    onda_cursor body;
+} walk;
+
+static uint64_t from_seven_bits(uint64_t number)
+{
+    return (number >> 24 & 0x7f) << 21 | (number >> 16 & 0x7f) << 14 | (number >> 8 & 0x7f) << 7 |
+           (number & 0x7f);
+}
+
+static bool is_seven_bits(uint64_t number)
+{
+    return (number & SYNC_BITS * UINT64_C(0x01010101)) == 0;
+}
+
+int64_t onda_id3_size(onda_cursor start)
+{
+    if (start.left < ONDA_ID3_HEADER_BYTES || !onda_has_magic(&start, 0, "ID3", 3)) {
+        return 0;
+    }
+    start.big_endian = true;
+    onda_take(&start, 3);
+    uint64_t version = onda_get(&start, 2) >> 8;
+    bool has_footer = onda_get(&start, 1) & TAG_HAS_FOOTER && version >= 4;
+    uint64_t size = from_seven_bits(onda_get(&start, 4));
+    return version < ' ' ? (int64_t)size + ONDA_ID3_HEADER_BYTES * (has_footer ? 2 : 1) : 0;
+}
+
+/* Takes out the zero that was put after each 0xff. */
+static void resynchronise(onda_cursor *in)
+{
+    uint8_t *bytes = (uint8_t *)in->bytes;
+    size_t size = 0;
+    for (size_t i = 0; i < in->left; i++) {
+        bytes[size++] = bytes[i];
+        i += bytes[i] == 0xff && i + 1 < in->left && bytes[i + 1] == 0;
+    }
+    in->left = size;
+}
+
+static bool begins_frame(onda_cursor in, size_t offset, size_t letters)
+{
+    onda_take(&in, offset);
+    const char *id = (const char *)onda_get_bytes(&in, letters);
+    for (size_t i = 0; id && i < letters; i++) {
+        if (!(id[i] >= 'A' && id[i] <= 'Z') && !(id[i] >= '0' && id[i] <= '9') &&
+            !(i == 3 && (id[i] == ' ' || !id[i]))) {
+            return false;
+        }
+    }
+    return id != NULL;
+}
+
+/* Some writers of version 4 give plain sizes, as version 3 does. */
+static size_t size_in_version_4(const onda_cursor *rest, size_t stated)
+{
+    size_t size = (size_t)from_seven_bits(stated);
+    bool plain_fits = stated == rest->left || begins_frame(*rest, stated, 4);
+    bool is_plain = !is_seven_bits(stated) || (!begins_frame(*rest, size, 4) && plain_fits);
+    return is_plain ? stated : size;
+}
+
+/* A frame that is compressed or encrypted comes out empty. */
+static bool next_frame(walk *frames)
+{
+    size_t letters = frames->version == 2 ? 3 : 4;
+    if (!begins_frame(frames->rest, 0, letters)) {
+        return false;
+    }
+    memset(frames->id, 0, sizeof frames->id);
+    memcpy(frames->id, onda_take(&frames->rest, letters).bytes, letters);
+    size_t size = (size_t)onda_get(&frames->rest, letters);
+    uint64_t flags = frames->version == 2 ? 0 : onda_get(&frames->rest, 2);
+    bool latest = frames->version == 4;
+    frames->body = onda_take(&frames->rest, latest ? size_in_version_4(&frames->rest, size) : size);
+    bool packed = flags & (latest ? 0x0c : 0xc0);
+    bool grouped = flags & (latest ? 0x40 : 0x20);
+    bool has_length = latest && flags & 0x01;
+    onda_take(&frames->body,
+              packed ? frames->body.left : (grouped ? 1U : 0) + (has_length ? 4 : 0));
+    if (latest && (frames->unsynchronised || flags & 0x02)) {
+        resynchronise(&frames->body);
+    }
+    return true;
+}
+
+static onda_charset take_charset(onda_cursor *in)
+{
+    uint64_t code = onda_get(in, 1);
+    return code <= ONDA_UTF16_BIG ? (onda_charset)code : ONDA_EIGHT_BIT;
+}
+
+/* A genre may be an ID3v1 number, bare or in brackets, and may then be refined by a name. */
+static const char *genre_of(const char *text)
+{
+    const char *digits = text + (*text == '(');
+    size_t count = strspn(digits, "0123456789");
+    const char *end = digits + count;
+    if (count == 0 || count > 3 || *end != (digits > text ? ')' : '\0')) {
+        return text;
+    }
+    const char *name = onda_genre_name(strtoul(digits, NULL, 10));
+    return *end && end[1] && end[1] != '(' ? end + 1 : (name ? name : text);
+}
+
+static void read_values(onda_file *file, const char *key, onda_cursor in, onda_charset charset)
+{
+    /* A year that is in both frames for it is one tag, and these two describe only this file. */
+    bool is_year = strcmp(key, "Year") == 0;
+    while (in.left > 0 && strcmp(key, "TLEN") != 0 && strcmp(key, "iTunSMPB") != 0) {
+        const char *value = onda_take_text(file, &in, charset);
+        if (*value) {
+            onda_store_tag(file, key, strcmp(key, "Genre") == 0 ? genre_of(value) : value, is_year);
+        }
+    }
+}
+
+static void read_picture(onda_file *file, onda_cursor in, int version)
+{
+    onda_charset charset = take_charset(&in);
+    onda_picture picture = {0};
+    picture.media_type =
+        version == 2 ? onda_take_field(file, &in, 3) : onda_take_text(file, &in, ONDA_EIGHT_BIT);
+    picture.kind = (int)onda_get(&in, 1);
+    picture.description = onda_take_text(file, &in, charset);
+    picture.bytes = in.bytes;
+    picture.byte_count = in.left;
+    onda_store_picture(file, picture);
+}
+
+static void read_chapter(onda_file *file, onda_cursor in, int version)
+{
+    onda_take_text(file, &in, ONDA_EIGHT_BIT); /* Its name in the table of contents. */
+    int64_t start_ms = (int64_t)onda_get(&in, 4);
+    int64_t end_ms = (int64_t)onda_get(&in, 4);
+    onda_take(&in, 8);
+    onda_cue *cue = in.overrun ? NULL : onda_store_cue(file, ONDA_TIMED_CUE | file->store.items);
+    if (!cue) {
+        return;
+    }
+    cue->frame = 1000 * start_ms;
+    cue->frames = end_ms > start_ms && end_ms != UINT32_MAX ? 1000 * (end_ms - start_ms) : 0;
+    for (walk frames = {.rest = in, .version = version}; next_frame(&frames);) {
+        if (strcmp(frames.id, "TIT2") == 0) {
+            onda_charset charset = take_charset(&frames.body);
+            cue->label = onda_take_text(file, &frames.body, charset);
+        }
+    }
+}
+
+static void read_frame(onda_file *file, const walk *frames)
+{
+    const char *id = frames->id;
+    const char *key = onda_key_from(id[3] ? ONDA_SCHEME_ID3 : ONDA_SCHEME_ID3_2, id);
+    onda_cursor in = frames->body;
+    bool is_comment = strcmp(key, "Comment") == 0;
+    bool has_language = is_comment || strcmp(key, "Lyrics") == 0;
+    bool names_itself = strncmp(id, "TXX", 3) == 0;
+    if (strcmp(id, "APIC") == 0 || strcmp(id, "PIC") == 0) {
+        read_picture(file, in, frames->version);
+    } else if (strcmp(id, "CHAP") == 0) {
+        read_chapter(file, in, frames->version);
+    } else if (id[0] == 'T' || has_language) {
+        onda_charset charset = take_charset(&in);
+        onda_take(&in, has_language ? 3 : 0);
+        const char *name = has_language || names_itself ? onda_take_text(file, &in, charset) : "";
+        read_values(file, names_itself || (is_comment && *name) ? name : key, in, charset);
+    } else if (id[0] == 'W' && strncmp(id, "WXX", 3) != 0) {
+        read_values(file, key, in, ONDA_EIGHT_BIT);
+    }
+}
+
+void onda_read_id3(onda_file *file, onda_cursor tag)
+{
+    int64_t size = onda_id3_size(tag);
+    tag.big_endian = true;
+    walk frames = {.rest = onda_take(&tag, (size_t)size)};
+    onda_take(&frames.rest, 3);
+    frames.version = (int)(onda_get(&frames.rest, 2) >> 8);
+    uint64_t flags = onda_get(&frames.rest, 1);
+    onda_take(&frames.rest, 4);
+    if (frames.version < 2 || frames.version > 4) {
+        return;
+    }
+    frames.unsynchronised = flags & TAG_UNSYNCHRONISED;
+    if (frames.unsynchronised && frames.version < 4) {
+        resynchronise(&frames.rest);
+    }
+    if (flags & TAG_EXTENDED && !begins_frame(frames.rest, 0, 4)) {
+        uint64_t extension = onda_get(&frames.rest, 4);
+        onda_take(&frames.rest, frames.version == 4 ? from_seven_bits(extension) - 4 : extension);
+    }
+    while (next_frame(&frames)) {
+        read_frame(file, &frames);
+    }
+}

@@ -1,0 +1,109 @@
+#include "format/metadata/keys.h"
+
+#include "base/text.h"
+
+/* Tags of one key are joined if they are this near, which keeps the cost linear. */
+enum {
+    MOST_DISTANCE = 256
+};
+
+/* The first row that matches is taken, so later ones are other spellings. */
+static const char *const rows[][ONDA_SCHEME_COUNT] = {
+    {"Title", "TIT2", "TT2", "INAM", "NAME", "Title", "title"},
+    {"Artist", "TPE1", "TP1", "IART", "AUTH", "Artist", "artist"},
+    {"Album", "TALB", "TAL", "IPRD", NULL, "Album", "album"},
+    {"Tracknumber", "TRCK", "TRK", "ITRK", NULL, "Track", "track number"},
+    {"Date", "TDRC", NULL, "ICRD", NULL, "Year", "recorded date"},
+    {"Year", "TYER", "TYE", "ICRD", NULL, "Year", "year"},
+    {"Genre", "TCON", "TCO", "IGNR", NULL, "Genre", "genre"},
+    {"Comment", "COMM", "COM", "ICMT", NULL, "Comment", "comments"},
+    {"Discnumber", "TPOS", "TPA", NULL, NULL, "Disc"},
+    {"AlbumArtist", "TPE2", "TP2", NULL, NULL, "Album Artist"},
+    {"Composer", "TCOM", "TCM", NULL, NULL, "Composer", "composer"},
+    {"Copyright", "TCOP", "TCR", "ICOP", "(c) ", "Copyright", "copyright"},
+    {"Encoder", "TSSE", "TSS", "ISFT", NULL, NULL, "encoding application"},
+    {"Encoded_by", "TENC", "TEN", "ITCH"},
+    {"Language", "TLAN", "TLA", "ILNG"},
+    {"Lyrics", "USLT", "ULT"},
+    {"Lyricist", "TEXT", "TXT", NULL, NULL, NULL, "lyricist"},
+    {"BPM", "TBPM", "TBP", NULL, NULL, NULL, "tempo"},
+    {"Key", "TKEY", "TKE", NULL, NULL, NULL, "key signature"},
+    {"ISRC", "TSRC", "TRC"},
+    {"Publisher", "TPUB", "TPB"},
+    {"Conductor", "TPE3", "TP3"},
+    {"Remixer", "TPE4", "TP4"},
+    {"Grouping", "TIT1", "TT1"},
+    {"Subtitle", "TIT3", "TT3"},
+    {"Compilation", "TCMP", "TCP"},
+    {"OriginalDate", "TDOR", "TOR"},
+    {"Media", "TMED", "TMT", "IMED"},
+    {"Mood", "TMOO"},
+    {"TitleSort", "TSOT"},
+    {"ArtistSort", "TSOP"},
+    {"AlbumSort", "TSOA"},
+    {"AlbumArtistSort", "TSO2"},
+    {"Engineer", NULL, NULL, "IENG"},
+    {"Subject", NULL, NULL, "ISBJ"},
+    {"Keywords", NULL, NULL, "IKEY"},
+    {"Source", NULL, NULL, "ISRC"},
+    {"Tracknumber", NULL, NULL, "IPRT"},
+    {"AlbumArtist", NULL, NULL, NULL, NULL, "album_artist"},
+    {"Track", "TRCK", NULL, "ITRK", NULL, "Track", "track number"},
+    {"", "COMM", NULL, "ICMT", NULL, "Comment", "comments"},
+};
+
+static const char *translate(onda_scheme from, onda_scheme to, const char *name)
+{
+    for (size_t i = 0; i < ONDA_COUNT(rows); i++) {
+        if (rows[i][from] && onda_same_word(rows[i][from], name)) {
+            return rows[i][to];
+        }
+    }
+    return NULL;
+}
+
+const char *onda_key_in(onda_scheme scheme, const char *key)
+{
+    return translate(ONDA_SCHEME_OWN, scheme, key);
+}
+
+const char *onda_key_from(onda_scheme scheme, const char *name)
+{
+    const char *key = translate(scheme, ONDA_SCHEME_OWN, name);
+    return key ? key : name;
+}
+
+static const char *usual_key(const char *key)
+{
+    if (onda_same_word(key, "Year")) {
+        return "Date";
+    }
+    return onda_same_word(key, "Track") ? "Tracknumber" : (*key ? key : "Comment");
+}
+
+bool onda_same_key(const char *a, const char *b)
+{
+    return onda_same_word(usual_key(a), usual_key(b));
+}
+
+bool onda_is_first_of_key(const onda_tags *tags, size_t index)
+{
+    for (size_t i = index - index % MOST_DISTANCE; i < index; i++) {
+        if (onda_same_key(onda_tags_key(tags, i), onda_tags_key(tags, index))) {
+            return false;
+        }
+    }
+    return true;
+}
+
+void onda_put_values(onda_builder *out, const onda_tags *tags, size_t index, const char *separator,
+                     size_t separator_size)
+{
+    onda_put_text(out, onda_tags_value(tags, index));
+    for (size_t i = index + 1; i % MOST_DISTANCE != 0 && i < onda_tags_count(tags); i++) {
+        if (onda_same_key(onda_tags_key(tags, i), onda_tags_key(tags, index))) {
+            onda_put_bytes(out, separator, separator_size);
+            onda_put_text(out, onda_tags_value(tags, i));
+        }
+    }
+}

@@ -1,0 +1,31 @@
+/* What each scheme of tags calls the usual keys. */
+#ifndef ONDA_FORMAT_METADATA_KEYS_H
+#define ONDA_FORMAT_METADATA_KEYS_H
+
+#include "format/format.h"
+
+typedef enum onda_scheme {
+    ONDA_SCHEME_OWN, /* Those of Vorbis comments, spelt as SoX spells them. */
+    ONDA_SCHEME_ID3,
+    ONDA_SCHEME_ID3_2, /* Version 2.2, with three letters. */
+    ONDA_SCHEME_INFO,
+    ONDA_SCHEME_AIFF,
+    ONDA_SCHEME_APE,
+    ONDA_SCHEME_CAF,
+    ONDA_SCHEME_COUNT
+} onda_scheme;
+
+/* The scheme's name for a key, in any case, or NULL. An empty key is a comment. */
+const char *onda_key_in(onda_scheme scheme, const char *key);
+/* The key for a scheme's name, or else that name. */
+const char *onda_key_from(onda_scheme scheme, const char *name);
+
+/* Whether two keys mean the same. */
+bool onda_same_key(const char *a, const char *b);
+/* Whether no earlier tag has a key that means the same. It looks a bounded way back. */
+bool onda_is_first_of_key(const onda_tags *tags, size_t index);
+/* Adds the tag's value, and those of later tags of its key with `separator` before each. */
+void onda_put_values(onda_builder *out, const onda_tags *tags, size_t index, const char *separator,
+                     size_t separator_size);
+
+#endif

@@ -1,0 +1,102 @@
+#include "format/metadata/unicode.h"
+
+#include <string.h>
+
+enum {
+    HIGH_SURROGATE = 0xd800,
+    LOW_SURROGATE = 0xdc00,
+    AFTER_SURROGATES = 0xe000,
+    REPLACEMENT = 0xfffd,
+    LAST_CODE = 0x10ffff,
+};
+
+/* The first code that needs each number of bytes after the leading one. */
+static const uint32_t first_codes[] = {0, 0x80, 0x800, 0x10000};
+
+static bool is_surrogate(uint32_t code)
+{
+    return code >= HIGH_SURROGATE && code < AFTER_SURROGATES;
+}
+
+static bool is_continuation(uint8_t byte)
+{
+    return (byte & 0xc0) == 0x80;
+}
+
+static bool is_utf8(const uint8_t *text, size_t size)
+{
+    for (size_t at = 0; at < size;) {
+        uint32_t code = text[at++];
+        if (code < 0x80) {
+            continue;
+        }
+        size_t more = code >= 0xf0 ? 3 : (code >= 0xe0 ? 2 : 1);
+        if (code < 0xc0 || code >= 0xf8 || more > size - at) {
+            return false;
+        }
+        code &= 0x3fU >> more;
+        for (size_t i = 0; i < more; i++, at++) {
+            if (!is_continuation(text[at])) {
+                return false;
+            }
+            code = code << 6 | (text[at] & 0x3fU);
+        }
+        if (code < first_codes[more] || code > LAST_CODE || is_surrogate(code)) {
+            return false;
+        }
+    }
+    return true;
+}
+
+static void put_code(onda_builder *out, uint32_t code)
+{
+    static const uint32_t leads[] = {0, 0xc0, 0xe0, 0xf0};
+    size_t more = 3;
+    while (code < first_codes[more]) {
+        more--;
+    }
+    onda_put(out, leads[more] | code >> 6 * more, 1);
+    while (more-- > 0) {
+        onda_put(out, 0x80 | (code >> 6 * more & 0x3f), 1);
+    }
+}
+
+void onda_put_eight_bit(onda_builder *out, const uint8_t *text, size_t size)
+{
+    if (is_utf8(text, size)) {
+        onda_put_bytes(out, text, size);
+        return;
+    }
+    for (size_t i = 0; i < size; i++) {
+        put_code(out, text[i]);
+    }
+}
+
+void onda_put_utf16(onda_builder *out, onda_cursor *in, bool big_endian)
+{
+    onda_cursor text = *in;
+    bool marked_big = onda_has_magic(in, 0, "\xfe\xff", 2);
+    bool marked = marked_big || onda_has_magic(in, 0, "\xff\xfe", 2);
+    text.big_endian = marked ? marked_big : big_endian;
+    onda_take(&text, marked ? 2 : 0);
+    for (uint32_t code = 0; (code = (uint32_t)onda_get(&text, 2)) != 0;) {
+        onda_cursor ahead = text;
+        uint32_t low = (uint32_t)onda_get(&ahead, 2);
+        if (is_surrogate(code) && code < LOW_SURROGATE && is_surrogate(low) &&
+            low >= LOW_SURROGATE) {
+            code = first_codes[3] + ((code - HIGH_SURROGATE) << 10) + (low - LOW_SURROGATE);
+            text = ahead;
+        }
+        put_code(out, is_surrogate(code) ? REPLACEMENT : code);
+    }
+    onda_take(in, in->left - text.left);
+}
+
+size_t onda_utf8_fit(const char *text, size_t room)
+{
+    size_t size = strnlen(text, room);
+    while (size > 0 && is_continuation((uint8_t)text[size])) {
+        size--;
+    }
+    return size;
+}

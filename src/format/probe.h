@@ -1,0 +1,10 @@
+/* Finding the format of a file that is to be read. */
+#ifndef ONDA_FORMAT_PROBE_H
+#define ONDA_FORMAT_PROBE_H
+
+#include "format/format.h"
+
+/* Opens the path unless the file has a stream, finds the format, and starts it. */
+onda_status onda_probe_and_start(onda_file *file, const char *path, onda_error *error);
+
+#endif

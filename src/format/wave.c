@@ -1,0 +1,195 @@
+#include "format/wave.h"
+
+#include "format/metadata/schemes.h"
+
+#include <string.h>
+
+enum {
+    TAG_PCM = 1,
+    TAG_FLOAT = 3,
+    TAG_A_LAW = 6,
+    TAG_MU_LAW = 7,
+    TAG_EXTENSIBLE = 0xfffe,
+    EXTENSIBLE_BYTES = 40,
+    KNOWN_SPEAKERS = 0x3ffff,
+};
+
+const onda_encoding onda_wave_encodings[] = {
+    ONDA_ENCODING(SIGNED, 16),  ONDA_ENCODING(SIGNED, 24), ONDA_ENCODING(SIGNED, 32),
+    ONDA_ENCODING(UNSIGNED, 8), ONDA_ENCODING(MU_LAW, 8),  ONDA_ENCODING(A_LAW, 8),
+    ONDA_ENCODING(FLOAT, 32),   ONDA_ENCODING(FLOAT, 64),  {0}};
+
+/* What the chunks say beside the file's info. */
+typedef struct wave {
+    bool has_format;
+    unsigned tag;
+    int block_bytes;
+    int bits;
+    onda_chunk data;
+    int64_t long_size; /* RF64's, for the data. */
+} wave;
+
+/* A mask may name more speakers than there are channels, and then the first ones count. */
+static onda_layout layout_of(uint64_t mask, int channels)
+{
+    mask &= KNOWN_SPEAKERS;
+    for (uint64_t bit = (KNOWN_SPEAKERS + 1) / 2; bit > 0; bit /= 2) {
+        mask &= onda_layout_channels(mask) > channels ? ~bit : mask;
+    }
+    return mask;
+}
+
+static onda_status read_format(onda_file *file, const onda_chunk *chunk, wave *facts,
+                               onda_error *error)
+{
+    onda_signal *signal = &file->info.signal;
+    onda_cursor in = {.big_endian = chunk->big_endian};
+    ONDA_TRY(onda_peek_header(file, onda_min_left(EXTENSIBLE_BYTES, chunk->size), &in, error));
+    facts->has_format = true;
+    facts->tag = (unsigned)onda_get(&in, 2);
+    signal->channels = (int)onda_get(&in, 2);
+    signal->rate = (double)onda_get(&in, 4);
+    onda_get(&in, 4);
+    facts->block_bytes = (int)onda_get(&in, 2);
+    facts->bits = in.left > 0 ? (int)onda_get(&in, 2) : 0; /* The oldest form ends before it. */
+    if (facts->tag == TAG_EXTENSIBLE) {
+        onda_get(&in, 4);
+        signal->layout = layout_of(onda_get(&in, 4), signal->channels);
+        unsigned tag = (unsigned)onda_get(&in, 2);
+        facts->tag = tag != 0 ? tag : (unsigned)onda_get(&in, 2); /* RIFX may swap all four. */
+    }
+    if (in.overrun) {
+        return onda_fail_file(error, ONDA_ERROR_DATA, file, "%s", "its fmt chunk is too short");
+    }
+    return ONDA_OK;
+}
+
+/* The size of a block is often wrong, so it counts only where the bits leave doubt. */
+static int sample_bytes(const wave *facts, int channels)
+{
+    int needed = (facts->bits + 7) / 8;
+    int given =
+        channels > 0 && facts->block_bytes % channels == 0 ? facts->block_bytes / channels : 0;
+    return needed == 0 || (needed == 3 && given == 4) ? given : needed;
+}
+
+/* The stream is at the audio. */
+static onda_status begin_audio(onda_file *file, const wave *facts, onda_error *error)
+{
+    int bytes = sample_bytes(facts, file->info.signal.channels);
+    onda_coding coding = bytes == 1 ? ONDA_CODING_UNSIGNED : ONDA_CODING_SIGNED;
+    if (facts->tag == TAG_FLOAT) {
+        coding = ONDA_CODING_FLOAT;
+    } else if (facts->tag == TAG_A_LAW || facts->tag == TAG_MU_LAW) {
+        coding = facts->tag == TAG_A_LAW ? ONDA_CODING_A_LAW : ONDA_CODING_MU_LAW;
+        bytes = 1;
+    } else if (facts->tag != TAG_PCM) {
+        return onda_fail_file(error, ONDA_ERROR_UNSUPPORTED, file,
+                              "the WAV codec 0x%04x cannot be read", facts->tag);
+    }
+    file->info.encoding =
+        (onda_encoding){coding, 8 * bytes, onda_order_of(facts->data.big_endian), 0};
+    return onda_simple_begin(file, facts->data.size, error);
+}
+
+static onda_status note_data(onda_file *file, onda_chunk_kind kind, onda_chunk *chunk, wave *facts,
+                             onda_error *error)
+{
+    bool is_long = facts->long_size > 0 && chunk->size == UINT32_MAX;
+    chunk->size = is_long ? facts->long_size : chunk->size;
+    facts->data = *chunk;
+    if (chunk->size >= ONDA_MAX_FRAMES) {
+        facts->data.size = ONDA_UNKNOWN_LENGTH;
+    } else if (!is_long && (kind == ONDA_CHUNK_IFF || chunk->size == 0)) {
+        ONDA_TRY(onda_chunk_doubt_size(file, &facts->data.size, error));
+    }
+    return ONDA_OK;
+}
+
+onda_status onda_wave_start(onda_file *file, onda_chunk_kind kind, onda_chunk chunk,
+                            onda_error *error)
+{
+    wave facts = {0};
+    do {
+        ONDA_TRY(onda_chunk_next_of(file, kind, &chunk, error));
+        if (strcmp(chunk.id, "fmt ") == 0 && !facts.has_format) {
+            ONDA_TRY(read_format(file, &chunk, &facts, error));
+        } else if (strcmp(chunk.id, "data") == 0 && !facts.data.id[0]) {
+            ONDA_TRY(note_data(file, kind, &chunk, &facts, error));
+        } else if (strcmp(chunk.id, "ds64") == 0 && chunk.size >= 16 && !facts.data.id[0]) {
+            onda_cursor in = {0};
+            ONDA_TRY(onda_peek_header(file, 16, &in, error));
+            onda_get(&in, 8);
+            uint64_t size = onda_get(&in, 8);
+            facts.long_size = size < ONDA_MAX_FRAMES ? (int64_t)size : 0;
+        } else {
+            ONDA_TRY(onda_read_riff_metadata(file, &chunk, error));
+        }
+    } while (chunk.id[0] && (!facts.has_format || !facts.data.id[0] ||
+                             onda_chunk_can_look_past(file, &facts.data)));
+    if (!facts.has_format || !facts.data.id[0]) {
+        return onda_fail_file(error, ONDA_ERROR_DATA, file, "it ends before its %s chunk",
+                              facts.has_format ? "data" : "fmt");
+    }
+    ONDA_TRY(onda_stream_seek(file->stream, facts.data.start, error));
+    return begin_audio(file, &facts, error);
+}
+
+/* Without a declared layout, the same as SoX writes. */
+static uint64_t channel_mask(const onda_signal *signal)
+{
+    if (signal->layout) {
+        return signal->layout & ~(onda_layout)KNOWN_SPEAKERS ? 0 : signal->layout;
+    }
+    return signal->channels == 1 || signal->channels % 2 == 0
+               ? onda_layout_default(signal->channels)
+               : 0;
+}
+
+static void put_extension(const onda_file *file, onda_builder *out, unsigned tag, bool ambisonic)
+{
+    static const char usual_guid[] = "\0\0\0\0\x10\0\x80\0\0\xaa\0\x38\x9b\x71";
+    static const char ambisonic_guid[] = "\0\0\x21\x07\xd3\x11\x86\x44\xc8\xc1\xca\0\0\0";
+    onda_put(out, EXTENSIBLE_BYTES - 18, 2);
+    onda_put(out, (uint64_t)file->info.encoding.bits, 2);
+    onda_put(out, ambisonic ? 0 : channel_mask(&file->info.signal), 4);
+    onda_put(out, tag, 2);
+    onda_put_bytes(out, ambisonic ? ambisonic_guid : usual_guid, sizeof usual_guid - 1);
+}
+
+void onda_wave_put_format(onda_file *file, onda_builder *out, onda_chunk_kind kind,
+                          onda_wave_style style, uint64_t frames)
+{
+    static const unsigned tags[] = {[ONDA_CODING_SIGNED] = TAG_PCM,
+                                    [ONDA_CODING_UNSIGNED] = TAG_PCM,
+                                    [ONDA_CODING_FLOAT] = TAG_FLOAT,
+                                    [ONDA_CODING_MU_LAW] = TAG_MU_LAW,
+                                    [ONDA_CODING_A_LAW] = TAG_A_LAW};
+    const onda_signal *signal = &file->info.signal;
+    unsigned tag = tags[file->info.encoding.coding];
+    uint64_t bits = (uint64_t)file->info.encoding.bits;
+    uint64_t rate = onda_file_whole_rate(file);
+    bool ambisonic = style == ONDA_WAVE_AMBISONIC && (tag == TAG_PCM || tag == TAG_FLOAT);
+    bool is_large = tag == TAG_PCM && kind == ONDA_CHUNK_IFF && (bits > 16 || signal->channels > 2);
+    bool extensible = style != ONDA_WAVE_PLAIN && (onda_file_needs_layout(file) || is_large ||
+                                                   (ambisonic && signal->channels > 2));
+    size_t start = onda_chunk_begin(out, kind, "fmt ");
+    onda_put(out, extensible ? TAG_EXTENSIBLE : tag, 2);
+    onda_put(out, (uint64_t)signal->channels, 2);
+    onda_put(out, rate, 4);
+    onda_put(out, rate * file->pcm.frame_bytes, 4);
+    onda_put(out, file->pcm.frame_bytes, 2);
+    onda_put(out, bits, 2);
+    if (extensible) {
+        put_extension(file, out, tag, ambisonic);
+    } else if (tag != TAG_PCM) {
+        onda_put(out, 0, 2);
+    }
+    onda_chunk_end(out, kind, start);
+    if (extensible || tag != TAG_PCM) {
+        bool is_long = kind == ONDA_CHUNK_WAVE64;
+        start = onda_chunk_begin(out, kind, "fact");
+        onda_put(out, is_long || frames < UINT32_MAX ? frames : UINT32_MAX, is_long ? 8 : 4);
+        onda_chunk_end(out, kind, start);
+    }
+}

@@ -1,0 +1,23 @@
+/* What WAV and Wave64 share: the chunk that describes the samples, and the walk over the chunks. */
+#ifndef ONDA_FORMAT_WAVE_H
+#define ONDA_FORMAT_WAVE_H
+
+#include "format/chunk.h"
+
+/* Is start_reading, given what onda_chunk_next needs to find the first chunk. */
+onda_status onda_wave_start(onda_file *file, onda_chunk_kind kind, onda_chunk chunk,
+                            onda_error *error);
+
+typedef enum onda_wave_style {
+    ONDA_WAVE_USUAL,
+    ONDA_WAVE_PLAIN,     /* Never the extensible form, which old programs do not know. */
+    ONDA_WAVE_AMBISONIC, /* The channels are B-format. */
+} onda_wave_style;
+
+/* Adds the fmt chunk, and the fact chunk where one is due. */
+void onda_wave_put_format(onda_file *file, onda_builder *out, onda_chunk_kind kind,
+                          onda_wave_style style, uint64_t frames);
+
+extern const onda_encoding onda_wave_encodings[];
+
+#endif
