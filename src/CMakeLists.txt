@@ -1,7 +1,8 @@
 # libonda, shared and static, from one set of objects.
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.c)
 file(GLOB kernel_sources CONFIGURE_DEPENDS dsp/kernels/*.c)
-list(REMOVE_ITEM sources ${kernel_sources})
+file(GLOB_RECURSE effect_kernel_sources CONFIGURE_DEPENDS *_kernel.c)
+list(REMOVE_ITEM sources ${kernel_sources} ${effect_kernel_sources})
 
 # Codec libraries are loaded on first use, so only their headers are needed here.
 find_path(ONDA_FLAC_HEADERS FLAC/stream_decoder.h)
@@ -17,14 +18,18 @@ if(ONDA_FLAC_HEADERS)
   target_compile_definitions(onda_objects PRIVATE ONDA_HAS_FLAC)
 endif()
 
-# Compiles the kernels for one instruction set, in float and in double.
+# Compiles the kernels for one instruction set: the shared ones in float and in double, and the
+# effects' own.
 macro(add_kernels isa vector_bytes)
   foreach(bits 32 64)
-    set(target onda_kernels_${isa}_${bits})
-    add_library(${target} OBJECT ${kernel_sources})
+    add_library(onda_kernels_${isa}_${bits} OBJECT ${kernel_sources})
+    target_compile_definitions(onda_kernels_${isa}_${bits} PRIVATE ONDA_REAL_BITS=${bits})
+  endforeach()
+  add_library(onda_kernels_${isa}_effects OBJECT ${effect_kernel_sources})
+  foreach(kind 32 64 effects)
+    set(target onda_kernels_${isa}_${kind})
     target_include_directories(${target} PRIVATE ${PROJECT_SOURCE_DIR}/include .)
-    target_compile_definitions(${target} PRIVATE
-      ONDA_ISA=${isa} ONDA_VECTOR_BYTES=${vector_bytes} ONDA_REAL_BITS=${bits})
+    target_compile_definitions(${target} PRIVATE ONDA_ISA=${isa} ONDA_VECTOR_BYTES=${vector_bytes})
     target_compile_options(${target} PRIVATE -ffp-contract=fast ${ARGN}
       $<$<NOT:$<CONFIG:Debug>>:-O3>)
     list(APPEND objects $<TARGET_OBJECTS:${target}>)

@@ -19,6 +19,11 @@ typedef struct onda_chain_options {
     /* When a signal handler sets this, the input ends there and the output is completed with what
      * has come, unless it would replace one of the inputs. Give the readers the same flag. Kept. */
     const volatile sig_atomic_t *stop;
+    /* For the effects, as in onda_effect_options. Kept. */
+    onda_stream *standard_input;
+    onda_stream *standard_output;
+    onda_stream *report;
+    uint64_t flags; /* ONDA_KEEP_LIVE keeps an effect such as `vol 1` in the chain. */
 } onda_chain_options;
 
 /* Errors: MEMORY, ARGUMENT. */

@@ -5,18 +5,20 @@
  *
  * Audio is planar double, full scale 1.0, and is never clipped. The output does not depend on how
  * the calls cut the stream. Process and drain do not allocate, lock or do I/O, except in an effect
- * that needs all the audio before it can give any: that one keeps it in a temporary file. */
+ * that needs all the audio before it can give any, which keeps it in a temporary file, and in one
+ * that reports. docs/effects.md lists them all. */
 #ifndef ONDA_EFFECT_H
 #define ONDA_EFFECT_H
 
 #include <onda/samples.h>
+#include <onda/stream.h>
 
 typedef struct onda_effect onda_effect;
 
 /* The names of all effects, counting from 0, and then NULL. */
 ONDA_API const char *onda_effect_list(size_t index);
 
-/* Writes an effect's usage line and a line for each parameter, as snprintf would, and returns the
+/* Writes an effect's usage, its parameters and an example, as snprintf would, and returns the
  * length of the whole text; 0 for an unknown name. */
 ONDA_API size_t onda_effect_help(const char *name, char *text, size_t capacity);
 
@@ -27,14 +29,26 @@ ONDA_API onda_status onda_effect_create(onda_effect **effect, const char *name, 
 ONDA_API void onda_effect_free(onda_effect *effect);
 ONDA_API const char *onda_effect_name(const onda_effect *effect);
 
-/* A numeric parameter by name, in the unit that the help gives. Setting clamps to the range and
- * stores what was really set in *value. While the effect is started only a live parameter can be
- * set; that may be done from any thread, and the change is smoothed.
+#define ONDA_CHANGES_CHANNELS 1U
+#define ONDA_CHANGES_RATE 2U
+#define ONDA_CHANGES_LENGTH 4U
+#define ONDA_CHANGES_PRECISION 8U /* It makes new sample values, rather than moving them. */
+
+/* All that it may change, with any arguments and audio. */
+ONDA_API unsigned onda_effect_changes(const onda_effect *effect);
+
+/* A numeric parameter by name, in the unit that the help gives. In an effect with stages, "decay2"
+ * is the second stage's, and "decay" sets them all and gets the first. Setting clamps to the range
+ * and stores what was really set in *value. While the effect is started only a live parameter can
+ * be set; that may be done from any thread, and the value glides there in 10 ms or more.
  * Errors: ARGUMENT for an unknown name or a NaN; STATE for a parameter that is not live. */
 ONDA_API onda_status onda_effect_get(const onda_effect *effect, const char *name, double *value,
                                      onda_error *error);
 ONDA_API onda_status onda_effect_set(onda_effect *effect, const char *name, double *value,
                                      onda_error *error);
+
+/* A flag: live parameters will be set, so an effect that has any is not idle, and needs dither. */
+#define ONDA_KEEP_LIVE 1U
 
 typedef struct onda_effect_options {
     size_t size;
@@ -46,6 +60,12 @@ typedef struct onda_effect_options {
     uint64_t seed;              /* The same seed gives the same noise. */
     const char *temp_directory; /* By default $TMPDIR, else /tmp. */
     onda_log log;
+    /* What an effect reads or writes for the file name "-", and where stat and stats print. Without
+     * the one that it needs, an effect refuses to start. They are kept until it stops. */
+    onda_stream *standard_input;
+    onda_stream *standard_output;
+    onda_stream *report;
+    uint64_t flags;
 } onda_effect_options;
 
 /* Readies the effect for a stream and sets *out to the signal that it will give. Starting a started
@@ -55,6 +75,10 @@ ONDA_API onda_status onda_effect_start(onda_effect *effect, const onda_effect_op
 
 /* True if, as started, it would pass the audio on unchanged and so may be left out. */
 ONDA_API bool onda_effect_is_idle(const onda_effect *effect);
+
+/* The headroom that it needs, as started, as a ratio of amplitudes; 0 if it cannot say. This is
+ * what `gain -h` allows for it. */
+ONDA_API double onda_effect_greatest_gain(const onda_effect *effect);
 
 /* One step's buffers, which must not overlap, and its results. */
 typedef struct onda_flow {
@@ -70,7 +94,8 @@ typedef struct onda_flow {
 /* Given some input and some room, it takes frames, gives frames or ends. Errors: STATE, IO. */
 ONDA_API onda_status onda_effect_process(onda_effect *effect, onda_flow *flow, onda_error *error);
 
-/* Gives what is left after the last input; call it until it makes nothing.
+/* Gives what is left after the last input; call it until it makes nothing. An effect that reports
+ * does so in that last call.
  * Errors: STATE, IO; ARGUMENT if the audio's length turns out not to suit the arguments. */
 ONDA_API onda_status onda_effect_drain(onda_effect *effect, onda_flow *flow, onda_error *error);
 

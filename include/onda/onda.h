@@ -16,6 +16,7 @@
 #include <onda/base.h>
 #include <onda/chain.h>
 #include <onda/converter.h>
+#include <onda/custom_effect.h>
 #include <onda/effect.h>
 #include <onda/error.h>
 #include <onda/file.h>

@@ -51,3 +51,27 @@ const char *onda_cpu(void)
     return names[level];
 #endif
 }
+
+onda_float_mode onda_flush_denormals(void)
+{
+    onda_float_mode mode = 0;
+#if defined(__x86_64__)
+    mode = __builtin_ia32_stmxcsr();
+    onda_restore_float_mode(mode | 0x8040U); /* Flush to zero; denormals are zero. */
+#elif defined(__aarch64__)
+    __asm__ volatile("mrs %0, fpcr" : "=r"(mode));
+    onda_restore_float_mode(mode | 1U << 24); /* FZ. */
+#endif
+    return mode;
+}
+
+void onda_restore_float_mode(onda_float_mode mode)
+{
+#if defined(__x86_64__)
+    __builtin_ia32_ldmxcsr((unsigned)mode);
+#elif defined(__aarch64__)
+    __asm__ volatile("msr fpcr, %0" : : "r"(mode));
+#else
+    (void)mode;
+#endif
+}

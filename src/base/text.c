@@ -62,6 +62,39 @@ const char *onda_scan_number(const char *text, double *value)
     return end > text && decimal && isfinite(*value) ? end : NULL;
 }
 
+const char *onda_scan_note(const char *text, int *semitones)
+{
+    static const int from_a[] = {0, 2, -9, -7, -5, -4, -2}; /* An octave begins at C. */
+    if (*text < 'A' || *text > 'G') {
+        return NULL;
+    }
+    *semitones = from_a[*text++ - 'A'];
+    if (*text == '#' || *text == 'b') {
+        *semitones += *text++ == '#' ? 1 : -1;
+    }
+    if (*text >= '0' && *text <= '9') {
+        *semitones += 12 * (*text++ - '4');
+    }
+    return text;
+}
+
+const char *onda_scan_frequency(const char *text, double *hertz)
+{
+    int note = 0;
+    const char *rest = onda_scan_note(text, &note);
+    double semitones = note;
+    if (rest || (*text == '%' && (rest = onda_scan_number(text + 1, &semitones)))) {
+        *hertz = 440 * exp2(semitones / 12);
+        return isfinite(*hertz) ? rest : NULL;
+    }
+    rest = onda_scan_number(text, hertz);
+    if (rest && *rest == 'k') {
+        *hertz *= 1000;
+        rest++;
+    }
+    return rest;
+}
+
 static int lower(char letter)
 {
     return letter >= 'A' && letter <= 'Z' ? letter - 'A' + 'a' : letter;

@@ -23,6 +23,12 @@ void onda_text_add_cause(onda_text *text, int system_error);
 /* Reads a finite decimal number and returns what follows it; NULL if there is none. */
 const char *onda_scan_number(const char *text, double *value);
 
+/* Reads a note such as A4, C#3 or Eb2 as semitones from A4, and returns as onda_scan_number. */
+const char *onda_scan_note(const char *text, int *semitones);
+
+/* Likewise Hertz: a number with "k" for thousands, a note, or "%" and semitones from 440 Hz. */
+const char *onda_scan_frequency(const char *text, double *hertz);
+
 /* Compare without regard to the case of ASCII letters. */
 bool onda_starts_with(const char *text, const char *start);
 bool onda_same_word(const char *a, const char *b);

@@ -34,6 +34,7 @@ void onda_chain_free(onda_chain *chain)
         onda_chain_remove(chain, chain->link_count - 1);
     }
     free(chain->links);
+    free(chain->customs);
     onda_source_release(&chain->source);
     free(chain);
 }
@@ -48,6 +49,32 @@ onda_status onda_chain_expect(const onda_chain *chain, onda_chain_phase phase, o
     return ONDA_OK;
 }
 
+onda_status onda_chain_register_effect(onda_chain *chain, const onda_custom_effect *definition,
+                                       onda_error *error)
+{
+    ONDA_TRY(onda_chain_expect(chain, ONDA_CHAIN_GATHERING, error));
+    onda_custom_effect *customs =
+        realloc(chain->customs, (chain->custom_count + 1) * sizeof *customs);
+    if (!customs) {
+        return onda_fail_memory(error);
+    }
+    chain->customs = customs;
+    ONDA_TRY(onda_custom_copy(&customs[chain->custom_count], definition, error));
+    chain->custom_count++;
+    return ONDA_OK;
+}
+
+/* The steps that the chain adds once it has gathered its parts are always its own. */
+static const onda_custom_effect *find_custom(const onda_chain *chain, const char *name)
+{
+    for (size_t i = chain->custom_count; chain->phase == ONDA_CHAIN_GATHERING && i-- > 0;) {
+        if (strcmp(chain->customs[i].name, name) == 0) {
+            return &chain->customs[i];
+        }
+    }
+    return NULL;
+}
+
 onda_status onda_chain_insert(onda_chain *chain, size_t index, int argc, const char *const *argv,
                               onda_error *error)
 {
@@ -57,7 +84,9 @@ onda_status onda_chain_insert(onda_chain *chain, size_t index, int argc, const c
     }
     chain->links = links;
     onda_effect *effect = NULL;
-    ONDA_TRY(onda_effect_create(&effect, argv[0], argc - 1, argv + 1, error));
+    const onda_custom_effect *custom = find_custom(chain, argv[0]);
+    ONDA_TRY(custom ? onda_effect_create_custom(&effect, custom, argc - 1, argv + 1, error)
+                    : onda_effect_create(&effect, argv[0], argc - 1, argv + 1, error));
     memmove(links + index + 1, links + index, (chain->link_count++ - index) * sizeof *links);
     links[index] = (onda_link){.effect = effect};
     return ONDA_OK;
@@ -67,7 +96,7 @@ void onda_chain_remove(onda_chain *chain, size_t index)
 {
     onda_link *link = &chain->links[index];
     onda_effect_free(link->effect);
-    free(link->block);
+    free(link->own);
     memmove(link, link + 1, (--chain->link_count - index) * sizeof *link);
 }
 
@@ -85,7 +114,7 @@ onda_status onda_chain_add_effects(onda_chain *chain, int argc, const char *cons
     size_t before = chain->link_count;
     onda_status status = ONDA_OK;
     for (int first = 0, end = 1; first < argc && status == ONDA_OK; first = end++) {
-        while (end < argc && !onda_effect_find(argv[end])) {
+        while (end < argc && !onda_effect_find(argv[end]) && !find_custom(chain, argv[end])) {
             end++;
         }
         status = onda_chain_insert(chain, chain->link_count, end - first, argv + first, error);

@@ -4,13 +4,14 @@
 #define ONDA_CHAIN_CHAIN_H
 
 #include "chain/source.h"
-#include "effect/handler.h"
+#include "effect/running.h"
 
 #include <onda/chain.h>
 
 /* The source or an effect, with the block that it has made and the next has yet to take. */
 typedef struct onda_link {
     onda_effect *effect; /* NULL for the source. */
+    double **own;        /* NULL if the effect works in place, on the block before it. */
     double **block;
     size_t capacity;
     size_t at;
@@ -31,6 +32,8 @@ struct onda_chain {
     onda_source source;
     onda_link *links; /* The source is the first. */
     size_t link_count;
+    onda_custom_effect *customs;
+    size_t custom_count;
     onda_writer *writer;
     uint64_t clipped;
 };

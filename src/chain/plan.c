@@ -12,8 +12,10 @@
 
 typedef struct planner {
     onda_chain *chain;
-    onda_signal target; /* A rate or channel count of 0 is left to the audio. */
-    size_t next;        /* The first link that is not started. */
+    onda_signal target;  /* A rate or channel count of 0 is left to the audio. */
+    size_t next;         /* The first link that is not started. */
+    onda_signal natural; /* The rate and channels so far, but for provisional changes. */
+    onda_effect *maker;  /* Of the headroom that the audio has; NULL if it has none. */
     onda_writer_plan file;
 } planner;
 
@@ -26,7 +28,7 @@ static const onda_signal *signal_so_far(const planner *plan)
 static onda_signal fitted_target(const planner *plan, const onda_log *log)
 {
     onda_signal target = plan->target;
-    onda_signal wanted = *signal_so_far(plan);
+    onda_signal wanted = plan->natural;
     wanted.rate = target.rate != 0 ? target.rate : wanted.rate;
     wanted.channels = target.channels != 0 ? target.channels : wanted.channels;
     onda_signal fit = onda_writer_plan_fit(&plan->file, wanted);
@@ -44,18 +46,58 @@ static onda_signal fitted_target(const planner *plan, const onda_log *log)
     return target;
 }
 
+/* The rate and channels that the output would get if the effects ended here. */
+static onda_signal aim(const planner *plan)
+{
+    onda_signal target = fitted_target(plan, &(onda_log){0});
+    target.rate = target.rate != 0 ? target.rate : plan->natural.rate;
+    target.channels = target.channels != 0 ? target.channels : plan->natural.channels;
+    return target;
+}
+
+/* An effect that makes headroom takes off the greatest gains of those after it, up to one that
+ * cannot tell its own. */
+static void account_for_gain(planner *plan, onda_effect *effect)
+{
+    if (plan->maker && effect->greatest_gain > 1) {
+        plan->maker->headroom /= effect->greatest_gain;
+        onda_effect_update(plan->maker);
+    }
+    if (effect->makes_headroom || effect->greatest_gain == 0) {
+        plan->maker = effect->makes_headroom ? effect : NULL;
+    }
+}
+
+static void note_signal(planner *plan, const onda_effect *effect)
+{
+    unsigned changes = effect->handler->is_provisional ? 0 : effect->handler->changes;
+    if (changes & ONDA_CHANGES_RATE) {
+        plan->natural.rate = effect->out.rate;
+    }
+    if (changes & ONDA_CHANGES_CHANNELS) {
+        plan->natural.channels = effect->out.channels;
+    }
+}
+
 static onda_status start_next(planner *plan, onda_error *error)
 {
     onda_chain *chain = plan->chain;
     onda_effect *effect = chain->links[plan->next].effect;
     onda_effect_options options = {.size = sizeof options,
                                    .in = *signal_so_far(plan),
-                                   .target_rate = fitted_target(plan, &(onda_log){0}).rate,
+                                   .target_rate = aim(plan).rate,
                                    .target_precision = plan->target.precision,
                                    .seed = chain->options.seed + plan->next,
                                    .temp_directory = chain->options.temp_directory,
-                                   .log = chain->options.log};
+                                   .log = chain->options.log,
+                                   .standard_input = chain->options.standard_input,
+                                   .standard_output = chain->options.standard_output,
+                                   .report = chain->options.report,
+                                   .flags = chain->options.flags};
+    effect->headroom_before = plan->maker ? plan->maker->headroom : 0;
     ONDA_TRY(onda_effect_start(effect, &options, NULL, error));
+    account_for_gain(plan, effect);
+    note_signal(plan, effect);
     if (onda_effect_is_idle(effect)) {
         onda_chain_remove(chain, plan->next);
     } else {
@@ -76,11 +118,11 @@ static onda_status add_step(planner *plan, const char *name, const char *argumen
 static onda_status add_conversions(planner *plan, onda_error *error)
 {
     plan->target = fitted_target(plan, &plan->chain->options.log);
-    int channels = plan->target.channels;
+    int channels = aim(plan).channels;
     char count[16];
     onda_text text = onda_text_in(count, sizeof count);
     onda_text_add(&text, "%d", channels);
-    if (channels != 0 && channels < signal_so_far(plan)->channels) {
+    if (channels < signal_so_far(plan)->channels) {
         ONDA_TRY(add_step(plan, "channels", count, error));
     }
     ONDA_TRY(add_step(plan, "rate", NULL, error));
@@ -116,9 +158,15 @@ static onda_status start_effects(planner *plan, onda_error *error)
     ONDA_TRY(add_dither(plan, error));
     for (size_t i = 0; i < chain->link_count; i++) {
         int channels = onda_chain_signal(chain, i)->channels;
-        chain->links[i].capacity = onda_block_frames(channels);
-        chain->links[i].block = onda_planes_alloc_double(channels, chain->links[i].capacity);
-        if (!chain->links[i].block) {
+        onda_link *link = &chain->links[i];
+        if (link->effect && onda_effect_works_in_place(link->effect)) {
+            link->block = link[-1].block;
+            link->capacity = link[-1].capacity;
+            continue;
+        }
+        link->capacity = onda_block_frames(channels);
+        link->block = link->own = onda_planes_alloc_double(channels, link->capacity);
+        if (!link->own) {
             return onda_fail_memory(error);
         }
     }
@@ -143,7 +191,8 @@ static onda_status check_target(const onda_signal *target, onda_error *error)
 static onda_status open_output(onda_chain *chain, const char *path, onda_writer_options output,
                                onda_error *error)
 {
-    planner plan = {.chain = chain, .target = output.signal, .next = 1};
+    planner plan = {
+        .chain = chain, .target = output.signal, .next = 1, .natural = chain->source.signal};
     if (plan.target.channels == 0) {
         plan.target.channels = onda_layout_channels(plan.target.layout);
     }

@@ -17,6 +17,7 @@ static onda_status step(onda_link *link, onda_link *feeder, onda_error *error)
 {
     onda_flow flow = {.out = link->block, .out_frames = link->capacity};
     link->draining |= feeder->count == 0;
+    link->at = 0;
     if (link->draining) {
         ONDA_TRY(onda_effect_drain(link->effect, &flow, error));
         link->done = flow.made == 0;
@@ -25,6 +26,7 @@ static onda_status step(onda_link *link, onda_link *feeder, onda_error *error)
         for (int c = 0; c < link->effect->in.channels; c++) {
             rest[c] = feeder->block[c] + feeder->at;
         }
+
         flow.in = rest;
         flow.in_frames = feeder->count;
         ONDA_TRY(onda_effect_process(link->effect, &flow, error));
@@ -32,7 +34,6 @@ static onda_status step(onda_link *link, onda_link *feeder, onda_error *error)
         feeder->count -= flow.used;
         link->draining = flow.ended;
     }
-    link->at = 0;
     link->count = flow.made;
     return ONDA_OK;
 }
@@ -74,8 +75,8 @@ static onda_status start_again(onda_chain *chain, size_t end, onda_error *error)
     ONDA_TRY(onda_source_rewind(&chain->source, error));
     for (size_t i = 0; i < end; i++) {
         onda_link *link = &chain->links[i];
-        *link =
-            (onda_link){.effect = link->effect, .block = link->block, .capacity = link->capacity};
+        link->at = link->count = 0;
+        link->draining = link->done = false;
         if (link->effect) {
             onda_effect_options options = link->effect->options;
             options.log = (onda_log){0};
@@ -85,25 +86,30 @@ static onda_status start_again(onda_chain *chain, size_t end, onda_error *error)
     return skip_discarded(chain, error);
 }
 
-/* Gives the first effect that must see all its input a pass of its own, if the source can be read
- * twice. Any other such effect keeps its input in a temporary file. */
+/* Gives the first effect that must see all its input passes of its own, if the audio can be made
+ * again. Any other such effect keeps its input in a temporary file. */
 static onda_status scan_ahead(onda_chain *chain, onda_error *error)
 {
     size_t index = 1;
     while (index < chain->link_count && !chain->links[index].effect->needs_scan) {
-        index++;
+        if (chain->links[index++].effect->handler->runs_once) {
+            return ONDA_OK;
+        }
     }
     if (index == chain->link_count || !onda_source_suits_rereading(&chain->source)) {
         return ONDA_OK;
     }
     onda_effect *effect = chain->links[index].effect;
     const onda_link *feeder = &chain->links[index - 1];
-    while (!feeder->done) {
-        ONDA_TRY(pull(chain, index - 1, error));
-        onda_effect_scan(effect, (const double *const *)feeder->block, feeder->count);
+    while (effect->needs_scan) {
+        while (!feeder->done) {
+            ONDA_TRY(pull(chain, index - 1, error));
+            onda_effect_scan(effect, (const double *const *)feeder->block, feeder->count);
+        }
+        ONDA_TRY(onda_effect_end_scan(effect, error));
+        ONDA_TRY(start_again(chain, index, error));
     }
-    ONDA_TRY(onda_effect_end_scan(effect, error));
-    return start_again(chain, index, error);
+    return ONDA_OK;
 }
 
 /* Part of a file must never take the place of the whole. */
@@ -128,6 +134,9 @@ static onda_status write_all(onda_chain *chain, onda_error *error)
         ONDA_TRY(pull(chain, chain->link_count - 1, error));
         ONDA_TRY(onda_writer_write(chain->writer, ONDA_F64 | ONDA_PLANAR, last->block, last->count,
                                    error));
+    }
+    for (size_t i = 1; i < chain->link_count; i++) {
+        ONDA_TRY(onda_effect_conclude(chain->links[i].effect, error));
     }
     return check_complete(chain, error);
 }

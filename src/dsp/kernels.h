@@ -69,6 +69,9 @@ typedef enum onda_noise {
     ONDA_NOISE_HIGH_PASS,
 } onda_noise;
 
+/* No audio is so loud, and the square of a sample below it leaves a float room for long sums. */
+#define ONDA_SANE_LIMIT 1e15
+
 typedef struct onda_vector_kernels {
     /* out[i] = the sum of weight * planes[channel][offset + i]. With one term, `out` may be its
      * input. */
@@ -76,6 +79,8 @@ typedef struct onda_vector_kernels {
                 size_t term_count, size_t count);
     /* The greatest finite magnitude. */
     double (*peak)(const void *in, size_t count);
+    /* How many samples come before the first that is NaN or not within ONDA_SANE_LIMIT. */
+    size_t (*count_sane)(const void *in, size_t count);
     /* Adds dsp/noise.h's noise for frames `first` onward and rounds to `bits`. A sample within full
      * scale stays within it, and any other passes unchanged. `out` may be `in`. */
     void (*dither)(void *out, const void *in, size_t count, int bits, onda_noise noise,

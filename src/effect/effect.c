@@ -1,17 +1,22 @@
-/* An effect's life cycle, and the second pass for one that must see all its input first. */
+/* An effect's life: making, starting and stopping it, and the memory that it holds. */
 #include "base/planes.h"
-#include "effect/handler.h"
+#include "effect/running.h"
 #include "effect/spill.h"
 
 #include <stdlib.h>
 #include <string.h>
+
+typedef struct onda_allotment {
+    struct onda_allotment *next;
+    void *memory;
+} onda_allotment;
 
 static onda_status set_up(onda_effect *effect, int argc, const char *const *argv, onda_error *error)
 {
     const onda_effect_handler *handler = effect->handler;
     int used = 0;
     ONDA_TRY(onda_parameters_parse(effect, argc, argv, &used, error));
-    effect->state = calloc(1, onda_max(handler->state_size, 1));
+    effect->state = onda_alloc_aligned(1, handler->state_size);
     effect->words = calloc((size_t)(argc - used) + 1, sizeof *effect->words);
     if (!effect->state || !effect->words) {
         return onda_fail_memory(error);
@@ -22,7 +27,34 @@ static onda_status set_up(onda_effect *effect, int argc, const char *const *argv
             return onda_fail_memory(error);
         }
     }
-    return handler->options ? handler->options(effect, error) : ONDA_OK;
+    if (handler->options) {
+        ONDA_TRY(handler->options(effect, error));
+    }
+    for (size_t i = 0; i < onda_setting_count(effect, effect->stage_count); i++) {
+        effect->settings[i].wanted = effect->settings[i].value;
+    }
+    return ONDA_OK;
+}
+
+onda_status onda_effect_make(onda_effect **effect, const onda_effect_handler *handler,
+                             struct onda_custom *custom, int argc, const char *const *argv,
+                             onda_error *error)
+{
+    onda_effect *made = calloc(1, sizeof *made);
+    if (!made) {
+        free(custom);
+        return onda_fail_memory(error);
+    }
+    made->handler = handler;
+    made->custom = custom;
+    made->headroom = 1;
+    onda_status status = set_up(made, argc > 0 ? argc : 0, argv, error);
+    if (status == ONDA_OK) {
+        *effect = made;
+    } else {
+        onda_effect_free(made);
+    }
+    return status;
 }
 
 onda_status onda_effect_create(onda_effect **effect, const char *name, int argc,
@@ -33,18 +65,7 @@ onda_status onda_effect_create(onda_effect **effect, const char *name, int argc,
     if (!handler) {
         return onda_fail(error, ONDA_ERROR_UNSUPPORTED, "there is no effect '%.200s'", name);
     }
-    onda_effect *made = calloc(1, sizeof *made);
-    if (!made) {
-        return onda_fail_memory(error);
-    }
-    made->handler = handler;
-    onda_status status = set_up(made, argc > 0 ? argc : 0, argv, error);
-    if (status == ONDA_OK) {
-        *effect = made;
-    } else {
-        onda_effect_free(made);
-    }
-    return status;
+    return onda_effect_make(effect, handler, NULL, argc, argv, error);
 }
 
 void onda_effect_free(onda_effect *effect)
@@ -59,8 +80,14 @@ void onda_effect_free(onda_effect *effect)
     for (size_t i = 0; i < effect->word_count; i++) {
         free(effect->words[i]);
     }
+    for (size_t i = 0; effect->settings && i < onda_setting_count(effect, effect->stage_count);
+         i++) {
+        free(effect->settings[i].word);
+    }
     free(effect->words);
+    free(effect->settings);
     free(effect->state);
+    free(effect->custom);
     free(effect);
 }
 
@@ -69,37 +96,108 @@ const char *onda_effect_name(const onda_effect *effect)
     return effect->handler->name;
 }
 
-static onda_status check_input(const onda_effect *effect, onda_signal *in, onda_error *error)
+unsigned onda_effect_changes(const onda_effect *effect)
 {
-    if (!(in->rate >= ONDA_MIN_RATE && in->rate <= ONDA_MAX_RATE) || in->channels < 1 ||
-        in->channels > ONDA_MAX_CHANNELS ||
-        (in->layout && onda_layout_channels(in->layout) != in->channels)) {
-        return onda_fail(error, ONDA_ERROR_ARGUMENT,
-                         "%s: audio of %g Hz and %d channels with the layout 0x%llx is impossible",
-                         effect->handler->name, in->rate, in->channels,
-                         (unsigned long long)in->layout);
+    return effect->handler->changes;
+}
+
+double onda_effect_greatest_gain(const onda_effect *effect)
+{
+    return effect->started ? effect->greatest_gain : 0;
+}
+
+static void *keep(onda_effect *effect, void *memory)
+{
+    onda_allotment *allotment = memory ? malloc(sizeof *allotment) : NULL;
+    if (!allotment) {
+        free(memory);
+        return NULL;
     }
-    in->precision = in->precision > 0 ? in->precision : ONDA_FULL_PRECISION;
-    in->frames = onda_add_lengths(in->frames, 0);
+    *allotment = (onda_allotment){effect->allotments, memory};
+    effect->allotments = allotment;
+    return memory;
+}
+
+void *onda_allot(onda_effect *effect, size_t count, size_t size)
+{
+    return keep(effect, onda_alloc_aligned(count, size));
+}
+
+double **onda_allot_planes(onda_effect *effect, int channels, size_t frames)
+{
+    return keep(effect, onda_planes_alloc_double(channels, frames));
+}
+
+onda_status onda_check_memory(const onda_effect *effect, double frames, const char *what,
+                              onda_error *error)
+{
+    const double most_samples = 0x1p26; /* 512 MiB: 11 minutes of stereo at 48 kHz. */
+    double most_frames = most_samples / effect->in.channels;
+    if (!(frames <= most_frames)) {
+        return onda_refuse(error, effect,
+                           "the %s needs %g s of this audio in memory, and the most is %g s", what,
+                           frames / effect->in.rate, most_frames / effect->in.rate);
+    }
     return ONDA_OK;
+}
+
+static onda_status check_signal(const onda_effect *effect, onda_signal *signal, onda_error *error)
+{
+    if (!(signal->rate >= ONDA_MIN_RATE && signal->rate <= ONDA_MAX_RATE) || signal->channels < 1 ||
+        signal->channels > ONDA_MAX_CHANNELS ||
+        (signal->layout && onda_layout_channels(signal->layout) != signal->channels)) {
+        return onda_refuse(error, effect,
+                           "audio of %g Hz and %d channels with the layout 0x%llx is impossible",
+                           signal->rate, signal->channels, (unsigned long long)signal->layout);
+    }
+    signal->precision = signal->precision > 0 ? signal->precision : ONDA_FULL_PRECISION;
+    signal->frames = onda_add_lengths(signal->frames, 0);
+    return ONDA_OK;
+}
+
+static void presume(onda_effect *effect)
+{
+    const onda_effect_handler *handler = effect->handler;
+    effect->in = effect->out = effect->options.in;
+    if (handler->changes & ONDA_CHANGES_PRECISION) {
+        effect->out.precision = ONDA_FULL_PRECISION;
+    }
+    effect->idle = effect->needs_scan = effect->makes_headroom = false;
+    effect->ended = effect->concluded = false;
+    effect->discards = effect->tail = effect->latency = 0;
+    effect->frames_scanned = effect->frames_replayed = 0;
+    effect->time_scale = handler->changes & ONDA_CHANGES_LENGTH && handler->process ? 0 : 1;
+    effect->greatest_gain = 1;
+    onda_live_reset(effect);
 }
 
 static onda_status start_handler(onda_effect *effect, onda_error *error)
 {
-    effect->in = effect->out = effect->options.in;
-    effect->idle = effect->needs_scan = effect->ended = false;
-    effect->discards = effect->frames_scanned = 0;
-    ONDA_TRY(effect->handler->start(effect, error));
+    presume(effect);
+    if (effect->handler->start) {
+        ONDA_TRY(effect->handler->start(effect, error));
+    }
+    if (effect->is_live && effect->options.flags & ONDA_KEEP_LIVE) {
+        effect->idle = false;
+        effect->out.precision = ONDA_FULL_PRECISION;
+    }
+    if (effect->idle) {
+        effect->out = effect->in;
+        effect->time_scale = 1;
+    }
+    effect->out.frames = onda_add_lengths(effect->out.frames, effect->tail);
+    effect->silence_left = effect->tail + effect->latency;
+    effect->latency_left = effect->latency;
+    ONDA_TRY(check_signal(effect, &effect->out, error));
+    onda_effect_update(effect);
     if (!effect->needs_scan) {
         return ONDA_OK;
     }
     if (effect->in.frames == ONDA_ENDLESS) {
-        return onda_fail(error, ONDA_ERROR_ARGUMENT,
-                         "%s: it needs the end of the audio, which never comes: trim it first",
-                         effect->handler->name);
+        return onda_refuse(error, effect, "%s",
+                           "it needs the end of the audio, which never comes: trim it first");
     }
-    return onda_spill_create(&effect->spill, effect->in.channels, effect->options.temp_directory,
-                             error);
+    return onda_spill_create(&effect->spill, effect, error);
 }
 
 onda_status onda_effect_start(onda_effect *effect, const onda_effect_options *options,
@@ -107,10 +205,10 @@ onda_status onda_effect_start(onda_effect *effect, const onda_effect_options *op
 {
     onda_effect_stop(effect);
     ONDA_TRY(onda_copy_options(&effect->options, sizeof effect->options, options, error));
-    ONDA_TRY(check_input(effect, &effect->options.in, error));
+    ONDA_TRY(check_signal(effect, &effect->options.in, error));
     ONDA_TRY(onda_kernels_choose(&effect->kernels, sizeof(double), error));
-    effect->started = true;
     onda_status status = start_handler(effect, error);
+    effect->started = true;
     if (status != ONDA_OK) {
         onda_effect_stop(effect);
     } else if (out) {
@@ -126,105 +224,19 @@ bool onda_effect_is_idle(const onda_effect *effect)
 
 void onda_effect_stop(onda_effect *effect)
 {
-    if (effect && effect->started) {
-        if (effect->handler->stop) {
-            effect->handler->stop(effect);
-        }
-        onda_spill_free(effect->spill);
-        effect->spill = NULL;
-        effect->started = false;
+    if (!effect || !effect->started) {
+        return;
     }
-}
-
-size_t onda_flow_copy(onda_flow *flow, int channels, int64_t frames)
-{
-    size_t count = onda_min(flow->in_frames - flow->used, flow->out_frames - flow->made);
-    count = onda_min_left(count, frames);
-    onda_planes_copy((void *const *)flow->out, flow->made, (const void *const *)flow->in,
-                     flow->used, channels, count, sizeof(double));
-    flow->used += count;
-    flow->made += count;
-    return count;
-}
-
-void onda_effect_scan(onda_effect *effect, const double *const *in, size_t frames)
-{
-    effect->frames_scanned += (int64_t)frames;
-    if (effect->handler->scan) {
-        effect->handler->scan(effect, in, frames);
+    if (effect->handler->stop) {
+        effect->handler->stop(effect);
     }
-}
-
-onda_status onda_effect_end_scan(onda_effect *effect, onda_error *error)
-{
-    effect->needs_scan = false;
-    effect->in.frames = effect->frames_scanned;
-    onda_status status = effect->handler->scanned(effect, error);
-    effect->idle = false; /* It holds the audio now, so it cannot be passed over. */
-    return status;
-}
-
-static onda_status begin_step(const onda_effect *effect, onda_flow *flow, onda_error *error)
-{
-    flow->used = flow->made = 0;
-    flow->ended = effect->ended;
-    if (!effect->started) {
-        return onda_fail(error, ONDA_ERROR_STATE, "%s: the effect has not been started",
-                         effect->handler->name);
+    onda_spill_close(effect->spill);
+    effect->spill = NULL;
+    while (effect->allotments) {
+        onda_allotment *first = effect->allotments;
+        effect->allotments = first->next;
+        free(first->memory);
+        free(first);
     }
-    return ONDA_OK;
-}
-
-onda_status onda_effect_process(onda_effect *effect, onda_flow *flow, onda_error *error)
-{
-    ONDA_TRY(begin_step(effect, flow, error));
-    if (flow->ended || flow->in_frames == 0 || flow->out_frames == 0) {
-        return ONDA_OK;
-    }
-    if (effect->needs_scan) {
-        onda_effect_scan(effect, flow->in, flow->in_frames);
-        flow->used = flow->in_frames;
-        return onda_spill_write(effect->spill, flow->in, flow->in_frames, error);
-    }
-    if (effect->idle && !effect->handler->follows_when_idle) {
-        onda_flow_copy(flow, effect->in.channels, ONDA_ENDLESS);
-        return ONDA_OK;
-    }
-    ONDA_TRY(effect->handler->process(effect, flow, error));
-    effect->ended = flow->ended;
-    return ONDA_OK;
-}
-
-/* Processes what was spilled until something is made or nothing is left. */
-static onda_status replay(onda_effect *effect, onda_flow *flow, onda_error *error)
-{
-    while (flow->made == 0 && !effect->ended) {
-        onda_flow step = {.out = flow->out, .out_frames = flow->out_frames};
-        ONDA_TRY(onda_spill_peek(effect->spill, &step.in, &step.in_frames, error));
-        if (step.in_frames == 0) {
-            break;
-        }
-        ONDA_TRY(onda_effect_process(effect, &step, error));
-        onda_spill_take(effect->spill, step.used);
-        flow->made = step.made;
-    }
-    return ONDA_OK;
-}
-
-onda_status onda_effect_drain(onda_effect *effect, onda_flow *flow, onda_error *error)
-{
-    ONDA_TRY(begin_step(effect, flow, error));
-    if (flow->out_frames == 0 || effect->idle) {
-        return ONDA_OK;
-    }
-    if (effect->needs_scan) {
-        ONDA_TRY(onda_effect_end_scan(effect, error));
-    }
-    if (effect->spill) {
-        ONDA_TRY(replay(effect, flow, error));
-    }
-    if (flow->made > 0 || !effect->handler->drain) {
-        return ONDA_OK;
-    }
-    return effect->handler->drain(effect, flow, error);
+    effect->started = false;
 }

@@ -1,68 +1,58 @@
 /* What an effect is made of. To add one, write its handler in a file of its own and name it in
- * list.c. */
+ * list.c; docs/writing-effects.md goes through it. */
 #ifndef ONDA_EFFECT_HANDLER_H
 #define ONDA_EFFECT_HANDLER_H
 
 #include "base/size.h"
 #include "dsp/kernels.h"
+#include "effect/parameters.h"
 
-#include <onda/effect.h>
-
-#include <stdatomic.h>
-
-#define ONDA_MAX_PARAMETERS 16
+#include <math.h>
 
 /* The precision of samples that arithmetic has left between the steps of any integer. */
 #define ONDA_FULL_PRECISION 54
 
-typedef enum onda_parameter_kind {
-    ONDA_NUMBER,
-    ONDA_WHOLE_NUMBER,
-    ONDA_FREQUENCY, /* A number, with "k" for thousands. */
-    ONDA_CHOICE,    /* One of `choices`, or the start of one. Its value counts from 1. */
-    ONDA_SWITCH,    /* One of `letters`, as in -a. Its value counts from 1. */
-} onda_parameter_kind;
-
-/* Parsing, help, get and set all work from this. */
-typedef struct onda_parameter {
-    const char *name;
-    onda_parameter_kind kind;
-    const char *letters; /* The option that gives it; NULL if its place among the words does. */
-    const char *const *choices;
-    const char *unit;
-    double least;
-    double greatest;
-    double fallback; /* When it is not given. Outside the range, it stands for "none". */
-    bool required;
-    bool live;       /* The effect follows changes while it runs. */
-    bool joins_next; /* The next parameter may follow in the same word, as in "10dB". */
-    const char *help;
-} onda_parameter;
-
-/* Only `start` and `process` are required. */
+/* `start` is required, unless there is nothing to set up, and one of `transform` and `process`. */
 typedef struct onda_effect_handler {
     const char *name;
     const char *summary;
+    const char *example; /* Its arguments, if any. A test runs it on stereo at 44100 Hz. */
     const onda_parameter *parameters;
     size_t parameter_count;
-    const char *more_words;      /* The usage of any words after the parameters. */
-    const char *missing_letters; /* Options that SoX has and this does not yet. */
-    bool follows_when_idle;      /* A live parameter can wake it, so `process` is always called. */
-    size_t state_size;           /* The state is zeroed when the effect is made. */
+    const char *more_words; /* The usage of any words after the parameters. */
+    bool parses_itself;     /* All its arguments are `words`, and `more_words` is all its usage. */
+    unsigned changes;       /* ONDA_CHANGES_..., for all that it may change. */
+    /* A NaN or infinity would stay in its memory, so it is given silence in their place. */
+    bool needs_finite;
+    /* It reports, writes a file or may not repeat itself, so a chain runs it only once. */
+    bool runs_once;
+    /* The rate and channels that it makes are not the output's: a chain converts them back. */
+    bool is_provisional;
+    size_t state_size; /* The state is zeroed when the effect is made. */
 
     /* Checks the parameters together, and reads `words`. */
     onda_status (*options)(onda_effect *effect, onda_error *error);
     /* Sets up for `in`, and changes what it must of `out` and the members after it. */
     onda_status (*start)(onda_effect *effect, onda_error *error);
+    /* Derives what it works with from the values. It is called after `start` and `scanned`, and
+     * before each frame while a live parameter glides to a new value. */
+    void (*update)(onda_effect *effect);
     /* After a start that set needs_scan, all the input passes through `scan`. Then in.frames is its
-     * true length, `scanned` is called, and the same input comes to `process`. */
+     * true length and `scanned` is called, which may set needs_scan for another pass. Then the same
+     * input comes to be processed. */
     void (*scan)(onda_effect *effect, const double *const *in, size_t frames);
     onda_status (*scanned)(onda_effect *effect, onda_error *error);
     /* The first `frames` of those it `discards` will not be given to it. */
     void (*skip)(onda_effect *effect, int64_t frames);
+    /* Gives a frame for each that it takes. With as many channels out as in, out[c] may be in[c].
+     */
+    void (*transform)(onda_effect *effect, const double *const *in, double *const *out,
+                      size_t frames);
     /* Both get a flow with its results zeroed, and with some room; `process` also some input. */
     onda_status (*process)(onda_effect *effect, onda_flow *flow, onda_error *error);
     onda_status (*drain)(onda_effect *effect, onda_flow *flow, onda_error *error);
+    /* Gives its findings, once, when it has drained or the chain has ended without it. */
+    onda_status (*conclude)(onda_effect *effect, onda_error *error);
     /* `stop` undoes `start`, and `free` undoes `options`, also where those failed. */
     void (*stop)(onda_effect *effect);
     void (*free)(onda_effect *effect);
@@ -73,7 +63,8 @@ typedef struct onda_effect_handler {
 struct onda_effect {
     const onda_effect_handler *handler;
     void *state;
-    _Atomic double values[ONDA_MAX_PARAMETERS];
+    onda_setting *settings; /* One for each parameter, then those of the further stages. */
+    size_t stage_count;     /* At least 1, and at most one more than there are arguments. */
     char **words;
     size_t word_count;
 
@@ -83,43 +74,89 @@ struct onda_effect {
     onda_signal in;
 
     /* Set by `start`. */
-    onda_signal out;  /* At first the same as `in`. */
-    bool idle;        /* It would change nothing. Its other routines are then not called. */
+    onda_signal out;  /* At first `in`, with full precision if the handler changes that. */
+    bool idle;        /* It would change nothing. Unless it is live, it is then not called. */
     bool needs_scan;  /* Cleared once the scan is over. */
     int64_t discards; /* Frames at the start that it has no use for. */
+    /* For an effect that is given `tail` frames of silence after the input, and whose output is
+     * late by `latency` frames, which are cut off. Both are allowed for in out.frames. */
+    int64_t tail;
+    int64_t latency;
+    /* Input frame f comes out at f * time_scale; 0 if there is no such rule. At first 1, or 0 for
+     * an effect that changes the length with `process`. */
+    double time_scale;
+    /* The headroom that it needs, as a ratio: at first 1; 0 if it cannot say. */
+    double greatest_gain;
+    bool makes_headroom;
+
+    /* Set by a chain; else 1 and 0. An effect that makes headroom multiplies by `headroom`, which
+     * comes with an update. `headroom_before` is that of the link that the input is part of. */
+    double headroom;
+    double headroom_before;
 
     /* Not the handler's. */
     atomic_bool started;
+    atomic_bool has_news; /* A setting's `wanted` has changed. */
+    bool is_live;
+    bool gliding;
     bool ended;
+    bool concluded;
     int64_t frames_scanned;
+    int64_t frames_replayed;
+    int64_t silence_left;
+    int64_t latency_left;
     struct onda_spill *spill;
+    struct onda_allotment *allotments;
+    struct onda_custom *custom;
 };
 
-/* The present value of the parameter at `index` in the handler's table. */
+/* The setting of the parameter at `index` in the handler's table. Stages count from 0. */
+onda_setting *onda_setting_at(const onda_effect *effect, size_t index, size_t stage);
+
 static inline double onda_value(const onda_effect *effect, size_t index)
 {
-    return atomic_load_explicit(&effect->values[index], memory_order_relaxed);
+    return effect->settings[index].value;
 }
 
-/* For an effect that gives a frame for each that it takes: settles the counts and returns them. */
-static inline size_t onda_flow_evenly(onda_flow *flow)
+static inline double onda_stage_value(const onda_effect *effect, size_t index, size_t stage)
 {
-    flow->used = flow->made = onda_min(flow->in_frames, flow->out_frames);
-    return flow->made;
+    return onda_setting_at(effect, index, stage)->value;
 }
+
+static inline bool onda_is_given(const onda_effect *effect, size_t index)
+{
+    return effect->settings[index].given;
+}
+
+/* The word of an ONDA_TEXT, ONDA_DURATION or ONDA_POSITION; NULL if it was not given. */
+static inline const char *onda_word(const onda_effect *effect, size_t index)
+{
+    return effect->settings[index].word;
+}
+
+static inline double onda_from_db(double decibels)
+{
+    return pow(10, decibels / 20);
+}
+
+/* Zeroed and aligned memory that lasts until the effect stops; NULL if there is none. */
+void *onda_allot(onda_effect *effect, size_t count, size_t size);
+double **onda_allot_planes(onda_effect *effect, int channels, size_t frames);
+
+/* Refuses a buffer of so many frames for each channel if it is absurd, naming its cause. */
+onda_status onda_check_memory(const onda_effect *effect, double frames, const char *what,
+                              onda_error *error);
+
+#define onda_refuse(error, effect, format, ...)                                                    \
+    onda_fail(error, ONDA_ERROR_ARGUMENT, "%s: " format, (effect)->handler->name, __VA_ARGS__)
 
 /* Copies up to `frames` more from the input to the output, and returns how many. */
 size_t onda_flow_copy(onda_flow *flow, int channels, int64_t frames);
 
-/* For a caller that can give the input twice, which saves the temporary file. */
-void onda_effect_scan(onda_effect *effect, const double *const *in, size_t frames);
-onda_status onda_effect_end_scan(onda_effect *effect, onda_error *error);
+/* A `transform` that changes nothing. */
+void onda_pass_on(onda_effect *effect, const double *const *in, double *const *out, size_t frames);
 
 /* NULL for an unknown name. */
 const onda_effect_handler *onda_effect_find(const char *name);
-
-/* Sets the values from the words, and returns in *used how many it took. */
-onda_status onda_parameters_parse(onda_effect *effect, int argc, const char *const *argv, int *used,
-                                  onda_error *error);
 
 #endif

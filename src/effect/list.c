@@ -3,7 +3,18 @@
 
 #include <string.h>
 
-#define EACH_EFFECT(f) f(channels) f(dither) f(gain) f(norm) f(pad) f(rate) f(remix) f(trim) f(vol)
+/* clang-format off */
+#define EACH_EFFECT(f) \
+    f(channels) \
+    f(dither) \
+    f(gain) \
+    f(norm) \
+    f(pad) \
+    f(rate) \
+    f(remix) \
+    f(trim) \
+    f(vol)
+/* clang-format on */
 
 #define DECLARE(name) extern const onda_effect_handler onda_##name##_effect;
 EACH_EFFECT(DECLARE)

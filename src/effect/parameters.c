@@ -1,23 +1,38 @@
-/* All that follows from an effect's table of parameters: parsing, help, get and set. */
-#include "base/text.h"
+/* Parsing an effect's arguments by its table of parameters. */
+#include "base/position.h"
 #include "effect/handler.h"
 
-#include <math.h>
+#include <stdlib.h>
 #include <string.h>
 
-static void describe_values(onda_text *text, const onda_parameter *parameter)
+static size_t staged_count(const onda_effect_handler *handler)
 {
-    if (parameter->kind == ONDA_CHOICE) {
-        for (const char *const *choice = parameter->choices; *choice; choice++) {
-            const char *comma = choice[1] ? ", " : " or ";
-            onda_text_add(text, "%s%s", choice == parameter->choices ? "" : comma, *choice);
-        }
-        return;
+    size_t count = 0;
+    while (count < handler->parameter_count &&
+           handler->parameters[handler->parameter_count - 1 - count].staged) {
+        count++;
     }
-    onda_text_add(text, "a %snumber from %.10g to %.10g%s%s",
-                  parameter->kind == ONDA_WHOLE_NUMBER ? "whole " : "", parameter->least,
-                  parameter->greatest, parameter->unit ? " " : "",
-                  parameter->unit ? parameter->unit : "");
+    return count;
+}
+
+size_t onda_setting_count(const onda_effect *effect, size_t stages)
+{
+    return effect->handler->parameter_count + (stages - 1) * staged_count(effect->handler);
+}
+
+onda_setting *onda_setting_at(const onda_effect *effect, size_t index, size_t stage)
+{
+    return &effect->settings[index + stage * staged_count(effect->handler)];
+}
+
+const onda_parameter *onda_parameter_of(const onda_effect *effect, size_t setting)
+{
+    size_t count = effect->handler->parameter_count;
+    size_t staged = staged_count(effect->handler);
+    if (setting >= count && staged > 0) {
+        setting = count - staged + (setting - count) % staged;
+    }
+    return &effect->handler->parameters[setting];
 }
 
 /* `word` is NULL if it is missing. */
@@ -26,13 +41,12 @@ static onda_status refuse(const onda_effect *effect, const onda_parameter *param
 {
     char values[256];
     onda_text text = onda_text_in(values, sizeof values);
-    describe_values(&text, parameter);
+    onda_describe_values(&text, parameter);
     if (!word) {
-        return onda_fail(error, ONDA_ERROR_ARGUMENT, "%s: the %s is missing: give %s",
-                         effect->handler->name, parameter->name, values);
+        return onda_refuse(error, effect, "the %s is missing: give %s", parameter->name, values);
     }
-    return onda_fail(error, ONDA_ERROR_ARGUMENT, "%s: the %s must be %s, not '%.200s'",
-                     effect->handler->name, parameter->name, values, word);
+    return onda_refuse(error, effect, "the %s must be %s, not '%.200s'", parameter->name, values,
+                       word);
 }
 
 /* From 1; 0 if there is none, or several that the word only begins. */
@@ -55,78 +69,151 @@ static int find_choice(const char *const *choices, const char *word)
 /* Returns what is left of the word; NULL if it does not suit. */
 static const char *scan_value(const onda_parameter *parameter, const char *word, double *value)
 {
-    if (parameter->kind == ONDA_CHOICE) {
+    int64_t frames = 0;
+    onda_position position;
+    switch (parameter->kind) {
+    case ONDA_CHOICE:
         *value = find_choice(parameter->choices, word);
         return *value > 0 ? "" : NULL;
+    case ONDA_TEXT:
+        return "";
+    case ONDA_DURATION:
+        return onda_scan_duration(word, 1, &frames);
+    case ONDA_POSITION:
+        return onda_scan_position(word, 1, '=', &position);
+    default:
+        break;
     }
-    const char *rest = onda_scan_number(word, value);
-    if (rest && parameter->kind == ONDA_FREQUENCY && *rest == 'k') {
-        *value *= 1000;
-        rest++;
-    }
+    const char *rest = parameter->kind == ONDA_FREQUENCY ? onda_scan_frequency(word, value)
+                                                         : onda_scan_number(word, value);
     bool fits = *value >= parameter->least && *value <= parameter->greatest &&
                 (parameter->kind != ONDA_WHOLE_NUMBER || *value == floor(*value));
     return rest && fits ? rest + strspn(rest, " ") : NULL;
 }
 
-/* Takes a word for the parameter at *index, and for any joined to it, and moves past them. */
+/* Takes a word for the setting at *index, and for any joined to it, and moves past them. */
 static onda_status take_word(onda_effect *effect, size_t *index, const char *word,
                              onda_error *error)
 {
     do {
-        const onda_parameter *parameter = &effect->handler->parameters[*index];
+        const onda_parameter *parameter = onda_parameter_of(effect, *index);
+        onda_setting *setting = &effect->settings[(*index)++];
         double value = 0;
-        const char *rest = scan_value(parameter, word, &value);
+        const char *rest = word ? scan_value(parameter, word, &value) : NULL;
         if (!rest || (*rest && !parameter->joins_next)) {
             return refuse(effect, parameter, word, error);
         }
-        effect->values[(*index)++] = value;
+        setting->value = value;
+        setting->given = true;
+        if (parameter->kind >= ONDA_TEXT) {
+            free(setting->word);
+            setting->word = strdup(word);
+            return setting->word ? ONDA_OK : onda_fail_memory(error);
+        }
         word = rest;
     } while (*word);
     return ONDA_OK;
 }
 
-static bool is_option(const char *word)
+onda_status onda_parameter_take(onda_effect *effect, size_t index, size_t stage, const char *word,
+                                onda_error *error)
 {
-    return word[0] == '-' && word[1] && !strchr("0123456789.", word[1]);
+    index = (size_t)(onda_setting_at(effect, index, stage) - effect->settings);
+    return take_word(effect, &index, word, error);
 }
 
-/* The parameter_count if there is none. */
-static size_t find_letter(const onda_effect_handler *handler, char letter)
+/* A walk through the arguments. */
+typedef struct arguments {
+    const char *const *words;
+    int count;
+    int at;
+} arguments;
+
+static const char *peek(const arguments *given)
+{
+    return given->at < given->count ? given->words[given->at] : NULL;
+}
+
+static const char *next(arguments *given)
+{
+    return given->at < given->count ? given->words[given->at++] : NULL;
+}
+
+/* Finds a long option or, without one, a letter. Returns the parameter_count if there is none. */
+static size_t find_option(const onda_effect_handler *handler, const char *word, char letter)
 {
     size_t index = 0;
-    while (index < handler->parameter_count &&
-           !(handler->parameters[index].letters &&
-             strchr(handler->parameters[index].letters, letter))) {
-        index++;
+    for (; index < handler->parameter_count; index++) {
+        const onda_parameter *parameter = &handler->parameters[index];
+        if (word ? parameter->long_option && strcmp(parameter->long_option, word) == 0
+                 : parameter->letters && strchr(parameter->letters, letter)) {
+            break;
+        }
     }
     return index;
 }
 
-/* Takes the word at *at, which holds one or more options, and the next if it is a value. */
-static onda_status take_options(onda_effect *effect, int argc, const char *const *argv, int *at,
-                                onda_error *error)
+static bool is_option(const onda_effect_handler *handler, const char *word)
+{
+    if (!word || word[0] != '-' || !word[1]) {
+        return false;
+    }
+    bool is_known = find_option(handler, word, 0) < handler->parameter_count ||
+                    find_option(handler, NULL, word[1]) < handler->parameter_count;
+    if (strchr("0123456789.", word[1])) {
+        return is_known && !word[2];
+    }
+    return is_known || !handler->more_words;
+}
+
+/* Takes a word that holds one or more options, and the next if it is a value. */
+static onda_status take_options(onda_effect *effect, arguments *given, onda_error *error)
 {
     const onda_effect_handler *handler = effect->handler;
-    const char *word = argv[(*at)++];
-    for (const char *letter = word + 1; *letter; letter++) {
-        size_t index = find_letter(handler, *letter);
-        if (handler->missing_letters && strchr(handler->missing_letters, *letter)) {
-            return onda_fail(error, ONDA_ERROR_UNSUPPORTED, "%s: -%c is not available yet",
-                             handler->name, *letter);
-        }
+    const char *word = next(given);
+    size_t whole = find_option(handler, word, 0);
+    bool is_long = whole < handler->parameter_count;
+    for (const char *letter = word + (is_long ? strlen(word) - 1 : 1); *letter; letter++) {
+        size_t index = is_long ? whole : find_option(handler, NULL, *letter);
         if (index == handler->parameter_count) {
-            return onda_fail(error, ONDA_ERROR_ARGUMENT, "%s: there is no option '%.200s'",
-                             handler->name, word);
+            return onda_refuse(error, effect, "there is no option '%.200s'", word);
         }
         const onda_parameter *parameter = &handler->parameters[index];
-        if (parameter->kind == ONDA_SWITCH) {
-            effect->values[index] =
-                (double)(strchr(parameter->letters, *letter) - parameter->letters + 1);
-        } else if (letter[1] || *at < argc) {
-            return take_word(effect, &index, letter[1] ? letter + 1 : argv[(*at)++], error);
-        } else {
+        if (parameter->kind != ONDA_SWITCH) {
+            return take_word(effect, &index, letter[1] ? letter + 1 : next(given), error);
+        }
+        const char *letters = parameter->letters;
+        effect->settings[index].given = true;
+        effect->settings[index].value =
+            is_long ? 1 : (double)(strchr(letters, *letter) - letters + 1);
+    }
+    return ONDA_OK;
+}
+
+static bool takes(const onda_parameter *parameter, const char *word)
+{
+    double value = 0;
+    if (!word || parameter->letters || parameter->long_option || parameter->is_suffix) {
+        return false;
+    }
+    const char *rest = scan_value(parameter, word, &value);
+    return !parameter->may_skip || (rest && !*rest);
+}
+
+static onda_status take_in_order(onda_effect *effect, arguments *given, onda_error *error)
+{
+    for (size_t index = 0; index < onda_setting_count(effect, effect->stage_count);) {
+        const onda_parameter *parameter = onda_parameter_of(effect, index);
+        if (takes(parameter, peek(given))) {
+            ONDA_TRY(take_word(effect, &index, next(given), error));
+        } else if (parameter->required) {
             return refuse(effect, parameter, NULL, error);
+        } else {
+            index++;
+        }
+        if (parameter->staged && peek(given) && effect->stage_count <= (size_t)given->count &&
+            index == onda_setting_count(effect, effect->stage_count)) {
+            effect->stage_count++;
         }
     }
     return ONDA_OK;
@@ -136,125 +223,28 @@ onda_status onda_parameters_parse(onda_effect *effect, int argc, const char *con
                                   onda_error *error)
 {
     const onda_effect_handler *handler = effect->handler;
-    for (size_t i = 0; i < handler->parameter_count; i++) {
-        effect->values[i] = handler->parameters[i].fallback;
+    size_t most = onda_setting_count(effect, (size_t)argc + 1);
+    effect->stage_count = 1;
+    effect->settings = calloc(most + 1, sizeof *effect->settings);
+    if (!effect->settings) {
+        return onda_fail_memory(error);
     }
-    int at = 0;
-    while (at < argc && is_option(argv[at])) {
-        if (handler->more_words && find_letter(handler, argv[at][1]) == handler->parameter_count) {
-            break;
-        }
-        ONDA_TRY(take_options(effect, argc, argv, &at, error));
+    for (size_t i = 0; i < most; i++) {
+        effect->settings[i].value = onda_parameter_of(effect, i)->fallback;
+        effect->is_live |= onda_parameter_of(effect, i)->live;
     }
-    for (size_t index = 0; index < handler->parameter_count;) {
-        const onda_parameter *parameter = &handler->parameters[index];
-        if (!parameter->letters && at < argc) {
-            ONDA_TRY(take_word(effect, &index, argv[at++], error));
-        } else if (parameter->required) {
-            return refuse(effect, parameter, NULL, error);
-        } else {
-            index++;
-        }
+    arguments given = {argv, handler->parses_itself ? 0 : argc, 0};
+    while (is_option(handler, peek(&given))) {
+        ONDA_TRY(take_options(effect, &given, error));
     }
-    if (at < argc && !handler->more_words) {
-        return onda_fail(error, ONDA_ERROR_ARGUMENT,
-                         "%s: '%.200s' is neither an argument that it takes nor an effect",
-                         handler->name, argv[at]);
+    if (!handler->parses_itself) {
+        ONDA_TRY(take_in_order(effect, &given, error));
     }
-    *used = at;
-    return ONDA_OK;
-}
-
-static void add_form(onda_text *text, const onda_parameter *parameter)
-{
-    for (const char *letter = parameter->letters; letter && *letter; letter++) {
-        onda_text_add(text, "%s-%c", letter == parameter->letters ? "" : "|", *letter);
+    if (peek(&given) && !handler->more_words) {
+        return onda_refuse(error, effect,
+                           "'%.200s' is neither an argument that it takes nor an effect",
+                           peek(&given));
     }
-    if (parameter->kind != ONDA_SWITCH) {
-        onda_text_add(text, "%s%s%s", parameter->letters ? " " : "", parameter->name,
-                      parameter->kind == ONDA_FREQUENCY ? "[k]" : "");
-    }
-}
-
-static void add_description(onda_text *text, const onda_parameter *parameter)
-{
-    onda_text_add(text, "  ");
-    add_form(text, parameter);
-    onda_text_add(text, ": %s", parameter->help);
-    if (parameter->kind != ONDA_SWITCH) {
-        onda_text_add(text, "; ");
-        describe_values(text, parameter);
-    }
-    if (parameter->kind == ONDA_CHOICE && parameter->fallback > 0) {
-        onda_text_add(text, "; by default %s", parameter->choices[(int)parameter->fallback - 1]);
-    } else if (parameter->kind < ONDA_CHOICE && !parameter->required &&
-               parameter->fallback >= parameter->least) {
-        onda_text_add(text, "; by default %g", parameter->fallback);
-    }
-    onda_text_add(text, "%s\n", parameter->live ? "; live" : "");
-}
-
-size_t onda_effect_help(const char *name, char *buffer, size_t capacity)
-{
-    onda_text text = onda_text_in(buffer, capacity);
-    const onda_effect_handler *handler = onda_effect_find(name);
-    if (!handler) {
-        return 0;
-    }
-    onda_text_add(&text, "%s", handler->name);
-    for (size_t i = 0; i < handler->parameter_count; i++) {
-        bool required = handler->parameters[i].required;
-        onda_text_add(&text, "%s", required ? " " : " [");
-        add_form(&text, &handler->parameters[i]);
-        onda_text_add(&text, "%s", required ? "" : "]");
-    }
-    if (handler->more_words && *handler->more_words) {
-        onda_text_add(&text, " %s", handler->more_words);
-    }
-    onda_text_add(&text, "\n  %s\n", handler->summary);
-    for (size_t i = 0; i < handler->parameter_count; i++) {
-        add_description(&text, &handler->parameters[i]);
-    }
-    return text.length;
-}
-
-static onda_status find_number(const onda_effect *effect, const char *name, size_t *index,
-                               onda_error *error)
-{
-    const onda_effect_handler *handler = effect->handler;
-    for (*index = 0; *index < handler->parameter_count; (*index)++) {
-        const onda_parameter *parameter = &handler->parameters[*index];
-        if (parameter->kind < ONDA_CHOICE && strcmp(parameter->name, name) == 0) {
-            return ONDA_OK;
-        }
-    }
-    return onda_fail(error, ONDA_ERROR_ARGUMENT, "%s: there is no numeric parameter '%.200s'",
-                     handler->name, name);
-}
-
-onda_status onda_effect_get(const onda_effect *effect, const char *name, double *value,
-                            onda_error *error)
-{
-    size_t index = 0;
-    ONDA_TRY(find_number(effect, name, &index, error));
-    *value = onda_value(effect, index);
-    return ONDA_OK;
-}
-
-onda_status onda_effect_set(onda_effect *effect, const char *name, double *value, onda_error *error)
-{
-    size_t index = 0;
-    ONDA_TRY(find_number(effect, name, &index, error));
-    const onda_parameter *parameter = &effect->handler->parameters[index];
-    if (isnan(*value)) {
-        return refuse(effect, parameter, "NaN", error);
-    }
-    if (effect->started && !parameter->live) {
-        return onda_fail(error, ONDA_ERROR_STATE, "%s: the %s cannot change while the effect runs",
-                         effect->handler->name, name);
-    }
-    *value = fmin(fmax(*value, parameter->least), parameter->greatest);
-    *value = parameter->kind == ONDA_WHOLE_NUMBER ? round(*value) : *value;
-    effect->values[index] = *value;
+    *used = given.at;
     return ONDA_OK;
 }

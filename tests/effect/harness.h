@@ -7,7 +7,7 @@
 enum {
     MOST_CHANNELS = 8,
     MOST_FRAMES = 100000,
-    MOST_WORDS = 16
+    MOST_WORDS = 48
 };
 
 typedef struct audio {
@@ -30,25 +30,65 @@ static inline audio *make_counting(double rate, int channels, size_t frames)
     return made;
 }
 
+/* A chord that swells, over a little noise; different in each channel, and of 16 bits. */
+static inline audio *make_music(double rate, int channels, size_t frames)
+{
+    uint64_t seed = 1;
+    audio *made = make_counting(rate, channels, frames);
+    made->signal.precision = 16;
+    for (int c = 0; c < channels; c++) {
+        for (size_t i = 0; i < frames; i++) {
+            double turn = 2 * M_PI * (double)i / rate;
+            double x = sin(turn * (220 + 37 * c)) * sin(turn * 3) + 0.5 * sin(turn * 1301 + c);
+            made->samples[c][i] = round(6000 * x + 300 * random_sample(&seed)) / 32768;
+        }
+    }
+    return made;
+}
+
+static inline audio *make_tone(double rate, int channels, size_t frames, double hertz, double peak)
+{
+    audio *made = make_counting(rate, channels, frames);
+    made->signal.precision = 53;
+    for (int c = 0; c < channels; c++) {
+        for (size_t i = 0; i < frames; i++) {
+            made->samples[c][i] = peak * sin(2 * M_PI * hertz * (double)i / rate);
+        }
+    }
+    return made;
+}
+
+/* Spaces part the words of a line, except between double quotes. */
 static inline onda_status create_effect(onda_effect **effect, const char *line, onda_error *error)
 {
-    char copy[256];
+    char copy[512];
     const char *words[MOST_WORDS] = {""};
     int count = 0;
     (void)snprintf(copy, sizeof copy, "%s", line);
-    for (char *word = strtok(copy, " "); word; word = strtok(NULL, " ")) {
-        words[count++] = word;
+    for (char *rest = copy; rest && *(rest += strspn(rest, " "));) {
+        bool quoted = *rest == '"';
+        rest += quoted;
+        words[count++] = strsep(&rest, quoted ? "\"" : " ");
     }
     return onda_effect_create(effect, words[0], count - 1, words + 1, error);
 }
 
+/* Where effects report and write "-", if a test has set it. */
+static onda_stream *report;
+
 static inline onda_status start_effect(onda_effect *effect, const audio *in, audio *out,
                                        onda_error *error)
 {
-    onda_effect_options options = {
-        .size = sizeof options, .in = in->signal, .target_precision = 16};
+    onda_effect_options options = {.size = sizeof options,
+                                   .in = in->signal,
+                                   .target_precision = 16,
+                                   .standard_output = report,
+                                   .report = report};
     return onda_effect_start(effect, &options, &out->signal, error);
 }
+
+/* In the last stream, but for its last call, in which an effect may report. */
+static size_t allocations_while_streaming;
 
 /* Streams in blocks of random sizes up to `largest`. */
 static inline onda_status stream(onda_effect *effect, const audio *in, audio *out, size_t largest,
@@ -56,6 +96,7 @@ static inline onda_status stream(onda_effect *effect, const audio *in, audio *ou
 {
     uint64_t seed = largest;
     size_t used = 0;
+    size_t allocations = allocation_count();
     out->frames = 0;
     for (bool draining = false;;) {
         const double *from[MOST_CHANNELS];
@@ -70,6 +111,7 @@ static inline onda_status stream(onda_effect *effect, const audio *in, audio *ou
         flow.out_frames = 1 + random_below(&seed, largest);
         require(out->frames + flow.out_frames <= MOST_FRAMES, "the output is too long");
         draining |= used == in->frames;
+        allocations_while_streaming = allocation_count() - allocations;
         onda_status status =
             (draining ? onda_effect_drain : onda_effect_process)(effect, &flow, error);
         if (status != ONDA_OK || (draining && flow.made == 0)) {

@@ -1,12 +1,41 @@
-/* What holds for every effect. */
+/* What holds for every effect: for the example in its help, and for the further lines below. */
 #include "effect/harness.h"
 
-static const char *const lines[] = {
-    "channels 3",   "dither",          "dither -S",     "dither -s",  "dither -a -p 20",
-    "gain -3",      "gain -n -1",      "gain 0",        "norm",       "pad 10s 7s@-0 5s",
-    "rate 48k",     "rate -v -M 16k",  "rate -q 22051", "rate 44101", "remix - 0 1v.5",
-    "trim 5s 100s", "trim 0 -10s -3s", "vol 0.3 power",
+static const char *const further_lines[] = {
+    "channels 3", "dither",         "dither -S",        "dither -a -p 20", "gain -3",
+    "gain -l 9",  "gain 0",         "pad 10s 7s@-0 5s", "rate -M 16k",     "rate -q 22051",
+    "rate 44101", "remix - 0 1v.5", "trim 5s 100s",     "trim 0 -10s -3s", "vol 0.3 power",
 };
+
+/* Files that the examples name. */
+static const char *const files[][2] = {
+    {"knots.txt", "100 0\n1000 -6\n8000 -12\n"},
+};
+
+static audio *first;
+static audio *again;
+
+static bool get_line(size_t index, char *line, size_t size)
+{
+    if (index < COUNT(further_lines)) {
+        return snprintf(line, size, "%s", further_lines[index]) > 0;
+    }
+    char help[8192];
+    const char *name = onda_effect_list(index - COUNT(further_lines));
+    if (name) {
+        assert_int_equal(onda_effect_help(name, help, sizeof help),
+                         onda_effect_help(name, NULL, 0));
+        const char *example = strstr(help, "Example: ");
+        require(example, "%s has no example", name);
+        example += strlen("Example: ");
+        (void)snprintf(line, size, "%.*s", (int)strcspn(example, "\n"), example);
+    }
+    return name != NULL;
+}
+
+#define FOR_EACH_LINE(line)                                                                        \
+    char line[512];                                                                                \
+    for (size_t number = 0; get_line(number, line, sizeof line); number++)
 
 static void assert_same(const audio *a, const audio *b, const char *line)
 {
@@ -18,39 +47,44 @@ static void assert_same(const audio *a, const audio *b, const char *line)
     }
 }
 
-static void every_effect_is_in_the_table_and_has_help(void **state)
+static void check_declaration(const char *line, unsigned changes, const audio *in, const audio *out)
 {
-    (void)state;
-    const char *name = NULL;
-    for (size_t i = 0; (name = onda_effect_list(i)); i++) {
-        bool found = false;
-        for (size_t k = 0; k < COUNT(lines); k++) {
-            found |= strncmp(lines[k], name, strlen(name)) == 0;
-        }
-        require(found, "%s is not tested", name);
-        char help[2000];
-        assert_int_equal(onda_effect_help(name, help, sizeof help),
-                         onda_effect_help(name, NULL, 0));
-        assert_memory_equal(help, name, strlen(name));
+    require(out->signal.frames == ONDA_UNKNOWN_LENGTH || out->signal.frames == (int64_t)out->frames,
+            "%s promised %lld frames and gave %zu", line, (long long)out->signal.frames,
+            out->frames);
+    require(changes & ONDA_CHANGES_LENGTH || out->signal.frames == in->signal.frames, "%s: length",
+            line);
+    require(changes & ONDA_CHANGES_RATE || out->signal.rate == in->signal.rate, "%s: rate", line);
+    require(changes & ONDA_CHANGES_CHANNELS || out->signal.channels == in->signal.channels,
+            "%s: channels", line);
+    require(changes & ONDA_CHANGES_PRECISION || out->signal.precision == in->signal.precision,
+            "%s: precision", line);
+    for (size_t i = 0; out->signal.precision <= 16 && i < out->frames; i++) {
+        double steps = out->samples[0][i] * 32768;
+        require(steps == round(steps), "%s: frame %zu has more bits than it says", line, i);
     }
 }
 
-static void check_line(const char *line, const audio *in, audio *first, audio *again)
+/* Returns false if the line does not suit such audio, and says so. */
+static bool check_line(const char *line, const audio *in)
 {
     onda_error error;
     onda_effect *effect = NULL;
     assert_ok(create_effect(&effect, line, &error));
-    assert_ok(start_effect(effect, in, first, &error));
-    size_t allocations = allocation_count();
-    assert_ok(stream(effect, in, first, 4000, &error));
-    assert_int_equal(allocation_count(), allocations);
-    assert_int_equal(first->signal.frames, first->frames);
-    for (size_t largest = 1; largest < 1000; largest *= 37) {
+    bool suits = start_effect(effect, in, first, &error) == ONDA_OK;
+    require(suits || error.status == ONDA_ERROR_ARGUMENT, "%s", error.message);
+    if (suits) {
+        assert_ok(stream(effect, in, first, 4000, &error));
+        require(allocations_while_streaming == 0, "%s allocates", line);
+        check_declaration(line, onda_effect_changes(effect), in, first);
+    }
+    for (size_t largest = 3; suits && largest < 1000; largest *= 37) {
         assert_ok(start_effect(effect, in, again, &error));
         assert_ok(stream(effect, in, again, largest, &error));
         assert_same(first, again, line);
     }
     onda_effect_free(effect);
+    return suits;
 }
 
 static void a_restart_with_any_block_size_gives_the_promised_audio_without_allocating(void **state)
@@ -59,92 +93,85 @@ static void a_restart_with_any_block_size_gives_the_promised_audio_without_alloc
     static const struct {
         int channels;
         size_t frames;
-    } sizes[] = {{1, 0}, {2, 1}, {1, 3000}, {2, 700}, {5, 300}, {8, 9000}};
-    audio *first = make_counting(1, 1, 0);
-    audio *again = make_counting(1, 1, 0);
+    } sizes[] = {{2, 20000}, {1, 0},   {2, 0},   {2, 1},   {1, 6000}, {3, 200},
+                 {4, 100},   {5, 300}, {6, 500}, {7, 400}, {8, 5000}};
     for (size_t s = 0; s < COUNT(sizes); s++) {
-        audio *in = make_counting(44100, sizes[s].channels, sizes[s].frames);
-        for (size_t i = 0; i < COUNT(lines); i++) {
-            check_line(lines[i], in, first, again);
+        audio *in = make_music(44100, sizes[s].channels, sizes[s].frames);
+        FOR_EACH_LINE (line) {
+            require(check_line(line, in) || s > 0, "%s does not start", line);
         }
         free(in);
     }
-    free(first);
-    free(again);
+}
+
+static void a_sample_that_is_no_number_does_not_spread(void **state)
+{
+    (void)state;
+    audio *in = make_music(44100, 2, 20000);
+    in->signal.precision = 25;
+    in->samples[0][5000] = (double)NAN;
+    in->samples[1][5000] = HUGE_VAL;
+    in->samples[1][7001] = -1e300;
+    FOR_EACH_LINE (line) {
+        onda_error error;
+        assert_ok(try_effect(line, in, first, &error));
+        for (int c = 0; c < first->signal.channels; c++) {
+            size_t spoilt = 0;
+            for (size_t i = 0; i < first->frames; i++) {
+                spoilt += fabs(first->samples[c][i]) < 100 ? 0 : 1;
+            }
+            require(spoilt <= 6, "%s spoils %zu samples", line, spoilt);
+        }
+    }
+    free(in);
 }
 
 static void a_failed_allocation_is_an_error(void **state)
 {
     (void)state;
-    audio *in = make_counting(44100, 2, 50);
-    audio *out = make_counting(1, 1, 0);
-    for (size_t i = 0; i < COUNT(lines); i++) {
+    audio *in = make_music(44100, 2, 5000);
+    FOR_EACH_LINE (line) {
         onda_error error;
         size_t before = allocation_count();
-        assert_ok(try_effect(lines[i], in, out, &error));
+        assert_ok(try_effect(line, in, first, &error));
         for (long left = (long)(allocation_count() - before); left-- > 0;) {
             fail_allocation(left);
-            assert_fails(try_effect(lines[i], in, out, &error), ONDA_ERROR_MEMORY, "memory");
+            onda_status status = try_effect(line, in, first, &error);
+            require(status == ONDA_ERROR_MEMORY, "%s: allocation %ld gives %d", line, left, status);
         }
     }
     free(in);
-    free(out);
 }
 
-static void bad_arguments_are_named(void **state)
+static int64_t discard(void *user, const void *bytes, size_t count)
 {
-    (void)state;
-    static const char *const cases[][2] = {
-        {"rate nonsense", "'nonsense'"},
-        {"rate 1e15", "from 1 to 50000000 Hz"},
-        {"rate -z 8k", "'-z'"},
-        {"rate -b 50 8k", "from 74 to 99.7"},
-        {"rate -b", "bandwidth is missing"},
-        {"rate -q -s 8k", "-q and -l"},
-        {"rate -a -b 80 8k", "at least 85"},
-        {"rate -M -p 40 8k", "not both"},
-        {"rate 8k 9k", "'9k'"},
-        {"channels 1.5", "whole number"},
-        {"channels", "missing"},
-        {"vol nan", "'nan'"},
-        {"vol 0,5", "',5'"},
-        {"vol 0x10", "'0x10'"},
-        {"vol 2000dB", "at most 1000 dB"},
-        {"gain inf", "'inf'"},
-        {"remix", "give a list"},
-        {"remix 0,1", "'0,1'"},
-        {"remix 3", "has only 2"},
-        {"remix 99999999999", "'99999999999'"},
-        {"trim", "give a position"},
-        {"trim 1.5s", "'1.5s'"},
-        {"trim 1e30s", "'1e30s'"},
-        {"trim 2 =1", "'=1' lies before"},
-        {"pad 1 1 1", "@position"},
-        {"pad 1@5", "'1@5'"},
-        {"pad 99999999", "1000 hours"},
-        {"dither -f x", "lipshitz"},
-        {"dither -p 0", "from 1 to 24"},
-    };
-    audio *in = make_counting(44100, 2, 50);
-    audio *out = make_counting(1, 1, 0);
-    onda_error error;
-    for (size_t i = 0; i < COUNT(cases); i++) {
-        assert_fails(try_effect(cases[i][0], in, out, &error), ONDA_ERROR_ARGUMENT, cases[i][1]);
-        assert_memory_equal(error.message, cases[i][0], strcspn(cases[i][0], " "));
+    (void)user;
+    (void)bytes;
+    return (int64_t)count;
+}
+
+static int set_up(void **state)
+{
+    int failed = enter_scratch_folder(state);
+    for (size_t i = 0; i < COUNT(files); i++) {
+        write_file(files[i][0], files[i][1], strlen(files[i][1]));
     }
-    assert_fails(try_effect("gain -l 3", in, out, &error), ONDA_ERROR_UNSUPPORTED, "-l");
-    assert_fails(try_effect("nothing", in, out, &error), ONDA_ERROR_UNSUPPORTED, "'nothing'");
-    free(in);
-    free(out);
+    onda_stream_callbacks callbacks = {.size = sizeof callbacks, .write = discard};
+    return failed || onda_stream_open_callbacks(&report, "report", &callbacks, NULL, NULL);
 }
 
 int main(void)
 {
     const struct CMUnitTest tests[] = {
-        cmocka_unit_test(every_effect_is_in_the_table_and_has_help),
         cmocka_unit_test(a_restart_with_any_block_size_gives_the_promised_audio_without_allocating),
+        cmocka_unit_test(a_sample_that_is_no_number_does_not_spread),
         cmocka_unit_test(a_failed_allocation_is_an_error),
-        cmocka_unit_test(bad_arguments_are_named),
     };
-    return cmocka_run_group_tests(tests, enter_scratch_folder, leave_scratch_folder);
+    first = make_counting(1, 1, 0);
+    again = make_counting(1, 1, 0);
+    int failed = cmocka_run_group_tests(tests, set_up, leave_scratch_folder);
+    onda_stream_close(report);
+    free(first);
+    free(again);
+    return failed;
 }

@@ -19,7 +19,8 @@ static bool is_missing_effect(const char *word)
 {
     char spaced[32];
     snprintf(spaced, sizeof spaced, " %s ", word);
-    return *word && !strchr(word, ' ') && strstr(missing_effects, spaced);
+    return *word && !strchr(word, ' ') && strstr(missing_effects, spaced) &&
+           onda_effect_help(word, NULL, 0) == 0;
 }
 
 static bool is_effect(const char *word)

@@ -20,6 +20,8 @@ typedef struct job {
     onda_reader **readers;
     onda_stream *standard_input;
     onda_stream *standard_output;
+    onda_stream *standard_error;
+
 } job;
 
 static void on_signal(int number)
@@ -86,12 +88,7 @@ static int add_input(job *work, int index)
                                    .stop = &stop};
     onda_error error;
     if (strcmp(file->path, "-") == 0) {
-        if (work->standard_input) {
-            return refuse(to, "standard input can be read only once");
-        }
-        if (onda_stream_open_descriptor(&work->standard_input, "-", STDIN_FILENO, &error)) {
-            return report(to, &error);
-        }
+
         options.stream = work->standard_input;
     }
     if (onda_reader_open(&work->readers[index], file->path, &options, &error)) {
@@ -112,17 +109,14 @@ static int open_output(job *work)
     const file_arguments *file = &work->arguments->files[work->arguments->file_count - 1];
     const console *to = work->arguments->console;
     onda_error error;
-    if (strcmp(file->path, "-") == 0 &&
-        onda_stream_open_descriptor(&work->standard_output, "-", STDOUT_FILENO, &error)) {
-        return report(to, &error);
-    }
-    onda_writer_options options = {.size = sizeof options,
-                                   .stream = work->standard_output,
-                                   .type = file->type,
-                                   .signal = {.rate = file->rate, .channels = file->channels},
-                                   .encoding = file->encoding,
-                                   .compression =
-                                       isnan(file->compression) ? NULL : &file->compression};
+
+    onda_writer_options options = {
+        .size = sizeof options,
+        .stream = strcmp(file->path, "-") == 0 ? work->standard_output : NULL,
+        .type = file->type,
+        .signal = {.rate = file->rate, .channels = file->channels},
+        .encoding = file->encoding,
+        .compression = isnan(file->compression) ? NULL : &file->compression};
     if (onda_chain_open_output(work->chain, file->path, &options, &error)) {
         return report(to, &error);
     }
@@ -142,12 +136,31 @@ static int run_job(job *work)
 {
     const arguments *given = work->arguments;
     console *to = given->console;
+    onda_error error;
+    /* One that is closed matters only to what needs it. */
+    onda_stream_open_descriptor(&work->standard_input, "-", STDIN_FILENO, NULL);
+    onda_stream_open_descriptor(&work->standard_output, "-", STDOUT_FILENO, NULL);
+    onda_stream_open_descriptor(&work->standard_error, "standard error", STDERR_FILENO, NULL);
     onda_chain_options options = {.size = sizeof options,
                                   .no_dither = given->no_dither,
                                   .seed = given->repeatable ? 0 : fresh_seed(),
                                   .log = log_to(to),
-                                  .stop = &stop};
-    onda_error error;
+                                  .stop = &stop,
+                                  .standard_input = work->standard_input,
+                                  .standard_output = work->standard_output,
+                                  .report = work->standard_error};
+    for (int i = 0; i < given->file_count; i++) {
+        bool is_input = i + 1 < given->file_count;
+        onda_stream **stream = is_input ? &options.standard_input : &options.standard_output;
+        if (strcmp(given->files[i].path, "-") == 0) {
+            if (!*stream) {
+                return refuse(to, "standard %s",
+                              is_input ? "input can be read only once, and must be open"
+                                       : "output is closed");
+            }
+            *stream = NULL; /* The audio has it, so nothing else may. */
+        }
+    }
     if (onda_chain_create(&work->chain, &options, &error) ||
         onda_chain_add_effects(work->chain, given->effect_words,
                                (const char *const *)given->effects, &error)) {
@@ -184,6 +197,7 @@ static int run_sox(console *to, int argc, char **argv)
     }
     onda_stream_close(work.standard_input);
     onda_stream_close(work.standard_output);
+    onda_stream_close(work.standard_error);
     free(work.readers);
     free(given.files);
     free(heap_gap);

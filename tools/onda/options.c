@@ -91,7 +91,7 @@ static int put_effect_help(const console *to, const char *name)
     bool found = false;
     for (size_t i = 0; onda_effect_list(i); i++) {
         if (strcmp(name, "all") == 0 || strcmp(name, onda_effect_list(i)) == 0) {
-            char text[4096];
+            char text[8192];
             onda_effect_help(onda_effect_list(i), text, sizeof text);
             puts(text);
             found = true;

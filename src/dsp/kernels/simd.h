@@ -19,6 +19,10 @@
 #define UNROLLED_FOR for /* Checked code would take minutes to compile. */
 #endif
 
+#ifndef ONDA_REAL_BITS
+#define ONDA_REAL_BITS 64 /* An effect's kernel may ask for 32 before it includes this. */
+#endif
+
 #if ONDA_REAL_BITS == 32
 typedef float real;
 typedef double other_real;
@@ -52,6 +56,27 @@ TEMPLATE vec load(const void *from)
 TEMPLATE void store(void *to, vec value)
 {
     *(loose_vec *)to = value;
+}
+
+/* The last few samples of an array go through the same vector code as the rest, so that a sample's
+ * value cannot depend on where a block happens to end. */
+TEMPLATE vec load_some(const loose_real *from, size_t count)
+{
+    if (count == LANES) {
+        return load(from);
+    }
+    vec value = {0};
+    memcpy(&value, from, count * sizeof(real));
+    return value;
+}
+
+TEMPLATE void store_some(loose_real *to, vec value, size_t count)
+{
+    if (count == LANES) {
+        store(to, value);
+    } else {
+        memcpy(to, &value, count * sizeof(real));
+    }
 }
 
 TEMPLATE vec splat(real value)

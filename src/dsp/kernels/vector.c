@@ -2,27 +2,6 @@
 #include "dsp/kernels/simd.h"
 #include "dsp/noise.h"
 
-/* The last few samples of an array go through the same vector code as the rest, so that a sample's
- * value cannot depend on where a block happens to end. */
-TEMPLATE vec load_some(const loose_real *from, size_t count)
-{
-    if (count == LANES) {
-        return load(from);
-    }
-    vec value = {0};
-    memcpy(&value, from, count * sizeof(real));
-    return value;
-}
-
-TEMPLATE void store_some(loose_real *to, vec value, size_t count)
-{
-    if (count == LANES) {
-        store(to, value);
-    } else {
-        memcpy(to, &value, count * sizeof(real));
-    }
-}
-
 enum {
     TERMS_AT_ONCE = 4
 };
@@ -92,6 +71,22 @@ static double peak(const void *in, size_t count)
     return (double)value;
 }
 
+static size_t count_sane(const void *in, size_t count)
+{
+    const real limit = (real)ONDA_SANE_LIMIT;
+    real_bits limit_bits = 0;
+    memcpy(&limit_bits, &limit, sizeof limit);
+    real_bits below = -1; /* Its sign survives only if every difference is negative. */
+    for (size_t i = 0; i < count; i++) {
+        below &= (((const real_bits *)in)[i] & MAGNITUDE_MASK) - limit_bits;
+    }
+    size_t sane = below < 0 ? count : 0;
+    while (sane < count && magnitude(((const loose_real *)in)[sane]) < limit) {
+        sane++;
+    }
+    return sane;
+}
+
 TEMPLATE void dither_with(loose_real *out, const loose_real *in, size_t count, int bits,
                           onda_noise noise, uint32_t key, uint32_t first)
 {
@@ -123,4 +118,4 @@ static void dither(void *out, const void *in, size_t count, int bits, onda_noise
     }
 }
 
-const onda_vector_kernels KERNEL_TABLE(vector) = {mix, peak, dither};
+const onda_vector_kernels KERNEL_TABLE(vector) = {mix, peak, count_sane, dither};

@@ -31,6 +31,8 @@ const onda_effect_handler onda_channels_effect = {
     .summary = "Copies channels to make more, or averages them to make fewer; a declared surround "
                "layout is folded down by the standard mix.",
     ONDA_PARAMETERS(parameters),
+    .example = "1",
+    .changes = ONDA_CHANGES_CHANNELS | ONDA_CHANGES_PRECISION,
     .state_size = sizeof(onda_mixer),
     .start = start,
     .process = onda_mixing_process,

@@ -5,6 +5,13 @@ void onda_mixing_ready(onda_effect *effect, onda_layout layout)
     onda_mixer *mixer = effect->state;
     onda_mixer_update(mixer);
     effect->idle = mixer->is_identity;
+    for (int out = 0; out < mixer->out_channels; out++) {
+        double sum = 0;
+        for (int in = 0; in < mixer->in_channels; in++) {
+            sum += fabs(mixer->matrix[out * mixer->in_channels + in]);
+        }
+        effect->greatest_gain = fmax(effect->greatest_gain, sum);
+    }
     if (!effect->idle) {
         effect->out.channels = mixer->out_channels;
         effect->out.layout = layout;
@@ -15,8 +22,9 @@ void onda_mixing_ready(onda_effect *effect, onda_layout layout)
 onda_status onda_mixing_process(onda_effect *effect, onda_flow *flow, onda_error *error)
 {
     (void)error;
+    flow->used = flow->made = onda_min(flow->in_frames, flow->out_frames);
     onda_mixer_run(effect->state, (void *const *)flow->out, 0, (const void *const *)flow->in, 0,
-                   onda_flow_evenly(flow));
+                   flow->made);
     return ONDA_OK;
 }
 

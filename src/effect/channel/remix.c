@@ -152,6 +152,8 @@ const onda_effect_handler onda_remix_effect = {
                "comes a ratio, after p decibels, and after i decibels with the signal inverted.",
     ONDA_PARAMETERS(parameters),
     .more_words = "<0|[first][-[last]][v|p|i[volume]]{,...}>",
+    .example = "1,2v0.5 0 2i",
+    .changes = ONDA_CHANGES_CHANNELS | ONDA_CHANGES_PRECISION,
     .state_size = sizeof(onda_mixer),
     .options = options,
     .start = start,

@@ -69,6 +69,7 @@ static onda_status find_gaps(onda_effect *effect, onda_error *error)
     gap *gaps = ((pad_state *)effect->state)->gaps;
     int64_t previous = 0;
     effect->idle = true;
+    effect->time_scale = 1;
     for (size_t i = 0; i < effect->word_count && !effect->needs_scan; i++) {
         onda_position position;
         ONDA_TRY(read_gap(effect, i, effect->in.rate, &gaps[i].frames_left, &position, error));
@@ -86,6 +87,9 @@ static onda_status find_gaps(onda_effect *effect, onda_error *error)
         ONDA_TRY(check_reached(effect, i, effect->in.frames, error));
         previous = gaps[i].position;
         effect->out.frames = onda_add_lengths(effect->out.frames, gaps[i].frames_left);
+        if (gaps[i].frames_left > 0 && gaps[i].position != ONDA_ENDLESS) {
+            effect->time_scale = 0;
+        }
         effect->idle &= gaps[i].frames_left == 0 && !effect->needs_scan;
     }
     return ONDA_OK;
@@ -146,6 +150,8 @@ const onda_effect_handler onda_pad_effect = {
     .summary = "Inserts silence. Without a position, the first length goes at the start and the "
                "last at the end.",
     .more_words = "{length[@[=|+|-]position]}",
+    .example = "0.1 0.25@0.1 0.2",
+    .changes = ONDA_CHANGES_LENGTH,
     .state_size = sizeof(pad_state),
     .options = options,
     .start = start,

@@ -147,6 +147,8 @@ const onda_effect_handler onda_trim_effect = {
     .summary = "Discards up to the first position, then keeps and discards in turn. A position "
                "counts from the one before or, after = or -, from the start or the end.",
     .more_words = "<[=|+|-]position>",
+    .example = "0.1 0.25",
+    .changes = ONDA_CHANGES_LENGTH,
     .state_size = sizeof(trim_state),
     .options = options,
     .start = start,

@@ -64,16 +64,17 @@ static onda_status start(onda_effect *effect, onda_error *error)
                       plan.rate);
         }
     }
+    /* The steps that the noise may reach; for shaped noise, as many as SoX allows. */
+    double steps = plan.shaping.order > 0 ? 46 : 1;
+    effect->greatest_gain = 1 / fmax(1 - steps / (ldexp(1, bits - 1) - 0.5), 0.5);
     effect->out.precision = plan.bits;
     return onda_ditherer_init(effect->state, &plan, effect->kernels, effect->in.channels, error);
 }
 
-static onda_status process(onda_effect *effect, onda_flow *flow, onda_error *error)
+static void transform(onda_effect *effect, const double *const *in, double *const *out,
+                      size_t frames)
 {
-    (void)error;
-    onda_ditherer_run(effect->state, (void *const *)flow->out, (const void *const *)flow->in, 0,
-                      onda_flow_evenly(flow));
-    return ONDA_OK;
+    onda_ditherer_run(effect->state, (void *const *)out, (const void *const *)in, 0, frames);
 }
 
 static void stop(onda_effect *effect)
@@ -85,9 +86,11 @@ const onda_effect_handler onda_dither_effect = {
     .name = "dither",
     .summary = "Adds triangular noise and rounds to the output's bits, where precision is lost.",
     ONDA_PARAMETERS(parameters),
+    .example = "-s -p 12",
+    .changes = ONDA_CHANGES_PRECISION,
     .state_size = sizeof(onda_ditherer),
     .options = options,
     .start = start,
-    .process = process,
+    .transform = transform,
     .stop = stop,
 };

@@ -1,116 +1,177 @@
-/* gain and norm: a gain in decibels, from the present level or from a peak at full scale. */
-#include "effect/level/ramp.h"
+/* gain and norm: a gain in decibels, after any balancing, normalising or change of headroom. */
+#include "effect/handler.h"
+#include "effect/level/curves.h"
 
-#include <math.h>
+typedef struct channel_level {
+    double peak;
+    double energy;
+    double factor; /* That balances it with the others. */
+} channel_level;
 
 typedef struct gain_state {
-    onda_ramp ramp;
-    double peak; /* Taken as full scale. */
-    double decibels;
-    double factor;
+    channel_level *levels;
+    double peak;   /* Taken as full scale. */
+    double fixed;  /* From the decibels. */
+    double factor; /* All but the balance. */
 } gain_state;
 
 enum {
-    NORMALIZE
+    GAIN,
+    MEASURE,
+    NORMALIZE,
+    GUARD
+};
+enum {
+    EQUALIZE = 1,
+    BALANCE,
+    BALANCE_SAFELY,
+    RECLAIM
+};
+enum {
+    LIMIT = 1,
+    HEADROOM
 };
 
 static const onda_parameter gain_parameters[] = {
-    [NORMALIZE] = {"normalize", ONDA_SWITCH, "n", .help = "first bring the peak to full scale"},
-    {"gain", ONDA_NUMBER, .unit = "dB", .least = -1000, .greatest = 1000, .live = true,
-     .help = "the change of level"},
+    [GAIN] = {"gain", ONDA_NUMBER, .unit = "dB", .least = -1000, .greatest = 1000, .live = true,
+              .help = "the change of level, after all else"},
+    [MEASURE] = {"measure", ONDA_SWITCH, "eBbr",
+                 .help = "give the channels equal peaks, equal RMS levels, or those without "
+                         "clipping; or reclaim the headroom of an earlier gain -h"},
+    [NORMALIZE] = {"normalize", ONDA_SWITCH, "n", .help = "bring the peak to full scale"},
+    [GUARD] = {"guard", ONDA_SWITCH, "lh",
+               .help = "bend the peaks so that they never clip, or make headroom for the effects "
+                       "that follow"},
 };
 
 static const onda_parameter norm_parameters[] = {
-    {"level", ONDA_NUMBER, .unit = "dB", .least = -1000, .greatest = 1000, .live = true,
-     .help = "the peak's level, from full scale"},
+    [GAIN] = {"level", ONDA_NUMBER, .unit = "dB", .least = -1000, .greatest = 1000, .live = true,
+              .help = "the peak's level, from full scale"},
 };
 
-/* The decibels are the last parameter of both effects. */
-static double factor(const onda_effect *effect)
+/* norm is gain -n. */
+static int option(const onda_effect *effect, size_t index)
 {
-    gain_state *state = effect->state;
-    double decibels = onda_value(effect, effect->handler->parameter_count - 1);
-    if (decibels != state->decibels) {
-        double level = pow(10, decibels / 20);
-        state->decibels = decibels;
-        state->factor = level / state->peak;
-        /* Rounding must not lift a peak at full scale beyond it. */
-        if (state->factor * state->peak > level) {
-            state->factor = nextafter(state->factor, 0);
-        }
+    return effect->handler->parameters == norm_parameters ? index == NORMALIZE
+                                                          : (int)onda_value(effect, index);
+}
+
+static onda_status options(onda_effect *effect, onda_error *error)
+{
+    if (option(effect, MEASURE) == RECLAIM && option(effect, NORMALIZE)) {
+        return onda_refuse(error, effect, "%s", "give -n or -r, not both");
     }
-    return state->factor;
-}
-
-static void settle(onda_effect *effect, double peak)
-{
-    gain_state *state = effect->state;
-    *state = (gain_state){.peak = peak, .decibels = (double)NAN};
-    onda_ramp_start(&state->ramp, effect, factor(effect));
-}
-
-static onda_status start_norm(onda_effect *effect, onda_error *error)
-{
-    (void)error;
-    ((gain_state *)effect->state)->peak = 0;
-    effect->needs_scan = true;
-    effect->out.precision = ONDA_FULL_PRECISION;
     return ONDA_OK;
 }
 
-static onda_status start_gain(onda_effect *effect, onda_error *error)
+static onda_status start(onda_effect *effect, onda_error *error)
 {
-    if (onda_value(effect, NORMALIZE) != 0) {
-        return start_norm(effect, error);
+    gain_state *state = effect->state;
+    int measure = option(effect, MEASURE);
+    if (measure == RECLAIM && effect->headroom_before == 0) {
+        return onda_refuse(error, effect, "%s",
+                           "-r needs an earlier gain -h, and no effect of unknown gain since");
     }
-    settle(effect, 1);
+    state->peak = 1;
+    state->levels = onda_allot(effect, (size_t)effect->in.channels, sizeof *state->levels);
+    if (!state->levels) {
+        return onda_fail_memory(error);
+    }
+    for (int c = 0; c < effect->in.channels; c++) {
+        state->levels[c].factor = 1;
+    }
+    effect->needs_scan = option(effect, NORMALIZE) ||
+                         (measure == RECLAIM ? effect->headroom_before < 1 : measure != 0);
+    effect->makes_headroom = option(effect, GUARD) == HEADROOM;
+    effect->idle = !effect->needs_scan && !effect->makes_headroom && onda_value(effect, GAIN) == 0;
+    effect->greatest_gain = effect->idle && measure != RECLAIM ? 1 : 0;
     return ONDA_OK;
 }
 
 static void scan(onda_effect *effect, const double *const *in, size_t frames)
 {
-    gain_state *state = effect->state;
+    int measure = option(effect, MEASURE);
     for (int c = 0; c < effect->in.channels; c++) {
-        state->peak = fmax(state->peak, effect->kernels->vector->peak(in[c], frames));
+        channel_level *level = &((gain_state *)effect->state)->levels[c];
+        level->peak = fmax(level->peak, effect->kernels->vector->peak(in[c], frames));
+        double energy = level->energy;
+        for (size_t i = 0; (measure == BALANCE || measure == BALANCE_SAFELY) && i < frames; i++) {
+            energy += fabs(in[c][i]) < ONDA_SANE_LIMIT ? in[c][i] * in[c][i] : 0;
+        }
+        level->energy = energy;
     }
 }
 
 static onda_status scanned(onda_effect *effect, onda_error *error)
 {
     (void)error;
-    const double silence = 1e-200; /* Any lower, and the factor could overflow. */
-    double peak = ((gain_state *)effect->state)->peak;
-    settle(effect, peak > silence ? peak : 1);
+    const double silence = 1e-100; /* Any lower, and a factor could overflow. */
+    gain_state *state = effect->state;
+    int measure = option(effect, MEASURE);
+    double loudest = 0;
+    for (int c = 0; c < effect->in.channels; c++) {
+        channel_level *level = &state->levels[c];
+        level->factor = measure == EQUALIZE ? level->peak : sqrt(level->energy);
+        loudest = fmax(loudest, level->factor);
+    }
+    double peak = 0;
+    for (int c = 0; c < effect->in.channels; c++) {
+        channel_level *level = &state->levels[c];
+        level->factor = level->factor > silence ? loudest / level->factor : 1;
+        peak = fmax(peak, level->peak * level->factor);
+    }
+    if (option(effect, NORMALIZE)) {
+        state->peak = peak > silence ? peak : 1;
+    } else if (measure == BALANCE_SAFELY || measure == RECLAIM) {
+        state->peak = fmax(peak, measure == RECLAIM ? effect->headroom_before : 1);
+    }
     return ONDA_OK;
 }
 
-static onda_status process(onda_effect *effect, onda_flow *flow, onda_error *error)
+static void update(onda_effect *effect)
 {
-    (void)error;
-    onda_ramp_process(&((gain_state *)effect->state)->ramp, effect, factor(effect), flow);
-    return ONDA_OK;
+    gain_state *state = effect->state;
+    state->fixed = onda_from_db(onda_value(effect, GAIN));
+    double level = option(effect, GUARD) == LIMIT ? 1 : state->fixed * effect->headroom;
+    state->factor = level / state->peak;
+    /* Rounding must not lift a peak at full scale beyond it. */
+    if (state->factor * state->peak > level) {
+        state->factor = nextafter(state->factor, 0);
+    }
 }
+
+static void transform(onda_effect *effect, const double *const *in, double *const *out,
+                      size_t frames)
+{
+    const gain_state *state = effect->state;
+    const onda_curves *curves = onda_curves_kernel_for(effect->kernels);
+    for (int c = 0; c < effect->in.channels; c++) {
+        double balance = state->levels[c].factor;
+        double factor = state->factor * (balance == 1 ? 1 : balance * (1 - 0x1p-50));
+        if (option(effect, GUARD) == LIMIT) {
+            curves->hyperbola(out[c], in[c], frames, factor, state->fixed);
+        } else {
+            curves->line(out[c], in[c], frames, factor, -0.0, 0);
+        }
+    }
+}
+
+#define ROUTINES                                                                                   \
+    .changes = ONDA_CHANGES_PRECISION, .state_size = sizeof(gain_state), .options = options,       \
+    .start = start, .update = update, .scan = scan, .scanned = scanned, .transform = transform
 
 const onda_effect_handler onda_gain_effect = {
     .name = "gain",
     .summary = "Changes the level by a number of decibels.",
+    .example = "-b -n -3",
     ONDA_PARAMETERS(gain_parameters),
-    .missing_letters = "eBbrlh",
-    .follows_when_idle = true,
-    .state_size = sizeof(gain_state),
-    .start = start_gain,
-    .scan = scan,
-    .scanned = scanned,
-    .process = process,
+    ROUTINES,
 };
 
 const onda_effect_handler onda_norm_effect = {
     .name = "norm",
     .summary = "Brings the peak to a level, as gain -n does.",
+    .example = "-1",
     ONDA_PARAMETERS(norm_parameters),
-    .state_size = sizeof(gain_state),
-    .start = start_norm,
-    .scan = scan,
-    .scanned = scanned,
-    .process = process,
+    ROUTINES,
 };

@@ -1,11 +1,11 @@
 /* vol: multiplies by a gain given as a ratio of amplitudes or powers, or in decibels. */
-#include "effect/level/ramp.h"
-
-#include <math.h>
+#include "effect/handler.h"
+#include "effect/level/curves.h"
 
 enum {
     GAIN,
-    TYPE
+    TYPE,
+    LIMITER
 };
 enum {
     AMPLITUDE = 1,
@@ -21,6 +21,8 @@ static const onda_parameter parameters[] = {
               .joins_next = true, .help = "a negative ratio also inverts the signal"},
     [TYPE] = {"type", ONDA_CHOICE, .choices = types, .fallback = AMPLITUDE,
               .help = "what the gain is in"},
+    [LIMITER] = {"limiter_gain", ONDA_NUMBER, .least = 1e-9, .greatest = 0.999, .live = true,
+                 .help = "the gain for peaks that would clip, such as 0.05"},
 };
 
 static double factor(const onda_effect *effect)
@@ -30,7 +32,7 @@ static double factor(const onda_effect *effect)
     case POWER:
         return copysign(sqrt(fabs(gain)), gain);
     case DECIBELS:
-        return pow(10, fmin(gain, greatest_db) / 20);
+        return onda_from_db(fmin(gain, greatest_db));
     default:
         return gain;
     }
@@ -39,13 +41,11 @@ static double factor(const onda_effect *effect)
 static onda_status options(onda_effect *effect, onda_error *error)
 {
     if (onda_value(effect, TYPE) == DECIBELS && onda_value(effect, GAIN) > greatest_db) {
-        return onda_fail(error, ONDA_ERROR_ARGUMENT, "vol: the gain must be at most %g dB, not %g",
-                         greatest_db, onda_value(effect, GAIN));
+        return onda_refuse(error, effect, "the gain must be at most %g dB, not %g", greatest_db,
+                           onda_value(effect, GAIN));
     }
-    if (effect->word_count > 0) {
-        return onda_fail(error, ONDA_ERROR_UNSUPPORTED,
-                         "vol: '%.200s' is no effect, and the limiter gain is not available yet",
-                         effect->words[0]);
+    if (onda_is_given(effect, LIMITER) && fabs(factor(effect)) < 1) {
+        return onda_refuse(error, effect, "%s", "a limiter_gain needs a gain that amplifies");
     }
     return ONDA_OK;
 }
@@ -53,25 +53,42 @@ static onda_status options(onda_effect *effect, onda_error *error)
 static onda_status start(onda_effect *effect, onda_error *error)
 {
     (void)error;
-    onda_ramp_start(effect->state, effect, factor(effect));
+    double gain = factor(effect);
+    effect->idle = gain == 1;
+    effect->greatest_gain = effect->idle ? 1 : 0;
+    if (onda_value(effect, TYPE) == DECIBELS) {
+        effect->settings[GAIN].ceiling = greatest_db;
+    }
+    if (gain == floor(gain) && !onda_is_given(effect, LIMITER)) {
+        effect->out.precision = effect->in.precision;
+    }
     return ONDA_OK;
 }
 
-static onda_status process(onda_effect *effect, onda_flow *flow, onda_error *error)
+static void update(onda_effect *effect)
 {
-    (void)error;
-    onda_ramp_process(effect->state, effect, factor(effect), flow);
-    return ONDA_OK;
+    *(double *)effect->state = factor(effect);
+}
+
+static void transform(onda_effect *effect, const double *const *in, double *const *out,
+                      size_t frames)
+{
+    double gain = *(double *)effect->state;
+    double slope = fabs(gain) > 1 ? onda_value(effect, LIMITER) : 0;
+    for (int c = 0; c < effect->in.channels; c++) {
+        onda_curves_kernel_for(effect->kernels)->line(out[c], in[c], frames, gain, -0.0, slope);
+    }
 }
 
 const onda_effect_handler onda_vol_effect = {
     .name = "vol",
     .summary = "Changes the volume.",
+    .example = "12 dB 0.05",
     ONDA_PARAMETERS(parameters),
-    .more_words = "",
-    .follows_when_idle = true,
-    .state_size = sizeof(onda_ramp),
+    .changes = ONDA_CHANGES_PRECISION,
+    .state_size = sizeof(double),
     .options = options,
     .start = start,
-    .process = process,
+    .update = update,
+    .transform = transform,
 };

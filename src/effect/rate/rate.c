@@ -87,7 +87,8 @@ static onda_status start(onda_effect *effect, onda_error *error)
         return ONDA_OK;
     }
     effect->out.rate = rate;
-    effect->out.precision = ONDA_FULL_PRECISION;
+    effect->time_scale = rate / in->rate;
+    effect->greatest_gain = 1 / 0.705; /* SoX's allowance for peaks between the samples. */
     effect->out.frames = onda_resampled_length(in->frames, in->rate, rate);
     onda_converter_options request = {.size = sizeof request,
                                       .in = {ONDA_F64 | ONDA_PLANAR, in->channels, 0, in->rate},
@@ -124,6 +125,9 @@ const onda_effect_handler onda_rate_effect = {
     .name = "rate",
     .summary = "Changes the sample rate.",
     ONDA_PARAMETERS(parameters),
+    .example = "-v 48k",
+    .changes = ONDA_CHANGES_RATE | ONDA_CHANGES_LENGTH | ONDA_CHANGES_PRECISION,
+    .needs_finite = true,
     .state_size = sizeof(onda_converter *),
     .options = options,
     .start = start,

@@ -1,0 +1,57 @@
+#include "effect/fifo.h"
+
+#include "base/planes.h"
+
+onda_status onda_fifo_init(onda_fifo *fifo, onda_effect *effect, int channels, size_t most,
+                           onda_error *error)
+{
+    size_t capacity = most + most / 2 + onda_block_frames(channels);
+    size_t slack = 2 * ONDA_ALIGNMENT / sizeof(double);
+    *fifo = (onda_fifo){
+        onda_allot_planes(effect, channels, capacity + slack), channels, most, capacity, 0, 0};
+    return fifo->planes ? ONDA_OK : onda_fail_memory(error);
+}
+
+size_t onda_fifo_extend(onda_fifo *fifo, size_t frames)
+{
+    if (fifo->start + fifo->count + frames > fifo->capacity) {
+        onda_planes_copy((void *const *)fifo->planes, 0, (const void *const *)fifo->planes,
+                         fifo->start, fifo->channels, fifo->count, sizeof(double));
+        fifo->start = 0;
+    }
+    fifo->count += frames;
+    return fifo->count - frames;
+}
+
+void onda_fifo_add_silence(onda_fifo *fifo, size_t frames)
+{
+    size_t at = onda_fifo_extend(fifo, frames);
+    onda_planes_clear((void *const *)fifo->planes, fifo->start + at, fifo->channels, frames,
+                      sizeof(double));
+}
+
+void onda_fifo_drop(onda_fifo *fifo, size_t frames)
+{
+    fifo->count -= frames;
+    fifo->start = fifo->count > 0 ? fifo->start + frames : 0;
+}
+
+size_t onda_fifo_take(onda_fifo *fifo, onda_flow *flow, size_t frames)
+{
+    frames = onda_min(onda_min(frames, fifo->most - fifo->count), flow->in_frames - flow->used);
+    size_t at = onda_fifo_extend(fifo, frames);
+    onda_planes_copy((void *const *)fifo->planes, fifo->start + at, (const void *const *)flow->in,
+                     flow->used, fifo->channels, frames, sizeof(double));
+    flow->used += frames;
+    return frames;
+}
+
+size_t onda_fifo_give(onda_fifo *fifo, onda_flow *flow, size_t frames)
+{
+    frames = onda_min(onda_min(frames, fifo->count), flow->out_frames - flow->made);
+    onda_planes_copy((void *const *)flow->out, flow->made, (const void *const *)fifo->planes,
+                     fifo->start, fifo->channels, frames, sizeof(double));
+    onda_fifo_drop(fifo, frames);
+    flow->made += frames;
+    return frames;
+}

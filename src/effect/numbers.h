@@ -1,0 +1,21 @@
+/* Text files that effects read: coefficients, knots, noise profiles. */
+#ifndef ONDA_EFFECT_NUMBERS_H
+#define ONDA_EFFECT_NUMBERS_H
+
+#include "effect/handler.h"
+
+/* Reads a whole file, or the effect's standard input for "-" or NULL, as people save it: with any
+ * byte-order mark, in UTF-16 too. *text is for free(), and its lines end in "\n". */
+onda_status onda_read_text(const onda_effect *effect, const char *path, char **text,
+                           onda_error *error);
+
+typedef struct onda_numbers {
+    double *values; /* For free(), also after a failure. */
+    size_t count;
+} onda_numbers;
+
+/* Reads such a file of numbers between white space. A comment runs from # to the end of a line. */
+onda_status onda_read_numbers(const onda_effect *effect, const char *path, onda_numbers *numbers,
+                              onda_error *error);
+
+#endif
