@@ -69,6 +69,13 @@ static uint8_t reversed(uint8_t byte)
     return (uint8_t)((bits & 0xaaU) >> 1 | (bits & 0x55U) << 1);
 }
 
+void onda_reverse_within_bytes(uint8_t *to, const uint8_t *from, size_t count, unsigned flags)
+{
+    for (size_t i = 0; i < count; i++) {
+        to[i] = flags & ONDA_REVERSED_BITS ? reversed(from[i]) : from[i];
+    }
+}
+
 static size_t frames_at_once(const onda_pcm *pcm, size_t frames)
 {
     return pcm->scratch ? pcm->packer->tile_samples / (size_t)pcm->packer->channels : frames;

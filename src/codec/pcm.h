@@ -26,6 +26,9 @@ onda_status onda_pcm_init(onda_pcm *pcm, const onda_encoding *encoding, const on
                           bool writing, onda_error *error);
 void onda_pcm_release(onda_pcm *pcm);
 
+/* Reorders the bits of each byte as an encoding's flags say. `to` may be `from`. */
+void onda_reverse_within_bytes(uint8_t *to, const uint8_t *from, size_t count, unsigned flags);
+
 void onda_pcm_decode(const onda_pcm *pcm, double *const *planes, size_t offset,
                      const uint8_t *bytes, size_t frames);
 /* Returns the number of samples that clipped. */

@@ -1,5 +1,6 @@
 /* AIFF, and AIFF-C, which adds a name for the coding. */
 #include "base/text.h"
+#include "format/coded.h"
 #include "format/metadata/schemes.h"
 
 #include <math.h>
@@ -27,6 +28,9 @@ static const struct coding_name {
     {"raw ", {ONDA_CODING_UNSIGNED, 8, ONDA_ORDER_BIG, 0}},
     {"ulaw", {ONDA_CODING_MU_LAW, 8, ONDA_ORDER_BIG, 0}},
     {"alaw", {ONDA_CODING_A_LAW, 8, ONDA_ORDER_BIG, 0}},
+    {"ima4", ONDA_ENCODING(IMA_ADPCM, 4)},
+    {"GSM ", ONDA_ENCODING(GSM, 0)},
+    {"agsm", ONDA_ENCODING(GSM, 0)},
 };
 
 static bool probe_aiff(const onda_cursor *start)
@@ -106,7 +110,14 @@ static onda_status start_reading(onda_file *file, onda_error *error)
     }
     onda_settle_aiff_loops(file, &loops);
     ONDA_TRY(onda_stream_seek(file->stream, sound.id[0] ? sound.start : chunk.start, error));
-    return onda_simple_begin(file, sound.size, error);
+    if (file->info.encoding.coding == ONDA_CODING_GSM) {
+        file->info.encoding.bits = 0;
+    } else if (file->info.encoding.coding != ONDA_CODING_IMA_ADPCM) {
+        return onda_simple_begin(file, sound.size, error);
+    }
+    onda_coder coder = {.codec =
+                            file->info.encoding.bits ? &onda_ima_apple_codec : &onda_gsm_codec};
+    return onda_coded_begin(file, &coder, sound.size, ONDA_UNKNOWN_LENGTH, error);
 }
 
 static const char *coding_id(const onda_encoding *encoding)

@@ -1,5 +1,6 @@
 /* Sun and NeXT's AU, and DEC's little-endian form of it. */
-#include "format/simple.h"
+#include "format/coded.h"
+#include "format/fields.h"
 
 enum {
     SUN_MAGIC = 0x2e736e64, /* ".snd" */
@@ -8,10 +9,14 @@ enum {
 };
 
 static const onda_encoding encodings[] = {
-    ONDA_ENCODING(MU_LAW, 8),  ONDA_ENCODING(A_LAW, 8),   ONDA_ENCODING(SIGNED, 8),
-    ONDA_ENCODING(SIGNED, 16), ONDA_ENCODING(SIGNED, 24), ONDA_ENCODING(SIGNED, 32),
-    ONDA_ENCODING(FLOAT, 32),  ONDA_ENCODING(FLOAT, 64),  {0}};
-static const uint32_t codes[] = {1, 27, 2, 3, 4, 5, 6, 7}; /* Of those encodings. */
+    ONDA_ENCODING(SIGNED, 8),  ONDA_ENCODING(SIGNED, 16), ONDA_ENCODING(SIGNED, 24),
+    ONDA_ENCODING(SIGNED, 32), ONDA_ENCODING(FLOAT, 32),  ONDA_ENCODING(FLOAT, 64),
+    ONDA_ENCODING(MU_LAW, 8),  ONDA_ENCODING(A_LAW, 8),   {0}};
+static const uint32_t codes[] = {2, 3, 4, 5, 6, 7, 1, 27};
+
+static const onda_encoding adpcm_encodings[] = {
+    ONDA_ENCODING(G721, 4), ONDA_ENCODING(G723, 3), ONDA_ENCODING(G723, 5), {0}};
+static const uint32_t adpcm_codes[] = {23, 25, 26};
 
 static bool has_magic(onda_cursor start, bool big_endian)
 {
@@ -25,50 +30,55 @@ static bool probe(const onda_cursor *start)
     return has_magic(*start, true) || has_magic(*start, false);
 }
 
+/* Nothing in a file names its dialect. But libsndfile writes whole blocks of 120 samples and no
+ * comment, where Sun's programs leave at least eight bytes for one. */
+static onda_g726_dialect dialect_of(const onda_file *file, int64_t header_bytes, int64_t data_bytes)
+{
+    const int block_frames = 120;
+    bool in_blocks =
+        data_bytes < 0 || data_bytes % (block_frames * file->info.encoding.bits / 8) == 0;
+    return in_blocks && header_bytes < FIXED_BYTES + 8 ? ONDA_G726_SNDFILE : ONDA_G726_STANDARD;
+}
+
 static onda_status start_reading(onda_file *file, onda_error *error)
 {
     onda_cursor in = {0};
-    ONDA_TRY(onda_peek_header(file, FIXED_BYTES, &in, error));
+    ONDA_TRY(onda_take_header(file, FIXED_BYTES, &in, error));
     in.big_endian = has_magic(in, true);
     onda_get(&in, 4);
     int64_t header_bytes = (int64_t)onda_get(&in, 4);
-    int64_t data_bytes = (int64_t)onda_get(&in, 4);
+    int64_t data_bytes = onda_get_length(&in, 1);
     uint32_t code = (uint32_t)onda_get(&in, 4);
     file->info.signal.rate = (double)onda_get(&in, 4);
     file->info.signal.channels = (int)onda_get(&in, 4);
-    size_t index = 0;
-    while (index < ONDA_COUNT(codes) && codes[index] != code) {
-        index++;
-    }
-    if (index == ONDA_COUNT(codes)) {
-        return onda_fail_file(error, ONDA_ERROR_UNSUPPORTED, file,
-                              "the AU codec %u cannot be read yet", (unsigned)code);
+    const onda_encoding *plain = onda_encoding_of_code(encodings, codes, code);
+    const onda_encoding *adpcm = onda_encoding_of_code(adpcm_encodings, adpcm_codes, code);
+    if (!plain && !adpcm) {
+        return onda_fail_file(error, ONDA_ERROR_UNSUPPORTED, file, "the AU codec %u cannot be read",
+                              (unsigned)code);
     }
     if (header_bytes < FIXED_BYTES) {
         return onda_fail_file(error, ONDA_ERROR_DATA, file, "%s", "its audio starts in its header");
     }
-    file->info.encoding = encodings[index];
+    file->info.encoding = plain ? *plain : *adpcm;
     file->info.encoding.byte_order = onda_order_of(in.big_endian);
-    onda_stream_take(file->stream, FIXED_BYTES);
     ONDA_TRY(onda_read_tag_lines(file, header_bytes - FIXED_BYTES, error));
-    bool unknown = data_bytes == UINT32_MAX || data_bytes == 0;
-    return onda_simple_begin(file, unknown ? ONDA_UNKNOWN_LENGTH : data_bytes, error);
+    data_bytes = data_bytes == UINT32_MAX ? ONDA_UNKNOWN_LENGTH : data_bytes;
+    if (plain) {
+        return onda_simple_begin(file, data_bytes, error);
+    }
+    onda_coder coder = {&onda_g726_codec, .mode = (int)dialect_of(file, header_bytes, data_bytes)};
+    return onda_coded_begin(file, &coder, data_bytes, ONDA_UNKNOWN_LENGTH, error);
 }
 
 static onda_status put_header(onda_file *file, onda_builder *out, int64_t data_bytes,
                               onda_error *error)
 {
     (void)error;
-    const onda_encoding *encoding = &file->info.encoding;
-    size_t index = 0;
-    while (index + 1 < ONDA_COUNT(codes) && (encodings[index].coding != encoding->coding ||
-                                             encodings[index].bits != encoding->bits)) {
-        index++;
-    }
     onda_put(out, out->big_endian ? SUN_MAGIC : DEC_MAGIC, 4);
     onda_put(out, 0, 4);
     onda_put(out, data_bytes < 0 || data_bytes > UINT32_MAX ? UINT32_MAX : (uint64_t)data_bytes, 4);
-    onda_put(out, codes[index], 4);
+    onda_put(out, onda_code_of_encoding(encodings, codes, &file->info.encoding), 4);
     onda_put(out, onda_file_whole_rate(file), 4);
     onda_put(out, (uint64_t)file->info.signal.channels, 4);
     onda_put_tag_lines(out, file->tags);
@@ -82,6 +92,7 @@ static const char *const names[] = {"au", "snd", NULL};
 
 const onda_format onda_au_format = {
     .names = names,
+    .description = "Sun and NeXT's AU, and DEC's little-endian form of it",
     .encodings = encodings,
     .byte_order = ONDA_ORDER_BIG,
     .probe = probe,

@@ -1,4 +1,5 @@
 /* Apple's Core Audio Format. */
+#include "format/coded.h"
 #include "format/metadata/schemes.h"
 
 #include <string.h>
@@ -53,6 +54,10 @@ static onda_status begin_audio(onda_file *file, const description *facts, int64_
         *encoding = (onda_encoding){
             facts->flags & IS_FLOAT ? ONDA_CODING_FLOAT : ONDA_CODING_SIGNED,
             8 * (int)(bytes & UINT16_MAX), onda_order_of(!(facts->flags & IS_LITTLE_ENDIAN)), 0};
+    } else if (strcmp(facts->codec, "ima4") == 0) {
+        *encoding = (onda_encoding)ONDA_ENCODING(IMA_ADPCM, 4);
+        return onda_coded_begin(file, &(onda_coder){.codec = &onda_ima_apple_codec}, size,
+                                ONDA_UNKNOWN_LENGTH, error);
     } else {
         return onda_fail_file(error, ONDA_ERROR_UNSUPPORTED, file,
                               "the CAF codec '%s' cannot be read", facts->codec);

@@ -1,6 +1,6 @@
 /* What readers and writers share. */
 #include "base/planes.h"
-#include "format/format.h"
+#include "format/coded.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -104,6 +104,7 @@ void onda_file_release(onda_file *file)
         onda_stream_close(file->stream);
     }
     onda_pcm_release(&file->pcm);
+    onda_coded_free(file->coded);
     onda_packer_release(&file->packer);
     onda_tags_free(file->tags);
     onda_store_release(&file->store);

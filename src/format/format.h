@@ -14,10 +14,14 @@
 /* A flag in a format's list of encodings: it is written only when it is asked for. */
 #define ONDA_ONLY_IF_ASKED 0x8000U
 
+typedef struct onda_coded onda_coded;
+struct onda_coder;
+
 typedef struct onda_format {
     const char *const *names;       /* Its types and extensions, then NULL. */
     const onda_encoding *encodings; /* Those it writes, the usual ones first, then a zeroed one. */
     onda_byte_order byte_order;     /* The usual one; ONDA_ORDER_DEFAULT for the machine's. */
+    bool fixes_byte_order;
     bool has_no_stream;
     bool compresses; /* It takes a compression option. */
     size_t state_size;
@@ -52,6 +56,8 @@ typedef struct onda_format {
     onda_status (*put_header)(onda_file *file, onda_builder *header, int64_t data_bytes,
                               onda_error *error);
     bool pads_data; /* An odd number of bytes is followed by a zero. */
+    /* Fills in a zeroed coder, to write an encoding that is not plain samples. */
+    onda_status (*choose_coder)(onda_file *file, struct onda_coder *coder, onda_error *error);
 
     /* For the help. */
     const char *description;
@@ -84,6 +90,7 @@ struct onda_file {
 
     /* For format/simple.h. */
     onda_pcm pcm;
+    onda_coded *coded; /* Used instead if the samples are not plain. */
     int64_t data_start;
     int64_t data_bytes;
     bool warned;

@@ -4,9 +4,15 @@
 
 #include <string.h>
 
+/* Those of speech, samplers and home computers, and the other rare ones. */
+#define EACH_OLDER_FORMAT(f)                                                                       \
+    f(amr_nb) f(amr_wb) f(asterisk) f(avr) f(cdda) f(cvsd) f(cvu) f(dat) f(dvms) f(gsm) f(gsrt)    \
+        f(hcom) f(htk) f(ima) f(ircam) f(maud) f(nsp) f(prc) f(smp) f(sndr) f(sndt) f(sphere)      \
+            f(svx) f(txw) f(voc) f(vox) f(wve) f(xa)
+
 #define EACH_FORMAT(f)                                                                             \
     f(aifc) f(aiff) f(amb) f(au) f(bw64) f(caf) f(flac) f(null) f(raw) f(rf64) f(sox) f(w64)       \
-        f(wav) f(wavpcm)
+        f(wav) f(wavpcm) EACH_OLDER_FORMAT(f)
 
 #define DECLARE(name) extern const onda_format onda_##name##_format;
 EACH_FORMAT(DECLARE)

@@ -37,7 +37,8 @@ static const onda_encoding *choose(const onda_encoding *list, onda_coding coding
                                    const onda_encoding *source, int precision)
 {
     const onda_encoding *inherited = NULL;
-    if (source && source->coding != ONDA_CODING_FLAC && source->coding != ONDA_CODING_WAVPACK) {
+    if (source && source->coding != ONDA_CODING_FLAC && source->coding != ONDA_CODING_WAVPACK &&
+        (source->bits != 0 || !coding)) {
         inherited = first_fit(list, coding ? coding : source->coding, bits ? bits : source->bits);
     }
     if (inherited && !(inherited->flags & ONDA_ONLY_IF_ASKED)) {
@@ -76,10 +77,19 @@ static void choose_encoding(onda_writer_plan *plan, const char *name, onda_encod
         onda_warn(log, "'%.400s': %s cannot hold the encoding asked for, so it gets %d-bit %s",
                   name, plan->type, plan->encoding.bits, onda_coding_name(plan->encoding.coding));
     }
-    if (onda_pcm_has(&plan->encoding)) {
-        plan->encoding.byte_order = choose_order(plan->format->byte_order, asked.byte_order);
+    bool is_plain = onda_pcm_has(&plan->encoding);
+    if (is_plain) {
+        plan->encoding.byte_order =
+            choose_order(plan->format->byte_order,
+                         plan->format->fixes_byte_order ? ONDA_ORDER_DEFAULT : asked.byte_order);
+    }
+    if (is_plain || (plan->format->choose_coder && !plan->format->probe)) {
         plan->encoding.flags |= asked.flags;
-    } else if (asked.byte_order != ONDA_ORDER_DEFAULT || asked.flags != 0) {
+    }
+    bool has_order = asked.byte_order == ONDA_ORDER_DEFAULT ||
+                     asked.byte_order == plan->encoding.byte_order ||
+                     (is_plain && !plan->format->fixes_byte_order);
+    if (!has_order || (asked.flags & ~plan->encoding.flags)) {
         onda_warn(log, "'%.400s': %s has no choice of byte or bit order", name, plan->type);
     }
 }
@@ -97,6 +107,10 @@ onda_status onda_writer_plan_make(onda_writer_plan *plan, const char *path,
                                 "'%.400s': there is no file type '%.40s'", name, type)
                     : onda_fail(error, ONDA_ERROR_ARGUMENT,
                                 "'%.400s' has no extension, so its type must be given", name);
+    }
+    if (!plan->format->encodings) {
+        return onda_fail(error, ONDA_ERROR_UNSUPPORTED, "'%.400s': %s can be read, but not written",
+                         name, plan->type);
     }
     if (!plan->format->has_no_stream) {
         if (!path && !options->stream) {

@@ -1,5 +1,7 @@
 #include "format/simple.h"
 
+#include "format/coded.h"
+
 #include <stdlib.h>
 
 onda_status onda_peek_header(onda_file *file, size_t size, onda_cursor *cursor, onda_error *error)
@@ -99,6 +101,9 @@ onda_status onda_simple_begin(onda_file *file, int64_t data_bytes, onda_error *e
 onda_status onda_simple_read(onda_file *file, double *const *planes, size_t frames, size_t *got,
                              onda_error *error)
 {
+    if (file->coded) {
+        return onda_coded_read(file, planes, frames, got, error);
+    }
     size_t frame_bytes = file->pcm.frame_bytes;
     if (file->data_bytes >= 0) {
         frames = onda_min_left(frames, file->info.signal.frames - file->position);
@@ -120,6 +125,9 @@ onda_status onda_simple_read(onda_file *file, double *const *planes, size_t fram
 
 onda_status onda_simple_seek(onda_file *file, int64_t frame, onda_error *error)
 {
+    if (file->coded) {
+        return onda_coded_seek(file, frame, error);
+    }
     int64_t length = file->info.signal.frames > 0 ? file->info.signal.frames : 0;
     frame = frame < length ? frame : length;
     ONDA_TRY(onda_stream_seek(file->stream,
@@ -140,9 +148,13 @@ static onda_status build_header(onda_file *file, onda_builder *header, int64_t d
 
 onda_status onda_simple_start_writing(onda_file *file, onda_error *error)
 {
-    ONDA_TRY(onda_pcm_init(&file->pcm, &file->info.encoding, &file->packer, true, error));
-    int64_t frames = file->info.signal.frames;
-    file->data_bytes = frames < 0 ? frames : frames * (int64_t)file->pcm.frame_bytes;
+    if (onda_pcm_has(&file->info.encoding)) {
+        ONDA_TRY(onda_pcm_init(&file->pcm, &file->info.encoding, &file->packer, true, error));
+        int64_t frames = file->info.signal.frames;
+        file->data_bytes = frames < 0 ? frames : frames * (int64_t)file->pcm.frame_bytes;
+    } else {
+        ONDA_TRY(onda_coded_start_writing(file, error));
+    }
     onda_builder header = {0};
     onda_status status = build_header(file, &header, file->data_bytes, error);
     if (status == ONDA_OK) {
@@ -156,6 +168,9 @@ onda_status onda_simple_start_writing(onda_file *file, onda_error *error)
 onda_status onda_simple_write(onda_file *file, const double *const *planes, size_t frames,
                               onda_error *error)
 {
+    if (file->coded) {
+        return onda_coded_write(file, planes, frames, error);
+    }
     size_t frame_bytes = file->pcm.frame_bytes;
     for (size_t done = 0, count = 0; done < frames; done += count) {
         uint8_t *bytes = NULL;
@@ -191,8 +206,13 @@ static onda_status rewrite_header(onda_file *file, onda_builder *header, int64_t
 onda_status onda_simple_finish_writing(onda_file *file, onda_error *error)
 {
     int64_t data_bytes = file->position * (int64_t)file->pcm.frame_bytes;
+    if (file->coded) {
+        ONDA_TRY(onda_coded_finish(file, &data_bytes, error));
+    }
     bool is_right = data_bytes == file->data_bytes || !file->format->put_header;
-    if (!is_right && file->stream->seekable) {
+    /* As many blocks as were expected may yet hold another number of frames. */
+    bool recounts = file->coded && file->position != file->info.signal.frames;
+    if ((!is_right || recounts) && file->stream->seekable) {
         onda_builder header = {0};
         onda_status status = rewrite_header(file, &header, data_bytes, error);
         free(header.bytes);

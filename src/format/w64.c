@@ -32,7 +32,7 @@ static onda_status put_header(onda_file *file, onda_builder *out, int64_t data_b
     onda_put(out, 0, 8);
     onda_put_bytes(out, "wave" ONDA_WAVE64_TAIL, GUID_BYTES);
     onda_wave_put_format(file, out, ONDA_CHUNK_WAVE64, ONDA_WAVE_USUAL,
-                         size / file->pcm.frame_bytes);
+                         onda_header_frames(file, size));
     onda_put_riff_metadata(out, file, ONDA_CHUNK_WAVE64);
     size_t start = onda_chunk_begin(out, ONDA_CHUNK_WAVE64, "data");
     /* FFmpeg's sizes for an unknown length. */
@@ -52,5 +52,6 @@ const onda_format onda_w64_format = {
     .may_follow_junk = true,
     .start_reading = start_reading,
     .put_header = put_header,
+    ONDA_WAVE_CODECS,
     ONDA_SIMPLE_ROUTINES,
 };

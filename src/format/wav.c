@@ -43,9 +43,8 @@ static bool is_type(const onda_file *file, const char *type)
 static void put_chunks(onda_file *file, onda_builder *out, const char *long_magic,
                        int64_t data_bytes)
 {
-    uint64_t frame_bytes = file->pcm.frame_bytes;
-    uint64_t size =
-        data_bytes < 0 ? PIPE_DATA_BYTES / frame_bytes * frame_bytes : (uint64_t)data_bytes;
+    uint64_t unit = onda_header_unit(file).bytes;
+    uint64_t size = data_bytes < 0 ? PIPE_DATA_BYTES / unit * unit : (uint64_t)data_bytes;
     onda_wave_style style = is_type(file, "amb") ? ONDA_WAVE_AMBISONIC : ONDA_WAVE_USUAL;
     style = is_type(file, "wavpcm") ? ONDA_WAVE_PLAIN : style;
     onda_put_text(out, long_magic ? long_magic : (out->big_endian ? "RIFX" : "RIFF"));
@@ -55,11 +54,11 @@ static void put_chunks(onda_file *file, onda_builder *out, const char *long_magi
         size_t start = onda_chunk_begin(out, ONDA_CHUNK_IFF, "ds64");
         onda_put(out, 0, 8);
         onda_put(out, data_bytes < 0 ? 0 : size, 8);
-        onda_put(out, data_bytes < 0 ? 0 : size / frame_bytes, 8);
+        onda_put(out, data_bytes < 0 ? 0 : onda_header_frames(file, size), 8);
         onda_put(out, 0, 4);
         onda_chunk_end(out, ONDA_CHUNK_IFF, start);
     }
-    onda_wave_put_format(file, out, ONDA_CHUNK_IFF, style, size / frame_bytes);
+    onda_wave_put_format(file, out, ONDA_CHUNK_IFF, style, onda_header_frames(file, size));
     if (style != ONDA_WAVE_PLAIN) {
         onda_put_riff_metadata(out, file, ONDA_CHUNK_IFF);
     }
@@ -102,6 +101,7 @@ static onda_status put_header(onda_file *file, onda_builder *out, int64_t data_b
                                               .start_reading = start_reading,                      \
                                               .put_header = put_header,                            \
                                               .pads_data = true,                                   \
+                                              ONDA_WAVE_CODECS,                                    \
                                               ONDA_SIMPLE_ROUTINES}
 
 WAV_FORMAT(wav, probe, "Microsoft's WAV, which becomes RF64 past 4 GiB");

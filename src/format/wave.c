@@ -15,9 +15,10 @@ enum {
 };
 
 const onda_encoding onda_wave_encodings[] = {
-    ONDA_ENCODING(SIGNED, 16),  ONDA_ENCODING(SIGNED, 24), ONDA_ENCODING(SIGNED, 32),
-    ONDA_ENCODING(UNSIGNED, 8), ONDA_ENCODING(MU_LAW, 8),  ONDA_ENCODING(A_LAW, 8),
-    ONDA_ENCODING(FLOAT, 32),   ONDA_ENCODING(FLOAT, 64),  {0}};
+    ONDA_ENCODING(SIGNED, 16),   ONDA_ENCODING(SIGNED, 24), ONDA_ENCODING(SIGNED, 32),
+    ONDA_ENCODING(UNSIGNED, 8),  ONDA_ENCODING(MU_LAW, 8),  ONDA_ENCODING(A_LAW, 8),
+    ONDA_ENCODING(FLOAT, 32),    ONDA_ENCODING(FLOAT, 64),  ONDA_ENCODING(MS_ADPCM, 4),
+    ONDA_ENCODING(IMA_ADPCM, 4), ONDA_ENCODING(GSM, 0),     {0}};
 
 /* What the chunks say beside the file's info. */
 typedef struct wave {
@@ -25,6 +26,7 @@ typedef struct wave {
     unsigned tag;
     int block_bytes;
     int bits;
+    onda_coder coder;
     onda_chunk data;
     int64_t long_size; /* RF64's, for the data. */
 } wave;
@@ -44,12 +46,14 @@ static onda_status read_format(onda_file *file, const onda_chunk *chunk, wave *f
 {
     onda_signal *signal = &file->info.signal;
     onda_cursor in = {.big_endian = chunk->big_endian};
-    ONDA_TRY(onda_peek_header(file, onda_min_left(EXTENSIBLE_BYTES, chunk->size), &in, error));
+    ONDA_TRY(onda_peek_header(file, onda_min_left(ONDA_WAVE_MOST_FORMAT_BYTES, chunk->size), &in,
+                              error));
     facts->has_format = true;
     facts->tag = (unsigned)onda_get(&in, 2);
     signal->channels = (int)onda_get(&in, 2);
     signal->rate = (double)onda_get(&in, 4);
     onda_get(&in, 4);
+    onda_wave_read_coder(file, facts->tag, in, &facts->coder);
     facts->block_bytes = (int)onda_get(&in, 2);
     facts->bits = in.left > 0 ? (int)onda_get(&in, 2) : 0; /* The oldest form ends before it. */
     if (facts->tag == TAG_EXTENSIBLE) {
@@ -76,6 +80,9 @@ static int sample_bytes(const wave *facts, int channels)
 /* The stream is at the audio. */
 static onda_status begin_audio(onda_file *file, const wave *facts, onda_error *error)
 {
+    if (facts->coder.codec) {
+        return onda_coded_begin(file, &facts->coder, facts->data.size, ONDA_UNKNOWN_LENGTH, error);
+    }
     int bytes = sample_bytes(facts, file->info.signal.channels);
     onda_coding coding = bytes == 1 ? ONDA_CODING_UNSIGNED : ONDA_CODING_SIGNED;
     if (facts->tag == TAG_FLOAT) {
@@ -157,8 +164,9 @@ static void put_extension(const onda_file *file, onda_builder *out, unsigned tag
     onda_put_bytes(out, ambisonic ? ambisonic_guid : usual_guid, sizeof usual_guid - 1);
 }
 
-void onda_wave_put_format(onda_file *file, onda_builder *out, onda_chunk_kind kind,
-                          onda_wave_style style, uint64_t frames)
+/* Returns whether it is the basic form, which needs no fact chunk. */
+static bool put_plain_format(onda_file *file, onda_builder *out, onda_chunk_kind kind,
+                             onda_wave_style style)
 {
     static const unsigned tags[] = {[ONDA_CODING_SIGNED] = TAG_PCM,
                                     [ONDA_CODING_UNSIGNED] = TAG_PCM,
@@ -173,7 +181,6 @@ void onda_wave_put_format(onda_file *file, onda_builder *out, onda_chunk_kind ki
     bool is_large = tag == TAG_PCM && kind == ONDA_CHUNK_IFF && (bits > 16 || signal->channels > 2);
     bool extensible = style != ONDA_WAVE_PLAIN && (onda_file_needs_layout(file) || is_large ||
                                                    (ambisonic && signal->channels > 2));
-    size_t start = onda_chunk_begin(out, kind, "fmt ");
     onda_put(out, extensible ? TAG_EXTENSIBLE : tag, 2);
     onda_put(out, (uint64_t)signal->channels, 2);
     onda_put(out, rate, 4);
@@ -185,8 +192,21 @@ void onda_wave_put_format(onda_file *file, onda_builder *out, onda_chunk_kind ki
     } else if (tag != TAG_PCM) {
         onda_put(out, 0, 2);
     }
+    return !extensible && tag == TAG_PCM;
+}
+
+void onda_wave_put_format(onda_file *file, onda_builder *out, onda_chunk_kind kind,
+                          onda_wave_style style, uint64_t frames)
+{
+    size_t start = onda_chunk_begin(out, kind, "fmt ");
+    bool is_basic = false;
+    if (file->coded) {
+        onda_wave_put_coder(file, out);
+    } else {
+        is_basic = put_plain_format(file, out, kind, style);
+    }
     onda_chunk_end(out, kind, start);
-    if (extensible || tag != TAG_PCM) {
+    if (!is_basic) {
         bool is_long = kind == ONDA_CHUNK_WAVE64;
         start = onda_chunk_begin(out, kind, "fact");
         onda_put(out, is_long || frames < UINT32_MAX ? frames : UINT32_MAX, is_long ? 8 : 4);

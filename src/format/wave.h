@@ -3,6 +3,7 @@
 #define ONDA_FORMAT_WAVE_H
 
 #include "format/chunk.h"
+#include "format/wave_codecs.h"
 
 /* Is start_reading, given what onda_chunk_next needs to find the first chunk. */
 onda_status onda_wave_start(onda_file *file, onda_chunk_kind kind, onda_chunk chunk,

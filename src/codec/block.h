@@ -1,0 +1,111 @@
+/* The codings that pack 16-bit samples into blocks of bytes, behind one interface. A container
+ * fills in a coder and hands it to format/coded.h. */
+#ifndef ONDA_CODEC_BLOCK_H
+#define ONDA_CODEC_BLOCK_H
+
+#include "base/bytes.h"
+#include "base/error.h"
+
+typedef struct onda_codec onda_codec;
+
+typedef struct onda_extent {
+    size_t bytes;
+    size_t frames;
+} onda_extent;
+
+#define ONDA_MOST_PREDICTORS 256 /* A byte chooses among them. */
+
+typedef struct onda_coder {
+    /* From the container. */
+    const onda_codec *codec;
+    onda_extent block; /* What is 0 is left to the codec. If blocks vary, the largest. */
+    int mode;          /* Each codec says what this means. */
+    size_t predictor_count;
+    int16_t predictors[ONDA_MOST_PREDICTORS][2]; /* For MS ADPCM; by default the usual seven. */
+
+    /* From the file. */
+    const char *name;
+    size_t channels;
+    int bits;
+    double rate;
+    bool writing;
+
+    void *state; /* The codec's `state_size` for each channel, zeroed before each start. */
+} onda_coder;
+
+/* Samples are interleaved. */
+struct onda_codec {
+    size_t state_size;
+    bool is_mono;
+    bool blocks_stand_alone; /* Else a seek must decode from the start to be exact. */
+    bool blocks_vary;
+
+    /* Settles the block's size. It is called again, after `stop`, to go back to the start. */
+    onda_status (*start)(onda_coder *coder, onda_error *error);
+    /* Optional. Also after a start that failed. */
+    void (*stop)(onda_coder *coder);
+    /* If blocks vary: the one that `data` begins with. Else, optionally: what a last block of only
+     * `data.left` bytes holds, without looking at them. No frames if there is nothing to decode. */
+    onda_extent (*measure)(const onda_coder *coder, onda_cursor data);
+    /* Gives all the frames in any case, but returns false if the block is damaged. */
+    bool (*decode)(onda_coder *coder, const uint8_t *bytes, size_t frames, int16_t *samples);
+    /* Silence follows the `frames` to the end of the block. Returns the bytes made. */
+    size_t (*encode)(onda_coder *coder, const int16_t *samples, size_t frames, uint8_t *bytes);
+};
+
+extern const onda_codec onda_ima_wav_codec;
+extern const onda_codec onda_ima_apple_codec; /* "ima4" */
+extern const onda_codec onda_ima_psion_codec;
+extern const onda_codec onda_ima_stream_codec;
+extern const onda_codec onda_oki_codec;
+extern const onda_codec onda_ms_adpcm_codec;
+extern const onda_codec onda_xa_codec;
+extern const onda_codec onda_g726_codec; /* G.721 and G.723. The mode is an onda_g726_dialect. */
+extern const onda_codec onda_gsm_codec;
+extern const onda_codec onda_gsm_wav_codec;
+extern const onda_codec onda_amr_nb_codec; /* The mode is the number of the bit rate. */
+extern const onda_codec onda_amr_wb_codec;
+extern const onda_codec onda_cvsd_codec; /* The mode is the bit rate. */
+extern const onda_codec onda_cvsd_unfiltered_codec;
+
+typedef enum onda_g726_dialect {
+    ONDA_G726_STANDARD,
+    ONDA_G726_SNDFILE
+} onda_g726_dialect;
+
+static inline int onda_clamp(int value, int least, int most)
+{
+    return value < least ? least : (value > most ? most : value);
+}
+
+static inline int16_t onda_saturate(int value)
+{
+    return (int16_t)onda_clamp(value, INT16_MIN, INT16_MAX);
+}
+
+static inline int16_t onda_load_s16(const uint8_t *little_endian)
+{
+    return (int16_t)(little_endian[0] | little_endian[1] << 8);
+}
+
+static inline void onda_store_s16(uint8_t *little_endian, int value)
+{
+    little_endian[0] = (uint8_t)value;
+    little_endian[1] = (uint8_t)(value >> 8);
+}
+
+/* The value of four bits in two's complement. */
+static inline int onda_signed_nibble(unsigned nibble)
+{
+    return (int)((nibble & 15) ^ 8) - 8;
+}
+
+/* For `start`: a header gives a block that is too small for its channels. */
+static inline onda_status onda_fail_block(const onda_coder *coder, onda_error *error)
+{
+    return onda_fail(error, ONDA_ERROR_DATA,
+                     "'%.400s': a block of %zu bytes is too small for %zu-channel ADPCM",
+                     coder->name, coder->block.bytes, coder->channels);
+}
+
+#endif

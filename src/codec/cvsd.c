@@ -1,0 +1,197 @@
+/* Continuously variable slope delta modulation (MIL-STD-188-113). Each bit, from the low one up,
+ * moves the signal a step up or down. The step decays with a time constant of 5 ms, and grows while
+ * the last three bits are equal. */
+#include "codec/block.h"
+
+#include <math.h>
+#include <string.h>
+
+#define DECAY_SECONDS 0.005
+#define LARGEST_STEP 0.1
+#define FULL_SCALE 32768.0
+#define AUDIO_RATE 8000
+
+enum {
+    BYTE_BITS = 8,
+    TAPS = 47
+};
+
+typedef struct modulator {
+    double decay;
+    double step;
+    unsigned bits; /* The last three. */
+    double level;
+    /* With filters, which run at the bit rate. */
+    double taps[TAPS];
+    double past[TAPS - 1 + BYTE_BITS];
+} modulator;
+
+static void start_modulator(modulator *state, double bit_rate)
+{
+    state->decay = exp(-1 / (DECAY_SECONDS * bit_rate));
+    state->bits = 5; /* 101, so that no run has begun. */
+}
+
+/* Returns the signed step. */
+static inline double take_bit(modulator *state, bool up)
+{
+    const double inaudible = 1e-20; /* It keeps a step that only decays from going subnormal. */
+    state->bits = (state->bits << 1 | up) & 7;
+    bool in_run = state->bits == 0 || state->bits == 7;
+    state->step =
+        state->step * state->decay + (in_run ? LARGEST_STEP * (1 - state->decay) : inaudible);
+    return up ? state->step : -state->step;
+}
+
+static int16_t to_sample(double level)
+{
+    return onda_saturate((int)floor(level * FULL_SCALE + 0.5));
+}
+
+/* Without filters: a sample for each bit, from an integrator that leaks as the step does. */
+
+static onda_status start_unfiltered(onda_coder *coder, onda_error *error)
+{
+    (void)error;
+    start_modulator(coder->state, coder->rate);
+    coder->block = (onda_extent){1, BYTE_BITS};
+    return ONDA_OK;
+}
+
+static inline void integrate(modulator *state, bool up)
+{
+    double level = state->level * state->decay + take_bit(state, up);
+    state->level = level > 1 ? 1 : (level < -1 ? -1 : level);
+}
+
+static bool decode_unfiltered(onda_coder *coder, const uint8_t *bytes, size_t frames,
+                              int16_t *samples)
+{
+    modulator *state = coder->state;
+    for (size_t i = 0; i < frames; i++) {
+        integrate(state, *bytes >> i & 1);
+        samples[i] = to_sample(state->level);
+    }
+    return true;
+}
+
+static size_t encode_unfiltered(onda_coder *coder, const int16_t *samples, size_t frames,
+                                uint8_t *bytes)
+{
+    (void)frames;
+    modulator *state = coder->state;
+    *bytes = 0;
+    for (int i = 0; i < BYTE_BITS; i++) {
+        bool up = samples[i] / FULL_SCALE > state->level;
+        integrate(state, up);
+        *bytes |= (uint8_t)(up << i);
+    }
+    return 1;
+}
+
+const onda_codec onda_cvsd_unfiltered_codec = {.state_size = sizeof(modulator),
+                                               .is_mono = true,
+                                               .start = start_unfiltered,
+                                               .decode = decode_unfiltered,
+                                               .encode = encode_unfiltered};
+
+/* With filters. Their gains are fitted to SoX's measured ones, so that files sound the same. */
+
+/* A raised cosine from 1 down to 0. */
+static double fall(double hertz, double from, double to)
+{
+    return (1 + cos(M_PI * fmin(fmax((hertz - from) / (to - from), 0), 1))) / 2;
+}
+
+/* A telephone band. It is 6 dB down at 16 kbit/s and 12 dB at 32, which avoids slope overload. */
+static double encoder_gain(double hertz, const onda_coder *coder)
+{
+    const double bass_edge = 850;
+    return sin(M_PI / 2 * fmin(hertz / bass_edge, 1)) * fall(hertz, 2500, 3700) * AUDIO_RATE /
+           coder->rate;
+}
+
+/* An integrator, of gain R / (2 pi f) at the bit rate R, that levels off in the bass. */
+static double decoder_gain(double hertz, const onda_coder *coder)
+{
+    bool is_fast = coder->mode > 2 * AUDIO_RATE;
+    double corner = is_fast ? 636 : 368;
+    double levelled = cbrt(pow(hertz, 3) + pow(corner, 3));
+    return fall(hertz, 2500, is_fast ? 4500 : 3500) / (2 * sin(M_PI * levelled / coder->mode));
+}
+
+/* The taps are the inverse cosine transform of the gain. The encoder is given audio at 8 kHz or at
+ * the bit rate, and the decoder gives it at 8 kHz. */
+static onda_status start_filtered(onda_coder *coder, onda_error *error)
+{
+    (void)error;
+    const int points = 128;
+    const int middle = TAPS / 2;
+    modulator *state = coder->state;
+    start_modulator(state, coder->mode);
+    for (int point = 0; point < points; point++) {
+        double cycles = (point + 0.5) / (2 * points);
+        double gain = (coder->writing ? encoder_gain : decoder_gain)(cycles * coder->mode, coder);
+        for (int i = 0; i < TAPS; i++) {
+            state->taps[i] += gain * cos(2 * M_PI * cycles * (i - middle)) / points;
+        }
+    }
+    double audio_rate = coder->writing ? coder->rate : AUDIO_RATE;
+    coder->block = (onda_extent){1, (size_t)(BYTE_BITS * audio_rate / coder->mode)};
+    return ONDA_OK;
+}
+
+/* Returns where the values for the next byte's bits go. */
+static double *make_room(modulator *state)
+{
+    memmove(state->past, state->past + BYTE_BITS, (TAPS - 1) * sizeof(double));
+    return state->past + TAPS - 1;
+}
+
+static double filter_at(const modulator *state, size_t bit)
+{
+    const double *past = state->past + bit;
+    double sum = state->taps[TAPS / 2] * past[TAPS / 2];
+    for (size_t i = 0; i < TAPS / 2; i++) {
+        sum += state->taps[i] * (past[i] + past[TAPS - 1 - i]);
+    }
+    return sum;
+}
+
+static bool decode_filtered(onda_coder *coder, const uint8_t *bytes, size_t frames,
+                            int16_t *samples)
+{
+    modulator *state = coder->state;
+    double *steps = make_room(state);
+    for (int i = 0; i < BYTE_BITS; i++) {
+        steps[i] = take_bit(state, *bytes >> i & 1);
+    }
+    for (size_t i = 0; i < frames; i++) {
+        samples[i] = to_sample(filter_at(state, (i + 1) * BYTE_BITS / frames - 1));
+    }
+    return true;
+}
+
+static size_t encode_filtered(onda_coder *coder, const int16_t *samples, size_t frames,
+                              uint8_t *bytes)
+{
+    (void)frames;
+    modulator *state = coder->state;
+    size_t spacing = BYTE_BITS / coder->block.frames;
+    double *input = make_room(state);
+    *bytes = 0;
+    for (size_t i = 0; i < BYTE_BITS; i++) {
+        int sample = i % spacing == 0 ? samples[i / spacing] : 0;
+        input[i] = sample / FULL_SCALE;
+        bool up = filter_at(state, i) > state->level;
+        state->level += take_bit(state, up);
+        *bytes |= (uint8_t)(up << i);
+    }
+    return 1;
+}
+
+const onda_codec onda_cvsd_codec = {.state_size = sizeof(modulator),
+                                    .is_mono = true,
+                                    .start = start_filtered,
+                                    .decode = decode_filtered,
+                                    .encode = encode_filtered};

@@ -1,0 +1,122 @@
+/* GSM 06.10 through libgsm, whose interface is small enough to need no header. A frame is 160
+ * samples in 260 bits. The plain packing adds a mark of four bits, and the channels take turns;
+ * WAV's puts two frames in 65 bytes. */
+#include "base/module.h"
+#include "codec/block.h"
+
+enum {
+    FRAME_SAMPLES = 160,
+    FRAME_BYTES = 33,
+    PAIR_BYTES = 65,
+    OPTION_WAV_PACKING = 4
+};
+
+typedef struct channel_coder {
+    struct {
+        void *(*create)(void);
+        void (*destroy)(void *handle);
+        int (*option)(void *handle, int option, int *value);
+        void (*encode)(void *handle, const int16_t *samples, uint8_t *bytes);
+        int (*decode)(void *handle, const uint8_t *bytes, int16_t *samples);
+    } gsm;
+    void *handle;
+} channel_coder;
+
+static onda_status start(onda_coder *coder, onda_error *error)
+{
+    static const char *const files[] = {"libgsm.so.1", NULL};
+    static const char *const symbols[] = {"gsm_create", "gsm_destroy", "gsm_option",
+                                          "gsm_encode", "gsm_decode",  NULL};
+    channel_coder *each = coder->state;
+    ONDA_TRY(onda_module_load(&(onda_module){"libgsm1", files, symbols}, &each->gsm, coder->name,
+                              error));
+    for (size_t i = 0; i < coder->channels; i++) {
+        each[i].gsm = each->gsm;
+        each[i].handle = each->gsm.create();
+        if (!each[i].handle) {
+            return onda_fail_memory(error);
+        }
+    }
+    coder->block = (onda_extent){FRAME_BYTES * coder->channels, FRAME_SAMPLES};
+    return ONDA_OK;
+}
+
+static void stop(onda_coder *coder)
+{
+    channel_coder *each = coder->state;
+    for (size_t i = 0; i < coder->channels && each[i].handle; i++) {
+        each->gsm.destroy(each[i].handle);
+    }
+}
+
+static bool decode(onda_coder *coder, const uint8_t *bytes, size_t frames, int16_t *samples)
+{
+    const channel_coder *each = coder->state;
+    bool is_sound = true;
+    for (size_t channel = 0; channel < coder->channels; channel++) {
+        int16_t frame[FRAME_SAMPLES] = {0};
+        is_sound &=
+            each->gsm.decode(each[channel].handle, bytes + channel * FRAME_BYTES, frame) == 0;
+        for (size_t i = 0; i < frames; i++) {
+            samples[i * coder->channels + channel] = frame[i];
+        }
+    }
+    return is_sound;
+}
+
+static size_t encode(onda_coder *coder, const int16_t *samples, size_t frames, uint8_t *bytes)
+{
+    const channel_coder *each = coder->state;
+    for (size_t channel = 0; channel < coder->channels; channel++) {
+        int16_t frame[FRAME_SAMPLES] = {0};
+        for (size_t i = 0; i < frames; i++) {
+            frame[i] = samples[i * coder->channels + channel];
+        }
+        each->gsm.encode(each[channel].handle, frame, bytes + channel * FRAME_BYTES);
+    }
+    return coder->block.bytes;
+}
+
+const onda_codec onda_gsm_codec = {.state_size = sizeof(channel_coder),
+                                   .start = start,
+                                   .stop = stop,
+                                   .decode = decode,
+                                   .encode = encode};
+
+static onda_status start_wav(onda_coder *coder, onda_error *error)
+{
+    ONDA_TRY(start(coder, error));
+    const channel_coder *only = coder->state;
+    if (only->gsm.option(only->handle, OPTION_WAV_PACKING, &(int){1}) < 0) {
+        return onda_fail(error, ONDA_ERROR_UNSUPPORTED,
+                         "'%.400s' needs a libgsm that was built with WAV49", coder->name);
+    }
+    coder->block = (onda_extent){PAIR_BYTES, 2 * FRAME_SAMPLES};
+    return ONDA_OK;
+}
+
+/* The frames share the middle byte. It is read with the first, and written with the second. */
+static bool decode_wav(onda_coder *coder, const uint8_t *bytes, size_t frames, int16_t *samples)
+{
+    (void)frames;
+    const channel_coder *only = coder->state;
+    only->gsm.decode(only->handle, bytes, samples);
+    only->gsm.decode(only->handle, bytes + FRAME_BYTES, samples + FRAME_SAMPLES);
+    return true;
+}
+
+static size_t encode_wav(onda_coder *coder, const int16_t *samples, size_t frames, uint8_t *bytes)
+{
+    (void)frames;
+    const channel_coder *only = coder->state;
+    only->gsm.encode(only->handle, samples, bytes);
+    only->gsm.encode(only->handle, samples + FRAME_SAMPLES, bytes + FRAME_BYTES - 1);
+    return PAIR_BYTES;
+}
+
+const onda_codec onda_gsm_wav_codec = {.state_size = sizeof(channel_coder),
+                                       .is_mono = true,
+                                       .start = start_wav,
+                                       .stop = stop,
+                                       .decode = decode_wav,
+                                       .encode = encode_wav};

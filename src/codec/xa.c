@@ -1,0 +1,44 @@
+/* Maxis's ADPCM. The channels take turns with a byte: first one that chooses a two-tap predictor
+ * and a scale, then fourteen of two codes each. */
+#include "codec/block.h"
+
+enum {
+    BLOCK_BYTES = 15,
+    BLOCK_FRAMES = 28,
+    FRACTION_BITS = 8,
+    LARGEST_SHIFT = 20
+};
+
+typedef struct tracker {
+    int past[2]; /* The latest first. */
+} tracker;
+
+static onda_status start(onda_coder *coder, onda_error *error)
+{
+    (void)error;
+    coder->block = (onda_extent){BLOCK_BYTES * coder->channels, BLOCK_FRAMES};
+    return ONDA_OK;
+}
+
+static bool decode(onda_coder *coder, const uint8_t *bytes, size_t frames, int16_t *samples)
+{
+    static const int predictors[4][2] = {{0, 0}, {240, 0}, {460, -208}, {392, -220}};
+    size_t channels = coder->channels;
+    bool is_sound = true;
+    for (size_t channel = 0; channel < channels; channel++) {
+        int *past = ((tracker *)coder->state)[channel].past;
+        const int *weights = predictors[bytes[channel] >> 4 & 3];
+        int scale = 1 << (LARGEST_SHIFT - (bytes[channel] & 15));
+        is_sound &= bytes[channel] >> 4 < 4;
+        for (size_t i = 0; i < frames; i++) {
+            int code = onda_signed_nibble(bytes[(1 + i / 2) * channels + channel] >> (~i % 2 * 4));
+            int sum = code * scale + past[0] * weights[0] + past[1] * weights[1];
+            past[1] = past[0];
+            past[0] = onda_saturate((sum + (1 << (FRACTION_BITS - 1))) >> FRACTION_BITS);
+            samples[i * channels + channel] = (int16_t)past[0];
+        }
+    }
+    return is_sound;
+}
+
+const onda_codec onda_xa_codec = {.state_size = sizeof(tracker), .start = start, .decode = decode};
