@@ -13,7 +13,8 @@
 
 enum {
     BYTE_BITS = 8,
-    TAPS = 47
+    TAPS = 48,
+    LANES = 4
 };
 
 typedef struct modulator {
@@ -120,8 +121,9 @@ static double decoder_gain(double hertz, const onda_coder *coder)
     return fall(hertz, 2500, is_fast ? 4500 : 3500) / (2 * sin(M_PI * levelled / coder->mode));
 }
 
-/* The taps are the inverse cosine transform of the gain. The encoder is given audio at 8 kHz or at
- * the bit rate, and the decoder gives it at 8 kHz. */
+/* The taps are the inverse cosine transform of the gain, or the sine one for the encoder's, which
+ * rises from 0. The encoder is given audio at 8 kHz or at the bit rate, and the decoder gives it at
+ * 8 kHz. */
 static onda_status start_filtered(onda_coder *coder, onda_error *error)
 {
     (void)error;
@@ -133,7 +135,8 @@ static onda_status start_filtered(onda_coder *coder, onda_error *error)
         double cycles = (point + 0.5) / (2 * points);
         double gain = (coder->writing ? encoder_gain : decoder_gain)(cycles * coder->mode, coder);
         for (int i = 0; i < TAPS; i++) {
-            state->taps[i] += gain * cos(2 * M_PI * cycles * (i - middle)) / points;
+            state->taps[i] +=
+                gain * (coder->writing ? sin : cos)(2 * M_PI * cycles * (i - middle)) / points;
         }
     }
     double audio_rate = coder->writing ? coder->rate : AUDIO_RATE;
@@ -151,11 +154,13 @@ static double *make_room(modulator *state)
 static double filter_at(const modulator *state, size_t bit)
 {
     const double *past = state->past + bit;
-    double sum = state->taps[TAPS / 2] * past[TAPS / 2];
-    for (size_t i = 0; i < TAPS / 2; i++) {
-        sum += state->taps[i] * (past[i] + past[TAPS - 1 - i]);
+    double sums[LANES] = {0};
+    for (size_t i = 0; i < TAPS; i += LANES) {
+        for (size_t lane = 0; lane < LANES; lane++) {
+            sums[lane] += state->taps[i + lane] * past[i + lane];
+        }
     }
-    return sum;
+    return sums[0] + sums[1] + sums[2] + sums[3];
 }
 
 static bool decode_filtered(onda_coder *coder, const uint8_t *bytes, size_t frames,

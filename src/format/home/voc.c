@@ -190,7 +190,8 @@ static int decode_adpcm(place *at, int bits, onda_cursor *data)
     at->byte <<= bits;
     at->bits_left -= bits;
     int size = (int)code & ((1 << (bits - 1)) - 1);
-    int change = ((2 * size + 1) << at->scale >> 1) * 256;
+    int step = bits == 3 && at->scale == 4 ? 10 : 1 << at->scale; /* Its largest is not 16. */
+    int change = (2 * size + 1) * step / 2 * 256;
     at->scale = onda_clamp(at->scale + (size >= least_large[bits]) - (size == 0), 0, 7 - bits);
     return at->sample = onda_saturate(at->sample + (code >> (bits - 1) ? -change : change));
 }
