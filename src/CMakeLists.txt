@@ -4,19 +4,32 @@ file(GLOB kernel_sources CONFIGURE_DEPENDS dsp/kernels/*.c)
 file(GLOB_RECURSE effect_kernel_sources CONFIGURE_DEPENDS *_kernel.c)
 list(REMOVE_ITEM sources ${kernel_sources} ${effect_kernel_sources})
 
-# Codec libraries are loaded on first use, so only their headers are needed here.
-find_path(ONDA_FLAC_HEADERS FLAC/stream_decoder.h)
-if(NOT ONDA_FLAC_HEADERS)
-  list(FILTER sources EXCLUDE REGEX "/flac/(de|en)coder.c$")
-endif()
-
-add_library(onda_objects OBJECT ${sources})
+add_library(onda_objects OBJECT)
 target_include_directories(onda_objects PRIVATE ${PROJECT_SOURCE_DIR}/include .)
 set(objects $<TARGET_OBJECTS:onda_objects>)
-if(ONDA_FLAC_HEADERS)
-  target_include_directories(onda_objects SYSTEM PRIVATE ${ONDA_FLAC_HEADERS})
-  target_compile_definitions(onda_objects PRIVATE ONDA_HAS_FLAC)
-endif()
+
+# Libraries are loaded on first use, so only their headers are needed here. This sets ONDA_HAS_NAME
+# to 1 or 0, and without the header leaves out the sources that match the pattern.
+macro(optional_library name header pattern)
+  find_path(ONDA_${name}_HEADERS ${header} PATH_SUFFIXES ${ARGN})
+  if(ONDA_${name}_HEADERS)
+    target_include_directories(onda_objects SYSTEM PRIVATE ${ONDA_${name}_HEADERS})
+    target_compile_definitions(onda_objects PRIVATE ONDA_HAS_${name}=1)
+  else()
+    list(FILTER sources EXCLUDE REGEX "${pattern}")
+    target_compile_definitions(onda_objects PRIVATE ONDA_HAS_${name}=0)
+  endif()
+endmacro()
+
+optional_library(FLAC FLAC/stream_decoder.h "/flac/(de|en)coder.c$")
+optional_library(MPG123 mpg123.h "/mpeg/decoder.c$")
+optional_library(LAME lame/lame.h "/mpeg/mp3_encoder.c$")
+optional_library(TWOLAME twolame.h "/mpeg/mp2_encoder.c$")
+optional_library(VORBIS vorbis/vorbisfile.h "/ogg/vorbis_(de|en)coder.c$")
+optional_library(OPUSFILE opusfile.h "/ogg/opus_decoder.c$" opus)
+optional_library(OPUSENC opusenc.h "/ogg/opus_encoder.c$" opus)
+optional_library(WAVPACK wavpack/wavpack.h "/wavpack/(de|en)coder.c$")
+target_sources(onda_objects PRIVATE ${sources})
 
 # Compiles the kernels for one instruction set: the shared ones in float and in double, and the
 # effects' own.

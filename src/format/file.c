@@ -20,9 +20,15 @@ onda_status onda_file_init(onda_file *file, const char *path, onda_stream *strea
 onda_status onda_file_set_format(onda_file *file, const onda_format *format, const char *type,
                                  onda_error *error)
 {
-    file->state = calloc(1, onda_max(format->state_size, 1));
+    const onda_format *own = file->is_output ? format->encoder : format->decoder;
     file->format = format;
+    file->routines = own ? own : format;
     file->info.type = type;
+    if (format->headers && !(file->is_output ? !!file->routines->write : !!file->routines->read)) {
+        return onda_fail_file(error, ONDA_ERROR_UNSUPPORTED, file, "%s needs a build made with %s",
+                              format->names[0], format->headers);
+    }
+    file->state = calloc(1, onda_max(file->routines->state_size, 1));
     return file->state ? ONDA_OK : onda_fail_memory(error);
 }
 
@@ -53,16 +59,10 @@ onda_status onda_file_expect(onda_file *file, onda_sample_format format, onda_er
     return file->block ? ONDA_OK : onda_fail_memory(error);
 }
 
-onda_status onda_file_refuse_build(const onda_file *file, onda_error *error)
-{
-    return onda_fail_file(error, ONDA_ERROR_UNSUPPORTED, file, "%s needs a build made with %s",
-                          file->format->names[0], file->format->headers);
-}
-
 static void stop(onda_file *file)
 {
-    if (file->state && file->format->stop) {
-        file->format->stop(file);
+    if (file->state && file->routines->stop) {
+        file->routines->stop(file);
     }
     free(file->state);
     file->state = NULL;
@@ -75,8 +75,7 @@ onda_status onda_file_hand_over(onda_file *file, const onda_format *format, int6
     ONDA_TRY(onda_file_set_format(file, format, file->info.type, error));
     file->data_start = file->stream->position;
     file->data_bytes = size;
-    return format->start_reading ? format->start_reading(file, error)
-                                 : onda_file_refuse_build(file, error);
+    return file->routines->start_reading(file, error);
 }
 
 bool onda_file_needs_layout(const onda_file *file)

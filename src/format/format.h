@@ -59,6 +59,10 @@ typedef struct onda_format {
     /* Fills in a zeroed coder, to write an encoding that is not plain samples. */
     onda_status (*choose_coder)(onda_file *file, struct onda_coder *coder, onda_error *error);
 
+    /* Optional: tables that give the state and the routines of one direction, in place of these. */
+    const struct onda_format *decoder;
+    const struct onda_format *encoder;
+
     /* For the help. */
     const char *description;
     const char *compression; /* What the option means. */
@@ -75,6 +79,8 @@ typedef struct onda_format {
 /* What a reader and a writer have in common, and a handler works on. */
 struct onda_file {
     const onda_format *format;
+    const onda_format *routines; /* The format, or its decoder or encoder. */
+    bool is_output;
     onda_file_info info;
     onda_tags *tags;
     onda_store store;
@@ -120,8 +126,6 @@ void onda_file_release(onda_file *file);
 /* Has another format read the `size` bytes that come next, or all if that is unknown. */
 onda_status onda_file_hand_over(onda_file *file, const onda_format *format, int64_t size,
                                 onda_error *error);
-/* The error for a format whose routines were left out of the build. */
-onda_status onda_file_refuse_build(const onda_file *file, onda_error *error);
 
 /* Whether the layout says more than the number of channels does. */
 bool onda_file_needs_layout(const onda_file *file);

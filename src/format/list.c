@@ -11,8 +11,8 @@
             f(svx) f(txw) f(voc) f(vox) f(wve) f(xa)
 
 #define EACH_FORMAT(f)                                                                             \
-    f(aifc) f(aiff) f(amb) f(au) f(bw64) f(caf) f(flac) f(null) f(raw) f(rf64) f(sox) f(w64)       \
-        f(wav) f(wavpcm) EACH_OLDER_FORMAT(f)
+    f(aifc) f(aiff) f(amb) f(au) f(bw64) f(caf) f(flac) f(mp2) f(mp3) f(null) f(oga) f(opus)       \
+        f(raw) f(rf64) f(sox) f(vorbis) f(w64) f(wav) f(wavpack) f(wavpcm) EACH_OLDER_FORMAT(f)
 
 #define DECLARE(name) extern const onda_format onda_##name##_format;
 EACH_FORMAT(DECLARE)

@@ -36,13 +36,15 @@ static const onda_encoding *best_fit(const onda_encoding *list, onda_coding codi
 static const onda_encoding *choose(const onda_encoding *list, onda_coding coding, int bits,
                                    const onda_encoding *source, int precision)
 {
-    const onda_encoding *inherited = NULL;
     if (source && source->coding != ONDA_CODING_FLAC && source->coding != ONDA_CODING_WAVPACK &&
         (source->bits != 0 || !coding)) {
-        inherited = first_fit(list, coding ? coding : source->coding, bits ? bits : source->bits);
-    }
-    if (inherited && !(inherited->flags & ONDA_ONLY_IF_ASKED)) {
-        return inherited;
+        bool packs_floats = source->coding == ONDA_CODING_WAVPACK_FLOAT;
+        onda_coding own = packs_floats ? ONDA_CODING_FLOAT : source->coding;
+        const onda_encoding *inherited =
+            first_fit(list, coding ? coding : own, bits ? bits : source->bits);
+        if (inherited && (packs_floats || !(inherited->flags & ONDA_ONLY_IF_ASKED))) {
+            return inherited;
+        }
     }
     const onda_encoding *fit =
         bits != 0 ? first_fit(list, coding, bits) : best_fit(list, coding, precision);

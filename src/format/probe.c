@@ -147,11 +147,29 @@ static onda_status try_last_resorts(onda_file *file, onda_error *first)
             break;
         }
         status = status == ONDA_OK ? start_afresh(file, format, &error) : status;
-        if (status != ONDA_ERROR_DATA) {
-            return status == ONDA_OK ? ONDA_OK : onda_fail_as(first, &error);
+        if (status == ONDA_OK) {
+            return ONDA_OK;
+        }
+        if (status != ONDA_ERROR_DATA &&
+            (status != ONDA_ERROR_UNSUPPORTED || first->status == ONDA_ERROR_UNSUPPORTED)) {
+            return onda_fail_as(first, &error);
         }
     }
     return first->status;
+}
+
+static bool reads_alike(const onda_format *a, const onda_format *b)
+{
+    return a->start_reading == b->start_reading && a->decoder == b->decoder;
+}
+
+/* A container may hold a codec that Onda lacks, and a library may be stricter than another. */
+static bool deserves_last_resort(const onda_file *file, onda_status status)
+{
+    const onda_format *format = file->format;
+    return format->probe && !format->is_last_resort && !file->given.encoding.coding &&
+           !file->given.encoding.bits &&
+           status == (format->decoder ? ONDA_ERROR_DATA : ONDA_ERROR_UNSUPPORTED);
 }
 
 static onda_status find_and_start(onda_file *file, const onda_format *named, const char *type,
@@ -159,7 +177,7 @@ static onda_status find_and_start(onda_file *file, const onda_format *named, con
 {
     const onda_format *found = NULL;
     ONDA_TRY(identify(file, named, &found, error));
-    if (found && (!file->given.type || found->start_reading == named->start_reading)) {
+    if (found && (!file->given.type || reads_alike(found, named))) {
         type = found == named ? type : found->names[0];
     } else if (named && (!named->probe || named->is_last_resort)) {
         found = named;
@@ -173,10 +191,7 @@ static onda_status find_and_start(onda_file *file, const onda_format *named, con
         return try_last_resorts(file, error);
     }
     onda_status status = start_as(file, found, type, error);
-    bool has_other_codec = status == ONDA_ERROR_UNSUPPORTED && found->probe &&
-                           !file->format->packages && !found->is_last_resort &&
-                           !file->given.encoding.coding && !file->given.encoding.bits;
-    return has_other_codec ? try_last_resorts(file, error) : status;
+    return deserves_last_resort(file, status) ? try_last_resorts(file, error) : status;
 }
 
 onda_status onda_probe_and_start(onda_file *file, const char *path, onda_error *error)

@@ -51,7 +51,7 @@ static onda_status read_planes(onda_file *file, double *const *planes, size_t fr
                                onda_error *error)
 {
     *got = 0;
-    onda_status status = file->format->read(file, planes, frames, got, error);
+    onda_status status = file->routines->read(file, planes, frames, got, error);
     file->position += (int64_t)*got;
     /* Thousands of inputs may be open to be joined, and only the one being read needs a buffer. */
     bool at_end = status == ONDA_OK && *got < frames;
@@ -90,7 +90,7 @@ onda_status onda_reader_seek(onda_reader *reader, int64_t frame, onda_error *err
     }
     frame = frame < ONDA_MAX_FRAMES ? frame : ONDA_MAX_FRAMES;
     if (onda_reader_can_seek(reader)) {
-        ONDA_TRY(file->format->seek(file, frame, error));
+        ONDA_TRY(file->routines->seek(file, frame, error));
     } else if (frame < file->position) {
         return onda_fail_file(error, ONDA_ERROR_UNSUPPORTED, file, "%s", "a pipe cannot go back");
     }

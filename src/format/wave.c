@@ -1,6 +1,7 @@
 #include "format/wave.h"
 
 #include "format/metadata/schemes.h"
+#include "format/mpeg/mpeg.h"
 
 #include <string.h>
 
@@ -9,6 +10,8 @@ enum {
     TAG_FLOAT = 3,
     TAG_A_LAW = 6,
     TAG_MU_LAW = 7,
+    TAG_MPEG = 0x50,
+    TAG_MPEG_LAYER_3 = 0x55,
     TAG_EXTENSIBLE = 0xfffe,
     EXTENSIBLE_BYTES = 40,
     KNOWN_SPEAKERS = 0x3ffff,
@@ -82,6 +85,9 @@ static onda_status begin_audio(onda_file *file, const wave *facts, onda_error *e
 {
     if (facts->coder.codec) {
         return onda_coded_begin(file, &facts->coder, facts->data.size, ONDA_UNKNOWN_LENGTH, error);
+    }
+    if (facts->tag == TAG_MPEG || facts->tag == TAG_MPEG_LAYER_3) {
+        return onda_file_hand_over(file, &onda_mp3_format, facts->data.size, error);
     }
     int bytes = sample_bytes(facts, file->info.signal.channels);
     onda_coding coding = bytes == 1 ? ONDA_CODING_UNSIGNED : ONDA_CODING_SIGNED;

@@ -70,20 +70,19 @@ static onda_status start(onda_writer *writer, const char *path, const onda_write
     int precision = options.signal.precision > 0 ? options.signal.precision : 16;
     ONDA_TRY(onda_writer_plan_make(&plan, path, &options, NULL, precision, error));
     ONDA_TRY(onda_file_init(file, path, options.stream, options.log, error));
+    file->is_output = true;
     ONDA_TRY(onda_file_set_format(file, plan.format, plan.type, error));
     file->info.encoding = plan.encoding;
     ONDA_TRY(set_signal(file, options.signal, error));
     ONDA_TRY(check_fit(file, &plan, error));
-    ONDA_TRY(onda_store_copy(file, options.tags, options.metadata, error));
-    if (plan.format->headers && !plan.format->write) {
-        return onda_file_refuse_build(file, error);
-    }
+    ONDA_TRY(onda_store_add(file, options.tags, options.metadata, error));
+    ONDA_TRY(onda_store_settle(file, error));
     if (options.compression && !plan.format->compresses) {
         onda_warn_file(file, "%s has no compression to set", plan.type);
     }
     file->compression = options.compression;
     ONDA_TRY(open_stream(writer, error));
-    return plan.format->start_writing ? plan.format->start_writing(file, error) : ONDA_OK;
+    return file->routines->start_writing ? file->routines->start_writing(file, error) : ONDA_OK;
 }
 
 onda_status onda_writer_open(onda_writer **writer, const char *path,
@@ -107,8 +106,8 @@ static onda_status write_planes(onda_writer *writer, const double *const *planes
                                 onda_error *error)
 {
     onda_file *file = &writer->file;
-    if (writer->failure.status == ONDA_OK && file->format->write) {
-        file->format->write(file, planes, frames, &writer->failure);
+    if (writer->failure.status == ONDA_OK && file->routines->write) {
+        file->routines->write(file, planes, frames, &writer->failure);
     }
     ONDA_TRY(onda_fail_as(error, &writer->failure));
     file->position += (int64_t)frames;
@@ -148,7 +147,7 @@ static onda_status finish(onda_writer *writer, onda_error *error)
     if (file->format->has_no_stream) {
         return ONDA_OK;
     }
-    ONDA_TRY(file->format->finish_writing(file, error));
+    ONDA_TRY(file->routines->finish_writing(file, error));
     ONDA_TRY(onda_stream_flush(file->stream, error));
     return writer->replacement ? onda_replacement_commit(writer->replacement, error) : ONDA_OK;
 }

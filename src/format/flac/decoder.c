@@ -1,7 +1,7 @@
 /* Reading FLAC. libFLAC hands over a frame at a time, which is kept until it has all been read. */
 #include "base/planes.h"
-#include "base/text.h"
 #include "format/flac/flac.h"
+#include "format/metadata/schemes.h"
 
 #include <FLAC/stream_decoder.h>
 #include <stdlib.h>
@@ -9,17 +9,16 @@
 
 #define EACH_FUNCTION(f)                                                                           \
     f(stream_decoder_new) f(stream_decoder_delete) f(stream_decoder_set_metadata_respond)          \
-        f(stream_decoder_init_stream) f(stream_decoder_process_until_end_of_metadata)              \
-            f(stream_decoder_process_single) f(stream_decoder_get_state)                           \
-                f(stream_decoder_seek_absolute) f(stream_decoder_reset)
+        f(stream_decoder_init_stream) f(stream_decoder_init_ogg_stream)                            \
+            f(stream_decoder_process_until_end_of_metadata) f(stream_decoder_process_single)       \
+                f(stream_decoder_get_state) f(stream_decoder_seek_absolute)                        \
+                    f(stream_decoder_reset)
 
 typedef struct decoder {
-    onda_flac base;
     struct {
         EACH_FUNCTION(ONDA_FLAC_MEMBER)
     } call;
     FLAC__StreamDecoder *handle;
-    int64_t origin; /* Of the FLAC data in the stream. */
     bool started;
     bool ended;
     bool damaged;
@@ -30,62 +29,54 @@ typedef struct decoder {
 } decoder;
 
 static FLAC__StreamDecoderReadStatus on_read(const FLAC__StreamDecoder *handle, FLAC__byte *bytes,
-                                             size_t *count, void *user)
+                                             size_t *count, void *file)
 {
     (void)handle;
-    onda_flac *flac = user;
-    onda_cursor next = {0};
-    bool good = onda_stream_peek(flac->file->stream, 1, &next, &flac->failure) == ONDA_OK;
-    *count = onda_min(*count, next.left);
-    if (*count == 0) {
-        return good ? FLAC__STREAM_DECODER_READ_STATUS_END_OF_STREAM
-                    : FLAC__STREAM_DECODER_READ_STATUS_ABORT;
+    int64_t got = onda_library_read(file, bytes, *count);
+    *count = got > 0 ? (size_t)got : 0;
+    if (got < 0) {
+        return FLAC__STREAM_DECODER_READ_STATUS_ABORT;
     }
-    memcpy(bytes, next.bytes, *count);
-    onda_stream_take(flac->file->stream, *count);
-    return FLAC__STREAM_DECODER_READ_STATUS_CONTINUE;
+    return got > 0 ? FLAC__STREAM_DECODER_READ_STATUS_CONTINUE
+                   : FLAC__STREAM_DECODER_READ_STATUS_END_OF_STREAM;
 }
 
 static FLAC__StreamDecoderSeekStatus on_seek(const FLAC__StreamDecoder *handle, FLAC__uint64 to,
-                                             void *user)
+                                             void *file)
 {
     (void)handle;
-    decoder *d = user;
-    int64_t position = d->origin + (int64_t)(to % ONDA_MAX_FRAMES);
-    return onda_stream_seek(d->base.file->stream, position, &d->base.failure) == ONDA_OK
+    return onda_library_seek(file, (int64_t)(to % ONDA_MAX_FRAMES), SEEK_SET) >= 0
                ? FLAC__STREAM_DECODER_SEEK_STATUS_OK
                : FLAC__STREAM_DECODER_SEEK_STATUS_ERROR;
 }
 
 static FLAC__StreamDecoderTellStatus on_tell(const FLAC__StreamDecoder *handle, FLAC__uint64 *at,
-                                             void *user)
+                                             void *file)
 {
     (void)handle;
-    const decoder *d = user;
-    *at = (FLAC__uint64)(d->base.file->stream->position - d->origin);
+    *at = (FLAC__uint64)onda_library_tell(file);
     return FLAC__STREAM_DECODER_TELL_STATUS_OK;
 }
 
 static FLAC__StreamDecoderLengthStatus on_length(const FLAC__StreamDecoder *handle,
-                                                 FLAC__uint64 *length, void *user)
+                                                 FLAC__uint64 *length, void *file)
 {
     (void)handle;
-    const decoder *d = user;
-    *length = (FLAC__uint64)(d->base.file->info.bytes - d->origin);
+    *length = (FLAC__uint64)((onda_file *)file)->data_bytes;
     return FLAC__STREAM_DECODER_LENGTH_STATUS_OK;
 }
 
 static FLAC__bool on_end(const FLAC__StreamDecoder *handle, void *user)
 {
     (void)handle;
-    const onda_file *file = ((onda_flac *)user)->file;
-    return file->info.bytes >= 0 && file->stream->position >= file->info.bytes;
+    const onda_file *file = user;
+    return file->stream->seekable && onda_library_tell(file) >= file->data_bytes;
 }
 
-static onda_status hold(decoder *d, const FLAC__FrameHeader *header,
+static onda_status hold(onda_file *file, const FLAC__FrameHeader *header,
                         const FLAC__int32 *const *samples, onda_error *error)
 {
-    onda_file *file = d->base.file;
+    decoder *d = file->state;
     int channels = file->packer.channels;
     if ((int)header->channels != channels ||
         (int)header->bits_per_sample != file->info.encoding.bits) {
@@ -119,19 +110,60 @@ static FLAC__StreamDecoderWriteStatus on_frame(const FLAC__StreamDecoder *handle
                                                const FLAC__int32 *const samples[], void *user)
 {
     (void)handle;
-    decoder *d = user;
-    return hold(d, &frame->header, samples, &d->base.failure) == ONDA_OK
+    onda_file *file = user;
+    return hold(file, &frame->header, samples, &file->failure) == ONDA_OK
                ? FLAC__STREAM_DECODER_WRITE_STATUS_CONTINUE
                : FLAC__STREAM_DECODER_WRITE_STATUS_ABORT;
 }
 
-static void take_comment(decoder *d, const FLAC__StreamMetadata_VorbisComment_Entry *entry)
+static void take_facts(onda_file *file, const FLAC__StreamMetadata_StreamInfo *facts)
 {
-    const char *text = (const char *)entry->entry; /* libFLAC ends it with a NUL. */
-    if (text && onda_starts_with(text, ONDA_FLAC_MASK_KEY "=")) {
-        d->base.file->info.signal.layout = strtoull(text + sizeof ONDA_FLAC_MASK_KEY, NULL, 16);
-    } else if (text) {
-        onda_tags_add_entry(d->base.file->tags, entry->entry, entry->length, &d->base.failure);
+    onda_signal *signal = &file->info.signal;
+    file->info.encoding = (onda_encoding){ONDA_CODING_FLAC, (int)facts->bits_per_sample, 0, 0};
+    signal->rate = facts->sample_rate;
+    signal->channels = (int)facts->channels;
+    signal->layout = signal->layout ? signal->layout : onda_layout_default(signal->channels);
+    if (facts->total_samples > 0) {
+        signal->frames = (int64_t)facts->total_samples;
+    }
+}
+
+static void take_comments(onda_file *file, const FLAC__StreamMetadata_VorbisComment *comments)
+{
+    onda_builder block = {0};
+    onda_put(&block, 0, 4);
+    onda_put(&block, comments->num_comments, 4);
+    for (uint32_t i = 0; i < comments->num_comments; i++) {
+        uint32_t size = comments->comments[i].entry ? comments->comments[i].length : 0;
+        onda_put(&block, size, 4);
+        onda_put_bytes(&block, comments->comments[i].entry, size);
+    }
+    file->store.failed |= block.failed;
+    onda_read_comments(file, (onda_cursor){.bytes = block.bytes, .left = block.size});
+    free(block.bytes);
+}
+
+static void take_picture(onda_file *file, const FLAC__StreamMetadata_Picture *picture)
+{
+    onda_store_picture(file, (onda_picture){picture->data, picture->data_length,
+                                            onda_copy_text(file, picture->mime_type),
+                                            onda_copy_text(file, (char *)picture->description),
+                                            (int)(picture->type & 0xff)});
+}
+
+/* A track starts at its index 1, after any gap. The last track is only the end. */
+static void take_cue_sheet(onda_file *file, const FLAC__StreamMetadata_CueSheet *sheet)
+{
+    for (uint32_t i = 0; i + 1 < sheet->num_tracks; i++) {
+        const FLAC__StreamMetadata_CueSheet_Track *track = &sheet->tracks[i];
+        uint64_t frame = track->offset;
+        for (size_t j = 0; j < track->num_indices; j++) {
+            frame += track->indices[j].number == 1 ? track->indices[j].offset : 0;
+        }
+        onda_cue *cue = onda_store_cue(file, i);
+        if (cue) {
+            cue->frame = (int64_t)(frame % ONDA_MAX_FRAMES);
+        }
     }
 }
 
@@ -139,83 +171,84 @@ static void on_metadata(const FLAC__StreamDecoder *handle, const FLAC__StreamMet
                         void *user)
 {
     (void)handle;
-    decoder *d = user;
-    onda_file_info *info = &d->base.file->info;
-    if (!d->started && block->type == FLAC__METADATA_TYPE_STREAMINFO) {
-        const FLAC__StreamMetadata_StreamInfo *facts = &block->data.stream_info;
-        int channels = (int)facts->channels;
-        info->encoding = (onda_encoding){ONDA_CODING_FLAC, (int)facts->bits_per_sample, 0, 0};
-        info->signal = (onda_signal){
-            facts->sample_rate, channels, info->encoding.bits, onda_layout_default(channels),
-            facts->total_samples ? (int64_t)facts->total_samples : ONDA_UNKNOWN_LENGTH};
-    } else if (!d->started && block->type == FLAC__METADATA_TYPE_VORBIS_COMMENT) {
-        for (uint32_t i = 0; i < block->data.vorbis_comment.num_comments; i++) {
-            take_comment(d, &block->data.vorbis_comment.comments[i]);
-        }
+    onda_file *file = user;
+    if (((decoder *)file->state)->started) {
+        return;
+    }
+    if (block->type == FLAC__METADATA_TYPE_STREAMINFO) {
+        take_facts(file, &block->data.stream_info);
+    } else if (block->type == FLAC__METADATA_TYPE_VORBIS_COMMENT) {
+        take_comments(file, &block->data.vorbis_comment);
+    } else if (block->type == FLAC__METADATA_TYPE_PICTURE) {
+        take_picture(file, &block->data.picture);
+    } else if (block->type == FLAC__METADATA_TYPE_CUESHEET) {
+        take_cue_sheet(file, &block->data.cue_sheet);
     }
 }
 
 static void on_damage(const FLAC__StreamDecoder *handle, FLAC__StreamDecoderErrorStatus status,
-                      void *user)
+                      void *file)
 {
     (void)handle;
     (void)status;
-    ((decoder *)user)->damaged = true;
+    ((decoder *)((onda_file *)file)->state)->damaged = true;
 }
 
-static void release(onda_flac *flac)
+static onda_status open_handle(onda_file *file, bool in_ogg, bool with_metadata, onda_error *error)
 {
-    decoder *d = (decoder *)flac;
-    d->call.stream_decoder_delete(d->handle);
-    free(d->held);
-}
-
-static onda_status apply_overrides(onda_file *file, onda_error *error)
-{
-    const onda_reader_options *given = &file->given;
-    onda_signal *signal = &file->info.signal;
-    signal->rate = given->rate != 0 ? given->rate : signal->rate;
-    signal->frames = given->ignore_length ? ONDA_UNKNOWN_LENGTH : signal->frames;
-    if ((given->channels && given->channels != signal->channels) ||
-        (given->encoding.bits && given->encoding.bits != signal->precision) ||
-        given->encoding.coding > ONDA_CODING_SIGNED || given->encoding.byte_order ||
-        given->encoding.flags) {
-        onda_warn_file(file, "%s", "the channels and encoding of FLAC cannot be overridden");
+    static const FLAC__MetadataType wanted[] = {FLAC__METADATA_TYPE_VORBIS_COMMENT,
+                                                FLAC__METADATA_TYPE_PICTURE,
+                                                FLAC__METADATA_TYPE_CUESHEET};
+    decoder *d = file->state;
+    if (d->handle) {
+        d->call.stream_decoder_delete(d->handle);
     }
-    return onda_file_set_up(file, ONDA_ERROR_DATA, error);
-}
-
-onda_status onda_flac_start_reading(onda_file *file, onda_error *error)
-{
-    static const char *const symbols[] = {EACH_FUNCTION(ONDA_FLAC_SYMBOL) NULL};
-    ONDA_TRY(onda_flac_begin(file, sizeof(decoder), offsetof(decoder, call), symbols, error));
-    decoder *d = onda_flac_of(file);
-    d->origin = file->stream->position;
     d->handle = d->call.stream_decoder_new();
-    if (!d->handle) {
-        return onda_fail_memory(error);
+    for (size_t i = 0; d->handle && with_metadata && i < ONDA_COUNT(wanted); i++) {
+        d->call.stream_decoder_set_metadata_respond(d->handle, wanted[i]);
     }
-    d->base.release = release;
-    d->call.stream_decoder_set_metadata_respond(d->handle, FLAC__METADATA_TYPE_VORBIS_COMMENT);
-    if (d->call.stream_decoder_init_stream(d->handle, on_read, on_seek, on_tell, on_length, on_end,
-                                           on_frame, on_metadata, on_damage,
-                                           d) != FLAC__STREAM_DECODER_INIT_STATUS_OK) {
+    if (!d->handle ||
+        (in_ogg ? d->call.stream_decoder_init_ogg_stream : d->call.stream_decoder_init_stream)(
+            d->handle, on_read, on_seek, on_tell, on_length, on_end, on_frame, on_metadata,
+            on_damage, file) != FLAC__STREAM_DECODER_INIT_STATUS_OK) {
         return onda_fail_memory(error);
     }
     bool whole = d->call.stream_decoder_process_until_end_of_metadata(d->handle);
-    d->started = true;
-    ONDA_TRY(onda_fail_as(error, &d->base.failure));
-    if (!whole || !file->info.encoding.coding) {
-        return onda_fail_file(error, ONDA_ERROR_DATA, file, "%s",
-                              "its header is cut off or damaged");
+    return onda_library_check(file, whole && file->info.encoding.coding, "libFLAC", error);
+}
+
+static onda_status start(onda_file *file, bool in_ogg, onda_error *error)
+{
+    decoder *d = file->state;
+    ONDA_TRY(onda_flac_load(file, ONDA_LIST(EACH_FUNCTION(ONDA_FLAC_SYMBOL)), &d->call, error));
+    onda_error fault;
+    onda_status status = open_handle(file, in_ogg, true, &fault);
+    if (status == ONDA_ERROR_DATA && onda_library_seek(file, 0, SEEK_SET) == 0) {
+        ONDA_TRY(open_handle(file, in_ogg, false, error));
+        onda_warn_file(file, "%s", "its metadata is damaged, so some is left out");
+    } else if (status != ONDA_OK) {
+        return onda_fail_as(error, &fault);
     }
-    return apply_overrides(file, error);
+    d->started = true;
+    return onda_library_begin(file, error);
+}
+
+static onda_status start_bare(onda_file *file, onda_error *error)
+{
+    file->info.signal.frames = ONDA_UNKNOWN_LENGTH;
+    ONDA_TRY(onda_library_find_end(file, error));
+    return start(file, false, error);
+}
+
+static onda_status start_in_ogg(onda_file *file, onda_error *error)
+{
+    return start(file, true, error);
 }
 
 /* Decodes until a frame is held or the stream ends. Bytes after the last frame are no damage. */
-static onda_status decode(decoder *d, int64_t position, onda_error *error)
+static onda_status decode(onda_file *file, int64_t position, onda_error *error)
 {
-    onda_file *file = d->base.file;
+    decoder *d = file->state;
     d->held_at = d->held_end = 0;
     while (d->held_end == 0 && !d->ended) {
         /* The states after the end are failures, and in some of those the call still succeeds. */
@@ -223,24 +256,22 @@ static onda_status decode(decoder *d, int64_t position, onda_error *error)
             !d->call.stream_decoder_process_single(d->handle) ||
             d->call.stream_decoder_get_state(d->handle) >= FLAC__STREAM_DECODER_END_OF_STREAM;
     }
-    ONDA_TRY(onda_fail_as(error, &d->base.failure));
-    bool stopped = onda_is_stopped(file->given.stop);
-    bool cut_off = d->held_end == 0 && position < file->info.signal.frames && !stopped;
-    if (!file->warned && (cut_off || (d->damaged && d->held_end > 0))) {
-        onda_warn_file(file, "it is %s after %lld frames", cut_off ? "cut off" : "damaged",
-                       (long long)position);
-        file->warned = true;
+    ONDA_TRY(onda_fail_as(error, &file->failure));
+    if (d->held_end == 0 && position < file->info.signal.frames) {
+        onda_library_warn(file, "is cut off", position);
+    } else if (d->damaged && d->held_end > 0) {
+        onda_library_warn(file, "is damaged", position);
     }
     return ONDA_OK;
 }
 
-onda_status onda_flac_read(onda_file *file, double *const *planes, size_t frames, size_t *got,
-                           onda_error *error)
+static onda_status read_frames(onda_file *file, double *const *planes, size_t frames, size_t *got,
+                               onda_error *error)
 {
-    decoder *d = onda_flac_of(file);
+    decoder *d = file->state;
     for (size_t count = 1; count > 0 && *got < frames; *got += count) {
         if (d->held_at == d->held_end) {
-            ONDA_TRY(decode(d, file->position + (int64_t)*got, error));
+            ONDA_TRY(decode(file, file->position + (int64_t)*got, error));
         }
         count = onda_min(frames - *got, d->held_end - d->held_at);
         onda_unpack(&file->packer, (void *const *)planes, *got, onda_flac_samples(file), d->held,
@@ -251,9 +282,9 @@ onda_status onda_flac_read(onda_file *file, double *const *planes, size_t frames
 }
 
 /* Where libFLAC cannot find the frame, as in a file that is cut off, the reader reads up to it. */
-onda_status onda_flac_seek(onda_file *file, int64_t frame, onda_error *error)
+static onda_status seek(onda_file *file, int64_t frame, onda_error *error)
 {
-    decoder *d = onda_flac_of(file);
+    decoder *d = file->state;
     int64_t length = file->info.signal.frames;
     frame = length > 0 && frame >= length ? length - 1 : frame;
     if (frame == file->position) {
@@ -263,11 +294,25 @@ onda_status onda_flac_seek(onda_file *file, int64_t frame, onda_error *error)
     bool found = frame > 0 && d->call.stream_decoder_seek_absolute(d->handle, (FLAC__uint64)frame);
     if (!found) {
         d->held_end = 0;
-        if (!d->call.stream_decoder_reset(d->handle) && d->base.failure.status == ONDA_OK) {
+        if (!d->call.stream_decoder_reset(d->handle) && file->failure.status == ONDA_OK) {
             return onda_fail_memory(error);
         }
     }
     d->ended = d->damaged = false;
     file->position = found ? frame : 0;
-    return onda_fail_as(error, &d->base.failure);
+    return onda_fail_as(error, &file->failure);
 }
+
+static void stop(onda_file *file)
+{
+    decoder *d = file->state;
+    if (d->handle) {
+        d->call.stream_decoder_delete(d->handle);
+    }
+    free(d->held);
+}
+
+#define ROUTINES .state_size = sizeof(decoder), .read = read_frames, .seek = seek, .stop = stop
+
+const onda_format onda_flac_decoder = {.start_reading = start_bare, ROUTINES};
+const onda_format onda_ogg_flac_decoder = {.start_reading = start_in_ogg, ROUTINES};

@@ -1,12 +1,13 @@
 /* Writing FLAC. */
 #include "base/planes.h"
-#include "base/text.h"
 #include "format/flac/flac.h"
+#include "format/metadata/schemes.h"
+#include "format/ogg/ogg.h"
 
-#include <FLAC/metadata.h>
 #include <FLAC/stream_encoder.h>
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 #define EACH_FUNCTION(f)                                                                           \
     f(stream_encoder_new) f(stream_encoder_delete) f(stream_encoder_set_channels)                  \
@@ -14,19 +15,28 @@
             f(stream_encoder_set_compression_level) f(stream_encoder_set_streamable_subset)        \
                 f(stream_encoder_set_total_samples_estimate) f(stream_encoder_set_metadata)        \
                     f(stream_encoder_init_stream) f(stream_encoder_process)                        \
-                        f(stream_encoder_finish) f(metadata_object_new) f(metadata_object_delete)  \
-                            f(metadata_object_vorbiscomment_append_comment)
+                        f(stream_encoder_finish) f(stream_encoder_init_ogg_stream)                 \
+                            f(stream_encoder_set_ogg_serial_number)
+
+enum {
+    MOST_BLOCK_BYTES = (1 << 24) - 256, /* The size has 24 bits, and libFLAC adds its name. */
+    PICTURE_FIELD_BYTES = 32,
+    FILE_ICON = 1,
+};
 
 typedef struct encoder {
-    onda_flac base;
     struct {
         EACH_FUNCTION(ONDA_FLAC_MEMBER)
     } call;
     FLAC__StreamEncoder *handle;
-    FLAC__StreamMetadata *comments;
     void **samples;
-    int64_t origin;
     int64_t end; /* Of what has been written. */
+
+    /* libFLAC keeps pointers to these. */
+    onda_builder comments;
+    FLAC__StreamMetadata_VorbisComment_Entry *entries;
+    FLAC__StreamMetadata *blocks;
+    FLAC__StreamMetadata **block_list;
 } encoder;
 
 static FLAC__StreamEncoderWriteStatus on_write(const FLAC__StreamEncoder *handle,
@@ -36,86 +46,108 @@ static FLAC__StreamEncoderWriteStatus on_write(const FLAC__StreamEncoder *handle
     (void)handle;
     (void)frames;
     (void)number;
-    encoder *e = user;
-    onda_stream *stream = e->base.file->stream;
-    if (e->base.failure.status != ONDA_OK ||
-        onda_stream_write(stream, bytes, count, &e->base.failure) != ONDA_OK) {
+    onda_file *file = user;
+    encoder *e = file->state;
+    if (!onda_library_write(file, bytes, count)) {
         return FLAC__STREAM_ENCODER_WRITE_STATUS_FATAL_ERROR;
     }
-    e->end = stream->position > e->end ? stream->position : e->end;
+    e->end = file->stream->position > e->end ? file->stream->position : e->end;
     return FLAC__STREAM_ENCODER_WRITE_STATUS_OK;
 }
 
 static FLAC__StreamEncoderSeekStatus on_seek(const FLAC__StreamEncoder *handle, FLAC__uint64 to,
-                                             void *user)
+                                             void *file)
 {
     (void)handle;
-    encoder *e = user;
-    return onda_stream_seek(e->base.file->stream, e->origin + (int64_t)to, &e->base.failure) ==
-                   ONDA_OK
+    return onda_library_seek(file, (int64_t)to, SEEK_SET) >= 0
                ? FLAC__STREAM_ENCODER_SEEK_STATUS_OK
                : FLAC__STREAM_ENCODER_SEEK_STATUS_ERROR;
 }
 
 static FLAC__StreamEncoderTellStatus on_tell(const FLAC__StreamEncoder *handle, FLAC__uint64 *at,
-                                             void *user)
+                                             void *file)
 {
     (void)handle;
-    const encoder *e = user;
-    *at = (FLAC__uint64)(e->base.file->stream->position - e->origin);
+    *at = (FLAC__uint64)onda_library_tell(file);
     return FLAC__STREAM_ENCODER_TELL_STATUS_OK;
 }
 
-static void release(onda_flac *flac)
+static onda_status make_comments(onda_file *file, FLAC__StreamMetadata *block, onda_error *error)
 {
-    encoder *e = (encoder *)flac;
-    if (e->handle) {
-        e->call.stream_encoder_delete(e->handle);
+    encoder *e = file->state;
+    onda_put_comments(&e->comments, file, false);
+    onda_cursor in = {.bytes = e->comments.bytes, .left = e->comments.size};
+    size_t vendor_bytes = onda_take(&in, (size_t)onda_get(&in, 4)).left;
+    uint32_t count = (uint32_t)onda_get(&in, 4);
+    e->entries = calloc((size_t)count + 1, sizeof *e->entries);
+    if (e->comments.failed || !e->entries) {
+        return onda_fail_memory(error);
     }
-    if (e->comments) {
-        e->call.metadata_object_delete(e->comments);
+    if (e->comments.size > MOST_BLOCK_BYTES) {
+        return onda_fail_file(error, ONDA_ERROR_UNSUPPORTED, file, "%s",
+                              "FLAC cannot hold over 16 MiB of tags");
     }
-    free(e->samples);
+    for (uint32_t i = 0; i < count; i++) {
+        e->entries[i].length = (uint32_t)onda_get(&in, 4);
+        e->entries[i].entry = (FLAC__byte *)onda_take(&in, e->entries[i].length).bytes;
+    }
+    *block = (FLAC__StreamMetadata){
+        .type = FLAC__METADATA_TYPE_VORBIS_COMMENT,
+        .length = (uint32_t)(e->comments.size - vendor_bytes),
+        .data.vorbis_comment = {.num_comments = count, .comments = e->entries}};
+    return ONDA_OK;
 }
 
-/* Vorbis comments must be UTF-8, and libFLAC refuses any other. */
-static onda_status add_comment(const encoder *e, const char *key, const char *value,
-                               onda_error *error)
+/* libFLAC refuses a media type that is not plain ASCII, and icons other than one of 32 by 32. */
+static bool make_picture(onda_file *file, const onda_picture *from, FLAC__StreamMetadata *block)
 {
-    onda_builder text = {0};
-    onda_put_text(&text, *key ? key : "Comment");
-    onda_put_text(&text, "=");
-    onda_put_text(&text, value);
-    onda_put(&text, 0, 1);
-    FLAC__StreamMetadata_VorbisComment_Entry entry = {(uint32_t)text.size - 1, text.bytes};
-    if (!text.failed &&
-        !e->call.metadata_object_vorbiscomment_append_comment(e->comments, entry, true)) {
-        onda_warn_file(e->base.file, "the tag '%.80s' is not UTF-8, and is left out", key);
+    const char *type = from->media_type;
+    for (const char *letter = from->media_type; *letter; letter++) {
+        type = *letter < ' ' || *letter > '~' ? "image/" : type;
     }
-    free(text.bytes);
-    return text.failed ? onda_fail_memory(error) : ONDA_OK;
+    size_t size = PICTURE_FIELD_BYTES + strlen(type) + strlen(from->description) + from->byte_count;
+    if (size > MOST_BLOCK_BYTES) {
+        onda_warn_file(file, "%s", "FLAC cannot hold a picture of over 16 MiB, so one is left out");
+        return false;
+    }
+    *block = (FLAC__StreamMetadata){
+        .type = FLAC__METADATA_TYPE_PICTURE,
+        .length = (uint32_t)size,
+        .data.picture = {
+            .type =
+                (FLAC__StreamMetadata_Picture_Type)(from->kind > FILE_ICON + 1 ? from->kind : 0),
+            .mime_type = (char *)type,
+            .description = (FLAC__byte *)from->description,
+            .data_length = (uint32_t)from->byte_count,
+            .data = (FLAC__byte *)from->bytes}};
+    return true;
 }
 
-static onda_status add_comments(const encoder *e, onda_error *error)
+static onda_status set_metadata(onda_file *file, onda_error *error)
 {
-    const onda_file_info *info = &e->base.file->info;
-    for (size_t i = 0; i < onda_tags_count(info->tags); i++) {
-        ONDA_TRY(
-            add_comment(e, onda_tags_key(info->tags, i), onda_tags_value(info->tags, i), error));
+    encoder *e = file->state;
+    const onda_metadata *metadata = file->info.metadata;
+    e->blocks = calloc(metadata->picture_count + 1, sizeof *e->blocks);
+    e->block_list = calloc(metadata->picture_count + 1, sizeof *e->block_list);
+    if (!e->blocks || !e->block_list) {
+        return onda_fail_memory(error);
     }
-    onda_layout layout = info->signal.layout;
-    if (layout == 0 || layout == onda_layout_default(info->signal.channels)) {
-        return ONDA_OK;
+    ONDA_TRY(make_comments(file, &e->blocks[0], error));
+    uint32_t count = 1;
+    for (size_t i = 0; i < metadata->picture_count; i++) {
+        count += make_picture(file, &metadata->pictures[i], &e->blocks[count]);
     }
-    char mask[24];
-    onda_text text = onda_text_in(mask, sizeof mask);
-    onda_text_add(&text, "0x%04llX", (unsigned long long)layout);
-    return add_comment(e, ONDA_FLAC_MASK_KEY, mask, error);
+    for (size_t i = 0; i < count; i++) {
+        e->block_list[i] = &e->blocks[i];
+    }
+    return e->call.stream_encoder_set_metadata(e->handle, e->block_list, count)
+               ? ONDA_OK
+               : onda_fail_memory(error);
 }
 
-static onda_status configure(encoder *e, onda_error *error)
+static onda_status configure(onda_file *file, onda_error *error)
 {
-    onda_file *file = e->base.file;
+    encoder *e = file->state;
     const onda_signal *signal = &file->info.signal;
     double level = file->compression ? *file->compression : 8;
     if (!(level >= 0 && level <= 8 && level == floor(level))) {
@@ -134,62 +166,88 @@ static onda_status configure(encoder *e, onda_error *error)
     e->call.stream_encoder_set_compression_level(e->handle, (uint32_t)level);
     /* The levels keep to the subset anyway; this only lets any rate through. */
     e->call.stream_encoder_set_streamable_subset(e->handle, false);
-    e->call.stream_encoder_set_total_samples_estimate(
-        e->handle, signal->frames > 0 ? (FLAC__uint64)signal->frames : 0);
-    ONDA_TRY(add_comments(e, error));
-    return e->call.stream_encoder_set_metadata(e->handle, &e->comments, 1)
-               ? ONDA_OK
-               : onda_fail_memory(error);
+    return set_metadata(file, error);
 }
 
-static onda_status check(const encoder *e, bool succeeded, onda_error *error)
+/* In Ogg the header is not rewritten, and the last page gives the length. */
+static onda_status start(onda_file *file, bool in_ogg, onda_error *error)
 {
-    ONDA_TRY(onda_fail_as(error, &e->base.failure));
-    return succeeded ? ONDA_OK
-                     : onda_fail_file(error, ONDA_ERROR_UNSUPPORTED, e->base.file, "%s",
-                                      "libFLAC cannot encode this audio");
-}
-
-onda_status onda_flac_start_writing(onda_file *file, onda_error *error)
-{
-    static const char *const symbols[] = {EACH_FUNCTION(ONDA_FLAC_SYMBOL) NULL};
-    ONDA_TRY(onda_flac_begin(file, sizeof(encoder), offsetof(encoder, call), symbols, error));
-    encoder *e = onda_flac_of(file);
-    int channels = file->info.signal.channels;
-    e->base.release = release;
-    e->origin = file->stream->position;
+    encoder *e = file->state;
+    const onda_signal *signal = &file->info.signal;
+    ONDA_TRY(onda_flac_load(file, ONDA_LIST(EACH_FUNCTION(ONDA_FLAC_SYMBOL)), &e->call, error));
+    file->data_start = file->stream->position;
+    file->data_bytes = ONDA_UNKNOWN_LENGTH;
     e->handle = e->call.stream_encoder_new();
-    e->comments = e->call.metadata_object_new(FLAC__METADATA_TYPE_VORBIS_COMMENT);
-    e->samples = onda_planes_alloc(channels, onda_block_frames(channels), sizeof(FLAC__int32));
-    if (!e->handle || !e->comments || !e->samples) {
+    e->samples = onda_planes_alloc(signal->channels, onda_block_frames(signal->channels),
+                                   sizeof(FLAC__int32));
+    if (!e->handle || !e->samples) {
         return onda_fail_memory(error);
     }
-    ONDA_TRY(configure(e, error));
+    ONDA_TRY(configure(file, error));
     bool seeks = file->stream->seekable;
-    FLAC__StreamEncoderInitStatus status = e->call.stream_encoder_init_stream(
-        e->handle, on_write, seeks ? on_seek : NULL, seeks ? on_tell : NULL, NULL, e);
-    return check(e, status == FLAC__STREAM_ENCODER_INIT_STATUS_OK, error);
+    FLAC__StreamEncoderInitStatus status = FLAC__STREAM_ENCODER_INIT_STATUS_OK;
+    if (in_ogg) {
+        e->call.stream_encoder_set_ogg_serial_number(e->handle, onda_ogg_serial(file));
+        status = e->call.stream_encoder_init_ogg_stream(e->handle, NULL, on_write, NULL, NULL, NULL,
+                                                        file);
+    } else {
+        e->call.stream_encoder_set_total_samples_estimate(
+            e->handle, signal->frames > 0 ? (FLAC__uint64)signal->frames : 0);
+        status = e->call.stream_encoder_init_stream(e->handle, on_write, seeks ? on_seek : NULL,
+                                                    seeks ? on_tell : NULL, NULL, file);
+    }
+    return onda_library_check(file, status == FLAC__STREAM_ENCODER_INIT_STATUS_OK, "libFLAC",
+                              error);
 }
 
-onda_status onda_flac_write(onda_file *file, const double *const *planes, size_t frames,
-                            onda_error *error)
+static onda_status start_bare(onda_file *file, onda_error *error)
 {
-    encoder *e = onda_flac_of(file);
+    return start(file, false, error);
+}
+
+static onda_status start_in_ogg(onda_file *file, onda_error *error)
+{
+    return start(file, true, error);
+}
+
+static onda_status write_frames(onda_file *file, const double *const *planes, size_t frames,
+                                onda_error *error)
+{
+    encoder *e = file->state;
     for (size_t done = 0, count = 0; done < frames; done += count) {
         count = onda_min(frames - done, onda_block_frames(file->info.signal.channels));
         file->clipped += onda_pack(&file->packer, onda_flac_samples(file), e->samples, 0,
                                    (const void *const *)planes, done, count);
-        ONDA_TRY(check(e,
-                       e->call.stream_encoder_process(
-                           e->handle, (const FLAC__int32 *const *)e->samples, (uint32_t)count),
-                       error));
+        bool taken = e->call.stream_encoder_process(
+            e->handle, (const FLAC__int32 *const *)e->samples, (uint32_t)count);
+        ONDA_TRY(onda_library_check(file, taken, "libFLAC", error));
     }
     return ONDA_OK;
 }
 
-onda_status onda_flac_finish_writing(onda_file *file, onda_error *error)
+static onda_status finish_writing(onda_file *file, onda_error *error)
 {
-    encoder *e = onda_flac_of(file);
-    ONDA_TRY(check(e, e->call.stream_encoder_finish(e->handle), error));
+    encoder *e = file->state;
+    ONDA_TRY(onda_library_check(file, e->call.stream_encoder_finish(e->handle), "libFLAC", error));
     return file->stream->seekable ? onda_stream_seek(file->stream, e->end, error) : ONDA_OK;
 }
+
+static void stop(onda_file *file)
+{
+    encoder *e = file->state;
+    if (e->handle) {
+        e->call.stream_encoder_delete(e->handle);
+    }
+    free(e->samples);
+    free(e->comments.bytes);
+    free(e->entries);
+    free(e->blocks);
+    free(e->block_list);
+}
+
+#define ROUTINES                                                                                   \
+    .state_size = sizeof(encoder), .write = write_frames, .finish_writing = finish_writing,        \
+    .stop = stop
+
+const onda_format onda_flac_encoder = {.start_writing = start_bare, ROUTINES};
+const onda_format onda_ogg_flac_encoder = {.start_writing = start_in_ogg, ROUTINES};

@@ -1,63 +1,30 @@
 #include "format/flac/flac.h"
 
-#include <stdlib.h>
-
+/* The first block of metadata is of a known kind. */
 static bool probe(const onda_cursor *start)
 {
-    return onda_has_magic(start, 0, "fLaC", 4);
+    return onda_has_magic(start, 0, "fLaC", 4) &&
+           (start->left < 5 || (start->bytes[4] & 0x78) == 0);
 }
 
-onda_status onda_flac_begin(onda_file *file, size_t size, size_t offset, const char *const *symbols,
-                            onda_error *error)
+onda_status onda_flac_load(const onda_file *file, const char *const *symbols, void *functions,
+                           onda_error *error)
 {
-    static const char *const files[] = {"libFLAC.so.12", "libFLAC.so.14", "libFLAC.so.8", NULL};
-    onda_flac *flac = calloc(1, size);
-    if (!flac) {
-        return onda_fail_memory(error);
-    }
-    *(onda_flac **)file->state = flac;
-    flac->file = file;
-    return onda_module_load(&(onda_module){"libflac12", files, symbols}, (char *)flac + offset,
-                            file->info.name, error);
+    onda_module module = {"libflac12",
+                          ONDA_LIST("libFLAC.so.12", "libFLAC.so.14", "libFLAC.so.8", ), symbols};
+    return onda_module_load(&module, functions, file->info.name, error);
 }
 
-static void stop(onda_file *file)
-{
-    onda_flac *flac = onda_flac_of(file);
-    if (flac && flac->release) {
-        flac->release(flac);
-    }
-    free(flac);
-}
-
-#ifndef ONDA_HAS_FLAC
-static onda_status refuse(onda_file *file, onda_error *error)
-{
-    return onda_fail_file(error, ONDA_ERROR_UNSUPPORTED, file, "%s",
-                          "FLAC needs a build made with the package libflac-dev");
-}
-#endif
-
-static const char *const names[] = {"flac", NULL};
-static const onda_encoding encodings[] = {
+const onda_encoding onda_flac_encodings[] = {
     ONDA_ENCODING(FLAC, 8), ONDA_ENCODING(FLAC, 16), ONDA_ENCODING(FLAC, 24), {0}};
 
 const onda_format onda_flac_format = {
-    .names = names,
-    .encodings = encodings,
+    .names = ONDA_LIST("flac", ),
+    .description = "Free Lossless Audio Codec",
     .compresses = true,
-    .state_size = sizeof(onda_flac *),
     .probe = probe,
-    .stop = stop,
-#ifdef ONDA_HAS_FLAC
-    .start_reading = onda_flac_start_reading,
-    .read = onda_flac_read,
-    .seek = onda_flac_seek,
-    .start_writing = onda_flac_start_writing,
-    .write = onda_flac_write,
-    .finish_writing = onda_flac_finish_writing,
-#else
-    .start_reading = refuse,
-    .start_writing = refuse,
-#endif
+    .may_follow_junk = true,
+    .decoder = ONDA_IF_BUILT(FLAC, onda_flac_decoder),
+    .encoder = ONDA_IF_BUILT(FLAC, onda_flac_encoder),
+    ONDA_FLAC_FACTS,
 };

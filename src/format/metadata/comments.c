@@ -178,6 +178,19 @@ void onda_read_comments(onda_file *file, onda_cursor block)
     }
 }
 
+void onda_read_comment_list(onda_file *file, char *const *entries, const int *sizes, int count)
+{
+    onda_builder block = {0};
+    onda_put(&block, 0, 4);
+    onda_put(&block, (uint64_t)count, 4);
+    for (int i = 0; i < count; i++) {
+        put_counted(&block, entries[i], entries[i] ? (size_t)sizes[i] : 0);
+    }
+    file->store.failed |= block.failed;
+    onda_read_comments(file, (onda_cursor){.bytes = block.bytes, .left = block.size});
+    free(block.bytes);
+}
+
 typedef struct list {
     onda_builder *out;
     size_t count;

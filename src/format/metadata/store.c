@@ -282,7 +282,7 @@ onda_status onda_store_settle(onda_file *file, onda_error *error)
     return settle_tags(file, error);
 }
 
-static const char *copy_text(onda_file *file, const char *text)
+const char *onda_copy_text(onda_file *file, const char *text)
 {
     onda_cursor in = {.bytes = (const uint8_t *)text, .left = text ? strlen(text) : 0};
     return onda_take_text(file, &in, ONDA_EIGHT_BIT);
@@ -295,7 +295,7 @@ static void copy_broadcast(onda_file *file, const onda_broadcast *given)
     const char **texts[] = {&copy->description, &copy->originator, &copy->originator_reference,
                             &copy->date,        &copy->time,       &copy->coding_history};
     for (size_t i = 0; i < ONDA_COUNT(texts); i++) {
-        *texts[i] = copy_text(file, *texts[i]);
+        *texts[i] = onda_copy_text(file, *texts[i]);
     }
 }
 
@@ -305,10 +305,10 @@ static bool copy_positions(onda_file *file, const onda_metadata *given)
     bool sound = true;
     for (size_t i = 0; i < given->cue_count; i++) {
         const onda_cue *cue = &given->cues[i];
-        onda_cue *copy = has_room(&file->store, 1, 0) ? add_cue(&file->store, i) : NULL;
+        onda_cue *copy = has_room(&file->store, 1, 0) ? add_cue(&file->store, 0) : NULL;
         sound &= is_span(cue->frame, cue->frames);
         if (copy) {
-            *copy = (onda_cue){cue->frame, cue->frames, copy_text(file, cue->label)};
+            *copy = (onda_cue){cue->frame, cue->frames, onda_copy_text(file, cue->label)};
         }
     }
     for (size_t i = 0; i < given->loop_count; i++) {
@@ -320,8 +320,8 @@ static bool copy_positions(onda_file *file, const onda_metadata *given)
     return sound;
 }
 
-onda_status onda_store_copy(onda_file *file, const onda_tags *tags, const onda_metadata *metadata,
-                            onda_error *error)
+onda_status onda_store_add(onda_file *file, const onda_tags *tags, const onda_metadata *metadata,
+                           onda_error *error)
 {
     for (size_t i = 0; i < onda_tags_count(tags); i++) {
         onda_store_tag(file, onda_tags_key(tags, i), onda_tags_value(tags, i), false);
@@ -330,8 +330,8 @@ onda_status onda_store_copy(onda_file *file, const onda_tags *tags, const onda_m
     ONDA_TRY(onda_copy_options(&given, sizeof given, metadata, error));
     for (size_t i = 0; i < given.picture_count; i++) {
         onda_picture picture = given.pictures[i];
-        picture.media_type = copy_text(file, picture.media_type);
-        picture.description = copy_text(file, picture.description);
+        picture.media_type = onda_copy_text(file, picture.media_type);
+        picture.description = onda_copy_text(file, picture.description);
         onda_store_picture(file, picture);
     }
     if (!copy_positions(file, &given)) {
@@ -344,7 +344,7 @@ onda_status onda_store_copy(onda_file *file, const onda_tags *tags, const onda_m
     if (given.broadcast) {
         copy_broadcast(file, given.broadcast);
     }
-    return onda_store_settle(file, error);
+    return ONDA_OK;
 }
 
 void onda_store_release(onda_store *store)

@@ -46,6 +46,9 @@ const char *onda_take_text(onda_file *file, onda_cursor *in, onda_charset charse
 /* Takes a field of `size` bytes that holds eight-bit text. */
 const char *onda_take_field(onda_file *file, onda_cursor *in, size_t size);
 
+/* NULL counts as empty. */
+const char *onda_copy_text(onda_file *file, const char *text);
+
 /* Takes the next `size` bytes of the stream, or those that there are; none if it is over the limit.
  * They may be changed, and last until the next call. The cursor keeps its byte order. */
 onda_status onda_load_block(onda_file *file, int64_t size, onda_cursor *block, onda_error *error);
@@ -64,11 +67,11 @@ onda_cue *onda_store_cue(onda_file *file, uint64_t id);
 onda_instrument *onda_store_instrument(onda_file *file);
 onda_broadcast *onda_store_broadcast(onda_file *file);
 
-/* Ends the reading of metadata, and shows it in the info. */
+/* Ends the gathering of metadata, and shows it in the info. */
 onda_status onda_store_settle(onda_file *file, onda_error *error);
-/* Checks and copies what a writer is given. Either may be NULL. */
-onda_status onda_store_copy(onda_file *file, const onda_tags *tags, const onda_metadata *metadata,
-                            onda_error *error);
+/* Checks and copies what a writer is given, or another file has. Either may be NULL. */
+onda_status onda_store_add(onda_file *file, const onda_tags *tags, const onda_metadata *metadata,
+                           onda_error *error);
 void onda_store_release(onda_store *store);
 
 #endif

@@ -1,0 +1,221 @@
+/* Reading MPEG audio through mpg123, which trims an encoder's delay and padding if a tag gives
+ * them. */
+#include "format/mpeg/mpeg.h"
+
+#include <mpg123.h>
+
+#define EACH_FUNCTION(f)                                                                           \
+    f(mpg123_init) f(mpg123_new) f(mpg123_delete) f(mpg123_param) f(mpg123_format_none)            \
+        f(mpg123_format) f(mpg123_replace_reader_handle) f(mpg123_open_handle) f(mpg123_getformat) \
+            f(mpg123_scan) f(mpg123_length) f(mpg123_getstate) f(mpg123_decode_frame)              \
+                f(mpg123_seek) f(mpg123_framepos) f(mpg123_info) f(mpg123_errcode)
+
+enum {
+    DECODER_DELAY = 529,
+    /* A frame may keep its bits up to 511 bytes back, which at the lowest rates is this many. */
+    RESERVOIR_FRAMES = 24,
+    SEARCH_BYTES = 32 * 1024,
+};
+
+typedef struct decoder {
+    struct {
+        EACH_FUNCTION(ONDA_MEMBER)
+    } call;
+    mpg123_handle *handle;
+    unsigned char *held; /* mpg123's. */
+    size_t held_at;
+    size_t held_end;
+    int64_t next_offset; /* Where the next frame should be; 0 if that is not known. */
+    int64_t promised;    /* The frames that the tag gives; else 0. */
+    bool ended;
+} decoder;
+
+static ssize_t on_read(void *file, void *bytes, size_t count)
+{
+    return (ssize_t)onda_library_read(file, bytes, count);
+}
+
+static off_t on_seek(void *file, off_t offset, int whence)
+{
+    return (off_t)onda_library_seek(file, offset, whence);
+}
+
+/* Leaves `at` on the first frame. In a WAV file, nothing has yet looked for it. */
+static onda_status find_first_frame(onda_file *file, onda_cursor *at, onda_mpeg_header *header,
+                                    onda_error *error)
+{
+    ONDA_TRY(onda_stream_peek(file->stream, ONDA_PROBE_BYTES, at, error));
+    if (!onda_mpeg_probe(at)) {
+        ONDA_TRY(onda_stream_peek(file->stream, SEARCH_BYTES, at, error));
+    }
+    onda_cursor run = *at;
+    while (run.left > 0 && !onda_mpeg_probe(&run)) {
+        onda_take(&run, 1);
+    }
+    size_t junk = run.left > 0 ? at->left - run.left : 0;
+    onda_take(at, junk);
+    onda_stream_take(file->stream, junk);
+    file->data_start += (int64_t)junk;
+    file->data_bytes -= (int64_t)onda_min_left(junk, file->data_bytes);
+    return onda_library_check(file, onda_mpeg_parse_header(*at, header), "mpg123", error);
+}
+
+/* The first frame sets the rate and channels, and mpg123 converts any later ones to them. */
+static onda_status create_handle(onda_file *file, const onda_mpeg_header *first, onda_error *error)
+{
+    decoder *d = file->state;
+    d->call.mpg123_init();
+    d->handle = d->call.mpg123_new(NULL, NULL);
+    if (!d->handle) {
+        return onda_fail_memory(error);
+    }
+    long flags =
+        MPG123_QUIET | MPG123_SKIP_ID3V2 | (file->stream->seekable ? 0 : MPG123_SEEKBUFFER);
+    d->call.mpg123_param(d->handle, MPG123_ADD_FLAGS, flags, 0);
+    d->call.mpg123_param(d->handle, MPG123_RESYNC_LIMIT, -1, 0);
+    d->call.mpg123_param(d->handle, MPG123_PREFRAMES, RESERVOIR_FRAMES, 0);
+    d->call.mpg123_format_none(d->handle);
+    d->call.mpg123_format(d->handle, first->rate,
+                          first->channels == 1 ? MPG123_MONO : MPG123_STEREO, MPG123_ENC_FLOAT_32);
+    d->call.mpg123_replace_reader_handle(d->handle, on_read, on_seek, NULL);
+    return ONDA_OK;
+}
+
+static onda_status open_handle(onda_file *file, bool gapless, onda_error *error)
+{
+    decoder *d = file->state;
+    onda_library_seek(file, 0, SEEK_SET);
+    d->call.mpg123_param(d->handle, gapless ? MPG123_ADD_FLAGS : MPG123_REMOVE_FLAGS,
+                         MPG123_GAPLESS, 0);
+    bool opened = d->call.mpg123_open_handle(d->handle, file) == MPG123_OK &&
+                  d->call.mpg123_getformat(d->handle, NULL, NULL, NULL) == MPG123_OK;
+    return onda_library_check(file, opened, "mpg123", error);
+}
+
+/* `found` and `tagged` are the frames before any trimming: those that are there, and those that the
+ * tag counts. A file may be cut off, or have others joined to it. */
+static int64_t trimmed_length(const decoder *d, int64_t found, int64_t tagged)
+{
+    if (found < 0 || tagged == 0) {
+        return found < 0 && tagged > 0 ? d->promised : found;
+    }
+    if (found >= tagged) {
+        return d->promised + found - tagged;
+    }
+    long delay = 0;
+    d->call.mpg123_getstate(d->handle, MPG123_ENC_DELAY, &delay, NULL);
+    int64_t left = found - DECODER_DELAY - (delay > 0 ? delay : 0);
+    return left < 0 ? 0 : (left < d->promised ? left : d->promised);
+}
+
+static onda_status start_reading(onda_file *file, onda_error *error)
+{
+    decoder *d = file->state;
+    onda_module module = {"libmpg123-0", ONDA_LIST("libmpg123.so.0", ),
+                          ONDA_LIST(EACH_FUNCTION(ONDA_SYMBOL))};
+    ONDA_TRY(onda_module_load(&module, &d->call, file->info.name, error));
+    ONDA_TRY(onda_library_find_end(file, error));
+    onda_cursor at = {0};
+    onda_mpeg_header first = {0};
+    ONDA_TRY(find_first_frame(file, &at, &first, error));
+    int64_t mpeg_frames = 0;
+    int64_t bytes = 0;
+    onda_mpeg_read_tag(at, &mpeg_frames, &bytes);
+    ONDA_TRY(create_handle(file, &first, error));
+    int64_t found = ONDA_UNKNOWN_LENGTH;
+    if (file->stream->seekable && (mpeg_frames == 0 || bytes != file->data_bytes)) {
+        /* Counting with the trimming on would turn it off wherever the tag is wrong. */
+        ONDA_TRY(open_handle(file, false, error));
+        found = d->call.mpg123_scan(d->handle) == MPG123_OK ? d->call.mpg123_length(d->handle) : -1;
+    }
+    ONDA_TRY(open_handle(file, true, error));
+    d->promised = mpeg_frames > 0 ? d->call.mpg123_length(d->handle) : 0;
+    d->promised = d->promised > 0 ? d->promised : 0;
+    file->info.encoding = (onda_encoding)ONDA_ENCODING(MPEG, 0);
+    file->info.signal =
+        (onda_signal){first.rate, first.channels, 0, onda_layout_default(first.channels),
+                      trimmed_length(d, found < 0 ? -1 : found, mpeg_frames * first.frames)};
+    return onda_library_begin(file, error);
+}
+
+static void check_continuity(onda_file *file, int64_t position)
+{
+    decoder *d = file->state;
+    struct mpg123_frameinfo frame;
+    int64_t offset = d->call.mpg123_framepos(d->handle);
+    if (d->next_offset > 0 && offset > d->next_offset) {
+        onda_library_warn(file, "has bytes that are not audio", position);
+    }
+    bool known = d->call.mpg123_info(d->handle, &frame) == MPG123_OK;
+    d->next_offset = known && d->held_end > 0 ? offset + frame.framesize : 0;
+}
+
+static onda_status decode(onda_file *file, int64_t position, onda_error *error)
+{
+    decoder *d = file->state;
+    d->held_at = d->held_end = 0;
+    while (d->held_end == 0 && !d->ended) {
+        size_t bytes = 0;
+        int result = d->call.mpg123_decode_frame(d->handle, NULL, &d->held, &bytes);
+        ONDA_TRY(onda_fail_as(error, &file->failure));
+        if (result == MPG123_ERR && d->call.mpg123_errcode(d->handle) == MPG123_OUT_OF_MEM) {
+            return onda_fail_memory(error);
+        }
+        d->held_end =
+            result == MPG123_OK ? bytes / sizeof(float) / (size_t)file->packer.channels : 0;
+        d->ended = result != MPG123_OK && result != MPG123_NEW_FORMAT;
+        if (!d->ended) {
+            check_continuity(file, position);
+        } else if (position < d->promised || result != MPG123_DONE) {
+            onda_library_warn(file, "is cut off", position);
+        }
+    }
+    return ONDA_OK;
+}
+
+static onda_status read_frames(onda_file *file, double *const *planes, size_t frames, size_t *got,
+                               onda_error *error)
+{
+    decoder *d = file->state;
+    while (*got < frames && !d->ended) {
+        if (d->held_at == d->held_end) {
+            ONDA_TRY(decode(file, file->position + (int64_t)*got, error));
+        }
+        size_t count = onda_min(frames - *got, d->held_end - d->held_at);
+        onda_unpack(&file->packer, (void *const *)planes, *got, ONDA_F32, d->held, d->held_at,
+                    count);
+        d->held_at += count;
+        *got += count;
+    }
+    return ONDA_OK;
+}
+
+static onda_status seek(onda_file *file, int64_t frame, onda_error *error)
+{
+    decoder *d = file->state;
+    int64_t length = file->info.signal.frames;
+    frame = frame < length ? frame : (length > 0 ? length - 1 : 0);
+    int64_t landed = d->call.mpg123_seek(d->handle, (off_t)frame, SEEK_SET);
+    ONDA_TRY(onda_fail_as(error, &file->failure));
+    d->held_at = d->held_end = 0;
+    d->next_offset = 0;
+    d->ended = false;
+    file->position = landed == frame ? frame : 0;
+    return landed == frame ? ONDA_OK : open_handle(file, true, error);
+}
+
+static void stop(onda_file *file)
+{
+    decoder *d = file->state;
+    if (d->handle) {
+        d->call.mpg123_delete(d->handle);
+    }
+}
+
+const onda_format onda_mpeg_decoder = {
+    .state_size = sizeof(decoder),
+    .start_reading = start_reading,
+    .read = read_frames,
+    .seek = seek,
+    .stop = stop,
+};

@@ -1,0 +1,343 @@
+/* Reads the links of an Ogg file one after another. Each is a file of its own on the same stream,
+ * and one whose rate or channels differ from the first's is converted to them. */
+#include "base/planes.h"
+#include "format/ogg/ogg.h"
+
+#include <onda/converter.h>
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum {
+    MOST_LINKS = 1 << 16,
+    FIRST_PAGES_BYTES = 1024
+};
+
+typedef struct ogg_link {
+    int64_t start;
+    int64_t bytes;
+    int64_t granule; /* The last of its audio stream. */
+    int64_t frames;  /* After conversion; known only where the stream can seek. */
+    uint32_t serial;
+    bool has_body; /* A page that begins a stream then begins the next link. */
+    bool is_whole;
+    bool is_over;
+} ogg_link;
+
+typedef struct chain {
+    onda_file inner; /* First, so that its callback can find the rest. */
+    onda_format format;
+    ogg_link current;
+    onda_builder links; /* An array of them all, where the stream can seek. */
+    size_t index;
+    double rate; /* The first link's own. */
+    bool ended;
+    onda_converter *converter;
+    double **block; /* What the converter takes. */
+    size_t block_at;
+    size_t block_end;
+    bool draining;
+} chain;
+
+/* Extends the link, which ends where the stream is, by a page or by what lies before the next. */
+static onda_status extend(onda_stream *stream, ogg_link *to, onda_error *error)
+{
+    onda_cursor next = {0};
+    onda_ogg_page page;
+    ONDA_TRY(onda_stream_peek(stream, ONDA_OGG_MOST_HEADER_BYTES, &next, error));
+    if (!onda_ogg_parse_page(next, &page)) {
+        const uint8_t *mark = next.left > 1 ? memchr(next.bytes + 1, 'O', next.left - 1) : NULL;
+        to->bytes += mark ? mark - next.bytes : (int64_t)next.left;
+        to->is_over = next.left == 0;
+        return ONDA_OK;
+    }
+    to->is_over = page.is_first && to->has_body;
+    if (!to->is_over) {
+        to->has_body |= !page.is_first;
+        to->bytes += (int64_t)page.bytes;
+        to->granule = page.serial == to->serial && page.granule >= 0 ? page.granule : to->granule;
+        to->is_whole |= page.serial == to->serial && page.is_last;
+    }
+    return ONDA_OK;
+}
+
+static onda_status find_more(onda_file *inner, onda_error *error)
+{
+    ogg_link *current = &((chain *)inner)->current;
+    ONDA_TRY(current->is_over ? ONDA_OK : extend(inner->stream, current, error));
+    inner->data_bytes = current->bytes;
+    return ONDA_OK;
+}
+
+static onda_status pass_link(onda_file *file, ogg_link *to, onda_error *error)
+{
+    int64_t size = file->info.bytes;
+    while (!to->is_over) {
+        if (size >= 0 && to->start + to->bytes > size) {
+            to->bytes = size - to->start;
+            to->is_whole = false;
+        }
+        ONDA_TRY(onda_stream_seek(file->stream, to->start + to->bytes, error));
+        ONDA_TRY(extend(file->stream, to, error));
+    }
+    return onda_stream_seek(file->stream, to->start + to->bytes, error);
+}
+
+/* Begins a link where the stream is. *codec is NULL for one that is not audio, and at the end. */
+static onda_status begin_link(onda_file *file, ogg_link *to, const onda_format **codec,
+                              onda_error *error)
+{
+    onda_cursor next = {0};
+    ONDA_TRY(onda_stream_peek(file->stream, FIRST_PAGES_BYTES, &next, error));
+    *to = (ogg_link){.start = file->stream->position, .is_over = next.left == 0};
+    *codec = onda_ogg_codec(next, &to->serial);
+    return ONDA_OK;
+}
+
+static void close_link(chain *c)
+{
+    onda_file_release(&c->inner);
+    onda_converter_free(c->converter);
+    free(c->block);
+    c->inner = (onda_file){0};
+    c->converter = NULL;
+    c->block = NULL;
+    c->block_at = c->block_end = 0;
+    c->draining = false;
+}
+
+static onda_status start_link(onda_file *file, const onda_format *codec, onda_error *error)
+{
+    chain *c = file->state;
+    onda_file *inner = &c->inner;
+    close_link(c);
+    ONDA_TRY(onda_stream_seek(file->stream, c->current.start, error));
+    ONDA_TRY(onda_file_init(inner, file->info.name, file->stream, (onda_log){0}, error));
+    c->format = onda_ogg_link_format(codec);
+    inner->given.stop = file->given.stop;
+    inner->find_more = find_more;
+    inner->info.type = codec->names[0];
+    bool is_measured = c->current.is_over && c->current.granule <= ONDA_MAX_FRAMES;
+    inner->info.signal.frames = is_measured ? c->current.granule : ONDA_UNKNOWN_LENGTH;
+    ONDA_TRY(onda_file_hand_over(inner, &c->format, c->current.bytes, error));
+    return onda_store_settle(inner, error);
+}
+
+static onda_status make_converter(onda_file *file, onda_error *error)
+{
+    chain *c = file->state;
+    const onda_signal *in = &c->inner.info.signal;
+    const onda_signal *out = &file->info.signal;
+    if (in->rate == c->rate && in->channels == out->channels) {
+        return ONDA_OK;
+    }
+    const onda_sample_format format = ONDA_F64 | ONDA_PLANAR;
+    onda_converter_options options = {
+        .size = sizeof options,
+        .in = {format, in->channels, onda_layout_default(in->channels), in->rate},
+        .out = {format, out->channels, onda_layout_default(out->channels), c->rate}};
+    c->block = onda_planes_alloc_double(in->channels, onda_block_frames(in->channels));
+    return c->block ? onda_converter_create(&c->converter, &options, error)
+                    : onda_fail_memory(error);
+}
+
+/* Opens the next link that can be read, from where the stream is, or sets `ended`. */
+static onda_status open_next(onda_file *file, onda_error *error)
+{
+    chain *c = file->state;
+    for (;;) {
+        const onda_format *codec = NULL;
+        ONDA_TRY(begin_link(file, &c->current, &codec, error));
+        c->ended = c->current.is_over;
+        if (c->ended) {
+            return ONDA_OK;
+        }
+        ONDA_TRY(file->stream->seekable ? pass_link(file, &c->current, error) : ONDA_OK);
+        onda_error fault;
+        onda_status status = codec ? start_link(file, codec, &fault) : ONDA_ERROR_DATA;
+        if (status != ONDA_ERROR_DATA || (codec && c->rate == 0)) {
+            return status == ONDA_OK ? ONDA_OK : onda_fail_as(error, &fault);
+        }
+        if (!file->warned) {
+            onda_warn_file(file, "the link at byte %lld cannot be read, and is left out",
+                           (long long)c->current.start);
+        }
+        file->warned = true;
+        ONDA_TRY(pass_link(file, &c->current, error));
+    }
+}
+
+static onda_status open_known(onda_file *file, size_t index, onda_error *error)
+{
+    chain *c = file->state;
+    const ogg_link *known = (const ogg_link *)c->links.bytes + index;
+    const onda_format *codec = NULL;
+    c->index = index;
+    c->ended = true;
+    if (index >= c->links.size / sizeof *known) {
+        return ONDA_OK;
+    }
+    ONDA_TRY(onda_stream_seek(file->stream, known->start, error));
+    ONDA_TRY(begin_link(file, &c->current, &codec, error));
+    if (!codec) {
+        return onda_fail_file(error, ONDA_ERROR_DATA, file, "%s", "it changed while it was read");
+    }
+    c->current = *known;
+    ONDA_TRY(start_link(file, codec, error));
+    ONDA_TRY(make_converter(file, error));
+    c->ended = false;
+    return ONDA_OK;
+}
+
+/* Lists the links, from the open one on, and adds up their lengths. */
+static onda_status survey(onda_file *file, onda_error *error)
+{
+    chain *c = file->state;
+    int64_t *total = &file->info.signal.frames;
+    size_t count = 0;
+    for (*total = 0; !c->ended && count < MOST_LINKS; count++) {
+        const onda_signal *own = &c->inner.info.signal;
+        double frames = round((double)own->frames * c->rate / own->rate);
+        c->current.frames =
+            own->frames >= 0 && frames <= (double)ONDA_MAX_FRAMES ? (int64_t)frames : -1;
+        *total = onda_add_lengths(*total, c->current.frames);
+        onda_put_bytes(&c->links, &c->current, sizeof c->current);
+        if (c->links.failed) {
+            return onda_fail_memory(error);
+        }
+        if (count == 0 && c->current.start + c->current.bytes == file->info.bytes) {
+            return ONDA_OK;
+        }
+        ONDA_TRY(pass_link(file, &c->current, error));
+        ONDA_TRY(open_next(file, error));
+    }
+    if (!c->ended) {
+        onda_warn_file(file, "only its first %d links are read", MOST_LINKS);
+    }
+    return open_known(file, 0, error);
+}
+
+/* The first link's facts are the file's. */
+static onda_status start_reading(onda_file *file, onda_error *error)
+{
+    chain *c = file->state;
+    ONDA_TRY(open_next(file, error));
+    if (c->ended) {
+        return onda_fail_file(error, ONDA_ERROR_DATA, file, "%s", "it has no audio stream");
+    }
+    ONDA_TRY(onda_store_add(file, c->inner.info.tags, c->inner.info.metadata, error));
+    file->store.full |= c->inner.store.full;
+    file->info.signal = c->inner.info.signal;
+    file->info.encoding = c->inner.info.encoding;
+    c->rate = file->info.signal.rate;
+    file->info.signal.frames = ONDA_UNKNOWN_LENGTH;
+    ONDA_TRY(file->stream->seekable ? survey(file, error) : ONDA_OK);
+    return onda_library_begin(file, error);
+}
+
+static onda_status read_link(chain *c, double *const *planes, size_t frames, size_t *got,
+                             onda_error *error)
+{
+    onda_file *inner = &c->inner;
+    size_t before = *got;
+    onda_status status = inner->routines->read(inner, planes, frames, got, error);
+    inner->position += (int64_t)(*got - before);
+    return status;
+}
+
+static onda_status read_converted(onda_file *file, double *const *planes, size_t frames,
+                                  size_t *got, onda_error *error)
+{
+    chain *c = file->state;
+    int channels = c->inner.info.signal.channels;
+    for (size_t made = 1; *got < frames && (made > 0 || !c->draining); *got += made) {
+        if (c->block_at == c->block_end && !c->draining) {
+            c->block_at = c->block_end = 0;
+            ONDA_TRY(read_link(c, c->block, onda_block_frames(channels), &c->block_end, error));
+            c->draining = c->block_end == 0;
+        }
+        const double *in[ONDA_OGG_MAX_CHANNELS];
+        double *out[ONDA_OGG_MAX_CHANNELS];
+        for (int i = 0; i < channels; i++) {
+            in[i] = c->block[i] + c->block_at;
+        }
+        for (int i = 0; i < file->info.signal.channels; i++) {
+            out[i] = planes[i] + *got;
+        }
+        size_t used = 0;
+        made = c->draining ? onda_converter_flush(c->converter, out, frames - *got)
+                           : onda_converter_process(c->converter, in, c->block_end - c->block_at,
+                                                    &used, out, frames - *got);
+        c->block_at += used;
+    }
+    return ONDA_OK;
+}
+
+static onda_status end_link(onda_file *file, int64_t position, onda_error *error)
+{
+    chain *c = file->state;
+    ONDA_TRY(file->stream->seekable ? ONDA_OK : pass_link(file, &c->current, error));
+    if (!c->current.is_whole) {
+        onda_library_warn(file, "is cut off", position);
+    }
+    if (file->stream->seekable) {
+        return open_known(file, c->index + 1, error);
+    }
+    ONDA_TRY(open_next(file, error));
+    return c->ended ? ONDA_OK : make_converter(file, error);
+}
+
+static onda_status read_frames(onda_file *file, double *const *planes, size_t frames, size_t *got,
+                               onda_error *error)
+{
+    chain *c = file->state;
+    while (*got < frames && !c->ended) {
+        int64_t position = file->position + (int64_t)*got;
+        ONDA_TRY(c->converter ? read_converted(file, planes, frames, got, error)
+                              : read_link(c, planes, frames, got, error));
+        if (c->inner.warned && (*got == frames || c->current.is_whole)) {
+            onda_library_warn(file, "is damaged", position);
+        }
+        if (*got < frames) {
+            onda_status status = end_link(file, file->position + (int64_t)*got, error);
+            c->ended |= status != ONDA_OK;
+            ONDA_TRY(status);
+        }
+    }
+    return ONDA_OK;
+}
+
+/* A link that is converted is read from its start, as its filter has a history. */
+static onda_status seek(onda_file *file, int64_t frame, onda_error *error)
+{
+    chain *c = file->state;
+    const ogg_link *links = (const ogg_link *)c->links.bytes;
+    size_t index = 0;
+    int64_t start = 0;
+    while (index + 1 < c->links.size / sizeof *links && links[index].frames >= 0 &&
+           frame - start >= links[index].frames) {
+        start += links[index++].frames;
+    }
+    if (index != c->index || c->ended || c->converter) {
+        ONDA_TRY(open_known(file, index, error));
+    }
+    ONDA_TRY(c->converter ? ONDA_OK : c->inner.routines->seek(&c->inner, frame - start, error));
+    file->position = start + c->inner.position;
+    return ONDA_OK;
+}
+
+static void stop(onda_file *file)
+{
+    chain *c = file->state;
+    close_link(c);
+    free(c->links.bytes);
+}
+
+const onda_format onda_ogg_decoder = {
+    .state_size = sizeof(chain),
+    .start_reading = start_reading,
+    .read = read_frames,
+    .seek = seek,
+    .stop = stop,
+};

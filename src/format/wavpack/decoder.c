@@ -1,0 +1,148 @@
+/* Reading WavPack. DSD comes as PCM at an eighth of its rate. */
+#include "base/planes.h"
+#include "format/wavpack/wavpack.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+#include <wavpack/wavpack.h>
+
+#define EACH_FUNCTION(f)                                                                           \
+    f(WavpackOpenFileInputEx64) f(WavpackCloseFile) f(WavpackGetMode) f(WavpackGetSampleRate)      \
+        f(WavpackGetNumChannels) f(WavpackGetChannelMask) f(WavpackGetBytesPerSample)              \
+            f(WavpackGetNumSamples64) f(WavpackUnpackSamples) f(WavpackGetNumErrors)               \
+                f(WavpackSeekSample64)
+
+typedef struct decoder {
+    struct {
+        EACH_FUNCTION(ONDA_MEMBER)
+    } call;
+    WavpackStreamReader64 callbacks;
+    WavpackContext *handle;
+    int32_t *samples;
+    int64_t promised;
+} decoder;
+
+static int32_t on_read(void *file, void *bytes, int32_t count)
+{
+    int32_t done = 0;
+    for (int64_t got = 1; got > 0 && done<count; done += got> 0 ? (int32_t)got : 0) {
+        got = onda_library_read(file, (char *)bytes + done, (size_t)(count - done));
+    }
+    return done;
+}
+
+static int64_t on_tell(void *file)
+{
+    return onda_library_tell(file);
+}
+
+static int on_move(void *file, int64_t offset, int whence)
+{
+    return onda_library_seek(file, offset, whence) < 0 ? -1 : 0;
+}
+
+static int on_seek(void *file, int64_t position)
+{
+    return on_move(file, position, SEEK_SET);
+}
+
+/* It is the byte just read, which is still in the buffer. */
+static int on_push_back(void *user, int byte)
+{
+    onda_file *file = user;
+    return onda_stream_seek(file->stream, file->stream->position - 1, &file->failure) ? EOF : byte;
+}
+
+static int64_t on_length(void *user)
+{
+    const onda_file *file = user;
+    return file->data_bytes > 0 ? file->data_bytes : 0;
+}
+
+static int on_can_seek(void *file)
+{
+    return ((onda_file *)file)->stream->seekable;
+}
+
+static onda_status open_handle(onda_file *file, onda_error *error)
+{
+    decoder *d = file->state;
+    char reason[80];
+    if (d->handle) {
+        d->call.WavpackCloseFile(d->handle);
+        onda_library_seek(file, 0, SEEK_SET);
+    }
+    d->handle = d->call.WavpackOpenFileInputEx64(&d->callbacks, file, NULL, reason,
+                                                 OPEN_NORMALIZE | OPEN_DSD_AS_PCM, 0);
+    return onda_library_check(file, d->handle != NULL, "libwavpack", error);
+}
+
+static onda_status start_reading(onda_file *file, onda_error *error)
+{
+    decoder *d = file->state;
+    ONDA_TRY(onda_wavpack_load(file, ONDA_LIST(EACH_FUNCTION(ONDA_SYMBOL)), &d->call, error));
+    ONDA_TRY(onda_library_find_end(file, error));
+    d->callbacks = (WavpackStreamReader64){on_read,      NULL,      on_tell,     on_seek, on_move,
+                                           on_push_back, on_length, on_can_seek, NULL,    NULL};
+    ONDA_TRY(open_handle(file, error));
+    bool is_float = d->call.WavpackGetMode(d->handle) & MODE_FLOAT;
+    int bytes = d->call.WavpackGetBytesPerSample(d->handle);
+    int channels = d->call.WavpackGetNumChannels(d->handle);
+    ONDA_TRY(onda_library_check(file, bytes >= 1 && bytes <= 4, "libwavpack", error));
+    d->promised = d->call.WavpackGetNumSamples64(d->handle);
+    file->info.encoding = (onda_encoding){
+        is_float ? ONDA_CODING_WAVPACK_FLOAT : ONDA_CODING_WAVPACK, 8 * bytes, 0, 0};
+    file->info.signal = (onda_signal){d->call.WavpackGetSampleRate(d->handle), channels, 0,
+                                      (uint32_t)d->call.WavpackGetChannelMask(d->handle),
+                                      d->promised >= 0 ? d->promised : ONDA_UNKNOWN_LENGTH};
+    ONDA_TRY(onda_library_begin(file, error));
+    d->samples = calloc(onda_block_frames(channels) * (size_t)channels, sizeof *d->samples);
+    return d->samples ? ONDA_OK : onda_fail_memory(error);
+}
+
+static onda_status read_frames(onda_file *file, double *const *planes, size_t frames, size_t *got,
+                               onda_error *error)
+{
+    decoder *d = file->state;
+    for (size_t count = 1; d->handle && count > 0 && *got < frames; *got += count) {
+        int64_t position = file->position + (int64_t)*got;
+        count = onda_min(frames - *got, onda_block_frames(file->info.signal.channels));
+        count = d->call.WavpackUnpackSamples(d->handle, d->samples, (uint32_t)count);
+        ONDA_TRY(onda_fail_as(error, &file->failure));
+        onda_unpack(&file->packer, (void *const *)planes, *got, onda_wavpack_samples(file),
+                    d->samples, 0, count);
+        if (count == 0 && position < d->promised) {
+            onda_library_warn(file, "is cut off", position);
+        } else if (d->call.WavpackGetNumErrors(d->handle) > 0) {
+            onda_library_warn(file, "is damaged", position);
+        }
+    }
+    return ONDA_OK;
+}
+
+/* A seek that fails spoils the library's state. */
+static onda_status seek(onda_file *file, int64_t frame, onda_error *error)
+{
+    decoder *d = file->state;
+    frame = frame < d->promised ? frame : d->promised - 1;
+    bool found = frame > 0 && d->handle && d->call.WavpackSeekSample64(d->handle, frame);
+    file->position = found ? frame : 0;
+    return found ? onda_fail_as(error, &file->failure) : open_handle(file, error);
+}
+
+static void stop(onda_file *file)
+{
+    decoder *d = file->state;
+    if (d->handle) {
+        d->call.WavpackCloseFile(d->handle);
+    }
+    free(d->samples);
+}
+
+const onda_format onda_wavpack_decoder = {
+    .state_size = sizeof(decoder),
+    .start_reading = start_reading,
+    .read = read_frames,
+    .seek = seek,
+    .stop = stop,
+};
