@@ -45,9 +45,9 @@ ONDA_API onda_status onda_chain_add_effects(onda_chain *chain, int argc, const c
                                             onda_error *error);
 
 /* Checks and starts the effects, then opens the output, which may be one of the inputs. A rate,
- * channel count, encoding or tags that the options leave out follow the audio. After a failure
- * nothing has been written, and the chain can only be freed.
- * Errors: as onda_effect_start and onda_writer_open; STATE. */
+ * channel count, encoding, tags or metadata that the options leave out follow the audio. After a
+ * failure nothing has been written, and the chain can only be freed. Errors: as onda_effect_start
+ * and onda_writer_open; STATE. */
 ONDA_API onda_status onda_chain_open_output(onda_chain *chain, const char *path,
                                             const onda_writer_options *options, onda_error *error);
 

@@ -11,6 +11,7 @@
 
 typedef struct onda_reader onda_reader;
 typedef struct onda_writer onda_writer;
+typedef struct onda_format_set onda_format_set; /* See custom_format.h. */
 
 /* Later versions will add codings. */
 typedef enum onda_coding {
@@ -61,7 +62,8 @@ typedef struct onda_encoding {
     unsigned flags;
 } onda_encoding;
 
-#define ONDA_REVERSED_BITS 1U /* A flag: the bits of each byte are in reverse order. */
+#define ONDA_REVERSED_BITS 1U    /* A flag: the bits of each byte are in reverse order. */
+#define ONDA_REVERSED_NIBBLES 2U /* A flag: the two halves of each byte have changed places. */
 
 /* The facts of an open file. Only the library makes one; later versions may add members. */
 typedef struct onda_file_info {
@@ -80,6 +82,10 @@ ONDA_API const char *onda_coding_name(onda_coding coding);
 /* The names of all file types, counting from 0, and then NULL. */
 ONDA_API const char *onda_file_type(size_t index);
 
+/* Describes a type and what it can hold, as snprintf would, and returns the length of the whole
+ * text; 0 for an unknown type. */
+ONDA_API size_t onda_file_type_help(const char *type, char *text, size_t capacity);
+
 typedef struct onda_reader_options {
     size_t size;
     onda_stream *stream; /* Read this, not the path, which may then be NULL. Kept until close. */
@@ -92,6 +98,7 @@ typedef struct onda_reader_options {
     onda_log log;
     /* When a signal handler sets this, a wait for input ends as if the file had. Kept. */
     const volatile sig_atomic_t *stop;
+    const onda_format_set *formats; /* The application's own. Kept. */
 } onda_reader_options;
 
 /* The type "null" needs no path or stream, and is endless silence.
@@ -125,9 +132,10 @@ typedef struct onda_writer_options {
     /* What is left at 0 is chosen. What the type cannot hold is replaced, with a warning. */
     onda_encoding encoding;
     const onda_tags *tags;
-    const double *compression; /* As SoX's -C: for FLAC a level from 0 to 8, by default 8. */
+    const double *compression; /* As SoX's -C: onda_file_type_help says what it means. */
     onda_log log;
     const onda_metadata *metadata;
+    const onda_format_set *formats; /* The application's own. Kept. */
 } onda_writer_options;
 
 /* A regular file at `path` stays as it is until onda_writer_close replaces it in one step, through

@@ -17,6 +17,7 @@
 #include <onda/chain.h>
 #include <onda/converter.h>
 #include <onda/custom_effect.h>
+#include <onda/custom_format.h>
 #include <onda/effect.h>
 #include <onda/error.h>
 #include <onda/file.h>

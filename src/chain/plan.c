@@ -6,7 +6,7 @@
 #include "format/plan.h"
 #include "base/planes.h"
 #include "base/text.h"
-#include "chain/chain.h"
+#include "chain/metadata.h"
 
 #include <string.h>
 
@@ -218,7 +218,7 @@ static onda_status open_output(onda_chain *chain, const char *path, onda_writer_
             output.signal.frames == ONDA_ENDLESS ? "never ends" : "is over 2^40 frames long",
             path ? path : "the output");
     }
-    return onda_writer_open(&chain->writer, path, &output, error);
+    return onda_chain_open_writer(chain, path, output, error);
 }
 
 onda_status onda_chain_open_output(onda_chain *chain, const char *path,

@@ -9,7 +9,8 @@ bool onda_pcm_has(const onda_encoding *encoding)
 {
     int bits = encoding->bits;
     if (encoding->coding == ONDA_CODING_SIGNED || encoding->coding == ONDA_CODING_UNSIGNED) {
-        return bits >= 8 && bits <= 32 && bits % 8 == 0;
+        return bits >= 8 && bits <= (encoding->coding == ONDA_CODING_SIGNED ? 64 : 32) &&
+               bits % 8 == 0;
     }
     if (encoding->coding == ONDA_CODING_FLOAT) {
         return bits == 32 || bits == 64;
@@ -48,7 +49,9 @@ onda_status onda_pcm_init(onda_pcm *pcm, const onda_encoding *encoding, const on
                   (encoding->byte_order == ONDA_ORDER_BIG ? ONDA_BIG_ENDIAN : ONDA_LITTLE_ENDIAN);
     if (onda_is_g711(encoding->coding)) {
         ONDA_TRY(make_g711_table(pcm, writing, error));
-    } else if (!(encoding->flags & ONDA_REVERSED_BITS)) {
+    } else if (onda_is_wide(encoding)) {
+        pcm->linear = ONDA_F64;
+    } else if (!encoding->flags) {
         return ONDA_OK;
     }
     pcm->scratch = malloc(packer->tile_samples * sizeof(double));
@@ -62,17 +65,38 @@ void onda_pcm_release(onda_pcm *pcm)
     *pcm = (onda_pcm){0};
 }
 
-static uint8_t reversed(uint8_t byte)
+/* Reversing the bits is changing the nibbles' places and reversing each. */
+static uint8_t reversed(uint8_t byte, unsigned flags)
 {
-    unsigned bits = (byte & 0xf0U) >> 4 | (byte & 0x0fU) << 4;
-    bits = (bits & 0xccU) >> 2 | (bits & 0x33U) << 2;
-    return (uint8_t)((bits & 0xaaU) >> 1 | (bits & 0x55U) << 1);
+    unsigned bits = byte;
+    if (!(flags & ONDA_REVERSED_BITS) != !(flags & ONDA_REVERSED_NIBBLES)) {
+        bits = (bits & 0xf0U) >> 4 | (bits & 0x0fU) << 4;
+    }
+    if (flags & ONDA_REVERSED_BITS) {
+        bits = (bits & 0xccU) >> 2 | (bits & 0x33U) << 2;
+        bits = (bits & 0xaaU) >> 1 | (bits & 0x55U) << 1;
+    }
+    return (uint8_t)bits;
 }
 
 void onda_reverse_within_bytes(uint8_t *to, const uint8_t *from, size_t count, unsigned flags)
 {
     for (size_t i = 0; i < count; i++) {
-        to[i] = flags & ONDA_REVERSED_BITS ? reversed(from[i]) : from[i];
+        to[i] = reversed(from[i], flags);
+    }
+}
+
+static void wide_to_linear(const onda_pcm *pcm, const uint8_t *bytes, size_t count)
+{
+    size_t size = (size_t)pcm->encoding.bits / 8;
+    bool big_endian = pcm->encoding.byte_order == ONDA_ORDER_BIG;
+    for (size_t i = 0; i < count / size; i++, bytes += size) {
+        uint64_t sample = 0;
+        for (size_t k = 0; k < size; k++) {
+            uint64_t byte = reversed(bytes[big_endian ? size - 1 - k : k], pcm->encoding.flags);
+            sample = sample >> 8 | byte << 56;
+        }
+        ((double *)pcm->scratch)[i] = (double)(int64_t)sample * 0x1p-63;
     }
 }
 
@@ -83,11 +107,11 @@ static size_t frames_at_once(const onda_pcm *pcm, size_t frames)
 
 static void to_linear(const onda_pcm *pcm, const uint8_t *bytes, size_t count)
 {
-    bool reverse = pcm->encoding.flags & ONDA_REVERSED_BITS;
+    unsigned reverse = pcm->encoding.flags;
     const uint16_t *table = pcm->table;
     void *linear = pcm->scratch;
     for (size_t i = 0; i < count; i++) {
-        uint8_t byte = reverse ? reversed(bytes[i]) : bytes[i];
+        uint8_t byte = reverse ? reversed(bytes[i], reverse) : bytes[i];
         if (table) {
             ((uint16_t *)linear)[i] = table[byte];
         } else {
@@ -98,12 +122,12 @@ static void to_linear(const onda_pcm *pcm, const uint8_t *bytes, size_t count)
 
 static void from_linear(const onda_pcm *pcm, uint8_t *bytes, size_t count)
 {
-    bool reverse = pcm->encoding.flags & ONDA_REVERSED_BITS;
+    unsigned reverse = pcm->encoding.flags;
     const uint8_t *table = pcm->table;
     const void *linear = pcm->scratch;
     for (size_t i = 0; i < count; i++) {
         uint8_t byte = table ? table[((const uint16_t *)linear)[i]] : ((const uint8_t *)linear)[i];
-        bytes[i] = reverse ? reversed(byte) : byte;
+        bytes[i] = reverse ? reversed(byte, reverse) : byte;
     }
 }
 
@@ -114,7 +138,8 @@ void onda_pcm_decode(const onda_pcm *pcm, double *const *planes, size_t offset,
         count = onda_min(frames - done, frames_at_once(pcm, frames));
         const uint8_t *stored = bytes + done * pcm->frame_bytes;
         if (pcm->scratch) {
-            to_linear(pcm, stored, count * pcm->frame_bytes);
+            (onda_is_wide(&pcm->encoding) ? wide_to_linear : to_linear)(pcm, stored,
+                                                                        count * pcm->frame_bytes);
         }
         onda_unpack(pcm->packer, (void *const *)planes, offset + done, pcm->linear,
                     pcm->scratch ? pcm->scratch : stored, 0, count);

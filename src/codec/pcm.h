@@ -19,6 +19,12 @@ static inline bool onda_is_g711(onda_coding coding)
     return coding == ONDA_CODING_MU_LAW || coding == ONDA_CODING_A_LAW;
 }
 
+/* Integers of over 32 bits, which can be decoded but not encoded. */
+static inline bool onda_is_wide(const onda_encoding *encoding)
+{
+    return encoding->coding == ONDA_CODING_SIGNED && encoding->bits > 32;
+}
+
 bool onda_pcm_has(const onda_encoding *encoding);
 
 /* The packer, for doubles, is kept. Release the codec also after a failure, or when zeroed. */

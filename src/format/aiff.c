@@ -179,7 +179,7 @@ static onda_status put_header(onda_file *file, onda_builder *out, int64_t data_b
         ONDA_ENCODING(SIGNED, 32)
 #define ROUTINES                                                                                   \
     .byte_order = ONDA_ORDER_BIG, .start_reading = start_reading, .put_header = put_header,        \
-    .pads_data = true, .may_follow_junk = true, ONDA_SIMPLE_ROUTINES
+    .pads_data = true, .may_follow_junk = true, .has_tags = true, ONDA_SIMPLE_ROUTINES
 
 static const char *const aiff_names[] = {"aiff", "aif", NULL};
 static const onda_encoding aiff_encodings[] = {INTEGERS, {0}};

@@ -133,6 +133,7 @@ const onda_format onda_caf_format = {
     .byte_order = ONDA_ORDER_BIG,
     .probe = probe,
     .may_follow_junk = true,
+    .has_tags = true,
     .start_reading = start_reading,
     .put_header = put_header,
     ONDA_SIMPLE_ROUTINES,

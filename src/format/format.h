@@ -69,6 +69,7 @@ typedef struct onda_format {
     const char *packages;    /* Debian's, for the libraries that it loads. */
     const char *headers;     /* The packages without which the build leaves its routines out. */
 
+    bool has_tags;        /* It writes them. */
     bool takes_floats;    /* Its encoder is given floats, so it needs no dither. */
     bool may_follow_junk; /* Its probe can be trusted at any offset. */
     /* It is tried on what has no known type, or has a codec that its format calls UNSUPPORTED.
@@ -140,6 +141,8 @@ uint32_t onda_file_whole_rate(onda_file *file);
 
 /* By a type's name, in any case and with or without a dot; sets *name to its own spelling. */
 const onda_format *onda_format_named(const char *type, const char **name);
+/* For a type with a header that only its name can choose. */
+bool onda_probe_never(const onda_cursor *start);
 /* All of them, counting from 0, and then NULL. */
 const onda_format *onda_format_at(size_t index);
 /* NULL if there is none. */

@@ -50,6 +50,12 @@ const onda_format *onda_format_at(size_t index)
     return index < ONDA_COUNT(formats) ? formats[index] : NULL;
 }
 
+bool onda_probe_never(const onda_cursor *start)
+{
+    (void)start;
+    return false;
+}
+
 const char *onda_extension_of(const char *path)
 {
     const char *dot = path ? strrchr(path, '.') : NULL;

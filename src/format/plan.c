@@ -1,6 +1,7 @@
 #include "format/plan.h"
 
 #include "base/replacement.h"
+#include "format/custom.h"
 
 static bool fits(const onda_encoding *encoding, onda_coding coding, int bits)
 {
@@ -75,7 +76,11 @@ static void choose_encoding(onda_writer_plan *plan, const char *name, onda_encod
     plan->precision = onda_encoding_precision(plan->format->takes_floats
                                                   ? &(onda_encoding){ONDA_CODING_FLOAT, 32, 0, 0}
                                                   : &plan->encoding);
-    if (coding != asked.coding || bits != asked.bits) {
+    bool is_replaced = coding != asked.coding || bits != asked.bits;
+    if (is_replaced && plan->encoding.bits == 0) {
+        onda_warn(log, "'%.400s': %s cannot hold the encoding asked for, so it gets %s", name,
+                  plan->type, onda_coding_name(plan->encoding.coding));
+    } else if (is_replaced) {
         onda_warn(log, "'%.400s': %s cannot hold the encoding asked for, so it gets %d-bit %s",
                   name, plan->type, plan->encoding.bits, onda_coding_name(plan->encoding.coding));
     }
@@ -103,7 +108,7 @@ onda_status onda_writer_plan_make(onda_writer_plan *plan, const char *path,
     const char *name = path ? path : (options->stream ? options->stream->name : "");
     const char *type = options->type ? options->type : onda_extension_of(path);
     *plan = (onda_writer_plan){0};
-    plan->format = onda_format_named(type, &plan->type);
+    plan->format = onda_format_named_in(options->formats, type, &plan->type);
     if (!plan->format) {
         return type ? onda_fail(error, ONDA_ERROR_UNSUPPORTED,
                                 "'%.400s': there is no file type '%.40s'", name, type)

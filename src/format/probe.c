@@ -2,6 +2,7 @@
  * is found behind junk, else the extension, else a last resort. */
 #include "format/probe.h"
 
+#include "format/custom.h"
 #include "format/metadata/schemes.h"
 
 /* Enough for any probe to be sure: that of MPEG audio follows several frames. */
@@ -56,7 +57,8 @@ static const onda_format *search_window(onda_stream *stream, onda_cursor window,
     const onda_format *format = NULL;
     for (size_t i = 0; (format = onda_format_at(i)); i++) {
         onda_cursor at = window;
-        for (size_t offset = 0; format->may_follow_junk && offset < count; offset++) {
+        bool searches = format->may_follow_junk && format->probe != onda_probe_never;
+        for (size_t offset = 0; searches && offset < count; offset++) {
             if (format->probe(&at)) {
                 found = format;
                 count = offset;
@@ -97,7 +99,8 @@ static onda_status identify(onda_file *file, const onda_format *named, const ond
 {
     onda_cursor start = {0};
     ONDA_TRY(take_id3(file, &start, error));
-    *found = probe_all(&start);
+    *found = onda_format_probed_in(file->given.formats, &start);
+    *found = *found ? *found : probe_all(&start);
     bool is_bare = named && !named->probe;
     if (!*found && start.left == 0 && !is_bare) {
         return onda_fail_file(error, ONDA_ERROR_DATA, file, "%s",
@@ -198,7 +201,8 @@ onda_status onda_probe_and_start(onda_file *file, const char *path, onda_error *
 {
     const char *type = NULL;
     const char *asked = file->given.type;
-    const onda_format *named = onda_format_named(asked ? asked : onda_extension_of(path), &type);
+    const onda_format *named =
+        onda_format_named_in(file->given.formats, asked ? asked : onda_extension_of(path), &type);
     if (asked && !named) {
         return onda_fail_file(error, ONDA_ERROR_UNSUPPORTED, file, "there is no file type '%.40s'",
                               asked);

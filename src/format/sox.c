@@ -59,6 +59,8 @@ static const char *const names[] = {"sox", NULL};
 
 const onda_format onda_sox_format = {
     .names = names,
+    .description = "SoX's own format, which its pipes use",
+    .has_tags = true,
     .encodings = encodings,
     .probe = probe,
     .start_reading = start_reading,

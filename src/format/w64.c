@@ -50,6 +50,7 @@ const onda_format onda_w64_format = {
     .byte_order = ONDA_ORDER_LITTLE,
     .probe = probe,
     .may_follow_junk = true,
+    .has_tags = true,
     .start_reading = start_reading,
     .put_header = put_header,
     ONDA_WAVE_CODECS,

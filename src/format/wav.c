@@ -20,13 +20,6 @@ static bool probe(const onda_cursor *start)
             onda_has_magic(start, 0, "RF64", 4) || onda_has_magic(start, 0, "BW64", 4));
 }
 
-/* Its other types differ only in how they are written. */
-static bool probe_never(const onda_cursor *start)
-{
-    (void)start;
-    return false;
-}
-
 static onda_status start_reading(onda_file *file, onda_error *error)
 {
     onda_cursor in = {0};
@@ -90,7 +83,7 @@ static onda_status put_header(onda_file *file, onda_builder *out, int64_t data_b
     return ONDA_OK;
 }
 
-#define WAV_FORMAT(name, own_probe, text)                                                          \
+#define WAV_FORMAT(name, own_probe, tagged, text)                                                  \
     const onda_format onda_##name##_format = {.names = (const char *const[]){#name, NULL},         \
                                               .description = text,                                 \
                                               .encodings = onda_wave_encodings,                    \
@@ -98,14 +91,16 @@ static onda_status put_header(onda_file *file, onda_builder *out, int64_t data_b
                                               .state_size = sizeof(wav_state),                     \
                                               .probe = own_probe,                                  \
                                               .may_follow_junk = true,                             \
+                                              .has_tags = tagged,                                  \
                                               .start_reading = start_reading,                      \
                                               .put_header = put_header,                            \
                                               .pads_data = true,                                   \
                                               ONDA_WAVE_CODECS,                                    \
                                               ONDA_SIMPLE_ROUTINES}
 
-WAV_FORMAT(wav, probe, "Microsoft's WAV, which becomes RF64 past 4 GiB");
-WAV_FORMAT(wavpcm, probe_never, "WAV with the plainest header and no metadata, for old programs");
-WAV_FORMAT(amb, probe_never, "WAV that holds Ambisonic B-format");
-WAV_FORMAT(rf64, probe_never, "The EBU's WAV with 64-bit sizes");
-WAV_FORMAT(bw64, probe_never, "The ITU's WAV with 64-bit sizes");
+WAV_FORMAT(wav, probe, true, "Microsoft's WAV, which becomes RF64 past 4 GiB");
+WAV_FORMAT(wavpcm, onda_probe_never, false,
+           "WAV with the plainest header and no metadata, for old programs");
+WAV_FORMAT(amb, onda_probe_never, true, "WAV that holds Ambisonic B-format");
+WAV_FORMAT(rf64, onda_probe_never, true, "The EBU's WAV with 64-bit sizes");
+WAV_FORMAT(bw64, onda_probe_never, true, "The ITU's WAV with 64-bit sizes");

@@ -119,8 +119,9 @@ static int check_whole(const arguments *parsed)
                       output->path);
     }
     for (const file_arguments *input = parsed->files; input < output; input++) {
-        if (!isnan(input->compression)) {
-            return refuse(to, "-C is for the output, but '%.400s' is an input", input->path);
+        if (!isnan(input->compression) || input->has_comments) {
+            return refuse(to, "%s is for the output, but '%.400s' is an input",
+                          input->has_comments ? "a comment" : "-C", input->path);
         }
     }
     return 0;

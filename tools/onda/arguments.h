@@ -2,7 +2,7 @@
 #ifndef ONDA_TOOL_ARGUMENTS_H
 #define ONDA_TOOL_ARGUMENTS_H
 
-#include "console.h"
+#include "comments.h"
 
 typedef struct file_arguments {
     const char *path;
@@ -13,6 +13,7 @@ typedef struct file_arguments {
     double volume;      /* NaN if not given. */
     double compression; /* NaN if not given. */
     bool ignore_length;
+    bool has_comments;
     const char *last_option; /* NULL if it has none. */
 } file_arguments;
 
@@ -20,6 +21,7 @@ typedef struct arguments {
     console *console;
     file_arguments *files; /* For free(). The last is the output. */
     int file_count;
+    comments comments; /* Its tags are for onda_tags_free(). */
     char **effects;
     int effect_words;
     bool no_dither;

@@ -18,6 +18,7 @@ typedef struct job {
     const arguments *arguments;
     onda_chain *chain;
     onda_reader **readers;
+    onda_tags *tags;
     onda_stream *standard_input;
     onda_stream *standard_output;
     onda_stream *standard_error;
@@ -117,6 +118,10 @@ static int open_output(job *work)
         .signal = {.rate = file->rate, .channels = file->channels},
         .encoding = file->encoding,
         .compression = isnan(file->compression) ? NULL : &file->compression};
+    if (apply_comments(to, &work->arguments->comments, onda_reader_info(work->readers[0]), &options,
+                       &work->tags) != 0) {
+        return STATUS_FAILED;
+    }
     if (onda_chain_open_output(work->chain, file->path, &options, &error)) {
         return report(to, &error);
     }
@@ -199,6 +204,8 @@ static int run_sox(console *to, int argc, char **argv)
     onda_stream_close(work.standard_output);
     onda_stream_close(work.standard_error);
     free(work.readers);
+    onda_tags_free(work.tags);
+    onda_tags_free(given.comments.given);
     free(given.files);
     free(heap_gap);
     return status;

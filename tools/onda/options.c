@@ -12,7 +12,11 @@ enum {
     VERSION,
     CLOBBER,
     ENDIAN,
-    IGNORE_LENGTH
+    IGNORE_LENGTH,
+    HELP_FORMAT,
+    COMMENT,
+    ADD_COMMENT,
+    COMMENT_FILE
 };
 
 typedef struct option {
@@ -31,6 +35,7 @@ static const option options[] = {
     {'V', "verbose", NULL, "Say more; -V0 nothing, -V1 failures, -V2 warnings, -V3 details", false},
     {'h', "help", NULL, "Show this page", false},
     {HELP_EFFECT, "help-effect", "NAME", "Explain an effect, or all", false},
+    {HELP_FORMAT, "help-format", "NAME", "Explain a file type, or all", false},
     {VERSION, "version", NULL, "Show the version", false},
     {'n', "null", NULL, "As a file: endless silence in, or nothing out", false},
     {'p', "sox-pipe", NULL, "As a file: the same as -t sox -", false},
@@ -47,18 +52,22 @@ static const option options[] = {
     {'B', "big-endian", NULL, "The same as --endian big", true},
     {'x', "swap-bytes", NULL, "The same as --endian swap", true},
     {'X', "reverse-bits", NULL, "The bits of each byte are in reverse order", true},
+    {'N', "reverse-nibbles", NULL, "The halves of each byte have changed places", true},
+    {COMMENT, "comment", "TEXT", "The output's tags, as KEY=VALUE, in place of the input's", true},
+    {ADD_COMMENT, "add-comment", "TEXT", "One more tag for the output", true},
+    {COMMENT_FILE, "comment-file", "FILE", "As --comment, with a tag on each line", true},
     {'C', "compression", "LEVEL", "The output's compression", true},
     {'v', "volume", "FACTOR", "Multiply an input by this", true},
     {IGNORE_LENGTH, "ignore-length", NULL, "Read an input to its end, whatever its header says",
      true},
 };
 
-static const char missing_letters[] = "dGmMNST";
+static const char missing_letters[] = "dGmMST";
 static const char missing_names[] =
-    " add-comment buffer combine comment comment-file default-device dft-min effects-file guard"
-    " help-format input-buffer interactive magic multi-threaded no-clobber no-glob norm "
+    " buffer combine default-device dft-min effects-file guard"
+    " input-buffer interactive magic multi-threaded no-clobber no-glob norm "
     "play-rate-arg"
-    " plot replay-gain reverse-nibbles show-progress single-threaded temp ";
+    " plot replay-gain show-progress single-threaded temp ";
 
 void put_help(const console *to)
 {
@@ -98,6 +107,23 @@ static int put_effect_help(const console *to, const char *name)
         }
     }
     return found ? 0 : refuse(to, "there is no effect '%.200s'", name);
+}
+
+static int put_format_help(const console *to, const char *name)
+{
+    bool all = strcmp(name, "all") == 0;
+    char text[4096];
+    char last[sizeof text] = "";
+    for (size_t i = 0; all ? onda_file_type(i) != NULL : i == 0; i++) {
+        if (onda_file_type_help(all ? onda_file_type(i) : name, text, sizeof text) == 0) {
+            return refuse(to, "there is no file type '%.200s'", name);
+        }
+        if (strcmp(text, last) != 0) { /* A type's other names follow it. */
+            puts(text);
+        }
+        memcpy(last, text, sizeof text);
+    }
+    return 0;
 }
 
 static int take_number(const console *to, const option *o, const char *word, double least,
@@ -185,7 +211,8 @@ static int apply_to_file(const console *to, file_arguments *file, const option *
         file->encoding.coding = (onda_coding)choose(to, o, codings, value);
         return file->encoding.coding ? 0 : STATUS_USAGE;
     case 'X':
-        file->encoding.flags |= ONDA_REVERSED_BITS;
+    case 'N':
+        file->encoding.flags |= o->code == 'X' ? ONDA_REVERSED_BITS : ONDA_REVERSED_NIBBLES;
         return 0;
     case IGNORE_LENGTH:
         file->ignore_length = true;
@@ -202,7 +229,8 @@ static int apply_to_file(const console *to, file_arguments *file, const option *
 static int apply(arguments *parsed, const option *o, const char *value)
 {
     file_arguments *file = &parsed->files[parsed->file_count];
-    parsed->answered |= o->code == 'h' || o->code == HELP_EFFECT || o->code == VERSION;
+    parsed->answered |=
+        o->code == 'h' || o->code == HELP_EFFECT || o->code == HELP_FORMAT || o->code == VERSION;
     parsed->no_dither |= o->code == 'D';
     parsed->repeatable |= o->code == 'R';
     switch (o->code) {
@@ -213,6 +241,16 @@ static int apply(arguments *parsed, const option *o, const char *value)
         return 0;
     case HELP_EFFECT:
         return put_effect_help(parsed->console, value);
+    case HELP_FORMAT:
+        return put_format_help(parsed->console, value);
+    case COMMENT:
+    case ADD_COMMENT:
+    case COMMENT_FILE:
+        file->last_option = o->name;
+        file->has_comments = true;
+        parsed->comments.replace |= o->code != ADD_COMMENT;
+        return (o->code == COMMENT_FILE ? add_comment_file : add_comment_lines)(
+            parsed->console, &parsed->comments, value);
     case VERSION:
         put_version(parsed->console, stdout);
         return 0;

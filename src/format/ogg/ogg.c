@@ -99,7 +99,8 @@ PROBE(vorbis)
 PROBE(opus)
 PROBE(oga)
 
-#define OGG_FORMAT .compresses = true, .may_follow_junk = true, .decoder = &onda_ogg_decoder
+#define OGG_FORMAT                                                                                 \
+    .compresses = true, .may_follow_junk = true, .has_tags = true, .decoder = &onda_ogg_decoder
 
 const onda_format onda_vorbis_format = {
     .names = ONDA_LIST("vorbis", "ogg", ),

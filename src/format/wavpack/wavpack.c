@@ -36,6 +36,7 @@ const onda_format onda_wavpack_format = {
     .encodings = encodings,
     .probe = probe,
     .may_follow_junk = true,
+    .has_tags = true,
     .decoder = ONDA_IF_BUILT(WAVPACK, onda_wavpack_decoder),
     .encoder = ONDA_IF_BUILT(WAVPACK, onda_wavpack_encoder),
 };

@@ -1,0 +1,95 @@
+#include "chain/metadata.h"
+
+#include "base/size.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+typedef struct mapping {
+    int64_t origin; /* The first frame of the input that is used. */
+    double scale;
+} mapping;
+
+static int64_t scaled(const mapping *map, int64_t frames)
+{
+    return llround(fmin((double)frames * map->scale, (double)ONDA_MAX_FRAMES));
+}
+
+/* The two ends are rounded, so that spans which meet still do. Returns whether it is in the audio.
+ */
+static bool move_span(const mapping *map, int64_t *frame, int64_t *frames)
+{
+    bool is_point = *frames == 0;
+    int64_t end = scaled(map, *frame + *frames - map->origin);
+    *frame = scaled(map, *frame - map->origin);
+    *frames = end - *frame;
+    return *frame >= 0 && (is_point || *frames > 0);
+}
+
+static void move_positions(const mapping *map, onda_metadata *metadata, onda_cue *cues,
+                           onda_loop *loops)
+{
+    size_t kept = 0;
+    for (size_t i = 0; map->scale > 0 && i < metadata->cue_count; i++) {
+        cues[kept] = metadata->cues[i];
+        kept += move_span(map, &cues[kept].frame, &cues[kept].frames);
+    }
+    metadata->cues = cues;
+    metadata->cue_count = kept;
+    kept = 0;
+    for (size_t i = 0; map->scale > 0 && i < metadata->loop_count; i++) {
+        loops[kept] = metadata->loops[i];
+        kept += move_span(map, &loops[kept].frame, &loops[kept].frames);
+    }
+    metadata->loops = loops;
+    metadata->loop_count = kept;
+}
+
+static mapping map_of(const onda_chain *chain, const onda_file_info *input)
+{
+    const onda_metadata *metadata = input->metadata;
+    bool has_time = metadata->broadcast && metadata->broadcast->time_reference != 0;
+    mapping map = {chain->source.inputs[0].first_frame,
+                   chain->source.signal.rate / input->signal.rate};
+    for (size_t i = 1; i < chain->link_count && map.scale > 0; i++) {
+        const onda_effect *effect = chain->links[i].effect;
+        map.scale *= effect->time_scale;
+        if (map.scale == 0 && (has_time || metadata->cue_count + metadata->loop_count > 0)) {
+            onda_warn(&chain->options.log,
+                      "'%.400s': %s makes its cues, loops and time reference untrue, so they are "
+                      "left out",
+                      input->name, onda_effect_name(effect));
+        }
+    }
+    return map;
+}
+
+onda_status onda_chain_open_writer(onda_chain *chain, const char *path, onda_writer_options output,
+                                   onda_error *error)
+{
+    if (output.metadata) {
+        return onda_writer_open(&chain->writer, path, &output, error);
+    }
+    const onda_file_info *input = onda_reader_info(chain->source.inputs[0].reader);
+    mapping map = map_of(chain, input);
+    onda_metadata metadata = *input->metadata;
+    onda_broadcast broadcast;
+    if (metadata.broadcast) {
+        broadcast = *metadata.broadcast;
+        /* It counts from midnight, so it follows the rate but not a change of tempo. */
+        mapping clock = {0, map.scale > 0 ? output.signal.rate / input->signal.rate : 0};
+        broadcast.time_reference = scaled(&clock, broadcast.time_reference + map.origin);
+        metadata.broadcast = &broadcast;
+    }
+    onda_cue *cues = calloc(metadata.cue_count + 1, sizeof *cues);
+    onda_loop *loops = calloc(metadata.loop_count + 1, sizeof *loops);
+    onda_status status = cues && loops ? ONDA_OK : onda_fail_memory(error);
+    if (status == ONDA_OK) {
+        move_positions(&map, &metadata, cues, loops);
+        output.metadata = &metadata;
+        status = onda_writer_open(&chain->writer, path, &output, error);
+    }
+    free(cues);
+    free(loops);
+    return status;
+}

@@ -1,0 +1,12 @@
+/* Carrying the first input's metadata to the output. */
+#ifndef ONDA_CHAIN_METADATA_H
+#define ONDA_CHAIN_METADATA_H
+
+#include "chain/chain.h"
+
+/* Opens the chain's writer, once the effects are started. Unless the options have metadata, it gets
+ * the input's, with the positions moved as the effects move the audio. */
+onda_status onda_chain_open_writer(onda_chain *chain, const char *path, onda_writer_options output,
+                                   onda_error *error);
+
+#endif
