@@ -85,6 +85,7 @@ static onda_status hold(onda_file *file, const FLAC__FrameHeader *header,
                               (long long)file->position);
     }
     /* To fill a damaged stretch with silence, libFLAC gives several frames in one call. */
+    d->damaged |= d->held_end > 0;
     size_t needed = d->held_end + header->blocksize;
     if (needed > d->capacity) {
         size_t capacity = needed + d->held_end;

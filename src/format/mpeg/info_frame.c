@@ -99,5 +99,5 @@ void onda_info_frame_put(const onda_info_frame *info, onda_builder *out, int64_t
     onda_put(out, bytes, 4);
     onda_put(out, info->checksum, 2);
     onda_put(out, add_to_checksum(0, out->bytes, out->size), 2);
-    onda_put_zeros(out, info->header.bytes - out->size);
+    onda_put_zeros(out, out->failed ? 0 : info->header.bytes - out->size);
 }

@@ -3,6 +3,7 @@
 #include "format/mpeg/mpeg.h"
 
 #include <math.h>
+#include <string.h>
 #include <twolame.h>
 
 #define EACH_FUNCTION(f)                                                                           \
@@ -95,14 +96,15 @@ static onda_status write_frames(onda_file *file, const double *const *planes, si
     return ONDA_OK;
 }
 
-/* Silence pushes the last frames out of the filters. */
+/* Silence pushes the last frames out of the filters. Decoders do not trust a lone frame. */
 static onda_status finish_writing(onda_file *file, onda_error *error)
 {
     encoder *e = file->state;
-    for (size_t i = 0; i < (size_t)2 * DELAY; i++) {
-        e->samples[i] = 0;
-    }
+    memset(e->samples, 0, sizeof e->samples);
     ONDA_TRY(encode(file, DELAY, error));
+    if (file->position + DELAY <= BLOCK_FRAMES) {
+        ONDA_TRY(encode(file, BLOCK_FRAMES, error));
+    }
     return put_bytes(file, e->call.twolame_encode_flush(e->handle, e->bytes, MOST_BYTES), error);
 }
 

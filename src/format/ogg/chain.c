@@ -41,11 +41,11 @@ typedef struct chain {
 } chain;
 
 /* Extends the link, which ends where the stream is, by a page or by what lies before the next. */
-static onda_status extend(onda_stream *stream, ogg_link *to, onda_error *error)
+static onda_status extend(const onda_file *file, ogg_link *to, onda_error *error)
 {
     onda_cursor next = {0};
     onda_ogg_page page;
-    ONDA_TRY(onda_stream_peek(stream, ONDA_OGG_MOST_HEADER_BYTES, &next, error));
+    ONDA_TRY(onda_stream_peek(file->stream, ONDA_OGG_MOST_HEADER_BYTES, &next, error));
     if (!onda_ogg_parse_page(next, &page)) {
         const uint8_t *mark = next.left > 1 ? memchr(next.bytes + 1, 'O', next.left - 1) : NULL;
         to->bytes += mark ? mark - next.bytes : (int64_t)next.left;
@@ -55,9 +55,15 @@ static onda_status extend(onda_stream *stream, ogg_link *to, onda_error *error)
     to->is_over = page.is_first && to->has_body;
     if (!to->is_over) {
         to->has_body |= !page.is_first;
-        to->bytes += (int64_t)page.bytes;
-        to->granule = page.serial == to->serial && page.granule >= 0 ? page.granule : to->granule;
-        to->is_whole |= page.serial == to->serial && page.is_last;
+        size_t there = page.bytes;
+        if (file->info.bytes >= 0) {
+            there = onda_min_left(there, file->info.bytes - file->stream->position);
+        }
+        bool counts = page.serial == to->serial && there == page.bytes;
+        to->is_over = there == 0; /* The file has grown since it was opened. */
+        to->bytes += (int64_t)there;
+        to->granule = counts && page.granule >= 0 ? page.granule : to->granule;
+        to->is_whole |= counts && page.is_last;
     }
     return ONDA_OK;
 }
@@ -65,21 +71,16 @@ static onda_status extend(onda_stream *stream, ogg_link *to, onda_error *error)
 static onda_status find_more(onda_file *inner, onda_error *error)
 {
     ogg_link *current = &((chain *)inner)->current;
-    ONDA_TRY(current->is_over ? ONDA_OK : extend(inner->stream, current, error));
+    ONDA_TRY(current->is_over ? ONDA_OK : extend(inner, current, error));
     inner->data_bytes = current->bytes;
     return ONDA_OK;
 }
 
 static onda_status pass_link(onda_file *file, ogg_link *to, onda_error *error)
 {
-    int64_t size = file->info.bytes;
     while (!to->is_over) {
-        if (size >= 0 && to->start + to->bytes > size) {
-            to->bytes = size - to->start;
-            to->is_whole = false;
-        }
         ONDA_TRY(onda_stream_seek(file->stream, to->start + to->bytes, error));
-        ONDA_TRY(extend(file->stream, to, error));
+        ONDA_TRY(extend(file, to, error));
     }
     return onda_stream_seek(file->stream, to->start + to->bytes, error);
 }
@@ -116,6 +117,7 @@ static onda_status start_link(onda_file *file, const onda_format *codec, onda_er
     ONDA_TRY(onda_file_init(inner, file->info.name, file->stream, (onda_log){0}, error));
     c->format = onda_ogg_link_format(codec);
     inner->given.stop = file->given.stop;
+    inner->info.bytes = file->info.bytes;
     inner->find_more = find_more;
     inner->info.type = codec->names[0];
     bool is_measured = c->current.is_over && c->current.granule <= ONDA_MAX_FRAMES;
@@ -278,7 +280,9 @@ static onda_status end_link(onda_file *file, int64_t position, onda_error *error
 {
     chain *c = file->state;
     ONDA_TRY(file->stream->seekable ? ONDA_OK : pass_link(file, &c->current, error));
-    if (!c->current.is_whole) {
+    /* libFLAC marks no last page in a stream with no audio. */
+    bool is_empty = c->current.granule == 0 && c->inner.info.encoding.coding == ONDA_CODING_FLAC;
+    if (!c->current.is_whole && !is_empty) {
         onda_library_warn(file, "is cut off", position);
     }
     if (file->stream->seekable) {

@@ -82,6 +82,11 @@ static onda_status start_reading(onda_file *file, onda_error *error)
     decoder *d = file->state;
     ONDA_TRY(onda_wavpack_load(file, ONDA_LIST(EACH_FUNCTION(ONDA_SYMBOL)), &d->call, error));
     ONDA_TRY(onda_library_find_end(file, error));
+    onda_cursor start = {0};
+    ONDA_TRY(onda_stream_peek(file->stream, ONDA_PROBE_BYTES, &start, error));
+    if (onda_wavpack_read_empty(file, start)) {
+        return onda_library_begin(file, error);
+    }
     d->callbacks = (WavpackStreamReader64){on_read,      NULL,      on_tell,     on_seek, on_move,
                                            on_push_back, on_length, on_can_seek, NULL,    NULL};
     ONDA_TRY(open_handle(file, error));
@@ -124,6 +129,9 @@ static onda_status read_frames(onda_file *file, double *const *planes, size_t fr
 static onda_status seek(onda_file *file, int64_t frame, onda_error *error)
 {
     decoder *d = file->state;
+    if (!d->samples) {
+        return ONDA_OK; /* It is empty. */
+    }
     frame = frame < d->promised ? frame : d->promised - 1;
     bool found = frame > 0 && d->handle && d->call.WavpackSeekSample64(d->handle, frame);
     file->position = found ? frame : 0;

@@ -78,9 +78,11 @@ static onda_status finish_writing(onda_file *file, onda_error *error)
 {
     encoder *e = file->state;
     onda_builder *first = &e->first_block;
+    onda_builder tag = {0};
     if (file->position == 0) {
-        return onda_fail_file(error, ONDA_ERROR_UNSUPPORTED, file, "%s",
-                              "WavPack cannot hold audio of no length");
+        onda_wavpack_put_empty(&tag, file);
+        onda_put_ape(&tag, file);
+        return onda_library_write_built(file, &tag, error);
     }
     ONDA_TRY(onda_library_check(file, e->call.WavpackFlushSamples(e->handle), "libwavpack", error));
     if (first->failed) {
@@ -90,7 +92,6 @@ static onda_status finish_writing(onda_file *file, onda_error *error)
         e->call.WavpackUpdateNumSamples(e->handle, first->bytes);
         ONDA_TRY(onda_library_rewrite(file, file->data_start, first->bytes, first->size, error));
     }
-    onda_builder tag = {0};
     onda_put_ape(&tag, file);
     return onda_library_write_built(file, &tag, error);
 }
