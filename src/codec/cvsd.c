@@ -107,8 +107,8 @@ static double fall(double hertz, double from, double to)
 /* A telephone band. It is 6 dB down at 16 kbit/s and 12 dB at 32, which avoids slope overload. */
 static double encoder_gain(double hertz, const onda_coder *coder)
 {
-    const double bass_edge = 850;
-    return sin(M_PI / 2 * fmin(hertz / bass_edge, 1)) * fall(hertz, 2500, 3700) * AUDIO_RATE /
+    const double bass_edge = 800;
+    return sin(M_PI / 2 * fmin(hertz / bass_edge, 1)) * fall(hertz, 2450, 3620) * AUDIO_RATE /
            coder->rate;
 }
 
