@@ -29,6 +29,8 @@ optional_library(VORBIS vorbis/vorbisfile.h "/ogg/vorbis_(de|en)coder.c$")
 optional_library(OPUSFILE opusfile.h "/ogg/opus_decoder.c$" opus)
 optional_library(OPUSENC opusenc.h "/ogg/opus_encoder.c$" opus)
 optional_library(WAVPACK wavpack/wavpack.h "/wavpack/(de|en)coder.c$")
+optional_library(SNDFILE sndfile.h "/sndfile/routines.c$")
+optional_library(LIBAV libavformat/avformat.h "/libav/(decoder|facts|session).c$" ffmpeg)
 target_sources(onda_objects PRIVATE ${sources})
 
 # Compiles the kernels for one instruction set: the shared ones in float and in double, and the

@@ -83,7 +83,7 @@ static size_t encode_unfiltered(onda_coder *coder, const int16_t *samples, size_
     modulator *state = coder->state;
     *bytes = 0;
     for (int i = 0; i < BYTE_BITS; i++) {
-        bool up = samples[i] / FULL_SCALE > state->level;
+        bool up = samples[i] / FULL_SCALE >= state->level;
         integrate(state, up);
         *bytes |= (uint8_t)(up << i);
     }

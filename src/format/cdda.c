@@ -30,7 +30,7 @@ static onda_status finish_writing(onda_file *file, onda_error *error)
 }
 
 const onda_format onda_cdda_format = {
-    .names = (const char *const[]){"cdda", "cdr", NULL},
+    .names = ONDA_LIST("cdda", "cdr", ),
     .description = "A compact disc track, with no header",
     .encodings = encodings,
     .byte_order = ONDA_ORDER_BIG,

@@ -135,7 +135,7 @@ static onda_status start_reading(onda_file *file, onda_error *error)
     file->info.signal.frames = ONDA_UNKNOWN_LENGTH;
     file->data_start = file->stream->position;
     state->first_line_number = state->line_number;
-    ONDA_TRY(onda_begin_decoded(file, error));
+    ONDA_TRY(onda_library_begin(file, error));
     return file->stream->seekable ? count_frames(file, error) : ONDA_OK;
 }
 
@@ -210,7 +210,7 @@ static void stop(onda_file *file)
 }
 
 const onda_format onda_dat_format = {
-    .names = (const char *const[]){"dat", NULL},
+    .names = ONDA_LIST("dat", ),
     .description = "Samples as lines of text",
     .encodings = encodings,
     .state_size = sizeof(dat),

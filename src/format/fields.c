@@ -86,16 +86,6 @@ void onda_put_repeated(onda_builder *builder, uint8_t byte, size_t count)
     }
 }
 
-onda_status onda_write_built(onda_file *file, onda_builder *builder, onda_error *error)
-{
-    onda_status status =
-        builder->failed ? onda_fail_memory(error)
-                        : onda_stream_write(file->stream, builder->bytes, builder->size, error);
-    free(builder->bytes);
-    *builder = (onda_builder){.big_endian = builder->big_endian};
-    return status;
-}
-
 onda_status onda_check_length(const onda_file *file, int64_t most_frames, onda_error *error)
 {
     if (file->position > most_frames) {
@@ -112,11 +102,4 @@ void onda_fit_short_rate(const char *type, const onda_encoding *encoding, onda_s
     (void)encoding;
     const double highest_usual = 48000;
     signal->rate = signal->rate > UINT16_MAX ? highest_usual : signal->rate;
-}
-
-onda_status onda_begin_decoded(onda_file *file, onda_error *error)
-{
-    file->info.signal.precision = onda_encoding_precision(&file->info.encoding);
-    file->info.signal.rate = file->given.rate != 0 ? file->given.rate : file->info.signal.rate;
-    return onda_file_set_up(file, ONDA_ERROR_DATA, error);
 }

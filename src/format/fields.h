@@ -2,7 +2,7 @@
 #ifndef ONDA_FORMAT_FIELDS_H
 #define ONDA_FORMAT_FIELDS_H
 
-#include "format/simple.h"
+#include "format/library.h"
 
 /* Shows a header of a fixed size and moves past it. The bytes last until the stream is next used.
  */
@@ -42,16 +42,11 @@ void onda_put_comment_field(onda_file *file, onda_builder *header, size_t width,
 
 void onda_put_repeated(onda_builder *builder, uint8_t byte, size_t count);
 
-/* Writes what was built to the file, and empties the builder in any case. */
-onda_status onda_write_built(onda_file *file, onda_builder *builder, onda_error *error);
-
 /* Fails unless the audio written so far has at most so many frames. */
 onda_status onda_check_length(const onda_file *file, int64_t most_frames, onda_error *error);
 
 /* A `fit_signal` for a header that has 16 bits for the rate. */
 void onda_fit_short_rate(const char *type, const onda_encoding *encoding, onda_signal *signal);
-
-onda_status onda_begin_decoded(onda_file *file, onda_error *error);
 
 extern const double onda_telephone_rates[];
 

@@ -4,11 +4,13 @@
 
 #include <string.h>
 
-/* Those of speech, samplers and home computers, and the other rare ones. */
+/* Those of speech, samplers and home computers, and the other rare ones. The last resorts are tried
+ * in this order. */
 #define EACH_OLDER_FORMAT(f)                                                                       \
     f(amr_nb) f(amr_wb) f(asterisk) f(avr) f(cdda) f(cvsd) f(cvu) f(dat) f(dvms) f(gsm) f(gsrt)    \
         f(hcom) f(htk) f(ima) f(ircam) f(maud) f(nsp) f(prc) f(smp) f(sndr) f(sndt) f(sphere)      \
-            f(svx) f(txw) f(voc) f(vox) f(wve) f(xa)
+            f(svx) f(txw) f(voc) f(vox) f(wve) f(xa) f(mat4) f(mat5) f(paf) f(fap) f(pvf) f(sd2)   \
+                f(sds) f(xi) f(libav) f(sndfile)
 
 #define EACH_FORMAT(f)                                                                             \
     f(aifc) f(aiff) f(amb) f(au) f(bw64) f(caf) f(flac) f(mp2) f(mp3) f(null) f(oga) f(opus)       \

@@ -26,8 +26,7 @@ static onda_status open_stream(onda_file *file, const char *path, onda_error *er
     return onda_stream_size(file->stream, &file->info.bytes, error);
 }
 
-/* Taggers put ID3v2 in front of anything. */
-static onda_status take_id3(onda_file *file, onda_cursor *start, onda_error *error)
+onda_status onda_take_id3(onda_file *file, onda_cursor *start, onda_error *error)
 {
     ONDA_TRY(onda_stream_peek(file->stream, ONDA_PROBE_BYTES, start, error));
     for (int64_t size = 0; (size = onda_id3_size(*start)) > 0;) {
@@ -98,7 +97,7 @@ static onda_status identify(onda_file *file, const onda_format *named, const ond
                             onda_error *error)
 {
     onda_cursor start = {0};
-    ONDA_TRY(take_id3(file, &start, error));
+    ONDA_TRY(onda_take_id3(file, &start, error));
     *found = onda_format_probed_in(file->given.formats, &start);
     *found = *found ? *found : probe_all(&start);
     bool is_bare = named && !named->probe;
@@ -141,7 +140,7 @@ static onda_status try_last_resorts(onda_file *file, onda_error *first)
 {
     const onda_format *format = NULL;
     for (size_t i = 0; (format = onda_format_at(i)); i++) {
-        if (!format->is_last_resort || !format->start_reading) {
+        if (!format->is_last_resort || !(format->start_reading || format->decoder)) {
             continue;
         }
         onda_error error;

@@ -13,7 +13,8 @@ static const struct wave_codec {
     const onda_codec *codec;
 } codecs[] = {{0x02, ONDA_ENCODING(MS_ADPCM, 4), &onda_ms_adpcm_codec},
               {0x11, ONDA_ENCODING(IMA_ADPCM, 4), &onda_ima_wav_codec},
-              {0x31, ONDA_ENCODING(GSM, 0), &onda_gsm_wav_codec}};
+              {0x31, ONDA_ENCODING(GSM, 0), &onda_gsm_wav_codec},
+              {0x40, ONDA_ENCODING(G721, 4), &onda_g726_codec}};
 
 void onda_wave_read_coder(onda_file *file, unsigned tag, onda_cursor in, onda_coder *coder)
 {
@@ -27,6 +28,7 @@ void onda_wave_read_coder(onda_file *file, unsigned tag, onda_cursor in, onda_co
             file->info.encoding = codecs[i].encoding;
         }
     }
+    coder->mode = ONDA_G726_SNDFILE; /* Only libsndfile writes G.721 under that tag. */
     in = onda_take(&in, (size_t)onda_get(&in, 2));
     coder->block.frames = (size_t)onda_get(&in, 2);
     size_t count = (size_t)onda_get(&in, 2);

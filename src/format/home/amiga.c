@@ -184,7 +184,7 @@ static onda_status finish_svx(onda_file *file, onda_error *error)
         onda_put(&out, channels == 2 ? BOTH_SIDES : FOUR_SPEAKERS, 4);
     }
     put_last_chunks(file, &out, "BODY", data_bytes);
-    ONDA_TRY(onda_write_built(file, &out, error));
+    ONDA_TRY(onda_library_write_built(file, &out, error));
     for (size_t i = 0; i < (size_t)channels; i++) {
         ONDA_TRY(write_channel(file, i, error));
     }
@@ -198,7 +198,7 @@ static void fit_svx(const char *type, const onda_encoding *encoding, onda_signal
 }
 
 const onda_format onda_svx_format = {
-    .names = (const char *const[]){"8svx", "svx", NULL},
+    .names = ONDA_LIST("8svx", "svx", ),
     .description = "The Amiga's 8SVX",
     .encodings = (const onda_encoding[]){ONDA_ENCODING(SIGNED, 8), {0}},
     .byte_order = ONDA_ORDER_BIG,
@@ -277,13 +277,13 @@ static onda_status put_maud(onda_file *file, onda_builder *out, int64_t data_byt
     onda_put(out, channels - 1, 2); /* Whether it is stereo. */
     onda_put(out, channels, 2);
     onda_put(out, onda_code_of_encoding(maud_encodings, maud_codes, encoding), 2);
-    onda_put_repeated(out, 0, 12);
+    onda_put_zeros(out, 12);
     put_last_chunks(file, out, "MDAT", data_bytes);
     return ONDA_OK;
 }
 
 const onda_format onda_maud_format = {
-    .names = (const char *const[]){"maud", NULL},
+    .names = ONDA_LIST("maud", ),
     .description = "MAUD, for the Amiga's Toccata card",
     .encodings = maud_encodings,
     .byte_order = ONDA_ORDER_BIG,

@@ -1,4 +1,5 @@
 /* The 8-bit files of two MS-DOS programs, Sounder and SoundTool. */
+#include "base/text.h"
 #include "format/fields.h"
 
 enum {
@@ -14,12 +15,18 @@ static const onda_encoding encodings[] = {ONDA_ENCODING(UNSIGNED, 8), {0}};
 
 static onda_status start_sounder(onda_file *file, onda_error *error)
 {
+    /* It has no mark to be found by, but is the last resort for the extension that it shares with
+     * AU. */
+    const char *type = file->given.type ? file->given.type : onda_extension_of(file->info.name);
+    bool is_named =
+        type && (onda_same_word(type, "snd") || onda_format_named(type, &type) == file->format);
     onda_cursor in = {0};
     ONDA_TRY(onda_take_header(file, SOUNDER_BYTES, &in, error));
-    if (onda_get(&in, 2) != 0) {
+    if (!is_named || onda_get(&in, 2) != 0 || in.bytes[in.left - 1] != 0) {
         return onda_fail_file(error, ONDA_ERROR_DATA, file, "%s",
                               "it does not begin as a sndr file does");
     }
+    file->info.type = file->format->names[0];
     onda_describe(file, (double)onda_get(&in, 2), 1, encodings[0]);
     return onda_simple_begin(file, ONDA_UNKNOWN_LENGTH, error);
 }
@@ -75,15 +82,16 @@ static onda_status put_soundtool(onda_file *file, onda_builder *out, int64_t dat
     .most_channels = 1, .fit_signal = onda_fit_short_rate, ONDA_SIMPLE_ROUTINES
 
 const onda_format onda_sndr_format = {
-    .names = (const char *const[]){"sndr", NULL},
+    .names = ONDA_LIST("sndr", ),
     .description = "Sounder, for MS-DOS",
+    .is_last_resort = true,
     .start_reading = start_sounder,
     .put_header = put_sounder,
     DOS_FORMAT,
 };
 
 const onda_format onda_sndt_format = {
-    .names = (const char *const[]){"sndt", NULL},
+    .names = ONDA_LIST("sndt", ),
     .description = "SoundTool, for MS-DOS",
     .probe = probe_soundtool,
     .start_reading = start_soundtool,

@@ -25,6 +25,7 @@ typedef struct hcom {
     onda_stream *spool;
     node tree[MOST_NODES];
     size_t nodes;
+    int64_t frames;
     bool has_differences;
     uint8_t first_sample;
     uint32_t stated_sum;
@@ -76,7 +77,7 @@ static onda_status start_reading(onda_file *file, onda_error *error)
     onda_cursor in = {0};
     ONDA_TRY(onda_take_header(file, WRAPPER_BYTES + HEADER_BYTES, &in, error));
     onda_get_bytes(&in, WRAPPER_BYTES + 4);
-    file->info.signal.frames = (int64_t)onda_get(&in, 4);
+    file->info.signal.frames = state->frames = (int64_t)onda_get(&in, 4);
     state->stated_sum = (uint32_t)onda_get(&in, 4);
     state->has_differences = onda_get(&in, 4) != 0;
     double divisor = (double)onda_get(&in, 4);
@@ -85,7 +86,7 @@ static onda_status start_reading(onda_file *file, onda_error *error)
     ONDA_TRY(read_tree(file, error));
     file->data_start = file->stream->position;
     go_to_start(state);
-    return onda_begin_decoded(file, error);
+    return onda_library_begin(file, error);
 }
 
 /* Sets *found to false at the end of the file. */
@@ -116,7 +117,7 @@ static onda_status read_codes(onda_file *file, double *const *planes, size_t fra
                               onda_error *error)
 {
     hcom *state = file->state;
-    int64_t length = file->info.signal.frames;
+    int64_t length = state->frames;
     bool found = true;
     frames = onda_min_left(frames, length - file->position);
     for (; found && *got < frames; *got += found) {
@@ -262,14 +263,14 @@ static onda_status finish_writing(onda_file *file, onda_error *error)
         onda_put(&out, state->tree[i / 2].next[i % 2], 2);
     }
     onda_put(&out, state->first_sample, 2);
-    ONDA_TRY(onda_write_built(file, &out, error));
+    ONDA_TRY(onda_library_write_built(file, &out, error));
     ONDA_TRY(make_pass(file, codes, WRITING, error));
-    onda_put_repeated(&out, 0, onda_round_up(fork_bytes, WRAPPER_BYTES) - fork_bytes);
-    return onda_write_built(file, &out, error);
+    onda_put_zeros(&out, onda_round_up(fork_bytes, WRAPPER_BYTES) - fork_bytes);
+    return onda_library_write_built(file, &out, error);
 }
 
 const onda_format onda_hcom_format = {
-    .names = (const char *const[]){"hcom", NULL},
+    .names = ONDA_LIST("hcom", ),
     .description = "Huffman-coded sound from the Macintosh",
     .encodings = encodings,
     .byte_order = ONDA_ORDER_BIG,

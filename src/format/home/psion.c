@@ -42,7 +42,7 @@ static onda_status put_wve(onda_file *file, onda_builder *out, int64_t data_byte
     ONDA_SIMPLE_ROUTINES
 
 const onda_format onda_wve_format = {
-    .names = (const char *const[]){"wve", NULL},
+    .names = ONDA_LIST("wve", ),
     .description = "A Psion Series 3 recording",
     .encodings = (const onda_encoding[]){ONDA_ENCODING(A_LAW, 8), {0}},
     .byte_order = ONDA_ORDER_BIG,
@@ -122,7 +122,7 @@ static onda_status put_prc(onda_file *file, onda_builder *out, int64_t data_byte
 }
 
 const onda_format onda_prc_format = {
-    .names = (const char *const[]){"prc", NULL},
+    .names = ONDA_LIST("prc", ),
     .description = "A Psion Series 5 recording",
     .encodings = prc_encodings,
     .byte_order = ONDA_ORDER_LITTLE,

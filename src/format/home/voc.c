@@ -273,7 +273,7 @@ static onda_status describe(onda_file *file, onda_error *error)
     }
     onda_describe(file, first.rate, first.channels, *encoding);
     if (is_adpcm(file)) {
-        return onda_begin_decoded(file, error);
+        return onda_library_begin(file, error);
     }
     return onda_simple_begin(file, 0, error);
 }
@@ -362,7 +362,7 @@ static onda_status finish_writing(onda_file *file, onda_error *error)
         } else {
             put_block_head(&out, MORE_SOUND, bytes);
         }
-        ONDA_TRY(onda_write_built(file, &out, error));
+        ONDA_TRY(onda_library_write_built(file, &out, error));
         ONDA_TRY(onda_stream_copy(file->stream, spool, bytes, error));
         left -= bytes;
     } while (left > 0);
@@ -370,7 +370,7 @@ static onda_status finish_writing(onda_file *file, onda_error *error)
 }
 
 const onda_format onda_voc_format = {
-    .names = (const char *const[]){"voc", NULL},
+    .names = ONDA_LIST("voc", ),
     .description = "Creative Voice, for the Sound Blaster",
     .encodings =
         (const onda_encoding[]){ONDA_ENCODING(SIGNED, 16), ONDA_ENCODING(UNSIGNED, 8), {0}},

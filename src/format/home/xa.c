@@ -27,7 +27,7 @@ static onda_status start_reading(onda_file *file, onda_error *error)
 }
 
 const onda_format onda_xa_format = {
-    .names = (const char *const[]){"xa", NULL},
+    .names = ONDA_LIST("xa", ),
     .description = "The ADPCM of Maxis's games",
     .byte_order = ONDA_ORDER_LITTLE,
     .probe = probe,

@@ -66,7 +66,7 @@ static void fit_signal(const char *type, const onda_encoding *encoding, onda_sig
 }
 
 const onda_format onda_avr_format = {
-    .names = (const char *const[]){"avr", NULL},
+    .names = ONDA_LIST("avr", ),
     .description = "Audio Visual Research",
     .encodings = encodings,
     .byte_order = ONDA_ORDER_BIG,

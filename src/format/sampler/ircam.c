@@ -86,7 +86,7 @@ static onda_status put_header(onda_file *file, onda_builder *out, int64_t data_b
 }
 
 const onda_format onda_ircam_format = {
-    .names = (const char *const[]){"sf", "ircam", NULL},
+    .names = ONDA_LIST("sf", "ircam", ),
     .description = "IRCAM's sound files",
     .encodings = encodings,
     .probe = probe,

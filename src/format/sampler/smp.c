@@ -55,7 +55,7 @@ static onda_status finish_writing(onda_file *file, onda_error *error)
     onda_put_comment_field(file, &out, COMMENT_BYTES, ' ');
     onda_put_repeated(&out, ' ', NAME_BYTES);
     onda_put(&out, (uint64_t)file->position, 4);
-    ONDA_TRY(onda_write_built(file, &out, error));
+    ONDA_TRY(onda_library_write_built(file, &out, error));
     ONDA_TRY(onda_spool_pour(file, error));
     onda_put(&out, 0, 2);
     for (int i = 0; i < SLOTS; i++) {
@@ -70,11 +70,11 @@ static onda_status finish_writing(onda_file *file, onda_error *error)
     onda_put(&out, onda_file_whole_rate(file), 4);
     onda_put(&out, 0, 4);      /* An offset in SMPTE time. */
     onda_put(&out, unused, 4); /* The length of one cycle of the note. */
-    return onda_write_built(file, &out, error);
+    return onda_library_write_built(file, &out, error);
 }
 
 const onda_format onda_smp_format = {
-    .names = (const char *const[]){"smp", NULL},
+    .names = ONDA_LIST("smp", ),
     .description = "Turtle Beach's SampleVision",
     .encodings = encodings,
     .byte_order = ONDA_ORDER_LITTLE,

@@ -122,12 +122,12 @@ static onda_status finish_writing(onda_file *file, onda_error *error)
     ONDA_TRY(onda_simple_finish_writing(file, error));
     size_t size = HEADER_BYTES + (size_t)(file->position + 1) / 2 * 3;
     onda_builder padding = {0};
-    onda_put_repeated(&padding, 0, onda_round_up(size, SECTOR_BYTES) - size);
-    return onda_write_built(file, &padding, error);
+    onda_put_zeros(&padding, onda_round_up(size, SECTOR_BYTES) - size);
+    return onda_library_write_built(file, &padding, error);
 }
 
 const onda_format onda_txw_format = {
-    .names = (const char *const[]){"txw", NULL},
+    .names = ONDA_LIST("txw", ),
     .description = "The Yamaha TX16W sampler",
     .encodings = encodings,
     .byte_order = ONDA_ORDER_LITTLE,

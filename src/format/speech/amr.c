@@ -65,7 +65,7 @@ static onda_status put_header(onda_file *file, onda_builder *out, int64_t data_b
     .choose_coder = choose_coder, .put_header = put_header, ONDA_SIMPLE_ROUTINES
 
 const onda_format onda_amr_nb_format = {
-    .names = (const char *const[]){"amr-nb", "anb", "amr", NULL},
+    .names = ONDA_LIST("amr-nb", "anb", "amr", ),
     .description = "The narrow-band Adaptive Multi-Rate speech codec",
     .compression = "0 to 7, for 4.75 (the default) to 12.2 kbit/s",
     .packages = "libopencore-amrnb0",
@@ -76,7 +76,7 @@ const onda_format onda_amr_nb_format = {
 };
 
 const onda_format onda_amr_wb_format = {
-    .names = (const char *const[]){"amr-wb", "awb", NULL},
+    .names = ONDA_LIST("amr-wb", "awb", ),
     .description = "The wide-band Adaptive Multi-Rate speech codec",
     .compression = "0 to 8, for 6.6 (the default) to 23.85 kbit/s",
     .packages = "libopencore-amrwb0, and libvo-amrwbenc0 to write",

@@ -92,7 +92,7 @@ static onda_status put_header(onda_file *file, onda_builder *out, int64_t data_b
     onda_put(out, (uint64_t)onda_coded_coder(file)->mode / RATE_UNIT, 2);
     onda_put(out, 0, 6);
     onda_put_comment_field(file, out, COMMENT_BYTES, 0);
-    onda_put_repeated(out, 0, SPARE_BYTES);
+    onda_put_zeros(out, SPARE_BYTES);
     onda_put(out, out->failed ? 0 : checksum(out->bytes), 2);
     return ONDA_OK;
 }
@@ -102,14 +102,14 @@ static onda_status put_header(onda_file *file, onda_builder *out, int64_t data_b
     .fit_signal = fit_signal, .choose_coder = choose_coder, ONDA_SIMPLE_ROUTINES
 
 const onda_format onda_cvsd_format = {
-    .names = (const char *const[]){"cvsd", "cvs", NULL},
+    .names = ONDA_LIST("cvsd", "cvs", ),
     .description = "Filtered CVSD at 16 or 32 kbit/s, with no header",
     .start_reading = start_bare,
     CVSD_FORMAT,
 };
 
 const onda_format onda_dvms_format = {
-    .names = (const char *const[]){"dvms", "vms", NULL},
+    .names = ONDA_LIST("dvms", "vms", ),
     .description = "CVSD with the header of the DVMS voice mail system",
     .start_reading = start_dvms,
     .put_header = put_header,

@@ -71,12 +71,12 @@ static onda_status finish_writing(onda_file *file, onda_error *error)
     onda_put_padding(&out, HEADER_BYTES);
     add_words(&sum, (onda_cursor){.bytes = out.bytes, .left = out.size});
     onda_put_at(&out, CHECKSUM_AT, (uint16_t)-sum, 2);
-    ONDA_TRY(onda_write_built(file, &out, error));
+    ONDA_TRY(onda_library_write_built(file, &out, error));
     return onda_spool_pour(file, error);
 }
 
 const onda_format onda_gsrt_format = {
-    .names = (const char *const[]){"gsrt", NULL},
+    .names = ONDA_LIST("gsrt", ),
     .description = "A Grandstream ring tone",
     .encodings = encodings,
     .byte_order = ONDA_ORDER_BIG,

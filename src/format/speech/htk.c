@@ -48,7 +48,7 @@ static onda_status put_header(onda_file *file, onda_builder *out, int64_t data_b
 }
 
 const onda_format onda_htk_format = {
-    .names = (const char *const[]){"htk", NULL},
+    .names = ONDA_LIST("htk", ),
     .description = "A waveform of the Hidden Markov Model Toolkit",
     .encodings = encodings,
     .byte_order = ONDA_ORDER_BIG,

@@ -40,7 +40,7 @@ static onda_status start_reading(onda_file *file, onda_error *error)
 }
 
 const onda_format onda_nsp_format = {
-    .names = (const char *const[]){"nsp", NULL},
+    .names = ONDA_LIST("nsp", ),
     .description = "Kay's Computerized Speech Lab",
     .byte_order = ONDA_ORDER_LITTLE,
     .probe = probe,

@@ -167,7 +167,7 @@ static onda_status put_header(onda_file *file, onda_builder *out, int64_t data_b
 }
 
 const onda_format onda_sphere_format = {
-    .names = (const char *const[]){"sph", "nist", NULL},
+    .names = ONDA_LIST("sph", "nist", ),
     .description = "NIST's SPHERE",
     .encodings = encodings,
     .probe = probe,

@@ -1,0 +1,189 @@
+/* Containers state lengths and times loosely, and a lossy decoder's noise depends on all that came
+ * before. So the length is counted, and a seek goes from the start, which makes both exact. */
+#include "format/libav/session.h"
+
+/* Whether each packet gives the same number of frames as others of its duration, whatever came
+ * before. If it also gives the same samples, it need not be decoded on the way to another. */
+static bool has_steady_packets(enum AVCodecID id, bool with_same_samples)
+{
+    bool lossless = id == AV_CODEC_ID_ALAC || id == AV_CODEC_ID_FLAC || id == AV_CODEC_ID_TTA ||
+                    id == AV_CODEC_ID_APE;
+    bool lossy = id == AV_CODEC_ID_AAC || id == AV_CODEC_ID_AC3 || id == AV_CODEC_ID_EAC3 ||
+                 id == AV_CODEC_ID_OPUS || id == AV_CODEC_ID_MP2 || id == AV_CODEC_ID_MP3;
+    return lossless || (lossy && !with_same_samples);
+}
+
+/* Returns false at the end. `frames` is where the reading is, for a warning. */
+static bool next_packet(onda_file *file, int64_t frames)
+{
+    onda_libav *av = file->state;
+    int result = 0;
+    do {
+        av->call.av_packet_unref(av->packet);
+        result = av->call.av_read_frame(av->demuxer, av->packet);
+    } while (result >= 0 && (av->packet->stream_index != av->track->index ||
+                             (av->packet->size == 0 && av->packet->side_data_elems == 0)));
+    /* Some demuxers call a proper end an error. */
+    if (result < 0 && result != AVERROR_EOF && !av->bytes->eof_reached) {
+        onda_library_warn(file, "is damaged", frames);
+    }
+    return result >= 0;
+}
+
+/* NULL says that there are no more. */
+static void send_packet(onda_file *file, const AVPacket *packet, int64_t frames)
+{
+    onda_libav *av = file->state;
+    av->is_draining = !packet;
+    if (av->call.avcodec_send_packet(av->codec, packet) < 0 && packet) {
+        onda_library_warn(file, av->bytes->eof_reached ? "is cut off" : "is damaged", frames);
+    }
+}
+
+/* Returns false, with an empty frame, if the packets so far have no more. */
+static bool receive_frame(onda_file *file, int64_t frames)
+{
+    const int most_failures = 1024; /* Each should use up some of the packet. */
+    onda_libav *av = file->state;
+    const AVFrame *frame = av->frame;
+    av->used = 0;
+    for (int failures = 0; failures < most_failures;) {
+        int result = av->call.avcodec_receive_frame(av->codec, av->frame);
+        if (result == AVERROR(EAGAIN) || result == AVERROR_EOF) {
+            break;
+        }
+        bool fits = av->rate == 0 || (frame->sample_rate == av->rate && onda_libav_samples(frame) &&
+                                      frame->ch_layout.nb_channels == file->info.signal.channels);
+        if (result >= 0 && fits) {
+            return true;
+        }
+        failures += result < 0;
+        onda_library_warn(file,
+                          result < 0 ? "is damaged"
+                                     : "has audio of another rate or channels, which is left out,",
+                          frames);
+    }
+    av->frame->nb_samples = 0;
+    return false;
+}
+
+static bool next_frame(onda_file *file, int64_t frames)
+{
+    onda_libav *av = file->state;
+    while (!receive_frame(file, frames)) {
+        if (av->is_draining) {
+            return false;
+        }
+        send_packet(file, next_packet(file, frames) ? av->packet : NULL, frames);
+    }
+    return true;
+}
+
+static onda_status read_frames(onda_file *file, double *const *planes, size_t frames, size_t *got,
+                               onda_error *error)
+{
+    onda_libav *av = file->state;
+    const AVFrame *frame = av->frame;
+    while (frame && *got < frames &&
+           (av->used < (size_t)frame->nb_samples ||
+            next_frame(file, file->position + (int64_t)*got))) {
+        size_t count = onda_min(frames - *got, (size_t)frame->nb_samples - av->used);
+        onda_sample_format samples = onda_libav_samples(frame);
+        onda_unpack(&file->packer, (void *const *)planes, *got, samples,
+                    samples & ONDA_PLANAR ? (void *)frame->extended_data : frame->data[0], av->used,
+                    count);
+        av->used += count;
+        *got += count;
+    }
+    return onda_fail_as(error, &file->failure);
+}
+
+/* Moves the position past all that the packets so far give, and returns how much that was. */
+static int64_t drop_frames(onda_file *file)
+{
+    const onda_libav *av = file->state;
+    int64_t start = file->position;
+    do {
+        file->position += av->frame->nb_samples - (int64_t)av->used;
+    } while (receive_frame(file, file->position));
+    return file->position - start;
+}
+
+/* Goes to the end, or to the first packet past `limit`. Once two steady packets have given
+ * the same, others like them are only counted; but the last may be short, so it is decoded. */
+static void pass_over(onda_file *file, bool is_steady, int64_t limit)
+{
+    onda_libav *av = file->state;
+    int64_t usual = 0;
+    int64_t duration = 0;
+    bool is_settled = false;
+    drop_frames(file);
+    while (!av->is_draining && file->position < limit) {
+        bool has_more = next_packet(file, file->position);
+        const AVPacket *packet = av->packet;
+        if (has_more && is_settled && packet->duration == duration &&
+            packet->side_data_elems == 0 &&
+            !(packet->flags & (AV_PKT_FLAG_DISCARD | AV_PKT_FLAG_CORRUPT))) {
+            av->call.av_packet_unref(av->passed);
+            av->call.av_packet_move_ref(av->passed, av->packet);
+            file->position += usual;
+            continue;
+        }
+        if (!has_more && av->passed->size > 0) {
+            file->position -= usual;
+            send_packet(file, av->passed, file->position);
+            drop_frames(file);
+        }
+        av->call.av_packet_unref(av->passed);
+        send_packet(file, has_more ? packet : NULL, file->position);
+        int64_t made = drop_frames(file);
+        is_settled = is_steady && made == usual && made > 0;
+        usual = made;
+        duration = packet->duration;
+    }
+}
+
+static onda_status restart(onda_file *file, onda_error *error)
+{
+    file->position = 0;
+    return onda_libav_open(file, error);
+}
+
+static onda_status seek(onda_file *file, int64_t frame, onda_error *error)
+{
+    const onda_libav *av = file->state;
+    if (frame < file->position || !av->frame) {
+        ONDA_TRY(restart(file, error));
+    }
+    int64_t longest_packet =
+        av->codec->codec_id == AV_CODEC_ID_APE ? 1179648 : av->rate + UINT16_MAX;
+    frame = frame < file->info.signal.frames ? frame : file->info.signal.frames;
+    if (file->position < frame - 2 * longest_packet &&
+        has_steady_packets(av->codec->codec_id, true)) {
+        pass_over(file, true, frame - 2 * longest_packet);
+    }
+    return onda_fail_as(error, &file->failure);
+}
+
+static onda_status start_reading(onda_file *file, onda_error *error)
+{
+    const onda_libav *av = file->state;
+    ONDA_TRY(onda_libav_identify(file, error));
+    ONDA_TRY(onda_libav_open(file, error));
+    bool has_frame = next_frame(file, 0);
+    ONDA_TRY(onda_library_check(file, has_frame || !file->warned, "libavcodec", error));
+    ONDA_TRY(onda_libav_describe(file, error));
+    if (!file->stream->seekable || file->given.ignore_length) {
+        return ONDA_OK;
+    }
+    pass_over(file, has_steady_packets(av->codec->codec_id, false), INT64_MAX);
+    file->info.signal.frames = file->position;
+    ONDA_TRY(onda_fail_as(error, &file->failure));
+    return restart(file, error);
+}
+
+const onda_format onda_libav_decoder = {.state_size = sizeof(onda_libav),
+                                        .start_reading = start_reading,
+                                        .read = read_frames,
+                                        .seek = seek,
+                                        .stop = onda_libav_close};

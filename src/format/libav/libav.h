@@ -1,0 +1,12 @@
+/* The last resort for reading: FFmpeg's libavformat and libavcodec. */
+#ifndef ONDA_FORMAT_LIBAV_LIBAV_H
+#define ONDA_FORMAT_LIBAV_LIBAV_H
+
+#include "format/library.h"
+
+extern const onda_format onda_libav_decoder;
+
+/* The file type for one of libavformat's names of a demuxer, or NULL. */
+const char *onda_libav_type(const char *demuxer);
+
+#endif
