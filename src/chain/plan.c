@@ -90,6 +90,7 @@ static onda_status start_next(planner *plan, onda_error *error)
                                    .seed = chain->options.seed + plan->next,
                                    .temp_directory = chain->options.temp_directory,
                                    .log = chain->options.log,
+                                   .target_channels = plan->target.channels,
                                    .standard_input = chain->options.standard_input,
                                    .standard_output = chain->options.standard_output,
                                    .report = chain->options.report,

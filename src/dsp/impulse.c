@@ -19,7 +19,7 @@ static double sinc(double x)
     return x == 0 ? 1 : sin(M_PI * x) / (M_PI * x);
 }
 
-static double kaiser(double x, double beta)
+double onda_kaiser(double x, double beta)
 {
     return bessel_i0(beta * sqrt(1 - x * x)) / bessel_i0(beta);
 }
@@ -49,11 +49,11 @@ double onda_impulse_at(const onda_impulse *impulse, double time)
     double cutoff = impulse->cutoff;
     switch (impulse->shape) {
     case ONDA_SHAPE_KAISER_SINC:
-        return cutoff * sinc(cutoff * time) * kaiser(x, impulse->beta);
+        return cutoff * sinc(cutoff * time) * onda_kaiser(x, impulse->beta);
     case ONDA_SHAPE_NUTTALL_SINC:
         return cutoff * sinc(cutoff * time) * nuttall(x);
     case ONDA_SHAPE_KAISER:
-        return kaiser(x, impulse->beta);
+        return onda_kaiser(x, impulse->beta);
     case ONDA_SHAPE_CUBIC:
         return cutoff * lagrange(fabs(cutoff * time));
     case ONDA_SHAPE_NEAREST:

@@ -21,6 +21,9 @@ typedef struct onda_impulse {
 
 double onda_impulse_at(const onda_impulse *impulse, double time);
 
+/* Kaiser's window, for x from -1 to 1. */
+double onda_kaiser(double x, double beta);
+
 /* The Fourier transform of ONDA_SHAPE_KAISER, in its main lobe, at cycles a frame. */
 double onda_kaiser_spectrum(const onda_impulse *impulse, double frequency);
 

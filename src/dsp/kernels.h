@@ -73,8 +73,8 @@ typedef enum onda_noise {
 #define ONDA_SANE_LIMIT 1e15
 
 typedef struct onda_vector_kernels {
-    /* out[i] = the sum of weight * planes[channel][offset + i]. With one term, `out` may be its
-     * input. */
+    /* out[i] = the sum of weight * planes[channel][offset + i]. With up to four terms, `out` may
+     * be one of their inputs. */
     void (*mix)(void *out, const void *const *planes, size_t offset, const onda_term *terms,
                 size_t term_count, size_t count);
     /* The greatest finite magnitude. */

@@ -1,11 +1,9 @@
 #include "dsp/lowpass.h"
 
-#include "base/planes.h"
-#include "dsp/fft.h"
 #include "dsp/impulse.h"
+#include "dsp/workbench.h"
 
 #include <math.h>
-#include <stdlib.h>
 
 /* The integral from 0 to x of I0(beta sqrt(1 - u^2)) du. Term m of the Bessel series holds
  * J(m) = the integral of (1 - u^2)^m, and by parts (2m + 1) J(m) = x (1 - x^2)^m + 2m J(m - 1). */
@@ -60,53 +58,25 @@ double onda_lowpass_reach(const onda_lowpass *lowpass)
     return lowpass->phase == 0 ? linear : 3 * linear;
 }
 
-/* The minimum phase is the Hilbert transform of the logarithm of the gain: transform that to the
- * cepstrum, fold the negative times onto the positive, and transform back. Arrays 0 and 1 hold a
- * spectrum, 2 and 3 the cepstrum, and 4 and 5 are work space. */
-static void find_minimum_phase(const onda_lowpass *lowpass, const onda_fft *fft, double spacing,
-                               double *const *arrays)
-{
-    size_t half = fft->size / 2;
-    onda_split spectrum = {arrays[0] + half, arrays[1] + half};
-    onda_split cepstrum = {arrays[2], arrays[3]};
-    onda_split work = {arrays[4], arrays[5]};
-    double floor_gain = pow(10, -(lowpass->rejection_db + 6) / 20);
-    for (size_t i = 0; i < fft->size; i++) {
-        double frequency = fabs((double)i - (double)half) * spacing;
-        arrays[0][i] = log(hypot(onda_lowpass_gain(lowpass, frequency), floor_gain));
-    }
-    onda_fft_inverse(fft, spectrum, cepstrum, work);
-    for (size_t i = 0; i < fft->size; i++) {
-        arrays[2][i] *= i > 0 && i < half ? 2 / (double)fft->size : 0;
-        arrays[3][i] = 0;
-    }
-    onda_fft_forward(fft, cepstrum, spectrum, work);
-}
-
 onda_status onda_lowpass_phases(const onda_lowpass *lowpass, double spacing, size_t count,
                                 double *radians, onda_error *error)
 {
     /* The cepstrum dies away slowly, so it needs a finer grid than the filter. */
     const size_t fineness = 4;
-    const onda_kernels *kernels = NULL;
-    ONDA_TRY(onda_kernels_choose(&kernels, sizeof(double), error));
-    size_t size = kernels->lanes * kernels->lanes;
-    while (size < 3 * fineness * count) {
-        size *= 2;
-    }
-    onda_fft fft = {0};
-    double **arrays = onda_planes_alloc_double(6, size);
-    onda_status status =
-        arrays ? onda_fft_init(&fft, kernels, size, 1, error) : onda_fail_memory(error);
+    onda_workbench bench;
+    onda_status status = onda_workbench_init(&bench, 3 * fineness * count, error);
     if (status == ONDA_OK) {
-        find_minimum_phase(lowpass, &fft, spacing / (double)fineness, arrays);
-        const double *minimum = arrays[1] + size / 2;
+        double floor_gain = pow(10, -(lowpass->rejection_db + 6) / 20);
+        for (ptrdiff_t bin = -bench.half; bin < bench.half; bin++) {
+            double frequency = fabs((double)bin) * spacing / (double)fineness;
+            bench.re[bin] = log(hypot(onda_lowpass_gain(lowpass, frequency), floor_gain));
+        }
+        onda_workbench_find_minimum_phase(&bench);
         for (size_t i = 0; i < count; i++) {
             size_t fine = i * fineness;
-            radians[i] = -lowpass->phase * (minimum[fine] - minimum[1] * (double)fine);
+            radians[i] = -lowpass->phase * (bench.im[fine] - bench.im[1] * (double)fine);
         }
     }
-    onda_fft_release(&fft);
-    free(arrays);
+    onda_workbench_release(&bench);
     return status;
 }

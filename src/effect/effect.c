@@ -131,7 +131,7 @@ double **onda_allot_planes(onda_effect *effect, int channels, size_t frames)
 onda_status onda_check_memory(const onda_effect *effect, double frames, const char *what,
                               onda_error *error)
 {
-    const double most_samples = 0x1p26; /* 512 MiB: 11 minutes of stereo at 48 kHz. */
+    const double most_samples = 0x1p28; /* 2 GiB: 46 minutes of stereo at 48 kHz. */
     double most_frames = most_samples / effect->in.channels;
     if (!(frames <= most_frames)) {
         return onda_refuse(error, effect,
@@ -163,7 +163,7 @@ static void presume(onda_effect *effect)
         effect->out.precision = ONDA_FULL_PRECISION;
     }
     effect->idle = effect->needs_scan = effect->makes_headroom = false;
-    effect->ended = effect->concluded = false;
+    effect->ended = effect->concluded = effect->in_tail = false;
     effect->discards = effect->tail = effect->latency = 0;
     effect->frames_scanned = effect->frames_replayed = 0;
     effect->time_scale = handler->changes & ONDA_CHANGES_LENGTH && handler->process ? 0 : 1;
@@ -190,14 +190,7 @@ static onda_status start_handler(onda_effect *effect, onda_error *error)
     effect->latency_left = effect->latency;
     ONDA_TRY(check_signal(effect, &effect->out, error));
     onda_effect_update(effect);
-    if (!effect->needs_scan) {
-        return ONDA_OK;
-    }
-    if (effect->in.frames == ONDA_ENDLESS) {
-        return onda_refuse(error, effect, "%s",
-                           "it needs the end of the audio, which never comes: trim it first");
-    }
-    return onda_spill_create(&effect->spill, effect, error);
+    return effect->needs_scan ? onda_spill_create(&effect->spill, effect, error) : ONDA_OK;
 }
 
 onda_status onda_effect_start(onda_effect *effect, const onda_effect_options *options,

@@ -41,6 +41,9 @@ typedef struct stretch {
 static size_t show(const onda_effect *effect, const double *const *in, size_t at, size_t frames,
                    stretch *shown)
 {
+    if (effect->handler->most_frames > 0) {
+        frames = onda_min(frames, effect->handler->most_frames);
+    }
     for (int c = 0; c < effect->in.channels; c++) {
         shown->planes[c] = in[c] + at;
         if (effect->handler->needs_finite) {
@@ -196,6 +199,7 @@ static onda_status run_rest(onda_effect *effect, onda_flow *flow, onda_error *er
             for (int c = 0; c < effect->in.channels; c++) {
                 silent_planes[c] = silence;
             }
+            effect->in_tail = true;
             step.in = silent_planes;
             step.in_frames = onda_min_left(ONDA_COUNT(silence), effect->silence_left);
         }

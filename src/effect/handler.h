@@ -28,7 +28,8 @@ typedef struct onda_effect_handler {
     bool runs_once;
     /* The rate and channels that it makes are not the output's: a chain converts them back. */
     bool is_provisional;
-    size_t state_size; /* The state is zeroed when the effect is made. */
+    size_t most_frames; /* That `scan` and `transform` take at once; 0 for any number. */
+    size_t state_size;  /* The state is zeroed when the effect is made. */
 
     /* Checks the parameters together, and reads `words`. */
     onda_status (*options)(onda_effect *effect, onda_error *error);
@@ -94,11 +95,14 @@ struct onda_effect {
     double headroom;
     double headroom_before;
 
+    /* While it is given audio. */
+    bool gliding; /* A live parameter is on its way. */
+    bool in_tail; /* The input is over, and this is the silence after it. */
+
     /* Not the handler's. */
     atomic_bool started;
     atomic_bool has_news; /* A setting's `wanted` has changed. */
     bool is_live;
-    bool gliding;
     bool ended;
     bool concluded;
     int64_t frames_scanned;

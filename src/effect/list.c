@@ -5,14 +5,64 @@
 
 /* clang-format off */
 #define EACH_EFFECT(f) \
+    f(allpass) \
+    f(avg) \
+    f(band) \
+    f(bandpass) \
+    f(bandreject) \
+    f(bass) \
+    f(bend) \
+    f(biquad) \
     f(channels) \
+    f(chorus) \
+    f(compand) \
+    f(contrast) \
+    f(dcshift) \
+    f(deemph) \
+    f(delay) \
     f(dither) \
+    f(divide) \
+    f(downsample) \
+    f(earwax) \
+    f(echo) \
+    f(echos) \
+    f(equalizer) \
+    f(fade) \
+    f(fir) \
+    f(firfit) \
+    f(flanger) \
     f(gain) \
+    f(highpass) \
+    f(hilbert) \
+    f(limiter) \
+    f(loudness) \
+    f(loudnorm) \
+    f(lowpass) \
+    f(mcompand) \
     f(norm) \
+    f(oops) \
+    f(overdrive) \
     f(pad) \
+    f(phaser) \
+    f(pitch) \
     f(rate) \
     f(remix) \
+    f(repeat) \
+    f(reverb) \
+    f(reverse) \
+    f(riaa) \
+    f(saturation) \
+    f(sinc) \
+    f(softvol) \
+    f(speed) \
+    f(splice) \
+    f(stretch) \
+    f(swap) \
+    f(tempo) \
+    f(treble) \
+    f(tremolo) \
     f(trim) \
+    f(upsample) \
     f(vol)
 /* clang-format on */
 

@@ -29,6 +29,7 @@ static onda_status find(const onda_effect *effect, const char *name, selection *
     for (size_t index = 0; index < handler->parameter_count; index++) {
         const onda_parameter *parameter = &handler->parameters[index];
         const char *rest = onda_is_numeric(parameter) ? after_name(name, parameter->name) : NULL;
+        rest = !rest && parameter->alias ? after_name(name, parameter->alias) : rest;
         if (rest && !*rest) {
             *found = (selection){index, 0, parameter->staged ? effect->stage_count : 1};
             return ONDA_OK;

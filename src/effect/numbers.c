@@ -91,6 +91,7 @@ onda_status onda_read_numbers(const onda_effect *effect, const char *path, onda_
                               onda_error *error)
 {
     char *text = NULL;
+    free(numbers->values);
     *numbers = (onda_numbers){0};
     ONDA_TRY(onda_read_text(effect, path, &text, error));
     onda_builder values = {0};

@@ -10,7 +10,7 @@ onda_status onda_read_text(const onda_effect *effect, const char *path, char **t
                            onda_error *error);
 
 typedef struct onda_numbers {
-    double *values; /* For free(), also after a failure. */
+    double *values; /* For free(), also after a failure. Reading again frees the old ones. */
     size_t count;
 } onda_numbers;
 

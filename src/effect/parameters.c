@@ -35,9 +35,14 @@ const onda_parameter *onda_parameter_of(const onda_effect *effect, size_t settin
     return &effect->handler->parameters[setting];
 }
 
-/* `word` is NULL if it is missing. */
-static onda_status refuse(const onda_effect *effect, const onda_parameter *parameter,
-                          const char *word, onda_error *error)
+onda_status onda_refuse_extra(const onda_effect *effect, const char *word, onda_error *error)
+{
+    return onda_refuse(error, effect, "'%.200s' is neither an argument that it takes nor an effect",
+                       word);
+}
+
+onda_status onda_refuse_word(const onda_effect *effect, const onda_parameter *parameter,
+                             const char *word, onda_error *error)
 {
     char values[256];
     onda_text text = onda_text_in(values, sizeof values);
@@ -47,6 +52,28 @@ static onda_status refuse(const onda_effect *effect, const onda_parameter *param
     }
     return onda_refuse(error, effect, "the %s must be %s, not '%.200s'", parameter->name, values,
                        word);
+}
+
+onda_status onda_read_duration(const onda_effect *effect, const char *word, int64_t *frames,
+                               onda_error *error)
+{
+    const char *end = onda_scan_duration(word, fmax(effect->in.rate, 1), frames);
+    if (!end || *end) {
+        return onda_refuse(error, effect, "'%.200s' is not a usable time, " ONDA_TIME_EXAMPLES,
+                           word);
+    }
+    return ONDA_OK;
+}
+
+onda_status onda_read_position(const onda_effect *effect, const char *word, char default_anchor,
+                               onda_position *position, onda_error *error)
+{
+    const char *end = onda_scan_position(word, fmax(effect->in.rate, 1), default_anchor, position);
+    if (!end || *end) {
+        return onda_refuse(error, effect, "'%.200s' is not a usable position, " ONDA_TIME_EXAMPLES,
+                           word);
+    }
+    return ONDA_OK;
 }
 
 /* From 1; 0 if there is none, or several that the word only begins. */
@@ -101,7 +128,7 @@ static onda_status take_word(onda_effect *effect, size_t *index, const char *wor
         double value = 0;
         const char *rest = word ? scan_value(parameter, word, &value) : NULL;
         if (!rest || (*rest && !parameter->joins_next)) {
-            return refuse(effect, parameter, word, error);
+            return onda_refuse_word(effect, parameter, word, error);
         }
         setting->value = value;
         setting->given = true;
@@ -197,6 +224,9 @@ static bool takes(const onda_parameter *parameter, const char *word)
         return false;
     }
     const char *rest = scan_value(parameter, word, &value);
+    if (onda_is_numeric(parameter)) { /* One out of range is refused, not passed on. */
+        return !parameter->may_skip || onda_scan_number(word, &value);
+    }
     return !parameter->may_skip || (rest && !*rest);
 }
 
@@ -207,7 +237,7 @@ static onda_status take_in_order(onda_effect *effect, arguments *given, onda_err
         if (takes(parameter, peek(given))) {
             ONDA_TRY(take_word(effect, &index, next(given), error));
         } else if (parameter->required) {
-            return refuse(effect, parameter, NULL, error);
+            return onda_refuse_word(effect, parameter, NULL, error);
         } else {
             index++;
         }
@@ -241,9 +271,7 @@ onda_status onda_parameters_parse(onda_effect *effect, int argc, const char *con
         ONDA_TRY(take_in_order(effect, &given, error));
     }
     if (peek(&given) && !handler->more_words) {
-        return onda_refuse(error, effect,
-                           "'%.200s' is neither an argument that it takes nor an effect",
-                           peek(&given));
+        return onda_refuse_extra(effect, peek(&given), error);
     }
     *used = given.at;
     return ONDA_OK;

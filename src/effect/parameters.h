@@ -3,6 +3,7 @@
 #ifndef ONDA_EFFECT_PARAMETERS_H
 #define ONDA_EFFECT_PARAMETERS_H
 
+#include "base/position.h"
 #include "base/text.h"
 
 #include <onda/effect.h>
@@ -27,6 +28,7 @@ typedef struct onda_parameter {
     const char *letters;
     const char *const *choices;
     const char *long_option; /* A whole word, such as "-rms". */
+    const char *alias;       /* Another name to get and set it by. */
     const char *unit;
     double least;
     double greatest;
@@ -36,7 +38,7 @@ typedef struct onda_parameter {
     bool live;       /* The effect follows changes while it runs. */
     bool joins_next; /* The next parameter may follow in the same word, as in "10dB". */
     bool is_suffix;  /* It comes only in that way. */
-    bool may_skip;   /* A word that does not suit it goes to the next parameter. */
+    bool may_skip;   /* A word of another kind goes to the next parameter. */
     bool staged;     /* It and those after it, all staged, are given again for each stage. */
     const char *help;
 } onda_parameter;
@@ -71,6 +73,17 @@ onda_status onda_parameters_parse(onda_effect *effect, int argc, const char *con
 /* For an effect that parses itself: sets one parameter from a word, which is NULL if missing. */
 onda_status onda_parameter_take(onda_effect *effect, size_t index, size_t stage, const char *word,
                                 onda_error *error);
+
+/* Read a whole word in frames of the effect's input; before it has started, they only check it. */
+onda_status onda_read_duration(const onda_effect *effect, const char *word, int64_t *frames,
+                               onda_error *error);
+onda_status onda_read_position(const onda_effect *effect, const char *word, char default_anchor,
+                               onda_position *position, onda_error *error);
+
+/* The errors for a word, NULL if missing, that does not suit a parameter, and for one too many. */
+onda_status onda_refuse_word(const onda_effect *effect, const onda_parameter *parameter,
+                             const char *word, onda_error *error);
+onda_status onda_refuse_extra(const onda_effect *effect, const char *word, onda_error *error);
 
 /* Adds what a parameter may be, such as "a number from 0 to 1". */
 void onda_describe_values(onda_text *text, const onda_parameter *parameter);

@@ -35,6 +35,10 @@ struct onda_spill {
 
 onda_status onda_spill_create(onda_spill **created, onda_effect *effect, onda_error *error)
 {
+    if (effect->in.frames == ONDA_ENDLESS) {
+        return onda_refuse(error, effect, "%s",
+                           "it needs the end of the audio, which never comes: trim it first");
+    }
     const char *directory = onda_scratch_directory(effect->options.temp_directory);
     char *copy = onda_allot(effect, strlen(directory) + 1, 1);
     onda_spill *spill = *created = copy ? onda_allot(effect, 1, sizeof *spill) : NULL;

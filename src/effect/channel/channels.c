@@ -33,8 +33,7 @@ const onda_effect_handler onda_channels_effect = {
     ONDA_PARAMETERS(parameters),
     .example = "1",
     .changes = ONDA_CHANGES_CHANNELS | ONDA_CHANGES_PRECISION,
-    .state_size = sizeof(onda_mixer),
+
     .start = start,
-    .process = onda_mixing_process,
-    .stop = onda_mixing_stop,
+    ONDA_MIXING_ROUTINES,
 };

@@ -154,9 +154,8 @@ const onda_effect_handler onda_remix_effect = {
     .more_words = "<0|[first][-[last]][v|p|i[volume]]{,...}>",
     .example = "1,2v0.5 0 2i",
     .changes = ONDA_CHANGES_CHANNELS | ONDA_CHANGES_PRECISION,
-    .state_size = sizeof(onda_mixer),
+
     .options = options,
     .start = start,
-    .process = onda_mixing_process,
-    .stop = onda_mixing_stop,
+    ONDA_MIXING_ROUTINES,
 };

@@ -11,17 +11,6 @@ typedef struct trim_state {
     bool warned;
 } trim_state;
 
-static onda_status read_position(const char *word, double rate, onda_position *position,
-                                 onda_error *error)
-{
-    const char *end = onda_scan_position(word, rate, '+', position);
-    if (!end || *end) {
-        return onda_fail(error, ONDA_ERROR_ARGUMENT,
-                         "trim: '%.200s' is not a usable position, " ONDA_TIME_EXAMPLES, word);
-    }
-    return ONDA_OK;
-}
-
 static onda_status options(onda_effect *effect, onda_error *error)
 {
     trim_state *state = effect->state;
@@ -30,7 +19,7 @@ static onda_status options(onda_effect *effect, onda_error *error)
     }
     for (size_t i = 0; i < effect->word_count; i++) {
         onda_position position;
-        ONDA_TRY(read_position(effect->words[i], 1, &position, error));
+        ONDA_TRY(onda_read_position(effect, effect->words[i], '+', &position, error));
     }
     state->positions = calloc(effect->word_count, sizeof *state->positions);
     return state->positions ? ONDA_OK : onda_fail_memory(error);
@@ -43,7 +32,7 @@ static onda_status find_positions(onda_effect *effect, onda_error *error)
     int64_t previous = 0;
     for (size_t i = 0; i < effect->word_count && !effect->needs_scan; i++) {
         onda_position position;
-        ONDA_TRY(read_position(effect->words[i], effect->in.rate, &position, error));
+        ONDA_TRY(onda_read_position(effect, effect->words[i], '+', &position, error));
         int64_t frame = onda_position_frame(position, previous, effect->in.frames);
         effect->needs_scan = frame == ONDA_UNKNOWN_LENGTH;
         if (!effect->needs_scan && frame < previous) {

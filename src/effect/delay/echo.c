@@ -1,0 +1,121 @@
+/* echo and echos: delayed copies. Those of echo are all of the input; each of echos is of the input
+ * and of all the echoes before it. */
+#include "effect/delay/sweep.h"
+
+enum {
+    GAIN_IN,
+    GAIN_OUT,
+    DELAY,
+    DECAY
+};
+
+static const onda_parameter parameters[] = {
+    [GAIN_IN] = {"gain_in", ONDA_NUMBER, .greatest = 1, .required = true, .live = true,
+                 .help = "for the direct sound"},
+    [GAIN_OUT] = {"gain_out", ONDA_NUMBER, .greatest = 1e6, .required = true, .live = true,
+                  .help = "for the whole"},
+    [DELAY] = {"delay", ONDA_NUMBER, .unit = "ms", .greatest = 3600000, .fastest = ONDA_DELAY_GLIDE,
+               .required = true, .live = true, .staged = true,
+               .help = "of an echo; while running, up to a second or the longest at the start"},
+    [DECAY] = {"decay", ONDA_NUMBER, .greatest = 1, .required = true, .live = true, .staged = true,
+               .help = "its gain"},
+};
+
+typedef struct echo_state {
+    onda_line *lines; /* For each channel: one, or in sequence one for each stage. */
+    bool in_sequence;
+} echo_state;
+
+/* SoX keeps a delay as a float, and rounds it down. */
+static double delay_frames(const onda_effect *effect, size_t stage)
+{
+    return (double)(float)onda_stage_value(effect, DELAY, stage) * effect->in.rate / 1000;
+}
+
+static onda_status start_either(onda_effect *effect, bool in_sequence, onda_error *error)
+{
+    echo_state *state = effect->state;
+    double longest_ms = 1000;
+    for (size_t stage = 0; stage < effect->stage_count; stage++) {
+        int64_t frames = (int64_t)delay_frames(effect, stage);
+        longest_ms = fmax(longest_ms, onda_stage_value(effect, DELAY, stage));
+        effect->tail =
+            in_sequence ? effect->tail + frames : (frames > effect->tail ? frames : effect->tail);
+    }
+    for (size_t stage = 0; stage < effect->stage_count; stage++) {
+        onda_setting_at(effect, DELAY, stage)->ceiling = longest_ms;
+    }
+    size_t lines = in_sequence ? effect->stage_count : 1;
+    double longest = longest_ms * (1 + 1e-6) * effect->in.rate / 1000 + 2;
+    ONDA_TRY(onda_check_memory(effect, longest * (double)lines, "delay", error));
+    state->in_sequence = in_sequence;
+    state->lines =
+        onda_allot_lines(effect, lines * (size_t)effect->in.channels, (size_t)longest, 1);
+    return state->lines ? ONDA_OK : onda_fail_memory(error);
+}
+
+static onda_status start_echo(onda_effect *effect, onda_error *error)
+{
+    return start_either(effect, false, error);
+}
+
+static onda_status start_echos(onda_effect *effect, onda_error *error)
+{
+    return start_either(effect, true, error);
+}
+
+/* A delay is whole frames, except on its way to another. */
+static void add_echo(const onda_effect *effect, const onda_line *line, size_t stage,
+                     const double *before, double *after, size_t frames)
+{
+    double delay = delay_frames(effect, stage);
+    double decay = onda_stage_value(effect, DECAY, stage);
+    double part = onda_setting_at(effect, DELAY, stage)->frames_left > 0 ? delay - floor(delay) : 0;
+    const double *earlier = onda_line_read(line, (size_t)delay + 1);
+    const void *parts[] = {before, earlier + 1, earlier};
+    const onda_term terms[] = {{1, 0}, {decay * (1 - part), 1}, {decay * part, 2}};
+    effect->kernels->vector->mix(after, parts, 0, terms, part > 0 ? 3 : 2, frames);
+}
+
+static void transform(onda_effect *effect, const double *const *in, double *const *out,
+                      size_t frames)
+{
+    const echo_state *state = effect->state;
+    onda_line *line = state->lines;
+    double gain_out = onda_value(effect, GAIN_OUT);
+    /* The sum starts from the whole input, so the difference to gain_in is made up at the end. */
+    const onda_term terms[] = {{gain_out, 0}, {gain_out * (onda_value(effect, GAIN_IN) - 1), 1}};
+    for (int c = 0; c < effect->in.channels; c++) {
+        double sum[ONDA_CHUNK];
+        for (size_t stage = 0; stage < effect->stage_count; stage++) {
+            const double *so_far = stage == 0 ? in[c] : sum;
+            if (stage == 0 || state->in_sequence) {
+                onda_line_write(line++, so_far, frames);
+            }
+            add_echo(effect, line - 1, stage, so_far, sum, frames);
+        }
+        const void *parts[] = {sum, in[c]};
+        effect->kernels->vector->mix(out[c], parts, 0, terms, ONDA_COUNT(terms), frames);
+    }
+}
+
+#define ROUTINES                                                                                   \
+    ONDA_PARAMETERS(parameters), .changes = ONDA_CHANGES_LENGTH | ONDA_CHANGES_PRECISION,          \
+                                 .needs_finite = true, .most_frames = ONDA_CHUNK,                  \
+                                 .state_size = sizeof(echo_state), .transform = transform
+
+const onda_effect_handler onda_echo_effect = {
+    .name = "echo",
+    .summary = "Adds echoes of the input.",
+    .example = "0.8 0.9 100 0.3 250 0.2",
+    .start = start_echo,
+    ROUTINES,
+};
+
+const onda_effect_handler onda_echos_effect = {
+    .name = "echos",
+    .summary = "Adds echoes in sequence: each is of the input and of those before it.",
+    .example = "0.8 0.7 40 0.25 63 0.3",
+    .start = start_echos,
+    ROUTINES,
+};

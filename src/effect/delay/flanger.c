@@ -1,0 +1,83 @@
+/* flanger: the input and a copy of it under a swept delay. */
+#include "effect/delay/loop.h"
+
+enum {
+    INTERPOLATION,
+    WAVE,
+    DELAY,
+    DEPTH,
+    REGEN,
+    WIDTH,
+    SPEED,
+    SHAPE,
+    PHASE,
+    LATE_INTERPOLATION
+};
+
+#define LONGEST_MS 30
+#define DEEPEST_MS 10
+
+static const char *const shapes[] = {"sine", "triangle", NULL};
+static const char *const interpolations[] = {"none", "linear", "quadratic", NULL};
+
+static const onda_parameter parameters[] = {
+    [INTERPOLATION] = ONDA_INTERPOLATION_OPTION(ONDA_LINEAR, "linear"),
+    [WAVE] = ONDA_WAVE_OPTION,
+    [DELAY] = {"delay", ONDA_NUMBER, .unit = "ms", .greatest = LONGEST_MS,
+               .fastest = ONDA_DELAY_GLIDE, .live = true, .help = "the shortest"},
+    [DEPTH] = {"depth", ONDA_NUMBER, .unit = "ms", .greatest = DEEPEST_MS, .fallback = 2,
+               .fastest = ONDA_DELAY_GLIDE, .live = true, .help = "what the sweep adds to it"},
+    [REGEN] = {"regen", ONDA_NUMBER, .unit = "%", .least = -95, .greatest = 95, .live = true,
+               .help = "the feedback"},
+    [WIDTH] = {"width", ONDA_NUMBER, .unit = "%", .greatest = 100, .fallback = 71, .live = true,
+               .help = "the delayed signal's level beside the direct one"},
+    [SPEED] = {"speed", ONDA_NUMBER, .unit = "Hz", .least = 0.1, .greatest = 10, .fallback = 0.5,
+               .live = true, .help = "sweeps a second"},
+    [SHAPE] = {"shape", ONDA_CHOICE, .choices = shapes, .may_skip = true,
+               .help = "in place of -s or -t"},
+    [PHASE] = {"phase", ONDA_NUMBER, .unit = "%", .greatest = 100, .fallback = 25, .fastest = 100,
+               .live = true, .help = "of a sweep, from each channel to the next"},
+    [LATE_INTERPOLATION] = {"interp", ONDA_CHOICE, .choices = interpolations,
+                            .help = "in place of -n, -l or -q"},
+};
+
+static onda_status start(onda_effect *effect, onda_error *error)
+{
+    return onda_loop_start(effect, LONGEST_MS + DEEPEST_MS, error);
+}
+
+static double either(const onda_effect *effect, size_t word, size_t option)
+{
+    return onda_value(effect, onda_is_given(effect, word) ? word : option);
+}
+
+static void update(onda_effect *effect)
+{
+    onda_loop *loop = effect->state;
+    double shortest = onda_value(effect, DELAY) * effect->in.rate / 1000;
+    double longest = shortest + onda_value(effect, DEPTH) * effect->in.rate / 1000;
+    double width = onda_value(effect, WIDTH) / 100;
+    loop->sweep.wave = (onda_wave)either(effect, SHAPE, WAVE);
+    loop->sweep.first = effect->gliding ? shortest : floor(shortest + 0.5);
+    loop->sweep.span = (effect->gliding ? longest : floor(longest + 0.5)) - loop->sweep.first;
+    onda_sweep_set_period(&loop->sweep,
+                          fmax(floor(effect->in.rate / onda_value(effect, SPEED)), 1));
+    loop->lead = onda_value(effect, PHASE) / 100;
+    loop->interpolation = (onda_interpolation)either(effect, LATE_INTERPOLATION, INTERPOLATION);
+    loop->lags = true;
+    loop->into = 1;
+    loop->feedback = onda_value(effect, REGEN) / 100;
+    /* These keep the greatest gain at 1. */
+    loop->direct = 1 / (1 + width);
+    loop->wet = width / (1 + width) * (1 - fabs(loop->feedback));
+}
+
+const onda_effect_handler onda_flanger_effect = {
+    .name = "flanger",
+    .summary = "Sweeps a comb of notches through the sound.",
+    .example = "1 3 40 71 0.8 triangle 25 quadratic",
+    ONDA_PARAMETERS(parameters),
+    .start = start,
+    .update = update,
+    ONDA_LOOP_ROUTINES,
+};

@@ -1,0 +1,35 @@
+/* A short swept delay that feeds back on itself: the state and routines of flanger and phaser.
+ *
+ *     w[n] = into x[n] + feedback w[n - D - lag],    y[n] = direct x[n] + wet w[n - D] + inner w[n]
+ */
+#ifndef ONDA_EFFECT_DELAY_LOOP_H
+#define ONDA_EFFECT_DELAY_LOOP_H
+
+#include "effect/delay/sweep.h"
+
+typedef struct onda_loop {
+    onda_sweep sweep; /* Of D, which is at least 1 unless the loop lags. */
+    double lead;      /* Of each channel's sweep on the one before, as a share of the period. */
+    onda_interpolation interpolation;
+    bool lags; /* The feedback takes a frame more. */
+    double into;
+    double feedback;
+    double direct;
+    double wet;
+    double inner;
+
+    double **history; /* Of w, with the present at `now`. */
+    double *last;     /* For each channel, the last delayed sample. */
+    size_t longest;
+    size_t now;
+} onda_loop;
+
+onda_status onda_loop_start(onda_effect *effect, double longest_ms, onda_error *error);
+void onda_loop_transform(onda_effect *effect, const double *const *in, double *const *out,
+                         size_t frames);
+
+#define ONDA_LOOP_ROUTINES                                                                         \
+    .changes = ONDA_CHANGES_PRECISION, .needs_finite = true, .most_frames = ONDA_CHUNK,            \
+    .state_size = sizeof(onda_loop), .transform = onda_loop_transform
+
+#endif

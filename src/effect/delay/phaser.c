@@ -1,0 +1,66 @@
+/* phaser: feedback through a delay that is swept from one frame to its full length. */
+#include "effect/delay/loop.h"
+
+enum {
+    INTERPOLATION,
+    WAVE,
+    GAIN_IN,
+    GAIN_OUT,
+    DELAY,
+    DECAY,
+    SPEED,
+    SHAPE
+};
+
+#define LONGEST_MS 5
+
+static const char *const shapes[] = {"-s", "-t", NULL};
+
+static const onda_parameter parameters[] = {
+    [INTERPOLATION] = ONDA_INTERPOLATION_OPTION(ONDA_NEAREST, "none"),
+    [WAVE] = ONDA_WAVE_OPTION,
+    [GAIN_IN] = {"gain_in", ONDA_NUMBER, .greatest = 1, .fallback = 0.4, .live = true,
+                 .may_skip = true, .help = "for the input"},
+    [GAIN_OUT] = {"gain_out", ONDA_NUMBER, .greatest = 1e9, .fallback = 0.74, .live = true,
+                  .may_skip = true, .help = "for the output"},
+    [DELAY] = {"delay", ONDA_NUMBER, .unit = "ms", .greatest = LONGEST_MS, .fallback = 3,
+               .fastest = ONDA_DELAY_GLIDE, .live = true, .may_skip = true, .help = "the longest"},
+    [DECAY] = {"decay", ONDA_NUMBER, .greatest = 0.99, .fallback = 0.4, .live = true,
+               .may_skip = true, .alias = "regen", .help = "the feedback"},
+    [SPEED] = {"speed", ONDA_NUMBER, .unit = "Hz", .least = 0.1, .greatest = 2, .fallback = 0.5,
+               .live = true, .may_skip = true, .help = "sweeps a second"},
+    [SHAPE] = {"shape", ONDA_CHOICE, .choices = shapes, .help = "the wave, if not given first"},
+};
+
+static onda_status start(onda_effect *effect, onda_error *error)
+{
+    return onda_loop_start(effect, LONGEST_MS, error);
+}
+
+static void update(onda_effect *effect)
+{
+    onda_loop *loop = effect->state;
+    double period = fmax(floor(effect->in.rate / onda_value(effect, SPEED) + 0.5), 1);
+    loop->sweep.wave = (onda_wave)onda_value(effect, onda_is_given(effect, SHAPE) ? SHAPE : WAVE);
+    if (loop->sweep.period == 0) { /* SoX starts a whole number of frames into its wave. */
+        loop->sweep.origin = floor(period / 4 + 0.5) - period / 4;
+    }
+
+    loop->sweep.span = fmax(floor(onda_value(effect, DELAY) * effect->in.rate / 1000 + 0.5) - 1, 0);
+    onda_sweep_set_period(&loop->sweep, period);
+    loop->interpolation = (onda_interpolation)onda_value(effect, INTERPOLATION);
+    loop->sweep.first = loop->interpolation == ONDA_NEAREST ? 1 - 1e-9 : 1; /* Halves go down. */
+    loop->into = onda_value(effect, GAIN_IN);
+    loop->feedback = onda_value(effect, DECAY);
+    loop->inner = onda_value(effect, GAIN_OUT);
+}
+
+const onda_effect_handler onda_phaser_effect = {
+    .name = "phaser",
+    .summary = "Sweeps a comb of resonances through the sound.",
+    .example = "0.8 0.74 3 0.4 0.5 -t",
+    ONDA_PARAMETERS(parameters),
+    .start = start,
+    .update = update,
+    ONDA_LOOP_ROUTINES,
+};

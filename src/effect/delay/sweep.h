@@ -1,0 +1,80 @@
+/* The slow oscillator of the modulated effects, and delays that it sweeps. */
+#ifndef ONDA_EFFECT_DELAY_SWEEP_H
+#define ONDA_EFFECT_DELAY_SWEEP_H
+
+#include "effect/kernel.h"
+#include "effect/line.h"
+
+typedef enum onda_wave {
+    ONDA_SINE = 1,
+    ONDA_TRIANGLE
+} onda_wave;
+
+typedef enum onda_interpolation {
+    ONDA_NEAREST = 1,
+    ONDA_LINEAR,
+    ONDA_QUADRATIC
+} onda_interpolation;
+
+/* It goes from `first` to `first + span` in half a period, and back. */
+typedef struct onda_sweep {
+    onda_wave wave;
+    double first;
+    double span;
+    double period; /* In frames. */
+    double origin; /* Where it stood when `frames` was 0. */
+    double frames;
+} onda_sweep;
+
+typedef struct onda_sweep_kernel {
+    /* The next values, but `lead` frames further on. */
+    void (*fill)(const onda_sweep *sweep, double lead, double *values, size_t count);
+    /* Adds gain times the input, delayed by each of `delays`, to `out`. */
+    void (*add_delayed)(double *out, const double *in, const double *delays, size_t count,
+                        onda_interpolation how, double gain);
+} onda_sweep_kernel;
+
+ONDA_DECLARE_KERNEL(onda_sweep_kernel, sweep)
+
+/* Changes the speed, and keeps the phase. */
+static inline void onda_sweep_set_period(onda_sweep *sweep, double period)
+{
+    if (period != sweep->period && sweep->period > 0) {
+        sweep->origin = fmod(sweep->origin + sweep->frames, sweep->period) / sweep->period * period;
+        sweep->frames = 0;
+    }
+    sweep->period = period;
+}
+
+/* The signal `delay` frames before now[0], read from up to two frames further back. */
+static inline double onda_delayed(const double *now, int at, double delay, onda_interpolation how)
+{
+    int whole = (int)(how == ONDA_NEAREST ? delay + 0.5 : delay);
+    double part = delay - whole;
+    double nearer = now[at - whole];
+    if (how == ONDA_NEAREST) {
+        return nearer;
+    }
+    double rise = now[at - whole - 1] - nearer;
+    if (how == ONDA_QUADRATIC) {
+        rise += (part - 1) / 2 * (now[at - whole - 2] - nearer - 2 * rise);
+    }
+    return nearer + part * rise;
+}
+
+/* The fastest that a live delay glides, in milliseconds a second: it bends the pitch by a quarter.
+ */
+#define ONDA_DELAY_GLIDE 250
+
+#define ONDA_INTERPOLATION_OPTION(usual, text)                                                     \
+    {                                                                                              \
+        "interpolation", ONDA_SWITCH, "nlq",                                                       \
+            .fallback = (usual), .help = "no, linear or quadratic interpolation; by default " text \
+    }
+#define ONDA_WAVE_OPTION                                                                           \
+    {                                                                                              \
+        "wave", ONDA_SWITCH, "st", .fallback = ONDA_SINE,                                          \
+                                   .help = "a sine (the default) or a triangle"                    \
+    }
+
+#endif

@@ -1,0 +1,55 @@
+/* tremolo: a gain that swings down from 1 and back. */
+#include "effect/delay/sweep.h"
+
+enum {
+    SPEED,
+    DEPTH
+};
+
+static const onda_parameter parameters[] = {
+    [SPEED] = {"speed", ONDA_FREQUENCY, .unit = "Hz", .greatest = 1e6, .required = true,
+               .live = true, .help = "swings a second"},
+    [DEPTH] = {"depth", ONDA_NUMBER, .unit = "%", .greatest = 100, .fallback = 40, .live = true,
+               .help = "how far the level dips"},
+};
+
+static onda_status start(onda_effect *effect, onda_error *error)
+{
+    (void)error;
+    *(onda_sweep *)effect->state = (onda_sweep){.wave = ONDA_SINE, .first = 1};
+    return ONDA_OK;
+}
+
+static void update(onda_effect *effect)
+{
+    onda_sweep *sweep = effect->state;
+    sweep->span = -onda_value(effect, DEPTH) / 100;
+    onda_sweep_set_period(sweep, effect->in.rate / fmax(onda_value(effect, SPEED), 1e-12));
+}
+
+static void transform(onda_effect *effect, const double *const *in, double *const *out,
+                      size_t frames)
+{
+    onda_sweep *sweep = effect->state;
+    double gains[ONDA_CHUNK];
+    onda_sweep_kernel_for(effect->kernels)->fill(sweep, 0, gains, frames);
+    sweep->frames += (double)frames;
+    for (int c = 0; c < effect->in.channels; c++) {
+        for (size_t i = 0; i < frames; i++) {
+            out[c][i] = in[c][i] * gains[i];
+        }
+    }
+}
+
+const onda_effect_handler onda_tremolo_effect = {
+    .name = "tremolo",
+    .summary = "Makes the level tremble.",
+    .example = "6 50",
+    ONDA_PARAMETERS(parameters),
+    .changes = ONDA_CHANGES_PRECISION,
+    .most_frames = ONDA_CHUNK,
+    .state_size = sizeof(onda_sweep),
+    .start = start,
+    .update = update,
+    .transform = transform,
+};

@@ -1,0 +1,161 @@
+#include "effect/dynamics/compander.h"
+
+#include "dsp/approximate.h"
+
+#include <stdlib.h>
+
+static onda_status parse_times(onda_compander *compander, const onda_effect *effect,
+                               const char *word, onda_error *error)
+{
+    compander->followers = calloc(strlen(word) / 4 + 1, sizeof *compander->followers);
+    if (!compander->followers) {
+        return onda_fail_memory(error);
+    }
+    for (const char *rest = word;; rest++) {
+        onda_follower made = {0};
+        rest = onda_scan_number(rest, &made.attack_seconds);
+        rest = rest && *rest == ',' ? onda_scan_number(rest + 1, &made.decay_seconds) : NULL;
+        if (!rest || (*rest && *rest != ',') || made.attack_seconds < 0 || made.decay_seconds < 0) {
+            return onda_refuse(error, effect,
+                               "the attack and decay must be pairs of seconds from 0, such as "
+                               "0.3,1, not '%.200s'",
+                               word);
+        }
+        compander->followers[compander->follower_count++] = made;
+        if (!*rest) {
+            return ONDA_OK;
+        }
+    }
+}
+
+onda_status onda_compander_parse(onda_compander *compander, const onda_effect *effect,
+                                 char *const *words, size_t count, onda_error *error)
+{
+    static const onda_parameter numbers[] = {
+        {"gain", ONDA_NUMBER, .unit = "dB", .least = -1000, .greatest = 1000},
+        {"initial level", ONDA_NUMBER, .unit = "dB", .least = -1000, .greatest = 0},
+        {"delay", ONDA_NUMBER, .unit = "s", .greatest = 3600}};
+    double *const values[] = {&compander->gain_db, &compander->initial_db,
+                              &compander->delay_seconds};
+    if (count < 2) {
+        return onda_refuse(error, effect, "%s",
+                           "give the times and a transfer function, such as 0.3,1 6:-70,-60,-20");
+    }
+    ONDA_TRY(parse_times(compander, effect, words[0], error));
+    ONDA_TRY(onda_transfer_parse(&compander->transfer, effect, words[1], error));
+    for (size_t i = 0; i + 2 < count; i++) {
+        const char *word = words[i + 2];
+        if (i == ONDA_COUNT(numbers)) {
+            return onda_refuse_extra(effect, word, error);
+        }
+        const char *rest = (i == 1 ? onda_scan_level : onda_scan_number)(word, values[i]);
+        if (!rest || *rest || *values[i] < numbers[i].least || *values[i] > numbers[i].greatest) {
+            return onda_refuse_word(effect, &numbers[i], word, error);
+        }
+    }
+    return ONDA_OK;
+}
+
+void onda_compander_release(onda_compander *compander)
+{
+    free(compander->followers);
+    free(compander->transfer.pieces);
+}
+
+int64_t onda_compander_latency(const onda_compander *compander, const onda_effect *effect)
+{
+    return (int64_t)(compander->delay_seconds * effect->in.rate);
+}
+
+static double share_for(double seconds, double rate)
+{
+    return seconds * rate > 1 ? -expm1(-1 / (seconds * rate)) : 1;
+}
+
+onda_status onda_compander_start(onda_compander *compander, onda_effect *effect, onda_error *error)
+{
+    size_t channels = (size_t)effect->in.channels;
+    if (compander->follower_count != 1 && compander->follower_count != channels) {
+        return onda_refuse(
+            error, effect,
+            "give one attack and decay, or one for each of the %zu channels, not %zu", channels,
+            compander->follower_count);
+    }
+    for (size_t i = 0; i < compander->follower_count; i++) {
+        onda_follower *follower = &compander->followers[i];
+        follower->attack = share_for(follower->attack_seconds, effect->in.rate);
+        follower->decay = share_for(follower->decay_seconds, effect->in.rate);
+        follower->level = onda_from_db(compander->initial_db);
+    }
+    ONDA_TRY(onda_check_memory(effect, (double)effect->latency, "delay", error));
+    compander->delay = (size_t)effect->latency;
+    compander->look_ahead = (size_t)onda_compander_latency(compander, effect);
+    compander->frames_past_end = 0;
+    compander->lines = onda_allot_lines(effect, channels, compander->delay, 0);
+    return compander->lines ? ONDA_OK : onda_fail_memory(error);
+}
+
+/* Rising by the attack and falling by the decay is the same as taking the greater of both results,
+ * or the lesser if the decay is the quicker; that needs no branch. */
+static void follow(onda_follower *follower, double *levels, size_t frames)
+{
+    double attack = follower->attack;
+    double decay = follower->decay;
+    double level = follower->level;
+    for (size_t i = 0; i < frames && attack >= decay; i++) {
+        level = onda_greater(attack * levels[i] + (1 - attack) * level,
+                             decay * levels[i] + (1 - decay) * level);
+        levels[i] = level;
+    }
+    for (size_t i = 0; i < frames && attack < decay; i++) {
+        level = onda_lesser(attack * levels[i] + (1 - attack) * level,
+                            decay * levels[i] + (1 - decay) * level);
+        levels[i] = level;
+    }
+    follower->level = level;
+}
+
+/* Works on the channels of one follower. It hears the first frames; then its level is held. */
+static void run_follower(onda_compander *compander, const onda_effect *effect, size_t first,
+                         double *const *out, size_t heard, size_t frames)
+{
+    size_t end = compander->follower_count == 1 ? (size_t)effect->in.channels : first + 1;
+    onda_follower *follower = &compander->followers[first];
+    double levels[ONDA_CHUNK] = {0};
+    for (size_t c = first; c < end; c++) {
+        const double *in =
+            onda_line_read(&compander->lines[c], compander->delay - compander->look_ahead);
+        for (size_t i = 0; i < heard; i++) {
+            levels[i] = onda_greater(levels[i], fabs(in[i]));
+        }
+    }
+    follow(follower, levels, heard);
+    for (size_t i = heard; i < frames; i++) {
+        levels[i] = follower->level;
+    }
+    onda_transfer_kernel_for(effect->kernels)
+        ->apply(&compander->transfer, compander->gain_db / ONDA_DB_PER_DOUBLING, levels, frames);
+    for (size_t c = first; c < end; c++) {
+        const double *late = onda_line_read(&compander->lines[c], compander->delay);
+        for (size_t i = 0; i < frames; i++) {
+            out[c][i] = late[i] * levels[i];
+        }
+    }
+}
+
+void onda_compander_run(onda_compander *compander, const onda_effect *effect,
+                        const double *const *in, double *const *out, size_t frames)
+{
+    size_t heard = frames;
+    if (effect->in_tail) {
+        size_t unheard = compander->delay - compander->look_ahead;
+        heard = onda_min(frames, unheard - onda_min(unheard, compander->frames_past_end));
+        compander->frames_past_end += frames;
+    }
+    for (int c = 0; c < effect->in.channels; c++) {
+        onda_line_write(&compander->lines[c], in[c], frames);
+    }
+    for (size_t i = 0; i < compander->follower_count; i++) {
+        run_follower(compander, effect, i, out, heard, frames);
+    }
+}

@@ -1,0 +1,47 @@
+/* One band's compander: it follows the level with one pole, and looks up a gain for it. */
+#ifndef ONDA_EFFECT_DYNAMICS_COMPANDER_H
+#define ONDA_EFFECT_DYNAMICS_COMPANDER_H
+
+#include "effect/dynamics/transfer.h"
+#include "effect/line.h"
+
+typedef struct onda_follower {
+    double attack_seconds;
+    double decay_seconds;
+    double attack; /* The share of the way to a new level that one frame goes. */
+    double decay;
+    double level;
+} onda_follower;
+
+typedef struct onda_compander {
+    onda_follower *followers; /* One for all the channels, or one for each. */
+    size_t follower_count;
+    onda_transfer transfer;
+    double gain_db;
+    double initial_db;
+    double delay_seconds;
+
+    size_t delay; /* Of the audio; the level is followed `look_ahead` frames before it. */
+    size_t look_ahead;
+    onda_line *lines;
+    size_t frames_past_end;
+} onda_compander;
+
+#define ONDA_COMPANDER_USAGE                                                                       \
+    "attack,decay{,attack,decay} [knee-dB:]in-dB[,out-dB]{,in-dB,out-dB} [gain [initial-dB "       \
+    "[delay]]]"
+
+/* Release it also after a failure, or when zeroed. */
+onda_status onda_compander_parse(onda_compander *compander, const onda_effect *effect,
+                                 char *const *words, size_t count, onda_error *error);
+void onda_compander_release(onda_compander *compander);
+
+/* The audio is delayed by the effect's latency, which must be at least the compander's own. */
+int64_t onda_compander_latency(const onda_compander *compander, const onda_effect *effect);
+onda_status onda_compander_start(onda_compander *compander, onda_effect *effect, onda_error *error);
+
+/* Takes up to ONDA_CHUNK frames. out[c] may be in[c]. */
+void onda_compander_run(onda_compander *compander, const onda_effect *effect,
+                        const double *const *in, double *const *out, size_t frames);
+
+#endif

@@ -1,0 +1,84 @@
+/* softvol: a gain that ducks under each peak, and creeps up again. */
+#include "dsp/approximate.h"
+#include "effect/line.h"
+
+enum {
+    VOLUME,
+    DOUBLE_TIME,
+    HEADROOM
+};
+
+#define GREATEST_VOLUME 1e9
+
+static const onda_parameter parameters[] = {
+    [VOLUME] = {"volume", ONDA_NUMBER, .greatest = GREATEST_VOLUME, .fallback = 1, .live = true,
+                .help = "the gain to start with, as a ratio"},
+    [DOUBLE_TIME] = {"double_time", ONDA_NUMBER, .unit = "s", .greatest = 1e9, .live = true,
+                     .help = "in which the gain doubles; 0 for never"},
+    [HEADROOM] = {"headroom", ONDA_NUMBER, .unit = "dB", .greatest = 200, .live = true,
+                  .help = "to leave below full scale"},
+};
+
+typedef struct softvol_state {
+    double gain;
+    double volume; /* As last seen: a change to it changes the gain in proportion. */
+    double growth;
+    double top;
+} softvol_state;
+
+static onda_status start(onda_effect *effect, onda_error *error)
+{
+    (void)error;
+    *(softvol_state *)effect->state = (softvol_state){0};
+    effect->greatest_gain = 0;
+    return ONDA_OK;
+}
+
+static void update(onda_effect *effect)
+{
+    softvol_state *state = effect->state;
+    double volume = onda_value(effect, VOLUME);
+    double frames = onda_value(effect, DOUBLE_TIME) * effect->in.rate;
+    state->gain = state->volume > 0 ? state->gain * (volume / state->volume) : volume;
+    state->volume = volume;
+    state->growth = frames > 0 ? exp2(1 / fmax(frames, 1)) : 1;
+    state->top = onda_from_db(-onda_value(effect, HEADROOM)) * (1 - 0x1p-50);
+}
+
+static void transform(onda_effect *effect, const double *const *in, double *const *out,
+                      size_t frames)
+{
+    softvol_state *state = effect->state;
+    double gains[ONDA_CHUNK] = {0};
+    for (int c = 0; c < effect->in.channels; c++) {
+        for (size_t i = 0; i < frames; i++) {
+            gains[i] = onda_greater(gains[i], fabs(in[c][i]));
+        }
+    }
+    double gain = state->gain;
+    for (size_t i = 0; i < frames; i++) {
+        gains[i] = onda_lesser(gain, onda_lesser(state->top / gains[i], GREATEST_VOLUME));
+        gain = gains[i] * state->growth;
+    }
+    state->gain = gain;
+    for (int c = 0; c < effect->in.channels; c++) {
+        for (size_t i = 0; i < frames; i++) {
+            out[c][i] = in[c][i] * gains[i];
+        }
+    }
+}
+
+const onda_effect_handler onda_softvol_effect = {
+    .name = "softvol",
+    .summary =
+        "A gain that drops just enough whenever a sample would clip, and can creep up again.",
+    .example = "8 10 1",
+    ONDA_PARAMETERS(parameters),
+    .changes = ONDA_CHANGES_PRECISION,
+    .needs_finite = true,
+    .most_frames = ONDA_CHUNK,
+    .state_size = sizeof(softvol_state),
+    .start = start,
+    .update = update,
+    .transform = transform,
+};

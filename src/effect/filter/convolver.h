@@ -1,0 +1,27 @@
+/* The routines of an effect that is one FIR filter, and whose state begins with an onda_convolver.
+ * It convolves by overlap-save, with two blocks of a channel in one complex transform. */
+#ifndef ONDA_EFFECT_FILTER_CONVOLVER_H
+#define ONDA_EFFECT_FILTER_CONVOLVER_H
+
+#include "dsp/workbench.h"
+#include "effect/blocks.h"
+
+#define ONDA_MOST_TAPS 1048575
+
+typedef struct onda_convolver {
+    onda_blocks blocks;
+    onda_workbench bench;
+    double **response;
+    size_t hop;
+} onda_convolver;
+
+/* The tap at `now` is the one that delays nothing. The output is as long as the input. */
+onda_status onda_convolver_start(onda_effect *effect, const double *taps, size_t count, size_t now,
+                                 onda_error *error);
+void onda_convolver_stop(onda_effect *effect);
+
+#define ONDA_CONVOLVER_ROUTINES                                                                    \
+    .changes = ONDA_CHANGES_PRECISION, .needs_finite = true, .stop = onda_convolver_stop,          \
+    ONDA_BLOCK_ROUTINES
+
+#endif

@@ -1,0 +1,80 @@
+#include "effect/filter/curve.h"
+
+#include "dsp/impulse.h"
+
+typedef struct knot {
+    double x;
+    double y;
+    double bend; /* The second derivative. */
+    double carry;
+} knot;
+
+/* The slopes must agree at each inner knot, which is a tridiagonal system. */
+static void find_bends(knot *knots, size_t count)
+{
+    for (knot *k = knots + 1; k + 1 < knots + count; k++) {
+        double left = k->x - k[-1].x;
+        double right = k[1].x - k->x;
+        double turn = 6 * ((k[1].y - k->y) / right - (k->y - k[-1].y) / left);
+        double pivot = 2 * (left + right) - left * k[-1].carry;
+        k->carry = right / pivot;
+        k->bend = (turn - left * k[-1].bend) / pivot;
+    }
+    for (size_t i = count - 1; i-- > 1;) {
+        knots[i].bend -= knots[i].carry * knots[i + 1].bend;
+    }
+}
+
+/* Between the knot and the next. */
+static double spline_at(const knot *k, double x)
+{
+    double width = k[1].x - k->x;
+    double b = (x - k->x) / width;
+    double a = 1 - b;
+    return a * k->y + b * k[1].y +
+           ((a * a - 1) * a * k->bend + (b * b - 1) * b * k[1].bend) * width * width / 6;
+}
+
+static void sample_gains(const onda_workbench *bench, const knot *knots, size_t count, double rate)
+{
+    const double greatest_db = 300;
+    const knot *k = knots;
+    for (ptrdiff_t bin = 0; bin <= bench->half; bin++) {
+        double x = log((double)bin * rate / (double)bench->size);
+        while (k + 1 < knots + count && x >= k[1].x) {
+            k++;
+        }
+        double decibels = x <= k->x || k + 1 == knots + count ? k->y : spline_at(k, x);
+        bench->re[-bin] = onda_from_db(fmin(decibels, greatest_db));
+        bench->re[bin % bench->half] = bench->re[-(bin % bench->half)];
+    }
+}
+
+onda_status onda_curve_start(onda_effect *effect, const double *knots, size_t count,
+                             onda_error *error)
+{
+    const double beta = 10;
+    size_t half = (size_t)(1023 * fmin(fmax(effect->in.rate / 48000, 1), 64)); /* Over 21 ms. */
+    double *taps = onda_allot(effect, 2 * half + 1, sizeof *taps);
+    knot *spline = onda_allot(effect, count, sizeof *spline);
+    if (!taps || !spline) {
+        return onda_fail_memory(error);
+    }
+    for (size_t i = 0; i < count; i++) {
+        spline[i] = (knot){.x = log(knots[2 * i]), .y = knots[2 * i + 1]};
+    }
+    find_bends(spline, count);
+    onda_workbench bench;
+    onda_status status = onda_workbench_init(&bench, 8 * half, error);
+    if (status == ONDA_OK) {
+        sample_gains(&bench, spline, count, effect->in.rate);
+        onda_workbench_inverse(&bench);
+        for (size_t n = 0; n <= half; n++) {
+            taps[half + n] = taps[half - n] =
+                bench.time_re[n] / (double)bench.size * onda_kaiser((double)n / (double)half, beta);
+        }
+    }
+    onda_workbench_release(&bench);
+    return status == ONDA_OK ? onda_convolver_start(effect, taps, 2 * half + 1, half, error)
+                             : status;
+}

@@ -1,0 +1,59 @@
+/* firfit: a filter that follows gains given at some frequencies. */
+#include "effect/filter/curve.h"
+#include "effect/numbers.h"
+
+#include <stdlib.h>
+
+typedef struct firfit_state {
+    onda_convolver convolver;
+    onda_numbers knots; /* Kept from the first start, as standard input comes only once. */
+} firfit_state;
+
+static const onda_parameter parameters[] = {
+    {"file", ONDA_TEXT,
+     .help = "pairs of a frequency in Hz and a gain in dB; by default, or for -, standard input"},
+};
+
+static onda_status start(onda_effect *effect, onda_error *error)
+{
+    const double lowest_hertz = 1; /* Stands for 0, which has no logarithm. */
+    const double greatest_db = 300;
+    onda_numbers *knots = &((firfit_state *)effect->state)->knots;
+    if (knots->count == 0) {
+        ONDA_TRY(onda_read_numbers(effect, onda_word(effect, 0), knots, error));
+    }
+    if (knots->count == 0 || knots->count % 2 != 0) {
+        return onda_refuse(
+            error, effect,
+            "the file must hold pairs of a frequency and a gain, but has %zu numbers",
+            knots->count);
+    }
+    double *values = knots->values;
+    values[0] = values[0] == 0 ? lowest_hertz : values[0];
+    for (size_t i = 0; i < knots->count; i += 2) {
+        if (values[i] <= (i > 0 ? values[i - 2] * (1 + 1e-9) : 0) ||
+            fabs(values[i + 1]) > greatest_db) {
+            return onda_refuse(error, effect,
+                               "the frequencies must rise, and the gains be within %g dB, unlike "
+                               "'%g %g'",
+                               greatest_db, values[i], values[i + 1]);
+        }
+    }
+    return onda_curve_start(effect, values, knots->count / 2, error);
+}
+
+static void release(onda_effect *effect)
+{
+    free(((firfit_state *)effect->state)->knots.values);
+}
+
+const onda_effect_handler onda_firfit_effect = {
+    .name = "firfit",
+    .summary = "Filters by a smooth curve through some points.",
+    .example = "knots.txt",
+    ONDA_PARAMETERS(parameters),
+    .state_size = sizeof(firfit_state),
+    .start = start,
+    .free = release,
+    ONDA_CONVOLVER_ROUTINES,
+};

@@ -1,0 +1,74 @@
+/* overdrive: half the input, and three quarters of it clipped softly and freed of DC. */
+#include "effect/filter/section.h"
+#include "effect/level/curves.h"
+#include "effect/line.h"
+
+enum {
+    GAIN,
+    COLOR
+};
+
+static const onda_parameter parameters[] = {
+    [GAIN] = {"gain", ONDA_NUMBER, .unit = "dB", .greatest = 100, .fallback = 20, .live = true,
+              .help = "before the clipping; starting at 0 it does nothing"},
+    [COLOR] = {"color", ONDA_NUMBER, .greatest = 100, .fallback = 20, .live = true,
+               .alias = "colour", .help = "the amount of even harmonics"},
+};
+
+typedef struct overdrive_state {
+    onda_section blocker;
+    double **clipped;
+    double gain;
+    double presence; /* From 0 to 1: one that started idle fades in when it is woken. */
+} overdrive_state;
+
+static onda_status start(onda_effect *effect, onda_error *error)
+{
+    overdrive_state *state = effect->state;
+    effect->idle = onda_value(effect, GAIN) == 0;
+    state->presence = !effect->idle;
+    ONDA_TRY(onda_section_init(&state->blocker, effect, error));
+    onda_section_tune(&state->blocker, (onda_biquad){1, -1, 0, 1, -0.995, 0});
+    state->clipped = onda_allot_planes(effect, effect->in.channels, ONDA_CHUNK);
+    return state->clipped ? ONDA_OK : onda_fail_memory(error);
+}
+
+static void update(onda_effect *effect)
+{
+    overdrive_state *state = effect->state;
+    state->gain = onda_from_db(onda_value(effect, GAIN));
+    if (state->gain > 1) {
+        state->presence = fmin(state->presence + 100 / effect->in.rate, 1);
+    }
+}
+
+static void transform(onda_effect *effect, const double *const *in, double *const *out,
+                      size_t frames)
+{
+    overdrive_state *state = effect->state;
+    for (int c = 0; c < effect->in.channels; c++) {
+        onda_curves_kernel_for(effect->kernels)
+            ->cubic(state->clipped[c], in[c], frames, state->gain, onda_value(effect, COLOR) / 200);
+    }
+    state->blocker.run(&state->blocker, (const double *const *)state->clipped, state->clipped,
+                       frames);
+    const onda_term terms[] = {{1 - 0.5 * state->presence, 0}, {0.75 * state->presence, 1}};
+    for (int c = 0; c < effect->in.channels; c++) {
+        const void *parts[] = {in[c], state->clipped[c]};
+        effect->kernels->vector->mix(out[c], parts, 0, terms, ONDA_COUNT(terms), frames);
+    }
+}
+
+const onda_effect_handler onda_overdrive_effect = {
+    .name = "overdrive",
+    .summary = "Distorts, like an amplifier that is driven too hard.",
+    .example = "10 30",
+    ONDA_PARAMETERS(parameters),
+    .changes = ONDA_CHANGES_PRECISION,
+    .needs_finite = true,
+    .most_frames = ONDA_CHUNK,
+    .state_size = sizeof(overdrive_state),
+    .start = start,
+    .update = update,
+    .transform = transform,
+};

@@ -1,0 +1,60 @@
+/* limiter: keeps the true peak under a ceiling. */
+#include "effect/line.h"
+#include "effect/loudness/look_ahead.h"
+
+enum {
+    CEILING,
+    RELEASE,
+    LOOK_AHEAD
+};
+
+static const onda_parameter parameters[] = {
+    [CEILING] = {"ceiling", ONDA_NUMBER, .unit = "dBTP", .least = -60, .greatest = 0,
+                 .fallback = -1, .live = true, .help = "the highest true peak"},
+    [RELEASE] = {"release", ONDA_NUMBER, .unit = "ms", .least = 1, .greatest = 10000,
+                 .fallback = ONDA_RELEASE_MS, .live = true,
+                 .help = "the time constant by which the level comes back"},
+    [LOOK_AHEAD] = {"look_ahead", ONDA_NUMBER, .unit = "ms", .least = 1, .greatest = 100,
+                    .fallback = ONDA_LOOK_AHEAD_MS,
+                    .help = "how long before a peak the level starts to fall"},
+};
+
+static onda_status start(onda_effect *effect, onda_error *error)
+{
+    onda_look_ahead **limiter = effect->state;
+    double milliseconds = onda_value(effect, LOOK_AHEAD);
+    ONDA_TRY(onda_check_memory(effect, milliseconds / 1000 * effect->in.rate, "look_ahead", error));
+    *limiter = onda_look_ahead_allot(effect, milliseconds);
+    if (!*limiter) {
+        return onda_fail_memory(error);
+    }
+    effect->latency = (int64_t)onda_look_ahead_latency(*limiter);
+    return ONDA_OK;
+}
+
+static void update(onda_effect *effect)
+{
+    onda_look_ahead_set(*(onda_look_ahead **)effect->state, 1,
+                        onda_from_db(onda_value(effect, CEILING)), onda_value(effect, RELEASE));
+}
+
+static void transform(onda_effect *effect, const double *const *in, double *const *out,
+                      size_t frames)
+{
+    onda_look_ahead_run(*(onda_look_ahead **)effect->state, in, out, frames);
+}
+
+const onda_effect_handler onda_limiter_effect = {
+    .name = "limiter",
+    .summary = "Turns the level down just ahead of each peak that would pass a ceiling, counting "
+               "those between the samples. It adds no delay.",
+    .example = "-14 50",
+    ONDA_PARAMETERS(parameters),
+    .changes = ONDA_CHANGES_PRECISION,
+    .needs_finite = true,
+    .most_frames = ONDA_CHUNK,
+    .state_size = sizeof(onda_look_ahead *),
+    .start = start,
+    .update = update,
+    .transform = transform,
+};

@@ -1,0 +1,25 @@
+/* A limiter that sees each true peak coming. The gain that a peak needs is held for the look-ahead
+ * time, released exponentially, and smoothed by two moving averages that together span that time:
+ * so it moves in an S-curve, and is down when the peak arrives. All channels share it. */
+#ifndef ONDA_EFFECT_LOUDNESS_LOOK_AHEAD_H
+#define ONDA_EFFECT_LOUDNESS_LOOK_AHEAD_H
+
+#include "effect/handler.h"
+
+typedef struct onda_look_ahead onda_look_ahead;
+
+#define ONDA_LOOK_AHEAD_MS 5
+#define ONDA_RELEASE_MS 100
+
+/* Allots one for the effect's input; NULL if there is no memory. */
+onda_look_ahead *onda_look_ahead_allot(onda_effect *effect, double milliseconds);
+size_t onda_look_ahead_latency(const onda_look_ahead *limiter);
+
+/* The input is multiplied by `gain` first. */
+void onda_look_ahead_set(onda_look_ahead *limiter, double gain, double ceiling, double release_ms);
+
+/* Takes up to ONDA_CHUNK frames. Until it has to limit, it only delays. `out` may be `in`. */
+void onda_look_ahead_run(onda_look_ahead *limiter, const double *const *in, double *const *out,
+                         size_t frames);
+
+#endif

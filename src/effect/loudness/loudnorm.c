@@ -1,0 +1,181 @@
+/* loudnorm: one pass measures, and the next applies one gain. If that would lift the peaks beyond
+ * the ceiling they are limited, which costs loudness; so trial passes come between, and find the
+ * gain that makes up for it by the secant method. */
+#include "effect/level/curves.h"
+#include "effect/level/meter.h"
+#include "effect/line.h"
+#include "effect/loudness/look_ahead.h"
+
+enum {
+    LOUDNESS,
+    CEILING
+};
+
+static const onda_parameter parameters[] = {
+    [LOUDNESS] = {"loudness", ONDA_NUMBER, .unit = "LUFS", .least = -65, .greatest = 0,
+                  .fallback = -23, .help = "the integrated loudness to reach"},
+    [CEILING] = {"ceiling", ONDA_NUMBER, .unit = "dBTP", .least = -60, .greatest = 0,
+                 .fallback = -1, .help = "the highest true peak"},
+};
+
+static const double near_enough_lu = 0.02;
+static const double most_extra_db = 30;
+static const int most_trials = 8;
+
+typedef struct loudnorm_state {
+    onda_meter *meter;
+    onda_look_ahead *limiter; /* NULL unless it is needed. */
+    double **limited;
+    size_t early_frames; /* Of a trial, that are the limiter's delay. */
+    double gain_db;
+    double plain_db; /* The gain if nothing were limited. */
+    double last_gain_db;
+    double last_loudness;
+    int trials;
+} loudnorm_state;
+
+static onda_status begin_pass(onda_effect *effect, onda_error *error)
+{
+    loudnorm_state *state = effect->state;
+    effect->needs_scan = true;
+    onda_meter_close(state->meter);
+    return onda_meter_open(&state->meter, effect, error);
+}
+
+static onda_status start(onda_effect *effect, onda_error *error)
+{
+    *(loudnorm_state *)effect->state = (loudnorm_state){0};
+    effect->greatest_gain = 0;
+    return begin_pass(effect, error);
+}
+
+static void scan(onda_effect *effect, const double *const *in, size_t frames)
+{
+    loudnorm_state *state = effect->state;
+    if (!state->limiter) {
+        onda_meter_add(state->meter, in, frames);
+        return;
+    }
+    onda_look_ahead_run(state->limiter, in, state->limited, frames);
+    size_t early = onda_min(state->early_frames, frames);
+    const double *rest[ONDA_MAX_CHANNELS];
+    for (int c = 0; c < effect->in.channels; c++) {
+        rest[c] = state->limited[c] + early;
+    }
+    state->early_frames -= early;
+    onda_meter_add(state->meter, rest, frames - early);
+}
+
+static onda_status renew_limiter(onda_effect *effect, onda_error *error)
+{
+    loudnorm_state *state = effect->state;
+    state->limiter = onda_look_ahead_allot(effect, ONDA_LOOK_AHEAD_MS);
+    state->limited = onda_allot_planes(effect, effect->in.channels, ONDA_CHUNK);
+    if (!state->limiter || !state->limited) {
+        return onda_fail_memory(error);
+    }
+    onda_look_ahead_set(state->limiter, onda_from_db(state->gain_db),
+                        onda_from_db(onda_value(effect, CEILING)), ONDA_RELEASE_MS);
+    state->early_frames = onda_look_ahead_latency(state->limiter);
+    effect->latency = (int64_t)state->early_frames;
+    return ONDA_OK;
+}
+
+static onda_status end_measuring(onda_effect *effect, onda_error *error)
+{
+    loudnorm_state *state = effect->state;
+    double peak = 0;
+    for (int c = 0; c < effect->in.channels; c++) {
+        peak = fmax(peak, onda_meter_true_peak(state->meter, c));
+    }
+    /* The gate is at a fixed level, so what passes it depends on the gain. */
+    double gain_db = -20 * log10(fmax(peak, 1e-5));
+    for (int round = 0; round < 3 && isfinite(gain_db); round++) {
+        gain_db += onda_value(effect, LOUDNESS) - onda_meter_loudness(state->meter, gain_db);
+    }
+    if (!isfinite(gain_db) && effect->in.frames > 0) {
+        onda_warn(&effect->options.log, "loudnorm: the audio is silent, and stays so");
+    }
+    state->gain_db = state->plain_db = isfinite(gain_db) ? gain_db : 0;
+    if (20 * log10(peak) + state->gain_db <= onda_value(effect, CEILING)) {
+        return ONDA_OK;
+    }
+    ONDA_TRY(renew_limiter(effect, error));
+    return isfinite(gain_db) ? begin_pass(effect, error) : ONDA_OK;
+}
+
+static onda_status end_trial(onda_effect *effect, onda_error *error)
+{
+    static const double silence[ONDA_CHUNK];
+    loudnorm_state *state = effect->state;
+    const double *silent[ONDA_MAX_CHANNELS];
+    for (int c = 0; c < effect->in.channels; c++) {
+        silent[c] = silence;
+    }
+    for (size_t left = (size_t)effect->latency; left > 0; left -= onda_min(left, ONDA_CHUNK)) {
+        scan(effect, silent, onda_min(left, ONDA_CHUNK));
+    }
+    double loudness = onda_meter_loudness(state->meter, 0);
+    double miss = onda_value(effect, LOUDNESS) - loudness;
+    bool is_spent = ++state->trials == most_trials || !isfinite(miss) ||
+                    (miss > 0 && state->gain_db >= state->plain_db + most_extra_db);
+    if (fabs(miss) > 5 * near_enough_lu && is_spent) {
+        onda_warn(&effect->options.log,
+                  "loudnorm: with its peaks under %g dBTP the audio reaches only %.1f LUFS",
+                  onda_value(effect, CEILING), loudness);
+    }
+    if (fabs(miss) <= near_enough_lu || is_spent) {
+        return renew_limiter(effect, error);
+    }
+    double slope = state->trials == 1
+                       ? 0.8
+                       : (loudness - state->last_loudness) / (state->gain_db - state->last_gain_db);
+    state->last_gain_db = state->gain_db;
+    state->last_loudness = loudness;
+    state->gain_db =
+        fmin(state->gain_db + miss / fmin(fmax(slope, 0.02), 1), state->plain_db + most_extra_db);
+    ONDA_TRY(renew_limiter(effect, error));
+    return begin_pass(effect, error);
+}
+
+static onda_status scanned(onda_effect *effect, onda_error *error)
+{
+    return ((loudnorm_state *)effect->state)->limiter ? end_trial(effect, error)
+                                                      : end_measuring(effect, error);
+}
+
+static void transform(onda_effect *effect, const double *const *in, double *const *out,
+                      size_t frames)
+{
+    loudnorm_state *state = effect->state;
+    if (state->limiter) {
+        onda_look_ahead_run(state->limiter, in, out, frames);
+        return;
+    }
+    double gain = onda_from_db(state->gain_db);
+    for (int c = 0; c < effect->in.channels; c++) {
+        onda_curves_kernel_for(effect->kernels)->line(out[c], in[c], frames, gain, 0, 0);
+    }
+}
+
+static void stop(onda_effect *effect)
+{
+    onda_meter_close(((loudnorm_state *)effect->state)->meter);
+}
+
+const onda_effect_handler onda_loudnorm_effect = {
+    .name = "loudnorm",
+    .summary = "Brings the loudness, as EBU R 128 measures it, to a target with one steady gain. "
+               "It limits only peaks that would then pass the ceiling.",
+    .example = "-16 -1.5",
+    ONDA_PARAMETERS(parameters),
+    .changes = ONDA_CHANGES_PRECISION,
+    .needs_finite = true,
+    .most_frames = ONDA_CHUNK,
+    .state_size = sizeof(loudnorm_state),
+    .start = start,
+    .scan = scan,
+    .scanned = scanned,
+    .transform = transform,
+    .stop = stop,
+};

@@ -1,0 +1,50 @@
+#define ONDA_REAL_BITS 32
+#include "effect/loudness/true_peak.h"
+
+#include "dsp/kernels/simd.h"
+
+typedef int32_t mask __attribute__((vector_size(ONDA_VECTOR_BYTES)));
+
+TEMPLATE vec absolute(vec x)
+{
+    return (vec)((mask)x & MAGNITUDE_MASK);
+}
+
+TEMPLATE vec greater(vec a, vec b)
+{
+    mask choice = a > b;
+    return (vec)(((mask)a & choice) | ((mask)b & ~choice));
+}
+
+/* The greater of |even + odd| and |even - odd| is |even| + |odd|. */
+static void raise_peaks(float *peaks, const double *in, size_t count,
+                        const onda_peak_filter *filter)
+{
+    enum {
+        PAIRS = ONDA_PEAK_PHASES / 2
+    };
+    float samples[ONDA_CHUNK + ONDA_PEAK_TAPS + LANES];
+    for (size_t i = 0; i < count + ONDA_PEAK_TAPS - 1; i++) {
+        samples[i] = (float)in[i];
+    }
+    store(samples + count + ONDA_PEAK_TAPS - 1, (vec){0});
+    for (size_t i = 0; i < count; i += LANES) {
+        vec even[PAIRS] = {{0}};
+        vec odd[PAIRS] = {{0}};
+        for (size_t tap = 0; tap < ONDA_PEAK_TAPS / 2; tap++) {
+            vec early = load(samples + i + tap);
+            vec late = load(samples + i + ONDA_PEAK_TAPS - 1 - tap);
+            UNROLLED_FOR (int phase = 0; phase < PAIRS; phase++) {
+                even[phase] += (early + late) * filter->even[tap][phase];
+                odd[phase] += (early - late) * filter->odd[tap][phase];
+            }
+        }
+        vec peak = greater(load(peaks + i), absolute(load(samples + i + ONDA_PEAK_LATENCY - 1)));
+        UNROLLED_FOR (int phase = 0; phase < PAIRS; phase++) {
+            peak = greater(peak, absolute(even[phase]) + absolute(odd[phase]));
+        }
+        store(peaks + i, peak);
+    }
+}
+
+const onda_peak_kernel EFFECT_KERNEL(true_peak) = {raise_peaks};

@@ -1,0 +1,124 @@
+#include "effect/time/matcher.h"
+
+#include <string.h>
+
+enum {
+    PIECE_RE,
+    PIECE_IM,
+    SUM_RE,
+    SUM_IM,
+    POWER,
+    ARRAYS
+};
+
+static size_t strides_in(const onda_matcher *matcher, size_t frames)
+{
+    return (frames + matcher->stride - 1) / matcher->stride;
+}
+
+onda_status onda_matcher_init(onda_matcher *matcher, onda_effect *effect, size_t length,
+                              size_t offsets, size_t stride, onda_error *error)
+{
+    *matcher = (onda_matcher){.channels = effect->in.channels,
+                              .length = length,
+                              .offsets = length > 0 ? offsets : 1,
+                              .stride = stride};
+    if (matcher->offsets <= 1) {
+        return ONDA_OK;
+    }
+    size_t least = strides_in(matcher, length) + strides_in(matcher, offsets);
+    ONDA_TRY(
+        onda_check_memory(effect, 22.0 * (double)least / effect->in.channels, "search", error));
+    ONDA_TRY(onda_workbench_init_near(&matcher->bench, least, error));
+    matcher->arrays = onda_allot_planes(effect, ARRAYS, matcher->bench.size);
+    return matcher->arrays ? ONDA_OK : onda_fail_memory(error);
+}
+
+void onda_matcher_release(onda_matcher *matcher)
+{
+    onda_workbench_release(&matcher->bench);
+}
+
+/* Transforms `count` strides of a channel and the next, if there is one, with silence after. */
+static void transform_pair(const onda_matcher *matcher, const onda_fifo *fifo, int channel,
+                           size_t first, size_t count)
+{
+    const onda_workbench *bench = &matcher->bench;
+    for (int c = channel; c < channel + 2; c++) {
+        double *to = c == channel ? bench->time_re : bench->time_im;
+        size_t filled = c < matcher->channels ? count : 0;
+        const double *from = onda_fifo_at(fifo, filled > 0 ? c : channel) + first;
+        if (matcher->stride == 1) {
+            memcpy(to, from, filled * sizeof *to);
+        }
+        for (size_t i = 0; matcher->stride > 1 && i < filled; i++) {
+            to[i] = from[i * matcher->stride];
+        }
+        memset(to + filled, 0, (bench->size - filled) * sizeof *to);
+    }
+    onda_workbench_forward(bench, bench->time_re, bench->time_im);
+}
+
+/* Leaves the correlation, times the size, in time_re, and the audio's power in POWER. */
+static void correlate(const onda_matcher *matcher, const onda_fifo *piece, const onda_fifo *audio,
+                      size_t first, size_t length, size_t span)
+{
+    const onda_workbench *bench = &matcher->bench;
+    size_t bytes = bench->size * sizeof(double);
+    double *restrict re = bench->re - bench->half;
+    double *restrict im = bench->im - bench->half;
+    double *const *arrays = matcher->arrays;
+    memset(arrays[POWER], 0, bytes);
+    for (int c = 0; c < matcher->channels; c += 2) {
+        if (c > 0) {
+            memcpy(arrays[SUM_RE], re, bytes);
+            memcpy(arrays[SUM_IM], im, bytes);
+        }
+        transform_pair(matcher, piece, c, 0, length);
+        for (size_t i = 0; i < bench->size; i++) {
+            arrays[PIECE_RE][i] = re[i];
+            arrays[PIECE_IM][i] = -im[i];
+        }
+        transform_pair(matcher, audio, c, first, span);
+        for (size_t i = 0; i < span; i++) {
+            arrays[POWER][i] +=
+                bench->time_re[i] * bench->time_re[i] + bench->time_im[i] * bench->time_im[i];
+        }
+        bench->fft.kernels->fft->multiply(
+            (onda_split){re, im}, (onda_split){arrays[PIECE_RE], arrays[PIECE_IM]}, bench->size);
+        for (size_t i = 0; c > 0 && i < bench->size; i++) {
+            re[i] += arrays[SUM_RE][i];
+            im[i] += arrays[SUM_IM][i];
+        }
+    }
+    onda_workbench_inverse(bench);
+}
+
+size_t onda_matcher_find(const onda_matcher *matcher, const onda_fifo *piece,
+                         const onda_fifo *audio, size_t first, size_t usual)
+{
+    if (matcher->offsets <= 1) {
+        return 0;
+    }
+    size_t length = strides_in(matcher, matcher->length);
+    size_t offsets = strides_in(matcher, matcher->offsets);
+    correlate(matcher, piece, audio, first, length, length + offsets - 1);
+    const double *power = matcher->arrays[POWER];
+    double *costs = matcher->bench.time_re;
+    double scale = -2 / (double)matcher->bench.size;
+    double energy = 0; /* Beyond that at the first offset. */
+    size_t best = 0;
+    double least = HUGE_VAL;
+    double extent = 0;
+    for (size_t i = 0; i < offsets; i++) {
+        costs[i] = energy + scale * costs[i];
+        energy += power[i + length] - power[i];
+        extent += power[i];
+        if (costs[i] < least) {
+            least = costs[i];
+            best = i;
+        }
+    }
+    /* Rounding alone must not decide. */
+    return least < costs[usual / matcher->stride] - 1e-12 * extent ? best * matcher->stride : usual;
+}

@@ -1,0 +1,30 @@
+/* Finds where a piece of audio best matches a longer one, by least squares over all the channels.
+ * The squared difference is the longer one's energy there, less twice the correlation, and the
+ * correlation at every offset comes from one FFT, with two channels in each complex number. */
+#ifndef ONDA_EFFECT_TIME_MATCHER_H
+#define ONDA_EFFECT_TIME_MATCHER_H
+
+#include "dsp/workbench.h"
+#include "effect/fifo.h"
+
+typedef struct onda_matcher {
+    onda_workbench bench;
+    double **arrays;
+    int channels;
+    size_t length;
+    size_t offsets;
+    size_t stride;
+} onda_matcher;
+
+/* For a piece of `length` frames and offsets from 0 to `offsets` - 1. A `stride` above 1 compares
+ * only every so many frames, which is quicker. Release it also after a failure, or when zeroed. */
+onda_status onda_matcher_init(onda_matcher *matcher, onda_effect *effect, size_t length,
+                              size_t offsets, size_t stride, onda_error *error);
+void onda_matcher_release(onda_matcher *matcher);
+
+/* The offset, from `first` in `audio`, at which the start of `piece` fits best. It is `usual`
+ * unless another is better. */
+size_t onda_matcher_find(const onda_matcher *matcher, const onda_fifo *piece,
+                         const onda_fifo *audio, size_t first, size_t usual);
+
+#endif

@@ -1,0 +1,67 @@
+#include "effect/time/segments.h"
+
+#include <string.h>
+
+static int64_t place_of(const onda_segments *segments, int64_t number)
+{
+    return llround((double)number * (double)segments->hop / segments->blocks.ratio);
+}
+
+static void step(onda_effect *effect)
+{
+    onda_segments *segments = effect->state;
+    onda_blocks *blocks = &segments->blocks;
+    size_t offset = segments->search / 2;
+    size_t overlap = segments->count > 0 ? segments->overlap : 0;
+    if (overlap > 0) {
+        offset = onda_matcher_find(&segments->matcher, &segments->sequel, &blocks->in, 0, offset);
+    }
+    onda_fifo_extend(&blocks->out, segments->hop);
+    for (int c = 0; c < effect->in.channels; c++) {
+        const double *in = onda_fifo_at(&blocks->in, c) + offset;
+        double *out = onda_fifo_at(&blocks->out, c);
+        double *sequel = onda_fifo_at(&segments->sequel, c);
+        for (size_t i = 0; i < overlap; i++) {
+            out[i] = sequel[i] + segments->fade[i] * (in[i] - sequel[i]);
+        }
+        memcpy(out + overlap, in + overlap, (segments->hop - overlap) * sizeof *out);
+        memcpy(sequel, in + segments->hop, segments->overlap * sizeof *sequel);
+    }
+    int64_t place = place_of(segments, segments->count++);
+    onda_fifo_drop(&blocks->in, (size_t)(place_of(segments, segments->count) - place));
+}
+
+onda_status onda_segments_start(onda_effect *effect, onda_segment_plan plan, onda_error *error)
+{
+    onda_segments *segments = effect->state;
+    double per_ms = effect->in.rate / 1000;
+    double hop = fmax(round(plan.hop_ms * per_ms), 1);
+    double overlap = fmin(round(plan.overlap_ms * per_ms), hop);
+    double search = round(plan.search_ms * per_ms);
+    /* It must not give more than it has been given the input for. */
+    double window = search + fmax(hop + overlap, hop / plan.ratio) + 2;
+    ONDA_TRY(onda_check_memory(effect, 3 * window, "segment", error));
+    *segments = (onda_segments){
+        .blocks = {step, (size_t)window, (size_t)hop, (size_t)search / 2, .ratio = plan.ratio},
+        .hop = (size_t)hop,
+        .overlap = (size_t)overlap,
+        .search = (size_t)search};
+    segments->fade = onda_allot(effect, segments->overlap, sizeof *segments->fade);
+    if (!segments->fade) {
+        return onda_fail_memory(error);
+    }
+    for (size_t i = 0; i < segments->overlap; i++) {
+        double share = ((double)i + 0.5) / overlap;
+        segments->fade[i] = plan.is_linear ? share : 0.5 - 0.5 * cos(M_PI * share);
+    }
+    ONDA_TRY(
+        onda_fifo_init(&segments->sequel, effect, effect->in.channels, segments->overlap, error));
+    ONDA_TRY(onda_matcher_init(&segments->matcher, effect, segments->overlap, segments->search + 1,
+                               plan.is_quick ? 2 : 1, error));
+    return onda_blocks_start(effect, error);
+}
+
+void onda_segments_stop(onda_effect *effect)
+{
+    onda_matcher_release(&((onda_segments *)effect->state)->matcher);
+}

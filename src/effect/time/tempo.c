@@ -1,0 +1,99 @@
+/* tempo and pitch. To change the pitch is to change the tempo, and then the rate to make up. */
+#include "effect/time/segments.h"
+
+enum {
+    QUICK,
+    AMOUNT,
+    SEGMENT,
+    SEARCH,
+    OVERLAP,
+    PROFILE
+};
+
+#define SHARED_PARAMETERS                                                                          \
+    [QUICK] = {"quick", ONDA_SWITCH, "q", .help = "search at half the resolution"},                \
+    [SEGMENT] = {"segment",   ONDA_NUMBER,     .unit = "ms",                                       \
+                 .least = 10, .greatest = 120, .help = "the length of the pieces; usually 82"},    \
+    [SEARCH] = {"search",       ONDA_NUMBER,                                                       \
+                .unit = "ms",   .greatest = 30,                                                    \
+                .fallback = -1, .help = "the range in which each is fitted; usually 14.68"},       \
+    [OVERLAP] = {                                                                                  \
+        "overlap",      ONDA_NUMBER,    .unit = "ms",                                              \
+        .greatest = 30, .fallback = -1, .help = "the cross-fade between them; usually 12"}
+
+static const onda_parameter tempo_parameters[] = {
+    SHARED_PARAMETERS,
+    [AMOUNT] = {"factor", ONDA_NUMBER, .least = 0.1, .greatest = 100, .required = true,
+                .help = "the new tempo over the old"},
+    [PROFILE] = {"profile", ONDA_SWITCH, "msl",
+                 .help = "choose the lengths for music, for speech, or to join without searching"},
+};
+
+static const onda_parameter pitch_parameters[] = {
+    SHARED_PARAMETERS,
+    [AMOUNT] = {"shift", ONDA_NUMBER, .unit = "cents", .least = -7972, .greatest = 3986,
+                .required = true, .help = "100 make a semitone"},
+};
+
+/* SoX's choices: a segment shrinks by a power of any speeding up, and the rest are shares of it. */
+static const struct {
+    double segment_ms;
+    double power;
+    double search_share;
+    double overlap_share;
+} profiles[] = {{82, 0, 1 / 5.587, 1 / 6.833},
+                {82, 1, 1 / 6.0, 1 / 7.0},
+                {35, 0.33, 1 / 2.14, 1 / 2.5},
+                {20, 1, 0, 1 / 2.0}};
+
+static double given_or(const onda_effect *effect, size_t index, double usual)
+{
+    return onda_is_given(effect, index) ? onda_value(effect, index) : usual;
+}
+
+static onda_status begin(onda_effect *effect, double factor, size_t profile, onda_error *error)
+{
+    double usual_ms = profiles[profile].segment_ms / fmax(pow(factor, profiles[profile].power), 1);
+    double segment = given_or(effect, SEGMENT, fmax(usual_ms, 10));
+    double search = given_or(effect, SEARCH, segment * profiles[profile].search_share);
+    double overlap =
+        fmin(given_or(effect, OVERLAP, segment * profiles[profile].overlap_share), segment / 2);
+    onda_segment_plan plan = {
+        1 / factor, segment - overlap, overlap, search, onda_value(effect, QUICK) != 0, false};
+    effect->idle = factor == 1;
+    return effect->idle ? ONDA_OK : onda_segments_start(effect, plan, error);
+}
+
+static onda_status start_tempo(onda_effect *effect, onda_error *error)
+{
+    return begin(effect, onda_value(effect, AMOUNT), (size_t)onda_value(effect, PROFILE), error);
+}
+
+static onda_status start_pitch(onda_effect *effect, onda_error *error)
+{
+    double ratio = exp2(onda_value(effect, AMOUNT) / 1200);
+    effect->out.rate *= ratio;
+    return begin(effect, 1 / ratio, 0, error);
+}
+
+const onda_effect_handler onda_tempo_effect = {
+    .name = "tempo",
+    .summary = "Changes the speed, and not the pitch.",
+    .example = "-s 1.25",
+    ONDA_PARAMETERS(tempo_parameters),
+    .changes = ONDA_CHANGES_LENGTH | ONDA_CHANGES_PRECISION,
+    .start = start_tempo,
+    ONDA_SEGMENT_ROUTINES,
+};
+
+const onda_effect_handler onda_pitch_effect = {
+    .name = "pitch",
+    .summary = "Changes the pitch, and not the speed. It leaves the audio at another rate, which a "
+               "chain converts back.",
+    .example = "300",
+    ONDA_PARAMETERS(pitch_parameters),
+    .changes = ONDA_CHANGES_RATE | ONDA_CHANGES_LENGTH | ONDA_CHANGES_PRECISION,
+    .is_provisional = true,
+    .start = start_pitch,
+    ONDA_SEGMENT_ROUTINES,
+};
