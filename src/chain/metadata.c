@@ -64,13 +64,17 @@ static mapping map_of(const onda_chain *chain, const onda_file_info *input)
     return map;
 }
 
-onda_status onda_chain_open_writer(onda_chain *chain, const char *path, onda_writer_options output,
+onda_status onda_chain_open_writer(onda_chain *chain, const onda_writer_plan *file, const char *path, onda_writer_options output,
                                    onda_error *error)
 {
+    const onda_file_info *input = onda_reader_info(chain->source.inputs[0].reader);
+    if (onda_tags_count(output.tags) > 0 && !file->format->has_tags) {
+        onda_warn(&output.log, "%s holds no tags, so those given are left out", file->type);
+    }
+    output.tags = output.tags ? output.tags : input->tags;
     if (output.metadata) {
         return onda_writer_open(&chain->writer, path, &output, error);
     }
-    const onda_file_info *input = onda_reader_info(chain->source.inputs[0].reader);
     mapping map = map_of(chain, input);
     onda_metadata metadata = *input->metadata;
     onda_broadcast broadcast;

@@ -211,7 +211,6 @@ static onda_status open_output(onda_chain *chain, const char *path, onda_writer_
     output.encoding = file.encoding;
     output.signal = *signal_so_far(&plan);
     output.signal.layout = plan.target.layout ? plan.target.layout : output.signal.layout;
-    output.tags = output.tags ? output.tags : first->tags;
     const int64_t most_frames = INT64_C(1) << 40; /* Eight months at 48 kHz. */
     if (file.is_regular_file && output.signal.frames > most_frames) {
         return onda_fail(
@@ -219,7 +218,7 @@ static onda_status open_output(onda_chain *chain, const char *path, onda_writer_
             output.signal.frames == ONDA_ENDLESS ? "never ends" : "is over 2^40 frames long",
             path ? path : "the output");
     }
-    return onda_chain_open_writer(chain, path, output, error);
+    return onda_chain_open_writer(chain, &file, path, output, error);
 }
 
 onda_status onda_chain_open_output(onda_chain *chain, const char *path,

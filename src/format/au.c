@@ -93,6 +93,7 @@ static const char *const names[] = {"au", "snd", NULL};
 const onda_format onda_au_format = {
     .names = names,
     .description = "Sun and NeXT's AU, and DEC's little-endian form of it",
+    .has_tags = true,
     .encodings = encodings,
     .byte_order = ONDA_ORDER_BIG,
     .probe = probe,

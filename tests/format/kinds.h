@@ -114,7 +114,7 @@ static inline void add_kind(const onda_format *format, const char *type, onda_en
     require(kind_count < MOST_KINDS, "there are too many kinds");
     kind *k = &kinds[kind_count++];
     int channels = onda_is_lossy(encoding.coding) ? 2 : MOST_CHANNELS;
-    onda_signal signal = {encoding.coding == ONDA_CODING_OPUS ? 48000 : 16000, channels, 0, 0, 0};
+    onda_signal signal = {encoding.coding == ONDA_CODING_OPUS ? 48000 : 8000, channels, 0, 0, 0};
     *k = (kind){format, type, plan.encoding, onda_writer_plan_fit(&plan, signal), is_first, ""};
     snprintf(k->name, sizeof k->name, "%s, %d-bit %s%s", type, plan.encoding.bits,
              onda_coding_name(plan.encoding.coding), encoding.byte_order ? ", swapped" : "");
@@ -125,7 +125,9 @@ static inline int list_kinds(void **state)
 {
     const onda_format *format = NULL;
     for (size_t i = 0; (format = onda_format_at(i)); i++) {
-        const onda_encoding *encoding = format->has_no_stream ? NULL : format->encodings;
+        /* This one is no format, but hands another's extension to libsndfile. */
+        bool is_real = !format->has_no_stream && strcmp(format->names[0], "sndfile") != 0;
+        const onda_encoding *encoding = is_real ? format->encodings : NULL;
         for (const char *const *type = format->names; encoding && *type; type++) {
             for (size_t e = 0; encoding[e].coding; e++) {
                 add_kind(format, *type, encoding[e]);

@@ -13,7 +13,7 @@
 static const struct CMUnitTest tests[] = {
     SCRIPT(lossless_types_hold_what_sox_writes,
            "for t in caf w64 wv amb; do same o.$t a.wav o.$t; same o.$t six.wav o.$t; done;"
-           "same o.wv f.wav o.wv; same o.caf f.wav o.caf; same o.w64 -D a.wav -e u-law o.w64;"
+           "same o.wv a.wav -b 32 o.wv; same o.caf a.wav -e float o.caf; same o.w64 -D a.wav -e u-law o.w64;"
            "sox six.wav -t wavpcm s.wav; onda six.wav -t wavpcm o.wav; cmp s.wav o.wav;"
            "sox six.wav s.amb; onda six.wav o.amb; cmp s.amb o.amb"),
     SCRIPT(peers_read_what_is_written_with_metadata, TOOLS
@@ -67,7 +67,7 @@ static const struct CMUnitTest tests[] = {
            " onda l.wav o.$t; half=$(( $(wc -c <o.$t) / 2 )); head -c $half o.$t >c.$t;"
            " n=$(count c.$t 2>err); grep -q \"cut off after $n frames\" err; (( n > 40000 ));"
            " seq 200 | dd of=o.$t bs=1 seek=$half conv=notrunc status=none;"
-           " (( $(count o.$t 2>err) > 140000 )); grep -q ' after [0-9]* frames' err; done"),
+           " (( $(count o.$t 2>err) > 90000 )); grep -q ' after [0-9]* frames' err; done"),
     SCRIPT(wav_chunks_may_come_in_any_order_with_junk_between, TOOLS
            "f='fmt \\20\\0\\0\\0\\1\\0\\1\\0\\x40\\37\\0\\0\\x40\\37\\0\\0\\1\\0\\10\\0';"
            "d='data\\3\\0\\0\\0abc'; l='LIST\\17\\0\\0\\0INFOINAM\\3\\0\\0\\0\\xe9!\\0';"

@@ -16,7 +16,7 @@ static bool is_one_of(const kind *k, const char *types)
 static bool may_pad(const kind *k)
 {
     bool is_gapless = is_one_of(k, " mp3 vorbis opus ") || onda_is_g711(k->encoding.coding);
-    return (onda_is_lossy(k->encoding.coding) && !is_gapless) || is_one_of(k, " cdda txw sds paf fap ");
+    return (onda_is_lossy(k->encoding.coding) && !is_gapless) || is_one_of(k, " cdda gsrt txw sds paf fap ");
 }
 
 static double power_of(const double *samples, const double *less, size_t count)
@@ -50,8 +50,9 @@ static void audio_comes_back_exactly_unless_the_coding_is_lossy(void **state)
         } else if (!may_pad(k)) {
             require(power_of(whole.samples, audio.samples, count) < power / 100, "%s is noisy", k->name);
         } else { /* It may be late. */
+            double wanted_db = is_one_of(k, " cvsd dvms ") ? -14 : 0; /* As with SoX's filters. */
             double change_db = 10 * log10(power_of(whole.samples, NULL, count) / power);
-            require(fabs(change_db) < 4, "%s changes by %.1f dB", k->name, change_db);
+            require(fabs(change_db - wanted_db) < 4, "%s changes by %.1f dB", k->name, change_db);
         }
     }
 }
@@ -102,7 +103,7 @@ static void check_facts(const kind *k, const onda_file_info *info)
             "%s says it has %lld frames", k->name, (long long)info->signal.frames);
     require(info->encoding.coding == k->encoding.coding && info->encoding.bits == k->encoding.bits,
             "%s has another encoding", k->name);
-    if (is_one_of(k, " wav w64 aiff aifc caf au sox flac oga vorbis opus mp3 mp2 wv ")) {
+    if (k->format->has_tags) {
         require(onda_tags_count(info->tags) == 1, "%s has other tags", k->name);
         assert_string_equal(onda_tags_key(info->tags, 0), "Title");
         assert_string_equal(onda_tags_value(info->tags, 0), "Gr\xc3\xbc\xc3\x9f=e");

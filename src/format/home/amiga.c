@@ -200,6 +200,7 @@ static void fit_svx(const char *type, const onda_encoding *encoding, onda_signal
 const onda_format onda_svx_format = {
     .names = ONDA_LIST("8svx", "svx", ),
     .description = "The Amiga's 8SVX",
+    .has_tags = true,
     .encodings = (const onda_encoding[]){ONDA_ENCODING(SIGNED, 8), {0}},
     .byte_order = ONDA_ORDER_BIG,
     .fixes_byte_order = true,
@@ -285,6 +286,7 @@ static onda_status put_maud(onda_file *file, onda_builder *out, int64_t data_byt
 const onda_format onda_maud_format = {
     .names = ONDA_LIST("maud", ),
     .description = "MAUD, for the Amiga's Toccata card",
+    .has_tags = true,
     .encodings = maud_encodings,
     .byte_order = ONDA_ORDER_BIG,
     .fixes_byte_order = true,

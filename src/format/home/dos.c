@@ -93,6 +93,7 @@ const onda_format onda_sndr_format = {
 const onda_format onda_sndt_format = {
     .names = ONDA_LIST("sndt", ),
     .description = "SoundTool, for MS-DOS",
+    .has_tags = true,
     .probe = probe_soundtool,
     .start_reading = start_soundtool,
     .put_header = put_soundtool,

@@ -120,8 +120,10 @@ static onda_status write_frames(onda_file *file, const double *const *planes, si
 static onda_status finish_writing(onda_file *file, onda_error *error)
 {
     encoder *e = file->state;
-    return onda_library_check(file, e->call.ope_encoder_drain(e->handle) == OPE_OK, "libopusenc",
-                              error);
+    /* The library aborts if it is drained without ever having been written to. */
+    bool drained = e->call.ope_encoder_write_float(e->handle, e->samples, 0) == OPE_OK &&
+                   e->call.ope_encoder_drain(e->handle) == OPE_OK;
+    return onda_library_check(file, drained, "libopusenc", error);
 }
 
 static void stop(onda_file *file)

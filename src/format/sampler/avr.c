@@ -68,6 +68,7 @@ static void fit_signal(const char *type, const onda_encoding *encoding, onda_sig
 const onda_format onda_avr_format = {
     .names = ONDA_LIST("avr", ),
     .description = "Audio Visual Research",
+    .has_tags = true,
     .encodings = encodings,
     .byte_order = ONDA_ORDER_BIG,
     .fixes_byte_order = true,

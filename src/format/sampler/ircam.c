@@ -88,6 +88,7 @@ static onda_status put_header(onda_file *file, onda_builder *out, int64_t data_b
 const onda_format onda_ircam_format = {
     .names = ONDA_LIST("sf", "ircam", ),
     .description = "IRCAM's sound files",
+    .has_tags = true,
     .encodings = encodings,
     .probe = probe,
     .start_reading = start_reading,

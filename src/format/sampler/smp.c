@@ -76,6 +76,7 @@ static onda_status finish_writing(onda_file *file, onda_error *error)
 const onda_format onda_smp_format = {
     .names = ONDA_LIST("smp", ),
     .description = "Turtle Beach's SampleVision",
+    .has_tags = true,
     .encodings = encodings,
     .byte_order = ONDA_ORDER_LITTLE,
     .fixes_byte_order = true,

@@ -111,6 +111,7 @@ const onda_format onda_cvsd_format = {
 const onda_format onda_dvms_format = {
     .names = ONDA_LIST("dvms", "vms", ),
     .description = "CVSD with the header of the DVMS voice mail system",
+    .has_tags = true,
     .start_reading = start_dvms,
     .put_header = put_header,
     CVSD_FORMAT,
