@@ -14,6 +14,14 @@
     f(sf_open) f(sf_open_virtual) f(sf_close) f(sf_strerror) f(sf_format_check) f(sf_seek)         \
         f(sf_readf_double) f(sf_writef_double) f(sf_writef_int) f(sf_get_string) f(sf_set_string)
 
+enum {
+    PAF_HEADER_BYTES = 2048,
+    PAF_BLOCK_BYTES = 32, /* For 10 samples of 24 bits. */
+    SDS_HEADER_BYTES = 21,
+    SDS_BLOCK_BYTES = 127, /* 120 of them hold samples, 7 bits in each. */
+    WHOLE_BLOCKS = 120,    /* Frames: SDS has 30, 40 or 60 in a block. */
+};
+
 typedef struct sndfile {
     onda_stream *spool;
     struct {
@@ -22,7 +30,10 @@ typedef struct sndfile {
     SNDFILE *handle;
     SF_INFO facts;
     int64_t spool_bytes;
-    double *block; /* Interleaved. */
+    double *block;   /* Interleaved. */
+    size_t block_at; /* What has been read into the block, and not yet given. */
+    size_t block_end;
+    int64_t frames_there;
 } sndfile;
 
 static const struct subtype {
@@ -226,6 +237,25 @@ static onda_status check_container(onda_file *file, onda_error *error)
                : onda_fail_file(error, ONDA_ERROR_DATA, file, "%s", "libsndfile does not know it");
 }
 
+static bool is_in_blocks(const onda_file *file)
+{
+    int container = ((const sndfile *)file->state)->facts.format & SF_FORMAT_TYPEMASK;
+    return container == SF_FORMAT_SDS ||
+           (container == SF_FORMAT_PAF && file->info.encoding.bits == 24);
+}
+
+/* libsndfile would make up the blocks that are cut off. */
+static int64_t frames_in_whole_blocks(const onda_file *file)
+{
+    const SF_INFO *facts = &((const sndfile *)file->state)->facts;
+    if ((facts->format & SF_FORMAT_TYPEMASK) == SF_FORMAT_PAF) {
+        return (file->data_bytes - PAF_HEADER_BYTES) / PAF_BLOCK_BYTES / facts->channels * 10;
+    }
+    int sample_bytes = (file->info.encoding.bits + 6) / 7;
+    return (file->data_bytes - SDS_HEADER_BYTES) / SDS_BLOCK_BYTES *
+           (120 / (sample_bytes > 2 ? sample_bytes : 2));
+}
+
 static onda_status start_reading(onda_file *file, onda_error *error)
 {
     sndfile *state = file->state;
@@ -251,20 +281,36 @@ static onda_status start_reading(onda_file *file, onda_error *error)
             onda_store_tag(file, strings[i].key, value, false);
         }
     }
+    state->frames_there = is_in_blocks(file) ? frames_in_whole_blocks(file) : ONDA_MAX_FRAMES;
     ONDA_TRY(onda_library_begin(file, error));
     return make_block(file, error);
+}
+
+/* 24-bit PAF goes wrong if libsndfile parts a call, at 2048 samples, within a frame; and that and
+ * SDS lose the rest of the last block if a read begins within it. */
+static size_t frames_at_once(const onda_file *file)
+{
+    size_t frames = 2048 / (size_t)file->info.signal.channels;
+    return frames < WHOLE_BLOCKS ? frames : frames - frames % WHOLE_BLOCKS;
 }
 
 static onda_status read_frames(onda_file *file, double *const *planes, size_t frames, size_t *got,
                                onda_error *error)
 {
-    const sndfile *state = file->state;
-    for (sf_count_t count = 1; state->handle && count > 0 && *got < frames; *got += (size_t)count) {
-        size_t wanted = onda_min(frames - *got, onda_block_frames(file->info.signal.channels));
-        count = state->call.sf_readf_double(state->handle, state->block, (sf_count_t)wanted);
-        count = (sf_count_t)onda_min_left(wanted, count);
-        onda_unpack(&file->packer, (void *const *)planes, *got, ONDA_F64, state->block, 0,
-                    (size_t)count);
+    sndfile *state = file->state;
+    for (size_t count = 1; state->handle && count > 0 && *got < frames; *got += count) {
+        if (state->block_at == state->block_end) {
+            size_t wanted = onda_min_left(frames_at_once(file),
+                                          state->frames_there - file->position - (int64_t)*got);
+            state->block_at = 0;
+            state->block_end =
+                onda_min_left(wanted, state->call.sf_readf_double(state->handle, state->block,
+                                                                  (sf_count_t)wanted));
+        }
+        count = onda_min(frames - *got, state->block_end - state->block_at);
+        onda_unpack(&file->packer, (void *const *)planes, *got, ONDA_F64, state->block,
+                    state->block_at, count);
+        state->block_at += count;
     }
     if (*got < frames && file->position + (int64_t)*got < file->info.signal.frames) {
         onda_library_warn(file, "is cut off", file->position + (int64_t)*got);
@@ -275,13 +321,14 @@ static onda_status read_frames(onda_file *file, double *const *planes, size_t fr
 /* Its seeking is trusted only where samples lie in a plain row. */
 static onda_status seek(onda_file *file, int64_t frame, onda_error *error)
 {
-    const sndfile *state = file->state;
+    sndfile *state = file->state;
     int container = state->facts.format & SF_FORMAT_TYPEMASK;
-    bool is_packed = container == SF_FORMAT_SDS || container == SF_FORMAT_FLAC ||
-                     (container == SF_FORMAT_PAF && file->info.encoding.bits == 24);
+    bool is_packed = is_in_blocks(file) || container == SF_FORMAT_FLAC;
     if (!state->handle || is_packed || !onda_pcm_has(&file->info.encoding)) {
+        state->block_at = frame < file->position ? state->block_end : state->block_at;
         return frame < file->position ? open_input(file, error) : ONDA_OK;
     }
+    state->block_at = state->block_end;
     frame = frame < state->facts.frames ? frame : state->facts.frames;
     ONDA_TRY(check(file, state->call.sf_seek(state->handle, frame, SEEK_SET) == frame, error));
     file->position = frame;
@@ -377,7 +424,7 @@ static onda_status write_frames(onda_file *file, const double *const *planes, si
     bool is_float = encoding->coding == ONDA_CODING_FLOAT;
     int bits = onda_is_lossy(encoding->coding) ? 16 : encoding->bits;
     for (size_t done = 0, count = 0; done < frames; done += count) {
-        count = onda_min(frames - done, onda_block_frames(file->info.signal.channels));
+        count = onda_min(frames - done, frames_at_once(file));
         file->clipped += onda_pack(&file->packer, is_float ? ONDA_F64 : ONDA_INTEGER(bits, 4),
                                    state->block, 0, (const void *const *)planes, done, count);
         sf_count_t put =
@@ -394,6 +441,12 @@ static onda_status finish_writing(onda_file *file, onda_error *error)
     sndfile *state = file->state;
     if ((state->facts.format & SF_FORMAT_TYPEMASK) == SF_FORMAT_SDS) {
         ONDA_TRY(onda_check_length(file, (1 << 21) - 1, error)); /* Three bytes of seven bits. */
+    }
+    if (is_in_blocks(file) && file->position > 0 && file->position <= WHOLE_BLOCKS / 2) {
+        /* It cannot read a file of one block. */
+        memset(state->block, 0, WHOLE_BLOCKS * (size_t)file->info.signal.channels * sizeof(int));
+        state->call.sf_writef_int(state->handle, (void *)state->block,
+                                  WHOLE_BLOCKS - file->position);
     }
     ONDA_TRY(check(file, close_handle(state) == 0, error));
     return onda_spool_pour(file, error);
