@@ -64,8 +64,8 @@ static mapping map_of(const onda_chain *chain, const onda_file_info *input)
     return map;
 }
 
-onda_status onda_chain_open_writer(onda_chain *chain, const onda_writer_plan *file, const char *path, onda_writer_options output,
-                                   onda_error *error)
+onda_status onda_chain_open_writer(onda_chain *chain, const onda_writer_plan *file,
+                                   const char *path, onda_writer_options output, onda_error *error)
 {
     const onda_file_info *input = onda_reader_info(chain->source.inputs[0].reader);
     if (onda_tags_count(output.tags) > 0 && !file->format->has_tags) {

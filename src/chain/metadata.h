@@ -5,9 +5,9 @@
 #include "chain/chain.h"
 #include "format/plan.h"
 
-/* Opens the chain's writer, once the effects are started. Tags and metadata that the options lack are
- * the input's, with the positions moved as the effects move the audio. */
-onda_status onda_chain_open_writer(onda_chain *chain, const onda_writer_plan *file, const char *path, onda_writer_options output,
-                                   onda_error *error);
+/* Opens the chain's writer, once the effects are started. Tags and metadata that the options lack
+ * are the input's, with the positions moved as the effects move the audio. */
+onda_status onda_chain_open_writer(onda_chain *chain, const onda_writer_plan *file,
+                                   const char *path, onda_writer_options output, onda_error *error);
 
 #endif

@@ -98,6 +98,14 @@ static inline onda_stream *open_disk(bool seekable, bool empty, long failing_cal
     return stream;
 }
 
+/* Each of the types has a space before and after it. */
+static inline bool is_one_of(const kind *k, const char *types)
+{
+    char word[32];
+    snprintf(word, sizeof word, " %s ", k->format->names[0]);
+    return strstr(types, word) != NULL;
+}
+
 static inline void add_kind(const onda_format *format, const char *type, onda_encoding encoding)
 {
     onda_writer_options options = {.size = sizeof options, .type = type, .encoding = encoding};
@@ -133,7 +141,7 @@ static inline int list_kinds(void **state)
                 add_kind(format, *type, encoding[e]);
             }
         }
-        if (encoding && strstr(" wav aiff aifc au sox caf ", format->names[0])) {
+        if (encoding && is_one_of(&kinds[kind_count - 1], " wav aifc au sox caf ")) {
             add_kind(format, format->names[0],
                      (onda_encoding){ONDA_CODING_SIGNED, 32, ONDA_ORDER_OPPOSITE, 0});
         }
@@ -168,8 +176,8 @@ static inline onda_status write_audio(const kind *k, const char *path, onda_stre
     status = status ? status : onda_writer_open(&writer, path, &options, error);
     for (size_t done = 0, count = 0; !status && done < audio->frames; done += count) {
         count = 1 + random_below(&seed, audio->frames - done);
-        status = onda_writer_write(writer, ONDA_F64,
-                                   audio->samples + done * (size_t)k->signal.channels, count, error);
+        status = onda_writer_write(
+            writer, ONDA_F64, audio->samples + done * (size_t)k->signal.channels, count, error);
     }
     onda_tags_free(tags);
     if (status) {
@@ -206,8 +214,9 @@ static inline onda_status read_audio(const kind *k, const char *path, onda_strea
     audio->frames = 0;
     for (size_t got = 1; !status && got > 0; audio->frames += got) {
         require(audio->frames < MOST_FRAMES, "%s is too long", k->name);
-        status = onda_reader_read(reader, ONDA_F64, audio->samples + audio->frames * channels,
-                                  1 + random_below(&seed, MOST_FRAMES - audio->frames), &got, error);
+        status =
+            onda_reader_read(reader, ONDA_F64, audio->samples + audio->frames * channels,
+                             1 + random_below(&seed, MOST_FRAMES - audio->frames), &got, error);
     }
     onda_reader_close(reader);
     return status;
@@ -220,8 +229,8 @@ static inline void require_same(const kind *k, const double *got, const double *
     double tolerance = k->format->takes_floats ? 1e-6 : 0;
     tolerance = k->encoding.coding == ONDA_CODING_TEXT ? 1e-10 : tolerance;
     for (size_t i = 0; i < frames * (size_t)k->signal.channels; i++) {
-        require(fabs(got[i] - wanted[i]) <= tolerance, "%s: sample %zu is %.12g, not %.12g", k->name,
-                i, got[i], wanted[i]);
+        require(fabs(got[i] - wanted[i]) <= tolerance, "%s: sample %zu is %.12g, not %.12g",
+                k->name, i, got[i], wanted[i]);
     }
 }
 

@@ -24,7 +24,8 @@ static onda_status decode(onda_format_file *file, double *const *planes, size_t 
                           onda_error *error)
 {
     int8_t steps[FRAMES];
-    onda_status status = onda_format_read(file, steps, frames < FRAMES ? frames : FRAMES, got, error);
+    onda_status status =
+        onda_format_read(file, steps, frames < FRAMES ? frames : FRAMES, got, error);
     for (size_t i = 0; i < *got; i++) {
         planes[0][i] = *(double *)file->state += steps[i] / 128.0;
     }
@@ -101,7 +102,8 @@ static void a_definition_must_be_sound_and_may_serve_one_direction(void **state)
     d.write_header = NULL;
     onda_format_set *set = set_of(&d);
     onda_writer_options out = {.size = sizeof out, .signal = {8000, 1, 0, 0, 0}, .formats = set};
-    assert_fails(onda_writer_open(&writer, "o.SUM", &out, &error), ONDA_ERROR_UNSUPPORTED, "not written");
+    assert_fails(onda_writer_open(&writer, "o.SUM", &out, &error), ONDA_ERROR_UNSUPPORTED,
+                 "not written");
     d.read_header = NULL;
     assert_fails(onda_format_set_add(set, &d, &error), ONDA_ERROR_ARGUMENT, "read_header");
     d = definitions[1];

@@ -20,7 +20,7 @@ static void every_failed_read_and_write_is_reported(void **state)
 {
     (void)state;
     onda_error error;
-    FOR_EACH_KIND(k) {
+    FOR_EACH_KIND (k) {
         make_audio(k, &audio, FRAMES / 4);
         for (int way = 0; way < 4 && is_worth_trying(k); way++) {
             bool reading = way % 2;
@@ -41,7 +41,7 @@ static void every_failed_allocation_is_reported(void **state)
 {
     (void)state;
     onda_error error;
-    FOR_EACH_KIND(k) {
+    FOR_EACH_KIND (k) {
         make_audio(k, &audio, 9);
         for (int reading = 0; reading < 2 && is_worth_trying(k); reading++) {
             size_t before = allocation_count();
@@ -50,8 +50,8 @@ static void every_failed_allocation_is_reported(void **state)
                 fail_allocation(left);
                 onda_status status = attempt(k, reading, "file", NULL, &error);
                 require(status != ONDA_OK && strstr(error.message, "memory"),
-                        "%s, allocation %ld of %s: %s", k->name, left, reading ? "reading" : "writing",
-                        status ? error.message : "no failure");
+                        "%s, allocation %ld of %s: %s", k->name, left,
+                        reading ? "reading" : "writing", status ? error.message : "no failure");
             }
         }
     }

@@ -14,7 +14,8 @@ enum {
 };
 
 static const char png[] = "\x89PNG\r\n\x1a\n\0\xff\0\xff\xfe not much of a picture";
-static const char *const tags[][2] = {{"Title", "Gr\xc3\xbc\xc3\x9f" "e \xf0\x9f\x8e\xb5=1"},
+static const char *const tags[][2] = {{"Title", "Gr\xc3\xbc\xc3\x9f"
+                                                "e \xf0\x9f\x8e\xb5=1"},
                                       {"Artist", "A"},
                                       {"Artist", "B"},
                                       {"Date", "2001-02-03"},
@@ -24,9 +25,11 @@ static const onda_picture picture = {png, sizeof png, "image/png", "", ONDA_FRON
 static const onda_cue cues[] = {{480, 0, "caf\xc3\xa9"}, {9600, 4800, "verse"}};
 static const onda_loop loop = {1200, 24000, ONDA_LOOP_FORWARD, 0};
 static const onda_instrument instrument = {57, -12, 40, 70, 10, 100, -3};
-static const onda_broadcast broadcast = {"news",      "desk",  "ref",  "2020-01-02", "03:04:05",
-                                         "A=PCM\r\n", 6 * INT64_C(1000000000), {1, 2}, true, {-2300}};
-static const onda_metadata all = {sizeof all, &picture, 1, cues, 2, &loop, 1, &instrument, &broadcast};
+static const onda_broadcast broadcast = {
+    "news", "desk", "ref",  "2020-01-02", "03:04:05", "A=PCM\r\n", 6 * INT64_C(1000000000),
+    {1, 2}, true,   {-2300}};
+static const onda_metadata all = {sizeof all, &picture, 1,           cues,      2,
+                                  &loop,      1,        &instrument, &broadcast};
 
 static onda_status write_all(const char *path, onda_layout layout, onda_error *error)
 {
@@ -37,10 +40,11 @@ static onda_status write_all(const char *path, onda_layout layout, onda_error *e
     for (size_t i = 0; !status && i < COUNT(tags); i++) {
         status = onda_tags_add(list, tags[i][0], tags[i][1], error);
     }
-    onda_writer_options options = {.size = sizeof options,
-                                   .signal = {48000, onda_layout_channels(layout), 0, layout, FRAMES},
-                                   .tags = list,
-                                   .metadata = &all};
+    onda_writer_options options = {
+        .size = sizeof options,
+        .signal = {48000, onda_layout_channels(layout), 0, layout, FRAMES},
+        .tags = list,
+        .metadata = &all};
     status = status ? status : onda_writer_open(&writer, path, &options, error);
     status = status ? status : onda_writer_write(writer, ONDA_S16, silence, FRAMES, error);
     onda_tags_free(list);
@@ -58,7 +62,8 @@ static const char *values_of(const onda_file_info *info, const char *key)
     text[0] = 0;
     for (size_t i = 0; i < onda_tags_count(info->tags); i++) {
         if (strcmp(onda_tags_key(info->tags, i), key) == 0 && size < sizeof text) {
-            size += (size_t)snprintf(text + size, sizeof text - size, "|%s", onda_tags_value(info->tags, i));
+            size += (size_t)snprintf(text + size, sizeof text - size, "|%s",
+                                     onda_tags_value(info->tags, i));
         }
     }
     return text;
@@ -115,7 +120,8 @@ static void each_type_keeps_all_that_it_can_hold(void **state)
     (void)state;
     onda_error error;
     for (size_t i = 0; i < COUNT(types); i++) {
-        onda_layout layout = ONDA_LAYOUT_STEREO | (types[i].parts & LAYOUT ? ONDA_LOW_FREQUENCY : 0);
+        onda_layout layout =
+            ONDA_LAYOUT_STEREO | (types[i].parts & LAYOUT ? ONDA_LOW_FREQUENCY : 0);
         onda_reader *reader = NULL;
         assert_ok(write_all(types[i].path, layout, &error));
         assert_ok(onda_reader_open(&reader, types[i].path, NULL, &error));
@@ -212,10 +218,12 @@ static void a_writer_refuses_an_impossible_position(void **state)
 {
     (void)state;
     onda_metadata bad = {.size = sizeof bad, .cues = &(onda_cue){-1, 0, NULL}, .cue_count = 1};
-    onda_writer_options options = {.size = sizeof options, .signal = {.rate = 8000, .channels = 1}, .metadata = &bad};
+    onda_writer_options options = {
+        .size = sizeof options, .signal = {.rate = 8000, .channels = 1}, .metadata = &bad};
     onda_writer *writer = NULL;
     onda_error error;
-    assert_fails(onda_writer_open(&writer, "bad.wav", &options, &error), ONDA_ERROR_ARGUMENT, "cue");
+    assert_fails(onda_writer_open(&writer, "bad.wav", &options, &error), ONDA_ERROR_ARGUMENT,
+                 "cue");
 }
 
 typedef struct sample {
@@ -224,7 +232,10 @@ typedef struct sample {
     const char *bytes;
     size_t size;
 } sample;
-#define SAMPLE(key, values, bytes) {key, values, bytes, sizeof(bytes) - 1}
+#define SAMPLE(key, values, bytes)                                                                 \
+    {                                                                                              \
+        key, values, bytes, sizeof(bytes) - 1                                                      \
+    }
 
 static void check_sample(const sample *s, const char *path)
 {
@@ -266,11 +277,13 @@ static void tags_that_end_a_file_are_read_and_are_not_audio(void **state)
     id3v1[126] = 7;
     id3v1[127] = 8;
     write_file("id3v1", id3v1, sizeof id3v1);
-    static const sample ape = SAMPLE("Album", "|x|y",
-                                     "\3\0\0\0\0\0\0\0ALBUM\0x\0yAPETAGEX\xd0\7\0\0\x31\0\0\0\1\0\0\0"
-                                     "\0\0\0\0\0\0\0\0\0\0\0\0LYRICSBEGIN000011LYRICS200");
+    static const sample ape =
+        SAMPLE("Album", "|x|y",
+               "\3\0\0\0\0\0\0\0ALBUM\0x\0yAPETAGEX\xd0\7\0\0\x31\0\0\0\1\0\0\0"
+               "\0\0\0\0\0\0\0\0\0\0\0\0LYRICSBEGIN000011LYRICS200");
     write_file("ape", ape.bytes, ape.size);
-    assert_int_equal(shell("sox -r 8k -n -b 16 p.wav synth 0.1; onda p.wav p.mp3; cat p.mp3 ape id3v1 >t"), 0);
+    assert_int_equal(
+        shell("sox -r 8k -n -b 16 p.wav synth 0.1; onda p.wav p.mp3; cat p.mp3 ape id3v1 >t"), 0);
     check_sample(&ape, "t");
     check_sample(&(sample){.key = "Title", .values = "|caf\xc3\xa9"}, "t");
     check_sample(&(sample){.key = "Tracknumber", .values = "|7"}, "t");

@@ -5,18 +5,12 @@ static sound audio;
 static sound whole; /* As it comes back from a file. */
 static sound back;
 
-static bool is_one_of(const kind *k, const char *types)
-{
-    char word[32];
-    snprintf(word, sizeof word, " %s ", k->format->names[0]);
-    return strstr(types, word) != NULL;
-}
-
 /* These store whole blocks, and no count of frames. */
 static bool may_pad(const kind *k)
 {
     bool is_gapless = is_one_of(k, " mp3 vorbis opus ") || onda_is_g711(k->encoding.coding);
-    return (onda_is_lossy(k->encoding.coding) && !is_gapless) || is_one_of(k, " cdda gsrt txw sds paf fap ");
+    return (onda_is_lossy(k->encoding.coding) && !is_gapless) ||
+           is_one_of(k, " cdda gsrt txw sds paf fap ");
 }
 
 static double power_of(const double *samples, const double *less, size_t count)
@@ -41,15 +35,16 @@ static void write_and_read(const kind *k, size_t frames)
 static void audio_comes_back_exactly_unless_the_coding_is_lossy(void **state)
 {
     (void)state;
-    FOR_EACH_KIND(k) {
+    FOR_EACH_KIND (k) {
         write_and_read(k, FRAMES);
         size_t count = FRAMES * (size_t)k->signal.channels;
         double power = power_of(audio.samples, NULL, count);
         if (!onda_is_lossy(k->encoding.coding)) {
             require_same(k, whole.samples, audio.samples, FRAMES);
         } else if (!may_pad(k)) {
-            require(power_of(whole.samples, audio.samples, count) < power / 100, "%s is noisy", k->name);
-        } else { /* It may be late. */
+            require(power_of(whole.samples, audio.samples, count) < power / 100, "%s is noisy",
+                    k->name);
+        } else {                                                      /* It may be late. */
             double wanted_db = is_one_of(k, " cvsd dvms ") ? -14 : 0; /* As with SoX's filters. */
             double change_db = 10 * log10(power_of(whole.samples, NULL, count) / power);
             require(fabs(change_db - wanted_db) < 4, "%s changes by %.1f dB", k->name, change_db);
@@ -60,7 +55,7 @@ static void audio_comes_back_exactly_unless_the_coding_is_lossy(void **state)
 static void empty_audio_and_a_single_frame_go_through(void **state)
 {
     (void)state;
-    FOR_EACH_KIND(k) {
+    FOR_EACH_KIND (k) {
         write_and_read(k, 0);
         write_and_read(k, 1);
     }
@@ -70,7 +65,7 @@ static void memory_and_pipes_give_what_a_file_does(void **state)
 {
     (void)state;
     onda_error error;
-    FOR_EACH_KIND(k) {
+    FOR_EACH_KIND (k) {
         write_and_read(k, FRAMES);
         for (int seekable = 0; seekable < 4; seekable++) {
             onda_stream *stream = open_disk(seekable & 1, true, -1);
@@ -82,7 +77,8 @@ static void memory_and_pipes_give_what_a_file_does(void **state)
             /* Only the length in its first frame tells a decoder of MP3 what to trim. */
             const size_t untrimmed = 1105;
             bool is_late = !(seekable & 1) && is_one_of(k, " mp3 ");
-            require(back.frames == whole.frames || (back.frames >= FRAMES && (is_late || may_pad(k))),
+            require(back.frames == whole.frames ||
+                        (back.frames >= FRAMES && (is_late || may_pad(k))),
                     "%s has %zu frames on stream %d", k->name, back.frames, seekable);
             require_same(k, back.samples + (is_late ? untrimmed * (size_t)k->signal.channels : 0),
                          whole.samples, FRAMES);
@@ -115,7 +111,7 @@ static void seeks_are_exact_with_two_files_open(void **state)
     (void)state;
     static const size_t targets[] = {5000, 17, MOST_FRAMES, 0, FRAMES - 1, FRAMES, 4096, 1, 8000};
     onda_error error;
-    FOR_EACH_KIND(k) {
+    FOR_EACH_KIND (k) {
         onda_reader *readers[2];
         write_and_read(k, FRAMES);
         assert_works(k, open_reader(&readers[0], k, "file", NULL, &error));
@@ -127,8 +123,10 @@ static void seeks_are_exact_with_two_files_open(void **state)
             assert_works(k, onda_reader_seek(readers[i % 2], (int64_t)at, &error));
             at = at < whole.frames ? at : whole.frames;
             require(onda_reader_tell(readers[i % 2]) == (int64_t)at, "%s misses %zu", k->name, at);
-            assert_works(k, onda_reader_read(readers[i % 2], ONDA_F64, back.samples, 10, &got, &error));
-            require(got == onda_min(10, whole.frames - at), "%s gives %zu at %zu", k->name, got, at);
+            assert_works(
+                k, onda_reader_read(readers[i % 2], ONDA_F64, back.samples, 10, &got, &error));
+            require(got == onda_min(10, whole.frames - at), "%s gives %zu at %zu", k->name, got,
+                    at);
             require_same(k, back.samples, whole.samples + at * (size_t)k->signal.channels, got);
         }
         onda_reader_close(readers[0]);
@@ -141,8 +139,9 @@ static void a_file_cut_anywhere_gives_right_frames_or_an_error(void **state)
     (void)state;
     const size_t header_bytes = 200;
     onda_error error;
-    FOR_EACH_KIND(k) {
+    FOR_EACH_KIND (k) {
         write_and_read(k, FRAMES);
+        bool is_planar = is_one_of(k, " 8svx nsp "); /* A cut takes whole channels. */
         size_t size = 0;
         char *bytes = read_file("file", &size);
         for (size_t cut = 0; cut < size; cut += cut < header_bytes && k->is_first ? 1 : size / 3) {
@@ -150,13 +149,19 @@ static void a_file_cut_anywhere_gives_right_frames_or_an_error(void **state)
             assert_ok(onda_stream_open_memory(&stream, "cut", bytes, cut, &error));
             if (read_audio(k, NULL, stream, &back, &error) == ONDA_OK) {
                 /* The last sample of text may have lost digits, and a filter its future. */
-                size_t unsure = onda_is_lossy(k->encoding.coding) ? 400 : k->encoding.coding == ONDA_CODING_TEXT;
-                require_same(k, back.samples, whole.samples, back.frames - onda_min(back.frames, unsure));
+                size_t unsure = onda_is_lossy(k->encoding.coding)
+                                    ? 400
+                                    : k->encoding.coding == ONDA_CODING_TEXT;
+                unsure = is_planar ? FRAMES : unsure;
+                require_same(k, back.samples, whole.samples,
+                             back.frames - onda_min(back.frames, unsure));
             } else {
                 require(strstr(error.message, "'cut'"), "%s: %s", k->name, error.message);
             }
-            bool is_plain = onda_pcm_has(&k->encoding) && !is_one_of(k, " 8svx nsp ");
-            require(cut < size * 2 / 3 || !is_plain || back.frames > FRAMES / 3, "%s loses audio", k->name);
+            bool is_plain =
+                onda_pcm_has(&k->encoding) && !is_one_of(k, " smp "); /* Its rate is last. */
+            require(cut < size * 2 / 3 || !is_plain || back.frames > FRAMES / 3, "%s loses audio",
+                    k->name);
             onda_stream_close(stream);
         }
         free(bytes);
