@@ -39,8 +39,8 @@ static inline double take_bit(modulator *state, bool up)
     const double inaudible = 1e-20; /* It keeps a step that only decays from going subnormal. */
     state->bits = (state->bits << 1 | up) & 7;
     bool in_run = state->bits == 0 || state->bits == 7;
-    state->step =
-        state->step * state->decay + (in_run ? LARGEST_STEP * (1 - state->decay) : inaudible);
+    double step = state->step * state->decay + (in_run ? LARGEST_STEP * (1 - state->decay) : 0);
+    state->step = step < inaudible ? state->step : step;
     return up ? state->step : -state->step;
 }
 
@@ -83,7 +83,7 @@ static size_t encode_unfiltered(onda_coder *coder, const int16_t *samples, size_
     modulator *state = coder->state;
     *bytes = 0;
     for (int i = 0; i < BYTE_BITS; i++) {
-        bool up = samples[i] / FULL_SCALE >= state->level;
+        bool up = samples[i] / FULL_SCALE > state->level;
         integrate(state, up);
         *bytes |= (uint8_t)(up << i);
     }

@@ -60,30 +60,33 @@ onda_status onda_get_comment_field(onda_file *file, onda_cursor *header, size_t 
     return text ? onda_tags_add_lines(file->tags, text, width, error) : ONDA_OK;
 }
 
+size_t onda_put_cut_text(onda_builder *header, const void *text, size_t size, size_t width,
+                         char padding)
+{
+    const uint8_t *bytes = text;
+    size_t kept = onda_min(size, width - (padding == 0));
+    while (kept < size && kept > 0 && (bytes[kept] & 0xc0) == 0x80) {
+        kept--;
+    }
+    onda_put_bytes(header, text, kept);
+    for (size_t i = kept; i < width; i++) {
+        onda_put(header, (uint8_t)padding, 1);
+    }
+    return kept;
+}
+
 void onda_put_comment_field(onda_file *file, onda_builder *header, size_t width, char padding)
 {
     onda_builder text = {0};
     onda_put_tag_lines(&text, file->tags);
-    size_t size = onda_min(text.size, width - (padding == 0));
-    while (size < text.size && size > 0 && (text.bytes[size] & 0xc0) == 0x80) {
-        size--; /* Not within a character of UTF-8. */
-    }
-    if (size < text.size && !file->warned) {
+    size_t kept = onda_put_cut_text(header, text.bytes, text.size, width, padding);
+    if (kept < text.size && !file->warned) {
         onda_warn_file(file, "%s holds only the first %zu bytes of the comments", file->info.type,
-                       size);
+                       kept);
         file->warned = true;
     }
-    onda_put_bytes(header, text.bytes, size);
-    onda_put_repeated(header, (uint8_t)padding, width - size);
     header->failed |= text.failed;
     free(text.bytes);
-}
-
-void onda_put_repeated(onda_builder *builder, uint8_t byte, size_t count)
-{
-    for (size_t i = 0; i < count; i++) {
-        onda_put(builder, byte, 1);
-    }
 }
 
 onda_status onda_check_length(const onda_file *file, int64_t most_frames, onda_error *error)

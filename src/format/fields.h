@@ -40,7 +40,9 @@ onda_status onda_get_comment_field(onda_file *file, onda_cursor *header, size_t 
                                    onda_error *error);
 void onda_put_comment_field(onda_file *file, onda_builder *header, size_t width, char padding);
 
-void onda_put_repeated(onda_builder *builder, uint8_t byte, size_t count);
+/* Fills a field with as many whole characters of UTF-8 as fit, and returns their size. */
+size_t onda_put_cut_text(onda_builder *header, const void *text, size_t size, size_t width,
+                         char padding);
 
 /* Fails unless the audio written so far has at most so many frames. */
 onda_status onda_check_length(const onda_file *file, int64_t most_frames, onda_error *error);

@@ -2,6 +2,8 @@
  * before. So the length is counted, and a seek goes from the start, which makes both exact. */
 #include "format/libav/session.h"
 
+#include <onda/converter.h>
+
 /* Whether each packet gives the same number of frames as others of its duration, whatever came
  * before. If it also gives the same samples, it need not be decoded on the way to another. */
 static bool has_steady_packets(enum AVCodecID id, bool with_same_samples)
@@ -52,16 +54,14 @@ static bool receive_frame(onda_file *file, int64_t frames)
         if (result == AVERROR(EAGAIN) || result == AVERROR_EOF) {
             break;
         }
-        bool fits = av->rate == 0 || (frame->sample_rate == av->rate && onda_libav_samples(frame) &&
-                                      frame->ch_layout.nb_channels == file->info.signal.channels);
-        if (result >= 0 && fits) {
+        bool fits = av->rate == 0 || (frame->sample_rate == av->rate && onda_libav_samples(frame));
+        if (result >= 0 && fits && frame->nb_samples > 0) {
             return true;
         }
         failures += result < 0;
-        onda_library_warn(file,
-                          result < 0 ? "is damaged"
-                                     : "has audio of another rate or channels, which is left out,",
-                          frames);
+        onda_library_warn(
+            file, result < 0 ? "is damaged" : "has audio of another rate, which is left out,",
+            frames);
     }
     av->frame->nb_samples = 0;
     return false;
@@ -79,6 +79,40 @@ static bool next_frame(onda_file *file, int64_t frames)
     return true;
 }
 
+static const void *audio_of(const AVFrame *frame)
+{
+    return onda_libav_samples(frame) & ONDA_PLANAR ? (void *)frame->extended_data : frame->data[0];
+}
+
+static onda_converter_end end_of(onda_sample_format format, int channels, onda_layout layout)
+{
+    return (onda_converter_end){format, channels, layout ? layout : onda_layout_default(channels),
+                                1};
+}
+
+/* Broadcasts go between stereo and surround, but a file keeps the channels that it began with. */
+static onda_status remix_frame(onda_file *file, onda_error *error)
+{
+    onda_libav *av = file->state;
+    const onda_signal *signal = &file->info.signal;
+    const AVFrame *frame = av->frame;
+    size_t frames = (size_t)frame->nb_samples;
+    free(av->remixed);
+    av->remixed = calloc(frames * (size_t)signal->channels, sizeof(double));
+    onda_converter_options options = {.size = sizeof options,
+                                      .in = end_of(onda_libav_samples(frame),
+                                                   frame->ch_layout.nb_channels,
+                                                   onda_libav_layout(&frame->ch_layout)),
+                                      .out = end_of(ONDA_F64, signal->channels, signal->layout)};
+    onda_converter *converter = NULL;
+    ONDA_TRY(av->remixed ? onda_converter_create(&converter, &options, error)
+                         : onda_fail_memory(error));
+    size_t used = 0;
+    onda_converter_process(converter, audio_of(frame), frames, &used, av->remixed, frames);
+    onda_converter_free(converter);
+    return ONDA_OK;
+}
+
 static onda_status read_frames(onda_file *file, double *const *planes, size_t frames, size_t *got,
                                onda_error *error)
 {
@@ -88,10 +122,13 @@ static onda_status read_frames(onda_file *file, double *const *planes, size_t fr
            (av->used < (size_t)frame->nb_samples ||
             next_frame(file, file->position + (int64_t)*got))) {
         size_t count = onda_min(frames - *got, (size_t)frame->nb_samples - av->used);
-        onda_sample_format samples = onda_libav_samples(frame);
-        onda_unpack(&file->packer, (void *const *)planes, *got, samples,
-                    samples & ONDA_PLANAR ? (void *)frame->extended_data : frame->data[0], av->used,
-                    count);
+        bool differs = frame->ch_layout.nb_channels != file->info.signal.channels;
+        if (differs && av->used == 0) {
+            ONDA_TRY(remix_frame(file, error));
+        }
+        onda_unpack(&file->packer, (void *const *)planes, *got,
+                    differs ? ONDA_F64 : onda_libav_samples(frame),
+                    differs ? av->remixed : audio_of(frame), av->used, count);
         av->used += count;
         *got += count;
     }

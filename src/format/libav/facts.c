@@ -16,6 +16,14 @@ onda_sample_format onda_libav_samples(const AVFrame *frame)
     return (size_t)frame->format < ONDA_COUNT(formats) ? formats[frame->format] : 0;
 }
 
+/* The bits of its speakers are Onda's. It names those of mono and stereo unasked. */
+onda_layout onda_libav_layout(const AVChannelLayout *layout)
+{
+    bool is_declared = layout->order == AV_CHANNEL_ORDER_NATIVE && layout->nb_channels > 2 &&
+                       onda_layout_channels(layout->u.mask) == layout->nb_channels;
+    return is_declared ? layout->u.mask : 0;
+}
+
 static onda_encoding encoding_of(const onda_libav *av)
 {
     static const struct {
@@ -147,9 +155,7 @@ onda_status onda_libav_describe(onda_file *file, onda_error *error)
     av->rate = is_empty ? av->codec->sample_rate : first->sample_rate;
     file->info.signal.rate = av->rate;
     file->info.signal.channels = layout->nb_channels;
-    /* The bits of its speakers are Onda's. It names those of mono and stereo unasked. */
-    bool is_declared = layout->order == AV_CHANNEL_ORDER_NATIVE && layout->nb_channels > 2;
-    file->info.signal.layout = is_declared ? layout->u.mask : 0;
+    file->info.signal.layout = onda_libav_layout(layout);
     file->info.signal.frames = ONDA_UNKNOWN_LENGTH;
     file->info.encoding = encoding_of(av);
     store_metadata(file);

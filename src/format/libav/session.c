@@ -51,6 +51,7 @@ static onda_status probe(onda_file *file, onda_error *error)
     char name[16];
     onda_text text = onda_text_in(name, sizeof name);
     onda_text_add(&text, "_.%s", extension ? extension : "");
+    const onda_format *named = onda_format_named(extension, &(const char *){NULL});
     onda_builder copy = {0};
     onda_status status = ONDA_OK;
     bool is_all = false;
@@ -67,7 +68,13 @@ static onda_status probe(onda_file *file, onda_error *error)
             int score = 0;
             AVProbeData data = {name, copy.bytes, (int)start.left, NULL};
             const AVInputFormat *kind = av->call.av_probe_input_format3(&data, 1, &score);
-            av->kind = score >= AVPROBE_SCORE_RETRY + !is_all ? kind : NULL;
+            const char *type = kind ? onda_libav_type(kind->name) : NULL;
+            /* A doubtful guess stands only if the name agrees, as for AAC behind junk. */
+            bool is_named = type && onda_same_word(type, name + 2) && file->format == named;
+            av->kind = score > AVPROBE_SCORE_RETRY ||
+                               (is_all && (score == AVPROBE_SCORE_RETRY || is_named))
+                           ? kind
+                           : NULL;
         }
     }
     free(copy.bytes);
@@ -208,6 +215,8 @@ void onda_libav_close(onda_file *file)
     av->call.avformat_close_input(&av->demuxer);
     av->call.av_free(av->bytes->buffer);
     av->call.avio_context_free(&av->bytes);
+    free(av->remixed);
+    av->remixed = NULL;
     av->used = 0;
     av->is_draining = false;
 }

@@ -30,8 +30,9 @@ typedef struct onda_libav {
     AVPacket *packet;
     AVPacket *passed; /* The last one that was not decoded. */
     AVFrame *frame;
-    size_t used; /* Of the frame's samples. */
-    int rate;    /* That of the first frame, which the rest must have. */
+    size_t used;     /* Of the frame's samples. */
+    int rate;        /* That of the first frame, which the rest must have. */
+    double *remixed; /* The frame, if it has other channels than the first. */
     bool is_draining;
 } onda_libav;
 
@@ -48,5 +49,6 @@ void onda_libav_close(onda_file *file);
 onda_status onda_libav_describe(onda_file *file, onda_error *error);
 /* 0 for a format that Onda cannot convert. */
 onda_sample_format onda_libav_samples(const AVFrame *frame);
+onda_layout onda_libav_layout(const AVChannelLayout *layout);
 
 #endif

@@ -2,6 +2,10 @@
 #include "format/fields.h"
 #include "format/spool.h"
 
+#include <string.h>
+
+#define UNUSED UINT32_MAX
+
 static const char magic[] = "SOUND SAMPLE DATA ";
 
 enum {
@@ -24,6 +28,39 @@ static bool probe(const onda_cursor *start)
     return onda_has_magic(start, 0, magic, sizeof magic - 1);
 }
 
+/* A loop's type is 0 if it is off, and else its mode counted from 1. */
+static void read_places(onda_file *file, onda_cursor *in)
+{
+    onda_take(in, 2);
+    for (int i = 0; i < SLOTS; i++) {
+        int64_t start = (int64_t)onda_get(in, 4);
+        int64_t end = (int64_t)onda_get(in, 4);
+        uint64_t type = onda_get(in, 1);
+        int plays = (int)onda_get(in, 2);
+        if (type != 0 && start < end) {
+            onda_store_loop(file, (onda_loop){start, end - start,
+                                              type == 2 ? ONDA_LOOP_ALTERNATING : ONDA_LOOP_FORWARD,
+                                              plays});
+        }
+    }
+    for (uint64_t i = 0; i < SLOTS; i++) {
+        onda_cursor label = onda_take(in, LABEL_BYTES);
+        while (label.left > 0 && label.bytes[label.left - 1] == ' ') {
+            label.left--;
+        }
+        const char *text = onda_take_text(file, &label, ONDA_EIGHT_BIT);
+        uint64_t frame = onda_get(in, 4);
+        onda_cue *cue = frame != UNUSED && !in->overrun ? onda_store_cue(file, i) : NULL;
+        if (cue) {
+            *cue = (onda_cue){(int64_t)frame, 0, text};
+        }
+    }
+    int note = (int)(onda_get(in, 1) & INT8_MAX);
+    if (note != MIDDLE_C && !in->overrun) {
+        onda_store_instrument(file)->note = note;
+    }
+}
+
 static onda_status start_reading(onda_file *file, onda_error *error)
 {
     onda_cursor in = {0};
@@ -34,8 +71,9 @@ static onda_status start_reading(onda_file *file, onda_error *error)
     ONDA_TRY(onda_get_comment_field(file, &in, NAME_BYTES, error));
     int64_t data_bytes = (int64_t)onda_get(&in, 4) * SAMPLE_BYTES;
     int64_t data_start = file->stream->position;
-    ONDA_TRY(onda_stream_seek(file->stream, data_start + data_bytes + RATE_AT, error));
-    ONDA_TRY(onda_stream_peek(file->stream, 4, &in, error));
+    ONDA_TRY(onda_stream_seek(file->stream, data_start + data_bytes, error));
+    ONDA_TRY(onda_stream_peek(file->stream, RATE_AT + 4, &in, error));
+    read_places(file, &in);
     if (in.left < 4 && file->given.rate == 0) {
         return onda_fail_file(error, ONDA_ERROR_DATA, file, "%s",
                               "it is cut off before its rate, which must then be given");
@@ -45,31 +83,40 @@ static onda_status start_reading(onda_file *file, onda_error *error)
     return onda_simple_begin(file, data_bytes, error);
 }
 
+static void put_places(onda_builder *out, const onda_metadata *metadata)
+{
+    onda_put(out, 0, 2);
+    for (size_t i = 0; i < SLOTS; i++) {
+        bool is_used = i < metadata->loop_count;
+        onda_loop loop = is_used ? metadata->loops[i] : (onda_loop){UNUSED, -(int64_t)UNUSED, 0, 0};
+        onda_put(out, (uint64_t)loop.frame, 4);
+        onda_put(out, (uint64_t)(loop.frame + loop.frames), 4);
+        onda_put(out, (uint64_t)is_used + (loop.mode == ONDA_LOOP_ALTERNATING), 1);
+        onda_put(out, onda_min((size_t)loop.plays, UINT16_MAX), 2);
+    }
+    for (size_t i = 0; i < SLOTS; i++) {
+        onda_cue cue = i < metadata->cue_count ? metadata->cues[i] : (onda_cue){UNUSED, 0, ""};
+        onda_put_cut_text(out, cue.label, strlen(cue.label), LABEL_BYTES, ' ');
+        onda_put(out, (uint64_t)cue.frame, 4);
+    }
+    onda_put(out, metadata->instrument ? (uint64_t)metadata->instrument->note : MIDDLE_C, 1);
+}
+
 static onda_status finish_writing(onda_file *file, onda_error *error)
 {
-    const uint32_t unused = UINT32_MAX;
     ONDA_TRY(onda_check_length(file, INT32_MAX, error));
     onda_builder out = {0};
     onda_put_text(&out, magic);
     onda_put_text(&out, "2.1 ");
     onda_put_comment_field(file, &out, COMMENT_BYTES, ' ');
-    onda_put_repeated(&out, ' ', NAME_BYTES);
+    onda_put_cut_text(&out, "", 0, NAME_BYTES, ' ');
     onda_put(&out, (uint64_t)file->position, 4);
     ONDA_TRY(onda_library_write_built(file, &out, error));
     ONDA_TRY(onda_spool_pour(file, error));
-    onda_put(&out, 0, 2);
-    for (int i = 0; i < SLOTS; i++) {
-        onda_put(&out, unused, 4);
-        onda_put(&out, 0, LOOP_BYTES - 4);
-    }
-    for (int i = 0; i < SLOTS; i++) {
-        onda_put_repeated(&out, ' ', LABEL_BYTES);
-        onda_put(&out, unused, 4);
-    }
-    onda_put(&out, MIDDLE_C, 1);
+    put_places(&out, file->info.metadata);
     onda_put(&out, onda_file_whole_rate(file), 4);
     onda_put(&out, 0, 4);      /* An offset in SMPTE time. */
-    onda_put(&out, unused, 4); /* The length of one cycle of the note. */
+    onda_put(&out, UNUSED, 4); /* The length of one cycle of the note. */
     return onda_library_write_built(file, &out, error);
 }
 

@@ -86,8 +86,8 @@ static onda_status put_header(onda_file *file, onda_builder *out, int64_t data_b
                               onda_error *error)
 {
     (void)error;
-    onda_put_repeated(out, 0,
-                      LENGTH_AT); /* A name, a state, a time, the sender and the receiver. */
+    /* A name, a state, a time, the sender and the receiver. */
+    onda_put_zeros(out, LENGTH_AT);
     onda_put(out, onda_length_field(data_bytes), 4);
     onda_put(out, (uint64_t)onda_coded_coder(file)->mode / RATE_UNIT, 2);
     onda_put(out, 0, 6);
