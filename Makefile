@@ -3,8 +3,9 @@ BUILD ?= build
 PREFIX ?= /usr/local
 JOBS ?= $(shell nproc)
 CMAKE_FLAGS ?=
+FUZZ_SECONDS ?= 60
 
-.PHONY: all demo test bench lint install clean
+.PHONY: all demo test bench fuzz lint install clean
 
 # Configures $(BUILD) with the options $(1), and builds it.
 define build
@@ -31,6 +32,9 @@ bench:
 	@scripts/packages build test bench
 	$(call build,-DONDA_BENCH=ON)
 	@cmake --build $(BUILD) --target bench
+
+fuzz:
+	@scripts/fuzz $(FUZZ_SECONDS)
 
 lint:
 	@scripts/packages build test bench lint

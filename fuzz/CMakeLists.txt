@@ -1,0 +1,14 @@
+# scripts/fuzz builds these with Clang and runs them. In a build of the tests they only compile.
+add_executable(fuzz_seeds seeds.c)
+target_link_libraries(fuzz_seeds PRIVATE onda_static m)
+
+if(ONDA_FUZZ)
+  # Comparisons must stay calls, for libFuzzer to learn magic numbers from them.
+  target_compile_options(onda_objects PRIVATE -fsanitize=fuzzer-no-link -fno-builtin-memcmp
+    -fno-builtin-strcmp)
+  add_executable(fuzz_reader reader.c)
+  target_link_options(fuzz_reader PRIVATE -fsanitize=fuzzer LINKER:--wrap=dlopen)
+else()
+  add_library(fuzz_reader OBJECT reader.c)
+endif()
+target_link_libraries(fuzz_reader PRIVATE onda_static)
