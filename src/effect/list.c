@@ -34,11 +34,14 @@
     f(gain) \
     f(highpass) \
     f(hilbert) \
+    f(ladspa) \
     f(limiter) \
     f(loudness) \
     f(loudnorm) \
     f(lowpass) \
     f(mcompand) \
+    f(noiseprof) \
+    f(noisered) \
     f(norm) \
     f(oops) \
     f(overdrive) \
@@ -52,17 +55,24 @@
     f(reverse) \
     f(riaa) \
     f(saturation) \
+    f(silence) \
     f(sinc) \
     f(softvol) \
+    f(spectrogram) \
     f(speed) \
+    f(speexdsp) \
     f(splice) \
+    f(stat) \
+    f(stats) \
     f(stretch) \
     f(swap) \
+    f(synth) \
     f(tempo) \
     f(treble) \
     f(tremolo) \
     f(trim) \
     f(upsample) \
+    f(vad) \
     f(vol)
 /* clang-format on */
 

@@ -75,6 +75,23 @@ static uint64_t fresh_seed(void)
     return (uint64_t)getpid() << 40 ^ (uint64_t)now.tv_sec << 30 ^ (uint64_t)now.tv_nsec;
 }
 
+/* The null input takes a channel for each voice of the first synth; 0 if there is none. */
+static int count_voices(const onda_chain *chain)
+{
+    const onda_effect *effect = NULL;
+    for (size_t i = 0; (effect = onda_chain_effect(chain, i, NULL)); i++) {
+        for (int voices = 0; strcmp(onda_effect_name(effect), "synth") == 0; voices++) {
+            char name[32];
+            double hertz = 0;
+            (void)snprintf(name, sizeof name, "frequency%d", voices + 1);
+            if (onda_effect_get(effect, name, &hertz, NULL) != ONDA_OK) {
+                return voices;
+            }
+        }
+    }
+    return 0;
+}
+
 static int add_input(job *work, int index)
 {
     const file_arguments *file = &work->arguments->files[index];
@@ -87,6 +104,9 @@ static int add_input(job *work, int index)
                                    .encoding = file->encoding,
                                    .log = log_to(to),
                                    .stop = &stop};
+    if (options.channels == 0 && file->type && strcmp(file->type, "null") == 0) {
+        options.channels = count_voices(work->chain);
+    }
     onda_error error;
     if (strcmp(file->path, "-") == 0) {
 

@@ -1,0 +1,235 @@
+#include "effect/analysis/chart.h"
+
+#include "dsp/approximate.h"
+
+#include <stdlib.h>
+
+/* In pixels. The margins are those of SoX's pictures, which people crop by. */
+enum {
+    LEFT = 58,
+    RIGHT = 86,
+    ABOVE = 30,
+    TITLE = 20,
+    BELOW = 48,
+    TICK = 3,
+    KEY_GAP = 37,
+    KEY_WIDTH = 14,
+    KEY_HEIGHT = 400,
+    LINE = 12, /* Of text. */
+    LEAST_ROW_SPACING = 20,
+    LEAST_COLUMN_SPACING = 50,
+};
+
+typedef struct drawing {
+    const onda_chart *chart;
+    onda_picture *picture;
+    int left; /* The area that the levels fill. */
+    int top;
+    int height;
+} drawing;
+
+static uint8_t colour_of(const onda_chart *chart, double db)
+{
+    double steps = chart->style.steps;
+    double step = 1 + steps * (1 + (db - chart->top_db) / chart->range_db);
+    step = db < chart->top_db - chart->range_db ? 0 : onda_clamp(step, 0, steps + 1);
+    return (uint8_t)(ONDA_COLOUR_QUIETEST + (int)step);
+}
+
+static double hertz_at(const onda_chart *chart, double row)
+{
+    double share = row / (chart->bins - 1);
+    if (chart->logarithmic) {
+        return chart->low_hertz * pow(chart->high_hertz / chart->low_hertz, share);
+    }
+    return chart->low_hertz + share * (chart->high_hertz - chart->low_hertz);
+}
+
+static int row_of(const onda_chart *chart, double hertz)
+{
+    double low = chart->low_hertz;
+    double share = chart->logarithmic ? log(hertz / low) / log(chart->high_hertz / low)
+                                      : (hertz - low) / (chart->high_hertz - low);
+    return (int)lround(share * (chart->bins - 1));
+}
+
+static int bin_at(const onda_chart *chart, double row)
+{
+    double last = chart->bins - 1;
+    return (int)lround(onda_clamp(hertz_at(chart, row) / chart->nyquist * last, 0, last));
+}
+
+/* Where a channel has its lowest row. A line parts it from the next. */
+static int bottom_of(const drawing *draw, int channel)
+{
+    return draw->top + (channel + 1) * (draw->chart->bins + 1) - 2;
+}
+
+/* A row shows the strongest of the bins that it covers, so that no tone falls between two rows. */
+static void draw_row(const drawing *draw, int channel, int row)
+{
+    const double inside = 0.499; /* Half a row, without touching the next one. */
+    const onda_chart chart = *draw->chart;
+    int first = bin_at(&chart, row - inside);
+    int last = bin_at(&chart, row + inside);
+    if (last == first + 1) {
+        first = last = bin_at(&chart, row);
+    }
+    size_t stride = (size_t)chart.channels * (size_t)chart.bins;
+    const int16_t *levels = chart.levels + (size_t)channel * (size_t)chart.bins;
+    uint8_t *pixels = draw->picture->pixels + draw->left +
+                      (size_t)(bottom_of(draw, channel) - row) * (size_t)draw->picture->width;
+    for (int x = 0; x < chart.columns; x++, levels += stride) {
+        int level = levels[first];
+        for (int bin = first + 1; bin <= last; bin++) {
+            level = levels[bin] > level ? levels[bin] : level;
+        }
+        pixels[x] = colour_of(&chart, (double)level / ONDA_LEVELS_PER_DB);
+    }
+}
+
+/* The smallest of 1, 2, 5, 10, 20 ... and their tenths that is at least `least`. */
+static double round_step(double least)
+{
+    double power = pow(10, floor(log10(least)));
+    double share = least / power;
+    return power * (share <= 1 ? 1 : (share <= 2 ? 2 : (share <= 5 ? 5 : 10)));
+}
+
+static void write_number(const drawing *draw, int x, int y, onda_placing placing, double number)
+{
+    char digits[32];
+    onda_text text = onda_text_in(digits, sizeof digits);
+    onda_text_add(&text, "%.9g", number + 0.0); /* Adding turns -0 into 0. */
+    onda_picture_write(draw->picture, x, y, placing, digits, ONDA_COLOUR_NUMBERS);
+}
+
+static void draw_time_axis(const drawing *draw)
+{
+    const onda_chart *chart = draw->chart;
+    double step = round_step(LEAST_COLUMN_SPACING * chart->column_seconds);
+    int below = draw->top + draw->height;
+    for (int64_t mark = (int64_t)ceil(chart->start_seconds / step);; mark++) {
+        double seconds = (double)mark * step;
+        double column = round((seconds - chart->start_seconds) / chart->column_seconds);
+        if (column > chart->columns) {
+            break;
+        }
+        int x = LEFT + (int)column;
+        onda_picture_fill(draw->picture, x, draw->top - TICK, 1, TICK, ONDA_COLOUR_LINES);
+        onda_picture_fill(draw->picture, x, below, 1, TICK, ONDA_COLOUR_LINES);
+        write_number(draw, x, draw->top - LINE + 1, ONDA_TEXT_AROUND, seconds);
+        write_number(draw, x, below + LINE - 2, ONDA_TEXT_AROUND, seconds);
+    }
+    onda_picture_write(draw->picture, LEFT + chart->columns / 2, below + 2 * LINE + TICK,
+                       ONDA_TEXT_AROUND, "Time (s)", ONDA_COLOUR_TEXT);
+}
+
+static void mark_frequency(const drawing *draw, double hertz, double unit)
+{
+    const onda_chart *chart = draw->chart;
+    int right = LEFT + chart->columns;
+    int row = row_of(chart, hertz);
+    for (int c = 0; c < chart->channels; c++) {
+        int y = bottom_of(draw, c) - row;
+        onda_picture_fill(draw->picture, LEFT - TICK, y, TICK, 1, ONDA_COLOUR_LINES);
+        onda_picture_fill(draw->picture, right, y, TICK, 1, ONDA_COLOUR_LINES);
+        /* Lower down, it would run into the top number of the next channel. */
+        if (row >= LINE - 2 || c == chart->channels - 1) {
+            write_number(draw, LEFT - TICK - 1, y, ONDA_TEXT_UP_TO, hertz / unit);
+            write_number(draw, right + TICK + 2, y, ONDA_TEXT_FROM, hertz / unit);
+        }
+    }
+}
+
+static void draw_frequency_axis(const drawing *draw)
+{
+    const onda_chart *chart = draw->chart;
+    double span = chart->high_hertz - chart->low_hertz;
+    double step = round_step(LEAST_ROW_SPACING * span / chart->bins);
+    double unit = chart->high_hertz >= 2000 && step >= 100 ? 1000 : 1;
+    if (chart->logarithmic && chart->high_hertz >= 10 * chart->low_hertz) {
+        int last_row = -LINE;
+        double hertz = round_step(chart->low_hertz);
+        while (hertz <= chart->high_hertz) {
+            if (row_of(chart, hertz) - last_row >= LINE) {
+                mark_frequency(draw, hertz, unit);
+                last_row = row_of(chart, hertz);
+            }
+            hertz = round_step(1.5 * hertz);
+        }
+    } else {
+        for (int64_t mark = (int64_t)ceil(chart->low_hertz / step);
+             (double)mark * step <= chart->high_hertz; mark++) {
+            mark_frequency(draw, (double)mark * step, unit);
+        }
+    }
+    onda_picture_write(draw->picture, LINE, draw->top + draw->height / 2, ONDA_TEXT_UPWARDS,
+                       unit > 1 ? "Frequency (kHz)" : "Frequency (Hz)", ONDA_COLOUR_TEXT);
+}
+
+static void draw_key(const drawing *draw)
+{
+    const onda_chart *chart = draw->chart;
+    int height = draw->height < KEY_HEIGHT ? draw->height : KEY_HEIGHT;
+    int x = LEFT + chart->columns + KEY_GAP;
+    int top = draw->top + (draw->height - height) / 2;
+    double db_per_row = chart->range_db / (height - 1);
+    for (int y = 0; y < height; y++) {
+        double db = fmax(chart->top_db - y * db_per_row, chart->top_db - chart->range_db);
+        onda_picture_fill(draw->picture, x, top + y, KEY_WIDTH, 1, colour_of(chart, db));
+    }
+    double step = round_step(LEAST_ROW_SPACING * db_per_row);
+    for (int mark = (int)floor(chart->top_db / step);
+         mark * step >= chart->top_db - chart->range_db; mark--) {
+        int y = top + (int)lround((chart->top_db - mark * step) / db_per_row);
+        write_number(draw, x + KEY_WIDTH + TICK, y, ONDA_TEXT_FROM, mark * step);
+    }
+    onda_picture_write(draw->picture, x + KEY_WIDTH, top + height + LINE + TICK, ONDA_TEXT_AROUND,
+                       "dBFS", ONDA_COLOUR_TEXT);
+}
+
+static void draw_legends(const drawing *draw)
+{
+    const onda_chart *chart = draw->chart;
+    onda_picture *picture = draw->picture;
+    draw_time_axis(draw);
+    draw_frequency_axis(draw);
+    draw_key(draw);
+    if (chart->title) {
+        onda_picture_write(picture, picture->width / 2, LINE + TICK, ONDA_TEXT_AROUND, chart->title,
+                           ONDA_COLOUR_TEXT);
+    }
+    onda_picture_write(picture, 1, picture->height - LINE / 2, ONDA_TEXT_FROM, chart->comment,
+                       ONDA_COLOUR_TEXT);
+}
+
+onda_status onda_chart_draw(const onda_chart *chart, onda_picture *picture, onda_error *error)
+{
+    drawing draw = {chart, picture, 0, 0, chart->channels * (chart->bins + 1) - 1};
+    picture->width = chart->columns;
+    picture->height = draw.height;
+    if (!chart->raw) {
+        draw.left = LEFT;
+        draw.top = ABOVE + (chart->title ? TITLE : 0);
+        picture->width += LEFT + RIGHT;
+        picture->height += draw.top + BELOW;
+    }
+    picture->pixels = calloc((size_t)picture->width, (size_t)picture->height);
+    if (!picture->pixels) {
+        return onda_fail_memory(error);
+    }
+    onda_palette_make(picture, &chart->style);
+    if (!chart->raw && chart->axis_lines) {
+        /* The levels cover all of it but the frame and the lines between the channels. */
+        onda_picture_fill(picture, LEFT - 1, draw.top - 1, chart->columns + 2, draw.height + 2,
+                          ONDA_COLOUR_LINES);
+    }
+    for (int row = 0; row < chart->channels * chart->bins; row++) {
+        draw_row(&draw, row / chart->bins, row % chart->bins);
+    }
+    if (!chart->raw) {
+        draw_legends(&draw);
+    }
+    return ONDA_OK;
+}

@@ -1,0 +1,38 @@
+/* Turns audio into the columns of a spectrogram. Each is the mean power of some windows that lie a
+ * step apart. At the ends of the audio the window is shortened, so that the cut shows as no click. */
+#ifndef ONDA_EFFECT_ANALYSIS_COLUMNS_H
+#define ONDA_EFFECT_ANALYSIS_COLUMNS_H
+
+#include "effect/analysis/chart.h"
+#include "effect/analysis/spectra.h"
+#include "effect/fifo.h"
+
+typedef struct onda_columns {
+    onda_chart *chart;    /* Its `levels` have room for most_columns. */
+    onda_spectra spectra; /* With a symmetric window of size + 1 points. */
+    int most_columns;
+
+    /* Not the caller's. */
+    onda_fifo in;
+    double *short_window;
+    double window_sum;
+    size_t step;
+    size_t lead_in; /* Frames at the start of `in` that lie before the audio. */
+    int64_t steps_per_column;
+    int64_t steps_in_column;
+    int64_t steps;
+    int64_t frames;
+} onda_columns;
+
+/* With the first members filled in and the rest zeroed. Sets the chart's column_seconds to nearly
+ * `seconds`. With `slack` the windows overlap less. */
+onda_status onda_columns_start(onda_columns *columns, onda_effect *effect, double seconds,
+                               bool slack, onda_error *error);
+
+/* Takes the flow's input from `used` on, while there is room in the chart. */
+void onda_columns_add(onda_columns *columns, onda_flow *flow);
+
+/* Leaves at least one column. */
+void onda_columns_finish(onda_columns *columns);
+
+#endif

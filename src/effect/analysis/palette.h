@@ -1,0 +1,26 @@
+/* The colours of a spectrogram. */
+#ifndef ONDA_EFFECT_ANALYSIS_PALETTE_H
+#define ONDA_EFFECT_ANALYSIS_PALETTE_H
+
+#include "effect/analysis/picture.h"
+
+enum {
+    ONDA_COLOUR_BACKGROUND,
+    ONDA_COLOUR_TEXT,
+    ONDA_COLOUR_NUMBERS,
+    ONDA_COLOUR_LINES,
+    ONDA_COLOUR_QUIETEST, /* For all below the range. The last colour is for all above it. */
+};
+
+typedef struct onda_palette_style {
+    int steps;       /* Within the range. */
+    int permutation; /* From 0 to 5. */
+    bool monochrome;
+    bool high_colour;
+    bool light;
+    bool alternative;
+} onda_palette_style;
+
+void onda_palette_make(onda_picture *picture, const onda_palette_style *style);
+
+#endif

@@ -1,0 +1,45 @@
+#include "effect/analysis/picture.h"
+
+#include "effect/analysis/font.h"
+
+void onda_picture_fill(onda_picture *picture, int left, int top, int width, int height,
+                       uint8_t colour)
+{
+    for (int y = top > 0 ? top : 0; y < top + height && y < picture->height; y++) {
+        uint8_t *row = picture->pixels + (size_t)y * (size_t)picture->width;
+        for (int x = left > 0 ? left : 0; x < left + width && x < picture->width; x++) {
+            row[x] = colour;
+        }
+    }
+}
+
+/* Text wider than the picture is measured no further, so that its start stays in sight. */
+static int text_width(const onda_picture *picture, const char *text)
+{
+    int width = 0;
+    while (width + ONDA_GLYPH_WIDTH < picture->width && onda_next_glyph(&text)) {
+        width += ONDA_GLYPH_WIDTH;
+    }
+    return width;
+}
+
+void onda_picture_write(onda_picture *picture, int x, int y, onda_placing placing, const char *text,
+                        uint8_t colour)
+{
+    int width = text_width(picture, text);
+    int start = placing == ONDA_TEXT_FROM ? 0 : (placing == ONDA_TEXT_UP_TO ? width : width / 2);
+    bool upwards = placing == ONDA_TEXT_UPWARDS;
+    for (int at = 0; at < width; at += ONDA_GLYPH_WIDTH) {
+        char glyph = onda_next_glyph(&text);
+        for (int i = 0; i < ONDA_GLYPH_WIDTH * ONDA_GLYPH_HEIGHT; i++) {
+            int column = i % ONDA_GLYPH_WIDTH;
+            int row = i / ONDA_GLYPH_WIDTH;
+            int along = at + column - start;
+            int down = row - (ONDA_GLYPH_HEIGHT - 2) / 2;
+            if (onda_glyph_has_ink(glyph, column, row)) {
+                onda_picture_fill(picture, x + (upwards ? down : along),
+                                  y + (upwards ? -along : down), 1, 1, colour);
+            }
+        }
+    }
+}

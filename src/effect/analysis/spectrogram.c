@@ -1,0 +1,315 @@
+/* spectrogram: its options, and the sizes that follow from them. */
+#include "base/position.h"
+#include "effect/analysis/columns.h"
+#include "effect/analysis/window.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+enum {
+    MOST_COLUMNS = 200000,
+    MOST_COLUMNS_PER_SECOND = 5000,
+};
+
+typedef struct spectrogram_state {
+    onda_report file;
+    onda_chart chart;
+    onda_columns columns;
+    int64_t frames_to_skip;
+} spectrogram_state;
+
+enum {
+    WIDTH,
+    PACE,
+    DURATION,
+    START,
+    ROWS,
+    HEIGHT,
+    FREQUENCIES,
+    LOGARITHMIC,
+    RANGE,
+    TOP,
+    NORMALIZE,
+    WINDOW,
+    ADJUST,
+    SLACK,
+    COLOURS,
+    MONOCHROME,
+    HIGH_COLOUR,
+    PERMUTATION,
+    LIGHT,
+    ALTERNATIVE,
+    NO_LINES,
+    RAW,
+    TITLE,
+    COMMENT,
+    PATH,
+};
+
+/* In the order of onda_window. */
+static const char *const windows[] = {"Hann",   "Hamming", "Bartlett", "Rectangular",
+                                      "Kaiser", "Dolph",   NULL};
+
+static const onda_parameter parameters[] = {
+    [WIDTH] = {"width", ONDA_WHOLE_NUMBER, "x", .unit = "pixels", .least = 100,
+               .greatest = MOST_COLUMNS,
+               .help = "the greatest width without the margins, if not 800 or set by -X"},
+    [PACE] = {"pace", ONDA_NUMBER, "X", .unit = "pixels a second", .least = 1,
+              .greatest = MOST_COLUMNS_PER_SECOND,
+              .help = "the time scale, if not what fits the audio, or 100 for an unknown length"},
+    [DURATION] = {"duration", ONDA_DURATION, "d", .help = "how much audio to fit to the width"},
+    [START] = {"start", ONDA_POSITION, "S", .help = "where in the audio the picture begins"},
+    [ROWS] = {"rows", ONDA_WHOLE_NUMBER, "y", .unit = "pixels", .least = 64, .greatest = 1200,
+              .help = "the height of each channel, fastest at one more than a power of two"},
+    [HEIGHT] = {"height", ONDA_WHOLE_NUMBER, "Y", .unit = "pixels", .least = 130, .greatest = 2050,
+                .fallback = 550, .help = "or the height to aim at for all channels together"},
+    [FREQUENCIES] = {"low:high", ONDA_TEXT, "R",
+                     .help = "the frequencies to show, such as 100:8k; either may be left out"},
+    [LOGARITHMIC] = {"logarithmic", ONDA_SWITCH, "L", .help = "give each octave the same height"},
+    [RANGE] = {"range", ONDA_NUMBER, "z", .unit = "dB", .least = 20, .greatest = 180,
+               .fallback = 120, .help = "the span of levels that the colours cover"},
+    [TOP] = {"top", ONDA_NUMBER, "Z", .unit = "dBFS", .least = -100, .greatest = 100,
+             .help = "the highest of those levels"},
+    [NORMALIZE] = {"normalize", ONDA_SWITCH, "n",
+                   .help = "count -Z from the strongest point, not from full scale"},
+    [WINDOW] = {"window", ONDA_CHOICE, "w", windows, .fallback = 1,
+                .help = "Hamming parts close tones best, and Dolph shows the faintest"},
+    [ADJUST] = {"adjustment", ONDA_NUMBER, "W", .least = -10, .greatest = 10,
+                .help = "more or less dynamic range for the Kaiser and Dolph windows"},
+    [SLACK] = {"slack", ONDA_SWITCH, "s", .help = "let the windows overlap less"},
+    [COLOURS] = {"colours", ONDA_WHOLE_NUMBER, "q", .greatest = 249, .fallback = 249,
+                 .help = "how many cover the range"},
+    [MONOCHROME] = {"monochrome", ONDA_SWITCH, "m", .help = "use greys or, with -h, one tint"},
+    [HIGH_COLOUR] = {"high_colour", ONDA_SWITCH, "h", .help = "use the whole rainbow"},
+    [PERMUTATION] = {"permutation", ONDA_WHOLE_NUMBER, "p", .least = 1, .greatest = 6,
+                     .fallback = 1, .help = "exchange red, green and blue"},
+    [LIGHT] = {"light", ONDA_SWITCH, "l", .help = "draw dark on light, for printing"},
+    [ALTERNATIVE] = {"alternative", ONDA_SWITCH, "A", .help = "use a softer, fixed set of colours"},
+    [NO_LINES] = {"no_lines", ONDA_SWITCH, "a", .help = "leave out the lines of the axes"},
+    [RAW] = {"raw", ONDA_SWITCH, "r", .help = "leave out the margins and all that is in them"},
+    [TITLE] = {"title", ONDA_TEXT, "t", .help = "text above the picture"},
+    [COMMENT] = {"comment", ONDA_TEXT, "c", .help = "text below it"},
+    [PATH] = {"file", ONDA_TEXT, "o", .help = "if not spectrogram.png; - is standard output"},
+};
+
+/* Changes only what the word gives. */
+static bool scan_frequencies(const char *word, double *low, double *high)
+{
+    const char *rest = *word == ':' ? word : onda_scan_frequency(word, low);
+    if (rest && *rest == ':') {
+        rest = rest[1] ? onda_scan_frequency(rest + 1, high) : "";
+    }
+    return rest && !*rest && *low >= 0 && *high >= *low + 1;
+}
+
+static onda_status options(onda_effect *effect, onda_error *error)
+{
+    if (onda_is_given(effect, WIDTH) && onda_is_given(effect, PACE) &&
+        onda_is_given(effect, DURATION)) {
+        return onda_refuse(error, effect, "%s", "give only two of -x, -X and -d");
+    }
+    if (onda_is_given(effect, ROWS) && onda_is_given(effect, HEIGHT)) {
+        return onda_refuse(error, effect, "%s", "give -y or -Y, not both");
+    }
+    return ONDA_OK;
+}
+
+static onda_status choose_frequencies(const onda_effect *effect, onda_chart *chart,
+                                      onda_error *error)
+{
+    const char *word = onda_word(effect, FREQUENCIES);
+    chart->nyquist = chart->high_hertz = effect->in.rate / 2;
+    if (word && (!scan_frequencies(word, &chart->low_hertz, &chart->high_hertz) ||
+                 chart->high_hertz > chart->nyquist)) {
+        return onda_refuse(error, effect,
+                           "-R needs low:high, rising by 1 Hz or more within 0 to %g Hz, not "
+                           "'%.200s'",
+                           chart->nyquist, word);
+    }
+    if (chart->logarithmic && chart->low_hertz == 0) {
+        chart->low_hertz = fmin(chart->nyquist / (chart->bins - 1), chart->high_hertz / 2);
+    }
+    return ONDA_OK;
+}
+
+static int choose_bins(const onda_effect *effect)
+{
+    if (onda_is_given(effect, ROWS)) {
+        return (int)onda_value(effect, ROWS);
+    }
+    int room = (int)onda_value(effect, HEIGHT) / effect->in.channels - 2;
+    int intervals = 64;
+    while (2 * intervals <= room) {
+        intervals *= 2;
+    }
+    return intervals + 1;
+}
+
+static void choose_looks(const onda_effect *effect, onda_chart *chart)
+{
+    *chart = (onda_chart){
+        .channels = effect->in.channels,
+        .bins = choose_bins(effect),
+        .logarithmic = onda_is_given(effect, LOGARITHMIC),
+        .top_db = onda_value(effect, TOP),
+        .range_db = onda_value(effect, RANGE),
+        .style = {(int)onda_value(effect, COLOURS), (int)onda_value(effect, PERMUTATION) - 1,
+                  onda_is_given(effect, MONOCHROME), onda_is_given(effect, HIGH_COLOUR),
+                  onda_is_given(effect, LIGHT), onda_is_given(effect, ALTERNATIVE)},
+        .raw = onda_is_given(effect, RAW),
+        .axis_lines = !onda_is_given(effect, NO_LINES),
+        .title = onda_word(effect, TITLE),
+        .comment = onda_is_given(effect, COMMENT) ? onda_word(effect, COMMENT) : "Created by Onda",
+    };
+}
+
+/* Sets the start, and *seconds to the duration to show; 0 if that is not known. */
+static onda_status find_span(onda_effect *effect, double *seconds, onda_error *error)
+{
+    spectrogram_state *state = effect->state;
+    double rate = effect->in.rate;
+    if (onda_is_given(effect, START)) {
+        onda_position position;
+        (void)onda_scan_position(onda_word(effect, START), rate, '=', &position);
+        state->frames_to_skip = onda_position_frame(position, 0, effect->in.frames);
+        if (!onda_is_count(state->frames_to_skip)) {
+            return onda_refuse(error, effect, "the start '%.200s' is not before a known end",
+                               onda_word(effect, START));
+        }
+    }
+    state->chart.start_seconds = (double)state->frames_to_skip / rate;
+    int64_t frames = 0;
+    if (onda_is_given(effect, DURATION)) {
+        (void)onda_scan_duration(onda_word(effect, DURATION), rate, &frames);
+    }
+    *seconds = (double)frames / rate;
+    if (frames <= 0 && onda_is_count(effect->in.frames)) {
+        frames = effect->in.frames - state->frames_to_skip;
+        *seconds = frames > 0 ? (double)frames / rate : 1;
+    }
+    return ONDA_OK;
+}
+
+/* Any two of the width, the pace and the duration give the third. Returns the pace. */
+static double choose_width(const onda_effect *effect, double seconds, int *columns)
+{
+    const double usual_width = 800;
+    const double usual_pace = 100;
+    double width = onda_is_given(effect, WIDTH) ? onda_value(effect, WIDTH) : usual_width;
+    double pace = onda_is_given(effect, PACE) ? onda_value(effect, PACE) : usual_pace;
+    if (seconds > 0 && !onda_is_given(effect, PACE)) {
+        pace = fmin(width / seconds, MOST_COLUMNS_PER_SECOND);
+    } else if (seconds > 0 && !onda_is_given(effect, WIDTH)) {
+        width = fmin(fmax(round(pace * seconds), 1), MOST_COLUMNS);
+    }
+    *columns = (int)width;
+    return pace;
+}
+
+static onda_status make_window(onda_effect *effect, onda_error *error)
+{
+    const double float_depth_db = 125;
+    spectrogram_state *state = effect->state;
+    onda_spectra *spectra = &state->columns.spectra;
+    double depth_db = state->chart.range_db - state->chart.top_db;
+    ONDA_TRY(onda_spectra_init(spectra, effect, 2 * (size_t)(state->chart.bins - 1),
+                               effect->in.channels,
+                               depth_db > float_depth_db ? sizeof(double) : sizeof(float), error));
+    /* The side lobes are to lie just below the darkest colour. */
+    onda_window kind = (onda_window)(onda_value(effect, WINDOW) - 1);
+    double more = onda_value(effect, ADJUST) / 50;
+    depth_db = fmax(depth_db, parameters[RANGE].least);
+    onda_window_make(spectra->window, spectra->size + 1, kind,
+                     kind == ONDA_WINDOW_KAISER ? depth_db * (1.1 + more)
+                                                : depth_db * (1.005 + more) + 6);
+    return ONDA_OK;
+}
+
+static onda_status start(onda_effect *effect, onda_error *error)
+{
+    const double most_pixels = 0x1p29;
+    spectrogram_state *state = effect->state;
+    onda_chart *chart = &state->chart;
+    *state = (spectrogram_state){.columns.chart = chart};
+    double seconds = 0;
+    choose_looks(effect, chart);
+    ONDA_TRY(choose_frequencies(effect, chart, error));
+    ONDA_TRY(find_span(effect, &seconds, error));
+    double pace = choose_width(effect, seconds, &state->columns.most_columns);
+    double pixels = (double)state->columns.most_columns * chart->channels * chart->bins;
+    if (pixels > most_pixels) {
+        return onda_refuse(error, effect, "the picture may have %.0f pixels, and the most is %.0f",
+                           pixels, most_pixels);
+    }
+    /* Not cleared, so that the part that short audio leaves unused costs nothing. */
+    chart->levels = malloc((size_t)pixels * sizeof *chart->levels);
+    if (!chart->levels) {
+        return onda_fail_memory(error);
+    }
+    ONDA_TRY(make_window(effect, error));
+    ONDA_TRY(
+        onda_columns_start(&state->columns, effect, 1 / pace, onda_is_given(effect, SLACK), error));
+    ONDA_TRY(onda_png_check(error));
+    const char *path = onda_is_given(effect, PATH) ? onda_word(effect, PATH) : "spectrogram.png";
+    return onda_report_open_file(&state->file, effect, path, error);
+}
+
+static void transform(onda_effect *effect, const double *const *in, double *const *out,
+                      size_t frames)
+{
+    spectrogram_state *state = effect->state;
+    onda_flow flow = {.in = in, .in_frames = frames};
+    flow.used = onda_min_left(frames, state->frames_to_skip);
+    state->frames_to_skip -= (int64_t)flow.used;
+    onda_columns_add(&state->columns, &flow);
+    onda_pass_on(effect, in, out, frames);
+}
+
+/* 0 for silence, which is to stay dark. */
+static double strongest_db(const onda_chart *chart)
+{
+    int level = INT16_MIN;
+    for (int i = 0; i < chart->columns * chart->channels * chart->bins; i++) {
+        level = chart->levels[i] > level ? chart->levels[i] : level;
+    }
+    return level > INT16_MIN ? (double)level / ONDA_LEVELS_PER_DB : 0;
+}
+
+static onda_status conclude(onda_effect *effect, onda_error *error)
+{
+    spectrogram_state *state = effect->state;
+    onda_columns_finish(&state->columns);
+    if (onda_is_given(effect, NORMALIZE)) {
+        state->chart.top_db += strongest_db(&state->chart);
+    }
+    onda_picture picture = {0};
+    onda_status status = onda_chart_draw(&state->chart, &picture, error);
+    status = status ? status : onda_png_write(&picture, &state->file, error);
+    free(picture.pixels);
+    return status ? status : onda_report_finish(&state->file, error);
+}
+
+static void stop(onda_effect *effect)
+{
+    spectrogram_state *state = effect->state;
+    onda_report_close(&state->file);
+    onda_spectra_release(&state->columns.spectra);
+    free(state->chart.levels);
+    state->chart.levels = NULL;
+}
+
+const onda_effect_handler onda_spectrogram_effect = {
+    .name = "spectrogram",
+    .summary = "Draws the level at each time and frequency as a PNG picture, with the channels "
+               "from top to bottom. The audio passes unchanged.",
+    .example = "-x 300 -Y 200 -z 90 -t Interview -o interview.png",
+    ONDA_PARAMETERS(parameters),
+    .needs_finite = true,
+    .runs_once = true,
+    .state_size = sizeof(spectrogram_state),
+    .options = options,
+    .start = start,
+    .transform = transform,
+    .conclude = conclude,
+    .stop = stop,
+};

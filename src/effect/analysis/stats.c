@@ -1,0 +1,230 @@
+/* stats: levels, peaks and bit depth, for each channel and overall. */
+#include "effect/analysis/stats.h"
+
+#include "dsp/approximate.h"
+#include "effect/analysis/tally.h"
+
+/* The samples that lie at the lowest or highest level so far. */
+typedef struct extreme {
+    double count;
+    double run;         /* How many of the latest do. */
+    double run_squares; /* The sum of each run's length squared. */
+} extreme;
+
+typedef struct channel_stats {
+    onda_tally tally;
+    onda_moving_power power;
+    extreme low;
+    extreme high;
+} channel_stats;
+
+typedef struct stats_state {
+    onda_report report;
+    channel_stats *channels;
+    onda_figures *columns;
+    int64_t frames;
+    int64_t settling; /* Frames before the moving power means anything. */
+} stats_state;
+
+enum {
+    BITS,
+    HEXADECIMAL,
+    SCALE,
+    WINDOW,
+    JSON,
+};
+
+static const onda_parameter parameters[] = {
+    [BITS] = {"bits", ONDA_WHOLE_NUMBER, "b", .least = 2, .greatest = 32,
+              .help = "show the levels as integers of this size"},
+    [HEXADECIMAL] = {"hex_bits", ONDA_WHOLE_NUMBER, "x", .least = 2, .greatest = 32,
+                     .help = "likewise, in hexadecimal"},
+    [SCALE] = {"scale", ONDA_NUMBER, "s", .least = -99, .greatest = 99, .fallback = 1,
+               .help = "or multiply them by this"},
+    [WINDOW] = {"window", ONDA_NUMBER, "w", .unit = "s", .least = 0.01, .greatest = 10,
+                .fallback = 0.05, .help = "the time constant of the RMS peak and trough"},
+    [JSON] = {"json", ONDA_SWITCH, "j", .help = "print JSON, with null for minus infinity"},
+};
+
+static onda_status start(onda_effect *effect, onda_error *error)
+{
+    const double settling_windows = 5;
+    stats_state *state = effect->state;
+    double window = onda_value(effect, WINDOW) * effect->in.rate;
+    *state = (stats_state){.settling = llround(settling_windows * window)};
+    state->channels = onda_allot(effect, (size_t)effect->in.channels, sizeof *state->channels);
+    state->columns = onda_allot(effect, (size_t)effect->in.channels + 1, sizeof *state->columns);
+    if (!state->channels || !state->columns) {
+        return onda_fail_memory(error);
+    }
+    for (int c = 0; c < effect->in.channels; c++) {
+        state->channels[c].tally = ONDA_EMPTY_TALLY;
+        state->channels[c].power = (onda_moving_power){exp(-1 / window), 0, HUGE_VAL, 0};
+    }
+    return onda_report_open(&state->report, effect, error);
+}
+
+/* Samples count as equal if 32 bits cannot tell them apart, so that rounding errors do not part the
+ * peaks of a tone. `level` is the extreme of these samples, and `before` that of the earlier ones;
+ * `sign` is its direction. */
+static void count_extremes(extreme *peaks, double sign, double level, double before,
+                           const double *in, size_t frames)
+{
+    double steps = onda_nearest(level * 0x1p31);
+    double gain = sign * (steps - onda_nearest(before * 0x1p31));
+    extreme found = gain > 0 ? (extreme){0} : *peaks;
+    if (gain < 0) {
+        found.run = 0;
+    }
+    for (size_t i = 0; gain >= 0 && i < frames; i++) {
+        if (onda_nearest(in[i] * 0x1p31) == steps) {
+            found.run_squares += 2 * found.run + 1;
+            found.run++;
+            found.count++;
+        } else {
+            found.run = 0;
+        }
+    }
+    *peaks = found;
+}
+
+static void transform(onda_effect *effect, const double *const *in, double *const *out,
+                      size_t frames)
+{
+    stats_state *state = effect->state;
+    const onda_tally_loops *loops = onda_tally_kernel_for(effect->kernels);
+    size_t early = onda_min_left(frames, state->settling - state->frames);
+    for (int c = 0; c < effect->in.channels; c++) {
+        channel_stats *channel = &state->channels[c];
+        onda_tally *tally = &channel->tally;
+        double least = tally->least;
+        double greatest = tally->greatest;
+        tally->least = HUGE_VAL;
+        tally->greatest = -HUGE_VAL;
+        loops->samples(tally, in[c], frames);
+        count_extremes(&channel->low, -1, tally->least, least, in[c], frames);
+        count_extremes(&channel->high, 1, tally->greatest, greatest, in[c], frames);
+        tally->least = onda_lesser(tally->least, least);
+        tally->greatest = onda_greater(tally->greatest, greatest);
+        if (early > 0) {
+            onda_moving_power unsettled = channel->power;
+            loops->follow_power(&unsettled, in[c], early);
+            channel->power.mean = unsettled.mean;
+        }
+        loops->follow_power(&channel->power, in[c] + early, frames - early);
+    }
+    state->frames += (int64_t)frames;
+    onda_pass_on(effect, in, out, frames);
+}
+
+static uint32_t as_integer(double level)
+{
+    return (uint32_t)(int32_t)onda_clamp(round(level * 0x1p31), INT32_MIN, INT32_MAX);
+}
+
+/* The depth reaches down to the lowest bit in use. The span leaves out the high bits that are not:
+ * SoX's count, in which only a negative peak is given a bit for its sign. */
+static void find_bits(const onda_tally *tally, double *figures)
+{
+    uint32_t used = (uint32_t)tally->bits | as_integer(tally->greatest) | as_integer(tally->least);
+    uint32_t reached = as_integer(tally->greatest);
+    reached |= tally->least < 0 ? ~(as_integer(tally->least) << 1) : 0;
+    int depth = used ? 32 - __builtin_ctz(used) : 0;
+    figures[ONDA_BIT_DEPTH] = depth;
+    figures[ONDA_BITS_SPANNED] = reached ? fmax(depth - __builtin_clz(reached), 0) : 0;
+}
+
+static void find_figures(const channel_stats *channel, double frames, double *figures)
+{
+    const onda_tally *tally = &channel->tally;
+    double peak = fmax(-tally->least, tally->greatest);
+    double power = tally->squares / frames;
+    bool has_settled = channel->power.least <= channel->power.greatest;
+    double peaks = channel->low.count + channel->high.count;
+    figures[ONDA_DC_OFFSET] = tally->sum / frames;
+    figures[ONDA_MIN_LEVEL] = tally->least;
+    figures[ONDA_MAX_LEVEL] = tally->greatest;
+    figures[ONDA_PEAK_DB] = 20 * log10(peak);
+    figures[ONDA_RMS_DB] = 10 * log10(power);
+    figures[ONDA_RMS_PEAK_DB] = 10 * log10(has_settled ? channel->power.greatest : power);
+    figures[ONDA_RMS_TROUGH_DB] = 10 * log10(has_settled ? channel->power.least : power);
+    figures[ONDA_CREST_FACTOR] = power > 0 ? peak / sqrt(power) : 1;
+    figures[ONDA_FLAT_FACTOR] =
+        20 * log10((channel->low.run_squares + channel->high.run_squares) / peaks);
+    figures[ONDA_PEAK_COUNT] = peaks;
+    find_bits(tally, figures);
+}
+
+/* As of one channel that holds the samples of all, but for three figures. */
+static void find_overall(const stats_state *state, int channels, double *figures)
+{
+    channel_stats all = {.tally = ONDA_EMPTY_TALLY};
+    double offset = 0;
+    double peak_db = -HUGE_VAL;
+    double trough_db = HUGE_VAL;
+    for (int c = 0; c < channels; c++) {
+        const channel_stats *channel = &state->channels[c];
+        const double *own = state->columns[c + 1];
+        all.tally.least = fmin(all.tally.least, channel->tally.least);
+        all.tally.greatest = fmax(all.tally.greatest, channel->tally.greatest);
+        all.tally.squares += channel->tally.squares;
+        all.tally.bits |= channel->tally.bits;
+        all.low.count += (channel->low.count + channel->high.count) / channels;
+        all.low.run_squares += (channel->low.run_squares + channel->high.run_squares) / channels;
+        offset = fabs(own[ONDA_DC_OFFSET]) > fabs(offset) ? own[ONDA_DC_OFFSET] : offset;
+        peak_db = fmax(peak_db, own[ONDA_RMS_PEAK_DB]);
+        trough_db = fmin(trough_db, own[ONDA_RMS_TROUGH_DB]);
+    }
+    find_figures(&all, (double)state->frames * channels, figures);
+    figures[ONDA_DC_OFFSET] = offset;
+    figures[ONDA_RMS_PEAK_DB] = peak_db;
+    figures[ONDA_RMS_TROUGH_DB] = trough_db;
+    if (channels > 1) {
+        figures[ONDA_CREST_FACTOR] = (double)NAN;
+    }
+}
+
+static onda_status conclude(onda_effect *effect, onda_error *error)
+{
+    stats_state *state = effect->state;
+    bool json = onda_is_given(effect, JSON);
+    if (state->frames == 0 && !json) {
+        onda_warn(&effect->options.log, "stats: no audio");
+        return ONDA_OK;
+    }
+    bool hexadecimal = onda_is_given(effect, HEXADECIMAL);
+    onda_stats_table table = {state->columns,
+                              effect->in.channels,
+                              ONDA_LOUDNESS,
+                              onda_value(effect, SCALE),
+                              (int)onda_value(effect, hexadecimal ? HEXADECIMAL : BITS),
+                              hexadecimal};
+    for (int c = 0; c < table.channels; c++) {
+        find_figures(&state->channels[c], (double)state->frames, state->columns[c + 1]);
+    }
+    double *overall = state->columns[0];
+    find_overall(state, table.channels, overall);
+    for (int i = 0; state->frames == 0 && i < (table.channels + 1) * ONDA_FRAME_COUNT; i++) {
+        state->columns[i / ONDA_FRAME_COUNT][i % ONDA_FRAME_COUNT] = (double)NAN;
+    }
+    overall[ONDA_FRAME_COUNT] = (double)state->frames;
+    overall[ONDA_SECONDS] = (double)state->frames / effect->in.rate;
+    overall[ONDA_SCALE_MAX] = 1;
+    overall[ONDA_WINDOW_SECONDS] = onda_value(effect, WINDOW);
+    (json ? onda_stats_print_json : onda_stats_print)(&table, &state->report);
+    return onda_report_finish(&state->report, error);
+}
+
+const onda_effect_handler onda_stats_effect = {
+    .name = "stats",
+    .summary = "Reports the offset, peak and RMS levels, flatness at the peaks and bit depth of "
+               "each channel and of all. The audio passes unchanged.",
+    .example = "-b 16",
+    ONDA_PARAMETERS(parameters),
+    .needs_finite = true,
+    .runs_once = true,
+    .state_size = sizeof(stats_state),
+    .start = start,
+    .transform = transform,
+    .conclude = conclude,
+};

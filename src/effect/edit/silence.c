@@ -1,0 +1,311 @@
+/* silence: cuts quiet stretches from the start, the middle or the end.
+ *
+ * A frame is judged by the RMS of the 20 ms that end with it, over all channels. The audio is
+ * dropped until it has been loud for long enough, and then kept until it has been quiet for long
+ * enough. What is not yet long enough waits in a fifo. */
+#include "base/position.h"
+#include "dsp/approximate.h"
+#include "effect/fifo.h"
+
+#include <string.h>
+
+/* What ends a phase: so many stretches of so many frames on one side of a level. */
+typedef struct rule {
+    double level; /* A ratio to full scale. */
+    double least_loud_sum;
+    int64_t periods;
+    size_t frames;
+} rule;
+
+typedef struct meter {
+    double *squares; /* A ring of the latest samples'. */
+    size_t size;
+    size_t at;
+    double sum;
+    double fresh_sum; /* Since the ring's start. It replaces the sum, whose errors pile up. */
+} meter;
+
+typedef struct silence_state {
+    rule above;
+    rule below;
+    meter recent;
+    onda_fifo held;
+    bool keeping;
+    bool releasing; /* What is held is on its way out. */
+    size_t stretch; /* Frames towards the rule's, so far. */
+    int64_t periods;
+} silence_state;
+
+enum {
+    LEAVE,
+    ABOVE_PERIODS,
+    ABOVE_DURATION,
+    ABOVE_THRESHOLD,
+    BELOW_PERIODS,
+    BELOW_DURATION,
+    BELOW_THRESHOLD,
+};
+
+/* From a rule's periods to its other parameters. */
+enum {
+    DURATION = 1,
+    THRESHOLD
+};
+
+static const onda_parameter parameters[] = {
+    [LEAVE] = {"leave", ONDA_SWITCH, "l", .help = "keep the first below_duration of each silence"},
+    [ABOVE_PERIODS] = {"above_periods", ONDA_WHOLE_NUMBER, .greatest = INT32_MAX, .required = true,
+                       .help = "the audio starts with this stretch of sound, or at once for 0"},
+    [ABOVE_DURATION] = {"above_duration", ONDA_DURATION,
+                        .help = "the length of such a stretch, in frames if it is only digits"},
+    [ABOVE_THRESHOLD] = {"above_threshold", ONDA_TEXT,
+                         .help = "the RMS level that sound exceeds, such as 1% or -40d for dBFS"},
+    [BELOW_PERIODS] = {"below_periods", ONDA_WHOLE_NUMBER, .least = -INT32_MAX,
+                       .greatest = INT32_MAX, .fallback = -HUGE_VAL,
+                       .help = "the audio ends before this stretch of silence or, if it is "
+                               "negative, waits there for sound again"},
+    [BELOW_DURATION] = {"below_duration", ONDA_DURATION, .help = "the length of such a stretch"},
+    [BELOW_THRESHOLD] = {"below_threshold", ONDA_TEXT,
+                         .help = "the level that silence does not exceed"},
+};
+
+static onda_status read_threshold(const onda_effect *effect, const char *word, double *level,
+                                  onda_error *error)
+{
+    double number = 0;
+    const char *unit = onda_scan_number(word, &number);
+    bool in_db = unit && (onda_same_word(unit, "d") || onda_same_word(unit, "dB"));
+    bool in_percent = unit && (!*unit || strcmp(unit, "%") == 0);
+    if (!(in_db && number < 0) && !(in_percent && number >= 0 && number <= 100)) {
+        return onda_refuse(error, effect,
+                           "the threshold must be from 0%% to 100%%, or decibels below 0 such as "
+                           "-40d, not '%.200s'",
+                           word);
+    }
+    *level = in_db ? onda_from_db(number) : number / 100;
+    return ONDA_OK;
+}
+
+static onda_status take(onda_effect *effect, size_t index, char *const **words, onda_error *error)
+{
+    const char *word = **words;
+    *words += word != NULL;
+    if (!word && parameters[index].kind == ONDA_TEXT) {
+        return onda_refuse(error, effect, "the %s is missing: give a level such as 1%% or -40d",
+                           parameters[index].name);
+    }
+    return onda_parameter_take(effect, index, 0, word, error);
+}
+
+static onda_status read_rule(onda_effect *effect, size_t index, char *const **words, rule *read,
+                             onda_error *error)
+{
+    ONDA_TRY(take(effect, index, words, error));
+    if (index == ABOVE_PERIODS && onda_value(effect, index) == 0) {
+        return ONDA_OK;
+    }
+    ONDA_TRY(take(effect, index + DURATION, words, error));
+    ONDA_TRY(take(effect, index + THRESHOLD, words, error));
+    return read_threshold(effect, onda_word(effect, index + THRESHOLD), &read->level, error);
+}
+
+static onda_status options(onda_effect *effect, onda_error *error)
+{
+    silence_state *state = effect->state;
+    char *const *words = effect->words;
+    if (*words && strcmp(*words, "-l") == 0) {
+        effect->settings[LEAVE].given = true;
+        words++;
+    }
+    ONDA_TRY(read_rule(effect, ABOVE_PERIODS, &words, &state->above, error));
+    if (*words) {
+        ONDA_TRY(read_rule(effect, BELOW_PERIODS, &words, &state->below, error));
+    }
+    if (*words) {
+        return onda_refuse(error, effect,
+                           "'%.200s' is neither an argument that it takes nor an effect", *words);
+    }
+    return ONDA_OK;
+}
+
+/* The level counts in whole steps of the audio's precision, so 0% lets less than one step pass as
+ * silence. No stretch needs to be longer than the audio. */
+static onda_status start_rule(onda_effect *effect, size_t index, rule *own, onda_error *error)
+{
+    const silence_state *state = effect->state;
+    const char *word = onda_word(effect, index + DURATION);
+    int64_t frames = 0;
+    if (word) {
+        bool counts_frames = !word[strspn(word, "0123456789")];
+        (void)onda_scan_duration(word, counts_frames ? 1 : effect->in.rate, &frames);
+    }
+    if (onda_is_count(effect->in.frames) && frames > effect->in.frames) {
+        frames = effect->in.frames + 1;
+    }
+    ONDA_TRY(onda_check_memory(effect, (double)frames, "duration", error));
+    double step = ldexp(1, 1 - (effect->in.precision < 32 ? effect->in.precision : 32));
+    double least_loud = (floor(own->level / step) + 1) * step;
+    own->least_loud_sum = least_loud * least_loud * (double)state->recent.size;
+    own->frames = onda_max((size_t)frames, 1);
+    own->periods = onda_is_given(effect, index) ? (int64_t)fabs(onda_value(effect, index)) : 0;
+    return ONDA_OK;
+}
+
+static onda_status start(onda_effect *effect, onda_error *error)
+{
+    const double windows_per_second = 50;
+    silence_state *state = effect->state;
+    *state = (silence_state){.above = state->above, .below = state->below};
+    size_t window = onda_max((size_t)(effect->in.rate / windows_per_second), 1);
+    ONDA_TRY(onda_check_memory(effect, (double)window, "measure of level", error));
+    state->recent.size = window * (size_t)effect->in.channels;
+    ONDA_TRY(start_rule(effect, ABOVE_PERIODS, &state->above, error));
+    ONDA_TRY(start_rule(effect, BELOW_PERIODS, &state->below, error));
+    state->keeping = state->above.periods == 0;
+    effect->idle = state->keeping && !onda_is_given(effect, BELOW_PERIODS);
+    effect->out.frames = ONDA_UNKNOWN_LENGTH;
+    state->recent.squares = onda_allot(effect, state->recent.size, sizeof(double));
+    if (!state->recent.squares) {
+        return onda_fail_memory(error);
+    }
+    return onda_fifo_init(&state->held, effect, effect->in.channels,
+                          onda_max(state->above.frames, state->below.frames), error);
+}
+
+/* Measures up to `most` frames for as long as they are `loud` or not, and returns how many were.
+ * Each channel's newest sample is tried alone: any can start the sound, and any can end it. */
+static size_t measure_while(const onda_effect *effect, const onda_flow *flow, bool loud,
+                            size_t most)
+{
+    silence_state *state = effect->state;
+    meter recent = state->recent;
+    bool keeping = state->keeping;
+    double least_loud_sum = (keeping ? state->below : state->above).least_loud_sum;
+    size_t channels = (size_t)effect->in.channels;
+    size_t at = flow->used;
+    for (size_t end = at + onda_min(most, flow->in_frames - at); at < end; at++) {
+        double *squares = recent.squares + recent.at;
+        double newest = flow->in[0][at] * flow->in[0][at];
+        for (size_t c = 1; c < channels; c++) {
+            double square = flow->in[c][at] * flow->in[c][at];
+            newest = keeping ? onda_lesser(newest, square) : onda_greater(newest, square);
+        }
+        if ((recent.sum - squares[0] + newest >= least_loud_sum) != loud) {
+            break;
+        }
+        for (size_t c = 0; c < channels; c++) {
+            double square = flow->in[c][at] * flow->in[c][at];
+            recent.sum += square - squares[c];
+            recent.fresh_sum += square;
+            squares[c] = square;
+        }
+        recent.at += channels;
+        if (recent.at == recent.size) {
+            recent = (meter){recent.squares, recent.size, 0, recent.fresh_sum, 0};
+        }
+    }
+    state->recent = recent;
+    return at - flow->used;
+}
+
+/* Whether the stretch is whole, and the last that the rule asks for. */
+static bool count_stretch(silence_state *state, const rule *own)
+{
+    state->stretch = 0;
+    state->periods = state->periods + 1 < own->periods ? state->periods + 1 : 0;
+    return state->periods == 0;
+}
+
+static void wait_for_sound(onda_effect *effect, onda_flow *flow)
+{
+    silence_state *state = effect->state;
+    size_t quiet = measure_while(effect, flow, false, SIZE_MAX);
+    flow->used += quiet;
+    if (quiet > 0) {
+        onda_fifo_drop(&state->held, state->held.count);
+    }
+    size_t loud = measure_while(effect, flow, true, state->above.frames - state->held.count);
+    (void)onda_fifo_take(&state->held, flow, loud);
+    if (state->held.count == state->above.frames) {
+        state->keeping = state->releasing = count_stretch(state, &state->above);
+        onda_fifo_drop(&state->held, state->keeping ? 0 : state->held.count);
+    }
+}
+
+static void end_sound(onda_effect *effect, onda_flow *flow)
+{
+    silence_state *state = effect->state;
+    onda_fifo_drop(&state->held, state->held.count);
+    flow->ended = onda_value(effect, BELOW_PERIODS) >= 0;
+    state->keeping = false;
+    memset(state->recent.squares, 0, state->recent.size * sizeof(double));
+    state->recent = (meter){.squares = state->recent.squares, .size = state->recent.size};
+}
+
+static void wait_for_silence(onda_effect *effect, onda_flow *flow)
+{
+    silence_state *state = effect->state;
+    int channels = effect->in.channels;
+    size_t room = flow->out_frames - flow->made;
+    size_t loud = state->held.count > 0 ? 0 : measure_while(effect, flow, true, room);
+    if (loud > 0) {
+        (void)onda_flow_copy(flow, channels, (int64_t)loud);
+        state->stretch = 0;
+        return;
+    }
+    bool leave = onda_is_given(effect, LEAVE);
+    size_t most = state->below.frames - state->stretch;
+    size_t quiet = measure_while(effect, flow, false, leave ? onda_min(most, room) : most);
+    state->stretch += leave ? onda_flow_copy(flow, channels, (int64_t)quiet)
+                            : onda_fifo_take(&state->held, flow, quiet);
+    if (state->stretch == state->below.frames && count_stretch(state, &state->below)) {
+        end_sound(effect, flow);
+    } else if (quiet == 0 || state->stretch == 0) {
+        state->releasing = true; /* The pause was too short, or not the last that it takes. */
+    }
+}
+
+static onda_status process(onda_effect *effect, onda_flow *flow, onda_error *error)
+{
+    (void)error;
+    silence_state *state = effect->state;
+    while (flow->used < flow->in_frames && flow->made < flow->out_frames && !flow->ended) {
+        if (state->releasing) {
+            (void)onda_fifo_give(&state->held, flow, SIZE_MAX);
+            state->releasing = state->held.count > 0;
+        } else if (!state->keeping) {
+            wait_for_sound(effect, flow);
+        } else if (onda_is_given(effect, BELOW_PERIODS)) {
+            wait_for_silence(effect, flow);
+        } else {
+            (void)onda_flow_copy(flow, effect->in.channels, ONDA_ENDLESS);
+        }
+    }
+    return ONDA_OK;
+}
+
+static onda_status drain(onda_effect *effect, onda_flow *flow, onda_error *error)
+{
+    (void)error;
+    silence_state *state = effect->state;
+    (void)onda_fifo_give(&state->held, flow, state->keeping ? SIZE_MAX : 0);
+    return ONDA_OK;
+}
+
+const onda_effect_handler onda_silence_effect = {
+    .name = "silence",
+    .summary = "Removes silence from the start and, with the second three arguments, from the end "
+               "or the middle. A long sound or silence counts as several stretches.",
+    .example = "1 0.1 1% -1 0.5 1%",
+    ONDA_PARAMETERS(parameters),
+    .more_words = "[-l] above_periods [above_duration above_threshold] "
+                  "[below_periods below_duration below_threshold]",
+    .parses_itself = true,
+    .changes = ONDA_CHANGES_LENGTH,
+    .needs_finite = true,
+    .state_size = sizeof(silence_state),
+    .options = options,
+    .start = start,
+    .process = process,
+    .drain = drain,
+};

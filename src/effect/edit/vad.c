@@ -1,0 +1,295 @@
+/* vad: drops the audio before the first speech.
+ *
+ * Voiced sound has evenly spaced harmonics, which show as power in the cepstrum at the period of
+ * its pitch. That power is measured at intervals, in what the spectrum has above a running estimate
+ * of the noise. When its mean passes the trigger level, the audio starts at the earliest burst that
+ * leads up to that moment. The scales are SoX's, so that a trigger level means the same. */
+#include "effect/analysis/spectra.h"
+#include "effect/analysis/window.h"
+#include "effect/fifo.h"
+
+#include <string.h>
+
+typedef struct vad_channel {
+    double *magnitudes; /* Smoothed over time. */
+    double *noise;      /* As power. */
+    double *measures;   /* The newest first. */
+    double mean;
+} vad_channel;
+
+typedef struct band {
+    size_t first;
+    size_t end;
+} band;
+
+typedef struct vad_state {
+    onda_fifo recent; /* Always full, until the speech starts. */
+    onda_spectra spectrum;
+    onda_spectra cepstrum;
+    band bins;
+    band periods;
+    double *padded; /* The input of either transform. */
+    vad_channel *channels;
+    size_t window;
+    size_t interval;
+    size_t searched; /* How many measures are kept. */
+    size_t frames_to_measure;
+    int64_t measure_count;
+    bool triggered;
+} vad_state;
+
+enum {
+    TRIGGER,
+    TRIGGER_TIME,
+    SEARCH,
+    GAP,
+    BEFORE,
+    BOOT,
+    NOISE_RISE,
+    NOISE_FALL,
+    REDUCTION,
+    FREQUENCY,
+    WINDOW,
+    SMOOTHING,
+    LOWEST,
+    HIGHEST,
+    LOWEST_PITCH,
+    HIGHEST_PITCH,
+};
+
+#define SECONDS(name, letter, from, to, usual, text)                                               \
+    {                                                                                              \
+        name, ONDA_NUMBER, letter, .unit = "s", .least = (from), .greatest = (to),                 \
+                                   .fallback = (usual), .help = (text)                             \
+    }
+#define HERTZ(name, letter, from, usual, text)                                                     \
+    {                                                                                              \
+        name, ONDA_FREQUENCY, letter, .unit = "Hz", .least = (from), .greatest = ONDA_MAX_RATE,    \
+                                      .fallback = (usual), .help = (text)                          \
+    }
+
+static const onda_parameter parameters[] = {
+    [TRIGGER] = {"trigger_level", ONDA_NUMBER, "t", .greatest = 20, .fallback = 7,
+                 .help = "the measure that counts as speech"},
+    [TRIGGER_TIME] = SECONDS("trigger_time", "T", 0.01, 1, 0.25,
+                             "the time constant that keeps short bursts from triggering"),
+    [SEARCH] = SECONDS("search", "s", 0.1, 4, 1, "how far back to look for earlier bursts"),
+    [GAP] = SECONDS("gap", "g", 0.1, 1, 0.25, "the longest pause between such bursts"),
+    [BEFORE] = SECONDS("before", "p", 0, 4, 0, "how much to keep ahead of the first of them"),
+    [BOOT] = SECONDS("boot_time", "b", 0.1, 10, 0.35, "how much of the start is taken as noise"),
+    [NOISE_RISE] =
+        SECONDS("noise_rise", "N", 0.1, 10, 0.1, "the time constant for following rising noise"),
+    [NOISE_FALL] = SECONDS("noise_fall", "n", 0.001, 0.1, 0.01, "and that for falling noise"),
+    [REDUCTION] = {"reduction", ONDA_NUMBER, "r", .greatest = 2, .fallback = 1.35,
+                   .help = "how many times the noise is taken off before measuring"},
+    [FREQUENCY] = {"frequency", ONDA_NUMBER, "f", .unit = "Hz", .least = 5, .greatest = 50,
+                   .fallback = 20, .help = "how often it measures"},
+    [WINDOW] = SECONDS("window", "m", 0.01, 1, 0.1, "how much audio a measure covers"),
+    [SMOOTHING] = SECONDS("smoothing", "M", 0.1, 1, 0.4, "the time constant of the spectrum"),
+    [LOWEST] = HERTZ("lowest", "h", 10, 50, "the bottom of the band that is measured"),
+    [HIGHEST] = HERTZ("highest", "l", 1000, 6000, "its top"),
+    [LOWEST_PITCH] = HERTZ("lowest_pitch", "H", 10, 150, "the lowest pitch that is looked for"),
+    [HIGHEST_PITCH] = HERTZ("highest_pitch", "L", 1000, 2000, "the highest"),
+};
+
+static onda_status find_bands(onda_effect *effect, double size, onda_error *error)
+{
+    vad_state *state = effect->state;
+    double rate = effect->in.rate;
+    state->bins = (band){(size_t)fmax(round(onda_value(effect, LOWEST) / rate * size), 1),
+                         (size_t)fmin(round(onda_value(effect, HIGHEST) / rate * size), size / 2)};
+    state->periods =
+        (band){(size_t)ceil(rate / 2 / onda_value(effect, HIGHEST_PITCH)),
+               (size_t)fmin(floor(rate / 2 / onda_value(effect, LOWEST_PITCH)), size / 4)};
+    if (state->bins.end <= state->bins.first || state->periods.end <= state->periods.first) {
+        return onda_refuse(error, effect, "at %g Hz, nothing lies between %s", rate,
+                           state->bins.end <= state->bins.first ? "-h and -l" : "-H and -L");
+    }
+    return ONDA_OK;
+}
+
+/* A Hann window of a scale that makes the power of noise independent of its length. */
+static onda_status start_transform(onda_spectra *spectra, onda_effect *effect, size_t size,
+                                   band span, onda_error *error)
+{
+    size_t count = span.end - span.first;
+    ONDA_TRY(onda_spectra_init(spectra, effect, size, 1, sizeof(double), error));
+    memset(spectra->window, 0, size * sizeof(double));
+    onda_window_make(spectra->window + span.first, count, ONDA_WINDOW_HANN, 0);
+    for (size_t i = span.first; i < span.end; i++) {
+        spectra->window[i] *= 2 / sqrt((double)count);
+    }
+    return ONDA_OK;
+}
+
+static onda_status start_channels(onda_effect *effect, onda_error *error)
+{
+    vad_state *state = effect->state;
+    state->padded = onda_allot(effect, state->spectrum.size, sizeof(double));
+    state->channels = onda_allot(effect, (size_t)effect->in.channels, sizeof *state->channels);
+    if (!state->padded || !state->channels) {
+        return onda_fail_memory(error);
+    }
+    for (int c = 0; c < effect->in.channels; c++) {
+        double **arrays = onda_allot_planes(effect, 3, onda_max(state->bins.end, state->searched));
+        if (!arrays) {
+            return onda_fail_memory(error);
+        }
+        state->channels[c] = (vad_channel){arrays[0], arrays[1], arrays[2], 0};
+    }
+    return ONDA_OK;
+}
+
+static onda_status start(onda_effect *effect, onda_error *error)
+{
+    vad_state *state = effect->state;
+    double rate = effect->in.rate;
+    double frequency = onda_value(effect, FREQUENCY);
+    *state = (vad_state){.window = (size_t)fmax(round(rate * onda_value(effect, WINDOW)), 1),
+                         .interval = (size_t)fmax(round(rate / frequency), 1),
+                         .searched = (size_t)ceil(onda_value(effect, SEARCH) * frequency)};
+    state->frames_to_measure = state->window;
+    size_t kept = (size_t)round(onda_value(effect, BEFORE) * rate) +
+                  state->searched * state->interval + state->window;
+    ONDA_TRY(onda_check_memory(effect, (double)kept, "search", error));
+    size_t size = 16;
+    while (size < state->window) {
+        size *= 2;
+    }
+    ONDA_TRY(find_bands(effect, (double)size, error));
+    ONDA_TRY(start_transform(&state->spectrum, effect, size, (band){0, state->window}, error));
+    ONDA_TRY(start_transform(&state->cepstrum, effect, size / 2, state->bins, error));
+    ONDA_TRY(start_channels(effect, error));
+    ONDA_TRY(onda_fifo_init(&state->recent, effect, effect->in.channels, kept, error));
+    onda_fifo_add_silence(&state->recent, kept);
+    effect->out.frames = ONDA_UNKNOWN_LENGTH;
+    return ONDA_OK;
+}
+
+/* What a mean with one of the time constants keeps of itself at each measure. */
+static double keep_for(const onda_effect *effect, size_t time_constant)
+{
+    return exp(-1 / (onda_value(effect, time_constant) * onda_value(effect, FREQUENCY)));
+}
+
+/* Leaves in `padded` the magnitudes that stand above the noise. While it boots, the spectrum is
+ * the plain mean so far, and all of it is noise. */
+static void reduce_noise(const onda_effect *effect, vad_channel *channel, const double *power)
+{
+    const vad_state *state = effect->state;
+    double count = (double)state->measure_count;
+    bool booting = count <= onda_value(effect, BOOT) * onda_value(effect, FREQUENCY) - 0.5;
+    double keep = booting ? count / (count + 1) : keep_for(effect, SMOOTHING);
+    double keep_rising = booting ? 0 : keep_for(effect, NOISE_RISE);
+    double keep_falling = booting ? 0 : keep_for(effect, NOISE_FALL);
+    double reduction = onda_value(effect, REDUCTION);
+    for (size_t k = state->bins.first; k < state->bins.end; k++) {
+        double magnitude = keep * channel->magnitudes[k] + (1 - keep) * sqrt(power[k]);
+        double smoothed = magnitude * magnitude;
+        double keep_noise = smoothed > channel->noise[k] ? keep_rising : keep_falling;
+        channel->magnitudes[k] = magnitude;
+        channel->noise[k] = keep_noise * channel->noise[k] + (1 - keep_noise) * smoothed;
+        double excess = smoothed - reduction * channel->noise[k];
+        state->padded[k] = sqrt(excess > 0 ? excess : 0);
+    }
+}
+
+static double measure(onda_effect *effect, int c)
+{
+    const double floor_level = -21; /* The logarithm of the power that measures 0. */
+    vad_state *state = effect->state;
+    const double *end = onda_fifo_at(&state->recent, c) + state->recent.count;
+    memcpy(state->padded, end - state->window, state->window * sizeof(double));
+    reduce_noise(effect, &state->channels[c], onda_spectra_of(&state->spectrum, state->padded));
+    const double *power = onda_spectra_of(&state->cepstrum, state->padded);
+    double sum = 0;
+    for (size_t k = state->periods.first; k < state->periods.end; k++) {
+        sum += power[k];
+    }
+    return fmax(log(sum / (double)(state->periods.end - state->periods.first)) - floor_level, 0);
+}
+
+/* How many measures back the speech began: at the first measure of 0 before the earliest burst
+ * that only short gaps part from the present. */
+static size_t find_onset(const onda_effect *effect, const double *measures)
+{
+    const vad_state *state = effect->state;
+    size_t gap = (size_t)round(onda_value(effect, GAP) * onda_value(effect, FREQUENCY));
+    size_t burst = state->searched;
+    size_t onset = state->searched;
+    for (size_t age = 0; age < state->searched; age++) {
+        if (measures[age] >= onda_value(effect, TRIGGER) && age <= burst + gap) {
+            onset = burst = age;
+        } else if (measures[age] == 0 && onset <= burst) {
+            onset = age;
+        }
+    }
+    return onset;
+}
+
+static void listen(onda_effect *effect)
+{
+    vad_state *state = effect->state;
+    double keep = keep_for(effect, TRIGGER_TIME);
+    size_t onset = 0;
+    for (int i = 1; i <= effect->in.channels; i++) {
+        int c = i % effect->in.channels; /* SoX's order, on which the onset depends. */
+        vad_channel *channel = &state->channels[c];
+        memmove(channel->measures + 1, channel->measures, (state->searched - 1) * sizeof(double));
+        channel->measures[0] = measure(effect, c);
+        channel->mean = keep * channel->mean + (1 - keep) * channel->measures[0];
+        state->triggered |= channel->mean >= onda_value(effect, TRIGGER);
+        onset = state->triggered ? onda_max(onset, find_onset(effect, channel->measures)) : 0;
+    }
+    if (state->triggered) {
+        onda_fifo_drop(&state->recent, (state->searched - onset) * state->interval);
+    }
+    state->measure_count++;
+    state->frames_to_measure = state->interval;
+}
+
+static onda_status drain(onda_effect *effect, onda_flow *flow, onda_error *error)
+{
+    (void)error;
+    vad_state *state = effect->state;
+    (void)onda_fifo_give(&state->recent, flow, state->triggered ? SIZE_MAX : 0);
+    return ONDA_OK;
+}
+
+static onda_status process(onda_effect *effect, onda_flow *flow, onda_error *error)
+{
+    vad_state *state = effect->state;
+    while (!state->triggered && flow->used < flow->in_frames) {
+        size_t frames = onda_min(state->frames_to_measure, flow->in_frames - flow->used);
+        onda_fifo_drop(&state->recent, frames);
+        state->frames_to_measure -= onda_fifo_take(&state->recent, flow, frames);
+        if (state->frames_to_measure == 0) {
+            listen(effect);
+        }
+    }
+    ONDA_TRY(drain(effect, flow, error));
+    (void)onda_flow_copy(flow, effect->in.channels, ONDA_ENDLESS);
+    return ONDA_OK;
+}
+
+static void stop(onda_effect *effect)
+{
+    vad_state *state = effect->state;
+    onda_spectra_release(&state->spectrum);
+    onda_spectra_release(&state->cepstrum);
+}
+
+const onda_effect_handler onda_vad_effect = {
+    .name = "vad",
+    .summary = "Removes silence and background sound before the first speech. Put norm before it, "
+               "and use reverse vad reverse for the end.",
+    .example = "-t 6 -p 0.1",
+    ONDA_PARAMETERS(parameters),
+    .changes = ONDA_CHANGES_LENGTH,
+    .needs_finite = true,
+    .state_size = sizeof(vad_state),
+    .start = start,
+    .process = process,
+    .drain = drain,
+    .stop = stop,
+};

@@ -1,0 +1,129 @@
+#include "effect/handler.h"
+
+#if __has_include(<ladspa.h>)
+#include "effect/plugin/ladspa_module.h"
+
+#include <dlfcn.h>
+#include <limits.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+/* The name may lack its extension. */
+static bool find_in(const char *folder, int folder_length, const char *name, char *path)
+{
+    for (int extended = 1; extended >= 0; extended--) {
+        onda_text text = onda_text_in(path, PATH_MAX);
+        onda_text_add(&text, "%.*s%s%s%s", folder_length, folder, folder_length ? "/" : "", name,
+                      extended ? ".so" : "");
+        if (text.length < PATH_MAX && access(path, F_OK) == 0) {
+            return true;
+        }
+    }
+    return false;
+}
+
+static onda_status find_file(const onda_effect *effect, const char *name, char *path,
+                             onda_error *error)
+{
+    if (strchr(name, '/')) {
+        return find_in("", 0, name, path)
+                   ? ONDA_OK
+                   : onda_refuse(error, effect, "there is no module '%.400s'", name);
+    }
+    const char *folders = secure_getenv("LADSPA_PATH");
+    folders = folders && *folders ? folders : "/usr/local/lib/ladspa:/usr/lib/ladspa";
+    for (const char *folder = folders; *folder; folder += *folder == ':') {
+        size_t length = strcspn(folder, ":");
+        if (length > 0 && length < PATH_MAX && find_in(folder, (int)length, name, path)) {
+            return ONDA_OK;
+        }
+        folder += length;
+    }
+    return onda_refuse(error, effect,
+                       "there is no module '%.200s' in %.200s: give its path or set LADSPA_PATH",
+                       name, folders);
+}
+
+onda_status onda_ladspa_open(onda_ladspa_module *module, const onda_effect *effect,
+                             const char *name, const char *label, onda_error *error)
+{
+    char path[PATH_MAX];
+    ONDA_TRY(find_file(effect, name, path, error));
+    /* Some plug-ins use libm without linking to it, and only lazy binding lets them load. */
+    module->library = dlopen(path, RTLD_LAZY | RTLD_LOCAL);
+    if (!module->library) {
+        return onda_refuse(error, effect, "a module cannot be loaded: %.400s", dlerror());
+    }
+    void *address = dlsym(module->library, "ladspa_descriptor");
+    LADSPA_Descriptor_Function describe = NULL;
+    memcpy((void *)&describe, (void *)&address, sizeof describe);
+    if (!describe || !describe(0)) {
+        return onda_refuse(error, effect, "'%.400s' holds no LADSPA plug-in", path);
+    }
+    char labels[256];
+    onda_text text = onda_text_in(labels, sizeof labels);
+    for (unsigned long i = 0; (module->plugin = describe(i)); i++) {
+        if (label ? strcmp(module->plugin->Label, label) == 0 : i == 0 && !describe(1)) {
+            return ONDA_OK;
+        }
+        onda_text_add(&text, "%s%s", i ? ", " : "", module->plugin->Label);
+    }
+    if (!label) {
+        return onda_refuse(error, effect, "name a plug-in of '%.200s': %s", name, labels);
+    }
+    return onda_refuse(error, effect, "'%.200s' has no plug-in '%.100s', but %s", name, label,
+                       labels);
+}
+
+void onda_ladspa_close(onda_ladspa_module *module)
+{
+    if (module->library) {
+        dlclose(module->library);
+    }
+    *module = (onda_ladspa_module){0};
+}
+
+int onda_ladspa_count_ports(const LADSPA_Descriptor *plugin, int kind)
+{
+    int count = 0;
+    for (unsigned long port = 0; port < plugin->PortCount; port++) {
+        count += onda_ladspa_port_is(plugin, port, kind);
+    }
+    return count;
+}
+
+static double share_of_range(const LADSPA_PortRangeHint *range, double rate, double share)
+{
+    int hints = range->HintDescriptor;
+    double low = (double)range->LowerBound;
+    double high = (double)range->UpperBound;
+    double value = LADSPA_IS_HINT_LOGARITHMIC(hints) && low > 0 && high > 0
+                       ? low * pow(high / low, share)
+                       : low + share * (high - low);
+    value *= LADSPA_IS_HINT_SAMPLE_RATE(hints) ? rate : 1;
+    return LADSPA_IS_HINT_INTEGER(hints) ? round(value) : value;
+}
+
+double onda_ladspa_default(const LADSPA_PortRangeHint *range, double rate)
+{
+    static const struct {
+        int hint;
+        bool is_share;
+        double value;
+    } defaults[] = {
+        {LADSPA_HINT_DEFAULT_MINIMUM, true, 0},  {LADSPA_HINT_DEFAULT_LOW, true, 0.25},
+        {LADSPA_HINT_DEFAULT_MIDDLE, true, 0.5}, {LADSPA_HINT_DEFAULT_HIGH, true, 0.75},
+        {LADSPA_HINT_DEFAULT_MAXIMUM, true, 1},  {LADSPA_HINT_DEFAULT_0, false, 0},
+        {LADSPA_HINT_DEFAULT_1, false, 1},       {LADSPA_HINT_DEFAULT_100, false, 100},
+        {LADSPA_HINT_DEFAULT_440, false, 440},
+    };
+    for (size_t i = 0; i < ONDA_COUNT(defaults); i++) {
+        if ((range->HintDescriptor & LADSPA_HINT_DEFAULT_MASK) == defaults[i].hint) {
+            double value = defaults[i].value;
+            return defaults[i].is_share ? share_of_range(range, rate, value) : value;
+        }
+    }
+    return (double)NAN;
+}
+#endif

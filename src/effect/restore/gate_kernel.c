@@ -1,0 +1,111 @@
+/* Two windows a and b go through one complex transform Z of a + i b, and are parted by
+ * 2 A[k] = Z[k] + conj(Z[-k]) and 2 i B[k] = Z[k] - conj(Z[-k]). */
+#include "effect/restore/gate.h"
+
+enum {
+    HOP = ONDA_GATE_HOP,
+    MARGIN = ONDA_GATE_MARGIN,
+    BINS = HOP + MARGIN, /* Whole vectors. Those beyond HOP are 0, but for the first. */
+};
+
+/* The pointers are at bin 0. */
+static void part(const float *restrict re, const float *restrict im, float *restrict a_re,
+                 float *restrict a_im, float *restrict b_re, float *restrict b_im)
+{
+    for (int k = 0; k < HOP; k++) {
+        a_re[k] = re[k] + re[-k];
+        a_im[k] = im[k] - im[-k];
+        b_re[k] = im[k] + im[-k];
+        b_im[k] = re[-k] - re[k];
+    }
+    a_re[HOP] = 2 * re[-HOP];
+    b_re[HOP] = 2 * im[-HOP];
+}
+
+static void join(float *restrict re, float *restrict im, const float *restrict a_re,
+                 const float *restrict a_im, const float *restrict b_re, const float *restrict b_im)
+{
+    for (int k = 0; k < HOP; k++) {
+        re[k] = a_re[k] - b_im[k];
+        im[k] = a_im[k] + b_re[k];
+    }
+    for (int k = 1; k <= HOP; k++) {
+        re[-k] = a_re[k] + b_im[k];
+        im[-k] = b_re[k] - a_im[k];
+    }
+}
+
+/* Each gain goes half way to 0 or 1, by the power under a Hann window. In a spectrum that window is
+ * the weights -1/4, 1/2, -1/4; and these bins are doubled. */
+static void judge(const float *restrict re, const float *restrict im,
+                  const float *restrict thresholds, const float *restrict gains,
+                  float *restrict next)
+{
+    for (int k = 0; k < BINS; k++) {
+        float x = re[k] / 4 - (re[k - 1] + re[k + 1]) / 8;
+        float y = im[k] / 4 - (im[k - 1] + im[k + 1]) / 8;
+        next[k] = gains[k] / 2 + (x * x + y * y < thresholds[k] ? 0 : 0.5F);
+    }
+}
+
+/* A gate that has just opened with none near it is a chance peak of the noise, which would chirp. */
+static void apply(float *restrict re, float *restrict im, const float *restrict next,
+                  float *restrict gains)
+{
+    const float shut = 0.1F;
+    for (int k = 0; k < BINS; k++) {
+        int is_alone = (next[k - 2] < shut) & (next[k - 1] < shut) & (next[k + 1] < shut) &
+                       (next[k + 2] < shut);
+        int is_new = (next[k] >= 0.5F) & (next[k] <= 0.5F + shut / 2);
+        gains[k] = is_alone & is_new ? 0 : next[k];
+        re[k] *= gains[k];
+        im[k] *= gains[k];
+    }
+}
+
+static void gate(onda_gate_work *work, onda_gate_channel *channel, float *re, float *im)
+{
+    float *next = work->gains + MARGIN;
+    re[-1] = re[1];
+    im[-1] = -im[1];
+    re[HOP + 1] = re[HOP - 1];
+    im[HOP + 1] = -im[HOP - 1];
+    judge(re, im, channel->thresholds, channel->gains, next);
+    next[-1] = next[-2] = next[HOP + 1] = next[HOP + 2] = 1; /* The end bins are never alone. */
+    apply(re, im, next, channel->gains);
+}
+
+static void overlap(const float *restrict a, const float *restrict b, const float *restrict hann,
+                    float *restrict kept, double *restrict out)
+{
+    for (int i = 0; i < HOP; i++) {
+        out[i] = (double)(kept[i] + a[i] * hann[i]);
+        out[HOP + i] = (double)(a[HOP + i] * hann[HOP + i] + b[i] * hann[i]);
+        kept[i] = b[HOP + i] * hann[HOP + i];
+    }
+}
+
+static void run(onda_gate_work *work, onda_gate_channel *channel, const double *in, double *out)
+{
+    float *re = work->spectrum[0] + HOP;
+    float *im = work->spectrum[1] + HOP;
+    float *a_re = work->parts[0] + MARGIN;
+    float *a_im = work->parts[1] + MARGIN;
+    float *b_re = work->parts[2] + MARGIN;
+    float *b_im = work->parts[3] + MARGIN;
+    onda_split scratch = {work->scratch[0], work->scratch[1]};
+    onda_split time = {work->samples, work->samples + HOP};
+    for (int i = 0; i < 3 * HOP; i++) {
+        work->samples[i] = (float)in[i];
+    }
+    onda_fft_forward(&work->fft, time, (onda_split){re, im}, scratch);
+    part(re, im, a_re, a_im, b_re, b_im);
+    gate(work, channel, a_re, a_im);
+    gate(work, channel, b_re, b_im);
+    join(re, im, a_re, a_im, b_re, b_im);
+    time.im = work->samples + ONDA_PROFILE_WINDOW;
+    onda_fft_inverse(&work->fft, (onda_split){re, im}, time, scratch);
+    overlap(time.re, time.im, work->hann, channel->overlap, out);
+}
+
+const onda_gate EFFECT_KERNEL(gate) = {run};

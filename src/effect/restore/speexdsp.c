@@ -1,0 +1,176 @@
+/* speexdsp: the speech preprocessor of libspeexdsp, on each channel alone and in 16 bits. */
+#include "base/module.h"
+#include "effect/blocks.h"
+
+#include <string.h>
+
+enum {
+    AGC,
+    DENOISE,
+    DEREVERB,
+    PER_SECOND,
+    BLOCK,
+};
+
+static const onda_parameter parameters[] = {
+    [AGC] = {"level", ONDA_NUMBER, .long_option = "-agc", .unit = "%", .least = 1, .greatest = 100,
+             .fallback = 100, .help = "control the gain, aiming at this share of full scale"},
+    [DENOISE] = {"depth", ONDA_NUMBER, .long_option = "-denoise", .unit = "dB", .least = 1,
+                 .greatest = 100, .fallback = 15, .help = "reduce noise by up to so much"},
+    [DEREVERB] = {"dereverb", ONDA_SWITCH, .long_option = "-dereverb",
+                  .help = "ask the library to reduce reverberation"},
+    [PER_SECOND] = {"blocks", ONDA_WHOLE_NUMBER, .long_option = "-fps", .least = 1, .greatest = 100,
+                    .fallback = 20, .help = "how many it works on in a second"},
+    [BLOCK] = {"frames", ONDA_WHOLE_NUMBER, .long_option = "-spf", .least = 16, .greatest = 1 << 20,
+               .help = "or how long each is"},
+};
+
+/* The numbers after -agc and -denoise may be left out, which the table cannot say. */
+static onda_status options(onda_effect *effect, onda_error *error)
+{
+    for (char *const *word = effect->words; *word; word++) {
+        size_t index = 0;
+        while (index < ONDA_COUNT(parameters) && strcmp(parameters[index].long_option, *word) != 0) {
+            index++;
+        }
+        if (index == ONDA_COUNT(parameters)) {
+            return onda_refuse(error, effect, "there is no option '%.200s'", *word);
+        }
+        double number = 0;
+        effect->settings[index].given = true;
+        if (index > DEREVERB ||
+            (index < DEREVERB && word[1] && onda_scan_number(word[1], &number))) {
+            ONDA_TRY(onda_parameter_take(effect, index, 0, *++word, error));
+        }
+    }
+    if (!onda_is_given(effect, AGC) && !onda_is_given(effect, DENOISE) &&
+        !onda_is_given(effect, DEREVERB)) {
+        effect->settings[AGC].given = effect->settings[DENOISE].given = true;
+    }
+    return ONDA_OK;
+}
+
+#if __has_include(<speex/speex_preprocess.h>)
+#include <speex/speex_preprocess.h>
+
+#define EACH_FUNCTION(f) f(state_init) f(state_destroy) f(ctl) f(run)
+#define MEMBER(name) __typeof__(speex_preprocess_##name) *name;
+#define SYMBOL(name) "speex_preprocess_" #name,
+
+typedef struct speexdsp_state {
+    onda_blocks blocks;
+    struct {
+        EACH_FUNCTION(MEMBER)
+    } speex;
+    SpeexPreprocessState *channels[ONDA_MAX_CHANNELS];
+    int16_t *samples;
+} speexdsp_state;
+
+static void step(onda_effect *effect)
+{
+    static const onda_integer_type type = {.bytes = 2, .bits = 16};
+    speexdsp_state *state = effect->state;
+    onda_blocks *blocks = &state->blocks;
+    const onda_sample_kernels *convert = effect->kernels->samples;
+    (void)onda_fifo_extend(&blocks->out, blocks->window);
+    for (int c = 0; c < effect->in.channels; c++) {
+        (void)convert->to_integer(state->samples, onda_fifo_at(&blocks->in, c), blocks->window,
+                                  &type);
+        (void)state->speex.run(state->channels[c], state->samples);
+        convert->from_integer(onda_fifo_at(&blocks->out, c), state->samples, blocks->window, &type);
+    }
+    onda_fifo_drop(&blocks->in, blocks->window);
+}
+
+static bool configure(const onda_effect *effect, SpeexPreprocessState *channel)
+{
+    const speexdsp_state *state = effect->state;
+    spx_int32_t agc = onda_is_given(effect, AGC);
+    float level = (float)(onda_value(effect, AGC) / 100 * 32768);
+    spx_int32_t denoise = onda_is_given(effect, DENOISE);
+    spx_int32_t floor_db = -(spx_int32_t)lround(onda_value(effect, DENOISE));
+    spx_int32_t dereverb = onda_is_given(effect, DEREVERB);
+    (void)state->speex.ctl(channel, SPEEX_PREPROCESS_SET_DENOISE, &denoise);
+    (void)state->speex.ctl(channel, SPEEX_PREPROCESS_SET_NOISE_SUPPRESS, &floor_db);
+    (void)state->speex.ctl(channel, SPEEX_PREPROCESS_SET_DEREVERB, &dereverb);
+    /* A library built for fixed point has no gain control. */
+    return !agc || (state->speex.ctl(channel, SPEEX_PREPROCESS_SET_AGC, &agc) == 0 &&
+                    state->speex.ctl(channel, SPEEX_PREPROCESS_SET_AGC_LEVEL, &level) == 0);
+}
+
+static onda_status start(onda_effect *effect, onda_error *error)
+{
+    static const char *const files[] = {"libspeexdsp.so.1", NULL};
+    static const char *const symbols[] = {EACH_FUNCTION(SYMBOL) NULL};
+    const double least_rate = 1000; /* Below it, the library's bands of hearing collapse. */
+    speexdsp_state *state = effect->state;
+    double frames = onda_is_given(effect, BLOCK)
+                        ? onda_value(effect, BLOCK)
+                        : floor(effect->in.rate / onda_value(effect, PER_SECOND));
+    if (effect->in.rate < least_rate || frames < parameters[BLOCK].least ||
+        frames > parameters[BLOCK].greatest) {
+        return onda_refuse(error, effect, "it cannot work at %g Hz in blocks of %g frames",
+                           effect->in.rate, frames);
+    }
+    ONDA_TRY(onda_check_memory(effect, frames, "block", error));
+    size_t block = (size_t)frames;
+    state->blocks =
+        (onda_blocks){.step = step, .window = block, .most_made = block, .latency = block};
+    ONDA_TRY(onda_module_load(&(onda_module){"libspeexdsp1", files, symbols}, &state->speex,
+                              "speexdsp", error));
+    for (int c = 0; c < effect->in.channels; c++) {
+        state->channels[c] = state->speex.state_init((int)block, (int)lround(effect->in.rate));
+        if (!state->channels[c]) {
+            return onda_fail_memory(error);
+        }
+        if (!configure(effect, state->channels[c])) {
+            return onda_fail(error, ONDA_ERROR_UNSUPPORTED,
+                             "speexdsp: this libspeexdsp has no -agc");
+        }
+    }
+    effect->out.precision = 16;
+    effect->greatest_gain = onda_is_given(effect, AGC) ? 0 : 1;
+    state->samples = onda_allot(effect, block, sizeof *state->samples);
+    return state->samples ? onda_blocks_start(effect, error) : onda_fail_memory(error);
+}
+
+static void stop(onda_effect *effect)
+{
+    speexdsp_state *state = effect->state;
+    for (int c = 0; c < ONDA_MAX_CHANNELS && state->channels[c]; c++) {
+        state->speex.state_destroy(state->channels[c]);
+        state->channels[c] = NULL;
+    }
+}
+#else
+typedef onda_blocks speexdsp_state;
+
+static onda_status start(onda_effect *effect, onda_error *error)
+{
+    (void)effect;
+    return onda_fail(error, ONDA_ERROR_UNSUPPORTED,
+                     "speexdsp: it needs a build made with the package libspeexdsp-dev");
+}
+
+static void stop(onda_effect *effect)
+{
+    (void)effect;
+}
+#endif
+
+const onda_effect_handler onda_speexdsp_effect = {
+    .name = "speexdsp",
+    .summary = "Evens out the level of speech and reduces its noise, in 16 bits, through "
+               "libspeexdsp. With none of the first three options it does -agc and -denoise.",
+    .example = "-agc 25 -denoise",
+    ONDA_PARAMETERS(parameters),
+    .more_words = "[-agc [level]] [-denoise [depth]] [-dereverb] [-fps blocks] [-spf frames]",
+    .parses_itself = true,
+    .changes = ONDA_CHANGES_PRECISION,
+    .needs_finite = true,
+    .state_size = sizeof(speexdsp_state),
+    .options = options,
+    .start = start,
+    ONDA_BLOCK_ROUTINES,
+    .stop = stop,
+};

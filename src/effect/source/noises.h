@@ -1,0 +1,37 @@
+/* Noise of four colours, from -1 to 1. */
+#ifndef ONDA_EFFECT_SOURCE_NOISES_H
+#define ONDA_EFFECT_SOURCE_NOISES_H
+
+#include "effect/source/waves.h"
+
+#define ONDA_PINK_POLES 6
+
+/* Zeroed, but for the seed in `random`. */
+typedef struct onda_noise_source {
+    uint32_t random;
+    double poles[ONDA_PINK_POLES];
+    double last;
+} onda_noise_source;
+
+/* Uniform from -1 to 1, by the congruential generator of Knuth and Lewis. A plucked note depends on
+ * the very sequence, so it is the one that SoX has. */
+static inline double onda_uniform(uint32_t *random)
+{
+    *random = *random * 1664525U + 1013904223U;
+    return (int32_t)*random * 0x1p-31;
+}
+
+/* A random step of up to `stride` from `from`, drawn again if it would leave the range. */
+static inline double onda_wander(uint32_t *random, double from, double stride)
+{
+    for (;;) {
+        double to = from + stride * onda_uniform(random);
+        if (to >= -1 && to <= 1) {
+            return to;
+        }
+    }
+}
+
+void onda_noise_run(onda_noise_source *source, onda_wave_kind kind, double *samples, int count);
+
+#endif
