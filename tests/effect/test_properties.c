@@ -2,9 +2,29 @@
 #include "effect/harness.h"
 
 static const char *const further_lines[] = {
-    "channels 3", "dither",         "dither -S",        "dither -a -p 20", "gain -3",
-    "gain -l 9",  "gain 0",         "pad 10s 7s@-0 5s", "rate -M 16k",     "rate -q 22051",
-    "rate 44101", "remix - 0 1v.5", "trim 5s 100s",     "trim 0 -10s -3s", "vol 0.3 power",
+    "channels 3",
+    "dither",
+    "dither -S",
+    "dither -a -p 20",
+    "gain -3",
+    "gain -l 9",
+    "gain 0",
+    "pad 10s 7s@-0 5s",
+    "rate -M 16k",
+    "rate -q 22051",
+    "rate 44101",
+    "remix - 0 1v.5",
+    "trim 5s 100s",
+    "trim 0 -10s -3s",
+    "vol 0.3 power",
+    "silence 1 0.001 5% 2 30 5%",
+    "silence -l 2 20 8% -1 25 8%",
+    "vad -t 1 -b .1 -m .02 -f 50",
+    "synth pluck A2 brown amod exp mix 50",
+    "synth 0 tri 1k/10 sq fmod 3+700",
+    "stat -rms",
+    "spectrogram -y 75 -w dolph -L -n -z 140 -X 900",
+    "speexdsp -denoise -spf 100",
 };
 
 /* Files that the examples name. */
@@ -156,6 +176,10 @@ static int set_up(void **state)
     for (size_t i = 0; i < COUNT(files); i++) {
         write_file(files[i][0], files[i][1], strlen(files[i][1]));
     }
+    onda_error error;
+    audio *hiss = make_music(44100, 2, 5000);
+    assert_ok(try_effect("noiseprof hiss.prof", hiss, first, &error));
+    free(hiss);
     onda_stream_callbacks callbacks = {.size = sizeof callbacks, .write = discard};
     return failed || onda_stream_open_callbacks(&report, "report", &callbacks, NULL, NULL);
 }

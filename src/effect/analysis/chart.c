@@ -31,9 +31,9 @@ typedef struct drawing {
 static uint8_t colour_of(const onda_chart *chart, double db)
 {
     double steps = chart->style.steps;
-    double step = 1 + steps * (1 + (db - chart->top_db) / chart->range_db);
-    step = db < chart->top_db - chart->range_db ? 0 : onda_clamp(step, 0, steps + 1);
-    return (uint8_t)(ONDA_COLOUR_QUIETEST + (int)step);
+    double above_floor = db - (chart->top_db - chart->range_db);
+    double step = onda_lesser(1 + above_floor * (steps / chart->range_db), steps + 1);
+    return (uint8_t)(ONDA_COLOUR_QUIETEST + (int)(above_floor < 0 ? 0 : step));
 }
 
 static double hertz_at(const onda_chart *chart, double row)

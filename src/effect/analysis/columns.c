@@ -34,7 +34,8 @@ static const double *shorten_window(onda_columns *columns, size_t first, size_t 
         if (i >= first && i < end) {
             double place = (double)((i - first) * size) / (double)(end - first);
             size_t at = (size_t)place;
-            columns->short_window[i] = whole[at] + (place - (double)at) * (whole[at + 1] - whole[at]);
+            columns->short_window[i] =
+                whole[at] + (place - (double)at) * (whole[at + 1] - whole[at]);
         }
     }
     return columns->short_window;

@@ -1,5 +1,6 @@
 /* Turns audio into the columns of a spectrogram. Each is the mean power of some windows that lie a
- * step apart. At the ends of the audio the window is shortened, so that the cut shows as no click. */
+ * step apart. At the ends of the audio the window is shortened, so that the cut shows as no click.
+ */
 #ifndef ONDA_EFFECT_ANALYSIS_COLUMNS_H
 #define ONDA_EFFECT_ANALYSIS_COLUMNS_H
 

@@ -1,46 +1,99 @@
-/* Encoding a picture as PNG, through libpng's simplified interface, which never jumps or prints. */
+/* Encoding a picture as PNG, through libpng. */
 #include "effect/analysis/picture.h"
 
-#if __has_include(<png.h>)
+#if __has_include(<png.h>) && __has_include(<zlib.h>)
 #include "base/module.h"
 
 #include <png.h>
-#include <stdlib.h>
+#include <zlib.h>
 
-typedef __typeof__(png_image_write_to_memory) *png_writer;
+/* clang-format off */
+#define EACH_FUNCTION(f) \
+    f(create_write_struct) f(create_info_struct) f(destroy_write_struct) f(set_longjmp_fn) \
+    f(longjmp) f(init_io) f(set_IHDR) f(set_PLTE) f(set_compression_strategy) f(write_info) \
+    f(write_row) f(write_end)
+/* clang-format on */
+#define MEMBER(name) __typeof__(png_##name) *call_##name;
+#define SYMBOL(name) "png_" #name,
 
-static onda_status load(png_writer *writer, onda_error *error)
+typedef struct png_library {
+    EACH_FUNCTION(MEMBER)
+} png_library;
+
+static onda_status load(png_library *library, onda_error *error)
 {
     static const char *const files[] = {"libpng16.so.16", NULL};
-    static const char *const symbols[] = {"png_image_write_to_memory", NULL};
-    return onda_module_load(&(onda_module){"libpng16-16", files, symbols}, (void *)writer,
-                            "spectrogram", error);
+    static const char *const symbols[] = {EACH_FUNCTION(SYMBOL) NULL};
+    return onda_module_load(&(onda_module){"libpng16-16", files, symbols}, library, "spectrogram",
+                            error);
 }
 
 onda_status onda_png_check(onda_error *error)
 {
-    png_writer writer = NULL;
-    return load(&writer, error);
+    png_library library;
+    return load(&library, error);
 }
 
+/* libpng's own handlers would print. A handler has no way to its data but a function of libpng, so
+ * this one looks the functions up again. */
+static void give_up(png_structp png, const char *message)
+{
+    (void)message;
+    png_library library;
+    if (load(&library, NULL) == ONDA_OK) {
+        library.call_longjmp(png, 1);
+    }
+}
+
+static void keep_quiet(png_structp png, const char *message)
+{
+    (void)png;
+    (void)message;
+}
+
+static ssize_t pass_on(void *report, const char *bytes, size_t count)
+{
+    onda_report_write(report, bytes, count);
+    return (ssize_t)count;
+}
+
+static bool encode(const png_library *library, png_structp png, png_infop info,
+                   const onda_picture *picture, FILE *file)
+{
+    jmp_buf *failure = library->call_set_longjmp_fn(png, longjmp, sizeof(jmp_buf));
+    if (!failure) {
+        return false;
+    }
+    if (setjmp(*failure)) {
+        return false;
+    }
+    library->call_init_io(png, file);
+    library->call_set_IHDR(png, info, (png_uint_32)picture->width, (png_uint_32)picture->height, 8,
+                           PNG_COLOR_TYPE_PALETTE, PNG_INTERLACE_NONE, PNG_COMPRESSION_TYPE_DEFAULT,
+                           PNG_FILTER_TYPE_DEFAULT);
+    library->call_set_PLTE(png, info, (png_const_colorp)picture->palette, picture->colours);
+    /* A spectrogram repeats nothing but runs of one colour, so searching for more is wasted. */
+    library->call_set_compression_strategy(png, Z_RLE);
+    library->call_write_info(png, info);
+    for (size_t y = 0; y < (size_t)picture->height; y++) {
+        library->call_write_row(png, picture->pixels + y * (size_t)picture->width);
+    }
+    library->call_write_end(png, info);
+    return true;
+}
+
+/* The picture is sound and the report keeps its own failure, so only memory can run out. */
 onda_status onda_png_write(const onda_picture *picture, onda_report *out, onda_error *error)
 {
-    png_writer writer = NULL;
-    ONDA_TRY(load(&writer, error));
-    png_image image = {.version = PNG_IMAGE_VERSION,
-                       .width = (png_uint_32)picture->width,
-                       .height = (png_uint_32)picture->height,
-                       .format = PNG_FORMAT_RGB_COLORMAP,
-                       .flags = PNG_IMAGE_FLAG_FAST,
-                       .colormap_entries = (png_uint_32)picture->colours};
-    png_alloc_size_t size = PNG_IMAGE_PNG_SIZE_MAX(image);
-    void *bytes = malloc(size);
-    /* With a sound picture and room for the worst case, only memory can run out. */
-    bool written = bytes && writer(&image, bytes, &size, 0, picture->pixels, 0, picture->palette);
-    if (written) {
-        onda_report_write(out, bytes, size);
-    }
-    free(bytes);
+    png_library library;
+    ONDA_TRY(load(&library, error));
+    png_structp png =
+        library.call_create_write_struct(PNG_LIBPNG_VER_STRING, NULL, give_up, keep_quiet);
+    png_infop info = png ? library.call_create_info_struct(png) : NULL;
+    FILE *file = info ? fopencookie(out, "w", (cookie_io_functions_t){.write = pass_on}) : NULL;
+    bool written = file && encode(&library, png, info, picture, file);
+    written &= file && fclose(file) == 0;
+    library.call_destroy_write_struct(&png, &info);
     return written ? ONDA_OK : onda_fail_memory(error);
 }
 #else

@@ -20,6 +20,8 @@ typedef struct onda_spectra_loops {
     /* levels[i] = slope log2(power[i]) + shift, within the range of the type. */
     void (*to_levels)(int16_t *levels, const double *power, size_t count, double slope,
                       double shift);
+    /* Where the power is above 0, adds its natural logarithm to a sum and 1 to a count. */
+    void (*add_logarithms)(double *sums, double *counts, const double *power, size_t count);
 } onda_spectra_loops;
 
 ONDA_DECLARE_KERNEL(onda_spectra_loops, spectra)

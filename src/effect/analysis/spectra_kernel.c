@@ -42,4 +42,13 @@ static void to_levels(int16_t *levels, const double *power, size_t count, double
     }
 }
 
-const onda_spectra_loops EFFECT_KERNEL(spectra) = {weigh, add_power, to_levels};
+static void add_logarithms(double *sums, double *counts, const double *power, size_t count)
+{
+    for (size_t i = 0; i < count; i++) {
+        double weight = power[i] > 0 ? 1 : 0;
+        sums[i] += weight * M_LN2 * onda_log2(power[i]);
+        counts[i] += weight;
+    }
+}
+
+const onda_spectra_loops EFFECT_KERNEL(spectra) = {weigh, add_power, to_levels, add_logarithms};

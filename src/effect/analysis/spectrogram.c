@@ -1,7 +1,7 @@
 /* spectrogram: its options, and the sizes that follow from them. */
 #include "base/position.h"
 #include "effect/analysis/columns.h"
-#include "effect/analysis/window.h"
+#include "effect/analysis/taper.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -46,7 +46,7 @@ enum {
     PATH,
 };
 
-/* In the order of onda_window. */
+/* In the order of onda_taper. */
 static const char *const windows[] = {"Hann",   "Hamming", "Bartlett", "Rectangular",
                                       "Kaiser", "Dolph",   NULL};
 
@@ -216,12 +216,12 @@ static onda_status make_window(onda_effect *effect, onda_error *error)
                                effect->in.channels,
                                depth_db > float_depth_db ? sizeof(double) : sizeof(float), error));
     /* The side lobes are to lie just below the darkest colour. */
-    onda_window kind = (onda_window)(onda_value(effect, WINDOW) - 1);
+    onda_taper kind = (onda_taper)(onda_value(effect, WINDOW) - 1);
     double more = onda_value(effect, ADJUST) / 50;
     depth_db = fmax(depth_db, parameters[RANGE].least);
-    onda_window_make(spectra->window, spectra->size + 1, kind,
-                     kind == ONDA_WINDOW_KAISER ? depth_db * (1.1 + more)
-                                                : depth_db * (1.005 + more) + 6);
+    onda_taper_make(spectra->window, spectra->size + 1, kind,
+                    kind == ONDA_TAPER_KAISER ? depth_db * (1.1 + more)
+                                              : depth_db * (1.005 + more) + 6);
     return ONDA_OK;
 }
 

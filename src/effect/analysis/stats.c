@@ -3,6 +3,7 @@
 
 #include "dsp/approximate.h"
 #include "effect/analysis/tally.h"
+#include "effect/level/meter.h"
 
 /* The samples that lie at the lowest or highest level so far. */
 typedef struct extreme {
@@ -22,6 +23,7 @@ typedef struct stats_state {
     onda_report report;
     channel_stats *channels;
     onda_figures *columns;
+    onda_meter *meter; /* NULL unless the loudness is wanted. */
     int64_t frames;
     int64_t settling; /* Frames before the moving power means anything. */
 } stats_state;
@@ -31,6 +33,7 @@ enum {
     HEXADECIMAL,
     SCALE,
     WINDOW,
+    LOUDNESS,
     JSON,
 };
 
@@ -43,6 +46,8 @@ static const onda_parameter parameters[] = {
                .help = "or multiply them by this"},
     [WINDOW] = {"window", ONDA_NUMBER, "w", .unit = "s", .least = 0.01, .greatest = 10,
                 .fallback = 0.05, .help = "the time constant of the RMS peak and trough"},
+    [LOUDNESS] = {"loudness", ONDA_SWITCH, "l",
+                  .help = "add the integrated loudness and the true peak, by EBU R 128"},
     [JSON] = {"json", ONDA_SWITCH, "j", .help = "print JSON, with null for minus infinity"},
 };
 
@@ -61,28 +66,39 @@ static onda_status start(onda_effect *effect, onda_error *error)
         state->channels[c].tally = ONDA_EMPTY_TALLY;
         state->channels[c].power = (onda_moving_power){exp(-1 / window), 0, HUGE_VAL, 0};
     }
+    if (onda_is_given(effect, LOUDNESS)) {
+        ONDA_TRY(onda_meter_open(&state->meter, effect, error));
+    }
     return onda_report_open(&state->report, effect, error);
 }
 
+static void lengthen_run(extreme *peaks, double count)
+{
+    peaks->run_squares += (2 * peaks->run + count) * count;
+    peaks->run += count;
+    peaks->count += count;
+}
+
 /* Samples count as equal if 32 bits cannot tell them apart, so that rounding errors do not part the
- * peaks of a tone. `level` is the extreme of these samples, and `before` that of the earlier ones;
- * `sign` is its direction. */
-static void count_extremes(extreme *peaks, double sign, double level, double before,
+ * peaks of a tone. `tally` has the extremes of these samples, and `before` is that of the earlier
+ * ones in the direction of `sign`. */
+static void count_extremes(extreme *peaks, double sign, const onda_tally *tally, double before,
                            const double *in, size_t frames)
 {
-    double steps = onda_nearest(level * 0x1p31);
+    double steps = onda_nearest((sign < 0 ? tally->least : tally->greatest) * 0x1p31);
     double gain = sign * (steps - onda_nearest(before * 0x1p31));
     extreme found = gain > 0 ? (extreme){0} : *peaks;
     if (gain < 0) {
         found.run = 0;
-    }
-    for (size_t i = 0; gain >= 0 && i < frames; i++) {
-        if (onda_nearest(in[i] * 0x1p31) == steps) {
-            found.run_squares += 2 * found.run + 1;
-            found.run++;
-            found.count++;
-        } else {
-            found.run = 0;
+    } else if (tally->least == tally->greatest) {
+        lengthen_run(&found, (double)frames);
+    } else {
+        for (size_t i = 0; i < frames; i++) {
+            if (onda_nearest(in[i] * 0x1p31) == steps) {
+                lengthen_run(&found, 1);
+            } else {
+                found.run = 0;
+            }
         }
     }
     *peaks = found;
@@ -101,9 +117,9 @@ static void transform(onda_effect *effect, const double *const *in, double *cons
         double greatest = tally->greatest;
         tally->least = HUGE_VAL;
         tally->greatest = -HUGE_VAL;
-        loops->samples(tally, in[c], frames);
-        count_extremes(&channel->low, -1, tally->least, least, in[c], frames);
-        count_extremes(&channel->high, 1, tally->greatest, greatest, in[c], frames);
+        loops->levels(tally, in[c], frames);
+        count_extremes(&channel->low, -1, tally, least, in[c], frames);
+        count_extremes(&channel->high, 1, tally, greatest, in[c], frames);
         tally->least = onda_lesser(tally->least, least);
         tally->greatest = onda_greater(tally->greatest, greatest);
         if (early > 0) {
@@ -112,6 +128,9 @@ static void transform(onda_effect *effect, const double *const *in, double *cons
             channel->power.mean = unsettled.mean;
         }
         loops->follow_power(&channel->power, in[c] + early, frames - early);
+    }
+    if (state->meter) {
+        onda_meter_add(state->meter, in, frames);
     }
     state->frames += (int64_t)frames;
     onda_pass_on(effect, in, out, frames);
@@ -184,6 +203,16 @@ static void find_overall(const stats_state *state, int channels, double *figures
     }
 }
 
+static void find_loudness(onda_meter *meter, int channels, double *figures)
+{
+    double peak = 0;
+    figures[ONDA_LOUDNESS] = onda_meter_loudness(meter, 0);
+    for (int c = 0; c < channels; c++) {
+        peak = fmax(peak, onda_meter_true_peak(meter, c));
+    }
+    figures[ONDA_TRUE_PEAK] = 20 * log10(peak);
+}
+
 static onda_status conclude(onda_effect *effect, onda_error *error)
 {
     stats_state *state = effect->state;
@@ -195,7 +224,7 @@ static onda_status conclude(onda_effect *effect, onda_error *error)
     bool hexadecimal = onda_is_given(effect, HEXADECIMAL);
     onda_stats_table table = {state->columns,
                               effect->in.channels,
-                              ONDA_LOUDNESS,
+                              state->meter ? ONDA_FIGURE_COUNT : ONDA_LOUDNESS,
                               onda_value(effect, SCALE),
                               (int)onda_value(effect, hexadecimal ? HEXADECIMAL : BITS),
                               hexadecimal};
@@ -211,15 +240,25 @@ static onda_status conclude(onda_effect *effect, onda_error *error)
     overall[ONDA_SECONDS] = (double)state->frames / effect->in.rate;
     overall[ONDA_SCALE_MAX] = 1;
     overall[ONDA_WINDOW_SECONDS] = onda_value(effect, WINDOW);
+    if (state->meter) {
+        find_loudness(state->meter, table.channels, overall);
+    }
     (json ? onda_stats_print_json : onda_stats_print)(&table, &state->report);
     return onda_report_finish(&state->report, error);
+}
+
+static void stop(onda_effect *effect)
+{
+    stats_state *state = effect->state;
+    onda_meter_close(state->meter);
+    state->meter = NULL;
 }
 
 const onda_effect_handler onda_stats_effect = {
     .name = "stats",
     .summary = "Reports the offset, peak and RMS levels, flatness at the peaks and bit depth of "
                "each channel and of all. The audio passes unchanged.",
-    .example = "-b 16",
+    .example = "-b 16 -l",
     ONDA_PARAMETERS(parameters),
     .needs_finite = true,
     .runs_once = true,
@@ -227,4 +266,5 @@ const onda_effect_handler onda_stats_effect = {
     .start = start,
     .transform = transform,
     .conclude = conclude,
+    .stop = stop,
 };

@@ -25,7 +25,6 @@ typedef enum onda_figure {
     ONDA_WINDOW_SECONDS,
     /* Only overall, and if asked for. */
     ONDA_LOUDNESS,
-    ONDA_LOUDNESS_RANGE,
     ONDA_TRUE_PEAK,
     ONDA_FIGURE_COUNT
 } onda_figure;

@@ -34,7 +34,6 @@ static const struct {
     [ONDA_SCALE_MAX] = {"Scale max", "scale_max", LEVEL},
     [ONDA_WINDOW_SECONDS] = {"Window s", "window", THREE_DECIMALS},
     [ONDA_LOUDNESS] = {"Loud LUFS", "loudness_lufs", TWO_DECIMALS},
-    [ONDA_LOUDNESS_RANGE] = {"Range LU", "loudness_range_lu", TWO_DECIMALS},
     [ONDA_TRUE_PEAK] = {"True Pk dB", "true_peak_db", TWO_DECIMALS},
 };
 

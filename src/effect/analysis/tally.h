@@ -26,9 +26,13 @@ typedef struct onda_moving_power {
     double greatest;
 } onda_moving_power;
 
+/* Each of the first three adds to the extremes, the sum and the squares. */
 typedef struct onda_tally_loops {
+    /* Also to the bits. */
+    void (*levels)(onda_tally *tally, const double *in, size_t count);
+    /* Also to the magnitudes and the loud. */
     void (*samples)(onda_tally *tally, const double *in, size_t count);
-    /* Of |in[i] - before[i]|: only the extremes, the sum and the squares. */
+    /* Of |in[i] - before[i]|. */
     void (*steps)(onda_tally *tally, const double *in, const double *before, size_t count);
     void (*follow_power)(onda_moving_power *power, const double *in, size_t count);
 } onda_tally_loops;

@@ -32,15 +32,24 @@ typedef struct tallies {
     mask loud, bits;
 } tallies;
 
-TEMPLATE void count_in(tallies *all, vec x)
+typedef enum purpose {
+    OF_LEVELS,
+    OF_SAMPLES,
+    OF_STEPS
+} purpose;
+
+TEMPLATE void count_in(tallies *all, purpose what, vec x)
 {
     all->least = lesser(all->least, x);
     all->greatest = greater(all->greatest, x);
     all->sum += x;
     all->squares += x * x;
-    all->magnitudes += unsign(x);
-    all->loud -= unsign(x) >= 0.5;
-    all->bits |= (mask)(x * 0x1p31 + ONDA_ROUNDER);
+    if (what == OF_SAMPLES) {
+        all->magnitudes += unsign(x);
+        all->loud -= unsign(x) >= 0.5;
+    } else if (what == OF_LEVELS) {
+        all->bits |= (mask)(x * 0x1p31 + ONDA_ROUNDER);
+    }
 }
 
 TEMPLATE void gather(onda_tally *tally, const tallies *all, int lanes)
@@ -56,30 +65,40 @@ TEMPLATE void gather(onda_tally *tally, const tallies *all, int lanes)
     }
 }
 
-TEMPLATE void tally_up(onda_tally *tally, const double *in, const double *before, bool of_steps,
+/* Two sets of tallies, so that each sum does not wait for the one before. */
+TEMPLATE void tally_up(onda_tally *tally, purpose what, const double *in, const double *before,
                        size_t count)
 {
     const tallies empty = {.least = splat(HUGE_VAL), .greatest = splat(-HUGE_VAL)};
-    tallies all = empty;
+    tallies all[2] = {empty, empty};
     size_t i = 0;
-    for (; i + LANES <= count; i += LANES) {
-        count_in(&all, of_steps ? unsign(load(in + i) - load(before + i)) : load(in + i));
+    while (i + 2 * LANES <= count) {
+        UNROLLED_FOR (int set = 0; set < 2; set++, i += LANES) {
+            vec x = load(in + i);
+            count_in(&all[set], what, what == OF_STEPS ? unsign(x - load(before + i)) : x);
+        }
     }
-    gather(tally, &all, LANES);
-    for (all = empty; i < count; i++) {
-        count_in(&all, splat(of_steps ? fabs(in[i] - before[i]) : in[i]));
+    gather(tally, &all[0], LANES);
+    gather(tally, &all[1], LANES);
+    for (all[0] = empty; i < count; i++) {
+        count_in(&all[0], what, splat(what == OF_STEPS ? fabs(in[i] - before[i]) : in[i]));
     }
-    gather(tally, &all, 1);
+    gather(tally, &all[0], 1);
+}
+
+static void levels(onda_tally *tally, const double *in, size_t count)
+{
+    tally_up(tally, OF_LEVELS, in, in, count);
 }
 
 static void samples(onda_tally *tally, const double *in, size_t count)
 {
-    tally_up(tally, in, in, false, count);
+    tally_up(tally, OF_SAMPLES, in, in, count);
 }
 
 static void steps(onda_tally *tally, const double *in, const double *before, size_t count)
 {
-    tally_up(tally, in, before, true, count);
+    tally_up(tally, OF_STEPS, in, before, count);
 }
 
 /* Lanes moved up, with zeros coming in from the second vector. */
@@ -91,19 +110,15 @@ static void steps(onda_tally *tally, const double *in, const double *before, siz
 
 /* The recursion within a vector is a prefix sum, done in doubling strides. Only one multiply and
  * add then waits for the vector before. */
-static void follow_power(onda_moving_power *power, const double *in, size_t count)
+static void follow_closely(onda_moving_power *power, vec decay, const double *in, size_t count)
 {
     const vec zero = {0};
     double keep = power->keep;
-    vec decay = splat(keep);
-    for (int lane = 1; lane < LANES; lane++) {
-        decay[lane] = decay[lane - 1] * keep;
-    }
     vec mean = splat(power->mean);
     vec least = splat(power->least);
     vec greatest = splat(power->greatest);
-    size_t i = 0;
-    for (; i + LANES <= count; i += LANES) {
+    size_t whole = count - count % LANES;
+    for (size_t i = 0; i < whole; i += LANES) {
         vec own = load(in + i) * load(in + i) * (1 - keep);
         own += SHUFFLE(own, zero, UP_1) * keep;
 #if LANES > 2
@@ -117,7 +132,7 @@ static void follow_power(onda_moving_power *power, const double *in, size_t coun
         greatest = greater(greatest, means);
         mean = SHUFFLE(own, zero, LAST_LANE) + mean * decay[LANES - 1];
     }
-    for (; i < count; i++) {
+    for (size_t i = whole; i < count; i++) {
         mean = mean * keep + in[i] * in[i] * (1 - keep);
         least = lesser(least, mean);
         greatest = greater(greatest, mean);
@@ -129,4 +144,38 @@ static void follow_power(onda_moving_power *power, const double *in, size_t coun
     }
 }
 
-const onda_tally_loops EFFECT_KERNEL(tally) = {samples, steps, follow_power};
+/* Most strides cannot hold a new extreme: within one, the mean is at least what is left of the old
+ * one, and at most that and the stride's share without their decay. Then one sum gives its end. */
+static void follow_power(onda_moving_power *power, const double *in, size_t count)
+{
+    const size_t stride = 128;
+    vec decay = splat(power->keep);
+    for (int lane = 1; lane < LANES; lane++) {
+        decay[lane] = decay[lane - 1] * power->keep;
+    }
+    double kept = 1;
+    for (size_t i = 0; i < stride; i += LANES) {
+        kept *= decay[LANES - 1];
+    }
+    vec weights = (1 - power->keep) * decay[LANES - 1] / decay;
+    for (; count >= stride; count -= stride, in += stride) {
+        vec sums = {0};
+        UNROLLED_FOR (size_t i = 0; i < stride; i += LANES) {
+            sums = load(in + i) * load(in + i) + sums * decay[LANES - 1];
+        }
+        sums *= weights;
+        double share = 0;
+        UNROLLED_FOR (int lane = 0; lane < LANES; lane++) {
+            share += sums[lane];
+        }
+        double left = power->mean * kept;
+        if (left >= power->least && left + share <= power->greatest * kept) {
+            power->mean = left + share;
+        } else {
+            follow_closely(power, decay, in, stride);
+        }
+    }
+    follow_closely(power, decay, in, count);
+}
+
+const onda_tally_loops EFFECT_KERNEL(tally) = {levels, samples, steps, follow_power};

@@ -168,8 +168,9 @@ static onda_status start(onda_effect *effect, onda_error *error)
     if (!state->recent.squares) {
         return onda_fail_memory(error);
     }
+    size_t pause = onda_is_given(effect, LEAVE) ? 0 : state->below.frames;
     return onda_fifo_init(&state->held, effect, effect->in.channels,
-                          onda_max(state->above.frames, state->below.frames), error);
+                          onda_max(state->above.frames, pause), error);
 }
 
 /* Measures up to `most` frames for as long as they are `loud` or not, and returns how many were.

@@ -5,7 +5,7 @@
  * of the noise. When its mean passes the trigger level, the audio starts at the earliest burst that
  * leads up to that moment. The scales are SoX's, so that a trigger level means the same. */
 #include "effect/analysis/spectra.h"
-#include "effect/analysis/window.h"
+#include "effect/analysis/taper.h"
 #include "effect/fifo.h"
 
 #include <string.h>
@@ -115,7 +115,7 @@ static onda_status start_transform(onda_spectra *spectra, onda_effect *effect, s
     size_t count = span.end - span.first;
     ONDA_TRY(onda_spectra_init(spectra, effect, size, 1, sizeof(double), error));
     memset(spectra->window, 0, size * sizeof(double));
-    onda_window_make(spectra->window + span.first, count, ONDA_WINDOW_HANN, 0);
+    onda_taper_make(spectra->window + span.first, count, ONDA_TAPER_HANN, 0);
     for (size_t i = span.first; i < span.end; i++) {
         spectra->window[i] *= 2 / sqrt((double)count);
     }

@@ -31,8 +31,8 @@ enum {
 
 typedef struct ladspa_state {
     onda_ladspa_module module;
-    char *const *arguments; /* For the controls, and then NULL. */
-    float *controls;        /* One for each port. */
+    char *const *arguments;  /* For the controls, and then NULL. */
+    float *controls;         /* One for each port. */
     float (*buffers)[BLOCK]; /* The inputs and then the outputs of one copy. */
     int inputs;
     int outputs;

@@ -48,7 +48,8 @@ static void judge(const float *restrict re, const float *restrict im,
     }
 }
 
-/* A gate that has just opened with none near it is a chance peak of the noise, which would chirp. */
+/* A gate that has just opened with none near it is a chance peak of the noise, which would chirp.
+ */
 static void apply(float *restrict re, float *restrict im, const float *restrict next,
                   float *restrict gains)
 {

@@ -3,8 +3,6 @@
 #include "effect/fifo.h"
 #include "effect/restore/profile.h"
 
-#include "dsp/approximate.h"
-
 typedef struct noiseprof_state {
     onda_report file;
     onda_spectra spectra;
@@ -43,12 +41,8 @@ static void measure(noiseprof_state *state)
 {
     for (int c = 0; c < state->in.channels; c++) {
         const double *power = onda_spectra_of(&state->spectra, onda_fifo_at(&state->in, c));
-        for (int k = 0; k < ONDA_PROFILE_BINS; k++) {
-            if (power[k] > 0) {
-                state->profile.levels[c][k] += M_LN2 * onda_log2(power[k]);
-                state->counts[c][k]++;
-            }
-        }
+        state->spectra.loops->add_logarithms(state->profile.levels[c], state->counts[c], power,
+                                             ONDA_PROFILE_BINS);
     }
     onda_fifo_drop(&state->in, ONDA_PROFILE_WINDOW);
 }

@@ -18,7 +18,7 @@ static const onda_parameter parameters[] = {
     [DENOISE] = {"depth", ONDA_NUMBER, .long_option = "-denoise", .unit = "dB", .least = 1,
                  .greatest = 100, .fallback = 15, .help = "reduce noise by up to so much"},
     [DEREVERB] = {"dereverb", ONDA_SWITCH, .long_option = "-dereverb",
-                  .help = "ask the library to reduce reverberation"},
+                  .help = "ask to reduce reverberation, which libspeexdsp 1.2 does not do"},
     [PER_SECOND] = {"blocks", ONDA_WHOLE_NUMBER, .long_option = "-fps", .least = 1, .greatest = 100,
                     .fallback = 20, .help = "how many it works on in a second"},
     [BLOCK] = {"frames", ONDA_WHOLE_NUMBER, .long_option = "-spf", .least = 16, .greatest = 1 << 20,
@@ -30,7 +30,8 @@ static onda_status options(onda_effect *effect, onda_error *error)
 {
     for (char *const *word = effect->words; *word; word++) {
         size_t index = 0;
-        while (index < ONDA_COUNT(parameters) && strcmp(parameters[index].long_option, *word) != 0) {
+        while (index < ONDA_COUNT(parameters) &&
+               strcmp(parameters[index].long_option, *word) != 0) {
             index++;
         }
         if (index == ONDA_COUNT(parameters)) {
@@ -127,6 +128,10 @@ static onda_status start(onda_effect *effect, onda_error *error)
             return onda_fail(error, ONDA_ERROR_UNSUPPORTED,
                              "speexdsp: this libspeexdsp has no -agc");
         }
+    }
+    if (onda_is_given(effect, DEREVERB)) {
+        onda_warn(&effect->options.log,
+                  "speexdsp: libspeexdsp 1.2 accepts -dereverb, but does nothing for it");
     }
     effect->out.precision = 16;
     effect->greatest_gain = onda_is_given(effect, AGC) ? 0 : 1;

@@ -48,7 +48,8 @@ void onda_sweep_run(onda_sweep *sweep, const onda_waves *waves, double *phases, 
                     int count)
 {
     if (sweep->law == '/' || sweep->law == '-') {
-        /* The kernel is precise only for a small exponent, so it gets only the part in the block. */
+        /* The kernel is precise only for a small exponent, so it gets only the part in the block.
+         */
         int64_t within = first % ONDA_SWEEP_BLOCK;
         double scale = sweep->terms[0] * exp2(sweep->terms[1] * (double)(first - within));
         waves->exponential(phases, count, (double)within, scale, sweep->terms[1]);

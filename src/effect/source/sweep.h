@@ -13,7 +13,7 @@ typedef struct onda_sweep {
     char law;
     double rate;
     double first_hertz;
-    double terms[3]; /* Of a polynomial; or the scale and slope of an exponential. */
+    double terms[3];    /* Of a polynomial; or the scale and slope of an exponential. */
     double cycle_start; /* Of the stepped law, in seconds. */
     double more_hertz;  /* This and the next follow a live change of frequency. */
     double more_turns;

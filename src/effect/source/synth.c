@@ -23,9 +23,9 @@ typedef struct synth_state {
 } synth_state;
 
 /* In the order of onda_wave_kind, and then another name for white noise. */
-static const char *const types[] = {"sine",       "square", "triangle",   "sawtooth",  "trapezium",
-                                    "exp",        "whitenoise", "tpdfnoise", "pinknoise",
-                                    "brownnoise", "pluck",  "noise",      NULL};
+static const char *const types[] = {"sine",  "square",     "triangle",  "sawtooth",  "trapezium",
+                                    "exp",   "whitenoise", "tpdfnoise", "pinknoise", "brownnoise",
+                                    "pluck", "noise",      NULL};
 
 static const char *const combinations[] = {"create", "mix", "amod", "fmod", NULL};
 static const onda_blend blends[] = {
@@ -59,14 +59,18 @@ static const onda_parameter parameters[] = {
                              .help = "sweep to this: after : linearly, after + by a square law, "
                                      "after / exponentially, after - likewise from phase 0"},
     [SYNTH_OFFSET] = PERCENT("offset", -100, 0, "DC, for which the wave shrinks"),
-    [SYNTH_PHASE] = PERCENT("phase", 0, 0, "where in its cycle it starts; for pluck, any but 0 "
-                                           "makes each strike different"),
-    [SYNTH_P1] = PERCENT("p1", 0, -1, "how much of a cycle is high or rising (50, or 10 for "
-                                      "trapezium), or the sustain of pluck (40)"),
-    [SYNTH_P2] = PERCENT("p2", 0, -1, "where trapezium starts to fall (50), the depth of exp in "
-                                      "steps of 2 dB (50), or the first tone of pluck (20)"),
-    [SYNTH_P3] = PERCENT("p3", 0, -1, "where trapezium has fallen (60), or the second tone of "
-                                      "pluck (90, or none if p2 is given)"),
+    [SYNTH_PHASE] = PERCENT("phase", 0, 0,
+                            "where in its cycle it starts; for pluck, any but 0 "
+                            "makes each strike different"),
+    [SYNTH_P1] = PERCENT("p1", 0, -1,
+                         "how much of a cycle is high or rising (50, or 10 for "
+                         "trapezium), or the sustain of pluck (40)"),
+    [SYNTH_P2] = PERCENT("p2", 0, -1,
+                         "where trapezium starts to fall (50), the depth of exp in "
+                         "steps of 2 dB (50), or the first tone of pluck (20)"),
+    [SYNTH_P3] = PERCENT("p3", 0, -1,
+                         "where trapezium has fallen (60), or the second tone of "
+                         "pluck (90, or none if p2 is given)"),
 };
 
 static onda_status options(onda_effect *effect, onda_error *error)

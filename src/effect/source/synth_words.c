@@ -37,8 +37,9 @@ static bool is_frequency(const char *word)
 /* Five-limit just intonation but for the tritone, and evenly in pitch between the notes. */
 static double tune_justly(double hertz, double key)
 {
-    static const double ratios[] = {1,       16.0 / 15, 9.0 / 8, 6.0 / 5,  5.0 / 4,  4.0 / 3, 7.0 / 5,
-                                    3.0 / 2, 8.0 / 5,   5.0 / 3, 16.0 / 9, 15.0 / 8, 2};
+    static const double ratios[] = {1,        16.0 / 15, 9.0 / 8, 6.0 / 5, 5.0 / 4,
+                                    4.0 / 3,  7.0 / 5,   3.0 / 2, 8.0 / 5, 5.0 / 3,
+                                    16.0 / 9, 15.0 / 8,  2};
     double tonic = 440 * exp2(key / 12);
     double octaves = log2(hertz / tonic);
     double semitones = 12 * (octaves - floor(octaves));
@@ -74,7 +75,8 @@ static onda_status read_frequencies(reading *read, size_t stage, char *law, onda
                            ONDA_MAX_RATE, word);
     }
     if (*law && !onda_is_given(effect, SYNTH_LENGTH)) {
-        return onda_refuse(error, effect, "the sweep '%.200s' needs a length before the type", word);
+        return onda_refuse(error, effect, "the sweep '%.200s' needs a length before the type",
+                           word);
     }
     if (*law && onda_synth_wave(effect, stage) >= ONDA_WAVE_WHITE) {
         return onda_refuse(error, effect, "noise and pluck cannot sweep as '%.200s' asks", word);
@@ -121,9 +123,10 @@ static onda_status read_key(reading *read, const char *word, onda_error *error)
     read->key = note;
     rest = rest || !word ? rest : onda_scan_number(word, &read->key);
     if (!rest || *rest || read->key != floor(read->key) || fabs(read->key) > widest) {
-        return onda_refuse(error, read->effect,
-                           "the key must be a note or up to %g whole semitones from A, not '%.200s'",
-                           widest, word ? word : "");
+        return onda_refuse(
+            error, read->effect,
+            "the key must be a note or up to %g whole semitones from A, not '%.200s'", widest,
+            word ? word : "");
     }
     return ONDA_OK;
 }

@@ -1,4 +1,4 @@
-#include "effect/analysis/window.h"
+#include "effect/analysis/taper.h"
 
 #include "dsp/impulse.h"
 
@@ -32,16 +32,16 @@ static void make_dolph(double *points, size_t count, double rejection_db)
 }
 
 /* x runs from -1 to 1. */
-static double point_at(onda_window kind, double x, double rejection_db)
+static double point_at(onda_taper kind, double x, double rejection_db)
 {
     switch (kind) {
-    case ONDA_WINDOW_HANN:
+    case ONDA_TAPER_HANN:
         return 0.5 + 0.5 * cos(M_PI * x);
-    case ONDA_WINDOW_HAMMING:
+    case ONDA_TAPER_HAMMING:
         return 0.53836 + 0.46164 * cos(M_PI * x); /* The weights that level its side lobes. */
-    case ONDA_WINDOW_BARTLETT:
+    case ONDA_TAPER_BARTLETT:
         return 1 - fabs(x);
-    case ONDA_WINDOW_KAISER: {
+    case ONDA_TAPER_KAISER: {
         onda_impulse kaiser = {ONDA_SHAPE_KAISER, nextafter(1, 2), 1,
                                onda_kaiser_beta(rejection_db)};
         return onda_impulse_at(&kaiser, x) / onda_impulse_at(&kaiser, 0);
@@ -51,9 +51,9 @@ static double point_at(onda_window kind, double x, double rejection_db)
     }
 }
 
-void onda_window_make(double *points, size_t count, onda_window kind, double rejection_db)
+void onda_taper_make(double *points, size_t count, onda_taper kind, double rejection_db)
 {
-    if (kind == ONDA_WINDOW_DOLPH) {
+    if (kind == ONDA_TAPER_DOLPH) {
         make_dolph(points, count, rejection_db);
         return;
     }
