@@ -120,8 +120,9 @@ static const struct CMUnitTest tests[] = {
            "onda v.wav o.wav speexdsp -denoise 20; is $(soxi -s o.wav) $(soxi -s v.wav);"
            "holds \"$(level o.wav -n trim .1 .4) < $(level h.wav -n) - 10\";"
            "holds \"$(level -m -v 1 o.wav -v -1 c.wav -n) < $(level c.wav -n) - 10\";"
-           "onda v.wav o.wav repeat 4 speexdsp -agc 80;"
-           "holds \"$(level o.wav -n trim 8) > $(level v.wav -n) + 6\";"
+           "after() { onda v.wav o.wav vol $1 repeat 4 speexdsp -agc $2; level o.wav -n trim 8; };"
+           "holds \"($(after 1 80) - $(after .25 80))^2 < 1\";"
+           "holds \"($(after 1 80) - $(after 1 40) - 6)^2 < 1\";"
            "onda v.wav -n speexdsp -dereverb 2>&1 | grep -q WARN"),
     SCRIPT(
         silence_and_vad_cut_where_sox_does, SPEECH

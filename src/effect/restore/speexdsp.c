@@ -14,7 +14,7 @@ enum {
 
 static const onda_parameter parameters[] = {
     [AGC] = {"level", ONDA_NUMBER, .long_option = "-agc", .unit = "%", .least = 1, .greatest = 100,
-             .fallback = 100, .help = "control the gain, aiming at this share of full scale"},
+             .fallback = 100, .help = "control the gain, aiming at this share of its loudest"},
     [DENOISE] = {"depth", ONDA_NUMBER, .long_option = "-denoise", .unit = "dB", .least = 1,
                  .greatest = 100, .fallback = 15, .help = "reduce noise by up to so much"},
     [DEREVERB] = {"dereverb", ONDA_SWITCH, .long_option = "-dereverb",
