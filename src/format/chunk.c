@@ -61,8 +61,10 @@ onda_status onda_chunk_next_of(onda_file *file, onda_chunk_kind kind, onda_chunk
     size_t padding = (size_t)-chunk->size % shape->alignment;
     int64_t end = chunk->start + chunk->size;
     memset(chunk->id, 0, sizeof chunk->id);
-    if (++file->chunk_count > ONDA_MAX_CHUNKS ||
-        (file->info.bytes >= 0 && end > file->info.bytes)) {
+    if (++file->chunk_count == ONDA_MAX_CHUNKS + 1) {
+        onda_warn_file(file, "only its first %d chunks are read", ONDA_MAX_CHUNKS);
+    }
+    if (file->chunk_count > ONDA_MAX_CHUNKS || (file->info.bytes >= 0 && end > file->info.bytes)) {
         return ONDA_OK;
     }
     onda_cursor next = {.big_endian = chunk->big_endian};

@@ -73,17 +73,25 @@ static FLAC__bool on_end(const FLAC__StreamDecoder *handle, void *user)
     return file->stream->seekable && onda_library_tell(file) >= file->data_bytes;
 }
 
+/* A frame may have other channels or bits than the header gives, as where files were joined. */
+static void adapt(onda_file *file, const FLAC__FrameHeader *header, const FLAC__int32 *const *samples)
+{
+    const decoder *d = file->state;
+    for (int c = 0; c < file->packer.channels; c++) {
+        FLAC__int32 *to = (FLAC__int32 *)d->held[c] + d->held_end;
+        for (size_t i = 0; i < header->blocksize; i++) {
+            uint32_t high = (uint32_t)samples[(uint32_t)c % header->channels][i] << (32 - header->bits_per_sample);
+            to[i] = (FLAC__int32)high >> (32 - file->info.encoding.bits);
+        }
+    }
+    onda_library_warn(file, "changes its channels or bits", file->position);
+}
+
 static onda_status hold(onda_file *file, const FLAC__FrameHeader *header,
                         const FLAC__int32 *const *samples, onda_error *error)
 {
     decoder *d = file->state;
     int channels = file->packer.channels;
-    if ((int)header->channels != channels ||
-        (int)header->bits_per_sample != file->info.encoding.bits) {
-        return onda_fail_file(error, ONDA_ERROR_DATA, file,
-                              "its channels or bits change after frame %lld",
-                              (long long)file->position);
-    }
     /* To fill a damaged stretch with silence, libFLAC gives several frames in one call. */
     d->damaged |= d->held_end > 0;
     size_t needed = d->held_end + header->blocksize;
@@ -100,8 +108,12 @@ static onda_status hold(onda_file *file, const FLAC__FrameHeader *header,
         d->held = larger;
         d->capacity = capacity;
     }
-    onda_planes_copy(d->held, d->held_end, (const void *const *)samples, 0, channels,
-                     header->blocksize, sizeof **samples);
+    if ((int)header->channels == channels && (int)header->bits_per_sample == file->info.encoding.bits) {
+        onda_planes_copy(d->held, d->held_end, (const void *const *)samples, 0, channels,
+                         header->blocksize, sizeof **samples);
+    } else {
+        adapt(file, header, samples);
+    }
     d->held_end = needed;
     return ONDA_OK;
 }

@@ -1,8 +1,11 @@
 /* The header of a frame (ISO/IEC 11172-3 and 13818-3, and the "2.5" for the lowest rates). */
 #include "format/mpeg/mpeg.h"
 
+#include <string.h>
+
 #define SYNC UINT32_C(0xffe00000)
 #define SAME_IN_A_STREAM UINT32_C(0xfffe0c00) /* The version, the layer and the rate. */
+#define SELDOM_CHANGED UINT32_C(0x1010f) /* The checksum and the flags. */
 #define PADDED UINT32_C(0x200)
 
 enum {
@@ -11,6 +14,7 @@ enum {
     JOINT_STEREO = 1,
     MONO = 3,
     SURE_RUN = 4,
+    DOUBTFUL_RUN = 12,
     LEAST_FREE_BYTES = 48,
     MOST_FREE_BYTES = 3456, /* mpg123's limit. */
 };
@@ -93,16 +97,30 @@ static bool continues(onda_cursor at, size_t offset, const onda_mpeg_header *fir
            (next->bytes == 0) == (first->bytes == 0);
 }
 
+/* Plain samples of a steady tone can look like a run of frames, but then they repeat too well. */
+static bool is_periodic(onda_cursor at, const onda_mpeg_header *first, size_t bytes)
+{
+    onda_cursor frame = onda_take(&at, bytes);
+    bool recurs = frame.left > 0 && memmem(frame.bytes + 1, frame.left - 1, frame.bytes, ONDA_MPEG_HEADER_BYTES);
+    return recurs || (first->bytes == 0 && onda_has_magic(&at, 0, (const char *)frame.bytes, frame.left));
+}
+
 /* A short file may end before the run is sure. `free_bytes` is a frame's size without padding. */
 static bool has_run(onda_cursor at, const onda_mpeg_header *first, size_t free_bytes)
 {
+    bool is_doubtful = first->layer == 1 || first->bytes == 0;
+    uint32_t steady = is_doubtful ? SELDOM_CHANGED : 0;
     onda_mpeg_header header = *first;
-    for (int count = 1; count < SURE_RUN; count++) {
+    onda_cursor start = at;
+    for (int count = 1; count < (is_doubtful ? DOUBTFUL_RUN : SURE_RUN); count++) {
         onda_take(&at, header.bytes ? header.bytes : free_bytes + (header.bits & PADDED ? 1 : 0));
-        if (!continues(at, 0, first, &header)) {
+        if (count == 1 && is_periodic(start, first, start.left - at.left)) {
+            return false;
+        }
+        if (!continues(at, 0, first, &header) || (header.bits ^ first->bits) & steady) {
             bool is_end = at.left == 0 || onda_has_magic(&at, 0, "TAG", 3) ||
                           onda_has_magic(&at, 0, "APETAGEX", 8);
-            return is_end && !at.overrun && count > 1 && first->layer > 1 && first->bytes > 0;
+            return is_end && (is_doubtful ? count > SURE_RUN : count > 1 && !at.overrun);
         }
     }
     return true;
@@ -119,8 +137,8 @@ bool onda_mpeg_probe(const onda_cursor *start)
     if (first.bytes > 0) {
         return onda_mpeg_read_tag(*start, &count, &count) || has_run(*start, &first, 0);
     }
-    /* Quiet samples look much like layer I in the free format, so that is not looked for. */
-    for (size_t size = LEAST_FREE_BYTES; first.layer > 1 && size <= MOST_FREE_BYTES; size++) {
+    /* Quiet samples look much like the lower layers in the free format, so those are not sought. */
+    for (size_t size = LEAST_FREE_BYTES; first.layer == 3 && size <= MOST_FREE_BYTES; size++) {
         if (size < start->left && start->bytes[size] == 0xff &&
             continues(*start, size, &first, &next) &&
             has_run(*start, &first, size - (first.bits & PADDED ? 1 : 0))) {
