@@ -87,8 +87,10 @@ onda_status onda_libav_identify(onda_file *file, onda_error *error)
     ONDA_TRY(load(file, error));
     ONDA_TRY(onda_take_id3(file, &(onda_cursor){0}, error));
     ONDA_TRY(probe(file, error));
-    /* These only point at other files and at servers. */
-    if (!av->kind || av->kind->flags & AVFMT_NOFILE ||
+    /* The first have no header, and plain samples pass for them. The others only point at other
+     * files and at servers. */
+    if (!av->kind || is_among(av->kind->name, ONDA_LIST("adp", "amrnb", "amrwb", )) ||
+        av->kind->flags & AVFMT_NOFILE ||
         is_among(av->kind->name, ONDA_LIST("concat", "hls", "dash", "imf", "sdp", "vobsub", ))) {
         return onda_fail_file(error, ONDA_ERROR_DATA, file, "it does not begin as a %s file does",
                               file->info.type);
