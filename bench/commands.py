@@ -7,6 +7,7 @@ import time
 from pathlib import Path
 
 SOXR = "-af aresample=resampler=soxr:dither_method=triangular:osf=s16"
+OTHER_TYPES = ["caf", "w64", "wv", "mp3", "mp2", "ogg", "opus"]
 JOBS = [  # The arguments of onda and sox, and those of ffmpeg.
     ("a.wav -r 48k out.wav", f"-i a.wav {SOXR}:osr=48000 out.wav"),
     ("a.wav -r 16k -c 1 out.wav", f"-i a.wav {SOXR}:osr=16000:ochl=mono out.wav"),
@@ -19,6 +20,8 @@ JOBS = [  # The arguments of onda and sox, and those of ffmpeg.
     ("a.flac out.wav", "-i a.flac out.wav"),
     ("a.wav -C 5 out.flac", "-i a.wav out.flac"),
     ("clip.wav -r 16k -c 1 out.wav", ""),
+    *((f"a.{name} out.wav", f"-i a.{name} out.wav") for name in OTHER_TYPES),
+    *((f"a.wav out.{name}", f"-i a.wav out.{name}") for name in OTHER_TYPES),
 ]
 
 
@@ -31,7 +34,9 @@ def seconds(command: list[str], folder: Path) -> float:
 
 
 def race(onda: str, words: str, ffmpeg: str, folder: Path) -> None:
-    commands = {"onda": [onda, *words.split()], "sox": ["sox", *words.split()]}
+    commands = {"onda": [onda, *words.split()]}
+    if "opus" not in words:  # Debian's SoX has none.
+        commands["sox"] = ["sox", *words.split()]
     if ffmpeg:
         commands["ffmpeg"] = ["ffmpeg", "-v", "error", *ffmpeg.split()]
     rounds = [{name: seconds(line, folder) for name, line in commands.items()} for _ in range(5)]
@@ -46,8 +51,11 @@ def main() -> None:
         for words in ("-r 44100 -n -b 16 a.wav synth 120 pinknoise sine 100-4000 vol 0.3",
                       "a.wav a.flac", "a.wav clip.wav trim 0 3"):
             seconds(["sox", "-R", *words.split()], Path(name))
+        onda = str(Path(sys.argv[1]).absolute())
+        for other in OTHER_TYPES:
+            seconds([onda, "a.wav", f"a.{other}"], Path(name))
         for words, ffmpeg in JOBS:
-            race(str(Path(sys.argv[1]).absolute()), words, ffmpeg, Path(name))
+            race(onda, words, ffmpeg, Path(name))
 
 
 main()

@@ -52,12 +52,21 @@ static void put_tags(FILE *out, const onda_tags *tags, const char *after)
     }
 }
 
-void put_facts(FILE *out, const char *role, const onda_file_info *info)
+static bool has_own_extension(const onda_file_info *info)
 {
     const char *dot = strrchr(info->name, '.');
+    char own[64] = "";
+    char named[sizeof own] = "";
+    onda_file_type_help(info->type, own, sizeof own);
+    onda_file_type_help(dot ? dot : "", named, sizeof named);
+    return dot && (strncasecmp(dot + 1, info->type, 3) == 0 || (*own && strcmp(own, named) == 0));
+}
+
+void put_facts(FILE *out, const char *role, const onda_file_info *info)
+{
     fprintf(out, "\n%-15s: '", role);
     put_text(out, info->name);
-    fprintf(out, dot && strncasecmp(dot + 1, info->type, 3) == 0 ? "'\n" : "' (%s)\n", info->type);
+    fprintf(out, has_own_extension(info) ? "'\n" : "' (%s)\n", info->type);
     fprintf(out, "Channels       : %d\n", info->signal.channels);
     fprintf(out, "Sample Rate    : %g\n", info->signal.rate);
     fprintf(out, "Precision      : %d-bit\n", info->signal.precision);

@@ -121,14 +121,20 @@ static const char *genre_of(const char *text)
     return *end && end[1] && end[1] != '(' ? end + 1 : (name ? name : text);
 }
 
+/* A year may be in the frames of both versions for it. */
+static bool is_repeated_year(const onda_tags *tags, const char *key, const char *value)
+{
+    size_t last = onda_tags_count(tags) - 1;
+    return onda_tags_count(tags) > 0 && onda_same_key(key, "Date") &&
+           onda_same_key(onda_tags_key(tags, last), key) && strcmp(onda_tags_value(tags, last), value) == 0;
+}
+
 static void read_values(onda_file *file, const char *key, onda_cursor in, onda_charset charset)
 {
-    /* A year that is in both frames for it is one tag, and these two describe only this file. */
-    bool is_year = strcmp(key, "Year") == 0;
-    while (in.left > 0 && strcmp(key, "TLEN") != 0 && strcmp(key, "iTunSMPB") != 0) {
+    while (in.left > 0) {
         const char *value = onda_take_text(file, &in, charset);
-        if (*value) {
-            onda_store_tag(file, key, strcmp(key, "Genre") == 0 ? genre_of(value) : value, is_year);
+        if (*value && !onda_is_stamp(key, value) && !is_repeated_year(file->tags, key, value)) {
+            onda_store_tag(file, key, strcmp(key, "Genre") == 0 ? genre_of(value) : value, false);
         }
     }
 }

@@ -73,6 +73,22 @@ const char *onda_key_from(onda_scheme scheme, const char *name)
     return key ? key : name;
 }
 
+size_t onda_key_rank(const char *key)
+{
+    size_t rank = 0;
+    while (rank + 1 < ONDA_KEY_RANKS && !onda_same_word(rows[rank][ONDA_SCHEME_OWN], key)) {
+        rank++;
+    }
+    return rank;
+}
+
+bool onda_is_stamp(const char *key, const char *value)
+{
+    bool names_library = onda_starts_with(value, "LAME") || onda_starts_with(value, "Lav");
+    return (names_library && onda_same_word(key, "Encoder")) || onda_same_word(key, "TLEN") ||
+           onda_same_word(key, "iTunSMPB") || onda_same_word(value, "Processed by SoX");
+}
+
 static const char *usual_key(const char *key)
 {
     if (onda_same_word(key, "Year")) {

@@ -20,6 +20,13 @@ const char *onda_key_in(onda_scheme scheme, const char *key);
 /* The key for a scheme's name, or else that name. */
 const char *onda_key_from(onda_scheme scheme, const char *name);
 
+/* From 0 to ONDA_KEY_RANKS - 1: where a key comes in the order in which SoX lists those of ID3. */
+#define ONDA_KEY_RANKS 10
+size_t onda_key_rank(const char *key);
+
+/* Whether a program added the tag unasked, about its own work. It is untrue of a converted file. */
+bool onda_is_stamp(const char *key, const char *value);
+
 /* Whether two keys mean the same. */
 bool onda_same_key(const char *a, const char *b);
 /* Whether no earlier tag has a key that means the same. It looks a bounded way back. */

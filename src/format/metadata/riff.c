@@ -1,6 +1,5 @@
 /* The metadata of WAV: INFO and an ID3 chunk, cues and their labels, the sampler's two chunks, and
  * the broadcast chunk. */
-#include "base/text.h"
 #include "format/metadata/keys.h"
 #include "format/metadata/schemes.h"
 #include "format/metadata/unicode.h"
@@ -23,8 +22,9 @@ static void read_item(onda_file *file, const char *id, onda_cursor in, bool is_i
 {
     if (is_info) {
         const char *value = onda_take_text(file, &in, ONDA_EIGHT_BIT);
-        if (*value) {
-            onda_store_tag(file, onda_key_from(ONDA_SCHEME_INFO, id), value, true);
+        const char *key = onda_key_from(ONDA_SCHEME_INFO, id);
+        if (*value && !onda_is_stamp(key, value)) {
+            onda_store_tag(file, key, value, true);
         }
         return;
     }
@@ -135,8 +135,7 @@ static bool has_real_tags(const onda_tags *tags)
 {
     bool found = false;
     for (size_t i = 0; i < onda_tags_count(tags); i++) {
-        found |= !onda_same_word(onda_tags_key(tags, i), "Encoder") &&
-                 strcmp(onda_tags_value(tags, i), "Processed by SoX") != 0;
+        found |= !onda_is_stamp(onda_tags_key(tags, i), onda_tags_value(tags, i));
     }
     return found;
 }

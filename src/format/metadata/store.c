@@ -227,16 +227,27 @@ static onda_status merge_tags(const onda_tags *main, const onda_tags *lesser, on
     return ONDA_OK;
 }
 
-static onda_status settle_tags(onda_file *file, onda_error *error)
+static onda_status rank_tags(const onda_tags *tags, onda_tags *ranked, onda_error *error)
 {
-    if (!file->store.lesser_tags) {
-        return ONDA_OK;
+    for (size_t rank = 0; rank < ONDA_KEY_RANKS; rank++) {
+        for (size_t i = 0; i < onda_tags_count(tags); i++) {
+            const char *key = onda_tags_key(tags, i);
+            if (onda_key_rank(key) == rank) {
+                ONDA_TRY(onda_tags_add(ranked, key, onda_tags_value(tags, i), error));
+            }
+        }
     }
-    onda_tags *merged = NULL;
-    ONDA_TRY(onda_tags_create(&merged, error));
-    onda_status status = merge_tags(file->tags, file->store.lesser_tags, merged, error);
+    return ONDA_OK;
+}
+
+static onda_status remake_tags(onda_file *file, bool ranking, onda_error *error)
+{
+    onda_tags *made = NULL;
+    ONDA_TRY(onda_tags_create(&made, error));
+    onda_status status = ranking ? rank_tags(file->tags, made, error)
+                                 : merge_tags(file->tags, file->store.lesser_tags, made, error);
     onda_tags_free(file->tags);
-    file->info.tags = file->tags = merged;
+    file->info.tags = file->tags = made;
     return status;
 }
 
@@ -279,7 +290,9 @@ onda_status onda_store_settle(onda_file *file, onda_error *error)
     store->view.loops = (const onda_loop *)store->loops.bytes;
     store->view.loop_count = store->loops.size / sizeof(onda_loop);
     file->info.metadata = &store->view;
-    return settle_tags(file, error);
+    ONDA_TRY(store->lesser_tags ? remake_tags(file, false, error) : ONDA_OK);
+    bool is_ranked = !file->is_output && file->info.encoding.coding == ONDA_CODING_MPEG;
+    return is_ranked ? remake_tags(file, true, error) : ONDA_OK;
 }
 
 const char *onda_copy_text(onda_file *file, const char *text)
