@@ -18,11 +18,13 @@ static const struct CMUnitTest tests[] = {
            "lame --quiet --freeformat -b 400 a.wav f.mp3; is $(count - <f.mp3) 44100;"
            "lame --quiet -t --freeformat -b 150 a.wav f; is $(cat f | count -) $((40 * 1152))"),
     SCRIPT(surround_channels_keep_their_places,
-           TOOLS "for n in 3 4 5 6 7 8; do sox -r 48k -c $n -n -b 16 -t wavpcm s.wav synth 0.2"
-                 " $(seq -f 'sine %g' 50 10 $((40 + 10 * n))) vol 0.2; for t in ogg opus; do"
-                 " onda s.wav o.$t; onda o.$t o.f32; ff -i o.$t -f f32le f.f32; agree o.f32 f.f32;"
-                 " sox -m -v 1 s.wav -r 48k -c $n -v -1 o.f32 -n stats 2>&1 |"
-                 " awk '/^RMS lev/ { exit !($4 < -28) }'; done; done"),
+           TOOLS /* libvorbisenc 1.3.7 leaks a table for 5.1. */
+           "echo leak:vorbis_encode_setup_init >known; export LSAN_OPTIONS=suppressions=known;"
+           "for n in 3 4 5 6 7 8; do sox -r 48k -c $n -n -b 16 -t wavpcm s.wav synth 0.2"
+           " $(seq -f 'sine %g' 50 10 $((40 + 10 * n))) vol 0.2; for t in ogg opus; do"
+           " onda s.wav o.$t; onda o.$t o.f32; ff -i o.$t -f f32le f.f32; agree o.f32 f.f32;"
+           " sox -m -v 1 s.wav -r 48k -c $n -v -1 o.f32 -n stats 2>&1 |"
+           " awk '/^RMS lev/ { exit !($4 < -28) }'; done; done"),
     SCRIPT(chained_ogg_plays_through_whatever_its_links,
            TOOLS "onda a.wav 1.ogg; onda m.wav 2.opus; onda m.wav 3.oga; cat 1.ogg 1.ogg 2.opus "
                  "3.oga >c.ogg;"

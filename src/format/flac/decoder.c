@@ -74,13 +74,15 @@ static FLAC__bool on_end(const FLAC__StreamDecoder *handle, void *user)
 }
 
 /* A frame may have other channels or bits than the header gives, as where files were joined. */
-static void adapt(onda_file *file, const FLAC__FrameHeader *header, const FLAC__int32 *const *samples)
+static void adapt(onda_file *file, const FLAC__FrameHeader *header,
+                  const FLAC__int32 *const *samples)
 {
     const decoder *d = file->state;
     for (int c = 0; c < file->packer.channels; c++) {
         FLAC__int32 *to = (FLAC__int32 *)d->held[c] + d->held_end;
         for (size_t i = 0; i < header->blocksize; i++) {
-            uint32_t high = (uint32_t)samples[(uint32_t)c % header->channels][i] << (32 - header->bits_per_sample);
+            uint32_t high = (uint32_t)samples[(uint32_t)c % header->channels][i]
+                            << (32 - header->bits_per_sample);
             to[i] = (FLAC__int32)high >> (32 - file->info.encoding.bits);
         }
     }
@@ -108,7 +110,8 @@ static onda_status hold(onda_file *file, const FLAC__FrameHeader *header,
         d->held = larger;
         d->capacity = capacity;
     }
-    if ((int)header->channels == channels && (int)header->bits_per_sample == file->info.encoding.bits) {
+    if ((int)header->channels == channels &&
+        (int)header->bits_per_sample == file->info.encoding.bits) {
         onda_planes_copy(d->held, d->held_end, (const void *const *)samples, 0, channels,
                          header->blocksize, sizeof **samples);
     } else {

@@ -126,7 +126,8 @@ static bool is_repeated_year(const onda_tags *tags, const char *key, const char 
 {
     size_t last = onda_tags_count(tags) - 1;
     return onda_tags_count(tags) > 0 && onda_same_key(key, "Date") &&
-           onda_same_key(onda_tags_key(tags, last), key) && strcmp(onda_tags_value(tags, last), value) == 0;
+           onda_same_key(onda_tags_key(tags, last), key) &&
+           strcmp(onda_tags_value(tags, last), value) == 0;
 }
 
 static void read_values(onda_file *file, const char *key, onda_cursor in, onda_charset charset)

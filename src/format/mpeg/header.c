@@ -5,7 +5,7 @@
 
 #define SYNC UINT32_C(0xffe00000)
 #define SAME_IN_A_STREAM UINT32_C(0xfffe0c00) /* The version, the layer and the rate. */
-#define SELDOM_CHANGED UINT32_C(0x1010f) /* The checksum and the flags. */
+#define SELDOM_CHANGED UINT32_C(0x1010f)      /* The checksum and the flags. */
 #define PADDED UINT32_C(0x200)
 
 enum {
@@ -101,8 +101,10 @@ static bool continues(onda_cursor at, size_t offset, const onda_mpeg_header *fir
 static bool is_periodic(onda_cursor at, const onda_mpeg_header *first, size_t bytes)
 {
     onda_cursor frame = onda_take(&at, bytes);
-    bool recurs = frame.left > 0 && memmem(frame.bytes + 1, frame.left - 1, frame.bytes, ONDA_MPEG_HEADER_BYTES);
-    return recurs || (first->bytes == 0 && onda_has_magic(&at, 0, (const char *)frame.bytes, frame.left));
+    bool recurs = frame.left > 0 &&
+                  memmem(frame.bytes + 1, frame.left - 1, frame.bytes, ONDA_MPEG_HEADER_BYTES);
+    return recurs ||
+           (first->bytes == 0 && onda_has_magic(&at, 0, (const char *)frame.bytes, frame.left));
 }
 
 /* A short file may end before the run is sure. `free_bytes` is a frame's size without padding. */

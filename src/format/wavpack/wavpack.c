@@ -39,12 +39,16 @@ void onda_wavpack_put_empty(onda_builder *out, const onda_file *file)
     onda_put(out, EMPTY_BLOCK_BYTES - 8, 4);
     onda_put(out, VERSION, 2);
     onda_put_zeros(out, COUNTS_BYTES);
-    onda_put(out, IS_ONLY_BLOCK_AT_OTHER_RATE | (is_float ? IS_FLOAT : 0U) | (unsigned)(info->encoding.bits / 8 - 1), 4);
+    onda_put(out,
+             IS_ONLY_BLOCK_AT_OTHER_RATE | (is_float ? IS_FLOAT : 0U) |
+                 (unsigned)(info->encoding.bits / 8 - 1),
+             4);
     onda_put(out, UINT32_MAX, 4); /* The checksum of nothing. */
     /* Each item has an id and a size in pairs of bytes. */
     onda_put(out, RATE_ID | 2 << 8, 2);
     onda_put(out, (uint64_t)info->signal.rate, 4);
-    /* The low bytes of the counts of channels and of streams, less one, and then their high bits. */
+    /* The low bytes of the counts of channels and of streams, less one, and then their high bits.
+     */
     uint64_t count = (uint64_t)info->signal.channels - 1;
     onda_put(out, CHANNELS_ID | 3 << 8, 2);
     onda_put(out, (count & 0xff) * 0x101 | (count >> 8) * 0x110000, 3);
@@ -64,8 +68,11 @@ bool onda_wavpack_read_empty(onda_file *file, onda_cursor in)
     double rate = (double)onda_get(&in, 4);
     bool has_channels = (onda_get(&in, 2) & 0xff) == CHANNELS_ID;
     uint64_t count = onda_get(&in, 3);
-    file->info.signal = (onda_signal){rate, (int)((count & 0xff) | (count >> 8 & 0xf00)) + 1, 0, onda_get(&in, 3), 0};
-    file->info.encoding = (onda_encoding){flags & IS_FLOAT ? ONDA_CODING_WAVPACK_FLOAT : ONDA_CODING_WAVPACK, 8 * (int)(flags % 4 + 1), 0, 0};
+    file->info.signal = (onda_signal){rate, (int)((count & 0xff) | (count >> 8 & 0xf00)) + 1, 0,
+                                      onda_get(&in, 3), 0};
+    file->info.encoding =
+        (onda_encoding){flags & IS_FLOAT ? ONDA_CODING_WAVPACK_FLOAT : ONDA_CODING_WAVPACK,
+                        8 * (int)(flags % 4 + 1), 0, 0};
     return has_size && counts == 0 && has_rate && has_channels && !in.overrun;
 }
 
