@@ -6,6 +6,10 @@ if(ONDA_FUZZ)
   # Comparisons must stay calls, for libFuzzer to learn magic numbers from them.
   target_compile_options(onda_objects PRIVATE -fsanitize=fuzzer-no-link -fno-builtin-memcmp
     -fno-builtin-strcmp)
+  # Only the baseline kernels are run, and sanitizing the others takes minutes.
+  get_property(targets DIRECTORY ../src PROPERTY BUILDSYSTEM_TARGETS)
+  list(FILTER targets INCLUDE REGEX "_avx")
+  set_property(TARGET ${targets} APPEND PROPERTY COMPILE_OPTIONS -O0 -fno-sanitize=all)
   add_executable(fuzz_reader reader.c)
   target_link_options(fuzz_reader PRIVATE -fsanitize=fuzzer LINKER:--wrap=dlopen)
 else()

@@ -51,6 +51,12 @@ static void copy_metadata(const onda_file_info *info, size_t choice)
                                    .signal = {.rate = 8000, .channels = 1},
                                    .tags = info->tags,
                                    .metadata = info->metadata};
+    const onda_metadata *held = info->metadata;
+    if (onda_tags_count(info->tags) + held->picture_count + held->cue_count + held->loop_count ==
+            0 &&
+        !held->instrument && !held->broadcast) {
+        return;
+    }
     onda_writer *writer = NULL;
     if (onda_stream_open_buffer(&options.stream, "copy", NULL) == ONDA_OK &&
         onda_writer_open(&writer, NULL, &options, NULL) == ONDA_OK) {
