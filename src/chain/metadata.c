@@ -1,9 +1,10 @@
 #include "chain/metadata.h"
 
-#include "base/size.h"
+#include "format/metadata/schemes.h"
 
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 typedef struct mapping {
     int64_t origin; /* The first frame of the input that is used. */
@@ -64,6 +65,33 @@ static mapping map_of(const onda_chain *chain, const onda_file_info *input)
     return map;
 }
 
+static bool has_tag(const onda_tags *tags, const char *key, const char *value)
+{
+    bool found = false;
+    for (size_t i = 0; !found && i < onda_tags_count(tags); i++) {
+        found = strcmp(onda_tags_key(tags, i), key) == 0 &&
+                strcmp(onda_tags_value(tags, i), value) == 0;
+    }
+    return found;
+}
+
+/* Leaves out the tags that gave the input its cues and loop, as those are written anew. */
+static onda_status copy_tags(const onda_tags *from, const onda_file_info *input, onda_tags **copy,
+                             onda_error *error)
+{
+    ONDA_TRY(onda_tags_create(copy, error));
+    for (size_t i = 0; i < onda_tags_count(from); i++) {
+        const char *key = onda_tags_key(from, i);
+        const char *value = onda_tags_value(from, i);
+        bool is_position = (input->metadata->cue_count > 0 && onda_is_cue_key(key)) ||
+                           (input->metadata->loop_count > 0 && onda_is_loop_key(key));
+        if (!is_position || (from != input->tags && !has_tag(input->tags, key, value))) {
+            ONDA_TRY(onda_tags_add(*copy, key, value, error));
+        }
+    }
+    return ONDA_OK;
+}
+
 onda_status onda_chain_open_writer(onda_chain *chain, const onda_writer_plan *file,
                                    const char *path, onda_writer_options output, onda_error *error)
 {
@@ -87,12 +115,16 @@ onda_status onda_chain_open_writer(onda_chain *chain, const onda_writer_plan *fi
     }
     onda_cue *cues = calloc(metadata.cue_count + 1, sizeof *cues);
     onda_loop *loops = calloc(metadata.loop_count + 1, sizeof *loops);
-    onda_status status = cues && loops ? ONDA_OK : onda_fail_memory(error);
+    onda_tags *tags = NULL;
+    onda_status status =
+        cues && loops ? copy_tags(output.tags, input, &tags, error) : onda_fail_memory(error);
     if (status == ONDA_OK) {
         move_positions(&map, &metadata, cues, loops);
+        output.tags = tags;
         output.metadata = &metadata;
         status = onda_writer_open(&chain->writer, path, &output, error);
     }
+    onda_tags_free(tags);
     free(cues);
     free(loops);
     return status;

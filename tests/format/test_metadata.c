@@ -126,7 +126,9 @@ static void each_type_keeps_all_that_it_can_hold(void **state)
         assert_ok(write_all(types[i].path, layout, &error));
         assert_ok(onda_reader_open(&reader, types[i].path, NULL, &error));
         const onda_file_info *info = onda_reader_info(reader);
-        require(onda_tags_count(info->tags) == COUNT(tags), "%s has other tags", types[i].path);
+        size_t positions = *values_of(info, "LOOPSTART") ? 2 + 2 * COUNT(cues) : 0;
+        require(onda_tags_count(info->tags) == COUNT(tags) + positions, "%s has other tags",
+                types[i].path);
         assert_string_equal(values_of(info, "Title") + 1, tags[0][1]);
         assert_string_equal(values_of(info, "Artist"), "|A|B");
         assert_string_equal(values_of(info, "Date"), "|2001-02-03");

@@ -23,6 +23,13 @@ static const struct CMUnitTest tests[] = {
            "onda a.wav --comment x o.s16 2>err; grep -q 'no tags' err;"
            "refused 1 output onda --comment x a.wav o.wav; refused 1 nowhere onda a.wav "
            "--comment-file nowhere o.wav"),
+    SCRIPT(
+        tags_that_are_positions_follow_the_audio,
+        "onda m.wav --comment LOOPSTART=800 --add-comment LOOPLENGTH=80 --add-comment"
+        " CHAPTER01=00:00:00.250 1.flac; onda 1.flac -r 16k --add-comment A=1 2.ogg;"
+        "is \"$(onda --i -a 2.ogg | xargs)\" 'A=1 CHAPTER000=00:00:00.250 LOOPSTART=1600 "
+        "LOOPLENGTH=160';"
+        "onda 1.flac 3.flac trim 0.5 2>err; grep -q untrue err; is \"$(onda --i -a 3.flac)\" ''"),
     SCRIPT(an_encoders_stamp_leaves_a_wav_header_plain,
            "sox a.wav s.flac; onda s.flac o.wav; cmp o.wav a.wav"),
     SCRIPT(nibbles_and_bits_are_reversed_as_in_sox,

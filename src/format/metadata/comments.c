@@ -103,13 +103,13 @@ static int64_t take_time(onda_cursor in)
     return seconds;
 }
 
-static bool read_chapter(onda_file *file, onda_cursor entry)
+static void read_chapter(onda_file *file, onda_cursor entry)
 {
     int64_t number = take_key(&entry, "CHAPTER") ? take_number(&entry, 6) : -1;
     bool is_name = take_key(&entry, "NAME=");
     int64_t time = !is_name && take_key(&entry, "=") ? take_time(entry) : -1;
     if (number < 0 || (!is_name && time < 0)) {
-        return false;
+        return;
     }
     onda_cue *cue = onda_store_cue(file, ONDA_TIMED_CUE | UINT64_C(1) << 32 | (uint64_t)number);
     if (cue && is_name) {
@@ -117,15 +117,13 @@ static bool read_chapter(onda_file *file, onda_cursor entry)
     } else if (cue) {
         cue->frame = time;
     }
-    return true;
 }
 
-/* Takes an entry that is the key and a whole number. */
-static bool read_count(onda_cursor entry, const char *key, int64_t *count)
+/* Notes an entry that is the key and a whole number. */
+static void read_count(onda_cursor entry, const char *key, int64_t *count)
 {
     int64_t number = take_key(&entry, key) ? take_number(&entry, 15) : -1;
     *count = number >= 0 && entry.left == 0 ? number : *count;
-    return number >= 0 && entry.left == 0;
 }
 
 static void read_tag(onda_file *file, onda_cursor entry)
@@ -142,26 +140,13 @@ static onda_cursor next_entry(onda_cursor *block)
     return onda_take(block, (size_t)onda_get(block, 4));
 }
 
-/* Returns whether the comments have both halves of a loop. */
-static bool read_loop(onda_file *file, onda_cursor block, uint64_t count)
-{
-    onda_loop loop = {-1, -1, ONDA_LOOP_FORWARD, 0};
-    for (; count > 0 && block.left > 0; count--) {
-        onda_cursor entry = next_entry(&block);
-        read_count(entry, "LOOPSTART=", &loop.frame);
-        read_count(entry, "LOOPLENGTH=", &loop.frames);
-    }
-    onda_store_loop(file, loop);
-    return loop.frame >= 0 && loop.frames > 0;
-}
-
+/* Chapters and the loop stay tags as well, as scripts look for them there. */
 void onda_read_comments(onda_file *file, onda_cursor block)
 {
+    onda_loop loop = {-1, -1, ONDA_LOOP_FORWARD, 0};
     block.big_endian = false;
     next_entry(&block); /* The vendor. */
-    uint64_t count = onda_get(&block, 4);
-    bool has_loop = read_loop(file, block, count);
-    for (; count > 0 && block.left > 0; count--) {
+    for (uint64_t count = onda_get(&block, 4); count > 0 && block.left > 0; count--) {
         onda_cursor entry = next_entry(&block);
         bool is_bare = take_key(&entry, "COVERART=");
         if (is_bare || take_key(&entry, PICTURE_KEY)) {
@@ -169,13 +154,27 @@ void onda_read_comments(onda_file *file, onda_cursor block)
         } else if (take_key(&entry, LAYOUT_KEY)) {
             const char *mask = onda_take_text(file, &entry, ONDA_EIGHT_BIT);
             file->info.signal.layout = strtoull(mask, NULL, 16);
-        } else if (has_loop &&
-                   (take_key(&entry, "LOOPSTART=") || take_key(&entry, "LOOPLENGTH="))) {
-            continue;
-        } else if (entry.left > 0 && !read_chapter(file, entry)) {
+        } else if (entry.left > 0) {
+            read_count(entry, "LOOPSTART=", &loop.frame);
+            read_count(entry, "LOOPLENGTH=", &loop.frames);
+            read_chapter(file, entry);
             read_tag(file, entry);
         }
     }
+    onda_store_loop(file, loop);
+}
+
+bool onda_is_cue_key(const char *key)
+{
+    onda_cursor rest = {.bytes = (const uint8_t *)key, .left = strlen(key)};
+    bool is_numbered = take_key(&rest, "CHAPTER") && take_number(&rest, 6) >= 0;
+    take_key(&rest, "NAME");
+    return is_numbered && rest.left == 0;
+}
+
+bool onda_is_loop_key(const char *key)
+{
+    return onda_same_word(key, "LOOPSTART") || onda_same_word(key, "LOOPLENGTH");
 }
 
 void onda_read_comment_list(onda_file *file, char *const *entries, const int *sizes, int count)
@@ -258,12 +257,16 @@ void onda_put_comments(onda_builder *out, const onda_file *file, bool with_pictu
     const onda_metadata *metadata = file->info.metadata;
     const onda_signal *signal = &file->info.signal;
     list entries = {out, 0, 0};
+    bool has_cues = false; /* Among the tags, which then stand. */
+    bool has_loop = false;
     out->big_endian = false;
     put_counted(out, vendor, strlen(vendor));
     size_t count_at = out->size;
     onda_put(out, 0, 4);
     for (size_t i = 0; i < onda_tags_count(file->tags); i++) {
         const char *key = onda_tags_key(file->tags, i);
+        has_cues |= onda_is_cue_key(key);
+        has_loop |= onda_is_loop_key(key);
         begin_entry(&entries, "%s", *key ? "" : "Comment");
         extend_entry(&entries, key);
         extend_entry(&entries, "=");
@@ -272,10 +275,10 @@ void onda_put_comments(onda_builder *out, const onda_file *file, bool with_pictu
     if (signal->layout && signal->layout != onda_layout_default(signal->channels)) {
         begin_entry(&entries, LAYOUT_KEY "0x%04llX", (unsigned long long)signal->layout);
     }
-    for (size_t i = 0; i < metadata->cue_count; i++) {
+    for (size_t i = 0; !has_cues && i < metadata->cue_count; i++) {
         put_chapter(&entries, i, &metadata->cues[i], signal->rate);
     }
-    if (metadata->loop_count > 0) {
+    if (!has_loop && metadata->loop_count > 0) {
         /* Opus comes back at 48 kHz, whatever went in. */
         double scale = file->info.encoding.coding == ONDA_CODING_OPUS ? 48000 / signal->rate : 1;
         begin_entry(&entries, "LOOPSTART=%.0f", scale * (double)metadata->loops[0].frame);
