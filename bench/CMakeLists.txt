@@ -7,5 +7,6 @@ set_target_properties(bench_converter PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJ
 add_custom_target(bench
   COMMAND bench_converter
   COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/commands.py $<TARGET_FILE:onda_command>
+  COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/effects.py $<TARGET_FILE:onda_command>
   DEPENDS compat_soxr
   USES_TERMINAL)

@@ -49,6 +49,9 @@ static onda_status pull(onda_chain *chain, size_t last, onda_error *error)
             at++;
         } else if (at == 0) {
             ONDA_TRY(read_source(chain, error));
+        } else if (link->draining && link->effect->handler->only_repeats &&
+                   onda_is_stopped(chain->options.stop)) {
+            link->done = chain->source.interrupted = true;
         } else if (link->draining || link[-1].count > 0 || link[-1].done) {
             ONDA_TRY(step(link, link - 1, error));
         } else {

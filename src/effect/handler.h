@@ -28,6 +28,7 @@ typedef struct onda_effect_handler {
     bool runs_once;
     /* The rate and channels that it makes are not the output's: a chain converts them back. */
     bool is_provisional;
+    bool only_repeats;  /* Its drain gives nothing new, so an interrupted chain leaves it out. */
     size_t most_frames; /* That `scan` and `transform` take at once; 0 for any number. */
     size_t state_size;  /* The state is zeroed when the effect is made. */
 

@@ -16,6 +16,11 @@ onda_line *onda_allot_lines(onda_effect *effect, size_t count, size_t longest, s
     return rings ? lines : NULL;
 }
 
+void onda_line_clear(onda_line *line)
+{
+    memset(line->ring, 0, (line->size + line->longest_read) * sizeof *line->ring);
+}
+
 void onda_line_write(onda_line *line, const double *in, size_t frames)
 {
     line->chunk = line->next;

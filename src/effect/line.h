@@ -19,12 +19,26 @@ typedef struct onda_line {
  * than a chunk are read at once. NULL if there is no memory. */
 onda_line *onda_allot_lines(onda_effect *effect, size_t count, size_t longest, size_t overlap);
 
+void onda_line_clear(onda_line *line);
 void onda_line_write(onda_line *line, const double *in, size_t frames);
 
 /* The chunk that was last written, delayed. */
 static inline const double *onda_line_read(const onda_line *line, size_t delay)
 {
     return line->ring + (line->chunk >= delay ? 0 : line->size) + line->chunk - delay;
+}
+
+/* Likewise for a live delay, which is rounded down. While its setting glides, a chunk is one frame,
+ * and that is interpolated into `frame`; the line needs an overlap of 1 and a frame to spare. */
+static inline const double *onda_line_read_live(const onda_line *line, double delay,
+                                                const onda_setting *setting, double *frame)
+{
+    const double *earlier = onda_line_read(line, (size_t)delay + 1);
+    if (setting->frames_left == 0) {
+        return earlier + 1;
+    }
+    *frame = earlier[1] + (delay - floor(delay)) * (earlier[0] - earlier[1]);
+    return frame;
 }
 
 #endif

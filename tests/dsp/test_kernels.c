@@ -198,6 +198,12 @@ static void mixes_peaks_and_dither_follow_their_formulas(void)
     onda_set_real(k, plane[0], 8, -HUGE_VAL);
     onda_set_real(k, plane[0], count - 1, -1.5);
     assert_near(k->vector->peak(plane[0], count), 1.5, 0);
+    assert_int_equal(k->vector->count_sane(plane[11], count), count);
+    const double insane[] = {(double)NAN, -HUGE_VAL, 1e20};
+    for (size_t i = 0; i < COUNT(insane); i++) {
+        onda_set_real(k, plane[11], count - 1 - i, insane[i]);
+        assert_int_equal(k->vector->count_sane(plane[11], count), count - 1 - i);
+    }
     for (onda_noise noise = 0; noise <= ONDA_NOISE_HIGH_PASS; noise++) {
         k->vector->dither(plane[2], plane[1], count, 6, noise, 77, UINT32_MAX - 9);
         for (uint32_t i = 0; i < count; i++) {

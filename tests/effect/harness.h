@@ -124,6 +124,24 @@ static inline onda_status stream(onda_effect *effect, const audio *in, audio *ou
     }
 }
 
+/* The peak amplitude of one frequency in a stretch of a channel. The window's side lobes are
+ * negligible beyond five cycles in the stretch to either side. */
+static inline double amplitude_at(const audio *of, int channel, double hertz, size_t first,
+                                  size_t count)
+{
+    double re = 0;
+    double im = 0;
+    double weight = 0;
+    for (size_t i = 0; i < count; i++) {
+        double window = pow(sin(M_PI * ((double)i + 0.5) / (double)count), 8);
+        double angle = 2 * M_PI * hertz * (double)i / of->signal.rate;
+        re += window * of->samples[channel][first + i] * cos(angle);
+        im += window * of->samples[channel][first + i] * sin(angle);
+        weight += window;
+    }
+    return 2 * hypot(re, im) / weight;
+}
+
 static inline onda_status try_effect(const char *line, const audio *in, audio *out,
                                      onda_error *error)
 {

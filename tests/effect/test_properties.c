@@ -2,6 +2,20 @@
 #include "effect/harness.h"
 
 static const char *const further_lines[] = {
+    "sinc -M -n 99 1k",
+    "tempo -q 0.7",
+    "tempo 30",
+    "stretch 0.4",
+    "reverb -w 90 0 0 0",
+    "flanger",
+    "chorus -q 1 1 2 1 5 3",
+    "phaser -l -t",
+    "fade t 10s 3000s 2000s",
+    "delay -0",
+    "compand 0,0.1,0.1,0 -30,-20",
+    "loudnorm -8 -9",
+    "saturation sqrt",
+    "saturation diode 1 0.1 0.2",
     "channels 3",
     "dither",
     "dither -S",

@@ -64,17 +64,15 @@ static onda_status start_echos(onda_effect *effect, onda_error *error)
     return start_either(effect, true, error);
 }
 
-/* A delay is whole frames, except on its way to another. */
 static void add_echo(const onda_effect *effect, const onda_line *line, size_t stage,
                      const double *before, double *after, size_t frames)
 {
-    double delay = delay_frames(effect, stage);
-    double decay = onda_stage_value(effect, DECAY, stage);
-    double part = onda_setting_at(effect, DELAY, stage)->frames_left > 0 ? delay - floor(delay) : 0;
-    const double *earlier = onda_line_read(line, (size_t)delay + 1);
-    const void *parts[] = {before, earlier + 1, earlier};
-    const onda_term terms[] = {{1, 0}, {decay * (1 - part), 1}, {decay * part, 2}};
-    effect->kernels->vector->mix(after, parts, 0, terms, part > 0 ? 3 : 2, frames);
+    double frame = 0;
+    const void *parts[] = {before,
+                           onda_line_read_live(line, delay_frames(effect, stage),
+                                               onda_setting_at(effect, DELAY, stage), &frame)};
+    const onda_term terms[] = {{1, 0}, {onda_stage_value(effect, DECAY, stage), 1}};
+    effect->kernels->vector->mix(after, parts, 0, terms, ONDA_COUNT(terms), frames);
 }
 
 static void transform(onda_effect *effect, const double *const *in, double *const *out,

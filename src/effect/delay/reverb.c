@@ -79,7 +79,7 @@ static onda_status start(onda_effect *effect, onda_error *error)
     state->pair_count = (channels + 1) / 2;
     state->pairs = onda_allot(effect, state->pair_count, sizeof *state->pairs);
     state->lines = onda_allot_lines(effect, state->is_stereo ? 1 : channels,
-                                    (size_t)(LONGEST_PRE_DELAY_MS * effect->in.rate / 1000) + 1, 0);
+                                    (size_t)(LONGEST_PRE_DELAY_MS * effect->in.rate / 1000) + 2, 1);
     bool whole = state->pairs && state->lines;
     for (size_t i = 0; whole && i < state->pair_count; i++) {
         onda_tanks *tanks = &state->pairs[i];
@@ -134,7 +134,8 @@ static void transform(onda_effect *effect, const double *const *in, double *cons
         vector->mix(wet[0], (const void *const *)in, 0, (onda_term[]){{0.5, 0}, {0.5, last}}, 2,
                     frames);
     }
-    size_t pre_delay = (size_t)(onda_value(effect, PRE_DELAY) * effect->in.rate / 1000 + 0.5);
+    const onda_setting *setting = &effect->settings[PRE_DELAY];
+    double pre_delay = setting->value * effect->in.rate / 1000 + 0.5;
     const onda_term terms[] = {{state->wet, 0}, {1, 1}};
     for (int first = 0; first < effect->out.channels; first += 2) {
         int sides = first + 1 < effect->out.channels ? 2 : 1;
@@ -143,8 +144,10 @@ static void transform(onda_effect *effect, const double *const *in, double *cons
         for (int i = 0; i < feeds; i++) {
             onda_line_write(&lines[i], state->is_stereo ? wet[0] : in[first + i], frames);
         }
-        const double *late[] = {onda_line_read(&lines[0], pre_delay),
-                                onda_line_read(&lines[feeds - 1], pre_delay)};
+        double between[2];
+        const double *late[] = {
+            onda_line_read_live(&lines[0], pre_delay, setting, &between[0]),
+            onda_line_read_live(&lines[feeds - 1], pre_delay, setting, &between[1])};
         onda_tank_kernel_for(effect->kernels)
             ->run(&state->pairs[first / 2], late, (double *[]){wet[0], wet[1]}, frames);
         for (int i = 0; i < sides; i++) {

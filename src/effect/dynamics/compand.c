@@ -26,12 +26,11 @@ static void release(onda_effect *effect)
 
 const onda_effect_handler onda_compand_effect = {
     .name = "compand",
-    .summary =
-        "Compresses or expands the dynamic range. It follows the level with attack and decay "
-        "times in seconds, for all the channels or for each, and maps it by lines through "
-        "the points and 0,0, with rounded knees. Then come a gain in dB, the level to "
-        "assume at the start, and the seconds to look ahead.",
+    .summary = "Compresses or expands the dynamic range. It follows the level with attack and "
+               "decay times in seconds, for all the channels or for each, and maps it by lines "
+               "through the points and 0,0, with rounded knees.",
     .example = "0.3,1 6:-70,-60,-20 -5 -90 0.2",
+    ONDA_PARAMETERS(onda_compander_parameters),
     .more_words = ONDA_COMPANDER_USAGE,
     .parses_itself = true,
     .changes = ONDA_CHANGES_PRECISION,

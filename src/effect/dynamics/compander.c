@@ -4,6 +4,22 @@
 
 #include <stdlib.h>
 
+enum {
+    GAIN,
+    INITIAL_LEVEL,
+    DELAY
+};
+
+const onda_parameter onda_compander_parameters[] = {
+    [GAIN] = {"gain", ONDA_NUMBER, .unit = "dB", .least = -1000, .greatest = 1000, .live = true,
+              .staged = true, .help = "added at every level"},
+    [INITIAL_LEVEL] =
+        {"initial_level", ONDA_NUMBER, .unit = "dB", .least = -1000, .staged = true,
+         .help = "assumed at the start, such as -90 or -inf for audio that begins quietly"},
+    [DELAY] = {"delay", ONDA_NUMBER, .unit = "s", .greatest = 3600, .staged = true,
+               .help = "how far it looks ahead; the audio is not delayed"},
+};
+
 static onda_status parse_times(onda_compander *compander, const onda_effect *effect,
                                const char *word, onda_error *error)
 {
@@ -28,30 +44,22 @@ static onda_status parse_times(onda_compander *compander, const onda_effect *eff
     }
 }
 
-onda_status onda_compander_parse(onda_compander *compander, const onda_effect *effect,
-                                 char *const *words, size_t count, onda_error *error)
+onda_status onda_compander_parse(onda_compander *compander, onda_effect *effect, char *const *words,
+                                 size_t count, onda_error *error)
 {
-    static const onda_parameter numbers[] = {
-        {"gain", ONDA_NUMBER, .unit = "dB", .least = -1000, .greatest = 1000},
-        {"initial level", ONDA_NUMBER, .unit = "dB", .least = -1000, .greatest = 0},
-        {"delay", ONDA_NUMBER, .unit = "s", .greatest = 3600}};
-    double *const values[] = {&compander->gain_db, &compander->initial_db,
-                              &compander->delay_seconds};
     if (count < 2) {
         return onda_refuse(error, effect, "%s",
                            "give the times and a transfer function, such as 0.3,1 6:-70,-60,-20");
     }
     ONDA_TRY(parse_times(compander, effect, words[0], error));
     ONDA_TRY(onda_transfer_parse(&compander->transfer, effect, words[1], error));
-    for (size_t i = 0; i + 2 < count; i++) {
-        const char *word = words[i + 2];
-        if (i == ONDA_COUNT(numbers)) {
+    for (size_t index = 0; index + 2 < count; index++) {
+        const char *word = words[index + 2];
+        if (index > DELAY) {
             return onda_refuse_extra(effect, word, error);
         }
-        const char *rest = (i == 1 ? onda_scan_level : onda_scan_number)(word, values[i]);
-        if (!rest || *rest || *values[i] < numbers[i].least || *values[i] > numbers[i].greatest) {
-            return onda_refuse_word(effect, &numbers[i], word, error);
-        }
+        word = index == INITIAL_LEVEL && onda_same_word(word, "-inf") ? "-1000" : word;
+        ONDA_TRY(onda_parameter_take(effect, index, compander->stage, word, error));
     }
     return ONDA_OK;
 }
@@ -64,7 +72,7 @@ void onda_compander_release(onda_compander *compander)
 
 int64_t onda_compander_latency(const onda_compander *compander, const onda_effect *effect)
 {
-    return (int64_t)(compander->delay_seconds * effect->in.rate);
+    return (int64_t)(onda_stage_value(effect, DELAY, compander->stage) * effect->in.rate);
 }
 
 static double share_for(double seconds, double rate)
@@ -85,7 +93,7 @@ onda_status onda_compander_start(onda_compander *compander, onda_effect *effect,
         onda_follower *follower = &compander->followers[i];
         follower->attack = share_for(follower->attack_seconds, effect->in.rate);
         follower->decay = share_for(follower->decay_seconds, effect->in.rate);
-        follower->level = onda_from_db(compander->initial_db);
+        follower->level = onda_from_db(onda_stage_value(effect, INITIAL_LEVEL, compander->stage));
     }
     ONDA_TRY(onda_check_memory(effect, (double)effect->latency, "delay", error));
     compander->delay = (size_t)effect->latency;
@@ -134,7 +142,9 @@ static void run_follower(onda_compander *compander, const onda_effect *effect, s
         levels[i] = follower->level;
     }
     onda_transfer_kernel_for(effect->kernels)
-        ->apply(&compander->transfer, compander->gain_db / ONDA_DB_PER_DOUBLING, levels, frames);
+        ->apply(&compander->transfer,
+                onda_stage_value(effect, GAIN, compander->stage) / ONDA_DB_PER_DOUBLING, levels,
+                frames);
     for (size_t c = first; c < end; c++) {
         const double *late = onda_line_read(&compander->lines[c], compander->delay);
         for (size_t i = 0; i < frames; i++) {

@@ -17,9 +17,7 @@ typedef struct onda_compander {
     onda_follower *followers; /* One for all the channels, or one for each. */
     size_t follower_count;
     onda_transfer transfer;
-    double gain_db;
-    double initial_db;
-    double delay_seconds;
+    size_t stage; /* Of the effect, whose parameters are onda_compander_parameters. */
 
     size_t delay; /* Of the audio; the level is followed `look_ahead` frames before it. */
     size_t look_ahead;
@@ -27,13 +25,15 @@ typedef struct onda_compander {
     size_t frames_past_end;
 } onda_compander;
 
+extern const onda_parameter onda_compander_parameters[3];
+
 #define ONDA_COMPANDER_USAGE                                                                       \
-    "attack,decay{,attack,decay} [knee-dB:]in-dB[,out-dB]{,in-dB,out-dB} [gain [initial-dB "       \
+    "attack,decay{,attack,decay} [knee-dB:]in-dB[,out-dB]{,in-dB,out-dB} [gain [initial_level "    \
     "[delay]]]"
 
 /* Release it also after a failure, or when zeroed. */
-onda_status onda_compander_parse(onda_compander *compander, const onda_effect *effect,
-                                 char *const *words, size_t count, onda_error *error);
+onda_status onda_compander_parse(onda_compander *compander, onda_effect *effect, char *const *words,
+                                 size_t count, onda_error *error);
 void onda_compander_release(onda_compander *compander);
 
 /* The audio is delayed by the effect's latency, which must be at least the compander's own. */

@@ -28,7 +28,7 @@ typedef struct mcompand_state {
     double **part;
 } mcompand_state;
 
-static onda_status parse_band(band *made, const onda_effect *effect, char *text, onda_error *error)
+static onda_status parse_band(band *made, onda_effect *effect, char *text, onda_error *error)
 {
     char *words[6];
     size_t count = 0;
@@ -53,7 +53,9 @@ static onda_status options(onda_effect *effect, onda_error *error)
         return onda_fail_memory(error);
     }
     for (size_t i = 0; i < effect->word_count; i += 2) {
-        band *made = &state->bands[state->count++];
+        band *made = &state->bands[state->count];
+        made->compander.stage = state->count++;
+        effect->stage_count = state->count;
         ONDA_TRY(parse_band(made, effect, effect->words[i], error));
         const char *word = effect->words[i + 1];
         const char *end = word ? onda_scan_frequency(word, &made->top_hertz) : "";
@@ -145,6 +147,7 @@ const onda_effect_handler onda_mcompand_effect = {
     .name = "mcompand",
     .summary = "Splits the audio at some frequencies, and treats each band as compand does.",
     .example = "\"0.005,0.1 -47,-40,-17,-33\" 400 \"0.003,0.05 -47,-40,-17,-33 0 -90 0.01\"",
+    ONDA_PARAMETERS(onda_compander_parameters),
     .more_words = "\"" ONDA_COMPANDER_USAGE "\" {crossover[k] \"...\"}",
     .parses_itself = true,
     .changes = ONDA_CHANGES_PRECISION,

@@ -8,7 +8,8 @@ typedef struct point {
     double gain;
 } point;
 
-const char *onda_scan_level(const char *text, double *decibels)
+/* Reads decibels, or "-inf" as the level of the least 32-bit sample. */
+static const char *scan_level(const char *text, double *decibels)
 {
     if (onda_starts_with(text, "-inf")) {
         *decibels = -31 * ONDA_DB_PER_DOUBLING;
@@ -24,7 +25,7 @@ static size_t scan_points(const char *text, size_t numbers, point *points)
     size_t count = 1;
     for (size_t i = numbers % 2; i < numbers + numbers % 2; i++) {
         double decibels = 0;
-        text = onda_scan_level(text, &decibels);
+        text = scan_level(text, &decibels);
         if (!text || (*text && *text++ != ',')) {
             return 0;
         }

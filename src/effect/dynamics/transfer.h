@@ -33,7 +33,4 @@ ONDA_DECLARE_KERNEL(onda_transfer_kernel, transfer)
 
 #define ONDA_DB_PER_DOUBLING (20 * M_LN2 / M_LN10)
 
-/* Reads decibels, or "-inf" as the level of the least 32-bit sample. As onda_scan_number. */
-const char *onda_scan_level(const char *text, double *decibels);
-
 #endif

@@ -79,6 +79,7 @@ const onda_effect_handler onda_repeat_effect = {
     .example = "2",
     ONDA_PARAMETERS(parameters),
     .changes = ONDA_CHANGES_LENGTH,
+    .only_repeats = true,
     .state_size = sizeof(repeat_state),
     .options = options,
     .start = start,

@@ -106,6 +106,22 @@ void onda_meter_close(onda_meter *meter)
     }
 }
 
+/* The library cannot be reset, but a second of silence empties its filters and its block. */
+void onda_meter_clear(onda_meter *meter)
+{
+    size_t channels = (size_t)meter->effect->in.channels;
+    memset(meter->interleaved, 0, channels * ONDA_CHUNK * sizeof(double));
+    for (size_t frames = 0; frames < 10 * meter->step_frames; frames += ONDA_CHUNK) {
+        meter->ebur128.add_frames(meter->state, meter->interleaved, ONDA_CHUNK);
+    }
+    for (size_t c = 0; c < channels; c++) {
+        onda_line_clear(&meter->lines[c]);
+        meter->peaks[c] = 0;
+    }
+    memset(meter->bins, 0, sizeof meter->bins);
+    meter->frames = 0;
+}
+
 static void add_peaks(onda_meter *meter, int channel, const double *in, size_t frames)
 {
     float peaks[ONDA_CHUNK] = {0};

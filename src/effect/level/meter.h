@@ -11,6 +11,9 @@ typedef struct onda_meter onda_meter;
 onda_status onda_meter_open(onda_meter **opened, onda_effect *effect, onda_error *error);
 void onda_meter_close(onda_meter *meter);
 
+/* Forgets all the audio so far. */
+void onda_meter_clear(onda_meter *meter);
+
 /* The samples must be finite. */
 void onda_meter_add(onda_meter *meter, const double *const *in, size_t frames);
 

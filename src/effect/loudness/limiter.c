@@ -10,7 +10,8 @@ enum {
 
 static const onda_parameter parameters[] = {
     [CEILING] = {"ceiling", ONDA_NUMBER, .unit = "dBTP", .least = -60, .greatest = 0,
-                 .fallback = -1, .live = true, .help = "the highest true peak"},
+                 .fallback = -1, .live = true,
+                 .help = "the highest true peak; it aims 0.1 dB lower, as meters differ"},
     [RELEASE] = {"release", ONDA_NUMBER, .unit = "ms", .least = 1, .greatest = 10000,
                  .fallback = ONDA_RELEASE_MS, .live = true,
                  .help = "the time constant by which the level comes back"},

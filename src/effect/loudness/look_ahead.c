@@ -56,6 +56,19 @@ onda_look_ahead *onda_look_ahead_allot(onda_effect *effect, double milliseconds)
     return whole && limiter->lines ? limiter : NULL;
 }
 
+void onda_look_ahead_clear(onda_look_ahead *limiter)
+{
+    limiter->run_greatest = limiter->reduction = 0;
+    memset(limiter->needs, 0, limiter->hold * sizeof *limiter->needs);
+    for (size_t i = 0; i < ONDA_COUNT(limiter->averages); i++) {
+        limiter->averages[i].sum = 0;
+        memset(limiter->averages[i].values, 0, limiter->span * sizeof(int64_t));
+    }
+    for (int c = 0; c < limiter->effect->in.channels; c++) {
+        onda_line_clear(&limiter->lines[c]);
+    }
+}
+
 size_t onda_look_ahead_latency(const onda_look_ahead *limiter)
 {
     return ONDA_PEAK_LATENCY + MARGIN + 2 * (limiter->span - 1);
@@ -64,7 +77,9 @@ size_t onda_look_ahead_latency(const onda_look_ahead *limiter)
 void onda_look_ahead_set(onda_look_ahead *limiter, double gain, double ceiling, double release_ms)
 {
     limiter->gain = gain;
-    limiter->ceiling = ceiling;
+    const double margin_db =
+        0.1; /* Meters differ by up to this on sound near the Nyquist frequency. */
+    limiter->ceiling = ceiling * onda_from_db(-margin_db);
     limiter->keep = exp(-1000 / (release_ms * limiter->effect->in.rate));
 }
 

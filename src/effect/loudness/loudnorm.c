@@ -24,7 +24,8 @@ static const int most_trials = 8;
 
 typedef struct loudnorm_state {
     onda_meter *meter;
-    onda_look_ahead *limiter; /* NULL unless it is needed. */
+    onda_look_ahead *limiter;
+    bool limits;
     double **limited;
     size_t early_frames; /* Of a trial, that are the limiter's delay. */
     double gain_db;
@@ -34,25 +35,22 @@ typedef struct loudnorm_state {
     int trials;
 } loudnorm_state;
 
-static onda_status begin_pass(onda_effect *effect, onda_error *error)
-{
-    loudnorm_state *state = effect->state;
-    effect->needs_scan = true;
-    onda_meter_close(state->meter);
-    return onda_meter_open(&state->meter, effect, error);
-}
-
 static onda_status start(onda_effect *effect, onda_error *error)
 {
-    *(loudnorm_state *)effect->state = (loudnorm_state){0};
+    loudnorm_state *state = effect->state;
+    *state = (loudnorm_state){0};
     effect->greatest_gain = 0;
-    return begin_pass(effect, error);
+    effect->needs_scan = true;
+    ONDA_TRY(onda_meter_open(&state->meter, effect, error));
+    state->limiter = onda_look_ahead_allot(effect, ONDA_LOOK_AHEAD_MS);
+    state->limited = onda_allot_planes(effect, effect->in.channels, ONDA_CHUNK);
+    return state->limiter && state->limited ? ONDA_OK : onda_fail_memory(error);
 }
 
 static void scan(onda_effect *effect, const double *const *in, size_t frames)
 {
     loudnorm_state *state = effect->state;
-    if (!state->limiter) {
+    if (!state->limits) {
         onda_meter_add(state->meter, in, frames);
         return;
     }
@@ -66,22 +64,24 @@ static void scan(onda_effect *effect, const double *const *in, size_t frames)
     onda_meter_add(state->meter, rest, frames - early);
 }
 
-static onda_status renew_limiter(onda_effect *effect, onda_error *error)
+/* Readies a trial, or the last pass, with the limiter. */
+static void begin_limiting(onda_effect *effect, bool is_trial)
 {
     loudnorm_state *state = effect->state;
-    state->limiter = onda_look_ahead_allot(effect, ONDA_LOOK_AHEAD_MS);
-    state->limited = onda_allot_planes(effect, effect->in.channels, ONDA_CHUNK);
-    if (!state->limiter || !state->limited) {
-        return onda_fail_memory(error);
-    }
+    /* More gain alone soon stops helping: the level must also come back sooner after each peak. */
+    const double halving_db = 3;
+    double release_ms = ONDA_RELEASE_MS * exp2((state->plain_db - state->gain_db) / halving_db);
+    onda_meter_clear(state->meter);
+    onda_look_ahead_clear(state->limiter);
     onda_look_ahead_set(state->limiter, onda_from_db(state->gain_db),
-                        onda_from_db(onda_value(effect, CEILING)), ONDA_RELEASE_MS);
+                        onda_from_db(onda_value(effect, CEILING)), fmax(release_ms, 1));
+    state->limits = true;
     state->early_frames = onda_look_ahead_latency(state->limiter);
     effect->latency = (int64_t)state->early_frames;
-    return ONDA_OK;
+    effect->needs_scan = is_trial;
 }
 
-static onda_status end_measuring(onda_effect *effect, onda_error *error)
+static void end_measuring(onda_effect *effect)
 {
     loudnorm_state *state = effect->state;
     double peak = 0;
@@ -97,14 +97,12 @@ static onda_status end_measuring(onda_effect *effect, onda_error *error)
         onda_warn(&effect->options.log, "loudnorm: the audio is silent, and stays so");
     }
     state->gain_db = state->plain_db = isfinite(gain_db) ? gain_db : 0;
-    if (20 * log10(peak) + state->gain_db <= onda_value(effect, CEILING)) {
-        return ONDA_OK;
+    if (20 * log10(peak) + state->gain_db > onda_value(effect, CEILING)) {
+        begin_limiting(effect, isfinite(gain_db));
     }
-    ONDA_TRY(renew_limiter(effect, error));
-    return isfinite(gain_db) ? begin_pass(effect, error) : ONDA_OK;
 }
 
-static onda_status end_trial(onda_effect *effect, onda_error *error)
+static void end_trial(onda_effect *effect)
 {
     static const double silence[ONDA_CHUNK];
     loudnorm_state *state = effect->state;
@@ -125,7 +123,8 @@ static onda_status end_trial(onda_effect *effect, onda_error *error)
                   onda_value(effect, CEILING), loudness);
     }
     if (fabs(miss) <= near_enough_lu || is_spent) {
-        return renew_limiter(effect, error);
+        begin_limiting(effect, false);
+        return;
     }
     double slope = state->trials == 1
                        ? 0.8
@@ -134,21 +133,25 @@ static onda_status end_trial(onda_effect *effect, onda_error *error)
     state->last_loudness = loudness;
     state->gain_db =
         fmin(state->gain_db + miss / fmin(fmax(slope, 0.02), 1), state->plain_db + most_extra_db);
-    ONDA_TRY(renew_limiter(effect, error));
-    return begin_pass(effect, error);
+    begin_limiting(effect, true);
 }
 
 static onda_status scanned(onda_effect *effect, onda_error *error)
 {
-    return ((loudnorm_state *)effect->state)->limiter ? end_trial(effect, error)
-                                                      : end_measuring(effect, error);
+    (void)error;
+    if (((loudnorm_state *)effect->state)->limits) {
+        end_trial(effect);
+    } else {
+        end_measuring(effect);
+    }
+    return ONDA_OK;
 }
 
 static void transform(onda_effect *effect, const double *const *in, double *const *out,
                       size_t frames)
 {
     loudnorm_state *state = effect->state;
-    if (state->limiter) {
+    if (state->limits) {
         onda_look_ahead_run(state->limiter, in, out, frames);
         return;
     }

@@ -138,8 +138,10 @@ static void move_peak(const bend_state *state, double *const *kept, ptrdiff_t fi
     turns -= onda_nearest(turns);
     /* A move by whole bins is about the window's start; an odd one is half a turn at its middle. */
     ptrdiff_t shift = (ptrdiff_t)onda_nearest(change);
-    double sine = onda_sine(turns + (shift % 2 != 0 ? 0.5 : 0));
-    double cosine = onda_sine(turns + (shift % 2 != 0 ? 0.75 : 0.25));
+    /* The windows add up to less for a peak that is off its place: 0.905 at half a bin. */
+    double gain = 1 + 0.42 * (change - (double)shift) * (change - (double)shift);
+    double sine = gain * onda_sine(turns + (shift % 2 != 0 ? 0.5 : 0));
+    double cosine = gain * onda_sine(turns + (shift % 2 != 0 ? 0.75 : 0.25));
     for (ptrdiff_t bin = first; bin < end; bin++) {
         kept[TURNS][bin] = turns;
         if (bin + shift >= 0 && bin + shift < state->bench.half) {

@@ -119,6 +119,15 @@ size_t onda_matcher_find(const onda_matcher *matcher, const onda_fifo *piece,
             best = i;
         }
     }
+    best *= matcher->stride;
+    for (size_t i = 1; matcher->stride == 2 && i + 2 < offsets; i++) {
+        /* A cubic gives the offsets that were passed over. */
+        double between = (9 * (costs[i] + costs[i + 1]) - costs[i - 1] - costs[i + 2]) / 16;
+        if (between < least) {
+            least = between;
+            best = 2 * i + 1;
+        }
+    }
     /* Rounding alone must not decide. */
-    return least < costs[usual / matcher->stride] - 1e-12 * extent ? best * matcher->stride : usual;
+    return least < costs[usual / matcher->stride] - 1e-12 * extent ? best : usual;
 }

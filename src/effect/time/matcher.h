@@ -16,8 +16,9 @@ typedef struct onda_matcher {
     size_t stride;
 } onda_matcher;
 
-/* For a piece of `length` frames and offsets from 0 to `offsets` - 1. A `stride` above 1 compares
- * only every so many frames, which is quicker. Release it also after a failure, or when zeroed. */
+/* For a piece of `length` frames and offsets from 0 to `offsets` - 1. The `stride` is 1, or 2 to
+ * compare only every other frame, which is quicker. Release it also after a failure, or when
+ * zeroed. */
 onda_status onda_matcher_init(onda_matcher *matcher, onda_effect *effect, size_t length,
                               size_t offsets, size_t stride, onda_error *error);
 void onda_matcher_release(onda_matcher *matcher);

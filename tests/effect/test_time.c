@@ -1,0 +1,100 @@
+/* The effects of time and pitch on a steady tone, beside SoX: its pitch in cents, its level, and
+ * all that is not the tone. */
+#include "effect/harness.h"
+
+enum {
+    RATE = 16000,
+    FRAMES = 48000,
+    FIRST = 12000,
+    COUNTED = 16000
+};
+
+typedef struct verdict {
+    size_t frames;
+    double cents;
+    double level_db;
+    double rest_db; /* Beside the tone. */
+} verdict;
+
+static verdict judge(const char *program, const char *line, double hertz)
+{
+    size_t size = 0;
+    assert_int_equal(shell("%s -V1 -r %d in.f64 out.f64 %s", program, RATE, line), 0);
+    char *bytes = read_file("out.f64", &size);
+    audio *got = make_tone(RATE, 1, size / sizeof(double), 0, 0);
+    memcpy(got->samples[0], bytes, size);
+    free(bytes);
+    double best = hertz;
+    double level = 0;
+    for (int round = 0; round < 4; round++) {
+        double centre = best;
+        for (int k = -6; k <= 6; k++) {
+            double tried = centre + k * pow(0.2, round);
+            double amplitude = amplitude_at(got, 0, tried, FIRST, COUNTED);
+            best = amplitude > level ? tried : best;
+            level = fmax(level, amplitude);
+        }
+    }
+    /* What a notch at the tone leaves, which weighs a sideband by how far out it lies. */
+    double rest = 0;
+    for (const double *x = got->samples[0] + FIRST; x < got->samples[0] + FIRST + COUNTED; x++) {
+        rest += pow(x[1] - 2 * cos(2 * M_PI * best / RATE) * x[0] + x[-1], 2) / COUNTED;
+    }
+    verdict found = {got->frames, 1200 * log2(best / hertz), 20 * log10(level / 0.5),
+                     10 * log10(rest / level / level)};
+    free(got);
+    return found;
+}
+
+static void a_tone_keeps_its_level_gets_its_pitch_and_is_as_clean_as_in_sox(void **state)
+{
+    (void)state;
+    static const struct {
+        const char *line;
+        double cents;
+    } cases[] = {{"tempo 1.25", 0},       {"tempo -s 0.8", 0},
+                 {"tempo -q -m 1.5", 0},  {"pitch 300", 300},
+                 {"pitch -q -500", -500}, {"speed 200c", 200},
+                 {"bend 0,700,0.3", 700}, {"bend -o 4 0.1,-250,0.2 0,50,0.1", -200}};
+    static const double tones[] = {217.3, 1234.5};
+    for (size_t t = 0; t < COUNT(tones); t++) {
+        audio *in = make_tone(RATE, 1, FRAMES, tones[t], 0.5);
+        write_file("in.f64", in->samples[0], FRAMES * sizeof(double));
+        free(in);
+        for (size_t i = 0; i < COUNT(cases); i++) {
+            double hertz = tones[t] * exp2(cases[i].cents / 1200);
+            verdict ours = judge("onda", cases[i].line, hertz);
+            verdict theirs = judge("sox", cases[i].line, hertz);
+            print_message("%-32s %7.2f cents %5.2f dB, rest %6.1f dB; SoX %7.2f %5.2f %6.1f\n",
+                          cases[i].line, ours.cents, ours.level_db, ours.rest_db, theirs.cents,
+                          theirs.level_db, theirs.rest_db);
+            assert_int_equal(ours.frames, theirs.frames);
+            assert_near(ours.cents, 0, 2);
+            assert_near(ours.level_db, 0, 0.5);
+            assert_true(ours.rest_db < theirs.rest_db + 1);
+        }
+    }
+}
+
+static void a_bend_leaves_what_comes_before_it_where_it_was(void **state)
+{
+    (void)state;
+    onda_error error;
+    audio *in = make_music(RATE, 2, 20000);
+    audio *out = make_counting(1, 1, 0);
+    assert_ok(try_effect("bend 1,100,0.1", in, out, &error));
+    for (size_t i = 0; i < 15000; i++) {
+        assert_near(out->samples[1][i], in->samples[1][i], 0.001);
+    }
+    free(in);
+    free(out);
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(a_tone_keeps_its_level_gets_its_pitch_and_is_as_clean_as_in_sox),
+        cmocka_unit_test(a_bend_leaves_what_comes_before_it_where_it_was),
+    };
+    return cmocka_run_group_tests(tests, enter_scratch_folder, leave_scratch_folder);
+}
