@@ -7,20 +7,14 @@
 #include <unistd.h>
 
 /* Known by name, so that none is ever taken for a file. */
-static const char missing_effects[] =
-    " allpass avg band bandpass bandreject bass bend biquad chorus compand contrast dcshift deemph"
-    " delay divide downsample earwax echo echos equalizer fade fir firfit flanger highpass hilbert"
-    " ladspa loudness lowpass mcompand noiseprof noisered oops overdrive phaser pitch repeat "
-    "resample"
-    " reverb reverse riaa saturation silence sinc softvol spectrogram speed speexdsp splice stat"
-    " stats stretch swap synth tempo treble tremolo upsample vad : newfile restart ";
-
 static bool is_missing_effect(const char *word)
 {
-    char spaced[32];
-    snprintf(spaced, sizeof spaced, " %s ", word);
-    return *word && !strchr(word, ' ') && strstr(missing_effects, spaced) &&
-           onda_effect_help(word, NULL, 0) == 0;
+    static const char *const missing[] = {":", "newfile", "restart", "resample"};
+    bool found = false;
+    for (size_t i = 0; i < COUNT(missing); i++) {
+        found |= strcmp(word, missing[i]) == 0;
+    }
+    return found;
 }
 
 static bool is_effect(const char *word)
