@@ -15,19 +15,6 @@ static const double *synthesize(const char *line)
     return out->samples[0];
 }
 
-/* Under a Hann window. */
-static double amplitude_at(const double *samples, int first, int count, double hertz)
-{
-    double re = 0;
-    double im = 0;
-    for (int i = 0; i < count; i++) {
-        double weighed = samples[first + i] * (1 - cos(2 * M_PI * i / count));
-        re += weighed * cos(2 * M_PI * hertz * i / RATE);
-        im += weighed * sin(2 * M_PI * hertz * i / RATE);
-    }
-    return 2 * hypot(re, im) / count;
-}
-
 static void a_sweep_is_the_integral_of_its_frequency(void **state)
 {
     (void)state;
@@ -71,12 +58,12 @@ static void pink_noise_falls_3_db_an_octave_and_brown_6(void **state)
     (void)state;
     static const char *const lines[] = {"synth noise", "synth pinknoise", "synth brownnoise"};
     for (int slope = 0; slope < 3; slope++) {
-        const double *made = synthesize(lines[slope]);
+        synthesize(lines[slope]);
         double low = 0;
         double high = 0;
         for (int first = 0; first + 128 <= RATE; first += 64) {
-            low += pow(amplitude_at(made, first, 128, 2000), 2);
-            high += pow(amplitude_at(made, first, 128, 8000), 2);
+            low += pow(amplitude_at(out, 0, 2000, (size_t)first, 128), 2);
+            high += pow(amplitude_at(out, 0, 8000, (size_t)first, 128), 2);
         }
         assert_near(10 * log10(low / high) / 2, 3.01 * slope, 0.6);
     }
@@ -85,12 +72,13 @@ static void pink_noise_falls_3_db_an_octave_and_brown_6(void **state)
 static void a_pluck_is_in_tune_and_dies_away(void **state)
 {
     (void)state;
-    const double *made = synthesize("synth pluck A5");
-    double on_pitch = amplitude_at(made, 0, RATE, 880);
+    synthesize("synth pluck A5");
+    double on_pitch = amplitude_at(out, 0, 880, 0, RATE);
     double two_cents = exp2(2.0 / 1200);
-    assert_true(on_pitch > amplitude_at(made, 0, RATE, 880 * two_cents));
-    assert_true(on_pitch > amplitude_at(made, 0, RATE, 880 / two_cents));
-    assert_true(amplitude_at(made, 0, 4800, 880) > 2 * amplitude_at(made, RATE - 4800, 4800, 880));
+    assert_true(on_pitch > amplitude_at(out, 0, 880 * two_cents, 0, RATE));
+    assert_true(on_pitch > amplitude_at(out, 0, 880 / two_cents, 0, RATE));
+    assert_true(amplitude_at(out, 0, 880, 0, 4800) >
+                2 * amplitude_at(out, 0, 880, RATE - 4800, 4800));
 }
 
 static void just_intonation_makes_a_third_five_to_four(void **state)
@@ -120,8 +108,8 @@ static void a_live_frequency_moves_one_voice_without_a_jump(void **state)
     for (size_t i = 0; i < out->frames; last = out->samples[1][i++]) {
         assert_near(out->samples[1][i], last, 2 * M_PI * 500 / RATE);
     }
-    assert_near(amplitude_at(out->samples[0], 4800, 4800, 300), 1, 1e-6);
-    assert_near(amplitude_at(out->samples[1], 4800, 4800, 500), 1, 1e-6);
+    assert_near(amplitude_at(out, 0, 300, 4800, 4800), 1, 1e-6);
+    assert_near(amplitude_at(out, 1, 500, 4800, 4800), 1, 1e-6);
     onda_effect_free(effect);
 }
 

@@ -20,7 +20,7 @@ static const struct CMUnitTest tests[] = {
         "ONDA_CPU=fast refused 1 ONDA_CPU onda a.wav o.wav; SOX_OPTS='-r 8k' refused 1 SOX_OPTS "
         "onda a.wav o.wav"),
     SCRIPT(what_is_missing_is_refused_by_name,
-           "refused 1 \"'reverb' is not av\" onda a.wav o.wav vol 2 reverb; refused 1 \"'-m' is "
+           "refused 1 \"'newfile' is not av\" onda a.wav o.wav vol 2 newfile; refused 1 \"'-m' is "
            "not av\" onda -m a.wav a.wav o.wav;"
            "refused 1 \"'--norm' is not av\" onda --norm a.wav o.wav; [[ ! -e o.wav ]]"),
     SCRIPT(bad_files_have_status_2_and_are_named,

@@ -1,5 +1,5 @@
 /* chorus: copies whose delays drift. */
-#include "effect/delay/sweep.h"
+#include "effect/delay/lfo.h"
 
 enum {
     INTERPOLATION,
@@ -42,7 +42,7 @@ static const onda_parameter parameters[] = {
 
 typedef struct chorus_state {
     onda_line *lines;
-    onda_sweep *sweeps;
+    onda_lfo *sweeps;
     size_t longest;
 } chorus_state;
 
@@ -73,14 +73,14 @@ static void update(onda_effect *effect)
 {
     chorus_state *state = effect->state;
     for (size_t stage = 0; stage < effect->stage_count; stage++) {
-        onda_sweep *sweep = &state->sweeps[stage];
+        onda_lfo *sweep = &state->sweeps[stage];
         double wave = onda_stage_value(effect, STAGE_WAVE, stage);
         double delay = onda_stage_value(effect, DELAY, stage) * effect->in.rate / 1000;
         double depth = onda_stage_value(effect, DEPTH, stage) * effect->in.rate / 1000;
         sweep->wave = (onda_wave)(wave > 0 ? wave : onda_value(effect, WAVE));
         sweep->first = fmin(fmax(delay - depth, 0), (double)state->longest - 2);
         sweep->span = fmin(delay + depth, (double)state->longest - 2) - sweep->first;
-        onda_sweep_set_period(sweep, effect->in.rate / onda_stage_value(effect, SPEED, stage));
+        onda_lfo_set_period(sweep, effect->in.rate / onda_stage_value(effect, SPEED, stage));
     }
 }
 
@@ -88,7 +88,7 @@ static void transform(onda_effect *effect, const double *const *in, double *cons
                       size_t frames)
 {
     chorus_state *state = effect->state;
-    const onda_sweep_kernel *kernel = onda_sweep_kernel_for(effect->kernels);
+    const onda_lfo_kernel *kernel = onda_lfo_kernel_for(effect->kernels);
     double gain_out = onda_value(effect, GAIN_OUT);
     for (int c = 0; c < effect->in.channels; c++) {
         onda_term direct = {onda_value(effect, GAIN_IN) * gain_out, c};

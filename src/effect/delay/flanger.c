@@ -60,8 +60,7 @@ static void update(onda_effect *effect)
     loop->sweep.wave = (onda_wave)either(effect, SHAPE, WAVE);
     loop->sweep.first = effect->gliding ? shortest : floor(shortest + 0.5);
     loop->sweep.span = (effect->gliding ? longest : floor(longest + 0.5)) - loop->sweep.first;
-    onda_sweep_set_period(&loop->sweep,
-                          fmax(floor(effect->in.rate / onda_value(effect, SPEED)), 1));
+    onda_lfo_set_period(&loop->sweep, fmax(floor(effect->in.rate / onda_value(effect, SPEED)), 1));
     loop->lead = onda_value(effect, PHASE) / 100;
     loop->interpolation = (onda_interpolation)either(effect, LATE_INTERPOLATION, INTERPOLATION);
     loop->lags = true;

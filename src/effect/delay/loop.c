@@ -52,7 +52,7 @@ void onda_loop_transform(onda_effect *effect, const double *const *in, double *c
     for (int c = 0; c < effect->in.channels; c++) {
         if (c == 0 || loop->lead != 0) {
             double lead = floor(c * loop->lead * loop->sweep.period + 0.5);
-            onda_sweep_kernel_for(effect->kernels)->fill(&loop->sweep, lead, delays, frames);
+            onda_lfo_kernel_for(effect->kernels)->fill(&loop->sweep, lead, delays, frames);
         }
         if (loop->interpolation == ONDA_NEAREST) {
             run_channel(loop, c, delays, in[c], out[c], (int)frames, ONDA_NEAREST);

@@ -5,11 +5,11 @@
 #ifndef ONDA_EFFECT_DELAY_LOOP_H
 #define ONDA_EFFECT_DELAY_LOOP_H
 
-#include "effect/delay/sweep.h"
+#include "effect/delay/lfo.h"
 
 typedef struct onda_loop {
-    onda_sweep sweep; /* Of D, which is at least 1 unless the loop lags. */
-    double lead;      /* Of each channel's sweep on the one before, as a share of the period. */
+    onda_lfo sweep; /* Of D, which is at least 1 unless the loop lags. */
+    double lead;    /* Of each channel's sweep on the one before, as a share of the period. */
     onda_interpolation interpolation;
     bool lags; /* The feedback takes a frame more. */
     double into;

@@ -47,7 +47,7 @@ static void update(onda_effect *effect)
     }
 
     loop->sweep.span = fmax(floor(onda_value(effect, DELAY) * effect->in.rate / 1000 + 0.5) - 1, 0);
-    onda_sweep_set_period(&loop->sweep, period);
+    onda_lfo_set_period(&loop->sweep, period);
     loop->interpolation = (onda_interpolation)onda_value(effect, INTERPOLATION);
     loop->sweep.first = loop->interpolation == ONDA_NEAREST ? 1 - 1e-9 : 1; /* Halves go down. */
     loop->into = onda_value(effect, GAIN_IN);

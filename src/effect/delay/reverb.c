@@ -1,6 +1,6 @@
 /* reverb: for stereo, the mean of the channels feeds two tanks of slightly different sizes, one for
  * each side. With no stereo depth, every channel has a tank to itself. */
-#include "effect/delay/sweep.h"
+#include "effect/delay/lfo.h"
 #include "effect/delay/tank.h"
 
 enum {

@@ -1,5 +1,5 @@
 /* tremolo: a gain that swings down from 1 and back. */
-#include "effect/delay/sweep.h"
+#include "effect/delay/lfo.h"
 
 enum {
     SPEED,
@@ -16,23 +16,23 @@ static const onda_parameter parameters[] = {
 static onda_status start(onda_effect *effect, onda_error *error)
 {
     (void)error;
-    *(onda_sweep *)effect->state = (onda_sweep){.wave = ONDA_SINE, .first = 1};
+    *(onda_lfo *)effect->state = (onda_lfo){.wave = ONDA_SINE, .first = 1};
     return ONDA_OK;
 }
 
 static void update(onda_effect *effect)
 {
-    onda_sweep *sweep = effect->state;
+    onda_lfo *sweep = effect->state;
     sweep->span = -onda_value(effect, DEPTH) / 100;
-    onda_sweep_set_period(sweep, effect->in.rate / fmax(onda_value(effect, SPEED), 1e-12));
+    onda_lfo_set_period(sweep, effect->in.rate / fmax(onda_value(effect, SPEED), 1e-12));
 }
 
 static void transform(onda_effect *effect, const double *const *in, double *const *out,
                       size_t frames)
 {
-    onda_sweep *sweep = effect->state;
+    onda_lfo *sweep = effect->state;
     double gains[ONDA_CHUNK];
-    onda_sweep_kernel_for(effect->kernels)->fill(sweep, 0, gains, frames);
+    onda_lfo_kernel_for(effect->kernels)->fill(sweep, 0, gains, frames);
     sweep->frames += (double)frames;
     for (int c = 0; c < effect->in.channels; c++) {
         for (size_t i = 0; i < frames; i++) {
@@ -48,7 +48,7 @@ const onda_effect_handler onda_tremolo_effect = {
     ONDA_PARAMETERS(parameters),
     .changes = ONDA_CHANGES_PRECISION,
     .most_frames = ONDA_CHUNK,
-    .state_size = sizeof(onda_sweep),
+    .state_size = sizeof(onda_lfo),
     .start = start,
     .update = update,
     .transform = transform,

@@ -1,11 +1,11 @@
-#include "effect/delay/sweep.h"
+#include "effect/delay/lfo.h"
 
 #include "dsp/approximate.h"
 #include "dsp/kernels/simd.h"
 
-static void fill(const onda_sweep *sweep, double lead, double *values, size_t count)
+static void fill(const onda_lfo *sweep, double lead, double *values, size_t count)
 {
-    const onda_sweep s = *sweep;
+    const onda_lfo s = *sweep;
     double turn = 1 / s.period;
     for (int i = 0; i < (int)count; i++) {
         double frame = (s.frames + i) + (s.origin + lead);
@@ -39,4 +39,4 @@ static void add_delayed(double *out, const double *in, const double *delays, siz
     }
 }
 
-const onda_sweep_kernel EFFECT_KERNEL(sweep) = {fill, add_delayed};
+const onda_lfo_kernel EFFECT_KERNEL(lfo) = {fill, add_delayed};

@@ -1,6 +1,6 @@
 /* The slow oscillator of the modulated effects, and delays that it sweeps. */
-#ifndef ONDA_EFFECT_DELAY_SWEEP_H
-#define ONDA_EFFECT_DELAY_SWEEP_H
+#ifndef ONDA_EFFECT_DELAY_LFO_H
+#define ONDA_EFFECT_DELAY_LFO_H
 
 #include "effect/kernel.h"
 #include "effect/line.h"
@@ -17,27 +17,27 @@ typedef enum onda_interpolation {
 } onda_interpolation;
 
 /* It goes from `first` to `first + span` in half a period, and back. */
-typedef struct onda_sweep {
+typedef struct onda_lfo {
     onda_wave wave;
     double first;
     double span;
     double period; /* In frames. */
     double origin; /* Where it stood when `frames` was 0. */
     double frames;
-} onda_sweep;
+} onda_lfo;
 
-typedef struct onda_sweep_kernel {
+typedef struct onda_lfo_kernel {
     /* The next values, but `lead` frames further on. */
-    void (*fill)(const onda_sweep *sweep, double lead, double *values, size_t count);
+    void (*fill)(const onda_lfo *sweep, double lead, double *values, size_t count);
     /* Adds gain times the input, delayed by each of `delays`, to `out`. */
     void (*add_delayed)(double *out, const double *in, const double *delays, size_t count,
                         onda_interpolation how, double gain);
-} onda_sweep_kernel;
+} onda_lfo_kernel;
 
-ONDA_DECLARE_KERNEL(onda_sweep_kernel, sweep)
+ONDA_DECLARE_KERNEL(onda_lfo_kernel, lfo)
 
 /* Changes the speed, and keeps the phase. */
-static inline void onda_sweep_set_period(onda_sweep *sweep, double period)
+static inline void onda_lfo_set_period(onda_lfo *sweep, double period)
 {
     if (period != sweep->period && sweep->period > 0) {
         sweep->origin = fmod(sweep->origin + sweep->frames, sweep->period) / sweep->period * period;
