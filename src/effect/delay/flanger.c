@@ -1,5 +1,5 @@
 /* flanger: the input and a copy of it under a swept delay. */
-#include "effect/delay/loop.h"
+#include "effect/delay/comb.h"
 
 enum {
     INTERPOLATION,
@@ -43,7 +43,7 @@ static const onda_parameter parameters[] = {
 
 static onda_status start(onda_effect *effect, onda_error *error)
 {
-    return onda_loop_start(effect, LONGEST_MS + DEEPEST_MS, error);
+    return onda_comb_start(effect, LONGEST_MS + DEEPEST_MS, error);
 }
 
 static double either(const onda_effect *effect, size_t word, size_t option)
@@ -53,22 +53,22 @@ static double either(const onda_effect *effect, size_t word, size_t option)
 
 static void update(onda_effect *effect)
 {
-    onda_loop *loop = effect->state;
+    onda_comb *comb = effect->state;
     double shortest = onda_value(effect, DELAY) * effect->in.rate / 1000;
     double longest = shortest + onda_value(effect, DEPTH) * effect->in.rate / 1000;
     double width = onda_value(effect, WIDTH) / 100;
-    loop->sweep.wave = (onda_wave)either(effect, SHAPE, WAVE);
-    loop->sweep.first = effect->gliding ? shortest : floor(shortest + 0.5);
-    loop->sweep.span = (effect->gliding ? longest : floor(longest + 0.5)) - loop->sweep.first;
-    onda_lfo_set_period(&loop->sweep, fmax(floor(effect->in.rate / onda_value(effect, SPEED)), 1));
-    loop->lead = onda_value(effect, PHASE) / 100;
-    loop->interpolation = (onda_interpolation)either(effect, LATE_INTERPOLATION, INTERPOLATION);
-    loop->lags = true;
-    loop->into = 1;
-    loop->feedback = onda_value(effect, REGEN) / 100;
+    comb->sweep.wave = (onda_wave)either(effect, SHAPE, WAVE);
+    comb->sweep.first = effect->gliding ? shortest : floor(shortest + 0.5);
+    comb->sweep.span = (effect->gliding ? longest : floor(longest + 0.5)) - comb->sweep.first;
+    onda_lfo_set_period(&comb->sweep, fmax(floor(effect->in.rate / onda_value(effect, SPEED)), 1));
+    comb->lead = onda_value(effect, PHASE) / 100;
+    comb->interpolation = (onda_interpolation)either(effect, LATE_INTERPOLATION, INTERPOLATION);
+    comb->lags = true;
+    comb->into = 1;
+    comb->feedback = onda_value(effect, REGEN) / 100;
     /* These keep the greatest gain at 1. */
-    loop->direct = 1 / (1 + width);
-    loop->wet = width / (1 + width) * (1 - fabs(loop->feedback));
+    comb->direct = 1 / (1 + width);
+    comb->wet = width / (1 + width) * (1 - fabs(comb->feedback));
 }
 
 const onda_effect_handler onda_flanger_effect = {
@@ -78,5 +78,5 @@ const onda_effect_handler onda_flanger_effect = {
     ONDA_PARAMETERS(parameters),
     .start = start,
     .update = update,
-    ONDA_LOOP_ROUTINES,
+    ONDA_COMB_ROUTINES,
 };

@@ -1,5 +1,5 @@
 /* phaser: feedback through a delay that is swept from one frame to its full length. */
-#include "effect/delay/loop.h"
+#include "effect/delay/comb.h"
 
 enum {
     INTERPOLATION,
@@ -34,25 +34,25 @@ static const onda_parameter parameters[] = {
 
 static onda_status start(onda_effect *effect, onda_error *error)
 {
-    return onda_loop_start(effect, LONGEST_MS, error);
+    return onda_comb_start(effect, LONGEST_MS, error);
 }
 
 static void update(onda_effect *effect)
 {
-    onda_loop *loop = effect->state;
+    onda_comb *comb = effect->state;
     double period = fmax(floor(effect->in.rate / onda_value(effect, SPEED) + 0.5), 1);
-    loop->sweep.wave = (onda_wave)onda_value(effect, onda_is_given(effect, SHAPE) ? SHAPE : WAVE);
-    if (loop->sweep.period == 0) { /* SoX starts a whole number of frames into its wave. */
-        loop->sweep.origin = floor(period / 4 + 0.5) - period / 4;
+    comb->sweep.wave = (onda_wave)onda_value(effect, onda_is_given(effect, SHAPE) ? SHAPE : WAVE);
+    if (comb->sweep.period == 0) { /* SoX starts a whole number of frames into its wave. */
+        comb->sweep.origin = floor(period / 4 + 0.5) - period / 4;
     }
 
-    loop->sweep.span = fmax(floor(onda_value(effect, DELAY) * effect->in.rate / 1000 + 0.5) - 1, 0);
-    onda_lfo_set_period(&loop->sweep, period);
-    loop->interpolation = (onda_interpolation)onda_value(effect, INTERPOLATION);
-    loop->sweep.first = loop->interpolation == ONDA_NEAREST ? 1 - 1e-9 : 1; /* Halves go down. */
-    loop->into = onda_value(effect, GAIN_IN);
-    loop->feedback = onda_value(effect, DECAY);
-    loop->inner = onda_value(effect, GAIN_OUT);
+    comb->sweep.span = fmax(floor(onda_value(effect, DELAY) * effect->in.rate / 1000 + 0.5) - 1, 0);
+    onda_lfo_set_period(&comb->sweep, period);
+    comb->interpolation = (onda_interpolation)onda_value(effect, INTERPOLATION);
+    comb->sweep.first = comb->interpolation == ONDA_NEAREST ? 1 - 1e-9 : 1; /* Halves go down. */
+    comb->into = onda_value(effect, GAIN_IN);
+    comb->feedback = onda_value(effect, DECAY);
+    comb->inner = onda_value(effect, GAIN_OUT);
 }
 
 const onda_effect_handler onda_phaser_effect = {
@@ -62,5 +62,5 @@ const onda_effect_handler onda_phaser_effect = {
     ONDA_PARAMETERS(parameters),
     .start = start,
     .update = update,
-    ONDA_LOOP_ROUTINES,
+    ONDA_COMB_ROUTINES,
 };

@@ -2,12 +2,12 @@
  *
  *     w[n] = into x[n] + feedback w[n - D - lag],    y[n] = direct x[n] + wet w[n - D] + inner w[n]
  */
-#ifndef ONDA_EFFECT_DELAY_LOOP_H
-#define ONDA_EFFECT_DELAY_LOOP_H
+#ifndef ONDA_EFFECT_DELAY_COMB_H
+#define ONDA_EFFECT_DELAY_COMB_H
 
 #include "effect/delay/lfo.h"
 
-typedef struct onda_loop {
+typedef struct onda_comb {
     onda_lfo sweep; /* Of D, which is at least 1 unless the loop lags. */
     double lead;    /* Of each channel's sweep on the one before, as a share of the period. */
     onda_interpolation interpolation;
@@ -22,14 +22,14 @@ typedef struct onda_loop {
     double *last;     /* For each channel, the last delayed sample. */
     size_t longest;
     size_t now;
-} onda_loop;
+} onda_comb;
 
-onda_status onda_loop_start(onda_effect *effect, double longest_ms, onda_error *error);
-void onda_loop_transform(onda_effect *effect, const double *const *in, double *const *out,
+onda_status onda_comb_start(onda_effect *effect, double longest_ms, onda_error *error);
+void onda_comb_transform(onda_effect *effect, const double *const *in, double *const *out,
                          size_t frames);
 
-#define ONDA_LOOP_ROUTINES                                                                         \
+#define ONDA_COMB_ROUTINES                                                                         \
     .changes = ONDA_CHANGES_PRECISION, .needs_finite = true, .most_frames = ONDA_CHUNK,            \
-    .state_size = sizeof(onda_loop), .transform = onda_loop_transform
+    .state_size = sizeof(onda_comb), .transform = onda_comb_transform
 
 #endif

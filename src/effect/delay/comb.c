@@ -1,0 +1,67 @@
+#include "effect/delay/comb.h"
+
+#include "base/planes.h"
+
+static size_t capacity_of(const onda_comb *comb)
+{
+    return 3 * comb->longest + ONDA_CHUNK;
+}
+
+onda_status onda_comb_start(onda_effect *effect, double longest_ms, onda_error *error)
+{
+    onda_comb *comb = effect->state;
+    double longest = longest_ms * effect->in.rate / 1000 + 4;
+    ONDA_TRY(onda_check_memory(effect, 3 * longest, "delay", error));
+    *comb = (onda_comb){.longest = (size_t)longest, .now = (size_t)longest};
+    comb->history = onda_allot_planes(effect, effect->in.channels, capacity_of(comb));
+    comb->last = onda_allot(effect, (size_t)effect->in.channels, sizeof *comb->last);
+    return comb->history && comb->last ? ONDA_OK : onda_fail_memory(error);
+}
+
+static inline __attribute__((always_inline)) void run_channel(const onda_comb *shared, int channel,
+                                                              const double *delays,
+                                                              const double *in, double *out,
+                                                              int frames, onda_interpolation how)
+{
+    const onda_comb comb = *shared;
+    double *w = comb.history[channel] + comb.now;
+    double delayed = comb.last[channel];
+    for (int i = 0; comb.lags && i < frames; i++) {
+        w[i] = comb.feedback == 0 ? comb.into * in[i] : comb.into * in[i] + comb.feedback * delayed;
+        delayed = onda_delayed(w, i, delays[i], how);
+        out[i] = comb.direct * in[i] + comb.wet * delayed;
+    }
+    for (int i = 0; !comb.lags && i < frames; i++) {
+        w[i] = comb.into * in[i] + comb.feedback * onda_delayed(w, i, delays[i], how);
+        out[i] = comb.inner * w[i];
+    }
+    comb.last[channel] = delayed;
+}
+
+void onda_comb_transform(onda_effect *effect, const double *const *in, double *const *out,
+                         size_t frames)
+{
+    onda_comb *comb = effect->state;
+    if (comb->now + frames > capacity_of(comb)) {
+        onda_planes_copy((void *const *)comb->history, 0, (const void *const *)comb->history,
+                         comb->now - comb->longest, effect->in.channels, comb->longest,
+                         sizeof(double));
+        comb->now = comb->longest;
+    }
+    double delays[ONDA_CHUNK];
+    for (int c = 0; c < effect->in.channels; c++) {
+        if (c == 0 || comb->lead != 0) {
+            double lead = floor(c * comb->lead * comb->sweep.period + 0.5);
+            onda_lfo_kernel_for(effect->kernels)->fill(&comb->sweep, lead, delays, frames);
+        }
+        if (comb->interpolation == ONDA_NEAREST) {
+            run_channel(comb, c, delays, in[c], out[c], (int)frames, ONDA_NEAREST);
+        } else if (comb->interpolation == ONDA_LINEAR) {
+            run_channel(comb, c, delays, in[c], out[c], (int)frames, ONDA_LINEAR);
+        } else {
+            run_channel(comb, c, delays, in[c], out[c], (int)frames, ONDA_QUADRATIC);
+        }
+    }
+    comb->sweep.frames += (double)frames;
+    comb->now += frames;
+}
