@@ -79,7 +79,7 @@ static onda_status put_header(onda_file *file, onda_builder *out, int64_t data_b
     onda_put(out, 0, 4);
     onda_put(out, data_bytes < 0 || data_bytes > UINT32_MAX ? UINT32_MAX : (uint64_t)data_bytes, 4);
     onda_put(out, onda_code_of_encoding(encodings, codes, &file->info.encoding), 4);
-    onda_put(out, onda_file_whole_rate(file), 4);
+    onda_put(out, onda_file_nearest_rate(file), 4);
     onda_put(out, (uint64_t)file->info.signal.channels, 4);
     onda_put_tag_lines(out, file->tags);
     onda_put(out, 0, 1);

@@ -117,6 +117,9 @@ static onda_status start_reading(onda_file *file, onda_error *error)
     double channels = 0;
     size_t size = 0;
     ONDA_TRY(peek_line(file, &size, error));
+    if (onda_starts_with(state->line, "\xff\xfe") || onda_starts_with(state->line, "\xfe\xff")) {
+        return onda_fail_file(error, ONDA_ERROR_DATA, file, "%s", "it is UTF-16: save it as UTF-8");
+    }
     while (size > 0 && !holds_frame(state)) {
         take_setting(text_of(state), "Sample Rate", &rate);
         take_setting(text_of(state), "Channels", &channels);
@@ -145,9 +148,14 @@ static onda_status scan_frame(onda_file *file, double *const *planes, size_t fra
     const dat *state = file->state;
     double time = 0;
     const char *text = onda_scan_number(text_of(state), &time);
+    /* Commas between only some of the numbers would be decimal ones. */
+    bool has_commas = strchr(text_of(state), ',');
     for (int i = 0; text && i < file->info.signal.channels; i++) {
-        text = onda_scan_number(skip_space(text), &planes[i][frame]);
+        const char *next = skip_space(text);
+        bool is_parted = next > text && has_commas == !!memchr(text, ',', (size_t)(next - text));
+        text = is_parted ? onda_scan_number(next, &planes[i][frame]) : NULL;
     }
+    text = text && has_commas && *skip_space(text) && !file->given.channels ? NULL : text;
     return text ? ONDA_OK
                 : onda_fail_file(error, ONDA_ERROR_DATA, file,
                                  "line %lld is not a time and a sample for each of %d channels",

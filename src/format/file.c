@@ -85,15 +85,25 @@ bool onda_file_needs_layout(const onda_file *file)
            (signal->channels > 2 || signal->layout != onda_layout_default(signal->channels));
 }
 
-uint32_t onda_file_whole_rate(onda_file *file)
+static uint32_t relabel(onda_file *file, double whole)
 {
     double rate = file->info.signal.rate;
-    file->info.signal.rate = floor(rate);
-    if (rate != floor(rate)) {
+    file->info.signal.rate = whole;
+    if (rate != whole) {
         onda_warn_file(file, "%s holds only whole rates, so %.10g Hz is labelled %.0f",
-                       file->info.type, rate, floor(rate));
+                       file->info.type, rate, whole);
     }
-    return (uint32_t)rate;
+    return (uint32_t)whole;
+}
+
+uint32_t onda_file_whole_rate(onda_file *file)
+{
+    return relabel(file, floor(file->info.signal.rate));
+}
+
+uint32_t onda_file_nearest_rate(onda_file *file)
+{
+    return relabel(file, round(file->info.signal.rate));
 }
 
 void onda_file_release(onda_file *file)

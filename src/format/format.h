@@ -133,6 +133,8 @@ bool onda_file_needs_layout(const onda_file *file);
 
 /* For a header that holds the rate as a whole number: that number, with a warning if it differs. */
 uint32_t onda_file_whole_rate(onda_file *file);
+/* The same, for the types in which SoX rounds it and does not cut it. */
+uint32_t onda_file_nearest_rate(onda_file *file);
 
 #define onda_fail_file(error, status, file, format, ...)                                           \
     onda_fail(error, status, "'%.400s': " format, (file)->info.name, __VA_ARGS__)

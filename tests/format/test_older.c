@@ -79,6 +79,12 @@ static const struct CMUnitTest tests[] = {
         " is $(onda --i -s t.dat) 2; done;"
         "printf '; Sample Rate 8000\\n0 0\\n1 x\\n' >t.dat; refused 2 'line 3' onda t.dat o.wav;"
         "echo 0 0 >t.dat; refused 2 'rate must be given' onda t.dat o.wav; onda -r 10 t.dat o.wav"),
+    SCRIPT(dat_refuses_decimal_commas, "for line in '0 0,5' '0,0\\t0,5' '0,0;0,5'; do printf \"; "
+                                       "Sample Rate 8\\n$line\\n\" >t.dat;"
+                                       " refused 2 'line 2' onda t.dat o.wav; done"),
+    SCRIPT(a_rate_with_a_fraction_is_labelled_as_sox_does,
+           PEERS "sox -V1 p.wav -r 16666 t.txw; for t in au sph avr maud smp sndt 8svx flac wav; do"
+                 " same o.$t -D t.txw o.$t; done"),
     SCRIPT(dat_is_the_text_that_sox_writes, "sox a.wav s.dat; onda a.wav o.dat; cmp s.dat o.dat"),
     SCRIPT(comments_are_kept_where_there_is_room,
            PEERS "sox p.wav --comment Title=Tea t.au; for t in 8svx avr dvms maud sf smp sndt; do"

@@ -162,7 +162,7 @@ static onda_status configure(onda_file *file, onda_error *error)
     }
     e->call.stream_encoder_set_channels(e->handle, (uint32_t)signal->channels);
     e->call.stream_encoder_set_bits_per_sample(e->handle, (uint32_t)file->info.encoding.bits);
-    e->call.stream_encoder_set_sample_rate(e->handle, onda_file_whole_rate(file));
+    e->call.stream_encoder_set_sample_rate(e->handle, onda_file_nearest_rate(file));
     e->call.stream_encoder_set_compression_level(e->handle, (uint32_t)level);
     /* The levels keep to the subset anyway; this only lets any rate through. */
     e->call.stream_encoder_set_streamable_subset(e->handle, false);

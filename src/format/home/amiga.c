@@ -174,7 +174,7 @@ static onda_status finish_svx(onda_file *file, onda_error *error)
     onda_put(&out, VHDR_BYTES, 4);
     onda_put(&out, (uint64_t)file->position, 4);
     onda_put(&out, 0, 8); /* No part repeats. */
-    onda_put(&out, onda_file_whole_rate(file), 2);
+    onda_put(&out, onda_file_nearest_rate(file), 2);
     onda_put(&out, 1, 1); /* Octaves. */
     onda_put(&out, 0, 1); /* No compression. */
     onda_put(&out, UNIT_VOLUME, 4);
@@ -273,7 +273,7 @@ static onda_status put_maud(onda_file *file, onda_builder *out, int64_t data_byt
     onda_put(out, (uint64_t)(data_bytes * 8 / encoding->bits), 4);
     onda_put(out, (uint64_t)encoding->bits, 2);
     onda_put(out, encoding->coding == ONDA_CODING_UNSIGNED ? 8 : 16, 2); /* When decoded. */
-    onda_put(out, onda_file_whole_rate(file), 4);
+    onda_put(out, onda_file_nearest_rate(file), 4);
     onda_put(out, 1, 2);            /* What that is divided by. */
     onda_put(out, channels - 1, 2); /* Whether it is stereo. */
     onda_put(out, channels, 2);

@@ -37,7 +37,7 @@ static onda_status put_sounder(onda_file *file, onda_builder *out, int64_t data_
     (void)data_bytes;
     (void)error;
     onda_put(out, 0, 2);
-    onda_put(out, onda_file_whole_rate(file), 2);
+    onda_put(out, onda_file_nearest_rate(file), 2);
     onda_put(out, USUAL_VOLUME, 2);
     onda_put(out, USUAL_SHIFT, 2);
     return ONDA_OK;
@@ -70,7 +70,7 @@ static onda_status put_soundtool(onda_file *file, onda_builder *out, int64_t dat
     onda_put(out, onda_length_field(data_bytes), 4);
     onda_put(out, 0, 4); /* The part to play: its start and its end. */
     onda_put(out, onda_length_field(data_bytes), 4);
-    onda_put(out, onda_file_whole_rate(file), 4);
+    onda_put(out, onda_file_nearest_rate(file), 4);
     onda_put(out, USUAL_VOLUME, 2);
     onda_put(out, USUAL_SHIFT, 2);
     onda_put_comment_field(file, out, COMMENT_BYTES, 0);

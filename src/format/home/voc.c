@@ -321,7 +321,7 @@ static void put_first_block(onda_file *file, onda_builder *out, int64_t bytes)
     const onda_signal *signal = &file->info.signal;
     if (!suits_old_blocks(file)) {
         put_block_head(out, NEW_SOUND, bytes);
-        onda_put(out, onda_file_whole_rate(file), 4);
+        onda_put(out, onda_file_nearest_rate(file), 4);
         onda_put(out, (uint64_t)file->info.encoding.bits, 1);
         onda_put(out, (uint64_t)signal->channels, 1);
         onda_put(out, onda_code_of_encoding(readable, codes, &file->info.encoding), 2);

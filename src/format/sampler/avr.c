@@ -49,7 +49,7 @@ static onda_status put_header(onda_file *file, onda_builder *out, int64_t data_b
     onda_put(out, file->info.encoding.coding == ONDA_CODING_SIGNED ? YES : 0, 2);
     onda_put(out, 0, 2); /* It does not loop. */
     onda_put(out, NO_NOTE, 2);
-    onda_put(out, onda_file_whole_rate(file), 4);
+    onda_put(out, onda_file_nearest_rate(file), 4);
     onda_put(out, frames, 4);
     onda_put(out, 0, 4); /* The loop's start and end. */
     onda_put(out, frames, 4);

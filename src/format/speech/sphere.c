@@ -160,7 +160,7 @@ static onda_status put_header(onda_file *file, onda_builder *out, int64_t data_b
                   "sample_rate -i %u\nsample_coding %s\nend_head\n",
                   bytes, file->info.signal.channels,
                   bytes == 1 ? "-s1 1" : (out->big_endian ? "-s2 10" : "-s2 01"),
-                  (unsigned)onda_file_whole_rate(file),
+                  (unsigned)onda_file_nearest_rate(file),
                   file->info.encoding.coding == ONDA_CODING_MU_LAW ? "-s4 ulaw" : "-s3 pcm");
     onda_put_bytes(out, header, sizeof header);
     return ONDA_OK;
