@@ -71,6 +71,7 @@ typedef struct onda_format {
 
     bool has_tags;        /* It writes them. */
     bool takes_floats;    /* Its encoder is given floats, so it needs no dither. */
+    bool may_lack_header; /* It is tried on a file of its name, though the probe says no. */
     bool may_follow_junk; /* Its probe can be trusted at any offset. */
     /* It is tried on what has no known type, or has a codec that its format calls UNSUPPORTED.
      * start_reading fails with ONDA_ERROR_DATA for a file that it does not know either. */

@@ -4,6 +4,7 @@
 
 #include "format/custom.h"
 #include "format/metadata/schemes.h"
+#include "format/mpeg/mpeg.h"
 
 /* Enough for any probe to be sure: that of MPEG audio follows several frames. */
 #define SURE_BYTES ((size_t)16 * 1024)
@@ -179,9 +180,10 @@ static onda_status find_and_start(onda_file *file, const onda_format *named, con
 {
     const onda_format *found = NULL;
     ONDA_TRY(identify(file, named, &found, error));
-    if (found && (!file->given.type || reads_alike(found, named))) {
+    if (found && (!file->given.type || !named || reads_alike(found, named))) {
         type = found == named ? type : found->names[0];
-    } else if (named && (!named->probe || named->is_last_resort)) {
+    } else if (named &&
+               (!named->probe || named->is_last_resort || (!found && named->may_lack_header))) {
         found = named;
     } else if (named) {
         onda_status status = onda_fail_file(error, ONDA_ERROR_DATA, file,
@@ -191,6 +193,9 @@ static onda_status find_and_start(onda_file *file, const onda_format *named, con
         (void)onda_fail_file(error, ONDA_ERROR_UNSUPPORTED, file, "%s",
                              "neither its header nor its extension is of a known type");
         return try_last_resorts(file, error);
+    }
+    if (found->decoder != onda_mp3_format.decoder || !found->decoder) {
+        onda_store_demote_tags(file); /* ID3 is MPEG's own, and elsewhere an intruder. */
     }
     onda_status status = start_as(file, found, type, error);
     return deserves_last_resort(file, status) ? try_last_resorts(file, error) : status;

@@ -14,6 +14,28 @@ static const struct CMUnitTest tests[] = {
         " n=$(count c.$t 2>err); grep -q \"cut off after $n frames\" err; (( n > 40000 ));"
         " seq 200 | dd of=o.$t bs=1 seek=$half conv=notrunc status=none;"
         " (( $(count o.$t 2>err) > 90000 )); grep -q ' after [0-9]* frames' err; done"),
+    SCRIPT(flac_is_read_without_its_start_and_across_a_change_of_bits, TOOLS
+           "onda a.wav a.flac; tail -c +3000 a.flac >t.flac; n=$(count t.flac 2>err); grep -q 'no "
+           "header' err;"
+           "(( n > 30000 )); sox a.wav t.s16 trim -${n}s; onda -V1 t.flac o.s16; cmp t.s16 o.s16;"
+           "onda a.wav -b 24 b.flac; cat a.flac b.flac >j.flac; sox a.wav a.wav j.s16;"
+           "onda -V1 j.flac o.s16; cmp j.s16 o.s16"),
+    SCRIPT(an_mp3_with_no_tag_is_seen_to_be_cut_off,
+           "sox a.wav s.mp3; onda s.mp3 -n 2>err; [[ ! -s err ]];"
+           "head -c -100 s.mp3 >c.mp3; onda c.mp3 -n 2>err; grep -q 'cut off' err"),
+    SCRIPT(id3_in_front_gives_way_to_a_files_own_tags,
+           "onda a.wav --comment Title=old --add-comment Album=A t.mp3; onda a.wav --comment "
+           "TITLE=new t.flac;"
+           "{ head -c 46 t.mp3; cat t.flac; } >o.flac; is \"$(onda --i -a o.flac | xargs)\" "
+           "'Album=A TITLE=new'"),
+    SCRIPT(a_steady_tone_is_not_taken_for_mpeg_frames,
+           "for header in '\\xff\\xfb\\x90\\0' '\\xff\\xfb\\0\\0' '\\xff\\xff\\x14\\0'; do"
+           " printf \"$header%.0s\" {1..3000} >t.s16; is $(onda --i -V1 -t t.s16) s16; done"),
+    SCRIPT(a_missing_library_is_named_by_its_package,
+           "onda a.wav a.mp3; echo >libmpg123.so.0; echo >libopusenc.so.0; export "
+           "LD_LIBRARY_PATH=$PWD;"
+           "refused 2 'package libmpg123-0' onda a.mp3 o.wav; refused 2 'package libopusenc0' onda "
+           "a.wav o.opus"),
     SCRIPT(wav_chunks_may_come_in_any_order_with_junk_between, TOOLS
            "f='fmt \\20\\0\\0\\0\\1\\0\\1\\0\\x40\\37\\0\\0\\x40\\37\\0\\0\\1\\0\\10\\0';"
            "d='data\\3\\0\\0\\0abc'; l='LIST\\17\\0\\0\\0INFOINAM\\3\\0\\0\\0\\xe9!\\0';"

@@ -264,7 +264,7 @@ static void every_version_and_charset_of_id3_becomes_utf8(void **state)
         SAMPLE("Year", "|1999", "ID3\3\0\x40\0\0\0\31\0\0\0\6\0\0\0\0\0\0TYER\0\0\0\5\0\0\0001999"),
         SAMPLE("Title", "|cut", "ID3\3\0\0\0\0\0\16TIT2\x7f\xff\xff\xff\0\0\0cut"),
     };
-    assert_int_equal(shell("sox -r 8k -n -b 16 plain.wav synth 0.1"), 0);
+    assert_int_equal(shell("sox -r 8k -n -b 16 plain.wav synth 0.1 vol 0.5"), 0);
     for (size_t i = 0; i < COUNT(samples); i++) {
         write_file("tag", samples[i].bytes, samples[i].size);
         assert_int_equal(shell("cat tag plain.wav > tagged"), 0);
@@ -285,7 +285,9 @@ static void tags_that_end_a_file_are_read_and_are_not_audio(void **state)
                "\0\0\0\0\0\0\0\0\0\0\0\0LYRICSBEGIN000011LYRICS200");
     write_file("ape", ape.bytes, ape.size);
     assert_int_equal(
-        shell("sox -r 8k -n -b 16 p.wav synth 0.1; onda p.wav p.mp3; cat p.mp3 ape id3v1 >t"), 0);
+        shell(
+            "sox -r 8k -n -b 16 p.wav synth 0.1 vol 0.5; onda p.wav p.mp3; cat p.mp3 ape id3v1 >t"),
+        0);
     check_sample(&ape, "t");
     check_sample(&(sample){.key = "Title", .values = "|caf\xc3\xa9"}, "t");
     check_sample(&(sample){.key = "Tracknumber", .values = "|7"}, "t");

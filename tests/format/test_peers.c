@@ -15,6 +15,8 @@ static const struct CMUnitTest tests[] = {
         " is \"$t $(pcm s.wav)\" \"$t $(pcm a.wav)\"; done;"
         "for t in bw64 w64 caf oga wv mp3 mp2 ogg opus; do"
         " onda a.wav --comment Title=odd o.$t; decodes_as_ffmpeg o.$t; done"),
+    SCRIPT(ffmpeg_reads_wavpack_of_unnamed_channels, TOOLS
+           "for n in 5 10; do onda -c $n -n -b 16 o.wv trim 0 0.1; decodes_as_ffmpeg o.wv; done"),
     SCRIPT(what_ffmpeg_writes_is_read, TOOLS
            "for t in w64 caf oga wv mp3 mp2; do ff -i a.wav f.$t; decodes_as_ffmpeg f.$t; done;"
            "ff -i a.wav -c:a libmp3lame f.wav; decodes_as_ffmpeg f.wav;"

@@ -19,7 +19,9 @@ typedef struct decoder {
         EACH_FUNCTION(ONDA_FLAC_MEMBER)
     } call;
     FLAC__StreamDecoder *handle;
+    int64_t promised; /* By the header. Ogg's own count may include an offset. */
     bool started;
+    bool lacks_header;
     bool ended;
     bool damaged;
     void **held;
@@ -121,17 +123,6 @@ static onda_status hold(onda_file *file, const FLAC__FrameHeader *header,
     return ONDA_OK;
 }
 
-static FLAC__StreamDecoderWriteStatus on_frame(const FLAC__StreamDecoder *handle,
-                                               const FLAC__Frame *frame,
-                                               const FLAC__int32 *const samples[], void *user)
-{
-    (void)handle;
-    onda_file *file = user;
-    return hold(file, &frame->header, samples, &file->failure) == ONDA_OK
-               ? FLAC__STREAM_DECODER_WRITE_STATUS_CONTINUE
-               : FLAC__STREAM_DECODER_WRITE_STATUS_ABORT;
-}
-
 static void take_facts(onda_file *file, const FLAC__StreamMetadata_StreamInfo *facts)
 {
     onda_signal *signal = &file->info.signal;
@@ -140,8 +131,36 @@ static void take_facts(onda_file *file, const FLAC__StreamMetadata_StreamInfo *f
     signal->channels = (int)facts->channels;
     signal->layout = signal->layout ? signal->layout : onda_layout_default(signal->channels);
     if (facts->total_samples > 0) {
+        ((decoder *)file->state)->promised =
+            file->given.ignore_length ? 0 : (int64_t)facts->total_samples;
         signal->frames = (int64_t)facts->total_samples;
     }
+}
+
+/* The tail of a stream has only its frames to go by. */
+static onda_status begin_without_header(onda_file *file, const FLAC__FrameHeader *header,
+                                        onda_error *error)
+{
+    ((decoder *)file->state)->lacks_header = true;
+    take_facts(file,
+               &(FLAC__StreamMetadata_StreamInfo){.sample_rate = header->sample_rate,
+                                                  .channels = header->channels,
+                                                  .bits_per_sample = header->bits_per_sample});
+    onda_warn_file(file, "%s", "it has no header, and is read from its first whole frame");
+    return onda_library_begin(file, error);
+}
+
+static FLAC__StreamDecoderWriteStatus on_frame(const FLAC__StreamDecoder *handle,
+                                               const FLAC__Frame *frame,
+                                               const FLAC__int32 *const samples[], void *user)
+{
+    (void)handle;
+    onda_file *file = user;
+    bool is_ready =
+        file->info.encoding.coding || !begin_without_header(file, &frame->header, &file->failure);
+    return is_ready && hold(file, &frame->header, samples, &file->failure) == ONDA_OK
+               ? FLAC__STREAM_DECODER_WRITE_STATUS_CONTINUE
+               : FLAC__STREAM_DECODER_WRITE_STATUS_ABORT;
 }
 
 static void take_comments(onda_file *file, const FLAC__StreamMetadata_VorbisComment *comments)
@@ -230,6 +249,11 @@ static onda_status open_handle(onda_file *file, bool in_ogg, bool with_metadata,
         return onda_fail_memory(error);
     }
     bool whole = d->call.stream_decoder_process_until_end_of_metadata(d->handle);
+    while (whole && !file->info.encoding.coding &&
+           d->call.stream_decoder_get_state(d->handle) < FLAC__STREAM_DECODER_END_OF_STREAM) {
+        whole = d->call.stream_decoder_process_single(d->handle);
+    }
+    d->damaged = false;
     return onda_library_check(file, whole && file->info.encoding.coding, "libFLAC", error);
 }
 
@@ -239,14 +263,15 @@ static onda_status start(onda_file *file, bool in_ogg, onda_error *error)
     ONDA_TRY(onda_flac_load(file, ONDA_LIST(EACH_FUNCTION(ONDA_FLAC_SYMBOL)), &d->call, error));
     onda_error fault;
     onda_status status = open_handle(file, in_ogg, true, &fault);
-    if (status == ONDA_ERROR_DATA && onda_library_seek(file, 0, SEEK_SET) == 0) {
+    if (status == ONDA_ERROR_DATA && !d->lacks_header &&
+        onda_library_seek(file, 0, SEEK_SET) == 0) {
         ONDA_TRY(open_handle(file, in_ogg, false, error));
         onda_warn_file(file, "%s", "its metadata is damaged, so some is left out");
     } else if (status != ONDA_OK) {
         return onda_fail_as(error, &fault);
     }
     d->started = true;
-    return onda_library_begin(file, error);
+    return d->lacks_header ? ONDA_OK : onda_library_begin(file, error);
 }
 
 static onda_status start_bare(onda_file *file, onda_error *error)
@@ -273,7 +298,7 @@ static onda_status decode(onda_file *file, int64_t position, onda_error *error)
             d->call.stream_decoder_get_state(d->handle) >= FLAC__STREAM_DECODER_END_OF_STREAM;
     }
     ONDA_TRY(onda_fail_as(error, &file->failure));
-    if (d->held_end == 0 && position < file->info.signal.frames) {
+    if (d->held_end == 0 && position < d->promised) {
         onda_library_warn(file, "is cut off", position);
     } else if (d->damaged && d->held_end > 0) {
         onda_library_warn(file, "is damaged", position);
@@ -307,7 +332,8 @@ static onda_status seek(onda_file *file, int64_t frame, onda_error *error)
         return ONDA_OK;
     }
     d->held_at = d->held_end = 0;
-    bool found = frame > 0 && d->call.stream_decoder_seek_absolute(d->handle, (FLAC__uint64)frame);
+    bool found = frame > 0 && !d->lacks_header &&
+                 d->call.stream_decoder_seek_absolute(d->handle, (FLAC__uint64)frame);
     if (!found) {
         d->held_end = 0;
         if (!d->call.stream_decoder_reset(d->handle) && file->failure.status == ONDA_OK) {

@@ -24,6 +24,7 @@ const onda_format onda_flac_format = {
     .compresses = true,
     .probe = probe,
     .may_follow_junk = true,
+    .may_lack_header = true,
     .has_tags = true,
     .decoder = ONDA_IF_BUILT(FLAC, onda_flac_decoder),
     .encoder = ONDA_IF_BUILT(FLAC, onda_flac_encoder),

@@ -85,7 +85,7 @@ size_t onda_key_rank(const char *key)
 bool onda_is_stamp(const char *key, const char *value)
 {
     bool names_library = onda_starts_with(value, "LAME") || onda_starts_with(value, "Lav");
-    return (names_library && onda_same_word(key, "Encoder")) || onda_same_word(key, "TLEN") ||
+    return (names_library && onda_starts_with(key, "Encode")) || onda_same_word(key, "TLEN") ||
            onda_same_word(key, "iTunSMPB") || onda_same_word(value, "Processed by SoX");
 }
 

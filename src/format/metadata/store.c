@@ -109,6 +109,21 @@ void onda_store_tag(onda_file *file, const char *key, const char *value, bool le
     store->failed |= status != ONDA_OK;
 }
 
+void onda_store_demote_tags(onda_file *file)
+{
+    size_t count = onda_tags_count(file->tags);
+    onda_tags *none = NULL;
+    if (count == 0 || count > MOST_LESSER_TAGS || file->store.lesser_tags) {
+        return;
+    }
+    if (onda_tags_create(&none, NULL) != ONDA_OK) {
+        file->store.failed = true;
+        return;
+    }
+    file->store.lesser_tags = file->tags;
+    file->info.tags = file->tags = none;
+}
+
 static const char *media_type_of(const onda_cursor *image)
 {
     static const char *const types[][2] = {{"\x89PNG", "image/png"},

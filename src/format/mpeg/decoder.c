@@ -150,6 +150,21 @@ static void check_continuity(onda_file *file, int64_t position)
     d->next_offset = known && d->held_end > 0 ? offset + frame.framesize : 0;
 }
 
+/* At the end: whether a frame was begun that mpg123 passed over in silence. */
+static bool ends_within_frame(onda_file *file)
+{
+    const decoder *d = file->state;
+    int64_t end = onda_library_tell(file);
+    uint8_t bytes[ONDA_MPEG_HEADER_BYTES] = {0};
+    if (d->next_offset == 0 || onda_library_seek(file, d->next_offset, SEEK_SET) < 0) {
+        return false;
+    }
+    onda_library_read(file, bytes, sizeof bytes);
+    onda_library_seek(file, end, SEEK_SET);
+    return onda_mpeg_parse_header((onda_cursor){.bytes = bytes, .left = sizeof bytes},
+                                  &(onda_mpeg_header){0});
+}
+
 static onda_status decode(onda_file *file, int64_t position, onda_error *error)
 {
     decoder *d = file->state;
@@ -166,11 +181,11 @@ static onda_status decode(onda_file *file, int64_t position, onda_error *error)
         d->ended = result != MPG123_OK && result != MPG123_NEW_FORMAT;
         if (!d->ended) {
             check_continuity(file, position);
-        } else if (position < d->promised || result != MPG123_DONE) {
+        } else if (position < d->promised || result != MPG123_DONE || ends_within_frame(file)) {
             onda_library_warn(file, "is cut off", position);
         }
     }
-    return ONDA_OK;
+    return onda_fail_as(error, &file->failure);
 }
 
 static onda_status read_frames(onda_file *file, double *const *planes, size_t frames, size_t *got,

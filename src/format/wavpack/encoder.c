@@ -11,6 +11,7 @@
         f(WavpackPackSamples) f(WavpackFlushSamples) f(WavpackUpdateNumSamples)
 
 enum {
+    KNOWN_SPEAKERS = 18,
     FULL_SCALE_EXPONENT = 127, /* That of the float 1.0. */
 };
 
@@ -46,7 +47,11 @@ static onda_status start_writing(onda_file *file, onda_error *error)
         return onda_fail_memory(error);
     }
     onda_layout layout = signal->layout;
-    layout = layout || signal->channels > 2 ? layout : onda_layout_default(signal->channels);
+    /* FFmpeg cannot read a file that names no speakers. */
+    layout = layout ? layout : onda_layout_default(signal->channels);
+    if (!layout && signal->channels <= KNOWN_SPEAKERS) {
+        layout = (UINT64_C(1) << signal->channels) - 1;
+    }
     WavpackConfig config = {
         .bits_per_sample = encoding->bits,
         .bytes_per_sample = encoding->bits / 8,
