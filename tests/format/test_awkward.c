@@ -22,7 +22,8 @@ static const struct CMUnitTest tests[] = {
            "onda -V1 j.flac o.s16; cmp j.s16 o.s16"),
     SCRIPT(an_mp3_with_no_tag_is_seen_to_be_cut_off,
            "sox a.wav s.mp3; onda s.mp3 -n 2>err; [[ ! -s err ]];"
-           "head -c -100 s.mp3 >c.mp3; onda c.mp3 -n 2>err; grep -q 'cut off' err"),
+           "head -c -100 s.mp3 >c.mp3; onda c.mp3 -n 2>err; grep -q 'cut off' err;"
+           "head -c 1000 s.mp3 >c.mp3; is $(onda --i -s c.mp3) 2304"),
     SCRIPT(id3_in_front_gives_way_to_a_files_own_tags,
            "onda a.wav --comment Title=old --add-comment Album=A t.mp3; onda a.wav --comment "
            "TITLE=new t.flac;"

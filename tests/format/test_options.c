@@ -11,7 +11,7 @@ static const struct CMUnitTest tests[] = {
         " ff -i $from -an -c:v copy -f image2 p.png; cmp p.png c.png; done; is $(tag n.flac date) "
         "2001"),
     SCRIPT(the_comment_options_do_as_in_sox,
-           "printf '\\xef\\xbb\\xbfA=1\\r\\n\\nB=2' >c; onda a.wav --comment-file c --add-comment "
+           "printf '\\xef\\xbb\\xbfA=1\\r\\n \\nB=2' >c; onda a.wav --comment-file c --add-comment "
            "C=3 1.flac;"
            "is \"$(soxi -a 1.flac | xargs)\" 'A=1 B=2 C=3'; onda 1.flac --add-comment D=4 2.ogg;"
            "is \"$(soxi -a 2.ogg | xargs)\" 'A=1 B=2 C=3 D=4'; onda 1.flac --comment hi 3.aiff;"

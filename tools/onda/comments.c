@@ -30,7 +30,7 @@ int add_comment_lines(const console *to, comments *all, const char *text)
     char *rest = NULL;
     for (char *line = failed ? NULL : strtok_r(copy, "\r\n", &rest); line && !failed;
          line = strtok_r(NULL, "\r\n", &rest)) {
-        failed = add_line(all->given, line, &error) != ONDA_OK;
+        failed = line[strspn(line, " \t")] && add_line(all->given, line, &error) != ONDA_OK;
     }
     free(copy);
     return failed ? refuse(to, "out of memory") : 0;

@@ -6,6 +6,7 @@
 #include "format/chunk.h"
 
 #define ONDA_ID3_HEADER_BYTES 10
+#define ONDA_ID3V1_BYTES 128
 
 /* The whole size of the ID3v2 tag that begins here; 0 if none does. */
 int64_t onda_id3_size(onda_cursor start);

@@ -6,7 +6,6 @@
 #include <string.h>
 
 enum {
-    ID3V1_BYTES = 128,
     ID3V1_FIELD_BYTES = 30,
     LYRICS_FOOTER_BYTES = 15,
     APE_FOOTER_BYTES = 32,
@@ -36,8 +35,8 @@ static void read_id3v1(onda_file *file, onda_cursor in)
     /* Version 1.1 has the track at the end of the comment, after a zero. */
     char track[4] = "";
     onda_text text = onda_text_in(track, sizeof track);
-    if (in.bytes[ID3V1_BYTES - 3] == 0 && in.bytes[ID3V1_BYTES - 2] != 0) {
-        onda_text_add(&text, "%d", in.bytes[ID3V1_BYTES - 2]);
+    if (in.bytes[ONDA_ID3V1_BYTES - 3] == 0 && in.bytes[ONDA_ID3V1_BYTES - 2] != 0) {
+        onda_text_add(&text, "%d", in.bytes[ONDA_ID3V1_BYTES - 2]);
     }
     onda_take(&in, 3);
     const char *title = take_padded(file, &in, ID3V1_FIELD_BYTES);
@@ -118,7 +117,7 @@ static int64_t lyrics_size(const uint8_t *digits)
 static onda_status read_last_tag(onda_file *file, int64_t start, int64_t *end, onda_error *error)
 {
     onda_cursor tail = {0};
-    ONDA_TRY(load_before(file, start, *end, ID3V1_BYTES, &tail, error));
+    ONDA_TRY(load_before(file, start, *end, ONDA_ID3V1_BYTES, &tail, error));
     onda_cursor footer = tail;
     onda_take(&footer, tail.left - onda_min(tail.left, APE_FOOTER_BYTES));
     if (footer.left == APE_FOOTER_BYTES && onda_has_magic(&footer, 0, "APETAGEX", 8)) {
@@ -127,9 +126,9 @@ static onda_status read_last_tag(onda_file *file, int64_t start, int64_t *end, o
     if (onda_has_magic(&footer, APE_FOOTER_BYTES - 9, "LYRICS200", 9)) {
         int64_t size = lyrics_size(footer.bytes + APE_FOOTER_BYTES - LYRICS_FOOTER_BYTES);
         *end -= size <= *end - start ? size : 0;
-    } else if (tail.left == ID3V1_BYTES && onda_has_magic(&tail, 0, "TAG", 3)) {
+    } else if (tail.left == ONDA_ID3V1_BYTES && onda_has_magic(&tail, 0, "TAG", 3)) {
         read_id3v1(file, tail);
-        *end -= ID3V1_BYTES;
+        *end -= ONDA_ID3V1_BYTES;
     }
     return ONDA_OK;
 }

@@ -1,5 +1,6 @@
 /* Reading MPEG audio through mpg123, which trims an encoder's delay and padding if a tag gives
  * them. */
+#include "format/metadata/schemes.h"
 #include "format/mpeg/mpeg.h"
 
 #include <mpg123.h>
@@ -40,7 +41,15 @@ static off_t on_seek(void *file, off_t offset, int whence)
     return (off_t)onda_library_seek(file, offset, whence);
 }
 
-/* Leaves `at` on the first frame. In a WAV file, nothing has yet looked for it. */
+static onda_cursor find(onda_cursor at, bool (*begins)(const onda_cursor *start))
+{
+    while (at.left > 0 && !begins(&at)) {
+        onda_take(&at, 1);
+    }
+    return at;
+}
+
+/* Leaves `at` on the first frame. A file with only one must begin with it. */
 static onda_status find_first_frame(onda_file *file, onda_cursor *at, onda_mpeg_header *header,
                                     onda_error *error)
 {
@@ -48,16 +57,17 @@ static onda_status find_first_frame(onda_file *file, onda_cursor *at, onda_mpeg_
     if (!onda_mpeg_probe(at)) {
         ONDA_TRY(onda_stream_peek(file->stream, SEARCH_BYTES, at, error));
     }
-    onda_cursor run = *at;
-    while (run.left > 0 && !onda_mpeg_probe(&run)) {
-        onda_take(&run, 1);
-    }
+    onda_cursor run = find(*at, onda_mpeg_probe);
+    run = run.left > 0 ? run : find(*at, onda_mpeg_has_pair);
     size_t junk = run.left > 0 ? at->left - run.left : 0;
     onda_take(at, junk);
     onda_stream_take(file->stream, junk);
     file->data_start += (int64_t)junk;
     file->data_bytes -= (int64_t)onda_min_left(junk, file->data_bytes);
-    return onda_library_check(file, onda_mpeg_parse_header(*at, header), "mpg123", error);
+    bool is_frame = onda_mpeg_parse_header(*at, header) && (run.left > 0 || header->layer > 1);
+    return is_frame ? ONDA_OK
+                    : onda_fail_file(error, ONDA_ERROR_DATA, file, "%s",
+                                     "it has no frames of MPEG audio");
 }
 
 /* The first frame sets the rate and channels, and mpg123 converts any later ones to them. */
@@ -114,6 +124,7 @@ static onda_status start_reading(onda_file *file, onda_error *error)
     onda_module module = {"libmpg123-0", ONDA_LIST("libmpg123.so.0", ),
                           ONDA_LIST(EACH_FUNCTION(ONDA_SYMBOL))};
     ONDA_TRY(onda_module_load(&module, &d->call, file->info.name, error));
+    bool is_bare = file->data_bytes < 0 && file->info.bytes >= 0;
     ONDA_TRY(onda_library_find_end(file, error));
     onda_cursor at = {0};
     onda_mpeg_header first = {0};
@@ -123,7 +134,12 @@ static onda_status start_reading(onda_file *file, onda_error *error)
     onda_mpeg_read_tag(at, &mpeg_frames, &bytes);
     ONDA_TRY(create_handle(file, &first, error));
     int64_t found = ONDA_UNKNOWN_LENGTH;
-    if (file->stream->seekable && (mpeg_frames == 0 || bytes != file->data_bytes)) {
+    bool is_as_tagged = mpeg_frames > 0 && bytes == file->data_bytes;
+    /* As in other decoders, a last frame that is a little short may run on into an ID3v1 tag. */
+    if (is_bare && file->info.bytes - file->data_start - file->data_bytes == ONDA_ID3V1_BYTES) {
+        file->data_bytes += ONDA_ID3V1_BYTES;
+    }
+    if (file->stream->seekable && !is_as_tagged) {
         /* Counting with the trimming on would turn it off wherever the tag is wrong. */
         ONDA_TRY(open_handle(file, false, error));
         found = d->call.mpg123_scan(d->handle) == MPG123_OK ? d->call.mpg123_length(d->handle) : -1;

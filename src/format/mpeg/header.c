@@ -128,6 +128,15 @@ static bool has_run(onda_cursor at, const onda_mpeg_header *first, size_t free_b
     return true;
 }
 
+bool onda_mpeg_has_pair(const onda_cursor *start)
+{
+    onda_mpeg_header first;
+    onda_mpeg_header next;
+    return onda_mpeg_parse_header(*start, &first) && first.layer > 1 && first.bytes > 0 &&
+           continues(*start, first.bytes, &first, &next) &&
+           !is_periodic(*start, &first, first.bytes);
+}
+
 bool onda_mpeg_probe(const onda_cursor *start)
 {
     onda_mpeg_header first;

@@ -24,6 +24,8 @@ int onda_mpeg_kbps(int layer, double rate, int bit_rate_index);
 
 /* Whether a run of frames begins here. */
 bool onda_mpeg_probe(const onda_cursor *start);
+/* Whether two do, which is enough in a file that is said to be MPEG audio. */
+bool onda_mpeg_has_pair(const onda_cursor *start);
 /* Reads the counts in the tag of Xing's that a first frame may be: 0 for one that it lacks. */
 bool onda_mpeg_read_tag(onda_cursor frame, int64_t *mpeg_frames, int64_t *bytes);
 
