@@ -48,11 +48,12 @@ static const struct CMUnitTest tests[] = {
            "near 120 o.wav -c 3 -n o.wav synth .1 sine 300 sine 400;"
            "near 120 o.wav -n -c 2 o.wav synth .1; near 120 o.wav f.wav o.wav synth 9 sine mix;"
            "near 70 o.wav -n -r 8k o.wav synth 1 sine 300"),
-    SCRIPT(stat_and_stats_print_what_sox_does, MEASURES SPEECH
-           "for f in a.wav six.wav v.wav; do for e in stat 'stat -v' 'stat -rms' 'stat -s 65536'"
-           " 'stats -b 16' 'stats -x 12' 'stats -s -20 -w .01' 'trim .5 7s stats'; do"
-           " says $f -n $e; done; done; says v.wav -n stats; says -n -n trim 0 1 stats;"
-           "says -n -n synth 1 sq 100 stats stat; says -n -n synth 1 sq 100 -80 stat"),
+    SCRIPT(
+        stat_and_stats_print_what_sox_does, MEASURES SPEECH
+        "for f in a.wav six.wav v.wav; do for e in stat 'stat -v' 'stat -rms' 'stat -s 65536'"
+        " 'stats -b 16' 'stats -x 12' 'stats -s -20 -w .01' 'trim .5 7s stats'; do"
+        " says $f -n $e; done; done; says v.wav -n trim 0 22050s stats; says -n -n trim 0 1 stats;"
+        "says -n -n synth 1 sq 100 stats stat; says -n -n synth 1 sq 100 -80 stat"),
     SCRIPT(
         stat_lists_samples_and_spectra,
         "onda -n -n synth 4s sq 12k vol .5 stat -d 2>&1 | grep -q '^40000000 40000000 c0000000';"
@@ -72,7 +73,7 @@ static const struct CMUnitTest tests[] = {
            "holds \"($(figure True 'sine 12k 0 12.5 fade h .1 3 .1 gain -6') + 6)^2 < .04\""),
     SCRIPT(a_spectrogram_has_the_size_of_soxs, PICTURES
            "for o in '' '-X 500' '-x 200 -X 100' '-X 33.3 -d 2 -t T' '-y 200 -S .5' '-Y 300 -r'"
-           " '-w dolph -z 150 -x 100' '-w rect -s -x 123'; do for f in m.wav six.wav; do"
+           " '-w dolph -z 150 -x 100' '-w rect -s -x 123' '-S 9'; do for f in m.wav six.wav; do"
            " sox $f -n spectrogram $o -o s.png; onda $f -n spectrogram $o -o - >o.png;"
            " is \"$f $o $(size o.png)\" \"$f $o $(size s.png)\"; done; done"),
     SCRIPT(a_spectrogram_has_the_levels_of_soxs, PICTURES SPEECH

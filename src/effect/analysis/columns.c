@@ -110,7 +110,7 @@ void onda_columns_finish(onda_columns *columns)
         advance(columns, end);
         end -= onda_min(end, (size_t)((columns->steps - before) * step));
     }
-    if (columns->steps_in_column > 0 || columns->chart->columns == 0) {
+    if (columns->steps_in_column > 0 || (columns->chart->raw && columns->chart->columns == 0)) {
         end_column(columns);
     }
 }

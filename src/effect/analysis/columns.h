@@ -33,7 +33,7 @@ onda_status onda_columns_start(onda_columns *columns, onda_effect *effect, doubl
 /* Takes the flow's input from `used` on, while there is room in the chart. */
 void onda_columns_add(onda_columns *columns, onda_flow *flow);
 
-/* Leaves at least one column. */
+/* Leaves a raw chart at least one column, as a picture cannot be empty. */
 void onda_columns_finish(onda_columns *columns);
 
 #endif

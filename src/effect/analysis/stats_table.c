@@ -63,6 +63,10 @@ static void add_level(onda_text *text, const onda_stats_table *table, double lev
 static void add_count(onda_text *text, double count)
 {
     const char *prefix = " kMGTP";
+    if (count >= 1000) {
+        double unit = pow(10, floor(log10(count)) - 2);
+        count = nearbyint(count / unit) * unit; /* While a half is exact, and so goes to even. */
+    }
     for (; count >= 999.5 && prefix[1]; prefix++) {
         count /= 1000;
     }

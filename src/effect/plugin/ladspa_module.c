@@ -50,8 +50,7 @@ onda_status onda_ladspa_open(onda_ladspa_module *module, const onda_effect *effe
 {
     char path[PATH_MAX];
     ONDA_TRY(find_file(effect, name, path, error));
-    /* Some plug-ins use libm without linking to it, and only lazy binding lets them load. */
-    module->library = dlopen(path, RTLD_LAZY | RTLD_LOCAL);
+    module->library = dlopen(path, RTLD_NOW | RTLD_LOCAL);
     if (!module->library) {
         return onda_refuse(error, effect, "a module cannot be loaded: %.400s", dlerror());
     }
