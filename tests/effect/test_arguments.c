@@ -107,6 +107,7 @@ static void bad_arguments_are_named(void **state)
         {"noisered p 2", "from 0 to 1"},
         {"speexdsp -agc 0", "from 1 to 100"},
         {"speexdsp -fps", "missing"},
+        {"speexdsp -spf 1000003", "from 16 to 32768"},
         {"speexdsp -loud", "'-loud'"},
         {"silence", "above_periods is missing"},
         {"silence 1 0.1", "above_threshold is missing"},

@@ -12,6 +12,7 @@ enum {
     BLOCK,
 };
 
+/* Blocks are bounded because the library takes quadratic time on one of prime length. */
 static const onda_parameter parameters[] = {
     [AGC] = {"level", ONDA_NUMBER, .long_option = "-agc", .unit = "%", .least = 1, .greatest = 100,
              .fallback = 100, .help = "control the gain, aiming at this share of its loudest"},
@@ -21,7 +22,7 @@ static const onda_parameter parameters[] = {
                   .help = "ask to reduce reverberation, which libspeexdsp 1.2 does not do"},
     [PER_SECOND] = {"blocks", ONDA_WHOLE_NUMBER, .long_option = "-fps", .least = 1, .greatest = 100,
                     .fallback = 20, .help = "how many it works on in a second"},
-    [BLOCK] = {"frames", ONDA_WHOLE_NUMBER, .long_option = "-spf", .least = 16, .greatest = 1 << 20,
+    [BLOCK] = {"frames", ONDA_WHOLE_NUMBER, .long_option = "-spf", .least = 16, .greatest = 1 << 15,
                .help = "or how long each is"},
 };
 
