@@ -6,6 +6,8 @@ if(ONDA_FUZZ)
   # Comparisons must stay calls, for libFuzzer to learn magic numbers from them.
   target_compile_options(onda_objects PRIVATE -fsanitize=fuzzer-no-link -fno-builtin-memcmp
     -fno-builtin-strcmp)
+  # AddressSanitizer would map and unmap a buffer of the usual size for every input.
+  target_compile_definitions(onda_objects PRIVATE "ONDA_STREAM_WINDOW=((size_t)96 * 1024)")
   # Only the baseline kernels are run, and sanitizing the others takes minutes.
   get_property(targets DIRECTORY ../src PROPERTY BUILDSYSTEM_TARGETS)
   list(FILTER targets INCLUDE REGEX "_avx")

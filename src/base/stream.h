@@ -11,7 +11,9 @@
 #include <signal.h>
 
 /* The most that can be looked at, or reserved, at once. */
+#ifndef ONDA_STREAM_WINDOW
 #define ONDA_STREAM_WINDOW ((size_t)128 * 1024)
+#endif
 
 struct onda_stream {
     char *name;

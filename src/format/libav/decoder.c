@@ -117,6 +117,9 @@ static onda_status read_frames(onda_file *file, double *const *planes, size_t fr
                                onda_error *error)
 {
     onda_libav *av = file->state;
+    if (!av->frame) {
+        ONDA_TRY(onda_libav_open(file, error));
+    }
     const AVFrame *frame = av->frame;
     while (frame && *got < frames &&
            (av->used < (size_t)frame->nb_samples ||
@@ -180,17 +183,12 @@ static void pass_over(onda_file *file, bool is_steady, int64_t limit)
     }
 }
 
-static onda_status restart(onda_file *file, onda_error *error)
-{
-    file->position = 0;
-    return onda_libav_open(file, error);
-}
-
 static onda_status seek(onda_file *file, int64_t frame, onda_error *error)
 {
     const onda_libav *av = file->state;
     if (frame < file->position || !av->frame) {
-        ONDA_TRY(restart(file, error));
+        file->position = 0;
+        ONDA_TRY(onda_libav_open(file, error));
     }
     int64_t longest_packet =
         av->codec->codec_id == AV_CODEC_ID_APE ? 1179648 : av->rate + UINT16_MAX;
@@ -215,8 +213,10 @@ static onda_status start_reading(onda_file *file, onda_error *error)
     }
     pass_over(file, has_steady_packets(av->codec->codec_id, false), INT64_MAX);
     file->info.signal.frames = file->position;
-    ONDA_TRY(onda_fail_as(error, &file->failure));
-    return restart(file, error);
+    file->position = 0;
+    onda_libav_close(
+        file); /* Until it is read, since thousands of files may be open to be joined. */
+    return onda_fail_as(error, &file->failure);
 }
 
 const onda_format onda_libav_decoder = {.state_size = sizeof(onda_libav),

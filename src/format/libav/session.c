@@ -70,7 +70,8 @@ static onda_status probe(onda_file *file, onda_error *error)
             const AVInputFormat *kind = av->call.av_probe_input_format3(&data, 1, &score);
             const char *type = kind ? onda_libav_type(kind->name) : NULL;
             /* A doubtful guess stands only if the name agrees, as for AAC behind junk. */
-            bool is_named = type && onda_same_word(type, name + 2) && file->format == named;
+            bool is_named =
+                type && onda_same_word(type, name + 2) && (!named || file->format == named);
             av->kind = score > AVPROBE_SCORE_RETRY ||
                                (is_all && (score == AVPROBE_SCORE_RETRY || is_named))
                            ? kind
