@@ -1,10 +1,10 @@
 #!/usr/bin/python3
 """commands.py ONDA: times whole commands beside SoX and FFmpeg, on files in memory."""
-import subprocess
 import sys
 import tempfile
-import time
 from pathlib import Path
+
+from timing import best_seconds, seconds
 
 SOXR = "-af aresample=resampler=soxr:dither_method=triangular:osf=s16"
 OTHER_TYPES = ["caf", "w64", "wv", "mp3", "mp2", "ogg", "opus"]
@@ -25,22 +25,13 @@ JOBS = [  # The arguments of onda and sox, and those of ffmpeg.
 ]
 
 
-def seconds(command: list[str], folder: Path) -> float:
-    for old in folder.glob("out.*"):
-        old.unlink()
-    start = time.perf_counter()
-    subprocess.run(command, cwd=folder, stdin=subprocess.DEVNULL, check=True)
-    return time.perf_counter() - start
-
-
 def race(onda: str, words: str, ffmpeg: str, folder: Path) -> None:
     commands = {"onda": [onda, *words.split()]}
     if "opus" not in words:  # Debian's SoX has none.
         commands["sox"] = ["sox", *words.split()]
     if ffmpeg:
         commands["ffmpeg"] = ["ffmpeg", "-v", "error", *ffmpeg.split()]
-    rounds = [{name: seconds(line, folder) for name, line in commands.items()} for _ in range(5)]
-    best = {name: min(times[name] for times in rounds) for name in commands}
+    best = best_seconds(commands, folder, rounds=5)
     ratio = min(value for name, value in best.items() if name != "onda") / best["onda"]
     print(f"{words:42} {ratio:5.1f}x ", *(f"{k} {1000 * v:.1f} ms " for k, v in best.items()))
 

@@ -63,7 +63,7 @@ set_target_properties(onda PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION 0)
 set_target_properties(onda_static PROPERTIES OUTPUT_NAME onda)
 foreach(library onda onda_static)
   target_include_directories(${library} INTERFACE ${PROJECT_SOURCE_DIR}/include)
-  target_link_libraries(${library} PRIVATE m ${CMAKE_DL_LIBS})
+  target_link_libraries(${library} PRIVATE m pthread ${CMAKE_DL_LIBS})
 endforeach()
 
 install(TARGETS onda onda_static)

@@ -47,6 +47,16 @@ ONDA_API onda_status onda_effect_get(const onda_effect *effect, const char *name
 ONDA_API onda_status onda_effect_set(onda_effect *effect, const char *name, double *value,
                                      onda_error *error);
 
+/* Whether a parameter is live. Errors: as onda_effect_set would have while the effect runs. */
+ONDA_API onda_status onda_effect_check_live(const onda_effect *effect, const char *name,
+                                            onda_error *error);
+
+/* Keeps the filters that `rate` has designed, for later effects that are given the same cache. It
+ * serves one thread at a time, and must outlast those effects. Errors: MEMORY. */
+typedef struct onda_cache onda_cache;
+ONDA_API onda_status onda_cache_create(onda_cache **cache, onda_error *error);
+ONDA_API void onda_cache_free(onda_cache *cache);
+
 /* A flag: live parameters will be set, so an effect that has any is not idle, and needs dither. */
 #define ONDA_KEEP_LIVE 1U
 
@@ -66,6 +76,7 @@ typedef struct onda_effect_options {
     onda_stream *standard_input;
     onda_stream *standard_output;
     onda_stream *report;
+    onda_cache *cache;
     uint64_t flags;
 } onda_effect_options;
 

@@ -42,6 +42,11 @@ ONDA_API onda_status onda_stream_open_buffer(onda_stream **stream, const char *n
  * the next write, or until the stream is closed. NULL and 0 for any other stream. */
 ONDA_API const void *onda_stream_bytes(const onda_stream *stream, size_t *count);
 
+/* Reads the rest as a text file that a person saved: UTF-8, UTF-16 or Latin-1, with or without a
+ * byte-order mark, and with any line ends. *text is UTF-8 whose lines end in "\n", for free().
+ * Errors: IO, MEMORY; DATA for over 64 MiB, or for what is not text. */
+ONDA_API onda_status onda_stream_read_text(onda_stream *stream, char **text, onda_error *error);
+
 ONDA_API void onda_stream_close(onda_stream *stream);
 
 #endif

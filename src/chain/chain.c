@@ -6,7 +6,7 @@
 static onda_status set_up(onda_chain *chain, const onda_chain_options *options, onda_error *error)
 {
     ONDA_TRY(onda_copy_options(&chain->options, sizeof chain->options, options, error));
-    ONDA_TRY(onda_source_init(&chain->source, chain->options.stop, error));
+    ONDA_TRY(onda_source_init(&chain->source, &chain->options, error));
     chain->links = calloc(1, sizeof *chain->links);
     chain->link_count = chain->links ? 1 : 0;
     return chain->links ? ONDA_OK : onda_fail_memory(error);
@@ -104,6 +104,9 @@ onda_status onda_chain_add_input(onda_chain *chain, onda_reader *reader, double 
                                  onda_error *error)
 {
     ONDA_TRY(onda_chain_expect(chain, ONDA_CHAIN_GATHERING, error));
+    if (chain->has_parts) {
+        return onda_fail(error, ONDA_ERROR_STATE, "the chain has begun to read its inputs");
+    }
     return onda_source_add(&chain->source, reader, volume, error);
 }
 

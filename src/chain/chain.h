@@ -1,8 +1,9 @@
-/* The inside of a chain. chain.c gathers its parts, plan.c fits them to the output, and run.c moves
- * the audio. */
+/* The inside of a chain. chain.c gathers its pieces, plan.c fits them to the output, run.c moves
+ * the audio, and parts.c ends a run. */
 #ifndef ONDA_CHAIN_CHAIN_H
 #define ONDA_CHAIN_CHAIN_H
 
+#include "chain/relay.h"
 #include "chain/source.h"
 #include "effect/running.h"
 
@@ -16,6 +17,7 @@ typedef struct onda_link {
     size_t capacity;
     size_t at;
     size_t count;
+    int64_t taken; /* By the effect, in all. */
     bool draining;
     bool done;
 } onda_link;
@@ -35,7 +37,16 @@ struct onda_chain {
     onda_custom_effect *customs;
     size_t custom_count;
     onda_writer *writer;
+    int precision; /* That the writer keeps. */
+    bool is_regular_file;
+    bool writes_file; /* That, or nothing: and not a pipe or a device. */
     uint64_t clipped;
+    onda_progress progress;
+    onda_relay *reading; /* Each is NULL unless a thread does that. */
+    onda_relay *writing;
+    bool has_parts; /* One has run. */
+    bool skips_input;
+    bool interrupted;
 };
 
 onda_status onda_chain_expect(const onda_chain *chain, onda_chain_phase phase, onda_error *error);
@@ -44,6 +55,12 @@ onda_status onda_chain_expect(const onda_chain *chain, onda_chain_phase phase, o
 onda_status onda_chain_insert(onda_chain *chain, size_t index, int argc, const char *const *argv,
                               onda_error *error);
 void onda_chain_remove(onda_chain *chain, size_t index);
+
+/* Starts the effects of a later part, for the output that is open. */
+onda_status onda_chain_plan_further(onda_chain *chain, onda_error *error);
+
+/* `is_whole` if this is the only part, so that the input may be read again, or ahead. */
+onda_status onda_chain_move_audio(onda_chain *chain, bool is_whole, onda_error *error);
 
 /* What the link at `index` gives, once it is started. */
 static inline const onda_signal *onda_chain_signal(const onda_chain *chain, size_t index)

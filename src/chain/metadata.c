@@ -50,8 +50,10 @@ static mapping map_of(const onda_chain *chain, const onda_file_info *input)
 {
     const onda_metadata *metadata = input->metadata;
     bool has_time = metadata->broadcast && metadata->broadcast->time_reference != 0;
-    mapping map = {chain->source.inputs[0].first_frame,
-                   chain->source.signal.rate / input->signal.rate};
+    double scale = chain->source.signal.rate / input->signal.rate;
+    mapping map = {chain->source.inputs[0].first_frame +
+                       llround((double)chain->source.position / scale),
+                   scale};
     for (size_t i = 1; i < chain->link_count && map.scale > 0; i++) {
         const onda_effect *effect = chain->links[i].effect;
         map.scale *= effect->time_scale;

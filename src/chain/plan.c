@@ -8,15 +8,18 @@
 #include "base/text.h"
 #include "chain/metadata.h"
 
+#include <stdlib.h>
 #include <string.h>
 
 typedef struct planner {
     onda_chain *chain;
-    onda_signal target;  /* A rate or channel count of 0 is left to the audio. */
-    size_t next;         /* The first link that is not started. */
-    onda_signal natural; /* The rate and channels so far, but for provisional changes. */
-    onda_effect *maker;  /* Of the headroom that the audio has; NULL if it has none. */
-    onda_writer_plan file;
+    onda_signal target;    /* A rate or channel count of 0 is left to the audio. */
+    size_t next;           /* The first link that is not started. */
+    onda_signal natural;   /* The rate and channels so far, but for provisional changes. */
+    onda_effect *maker;    /* Of the headroom that the audio has; NULL if it has none. */
+    onda_writer_plan file; /* Zeroed if the output is open already. */
+    bool may_clip;
+    bool is_guarded;
 } planner;
 
 static const onda_signal *signal_so_far(const planner *plan)
@@ -31,7 +34,7 @@ static onda_signal fitted_target(const planner *plan, const onda_log *log)
     onda_signal wanted = plan->natural;
     wanted.rate = target.rate != 0 ? target.rate : wanted.rate;
     wanted.channels = target.channels != 0 ? target.channels : wanted.channels;
-    onda_signal fit = onda_writer_plan_fit(&plan->file, wanted);
+    onda_signal fit = plan->file.format ? onda_writer_plan_fit(&plan->file, wanted) : wanted;
     if (fit.rate != wanted.rate) {
         onda_warn(log, "%s cannot hold %g Hz, so the output gets %g Hz", plan->file.type,
                   wanted.rate, fit.rate);
@@ -87,21 +90,24 @@ static onda_status start_next(planner *plan, onda_error *error)
                                    .in = *signal_so_far(plan),
                                    .target_rate = aim(plan).rate,
                                    .target_precision = plan->target.precision,
-                                   .seed = chain->options.seed + plan->next,
+                                   .seed = chain->options.seed + plan->next +
+                                           (uint64_t)chain->source.position,
                                    .temp_directory = chain->options.temp_directory,
                                    .log = chain->options.log,
                                    .target_channels = plan->target.channels,
                                    .standard_input = chain->options.standard_input,
                                    .standard_output = chain->options.standard_output,
                                    .report = chain->options.report,
-                                   .flags = chain->options.flags};
-    effect->headroom_before = plan->maker ? plan->maker->headroom : 0;
+                                   .cache = chain->options.cache,
+                                   .flags = chain->options.flags & ONDA_KEEP_LIVE};
+    effect->headroom_before = plan->maker ? plan->maker->headroom : effect->headroom_before;
     ONDA_TRY(onda_effect_start(effect, &options, NULL, error));
     account_for_gain(plan, effect);
     note_signal(plan, effect);
     if (onda_effect_is_idle(effect)) {
         onda_chain_remove(chain, plan->next);
     } else {
+        plan->may_clip |= (effect->handler->changes & ONDA_CHANGES_PRECISION) != 0;
         plan->next++;
     }
     return ONDA_OK;
@@ -126,7 +132,7 @@ static onda_status add_conversions(planner *plan, onda_error *error)
     if (channels < signal_so_far(plan)->channels) {
         ONDA_TRY(add_step(plan, "channels", count, error));
     }
-    ONDA_TRY(add_step(plan, "rate", NULL, error));
+    ONDA_TRY(add_step(plan, "rate", plan->chain->options.rate_option, error));
     if (channels > signal_so_far(plan)->channels) {
         ONDA_TRY(add_step(plan, "channels", count, error));
     }
@@ -146,32 +152,97 @@ static onda_status add_dither(planner *plan, onda_error *error)
     return add_step(plan, "dither", some_fit ? "-a" : NULL, error);
 }
 
-static onda_status start_effects(planner *plan, onda_error *error)
+/* Nothing clips between effects, so one gain at their end guards them all. */
+static onda_status add_guard(planner *plan, onda_error *error)
 {
     onda_chain *chain = plan->chain;
-    while (plan->next < chain->link_count) {
-        if (strcmp(onda_effect_name(chain->links[plan->next].effect), "dither") == 0) {
-            ONDA_TRY(add_conversions(plan, error));
-        }
-        ONDA_TRY(start_next(plan, error));
+    bool is_due = !plan->is_guarded;
+    plan->is_guarded = true;
+    if (is_due && chain->options.flags & ONDA_NORMALIZE) {
+        char level[32];
+        onda_text text = onda_text_in(level, sizeof level);
+        onda_text_add(&text, "%.17g", chain->options.peak_db);
+        return add_step(plan, "norm", level, error);
     }
-    ONDA_TRY(add_conversions(plan, error));
-    ONDA_TRY(add_dither(plan, error));
+    if (!is_due || !(chain->options.flags & ONDA_GUARD) || !plan->may_clip) {
+        return ONDA_OK;
+    }
+    ONDA_TRY(onda_chain_insert(chain, plan->next, 2, (const char *[]){"gain", "-r"}, error));
+    chain->links[plan->next].effect->headroom_before = 1;
+    plan->maker = NULL;
+    return start_next(plan, error);
+}
+
+static size_t frames_within(size_t frames, size_t bytes, int channels)
+{
+    return bytes > 0 ? onda_min(frames, onda_max(bytes / 4 / (size_t)channels, 1)) : frames;
+}
+
+static onda_status make_blocks(onda_chain *chain, onda_error *error)
+{
+    const onda_chain_options *options = &chain->options;
     for (size_t i = 0; i < chain->link_count; i++) {
         int channels = onda_chain_signal(chain, i)->channels;
         onda_link *link = &chain->links[i];
+        free((void *)link->own);
+        *link = (onda_link){.effect = link->effect};
         if (link->effect && onda_effect_works_in_place(link->effect)) {
             link->block = link[-1].block;
             link->capacity = link[-1].capacity;
             continue;
         }
-        link->capacity = onda_block_frames(channels);
+        bool is_own = i == 0 && options->most_input_bytes > 0;
+        link->capacity =
+            frames_within(onda_block_frames(channels),
+                          is_own ? options->most_input_bytes : options->most_block_bytes, channels);
         link->block = link->own = onda_planes_alloc_double(channels, link->capacity);
         if (!link->own) {
             return onda_fail_memory(error);
         }
     }
     return ONDA_OK;
+}
+
+static onda_status start_effects(planner *plan, onda_error *error)
+{
+    onda_chain *chain = plan->chain;
+    plan->next = 1;
+    plan->natural = chain->source.signal;
+    plan->may_clip = !chain->source.is_bounded;
+    while (plan->next < chain->link_count) {
+        if (strcmp(onda_effect_name(chain->links[plan->next].effect), "dither") == 0) {
+            ONDA_TRY(add_conversions(plan, error));
+            ONDA_TRY(plan->next + 1 == chain->link_count ? add_guard(plan, error) : ONDA_OK);
+        }
+        ONDA_TRY(start_next(plan, error));
+    }
+    ONDA_TRY(add_conversions(plan, error));
+    ONDA_TRY(add_guard(plan, error));
+    ONDA_TRY(add_dither(plan, error));
+    return make_blocks(chain, error);
+}
+
+static onda_status check_length(const onda_chain *chain, bool is_regular_file, const char *name,
+                                onda_error *error)
+{
+    const int64_t most_frames = INT64_C(1) << 40; /* Eight months at 48 kHz. */
+    int64_t frames = onda_chain_signal(chain, chain->link_count - 1)->frames;
+    if (is_regular_file && frames > most_frames) {
+        return onda_fail(error, ONDA_ERROR_ARGUMENT,
+                         "the audio %s, and '%.400s' would fill the disk: trim it",
+                         frames == ONDA_ENDLESS ? "never ends" : "is over 2^40 frames long", name);
+    }
+    return ONDA_OK;
+}
+
+onda_status onda_chain_plan_further(onda_chain *chain, onda_error *error)
+{
+    const onda_file_info *output = onda_writer_info(chain->writer);
+    planner plan = {.chain = chain, .target = output->signal};
+    plan.target.precision = chain->precision;
+    chain->phase = ONDA_CHAIN_OVER;
+    ONDA_TRY(start_effects(&plan, error));
+    return check_length(chain, chain->is_regular_file, output->name, error);
 }
 
 static onda_status check_target(const onda_signal *target, onda_error *error)
@@ -192,8 +263,7 @@ static onda_status check_target(const onda_signal *target, onda_error *error)
 static onda_status open_output(onda_chain *chain, const char *path, onda_writer_options output,
                                onda_error *error)
 {
-    planner plan = {
-        .chain = chain, .target = output.signal, .next = 1, .natural = chain->source.signal};
+    planner plan = {.chain = chain, .target = output.signal};
     if (plan.target.channels == 0) {
         plan.target.channels = onda_layout_channels(plan.target.layout);
     }
@@ -202,7 +272,8 @@ static onda_status open_output(onda_chain *chain, const char *path, onda_writer_
     int precision = output.signal.precision;
     onda_writer_plan file;
     ONDA_TRY(onda_writer_plan_make(
-        &file, path, &output, precision != 0 ? NULL : &first->encoding,
+        &file, path, &output,
+        precision != 0 || strcmp(first->type, "null") == 0 ? NULL : &first->encoding,
         precision != 0 ? precision : onda_encoding_precision(&first->encoding), error));
     plan.file = file;
     plan.target.precision = file.precision;
@@ -211,13 +282,13 @@ static onda_status open_output(onda_chain *chain, const char *path, onda_writer_
     output.encoding = file.encoding;
     output.signal = *signal_so_far(&plan);
     output.signal.layout = plan.target.layout ? plan.target.layout : output.signal.layout;
-    const int64_t most_frames = INT64_C(1) << 40; /* Eight months at 48 kHz. */
-    if (file.is_regular_file && output.signal.frames > most_frames) {
-        return onda_fail(
-            error, ONDA_ERROR_ARGUMENT, "the audio %s, and '%.400s' would fill the disk: trim it",
-            output.signal.frames == ONDA_ENDLESS ? "never ends" : "is over 2^40 frames long",
-            path ? path : "the output");
+    if (chain->options.flags & ONDA_MORE_TO_COME) {
+        output.signal.frames = ONDA_UNKNOWN_LENGTH;
     }
+    chain->precision = file.precision;
+    chain->is_regular_file = file.is_regular_file;
+    chain->writes_file = file.is_regular_file || strcmp(file.type, "null") == 0;
+    ONDA_TRY(check_length(chain, file.is_regular_file, path ? path : "the output", error));
     return onda_chain_open_writer(chain, &file, path, output, error);
 }
 
@@ -225,9 +296,16 @@ onda_status onda_chain_open_output(onda_chain *chain, const char *path,
                                    const onda_writer_options *options, onda_error *error)
 {
     ONDA_TRY(onda_chain_expect(chain, ONDA_CHAIN_GATHERING, error));
+    if (chain->writer) {
+        return onda_fail(error, ONDA_ERROR_STATE, "the chain's last output has not been closed");
+    }
     chain->phase = ONDA_CHAIN_OVER;
     if (chain->source.count == 0) {
         return onda_fail(error, ONDA_ERROR_STATE, "the chain has no input");
+    }
+    if (!chain->has_parts) {
+        ONDA_TRY(onda_source_settle(&chain->source, &chain->options.log, error));
+        chain->progress.rate = chain->source.signal.rate;
     }
     onda_writer_options output;
     ONDA_TRY(onda_copy_options(&output, sizeof output, options, error));

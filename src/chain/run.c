@@ -1,14 +1,54 @@
 /* Moves the audio. Blocks are pulled from the output's end, so that an effect that ends early stops
  * all the work before it. */
 #include "chain/chain.h"
+#include "codec/pcm.h"
 #include "format/plan.h"
+
+#include <sched.h>
+
+static void tell_progress(onda_chain *chain)
+{
+    if (chain->options.progress) {
+        chain->options.progress(chain->options.progress_user, &chain->progress);
+        chain->progress.peaks[0] = chain->progress.peaks[1] = 0;
+    }
+}
+
+static onda_status read_piece(void *user, double *const *planes, size_t *frames, uint64_t *input,
+                              onda_error *error)
+{
+    onda_source *source = user;
+    ONDA_TRY(onda_source_read(source, planes, *frames, frames, error));
+    *input = onda_min(source->current, source->count - 1);
+    return ONDA_OK;
+}
+
+static onda_status write_piece(void *writer, double *const *planes, size_t *frames,
+                               uint64_t *clipped, onda_error *error)
+{
+    ONDA_TRY(
+        onda_writer_write(writer, ONDA_F64 | ONDA_PLANAR, (const void *)planes, *frames, error));
+    *clipped = onda_writer_clipped(writer);
+    return ONDA_OK;
+}
 
 static onda_status read_source(onda_chain *chain, onda_error *error)
 {
     onda_link *link = &chain->links[0];
+    uint64_t input = 0;
+    if (chain->skips_input && !chain->reading) {
+        chain->source.current += chain->source.combining == ONDA_CONCATENATE;
+        chain->skips_input = false;
+    }
     link->at = 0;
-    ONDA_TRY(onda_source_read(&chain->source, link->block, link->capacity, &link->count, error));
+    link->count = link->capacity;
+    ONDA_TRY(chain->reading
+                 ? onda_relay_read(chain->reading, link->block, &link->count, &input, error)
+                 : read_piece(&chain->source, link->block, &link->count, &input, error));
     link->done = link->count == 0;
+    chain->progress.input = (size_t)input;
+    chain->progress.frames_read += (int64_t)link->count;
+    tell_progress(chain);
     return ONDA_OK;
 }
 
@@ -30,6 +70,7 @@ static onda_status step(onda_link *link, onda_link *feeder, onda_error *error)
         flow.in = rest;
         flow.in_frames = feeder->count;
         ONDA_TRY(onda_effect_process(link->effect, &flow, error));
+        link->taken += (int64_t)flow.used;
         feeder->at += flow.used;
         feeder->count -= flow.used;
         link->draining = flow.ended;
@@ -51,7 +92,7 @@ static onda_status pull(onda_chain *chain, size_t last, onda_error *error)
             ONDA_TRY(read_source(chain, error));
         } else if (link->draining && link->effect->handler->only_repeats &&
                    onda_is_stopped(chain->options.stop)) {
-            link->done = chain->source.interrupted = true;
+            link->done = chain->interrupted = true;
         } else if (link->draining || link[-1].count > 0 || link[-1].done) {
             ONDA_TRY(step(link, link - 1, error));
         } else {
@@ -68,6 +109,8 @@ static onda_status skip_discarded(onda_chain *chain, onda_error *error)
         int64_t skipped = 0;
         ONDA_TRY(onda_source_skip(&chain->source, first->discards, &skipped, error));
         first->handler->skip(first, skipped);
+        chain->links[1].taken = skipped;
+        chain->progress.frames_read += skipped;
     }
     return ONDA_OK;
 }
@@ -76,6 +119,8 @@ static onda_status skip_discarded(onda_chain *chain, onda_error *error)
 static onda_status start_again(onda_chain *chain, size_t end, onda_error *error)
 {
     ONDA_TRY(onda_source_rewind(&chain->source, error));
+    chain->progress.frames_read = 0;
+    chain->progress.pass++;
     for (size_t i = 0; i < end; i++) {
         onda_link *link = &chain->links[i];
         link->at = link->count = 0;
@@ -115,50 +160,72 @@ static onda_status scan_ahead(onda_chain *chain, onda_error *error)
     return ONDA_OK;
 }
 
-/* Part of a file must never take the place of the whole. */
-static onda_status check_complete(const onda_chain *chain, onda_error *error)
+/* A thread pays for long audio that is decoded, or that is written to a file after some work. It
+ * would delay a pipe or a device, and reading ahead would take audio from the next part. */
+static void start_threads(onda_chain *chain, bool is_whole)
 {
-    for (size_t i = 0; chain->source.interrupted && i < chain->source.count; i++) {
-        if (onda_writer_replaces(chain->writer, chain->source.inputs[i].reader)) {
-            return onda_fail(error, ONDA_ERROR_INTERRUPTED,
-                             "interrupted: '%.400s' is also an input, so it is left as it was",
-                             onda_writer_info(chain->writer)->name);
-        }
+    const double least_samples = 0x1p21;
+    const onda_source *source = &chain->source;
+    const onda_file_info *output = onda_writer_info(chain->writer);
+    bool encodes = !onda_pcm_has(&output->encoding);
+    double samples = (double)source->signal.frames * source->signal.channels;
+    cpu_set_t cores;
+    if (!(chain->options.flags & ONDA_USE_THREADS) || !chain->writes_file ||
+        !onda_is_count(source->signal.frames) ||
+        samples * (encodes || source->is_compressed ? 8 : 1) < least_samples ||
+        sched_getaffinity(0, sizeof cores, &cores) != 0 || CPU_COUNT(&cores) < 2) {
+        return;
     }
+    bool has_work = chain->link_count > 1;
+    if (is_whole && source->can_seek && source->is_compressed && has_work) {
+        chain->reading =
+            onda_relay_start(source->signal.channels, true, read_piece, &chain->source);
+    }
+    if (encodes || has_work || source->is_compressed) {
+        chain->writing =
+            onda_relay_start(output->signal.channels, false, write_piece, chain->writer);
+    }
+}
+
+static onda_status write_block(onda_chain *chain, const onda_link *last, onda_error *error)
+{
+    onda_progress *progress = &chain->progress;
+    size_t frames = last->count;
+    ONDA_TRY(chain->writing
+                 ? onda_relay_write(chain->writing, last->block, frames, &progress->clipped, error)
+                 : write_piece(chain->writer, last->block, &frames, &progress->clipped, error));
+    if (chain->options.most_block_bytes > 0 && !chain->writes_file) {
+        ONDA_TRY(onda_writer_flush(chain->writer, error));
+    }
+    progress->frames_written += (int64_t)frames;
+    int channels = onda_chain_signal(chain, chain->link_count - 1)->channels;
+    for (int c = 0; chain->options.progress && c < channels; c++) {
+        double peak = chain->source.kernels->vector->peak(last->block[c], frames);
+        progress->peaks[c % 2] = fmax(progress->peaks[c % 2], peak);
+    }
+    tell_progress(chain);
     return ONDA_OK;
 }
 
-static onda_status write_all(onda_chain *chain, onda_error *error)
+onda_status onda_chain_move_audio(onda_chain *chain, bool is_whole, onda_error *error)
 {
     ONDA_TRY(skip_discarded(chain, error));
-    ONDA_TRY(scan_ahead(chain, error));
-    const onda_link *last = &chain->links[chain->link_count - 1];
-    while (!last->done) {
-        ONDA_TRY(pull(chain, chain->link_count - 1, error));
-        ONDA_TRY(onda_writer_write(chain->writer, ONDA_F64 | ONDA_PLANAR, last->block, last->count,
-                                   error));
+    if (is_whole) {
+        ONDA_TRY(scan_ahead(chain, error));
     }
+    start_threads(chain, is_whole);
+    const onda_link *last = &chain->links[chain->link_count - 1];
+    onda_status status = ONDA_OK;
+    while (status == ONDA_OK && !last->done) {
+        status = pull(chain, chain->link_count - 1, error);
+        status = status == ONDA_OK ? write_block(chain, last, error) : status;
+    }
+    (void)onda_relay_end(chain->reading, NULL);
+    onda_status written = onda_relay_end(chain->writing, status == ONDA_OK ? error : NULL);
+    chain->reading = chain->writing = NULL;
+    ONDA_TRY(status == ONDA_OK ? written : status);
     for (size_t i = 1; i < chain->link_count; i++) {
         ONDA_TRY(onda_effect_conclude(chain->links[i].effect, error));
     }
-    return check_complete(chain, error);
-}
-
-onda_status onda_chain_run(onda_chain *chain, onda_error *error)
-{
-    ONDA_TRY(onda_chain_expect(chain, ONDA_CHAIN_OPEN, error));
-    chain->phase = ONDA_CHAIN_OVER;
-    onda_status status = write_all(chain, error);
-    onda_writer *writer = chain->writer;
-    chain->writer = NULL;
-    if (status != ONDA_OK) {
-        onda_writer_discard(writer);
-        return status;
-    }
-    chain->clipped = onda_writer_clipped(writer);
-    if (chain->clipped > 0) {
-        onda_warn(&chain->options.log, "'%.400s': clipped %llu samples; lower the volume",
-                  onda_writer_info(writer)->name, (unsigned long long)chain->clipped);
-    }
-    return onda_writer_close(writer, error);
+    return ONDA_OK;
 }

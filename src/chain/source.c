@@ -1,76 +1,130 @@
 #include "chain/source.h"
 
+#include "base/planes.h"
 #include "base/stream.h"
 #include "codec/pcm.h"
 #include "effect/handler.h"
 
-#include <math.h>
 #include <stdlib.h>
 
-onda_status onda_source_init(onda_source *source, const volatile sig_atomic_t *stop,
+onda_status onda_source_init(onda_source *source, const onda_chain_options *options,
                              onda_error *error)
 {
-    *source = (onda_source){.stop = stop, .replay_frames = -1};
+    *source =
+        (onda_source){.stop = options->stop, .combining = options->combining, .replay_frames = -1};
+    if ((unsigned)options->combining > ONDA_MULTIPLY) {
+        return onda_fail(error, ONDA_ERROR_ARGUMENT, "there is no way of combining numbered %d",
+                         (int)options->combining);
+    }
     return onda_kernels_choose(&source->kernels, sizeof(double), error);
 }
 
 void onda_source_release(onda_source *source)
 {
+    for (size_t i = 0; i < source->count; i++) {
+        onda_input_release(&source->inputs[i]);
+    }
     free(source->inputs);
-}
-
-static onda_status check_input(const onda_source *source, const onda_file_info *info, double volume,
-                               onda_error *error)
-{
-    if (!isfinite(volume)) {
-        return onda_fail(error, ONDA_ERROR_ARGUMENT,
-                         "the volume of '%.400s' is not a finite number", info->name);
-    }
-    const onda_signal *signal = &source->signal;
-    if (source->count > 0 &&
-        (info->signal.rate != signal->rate || info->signal.channels != signal->channels)) {
-        return onda_fail(error, ONDA_ERROR_ARGUMENT,
-                         "'%.400s' (rate %g, channels %d) cannot be joined to '%.400s' (rate %g, "
-                         "channels %d)",
-                         info->name, info->signal.rate, info->signal.channels,
-                         onda_reader_info(source->inputs[0].reader)->name, signal->rate,
-                         signal->channels);
-    }
-    return ONDA_OK;
+    free((void *)source->scratch);
+    free((void *)source->held);
 }
 
 onda_status onda_source_add(onda_source *source, onda_reader *reader, double volume,
                             onda_error *error)
 {
-    const onda_file_info *info = onda_reader_info(reader);
-    ONDA_TRY(check_input(source, info, volume, error));
+    if (!isfinite(volume)) {
+        return onda_fail(error, ONDA_ERROR_ARGUMENT,
+                         "the volume of '%.400s' is not a finite number",
+                         onda_reader_info(reader)->name);
+    }
     onda_input *inputs = realloc(source->inputs, (source->count + 1) * sizeof *inputs);
     if (!inputs) {
         return onda_fail_memory(error);
     }
     source->inputs = inputs;
-    onda_input input = {reader, volume, onda_reader_tell(reader)};
-    inputs[source->count++] = input;
+    inputs[source->count++] = (onda_input){reader, volume, .first_frame = onda_reader_tell(reader)};
+    return ONDA_OK;
+}
 
-    onda_signal added = info->signal;
-    if (onda_is_count(added.frames)) {
-        added.frames = added.frames > input.first_frame ? added.frames - input.first_frame : 0;
-    }
-    if (volume != floor(volume) || added.precision == 0) {
-        added.precision = ONDA_FULL_PRECISION;
-    }
+static int64_t longer(int64_t a, int64_t b)
+{
+    bool is_unknown = (a < 0 || b < 0) && a != ONDA_ENDLESS && b != ONDA_ENDLESS;
+    return is_unknown ? ONDA_UNKNOWN_LENGTH : (a > b ? a : b);
+}
+
+/* Takes an input, once it is aimed, into the facts of the whole. */
+static void include(onda_source *source, const onda_input *input)
+{
+    const onda_encoding *encoding = &onda_reader_info(input->reader)->encoding;
+    const onda_signal *added = &input->signal;
     onda_signal *signal = &source->signal;
-    if (source->count == 1) {
-        *signal = added;
-        source->least_precision = added.precision;
+    bool joins = source->combining == ONDA_CONCATENATE;
+    signal->frames = (joins ? onda_add_lengths : longer)(signal->frames, added->frames);
+    signal->layout =
+        signal->layout == added->layout || (joins && input->converts) ? signal->layout : 0;
+    signal->precision = added->precision > signal->precision ? added->precision : signal->precision;
+    if (added->precision < source->least_precision) {
+        source->least_precision = added->precision;
+    }
+    source->can_seek &= onda_reader_can_seek(input->reader);
+    source->converts |= input->converts;
+    source->is_compressed |= !onda_pcm_has(encoding);
+    source->is_bounded &= fabs(input->volume) <= 1 && !input->converts && encoding->bits > 0 &&
+                          encoding->coding != ONDA_CODING_FLOAT &&
+                          encoding->coding != ONDA_CODING_WAVPACK_FLOAT;
+}
+
+static onda_status settle_simultaneous(onda_source *source, const onda_log *log, onda_error *error)
+{
+    onda_signal *signal = &source->signal;
+    int64_t all_channels = 0;
+    for (size_t i = 0; i < source->count; i++) {
+        all_channels += source->inputs[i].signal.channels;
+    }
+    source->least_precision = signal->precision =
+        source->combining == ONDA_MULTIPLY ? ONDA_FULL_PRECISION : signal->precision;
+    source->is_bounded &= source->combining != ONDA_MIX;
+    if (source->combining == ONDA_MERGE) {
+        if (all_channels > ONDA_MAX_CHANNELS) {
+            return onda_fail(error, ONDA_ERROR_ARGUMENT,
+                             "the inputs have %lld channels in all, and the most is %d",
+                             (long long)all_channels, ONDA_MAX_CHANNELS);
+        }
+        signal->channels = (int)all_channels;
+        signal->layout = 0;
         return ONDA_OK;
     }
-    signal->frames = onda_add_lengths(signal->frames, added.frames);
-    signal->layout = signal->layout == added.layout ? added.layout : 0;
-    signal->precision = added.precision > signal->precision ? added.precision : signal->precision;
-    if (added.precision < source->least_precision) {
-        source->least_precision = added.precision;
+    if (all_channels != (int64_t)source->count * signal->channels) {
+        onda_warn(log, "the inputs differ in channels, and those that one lacks count as silent");
     }
+    source->scratch =
+        onda_planes_alloc_double(signal->channels, onda_block_frames(signal->channels));
+    return source->scratch ? ONDA_OK : onda_fail_memory(error);
+}
+
+onda_status onda_source_settle(onda_source *source, const onda_log *log, onda_error *error)
+{
+    onda_signal *signal = &source->signal;
+    for (size_t i = 0; i < source->count; i++) {
+        const onda_signal *own = &onda_reader_info(source->inputs[i].reader)->signal;
+        signal->rate = fmax(signal->rate, own->rate);
+        signal->layout = own->channels > signal->channels ? own->layout : signal->layout;
+        signal->channels = own->channels > signal->channels ? own->channels : signal->channels;
+    }
+    source->combining = source->count > 1 ? source->combining : ONDA_CONCATENATE;
+    source->least_precision = ONDA_FULL_PRECISION;
+    source->can_seek = source->is_bounded = true;
+    onda_layout layout = signal->layout;
+    for (size_t i = 0; i < source->count; i++) {
+        onda_input_aim(&source->inputs[i], signal->rate,
+                       source->combining == ONDA_CONCATENATE ? signal->channels : 0, layout);
+        include(source, &source->inputs[i]);
+    }
+    if (source->combining != ONDA_CONCATENATE) {
+        ONDA_TRY(settle_simultaneous(source, log, error));
+    }
+    source->length = signal->frames;
+    source->block_frames = onda_block_frames(signal->channels);
     return ONDA_OK;
 }
 
@@ -78,7 +132,7 @@ onda_status onda_source_add(onda_source *source, onda_reader *reader, double vol
 static int64_t frames_allowed(onda_source *source)
 {
     if (source->replay_frames >= 0 && source->interrupted) {
-        return source->replay_frames - source->frames_given;
+        return source->replay_frames - source->position;
     }
     if (onda_is_stopped(source->stop)) {
         source->interrupted = true;
@@ -88,20 +142,12 @@ static int64_t frames_allowed(onda_source *source)
     return ONDA_ENDLESS;
 }
 
-onda_status onda_source_read(onda_source *source, double *const *planes, size_t frames, size_t *got,
-                             onda_error *error)
+static onda_status read_in_turn(onda_source *source, double *const *planes, size_t frames,
+                                size_t *got, onda_error *error)
 {
-    *got = 0;
-    frames = onda_min_left(frames, frames_allowed(source));
-    for (; frames > 0 && source->current < source->count; source->current++) {
-        const onda_input *input = &source->inputs[source->current];
-        ONDA_TRY(onda_reader_read(input->reader, ONDA_F64 | ONDA_PLANAR, (void *)planes, frames,
-                                  got, error));
-        for (int c = 0; input->volume != 1 && c < source->signal.channels; c++) {
-            onda_term term = {input->volume, c};
-            source->kernels->vector->mix(planes[c], (const void *const *)planes, 0, &term, 1, *got);
-        }
-        source->frames_given += (int64_t)*got;
+    for (; source->current < source->count; source->current++) {
+        ONDA_TRY(onda_input_read(&source->inputs[source->current], source->kernels, planes, frames,
+                                 got, error));
         if (*got > 0 || frames_allowed(source) == 0) {
             break;
         }
@@ -109,18 +155,98 @@ onda_status onda_source_read(onda_source *source, double *const *planes, size_t 
     return ONDA_OK;
 }
 
+static void fold_in(const onda_source *source, double *const *planes, size_t frames)
+{
+    for (int c = 0; c < source->signal.channels; c++) {
+        const void *parts[] = {planes[c], source->scratch[c]};
+        if (source->combining == ONDA_MIX) {
+            source->kernels->vector->mix(planes[c], parts, 0, (onda_term[]){{1, 0}, {1, 1}}, 2,
+                                         frames);
+        }
+        for (size_t i = 0; source->combining == ONDA_MULTIPLY && i < frames; i++) {
+            planes[c][i] *= source->scratch[c][i];
+        }
+    }
+}
+
+/* An input that has ended, or that lacks a channel, is silent there. */
+static onda_status read_together(onda_source *source, double *const *planes, size_t frames,
+                                 size_t *got, onda_error *error)
+{
+    bool merges = source->combining == ONDA_MERGE;
+    double *const *to = planes;
+    for (size_t i = 0; i < source->count; i++) {
+        int channels = source->inputs[i].signal.channels;
+        size_t count = 0;
+        ONDA_TRY(onda_input_read(&source->inputs[i], source->kernels, to, frames, &count, error));
+        onda_planes_clear((void *const *)to, count, channels, frames - count, sizeof(double));
+        *got = onda_max(*got, count);
+        if (!merges) {
+            onda_planes_clear((void *const *)to + channels, 0, source->signal.channels - channels,
+                              frames, sizeof(double));
+            fold_in(source, planes, i > 0 ? frames : 0);
+        }
+        to = merges ? to + channels : source->scratch;
+    }
+    return ONDA_OK;
+}
+
+onda_status onda_source_read(onda_source *source, double *const *planes, size_t frames, size_t *got,
+                             onda_error *error)
+{
+    *got = onda_min(frames, source->held_count);
+    if (*got > 0) {
+        onda_planes_copy((void *const *)planes, 0, (const void *const *)source->held,
+                         source->held_at, source->signal.channels, *got, sizeof(double));
+        source->held_at += *got;
+        source->held_count -= *got;
+    } else if ((frames = onda_min_left(frames, frames_allowed(source))) > 0) {
+        ONDA_TRY((source->combining == ONDA_CONCATENATE ? read_in_turn : read_together)(
+            source, planes, frames, got, error));
+    }
+    source->position += (int64_t)*got;
+    return ONDA_OK;
+}
+
+/* What is still held came from the same block, so together they fit one. */
+onda_status onda_source_put_back(onda_source *source, double *const *planes, size_t at,
+                                 size_t frames, onda_error *error)
+{
+    int channels = source->signal.channels;
+    source->held =
+        source->held ? source->held : onda_planes_alloc_double(channels, source->block_frames);
+    if (!source->held) {
+        return onda_fail_memory(error);
+    }
+    source->held_at = (source->held_count > 0 ? source->held_at : frames) - frames;
+    onda_planes_copy((void *const *)source->held, source->held_at, (const void *const *)planes, at,
+                     channels, frames, sizeof(double));
+    source->held_count += frames;
+    source->position -= (int64_t)frames;
+    return ONDA_OK;
+}
+
 onda_status onda_source_skip(onda_source *source, int64_t frames, int64_t *skipped,
                              onda_error *error)
 {
-    for (*skipped = 0; source->current < source->count; source->current++) {
-        onda_reader *reader = source->inputs[source->current].reader;
+    size_t dropped = onda_min_left(source->held_count, frames);
+    source->held_at += dropped;
+    source->held_count -= dropped;
+    frames -= (int64_t)dropped;
+    bool joins = source->combining == ONDA_CONCATENATE;
+    int64_t done = 0;
+    for (size_t i = source->current; i < source->count && !source->converts; i++) {
+        onda_reader *reader = source->inputs[i].reader;
         int64_t from = onda_reader_tell(reader);
-        ONDA_TRY(onda_reader_seek(reader, from + frames - *skipped, error));
-        *skipped += onda_reader_tell(reader) - from;
-        if (*skipped == frames || frames_allowed(source) == 0) {
+        ONDA_TRY(onda_reader_seek(reader, from + frames - (joins ? done : 0), error));
+        done = (joins ? onda_add_lengths : longer)(done, onda_reader_tell(reader) - from);
+        if (joins && (done == frames || frames_allowed(source) == 0)) {
             break;
         }
+        source->current += joins;
     }
+    *skipped = (int64_t)dropped + done;
+    source->position += *skipped;
     return ONDA_OK;
 }
 
@@ -128,25 +254,18 @@ bool onda_source_suits_rereading(const onda_source *source)
 {
     /* Decoding again costs more than writing and reading a file that fits the page cache. */
     const int64_t quick_spill_samples = INT64_C(32) << 20;
-    bool compressed = false;
-    for (size_t i = 0; i < source->count; i++) {
-        if (!onda_reader_can_seek(source->inputs[i].reader)) {
-            return false;
-        }
-        compressed |= !onda_pcm_has(&onda_reader_info(source->inputs[i].reader)->encoding);
-    }
     const onda_signal *signal = &source->signal;
-    return !compressed || signal->frames < 0 ||
-           signal->frames > quick_spill_samples / signal->channels;
+    return source->can_seek && (!source->is_compressed || signal->frames < 0 ||
+                                signal->frames > quick_spill_samples / signal->channels);
 }
 
 onda_status onda_source_rewind(onda_source *source, onda_error *error)
 {
     for (size_t i = 0; i < source->count; i++) {
-        ONDA_TRY(onda_reader_seek(source->inputs[i].reader, source->inputs[i].first_frame, error));
+        ONDA_TRY(onda_input_rewind(&source->inputs[i], error));
     }
-    source->current = 0;
-    source->replay_frames = source->frames_given;
-    source->frames_given = 0;
+    source->current = source->held_count = 0;
+    source->replay_frames = source->position;
+    source->position = 0;
     return ONDA_OK;
 }

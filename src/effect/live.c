@@ -55,6 +55,17 @@ onda_status onda_effect_get(const onda_effect *effect, const char *name, double 
     return ONDA_OK;
 }
 
+onda_status onda_effect_check_live(const onda_effect *effect, const char *name, onda_error *error)
+{
+    selection found = {0};
+    ONDA_TRY(find(effect, name, &found, error));
+    if (!effect->handler->parameters[found.index].live) {
+        return onda_fail(error, ONDA_ERROR_STATE, "%s: the %s cannot change while the effect runs",
+                         effect->handler->name, name);
+    }
+    return ONDA_OK;
+}
+
 onda_status onda_effect_set(onda_effect *effect, const char *name, double *value, onda_error *error)
 {
     selection found = {0};
@@ -64,9 +75,8 @@ onda_status onda_effect_set(onda_effect *effect, const char *name, double *value
         return onda_refuse(error, effect, "the %s must be a number, not NaN", name);
     }
     bool started = effect->started;
-    if (started && !parameter->live) {
-        return onda_fail(error, ONDA_ERROR_STATE, "%s: the %s cannot change while the effect runs",
-                         effect->handler->name, name);
+    if (started) {
+        ONDA_TRY(onda_effect_check_live(effect, name, error));
     }
     *value = fmax(fmin(*value, parameter->greatest), parameter->least);
     *value = parameter->kind == ONDA_WHOLE_NUMBER ? round(*value) : *value;

@@ -4,8 +4,7 @@
 
 #include "effect/handler.h"
 
-/* Reads a whole file, or the effect's standard input for "-" or NULL, as people save it: with any
- * byte-order mark, in UTF-16 too. *text is for free(), and its lines end in "\n". */
+/* As onda_stream_read_text, from a file or, for "-" or NULL, the effect's standard input. */
 onda_status onda_read_text(const onda_effect *effect, const char *path, char **text,
                            onda_error *error);
 

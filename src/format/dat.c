@@ -1,6 +1,7 @@
 /* Samples as text: a line for each frame, of its time and then its samples. Lines that begin with a
  * semicolon give the rate and the channels. */
 #include "base/text.h"
+#include "base/unicode.h"
 #include "format/fields.h"
 
 #include <stdlib.h>
@@ -13,6 +14,7 @@ enum {
 
 typedef struct dat {
     char *line;
+    bool is_wide; /* It is UTF-16. */
     int64_t line_number;
     int64_t first_line_number; /* Of those after the header. */
 } dat;
@@ -44,8 +46,13 @@ static onda_status peek_line(onda_file *file, size_t *size, onda_error *error)
         return onda_fail_file(error, ONDA_ERROR_DATA, file, "line %lld is over %d bytes long",
                               (long long)state->line_number + 1, MOST_LINE_BYTES);
     }
-    memcpy(state->line, in.bytes, length);
-    state->line[length] = 0;
+    char *to = state->line;
+    for (size_t i = 0; i < length;
+         i++) { /* Only ASCII matters, so UTF-16 needs no more than this. */
+        *to = (char)in.bytes[i];
+        to += !state->is_wide || (in.bytes[i] != 0 && in.bytes[i] < 0x80);
+    }
+    *to = 0;
     *size = onda_min(length + 1, in.left);
     return ONDA_OK;
 }
@@ -113,6 +120,9 @@ static onda_status start_reading(onda_file *file, onda_error *error)
     if (!state->line) {
         return onda_fail_memory(error);
     }
+    onda_cursor start = {0};
+    ONDA_TRY(onda_stream_peek(file->stream, 2, &start, error));
+    state->is_wide = onda_is_utf16(&start, &(bool){false});
     double rate = 0;
     double channels = 0;
     size_t size = 0;
@@ -146,6 +156,7 @@ static onda_status scan_frame(onda_file *file, double *const *planes, size_t fra
                               onda_error *error)
 {
     const dat *state = file->state;
+
     double time = 0;
     const char *text = onda_scan_number(text_of(state), &time);
     /* Commas between only some of the numbers would be decimal ones. */
@@ -158,8 +169,9 @@ static onda_status scan_frame(onda_file *file, double *const *planes, size_t fra
     text = text && has_commas && *skip_space(text) && !file->given.channels ? NULL : text;
     return text ? ONDA_OK
                 : onda_fail_file(error, ONDA_ERROR_DATA, file,
-                                 "line %lld is not a time and a sample for each of %d channels",
-                                 (long long)state->line_number + 1, file->info.signal.channels);
+                                 "line %lld is not a time and a sample for each of %d channels%s",
+                                 (long long)state->line_number + 1, file->info.signal.channels,
+                                 has_commas ? ": a decimal comma must be a point" : "");
 }
 
 static onda_status read_lines(onda_file *file, double *const *planes, size_t frames, size_t *got,

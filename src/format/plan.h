@@ -26,6 +26,9 @@ onda_status onda_writer_plan_make(onda_writer_plan *plan, const char *path,
  */
 onda_signal onda_writer_plan_fit(const onda_writer_plan *plan, onda_signal signal);
 
+/* Passes on the bytes that it holds. */
+onda_status onda_writer_flush(onda_writer *writer, onda_error *error);
+
 /* Whether closing the writer would replace the file that the reader has open. */
 bool onda_writer_replaces(const onda_writer *writer, const onda_reader *reader);
 

@@ -130,6 +130,11 @@ onda_status onda_writer_write(onda_writer *writer, onda_sample_format format, co
     return ONDA_OK;
 }
 
+onda_status onda_writer_flush(onda_writer *writer, onda_error *error)
+{
+    return writer->file.stream ? onda_stream_flush(writer->file.stream, error) : ONDA_OK;
+}
+
 int64_t onda_writer_tell(const onda_writer *writer)
 {
     return writer->file.position;

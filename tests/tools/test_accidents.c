@@ -8,21 +8,16 @@
     " $pid; s=0; wait $pid 2>/dev/null || s=$?; rm p;"
 
 static const struct CMUnitTest tests[] = {
-    SCRIPT(
-        usage_errors_have_status_1_and_name_the_word,
-        "refused 1 \"'--nope'\" onda --nope a.wav o.wav; refused 1 'input and an output' onda "
-        "a.wav;"
-        "refused 1 \"'1e15'\" onda a.wav -r 1e15 o.wav; refused 1 \"'0'\" onda a.wav -c 0 o.wav;"
-        "refused 1 \"'u'\" onda a.wav -e u o.wav; refused 1 --rate onda a.wav o.wav -r 8k;"
-        "refused 1 'for inputs' onda a.wav -v 2 o.wav; refused 1 \"'x'\" onda missing.wav o.wav "
-        "rate x;"
-        "refused 1 \"'revrb'\" onda a.wav m.wav revrb 50; refused 1 m.wav onda a.wav m.wav o.wav;"
-        "ONDA_CPU=fast refused 1 ONDA_CPU onda a.wav o.wav; SOX_OPTS='-r 8k' refused 1 SOX_OPTS "
-        "onda a.wav o.wav"),
-    SCRIPT(what_is_missing_is_refused_by_name,
-           "refused 1 \"'newfile' is not av\" onda a.wav o.wav vol 2 newfile; refused 1 \"'-m' is "
-           "not av\" onda -m a.wav a.wav o.wav;"
-           "refused 1 \"'--norm' is not av\" onda --norm a.wav o.wav; [[ ! -e o.wav ]]"),
+    SCRIPT(usage_errors_have_status_1_and_name_the_word,
+           "refused 1 \"'--nope'\" onda --nope a.wav o.wav; refused 1 'input and an output' onda "
+           "a.wav;"
+           "refused 1 \"'1e15'\" onda a.wav -r 1e15 o.wav; refused 1 \"'0'\" onda a.wav -c 0 o.wav;"
+           "refused 1 \"'u'\" onda a.wav -e u o.wav; refused 1 --rate onda a.wav o.wav -r 8k;"
+           "refused 1 'for inputs' onda a.wav -v 2 o.wav; refused 1 \"'x'\" onda missing.wav o.wav "
+           "rate x;"
+           "refused 1 \"'revrb'\" onda a.wav m.wav revrb 50; "
+           "ONDA_CPU=fast refused 1 ONDA_CPU onda a.wav o.wav; SOX_OPTS='-r 8k' refused 1 SOX_OPTS "
+           "onda a.wav o.wav"),
     SCRIPT(bad_files_have_status_2_and_are_named,
            ": >e.wav; echo hello >t.wav; head -c 30 a.wav >h.wav; cp a.wav z.wav;"
            "printf '\\0\\0' | dd of=z.wav bs=1 seek=22 conv=notrunc status=none; mkdir d.wav;"

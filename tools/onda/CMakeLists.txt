@@ -1,7 +1,8 @@
-file(GLOB sources CONFIGURE_DEPENDS *.c)
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.c)
 add_executable(onda_command ${sources})
 set_target_properties(onda_command PROPERTIES OUTPUT_NAME onda)
-target_link_libraries(onda_command PRIVATE onda_static m)
+target_include_directories(onda_command PRIVATE .)
+target_link_libraries(onda_command PRIVATE onda_static m pthread)
 install(TARGETS onda_command DESTINATION bin)
 
 # The same program under SoX's names, in a folder that is not on the PATH unless asked for.
@@ -11,3 +12,17 @@ foreach(name sox soxi)
   file(CREATE_LINK ../../../../bin/onda ${CMAKE_CURRENT_BINARY_DIR}/links/${name} SYMBOLIC)
 endforeach()
 install(DIRECTORY ${CMAKE_CURRENT_BINARY_DIR}/links/ DESTINATION lib/onda/compat/bin)
+
+install(FILES share/onda.bash DESTINATION ${CMAKE_INSTALL_DATADIR}/bash-completion/completions RENAME onda)
+install(FILES share/_onda DESTINATION ${CMAKE_INSTALL_DATADIR}/zsh/site-functions)
+
+# The manual page takes its options, effects and file types from the program.
+if(NOT CMAKE_CROSSCOMPILING)
+  set(page ${PROJECT_BINARY_DIR}/man/onda.1)
+  add_custom_command(OUTPUT ${page}
+    COMMAND ${PROJECT_SOURCE_DIR}/scripts/manual-page $<TARGET_FILE:onda_command>
+      ${CMAKE_CURRENT_SOURCE_DIR}/share/onda.1.in ${page}
+    DEPENDS onda_command share/onda.1.in ${PROJECT_SOURCE_DIR}/scripts/manual-page)
+  add_custom_target(onda_manual ALL DEPENDS ${page})
+  install(FILES ${page} DESTINATION ${CMAKE_INSTALL_MANDIR}/man1)
+endif()

@@ -1,26 +1,14 @@
 #include "arguments.h"
 
+#include "help.h"
+#include "names.h"
+#include "options.h"
+#include "suggest.h"
+
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
-#include <strings.h>
 #include <unistd.h>
-
-/* Known by name, so that none is ever taken for a file. */
-static bool is_missing_effect(const char *word)
-{
-    static const char *const missing[] = {":", "newfile", "restart", "resample"};
-    bool found = false;
-    for (size_t i = 0; i < COUNT(missing); i++) {
-        found |= strcmp(word, missing[i]) == 0;
-    }
-    return found;
-}
-
-static bool is_effect(const char *word)
-{
-    return onda_effect_help(word, NULL, 0) > 0 || is_missing_effect(word);
-}
 
 static const file_arguments no_options = {.volume = (double)NAN, .compression = (double)NAN};
 
@@ -32,15 +20,11 @@ void add_file(arguments *parsed, const char *path)
 
 static int take_path(arguments *parsed, const char *path)
 {
-    const char *dot = strrchr(path, '.');
     bool typed = parsed->files[parsed->file_count].type != NULL;
-    if (path[0] == '|' || (dot && (!strcasecmp(dot, ".m3u") || !strcasecmp(dot, ".pls")))) {
-        return refuse(parsed->console, "'%.400s': commands and playlists are not available yet",
-                      path);
-    }
-    if (parsed->file_count >= 2 && !typed && !dot && !strchr(path, '/') && strcmp(path, "-") != 0 &&
+    if (parsed->file_count >= 2 && !typed && !strpbrk(path, "./|*?[") && strcmp(path, "-") != 0 &&
         access(path, F_OK) != 0) {
-        return refuse(parsed->console, "'%.400s' is neither an effect nor a file", path);
+        return refuse(parsed->console, "'%.400s' is neither an effect nor a file%s", path,
+                      suggest(path, onda_effect_list, "").text);
     }
     add_file(parsed, path);
     return 0;
@@ -48,69 +32,73 @@ static int take_path(arguments *parsed, const char *path)
 
 static int take_words(arguments *parsed, int argc, char **argv)
 {
-    int status = 0;
     int at = 0;
     bool options_over = false;
-    while (status == 0 && !parsed->answered && at < argc && !is_effect(argv[at])) {
+    while (!parsed->answered && at < argc && !begins_effects(argv[at])) {
         if (options_over || argv[at][0] != '-' || !argv[at][1]) {
-            status = take_path(parsed, argv[at++]);
+            TRY(take_path(parsed, argv[at++]));
         } else if (strcmp(argv[at], "--") == 0) {
             options_over = true;
             at++;
         } else {
-            status = take_option(parsed, argc, argv, &at);
+            TRY(take_option(parsed, argc, argv, &at));
         }
     }
-    parsed->effects = argv + at;
-    parsed->effect_words = argc - at;
-    return status;
+    if (parsed->answered) {
+        return 0;
+    }
+    if (parsed->effects_file && at < argc) {
+        say(parsed->console, LEVEL_WARN,
+            "the effects file takes the place of '%.200s' and what follows it", argv[at]);
+    }
+    return parsed->effects_file
+               ? script_from_file(&parsed->script, parsed->console, parsed->effects_file)
+               : script_from_words(&parsed->script, parsed->console, argv + at, argc - at);
 }
 
 static int take_environment(arguments *parsed)
 {
-    char copy[1024];
-    char *words[sizeof copy / 2];
-    const char *given = getenv("SOX_OPTS");
-    int count = 0;
-    int status = 0;
-    if (snprintf(copy, sizeof copy, "%s", given ? given : "") >= (int)sizeof copy) {
-        return refuse(parsed->console, "SOX_OPTS is longer than %zu bytes", sizeof copy - 1);
+    static const char blanks[] = " \t\n";
+    words *given = &parsed->paths;
+    const char *rest = getenv("SOX_OPTS");
+    while (rest && *(rest += strspn(rest, blanks))) {
+        size_t size = strcspn(rest, blanks);
+        if (!add_word(given, "%.*s", (int)size, rest)) {
+            return out_of_memory(parsed->console);
+        }
+        rest += size;
     }
-    for (char *word = strtok(copy, " \t\n"); word; word = strtok(NULL, " \t\n")) {
-        words[count++] = word;
-    }
-    for (int at = 0; status == 0 && at < count;) {
-        const char *word = words[at];
-        status = word[0] == '-' && word[1] ? take_option(parsed, count, words, &at) : -1;
-        if (status < 0 || parsed->file_count > 0 || parsed->files[0].last_option) {
-            status = refuse(parsed->console, "'%.200s' in SOX_OPTS is not a global option", word);
+    for (int at = 0; at < (int)given->count;) {
+        const char *word = given->items[at];
+        bool is_option = word[0] == '-' && word[1];
+        TRY(is_option ? take_option(parsed, (int)given->count, given->items, &at) : 0);
+        if (!is_option || parsed->file_count > 0 || parsed->files[0].last_option) {
+            return refuse(parsed->console, "'%.200s' in SOX_OPTS is not a global option", word);
         }
     }
-    return status;
+    return 0;
 }
 
-static int check_whole(const arguments *parsed)
+static int check_files(const arguments *parsed)
 {
     const console *to = parsed->console;
-    for (int i = 0; i < parsed->effect_words; i++) {
-        if (is_missing_effect(parsed->effects[i])) {
-            return refuse(to, "the effect '%s' is not available yet", parsed->effects[i]);
-        }
-    }
     if (parsed->files[parsed->file_count].last_option) {
         return refuse(to, "--%s must be followed by the file that it is for",
                       parsed->files[parsed->file_count].last_option);
     }
     if (parsed->file_count < 2) {
         if (parsed->file_count == 0) {
-            put_help(to);
+            put_examples(to);
         }
         return refuse(to, "give an input and an output; %s -h shows how", to->program);
     }
-    const file_arguments *output = &parsed->files[parsed->file_count - 1];
+    const file_arguments *output = output_of(parsed);
     if (!isnan(output->volume) || output->ignore_length) {
         return refuse(to, "-v and --ignore-length are for inputs, but '%.400s' is the output",
                       output->path);
+    }
+    if (*output->path == '|' || is_url(output->path)) {
+        return refuse(to, "'%.400s' can be an input, but not the output", output->path);
     }
     for (const file_arguments *input = parsed->files; input < output; input++) {
         if (!isnan(input->compression) || input->has_comments) {
@@ -118,7 +106,39 @@ static int check_whole(const arguments *parsed)
                           input->has_comments ? "a comment" : "-C", input->path);
         }
     }
+    if (parsed->batch.last_option && !parsed->batch.is_on) {
+        return refuse(to, "--%s needs --batch", parsed->batch.last_option);
+    }
     return 0;
+}
+
+/* Puts the files that each input's name stands for in its place, all with its options. */
+static int expand_inputs(arguments *parsed)
+{
+    file_arguments *given = parsed->files;
+    int count = parsed->file_count;
+    parsed->files = NULL;
+    parsed->file_count = 0;
+    int status = 0;
+    for (int i = 0; status == 0 && i < count; i++) {
+        words *paths = &parsed->paths;
+        size_t first = paths->count;
+        bool is_plain = i + 1 == count || parsed->batch.is_on ||
+                        (given[i].type && strcmp(given[i].type, "null") == 0);
+        status =
+            is_plain ? 0 : expand_name(parsed->console, given[i].path, !given[i].no_glob, paths);
+        size_t added = is_plain ? 1 : paths->count - first;
+        file_arguments *files =
+            realloc(parsed->files, ((size_t)parsed->file_count + added + 1) * sizeof *files);
+        parsed->files = files ? files : parsed->files;
+        status = status == 0 && !files ? out_of_memory(parsed->console) : status;
+        for (size_t k = 0; files && k < added; k++) {
+            files[parsed->file_count] = given[i];
+            files[parsed->file_count++].path = is_plain ? given[i].path : paths->items[first + k];
+        }
+    }
+    free(given);
+    return status;
 }
 
 int parse_arguments(arguments *parsed, int argc, char **argv)
@@ -126,10 +146,28 @@ int parse_arguments(arguments *parsed, int argc, char **argv)
     /* A word names at most one file, SOX_OPTS may try to, and one more gathers options. */
     parsed->files = calloc((size_t)argc + 2, sizeof *parsed->files);
     if (!parsed->files) {
-        return refuse(parsed->console, "out of memory");
+        return out_of_memory(parsed->console);
     }
     parsed->files[0] = no_options;
-    int status = take_environment(parsed);
-    status = status != 0 ? status : take_words(parsed, argc, argv);
-    return status != 0 || parsed->answered ? status : check_whole(parsed);
+    parsed->flags = ONDA_USE_THREADS;
+    TRY(take_environment(parsed));
+    TRY(take_words(parsed, argc, argv));
+    if (parsed->answered) {
+        return 0;
+    }
+    TRY(check_files(parsed));
+    TRY(expand_inputs(parsed));
+    if (parsed->combining >= COMBINE_MIX && parsed->file_count < 3) {
+        return refuse(parsed->console, "mixing, merging and multiplying need two or more inputs");
+    }
+    return 0;
+}
+
+void free_arguments(arguments *parsed)
+{
+    free(parsed->files);
+    free_words(&parsed->paths);
+    onda_tags_free(parsed->comments.given);
+    free_script(&parsed->script);
+    free(parsed->keymap.bindings);
 }

@@ -1,12 +1,9 @@
 #include "comments.h"
 
-#include <errno.h>
+#include "words.h"
+
 #include <stdlib.h>
 #include <string.h>
-
-enum {
-    MOST_FILE_BYTES = 16 << 20
-};
 
 static onda_status add_line(onda_tags *tags, char *line, onda_error *error)
 {
@@ -33,28 +30,15 @@ int add_comment_lines(const console *to, comments *all, const char *text)
         failed = line[strspn(line, " \t")] && add_line(all->given, line, &error) != ONDA_OK;
     }
     free(copy);
-    return failed ? refuse(to, "out of memory") : 0;
+    return failed ? out_of_memory(to) : 0;
 }
 
 int add_comment_file(const console *to, comments *all, const char *path)
 {
-    FILE *file = fopen(path, "rbe");
-    char *text = file ? calloc(MOST_FILE_BYTES + 1, 1) : NULL;
-    size_t size = text ? fread(text, 1, MOST_FILE_BYTES, file) : 0;
-    int status = 0;
-    if (!text || ferror(file)) {
-        status = refuse(to, "cannot read the comment file '%.400s': %s", path, strerror(errno));
-    } else if (strlen(text) != size || size == MOST_FILE_BYTES) {
-        status = refuse(to, "the comment file '%.400s' must be UTF-8 text of under %d MiB", path,
-                        MOST_FILE_BYTES >> 20);
-    } else {
-        bool is_marked = strncmp(text, "\xef\xbb\xbf", 3) == 0; /* As Windows saves UTF-8. */
-        status = add_comment_lines(to, all, text + (is_marked ? 3 : 0));
-    }
+    char *text = NULL;
+    TRY(read_text(to, "comment file", path, &text));
+    int status = add_comment_lines(to, all, text);
     free(text);
-    if (file) {
-        fclose(file);
-    }
     return status;
 }
 

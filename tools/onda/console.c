@@ -17,20 +17,47 @@ void put_text(FILE *out, const char *text)
     }
 }
 
+static int status_width; /* Of the line that is on show. It is guarded by the stream's lock. */
+
+void show_status(const char *line)
+{
+    flockfile(stderr);
+    if (line) {
+        status_width = fprintf(stderr, "\r%-*s", status_width, line) - 1;
+        fflush(stderr);
+    } else if (status_width > 0) {
+        fputc('\n', stderr);
+        status_width = 0;
+    }
+    funlockfile(stderr);
+}
+
 void say(const console *to, level importance, const char *format, ...)
 {
     static const char *const labels[] = {"FAIL", "WARN", "INFO"};
-    if (to->verbosity < (int)importance) {
-        return;
-    }
-    char message[2048];
+    char message[MESSAGE_BYTES];
     va_list arguments;
     va_start(arguments, format);
     vsnprintf(message, sizeof message, format, arguments);
     va_end(arguments);
-    fprintf(stderr, "%s %s ", to->program, labels[importance - LEVEL_FAIL]);
-    put_text(stderr, message);
-    fputc('\n', stderr);
+    flockfile(stderr);
+    transcript *kept = to->transcript;
+    if (kept && importance < LEVEL_INFO) {
+        memcpy(importance == LEVEL_FAIL ? kept->failure : kept->warning, message,
+               strlen(message) + 1);
+    }
+    if (to->verbosity >= (int)importance) {
+        show_status(NULL);
+        fprintf(stderr, "%s %s ", to->program, labels[importance - LEVEL_FAIL]);
+        if (kept && !strstr(message, kept->subject)) {
+            fputc('\'', stderr);
+            put_text(stderr, kept->subject);
+            fputs("': ", stderr);
+        }
+        put_text(stderr, message);
+        fputc('\n', stderr);
+    }
+    funlockfile(stderr);
 }
 
 static void warn(void *user, const char *message)
@@ -38,9 +65,9 @@ static void warn(void *user, const char *message)
     say(user, LEVEL_WARN, "%s", message);
 }
 
-onda_log log_to(console *to)
+onda_log log_to(const console *to)
 {
-    return (onda_log){warn, to};
+    return (onda_log){warn, (void *)to};
 }
 
 int set_verbosity(console *to, const char *value)

@@ -1,5 +1,8 @@
 #include "facts.h"
 
+#include "json.h"
+#include "names.h"
+
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
@@ -20,26 +23,29 @@ static double bit_rate_of(const onda_file_info *info)
     return info->bytes > 0 && frames_of(info) > 0 ? 8 * (double)info->bytes / seconds_of(info) : 0;
 }
 
-static void put_clock(FILE *out, double seconds)
+figure as_clock(double seconds)
 {
+    figure made;
     double minutes = floor(seconds / 60);
-    fprintf(out, "%02.0f:%02.0f:%05.2f", floor(minutes / 60), fmod(minutes, 60),
-            seconds - 60 * minutes);
+    snprintf(made.text, sizeof made.text, "%02.0f:%02.0f:%05.2f", floor(minutes / 60),
+             fmod(minutes, 60), seconds - 60 * minutes);
+    return made;
 }
 
-/* Three significant figures, with k, M and so on. */
-static void put_rounded(FILE *out, double number)
+figure as_rounded(double number)
 {
-    char text[32];
-    snprintf(text, sizeof text, "%.2e", number);
-    long exponent = strtol(strchr(text, 'e') + 1, NULL, 10);
+    figure made;
+    snprintf(made.text, sizeof made.text, "%.2e", number);
+    long exponent = strtol(strchr(made.text, 'e') + 1, NULL, 10);
     if (exponent < 3 || exponent > 20) {
-        fprintf(out, number == floor(number) ? "%.0f\n" : "%#.3g\n", number);
+        snprintf(made.text, sizeof made.text, number == floor(number) ? "%.0f" : "%#.3g", number);
     } else {
         long thousands = exponent / 3;
-        fprintf(out, "%.*f%c\n", (int)(2 - exponent % 3),
-                strtod(text, NULL) / pow(1000, (double)thousands), "kMGTPE"[thousands - 1]);
+        double rest = strtod(made.text, NULL) / pow(1000, (double)thousands);
+        snprintf(made.text, sizeof made.text, "%.*f%c", (int)(2 - exponent % 3), rest,
+                 "kMGTPE"[thousands - 1]);
     }
+    return made;
 }
 
 static void put_tags(FILE *out, const onda_tags *tags, const char *after)
@@ -71,16 +77,13 @@ void put_facts(FILE *out, const char *role, const onda_file_info *info)
     fprintf(out, "Sample Rate    : %g\n", info->signal.rate);
     fprintf(out, "Precision      : %d-bit\n", info->signal.precision);
     if (frames_of(info) > 0) {
-        fputs("Duration       : ", out);
-        put_clock(out, seconds_of(info));
+        fprintf(out, "Duration       : %s", as_clock(seconds_of(info)).text);
         fprintf(out, " = %lld samples %c %g CDDA sectors\n", (long long)frames_of(info),
                 info->signal.rate == 44100 ? '=' : '~', seconds_of(info) * 44100 / 588);
     }
     if (frames_of(info) > 0 && role[0] == 'I') {
-        fputs("File Size      : ", out);
-        put_rounded(out, fmax((double)info->bytes, 0));
-        fputs("Bit Rate       : ", out);
-        put_rounded(out, bit_rate_of(info));
+        fprintf(out, "File Size      : %s\n", as_rounded(fmax((double)info->bytes, 0)).text);
+        fprintf(out, "Bit Rate       : %s\n", as_rounded(bit_rate_of(info)).text);
     }
     fputs("Sample Encoding: ", out);
     if (info->encoding.bits != 0) {
@@ -98,8 +101,7 @@ void put_facts(FILE *out, const char *role, const onda_file_info *info)
 static void put_duration(char flag, double frames, double seconds)
 {
     if (flag == 'd') {
-        put_clock(stdout, seconds);
-        putchar('\n');
+        puts(as_clock(seconds).text);
     } else {
         printf(flag == 's' && frames == 0 ? "%.0f\n" : "%f\n", flag == 's' ? frames : seconds);
     }
@@ -125,7 +127,7 @@ static void put_fact(char flag, const onda_file_info *info)
         printf("%d\n", flag == 'b' ? info->encoding.bits : info->signal.precision);
         break;
     case 'B':
-        put_rounded(stdout, bit_rate_of(info));
+        puts(as_rounded(bit_rate_of(info)).text);
         break;
     case 'e':
         puts(onda_coding_name(info->encoding.coding));
@@ -142,7 +144,30 @@ static void put_fact(char flag, const onda_file_info *info)
     }
 }
 
+static void put_json(const onda_file_info *info)
+{
+    bool has_length = info->signal.frames >= 0 && info->signal.frames != ONDA_ENDLESS;
+    put_json_string(stdout, "{\"name\": ", info->name);
+    put_json_string(stdout, ", \"type\": ", info->type);
+    put_json_count(stdout, ", \"rate\": ", info->signal.rate);
+    put_json_count(stdout, ", \"channels\": ", info->signal.channels);
+    put_json_count(stdout, ", \"frames\": ", has_length ? (double)info->signal.frames : -1);
+    put_json_count(stdout, ", \"seconds\": ", has_length ? seconds_of(info) : -1);
+    put_json_string(stdout, ", \"encoding\": ", onda_coding_name(info->encoding.coding));
+    put_json_count(stdout, ", \"bits\": ", info->encoding.bits > 0 ? info->encoding.bits : -1);
+    put_json_count(stdout, ", \"precision\": ", info->signal.precision);
+    put_json_count(stdout, ", \"bytes\": ", (double)info->bytes);
+    fputs(", \"tags\": [", stdout);
+    for (size_t i = 0; i < onda_tags_count(info->tags); i++) {
+        put_json_string(stdout,
+                        i > 0 ? "}, {\"key\": " : "{\"key\": ", onda_tags_key(info->tags, i));
+        put_json_string(stdout, ", \"value\": ", onda_tags_value(info->tags, i));
+    }
+    fputs(onda_tags_count(info->tags) > 0 ? "}]}" : "]}", stdout);
+}
+
 typedef struct survey {
+    bool json;
     char flag; /* 0 for everything. */
     bool total;
     int files;
@@ -163,7 +188,10 @@ static int survey_file(console *to, survey *all, const char *path)
         say(to, LEVEL_FAIL, "%s", error.message);
     } else {
         const onda_file_info *info = onda_reader_info(reader);
-        if (!all->total || !all->flag) {
+        if (all->json) {
+            fputs(all->files > 0 ? ",\n " : "", stdout);
+            put_json(info);
+        } else if (!all->total || !all->flag) {
             put_fact(all->flag, info);
         }
         all->files++;
@@ -176,18 +204,34 @@ static int survey_file(console *to, survey *all, const char *path)
     return failed ? 1 : 0; /* As soxi, which has no status 2. */
 }
 
+static int survey_name(console *to, survey *all, const char *name)
+{
+    words paths = {0};
+    int status = expand_name(to, name, true, &paths) != 0;
+    for (size_t i = 0; i < paths.count; i++) {
+        status |= survey_file(to, all, paths.items[i]);
+    }
+    free_words(&paths);
+    return status;
+}
+
 static void put_usage(const console *to)
 {
     put_version(to, stdout);
-    puts("\nUsage: soxi [-V[level]] [-T] [-t|-r|-c|-s|-d|-D|-b|-B|-p|-e|-a] file...\n\n"
+    puts("\nUsage: soxi [-V[level]] [-T] [-t|-r|-c|-s|-d|-D|-b|-B|-p|-e|-a|--json] file...\n\n"
          "Shows all the facts of each file, or one of them:\n"
          "-t type        -r rate          -c channels   -b bits       -p precision\n"
          "-s frames      -d hh:mm:ss      -D seconds    -B bit rate   -e encoding\n"
-         "-a comments    -T with -s, -d or -D, only the total");
+         "-a comments    -T with -s, -d or -D, only the total\n"
+         "--json an array with the facts and tags of each file");
 }
 
 static int take_flags(console *to, survey *all, const char *word)
 {
+    if (strcmp(word, "--json") == 0) {
+        all->json = true;
+        return 0;
+    }
     for (const char *letter = word + 1; *letter; letter++) {
         if (*letter == 'V') {
             return set_verbosity(to, letter + 1);
@@ -221,11 +265,17 @@ int run_soxi(console *to, int argc, char **argv)
         say(to, LEVEL_WARN, "-%c has no total, so -T does nothing", all.flag);
         all.total = false;
     }
-    int status = 0;
-    for (; at < argc; at++) {
-        status |= survey_file(to, &all, argv[at]);
+    if (all.json && (all.flag || all.total)) {
+        return refuse(to, "--json gives all the facts of each file, so it takes no other flag");
     }
-    if (all.flag && all.total) {
+    int status = 0;
+    fputs(all.json ? "[" : "", stdout);
+    for (; at < argc; at++) {
+        status |= survey_name(to, &all, argv[at]);
+    }
+    if (all.json) {
+        puts("]");
+    } else if (all.flag && all.total) {
         put_duration(all.flag, all.any_unknown ? 0 : all.frames, all.any_unknown ? 0 : all.seconds);
     } else if (!all.flag && all.files > 1 && !all.any_unknown) {
         printf("Total Duration of %d files: ", all.files);

@@ -1,313 +1,287 @@
-/* The options: one table, from which they are parsed and explained. */
-#include "arguments.h"
+#include "options.h"
+
+#include "help.h"
+#include "option_table.h"
+#include "suggest.h"
 
 #include <math.h>
-#include <stdlib.h>
 #include <string.h>
 #include <strings.h>
-
-/* Options with no letter get a code from here on. */
-enum {
-    HELP_EFFECT = 256,
-    VERSION,
-    CLOBBER,
-    ENDIAN,
-    IGNORE_LENGTH,
-    HELP_FORMAT,
-    COMMENT,
-    ADD_COMMENT,
-    COMMENT_FILE
-};
-
-typedef struct option {
-    int code;
-    const char *name;
-    const char *value; /* What it takes, if anything. */
-    const char *help;
-    bool for_file;
-} option;
-
-static const option options[] = {
-    {'D', "no-dither", NULL, "Do not add dither unasked", false},
-    {'R', "repeatable", NULL, "Use the same noise on every run", false},
-    {'q', "no-show-progress", NULL, "Show no progress (the default)", false},
-    {CLOBBER, "clobber", NULL, "Replace an existing output (the default)", false},
-    {'V', "verbose", NULL, "Say more; -V0 nothing, -V1 failures, -V2 warnings, -V3 details", false},
-    {'h', "help", NULL, "Show this page", false},
-    {HELP_EFFECT, "help-effect", "NAME", "Explain an effect, or all", false},
-    {HELP_FORMAT, "help-format", "NAME", "Explain a file type, or all", false},
-    {VERSION, "version", NULL, "Show the version", false},
-    {'n', "null", NULL, "As a file: endless silence in, or nothing out", false},
-    {'p', "sox-pipe", NULL, "As a file: the same as -t sox -", false},
-    {'t', "type", "TYPE", "The file's type", true},
-    {'r', "rate", "RATE[k]", "Its sample rate", true},
-    {'c', "channels", "COUNT", "Its channels", true},
-    {'b', "bits", "BITS", "The size of its samples", true},
-    {'e', "encoding", "NAME",
-     "signed-integer, unsigned-integer, floating-point, mu-law, a-law, ima-adpcm, ms-adpcm, "
-     "oki-adpcm or gsm-full-rate",
-     true},
-    {ENDIAN, "endian", "ORDER", "little, big or swap", true},
-    {'L', "little-endian", NULL, "The same as --endian little", true},
-    {'B', "big-endian", NULL, "The same as --endian big", true},
-    {'x', "swap-bytes", NULL, "The same as --endian swap", true},
-    {'X', "reverse-bits", NULL, "The bits of each byte are in reverse order", true},
-    {'N', "reverse-nibbles", NULL, "The halves of each byte have changed places", true},
-    {COMMENT, "comment", "TEXT", "The output's tags, as KEY=VALUE, in place of the input's", true},
-    {ADD_COMMENT, "add-comment", "TEXT", "One more tag for the output", true},
-    {COMMENT_FILE, "comment-file", "FILE", "As --comment, with a tag on each line", true},
-    {'C', "compression", "LEVEL", "The output's compression", true},
-    {'v', "volume", "FACTOR", "Multiply an input by this", true},
-    {IGNORE_LENGTH, "ignore-length", NULL, "Read an input to its end, whatever its header says",
-     true},
-};
-
-static const char missing_letters[] = "dGmMST";
-static const char missing_names[] =
-    " buffer combine default-device dft-min effects-file guard"
-    " input-buffer interactive magic multi-threaded no-clobber no-glob norm "
-    "play-rate-arg"
-    " plot replay-gain show-progress single-threaded temp ";
-
-void put_help(const console *to)
-{
-    put_version(to, stdout);
-    printf(
-        "\nUsage: %s [options] [[file options] input]... [file options] output [effect]...\n"
-        "       %s --i [flag] file...\n\nA file named - is standard input or output.\n\nOPTIONS:\n",
-        to->program, to->program);
-    for (const option *o = options; o < options + COUNT(options); o++) {
-        char form[64];
-        snprintf(form, sizeof form, "--%s %s", o->name, o->value ? o->value : "");
-        fputs(o->for_file && !o[-1].for_file ? "\nFILE OPTIONS, before the file's name:\n" : "",
-              stdout);
-        printf(o->code < HELP_EFFECT ? "-%c, " : "    ", o->code);
-        printf("%-21s%s\n", form, o->help);
-    }
-    fputs("\nAUDIO FILE FORMATS:", stdout);
-    for (size_t i = 0; onda_file_type(i); i++) {
-        printf(" %s", onda_file_type(i));
-    }
-    fputs("\n\nEFFECTS:", stdout);
-    for (size_t i = 0; onda_effect_list(i); i++) {
-        printf(" %s", onda_effect_list(i));
-    }
-    putchar('\n');
-}
-
-static int put_effect_help(const console *to, const char *name)
-{
-    bool found = false;
-    for (size_t i = 0; onda_effect_list(i); i++) {
-        if (strcmp(name, "all") == 0 || strcmp(name, onda_effect_list(i)) == 0) {
-            char text[8192];
-            onda_effect_help(onda_effect_list(i), text, sizeof text);
-            puts(text);
-            found = true;
-        }
-    }
-    return found ? 0 : refuse(to, "there is no effect '%.200s'", name);
-}
-
-static int put_format_help(const console *to, const char *name)
-{
-    bool all = strcmp(name, "all") == 0;
-    char text[4096];
-    char last[sizeof text] = "";
-    for (size_t i = 0; all ? onda_file_type(i) != NULL : i == 0; i++) {
-        if (onda_file_type_help(all ? onda_file_type(i) : name, text, sizeof text) == 0) {
-            return refuse(to, "there is no file type '%.200s'", name);
-        }
-        if (strcmp(text, last) != 0) { /* A type's other names follow it. */
-            puts(text);
-        }
-        memcpy(last, text, sizeof text);
-    }
-    return 0;
-}
 
 static int take_number(const console *to, const option *o, const char *word, double least,
                        double greatest, double *number)
 {
-    bool whole = o->code == 'c' || o->code == 'b';
-    char *end = NULL;
-    *number = strtod(word, &end);
-    bool decimal = end > word && strspn(word, " +-.0123456789eE") >= (size_t)(end - word);
-    if (o->code == 'r' && *end == 'k') {
+    bool is_whole = o->code != NORM && (o->code >= FIRST_CODE || !strchr("rvC", o->code));
+    const char *end = scan_number(word, number);
+    if (end && o->code == 'r' && *end == 'k') {
         *number *= 1000;
         end++;
     }
-    if (!decimal || *end || !(*number >= least && *number <= greatest) ||
-        (whole && *number != floor(*number))) {
-        *number = 0;
-        return refuse(to, "-%c (%s) must be a %snumber from %.10g to %.10g, not '%.200s'", o->code,
-                      o->name, whole ? "whole " : "", least, greatest, word);
+    if (!end || *end || *number < least || *number > greatest ||
+        (is_whole && *number != floor(*number))) {
+        char letter[8] = "";
+        snprintf(letter, o->code < FIRST_CODE ? sizeof letter : 0, "-%c (", o->code);
+        return refuse(to, "%s%s%s must be a %snumber from %.10g to %.10g, not '%.200s'",
+                      *letter ? letter : "--", o->name, *letter ? ")" : "",
+                      is_whole ? "whole " : "", least, greatest, word);
     }
     return 0;
 }
 
-typedef struct choice {
-    const char *name;
-    int value; /* 0 if it is SoX's, and not available yet. */
-} choice;
-
-static const choice codings[] = {{"signed-integer", ONDA_CODING_SIGNED},
-                                 {"unsigned-integer", ONDA_CODING_UNSIGNED},
-                                 {"floating-point", ONDA_CODING_FLOAT},
-                                 {"mu-law", ONDA_CODING_MU_LAW},
-                                 {"u-law", ONDA_CODING_MU_LAW},
-                                 {"a-law", ONDA_CODING_A_LAW},
-                                 {"ima-adpcm", ONDA_CODING_IMA_ADPCM},
-                                 {"ms-adpcm", ONDA_CODING_MS_ADPCM},
-                                 {"oki-adpcm", ONDA_CODING_OKI_ADPCM},
-                                 {"gsm-full-rate", ONDA_CODING_GSM},
-                                 {NULL, 0}};
-static const choice orders[] = {{"little", ONDA_ORDER_LITTLE},
-                                {"big", ONDA_ORDER_BIG},
-                                {"swap", ONDA_ORDER_OPPOSITE},
-                                {NULL, 0}};
-
-/* Returns the value of the one choice that the word begins; else says why not, and returns 0. */
-static int choose(const console *to, const option *o, const choice *choices, const char *word)
-{
-    int value = 0;
-    int matches = 0;
-    for (; choices->name; choices++) {
-        if (strncasecmp(choices->name, word, strlen(word)) == 0) {
-            value = choices->value;
-            matches++;
-        }
-    }
-    if (matches != 1) {
-        say(to, LEVEL_FAIL, "--%s must be %s, not '%.200s'", o->name, o->help, word);
-    } else if (value == 0) {
-        say(to, LEVEL_FAIL, "the %s '%.200s' is not available yet", o->name, word);
-    }
-    return matches == 1 ? value : 0;
-}
-
-static int apply_to_file(const console *to, file_arguments *file, const option *o,
-                         const char *value)
+static int take_count(const console *to, const option *o, const char *word, int least, int greatest,
+                      int *count)
 {
     double number = 0;
-    int status = 0;
-    file->last_option = o->name;
-    switch (o->code) {
-    case 't':
-        file->type = value;
-        return 0;
-    case 'r':
-        return take_number(to, o, value, ONDA_MIN_RATE, ONDA_MAX_RATE, &file->rate);
-    case 'c':
-    case 'b':
-        status = take_number(to, o, value, 1, o->code == 'c' ? ONDA_MAX_CHANNELS : 64, &number);
-        *(o->code == 'c' ? &file->channels : &file->encoding.bits) = (int)number;
-        return status;
-    case 'C':
-    case 'v':
-        return take_number(to, o, value, -1e9, 1e9,
-                           o->code == 'v' ? &file->volume : &file->compression);
-    case 'e':
-        file->encoding.coding = (onda_coding)choose(to, o, codings, value);
-        return file->encoding.coding ? 0 : STATUS_USAGE;
-    case 'X':
-    case 'N':
-        file->encoding.flags |= o->code == 'X' ? ONDA_REVERSED_BITS : ONDA_REVERSED_NIBBLES;
-        return 0;
-    case IGNORE_LENGTH:
-        file->ignore_length = true;
-        return 0;
-    default:
-        file->encoding.byte_order = (onda_byte_order)choose(
-            to, o, orders,
-            o->code == ENDIAN ? value
-                              : (o->code == 'x' ? "swap" : (o->code == 'L' ? "little" : "big")));
-        return file->encoding.byte_order ? 0 : STATUS_USAGE;
-    }
+    TRY(take_number(to, o, word, least, greatest, &number));
+    *count = (int)number;
+    return 0;
 }
 
-static int apply(arguments *parsed, const option *o, const char *value)
+/* Finds the choice that the word is, or the only one that it begins. */
+static int choose(const console *to, const option *o, const char *word, int *value)
 {
-    file_arguments *file = &parsed->files[parsed->file_count];
-    parsed->answered |=
-        o->code == 'h' || o->code == HELP_EFFECT || o->code == HELP_FORMAT || o->code == VERSION;
-    parsed->no_dither |= o->code == 'D';
-    parsed->repeatable |= o->code == 'R';
-    switch (o->code) {
-    case 'V':
-        return set_verbosity(parsed->console, value);
-    case 'h':
-        put_help(parsed->console);
-        return 0;
-    case HELP_EFFECT:
-        return put_effect_help(parsed->console, value);
-    case HELP_FORMAT:
-        return put_format_help(parsed->console, value);
-    case COMMENT:
-    case ADD_COMMENT:
-    case COMMENT_FILE:
-        file->last_option = o->name;
-        file->has_comments = true;
-        parsed->comments.replace |= o->code != ADD_COMMENT;
-        return (o->code == COMMENT_FILE ? add_comment_file : add_comment_lines)(
-            parsed->console, &parsed->comments, value);
-    case VERSION:
-        put_version(parsed->console, stdout);
-        return 0;
-    case 'n':
-    case 'p':
-        file->type = o->code == 'n' ? "null" : "sox";
-        add_file(parsed, o->code == 'n' ? "-n" : "-");
-        return 0;
-    default:
-        return o->for_file ? apply_to_file(parsed->console, file, o, value) : 0;
-    }
-}
-
-/* `attached` is the value in the option's own word, or NULL. */
-static int apply_with_value(arguments *parsed, const option *o, const char *attached, int argc,
-                            char **argv, int *at)
-{
-    if (o->value && !attached && *at == argc) {
-        return refuse(parsed->console, "--%s needs a value", o->name);
-    }
-    if (!o->value && attached && o->code != 'V') {
-        return refuse(parsed->console, "--%s takes no value", o->name);
-    }
-    return apply(parsed, o, attached ? attached : (o->value ? argv[(*at)++] : ""));
-}
-
-static int refuse_option(const console *to, const char *word, bool missing)
-{
-    if (missing) {
-        return refuse(to, "the option '%.200s' is not available yet", word);
-    }
-    put_help(to);
-    return refuse(to, "there is no option '%.200s'", word);
-}
-
-static int take_long_option(arguments *parsed, const char *word, int argc, char **argv, int *at)
-{
-    const char *name = word + 2;
-    size_t length = strcspn(name, "=");
-    char spaced[64];
-    snprintf(spaced, sizeof spaced, " %.*s", (int)length, name);
-    bool missing = strstr(missing_names, spaced) != NULL;
-    const option *found = NULL;
-    int matches = missing ? 1 : 0;
-    for (const option *o = options; o < options + COUNT(options); o++) {
-        if (strncmp(o->name, name, length) == 0) {
-            found = o;
-            matches = o->name[length] ? matches + 1 : 1;
-            if (!o->name[length]) {
+    int matches = 0;
+    for (const choice *each = o->choices; each->name; each++) {
+        if (strncasecmp(each->name, word, strlen(word)) == 0) {
+            *value = each->value;
+            matches = each->name[strlen(word)] ? matches + 1 : 1;
+            if (!each->name[strlen(word)]) {
                 break;
             }
         }
     }
-    if (!found || matches > 1) {
-        return refuse_option(parsed->console, word, missing && !found);
+    return matches == 1
+               ? 0
+               : refuse(to, "--%s must be %s, not '%.200s'", o->name, list_choices(o).text, word);
+}
+
+static int apply_to_file(arguments *parsed, const option *o, const char *value, int chosen)
+{
+    const console *to = parsed->console;
+    file_arguments *file = &parsed->files[parsed->file_count];
+    file->last_option = o->name;
+    file->type = o->code == 't' ? value : file->type;
+    file->ignore_length |= o->code == IGNORE_LENGTH;
+    file->no_glob |= o->code == NO_GLOB;
+    file->encoding.coding = o->code == 'e' ? (onda_coding)chosen : file->encoding.coding;
+    file->encoding.flags |=
+        o->code == 'X' ? ONDA_REVERSED_BITS : (o->code == 'N' ? ONDA_REVERSED_NIBBLES : 0);
+    switch (o->code) {
+    case 'r':
+        return take_number(to, o, value, ONDA_MIN_RATE, ONDA_MAX_RATE, &file->rate);
+    case 'c':
+        return take_count(to, o, value, 1, ONDA_MAX_CHANNELS, &file->channels);
+    case 'b':
+        return take_count(to, o, value, 1, 64, &file->encoding.bits);
+    case 'C':
+    case 'v':
+        return take_number(to, o, value, -1e9, 1e9,
+                           o->code == 'v' ? &file->volume : &file->compression);
+    case 'L':
+    case 'B':
+        file->encoding.byte_order = o->code == 'L' ? ONDA_ORDER_LITTLE : ONDA_ORDER_BIG;
+        return 0;
+    case 'x':
+    case ENDIAN:
+        file->encoding.byte_order = o->code == 'x' ? ONDA_ORDER_OPPOSITE : (onda_byte_order)chosen;
+        return 0;
+    case COMMENT:
+    case ADD_COMMENT:
+    case COMMENT_FILE:
+        file->has_comments = true;
+        parsed->comments.replace |= o->code != ADD_COMMENT;
+        return (o->code == COMMENT_FILE ? add_comment_file
+                                        : add_comment_lines)(to, &parsed->comments, value);
+    default:
+        return 0;
     }
-    return apply_with_value(parsed, found, name[length] ? name + length + 1 : NULL, argc, argv, at);
+}
+
+static int apply_to_batch(const console *to, batch_arguments *batch, const option *o,
+                          const char *value)
+{
+    const int most_jobs = 1024;
+    const double most_shards = 1e9;
+    batch->is_on |= o->code == BATCH;
+    batch->last_option = o->code == BATCH ? batch->last_option : o->name;
+    batch->report = o->code == REPORT ? value : batch->report;
+    if (o->code != SHARD) {
+        return o->code == 'j' ? take_count(to, o, value, 1, most_jobs, &batch->jobs) : 0;
+    }
+    double index = 0;
+    double count = 0;
+    const char *end = value[strspn(value, "0123456789/")] ? NULL : scan_number(value, &index);
+    end = end && *end == '/' ? scan_number(end + 1, &count) : NULL;
+    if (!end || *end || index < 1 || index > count || count > most_shards) {
+        return refuse(to, "--shard must be I/N with I from 1 to N, such as 3/8, not '%.200s'",
+                      value);
+    }
+    batch->shard = (int)index;
+    batch->shard_count = (int)count;
+    return 0;
+}
+
+/* Those that only need noting. */
+static void note(arguments *parsed, int code, const char *value, int chosen)
+{
+    static const char combining_letters[] = "mMT";
+    static const combining combinings[] = {COMBINE_MIX, COMBINE_MERGE, COMBINE_MULTIPLY};
+    if (code < FIRST_CODE && strchr(combining_letters, code)) {
+        parsed->combining = combinings[strchr(combining_letters, code) - combining_letters];
+    }
+    parsed->combining = code == COMBINE ? (combining)chosen : parsed->combining;
+    parsed->replay_gain = code == REPLAY_GAIN ? (replay_gain)chosen : parsed->replay_gain;
+    parsed->plotter = code == PLOT ? (plotter)chosen : parsed->plotter;
+    parsed->shows_progress = code == 'S' ? YES : (code == 'q' ? NO : parsed->shows_progress);
+    parsed->effects_file = code == EFFECTS_FILE ? value : parsed->effects_file;
+    parsed->temp_directory = code == TEMP ? value : parsed->temp_directory;
+    parsed->play_rate_option = code == PLAY_RATE_ARG ? value : parsed->play_rate_option;
+    parsed->no_clobber = code == NO_CLOBBER || (parsed->no_clobber && code != CLOBBER);
+    parsed->no_dither |= code == 'D';
+    parsed->repeatable |= code == 'R';
+    parsed->flags |= code == 'G' ? ONDA_GUARD : (code == NORM ? ONDA_NORMALIZE : 0);
+    parsed->flags |= code == 'k' ? ONDA_KEEP_LIVE : (code == MULTI_THREADED ? ONDA_USE_THREADS : 0);
+    parsed->flags &= code == SINGLE_THREADED ? ~(uint64_t)ONDA_USE_THREADS : UINT64_MAX;
+    parsed->answered |= code == 'h' || code == HELP_EFFECT || code == HELP_FORMAT ||
+                        code == COMPLETE || code == VERSION;
+}
+
+static int apply_to_all(arguments *parsed, const option *o, const char *value)
+{
+    console *to = parsed->console;
+    int count = 0;
+    switch (o->code) {
+    case 'V':
+        return set_verbosity(to, value);
+    case 'k':
+        return add_binding(&parsed->keymap, to, value);
+    case NORM:
+        return take_number(to, o, *value ? value : "0", -1000, 1000, &parsed->peak_db);
+    case BUFFER:
+    case INPUT_BUFFER:
+        TRY(take_count(to, o, value, 17, INT32_MAX, &count));
+        *(o->code == BUFFER ? &parsed->buffer_bytes : &parsed->input_buffer_bytes) = (size_t)count;
+        return 0;
+    case DFT_MIN:
+        TRY(take_count(to, o, value, 8, 16, &count));
+        say(to, LEVEL_WARN, "--dft-min changes nothing, as each filter takes its quickest size");
+        return 0;
+    case 'h':
+        put_help(to);
+        return 0;
+    case HELP_EFFECT:
+        return put_effect_help(to, value);
+    case HELP_FORMAT:
+        return put_format_help(to, value);
+    case COMPLETE:
+        put_completions(value);
+        return 0;
+    case VERSION:
+        put_version(to, stdout);
+        return 0;
+    case 'n':
+    case 'p':
+        parsed->files[parsed->file_count].type = o->code == 'n' ? "null" : "sox";
+        add_file(parsed, o->code == 'n' ? "-n" : "-");
+        return 0;
+    default:
+        return 0;
+    }
+}
+
+/* `attached` is the value in the option's own word, or NULL. */
+static int apply(arguments *parsed, const option *o, const char *attached, int argc, char **argv,
+                 int *at)
+{
+    bool needs_value = o->value && *o->value != '[';
+    if (needs_value && !attached && *at == argc) {
+        return refuse(parsed->console, "--%s needs a value", o->name);
+    }
+    if (!o->value && attached) {
+        return refuse(parsed->console, "--%s takes no value", o->name);
+    }
+    const char *value = attached ? attached : (needs_value ? argv[(*at)++] : "");
+    int chosen = 0;
+    TRY(o->choices ? choose(parsed->console, o, value, &chosen) : 0);
+    if (o->group == GLOBAL) {
+        note(parsed, o->code, value, chosen);
+        return apply_to_all(parsed, o, value);
+    }
+    return o->group == FOR_FILE ? apply_to_file(parsed, o, value, chosen)
+                                : apply_to_batch(parsed->console, &parsed->batch, o, value);
+}
+
+static int refuse_option(const console *to, const char *word)
+{
+    put_help(to);
+    return refuse(to, "there is no option '%.200s'%s", word,
+                  suggest(word + strspn(word, "-"), option_name, "--").text);
+}
+
+static const option *find_letter(char letter)
+{
+    const option *o = NULL;
+    for (size_t i = 0; (o = option_at(i)) && o->code != letter; i++) {
+    }
+    return o;
+}
+
+/* Any start of a name will do if it is the start of no other. Those that SoX lacks must be given
+ * whole, so that they take no abbreviation from it. */
+static int take_long_option(arguments *parsed, const char *word, int argc, char **argv, int *at)
+{
+    const char *name = word + 2;
+    size_t length = strcspn(name, "=");
+    const option *found = NULL;
+    const option *o = NULL;
+    int matches = 0;
+    for (size_t i = 0; (o = option_at(i)); i++) {
+        if (strncmp(o->name, name, length) == 0 && !o->name[length]) {
+            found = o;
+            matches = 1;
+            break;
+        }
+        if (strncmp(o->name, name, length) == 0 && o->group != FOR_BATCH && o->code != COMPLETE &&
+            o->code != 'T') {
+            found = o;
+            matches++;
+        }
+    }
+    if (matches != 1) {
+        return refuse_option(parsed->console, word);
+    }
+    return apply(parsed, found, name[length] ? name + length + 1 : NULL, argc, argv, at);
+}
+
+/* SoX has dropped these letters, but recipes still have them. Returns -1 for any other. */
+static int take_retired(arguments *parsed, char letter)
+{
+    static const struct {
+        char letter;
+        char now;
+        const char *value;
+    } retired[] = {{'s', 'e', "signed-integer"},
+                   {'u', 'e', "unsigned-integer"},
+                   {'U', 'e', "mu-law"},
+                   {'A', 'e', "a-law"},
+                   {'f', 'e', "floating-point"},
+                   {'i', 'e', "ima-adpcm"},
+                   {'a', 'e', "ms-adpcm"},
+                   {'g', 'e', "gsm-full-rate"},
+                   {'1', 'b', "8"},
+                   {'2', 'b', "16"},
+                   {'w', 'b', "16"},
+                   {'3', 'b', "24"},
+                   {'4', 'b', "32"},
+                   {'8', 'b', "64"}};
+    for (size_t i = 0; i < COUNT(retired); i++) {
+        if (retired[i].letter == letter) {
+            say(parsed->console, LEVEL_WARN, "-%c is retired: use '-%c %s'", letter, retired[i].now,
+                retired[i].value);
+            return apply(parsed, find_letter(retired[i].now), retired[i].value, 0, NULL, &(int){0});
+        }
+    }
+    return -1;
 }
 
 int take_option(arguments *parsed, int argc, char **argv, int *at)
@@ -317,19 +291,14 @@ int take_option(arguments *parsed, int argc, char **argv, int *at)
         return take_long_option(parsed, word, argc, argv, at);
     }
     for (const char *letter = word + 1; *letter; letter++) {
-        const option *o = options;
-        while (o < options + COUNT(options) && o->code != *letter) {
-            o++;
-        }
-        if (o == options + COUNT(options)) {
-            return refuse_option(parsed->console, word, strchr(missing_letters, *letter) != NULL);
-        }
+        const option *o = find_letter(*letter);
         /* A value, or a file, ends the word. */
-        bool takes_rest = o->value || strchr("Vnp", o->code);
-        int status = apply_with_value(parsed, o, takes_rest && letter[1] ? letter + 1 : NULL, argc,
-                                      argv, at);
+        bool takes_rest = o && (o->value || strchr("np", o->code));
+        int status =
+            o ? apply(parsed, o, takes_rest && letter[1] ? letter + 1 : NULL, argc, argv, at)
+              : take_retired(parsed, *letter);
         if (status != 0 || takes_rest) {
-            return status;
+            return status < 0 ? refuse_option(parsed->console, word) : status;
         }
     }
     return 0;

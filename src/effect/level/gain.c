@@ -80,11 +80,10 @@ static onda_status start(onda_effect *effect, onda_error *error)
     for (int c = 0; c < effect->in.channels; c++) {
         state->levels[c].factor = 1;
     }
-    effect->needs_scan = option(effect, NORMALIZE) ||
-                         (measure == RECLAIM ? effect->headroom_before < 1 : measure != 0);
+    effect->needs_scan = option(effect, NORMALIZE) || measure != 0;
     effect->makes_headroom = option(effect, GUARD) == HEADROOM;
     effect->idle = !effect->needs_scan && !effect->makes_headroom && onda_value(effect, GAIN) == 0;
-    effect->greatest_gain = effect->idle && measure != RECLAIM ? 1 : 0;
+    effect->greatest_gain = effect->idle ? 1 : 0;
     return ONDA_OK;
 }
 

@@ -1,6 +1,7 @@
 /* rate: changes the sample rate with the converter. */
 #include "convert/resample/resampler.h"
 #include "effect/handler.h"
+#include "effect/rate/cache.h"
 
 enum {
     QUALITY,
@@ -33,6 +34,11 @@ static const onda_parameter parameters[] = {
     [RATE] = {"rate", ONDA_FREQUENCY, .unit = "Hz", .least = ONDA_MIN_RATE,
               .greatest = ONDA_MAX_RATE, .help = "in place of the output's"},
 };
+
+typedef struct rate_state {
+    onda_converter *converter;
+    onda_converter_options request;
+} rate_state;
 
 /* Turns the parameters into the converter's terms, and refuses those that contradict. */
 static onda_status choose_filter(const onda_effect *effect, onda_converter_options *filter,
@@ -90,18 +96,20 @@ static onda_status start(onda_effect *effect, onda_error *error)
     effect->time_scale = rate / in->rate;
     effect->greatest_gain = 1 / 0.705; /* SoX's allowance for peaks between the samples. */
     effect->out.frames = onda_resampled_length(in->frames, in->rate, rate);
-    onda_converter_options request = {.size = sizeof request,
-                                      .in = {ONDA_F64 | ONDA_PLANAR, in->channels, 0, in->rate},
-                                      .out = {ONDA_F64 | ONDA_PLANAR, in->channels, 0, rate}};
-    ONDA_TRY(choose_filter(effect, &request, error));
-    return onda_converter_create(effect->state, &request, error);
+    rate_state *state = effect->state;
+    state->request =
+        (onda_converter_options){.size = sizeof state->request,
+                                 .in = {ONDA_F64 | ONDA_PLANAR, in->channels, 0, in->rate},
+                                 .out = {ONDA_F64 | ONDA_PLANAR, in->channels, 0, rate}};
+    ONDA_TRY(choose_filter(effect, &state->request, error));
+    return onda_cache_take(effect->options.cache, &state->converter, &state->request, error);
 }
 
 static onda_status process(onda_effect *effect, onda_flow *flow, onda_error *error)
 {
     (void)error;
-    onda_converter **converter = effect->state;
-    flow->made = onda_converter_process(*converter, flow->in, flow->in_frames, &flow->used,
+    rate_state *state = effect->state;
+    flow->made = onda_converter_process(state->converter, flow->in, flow->in_frames, &flow->used,
                                         (void *)flow->out, flow->out_frames);
     return ONDA_OK;
 }
@@ -109,16 +117,16 @@ static onda_status process(onda_effect *effect, onda_flow *flow, onda_error *err
 static onda_status drain(onda_effect *effect, onda_flow *flow, onda_error *error)
 {
     (void)error;
-    onda_converter **converter = effect->state;
-    flow->made = onda_converter_flush(*converter, (void *)flow->out, flow->out_frames);
+    rate_state *state = effect->state;
+    flow->made = onda_converter_flush(state->converter, (void *)flow->out, flow->out_frames);
     return ONDA_OK;
 }
 
 static void stop(onda_effect *effect)
 {
-    onda_converter **converter = effect->state;
-    onda_converter_free(*converter);
-    *converter = NULL;
+    rate_state *state = effect->state;
+    onda_cache_return(effect->options.cache, state->converter, &state->request);
+    state->converter = NULL;
 }
 
 const onda_effect_handler onda_rate_effect = {
@@ -128,7 +136,7 @@ const onda_effect_handler onda_rate_effect = {
     .example = "-v 48k",
     .changes = ONDA_CHANGES_RATE | ONDA_CHANGES_LENGTH | ONDA_CHANGES_PRECISION,
     .needs_finite = true,
-    .state_size = sizeof(onda_converter *),
+    .state_size = sizeof(rate_state),
     .options = options,
     .start = start,
     .process = process,

@@ -1,5 +1,5 @@
+#include "base/unicode.h"
 #include "format/metadata/keys.h"
-#include "format/metadata/unicode.h"
 
 #include <math.h>
 #include <stdlib.h>

@@ -1,4 +1,4 @@
-#include "format/metadata/unicode.h"
+#include "base/unicode.h"
 
 #include <string.h>
 
@@ -70,6 +70,15 @@ void onda_put_eight_bit(onda_builder *out, const uint8_t *text, size_t size)
     for (size_t i = 0; i < size; i++) {
         put_code(out, text[i]);
     }
+}
+
+bool onda_is_utf16(const onda_cursor *start, bool *big_endian)
+{
+    if (start->left < 2) {
+        return false;
+    }
+    *big_endian = onda_has_magic(start, 0, "\xfe\xff", 2) || start->bytes[0] == 0;
+    return *big_endian || onda_has_magic(start, 0, "\xff\xfe", 2) || start->bytes[1] == 0;
 }
 
 void onda_put_utf16(onda_builder *out, onda_cursor *in, bool big_endian)

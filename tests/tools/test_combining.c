@@ -1,0 +1,106 @@
+/* Several inputs, several chains and several outputs, and what a name can stand for. */
+#include "tools/scripts.h"
+
+static const struct CMUnitTest tests[] = {
+    SCRIPT(
+        inputs_combine_as_in_sox,
+        "sox a.wav -r 44100 s.wav trim 0 .4 remix 2; F='-e float o.wav';"
+        "near 140 o.wav -m a.wav f.wav s.wav $F 2>err; grep -q 'differ in channels' err;"
+        "near 140 o.wav -m -v .5 a.wav f.wav $F; near 140 o.wav --combine mix-power s.wav s.wav $F;"
+        "near 140 o.wav -V1 -T s.wav a.wav $F; same o.wav -M s.wav a.wav s.wav o.wav trim .3;"
+        "same o.wav -n -e float o.wav trim 0 9s; same o.wav --combine seq a.wav a.wav o.wav; "
+        "refused 1 'two or more' onda -m a.wav o.wav"),
+    SCRIPT(
+        unlike_inputs_are_converted_and_what_fits_stays_exact,
+        "sox m.wav -b 16 n.wav; onda a.wav n.wav a.wav o.wav; is $(soxi -s o.wav) 132300;"
+        "onda o.wav p.wav trim 0 1; is \"$(pcm p.wav)\" \"$(pcm a.wav)\";"
+        "onda n.wav a.wav -e float o.wav trim 0 1; onda n.wav -e float p.wav rate 44100 channels 2;"
+        "is \"$(pcm o.wav)\" \"$(pcm p.wav)\";"
+        "onda -M n.wav a.wav -e float o.wav norm -6 remix 1 1 norm; onda p.wav q.wav norm;"
+        "sox -m -v 1 o.wav -v -1 q.wav -n stats 2>&1 | awk '/^Pk lev/ { exit $4 != \"-inf\" && $4 "
+        "> -130 }'"),
+    SCRIPT(chains_follow_one_another_as_in_sox,
+           "split() { sox -V1 -D a.wav s$1.wav ${*:2}; onda -V1 -D a.wav o$1.wav ${*:2};"
+           " is \"$(ls o*.wav | cut -c2-)\" \"$(ls s[0-9.]*wav | cut -c2-)\";"
+           " for f in o*.wav; do is \"$(pcm $f)\" \"$(pcm s${f#o})\"; rm $f s${f#o}; done; };"
+           "split '' trim 0 .3 : newfile : restart; split '' trim 0 .5 newfile restart;"
+           "split %1n-%n trim 0 .2 reverse : newfile : trim .1 .2 : trim 0 .1 swap;"
+           "split '' trim 0 .25 : newfile; split '' trim 0 .25 vol -1 :; split '' trim .1 .1 : "
+           "restart"),
+    SCRIPT(no_audio_is_lost_between_chains,
+           "onda a.wav o.wav vol -1 swap trim 0 1000s vol -1 swap : restart; is \"$(pcm o.wav)\" "
+           "\"$(pcm a.wav)\";"
+           "cat a.wav | onda --buffer 999 - -t wav - trim 0 777s : restart | cat >o.wav;"
+           "is \"$(pcm o.wav)\" \"$(pcm a.wav)\";"
+           "onda a.wav o.wav trim 0 .5 : trim 0 -.25 remix 1 rate 8k; is $(soxi -s o.wav) 33075;"
+           "refused 2 'never end' onda a.wav x.wav trim 0 0 : restart;"
+           "refused 1 factor onda a.wav x.wav trim 0 .5 : tempo 0; [[ ! -e x.wav ]];"
+           "refused 1 'never be reached' onda a.wav x.wav trim 0 1 restart vol 2;"
+           "refused 1 newfile onda a.wav -t wav - trim 0 1 : newfile"),
+    SCRIPT(an_effects_file_is_read_as_people_save_it,
+           "onda -D a.wav want.wav trim 0 .5 : mcompand '.1,.1 -30,-20' 1k '.1,.1 -9' trim 0 .2;"
+           "printf '# Two\\r\\ntrim 0 .5 \\r\\n\\r\\nmcompand \".1,.1 -30,-20\" 1k .1,.1\\\\ -9 "
+           "trim 0 .2 :\\r\\n' >fx;"
+           "for code in utf-8 utf-16 utf-16be; do iconv -t $code fx >$code;"
+           " onda -D --effects-file $code a.wav o.wav; cmp o.wav want.wav; done;"
+           "printf 'trim 0 .5\\n:\\n' >fx; onda --effects-file fx a.wav o.wav; cmp o.wav a.wav;"
+           "printf 'trim 0 1\\n\\nvol 0,5' >fx; refused 1 \"line 3 of 'fx': vol\" onda "
+           "--effects-file fx a.wav o.wav;"
+           "echo 'vol \"2' >fx; refused 1 quote onda --effects-file fx a.wav o.wav;"
+           "refused 1 'not text' onda --effects-file a.wav a.wav o.wav"),
+    SCRIPT(playlists_are_read_as_people_save_them,
+           "mkdir -p d/e; cp a.wav 'd/e/\xc3\xa9 1.wav'; cp a.wav $'d/\\xe8.wav';"
+           "printf '#EXTM3U\\r\\n\\r\\ne\\\\\xc3\xa9 "
+           "1.wav\\r\\n\xc3\xa8.wav\\r\\nfile://%s/d/e/%%C3%%A9%%201.wav' $PWD >l;"
+           "for code in utf-8 utf-16 latin1; do iconv -f utf-8 -t $code l >d/l.M3U;"
+           " onda d/l.M3U o.wav; is $(soxi -s o.wav) 132300; done;"
+           "printf '[playlist]\\nFile1=d/l.M3U\\nTitle1=x\\nFile2 = a.wav\\n' >l.pls;"
+           "is \"$(onda --i -T -D l.pls)\" 4.000000"),
+    SCRIPT(a_playlist_names_only_files,
+           "for entry in '|touch ran' - '*.wav'; do echo \"$entry\" >l.m3u;"
+           " refused 2 'cannot open' onda l.m3u o.wav <a.wav; done; [[ ! -e ran ]];"
+           "echo http://127.0.0.1:1/a.wav >l.m3u; refused 2 'line 1' onda l.m3u o.wav;"
+           "echo ./l.m3u >l.m3u; refused 2 itself onda l.m3u o.wav;"
+           ": >l.m3u; refused 2 'no file' onda l.m3u o.wav"),
+    SCRIPT(wildcards_share_their_options_and_spare_real_names,
+           "onda m.wav -t ul x1; cp x1 x2; onda -t ul -r 4k 'x[12]' o.wav; is $(soxi -D o.wav) "
+           "4.000000;"
+           "refused 2 'x?' onda -t ul --no-glob 'x?' o.wav;"
+           "head -c 80 x1 >'x[12]'; onda -t ul -r 4k 'x[12]' o.wav; is $(soxi -s o.wav) 80"),
+    SCRIPT(a_command_feeds_an_input_and_its_failure_is_not_hidden,
+           "same o.wav -D '|sox a.wav -p trim .5' '|cat a.wav' -b 16 o.wav;"
+           "refused 2 'status 3' onda -V1 '|head -c 9000 a.wav; exit 3' x.wav; [[ ! -e x.wav ]];"
+           "onda -r 8k -t u8 '|yes' o.wav trim 0 1; is $(soxi -s o.wav) 8000;"
+           "refused 1 'not the output' onda a.wav '|touch ran';"
+           "mkdir bin; printf '#!/bin/sh\\necho \"$@\" >asked; cat a.wav' >bin/wget; chmod +x "
+           "bin/wget;"
+           "PATH=$PWD/bin:$PATH onda 'http://127.0.0.1:1/a b;c' o.wav; cmp o.wav a.wav;"
+           "is \"$(<asked)\" '-q -O - -- http://127.0.0.1:1/a b;c'"),
+    SCRIPT(the_guard_and_norm_set_the_level_last,
+           "near 135 o.wav -G f.wav o.wav bass 20 700; near 135 o.wav -G f.wav o.wav bass 1;"
+           "near 110 o.wav --norm=-3 f.wav -r 16k o.wav treble 3; onda -G a.wav o.wav; cmp o.wav "
+           "a.wav;"
+           "onda -G -m -v 2 a.wav -v 2 a.wav o.wav vol 2 dither 2>err; [[ ! -s err ]];"
+           "sox o.wav -n stats 2>&1 | grep -q 'Pk lev dB *-\\?0.00'"),
+    SCRIPT(replay_gain_comes_from_the_tags,
+           "sox a.wav --comment REPLAYGAIN_TRACK_GAIN='-6.5 dB' --add-comment "
+           "replaygain_album_gain=+2 t.flac;"
+           "for mode in track album off; do near 140 o.wav --replay-gain $mode t.flac -e float "
+           "o.wav; done;"
+           "sox a.wav --comment REPLAYGAIN_ALBUM_GAIN=-3 t.flac; near 140 o.wav --replay-gain "
+           "track t.flac -e float o.wav"),
+    SCRIPT(threads_and_block_sizes_change_no_byte,
+           "onda -R a.wav long.flac repeat 29; job() { onda -R $* highpass 80 rate 48k; };"
+           "job long.flac 1.wav; job --single-threaded long.flac 2.wav; cmp 1.wav 2.wav;"
+           "job 1.wav -C 0 1.flac; job --single-threaded --buffer 500 --input-buffer 99 1.wav -C 0 "
+           "2.flac;"
+           "cmp 1.flac 2.flac; onda long.flac 3.wav trim 0 9 vol -1 vol -1; is $(soxi -s 3.wav) "
+           "396900;"
+           "(trap '' XFSZ; ulimit -f 2000; refused 2 'too large' onda long.flac 1.wav vol .5); cmp "
+           "1.wav 2.wav"),
+};
+
+int main(void)
+{
+    return run_scripts(tests, COUNT(tests));
+}

@@ -1,0 +1,168 @@
+/* Keys, Ctrl-C and progress, on a pseudo-terminal. The audio goes to a pipe that the test reads, so
+ * the command goes only as fast as the test lets it. */
+#include "support/support.h"
+
+#include <fcntl.h>
+#include <poll.h>
+#include <pty.h>
+#include <signal.h>
+#include <sys/wait.h>
+#include <unistd.h>
+#include <utmp.h>
+
+enum {
+    MOST_ROUNDS = 20000,
+    AUDIO_DESCRIPTOR = 9
+};
+
+static struct {
+    pid_t child;
+    int keyboard;
+    int terminal;
+    int audio;
+    float level; /* Of the last sample read. */
+    char screen[1 << 16];
+    size_t shown;
+} run;
+
+static void launch(const char *line)
+{
+    int ends[2];
+    memset(&run, 0, sizeof run);
+    assert_int_equal(openpty(&run.keyboard, &run.terminal, NULL, NULL, NULL), 0);
+    assert_int_equal(pipe(ends), 0);
+    run.child = fork();
+    if (run.child == 0) {
+        signal(SIGINT, SIG_DFL);
+        signal(SIGHUP, SIG_DFL);
+        close(ends[0]);
+        close(run.keyboard);
+        login_tty(run.terminal);
+        dup2(ends[1], AUDIO_DESCRIPTOR);
+        execlp("bash", "bash", "-c", line, (char *)NULL);
+        _exit(127);
+    }
+    close(ends[1]);
+    run.audio = ends[0];
+}
+
+/* Takes what is on the screen and a little audio. Returns false at the audio's end. */
+static bool take_some(void)
+{
+    float samples[1024];
+    struct pollfd screen = {run.keyboard, POLLIN, 0};
+    ssize_t size = read(run.audio, samples, sizeof samples);
+    run.level = size >= 4 ? samples[size / 4 - 1] : run.level;
+    if (poll(&screen, 1, size > 0 ? 1 : 200) == 1) {
+        ssize_t count =
+            read(run.keyboard, run.screen + run.shown, sizeof run.screen - 1 - run.shown);
+        run.shown += count > 0 ? (size_t)count : 0;
+    }
+    return size > 0;
+}
+
+#define go_on_until(condition)                                                                     \
+    for (int round = 0; !(condition); round++) {                                                   \
+        require((take_some() || (condition)) && round < MOST_ROUNDS, "never %s: %s", #condition,   \
+                run.screen);                                                                       \
+    }
+
+static void press(const char *keys)
+{
+    assert_int_equal(write(run.keyboard, keys, strlen(keys)), strlen(keys));
+}
+
+static bool echoes(void)
+{
+    struct termios mode;
+    assert_int_equal(tcgetattr(run.terminal, &mode), 0);
+    return (mode.c_lflag & (ICANON | ECHO)) == (ICANON | ECHO);
+}
+
+/* Returns the status of the wait, once the terminal is seen to be as it was. */
+static int finish(void)
+{
+    int how = 0;
+    for (int round = 0; take_some(); round++) {
+        require(round < MOST_ROUNDS, "it does not end");
+    }
+    assert_int_equal(waitpid(run.child, &how, 0), run.child);
+    run.child = 0;
+    assert_true(echoes());
+    return how;
+}
+
+static int clean_up(void **state)
+{
+    (void)state;
+    if (run.child > 0) {
+        kill(run.child, SIGKILL);
+        waitpid(run.child, NULL, 0);
+    }
+    return close(run.audio) || close(run.keyboard) || close(run.terminal);
+}
+
+#define STEADY "-n -t f32 /dev/fd/9 dcshift 0.5 "
+
+static void keys_change_live_parameters_and_ctrl_c_stops(void **state)
+{
+    (void)state;
+    launch(
+        "exec onda -q -k 'h:vol2.gain/2' --keymap z:vol.gain=-1 -k 'p:dcshift.shift-0.25' " STEADY
+        "vol 1 vol 1");
+    go_on_until(run.level == 0.5F);
+    assert_false(echoes());
+    press("xh");
+    go_on_until(run.level == 0.25F);
+    press("zp");
+    go_on_until(run.level == -0.125F && strstr(run.screen, "dcshift.shift = 0.25"));
+    press("\3");
+    assert_int_equal(finish(), 0);
+    assert_null(strstr(run.screen, "In:"));
+}
+
+static void a_fatal_signal_restores_the_terminal(void **state)
+{
+    (void)state;
+    launch("exec onda -k h:vol.gain=0 " STEADY "vol 1");
+    go_on_until(run.level == 0.5F);
+    int how = 0;
+    kill(run.child, SIGTSTP);
+    assert_true(waitpid(run.child, &how, WUNTRACED) == run.child && WIFSTOPPED(how) && echoes());
+    kill(run.child, SIGCONT);
+    go_on_until(!echoes());
+    kill(run.child, SIGHUP);
+    how = finish();
+    assert_true(WIFSIGNALED(how) && WTERMSIG(how) == SIGHUP);
+}
+
+static void long_work_shows_its_progress_speed_and_time_left(void **state)
+{
+    (void)state;
+    launch("head -c 28800000 /dev/zero >long.u8; exec onda -V2 -r 8k long.u8 -t f32 /dev/fd/9");
+    go_on_until(strstr(run.screen, "s left"));
+    assert_non_null(strstr(run.screen, "\rIn:"));
+    press("\3");
+    assert_int_equal(finish(), 0);
+}
+
+static void no_clobber_asks(void **state)
+{
+    (void)state;
+    launch("echo old >o.u8; o() { onda --no-clobber -n o.u8 trim 0 9s; }; ! o && [[ $(<o.u8) == "
+           "old ]] && o");
+    press("n\ny\n");
+    assert_int_equal(finish(), 0);
+    assert_int_equal(shell("[[ $(wc -c <o.u8) == 9 ]]"), 0);
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test_teardown(keys_change_live_parameters_and_ctrl_c_stops, clean_up),
+        cmocka_unit_test_teardown(a_fatal_signal_restores_the_terminal, clean_up),
+        cmocka_unit_test_teardown(long_work_shows_its_progress_speed_and_time_left, clean_up),
+        cmocka_unit_test_teardown(no_clobber_asks, clean_up),
+    };
+    return cmocka_run_group_tests(tests, enter_scratch_folder, leave_scratch_folder);
+}
