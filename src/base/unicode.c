@@ -68,7 +68,12 @@ void onda_put_eight_bit(onda_builder *out, const uint8_t *text, size_t size)
         return;
     }
     for (size_t i = 0; i < size; i++) {
-        put_code(out, text[i]);
+        /* Where Latin-1 has controls that nobody means, Windows has these. */
+        static const uint16_t windows[32] = {
+            0x20ac, 0x81,   0x201a, 0x192,  0x201e, 0x2026, 0x2020, 0x2021, 0x2c6,  0x2030, 0x160,
+            0x2039, 0x152,  0x8d,   0x17d,  0x8f,   0x90,   0x2018, 0x2019, 0x201c, 0x201d, 0x2022,
+            0x2013, 0x2014, 0x2dc,  0x2122, 0x161,  0x203a, 0x153,  0x9d,   0x17e,  0x178};
+        put_code(out, text[i] >= 0x80 && text[i] < 0xa0 ? windows[text[i] - 0x80] : text[i]);
     }
 }
 

@@ -88,6 +88,7 @@ onda_status onda_chain_insert(onda_chain *chain, size_t index, int argc, const c
     ONDA_TRY(custom ? onda_effect_create_custom(&effect, custom, argc - 1, argv + 1, error)
                     : onda_effect_create(&effect, argv[0], argc - 1, argv + 1, error));
     memmove(links + index + 1, links + index, (chain->link_count++ - index) * sizeof *links);
+    effect->is_in_chain = true;
     links[index] = (onda_link){.effect = effect};
     return ONDA_OK;
 }

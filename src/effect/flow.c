@@ -237,5 +237,5 @@ onda_status onda_effect_drain(onda_effect *effect, onda_flow *flow, onda_error *
         onda_restore_float_mode(mode);
         ONDA_TRY(status);
     }
-    return flow->made > 0 ? ONDA_OK : onda_effect_conclude(effect, error);
+    return flow->made > 0 || effect->is_in_chain ? ONDA_OK : onda_effect_conclude(effect, error);
 }

@@ -53,7 +53,7 @@ typedef struct onda_effect_handler {
     /* Both get a flow with its results zeroed, and with some room; `process` also some input. */
     onda_status (*process)(onda_effect *effect, onda_flow *flow, onda_error *error);
     onda_status (*drain)(onda_effect *effect, onda_flow *flow, onda_error *error);
-    /* Gives its findings, once, when it has drained or the chain has ended without it. */
+    /* Gives its findings, once, when it has drained or its chain has ended. */
     onda_status (*conclude)(onda_effect *effect, onda_error *error);
     /* `stop` undoes `start`, and `free` undoes `options`, also where those failed. */
     void (*stop)(onda_effect *effect);
@@ -106,6 +106,7 @@ struct onda_effect {
     bool is_live;
     bool ended;
     bool concluded;
+    bool is_in_chain; /* Which has its effects conclude in their order, after the last write. */
     int64_t frames_scanned;
     int64_t frames_replayed;
     int64_t silence_left;

@@ -76,6 +76,15 @@ static const struct CMUnitTest tests[] = {
            " f() { . $1; }; words=(onda $2 x); CURRENT=3; PREFIX=; f $1' zsh $share/_onda $1; };"
            "is \"$(in_zsh --plot)\" 'gnuplot octave off'; in_zsh a.wav | grep -c 'files\\|allpass "
            "avg' | grep -qx 2"),
+    SCRIPT(a_comment_file_is_read_as_people_save_it,
+           "printf 'Title=\xe2\x80\x9cGr\xc3\xbc\xc3\x9f"
+           "e\xe2\x80\x9d \xe2\x82\xac\r\n\r\n' >c; for code in utf-8 utf-16 cp1252; do iconv -f "
+           "utf-8 -t $code c >d;"
+           " onda m.wav --comment-file d o.flac; is \"$(onda --i -a o.flac)\" \"$(tr -d '\r' "
+           "<c)\"; done"),
+    SCRIPT(reports_come_in_the_order_of_the_effects,
+           "is \"$(onda m.wav -n stats trim 0 .1 stat 2>&1 | grep -o '^DC offset\\|^Samples read' "
+           "| xargs)\" 'DC offset Samples read'"),
     SCRIPT(
         a_dat_file_is_read_as_people_save_it,
         "onda m.wav t.dat trim .5 9s; for code in utf-16 utf-16be; do sed 's/\\r*$/\\r\\n/' t.dat "

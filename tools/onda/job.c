@@ -127,7 +127,9 @@ static int create_chain(job *work)
     }
     TRY(claim_standard_streams(work));
     onda_error error;
-    return onda_chain_create(&work->chain, &work->options, &error) ? report(work->to, &error) : 0;
+    return onda_chain_create(&work->chain, &work->options, &error)
+               ? refuse(work->to, "%s", error.message)
+               : 0;
 }
 
 int check_effects(const arguments *given, size_t first)

@@ -152,6 +152,9 @@ int script_from_file(script *made, const console *to, const char *path)
     TRY(read_text(to, "effects file", path, &text));
     int status = open_part(made) ? take_lines(made, to, text) : out_of_memory(to);
     free(text);
+    if (status == 0 && made->words.count == 0) {
+        say(to, LEVEL_WARN, "the effects file '%.400s' has no effects", path);
+    }
     return status;
 }
 

@@ -22,7 +22,7 @@ enum {
 
 typedef struct drawing {
     const onda_chart *chart;
-    onda_picture *picture;
+    onda_image *picture;
     int left; /* The area that the levels fill. */
     int top;
     int height;
@@ -101,7 +101,7 @@ static void write_number(const drawing *draw, int x, int y, onda_placing placing
     char digits[32];
     onda_text text = onda_text_in(digits, sizeof digits);
     onda_text_add(&text, "%.9g", number + 0.0); /* Adding turns -0 into 0. */
-    onda_picture_write(draw->picture, x, y, placing, digits, ONDA_COLOUR_NUMBERS);
+    onda_image_write(draw->picture, x, y, placing, digits, ONDA_COLOUR_NUMBERS);
 }
 
 static void draw_time_axis(const drawing *draw)
@@ -116,13 +116,13 @@ static void draw_time_axis(const drawing *draw)
             break;
         }
         int x = LEFT + (int)column;
-        onda_picture_fill(draw->picture, x, draw->top - TICK, 1, TICK, ONDA_COLOUR_LINES);
-        onda_picture_fill(draw->picture, x, below, 1, TICK, ONDA_COLOUR_LINES);
+        onda_image_fill(draw->picture, x, draw->top - TICK, 1, TICK, ONDA_COLOUR_LINES);
+        onda_image_fill(draw->picture, x, below, 1, TICK, ONDA_COLOUR_LINES);
         write_number(draw, x, draw->top - LINE + 1, ONDA_TEXT_AROUND, seconds);
         write_number(draw, x, below + LINE - 2, ONDA_TEXT_AROUND, seconds);
     }
-    onda_picture_write(draw->picture, LEFT + chart->columns / 2, below + 2 * LINE + TICK,
-                       ONDA_TEXT_AROUND, "Time (s)", ONDA_COLOUR_TEXT);
+    onda_image_write(draw->picture, LEFT + chart->columns / 2, below + 2 * LINE + TICK,
+                     ONDA_TEXT_AROUND, "Time (s)", ONDA_COLOUR_TEXT);
 }
 
 static void mark_frequency(const drawing *draw, double hertz, double unit)
@@ -132,8 +132,8 @@ static void mark_frequency(const drawing *draw, double hertz, double unit)
     int row = row_of(chart, hertz);
     for (int c = 0; c < chart->channels; c++) {
         int y = bottom_of(draw, c) - row;
-        onda_picture_fill(draw->picture, LEFT - TICK, y, TICK, 1, ONDA_COLOUR_LINES);
-        onda_picture_fill(draw->picture, right, y, TICK, 1, ONDA_COLOUR_LINES);
+        onda_image_fill(draw->picture, LEFT - TICK, y, TICK, 1, ONDA_COLOUR_LINES);
+        onda_image_fill(draw->picture, right, y, TICK, 1, ONDA_COLOUR_LINES);
         /* Lower down, it would run into the top number of the next channel. */
         if (row >= LINE - 2 || c == chart->channels - 1) {
             write_number(draw, LEFT - TICK - 1, y, ONDA_TEXT_UP_TO, hertz / unit);
@@ -164,8 +164,8 @@ static void draw_frequency_axis(const drawing *draw)
             mark_frequency(draw, (double)mark * step, unit);
         }
     }
-    onda_picture_write(draw->picture, LINE, draw->top + draw->height / 2, ONDA_TEXT_UPWARDS,
-                       unit > 1 ? "Frequency (kHz)" : "Frequency (Hz)", ONDA_COLOUR_TEXT);
+    onda_image_write(draw->picture, LINE, draw->top + draw->height / 2, ONDA_TEXT_UPWARDS,
+                     unit > 1 ? "Frequency (kHz)" : "Frequency (Hz)", ONDA_COLOUR_TEXT);
 }
 
 static void draw_key(const drawing *draw)
@@ -177,7 +177,7 @@ static void draw_key(const drawing *draw)
     double db_per_row = chart->range_db / (height - 1);
     for (int y = 0; y < height; y++) {
         double db = fmax(chart->top_db - y * db_per_row, chart->top_db - chart->range_db);
-        onda_picture_fill(draw->picture, x, top + y, KEY_WIDTH, 1, colour_of(chart, db));
+        onda_image_fill(draw->picture, x, top + y, KEY_WIDTH, 1, colour_of(chart, db));
     }
     double step = round_step(LEAST_ROW_SPACING * db_per_row);
     for (int mark = (int)floor(chart->top_db / step);
@@ -185,26 +185,26 @@ static void draw_key(const drawing *draw)
         int y = top + (int)lround((chart->top_db - mark * step) / db_per_row);
         write_number(draw, x + KEY_WIDTH + TICK, y, ONDA_TEXT_FROM, mark * step);
     }
-    onda_picture_write(draw->picture, x + KEY_WIDTH, top + height + LINE + TICK, ONDA_TEXT_AROUND,
-                       "dBFS", ONDA_COLOUR_TEXT);
+    onda_image_write(draw->picture, x + KEY_WIDTH, top + height + LINE + TICK, ONDA_TEXT_AROUND,
+                     "dBFS", ONDA_COLOUR_TEXT);
 }
 
 static void draw_legends(const drawing *draw)
 {
     const onda_chart *chart = draw->chart;
-    onda_picture *picture = draw->picture;
+    onda_image *picture = draw->picture;
     draw_time_axis(draw);
     draw_frequency_axis(draw);
     draw_key(draw);
     if (chart->title) {
-        onda_picture_write(picture, picture->width / 2, LINE + TICK, ONDA_TEXT_AROUND, chart->title,
-                           ONDA_COLOUR_TEXT);
+        onda_image_write(picture, picture->width / 2, LINE + TICK, ONDA_TEXT_AROUND, chart->title,
+                         ONDA_COLOUR_TEXT);
     }
-    onda_picture_write(picture, 1, picture->height - LINE / 2, ONDA_TEXT_FROM, chart->comment,
-                       ONDA_COLOUR_TEXT);
+    onda_image_write(picture, 1, picture->height - LINE / 2, ONDA_TEXT_FROM, chart->comment,
+                     ONDA_COLOUR_TEXT);
 }
 
-onda_status onda_chart_draw(const onda_chart *chart, onda_picture *picture, onda_error *error)
+onda_status onda_chart_draw(const onda_chart *chart, onda_image *picture, onda_error *error)
 {
     drawing draw = {chart, picture, 0, 0, chart->channels * (chart->bins + 1) - 1};
     picture->width = chart->columns;
@@ -222,8 +222,8 @@ onda_status onda_chart_draw(const onda_chart *chart, onda_picture *picture, onda
     onda_palette_make(picture, &chart->style);
     if (!chart->raw && chart->axis_lines) {
         /* The levels cover all of it but the frame and the lines between the channels. */
-        onda_picture_fill(picture, LEFT - 1, draw.top - 1, chart->columns + 2, draw.height + 2,
-                          ONDA_COLOUR_LINES);
+        onda_image_fill(picture, LEFT - 1, draw.top - 1, chart->columns + 2, draw.height + 2,
+                        ONDA_COLOUR_LINES);
     }
     for (int row = 0; row < chart->channels * chart->bins; row++) {
         draw_row(&draw, row / chart->bins, row % chart->bins);

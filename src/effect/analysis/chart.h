@@ -29,6 +29,6 @@ typedef struct onda_chart {
 } onda_chart;
 
 /* picture->pixels is for free(), also after a failure. */
-onda_status onda_chart_draw(const onda_chart *chart, onda_picture *picture, onda_error *error);
+onda_status onda_chart_draw(const onda_chart *chart, onda_image *picture, onda_error *error);
 
 #endif

@@ -68,7 +68,7 @@ static void colour_at(const onda_palette_style *style, double level, double *rgb
     }
 }
 
-void onda_palette_make(onda_picture *picture, const onda_palette_style *style)
+void onda_palette_make(onda_image *picture, const onda_palette_style *style)
 {
     static const uint8_t greys[2][ONDA_COLOUR_QUIETEST] = {{0, 255, 191, 127}, {223, 0, 63, 63}};
     for (int i = 0; i < ONDA_COLOUR_QUIETEST; i++) {

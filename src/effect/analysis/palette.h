@@ -21,6 +21,6 @@ typedef struct onda_palette_style {
     bool alternative;
 } onda_palette_style;
 
-void onda_palette_make(onda_picture *picture, const onda_palette_style *style);
+void onda_palette_make(onda_image *picture, const onda_palette_style *style);
 
 #endif

@@ -2,8 +2,7 @@
 
 #include "effect/analysis/font.h"
 
-void onda_picture_fill(onda_picture *picture, int left, int top, int width, int height,
-                       uint8_t colour)
+void onda_image_fill(onda_image *picture, int left, int top, int width, int height, uint8_t colour)
 {
     for (int y = top > 0 ? top : 0; y < top + height && y < picture->height; y++) {
         uint8_t *row = picture->pixels + (size_t)y * (size_t)picture->width;
@@ -14,7 +13,7 @@ void onda_picture_fill(onda_picture *picture, int left, int top, int width, int 
 }
 
 /* Text wider than the picture is measured no further, so that its start stays in sight. */
-static int text_width(const onda_picture *picture, const char *text)
+static int text_width(const onda_image *picture, const char *text)
 {
     int width = 0;
     while (width + ONDA_GLYPH_WIDTH < picture->width && onda_next_glyph(&text)) {
@@ -23,8 +22,8 @@ static int text_width(const onda_picture *picture, const char *text)
     return width;
 }
 
-void onda_picture_write(onda_picture *picture, int x, int y, onda_placing placing, const char *text,
-                        uint8_t colour)
+void onda_image_write(onda_image *picture, int x, int y, onda_placing placing, const char *text,
+                      uint8_t colour)
 {
     int width = text_width(picture, text);
     int start = placing == ONDA_TEXT_FROM ? 0 : (placing == ONDA_TEXT_UP_TO ? width : width / 2);
@@ -37,8 +36,8 @@ void onda_picture_write(onda_picture *picture, int x, int y, onda_placing placin
             int along = at + column - start;
             int down = row - (ONDA_GLYPH_HEIGHT - 2) / 2;
             if (onda_glyph_has_ink(glyph, column, row)) {
-                onda_picture_fill(picture, x + (upwards ? down : along),
-                                  y + (upwards ? -along : down), 1, 1, colour);
+                onda_image_fill(picture, x + (upwards ? down : along),
+                                y + (upwards ? -along : down), 1, 1, colour);
             }
         }
     }

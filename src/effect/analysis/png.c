@@ -58,7 +58,7 @@ static ssize_t pass_on(void *report, const char *bytes, size_t count)
 }
 
 static bool encode(const png_library *library, png_structp png, png_infop info,
-                   const onda_picture *picture, FILE *file)
+                   const onda_image *picture, FILE *file)
 {
     jmp_buf *failure = library->call_set_longjmp_fn(png, longjmp, sizeof(jmp_buf));
     if (!failure) {
@@ -83,7 +83,7 @@ static bool encode(const png_library *library, png_structp png, png_infop info,
 }
 
 /* The picture is sound and the report keeps its own failure, so only memory can run out. */
-onda_status onda_png_write(const onda_picture *picture, onda_report *out, onda_error *error)
+onda_status onda_png_write(const onda_image *picture, onda_report *out, onda_error *error)
 {
     png_library library;
     ONDA_TRY(load(&library, error));
@@ -103,7 +103,7 @@ onda_status onda_png_check(onda_error *error)
                      "spectrogram: it needs a build made with the package libpng-dev");
 }
 
-onda_status onda_png_write(const onda_picture *picture, onda_report *out, onda_error *error)
+onda_status onda_png_write(const onda_image *picture, onda_report *out, onda_error *error)
 {
     (void)picture;
     (void)out;

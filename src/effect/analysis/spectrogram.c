@@ -282,7 +282,7 @@ static onda_status conclude(onda_effect *effect, onda_error *error)
     if (onda_is_given(effect, NORMALIZE)) {
         state->chart.top_db += strongest_db(&state->chart);
     }
-    onda_picture picture = {0};
+    onda_image picture = {0};
     onda_status status = onda_chart_draw(&state->chart, &picture, error);
     status = status ? status : onda_png_write(&picture, &state->file, error);
     free(picture.pixels);
