@@ -6,6 +6,10 @@ if(ONDA_FUZZ)
   # Comparisons must stay calls, for libFuzzer to learn magic numbers from them.
   target_compile_options(onda_objects PRIVATE -fsanitize=fuzzer-no-link -fno-builtin-memcmp
     -fno-builtin-strcmp)
+  # Those of samples would teach it nothing, and take most of the time.
+  file(GLOB codecs ${PROJECT_SOURCE_DIR}/src/codec/*.c)
+  set_source_files_properties(${codecs} TARGET_DIRECTORY onda_objects PROPERTIES
+    COMPILE_OPTIONS -fno-sanitize-coverage=trace-cmp)
   # AddressSanitizer would map and unmap a buffer of the usual size for every input.
   target_compile_definitions(onda_objects PRIVATE "ONDA_STREAM_WINDOW=((size_t)96 * 1024)")
   # Only the baseline kernels are run, and sanitizing the others takes minutes.

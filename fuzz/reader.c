@@ -8,7 +8,7 @@
 #include <string.h>
 
 enum {
-    MOST_SAMPLES = 1 << 15,
+    MOST_SAMPLES = 1 << 12,
     PIPE_BYTES = 61 /* What one read gives: little, and prime. */
 };
 
@@ -77,7 +77,7 @@ static void exercise(onda_reader *reader)
     const int64_t places[] = {(int64_t)got / 3, 0, (int64_t)got + 1000};
     for (size_t i = 0; i < sizeof places / sizeof *places; i++) {
         onda_reader_seek(reader, places[i], NULL);
-        onda_reader_read(reader, ONDA_S16, samples, frames / 16, &got, NULL);
+        onda_reader_read(reader, ONDA_S16, samples, frames / 4, &got, NULL);
     }
 }
 

@@ -163,7 +163,7 @@ static bool decode_wav(onda_coder *coder, const uint8_t *bytes, size_t frames, i
         samples[channel] = (int16_t)track.sample;
         for (size_t frame = 1; frame < frames;) {
             turn += channels * TURN_BYTES;
-            uint32_t codes = turn[0] | turn[1] << 8 | turn[2] << 16 | (uint32_t)turn[3] << 24;
+            uint32_t codes = (uint16_t)onda_load_s16(turn) | (uint32_t)onda_load_s16(turn + 2) << 16;
             for (size_t end = onda_min(frame + TURN_FRAMES, frames); frame < end; codes >>= 4) {
                 samples[frame++ * channels + channel] = follow(&track, codes, BY_SHIFTS);
             }
