@@ -4,6 +4,7 @@ PREFIX ?= /usr/local
 JOBS ?= $(shell nproc)
 CMAKE_FLAGS ?=
 FUZZ_SECONDS ?= 60
+TESTS ?= .
 
 .PHONY: all demo test bench fuzz lint install clean
 
@@ -26,7 +27,7 @@ demo: all
 test:
 	@scripts/packages build test
 	$(call build,-DONDA_TESTS=ON)
-	@cd $(BUILD) && ctest -j $(JOBS) --output-on-failure --no-tests=error
+	@cd $(BUILD) && ctest -j $(JOBS) --output-on-failure --no-tests=error -R '$(TESTS)'
 
 bench:
 	@scripts/packages build test bench

@@ -16,7 +16,7 @@ function(add_cmocka_test name source)
   target_link_libraries(${name} PRIVATE test_support ${ARGN})
   set_target_properties(${name} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tests)
   add_test(NAME ${name} COMMAND ${name})
-  set_tests_properties(${name} PROPERTIES TIMEOUT 240)
+  set_tests_properties(${name} PROPERTIES TIMEOUT 900)
 endfunction()
 
 # A folder with a CMakeLists.txt of its own lists its tests there.

@@ -188,7 +188,7 @@ static onda_status finish_scans(onda_effect *effect, onda_error *error)
 static onda_status run_rest(onda_effect *effect, onda_flow *flow, onda_error *error)
 {
     static const double silence[256];
-    const double *silent_planes[ONDA_MAX_CHANNELS];
+    const double *silent_planes[ONDA_MAX_CHANNELS] = {0};
     while (flow->made == 0 && !effect->ended) {
         onda_spill_view view = {0};
         if (effect->spill) {

@@ -40,9 +40,10 @@ static void add_usage(onda_text *text, const onda_effect_handler *handler)
 {
     bool in_stage = false;
     onda_text_add(text, "%s", handler->name);
-    for (size_t i = 0; i < 2 * handler->parameter_count && !handler->parses_itself; i++) {
-        const onda_parameter *parameter = &handler->parameters[i % handler->parameter_count];
-        if ((parameter->letters || parameter->long_option) != (i < handler->parameter_count)) {
+    size_t count = handler->parses_itself ? 0 : handler->parameter_count;
+    for (size_t i = 0; i < 2 * count; i++) {
+        const onda_parameter *parameter = &handler->parameters[i < count ? i : i - count];
+        if ((parameter->letters || parameter->long_option) != (i < count)) {
             continue; /* The options come first. */
         }
         onda_text_add(text, "%s%s%s", parameter->is_suffix ? "" : " ",

@@ -3,6 +3,7 @@
 #include "effect/running.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 /* What follows the parameter's name, in which a hyphen may stand for an underscore; else NULL. */
 static const char *after_name(const char *name, const char *own)
@@ -28,8 +29,10 @@ static onda_status find(const onda_effect *effect, const char *name, selection *
     const onda_effect_handler *handler = effect->handler;
     for (size_t index = 0; index < handler->parameter_count; index++) {
         const onda_parameter *parameter = &handler->parameters[index];
-        const char *rest = onda_is_numeric(parameter) ? after_name(name, parameter->name) : NULL;
-        rest = !rest && parameter->alias ? after_name(name, parameter->alias) : rest;
+        bool is_alias = parameter->alias && strcmp(name, parameter->alias) == 0;
+        const char *rest = onda_is_numeric(parameter)
+                               ? after_name(name, is_alias ? parameter->alias : parameter->name)
+                               : NULL;
         if (rest && !*rest) {
             *found = (selection){index, 0, parameter->staged ? effect->stage_count : 1};
             return ONDA_OK;

@@ -170,7 +170,8 @@ static void turn_phase(const onda_workbench *bench, double *gains, double *taps,
     }
     onda_workbench_inverse(bench);
     for (size_t i = 0; i < 2 * count - 1; i++) {
-        taps[i] = bench->time_re[(bench->size + i + 1 - count) % bench->size] / (double)bench->size;
+        taps[i] =
+            bench->time_re[(bench->size + i + 1 - count) & (bench->size - 1)] / (double)bench->size;
     }
 }
 

@@ -7,8 +7,8 @@
 #include "effect/line.h"
 
 #define ONDA_PEAK_PHASES 8
-#define ONDA_PEAK_TAPS 32
-#define ONDA_PEAK_LATENCY (ONDA_PEAK_TAPS / 2)
+#define ONDA_PEAK_LATENCY 16
+#define ONDA_PEAK_TAPS (2 * ONDA_PEAK_LATENCY)
 
 /* Phase p and phase 8 - p are mirror images, so only their even and odd parts are kept, for the
  * first half of the taps: half the sum, and half the difference. */
