@@ -7,7 +7,7 @@ target_link_libraries(compat_queue PRIVATE onda_static)
 
 # Builds libNAME from the folder NAME, which holds exports.map and the HEADERS.
 function(add_drop_in name)
-  cmake_parse_arguments(arg "" "VERSION;SOVERSION;PACKAGE;REQUIRES" "HEADERS" ${ARGN})
+  cmake_parse_arguments(arg "" "VERSION;SOVERSION;PACKAGE;RELEASE;REQUIRES" "HEADERS" ${ARGN})
   set(target compat_${name})
   set(exports ${CMAKE_CURRENT_SOURCE_DIR}/${name}/exports.map)
   file(GLOB sources CONFIGURE_DEPENDS ${name}/*.c)
@@ -25,11 +25,18 @@ function(add_drop_in name)
     get_filename_component(folder ${header} DIRECTORY)
     install(FILES ${name}/${header} DESTINATION ${destination}/include/${folder})
   endforeach()
+  if(arg_RELEASE) # The package's version, where it is not the library's.
+    set(arg_VERSION ${arg_RELEASE})
+  endif()
   configure_file(drop-in.pc.in ${tree}/lib/pkgconfig/${arg_PACKAGE}.pc @ONLY)
   install(FILES ${tree}/lib/pkgconfig/${arg_PACKAGE}.pc DESTINATION ${destination}/lib/pkgconfig)
 endfunction()
 
 add_drop_in(soxr VERSION 0.1.3 SOVERSION 0 PACKAGE soxr HEADERS soxr.h)
+
+# Programs ask for it as libsndio.so.7 or as libsndio.so.7.0.
+add_drop_in(sndio VERSION 7.0 SOVERSION 7 PACKAGE sndio RELEASE 1.9.0 HEADERS sndio.h)
+target_link_libraries(compat_sndio PRIVATE onda_wire)
 
 find_package(PkgConfig QUIET)
 if(PKG_CONFIG_FOUND AND NOT CMAKE_CROSSCOMPILING)

@@ -31,6 +31,8 @@ optional_library(OPUSENC opusenc.h "/ogg/opus_encoder.c$" opus)
 optional_library(WAVPACK wavpack/wavpack.h "/wavpack/(de|en)coder.c$")
 optional_library(SNDFILE sndfile.h "/sndfile/routines.c$")
 optional_library(LIBAV libavformat/avformat.h "/libav/(decoder|facts|session).c$" ffmpeg)
+optional_library(ALSA alsa/asoundlib.h "/device/alsa.c$")
+optional_library(PULSE pulse/pulseaudio.h "/device/pulse.c$")
 target_sources(onda_objects PRIVATE ${sources})
 
 # Compiles the kernels for one instruction set: the shared ones in float and in double, and the
@@ -68,3 +70,8 @@ endforeach()
 
 install(TARGETS onda onda_static)
 install(DIRECTORY ${PROJECT_SOURCE_DIR}/include/onda TYPE INCLUDE)
+
+# sndio's protocol, for the two parts beside the library that speak it. It is not installed.
+add_library(onda_wire INTERFACE)
+target_include_directories(onda_wire INTERFACE wire)
+target_link_libraries(onda_wire INTERFACE onda_static m)

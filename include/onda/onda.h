@@ -18,6 +18,7 @@
 #include <onda/converter.h>
 #include <onda/custom_effect.h>
 #include <onda/custom_format.h>
+#include <onda/device.h>
 #include <onda/effect.h>
 #include <onda/error.h>
 #include <onda/file.h>

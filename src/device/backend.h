@@ -1,0 +1,104 @@
+/* What a back end is made of. device.c has the states and the waiting, and adapter.c converts, so a
+ * back end sees only the frames and parameters that it granted: the "native" ones.
+ *
+ * A server looks after position and xruns itself. Anything else is a "card": it supplies the plain
+ * routines of card.h, and card.c does the rest. To add a back end, name it in list.c. */
+#ifndef ONDA_DEVICE_BACKEND_H
+#define ONDA_DEVICE_BACKEND_H
+
+#include "base/error.h"
+#include "base/size.h"
+#include "device/adapter.h"
+#include "device/card.h"
+#include "wire/ring.h"
+
+#define ONDA_DUPLEX (ONDA_PLAY | ONDA_RECORD)
+#define ONDA_DEVICE_NAME_BYTES 400
+#define ONDA_DEVICE_MOST_CHANNELS 64
+
+typedef void onda_device_found(void *user, const char *name, const char *description,
+                               unsigned mode);
+
+typedef struct onda_backend {
+    size_t state_size;
+    /* `rest` follows the type in the name. Closing also undoes an opening that failed. */
+    onda_status (*open)(onda_device *device, const char *rest, onda_error *error);
+    void (*close)(onda_device *device);
+    void (*describe)(onda_device *device, onda_device_capabilities *capabilities);
+    /* Changes `native` from what is asked for, where 0 is any, to what is granted. */
+    onda_status (*configure)(onda_device *device, onda_error *error);
+    onda_status (*start)(onda_device *device, onda_error *error);
+    onda_status (*stop)(onda_device *device, bool drains, onda_error *error);
+    /* Brings `moved`, `room` and `recorded` up to date, without waiting. */
+    onda_status (*update)(onda_device *device, onda_error *error);
+    /* Takes no more than `room`, and counts it there and in `sent`. */
+    onda_status (*write)(onda_device *device, const void *audio, size_t frames, onda_error *error);
+    /* What to poll until an update is due; with POLLOUT in `events`, also until there is room. */
+    size_t (*descriptors)(onda_device *device, int events, struct pollfd *descriptors);
+
+    /* Optional. Without the first, the adapter applies the volume. */
+    void (*set_volume)(onda_device *device);
+    void (*list)(onda_device_found *found, void *user);
+    const onda_card *card;
+} onda_backend;
+
+struct onda_device {
+    char name[ONDA_DEVICE_NAME_BYTES];
+    unsigned mode;
+    const onda_backend *backend;
+    void *state; /* Zeroed. */
+
+    /* The back end's to keep. */
+    onda_device_parameters native;
+    onda_device_info info; /* Only xruns, volume and most_descriptors. */
+    int64_t moved;         /* The position; -1 before the first frame. */
+    int64_t sent;
+    size_t room;
+    bool is_sending;    /* Some of what was written still needs an update to get it on its way. */
+    onda_ring recorded; /* It holds onda_record_frames, in whole frames or not. */
+    int ready;          /* A descriptor on which POLLOUT holds. */
+    onda_card_state card;
+
+    /* Not the back end's. */
+    onda_device_options options;
+    onda_device_parameters granted;
+    onda_adapter adapter;
+    onda_error failure;
+    bool is_started;
+    bool has_moved;
+    double reported_volume;
+};
+
+/* In list.c: finds the back end, and opens it. */
+onda_status onda_backend_open(onda_device *device, const char *name, onda_error *error);
+void onda_backend_close(onda_device *device);
+
+static inline size_t onda_play_bytes(const onda_device_parameters *parameters)
+{
+    return ONDA_SAMPLE_BYTES(parameters->format) * (size_t)parameters->play_channels;
+}
+
+static inline size_t onda_record_bytes(const onda_device_parameters *parameters)
+{
+    return ONDA_SAMPLE_BYTES(parameters->format) * (size_t)parameters->record_channels;
+}
+
+/* Twice what playing holds, so that in full duplex it is playing that runs out first. */
+static inline size_t onda_record_frames(const onda_device_parameters *parameters)
+{
+    return 2 * (size_t)parameters->total_frames + (size_t)parameters->block_frames;
+}
+
+/* Fills in the usual formats and rates that a test accepts; a NULL test accepts all. */
+void onda_list_usual(onda_device_capabilities *capabilities, void *subject,
+                     bool (*has_format)(void *subject, onda_sample_format format),
+                     bool (*has_rate)(void *subject, int rate));
+
+/* All rates and channel counts within the limits of sndio's protocol, which suit others too. */
+void onda_describe_wide(const onda_device *device, onda_device_capabilities *capabilities,
+                        bool (*has_format)(void *subject, onda_sample_format format));
+
+#define onda_fail_device(error, device, format, ...)                                               \
+    onda_fail(error, ONDA_ERROR_IO, "'%s': " format, (device)->name, __VA_ARGS__)
+
+#endif

@@ -1,0 +1,459 @@
+/* PulseAudio, and PipeWire through it: "pulse", "pulse/NAME" or "pulse/SINK,SOURCE".
+ *
+ * libpulse's main loop runs within our calls, with no thread. The descriptors that it last polled
+ * are those that the program is given. */
+#include "base/module.h"
+#include "base/text.h"
+#include "device/backend.h"
+#include "wire/wire.h"
+
+#include <errno.h>
+#include <pulse/pulseaudio.h>
+
+#define EACH_FUNCTION(f)                                                                           \
+    f(mainloop_new) f(mainloop_free) f(mainloop_get_api) f(mainloop_iterate)                       \
+        f(mainloop_set_poll_func) f(context_new) f(context_connect) f(context_disconnect)          \
+            f(context_unref) f(context_get_state) f(context_errno) f(context_get_sink_info_list)   \
+                f(context_get_source_info_list) f(strerror) f(channel_map_init_extend)             \
+                    f(operation_get_state) f(operation_unref) EACH_STREAM_FUNCTION(f)
+#define EACH_STREAM_FUNCTION(f)                                                                    \
+    f(stream_new) f(stream_connect_playback) f(stream_connect_record) f(stream_disconnect)         \
+        f(stream_unref) f(stream_get_state) f(stream_set_underflow_callback) f(stream_cork)        \
+            f(stream_drain) f(stream_write) f(stream_writable_size) f(stream_readable_size)        \
+                f(stream_peek) f(stream_drop) f(stream_update_timing_info)                         \
+                    f(stream_get_timing_info) f(stream_get_buffer_attr)
+
+#define MEMBER(name) __typeof__(pa_##name) *name;
+#define SYMBOL(name) "pa_" #name,
+
+#define MOST_TURNS 256 /* Of the main loop in one call that must not wait. */
+
+enum {
+    PLAY,
+    RECORD,
+    DIRECTIONS
+};
+
+typedef struct pulse {
+    struct {
+        EACH_FUNCTION(MEMBER)
+    } call;
+    pa_mainloop *loop;
+    pa_context *context;
+    pa_stream *streams[DIRECTIONS];
+    char names[DIRECTIONS][ONDA_DEVICE_NAME_BYTES];
+    struct pollfd polled[ONDA_MAX_DESCRIPTORS];
+    size_t polled_count;
+
+    bool is_used; /* The streams are not as new. */
+    bool is_running;
+    bool has_xrun;
+    int64_t written; /* Frames, since the stream was made. */
+    int64_t base;    /* The same, when it was last prepared. */
+    int64_t asked;   /* What the server had asked for in all, when we last asked it the time. */
+    int64_t got;
+    size_t fragment_at; /* Bytes taken of the fragment that libpulse is showing. */
+} pulse;
+
+static int poll_and_note(struct pollfd *descriptors, unsigned long count, int timeout, void *user)
+{
+    pulse *self = user;
+    self->polled_count = onda_min(count, ONDA_MAX_DESCRIPTORS);
+    memcpy(self->polled, descriptors, self->polled_count * sizeof *descriptors);
+    return poll(descriptors, count, timeout);
+}
+
+static bool is_good(const pulse *self)
+{
+    bool good = PA_CONTEXT_IS_GOOD(self->call.context_get_state(self->context));
+    for (int i = 0; good && i < DIRECTIONS; i++) {
+        good = !self->streams[i] || PA_STREAM_IS_GOOD(self->call.stream_get_state(self->streams[i]));
+    }
+    return good;
+}
+
+static bool wait_once(pulse *self)
+{
+    return is_good(self) && self->call.mainloop_iterate(self->loop, 1, NULL) >= 0;
+}
+
+/* These two take an operation over; it is NULL if it could not begin. */
+static bool let_go(const pulse *self, pa_operation *operation)
+{
+    if (operation) {
+        self->call.operation_unref(operation);
+    }
+    return operation != NULL;
+}
+
+static bool complete(pulse *self, pa_operation *operation)
+{
+    while (operation && self->call.operation_get_state(operation) == PA_OPERATION_RUNNING &&
+           wait_once(self)) {
+    }
+    return let_go(self, operation);
+}
+
+static onda_status check(const onda_device *device, bool succeeded, onda_error *error)
+{
+    const pulse *self = device->state;
+    if (succeeded && is_good(self)) {
+        return ONDA_OK;
+    }
+    return onda_fail_device(error, device, "PulseAudio says: %s",
+                            self->call.strerror(self->call.context_errno(self->context)));
+}
+
+static onda_status catch_up(onda_device *device, onda_error *error)
+{
+    pulse *self = device->state;
+    for (int turn = 0; turn < MOST_TURNS && self->call.mainloop_iterate(self->loop, 0, NULL) > 0;) {
+        turn++;
+    }
+    return check(device, true, error);
+}
+
+static onda_status open_context(onda_device *device, const char *rest, onda_error *error)
+{
+    static const char *const files[] = {"libpulse.so.0", NULL};
+    static const char *const symbols[] = {EACH_FUNCTION(SYMBOL) NULL};
+    pulse *self = device->state;
+    ONDA_TRY(onda_module_load(&(onda_module){"libpulse0", files, symbols}, &self->call,
+                              device->name, error));
+    const char *comma = strchr(rest, ',');
+    const char *source = comma ? comma + 1 : (device->mode & ONDA_PLAY ? "" : rest);
+    memcpy(self->names[PLAY], rest, strcspn(rest, ","));
+    memcpy(self->names[RECORD], source, strlen(source));
+    device->info.most_descriptors = ONDA_MAX_DESCRIPTORS;
+    self->loop = self->call.mainloop_new();
+    if (self->loop) {
+        self->call.mainloop_set_poll_func(self->loop, poll_and_note, self);
+        self->context = self->call.context_new(self->call.mainloop_get_api(self->loop),
+                                               program_invocation_short_name);
+    }
+    if (!self->context) {
+        return onda_fail_memory(error);
+    }
+    bool good = self->call.context_connect(self->context, NULL, PA_CONTEXT_NOAUTOSPAWN, NULL) >= 0;
+    while (good && self->call.context_get_state(self->context) != PA_CONTEXT_READY) {
+        good = wait_once(self);
+    }
+    return check(device, good, error);
+}
+
+static void close_streams(pulse *self)
+{
+    for (int i = 0; i < DIRECTIONS; i++) {
+        if (self->streams[i]) {
+            self->call.stream_set_underflow_callback(self->streams[i], NULL, NULL);
+            self->call.stream_disconnect(self->streams[i]);
+            self->call.stream_unref(self->streams[i]);
+            self->streams[i] = NULL;
+        }
+    }
+}
+
+static void close_context(onda_device *device)
+{
+    pulse *self = device->state;
+    close_streams(self);
+    if (self->context) {
+        self->call.context_disconnect(self->context);
+        self->call.context_unref(self->context);
+    }
+    if (self->loop) {
+        self->call.mainloop_free(self->loop);
+    }
+}
+
+static pa_sample_format_t code_of(onda_sample_format format)
+{
+    switch (format) {
+    case ONDA_U8:
+        return PA_SAMPLE_U8;
+    case ONDA_S16:
+        return PA_SAMPLE_S16NE;
+    case ONDA_S24:
+        return PA_SAMPLE_S24NE;
+    case ONDA_S32:
+        return PA_SAMPLE_S32NE;
+    case ONDA_F32:
+        return PA_SAMPLE_FLOAT32NE;
+    default:
+        return PA_SAMPLE_INVALID;
+    }
+}
+
+static bool has_format(void *subject, onda_sample_format format)
+{
+    (void)subject;
+    return code_of(format) != PA_SAMPLE_INVALID;
+}
+
+static void describe(onda_device *device, onda_device_capabilities *capabilities)
+{
+    onda_describe_wide(device, capabilities, has_format);
+    capabilities->play_channels[1] = device->mode & ONDA_PLAY ? PA_CHANNELS_MAX : 0;
+    capabilities->record_channels[1] = device->mode & ONDA_RECORD ? PA_CHANNELS_MAX : 0;
+}
+
+static void on_underflow(pa_stream *stream, void *user)
+{
+    (void)stream;
+    pulse *self = user;
+    self->has_xrun = self->is_running;
+}
+
+static bool open_stream(onda_device *device, int direction)
+{
+    pulse *self = device->state;
+    const onda_device_parameters *native = &device->native;
+    int channels = direction == PLAY ? native->play_channels : native->record_channels;
+    pa_sample_spec spec = {code_of(native->format), (uint32_t)native->rate, (uint8_t)channels};
+    pa_channel_map map;
+    self->call.channel_map_init_extend(&map, spec.channels, PA_CHANNEL_MAP_WAVEEX);
+    pa_stream *stream =
+        self->call.stream_new(self->context, direction == PLAY ? "Playing" : "Recording", &spec, &map);
+    self->streams[direction] = stream;
+    if (!stream) {
+        return false;
+    }
+    uint32_t frame_bytes = (uint32_t)ONDA_SAMPLE_BYTES(native->format) * spec.channels;
+    uint32_t block = (uint32_t)native->block_frames * frame_bytes;
+    /* With a prebuf it waits at an underrun, and does not skip what comes late. */
+    pa_buffer_attr sizes = {.maxlength = UINT32_MAX,
+                            .tlength = (uint32_t)native->buffer_frames * frame_bytes,
+                            .prebuf = frame_bytes,
+                            .minreq = block,
+                            .fragsize = block};
+    const char *name = self->names[direction][0] ? self->names[direction] : NULL;
+    pa_stream_flags_t flags = PA_STREAM_START_CORKED | PA_STREAM_EARLY_REQUESTS;
+    self->call.stream_set_underflow_callback(stream, on_underflow, self);
+    bool good = (direction == PLAY
+                     ? self->call.stream_connect_playback(stream, name, &sizes, flags, NULL, NULL)
+                     : self->call.stream_connect_record(stream, name, &sizes, flags)) >= 0;
+    while (good && self->call.stream_get_state(stream) != PA_STREAM_READY) {
+        good = wait_once(self);
+    }
+    return good;
+}
+
+static onda_status renew_streams(onda_device *device, onda_error *error)
+{
+    pulse *self = device->state;
+    close_streams(self);
+    self->is_used = self->is_running = self->has_xrun = false;
+    self->written = self->base = self->asked = self->got = 0;
+    self->fragment_at = 0;
+    return check(device,
+                 (!(device->mode & ONDA_PLAY) || open_stream(device, PLAY)) &&
+                     (!(device->mode & ONDA_RECORD) || open_stream(device, RECORD)),
+                 error);
+}
+
+static onda_status configure(onda_device *device, onda_error *error)
+{
+    pulse *self = device->state;
+    onda_device_parameters *native = &device->native;
+    native->rate = (int)onda_min((size_t)native->rate, PA_RATE_MAX);
+    onda_card_fill_in(device);
+    if (!has_format(NULL, native->format)) {
+        onda_sample_format wide = native->format & ONDA_FLOAT ? ONDA_F32 : ONDA_S32;
+        native->format = ONDA_SAMPLE_BITS(native->format) <= 16 ? ONDA_S16 : wide;
+    }
+    native->play_channels = (int)onda_min((size_t)native->play_channels, PA_CHANNELS_MAX);
+    native->record_channels = (int)onda_min((size_t)native->record_channels, PA_CHANNELS_MAX);
+    ONDA_TRY(renew_streams(device, error));
+    const pa_buffer_attr *sizes =
+        self->streams[PLAY] ? self->call.stream_get_buffer_attr(self->streams[PLAY]) : NULL;
+    if (sizes) {
+        /* Behind the buffer, the sink holds as much as it asks for at a time. */
+        int request = (int)(sizes->minreq / onda_play_bytes(native));
+        native->buffer_frames = (int)(sizes->tlength / onda_play_bytes(native));
+        native->total_frames = native->buffer_frames + request;
+    }
+    return ONDA_OK;
+}
+
+static onda_status get(onda_device *device, void *audio, size_t *frames, onda_error *error)
+{
+    pulse *self = device->state;
+    size_t frame_bytes = onda_record_bytes(&device->native);
+    const void *fragment = NULL;
+    size_t size = 0;
+    bool good = self->call.stream_peek(self->streams[RECORD], &fragment, &size) >= 0;
+    *frames = good ? onda_min(*frames, (size - self->fragment_at) / frame_bytes) : 0;
+    size_t bytes = *frames * frame_bytes;
+    if (audio && fragment) {
+        memcpy(audio, (const uint8_t *)fragment + self->fragment_at, bytes);
+    } else if (audio) { /* A hole. */
+        onda_fill_silence(audio, device->native.format, bytes);
+    }
+    self->got += (int64_t)*frames;
+    self->fragment_at += bytes;
+    if (size > 0 && size - self->fragment_at < frame_bytes) {
+        self->fragment_at = 0;
+        good = self->call.stream_drop(self->streams[RECORD]) >= 0;
+    }
+    return check(device, good, error);
+}
+
+static onda_status prepare(onda_device *device, bool after_xrun, onda_error *error)
+{
+    pulse *self = device->state;
+    if (!after_xrun) {
+        return self->is_used ? renew_streams(device, error) : ONDA_OK;
+    }
+    for (size_t frames = device->mode & ONDA_RECORD; frames > 0;) {
+        frames = SIZE_MAX;
+        ONDA_TRY(get(device, NULL, &frames, error));
+    }
+    self->is_running = self->has_xrun = false;
+    self->base = self->written;
+    self->got = 0;
+    return ONDA_OK;
+}
+
+static onda_status trigger(onda_device *device, onda_error *error)
+{
+    pulse *self = device->state;
+    for (int i = RECORD; i >= PLAY; i--) {
+        if (self->streams[i]) {
+            let_go(self, self->call.stream_cork(self->streams[i], 0, NULL, NULL));
+        }
+    }
+    self->is_used = self->is_running = true;
+    return catch_up(device, error);
+}
+
+static void report_playing(onda_device *device, onda_card_report *now)
+{
+    pulse *self = device->state;
+    pa_stream *stream = self->streams[PLAY];
+    size_t frame_bytes = onda_play_bytes(&device->native);
+    now->room = self->call.stream_writable_size(stream) / frame_bytes;
+    const pa_timing_info *timing = self->call.stream_get_timing_info(stream);
+    now->position = 0;
+    if (timing && !timing->read_index_corrupt) {
+        int64_t in_sink = (int64_t)timing->sink_usec * device->native.rate / 1000000;
+        now->position = timing->read_index / (int64_t)frame_bytes - in_sink - self->base;
+    }
+    if (self->is_running && self->asked != self->written + (int64_t)now->room) {
+        self->asked = self->written + (int64_t)now->room;
+        let_go(self, self->call.stream_update_timing_info(stream, NULL, NULL));
+    }
+}
+
+static onda_status report(onda_device *device, onda_card_report *now, onda_error *error)
+{
+    pulse *self = device->state;
+    ONDA_TRY(catch_up(device, error));
+    *now = (onda_card_report){.clock = onda_card_clock(device), .has_xrun = self->has_xrun};
+    if (self->streams[RECORD]) {
+        size_t bytes = self->call.stream_readable_size(self->streams[RECORD]) - self->fragment_at;
+        size_t waiting = bytes / onda_record_bytes(&device->native);
+        now->position = self->got + (int64_t)waiting;
+        /* The server keeps many seconds, so to pause is to lose nothing. */
+        now->has_xrun |= device->native.xrun_policy != ONDA_XRUN_PAUSE &&
+                         waiting > onda_record_frames(&device->native);
+    }
+    if (self->streams[PLAY]) {
+        report_playing(device, now);
+    }
+    return ONDA_OK;
+}
+
+static onda_status put(onda_device *device, const void *audio, size_t frames, onda_error *error)
+{
+    pulse *self = device->state;
+    self->is_used = true;
+    self->written += (int64_t)frames;
+    int result = self->call.stream_write(self->streams[PLAY], audio,
+                                         frames * onda_play_bytes(&device->native), NULL, 0,
+                                         PA_SEEK_RELATIVE);
+    ONDA_TRY(check(device, result >= 0, error));
+    return catch_up(device, error);
+}
+
+static onda_status drain(onda_device *device, onda_error *error)
+{
+    pulse *self = device->state;
+    return check(device, complete(self, self->call.stream_drain(self->streams[PLAY], NULL, NULL)),
+                 error);
+}
+
+static size_t descriptors(onda_device *device, int events, struct pollfd *filled)
+{
+    pulse *self = device->state;
+    /* What came in while the loop ran to send something will not wake a poll. */
+    bool is_stale = catch_up(device, NULL) != ONDA_OK || self->has_xrun;
+    if (!is_stale && self->streams[PLAY] && events & POLLOUT && !device->card.is_held_back) {
+        size_t bytes = self->call.stream_writable_size(self->streams[PLAY]);
+        is_stale = bytes / onda_play_bytes(&device->native) > device->room;
+    }
+    if (!is_stale && self->streams[RECORD] && device->recorded.used == 0 &&
+        (!self->streams[PLAY] || device->card.stored < device->sent)) {
+        is_stale = self->call.stream_readable_size(self->streams[RECORD]) > 0;
+    }
+    if (is_stale) {
+        filled[0] = (struct pollfd){device->ready, POLLOUT, 0};
+        return 1;
+    }
+    memcpy(filled, self->polled, self->polled_count * sizeof *filled);
+    return self->polled_count;
+}
+
+typedef struct listener {
+    onda_device_found *found;
+    void *user;
+} listener;
+
+static void tell_of(const listener *to, const char *own, const char *description, unsigned mode)
+{
+    char name[ONDA_DEVICE_NAME_BYTES];
+    onda_text text = onda_text_in(name, sizeof name);
+    onda_text_add(&text, "pulse/%s", own);
+    to->found(to->user, name, description ? description : "", mode);
+}
+
+static void on_sink(pa_context *context, const pa_sink_info *sink, int is_end, void *user)
+{
+    (void)context;
+    if (!is_end) {
+        tell_of(user, sink->name, sink->description, ONDA_PLAY);
+    }
+}
+
+static void on_source(pa_context *context, const pa_source_info *source, int is_end, void *user)
+{
+    (void)context;
+    if (!is_end) {
+        tell_of(user, source->name, source->description, ONDA_RECORD);
+    }
+}
+
+static void list(onda_device_found *found, void *user)
+{
+    pulse self = {0};
+    onda_device device = {.state = &self};
+    listener to = {found, user};
+    if (open_context(&device, "", NULL) == ONDA_OK) {
+        complete(&self, self.call.context_get_sink_info_list(self.context, on_sink, &to));
+        complete(&self, self.call.context_get_source_info_list(self.context, on_source, &to));
+    }
+    close_context(&device);
+}
+
+static const onda_card routines = {prepare, trigger, report, put, get, drain};
+
+const onda_backend onda_pulse_backend = {
+    .state_size = sizeof(pulse),
+    .open = open_context,
+    .close = close_context,
+    .describe = describe,
+    .configure = configure,
+    .descriptors = descriptors,
+    .list = list,
+    .card = &routines,
+    ONDA_CARD_ROUTINES,
+};

@@ -1,0 +1,267 @@
+/* Cards with no hardware. "null" and "loop" follow the system's clock, and record silence or what
+ * they play. "socket/PATH" has the program that listens there for its clock and its hardware: for
+ * each frame that it sends, which is recorded, it gets back the frame that is played. */
+#include "device/backend.h"
+#include "wire/wire.h"
+
+#include <errno.h>
+#include <sys/socket.h>
+#include <sys/timerfd.h>
+#include <unistd.h>
+
+#define SOCKET_RATE 48000
+#define SOCKET_CHANNELS 2
+#define SOCKET_FRAME_BYTES (SOCKET_CHANNELS * sizeof(int16_t))
+#define STEP_BYTES 16384
+
+typedef struct card {
+    int descriptor; /* The socket, or a timer. */
+    bool is_socket;
+    bool loops;
+    onda_ring to_play;
+    onda_ring captured;
+    onda_card_report report;
+    bool is_running;
+    size_t arrived; /* Bytes in `in`: less than a frame, between calls. */
+    uint8_t in[STEP_BYTES];
+    uint8_t out[STEP_BYTES];
+} card;
+
+static onda_status open_card(onda_device *device, const char *rest, onda_error *error)
+{
+    card *self = device->state;
+    self->is_socket = onda_name_after(device->name, "socket") != NULL;
+    self->loops = onda_name_after(device->name, "loop") != NULL;
+    self->descriptor = self->is_socket
+                           ? socket(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC | SOCK_NONBLOCK, 0)
+                           : timerfd_create(CLOCK_MONOTONIC, TFD_CLOEXEC | TFD_NONBLOCK);
+    struct sockaddr_un address = {.sun_family = AF_UNIX};
+    if (self->is_socket != (*rest != '\0') || strlen(rest) >= sizeof address.sun_path) {
+        return onda_fail(error, ONDA_ERROR_ARGUMENT, "'%s': %s", device->name,
+                         self->is_socket ? "socket/ must be followed by a path of under 108 bytes"
+                                         : "nothing may follow the type");
+    }
+    memcpy(address.sun_path, rest, strlen(rest));
+    if (self->descriptor < 0 ||
+        (self->is_socket &&
+         connect(self->descriptor, (struct sockaddr *)&address, sizeof address) != 0)) {
+        return onda_fail_io(error, errno, "cannot open '%s'", device->name);
+    }
+    return ONDA_OK;
+}
+
+static void close_card(onda_device *device)
+{
+    card *self = device->state;
+    if (self->descriptor >= 0) {
+        close(self->descriptor);
+    }
+    free(self->to_play.bytes);
+    free(self->captured.bytes);
+}
+
+static void describe(onda_device *device, onda_device_capabilities *capabilities)
+{
+    const card *self = device->state;
+    if (!self->is_socket) {
+        onda_describe_wide(device, capabilities, NULL);
+        return;
+    }
+    capabilities->formats[0] = ONDA_S16;
+    capabilities->rates[0] = SOCKET_RATE;
+    for (int i = 0; i < 2; i++) {
+        capabilities->play_channels[i] = device->mode & ONDA_PLAY ? SOCKET_CHANNELS : 0;
+        capabilities->record_channels[i] = device->mode & ONDA_RECORD ? SOCKET_CHANNELS : 0;
+    }
+}
+
+static onda_status configure(onda_device *device, onda_error *error)
+{
+    card *self = device->state;
+    onda_device_parameters *native = &device->native;
+    if (self->is_socket) {
+        native->format = ONDA_S16;
+        native->rate = SOCKET_RATE;
+        native->play_channels = native->record_channels = SOCKET_CHANNELS;
+    }
+    onda_card_fill_in(device);
+    if (self->loops && device->mode & ONDA_PLAY) {
+        native->record_channels = native->play_channels;
+    }
+    bool has_memory =
+        onda_ring_make(&self->to_play, (size_t)native->buffer_frames * onda_play_bytes(native)) &&
+        onda_ring_make(&self->captured, onda_record_frames(native) * onda_record_bytes(native));
+    return has_memory ? ONDA_OK : onda_fail_memory(error);
+}
+
+/* Lets time pass: plays into `out`, and records `in`. */
+static void run(onda_device *device, size_t frames)
+{
+    card *self = device->state;
+    size_t play_bytes = onda_play_bytes(&device->native);
+    size_t record_bytes = onda_record_bytes(&device->native);
+    size_t good = self->is_running ? frames : 0;
+    good = play_bytes ? onda_min(good, self->to_play.used / play_bytes) : good;
+    good = record_bytes ? onda_min(good, onda_ring_room(&self->captured) / record_bytes) : good;
+    onda_fill_silence(self->out, device->native.format, frames * onda_max(play_bytes, record_bytes));
+    onda_ring_get(&self->to_play, self->out, good * play_bytes);
+    if (!self->is_socket && !self->loops) {
+        onda_fill_silence(self->in, device->native.format, good * record_bytes);
+    }
+    onda_ring_put(&self->captured, self->loops ? self->out : self->in, good * record_bytes);
+    self->report.position += (int64_t)good;
+    self->report.clock += (int64_t)frames;
+    if (self->is_running && good < frames) {
+        self->is_running = false;
+        self->report.has_xrun = true;
+    }
+}
+
+static void follow_timer(onda_device *device)
+{
+    card *self = device->state;
+    const onda_device_parameters *native = &device->native;
+    uint64_t expirations = 0;
+    if (read(self->descriptor, &expirations, sizeof expirations) < 0) {
+        return;
+    }
+    /* The timer's period is rounded, so it only says when to look at the clock. */
+    int64_t due = onda_card_clock(device) - self->report.clock + native->block_frames / 2;
+    due -= due % native->block_frames;
+    size_t step = STEP_BYTES / onda_max(onda_play_bytes(native), onda_record_bytes(native));
+    for (size_t count = 0; due > 0 && self->is_running; due -= (int64_t)count) {
+        count = onda_min_left(step, due);
+        run(device, count);
+    }
+    self->report.clock += due;
+}
+
+static onda_status follow_socket(onda_device *device, onda_error *error)
+{
+    card *self = device->state;
+    for (bool has_more = true; has_more;) {
+        size_t room = sizeof self->in - self->arrived;
+        ssize_t count = recv(self->descriptor, self->in + self->arrived, room, 0);
+        if (count < 0 && (errno == EAGAIN || errno == EINTR)) {
+            break;
+        }
+        has_more = count == (ssize_t)room;
+        self->arrived += count > 0 ? (size_t)count : 0;
+        size_t bytes = self->arrived - self->arrived % SOCKET_FRAME_BYTES;
+        run(device, bytes / SOCKET_FRAME_BYTES);
+        self->arrived -= bytes;
+        memmove(self->in, self->in + bytes, self->arrived);
+        if (count <= 0 || send(self->descriptor, self->out, bytes, MSG_NOSIGNAL) != (ssize_t)bytes) {
+            return onda_fail_device(error, device, "%s", "the other end has gone, or does not read");
+        }
+    }
+    return ONDA_OK;
+}
+
+static onda_status follow(onda_device *device, onda_error *error)
+{
+    card *self = device->state;
+    if (!self->is_socket) {
+        follow_timer(device);
+        return ONDA_OK;
+    }
+    /* Its frames wait while the card is being filled, so that none is lost to a race. */
+    return self->is_running ? follow_socket(device, error) : ONDA_OK;
+}
+
+static onda_status prepare(onda_device *device, bool after_xrun, onda_error *error)
+{
+    (void)after_xrun;
+    (void)error;
+    card *self = device->state;
+    onda_ring_clear(&self->to_play);
+    onda_ring_clear(&self->captured);
+    self->report = (onda_card_report){.clock = self->report.clock};
+    self->is_running = false;
+    if (!self->is_socket) {
+        timerfd_settime(self->descriptor, 0, &(struct itimerspec){0}, NULL);
+    }
+    return ONDA_OK;
+}
+
+static onda_status trigger(onda_device *device, onda_error *error)
+{
+    card *self = device->state;
+    const int64_t second = 1000000000;
+    int64_t period = device->native.block_frames * second / device->native.rate;
+    struct timespec step = {period / second, period % second};
+    self->is_running = true;
+    if (!self->is_socket &&
+        timerfd_settime(self->descriptor, 0, &(struct itimerspec){step, step}, NULL) != 0) {
+        return onda_fail_io(error, errno, "cannot start '%s'", device->name);
+    }
+    return ONDA_OK;
+}
+
+static onda_status report(onda_device *device, onda_card_report *now, onda_error *error)
+{
+    card *self = device->state;
+    ONDA_TRY(follow(device, error));
+    if (!self->is_socket && !self->is_running) {
+        self->report.clock = onda_card_clock(device);
+    }
+    *now = self->report;
+    now->room = onda_ring_room(&self->to_play) / onda_max(1, onda_play_bytes(&device->native));
+    return ONDA_OK;
+}
+
+static onda_status put(onda_device *device, const void *audio, size_t frames, onda_error *error)
+{
+    (void)error;
+    card *self = device->state;
+    onda_ring_put(&self->to_play, audio, frames * onda_play_bytes(&device->native));
+    return ONDA_OK;
+}
+
+static onda_status get(onda_device *device, void *audio, size_t *frames, onda_error *error)
+{
+    (void)error;
+    card *self = device->state;
+    size_t frame_bytes = onda_record_bytes(&device->native);
+    *frames = onda_ring_get(&self->captured, audio, *frames * frame_bytes) / frame_bytes;
+    return ONDA_OK;
+}
+
+static size_t descriptors(onda_device *device, int events, struct pollfd *filled)
+{
+    (void)events;
+    const card *self = device->state;
+    filled[0] = (struct pollfd){self->is_running ? self->descriptor : -1, POLLIN, 0};
+    return 1;
+}
+
+static onda_status drain(onda_device *device, onda_error *error)
+{
+    card *self = device->state;
+    while (self->is_running && self->to_play.used > 0) {
+        onda_ring_clear(&self->captured);
+        poll(&(struct pollfd){self->descriptor, POLLIN, 0}, 1, -1);
+        ONDA_TRY(follow(device, error));
+    }
+    return ONDA_OK;
+}
+
+static void list(onda_device_found *found, void *user)
+{
+    found(user, "null", "Discards what is played, and records silence", ONDA_DUPLEX);
+    found(user, "loop", "Records what is played", ONDA_DUPLEX);
+}
+
+static const onda_card routines = {prepare, trigger, report, put, get, drain};
+
+const onda_backend onda_virtual_backend = {
+    .state_size = sizeof(card),
+    .open = open_card,
+    .close = close_card,
+    .describe = describe,
+    .configure = configure,
+    .descriptors = descriptors,
+    .list = list,
+    .card = &routines,
+    ONDA_CARD_ROUTINES,
+};

@@ -1,0 +1,234 @@
+/* From a name, type[@host][,unit]/rest, to a connection that the server has accepted. */
+#include "base/text.h"
+#include "wire/cookie.h"
+
+#include <errno.h>
+#include <netdb.h>
+#include <netinet/in.h>
+#include <netinet/tcp.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+#define FAREWELL_MS 1000
+#define MOST_FAREWELL_READS 256
+
+typedef struct target {
+    char host[NI_MAXHOST];
+    int unit;
+    onda_wire_hello hello;
+} target;
+
+const char *onda_wire_setting(const char *variable)
+{
+    const char *value = secure_getenv(variable);
+    return value && *value ? value : NULL;
+}
+
+const char *onda_name_after(const char *name, const char *type)
+{
+    size_t length = strlen(type);
+    if (strncmp(name, type, length) != 0 || (name[length] && name[length] != '/')) {
+        return NULL;
+    }
+    return name + length + (name[length] == '/');
+}
+
+bool onda_wire_address(struct sockaddr_un *address, bool is_shared, int unit)
+{
+    *address = (struct sockaddr_un){.sun_family = AF_UNIX};
+    onda_text text = onda_text_in(address->sun_path, sizeof address->sun_path);
+    const char *folder = onda_wire_setting("ONDA_SOCKET_FOLDER");
+    onda_text_add(&text, "%s", folder ? folder : "/tmp/sndio");
+    if (!folder && !is_shared) {
+        onda_text_add(&text, "-%u", (unsigned)geteuid());
+    }
+    onda_text_add(&text, "/sock%d", unit);
+    return text.length < sizeof address->sun_path;
+}
+
+static bool is_digit(char letter)
+{
+    return letter >= '0' && letter <= '9';
+}
+
+/* Each scan returns what follows; NULL if it is not there. */
+static const char *scan_index(const char *text, int *index)
+{
+    *index = 0;
+    const char *at = text;
+    while (is_digit(*at) && *index < ONDA_WIRE_NUMBERS) {
+        *index = *index * 10 + *at++ - '0';
+    }
+    return at > text && *index < ONDA_WIRE_NUMBERS ? at : NULL;
+}
+
+static const char *scan_word(const char *text, const char *ends, char *word, size_t capacity)
+{
+    size_t length = strcspn(text, ends);
+    if (length == 0 || length >= capacity) {
+        return NULL;
+    }
+    memcpy(word, text, length);
+    word[length] = '\0';
+    return text + length;
+}
+
+static bool parse_rest(const char *type, const char *rest, onda_wire_hello *hello)
+{
+    if (strcmp(type, "snd") != 0) {
+        bool is_thru = strcmp(type, "midithru") == 0;
+        rest = scan_index(rest, &hello->device);
+        hello->device += is_thru ? ONDA_WIRE_FIRST_THRU : ONDA_WIRE_FIRST_PORT;
+        return rest && !*rest && (is_thru || strcmp(type, "midi") == 0);
+    }
+    hello->device = ONDA_WIRE_BY_NAME;
+    if (is_digit(*rest)) {
+        rest = scan_index(rest, &hello->device);
+        if (!rest || (*rest && *rest != '.')) {
+            return false;
+        }
+        rest = *rest ? rest + 1 : "default";
+    }
+    return scan_word(rest, "", hello->option, sizeof hello->option) != NULL;
+}
+
+static bool parse_name(const char *name, target *to)
+{
+    char type[sizeof "midithru"];
+    const char *at = scan_word(name, "@,/", type, sizeof type);
+    if (at && *at == '@') {
+        at = scan_word(at + 1, ",/", to->host, sizeof to->host);
+    }
+    if (at && *at == ',') {
+        at = scan_index(at + 1, &to->unit);
+    }
+    return at && *at == '/' && parse_rest(type, at + 1, &to->hello);
+}
+
+/* These return a descriptor, or minus an errno. */
+static int connect_to(const struct sockaddr *address, socklen_t size)
+{
+    int descriptor = socket(address->sa_family, SOCK_STREAM | SOCK_CLOEXEC, 0);
+    if (descriptor < 0) {
+        return -errno;
+    }
+    struct timeval patience = {ONDA_WIRE_PATIENCE_MS / 1000, 0};
+    setsockopt(descriptor, SOL_SOCKET, SO_SNDTIMEO, &patience, sizeof patience);
+    int result = 0;
+    do {
+        result = connect(descriptor, address, size) == 0 || errno == EISCONN ? descriptor : -errno;
+    } while (result == -EINTR);
+    if (result < 0) {
+        close(descriptor);
+    }
+    return result == -EINPROGRESS ? -ETIMEDOUT : result;
+}
+
+/* Anyone can make a folder in /tmp, so the server in this user's must be this user, or root. */
+static int check_owner(int descriptor)
+{
+    struct ucred peer = {0};
+    socklen_t size = sizeof peer;
+    if (descriptor < 0 || (getsockopt(descriptor, SOL_SOCKET, SO_PEERCRED, &peer, &size) == 0 &&
+                           (peer.uid == geteuid() || peer.uid == 0))) {
+        return descriptor;
+    }
+    close(descriptor);
+    return -EPERM;
+}
+
+static int connect_here(int unit)
+{
+    struct sockaddr_un address;
+    if (!onda_wire_address(&address, false, unit)) {
+        return -ENAMETOOLONG;
+    }
+    int own = check_owner(connect_to((struct sockaddr *)&address, sizeof address));
+    if (own >= 0) {
+        return own;
+    }
+    onda_wire_address(&address, true, unit);
+    int shared = connect_to((struct sockaddr *)&address, sizeof address);
+    return shared == -ENOENT ? own : shared;
+}
+
+static int connect_there(const target *to)
+{
+    char port[8];
+    onda_text text = onda_text_in(port, sizeof port);
+    onda_text_add(&text, "%d", ONDA_WIRE_PORT + to->unit);
+    struct addrinfo *all = NULL;
+    int descriptor = -EHOSTUNREACH;
+    if (getaddrinfo(to->host, port, &(struct addrinfo){.ai_socktype = SOCK_STREAM}, &all) != 0) {
+        return descriptor;
+    }
+    for (const struct addrinfo *one = all; one && descriptor < 0; one = one->ai_next) {
+        descriptor = connect_to(one->ai_addr, one->ai_addrlen);
+    }
+    freeaddrinfo(all);
+    if (descriptor >= 0) {
+        setsockopt(descriptor, IPPROTO_TCP, TCP_NODELAY, &(int){1}, sizeof(int));
+    }
+    return descriptor;
+}
+
+static onda_status shake_hands(onda_wire *wire, const char *name, const onda_wire_hello *hello,
+                               onda_error *error)
+{
+    onda_message message = {.command = ONDA_WIRE_AUTH};
+    ONDA_TRY(onda_cookie_get(message.cookie, error));
+    onda_wire_put(wire, &message);
+    onda_wire_put(wire, &(onda_message){.command = ONDA_WIRE_HELLO, .hello = *hello});
+    while (!onda_wire_take(wire, &message)) {
+        if (!onda_wire_wait(wire, ONDA_WIRE_PATIENCE_MS)) {
+            break;
+        }
+    }
+    if (message.command == ONDA_WIRE_ACK) {
+        return ONDA_OK;
+    }
+    bool was_refused = wire->ended || wire->broken;
+    wire->broken = true;
+    return onda_fail(error, ONDA_ERROR_IO, "'%.400s': %s", name,
+                     was_refused ? "the server refused: it has no such device, cannot open it, is "
+                                   "full, or is in use by another user"
+                                 : "what is there does not answer as a sndio server");
+}
+
+onda_status onda_wire_connect(onda_wire *wire, const char *name, int mode, onda_error *error)
+{
+    target to = {.hello = {.mode = mode, .version = ONDA_WIRE_VERSION, .process = getpid()}};
+    memset(wire, 0, offsetof(onda_wire, in));
+    wire->descriptor = -1;
+    if (!parse_name(name, &to)) {
+        return onda_fail(error, ONDA_ERROR_ARGUMENT,
+                         "'%.400s' is not a sndio name, such as snd/default, snd,1/0.rear or "
+                         "midithru/0",
+                         name);
+    }
+    const char *program = program_invocation_short_name;
+    memcpy(to.hello.program, program, strnlen(program, sizeof to.hello.program - 1));
+    int descriptor = to.host[0] ? connect_there(&to) : connect_here(to.unit);
+    if (descriptor < 0) {
+        return onda_fail_io(error, -descriptor, "'%.400s': cannot reach a sndio server", name);
+    }
+    wire->descriptor = descriptor;
+    return shake_hands(wire, name, &to.hello, error);
+}
+
+void onda_wire_disconnect(onda_wire *wire)
+{
+    if (wire->descriptor < 0) {
+        return;
+    }
+    onda_wire_put_number(wire, ONDA_WIRE_BYE, 0);
+    for (int reads = 0; reads < MOST_FAREWELL_READS; reads++) {
+        wire->in_start = wire->in_end;
+        if (!onda_wire_wait(wire, FAREWELL_MS)) {
+            break;
+        }
+    }
+    close(wire->descriptor);
+    wire->descriptor = -1;
+}

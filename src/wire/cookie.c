@@ -1,0 +1,74 @@
+#include "wire/cookie.h"
+
+#include "base/text.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <limits.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <sys/file.h>
+#include <sys/random.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+static bool load(int folder, uint8_t *cookie)
+{
+    int file = openat(folder, "cookie", O_RDONLY | O_CLOEXEC | O_NONBLOCK);
+    if (file < 0) {
+        return false;
+    }
+    struct stat facts;
+    bool good = fstat(file, &facts) == 0 && (facts.st_mode & (S_IRWXG | S_IRWXO)) == 0 &&
+                read(file, cookie, ONDA_WIRE_COOKIE_BYTES) == ONDA_WIRE_COOKIE_BYTES;
+    close(file);
+    return good;
+}
+
+static void save(int folder, const uint8_t *cookie)
+{
+    const char *draft = "cookie.new";
+    unlinkat(folder, draft, 0);
+    int file = openat(folder, draft, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0600);
+    if (file < 0) {
+        return;
+    }
+    bool good = write(file, cookie, ONDA_WIRE_COOKIE_BYTES) == ONDA_WIRE_COOKIE_BYTES;
+    if (close(file) != 0 || !good || renameat(folder, draft, folder, "cookie") != 0) {
+        unlinkat(folder, draft, 0);
+    }
+}
+
+static int open_folder(void)
+{
+    const char *home = onda_wire_setting("HOME");
+    char path[PATH_MAX];
+    onda_text text = onda_text_in(path, sizeof path);
+    onda_text_add(&text, "%s/.sndio", home ? home : "");
+    if (!home || text.length >= sizeof path) {
+        return -1;
+    }
+    mkdir(path, 0755);
+    return open(path, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+}
+
+onda_status onda_cookie_get(uint8_t *cookie, onda_error *error)
+{
+    int folder = open_folder();
+    onda_status status = ONDA_OK;
+    if (folder >= 0) {
+        flock(folder, LOCK_EX); /* Programs that start together must end up with the same one. */
+    }
+    if (folder < 0 || !load(folder, cookie)) {
+        if (getentropy(cookie, ONDA_WIRE_COOKIE_BYTES) != 0) {
+            status = onda_fail_io(error, errno, "cannot draw a cookie for the sound server");
+        } else if (folder >= 0) {
+            save(folder, cookie);
+        }
+    }
+    if (folder >= 0) {
+        flock(folder, LOCK_UN); /* Closing is not enough if another thread has forked. */
+        close(folder);
+    }
+    return status;
+}

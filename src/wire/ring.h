@@ -1,0 +1,85 @@
+/* A queue of bytes. If the capacity and every count are whole frames, so is every span. */
+#ifndef ONDA_WIRE_RING_H
+#define ONDA_WIRE_RING_H
+
+#include <onda/base.h>
+
+#include <stdlib.h>
+#include <string.h>
+
+typedef struct onda_ring {
+    uint8_t *bytes; /* For free(). */
+    size_t capacity;
+    size_t start;
+    size_t used;
+} onda_ring;
+
+/* Replaces a zeroed or earlier ring with an empty one. False if there is no memory. */
+static inline bool onda_ring_make(onda_ring *ring, size_t capacity)
+{
+    free(ring->bytes);
+    uint8_t *bytes = malloc(capacity + 1);
+    *ring = (onda_ring){bytes, bytes ? capacity : 0, 0, 0};
+    return bytes != NULL;
+}
+
+static inline void onda_ring_clear(onda_ring *ring)
+{
+    ring->start = ring->used = 0;
+}
+
+static inline size_t onda_ring_room(const onda_ring *ring)
+{
+    return ring->capacity - ring->used;
+}
+
+/* The oldest bytes that lie in one piece. */
+static inline uint8_t *onda_ring_front(const onda_ring *ring, size_t *count)
+{
+    size_t to_end = ring->capacity - ring->start;
+    *count = ring->used < to_end ? ring->used : to_end;
+    return ring->bytes + ring->start;
+}
+
+static inline void onda_ring_drop(onda_ring *ring, size_t count)
+{
+    ring->used -= count;
+    ring->start += count;
+    ring->start -= ring->start >= ring->capacity ? ring->capacity : 0;
+}
+
+/* The room that lies in one piece. Add what is put there to `used`. */
+static inline uint8_t *onda_ring_back(const onda_ring *ring, size_t *count)
+{
+    size_t end = ring->start + ring->used;
+    bool wraps = end >= ring->capacity;
+    *count = wraps ? onda_ring_room(ring) : ring->capacity - end;
+    return ring->bytes + (wraps ? end - ring->capacity : end);
+}
+
+/* These two move as much as they can, and return that. */
+static inline size_t onda_ring_put(onda_ring *ring, const void *bytes, size_t count)
+{
+    size_t done = 0;
+    for (size_t piece = 0; done < count && onda_ring_room(ring) > 0; done += piece) {
+        uint8_t *to = onda_ring_back(ring, &piece);
+        piece = piece < count - done ? piece : count - done;
+        memcpy(to, (const uint8_t *)bytes + done, piece);
+        ring->used += piece;
+    }
+    return done;
+}
+
+static inline size_t onda_ring_get(onda_ring *ring, void *bytes, size_t count)
+{
+    size_t done = 0;
+    for (size_t piece = 0; done < count && ring->used > 0; done += piece) {
+        const uint8_t *from = onda_ring_front(ring, &piece);
+        piece = piece < count - done ? piece : count - done;
+        memcpy((uint8_t *)bytes + done, from, piece);
+        onda_ring_drop(ring, piece);
+    }
+    return done;
+}
+
+#endif

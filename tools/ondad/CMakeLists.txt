@@ -1,0 +1,15 @@
+# All but main() is a library, for the tests and the fuzzer.
+file(GLOB sources CONFIGURE_DEPENDS *.c)
+list(FILTER sources EXCLUDE REGEX "/main.c$")
+add_library(ondad_server STATIC ${sources})
+target_include_directories(ondad_server PUBLIC .)
+target_link_libraries(ondad_server PUBLIC onda_wire)
+
+add_executable(ondad main.c)
+target_link_libraries(ondad PRIVATE ondad_server)
+install(TARGETS ondad DESTINATION bin)
+
+# The unit names the program by its path, and the prefix is not known until it is installed.
+install(CODE "configure_file(\"${CMAKE_CURRENT_SOURCE_DIR}/ondad.service.in\"
+  \"${CMAKE_CURRENT_BINARY_DIR}/ondad.service\" @ONLY)")
+install(FILES ${CMAKE_CURRENT_BINARY_DIR}/ondad.service DESTINATION share/systemd/user)

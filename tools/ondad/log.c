@@ -1,0 +1,41 @@
+#include "server.h"
+
+#include <stdarg.h>
+#include <stdio.h>
+#include <syslog.h>
+#include <unistd.h>
+
+#define MOST_LINES_A_SECOND 50
+
+void say(server *self, int level, const char *format, ...)
+{
+    if (level > 0 && level >= self->verbosity) {
+        return;
+    }
+    if (self->log_second != self->now_ms / 1000) {
+        self->log_second = self->now_ms / 1000;
+        self->log_lines = 0;
+    }
+    if (self->verbosity < 2 && ++self->log_lines > MOST_LINES_A_SECOND) {
+        return;
+    }
+    char line[1400] = "ondad: ";
+    size_t start = strlen(line);
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(line + start, sizeof line - start - 1, format, arguments);
+    va_end(arguments);
+    size_t length = start;
+    for (; line[length]; length++) { /* A name can neither forge a line nor steer a terminal. */
+        if ((unsigned char)line[length] < ' ' || line[length] == '\x7f') {
+            line[length] = '?';
+        }
+    }
+    struct pollfd output = {STDERR_FILENO, POLLOUT, 0};
+    if (self->is_in_background) {
+        syslog(LOG_DAEMON | LOG_NOTICE, "%s", line + start);
+    } else if (poll(&output, 1, 0) > 0) {
+        line[length] = '\n';
+        fwrite(line, 1, length + 1, stderr);
+    }
+}
