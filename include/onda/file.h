@@ -79,7 +79,8 @@ typedef struct onda_file_info {
 /* A coding's name for people, such as "Signed Integer PCM". */
 ONDA_API const char *onda_coding_name(onda_coding coding);
 
-/* The names of all file types, counting from 0, and then NULL. */
+/* The names of all file types, counting from 0, and then NULL. Beside these, the types "alsa",
+ * "pulseaudio", "sndio" and "device" record from or play on the device that the path names. */
 ONDA_API const char *onda_file_type(size_t index);
 
 /* Describes a type and what it can hold, as snprintf would, and returns the length of the whole

@@ -180,6 +180,23 @@ static bool copy_over_target(const onda_replacement *file)
     return close(target) == 0 && good;
 }
 
+onda_status onda_replacement_reveal(onda_replacement *file, onda_error *error)
+{
+    if (file->target[0] && !file->must_copy) {
+        if (!file->temporary[0] && !take_temporary_name(file)) {
+            return fail(file, error);
+        }
+        if (rename(file->temporary, file->target) == 0) {
+            file->temporary[0] = file->target[0] = '\0';
+        } else if (errno == EBUSY || errno == EPERM) {
+            file->must_copy = true;
+        } else {
+            return fail(file, error);
+        }
+    }
+    return ONDA_OK;
+}
+
 onda_status onda_replacement_commit(onda_replacement *file, onda_error *error)
 {
     /* A network file system reports a failed write when any copy of the descriptor is closed. */
@@ -187,18 +204,7 @@ onda_status onda_replacement_commit(onda_replacement *file, onda_error *error)
     if (copy >= 0 && close(copy) != 0) {
         return fail(file, error);
     }
-    if (file->target[0] && !file->must_copy) {
-        if (!file->temporary[0] && !take_temporary_name(file)) {
-            return fail(file, error);
-        }
-        if (rename(file->temporary, file->target) == 0) {
-            file->temporary[0] = '\0';
-        } else if (errno == EBUSY || errno == EPERM) {
-            file->must_copy = true;
-        } else {
-            return fail(file, error);
-        }
-    }
+    ONDA_TRY(onda_replacement_reveal(file, error));
     return !file->must_copy || copy_over_target(file) ? ONDA_OK : fail(file, error);
 }
 

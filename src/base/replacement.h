@@ -21,6 +21,8 @@ bool onda_path_is_regular(const char *path);
 /* `path` is kept. Whatever happens, end with onda_replacement_discard. */
 onda_status onda_replacement_open(onda_replacement *file, const char *path, onda_error *error);
 onda_status onda_replacement_commit(onda_replacement *file, onda_error *error);
+/* Puts the file in place early, if a rename can; what is written then goes straight to it. */
+onda_status onda_replacement_reveal(onda_replacement *file, onda_error *error);
 void onda_replacement_discard(onda_replacement *file);
 
 /* `given`, else $TMPDIR, else /tmp. */

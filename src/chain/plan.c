@@ -3,7 +3,7 @@
  * By SoX's rules, channels are reduced before the rate changes and increased after, both before any
  * dither that was asked for; and dither is added last if an output of under 24 bits loses
  * precision. */
-#include "format/plan.h"
+#include "format/device.h"
 #include "base/planes.h"
 #include "base/text.h"
 #include "chain/metadata.h"
@@ -124,7 +124,9 @@ static onda_status add_step(planner *plan, const char *name, const char *argumen
 
 static onda_status add_conversions(planner *plan, onda_error *error)
 {
-    plan->target = fitted_target(plan, &plan->chain->options.log);
+    /* That a device needs another rate or other channels is no news. */
+    bool is_device = plan->file.format->is_device;
+    plan->target = fitted_target(plan, is_device ? &(onda_log){0} : &plan->chain->options.log);
     int channels = aim(plan).channels;
     char count[16];
     onda_text text = onda_text_in(count, sizeof count);
@@ -275,6 +277,7 @@ static onda_status open_output(onda_chain *chain, const char *path, onda_writer_
         &file, path, &output,
         precision != 0 || strcmp(first->type, "null") == 0 ? NULL : &first->encoding,
         precision != 0 ? precision : onda_encoding_precision(&first->encoding), error));
+    ONDA_TRY(onda_plan_for_device(&file, path, error));
     plan.file = file;
     plan.target.precision = file.precision;
     ONDA_TRY(start_effects(&plan, error));

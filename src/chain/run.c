@@ -207,8 +207,25 @@ static onda_status write_block(onda_chain *chain, const onda_link *last, onda_er
     return ONDA_OK;
 }
 
+/* A recording cannot be made again, so it must outlive a crash; but not at an input's cost. */
+static void protect_recording(const onda_chain *chain)
+{
+    bool records = false;
+    bool replaces = false;
+    for (size_t i = 0; i < chain->source.count; i++) {
+        records |= chain->source.inputs[i].reader->file.format->is_device;
+    }
+    for (size_t i = 0; records && i < chain->source.count; i++) {
+        replaces |= onda_writer_replaces(chain->writer, chain->source.inputs[i].reader);
+    }
+    if (records && !replaces) {
+        onda_writer_keep_current(chain->writer);
+    }
+}
+
 onda_status onda_chain_move_audio(onda_chain *chain, bool is_whole, onda_error *error)
 {
+    protect_recording(chain);
     ONDA_TRY(skip_discarded(chain, error));
     if (is_whole) {
         ONDA_TRY(scan_ahead(chain, error));

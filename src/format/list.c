@@ -12,19 +12,23 @@
             f(svx) f(txw) f(voc) f(vox) f(wve) f(xa) f(mat4) f(mat5) f(paf) f(fap) f(pvf) f(sd2)   \
                 f(sds) f(xi) f(libav) f(sndfile)
 
+/* They come last, and are not listed: a program that tries every type must not play or record. */
+#define EACH_DEVICE(f) f(alsa) f(device) f(pulseaudio) f(sndio)
+
 #define EACH_FORMAT(f)                                                                             \
     f(aifc) f(aiff) f(amb) f(au) f(bw64) f(caf) f(flac) f(mp2) f(mp3) f(null) f(oga) f(opus)       \
         f(raw) f(rf64) f(sox) f(vorbis) f(w64) f(wav) f(wavpack) f(wavpcm) EACH_OLDER_FORMAT(f)
 
 #define DECLARE(name) extern const onda_format onda_##name##_format;
 EACH_FORMAT(DECLARE)
+EACH_DEVICE(DECLARE)
 
 #define ADDRESS(name) &onda_##name##_format,
-static const onda_format *const formats[] = {EACH_FORMAT(ADDRESS)};
+static const onda_format *const formats[] = {EACH_FORMAT(ADDRESS) EACH_DEVICE(ADDRESS)};
 
 const char *onda_file_type(size_t index)
 {
-    for (size_t i = 0; i < ONDA_COUNT(formats); i++) {
+    for (size_t i = 0; i < ONDA_COUNT(formats) && !formats[i]->is_device; i++) {
         for (const char *const *name = formats[i]->names; *name; name++) {
             if (index-- == 0) {
                 return *name;

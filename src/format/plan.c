@@ -2,6 +2,7 @@
 
 #include "base/replacement.h"
 #include "format/custom.h"
+#include "format/device.h"
 
 static bool fits(const onda_encoding *encoding, onda_coding coding, int bits)
 {
@@ -115,6 +116,10 @@ onda_status onda_writer_plan_make(onda_writer_plan *plan, const char *path,
                     : onda_fail(error, ONDA_ERROR_ARGUMENT,
                                 "'%.400s' has no extension, so its type must be given", name);
     }
+    if (plan->format->is_device && (!options->type || options->stream)) {
+        return onda_fail(error, ONDA_ERROR_UNSUPPORTED,
+                         "'%.400s': %s is a type of device, and not of file", name, plan->type);
+    }
     if (!plan->format->encodings) {
         return onda_fail(error, ONDA_ERROR_UNSUPPORTED, "'%.400s': %s can be read, but not written",
                          name, plan->type);
@@ -146,5 +151,6 @@ onda_signal onda_writer_plan_fit(const onda_writer_plan *plan, onda_signal signa
     if (format->fit_signal) {
         format->fit_signal(plan->type, &plan->encoding, &signal);
     }
+    onda_fit_to_device(&plan->device, &signal);
     return signal;
 }

@@ -4,6 +4,8 @@
 
 #include "format/format.h"
 
+#include <onda/device.h>
+
 struct onda_reader {
     onda_file file;
 };
@@ -14,6 +16,7 @@ typedef struct onda_writer_plan {
     onda_encoding encoding; /* Asking for this again gives it, with no warning. */
     int precision;          /* Audio with more bits than this needs dither. */
     bool is_regular_file;
+    onda_device_capabilities device; /* See device.h. */
 } onda_writer_plan;
 
 /* Chooses as SoX does. What the options leave open follows the `source` encoding, if there is one
@@ -31,5 +34,8 @@ onda_status onda_writer_flush(onda_writer *writer, onda_error *error);
 
 /* Whether closing the writer would replace the file that the reader has open. */
 bool onda_writer_replaces(const onda_writer *writer, const onda_reader *reader);
+
+/* For a recording: from now on the file is in place, and complete but for the last moment. */
+void onda_writer_keep_current(onda_writer *writer);
 
 #endif

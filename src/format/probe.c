@@ -211,6 +211,9 @@ onda_status onda_probe_and_start(onda_file *file, const char *path, onda_error *
         return onda_fail_file(error, ONDA_ERROR_UNSUPPORTED, file, "there is no file type '%.40s'",
                               asked);
     }
+    if (named && named->is_device && (!asked || file->stream)) {
+        named = NULL; /* An extension never opens a microphone, and a stream is not a device. */
+    }
     if (named && named->has_no_stream) {
         ONDA_TRY(onda_file_set_format(file, named, type, error));
         return named->start_reading(file, error);

@@ -54,7 +54,7 @@ static onda_status read_planes(onda_file *file, double *const *planes, size_t fr
     onda_status status = file->routines->read(file, planes, frames, got, error);
     file->position += (int64_t)*got;
     /* Thousands of inputs may be open to be joined, and only the one being read needs a buffer. */
-    bool at_end = status == ONDA_OK && *got < frames;
+    bool at_end = status == ONDA_OK && *got < frames && file->stream;
     return at_end ? onda_stream_rest(file->stream, error) : status;
 }
 
@@ -78,7 +78,8 @@ onda_status onda_reader_read(onda_reader *reader, onda_sample_format format, voi
 
 bool onda_reader_can_seek(const onda_reader *reader)
 {
-    return reader->file.format->has_no_stream || reader->file.stream->seekable;
+    const onda_format *format = reader->file.format;
+    return format->has_no_stream ? !format->is_device : reader->file.stream->seekable;
 }
 
 onda_status onda_reader_seek(onda_reader *reader, int64_t frame, onda_error *error)

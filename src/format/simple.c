@@ -203,6 +203,24 @@ static onda_status rewrite_header(onda_file *file, onda_builder *header, int64_t
     return onda_stream_seek(stream, end, error);
 }
 
+onda_status onda_simple_update_header(onda_file *file, onda_error *error)
+{
+    if (!file->format->put_header || !file->stream->seekable) {
+        return ONDA_OK;
+    }
+    int64_t data_bytes = file->coded ? file->stream->position - file->data_start
+                                     : file->position * (int64_t)file->pcm.frame_bytes;
+    onda_builder header = {0};
+    onda_status status = build_header(file, &header, data_bytes, error);
+    if (status == ONDA_OK && (int64_t)header.size == file->data_start) {
+        header.size = 0;
+        status = rewrite_header(file, &header, data_bytes, error);
+        file->data_bytes = ONDA_UNKNOWN_LENGTH; /* So that the last header is written too. */
+    }
+    free(header.bytes);
+    return status;
+}
+
 onda_status onda_simple_finish_writing(onda_file *file, onda_error *error)
 {
     int64_t data_bytes = file->position * (int64_t)file->pcm.frame_bytes;

@@ -21,6 +21,8 @@ onda_status onda_simple_start_writing(onda_file *file, onda_error *error);
 onda_status onda_simple_write(onda_file *file, const double *const *planes, size_t frames,
                               onda_error *error);
 onda_status onda_simple_finish_writing(onda_file *file, onda_error *error);
+/* Makes the header true of the audio so far, if it can be done in place. */
+onda_status onda_simple_update_header(onda_file *file, onda_error *error);
 
 #define ONDA_SIMPLE_ROUTINES                                                                       \
     .read = onda_simple_read, .seek = onda_simple_seek,                                            \

@@ -2,6 +2,7 @@
 #include "base/planes.h"
 #include "base/replacement.h"
 #include "format/plan.h"
+#include "format/simple.h"
 
 #include <stdlib.h>
 #include <sys/stat.h>
@@ -10,6 +11,8 @@ struct onda_writer {
     onda_file file;
     onda_replacement *replacement; /* NULL for the caller's stream. */
     onda_error failure;
+    bool keeps_current;
+    int64_t current_position; /* Up to which the file is complete. */
 };
 
 static onda_status open_stream(onda_writer *writer, onda_error *error)
@@ -102,6 +105,28 @@ const onda_file_info *onda_writer_info(const onda_writer *writer)
     return &writer->file.info;
 }
 
+void onda_writer_keep_current(onda_writer *writer)
+{
+    writer->keeps_current = !writer->file.format->has_no_stream;
+}
+
+/* An old file gives way only when there is audio to take its place. */
+static onda_status bring_up_to_date(onda_writer *writer, onda_error *error)
+{
+    const double interval_seconds = 0.25;
+    onda_file *file = &writer->file;
+    double frames = (double)(file->position - writer->current_position);
+    if (file->stream->seekable && frames < interval_seconds * file->info.signal.rate) {
+        return ONDA_OK;
+    }
+    writer->current_position = file->position;
+    if (file->routines->finish_writing == onda_simple_finish_writing) {
+        ONDA_TRY(onda_simple_update_header(file, error));
+    }
+    ONDA_TRY(onda_stream_flush(file->stream, error));
+    return writer->replacement ? onda_replacement_reveal(writer->replacement, error) : ONDA_OK;
+}
+
 static onda_status write_planes(onda_writer *writer, const double *const *planes, size_t frames,
                                 onda_error *error)
 {
@@ -111,7 +136,10 @@ static onda_status write_planes(onda_writer *writer, const double *const *planes
     }
     ONDA_TRY(onda_fail_as(error, &writer->failure));
     file->position += (int64_t)frames;
-    return ONDA_OK;
+    if (writer->keeps_current) {
+        bring_up_to_date(writer, &writer->failure);
+    }
+    return onda_fail_as(error, &writer->failure);
 }
 
 onda_status onda_writer_write(onda_writer *writer, onda_sample_format format, const void *audio,
@@ -150,7 +178,7 @@ static onda_status finish(onda_writer *writer, onda_error *error)
     onda_file *file = &writer->file;
     ONDA_TRY(onda_fail_as(error, &writer->failure));
     if (file->format->has_no_stream) {
-        return ONDA_OK;
+        return file->format->is_device ? file->routines->finish_writing(file, error) : ONDA_OK;
     }
     ONDA_TRY(file->routines->finish_writing(file, error));
     ONDA_TRY(onda_stream_flush(file->stream, error));

@@ -7,7 +7,7 @@ install(TARGETS onda_command DESTINATION bin)
 
 # The same program under SoX's names, in a folder that is not on the PATH unless asked for.
 file(MAKE_DIRECTORY ${PROJECT_BINARY_DIR}/compat/bin ${CMAKE_CURRENT_BINARY_DIR}/links)
-foreach(name sox soxi)
+foreach(name sox soxi play rec)
   file(CREATE_LINK ../../bin/onda ${PROJECT_BINARY_DIR}/compat/bin/${name} SYMBOLIC)
   file(CREATE_LINK ../../../../bin/onda ${CMAKE_CURRENT_BINARY_DIR}/links/${name} SYMBOLIC)
 endforeach()

@@ -1,5 +1,6 @@
 #include "arguments.h"
 
+#include "devices.h"
 #include "help.h"
 #include "names.h"
 #include "options.h"
@@ -123,7 +124,7 @@ static int expand_inputs(arguments *parsed)
     for (int i = 0; status == 0 && i < count; i++) {
         words *paths = &parsed->paths;
         size_t first = paths->count;
-        bool is_plain = i + 1 == count || parsed->batch.is_on ||
+        bool is_plain = i + 1 == count || parsed->batch.is_on || is_device_type(given[i].type) ||
                         (given[i].type && strcmp(given[i].type, "null") == 0);
         status =
             is_plain ? 0 : expand_name(parsed->console, given[i].path, !given[i].no_glob, paths);
@@ -143,8 +144,9 @@ static int expand_inputs(arguments *parsed)
 
 int parse_arguments(arguments *parsed, int argc, char **argv)
 {
-    /* A word names at most one file, SOX_OPTS may try to, and one more gathers options. */
-    parsed->files = calloc((size_t)argc + 2, sizeof *parsed->files);
+    /* A word names at most one file, SOX_OPTS may try to, two devices may be implied, and one
+     * more gathers options. */
+    parsed->files = calloc((size_t)argc + 4, sizeof *parsed->files);
     if (!parsed->files) {
         return out_of_memory(parsed->console);
     }
@@ -155,6 +157,7 @@ int parse_arguments(arguments *parsed, int argc, char **argv)
     if (parsed->answered) {
         return 0;
     }
+    TRY(settle_devices(parsed));
     TRY(check_files(parsed));
     TRY(expand_inputs(parsed));
     if (parsed->combining >= COMBINE_MIX && parsed->file_count < 3) {

@@ -50,9 +50,7 @@ int main(int argc, char **argv)
     console to = {slash ? slash + 1 : argv[0], LEVEL_WARN, NULL};
     setvbuf(stderr, NULL, _IOLBF, BUFSIZ); /* Lines from parallel runs do not mix. */
     int status = 0;
-    if (strcmp(to.program, "play") == 0 || strcmp(to.program, "rec") == 0) {
-        status = refuse(&to, "playing and recording are not available yet");
-    } else if (strcmp(to.program, "soxi") == 0) {
+    if (strcmp(to.program, "soxi") == 0) {
         status = run_soxi(&to, argc - 1, argv + 1);
     } else if (argc > 1 && (strcmp(argv[1], "--i") == 0 || strcmp(argv[1], "--info") == 0)) {
         status = run_soxi(&to, argc - 2, argv + 2);

@@ -58,8 +58,10 @@ static const option options[] = {
     {'h', GLOBAL, "help", NULL, "Show this page", NULL},
     {HELP_EFFECT, GLOBAL, "help-effect", "NAME", "Explain an effect, or all", NULL},
     {HELP_FORMAT, GLOBAL, "help-format", "NAME", "Explain a file type, or all", NULL},
+    {LIST_DEVICES, GLOBAL, "list-devices", NULL, "List the audio devices", NULL},
     {COMPLETE, GLOBAL, "complete", "WORD", NULL, NULL},
     {VERSION, GLOBAL, "version", NULL, "Show the version", NULL},
+    {'d', GLOBAL, "default-device", NULL, "As a file: the default audio device", NULL},
     {'n', GLOBAL, "null", NULL, "As a file: endless silence in, or nothing out", NULL},
     {'p', GLOBAL, "sox-pipe", NULL, "As a file: the same as -t sox -", NULL},
 

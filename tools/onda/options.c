@@ -1,5 +1,6 @@
 #include "options.h"
 
+#include "devices.h"
 #include "help.h"
 #include "option_table.h"
 #include "suggest.h"
@@ -143,7 +144,7 @@ static void note(arguments *parsed, int code, const char *value, int chosen)
     parsed->flags |= code == 'k' ? ONDA_KEEP_LIVE : (code == MULTI_THREADED ? ONDA_USE_THREADS : 0);
     parsed->flags &= code == SINGLE_THREADED ? ~(uint64_t)ONDA_USE_THREADS : UINT64_MAX;
     parsed->answered |= code == 'h' || code == HELP_EFFECT || code == HELP_FORMAT ||
-                        code == COMPLETE || code == VERSION;
+                        code == COMPLETE || code == LIST_DEVICES || code == VERSION;
 }
 
 static int apply_to_all(arguments *parsed, const option *o, const char *value)
@@ -179,6 +180,11 @@ static int apply_to_all(arguments *parsed, const option *o, const char *value)
     case VERSION:
         put_version(to, stdout);
         return 0;
+    case LIST_DEVICES:
+        put_devices();
+        return 0;
+    case 'd':
+        return add_default_device(parsed);
     case 'n':
     case 'p':
         parsed->files[parsed->file_count].type = o->code == 'n' ? "null" : "sox";
@@ -242,7 +248,7 @@ static int take_long_option(arguments *parsed, const char *word, int argc, char 
             break;
         }
         if (strncmp(o->name, name, length) == 0 && o->group != FOR_BATCH && o->code != COMPLETE &&
-            o->code != 'T') {
+            o->code != LIST_DEVICES && o->code != 'T') {
             found = o;
             matches++;
         }
@@ -293,7 +299,7 @@ int take_option(arguments *parsed, int argc, char **argv, int *at)
     for (const char *letter = word + 1; *letter; letter++) {
         const option *o = find_letter(*letter);
         /* A value, or a file, ends the word. */
-        bool takes_rest = o && (o->value || strchr("np", o->code));
+        bool takes_rest = o && (o->value || strchr("dnp", o->code));
         int status =
             o ? apply(parsed, o, takes_rest && letter[1] ? letter + 1 : NULL, argc, argv, at)
               : take_retired(parsed, *letter);

@@ -101,7 +101,7 @@ static double gain_of(const client *self)
     int sharers = 0;
     for (size_t i = 0; own->shares_volume && i < MOST_STREAMS; i++) {
         const client *other = active_client(self->server, i, own);
-        range theirs = other && other->mode & ONDA_PLAY ? other->stream.outputs : (range){0, 0};
+        range theirs = other && other->mode & ONDA_WIRE_PLAY ? other->stream.outputs : (range){0, 0};
         sharers += theirs.first < outputs.first + outputs.count &&
                    outputs.first < theirs.first + theirs.count;
     }
@@ -110,8 +110,7 @@ static double gain_of(const client *self)
     return ceiling * onda_wire_gain(self->stream.program->volume) * onda_wire_gain(own->volume);
 }
 
-/* Returns whether the sum is as exact as it was. */
-static bool add_stream(client *self)
+static void add_stream(client *self)
 {
     stream *own = &self->stream;
     card *host = self->subdevice->card;
@@ -120,59 +119,74 @@ static bool add_stream(client *self)
     double gain = gain_of(self);
     double old_gain = own->gain < 0 ? gain : own->gain;
     own->gain = gain;
-    bool is_heard = own->outputs.count > 0 && frames > 0 && gain + old_gain > 0;
-    if (is_heard) {
+    if (own->outputs.count > 0 && frames > 0) {
         planes_add(chain->is_started ? chain->bus : host->work.mix + own->outputs.first, own->ready,
                    own->outputs.count, frames, old_gain, gain);
         chain->tail_frames = (int64_t)TAIL_SECONDS * host->granted.rate;
     }
     route_drop_block(self);
     host->needed = host->mixed + 1;
-    return !is_heard || (own->is_exact && gain == 1 && old_gain == 1);
 }
 
 /* Returns whether the stream is in the period. */
-static bool mix_stream(client *self, bool *is_exact)
+static bool mix_stream(client *self)
 {
     stream *own = &self->stream;
     const card *host = self->subdevice->card;
-    bool plays = self->mode & ONDA_PLAY;
+    bool plays = self->mode & ONDA_WIRE_PLAY;
     bool has_audio = !plays || route_fill(self);
     if (own->state == STREAM_DRAINING) {
-        *is_exact &= add_stream(self);
+        add_stream(self);
         if (!has_audio) {
             stream_end(self);
         }
         return false;
     }
     bool pauses = own->parameters.xrun_policy == ONDA_XRUN_PAUSE;
-    bool has_room = !pauses || !(self->mode & ONDA_RECORD) || route_can_record(self);
+    bool has_room = !pauses || !(self->mode & ONDA_WIRE_RECORD) || route_can_record(self);
     note_xrun(self, !has_audio || !has_room || own->lost_periods > 0);
     if (pauses && own->is_in_xrun) {
         return false;
     }
     if (plays && has_audio) {
-        *is_exact &= add_stream(self);
+        add_stream(self);
     } else if (plays) {
         own->late_card_frames += host->granted.block_frames;
     }
     own->first_period = own->first_period < 0 ? host->mixed : own->first_period;
-    own->periods_to_record += (self->mode & ONDA_RECORD) != 0;
+    own->periods_to_record += (self->mode & ONDA_WIRE_RECORD) != 0;
     return true;
 }
 
-static bool add_effects(server *self, card *own)
+static void add_effects(server *self, card *own)
 {
-    bool has_added = false;
     for (subdevice *sub = self->subdevices; sub < self->subdevices + self->subdevice_count; sub++) {
         if (sub->card == own && sub->effects.is_started && sub->effects.tail_frames > 0) {
             effects_run(&sub->effects, own->work.mix + sub->play.first);
             sub->effects.tail_frames -= own->granted.block_frames;
             own->needed = own->mixed + 1;
-            has_added = true;
         }
     }
-    return has_added;
+}
+
+/* Whether the card can play the mix as it is. That depends on the values, and not on the streams'
+ * formats: programs often send 16-bit audio in 24 bits. */
+static bool is_exact(const card *own)
+{
+    const int most_dithered_bits = 23;
+    const double rounder = 0x1.8p52; /* Adding it leaves no bits for a fraction. */
+    int bits = ONDA_SAMPLE_BITS(own->granted.format);
+    bool differs = false;
+    for (int c = 0; bits <= most_dithered_bits && !differs && c < own->granted.play_channels; c++) {
+        const double *samples = own->work.mix[c];
+        double scale = 1 << (bits - 1);
+        for (int i = 0; i < own->granted.block_frames; i++) {
+            double steps = samples[i] * scale;
+            double whole = steps + rounder;
+            differs |= whole - rounder != steps;
+        }
+    }
+    return !differs;
 }
 
 static void mix_period(server *self, card *own)
@@ -183,15 +197,14 @@ static void mix_period(server *self, card *own)
     /* The device is first filled with silence. To take that much from the streams at once would
      * leave those with smaller buffers empty. */
     bool is_filling = work->exact && own->mixed < own->depth;
-    bool is_exact = true;
     planes_clear(work->mix, own->granted.play_channels, block);
     for (size_t i = 0; i < MOST_STREAMS; i++) {
         client *member = is_filling ? NULL : active_client(self, i, own);
-        next->has_stream[i] = member && mix_stream(member, &is_exact);
+        next->has_stream[i] = member && mix_stream(member);
     }
     if (work->exact) {
-        is_exact &= !add_effects(self, own);
-        onda_converter_process(is_exact ? work->exact : work->dithered, work->mix, block, NULL,
+        add_effects(self, own);
+        onda_converter_process(is_exact(own) ? work->exact : work->dithered, work->mix, block, NULL,
                                played_at(own, own->mixed), block);
         work->unwritten_frames = block;
     }
@@ -221,7 +234,7 @@ static void record_period(server *self, card *own, const uint8_t *input)
     const uint8_t *played = own->work.exact ? played_at(own, own->captured) : own->work.silence;
     for (size_t i = 0; i < MOST_STREAMS; i++) {
         client *member = done->has_stream[i] ? self->programs[i].client : NULL;
-        if (member && member->mode & ONDA_RECORD) {
+        if (member && member->mode & ONDA_WIRE_RECORD) {
             member->stream.periods_to_record--;
             if (!route_record(member, member->subdevice->mode & MODE_MONITOR ? played : input)) {
                 note_xrun(member, true);

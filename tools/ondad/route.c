@@ -9,8 +9,8 @@ range range_within(range wanted, int channels)
 }
 
 /* Routes some of the inputs to all the outputs. Joining deals them out in turn: copied to make
- * more, and averaged to make fewer. Returns whether nothing is averaged. */
-static bool fill_matrix(double *matrix, range inputs, int width, int outputs, bool joins)
+ * more, and averaged to make fewer. */
+static void fill_matrix(double *matrix, range inputs, int width, int outputs, bool joins)
 {
     memset(matrix, 0, (size_t)width * (size_t)outputs * sizeof *matrix);
     for (int out = 0; out < outputs && inputs.count > 0; out++) {
@@ -21,7 +21,6 @@ static bool fill_matrix(double *matrix, range inputs, int width, int outputs, bo
             row[first + i * outputs] = 1.0 / shares;
         }
     }
-    return !joins || inputs.count <= outputs;
 }
 
 static onda_converter_options conversion(onda_converter_end in, onda_converter_end out,
@@ -49,9 +48,7 @@ static bool attach_player(client *self)
     own->outputs = range_within(sub->play, sub->mode & ONDA_PLAY ? granted->play_channels : 0);
     int outputs = own->outputs.count > 0 ? own->outputs.count : 1; /* It must still keep time. */
     double matrix[MOST_CHANNELS * MOST_CHANNELS];
-    own->is_exact = fill_matrix(matrix, (range){0, channels}, channels, outputs, sub->joins) &&
-                    own->parameters.rate == granted->rate &&
-                    own->parameters.encoding.bits <= ONDA_SAMPLE_BITS(granted->format);
+    fill_matrix(matrix, (range){0, channels}, channels, outputs, sub->joins);
     onda_converter_options options =
         conversion(client_end(own, channels),
                    (onda_converter_end){ONDA_F64 | ONDA_PLANAR, outputs, 0, granted->rate}, matrix);
@@ -96,8 +93,8 @@ bool route_attach(client *self)
     own->late_card_frames = own->lost_periods = own->heard_remainder = 0;
     if (!own->is_attached) {
         route_release(own);
-        own->is_attached = (!(self->mode & ONDA_PLAY) || attach_player(self)) &&
-                           (!(self->mode & ONDA_RECORD) || attach_recorder(self));
+        own->is_attached = (!(self->mode & ONDA_WIRE_PLAY) || attach_player(self)) &&
+                           (!(self->mode & ONDA_WIRE_RECORD) || attach_recorder(self));
     }
     if (own->player) {
         onda_converter_reset(own->player);

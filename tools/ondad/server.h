@@ -150,7 +150,6 @@ typedef struct stream {
     size_t ready_frames;
     size_t ready_capacity;
     range outputs;
-    bool is_exact;
     double gain; /* At the end of the last block; negative before the first. */
     int64_t late_card_frames;
 

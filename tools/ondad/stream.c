@@ -64,8 +64,8 @@ bool stream_open(client *self)
     }
     onda_wire_parameters *parameters = &own->parameters;
     parameters->encoding = onda_wire_encoding_of(ONDA_INTEGER(24, 4) | ONDA_LOW_ALIGNED);
-    parameters->play_channels = parameters->mode & ONDA_PLAY ? sub->play.count : 0;
-    parameters->record_channels = parameters->mode & ONDA_RECORD ? sub->record.count : 0;
+    parameters->play_channels = parameters->mode & ONDA_WIRE_PLAY ? sub->play.count : 0;
+    parameters->record_channels = parameters->mode & ONDA_WIRE_RECORD ? sub->record.count : 0;
     parameters->rate = within(sub->card->granted.rate, ONDA_WIRE_LEAST_RATE, ONDA_WIRE_MOST_RATE);
     parameters->xrun_policy = sub->obeys_transport ? ONDA_XRUN_KEEP_TIME : ONDA_XRUN_PAUSE;
     own->told_volume = -1;
@@ -245,7 +245,7 @@ static void tell_credit(client *self)
 {
     stream *own = &self->stream;
     int64_t credit = own->parameters.buffer_frames + own->consumed - own->granted;
-    if (self->mode & ONDA_PLAY && credit > 0) {
+    if (self->mode & ONDA_WIRE_PLAY && credit > 0) {
         onda_wire_put_number(&self->wire, ONDA_WIRE_FLOWCTL, (int)credit);
         own->granted += credit;
     }
@@ -257,7 +257,7 @@ static bool may_send_recording(const client *self)
 {
     const stream *own = &self->stream;
     int64_t block_start = own->sent - own->sent % own->parameters.block_frames;
-    return !(self->mode & ONDA_PLAY) || own->granted >= own->parameters.total_frames + block_start;
+    return !(self->mode & ONDA_WIRE_PLAY) || own->granted >= own->parameters.total_frames + block_start;
 }
 
 static void send_recording(client *self)
@@ -293,7 +293,7 @@ void stream_flush(client *self)
         own->told_volume = own->program->volume;
         onda_wire_put_number(&self->wire, ONDA_WIRE_SETVOL, own->told_volume);
     }
-    if (self->mode & ONDA_RECORD) {
+    if (self->mode & ONDA_WIRE_RECORD) {
         send_recording(self);
     }
 }
