@@ -197,6 +197,9 @@ static void infer_xrun(onda_device *device)
         bool can_tell = native->buffer_frames > native->block_frames;
         is_in_xrun = device->moved > 0 && (device->moved >= device->sent ||
                                            (can_tell && self->credit >= native->buffer_frames));
+        /* It is over when the stream has caught up with what is behind the server's buffer. */
+        is_in_xrun |= self->is_in_xrun && native->xrun_policy == ONDA_XRUN_KEEP_TIME &&
+                      device->sent - device->moved <= native->total_frames - native->buffer_frames;
     } else {
         int64_t received = self->received_bytes / (int64_t)onda_record_bytes(native);
         is_in_xrun = device->moved - received > native->total_frames;
@@ -294,7 +297,6 @@ static onda_status write_frames(onda_device *device, const void *audio, size_t f
         device->sent += (int64_t)count;
     }
     self->credit -= (int64_t)frames;
-    self->is_in_xrun &= device->moved >= device->sent;
     onda_wire_send(&self->wire);
     set_room(device);
     return ONDA_OK;

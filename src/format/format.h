@@ -49,6 +49,9 @@ typedef struct onda_format {
                          onda_error *error);
     onda_status (*finish_writing)(onda_file *file, onda_error *error);
 
+    /* Optional, for a recording: puts out what it holds back, so that a crash loses little. */
+    onda_status (*catch_up)(onda_file *file, onda_error *error);
+
     /* Optional: undoes either start, also one that failed. */
     void (*stop)(onda_file *file);
 

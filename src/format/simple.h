@@ -27,7 +27,7 @@ onda_status onda_simple_update_header(onda_file *file, onda_error *error);
 #define ONDA_SIMPLE_ROUTINES                                                                       \
     .read = onda_simple_read, .seek = onda_simple_seek,                                            \
     .start_writing = onda_simple_start_writing, .write = onda_simple_write,                        \
-    .finish_writing = onda_simple_finish_writing
+    .finish_writing = onda_simple_finish_writing, .catch_up = onda_simple_update_header
 
 #define ONDA_ENCODING(name, size)                                                                  \
     {                                                                                              \

@@ -2,7 +2,6 @@
 #include "base/planes.h"
 #include "base/replacement.h"
 #include "format/plan.h"
-#include "format/simple.h"
 
 #include <stdlib.h>
 #include <sys/stat.h>
@@ -116,12 +115,13 @@ static onda_status bring_up_to_date(onda_writer *writer, onda_error *error)
     const double interval_seconds = 0.25;
     onda_file *file = &writer->file;
     double frames = (double)(file->position - writer->current_position);
-    if (file->stream->seekable && frames < interval_seconds * file->info.signal.rate) {
-        return ONDA_OK;
+    if (frames < interval_seconds * file->info.signal.rate) {
+        /* What reads a pipe may be waiting for each block. */
+        return file->stream->seekable ? ONDA_OK : onda_stream_flush(file->stream, error);
     }
     writer->current_position = file->position;
-    if (file->routines->finish_writing == onda_simple_finish_writing) {
-        ONDA_TRY(onda_simple_update_header(file, error));
+    if (file->routines->catch_up) {
+        ONDA_TRY(file->routines->catch_up(file, error));
     }
     ONDA_TRY(onda_stream_flush(file->stream, error));
     return writer->replacement ? onda_replacement_reveal(writer->replacement, error) : ONDA_OK;

@@ -28,12 +28,29 @@ static onda_status open_raw(onda_port *port, const char *name, const char *rest,
                : onda_fail(error, ONDA_ERROR_ARGUMENT, "'%.400s' is not a device", name);
 }
 
+static void take_messages(onda_port *port)
+{
+    onda_message message;
+    while (!port->failed && onda_wire_take(&port->wire, &message)) {
+        if (message.command == ONDA_WIRE_FLOWCTL && message.value >= 0) {
+            port->credit += (size_t)message.value;
+        } else {
+            port->failed = message.command != ONDA_WIRE_DATA || message.value <= 0 ||
+                           !(port->mode & ONDA_WIRE_MIDI_IN);
+        }
+    }
+}
+
 onda_status onda_port_open(onda_port *port, const char *name, int mode, onda_error *error)
 {
     *port = (onda_port){.mode = mode};
     const char *rest = onda_name_after(name, "rmidi");
-    return rest ? open_raw(port, name, rest, error)
-                : onda_wire_connect(&port->wire, name, mode, error);
+    if (rest) {
+        return open_raw(port, name, rest, error);
+    }
+    ONDA_TRY(onda_wire_connect(&port->wire, name, mode, error));
+    take_messages(port); /* Those that came with the answer will not wake a poll. */
+    return ONDA_OK;
 }
 
 void onda_port_close(onda_port *port)
@@ -51,19 +68,6 @@ static size_t bytes_at_hand(const onda_port *port)
     size_t count = 0;
     onda_wire_payload(&port->wire, &count);
     return count;
-}
-
-static void take_messages(onda_port *port)
-{
-    onda_message message;
-    while (!port->failed && onda_wire_take(&port->wire, &message)) {
-        if (message.command == ONDA_WIRE_FLOWCTL && message.value >= 0) {
-            port->credit += (size_t)message.value;
-        } else {
-            port->failed = message.command != ONDA_WIRE_DATA || message.value <= 0 ||
-                           !(port->mode & ONDA_WIRE_MIDI_IN);
-        }
-    }
 }
 
 static void exchange(onda_port *port)

@@ -24,3 +24,11 @@ if(TARGET compat_avresample AND NOT ONDA_SANITIZE)
   target_compile_definitions(compat_programs PRIVATE
     COMPILER="${CMAKE_C_COMPILER}" SYSTEM_SOXR_HEADER="${SYSTEM_SOXR_HEADER}")
 endif()
+
+# Likewise libsndio-dev.
+find_library(SYSTEM_SNDIO sndio REQUIRED)
+find_file(SYSTEM_SNDIO_HEADER sndio.h REQUIRED)
+add_cmocka_test(compat_sndio_calls test_sndio.c compat_sndio onda_static pthread)
+add_dependencies(compat_sndio_calls ondad)
+target_compile_definitions(compat_sndio_calls PRIVATE COMPILER="${CMAKE_C_COMPILER}"
+  SYSTEM_SNDIO="${SYSTEM_SNDIO}" SYSTEM_SNDIO_HEADER="${SYSTEM_SNDIO_HEADER}")

@@ -96,9 +96,9 @@ static int64_t describe(const client *self, int address, onda_wire_control *cont
                                    .value = sub->card->volume};
     if (address >= FIRST_PROGRAM) {
         const program *own = &host->programs[address - FIRST_PROGRAM];
-        snprintf(control->nodes[0].name, ONDA_WIRE_LABEL_BYTES, "%s", own->name);
+        snprintf(control->nodes[0].name, ONDA_WIRE_LABEL_BYTES, "%.7s%u", own->name,
+                 (unsigned char)own->unit);
         snprintf(control->group, ONDA_WIRE_LABEL_BYTES, "app");
-        control->nodes[0].unit = own->unit;
         control->value = own->volume;
         return own->serial != 0 && own->subdevice->card == sub->card ? own->serial : 0;
     }

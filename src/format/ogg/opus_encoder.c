@@ -117,6 +117,17 @@ static onda_status write_frames(onda_file *file, const double *const *planes, si
     return ONDA_OK;
 }
 
+/* By itself the library looks two seconds ahead, and gathers one more on a page. */
+static onda_status catch_up(onda_file *file, onda_error *error)
+{
+    const opus_int32 fifth_of_a_second = 9600;
+    encoder *e = file->state;
+    bool set =
+        e->call.ope_encoder_ctl(e->handle, OPE_SET_DECISION_DELAY_REQUEST, (opus_int32)0) == OPE_OK &&
+        e->call.ope_encoder_ctl(e->handle, OPE_SET_MUXING_DELAY_REQUEST, fifth_of_a_second) == OPE_OK;
+    return onda_library_check(file, set, "libopusenc", error);
+}
+
 static onda_status finish_writing(onda_file *file, onda_error *error)
 {
     encoder *e = file->state;
@@ -142,5 +153,6 @@ const onda_format onda_opus_encoder = {
     .start_writing = start_writing,
     .write = write_frames,
     .finish_writing = finish_writing,
+    .catch_up = catch_up,
     .stop = stop,
 };

@@ -132,6 +132,11 @@ static onda_status write_frames(onda_file *file, const double *const *planes, si
     return ONDA_OK;
 }
 
+static onda_status catch_up(onda_file *file, onda_error *error)
+{
+    return put_pages(file, true, error);
+}
+
 static onda_status finish_writing(onda_file *file, onda_error *error)
 {
     ONDA_TRY(((encoder *)file->state)->filled > 0 ? encode(file, error) : ONDA_OK);
@@ -155,5 +160,6 @@ const onda_format onda_vorbis_encoder = {
     .start_writing = start_writing,
     .write = write_frames,
     .finish_writing = finish_writing,
+    .catch_up = catch_up,
     .stop = stop,
 };

@@ -79,6 +79,12 @@ static onda_status write_frames(onda_file *file, const double *const *planes, si
     return ONDA_OK;
 }
 
+static onda_status catch_up(onda_file *file, onda_error *error)
+{
+    encoder *e = file->state;
+    return onda_library_check(file, e->call.WavpackFlushSamples(e->handle), "libwavpack", error);
+}
+
 static onda_status finish_writing(onda_file *file, onda_error *error)
 {
     encoder *e = file->state;
@@ -89,7 +95,7 @@ static onda_status finish_writing(onda_file *file, onda_error *error)
         onda_put_ape(&tag, file);
         return onda_library_write_built(file, &tag, error);
     }
-    ONDA_TRY(onda_library_check(file, e->call.WavpackFlushSamples(e->handle), "libwavpack", error));
+    ONDA_TRY(catch_up(file, error));
     if (first->failed) {
         return onda_fail_memory(error);
     }
@@ -116,5 +122,6 @@ const onda_format onda_wavpack_encoder = {
     .start_writing = start_writing,
     .write = write_frames,
     .finish_writing = finish_writing,
+    .catch_up = catch_up,
     .stop = stop,
 };

@@ -1,0 +1,229 @@
+/* What the libsndio drop-in adds to the device API: bytes, fatal errors, and the interface. */
+#include "support/rig.h"
+
+#include <sndio.h>
+
+#define TREE BUILD_FOLDER "/compat"
+
+static hardware *card;
+
+static struct sio_hdl *open_card(unsigned mode)
+{
+    card = plug_in("card");
+    struct sio_hdl *handle = sio_open("socket/card", mode, 1);
+    struct sio_par par;
+    sio_initpar(&par);
+    par.appbufsz = 2 * BLOCK;
+    par.round = BLOCK;
+    require(handle && sio_setpar(handle, &par), "cannot open the card");
+    return handle;
+}
+
+static int wait_for(struct sio_hdl *handle, int events)
+{
+    struct pollfd descriptors[ONDA_MAX_DESCRIPTORS];
+    int count = sio_pollfd(handle, descriptors, events);
+    assert_in_range(count, 1, sio_nfds(handle));
+    assert_true(poll(descriptors, (nfds_t)count, PATIENCE_MS) > 0);
+    return sio_revents(handle, descriptors);
+}
+
+static void calls_may_cut_frames_anywhere(void **state)
+{
+    (void)state;
+    enum { FRAMES = 6 * BLOCK, BYTES = FRAMES * sizeof(frame) };
+    struct sio_hdl *handle = open_card(SIO_PLAY | SIO_REC);
+    write_numbered_file("audio", FRAMES);
+    char *audio = read_file("audio", NULL);
+    char recorded[BYTES];
+    uint64_t seed = 1;
+    assert_true(sio_start(handle));
+    for (size_t sent = 0, got = 0; got < BYTES;) {
+        for (size_t count = 1; count > 0 && sent < BYTES; sent += count) {
+            count = 1 + random_below(&seed, 23);
+            count = sio_write(handle, audio + sent, count < BYTES - sent ? count : BYTES - sent);
+        }
+        pass_time(card, BLOCK);
+        for (size_t end = got + BLOCK * sizeof(frame); got < end;) {
+            assert_int_equal(wait_for(handle, POLLIN), POLLIN);
+            got += sio_read(handle, recorded + got, 1 + random_below(&seed, 9));
+        }
+        assert_int_equal(sio_read(handle, recorded, 1), 0);
+    }
+    assert_true(gather(card) && sio_flush(handle) && !sio_eof(handle));
+    assert_played_in_order(card, FRAMES);
+    assert_memory_equal(recorded, audio, BYTES);
+    sio_close(handle);
+    free(audio);
+}
+
+static void parameters_are_granted_and_kept(void **state)
+{
+    (void)state;
+    struct sio_hdl *handle = open_card(SIO_PLAY);
+    struct sio_cap cap;
+    struct sio_par par;
+    assert_true(sio_getcap(handle, &cap) && cap.nconf == 1);
+    for (size_t i = 0; i < SIO_NENC; i++) {
+        sio_initpar(&par);
+        memcpy(&par, &cap.enc[i], sizeof cap.enc[i]);
+        par.rate = cap.rate[2 * i];
+        par.pchan = cap.pchan[i];
+        assert_true(sio_setpar(handle, &par));
+        sio_initpar(&par);
+        par.xrun = SIO_SYNC;
+        assert_true(sio_setpar(handle, &par) && sio_getpar(handle, &par));
+        assert_memory_equal(&par, &cap.enc[i], sizeof cap.enc[i]);
+        assert_true(par.rate == cap.rate[2 * i] && par.pchan == cap.pchan[i] && par.xrun == SIO_SYNC);
+        assert_true(par.appbufsz % par.round == 0 && par.bufsz >= par.appbufsz);
+    }
+    sio_initpar(&par);
+    par.bits = 17;
+    assert_true(sio_setpar(handle, &par) && sio_getpar(handle, &par) && par.bps == 4);
+    sio_close(handle);
+}
+
+static void note_volume(void *calls, unsigned volume)
+{
+    unsigned *list = calls;
+    list[++list[0]] = volume;
+}
+
+static void the_volume_is_told_at_once_and_at_every_request(void **state)
+{
+    (void)state;
+    struct sio_hdl *handle = open_card(SIO_PLAY);
+    unsigned calls[8] = {0};
+    assert_true(sio_onvol(handle, NULL, NULL) && sio_onvol(handle, note_volume, calls));
+    assert_true(sio_setvol(handle, 1) && sio_setvol(handle, 1) && sio_setvol(handle, 0));
+    assert_memory_equal(calls, ((unsigned[]){4, 127, 1, 1, 0}), 5 * sizeof *calls);
+    sio_close(handle);
+}
+
+static void closing_plays_what_is_queued(void **state)
+{
+    (void)state;
+    struct sio_hdl *handle = open_card(SIO_PLAY);
+    const frame frames[] = {numbered(0), numbered(1)};
+    assert_true(sio_start(handle) && sio_write(handle, frames, sizeof frames) == sizeof frames);
+    run_freely(card);
+    sio_close(handle);
+    wait_for_close(card);
+    assert_played_in_order(card, 2);
+}
+
+static int misuse(struct sio_hdl *handle, int way)
+{
+    struct sio_par par = {0};
+    frame one = {0};
+    switch (way) {
+    case 0:
+        return sio_setpar(handle, &par);
+    case 1:
+        sio_initpar(&par);
+        par.bits = 33;
+        return sio_setpar(handle, &par);
+    case 2:
+        return (int)sio_write(handle, &one, sizeof one);
+    case 3:
+        return sio_stop(handle);
+    case 4:
+        return sio_start(handle) && sio_read(handle, &one, sizeof one);
+    case 5:
+        return sio_start(handle) && sio_getpar(handle, &par);
+    default:
+        return sio_start(handle) ? sio_start(handle) : 1;
+    }
+}
+
+static void after_any_misuse_everything_fails(void **state)
+{
+    (void)state;
+    for (int way = 0; way < 7; way++) {
+        struct sio_hdl *handle = sio_open("null", SIO_PLAY, 0);
+        struct sio_par par;
+        struct sio_cap cap;
+        struct pollfd descriptor;
+        sio_initpar(&par);
+        require(handle && !misuse(handle, way) && sio_eof(handle), "way %d is allowed", way);
+        assert_false(sio_setpar(handle, &par) || sio_getpar(handle, &par) || sio_getcap(handle, &cap) ||
+                     sio_start(handle) || sio_stop(handle) || sio_flush(handle) ||
+                     sio_write(handle, &par, 4) || sio_read(handle, &par, 4) || sio_setvol(handle, 1) ||
+                     sio_onvol(handle, NULL, NULL) || sio_pollfd(handle, &descriptor, POLLOUT));
+        assert_int_equal(sio_revents(handle, &descriptor), POLLHUP);
+        sio_close(handle);
+    }
+    assert_null(sio_open("null", MIO_IN, 0));
+    assert_null(sio_open(SIO_DEVANY, SIO_PLAY, 0));
+}
+
+static void count_description(void *counts, struct sioctl_desc *description, int value)
+{
+    ((int *)counts)[description != NULL] += description ? value : 1;
+}
+
+static void midi_and_controls_do_not_block_and_notice_the_end(void **state)
+{
+    (void)state;
+    pid_t server = start_server("-f null");
+    struct mio_hdl *midi = mio_open(MIO_PORTANY, MIO_IN | MIO_OUT, 1);
+    struct sioctl_hdl *controls = sioctl_open(SIO_DEVANY, SIOCTL_READ, 1);
+    struct pollfd descriptor;
+    char bytes[2000] = {0};
+    int counts[2] = {0};
+    require(midi && controls, "cannot connect");
+    assert_true(sioctl_ondesc(controls, count_description, counts));
+    settle();
+    assert_int_equal(mio_read(midi, bytes, 1), 0);
+    assert_int_equal(mio_write(midi, bytes, sizeof bytes), 1562);
+    assert_int_equal(sioctl_pollfd(controls, &descriptor, POLLOUT), sioctl_nfds(controls));
+    assert_int_equal(sioctl_revents(controls, &descriptor), POLLOUT);
+    assert_true(counts[0] == 1 && counts[1] == 127 + 1);
+    assert_true(!sioctl_setval(controls, 0, 0) && sioctl_eof(controls) && !mio_eof(midi));
+    kill(server, SIGTERM);
+    assert_int_equal(wait_for_exit(server), 0);
+    assert_int_equal(mio_pollfd(midi, &descriptor, POLLIN), mio_nfds(midi));
+    mio_revents(midi, &descriptor);
+    assert_true(mio_revents(midi, &descriptor) == POLLHUP && mio_eof(midi));
+    mio_close(midi);
+    sioctl_close(controls);
+}
+
+static void the_interface_is_debians(void **state)
+{
+    (void)state;
+    const char *program =
+        "#include HEADER\n#include <stddef.h>\n#include <stdio.h>\n"
+        "#define P(x) printf(#x \" %ld\\n\", (long)(x));\n"
+        "#define S(s) P(sizeof(struct s))\n#define F(s, f) P(offsetof(struct s, f))\n"
+        "#define A(f) F(sio_par, f)\n#define C(f) F(sio_cap, f)\n#define D(f) F(sioctl_desc, f)\n"
+        "int main(void) {\n#include \"names\"\n"
+        "S(sio_par) A(bits) A(bps) A(sig) A(le) A(msb) A(rchan) A(pchan) A(rate) A(bufsz) A(xrun)\n"
+        "A(round) A(appbufsz) S(sio_cap) C(enc[1].bps) C(enc[1].le) C(rchan) C(pchan) C(rate)\n"
+        "C(nconf) C(confs[1].rchan) C(confs[1].rate) S(sioctl_desc) D(addr) D(type) D(func)\n"
+        "D(group) D(node0.unit) D(node1) D(maxval) for (int i = 1; i <= 32; i++) P(SIO_BPS(i)) }";
+    write_file("facts.c", program, strlen(program));
+    assert_int_equal(
+        shell("grep -Eo '^#define\\s+(SIO|MIO|SIOCTL)_\\w+' " SYSTEM_SNDIO_HEADER " | grep -Ev 'ANY|XSTR|BPS' | "
+              "sed -E 's/#define\\s+(.*)/P(\\1)/' >names && "
+              "facts() { " COMPILER " -DHEADER=\"<$1>\" facts.c && ./a.out; }; "
+              "facts " SYSTEM_SNDIO_HEADER " >theirs && facts '" TREE "/include/sndio.h' >ours && "
+              "grep -q SIOCTL_SEL ours && diff theirs ours && "
+              "list() { nm -Dj --defined-only \"$1\" | grep -Ev '^_|_ops$'; }; "
+              "for name in 7 7.0; do diff <(list '" SYSTEM_SNDIO "') <(list '" TREE "/lib/libsndio.so.'$name) || exit; done"),
+        0);
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        RIG_TEST(calls_may_cut_frames_anywhere),
+        RIG_TEST(parameters_are_granted_and_kept),
+        RIG_TEST(the_volume_is_told_at_once_and_at_every_request),
+        RIG_TEST(closing_plays_what_is_queued),
+        RIG_TEST(after_any_misuse_everything_fails),
+        RIG_TEST(midi_and_controls_do_not_block_and_notice_the_end),
+        RIG_TEST(the_interface_is_debians),
+    };
+    return run_in_rig(tests, COUNT(tests));
+}

@@ -1,0 +1,8 @@
+if(CMAKE_CROSSCOMPILING)
+  return()
+endif()
+foreach(name mixing cycle cards guards midi peers)
+  add_cmocka_test(server_${name} test_${name}.c ondad_server pthread)
+  add_dependencies(server_${name} ondad compat_sndio)
+endforeach()
+target_compile_definitions(server_peers PRIVATE IS_SANITIZED=$<BOOL:${ONDA_SANITIZE}>)

@@ -1,0 +1,133 @@
+/* Debian's programs on ondad, with Debian's libsndio and with ours. */
+#include "server/common.h"
+
+#define FRAMES 24000
+
+static hardware *card;
+static int unit;
+
+/* The state is the folder of the library to use, if not Debian's. */
+static int set_up(void **state)
+{
+    unit = claim_unit();
+    card = serve_card("-b 1920 -f socket/card -f null");
+    write_numbered_file("in.s16", FRAMES);
+    return (*state ? setenv("LD_LIBRARY_PATH", *state, 1) : unsetenv("LD_LIBRARY_PATH")) ||
+           shell("sox -r 48k -c 2 in.s16 in.wav");
+}
+
+static void run_to_the_end(const char *line)
+{
+    run_freely(card);
+    assert_int_equal(shell("timeout 60 env %s </dev/null", line), 0);
+    wait_for_close(card);
+}
+
+static void aucat_plays_unchanged(void **state)
+{
+    (void)state;
+    run_to_the_end("aucat -i in.wav");
+    assert_played_in_order(card, FRAMES);
+}
+
+static void aucat_plays_and_records_in_step(void **state)
+{
+    (void)state;
+    pid_t aucat = spawn("aucat -i in.wav -h raw -e s16 -o out.raw");
+    for (int ticks = 0; ticks < 1500 && shell("[ -s out.raw ] && [ $(wc -c <out.raw) -ge %zu ]", FRAMES * sizeof(frame)); ticks++) {
+        tick(card);
+    }
+    kill(aucat, SIGKILL);
+    size_t size = 0;
+    frame *recorded = (frame *)read_file("out.raw", &size);
+    assert_true(size >= FRAMES * sizeof(frame));
+    for (size_t i = 0; i < FRAMES; i++) {
+        assert_int_equal(number_of(card->played[number_of(recorded[i])]), i);
+    }
+    free(recorded);
+}
+
+static void sndioctl_shows_and_sets_the_controls(void **state)
+{
+    (void)state;
+    onda_device *stream = start_player("default");
+    assert_int_equal(shell("[ \"$(sndioctl | xargs)\" = 'output.level=1.000 server.device=0 app/serverp0.level=1.000' ] || { sndioctl; false; }"), 0);
+    spawn("stdbuf -oL sndioctl -m >changes");
+    wait_until("sndioctl -q app/serverp0.level=0.$((RANDOM %% 9)); [ -s changes ]");
+    assert_int_equal(shell("sndioctl -q output.level=0.858 app/serverp0.level=0.717"), 0);
+    assert_int_equal(play_level(card, &stream, 1, 8000).left, 1000);
+    assert_near(onda_device_get_info(stream)->volume, 0.25, 0);
+    end_stream(stream);
+    stream = start_player("default");
+    assert_near(onda_device_get_info(stream)->volume, 0.25, 0);
+    start_player("default");
+    wait_until("grep -q output.level=0.858 changes && grep -q serverp1.level=1 changes");
+    assert_int_equal(shell("sndioctl -q server.device=1 && [ $(sndioctl -n server.device) = 1 ]"), 0);
+    wait_for_log("'default' now uses 'null'");
+}
+
+static void midicat_goes_through(void **state)
+{
+    (void)state;
+    assert_int_equal(shell("for i in {1..3000}; do printf '\\x90\\x3c\\x40\\xf0\\x01\\x02\\xf7'; done >in.mid"), 0);
+    spawn("midicat -q midithru,%d/2 -o - >out.mid", unit);
+    wait_for_log("'midicat' connected");
+    assert_int_equal(shell("timeout 60 midicat -q midithru,%d/2 -i in.mid", unit), 0);
+    wait_until("cmp -s in.mid out.mid");
+}
+
+/* These two change the samples on their way, and drop the end. */
+static void assert_level_was_heard(void)
+{
+    size_t count = 0;
+    for (size_t i = 0; i < frames_played(card); i++) {
+        count += abs(abs(card->played[i].left) - 8192) < 2000;
+    }
+    require(count > FRAMES / 2, "only %zu frames were heard", count);
+}
+
+static void ffplay_plays_through_sdl(void **state)
+{
+    (void)state;
+    assert_int_equal(shell("sox -D -r 48k -c 2 -n -b 16 level.wav synth 2 square 100 vol 0.25"), 0);
+    run_to_the_end("SDL_AUDIODRIVER=sndio SDL_VIDEODRIVER=dummy ffplay -v error -nodisp -autoexit level.wav >/dev/null");
+    assert_level_was_heard();
+}
+
+static void mpg123_plays_through_openal(void **state)
+{
+    (void)state;
+    assert_int_equal(shell("sox -r 48k -c 2 -n level.mp3 synth 2 square 100 vol 0.25"), 0);
+    /* It never ends if the clock runs faster than it does, so it is ended once it is heard. */
+    card->pause_ms = 20;
+    run_freely(card);
+    pid_t player = spawn("env ALSOFT_DRIVERS=sndio mpg123 -q -o openal level.mp3 </dev/null");
+    for (int waited = 0; card->frames_heard < FRAMES && waited < PATIENCE_MS; waited += 10) {
+        poll(NULL, 0, 10);
+    }
+    kill(player, SIGKILL);
+    wait_for_close(card);
+    assert_level_was_heard();
+}
+
+/* Programs built without a sanitizer cannot load a library built with one. */
+#if IS_SANITIZED
+#define TEST(test) cmocka_unit_test_setup_teardown(test, set_up, clear_rig)
+#else
+static char ours[] = BUILD_FOLDER "/compat/lib";
+#define TEST(test)                                                                                 \
+    cmocka_unit_test_setup_teardown(test, set_up, clear_rig),                                      \
+    {                                                                                              \
+#test " on our library", test, set_up, clear_rig, ours                                     \
+    }
+#endif
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        TEST(aucat_plays_unchanged),    TEST(aucat_plays_and_records_in_step),
+        TEST(sndioctl_shows_and_sets_the_controls), TEST(midicat_goes_through),
+        TEST(ffplay_plays_through_sdl), TEST(mpg123_plays_through_openal),
+    };
+    return run_in_rig(tests, COUNT(tests));
+}
