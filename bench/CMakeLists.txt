@@ -9,5 +9,6 @@ add_custom_target(bench
   COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/commands.py $<TARGET_FILE:onda_command>
   COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/effects.py $<TARGET_FILE:onda_command>
   COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/batch.py $<TARGET_FILE:onda_command>
+  COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/server.py $<TARGET_FILE:ondad> $<TARGET_FILE:onda_command>
   DEPENDS compat_soxr
   USES_TERMINAL)

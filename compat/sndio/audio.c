@@ -70,7 +70,8 @@ static void pass_volume(void *user, double volume)
 
 struct sio_hdl *sio_open(const char *name, unsigned mode, int is_nonblocking)
 {
-    struct sio_hdl *handle = mode & ~(unsigned)(SIO_PLAY | SIO_REC) ? NULL : calloc(1, sizeof *handle);
+    struct sio_hdl *handle =
+        mode & ~(unsigned)(SIO_PLAY | SIO_REC) ? NULL : calloc(1, sizeof *handle);
     if (!handle) {
         return NULL;
     }
@@ -181,12 +182,18 @@ int sio_getpar(struct sio_hdl *handle, struct sio_par *par)
 /* With the converter, all of these work on any device. */
 int sio_getcap(struct sio_hdl *handle, struct sio_cap *cap)
 {
-    static const onda_sample_format formats[SIO_NENC] = {
-        ONDA_S16, ONDA_INTEGER(24, 4) | ONDA_LOW_ALIGNED, ONDA_S32,           ONDA_S24,
-        ONDA_U8,  ONDA_S16 | ONDA_SWAPPED,                ONDA_INTEGER(8, 1), ONDA_INTEGER(24, 4)};
+    static const onda_sample_format formats[SIO_NENC] = {ONDA_S16,
+                                                         ONDA_INTEGER(24, 4) | ONDA_LOW_ALIGNED,
+                                                         ONDA_S32,
+                                                         ONDA_S24,
+                                                         ONDA_U8,
+                                                         ONDA_S16 | ONDA_SWAPPED,
+                                                         ONDA_INTEGER(8, 1),
+                                                         ONDA_INTEGER(24, 4)};
     static const unsigned channels[SIO_NCHAN] = {1, 2, 4, 6, 8, 10, 12, 16};
-    static const unsigned rates[SIO_NRATE] = {4000,  8000,  11025, 12000, 16000,  22050,  24000, 32000,
-                                              44100, 48000, 64000, 88200, 96000, 128000, 176400, 192000};
+    static const unsigned rates[SIO_NRATE] = {4000,  8000,   11025,  12000, 16000, 22050,
+                                              24000, 32000,  44100,  48000, 64000, 88200,
+                                              96000, 128000, 176400, 192000};
     if (!is_idle(handle)) {
         return 0;
     }
@@ -198,10 +205,9 @@ int sio_getcap(struct sio_hdl *handle, struct sio_cap *cap)
     memcpy(cap->rchan, channels, sizeof channels);
     memcpy(cap->pchan, channels, sizeof channels);
     memcpy(cap->rate, rates, sizeof rates);
-    cap->confs[0] = (struct sio_conf){(1U << SIO_NENC) - 1,
-                                      handle->info->parameters->record_channels ? all_channels : 0,
-                                      handle->info->parameters->play_channels ? all_channels : 0,
-                                      (1U << SIO_NRATE) - 1};
+    cap->confs[0] = (struct sio_conf){
+        (1U << SIO_NENC) - 1, handle->info->parameters->record_channels ? all_channels : 0,
+        handle->info->parameters->play_channels ? all_channels : 0, (1U << SIO_NRATE) - 1};
     return 1;
 }
 
@@ -295,7 +301,8 @@ static size_t read_frames(struct sio_hdl *handle, void *bytes, size_t frames)
 
 size_t sio_read(struct sio_hdl *handle, void *bytes, size_t count)
 {
-    size_t size = (size_t)handle->encoding.bytes * (size_t)handle->info->parameters->record_channels;
+    size_t size =
+        (size_t)handle->encoding.bytes * (size_t)handle->info->parameters->record_channels;
     if (handle->has_failed || size == 0) {
         return (size_t)fail(handle, "sio_read on a handle that has failed, or does not record");
     }

@@ -163,9 +163,9 @@ int sioctl_setval(struct sioctl_hdl *handle, unsigned address, unsigned value)
     if (handle->has_failed || onda_wire_room(&handle->wire) == 0) {
         return 0;
     }
-    onda_wire_put(&handle->wire, &(onda_message){.command = ONDA_WIRE_CTLSET,
-                                                 .address = (int)address,
-                                                 .value = (int)value});
+    onda_wire_put(
+        &handle->wire,
+        &(onda_message){.command = ONDA_WIRE_CTLSET, .address = (int)address, .value = (int)value});
     onda_wire_send(&handle->wire);
     handle->has_failed = handle->wire.broken;
     return !handle->has_failed;

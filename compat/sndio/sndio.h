@@ -20,7 +20,10 @@ struct pollfd;
 #define SIO_IGNORE 0
 #define SIO_SYNC 1
 #define SIO_ERROR 2
-#define SIO_XSTRINGS {"ignore", "sync", "error"}
+#define SIO_XSTRINGS                                                                               \
+    {                                                                                              \
+        "ignore", "sync", "error"                                                                  \
+    }
 
 #define SIO_BPS(bits) ((bits) > 16 ? 4 : ((bits) > 8 ? 2 : 1))
 #if __BYTE_ORDER__ == __ORDER_BIG_ENDIAN__

@@ -3,10 +3,10 @@
  * By SoX's rules, channels are reduced before the rate changes and increased after, both before any
  * dither that was asked for; and dither is added last if an output of under 24 bits loses
  * precision. */
-#include "format/device.h"
 #include "base/planes.h"
 #include "base/text.h"
 #include "chain/metadata.h"
+#include "format/device.h"
 
 #include <stdlib.h>
 #include <string.h>

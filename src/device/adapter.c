@@ -91,10 +91,9 @@ onda_status onda_adapter_set_up(onda_device *device, const onda_device_parameter
         int block = (int)onda_max(1, (size_t)to_program(device, native->block_frames));
         granted->block_frames = block;
         granted->buffer_frames = (native->buffer_frames - 1) / native->block_frames * block + block;
-        granted->total_frames =
-            (int)onda_max((size_t)granted->buffer_frames,
-                          (size_t)(to_program(device, native->total_frames) +
-                                   device->adapter.held_frames + 1));
+        granted->total_frames = (int)onda_max(
+            (size_t)granted->buffer_frames,
+            (size_t)(to_program(device, native->total_frames) + device->adapter.held_frames + 1));
     }
     return ONDA_OK;
 }
@@ -209,7 +208,8 @@ size_t onda_adapter_read(onda_device *device, void *audio, size_t frames)
         size_t bytes = 0;
         const uint8_t *from = onda_ring_front(ring, &bytes);
         uint8_t *to = (uint8_t *)audio + done * onda_record_bytes(&device->granted);
-        made = onda_converter_process(recorder, from, bytes / frame_bytes, &used, to, frames - done);
+        made =
+            onda_converter_process(recorder, from, bytes / frame_bytes, &used, to, frames - done);
         onda_ring_drop(ring, used * frame_bytes);
     }
     return done;

@@ -10,9 +10,8 @@
     f(lib_error_set_local) f(device_name_hint) f(device_name_get_hint) f(device_name_free_hint)    \
         f(pcm_open) f(pcm_close) f(pcm_nonblock) f(pcm_link) f(pcm_unlink) f(pcm_prepare)          \
             f(pcm_start) f(pcm_drop) f(pcm_drain) f(pcm_avail) f(pcm_delay) f(pcm_state)           \
-                f(pcm_writei) f(pcm_readi) f(pcm_poll_descriptors)                                 \
-                    f(pcm_poll_descriptors_revents) f(pcm_build_linear_format) f(pcm_hw_free)      \
-                        EACH_SETTING(f)
+                f(pcm_writei) f(pcm_readi) f(pcm_poll_descriptors) f(pcm_poll_descriptors_revents) \
+                    f(pcm_build_linear_format) f(pcm_hw_free) EACH_SETTING(f)
 #define EACH_SETTING(f)                                                                            \
     f(pcm_hw_params) f(pcm_hw_params_malloc) f(pcm_hw_params_free) f(pcm_hw_params_any)            \
         f(pcm_hw_params_set_access) f(pcm_hw_params_set_rate_resample)                             \

@@ -104,7 +104,8 @@ static onda_status negotiate(onda_device *device, const onda_device_parameters *
     native->size = sizeof *native;
     native->play_channels = device->mode & ONDA_PLAY ? native->play_channels : 0;
     native->record_channels = device->mode & ONDA_RECORD ? native->record_channels : 0;
-    if (!onda_ring_make(&device->recorded, onda_record_frames(native) * onda_record_bytes(native))) {
+    if (!onda_ring_make(&device->recorded,
+                        onda_record_frames(native) * onda_record_bytes(native))) {
         return onda_fail_memory(error);
     }
     return onda_adapter_set_up(device, asked, error);

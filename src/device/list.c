@@ -29,12 +29,9 @@ typedef struct entry {
 } entry;
 
 static const entry entries[] = {
-    {"snd", &onda_sndio_backend, "snd/default", NULL},
-    {"pulse", PULSE, "pulse", "libpulse-dev"},
-    {"alsa", ALSA, "alsa/default", "libasound2-dev"},
-    {"rsnd", ALSA, NULL, "libasound2-dev"},
-    {"null", &onda_virtual_backend, NULL, NULL},
-    {"loop", &onda_virtual_backend, NULL, NULL},
+    {"snd", &onda_sndio_backend, "snd/default", NULL}, {"pulse", PULSE, "pulse", "libpulse-dev"},
+    {"alsa", ALSA, "alsa/default", "libasound2-dev"},  {"rsnd", ALSA, NULL, "libasound2-dev"},
+    {"null", &onda_virtual_backend, NULL, NULL},       {"loop", &onda_virtual_backend, NULL, NULL},
     {"socket", &onda_virtual_backend, NULL, NULL},
 };
 

@@ -67,7 +67,8 @@ static bool is_good(const pulse *self)
 {
     bool good = PA_CONTEXT_IS_GOOD(self->call.context_get_state(self->context));
     for (int i = 0; good && i < DIRECTIONS; i++) {
-        good = !self->streams[i] || PA_STREAM_IS_GOOD(self->call.stream_get_state(self->streams[i]));
+        good =
+            !self->streams[i] || PA_STREAM_IS_GOOD(self->call.stream_get_state(self->streams[i]));
     }
     return good;
 }
@@ -212,8 +213,8 @@ static bool open_stream(onda_device *device, int direction)
     pa_sample_spec spec = {code_of(native->format), (uint32_t)native->rate, (uint8_t)channels};
     pa_channel_map map;
     self->call.channel_map_init_extend(&map, spec.channels, PA_CHANNEL_MAP_WAVEEX);
-    pa_stream *stream =
-        self->call.stream_new(self->context, direction == PLAY ? "Playing" : "Recording", &spec, &map);
+    pa_stream *stream = self->call.stream_new(
+        self->context, direction == PLAY ? "Playing" : "Recording", &spec, &map);
     self->streams[direction] = stream;
     if (!stream) {
         return false;

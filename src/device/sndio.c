@@ -49,8 +49,8 @@ static onda_status fail_lost(onda_device *device, onda_error *error)
     const char *cause = "has stopped answering";
     if (self->wire.ended || self->wire.broken) {
         bool may_be_xrun = self->is_running && device->native.xrun_policy == ONDA_XRUN_FAIL;
-        cause = may_be_xrun ? "closed the connection, as it does at an xrun"
-                            : "closed the connection";
+        cause =
+            may_be_xrun ? "closed the connection, as it does at an xrun" : "closed the connection";
     }
     self->wire.broken = true;
     return onda_fail_device(error, device, "the server %s", cause);

@@ -103,7 +103,8 @@ static void run(onda_device *device, size_t frames)
     size_t good = self->is_running ? frames : 0;
     good = play_bytes ? onda_min(good, self->to_play.used / play_bytes) : good;
     good = record_bytes ? onda_min(good, onda_ring_room(&self->captured) / record_bytes) : good;
-    onda_fill_silence(self->out, device->native.format, frames * onda_max(play_bytes, record_bytes));
+    onda_fill_silence(self->out, device->native.format,
+                      frames * onda_max(play_bytes, record_bytes));
     onda_ring_get(&self->to_play, self->out, good * play_bytes);
     if (!self->is_socket && !self->loops) {
         onda_fill_silence(self->in, device->native.format, good * record_bytes);
@@ -151,8 +152,10 @@ static onda_status follow_socket(onda_device *device, onda_error *error)
         run(device, bytes / SOCKET_FRAME_BYTES);
         self->arrived -= bytes;
         memmove(self->in, self->in + bytes, self->arrived);
-        if (count <= 0 || send(self->descriptor, self->out, bytes, MSG_NOSIGNAL) != (ssize_t)bytes) {
-            return onda_fail_device(error, device, "%s", "the other end has gone, or does not read");
+        if (count <= 0 ||
+            send(self->descriptor, self->out, bytes, MSG_NOSIGNAL) != (ssize_t)bytes) {
+            return onda_fail_device(error, device, "%s",
+                                    "the other end has gone, or does not read");
         }
     }
     return ONDA_OK;

@@ -184,7 +184,8 @@ onda_status onda_plan_for_device(onda_writer_plan *plan, const char *path, onda_
 void onda_fit_to_device(const onda_device_capabilities *device, onda_signal *signal)
 {
     if (device->rate_range[1] != 0) {
-        signal->rate = fmin(fmax(round(signal->rate), device->rate_range[0]), device->rate_range[1]);
+        signal->rate =
+            fmin(fmax(round(signal->rate), device->rate_range[0]), device->rate_range[1]);
     } else if (device->rates[0] != 0) {
         const int *rate = device->rates;
         while (rate[0] < signal->rate && rate[1] != 0) {

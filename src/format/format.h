@@ -23,7 +23,7 @@ typedef struct onda_format {
     onda_byte_order byte_order;     /* The usual one; ONDA_ORDER_DEFAULT for the machine's. */
     bool fixes_byte_order;
     bool has_no_stream;
-    bool is_device; /* It has no stream, and cannot seek. */
+    bool is_device;  /* It has no stream, and cannot seek. */
     bool compresses; /* It takes a compression option. */
     size_t state_size;
 

@@ -31,7 +31,10 @@ static int wait_for(struct sio_hdl *handle, int events)
 static void calls_may_cut_frames_anywhere(void **state)
 {
     (void)state;
-    enum { FRAMES = 6 * BLOCK, BYTES = FRAMES * sizeof(frame) };
+    enum {
+        FRAMES = 6 * BLOCK,
+        BYTES = FRAMES * sizeof(frame)
+    };
     struct sio_hdl *handle = open_card(SIO_PLAY | SIO_REC);
     write_numbered_file("audio", FRAMES);
     char *audio = read_file("audio", NULL);
@@ -74,7 +77,8 @@ static void parameters_are_granted_and_kept(void **state)
         par.xrun = SIO_SYNC;
         assert_true(sio_setpar(handle, &par) && sio_getpar(handle, &par));
         assert_memory_equal(&par, &cap.enc[i], sizeof cap.enc[i]);
-        assert_true(par.rate == cap.rate[2 * i] && par.pchan == cap.pchan[i] && par.xrun == SIO_SYNC);
+        assert_true(par.rate == cap.rate[2 * i] && par.pchan == cap.pchan[i] &&
+                    par.xrun == SIO_SYNC);
         assert_true(par.appbufsz % par.round == 0 && par.bufsz >= par.appbufsz);
     }
     sio_initpar(&par);
@@ -146,10 +150,11 @@ static void after_any_misuse_everything_fails(void **state)
         struct pollfd descriptor;
         sio_initpar(&par);
         require(handle && !misuse(handle, way) && sio_eof(handle), "way %d is allowed", way);
-        assert_false(sio_setpar(handle, &par) || sio_getpar(handle, &par) || sio_getcap(handle, &cap) ||
-                     sio_start(handle) || sio_stop(handle) || sio_flush(handle) ||
-                     sio_write(handle, &par, 4) || sio_read(handle, &par, 4) || sio_setvol(handle, 1) ||
-                     sio_onvol(handle, NULL, NULL) || sio_pollfd(handle, &descriptor, POLLOUT));
+        assert_false(sio_setpar(handle, &par) || sio_getpar(handle, &par) ||
+                     sio_getcap(handle, &cap) || sio_start(handle) || sio_stop(handle) ||
+                     sio_flush(handle) || sio_write(handle, &par, 4) || sio_read(handle, &par, 4) ||
+                     sio_setvol(handle, 1) || sio_onvol(handle, NULL, NULL) ||
+                     sio_pollfd(handle, &descriptor, POLLOUT));
         assert_int_equal(sio_revents(handle, &descriptor), POLLHUP);
         sio_close(handle);
     }
@@ -203,15 +208,17 @@ static void the_interface_is_debians(void **state)
         "C(nconf) C(confs[1].rchan) C(confs[1].rate) S(sioctl_desc) D(addr) D(type) D(func)\n"
         "D(group) D(node0.unit) D(node1) D(maxval) for (int i = 1; i <= 32; i++) P(SIO_BPS(i)) }";
     write_file("facts.c", program, strlen(program));
-    assert_int_equal(
-        shell("grep -Eo '^#define\\s+(SIO|MIO|SIOCTL)_\\w+' " SYSTEM_SNDIO_HEADER " | grep -Ev 'ANY|XSTR|BPS' | "
-              "sed -E 's/#define\\s+(.*)/P(\\1)/' >names && "
-              "facts() { " COMPILER " -DHEADER=\"<$1>\" facts.c && ./a.out; }; "
-              "facts " SYSTEM_SNDIO_HEADER " >theirs && facts '" TREE "/include/sndio.h' >ours && "
-              "grep -q SIOCTL_SEL ours && diff theirs ours && "
-              "list() { nm -Dj --defined-only \"$1\" | grep -Ev '^_|_ops$'; }; "
-              "for name in 7 7.0; do diff <(list '" SYSTEM_SNDIO "') <(list '" TREE "/lib/libsndio.so.'$name) || exit; done"),
-        0);
+    assert_int_equal(shell("grep -Eo '^#define\\s+(SIO|MIO|SIOCTL)_\\w+' " SYSTEM_SNDIO_HEADER
+                           " | grep -Ev 'ANY|XSTR|BPS' | "
+                           "sed -E 's/#define\\s+(.*)/P(\\1)/' >names && "
+                           "facts() { " COMPILER " -DHEADER=\"<$1>\" facts.c && ./a.out; }; "
+                           "facts " SYSTEM_SNDIO_HEADER " >theirs && facts '" TREE
+                           "/include/sndio.h' >ours && "
+                           "grep -q SIOCTL_SEL ours && diff theirs ours && "
+                           "list() { nm -Dj --defined-only \"$1\" | grep -Ev '^_|_ops$'; }; "
+                           "for name in 7 7.0; do diff <(list '" SYSTEM_SNDIO "') <(list '" TREE
+                           "/lib/libsndio.so.'$name) || exit; done"),
+                     0);
 }
 
 int main(void)

@@ -28,10 +28,11 @@ static void define_pcm(const char *name, const char *slave)
 static pid_t start_pulse(void)
 {
     unlink("pulse.socket");
-    pid_t server = spawn("pulseaudio -n --daemonize=no --exit-idle-time=-1 --use-pid-file=no "
-                         "--disable-shm=yes --realtime=no --high-priority=no -L 'module-null-sink "
-                         "sink_name=n rate=48000 format=s16le channels=2 norewinds=1' -L "
-                         "\"module-native-protocol-unix auth-anonymous=1 socket=$PWD/pulse.socket\" 2>pulse.log");
+    pid_t server = spawn(
+        "pulseaudio -n --daemonize=no --exit-idle-time=-1 --use-pid-file=no "
+        "--disable-shm=yes --realtime=no --high-priority=no -L 'module-null-sink "
+        "sink_name=n rate=48000 format=s16le channels=2 norewinds=1' -L "
+        "\"module-native-protocol-unix auth-anonymous=1 socket=$PWD/pulse.socket\" 2>pulse.log");
     wait_until("pactl info >/dev/null 2>&1");
     return server;
 }
@@ -56,7 +57,8 @@ static void alsa_plays_and_records_unchanged(void **state)
     define_pcm("hw", "type null");
     play("-t alsa hw:0");
     assert_file_is_in_order("out.raw");
-    assert_int_equal(shell("timeout 60 onda -t device rsnd/0 -t s16 got.raw trim 0 %ds", FRAMES), 0);
+    assert_int_equal(shell("timeout 60 onda -t device rsnd/0 -t s16 got.raw trim 0 %ds", FRAMES),
+                     0);
     assert_int_equal(shell("cmp in.raw got.raw"), 0);
 }
 
@@ -67,16 +69,19 @@ static void the_chain_converts_to_what_alsa_has(void **state)
                            "pcm { type file format raw file \"'$PWD'/out.raw\" slave.pcm { type "
                            "null } } } }' >alsa.conf"),
                      0);
-    assert_int_equal(shell("timeout 60 onda -D -t s16 -r 48k -c 2 in.raw -t alsa only && onda -D -t "
-                           "s16 -r 48k -c 2 in.raw -r 44100 wanted.s16 && cmp -n $(wc -c <wanted.s16) wanted.s16 out.raw"),
-                     0);
+    assert_int_equal(
+        shell("timeout 60 onda -D -t s16 -r 48k -c 2 in.raw -t alsa only && onda -D -t "
+              "s16 -r 48k -c 2 in.raw -r 44100 wanted.s16 && cmp -n $(wc -c <wanted.s16) "
+              "wanted.s16 out.raw"),
+        0);
 }
 
 static void alsa_fails_in_one_line(void **state)
 {
     (void)state;
     assert_int_equal(shell("onda -n -t alsa nothing trim 0 1 2>err"), 2);
-    assert_int_equal(shell("[ $(wc -l <err) = 1 ] && grep -q \"cannot open 'alsa/nothing'\" err"), 0);
+    assert_int_equal(shell("[ $(wc -l <err) = 1 ] && grep -q \"cannot open 'alsa/nothing'\" err"),
+                     0);
 }
 
 static void alsa_with_a_clock_survives_an_underrun(void **state)
@@ -84,9 +89,10 @@ static void alsa_with_a_clock_survives_an_underrun(void **state)
     (void)state;
     start_pulse();
     define_pcm("hw", "type pulse device n");
-    assert_int_equal(shell("(cat in.raw; head -c 300000 /dev/zero; sleep 2.5; cat in.raw) | timeout 60 "
-                           "onda -t s16 -r 48k -c 2 - -t alsa hw:0"),
-                     0);
+    assert_int_equal(
+        shell("(cat in.raw; head -c 300000 /dev/zero; sleep 2.5; cat in.raw) | timeout 60 "
+              "onda -t s16 -r 48k -c 2 - -t alsa hw:0"),
+        0);
     size_t size = 0;
     frame *played = (frame *)read_file("out.raw", &size);
     size_t ends = 0;
@@ -156,7 +162,8 @@ static void the_default_is_sndio_then_pulseaudio_then_alsa(void **state)
 {
     (void)state;
     assert_int_equal(shell("onda -n -d trim 0 0.1 2>err"), 2);
-    assert_int_equal(shell("[ $(wc -l <err) = 1 ] && grep -q 'snd/default.*pulse.*alsa/default' err"), 0);
+    assert_int_equal(
+        shell("[ $(wc -l <err) = 1 ] && grep -q 'snd/default.*pulse.*alsa/default' err"), 0);
     define_pcm("default", "type null");
     play("-d");
     assert_file_is_in_order("out.raw");
@@ -168,9 +175,10 @@ static void the_default_is_sndio_then_pulseaudio_then_alsa(void **state)
     play("-d");
     wait_for_close(card);
     assert_played_in_order(card, FRAMES);
-    assert_int_equal(shell("onda --list-devices | cut -f 1,2 | tr '\\t\\n' '  ' | grep -q '^snd/default "
-                           "play,rec pulse/n play pulse/n.monitor rec .*null play,rec loop'"),
-                     0);
+    assert_int_equal(
+        shell("onda --list-devices | cut -f 1,2 | tr '\\t\\n' '  ' | grep -q '^snd/default "
+              "play,rec pulse/n play pulse/n.monitor rec .*null play,rec loop'"),
+        0);
 }
 
 static void our_client_plays_and_records_on_sndiod(void **state)
@@ -178,7 +186,9 @@ static void our_client_plays_and_records_on_sndiod(void **state)
     (void)state;
     start_pulse();
     /* Started by root, it becomes another user. */
-    assert_int_equal(shell("echo 'pcm.hw { @args [ CARD ] @args.CARD { type string } type pulse }' >alsa.conf && chmod 644 alsa.conf && chmod 711 ."), 0);
+    assert_int_equal(shell("echo 'pcm.hw { @args [ CARD ] @args.CARD { type string } type pulse }' "
+                           ">alsa.conf && chmod 644 alsa.conf && chmod 711 ."),
+                     0);
     int unit = claim_unit();
     spawn("sndiod -d -U %d -e s16 -b 24000 -z 2400 -m play,mon -f rsnd/0 -s default 2>log", unit);
     wait_until("sndioctl >/dev/null 2>&1");

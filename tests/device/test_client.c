@@ -32,8 +32,9 @@ static void the_environment_overrides_the_default(void **state)
 static void bad_names_and_modes_are_refused_with_a_reason(void **state)
 {
     (void)state;
-    const char *const names[] = {"", "hw:0", "snd", "snd/", "snd/16", "snd,16/0", "snd,/0", "snd/0x",
-                                 "snd@/0", "snd/longer_than_11", "midithru/0", "null/x", "socket"};
+    const char *const names[] = {"",           "hw:0",   "snd",    "snd/",   "snd/16",
+                                 "snd,16/0",   "snd,/0", "snd/0x", "snd@/0", "snd/longer_than_11",
+                                 "midithru/0", "null/x", "socket"};
     onda_device *device = NULL;
     for (size_t i = 0; i < COUNT(names); i++) {
         assert_fails(onda_device_open(&device, names[i], ONDA_PLAY, NULL, &error),
@@ -41,9 +42,11 @@ static void bad_names_and_modes_are_refused_with_a_reason(void **state)
         assert_null(device);
     }
     assert_fails(onda_device_open(&device, "null", 0, NULL, &error), ONDA_ERROR_ARGUMENT, "mode");
-    assert_fails(onda_device_open(&device, "snd/0", ONDA_PLAY, NULL, &error), ONDA_ERROR_IO, "reach");
+    assert_fails(onda_device_open(&device, "snd/0", ONDA_PLAY, NULL, &error), ONDA_ERROR_IO,
+                 "reach");
     start_server("-f null");
-    assert_fails(onda_device_open(&device, "snd/other", ONDA_PLAY, NULL, &error), ONDA_ERROR_IO, "refused");
+    assert_fails(onda_device_open(&device, "snd/other", ONDA_PLAY, NULL, &error), ONDA_ERROR_IO,
+                 "refused");
 }
 
 static void a_cookie_is_kept_unless_others_could_read_it(void **state)
@@ -51,11 +54,13 @@ static void a_cookie_is_kept_unless_others_could_read_it(void **state)
     (void)state;
     start_server("-f null");
     assert_finds(NULL, ONDA_PLAY, "snd/default");
-    assert_int_equal(shell("[ $(stat -c %%a.%%s .sndio/cookie) = 600.16 ] && cp .sndio/cookie old"), 0);
+    assert_int_equal(shell("[ $(stat -c %%a.%%s .sndio/cookie) = 600.16 ] && cp .sndio/cookie old"),
+                     0);
     assert_finds(NULL, ONDA_PLAY, "snd/default");
     assert_int_equal(shell("cmp old .sndio/cookie && chmod g+r .sndio/cookie"), 0);
     assert_finds(NULL, ONDA_PLAY, "snd/default");
-    assert_int_equal(shell("! cmp -s old .sndio/cookie && [ $(stat -c %%a .sndio/cookie) = 600 ]"), 0);
+    assert_int_equal(shell("! cmp -s old .sndio/cookie && [ $(stat -c %%a .sndio/cookie) = 600 ]"),
+                     0);
 }
 
 static void without_conversion_the_device_has_its_way(void **state)
@@ -80,7 +85,8 @@ static void without_conversion_the_device_has_its_way(void **state)
 static void the_loop_records_what_it_plays(void **state)
 {
     (void)state;
-    onda_device *stream = start_stream("loop", ONDA_PLAY | ONDA_RECORD, (onda_device_parameters){0}, NULL);
+    onda_device *stream =
+        start_stream("loop", ONDA_PLAY | ONDA_RECORD, (onda_device_parameters){0}, NULL);
     const onda_device_info *info = onda_device_get_info(stream);
     for (int turns = 0; info->read < 10 * BLOCK; turns++) {
         struct pollfd descriptors[ONDA_MAX_DESCRIPTORS];
@@ -180,7 +186,7 @@ static void nonsense_from_a_server_is_an_error(void **state)
     }
     onda_wire_parameters *told = &server.script[0].parameters;
     int *const fields[] = {&told->encoding.bits, &told->encoding.bytes, &told->play_channels,
-                           &told->rate, &told->block_frames, &told->total_frames};
+                           &told->rate,          &told->block_frames,   &told->total_frames};
     for (size_t i = 0; i < 2 * COUNT(fields); i++) {
         server.script[0] = good;
         server.script[1] = (onda_message){.command = ONDA_WIRE_FLOWCTL, .value = 480};

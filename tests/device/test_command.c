@@ -42,10 +42,11 @@ static void the_chain_converts_to_what_the_device_grants(void **state)
 {
     (void)state;
     run_freely(card);
-    assert_int_equal(shell("onda -r 11025 -n -b 24 tone.wav synth 0.2 sine 440 vol 0.3 dcshift 0.5 && "
-                           "timeout 60 onda -R tone.wav -d 2>err && [ ! -s err ] && "
-                           "onda -R tone.wav -r 48k -c 2 out.s16"),
-                     0);
+    assert_int_equal(
+        shell("onda -r 11025 -n -b 24 tone.wav synth 0.2 sine 440 vol 0.3 dcshift 0.5 && "
+              "timeout 60 onda -R tone.wav -d 2>err && [ ! -s err ] && "
+              "onda -R tone.wav -r 48k -c 2 out.s16"),
+        0);
     wait_for_close(card);
     size_t size = 0;
     char *wanted = read_file("out.s16", &size);
@@ -67,9 +68,10 @@ static void mistakes_are_named(void **state)
         {LINKS "rec out.wav -r 8k", "must be followed"},
     };
     for (size_t i = 0; i < COUNT(cases); i++) {
-        require(shell("! env %s 2>err && [ $(wc -l <err) = 1 ] && grep -q '%s' err && [ ! -e out.wav ]",
-                      cases[i][0], cases[i][1]) == 0,
-                "%s", cases[i][0]);
+        require(
+            shell("! env %s 2>err && [ $(wc -l <err) = 1 ] && grep -q '%s' err && [ ! -e out.wav ]",
+                  cases[i][0], cases[i][1]) == 0,
+            "%s", cases[i][0]);
     }
 }
 
@@ -152,7 +154,8 @@ static void rec_gives_the_output_that_was_asked_for(void **state)
 {
     (void)state;
     run_freely(card);
-    assert_int_equal(shell("timeout 60 " LINKS "rec -r 16k -c 1 -b 24 out.wav trim 0 0.5 && [ \"$(for f in "
+    assert_int_equal(shell("timeout 60 " LINKS
+                           "rec -r 16k -c 1 -b 24 out.wav trim 0 0.5 && [ \"$(for f in "
                            "r c b s; do soxi -$f out.wav; done | xargs)\" = '16000 1 24 8000' ]"),
                      0);
 }

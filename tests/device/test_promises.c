@@ -77,7 +77,8 @@ static void read_all(void)
 {
     for (size_t done = 1; done > 0;) {
         size_t at = (size_t)rig.info->read;
-        assert_ok(onda_device_read(rig.stream, rig.recorded + at, MOST_RECORDED - at, &done, &error));
+        assert_ok(
+            onda_device_read(rig.stream, rig.recorded + at, MOST_RECORDED - at, &done, &error));
     }
 }
 
@@ -316,7 +317,8 @@ static void an_xrun_can_fail_for_good(void **state)
     struct pollfd descriptors[ONDA_MAX_DESCRIPTORS];
     assert_true(poll(descriptors, onda_device_descriptors(rig.stream, 0, descriptors), 0) > 0);
     size_t done = 1;
-    assert_fails(onda_device_write(rig.stream, rig.recorded, 1, &done, &error), ONDA_ERROR_IO, "xrun");
+    assert_fails(onda_device_write(rig.stream, rig.recorded, 1, &done, &error), ONDA_ERROR_IO,
+                 "xrun");
     assert_int_equal(done, 0);
     assert_fails(onda_device_flush(rig.stream, &error), ONDA_ERROR_IO, rig.name);
 }
@@ -417,12 +419,14 @@ static void any_width_sign_order_and_alignment_plays(void **state)
 static void floats_at_another_rate_play_in_tune_and_in_time(void **state)
 {
     (void)state;
-    begin(ONDA_PLAY, (onda_device_parameters){.format = ONDA_F32, .rate = 22050, .play_channels = 1});
+    begin(ONDA_PLAY,
+          (onda_device_parameters){.format = ONDA_F32, .rate = 22050, .play_channels = 1});
     for (int i = 0; i < 60; i++) {
         float tone[2048];
         for (size_t done = 1; done > 0;) {
             for (size_t n = 0; n < COUNT(tone); n++) {
-                tone[n] = (float)(0.5 * sin(2 * M_PI * (double)((size_t)rig.info->written + n) / 22.05));
+                tone[n] =
+                    (float)(0.5 * sin(2 * M_PI * (double)((size_t)rig.info->written + n) / 22.05));
             }
             assert_ok(onda_device_write(rig.stream, tone, COUNT(tone), &done, &error));
         }
@@ -448,12 +452,14 @@ static void resampled_duplex_never_waits_on_itself(void **state)
     assert_ok(onda_device_open(&stream, rig.name, ONDA_PLAY | ONDA_RECORD, NULL, &error));
     const onda_device_info *info = onda_device_get_info(stream);
     for (size_t i = 0; i < COUNT(rates); i++) {
-        onda_device_parameters asked = {sizeof asked, ONDA_S16, rates[i], .buffer_frames = rates[i] / 30};
+        onda_device_parameters asked = {sizeof asked, ONDA_S16, rates[i],
+                                        .buffer_frames = rates[i] / 30};
         assert_ok(onda_device_configure(stream, &asked, &error));
         assert_ok(onda_device_start(stream, &error));
         size_t block = (size_t)info->parameters->block_frames;
         size_t done = 0;
-        assert_ok(onda_device_write(stream, rig.recorded, (size_t)info->parameters->total_frames, &done, &error));
+        assert_ok(onda_device_write(stream, rig.recorded, (size_t)info->parameters->total_frames,
+                                    &done, &error));
         while (info->read < 40 * (int64_t)block) {
             for (size_t got = 0; got < block; got += done) {
                 assert_ok(onda_device_read(stream, rig.recorded + got, block - got, &done, &error));
@@ -473,7 +479,8 @@ static void calls_out_of_turn_change_nothing(void **state)
     size_t done = 0;
     assert_fails(onda_device_start(rig.stream, &error), ONDA_ERROR_STATE, "drained");
     assert_fails(onda_device_configure(rig.stream, NULL, &error), ONDA_ERROR_STATE, "drained");
-    assert_fails(onda_device_read(rig.stream, rig.recorded, 1, &done, &error), ONDA_ERROR_STATE, "recording");
+    assert_fails(onda_device_read(rig.stream, rig.recorded, 1, &done, &error), ONDA_ERROR_STATE,
+                 "recording");
     keep_up(8);
     assert_played_in_order(rig.card, (size_t)rig.info->position);
     assert_ok(onda_device_flush(rig.stream, &error));

@@ -7,20 +7,21 @@ static void bad_flags_are_refused_in_one_line(void **state)
 {
     (void)state;
     const char *const cases[][2] = {
-        {"-U 16", "0 to 15"},           {"-r 1e5", "whole number"},   {"-z 0", "-z '0'"},
-        {"-e s33", "encoding"},         {"-e s24le2", "encoding"},    {"-e s", "encoding"},
-        {"-c 1:0", "MIN:MAX"},          {"-C 3", "MIN:MAX"},          {"-m rec,mon", "both"},
-        {"-m play,", "commas"},         {"-a yes", "on or off"},      {"-t on", "slave or off"},
-        {"-s 1st", "letter"},           {"-s a -s a", "already"},     {"-s ''", "letter"},
-        {"-F null", "follow"},          {"-Q rmidi/0", "follow"},     {"-x", "not a flag"},
-        {"-b", "needs a value"},        {"null", "not a flag"},       {"-E nothing", "nothing"},
-        {"-E reverse", "live"},         {"-E 'rate 8k'", "live"},     {"-E 'tempo 0.9'", "live"},
-        {"-E 'trim 0 10'", "live"},     {"-E 'vol x'", "vol"},        {"-E norm", "live"}};
+        {"-U 16", "0 to 15"},       {"-r 1e5", "whole number"}, {"-z 0", "-z '0'"},
+        {"-e s33", "encoding"},     {"-e s24le2", "encoding"},  {"-e s", "encoding"},
+        {"-c 1:0", "MIN:MAX"},      {"-C 3", "MIN:MAX"},        {"-m rec,mon", "both"},
+        {"-m play,", "commas"},     {"-a yes", "on or off"},    {"-t on", "slave or off"},
+        {"-s 1st", "letter"},       {"-s a -s a", "already"},   {"-s ''", "letter"},
+        {"-F null", "follow"},      {"-Q rmidi/0", "follow"},   {"-x", "not a flag"},
+        {"-b", "needs a value"},    {"null", "not a flag"},     {"-E nothing", "nothing"},
+        {"-E reverse", "live"},     {"-E 'rate 8k'", "live"},   {"-E 'tempo 0.9'", "live"},
+        {"-E 'trim 0 10'", "live"}, {"-E 'vol x'", "vol"},      {"-E norm", "live"}};
     for (size_t i = 0; i < COUNT(cases); i++) {
-        require(shell("timeout 60 ondad -d %s 2>err; [ $? = 1 ] && [ $(wc -l <err) = 1 ] && grep -q "
-                      "-- \"%s\" err || { cat err; false; }",
-                      cases[i][0], cases[i][1]) == 0,
-                "%s", cases[i][0]);
+        require(
+            shell("timeout 60 ondad -d %s 2>err; [ $? = 1 ] && [ $(wc -l <err) = 1 ] && grep -q "
+                  "-- \"%s\" err || { cat err; false; }",
+                  cases[i][0], cases[i][1]) == 0,
+            "%s", cases[i][0]);
     }
 }
 
@@ -39,9 +40,11 @@ static onda_wire_parameters negotiate(onda_wire *wire, int rate, int buffer_fram
 static void each_device_has_the_flags_before_it(void **state)
 {
     (void)state;
-    start_server("-b 1920 -f null -r 8000 -z 100 -b 300 -e s24le3 -f loop -c 0:5 -s wide");
+    start_server("-b 1920 -f null -r 8000 -z 100 -b 300 -e s24le3 -f loop -c 0:5 -s wide -w on");
+    wait_for_log("-w has no effect");
     onda_wire *wire = connect_as("snd/0", ONDA_WIRE_PLAY);
-    const onda_wire_parameters initial = {{24, 4, 1, ONDA_LITTLE_ENDIAN == 0, 0}, 1, 0, 2 + 4, -1, 48000, 3840, 480, 1920};
+    const onda_wire_parameters initial = {
+        {24, 4, 1, ONDA_LITTLE_ENDIAN == 0, 0}, 1, 0, 2 + 4, -1, 48000, 3840, 480, 1920};
     onda_wire_parameters got = negotiate(wire, -1, -1);
     assert_memory_equal(&got, &initial, sizeof got);
     assert_int_equal(negotiate(wire, -1, 1199).buffer_frames, 960);
@@ -53,7 +56,8 @@ static void each_device_has_the_flags_before_it(void **state)
     assert_true(got.rate == 8000 && got.block_frames == 100 && got.total_frames == 600);
     wait_for_log("'loop': 8000 Hz, 24 bits, 6 channels out");
     onda_device *device = NULL;
-    assert_fails(onda_device_open(&device, "snd/0.wide", ONDA_PLAY, NULL, &error), ONDA_ERROR_IO, "refused");
+    assert_fails(onda_device_open(&device, "snd/0.wide", ONDA_PLAY, NULL, &error), ONDA_ERROR_IO,
+                 "refused");
 }
 
 static void a_device_is_open_only_while_it_is_needed(void **state)
@@ -111,7 +115,8 @@ static void a_missing_device_is_refused_or_stood_in_for(void **state)
     (void)state;
     hardware *card = serve_card("-f socket/card -F socket/missing");
     onda_device *device = NULL;
-    assert_fails(onda_device_open(&device, "snd/1", ONDA_PLAY, NULL, &error), ONDA_ERROR_IO, "refused");
+    assert_fails(onda_device_open(&device, "snd/1", ONDA_PLAY, NULL, &error), ONDA_ERROR_IO,
+                 "refused");
     wait_for_log("cannot open 'socket/missing'");
     play_numbered(card, start_player("snd/default"), 8);
     assert_unbroken(card);
@@ -121,7 +126,8 @@ static void a_stream_moves_to_a_device_of_another_rate(void **state)
 {
     (void)state;
     hardware *card = serve_card("-r 44100 -z 441 -f null -z 480 -f socket/card");
-    onda_device *stream = start_stream("snd/default", ONDA_PLAY | ONDA_RECORD, (onda_device_parameters){.rate = 44100}, NULL);
+    onda_device *stream = start_stream("snd/default", ONDA_PLAY | ONDA_RECORD,
+                                       (onda_device_parameters){.rate = 44100}, NULL);
     feed_level(stream, 1000);
     onda_wire *controls = connect_as("snd/default", ONDA_WIRE_CONTROL);
     onda_wire_put(controls, &(onda_message){ONDA_WIRE_CTLSET, .address = 2, .value = 1});

@@ -5,7 +5,10 @@
 #include <unistd.h>
 
 #define MOST_CLIENTS 256
-#define COMMAND(name, number) {.command = ONDA_WIRE_##name, .value = (number)}
+#define COMMAND(name, number)                                                                      \
+    {                                                                                              \
+        .command = ONDA_WIRE_##name, .value = (number)                                             \
+    }
 
 static void send_all(onda_wire *wire, const onda_message *messages, size_t count)
 {
@@ -64,10 +67,10 @@ static void each_violation_drops_only_its_client(void **state)
 static void a_bad_handshake_is_refused(void **state)
 {
     (void)state;
-    const onda_wire_hello bad[] = {{1, 6, 0, 0, "default", "a"},  {0, 7, 0, 0, "default", "a"},
-                                   {5, 7, 0, 0, "default", "a"},  {1, 7, 1, 0, "default", "a"},
-                                   {1, 7, 16, 0, "", "a"},        {1, 7, 255, 0, "", "a"},
-                                   {4, 7, 48, 0, "", "a"},        {4, 7, 9, 0, "default", "a"},
+    const onda_wire_hello bad[] = {{1, 6, 0, 0, "default", "a"},    {0, 7, 0, 0, "default", "a"},
+                                   {5, 7, 0, 0, "default", "a"},    {1, 7, 1, 0, "default", "a"},
+                                   {1, 7, 16, 0, "", "a"},          {1, 7, 255, 0, "", "a"},
+                                   {4, 7, 48, 0, "", "a"},          {4, 7, 9, 0, "default", "a"},
                                    {0x101, 7, 0, 0, "default", "a"}};
     start_server("-f null");
     for (size_t i = 0; i <= COUNT(bad); i++) {
@@ -140,7 +143,8 @@ static void a_stream_gets_no_more_than_its_share_of_memory(void **state)
 {
     (void)state;
     start_server("-f null");
-    onda_device_parameters greedy = {.format = ONDA_S32, .rate = 192000, .play_channels = 64, .buffer_frames = INT32_MAX};
+    onda_device_parameters greedy = {
+        .format = ONDA_S32, .rate = 192000, .play_channels = 64, .buffer_frames = INT32_MAX};
     onda_device *stream = start_stream("snd/0", ONDA_PLAY, greedy, NULL);
     assert_in_range(onda_device_get_info(stream)->parameters->buffer_frames * 64 * 4, 1, 2 << 20);
 }
@@ -157,7 +161,8 @@ static void one_cookie_holds_the_server_at_a_time(void **state)
     onda_device *stranger = NULL;
     assert_int_equal(unlink(".sndio/cookie"), 0);
     end_stream(first);
-    assert_fails(onda_device_open(&stranger, name, ONDA_PLAY, NULL, &error), ONDA_ERROR_IO, "refused");
+    assert_fails(onda_device_open(&stranger, name, ONDA_PLAY, NULL, &error), ONDA_ERROR_IO,
+                 "refused");
     wait_for_log("another cookie");
     end_stream(second);
     start_player(name);
@@ -170,21 +175,24 @@ static void there_is_no_tcp_unless_asked_for(void **state)
     snprintf(name, sizeof name, "snd@127.0.0.1,%d/0", claim_unit());
     start_server("-f null");
     onda_device *device = NULL;
-    assert_fails(onda_device_open(&device, name, ONDA_PLAY, NULL, &error), ONDA_ERROR_IO, "cannot reach");
+    assert_fails(onda_device_open(&device, name, ONDA_PLAY, NULL, &error), ONDA_ERROR_IO,
+                 "cannot reach");
 }
 
 static void an_unsafe_folder_or_a_running_server_is_left_alone(void **state)
 {
     (void)state;
-    const char *const cases[][2] = {{"mkdir -m 777 place", "mode"},
-                                    {"mkdir -m 700 real; ln -s real place", "belongs"},
-                                    {"touch place", "belongs"},
-                                    {"mkdir -m 700 place; chown 1 place", "belongs"},
-                                    {"mkdir -m 700 place; ln -s ../sockets/sock0 place/sock0", "running"}};
+    const char *const cases[][2] = {
+        {"mkdir -m 777 place", "mode"},
+        {"mkdir -m 700 real; ln -s real place", "belongs"},
+        {"touch place", "belongs"},
+        {"mkdir -m 700 place; chown 1 place", "belongs"},
+        {"mkdir -m 700 place; ln -s ../sockets/sock0 place/sock0", "running"}};
     start_server("-f null");
     for (size_t i = 0; i < COUNT(cases); i++) {
         if (geteuid() == 0 || !strstr(cases[i][0], "chown")) {
-            require(shell("rm -rf place; %s; ONDA_SOCKET_FOLDER=place timeout 60 ondad -d -f null 2>err; [ $? = 2 ] && grep -q %s err",
+            require(shell("rm -rf place; %s; ONDA_SOCKET_FOLDER=place timeout 60 ondad -d -f null "
+                          "2>err; [ $? = 2 ] && grep -q %s err",
                           cases[i][0], cases[i][1]) == 0,
                     "%s", cases[i][0]);
         }

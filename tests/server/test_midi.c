@@ -143,7 +143,8 @@ static void volumes_are_set_and_told(void **state)
 static void the_transport_starts_streams_together_and_tells_the_time(void **state)
 {
     (void)state;
-    hardware *card = serve_card("-f socket/card -s default -t slave -c 0:0 -s left -c 1:1 -s right");
+    hardware *card =
+        serve_card("-f socket/card -s default -t slave -c 0:0 -s left -c 1:1 -s right");
     onda_device *left = start_player("snd/left");
     onda_device *right = start_player("snd/right");
     assert_int_equal(onda_device_get_info(left)->parameters->xrun_policy, ONDA_XRUN_KEEP_TIME);
@@ -160,7 +161,8 @@ static void the_transport_starts_streams_together_and_tells_the_time(void **stat
     char got[256];
     size_t blocks = (frames_played(card) - first_sound(card)) / BLOCK;
     assert_int_equal(take_all(sequencer, got, sizeof got), 10 + 2 * (blocks + 1));
-    assert_memory_equal(got + 10, "\xf1\x04\xf1\x10\xf1\x23\xf1\x31\xf1\x42\xf1\x50\xf1\x61\xf1\x72\xf1\x06", 18);
+    assert_memory_equal(
+        got + 10, "\xf1\x04\xf1\x10\xf1\x23\xf1\x31\xf1\x42\xf1\x50\xf1\x61\xf1\x72\xf1\x06", 18);
     SEND(sequencer, "\xf0\x7f\x7f\x06\x01\xf7");
     assert_int_equal(play_level(card, &left, 1, 500).left, 500);
     EXPECT(sequencer, "");

@@ -37,13 +37,16 @@ static void only_the_sum_clips(void **state)
 /* Plays half a second of a tone at half of full scale. */
 static void play_tone(hardware *card, const char *name, int rate, double hertz)
 {
-    onda_device *stream = start_stream(name, ONDA_PLAY, (onda_device_parameters){.rate = rate, .play_channels = 1, .buffer_frames = 1}, NULL);
+    onda_device *stream = start_stream(
+        name, ONDA_PLAY,
+        (onda_device_parameters){.rate = rate, .play_channels = 1, .buffer_frames = 1}, NULL);
     const onda_device_info *info = onda_device_get_info(stream);
     for (int block = 0; block < 50; block++) {
         for (size_t done = 1; done > 0;) {
             int16_t tone[BLOCK];
             for (int i = 0; i < BLOCK; i++) {
-                tone[i] = (int16_t)lround(16384 * sin(2 * M_PI * hertz * (double)(info->written + i) / rate));
+                tone[i] = (int16_t)lround(
+                    16384 * sin(2 * M_PI * hertz * (double)(info->written + i) / rate));
             }
             assert_ok(onda_device_write(stream, tone, BLOCK, &done, &error));
         }
@@ -71,7 +74,7 @@ static double amplitude_of(const hardware *card, double hertz, double *purity_db
 /* With the smallest buffer that the server grants. */
 static void resampling_is_clean_and_in_tune(void **state)
 {
-    const int cases[][2] = {{44100, 15000}, {22050, 1000}, {11025, 3000}, {4000, 440},
+    const int cases[][2] = {{44100, 15000}, {22050, 1000},  {11025, 3000}, {4000, 440},
                             {8001, 1000},   {96000, 15000}, {192000, 1000}};
     for (size_t i = 0; i < COUNT(cases); i++) {
         hardware *card = serve_card("-f socket/card");
@@ -94,8 +97,9 @@ static void effects_work_on_their_sub_device_alone(void **state)
                  {"snd/late", 16384},
                  {"snd/safe", 32768 * pow(10, -12.1 / 20)}};
     for (size_t i = 0; i < COUNT(cases); i++) {
-        hardware *card = serve_card("-f socket/card -s default -E 'equalizer 1000 1q -6 vol 0.5' -s "
-                                    "room -E 'sinc -4k' -s late -E 'limiter -12' -s safe");
+        hardware *card =
+            serve_card("-f socket/card -s default -E 'equalizer 1000 1q -6 vol 0.5' -s "
+                       "room -E 'sinc -4k' -s late -E 'limiter -12' -s safe");
         double purity_db = 0;
         play_tone(card, cases[i].name, 48000, 1000);
         assert_near(amplitude_of(card, 1000, &purity_db), cases[i].amplitude, 20);
@@ -110,9 +114,9 @@ static void sub_devices_have_their_own_channels_and_volumes(void **state)
         const char *flags;
         int channels;
         frame wanted;
-    } cases[] = {{"-c 1:1", 2, {0, 8000}},     {"-c 0:0", 1, {8000, 0}}, {"", 1, {8000, 8000}},
-                 {"-j off", 1, {8000, 0}},     {"", 4, {8000, 8000}},    {"-v 109", 2, {4000, 4000}},
-                 {"-c 1:3", 1, {0, 8000}},     {"-c 2:3", 2, {0, 0}},    {"-m rec", 2, {0, 0}}};
+    } cases[] = {{"-c 1:1", 2, {0, 8000}}, {"-c 0:0", 1, {8000, 0}}, {"", 1, {8000, 8000}},
+                 {"-j off", 1, {8000, 0}}, {"", 4, {8000, 8000}},    {"-v 109", 2, {4000, 4000}},
+                 {"-c 1:3", 1, {0, 8000}}, {"-c 2:3", 2, {0, 0}},    {"-m rec", 2, {0, 0}}};
     for (size_t i = 0; i < COUNT(cases); i++) {
         char flags[80];
         snprintf(flags, sizeof flags, "-f socket/card -s default %s -s sub", cases[i].flags);
@@ -129,7 +133,8 @@ static void sub_devices_have_their_own_channels_and_volumes(void **state)
             tick(card);
         }
         frame got = last_played(card);
-        require(!memcmp(&got, &cases[i].wanted, sizeof got), "%s gives %d and %d", flags, got.left, got.right);
+        require(!memcmp(&got, &cases[i].wanted, sizeof got), "%s gives %d and %d", flags, got.left,
+                got.right);
         assert_int_equal(clear_rig(state), 0);
     }
 }
@@ -156,11 +161,13 @@ static frame last_recorded(onda_device *stream)
 static void each_mode_records_its_own_source(void **state)
 {
     (void)state;
-    hardware *card = serve_card("-f socket/card -s default -m mon -s mon -m play -s deaf -m rec -C 1:1 -s right");
+    hardware *card = serve_card(
+        "-f socket/card -s default -m mon -s mon -m play -s deaf -m rec -C 1:1 -s right");
     const char *const names[] = {"snd/default", "snd/mon", "snd/deaf", "snd/right"};
     onda_device *recorders[COUNT(names)];
     for (size_t i = 0; i < COUNT(names); i++) {
-        recorders[i] = start_stream(names[i], ONDA_RECORD, (onda_device_parameters){.record_channels = 2}, NULL);
+        recorders[i] = start_stream(names[i], ONDA_RECORD,
+                                    (onda_device_parameters){.record_channels = 2}, NULL);
     }
     play_numbered(card, start_player("snd/default"), 8);
     frame input = numbered(card->clock - 1);

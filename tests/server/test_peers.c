@@ -34,7 +34,9 @@ static void aucat_plays_and_records_in_step(void **state)
 {
     (void)state;
     pid_t aucat = spawn("aucat -i in.wav -h raw -e s16 -o out.raw");
-    for (int ticks = 0; ticks < 1500 && shell("[ -s out.raw ] && [ $(wc -c <out.raw) -ge %zu ]", FRAMES * sizeof(frame)); ticks++) {
+    for (int ticks = 0; ticks < 1500 && shell("[ -s out.raw ] && [ $(wc -c <out.raw) -ge %zu ]",
+                                              FRAMES * sizeof(frame));
+         ticks++) {
         tick(card);
     }
     kill(aucat, SIGKILL);
@@ -51,7 +53,9 @@ static void sndioctl_shows_and_sets_the_controls(void **state)
 {
     (void)state;
     onda_device *stream = start_player("default");
-    assert_int_equal(shell("[ \"$(sndioctl | xargs)\" = 'output.level=1.000 server.device=0 app/serverp0.level=1.000' ] || { sndioctl; false; }"), 0);
+    assert_int_equal(shell("[ \"$(sndioctl | xargs)\" = 'output.level=1.000 server.device=0 "
+                           "app/serverp0.level=1.000' ] || { sndioctl; false; }"),
+                     0);
     spawn("stdbuf -oL sndioctl -m >changes");
     wait_until("sndioctl -q app/serverp0.level=0.$((RANDOM %% 9)); [ -s changes ]");
     assert_int_equal(shell("sndioctl -q output.level=0.858 app/serverp0.level=0.717"), 0);
@@ -62,14 +66,17 @@ static void sndioctl_shows_and_sets_the_controls(void **state)
     assert_near(onda_device_get_info(stream)->volume, 0.25, 0);
     start_player("default");
     wait_until("grep -q output.level=0.858 changes && grep -q serverp1.level=1 changes");
-    assert_int_equal(shell("sndioctl -q server.device=1 && [ $(sndioctl -n server.device) = 1 ]"), 0);
+    assert_int_equal(shell("sndioctl -q server.device=1 && [ $(sndioctl -n server.device) = 1 ]"),
+                     0);
     wait_for_log("'default' now uses 'null'");
 }
 
 static void midicat_goes_through(void **state)
 {
     (void)state;
-    assert_int_equal(shell("for i in {1..3000}; do printf '\\x90\\x3c\\x40\\xf0\\x01\\x02\\xf7'; done >in.mid"), 0);
+    assert_int_equal(
+        shell("for i in {1..3000}; do printf '\\x90\\x3c\\x40\\xf0\\x01\\x02\\xf7'; done >in.mid"),
+        0);
     spawn("midicat -q midithru,%d/2 -o - >out.mid", unit);
     wait_for_log("'midicat' connected");
     assert_int_equal(shell("timeout 60 midicat -q midithru,%d/2 -i in.mid", unit), 0);
@@ -90,7 +97,8 @@ static void ffplay_plays_through_sdl(void **state)
 {
     (void)state;
     assert_int_equal(shell("sox -D -r 48k -c 2 -n -b 16 level.wav synth 2 square 100 vol 0.25"), 0);
-    run_to_the_end("SDL_AUDIODRIVER=sndio SDL_VIDEODRIVER=dummy ffplay -v error -nodisp -autoexit level.wav >/dev/null");
+    run_to_the_end("SDL_AUDIODRIVER=sndio SDL_VIDEODRIVER=dummy ffplay -v error -nodisp -autoexit "
+                   "level.wav >/dev/null");
     assert_level_was_heard();
 }
 
@@ -125,9 +133,12 @@ static char ours[] = BUILD_FOLDER "/compat/lib";
 int main(void)
 {
     const struct CMUnitTest tests[] = {
-        TEST(aucat_plays_unchanged),    TEST(aucat_plays_and_records_in_step),
-        TEST(sndioctl_shows_and_sets_the_controls), TEST(midicat_goes_through),
-        TEST(ffplay_plays_through_sdl), TEST(mpg123_plays_through_openal),
+        TEST(aucat_plays_unchanged),
+        TEST(aucat_plays_and_records_in_step),
+        TEST(sndioctl_shows_and_sets_the_controls),
+        TEST(midicat_goes_through),
+        TEST(ffplay_plays_through_sdl),
+        TEST(mpg123_plays_through_openal),
     };
     return run_in_rig(tests, COUNT(tests));
 }

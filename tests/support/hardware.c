@@ -24,7 +24,8 @@ hardware *plug_in(const char *name)
 {
     require(card_count < COUNT(cards), "too many cards");
     hardware *card = &cards[card_count++];
-    *card = (hardware){.connection = -1, .pause_ms = 1, .played = allocate(MOST_FRAMES, sizeof(frame))};
+    *card =
+        (hardware){.connection = -1, .pause_ms = 1, .played = allocate(MOST_FRAMES, sizeof(frame))};
     struct sockaddr_un address = {.sun_family = AF_UNIX};
     snprintf(card->name, sizeof card->name, "%s", name);
     snprintf(address.sun_path, sizeof address.sun_path, "%s", name);
@@ -107,9 +108,10 @@ bool gather(hardware *card)
 {
     while (frames_played(card) < card->clock) {
         size_t wanted = card->clock * sizeof(frame) - card->played_bytes;
-        ssize_t count = is_readable(card->connection)
-                            ? read(card->connection, (char *)card->played + card->played_bytes, wanted)
-                            : 0;
+        ssize_t count =
+            is_readable(card->connection)
+                ? read(card->connection, (char *)card->played + card->played_bytes, wanted)
+                : 0;
         if (count <= 0) {
             hang_up(card);
             return false;

@@ -29,8 +29,9 @@ static int set_path(const char *variable, const char *prefix, const char *name)
 
 static int enter_rig(void **state)
 {
-    const char *const unwanted[] = {"AUDIODEVICE", "AUDIOPLAYDEVICE", "AUDIORECDEVICE", "MIDIDEVICE",
-                                    "AUDIODEV",    "AUDIODRIVER",     "DISPLAY",        "SNDIO_DEBUG"};
+    const char *const unwanted[] = {"AUDIODEVICE", "AUDIOPLAYDEVICE", "AUDIORECDEVICE",
+                                    "MIDIDEVICE",  "AUDIODEV",        "AUDIODRIVER",
+                                    "DISPLAY",     "SNDIO_DEBUG"};
     for (size_t i = 0; i < COUNT(unwanted); i++) {
         unsetenv(unwanted[i]);
     }

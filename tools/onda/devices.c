@@ -9,12 +9,12 @@
 #define MOST_DEVICE_RATE 384000
 #define MOST_DEVICE_CHANNELS 64
 
-static bool is_among(const char *word, const char *const *words)
+static bool is_among(const char *word, const char *const *list)
 {
-    while (word && *words && strcasecmp(word, *words) != 0) {
-        words++;
+    while (word && *list && strcasecmp(word, *list) != 0) {
+        list++;
     }
-    return word && *words;
+    return word && *list;
 }
 
 bool is_device_type(const char *type)
@@ -97,8 +97,8 @@ static void put_device(void *user, const char *name, const char *description, un
 {
     (void)user;
     put_text(stdout, name);
-    printf("\t%s%s%s\t", mode & ONDA_PLAY ? "play" : "", mode == (ONDA_PLAY | ONDA_RECORD) ? "," : "",
-           mode & ONDA_RECORD ? "rec" : "");
+    printf("\t%s%s%s\t", mode & ONDA_PLAY ? "play" : "",
+           mode == (ONDA_PLAY | ONDA_RECORD) ? "," : "", mode & ONDA_RECORD ? "rec" : "");
     put_text(stdout, description);
     putchar('\n');
 }

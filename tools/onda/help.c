@@ -72,7 +72,8 @@ void put_help(const console *to)
     }
     put_list("\nAUDIO FILE FORMATS:", onda_file_type, ' ');
     put_list("\nPLAYLIST FORMATS: m3u m3u8 pls\n"
-             "AUDIO DEVICE DRIVERS: alsa pulseaudio sndio\n\nEFFECTS:", onda_effect_list, ' ');
+             "AUDIO DEVICE DRIVERS: alsa pulseaudio sndio\n\nEFFECTS:",
+             onda_effect_list, ' ');
     putchar('\n');
 }
 

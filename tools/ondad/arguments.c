@@ -16,6 +16,8 @@ typedef struct reader {
     card *current;
     int letter;
     const char *value;
+    int unused_for_card; /* The letter of a setting that nothing has followed yet, or 0. */
+    int unused_for_subdevice;
 } reader;
 
 void put_usage(void)
@@ -177,6 +179,7 @@ static bool add_card(reader *from, const char *name, bool stands_in)
     added->group = stands_in ? from->current->group : (int)self->card_count;
     settle_sizes(&added->asked);
     self->card_count++;
+    from->unused_for_card = 0;
     from->current = added;
     return true;
 }
@@ -218,6 +221,7 @@ static bool add_subdevice(reader *from)
         add_card(from, NULL, false);
     }
     put_subdevice(from->server, &from->subdevice, name, from->current);
+    from->unused_for_subdevice = 0;
     return true;
 }
 
@@ -230,6 +234,7 @@ static bool add_port(reader *from, const char *name, bool stands_in)
     if (self->port_count == MOST_PORTS) {
         return refuse(from, "there can be at most 16 ports");
     }
+    from->unused_for_card = from->unused_for_card == 'a' ? 0 : from->unused_for_card;
     int group = stands_in ? self->ports[self->port_count - 1].group : (int)self->port_count;
     self->ports[self->port_count++] =
         (midi_port){.name = name, .group = group, .stays_open = from->card.stays_open};
@@ -314,6 +319,12 @@ static void add_defaults(reader *from)
         preferred = self->cards[i].group == 0 ? &self->cards[i] : preferred;
     }
     const subdevice *usual = find_subdevice(self, "default");
+    if (from->unused_for_card) {
+        say(self, 0, "-%c has no effect, as no new -f follows it", from->unused_for_card);
+    }
+    if (usual && from->unused_for_subdevice) {
+        say(self, 0, "-%c has no effect, as no -s follows it", from->unused_for_subdevice);
+    }
     usual = usual ? usual : put_subdevice(self, &from->subdevice, "default", preferred);
     for (size_t i = 0; i < self->card_count; i++) {
         put_subdevice(self, usual, "", &self->cards[i])->is_pinned = true;
@@ -351,6 +362,9 @@ bool read_arguments(server *self, int argc, char **argv)
     optind = 1;
     while ((from.letter = getopt(argc, argv, "+:dU:L:a:b:e:r:w:z:c:C:E:j:m:t:v:f:F:s:q:Q:")) > 0) {
         from.value = optarg ? optarg : "";
+        from.unused_for_card = strchr("aberwz", from.letter) ? from.letter : from.unused_for_card;
+        from.unused_for_subdevice =
+            strchr("CcEjmtv", from.letter) ? from.letter : from.unused_for_subdevice;
         if (!take_flag(&from)) {
             return false;
         }

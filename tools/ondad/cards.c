@@ -92,8 +92,9 @@ static bool open_device(const server *self, card *own, char *reasons, size_t cap
         const char *name = own->names[i];
         onda_error error;
         if (try_device(own, name, mode, &needs, &error) ||
-            (mode == (ONDA_PLAY | ONDA_RECORD) && (try_device(own, name, ONDA_PLAY, &needs, NULL) ||
-                                                   try_device(own, name, ONDA_RECORD, &needs, NULL)))) {
+            (mode == (ONDA_PLAY | ONDA_RECORD) &&
+             (try_device(own, name, ONDA_PLAY, &needs, NULL) ||
+              try_device(own, name, ONDA_RECORD, &needs, NULL)))) {
             return true;
         }
         size_t length = strlen(reasons);
@@ -107,10 +108,9 @@ static void refit(server *self, subdevice *sub)
 {
     const onda_device_parameters *granted = &sub->card->granted;
     onda_error error;
-    if (sub->effects.text &&
-        effects_start(&sub->effects, granted->rate,
-                      range_within(sub->play, granted->play_channels).count,
-                      (size_t)granted->block_frames, &error) != ONDA_OK) {
+    if (sub->effects.text && effects_start(&sub->effects, granted->rate,
+                                           range_within(sub->play, granted->play_channels).count,
+                                           (size_t)granted->block_frames, &error) != ONDA_OK) {
         say(self, 0, "playing without the effects '%.200s': %s", sub->effects.text, error.message);
     }
     for (size_t i = 0; i < MOST_STREAMS; i++) {
@@ -141,10 +141,10 @@ static bool card_open(server *self, card *own)
     own->granted = *info->parameters;
     own->depth = (own->granted.total_frames - 1) / own->granted.block_frames + 1;
     own->xruns = 0;
-    say(self, !own->is_lost, "opened '%s': %d Hz, %d bits, %d channels out and %d in, %d x %d frames",
-        info->name, own->granted.rate, ONDA_SAMPLE_BITS(own->granted.format),
-        own->granted.play_channels, own->granted.record_channels, own->depth,
-        own->granted.block_frames);
+    say(self, !own->is_lost,
+        "opened '%s': %d Hz, %d bits, %d channels out and %d in, %d x %d frames", info->name,
+        own->granted.rate, ONDA_SAMPLE_BITS(own->granted.format), own->granted.play_channels,
+        own->granted.record_channels, own->depth, own->granted.block_frames);
     own->is_lost = false;
     for (size_t i = 0; i < self->subdevice_count; i++) {
         if (self->subdevices[i].card == own) {
@@ -239,7 +239,8 @@ void cards_serve(server *self, card *own)
         lose(self, own);
         return;
     }
-    own->descriptor_count = onda_device_descriptors(own->device, POLLIN | POLLOUT, own->descriptors);
+    own->descriptor_count =
+        onda_device_descriptors(own->device, POLLIN | POLLOUT, own->descriptors);
 }
 
 /* Its streams pause while it is gone, but not for ever. */

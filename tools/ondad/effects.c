@@ -92,8 +92,8 @@ static bool pass_block(effects *own)
                               .in_frames = frames - used,
                               .out = out,
                               .out_frames = own->capacity - made};
-            if (flow.out_frames == 0 || onda_effect_process(own->chain[i], &flow, NULL) != ONDA_OK ||
-                flow.ended) {
+            if (flow.out_frames == 0 ||
+                onda_effect_process(own->chain[i], &flow, NULL) != ONDA_OK || flow.ended) {
                 return false;
             }
             used += flow.used;

@@ -115,7 +115,8 @@ static bool wait_for_work(server *self, bool may_wait, const sigset_t *mask)
     }
     for (const midi_port *own = self->ports; own < self->ports + self->port_count; own++) {
         if (own->port) {
-            all[count++] = onda_port_interest(own->port, POLLIN | (own->end.out.used ? POLLOUT : 0));
+            all[count++] =
+                onda_port_interest(own->port, POLLIN | (own->end.out.used ? POLLOUT : 0));
         }
     }
     for (size_t i = 0; i < self->client_count; i++) {

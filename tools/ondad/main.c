@@ -3,7 +3,10 @@
 
 #include <errno.h>
 #include <stdio.h>
+#include <sys/resource.h>
 #include <unistd.h>
+
+#define NICENESS (-11) /* What desktops grant a sound server. */
 
 enum {
     STATUS_USAGE = 1,
@@ -53,6 +56,7 @@ static int serve(server *self)
         return STATUS_FAILED;
     }
     self->is_in_background = self->verbosity == 0;
+    setpriority(PRIO_PROCESS, 0, NICENESS); /* Where the user is allowed to. */
     say(self, 1, "listening on %s", self->address.sun_path);
     cards_reopen(self);
     server_turn(self, false, NULL);

@@ -16,7 +16,8 @@ static size_t block_bytes(const card *own, int channels)
 
 static bool make_packer(onda_converter **packer, const card *own, onda_dither dither)
 {
-    onda_converter_end end = {own->granted.format, own->granted.play_channels, 0, own->granted.rate};
+    onda_converter_end end = {own->granted.format, own->granted.play_channels, 0,
+                              own->granted.rate};
     onda_converter_options options = {.size = sizeof options, .in = end, .out = end};
     options.in.format = ONDA_F64 | ONDA_PLANAR;
     options.dither = dither;
@@ -78,8 +79,9 @@ void mixer_forget(client *self)
 static client *active_client(const server *self, size_t index, const card *own)
 {
     client *found = self->programs[index].client;
-    bool is_active = found && !found->is_dead && found->subdevice->card == own &&
-                     (found->stream.state == STREAM_RUNNING || found->stream.state == STREAM_DRAINING);
+    bool is_active =
+        found && !found->is_dead && found->subdevice->card == own &&
+        (found->stream.state == STREAM_RUNNING || found->stream.state == STREAM_DRAINING);
     return is_active ? found : NULL;
 }
 
@@ -101,7 +103,8 @@ static double gain_of(const client *self)
     int sharers = 0;
     for (size_t i = 0; own->shares_volume && i < MOST_STREAMS; i++) {
         const client *other = active_client(self->server, i, own);
-        range theirs = other && other->mode & ONDA_WIRE_PLAY ? other->stream.outputs : (range){0, 0};
+        range theirs =
+            other && other->mode & ONDA_WIRE_PLAY ? other->stream.outputs : (range){0, 0};
         sharers += theirs.first < outputs.first + outputs.count &&
                    outputs.first < theirs.first + theirs.count;
     }
@@ -283,8 +286,9 @@ static onda_status give_output(server *self, card *own, onda_error *error)
     size_t offset = (size_t)own->granted.block_frames - work->unwritten_frames;
     size_t size = frame_bytes(own->granted.format, own->granted.play_channels);
     size_t done = 0;
-    onda_status status = onda_device_write(own->device, played_at(own, own->mixed - 1) + offset * size,
-                                           work->unwritten_frames, &done, error);
+    onda_status status =
+        onda_device_write(own->device, played_at(own, own->mixed - 1) + offset * size,
+                          work->unwritten_frames, &done, error);
     work->unwritten_frames -= done;
     return status;
 }

@@ -52,7 +52,8 @@ static bool attach_player(client *self)
     onda_converter_options options =
         conversion(client_end(own, channels),
                    (onda_converter_end){ONDA_F64 | ONDA_PLANAR, outputs, 0, granted->rate}, matrix);
-    int64_t one_block = (int64_t)own->parameters.block_frames * granted->rate / own->parameters.rate;
+    int64_t one_block =
+        (int64_t)own->parameters.block_frames * granted->rate / own->parameters.rate;
     own->ready_capacity = (size_t)(granted->block_frames + one_block + 2);
     own->ready = planes_make(outputs, own->ready_capacity);
     return own->ready && onda_converter_create(&own->player, &options, NULL) == ONDA_OK;
@@ -154,7 +155,8 @@ bool route_fill(client *self)
 void route_drop_block(client *self)
 {
     stream *own = &self->stream;
-    drop_ready(own, smaller(own->ready_frames, (size_t)self->subdevice->card->granted.block_frames));
+    drop_ready(own,
+               smaller(own->ready_frames, (size_t)self->subdevice->card->granted.block_frames));
 }
 
 static size_t record_size(const stream *own)
@@ -185,7 +187,8 @@ static void store(client *self, const uint8_t *block)
     for (size_t used = 1, made = 0; used + made > 0; left -= used) {
         size_t room = 0;
         uint8_t *to = onda_ring_back(&own->recorded, &room);
-        made = onda_converter_process(own->recorder, block, left, &used, to, room / record_size(own));
+        made =
+            onda_converter_process(own->recorder, block, left, &used, to, room / record_size(own));
         own->recorded.used += made * record_size(own);
         block += used * frame_bytes(granted->format, width > 0 ? width : 1);
     }

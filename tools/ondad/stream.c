@@ -126,10 +126,10 @@ static bool start(client *self)
 {
     stream *own = &self->stream;
     const onda_wire_parameters *parameters = &own->parameters;
-    /* Recording needs room as well for all that is under way, which can lag behind playing. */
-    size_t record_frames = 3 * (size_t)parameters->total_frames -
-                           2 * (size_t)parameters->buffer_frames +
-                           8 * (size_t)parameters->block_frames;
+    /* One that pauses must have room for all that is under way, which can lag behind playing. */
+    size_t behind = (size_t)(parameters->total_frames - parameters->buffer_frames);
+    size_t record_frames = (size_t)parameters->total_frames + 6 * (size_t)parameters->block_frames +
+                           (parameters->xrun_policy == ONDA_XRUN_PAUSE ? behind : 0);
     if (!onda_ring_make(&own->queue, (size_t)parameters->buffer_frames * play_bytes(own)) ||
         !onda_ring_make(&own->recorded, record_frames * record_bytes(own))) {
         return client_drop(self, "out of memory");
@@ -257,7 +257,8 @@ static bool may_send_recording(const client *self)
 {
     const stream *own = &self->stream;
     int64_t block_start = own->sent - own->sent % own->parameters.block_frames;
-    return !(self->mode & ONDA_WIRE_PLAY) || own->granted >= own->parameters.total_frames + block_start;
+    return !(self->mode & ONDA_WIRE_PLAY) ||
+           own->granted >= own->parameters.total_frames + block_start;
 }
 
 static void send_recording(client *self)

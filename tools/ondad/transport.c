@@ -44,7 +44,8 @@ static void announce(server *self)
     }
     uint8_t parts[4];
     spell_time(own, 0, parts);
-    const uint8_t message[] = {0xf0, 0x7f, 0x7f, 1, 1, parts[3], parts[2], parts[1], parts[0], 0xf7};
+    const uint8_t message[] = {0xf0,     0x7f,     0x7f,     1,        1,
+                               parts[3], parts[2], parts[1], parts[0], 0xf7};
     remote_tell_time(self, message, sizeof message);
 }
 

@@ -122,9 +122,10 @@ static onda_status catch_up(onda_file *file, onda_error *error)
 {
     const opus_int32 fifth_of_a_second = 9600;
     encoder *e = file->state;
-    bool set =
-        e->call.ope_encoder_ctl(e->handle, OPE_SET_DECISION_DELAY_REQUEST, (opus_int32)0) == OPE_OK &&
-        e->call.ope_encoder_ctl(e->handle, OPE_SET_MUXING_DELAY_REQUEST, fifth_of_a_second) == OPE_OK;
+    bool set = e->call.ope_encoder_ctl(e->handle, OPE_SET_DECISION_DELAY_REQUEST, (opus_int32)0) ==
+                   OPE_OK &&
+               e->call.ope_encoder_ctl(e->handle, OPE_SET_MUXING_DELAY_REQUEST,
+                                       fifth_of_a_second) == OPE_OK;
     return onda_library_check(file, set, "libopusenc", error);
 }
 
