@@ -1,4 +1,4 @@
-foreach(name chord convert skeleton_codec skeleton_effect skeleton_format)
+foreach(name chord convert skeleton_codec skeleton_effect skeleton_format tone)
   add_executable(example_${name} ${name}.c)
   target_link_libraries(example_${name} PRIVATE onda m)
   set_target_properties(example_${name} PROPERTIES
