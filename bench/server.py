@@ -63,7 +63,7 @@ class Run:
         command = server[:1] + ["-dd", "-U", str(unit), "-e", "s16", "-m", "play"] + server[1:]
         with running(command, socket_of(unit)) as pid:
             start = time.monotonic()
-            players = [subprocess.Popen(AS_USER + ["timeout", "120", *client]) for client in clients]
+            players = [subprocess.Popen(AS_USER + ["timeout", "120", *line]) for line in clients]
             if any([player.wait() for player in players]):
                 raise SystemExit(f"a client of {server[0]} failed")
             used = int(Path(f"/proc/{pid}/schedstat").read_text().split()[0]) / 1e9

@@ -12,15 +12,15 @@
 #define STEPS 16
 
 int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t count);
-int __wrap_connect(int descriptor, const void *address,
-                   socklen_t size); // NOLINT: the linker's name
+// NOLINTNEXTLINE(bugprone-reserved-identifier): the linker's name for it.
+int __wrap_connect(int descriptor, const void *address, socklen_t size);
 
 static uint8_t script[65536];
 static size_t script_bytes;
 static int server_end;
 
 /* Nothing is connected to: the socket becomes one whose other end has said all that it will. */
-int __wrap_connect(int descriptor, const void *address, socklen_t size) // NOLINT
+int __wrap_connect(int descriptor, const void *address, socklen_t size)
 {
     (void)address, (void)size;
     int ends[2];

@@ -34,8 +34,8 @@ void onda_card_fill_in(onda_device *device)
     int most = most_seconds * native->rate;
     int block = native->block_frames;
     if (block == 0) {
-        block =
-            native->buffer_frames ? native->buffer_frames / 4 : native->rate / blocks_per_second;
+        block = native->buffer_frames ? (native->buffer_frames - 1) / 4 + 1
+                                      : native->rate / blocks_per_second;
     } else if (native->buffer_frames) {
         block = within(block, 1, native->buffer_frames / 2 + 1);
     }

@@ -36,9 +36,9 @@ static void set_sizes(client *self, int buffer_frames)
     int block = within((int)((scaled + card_rate / 2) / card_rate), 1, INT32_MAX);
     int blocks = (int)(((int64_t)buffer_frames + block / 2) / block);
     blocks = buffer_frames < 0 ? host->depth : blocks;
-    size_t widest = play_bytes(own) > record_bytes(own) ? play_bytes(own) : record_bytes(own);
+    size_t block_bytes = (play_bytes(own) + record_bytes(own)) * (size_t)block;
     blocks = within(blocks, 1, 1 + rate / host->granted.block_frames);
-    blocks = (int)smaller((size_t)blocks, 1 + MOST_QUEUE_BYTES / widest / (size_t)block);
+    blocks = (int)smaller((size_t)blocks, 1 + MOST_QUEUE_BYTES / (block_bytes + 1));
     int behind = host->depth;
     if (rate != card_rate) {
         /* Now and then a block of the card takes two of the client's, and the first takes more. */
