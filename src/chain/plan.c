@@ -125,7 +125,7 @@ static onda_status add_step(planner *plan, const char *name, const char *argumen
 static onda_status add_conversions(planner *plan, onda_error *error)
 {
     /* That a device needs another rate or other channels is no news. */
-    bool is_device = plan->file.format->is_device;
+    bool is_device = plan->file.device.size != 0;
     plan->target = fitted_target(plan, is_device ? &(onda_log){0} : &plan->chain->options.log);
     int channels = aim(plan).channels;
     char count[16];
