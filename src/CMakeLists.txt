@@ -21,7 +21,7 @@ macro(optional_library name header pattern)
   endif()
 endmacro()
 
-optional_library(FLAC FLAC/stream_decoder.h "/flac/(de|en)coder.c$")
+optional_library(FLAC FLAC/stream_decoder.h "/flac/.*coder.c$")
 optional_library(MPG123 mpg123.h "/mpeg/decoder.c$")
 optional_library(LAME lame/lame.h "/mpeg/mp3_encoder.c$")
 optional_library(TWOLAME twolame.h "/mpeg/mp2_encoder.c$")

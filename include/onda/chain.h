@@ -25,7 +25,8 @@ typedef enum onda_combining {
 #define ONDA_GUARD 2U     /* Lower the level, before any dither, just enough that nothing clips. */
 #define ONDA_NORMALIZE 4U /* Bring the peak, there, to `peak_db`. */
 /* Decode and encode on threads of their own where that pays. The result is the same, but the
- * callbacks of the files' streams and logs may then run on those threads. */
+ * callbacks of the files' streams and logs may then run on those threads. A FLAC reader's may last
+ * until it is closed. */
 #define ONDA_USE_THREADS 8U
 /* Several parts may go to one output, so its header must not promise the length of the first. */
 #define ONDA_MORE_TO_COME 16U

@@ -1,10 +1,9 @@
 /* Moves the audio. Blocks are pulled from the output's end, so that an effect that ends early stops
  * all the work before it. */
+#include "base/crew.h"
 #include "chain/chain.h"
 #include "codec/pcm.h"
 #include "format/plan.h"
-
-#include <sched.h>
 
 static void tell_progress(onda_chain *chain)
 {
@@ -160,28 +159,45 @@ static onda_status scan_ahead(onda_chain *chain, onda_error *error)
     return ONDA_OK;
 }
 
-/* A thread pays for long audio that is decoded, or that is written to a file after some work. It
- * would delay a pipe or a device, and reading ahead would take audio from the next part. */
-static void start_threads(onda_chain *chain, bool is_whole)
+/* The cores to use. Threads would delay a pipe or a device. */
+static size_t count_cores(const onda_chain *chain)
+{
+    return chain->options.flags & ONDA_USE_THREADS && chain->writes_file ? onda_crew_cores() : 1;
+}
+
+/* Returns whether every input is of a format that decodes on threads of its own. Inputs that are
+ * read together share the cores. */
+static bool offer_threads(const onda_source *source, size_t cores)
+{
+    bool all_do = true;
+    size_t threads = source->combining == ONDA_CONCATENATE ? cores : cores / source->count;
+    for (size_t i = 0; i < source->count; i++) {
+        onda_file *file = &source->inputs[i].reader->file;
+        file->threads = threads;
+        all_do &= file->format->uses_threads && threads > 1;
+    }
+    return all_do;
+}
+
+/* A thread pays for long audio that is decoded, or that is written after some work. */
+static void start_relays(onda_chain *chain, size_t cores, bool may_read_ahead)
 {
     const double least_samples = 0x1p21;
     const onda_source *source = &chain->source;
     const onda_file_info *output = onda_writer_info(chain->writer);
+    bool writes_apart = onda_writer_offer_threads(chain->writer, cores);
     bool encodes = !onda_pcm_has(&output->encoding);
     double samples = (double)source->signal.frames * source->signal.channels;
-    cpu_set_t cores;
-    if (!(chain->options.flags & ONDA_USE_THREADS) || !chain->writes_file ||
-        !onda_is_count(source->signal.frames) ||
-        samples * (encodes || source->is_compressed ? 8 : 1) < least_samples ||
-        sched_getaffinity(0, sizeof cores, &cores) != 0 || CPU_COUNT(&cores) < 2) {
+    if (cores < 2 || !onda_is_count(source->signal.frames) ||
+        samples * (encodes || source->is_compressed ? 8 : 1) < least_samples) {
         return;
     }
     bool has_work = chain->link_count > 1;
-    if (is_whole && source->can_seek && source->is_compressed && has_work) {
+    if (may_read_ahead && source->can_seek && source->is_compressed && has_work) {
         chain->reading =
             onda_relay_start(source->signal.channels, true, read_piece, &chain->source);
     }
-    if (encodes || has_work || source->is_compressed) {
+    if (!writes_apart && (encodes || has_work || source->is_compressed)) {
         chain->writing =
             onda_relay_start(output->signal.channels, false, write_piece, chain->writer);
     }
@@ -226,11 +242,14 @@ static void protect_recording(const onda_chain *chain)
 onda_status onda_chain_move_audio(onda_chain *chain, bool is_whole, onda_error *error)
 {
     protect_recording(chain);
+    size_t cores = count_cores(chain);
+    bool reads_apart = offer_threads(&chain->source, cores);
     ONDA_TRY(skip_discarded(chain, error));
     if (is_whole) {
         ONDA_TRY(scan_ahead(chain, error));
     }
-    start_threads(chain, is_whole);
+    /* Reading ahead would take audio from the next part. */
+    start_relays(chain, cores, is_whole && !reads_apart);
     const onda_link *last = &chain->links[chain->link_count - 1];
     onda_status status = ONDA_OK;
     while (status == ONDA_OK && !last->done) {

@@ -73,6 +73,7 @@ typedef struct onda_format {
     const char *packages;    /* Debian's, for the libraries that it loads. */
     const char *headers;     /* The packages without which the build leaves its routines out. */
 
+    bool uses_threads;    /* It heeds the file's `threads`. */
     bool has_tags;        /* It writes them. */
     bool takes_floats;    /* Its encoder is given floats, so it needs no dither. */
     bool may_lack_header; /* It is tried on a file of its name, though the probe says no. */
@@ -95,6 +96,7 @@ struct onda_file {
     void *state;        /* Zeroed. */
     onda_packer packer; /* For doubles. Call onda_file_set_up for it. */
     int64_t position;
+    size_t threads; /* Above 1: the handler may code on so many of its own. */
 
     onda_reader_options given; /* Reading. */
     const double *compression; /* Writing, during the start. */

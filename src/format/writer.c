@@ -104,6 +104,12 @@ const onda_file_info *onda_writer_info(const onda_writer *writer)
     return &writer->file.info;
 }
 
+bool onda_writer_offer_threads(onda_writer *writer, size_t threads)
+{
+    writer->file.threads = writer->keeps_current ? 0 : threads;
+    return writer->file.format->uses_threads;
+}
+
 void onda_writer_keep_current(onda_writer *writer)
 {
     writer->keeps_current = !writer->file.format->has_no_stream;

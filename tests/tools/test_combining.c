@@ -98,6 +98,29 @@ static const struct CMUnitTest tests[] = {
            "396900;"
            "(trap '' XFSZ; ulimit -f 2000; refused 2 'too large' onda long.flac 1.wav vol .5); cmp "
            "1.wav 2.wav"),
+    /* The rates need each kind of header, and level 0 numbers its frames in up to three bytes. */
+    SCRIPT(flac_from_several_cores_is_that_from_one,
+           "both() { onda -R n.wav $1 1.flac $2; onda -R --single-threaded n.wav $1 2.flac $2;"
+           "cmp 1.flac 2.flac; flac -st 1.flac; onda 1.flac 1.wav; flac -sdf -o 2.wav 1.flac;"
+           "onda 1.wav 1.s32; onda 2.wav 2.s32; cmp 1.s32 2.s32; };"
+           "onda -R -n -r 44100 -c 2 -b 16 n.wav synth 400003s pinknoise sine 300 vol .5;"
+           "for level in 1 3 4 8; do both \"-C $level\"; done;"
+           "both '-b 24 -c 3 -r 37800 -C 2'; both '-b 8 -r 50000 -C 5'; both '-r 45001 -C 3';"
+           "both '-c 1 -C 0' 'repeat 6'; both '-C 3' 'trim 0 262144s'; both '-C 3' 'pad 9@3';"
+           "onda n.wav -t s16 - | onda -t s16 -r 44100 -c 2 - --comment a=b -C 3 1.flac;"
+           "onda --single-threaded n.wav --comment a=b -C 3 2.flac; cmp 1.flac 2.flac"),
+    SCRIPT(damaged_flac_reads_the_same_on_several_cores,
+           "onda -R -n -r 44100 -c 2 -b 16 -C 3 n.flac synth 15 pinknoise sine 300 vol .5;"
+           "both() { onda -R d.flac 1.wav $* 2>1.txt; onda -R --single-threaded d.flac 2.wav $* "
+           "2>2.txt;"
+           "cmp 1.wav 2.wav; cmp 1.txt 2.txt; };"
+           "for at in 70000 200000 $(seq 400000 9000 500000); do cp n.flac d.flac;"
+           "dd if=/dev/zero of=d.flac bs=1 seek=$at count=40 conv=notrunc status=none;"
+           "both; grep -q 'is damaged' 1.txt; done;"
+           "head -c 900000 n.flac >d.flac; both; grep -q 'cut off' 1.txt;"
+           "{ head -c 500000 n.flac; tail -c 400000 n.flac; } >d.flac; both;"
+           "cat n.flac n.flac >d.flac; both; cp n.flac d.flac; both trim 2 9; both norm;"
+           "both trim 1 4 : trim 3 : restart"),
 };
 
 int main(void)

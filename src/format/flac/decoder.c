@@ -1,23 +1,19 @@
 /* Reading FLAC. libFLAC hands over a frame at a time, which is kept until it has all been read. */
+#include "format/flac/decoder.h"
 #include "base/planes.h"
-#include "format/flac/flac.h"
 #include "format/metadata/schemes.h"
 
-#include <FLAC/stream_decoder.h>
 #include <stdlib.h>
 #include <string.h>
 
-#define EACH_FUNCTION(f)                                                                           \
-    f(stream_decoder_new) f(stream_decoder_delete) f(stream_decoder_set_metadata_respond)          \
-        f(stream_decoder_init_stream) f(stream_decoder_init_ogg_stream)                            \
-            f(stream_decoder_process_until_end_of_metadata) f(stream_decoder_process_single)       \
-                f(stream_decoder_get_state) f(stream_decoder_seek_absolute)                        \
-                    f(stream_decoder_reset)
+/* Read by one decoder after a seek, and left at the least, before several start. */
+enum {
+    LEAD_FRAMES = 1 << 15,
+    LEAST_SHARED_BYTES = 1 << 19
+};
 
 typedef struct decoder {
-    struct {
-        EACH_FUNCTION(ONDA_FLAC_MEMBER)
-    } call;
+    onda_flac_decoder_functions call;
     FLAC__StreamDecoder *handle;
     int64_t promised; /* By the header. Ogg's own count may include an offset. */
     bool started;
@@ -28,6 +24,13 @@ typedef struct decoder {
     size_t capacity;
     size_t held_at;
     size_t held_end;
+
+    onda_flac_facts facts; /* Its block_frames is 0 unless they are all of one size. */
+    onda_flac_decoders *decoders;
+    void **run;           /* Theirs, which stands in for `held`. */
+    int64_t share_from;   /* The position from which they would pay. */
+    int64_t last_offset;  /* Of the last frame, in bytes. */
+    uint64_t next_sample; /* By the frames' own count. */
 } decoder;
 
 static FLAC__StreamDecoderReadStatus on_read(const FLAC__StreamDecoder *handle, FLAC__byte *bytes,
@@ -120,19 +123,25 @@ static onda_status hold(onda_file *file, const FLAC__FrameHeader *header,
         adapt(file, header, samples);
     }
     d->held_end = needed;
+    d->next_sample = header->number.sample_number + header->blocksize;
     return ONDA_OK;
 }
 
 static void take_facts(onda_file *file, const FLAC__StreamMetadata_StreamInfo *facts)
 {
+    decoder *d = file->state;
     onda_signal *signal = &file->info.signal;
     file->info.encoding = (onda_encoding){ONDA_CODING_FLAC, (int)facts->bits_per_sample, 0, 0};
     signal->rate = facts->sample_rate;
     signal->channels = (int)facts->channels;
     signal->layout = signal->layout ? signal->layout : onda_layout_default(signal->channels);
+    d->facts = (onda_flac_facts){
+        .rate = facts->sample_rate,
+        .channels = facts->channels,
+        .bits = facts->bits_per_sample,
+        .block_frames = facts->min_blocksize == facts->max_blocksize ? facts->max_blocksize : 0};
     if (facts->total_samples > 0) {
-        ((decoder *)file->state)->promised =
-            file->given.ignore_length ? 0 : (int64_t)facts->total_samples;
+        d->promised = file->given.ignore_length ? 0 : (int64_t)facts->total_samples;
         signal->frames = (int64_t)facts->total_samples;
     }
 }
@@ -260,7 +269,8 @@ static onda_status open_handle(onda_file *file, bool in_ogg, bool with_metadata,
 static onda_status start(onda_file *file, bool in_ogg, onda_error *error)
 {
     decoder *d = file->state;
-    ONDA_TRY(onda_flac_load(file, ONDA_LIST(EACH_FUNCTION(ONDA_FLAC_SYMBOL)), &d->call, error));
+    ONDA_TRY(onda_flac_load(file, ONDA_LIST(ONDA_EACH_FLAC_DECODER_FUNCTION(ONDA_FLAC_SYMBOL)),
+                            &d->call, error));
     onda_error fault;
     onda_status status = open_handle(file, in_ogg, true, &fault);
     if (status == ONDA_ERROR_DATA && !d->lacks_header &&
@@ -271,6 +281,7 @@ static onda_status start(onda_file *file, bool in_ogg, onda_error *error)
         return onda_fail_as(error, &fault);
     }
     d->started = true;
+    d->share_from = LEAD_FRAMES;
     return d->lacks_header ? ONDA_OK : onda_library_begin(file, error);
 }
 
@@ -286,16 +297,67 @@ static onda_status start_in_ogg(onda_file *file, onda_error *error)
     return start(file, true, error);
 }
 
-/* Decodes until a frame is held or the stream ends. Bytes after the last frame are no damage. */
+/* Where the next frame begins; -1 if libFLAC cannot say, as in Ogg. */
+static int64_t frame_offset(const decoder *d)
+{
+    FLAC__uint64 offset = 0;
+    return d->call.stream_decoder_get_decode_position(d->handle, &offset) ? (int64_t)offset : -1;
+}
+
+static void decode_frame(decoder *d)
+{
+    d->last_offset = frame_offset(d);
+    /* The states after the end are failures, and in some of those the call still succeeds. */
+    d->ended = !d->call.stream_decoder_process_single(d->handle) ||
+               d->call.stream_decoder_get_state(d->handle) >= FLAC__STREAM_DECODER_END_OF_STREAM;
+}
+
+/* Returns whether the one decoder is ready to read from wherever the stream is. */
+static bool stop_sharing(decoder *d)
+{
+    onda_flac_decoders_free(d->decoders);
+    d->decoders = NULL;
+    d->run = NULL;
+    return d->call.stream_decoder_flush(d->handle);
+}
+
+/* Holds a run from the several decoders, if they give one. If not, the one decoder takes over. It
+ * goes through the last frame again, so as to notice a gap after it. */
+static void share(onda_file *file)
+{
+    decoder *d = file->state;
+    if (!d->decoders) {
+        int64_t offset = frame_offset(d);
+        d->share_from = ONDA_ENDLESS;
+        if (!file->stream->seekable || d->facts.block_frames == 0 || d->damaged || offset < 0 ||
+            file->data_bytes - offset < LEAST_SHARED_BYTES ||
+            onda_library_seek(file, offset, SEEK_SET) < 0) {
+            return;
+        }
+        d->decoders = onda_flac_decoders_start(file, &d->call, &d->facts, d->next_sample);
+    }
+    d->run = d->decoders ? onda_flac_decoders_read(d->decoders, &d->last_offset) : NULL;
+    if (!d->run && !stop_sharing(d)) {
+        (void)onda_fail_memory(&file->failure);
+    } else if (!d->run && onda_library_seek(file, d->last_offset, SEEK_SET) >= 0) {
+        decode_frame(d);
+    }
+    d->held_end = d->run ? onda_flac_run_frames(&d->facts) : 0;
+}
+
+/* Decodes until frames are held or the stream ends. Bytes after the last frame are no damage. */
 static onda_status decode(onda_file *file, int64_t position, onda_error *error)
 {
     decoder *d = file->state;
     d->held_at = d->held_end = 0;
+    if (d->decoders || (file->threads > 1 && position >= d->share_from && !d->ended)) {
+        share(file);
+    }
+    if (d->run) {
+        return ONDA_OK;
+    }
     while (d->held_end == 0 && !d->ended) {
-        /* The states after the end are failures, and in some of those the call still succeeds. */
-        d->ended =
-            !d->call.stream_decoder_process_single(d->handle) ||
-            d->call.stream_decoder_get_state(d->handle) >= FLAC__STREAM_DECODER_END_OF_STREAM;
+        decode_frame(d);
     }
     ONDA_TRY(onda_fail_as(error, &file->failure));
     if (d->held_end == 0 && position < d->promised) {
@@ -315,8 +377,8 @@ static onda_status read_frames(onda_file *file, double *const *planes, size_t fr
             ONDA_TRY(decode(file, file->position + (int64_t)*got, error));
         }
         count = onda_min(frames - *got, d->held_end - d->held_at);
-        onda_unpack(&file->packer, (void *const *)planes, *got, onda_flac_samples(file), d->held,
-                    d->held_at, count);
+        onda_unpack(&file->packer, (void *const *)planes, *got, onda_flac_samples(file),
+                    d->run ? d->run : d->held, d->held_at, count);
         d->held_at += count;
     }
     return ONDA_OK;
@@ -332,7 +394,7 @@ static onda_status seek(onda_file *file, int64_t frame, onda_error *error)
         return ONDA_OK;
     }
     d->held_at = d->held_end = 0;
-    bool found = frame > 0 && !d->lacks_header &&
+    bool found = (!d->decoders || stop_sharing(d)) && frame > 0 && !d->lacks_header &&
                  d->call.stream_decoder_seek_absolute(d->handle, (FLAC__uint64)frame);
     if (!found) {
         d->held_end = 0;
@@ -342,12 +404,15 @@ static onda_status seek(onda_file *file, int64_t frame, onda_error *error)
     }
     d->ended = d->damaged = false;
     file->position = found ? frame : 0;
+    /* The offset of the frame that a seek finds is not known, so another must come first. */
+    d->share_from = file->position + LEAD_FRAMES + d->facts.block_frames;
     return onda_fail_as(error, &file->failure);
 }
 
 static void stop(onda_file *file)
 {
     decoder *d = file->state;
+    onda_flac_decoders_free(d->decoders);
     if (d->handle) {
         d->call.stream_decoder_delete(d->handle);
     }

@@ -1,22 +1,12 @@
 /* Writing FLAC. */
+#include "format/flac/encoder.h"
 #include "base/planes.h"
-#include "format/flac/flac.h"
 #include "format/metadata/schemes.h"
 #include "format/ogg/ogg.h"
 
-#include <FLAC/stream_encoder.h>
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
-
-#define EACH_FUNCTION(f)                                                                           \
-    f(stream_encoder_new) f(stream_encoder_delete) f(stream_encoder_set_channels)                  \
-        f(stream_encoder_set_bits_per_sample) f(stream_encoder_set_sample_rate)                    \
-            f(stream_encoder_set_compression_level) f(stream_encoder_set_streamable_subset)        \
-                f(stream_encoder_set_total_samples_estimate) f(stream_encoder_set_metadata)        \
-                    f(stream_encoder_init_stream) f(stream_encoder_process)                        \
-                        f(stream_encoder_finish) f(stream_encoder_init_ogg_stream)                 \
-                            f(stream_encoder_set_ogg_serial_number)
 
 enum {
     MOST_BLOCK_BYTES = (1 << 24) - 256, /* The size has 24 bits, and libFLAC adds its name. */
@@ -25,10 +15,10 @@ enum {
 };
 
 typedef struct encoder {
-    struct {
-        EACH_FUNCTION(ONDA_FLAC_MEMBER)
-    } call;
+    onda_flac_settings settings;
     FLAC__StreamEncoder *handle;
+    bool may_share;
+    onda_flac_encoders *encoders; /* If there are these, the handle writes only the header. */
     void **samples;
     int64_t end; /* Of what has been written. */
 
@@ -140,9 +130,19 @@ static onda_status set_metadata(onda_file *file, onda_error *error)
     for (size_t i = 0; i < count; i++) {
         e->block_list[i] = &e->blocks[i];
     }
-    return e->call.stream_encoder_set_metadata(e->handle, e->block_list, count)
+    return e->settings.call.stream_encoder_set_metadata(e->handle, e->block_list, count)
                ? ONDA_OK
                : onda_fail_memory(error);
+}
+
+void onda_flac_apply(const onda_flac_settings *settings, FLAC__StreamEncoder *handle)
+{
+    settings->call.stream_encoder_set_channels(handle, settings->facts.channels);
+    settings->call.stream_encoder_set_bits_per_sample(handle, settings->facts.bits);
+    settings->call.stream_encoder_set_sample_rate(handle, settings->facts.rate);
+    settings->call.stream_encoder_set_compression_level(handle, settings->level);
+    /* The levels keep to the subset anyway; this only lets any rate through. */
+    settings->call.stream_encoder_set_streamable_subset(handle, false);
 }
 
 static onda_status configure(onda_file *file, onda_error *error)
@@ -160,12 +160,11 @@ static onda_status configure(onda_file *file, onda_error *error)
                               ONDA_FLAC_MAX_CHANNELS, FLAC__MAX_SAMPLE_RATE, signal->channels,
                               signal->rate);
     }
-    e->call.stream_encoder_set_channels(e->handle, (uint32_t)signal->channels);
-    e->call.stream_encoder_set_bits_per_sample(e->handle, (uint32_t)file->info.encoding.bits);
-    e->call.stream_encoder_set_sample_rate(e->handle, onda_file_nearest_rate(file));
-    e->call.stream_encoder_set_compression_level(e->handle, (uint32_t)level);
-    /* The levels keep to the subset anyway; this only lets any rate through. */
-    e->call.stream_encoder_set_streamable_subset(e->handle, false);
+    e->settings.level = (uint32_t)level;
+    e->settings.facts = (onda_flac_facts){.rate = onda_file_nearest_rate(file),
+                                          .channels = (uint32_t)signal->channels,
+                                          .bits = (uint32_t)file->info.encoding.bits};
+    onda_flac_apply(&e->settings, e->handle);
     return set_metadata(file, error);
 }
 
@@ -174,10 +173,11 @@ static onda_status start(onda_file *file, bool in_ogg, onda_error *error)
 {
     encoder *e = file->state;
     const onda_signal *signal = &file->info.signal;
-    ONDA_TRY(onda_flac_load(file, ONDA_LIST(EACH_FUNCTION(ONDA_FLAC_SYMBOL)), &e->call, error));
+    ONDA_TRY(onda_flac_load(file, ONDA_LIST(ONDA_EACH_FLAC_ENCODER_FUNCTION(ONDA_FLAC_SYMBOL)),
+                            &e->settings.call, error));
     file->data_start = file->stream->position;
     file->data_bytes = ONDA_UNKNOWN_LENGTH;
-    e->handle = e->call.stream_encoder_new();
+    e->handle = e->settings.call.stream_encoder_new();
     e->samples = onda_planes_alloc(signal->channels, onda_block_frames(signal->channels),
                                    sizeof(FLAC__int32));
     if (!e->handle || !e->samples) {
@@ -187,14 +187,17 @@ static onda_status start(onda_file *file, bool in_ogg, onda_error *error)
     bool seeks = file->stream->seekable;
     FLAC__StreamEncoderInitStatus status = FLAC__STREAM_ENCODER_INIT_STATUS_OK;
     if (in_ogg) {
-        e->call.stream_encoder_set_ogg_serial_number(e->handle, onda_ogg_serial(file));
-        status = e->call.stream_encoder_init_ogg_stream(e->handle, NULL, on_write, NULL, NULL, NULL,
-                                                        file);
+        e->settings.call.stream_encoder_set_ogg_serial_number(e->handle, onda_ogg_serial(file));
+        status = e->settings.call.stream_encoder_init_ogg_stream(e->handle, NULL, on_write, NULL,
+                                                                 NULL, NULL, file);
     } else {
-        e->call.stream_encoder_set_total_samples_estimate(
+        e->settings.call.stream_encoder_set_total_samples_estimate(
             e->handle, signal->frames > 0 ? (FLAC__uint64)signal->frames : 0);
-        status = e->call.stream_encoder_init_stream(e->handle, on_write, seeks ? on_seek : NULL,
-                                                    seeks ? on_tell : NULL, NULL, file);
+        status = e->settings.call.stream_encoder_init_stream(
+            e->handle, on_write, seeks ? on_seek : NULL, seeks ? on_tell : NULL, NULL, file);
+        e->settings.facts.block_frames = e->settings.call.stream_encoder_get_blocksize(e->handle);
+        /* At levels 1 and 4, a frame of stereo is coded as those before it were. */
+        e->may_share = !e->settings.call.stream_encoder_get_loose_mid_side_stereo(e->handle);
     }
     return onda_library_check(file, status == FLAC__STREAM_ENCODER_INIT_STATUS_OK, "libFLAC",
                               error);
@@ -214,29 +217,42 @@ static onda_status write_frames(onda_file *file, const double *const *planes, si
                                 onda_error *error)
 {
     encoder *e = file->state;
+    if (e->may_share && file->threads > 1 && frames > 0 && file->position == 0) {
+        e->encoders = onda_flac_encoders_start(file, &e->settings);
+    }
+    if (e->encoders) {
+        return onda_flac_encoders_write(e->encoders, planes, frames, error);
+    }
     for (size_t done = 0, count = 0; done < frames; done += count) {
         count = onda_min(frames - done, onda_block_frames(file->info.signal.channels));
         file->clipped += onda_pack(&file->packer, onda_flac_samples(file), e->samples, 0,
                                    (const void *const *)planes, done, count);
-        bool taken = e->call.stream_encoder_process(
+        bool taken = e->settings.call.stream_encoder_process(
             e->handle, (const FLAC__int32 *const *)e->samples, (uint32_t)count);
         ONDA_TRY(onda_library_check(file, taken, "libFLAC", error));
     }
     return ONDA_OK;
 }
 
+/* libFLAC finishes by going back to the header. */
 static onda_status finish_writing(onda_file *file, onda_error *error)
 {
     encoder *e = file->state;
-    ONDA_TRY(onda_library_check(file, e->call.stream_encoder_finish(e->handle), "libFLAC", error));
-    return file->stream->seekable ? onda_stream_seek(file->stream, e->end, error) : ONDA_OK;
+    int64_t end = file->stream->position;
+    ONDA_TRY(onda_library_check(file, e->settings.call.stream_encoder_finish(e->handle), "libFLAC",
+                                error));
+    if (file->stream->seekable) {
+        ONDA_TRY(onda_stream_seek(file->stream, e->end > end ? e->end : end, error));
+    }
+    return e->encoders ? onda_flac_encoders_finish(e->encoders, error) : ONDA_OK;
 }
 
 static void stop(onda_file *file)
 {
     encoder *e = file->state;
+    onda_flac_encoders_free(e->encoders);
     if (e->handle) {
-        e->call.stream_encoder_delete(e->handle);
+        e->settings.call.stream_encoder_delete(e->handle);
     }
     free(e->samples);
     free(e->comments.bytes);

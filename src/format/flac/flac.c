@@ -26,6 +26,7 @@ const onda_format onda_flac_format = {
     .may_follow_junk = true,
     .may_lack_header = true,
     .has_tags = true,
+    .uses_threads = true,
     .decoder = ONDA_IF_BUILT(FLAC, onda_flac_decoder),
     .encoder = ONDA_IF_BUILT(FLAC, onda_flac_encoder),
     ONDA_FLAC_FACTS,
