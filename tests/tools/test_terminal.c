@@ -7,6 +7,7 @@
 #include <pty.h>
 #include <signal.h>
 #include <sys/wait.h>
+#include <time.h>
 #include <unistd.h>
 #include <utmp.h>
 
@@ -121,6 +122,36 @@ static void keys_change_live_parameters_and_ctrl_c_stops(void **state)
     assert_null(strstr(run.screen, "In:"));
 }
 
+static double seconds_now(void)
+{
+    struct timespec now = {0};
+    clock_gettime(CLOCK_MONOTONIC, &now);
+    return (double)now.tv_sec + (double)now.tv_nsec / 1e9;
+}
+
+static void ctrl_c_skips_a_file_that_is_playing_and_a_second_stops(void **state)
+{
+    (void)state;
+    launch("for level in 5 25 125; do onda -r 8k -n $level.f32 trim 0 300 dcshift .$level; done;"
+           "exec onda -r 8k 5.f32 -r 8k 25.f32 -r 8k 125.f32 -t alsa file:/dev/fd/9,raw 2>&1");
+    go_on_until(run.level == 0.5F);
+    double first_press = seconds_now();
+    press("\3");
+    int reads = 0;
+    go_on_until(++reads > 0 && run.level == 0.25F);
+    assert_in_range(reads, 1, 1000); /* A whole file takes over 2300. */
+    press("\3");
+    for (reads = 0; take_some() && run.level != 0.125F;) {
+        reads++;
+    }
+    assert_in_range(reads, 0, 1000);
+    if (run.level == 0.125F) { /* Right only if the machine stalled between the presses. */
+        assert_true(seconds_now() - first_press > 1);
+        press("\3");
+    }
+    assert_int_equal(finish(), 0);
+}
+
 static void a_fatal_signal_restores_the_terminal(void **state)
 {
     (void)state;
@@ -160,6 +191,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test_teardown(keys_change_live_parameters_and_ctrl_c_stops, clean_up),
+        cmocka_unit_test_teardown(ctrl_c_skips_a_file_that_is_playing_and_a_second_stops, clean_up),
         cmocka_unit_test_teardown(a_fatal_signal_restores_the_terminal, clean_up),
         cmocka_unit_test_teardown(long_work_shows_its_progress_speed_and_time_left, clean_up),
         cmocka_unit_test_teardown(no_clobber_asks, clean_up),
