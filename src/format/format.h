@@ -14,6 +14,9 @@
 /* A flag in a format's list of encodings: it is written only when it is asked for. */
 #define ONDA_ONLY_IF_ASKED 0x8000U
 
+/* Texts, each followed by a comma, and then NULL. */
+#define ONDA_LIST(...) ((const char *const[]){__VA_ARGS__ NULL})
+
 typedef struct onda_coded onda_coded;
 struct onda_coder;
 

@@ -11,7 +11,6 @@
 #define ONDA_MEMBER(name) __typeof__(name) *name;
 #define ONDA_QUOTE(name) #name
 #define ONDA_SYMBOL(name) ONDA_QUOTE(name),
-#define ONDA_LIST(...) ((const char *const[]){__VA_ARGS__ NULL})
 
 /* The build sets each ONDA_HAS_ to 1 or 0, and leaves out the code that lacks its headers. */
 #define ONDA_IF_BUILT(library, routines) (ONDA_HAS_##library ? &(routines) : NULL)

@@ -23,7 +23,7 @@ static onda_status start_reading(onda_file *file, onda_error *error)
 
 #define HEADERLESS(name, coding, bits, text, ...)                                                  \
     const onda_format onda_##name##_format = {                                                     \
-        .names = (const char *const[]){#name, NULL},                                               \
+        .names = ONDA_LIST(#name, ),                                                               \
         .encodings = (const onda_encoding[]){ONDA_ENCODING(coding, bits), {0}},                    \
         .start_reading = start_reading,                                                            \
         .choose_coder = choose_coder,                                                              \

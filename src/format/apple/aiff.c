@@ -71,7 +71,7 @@ static onda_status read_common(onda_file *file, const onda_chunk *chunk, bool *i
         }
     }
     return onda_fail_file(error, ONDA_ERROR_UNSUPPORTED, file,
-                          "the AIFF-C codec '%s' cannot be read yet", id);
+                          "the AIFF-C codec '%s' cannot be read", id);
 }
 
 static onda_status read_sound_header(onda_file *file, onda_chunk *sound, onda_error *error)
@@ -177,23 +177,30 @@ static onda_status put_header(onda_file *file, onda_builder *out, int64_t data_b
 #define INTEGERS                                                                                   \
     ONDA_ENCODING(SIGNED, 8), ONDA_ENCODING(SIGNED, 16), ONDA_ENCODING(SIGNED, 24),                \
         ONDA_ENCODING(SIGNED, 32)
-#define ROUTINES                                                                                   \
+#define AIFF_FORMAT                                                                                \
     .byte_order = ONDA_ORDER_BIG, .start_reading = start_reading, .put_header = put_header,        \
     .pads_data = true, .may_follow_junk = true, .has_tags = true, ONDA_SIMPLE_ROUTINES
 
-static const char *const aiff_names[] = {"aiff", "aif", NULL};
 static const onda_encoding aiff_encodings[] = {INTEGERS, {0}};
-const onda_format onda_aiff_format = {aiff_names, aiff_encodings, .probe = probe_aiff,
-                                      .description = "Apple's Audio Interchange File Format",
-                                      ROUTINES};
-
-static const char *const aifc_names[] = {"aifc", "aiffc", NULL};
 static const onda_encoding aifc_encodings[] = {INTEGERS,
                                                ONDA_ENCODING(FLOAT, 32),
                                                ONDA_ENCODING(FLOAT, 64),
                                                {ONDA_CODING_MU_LAW, 8, 0, ONDA_ONLY_IF_ASKED},
                                                {ONDA_CODING_A_LAW, 8, 0, ONDA_ONLY_IF_ASKED},
                                                {0}};
-const onda_format onda_aifc_format = {aifc_names, aifc_encodings, .probe = probe_aifc,
-                                      .description = "AIFF-C, which adds floats and codecs to AIFF",
-                                      ROUTINES};
+
+const onda_format onda_aiff_format = {
+    .names = ONDA_LIST("aiff", "aif", ),
+    .description = "Apple's Audio Interchange File Format",
+    .encodings = aiff_encodings,
+    .probe = probe_aiff,
+    AIFF_FORMAT,
+};
+
+const onda_format onda_aifc_format = {
+    .names = ONDA_LIST("aifc", "aiffc", ),
+    .description = "AIFF-C, which adds floats and codecs to AIFF",
+    .encodings = aifc_encodings,
+    .probe = probe_aifc,
+    AIFF_FORMAT,
+};

@@ -1,8 +1,6 @@
 /* SoX's own format, which its pipes use: 32-bit integers in either byte order. */
 #include "format/simple.h"
 
-#include <string.h>
-
 enum {
     MAGIC = 0x586f532e, /* ".SoX" when little-endian. */
     FIXED_BYTES = 32
@@ -22,8 +20,7 @@ static onda_status start_reading(onda_file *file, onda_error *error)
     in.big_endian = onda_get(&in, 4) != MAGIC;
     int64_t header_bytes = (int64_t)onda_get(&in, 4) + 4; /* It does not count the magic. */
     uint64_t samples = onda_get(&in, 8);
-    uint64_t rate_bits = onda_get(&in, 8);
-    memcpy(&file->info.signal.rate, &rate_bits, sizeof rate_bits);
+    file->info.signal.rate = onda_get_double(&in);
     file->info.signal.channels = (int)onda_get(&in, 4);
     if ((int64_t)onda_get(&in, 4) > header_bytes - FIXED_BYTES) {
         return onda_fail_file(error, ONDA_ERROR_DATA, file, "%s", "its audio starts in its header");
@@ -40,12 +37,10 @@ static onda_status put_header(onda_file *file, onda_builder *out, int64_t data_b
                               onda_error *error)
 {
     (void)error;
-    uint64_t rate_bits = 0;
-    memcpy(&rate_bits, &file->info.signal.rate, sizeof rate_bits);
     onda_put(out, MAGIC, 4);
     onda_put(out, 0, 4);
     onda_put(out, data_bytes < 0 ? 0 : (uint64_t)data_bytes / 4, 8);
-    onda_put(out, rate_bits, 8);
+    onda_put_double(out, file->info.signal.rate);
     onda_put(out, (uint64_t)file->info.signal.channels, 4);
     onda_put(out, 0, 4);
     onda_put_tag_lines(out, file->tags);
@@ -55,10 +50,8 @@ static onda_status put_header(onda_file *file, onda_builder *out, int64_t data_b
     return ONDA_OK;
 }
 
-static const char *const names[] = {"sox", NULL};
-
 const onda_format onda_sox_format = {
-    .names = names,
+    .names = ONDA_LIST("sox", ),
     .description = "SoX's own format, which its pipes use",
     .has_tags = true,
     .encodings = encodings,

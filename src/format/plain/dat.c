@@ -47,8 +47,8 @@ static onda_status peek_line(onda_file *file, size_t *size, onda_error *error)
                               (long long)state->line_number + 1, MOST_LINE_BYTES);
     }
     char *to = state->line;
-    for (size_t i = 0; i < length;
-         i++) { /* Only ASCII matters, so UTF-16 needs no more than this. */
+    /* Only ASCII matters, so UTF-16 needs no more than this. */
+    for (size_t i = 0; i < length; i++) {
         *to = (char)in.bytes[i];
         to += !state->is_wide || (in.bytes[i] != 0 && in.bytes[i] < 0x80);
     }
@@ -127,9 +127,6 @@ static onda_status start_reading(onda_file *file, onda_error *error)
     double channels = 0;
     size_t size = 0;
     ONDA_TRY(peek_line(file, &size, error));
-    if (onda_starts_with(state->line, "\xff\xfe") || onda_starts_with(state->line, "\xfe\xff")) {
-        return onda_fail_file(error, ONDA_ERROR_DATA, file, "%s", "it is UTF-16: save it as UTF-8");
-    }
     while (size > 0 && !holds_frame(state)) {
         take_setting(text_of(state), "Sample Rate", &rate);
         take_setting(text_of(state), "Channels", &channels);
@@ -156,7 +153,6 @@ static onda_status scan_frame(onda_file *file, double *const *planes, size_t fra
                               onda_error *error)
 {
     const dat *state = file->state;
-
     double time = 0;
     const char *text = onda_scan_number(text_of(state), &time);
     /* Commas between only some of the numbers would be decimal ones. */

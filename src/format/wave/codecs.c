@@ -1,4 +1,4 @@
-#include "format/wave_codecs.h"
+#include "format/wave/codecs.h"
 
 #include <math.h>
 

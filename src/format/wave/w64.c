@@ -1,6 +1,6 @@
 /* Sony's Wave64: WAV's chunks, with GUIDs for names and 64-bit sizes. */
 #include "format/metadata/schemes.h"
-#include "format/wave.h"
+#include "format/wave/wave.h"
 
 #define MAGIC "riff\x2e\x91\xcf\x11\xa5\xd6\x28\xdb\x04\xc1\0\0"
 
@@ -41,10 +41,8 @@ static onda_status put_header(onda_file *file, onda_builder *out, int64_t data_b
     return ONDA_OK;
 }
 
-static const char *const names[] = {"w64", NULL};
-
 const onda_format onda_w64_format = {
-    .names = names,
+    .names = ONDA_LIST("w64", ),
     .description = "Sony's Wave64",
     .encodings = onda_wave_encodings,
     .byte_order = ONDA_ORDER_LITTLE,

@@ -1,9 +1,9 @@
 /* What WAV and Wave64 share: the chunk that describes the samples, and the walk over the chunks. */
-#ifndef ONDA_FORMAT_WAVE_H
-#define ONDA_FORMAT_WAVE_H
+#ifndef ONDA_FORMAT_WAVE_WAVE_H
+#define ONDA_FORMAT_WAVE_WAVE_H
 
 #include "format/chunk.h"
-#include "format/wave_codecs.h"
+#include "format/wave/codecs.h"
 
 /* Is start_reading, given what onda_chunk_next needs to find the first chunk. */
 onda_status onda_wave_start(onda_file *file, onda_chunk_kind kind, onda_chunk chunk,

@@ -1,7 +1,7 @@
 /* WAV: RIFF, its big-endian twin RIFX, and RF64 (EBU Tech 3306) and BW64 for sizes beyond 32 bits.
  */
 #include "format/metadata/schemes.h"
-#include "format/wave.h"
+#include "format/wave/wave.h"
 
 #include <string.h>
 
@@ -84,7 +84,7 @@ static onda_status put_header(onda_file *file, onda_builder *out, int64_t data_b
 }
 
 #define WAV_FORMAT(name, own_probe, tagged, text)                                                  \
-    const onda_format onda_##name##_format = {.names = (const char *const[]){#name, NULL},         \
+    const onda_format onda_##name##_format = {.names = ONDA_LIST(#name, ),                         \
                                               .description = text,                                 \
                                               .encodings = onda_wave_encodings,                    \
                                               .byte_order = ONDA_ORDER_LITTLE,                     \

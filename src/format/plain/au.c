@@ -88,10 +88,8 @@ static onda_status put_header(onda_file *file, onda_builder *out, int64_t data_b
     return ONDA_OK;
 }
 
-static const char *const names[] = {"au", "snd", NULL};
-
 const onda_format onda_au_format = {
-    .names = names,
+    .names = ONDA_LIST("au", "snd", ),
     .description = "Sun and NeXT's AU, and DEC's little-endian form of it",
     .has_tags = true,
     .encodings = encodings,

@@ -120,14 +120,13 @@ static onda_status put_header(onda_file *file, onda_builder *out, int64_t data_b
     return ONDA_OK;
 }
 
-static const char *const names[] = {"caf", NULL};
 static const onda_encoding encodings[] = {
     ONDA_ENCODING(SIGNED, 16), ONDA_ENCODING(SIGNED, 24), ONDA_ENCODING(SIGNED, 32),
     ONDA_ENCODING(SIGNED, 8),  ONDA_ENCODING(FLOAT, 32),  ONDA_ENCODING(FLOAT, 64),
     ONDA_ENCODING(A_LAW, 8),   ONDA_ENCODING(MU_LAW, 8),  {0}};
 
 const onda_format onda_caf_format = {
-    .names = names,
+    .names = ONDA_LIST("caf", ),
     .description = "Apple's Core Audio Format",
     .encodings = encodings,
     .byte_order = ONDA_ORDER_BIG,

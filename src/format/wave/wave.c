@@ -1,4 +1,4 @@
-#include "format/wave.h"
+#include "format/wave/wave.h"
 
 #include "format/metadata/schemes.h"
 #include "format/mpeg/mpeg.h"

@@ -1,6 +1,5 @@
-/* Samples with no header, and the null file, which has no samples either. */
-#include "base/planes.h"
-#include "format/simple.h"
+/* Samples with no header. */
+#include "format/plain/raw.h"
 
 #include <string.h>
 
@@ -20,19 +19,19 @@ static const char *const names[] = {EACH_TYPE(NAME) "raw", NULL};
 #define ENCODING(name, coding, bits) ONDA_ENCODING(coding, bits),
 static const onda_encoding named_encodings[] = {EACH_TYPE(ENCODING){0}};
 
-static const onda_encoding encodings[] = {ONDA_ENCODING(SIGNED, 8),
-                                          ONDA_ENCODING(SIGNED, 16),
-                                          ONDA_ENCODING(SIGNED, 24),
-                                          ONDA_ENCODING(SIGNED, 32),
-                                          ONDA_ENCODING(UNSIGNED, 8),
-                                          ONDA_ENCODING(UNSIGNED, 16),
-                                          ONDA_ENCODING(UNSIGNED, 24),
-                                          ONDA_ENCODING(UNSIGNED, 32),
-                                          ONDA_ENCODING(MU_LAW, 8),
-                                          ONDA_ENCODING(A_LAW, 8),
-                                          ONDA_ENCODING(FLOAT, 32),
-                                          ONDA_ENCODING(FLOAT, 64),
-                                          {0}};
+const onda_encoding onda_raw_encodings[] = {ONDA_ENCODING(SIGNED, 8),
+                                            ONDA_ENCODING(SIGNED, 16),
+                                            ONDA_ENCODING(SIGNED, 24),
+                                            ONDA_ENCODING(SIGNED, 32),
+                                            ONDA_ENCODING(UNSIGNED, 8),
+                                            ONDA_ENCODING(UNSIGNED, 16),
+                                            ONDA_ENCODING(UNSIGNED, 24),
+                                            ONDA_ENCODING(UNSIGNED, 32),
+                                            ONDA_ENCODING(MU_LAW, 8),
+                                            ONDA_ENCODING(A_LAW, 8),
+                                            ONDA_ENCODING(FLOAT, 32),
+                                            ONDA_ENCODING(FLOAT, 64),
+                                            {0}};
 
 static onda_encoding encoding_of_type(const char *type)
 {
@@ -45,7 +44,7 @@ static onda_encoding encoding_of_type(const char *type)
     return encoding;
 }
 
-static onda_status start_raw(onda_file *file, onda_error *error)
+static onda_status start_reading(onda_file *file, onda_error *error)
 {
     const onda_reader_options *given = &file->given;
     file->info.encoding = encoding_of_type(file->info.type);
@@ -68,48 +67,8 @@ static onda_status start_raw(onda_file *file, onda_error *error)
 
 const onda_format onda_raw_format = {
     .names = names,
-    .encodings = encodings,
+    .encodings = onda_raw_encodings,
     .encoding_of_type = encoding_of_type,
-    .start_reading = start_raw,
+    .start_reading = start_reading,
     ONDA_SIMPLE_ROUTINES,
-};
-
-static onda_status start_null(onda_file *file, onda_error *error)
-{
-    const onda_reader_options *given = &file->given;
-    /* Silence needs no bits, so no output loses any of it. */
-    file->info.signal =
-        (onda_signal){given->rate != 0 ? given->rate : 48000,
-                      given->channels != 0 ? given->channels : 1, 1, 0, ONDA_ENDLESS};
-    file->info.encoding.coding =
-        given->encoding.coding ? given->encoding.coding : ONDA_CODING_SIGNED;
-    file->info.encoding.bits = given->encoding.bits ? given->encoding.bits : 32;
-    return onda_file_set_up(file, ONDA_ERROR_ARGUMENT, error);
-}
-
-static onda_status read_null(onda_file *file, double *const *planes, size_t frames, size_t *got,
-                             onda_error *error)
-{
-    (void)error;
-    onda_planes_clear((void *const *)planes, 0, file->info.signal.channels, frames, sizeof(double));
-    *got = frames;
-    return ONDA_OK;
-}
-
-static onda_status seek_null(onda_file *file, int64_t frame, onda_error *error)
-{
-    (void)error;
-    file->position = frame;
-    return ONDA_OK;
-}
-
-static const char *const null_names[] = {"null", NULL};
-
-const onda_format onda_null_format = {
-    .names = null_names,
-    .encodings = encodings,
-    .has_no_stream = true,
-    .start_reading = start_null,
-    .read = read_null,
-    .seek = seek_null,
 };

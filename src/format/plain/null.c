@@ -1,0 +1,41 @@
+/* The null file: endless silence to read, and nowhere to write. */
+#include "base/planes.h"
+#include "format/plain/raw.h"
+
+static onda_status start_reading(onda_file *file, onda_error *error)
+{
+    const onda_reader_options *given = &file->given;
+    /* Silence needs no bits, so no output loses any of it. */
+    file->info.signal =
+        (onda_signal){given->rate != 0 ? given->rate : 48000,
+                      given->channels != 0 ? given->channels : 1, 1, 0, ONDA_ENDLESS};
+    file->info.encoding.coding =
+        given->encoding.coding ? given->encoding.coding : ONDA_CODING_SIGNED;
+    file->info.encoding.bits = given->encoding.bits ? given->encoding.bits : 32;
+    return onda_file_set_up(file, ONDA_ERROR_ARGUMENT, error);
+}
+
+static onda_status read_frames(onda_file *file, double *const *planes, size_t frames, size_t *got,
+                               onda_error *error)
+{
+    (void)error;
+    onda_planes_clear((void *const *)planes, 0, file->info.signal.channels, frames, sizeof(double));
+    *got = frames;
+    return ONDA_OK;
+}
+
+static onda_status seek(onda_file *file, int64_t frame, onda_error *error)
+{
+    (void)error;
+    file->position = frame;
+    return ONDA_OK;
+}
+
+const onda_format onda_null_format = {
+    .names = ONDA_LIST("null", ),
+    .encodings = onda_raw_encodings,
+    .has_no_stream = true,
+    .start_reading = start_reading,
+    .read = read_frames,
+    .seek = seek,
+};
