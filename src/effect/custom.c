@@ -34,11 +34,11 @@ static onda_status check_plan(const onda_effect *effect, const onda_effect_plan 
                        (plan->out.frames != effect->in.frames ? ONDA_CHANGES_LENGTH : 0) |
                        (plan->tail != 0 ? ONDA_CHANGES_LENGTH : 0);
     if (changed & ~effect->handler->changes) {
-        return onda_refuse(error, effect, "%s", "it changes what its definition does not declare");
+        return onda_refuse(error, effect, "it changes what its definition does not declare");
     }
     if (plan->tail < 0 || plan->tail > ONDA_MAX_FRAMES || plan->latency < 0 ||
         plan->latency > ONDA_MAX_FRAMES || !(plan->greatest_gain >= 0)) {
-        return onda_refuse(error, effect, "%s", "its tail, latency or greatest gain is impossible");
+        return onda_refuse(error, effect, "its tail, latency or greatest gain is impossible");
     }
     return ONDA_OK;
 }

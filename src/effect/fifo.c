@@ -15,8 +15,8 @@ onda_status onda_fifo_init(onda_fifo *fifo, onda_effect *effect, int channels, s
 size_t onda_fifo_extend(onda_fifo *fifo, size_t frames)
 {
     if (fifo->start + fifo->count + frames > fifo->capacity) {
-        onda_planes_copy((void *const *)fifo->planes, 0, (const void *const *)fifo->planes,
-                         fifo->start, fifo->channels, fifo->count, sizeof(double));
+        onda_copy_frames(fifo->planes, 0, (const double *const *)fifo->planes, fifo->start,
+                         fifo->channels, fifo->count);
         fifo->start = 0;
     }
     fifo->count += frames;
@@ -26,8 +26,7 @@ size_t onda_fifo_extend(onda_fifo *fifo, size_t frames)
 void onda_fifo_add_silence(onda_fifo *fifo, size_t frames)
 {
     size_t at = onda_fifo_extend(fifo, frames);
-    onda_planes_clear((void *const *)fifo->planes, fifo->start + at, fifo->channels, frames,
-                      sizeof(double));
+    onda_clear_frames(fifo->planes, fifo->start + at, fifo->channels, frames);
 }
 
 void onda_fifo_drop(onda_fifo *fifo, size_t frames)
@@ -40,8 +39,7 @@ size_t onda_fifo_take(onda_fifo *fifo, onda_flow *flow, size_t frames)
 {
     frames = onda_min(onda_min(frames, fifo->most - fifo->count), flow->in_frames - flow->used);
     size_t at = onda_fifo_extend(fifo, frames);
-    onda_planes_copy((void *const *)fifo->planes, fifo->start + at, (const void *const *)flow->in,
-                     flow->used, fifo->channels, frames, sizeof(double));
+    onda_copy_frames(fifo->planes, fifo->start + at, flow->in, flow->used, fifo->channels, frames);
     flow->used += frames;
     return frames;
 }
@@ -49,8 +47,8 @@ size_t onda_fifo_take(onda_fifo *fifo, onda_flow *flow, size_t frames)
 size_t onda_fifo_give(onda_fifo *fifo, onda_flow *flow, size_t frames)
 {
     frames = onda_min(onda_min(frames, fifo->count), flow->out_frames - flow->made);
-    onda_planes_copy((void *const *)flow->out, flow->made, (const void *const *)fifo->planes,
-                     fifo->start, fifo->channels, frames, sizeof(double));
+    onda_copy_frames(flow->out, flow->made, (const double *const *)fifo->planes, fifo->start,
+                     fifo->channels, frames);
     onda_fifo_drop(fifo, frames);
     flow->made += frames;
     return frames;

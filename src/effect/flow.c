@@ -1,7 +1,6 @@
 /* Moving audio through an effect, with all that handlers are spared: gliding parameters, samples
  * that are not numbers, denormals, tails, latency, and passes over the whole input. */
 #include "base/cpu.h"
-#include "base/planes.h"
 #include "effect/running.h"
 #include "effect/spill.h"
 
@@ -9,8 +8,7 @@ size_t onda_flow_copy(onda_flow *flow, int channels, int64_t frames)
 {
     size_t count = onda_min(flow->in_frames - flow->used, flow->out_frames - flow->made);
     count = onda_min_left(count, frames);
-    onda_planes_copy((void *const *)flow->out, flow->made, (const void *const *)flow->in,
-                     flow->used, channels, count, sizeof(double));
+    onda_copy_frames(flow->out, flow->made, flow->in, flow->used, channels, count);
     flow->used += count;
     flow->made += count;
     return count;
@@ -19,8 +17,7 @@ size_t onda_flow_copy(onda_flow *flow, int channels, int64_t frames)
 void onda_pass_on(onda_effect *effect, const double *const *in, double *const *out, size_t frames)
 {
     if (in[0] != out[0]) {
-        onda_planes_copy((void *const *)out, 0, (const void *const *)in, 0, effect->in.channels,
-                         frames, sizeof(double));
+        onda_copy_frames(out, 0, in, 0, effect->in.channels, frames);
     }
 }
 
@@ -95,8 +92,8 @@ static onda_status call_handler(onda_effect *effect, onda_flow *step, onda_error
     if (early > 0) {
         step->made -= early;
         effect->latency_left -= (int64_t)early;
-        onda_planes_copy((void *const *)step->out, 0, (const void *const *)step->out, early,
-                         effect->out.channels, step->made, sizeof(double));
+        onda_copy_frames(step->out, 0, (const double *const *)step->out, early,
+                         effect->out.channels, step->made);
     }
     return ONDA_OK;
 }

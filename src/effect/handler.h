@@ -3,6 +3,7 @@
 #ifndef ONDA_EFFECT_HANDLER_H
 #define ONDA_EFFECT_HANDLER_H
 
+#include "base/planes.h"
 #include "base/size.h"
 #include "dsp/kernels.h"
 #include "effect/parameters.h"
@@ -145,6 +146,11 @@ static inline double onda_from_db(double decibels)
     return pow(10, decibels / 20);
 }
 
+static inline double onda_to_db(double amplitude)
+{
+    return 20 * log10(amplitude);
+}
+
 /* Zeroed and aligned memory that lasts until the effect stops; NULL if there is none. */
 void *onda_allot(onda_effect *effect, size_t count, size_t size);
 double **onda_allot_planes(onda_effect *effect, int channels, size_t frames);
@@ -153,8 +159,34 @@ double **onda_allot_planes(onda_effect *effect, int channels, size_t frames);
 onda_status onda_check_memory(const onda_effect *effect, double frames, const char *what,
                               onda_error *error);
 
-#define onda_refuse(error, effect, format, ...)                                                    \
-    onda_fail(error, ONDA_ERROR_ARGUMENT, "%s: " format, (effect)->handler->name, __VA_ARGS__)
+/* Each puts the effect's name before the message. onda_refuse is ONDA_ERROR_ARGUMENT. */
+void onda_caution(const onda_effect *effect, const char *format, ...) ONDA_PRINTF(2);
+void onda_set_refusal(onda_error *error, const onda_effect *effect, const char *format, ...)
+    ONDA_PRINTF(3);
+#define onda_refuse(...) (onda_set_refusal(__VA_ARGS__), (onda_status)ONDA_ERROR_ARGUMENT)
+
+/* The two ranges may overlap. */
+static inline void onda_copy_frames(double *const *to, size_t to_offset, const double *const *from,
+                                    size_t from_offset, int channels, size_t frames)
+{
+    onda_planes_copy((void *const *)to, to_offset, (const void *const *)from, from_offset, channels,
+                     frames, sizeof(double));
+}
+
+static inline void onda_clear_frames(double *const *planes, size_t offset, int channels,
+                                     size_t frames)
+{
+    onda_planes_clear((void *const *)planes, offset, channels, frames, sizeof(double));
+}
+
+/* out = a_gain a + b_gain b. `out` may be either input. */
+static inline void onda_mix_two(const onda_effect *effect, double *out, double a_gain,
+                                const double *a, double b_gain, const double *b, size_t frames)
+{
+    const void *parts[] = {a, b};
+    const onda_term terms[] = {{a_gain, 0}, {b_gain, 1}};
+    effect->kernels->vector->mix(out, parts, 0, terms, ONDA_COUNT(terms), frames);
+}
 
 /* Copies up to `frames` more from the input to the output, and returns how many. */
 size_t onda_flow_copy(onda_flow *flow, int channels, int64_t frames);

@@ -1,5 +1,5 @@
 /* An effect's own inner loops. A file NAME_kernel.c beside it is compiled for each instruction set,
- * in the terms of dsp/kernels/simd.h, and defines `const TYPE EFFECT_KERNEL(NAME)`. */
+ * in the terms of dsp/kernels/simd.h, and defines `const onda_NAME_kernel EFFECT_KERNEL(NAME)`. */
 #ifndef ONDA_EFFECT_KERNEL_H
 #define ONDA_EFFECT_KERNEL_H
 
@@ -17,11 +17,12 @@
 #define ONDA_KERNEL_ADDRESS(name, isa) &ONDA_JOIN_KERNEL(name, isa)
 
 /* Declares them all, and onda_NAME_kernel_for(kernels), which picks the one of the same level. */
-#define ONDA_DECLARE_KERNEL(type, name)                                                            \
-    extern const type ONDA_EACH_KERNEL(ONDA_JOIN_KERNEL, name);                                    \
-    static inline const type *onda_##name##_kernel_for(const onda_kernels *kernels)                \
+#define ONDA_DECLARE_KERNEL(name)                                                                  \
+    extern const onda_##name##_kernel ONDA_EACH_KERNEL(ONDA_JOIN_KERNEL, name);                    \
+    static inline const onda_##name##_kernel *onda_##name##_kernel_for(                            \
+        const onda_kernels *kernels)                                                               \
     {                                                                                              \
-        const type *const all[] = {ONDA_EACH_KERNEL(ONDA_KERNEL_ADDRESS, name)};                   \
+        const onda_##name##_kernel *const all[] = {ONDA_EACH_KERNEL(ONDA_KERNEL_ADDRESS, name)};   \
         return all[kernels->level];                                                                \
     }
 

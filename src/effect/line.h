@@ -7,6 +7,9 @@
 /* The most frames at once: a handler that has lines makes this its `most_frames`. */
 #define ONDA_CHUNK 256
 
+/* The fastest that a live delay glides, in ms a second: it bends the pitch by a quarter. */
+#define ONDA_DELAY_GLIDE 250
+
 typedef struct onda_line {
     double *ring; /* Its start is repeated after its end, so that any stretch lies in one piece. */
     size_t size;

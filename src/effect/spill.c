@@ -7,7 +7,7 @@
 #include <unistd.h>
 
 enum {
-    BLOCK_SAMPLES = 32768
+    BLOCK_SAMPLES = 32768,
 };
 
 /* The file is a row of slots, each with one channel after another. Samples that floats hold exactly
@@ -36,7 +36,7 @@ struct onda_spill {
 onda_status onda_spill_create(onda_spill **created, onda_effect *effect, onda_error *error)
 {
     if (effect->in.frames == ONDA_ENDLESS) {
-        return onda_refuse(error, effect, "%s",
+        return onda_refuse(error, effect,
                            "it needs the end of the audio, which never comes: trim it first");
     }
     const char *directory = onda_scratch_directory(effect->options.temp_directory);

@@ -49,9 +49,9 @@ static void end_column(onda_columns *columns)
     double full = pow(columns->window_sum / 2, 2) * fmax((double)columns->steps_in_column, 1);
     for (int c = 0; c < chart->channels; c++) {
         size_t at = (size_t)(chart->columns * chart->channels + c) * (size_t)chart->bins;
-        columns->spectra.loops->to_levels(chart->levels + at,
-                                          onda_spectra_take(&columns->spectra, c),
-                                          (size_t)chart->bins, slope, -slope * log2(full));
+        columns->spectra.kernel->to_levels(chart->levels + at,
+                                           onda_spectra_take(&columns->spectra, c),
+                                           (size_t)chart->bins, slope, -slope * log2(full));
     }
     chart->columns++;
     columns->steps_in_column = 0;

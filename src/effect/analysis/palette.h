@@ -2,7 +2,7 @@
 #ifndef ONDA_EFFECT_ANALYSIS_PALETTE_H
 #define ONDA_EFFECT_ANALYSIS_PALETTE_H
 
-#include "effect/analysis/picture.h"
+#include "effect/analysis/image.h"
 
 enum {
     ONDA_COLOUR_BACKGROUND,

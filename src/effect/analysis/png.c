@@ -1,5 +1,5 @@
 /* Encoding a picture as PNG, through libpng. */
-#include "effect/analysis/picture.h"
+#include "effect/analysis/image.h"
 
 #if __has_include(<png.h>) && __has_include(<zlib.h>)
 #include "base/module.h"

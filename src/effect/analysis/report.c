@@ -7,8 +7,7 @@
 onda_status onda_report_open(onda_report *report, const onda_effect *effect, onda_error *error)
 {
     *report = (onda_report){.stream = effect->options.report};
-    return report->stream ? ONDA_OK
-                          : onda_refuse(error, effect, "%s", "it has no stream to report to");
+    return report->stream ? ONDA_OK : onda_refuse(error, effect, "it has no stream to report to");
 }
 
 onda_status onda_report_open_file(onda_report *report, onda_effect *effect, const char *path,
@@ -17,9 +16,9 @@ onda_status onda_report_open_file(onda_report *report, onda_effect *effect, cons
     *report = (onda_report){0};
     if (strcmp(path, "-") == 0) {
         report->stream = effect->options.standard_output;
-        return report->stream ? ONDA_OK
-                              : onda_refuse(error, effect, "%s",
-                                            "standard output is in use or closed: name a file");
+        return report->stream
+                   ? ONDA_OK
+                   : onda_refuse(error, effect, "standard output is in use or closed: name a file");
     }
     report->file = onda_allot(effect, 1, sizeof *report->file);
     if (!report->file) {

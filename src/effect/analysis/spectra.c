@@ -60,7 +60,7 @@ static void make_chirps(onda_spectra *spectra)
 onda_status onda_spectra_init(onda_spectra *spectra, onda_effect *effect, size_t size, int channels,
                               size_t real_bytes, onda_error *error)
 {
-    *spectra = (onda_spectra){.size = size, .loops = onda_spectra_kernel_for(effect->kernels)};
+    *spectra = (onda_spectra){.size = size, .kernel = onda_spectra_kernel_for(effect->kernels)};
     const onda_fft *fft = &spectra->fft;
     ONDA_TRY(plan(&spectra->fft, effect->kernels->level, size, real_bytes, error));
     spectra->window = onda_allot(effect, size + 1, sizeof(double));
@@ -95,9 +95,9 @@ void onda_spectra_add(onda_spectra *spectra, int channel, const double *window, 
 {
     const onda_fft *fft = &spectra->fft;
     size_t bytes = fft->kernels->real_bytes;
-    spectra->loops->weigh(spectra->time.re, first, window, spectra->size, bytes);
+    spectra->kernel->weigh(spectra->time.re, first, window, spectra->size, bytes);
     if (second) {
-        spectra->loops->weigh(spectra->time.im, second, window, spectra->size, bytes);
+        spectra->kernel->weigh(spectra->time.im, second, window, spectra->size, bytes);
     } else {
         memset(spectra->time.im, 0, spectra->size * bytes);
     }
@@ -112,7 +112,7 @@ void onda_spectra_add(onda_spectra *spectra, int channel, const double *window, 
         onda_fft_inverse(fft, centred(fft, bins), spectra->time, spectra->work);
         bins = spectra->time;
     }
-    spectra->loops->add_power(spectra->sums[channel], bins, spectra->size, bytes);
+    spectra->kernel->add_power(spectra->sums[channel], bins, spectra->size, bytes);
 }
 
 const double *onda_spectra_take(onda_spectra *spectra, int channel)

@@ -11,7 +11,7 @@
 #include "effect/kernel.h"
 
 /* The reals are floats or doubles, by `real_bytes`. */
-typedef struct onda_spectra_loops {
+typedef struct onda_spectra_kernel {
     /* reals[i] = in[i] window[i]. */
     void (*weigh)(void *reals, const double *in, const double *window, size_t count,
                   size_t real_bytes);
@@ -22,15 +22,15 @@ typedef struct onda_spectra_loops {
                       double shift);
     /* Where the power is above 0, adds its natural logarithm to a sum and 1 to a count. */
     void (*add_logarithms)(double *sums, double *counts, const double *power, size_t count);
-} onda_spectra_loops;
+} onda_spectra_kernel;
 
-ONDA_DECLARE_KERNEL(onda_spectra_loops, spectra)
+ONDA_DECLARE_KERNEL(spectra)
 
 typedef struct onda_spectra {
     size_t size;
     double *window; /* At first all 1. It has a point to spare, for a symmetric one of size + 1. */
     double *power;  /* What onda_spectra_take gives: size / 2 + 1 bins. */
-    const onda_spectra_loops *loops;
+    const onda_spectra_kernel *kernel;
 
     onda_fft fft;
     onda_split time;

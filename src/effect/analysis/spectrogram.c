@@ -106,10 +106,10 @@ static onda_status options(onda_effect *effect, onda_error *error)
 {
     if (onda_is_given(effect, WIDTH) && onda_is_given(effect, PACE) &&
         onda_is_given(effect, DURATION)) {
-        return onda_refuse(error, effect, "%s", "give only two of -x, -X and -d");
+        return onda_refuse(error, effect, "give only two of -x, -X and -d");
     }
     if (onda_is_given(effect, ROWS) && onda_is_given(effect, HEIGHT)) {
-        return onda_refuse(error, effect, "%s", "give -y or -Y, not both");
+        return onda_refuse(error, effect, "give -y or -Y, not both");
     }
     return ONDA_OK;
 }

@@ -25,7 +25,7 @@ enum {
     SPECTRA,
     VOLUME,
     DUMP,
-    JSON
+    JSON,
 };
 
 static const onda_parameter parameters[] = {
@@ -45,7 +45,7 @@ static onda_status options(onda_effect *effect, onda_error *error)
 {
     if (onda_is_given(effect, JSON) &&
         (onda_is_given(effect, SPECTRA) || onda_is_given(effect, DUMP))) {
-        return onda_refuse(error, effect, "%s", "-freq and -d have no JSON form: leave out -j");
+        return onda_refuse(error, effect, "-freq and -d have no JSON form: leave out -j");
     }
     return ONDA_OK;
 }
@@ -95,14 +95,14 @@ static void transform(onda_effect *effect, const double *const *in, double *cons
                       size_t frames)
 {
     stat_state *state = effect->state;
-    const onda_tally_loops *loops = onda_tally_kernel_for(effect->kernels);
+    const onda_tally_kernel *kernel = onda_tally_kernel_for(effect->kernels);
     size_t channels = (size_t)effect->in.channels;
-    loops->steps(&state->steps, in[0], state->count > 0 ? &state->last : in[0], 1);
-    loops->steps(&state->steps, in[0] + 1, in[channels - 1], frames - 1);
+    kernel->steps(&state->steps, in[0], state->count > 0 ? &state->last : in[0], 1);
+    kernel->steps(&state->steps, in[0] + 1, in[channels - 1], frames - 1);
     for (size_t c = 0; c < channels; c++) {
-        loops->samples(&state->samples, in[c], frames);
+        kernel->samples(&state->samples, in[c], frames);
         if (c > 0) {
-            loops->steps(&state->steps, in[c], in[c - 1], frames);
+            kernel->steps(&state->steps, in[c], in[c - 1], frames);
         }
     }
     for (size_t i = 0; (state->waiting || onda_is_given(effect, DUMP)) && i < frames * channels;

@@ -3,7 +3,7 @@
 
 #include "dsp/approximate.h"
 #include "effect/analysis/tally.h"
-#include "effect/level/meter.h"
+#include "effect/loudness/meter.h"
 
 /* The samples that lie at the lowest or highest level so far. */
 typedef struct extreme {
@@ -108,7 +108,7 @@ static void transform(onda_effect *effect, const double *const *in, double *cons
                       size_t frames)
 {
     stats_state *state = effect->state;
-    const onda_tally_loops *loops = onda_tally_kernel_for(effect->kernels);
+    const onda_tally_kernel *kernel = onda_tally_kernel_for(effect->kernels);
     size_t early = onda_min_left(frames, state->settling - state->frames);
     for (int c = 0; c < effect->in.channels; c++) {
         channel_stats *channel = &state->channels[c];
@@ -117,17 +117,17 @@ static void transform(onda_effect *effect, const double *const *in, double *cons
         double greatest = tally->greatest;
         tally->least = HUGE_VAL;
         tally->greatest = -HUGE_VAL;
-        loops->levels(tally, in[c], frames);
+        kernel->levels(tally, in[c], frames);
         count_extremes(&channel->low, -1, tally, least, in[c], frames);
         count_extremes(&channel->high, 1, tally, greatest, in[c], frames);
         tally->least = onda_lesser(tally->least, least);
         tally->greatest = onda_greater(tally->greatest, greatest);
         if (early > 0) {
             onda_moving_power unsettled = channel->power;
-            loops->follow_power(&unsettled, in[c], early);
+            kernel->follow_power(&unsettled, in[c], early);
             channel->power.mean = unsettled.mean;
         }
-        loops->follow_power(&channel->power, in[c] + early, frames - early);
+        kernel->follow_power(&channel->power, in[c] + early, frames - early);
     }
     if (state->meter) {
         onda_meter_add(state->meter, in, frames);
@@ -163,13 +163,13 @@ static void find_figures(const channel_stats *channel, double frames, double *fi
     figures[ONDA_DC_OFFSET] = tally->sum / frames;
     figures[ONDA_MIN_LEVEL] = tally->least;
     figures[ONDA_MAX_LEVEL] = tally->greatest;
-    figures[ONDA_PEAK_DB] = 20 * log10(peak);
+    figures[ONDA_PEAK_DB] = onda_to_db(peak);
     figures[ONDA_RMS_DB] = 10 * log10(power);
     figures[ONDA_RMS_PEAK_DB] = 10 * log10(has_settled ? channel->power.greatest : power);
     figures[ONDA_RMS_TROUGH_DB] = 10 * log10(has_settled ? channel->power.least : power);
     figures[ONDA_CREST_FACTOR] = power > 0 ? peak / sqrt(power) : 1;
     figures[ONDA_FLAT_FACTOR] =
-        20 * log10((channel->low.run_squares + channel->high.run_squares) / peaks);
+        onda_to_db((channel->low.run_squares + channel->high.run_squares) / peaks);
     figures[ONDA_PEAK_COUNT] = peaks;
     find_bits(tally, figures);
 }
@@ -210,7 +210,7 @@ static void find_loudness(onda_meter *meter, int channels, double *figures)
     for (int c = 0; c < channels; c++) {
         peak = fmax(peak, onda_meter_true_peak(meter, c));
     }
-    figures[ONDA_TRUE_PEAK] = 20 * log10(peak);
+    figures[ONDA_TRUE_PEAK] = onda_to_db(peak);
 }
 
 static onda_status conclude(onda_effect *effect, onda_error *error)
@@ -218,7 +218,7 @@ static onda_status conclude(onda_effect *effect, onda_error *error)
     stats_state *state = effect->state;
     bool json = onda_is_given(effect, JSON);
     if (state->frames == 0 && !json) {
-        onda_warn(&effect->options.log, "stats: no audio");
+        onda_caution(effect, "no audio");
         return ONDA_OK;
     }
     bool hexadecimal = onda_is_given(effect, HEXADECIMAL);

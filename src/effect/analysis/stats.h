@@ -26,7 +26,7 @@ typedef enum onda_figure {
     /* Only overall, and if asked for. */
     ONDA_LOUDNESS,
     ONDA_TRUE_PEAK,
-    ONDA_FIGURE_COUNT
+    ONDA_FIGURE_COUNT,
 } onda_figure;
 
 typedef double onda_figures[ONDA_FIGURE_COUNT];

@@ -27,7 +27,7 @@ typedef struct onda_moving_power {
 } onda_moving_power;
 
 /* Each of the first three adds to the extremes, the sum and the squares. */
-typedef struct onda_tally_loops {
+typedef struct onda_tally_kernel {
     /* Also to the bits. */
     void (*levels)(onda_tally *tally, const double *in, size_t count);
     /* Also to the magnitudes and the loud. */
@@ -35,8 +35,8 @@ typedef struct onda_tally_loops {
     /* Of |in[i] - before[i]|. */
     void (*steps)(onda_tally *tally, const double *in, const double *before, size_t count);
     void (*follow_power)(onda_moving_power *power, const double *in, size_t count);
-} onda_tally_loops;
+} onda_tally_kernel;
 
-ONDA_DECLARE_KERNEL(onda_tally_loops, tally)
+ONDA_DECLARE_KERNEL(tally)
 
 #endif

@@ -1,30 +1,7 @@
 #include "effect/analysis/tally.h"
 
 #include "dsp/approximate.h"
-#include "dsp/kernels/simd.h"
-
-typedef int64_t mask __attribute__((vector_size(ONDA_VECTOR_BYTES)));
-
-TEMPLATE vec lesser(vec a, vec b)
-{
-    UNROLLED_FOR (int lane = 0; lane < LANES; lane++) {
-        a[lane] = onda_lesser(a[lane], b[lane]);
-    }
-    return a;
-}
-
-TEMPLATE vec greater(vec a, vec b)
-{
-    UNROLLED_FOR (int lane = 0; lane < LANES; lane++) {
-        a[lane] = onda_greater(a[lane], b[lane]);
-    }
-    return a;
-}
-
-TEMPLATE vec unsign(vec x)
-{
-    return (vec)((mask)x & MAGNITUDE_MASK);
-}
+#include "effect/lanes.h"
 
 /* A tally for each lane. */
 typedef struct tallies {
@@ -35,7 +12,7 @@ typedef struct tallies {
 typedef enum purpose {
     OF_LEVELS,
     OF_SAMPLES,
-    OF_STEPS
+    OF_STEPS,
 } purpose;
 
 TEMPLATE void count_in(tallies *all, purpose what, vec x)
@@ -45,8 +22,8 @@ TEMPLATE void count_in(tallies *all, purpose what, vec x)
     all->sum += x;
     all->squares += x * x;
     if (what == OF_SAMPLES) {
-        all->magnitudes += unsign(x);
-        all->loud -= unsign(x) >= 0.5;
+        all->magnitudes += absolute(x);
+        all->loud -= absolute(x) >= 0.5;
     } else if (what == OF_LEVELS) {
         all->bits |= (mask)(x * 0x1p31 + ONDA_ROUNDER);
     }
@@ -75,7 +52,7 @@ TEMPLATE void tally_up(onda_tally *tally, purpose what, const double *in, const 
     while (i + 2 * LANES <= count) {
         UNROLLED_FOR (int set = 0; set < 2; set++, i += LANES) {
             vec x = load(in + i);
-            count_in(&all[set], what, what == OF_STEPS ? unsign(x - load(before + i)) : x);
+            count_in(&all[set], what, what == OF_STEPS ? absolute(x - load(before + i)) : x);
         }
     }
     gather(tally, &all[0], LANES);
@@ -106,7 +83,6 @@ static void steps(onda_tally *tally, const double *in, const double *before, siz
 #define UP_1(i) UP_BY(i, 1)
 #define UP_2(i) UP_BY(i, 2)
 #define UP_4(i) UP_BY(i, 4)
-#define LAST_LANE(i) (LANES - 1)
 
 /* The recursion within a vector is a prefix sum, done in doubling strides. Only one multiply and
  * add then waits for the vector before. */
@@ -163,11 +139,7 @@ static void follow_power(onda_moving_power *power, const double *in, size_t coun
         UNROLLED_FOR (size_t i = 0; i < stride; i += LANES) {
             sums = load(in + i) * load(in + i) + sums * decay[LANES - 1];
         }
-        sums *= weights;
-        double share = 0;
-        UNROLLED_FOR (int lane = 0; lane < LANES; lane++) {
-            share += sums[lane];
-        }
+        double share = sum_of_lanes(sums * weights);
         double left = power->mean * kept;
         if (left >= power->least && left + share <= power->greatest * kept) {
             power->mean = left + share;
@@ -178,4 +150,4 @@ static void follow_power(onda_moving_power *power, const double *in, size_t coun
     follow_closely(power, decay, in, count);
 }
 
-const onda_tally_loops EFFECT_KERNEL(tally) = {levels, samples, steps, follow_power};
+const onda_tally_kernel EFFECT_KERNEL(tally) = {levels, samples, steps, follow_power};

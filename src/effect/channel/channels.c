@@ -30,10 +30,9 @@ const onda_effect_handler onda_channels_effect = {
     .name = "channels",
     .summary = "Copies channels to make more, or averages them to make fewer; a declared surround "
                "layout is folded down by the standard mix.",
-    ONDA_PARAMETERS(parameters),
     .example = "1",
+    ONDA_PARAMETERS(parameters),
     .changes = ONDA_CHANGES_CHANNELS | ONDA_CHANGES_PRECISION,
-
     .start = start,
     ONDA_MIXING_ROUTINES,
 };

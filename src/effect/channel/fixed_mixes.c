@@ -18,7 +18,7 @@ static onda_status start_oops(onda_effect *effect, onda_error *error)
     onda_mixer *mixer = effect->state;
     int channels = effect->in.channels;
     if (channels < 2) {
-        return onda_refuse(error, effect, "%s", "the audio must be stereo, not mono");
+        return onda_refuse(error, effect, "the audio must be stereo, not mono");
     }
     ONDA_TRY(onda_mixer_init(mixer, effect->kernels, channels, 2, error));
     for (int out = 0; out < 2; out++) {

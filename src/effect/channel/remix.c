@@ -2,16 +2,15 @@
 #include "base/text.h"
 #include "effect/channel/mixing.h"
 
-#include <math.h>
 #include <string.h>
 
 enum {
     SCALING,
-    POWER
+    POWER,
 };
 enum {
     AUTOMATIC = 1,
-    MANUAL
+    MANUAL,
 };
 
 static const onda_parameter parameters[] = {
@@ -47,7 +46,7 @@ static const char *scan_volume(const char *text, entry *found)
         text = onda_scan_number(text, &number);
     }
     found->has_volume = true;
-    found->volume = letter == 'v' ? number : pow(10, number / 20) * (letter == 'i' ? -1 : 1);
+    found->volume = letter == 'v' ? number : onda_from_db(number) * (letter == 'i' ? -1 : 1);
     return isfinite(found->volume) ? text : NULL;
 }
 
@@ -84,15 +83,14 @@ static onda_status survey(const onda_effect *effect, const char *list, int in_ch
         entry found;
         text = scan_entry(text, in_channels, &found);
         if (!text) {
-            return onda_fail(error, ONDA_ERROR_ARGUMENT,
-                             "remix: '%.200s' is not 0 or a list of channels from 1 to %d, such as "
-                             "1,3-4v0.5",
-                             list, ONDA_MAX_CHANNELS);
+            return onda_refuse(error, effect,
+                               "'%.200s' is not 0 or a list of channels from 1 to %d, such as "
+                               "1,3-4v0.5",
+                               list, ONDA_MAX_CHANNELS);
         }
         if (found.last > in_channels) {
-            return onda_fail(error, ONDA_ERROR_ARGUMENT,
-                             "remix: '%.200s' uses channel %d, but the audio has only %d", list,
-                             found.last, in_channels);
+            return onda_refuse(error, effect, "'%.200s' uses channel %d, but the audio has only %d",
+                               list, found.last, in_channels);
         }
         count += found.last - found.first + 1;
         any_volume |= found.has_volume;
@@ -129,9 +127,9 @@ static onda_status read_lists(const onda_effect *effect, int in_channels, double
 static onda_status options(onda_effect *effect, onda_error *error)
 {
     if (effect->word_count < 1 || effect->word_count > ONDA_MAX_CHANNELS) {
-        return onda_fail(error, ONDA_ERROR_ARGUMENT,
-                         "remix: give a list of input channels for each of 1 to %d outputs",
-                         ONDA_MAX_CHANNELS);
+        return onda_refuse(error, effect,
+                           "give a list of input channels for each of 1 to %d outputs",
+                           ONDA_MAX_CHANNELS);
     }
     return read_lists(effect, ONDA_MAX_CHANNELS, NULL, error);
 }
@@ -150,11 +148,10 @@ const onda_effect_handler onda_remix_effect = {
     .name = "remix",
     .summary = "Makes an output channel from each list, such as 1,3-4v0.5; 0 is silence. After v "
                "comes a ratio, after p decibels, and after i decibels with the signal inverted.",
+    .example = "1,2v0.5 0 2i",
     ONDA_PARAMETERS(parameters),
     .more_words = "<0|[first][-[last]][v|p|i[volume]]{,...}>",
-    .example = "1,2v0.5 0 2i",
     .changes = ONDA_CHANGES_CHANNELS | ONDA_CHANGES_PRECISION,
-
     .options = options,
     .start = start,
     ONDA_MIXING_ROUTINES,

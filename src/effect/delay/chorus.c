@@ -10,7 +10,7 @@ enum {
     DECAY,
     SPEED,
     DEPTH,
-    STAGE_WAVE
+    STAGE_WAVE,
 };
 
 #define LONGEST_MS 1000

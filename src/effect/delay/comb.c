@@ -1,7 +1,5 @@
 #include "effect/delay/comb.h"
 
-#include "base/planes.h"
-
 static size_t capacity_of(const onda_comb *comb)
 {
     return 3 * comb->longest + ONDA_CHUNK;
@@ -43,9 +41,8 @@ void onda_comb_transform(onda_effect *effect, const double *const *in, double *c
 {
     onda_comb *comb = effect->state;
     if (comb->now + frames > capacity_of(comb)) {
-        onda_planes_copy((void *const *)comb->history, 0, (const void *const *)comb->history,
-                         comb->now - comb->longest, effect->in.channels, comb->longest,
-                         sizeof(double));
+        onda_copy_frames(comb->history, 0, (const double *const *)comb->history,
+                         comb->now - comb->longest, effect->in.channels, comb->longest);
         comb->now = comb->longest;
     }
     double delays[ONDA_CHUNK];

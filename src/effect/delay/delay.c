@@ -1,5 +1,4 @@
 /* delay: starts each channel at a position of its own. */
-#include "base/position.h"
 #include "effect/line.h"
 
 #include <string.h>

@@ -1,12 +1,12 @@
 /* echo and echos: delayed copies. Those of echo are all of the input; each of echos is of the input
  * and of all the echoes before it. */
-#include "effect/delay/lfo.h"
+#include "effect/line.h"
 
 enum {
     GAIN_IN,
     GAIN_OUT,
     DELAY,
-    DECAY
+    DECAY,
 };
 
 static const onda_parameter parameters[] = {
@@ -68,11 +68,9 @@ static void add_echo(const onda_effect *effect, const onda_line *line, size_t st
                      const double *before, double *after, size_t frames)
 {
     double frame = 0;
-    const void *parts[] = {before,
-                           onda_line_read_live(line, delay_frames(effect, stage),
-                                               onda_setting_at(effect, DELAY, stage), &frame)};
-    const onda_term terms[] = {{1, 0}, {onda_stage_value(effect, DECAY, stage), 1}};
-    effect->kernels->vector->mix(after, parts, 0, terms, ONDA_COUNT(terms), frames);
+    const double *late = onda_line_read_live(line, delay_frames(effect, stage),
+                                             onda_setting_at(effect, DELAY, stage), &frame);
+    onda_mix_two(effect, after, 1, before, onda_stage_value(effect, DECAY, stage), late, frames);
 }
 
 static void transform(onda_effect *effect, const double *const *in, double *const *out,
@@ -82,7 +80,7 @@ static void transform(onda_effect *effect, const double *const *in, double *cons
     onda_line *line = state->lines;
     double gain_out = onda_value(effect, GAIN_OUT);
     /* The sum starts from the whole input, so the difference to gain_in is made up at the end. */
-    const onda_term terms[] = {{gain_out, 0}, {gain_out * (onda_value(effect, GAIN_IN) - 1), 1}};
+    double difference = gain_out * (onda_value(effect, GAIN_IN) - 1);
     for (int c = 0; c < effect->in.channels; c++) {
         double sum[ONDA_CHUNK];
         for (size_t stage = 0; stage < effect->stage_count; stage++) {
@@ -92,8 +90,7 @@ static void transform(onda_effect *effect, const double *const *in, double *cons
             }
             add_echo(effect, line - 1, stage, so_far, sum, frames);
         }
-        const void *parts[] = {sum, in[c]};
-        effect->kernels->vector->mix(out[c], parts, 0, terms, ONDA_COUNT(terms), frames);
+        onda_mix_two(effect, out[c], gain_out, sum, difference, in[c], frames);
     }
 }
 

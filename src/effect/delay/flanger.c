@@ -11,7 +11,7 @@ enum {
     SPEED,
     SHAPE,
     PHASE,
-    LATE_INTERPOLATION
+    LATE_INTERPOLATION,
 };
 
 #define LONGEST_MS 30

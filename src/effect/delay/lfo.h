@@ -7,13 +7,13 @@
 
 typedef enum onda_wave {
     ONDA_SINE = 1,
-    ONDA_TRIANGLE
+    ONDA_TRIANGLE,
 } onda_wave;
 
 typedef enum onda_interpolation {
     ONDA_NEAREST = 1,
     ONDA_LINEAR,
-    ONDA_QUADRATIC
+    ONDA_QUADRATIC,
 } onda_interpolation;
 
 /* It goes from `first` to `first + span` in half a period, and back. */
@@ -34,7 +34,7 @@ typedef struct onda_lfo_kernel {
                         onda_interpolation how, double gain);
 } onda_lfo_kernel;
 
-ONDA_DECLARE_KERNEL(onda_lfo_kernel, lfo)
+ONDA_DECLARE_KERNEL(lfo)
 
 /* Changes the speed, and keeps the phase. */
 static inline void onda_lfo_set_period(onda_lfo *sweep, double period)
@@ -61,10 +61,6 @@ static inline double onda_delayed(const double *now, int at, double delay, onda_
     }
     return nearer + part * rise;
 }
-
-/* The fastest that a live delay glides, in milliseconds a second: it bends the pitch by a quarter.
- */
-#define ONDA_DELAY_GLIDE 250
 
 #define ONDA_INTERPOLATION_OPTION(usual, text)                                                     \
     {                                                                                              \

@@ -9,7 +9,7 @@ enum {
     DELAY,
     DECAY,
     SPEED,
-    SHAPE
+    SHAPE,
 };
 
 #define LONGEST_MS 5

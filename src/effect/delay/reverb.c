@@ -1,7 +1,7 @@
 /* reverb: for stereo, the mean of the channels feeds two tanks of slightly different sizes, one for
  * each side. With no stereo depth, every channel has a tank to itself. */
-#include "effect/delay/lfo.h"
 #include "effect/delay/tank.h"
+#include "effect/line.h"
 
 enum {
     WET_ONLY,
@@ -10,7 +10,7 @@ enum {
     ROOM_SCALE,
     STEREO_DEPTH,
     PRE_DELAY,
-    WET_GAIN
+    WET_GAIN,
 };
 
 #define LONGEST_PRE_DELAY_MS 500
@@ -67,7 +67,7 @@ static onda_status start(onda_effect *effect, onda_error *error)
     state->is_stereo = channels <= 2 && onda_value(effect, STEREO_DEPTH) > 0;
     if (channels > 2 && onda_is_given(effect, STEREO_DEPTH) &&
         onda_value(effect, STEREO_DEPTH) > 0) {
-        onda_warn(&effect->options.log, "reverb: with over two channels there is no stereo depth");
+        onda_caution(effect, "with over two channels there is no stereo depth");
     }
     if (state->is_stereo && channels == 1) {
         effect->out.channels = 2;
@@ -127,16 +127,14 @@ static void transform(onda_effect *effect, const double *const *in, double *cons
                       size_t frames)
 {
     reverb_state *state = effect->state;
-    const onda_vector_kernels *vector = effect->kernels->vector;
     int last = effect->in.channels - 1;
     double wet[2][ONDA_CHUNK];
     if (state->is_stereo) {
-        vector->mix(wet[0], (const void *const *)in, 0, (onda_term[]){{0.5, 0}, {0.5, last}}, 2,
-                    frames);
+        onda_mix_two(effect, wet[0], 0.5, in[0], 0.5, in[last], frames);
     }
     const onda_setting *setting = &effect->settings[PRE_DELAY];
     double pre_delay = setting->value * effect->in.rate / 1000 + 0.5;
-    const onda_term terms[] = {{state->wet, 0}, {1, 1}};
+    double dry = onda_is_given(effect, WET_ONLY) ? 0 : 1;
     for (int first = 0; first < effect->out.channels; first += 2) {
         int sides = first + 1 < effect->out.channels ? 2 : 1;
         int feeds = state->is_stereo ? 1 : sides;
@@ -151,9 +149,8 @@ static void transform(onda_effect *effect, const double *const *in, double *cons
         onda_tank_kernel_for(effect->kernels)
             ->run(&state->pairs[first / 2], late, (double *[]){wet[0], wet[1]}, frames);
         for (int i = 0; i < sides; i++) {
-            const void *parts[] = {wet[i], in[first + i < last ? first + i : last]};
-            vector->mix(out[first + i], parts, 0, terms, onda_value(effect, WET_ONLY) != 0 ? 1 : 2,
-                        frames);
+            const double *direct = in[first + i < last ? first + i : last];
+            onda_mix_two(effect, out[first + i], state->wet, wet[i], dry, direct, frames);
         }
     }
 }

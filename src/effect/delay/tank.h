@@ -29,6 +29,6 @@ typedef struct onda_tank_kernel {
     void (*run)(onda_tanks *tanks, const double *const in[2], double *const out[2], size_t frames);
 } onda_tank_kernel;
 
-ONDA_DECLARE_KERNEL(onda_tank_kernel, tank)
+ONDA_DECLARE_KERNEL(tank)
 
 #endif

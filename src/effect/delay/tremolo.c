@@ -1,9 +1,10 @@
 /* tremolo: a gain that swings down from 1 and back. */
 #include "effect/delay/lfo.h"
+#include "effect/level/gains.h"
 
 enum {
     SPEED,
-    DEPTH
+    DEPTH,
 };
 
 static const onda_parameter parameters[] = {
@@ -35,9 +36,7 @@ static void transform(onda_effect *effect, const double *const *in, double *cons
     onda_lfo_kernel_for(effect->kernels)->fill(sweep, 0, gains, frames);
     sweep->frames += (double)frames;
     for (int c = 0; c < effect->in.channels; c++) {
-        for (size_t i = 0; i < frames; i++) {
-            out[c][i] = in[c][i] * gains[i];
-        }
+        onda_gains_kernel_for(effect->kernels)->apply(out[c], in[c], gains, frames);
     }
 }
 

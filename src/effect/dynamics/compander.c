@@ -1,13 +1,14 @@
 #include "effect/dynamics/compander.h"
 
 #include "dsp/approximate.h"
+#include "effect/level/gains.h"
 
 #include <stdlib.h>
 
 enum {
     GAIN,
     INITIAL_LEVEL,
-    DELAY
+    DELAY,
 };
 
 const onda_parameter onda_compander_parameters[] = {
@@ -48,7 +49,7 @@ onda_status onda_compander_parse(onda_compander *compander, onda_effect *effect,
                                  size_t count, onda_error *error)
 {
     if (count < 2) {
-        return onda_refuse(error, effect, "%s",
+        return onda_refuse(error, effect,
                            "give the times and a transfer function, such as 0.3,1 6:-70,-60,-20");
     }
     ONDA_TRY(parse_times(compander, effect, words[0], error));
@@ -133,9 +134,7 @@ static void run_follower(onda_compander *compander, const onda_effect *effect, s
     for (size_t c = first; c < end; c++) {
         const double *in =
             onda_line_read(&compander->lines[c], compander->delay - compander->look_ahead);
-        for (size_t i = 0; i < heard; i++) {
-            levels[i] = onda_greater(levels[i], fabs(in[i]));
-        }
+        onda_gains_kernel_for(effect->kernels)->raise(levels, in, heard);
     }
     follow(follower, levels, heard);
     for (size_t i = heard; i < frames; i++) {
@@ -147,9 +146,7 @@ static void run_follower(onda_compander *compander, const onda_effect *effect, s
                 frames);
     for (size_t c = first; c < end; c++) {
         const double *late = onda_line_read(&compander->lines[c], compander->delay);
-        for (size_t i = 0; i < frames; i++) {
-            out[c][i] = late[i] * levels[i];
-        }
+        onda_gains_kernel_for(effect->kernels)->apply(out[c], late, levels, frames);
     }
 }
 

@@ -12,7 +12,7 @@ enum {
     LOW_PASS,
     HIGH_PASS = 2,
     ALL_PASS = 4,
-    SECTIONS
+    SECTIONS,
 };
 
 typedef struct band {
@@ -44,7 +44,7 @@ static onda_status options(onda_effect *effect, onda_error *error)
 {
     mcompand_state *state = effect->state;
     if (effect->word_count % 2 == 0) {
-        return onda_refuse(error, effect, "%s",
+        return onda_refuse(error, effect,
                            "give the arguments of compand in quotes for each band, with a "
                            "frequency between each two");
     }
@@ -127,9 +127,7 @@ static void transform(onda_effect *effect, const double *const *in, double *cons
         }
         onda_compander_run(&each->compander, effect, own, i == 0 ? out : state->part, frames);
         for (int c = 0; i > 0 && c < effect->in.channels; c++) {
-            const void *parts[] = {out[c], state->part[c]};
-            effect->kernels->vector->mix(out[c], parts, 0, (onda_term[]){{1, 0}, {1, 1}}, 2,
-                                         frames);
+            onda_mix_two(effect, out[c], 1, out[c], 1, state->part[c], frames);
         }
     }
 }

@@ -1,11 +1,12 @@
 /* softvol: a gain that ducks under each peak, and creeps up again. */
 #include "dsp/approximate.h"
+#include "effect/level/gains.h"
 #include "effect/line.h"
 
 enum {
     VOLUME,
     DOUBLE_TIME,
-    HEADROOM
+    HEADROOM,
 };
 
 #define GREATEST_VOLUME 1e9
@@ -51,9 +52,7 @@ static void transform(onda_effect *effect, const double *const *in, double *cons
     softvol_state *state = effect->state;
     double gains[ONDA_CHUNK] = {0};
     for (int c = 0; c < effect->in.channels; c++) {
-        for (size_t i = 0; i < frames; i++) {
-            gains[i] = onda_greater(gains[i], fabs(in[c][i]));
-        }
+        onda_gains_kernel_for(effect->kernels)->raise(gains, in[c], frames);
     }
     double gain = state->gain;
     for (size_t i = 0; i < frames; i++) {
@@ -62,9 +61,7 @@ static void transform(onda_effect *effect, const double *const *in, double *cons
     }
     state->gain = gain;
     for (int c = 0; c < effect->in.channels; c++) {
-        for (size_t i = 0; i < frames; i++) {
-            out[c][i] = in[c][i] * gains[i];
-        }
+        onda_gains_kernel_for(effect->kernels)->apply(out[c], in[c], gains, frames);
     }
 }
 

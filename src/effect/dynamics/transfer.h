@@ -29,7 +29,7 @@ typedef struct onda_transfer_kernel {
     void (*apply)(const onda_transfer *transfer, double gain, double *levels, size_t count);
 } onda_transfer_kernel;
 
-ONDA_DECLARE_KERNEL(onda_transfer_kernel, transfer)
+ONDA_DECLARE_KERNEL(transfer)
 
 #define ONDA_DB_PER_DOUBLING (20 * M_LN2 / M_LN10)
 

@@ -1,24 +1,23 @@
 /* fade: fades in from the start, and out to a position where the audio then stops. */
-#include "base/planes.h"
-#include "base/position.h"
 #include "dsp/approximate.h"
 #include "effect/handler.h"
+#include "effect/level/gains.h"
 
 enum {
     TYPE,
     FADE_IN,
     STOP,
-    FADE_OUT
+    FADE_OUT,
 };
 enum {
     QUARTER_SINE = 1,
     HALF_SINE,
     LINEAR,
     LOGARITHMIC,
-    PARABOLA
+    PARABOLA,
 };
 enum {
-    GAINS_AT_ONCE = 256
+    GAINS_AT_ONCE = 256,
 };
 
 static const char *const types[] = {"q", "h", "t", "l", "p", NULL};
@@ -111,9 +110,8 @@ static size_t fade(onda_effect *effect, onda_flow *flow, int64_t end, int64_t si
     }
     shape((int)onda_value(effect, TYPE), gains, count);
     for (int c = 0; c < effect->in.channels; c++) {
-        for (size_t i = 0; i < count; i++) {
-            flow->out[c][first + i] *= gains[i];
-        }
+        double *out = flow->out[c] + first;
+        onda_gains_kernel_for(effect->kernels)->apply(out, out, gains, count);
     }
     return count;
 }
@@ -143,8 +141,7 @@ static onda_status drain(onda_effect *effect, onda_flow *flow, onda_error *error
     if (state->stop != ONDA_ENDLESS) {
         flow->made = onda_min_left(flow->out_frames, state->stop - state->at);
         state->at += (int64_t)flow->made;
-        onda_planes_clear((void *const *)flow->out, 0, effect->in.channels, flow->made,
-                          sizeof(double));
+        onda_clear_frames(flow->out, 0, effect->in.channels, flow->made);
     }
     return ONDA_OK;
 }

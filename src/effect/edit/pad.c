@@ -1,5 +1,4 @@
 /* pad: inserts silence. */
-#include "base/planes.h"
 #include "base/position.h"
 #include "effect/handler.h"
 
@@ -23,16 +22,15 @@ static onda_status read_gap(const onda_effect *effect, size_t index, double rate
     *position = (onda_position){index == 0 ? '=' : '-', 0};
     const char *end = onda_scan_duration(word, rate, frames);
     if (end && !*end && index > 0 && index + 1 < effect->word_count) {
-        return onda_fail(error, ONDA_ERROR_ARGUMENT,
-                         "pad: '%.200s' is neither first nor last, so it needs an @position", word);
+        return onda_refuse(error, effect,
+                           "'%.200s' is neither first nor last, so it needs an @position", word);
     }
     if (end && *end == '@') {
         end = onda_scan_position(end + 1, rate, '=', position);
     }
     if (!end || *end) {
-        return onda_fail(error, ONDA_ERROR_ARGUMENT,
-                         "pad: '%.200s' is not a usable length[@position], " ONDA_TIME_EXAMPLES,
-                         word);
+        return onda_refuse(error, effect,
+                           "'%.200s' is not a usable length[@position], " ONDA_TIME_EXAMPLES, word);
     }
     return ONDA_OK;
 }
@@ -54,9 +52,8 @@ static onda_status check_reached(const onda_effect *effect, size_t index, int64_
 {
     int64_t position = ((pad_state *)effect->state)->gaps[index].position;
     if (onda_is_count(position) && onda_is_count(length) && position > length) {
-        return onda_fail(error, ONDA_ERROR_ARGUMENT,
-                         "pad: the audio ends at %g s, before the position in '%.200s'",
-                         (double)length / effect->in.rate, effect->words[index]);
+        return onda_refuse(error, effect, "the audio ends at %g s, before the position in '%.200s'",
+                           (double)length / effect->in.rate, effect->words[index]);
     }
     return ONDA_OK;
 }
@@ -74,15 +71,15 @@ static onda_status find_gaps(onda_effect *effect, onda_error *error)
         onda_position position;
         ONDA_TRY(read_gap(effect, i, effect->in.rate, &gaps[i].frames_left, &position, error));
         if ((double)gaps[i].frames_left > longest_seconds * effect->in.rate) {
-            return onda_fail(error, ONDA_ERROR_ARGUMENT, "pad: '%.200s' is longer than %g hours",
-                             effect->words[i], longest_seconds / 3600);
+            return onda_refuse(error, effect, "'%.200s' is longer than %g hours", effect->words[i],
+                               longest_seconds / 3600);
         }
         gaps[i].position = onda_position_frame(position, previous, effect->in.frames);
         effect->needs_scan = gaps[i].position == ONDA_UNKNOWN_LENGTH;
         if (!effect->needs_scan && gaps[i].position < previous) {
-            return onda_fail(error, ONDA_ERROR_ARGUMENT,
-                             "pad: the position in '%.200s' lies before the one that it follows",
-                             effect->words[i]);
+            return onda_refuse(error, effect,
+                               "the position in '%.200s' lies before the one that it follows",
+                               effect->words[i]);
         }
         ONDA_TRY(check_reached(effect, i, effect->in.frames, error));
         previous = gaps[i].position;
@@ -107,8 +104,7 @@ static void give_silence(const onda_effect *effect, pad_state *state, onda_flow 
 {
     gap *next = &state->gaps[state->next];
     size_t count = onda_min_left(flow->out_frames - flow->made, next->frames_left);
-    onda_planes_clear((void *const *)flow->out, flow->made, effect->in.channels, count,
-                      sizeof(double));
+    onda_clear_frames(flow->out, flow->made, effect->in.channels, count);
     flow->made += count;
     next->frames_left -= (int64_t)count;
     state->next += next->frames_left == 0;
@@ -149,8 +145,8 @@ const onda_effect_handler onda_pad_effect = {
     .name = "pad",
     .summary = "Inserts silence. Without a position, the first length goes at the start and the "
                "last at the end.",
-    .more_words = "{length[@[=|+|-]position]}",
     .example = "0.1 0.25@0.1 0.2",
+    .more_words = "{length[@[=|+|-]position]}",
     .changes = ONDA_CHANGES_LENGTH,
     .state_size = sizeof(pad_state),
     .options = options,

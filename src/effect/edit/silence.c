@@ -49,7 +49,7 @@ enum {
 /* From a rule's periods to its other parameters. */
 enum {
     DURATION = 1,
-    THRESHOLD
+    THRESHOLD,
 };
 
 static const onda_parameter parameters[] = {
@@ -122,8 +122,7 @@ static onda_status options(onda_effect *effect, onda_error *error)
         ONDA_TRY(read_rule(effect, BELOW_PERIODS, &words, &state->below, error));
     }
     if (*words) {
-        return onda_refuse(error, effect,
-                           "'%.200s' is neither an argument that it takes nor an effect", *words);
+        return onda_refuse_extra(effect, *words, error);
     }
     return ONDA_OK;
 }
@@ -226,7 +225,7 @@ static void wait_for_sound(onda_effect *effect, onda_flow *flow)
         onda_fifo_drop(&state->held, state->held.count);
     }
     size_t loud = measure_while(effect, flow, true, state->above.frames - state->held.count);
-    (void)onda_fifo_take(&state->held, flow, loud);
+    onda_fifo_take(&state->held, flow, loud);
     if (state->held.count == state->above.frames) {
         state->keeping = state->releasing = count_stretch(state, &state->above);
         onda_fifo_drop(&state->held, state->keeping ? 0 : state->held.count);
@@ -250,7 +249,7 @@ static void wait_for_silence(onda_effect *effect, onda_flow *flow)
     size_t room = flow->out_frames - flow->made;
     size_t loud = state->held.count > 0 ? 0 : measure_while(effect, flow, true, room);
     if (loud > 0) {
-        (void)onda_flow_copy(flow, channels, (int64_t)loud);
+        onda_flow_copy(flow, channels, (int64_t)loud);
         state->stretch = 0;
         return;
     }
@@ -272,14 +271,14 @@ static onda_status process(onda_effect *effect, onda_flow *flow, onda_error *err
     silence_state *state = effect->state;
     while (flow->used < flow->in_frames && flow->made < flow->out_frames && !flow->ended) {
         if (state->releasing) {
-            (void)onda_fifo_give(&state->held, flow, SIZE_MAX);
+            onda_fifo_give(&state->held, flow, SIZE_MAX);
             state->releasing = state->held.count > 0;
         } else if (!state->keeping) {
             wait_for_sound(effect, flow);
         } else if (onda_is_given(effect, BELOW_PERIODS)) {
             wait_for_silence(effect, flow);
         } else {
-            (void)onda_flow_copy(flow, effect->in.channels, ONDA_ENDLESS);
+            onda_flow_copy(flow, effect->in.channels, ONDA_ENDLESS);
         }
     }
     return ONDA_OK;
@@ -289,7 +288,7 @@ static onda_status drain(onda_effect *effect, onda_flow *flow, onda_error *error
 {
     (void)error;
     silence_state *state = effect->state;
-    (void)onda_fifo_give(&state->held, flow, state->keeping ? SIZE_MAX : 0);
+    onda_fifo_give(&state->held, flow, state->keeping ? SIZE_MAX : 0);
     return ONDA_OK;
 }
 

@@ -3,14 +3,19 @@
 #include "effect/time/matcher.h"
 
 enum {
+    FADE,
+};
+enum {
     HALF_COSINE = 1,
     LINEAR,
-    QUARTER_COSINE
+    QUARTER_COSINE,
 };
 
 static const onda_parameter parameters[] = {
-    {"fade", ONDA_SWITCH, "htq", .fallback = HALF_COSINE,
-     .help = "half a cosine (the default) or a straight line, which keep the level of like sounds; "
+    [FADE] =
+        {"fade", ONDA_SWITCH, "htq", .fallback = HALF_COSINE,
+         .help =
+             "half a cosine (the default) or a straight line, which keep the level of like sounds; "
              "or a quarter cosine, which keeps the power of unlike ones"},
 };
 
@@ -38,7 +43,7 @@ static onda_status read_request(const onda_effect *effect, const char *word, req
 {
     double rate = fmax(effect->in.rate, 1);
     found->excess = llround(0.005 * rate);
-    found->leeway = onda_value(effect, 0) == QUARTER_COSINE ? 0 : found->excess;
+    found->leeway = onda_value(effect, FADE) == QUARTER_COSINE ? 0 : found->excess;
     const char *end = onda_scan_position(word, rate, '=', &found->position);
     end = end && *end == ',' ? onda_scan_duration(end + 1, rate, &found->excess) : end;
     end = end && *end == ',' ? onda_scan_duration(end + 1, rate, &found->leeway) : end;
@@ -104,14 +109,14 @@ static onda_status start(onda_effect *effect, onda_error *error)
     *state = (splice_state){.joins = onda_allot(effect, effect->word_count, sizeof(join))};
     effect->idle = effect->word_count == 0;
     effect->out.frames = effect->in.frames == ONDA_ENDLESS ? ONDA_ENDLESS : ONDA_UNKNOWN_LENGTH;
-    effect->greatest_gain = onda_value(effect, 0) == QUARTER_COSINE ? M_SQRT2 : 1;
+    effect->greatest_gain = onda_value(effect, FADE) == QUARTER_COSINE ? M_SQRT2 : 1;
     return state->joins ? find_joins(effect, error) : onda_fail_memory(error);
 }
 
 static void make_join(onda_effect *effect, splice_state *state)
 {
     const join *next = &state->joins[state->next++];
-    int shape = (int)onda_value(effect, 0);
+    int shape = (int)onda_value(effect, FADE);
     size_t cut = next->overlap +
                  onda_matcher_find(&next->matcher, &state->held, &state->held, next->overlap, 0);
     for (size_t i = 0; i < next->overlap; i++) {
@@ -141,9 +146,8 @@ static bool advance(onda_effect *effect, splice_state *state, onda_flow *flow)
         return moved > 0;
     }
     if (span < 0) {
-        onda_warn(&effect->options.log,
-                  "splice: '%.200s' is too near the splice before, and is left out",
-                  effect->words[state->next++]);
+        onda_caution(effect, "'%.200s' is too near the splice before, and is left out",
+                     effect->words[state->next++]);
         return true;
     }
     size_t needed = frames_for(&state->joins[state->next]);
@@ -168,8 +172,8 @@ static onda_status drain(onda_effect *effect, onda_flow *flow, onda_error *error
     onda_flow rest = {.out = flow->out, .out_frames = flow->out_frames};
     ONDA_TRY(process(effect, &rest, error));
     if (rest.made == 0 && state->next < effect->word_count) {
-        onda_warn(&effect->options.log, "splice: the audio ends too soon to splice at '%.200s'",
-                  effect->words[state->next]);
+        onda_caution(effect, "the audio ends too soon to splice at '%.200s'",
+                     effect->words[state->next]);
         state->next = effect->word_count;
         ONDA_TRY(process(effect, &rest, error));
     }

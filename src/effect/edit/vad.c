@@ -252,7 +252,7 @@ static onda_status drain(onda_effect *effect, onda_flow *flow, onda_error *error
 {
     (void)error;
     vad_state *state = effect->state;
-    (void)onda_fifo_give(&state->recent, flow, state->triggered ? SIZE_MAX : 0);
+    onda_fifo_give(&state->recent, flow, state->triggered ? SIZE_MAX : 0);
     return ONDA_OK;
 }
 
@@ -268,7 +268,7 @@ static onda_status process(onda_effect *effect, onda_flow *flow, onda_error *err
         }
     }
     ONDA_TRY(drain(effect, flow, error));
-    (void)onda_flow_copy(flow, effect->in.channels, ONDA_ENDLESS);
+    onda_flow_copy(flow, effect->in.channels, ONDA_ENDLESS);
     return ONDA_OK;
 }
 

@@ -24,11 +24,11 @@ static onda_status start_biquad(onda_effect *effect, onda_error *error)
     onda_biquad given = {onda_value(effect, 0), onda_value(effect, 1), onda_value(effect, 2),
                          onda_value(effect, 3), onda_value(effect, 4), onda_value(effect, 5)};
     if (fabs(given.a0) < 1e-9) {
-        return onda_refuse(error, effect, "%s", "a0 must not be 0");
+        return onda_refuse(error, effect, "a0 must not be 0");
     }
     double a2 = given.a2 / given.a0;
     if (fabs(a2) > 1 || fabs(given.a1 / given.a0) > 1 + a2 + 1e-12) {
-        onda_warn(&effect->options.log, "biquad: the filter is unstable, so its output will grow");
+        onda_caution(effect, "the filter is unstable, so its output will grow");
     }
     return begin(effect, given, error);
 }

@@ -2,7 +2,7 @@
 #include "effect/line.h"
 
 enum {
-    TAPS = 32
+    TAPS = 32,
 };
 
 /* SoX's impulse responses, as measured, in 64ths. The right channel crosses over a frame late. */

@@ -3,7 +3,7 @@
 
 enum {
     GAIN,
-    REFERENCE
+    REFERENCE,
 };
 
 static const onda_parameter parameters[] = {

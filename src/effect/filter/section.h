@@ -36,7 +36,7 @@ typedef struct onda_section_kernel {
     void (*run)(onda_section *section, const double *const *in, double *const *out, size_t frames);
 } onda_section_kernel;
 
-ONDA_DECLARE_KERNEL(onda_section_kernel, section)
+ONDA_DECLARE_KERNEL(section)
 
 /* For the effect's input. The memory is allotted to the effect. */
 onda_status onda_section_init(onda_section *section, onda_effect *effect, onda_error *error);

@@ -1,8 +1,7 @@
 #include "effect/filter/section.h"
 
-#include "dsp/kernels/simd.h"
+#include "effect/lanes.h"
 
-#define LAST_LANE(i) (LANES - 1)
 #define LANE_BEFORE(i) (LANES - 2)
 
 typedef struct matrix {

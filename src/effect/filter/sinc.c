@@ -15,7 +15,7 @@ enum {
     HIGH_PASS,
     LOW_PASS,
     LOW_PASS_TRANSITION,
-    LOW_PASS_TAPS
+    LOW_PASS_TAPS,
 };
 
 #define TRANSITION_RANGE ONDA_FREQUENCY, "t", .unit = "Hz", .least = 1, .greatest = ONDA_MAX_RATE
@@ -96,7 +96,7 @@ static onda_status options(onda_effect *effect, onda_error *error)
         }
     }
     return has_edges ? ONDA_OK
-                     : onda_refuse(error, effect, "%s", "give a band such as 300-3400, 80 or -4k");
+                     : onda_refuse(error, effect, "give a band such as 300-3400, 80 or -4k");
 }
 
 /* Frequencies are shares of the Nyquist frequency. */

@@ -117,7 +117,7 @@ static onda_status options(onda_effect *effect, onda_error *error)
     const onda_parameter *table = effect->handler->parameters;
     tuning t = read_tuning(effect);
     if (table == passing && t.mode == 1 && onda_is_given(effect, 1)) {
-        return onda_refuse(error, effect, "%s", "a filter of one pole has no width");
+        return onda_refuse(error, effect, "a filter of one pole has no width");
     }
     if (table == resonant && !onda_is_given(effect, 1)) {
         effect->settings[1].value = t.hertz / 2;

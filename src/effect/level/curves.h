@@ -19,7 +19,7 @@ typedef struct onda_saturator {
     double dry;
 } onda_saturator;
 
-typedef struct onda_curves {
+typedef struct onda_curves_kernel {
     /* gain x + shift, but with a `slope` above 0, never beyond the lines of that slope that end at
      * full scale. */
     void (*line)(double *out, const double *in, size_t count, double gain, double shift,
@@ -32,8 +32,8 @@ typedef struct onda_curves {
     void (*cubic)(double *out, const double *in, size_t count, double gain, double shift);
     /* dry x + wet (curve(x + offset) - rest). */
     void (*saturate)(double *out, const double *in, size_t count, const onda_saturator *how);
-} onda_curves;
+} onda_curves_kernel;
 
-ONDA_DECLARE_KERNEL(onda_curves, curves)
+ONDA_DECLARE_KERNEL(curves)
 
 #endif

@@ -4,7 +4,7 @@
 
 enum {
     SHIFT,
-    LIMITER
+    LIMITER,
 };
 
 static const onda_parameter parameters[] = {

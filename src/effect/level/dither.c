@@ -6,11 +6,11 @@ enum {
     KIND,
     FILTER,
     AUTOMATIC,
-    PRECISION
+    PRECISION,
 };
 enum {
     SLOPED = 1,
-    SHAPED
+    SHAPED,
 };
 
 /* The names are SoX's, and so, roughly, is each one's total noise at 44100 Hz. The filters are
@@ -34,7 +34,7 @@ static const onda_parameter parameters[] = {
 static onda_status options(onda_effect *effect, onda_error *error)
 {
     if (onda_value(effect, KIND) == SLOPED && onda_value(effect, FILTER) != 0) {
-        return onda_fail(error, ONDA_ERROR_ARGUMENT, "dither: give -S or -f, not both");
+        return onda_refuse(error, effect, "give -S or -f, not both");
     }
     return ONDA_OK;
 }
@@ -59,9 +59,9 @@ static onda_status start(onda_effect *effect, onda_error *error)
     if (filter != 0 || kind == SHAPED) {
         plan.shaping = filter != 0 ? filters[filter - 1] : ONDA_DEFAULT_SHAPING;
         if (plan.rate < ONDA_MIN_SHAPING_RATE) {
-            onda_warn(&effect->options.log,
-                      "dither: at %g Hz there is nowhere to hide the noise, so it is only sloped",
-                      plan.rate);
+            onda_caution(effect,
+                         "at %g Hz there is nowhere to hide the noise, so it is only sloped",
+                         plan.rate);
         }
     }
     /* The steps that the noise may reach; for shaped noise, as many as SoX allows. */
@@ -85,8 +85,8 @@ static void stop(onda_effect *effect)
 const onda_effect_handler onda_dither_effect = {
     .name = "dither",
     .summary = "Adds triangular noise and rounds to the output's bits, where precision is lost.",
-    ONDA_PARAMETERS(parameters),
     .example = "-s -p 12",
+    ONDA_PARAMETERS(parameters),
     .changes = ONDA_CHANGES_PRECISION,
     .state_size = sizeof(onda_ditherer),
     .options = options,

@@ -19,17 +19,17 @@ enum {
     GAIN,
     MEASURE,
     NORMALIZE,
-    GUARD
+    GUARD,
 };
 enum {
     EQUALIZE = 1,
     BALANCE,
     BALANCE_SAFELY,
-    RECLAIM
+    RECLAIM,
 };
 enum {
     LIMIT = 1,
-    HEADROOM
+    HEADROOM,
 };
 
 static const onda_parameter gain_parameters[] = {
@@ -59,7 +59,7 @@ static int option(const onda_effect *effect, size_t index)
 static onda_status options(onda_effect *effect, onda_error *error)
 {
     if (option(effect, MEASURE) == RECLAIM && option(effect, NORMALIZE)) {
-        return onda_refuse(error, effect, "%s", "give -n or -r, not both");
+        return onda_refuse(error, effect, "give -n or -r, not both");
     }
     return ONDA_OK;
 }
@@ -69,7 +69,7 @@ static onda_status start(onda_effect *effect, onda_error *error)
     gain_state *state = effect->state;
     int measure = option(effect, MEASURE);
     if (measure == RECLAIM && effect->headroom_before == 0) {
-        return onda_refuse(error, effect, "%s",
+        return onda_refuse(error, effect,
                            "-r needs an earlier gain -h, and no effect of unknown gain since");
     }
     state->peak = 1;
@@ -143,7 +143,7 @@ static void transform(onda_effect *effect, const double *const *in, double *cons
                       size_t frames)
 {
     const gain_state *state = effect->state;
-    const onda_curves *curves = onda_curves_kernel_for(effect->kernels);
+    const onda_curves_kernel *curves = onda_curves_kernel_for(effect->kernels);
     for (int c = 0; c < effect->in.channels; c++) {
         double balance = state->levels[c].factor;
         double factor = state->factor * (balance == 1 ? 1 : balance * (1 - 0x1p-50));

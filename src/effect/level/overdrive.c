@@ -5,7 +5,7 @@
 
 enum {
     GAIN,
-    COLOR
+    COLOR,
 };
 
 static const onda_parameter parameters[] = {
@@ -52,10 +52,9 @@ static void transform(onda_effect *effect, const double *const *in, double *cons
     }
     state->blocker.run(&state->blocker, (const double *const *)state->clipped, state->clipped,
                        frames);
-    const onda_term terms[] = {{1 - 0.5 * state->presence, 0}, {0.75 * state->presence, 1}};
     for (int c = 0; c < effect->in.channels; c++) {
-        const void *parts[] = {in[c], state->clipped[c]};
-        effect->kernels->vector->mix(out[c], parts, 0, terms, ONDA_COUNT(terms), frames);
+        onda_mix_two(effect, out[c], 1 - 0.5 * state->presence, in[c], 0.75 * state->presence,
+                     state->clipped[c], frames);
     }
 }
 

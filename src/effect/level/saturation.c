@@ -8,7 +8,7 @@ enum {
     OFFSET,
     DRIVE,
     COLOR,
-    THRESHOLD
+    THRESHOLD,
 };
 
 static const char *const types[] = {"tanh", "sqrt", "diode", NULL};

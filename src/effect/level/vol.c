@@ -5,12 +5,12 @@
 enum {
     GAIN,
     TYPE,
-    LIMITER
+    LIMITER,
 };
 enum {
     AMPLITUDE = 1,
     POWER,
-    DECIBELS
+    DECIBELS,
 };
 
 static const double greatest_db = 1000;
@@ -45,7 +45,7 @@ static onda_status options(onda_effect *effect, onda_error *error)
                            onda_value(effect, GAIN));
     }
     if (onda_is_given(effect, LIMITER) && fabs(factor(effect)) < 1) {
-        return onda_refuse(error, effect, "%s", "a limiter_gain needs a gain that amplifies");
+        return onda_refuse(error, effect, "a limiter_gain needs a gain that amplifies");
     }
     return ONDA_OK;
 }

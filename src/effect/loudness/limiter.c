@@ -5,7 +5,7 @@
 enum {
     CEILING,
     RELEASE,
-    LOOK_AHEAD
+    LOOK_AHEAD,
 };
 
 static const onda_parameter parameters[] = {

@@ -1,6 +1,7 @@
 #include "effect/loudness/look_ahead.h"
 
 #include "dsp/approximate.h"
+#include "effect/level/gains.h"
 #include "effect/loudness/true_peak.h"
 
 enum {
@@ -76,9 +77,9 @@ size_t onda_look_ahead_latency(const onda_look_ahead *limiter)
 
 void onda_look_ahead_set(onda_look_ahead *limiter, double gain, double ceiling, double release_ms)
 {
+    /* Meters differ by up to this on sound near the Nyquist frequency. */
+    const double margin_db = 0.1;
     limiter->gain = gain;
-    const double margin_db =
-        0.1; /* Meters differ by up to this on sound near the Nyquist frequency. */
     limiter->ceiling = ceiling * onda_from_db(-margin_db);
     limiter->keep = exp(-1000 / (release_ms * limiter->effect->in.rate));
 }
@@ -144,8 +145,6 @@ void onda_look_ahead_run(onda_look_ahead *limiter, const double *const *in, doub
     find_gains(limiter, peaks, gains, frames);
     for (int c = 0; c < effect->in.channels; c++) {
         const double *late = onda_line_read(&limiter->lines[c], onda_look_ahead_latency(limiter));
-        for (size_t i = 0; i < frames; i++) {
-            out[c][i] = late[i] * gains[i];
-        }
+        onda_gains_kernel_for(effect->kernels)->apply(out[c], late, gains, frames);
     }
 }

@@ -2,13 +2,13 @@
  * the ceiling they are limited, which costs loudness; so trial passes come between, and find the
  * gain that makes up for it by the secant method. */
 #include "effect/level/curves.h"
-#include "effect/level/meter.h"
 #include "effect/line.h"
 #include "effect/loudness/look_ahead.h"
+#include "effect/loudness/meter.h"
 
 enum {
     LOUDNESS,
-    CEILING
+    CEILING,
 };
 
 static const onda_parameter parameters[] = {
@@ -89,15 +89,15 @@ static void end_measuring(onda_effect *effect)
         peak = fmax(peak, onda_meter_true_peak(state->meter, c));
     }
     /* The gate is at a fixed level, so what passes it depends on the gain. */
-    double gain_db = -20 * log10(fmax(peak, 1e-5));
+    double gain_db = -onda_to_db(fmax(peak, 1e-5));
     for (int round = 0; round < 3 && isfinite(gain_db); round++) {
         gain_db += onda_value(effect, LOUDNESS) - onda_meter_loudness(state->meter, gain_db);
     }
     if (!isfinite(gain_db) && effect->in.frames > 0) {
-        onda_warn(&effect->options.log, "loudnorm: the audio is silent, and stays so");
+        onda_caution(effect, "the audio is silent, and stays so");
     }
     state->gain_db = state->plain_db = isfinite(gain_db) ? gain_db : 0;
-    if (20 * log10(peak) + state->gain_db > onda_value(effect, CEILING)) {
+    if (onda_to_db(peak) + state->gain_db > onda_value(effect, CEILING)) {
         begin_limiting(effect, isfinite(gain_db));
     }
 }
@@ -118,9 +118,8 @@ static void end_trial(onda_effect *effect)
     bool is_spent = ++state->trials == most_trials || !isfinite(miss) ||
                     (miss > 0 && state->gain_db >= state->plain_db + most_extra_db);
     if (fabs(miss) > 5 * near_enough_lu && is_spent) {
-        onda_warn(&effect->options.log,
-                  "loudnorm: with its peaks under %g dBTP the audio reaches only %.1f LUFS",
-                  onda_value(effect, CEILING), loudness);
+        onda_caution(effect, "with its peaks under %g dBTP the audio reaches only %.1f LUFS",
+                     onda_value(effect, CEILING), loudness);
     }
     if (fabs(miss) <= near_enough_lu || is_spent) {
         begin_limiting(effect, false);

@@ -20,11 +20,11 @@ typedef struct onda_peak_filter {
 
 /* Raises peaks[i] to the greatest magnitude from in[i + 15] to in[i + 16]. It works in whole
  * vectors, so `peaks` has room for a chunk. */
-typedef struct onda_peak_kernel {
+typedef struct onda_true_peak_kernel {
     void (*raise)(float *peaks, const double *in, size_t count, const onda_peak_filter *filter);
-} onda_peak_kernel;
+} onda_true_peak_kernel;
 
-ONDA_DECLARE_KERNEL(onda_peak_kernel, true_peak)
+ONDA_DECLARE_KERNEL(true_peak)
 
 void onda_peak_filter_init(onda_peak_filter *filter);
 

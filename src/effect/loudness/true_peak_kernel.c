@@ -1,20 +1,7 @@
 #define ONDA_REAL_BITS 32
 #include "effect/loudness/true_peak.h"
 
-#include "dsp/kernels/simd.h"
-
-typedef int32_t mask __attribute__((vector_size(ONDA_VECTOR_BYTES)));
-
-TEMPLATE vec absolute(vec x)
-{
-    return (vec)((mask)x & MAGNITUDE_MASK);
-}
-
-TEMPLATE vec greater(vec a, vec b)
-{
-    mask choice = a > b;
-    return (vec)(((mask)a & choice) | ((mask)b & ~choice));
-}
+#include "effect/lanes.h"
 
 /* The greater of |even + odd| and |even - odd| is |even| + |odd|. */
 static void raise_peaks(float *peaks, const double *in, size_t count,
@@ -47,4 +34,4 @@ static void raise_peaks(float *peaks, const double *in, size_t count,
     }
 }
 
-const onda_peak_kernel EFFECT_KERNEL(true_peak) = {raise_peaks};
+const onda_true_peak_kernel EFFECT_KERNEL(true_peak) = {raise_peaks};

@@ -169,8 +169,7 @@ static onda_status find_latency(onda_effect *effect, onda_error *error)
             return ONDA_OK;
         }
     }
-    onda_warn(&effect->options.log, "ladspa: %.100s reports no latency, so -l takes none off",
-              plugin->Label);
+    onda_caution(effect, "%.100s reports no latency, so -l takes none off", plugin->Label);
     return ONDA_OK;
 }
 
@@ -200,16 +199,13 @@ static void transform(onda_effect *effect, const double *const *in, double *cons
 {
     ladspa_state *state = effect->state;
     const onda_sample_kernels *convert = effect->kernels->samples;
-    for (size_t at = 0; at < frames; at += BLOCK) {
-        size_t count = onda_min(frames - at, BLOCK);
-        for (int copy = 0; copy < state->copies; copy++) {
-            for (int c = 0; c < state->inputs; c++) {
-                convert->to_other(state->buffers[c], in[copy + c] + at, count);
-            }
-            state->module.plugin->run(state->instances[copy], count);
-            for (int c = 0; c < state->outputs; c++) {
-                convert->from_other(out[copy + c] + at, state->buffers[state->inputs + c], count);
-            }
+    for (int copy = 0; copy < state->copies; copy++) {
+        for (int c = 0; c < state->inputs; c++) {
+            convert->to_other(state->buffers[c], in[copy + c], frames);
+        }
+        state->module.plugin->run(state->instances[copy], frames);
+        for (int c = 0; c < state->outputs; c++) {
+            convert->from_other(out[copy + c], state->buffers[state->inputs + c], frames);
         }
     }
 }
@@ -240,6 +236,7 @@ const onda_effect_handler onda_ladspa_effect = {
     .is_provisional = true,
     .options = options,
 #if __has_include(<ladspa.h>)
+    .most_frames = BLOCK,
     .state_size = sizeof(ladspa_state),
     .start = start,
     .transform = transform,

@@ -6,7 +6,7 @@
 #include <string.h>
 
 enum {
-    MOST_ENTRIES = 8
+    MOST_ENTRIES = 8,
 };
 
 typedef struct entry {

@@ -10,14 +10,14 @@ enum {
     STEEP,
     BANDWIDTH,
     ALIASING,
-    RATE
+    RATE,
 };
 enum {
     QUICK = 1,
     LOW,
     MEDIUM,
     HIGH,
-    VERY_HIGH
+    VERY_HIGH,
 };
 
 static const onda_parameter parameters[] = {
@@ -67,7 +67,7 @@ static onda_status choose_filter(const onda_effect *effect, onda_converter_optio
         fault = "with -a the bandwidth must be at least 85 %";
     }
     if (fault) {
-        return onda_fail(error, ONDA_ERROR_ARGUMENT, "rate: %s", fault);
+        return onda_refuse(error, effect, "%s", fault);
     }
     filter->quality = qualities[quality - 1];
     filter->phase = phase / 50 - 1;
@@ -132,8 +132,8 @@ static void stop(onda_effect *effect)
 const onda_effect_handler onda_rate_effect = {
     .name = "rate",
     .summary = "Changes the sample rate.",
-    ONDA_PARAMETERS(parameters),
     .example = "-v 48k",
+    ONDA_PARAMETERS(parameters),
     .changes = ONDA_CHANGES_RATE | ONDA_CHANGES_LENGTH | ONDA_CHANGES_PRECISION,
     .needs_finite = true,
     .state_size = sizeof(rate_state),

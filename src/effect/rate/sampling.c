@@ -1,5 +1,4 @@
 /* upsample and downsample: change the rate by a whole factor, with no filter. */
-#include "base/planes.h"
 #include "effect/handler.h"
 
 static const onda_parameter up_parameters[] = {
@@ -36,7 +35,7 @@ static onda_status spread(onda_effect *effect, onda_flow *flow, size_t frames, o
     size_t factor = (size_t)onda_value(effect, 0);
     flow->made = onda_min(flow->out_frames, *gap + frames * factor);
     flow->used = flow->made > *gap ? (flow->made - *gap + factor - 1) / factor : 0;
-    onda_planes_clear((void *const *)flow->out, 0, effect->in.channels, flow->made, sizeof(double));
+    onda_clear_frames(flow->out, 0, effect->in.channels, flow->made);
     for (int c = 0; c < effect->in.channels; c++) {
         for (size_t i = 0, at = *gap, count = flow->used; i < count; i++, at += factor) {
             flow->out[c][at] = flow->in[c][i];

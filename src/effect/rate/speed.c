@@ -3,7 +3,7 @@
 
 enum {
     FACTOR,
-    UNIT
+    UNIT,
 };
 
 static const char *const cents[] = {"c", NULL};

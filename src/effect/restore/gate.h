@@ -29,11 +29,11 @@ typedef struct onda_gate_work {
     onda_fft fft; /* Of floats, and unscaled. */
 } onda_gate_work;
 
-typedef struct onda_gate {
+typedef struct onda_gate_kernel {
     /* Takes two windows, which is three hops, and gives the first two hops. */
     void (*run)(onda_gate_work *work, onda_gate_channel *channel, const double *in, double *out);
-} onda_gate;
+} onda_gate_kernel;
 
-ONDA_DECLARE_KERNEL(onda_gate, gate)
+ONDA_DECLARE_KERNEL(gate)
 
 #endif

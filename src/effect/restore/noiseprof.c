@@ -12,7 +12,7 @@ typedef struct noiseprof_state {
 } noiseprof_state;
 
 enum {
-    PATH
+    PATH,
 };
 
 static const onda_parameter parameters[] = {
@@ -41,8 +41,8 @@ static void measure(noiseprof_state *state)
 {
     for (int c = 0; c < state->in.channels; c++) {
         const double *power = onda_spectra_of(&state->spectra, onda_fifo_at(&state->in, c));
-        state->spectra.loops->add_logarithms(state->profile.levels[c], state->counts[c], power,
-                                             ONDA_PROFILE_BINS);
+        state->spectra.kernel->add_logarithms(state->profile.levels[c], state->counts[c], power,
+                                              ONDA_PROFILE_BINS);
     }
     onda_fifo_drop(&state->in, ONDA_PROFILE_WINDOW);
 }

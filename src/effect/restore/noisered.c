@@ -15,7 +15,7 @@ typedef struct noisered_state {
 
 enum {
     PATH,
-    AMOUNT
+    AMOUNT,
 };
 
 static const onda_parameter parameters[] = {
@@ -28,8 +28,8 @@ static void step(onda_effect *effect)
 {
     noisered_state *state = effect->state;
     onda_blocks *blocks = &state->blocks;
-    const onda_gate *gate = onda_gate_kernel_for(effect->kernels);
-    (void)onda_fifo_extend(&blocks->out, blocks->most_made);
+    const onda_gate_kernel *gate = onda_gate_kernel_for(effect->kernels);
+    onda_fifo_extend(&blocks->out, blocks->most_made);
     for (int c = 0; c < effect->in.channels; c++) {
         gate->run(state->work, &state->channels[c], onda_fifo_at(&blocks->in, c),
                   onda_fifo_at(&blocks->out, c));

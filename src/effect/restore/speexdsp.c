@@ -74,7 +74,7 @@ static void step(onda_effect *effect)
     speexdsp_state *state = effect->state;
     onda_blocks *blocks = &state->blocks;
     const onda_sample_kernels *convert = effect->kernels->samples;
-    (void)onda_fifo_extend(&blocks->out, blocks->window);
+    onda_fifo_extend(&blocks->out, blocks->window);
     for (int c = 0; c < effect->in.channels; c++) {
         (void)convert->to_integer(state->samples, onda_fifo_at(&blocks->in, c), blocks->window,
                                   &type);
@@ -131,8 +131,7 @@ static onda_status start(onda_effect *effect, onda_error *error)
         }
     }
     if (onda_is_given(effect, DEREVERB)) {
-        onda_warn(&effect->options.log,
-                  "speexdsp: libspeexdsp 1.2 accepts -dereverb, but does nothing for it");
+        onda_caution(effect, "libspeexdsp 1.2 accepts -dereverb, but does nothing for it");
     }
     effect->out.precision = 16;
     effect->greatest_gain = onda_is_given(effect, AGC) ? 0 : 1;

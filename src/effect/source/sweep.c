@@ -44,8 +44,8 @@ static void step_cycles(onda_sweep *sweep, double *values, int64_t first, int co
     sweep->cycle_start = start;
 }
 
-void onda_sweep_run(onda_sweep *sweep, const onda_waves *waves, double *phases, int64_t first,
-                    int count)
+void onda_sweep_run(onda_sweep *sweep, const onda_waves_kernel *waves, double *phases,
+                    int64_t first, int count)
 {
     if (sweep->law == '/' || sweep->law == '-') {
         /* The kernel is precise only for a small exponent, so it gets only the part in the block.

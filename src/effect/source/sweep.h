@@ -26,7 +26,7 @@ void onda_sweep_start(onda_sweep *sweep, char law, double from, double to, doubl
 /* From `frame` on, runs as if it had started at `from`, with no jump in phase. */
 void onda_sweep_retune(onda_sweep *sweep, double from, int64_t frame);
 
-void onda_sweep_run(onda_sweep *sweep, const onda_waves *waves, double *phases, int64_t first,
-                    int count);
+void onda_sweep_run(onda_sweep *sweep, const onda_waves_kernel *waves, double *phases,
+                    int64_t first, int count);
 
 #endif

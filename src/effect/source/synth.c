@@ -98,7 +98,7 @@ static onda_status start_voice(onda_effect *effect, int channel, onda_error *err
     double from = onda_stage_value(effect, SYNTH_FREQUENCY, stage);
     double to = onda_stage_value(effect, SYNTH_END_FREQUENCY, stage);
     if ((law == '/' || law == '-') && !isfinite(log(to / from))) {
-        return onda_refuse(error, effect, "%s",
+        return onda_refuse(error, effect,
                            "an exponential sweep cannot reach 0 Hz: use : for a linear one");
     }
     onda_sweep_start(&own->sweep, law, from, to,
@@ -176,7 +176,7 @@ static void update(onda_effect *effect)
 static void sound(onda_effect *effect, voice *own, const double *in, double *out, int count)
 {
     synth_state *state = effect->state;
-    const onda_waves *waves = onda_waves_kernel_for(effect->kernels);
+    const onda_waves_kernel *waves = onda_waves_kernel_for(effect->kernels);
     if (own->cycle.kind == ONDA_WAVE_PLUCK) {
         onda_pluck_run(&own->pluck, state->wave, count);
     } else if (own->cycle.kind >= ONDA_WAVE_WHITE) {

@@ -38,7 +38,7 @@ typedef struct onda_blend {
 } onda_blend;
 
 /* Frames count from `first`, and t is their time at `rate`. */
-typedef struct onda_waves {
+typedef struct onda_waves_kernel {
     /* phases = t (c[0] + n (c[1] + n c[2])) at frame n. */
     void (*polynomial)(double *phases, int count, double first, double rate, const double *c);
     /* values = scale 2^(slope n). */
@@ -48,8 +48,8 @@ typedef struct onda_waves {
     /* `out` may be `in`. */
     void (*blend)(double *out, const double *in, const double *wave, int count,
                   const onda_blend *blend);
-} onda_waves;
+} onda_waves_kernel;
 
-ONDA_DECLARE_KERNEL(onda_waves, waves)
+ONDA_DECLARE_KERNEL(waves)
 
 #endif

@@ -10,7 +10,7 @@
 
 enum {
     FRAME_RATE,
-    OVERSAMPLING
+    OVERSAMPLING,
 };
 
 static const onda_parameter parameters[] = {
@@ -32,7 +32,7 @@ enum {
     LAST_IM,
     TURNS,
     SUM,
-    KEPT
+    KEPT,
 };
 /* Shared. */
 enum {
@@ -40,7 +40,7 @@ enum {
     POWER,
     NEW_RE,
     NEW_IM,
-    SCRATCH
+    SCRATCH,
 };
 
 typedef struct bend_state {

@@ -8,7 +8,7 @@ enum {
     SUM_RE,
     SUM_IM,
     POWER,
-    ARRAYS
+    ARRAYS,
 };
 
 static size_t strides_in(const onda_matcher *matcher, size_t frames)

@@ -6,7 +6,7 @@ enum {
     WINDOW,
     FADE,
     SHIFT,
-    FADING
+    FADING,
 };
 
 static const char *const fades[] = {"linear", "cosine", NULL};

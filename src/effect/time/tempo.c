@@ -7,7 +7,7 @@ enum {
     SEGMENT,
     SEARCH,
     OVERLAP,
-    PROFILE
+    PROFILE,
 };
 
 #define SHARED_PARAMETERS                                                                          \

@@ -1,6 +1,6 @@
 /* libebur128 weights and sums each block. The gating is done here, because the library's own either
  * grows with the audio or rounds every block to 0.1 LU. */
-#include "effect/level/meter.h"
+#include "effect/loudness/meter.h"
 
 #include "base/module.h"
 #include "effect/loudness/true_peak.h"
@@ -13,7 +13,7 @@ enum {
     EBUR128_MODE_M = 1,
     EBUR128_UNUSED = 0,
     EBUR128_CENTER = 3,
-    EBUR128_LEFT_SURROUND = 4
+    EBUR128_LEFT_SURROUND = 4,
 };
 
 typedef struct library {
@@ -34,7 +34,7 @@ enum {
     BINS_PER_LU = 50,
     BINS = 200 * BINS_PER_LU,
     STEPS_PER_BLOCK = 4,
-    MOST_CHANNELS = 64
+    MOST_CHANNELS = 64,
 };
 
 struct onda_meter {

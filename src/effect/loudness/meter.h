@@ -1,6 +1,6 @@
 /* Integrated loudness and true peak by ITU-R BS.1770 and EBU R 128, in flat memory. */
-#ifndef ONDA_EFFECT_LEVEL_METER_H
-#define ONDA_EFFECT_LEVEL_METER_H
+#ifndef ONDA_EFFECT_LOUDNESS_METER_H
+#define ONDA_EFFECT_LOUDNESS_METER_H
 
 #include "effect/handler.h"
 

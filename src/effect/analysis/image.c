@@ -1,4 +1,4 @@
-#include "effect/analysis/picture.h"
+#include "effect/analysis/image.h"
 
 #include "effect/analysis/font.h"
 

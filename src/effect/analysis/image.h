@@ -1,6 +1,6 @@
 /* A picture of one byte a pixel with a palette: drawing on it, and encoding it as PNG. */
-#ifndef ONDA_EFFECT_ANALYSIS_PICTURE_H
-#define ONDA_EFFECT_ANALYSIS_PICTURE_H
+#ifndef ONDA_EFFECT_ANALYSIS_IMAGE_H
+#define ONDA_EFFECT_ANALYSIS_IMAGE_H
 
 #include "effect/analysis/report.h"
 

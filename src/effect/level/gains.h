@@ -1,0 +1,16 @@
+/* A gain for each frame, which all the channels share, and the levels that it is chosen by. */
+#ifndef ONDA_EFFECT_LEVEL_GAINS_H
+#define ONDA_EFFECT_LEVEL_GAINS_H
+
+#include "effect/kernel.h"
+
+typedef struct onda_gains_kernel {
+    /* Raises each level to the magnitude of its sample. */
+    void (*raise)(double *levels, const double *in, size_t count);
+    /* out[i] = in[i] gains[i]. `out` may be `in`. */
+    void (*apply)(double *out, const double *in, const double *gains, size_t count);
+} onda_gains_kernel;
+
+ONDA_DECLARE_KERNEL(gains)
+
+#endif
