@@ -151,6 +151,12 @@ static inline double onda_to_db(double amplitude)
     return 20 * log10(amplitude);
 }
 
+/* For an effect that takes out more or less, as the audio turns out, but never ends it. */
+static inline int64_t onda_length_after_cuts(const onda_effect *effect)
+{
+    return effect->in.frames == ONDA_ENDLESS ? ONDA_ENDLESS : ONDA_UNKNOWN_LENGTH;
+}
+
 /* Zeroed and aligned memory that lasts until the effect stops; NULL if there is none. */
 void *onda_allot(onda_effect *effect, size_t count, size_t size);
 double **onda_allot_planes(onda_effect *effect, int channels, size_t frames);

@@ -76,6 +76,17 @@ onda_status onda_read_position(const onda_effect *effect, const char *word, char
     return ONDA_OK;
 }
 
+bool onda_locate(onda_effect *effect, onda_position position, int64_t previous, int64_t *frame)
+{
+    if (position.anchor == '-' && !onda_is_count(effect->in.frames)) {
+        effect->needs_scan = true;
+        return false;
+    }
+    *frame = onda_position_frame(position, previous, effect->in.frames);
+    *frame = *frame == ONDA_ENDLESS ? effect->in.frames : *frame;
+    return true;
+}
+
 /* From 1; 0 if there is none, or several that the word only begins. */
 static int find_choice(const char *const *choices, const char *word)
 {
@@ -210,9 +221,14 @@ static onda_status take_options(onda_effect *effect, arguments *given, onda_erro
             return take_word(effect, &index, letter[1] ? letter + 1 : next(given), error);
         }
         const char *letters = parameter->letters;
-        effect->settings[index].given = true;
-        effect->settings[index].value =
-            is_long ? 1 : (double)(strchr(letters, *letter) - letters + 1);
+        onda_setting *setting = &effect->settings[index];
+        double value = is_long ? 1 : (double)(strchr(letters, *letter) - letters + 1);
+        if (parameter->is_exclusive && setting->given && setting->value != value) {
+            return onda_refuse(error, effect, "give -%c or -%c, not both",
+                               letters[(int)setting->value - 1], *letter);
+        }
+        setting->given = true;
+        setting->value = value;
     }
     return ONDA_OK;
 }

@@ -35,11 +35,12 @@ typedef struct onda_parameter {
     double fallback; /* When it is not given. Outside the range, it stands for "none". */
     double fastest;  /* The most that it glides in a second; 0 if 10 ms do for any change. */
     bool required;
-    bool live;       /* The effect follows changes while it runs. */
-    bool joins_next; /* The next parameter may follow in the same word, as in "10dB". */
-    bool is_suffix;  /* It comes only in that way. */
-    bool may_skip;   /* A word of another kind goes to the next parameter. */
-    bool staged;     /* It and those after it, all staged, are given again for each stage. */
+    bool is_exclusive; /* Two of its `letters` are refused; otherwise the last counts. */
+    bool live;         /* The effect follows changes while it runs. */
+    bool joins_next;   /* The next parameter may follow in the same word, as in "10dB". */
+    bool is_suffix;    /* It comes only in that way. */
+    bool may_skip;     /* A word of another kind goes to the next parameter. */
+    bool staged;       /* It and those after it, all staged, are given again for each stage. */
     const char *help;
 } onda_parameter;
 
@@ -79,6 +80,10 @@ onda_status onda_read_duration(const onda_effect *effect, const char *word, int6
                                onda_error *error);
 onda_status onda_read_position(const onda_effect *effect, const char *word, char default_anchor,
                                onda_position *position, onda_error *error);
+
+/* Finds a position in the input, whose very end is its length. If that is needed and not known, it
+ * sets needs_scan and returns false. */
+bool onda_locate(onda_effect *effect, onda_position position, int64_t previous, int64_t *frame);
 
 /* The errors for a word, NULL if missing, that does not suit a parameter, and for one too many. */
 onda_status onda_refuse_word(const onda_effect *effect, const onda_parameter *parameter,

@@ -38,6 +38,41 @@ static void edits_keep_the_right_frames_whether_or_not_the_length_is_known(void 
     free(in);
 }
 
+static void cutting_leaves_endless_audio_endless_unless_it_can_end_it(void **state)
+{
+    (void)state;
+    static const struct {
+        const char *line;
+        int64_t frames;
+    } cases[] = {{"vad", ONDA_ENDLESS},
+                 {"splice 1", ONDA_ENDLESS},
+                 {"silence 1 1 1%", ONDA_ENDLESS},
+                 {"silence 0 -1 1 1%", ONDA_ENDLESS},
+                 {"silence 0 1 1 1%", ONDA_UNKNOWN_LENGTH}};
+    audio *in = make_counting(16000, 1, 0);
+    in->signal.frames = ONDA_ENDLESS;
+    onda_error error;
+    for (size_t i = 0; i < COUNT(cases); i++) {
+        assert_ok(try_effect(cases[i].line, in, out, &error));
+        require(out->signal.frames == cases[i].frames, "%s", cases[i].line);
+    }
+    free(in);
+}
+
+static void a_fade_out_that_is_longer_than_the_audio_is_shortened(void **state)
+{
+    (void)state;
+    static const double gains[] = {0, 0.5, 1, 0.75, 0.5, 0.25};
+    audio *in = make_counting(8000, 1, COUNT(gains));
+    onda_error error;
+    assert_ok(try_effect("fade t 2s -0 1", in, out, &error));
+    assert_int_equal(out->frames, COUNT(gains));
+    for (size_t i = 0; i < COUNT(gains); i++) {
+        assert_near(out->samples[0][i] / in->samples[0][i], gains[i], 1e-15);
+    }
+    free(in);
+}
+
 static void levels_and_mixes_follow_the_manual(void **state)
 {
     (void)state;
@@ -208,6 +243,8 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(edits_keep_the_right_frames_whether_or_not_the_length_is_known),
+        cmocka_unit_test(cutting_leaves_endless_audio_endless_unless_it_can_end_it),
+        cmocka_unit_test(a_fade_out_that_is_longer_than_the_audio_is_shortened),
         cmocka_unit_test(levels_and_mixes_follow_the_manual),
         cmocka_unit_test(a_declared_surround_layout_folds_by_the_standard_mix),
         cmocka_unit_test(norm_ignores_infinities_and_spills_long_audio_whole),

@@ -39,6 +39,7 @@ static void filters_have_the_gains_that_define_them(void **state)
         {"hilbert", 5000, 0, 0.001},
         {"loudness -20", 1000, -20, 0.02},
         {"loudness -20", 100, -13.9, 0.2},
+        {"loudness -40", 18842, -28.7, 0.06}, /* As SoX measures. */
         {"firfit knots.txt", 1000, -6, 0.01},
         {"firfit knots.txt", 15000, -12, 0.01},
         /* Bands that are left alone add up flat, also between crossovers that lie close. */
@@ -65,7 +66,8 @@ static void sinc_rejects_as_much_as_it_is_asked_to_at_any_phase(void **state)
         const char *line;
         double decibels;
     } cases[] = {{"sinc -3k", 120},        {"sinc -M -3k", 119},    {"sinc -I -3k", 119},
-                 {"sinc -a 170 -3k", 170}, {"sinc -a 45 4.2k", 45}, {"sinc -t 4 -3598", 120}};
+                 {"sinc -a 170 -3k", 170}, {"sinc -a 45 4.2k", 45}, {"sinc -t 4 -3598", 120},
+                 {"sinc 3700 -t 100", 120}};
     audio *in = make_tone(44100, 1, 95000, 3600.5, 1);
     for (size_t i = 0; i < COUNT(cases); i++) {
         run(cases[i].line, in);
@@ -233,6 +235,34 @@ static void positions_from_the_end_work_when_the_length_is_not_known(void **stat
     free(known);
 }
 
+static void a_spectrogram_may_start_from_an_end_that_is_not_known(void **state)
+{
+    (void)state;
+    audio *in = make_music(8000, 2, 3000);
+    run("spectrogram -S -1000s -o known.png", in);
+    in->signal.frames = ONDA_UNKNOWN_LENGTH;
+    run("spectrogram -S -1000s -o unknown.png", in);
+    assert_int_equal(out->frames, 3000);
+    assert_int_equal(shell("cmp known.png unknown.png"), 0);
+    free(in);
+}
+
+static void padding_keeps_both_ends_through_noisered(void **state)
+{
+    (void)state;
+    assert_int_equal(
+        shell("onda -r 8k -n -n trim 0 1 noiseprof none.prof && onda -r 8k -n tone.f64 synth 1 "
+              "sine 400 &&"
+              " onda -r 8k -c 1 tone.f64 kept.f64 pad 1024s 1024s noisered none.prof trim 1024s"),
+        0);
+    size_t size = 0;
+    double *kept = (double *)read_file("kept.f64", &size);
+    assert_int_equal(size, 8000 * sizeof *kept);
+    assert_true(kept[5] > 0.45); /* A crest, with its gate half open. */
+    assert_near(kept[7985], 1, 0.01);
+    free(kept);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -244,6 +274,8 @@ int main(void)
         cmocka_unit_test(echoes_and_voices_come_when_the_manual_says),
         cmocka_unit_test(silence_brings_no_denormals_and_the_caller_keeps_its_own),
         cmocka_unit_test(long_audio_comes_back_from_the_temporary_file_exactly),
+        cmocka_unit_test(a_spectrogram_may_start_from_an_end_that_is_not_known),
+        cmocka_unit_test(padding_keeps_both_ends_through_noisered),
         cmocka_unit_test(positions_from_the_end_work_when_the_length_is_not_known),
     };
     out = make_counting(1, 1, 0);

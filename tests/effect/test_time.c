@@ -76,6 +76,21 @@ static void a_tone_keeps_its_level_gets_its_pitch_and_is_as_clean_as_in_sox(void
     }
 }
 
+/* These shifts make the length turn on the seventh figure of the factor. */
+static void pitch_gives_the_very_length_that_sox_does(void **state)
+{
+    (void)state;
+    static const char *const cases[][2] = {{"44100s", "-300"}, {"30001s", "-1234"}};
+    for (size_t i = 0; i < COUNT(cases); i++) {
+        assert_int_equal(
+            shell("onda -r 44100 -n -b 16 in.wav synth %s sine && for p in onda sox; do"
+                  " $p -V1 in.wav $p.s16 pitch %s; done && [ $(wc -c <onda.s16) = $(wc -c "
+                  "<sox.s16) ]",
+                  cases[i][0], cases[i][1]),
+            0);
+    }
+}
+
 static void a_bend_leaves_what_comes_before_it_where_it_was(void **state)
 {
     (void)state;
@@ -94,6 +109,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_tone_keeps_its_level_gets_its_pitch_and_is_as_clean_as_in_sox),
+        cmocka_unit_test(pitch_gives_the_very_length_that_sox_does),
         cmocka_unit_test(a_bend_leaves_what_comes_before_it_where_it_was),
     };
     return cmocka_run_group_tests(tests, enter_scratch_folder, leave_scratch_folder);

@@ -1,5 +1,4 @@
 /* spectrogram: its options, and the sizes that follow from them. */
-#include "base/position.h"
 #include "effect/analysis/columns.h"
 #include "effect/analysis/taper.h"
 
@@ -170,17 +169,15 @@ static onda_status find_span(onda_effect *effect, double *seconds, onda_error *e
     double rate = effect->in.rate;
     if (onda_is_given(effect, START)) {
         onda_position position;
-        (void)onda_scan_position(onda_word(effect, START), rate, '=', &position);
-        state->frames_to_skip = onda_position_frame(position, 0, effect->in.frames);
-        if (!onda_is_count(state->frames_to_skip)) {
-            return onda_refuse(error, effect, "the start '%.200s' is not before a known end",
-                               onda_word(effect, START));
+        ONDA_TRY(onda_read_position(effect, onda_word(effect, START), '=', &position, error));
+        if (!onda_locate(effect, position, 0, &state->frames_to_skip)) {
+            return ONDA_OK;
         }
     }
     state->chart.start_seconds = (double)state->frames_to_skip / rate;
     int64_t frames = 0;
     if (onda_is_given(effect, DURATION)) {
-        (void)onda_scan_duration(onda_word(effect, DURATION), rate, &frames);
+        ONDA_TRY(onda_read_duration(effect, onda_word(effect, DURATION), &frames, error));
     }
     *seconds = (double)frames / rate;
     if (frames <= 0 && onda_is_count(effect->in.frames)) {
@@ -225,16 +222,17 @@ static onda_status make_window(onda_effect *effect, onda_error *error)
     return ONDA_OK;
 }
 
-static onda_status start(onda_effect *effect, onda_error *error)
+/* Sets needs_scan instead, if the start depends on a length that is not known. */
+static onda_status lay_out(onda_effect *effect, onda_error *error)
 {
     const double most_pixels = 0x1p29;
     spectrogram_state *state = effect->state;
     onda_chart *chart = &state->chart;
-    *state = (spectrogram_state){.columns.chart = chart};
     double seconds = 0;
-    choose_looks(effect, chart);
-    ONDA_TRY(choose_frequencies(effect, chart, error));
     ONDA_TRY(find_span(effect, &seconds, error));
+    if (effect->needs_scan) {
+        return ONDA_OK;
+    }
     double pace = choose_width(effect, seconds, &state->columns.most_columns);
     double pixels = (double)state->columns.most_columns * chart->channels * chart->bins;
     if (pixels > most_pixels) {
@@ -247,8 +245,17 @@ static onda_status start(onda_effect *effect, onda_error *error)
         return onda_fail_memory(error);
     }
     ONDA_TRY(make_window(effect, error));
-    ONDA_TRY(
-        onda_columns_start(&state->columns, effect, 1 / pace, onda_is_given(effect, SLACK), error));
+    return onda_columns_start(&state->columns, effect, 1 / pace, onda_is_given(effect, SLACK),
+                              error);
+}
+
+static onda_status start(onda_effect *effect, onda_error *error)
+{
+    spectrogram_state *state = effect->state;
+    *state = (spectrogram_state){.columns.chart = &state->chart};
+    choose_looks(effect, &state->chart);
+    ONDA_TRY(choose_frequencies(effect, &state->chart, error));
+    ONDA_TRY(lay_out(effect, error));
     ONDA_TRY(onda_png_check(error));
     const char *path = onda_is_given(effect, PATH) ? onda_word(effect, PATH) : "spectrogram.png";
     return onda_report_open_file(&state->file, effect, path, error);
@@ -278,6 +285,9 @@ static double strongest_db(const onda_chart *chart)
 static onda_status conclude(onda_effect *effect, onda_error *error)
 {
     spectrogram_state *state = effect->state;
+    if (effect->needs_scan) {
+        return ONDA_OK; /* Its chain ended before it was given any audio to draw. */
+    }
     onda_columns_finish(&state->columns);
     if (onda_is_given(effect, NORMALIZE)) {
         state->chart.top_db += strongest_db(&state->chart);
@@ -309,6 +319,7 @@ const onda_effect_handler onda_spectrogram_effect = {
     .state_size = sizeof(spectrogram_state),
     .options = options,
     .start = start,
+    .scanned = lay_out,
     .transform = transform,
     .conclude = conclude,
     .stop = stop,

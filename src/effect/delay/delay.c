@@ -26,12 +26,9 @@ static onda_status find_delays(onda_effect *effect, onda_error *error)
     for (size_t c = 0; c < effect->word_count; c++) {
         onda_position position;
         ONDA_TRY(onda_read_position(effect, effect->words[c], '=', &position, error));
-        if (position.anchor == '-' && !onda_is_count(effect->in.frames)) {
-            effect->needs_scan = true;
+        if (!onda_locate(effect, position, frame, &frame)) {
             return ONDA_OK;
         }
-        frame = onda_position_frame(position, frame, effect->in.frames);
-        frame = frame == ONDA_ENDLESS ? effect->in.frames : frame;
         total += (double)frame;
         ONDA_TRY(onda_check_memory(effect, total / effect->in.channels, "delay", error));
         delays[c].frames = (size_t)frame;

@@ -53,14 +53,20 @@ static onda_status find_fades(onda_effect *effect, onda_error *error)
     if (onda_word(effect, FADE_OUT)) {
         ONDA_TRY(onda_read_duration(effect, onda_word(effect, FADE_OUT), &out_length, error));
     }
-    bool is_end = position.offset == 0;
-    effect->needs_scan = (is_end || position.anchor == '-') && !onda_is_count(effect->in.frames);
-    if (effect->needs_scan) {
+    if (position.offset == 0) {
+        position.anchor = '-';
+    }
+    if (!onda_locate(effect, position, 0, &state->stop)) {
         return ONDA_OK;
     }
-    state->stop = is_end ? effect->in.frames : onda_position_frame(position, 0, effect->in.frames);
-    state->out_start = state->stop - out_length;
     effect->out.frames = state->stop;
+    state->out_start = state->stop - out_length;
+    if (state->out_start < 0 && state->stop > 0) {
+        onda_caution(effect, "the fade-out is shortened to fit %g s of audio",
+                     (double)state->stop / effect->in.rate);
+        state->out_start = state->in_end =
+            state->in_end < state->stop ? state->in_end : state->stop;
+    }
     /* Rounding can make them overlap by a frame. */
     if (state->in_end > state->out_start + 1 && state->stop > 0) {
         return onda_refuse(

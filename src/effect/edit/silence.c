@@ -3,10 +3,10 @@
  * A frame is judged by the RMS of the 20 ms that end with it, over all channels. The audio is
  * dropped until it has been loud for long enough, and then kept until it has been quiet for long
  * enough. What is not yet long enough waits in a fifo. */
-#include "base/position.h"
 #include "dsp/approximate.h"
 #include "effect/fifo.h"
 
+#include <stdlib.h>
 #include <string.h>
 
 /* What ends a phase: so many stretches of so many frames on one side of a level. */
@@ -134,9 +134,10 @@ static onda_status start_rule(onda_effect *effect, size_t index, rule *own, onda
     const silence_state *state = effect->state;
     const char *word = onda_word(effect, index + DURATION);
     int64_t frames = 0;
-    if (word) {
-        bool counts_frames = !word[strspn(word, "0123456789")];
-        (void)onda_scan_duration(word, counts_frames ? 1 : effect->in.rate, &frames);
+    if (word && !word[strspn(word, "0123456789")]) {
+        frames = strtoll(word, NULL, 10);
+    } else if (word) {
+        ONDA_TRY(onda_read_duration(effect, word, &frames, error));
     }
     if (onda_is_count(effect->in.frames) && frames > effect->in.frames) {
         frames = effect->in.frames + 1;
@@ -162,7 +163,8 @@ static onda_status start(onda_effect *effect, onda_error *error)
     ONDA_TRY(start_rule(effect, BELOW_PERIODS, &state->below, error));
     state->keeping = state->above.periods == 0;
     effect->idle = state->keeping && !onda_is_given(effect, BELOW_PERIODS);
-    effect->out.frames = ONDA_UNKNOWN_LENGTH;
+    bool may_end = onda_value(effect, BELOW_PERIODS) >= 0;
+    effect->out.frames = may_end ? ONDA_UNKNOWN_LENGTH : onda_length_after_cuts(effect);
     state->recent.squares = onda_allot(effect, state->recent.size, sizeof(double));
     if (!state->recent.squares) {
         return onda_fail_memory(error);

@@ -108,7 +108,7 @@ static onda_status start(onda_effect *effect, onda_error *error)
     splice_state *state = effect->state;
     *state = (splice_state){.joins = onda_allot(effect, effect->word_count, sizeof(join))};
     effect->idle = effect->word_count == 0;
-    effect->out.frames = effect->in.frames == ONDA_ENDLESS ? ONDA_ENDLESS : ONDA_UNKNOWN_LENGTH;
+    effect->out.frames = onda_length_after_cuts(effect);
     effect->greatest_gain = onda_value(effect, FADE) == QUARTER_COSINE ? M_SQRT2 : 1;
     return state->joins ? find_joins(effect, error) : onda_fail_memory(error);
 }

@@ -162,7 +162,7 @@ static onda_status start(onda_effect *effect, onda_error *error)
     ONDA_TRY(start_channels(effect, error));
     ONDA_TRY(onda_fifo_init(&state->recent, effect, effect->in.channels, kept, error));
     onda_fifo_add_silence(&state->recent, kept);
-    effect->out.frames = ONDA_UNKNOWN_LENGTH;
+    effect->out.frames = onda_length_after_cuts(effect);
     return ONDA_OK;
 }
 

@@ -46,9 +46,11 @@ static onda_status start(onda_effect *effect, onda_error *error)
 {
     double reference = onda_value(effect, REFERENCE);
     double gain = onda_value(effect, GAIN);
-    /* Far outside the range of hearing, the curve comes back to 0 dB. */
-    double knots[2 * (ONDA_COUNT(rows) + 2)] = {1, 0};
+    /* Far outside the range of hearing, the curve comes back to a fifth of the gain, as SoX's does.
+     */
+    double knots[2 * (ONDA_COUNT(rows) + 2)] = {1, gain / 5};
     knots[ONDA_COUNT(knots) - 2] = 100000;
+    knots[ONDA_COUNT(knots) - 1] = gain / 5;
     for (size_t i = 0; i < ONDA_COUNT(rows); i++) {
         knots[2 * i + 2] = rows[i].hertz;
         knots[2 * i + 3] =

@@ -37,7 +37,7 @@ static const onda_parameter parameters[] = {
     [HIGH_PASS] = {"high_pass", EDGE_RANGE, .help = "pass what lies above this -6 dB point"},
     [LOW_PASS] = {"low_pass", EDGE_RANGE, .help = "and what lies below this one"},
     [LOW_PASS_TRANSITION] = {"low_pass_transition", TRANSITION_RANGE,
-                             .help = "after the frequencies, for the low-pass slope alone"},
+                             .help = "after the frequencies, for the slope of the last one alone"},
     [LOW_PASS_TAPS] = {"low_pass_taps", TAPS_RANGE, .help = "likewise"},
 };
 
@@ -110,8 +110,9 @@ typedef struct edge {
  * meet its own mirror image. The corrections are fitted so that the filters are SoX's. */
 static edge plan_edge(const onda_effect *effect, size_t index)
 {
-    bool is_own = index == LOW_PASS && (onda_value(effect, LOW_PASS_TRANSITION) > 0 ||
-                                        onda_value(effect, LOW_PASS_TAPS) > 0);
+    bool is_last = index == LOW_PASS || onda_value(effect, LOW_PASS) == 0;
+    bool is_own = is_last && (onda_value(effect, LOW_PASS_TRANSITION) > 0 ||
+                              onda_value(effect, LOW_PASS_TAPS) > 0);
     double nyquist = effect->in.rate / 2;
     double width = onda_value(effect, is_own ? LOW_PASS_TRANSITION : TRANSITION) / nyquist;
     double taps = onda_value(effect, is_own ? LOW_PASS_TAPS : TAPS);

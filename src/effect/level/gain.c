@@ -35,11 +35,11 @@ enum {
 static const onda_parameter gain_parameters[] = {
     [GAIN] = {"gain", ONDA_NUMBER, .unit = "dB", .least = -1000, .greatest = 1000, .live = true,
               .help = "the change of level, after all else"},
-    [MEASURE] = {"measure", ONDA_SWITCH, "eBbr",
+    [MEASURE] = {"measure", ONDA_SWITCH, "eBbr", .is_exclusive = true,
                  .help = "give the channels equal peaks, equal RMS levels, or those without "
                          "clipping; or reclaim the headroom of an earlier gain -h"},
     [NORMALIZE] = {"normalize", ONDA_SWITCH, "n", .help = "bring the peak to full scale"},
-    [GUARD] = {"guard", ONDA_SWITCH, "lh",
+    [GUARD] = {"guard", ONDA_SWITCH, "lh", .is_exclusive = true,
                .help = "bend the peaks so that they never clip, or make headroom for the effects "
                        "that follow"},
 };

@@ -119,8 +119,10 @@ static void release(onda_effect *effect)
 
 const onda_effect_handler onda_noisered_effect = {
     .name = "noisered",
-    .summary = "Reduces steady noise such as hiss or hum, by a profile from noiseprof. It fades in "
-               "over the first 1024 frames and drops the last 1024, so pad what must be kept.",
+    .summary =
+        "Reduces steady noise such as hiss or hum, by a profile from noiseprof. It fades in "
+        "over the first 1024 frames and drops the last 1024, as SoX's does. To keep them, put "
+        "pad 1024s 1024s before it and trim 1024s after.",
     .example = "hiss.prof 0.2",
     ONDA_PARAMETERS(parameters),
     .changes = ONDA_CHANGES_LENGTH | ONDA_CHANGES_PRECISION,

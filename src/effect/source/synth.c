@@ -1,7 +1,6 @@
 /* synth: tones, sweeps, noise and plucked strings, in place of the input or combined with it. */
 #include "effect/source/synth.h"
 
-#include "base/position.h"
 #include "effect/source/noises.h"
 #include "effect/source/pluck.h"
 #include "effect/source/sweep.h"
@@ -123,7 +122,8 @@ static onda_status start(onda_effect *effect, onda_error *error)
     synth_state *state = effect->state;
     state->at = state->length = 0;
     if (onda_is_given(effect, SYNTH_LENGTH)) {
-        (void)onda_scan_duration(onda_word(effect, SYNTH_LENGTH), effect->in.rate, &state->length);
+        ONDA_TRY(
+            onda_read_duration(effect, onda_word(effect, SYNTH_LENGTH), &state->length, error));
     }
     if (state->length <= 0) {
         state->length = onda_is_count(effect->in.frames) ? effect->in.frames : ONDA_ENDLESS;

@@ -89,12 +89,9 @@ static onda_status find_glides(onda_effect *effect, onda_error *error)
         int64_t frames[3] = {i > 0 ? glides[i - 1].end : 0};
         ONDA_TRY(read_glide(effect, effect->words[i], ends, &glides[i].cents, error));
         for (int k = 0; k < 2; k++) {
-            if (ends[k].anchor == '-' && !onda_is_count(effect->in.frames)) {
-                effect->needs_scan = true;
+            if (!onda_locate(effect, ends[k], frames[k], &frames[k + 1])) {
                 return ONDA_OK;
             }
-            frames[k + 1] = onda_position_frame(ends[k], frames[k], effect->in.frames);
-            frames[k + 1] = frames[k + 1] == ONDA_ENDLESS ? effect->in.frames : frames[k + 1];
         }
         if (frames[1] < frames[0] || frames[2] < frames[1]) {
             return onda_refuse(error, effect, "the positions go backwards at '%.200s'",

@@ -71,9 +71,13 @@ static onda_status start_tempo(onda_effect *effect, onda_error *error)
 
 static onda_status start_pitch(onda_effect *effect, onda_error *error)
 {
-    double ratio = exp2(onda_value(effect, AMOUNT) / 1200);
-    effect->out.rate *= ratio;
-    return begin(effect, 1 / ratio, 0, error);
+    /* To six figures, as in SoX, so that the length rounds as it does there. That is within 0.01
+     * cent. */
+    double factor = exp2(-onda_value(effect, AMOUNT) / 1200);
+    double scale = pow(10, 5 - floor(log10(factor)));
+    factor = round(factor * scale) / scale;
+    effect->out.rate /= factor;
+    return begin(effect, factor, 0, error);
 }
 
 const onda_effect_handler onda_tempo_effect = {
