@@ -6,7 +6,7 @@ CMAKE_FLAGS ?=
 FUZZ_SECONDS ?= 60
 TESTS ?= .
 
-.PHONY: all demo test bench fuzz lint install clean
+.PHONY: all demo test test-install soak bench fuzz lint install package abi-baseline clean
 
 # Configures $(BUILD) with the options $(1), and builds it.
 define build
@@ -29,6 +29,15 @@ test:
 	$(call build,-DONDA_TESTS=ON)
 	@cd $(BUILD) && ctest -j $(JOBS) --output-on-failure --no-tests=error -R '$(TESTS)'
 
+test-install: all
+	@scripts/packages test package test-install
+	@tests/install/run $(BUILD) '$(TESTS)'
+
+soak: all
+	@scripts/packages soak
+	@tests/soak/files.py $(BUILD)
+	@tests/soak/ondad.py $(BUILD)
+
 bench:
 	@scripts/packages build test bench
 	$(call build,-DONDA_BENCH=ON)
@@ -43,7 +52,15 @@ lint:
 	@scripts/lint $(BUILD)
 
 install: all
-	@cmake --install $(BUILD) --prefix $(PREFIX)
+	@cmake --install $(BUILD) --prefix "$(PREFIX:~/%=$(HOME)/%)"
+
+package: all
+	@scripts/packages package
+	@packaging/build-deb $(BUILD)
+
+abi-baseline: all
+	@scripts/packages test-install
+	scripts/abi.py renew $(BUILD)/lib/libonda.so include tests/install/libonda.abi
 
 clean:
 	rm -rf $(BUILD)

@@ -64,12 +64,10 @@ add_library(onda_static STATIC ${objects})
 set_target_properties(onda PROPERTIES VERSION ${PROJECT_VERSION} SOVERSION 0)
 set_target_properties(onda_static PROPERTIES OUTPUT_NAME onda)
 foreach(library onda onda_static)
-  target_include_directories(${library} INTERFACE ${PROJECT_SOURCE_DIR}/include)
+  add_library(onda::${library} ALIAS ${library})
+  target_include_directories(${library} INTERFACE $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>)
   target_link_libraries(${library} PRIVATE m pthread ${CMAKE_DL_LIBS})
 endforeach()
-
-install(TARGETS onda onda_static)
-install(DIRECTORY ${PROJECT_SOURCE_DIR}/include/onda TYPE INCLUDE)
 
 # sndio's protocol, for the two parts beside the library that speak it. It is not installed.
 add_library(onda_wire INTERFACE)

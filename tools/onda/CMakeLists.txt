@@ -16,13 +16,4 @@ install(DIRECTORY ${CMAKE_CURRENT_BINARY_DIR}/links/ DESTINATION lib/onda/compat
 install(FILES share/onda.bash DESTINATION ${CMAKE_INSTALL_DATADIR}/bash-completion/completions RENAME onda)
 install(FILES share/_onda DESTINATION ${CMAKE_INSTALL_DATADIR}/zsh/site-functions)
 
-# The manual page takes its options, effects and file types from the program.
-if(NOT CMAKE_CROSSCOMPILING)
-  set(page ${PROJECT_BINARY_DIR}/man/onda.1)
-  add_custom_command(OUTPUT ${page}
-    COMMAND ${PROJECT_SOURCE_DIR}/scripts/manual-page $<TARGET_FILE:onda_command>
-      ${CMAKE_CURRENT_SOURCE_DIR}/share/onda.1.in ${page}
-    DEPENDS onda_command share/onda.1.in ${PROJECT_SOURCE_DIR}/scripts/manual-page)
-  add_custom_target(onda_manual ALL DEPENDS ${page})
-  install(FILES ${page} DESTINATION ${CMAKE_INSTALL_MANDIR}/man1)
-endif()
+add_manual_page(onda_command share/onda.1.in)

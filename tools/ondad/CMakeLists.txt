@@ -8,8 +8,5 @@ target_link_libraries(ondad_server PUBLIC onda_wire)
 add_executable(ondad main.c)
 target_link_libraries(ondad PRIVATE ondad_server)
 install(TARGETS ondad DESTINATION bin)
-
-# The unit names the program by its path, and the prefix is not known until it is installed.
-install(CODE "configure_file(\"${CMAKE_CURRENT_SOURCE_DIR}/ondad.service.in\"
-  \"${CMAKE_CURRENT_BINARY_DIR}/ondad.service\" @ONLY)")
-install(FILES ${CMAKE_CURRENT_BINARY_DIR}/ondad.service DESTINATION share/systemd/user)
+install(FILES share/ondad.service DESTINATION share/systemd/user)
+add_manual_page(ondad share/ondad.1.in)

@@ -1,0 +1,65 @@
+# shellcheck shell=bash
+# Other ways to build the source.
+: "${source:?}"
+
+test_clang_builds_everything_without_a_warning() {
+    configure "$source" -DCMAKE_C_COMPILER=clang -DONDA_WERROR=ON -DONDA_TESTS=ON
+    cmake --build made
+    converts flac as_example made/bin/onda
+}
+
+# It takes the working tree, so that what is not yet committed is tested.
+make_repository() {
+    git init -q -b main repository
+    git -C repository --work-tree="$source" add -A
+    git -C repository -c user.name=test -c user.email=test@localhost commit -qm Onda
+}
+
+# Makes root/, which has no headers but the C library's.
+make_bare_root() {
+    mkdir root
+    dpkg -L libc6-dev linux-libc-dev | grep '^/usr/include/' |
+        tar -c --no-recursion -T - 2>/dev/null | tar -x -C root
+}
+
+# One build serves for both, as each would compile the whole library.
+test_fetch_content_builds_with_no_optional_library() {
+    make_repository
+    make_bare_root
+    cp -rL "$source/tests/install/outside" .
+    export PKG_CONFIG_LIBDIR=$PWD/root
+    configure outside -DONDA_URL="file://$PWD/repository" -DONDA_WERROR=ON \
+        -DCMAKE_C_FLAGS="-isysroot $PWD/root" -DCMAKE_FIND_ROOT_PATH="$PWD/root" \
+        -DCMAKE_FIND_ROOT_PATH_MODE_INCLUDE=ONLY
+    cmake --build made
+    converts wav made/with_shared
+    converts wav made/with_static
+    local onda=made/_deps/onda-build/bin/onda
+    [[ ! -e $onda ]]
+
+    configure outside -DONDA_PROGRAMS=ON
+    cmake --build made
+    converts aiff as_example $onda
+    while read -r package arguments; do
+        read -ra words <<<"$arguments"
+        refused "$package" $onda in.wav "${words[@]}"
+    done <<'END'
+libflac-dev out.flac
+libmp3lame-dev out.mp3
+libtwolame-dev out.mp2
+libvorbis-dev out.ogg
+libopusenc-dev out.opus
+libwavpack-dev out.wv
+libsndfile1-dev out.paf
+libasound2-dev -t alsa null
+libpulse-dev -t pulseaudio default
+libpng-dev -n spectrogram
+libspeexdsp-dev -n speexdsp
+ladspa-sdk -n ladspa amp
+END
+    for pair in flac:libflac-dev mp3:libmpg123-dev ogg:libvorbis-dev opus:libopusfile-dev \
+        wv:libwavpack-dev m4a:libavformat-dev; do
+        ffmpeg -nostdin -v error -i in.wav "in.${pair%:*}"
+        refused "${pair#*:}" $onda "in.${pair%:*}" out.wav
+    done
+}
