@@ -112,8 +112,8 @@ static void a_hardware_port_is_shared_and_stood_in_for(void **state)
     assert_int_equal(read(cable, got, sizeof got), 3);
     assert_memory_equal(got, "\x90\x3c\x40", 3);
     assert_int_equal(write(cable, "\xc0\x01", 2), 2);
-    struct pollfd interest = onda_port_interest(second, POLLIN);
     onda_port_update(second);
+    struct pollfd interest = onda_port_interest(second, POLLIN);
     assert_int_equal(poll(&interest, 1, PATIENCE_MS), 1);
     EXPECT(second, "\xc0\x01");
     EXPECT(first, "\xc0\x01");

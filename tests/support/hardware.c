@@ -48,7 +48,7 @@ static void hang_up(hardware *card)
 void unplug(hardware *card)
 {
     if (card->thread) {
-        pthread_cancel(card->thread);
+        shutdown(card->listener, SHUT_RDWR); /* Its devices are closed by now, so it ends. */
         pthread_join(card->thread, NULL);
         card->thread = 0;
     }

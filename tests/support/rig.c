@@ -5,6 +5,7 @@
 #include <sys/prctl.h>
 #include <sys/socket.h>
 #include <sys/wait.h>
+#include <time.h>
 #include <unistd.h>
 
 #define MOST_THINGS 600
@@ -95,8 +96,8 @@ void wait_until(const char *format, ...)
 {
     char line[2048];
     FORMAT_LINE(line, format);
-    for (int waited = 0; shell("%s", line) != 0; waited += 2 * LOOK_EVERY_MS) {
-        require(waited < PATIENCE_MS / 2, "this never held: %s", line);
+    for (time_t start = time(NULL); shell("%s", line) != 0;) {
+        require(time(NULL) - start < PATIENCE_MS / 1000, "this never held: %s", line);
         poll(NULL, 0, 2 * LOOK_EVERY_MS);
     }
 }

@@ -268,7 +268,8 @@ static void set_running(server *self, card *own, bool must_run)
         if (status == ONDA_OK) {
             cards_serve(self, own);
         }
-    } else if (!must_run && own->is_running && own->sounded >= own->needed) {
+    } else if (!must_run && own->is_running && own->sounded >= own->needed + own->depth) {
+        /* A position can be early, so a whole buffer more has been let through. */
         own->xruns += onda_device_get_info(own->device)->xruns;
         stop(self, own);
         status = onda_device_flush(own->device, &error);

@@ -82,7 +82,7 @@ typedef struct card {
     int64_t mixed;
     int64_t sounded;
     int64_t captured;
-    int64_t needed; /* It may stop when so many have sounded. */
+    int64_t needed; /* Up to the last that has sound in it. */
 
     struct pollfd descriptors[ONDA_MAX_DESCRIPTORS];
     size_t descriptor_count;
