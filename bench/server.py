@@ -63,9 +63,10 @@ class Run:
         command = server[:1] + ["-dd", "-U", str(unit), "-e", "s16", "-m", "play"] + server[1:]
         with running(command, socket_of(unit)) as pid:
             start = time.monotonic()
-            players = [subprocess.Popen(AS_USER + ["timeout", "120", *line]) for line in clients]
+            players = [subprocess.Popen(AS_USER + ["timeout", "-k", "1", "90", *line])
+                       for line in clients]
             if any([player.wait() for player in players]):
-                raise SystemExit(f"a client of {server[0]} failed")
+                raise ChildProcessError(f"a client of {server[0]} failed")
             used = int(Path(f"/proc/{pid}/schedstat").read_text().split()[0]) / 1e9
             self.percent = 100 * used / (time.monotonic() - start)
             memory = re.findall(r"VmHWM:\s*(\d+)", Path(f"/proc/{pid}/status").read_text())
@@ -91,19 +92,18 @@ def purity_db(hertz: int) -> float:
 
 
 def holds(server: str, unit: int, block: int) -> bool:
-    """Whether five seconds play with no gap through a buffer of two blocks, in two tries."""
-    for _ in range(2):
-        start = time.monotonic()
+    """Whether three seconds play with no gap through a buffer of two blocks. A gap in the stream
+    is silence in the file, and gaps of the device make it take too long."""
+    try:
         Run([server, "-z", str(block), "-b", str(2 * block), "-f", "rsnd/0"], unit,
-            [["aucat", "-i", "level.wav"]])
-        # A gap in a stream is silence in the file; one of the device makes it take longer.
-        if 0 not in left_channel()[:4 * RATE] and time.monotonic() - start < 5 + 0.5 + 0.3:
-            return True
-    return False
+            [["timeout", "-s", "KILL", "3.3", "aucat", "-i", "level.wav"]])
+    except ChildProcessError:
+        return False
+    return 0 not in left_channel()[:5 * RATE // 2]
 
 
 def smallest_buffer(server: str, unit: int) -> str:
-    for block in (60, 120, 240, 480, 960, 1920):
+    for block in (120, 240, 480, 960, 1920):
         if holds(server, unit, block):
             return f"{2000 * block / RATE:g} ms"
     return "none"
@@ -121,7 +121,7 @@ def compare(ondad: str, unit: int) -> None:
         rows.setdefault("15 kHz from 44100 Hz, SNR", []).append(f"{purity_db(15000):.1f} dB")
         rows.setdefault("The smallest buffer that holds", []).append(smallest_buffer(server, unit))
     for name, cells in rows.items():
-        print(f"{name:44}{cells[0]:>10}{cells[1]:>10}")
+        print(f"{name:44}{cells[0]:>10}{cells[1]:>10}", flush=True)
     run = Run([ondad, "-z", "480", "-b", "9600", "-f", "rsnd/0"], unit,
               [["aucat", "-i", "long.wav"]] * 64)
     print(f"64 resampled streams for a minute: {run.percent:.2f} % of one core, "
@@ -133,7 +133,7 @@ def make_inputs(onda: str) -> None:
                                 ("other", 44100, f"synth {SECONDS} noise vol 0.1"),
                                 ("long", 44100, "synth 60 noise vol 0.01"),
                                 ("high", 44100, "synth 2 sine 15000 vol 0.5"),
-                                ("level", RATE, "trim 0 5 dcshift 0.25")):
+                                ("level", RATE, "trim 0 3 dcshift 0.25")):
         subprocess.run([onda, "-D", "-r", str(rate), "-c", "2", "-n", "-b", "16", f"{name}.wav",
                         *effects.split()], check=True)
 
@@ -153,6 +153,9 @@ def main() -> None:
             "pcm.hw { @args [ CARD ] @args.CARD { type string } type file format raw "
             f'file "{home}/out.raw" slave.pcm {{ type pulse }} }}\n')
         make_inputs(onda)
+        # Clients that start together would each draw a cookie of their own.
+        subprocess.run(AS_USER + ["sh", "-c", "umask 77; mkdir .sndio; "
+                                  "head -c 16 /dev/urandom >.sndio/cookie"], check=True)
         with running(PULSE + [f"module-native-protocol-unix socket={home}/pulse.socket"],
                      Path("pulse.socket")):
             compare(ondad, unit)

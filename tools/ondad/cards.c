@@ -4,6 +4,7 @@
 #include <stdio.h>
 
 #define RETRY_MS 500
+#define STALL_MS 4000
 #define GIVE_UP_MS 30000
 
 static bool is_on(const client *own, const card *host)
@@ -264,6 +265,7 @@ static void set_running(server *self, card *own, bool must_run)
     onda_status status = ONDA_OK;
     if (must_run && !own->is_running) {
         own->is_running = true;
+        own->watched = -1;
         status = onda_device_start(own->device, &error);
         if (status == ONDA_OK) {
             cards_serve(self, own);
@@ -276,6 +278,20 @@ static void set_running(server *self, card *own, bool must_run)
     }
     if (status != ONDA_OK) {
         say(self, 0, "lost the device: %s", error.message);
+        lose(self, own);
+    }
+}
+
+/* A device can stop without an error. One whose clock is another program's is allowed to. */
+static void watch(server *self, card *own)
+{
+    self->awaits_time = true;
+    if (own->watched != own->mixed) {
+        own->watched = own->mixed;
+        own->watched_at_ms = self->now_ms;
+    } else if (self->now_ms - own->watched_at_ms >
+               STALL_MS + own->granted.total_frames * INT64_C(1000) / own->granted.rate) {
+        say(self, 0, "lost the device: '%s' has stalled", onda_device_get_info(own->device)->name);
         lose(self, own);
     }
 }
@@ -298,6 +314,9 @@ static void tend(server *self, card *own)
     }
     if (own->device) {
         set_running(self, own, must_run);
+    }
+    if (own->is_running && !onda_name_after(own->names[0], "socket")) {
+        watch(self, own);
     }
     if (own->device && !is_wanted && !own->is_running) {
         card_close(self, own);

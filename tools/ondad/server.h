@@ -77,6 +77,8 @@ typedef struct card {
     int64_t lost_at_ms;
     int64_t tried_at_ms;
     int64_t xruns;
+    int64_t watched; /* The count of periods mixed, when it last changed. */
+    int64_t watched_at_ms;
 
     /* Counts of periods since it started. */
     int64_t mixed;
