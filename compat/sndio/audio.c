@@ -18,7 +18,7 @@ typedef struct fragment {
 
 struct sio_hdl {
     onda_device *device;
-    const onda_device_info *info;
+    const onda_device_facts *info;
     onda_device_parameters asked;
     onda_wire_encoding encoding; /* With the flags as given, also where they mean nothing. */
     bool has_failed;
@@ -82,7 +82,7 @@ struct sio_hdl *sio_open(const char *name, unsigned mode, int is_nonblocking)
         free(handle);
         return NULL;
     }
-    handle->info = onda_device_get_info(handle->device);
+    handle->info = onda_device_info(handle->device);
     handle->asked.size = sizeof handle->asked;
     handle->always_ready = -1;
     handle->events = POLLIN | POLLOUT;

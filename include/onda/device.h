@@ -44,7 +44,7 @@ typedef struct onda_device_parameters {
 } onda_device_parameters;
 
 /* Only the library makes one; later versions may add members. Counts are from the last start. */
-typedef struct onda_device_info {
+typedef struct onda_device_facts {
     const char *name;                         /* Of the device that was found. */
     const onda_device_parameters *parameters; /* As granted. */
     int64_t position;                         /* The frames that have sounded, or been sampled. */
@@ -53,7 +53,7 @@ typedef struct onda_device_info {
     int64_t xruns;
     double volume;
     size_t most_descriptors; /* For poll; never above ONDA_MAX_DESCRIPTORS. */
-} onda_device_info;
+} onda_device_facts;
 
 #define ONDA_MAX_DESCRIPTORS 16
 
@@ -90,7 +90,7 @@ ONDA_API onda_status onda_device_open(onda_device **device, const char *name, un
 ONDA_API void onda_device_close(onda_device *device);
 
 /* Lasts as long as the device, and is kept up to date. */
-ONDA_API const onda_device_info *onda_device_get_info(const onda_device *device);
+ONDA_API const onda_device_facts *onda_device_info(const onda_device *device);
 
 /* Set capabilities->size first. Errors: ARGUMENT. */
 ONDA_API onda_status onda_device_get_capabilities(onda_device *device,

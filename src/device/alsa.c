@@ -6,24 +6,22 @@
 
 #include <alsa/asoundlib.h>
 
+/* clang-format off */
 #define EACH_FUNCTION(f)                                                                           \
     f(lib_error_set_local) f(device_name_hint) f(device_name_get_hint) f(device_name_free_hint)    \
-        f(pcm_open) f(pcm_close) f(pcm_nonblock) f(pcm_link) f(pcm_unlink) f(pcm_prepare)          \
-            f(pcm_start) f(pcm_drop) f(pcm_drain) f(pcm_avail) f(pcm_delay) f(pcm_state)           \
-                f(pcm_writei) f(pcm_readi) f(pcm_poll_descriptors) f(pcm_poll_descriptors_revents) \
-                    f(pcm_build_linear_format) f(pcm_hw_free) EACH_SETTING(f)
-#define EACH_SETTING(f)                                                                            \
-    f(pcm_hw_params) f(pcm_hw_params_malloc) f(pcm_hw_params_free) f(pcm_hw_params_any)            \
-        f(pcm_hw_params_set_access) f(pcm_hw_params_set_rate_resample)                             \
-            f(pcm_hw_params_test_format) f(pcm_hw_params_set_format) f(pcm_hw_params_test_rate)    \
-                f(pcm_hw_params_set_rate_near) f(pcm_hw_params_set_channels_near)                  \
-                    f(pcm_hw_params_get_channels_min) f(pcm_hw_params_get_channels_max)            \
-                        f(pcm_hw_params_get_rate_min) f(pcm_hw_params_get_rate_max)                \
-                            f(pcm_hw_params_set_period_size_near)                                  \
-                                f(pcm_hw_params_set_buffer_size_near) f(pcm_sw_params)             \
-                                    f(pcm_sw_params_malloc) f(pcm_sw_params_free)                  \
-                                        f(pcm_sw_params_current) f(pcm_sw_params_set_avail_min)    \
-                                            f(pcm_sw_params_set_start_threshold)
+    f(pcm_open) f(pcm_close) f(pcm_nonblock) f(pcm_link) f(pcm_unlink) f(pcm_prepare) f(pcm_start) \
+    f(pcm_drop) f(pcm_drain) f(pcm_avail) f(pcm_delay) f(pcm_state) f(pcm_writei) f(pcm_readi)     \
+    f(pcm_poll_descriptors) f(pcm_poll_descriptors_revents) f(pcm_build_linear_format)             \
+    f(pcm_hw_free) f(pcm_hw_params) f(pcm_hw_params_malloc) f(pcm_hw_params_free)                  \
+    f(pcm_hw_params_any) f(pcm_hw_params_set_access) f(pcm_hw_params_set_rate_resample)            \
+    f(pcm_hw_params_test_format) f(pcm_hw_params_set_format) f(pcm_hw_params_test_rate)            \
+    f(pcm_hw_params_set_rate_near) f(pcm_hw_params_set_channels_near)                              \
+    f(pcm_hw_params_get_channels_min) f(pcm_hw_params_get_channels_max)                            \
+    f(pcm_hw_params_get_rate_min) f(pcm_hw_params_get_rate_max)                                    \
+    f(pcm_hw_params_set_period_size_near) f(pcm_hw_params_set_buffer_size_near) f(pcm_sw_params)   \
+    f(pcm_sw_params_malloc) f(pcm_sw_params_free) f(pcm_sw_params_current)                         \
+    f(pcm_sw_params_set_avail_min) f(pcm_sw_params_set_start_threshold)
+/* clang-format on */
 
 #define MEMBER(name) __typeof__(snd_##name) *name;
 #define SYMBOL(name) "snd_" #name,

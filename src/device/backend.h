@@ -50,8 +50,8 @@ struct onda_device {
 
     /* The back end's to keep. */
     onda_device_parameters native;
-    onda_device_info info; /* Only xruns, volume and most_descriptors. */
-    int64_t moved;         /* The position; -1 before the first frame. */
+    onda_device_facts info; /* Only xruns, volume and most_descriptors. */
+    int64_t moved;          /* The position; -1 before the first frame. */
     int64_t sent;
     size_t room;
     bool is_sending;    /* Some of what was written still needs an update to get it on its way. */

@@ -131,7 +131,7 @@ static onda_status set_up(onda_device *device, const char *name, unsigned mode,
     }
     device->mode = mode;
     device->info =
-        (onda_device_info){.name = device->name, .parameters = &device->granted, .volume = 1};
+        (onda_device_facts){.name = device->name, .parameters = &device->granted, .volume = 1};
     device->reported_volume = -1;
     ONDA_TRY(onda_backend_open(device, name, error));
     return onda_device_configure(device, NULL, error);
@@ -160,7 +160,7 @@ void onda_device_close(onda_device *device)
     }
 }
 
-const onda_device_info *onda_device_get_info(const onda_device *device)
+const onda_device_facts *onda_device_info(const onda_device *device)
 {
     return &device->info;
 }
@@ -180,7 +180,7 @@ onda_status onda_device_get_capabilities(onda_device *device,
 onda_status onda_device_start(onda_device *device, onda_error *error)
 {
     ONDA_TRY(expect(device, false, 0, error));
-    onda_device_info *info = &device->info;
+    onda_device_facts *info = &device->info;
     info->position = info->written = info->read = info->xruns = 0;
     device->moved = -1;
     device->sent = 0;

@@ -10,18 +10,18 @@
 #include <errno.h>
 #include <pulse/pulseaudio.h>
 
+/* clang-format off */
 #define EACH_FUNCTION(f)                                                                           \
     f(mainloop_new) f(mainloop_free) f(mainloop_get_api) f(mainloop_iterate)                       \
-        f(mainloop_set_poll_func) f(context_new) f(context_connect) f(context_disconnect)          \
-            f(context_unref) f(context_get_state) f(context_errno) f(context_get_sink_info_list)   \
-                f(context_get_source_info_list) f(strerror) f(channel_map_init_extend)             \
-                    f(operation_get_state) f(operation_unref) EACH_STREAM_FUNCTION(f)
-#define EACH_STREAM_FUNCTION(f)                                                                    \
-    f(stream_new) f(stream_connect_playback) f(stream_connect_record) f(stream_disconnect)         \
-        f(stream_unref) f(stream_get_state) f(stream_set_underflow_callback) f(stream_cork)        \
-            f(stream_drain) f(stream_write) f(stream_writable_size) f(stream_readable_size)        \
-                f(stream_peek) f(stream_drop) f(stream_update_timing_info)                         \
-                    f(stream_get_timing_info) f(stream_get_buffer_attr)
+    f(mainloop_set_poll_func) f(context_new) f(context_connect) f(context_disconnect)              \
+    f(context_unref) f(context_get_state) f(context_errno) f(context_get_sink_info_list)           \
+    f(context_get_source_info_list) f(strerror) f(channel_map_init_extend) f(operation_get_state)  \
+    f(operation_unref) f(stream_new) f(stream_connect_playback) f(stream_connect_record)           \
+    f(stream_disconnect) f(stream_unref) f(stream_get_state) f(stream_set_underflow_callback)      \
+    f(stream_cork) f(stream_drain) f(stream_write) f(stream_writable_size) f(stream_readable_size) \
+    f(stream_peek) f(stream_drop) f(stream_update_timing_info) f(stream_get_timing_info)           \
+    f(stream_get_buffer_attr)
+/* clang-format on */
 
 #define MEMBER(name) __typeof__(pa_##name) *name;
 #define SYMBOL(name) "pa_" #name,

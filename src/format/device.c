@@ -80,7 +80,7 @@ static onda_status start_device(onda_file *file, double rate, int channels,
                                     .block_frames = (int)(sizing_rate * BLOCK_SECONDS),
                                     .buffer_frames = (int)(sizing_rate * buffer_seconds)};
     ONDA_TRY(onda_device_configure(self->device, &asked, error));
-    self->granted = onda_device_get_info(self->device)->parameters;
+    self->granted = onda_device_info(self->device)->parameters;
     channels = self->granted->play_channels + self->granted->record_channels;
     self->block = calloc((size_t)self->granted->block_frames * (size_t)channels,
                          ONDA_SAMPLE_BYTES(self->granted->format));
@@ -117,7 +117,7 @@ static onda_status read_device(onda_file *file, double *const *planes, size_t fr
         onda_unpack(&file->packer, (void *const *)planes, *got, self->granted->format, self->block,
                     0, count);
     }
-    int64_t xruns = onda_device_get_info(self->device)->xruns;
+    int64_t xruns = onda_device_info(self->device)->xruns;
     if (xruns > self->xruns) {
         onda_warn_file(file, "audio was lost at %.1f s, as it was not read in time",
                        (double)file->position / file->info.signal.rate);

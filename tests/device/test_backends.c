@@ -137,7 +137,7 @@ static void pulseaudio_keeps_the_position_and_tells_of_its_end(void **state)
     (void)state;
     pid_t server = start_pulse();
     onda_device *stream = start_stream("pulse", ONDA_PLAY, (onda_device_parameters){0}, NULL);
-    const onda_device_info *info = onda_device_get_info(stream);
+    const onda_device_facts *info = onda_device_info(stream);
     struct pollfd descriptors[ONDA_MAX_DESCRIPTORS];
     int ready = 0;
     for (int turns = 0; ready != POLLHUP; turns++) {

@@ -11,7 +11,7 @@ static void assert_finds(const char *name, unsigned mode, const char *wanted)
 {
     onda_device *device = NULL;
     assert_ok(onda_device_open(&device, name, mode, NULL, &error));
-    assert_string_equal(onda_device_get_info(device)->name, wanted);
+    assert_string_equal(onda_device_info(device)->name, wanted);
     onda_device_close(device);
 }
 
@@ -69,7 +69,7 @@ static void without_conversion_the_device_has_its_way(void **state)
     plug_in("card");
     onda_device_parameters asked = {.format = ONDA_F32, .rate = 8000, .play_channels = 1};
     onda_device *stream = start_stream("socket/card", ONDA_PLAY | ONDA_NO_CONVERSION, asked, NULL);
-    const onda_device_parameters *granted = onda_device_get_info(stream)->parameters;
+    const onda_device_parameters *granted = onda_device_info(stream)->parameters;
     assert_int_equal(granted->format, ONDA_S16);
     assert_int_equal(granted->rate, 48000);
     assert_int_equal(granted->play_channels, 2);
@@ -87,7 +87,7 @@ static void the_loop_records_what_it_plays(void **state)
     (void)state;
     onda_device *stream =
         start_stream("loop", ONDA_PLAY | ONDA_RECORD, (onda_device_parameters){0}, NULL);
-    const onda_device_info *info = onda_device_get_info(stream);
+    const onda_device_facts *info = onda_device_info(stream);
     for (int turns = 0; info->read < 10 * BLOCK; turns++) {
         struct pollfd descriptors[ONDA_MAX_DESCRIPTORS];
         frame block[BLOCK];

@@ -8,7 +8,7 @@ static struct {
     const char *name;
     hardware *card;
     onda_device *stream;
-    const onda_device_info *info;
+    const onda_device_facts *info;
     frame recorded[MOST_RECORDED];
     size_t moves;
     int64_t first_move;
@@ -48,7 +48,7 @@ static void begin(unsigned mode, onda_device_parameters parameters)
 {
     onda_device_options options = {sizeof options, on_move, on_volume, NULL, NULL};
     rig.stream = start_stream(rig.name, mode, parameters, &options);
-    rig.info = onda_device_get_info(rig.stream);
+    rig.info = onda_device_info(rig.stream);
 }
 
 static int update(void)
@@ -450,7 +450,7 @@ static void resampled_duplex_never_waits_on_itself(void **state)
     run_freely(rig.card);
     onda_device *stream = NULL;
     assert_ok(onda_device_open(&stream, rig.name, ONDA_PLAY | ONDA_RECORD, NULL, &error));
-    const onda_device_info *info = onda_device_get_info(stream);
+    const onda_device_facts *info = onda_device_info(stream);
     for (size_t i = 0; i < COUNT(rates); i++) {
         onda_device_parameters asked = {sizeof asked, ONDA_S16, rates[i],
                                         .buffer_frames = rates[i] / 30};

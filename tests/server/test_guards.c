@@ -146,7 +146,7 @@ static void a_stream_gets_no_more_than_its_share_of_memory(void **state)
     onda_device_parameters greedy = {
         .format = ONDA_S32, .rate = 192000, .play_channels = 64, .buffer_frames = INT32_MAX};
     onda_device *stream = start_stream("snd/0", ONDA_PLAY, greedy, NULL);
-    assert_in_range(onda_device_get_info(stream)->parameters->buffer_frames * 64 * 4, 1, 2 << 20);
+    assert_in_range(onda_device_info(stream)->parameters->buffer_frames * 64 * 4, 1, 2 << 20);
 }
 
 /* Over TCP, as a local root is always let in. */

@@ -130,7 +130,7 @@ static void volumes_are_set_and_told(void **state)
     EXPECT(fader, "\xf0\x7d\x7f\x23\x01\0\0serverm0\0\0\xf7\xb0\x07\x7f");
     SEND(fader, "\xb0\x07\x6d");
     assert_int_equal(play_level(card, &stream, 1, 8000).left, 4000);
-    assert_near(onda_device_get_info(stream)->volume, 0.5, 0);
+    assert_near(onda_device_info(stream)->volume, 0.5, 0);
     SEND(fader, "\xf0\x7f\x7f\x04\x01\0\x5b\xf7");
     assert_int_equal(play_level(card, &stream, 1, 8000).left, 1000);
     assert_ok(onda_device_set_volume(stream, 0, &error));
@@ -147,7 +147,7 @@ static void the_transport_starts_streams_together_and_tells_the_time(void **stat
         serve_card("-f socket/card -s default -t slave -c 0:0 -s left -c 1:1 -s right");
     onda_device *left = start_player("snd/left");
     onda_device *right = start_player("snd/right");
-    assert_int_equal(onda_device_get_info(left)->parameters->xrun_policy, ONDA_XRUN_KEEP_TIME);
+    assert_int_equal(onda_device_info(left)->parameters->xrun_policy, ONDA_XRUN_KEEP_TIME);
     onda_port *sequencer = open_port("snd/left");
     assert_true(is_silent(play_level(card, &left, 1, 500)));
     SEND(sequencer, "\xf0\x7f\x7f\x06\x44\x06\x01\x21\x02\x13\x04\0\xf7");

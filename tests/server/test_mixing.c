@@ -40,7 +40,7 @@ static void play_tone(hardware *card, const char *name, int rate, double hertz)
     onda_device *stream = start_stream(
         name, ONDA_PLAY,
         (onda_device_parameters){.rate = rate, .play_channels = 1, .buffer_frames = 1}, NULL);
-    const onda_device_info *info = onda_device_get_info(stream);
+    const onda_device_facts *info = onda_device_info(stream);
     for (int block = 0; block < 50; block++) {
         for (size_t done = 1; done > 0;) {
             int16_t tone[BLOCK];

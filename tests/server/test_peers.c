@@ -60,10 +60,10 @@ static void sndioctl_shows_and_sets_the_controls(void **state)
     wait_until("sndioctl -q app/serverp0.level=0.$((RANDOM %% 9)); [ -s changes ]");
     assert_int_equal(shell("sndioctl -q output.level=0.858 app/serverp0.level=0.717"), 0);
     assert_int_equal(play_level(card, &stream, 1, 8000).left, 1000);
-    assert_near(onda_device_get_info(stream)->volume, 0.25, 0);
+    assert_near(onda_device_info(stream)->volume, 0.25, 0);
     end_stream(stream);
     stream = start_player("default");
-    assert_near(onda_device_get_info(stream)->volume, 0.25, 0);
+    assert_near(onda_device_info(stream)->volume, 0.25, 0);
     start_player("default");
     wait_until("grep -q output.level=0.858 changes && grep -q serverp1.level=1 changes");
     assert_int_equal(shell("sndioctl -q server.device=1 && [ $(sndioctl -n server.device) = 1 ]"),

@@ -193,7 +193,7 @@ void write_numbered_file(const char *path, size_t count)
 static void feed(onda_device *stream, size_t end, int16_t level)
 {
     onda_error error;
-    const onda_device_info *info = onda_device_get_info(stream);
+    const onda_device_facts *info = onda_device_info(stream);
     for (size_t done = 1; done > 0 && (size_t)info->written < end;) {
         frame block[BLOCK];
         size_t first = (size_t)info->written;

@@ -38,7 +38,7 @@ void card_close(server *self, card *own)
 {
     if (own->device) {
         stop(self, own);
-        say(self, 1, "closed '%s', after %lld xruns", onda_device_get_info(own->device)->name,
+        say(self, 1, "closed '%s', after %lld xruns", onda_device_info(own->device)->name,
             (long long)own->xruns);
     }
     onda_device_close(own->device);
@@ -138,7 +138,7 @@ static bool card_open(server *self, card *own)
         say(self, own->is_lost, "%s", reasons);
         return false;
     }
-    const onda_device_info *info = onda_device_get_info(own->device);
+    const onda_device_facts *info = onda_device_info(own->device);
     own->granted = *info->parameters;
     own->depth = (own->granted.total_frames - 1) / own->granted.block_frames + 1;
     own->xruns = 0;
@@ -183,7 +183,7 @@ bool cards_move(server *self, subdevice *sub, card *to)
         self->transport.first_period = to->mixed;
     }
     self->version++;
-    say(self, 0, "'%s' now uses '%s'", sub->name, onda_device_get_info(to->device)->name);
+    say(self, 0, "'%s' now uses '%s'", sub->name, onda_device_info(to->device)->name);
     return true;
 }
 
@@ -272,7 +272,7 @@ static void set_running(server *self, card *own, bool must_run)
         }
     } else if (!must_run && own->is_running && own->sounded >= own->needed + own->depth) {
         /* A position can be early, so a whole buffer more has been let through. */
-        own->xruns += onda_device_get_info(own->device)->xruns;
+        own->xruns += onda_device_info(own->device)->xruns;
         stop(self, own);
         status = onda_device_flush(own->device, &error);
     }
@@ -291,7 +291,7 @@ static void watch(server *self, card *own)
         own->watched_at_ms = self->now_ms;
     } else if (self->now_ms - own->watched_at_ms >
                STALL_MS + own->granted.total_frames * INT64_C(1000) / own->granted.rate) {
-        say(self, 0, "lost the device: '%s' has stalled", onda_device_get_info(own->device)->name);
+        say(self, 0, "lost the device: '%s' has stalled", onda_device_info(own->device)->name);
         lose(self, own);
     }
 }

@@ -295,7 +295,7 @@ static onda_status give_output(server *self, card *own, onda_error *error)
 
 static void follow_position(server *self, card *own)
 {
-    int64_t periods = onda_device_get_info(own->device)->position / own->granted.block_frames;
+    int64_t periods = onda_device_info(own->device)->position / own->granted.block_frames;
     while (own->sounded < periods && own->sounded < own->mixed) {
         sound_period(self, own);
     }
