@@ -28,6 +28,7 @@
 #include <onda/file.h>
 #include <onda/layout.h>
 #include <onda/metadata.h>
+#include <onda/playlist.h>
 #include <onda/samples.h>
 #include <onda/stream.h>
 #include <onda/tags.h>
