@@ -78,6 +78,9 @@ typedef struct onda_effect_options {
     onda_stream *report;
     onda_cache *cache;
     uint64_t flags;
+    /* The factor by which an earlier `gain -h` has lowered the input, for `gain -r` to take back.
+     */
+    double headroom;
 } onda_effect_options;
 
 /* Readies the effect for a stream and sets *out to the signal that it will give. Starting a started
@@ -91,6 +94,17 @@ ONDA_API bool onda_effect_is_idle(const onda_effect *effect);
 /* The headroom that it needs, as started, as a ratio of amplitudes; 0 if it cannot say. This is
  * what `gain -h` allows for it. */
 ONDA_API double onda_effect_greatest_gain(const onda_effect *effect);
+
+/* Whether, as started, it is a `gain -h`. Before giving such an effect audio, set the factor by
+ * which it is to lower the level: 1 over the greatest gains of the effects after it. A chain does.
+ */
+ONDA_API bool onda_effect_makes_headroom(const onda_effect *effect);
+ONDA_API void onda_effect_set_headroom(onda_effect *effect, double headroom);
+
+/* The frames at the start that it has no use for, as started: `trim 60` has a minute. Before giving
+ * it audio you may seek past some or all of them, and tell it how many. */
+ONDA_API int64_t onda_effect_discards(const onda_effect *effect);
+ONDA_API void onda_effect_skip(onda_effect *effect, int64_t frames);
 
 /* One step's buffers, which must not overlap, and its results. */
 typedef struct onda_flow {

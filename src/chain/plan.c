@@ -63,8 +63,7 @@ static onda_signal aim(const planner *plan)
 static void account_for_gain(planner *plan, onda_effect *effect)
 {
     if (plan->maker && effect->greatest_gain > 1) {
-        plan->maker->headroom /= effect->greatest_gain;
-        onda_effect_update(plan->maker);
+        onda_effect_set_headroom(plan->maker, plan->maker->headroom / effect->greatest_gain);
     }
     if (effect->makes_headroom || effect->greatest_gain == 0) {
         plan->maker = effect->makes_headroom ? effect : NULL;
@@ -100,7 +99,7 @@ static onda_status start_next(planner *plan, onda_error *error)
                                    .report = chain->options.report,
                                    .cache = chain->options.cache,
                                    .flags = chain->options.flags & ONDA_KEEP_LIVE};
-    effect->headroom_before = plan->maker ? plan->maker->headroom : effect->headroom_before;
+    options.headroom = plan->maker ? plan->maker->headroom : effect->options.headroom;
     ONDA_TRY(onda_effect_start(effect, &options, NULL, error));
     account_for_gain(plan, effect);
     note_signal(plan, effect);
@@ -170,7 +169,7 @@ static onda_status add_guard(planner *plan, onda_error *error)
         return ONDA_OK;
     }
     ONDA_TRY(onda_chain_insert(chain, plan->next, 2, (const char *[]){"gain", "-r"}, error));
-    chain->links[plan->next].effect->headroom_before = 1;
+    chain->links[plan->next].effect->options.headroom = 1;
     plan->maker = NULL;
     return start_next(plan, error);
 }

@@ -107,7 +107,7 @@ static onda_status skip_discarded(onda_chain *chain, onda_error *error)
     if (first && first->discards > 0) {
         int64_t skipped = 0;
         ONDA_TRY(onda_source_skip(&chain->source, first->discards, &skipped, error));
-        first->handler->skip(first, skipped);
+        onda_effect_skip(first, skipped);
         chain->links[1].taken = skipped;
         chain->progress.frames_read += skipped;
     }

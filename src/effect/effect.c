@@ -106,6 +106,32 @@ double onda_effect_greatest_gain(const onda_effect *effect)
     return effect->started ? effect->greatest_gain : 0;
 }
 
+bool onda_effect_makes_headroom(const onda_effect *effect)
+{
+    return effect->started && effect->makes_headroom;
+}
+
+void onda_effect_set_headroom(onda_effect *effect, double headroom)
+{
+    if (onda_effect_makes_headroom(effect)) {
+        effect->headroom = headroom;
+        onda_effect_update(effect);
+    }
+}
+
+int64_t onda_effect_discards(const onda_effect *effect)
+{
+    return effect->started ? effect->discards : 0;
+}
+
+void onda_effect_skip(onda_effect *effect, int64_t frames)
+{
+    int64_t most = onda_effect_discards(effect);
+    if (frames > 0 && most > 0) {
+        effect->handler->skip(effect, frames < most ? frames : most);
+    }
+}
+
 static void *keep(onda_effect *effect, void *memory)
 {
     onda_allotment *allotment = memory ? malloc(sizeof *allotment) : NULL;

@@ -92,10 +92,8 @@ struct onda_effect {
     double greatest_gain;
     bool makes_headroom;
 
-    /* Set by a chain; else 1 and 0. An effect that makes headroom multiplies by `headroom`, which
-     * comes with an update. `headroom_before` is that of the link that the input is part of. */
+    /* At first 1. An effect that makes headroom multiplies by it; it comes with an update. */
     double headroom;
-    double headroom_before;
 
     /* While it is given audio. */
     bool gliding; /* A live parameter is on its way. */

@@ -68,7 +68,7 @@ static onda_status start(onda_effect *effect, onda_error *error)
 {
     gain_state *state = effect->state;
     int measure = option(effect, MEASURE);
-    if (measure == RECLAIM && effect->headroom_before == 0) {
+    if (measure == RECLAIM && effect->options.headroom == 0) {
         return onda_refuse(error, effect,
                            "-r needs an earlier gain -h, and no effect of unknown gain since");
     }
@@ -122,7 +122,7 @@ static onda_status scanned(onda_effect *effect, onda_error *error)
     if (option(effect, NORMALIZE)) {
         state->peak = peak > silence ? peak : 1;
     } else if (measure == BALANCE_SAFELY || measure == RECLAIM) {
-        state->peak = fmax(peak, measure == RECLAIM ? effect->headroom_before : 1);
+        state->peak = fmax(peak, measure == RECLAIM ? effect->options.headroom : 1);
     }
     return ONDA_OK;
 }
