@@ -87,6 +87,27 @@ ONDA_API const char *onda_file_type(size_t index);
  * text; 0 for an unknown type. */
 ONDA_API size_t onda_file_type_help(const char *type, char *text, size_t capacity);
 
+/* What a type can hold. Later versions may add members, and set `size` to how much they know. */
+typedef struct onda_file_type_facts {
+    size_t size;
+    const char *name;        /* The usual one, as in onda_file_info: "aiff" for "aif". */
+    const char *description; /* May be NULL. */
+    /* Those that it writes, the usual ones first, then a zeroed one. Only their codings and bits.
+     */
+    onda_encoding encodings[32];
+    const double *rates;        /* The only ones that it writes, ascending, then 0; NULL for any. */
+    int most_channels;          /* 0 for any number. */
+    onda_byte_order byte_order; /* The usual one; ONDA_ORDER_DEFAULT for the machine's. */
+    uint64_t flags;
+} onda_file_type_facts;
+
+#define ONDA_TYPE_HAS_TAGS 1U   /* A flag: it writes tags. */
+#define ONDA_TYPE_COMPRESSES 2U /* A flag: it takes the writer's `compression`. */
+
+/* Set facts->size first. Errors: UNSUPPORTED for an unknown type; ARGUMENT. */
+ONDA_API onda_status onda_file_type_describe(const char *type, onda_file_type_facts *facts,
+                                             onda_error *error);
+
 typedef struct onda_reader_options {
     size_t size;
     onda_stream *stream; /* Read this, not the path, which may then be NULL. Kept until close. */
@@ -139,6 +160,14 @@ typedef struct onda_writer_options {
     const onda_format_set *formats; /* The application's own. Kept. */
 } onda_writer_options;
 
+/* Tells what onda_writer_open would make of the options, without writing anything: the encoding
+ * that it would choose, and the nearest rate and channels that the type or device can hold. The
+ * precision is the one above which audio needs dither. Errors: UNSUPPORTED, ARGUMENT; IO for a
+ * device. */
+ONDA_API onda_status onda_writer_fit(const char *path, const onda_writer_options *options,
+                                     onda_signal *signal, onda_encoding *encoding,
+                                     onda_error *error);
+
 /* A regular file at `path` stays as it is until onda_writer_close replaces it in one step, through
  * any symbolic link and with its mode kept. Pipes and devices are written directly. The type "null"
  * needs no path or stream, and discards the audio.
@@ -155,6 +184,9 @@ ONDA_API const onda_file_info *onda_writer_info(const onda_writer *writer);
 ONDA_API onda_status onda_writer_write(onda_writer *writer, onda_sample_format format,
                                        const void *audio, size_t frames, onda_error *error);
 ONDA_API int64_t onda_writer_tell(const onda_writer *writer);
+
+/* Passes on the bytes that are ready; a codec may still hold some audio. Errors: IO. */
+ONDA_API onda_status onda_writer_flush(onda_writer *writer, onda_error *error);
 
 /* The samples so far that were beyond full scale, or not a number, in a file of integers. */
 ONDA_API uint64_t onda_writer_clipped(const onda_writer *writer);

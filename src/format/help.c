@@ -1,16 +1,50 @@
-/* Describes a format from its handler, laid out as SoX does. */
+/* Describes a format from its handler: as facts, and as text that is laid out as SoX's. */
 #include "base/text.h"
 #include "format/format.h"
 
-static void add_encodings(onda_text *text, const onda_format *format, const char *type)
+static onda_file_type_facts facts_of(const onda_format *format, const char *name)
 {
+    onda_file_type_facts facts = {.size = sizeof facts,
+                                  .name = name,
+                                  .description = format->description,
+                                  .rates = format->rates,
+                                  .most_channels = format->most_channels,
+                                  .byte_order = format->byte_order,
+                                  .flags = (format->has_tags ? ONDA_TYPE_HAS_TAGS : 0) |
+                                           (format->compresses ? ONDA_TYPE_COMPRESSES : 0)};
     onda_encoding only[2] = {{0}};
     if (format->encoding_of_type) {
-        only[0] = format->encoding_of_type(type);
+        only[0] = format->encoding_of_type(name);
     }
-    const onda_encoding *encoding = only[0].coding ? only : format->encodings;
-    onda_text_add(text, "Writes:%s\n", encoding && encoding->coding ? "" : " no");
-    for (; encoding && encoding->coding; encoding++) {
+    const onda_encoding *list = only[0].coding ? only : format->encodings;
+    for (size_t i = 0; list && list[i].coding && i + 1 < ONDA_COUNT(facts.encodings); i++) {
+        facts.encodings[i] = (onda_encoding){.coding = list[i].coding, .bits = list[i].bits};
+    }
+    return facts;
+}
+
+onda_status onda_file_type_describe(const char *type, onda_file_type_facts *facts,
+                                    onda_error *error)
+{
+    const char *name = NULL;
+    const onda_format *format = onda_format_named(type, &name);
+    if (!format) {
+        return onda_fail(error, ONDA_ERROR_UNSUPPORTED, "there is no file type '%.40s'",
+                         type ? type : "");
+    }
+    if (facts->size < sizeof *facts) {
+        return onda_fail(error, ONDA_ERROR_ARGUMENT, "set the size of the facts to their sizeof");
+    }
+    *facts = facts_of(format, name);
+    return ONDA_OK;
+}
+
+static void add_encodings(onda_text *text, const onda_format *format, const char *type)
+{
+    onda_file_type_facts facts = facts_of(format, type);
+    const onda_encoding *encoding = facts.encodings;
+    onda_text_add(text, "Writes:%s\n", encoding->coding ? "" : " no");
+    for (; encoding->coding; encoding++) {
         onda_text_add(text, "  ");
         if (encoding->bits != 0) {
             onda_text_add(text, "%2d-bit ", encoding->bits);

@@ -1,6 +1,7 @@
 /* Writes audio in the caller's sample format, and puts the finished file in place. */
 #include "base/planes.h"
 #include "base/replacement.h"
+#include "format/device.h"
 #include "format/plan.h"
 
 #include <stdlib.h>
@@ -62,15 +63,35 @@ static onda_status check_fit(const onda_file *file, const onda_writer_plan *plan
     return ONDA_OK;
 }
 
+static onda_status make_plan(onda_writer_plan *plan, onda_writer_options *options, const char *path,
+                             const onda_writer_options *given, onda_error *error)
+{
+    ONDA_TRY(onda_copy_options(options, sizeof *options, given, error));
+    int precision = options->signal.precision > 0 ? options->signal.precision : 16;
+    return onda_writer_plan_make(plan, path, options, NULL, precision, error);
+}
+
+onda_status onda_writer_fit(const char *path, const onda_writer_options *options,
+                            onda_signal *signal, onda_encoding *encoding, onda_error *error)
+{
+    onda_writer_options copy;
+    onda_writer_plan plan;
+    ONDA_TRY(make_plan(&plan, &copy, path, options, error));
+    ONDA_TRY(onda_plan_for_device(&plan, path, error));
+    *signal = onda_writer_plan_fit(&plan, copy.signal);
+    signal->layout = signal->channels == copy.signal.channels ? signal->layout : 0;
+    signal->precision = plan.precision;
+    *encoding = plan.encoding;
+    return ONDA_OK;
+}
+
 static onda_status start(onda_writer *writer, const char *path, const onda_writer_options *given,
                          onda_error *error)
 {
     onda_file *file = &writer->file;
     onda_writer_options options;
     onda_writer_plan plan;
-    ONDA_TRY(onda_copy_options(&options, sizeof options, given, error));
-    int precision = options.signal.precision > 0 ? options.signal.precision : 16;
-    ONDA_TRY(onda_writer_plan_make(&plan, path, &options, NULL, precision, error));
+    ONDA_TRY(make_plan(&plan, &options, path, given, error));
     ONDA_TRY(onda_file_init(file, path, options.stream, options.log, error));
     file->is_output = true;
     ONDA_TRY(onda_file_set_format(file, plan.format, plan.type, error));
