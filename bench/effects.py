@@ -1,5 +1,6 @@
 #!/usr/bin/python3
-"""effects.py ONDA [EFFECT...]: times the example of every effect beside SoX, on files in memory."""
+"""effects.py ONDA [EFFECT...]: times every effect beside SoX and FFmpeg, on files in memory."""
+import os
 import re
 import shlex
 import subprocess
@@ -7,42 +8,85 @@ import sys
 import tempfile
 from pathlib import Path
 
-from timing import best_seconds
+from timing import best_seconds, seconds
 
-# Where an example would make SoX do other work than ours, or none.
+# Each effect runs the example in its help, unless SoX refuses that or it covers little audio.
 IN_PLACE_OF_EXAMPLE = {
-    "bend": "bend 1,180,20 20,-520,30",
+    "bend": "bend 1,180,20 20,-520,15",
+    "ladspa": "ladspa -r filter.so lpf 2000",
     "mcompand": 'mcompand "0.005,0.1 -47,-40,-17,-33" 400 "0.003,0.05 -47,-40,-17,-33"',
-    "trim": "trim 10 100",
+    "spectrogram": "spectrogram",
+    "stats": "stats",
+    "synth": "synth 60 sine 300-3300 pinknoise mix",
+    "trim": "trim 10 40",
 }
-FIVE_BIQUADS = "highpass 80 bass +3 equalizer 1k 1q -2 equalizer 3k 2q 2 treble -2"
+FURTHER_LINES = [
+    "highpass 80 bass +3 equalizer 1k 1q -2 equalizer 3k 2q 2 treble -2",
+    "loudnorm -8 -3",
+    "stats -l",
+]
+NOT_IN_SOX = ("avg", "limiter", "loudnorm", "saturation", "softvol", "speexdsp", "stats -l")
+# The filters that do a line's job in FFmpeg, which does not dither after them.
+IN_FFMPEG = {
+    "compand 0.3,1 6:-70,-60,-20 -5 -90 0.2": "compand=0.3:1:-70/-70|-60/-20:6:-5:-90:0.2",
+    "echo 0.8 0.9 100 0.3 250 0.2": "aecho=0.8:0.9:100|250:0.3|0.2",
+    "fade h 0.02 -0 0.05": "afade=d=0.02:curve=hsin,afade=out:st=59.95:d=0.05:curve=hsin",
+    "highpass 80": "highpass=f=80",
+    FURTHER_LINES[0]: "highpass=f=80,bass=g=3,equalizer=f=1000:t=q:w=1:g=-2,"
+                      "equalizer=f=3000:t=q:w=2:g=2,treble=g=-2",
+    "limiter -14 50": "alimiter=limit=0.2:release=50:level=0",
+    "loudnorm -16 -1.5": "loudnorm=I=-16:TP=-1.5",
+    "loudnorm -8 -3": "loudnorm=I=-8:TP=-3",
+    "reverse": "areverse",
+    "silence 1 0.1 1% -1 0.5 1%": "silenceremove=1:0.1:0.01:stop_periods=-1:stop_duration=0.5:"
+                                  "stop_threshold=0.01",
+    "stats": "astats",
+    "stats -l": "ebur128=peak=true",
+    "tempo -s 1.25": "atempo=1.25",
+    "tremolo 6 50": "tremolo=6:0.5",
+}
 
 
-def output_of(*command: str) -> str:
-    return subprocess.run(command, capture_output=True, text=True, check=False).stdout
+def all_lines(onda: str) -> list[str]:
+    text = subprocess.run([onda, "--help-effect", "all"], capture_output=True, text=True,
+                          check=False).stdout
+    examples: list[str] = re.findall(r"Example: (.*)", text)
+    if not examples:
+        raise SystemExit(f"{onda} lists no effects")
+    return [IN_PLACE_OF_EXAMPLE.get(line.split()[0], line) for line in examples] + FURTHER_LINES
+
+
+def race(onda: str, line: str, folder: Path) -> None:
+    words = ["-V1", "a.wav", "out.wav", *shlex.split(line)]
+    commands = {"onda": [onda, *words]}
+    if not line.startswith(NOT_IN_SOX):
+        commands["sox"] = ["sox", *words]
+    if line in IN_FFMPEG:
+        commands["ffmpeg"] = ["ffmpeg", "-v", "error", "-i", "a.wav", "-af", IN_FFMPEG[line],
+                              "-ar", "44100", "out.wav"]
+    best = best_seconds(commands, folder, rounds=3)
+    peers = [value for name, value in best.items() if name != "onda"]
+    ratio = f"{min(peers) / best['onda']:5.1f}x" if peers else ""
+    print(f"{line[:42] or 'no effect':42} {ratio:6} ",
+          *(f"{k} {1000 * v:.1f} ms " for k, v in best.items()), flush=True)
 
 
 def main() -> None:
     onda = str(Path(sys.argv[1]).absolute())
-    examples = re.findall(r"Example: (.*)", output_of(onda, "--help-effect", "all"))
-    in_sox = re.findall(r"\w+", output_of("sox", "-h").split("EFFECTS:")[1].splitlines()[0])
-    print("\nEach effect on a minute of 16-bit stereo at 44.1 kHz, as a whole command, against SoX")
+    wanted = sys.argv[2:]
+    os.environ.setdefault("LADSPA_PATH", "/usr/lib/ladspa")
+    print("\nEach effect on a minute of 16-bit stereo at 44.1 kHz, as a whole command, against the "
+          "faster of SoX and FFmpeg")
     with tempfile.TemporaryDirectory(dir="/dev/shm") as name:
         folder = Path(name)
         (folder / "knots.txt").write_text("100 0\n1000 -6\n8000 -12\n")
         for words in ("-r 44100 -n -b 16 a.wav synth 60 pinknoise sine 100-4000 vol 0.3",
-                      "a.wav -n trim 0 0.5 vol 0.1 noiseprof noise.prof"):
-            subprocess.run(["sox", "-R", *words.split()], cwd=folder, check=True)
-        for example in [*examples, FIVE_BIQUADS]:
-            effect = example.split()[0]
-            if sys.argv[2:] and effect not in sys.argv[2:]:
-                continue
-            line = IN_PLACE_OF_EXAMPLE.get(effect, example)
-            programs = {"onda": onda, "sox": "sox"} if effect in in_sox else {"onda": onda}
-            best = best_seconds({key: [program, "-V1", "a.wav", "out.wav", *shlex.split(line)]
-                                 for key, program in programs.items()}, folder, rounds=3)
-            ratio = f"{best['sox'] / best['onda']:5.1f}x" if "sox" in best else " " * 6
-            print(f"{line[:42]:42} {ratio} ", *(f"{k} {1000 * v:.1f} ms " for k, v in best.items()))
+                      "a.wav -n trim 0 0.5 vol 0.1 noiseprof hiss.prof"):
+            seconds(["sox", "-R", *words.split()], folder)
+        race(onda, "", folder)  # What reading and writing alone take.
+        for line in all_lines(onda):
+            if not wanted or line.split()[0] in wanted:
+                race(onda, line, folder)
 
 
 main()

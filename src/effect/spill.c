@@ -8,24 +8,27 @@
 
 enum {
     BLOCK_SAMPLES = 32768,
+    PIECE_SAMPLES = 1024, /* Checked at once, in the first-level cache. */
 };
 
-/* The file is a row of slots, each with one channel after another. Samples that floats hold exactly
- * are stored as floats, and the rest of their slot is a hole. */
+/* The file is a row of slots. Each has the size of its samples, and then one channel after another,
+ * as 16-bit integers or floats if those hold them exactly. The rest of the slot is a hole. */
 typedef struct slot {
-    uint64_t is_wide;
-    float narrow[BLOCK_SAMPLES];
+    uint64_t sample_bytes;
+    float samples[BLOCK_SAMPLES];
 } slot;
 
-#define SLOT_BYTES (sizeof(slot) + BLOCK_SAMPLES * sizeof(float) + 4088) /* Whole pages. */
+#define HEAD_BYTES offsetof(slot, samples)
+#define SLOT_BYTES (4096 + BLOCK_SAMPLES * sizeof(double)) /* Whole pages. */
 
 struct onda_spill {
     double block[BLOCK_SAMPLES];
-    slot slot;
+    slot packed;
     const double *view[ONDA_MAX_CHANNELS];
     const onda_kernels *kernels;
     size_t channels;
     size_t block_frames;
+    size_t least_bytes; /* That a sample is likely to fit. */
     char *directory;
     int descriptor;
     int64_t written;
@@ -48,6 +51,7 @@ onda_status onda_spill_create(onda_spill **created, onda_effect *effect, onda_er
     spill->descriptor = -1;
     spill->kernels = effect->kernels;
     spill->channels = (size_t)effect->in.channels;
+    spill->least_bytes = effect->in.precision <= 16 ? sizeof(int16_t) : sizeof(float);
     spill->block_frames = BLOCK_SAMPLES / spill->channels;
     spill->directory = memcpy(copy, directory, strlen(directory) + 1);
     return ONDA_OK;
@@ -79,23 +83,54 @@ static onda_status move(onda_spill *spill, bool writing, size_t offset, void *by
     return ONDA_OK;
 }
 
+static const onda_integer_type sixteen_bits = {.bytes = 2, .bits = 16};
+
+static void unpack(const onda_spill *spill, double *out, size_t first, size_t count)
+{
+    size_t bytes = (size_t)spill->packed.sample_bytes;
+    const void *packed = onda_at(spill->packed.samples, first, bytes);
+    if (bytes == sizeof(int16_t)) {
+        spill->kernels->samples->from_integer(out, packed, count, &sixteen_bits);
+    } else {
+        spill->kernels->samples->from_other(out, packed, count);
+    }
+}
+
+/* Returns whether the block fits samples of that size, to the last bit. */
+static bool pack(onda_spill *spill, size_t bytes)
+{
+    spill->packed.sample_bytes = bytes;
+    for (size_t first = 0; first < BLOCK_SAMPLES; first += PIECE_SAMPLES) {
+        const double *piece = spill->block + first;
+        void *packed = onda_at(spill->packed.samples, first, bytes);
+        if (bytes == sizeof(int16_t)) {
+            spill->kernels->samples->to_integer(packed, piece, PIECE_SAMPLES, &sixteen_bits);
+        } else {
+            spill->kernels->samples->to_other(packed, piece, PIECE_SAMPLES);
+        }
+        double again[PIECE_SAMPLES];
+        unpack(spill, again, first, PIECE_SAMPLES);
+        if (memcmp((const void *)again, (const void *)piece, sizeof again) != 0) {
+            return false;
+        }
+    }
+    return true;
+}
+
 static onda_status save(onda_spill *spill, onda_error *error)
 {
     if (spill->descriptor < 0) {
         ONDA_TRY(onda_open_scratch_file(&spill->descriptor, spill->directory, error));
     }
-    slot *head = &spill->slot;
-    spill->kernels->samples->to_other(head->narrow, spill->block, BLOCK_SAMPLES);
-    double misses = 0;
-    for (size_t i = 0; i < BLOCK_SAMPLES; i++) {
-        misses = (double)head->narrow[i] != spill->block[i] ? 1 : misses;
+    slot *packed = &spill->packed;
+    for (size_t bytes = spill->least_bytes; bytes < sizeof(double); bytes *= 2) {
+        if (pack(spill, bytes)) {
+            return move(spill, true, 0, packed, HEAD_BYTES + BLOCK_SAMPLES * bytes, error);
+        }
     }
-    head->is_wide = misses != 0;
-    if (!head->is_wide) {
-        return move(spill, true, 0, head, sizeof *head, error);
-    }
-    ONDA_TRY(move(spill, true, 0, head, sizeof head->is_wide, error));
-    return move(spill, true, sizeof head->is_wide, spill->block, sizeof spill->block, error);
+    packed->sample_bytes = sizeof(double);
+    ONDA_TRY(move(spill, true, 0, packed, HEAD_BYTES, error));
+    return move(spill, true, HEAD_BYTES, spill->block, sizeof spill->block, error);
 }
 
 static onda_status load(onda_spill *spill, int64_t number, onda_error *error)
@@ -108,13 +143,14 @@ static onda_status load(onda_spill *spill, int64_t number, onda_error *error)
     }
     spill->is_saved = true;
     spill->block_held = number;
-    slot *head = &spill->slot;
-    ONDA_TRY(move(spill, false, 0, head, sizeof head->is_wide, error));
-    if (head->is_wide) {
-        return move(spill, false, sizeof head->is_wide, spill->block, sizeof spill->block, error);
+    slot *packed = &spill->packed;
+    ONDA_TRY(move(spill, false, 0, packed, HEAD_BYTES, error));
+    if (packed->sample_bytes > sizeof(float)) {
+        return move(spill, false, HEAD_BYTES, spill->block, sizeof spill->block, error);
     }
-    ONDA_TRY(move(spill, false, sizeof head->is_wide, head->narrow, sizeof head->narrow, error));
-    spill->kernels->samples->from_other(spill->block, head->narrow, BLOCK_SAMPLES);
+    size_t size = BLOCK_SAMPLES * (size_t)packed->sample_bytes;
+    ONDA_TRY(move(spill, false, HEAD_BYTES, packed->samples, size, error));
+    unpack(spill, spill->block, 0, BLOCK_SAMPLES);
     return ONDA_OK;
 }
 

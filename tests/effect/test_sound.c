@@ -102,6 +102,11 @@ static void a_biquad_is_its_recursion_and_a_fir_its_sum(void **state)
         const double *x = in->samples[2];
         assert_near(out->samples[2][i], x[i + 1] - 2 * x[i] + 4 * x[i - 1] + 8 * x[i - 2], 1e-13);
     }
+    run("fir 0 0 0 1 -2 4 8 0 0 0", in); /* Too many to be summed directly. */
+    for (size_t i = 2; i + 1 < 3000; i++) {
+        const double *x = in->samples[2];
+        assert_near(out->samples[2][i], x[i + 1] - 2 * x[i] + 4 * x[i - 1] + 8 * x[i - 2], 1e-13);
+    }
     onda_error error;
     write_file("taps.txt", "1\n\n0,5\n", 7);
     assert_fails(try_effect("fir taps.txt", in, out, &error), ONDA_ERROR_ARGUMENT,
@@ -203,7 +208,8 @@ static void long_audio_comes_back_from_the_temporary_file_exactly(void **state)
 {
     (void)state;
     audio *in = make_music(44100, 3, 45000);
-    in->samples[1][20000] = 1.0 / 3; /* One block cannot be kept as floats. */
+    in->samples[1][20000] = 1.0 / 3; /* One block cannot be kept as floats, */
+    in->samples[2][30000] = 1;       /* and another not as 16-bit integers. */
     run("reverse", in);
     for (size_t i = 0; i < 3 * in->frames; i++) {
         assert_true(out->samples[i % 3][44999 - i / 3] == in->samples[i % 3][i / 3]);

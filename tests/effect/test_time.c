@@ -105,11 +105,24 @@ static void a_bend_leaves_what_comes_before_it_where_it_was(void **state)
     free(out);
 }
 
+static void a_bend_keeps_the_level_of_very_loud_audio_and_at_a_low_rate(void **state)
+{
+    (void)state;
+    onda_error error;
+    audio *in = make_tone(1000, 1, 6000, 100, 1e14);
+    audio *out = make_counting(1, 1, 0);
+    assert_ok(try_effect("bend 0,1200,0.1", in, out, &error));
+    assert_near(amplitude_at(out, 0, 200, 2000, 2000) / 1e14, 1, 0.03);
+    free(in);
+    free(out);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_tone_keeps_its_level_gets_its_pitch_and_is_as_clean_as_in_sox),
         cmocka_unit_test(pitch_gives_the_very_length_that_sox_does),
+        cmocka_unit_test(a_bend_keeps_the_level_of_very_loud_audio_and_at_a_low_rate),
         cmocka_unit_test(a_bend_leaves_what_comes_before_it_where_it_was),
     };
     return cmocka_run_group_tests(tests, enter_scratch_folder, leave_scratch_folder);

@@ -77,14 +77,15 @@ static const struct CMUnitTest tests[] = {
                     "onda v.wav o.wav remix 1 rate 16k loudnorm -14 -3; measures o.wav -14 -3;"
                     "onda v.wav o.wav remix 1 2 1 2 1 2 loudnorm -16; measures o.wav -16 -1;"
                     "is $(soxi -V1 -s o.wav) $(soxi -V1 -s v.wav)"),
-    SCRIPT(loudnorm_limits_only_when_it_must_and_says_what_it_cannot_reach,
-           "onda f.wav 1.f64 loudnorm -20 norm -1; onda f.wav 2.f64 norm -1;"
-           "sox -m -v 1 -r 8k 1.f64 -v -1 -r 8k 2.f64 -n stats 2>&1 | grep -q 'Pk lev dB *-inf';"
-           "onda f.wav o.wav loudnorm -5 -20 2>err; grep -q 'reaches only' err;"
-           "onda -n o.wav trim 0 1 loudnorm 2>err; grep -q silent err;"
-           "onda f.wav 1.wav trim .3 .2 loudnorm -18; onda 1.wav 2.wav repeat 9 loudnorm -18 trim "
-           "0 .2;"
-           "sox -m -v 1 1.wav -v -1 2.wav -n stats 2>&1 | awk '/^RMS lev/ { exit $4 > -60 }'"),
+    SCRIPT(
+        loudnorm_limits_only_when_it_must_and_says_what_it_cannot_reach,
+        "onda f.wav 1.f64 loudnorm -20 norm -1; onda f.wav 2.f64 norm -1;"
+        "sox -m -v 1 -r 8k 1.f64 -v -1 -r 8k 2.f64 -n stats 2>err; grep -q 'Pk lev dB *-inf' err;"
+        "onda f.wav o.wav loudnorm -5 -20 2>err; grep -q 'reaches only' err;"
+        "onda -n o.wav trim 0 1 loudnorm 2>err; grep -q silent err;"
+        "onda f.wav 1.wav trim .3 .2 loudnorm -18; onda 1.wav 2.wav repeat 9 loudnorm -18 trim "
+        "0 .2;"
+        "sox -m -v 1 1.wav -v -1 2.wav -n stats 2>&1 | awk '/^RMS lev/ { exit $4 > -60 }'"),
     SCRIPT(the_limiter_catches_peaks_between_samples_and_leaves_the_rest_alone,
            MEASURES "onda v.wav o.wav vol 9 limiter -3; measures o.wav any -3;"
                     "sox -r 48k -n -e float t.wav synth 1 sine 12k 0 12.5 fade h .1 1 .1;"

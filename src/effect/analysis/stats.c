@@ -203,16 +203,6 @@ static void find_overall(const stats_state *state, int channels, double *figures
     }
 }
 
-static void find_loudness(onda_meter *meter, int channels, double *figures)
-{
-    double peak = 0;
-    figures[ONDA_LOUDNESS] = onda_meter_loudness(meter, 0);
-    for (int c = 0; c < channels; c++) {
-        peak = fmax(peak, onda_meter_true_peak(meter, c));
-    }
-    figures[ONDA_TRUE_PEAK] = onda_to_db(peak);
-}
-
 static onda_status conclude(onda_effect *effect, onda_error *error)
 {
     stats_state *state = effect->state;
@@ -241,7 +231,8 @@ static onda_status conclude(onda_effect *effect, onda_error *error)
     overall[ONDA_SCALE_MAX] = 1;
     overall[ONDA_WINDOW_SECONDS] = onda_value(effect, WINDOW);
     if (state->meter) {
-        find_loudness(state->meter, table.channels, overall);
+        overall[ONDA_LOUDNESS] = onda_meter_loudness(state->meter, 0);
+        overall[ONDA_TRUE_PEAK] = onda_to_db(onda_meter_true_peak(state->meter));
     }
     (json ? onda_stats_print_json : onda_stats_print)(&table, &state->report);
     return onda_report_finish(&state->report, error);

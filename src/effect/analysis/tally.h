@@ -35,6 +35,7 @@ typedef struct onda_tally_kernel {
     /* Of |in[i] - before[i]|. */
     void (*steps)(onda_tally *tally, const double *in, const double *before, size_t count);
     void (*follow_power)(onda_moving_power *power, const double *in, size_t count);
+    double (*sum_squares)(const double *in, size_t count);
 } onda_tally_kernel;
 
 ONDA_DECLARE_KERNEL(tally)

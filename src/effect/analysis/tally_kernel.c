@@ -150,4 +150,18 @@ static void follow_power(onda_moving_power *power, const double *in, size_t coun
     follow_closely(power, decay, in, count);
 }
 
-const onda_tally_kernel EFFECT_KERNEL(tally) = {levels, samples, steps, follow_power};
+static double sum_squares(const double *in, size_t count)
+{
+    vec sums = {0};
+    size_t whole = count - count % LANES;
+    for (size_t i = 0; i < whole; i += LANES) {
+        sums += load(in + i) * load(in + i);
+    }
+    double sum = sum_of_lanes(sums);
+    for (size_t i = whole; i < count; i++) {
+        sum += in[i] * in[i];
+    }
+    return sum;
+}
+
+const onda_tally_kernel EFFECT_KERNEL(tally) = {levels, samples, steps, follow_power, sum_squares};

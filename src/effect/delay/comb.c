@@ -16,26 +16,6 @@ onda_status onda_comb_start(onda_effect *effect, double longest_ms, onda_error *
     return comb->history && comb->last ? ONDA_OK : onda_fail_memory(error);
 }
 
-static inline __attribute__((always_inline)) void run_channel(const onda_comb *shared, int channel,
-                                                              const double *delays,
-                                                              const double *in, double *out,
-                                                              int frames, onda_interpolation how)
-{
-    const onda_comb comb = *shared;
-    double *w = comb.history[channel] + comb.now;
-    double delayed = comb.last[channel];
-    for (int i = 0; comb.lags && i < frames; i++) {
-        w[i] = comb.feedback == 0 ? comb.into * in[i] : comb.into * in[i] + comb.feedback * delayed;
-        delayed = onda_delayed(w, i, delays[i], how);
-        out[i] = comb.direct * in[i] + comb.wet * delayed;
-    }
-    for (int i = 0; !comb.lags && i < frames; i++) {
-        w[i] = comb.into * in[i] + comb.feedback * onda_delayed(w, i, delays[i], how);
-        out[i] = comb.inner * w[i];
-    }
-    comb.last[channel] = delayed;
-}
-
 void onda_comb_transform(onda_effect *effect, const double *const *in, double *const *out,
                          size_t frames)
 {
@@ -51,13 +31,7 @@ void onda_comb_transform(onda_effect *effect, const double *const *in, double *c
             double lead = floor(c * comb->lead * comb->sweep.period + 0.5);
             onda_lfo_kernel_for(effect->kernels)->fill(&comb->sweep, lead, delays, frames);
         }
-        if (comb->interpolation == ONDA_NEAREST) {
-            run_channel(comb, c, delays, in[c], out[c], (int)frames, ONDA_NEAREST);
-        } else if (comb->interpolation == ONDA_LINEAR) {
-            run_channel(comb, c, delays, in[c], out[c], (int)frames, ONDA_LINEAR);
-        } else {
-            run_channel(comb, c, delays, in[c], out[c], (int)frames, ONDA_QUADRATIC);
-        }
+        onda_comb_kernel_for(effect->kernels)->run(comb, c, delays, in[c], out[c], (int)frames);
     }
     comb->sweep.frames += (double)frames;
     comb->now += frames;

@@ -24,6 +24,14 @@ typedef struct onda_comb {
     size_t now;
 } onda_comb;
 
+typedef struct onda_comb_kernel {
+    /* Takes up to ONDA_CHUNK frames of a channel, with D for each. `out` may be `in`. */
+    void (*run)(const onda_comb *comb, int channel, const double *delays, const double *in,
+                double *out, int frames);
+} onda_comb_kernel;
+
+ONDA_DECLARE_KERNEL(comb)
+
 onda_status onda_comb_start(onda_effect *effect, double longest_ms, onda_error *error);
 void onda_comb_transform(onda_effect *effect, const double *const *in, double *const *out,
                          size_t frames);

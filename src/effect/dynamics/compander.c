@@ -104,26 +104,6 @@ onda_status onda_compander_start(onda_compander *compander, onda_effect *effect,
     return compander->lines ? ONDA_OK : onda_fail_memory(error);
 }
 
-/* Rising by the attack and falling by the decay is the same as taking the greater of both results,
- * or the lesser if the decay is the quicker; that needs no branch. */
-static void follow(onda_follower *follower, double *levels, size_t frames)
-{
-    double attack = follower->attack;
-    double decay = follower->decay;
-    double level = follower->level;
-    for (size_t i = 0; i < frames && attack >= decay; i++) {
-        level = onda_greater(attack * levels[i] + (1 - attack) * level,
-                             decay * levels[i] + (1 - decay) * level);
-        levels[i] = level;
-    }
-    for (size_t i = 0; i < frames && attack < decay; i++) {
-        level = onda_lesser(attack * levels[i] + (1 - attack) * level,
-                            decay * levels[i] + (1 - decay) * level);
-        levels[i] = level;
-    }
-    follower->level = level;
-}
-
 /* Works on the channels of one follower. It hears the first frames; then its level is held. */
 static void run_follower(onda_compander *compander, const onda_effect *effect, size_t first,
                          double *const *out, size_t heard, size_t frames)
@@ -136,7 +116,7 @@ static void run_follower(onda_compander *compander, const onda_effect *effect, s
             onda_line_read(&compander->lines[c], compander->delay - compander->look_ahead);
         onda_gains_kernel_for(effect->kernels)->raise(levels, in, heard);
     }
-    follow(follower, levels, heard);
+    onda_follower_kernel_for(effect->kernels)->follow(follower, levels, heard);
     for (size_t i = heard; i < frames; i++) {
         levels[i] = follower->level;
     }

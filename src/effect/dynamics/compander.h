@@ -2,16 +2,9 @@
 #ifndef ONDA_EFFECT_DYNAMICS_COMPANDER_H
 #define ONDA_EFFECT_DYNAMICS_COMPANDER_H
 
+#include "effect/dynamics/follower.h"
 #include "effect/dynamics/transfer.h"
 #include "effect/line.h"
-
-typedef struct onda_follower {
-    double attack_seconds;
-    double decay_seconds;
-    double attack; /* The share of the way to a new level that one frame goes. */
-    double decay;
-    double level;
-} onda_follower;
 
 typedef struct onda_compander {
     onda_follower *followers; /* One for all the channels, or one for each. */

@@ -3,7 +3,7 @@
  * A frame is judged by the RMS of the 20 ms that end with it, over all channels. The audio is
  * dropped until it has been loud for long enough, and then kept until it has been quiet for long
  * enough. What is not yet long enough waits in a fifo. */
-#include "dsp/approximate.h"
+#include "effect/edit/level_window.h"
 #include "effect/fifo.h"
 
 #include <stdlib.h>
@@ -17,18 +17,10 @@ typedef struct rule {
     size_t frames;
 } rule;
 
-typedef struct meter {
-    double *squares; /* A ring of the latest samples'. */
-    size_t size;
-    size_t at;
-    double sum;
-    double fresh_sum; /* Since the ring's start. It replaces the sum, whose errors pile up. */
-} meter;
-
 typedef struct silence_state {
     rule above;
     rule below;
-    meter recent;
+    onda_level_window recent;
     onda_fifo held;
     bool keeping;
     bool releasing; /* What is held is on its way out. */
@@ -145,7 +137,8 @@ static onda_status start_rule(onda_effect *effect, size_t index, rule *own, onda
     ONDA_TRY(onda_check_memory(effect, (double)frames, "duration", error));
     double step = ldexp(1, 1 - (effect->in.precision < 32 ? effect->in.precision : 32));
     double least_loud = (floor(own->level / step) + 1) * step;
-    own->least_loud_sum = least_loud * least_loud * (double)state->recent.size;
+    own->least_loud_sum =
+        least_loud * least_loud * (double)state->recent.frames * effect->in.channels;
     own->frames = onda_max((size_t)frames, 1);
     own->periods = onda_is_given(effect, index) ? (int64_t)fabs(onda_value(effect, index)) : 0;
     return ONDA_OK;
@@ -157,57 +150,28 @@ static onda_status start(onda_effect *effect, onda_error *error)
     silence_state *state = effect->state;
     *state = (silence_state){.above = state->above, .below = state->below};
     size_t window = onda_max((size_t)(effect->in.rate / windows_per_second), 1);
-    ONDA_TRY(onda_check_memory(effect, (double)window, "measure of level", error));
-    state->recent.size = window * (size_t)effect->in.channels;
+    ONDA_TRY(onda_level_window_init(&state->recent, effect, window, error));
     ONDA_TRY(start_rule(effect, ABOVE_PERIODS, &state->above, error));
     ONDA_TRY(start_rule(effect, BELOW_PERIODS, &state->below, error));
     state->keeping = state->above.periods == 0;
     effect->idle = state->keeping && !onda_is_given(effect, BELOW_PERIODS);
     bool may_end = onda_value(effect, BELOW_PERIODS) >= 0;
     effect->out.frames = may_end ? ONDA_UNKNOWN_LENGTH : onda_length_after_cuts(effect);
-    state->recent.squares = onda_allot(effect, state->recent.size, sizeof(double));
-    if (!state->recent.squares) {
-        return onda_fail_memory(error);
-    }
     size_t pause = onda_is_given(effect, LEAVE) ? 0 : state->below.frames;
     return onda_fifo_init(&state->held, effect, effect->in.channels,
                           onda_max(state->above.frames, pause), error);
 }
 
 /* Measures up to `most` frames for as long as they are `loud` or not, and returns how many were.
- * Each channel's newest sample is tried alone: any can start the sound, and any can end it. */
+ * Any one channel can start the sound, and any can end it. */
 static size_t measure_while(const onda_effect *effect, const onda_flow *flow, bool loud,
                             size_t most)
 {
     silence_state *state = effect->state;
-    meter recent = state->recent;
-    bool keeping = state->keeping;
-    double least_loud_sum = (keeping ? state->below : state->above).least_loud_sum;
-    size_t channels = (size_t)effect->in.channels;
-    size_t at = flow->used;
-    for (size_t end = at + onda_min(most, flow->in_frames - at); at < end; at++) {
-        double *squares = recent.squares + recent.at;
-        double newest = flow->in[0][at] * flow->in[0][at];
-        for (size_t c = 1; c < channels; c++) {
-            double square = flow->in[c][at] * flow->in[c][at];
-            newest = keeping ? onda_lesser(newest, square) : onda_greater(newest, square);
-        }
-        if ((recent.sum - squares[0] + newest >= least_loud_sum) != loud) {
-            break;
-        }
-        for (size_t c = 0; c < channels; c++) {
-            double square = flow->in[c][at] * flow->in[c][at];
-            recent.sum += square - squares[c];
-            recent.fresh_sum += square;
-            squares[c] = square;
-        }
-        recent.at += channels;
-        if (recent.at == recent.size) {
-            recent = (meter){recent.squares, recent.size, 0, recent.fresh_sum, 0};
-        }
-    }
-    state->recent = recent;
-    return at - flow->used;
+    const rule *own = state->keeping ? &state->below : &state->above;
+    onda_level_test test = {own->least_loud_sum, .needs_all = state->keeping};
+    size_t end = flow->used + onda_min(most, flow->in_frames - flow->used);
+    return onda_level_window_take(&state->recent, test, loud, flow->in, flow->used, end);
 }
 
 /* Whether the stretch is whole, and the last that the rule asks for. */
@@ -240,8 +204,7 @@ static void end_sound(onda_effect *effect, onda_flow *flow)
     onda_fifo_drop(&state->held, state->held.count);
     flow->ended = onda_value(effect, BELOW_PERIODS) >= 0;
     state->keeping = false;
-    memset(state->recent.squares, 0, state->recent.size * sizeof(double));
-    state->recent = (meter){.squares = state->recent.squares, .size = state->recent.size};
+    onda_level_window_clear(&state->recent);
 }
 
 static void wait_for_silence(onda_effect *effect, onda_flow *flow)

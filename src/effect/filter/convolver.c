@@ -2,6 +2,40 @@
 
 #include <string.h>
 
+/* So few taps are quicker to sum than to transform. */
+static void step_directly(onda_effect *effect)
+{
+    onda_convolver *convolver = effect->state;
+    onda_blocks *blocks = &convolver->blocks;
+    size_t count = blocks->lead_in + 1;
+    onda_fifo_extend(&blocks->out, convolver->hop);
+    for (int c = 0; c < effect->in.channels; c++) {
+        const void *delayed[ONDA_MOST_DIRECT_TAPS];
+        for (size_t i = 0; i < count; i++) {
+            delayed[i] = onda_fifo_at(&blocks->in, c) + blocks->lead_in - i;
+        }
+        effect->kernels->vector->mix(onda_fifo_at(&blocks->out, c), delayed, 0, convolver->terms,
+                                     count, convolver->hop);
+    }
+    onda_fifo_drop(&blocks->in, convolver->hop);
+}
+
+static onda_status start_directly(onda_effect *effect, const double *taps, size_t count, size_t now,
+                                  onda_error *error)
+{
+    onda_convolver *convolver = effect->state;
+    for (size_t i = 0; i < count; i++) {
+        convolver->terms[i] = (onda_term){taps[i], (int)i};
+    }
+    size_t hop = convolver->hop = 512;
+    convolver->blocks = (onda_blocks){.step = step_directly,
+                                      .window = hop + count - 1,
+                                      .most_made = hop,
+                                      .lead_in = count - 1,
+                                      .latency = now};
+    return onda_blocks_start(effect, error);
+}
+
 static void step(onda_effect *effect)
 {
     onda_convolver *convolver = effect->state;
@@ -26,6 +60,9 @@ static void step(onda_effect *effect)
 onda_status onda_convolver_start(onda_effect *effect, const double *taps, size_t count, size_t now,
                                  onda_error *error)
 {
+    if (count <= ONDA_MOST_DIRECT_TAPS) {
+        return start_directly(effect, taps, count, now, error);
+    }
     const size_t cached_size = 16384; /* Beyond it, a longer transform saves nothing. */
     onda_convolver *convolver = effect->state;
     onda_workbench *bench = &convolver->bench;

@@ -7,12 +7,14 @@
 #include "effect/blocks.h"
 
 #define ONDA_MOST_TAPS 1048575
+#define ONDA_MOST_DIRECT_TAPS 8
 
 typedef struct onda_convolver {
     onda_blocks blocks;
     onda_workbench bench;
     double **response;
     size_t hop;
+    onda_term terms[ONDA_MOST_DIRECT_TAPS];
 } onda_convolver;
 
 /* The tap at `now` is the one that delays nothing. The output is as long as the input. */

@@ -16,14 +16,8 @@ typedef struct average {
     int64_t sum;
 } average;
 
-struct onda_look_ahead {
-    const onda_effect *effect;
-    onda_peak_filter filter;
-    onda_line *lines;
-    double gain;
-    double ceiling;
-    double keep; /* Of the reduction, from one frame to the next. */
-
+/* Turns the reduction that each frame needs into the one that it gets. */
+typedef struct envelope {
     /* The greatest of the last `hold` values, by van Herk's method: of the present run of that many
      * so far, and of the run before from each place to its end. */
     size_t hold;
@@ -31,11 +25,21 @@ struct onda_look_ahead {
     double *needs;
     double run_greatest;
 
+    double keep; /* Of the reduction, from one frame to the next. */
     double reduction;
     size_t span; /* Of each average. */
     size_t span_at;
     average averages[2];
     size_t calm_frames; /* Since there was any reduction. */
+} envelope;
+
+struct onda_look_ahead {
+    const onda_effect *effect;
+    onda_peak_filter filter;
+    onda_line *lines;
+    double gain;
+    double ceiling;
+    envelope envelope;
 };
 
 onda_look_ahead *onda_look_ahead_allot(onda_effect *effect, double milliseconds)
@@ -44,26 +48,28 @@ onda_look_ahead *onda_look_ahead_allot(onda_effect *effect, double milliseconds)
     if (!limiter) {
         return NULL;
     }
+    envelope *own = &limiter->envelope;
+    own->span = (size_t)ceil(milliseconds / 2000 * effect->in.rate);
+    own->hold = 2 * own->span + 2 * MARGIN;
+    own->needs = onda_allot(effect, own->hold + 1, sizeof *own->needs);
+    own->averages[0].values = onda_allot(effect, own->span, sizeof(int64_t));
+    own->averages[1].values = onda_allot(effect, own->span, sizeof(int64_t));
     limiter->effect = effect;
-    limiter->span = (size_t)ceil(milliseconds / 2000 * effect->in.rate);
-    limiter->hold = 2 * limiter->span + 2 * MARGIN;
-    limiter->needs = onda_allot(effect, limiter->hold + 1, sizeof *limiter->needs);
-    limiter->averages[0].values = onda_allot(effect, limiter->span, sizeof(int64_t));
-    limiter->averages[1].values = onda_allot(effect, limiter->span, sizeof(int64_t));
     limiter->lines = onda_allot_lines(effect, (size_t)effect->in.channels,
                                       onda_look_ahead_latency(limiter), ONDA_PEAK_TAPS);
     onda_peak_filter_init(&limiter->filter);
-    bool whole = limiter->needs && limiter->averages[0].values && limiter->averages[1].values;
+    bool whole = own->needs && own->averages[0].values && own->averages[1].values;
     return whole && limiter->lines ? limiter : NULL;
 }
 
 void onda_look_ahead_clear(onda_look_ahead *limiter)
 {
-    limiter->run_greatest = limiter->reduction = 0;
-    memset(limiter->needs, 0, limiter->hold * sizeof *limiter->needs);
-    for (size_t i = 0; i < ONDA_COUNT(limiter->averages); i++) {
-        limiter->averages[i].sum = 0;
-        memset(limiter->averages[i].values, 0, limiter->span * sizeof(int64_t));
+    envelope *own = &limiter->envelope;
+    own->run_greatest = own->reduction = 0;
+    memset(own->needs, 0, own->hold * sizeof *own->needs);
+    for (size_t i = 0; i < ONDA_COUNT(own->averages); i++) {
+        own->averages[i].sum = 0;
+        memset(own->averages[i].values, 0, own->span * sizeof(int64_t));
     }
     for (int c = 0; c < limiter->effect->in.channels; c++) {
         onda_line_clear(&limiter->lines[c]);
@@ -72,7 +78,7 @@ void onda_look_ahead_clear(onda_look_ahead *limiter)
 
 size_t onda_look_ahead_latency(const onda_look_ahead *limiter)
 {
-    return ONDA_PEAK_LATENCY + MARGIN + 2 * (limiter->span - 1);
+    return ONDA_PEAK_LATENCY + MARGIN + 2 * (limiter->envelope.span - 1);
 }
 
 void onda_look_ahead_set(onda_look_ahead *limiter, double gain, double ceiling, double release_ms)
@@ -81,54 +87,66 @@ void onda_look_ahead_set(onda_look_ahead *limiter, double gain, double ceiling, 
     const double margin_db = 0.1;
     limiter->gain = gain;
     limiter->ceiling = ceiling * onda_from_db(-margin_db);
-    limiter->keep = exp(-1000 / (release_ms * limiter->effect->in.rate));
+    limiter->envelope.keep = exp(-1000 / (release_ms * limiter->effect->in.rate));
 }
 
-static double hold_greatest(onda_look_ahead *limiter, double need)
+static inline double hold_greatest(envelope *own, double need)
 {
-    double *needs = limiter->needs;
-    limiter->run_greatest = onda_greater(need, limiter->run_greatest);
-    double greatest = onda_greater(limiter->run_greatest, needs[limiter->hold_at + 1]);
-    needs[limiter->hold_at++] = need;
-    if (limiter->hold_at == limiter->hold) {
-        for (size_t i = limiter->hold; i-- > 0;) {
-            needs[i] = onda_greater(needs[i], needs[i + 1]);
+    double *needs = own->needs;
+    own->run_greatest = onda_greater(need, own->run_greatest);
+    double greatest = onda_greater(own->run_greatest, needs[own->hold_at + 1]);
+    needs[own->hold_at++] = need;
+    if (own->hold_at == own->hold) {
+        double later = 0;
+        for (size_t i = own->hold; i-- > 0;) {
+            later = needs[i] = onda_greater(needs[i], later);
         }
-        limiter->hold_at = 0;
-        limiter->run_greatest = 0;
+        own->hold_at = 0;
+        own->run_greatest = 0;
     }
     return greatest;
 }
 
-static double smooth(onda_look_ahead *limiter, double reduction)
+/* It heads for a little below the need, so that it arrives. */
+static inline double release(envelope *own, double need)
 {
-    double share = 1 / (double)limiter->span;
-    double value = reduction / unit;
-    for (size_t i = 0; i < ONDA_COUNT(limiter->averages); i++) {
-        average *mean = &limiter->averages[i];
-        mean->sum += (int64_t)value - mean->values[limiter->span_at];
-        mean->values[limiter->span_at] = (int64_t)value;
-        value = (double)mean->sum * share;
-    }
-    limiter->span_at = limiter->span_at + 1 < limiter->span ? limiter->span_at + 1 : 0;
-    return value * unit;
+    const double beyond = 1e-7;
+    own->reduction =
+        onda_greater(own->keep * own->reduction + (1 - own->keep) * (need - beyond), need);
+    own->calm_frames = own->reduction > 0 ? 0 : own->calm_frames + 1;
+    return own->reduction;
+}
+
+static inline double add_to_sum(average *mean, size_t at, double value)
+{
+    mean->sum += (int64_t)value - mean->values[at];
+    mean->values[at] = (int64_t)value;
+    return (double)mean->sum;
+}
+
+static inline double smooth(envelope *own, double reduction)
+{
+    double share = 1 / (double)own->span;
+    double once = share * add_to_sum(&own->averages[0], own->span_at, reduction / unit);
+    double twice = share * add_to_sum(&own->averages[1], own->span_at, once);
+    own->span_at = own->span_at + 1 < own->span ? own->span_at + 1 : 0;
+    return twice * unit;
 }
 
 static void find_gains(onda_look_ahead *limiter, const float *peaks, double *gains, size_t frames)
 {
-    double allowed = limiter->ceiling / limiter->gain;
-    for (size_t i = 0; i < frames; i++) {
-        bool is_over = (double)peaks[i] > allowed;
-        if (!is_over && limiter->calm_frames > 2 * limiter->hold) {
-            gains[i] = limiter->gain; /* All that it remembers is 0. */
-            continue;
-        }
-        double need = hold_greatest(limiter, is_over ? 1 - allowed / (double)peaks[i] : 0);
-        double released = need + (limiter->reduction - need) * limiter->keep;
-        limiter->reduction = onda_greater(need, released > 1e-7 ? released : 0);
-        limiter->calm_frames = limiter->reduction > 0 ? 0 : limiter->calm_frames + 1;
-        gains[i] = limiter->gain * (1 - smooth(limiter, limiter->reduction));
+    envelope own = limiter->envelope; /* A copy can stay in registers. */
+    double gain = limiter->gain;
+    double allowed = limiter->ceiling / gain;
+    size_t i = 0;
+    for (; own.calm_frames > 2 * own.hold && i < frames && (double)peaks[i] <= allowed; i++) {
+        gains[i] = gain; /* All that it remembers is 0. */
     }
+    for (; i < frames; i++) {
+        double need = onda_greater(1 - allowed / (double)peaks[i], 0);
+        gains[i] = gain * (1 - smooth(&own, release(&own, hold_greatest(&own, need))));
+    }
+    limiter->envelope = own;
 }
 
 void onda_look_ahead_run(onda_look_ahead *limiter, const double *const *in, double *const *out,

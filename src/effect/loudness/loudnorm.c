@@ -84,10 +84,7 @@ static void begin_limiting(onda_effect *effect, bool is_trial)
 static void end_measuring(onda_effect *effect)
 {
     loudnorm_state *state = effect->state;
-    double peak = 0;
-    for (int c = 0; c < effect->in.channels; c++) {
-        peak = fmax(peak, onda_meter_true_peak(state->meter, c));
-    }
+    double peak = onda_meter_true_peak(state->meter);
     /* The gate is at a fixed level, so what passes it depends on the gain. */
     double gain_db = -onda_to_db(fmax(peak, 1e-5));
     for (int round = 0; round < 3 && isfinite(gain_db); round++) {

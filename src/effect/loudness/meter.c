@@ -7,7 +7,8 @@
 
 #include <string.h>
 
-/* The little of its interface that is used, so that building needs no header. */
+/* The little of its interface that is used, so that building needs no header. Only `init` can fail:
+ * the others do so for a wrong channel, or in modes that keep a list of blocks. */
 typedef struct ebur128_state ebur128_state;
 enum {
     EBUR128_MODE_M = 1,
@@ -43,10 +44,11 @@ struct onda_meter {
     ebur128_state *state;
     size_t step_frames; /* 100 ms. */
     int64_t frames;
+    bool finds_peaks;
     double *interleaved;
     onda_peak_filter filter;
     onda_line *lines;
-    double peaks[MOST_CHANNELS];
+    double peak; /* Of all the channels. */
     struct {
         double blocks;
         double power;
@@ -87,6 +89,7 @@ onda_status onda_meter_open(onda_meter **opened, onda_effect *effect, onda_error
     ONDA_TRY(onda_module_load(&module, &meter->ebur128, effect->handler->name, error));
     unsigned long rate = (unsigned long)lround(in->rate);
     meter->effect = effect;
+    meter->finds_peaks = true;
     meter->step_frames = (rate + 5) / 10;
     meter->interleaved = onda_allot(effect, channels * ONDA_CHUNK, sizeof(double));
     meter->lines = onda_allot_lines(effect, channels, ONDA_PEAK_TAPS, ONDA_PEAK_TAPS);
@@ -114,10 +117,7 @@ void onda_meter_clear(onda_meter *meter)
     for (size_t frames = 0; frames < 10 * meter->step_frames; frames += ONDA_CHUNK) {
         meter->ebur128.add_frames(meter->state, meter->interleaved, ONDA_CHUNK);
     }
-    for (size_t c = 0; c < channels; c++) {
-        onda_line_clear(&meter->lines[c]);
-        meter->peaks[c] = 0;
-    }
+    meter->finds_peaks = false;
     memset(meter->bins, 0, sizeof meter->bins);
     meter->frames = 0;
 }
@@ -125,11 +125,11 @@ void onda_meter_clear(onda_meter *meter)
 static void add_peaks(onda_meter *meter, int channel, const double *in, size_t frames)
 {
     float peaks[ONDA_CHUNK] = {0};
-    double *peak = &meter->peaks[channel];
     onda_line_write(&meter->lines[channel], in, frames);
-    onda_raise_peaks(meter->effect, &meter->filter, &meter->lines[channel], frames, *peak, peaks);
+    onda_raise_peaks(meter->effect, &meter->filter, &meter->lines[channel], frames, meter->peak,
+                     peaks);
     const onda_kernels *floats = onda_kernels_at(meter->effect->kernels->level, sizeof(float));
-    *peak = fmax(*peak, floats->vector->peak(peaks, frames));
+    meter->peak = fmax(meter->peak, floats->vector->peak(peaks, frames));
 }
 
 static double last_block(const onda_meter *meter)
@@ -151,7 +151,7 @@ void onda_meter_add(onda_meter *meter, const double *const *in, size_t frames)
     for (size_t at = 0; at < frames;) {
         size_t count =
             onda_min_left(onda_min(frames - at, ONDA_CHUNK), step - meter->frames % step);
-        for (int c = 0; c < effect->in.channels; c++) {
+        for (int c = 0; meter->finds_peaks && c < effect->in.channels; c++) {
             add_peaks(meter, c, in[c] + at, count);
         }
         effect->kernels->samples->interleave(meter->interleaved, (const void *const *)in, at,
@@ -192,9 +192,11 @@ double onda_meter_loudness(const onda_meter *meter, double gain_db)
     return gain_db + mean_above(meter, fmax(gate, mean_above(meter, gate) + relative_gate));
 }
 
-double onda_meter_true_peak(onda_meter *meter, int channel)
+double onda_meter_true_peak(onda_meter *meter)
 {
     static const double silence[ONDA_PEAK_TAPS];
-    add_peaks(meter, channel, silence, ONDA_COUNT(silence));
-    return meter->peaks[channel];
+    for (int c = 0; c < meter->effect->in.channels; c++) {
+        add_peaks(meter, c, silence, ONDA_COUNT(silence));
+    }
+    return meter->peak;
 }

@@ -11,7 +11,7 @@ typedef struct onda_meter onda_meter;
 onda_status onda_meter_open(onda_meter **opened, onda_effect *effect, onda_error *error);
 void onda_meter_close(onda_meter *meter);
 
-/* Forgets all the audio so far. */
+/* Forgets all the audio so far, and from now on measures only the loudness. */
 void onda_meter_clear(onda_meter *meter);
 
 /* The samples must be finite. */
@@ -21,7 +21,7 @@ void onda_meter_add(onda_meter *meter, const double *const *in, size_t frames);
  * standard's block of 400 ms is taken as one block. */
 double onda_meter_loudness(const onda_meter *meter, double gain_db);
 
-/* As an amplitude. No more audio may be added after this. */
-double onda_meter_true_peak(onda_meter *meter, int channel);
+/* Of all the channels, as an amplitude. No more audio may be added after this. */
+double onda_meter_true_peak(onda_meter *meter);
 
 #endif

@@ -1,12 +1,7 @@
-/* bend: glides the pitch with a phase vocoder, by Laroche and Dolson's method. Each peak of the
- * spectrum is moved whole, with the bins around it, and all of them are turned by the one angle
- * that the change of its frequency has added up to. */
-#include "base/position.h"
+/* bend: glides the pitch between positions, along half a cosine. */
 #include "dsp/approximate.h"
-#include "dsp/workbench.h"
 #include "effect/blocks.h"
-
-#include <string.h>
+#include "effect/time/vocoder.h"
 
 enum {
     FRAME_RATE,
@@ -26,30 +21,10 @@ typedef struct glide {
     double cents;
 } glide;
 
-/* For each channel. All but SUM have a value for each bin. */
-enum {
-    LAST_RE,
-    LAST_IM,
-    TURNS,
-    SUM,
-    KEPT,
-};
-/* Shared. */
-enum {
-    WINDOW,
-    POWER,
-    NEW_RE,
-    NEW_IM,
-    SCRATCH,
-};
-
 typedef struct bend_state {
     onda_blocks blocks;
-    onda_workbench bench;
+    onda_vocoder vocoder;
     glide *glides;
-    double **kept;
-    double **scratch;
-    size_t hop;
     int64_t middle; /* Of the window, in the input. */
 } bend_state;
 
@@ -116,98 +91,19 @@ static double ratio_at(const onda_effect *effect, int64_t frame)
     return exp2(onda_clamp(cents / 1200, -20, 20));
 }
 
-/* Moves the bins from `first` up to `end`, which belong to `peak`. */
-static void move_peak(const bend_state *state, double *const *kept, ptrdiff_t first, ptrdiff_t peak,
-                      ptrdiff_t end, double ratio)
-{
-    const double *re = state->bench.re;
-    const double *im = state->bench.im;
-    double turns_a_bin = (double)state->hop / (double)state->bench.size;
-    double last_re = kept[LAST_RE][peak];
-    double last_im = kept[LAST_IM][peak];
-    double advance =
-        atan2(im[peak] * last_re - re[peak] * last_im, re[peak] * last_re + im[peak] * last_im) /
-        (2 * M_PI);
-    double excess = advance - (double)peak * turns_a_bin;
-    double bins = (double)peak + onda_clamp((excess - onda_nearest(excess)) / turns_a_bin, -1, 1);
-    double change = bins * (ratio - 1);
-    double turns = kept[TURNS][peak] + change * turns_a_bin;
-    turns -= onda_nearest(turns);
-    /* A move by whole bins is about the window's start; an odd one is half a turn at its middle. */
-    ptrdiff_t shift = (ptrdiff_t)onda_nearest(change);
-    /* The windows add up to less for a peak that is off its place: 0.905 at half a bin. */
-    double gain = 1 + 0.42 * (change - (double)shift) * (change - (double)shift);
-    double sine = gain * onda_sine(turns + (shift % 2 != 0 ? 0.5 : 0));
-    double cosine = gain * onda_sine(turns + (shift % 2 != 0 ? 0.75 : 0.25));
-    for (ptrdiff_t bin = first; bin < end; bin++) {
-        kept[TURNS][bin] = turns;
-        if (bin + shift >= 0 && bin + shift < state->bench.half) {
-            state->scratch[NEW_RE][bin + shift] += re[bin] * cosine - im[bin] * sine;
-            state->scratch[NEW_IM][bin + shift] += re[bin] * sine + im[bin] * cosine;
-        }
-    }
-}
-
-/* Each peak has the bins from the trough before it up to the trough after. */
-static void move_peaks(const bend_state *state, double *const *kept, double ratio)
-{
-    const onda_workbench *bench = &state->bench;
-    size_t bytes = (size_t)bench->half * sizeof(double);
-    double *power = state->scratch[POWER];
-    for (ptrdiff_t bin = 0; bin < bench->half; bin++) {
-        power[bin] = bench->re[bin] * bench->re[bin] + bench->im[bin] * bench->im[bin];
-    }
-    memset(state->scratch[NEW_RE], 0, bytes);
-    memset(state->scratch[NEW_IM], 0, bytes);
-    for (ptrdiff_t first = 0, end = 0; first < bench->half; first = end) {
-        ptrdiff_t peak = first;
-        while (peak + 1 < bench->half && power[peak + 1] > power[peak]) {
-            peak++;
-        }
-        for (end = peak + 1; end < bench->half && power[end] <= power[end - 1];) {
-            end++;
-        }
-        move_peak(state, kept, first, peak, end, ratio);
-    }
-    memcpy(kept[LAST_RE], bench->re, bytes);
-    memcpy(kept[LAST_IM], bench->im, bytes);
-    /* The real part of the positive bins' transform is half the signal, but for bin 0. */
-    memset(bench->re - bench->half, 0, bytes);
-    memset(bench->im - bench->half, 0, bytes);
-    memcpy(bench->re, state->scratch[NEW_RE], bytes);
-    memcpy(bench->im, state->scratch[NEW_IM], bytes);
-    bench->re[0] /= 2;
-    bench->im[0] /= 2;
-}
-
 static void step(onda_effect *effect)
 {
     bend_state *state = effect->state;
-    const onda_workbench *bench = &state->bench;
-    const double *window = state->scratch[WINDOW];
-    size_t size = bench->size;
-    size_t hop = state->hop;
+    onda_blocks *blocks = &state->blocks;
     double ratio = ratio_at(effect, state->middle);
-    double scale = 2 / (double)size * (double)hop /
-                   (0.375 * (double)size); /* The window squared has a mean of 3/8. */
-    onda_fifo_extend(&state->blocks.out, hop);
+    onda_fifo_extend(&blocks->out, blocks->most_made);
     for (int c = 0; c < effect->in.channels; c++) {
-        double *const *kept = state->kept + c * KEPT;
-        const double *in = onda_fifo_at(&state->blocks.in, c);
-        for (size_t i = 0; i < size; i++) {
-            bench->time_re[i] = in[i] * window[i];
-            bench->time_im[i] = 0;
-        }
-        onda_workbench_forward(bench, bench->time_re, bench->time_im);
-        move_peaks(state, kept, ratio);
-        onda_workbench_inverse(bench);
-        for (size_t i = 0; i < size; i++) {
-            kept[SUM][i] = kept[SUM][i + hop] + scale * bench->time_re[i] * window[i];
-        }
-        memcpy(onda_fifo_at(&state->blocks.out, c), kept[SUM], hop * sizeof(double));
+        onda_vocoder_kernel_for(effect->kernels)
+            ->run(&state->vocoder, c, ratio, onda_fifo_at(&blocks->in, c),
+                  onda_fifo_at(&blocks->out, c));
     }
-    onda_fifo_drop(&state->blocks.in, hop);
-    state->middle += (int64_t)hop;
+    onda_fifo_drop(&blocks->in, blocks->most_made);
+    state->middle += state->vocoder.hop;
 }
 
 static onda_status start(onda_effect *effect, onda_error *error)
@@ -218,29 +114,27 @@ static onda_status start(onda_effect *effect, onda_error *error)
         return ONDA_OK;
     }
     double least = effect->in.rate / onda_value(effect, FRAME_RATE) / M_SQRT2;
-    ONDA_TRY(onda_check_memory(effect, 20 * least, "window", error));
-    ONDA_TRY(onda_workbench_init(&state->bench, (size_t)least, error));
-    size_t size = state->bench.size;
-    state->hop = size / (size_t)onda_value(effect, OVERSAMPLING);
-    state->middle = (int64_t)state->hop - (int64_t)size / 2;
+    ONDA_TRY(onda_vocoder_init(&state->vocoder, effect, least,
+                               (int)onda_value(effect, OVERSAMPLING), error));
     state->glides = onda_allot(effect, effect->word_count, sizeof *state->glides);
-    state->kept = onda_allot_planes(effect, effect->in.channels * KEPT, size + state->hop);
-    state->scratch = onda_allot_planes(effect, SCRATCH, size);
-    if (!state->glides || !state->kept || !state->scratch) {
+    if (!state->glides) {
         return onda_fail_memory(error);
     }
-    for (size_t i = 0; i < size; i++) {
-        state->scratch[WINDOW][i] = 0.5 - 0.5 * cos(2 * M_PI * (double)i / (double)size);
-    }
-    state->blocks =
-        (onda_blocks){step, size, state->hop, size - state->hop, .latency = size - state->hop};
+    size_t size = (size_t)state->vocoder.size;
+    size_t hop = (size_t)state->vocoder.hop;
+    state->middle = (int64_t)hop - (int64_t)size / 2;
+    state->blocks = (onda_blocks){.step = step,
+                                  .window = size,
+                                  .most_made = hop,
+                                  .lead_in = size - hop,
+                                  .latency = size - hop};
     ONDA_TRY(onda_blocks_start(effect, error));
     return find_glides(effect, error);
 }
 
 static void stop(onda_effect *effect)
 {
-    onda_workbench_release(&((bend_state *)effect->state)->bench);
+    onda_vocoder_release(&((bend_state *)effect->state)->vocoder);
 }
 
 const onda_effect_handler onda_bend_effect = {

@@ -1,0 +1,32 @@
+#include "effect/dynamics/follower.h"
+
+#include "dsp/approximate.h"
+#include "effect/line.h"
+
+/* Rising by the attack and falling by the decay is the same as taking the greater of both results,
+ * or the lesser if the decay is the quicker; that needs no branch. The inputs' shares are found
+ * first, so that a frame waits for only a multiply-add and a comparison. */
+static void follow(onda_follower *follower, double *levels, size_t count)
+{
+    const onda_follower own = *follower;
+    double by_attack[ONDA_CHUNK];
+    double by_decay[ONDA_CHUNK];
+    for (size_t i = 0; i < count; i++) {
+        by_attack[i] = own.attack * levels[i];
+        by_decay[i] = own.decay * levels[i];
+    }
+    double level = own.level;
+    for (size_t i = 0; own.attack >= own.decay && i < count; i++) {
+        level = onda_greater(by_attack[i] + (1 - own.attack) * level,
+                             by_decay[i] + (1 - own.decay) * level);
+        levels[i] = level;
+    }
+    for (size_t i = 0; own.attack < own.decay && i < count; i++) {
+        level = onda_lesser(by_attack[i] + (1 - own.attack) * level,
+                            by_decay[i] + (1 - own.decay) * level);
+        levels[i] = level;
+    }
+    follower->level = level;
+}
+
+const onda_follower_kernel EFFECT_KERNEL(follower) = {follow};

@@ -1,0 +1,60 @@
+/* A phase vocoder that changes the pitch, by Laroche and Dolson's method. Each peak of the spectrum
+ * is moved whole, with the bins around it, and all of them are turned by the one angle that the
+ * change of its frequency has added up to. The spectra are in floats. */
+#ifndef ONDA_EFFECT_TIME_VOCODER_H
+#define ONDA_EFFECT_TIME_VOCODER_H
+
+#include "dsp/fft.h"
+#include "effect/handler.h"
+#include "effect/kernel.h"
+
+/* What a channel keeps from one window to the next. */
+typedef struct onda_vocoder_channel {
+    float *last_re;
+    float *last_im;
+    float *turns; /* By which each bin was turned. */
+    float *sum;   /* Of the windows that overlap. */
+} onda_vocoder_channel;
+
+/* The peaks of one window. The complex number is first the change since the last window, and then
+ * the factor for the peak's bins. */
+typedef struct onda_vocoder_peaks {
+    int32_t *bins;
+    int32_t *shifts;
+    float *re;
+    float *im;
+    float *turns;
+    int32_t *owners; /* For each bin, the number of its peak. */
+} onda_vocoder_peaks;
+
+typedef struct onda_vocoder {
+    onda_fft fft;
+    int size;
+    int hop;
+    onda_vocoder_channel *channels;
+    onda_vocoder_peaks peaks;
+    float *window;
+    float *silence;
+    float *power;
+    onda_split time;
+    onda_split work;
+    onda_split spectrum; /* This and the next point at bin 0. */
+    onda_split moved; /* Its negative bins stay 0. It has one to spare, for what falls outside. */
+} onda_vocoder;
+
+/* Windows have at least `least` frames, and `overlaps` of them cover each frame. The memory is
+ * allotted to the effect, but for what onda_vocoder_release frees; call that after a failure too.
+ */
+onda_status onda_vocoder_init(onda_vocoder *vocoder, onda_effect *effect, double least,
+                              int overlaps, onda_error *error);
+void onda_vocoder_release(onda_vocoder *vocoder);
+
+typedef struct onda_vocoder_kernel {
+    /* Takes a window, multiplies its frequencies by `ratio`, and gives the first hop. */
+    void (*run)(const onda_vocoder *vocoder, int channel, double ratio, const double *in,
+                double *out);
+} onda_vocoder_kernel;
+
+ONDA_DECLARE_KERNEL(vocoder)
+
+#endif
