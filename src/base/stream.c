@@ -42,9 +42,9 @@ static int64_t read_below(const onda_stream *stream, uint8_t *bytes, size_t coun
     return got > (int64_t)count ? -EIO : got;
 }
 
-static onda_status write_below(onda_stream *stream, const uint8_t *bytes, size_t count,
-                               onda_error *error)
+static onda_status write_below(void *user, const uint8_t *bytes, size_t count, onda_error *error)
 {
+    const onda_stream *stream = user;
     for (size_t done = 0; done < count;) {
         int64_t put = stream->callbacks.write
                           ? stream->callbacks.write(stream->user, bytes + done, count - done)
@@ -142,14 +142,33 @@ onda_status onda_stream_seek(onda_stream *stream, int64_t position, onda_error *
     return ONDA_OK;
 }
 
-onda_status onda_stream_flush(onda_stream *stream, onda_error *error)
+static onda_status pass_on(onda_stream *stream, bool waits, onda_error *error)
 {
-    if (!stream->writing) {
-        return ONDA_OK;
-    }
     size_t count = stream->end;
     stream->end = 0;
-    return write_below(stream, stream->buffer, count, error);
+    return stream->outbox ? onda_outbox_send(stream->outbox, count, waits, error)
+                          : write_below(stream, stream->buffer, count, error);
+}
+
+onda_status onda_stream_flush(onda_stream *stream, onda_error *error)
+{
+    return stream->writing ? pass_on(stream, true, error) : ONDA_OK;
+}
+
+onda_status onda_stream_start_outbox(onda_stream *stream, onda_error *error)
+{
+    if (!stream->outbox) {
+        ONDA_TRY(onda_stream_flush(stream, error));
+        stream->outbox = onda_outbox_start(write_below, stream);
+    }
+    return ONDA_OK;
+}
+
+void onda_stream_stop_outbox(onda_stream *stream)
+{
+    stream->end = stream->outbox ? 0 : stream->end;
+    onda_outbox_stop(stream->outbox);
+    stream->outbox = NULL;
 }
 
 onda_status onda_stream_reserve(onda_stream *stream, size_t wanted, uint8_t **bytes, size_t *room,
@@ -158,12 +177,13 @@ onda_status onda_stream_reserve(onda_stream *stream, size_t wanted, uint8_t **by
     /* Whoever reads a pipe may be listening as it comes. */
     const size_t pipe_bytes = (size_t)16 * 1024;
     size_t limit = stream->seekable ? ONDA_STREAM_WINDOW : onda_max(pipe_bytes, wanted);
+    limit = stream->outbox ? ONDA_OUTBOX_BYTES : limit;
     ONDA_TRY(need_buffer(stream, error));
     stream->writing = true;
     if (stream->end + wanted > limit) {
-        ONDA_TRY(onda_stream_flush(stream, error));
+        ONDA_TRY(pass_on(stream, false, error));
     }
-    *bytes = stream->buffer + stream->end;
+    *bytes = (stream->outbox ? onda_outbox_buffer(stream->outbox) : stream->buffer) + stream->end;
     *room = limit - stream->end;
     return ONDA_OK;
 }

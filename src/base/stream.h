@@ -5,6 +5,7 @@
 
 #include "base/bytes.h"
 #include "base/error.h"
+#include "base/outbox.h"
 
 #include <onda/stream.h>
 
@@ -27,6 +28,7 @@ struct onda_stream {
     uint8_t *buffer;
     size_t start; /* The bytes not yet taken, or not yet written, end at `end`. */
     size_t end;
+    onda_outbox *outbox; /* If there is one, its buffer is the one that is being filled. */
     bool writing;
     bool at_end;
 
@@ -67,6 +69,12 @@ void onda_stream_commit(onda_stream *stream, size_t count);
 onda_status onda_stream_write(onda_stream *stream, const void *bytes, size_t count,
                               onda_error *error);
 onda_status onda_stream_flush(onda_stream *stream, onda_error *error);
+
+/* From a start, if one can be had, to a stop, a thread writes the full buffers. A failure then
+ * shows at a later call; flushing and seeking wait for the thread. Stopping drops what was not
+ * flushed. */
+onda_status onda_stream_start_outbox(onda_stream *stream, onda_error *error);
+void onda_stream_stop_outbox(onda_stream *stream);
 
 /* Moves all that was written from `from` on further up by `distance`. Sets *moved to false, having
  * changed nothing, if the stream cannot read it back. */

@@ -179,8 +179,11 @@ static bool offer_threads(const onda_source *source, size_t cores)
     return all_do;
 }
 
-/* A thread pays for long audio that is decoded, or that is written after some work. */
-static void start_relays(onda_chain *chain, size_t cores, bool may_read_ahead)
+/* For long audio, a thread decodes if there is other work, and one encodes. Plain samples are
+ * packed here, and only their bytes go to a thread: doubles take longer to cross between cores than
+ * that. */
+static onda_status start_threads(onda_chain *chain, size_t cores, bool may_read_ahead,
+                                 onda_error *error)
 {
     const double least_samples = 0x1p21;
     const onda_source *source = &chain->source;
@@ -190,17 +193,17 @@ static void start_relays(onda_chain *chain, size_t cores, bool may_read_ahead)
     double samples = (double)source->signal.frames * source->signal.channels;
     if (cores < 2 || !onda_is_count(source->signal.frames) ||
         samples * (encodes || source->is_compressed ? 8 : 1) < least_samples) {
-        return;
+        return ONDA_OK;
     }
-    bool has_work = chain->link_count > 1;
-    if (may_read_ahead && source->can_seek && source->is_compressed && has_work) {
+    if (may_read_ahead && source->can_seek && source->is_compressed && chain->link_count > 1) {
         chain->reading =
             onda_relay_start(source->signal.channels, true, read_piece, &chain->source);
     }
-    if (!writes_apart && (encodes || has_work || source->is_compressed)) {
+    if (encodes && !writes_apart) {
         chain->writing =
             onda_relay_start(output->signal.channels, false, write_piece, chain->writer);
     }
+    return encodes ? ONDA_OK : onda_writer_write_behind(chain->writer, error);
 }
 
 static onda_status write_block(onda_chain *chain, const onda_link *last, onda_error *error)
@@ -249,9 +252,8 @@ onda_status onda_chain_move_audio(onda_chain *chain, bool is_whole, onda_error *
         ONDA_TRY(scan_ahead(chain, error));
     }
     /* Reading ahead would take audio from the next part. */
-    start_relays(chain, cores, is_whole && !reads_apart);
+    onda_status status = start_threads(chain, cores, is_whole && !reads_apart, error);
     const onda_link *last = &chain->links[chain->link_count - 1];
-    onda_status status = ONDA_OK;
     while (status == ONDA_OK && !last->done) {
         status = pull(chain, chain->link_count - 1, error);
         status = status == ONDA_OK ? write_block(chain, last, error) : status;

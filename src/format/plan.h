@@ -32,6 +32,9 @@ onda_signal onda_writer_plan_fit(const onda_writer_plan *plan, onda_signal signa
 /* Lets the format code on threads of its own, and returns whether it is one that does. */
 bool onda_writer_offer_threads(onda_writer *writer, size_t threads);
 
+/* From now on a thread, if one can be had, writes its bytes. */
+onda_status onda_writer_write_behind(onda_writer *writer, onda_error *error);
+
 /* Whether closing the writer would replace the file that the reader has open. */
 bool onda_writer_replaces(const onda_writer *writer, const onda_reader *reader);
 

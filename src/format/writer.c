@@ -131,6 +131,11 @@ bool onda_writer_offer_threads(onda_writer *writer, size_t threads)
     return writer->file.format->uses_threads;
 }
 
+onda_status onda_writer_write_behind(onda_writer *writer, onda_error *error)
+{
+    return writer->file.stream ? onda_stream_start_outbox(writer->file.stream, error) : ONDA_OK;
+}
+
 void onda_writer_keep_current(onda_writer *writer)
 {
     writer->keeps_current = !writer->file.format->has_no_stream;
@@ -223,6 +228,9 @@ void onda_writer_discard(onda_writer *writer)
 {
     if (!writer) {
         return;
+    }
+    if (writer->file.stream) {
+        onda_stream_stop_outbox(writer->file.stream);
     }
     onda_file_release(&writer->file);
     if (writer->replacement) {
