@@ -277,11 +277,17 @@ static void convert_as_mono(onda_converter *converter, const void *in, void *out
             onda_unpack(&unpacker, tile, 0, converter->in.format, from, 0, count);
             from = tile[0];
         }
+        void *to = onda_at(out, done, ONDA_SAMPLE_BYTES(converter->out.format));
+        if (dithers(converter) &&
+            onda_ditherer_pack_white(&converter->ditherer, converter->out.format, to, from,
+                                     count)) {
+            continue;
+        }
         if (dithers(converter)) {
             onda_ditherer_run_white(&converter->ditherer, tile[0], from, count);
             from = tile[0];
         }
-        converter->clipped += onda_pack(&packer, converter->out.format, out, done, &from, 0, count);
+        converter->clipped += onda_pack(&packer, converter->out.format, to, 0, &from, 0, count);
     }
 }
 

@@ -117,3 +117,14 @@ void onda_ditherer_run_white(onda_ditherer *ditherer, void *out, const void *in,
                                       onda_noise_key(plan->seed, 0), (uint32_t)ditherer->frame);
     ditherer->frame += samples;
 }
+
+bool onda_ditherer_pack_white(onda_ditherer *ditherer, onda_sample_format format, void *out,
+                              const void *in, size_t samples)
+{
+    const onda_dither_plan *plan = &ditherer->plan;
+    bool is_done = format == ONDA_S16 && plan->noise == ONDA_NOISE_TRIANGULAR &&
+                   ditherer->kernels->vector->dither_to_s16(
+                       out, in, samples, onda_noise_key(plan->seed, 0), (uint32_t)ditherer->frame);
+    ditherer->frame += is_done ? samples : 0;
+    return is_done;
+}

@@ -6,6 +6,8 @@
 #include "convert/shaping.h"
 #include "dsp/kernels.h"
 
+#include <onda/samples.h>
+
 typedef struct onda_dither_plan {
     int bits; /* Up to 22 with float kernels, and 32 with double. */
     onda_noise noise;
@@ -38,5 +40,9 @@ void onda_ditherer_run(onda_ditherer *ditherer, void *const *out, const void *co
  */
 bool onda_ditherer_is_white(const onda_ditherer *ditherer);
 void onda_ditherer_run_white(onda_ditherer *ditherer, void *out, const void *in, size_t samples);
+
+/* The same, and packs them too, if that can be done in one step. Returns whether it was. */
+bool onda_ditherer_pack_white(onda_ditherer *ditherer, onda_sample_format format, void *out,
+                              const void *in, size_t samples);
 
 #endif

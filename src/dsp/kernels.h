@@ -85,6 +85,9 @@ typedef struct onda_vector_kernels {
      * scale stays within it, and any other passes unchanged. `out` may be `in`. */
     void (*dither)(void *out, const void *in, size_t count, int bits, onda_noise noise,
                    uint32_t key, uint32_t first);
+    /* The same with triangular noise, straight to ONDA_S16. Returns false, having made nothing of
+     * use, if any sample comes near full scale. */
+    bool (*dither_to_s16)(void *out, const void *in, size_t count, uint32_t key, uint32_t first);
 } onda_vector_kernels;
 
 /* A filter for every position between two input frames. Row p serves the fractions from p / phases

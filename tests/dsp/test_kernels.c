@@ -211,6 +211,17 @@ static void mixes_peaks_and_dither_follow_their_formulas(void)
             assert_near(AT(2, i), fmax(fmin(rint(y), 31), -32) / 32, 0);
         }
     }
+    k->vector->mix(plane[1], (const void *const *)plane, 0, &(onda_term){0.999, 3}, 1, count);
+    k->vector->dither(plane[2], plane[1], count, 16, ONDA_NOISE_TRIANGULAR, 77, UINT32_MAX - 9);
+    assert_true(k->vector->dither_to_s16(plane[4], plane[1], count, 77, UINT32_MAX - 9));
+    for (size_t i = 0; i < count; i++) {
+        assert_near(((int16_t *)plane[4])[i], AT(2, i) * 32768, 0);
+    }
+    const double risky[] = {32765 / 32768.0, -1, (double)NAN};
+    for (size_t i = 0; i < COUNT(risky); i++) {
+        onda_set_real(k, plane[1], count - 1, risky[i]);
+        assert_false(k->vector->dither_to_s16(plane[4], plane[1], count, 77, 0));
+    }
 }
 
 static void check_filter(onda_fir_table table)

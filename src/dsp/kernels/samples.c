@@ -2,7 +2,6 @@
  * where samples change places. */
 #include "dsp/kernels/simd.h"
 
-typedef uint16_t loose_16 __attribute__((aligned(1), may_alias));
 typedef uint32_t loose_32 __attribute__((aligned(1), may_alias));
 typedef uint64_t loose_64 __attribute__((aligned(1), may_alias));
 typedef other_real loose_other __attribute__((aligned(1), may_alias));

@@ -45,6 +45,7 @@ typedef int64_t real_bits __attribute__((may_alias));
 typedef real vec __attribute__((vector_size(ONDA_VECTOR_BYTES)));
 
 /* Samples in a file's buffer may lie at any address. */
+typedef uint16_t loose_16 __attribute__((aligned(1), may_alias));
 typedef real loose_real __attribute__((aligned(1), may_alias));
 typedef real loose_vec __attribute__((vector_size(ONDA_VECTOR_BYTES), aligned(1), may_alias));
 

@@ -56,6 +56,13 @@ static void mix(void *out, const void *const *planes, size_t offset, const onda_
     }
 }
 
+TEMPLATE real_bits bits_of(real value)
+{
+    real_bits bits = 0;
+    memcpy(&bits, &value, sizeof bits);
+    return bits;
+}
+
 /* Magnitudes are in the same order as their bits, and a maximum of integers vectorises. */
 static double peak(const void *in, size_t count)
 {
@@ -74,8 +81,7 @@ static double peak(const void *in, size_t count)
 static size_t count_sane(const void *in, size_t count)
 {
     const real limit = (real)ONDA_SANE_LIMIT;
-    real_bits limit_bits = 0;
-    memcpy(&limit_bits, &limit, sizeof limit);
+    real_bits limit_bits = bits_of(limit);
     real_bits below = -1; /* Its sign survives only if every difference is negative. */
     for (size_t i = 0; i < count; i++) {
         below &= (((const real_bits *)in)[i] & MAGNITUDE_MASK) - limit_bits;
@@ -118,4 +124,24 @@ static void dither(void *out, const void *in, size_t count, int bits, onda_noise
     }
 }
 
-const onda_vector_kernels KERNEL_TABLE(vector) = {mix, peak, count_sane, dither};
+/* Adding the rounder leaves the sample in a real's lowest bits. From four steps short of full
+ * scale, the product that goes into `over` is at least 2, which sets the top bit of its exponent.
+ */
+static bool dither_to_s16(void *restrict out, const void *restrict in, size_t count, uint32_t key,
+                          uint32_t first)
+{
+    const real steps = 32768;
+    const real rounder = (real)(INT64_C(3) << (MANTISSA_BITS - 1));
+    real_bits over = 0;
+    uint32_t frame = first;
+    for (size_t i = 0; i < count; i++, frame++) {
+        real x = ((const loose_real *)in)[i];
+        real noise = (real)onda_noise_at(ONDA_NOISE_TRIANGULAR, key, frame);
+        over |= bits_of(x * (real)(2 + 0x1p-12));
+        real y = x + noise * (1 / steps / ONDA_NOISE_UNIT);
+        ((loose_16 *)out)[i] = (uint16_t)bits_of(y + rounder / steps);
+    }
+    return (over & (MAGNITUDE_MASK / 2 + 1)) == 0;
+}
+
+const onda_vector_kernels KERNEL_TABLE(vector) = {mix, peak, count_sane, dither, dither_to_s16};
