@@ -12,8 +12,11 @@ if(ONDA_FUZZ)
     COMPILE_OPTIONS -fno-sanitize-coverage=trace-cmp)
   # AddressSanitizer would map and unmap a buffer of the usual size for every input.
   target_compile_definitions(onda_objects PRIVATE "ONDA_STREAM_WINDOW=((size_t)96 * 1024)")
-  # Only the baseline kernels are run, and sanitizing the others takes minutes.
+  # Sanitizing kernels takes minutes. Only the baseline ones are run, and what a file can do to them
+  # is a matter of addresses.
   get_property(targets DIRECTORY ../src PROPERTY BUILDSYSTEM_TARGETS)
+  list(FILTER targets INCLUDE REGEX "_kernels_")
+  set_property(TARGET ${targets} APPEND PROPERTY COMPILE_OPTIONS -fno-sanitize=undefined)
   list(FILTER targets INCLUDE REGEX "_avx")
   set_property(TARGET ${targets} APPEND PROPERTY COMPILE_OPTIONS -O0 -fno-sanitize=all)
   add_executable(fuzz_reader reader.c)

@@ -63,6 +63,7 @@ extern const onda_codec onda_xa_codec;
 extern const onda_codec onda_g726_codec; /* G.721 and G.723. The mode is an onda_g726_dialect. */
 extern const onda_codec onda_gsm_codec;
 extern const onda_codec onda_gsm_wav_codec;
+extern const onda_codec onda_lpc10_codec;
 extern const onda_codec onda_amr_nb_codec; /* The mode is the number of the bit rate. */
 extern const onda_codec onda_amr_wb_codec;
 extern const onda_codec onda_cvsd_codec; /* The mode is the bit rate. */

@@ -30,13 +30,19 @@ static bool has_known_id(const onda_cursor *cursor, size_t offset)
     return found;
 }
 
+static bool is_junk(onda_cursor next, size_t padding)
+{
+    bool follows_at_once = onda_begins_with_id(&next);
+    onda_take(&next, padding);
+    return !follows_at_once && !onda_begins_with_id(&next);
+}
+
 /* Some writers leave the padding out, some pad with a letter, and some give a wrong size or leave
  * junk between chunks. Returns how far off the next chunk is. */
-static size_t find_next(const onda_cursor *next, bool is_odd, bool *found)
+static size_t find_next(const onda_cursor *next, bool is_odd)
 {
     onda_cursor padded = *next;
     onda_take(&padded, is_odd ? 1 : 0);
-    *found = true;
     if (onda_begins_with_id(next) && !(is_odd && has_known_id(next, 1))) {
         return 0;
     }
@@ -44,12 +50,17 @@ static size_t find_next(const onda_cursor *next, bool is_odd, bool *found)
         return 1;
     }
     for (size_t offset = 0; offset < next->left; offset++) {
-        if (has_known_id(next, offset)) {
+        if (next->bytes[offset] != 0 && has_known_id(next, offset)) {
             return offset;
         }
     }
-    *found = is_odd || (next->left > 0 && next->bytes[0] != 0); /* A name may be unprintable. */
-    return is_odd ? 1 : 0;
+    /* A name may be unprintable. A run of zeros is passed as chunks of no name and no size. */
+    size_t zeros = 0;
+    while (zeros < next->left && next->bytes[zeros] == 0) {
+        zeros++;
+    }
+    const size_t header_bytes = 8;
+    return zeros >= 2 * header_bytes ? zeros - 2 * header_bytes : (is_odd ? 1 : 0);
 }
 
 onda_status onda_chunk_next_of(onda_file *file, onda_chunk_kind kind, onda_chunk *chunk,
@@ -70,13 +81,15 @@ onda_status onda_chunk_next_of(onda_file *file, onda_chunk_kind kind, onda_chunk
     onda_cursor next = {.big_endian = chunk->big_endian};
     ONDA_TRY(onda_stream_seek(file->stream, end, error));
     ONDA_TRY(onda_stream_peek(file->stream, padding + header_bytes, &next, error));
-    bool found = true;
+    if (kind == ONDA_CHUNK_IFF && is_junk(next, padding)) {
+        ONDA_TRY(onda_stream_peek(file->stream, most_junk, &next, error));
+    }
     if (kind == ONDA_CHUNK_IFF) {
         next.left = onda_min(next.left, most_junk);
-        padding = find_next(&next, padding > 0, &found);
+        padding = find_next(&next, padding > 0);
     }
     onda_take(&next, padding);
-    if (found && next.left >= header_bytes) {
+    if (next.left >= header_bytes) {
         memcpy(chunk->id, onda_take(&next, shape->id_bytes).bytes, 4);
         if (!chunk->id[0]) {
             chunk->id[0] = '?';

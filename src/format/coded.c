@@ -218,6 +218,7 @@ onda_status onda_coded_read(onda_file *file, double *const *planes, size_t frame
                             onda_error *error)
 {
     onda_coded *coded = file->coded;
+    ONDA_TRY(onda_fail_as(error, &file->failure)); /* The codec could not start again. */
     frames = onda_min_left(frames, coded->frame_limit - file->position);
     for (size_t count = 1; count > 0 && *got < frames; *got += count) {
         if (coded->used == coded->held) {
@@ -244,9 +245,8 @@ onda_status onda_coded_seek(onda_file *file, int64_t frame, onda_error *error)
     } else {
         stop_coder(coder);
         memset(coder->state, 0, state_bytes(coder));
-        coded->frame_limit = -coded->frame_limit; /* Nothing can be read if the start fails. */
-        ONDA_TRY(coder->codec->start(coder, error));
-        coded->frame_limit = llabs(coded->frame_limit);
+        coder->codec->start(coder, &file->failure);
+        ONDA_TRY(onda_fail_as(error, &file->failure));
     }
     coded->held = coded->used = 0;
     file->position = block * (int64_t)coder->block.frames;

@@ -11,6 +11,9 @@
 /* How many bytes a probe is shown, if the file has them. */
 #define ONDA_PROBE_BYTES 256
 
+/* The speakers that have the same bits in Onda's layouts, WAV's, WavPack's and Core Audio's. */
+#define ONDA_WAVE_SPEAKERS 18
+
 /* A flag in a format's list of encodings: it is written only when it is asked for. */
 #define ONDA_ONLY_IF_ASKED 0x8000U
 
@@ -101,7 +104,12 @@ struct onda_file {
     int64_t position;
     size_t threads; /* Above 1: the handler may code on so many of its own. */
 
-    onda_reader_options given; /* Reading. */
+    /* Reading. */
+    onda_reader_options given;
+    bool must_count; /* Its length can be had only by reading it through, which the reader does. */
+    bool is_reordered;
+    uint8_t places[ONDA_WAVE_SPEAKERS]; /* Then, where each channel of the file goes. */
+
     const double *compression; /* Writing, during the start. */
     uint64_t clipped;
 

@@ -61,6 +61,19 @@ int64_t onda_library_read(onda_file *file, void *bytes, size_t count)
     return (int64_t)count;
 }
 
+size_t onda_library_read_all(onda_file *file, void *bytes, size_t count)
+{
+    size_t done = 0;
+    while (done < count) {
+        int64_t got = onda_library_read(file, (char *)bytes + done, count - done);
+        if (got <= 0) {
+            break;
+        }
+        done += (size_t)got;
+    }
+    return done;
+}
+
 int64_t onda_library_seek(onda_file *file, int64_t offset, int whence)
 {
     int64_t from = whence == SEEK_CUR ? onda_library_tell(file) : file->data_bytes;

@@ -25,6 +25,8 @@ onda_status onda_library_begin(onda_file *file, onda_error *error);
 /* These see the data_bytes from data_start as a whole file, and return -1 on failure. Reading gives
  * what is at hand, which is nothing only at the end. */
 int64_t onda_library_read(onda_file *file, void *bytes, size_t count);
+/* For a library that takes a short read for the end: all the bytes that there are, and never -1. */
+size_t onda_library_read_all(onda_file *file, void *bytes, size_t count);
 int64_t onda_library_seek(onda_file *file, int64_t offset, int whence);
 int64_t onda_library_tell(const onda_file *file);
 

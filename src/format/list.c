@@ -8,9 +8,9 @@
  * in this order. */
 #define EACH_OLDER_FORMAT(f)                                                                       \
     f(amr_nb) f(amr_wb) f(asterisk) f(avr) f(cdda) f(cvsd) f(cvu) f(dat) f(dvms) f(gsm) f(gsrt)    \
-        f(hcom) f(htk) f(ima) f(ircam) f(maud) f(nsp) f(prc) f(smp) f(sndr) f(sndt) f(sphere)      \
-            f(svx) f(txw) f(voc) f(vox) f(wve) f(xa) f(mat4) f(mat5) f(paf) f(fap) f(pvf) f(sd2)   \
-                f(sds) f(xi) f(libav) f(sndfile)
+        f(hcom) f(htk) f(ima) f(ircam) f(lpc10) f(maud) f(nsp) f(prc) f(smp) f(sndr) f(sndt)       \
+            f(sphere) f(svx) f(txw) f(voc) f(vox) f(wve) f(xa) f(mat4) f(mat5) f(paf) f(fap)       \
+                f(pvf) f(sd2) f(sds) f(xi) f(libav) f(sndfile)
 
 /* They come last, and are not listed: a program that tries every type must not play or record. */
 #define EACH_DEVICE(f) f(alsa) f(device) f(pulseaudio) f(sndio)

@@ -5,9 +5,21 @@
 
 #include <stdlib.h>
 
-static onda_status start(onda_file *file, const char *path, const onda_reader_options *options,
+static onda_status count_frames(onda_reader *reader, onda_error *error)
+{
+    onda_file *file = &reader->file;
+    file->info.signal.frames = ONDA_UNKNOWN_LENGTH;
+    ONDA_TRY(onda_reader_seek(reader, ONDA_MAX_FRAMES, error));
+    int64_t frames = file->position;
+    ONDA_TRY(onda_reader_seek(reader, 0, error));
+    file->info.signal.frames = frames;
+    return ONDA_OK;
+}
+
+static onda_status start(onda_reader *reader, const char *path, const onda_reader_options *options,
                          onda_error *error)
 {
+    onda_file *file = &reader->file;
     onda_reader_options given;
     ONDA_TRY(onda_copy_options(&given, sizeof given, options, error));
     ONDA_TRY(onda_file_init(file, path, given.stream, given.log, error));
@@ -17,6 +29,10 @@ static onda_status start(onda_file *file, const char *path, const onda_reader_op
     onda_signal *signal = &file->info.signal;
     if (onda_layout_channels(signal->layout) != signal->channels) {
         signal->layout = 0;
+        file->is_reordered = false;
+    }
+    if (file->must_count && onda_reader_can_seek(reader) && !given.ignore_length) {
+        ONDA_TRY(count_frames(reader, error));
     }
     return file->format->has_no_stream ? ONDA_OK : onda_stream_rest(file->stream, error);
 }
@@ -25,8 +41,7 @@ onda_status onda_reader_open(onda_reader **reader, const char *path,
                              const onda_reader_options *options, onda_error *error)
 {
     *reader = calloc(1, sizeof **reader);
-    onda_status status =
-        *reader ? start(&(*reader)->file, path, options, error) : onda_fail_memory(error);
+    onda_status status = *reader ? start(*reader, path, options, error) : onda_fail_memory(error);
     if (status != ONDA_OK) {
         onda_reader_close(*reader);
         *reader = NULL;
@@ -50,8 +65,13 @@ const onda_file_info *onda_reader_info(const onda_reader *reader)
 static onda_status read_planes(onda_file *file, double *const *planes, size_t frames, size_t *got,
                                onda_error *error)
 {
+    double *ordered[ONDA_WAVE_SPEAKERS];
+    for (int i = 0; file->is_reordered && i < file->info.signal.channels; i++) {
+        ordered[i] = planes[file->places[i]];
+    }
     *got = 0;
-    onda_status status = file->routines->read(file, planes, frames, got, error);
+    onda_status status =
+        file->routines->read(file, file->is_reordered ? ordered : planes, frames, got, error);
     file->position += (int64_t)*got;
     /* Thousands of inputs may be open to be joined, and only the one being read needs a buffer. */
     bool at_end = status == ONDA_OK && *got < frames && file->stream;

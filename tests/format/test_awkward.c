@@ -1,5 +1,5 @@
 /* Files as they really come. */
-#include "format/judges.h"
+#include "format/shell.h"
 
 static const struct CMUnitTest tests[] = {
     SCRIPT(content_wins_over_the_extension_and_over_junk, TOOLS
@@ -43,6 +43,31 @@ static const struct CMUnitTest tests[] = {
            "for body in \"$d\\0$f$l\" \"$f$l$d\" \"$f$d$l\" \"$f\\0\\0\\0\\0\\0\\0$l\\0$d\"; do"
            " printf \"RIFF\\0\\0\\0\\0WAVE$body\" >o.wav; is $(onda o.wav -t u8 -) abc;"
            " is $(cat o.wav | onda - -t u8 -) abc; is $(onda --i -a o.wav) Title=é!; done"),
+    SCRIPT(wav_audio_is_found_behind_zeros_and_an_empty_chunk,
+           TOOLS "for gap in 'head -c 9001 /dev/zero' 'printf data\\0\\0\\0\\0'; do"
+                 " { head -c 36 a.wav; $gap; tail -c +37 a.wav; } >t.wav;"
+                 " is \"$(s16 onda t.wav)\" \"$(s16 sox a.wav)\"; done"),
+    SCRIPT(the_long_size_of_rf64_overrules_the_short_one,
+           TOOLS "onda a.wav t.rf64; spoil t.rf64 76 '\\0\\1\\0\\0'; is $(count t.rf64) 44100"),
+    SCRIPT(au_audio_that_is_said_to_start_in_the_header_follows_it, TOOLS
+           "printf '.snd\\0\\0\\0\\0\\0\\0\\0\\3\\0\\0\\0\\2\\0\\0\\37\\100\\0\\0\\0\\1abc' >t.au;"
+           "is $(onda -V1 t.au -t s8 -) abc"),
+    SCRIPT(layer_1_is_read_from_its_start_though_its_flags_change,
+           TOOLS "for flags in c0 c0 c4 c4 c8 c8 $(printf 'c0 %.0s' {1..14}); do"
+                 " printf \"\\xff\\xff\\x18\\x$flags\"; head -c 44 /dev/zero; done >t.bit;"
+                 "is $(count t.bit) $((20 * 384))"),
+    SCRIPT(
+        apple_channel_orders_become_that_of_wav, TOOLS
+        "sox -r 8k -c 6 -n -b 16 -t wavpcm s.wav synth 0.1 $(seq -f 'sine %g' 100 100 600) vol .5;"
+        "onda s.wav -t s16 -B raw remix 3 1 2 5 6 4;"
+        "printf '\\0\\174\\0\\6\\0\\0\\0\\0\\0\\0\\0\\0' >named;"
+        "{ printf '\\0\\0\\0\\0\\0\\0\\0\\0\\0\\0\\0\\6'; for l in 3 1 2 5 6 4; do"
+        " printf \"\\0\\0\\0\\\\$l%16s\"; done; } >described;"
+        "for form in named described; do size=$(printf '\\\\%o' $(wc -c <$form));"
+        " for t in caf aiff; do onda -r 8k -c 6 -t s16 -B raw t.$t;"
+        " [ $t = caf ] && head='chan\\0\\0\\0\\0' || head=CHAN;"
+        " { printf \"$head\\0\\0\\0$size\"; cat $form; } >>t.$t;"
+        " is \"$form $t $(s16 onda t.$t)\" \"$form $t $(s16 sox s.wav)\"; done; done"),
 };
 
 int main(void)

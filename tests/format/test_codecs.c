@@ -1,6 +1,6 @@
 /* The block codecs. Decoders get random codes, which reach every step and limit, and must agree
  * with a peer to the bit. Encoders are judged by what a peer decodes. */
-#include "format/peers.h"
+#include "format/shell.h"
 
 static const struct CMUnitTest tests[] = {
     SCRIPT(headerless_adpcm_is_decoded_as_sox_does,
@@ -71,6 +71,12 @@ static const struct CMUnitTest tests[] = {
                  " onda -V1 $f -e float part.wav trim 4321s 999s; sox all.wav want.wav trim "
                  "4321s 999s;"
                  " is \"$f $(s16 sox part.wav)\" \"$f $(s16 sox want.wav)\"; done"),
+    SCRIPT(
+        lpc10_is_that_of_sox, PEERS
+        "sox -D -r 8k -n -b 16 v.wav synth 9000s saw 110-160 vol .3 lowpass 1500; sox -D v.wav "
+        "s.lpc10;"
+        "onda s.lpc10 o.f32; sox s.lpc10 s.f32; agree o.f32 s.f32; onda -D v.wav o.lpc;"
+        "is $(stat -c %s o.lpc) 350; holds \"($(level o.lpc -n) - $(level s.lpc10 -n)) ^ 2 < 1\""),
 };
 
 int main(void)

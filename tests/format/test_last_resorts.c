@@ -1,11 +1,13 @@
 /* What libavformat and libsndfile read and write for Onda, against their own programs. */
-#include "tools/scripts.h"
+#include "format/shell.h"
+
+#include <dlfcn.h>
 
 #define COMMON                                                                                     \
-    "code() { ffmpeg -v error -y -i \"$@\"; }; f32() { onda -V1 \"$@\" -t f32 - | md5sum; };"      \
-    "reads() { ffmpeg -v error -y -i $1 -map 0:a:0 -f f32le want; onda $1 -t f32 got; cmp want "   \
-    "got;"                                                                                         \
-    " is \"$1 $(stat -c %s got)\" \"$1 $((4 * $(onda --i -s $1) * $(onda --i -c $1)))\"; };"
+    TOOLS                                                                                          \
+    "code() { ff -i \"$@\"; }; f32() { onda -V1 \"$@\" -t f32 - | md5sum; };"                      \
+    "is_exact() { code $1 -map 0:a:0 -f f32le want; onda $1 -t f32 got; cmp want got;"             \
+    " is \"$1 $(stat -c %s got)\" \"$1 $((4 * $(length $1) * $(onda --i -c $1)))\"; };"
 
 enum {
     FRAMES = 512
@@ -35,6 +37,24 @@ static void going_back_gives_the_same_samples(void **state)
     read_at(reader, 20001, again);
     assert_memory_equal(first, again, sizeof first);
     onda_reader_close(reader);
+}
+
+static void the_log_of_ffmpeg_stays_as_another_user_expects(void **state)
+{
+    (void)state;
+    const int usual_level = 32;
+    onda_error error;
+    onda_reader *reader = NULL;
+    assert_int_equal(shell("ffmpeg -v error -f lavfi -i sine=d=0.1 tone.m4a"), 0);
+    assert_ok(onda_reader_open(&reader, "tone.m4a", NULL, &error));
+    onda_reader_close(reader);
+    void *library = dlopen("libavutil.so", RTLD_LAZY);
+    assert_non_null(library);
+    void *address = dlsym(library, "av_log_get_level");
+    int (*level)(void) = NULL;
+    memcpy(&level, &address, sizeof level);
+    assert_int_equal(level(), usual_level);
+    dlclose(library);
 }
 
 typedef struct bits {
@@ -95,13 +115,14 @@ static void shorten_is_read_within_sphere(void **state)
 static const struct CMUnitTest tests[] = {
     SCRIPT(
         samples_and_lengths_are_those_of_ffmpeg, COMMON
-        "while read -r f c; do code a.wav -nostdin -c:a $c $f; reads $f; done <<E\n"
+        "while read -r f c; do code a.wav -c:a $c $f; is_exact $f; done <<E\n"
         "t.m4a aac\nt.aac aac\nalac.m4a alac\nt.caf alac\nt.webm libopus\n"
         "vorbis.webm libvorbis\nt.wma wmav2\nt.ac3 ac3\nt.tta tta\nt.mka flac\nt.avi libmp3lame\n"
         "yamaha.wav adpcm_yamaha\nt.au g722 -ac 1\nE\n"),
-    SCRIPT(the_sound_of_a_video_is_read, COMMON
-           "code a.wav -f lavfi -i testsrc=d=1:s=64x48 -c:v mpeg4 -map 1 -map 0 t.mp4; reads t.mp4;"
-           "code t.mp4 -an -c copy mute.mp4; refused 2 'has no sound' onda mute.mp4 o.wav"),
+    SCRIPT(
+        the_sound_of_a_video_is_read, COMMON
+        "code a.wav -f lavfi -i testsrc=d=1:s=64x48 -c:v mpeg4 -map 1 -map 0 t.mp4; is_exact t.mp4;"
+        "code t.mp4 -an -c copy mute.mp4; refused 2 'has no sound' onda mute.mp4 o.wav"),
     SCRIPT(lossless_audio_keeps_its_bits_and_layout, COMMON
            "code six.wav -c:a alac t.m4a; onda t.m4a o.wav; is \"$(pcm o.wav)\" \"$(pcm six.wav)\";"
            "is \"$(soxi -b o.wav) $(onda --i -e t.m4a) $(onda --i -t t.m4a)\" '24 ALAC m4a'"),
@@ -165,6 +186,17 @@ static const struct CMUnitTest tests[] = {
     SCRIPT(a_codec_that_only_libsndfile_has_is_read,
            "sox -D m.wav -b 16 p.wav; sndfile-convert -dwvw16 p.wav t.aifc; onda t.aifc o.wav;"
            "is \"$(pcm o.wav)\" \"$(pcm p.wav)\""),
+    SCRIPT(a_change_of_rate_is_converted_to_the_first, COMMON
+           "for t in aac ac3; do code a.wav 1.$t; code a.wav -ar 32000 2.$t; cat 1.$t 2.$t >t.$t;"
+           " frames=$(($(length 1.$t) + $(count 2.$t -r 44100))); is $(length t.$t) $frames;"
+           " is $(cat t.$t | count -) $frames; seeks_exactly t.$t 60000;"
+           " onda t.$t got.wav trim $(length 1.$t)s; onda 2.$t -r 44100 want.wav;"
+           " holds \"$(level -m -v 1 got.wav -v -1 want.wav -n) < -50\"; done"),
+    SCRIPT(
+        libsndfile_prints_nothing_about_a_damaged_sample_dump, COMMON
+        "onda -V1 m.wav -b 16 t.sds; head -c 5000 t.sds >cut.sds; spoil t.sds 402 ab;"
+        "for f in t cut; do onda $f.sds o.wav >out 2>err; [[ ! -s out ]]; grep -q WARN err; done"),
+    cmocka_unit_test(the_log_of_ffmpeg_stays_as_another_user_expects),
 };
 
 int main(void)

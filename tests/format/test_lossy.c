@@ -1,5 +1,5 @@
 /* MP3, Vorbis and Opus. */
-#include "format/judges.h"
+#include "format/shell.h"
 
 static const struct CMUnitTest tests[] = {
     SCRIPT(mp3_keeps_its_length_at_any_rate_and_on_a_pipe,
@@ -28,13 +28,43 @@ static const struct CMUnitTest tests[] = {
     SCRIPT(chained_ogg_plays_through_whatever_its_links,
            TOOLS "onda a.wav 1.ogg; onda m.wav 2.opus; onda m.wav 3.oga; cat 1.ogg 1.ogg 2.opus "
                  "3.oga >c.ogg;"
-                 "is $(length c.ogg) 176400; is $(cat c.ogg | count -) 176400; onda c.ogg all.f32;"
-                 "for at in 50000 100000; do onda c.ogg o.f32 trim ${at}s;"
-                 " tail -c +$((8 * at + 1)) all.f32 >t.f32; agree o.f32 t.f32; done"),
+                 "is $(length c.ogg) 176400; is $(cat c.ogg | count -) 176400; "
+                 "for at in 50000 100000; do seeks_exactly c.ogg $at; done"),
     SCRIPT(seeking_far_into_a_lossy_file_is_exact,
            TOOLS "sox -R -r 48k -n l.wav synth 4 pinknoise vol 0.3; for t in mp3 ogg opus; do"
-                 " onda l.wav o.$t; onda o.$t all.f32; onda o.$t o.f32 trim 150001s;"
-                 " tail -c +600005 all.f32 >t.f32; agree o.f32 t.f32; done"),
+                 " onda l.wav o.$t; seeks_exactly o.$t 150001; done"),
+    SCRIPT(an_mp3_that_changes_its_rate_is_converted_to_the_first, TOOLS
+           "lame --quiet -t a.wav 1.mp3; lame --quiet -t --resample 32 a.wav 2.mp3;"
+           "cat 1.mp3 2.mp3 1.mp3 >t.mp3; for n in 1 2; do onda $n.mp3 $n.f32 rate 44100; done;"
+           "cat 1.f32 2.f32 >want.f32; frames=$(($(wc -c <want.f32) / 8));"
+           "onda t.mp3 o.f32 trim 0 ${frames}s; size=$((8 * (frames - 45000)));"
+           /* The decoder's filters ring on over the join. */
+           "for f in o want; do tail -c $((size - 24000)) $f.f32 >$f-end.f32; done;"
+           "agree o-end.f32 want-end.f32; is $(length t.mp3) $((frames + $(length 1.mp3)));"
+           "is $(cat t.mp3 | count -) $(length t.mp3); seeks_exactly t.mp3 100000"),
+    SCRIPT(
+        a_length_in_an_mp3s_tag_that_cannot_be_true_is_not_believed, TOOLS
+        "onda a.wav 1.mp3; spoil 1.mp3 44 UUUU; is $(length 1.mp3) $(count -V1 1.mp3);"
+        /* A stray header that promises a frame at another rate comes first. */
+        "lame --quiet -t --resample 32 a.wav 2.mp3; { head -c 1152 2.mp3; cat 1.mp3; } >t.mp3;"
+        "cat 1.mp3 2.mp3 >u.mp3; for f in t u; do is $(length $f.mp3) $(count -V1 $f.mp3); done"),
+    SCRIPT(id3v1_is_written_for_old_players, TOOLS
+           "for t in mp3 mp2; do onda a.wav --comment 'Title=Caf\xc3\xa9 \xe2\x99\xaa' "
+           "--add-comment Date=2001"
+           " --add-comment Genre=jazz --add-comment Tracknumber=7/9 o.$t;"
+           " { printf 'TAGCaf\\xe9 ?'; head -c 84 /dev/zero; printf 2001; head -c 29 /dev/zero;"
+           " printf '\\7\\10'; } >want; tail -c 128 o.$t | cmp - want;"
+           " is \"$(onda --i -a o.$t | xargs)\""
+           " 'Title=Caf\xc3\xa9 \xe2\x99\xaa Tracknumber=7/9 Date=2001 Genre=jazz';"
+           " onda a.wav p.$t; is \"$(s16 onda o.$t)\" \"$(cat p.$t | s16 onda -)\"; done"),
+    SCRIPT(ogg_flac_that_starts_late_has_its_true_length, TOOLS
+           "ff -i a.wav -page_duration 100000 all.oga; ff -i a.wav -output_ts_offset 5 late.oga;"
+           "ff -i all.oga -ss 0.4 -c copy cut.oga; is $(length late.oga) 44100;"
+           "for f in late cut; do decodes_as_ffmpeg $f.oga; is $(length $f.oga) $(count $f.oga);"
+           " seeks_exactly $f.oga 20000; done"),
+    SCRIPT(the_short_vorbis_track_of_a_video_is_read,
+           TOOLS "ff -i a.wav -f lavfi -i testsrc=d=1:s=64x48 -c:a libvorbis -c:v libtheora t.ogg;"
+                 "is $(count t.ogg) 44100; is \"$(s16 onda t.ogg)\" \"$(cat t.ogg | s16 onda -)\""),
 };
 
 int main(void)

@@ -1,5 +1,5 @@
 /* The formats of speech, samplers and home computers, against SoX, FFmpeg and libsndfile. */
-#include "format/peers.h"
+#include "format/shell.h"
 
 static const struct CMUnitTest tests[] = {
     SCRIPT(mono_formats_are_written_and_read_as_sox_does,

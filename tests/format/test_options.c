@@ -1,5 +1,5 @@
 /* The command's options for formats and tags, and the example formats. */
-#include "format/judges.h"
+#include "format/shell.h"
 
 static const struct CMUnitTest tests[] = {
     SCRIPT(

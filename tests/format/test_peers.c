@@ -1,5 +1,5 @@
 /* The common formats beside SoX, FFmpeg and libsndfile. */
-#include "format/judges.h"
+#include "format/shell.h"
 
 static const struct CMUnitTest tests[] = {
     SCRIPT(lossless_types_hold_what_sox_writes,

@@ -44,8 +44,10 @@ static void audio_comes_back_exactly_unless_the_coding_is_lossy(void **state)
         } else if (!may_pad(k)) {
             require(power_of(whole.samples, audio.samples, count) < power / 100, "%s is noisy",
                     k->name);
-        } else {                                                      /* It may be late. */
-            double wanted_db = is_one_of(k, " cvsd dvms ") ? -14 : 0; /* As with SoX's filters. */
+        } else {
+            /* It may be late, so only its level is judged. SoX loses as much of a tone. */
+            double wanted_db =
+                is_one_of(k, " cvsd dvms ") ? -14 : (is_one_of(k, " lpc10 ") ? -9 : 0);
             double change_db = 10 * log10(power_of(whole.samples, NULL, count) / power);
             require(fabs(change_db - wanted_db) < 4, "%s changes by %.1f dB", k->name, change_db);
         }

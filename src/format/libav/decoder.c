@@ -2,8 +2,6 @@
  * before. So the length is counted, and a seek goes from the start, which makes both exact. */
 #include "format/libav/session.h"
 
-#include <onda/converter.h>
-
 /* Whether each packet gives the same number of frames as others of its duration, whatever came
  * before. If it also gives the same samples, it need not be decoded on the way to another. */
 static bool has_steady_packets(enum AVCodecID id, bool with_same_samples)
@@ -42,6 +40,13 @@ static void send_packet(onda_file *file, const AVPacket *packet, int64_t frames)
     }
 }
 
+static bool is_usable(const AVFrame *frame)
+{
+    return onda_libav_samples(frame) && frame->sample_rate >= ONDA_MIN_RATE &&
+           frame->sample_rate <= ONDA_MAX_RATE && frame->ch_layout.nb_channels >= 1 &&
+           frame->ch_layout.nb_channels <= ONDA_MAX_CHANNELS;
+}
+
 /* Returns false, with an empty frame, if the packets so far have no more. */
 static bool receive_frame(onda_file *file, int64_t frames)
 {
@@ -54,14 +59,12 @@ static bool receive_frame(onda_file *file, int64_t frames)
         if (result == AVERROR(EAGAIN) || result == AVERROR_EOF) {
             break;
         }
-        bool fits = av->rate == 0 || (frame->sample_rate == av->rate && onda_libav_samples(frame));
-        if (result >= 0 && fits && frame->nb_samples > 0) {
+        if (result >= 0 && frame->nb_samples > 0 && (av->rate == 0 || is_usable(frame))) {
+            file->must_count |= av->rate != 0 && frame->sample_rate != av->rate;
             return true;
         }
-        failures += result < 0;
-        onda_library_warn(
-            file, result < 0 ? "is damaged" : "has audio of another rate, which is left out,",
-            frames);
+        failures++;
+        onda_library_warn(file, "is damaged", frames);
     }
     av->frame->nb_samples = 0;
     return false;
@@ -84,58 +87,45 @@ static const void *audio_of(const AVFrame *frame)
     return onda_libav_samples(frame) & ONDA_PLANAR ? (void *)frame->extended_data : frame->data[0];
 }
 
-static onda_converter_end end_of(onda_sample_format format, int channels, onda_layout layout)
+static bool has_samples_left(const onda_libav *av)
 {
-    return (onda_converter_end){format, channels, layout ? layout : onda_layout_default(channels),
-                                1};
+    return av->used < (size_t)av->frame->nb_samples;
 }
 
-/* Broadcasts go between stereo and surround, but a file keeps the channels that it began with. */
-static onda_status remix_frame(onda_file *file, onda_error *error)
+static onda_status read_part(onda_file *file, double *const *planes, size_t frames, size_t *got,
+                             onda_error *error)
 {
     onda_libav *av = file->state;
-    const onda_signal *signal = &file->info.signal;
     const AVFrame *frame = av->frame;
-    size_t frames = (size_t)frame->nb_samples;
-    free(av->remixed);
-    av->remixed = calloc(frames * (size_t)signal->channels, sizeof(double));
-    onda_converter_options options = {.size = sizeof options,
-                                      .in = end_of(onda_libav_samples(frame),
-                                                   frame->ch_layout.nb_channels,
-                                                   onda_libav_layout(&frame->ch_layout)),
-                                      .out = end_of(ONDA_F64, signal->channels, signal->layout)};
-    onda_converter *converter = NULL;
-    ONDA_TRY(av->remixed ? onda_converter_create(&converter, &options, error)
-                         : onda_fail_memory(error));
-    size_t used = 0;
-    onda_converter_process(converter, audio_of(frame), frames, &used, av->remixed, frames);
-    onda_converter_free(converter);
-    return ONDA_OK;
+    while (*got < frames &&
+           (has_samples_left(av) || next_frame(file, file->position + (int64_t)*got)) &&
+           frame->sample_rate == av->part.signal.rate &&
+           frame->ch_layout.nb_channels == av->part.signal.channels) {
+        size_t count = onda_min(frames - *got, (size_t)frame->nb_samples - av->used);
+        onda_unpack(onda_part_packer(&av->part, file), (void *const *)planes, *got,
+                    onda_libav_samples(frame), audio_of(frame), av->used, count);
+        av->used += count;
+        *got += count;
+    }
+    return onda_fail_as(error, &file->failure);
 }
 
-static onda_status read_frames(onda_file *file, double *const *planes, size_t frames, size_t *got,
-                               onda_error *error)
+static onda_status read_parts(onda_file *file, double *const *planes, size_t frames, size_t *got,
+                              onda_error *error)
 {
     onda_libav *av = file->state;
     if (!av->frame) {
         ONDA_TRY(onda_libav_open(file, error));
     }
-    const AVFrame *frame = av->frame;
-    while (frame && *got < frames &&
-           (av->used < (size_t)frame->nb_samples ||
-            next_frame(file, file->position + (int64_t)*got))) {
-        size_t count = onda_min(frames - *got, (size_t)frame->nb_samples - av->used);
-        bool differs = frame->ch_layout.nb_channels != file->info.signal.channels;
-        if (differs && av->used == 0) {
-            ONDA_TRY(remix_frame(file, error));
-        }
-        onda_unpack(&file->packer, (void *const *)planes, *got,
-                    differs ? ONDA_F64 : onda_libav_samples(frame),
-                    differs ? av->remixed : audio_of(frame), av->used, count);
-        av->used += count;
-        *got += count;
+    ONDA_TRY(onda_part_read(&av->part, file, read_part, planes, frames, got, error));
+    while (*got < frames && has_samples_left(av)) {
+        const AVChannelLayout *layout = &av->frame->ch_layout;
+        onda_signal next = {av->frame->sample_rate, layout->nb_channels, 0,
+                            onda_libav_layout(layout), 0};
+        ONDA_TRY(onda_part_start(&av->part, file, next, av->rate, error));
+        ONDA_TRY(onda_part_read(&av->part, file, read_part, planes, frames, got, error));
     }
-    return onda_fail_as(error, &file->failure);
+    return ONDA_OK;
 }
 
 /* Moves the position past all that the packets so far give, and returns how much that was. */
@@ -149,6 +139,13 @@ static int64_t drop_frames(onda_file *file)
     return file->position - start;
 }
 
+/* A packet of ADTS states its rate, but is given the same duration whatever that is. */
+static int adts_rate_code(const AVPacket *packet)
+{
+    bool is_adts = packet->size > 2 && packet->data[0] == 0xff && packet->data[1] >= 0xf0;
+    return is_adts ? packet->data[2] >> 2 & 15 : -1;
+}
+
 /* Goes to the end, or to the first packet past `limit`. Once two steady packets have given
  * the same, others like them are only counted; but the last may be short, so it is decoded. */
 static void pass_over(onda_file *file, bool is_steady, int64_t limit)
@@ -156,13 +153,14 @@ static void pass_over(onda_file *file, bool is_steady, int64_t limit)
     onda_libav *av = file->state;
     int64_t usual = 0;
     int64_t duration = 0;
+    int rate_code = 0;
     bool is_settled = false;
     drop_frames(file);
-    while (!av->is_draining && file->position < limit) {
+    while (!av->is_draining && file->position < limit && !file->must_count) {
         bool has_more = next_packet(file, file->position);
         const AVPacket *packet = av->packet;
         if (has_more && is_settled && packet->duration == duration &&
-            packet->side_data_elems == 0 &&
+            adts_rate_code(packet) == rate_code && packet->side_data_elems == 0 &&
             !(packet->flags & (AV_PKT_FLAG_DISCARD | AV_PKT_FLAG_CORRUPT))) {
             av->call.av_packet_unref(av->passed);
             av->call.av_packet_move_ref(av->passed, av->packet);
@@ -180,10 +178,11 @@ static void pass_over(onda_file *file, bool is_steady, int64_t limit)
         is_settled = is_steady && made == usual && made > 0;
         usual = made;
         duration = packet->duration;
+        rate_code = adts_rate_code(packet);
     }
 }
 
-static onda_status seek(onda_file *file, int64_t frame, onda_error *error)
+static onda_status go_towards(onda_file *file, int64_t frame, onda_error *error)
 {
     const onda_libav *av = file->state;
     if (frame < file->position || !av->frame) {
@@ -193,14 +192,14 @@ static onda_status seek(onda_file *file, int64_t frame, onda_error *error)
     int64_t longest_packet =
         av->codec->codec_id == AV_CODEC_ID_APE ? 1179648 : av->rate + UINT16_MAX;
     frame = frame < file->info.signal.frames ? frame : file->info.signal.frames;
-    if (file->position < frame - 2 * longest_packet &&
+    if (file->position < frame - 2 * longest_packet && !file->must_count && !av->part.converter &&
         has_steady_packets(av->codec->codec_id, true)) {
         pass_over(file, true, frame - 2 * longest_packet);
     }
     return onda_fail_as(error, &file->failure);
 }
 
-static onda_status start_reading(onda_file *file, onda_error *error)
+static onda_status open_and_count(onda_file *file, onda_error *error)
 {
     const onda_libav *av = file->state;
     ONDA_TRY(onda_libav_identify(file, error));
@@ -214,13 +213,47 @@ static onda_status start_reading(onda_file *file, onda_error *error)
     pass_over(file, has_steady_packets(av->codec->codec_id, false), INT64_MAX);
     file->info.signal.frames = file->position;
     file->position = 0;
-    onda_libav_close(
-        file); /* Until it is read, since thousands of files may be open to be joined. */
+    /* Until it is read, since thousands of files may be open to be joined. */
+    onda_libav_close(file);
     return onda_fail_as(error, &file->failure);
 }
 
-const onda_format onda_libav_decoder = {.state_size = sizeof(onda_libav),
-                                        .start_reading = start_reading,
-                                        .read = read_frames,
-                                        .seek = seek,
-                                        .stop = onda_libav_close};
+static onda_status start_reading(onda_file *file, onda_error *error)
+{
+    onda_libav_hush(true);
+    onda_status status = open_and_count(file, error);
+    onda_libav_hush(false);
+    return status;
+}
+
+static onda_status read_frames(onda_file *file, double *const *planes, size_t frames, size_t *got,
+                               onda_error *error)
+{
+    onda_libav_hush(true);
+    onda_status status = read_parts(file, planes, frames, got, error);
+    onda_libav_hush(false);
+    return status;
+}
+
+static onda_status seek(onda_file *file, int64_t frame, onda_error *error)
+{
+    onda_libav_hush(true);
+    onda_status status = go_towards(file, frame, error);
+    onda_libav_hush(false);
+    return status;
+}
+
+static void stop(onda_file *file)
+{
+    onda_libav_hush(true);
+    onda_libav_close(file);
+    onda_libav_hush(false);
+}
+
+const onda_format onda_libav_decoder = {
+    .state_size = sizeof(onda_libav),
+    .start_reading = start_reading,
+    .read = read_frames,
+    .seek = seek,
+    .stop = stop,
+};

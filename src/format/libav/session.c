@@ -4,10 +4,7 @@
 #include "format/probe.h"
 #include "format/spool.h"
 
-#include <dlfcn.h>
 #include <string.h>
-
-#define SONAME(name, major) "lib" name ".so." AV_STRINGIFY(major)
 
 enum {
     BUFFER_BYTES = 32768,
@@ -18,19 +15,10 @@ enum {
 static onda_status load(onda_file *file, onda_error *error)
 {
     onda_libav *av = file->state;
-    void *in_use = dlopen(SONAME("avutil", LIBAVUTIL_VERSION_MAJOR), RTLD_LAZY | RTLD_NOLOAD);
-    if (in_use) {
-        dlclose(in_use);
-    }
     onda_module module = {"libavformat" AV_STRINGIFY(LIBAVFORMAT_VERSION_MAJOR),
-                          ONDA_LIST(SONAME("avformat", LIBAVFORMAT_VERSION_MAJOR), ),
+                          ONDA_LIST(ONDA_LIBAV_SONAME("avformat", LIBAVFORMAT_VERSION_MAJOR), ),
                           ONDA_LIST(ONDA_LIBAV_FUNCTIONS(ONDA_SYMBOL))};
-    ONDA_TRY(onda_module_load(&module, &av->call, file->info.name, error));
-    /* Its log is one for the whole process, so a program that uses it keeps its own setting. */
-    if (!in_use) {
-        av->call.av_log_set_level(AV_LOG_QUIET);
-    }
-    return ONDA_OK;
+    return onda_module_load(&module, &av->call, file->info.name, error);
 }
 
 static bool is_among(const char *name, const char *const *list)
@@ -218,8 +206,7 @@ void onda_libav_close(onda_file *file)
     av->call.avformat_close_input(&av->demuxer);
     av->call.av_free(av->bytes->buffer);
     av->call.avio_context_free(&av->bytes);
-    free(av->remixed);
-    av->remixed = NULL;
+    onda_part_release(&av->part);
     av->used = 0;
     av->is_draining = false;
 }

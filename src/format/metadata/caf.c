@@ -1,4 +1,4 @@
-/* The metadata of CAF, and Core Audio's channel layouts. */
+/* The metadata of CAF. */
 #include "format/metadata/keys.h"
 #include "format/metadata/schemes.h"
 
@@ -10,10 +10,6 @@ enum {
     REGION_LOOPS = 1,
     REGION_FORWARD = 2,
     REGION_BACKWARD = 4,
-    LAYOUT_DESCRIBED = 0,
-    LAYOUT_BITMAP = 1 << 16,
-    DESCRIPTION_BYTES = 20,
-    SHARED_SPEAKERS = 18, /* These have WAV's bits, and a label is its bit's number plus 1. */
 };
 
 static void read_information(onda_file *file, onda_cursor in)
@@ -113,41 +109,6 @@ static void read_instrument(onda_file *file, onda_cursor in)
     }
 }
 
-/* Only a layout whose channels are in Onda's order is taken, as the audio is not rearranged. */
-void onda_read_apple_layout(onda_file *file, onda_cursor in)
-{
-    static const struct {
-        uint64_t code;
-        onda_layout layout;
-    } named[] = {{108, ONDA_LAYOUT_QUAD},
-                 {113, ONDA_LAYOUT_3_0},
-                 {115, ONDA_LAYOUT_3_0 | ONDA_BACK_CENTER},
-                 {117, ONDA_LAYOUT_5_0},
-                 {121, ONDA_LAYOUT_5_1},
-                 {125, ONDA_LAYOUT_5_1 | ONDA_BACK_CENTER},
-                 {126, ONDA_LAYOUT_5_1 | ONDA_FRONT_LEFT_OF_CENTER | ONDA_FRONT_RIGHT_OF_CENTER},
-                 {128, ONDA_LAYOUT_7_1},
-                 {131, ONDA_LAYOUT_STEREO | ONDA_BACK_CENTER},
-                 {132, ONDA_LAYOUT_QUAD},
-                 {133, ONDA_LAYOUT_STEREO | ONDA_LOW_FREQUENCY},
-                 {136, ONDA_LAYOUT_3_0 | ONDA_LOW_FREQUENCY}};
-    uint64_t tag = onda_get(&in, 4);
-    uint64_t bitmap = onda_get(&in, 4);
-    onda_layout layout = tag == LAYOUT_BITMAP && bitmap >> SHARED_SPEAKERS == 0 ? bitmap : 0;
-    for (size_t i = 0; i < ONDA_COUNT(named); i++) {
-        layout = named[i].code == tag >> 16 ? named[i].layout : layout;
-    }
-    for (onda_take(&in, 4); tag == LAYOUT_DESCRIBED && in.left >= DESCRIPTION_BYTES;) {
-        uint64_t bit = onda_get(&in, 4) - 1;
-        onda_take(&in, DESCRIPTION_BYTES - 4);
-        if (bit >= SHARED_SPEAKERS || layout >> bit != 0) {
-            return;
-        }
-        layout |= UINT64_C(1) << bit;
-    }
-    file->info.signal.layout = layout;
-}
-
 onda_status onda_read_caf_metadata(onda_file *file, const onda_chunk *chunk, onda_error *error)
 {
     static const onda_chunk_reader readers[] = {{"info", read_information},
@@ -158,18 +119,6 @@ onda_status onda_read_caf_metadata(onda_file *file, const onda_chunk *chunk, ond
                                                 {"chan", onda_read_apple_layout},
                                                 {"", NULL}};
     return onda_chunk_read(file, chunk, readers, error);
-}
-
-void onda_put_apple_layout(onda_builder *out, const onda_file *file, onda_chunk_kind kind)
-{
-    onda_layout layout = file->info.signal.layout;
-    if (onda_file_needs_layout(file) && layout >> SHARED_SPEAKERS == 0) {
-        size_t start = onda_chunk_begin(out, kind, kind == ONDA_CHUNK_CAF ? "chan" : "CHAN");
-        onda_put(out, LAYOUT_BITMAP, 4);
-        onda_put(out, layout, 4);
-        onda_put(out, 0, 4);
-        onda_chunk_end(out, kind, start);
-    }
 }
 
 static void put_information(onda_builder *out, const onda_tags *tags)

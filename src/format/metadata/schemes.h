@@ -7,6 +7,8 @@
 
 #define ONDA_ID3_HEADER_BYTES 10
 #define ONDA_ID3V1_BYTES 128
+#define ONDA_APE_FOOTER_BYTES 32
+#define ONDA_APE_HAS_HEADER UINT32_C(0x80000000)
 
 /* The whole size of the ID3v2 tag that begins here; 0 if none does. */
 int64_t onda_id3_size(onda_cursor start);
@@ -19,12 +21,18 @@ enum {
 };
 /* Adds nothing if there is nothing to say. */
 void onda_put_id3(onda_builder *out, const onda_file *file, unsigned parts);
+
+/* The cursor has all of the tag. Putting adds nothing if the tag can hold nothing of the file's. */
+void onda_read_id3v1(onda_file *file, onda_cursor in);
+void onda_put_id3v1(onda_builder *out, const onda_file *file);
 /* The name of an ID3v1 genre, or NULL. */
 const char *onda_genre_name(uint64_t number);
 
 /* Reads the ID3v1, Lyrics3 and APE tags that end a stream that can seek, and moves *end to before
  * them. The stream stays where it is. */
 onda_status onda_read_trailing_tags(onda_file *file, int64_t *end, onda_error *error);
+
+void onda_read_ape_items(onda_file *file, onda_cursor in, bool lesser);
 void onda_put_ape(onda_builder *out, const onda_file *file);
 
 /* Vorbis comments, from the vendor's name on. They hold pictures, cues and a loop too. */

@@ -2,20 +2,23 @@
  * them. */
 #include "format/metadata/schemes.h"
 #include "format/mpeg/mpeg.h"
+#include "format/part.h"
 
 #include <mpg123.h>
 
 #define EACH_FUNCTION(f)                                                                           \
     f(mpg123_init) f(mpg123_new) f(mpg123_delete) f(mpg123_param) f(mpg123_format_none)            \
         f(mpg123_format) f(mpg123_replace_reader_handle) f(mpg123_open_handle) f(mpg123_getformat) \
-            f(mpg123_scan) f(mpg123_length) f(mpg123_getstate) f(mpg123_decode_frame)              \
-                f(mpg123_seek) f(mpg123_framepos) f(mpg123_info) f(mpg123_errcode)
+            f(mpg123_framebyframe_next) f(mpg123_spf) f(mpg123_rates) f(mpg123_length)             \
+                f(mpg123_getstate) f(mpg123_decode_frame) f(mpg123_seek) f(mpg123_framepos)        \
+                    f(mpg123_info) f(mpg123_errcode)
 
 enum {
     DECODER_DELAY = 529,
     /* A frame may keep its bits up to 511 bytes back, which at the lowest rates is this many. */
     RESERVOIR_FRAMES = 24,
     SEARCH_BYTES = 32 * 1024,
+    LEAST_FRAME_BYTES = 13, /* A header, and the side information of one channel. */
 };
 
 typedef struct decoder {
@@ -26,6 +29,9 @@ typedef struct decoder {
     unsigned char *held; /* mpg123's. */
     size_t held_at;
     size_t held_end;
+    long held_rate;
+    long first_rate;
+    onda_part part;
     int64_t next_offset; /* Where the next frame should be; 0 if that is not known. */
     int64_t promised;    /* The frames that the tag gives; else 0. */
     bool ended;
@@ -70,36 +76,78 @@ static onda_status find_first_frame(onda_file *file, onda_cursor *at, onda_mpeg_
                                      "it has no frames of MPEG audio");
 }
 
-/* The first frame sets the rate and channels, and mpg123 converts any later ones to them. */
-static onda_status create_handle(onda_file *file, const onda_mpeg_header *first, onda_error *error)
+/* mpg123 mixes all frames to the first one's channels. It must not resample them as well: it does
+ * so with no filter, and takes a time in proportion to whatever length a tag claims. */
+static onda_status create_handle(onda_file *file, int channels, onda_error *error)
 {
     decoder *d = file->state;
     d->call.mpg123_init();
-    d->handle = d->call.mpg123_new(NULL, NULL);
-    if (!d->handle) {
+    mpg123_handle *handle = d->handle = d->call.mpg123_new(NULL, NULL);
+    if (!handle) {
         return onda_fail_memory(error);
     }
     long flags =
         MPG123_QUIET | MPG123_SKIP_ID3V2 | (file->stream->seekable ? 0 : MPG123_SEEKBUFFER);
-    d->call.mpg123_param(d->handle, MPG123_ADD_FLAGS, flags, 0);
-    d->call.mpg123_param(d->handle, MPG123_RESYNC_LIMIT, -1, 0);
-    d->call.mpg123_param(d->handle, MPG123_PREFRAMES, RESERVOIR_FRAMES, 0);
-    d->call.mpg123_format_none(d->handle);
-    d->call.mpg123_format(d->handle, first->rate,
-                          first->channels == 1 ? MPG123_MONO : MPG123_STEREO, MPG123_ENC_FLOAT_32);
-    d->call.mpg123_replace_reader_handle(d->handle, on_read, on_seek, NULL);
-    return ONDA_OK;
+    int faults = d->call.mpg123_param(handle, MPG123_ADD_FLAGS, flags, 0);
+    faults |= d->call.mpg123_param(handle, MPG123_REMOVE_FLAGS, MPG123_AUTO_RESAMPLE, 0);
+    faults |= d->call.mpg123_param(handle, MPG123_RESYNC_LIMIT, -1, 0);
+    faults |= d->call.mpg123_param(handle, MPG123_PREFRAMES, RESERVOIR_FRAMES, 0);
+    faults |= d->call.mpg123_replace_reader_handle(handle, on_read, on_seek, NULL);
+    faults |= d->call.mpg123_format_none(handle);
+    const long *rates = NULL;
+    size_t count = 0;
+    d->call.mpg123_rates(&rates, &count);
+    for (size_t i = 0; i < count; i++) {
+        faults |= d->call.mpg123_format(
+            handle, rates[i], channels == 1 ? MPG123_MONO : MPG123_STEREO, MPG123_ENC_FLOAT_32);
+    }
+    return faults == MPG123_OK ? ONDA_OK
+                               : onda_fail_file(error, ONDA_ERROR_UNSUPPORTED, file, "%s",
+                                                "this build of mpg123 lacks what is needed");
 }
 
-static onda_status open_handle(onda_file *file, bool gapless, onda_error *error)
+static bool open_handle(onda_file *file, bool trims)
 {
     decoder *d = file->state;
     onda_library_seek(file, 0, SEEK_SET);
-    d->call.mpg123_param(d->handle, gapless ? MPG123_ADD_FLAGS : MPG123_REMOVE_FLAGS,
-                         MPG123_GAPLESS, 0);
-    bool opened = d->call.mpg123_open_handle(d->handle, file) == MPG123_OK &&
-                  d->call.mpg123_getformat(d->handle, NULL, NULL, NULL) == MPG123_OK;
+    d->call.mpg123_param(d->handle, trims ? MPG123_ADD_FLAGS : MPG123_REMOVE_FLAGS, MPG123_GAPLESS,
+                         0);
+    return d->call.mpg123_open_handle(d->handle, file) == MPG123_OK;
+}
+
+static onda_status open_to_decode(onda_file *file, onda_error *error)
+{
+    decoder *d = file->state;
+    bool opened = open_handle(file, true) &&
+                  d->call.mpg123_getformat(d->handle, &d->first_rate, NULL, NULL) == MPG123_OK;
     return onda_library_check(file, opened, "mpg123", error);
+}
+
+/* Zeroed if mpg123 cannot say. */
+static struct mpg123_frameinfo current_frame(const decoder *d)
+{
+    struct mpg123_frameinfo frame;
+    return d->call.mpg123_info(d->handle, &frame) == MPG123_OK ? frame
+                                                               : (struct mpg123_frameinfo){0};
+}
+
+/* Counts the frames without decoding or trimming them, which will not do if their rate changes. */
+static int64_t scan(onda_file *file)
+{
+    const decoder *d = file->state;
+    int64_t frames = 0;
+    long rate = 0;
+    int result = open_handle(file, false) ? MPG123_OK : MPG123_ERR;
+    while (result == MPG123_OK && !file->must_count) {
+        result = d->call.mpg123_framebyframe_next(d->handle);
+        if (result == MPG123_NEW_FORMAT) {
+            file->must_count = rate != 0 && rate != current_frame(d).rate;
+            rate = current_frame(d).rate;
+            result = MPG123_OK;
+        }
+        frames += result == MPG123_OK ? d->call.mpg123_spf(d->handle) : 0;
+    }
+    return frames;
 }
 
 /* `found` and `tagged` are the frames before any trimming: those that are there, and those that the
@@ -132,38 +180,34 @@ static onda_status start_reading(onda_file *file, onda_error *error)
     int64_t mpeg_frames = 0;
     int64_t bytes = 0;
     onda_mpeg_read_tag(at, &mpeg_frames, &bytes);
-    ONDA_TRY(create_handle(file, &first, error));
-    int64_t found = ONDA_UNKNOWN_LENGTH;
-    bool is_as_tagged = mpeg_frames > 0 && bytes == file->data_bytes;
+    ONDA_TRY(create_handle(file, first.channels, error));
+    bool is_as_tagged =
+        mpeg_frames > 0 && bytes == file->data_bytes && mpeg_frames <= bytes / LEAST_FRAME_BYTES;
     /* As in other decoders, a last frame that is a little short may run on into an ID3v1 tag. */
     if (is_bare && file->info.bytes - file->data_start - file->data_bytes == ONDA_ID3V1_BYTES) {
         file->data_bytes += ONDA_ID3V1_BYTES;
     }
-    if (file->stream->seekable && !is_as_tagged) {
-        /* Counting with the trimming on would turn it off wherever the tag is wrong. */
-        ONDA_TRY(open_handle(file, false, error));
-        found = d->call.mpg123_scan(d->handle) == MPG123_OK ? d->call.mpg123_length(d->handle) : -1;
-    }
-    ONDA_TRY(open_handle(file, true, error));
+    int64_t found = file->stream->seekable && !is_as_tagged ? scan(file) : ONDA_UNKNOWN_LENGTH;
+    ONDA_TRY(open_to_decode(file, error));
     d->promised = mpeg_frames > 0 ? d->call.mpg123_length(d->handle) : 0;
     d->promised = d->promised > 0 ? d->promised : 0;
     file->info.encoding = (onda_encoding)ONDA_ENCODING(MPEG, 0);
     file->info.signal =
-        (onda_signal){first.rate, first.channels, 0, onda_layout_default(first.channels),
-                      trimmed_length(d, found < 0 ? -1 : found, mpeg_frames * first.frames)};
+        (onda_signal){(double)d->first_rate, first.channels, 0, onda_layout_default(first.channels),
+                      trimmed_length(d, found, mpeg_frames * first.frames)};
     return onda_library_begin(file, error);
 }
 
-static void check_continuity(onda_file *file, int64_t position)
+static void note_frame(onda_file *file, int64_t position)
 {
     decoder *d = file->state;
-    struct mpg123_frameinfo frame;
+    struct mpg123_frameinfo frame = current_frame(d);
     int64_t offset = d->call.mpg123_framepos(d->handle);
     if (d->next_offset > 0 && offset > d->next_offset) {
         onda_library_warn(file, "has bytes that are not audio", position);
     }
-    bool known = d->call.mpg123_info(d->handle, &frame) == MPG123_OK;
-    d->next_offset = known && d->held_end > 0 ? offset + frame.framesize : 0;
+    d->next_offset = frame.framesize > 0 && d->held_end > 0 ? offset + frame.framesize : 0;
+    d->held_rate = frame.rate > 0 ? frame.rate : d->first_rate;
 }
 
 /* At the end: whether a frame was begun that mpg123 passed over in silence. */
@@ -196,7 +240,7 @@ static onda_status decode(onda_file *file, int64_t position, onda_error *error)
             result == MPG123_OK ? bytes / sizeof(float) / (size_t)file->packer.channels : 0;
         d->ended = result != MPG123_OK && result != MPG123_NEW_FORMAT;
         if (!d->ended) {
-            check_continuity(file, position);
+            note_frame(file, position);
         } else if (position < d->promised || result != MPG123_DONE || ends_within_frame(file)) {
             onda_library_warn(file, "is cut off", position);
         }
@@ -204,13 +248,16 @@ static onda_status decode(onda_file *file, int64_t position, onda_error *error)
     return onda_fail_as(error, &file->failure);
 }
 
-static onda_status read_frames(onda_file *file, double *const *planes, size_t frames, size_t *got,
-                               onda_error *error)
+static onda_status read_part(onda_file *file, double *const *planes, size_t frames, size_t *got,
+                             onda_error *error)
 {
     decoder *d = file->state;
     while (*got < frames && !d->ended) {
         if (d->held_at == d->held_end) {
             ONDA_TRY(decode(file, file->position + (int64_t)*got, error));
+        }
+        if ((double)d->held_rate != d->part.signal.rate) {
+            break;
         }
         size_t count = onda_min(frames - *got, d->held_end - d->held_at);
         onda_unpack(&file->packer, (void *const *)planes, *got, ONDA_F32, d->held, d->held_at,
@@ -221,23 +268,44 @@ static onda_status read_frames(onda_file *file, double *const *planes, size_t fr
     return ONDA_OK;
 }
 
+static onda_status read_frames(onda_file *file, double *const *planes, size_t frames, size_t *got,
+                               onda_error *error)
+{
+    decoder *d = file->state;
+    ONDA_TRY(onda_part_read(&d->part, file, read_part, planes, frames, got, error));
+    while (*got < frames && !d->ended) {
+        onda_signal next = file->info.signal;
+        next.rate = (double)d->held_rate;
+        ONDA_TRY(onda_part_start(&d->part, file, next, (double)d->first_rate, error));
+        ONDA_TRY(onda_part_read(&d->part, file, read_part, planes, frames, got, error));
+    }
+    return ONDA_OK;
+}
+
+/* mpg123 counts as if all frames had one rate, so a file in which it changes is read through. */
 static onda_status seek(onda_file *file, int64_t frame, onda_error *error)
 {
     decoder *d = file->state;
+    if (file->must_count && frame >= file->position) {
+        return ONDA_OK;
+    }
     int64_t length = file->info.signal.frames;
     frame = frame < length ? frame : (length > 0 ? length - 1 : 0);
-    int64_t landed = d->call.mpg123_seek(d->handle, (off_t)frame, SEEK_SET);
+    bool found =
+        !file->must_count && d->call.mpg123_seek(d->handle, (off_t)frame, SEEK_SET) == frame;
     ONDA_TRY(onda_fail_as(error, &file->failure));
+    onda_part_release(&d->part);
     d->held_at = d->held_end = 0;
     d->next_offset = 0;
     d->ended = false;
-    file->position = landed == frame ? frame : 0;
-    return landed == frame ? ONDA_OK : open_handle(file, true, error);
+    file->position = found ? frame : 0;
+    return found ? ONDA_OK : open_to_decode(file, error);
 }
 
 static void stop(onda_file *file)
 {
     decoder *d = file->state;
+    onda_part_release(&d->part);
     if (d->handle) {
         d->call.mpg123_delete(d->handle);
     }

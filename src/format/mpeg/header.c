@@ -15,8 +15,10 @@ enum {
     MONO = 3,
     SURE_RUN = 4,
     DOUBTFUL_RUN = 12,
+    MOST_CHANGES = 3, /* Of what seldom changes, in a doubtful run. */
     LEAST_FREE_BYTES = 48,
     MOST_FREE_BYTES = 3456, /* mpg123's limit. */
+    MOST_FREE_TRIES = 3,
 };
 
 int onda_mpeg_kbps(int layer, double rate, int bit_rate_index)
@@ -111,7 +113,7 @@ static bool is_periodic(onda_cursor at, const onda_mpeg_header *first, size_t by
 static bool has_run(onda_cursor at, const onda_mpeg_header *first, size_t free_bytes)
 {
     bool is_doubtful = first->layer == 1 || first->bytes == 0;
-    uint32_t steady = is_doubtful ? SELDOM_CHANGED : 0;
+    int changes = 0;
     onda_mpeg_header header = *first;
     onda_cursor start = at;
     for (int count = 1; count < (is_doubtful ? DOUBTFUL_RUN : SURE_RUN); count++) {
@@ -119,13 +121,33 @@ static bool has_run(onda_cursor at, const onda_mpeg_header *first, size_t free_b
         if (count == 1 && is_periodic(start, first, start.left - at.left)) {
             return false;
         }
-        if (!continues(at, 0, first, &header) || (header.bits ^ first->bits) & steady) {
+        uint32_t last_bits = header.bits;
+        bool goes_on = continues(at, 0, first, &header);
+        changes += is_doubtful && (header.bits ^ last_bits) & SELDOM_CHANGED;
+        if (!goes_on || changes > MOST_CHANGES) {
             bool is_end = at.left == 0 || onda_has_magic(&at, 0, "TAG", 3) ||
                           onda_has_magic(&at, 0, "APETAGEX", 8);
             return is_end && (is_doubtful ? count > SURE_RUN : count > 1 && !at.overrun);
         }
     }
     return true;
+}
+
+/* The next header gives the size. Only the nearest few are tried, or a search through a file of
+ * nothing but headers would take their number squared. */
+static bool has_free_run(const onda_cursor *start, const onda_mpeg_header *first)
+{
+    size_t end = onda_min(start->left, MOST_FREE_BYTES + 1);
+    int tries = 0;
+    for (size_t size = LEAST_FREE_BYTES; size < end && tries < MOST_FREE_TRIES; size++) {
+        if (start->bytes[size] == 0xff && continues(*start, size, first, &(onda_mpeg_header){0})) {
+            if (has_run(*start, first, size - (first->bits & PADDED ? 1 : 0))) {
+                return true;
+            }
+            tries++;
+        }
+    }
+    return false;
 }
 
 bool onda_mpeg_has_pair(const onda_cursor *start)
@@ -140,7 +162,6 @@ bool onda_mpeg_has_pair(const onda_cursor *start)
 bool onda_mpeg_probe(const onda_cursor *start)
 {
     onda_mpeg_header first;
-    onda_mpeg_header next;
     int64_t count = 0;
     if (!onda_mpeg_parse_header(*start, &first)) {
         return false;
@@ -149,12 +170,5 @@ bool onda_mpeg_probe(const onda_cursor *start)
         return onda_mpeg_read_tag(*start, &count, &count) || has_run(*start, &first, 0);
     }
     /* Quiet samples look much like the lower layers in the free format, so those are not sought. */
-    for (size_t size = LEAST_FREE_BYTES; first.layer == 3 && size <= MOST_FREE_BYTES; size++) {
-        if (size < start->left && start->bytes[size] == 0xff &&
-            continues(*start, size, &first, &next) &&
-            has_run(*start, &first, size - (first.bits & PADDED ? 1 : 0))) {
-            return true;
-        }
-    }
-    return false;
+    return first.layer == 3 && has_free_run(start, &first);
 }

@@ -105,7 +105,10 @@ static onda_status finish_writing(onda_file *file, onda_error *error)
     if (file->position + DELAY <= BLOCK_FRAMES) {
         ONDA_TRY(encode(file, BLOCK_FRAMES, error));
     }
-    return put_bytes(file, e->call.twolame_encode_flush(e->handle, e->bytes, MOST_BYTES), error);
+    ONDA_TRY(put_bytes(file, e->call.twolame_encode_flush(e->handle, e->bytes, MOST_BYTES), error));
+    onda_builder tag = {0};
+    onda_put_id3v1(&tag, file);
+    return onda_library_write_built(file, &tag, error);
 }
 
 static void stop(onda_file *file)

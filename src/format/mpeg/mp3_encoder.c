@@ -141,10 +141,12 @@ static onda_status finish_writing(onda_file *file, onda_error *error)
 {
     encoder *e = file->state;
     ONDA_TRY(put_bytes(file, e->call.lame_encode_flush(e->handle, e->bytes, MOST_BYTES), error));
+    onda_builder out = {0};
+    onda_put_id3v1(&out, file);
+    ONDA_TRY(onda_library_write_built(file, &out, error));
     if (!file->stream->seekable) {
         return ONDA_OK;
     }
-    onda_builder out = {0};
     onda_info_frame_put(&e->info, &out, file->position, e->call.lame_get_frameNum(e->handle));
     onda_status status =
         out.failed ? onda_fail_memory(error)

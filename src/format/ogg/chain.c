@@ -1,9 +1,7 @@
 /* Reads the links of an Ogg file one after another. Each is a file of its own on the same stream,
  * and one whose rate or channels differ from the first's is converted to them. */
-#include "base/planes.h"
 #include "format/ogg/ogg.h"
-
-#include <onda/converter.h>
+#include "format/part.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -20,6 +18,8 @@ typedef struct ogg_link {
     int64_t granule; /* The last of its audio stream. */
     int64_t frames;  /* After conversion; known only where the stream can seek. */
     uint32_t serial;
+    bool is_flac;
+    onda_ogg_flac_start flac;
     bool has_body; /* A page that begins a stream then begins the next link. */
     bool is_whole;
     bool is_over;
@@ -33,11 +33,7 @@ typedef struct chain {
     size_t index;
     double rate; /* The first link's own. */
     bool ended;
-    onda_converter *converter;
-    double **block; /* What the converter takes. */
-    size_t block_at;
-    size_t block_end;
-    bool draining;
+    onda_part part;
 } chain;
 
 /* Extends the link, which ends where the stream is, by a page or by what lies before the next. */
@@ -62,6 +58,10 @@ static onda_status extend(const onda_file *file, ogg_link *to, onda_error *error
         bool counts = page.serial == to->serial && there == page.bytes;
         to->is_over = there == 0; /* The file has grown since it was opened. */
         to->bytes += (int64_t)there;
+        if (counts && to->is_flac && to->granule == 0) {
+            ONDA_TRY(onda_stream_peek(file->stream, page.bytes, &next, error));
+            onda_ogg_note_flac_page(&to->flac, next, &page);
+        }
         to->granule = counts && page.granule >= 0 ? page.granule : to->granule;
         to->is_whole |= counts && page.is_last;
     }
@@ -93,19 +93,15 @@ static onda_status begin_link(onda_file *file, ogg_link *to, const onda_format *
     ONDA_TRY(onda_stream_peek(file->stream, FIRST_PAGES_BYTES, &next, error));
     *to = (ogg_link){.start = file->stream->position, .is_over = next.left == 0};
     *codec = onda_ogg_codec(next, &to->serial);
+    to->is_flac = *codec == &onda_oga_format;
     return ONDA_OK;
 }
 
 static void close_link(chain *c)
 {
     onda_file_release(&c->inner);
-    onda_converter_free(c->converter);
-    free(c->block);
+    onda_part_release(&c->part);
     c->inner = (onda_file){0};
-    c->converter = NULL;
-    c->block = NULL;
-    c->block_at = c->block_end = 0;
-    c->draining = false;
 }
 
 static onda_status start_link(onda_file *file, const onda_format *codec, onda_error *error)
@@ -120,28 +116,22 @@ static onda_status start_link(onda_file *file, const onda_format *codec, onda_er
     inner->info.bytes = file->info.bytes;
     inner->find_more = find_more;
     inner->info.type = codec->names[0];
-    bool is_measured = c->current.is_over && c->current.granule <= ONDA_MAX_FRAMES;
-    inner->info.signal.frames = is_measured ? c->current.granule : ONDA_UNKNOWN_LENGTH;
+    inner->given.ignore_length = c->current.flac.is_shifted;
     ONDA_TRY(onda_file_hand_over(inner, &c->format, c->current.bytes, error));
+    /* FLAC's own header often has no length, or that of the stream that it was cut from. */
+    if (c->current.is_flac) {
+        bool is_measured = c->current.is_over && c->current.granule <= ONDA_MAX_FRAMES &&
+                           !c->current.flac.is_shifted;
+        inner->info.signal.frames = is_measured ? c->current.granule : ONDA_UNKNOWN_LENGTH;
+        file->must_count |= !is_measured;
+    }
     return onda_store_settle(inner, error);
 }
 
-static onda_status make_converter(onda_file *file, onda_error *error)
+static onda_status start_part(onda_file *file, onda_error *error)
 {
     chain *c = file->state;
-    const onda_signal *in = &c->inner.info.signal;
-    const onda_signal *out = &file->info.signal;
-    if (in->rate == c->rate && in->channels == out->channels) {
-        return ONDA_OK;
-    }
-    const onda_sample_format format = ONDA_F64 | ONDA_PLANAR;
-    onda_converter_options options = {
-        .size = sizeof options,
-        .in = {format, in->channels, onda_layout_default(in->channels), in->rate},
-        .out = {format, out->channels, onda_layout_default(out->channels), c->rate}};
-    c->block = onda_planes_alloc_double(in->channels, onda_block_frames(in->channels));
-    return c->block ? onda_converter_create(&c->converter, &options, error)
-                    : onda_fail_memory(error);
+    return onda_part_start(&c->part, file, c->inner.info.signal, c->rate, error);
 }
 
 /* Opens the next link that can be read, from where the stream is, or sets `ended`. */
@@ -187,7 +177,7 @@ static onda_status open_known(onda_file *file, size_t index, onda_error *error)
     }
     c->current = *known;
     ONDA_TRY(start_link(file, codec, error));
-    ONDA_TRY(make_converter(file, error));
+    ONDA_TRY(start_part(file, error));
     c->ended = false;
     return ONDA_OK;
 }
@@ -238,42 +228,14 @@ static onda_status start_reading(onda_file *file, onda_error *error)
     return onda_library_begin(file, error);
 }
 
-static onda_status read_link(chain *c, double *const *planes, size_t frames, size_t *got,
+static onda_status read_link(onda_file *file, double *const *planes, size_t frames, size_t *got,
                              onda_error *error)
 {
-    onda_file *inner = &c->inner;
+    onda_file *inner = &((chain *)file->state)->inner;
     size_t before = *got;
     onda_status status = inner->routines->read(inner, planes, frames, got, error);
     inner->position += (int64_t)(*got - before);
     return status;
-}
-
-static onda_status read_converted(onda_file *file, double *const *planes, size_t frames,
-                                  size_t *got, onda_error *error)
-{
-    chain *c = file->state;
-    int channels = c->inner.info.signal.channels;
-    for (size_t made = 1; *got < frames && (made > 0 || !c->draining); *got += made) {
-        if (c->block_at == c->block_end && !c->draining) {
-            c->block_at = c->block_end = 0;
-            ONDA_TRY(read_link(c, c->block, onda_block_frames(channels), &c->block_end, error));
-            c->draining = c->block_end == 0;
-        }
-        const double *in[ONDA_OGG_MAX_CHANNELS];
-        double *out[ONDA_OGG_MAX_CHANNELS];
-        for (int i = 0; i < channels; i++) {
-            in[i] = c->block[i] + c->block_at;
-        }
-        for (int i = 0; i < file->info.signal.channels; i++) {
-            out[i] = planes[i] + *got;
-        }
-        size_t used = 0;
-        made = c->draining ? onda_converter_flush(c->converter, out, frames - *got)
-                           : onda_converter_process(c->converter, in, c->block_end - c->block_at,
-                                                    &used, out, frames - *got);
-        c->block_at += used;
-    }
-    return ONDA_OK;
 }
 
 static onda_status end_link(onda_file *file, int64_t position, onda_error *error)
@@ -289,7 +251,7 @@ static onda_status end_link(onda_file *file, int64_t position, onda_error *error
         return open_known(file, c->index + 1, error);
     }
     ONDA_TRY(open_next(file, error));
-    return c->ended ? ONDA_OK : make_converter(file, error);
+    return c->ended ? ONDA_OK : start_part(file, error);
 }
 
 static onda_status read_frames(onda_file *file, double *const *planes, size_t frames, size_t *got,
@@ -298,8 +260,7 @@ static onda_status read_frames(onda_file *file, double *const *planes, size_t fr
     chain *c = file->state;
     while (*got < frames && !c->ended) {
         int64_t position = file->position + (int64_t)*got;
-        ONDA_TRY(c->converter ? read_converted(file, planes, frames, got, error)
-                              : read_link(c, planes, frames, got, error));
+        ONDA_TRY(onda_part_read(&c->part, file, read_link, planes, frames, got, error));
         if (c->inner.warned && (*got == frames || c->current.is_whole)) {
             onda_library_warn(file, "is damaged", position);
         }
@@ -312,7 +273,12 @@ static onda_status read_frames(onda_file *file, double *const *planes, size_t fr
     return ONDA_OK;
 }
 
-/* A link that is converted is read from its start, as its filter has a history. */
+/* A converter's filter has a history, and libFLAC seeks by the numbers in the frames. */
+static bool must_be_read_through(const chain *c)
+{
+    return c->part.converter || c->current.flac.is_shifted;
+}
+
 static onda_status seek(onda_file *file, int64_t frame, onda_error *error)
 {
     chain *c = file->state;
@@ -323,10 +289,12 @@ static onda_status seek(onda_file *file, int64_t frame, onda_error *error)
            frame - start >= links[index].frames) {
         start += links[index++].frames;
     }
-    if (index != c->index || c->ended || c->converter) {
+    if (index != c->index || c->ended || must_be_read_through(c)) {
         ONDA_TRY(open_known(file, index, error));
     }
-    ONDA_TRY(c->converter ? ONDA_OK : c->inner.routines->seek(&c->inner, frame - start, error));
+    if (!must_be_read_through(c)) {
+        ONDA_TRY(c->inner.routines->seek(&c->inner, frame - start, error));
+    }
     file->position = start + c->inner.position;
     return ONDA_OK;
 }

@@ -2,10 +2,6 @@
 
 #include "format/flac/flac.h"
 
-extern const onda_format onda_vorbis_format;
-extern const onda_format onda_opus_format;
-extern const onda_format onda_oga_format;
-
 bool onda_ogg_parse_page(onda_cursor at, onda_ogg_page *page)
 {
     if (!onda_has_magic(&at, 0, "OggS\0", 5)) {

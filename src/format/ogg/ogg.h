@@ -6,7 +6,8 @@
 #include "format/library.h"
 
 #define ONDA_OGG_MAX_CHANNELS 255
-#define ONDA_OGG_MOST_HEADER_BYTES (27 + 255)
+#define ONDA_OGG_FIXED_BYTES 27 /* Of a page's header, before the sizes of its segments. */
+#define ONDA_OGG_MOST_HEADER_BYTES (ONDA_OGG_FIXED_BYTES + 255)
 
 typedef struct onda_ogg_page {
     bool is_first; /* Of its stream. */
@@ -18,6 +19,16 @@ typedef struct onda_ogg_page {
 } onda_ogg_page;
 
 bool onda_ogg_parse_page(onda_cursor at, onda_ogg_page *page);
+
+/* What the pages of a FLAC stream say, up to the first on which audio ends. */
+typedef struct onda_ogg_flac_start {
+    int64_t frames;
+    int64_t pending_frames; /* Of a packet that has not ended. */
+    bool is_within_packet;
+    bool is_shifted; /* Its frames' numbers or its granules count from elsewhere than its start. */
+} onda_ogg_flac_start;
+
+void onda_ogg_note_flac_page(onda_ogg_flac_start *start, onda_cursor at, const onda_ogg_page *page);
 
 /* The format of the first audio stream among the first pages here, and its serial number; NULL if
  * there is none. */
@@ -31,6 +42,10 @@ int onda_ogg_channel(int channels, int index);
 void onda_ogg_set_signal(onda_file *file, double rate, int channels, int64_t frames);
 /* The same comments and length give the same number, so that runs can be repeated. */
 int onda_ogg_serial(const onda_file *file);
+
+extern const onda_format onda_vorbis_format;
+extern const onda_format onda_opus_format;
+extern const onda_format onda_oga_format;
 
 extern const onda_format onda_ogg_decoder;
 extern const onda_format onda_vorbis_decoder;

@@ -9,7 +9,7 @@
 
 #define EACH_FUNCTION(f)                                                                           \
     f(ov_open_callbacks) f(ov_clear) f(ov_info) f(ov_comment) f(ov_pcm_total) f(ov_read_float)     \
-        f(ov_pcm_seek) f(ov_raw_seek)
+        f(ov_pcm_seek) f(ov_raw_seek) f(ov_pcm_tell)
 
 typedef struct decoder {
     struct {
@@ -37,6 +37,14 @@ static long on_tell(void *file)
     return (long)onda_library_tell(file);
 }
 
+/* Where all the audio is on one page, behind another stream's, the library lands after it. */
+static void settle_at_start(decoder *d)
+{
+    if (d->call.ov_pcm_tell(&d->handle) > 0 && d->call.ov_pcm_seek(&d->handle, 0) != 0) {
+        d->call.ov_raw_seek(&d->handle, 0);
+    }
+}
+
 static onda_status start_reading(onda_file *file, onda_error *error)
 {
     decoder *d = file->state;
@@ -46,6 +54,9 @@ static onda_status start_reading(onda_file *file, onda_error *error)
     ov_callbacks callbacks = {on_read, on_seek, NULL, on_tell};
     d->is_open = d->call.ov_open_callbacks(file, &d->handle, NULL, 0, callbacks) == 0;
     ONDA_TRY(onda_library_check(file, d->is_open, "libvorbisfile", error));
+    if (file->stream->seekable) {
+        settle_at_start(d);
+    }
     const vorbis_info *info = d->call.ov_info(&d->handle, 0);
     const vorbis_comment *comments = d->call.ov_comment(&d->handle, 0);
     onda_read_comment_list(file, comments->user_comments, comments->comment_lengths,
@@ -90,8 +101,11 @@ static onda_status seek(onda_file *file, int64_t frame, onda_error *error)
     frame = frame < length ? frame : length - 1;
     bool found = frame > 0 && d->call.ov_pcm_seek(&d->handle, frame) == 0;
     file->position = found ? frame : 0;
-    return onda_library_check(file, found || d->call.ov_raw_seek(&d->handle, 0) == 0,
-                              "libvorbisfile", error);
+    bool is_placed = found || d->call.ov_raw_seek(&d->handle, 0) == 0;
+    if (is_placed && !found) {
+        settle_at_start(d);
+    }
+    return onda_library_check(file, is_placed, "libvorbisfile", error);
 }
 
 static void stop(onda_file *file)

@@ -92,24 +92,33 @@ static onda_status start_writing(onda_file *file, onda_error *error)
     return put_headers(file, error);
 }
 
+static onda_status put_packets(onda_file *file, onda_error *error)
+{
+    encoder *e = file->state;
+    ogg_packet packet;
+    int result = 0;
+    while ((result = e->call.vorbis_bitrate_flushpacket(&e->state, &packet)) == 1) {
+        if (e->call.ogg_stream_packetin(&e->pages, &packet) != 0) {
+            return onda_fail_memory(error);
+        }
+        /* Where all the audio is on one page, decoders differ on which end to trim. */
+        ONDA_TRY(put_pages(file, ++e->audio_packets == 2, error));
+    }
+    return onda_library_check(file, result == 0, "libvorbis", error);
+}
+
 /* With nothing filled, it ends the stream. */
 static onda_status encode(onda_file *file, onda_error *error)
 {
     encoder *e = file->state;
-    e->call.vorbis_analysis_wrote(&e->state, (int)e->filled);
+    int result = e->call.vorbis_analysis_wrote(&e->state, (int)e->filled);
     e->filled = 0;
-    while (e->call.vorbis_analysis_blockout(&e->state, &e->block) == 1) {
-        e->call.vorbis_analysis(&e->block, NULL);
-        e->call.vorbis_bitrate_addblock(&e->block);
-        for (ogg_packet packet; e->call.vorbis_bitrate_flushpacket(&e->state, &packet);) {
-            if (e->call.ogg_stream_packetin(&e->pages, &packet) != 0) {
-                return onda_fail_memory(error);
-            }
-            /* Where all the audio is on one page, decoders differ on which end to trim. */
-            ONDA_TRY(put_pages(file, ++e->audio_packets == 2, error));
-        }
+    while (result == 0 && (result = e->call.vorbis_analysis_blockout(&e->state, &e->block)) == 1) {
+        result = e->call.vorbis_analysis(&e->block, NULL);
+        result = result == 0 ? e->call.vorbis_bitrate_addblock(&e->block) : result;
+        ONDA_TRY(result == 0 ? put_packets(file, error) : ONDA_OK);
     }
-    return ONDA_OK;
+    return onda_library_check(file, result == 0, "libvorbis", error);
 }
 
 static onda_status write_frames(onda_file *file, const double *const *planes, size_t frames,

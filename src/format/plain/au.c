@@ -58,7 +58,9 @@ static onda_status start_reading(onda_file *file, onda_error *error)
                               (unsigned)code);
     }
     if (header_bytes < FIXED_BYTES) {
-        return onda_fail_file(error, ONDA_ERROR_DATA, file, "%s", "its audio starts in its header");
+        onda_warn_file(file, "%s",
+                       "its audio is said to start in its header, and is read from after it");
+        header_bytes = FIXED_BYTES;
     }
     file->info.encoding = plain ? *plain : *adpcm;
     file->info.encoding.byte_order = onda_order_of(in.big_endian);

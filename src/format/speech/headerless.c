@@ -1,4 +1,5 @@
-/* Files that are nothing but a codec's blocks: GSM, Dialogic's vox, IMA, and unfiltered CVSD. */
+/* Files that are nothing but a codec's blocks: GSM, LPC-10, Dialogic's vox, IMA, and unfiltered
+ * CVSD. */
 #include "format/coded.h"
 #include "format/fields.h"
 
@@ -6,6 +7,7 @@ static onda_status choose_coder(onda_file *file, onda_coder *coder, onda_error *
 {
     (void)error;
     static const onda_codec *const codecs[] = {[ONDA_CODING_GSM] = &onda_gsm_codec,
+                                               [ONDA_CODING_OTHER_LOSSY] = &onda_lpc10_codec,
                                                [ONDA_CODING_OKI_ADPCM] = &onda_oki_codec,
                                                [ONDA_CODING_IMA_ADPCM] = &onda_ima_stream_codec,
                                                [ONDA_CODING_CVSD] = &onda_cvsd_unfiltered_codec};
@@ -23,7 +25,6 @@ static onda_status start_reading(onda_file *file, onda_error *error)
 
 #define HEADERLESS(name, coding, bits, text, ...)                                                  \
     const onda_format onda_##name##_format = {                                                     \
-        .names = ONDA_LIST(#name, ),                                                               \
         .encodings = (const onda_encoding[]){ONDA_ENCODING(coding, bits), {0}},                    \
         .start_reading = start_reading,                                                            \
         .choose_coder = choose_coder,                                                              \
@@ -32,8 +33,14 @@ static onda_status start_reading(onda_file *file, onda_error *error)
         __VA_ARGS__,                                                                               \
     }
 
-HEADERLESS(gsm, GSM, 0, "GSM 06.10, with no header", .rates = onda_telephone_rates,
-           .packages = "libgsm1");
-HEADERLESS(vox, OKI_ADPCM, 4, "Dialogic and OKI's ADPCM, with no header", .most_channels = 1);
-HEADERLESS(ima, IMA_ADPCM, 4, "IMA ADPCM, with no header", .most_channels = 1);
-HEADERLESS(cvu, CVSD, 1, "Unfiltered CVSD at any bit rate, with no header", .most_channels = 1);
+HEADERLESS(gsm, GSM, 0, "GSM 06.10, with no header", .names = ONDA_LIST("gsm", ),
+           .rates = onda_telephone_rates, .packages = "libgsm1");
+HEADERLESS(lpc10, OTHER_LOSSY, 0, "The LPC-10 vocoder, with no header",
+           .names = ONDA_LIST("lpc10", "lpc", ), .rates = onda_telephone_rates, .most_channels = 1,
+           .packages = "libspandsp2");
+HEADERLESS(vox, OKI_ADPCM, 4, "Dialogic and OKI's ADPCM, with no header",
+           .names = ONDA_LIST("vox", ), .most_channels = 1);
+HEADERLESS(ima, IMA_ADPCM, 4, "IMA ADPCM, with no header", .names = ONDA_LIST("ima", ),
+           .most_channels = 1);
+HEADERLESS(cvu, CVSD, 1, "Unfiltered CVSD at any bit rate, with no header",
+           .names = ONDA_LIST("cvu", ), .most_channels = 1);

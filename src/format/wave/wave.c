@@ -14,7 +14,7 @@ enum {
     TAG_MPEG_LAYER_3 = 0x55,
     TAG_EXTENSIBLE = 0xfffe,
     EXTENSIBLE_BYTES = 40,
-    KNOWN_SPEAKERS = 0x3ffff,
+    KNOWN_SPEAKERS = (1 << ONDA_WAVE_SPEAKERS) - 1,
 };
 
 const onda_encoding onda_wave_encodings[] = {
@@ -108,7 +108,7 @@ static onda_status begin_audio(onda_file *file, const wave *facts, onda_error *e
 static onda_status note_data(onda_file *file, onda_chunk_kind kind, onda_chunk *chunk, wave *facts,
                              onda_error *error)
 {
-    bool is_long = facts->long_size > 0 && chunk->size == UINT32_MAX;
+    bool is_long = facts->long_size > 0;
     chunk->size = is_long ? facts->long_size : chunk->size;
     facts->data = *chunk;
     if (chunk->size >= ONDA_MAX_FRAMES) {
@@ -127,7 +127,7 @@ onda_status onda_wave_start(onda_file *file, onda_chunk_kind kind, onda_chunk ch
         ONDA_TRY(onda_chunk_next_of(file, kind, &chunk, error));
         if (strcmp(chunk.id, "fmt ") == 0 && !facts.has_format) {
             ONDA_TRY(read_format(file, &chunk, &facts, error));
-        } else if (strcmp(chunk.id, "data") == 0 && !facts.data.id[0]) {
+        } else if (strcmp(chunk.id, "data") == 0 && facts.data.size == 0) {
             ONDA_TRY(note_data(file, kind, &chunk, &facts, error));
         } else if (strcmp(chunk.id, "ds64") == 0 && chunk.size >= 16 && !facts.data.id[0]) {
             onda_cursor in = {0};

@@ -24,11 +24,7 @@ typedef struct decoder {
 
 static int32_t on_read(void *file, void *bytes, int32_t count)
 {
-    int32_t done = 0;
-    for (int64_t got = 1; got > 0 && done<count; done += got> 0 ? (int32_t)got : 0) {
-        got = onda_library_read(file, (char *)bytes + done, (size_t)(count - done));
-    }
-    return done;
+    return (int32_t)onda_library_read_all(file, bytes, onda_min_left(INT32_MAX, count));
 }
 
 static int64_t on_tell(void *file)

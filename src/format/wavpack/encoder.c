@@ -11,7 +11,6 @@
         f(WavpackPackSamples) f(WavpackFlushSamples) f(WavpackUpdateNumSamples)
 
 enum {
-    KNOWN_SPEAKERS = 18,
     FULL_SCALE_EXPONENT = 127, /* That of the float 1.0. */
 };
 
@@ -49,7 +48,7 @@ static onda_status start_writing(onda_file *file, onda_error *error)
     onda_layout layout = signal->layout;
     /* FFmpeg cannot read a file that names no speakers. */
     layout = layout ? layout : onda_layout_default(signal->channels);
-    if (!layout && signal->channels <= KNOWN_SPEAKERS) {
+    if (!layout && signal->channels <= ONDA_WAVE_SPEAKERS) {
         layout = (UINT64_C(1) << signal->channels) - 1;
     }
     WavpackConfig config = {

@@ -1,0 +1,172 @@
+/* Reading through libsndfile. */
+#include "base/text.h"
+#include "format/sndfile/session.h"
+
+#include <string.h>
+
+enum {
+    PAF_HEADER_BYTES = 2048,
+    PAF_BLOCK_BYTES = 32, /* For 10 samples of 24 bits. */
+    SDS_HEADER_BYTES = 21,
+    SDS_BLOCK_BYTES = 127, /* 120 of them hold samples, 7 bits in each. */
+};
+
+static sf_count_t input_size(void *user)
+{
+    return ((const onda_file *)user)->data_bytes;
+}
+
+static sf_count_t seek_input(sf_count_t offset, int whence, void *user)
+{
+    return onda_library_seek(user, offset, whence);
+}
+
+/* libsndfile prints a complaint about a block of SDS that lacks its mark, so none may. */
+static void mend_sds_block(onda_file *file, uint8_t *block, size_t size)
+{
+    static const uint8_t mark[] = {0xf0, 0x7e};
+    if (size == SDS_BLOCK_BYTES && memcmp(block, mark, sizeof mark) != 0) {
+        onda_library_warn(file, "is damaged", file->position);
+    }
+    memcpy(block, mark, sizeof mark);
+}
+
+static sf_count_t read_input(void *bytes, sf_count_t count, void *user)
+{
+    onda_file *file = user;
+    size_t got = onda_library_read_all(file, bytes, onda_min_left(SIZE_MAX, count));
+    if (((const onda_sndfile *)file->state)->is_sds && count == SDS_BLOCK_BYTES) {
+        mend_sds_block(file, bytes, got);
+    }
+    return (sf_count_t)got;
+}
+
+static sf_count_t tell_input(void *user)
+{
+    return onda_library_tell(user);
+}
+
+static onda_status open_input(onda_file *file, onda_error *error)
+{
+    onda_sndfile *state = file->state;
+    const onda_reader_options *given = &file->given;
+    onda_sndfile_close_handle(state);
+    file->position = 0;
+    state->block_at = state->block_end = 0;
+    state->facts = (SF_INFO){0};
+    int code = given->type ? onda_sndfile_format_code(file, &given->encoding) : 0;
+    if ((code & SF_FORMAT_TYPEMASK) == SF_FORMAT_RAW) {
+        state->facts = (SF_INFO){.samplerate = given->rate >= 1 && given->rate <= ONDA_MAX_RATE
+                                                   ? (int)given->rate
+                                                   : 8000,
+                                 .channels = given->channels ? given->channels : 1,
+                                 .format = code};
+    }
+    ONDA_TRY(onda_stream_seek(file->stream, file->data_start, error));
+    SF_VIRTUAL_IO io = {input_size, seek_input, read_input, NULL, tell_input};
+    /* Only by its path can libsndfile find the file that has an SD2's rate and channels. */
+    bool by_path = strcmp(file->info.type, "sd2") == 0 && !given->stream;
+    state->handle = by_path ? state->call.sf_open(file->info.name, SFM_READ, &state->facts)
+                            : state->call.sf_open_virtual(&io, SFM_READ, &state->facts, file);
+    return onda_sndfile_check(file, state->handle, error);
+}
+
+/* As a last resort it gets only the containers in which it has more codecs. Given a file that it
+ * does not know, it would look in the working directory for a resource fork. */
+static onda_status check_container(onda_file *file, onda_error *error)
+{
+    onda_cursor start = {0};
+    ONDA_TRY(onda_stream_peek(file->stream, 4, &start, error));
+    ((onda_sndfile *)file->state)->is_sds = onda_has_magic(&start, 0, "\xf0\x7e", 2);
+    bool is_known = !file->format->is_last_resort ||
+                    (file->given.type && onda_same_word(file->given.type, "sndfile"));
+    for (const char *magic = "RIFFRIFXriffFORMcaff"; *magic; magic += 4) {
+        is_known |= onda_has_magic(&start, 0, magic, 4);
+    }
+    return is_known
+               ? ONDA_OK
+               : onda_fail_file(error, ONDA_ERROR_DATA, file, "%s", "libsndfile does not know it");
+}
+
+/* libsndfile would make up the blocks that are cut off. */
+static int64_t frames_in_whole_blocks(const onda_file *file)
+{
+    const SF_INFO *facts = &((const onda_sndfile *)file->state)->facts;
+    if ((facts->format & SF_FORMAT_TYPEMASK) == SF_FORMAT_PAF) {
+        return (file->data_bytes - PAF_HEADER_BYTES) / PAF_BLOCK_BYTES / facts->channels * 10;
+    }
+    int sample_bytes = (file->info.encoding.bits + 6) / 7;
+    return (file->data_bytes - SDS_HEADER_BYTES) / SDS_BLOCK_BYTES *
+           (120 / (sample_bytes > 2 ? sample_bytes : 2));
+}
+
+static onda_status start_reading(onda_file *file, onda_error *error)
+{
+    onda_sndfile *state = file->state;
+    ONDA_TRY(check_container(file, error));
+    ONDA_TRY(onda_sndfile_load(file, error));
+    ONDA_TRY(onda_spool_input(file, error));
+    file->data_start = file->stream->position;
+    file->data_bytes = file->info.bytes - file->data_start;
+    ONDA_TRY(open_input(file, error));
+    const SF_INFO *facts = &state->facts;
+    file->info.encoding = onda_sndfile_encoding(facts->format);
+    file->info.signal = (onda_signal){
+        .rate = facts->samplerate,
+        .channels = facts->channels,
+        .frames = facts->frames < ONDA_MAX_FRAMES ? facts->frames : ONDA_UNKNOWN_LENGTH};
+    onda_sndfile_take_tags(file);
+    state->frames_there =
+        onda_sndfile_is_in_blocks(file) ? frames_in_whole_blocks(file) : ONDA_MAX_FRAMES;
+    ONDA_TRY(onda_library_begin(file, error));
+    return onda_sndfile_make_block(file, error);
+}
+
+static onda_status read_frames(onda_file *file, double *const *planes, size_t frames, size_t *got,
+                               onda_error *error)
+{
+    onda_sndfile *state = file->state;
+    for (size_t count = 1; state->handle && count > 0 && *got < frames; *got += count) {
+        if (state->block_at == state->block_end) {
+            size_t wanted = onda_min_left(onda_sndfile_frames_at_once(file),
+                                          state->frames_there - file->position - (int64_t)*got);
+            state->block_at = 0;
+            state->block_end =
+                onda_min_left(wanted, state->call.sf_readf_double(state->handle, state->block,
+                                                                  (sf_count_t)wanted));
+        }
+        count = onda_min(frames - *got, state->block_end - state->block_at);
+        onda_unpack(&file->packer, (void *const *)planes, *got, ONDA_F64, state->block,
+                    state->block_at, count);
+        state->block_at += count;
+    }
+    if (*got < frames && file->position + (int64_t)*got < file->info.signal.frames) {
+        onda_library_warn(file, "is cut off", file->position + (int64_t)*got);
+    }
+    return onda_fail_as(error, &file->failure);
+}
+
+/* Its seeking is trusted only where samples lie in a plain row. */
+static onda_status seek(onda_file *file, int64_t frame, onda_error *error)
+{
+    onda_sndfile *state = file->state;
+    int container = state->facts.format & SF_FORMAT_TYPEMASK;
+    bool is_packed = onda_sndfile_is_in_blocks(file) || container == SF_FORMAT_FLAC;
+    if (!state->handle || is_packed || !onda_pcm_has(&file->info.encoding)) {
+        return frame < file->position ? open_input(file, error) : ONDA_OK;
+    }
+    state->block_at = state->block_end;
+    frame = frame < state->facts.frames ? frame : state->facts.frames;
+    ONDA_TRY(onda_sndfile_check(file, state->call.sf_seek(state->handle, frame, SEEK_SET) == frame,
+                                error));
+    file->position = frame;
+    return ONDA_OK;
+}
+
+const onda_format onda_sndfile_decoder = {
+    .state_size = sizeof(onda_sndfile),
+    .start_reading = start_reading,
+    .read = read_frames,
+    .seek = seek,
+    .stop = onda_sndfile_stop,
+};

@@ -1,0 +1,57 @@
+/* What reading and writing through libsndfile share. It goes back and forth in a file, so a pipe is
+ * read, and any output made, in a spool. */
+#ifndef ONDA_FORMAT_SNDFILE_SESSION_H
+#define ONDA_FORMAT_SNDFILE_SESSION_H
+
+#include "format/sndfile/formats.h"
+#include "format/spool.h"
+
+#include <sndfile.h>
+
+#define ONDA_SNDFILE_FUNCTIONS(f)                                                                  \
+    f(sf_open) f(sf_open_virtual) f(sf_close) f(sf_strerror) f(sf_format_check) f(sf_seek)         \
+        f(sf_readf_double) f(sf_writef_double) f(sf_writef_int) f(sf_get_string) f(sf_set_string)
+
+enum {
+    ONDA_SNDFILE_WHOLE_BLOCKS = 120, /* Frames: SDS has 30, 40 or 60 in a block. */
+};
+
+typedef struct onda_sndfile {
+    onda_stream *spool;
+    struct {
+        ONDA_SNDFILE_FUNCTIONS(ONDA_MEMBER)
+    } call;
+    SNDFILE *handle;
+    SF_INFO facts;
+    int64_t spool_bytes;
+    double *block;   /* Interleaved. */
+    size_t block_at; /* What has been read into the block, and not yet given. */
+    size_t block_end;
+    int64_t frames_there;
+    bool is_sds;
+} onda_sndfile;
+
+/* The file's state is an onda_sndfile. */
+
+onda_status onda_sndfile_load(onda_file *file, onda_error *error);
+onda_status onda_sndfile_make_block(onda_file *file, onda_error *error);
+/* As onda_library_check, in libsndfile's own words. */
+onda_status onda_sndfile_check(const onda_file *file, bool succeeded, onda_error *error);
+/* Returns libsndfile's error number. */
+int onda_sndfile_close_handle(onda_sndfile *state);
+void onda_sndfile_stop(onda_file *file);
+
+/* The code for an encoding in the file's type or, if that is "sndfile", in its extension's. */
+int onda_sndfile_format_code(const onda_file *file, const onda_encoding *encoding);
+onda_encoding onda_sndfile_encoding(int code);
+
+void onda_sndfile_take_tags(onda_file *file);
+void onda_sndfile_put_tags(const onda_file *file);
+
+/* Whether it is SDS or 24-bit PAF. */
+bool onda_sndfile_is_in_blocks(const onda_file *file);
+/* 24-bit PAF goes wrong if libsndfile parts a call, at 2048 samples, within a frame; and that and
+ * SDS lose the rest of the last block if a read begins within it. */
+size_t onda_sndfile_frames_at_once(const onda_file *file);
+
+#endif
