@@ -154,6 +154,13 @@ double **onda_allot_planes(onda_effect *effect, int channels, size_t frames)
     return keep(effect, onda_planes_alloc_double(channels, frames));
 }
 
+bool onda_allot_split(onda_split *split, onda_effect *effect, size_t count, size_t real_bytes)
+{
+    split->re = onda_allot(effect, count, real_bytes);
+    split->im = split->re ? onda_allot(effect, count, real_bytes) : NULL;
+    return split->im != NULL;
+}
+
 onda_status onda_check_memory(const onda_effect *effect, double frames, const char *what,
                               onda_error *error)
 {

@@ -139,6 +139,16 @@ static inline const char *onda_word(const onda_effect *effect, size_t index)
     return effect->settings[index].word;
 }
 
+/* The least that is at least `least`. */
+static inline size_t onda_power_of_two(size_t least)
+{
+    size_t power = 1;
+    while (power < least) {
+        power *= 2;
+    }
+    return power;
+}
+
 static inline double onda_from_db(double decibels)
 {
     return pow(10, decibels / 20);
@@ -155,9 +165,10 @@ static inline int64_t onda_length_after_cuts(const onda_effect *effect)
     return effect->in.frames == ONDA_ENDLESS ? ONDA_ENDLESS : ONDA_UNKNOWN_LENGTH;
 }
 
-/* Zeroed and aligned memory that lasts until the effect stops; NULL if there is none. */
+/* Zeroed and aligned memory that lasts until the effect stops; NULL or false if there is none. */
 void *onda_allot(onda_effect *effect, size_t count, size_t size);
 double **onda_allot_planes(onda_effect *effect, int channels, size_t frames);
+bool onda_allot_split(onda_split *split, onda_effect *effect, size_t count, size_t real_bytes);
 
 /* Refuses a buffer of so many frames for each channel if it is absurd, naming its cause. */
 onda_status onda_check_memory(const onda_effect *effect, double frames, const char *what,

@@ -77,6 +77,27 @@ static void sinc_rejects_as_much_as_it_is_asked_to_at_any_phase(void **state)
     free(in);
 }
 
+static void a_long_filter_errs_far_below_the_last_of_16_bits(void **state)
+{
+    (void)state;
+    static const char *const lines[] = {"sinc 300-3400", "sinc -t 20 100", "hilbert",
+                                        "loudness 10"};
+    audio *in = make_music(44100, 1, 30000);
+    audio *exact = make_music(1, 1, 0);
+    for (size_t i = 0; i < COUNT(lines); i++) {
+        in->signal.precision = 24;
+        run(lines[i], in);
+        *exact = *out;
+        in->signal.precision = 16;
+        run(lines[i], in);
+        for (size_t t = 0; t < in->frames; t++) {
+            assert_near(out->samples[0][t], exact->samples[0][t], 0x1p-15 / 32);
+        }
+    }
+    free(in);
+    free(exact);
+}
+
 static void a_biquad_is_its_recursion_and_a_fir_its_sum(void **state)
 {
     (void)state;
@@ -274,6 +295,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(filters_have_the_gains_that_define_them),
         cmocka_unit_test(sinc_rejects_as_much_as_it_is_asked_to_at_any_phase),
+        cmocka_unit_test(a_long_filter_errs_far_below_the_last_of_16_bits),
         cmocka_unit_test(a_biquad_is_its_recursion_and_a_fir_its_sum),
         cmocka_unit_test(curves_and_mixes_follow_their_formulas),
         cmocka_unit_test(softvol_doubles_in_its_time_and_never_clips),

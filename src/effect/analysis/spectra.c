@@ -2,13 +2,6 @@
 
 #include <string.h>
 
-static bool allot_split(onda_split *split, onda_effect *effect, const onda_fft *fft)
-{
-    split->re = onda_allot(effect, fft->size, fft->kernels->real_bytes);
-    split->im = split->re ? onda_allot(effect, fft->size, fft->kernels->real_bytes) : NULL;
-    return split->im != NULL;
-}
-
 /* A spectrum's pointers are at its middle. */
 static onda_split centred(const onda_fft *fft, onda_split data)
 {
@@ -67,16 +60,17 @@ onda_status onda_spectra_init(onda_spectra *spectra, onda_effect *effect, size_t
     spectra->power = onda_allot(effect, size / 2 + 1, sizeof(double));
     spectra->sums = onda_allot_planes(effect, channels, size);
     if (!spectra->window || !spectra->power || !spectra->sums ||
-        !allot_split(&spectra->time, effect, fft) || !allot_split(&spectra->work, effect, fft) ||
-        !allot_split(&spectra->spectrum, effect, fft)) {
+        !onda_allot_split(&spectra->time, effect, fft->size, real_bytes) ||
+        !onda_allot_split(&spectra->work, effect, fft->size, real_bytes) ||
+        !onda_allot_split(&spectra->spectrum, effect, fft->size, real_bytes)) {
         return onda_fail_memory(error);
     }
     for (size_t i = 0; i < size; i++) {
         spectra->window[i] = 1;
     }
     if (fft->size != size) {
-        if (!allot_split(&spectra->chirp, effect, fft) ||
-            !allot_split(&spectra->chirp_spectrum, effect, fft)) {
+        if (!onda_allot_split(&spectra->chirp, effect, fft->size, real_bytes) ||
+            !onda_allot_split(&spectra->chirp_spectrum, effect, fft->size, real_bytes)) {
             return onda_fail_memory(error);
         }
         make_chirps(spectra);

@@ -49,9 +49,7 @@ static bool allot_rings(onda_effect *effect, float **rings, size_t count, double
                         size_t *size)
 {
     double frames = (longest + stereo_spread) * effect->in.rate / 44100 + 2 * ONDA_TANK_SLACK;
-    for (*size = ONDA_TANK_SLACK; (double)*size < frames;) {
-        *size *= 2;
-    }
+    *size = onda_power_of_two((size_t)ceil(frames));
     size_t stride = *size + 3 * ONDA_TANK_SLACK; /* An odd number of cache lines. */
     float *all = onda_allot(effect, count * stride, sizeof *all);
     for (size_t i = 0; all && i < count; i++) {

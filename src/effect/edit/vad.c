@@ -152,10 +152,7 @@ static onda_status start(onda_effect *effect, onda_error *error)
     size_t kept = (size_t)round(onda_value(effect, BEFORE) * rate) +
                   state->searched * state->interval + state->window;
     ONDA_TRY(onda_check_memory(effect, (double)kept, "search", error));
-    size_t size = 16;
-    while (size < state->window) {
-        size *= 2;
-    }
+    size_t size = onda_power_of_two(onda_max(state->window, 16));
     ONDA_TRY(find_bands(effect, (double)size, error));
     ONDA_TRY(start_transform(&state->spectrum, effect, size, (band){0, state->window}, error));
     ONDA_TRY(start_transform(&state->cepstrum, effect, size / 2, state->bins, error));

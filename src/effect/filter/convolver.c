@@ -36,25 +36,74 @@ static onda_status start_directly(onda_effect *effect, const double *taps, size_
     return onda_blocks_start(effect, error);
 }
 
-static void step(onda_effect *effect)
+/* A spectrum's pointers are at its middle. */
+static onda_split centred(const onda_convolver *convolver, onda_split data)
+{
+    return onda_split_at(convolver->fft.kernels, data, (ptrdiff_t)convolver->fft.size / 2);
+}
+
+static void take_result(const onda_effect *effect, double *out, const void *result)
+{
+    const onda_convolver *convolver = effect->state;
+    size_t first = convolver->fft.size - convolver->hop;
+    if (convolver->floats) {
+        effect->kernels->samples->from_other(out, (const float *)result + first, convolver->hop);
+    } else {
+        memcpy(out, (const double *)result + first, convolver->hop * sizeof *out);
+    }
+}
+
+static void step_by_transform(onda_effect *effect)
 {
     onda_convolver *convolver = effect->state;
     onda_blocks *blocks = &convolver->blocks;
-    const onda_workbench *bench = &convolver->bench;
+    const onda_fft *fft = &convolver->fft;
+    onda_split bins = centred(convolver, convolver->spectrum);
     size_t hop = convolver->hop;
     onda_fifo_extend(&blocks->out, 2 * hop);
     for (int c = 0; c < effect->in.channels; c++) {
-        const double *in = onda_fifo_at(&blocks->in, c);
-        double *out = onda_fifo_at(&blocks->out, c);
-        onda_workbench_forward(bench, in, in + hop);
-        effect->kernels->fft->multiply(
-            (onda_split){bench->re - bench->half, bench->im - bench->half},
-            (onda_split){convolver->response[0], convolver->response[1]}, bench->size);
-        onda_workbench_inverse(bench);
-        memcpy(out, bench->time_re + bench->size - hop, hop * sizeof *out);
-        memcpy(out + hop, bench->time_im + bench->size - hop, hop * sizeof *out);
+        void *in = onda_fifo_at(&blocks->in, c);
+        if (convolver->floats) {
+            effect->kernels->samples->to_other(convolver->floats, in, blocks->window);
+            in = convolver->floats;
+        }
+        onda_fft_forward(fft, (onda_split){in, onda_at(in, hop, fft->kernels->real_bytes)}, bins,
+                         convolver->work);
+        fft->kernels->fft->multiply(convolver->spectrum, convolver->response, fft->size);
+        onda_fft_inverse(fft, bins, convolver->time, convolver->work);
+        take_result(effect, onda_fifo_at(&blocks->out, c), convolver->time.re);
+        take_result(effect, onda_fifo_at(&blocks->out, c) + hop, convolver->time.im);
     }
     onda_fifo_drop(&blocks->in, 2 * hop);
+}
+
+/* The errors of floats lie 40 dB below the last of 16 bits, so they do from 16 bits to 16 bits. */
+static size_t real_bytes_for(const onda_effect *effect)
+{
+    const onda_convolver *convolver = effect->state;
+    int target = effect->options.target_precision;
+    bool is_coarse = effect->in.precision <= 16 && target > 0 && target <= 16;
+    return is_coarse && !convolver->needs_doubles ? sizeof(float) : sizeof(double);
+}
+
+static onda_status plan_transform(onda_effect *effect, size_t count, onda_error *error)
+{
+    const size_t cached_size = 16384; /* Beyond it, a longer transform saves nothing. */
+    onda_convolver *convolver = effect->state;
+    size_t size =
+        onda_power_of_two(onda_max(onda_min(onda_max(3 * count, 512), cached_size), 2 * count));
+    size_t bytes = real_bytes_for(effect);
+    ONDA_TRY(onda_check_memory(effect, 8 * (double)size, "filter", error));
+    ONDA_TRY(onda_fft_init(&convolver->fft, onda_kernels_at(effect->kernels->level, bytes), size, 1,
+                           error));
+    convolver->hop = size - onda_round_up(count - 1, 16); /* Whole vectors. */
+    convolver->floats = bytes == sizeof(float) ? onda_allot(effect, 2 * size, bytes) : NULL;
+    bool whole = (convolver->floats || bytes == sizeof(double)) &&
+                 onda_allot_split(&convolver->time, effect, size, bytes) &&
+                 onda_allot_split(&convolver->spectrum, effect, size, bytes) &&
+                 onda_allot_split(&convolver->response, effect, size, bytes) &&
+                 onda_allot_split(&convolver->work, effect, size, bytes);
+    return whole ? ONDA_OK : onda_fail_memory(error);
 }
 
 onda_status onda_convolver_start(onda_effect *effect, const double *taps, size_t count, size_t now,
@@ -63,32 +112,25 @@ onda_status onda_convolver_start(onda_effect *effect, const double *taps, size_t
     if (count <= ONDA_MOST_DIRECT_TAPS) {
         return start_directly(effect, taps, count, now, error);
     }
-    const size_t cached_size = 16384; /* Beyond it, a longer transform saves nothing. */
     onda_convolver *convolver = effect->state;
-    onda_workbench *bench = &convolver->bench;
-    size_t least = onda_max(onda_min(onda_max(3 * count, 512), cached_size), 2 * count);
-    ONDA_TRY(onda_check_memory(effect, 10 * (double)least, "filter", error));
-    ONDA_TRY(onda_workbench_init(bench, least, error));
-    convolver->response = onda_allot_planes(effect, 2, bench->size);
-    if (!convolver->response) {
-        return onda_fail_memory(error);
-    }
+    const onda_fft *fft = &convolver->fft;
+    ONDA_TRY(plan_transform(effect, count, error));
     for (size_t i = 0; i < count; i++) {
-        bench->time_re[i] = taps[i] / (double)bench->size;
+        onda_set_real(fft->kernels, convolver->time.re, i, taps[i] / (double)fft->size);
     }
-    onda_workbench_forward(bench, bench->time_re, bench->time_im);
-    memcpy(convolver->response[0], bench->re - bench->half, bench->size * sizeof(double));
-    memcpy(convolver->response[1], bench->im - bench->half, bench->size * sizeof(double));
-    size_t hop = convolver->hop = bench->size - onda_round_up(count - 1, 8); /* Whole vectors. */
-    convolver->blocks = (onda_blocks){.step = step,
-                                      .window = bench->size + hop,
-                                      .most_made = 2 * hop,
-                                      .lead_in = bench->size - hop,
+    onda_fft_forward(fft, convolver->time, centred(convolver, convolver->response),
+                     convolver->work);
+    convolver->blocks = (onda_blocks){.step = step_by_transform,
+                                      .window = fft->size + convolver->hop,
+                                      .most_made = 2 * convolver->hop,
+                                      .lead_in = fft->size - convolver->hop,
                                       .latency = now};
     return onda_blocks_start(effect, error);
 }
 
 void onda_convolver_stop(onda_effect *effect)
 {
-    onda_workbench_release(&((onda_convolver *)effect->state)->bench);
+    onda_convolver *convolver = effect->state;
+    onda_fft_release(&convolver->fft);
+    convolver->fft = (onda_fft){0};
 }

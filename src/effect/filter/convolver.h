@@ -3,7 +3,7 @@
 #ifndef ONDA_EFFECT_FILTER_CONVOLVER_H
 #define ONDA_EFFECT_FILTER_CONVOLVER_H
 
-#include "dsp/workbench.h"
+#include "dsp/fft.h"
 #include "effect/blocks.h"
 
 #define ONDA_MOST_TAPS 1048575
@@ -11,9 +11,15 @@
 
 typedef struct onda_convolver {
     onda_blocks blocks;
-    onda_workbench bench;
-    double **response;
+    bool needs_doubles; /* The handler's to set: floats will not do even for 16 bits. */
+
     size_t hop;
+    onda_fft fft;
+    float *floats; /* The input, unless the transform is in doubles. */
+    onda_split time;
+    onda_split spectrum;
+    onda_split response;
+    onda_split work;
     onda_term terms[ONDA_MOST_DIRECT_TAPS];
 } onda_convolver;
 

@@ -1,6 +1,7 @@
 #include "effect/filter/curve.h"
 
 #include "dsp/impulse.h"
+#include "dsp/workbench.h"
 
 typedef struct knot {
     double x;

@@ -39,6 +39,8 @@ static onda_status start(onda_effect *effect, onda_error *error)
         return onda_refuse(error, effect, "there must be 1 to %d coefficients, not %zu",
                            ONDA_MOST_TAPS, taps->count);
     }
+    /* Such taps may have any gain, which would magnify the errors of floats. */
+    ((onda_convolver *)effect->state)->needs_doubles = true;
     return onda_convolver_start(effect, taps->values, taps->count, (taps->count - 1) / 2, error);
 }
 

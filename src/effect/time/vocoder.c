@@ -46,10 +46,7 @@ onda_status onda_vocoder_init(onda_vocoder *vocoder, onda_effect *effect, double
 {
     const size_t line = ONDA_ALIGNMENT / sizeof(float);
     ONDA_TRY(onda_check_memory(effect, 20 * least, "window", error));
-    int size = 64;
-    while (size < (int)least) {
-        size *= 2;
-    }
+    int size = (int)onda_power_of_two(onda_max((size_t)least, 64));
     *vocoder = (onda_vocoder){.size = size, .hop = size / overlaps};
     size_t channels = (size_t)effect->in.channels;
     size_t stride = onda_round_up((size_t)size + (size_t)vocoder->hop, line) + line;
