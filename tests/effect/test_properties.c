@@ -38,6 +38,7 @@ static const char *const further_lines[] = {
     "bend -f 80 -o 5 0,-12000,0.02 0,12000,0 0,12000,0.02",
     "vad -t 1 -b .1 -m .02 -f 50",
     "synth pluck A2 brown amod exp mix 50",
+    "synth noise tpdf",
     "synth 0 tri 1k/10 sq fmod 3+700",
     "stat -rms",
     "spectrogram -y 75 -w dolph -L -n -z 140 -X 900",

@@ -65,27 +65,71 @@ static int bottom_of(const drawing *draw, int channel)
     return draw->top + (channel + 1) * (draw->chart->bins + 1) - 2;
 }
 
-/* A row shows the strongest of the bins that it covers, so that no tone falls between two rows. */
-static void draw_row(const drawing *draw, int channel, int row)
+/* The bins that a row covers. It shows the strongest, so that no tone falls between two rows. */
+typedef struct row_bins {
+    int first;
+    int last;
+} row_bins;
+
+/* Found once, for all the pixels. */
+typedef struct tables {
+    uint8_t colours[UINT16_MAX + 1]; /* For each level, from the lowest. */
+    row_bins rows[];
+} tables;
+
+static void fill_tables(const onda_chart *chart, tables *found)
 {
     const double inside = 0.499; /* Half a row, without touching the next one. */
-    const onda_chart chart = *draw->chart;
-    int first = bin_at(&chart, row - inside);
-    int last = bin_at(&chart, row + inside);
-    if (last == first + 1) {
-        first = last = bin_at(&chart, row);
+    for (int level = INT16_MIN; level <= INT16_MAX; level++) {
+        found->colours[level - INT16_MIN] = colour_of(chart, (double)level / ONDA_LEVELS_PER_DB);
     }
-    size_t stride = (size_t)chart.channels * (size_t)chart.bins;
-    const int16_t *levels = chart.levels + (size_t)channel * (size_t)chart.bins;
-    uint8_t *pixels = draw->picture->pixels + draw->left +
-                      (size_t)(bottom_of(draw, channel) - row) * (size_t)draw->picture->width;
-    for (int x = 0; x < chart.columns; x++, levels += stride) {
-        int level = levels[first];
-        for (int bin = first + 1; bin <= last; bin++) {
-            level = levels[bin] > level ? levels[bin] : level;
+    for (int row = 0; row < chart->bins; row++) {
+        row_bins own = {bin_at(chart, row - inside), bin_at(chart, row + inside)};
+        if (own.last == own.first + 1) {
+            own.first = own.last = bin_at(chart, row);
         }
-        pixels[x] = colour_of(&chart, (double)level / ONDA_LEVELS_PER_DB);
+        found->rows[row] = own;
     }
+}
+
+static void draw_strip(const drawing *draw, const tables *found, int channel, int left, int width)
+{
+    size_t bins = (size_t)draw->chart->bins;
+    size_t stride = (size_t)draw->chart->channels * bins;
+    const int16_t *strip = draw->chart->levels + (size_t)left * stride + (size_t)channel * bins;
+    for (size_t row = 0; row < bins; row++) {
+        const row_bins own = found->rows[row];
+        const int16_t *levels = strip;
+        uint8_t *pixels = draw->picture->pixels + draw->left + left +
+                          ((size_t)bottom_of(draw, channel) - row) * (size_t)draw->picture->width;
+        for (int x = 0; x < width; x++, levels += stride) {
+            int level = levels[own.first];
+            for (int bin = own.first + 1; bin <= own.last; bin++) {
+                level = levels[bin] > level ? levels[bin] : level;
+            }
+            pixels[x] = found->colours[level - INT16_MIN];
+        }
+    }
+}
+
+/* The levels lie in columns and the pixels in rows; a narrow strip of both stays in the cache. */
+static onda_status draw_levels(const drawing *draw, onda_error *error)
+{
+    const int strip_width = 64;
+    const onda_chart *chart = draw->chart;
+    tables *found = malloc(sizeof *found + (size_t)chart->bins * sizeof(row_bins));
+    if (!found) {
+        return onda_fail_memory(error);
+    }
+    fill_tables(chart, found);
+    for (int c = 0; c < chart->channels; c++) {
+        for (int left = 0; left < chart->columns; left += strip_width) {
+            int rest = chart->columns - left;
+            draw_strip(draw, found, c, left, rest < strip_width ? rest : strip_width);
+        }
+    }
+    free(found);
+    return ONDA_OK;
 }
 
 /* The smallest of 1, 2, 5, 10, 20 ... and their tenths that is at least `least`. */
@@ -225,9 +269,7 @@ onda_status onda_chart_draw(const onda_chart *chart, onda_image *picture, onda_e
         onda_image_fill(picture, LEFT - 1, draw.top - 1, chart->columns + 2, draw.height + 2,
                         ONDA_COLOUR_LINES);
     }
-    for (int row = 0; row < chart->channels * chart->bins; row++) {
-        draw_row(&draw, row / chart->bins, row % chart->bins);
-    }
+    ONDA_TRY(draw_levels(&draw, error));
     if (!chart->raw) {
         draw_legends(&draw);
     }

@@ -2,13 +2,15 @@
 
 #include "effect/analysis/font.h"
 
+#include <string.h>
+
 void onda_image_fill(onda_image *picture, int left, int top, int width, int height, uint8_t colour)
 {
-    for (int y = top > 0 ? top : 0; y < top + height && y < picture->height; y++) {
-        uint8_t *row = picture->pixels + (size_t)y * (size_t)picture->width;
-        for (int x = left > 0 ? left : 0; x < left + width && x < picture->width; x++) {
-            row[x] = colour;
-        }
+    int first = left > 0 ? left : 0;
+    int end = left + width < picture->width ? left + width : picture->width;
+    for (int y = top > 0 ? top : 0; first < end && y < top + height && y < picture->height; y++) {
+        memset(picture->pixels + (size_t)y * (size_t)picture->width + first, colour,
+               (size_t)(end - first));
     }
 }
 

@@ -13,11 +13,18 @@ typedef struct onda_noise_source {
     double last;
 } onda_noise_source;
 
-/* Uniform from -1 to 1, by the congruential generator of Knuth and Lewis. A plucked note depends on
- * the very sequence, so it is the one that SoX has. */
+/* The congruential generator of Knuth and Lewis. A plucked note depends on the very sequence, so it
+ * is the one that SoX has. */
+#define ONDA_RANDOM_FACTOR 1664525U
+static inline uint32_t onda_next_random(uint32_t random)
+{
+    return random * ONDA_RANDOM_FACTOR + 1013904223U;
+}
+
+/* From -1 to 1. */
 static inline double onda_uniform(uint32_t *random)
 {
-    *random = *random * 1664525U + 1013904223U;
+    *random = onda_next_random(*random);
     return (int32_t)*random * 0x1p-31;
 }
 
@@ -32,6 +39,11 @@ static inline double onda_wander(uint32_t *random, double from, double stride)
     }
 }
 
-void onda_noise_run(onda_noise_source *source, onda_wave_kind kind, double *samples, int count);
+typedef struct onda_noises_kernel {
+    /* Makes from 1 to ONDA_SWEEP_BLOCK samples. */
+    void (*run)(onda_noise_source *source, onda_wave_kind kind, double *samples, int count);
+} onda_noises_kernel;
+
+ONDA_DECLARE_KERNEL(noises)
 
 #endif

@@ -180,7 +180,8 @@ static void sound(onda_effect *effect, voice *own, const double *in, double *out
     if (own->cycle.kind == ONDA_WAVE_PLUCK) {
         onda_pluck_run(&own->pluck, state->wave, count);
     } else if (own->cycle.kind >= ONDA_WAVE_WHITE) {
-        onda_noise_run(&own->noise, own->cycle.kind, state->wave, count);
+        onda_noises_kernel_for(effect->kernels)
+            ->run(&own->noise, own->cycle.kind, state->wave, count);
     } else {
         onda_sweep_run(&own->sweep, waves, state->wave, state->at, count);
         waves->shape(state->wave, count, &own->cycle);
