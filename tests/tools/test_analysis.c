@@ -124,7 +124,8 @@ static const struct CMUnitTest tests[] = {
            "after() { onda v.wav o.wav vol $1 repeat 4 speexdsp -agc $2; level o.wav -n trim 8; };"
            "holds \"($(after 1 80) - $(after .25 80))^2 < 1\";"
            "holds \"($(after 1 80) - $(after 1 40) - 6)^2 < 1\";"
-           "onda v.wav -n speexdsp -dereverb 2>&1 | grep -q WARN"),
+           "onda v.wav -n vol 99 speexdsp 2>err; grep -q 'speexdsp: clipped' err;"
+           "onda v.wav -n speexdsp -dereverb 2>err; grep -q WARN err"),
     SCRIPT(
         silence_and_vad_cut_where_sox_does, SPEECH
         "sox -D v.wav w.wav remix 1 1v.3 delay 0 .05;"

@@ -66,6 +66,7 @@ typedef struct speexdsp_state {
     } speex;
     SpeexPreprocessState *channels[ONDA_MAX_CHANNELS];
     int16_t *samples;
+    uint64_t clipped;
 } speexdsp_state;
 
 static void step(onda_effect *effect)
@@ -76,8 +77,8 @@ static void step(onda_effect *effect)
     const onda_sample_kernels *convert = effect->kernels->samples;
     onda_fifo_extend(&blocks->out, blocks->window);
     for (int c = 0; c < effect->in.channels; c++) {
-        (void)convert->to_integer(state->samples, onda_fifo_at(&blocks->in, c), blocks->window,
-                                  &type);
+        state->clipped += convert->to_integer(state->samples, onda_fifo_at(&blocks->in, c),
+                                              blocks->window, &type);
         (void)state->speex.run(state->channels[c], state->samples);
         convert->from_integer(onda_fifo_at(&blocks->out, c), state->samples, blocks->window, &type);
     }
@@ -116,6 +117,7 @@ static onda_status start(onda_effect *effect, onda_error *error)
     }
     ONDA_TRY(onda_check_memory(effect, frames, "block", error));
     size_t block = (size_t)frames;
+    state->clipped = 0;
     state->blocks =
         (onda_blocks){.step = step, .window = block, .most_made = block, .latency = block};
     ONDA_TRY(onda_module_load(&(onda_module){"libspeexdsp1", files, symbols}, &state->speex,
@@ -139,6 +141,17 @@ static onda_status start(onda_effect *effect, onda_error *error)
     return state->samples ? onda_blocks_start(effect, error) : onda_fail_memory(error);
 }
 
+static onda_status conclude(onda_effect *effect, onda_error *error)
+{
+    (void)error;
+    const speexdsp_state *state = effect->state;
+    if (state->clipped > 0) {
+        onda_caution(effect, "clipped %llu samples on their way in; lower the volume",
+                     (unsigned long long)state->clipped);
+    }
+    return ONDA_OK;
+}
+
 static void stop(onda_effect *effect)
 {
     speexdsp_state *state = effect->state;
@@ -148,7 +161,6 @@ static void stop(onda_effect *effect)
     }
 }
 #else
-typedef onda_blocks speexdsp_state;
 
 static onda_status start(onda_effect *effect, onda_error *error)
 {
@@ -157,10 +169,6 @@ static onda_status start(onda_effect *effect, onda_error *error)
                      "speexdsp: it needs a build made with the package libspeexdsp-dev");
 }
 
-static void stop(onda_effect *effect)
-{
-    (void)effect;
-}
 #endif
 
 const onda_effect_handler onda_speexdsp_effect = {
@@ -173,9 +181,12 @@ const onda_effect_handler onda_speexdsp_effect = {
     .parses_itself = true,
     .changes = ONDA_CHANGES_PRECISION,
     .needs_finite = true,
-    .state_size = sizeof(speexdsp_state),
     .options = options,
     .start = start,
-    ONDA_BLOCK_ROUTINES,
+#if __has_include(<speex/speex_preprocess.h>)
+    .state_size = sizeof(speexdsp_state),
+    .conclude = conclude,
     .stop = stop,
+#endif
+    ONDA_BLOCK_ROUTINES,
 };
