@@ -1,5 +1,6 @@
 #include "console.h"
 
+#include <pthread.h>
 #include <stdarg.h>
 #include <stdlib.h>
 #include <string.h>
@@ -17,11 +18,22 @@ void put_text(FILE *out, const char *text)
     }
 }
 
-static int status_width; /* Of the line that is on show. It is guarded by the stream's lock. */
+static pthread_mutex_t lock = PTHREAD_RECURSIVE_MUTEX_INITIALIZER_NP;
+static int status_width; /* Of the line that is on show. */
+
+void hold_console(void)
+{
+    pthread_mutex_lock(&lock);
+}
+
+void release_console(void)
+{
+    pthread_mutex_unlock(&lock);
+}
 
 void show_status(const char *line)
 {
-    flockfile(stderr);
+    hold_console();
     if (line) {
         status_width = fprintf(stderr, "\r%-*s", status_width, line) - 1;
         fflush(stderr);
@@ -29,7 +41,7 @@ void show_status(const char *line)
         fputc('\n', stderr);
         status_width = 0;
     }
-    funlockfile(stderr);
+    release_console();
 }
 
 void say(const console *to, level importance, const char *format, ...)
@@ -40,7 +52,7 @@ void say(const console *to, level importance, const char *format, ...)
     va_start(arguments, format);
     vsnprintf(message, sizeof message, format, arguments);
     va_end(arguments);
-    flockfile(stderr);
+    hold_console();
     transcript *kept = to->transcript;
     if (kept && importance < LEVEL_INFO) {
         memcpy(importance == LEVEL_FAIL ? kept->failure : kept->warning, message,
@@ -57,7 +69,7 @@ void say(const console *to, level importance, const char *format, ...)
         put_text(stderr, message);
         fputc('\n', stderr);
     }
-    funlockfile(stderr);
+    release_console();
 }
 
 static void warn(void *user, const char *message)

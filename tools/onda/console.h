@@ -53,6 +53,10 @@ void say(const console *to, level importance, const char *format, ...)
         }                                                                                          \
     } while (0)
 
+/* Between these, which may nest, no other thread shows anything. */
+void hold_console(void);
+void release_console(void);
+
 /* Shows a line on standard error in place of the last such. A message ends it, as does NULL. */
 void show_status(const char *line);
 

@@ -162,12 +162,12 @@ static void count(batch *all, outcome result)
 /* What an effect such as stats reports goes under the file's name. */
 static int64_t write_findings(void *user, const void *bytes, size_t size)
 {
-    flockfile(stderr);
+    hold_console();
     show_status(NULL);
     put_text(stderr, ((worker *)user)->transcript.subject);
     fputs(":\n", stderr);
     size_t written = fwrite(bytes, 1, size, stderr);
-    funlockfile(stderr);
+    release_console();
     return written > 0 ? (int64_t)written : -EIO;
 }
 
@@ -196,12 +196,12 @@ static void *work(void *user)
             (void)out_of_memory(&own->console);
         }
         outcome result = is_named ? convert(own, each, output) : FAILED;
-        flockfile(stderr);
+        hold_console();
         count(all, result);
         if (all->report) {
             put_report(all->report, own, each, is_named ? output : "", result);
         }
-        funlockfile(stderr);
+        release_console();
         free(is_named ? output : NULL);
     }
     onda_stream_close(own->context.standard_error);
