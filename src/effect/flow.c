@@ -185,7 +185,10 @@ static onda_status finish_scans(onda_effect *effect, onda_error *error)
 static onda_status run_rest(onda_effect *effect, onda_flow *flow, onda_error *error)
 {
     static const double silence[256];
-    const double *silent_planes[ONDA_MAX_CHANNELS] = {0};
+    const double *silent_planes[ONDA_MAX_CHANNELS];
+    for (int c = 0; c < ONDA_MAX_CHANNELS; c++) {
+        silent_planes[c] = silence;
+    }
     while (flow->made == 0 && !effect->ended) {
         onda_spill_view view = {0};
         if (effect->spill) {
@@ -193,9 +196,6 @@ static onda_status run_rest(onda_effect *effect, onda_flow *flow, onda_error *er
         }
         onda_flow step = {view.planes, view.frames, flow->out, flow->out_frames, 0, 0, false};
         if (view.frames == 0) {
-            for (int c = 0; c < effect->in.channels; c++) {
-                silent_planes[c] = silence;
-            }
             effect->in_tail = true;
             step.in = silent_planes;
             step.in_frames = onda_min_left(ONDA_COUNT(silence), effect->silence_left);

@@ -41,8 +41,9 @@ onda_status onda_refuse_extra(const onda_effect *effect, const char *word, onda_
                        word);
 }
 
-onda_status onda_refuse_word(const onda_effect *effect, const onda_parameter *parameter,
-                             const char *word, onda_error *error)
+/* The word is NULL if it is missing. */
+static onda_status refuse_word(const onda_effect *effect, const onda_parameter *parameter,
+                               const char *word, onda_error *error)
 {
     char values[256];
     onda_text text = onda_text_in(values, sizeof values);
@@ -139,7 +140,7 @@ static onda_status take_word(onda_effect *effect, size_t *index, const char *wor
         double value = 0;
         const char *rest = word ? scan_value(parameter, word, &value) : NULL;
         if (!rest || (*rest && !parameter->joins_next)) {
-            return onda_refuse_word(effect, parameter, word, error);
+            return refuse_word(effect, parameter, word, error);
         }
         setting->value = value;
         setting->given = true;
@@ -253,7 +254,7 @@ static onda_status take_in_order(onda_effect *effect, arguments *given, onda_err
         if (takes(parameter, peek(given))) {
             ONDA_TRY(take_word(effect, &index, next(given), error));
         } else if (parameter->required) {
-            return onda_refuse_word(effect, parameter, NULL, error);
+            return refuse_word(effect, parameter, NULL, error);
         } else {
             index++;
         }

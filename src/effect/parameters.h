@@ -85,9 +85,7 @@ onda_status onda_read_position(const onda_effect *effect, const char *word, char
  * sets needs_scan and returns false. */
 bool onda_locate(onda_effect *effect, onda_position position, int64_t previous, int64_t *frame);
 
-/* The errors for a word, NULL if missing, that does not suit a parameter, and for one too many. */
-onda_status onda_refuse_word(const onda_effect *effect, const onda_parameter *parameter,
-                             const char *word, onda_error *error);
+/* The error for a word too many. */
 onda_status onda_refuse_extra(const onda_effect *effect, const char *word, onda_error *error);
 
 /* Adds what a parameter may be, such as "a number from 0 to 1". */

@@ -274,6 +274,16 @@ static void a_spectrogram_may_start_from_an_end_that_is_not_known(void **state)
     free(in);
 }
 
+static void a_spectrogram_may_be_taller_than_libpng_usually_allows(void **state)
+{
+    (void)state;
+    assert_int_equal(shell("onda -c 1024 -r 8k -n -n trim 0 1s spectrogram -r -y 1025 -x 100"), 0);
+    const unsigned char height[] = {0, 0x10, 0x07, 0xff}; /* 1024 (1025 + 1) - 1. */
+    char *png = read_file("spectrogram.png", NULL);
+    assert_memory_equal(png + 20, height, sizeof height);
+    free(png);
+}
+
 static void padding_keeps_both_ends_through_noisered(void **state)
 {
     (void)state;
@@ -303,6 +313,7 @@ int main(void)
         cmocka_unit_test(silence_brings_no_denormals_and_the_caller_keeps_its_own),
         cmocka_unit_test(long_audio_comes_back_from_the_temporary_file_exactly),
         cmocka_unit_test(a_spectrogram_may_start_from_an_end_that_is_not_known),
+        cmocka_unit_test(a_spectrogram_may_be_taller_than_libpng_usually_allows),
         cmocka_unit_test(padding_keeps_both_ends_through_noisered),
         cmocka_unit_test(positions_from_the_end_work_when_the_length_is_not_known),
     };

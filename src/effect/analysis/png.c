@@ -11,7 +11,7 @@
 #define EACH_FUNCTION(f) \
     f(create_write_struct) f(create_info_struct) f(destroy_write_struct) f(set_longjmp_fn) \
     f(longjmp) f(init_io) f(set_IHDR) f(set_PLTE) f(set_compression_strategy) f(write_info) \
-    f(write_row) f(write_end)
+    f(write_row) f(write_end) f(set_user_limits)
 /* clang-format on */
 #define MEMBER(name) __typeof__(png_##name) *call_##name;
 #define SYMBOL(name) "png_" #name,
@@ -68,6 +68,8 @@ static bool encode(const png_library *library, png_structp png, png_infop info,
         return false;
     }
     library->call_init_io(png, file);
+    /* By default it refuses over a million rows, which a thousand channels can have. */
+    library->call_set_user_limits(png, PNG_UINT_31_MAX, PNG_UINT_31_MAX);
     library->call_set_IHDR(png, info, (png_uint_32)picture->width, (png_uint_32)picture->height, 8,
                            PNG_COLOR_TYPE_PALETTE, PNG_INTERLACE_NONE, PNG_COMPRESSION_TYPE_DEFAULT,
                            PNG_FILTER_TYPE_DEFAULT);

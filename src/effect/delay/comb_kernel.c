@@ -30,10 +30,11 @@ TEMPLATE void run_by(onda_interpolation how, const onda_comb *shared, int channe
     }
     if (comb.feedback == 0) {
         read_delayed(how, delayed, w, delays, frames);
-    }
-    for (int i = 0; comb.feedback != 0 && i < frames; i++) {
-        w[i] += comb.feedback * last;
-        last = delayed[i] = onda_delayed(w, i, delays[i], how);
+    } else {
+        for (int i = 0; i < frames; i++) {
+            w[i] += comb.feedback * last;
+            last = delayed[i] = onda_delayed(w, i, delays[i], how);
+        }
     }
     for (int i = 0; i < frames; i++) {
         out[i] = comb.direct * in[i] + comb.wet * delayed[i];

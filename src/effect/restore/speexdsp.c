@@ -161,14 +161,12 @@ static void stop(onda_effect *effect)
     }
 }
 #else
-
 static onda_status start(onda_effect *effect, onda_error *error)
 {
     (void)effect;
     return onda_fail(error, ONDA_ERROR_UNSUPPORTED,
                      "speexdsp: it needs a build made with the package libspeexdsp-dev");
 }
-
 #endif
 
 const onda_effect_handler onda_speexdsp_effect = {
