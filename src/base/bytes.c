@@ -25,6 +25,14 @@ uint64_t onda_get(onda_cursor *cursor, size_t size)
     return number;
 }
 
+float onda_get_float(onda_cursor *cursor)
+{
+    uint32_t bits = (uint32_t)onda_get(cursor, sizeof bits);
+    float number = 0;
+    memcpy(&number, &bits, sizeof number);
+    return number;
+}
+
 double onda_get_double(onda_cursor *cursor)
 {
     uint64_t bits = onda_get(cursor, sizeof bits);
@@ -87,6 +95,13 @@ void onda_put(onda_builder *builder, uint64_t number, size_t size)
 void onda_put_string(onda_builder *builder, const char *text)
 {
     onda_put_bytes(builder, text, strlen(text) + 1);
+}
+
+void onda_put_float(onda_builder *builder, float number)
+{
+    uint32_t bits = 0;
+    memcpy(&bits, &number, sizeof bits);
+    onda_put(builder, bits, sizeof bits);
 }
 
 void onda_put_double(onda_builder *builder, double number)

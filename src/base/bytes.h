@@ -16,6 +16,7 @@ typedef struct onda_cursor {
 
 /* An unsigned number of 1 to 8 bytes. */
 uint64_t onda_get(onda_cursor *cursor, size_t size);
+float onda_get_float(onda_cursor *cursor);
 double onda_get_double(onda_cursor *cursor);
 /* A cursor over the next `size` bytes, or over those that there are. */
 onda_cursor onda_take(onda_cursor *cursor, size_t size);
@@ -37,6 +38,7 @@ void onda_put_bytes(onda_builder *builder, const void *bytes, size_t size);
 void onda_put_text(onda_builder *builder, const char *text);
 /* The text and its NUL. */
 void onda_put_string(onda_builder *builder, const char *text);
+void onda_put_float(onda_builder *builder, float number);
 void onda_put_double(onda_builder *builder, double number);
 void onda_put_zeros(onda_builder *builder, size_t count);
 /* Adds zeros up to a multiple of the size. */

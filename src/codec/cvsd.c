@@ -90,11 +90,13 @@ static size_t encode_unfiltered(onda_coder *coder, const int16_t *samples, size_
     return 1;
 }
 
-const onda_codec onda_cvsd_unfiltered_codec = {.state_size = sizeof(modulator),
-                                               .is_mono = true,
-                                               .start = start_unfiltered,
-                                               .decode = decode_unfiltered,
-                                               .encode = encode_unfiltered};
+const onda_codec onda_cvsd_unfiltered_codec = {
+    .state_size = sizeof(modulator),
+    .is_mono = true,
+    .start = start_unfiltered,
+    .decode = decode_unfiltered,
+    .encode = encode_unfiltered,
+};
 
 /* With filters. Their gains are fitted to SoX's measured ones, so that files sound the same. */
 
@@ -195,8 +197,10 @@ static size_t encode_filtered(onda_coder *coder, const int16_t *samples, size_t 
     return 1;
 }
 
-const onda_codec onda_cvsd_codec = {.state_size = sizeof(modulator),
-                                    .is_mono = true,
-                                    .start = start_filtered,
-                                    .decode = decode_filtered,
-                                    .encode = encode_filtered};
+const onda_codec onda_cvsd_codec = {
+    .state_size = sizeof(modulator),
+    .is_mono = true,
+    .start = start_filtered,
+    .decode = decode_filtered,
+    .encode = encode_filtered,
+};

@@ -211,8 +211,10 @@ static bool decode(onda_coder *coder, const uint8_t *bytes, size_t frames, int16
     return true;
 }
 
-const onda_codec onda_g726_codec = {.state_size = sizeof(decoder),
-                                    .is_mono = true,
-                                    .start = start,
-                                    .measure = measure,
-                                    .decode = decode};
+const onda_codec onda_g726_codec = {
+    .state_size = sizeof(decoder),
+    .is_mono = true,
+    .start = start,
+    .measure = measure,
+    .decode = decode,
+};

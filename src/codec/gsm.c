@@ -77,11 +77,13 @@ static size_t encode(onda_coder *coder, const int16_t *samples, size_t frames, u
     return coder->block.bytes;
 }
 
-const onda_codec onda_gsm_codec = {.state_size = sizeof(channel_coder),
-                                   .start = start,
-                                   .stop = stop,
-                                   .decode = decode,
-                                   .encode = encode};
+const onda_codec onda_gsm_codec = {
+    .state_size = sizeof(channel_coder),
+    .start = start,
+    .stop = stop,
+    .decode = decode,
+    .encode = encode,
+};
 
 static onda_status start_wav(onda_coder *coder, onda_error *error)
 {
@@ -114,9 +116,11 @@ static size_t encode_wav(onda_coder *coder, const int16_t *samples, size_t frame
     return PAIR_BYTES;
 }
 
-const onda_codec onda_gsm_wav_codec = {.state_size = sizeof(channel_coder),
-                                       .is_mono = true,
-                                       .start = start_wav,
-                                       .stop = stop,
-                                       .decode = decode_wav,
-                                       .encode = encode_wav};
+const onda_codec onda_gsm_wav_codec = {
+    .state_size = sizeof(channel_coder),
+    .is_mono = true,
+    .start = start_wav,
+    .stop = stop,
+    .decode = decode_wav,
+    .encode = encode_wav,
+};

@@ -118,17 +118,21 @@ static size_t encode_oki(onda_coder *coder, const int16_t *samples, size_t frame
     return encode_run(coder->state, samples, frames, bytes, OKI);
 }
 
-const onda_codec onda_ima_stream_codec = {.state_size = sizeof(tracker),
-                                          .is_mono = true,
-                                          .start = start_stream,
-                                          .decode = decode_stream,
-                                          .encode = encode_stream};
+const onda_codec onda_ima_stream_codec = {
+    .state_size = sizeof(tracker),
+    .is_mono = true,
+    .start = start_stream,
+    .decode = decode_stream,
+    .encode = encode_stream,
+};
 
-const onda_codec onda_oki_codec = {.state_size = sizeof(tracker),
-                                   .is_mono = true,
-                                   .start = start_stream,
-                                   .decode = decode_oki,
-                                   .encode = encode_oki};
+const onda_codec onda_oki_codec = {
+    .state_size = sizeof(tracker),
+    .is_mono = true,
+    .start = start_stream,
+    .decode = decode_oki,
+    .encode = encode_oki,
+};
 
 /* WAV: the channels take turns with four bytes. The first turn has a sample and the step's index,
  * and each later one eight codes, from the low bits up. */
@@ -163,7 +167,8 @@ static bool decode_wav(onda_coder *coder, const uint8_t *bytes, size_t frames, i
         samples[channel] = (int16_t)track.sample;
         for (size_t frame = 1; frame < frames;) {
             turn += channels * TURN_BYTES;
-            uint32_t codes = (uint16_t)onda_load_s16(turn) | (uint32_t)onda_load_s16(turn + 2) << 16;
+            uint32_t codes = (uint16_t)onda_load_s16(turn) | (uint32_t)onda_load_s16(turn + 2)
+                                                                 << 16;
             for (size_t end = onda_min(frame + TURN_FRAMES, frames); frame < end; codes >>= 4) {
                 samples[frame++ * channels + channel] = follow(&track, codes, BY_SHIFTS);
             }
@@ -199,12 +204,14 @@ static size_t encode_wav(onda_coder *coder, const int16_t *samples, size_t frame
     return coder->block.bytes;
 }
 
-const onda_codec onda_ima_wav_codec = {.state_size = sizeof(tracker),
-                                       .blocks_stand_alone = true,
-                                       .start = start_wav,
-                                       .measure = measure_wav,
-                                       .decode = decode_wav,
-                                       .encode = encode_wav};
+const onda_codec onda_ima_wav_codec = {
+    .state_size = sizeof(tracker),
+    .blocks_stand_alone = true,
+    .start = start_wav,
+    .measure = measure_wav,
+    .decode = decode_wav,
+    .encode = encode_wav,
+};
 
 /* Apple: a packet for each channel, of a sample's top nine bits, the index in seven, and codes. */
 
@@ -242,7 +249,10 @@ static bool decode_apple(onda_coder *coder, const uint8_t *bytes, size_t frames,
 }
 
 const onda_codec onda_ima_apple_codec = {
-    .state_size = sizeof(tracker), .start = start_apple, .decode = decode_apple};
+    .state_size = sizeof(tracker),
+    .start = start_apple,
+    .decode = decode_apple,
+};
 
 /* Psion: runs that each start afresh, after their frames and bytes as cardinals and their frames
  * again in four bytes. A cardinal of 1, 2 or 4 bytes ends in the bits 0, 01 or 011. */
@@ -313,9 +323,11 @@ static size_t encode_psion(onda_coder *coder, const int16_t *samples, size_t fra
     return size + encode_run(&(tracker){0}, samples, frames, bytes + size, BY_PRODUCT);
 }
 
-const onda_codec onda_ima_psion_codec = {.is_mono = true,
-                                         .blocks_vary = true,
-                                         .start = start_psion,
-                                         .measure = measure_psion,
-                                         .decode = decode_psion,
-                                         .encode = encode_psion};
+const onda_codec onda_ima_psion_codec = {
+    .is_mono = true,
+    .blocks_vary = true,
+    .start = start_psion,
+    .measure = measure_psion,
+    .decode = decode_psion,
+    .encode = encode_psion,
+};

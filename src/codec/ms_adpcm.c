@@ -154,9 +154,11 @@ static size_t encode(onda_coder *coder, const int16_t *samples, size_t frames, u
     return coder->block.bytes;
 }
 
-const onda_codec onda_ms_adpcm_codec = {.state_size = sizeof(int),
-                                        .blocks_stand_alone = true,
-                                        .start = start,
-                                        .measure = measure,
-                                        .decode = decode,
-                                        .encode = encode};
+const onda_codec onda_ms_adpcm_codec = {
+    .state_size = sizeof(int),
+    .blocks_stand_alone = true,
+    .start = start,
+    .measure = measure,
+    .decode = decode,
+    .encode = encode,
+};

@@ -41,4 +41,8 @@ static bool decode(onda_coder *coder, const uint8_t *bytes, size_t frames, int16
     return is_sound;
 }
 
-const onda_codec onda_xa_codec = {.state_size = sizeof(tracker), .start = start, .decode = decode};
+const onda_codec onda_xa_codec = {
+    .state_size = sizeof(tracker),
+    .start = start,
+    .decode = decode,
+};

@@ -1,5 +1,7 @@
 #include "format/coded.h"
 
+#include "format/library.h"
+
 #include <stdlib.h>
 #include <string.h>
 
@@ -91,9 +93,8 @@ static inline onda_extent measure(const onda_coder *coder, onda_cursor data)
 static void warn_of_early_end(onda_file *file, int64_t frames, onda_cursor rest, int64_t missing)
 {
     /* A lone byte is a container's padding, which some writers count. */
-    if ((missing > 0 || rest.left > 1) && !file->warned && !onda_is_stopped(file->given.stop)) {
-        onda_warn_file(file, "it is cut off after %lld frames", (long long)frames);
-        file->warned = true;
+    if (missing > 0 || rest.left > 1) {
+        onda_library_warn(file, "is cut off", frames);
     }
 }
 

@@ -106,6 +106,11 @@ uint32_t onda_file_nearest_rate(onda_file *file)
     return relabel(file, round(file->info.signal.rate));
 }
 
+void onda_file_warn_of_wrong_length(const onda_file *file)
+{
+    onda_warn_file(file, "%s", "the length in its header is wrong, and a pipe cannot go back");
+}
+
 void onda_file_release(onda_file *file)
 {
     stop(file);

@@ -154,6 +154,9 @@ uint32_t onda_file_whole_rate(onda_file *file);
 /* The same, for the types in which SoX rounds it and does not cut it. */
 uint32_t onda_file_nearest_rate(onda_file *file);
 
+/* For an output that has another length than its header promised, and cannot seek. */
+void onda_file_warn_of_wrong_length(const onda_file *file);
+
 #define onda_fail_file(error, status, file, format, ...)                                           \
     onda_fail(error, status, "'%.400s': " format, (file)->info.name, __VA_ARGS__)
 #define onda_warn_file(file, format, ...)                                                          \
@@ -170,10 +173,8 @@ const char *onda_extension_of(const char *path);
 
 /* The size of the key in "key=value"; 0 if the text is not that. */
 size_t onda_key_size(const uint8_t *text, size_t size);
-/* Adds a tag for each line of a text, or for the whole of one entry: "key=value", or a comment. */
+/* Adds a tag for each line of a text: "key=value", or a comment. */
 onda_status onda_tags_add_lines(onda_tags *tags, const uint8_t *text, size_t size,
-                                onda_error *error);
-onda_status onda_tags_add_entry(onda_tags *tags, const uint8_t *text, size_t size,
                                 onda_error *error);
 /* The reverse of adding lines. A line break within a value becomes a space. */
 void onda_put_tag_lines(onda_builder *builder, const onda_tags *tags);

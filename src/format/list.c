@@ -4,20 +4,26 @@
 
 #include <string.h>
 
-/* Those of speech, samplers and home computers, and the other rare ones. The last resorts are tried
- * in this order. */
-#define EACH_OLDER_FORMAT(f)                                                                       \
-    f(amr_nb) f(amr_wb) f(asterisk) f(avr) f(cdda) f(cvsd) f(cvu) f(dat) f(dvms) f(gsm) f(gsrt)    \
-        f(hcom) f(htk) f(ima) f(ircam) f(lpc10) f(maud) f(nsp) f(prc) f(smp) f(sndr) f(sndt)       \
-            f(sphere) f(svx) f(txw) f(voc) f(vox) f(wve) f(xa) f(mat4) f(mat5) f(paf) f(fap)       \
-                f(pvf) f(sd2) f(sds) f(xi) f(libav) f(sndfile)
+/* A line for each folder. Probes, and then the last resorts, are tried in this order. */
+/* clang-format off */
+#define EACH_FORMAT(f) \
+    f(wav) f(amb) f(bw64) f(rf64) f(wavpcm) f(w64) \
+    f(aiff) f(aifc) f(caf) \
+    f(au) f(cdda) f(dat) f(null) f(raw) f(sox) \
+    f(flac) \
+    f(mp2) f(mp3) \
+    f(oga) f(opus) f(vorbis) \
+    f(wavpack) \
+    f(amr_nb) f(amr_wb) f(asterisk) f(cvsd) f(cvu) f(dvms) f(gsm) f(gsrt) f(htk) f(ima) f(lpc10) \
+        f(nsp) f(sphere) f(vox) \
+    f(avr) f(ircam) f(smp) f(txw) \
+    f(hcom) f(maud) f(prc) f(sndr) f(sndt) f(svx) f(voc) f(wve) f(xa) \
+    f(libav) \
+    f(fap) f(mat4) f(mat5) f(paf) f(pvf) f(sd2) f(sds) f(xi) f(sndfile)
+/* clang-format on */
 
 /* They come last, and are not listed: a program that tries every type must not play or record. */
 #define EACH_DEVICE(f) f(alsa) f(device) f(pulseaudio) f(sndio)
-
-#define EACH_FORMAT(f)                                                                             \
-    f(aifc) f(aiff) f(amb) f(au) f(bw64) f(caf) f(flac) f(mp2) f(mp3) f(null) f(oga) f(opus)       \
-        f(raw) f(rf64) f(sox) f(vorbis) f(w64) f(wav) f(wavpack) f(wavpcm) EACH_OLDER_FORMAT(f)
 
 #define DECLARE(name) extern const onda_format onda_##name##_format;
 EACH_FORMAT(DECLARE)

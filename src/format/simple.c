@@ -237,7 +237,7 @@ onda_status onda_simple_finish_writing(onda_file *file, onda_error *error)
         ONDA_TRY(status);
         is_right = true;
     } else if (!is_right && file->data_bytes >= 0) {
-        onda_warn_file(file, "%s", "the length in its header is wrong, and a pipe cannot go back");
+        onda_file_warn_of_wrong_length(file);
     }
     /* After audio of unknown length, the padding would be taken for a sample. */
     bool pad = file->format->pads_data && is_right && data_bytes % 2 == 1;

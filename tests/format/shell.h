@@ -10,6 +10,8 @@
     /* The frames that a file is said to have, and those that it gives. */ \
     "length() { onda --i -V1 -s $1; };" \
     "count() { echo $(( $(onda \"$@\" -t s16 - remix 1 | wc -c) / 2 )); };" \
+    /* The same facts as the usual function gives, from one run of soxi and not five. */ \
+    "facts() { stdbuf -oL soxi -V1 \"$1\" | grep -E '^(Channels|Sample|Duration)'; };" \
     "s16() { \"$1\" -V1 -D \"${@:2}\" -t s16 - | md5sum; };" \
     "by_ffmpeg() { ff -i $1 -f s16le - | md5sum; };" \
     "tag() { ffprobe -v error -show_entries stream_tags=$2:format_tags=$2" \

@@ -6,8 +6,10 @@
 #define COMMON                                                                                     \
     TOOLS                                                                                          \
     "code() { ff -i \"$@\"; }; f32() { onda -V1 \"$@\" -t f32 - | md5sum; };"                      \
-    "is_exact() { code $1 -map 0:a:0 -f f32le want; onda $1 -t f32 got; cmp want got;"             \
-    " is \"$1 $(stat -c %s got)\" \"$1 $((4 * $(length $1) * $(onda --i -c $1)))\"; };"
+    "are_exact() { local f i=0 in out; for f; do in+=\" -i $f\";"                                  \
+    " out+=\" -map $((i++)):a:0 -f f32le want-$f\"; done; ff $in $out;"                            \
+    " for f; do onda $f -e float got.wav; onda got.wav -t f32 - | cmp - want-$f;"                  \
+    " is \"$f $(length $f)\" \"$f $(length got.wav)\"; done; };"
 
 enum {
     FRAMES = 512
@@ -113,16 +115,16 @@ static void shorten_is_read_within_sphere(void **state)
 }
 
 static const struct CMUnitTest tests[] = {
-    SCRIPT(
-        samples_and_lengths_are_those_of_ffmpeg, COMMON
-        "while read -r f c; do code a.wav -c:a $c $f; is_exact $f; done <<E\n"
-        "t.m4a aac\nt.aac aac\nalac.m4a alac\nt.caf alac\nt.webm libopus\n"
-        "vorbis.webm libvorbis\nt.wma wmav2\nt.ac3 ac3\nt.tta tta\nt.mka flac\nt.avi libmp3lame\n"
-        "yamaha.wav adpcm_yamaha\nt.au g722 -ac 1\nE\n"),
-    SCRIPT(
-        the_sound_of_a_video_is_read, COMMON
-        "code a.wav -f lavfi -i testsrc=d=1:s=64x48 -c:v mpeg4 -map 1 -map 0 t.mp4; is_exact t.mp4;"
-        "code t.mp4 -an -c copy mute.mp4; refused 2 'has no sound' onda mute.mp4 o.wav"),
+    /* FFmpeg is slow to start, so one run makes all the files. */
+    SCRIPT(samples_and_lengths_are_those_of_ffmpeg, COMMON
+           "code a.wav -c:a aac t.m4a -c:a aac t.aac -c:a alac t-alac.m4a -c:a alac t.caf"
+           " -c:a libopus t.webm -c:a libvorbis t-vorbis.webm -c:a wmav2 t.wma -c:a ac3 t.ac3"
+           " -c:a tta t.tta -c:a flac t.mka -c:a libmp3lame t.avi -c:a adpcm_yamaha t.wav"
+           " -c:a g722 -ac 1 t.au; are_exact t.* t-*"),
+    SCRIPT(the_sound_of_a_video_is_read,
+           COMMON "code a.wav -f lavfi -i testsrc=d=1:s=64x48 -c:v mpeg4 -map 1 -map 0 t.mp4; "
+                  "are_exact t.mp4;"
+                  "code t.mp4 -an -c copy mute.mp4; refused 2 'has no sound' onda mute.mp4 o.wav"),
     SCRIPT(lossless_audio_keeps_its_bits_and_layout, COMMON
            "code six.wav -c:a alac t.m4a; onda t.m4a o.wav; is \"$(pcm o.wav)\" \"$(pcm six.wav)\";"
            "is \"$(soxi -b o.wav) $(onda --i -e t.m4a) $(onda --i -t t.m4a)\" '24 ALAC m4a'"),

@@ -170,6 +170,32 @@ static void a_file_cut_anywhere_gives_right_frames_or_an_error(void **state)
     }
 }
 
+static void count_wrong_lengths(void *user, const char *message)
+{
+    *(int *)user += strstr(message, "length in its header is wrong") != NULL;
+}
+
+static void a_pipe_that_gets_more_than_was_promised_has_a_warning(void **state)
+{
+    (void)state;
+    static const char *const types[] = {"wav", "aiff", "mp3", "wv"};
+    onda_error error;
+    for (size_t i = 0; i < COUNT(types); i++) {
+        int warnings = 0;
+        onda_writer_options options = {sizeof options,
+                                       open_disk(false, true, -1),
+                                       types[i],
+                                       {8000, 1, 0, 0, FRAMES / 2},
+                                       .log = {count_wrong_lengths, &warnings}};
+        onda_writer *writer = NULL;
+        assert_ok(onda_writer_open(&writer, NULL, &options, &error));
+        assert_ok(onda_writer_write(writer, ONDA_F64, audio.samples, FRAMES, &error));
+        assert_ok(onda_writer_close(writer, &error));
+        onda_stream_close(options.stream);
+        require(warnings == 1, "%s has %d warnings", types[i], warnings);
+    }
+}
+
 /* Keeps only the first bytes of what is written, and reads back nothing of note. */
 static int64_t on_vast_write(void *user, const void *bytes, size_t count)
 {
@@ -226,6 +252,7 @@ int main(void)
         cmocka_unit_test(memory_and_pipes_give_what_a_file_does),
         cmocka_unit_test(seeks_are_exact_with_two_files_open),
         cmocka_unit_test(a_file_cut_anywhere_gives_right_frames_or_an_error),
+        cmocka_unit_test(a_pipe_that_gets_more_than_was_promised_has_a_warning),
         cmocka_unit_test(a_wav_past_4_gib_becomes_rf64),
     };
     return cmocka_run_group_tests(tests, list_kinds, leave_scratch_folder);

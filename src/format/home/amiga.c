@@ -38,12 +38,10 @@ static onda_status next_chunk(onda_file *file, onda_chunk *chunk, onda_error *er
 static void put_last_chunks(onda_file *file, onda_builder *out, const char *id, int64_t data_bytes)
 {
     if (onda_tags_count(file->tags) > 0) {
-        onda_put_text(out, "ANNO");
-        onda_put(out, 0, 4);
-        size_t start = out->size;
+        size_t start = onda_chunk_begin(out, ONDA_CHUNK_IFF, "ANNO");
         onda_put_tag_lines(out, file->tags);
         onda_put_padding(out, 2);
-        onda_put_at(out, start - 4, out->size - start, 4);
+        onda_chunk_end(out, ONDA_CHUNK_IFF, start);
     }
     onda_put_text(out, id);
     onda_put(out, (uint64_t)data_bytes, 4);

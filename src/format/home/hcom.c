@@ -127,10 +127,9 @@ static onda_status read_codes(onda_file *file, double *const *planes, size_t fra
         planes[0][*got] = (state->sample - 128) / 128.0;
     }
     int64_t reached = file->position + (int64_t)*got;
-    if (!file->warned && (!found || (reached == length && state->sum != state->stated_sum))) {
-        onda_warn_file(file, "it is %s after %lld frames",
-                       found ? "damaged: its checksum is wrong" : "cut off", (long long)reached);
-        file->warned = true;
+    if (!found || (reached == length && state->sum != state->stated_sum)) {
+        onda_library_warn(file, found ? "is damaged: its checksum is wrong" : "is cut off",
+                          reached);
     }
     return ONDA_OK;
 }

@@ -2,6 +2,10 @@
  * before. So the length is counted, and a seek goes from the start, which makes both exact. */
 #include "format/libav/session.h"
 
+enum {
+    LONGEST_APE_PACKET = 16 * 73728 /* In frames, at its strongest compression. */
+};
+
 /* Whether each packet gives the same number of frames as others of its duration, whatever came
  * before. If it also gives the same samples, it need not be decoded on the way to another. */
 static bool has_steady_packets(enum AVCodecID id, bool with_same_samples)
@@ -190,7 +194,7 @@ static onda_status go_towards(onda_file *file, int64_t frame, onda_error *error)
         ONDA_TRY(onda_libav_open(file, error));
     }
     int64_t longest_packet =
-        av->codec->codec_id == AV_CODEC_ID_APE ? 1179648 : av->rate + UINT16_MAX;
+        av->codec->codec_id == AV_CODEC_ID_APE ? LONGEST_APE_PACKET : av->rate + UINT16_MAX;
     frame = frame < file->info.signal.frames ? frame : file->info.signal.frames;
     if (file->position < frame - 2 * longest_packet && !file->must_count && !av->part.converter &&
         has_steady_packets(av->codec->codec_id, true)) {

@@ -91,9 +91,7 @@ static void read_strings(onda_file *file, onda_cursor in)
 
 static double take_float(onda_cursor *in)
 {
-    uint32_t bits = (uint32_t)onda_get(in, 4);
-    float number = 0;
-    memcpy(&number, &bits, sizeof number);
+    float number = onda_get_float(in);
     return fabsf(number) < 1000 ? (double)number : 0;
 }
 
@@ -198,22 +196,15 @@ static void put_positions(onda_builder *out, const onda_metadata *metadata)
     onda_chunk_end(out, ONDA_CHUNK_CAF, start);
 }
 
-static void put_float(onda_builder *out, double number)
-{
-    uint32_t bits = 0;
-    memcpy(&bits, &(float){(float)number}, sizeof bits);
-    onda_put(out, bits, 4);
-}
-
 static void put_instrument(onda_builder *out, const onda_metadata *metadata)
 {
     const onda_instrument *from = metadata->instrument;
     const uint8_t ranges[] = {(uint8_t)from->low_note, (uint8_t)from->high_note,
                               (uint8_t)from->low_velocity, (uint8_t)from->high_velocity};
     size_t start = onda_chunk_begin(out, ONDA_CHUNK_CAF, "inst");
-    put_float(out, from->note + from->cents / 100.0);
+    onda_put_float(out, (float)(from->note + from->cents / 100.0));
     onda_put_bytes(out, ranges, sizeof ranges);
-    put_float(out, from->gain_db);
+    onda_put_float(out, (float)from->gain_db);
     onda_put(out, 0, 4); /* The regions for the start, the sustain and the release, and a name. */
     onda_put(out, metadata->loop_count > 0 ? metadata->cue_count + 1 : 0, 4);
     onda_put(out, 0, 8);

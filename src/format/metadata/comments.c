@@ -12,7 +12,8 @@
 
 static const char base64[] = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
 
-void onda_read_flac_picture(onda_file *file, onda_cursor block)
+/* FLAC's picture block, which comments hold in base 64. */
+static void read_picture_block(onda_file *file, onda_cursor block)
 {
     onda_picture picture = {0};
     block.big_endian = true;
@@ -33,7 +34,7 @@ static void put_counted(onda_builder *out, const void *bytes, size_t count)
     onda_put_bytes(out, bytes, count);
 }
 
-void onda_put_flac_picture(onda_builder *out, const onda_picture *picture)
+static void put_picture_block(onda_builder *out, const onda_picture *picture)
 {
     out->big_endian = true;
     onda_put(out, (uint64_t)picture->kind, 4);
@@ -61,7 +62,7 @@ static void read_encoded_picture(onda_file *file, onda_cursor text, bool is_bare
     if (is_bare) {
         onda_store_picture(file, (onda_picture){block.bytes, block.size, "", "", ONDA_FRONT_COVER});
     } else {
-        onda_read_flac_picture(file, (onda_cursor){.bytes = block.bytes, .left = block.size});
+        read_picture_block(file, (onda_cursor){.bytes = block.bytes, .left = block.size});
     }
     free(block.bytes);
 }
@@ -220,7 +221,7 @@ static void extend_entry(const list *entries, const char *text)
 static void put_encoded_picture(list *entries, const onda_picture *picture)
 {
     onda_builder block = {0};
-    onda_put_flac_picture(&block, picture);
+    put_picture_block(&block, picture);
     entries->out->failed |= block.failed;
     begin_entry(entries, PICTURE_KEY);
     for (size_t at = 0; at < block.size; at += 3) {

@@ -42,9 +42,6 @@ void onda_put_comments(onda_builder *out, const onda_file *file, bool with_pictu
 void onda_read_comment_list(onda_file *file, char *const *entries, const int *sizes, int count);
 bool onda_is_cue_key(const char *key);
 bool onda_is_loop_key(const char *key);
-/* FLAC's picture block, which Vorbis comments hold in base 64. */
-void onda_read_flac_picture(onda_file *file, onda_cursor block);
-void onda_put_flac_picture(onda_builder *out, const onda_picture *picture);
 
 /* For WAV and Wave64: reads the chunk if it holds metadata, and adds all such chunks. */
 onda_status onda_read_riff_metadata(onda_file *file, const onda_chunk *chunk, onda_error *error);

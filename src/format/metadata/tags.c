@@ -91,8 +91,7 @@ size_t onda_key_size(const uint8_t *text, size_t size)
     return length < size && text[length] == '=' ? length : 0;
 }
 
-onda_status onda_tags_add_entry(onda_tags *tags, const uint8_t *text, size_t size,
-                                onda_error *error)
+static onda_status add_entry(onda_tags *tags, const uint8_t *text, size_t size, onda_error *error)
 {
     const char *entry = (const char *)text;
     size_t key_size = onda_key_size(text, size);
@@ -108,7 +107,7 @@ onda_status onda_tags_add_lines(onda_tags *tags, const uint8_t *text, size_t siz
         const uint8_t *line_end = memchr(text + start, '\n', size - start);
         end = line_end ? (size_t)(line_end - text) : size;
         if (end > start) {
-            ONDA_TRY(onda_tags_add_entry(tags, text + start, end - start, error));
+            ONDA_TRY(add_entry(tags, text + start, end - start, error));
         }
     }
     return ONDA_OK;

@@ -145,6 +145,9 @@ static onda_status finish_writing(onda_file *file, onda_error *error)
     onda_put_id3v1(&out, file);
     ONDA_TRY(onda_library_write_built(file, &out, error));
     if (!file->stream->seekable) {
+        if (file->info.signal.frames >= 0 && file->info.signal.frames != file->position) {
+            onda_file_warn_of_wrong_length(file);
+        }
         return ONDA_OK;
     }
     onda_info_frame_put(&e->info, &out, file->position, e->call.lame_get_frameNum(e->handle));

@@ -26,8 +26,9 @@ bool onda_ogg_parse_page(onda_cursor at, onda_ogg_page *page)
 
 const onda_format *onda_ogg_codec(onda_cursor at, uint32_t *serial)
 {
-    for (onda_ogg_page page; onda_ogg_parse_page(at, &page) && page.is_first;
-         onda_take(&at, page.bytes)) {
+    const int most_streams = 32; /* A probe may be tried at every byte of a file. */
+    onda_ogg_page page;
+    for (int i = 0; i < most_streams && onda_ogg_parse_page(at, &page) && page.is_first; i++) {
         *serial = page.serial;
         if (onda_has_magic(&at, page.header_bytes, "\1vorbis", 7)) {
             return &onda_vorbis_format;
@@ -38,6 +39,7 @@ const onda_format *onda_ogg_codec(onda_cursor at, uint32_t *serial)
         if (onda_has_magic(&at, page.header_bytes, "\177FLAC", 5)) {
             return &onda_oga_format;
         }
+        onda_take(&at, page.bytes);
     }
     return NULL;
 }

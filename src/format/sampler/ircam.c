@@ -1,8 +1,6 @@
 /* IRCAM's sound files, in either byte order. Blocks of a code and a size fill the header. */
 #include "format/fields.h"
 
-#include <string.h>
-
 enum {
     HEADER_BYTES = 1024,
     FIXED_BYTES = 16,
@@ -40,9 +38,7 @@ static onda_status start_reading(onda_file *file, onda_error *error)
     /* Writers disagree on each machine's byte order, but a count of channels is small. */
     in.big_endian = onda_has_magic(&in, 8, "\0", 2);
     onda_get(&in, 4);
-    uint32_t rate_bits = (uint32_t)onda_get(&in, 4);
-    float rate = 0;
-    memcpy(&rate, &rate_bits, sizeof rate);
+    float rate = onda_get_float(&in);
     int channels = (int)onda_get(&in, 4);
     unsigned code = (unsigned)onda_get(&in, 4);
     const onda_encoding *encoding = onda_encoding_of_code(encodings, codes, code);
@@ -69,11 +65,8 @@ static onda_status put_header(onda_file *file, onda_builder *out, int64_t data_b
     (void)data_bytes;
     (void)error;
     const size_t comment_bytes = HEADER_BYTES - FIXED_BYTES - 2 * BLOCK_HEAD_BYTES;
-    float rate = (float)file->info.signal.rate;
-    uint32_t rate_bits = 0;
-    memcpy(&rate_bits, &rate, sizeof rate);
     onda_put_bytes(out, (uint8_t[]){MAGIC & 0xff, MAGIC >> 8, out->big_endian ? SUN : VAX, 0}, 4);
-    onda_put(out, rate_bits, 4);
+    onda_put_float(out, (float)file->info.signal.rate);
     onda_put(out, (uint64_t)file->info.signal.channels, 4);
     onda_put(out, onda_code_of_encoding(encodings, codes, &file->info.encoding), 4);
     if (onda_tags_count(file->tags) > 0) {

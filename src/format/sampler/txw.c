@@ -50,11 +50,13 @@ static size_t encode_pair(onda_coder *coder, const int16_t *samples, size_t fram
     return coder->block.bytes;
 }
 
-static const onda_codec pair_codec = {.is_mono = true,
-                                      .blocks_stand_alone = true,
-                                      .start = start_pairs,
-                                      .decode = decode_pair,
-                                      .encode = encode_pair};
+static const onda_codec pair_codec = {
+    .is_mono = true,
+    .blocks_stand_alone = true,
+    .start = start_pairs,
+    .decode = decode_pair,
+    .encode = encode_pair,
+};
 
 static bool probe(const onda_cursor *start)
 {

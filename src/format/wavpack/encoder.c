@@ -101,6 +101,8 @@ static onda_status finish_writing(onda_file *file, onda_error *error)
     if (file->stream->seekable && file->position != file->info.signal.frames) {
         e->call.WavpackUpdateNumSamples(e->handle, first->bytes);
         ONDA_TRY(onda_library_rewrite(file, file->data_start, first->bytes, first->size, error));
+    } else if (file->info.signal.frames >= 0 && file->info.signal.frames != file->position) {
+        onda_file_warn_of_wrong_length(file);
     }
     onda_put_ape(&tag, file);
     return onda_library_write_built(file, &tag, error);
