@@ -77,7 +77,6 @@ static const char *const cases[][2] = {
     {"gain -rn", "not both"},
     {"gain -e -B", "-e or -B"},
     {"gain -lh", "-l or -h"},
-    {"remix -a -m 1", "-a or -m"},
     {"synth 10000000000000 sine", "not a usable time"},
     {"silence 1 10000000000000t 1%", "not a usable time"},
     {"spectrogram -d 10000000000000", "not a usable time"},

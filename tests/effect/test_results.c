@@ -99,6 +99,7 @@ static void levels_and_mixes_follow_the_manual(void **state)
         {"remix 3,4v0.5", 5},
         {"remix -a 3,4v0.5", 3.5},
         {"remix -m 1,2", 3},
+        {"remix -m -a 3,4v0.5", 3.5},
         {"remix -p 1-4", 5},
         {"remix 1,2i", -1},
         {"remix 1p20", 10},

@@ -14,7 +14,7 @@ enum {
 };
 
 static const onda_parameter parameters[] = {
-    [SCALING] = {"scaling", ONDA_SWITCH, "am", .is_exclusive = true,
+    [SCALING] = {"scaling", ONDA_SWITCH, "am",
                  .help = "scale a mix of n channels by 1/n always, or never; by default, unless "
                          "it has a volume"},
     [POWER] = {"power", ONDA_SWITCH, "p", .help = "scale by the square root of that"},
