@@ -198,6 +198,12 @@ static const struct CMUnitTest tests[] = {
         libsndfile_prints_nothing_about_a_damaged_sample_dump, COMMON
         "onda -V1 m.wav -b 16 t.sds; head -c 5000 t.sds >cut.sds; spoil t.sds 402 ab;"
         "for f in t cut; do onda $f.sds o.wav >out 2>err; [[ ! -s out ]]; grep -q WARN err; done"),
+    SCRIPT(
+        libsndfile_is_not_given_mpeg_audio_to_print_about, COMMON
+        "code a.wav -c:a libmp3lame t.wav t.mp3; { head -c 104 t.wav; seq 2000; } >junk.wav;"
+        "refused 2 junk.wav onda -V1 junk.wav o.wav; for t in wav mp3; do spoil t.$t 5000 $(printf "
+        "%0900d 0);"
+        " onda -V1 -t sndfile t.$t o.wav 2>err; [[ ! -s err ]]; (($(length o.wav) > 40000)); done"),
     cmocka_unit_test(the_log_of_ffmpeg_stays_as_another_user_expects),
 };
 

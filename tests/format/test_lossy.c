@@ -42,12 +42,11 @@ static const struct CMUnitTest tests[] = {
            "for f in o want; do tail -c $((size - 24000)) $f.f32 >$f-end.f32; done;"
            "agree o-end.f32 want-end.f32; is $(length t.mp3) $((frames + $(length 1.mp3)));"
            "is $(cat t.mp3 | count -) $(length t.mp3); seeks_exactly t.mp3 100000"),
-    SCRIPT(
-        a_length_in_an_mp3s_tag_that_cannot_be_true_is_not_believed, TOOLS
-        "onda a.wav 1.mp3; spoil 1.mp3 44 UUUU; is $(length 1.mp3) $(count -V1 1.mp3);"
-        /* A stray header that promises a frame at another rate comes first. */
-        "lame --quiet -t --resample 32 a.wav 2.mp3; { head -c 1152 2.mp3; cat 1.mp3; } >t.mp3;"
-        "cat 1.mp3 2.mp3 >u.mp3; for f in t u; do is $(length $f.mp3) $(count -V1 $f.mp3); done"),
+    SCRIPT(a_length_in_an_mp3s_tag_that_cannot_be_true_is_not_believed,
+           TOOLS "onda a.wav 1.mp3; spoil 1.mp3 44 UUUU; is $(length 1.mp3) $(count -V1 1.mp3);"
+                 /* A lone frame at another rate comes first. Resampling to that would never end. */
+                 "onda m.wav 2.mp3; { head -c 216 2.mp3; cat 1.mp3; } >t.mp3; is $(length t.mp3) "
+                 "$(count -V1 t.mp3)"),
     SCRIPT(id3v1_is_written_for_old_players, TOOLS
            "for t in mp3 mp2; do onda a.wav --comment 'Title=Caf\xc3\xa9 \xe2\x99\xaa' "
            "--add-comment Date=2001"

@@ -191,6 +191,8 @@ static onda_status start_reading(onda_file *file, onda_error *error)
     ONDA_TRY(open_to_decode(file, error));
     d->promised = mpeg_frames > 0 ? d->call.mpg123_length(d->handle) : 0;
     d->promised = d->promised > 0 ? d->promised : 0;
+    /* mpg123 may have doubted the first frame, and begun at another. */
+    file->must_count |= d->first_rate != first.rate || d->promised > mpeg_frames * first.frames;
     file->info.encoding = (onda_encoding)ONDA_ENCODING(MPEG, 0);
     file->info.signal =
         (onda_signal){(double)d->first_rate, first.channels, 0, onda_layout_default(first.channels),

@@ -1,5 +1,7 @@
 /* Reading through libsndfile. */
 #include "base/text.h"
+#include "format/mpeg/mpeg.h"
+#include "format/probe.h"
 #include "format/sndfile/session.h"
 
 #include <string.h>
@@ -46,6 +48,13 @@ static sf_count_t tell_input(void *user)
     return onda_library_tell(user);
 }
 
+/* 0 unless the caller has named a type with no header. */
+static int headerless_code(const onda_file *file)
+{
+    int code = file->given.type ? onda_sndfile_format_code(file, &file->given.encoding) : 0;
+    return (code & SF_FORMAT_TYPEMASK) == SF_FORMAT_RAW ? code : 0;
+}
+
 static onda_status open_input(onda_file *file, onda_error *error)
 {
     onda_sndfile *state = file->state;
@@ -54,8 +63,8 @@ static onda_status open_input(onda_file *file, onda_error *error)
     file->position = 0;
     state->block_at = state->block_end = 0;
     state->facts = (SF_INFO){0};
-    int code = given->type ? onda_sndfile_format_code(file, &given->encoding) : 0;
-    if ((code & SF_FORMAT_TYPEMASK) == SF_FORMAT_RAW) {
+    int code = headerless_code(file);
+    if (code != 0) {
         state->facts = (SF_INFO){.samplerate = given->rate >= 1 && given->rate <= ONDA_MAX_RATE
                                                    ? (int)given->rate
                                                    : 8000,
@@ -77,7 +86,6 @@ static onda_status check_container(onda_file *file, onda_error *error)
 {
     onda_cursor start = {0};
     ONDA_TRY(onda_stream_peek(file->stream, 4, &start, error));
-    ((onda_sndfile *)file->state)->is_sds = onda_has_magic(&start, 0, "\xf0\x7e", 2);
     bool is_known = !file->format->is_last_resort ||
                     (file->given.type && onda_same_word(file->given.type, "sndfile"));
     for (const char *magic = "RIFFRIFXriffFORMcaff"; *magic; magic += 4) {
@@ -86,6 +94,21 @@ static onda_status check_container(onda_file *file, onda_error *error)
     return is_known
                ? ONDA_OK
                : onda_fail_file(error, ONDA_ERROR_DATA, file, "%s", "libsndfile does not know it");
+}
+
+/* Bare, or in WAV. libsndfile would decode it with an mpg123 that prints. */
+static onda_status find_mpeg(onda_file *file, bool *found, onda_error *error)
+{
+    const size_t format_chunk_reach = 65536;
+    onda_cursor start = {0};
+    ONDA_TRY(onda_take_id3(file, &start, error));
+    ONDA_TRY(onda_stream_peek(file->stream, format_chunk_reach, &start, error));
+    *found = onda_mpeg_parse_header(start, &(onda_mpeg_header){0});
+    const uint8_t *chunk = memmem(start.bytes, start.left, "fmt ", 4);
+    if (chunk && onda_has_magic(&start, 0, "RIFF", 4)) {
+        *found = onda_has_magic(&start, (size_t)(chunk - start.bytes) + 8, "\x55", 2);
+    }
+    return ONDA_OK;
 }
 
 /* libsndfile would make up the blocks that are cut off. */
@@ -104,10 +127,20 @@ static onda_status start_reading(onda_file *file, onda_error *error)
 {
     onda_sndfile *state = file->state;
     ONDA_TRY(check_container(file, error));
+    bool is_mpeg = false;
+    if (file->format->is_last_resort && headerless_code(file) == 0) {
+        ONDA_TRY(find_mpeg(file, &is_mpeg, error));
+    }
+    if (is_mpeg) {
+        return onda_file_hand_over(file, &onda_mp3_format, ONDA_UNKNOWN_LENGTH, error);
+    }
     ONDA_TRY(onda_sndfile_load(file, error));
     ONDA_TRY(onda_spool_input(file, error));
     file->data_start = file->stream->position;
     file->data_bytes = file->info.bytes - file->data_start;
+    onda_cursor start = {0};
+    ONDA_TRY(onda_stream_peek(file->stream, 2, &start, error));
+    state->is_sds = headerless_code(file) == 0 && onda_has_magic(&start, 0, "\xf0\x7e", 2);
     ONDA_TRY(open_input(file, error));
     const SF_INFO *facts = &state->facts;
     file->info.encoding = onda_sndfile_encoding(facts->format);
