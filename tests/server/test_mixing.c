@@ -19,6 +19,34 @@ static void the_most_streams_sum_exactly_and_one_more_is_refused(void **state)
     }
 }
 
+static void in_a_crowd_a_deep_buffer_hears_less_often_and_misses_nothing(void **state)
+{
+    (void)state;
+    hardware *card = serve_card("-f socket/card");
+    for (int i = 0; i < 20; i++) {
+        start_player("snd/0");
+    }
+    onda_device *stream = start_stream("snd/0", ONDA_PLAY,
+                                       (onda_device_parameters){.buffer_frames = 24 * BLOCK}, NULL);
+    const onda_device_facts *facts = onda_device_info(stream);
+    play_numbered(card, stream, 12);
+    int moves = 0;
+    for (int i = 0; i < 24; i++) {
+        int64_t before = facts->position;
+        play_numbered(card, stream, 1);
+        moves += facts->position > before;
+        int64_t sounded = (int64_t)(frames_played(card) - first_sound(card));
+        assert_in_range(sounded - facts->position, BLOCK, 4 * BLOCK);
+    }
+    assert_int_equal(moves, 6);
+    assert_unbroken(card);
+    for (int i = 0; i < 32; i++) {
+        tick(card);
+    }
+    assert_ok(onda_device_update(stream, &(int){0}, &error));
+    assert_int_equal(facts->position, facts->written);
+}
+
 static void only_the_sum_clips(void **state)
 {
     (void)state;
@@ -183,6 +211,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         RIG_TEST(the_most_streams_sum_exactly_and_one_more_is_refused),
+        RIG_TEST(in_a_crowd_a_deep_buffer_hears_less_often_and_misses_nothing),
         RIG_TEST(only_the_sum_clips),
         RIG_TEST(resampling_is_clean_and_in_tune),
         RIG_TEST(effects_work_on_their_sub_device_alone),

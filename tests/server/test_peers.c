@@ -9,6 +9,8 @@ static int unit;
 /* The state is the folder of the library to use, if not Debian's. */
 static int set_up(void **state)
 {
+    /* What the run on the other library left must not pass for a result. */
+    assert_int_equal(shell("find . -maxdepth 1 -type f ! -name alsa.conf -delete"), 0);
     unit = claim_unit();
     card = serve_card("-b 1920 -f socket/card -f null");
     write_numbered_file("in.s16", FRAMES);

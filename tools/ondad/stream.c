@@ -241,10 +241,28 @@ static void tell_position(client *self)
     }
 }
 
+static int64_t credit_due(const stream *own)
+{
+    return own->parameters.buffer_frames + own->consumed - own->granted;
+}
+
+/* Waking a client costs more than mixing its block. So in a crowd, one that only plays and is well
+ * ahead is told of a few blocks at a time. */
+static bool can_wait_for_news(const client *self)
+{
+    const size_t crowd = 16;
+    const int most_blocks = 4;
+    const stream *own = &self->stream;
+    const onda_wire_parameters *parameters = &own->parameters;
+    return self->server->client_count > crowd && !(self->mode & ONDA_WIRE_RECORD) &&
+           own->told_position > 0 && credit_due(own) < most_blocks * parameters->block_frames &&
+           4 * own->queue.used > 3 * own->queue.capacity;
+}
+
 static void tell_credit(client *self)
 {
     stream *own = &self->stream;
-    int64_t credit = own->parameters.buffer_frames + own->consumed - own->granted;
+    int64_t credit = credit_due(own);
     if (self->mode & ONDA_WIRE_PLAY && credit > 0) {
         onda_wire_put_number(&self->wire, ONDA_WIRE_FLOWCTL, (int)credit);
         own->granted += credit;
@@ -288,8 +306,10 @@ void stream_flush(client *self)
         onda_wire_room(&self->wire) == 0) {
         return;
     }
-    tell_position(self);
-    tell_credit(self);
+    if (!can_wait_for_news(self)) {
+        tell_position(self);
+        tell_credit(self);
+    }
     if (own->told_volume != own->program->volume) {
         own->told_volume = own->program->volume;
         onda_wire_put_number(&self->wire, ONDA_WIRE_SETVOL, own->told_volume);
