@@ -132,6 +132,23 @@ static void ondad_with_no_arguments_plays_on_pulseaudio(void **state)
     assert_heard("-t sndio default", MONITOR);
 }
 
+static void ondad_reopens_a_device_that_stalls(void **state)
+{
+    (void)state;
+    pid_t pulse = start_pulse();
+    spawn("ondad -dd -f pulse 2>log");
+    wait_for_log("listening");
+    spawn("onda -n -t sndio default synth sine 440 vol 0.5");
+    const char *is_heard =
+        "onda " MONITOR " -n trim 0 0.1 stat 2>&1 | grep >/dev/null '^Maximum amp.* 0.[45]'";
+    wait_until("%s", is_heard);
+    kill(pulse, SIGSTOP);
+    wait_for_log("has stalled");
+    kill(pulse, SIGCONT);
+    wait_until("[ $(grep -c opened log) -gt 1 ]");
+    wait_until("%s", is_heard);
+}
+
 static void pulseaudio_keeps_the_position_and_tells_of_its_end(void **state)
 {
     (void)state;
@@ -206,6 +223,7 @@ int main(void)
         TEST(alsa_with_a_clock_survives_an_underrun),
         TEST(pulseaudio_plays_and_records_unchanged),
         TEST(ondad_with_no_arguments_plays_on_pulseaudio),
+        TEST(ondad_reopens_a_device_that_stalls),
         TEST(pulseaudio_keeps_the_position_and_tells_of_its_end),
         TEST(the_default_is_sndio_then_pulseaudio_then_alsa),
         TEST(our_client_plays_and_records_on_sndiod),
