@@ -5,16 +5,24 @@
 #include <stdlib.h>
 #include <string.h>
 
+/* glibc has already asked the processor, and in a virtual machine each question is slow. */
+#if defined(__x86_64__) && __has_include(<sys/platform/x86.h>)
+#include <sys/platform/x86.h>
+#define HAS(feature, name) x86_cpu_active(x86_cpu_##feature)
+#else
+#define HAS(feature, name) __builtin_cpu_supports(name)
+#endif
+
 static const char *const names[] = {"baseline", "avx2", "avx512"};
 
 onda_cpu_level onda_cpu_best(void)
 {
 #ifdef __x86_64__
-    if (!__builtin_cpu_supports("avx2") || !__builtin_cpu_supports("fma")) {
+    if (!HAS(AVX2, "avx2") || !HAS(FMA, "fma")) {
         return ONDA_CPU_BASELINE;
     }
-    bool avx512 = __builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512bw") &&
-                  __builtin_cpu_supports("avx512dq") && __builtin_cpu_supports("avx512vl");
+    bool avx512 = HAS(AVX512F, "avx512f") && HAS(AVX512BW, "avx512bw") &&
+                  HAS(AVX512DQ, "avx512dq") && HAS(AVX512VL, "avx512vl");
     return avx512 ? ONDA_CPU_AVX512 : ONDA_CPU_AVX2;
 #else
     return ONDA_CPU_BASELINE;

@@ -7,9 +7,10 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/random.h>
 #include <sys/sendfile.h>
 #include <sys/stat.h>
-#include <time.h>
+
 #include <unistd.h>
 
 bool onda_path_is_regular(const char *path)
@@ -83,11 +84,11 @@ static bool take_temporary_name(onda_replacement *file)
     char open_file[40];
     name_descriptor(open_file, sizeof open_file, file->descriptor);
     for (int attempt = 0; attempt < 100; attempt++) {
-        struct timespec now = {0};
-        clock_gettime(CLOCK_REALTIME, &now);
+        unsigned number = 0;
+        number = getrandom(&number, sizeof number, GRND_NONBLOCK) > 0 ? number : (unsigned)attempt;
         onda_text text = onda_text_in(file->temporary, sizeof file->temporary);
-        onda_text_add(&text, "%.*s.onda-%x-%lx", folder_length(file->target), file->target,
-                      (unsigned)getpid(), (unsigned long)now.tv_nsec + (unsigned)attempt);
+        onda_text_add(&text, "%.*s.onda-%x-%x", folder_length(file->target), file->target,
+                      (unsigned)getpid(), number);
         if (file->descriptor < 0) {
             file->descriptor = open(file->temporary, O_RDWR | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
             if (file->descriptor >= 0) {

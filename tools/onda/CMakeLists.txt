@@ -3,6 +3,13 @@ add_executable(onda_command ${sources})
 set_target_properties(onda_command PROPERTIES OUTPUT_NAME onda)
 target_include_directories(onda_command PRIVATE .)
 target_link_libraries(onda_command PRIVATE onda_static m pthread)
+
+# A short clip's time is mostly the start of the process, which these spare some page faults.
+include(CheckLinkerFlag)
+check_linker_flag(C LINKER:--fatal-warnings,-z,pack-relative-relocs ONDA_PACKS_RELOCATIONS)
+target_link_options(onda_command PRIVATE LINKER:-z,now
+  $<$<BOOL:${ONDA_PACKS_RELOCATIONS}>:LINKER:-z,pack-relative-relocs>)
+
 install(TARGETS onda_command DESTINATION bin)
 
 # The same program under SoX's names, in a folder that is not on the PATH unless asked for.

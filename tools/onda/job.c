@@ -61,7 +61,9 @@ static void choose_display(job *work)
     work->shows_status = given->shows_progress == YES ||
                          (given->shows_progress == UNSAID && work->to->verbosity >= LEVEL_WARN &&
                           isatty(STDERR_FILENO));
-    work->status = begin_status(is_early ? 0 : 1, is_real_time);
+    if (work->shows_status) {
+        work->status = begin_status(is_early ? 0 : 1, is_real_time);
+    }
     work->inputs_shown =
         work->shows_status && is_early && work->to->verbosity < LEVEL_INFO ? 0 : SIZE_MAX;
     if (work->shows_status || given->keymap.count > 0 || given->plays) {

@@ -42,13 +42,15 @@ int expand_name(const console *to, const char *name, bool may_glob, words *list)
     }
     size_t before = list->count;
     glob_t matches = {0};
-    bool matched = may_glob && strpbrk(name, "*?[{~") && !exists(name) &&
-                   glob(name, GLOB_BRACE | GLOB_TILDE, NULL, &matches) == 0;
+    bool is_pattern = may_glob && strpbrk(name, "*?[{~") && !exists(name);
+    bool matched = is_pattern && glob(name, GLOB_BRACE | GLOB_TILDE, NULL, &matches) == 0;
     int status = matched ? 0 : add_path(to, list, name);
     for (size_t i = 0; matched && status == 0 && i < matches.gl_pathc; i++) {
         status = add_path(to, list, matches.gl_pathv[i]);
     }
-    globfree(&matches);
+    if (is_pattern) {
+        globfree(&matches);
+    }
     return status == 0 && list->count == before
                ? give_up(to, "the playlist '%.400s' names no file", name)
                : status;

@@ -6,6 +6,7 @@
 #include <malloc.h>
 #include <stdlib.h>
 #include <sys/mman.h>
+#include <sys/random.h>
 #include <sys/resource.h>
 #include <termios.h>
 #include <time.h>
@@ -47,9 +48,9 @@ double seconds_now(void)
 
 uint64_t fresh_seed(void)
 {
-    struct timespec now = {0};
-    clock_gettime(CLOCK_REALTIME, &now);
-    return (uint64_t)getpid() << 40 ^ (uint64_t)now.tv_sec << 30 ^ (uint64_t)now.tv_nsec;
+    uint64_t seed = 0;
+    return getrandom(&seed, sizeof seed, GRND_NONBLOCK) > 0 ? seed
+                                                            : (uint64_t)(seconds_now() * 1e9);
 }
 
 /* A signal that the parent has us ignore stays so. */
