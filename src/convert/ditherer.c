@@ -8,15 +8,25 @@
 #include <stdlib.h>
 #include <string.h>
 
-typedef struct onda_dither_channel {
-    double pending[ONDA_MAX_SHAPING_ORDER + 1]; /* The feedback due at each coming frame. */
-    int frames_needed;                          /* How much longer when_needed stays on. */
-} onda_dither_channel;
+/* Each frame waits for the last, so two channels go side by side. An odd one is paired with itself.
+ */
+typedef double pair __attribute__((vector_size(16)));
+typedef int64_t pair_mask __attribute__((vector_size(16)));
+
+typedef struct onda_dither_pair {
+    pair pending[ONDA_MAX_SHAPING_ORDER + 1]; /* The feedback due at each coming frame. */
+    pair_mask frames_needed;                  /* How much longer when_needed stays on. */
+} onda_dither_pair;
 
 /* Audio that needs dither lands on a step now and then, but not this many times running. */
 enum {
     HOLD_FRAMES = 32
 };
+
+static size_t pair_count(const onda_ditherer *ditherer)
+{
+    return ((size_t)ditherer->channels + 1) / 2;
+}
 
 onda_status onda_ditherer_init(onda_ditherer *ditherer, const onda_dither_plan *plan,
                                const onda_kernels *kernels, int channels, onda_error *error)
@@ -31,7 +41,7 @@ onda_status onda_ditherer_init(onda_ditherer *ditherer, const onda_dither_plan *
     } else if (!plan->when_needed) {
         return ONDA_OK;
     }
-    ditherer->states = calloc((size_t)channels, sizeof *ditherer->states);
+    ditherer->states = onda_alloc_aligned(pair_count(ditherer), sizeof *ditherer->states);
     return ditherer->states ? ONDA_OK : onda_fail_memory(error);
 }
 
@@ -45,61 +55,80 @@ void onda_ditherer_reset(onda_ditherer *ditherer)
 {
     ditherer->frame = 0;
     if (ditherer->states) {
-        memset(ditherer->states, 0, (size_t)ditherer->channels * sizeof *ditherer->states);
+        memset(ditherer->states, 0, pair_count(ditherer) * sizeof *ditherer->states);
     }
 }
 
-static double nearest(double x)
+static pair nearest(pair x)
 {
     const double rounder = 0x1.8p52; /* At this size a double has no bits below 1. */
     return (x + rounder) - rounder;
 }
 
-/* One frame at a time, since each depends on the last. The error that is fed back leaves out any
- * clipping, which would make the loop unstable. */
-static void run_serially(const onda_ditherer *ditherer, onda_dither_channel *kept, void *out,
-                         const void *in, size_t frames, uint32_t key)
+static pair choose(pair_mask condition, pair yes, pair no)
+{
+    return (pair)((condition & (pair_mask)yes) | (~condition & (pair_mask)no));
+}
+
+/* The error that is fed back leaves out any clipping, which would make the loop unstable. */
+static void run_pair(const onda_ditherer *ditherer, int left, void *const *out,
+                     const void *const *in, size_t in_offset, size_t frames)
 {
     const onda_dither_plan *plan = &ditherer->plan;
+    const onda_kernels *kernels = ditherer->kernels;
+    int right = left + 1 < ditherer->channels ? left + 1 : left;
+    uint32_t keys[] = {onda_noise_key(plan->seed, (uint32_t)left),
+                       onda_noise_key(plan->seed, (uint32_t)right)};
     double steps = ldexp(1, plan->bits - 1);
-    double step = 1 / steps;
-    onda_dither_channel state = *kept;
-    for (size_t i = 0; i < frames; i++) {
-        double x = onda_get_real(ditherer->kernels, in, i);
-        double exact = x * steps;
-        if (plan->when_needed) {
-            state.frames_needed = exact != nearest(exact)
-                                      ? HOLD_FRAMES
-                                      : state.frames_needed - (state.frames_needed > 0);
-        }
-        double error = 0;
-        if (fabs(x) <= 1 && (!plan->when_needed || state.frames_needed > 0)) {
-            double noise = onda_noise_at(plan->noise, key, (uint32_t)(ditherer->frame + i));
-            double y = nearest((exact + noise / ONDA_NOISE_UNIT) + state.pending[0]);
-            error = y - (exact + state.pending[0]);
-            y = y < steps - 1 ? y : steps - 1;
-            x = (y > -steps ? y : -steps) * step;
-        }
-        for (int k = 0; k < ONDA_MAX_SHAPING_ORDER; k++) {
-            state.pending[k] = state.pending[k + 1] + ditherer->feedback[k] * error;
-        }
-        onda_set_real(ditherer->kernels, out, i, x);
+    pair top = {steps - 1, steps - 1};
+    pair bottom = {-steps, -steps};
+    pair feedback[ONDA_MAX_SHAPING_ORDER];
+    for (int k = 0; k < ONDA_MAX_SHAPING_ORDER; k++) {
+        feedback[k] = (pair){ditherer->feedback[k], ditherer->feedback[k]};
     }
-    *kept = state;
+    onda_dither_pair state = ditherer->states[left / 2];
+    for (size_t i = 0; i < frames; i++) {
+        pair x = {onda_get_real(kernels, in[left], in_offset + i),
+                  onda_get_real(kernels, in[right], in_offset + i)};
+        pair exact = x * steps;
+        pair_mask is_on = (x <= 1) & (x >= -1);
+        if (plan->when_needed) { /* A true comparison is -1. */
+            pair_mask is_between = exact != nearest(exact);
+            state.frames_needed = (is_between & HOLD_FRAMES) |
+                                  (~is_between & (state.frames_needed + (state.frames_needed > 0)));
+            is_on &= state.frames_needed > 0;
+        }
+        uint32_t frame = (uint32_t)(ditherer->frame + i);
+        pair noise = {onda_noise_at(plan->noise, keys[0], frame),
+                      onda_noise_at(plan->noise, keys[1], frame)};
+        pair y = nearest((exact + noise / ONDA_NOISE_UNIT) + state.pending[0]);
+        if (plan->shaping.order > 0) {
+            pair error = choose(is_on, y - (exact + state.pending[0]), (pair){0});
+#pragma GCC unroll 32
+            for (int k = 0; k < ONDA_MAX_SHAPING_ORDER; k++) {
+                state.pending[k] = state.pending[k + 1] + feedback[k] * error;
+            }
+        }
+        y = choose(y < top, y, top);
+        x = choose(is_on, choose(y > bottom, y, bottom) * (1 / steps), x);
+        onda_set_real(kernels, out[left], i, x[0]);
+        onda_set_real(kernels, out[right], i, x[1]);
+    }
+    ditherer->states[left / 2] = state;
 }
 
 void onda_ditherer_run(onda_ditherer *ditherer, void *const *out, const void *const *in,
                        size_t in_offset, size_t frames)
 {
     const onda_dither_plan *plan = &ditherer->plan;
-    for (int c = 0; c < ditherer->channels; c++) {
-        const void *from = onda_at(in[c], in_offset, ditherer->kernels->real_bytes);
-        uint32_t key = onda_noise_key(plan->seed, (uint32_t)c);
+    for (int c = 0; c < ditherer->channels; c += ditherer->states ? 2 : 1) {
         if (ditherer->states) {
-            run_serially(ditherer, &ditherer->states[c], out[c], from, frames, key);
+            run_pair(ditherer, c, out, in, in_offset, frames);
         } else {
-            ditherer->kernels->vector->dither(out[c], from, frames, plan->bits, plan->noise, key,
-                                              (uint32_t)ditherer->frame);
+            ditherer->kernels->vector->dither(
+                out[c], onda_at(in[c], in_offset, ditherer->kernels->real_bytes), frames,
+                plan->bits, plan->noise, onda_noise_key(plan->seed, (uint32_t)c),
+                (uint32_t)ditherer->frame);
         }
     }
     ditherer->frame += frames;

@@ -22,7 +22,7 @@ typedef struct onda_ditherer {
     int channels;
     onda_dither_plan plan;
     double feedback[ONDA_MAX_SHAPING_ORDER];
-    struct onda_dither_channel *states; /* NULL when a vector kernel does the work. */
+    struct onda_dither_pair *states; /* NULL when a vector kernel does the work. */
     uint64_t frame;
 } onda_ditherer;
 
