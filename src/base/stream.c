@@ -18,9 +18,32 @@ static onda_status fail(const onda_stream *stream, const char *verb, int64_t res
 static onda_status need_buffer(onda_stream *stream, onda_error *error)
 {
     /* Not zeroed, so that a file that is only probed touches one page. */
-    stream->buffer =
-        stream->buffer ? stream->buffer : aligned_alloc(ONDA_ALIGNMENT, ONDA_STREAM_WINDOW);
+    if (!stream->own_buffer) {
+        stream->buffer = stream->own_buffer = aligned_alloc(ONDA_ALIGNMENT, ONDA_STREAM_WINDOW);
+    }
     return stream->buffer ? ONDA_OK : onda_fail_memory(error);
+}
+
+/* Forgets what is in the buffer. */
+static void empty(onda_stream *stream)
+{
+    onda_mailbox_stop(stream->mailbox);
+    stream->mailbox = NULL;
+    stream->buffer = stream->own_buffer;
+    stream->start = stream->end = 0;
+    stream->unbroken_buffers = 0;
+    stream->at_end = false;
+}
+
+/* Counts a buffer, and starts the thread if this looks like a long run. */
+static void note_buffer(onda_stream *stream, onda_mailbox_work *work)
+{
+    const int long_run = 3;
+    if (stream->may_use_thread && stream->seekable && stream->unbroken_buffers < long_run &&
+        ++stream->unbroken_buffers == long_run) {
+        stream->mailbox =
+            onda_mailbox_start(stream->writing ? 0 : ONDA_STREAM_WINDOW, work, stream);
+    }
 }
 
 static onda_status seek_below(onda_stream *stream, int64_t position, onda_error *error)
@@ -42,9 +65,16 @@ static int64_t read_below(const onda_stream *stream, uint8_t *bytes, size_t coun
     return got > (int64_t)count ? -EIO : got;
 }
 
-static onda_status write_below(void *user, const uint8_t *bytes, size_t count, onda_error *error)
+static onda_status read_buffer(void *stream, uint8_t *bytes, size_t *count, onda_error *error)
 {
-    const onda_stream *stream = user;
+    int64_t got = read_below(stream, bytes, *count);
+    *count = got > 0 ? (size_t)got : 0;
+    return got < 0 ? fail(stream, "read", got, error) : ONDA_OK;
+}
+
+static onda_status write_below(const onda_stream *stream, const uint8_t *bytes, size_t count,
+                               onda_error *error)
+{
     for (size_t done = 0; done < count;) {
         int64_t put = stream->callbacks.write
                           ? stream->callbacks.write(stream->user, bytes + done, count - done)
@@ -57,39 +87,70 @@ static onda_status write_below(void *user, const uint8_t *bytes, size_t count, o
     return ONDA_OK;
 }
 
+/* NOLINTNEXTLINE(readability-non-const-parameter): its type is the mailbox's. */
+static onda_status write_buffer(void *stream, uint8_t *bytes, size_t *count, onda_error *error)
+{
+    return write_below(stream, bytes, *count, error);
+}
+
+onda_status onda_stream_end_thread(onda_stream *stream, onda_error *error)
+{
+    bool has_read_ahead = stream->mailbox && !stream->writing;
+    if (stream->mailbox) {
+        empty(stream);
+    }
+    stream->may_use_thread = false;
+    return has_read_ahead ? seek_below(stream, stream->position, error) : ONDA_OK;
+}
+
 onda_status onda_stream_size(onda_stream *stream, int64_t *size, onda_error *error)
 {
     *size = ONDA_UNKNOWN_LENGTH;
     if (!stream->seekable) {
         return ONDA_OK;
     }
+    ONDA_TRY(onda_stream_end_thread(stream, error));
     int64_t end = stream->callbacks.seek(stream->user, 0, SEEK_END);
     *size = end >= stream->base ? end - stream->base : ONDA_UNKNOWN_LENGTH;
     return seek_below(stream, stream->position + (int64_t)(stream->end - stream->start), error);
 }
 
+static onda_status read_more(onda_stream *stream, size_t wanted, onda_error *error)
+{
+    const size_t header_bytes = 4096;
+    /* The first bytes stay while there is room, so that even a pipe can go back over them. */
+    bool holds_start = stream->position == (int64_t)stream->start;
+    if (!holds_start || stream->start + wanted > ONDA_STREAM_WINDOW) {
+        stream->end -= stream->start;
+        memmove(stream->buffer, stream->buffer + stream->start, stream->end);
+        stream->start = 0;
+    }
+    size_t limit = stream->position == 0 ? onda_max(wanted, header_bytes) : ONDA_STREAM_WINDOW;
+    size_t count = limit - stream->end;
+    ONDA_TRY(read_buffer(stream, stream->buffer + stream->end, &count, error));
+    stream->end += count;
+    note_buffer(stream, read_buffer);
+    return ONDA_OK;
+}
+
+static onda_status receive_more(onda_stream *stream, onda_error *error)
+{
+    stream->buffer += stream->start;
+    stream->end -= stream->start;
+    stream->start = 0;
+    return onda_mailbox_receive(stream->mailbox, &stream->buffer, &stream->end, error);
+}
+
 onda_status onda_stream_peek(onda_stream *stream, size_t wanted, onda_cursor *cursor,
                              onda_error *error)
 {
-    const size_t header_bytes = 4096;
     *cursor = (onda_cursor){.big_endian = cursor->big_endian};
     ONDA_TRY(need_buffer(stream, error));
     wanted = onda_min(wanted, ONDA_STREAM_WINDOW);
     while (stream->end - stream->start < wanted && !stream->at_end) {
-        /* The first bytes stay while there is room, so that even a pipe can go back over them. */
-        bool holds_start = stream->position == (int64_t)stream->start;
-        if (!holds_start || stream->start + wanted > ONDA_STREAM_WINDOW) {
-            stream->end -= stream->start;
-            memmove(stream->buffer, stream->buffer + stream->start, stream->end);
-            stream->start = 0;
-        }
-        size_t limit = stream->position == 0 ? onda_max(wanted, header_bytes) : ONDA_STREAM_WINDOW;
-        int64_t got = read_below(stream, stream->buffer + stream->end, limit - stream->end);
-        if (got < 0) {
-            return fail(stream, "read", got, error);
-        }
-        stream->end += (size_t)got;
-        stream->at_end = got == 0;
+        size_t had = stream->end - stream->start;
+        ONDA_TRY(stream->mailbox ? receive_more(stream, error) : read_more(stream, wanted, error));
+        stream->at_end = stream->end - stream->start == had;
     }
     cursor->bytes = stream->buffer + stream->start;
     cursor->left = stream->end - stream->start;
@@ -107,10 +168,9 @@ onda_status onda_stream_rest(onda_stream *stream, onda_error *error)
     if (!stream->seekable || !stream->buffer) {
         return ONDA_OK;
     }
-    free(stream->buffer);
-    stream->buffer = NULL;
-    stream->start = stream->end = 0;
-    stream->at_end = false;
+    free(stream->own_buffer);
+    stream->own_buffer = NULL;
+    empty(stream);
     return seek_below(stream, stream->position, error);
 }
 
@@ -125,11 +185,14 @@ onda_status onda_stream_seek(onda_stream *stream, int64_t position, onda_error *
     }
     if (stream->seekable) {
         ONDA_TRY(onda_stream_flush(stream, error));
-        ONDA_TRY(seek_below(stream, position, error));
-        stream->position = position;
-        stream->start = stream->end = 0;
-        stream->at_end = false;
-        return ONDA_OK;
+        empty(stream);
+        onda_status status = seek_below(stream, position, error);
+        if (status == ONDA_OK) {
+            stream->position = position;
+        } else { /* What was in the buffer must be read again. */
+            (void)seek_below(stream, stream->position, NULL);
+        }
+        return status;
     }
     if (ahead < 0 || stream->writing) {
         return onda_fail(error, ONDA_ERROR_UNSUPPORTED,
@@ -146,29 +209,18 @@ static onda_status pass_on(onda_stream *stream, bool waits, onda_error *error)
 {
     size_t count = stream->end;
     stream->end = 0;
-    return stream->outbox ? onda_outbox_send(stream->outbox, count, waits, error)
-                          : write_below(stream, stream->buffer, count, error);
+    onda_status status = stream->mailbox ? onda_mailbox_send(stream->mailbox, count, waits, error)
+                                         : write_below(stream, stream->buffer, count, error);
+    if (!waits) {
+        note_buffer(stream, write_buffer);
+    }
+    stream->buffer = stream->mailbox ? onda_mailbox_buffer(stream->mailbox) : stream->buffer;
+    return status;
 }
 
 onda_status onda_stream_flush(onda_stream *stream, onda_error *error)
 {
     return stream->writing ? pass_on(stream, true, error) : ONDA_OK;
-}
-
-onda_status onda_stream_start_outbox(onda_stream *stream, onda_error *error)
-{
-    if (!stream->outbox) {
-        ONDA_TRY(onda_stream_flush(stream, error));
-        stream->outbox = onda_outbox_start(write_below, stream);
-    }
-    return ONDA_OK;
-}
-
-void onda_stream_stop_outbox(onda_stream *stream)
-{
-    stream->end = stream->outbox ? 0 : stream->end;
-    onda_outbox_stop(stream->outbox);
-    stream->outbox = NULL;
 }
 
 onda_status onda_stream_reserve(onda_stream *stream, size_t wanted, uint8_t **bytes, size_t *room,
@@ -177,13 +229,13 @@ onda_status onda_stream_reserve(onda_stream *stream, size_t wanted, uint8_t **by
     /* Whoever reads a pipe may be listening as it comes. */
     const size_t pipe_bytes = (size_t)16 * 1024;
     size_t limit = stream->seekable ? ONDA_STREAM_WINDOW : onda_max(pipe_bytes, wanted);
-    limit = stream->outbox ? ONDA_OUTBOX_BYTES : limit;
+    limit = stream->mailbox ? ONDA_MAILBOX_BYTES : limit;
     ONDA_TRY(need_buffer(stream, error));
     stream->writing = true;
     if (stream->end + wanted > limit) {
         ONDA_TRY(pass_on(stream, false, error));
     }
-    *bytes = (stream->outbox ? onda_outbox_buffer(stream->outbox) : stream->buffer) + stream->end;
+    *bytes = stream->buffer + stream->end;
     *room = limit - stream->end;
     return ONDA_OK;
 }

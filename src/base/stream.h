@@ -5,7 +5,7 @@
 
 #include "base/bytes.h"
 #include "base/error.h"
-#include "base/outbox.h"
+#include "base/mailbox.h"
 
 #include <onda/stream.h>
 
@@ -25,12 +25,16 @@ struct onda_stream {
     int64_t base; /* Where position 0 is for the callbacks. */
     int64_t position;
 
-    uint8_t *buffer;
+    uint8_t *buffer; /* Its own, or the mailbox's. */
+    uint8_t *own_buffer;
     size_t start; /* The bytes not yet taken, or not yet written, end at `end`. */
     size_t end;
-    onda_outbox *outbox; /* If there is one, its buffer is the one that is being filled. */
     bool writing;
     bool at_end;
+
+    bool may_use_thread;
+    int unbroken_buffers; /* Read or written since the last seek. */
+    onda_mailbox *mailbox;
 
     /* What the library's own callbacks work on. */
     int descriptor; /* Negative if there is none. */
@@ -70,11 +74,10 @@ onda_status onda_stream_write(onda_stream *stream, const void *bytes, size_t cou
                               onda_error *error);
 onda_status onda_stream_flush(onda_stream *stream, onda_error *error);
 
-/* From a start, if one can be had, to a stop, a thread writes the full buffers. A failure then
- * shows at a later call; flushing and seeking wait for the thread. Stopping drops what was not
- * flushed. */
-onda_status onda_stream_start_outbox(onda_stream *stream, onda_error *error);
-void onda_stream_stop_outbox(onda_stream *stream);
+/* Ends any use of a thread, which `may_use_thread` allows for a long run of reading or writing in a
+ * stream that can seek. A failed write then shows at a later call, and flushing and seeking wait
+ * for the thread. This drops what it was not made to flush. */
+onda_status onda_stream_end_thread(onda_stream *stream, onda_error *error);
 
 /* Moves all that was written from `from` on further up by `distance`. Sets *moved to false, having
  * changed nothing, if the stream cannot read it back. */

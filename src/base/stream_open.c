@@ -184,11 +184,12 @@ void onda_stream_close(onda_stream *stream)
     if (!stream) {
         return;
     }
+    onda_mailbox_stop(stream->mailbox);
     if (stream->owns_descriptor) {
         close(stream->descriptor);
     }
     free(stream->collected.bytes);
-    free(stream->buffer);
+    free(stream->own_buffer);
     free(stream->name);
     free(stream);
 }

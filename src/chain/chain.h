@@ -1,5 +1,5 @@
 /* The inside of a chain. chain.c gathers its pieces, plan.c fits them to the output, run.c moves
- * the audio, and parts.c ends a run. */
+ * the audio, with the help of threads.c, and parts.c ends a run. */
 #ifndef ONDA_CHAIN_CHAIN_H
 #define ONDA_CHAIN_CHAIN_H
 
@@ -42,6 +42,7 @@ struct onda_chain {
     bool writes_file; /* That, or nothing: and not a pipe or a device. */
     uint64_t clipped;
     onda_progress progress;
+    size_t cores;        /* That it may use. */
     onda_relay *reading; /* Each is NULL unless a thread does that. */
     onda_relay *writing;
     bool has_parts; /* One has run. */
@@ -61,6 +62,15 @@ onda_status onda_chain_plan_further(onda_chain *chain, onda_error *error);
 
 /* `is_whole` if this is the only part, so that the input may be read again, or ahead. */
 onda_status onda_chain_move_audio(onda_chain *chain, bool is_whole, onda_error *error);
+
+/* The work of a relay, or of the chain without one: on the source, and on the writer. */
+onda_relay_work onda_chain_read_piece;
+onda_relay_work onda_chain_write_piece;
+
+/* The inputs are offered threads before any pass, and the rest start for the last. */
+void onda_chain_offer_threads(onda_chain *chain);
+void onda_chain_start_threads(onda_chain *chain, bool is_whole);
+onda_status onda_chain_end_threads(onda_chain *chain, onda_error *error);
 
 /* What the link at `index` gives, once it is started. */
 static inline const onda_signal *onda_chain_signal(const onda_chain *chain, size_t index)

@@ -1,8 +1,6 @@
 /* Moves the audio. Blocks are pulled from the output's end, so that an effect that ends early stops
  * all the work before it. */
-#include "base/crew.h"
 #include "chain/chain.h"
-#include "codec/pcm.h"
 #include "format/plan.h"
 
 static void tell_progress(onda_chain *chain)
@@ -13,8 +11,8 @@ static void tell_progress(onda_chain *chain)
     }
 }
 
-static onda_status read_piece(void *user, double *const *planes, size_t *frames, uint64_t *input,
-                              onda_error *error)
+onda_status onda_chain_read_piece(void *user, double *const *planes, size_t *frames,
+                                  uint64_t *input, onda_error *error)
 {
     onda_source *source = user;
     ONDA_TRY(onda_source_read(source, planes, *frames, frames, error));
@@ -22,8 +20,8 @@ static onda_status read_piece(void *user, double *const *planes, size_t *frames,
     return ONDA_OK;
 }
 
-static onda_status write_piece(void *writer, double *const *planes, size_t *frames,
-                               uint64_t *clipped, onda_error *error)
+onda_status onda_chain_write_piece(void *writer, double *const *planes, size_t *frames,
+                                   uint64_t *clipped, onda_error *error)
 {
     ONDA_TRY(
         onda_writer_write(writer, ONDA_F64 | ONDA_PLANAR, (const void *)planes, *frames, error));
@@ -43,7 +41,7 @@ static onda_status read_source(onda_chain *chain, onda_error *error)
     link->count = link->capacity;
     ONDA_TRY(chain->reading
                  ? onda_relay_read(chain->reading, link->block, &link->count, &input, error)
-                 : read_piece(&chain->source, link->block, &link->count, &input, error));
+                 : onda_chain_read_piece(&chain->source, link->block, &link->count, &input, error));
     link->done = link->count == 0;
     chain->progress.input = (size_t)input;
     chain->progress.frames_read += (int64_t)link->count;
@@ -159,60 +157,14 @@ static onda_status scan_ahead(onda_chain *chain, onda_error *error)
     return ONDA_OK;
 }
 
-/* The cores to use. Threads would delay a pipe or a device. */
-static size_t count_cores(const onda_chain *chain)
-{
-    return chain->options.flags & ONDA_USE_THREADS && chain->writes_file ? onda_crew_cores() : 1;
-}
-
-/* Returns whether every input is of a format that decodes on threads of its own. Inputs that are
- * read together share the cores. */
-static bool offer_threads(const onda_source *source, size_t cores)
-{
-    bool all_do = true;
-    size_t threads = source->combining == ONDA_CONCATENATE ? cores : cores / source->count;
-    for (size_t i = 0; i < source->count; i++) {
-        onda_file *file = &source->inputs[i].reader->file;
-        file->threads = threads;
-        all_do &= file->format->uses_threads && threads > 1;
-    }
-    return all_do;
-}
-
-/* For long audio, a thread decodes if there is other work, and one encodes. Plain samples are
- * packed here, and only their bytes go to a thread: doubles take longer to cross between cores than
- * that. */
-static onda_status start_threads(onda_chain *chain, size_t cores, bool may_read_ahead,
-                                 onda_error *error)
-{
-    const double least_samples = 0x1p21;
-    const onda_source *source = &chain->source;
-    const onda_file_info *output = onda_writer_info(chain->writer);
-    bool writes_apart = onda_writer_offer_threads(chain->writer, cores);
-    bool encodes = !onda_pcm_has(&output->encoding);
-    double samples = (double)source->signal.frames * source->signal.channels;
-    if (cores < 2 || !onda_is_count(source->signal.frames) ||
-        samples * (encodes || source->is_compressed ? 8 : 1) < least_samples) {
-        return ONDA_OK;
-    }
-    if (may_read_ahead && source->can_seek && source->is_compressed && chain->link_count > 1) {
-        chain->reading =
-            onda_relay_start(source->signal.channels, true, read_piece, &chain->source);
-    }
-    if (encodes && !writes_apart) {
-        chain->writing =
-            onda_relay_start(output->signal.channels, false, write_piece, chain->writer);
-    }
-    return encodes ? ONDA_OK : onda_writer_write_behind(chain->writer, error);
-}
-
 static onda_status write_block(onda_chain *chain, const onda_link *last, onda_error *error)
 {
     onda_progress *progress = &chain->progress;
     size_t frames = last->count;
     ONDA_TRY(chain->writing
                  ? onda_relay_write(chain->writing, last->block, frames, &progress->clipped, error)
-                 : write_piece(chain->writer, last->block, &frames, &progress->clipped, error));
+                 : onda_chain_write_piece(chain->writer, last->block, &frames, &progress->clipped,
+                                          error));
     if (chain->options.most_block_bytes > 0 && !chain->writes_file) {
         ONDA_TRY(onda_writer_flush(chain->writer, error));
     }
@@ -245,23 +197,19 @@ static void protect_recording(const onda_chain *chain)
 onda_status onda_chain_move_audio(onda_chain *chain, bool is_whole, onda_error *error)
 {
     protect_recording(chain);
-    size_t cores = count_cores(chain);
-    bool reads_apart = offer_threads(&chain->source, cores);
-    ONDA_TRY(skip_discarded(chain, error));
-    if (is_whole) {
-        ONDA_TRY(scan_ahead(chain, error));
+    onda_chain_offer_threads(chain);
+    onda_status status = skip_discarded(chain, error);
+    status = status == ONDA_OK && is_whole ? scan_ahead(chain, error) : status;
+    if (status == ONDA_OK) {
+        onda_chain_start_threads(chain, is_whole);
     }
-    /* Reading ahead would take audio from the next part. */
-    onda_status status = start_threads(chain, cores, is_whole && !reads_apart, error);
     const onda_link *last = &chain->links[chain->link_count - 1];
     while (status == ONDA_OK && !last->done) {
         status = pull(chain, chain->link_count - 1, error);
         status = status == ONDA_OK ? write_block(chain, last, error) : status;
     }
-    (void)onda_relay_end(chain->reading, NULL);
-    onda_status written = onda_relay_end(chain->writing, status == ONDA_OK ? error : NULL);
-    chain->reading = chain->writing = NULL;
-    ONDA_TRY(status == ONDA_OK ? written : status);
+    onda_status ended = onda_chain_end_threads(chain, status == ONDA_OK ? error : NULL);
+    ONDA_TRY(status == ONDA_OK ? ended : status);
     for (size_t i = 1; i < chain->link_count; i++) {
         ONDA_TRY(onda_effect_conclude(chain->links[i].effect, error));
     }

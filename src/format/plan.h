@@ -33,7 +33,7 @@ onda_signal onda_writer_plan_fit(const onda_writer_plan *plan, onda_signal signa
 bool onda_writer_offer_threads(onda_writer *writer, size_t threads);
 
 /* From now on a thread, if one can be had, writes its bytes. */
-onda_status onda_writer_write_behind(onda_writer *writer, onda_error *error);
+void onda_writer_write_behind(onda_writer *writer);
 
 /* Whether closing the writer would replace the file that the reader has open. */
 bool onda_writer_replaces(const onda_writer *writer, const onda_reader *reader);

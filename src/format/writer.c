@@ -131,9 +131,11 @@ bool onda_writer_offer_threads(onda_writer *writer, size_t threads)
     return writer->file.format->uses_threads;
 }
 
-onda_status onda_writer_write_behind(onda_writer *writer, onda_error *error)
+void onda_writer_write_behind(onda_writer *writer)
 {
-    return writer->file.stream ? onda_stream_start_outbox(writer->file.stream, error) : ONDA_OK;
+    if (writer->file.stream) {
+        writer->file.stream->may_use_thread = true;
+    }
 }
 
 void onda_writer_keep_current(onda_writer *writer)
@@ -230,7 +232,7 @@ void onda_writer_discard(onda_writer *writer)
         return;
     }
     if (writer->file.stream) {
-        onda_stream_stop_outbox(writer->file.stream);
+        (void)onda_stream_end_thread(writer->file.stream, NULL);
     }
     onda_file_release(&writer->file);
     if (writer->replacement) {

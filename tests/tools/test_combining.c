@@ -98,6 +98,10 @@ static const struct CMUnitTest tests[] = {
            "396900;"
            "(trap '' XFSZ; ulimit -f 2000; refused 2 'too large' onda long.flac 1.wav vol .5); cmp "
            "1.wav 2.wav"),
+    SCRIPT(reading_ahead_changes_no_byte,
+           "onda a.wav -b 24 -c 3 long.wav repeat 129;"
+           "for job in 'rate 8k norm' 'trim 9 =99 : trim 1 9'; do onda -R long.wav -b 8 1.wav $job;"
+           "onda -R --single-threaded long.wav -b 8 2.wav $job; cmp 1.wav 2.wav; done"),
     /* The rates need each kind of header, and level 0 numbers its frames in up to three bytes. */
     SCRIPT(flac_from_several_cores_is_that_from_one,
            "both() { onda -R n.wav $1 1.flac $2; onda -R --single-threaded n.wav $1 2.flac $2;"

@@ -20,18 +20,19 @@ static volatile sig_atomic_t is_listening;
 static struct termios usual_mode;
 static struct termios listening_mode;
 
-/* On a short clip, faulting in a few hundred pages one at a time takes longer than the work. This
- * has the heap go on in one huge page, where the system has them: it grows the heap, marks an
- * aligned stretch, and gives back all from there on. */
+/* Faulting in a few hundred pages one at a time takes longer than the work on a short clip. This
+ * has the heap go on in huge pages, where the system has them: it grows the heap, marks an aligned
+ * stretch, and gives back all from there on. */
 void *prepare_heap(void)
 {
 #ifdef M_MMAP_THRESHOLD
     const size_t huge = (size_t)2 << 20;
-    mallopt(M_MMAP_THRESHOLD, 4 * (int)huge);
-    mallopt(M_TRIM_THRESHOLD, 4 * (int)huge);
-    char *block = malloc(2 * huge);
+    const size_t stretch = 4 * huge;
+    mallopt(M_MMAP_THRESHOLD, 2 * (int)stretch);
+    mallopt(M_TRIM_THRESHOLD, 2 * (int)stretch);
+    char *block = malloc(huge + stretch);
     size_t gap = huge - (uintptr_t)block % huge;
-    bool marked = block && madvise(block + gap, huge, MADV_HUGEPAGE) == 0;
+    bool marked = block && madvise(block + gap, stretch, MADV_HUGEPAGE) == 0;
     void *rest = realloc(block, marked ? gap : 1);
     return rest ? rest : block;
 #else
