@@ -72,29 +72,35 @@ static bool find_target(const char *path, char *target)
     return false;
 }
 
-static void name_descriptor(char *path, size_t size, int descriptor)
+/* Older kernels allow only the way through /proc, which is slower. */
+static bool link_as(int descriptor, const char *name)
 {
-    onda_text text = onda_text_in(path, size);
+    if (linkat(descriptor, "", AT_FDCWD, name, AT_EMPTY_PATH) == 0) {
+        return true;
+    }
+    char path[40];
+    int cause = errno;
+    onda_text text = onda_text_in(path, sizeof path);
     onda_text_add(&text, "/proc/self/fd/%d", descriptor);
+    errno = cause;
+    return cause != EEXIST && linkat(AT_FDCWD, path, AT_FDCWD, name, AT_SYMLINK_FOLLOW) == 0;
 }
 
 /* Gives the open file a fresh name beside the target or, if there is none yet, makes one. */
 static bool take_temporary_name(onda_replacement *file)
 {
-    char open_file[40];
-    name_descriptor(open_file, sizeof open_file, file->descriptor);
+
     for (int attempt = 0; attempt < 100; attempt++) {
         unsigned number = 0;
         number = getrandom(&number, sizeof number, GRND_NONBLOCK) > 0 ? number : (unsigned)attempt;
         onda_text text = onda_text_in(file->temporary, sizeof file->temporary);
-        onda_text_add(&text, "%.*s.onda-%x-%x", folder_length(file->target), file->target,
-                      (unsigned)getpid(), number);
+        onda_text_add(&text, "%.*s.onda-%x", folder_length(file->target), file->target, number);
         if (file->descriptor < 0) {
             file->descriptor = open(file->temporary, O_RDWR | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
             if (file->descriptor >= 0) {
                 return true;
             }
-        } else if (linkat(AT_FDCWD, open_file, AT_FDCWD, file->temporary, AT_SYMLINK_FOLLOW) == 0) {
+        } else if (link_as(file->descriptor, file->temporary)) {
             return true;
         }
         if (errno != EEXIST) {
@@ -110,7 +116,7 @@ static bool open_beside_target(onda_replacement *file)
     char folder[PATH_MAX];
     onda_text text = onda_text_in(folder, sizeof folder);
     onda_text_add(&text, "%.*s.", folder_length(file->target), file->target);
-    if (access("/proc/self/fd", X_OK) == 0) {
+    if (lstat("/proc/self", &(struct stat){0}) == 0) {
         file->descriptor = open(folder, O_RDWR | O_TMPFILE | O_CLOEXEC, 0666);
     }
     return file->descriptor >= 0 || take_temporary_name(file);
@@ -183,6 +189,10 @@ static bool copy_over_target(const onda_replacement *file)
 
 onda_status onda_replacement_reveal(onda_replacement *file, onda_error *error)
 {
+    if (file->target[0] && !file->temporary[0] && !file->must_copy &&
+        link_as(file->descriptor, file->target)) {
+        file->target[0] = '\0'; /* There was nothing to replace. */
+    }
     if (file->target[0] && !file->must_copy) {
         if (!file->temporary[0] && !take_temporary_name(file)) {
             return fail(file, error);

@@ -7,20 +7,23 @@
 
 /* The samples from which a thread repays its start. */
 enum {
-    LEAST_CODED = 1 << 18,
+    LEAST_CODED = 1 << 19,
     LEAST_WRITTEN = 1 << 21,
     LEAST_READ = 1 << 24
 };
 
-/* Threads would delay a pipe or a device. */
-static bool may_use_threads(const onda_chain *chain)
-{
-    return chain->options.flags & ONDA_USE_THREADS && chain->writes_file;
-}
-
 static bool has_samples(const onda_signal *signal, int64_t least)
 {
     return onda_is_count(signal->frames) && signal->frames >= least / signal->channels;
+}
+
+/* Threads would delay a pipe or a device. */
+static bool may_use_threads(const onda_chain *chain)
+{
+    const onda_signal *made = onda_chain_signal(chain, chain->link_count - 1);
+    bool is_short = onda_is_count(made->frames) && !has_samples(made, LEAST_CODED) &&
+                    !has_samples(&chain->source.signal, LEAST_CODED);
+    return chain->options.flags & ONDA_USE_THREADS && chain->writes_file && !is_short;
 }
 
 /* Inputs that are read together share the cores. */
