@@ -10,6 +10,7 @@ option(ONDA_PROGRAMS "Build the programs, drop-ins and examples beside the libra
 option(ONDA_TESTS "Build the tests" OFF)
 option(ONDA_BENCH "Build the benchmarks" OFF)
 option(ONDA_FUZZ "Build the fuzzer, which needs Clang" OFF)
+option(ONDA_PIE "Link the command as position-independent, which starts more slowly" OFF)
 option(ONDA_WERROR "Treat warnings as errors" OFF)
 set(ONDA_SANITIZE "" CACHE STRING "Sanitizers to build with, such as address,undefined")
 

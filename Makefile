@@ -16,7 +16,7 @@ endef
 
 all:
 	@scripts/packages build
-	$(call build)
+	$(call build,-DONDA_PIE=OFF)
 
 demo: all
 	@mkdir -p $(BUILD)/demo
@@ -54,8 +54,9 @@ lint:
 install: all
 	@cmake --install $(BUILD) --prefix "$(PREFIX:~/%=$(HOME)/%)"
 
-package: all
-	@scripts/packages package
+package:
+	@scripts/packages build package
+	$(call build,-DONDA_PIE=ON)
 	@packaging/build-deb $(BUILD)
 
 abi-baseline: all

@@ -222,6 +222,7 @@ static onda_status start_handler(onda_effect *effect, onda_error *error)
     effect->silence_left = effect->tail + effect->latency;
     effect->latency_left = effect->latency;
     ONDA_TRY(check_signal(effect, &effect->out, error));
+    ONDA_TRY(onda_effect_allot_views(effect, error));
     onda_effect_update(effect);
     return effect->needs_scan ? onda_spill_create(&effect->spill, effect, error) : ONDA_OK;
 }

@@ -27,29 +27,40 @@ bool onda_effect_works_in_place(const onda_effect *effect)
            effect->latency == 0 && !effect->needs_scan;
 }
 
-/* A stretch of input that a handler may be given. */
-typedef struct stretch {
-    const double *planes[ONDA_MAX_CHANNELS];
-    double mended[ONDA_MAX_CHANNELS];
-} stretch;
+static const double silence[256];
+
+onda_status onda_effect_allot_views(onda_effect *effect, onda_error *error)
+{
+    size_t ins = (size_t)effect->in.channels;
+    effect->shown = onda_allot(effect, ins, sizeof *effect->shown);
+    effect->mended = onda_allot(effect, ins, sizeof *effect->mended);
+    effect->silent = onda_allot(effect, ins, sizeof *effect->silent);
+    effect->room = onda_allot(effect, (size_t)effect->out.channels, sizeof *effect->room);
+    if (!effect->shown || !effect->mended || !effect->silent || !effect->room) {
+        return onda_fail_memory(error);
+    }
+    for (size_t c = 0; c < ins; c++) {
+        effect->silent[c] = silence;
+    }
+    return ONDA_OK;
+}
 
 /* Shows the input from `at` on, and returns for how many frames. For a handler that needs finite
  * samples that is up to the first frame with any other, or a mended copy of that frame alone. */
-static size_t show(const onda_effect *effect, const double *const *in, size_t at, size_t frames,
-                   stretch *shown)
+static size_t show(const onda_effect *effect, const double *const *in, size_t at, size_t frames)
 {
     if (effect->handler->most_frames > 0) {
         frames = onda_min(frames, effect->handler->most_frames);
     }
     for (int c = 0; c < effect->in.channels; c++) {
-        shown->planes[c] = in[c] + at;
+        effect->shown[c] = in[c] + at;
         if (effect->handler->needs_finite) {
             frames = effect->kernels->vector->count_sane(in[c] + at, frames);
         }
     }
     for (int c = 0; frames == 0 && c < effect->in.channels; c++) {
-        shown->mended[c] = fabs(in[c][at]) < ONDA_SANE_LIMIT ? in[c][at] : 0;
-        shown->planes[c] = &shown->mended[c];
+        effect->mended[c] = fabs(in[c][at]) < ONDA_SANE_LIMIT ? in[c][at] : 0;
+        effect->shown[c] = &effect->mended[c];
     }
     return onda_max(frames, 1);
 }
@@ -59,9 +70,8 @@ void onda_effect_scan(onda_effect *effect, const double *const *in, size_t frame
     effect->frames_scanned += (int64_t)frames;
     onda_float_mode mode = onda_flush_denormals();
     for (size_t at = 0; effect->handler->scan && at < frames;) {
-        stretch shown;
-        size_t count = show(effect, in, at, frames - at, &shown);
-        effect->handler->scan(effect, shown.planes, count);
+        size_t count = show(effect, in, at, frames - at);
+        effect->handler->scan(effect, effect->shown, count);
         at += count;
     }
     onda_restore_float_mode(mode);
@@ -102,12 +112,10 @@ static onda_status run_stretches(onda_effect *effect, onda_flow *flow, onda_erro
 {
     onda_live_listen(effect);
     while (flow->used < flow->in_frames && flow->made < flow->out_frames && !flow->ended) {
-        stretch shown;
-        double *out[ONDA_MAX_CHANNELS];
         for (int c = 0; c < effect->out.channels; c++) {
-            out[c] = flow->out[c] + flow->made;
+            effect->room[c] = flow->out[c] + flow->made;
         }
-        onda_flow step = {.in = shown.planes, .out = out};
+        onda_flow step = {.in = effect->shown, .out = effect->room};
         step.out_frames = flow->out_frames - flow->made;
         size_t frames = flow->in_frames - flow->used;
         if (effect->gliding) {
@@ -116,7 +124,7 @@ static onda_status run_stretches(onda_effect *effect, onda_flow *flow, onda_erro
         } else if (effect->handler->transform) {
             frames = onda_min(frames, step.out_frames);
         }
-        step.in_frames = show(effect, flow->in, flow->used, frames, &shown);
+        step.in_frames = show(effect, flow->in, flow->used, frames);
         ONDA_TRY(call_handler(effect, &step, error));
         flow->used += step.used;
         flow->made += step.made;
@@ -184,11 +192,6 @@ static onda_status finish_scans(onda_effect *effect, onda_error *error)
 /* Processes what was spilled and then the silence, until something is made or nothing is left. */
 static onda_status run_rest(onda_effect *effect, onda_flow *flow, onda_error *error)
 {
-    static const double silence[256];
-    const double *silent_planes[ONDA_MAX_CHANNELS];
-    for (int c = 0; c < ONDA_MAX_CHANNELS; c++) {
-        silent_planes[c] = silence;
-    }
     while (flow->made == 0 && !effect->ended) {
         onda_spill_view view = {0};
         if (effect->spill) {
@@ -197,7 +200,7 @@ static onda_status run_rest(onda_effect *effect, onda_flow *flow, onda_error *er
         onda_flow step = {view.planes, view.frames, flow->out, flow->out_frames, 0, 0, false};
         if (view.frames == 0) {
             effect->in_tail = true;
-            step.in = silent_planes;
+            step.in = effect->silent;
             step.in_frames = onda_min_left(ONDA_COUNT(silence), effect->silence_left);
         }
         if (step.in_frames == 0) {

@@ -110,6 +110,12 @@ struct onda_effect {
     int64_t frames_replayed;
     int64_t silence_left;
     int64_t latency_left;
+    /* For each channel: the input that the handler is shown, a mended sample, silence, and its
+     * room. */
+    const double **shown;
+    double *mended;
+    const double **silent;
+    double **room;
     struct onda_spill *spill;
     struct onda_allotment *allotments;
     struct onda_custom *custom;

@@ -38,4 +38,7 @@ void onda_live_reset(onda_effect *effect);
 void onda_live_listen(onda_effect *effect);
 void onda_live_step(onda_effect *effect);
 
+/* The last step of starting. */
+onda_status onda_effect_allot_views(onda_effect *effect, onda_error *error);
+
 #endif
