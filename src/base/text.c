@@ -54,6 +54,10 @@ void onda_text_add_cause(onda_text *text, int system_error)
 
 const char *onda_scan_number(const char *text, double *value)
 {
+    if (text[0] >= '0' && text[0] <= '9' && !text[1]) { /* Such as a count of channels. */
+        *value = text[0] - '0';
+        return text + 1;
+    }
     char *end = NULL;
     locale_t previous = enter_c_locale();
     *value = strtod(text, &end);

@@ -67,8 +67,17 @@ const char *extension_of(const char *path)
     return dot && dot[1] && !strchr(dot, '/') ? dot + 1 : NULL;
 }
 
+/* Most are plain digits, and strtod's first call pages in more than a short job can afford. */
 const char *scan_number(const char *word, double *number)
 {
+    const int exact_digits = 15;
+    const char *at = word;
+    for (*number = 0; *at >= '0' && *at <= '9' && at - word < exact_digits; at++) {
+        *number = 10 * *number + (*at - '0');
+    }
+    if (at > word && (!*at || *at == 'k')) {
+        return at;
+    }
     char *end = NULL;
     *number = strtod(word, &end);
     bool is_decimal = end > word && strspn(word, " +-.0123456789eE") >= (size_t)(end - word);
