@@ -193,7 +193,7 @@ static void the_default_is_sndio_then_pulseaudio_then_alsa(void **state)
     wait_for_close(card);
     assert_played_in_order(card, FRAMES);
     assert_int_equal(
-        shell("onda --list-devices | cut -f 1,2 | tr '\\t\\n' '  ' | grep -q '^snd/default "
+        shell("onda --list-devices | cut -f 1,2 | tr '\\t\\n' '  ' | grep >/dev/null '^snd/default "
               "play,rec pulse/n play pulse/n.monitor rec .*null play,rec loop'"),
         0);
 }

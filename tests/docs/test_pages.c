@@ -27,10 +27,11 @@ static const struct CMUnitTest tests[] = {
     SCRIPT(devices, PAGE("docs/devices.md") "is $(soxi -s memo.wav) 16000"),
     SCRIPT(
         recipes,
-        PAGE("docs/recipes.md") "is \"$(sed '/WARN/!d; /cannot hold 44100/d; /audio ends at/d' err)\" ''; is \"$(soxi -r clips-16k/* | uniq)\" "
+        PAGE("docs/recipes.md") "is \"$(sed '/WARN/!d; /cannot hold 44100/d; /audio ends at/d' "
+                                "err)\" ''; is \"$(soxi -r clips-16k/* | uniq)\" "
                                 "16000;"
                                 "is $(soxi -D trimmed/talk.flac | cut -c1-3) 3.0; is $(ls phrase* "
-                                "| wc -l) 2;"
+                                "| wc -l) 3;"
                                 "is $(soxi -s noisy.wav) $(soxi -s talk.wav); grep -qx clips/m.wav "
                                 "out;"
                                 "is $(wc -c <prompt.ulaw) 40000; is $(wc -c <prompt.sln16) 160000;"

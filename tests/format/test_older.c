@@ -96,7 +96,7 @@ static const struct CMUnitTest tests[] = {
                  "spoil t.smp $at '\\12\\0\\0\\0\\144\\0\\0\\0\\2\\3\\0'; spoil t.smp $((at + 88)) "
                  "'Attack____\\5\\0\\0\\0';"
                  "spoil t.smp $((at + 200)) E; onda t.smp o.wav; grep -q Attack o.wav;"
-                 "sndfile-info --instrument o.wav | grep -q 'Start *: *10 *End *: *100';"
+                 "sndfile-info --instrument o.wav | grep >/dev/null 'Start *: *10 *End *: *100';"
                  "onda o.wav o.smp; cmp t.smp o.smp"),
     SCRIPT(the_content_wins_over_the_extension, PEERS
            "for t in 8svx avr amr-nb gsrt hcom maud prc sf smp sndt sph txw voc wve; do"

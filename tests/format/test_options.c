@@ -7,7 +7,7 @@ static const struct CMUnitTest tests[] = {
         "ff -f lavfi -i color=s=8x8 -frames:v 1 c.png; ff -i a.wav -i c.png -map 0 -map 1 -c:v copy"
         " -disposition:v attached_pic -metadata title='Grüße \"1\"' -metadata date=2001 0.mp3;"
         "from=0.mp3; for t in wav opus aiff ogg wv flac mp3; do onda $from n.$t; from=n.$t;"
-        " is \"$t $(tag $from title | head -1)\" \"$t Grüße \\\"1\\\"\";"
+        " is \"$t $(tag $from title | sed 1!d)\" \"$t Grüße \\\"1\\\"\";"
         " ff -i $from -an -c:v copy -f image2 p.png; cmp p.png c.png; done; is $(tag n.flac date) "
         "2001"),
     SCRIPT(the_comment_options_do_as_in_sox,

@@ -56,7 +56,8 @@ static const struct CMUnitTest tests[] = {
         "says -n -n synth 1 sq 100 stats stat; says -n -n synth 1 sq 100 -80 stat"),
     SCRIPT(
         stat_lists_samples_and_spectra,
-        "onda -n -n synth 4s sq 12k vol .5 stat -d 2>&1 | grep -q '^40000000 40000000 c0000000';"
+        "onda -n -n synth 4s sq 12k vol .5 stat -d 2>&1 | grep >/dev/null '^40000000 40000000 "
+        "c0000000';"
         "onda -r 8192 -n -n synth 5000s sine 1k stat -freq 2>out; is $(grep -c '^[0-9]' out) 4096;"
         "grep -q '^1000.000000  4194303.99' out"),
     SCRIPT(the_figures_come_as_json,

@@ -66,7 +66,7 @@ static const struct CMUnitTest tests[] = {
            "is \"$(jq -r .input r? | sort)\" \"$(ls in/* | sort)\"; is $(ls out | wc -l) 60;"
            "is \"$(wc -l r? | awk '{ print $1 }' | xargs)\" '17 14 14 15 60';" /* The hash must
                                                                                   never change. */
-           "onda --batch in out 2>&1 | grep -q '0 converted, 60 already';"
+           "onda --batch in out 2>&1 | grep >/dev/null '0 converted, 60 already';"
            "refused 1 'from 1 to N' onda --batch --shard 0/4 in out; refused 1 'needs --batch' "
            "onda -j 2 a.wav o.wav"),
 };

@@ -81,7 +81,7 @@ static const struct CMUnitTest tests[] = {
            "near 110 o.wav --norm=-3 f.wav -r 16k o.wav treble 3; onda -G a.wav o.wav; cmp o.wav "
            "a.wav;"
            "onda -G -m -v 2 a.wav -v 2 a.wav o.wav vol 2 dither 2>err; [[ ! -s err ]];"
-           "sox o.wav -n stats 2>&1 | grep -q 'Pk lev dB *-\\?0.00'"),
+           "sox o.wav -n stats 2>&1 | grep >/dev/null 'Pk lev dB *-\\?0.00'"),
     SCRIPT(replay_gain_comes_from_the_tags,
            "sox a.wav --comment REPLAYGAIN_TRACK_GAIN='-6.5 dB' --add-comment "
            "replaygain_album_gain=+2 t.flac;"

@@ -41,7 +41,8 @@ static const struct CMUnitTest tests[] = {
            "o.wav ]];"
            "awk '/^[0-9]/ && $1 > 994 && $1 < 1006 { n++; bad += ($2 + 3.01) ^ 2 > .01 } END { "
            "exit !n || bad }' script;"
-           "gnuplot -e 'set terminal dumb' script </dev/null 2>err | grep -q 'lowpass (rate=8000)';"
+           "gnuplot -e 'set terminal dumb' script </dev/null 2>err | grep >/dev/null 'lowpass "
+           "(rate=8000)';"
            "onda --plot octave a.wav -n compand .3,1 -60,-20 -5 -90 .2 >script; grep -qx -- '-30 "
            "-15.0000' script;"
            "onda --plot gnuplot a.wav o.wav 2>err; cmp a.wav o.wav; grep -q 'no filter' err"),
