@@ -33,7 +33,7 @@ static const struct CMUnitTest tests[] = {
                                 "is $(soxi -D trimmed/talk.flac | cut -c1-3) 3.0; is $(ls phrase* "
                                 "| wc -l) 3;"
                                 "is $(soxi -s noisy.wav) $(soxi -s talk.wav); grep -qx clips/m.wav "
-                                "out;"
+                                "shown;"
                                 "is $(wc -c <prompt.ulaw) 40000; is $(wc -c <prompt.sln16) 160000;"
                                 "is \"$(pcm leg.wav)\" \"$(pcm caller.wav)\"; grep -qE '^Loud.* "
                                 "-16\\.[0-9]' err"),
