@@ -34,8 +34,14 @@ ONDA_API const char *onda_effect_name(const onda_effect *effect);
 #define ONDA_CHANGES_LENGTH 4U
 #define ONDA_CHANGES_PRECISION 8U /* It makes new sample values, rather than moving them. */
 
-/* All that it may change, with any arguments and audio. */
+/* All that it may change, with any arguments and audio; 0 for an unknown name. */
 ONDA_API unsigned onda_effect_changes(const onda_effect *effect);
+ONDA_API unsigned onda_effect_changes_by_name(const char *name);
+
+/* The rate and channels that its arguments alone call for, as `rate 16k` and `remix 1 2` do of the
+ * output and synth's voices do of the input. All else is set to 0. */
+ONDA_API void onda_effect_stated_signals(const onda_effect *effect, onda_signal *in,
+                                         onda_signal *out);
 
 /* A numeric parameter by name, in the unit that the help gives. In an effect with stages, "decay2"
  * is the second stage's, and "decay" sets them all and gets the first. Setting clamps to the range
@@ -124,6 +130,9 @@ ONDA_API onda_status onda_effect_process(onda_effect *effect, onda_flow *flow, o
  * does so in that last call.
  * Errors: STATE, IO; ARGUMENT if the audio's length turns out not to suit the arguments. */
 ONDA_API onda_status onda_effect_drain(onda_effect *effect, onda_flow *flow, onda_error *error);
+
+/* Has an effect that reports do so now, on the audio so far, unless it has. Errors: STATE, IO. */
+ONDA_API onda_status onda_effect_conclude(onda_effect *effect, onda_error *error);
 
 /* Frees what starting took. Harmless on an effect that is not started. */
 ONDA_API void onda_effect_stop(onda_effect *effect);

@@ -29,6 +29,7 @@
 #include <onda/layout.h>
 #include <onda/metadata.h>
 #include <onda/playlist.h>
+#include <onda/replacement.h>
 #include <onda/samples.h>
 #include <onda/stream.h>
 #include <onda/tags.h>

@@ -10,7 +10,6 @@
 #include <sys/random.h>
 #include <sys/sendfile.h>
 #include <sys/stat.h>
-
 #include <unistd.h>
 
 bool onda_path_is_regular(const char *path)
@@ -49,7 +48,6 @@ static int folder_length(const char *path)
  * stands for an open descriptor and not for a name: it leaves the target empty. */
 static bool find_target(const char *path, char *target)
 {
-
     onda_text text = onda_text_in(target, PATH_MAX);
     onda_text_add(&text, "%s", path);
     for (int links = 0; links < 40 && text.length < PATH_MAX; links++) {
@@ -89,7 +87,6 @@ static bool link_as(int descriptor, const char *name)
 /* Gives the open file a fresh name beside the target or, if there is none yet, makes one. */
 static bool take_temporary_name(onda_replacement *file)
 {
-
     for (int attempt = 0; attempt < 100; attempt++) {
         unsigned number = 0;
         number = getrandom(&number, sizeof number, GRND_NONBLOCK) > 0 ? number : (unsigned)attempt;
@@ -138,9 +135,9 @@ static onda_status fail(const onda_replacement *file, onda_error *error)
     return onda_fail_io(error, errno, "cannot write '%.400s'", file->path);
 }
 
-onda_status onda_replacement_open(onda_replacement *file, const char *path, onda_error *error)
+static onda_status open_file(onda_replacement *file, onda_error *error)
 {
-    file->path = path;
+    const char *path = file->path;
     file->descriptor = -1;
     file->target[0] = file->temporary[0] = '\0';
     file->must_copy = false;
@@ -167,6 +164,28 @@ onda_status onda_replacement_open(onda_replacement *file, const char *path, onda
     return file->must_copy
                ? onda_open_scratch_file(&file->descriptor, onda_scratch_directory(NULL), error)
                : fail(file, error);
+}
+
+onda_status onda_replacement_open(onda_replacement **replacement, const char *path,
+                                  onda_error *error)
+{
+    size_t bytes = strlen(path) + 1;
+    *replacement = malloc(sizeof **replacement + bytes);
+    if (!*replacement) {
+        return onda_fail_memory(error);
+    }
+    memcpy((*replacement)->path, path, bytes);
+    onda_status status = open_file(*replacement, error);
+    if (status != ONDA_OK) {
+        onda_replacement_discard(*replacement);
+        *replacement = NULL;
+    }
+    return status;
+}
+
+int onda_replacement_descriptor(const onda_replacement *replacement)
+{
+    return replacement->descriptor;
 }
 
 /* For a target that can be written but not replaced, such as a file mounted into a container. The
@@ -219,14 +238,20 @@ onda_status onda_replacement_commit(onda_replacement *file, onda_error *error)
     return !file->must_copy || copy_over_target(file) ? ONDA_OK : fail(file, error);
 }
 
-void onda_replacement_discard(onda_replacement *file)
+onda_status onda_replacement_close(onda_replacement *replacement, onda_error *error)
 {
-    if (file->descriptor >= 0) {
-        close(file->descriptor);
-        file->descriptor = -1;
+    onda_status status = replacement ? onda_replacement_commit(replacement, error) : ONDA_OK;
+    onda_replacement_discard(replacement);
+    return status;
+}
+
+void onda_replacement_discard(onda_replacement *replacement)
+{
+    if (replacement && replacement->descriptor >= 0) {
+        close(replacement->descriptor);
     }
-    if (file->temporary[0]) {
-        unlink(file->temporary);
-        file->temporary[0] = '\0';
+    if (replacement && replacement->temporary[0]) {
+        unlink(replacement->temporary);
     }
+    free(replacement);
 }

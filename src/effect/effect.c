@@ -101,6 +101,20 @@ unsigned onda_effect_changes(const onda_effect *effect)
     return effect->handler->changes;
 }
 
+unsigned onda_effect_changes_by_name(const char *name)
+{
+    const onda_effect_handler *handler = onda_effect_find(name);
+    return handler ? handler->changes : 0;
+}
+
+void onda_effect_stated_signals(const onda_effect *effect, onda_signal *in, onda_signal *out)
+{
+    *in = *out = (onda_signal){0};
+    if (effect->handler->state_signals) {
+        effect->handler->state_signals(effect, in, out);
+    }
+}
+
 double onda_effect_greatest_gain(const onda_effect *effect)
 {
     return effect->started ? effect->greatest_gain : 0;

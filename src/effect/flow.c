@@ -145,15 +145,20 @@ static onda_status run(onda_effect *effect, onda_flow *flow, onda_error *error)
     return status;
 }
 
-static onda_status begin_step(const onda_effect *effect, onda_flow *flow, onda_error *error)
+static onda_status expect_started(const onda_effect *effect, onda_error *error)
 {
-    flow->used = flow->made = 0;
-    flow->ended = effect->ended;
     if (!effect->started) {
         return onda_fail(error, ONDA_ERROR_STATE, "%s: the effect has not been started",
                          effect->handler->name);
     }
     return ONDA_OK;
+}
+
+static onda_status begin_step(const onda_effect *effect, onda_flow *flow, onda_error *error)
+{
+    flow->used = flow->made = 0;
+    flow->ended = effect->ended;
+    return expect_started(effect, error);
 }
 
 onda_status onda_effect_process(onda_effect *effect, onda_flow *flow, onda_error *error)
@@ -216,6 +221,7 @@ static onda_status run_rest(onda_effect *effect, onda_flow *flow, onda_error *er
 
 onda_status onda_effect_conclude(onda_effect *effect, onda_error *error)
 {
+    ONDA_TRY(expect_started(effect, error));
     bool is_due = effect->handler->conclude && !effect->concluded;
     effect->concluded = true;
     return is_due ? effect->handler->conclude(effect, error) : ONDA_OK;

@@ -35,6 +35,8 @@ typedef struct onda_effect_handler {
 
     /* Checks the parameters together, and reads `words`. */
     onda_status (*options)(onda_effect *effect, onda_error *error);
+    /* For onda_effect_stated_signals, which has zeroed them. */
+    void (*state_signals)(const onda_effect *effect, onda_signal *in, onda_signal *out);
     /* Sets up for `in`, and changes what it must of `out` and the members after it. */
     onda_status (*start)(onda_effect *effect, onda_error *error);
     /* Derives what it works with from the values. It is called after `start` and `scanned`, and

@@ -29,9 +29,6 @@ onda_status onda_effect_end_scan(onda_effect *effect, onda_error *error);
 /* Whether a flow's output may be its input, all of which it then takes. */
 bool onda_effect_works_in_place(const onda_effect *effect);
 
-/* Outside a chain, draining does this. Only the first time counts. */
-onda_status onda_effect_conclude(onda_effect *effect, onda_error *error);
-
 /* Sets every value to what is wanted, at once. */
 void onda_live_reset(onda_effect *effect);
 /* Sets `gliding` if anything new is wanted. While it is set, step once for each frame. */

@@ -21,11 +21,7 @@ static onda_status open_stream(onda_writer *writer, onda_error *error)
     if (file->stream || file->format->has_no_stream) {
         return ONDA_OK;
     }
-    writer->replacement = malloc(sizeof *writer->replacement);
-    if (!writer->replacement) {
-        return onda_fail_memory(error);
-    }
-    ONDA_TRY(onda_replacement_open(writer->replacement, file->info.name, error));
+    ONDA_TRY(onda_replacement_open(&writer->replacement, file->info.name, error));
     file->owns_stream = true;
     return onda_stream_open_descriptor(&file->stream, file->info.name,
                                        writer->replacement->descriptor, error);
@@ -235,10 +231,7 @@ void onda_writer_discard(onda_writer *writer)
         (void)onda_stream_end_thread(writer->file.stream, NULL);
     }
     onda_file_release(&writer->file);
-    if (writer->replacement) {
-        onda_replacement_discard(writer->replacement);
-    }
-    free(writer->replacement);
+    onda_replacement_discard(writer->replacement);
     free(writer);
 }
 

@@ -23,13 +23,11 @@ static int count_voices(const onda_chain *chain)
 {
     const onda_effect *effect = NULL;
     for (size_t i = 0; (effect = onda_chain_effect(chain, i, NULL)); i++) {
-        for (int voices = 0; strcmp(onda_effect_name(effect), "synth") == 0; voices++) {
-            char name[32];
-            double hertz = 0;
-            (void)snprintf(name, sizeof name, "frequency%d", voices + 1);
-            if (onda_effect_get(effect, name, &hertz, NULL) != ONDA_OK) {
-                return voices;
-            }
+        onda_signal in;
+        onda_signal out;
+        onda_effect_stated_signals(effect, &in, &out);
+        if (in.channels != 0) {
+            return in.channels;
         }
     }
     return 0;

@@ -10,7 +10,7 @@ onda_status onda_report_open(onda_report *report, const onda_effect *effect, ond
     return report->stream ? ONDA_OK : onda_refuse(error, effect, "it has no stream to report to");
 }
 
-onda_status onda_report_open_file(onda_report *report, onda_effect *effect, const char *path,
+onda_status onda_report_open_file(onda_report *report, const onda_effect *effect, const char *path,
                                   onda_error *error)
 {
     *report = (onda_report){0};
@@ -20,11 +20,7 @@ onda_status onda_report_open_file(onda_report *report, onda_effect *effect, cons
                    ? ONDA_OK
                    : onda_refuse(error, effect, "standard output is in use or closed: name a file");
     }
-    report->file = onda_allot(effect, 1, sizeof *report->file);
-    if (!report->file) {
-        return onda_fail_memory(error);
-    }
-    ONDA_TRY(onda_replacement_open(report->file, path, error));
+    ONDA_TRY(onda_replacement_open(&report->file, path, error));
     return onda_stream_open_descriptor(&report->stream, path, report->file->descriptor, error);
 }
 

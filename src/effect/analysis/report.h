@@ -15,9 +15,9 @@ typedef struct onda_report {
 /* Writes to the effect's report stream. */
 onda_status onda_report_open(onda_report *report, const onda_effect *effect, onda_error *error);
 
-/* Writes to a file or, for "-", to the effect's standard output. `path` is kept. Whatever happens,
+/* Writes to a file or, for "-", to the effect's standard output. Whatever happens,
  * end with onda_report_close, which leaves the file as it was unless the report was finished. */
-onda_status onda_report_open_file(onda_report *report, onda_effect *effect, const char *path,
+onda_status onda_report_open_file(onda_report *report, const onda_effect *effect, const char *path,
                                   onda_error *error);
 void onda_report_close(onda_report *report);
 

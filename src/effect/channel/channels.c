@@ -26,6 +26,12 @@ static onda_status start(onda_effect *effect, onda_error *error)
     return ONDA_OK;
 }
 
+static void state_signals(const onda_effect *effect, onda_signal *in, onda_signal *out)
+{
+    (void)in;
+    out->channels = (int)effect->settings[0].wanted;
+}
+
 const onda_effect_handler onda_channels_effect = {
     .name = "channels",
     .summary = "Copies channels to make more, or averages them to make fewer; a declared surround "
@@ -33,6 +39,7 @@ const onda_effect_handler onda_channels_effect = {
     .example = "1",
     ONDA_PARAMETERS(parameters),
     .changes = ONDA_CHANGES_CHANNELS | ONDA_CHANGES_PRECISION,
+    .state_signals = state_signals,
     .start = start,
     ONDA_MIXING_ROUTINES,
 };

@@ -69,11 +69,19 @@ const onda_effect_handler onda_swap_effect = {
     ONDA_MIXING_ROUTINES,
 };
 
+static void state_signals(const onda_effect *effect, onda_signal *in, onda_signal *out)
+{
+    (void)effect;
+    (void)in;
+    out->channels = 2;
+}
+
 const onda_effect_handler onda_oops_effect = {
     .name = "oops",
     .summary = "Puts the left channel less the right on both sides, which takes out what is in the "
                "middle, such as a voice.",
     .changes = ONDA_CHANGES_CHANNELS,
+    .state_signals = state_signals,
     .start = start_oops,
     ONDA_MIXING_ROUTINES,
 };

@@ -144,6 +144,12 @@ static onda_status start(onda_effect *effect, onda_error *error)
     return ONDA_OK;
 }
 
+static void state_signals(const onda_effect *effect, onda_signal *in, onda_signal *out)
+{
+    (void)in;
+    out->channels = (int)effect->word_count;
+}
+
 const onda_effect_handler onda_remix_effect = {
     .name = "remix",
     .summary = "Makes an output channel from each list, such as 1,3-4v0.5; 0 is silence. After v "
@@ -153,6 +159,7 @@ const onda_effect_handler onda_remix_effect = {
     .more_words = "<0|[first][-[last]][v|p|i[volume]]{,...}>",
     .changes = ONDA_CHANGES_CHANNELS | ONDA_CHANGES_PRECISION,
     .options = options,
+    .state_signals = state_signals,
     .start = start,
     ONDA_MIXING_ROUTINES,
 };

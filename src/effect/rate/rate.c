@@ -129,6 +129,12 @@ static void stop(onda_effect *effect)
     state->converter = NULL;
 }
 
+static void state_signals(const onda_effect *effect, onda_signal *in, onda_signal *out)
+{
+    (void)in;
+    out->rate = effect->settings[RATE].wanted;
+}
+
 const onda_effect_handler onda_rate_effect = {
     .name = "rate",
     .summary = "Changes the sample rate.",
@@ -138,6 +144,7 @@ const onda_effect_handler onda_rate_effect = {
     .needs_finite = true,
     .state_size = sizeof(rate_state),
     .options = options,
+    .state_signals = state_signals,
     .start = start,
     .process = process,
     .drain = drain,

@@ -210,6 +210,12 @@ static onda_status process(onda_effect *effect, onda_flow *flow, onda_error *err
     return ONDA_OK;
 }
 
+static void state_signals(const onda_effect *effect, onda_signal *in, onda_signal *out)
+{
+    (void)out;
+    in->channels = (int)effect->stage_count;
+}
+
 const onda_effect_handler onda_synth_effect = {
     .name = "synth",
     .summary = "Makes tones, sweeps, noise or plucked strings at full scale, with a voice for each "
@@ -224,6 +230,7 @@ const onda_effect_handler onda_synth_effect = {
     .needs_finite = true,
     .state_size = sizeof(synth_state),
     .options = options,
+    .state_signals = state_signals,
     .start = start,
     .update = update,
     .process = process,
