@@ -4,11 +4,19 @@ target_compile_definitions(bench_converter PRIVATE
 target_link_libraries(bench_converter PRIVATE onda_static swresample avutil m ${CMAKE_DL_LIBS})
 set_target_properties(bench_converter PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bench)
 
+# It is linked with Debian's libsox, and is given ours when it runs.
+find_library(SYSTEM_SOX sox REQUIRED)
+add_executable(bench_libsox libsox.c)
+target_include_directories(bench_libsox PRIVATE ${PROJECT_SOURCE_DIR}/examples)
+target_link_libraries(bench_libsox PRIVATE ${SYSTEM_SOX})
+set_target_properties(bench_libsox PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bench)
+
 add_custom_target(bench
   COMMAND bench_converter
   COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/commands.py $<TARGET_FILE:onda_command>
   COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/effects.py $<TARGET_FILE:onda_command>
   COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/batch.py $<TARGET_FILE:onda_command>
   COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/server.py $<TARGET_FILE:ondad> $<TARGET_FILE:onda_command>
-  DEPENDS compat_soxr
+  COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/libsox.py $<TARGET_FILE:bench_libsox> $<TARGET_FILE_DIR:compat_sox>
+  DEPENDS compat_sox compat_soxr
   USES_TERMINAL)

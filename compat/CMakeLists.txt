@@ -5,14 +5,17 @@ set(destination lib/onda/compat)
 add_library(compat_queue OBJECT queue.c)
 target_link_libraries(compat_queue PRIVATE onda_static)
 
-# Builds libNAME from the folder NAME, which holds exports.map and the HEADERS.
+# Builds libNAME from the folder NAME, or else FOLDER, which holds exports.map and the HEADERS.
 function(add_drop_in name)
-  cmake_parse_arguments(arg "" "VERSION;SOVERSION;PACKAGE;RELEASE;REQUIRES" "HEADERS" ${ARGN})
+  cmake_parse_arguments(arg "" "FOLDER;VERSION;SOVERSION;PACKAGE;RELEASE;REQUIRES" "HEADERS" ${ARGN})
   set(target compat_${name})
-  set(exports ${CMAKE_CURRENT_SOURCE_DIR}/${name}/exports.map)
-  file(GLOB sources CONFIGURE_DEPENDS ${name}/*.c)
+  if(NOT arg_FOLDER)
+    set(arg_FOLDER ${name})
+  endif()
+  set(exports ${CMAKE_CURRENT_SOURCE_DIR}/${arg_FOLDER}/exports.map)
+  file(GLOB sources CONFIGURE_DEPENDS ${arg_FOLDER}/*.c)
   add_library(${target} SHARED ${sources} $<TARGET_OBJECTS:compat_queue>)
-  target_include_directories(${target} PRIVATE . PUBLIC ${name})
+  target_include_directories(${target} PRIVATE . PUBLIC ${arg_FOLDER})
   target_link_libraries(${target} PRIVATE onda_static m)
   target_link_options(${target} PRIVATE LINKER:--version-script=${exports} LINKER:-Bsymbolic)
   set_target_properties(${target} PROPERTIES
@@ -21,9 +24,9 @@ function(add_drop_in name)
   install(TARGETS ${target} LIBRARY DESTINATION ${destination}/lib)
 
   foreach(header ${arg_HEADERS})
-    configure_file(${name}/${header} ${tree}/include/${header} COPYONLY)
+    configure_file(${arg_FOLDER}/${header} ${tree}/include/${header} COPYONLY)
     get_filename_component(folder ${header} DIRECTORY)
-    install(FILES ${name}/${header} DESTINATION ${destination}/include/${folder})
+    install(FILES ${arg_FOLDER}/${header} DESTINATION ${destination}/include/${folder})
   endforeach()
   if(arg_RELEASE) # The package's version, where it is not the library's.
     set(arg_VERSION ${arg_RELEASE})
@@ -31,6 +34,12 @@ function(add_drop_in name)
   configure_file(drop-in.pc.in ${tree}/lib/pkgconfig/${arg_PACKAGE}.pc @ONLY)
   install(FILES ${tree}/lib/pkgconfig/${arg_PACKAGE}.pc DESTINATION ${destination}/lib/pkgconfig)
 endfunction()
+
+add_drop_in(sox VERSION 3.0.0 SOVERSION 3 PACKAGE sox RELEASE 14.4.2 HEADERS sox.h)
+
+# sox_ng's own releases differ in layout, so this must not have the soname of any of them.
+add_drop_in(sox_ng FOLDER sox VERSION 0.1.0 SOVERSION 0 PACKAGE sox_ng RELEASE 14.4.2 HEADERS sox_ng.h)
+target_compile_definitions(compat_sox_ng PRIVATE FOR_SOX_NG)
 
 add_drop_in(soxr VERSION 0.1.3 SOVERSION 0 PACKAGE soxr HEADERS soxr.h)
 

@@ -76,7 +76,7 @@ typedef struct onda_effect_options {
     uint64_t seed;              /* The same seed gives the same noise. */
     const char *temp_directory; /* By default $TMPDIR, else /tmp. */
     onda_log log;
-    int target_channels; /* What `avg` goes to. */
+    int target_channels; /* What `avg` and a bare `channels` go to. */
     /* What an effect reads or writes for the file name "-", and where stat and stats print. Without
      * the one that it needs, an effect refuses to start. They are kept until it stops. */
     onda_stream *standard_input;

@@ -8,7 +8,8 @@
 
 typedef struct onda_stream onda_stream;
 
-/* Each returns a negative errno value on failure. Leave out those that the stream cannot do. */
+/* Each returns a negative errno value on failure. Leave out those that the stream cannot do. A
+ * writer uses `read` only to make room for a longer header, as when a WAV passes 4 GiB. */
 typedef struct onda_stream_callbacks {
     size_t size;
     /* Returns how many bytes it read, which may be fewer than asked for: 0 only at the end. */

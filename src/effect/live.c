@@ -5,15 +5,14 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* What follows the parameter's name, in which a hyphen may stand for an underscore; else NULL. */
-static const char *after_name(const char *name, const char *own)
+/* A hyphen may stand for an underscore. */
+static bool begins_with(const char *name, const char *own)
 {
-    for (; *own; own++, name++) {
-        if (*name != *own && !(*name == '-' && *own == '_')) {
-            return NULL;
-        }
+    while (*own && (*name == *own || (*name == '-' && *own == '_'))) {
+        own++;
+        name++;
     }
-    return name;
+    return !*own;
 }
 
 /* A parameter, and the stages from `first` up to `end` that a name stands for. */
@@ -30,14 +29,15 @@ static onda_status find(const onda_effect *effect, const char *name, selection *
     for (size_t index = 0; index < handler->parameter_count; index++) {
         const onda_parameter *parameter = &handler->parameters[index];
         bool is_alias = parameter->alias && strcmp(name, parameter->alias) == 0;
-        const char *rest = onda_is_numeric(parameter)
-                               ? after_name(name, is_alias ? parameter->alias : parameter->name)
-                               : NULL;
-        if (rest && !*rest) {
+        if (!onda_is_numeric(parameter) || !(is_alias || begins_with(name, parameter->name))) {
+            continue;
+        }
+        const char *rest = is_alias ? "" : name + strlen(parameter->name);
+        if (!*rest) {
             *found = (selection){index, 0, parameter->staged ? effect->stage_count : 1};
             return ONDA_OK;
         }
-        if (rest && parameter->staged && *rest >= '1' && *rest <= '9') {
+        if (parameter->staged && *rest >= '1' && *rest <= '9') {
             char *end = NULL;
             size_t stage = strtoul(rest, &end, 10);
             *found = (selection){index, stage - 1, stage};

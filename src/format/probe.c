@@ -219,7 +219,7 @@ onda_status onda_probe_and_start(onda_file *file, const char *path, onda_error *
         return named->start_reading(file, error);
     }
     ONDA_TRY(open_stream(file, path, error));
-    if (asked && !named->probe) {
+    if (asked && named && !named->probe) {
         return start_as(file, named, type, error);
     }
     onda_error failure = {0};

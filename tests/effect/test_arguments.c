@@ -13,7 +13,7 @@ static const char *const cases[][2] = {
     {"rate -M -p 40 8k", "not both"},
     {"rate 8k 9k", "'9k'"},
     {"channels 1.5", "whole number"},
-    {"channels", "missing"},
+    {"vol", "missing"},
     {"vol nan", "'nan'"},
     {"vol 0,5", "',5'"},
     {"vol 0x10", "'0x10'"},

@@ -2,8 +2,8 @@
 #include "effect/channel/mixing.h"
 
 static const onda_parameter parameters[] = {
-    {"channels", ONDA_WHOLE_NUMBER, .least = 1, .greatest = ONDA_MAX_CHANNELS, .required = true,
-     .help = "how many to make"},
+    {"channels", ONDA_WHOLE_NUMBER, .least = 1, .greatest = ONDA_MAX_CHANNELS,
+     .help = "how many to make, in place of the output's"},
 };
 
 /* The standard mix has no place for any other speaker, and would drop it. */
@@ -15,6 +15,8 @@ static onda_status start(onda_effect *effect, onda_error *error)
     onda_mixer *mixer = effect->state;
     const onda_signal *in = &effect->in;
     int channels = (int)onda_value(effect, 0);
+    channels = channels != 0 ? channels : effect->options.target_channels;
+    channels = channels >= 1 && channels <= ONDA_MAX_CHANNELS ? channels : in->channels;
     ONDA_TRY(onda_mixer_init(mixer, effect->kernels, in->channels, channels, error));
     onda_layout layout = onda_layout_default(channels);
     bool by_layout = in->channels > 2 && channels < in->channels && !(in->layout & ~mixable) &&

@@ -78,7 +78,8 @@ onda_flac_encoders *onda_flac_encoders_start(onda_file *file, const onda_flac_se
     e->facts = settings->facts;
     e->facts.least_bytes = SIZE_MAX;
     onda_md5_init(&e->md5);
-    e->digested = malloc(onda_block_frames(signal->channels) * e->facts.channels * sizeof(int32_t));
+    size_t block_bytes = onda_block_frames(signal->channels) * e->facts.channels * sizeof(int32_t);
+    e->digested = malloc(block_bytes);
     bool has_memory = e->digested != NULL;
     for (size_t i = 0; i < e->run_count; i++) {
         e->runs[i].handle = settings->call.stream_encoder_new();

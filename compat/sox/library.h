@@ -1,0 +1,49 @@
+/* What the whole adapter shares: messages, memory, and the one lock. */
+#ifndef COMPAT_SOX_LIBRARY_H
+#define COMPAT_SOX_LIBRARY_H
+
+#ifdef FOR_SOX_NG
+#include "sox_ng.h"
+#else
+#include "sox.h"
+#endif
+
+#include <onda/onda.h>
+
+#define COUNT(array) (sizeof(array) / sizeof((array)[0]))
+
+enum {
+    FAILURE = 1,
+    WARNING,
+    REPORT,
+    DEBUGGING
+};
+
+/* Gives a message to the caller's handler, and returns SOX_EOF. */
+int say(unsigned level, const char *format, ...) __attribute__((format(printf, 2, 3)));
+extern const onda_log warnings;
+
+/* As calloc and strdup, with a message on failure. */
+void *allocate(size_t count, size_t size);
+char *copy_text(const char *text);
+
+/* Guards the tables that all threads share. A child of fork finds it free. */
+void lock_tables(void);
+void unlock_tables(void);
+
+static inline size_t least(size_t one, size_t other)
+{
+    return one < other ? one : other;
+}
+
+/* libsox lists its handlers as functions with no argument, so each place in a table needs one of
+ * its own. EACH_PLACE counts from 0 to PLACES - 1. */
+/* clang-format off */
+#define TEN(f, n) f(n##0) f(n##1) f(n##2) f(n##3) f(n##4) f(n##5) f(n##6) f(n##7) f(n##8) f(n##9)
+#define EACH_PLACE(f) \
+    TEN(f, ) TEN(f, 1) TEN(f, 2) TEN(f, 3) TEN(f, 4) TEN(f, 5) TEN(f, 6) TEN(f, 7) TEN(f, 8) \
+    TEN(f, 9) TEN(f, 10) TEN(f, 11) TEN(f, 12) TEN(f, 13) TEN(f, 14)
+/* clang-format on */
+#define PLACES 150
+
+#endif
