@@ -201,7 +201,7 @@ static sox_format_t *open_with(const sox_format_t *given, const place *where, co
     file->filetype = type ? strdup(type) : NULL;
     file->priv = calloc(1, file->handler.priv_size + 1);
     if (!file->filename || (type && !file->filetype) || !file->priv) {
-        lsx_fail_errno(file, SOX_ENOMEM, "out of memory");
+        fail_file(file, &no_memory);
     } else if (start(own, where) == SOX_SUCCESS) {
         return file;
     }

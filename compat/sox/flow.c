@@ -3,6 +3,7 @@
 #include "ends.h"
 #include "onda_effect.h"
 #include "onda_format.h"
+#include "window.h"
 
 #include <stdlib.h>
 
@@ -178,7 +179,7 @@ static outcome step(stage *own)
         own[1].stalls = 0;
     }
     if (!feeder) {
-        own->is_done = result == ENDED || frames.out == 0;
+        own->is_done = result == ENDED || (!window_has_moved() && frames.out == 0);
         return GO_ON;
     }
     block_take(feeder->out, frames.in);

@@ -141,11 +141,12 @@ static void warn(void *user, const char *message)
 }
 
 const onda_log warnings = {warn, NULL};
+const onda_error no_memory = {ONDA_ERROR_MEMORY, 0, "out of memory"};
 
 static void *checked(void *memory)
 {
     if (!memory) {
-        say(FAILURE, "out of memory");
+        say(FAILURE, "%s", no_memory.message);
     }
     return memory;
 }
@@ -153,11 +154,6 @@ static void *checked(void *memory)
 void *allocate(size_t count, size_t size)
 {
     return checked(calloc(count ? count : 1, size ? size : 1));
-}
-
-char *copy_text(const char *text)
-{
-    return checked(strdup(text));
 }
 
 void *lsx_realloc(void *memory, size_t size)

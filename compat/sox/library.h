@@ -22,10 +22,10 @@ enum {
 /* Gives a message to the caller's handler, and returns SOX_EOF. */
 int say(unsigned level, const char *format, ...) __attribute__((format(printf, 2, 3)));
 extern const onda_log warnings;
+extern const onda_error no_memory;
 
-/* As calloc and strdup, with a message on failure. */
+/* As calloc, with a message on failure. */
 void *allocate(size_t count, size_t size);
-char *copy_text(const char *text);
 
 /* Guards the tables that all threads share. A child of fork finds it free. */
 void lock_tables(void);

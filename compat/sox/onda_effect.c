@@ -329,7 +329,7 @@ static char *exchange(const sox_effect_t *effect, const char *name, const char *
     if (status != ONDA_OK) {
         say(status == ONDA_ERROR_STATE ? WARNING : REPORT, "%s", error.message);
     }
-    return status == ONDA_OK ? copy_text(printed) : NULL;
+    return status == ONDA_OK ? strdup(printed) : NULL;
 }
 
 static char *get(sox_effect_t *effect, char *name)

@@ -31,9 +31,7 @@ static bool catch_up(stdio_stream *own)
 static int64_t read_file(void *user, void *bytes, size_t count)
 {
     stdio_stream *own = user;
-    if (shift(own) != 0) {
-        return -ESPIPE; /* What the bytes now there follow is anyone's guess. */
-    }
+    own->fp_at -= shift(own);
     if (!catch_up(own)) {
         return fileno(own->fp) < 0 ? 0 : failure(); /* Memory cannot be left at its end. */
     }

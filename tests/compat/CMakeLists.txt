@@ -32,3 +32,19 @@ add_cmocka_test(compat_sndio_calls test_sndio.c compat_sndio onda_static pthread
 add_dependencies(compat_sndio_calls ondad)
 target_compile_definitions(compat_sndio_calls PRIVATE COMPILER="${CMAKE_C_COMPILER}"
   SYSTEM_SNDIO="${SYSTEM_SNDIO}" SYSTEM_SNDIO_HEADER="${SYSTEM_SNDIO_HEADER}")
+
+add_cmocka_test(compat_sox_files test_sox_files.c compat_sox onda)
+add_cmocka_test(compat_sox_effects test_sox_effects.c compat_sox onda pthread)
+add_cmocka_test(compat_sox_ng_handlers test_sox_ng.c compat_sox_ng)
+
+# Likewise libsox-dev. The test builds sox_caller.c itself; it is listed here to be linted.
+if(NOT ONDA_SANITIZE)
+  find_library(SYSTEM_SOX sox REQUIRED)
+  find_file(SYSTEM_SOX_HEADER sox.h REQUIRED)
+  add_library(sox_caller OBJECT sox_caller.c)
+  target_link_libraries(sox_caller PRIVATE compat_sox)
+  add_cmocka_test(compat_sox_programs test_sox_programs.c)
+  add_dependencies(compat_sox_programs compat_sox compat_sox_ng)
+  target_compile_definitions(compat_sox_programs PRIVATE COMPILER="${CMAKE_C_COMPILER}"
+    SYSTEM_SOX="${SYSTEM_SOX}" SYSTEM_SOX_HEADER="${SYSTEM_SOX_HEADER}")
+endif()

@@ -40,6 +40,15 @@ static const struct CMUnitTest tests[] = {
     SCRIPT(the_programs,
            FILES "$B/examples/page_library | grep -c '^80000 frames' >count;"
                  "is $(onda six.wav -t f32 - | $B/examples/page_converter | wc -c) $((44100 * 4))"),
+    SCRIPT(the_old_style_effect,
+           "run=$B/examples/old_style_effect; $run a.wav o.wav late 9000 late 0 swap;"
+           "sox a.wav p.wav pad 9000s swap; cmp o.wav p.wav; refused 1 'late: give the number' "
+           "$run a.wav o.wav late x"),
+    SCRIPT(the_old_style_format,
+           "run=$B/examples/old_style_format; $run six.wav x.old trim .5; $run x.old o.wav;"
+           "sox six.wav p.wav trim .5; is \"$(pcm o.wav)\" \"$(pcm p.wav)\"; cmp <(tail -c +25 "
+           "x.old) <(sox p.wav -B -t s24 -);"
+           "cp a.wav y.old; refused 1 'y.old: it does not begin with OLD1' $run y.old o.wav"),
     SCRIPT(links_lead_to_files_and_headings,
            "cd " SOURCE_FOLDER "; for page in README.md docs/*.md; do"
            " for link in $(grep -oP '\\]\\(\\K[^)]+' $page || true); do"

@@ -39,6 +39,8 @@ test_each_drop_in_is_found_by_pkg_config() {
         is "$(found_at ./user "$soname")" "$(realpath -e "$compat/lib/$soname")"
         ./user
     done <<'END'
+sox sox.h libsox.so.3 strstr(sox_version_info()->distro, "Onda")
+sox_ng sox_ng.h libsox_ng.so.0 sox_find_effect("vol")->get
 soxr soxr.h libsoxr.so.0 !strcmp(soxr_engine(soxr_create(1, 2, 1, 0, 0, 0, 0)), "onda")
 libavresample libavresample/avresample.h libavresample.so.4 strstr(avresample_configuration(), "Onda")
 sndio sndio.h libsndio.so.7 sio_open("null", SIO_PLAY, 0)
@@ -53,6 +55,14 @@ test_debians_aucat_plays_on_the_server_through_the_drop_in() {
     sox -n -b 16 in.wav synth 0.2 sine 440
     LD_LIBRARY_PATH=$compat/lib aucat -f snd/default -i in.wav
     grep -q aucat log
+}
+
+test_melt_runs_an_effect_through_the_drop_in() {
+    sox -n -r 48000 -c 2 -b 16 in.wav synth 1 sine 440 vol 0.5
+    HOME=$PWD LD_DEBUG=libs LD_LIBRARY_PATH=$compat/lib melt -silent in.wav \
+        -filter sox effect='vol 0.5' -consumer avformat:out.wav acodec=pcm_s16le </dev/null 2>log
+    grep -qF "calling init: $compat/lib/libsox.so.3" log
+    is "$(sox out.wav -n stats 2>&1 | awk '/^Pk lev/ { printf "%.1f", $4 }')" -12.0
 }
 
 test_the_manual_pages_are_found() {

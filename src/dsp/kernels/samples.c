@@ -112,7 +112,7 @@ typedef real_bits bits_vec __attribute__((vector_size(ONDA_VECTOR_BYTES)));
 #define HIGH_HALVES(i) (4 * (i) + HIGH_HALF), (4 * (i) + 2 + HIGH_HALF)
 #define ALTERNATE_HALVES(i) (2 * (i)), (2 * LANES + 2 * (i) + 1)
 
-/* The sample in the high `bits`, 16 to 31, of each word. From a magnitude of about 1 - 2^-15 up,
+/* The sample in the high `bits`, 16 to 32, of each word. From a magnitude of about 1 - 2^-15 up,
  * the product that goes into *over is at least 2, which sets the top bit of its exponent. */
 TEMPLATE frame_vec high_bits(vec x, int bits, bits_vec *over, bool truncate)
 {
@@ -121,7 +121,7 @@ TEMPLATE frame_vec high_bits(vec x, int bits, bits_vec *over, bool truncate)
     if (!truncate) {
         x += (vec)(((bits_vec)x & ~MAGNITUDE_MASK) | (bits_vec)splat(NEARLY_HALF));
     }
-    return (frame_vec) __builtin_convertvector(x, word_vec) + (1U << (31 - bits));
+    return (frame_vec) __builtin_convertvector(x, word_vec) + ((1U << (32 - bits)) >> 1);
 }
 
 TEMPLATE bool all_safe(bits_vec over)
@@ -133,7 +133,8 @@ TEMPLATE bool all_safe(bits_vec over)
     return (any & (MAGNITUDE_MASK / 2 + 1)) == 0;
 }
 
-/* For signed integers of 16 to 31 bits. Returns the samples done: most, or none if any may clip. */
+/* For signed integers of 16 bits or more. Returns the samples done: most, or none if any may clip.
+ */
 TEMPLATE size_t to_words_unclamped(void *out, const loose_real *in, size_t count,
                                    onda_integer_type type)
 {
@@ -156,8 +157,11 @@ TEMPLATE size_t to_words_unclamped(void *out, const loose_real *in, size_t count
 
 static size_t try_unclamped(void *out, const void *in, size_t count, const onda_integer_type *type)
 {
-    if (type->is_unsigned || type->bits < 16 || type->bits == 32) {
+    if (type->is_unsigned || type->bits < 16) {
         return 0;
+    }
+    if (type->bits == 32 && !type->truncate) {
+        return to_words_unclamped(out, in, count, (onda_integer_type){.bytes = 4, .bits = 32});
     }
     if (type->bytes == 4) {
         return to_words_unclamped(out, in, count, sized(type, 4));

@@ -1,0 +1,402 @@
+/* Files through libsox's interface. sox_caller.c compares the plain cases with Debian's library. */
+#include <sox.h>
+
+#include "sox_common.h"
+
+#include <errno.h>
+#include <unistd.h>
+
+static const sox_signalinfo_t stereo = {44100, 2, 16, 0, NULL};
+
+/* Closes `out`. */
+static void copy_into(sox_format_t *out, size_t step)
+{
+    size_t count = 0;
+    sox_sample_t *samples = read_rest(open_input("a.wav"), &count);
+    require(out, "%s", messages);
+    for (size_t at = 0; at < count; at += step) {
+        size_t some = count - at < step ? count - at : step;
+        assert_int_equal(sox_write(out, samples + at, some), some);
+    }
+    assert_int_equal(sox_close(out), SOX_SUCCESS);
+    free(samples);
+}
+
+static void init_may_be_repeated_or_left_out(void **state)
+{
+    (void)state;
+    assert_non_null(sox_find_format("wav", sox_true));
+    for (int i = 0; i < 3; i++) {
+        assert_int_equal(sox_format_init() | sox_init() | sox_init() | sox_quit(), SOX_SUCCESS);
+        assert_int_equal(sox_close(open_input("a.wav")), SOX_SUCCESS);
+    }
+}
+
+static void every_type_is_in_the_table(void **state)
+{
+    (void)state;
+    const char *name = NULL;
+    for (size_t i = 0; (name = onda_file_type(i)); i++) {
+        onda_file_type_facts facts = {.size = sizeof facts};
+        const sox_format_handler_t *handler = sox_find_format(name, sox_false);
+        require(handler && !onda_file_type_describe(name, &facts, NULL), "%s is missing", name);
+        assert_string_equal(handler->names[0], facts.name);
+        assert_int_equal(!handler->write, !facts.encodings[0].coding);
+    }
+    assert_null(sox_find_format("alsa", sox_true));
+    assert_true(sox_find_format("alsa", sox_false)->flags & SOX_FILE_DEVICE);
+}
+
+static void a_failed_open_says_why(void **state)
+{
+    (void)state;
+    write_file("text.wav", "hello", 5);
+    assert_null(sox_open_read("missing.wav", NULL, NULL, NULL));
+    assert_said("'missing.wav': No such file");
+    assert_null(sox_open_read("text.wav", NULL, NULL, NULL));
+    assert_said("does not begin as a wav");
+    assert_null(sox_open_read("a.wav", NULL, NULL, "nothing"));
+    assert_said("no file type 'nothing'");
+    assert_null(sox_open_write("out", &stereo, NULL, NULL, NULL, NULL));
+    assert_said("no extension");
+    assert_null(sox_open_write("out.m4a", &stereo, NULL, NULL, NULL, NULL));
+    assert_said("read, but not written");
+    assert_null(
+        sox_open_write("out.wav", &(sox_signalinfo_t){-1, 2, 16, 0, NULL}, NULL, NULL, NULL, NULL));
+    assert_said("rate");
+    assert_int_equal(access("out.wav", F_OK), -1);
+}
+
+static void counts_need_not_be_whole_frames(void **state)
+{
+    (void)state;
+    copy_into(sox_open_write("odd.wav", &stereo, NULL, NULL, NULL, NULL), 7);
+    assert_int_equal(shell("cmp a.wav odd.wav && sox a.wav -e float f.wav"), 0);
+    size_t count = 0;
+    sox_sample_t *all = read_rest(open_input("a.wav"), &count);
+    for (int i = 0; i < 2; i++) {
+        sox_format_t *file = open_input(i ? "f.wav" : "a.wav");
+        sox_sample_t some[7];
+        assert_int_equal(sox_seek(file, 1001, SOX_SEEK_SET), SOX_SUCCESS);
+        size_t at = 1001;
+        for (size_t got = 0; (got = sox_read(file, some, 1 + at % 7)); at += got) {
+            assert_memory_equal(some, all + at, got * sizeof *some);
+        }
+        assert_int_equal(at, count);
+        assert_int_equal(file->sox_errno, 0);
+        sox_close(file);
+    }
+    free(all);
+}
+
+static void floats_beyond_full_scale_are_counted(void **state)
+{
+    (void)state;
+    write_file("loud.f32", (float[]){0.5F, 1, 2, -3}, 16);
+    sox_sample_t samples[4];
+    sox_format_t *file = sox_open_read("loud.f32", &stereo, NULL, NULL);
+    assert_int_equal(sox_read(file, samples, 4), 4);
+    assert_memory_equal(samples, ((sox_sample_t[]){1 << 30, INT32_MAX, INT32_MAX, INT32_MIN}), 16);
+    assert_int_equal(file->clips, 2);
+    sox_close(file);
+}
+
+static void a_file_in_memory_has_its_true_length(void **state)
+{
+    (void)state;
+    size_t size = 0;
+    char *wav = read_file("a.wav", &size);
+    char *grown = NULL;
+    size_t grown_size = 0;
+    copy_into(sox_open_memstream_write(&grown, &grown_size, &stereo, NULL, "wav", NULL), 4096);
+    assert_int_equal(grown_size, size);
+    assert_memory_equal(grown, wav, size);
+    memset(grown, 1, size);
+    copy_into(sox_open_mem_write(grown, size, &stereo, NULL, "wav", NULL), 4096);
+    assert_memory_equal(grown, wav, size);
+
+    sox_format_t *file = sox_open_mem_read(wav, size, NULL, NULL, NULL);
+    assert_int_equal(file->signal.length, 2 * FRAMES);
+    assert_int_equal(ftell(file->fp), 44);
+    assert_int_equal(file->tell_off, 44);
+    assert_same_audio(file, open_input("a.wav"));
+
+    file = sox_open_mem_write(grown, 100, &stereo, NULL, "wav", NULL);
+    sox_write(file, (sox_sample_t[100]){0}, 100);
+    assert_int_equal(sox_close(file), SOX_EOF);
+    assert_said("No space");
+    free(grown);
+    free(wav);
+}
+
+/* As torchaudio saves to a stream. */
+static void a_memory_stream_may_be_emptied_as_it_fills(void **state)
+{
+    (void)state;
+    size_t count = 0;
+    sox_sample_t *samples = read_rest(open_input("a.wav"), &count);
+    for (int i = 0; i < 2; i++) {
+        char *bytes = NULL;
+        size_t size = 0;
+        sox_signalinfo_t signal = {44100, 2, 16, count, NULL};
+        sox_format_t *file =
+            sox_open_memstream_write(&bytes, &size, &signal, NULL, i ? "flac" : "wav", NULL);
+        FILE *saved = fopen("saved", "w");
+        for (size_t at = 0; at < count; at += 8820) {
+            assert_int_equal(sox_write(file, samples + at, 8820), 8820);
+            fflush(file->fp);
+            fwrite(bytes, 1, size, saved);
+            file->tell_off = 0;
+            fseek(file->fp, 0, SEEK_SET);
+        }
+        assert_int_equal(sox_close(file), SOX_SUCCESS);
+        fwrite(bytes, 1, size, saved);
+        fclose(saved);
+        free(bytes);
+        assert_int_equal(shell(i ? "flac -st saved 2>/dev/null" : "cmp saved a.wav"), 0);
+        assert_same_audio(open_input("saved"), open_input("a.wav"));
+    }
+    free(samples);
+}
+
+typedef struct refiller {
+    sox_format_t *file;
+    FILE *source;
+    char *window;
+    bool is_dry;
+} refiller;
+
+enum {
+    WINDOW = 8192
+};
+
+static int refill_and_read(sox_effect_t *effect, sox_sample_t *out, size_t *count)
+{
+    refiller *own = effect->priv;
+    char fresh[WINDOW];
+    size_t used = (size_t)ftell(own->file->fp);
+    size_t got = own->is_dry ? 0 : fread(fresh, 1, used, own->source);
+    own->is_dry |= got < used;
+    memmove(own->window + used - got, own->window + used, WINDOW - used);
+    memcpy(own->window + WINDOW - got, fresh, got);
+    own->file->tell_off = used - got;
+    fseek(own->file->fp, (long)(used - got), SEEK_SET);
+    *count = sox_read(own->file, out, *count);
+    return own->is_dry && *count == 0 ? SOX_EOF : SOX_SUCCESS;
+}
+
+/* As torchaudio loads from a stream. */
+static void a_memory_file_may_be_a_window_on_a_stream(void **state)
+{
+    (void)state;
+    static const char *const names[] = {"a.wav", "w.flac", "w.ogg", "w.mp3", "w.gsm"};
+    static const sox_effect_handler_t handler = {.name = "refiller",
+                                                 .flags = SOX_EFF_MCHAN,
+                                                 .drain = refill_and_read,
+                                                 .priv_size = sizeof(refiller)};
+    assert_int_equal(shell("for t in flac ogg mp3 gsm; do onda -V1 a.wav w.$t repeat $([ $t = gsm "
+                           "] && echo 5 || echo 2); done"),
+                     0);
+    for (size_t i = 0; i < COUNT(names); i++) {
+        char window[WINDOW];
+        FILE *source = fopen(names[i], "r");
+        assert_int_equal(fread(window, 1, WINDOW, source), WINDOW);
+        job work = {.in = sox_open_mem_read(window, WINDOW, NULL, NULL, i == 4 ? "gsm" : NULL)};
+        require(work.in, "%s", messages);
+        assert_true(i > 1 || work.in->signal.length == (i ? 6 : 2) * FRAMES);
+        work.chain = sox_create_effects_chain(NULL, NULL);
+        work.signal = work.in->signal;
+        sox_effect_t *effect = sox_create_effect(&handler);
+        *(refiller *)effect->priv = (refiller){work.in, source, window, false};
+        add_made(&work, effect);
+        assert_int_equal(run_to(&work, "loaded.wav", 32), SOX_SUCCESS);
+        assert_same_audio(open_input("loaded.wav"), open_input(names[i]));
+        fclose(source);
+    }
+}
+
+static void comments_loops_and_the_instrument_are_kept(void **state)
+{
+    (void)state;
+    static const char *const names[] = {"oob.wav", "oob.aiff"};
+    for (size_t i = 0; i < COUNT(names); i++) {
+        sox_oob_t oob = {.instr = {61, 40, 80, 0, 1},
+                         .loops = {{100, 2000, 0, sox_loop_forward_back}}};
+        sox_append_comment(&oob.comments, "Title=Héllo");
+        sox_format_t *file = sox_open_write(names[i], &stereo, NULL, NULL, &oob, NULL);
+        sox_delete_comments(&oob.comments);
+        copy_into(file, 4096);
+        file = open_input(names[i]);
+        assert_string_equal(sox_find_comment(file->oob.comments, "title"), "Héllo");
+        assert_memory_equal(&file->oob.instr, &oob.instr, 3);
+        assert_int_equal(file->oob.instr.nloops, 1);
+        assert_int_equal(file->oob.loops[0].start, 100);
+        assert_int_equal(file->oob.loops[0].length, 2000);
+        assert_int_equal(file->oob.loops[0].type, sox_loop_forward_back);
+        sox_close(file);
+    }
+}
+
+static sox_bool forbid(const char *path)
+{
+    assert_string_equal(path, "old.wav");
+    return sox_false;
+}
+
+static void an_older_file_stays_until_the_new_one_is_whole(void **state)
+{
+    (void)state;
+    assert_int_equal(shell("cp a.wav old.wav"), 0);
+    assert_null(sox_open_write("old.wav", &stereo, NULL, NULL, NULL, forbid));
+    assert_said("no permission to overwrite 'old.wav'");
+    assert_int_equal(sox_close(sox_open_write("new.wav", &stereo, NULL, NULL, NULL, forbid)), 0);
+
+    job work = begin_job("old.wav");
+    add(&work, "reverse", "");
+    add_output(&work, "old.wav", 16);
+    assert_int_equal(sox_flow_effects(work.chain, NULL, NULL), SOX_SUCCESS);
+    assert_int_equal(shell("cmp a.wav old.wav"), 0);
+    end_job(&work);
+    assert_int_equal(shell("sox old.wav back.wav reverse && cmp a.wav back.wav"), 0);
+}
+
+static void a_failed_write_is_reported(void **state)
+{
+    (void)state;
+    static const sox_sample_t silence[8192];
+    sox_format_t *file = sox_open_write("/dev/full", &stereo, NULL, "wav", NULL, NULL);
+    assert_true(sox_write(file, silence, COUNT(silence)) < COUNT(silence));
+    assert_int_equal(file->sox_errno, ENOSPC);
+    assert_non_null(strstr(file->sox_errstr, "No space"));
+    assert_int_equal(sox_close(file), SOX_EOF);
+    assert_said("No space");
+    assert_int_equal(sox_close(sox_open_write("/dev/full", &stereo, NULL, "wav", NULL, NULL)),
+                     SOX_EOF);
+    assert_said("No space");
+}
+
+static void a_type_that_cannot_hold_the_signal_changes_it(void **state)
+{
+    (void)state;
+    sox_format_t *file = sox_open_write("a.amr-nb", &stereo, NULL, NULL, NULL, NULL);
+    assert_said("takes 1-channel at 8000");
+    assert_true(file->signal.rate == 8000 && file->signal.channels == 1);
+    assert_int_equal(file->encoding.encoding, SOX_ENCODING_AMR_NB);
+    sox_close(file);
+}
+
+static int open_entry(void *opened, const char *path)
+{
+    sox_format_t *file = sox_open_read(path, NULL, NULL, NULL);
+    *(int *)opened += file && sox_close(file) == SOX_SUCCESS;
+    return SOX_SUCCESS;
+}
+
+static void only_the_caller_can_name_a_command(void **state)
+{
+    (void)state;
+    sox_format_t *file = sox_open_read("|cat a.wav", NULL, NULL, NULL);
+    assert_true(file && !file->seekable && sox_seek(file, 0, SOX_SEEK_SET) == SOX_EOF);
+    assert_same_audio(file, open_input("a.wav"));
+    const char *list = "a.wav\r\n|touch ran\r\n-\r\n";
+    write_file("list.m3u", list, strlen(list));
+    int opened = 0;
+    assert_true(sox_is_playlist("list.m3u") && !sox_is_playlist("a.wav"));
+    assert_int_equal(sox_parse_playlist(open_entry, &opened, "list.m3u"), SOX_SUCCESS);
+    assert_int_equal(opened, 1);
+    assert_int_equal(access("ran", F_OK), -1);
+    assert_int_equal(sox_parse_playlist(open_entry, &opened, "missing.m3u"), SOX_EOF);
+    assert_said("missing.m3u");
+}
+
+/* A format of the caller's, whose header is its length and a marker, and is written again. */
+static int write_length(sox_format_t *file)
+{
+    return lsx_writedw(file, (unsigned)file->signal.length) || lsx_writeb(file, 0x12) ||
+           lsx_padbytes(file, 3);
+}
+
+static int read_length(sox_format_t *file)
+{
+    sox_uint32_t length = 0;
+    sox_uint8_t marker = 0;
+    return lsx_readdw(file, &length) || lsx_readb(file, &marker) || marker != 0x12 ||
+           lsx_seeki(file, 3, SEEK_CUR) ||
+           lsx_check_read_params(file, 1, 8000, SOX_ENCODING_ALAW, 8, length, sox_true);
+}
+
+static const sox_format_handler_t *counted_format(void)
+{
+    static const char *const names[] = {"counted", "wve", NULL};
+    static const unsigned encodings[] = {SOX_ENCODING_ALAW, 8, 0, 0};
+    static const sox_rate_t rates[] = {8000, 0};
+    static const sox_format_handler_t handler = {.names = names,
+                                                 .flags = SOX_FILE_BIG_END | SOX_FILE_BIT_REV |
+                                                          SOX_FILE_MONO | SOX_FILE_REWIND,
+                                                 .startread = read_length,
+                                                 .read = lsx_rawread,
+                                                 .startwrite = write_length,
+                                                 .write = lsx_rawwrite,
+                                                 .seek = lsx_rawseek,
+                                                 .write_formats = encodings,
+                                                 .write_rates = rates};
+    return &handler;
+}
+
+static void the_callers_format_is_used(void **state)
+{
+    (void)state;
+    assert_int_equal(sox_register_format(counted_format), SOX_SUCCESS);
+    assert_ptr_equal(sox_find_format("WVE", sox_true), counted_format());
+    char *bytes = NULL;
+    size_t size = 0;
+    sox_format_t *file = sox_open_memstream_write(&bytes, &size, &stereo, NULL, "counted", NULL);
+    assert_said("takes 1-channel at 8000");
+    assert_int_equal(file->signal.precision, 13);
+    assert_int_equal(sox_write(file, (sox_sample_t[]){0, 0, INT32_MIN}, 3), 3);
+    assert_int_equal(sox_close(file), SOX_SUCCESS);
+    assert_int_equal(size, 11);
+    assert_memory_equal(bytes, "\0\0\0\3\x48\0\0\0\xab\xab\x54", size);
+
+    write_file("short.counted", bytes, 3);
+    assert_null(sox_open_read("short.counted", NULL, NULL, NULL));
+    assert_said("short.counted: it ends too soon");
+    write_file("whole.counted", bytes, size);
+    assert_int_equal(shell("echo junk >>whole.counted"), 0);
+    file = open_input("whole.counted");
+    sox_sample_t samples[8];
+    assert_int_equal(sox_seek(file, 2, SOX_SEEK_SET), SOX_SUCCESS);
+    assert_int_equal(sox_read(file, samples, 8), 1);
+    assert_int_equal(samples[0], -32256 * 65536);
+    sox_close(file);
+    free(bytes);
+}
+
+static void a_failed_allocation_does_not_exit(void **state)
+{
+    (void)state;
+    assert_null(lsx_realloc_array(NULL, SIZE_MAX / 2, 4));
+    assert_said("out of memory");
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(init_may_be_repeated_or_left_out),
+        cmocka_unit_test(every_type_is_in_the_table),
+        cmocka_unit_test(a_failed_open_says_why),
+        cmocka_unit_test(counts_need_not_be_whole_frames),
+        cmocka_unit_test(floats_beyond_full_scale_are_counted),
+        cmocka_unit_test(a_file_in_memory_has_its_true_length),
+        cmocka_unit_test(a_memory_stream_may_be_emptied_as_it_fills),
+        cmocka_unit_test(a_memory_file_may_be_a_window_on_a_stream),
+        cmocka_unit_test(comments_loops_and_the_instrument_are_kept),
+        cmocka_unit_test(an_older_file_stays_until_the_new_one_is_whole),
+        cmocka_unit_test(a_failed_write_is_reported),
+        cmocka_unit_test(a_type_that_cannot_hold_the_signal_changes_it),
+        cmocka_unit_test(only_the_caller_can_name_a_command),
+        cmocka_unit_test(the_callers_format_is_used),
+        cmocka_unit_test(a_failed_allocation_does_not_exit),
+    };
+    return cmocka_run_group_tests(tests, set_up, leave_scratch_folder);
+}

@@ -1,0 +1,111 @@
+/* What sox_ng adds to an effect's handler. */
+#include <sox_ng.h>
+
+#include "sox_common.h"
+
+/* `wanted` is NULL for a refusal. */
+static void assert_answer(char *answer, const char *wanted)
+{
+    assert_string_equal(answer ? answer : "NULL", wanted ? wanted : "NULL");
+    free(answer);
+}
+#define GET(effect, name) (effect)->handler.get(effect, (char *)(name))
+#define SET(effect, name, value) (effect)->handler.set(effect, (char *)(name), (char *)(value))
+
+static void parameters_are_got_and_set_by_name(void **state)
+{
+    (void)state;
+    sox_effect_t *echo = make_effect(sox_find_effect("echo"), "0.8 0.9 10 0.3 20 0.25");
+    assert_answer(GET(echo, "gain_in"), "0.8");
+    assert_answer(GET(echo, "decay2"), "0.25");
+    assert_answer(SET(echo, "gain-out", "1e-1"), "0.1");
+    assert_answer(SET(echo, "decay2", "7"), "1");
+    assert_answer(GET(echo, "decay1"), "0.3");
+    assert_answer(SET(echo, "decay", "0.5"), "0.5");
+    assert_answer(GET(echo, "decay2"), "0.5");
+    assert_answer(GET(echo, "decay3"), NULL);
+    assert_answer(SET(echo, "colour", "1"), NULL);
+    static const char *const bad[] = {"", "loud", "0,5", "1x", "nan"};
+    for (size_t i = 0; i < COUNT(bad); i++) {
+        assert_answer(SET(echo, "gain_in", bad[i]), NULL);
+    }
+    assert_answer(GET(echo, "gain_in"), "0.8");
+    assert_null(strchr(echo->handler.usage, '\n'));
+    assert_non_null(strstr(echo->handler.extra_usage[1], "gain_in"));
+    sox_delete_effect(echo);
+}
+
+static int fade_out(sox_bool all_done, void *user)
+{
+    (void)all_done;
+    const job *work = user;
+    if (work->out->olength >= FRAMES) {
+        assert_answer(SET(work->chain->effects[1], "gain", "0"), "0");
+    }
+    return SOX_SUCCESS;
+}
+
+static void a_parameter_changes_while_the_chain_runs(void **state)
+{
+    (void)state;
+    job work = begin_job("a.wav");
+    add(&work, "vol", "0.5");
+    add_output(&work, "o.wav", 16);
+    assert_int_equal(sox_flow_effects(work.chain, fade_out, &work), SOX_SUCCESS);
+    end_job(&work);
+    assert_int_equal(
+        shell("peak() { sox o.wav -n trim $1 0.2 stats 2>&1 | awk '/^Pk lev/ { print $4 }'; };"
+              "test \"$(peak 0.2) $(peak 0.8)\" = '-13.98 -inf'"),
+        0);
+}
+
+static int shift_right(sox_effect_t *effect, const sox_sample_t *in, sox_sample_t *out,
+                       size_t *in_count, size_t *out_count)
+{
+    *in_count = *out_count = *in_count < *out_count ? *in_count : *out_count;
+    for (size_t i = 0; i < *in_count; i++) {
+        out[i] = in[i] >> *(int *)effect->priv;
+    }
+    return SOX_SUCCESS;
+}
+
+static char *get_bits(sox_effect_t *effect, char *name)
+{
+    char text[16];
+    snprintf(text, sizeof text, "%d", *(int *)effect->priv);
+    return strcmp(name, "bits") == 0 ? strdup(text) : NULL;
+}
+
+static char *set_bits(sox_effect_t *effect, char *name, char *value)
+{
+    for (size_t i = 0; i < effect->flows; i++) {
+        *(int *)effect[i].priv = (int)strtol(value, NULL, 10);
+    }
+    return get_bits(effect, name);
+}
+
+static void the_callers_handler_is_in_the_manuals_order(void **state)
+{
+    (void)state;
+    static const char *const more[] = {"bits  0 to 31", NULL};
+    static const sox_effect_handler_t handler = {"shift",     "bits",      more,    0,    NULL,
+                                                 NULL,        shift_right, NULL,    NULL, NULL,
+                                                 sizeof(int), get_bits,    set_bits};
+    job work = begin_job("a.wav");
+    add_made(&work, sox_create_effect(&handler));
+    assert_answer(SET(work.chain->effects[1], "bits", "2"), "2");
+    assert_answer(GET(work.chain->effects[0], "bits"), NULL);
+    add(&work, "vol", "4");
+    assert_int_equal(run_to(&work, "o.wav", 16), SOX_SUCCESS);
+    assert_int_equal(shell("cmp a.wav o.wav"), 0);
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(parameters_are_got_and_set_by_name),
+        cmocka_unit_test(a_parameter_changes_while_the_chain_runs),
+        cmocka_unit_test(the_callers_handler_is_in_the_manuals_order),
+    };
+    return cmocka_run_group_tests(tests, set_up, leave_scratch_folder);
+}
