@@ -85,6 +85,11 @@ typedef struct onda_converter_options {
     /* Not 0: as variable_rate, but the filter follows the ratio (input rate / output rate), which
      * may go up to this value, at most 1024. Needs linear phase and a stated band-width. */
     double max_ratio;
+
+    /* Another converter, whose table of weights is shared if it is the same. Many streams at low
+     * latency then start sooner and stay in the cache. The two remain independent, but the other
+     * must not be freed during this call. */
+    const onda_converter *sibling;
 } onda_converter_options;
 
 /* Errors: ARGUMENT, UNSUPPORTED (as onda_layout_matrix), MEMORY. */

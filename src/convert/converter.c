@@ -147,7 +147,8 @@ static onda_status set_up(onda_converter *converter, const onda_converter_option
     converter->packer.truncate = ONDA_SAMPLE_BITS(options.out.format) <= 16;
     if (plan.fft_count > 0 || plan.has_polyphase) {
         ONDA_TRY(onda_resampler_create(&converter->resampler, &plan, converter->kernels,
-                                       ins < outs ? ins : outs, error));
+                                       ins < outs ? ins : outs,
+                                       options.sibling ? options.sibling->resampler : NULL, error));
     }
     converter->tile_frames = onda_block_frames(ins > outs ? ins : outs);
     converter->in_tile = onda_planes_alloc(ins, converter->tile_frames, real_bytes);

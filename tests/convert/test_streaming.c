@@ -200,6 +200,38 @@ static void a_followed_ratio_does_not_alias(void **state)
     free(out);
 }
 
+static void a_sibling_changes_nothing_but_the_memory(void **state)
+{
+    (void)state;
+    double *tone = make_tone(0.01, 1000);
+    double *out = allocate(FRAMES, sizeof *out);
+    size_t shared = 0;
+    for (size_t pair = 0; pair < COUNT(modes) * COUNT(modes); pair++) {
+        onda_converter_options options = modes[pair / COUNT(modes)];
+
+        size_t before = allocation_count();
+        onda_converter *alone = create(&options);
+        size_t needed = allocation_count() - before;
+        onda_converter *sibling = create(&modes[pair % COUNT(modes)]);
+        options.sibling = sibling;
+        before = allocation_count();
+        onda_converter *converter = create(&options);
+        shared += allocation_count() - before < needed;
+        onda_converter_free(sibling);
+        onda_converter *both[] = {alone, converter};
+        for (size_t i = 0; i < 2; i++) {
+            double *to = out + i * FRAMES / 2;
+            size_t made = onda_converter_process(both[i], tone, 1000, NULL, to, 500);
+            onda_converter_flush(both[i], to + made, 500 - made);
+            onda_converter_free(both[i]);
+        }
+        assert_memory_equal(out, out + FRAMES / 2, FRAMES / 2 * sizeof *out);
+    }
+    assert_true(shared > 0);
+    free(tone);
+    free(out);
+}
+
 static void a_failed_allocation_is_an_error(void **state)
 {
     (void)state;
@@ -225,6 +257,7 @@ int main(void)
         cmocka_unit_test(channels_do_not_leak),
         cmocka_unit_test(drift_and_glides_are_exact_and_without_clicks),
         cmocka_unit_test(a_followed_ratio_does_not_alias),
+        cmocka_unit_test(a_sibling_changes_nothing_but_the_memory),
         cmocka_unit_test(a_failed_allocation_is_an_error),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

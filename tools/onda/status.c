@@ -59,7 +59,7 @@ static void show(status_line *line, const onda_progress *progress, double now)
     }
     char text[320];
     /* The pace takes the meters' place, to fit 80 columns. */
-    char middle[96];
+    char middle[112];
     snprintf(middle, sizeof middle, "[%s|%s] %-6s", meter(line->peaks[0], true).text,
              meter(line->peaks[1], false).text, headroom);
     snprintf(text, sizeof text, "In:%-5s %s [%s] Out:%-5s %-22s Clip:%-5s", percent,

@@ -39,6 +39,21 @@ static onda_converter_end client_end(const stream *own, int channels)
                                 own->parameters.rate};
 }
 
+/* A converter of another stream at the same rate, if there is one. */
+static const onda_converter *sibling_of(const client *self, bool plays)
+{
+    for (size_t i = 0; i < MOST_CLIENTS; i++) {
+        const client *other = self->server->clients[i];
+        const onda_converter *found =
+            other ? (plays ? other->stream.player : other->stream.recorder) : NULL;
+        if (found && other->stream.parameters.rate == self->stream.parameters.rate &&
+            other->subdevice->card == self->subdevice->card) {
+            return found;
+        }
+    }
+    return NULL;
+}
+
 static bool attach_player(client *self)
 {
     stream *own = &self->stream;
@@ -52,6 +67,7 @@ static bool attach_player(client *self)
     onda_converter_options options =
         conversion(client_end(own, channels),
                    (onda_converter_end){ONDA_F64 | ONDA_PLANAR, outputs, 0, granted->rate}, matrix);
+    options.sibling = sibling_of(self, true);
     int64_t one_block =
         (int64_t)own->parameters.block_frames * granted->rate / own->parameters.rate;
     own->ready_capacity = (size_t)(granted->block_frames + one_block + 2);
@@ -73,6 +89,7 @@ static bool attach_recorder(client *self)
     onda_converter_options options =
         conversion((onda_converter_end){granted->format, width, 0, granted->rate},
                    client_end(own, channels), matrix);
+    options.sibling = sibling_of(self, false);
     options.dither = inputs.count > 0 ? ONDA_DITHER_TRIANGULAR : ONDA_DITHER_NONE;
     return onda_converter_create(&own->recorder, &options, NULL) == ONDA_OK;
 }

@@ -239,7 +239,7 @@ onda_clock *onda_polyphase_clock(onda_stage *stage, int64_t *origin)
 
 onda_status onda_polyphase_stage_create(onda_stage **created, const onda_polyphase_plan *plan,
                                         const onda_kernels *kernels, int channels,
-                                        onda_error *error)
+                                        const onda_stage *sibling, onda_error *error)
 {
     static const onda_stage_type type = {run, predict, finish, reset, release};
     polyphase_stage *stage = calloc(1, sizeof *stage);
@@ -256,7 +256,9 @@ onda_status onda_polyphase_stage_create(onda_stage **created, const onda_polypha
         4 * plan->impulse.half_width <= (double)kernels->lanes) {
         filtering = onda_kernels_at(ONDA_CPU_AVX2, kernels->real_bytes);
     }
-    ONDA_TRY(onda_weights_init(&stage->weights, plan, first_stretch(plan), filtering, error));
+    ONDA_TRY(onda_weights_init(&stage->weights, plan, first_stretch(plan), filtering,
+                               sibling ? &((const polyphase_stage *)sibling)->weights : NULL,
+                               error));
 
     /* Looking at least half a step ahead holds back a frame that the final length may round off. */
     size_t half_step = (size_t)((plan->ratio.down + 2 * plan->ratio.up - 1) / (2 * plan->ratio.up));

@@ -23,7 +23,8 @@ struct onda_resampler {
 };
 
 onda_status onda_resampler_create(onda_resampler **created, const onda_resample_plan *plan,
-                                  const onda_kernels *kernels, int channels, onda_error *error)
+                                  const onda_kernels *kernels, int channels,
+                                  const onda_resampler *sibling, onda_error *error)
 {
     onda_resampler *resampler = calloc(1, sizeof *resampler);
     *created = resampler;
@@ -34,8 +35,10 @@ onda_status onda_resampler_create(onda_resampler **created, const onda_resample_
     resampler->count = plan->fft_count + plan->has_polyphase;
     onda_stage **stages = resampler->stages;
     if (plan->has_polyphase) {
+        const onda_stage *like =
+            sibling && sibling->plan.has_polyphase ? sibling->stages[sibling->count - 1] : NULL;
         ONDA_TRY(onda_polyphase_stage_create(&stages[plan->fft_count], &plan->polyphase, kernels,
-                                             channels, error));
+                                             channels, like, error));
     }
     for (int i = plan->fft_count - 1; i >= 0; i--) {
         onda_fft_stage_plan stage = plan->fft[i];

@@ -14,9 +14,11 @@ typedef struct onda_span {
     size_t frames;
 } onda_span;
 
-/* The plan must have a stage. On failure too, *created is set, to be freed. */
+/* The plan must have a stage, and `sibling` may be NULL. On failure too, *created is set, to be
+ * freed. */
 onda_status onda_resampler_create(onda_resampler **created, const onda_resample_plan *plan,
-                                  const onda_kernels *kernels, int channels, onda_error *error);
+                                  const onda_kernels *kernels, int channels,
+                                  const onda_resampler *sibling, onda_error *error);
 void onda_resampler_free(onda_resampler *resampler);
 void onda_resampler_reset(onda_resampler *resampler);
 

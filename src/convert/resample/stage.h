@@ -63,12 +63,12 @@ typedef struct onda_polyphase_plan {
     bool mirror_ends;
 } onda_polyphase_plan;
 
-/* On failure too, *created is set, to be released. */
+/* On failure too, *created is set, to be released. `sibling` is NULL or a polyphase stage. */
 onda_status onda_fft_stage_create(onda_stage **created, const onda_fft_stage_plan *plan,
                                   const onda_kernels *kernels, int channels, onda_error *error);
 onda_status onda_polyphase_stage_create(onda_stage **created, const onda_polyphase_plan *plan,
                                         const onda_kernels *kernels, int channels,
-                                        onda_error *error);
+                                        const onda_stage *sibling, onda_error *error);
 
 /* The clock of a polyphase stage, which counts from the start of its buffer, and the position there
  * of its input frame 0. */

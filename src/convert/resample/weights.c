@@ -180,11 +180,35 @@ static size_t choose_table(onda_weights *weights)
     return reals * (size_t)(weights->table.order + 1);
 }
 
-onda_status onda_weights_init(onda_weights *weights, const onda_polyphase_plan *plan,
-                              double stretch, const onda_kernels *kernels, onda_error *error)
+/* A table that follows the ratio is written to as it runs. */
+static bool can_share(const onda_weights *weights, const onda_weights *sibling)
 {
-    *weights = (onda_weights){.kernels = kernels, .plan = *plan};
+    const onda_polyphase_plan *a = &weights->plan;
+    const onda_polyphase_plan *b = &sibling->plan;
+    return a->max_step <= 1 && b->max_step <= 1 && weights->kernels == sibling->kernels &&
+           a->ratio.up == b->ratio.up && a->variable == b->variable && a->band == b->band &&
+           a->rejection_db == b->rejection_db && a->impulse.shape == b->impulse.shape &&
+           a->impulse.half_width == b->impulse.half_width &&
+           a->impulse.cutoff == b->impulse.cutoff && a->impulse.beta == b->impulse.beta;
+}
+
+onda_status onda_weights_init(onda_weights *weights, const onda_polyphase_plan *plan,
+                              double stretch, const onda_kernels *kernels,
+                              const onda_weights *sibling, onda_error *error)
+{
+    *weights = (onda_weights){.kernels = kernels, .plan = *plan, .table_stretch = stretch};
     weights->max_taps = onda_weights_taps(weights, fmax(plan->max_step, 1));
+    if (sibling && can_share(weights, sibling)) {
+        weights->table = sibling->table;
+        weights->table_users = sibling->table_users;
+        ++*weights->table_users;
+        return ONDA_OK;
+    }
+    weights->table_users = malloc(sizeof *weights->table_users);
+    if (!weights->table_users) {
+        return onda_fail_memory(error);
+    }
+    atomic_init(weights->table_users, 1);
     weights->table.rows = onda_alloc_aligned(choose_table(weights), kernels->real_bytes);
     weights->samples = calloc((MAX_ORDER + 1) * weights->max_taps, sizeof *weights->samples);
     if (!weights->table.rows || !weights->samples) {
@@ -199,7 +223,10 @@ onda_status onda_weights_init(onda_weights *weights, const onda_polyphase_plan *
 
 void onda_weights_release(onda_weights *weights)
 {
-    free(weights->table.rows);
+    if (weights->table_users && --*weights->table_users == 0) {
+        free(weights->table.rows);
+        free((void *)weights->table_users);
+    }
     free(weights->samples);
     free(weights->cubics);
     free(weights->row);

@@ -7,10 +7,13 @@
 
 #include "convert/resample/stage.h"
 
+#include <stdatomic.h>
+
 typedef struct onda_weights {
     const onda_kernels *kernels;
     onda_polyphase_plan plan;
     onda_fir_table table;
+    atomic_size_t *table_users;
     double table_stretch;
     double *samples; /* Work space: four rows. */
     size_t max_taps;
@@ -22,9 +25,11 @@ typedef struct onda_weights {
     void *row;
 } onda_weights;
 
-/* Makes the table for a first stretch. Release them also after a failure. */
+/* Makes the table for a first stretch, or shares that of `sibling`, which may be NULL. Release them
+ * also after a failure. */
 onda_status onda_weights_init(onda_weights *weights, const onda_polyphase_plan *plan,
-                              double stretch, const onda_kernels *kernels, onda_error *error);
+                              double stretch, const onda_kernels *kernels,
+                              const onda_weights *sibling, onda_error *error);
 void onda_weights_release(onda_weights *weights);
 
 /* The last tap meets the input frame this far after the position's whole part. The taps are padded
