@@ -74,3 +74,6 @@ endforeach()
 add_library(onda_wire INTERFACE)
 target_include_directories(onda_wire INTERFACE wire)
 target_link_libraries(onda_wire INTERFACE onda_static m)
+
+# glibc's own x86_cpu_active shifts a 1 into the sign bit.
+set_source_files_properties(base/cpu.c PROPERTIES COMPILE_OPTIONS -fno-sanitize=shift)
