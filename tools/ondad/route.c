@@ -42,10 +42,9 @@ static onda_converter_end client_end(const stream *own, int channels)
 /* A converter of another stream at the same rate, if there is one. */
 static const onda_converter *sibling_of(const client *self, bool plays)
 {
-    for (size_t i = 0; i < MOST_CLIENTS; i++) {
+    for (size_t i = 0; i < self->server->client_count; i++) {
         const client *other = self->server->clients[i];
-        const onda_converter *found =
-            other ? (plays ? other->stream.player : other->stream.recorder) : NULL;
+        const onda_converter *found = plays ? other->stream.player : other->stream.recorder;
         if (found && other->stream.parameters.rate == self->stream.parameters.rate &&
             other->subdevice->card == self->subdevice->card) {
             return found;
