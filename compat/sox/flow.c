@@ -80,25 +80,33 @@ static outcome write_planes(const stage *feeder, sox_format_t *file, counts *fra
     return result == SOX_SUCCESS ? GO_ON : fail_with(file);
 }
 
-/* `step` holds the samples in a frame of the input and of the output. */
+/* Calls the handler, and again for as long as it stops within a frame. `step` holds the samples in
+ * a frame of the input and of the output. */
 static outcome call(const stage *own, sox_effect_t *copy, const sox_sample_t *in, sox_sample_t *out,
                     counts step, counts *frames)
 {
-    counts offered = {frames->in * step.in, frames->out * step.out};
-    counts samples = offered;
-    int result = in ? copy->handler.flow(copy, in, out, &samples.in, &samples.out)
-                    : copy->handler.drain(copy, out, &samples.out);
-    if (own->is_last && in) {
-        samples.out = 0; /* It goes nowhere, and many a handler leaves its count as it was. */
+    counts done = {0};
+    for (;;) {
+        counts offered = {frames->in * step.in - done.in, frames->out * step.out - done.out};
+        counts moved = offered;
+        int result =
+            in ? copy->handler.flow(copy, in + done.in, out + done.out, &moved.in, &moved.out)
+               : copy->handler.drain(copy, out + done.out, &moved.out);
+        if (own->is_last && in) {
+            moved.out = 0; /* It goes nowhere, and many a handler leaves its count as it was. */
+        }
+        if (moved.in > offered.in || moved.out > offered.out) {
+            return refuse(copy, "it claims more samples than it was offered");
+        }
+        done = (counts){done.in + moved.in, done.out + moved.out};
+        if (result != SOX_SUCCESS || (done.in % step.in == 0 && done.out % step.out == 0)) {
+            *frames = (counts){done.in / step.in, done.out / step.out};
+            return result == SOX_SUCCESS ? GO_ON : ENDED;
+        }
+        if (moved.in + moved.out == 0 || (in && moved.in == offered.in)) {
+            return refuse(copy, "it has used or made a part of a frame");
+        }
     }
-    if (samples.in > offered.in || samples.out > offered.out) {
-        return refuse(copy, "it claims more samples than it was offered");
-    }
-    if (samples.in % step.in != 0 || samples.out % step.out != 0) {
-        return refuse(copy, "it has used or made a part of a frame");
-    }
-    *frames = (counts){samples.in / step.in, samples.out / step.out};
-    return result == SOX_SUCCESS ? GO_ON : ENDED;
 }
 
 static outcome call_for_each_channel(const stage *own, const sox_sample_t *in, counts *frames)

@@ -86,7 +86,7 @@ static void add_type(const char *name, unsigned flags)
         return;
     }
     if (entry_count == 0 || strcmp(entries[entry_count - 1].names[0], facts.name) != 0) {
-        table[entry_count].fn = getters[entry_count];
+        table[entry_count] = (sox_format_tab_t){(char *)facts.name, getters[entry_count]};
         describe(&entries[entry_count++], &facts, flags);
     }
     type_entry *entry = &entries[entry_count - 1];
@@ -128,7 +128,7 @@ int sox_register_format(sox_format_fn_t format)
     }
     bool has_room = place < entry_count + MOST_ADDED;
     if (has_room && place == table_count) {
-        table[place].fn = format;
+        table[place] = (sox_format_tab_t){(char *)handler->names[0], format};
         table_count++;
     }
     unlock_tables();

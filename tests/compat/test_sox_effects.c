@@ -172,9 +172,28 @@ static int take_by_channel(sox_effect_t *effect, const sox_sample_t *in, sox_sam
 {
     (void)in;
     (void)out;
-    *in_count = 1 + effect->flow;
-    *out_count = 0;
+    *in_count -= effect->flow;
+    *out_count = 1;
     return SOX_SUCCESS;
+}
+
+static int pass_seven(sox_effect_t *effect, const sox_sample_t *in, sox_sample_t *out,
+                      size_t *in_count, size_t *out_count)
+{
+    (void)effect;
+    *in_count = *out_count = *in_count < 7 ? *in_count : 7;
+    memcpy(out, in, *in_count * sizeof *in);
+    return SOX_SUCCESS;
+}
+
+static void an_effect_may_pause_within_a_frame(void **state)
+{
+    (void)state;
+    job work = begin_job("a.wav");
+    add_made(&work, sox_create_effect(&(sox_effect_handler_t){
+                        .name = "seven", .flags = SOX_EFF_MCHAN, .flow = pass_seven}));
+    assert_int_equal(run_to(&work, "o.wav", 16), SOX_SUCCESS);
+    assert_int_equal(shell("cmp a.wav o.wav"), 0);
 }
 
 static void an_effect_that_miscounts_ends_the_run(void **state)
@@ -351,6 +370,7 @@ int main(void)
         cmocka_unit_test(clips_are_counted_where_integers_begin),
         cmocka_unit_test(headroom_is_made_for_the_callers_effect),
         cmocka_unit_test(an_effect_may_wait_for_more_input),
+        cmocka_unit_test(an_effect_may_pause_within_a_frame),
         cmocka_unit_test(an_effect_that_miscounts_ends_the_run),
         cmocka_unit_test(a_stopped_or_restarted_chain_loses_nothing),
         cmocka_unit_test(trim_is_sought_past),

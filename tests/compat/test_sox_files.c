@@ -89,6 +89,34 @@ static void counts_need_not_be_whole_frames(void **state)
     free(all);
 }
 
+/* Callers promise the input's length, and then add effects that change it. */
+static void every_type_takes_another_length_than_promised(void **state)
+{
+    (void)state;
+    static const sox_sample_t silence[3200];
+    for (const sox_format_tab_t *type = sox_format_fns; type->fn; type++) {
+        /* "sndfile" stands for whatever the extension says. */
+        if (!type->fn()->write || type->fn()->flags & SOX_FILE_DEVICE ||
+            strcmp(type->name, "sndfile") == 0) {
+            continue;
+        }
+        size_t counts[3];
+        for (size_t i = 0; i < COUNT(counts); i++) {
+            sox_signalinfo_t signal = {8000, 1, 16, i * 2000, NULL};
+            sox_format_t *file = sox_open_write("typed", &signal, NULL, type->name, NULL, NULL);
+            require(file && sox_write(file, silence, 3200) == 3200, "%s", messages);
+            signal = file->signal;
+            signal.length = SOX_UNSPEC;
+            sox_encodinginfo_t encoding = file->encoding;
+            require(sox_close(file) == SOX_SUCCESS, "%s", messages);
+            free(read_rest(sox_open_read("typed", &signal, &encoding, type->name), &counts[i]));
+            require(counts[i] >= 3200 && counts[i] == counts[0], "%s has %zu", type->name,
+                    counts[i]);
+            messages[0] = '\0';
+        }
+    }
+}
+
 static void floats_beyond_full_scale_are_counted(void **state)
 {
     (void)state;
@@ -386,6 +414,7 @@ int main(void)
         cmocka_unit_test(every_type_is_in_the_table),
         cmocka_unit_test(a_failed_open_says_why),
         cmocka_unit_test(counts_need_not_be_whole_frames),
+        cmocka_unit_test(every_type_takes_another_length_than_promised),
         cmocka_unit_test(floats_beyond_full_scale_are_counted),
         cmocka_unit_test(a_file_in_memory_has_its_true_length),
         cmocka_unit_test(a_memory_stream_may_be_emptied_as_it_fills),
