@@ -106,6 +106,8 @@ def soak(stack: ExitStack, verdicts: Verdicts) -> None:
 
 def main() -> int:
     build = Path(sys.argv[1]).resolve()
+    if not (build / "compat/lib/libsndio.so.7").exists():
+        raise SystemExit(f"{build} has no libsndio, and Debian's would look for another server")
     verdicts = Verdicts()
     print(f"ondad for {MINUTES} minutes", flush=True)
     with tempfile.TemporaryDirectory() as home, ExitStack() as stack:
