@@ -8,6 +8,7 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
+#include <sys/wait.h>
 #include <unistd.h>
 
 /* Where the bytes are: in memory if `memory` or `growing` is set, else at the path. */
@@ -45,7 +46,8 @@ static int open_standard_stream(sox_format_t *file)
     return SOX_SUCCESS;
 }
 
-/* A new file is written in place, since callers look at it and remove it by its name. */
+/* Where nothing can be lost the file is written in place, since callers look at it and remove it.
+ */
 static int open_output_path(open_file *own, const place *where)
 {
     const size_t buffer_bytes = (size_t)128 * 1024;
@@ -53,14 +55,17 @@ static int open_output_path(open_file *own, const place *where)
     struct stat old;
     bool exists = stat(where->path, &old) == 0;
     onda_error error;
-    if (!exists || !S_ISREG(old.st_mode)) {
-        file->fp = fopen(where->path, exists ? "we" : "w+e");
-    } else if (where->may_overwrite && !where->may_overwrite(where->path)) {
+    bool is_regular = !exists || S_ISREG(old.st_mode);
+    if (exists && is_regular && where->may_overwrite && !where->may_overwrite(where->path)) {
         lsx_fail_errno(file, SOX_EPERM, "there is no permission to overwrite '%s'", where->path);
         return SOX_EOF;
+    }
+    if (!exists || !is_regular || old.st_size == 0) {
+        file->fp = fopen(where->path, is_regular ? "w+e" : "we");
     } else if (onda_replacement_open(&own->replacement, where->path, &error)) {
         return fail_file(file, &error);
     } else {
+        own->folder = open(".", O_PATH | O_CLOEXEC);
         int copy = fcntl(onda_replacement_descriptor(own->replacement), F_DUPFD_CLOEXEC, 0);
         const char *mode = (fcntl(copy, F_GETFL) & O_ACCMODE) == O_RDWR ? "r+" : "w";
         file->fp = copy >= 0 ? fdopen(copy, mode) : NULL;
@@ -72,7 +77,7 @@ static int open_output_path(open_file *own, const place *where)
         return fail_system(file);
     }
     own->is_new = !exists;
-    own->buffer = !exists || own->replacement ? malloc(buffer_bytes) : NULL;
+    own->buffer = is_regular ? malloc(buffer_bytes) : NULL;
     if (own->buffer) {
         setvbuf(file->fp, own->buffer, _IOFBF, buffer_bytes);
     }
@@ -118,7 +123,11 @@ static bool close_bytes(open_file *own)
         return stream == stdin || fflush(stream) == 0;
     }
     if (file->io_type == lsx_io_pipe) {
-        pclose(stream);
+        int status = pclose(stream);
+        /* From 128 up are signals, such as the one for a pipe that is not read to its end. */
+        if (status > 0 && WIFEXITED(status) && WEXITSTATUS(status) < 128) {
+            say(WARNING, "'%s' has ended with the status %d", file->filename, WEXITSTATUS(status));
+        }
         return true;
     }
     if (file->mode == 'w' && own->end > ftello(stream)) {
@@ -136,7 +145,12 @@ static int release(open_file *own, int result)
     if (file->fp && !close_bytes(own) && result == SOX_SUCCESS) {
         result = fail_system(file);
     }
-    if (!own->replacement || result != SOX_SUCCESS || access(file->filename, F_OK) != 0) {
+    bool is_removed =
+        own->replacement && faccessat(own->folder, file->filename, F_OK, 0) != 0 && errno == ENOENT;
+    if (own->replacement && own->folder >= 0) {
+        close(own->folder);
+    }
+    if (result != SOX_SUCCESS || is_removed) {
         onda_replacement_discard(own->replacement);
     } else if (onda_replacement_close(own->replacement, &error)) {
         result = fail_file(file, &error);

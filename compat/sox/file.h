@@ -9,6 +9,7 @@
 typedef struct open_file {
     sox_format_t seen;
     onda_replacement *replacement; /* For an output that takes an older file's place. */
+    int folder;                    /* The working one when that was opened. */
     bool is_new;                   /* Opening it has made the file. */
     bool lacks_audio;              /* A write has failed. */
     char *buffer;                  /* For `fp`. */

@@ -101,6 +101,9 @@ enum sox_error_t {
 #define SOX_SAMPLE_MIN (-SOX_SAMPLE_MAX - 1)
 #define SOX_SAMPLE_NEG SOX_SAMPLE_MIN
 #define LSX_FULL_SCALE 2147483648.0
+/* The last doubles that round to a sample. */
+#define LSX_LEAST_ROUNDED (-2147483648.4999995)
+#define LSX_GREATEST_ROUNDED 2147483647.4999997
 
 /* Callers declare these before they use the macros below, which here have no need of them. */
 #define SOX_SAMPLE_LOCALS                                                                          \
@@ -115,14 +118,15 @@ enum sox_error_t {
         if (lsx_held < (least) || lsx_held > (most)) {                                             \
             (clips)++;                                                                             \
         }                                                                                          \
-        lsx_held<(low) ? (type)(low) : lsx_held>(high) ? (type)(high) : lsx_held;                  \
+        lsx_held = lsx_held < (low) ? (type)(low) : lsx_held;                                      \
+        lsx_held > (high) ? (type)(high) : lsx_held;                                               \
     })
 #define LSX_CLIP(type, value, low, high, clips) LSX_HOLD(type, value, low, low, high, high, clips)
 
 /* A sample with half a step of `bits` added, so that cutting off its low bits rounds it. */
-#define LSX_HALF_UP(bits, sample, most, clips)                                                     \
+#define LSX_HALF_UP(bits, sample, clips)                                                           \
     LSX_CLIP(sox_int64_t, (sox_int64_t)(sox_sample_t)(sample) + (1 << (31 - (bits))),              \
-             SOX_SAMPLE_MIN, most, clips)
+             SOX_SAMPLE_MIN, SOX_SAMPLE_MAX, clips)
 
 /* What a cast to an integer turns into the nearest one. */
 static __inline__ double lsx_half_out(double value)
@@ -135,8 +139,7 @@ static __inline__ double lsx_half_out(double value)
 #define SOX_UNSIGNED_TO_SAMPLE(bits, value) (SOX_SIGNED_TO_SAMPLE(bits, value) ^ SOX_SAMPLE_NEG)
 /* In 24 bits the sign is not carried into the top byte. */
 #define SOX_SAMPLE_TO_SIGNED(bits, sample, clips)                                                  \
-    ((sox_int##bits##_t)((sox_uint32_t)LSX_HALF_UP(bits, sample, SOX_SAMPLE_MAX, clips) >>         \
-                         (32 - (bits))))
+    ((sox_int##bits##_t)((sox_uint32_t)LSX_HALF_UP(bits, sample, clips) >> (32 - (bits))))
 #define SOX_SAMPLE_TO_UNSIGNED(bits, sample, clips)                                                \
     ((sox_uint##bits##_t)(SOX_SAMPLE_TO_SIGNED(bits, sample, clips) ^ SOX_INT_MIN(bits)))
 
@@ -154,8 +157,8 @@ static __inline__ double lsx_half_out(double value)
                             SOX_SAMPLE_MIN, SOX_SAMPLE_MAX, LSX_FULL_SCALE, clips))
 #define SOX_FLOAT_64BIT_TO_SAMPLE(value, clips)                                                    \
     ((sox_sample_t)lsx_half_out(LSX_HOLD(double, (double)(value)*LSX_FULL_SCALE,                   \
-                                         -LSX_FULL_SCALE - 0.4999995, SOX_SAMPLE_MIN,              \
-                                         SOX_SAMPLE_MAX, LSX_FULL_SCALE, clips)))
+                                         LSX_LEAST_ROUNDED, SOX_SAMPLE_MIN, SOX_SAMPLE_MAX,        \
+                                         LSX_FULL_SCALE, clips)))
 
 #define SOX_SAMPLE_TO_SIGNED_8BIT(sample, clips) SOX_SAMPLE_TO_SIGNED(8, sample, clips)
 #define SOX_SAMPLE_TO_SIGNED_16BIT(sample, clips) SOX_SAMPLE_TO_SIGNED(16, sample, clips)
@@ -179,8 +182,8 @@ static __inline__ double lsx_half_out(double value)
                 LSX_CLIP(__typeof__(variable), variable, SOX_SAMPLE_MIN, SOX_SAMPLE_MAX, clips)))
 /* A double that becomes the nearest sample when it is assigned to one. */
 #define SOX_ROUND_CLIP_COUNT(value, clips)                                                         \
-    lsx_half_out(LSX_HOLD(double, value, SOX_SAMPLE_MIN - 0.4999995, SOX_SAMPLE_MIN,               \
-                          SOX_SAMPLE_MAX, SOX_SAMPLE_MAX + 0.4999997, clips))
+    lsx_half_out(LSX_HOLD(double, value, LSX_LEAST_ROUNDED, SOX_SAMPLE_MIN, SOX_SAMPLE_MAX,        \
+                          LSX_GREATEST_ROUNDED, clips))
 #define SOX_INTEGER_CLIP_COUNT(bits, value, clips)                                                 \
     LSX_CLIP(__typeof__((value) + 0), value, -(int)SOX_INT_MAX(bits) - 1, (int)SOX_INT_MAX(bits),  \
              clips)

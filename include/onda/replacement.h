@@ -15,8 +15,9 @@ ONDA_API onda_status onda_replacement_open(onda_replacement **replacement, const
 /* To write to. It stays the replacement's. */
 ONDA_API int onda_replacement_descriptor(const onda_replacement *replacement);
 
-/* Puts the file in place in one step, through any symbolic link and with the old one's mode. It
- * frees the replacement, also on failure, which leaves an existing file as it was. Errors: IO. */
+/* Puts the file in place in one step, through any symbolic link and with the old one's mode; into
+ * an empty file, such as mkstemp makes, it is copied instead. It frees the replacement, also on
+ * failure, which leaves an existing file as it was. Errors: IO. */
 ONDA_API onda_status onda_replacement_close(onda_replacement *replacement, onda_error *error);
 
 /* Frees the replacement and leaves an existing file as it was. */

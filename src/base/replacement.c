@@ -71,9 +71,10 @@ static bool find_target(const char *path, char *target)
 }
 
 /* Older kernels allow only the way through /proc, which is slower. */
-static bool link_as(int descriptor, const char *name)
+static bool link_as(const onda_replacement *file, const char *name)
 {
-    if (linkat(descriptor, "", AT_FDCWD, name, AT_EMPTY_PATH) == 0) {
+    int descriptor = file->descriptor;
+    if (linkat(descriptor, "", file->folder, name, AT_EMPTY_PATH) == 0) {
         return true;
     }
     char path[40];
@@ -81,7 +82,7 @@ static bool link_as(int descriptor, const char *name)
     onda_text text = onda_text_in(path, sizeof path);
     onda_text_add(&text, "/proc/self/fd/%d", descriptor);
     errno = cause;
-    return cause != EEXIST && linkat(AT_FDCWD, path, AT_FDCWD, name, AT_SYMLINK_FOLLOW) == 0;
+    return cause != EEXIST && linkat(AT_FDCWD, path, file->folder, name, AT_SYMLINK_FOLLOW) == 0;
 }
 
 /* Gives the open file a fresh name beside the target or, if there is none yet, makes one. */
@@ -93,11 +94,12 @@ static bool take_temporary_name(onda_replacement *file)
         onda_text text = onda_text_in(file->temporary, sizeof file->temporary);
         onda_text_add(&text, "%.*s.onda-%x", folder_length(file->target), file->target, number);
         if (file->descriptor < 0) {
-            file->descriptor = open(file->temporary, O_RDWR | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
+            file->descriptor =
+                openat(file->folder, file->temporary, O_RDWR | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
             if (file->descriptor >= 0) {
                 return true;
             }
-        } else if (link_as(file->descriptor, file->temporary)) {
+        } else if (link_as(file, file->temporary)) {
             return true;
         }
         if (errno != EEXIST) {
@@ -140,7 +142,8 @@ static onda_status open_file(onda_replacement *file, onda_error *error)
     const char *path = file->path;
     file->descriptor = -1;
     file->target[0] = file->temporary[0] = '\0';
-    file->must_copy = false;
+    file->must_copy = file->is_placeholder = false;
+    file->folder = AT_FDCWD;
     struct stat old;
     bool exists = stat(path, &old) == 0;
     if ((!exists && errno != ENOENT) || !find_target(path, file->target)) {
@@ -154,6 +157,9 @@ static onda_status open_file(onda_replacement *file, onda_error *error)
     if (exists && faccessat(AT_FDCWD, path, W_OK, AT_EACCESS) != 0) {
         return fail(file, error);
     }
+    int folder = file->target[0] != '/' ? open(".", O_PATH | O_CLOEXEC) : -1;
+    file->folder = folder >= 0 ? folder : AT_FDCWD;
+    file->is_placeholder = exists && old.st_size == 0;
     if (open_beside_target(file)) {
         if (exists) {
             copy_owner_and_mode(file->descriptor, &old);
@@ -188,12 +194,13 @@ int onda_replacement_descriptor(const onda_replacement *replacement)
     return replacement->descriptor;
 }
 
-/* For a target that can be written but not replaced, such as a file mounted into a container. The
+/* For a target that can be written but not replaced, such as a file mounted into a container, or a
+ * placeholder. The
  * space is claimed first, so that a full disk is found before any old byte is lost. */
 static bool copy_over_target(const onda_replacement *file)
 {
     off_t size = lseek(file->descriptor, 0, SEEK_END);
-    int target = open(file->target, O_WRONLY | O_CLOEXEC);
+    int target = openat(file->folder, file->target, O_WRONLY | O_CLOEXEC);
     if (target < 0) {
         return false;
     }
@@ -208,15 +215,14 @@ static bool copy_over_target(const onda_replacement *file)
 
 onda_status onda_replacement_reveal(onda_replacement *file, onda_error *error)
 {
-    if (file->target[0] && !file->temporary[0] && !file->must_copy &&
-        link_as(file->descriptor, file->target)) {
+    if (file->target[0] && !file->temporary[0] && !file->must_copy && link_as(file, file->target)) {
         file->target[0] = '\0'; /* There was nothing to replace. */
     }
     if (file->target[0] && !file->must_copy) {
         if (!file->temporary[0] && !take_temporary_name(file)) {
             return fail(file, error);
         }
-        if (rename(file->temporary, file->target) == 0) {
+        if (renameat(file->folder, file->temporary, file->folder, file->target) == 0) {
             file->temporary[0] = file->target[0] = '\0';
         } else if (errno == EBUSY || errno == EPERM) {
             file->must_copy = true;
@@ -234,6 +240,7 @@ onda_status onda_replacement_commit(onda_replacement *file, onda_error *error)
     if (copy >= 0 && close(copy) != 0) {
         return fail(file, error);
     }
+    file->must_copy |= file->is_placeholder && file->target[0];
     ONDA_TRY(onda_replacement_reveal(file, error));
     return !file->must_copy || copy_over_target(file) ? ONDA_OK : fail(file, error);
 }
@@ -251,7 +258,10 @@ void onda_replacement_discard(onda_replacement *replacement)
         close(replacement->descriptor);
     }
     if (replacement && replacement->temporary[0]) {
-        unlink(replacement->temporary);
+        unlinkat(replacement->folder, replacement->temporary, 0);
+    }
+    if (replacement && replacement->folder >= 0) {
+        close(replacement->folder);
     }
     free(replacement);
 }

@@ -8,10 +8,12 @@
 #include <onda/replacement.h>
 
 struct onda_replacement {
-    int descriptor;           /* Negative when there is none. */
-    char target[PATH_MAX];    /* The path with its links followed; empty if written directly. */
+    int descriptor;        /* Negative when there is none. */
+    int folder;            /* That the two names count from, whatever the working folder becomes. */
+    char target[PATH_MAX]; /* The path with its links followed; empty if written directly. */
     char temporary[PATH_MAX]; /* Empty while it has no name. */
     bool must_copy;           /* The target's folder cannot be written to. */
+    bool is_placeholder;      /* The target is empty, so whoever made it may be holding it open. */
     char path[];
 };
 

@@ -240,7 +240,8 @@ bool onda_writer_replaces(const onda_writer *writer, const onda_reader *reader)
     const onda_stream *input = reader->file.stream;
     struct stat old;
     struct stat read;
-    return writer->replacement && input && stat(writer->replacement->target, &old) == 0 &&
+    return writer->replacement && input &&
+           fstatat(writer->replacement->folder, writer->replacement->target, &old, 0) == 0 &&
            fstat(input->descriptor, &read) == 0 && old.st_dev == read.st_dev &&
            old.st_ino == read.st_ino;
 }

@@ -288,6 +288,15 @@ static void an_older_file_stays_until_the_new_one_is_whole(void **state)
     assert_int_equal(shell("sox old.wav back.wav reverse && cmp a.wav back.wav"), 0);
 }
 
+static void the_working_folder_may_change_before_the_close(void **state)
+{
+    (void)state;
+    assert_int_equal(shell("mkdir elsewhere; echo old >moved.wav"), 0);
+    sox_format_t *file = sox_open_write("moved.wav", &stereo, NULL, NULL, NULL, NULL);
+    assert_int_equal(chdir("elsewhere") | sox_close(file) | chdir(".."), 0);
+    assert_int_equal(shell("test $(wc -c <moved.wav) = 44 && rmdir elsewhere"), 0);
+}
+
 static void a_failed_write_is_reported(void **state)
 {
     (void)state;
@@ -326,6 +335,8 @@ static void only_the_caller_can_name_a_command(void **state)
     sox_format_t *file = sox_open_read("|cat a.wav", NULL, NULL, NULL);
     assert_true(file && !file->seekable && sox_seek(file, 0, SOX_SEEK_SET) == SOX_EOF);
     assert_same_audio(file, open_input("a.wav"));
+    assert_same_audio(open_input("|cat a.wav; exit 3"), open_input("a.wav"));
+    assert_said("ended with the status 3");
     const char *list = "a.wav\r\n|touch ran\r\n-\r\n";
     write_file("list.m3u", list, strlen(list));
     int opened = 0;
@@ -421,6 +432,7 @@ int main(void)
         cmocka_unit_test(a_memory_file_may_be_a_window_on_a_stream),
         cmocka_unit_test(comments_loops_and_the_instrument_are_kept),
         cmocka_unit_test(an_older_file_stays_until_the_new_one_is_whole),
+        cmocka_unit_test(the_working_folder_may_change_before_the_close),
         cmocka_unit_test(a_failed_write_is_reported),
         cmocka_unit_test(a_type_that_cannot_hold_the_signal_changes_it),
         cmocka_unit_test(only_the_caller_can_name_a_command),

@@ -41,6 +41,7 @@ static const struct CMUnitTest tests[] = {
            "same o.wav -D '|sox a.wav -p' -b 16 o.wav; echo a.wav >l.m3u; same o.wav l.m3u a.wav "
            "o.wav;"
            "onda a.wav --comment Title=x o.flac; is \"$(soxi -a o.flac)\" Title=x;"
+           ":>held.wav; exec 5<held.wav; onda a.wav held.wav; cmp a.wav - <&5;"
            "cp a.wav self.wav; onda self.wav self.wav; cmp a.wav self.wav"),
     SCRIPT(the_command_runs_effects, ON_OURS
            "near 100 o.wav f.wav -r 16k -c 1 o.wav; near 120 o.wav f.wav o.wav highpass 80 vol .5 "

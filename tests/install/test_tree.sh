@@ -57,6 +57,13 @@ test_debians_aucat_plays_on_the_server_through_the_drop_in() {
     grep -q aucat log
 }
 
+test_the_sox_headers_serve_cxx() {
+    for name in sox sox_ng; do
+        printf '#include <%s.h>\nshort f(int s, int &n) { return SOX_SAMPLE_TO_SIGNED_16BIT(s, n); }' \
+            $name | c++ -Wall -Wextra -Wpedantic -Werror -I"$compat/include" -fsyntax-only -xc++ -
+    done
+}
+
 test_melt_runs_an_effect_through_the_drop_in() {
     sox -n -r 48000 -c 2 -b 16 in.wav synth 1 sine 440 vol 0.5
     HOME=$PWD LD_DEBUG=libs LD_LIBRARY_PATH=$compat/lib melt -silent in.wav \

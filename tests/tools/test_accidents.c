@@ -18,6 +18,10 @@ static const struct CMUnitTest tests[] = {
            "refused 1 \"'revrb'\" onda a.wav m.wav revrb 50; "
            "ONDA_CPU=fast refused 1 ONDA_CPU onda a.wav o.wav; SOX_OPTS='-r 8k' refused 1 SOX_OPTS "
            "onda a.wav o.wav"),
+    SCRIPT(
+        an_empty_output_stays_the_file_that_its_maker_holds,
+        ":>o.wav; exec 5<o.wav; refused 2 'has only 2' onda a.wav o.wav remix 3; test ! -s o.wav;"
+        "onda a.wav o.wav; cmp a.wav - <&5; is \"$(ls -A | grep onda || true)\" ''"),
     SCRIPT(bad_files_have_status_2_and_are_named,
            ": >e.wav; echo hello >t.wav; head -c 30 a.wav >h.wav; cp a.wav z.wav;"
            "printf '\\0\\0' | dd of=z.wav bs=1 seek=22 conv=notrunc status=none; mkdir d.wav;"
