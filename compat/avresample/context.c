@@ -78,10 +78,10 @@ static int choose_matrix(AVAudioResampleContext *context, int ins, int outs, mix
     }
     matrix->ins = ins;
     matrix->outs = outs;
-    return avresample_build_matrix((uint64_t)context->in.layout, (uint64_t)context->out.layout,
-                                   context->center_mix_level, context->surround_mix_level,
-                                   context->lfe_mix_level, context->normalize_mix_level,
-                                   matrix->weights, ins, context->matrix_encoding);
+    return avresample_build_matrix(
+        (uint64_t)context->in.layout, (uint64_t)context->out.layout, context->center_mix_level,
+        context->surround_mix_level, context->lfe_mix_level, context->normalize_mix_level,
+        matrix->weights, ins, (enum AVMatrixEncoding)context->matrix_encoding);
 }
 
 static onda_polyphase_options choose_filter(const AVAudioResampleContext *context)

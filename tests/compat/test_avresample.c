@@ -151,7 +151,7 @@ static void bad_settings_leave_the_context_usable(void **state)
     assert_int_equal(avresample_open(context), INVALID);
     assert_int_equal(avresample_set_compensation(context, 1, 100), INVALID);
     assert_int_equal(avresample_set_matrix(context, (double[]){2, 1, 9, -1, 1}, 3), 0);
-    assert_int_equal(avresample_set_matrix(context, (double[]){NAN, 0, 0, 1}, 2), INVALID);
+    assert_int_equal(avresample_set_matrix(context, (double[]){(double)NAN, 0, 0, 1}, 2), INVALID);
     assert_int_equal(avresample_get_matrix(context, matrix, 2), 0);
     assert_near(matrix[2], -1, 0);
     const int16_t in[] = {5, 100};

@@ -183,7 +183,7 @@ static void settings_may_come_late_and_bad_ones_change_nothing(void **state)
     assert_non_null(soxr_io_spec(9, 0).e);
     soxr_t soxr = soxr_create(0, 0, 0, &error, NULL, NULL, NULL);
     assert_non_null(soxr_process(soxr, tone, 1, NULL, got, 1, NULL));
-    assert_non_null(soxr_set_io_ratio(soxr, NAN, 0));
+    assert_non_null(soxr_set_io_ratio(soxr, (double)NAN, 0));
     assert_non_null(soxr_set_num_channels(soxr, 5000));
     assert_done(soxr_set_error(soxr, soxr_set_io_ratio(soxr, 2, 0)));
     assert_done(soxr_set_error(soxr, soxr_set_num_channels(soxr, 1)));

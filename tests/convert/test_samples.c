@@ -84,7 +84,7 @@ static void a_map_and_a_new_matrix_apply_while_running(void **state)
     assert_true(out[0] == 3 && out[1] == 3 && out[2] == 0);
     double matrix[9] = {1, 1, 1, 0, 0, 0, 0, -2, 0};
     assert_ok(onda_converter_set_matrix(converter, matrix, &error));
-    matrix[5] = NAN;
+    matrix[5] = (double)NAN;
     assert_fails(onda_converter_set_matrix(converter, matrix, &error), ONDA_ERROR_ARGUMENT,
                  "input 2 in output 1");
     onda_converter_get_matrix(converter, matrix);

@@ -119,7 +119,7 @@ static void channels_do_not_leak(void **state)
     };
     double *in = allocate(CHANNELS * SHORT, sizeof *in);
     for (size_t i = 0; i < (size_t)CHANNELS * SHORT; i += 2) {
-        in[i] = i % 4 ? NAN : 1;
+        in[i] = i % 4 ? (double)NAN : 1;
     }
     for (size_t m = 0; m < COUNT(modes); m++) {
         onda_converter_options o = modes[m];
@@ -150,7 +150,8 @@ static size_t check_change(onda_converter_options o, double ratio, int64_t extra
     size_t made = onda_converter_process(converter, tone, FRAMES, &used, out, BEFORE);
     assert_ok(extra ? onda_converter_compensate(converter, extra, OVER, &error)
                     : onda_converter_glide(converter, ratio, OVER, &error));
-    assert_fails(onda_converter_glide(converter, NAN, 5, &error), ONDA_ERROR_ARGUMENT, "ratio");
+    assert_fails(onda_converter_glide(converter, (double)NAN, 5, &error), ONDA_ERROR_ARGUMENT,
+                 "ratio");
     assert_fails(onda_converter_compensate(converter, 5, 0, &error), ONDA_ERROR_ARGUMENT,
                  "5 frames");
     made += onda_converter_process(converter, tone + used, FRAMES - used, NULL, out + made,

@@ -105,8 +105,8 @@ static void check_integers(onda_integer_type type, const double *edges, size_t e
 
 static void integers_round_saturate_and_count_clipping(void)
 {
-    const double edges[] = {1,     -1, 0.9999999, 0,  -0x1p-16 - 0x1p-33, 0x1p-16 - 0x1p-33,
-                            1.001, -7, HUGE_VAL,  NAN};
+    const double edges[] = {1,     -1, 0.9999999, 0,          -0x1p-16 - 0x1p-33, 0x1p-16 - 0x1p-33,
+                            1.001, -7, HUGE_VAL,  (double)NAN};
     for (int bits = 1; bits <= 32; bits++) {
         size_t bytes = bits <= 8 ? 1 : (bits <= 16 ? 2 : 4);
         for (int kind = 0; kind < 8; kind++) {
@@ -137,7 +137,7 @@ static void stereo_pairs_equal_the_general_way(void)
     for (size_t i = 0; i < 2 * frames; i++) {
         assert_near(AT(i % 2, i / 2), general[i] / 32768.0, 0);
     }
-    const double risky[] = {0.99999, -3, NAN};
+    const double risky[] = {0.99999, -3, (double)NAN};
     for (size_t i = 0; i < COUNT(risky); i++) {
         onda_set_real(k, plane[1], frames - 1, risky[i]);
         assert_false(k->samples->to_pairs(plane[4], plane[0], plane[1], frames, true));
@@ -194,7 +194,7 @@ static void mixes_peaks_and_dither_follow_their_formulas(void)
         }
         terms[used] = (onda_term){random_sample(&seed), 9 - used};
     }
-    onda_set_real(k, plane[0], 7, NAN);
+    onda_set_real(k, plane[0], 7, (double)NAN);
     onda_set_real(k, plane[0], 8, -HUGE_VAL);
     onda_set_real(k, plane[0], count - 1, -1.5);
     assert_near(k->vector->peak(plane[0], count), 1.5, 0);

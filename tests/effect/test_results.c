@@ -132,7 +132,7 @@ static void norm_ignores_infinities_and_spills_long_audio_whole(void **state)
     (void)state;
     audio *in = make_counting(8000, 3, 70000);
     in->samples[0][5] = HUGE_VAL;
-    in->samples[1][5] = NAN;
+    in->samples[1][5] = (double)NAN;
     onda_error error;
     assert_ok(try_effect("norm", in, out, &error));
     assert_int_equal(out->frames, 70000);
