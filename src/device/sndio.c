@@ -256,8 +256,9 @@ static onda_status start(onda_device *device, onda_error *error)
     self->is_running = true;
     onda_wire_put_number(&self->wire, ONDA_WIRE_START, 0);
     ONDA_TRY(update(device, error));
-    /* The volume comes with the first credit, and must not cross one that the program sets. */
-    while (device->mode & ONDA_PLAY && self->credit == 0) {
+    /* The volume comes with the first credit, and must not cross one that the program sets.
+     * Nothing comes past recorded audio, which only the program can take. */
+    while (device->mode & ONDA_PLAY && self->credit == 0 && self->wire.payload_left == 0) {
         if (!onda_wire_wait(&self->wire, ONDA_WIRE_PATIENCE_MS)) {
             return fail_lost(device, error);
         }

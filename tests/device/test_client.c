@@ -151,16 +151,21 @@ static void *serve(void *user)
     return NULL;
 }
 
-static void assert_server_is_refused(mock *server)
+static onda_status start_on(mock *server, unsigned mode)
 {
     pthread_t thread;
     onda_device *device = NULL;
     assert_int_equal(pthread_create(&thread, NULL, serve, server), 0);
-    onda_status status = onda_device_open(&device, "snd/0", ONDA_PLAY, NULL, &error);
+    onda_status status = onda_device_open(&device, "snd/0", mode, NULL, &error);
     status = status != ONDA_OK ? status : onda_device_start(device, &error);
     onda_device_close(device);
     pthread_join(thread, NULL);
-    assert_fails(status, ONDA_ERROR_IO, "broke the protocol");
+    return status;
+}
+
+static void assert_server_is_refused(mock *server)
+{
+    assert_fails(start_on(server, ONDA_PLAY), ONDA_ERROR_IO, "broke the protocol");
 }
 
 static void nonsense_from_a_server_is_an_error(void **state)
@@ -193,6 +198,11 @@ static void nonsense_from_a_server_is_an_error(void **state)
         *fields[i / 2] = i % 2 ? 0 : 0x7f7f7f7f;
         assert_server_is_refused(&server);
     }
+    /* Credit cannot come from behind recorded audio, so it is not waited for. */
+    server.script[0] = good;
+    told->record_channels = 2;
+    server.script[1] = (onda_message){.command = ONDA_WIRE_DATA, .value = 1 << 30};
+    assert_ok(start_on(&server, ONDA_PLAY | ONDA_RECORD));
     close(server.listener);
     unlink(address.sun_path);
 }

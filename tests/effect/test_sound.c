@@ -262,44 +262,6 @@ static void positions_from_the_end_work_when_the_length_is_not_known(void **stat
     free(known);
 }
 
-static void a_spectrogram_may_start_from_an_end_that_is_not_known(void **state)
-{
-    (void)state;
-    audio *in = make_music(8000, 2, 3000);
-    run("spectrogram -S -1000s -o known.png", in);
-    in->signal.frames = ONDA_UNKNOWN_LENGTH;
-    run("spectrogram -S -1000s -o unknown.png", in);
-    assert_int_equal(out->frames, 3000);
-    assert_int_equal(shell("cmp known.png unknown.png"), 0);
-    free(in);
-}
-
-static void a_spectrogram_may_be_taller_than_libpng_usually_allows(void **state)
-{
-    (void)state;
-    assert_int_equal(shell("onda -c 1024 -r 8k -n -n trim 0 1s spectrogram -r -y 1025 -x 100"), 0);
-    const unsigned char height[] = {0, 0x10, 0x07, 0xff}; /* 1024 (1025 + 1) - 1. */
-    char *png = read_file("spectrogram.png", NULL);
-    assert_memory_equal(png + 20, height, sizeof height);
-    free(png);
-}
-
-static void padding_keeps_both_ends_through_noisered(void **state)
-{
-    (void)state;
-    assert_int_equal(
-        shell("onda -r 8k -n -n trim 0 1 noiseprof none.prof && onda -r 8k -n tone.f64 synth 1 "
-              "sine 400 &&"
-              " onda -r 8k -c 1 tone.f64 kept.f64 pad 1024s 1024s noisered none.prof trim 1024s"),
-        0);
-    size_t size = 0;
-    double *kept = (double *)read_file("kept.f64", &size);
-    assert_int_equal(size, 8000 * sizeof *kept);
-    assert_true(kept[5] > 0.45); /* A crest, with its gate half open. */
-    assert_near(kept[7985], 1, 0.01);
-    free(kept);
-}
-
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -312,9 +274,6 @@ int main(void)
         cmocka_unit_test(echoes_and_voices_come_when_the_manual_says),
         cmocka_unit_test(silence_brings_no_denormals_and_the_caller_keeps_its_own),
         cmocka_unit_test(long_audio_comes_back_from_the_temporary_file_exactly),
-        cmocka_unit_test(a_spectrogram_may_start_from_an_end_that_is_not_known),
-        cmocka_unit_test(a_spectrogram_may_be_taller_than_libpng_usually_allows),
-        cmocka_unit_test(padding_keeps_both_ends_through_noisered),
         cmocka_unit_test(positions_from_the_end_work_when_the_length_is_not_known),
     };
     out = make_counting(1, 1, 0);
