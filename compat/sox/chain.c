@@ -179,17 +179,6 @@ static void presume(sox_effect_t *effect, sox_signalinfo_t in, sox_signalinfo_t 
     effect->clips = 0;
 }
 
-static sox_uint64_t same_duration(const sox_signalinfo_t *in, const sox_signalinfo_t *out)
-{
-    if (in->length >= SOX_IGNORE_LENGTH || in->channels == 0 || !(in->rate > 0)) {
-        return in->length;
-    }
-    sox_uint64_t frames = in->length / in->channels;
-    return (out->rate == in->rate ? frames
-                                  : (sox_uint64_t)((double)frames * out->rate / in->rate + 0.5)) *
-           out->channels;
-}
-
 /* The first one's private area is still the caller's. */
 static void free_copies(sox_effect_t *copies, size_t count)
 {

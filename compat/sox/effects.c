@@ -64,13 +64,8 @@ static const sox_effect_handler_t *handler_at(size_t place)
     return handler;
 }
 
-#define GETTER(place)                                                                              \
-    static const sox_effect_handler_t *get_##place(void)                                           \
-    {                                                                                              \
-        return handler_at(place);                                                                  \
-    }
+typedef sox_effect_handler_t handler_type;
 EACH_PLACE(GETTER)
-#define GETTER_NAME(place) get_##place,
 static sox_effect_fn_t table[PLACES] = {EACH_PLACE(GETTER_NAME)};
 
 static void end_table(void)

@@ -23,7 +23,6 @@ typedef struct format_state {
     bool cannot_clip; /* So what is read need not be counted in the block. */
 
     onda_writer *writer;
-    uint64_t clipped;
 } format_state;
 
 onda_status open_state(sox_format_t *file, char mode, onda_error *error);

@@ -21,13 +21,13 @@ static size_t entry_count;
 static sox_format_tab_t table[PLACES + MOST_ADDED + 1];
 static _Atomic size_t table_count;
 
-#define GETTER(place)                                                                              \
-    static const sox_format_handler_t *get_##place(void)                                           \
-    {                                                                                              \
-        return &entries[place].handler;                                                            \
-    }
+static const sox_format_handler_t *handler_at(size_t place)
+{
+    return &entries[place].handler;
+}
+
+typedef sox_format_handler_t handler_type;
 EACH_PLACE(GETTER)
-#define GETTER_NAME(place) get_##place,
 static const sox_format_fn_t getters[PLACES] = {EACH_PLACE(GETTER_NAME)};
 
 /* Gathers the sizes of each coding behind its first mention. */

@@ -143,6 +143,17 @@ static void warn(void *user, const char *message)
 const onda_log warnings = {warn, NULL};
 const onda_error no_memory = {ONDA_ERROR_MEMORY, 0, "out of memory"};
 
+sox_uint64_t same_duration(const sox_signalinfo_t *in, const sox_signalinfo_t *out)
+{
+    if (in->length >= SOX_IGNORE_LENGTH || in->channels == 0 || !(in->rate > 0)) {
+        return in->length;
+    }
+    sox_uint64_t frames = in->length / in->channels;
+    return (out->rate == in->rate ? frames
+                                  : (sox_uint64_t)((double)frames * out->rate / in->rate + 0.5)) *
+           out->channels;
+}
+
 static void *checked(void *memory)
 {
     if (!memory) {

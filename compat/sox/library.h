@@ -27,6 +27,9 @@ extern const onda_error no_memory;
 /* As calloc, with a message on failure. */
 void *allocate(size_t count, size_t size);
 
+/* The length of `in` at the rate and channels of `out`. One that is not known stays so. */
+sox_uint64_t same_duration(const sox_signalinfo_t *in, const sox_signalinfo_t *out);
+
 /* Guards the tables that all threads share. A child of fork finds it free. */
 void lock_tables(void);
 void unlock_tables(void);
@@ -45,5 +48,13 @@ static inline size_t least(size_t one, size_t other)
     TEN(f, 9) TEN(f, 10) TEN(f, 11) TEN(f, 12) TEN(f, 13) TEN(f, 14)
 /* clang-format on */
 #define PLACES 150
+
+/* For EACH_PLACE, in a file that has `handler_type` and `handler_at`. */
+#define GETTER(place)                                                                              \
+    static const handler_type *get_##place(void)                                                   \
+    {                                                                                              \
+        return handler_at(place);                                                                  \
+    }
+#define GETTER_NAME(place) get_##place,
 
 #endif

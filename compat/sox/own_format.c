@@ -69,9 +69,8 @@ static void choose_signal(sox_format_t *file)
     if (signal->rate != rate || signal->channels != channels) {
         say(WARNING, "%s cannot hold %u-channel audio at %g Hz, so it takes %u-channel at %g",
             file->filetype, channels, rate, signal->channels, signal->rate);
-        sox_uint64_t frames = signal->length / channels;
-        signal->length =
-            (sox_uint64_t)((double)frames * signal->rate / rate + 0.5) * signal->channels;
+        sox_signalinfo_t asked = {.rate = rate, .channels = channels, .length = signal->length};
+        signal->length = same_duration(&asked, signal);
     }
 }
 

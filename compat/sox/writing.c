@@ -70,12 +70,12 @@ int start_writing(sox_format_t *file)
 /* The bytes go on to the FILE at once, where the caller may flush them. */
 static int put(sox_format_t *file, onda_sample_format format, const void *audio, size_t frames)
 {
-    format_state *state = file->priv;
+    const format_state *state = file->priv;
+    uint64_t before = onda_writer_clipped(state->writer);
     onda_error error;
     bool failed = onda_writer_write(state->writer, format, audio, frames, &error) ||
                   onda_writer_flush(state->writer, &error);
-    file->clips += onda_writer_clipped(state->writer) - state->clipped;
-    state->clipped = onda_writer_clipped(state->writer);
+    file->clips += onda_writer_clipped(state->writer) - before;
     return failed ? fail_file(file, &error) : SOX_SUCCESS;
 }
 

@@ -195,8 +195,8 @@ int onda_replacement_descriptor(const onda_replacement *replacement)
 }
 
 /* For a target that can be written but not replaced, such as a file mounted into a container, or a
- * placeholder. The
- * space is claimed first, so that a full disk is found before any old byte is lost. */
+ * placeholder. The space is claimed first, so that a full disk is found before any old byte is
+ * lost. */
 static bool copy_over_target(const onda_replacement *file)
 {
     off_t size = lseek(file->descriptor, 0, SEEK_END);
@@ -254,13 +254,16 @@ onda_status onda_replacement_close(onda_replacement *replacement, onda_error *er
 
 void onda_replacement_discard(onda_replacement *replacement)
 {
-    if (replacement && replacement->descriptor >= 0) {
+    if (!replacement) {
+        return;
+    }
+    if (replacement->descriptor >= 0) {
         close(replacement->descriptor);
     }
-    if (replacement && replacement->temporary[0]) {
+    if (replacement->temporary[0]) {
         unlinkat(replacement->folder, replacement->temporary, 0);
     }
-    if (replacement && replacement->folder >= 0) {
+    if (replacement->folder >= 0) {
         close(replacement->folder);
     }
     free(replacement);
