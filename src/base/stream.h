@@ -5,7 +5,7 @@
 
 #include "base/bytes.h"
 #include "base/error.h"
-#include "base/mailbox.h"
+#include "base/io_thread.h"
 
 #include <onda/stream.h>
 

@@ -3,9 +3,9 @@
 #ifndef ONDA_CHAIN_CHAIN_H
 #define ONDA_CHAIN_CHAIN_H
 
-#include "chain/relay.h"
+#include "chain/audio_queue.h"
 #include "chain/source.h"
-#include "effect/running.h"
+#include "effect/core/runtime.h"
 
 #include <onda/chain.h>
 

@@ -2,7 +2,7 @@
 
 #include "base/planes.h"
 #include "convert/resample/resampler.h"
-#include "effect/handler.h"
+#include "effect/core/handler.h"
 
 #include <stdlib.h>
 

@@ -3,7 +3,7 @@
 #define ONDA_CHAIN_METADATA_H
 
 #include "chain/chain.h"
-#include "format/plan.h"
+#include "format/io/writer_plan.h"
 
 /* Opens the chain's writer, once the effects are started. Tags and metadata that the options lack
  * are the input's, with the positions moved as the effects move the audio. */

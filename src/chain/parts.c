@@ -1,6 +1,6 @@
 /* Running a chain, whole or in parts, and completing its outputs. */
 #include "chain/chain.h"
-#include "format/plan.h"
+#include "format/io/writer_plan.h"
 
 /* Part of a file must never take the place of the whole. */
 static onda_status check_complete(const onda_chain *chain, onda_error *error)

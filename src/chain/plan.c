@@ -6,7 +6,7 @@
 #include "base/planes.h"
 #include "base/text.h"
 #include "chain/metadata.h"
-#include "format/device.h"
+#include "format/io/device.h"
 
 #include <stdlib.h>
 #include <string.h>

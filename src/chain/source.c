@@ -3,7 +3,7 @@
 #include "base/planes.h"
 #include "base/stream.h"
 #include "codec/pcm.h"
-#include "effect/handler.h"
+#include "effect/core/handler.h"
 
 #include <stdlib.h>
 

@@ -1,9 +1,9 @@
 /* Where threads pay. Plain samples are packed and unpacked on the chain's own thread, and only
  * their bytes go to another: doubles take longer than that to cross between cores. */
-#include "base/crew.h"
+#include "base/thread_pool.h"
 #include "chain/chain.h"
 #include "codec/pcm.h"
-#include "format/plan.h"
+#include "format/io/writer_plan.h"
 
 /* The samples from which a thread repays its start. */
 enum {

@@ -1,5 +1,5 @@
 /* The codings that pack 16-bit samples into blocks of bytes, behind one interface. A container
- * fills in a coder and hands it to format/coded.h. */
+ * fills in a coder and hands it to format/support/block_codec.h. */
 #ifndef ONDA_CODEC_BLOCK_H
 #define ONDA_CODEC_BLOCK_H
 

@@ -1,7 +1,7 @@
 #include "dsp/lowpass.h"
 
 #include "dsp/impulse.h"
-#include "dsp/workbench.h"
+#include "dsp/fft_scratch.h"
 
 #include <math.h>
 

@@ -3,7 +3,7 @@
 
 #include "effect/analysis/font.h"
 #include "effect/analysis/spectra.h"
-#include "effect/analysis/taper.h"
+#include "effect/analysis/window.h"
 
 static double power_at(const double *samples, size_t count, double cycles_per_sample)
 {

@@ -3,7 +3,7 @@
 #ifndef TESTS_FORMAT_KINDS_H
 #define TESTS_FORMAT_KINDS_H
 
-#include "format/plan.h"
+#include "format/io/writer_plan.h"
 #include "support/support.h"
 
 #include <errno.h>

@@ -6,7 +6,7 @@
 
 #include "effect/analysis/chart.h"
 #include "effect/analysis/spectra.h"
-#include "effect/fifo.h"
+#include "effect/support/fifo.h"
 
 typedef struct onda_columns {
     onda_chart *chart;    /* Its `levels` have room for most_columns. */

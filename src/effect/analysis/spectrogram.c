@@ -1,6 +1,6 @@
 /* spectrogram: its options, and the sizes that follow from them. */
 #include "effect/analysis/columns.h"
-#include "effect/analysis/taper.h"
+#include "effect/analysis/window.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -2,7 +2,7 @@
 #include "dsp/approximate.h"
 #include "effect/analysis/report.h"
 #include "effect/analysis/spectra.h"
-#include "effect/analysis/tally.h"
+#include "effect/analysis/accumulators.h"
 
 enum {
     SPECTRUM_SIZE = 4096,

@@ -2,7 +2,7 @@
 #include "effect/analysis/stats.h"
 
 #include "dsp/approximate.h"
-#include "effect/analysis/tally.h"
+#include "effect/analysis/accumulators.h"
 #include "effect/loudness/meter.h"
 
 /* The samples that lie at the lowest or highest level so far. */

@@ -1,5 +1,5 @@
 /* delay: starts each channel at a position of its own. */
-#include "effect/line.h"
+#include "effect/support/delay_line.h"
 
 #include <string.h>
 

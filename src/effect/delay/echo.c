@@ -1,6 +1,6 @@
 /* echo and echos: delayed copies. Those of echo are all of the input; each of echos is of the input
  * and of all the echoes before it. */
-#include "effect/line.h"
+#include "effect/support/delay_line.h"
 
 enum {
     GAIN_IN,

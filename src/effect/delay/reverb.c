@@ -1,7 +1,7 @@
 /* reverb: for stereo, the mean of the channels feeds two tanks of slightly different sizes, one for
  * each side. With no stereo depth, every channel has a tank to itself. */
 #include "effect/delay/tank.h"
-#include "effect/line.h"
+#include "effect/support/delay_line.h"
 
 enum {
     WET_ONLY,

@@ -4,7 +4,7 @@
 #include "effect/delay/tank.h"
 
 #include "dsp/kernels/simd.h"
-#include "effect/line.h"
+#include "effect/support/delay_line.h"
 
 TEMPLATE vec read_ring(const float *ring, size_t size, size_t now, size_t delay)
 {

@@ -4,7 +4,7 @@
 
 #include "effect/dynamics/follower.h"
 #include "effect/dynamics/transfer.h"
-#include "effect/line.h"
+#include "effect/support/delay_line.h"
 
 typedef struct onda_compander {
     onda_follower *followers; /* One for all the channels, or one for each. */

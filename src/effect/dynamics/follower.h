@@ -2,7 +2,7 @@
 #ifndef ONDA_EFFECT_DYNAMICS_FOLLOWER_H
 #define ONDA_EFFECT_DYNAMICS_FOLLOWER_H
 
-#include "effect/kernel.h"
+#include "effect/support/kernel.h"
 
 typedef struct onda_follower {
     double attack_seconds;

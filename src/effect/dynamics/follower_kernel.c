@@ -1,7 +1,7 @@
 #include "effect/dynamics/follower.h"
 
 #include "dsp/approximate.h"
-#include "effect/line.h"
+#include "effect/support/delay_line.h"
 
 /* Rising by the attack and falling by the decay is the same as taking the greater of both results,
  * or the lesser if the decay is the quicker; that needs no branch. The inputs' shares are found

@@ -1,7 +1,7 @@
 /* softvol: a gain that ducks under each peak, and creeps up again. */
 #include "dsp/approximate.h"
 #include "effect/level/gains.h"
-#include "effect/line.h"
+#include "effect/support/delay_line.h"
 
 enum {
     VOLUME,

@@ -2,7 +2,7 @@
 
 #include "dsp/approximate.h"
 #include "dsp/kernels/simd.h"
-#include "effect/line.h"
+#include "effect/support/delay_line.h"
 
 static void apply(const onda_transfer *transfer, double gain, double *levels, size_t count)
 {

@@ -1,7 +1,7 @@
 #include "effect/edit/level_window.h"
 
 #include "dsp/approximate.h"
-#include "effect/analysis/tally.h"
+#include "effect/analysis/accumulators.h"
 
 enum {
     CELL_FRAMES = 64,

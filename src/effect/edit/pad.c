@@ -1,6 +1,6 @@
 /* pad: inserts silence. */
 #include "base/position.h"
-#include "effect/handler.h"
+#include "effect/core/handler.h"
 
 #include <stdlib.h>
 

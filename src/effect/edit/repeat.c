@@ -1,5 +1,5 @@
 /* repeat: passes the input on and keeps it, to give it again. */
-#include "effect/spill.h"
+#include "effect/core/spill.h"
 
 enum {
     FOR_EVER,

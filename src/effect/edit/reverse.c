@@ -1,5 +1,5 @@
 /* reverse: keeps all the input, and gives it back from the end. */
-#include "effect/spill.h"
+#include "effect/core/spill.h"
 
 typedef struct reverse_state {
     onda_spill *spill;

@@ -4,7 +4,7 @@
  * dropped until it has been loud for long enough, and then kept until it has been quiet for long
  * enough. What is not yet long enough waits in a fifo. */
 #include "effect/edit/level_window.h"
-#include "effect/fifo.h"
+#include "effect/support/fifo.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -5,8 +5,8 @@
  * of the noise. When its mean passes the trigger level, the audio starts at the earliest burst that
  * leads up to that moment. The scales are SoX's, so that a trigger level means the same. */
 #include "effect/analysis/spectra.h"
-#include "effect/analysis/taper.h"
-#include "effect/fifo.h"
+#include "effect/analysis/window.h"
+#include "effect/support/fifo.h"
 
 #include <string.h>
 

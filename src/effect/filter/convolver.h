@@ -4,7 +4,7 @@
 #define ONDA_EFFECT_FILTER_CONVOLVER_H
 
 #include "dsp/fft.h"
-#include "effect/blocks.h"
+#include "effect/support/blocks.h"
 
 #define ONDA_MOST_TAPS 1048575
 #define ONDA_MOST_DIRECT_TAPS 8

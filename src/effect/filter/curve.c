@@ -1,7 +1,7 @@
 #include "effect/filter/curve.h"
 
 #include "dsp/impulse.h"
-#include "dsp/workbench.h"
+#include "dsp/fft_scratch.h"
 
 typedef struct knot {
     double x;

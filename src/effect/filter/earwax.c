@@ -1,5 +1,5 @@
 /* earwax: each ear hears both channels, through short filters that mimic a head. */
-#include "effect/line.h"
+#include "effect/support/delay_line.h"
 
 enum {
     TAPS = 32,

@@ -1,6 +1,6 @@
 /* fir: convolves with coefficients from the arguments or a file. */
 #include "effect/filter/convolver.h"
-#include "effect/numbers.h"
+#include "effect/support/numbers.h"
 
 #include <stdlib.h>
 

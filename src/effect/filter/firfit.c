@@ -1,6 +1,6 @@
 /* firfit: a filter that follows gains given at some frequencies. */
 #include "effect/filter/curve.h"
-#include "effect/numbers.h"
+#include "effect/support/numbers.h"
 
 #include <stdlib.h>
 

@@ -7,8 +7,8 @@
 #ifndef ONDA_EFFECT_FILTER_SECTION_H
 #define ONDA_EFFECT_FILTER_SECTION_H
 
-#include "effect/handler.h"
-#include "effect/kernel.h"
+#include "effect/core/handler.h"
+#include "effect/support/kernel.h"
 
 #define ONDA_SECTION_LANES 8
 

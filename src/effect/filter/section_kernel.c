@@ -1,6 +1,6 @@
 #include "effect/filter/section.h"
 
-#include "effect/lanes.h"
+#include "effect/support/lanes.h"
 
 #define LANE_BEFORE(i) (LANES - 2)
 

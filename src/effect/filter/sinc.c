@@ -1,7 +1,7 @@
 /* sinc: steep filters made of Kaiser-windowed low-pass filters. A high-pass filter is the input
  * less a low-pass one, and a band is the difference of two. */
 #include "dsp/impulse.h"
-#include "dsp/workbench.h"
+#include "dsp/fft_scratch.h"
 #include "effect/filter/convolver.h"
 
 #include <string.h>

@@ -2,7 +2,7 @@
 #ifndef ONDA_EFFECT_LEVEL_CURVES_H
 #define ONDA_EFFECT_LEVEL_CURVES_H
 
-#include "effect/kernel.h"
+#include "effect/support/kernel.h"
 
 typedef enum onda_saturation {
     ONDA_SATURATE_TANH = 1, /* tanh(amount x) */

@@ -1,5 +1,5 @@
 /* dcshift: adds a constant. */
-#include "effect/handler.h"
+#include "effect/core/handler.h"
 #include "effect/level/curves.h"
 
 enum {

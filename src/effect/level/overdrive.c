@@ -1,7 +1,7 @@
 /* overdrive: half the input, and three quarters of it clipped softly and freed of DC. */
 #include "effect/filter/section.h"
 #include "effect/level/curves.h"
-#include "effect/line.h"
+#include "effect/support/delay_line.h"
 
 enum {
     GAIN,

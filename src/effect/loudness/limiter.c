@@ -1,5 +1,5 @@
 /* limiter: keeps the true peak under a ceiling. */
-#include "effect/line.h"
+#include "effect/support/delay_line.h"
 #include "effect/loudness/look_ahead.h"
 
 enum {

@@ -2,7 +2,7 @@
  * the ceiling they are limited, which costs loudness; so trial passes come between, and find the
  * gain that makes up for it by the secant method. */
 #include "effect/level/curves.h"
-#include "effect/line.h"
+#include "effect/support/delay_line.h"
 #include "effect/loudness/look_ahead.h"
 #include "effect/loudness/meter.h"
 

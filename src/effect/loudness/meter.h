@@ -2,7 +2,7 @@
 #ifndef ONDA_EFFECT_LOUDNESS_METER_H
 #define ONDA_EFFECT_LOUDNESS_METER_H
 
-#include "effect/handler.h"
+#include "effect/core/handler.h"
 
 typedef struct onda_meter onda_meter;
 

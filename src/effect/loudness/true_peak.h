@@ -3,8 +3,8 @@
 #ifndef ONDA_EFFECT_LOUDNESS_TRUE_PEAK_H
 #define ONDA_EFFECT_LOUDNESS_TRUE_PEAK_H
 
-#include "effect/kernel.h"
-#include "effect/line.h"
+#include "effect/support/kernel.h"
+#include "effect/support/delay_line.h"
 
 #define ONDA_PEAK_PHASES 8
 #define ONDA_PEAK_LATENCY 16

@@ -1,7 +1,7 @@
 #define ONDA_REAL_BITS 32
 #include "effect/loudness/true_peak.h"
 
-#include "effect/lanes.h"
+#include "effect/support/lanes.h"
 
 /* The greater of |even + odd| and |even - odd| is |even| + |odd|. */
 static void raise_peaks(float *peaks, const double *in, size_t count,

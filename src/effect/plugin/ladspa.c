@@ -1,5 +1,5 @@
 /* ladspa: runs a LADSPA plug-in, or a copy of it for each channel. */
-#include "effect/handler.h"
+#include "effect/core/handler.h"
 
 #include <float.h>
 

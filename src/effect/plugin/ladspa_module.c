@@ -1,4 +1,4 @@
-#include "effect/handler.h"
+#include "effect/core/handler.h"
 
 #if __has_include(<ladspa.h>)
 #include "effect/plugin/ladspa_module.h"

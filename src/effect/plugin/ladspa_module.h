@@ -2,7 +2,7 @@
 #ifndef ONDA_EFFECT_PLUGIN_LADSPA_MODULE_H
 #define ONDA_EFFECT_PLUGIN_LADSPA_MODULE_H
 
-#include "effect/handler.h"
+#include "effect/core/handler.h"
 
 #include <ladspa.h>
 

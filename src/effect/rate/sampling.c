@@ -1,5 +1,5 @@
 /* upsample and downsample: change the rate by a whole factor, with no filter. */
-#include "effect/handler.h"
+#include "effect/core/handler.h"
 
 static const onda_parameter up_parameters[] = {
     {"factor", ONDA_WHOLE_NUMBER, .least = 1, .greatest = 256, .fallback = 2,

@@ -3,7 +3,7 @@
 #define ONDA_EFFECT_RESTORE_GATE_H
 
 #include "dsp/fft.h"
-#include "effect/kernel.h"
+#include "effect/support/kernel.h"
 #include "effect/restore/profile.h"
 
 enum {

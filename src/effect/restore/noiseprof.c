@@ -1,6 +1,6 @@
 /* noiseprof: measures the spectrum of a stretch of noise, for noisered. */
 #include "effect/analysis/spectra.h"
-#include "effect/fifo.h"
+#include "effect/support/fifo.h"
 #include "effect/restore/profile.h"
 
 typedef struct noiseprof_state {

@@ -1,5 +1,5 @@
 /* noisered: spectral gating. Each bin that is not well above the noise profile is faded out. */
-#include "effect/blocks.h"
+#include "effect/support/blocks.h"
 #include "effect/restore/gate.h"
 
 #include <float.h>

@@ -1,6 +1,6 @@
 #include "effect/restore/profile.h"
 
-#include "effect/numbers.h"
+#include "effect/support/numbers.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -1,6 +1,6 @@
 /* speexdsp: the speech preprocessor of libspeexdsp, on each channel alone and in 16 bits. */
 #include "base/module.h"
-#include "effect/blocks.h"
+#include "effect/support/blocks.h"
 
 #include <string.h>
 

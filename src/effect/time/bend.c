@@ -1,6 +1,6 @@
 /* bend: glides the pitch between positions, along half a cosine. */
 #include "dsp/approximate.h"
-#include "effect/blocks.h"
+#include "effect/support/blocks.h"
 #include "effect/time/vocoder.h"
 
 enum {

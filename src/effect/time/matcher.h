@@ -4,8 +4,8 @@
 #ifndef ONDA_EFFECT_TIME_MATCHER_H
 #define ONDA_EFFECT_TIME_MATCHER_H
 
-#include "dsp/workbench.h"
-#include "effect/fifo.h"
+#include "dsp/fft_scratch.h"
+#include "effect/support/fifo.h"
 
 typedef struct onda_matcher {
     onda_workbench bench;

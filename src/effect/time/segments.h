@@ -4,7 +4,7 @@
 #ifndef ONDA_EFFECT_TIME_SEGMENTS_H
 #define ONDA_EFFECT_TIME_SEGMENTS_H
 
-#include "effect/blocks.h"
+#include "effect/support/blocks.h"
 #include "effect/time/matcher.h"
 
 typedef struct onda_segment_plan {

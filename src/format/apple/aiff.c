@@ -1,6 +1,6 @@
 /* AIFF, and AIFF-C, which adds a name for the coding. */
 #include "base/text.h"
-#include "format/coded.h"
+#include "format/support/block_codec.h"
 #include "format/metadata/schemes.h"
 
 #include <math.h>

@@ -1,5 +1,5 @@
 /* Apple's Core Audio Format. */
-#include "format/coded.h"
+#include "format/support/block_codec.h"
 #include "format/metadata/schemes.h"
 
 #include <string.h>

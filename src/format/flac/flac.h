@@ -2,7 +2,7 @@
 #ifndef ONDA_FORMAT_FLAC_FLAC_H
 #define ONDA_FORMAT_FLAC_FLAC_H
 
-#include "format/library.h"
+#include "format/support/external_codec.h"
 
 #define ONDA_FLAC_MAX_CHANNELS 8
 

@@ -1,6 +1,6 @@
 /* The caller's thread cuts the bytes into runs at what look like frames' headers. A run counts only
  * if its decoder finds just the frames that should be there, so a wrong cut does no harm. */
-#include "base/crew.h"
+#include "base/thread_pool.h"
 #include "base/planes.h"
 #include "format/flac/decoder.h"
 

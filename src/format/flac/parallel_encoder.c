@@ -1,6 +1,6 @@
 /* Each run of blocks is encoded as a stream of its own, whose frames are then renumbered. The
  * digest cannot be split, so the caller's thread works it out. */
-#include "base/crew.h"
+#include "base/thread_pool.h"
 #include "base/planes.h"
 #include "format/flac/encoder.h"
 

@@ -2,7 +2,7 @@
 #ifndef ONDA_FORMAT_LIBAV_LIBAV_H
 #define ONDA_FORMAT_LIBAV_LIBAV_H
 
-#include "format/library.h"
+#include "format/support/external_codec.h"
 
 extern const onda_format onda_libav_decoder;
 

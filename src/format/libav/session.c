@@ -1,8 +1,8 @@
 #include "format/libav/session.h"
 
 #include "base/text.h"
-#include "format/probe.h"
-#include "format/spool.h"
+#include "format/io/probe.h"
+#include "format/support/spool.h"
 
 #include <string.h>
 

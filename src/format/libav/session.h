@@ -3,7 +3,7 @@
 #define ONDA_FORMAT_LIBAV_SESSION_H
 
 #include "format/libav/libav.h"
-#include "format/part.h"
+#include "format/support/part.h"
 
 #include <libavcodec/avcodec.h>
 #include <libavformat/avformat.h>

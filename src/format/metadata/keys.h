@@ -2,7 +2,7 @@
 #ifndef ONDA_FORMAT_METADATA_KEYS_H
 #define ONDA_FORMAT_METADATA_KEYS_H
 
-#include "format/format.h"
+#include "format/core/format.h"
 
 typedef enum onda_scheme {
     ONDA_SCHEME_OWN, /* Those of Vorbis comments, spelt as SoX spells them. */

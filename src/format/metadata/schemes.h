@@ -3,7 +3,7 @@
 #ifndef ONDA_FORMAT_METADATA_SCHEMES_H
 #define ONDA_FORMAT_METADATA_SCHEMES_H
 
-#include "format/chunk.h"
+#include "format/support/chunk.h"
 
 #define ONDA_ID3_HEADER_BYTES 10
 #define ONDA_ID3V1_BYTES 128

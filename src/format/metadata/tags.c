@@ -1,5 +1,5 @@
 #include "base/unicode.h"
-#include "format/format.h"
+#include "format/core/format.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -2,7 +2,7 @@
  * them. */
 #include "format/metadata/schemes.h"
 #include "format/mpeg/mpeg.h"
-#include "format/part.h"
+#include "format/support/part.h"
 
 #include <mpg123.h>
 

@@ -2,7 +2,7 @@
 #ifndef ONDA_FORMAT_MPEG_MPEG_H
 #define ONDA_FORMAT_MPEG_MPEG_H
 
-#include "format/library.h"
+#include "format/support/external_codec.h"
 
 #define ONDA_MPEG_HEADER_BYTES 4
 #define ONDA_MPEG_BIT_RATES 15 /* The first stands for the free format. */

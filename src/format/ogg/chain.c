@@ -1,7 +1,7 @@
 /* Reads the links of an Ogg file one after another. Each is a file of its own on the same stream,
  * and one whose rate or channels differ from the first's is converted to them. */
 #include "format/ogg/ogg.h"
-#include "format/part.h"
+#include "format/support/part.h"
 
 #include <math.h>
 #include <stdlib.h>

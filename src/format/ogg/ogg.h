@@ -3,7 +3,7 @@
 #ifndef ONDA_FORMAT_OGG_OGG_H
 #define ONDA_FORMAT_OGG_OGG_H
 
-#include "format/library.h"
+#include "format/support/external_codec.h"
 
 #define ONDA_OGG_MAX_CHANNELS 255
 #define ONDA_OGG_FIXED_BYTES 27 /* Of a page's header, before the sizes of its segments. */

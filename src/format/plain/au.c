@@ -1,6 +1,6 @@
 /* Sun and NeXT's AU, and DEC's little-endian form of it. */
-#include "format/coded.h"
-#include "format/fields.h"
+#include "format/support/block_codec.h"
+#include "format/support/fields.h"
 
 enum {
     SUN_MAGIC = 0x2e736e64, /* ".snd" */

@@ -1,5 +1,5 @@
 /* A track of a compact disc: headerless, and padded to whole sectors. */
-#include "format/fields.h"
+#include "format/support/fields.h"
 
 enum {
     SECTOR_FRAMES = 588,

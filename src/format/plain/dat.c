@@ -2,7 +2,7 @@
  * semicolon give the rate and the channels. */
 #include "base/text.h"
 #include "base/unicode.h"
-#include "format/fields.h"
+#include "format/support/fields.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -1,5 +1,5 @@
 /* SoX's own format, which its pipes use: 32-bit integers in either byte order. */
-#include "format/simple.h"
+#include "format/support/pcm_container.h"
 
 enum {
     MAGIC = 0x586f532e, /* ".SoX" when little-endian. */

@@ -1,5 +1,5 @@
 /* Audio Visual Research's format, from the Atari ST and the Macintosh. */
-#include "format/fields.h"
+#include "format/support/fields.h"
 
 enum {
     HEADER_BYTES = 128,

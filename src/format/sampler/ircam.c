@@ -1,5 +1,5 @@
 /* IRCAM's sound files, in either byte order. Blocks of a code and a size fill the header. */
-#include "format/fields.h"
+#include "format/support/fields.h"
 
 enum {
     HEADER_BYTES = 1024,

@@ -1,6 +1,6 @@
 /* Turtle Beach's SampleVision. The rate comes after the audio, behind the loops and markers. */
-#include "format/fields.h"
-#include "format/spool.h"
+#include "format/support/fields.h"
+#include "format/support/spool.h"
 
 #include <string.h>
 

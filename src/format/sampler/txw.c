@@ -1,6 +1,6 @@
 /* The Yamaha TX16W sampler's waves: an attack and a loop, of 12-bit samples. */
-#include "format/coded.h"
-#include "format/fields.h"
+#include "format/support/block_codec.h"
+#include "format/support/fields.h"
 
 static const char magic[] = "LM8953";
 

@@ -1,7 +1,7 @@
 /* Reading through libsndfile. */
 #include "base/text.h"
 #include "format/mpeg/mpeg.h"
-#include "format/probe.h"
+#include "format/io/probe.h"
 #include "format/sndfile/session.h"
 
 #include <string.h>

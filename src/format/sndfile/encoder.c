@@ -1,5 +1,5 @@
 /* Writing through libsndfile. */
-#include "format/fields.h"
+#include "format/support/fields.h"
 #include "format/sndfile/session.h"
 
 #include <string.h>

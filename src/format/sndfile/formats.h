@@ -2,7 +2,7 @@
 #ifndef ONDA_FORMAT_SNDFILE_FORMATS_H
 #define ONDA_FORMAT_SNDFILE_FORMATS_H
 
-#include "format/library.h"
+#include "format/support/external_codec.h"
 
 extern const onda_format onda_sndfile_decoder;
 extern const onda_format onda_sndfile_encoder;

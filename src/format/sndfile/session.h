@@ -4,7 +4,7 @@
 #define ONDA_FORMAT_SNDFILE_SESSION_H
 
 #include "format/sndfile/formats.h"
-#include "format/spool.h"
+#include "format/support/spool.h"
 
 #include <sndfile.h>
 

@@ -1,6 +1,6 @@
 /* AMR-NB and AMR-WB files of one channel (RFC 4867, section 5). */
-#include "format/coded.h"
-#include "format/fields.h"
+#include "format/support/block_codec.h"
+#include "format/support/fields.h"
 
 #include <math.h>
 #include <string.h>

@@ -1,5 +1,5 @@
 /* The Asterisk PBX's headerless mono files, whose types give their encodings and rates. */
-#include "format/fields.h"
+#include "format/support/fields.h"
 
 #include <string.h>
 

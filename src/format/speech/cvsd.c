@@ -1,8 +1,8 @@
 /* Filtered CVSD, bare or with the header of the German DVMS voice mail system. It is heard at 8
  * kHz. As in SoX, the rate that a user gives, or that the audio has, chooses between 16 and 32
  * kbit/s. */
-#include "format/coded.h"
-#include "format/fields.h"
+#include "format/support/block_codec.h"
+#include "format/support/fields.h"
 
 enum {
     AUDIO_RATE = 8000,

@@ -1,7 +1,7 @@
 /* Grandstream's ring tones. The 16-bit words of a whole file add up to 0. */
 #include "codec/g711.h"
-#include "format/fields.h"
-#include "format/spool.h"
+#include "format/support/fields.h"
+#include "format/support/spool.h"
 
 enum {
     HEADER_BYTES = 512,

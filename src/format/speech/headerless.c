@@ -1,7 +1,7 @@
 /* Files that are nothing but a codec's blocks: GSM, LPC-10, Dialogic's vox, IMA, and unfiltered
  * CVSD. */
-#include "format/coded.h"
-#include "format/fields.h"
+#include "format/support/block_codec.h"
+#include "format/support/fields.h"
 
 static onda_status choose_coder(onda_file *file, onda_coder *coder, onda_error *error)
 {

@@ -1,5 +1,5 @@
 /* The waveform files of the Hidden Markov Model Toolkit. */
-#include "format/fields.h"
+#include "format/support/fields.h"
 
 #include <math.h>
 

@@ -1,6 +1,6 @@
 /* The files of Kay's Computerized Speech Lab: little-endian chunks, and 16-bit samples. */
-#include "format/chunk.h"
-#include "format/fields.h"
+#include "format/support/chunk.h"
+#include "format/support/fields.h"
 
 #include <string.h>
 

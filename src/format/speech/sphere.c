@@ -1,6 +1,6 @@
 /* NIST's SPHERE. The header is text: its own size, then lines of a name, a type and a value. */
 #include "base/text.h"
-#include "format/fields.h"
+#include "format/support/fields.h"
 
 #include <string.h>
 

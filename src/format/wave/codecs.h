@@ -2,7 +2,7 @@
 #ifndef ONDA_FORMAT_WAVE_CODECS_H
 #define ONDA_FORMAT_WAVE_CODECS_H
 
-#include "format/coded.h"
+#include "format/support/block_codec.h"
 
 /* The most of a fmt chunk that is of use: that of MS ADPCM with all its predictors. */
 #define ONDA_WAVE_MOST_FORMAT_BYTES (22 + 4 * ONDA_MOST_PREDICTORS)

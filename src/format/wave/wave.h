@@ -2,7 +2,7 @@
 #ifndef ONDA_FORMAT_WAVE_WAVE_H
 #define ONDA_FORMAT_WAVE_WAVE_H
 
-#include "format/chunk.h"
+#include "format/support/chunk.h"
 #include "format/wave/codecs.h"
 
 /* Is start_reading, given what onda_chunk_next needs to find the first chunk. */

@@ -2,7 +2,7 @@
 #ifndef ONDA_FORMAT_WAVPACK_WAVPACK_H
 #define ONDA_FORMAT_WAVPACK_WAVPACK_H
 
-#include "format/library.h"
+#include "format/support/external_codec.h"
 
 extern const onda_format onda_wavpack_decoder;
 extern const onda_format onda_wavpack_encoder;

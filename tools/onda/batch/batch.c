@@ -1,11 +1,11 @@
 #include "batch/batch.h"
 
 #include "batch/stamp.h"
-#include "facts.h"
-#include "job.h"
-#include "json.h"
-#include "process.h"
-#include "suggest.h"
+#include "info/info.h"
+#include "job/job.h"
+#include "common/json.h"
+#include "common/process.h"
+#include "common/suggest.h"
 
 #include <errno.h>
 #include <pthread.h>

@@ -2,7 +2,7 @@
 #ifndef ONDA_TOOL_BATCH_BATCH_H
 #define ONDA_TOOL_BATCH_BATCH_H
 
-#include "arguments.h"
+#include "arguments/arguments.h"
 
 /* Returns an exit status. */
 int run_batch(const arguments *given);

@@ -1,7 +1,7 @@
 #include "batch/stamp.h"
 
-#include "json.h"
-#include "process.h"
+#include "common/json.h"
+#include "common/process.h"
 
 #include <errno.h>
 #include <fcntl.h>

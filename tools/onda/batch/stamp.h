@@ -4,7 +4,7 @@
 #ifndef ONDA_TOOL_BATCH_STAMP_H
 #define ONDA_TOOL_BATCH_STAMP_H
 
-#include "batch/roll.h"
+#include "batch/file_list.h"
 
 #include <time.h>
 

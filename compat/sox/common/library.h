@@ -1,0 +1,60 @@
+/* What the whole adapter shares: messages, memory, and the one lock. */
+#ifndef COMPAT_SOX_COMMON_LIBRARY_H
+#define COMPAT_SOX_COMMON_LIBRARY_H
+
+#ifdef FOR_SOX_NG
+#include "sox_ng.h"
+#else
+#include "sox.h"
+#endif
+
+#include <onda/onda.h>
+
+#define COUNT(array) (sizeof(array) / sizeof((array)[0]))
+
+enum {
+    FAILURE = 1,
+    WARNING,
+    REPORT,
+    DEBUGGING
+};
+
+/* Gives a message to the caller's handler, and returns SOX_EOF. */
+int say(unsigned level, const char *format, ...) __attribute__((format(printf, 2, 3)));
+extern const onda_log warnings;
+extern const onda_error no_memory;
+
+/* As calloc, with a message on failure. */
+void *allocate(size_t count, size_t size);
+
+/* The length of `in` at the rate and channels of `out`. One that is not known stays so. */
+sox_uint64_t same_duration(const sox_signalinfo_t *in, const sox_signalinfo_t *out);
+
+/* Guards the tables that all threads share. A child of fork finds it free. */
+void lock_tables(void);
+void unlock_tables(void);
+
+static inline size_t least(size_t one, size_t other)
+{
+    return one < other ? one : other;
+}
+
+/* libsox lists its handlers as functions with no argument, so each place in a table needs one of
+ * its own. EACH_PLACE counts from 0 to PLACES - 1. */
+/* clang-format off */
+#define TEN(f, n) f(n##0) f(n##1) f(n##2) f(n##3) f(n##4) f(n##5) f(n##6) f(n##7) f(n##8) f(n##9)
+#define EACH_PLACE(f) \
+    TEN(f, ) TEN(f, 1) TEN(f, 2) TEN(f, 3) TEN(f, 4) TEN(f, 5) TEN(f, 6) TEN(f, 7) TEN(f, 8) \
+    TEN(f, 9) TEN(f, 10) TEN(f, 11) TEN(f, 12) TEN(f, 13) TEN(f, 14)
+/* clang-format on */
+#define PLACES 150
+
+/* For EACH_PLACE, in a file that has `handler_type` and `handler_at`. */
+#define GETTER(place)                                                                              \
+    static const handler_type *get_##place(void)                                                   \
+    {                                                                                              \
+        return handler_at(place);                                                                  \
+    }
+#define GETTER_NAME(place) get_##place,
+
+#endif

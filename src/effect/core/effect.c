@@ -1,0 +1,283 @@
+/* An effect's life: making, starting and stopping it, and the memory that it holds. */
+#include "base/planes.h"
+#include "effect/core/runtime.h"
+#include "effect/core/spill.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+typedef struct onda_allotment {
+    struct onda_allotment *next;
+    void *memory;
+} onda_allotment;
+
+static onda_status set_up(onda_effect *effect, int argc, const char *const *argv, onda_error *error)
+{
+    const onda_effect_handler *handler = effect->handler;
+    int used = 0;
+    ONDA_TRY(onda_parameters_parse(effect, argc, argv, &used, error));
+    effect->state = onda_alloc_aligned(1, handler->state_size);
+    effect->words = calloc((size_t)(argc - used) + 1, sizeof *effect->words);
+    if (!effect->state || !effect->words) {
+        return onda_fail_memory(error);
+    }
+    for (; used < argc; used++) {
+        effect->words[effect->word_count] = strdup(argv[used]);
+        if (!effect->words[effect->word_count++]) {
+            return onda_fail_memory(error);
+        }
+    }
+    if (handler->options) {
+        ONDA_TRY(handler->options(effect, error));
+    }
+    for (size_t i = 0; i < onda_setting_count(effect, effect->stage_count); i++) {
+        effect->settings[i].wanted = effect->settings[i].value;
+    }
+    return ONDA_OK;
+}
+
+onda_status onda_effect_make(onda_effect **effect, const onda_effect_handler *handler,
+                             struct onda_custom *custom, int argc, const char *const *argv,
+                             onda_error *error)
+{
+    onda_effect *made = calloc(1, sizeof *made);
+    if (!made) {
+        free(custom);
+        return onda_fail_memory(error);
+    }
+    made->handler = handler;
+    made->custom = custom;
+    made->headroom = 1;
+    onda_status status = set_up(made, argc > 0 ? argc : 0, argv, error);
+    if (status == ONDA_OK) {
+        *effect = made;
+    } else {
+        onda_effect_free(made);
+    }
+    return status;
+}
+
+onda_status onda_effect_create(onda_effect **effect, const char *name, int argc,
+                               const char *const *argv, onda_error *error)
+{
+    *effect = NULL;
+    const onda_effect_handler *handler = onda_effect_find(name);
+    if (!handler) {
+        return onda_fail(error, ONDA_ERROR_UNSUPPORTED, "there is no effect '%.200s'", name);
+    }
+    return onda_effect_make(effect, handler, NULL, argc, argv, error);
+}
+
+void onda_effect_free(onda_effect *effect)
+{
+    if (!effect) {
+        return;
+    }
+    onda_effect_stop(effect);
+    if (effect->state && effect->handler->free) {
+        effect->handler->free(effect);
+    }
+    for (size_t i = 0; i < effect->word_count; i++) {
+        free(effect->words[i]);
+    }
+    for (size_t i = 0; effect->settings && i < onda_setting_count(effect, effect->stage_count);
+         i++) {
+        free(effect->settings[i].word);
+    }
+    free(effect->words);
+    free(effect->settings);
+    free(effect->state);
+    free(effect->custom);
+    free(effect);
+}
+
+const char *onda_effect_name(const onda_effect *effect)
+{
+    return effect->handler->name;
+}
+
+unsigned onda_effect_changes(const onda_effect *effect)
+{
+    return effect->handler->changes;
+}
+
+unsigned onda_effect_changes_by_name(const char *name)
+{
+    const onda_effect_handler *handler = onda_effect_find(name);
+    return handler ? handler->changes : 0;
+}
+
+void onda_effect_stated_signals(const onda_effect *effect, onda_signal *in, onda_signal *out)
+{
+    *in = *out = (onda_signal){0};
+    if (effect->handler->state_signals) {
+        effect->handler->state_signals(effect, in, out);
+    }
+}
+
+double onda_effect_greatest_gain(const onda_effect *effect)
+{
+    return effect->started ? effect->greatest_gain : 0;
+}
+
+bool onda_effect_makes_headroom(const onda_effect *effect)
+{
+    return effect->started && effect->makes_headroom;
+}
+
+void onda_effect_set_headroom(onda_effect *effect, double headroom)
+{
+    if (onda_effect_makes_headroom(effect)) {
+        effect->headroom = headroom;
+        onda_effect_update(effect);
+    }
+}
+
+int64_t onda_effect_discards(const onda_effect *effect)
+{
+    return effect->started ? effect->discards : 0;
+}
+
+void onda_effect_skip(onda_effect *effect, int64_t frames)
+{
+    int64_t most = onda_effect_discards(effect);
+    if (frames > 0 && most > 0) {
+        effect->handler->skip(effect, frames < most ? frames : most);
+    }
+}
+
+static void *keep(onda_effect *effect, void *memory)
+{
+    onda_allotment *allotment = memory ? malloc(sizeof *allotment) : NULL;
+    if (!allotment) {
+        free(memory);
+        return NULL;
+    }
+    *allotment = (onda_allotment){effect->allotments, memory};
+    effect->allotments = allotment;
+    return memory;
+}
+
+void *onda_allot(onda_effect *effect, size_t count, size_t size)
+{
+    return keep(effect, onda_alloc_aligned(count, size));
+}
+
+double **onda_allot_planes(onda_effect *effect, int channels, size_t frames)
+{
+    return keep(effect, onda_planes_alloc_double(channels, frames));
+}
+
+bool onda_allot_split(onda_split *split, onda_effect *effect, size_t count, size_t real_bytes)
+{
+    split->re = onda_allot(effect, count, real_bytes);
+    split->im = split->re ? onda_allot(effect, count, real_bytes) : NULL;
+    return split->im != NULL;
+}
+
+onda_status onda_check_memory(const onda_effect *effect, double frames, const char *what,
+                              onda_error *error)
+{
+    const double most_samples = 0x1p28; /* 2 GiB: 46 minutes of stereo at 48 kHz. */
+    double most_frames = most_samples / effect->in.channels;
+    if (!(frames <= most_frames)) {
+        return onda_refuse(error, effect,
+                           "the %s needs %g s of this audio in memory, and the most is %g s", what,
+                           frames / effect->in.rate, most_frames / effect->in.rate);
+    }
+    return ONDA_OK;
+}
+
+static onda_status check_signal(const onda_effect *effect, onda_signal *signal, onda_error *error)
+{
+    if (!(signal->rate >= ONDA_MIN_RATE && signal->rate <= ONDA_MAX_RATE) || signal->channels < 1 ||
+        signal->channels > ONDA_MAX_CHANNELS ||
+        (signal->layout && onda_layout_channels(signal->layout) != signal->channels)) {
+        return onda_refuse(error, effect,
+                           "audio of %g Hz and %d channels with the layout 0x%llx is impossible",
+                           signal->rate, signal->channels, (unsigned long long)signal->layout);
+    }
+    signal->precision = signal->precision > 0 ? signal->precision : ONDA_FULL_PRECISION;
+    signal->frames = onda_add_lengths(signal->frames, 0);
+    return ONDA_OK;
+}
+
+static void presume(onda_effect *effect)
+{
+    const onda_effect_handler *handler = effect->handler;
+    effect->in = effect->out = effect->options.in;
+    if (handler->changes & ONDA_CHANGES_PRECISION) {
+        effect->out.precision = ONDA_FULL_PRECISION;
+    }
+    effect->idle = effect->needs_scan = effect->makes_headroom = false;
+    effect->ended = effect->concluded = effect->in_tail = false;
+    effect->discards = effect->tail = effect->latency = 0;
+    effect->frames_scanned = effect->frames_replayed = 0;
+    effect->time_scale = handler->changes & ONDA_CHANGES_LENGTH && handler->process ? 0 : 1;
+    effect->greatest_gain = 1;
+    onda_live_reset(effect);
+}
+
+static onda_status start_handler(onda_effect *effect, onda_error *error)
+{
+    presume(effect);
+    if (effect->handler->start) {
+        ONDA_TRY(effect->handler->start(effect, error));
+    }
+    if (effect->is_live && effect->options.flags & ONDA_KEEP_LIVE) {
+        effect->idle = false;
+        effect->out.precision = ONDA_FULL_PRECISION;
+    }
+    if (effect->idle) {
+        effect->out = effect->in;
+        effect->time_scale = 1;
+    }
+    effect->out.frames = onda_add_lengths(effect->out.frames, effect->tail);
+    effect->silence_left = effect->tail + effect->latency;
+    effect->latency_left = effect->latency;
+    ONDA_TRY(check_signal(effect, &effect->out, error));
+    ONDA_TRY(onda_effect_allot_views(effect, error));
+    onda_effect_update(effect);
+    return effect->needs_scan ? onda_spill_create(&effect->spill, effect, error) : ONDA_OK;
+}
+
+onda_status onda_effect_start(onda_effect *effect, const onda_effect_options *options,
+                              onda_signal *out, onda_error *error)
+{
+    onda_effect_stop(effect);
+    ONDA_TRY(onda_copy_options(&effect->options, sizeof effect->options, options, error));
+    ONDA_TRY(check_signal(effect, &effect->options.in, error));
+    ONDA_TRY(onda_kernels_choose(&effect->kernels, sizeof(double), error));
+    onda_status status = start_handler(effect, error);
+    effect->started = true;
+    if (status != ONDA_OK) {
+        onda_effect_stop(effect);
+    } else if (out) {
+        *out = effect->out;
+    }
+    return status;
+}
+
+bool onda_effect_is_idle(const onda_effect *effect)
+{
+    return effect->started && effect->idle;
+}
+
+void onda_effect_stop(onda_effect *effect)
+{
+    if (!effect || !effect->started) {
+        return;
+    }
+    if (effect->handler->stop) {
+        effect->handler->stop(effect);
+    }
+    onda_spill_close(effect->spill);
+    effect->spill = NULL;
+    while (effect->allotments) {
+        onda_allotment *first = effect->allotments;
+        effect->allotments = first->next;
+        free(first->memory);
+        free(first);
+    }
+    effect->started = false;
+}

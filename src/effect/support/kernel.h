@@ -1,0 +1,29 @@
+/* An effect's own inner loops. A file NAME_kernel.c beside it is compiled for each instruction set,
+ * in the terms of dsp/kernels/simd.h, and defines `const onda_NAME_kernel EFFECT_KERNEL(NAME)`. */
+#ifndef ONDA_EFFECT_SUPPORT_KERNEL_H
+#define ONDA_EFFECT_SUPPORT_KERNEL_H
+
+#include "dsp/kernels.h"
+
+#define ONDA_JOIN_KERNEL(name, isa) onda_##name##_kernel_##isa
+#define ONDA_EXPAND_KERNEL(name, isa) ONDA_JOIN_KERNEL(name, isa)
+#define EFFECT_KERNEL(name) ONDA_EXPAND_KERNEL(name, ONDA_ISA)
+
+#ifdef __x86_64__
+#define ONDA_EACH_KERNEL(f, name) f(name, baseline), f(name, avx2), f(name, avx512)
+#else
+#define ONDA_EACH_KERNEL(f, name) f(name, baseline)
+#endif
+#define ONDA_KERNEL_ADDRESS(name, isa) &ONDA_JOIN_KERNEL(name, isa)
+
+/* Declares them all, and onda_NAME_kernel_for(kernels), which picks the one of the same level. */
+#define ONDA_DECLARE_KERNEL(name)                                                                  \
+    extern const onda_##name##_kernel ONDA_EACH_KERNEL(ONDA_JOIN_KERNEL, name);                    \
+    static inline const onda_##name##_kernel *onda_##name##_kernel_for(                            \
+        const onda_kernels *kernels)                                                               \
+    {                                                                                              \
+        const onda_##name##_kernel *const all[] = {ONDA_EACH_KERNEL(ONDA_KERNEL_ADDRESS, name)};   \
+        return all[kernels->level];                                                                \
+    }
+
+#endif

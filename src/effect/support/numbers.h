@@ -1,0 +1,20 @@
+/* Text files that effects read: coefficients, knots, noise profiles. */
+#ifndef ONDA_EFFECT_SUPPORT_NUMBERS_H
+#define ONDA_EFFECT_SUPPORT_NUMBERS_H
+
+#include "effect/core/handler.h"
+
+/* As onda_stream_read_text, from a file or, for "-" or NULL, the effect's standard input. */
+onda_status onda_read_text(const onda_effect *effect, const char *path, char **text,
+                           onda_error *error);
+
+typedef struct onda_numbers {
+    double *values; /* For free(), also after a failure. Reading again frees the old ones. */
+    size_t count;
+} onda_numbers;
+
+/* Reads such a file of numbers between white space. A comment runs from # to the end of a line. */
+onda_status onda_read_numbers(const onda_effect *effect, const char *path, onda_numbers *numbers,
+                              onda_error *error);
+
+#endif

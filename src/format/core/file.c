@@ -1,0 +1,127 @@
+/* What readers and writers share. */
+#include "base/planes.h"
+#include "format/support/block_codec.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+onda_status onda_file_init(onda_file *file, const char *path, onda_stream *stream, onda_log log,
+                           onda_error *error)
+{
+    *file = (onda_file){.stream = stream, .log = log, .info.bytes = ONDA_UNKNOWN_LENGTH};
+    file->info.name = strdup(path ? path : (stream ? stream->name : ""));
+    ONDA_TRY(onda_tags_create(&file->tags, error));
+    file->info.tags = file->tags;
+    file->info.metadata = &file->store.view;
+    return file->info.name ? ONDA_OK : onda_fail_memory(error);
+}
+
+onda_status onda_file_set_format(onda_file *file, const onda_format *format, const char *type,
+                                 onda_error *error)
+{
+    const onda_format *own = file->is_output ? format->encoder : format->decoder;
+    file->format = format;
+    file->routines = own ? own : format;
+    file->info.type = type;
+    if (format->headers && !(file->is_output ? !!file->routines->write : !!file->routines->read)) {
+        return onda_fail_file(error, ONDA_ERROR_UNSUPPORTED, file, "%s needs a build made with %s",
+                              format->names[0], format->headers);
+    }
+    file->state = calloc(1, onda_max(file->routines->state_size, 1));
+    return file->state ? ONDA_OK : onda_fail_memory(error);
+}
+
+onda_status onda_file_set_up(onda_file *file, onda_status fault, onda_error *error)
+{
+    const onda_signal *signal = &file->info.signal;
+    if (!(signal->rate >= ONDA_MIN_RATE && signal->rate <= ONDA_MAX_RATE)) {
+        return onda_fail_file(error, fault, file, "the rate is %g Hz, but must be from %g to %.0f",
+                              signal->rate, ONDA_MIN_RATE, ONDA_MAX_RATE);
+    }
+    if (signal->channels < 1 || signal->channels > ONDA_MAX_CHANNELS) {
+        return onda_fail_file(error, fault, file, "there are %u channels, but must be 1 to %d",
+                              (unsigned)signal->channels, ONDA_MAX_CHANNELS);
+    }
+    const onda_kernels *kernels = NULL;
+    ONDA_TRY(onda_kernels_choose(&kernels, sizeof(double), error));
+    return onda_packer_init(&file->packer, kernels, signal->channels, error);
+}
+
+onda_status onda_file_expect(onda_file *file, onda_sample_format format, onda_error *error)
+{
+    ONDA_TRY(onda_check_sample_format(format, error));
+    if (format == (ONDA_F64 | ONDA_PLANAR) || file->block) {
+        return ONDA_OK;
+    }
+    int channels = file->info.signal.channels;
+    file->block = onda_planes_alloc_double(channels, onda_block_frames(channels));
+    return file->block ? ONDA_OK : onda_fail_memory(error);
+}
+
+static void stop(onda_file *file)
+{
+    if (file->state && file->routines->stop) {
+        file->routines->stop(file);
+    }
+    free(file->state);
+    file->state = NULL;
+}
+
+onda_status onda_file_hand_over(onda_file *file, const onda_format *format, int64_t size,
+                                onda_error *error)
+{
+    stop(file);
+    ONDA_TRY(onda_file_set_format(file, format, file->info.type, error));
+    file->data_start = file->stream->position;
+    file->data_bytes = size;
+    return file->routines->start_reading(file, error);
+}
+
+bool onda_file_needs_layout(const onda_file *file)
+{
+    const onda_signal *signal = &file->info.signal;
+    return signal->layout &&
+           (signal->channels > 2 || signal->layout != onda_layout_default(signal->channels));
+}
+
+static uint32_t relabel(onda_file *file, double whole)
+{
+    double rate = file->info.signal.rate;
+    file->info.signal.rate = whole;
+    if (rate != whole) {
+        onda_warn_file(file, "%s holds only whole rates, so %.10g Hz is labelled %.0f",
+                       file->info.type, rate, whole);
+    }
+    return (uint32_t)whole;
+}
+
+uint32_t onda_file_whole_rate(onda_file *file)
+{
+    return relabel(file, floor(file->info.signal.rate));
+}
+
+uint32_t onda_file_nearest_rate(onda_file *file)
+{
+    return relabel(file, round(file->info.signal.rate));
+}
+
+void onda_file_warn_of_wrong_length(const onda_file *file)
+{
+    onda_warn_file(file, "%s", "the length in its header is wrong, and a pipe cannot go back");
+}
+
+void onda_file_release(onda_file *file)
+{
+    stop(file);
+    if (file->owns_stream) {
+        onda_stream_close(file->stream);
+    }
+    onda_pcm_release(&file->pcm);
+    onda_coded_free(file->coded);
+    onda_packer_release(&file->packer);
+    onda_tags_free(file->tags);
+    onda_store_release(&file->store);
+    free(file->block);
+    free((char *)file->info.name);
+}

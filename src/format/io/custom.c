@@ -1,0 +1,355 @@
+/* Makes a handler of an application's definition. */
+#include "format/io/custom.h"
+
+#include "base/text.h"
+#include "format/support/external_codec.h"
+
+#include <onda/custom_format.h>
+
+#include <stdlib.h>
+#include <string.h>
+
+typedef struct entry {
+    onda_format format; /* First, so that a file can find the rest. */
+    onda_custom_format definition;
+    const char *names[2];
+    struct entry *next;
+} entry;
+
+struct onda_format_set {
+    entry *first;
+};
+
+typedef struct custom {
+    onda_format_file view; /* First, so that the application's calls can find the rest. */
+    onda_file *file;
+    onda_builder *header; /* Where writing goes while a header is built. */
+    int64_t origin;
+} custom;
+
+static const onda_custom_format *definition_of(const onda_file *file)
+{
+    return &((const entry *)file->format)->definition;
+}
+
+onda_status onda_format_read(onda_format_file *file, void *bytes, size_t count, size_t *got,
+                             onda_error *error)
+{
+    onda_file *own = ((custom *)file)->file;
+    if (own->is_output) {
+        return onda_fail_file(error, ONDA_ERROR_STATE, own, "%s", "it is not being read");
+    }
+    size_t done = 0;
+    for (size_t part = 1; part > 0 && done < count; done += part) {
+        onda_cursor next = {0};
+        ONDA_TRY(onda_stream_peek(own->stream, 1, &next, error));
+        part = onda_min(count - done, next.left);
+        memcpy((char *)bytes + done, next.bytes, part);
+        onda_stream_take(own->stream, part);
+    }
+    if (got) {
+        *got = done;
+    } else if (done < count) {
+        return onda_fail_file(error, ONDA_ERROR_DATA, own, "it is cut off at byte %lld",
+                              (long long)own->stream->position);
+    }
+    return ONDA_OK;
+}
+
+onda_status onda_format_write(onda_format_file *file, const void *bytes, size_t count,
+                              onda_error *error)
+{
+    const custom *c = (custom *)file;
+    if (!c->file->is_output) {
+        return onda_fail_file(error, ONDA_ERROR_STATE, c->file, "%s", "it is not being written");
+    }
+    if (!c->header) {
+        return onda_stream_write(c->file->stream, bytes, count, error);
+    }
+    onda_put_bytes(c->header, bytes, count);
+    return c->header->failed ? onda_fail_memory(error) : ONDA_OK;
+}
+
+/* Passes on what a routine returned, with a message even if it gave none. */
+static onda_status outcome(const onda_file *file, onda_status status, onda_error *fault,
+                           onda_error *error)
+{
+    if (status != ONDA_OK && !fault->message[0]) {
+        return onda_fail_file(error, status, file, "the format %s failed", file->info.type);
+    }
+    fault->status = status;
+    return onda_fail_as(error, fault);
+}
+
+static onda_status call(onda_file *file, onda_status (*routine)(onda_format_file *, onda_error *),
+                        onda_error *error)
+{
+    onda_error fault = {0};
+    return outcome(file, routine ? routine(file->state, &fault) : ONDA_OK, &fault, error);
+}
+
+static onda_status make_view(onda_file *file, onda_tags *tags, onda_error *error)
+{
+    const onda_custom_format *definition = definition_of(file);
+    custom *c = file->state;
+    c->file = file;
+    c->view = (onda_format_file){file->info.name,
+                                 file->info.signal,
+                                 file->info.encoding,
+                                 tags,
+                                 calloc(1, onda_max(definition->state_size, 1)),
+                                 definition->user};
+    return c->view.state ? ONDA_OK : onda_fail_memory(error);
+}
+
+static void stop(onda_file *file)
+{
+    custom *c = file->state;
+    if (c->view.state && definition_of(file)->stop) {
+        definition_of(file)->stop(&c->view);
+    }
+    free(c->view.state);
+    c->view.state = NULL;
+}
+
+static onda_status start_reading(onda_file *file, onda_error *error)
+{
+    const onda_custom_format *definition = definition_of(file);
+    custom *c = file->state;
+    if (!definition->read_header) {
+        return onda_fail_file(error, ONDA_ERROR_UNSUPPORTED, file, "%s cannot be read",
+                              definition->name);
+    }
+    c->origin = file->stream->position;
+    file->info.signal.frames = ONDA_UNKNOWN_LENGTH;
+    ONDA_TRY(make_view(file, file->tags, error));
+    ONDA_TRY(call(file, definition->read_header, error));
+    onda_signal *signal = &file->info.signal;
+    onda_encoding *encoding = &file->info.encoding;
+    *signal = c->view.signal;
+    *encoding = c->view.encoding;
+    if (signal->frames < 0 || signal->frames > ONDA_MAX_FRAMES / ONDA_MAX_CHANNELS) {
+        signal->frames = ONDA_UNKNOWN_LENGTH;
+    }
+    if (definition->decode) {
+        return onda_library_begin(file, error);
+    }
+    encoding->byte_order =
+        encoding->byte_order ? encoding->byte_order : onda_order_of(ONDA_HOST_IS_BIG);
+    bool is_known = signal->frames >= 0 && onda_pcm_has(encoding) && signal->channels > 0 &&
+                    signal->channels <= ONDA_MAX_CHANNELS;
+    return onda_simple_begin(file,
+                             is_known ? signal->frames * signal->channels * (encoding->bits / 8)
+                                      : ONDA_UNKNOWN_LENGTH,
+                             error);
+}
+
+static onda_status read_frames(onda_file *file, double *const *planes, size_t frames, size_t *got,
+                               onda_error *error)
+{
+    const onda_custom_format *definition = definition_of(file);
+    if (!definition->decode) {
+        return onda_simple_read(file, planes, frames, got, error);
+    }
+    ONDA_TRY(onda_fail_as(error, &file->failure));
+    int64_t length = file->info.signal.frames;
+    frames = length >= 0 ? onda_min_left(frames, length - file->position) : frames;
+    onda_error fault = {0};
+    onda_status status =
+        frames > 0 ? definition->decode(file->state, planes, frames, got, &fault) : ONDA_OK;
+    *got = onda_min(*got, frames);
+    if (status == ONDA_OK && *got < frames && length >= 0) {
+        onda_library_warn(file, "is cut off", file->position + (int64_t)*got);
+    }
+    return outcome(file, status, &fault, error);
+}
+
+/* The tags are read again too, and thrown away. */
+static onda_status start_again(onda_file *file, onda_error *error)
+{
+    custom *c = file->state;
+    onda_tags *tags = NULL;
+    stop(file);
+    file->position = 0;
+    ONDA_TRY(onda_stream_seek(file->stream, c->origin, error));
+    ONDA_TRY(onda_tags_create(&tags, error));
+    onda_status status = make_view(file, tags, error);
+    status = status == ONDA_OK ? call(file, definition_of(file)->read_header, error) : status;
+    c->view.tags = NULL;
+    onda_tags_free(tags);
+    return status;
+}
+
+static onda_status seek(onda_file *file, int64_t frame, onda_error *error)
+{
+    if (!definition_of(file)->decode) {
+        return onda_simple_seek(file, frame, error);
+    }
+    if (frame < file->position && file->failure.status == ONDA_OK) {
+        start_again(file, &file->failure);
+    }
+    return onda_fail_as(error, &file->failure);
+}
+
+static onda_status put_header(onda_file *file, onda_builder *header, int64_t data_bytes,
+                              onda_error *error)
+{
+    custom *c = file->state;
+    if (!definition_of(file)->encode) {
+        c->view.signal.frames =
+            data_bytes < 0 ? data_bytes : data_bytes / (int64_t)file->pcm.frame_bytes;
+    }
+    c->header = header;
+    onda_status status = call(file, definition_of(file)->write_header, error);
+    c->header = NULL;
+    if (status == ONDA_OK && file->data_start != 0 && (int64_t)header->size != file->data_start) {
+        return onda_fail_file(error, ONDA_ERROR_STATE, file, "the header of %s changed its size",
+                              file->info.type);
+    }
+    return status;
+}
+
+static onda_status start_writing(onda_file *file, onda_error *error)
+{
+    custom *c = file->state;
+    c->origin = file->stream->position;
+    ONDA_TRY(make_view(file, file->tags, error));
+    if (!definition_of(file)->encode) {
+        return onda_simple_start_writing(file, error);
+    }
+    onda_builder header = {0};
+    onda_status status = put_header(file, &header, ONDA_UNKNOWN_LENGTH, error);
+    file->data_start = (int64_t)header.size;
+    status = status == ONDA_OK ? onda_stream_write(file->stream, header.bytes, header.size, error)
+                               : status;
+    free(header.bytes);
+    return status;
+}
+
+static onda_status write_frames(onda_file *file, const double *const *planes, size_t frames,
+                                onda_error *error)
+{
+    if (!definition_of(file)->encode) {
+        return onda_simple_write(file, planes, frames, error);
+    }
+    onda_error fault = {0};
+    return outcome(file, definition_of(file)->encode(file->state, planes, frames, &fault), &fault,
+                   error);
+}
+
+static onda_status finish_writing(onda_file *file, onda_error *error)
+{
+    custom *c = file->state;
+    if (!definition_of(file)->encode) {
+        return onda_simple_finish_writing(file, error);
+    }
+    ONDA_TRY(call(file, definition_of(file)->finish, error));
+    if (!file->stream->seekable) {
+        return ONDA_OK;
+    }
+    onda_builder header = {0};
+    c->view.signal.frames = file->position;
+    onda_status status = put_header(file, &header, ONDA_UNKNOWN_LENGTH, error);
+    if (status == ONDA_OK) {
+        status = onda_library_rewrite(file, c->origin, header.bytes, header.size, error);
+    }
+    free(header.bytes);
+    return status;
+}
+
+onda_status onda_format_set_create(onda_format_set **set, onda_error *error)
+{
+    *set = calloc(1, sizeof **set);
+    return *set ? ONDA_OK : onda_fail_memory(error);
+}
+
+void onda_format_set_free(onda_format_set *set)
+{
+    while (set && set->first) {
+        entry *next = set->first->next;
+        free(set->first);
+        set->first = next;
+    }
+    free(set);
+}
+
+static const char *fault_of(const onda_custom_format *definition)
+{
+    if (!definition->name || !*definition->name) {
+        return "a name";
+    }
+    if (!definition->read_header && !definition->write_header) {
+        return "read_header or write_header";
+    }
+    if (!definition->write_header) {
+        return NULL;
+    }
+    const onda_encoding *encoding = definition->encodings;
+    if (!encoding || !encoding->coding) {
+        return "an encoding to write";
+    }
+    while (encoding->coding &&
+           (definition->encode || (onda_pcm_has(encoding) && !onda_is_wide(encoding)))) {
+        encoding++;
+    }
+    return encoding->coding ? "`encode` for an encoding that is not plain samples" : NULL;
+}
+
+onda_status onda_format_set_add(onda_format_set *set, const onda_custom_format *definition,
+                                onda_error *error)
+{
+    onda_custom_format copy;
+    ONDA_TRY(onda_copy_options(&copy, sizeof copy, definition, error));
+    if (fault_of(&copy)) {
+        return onda_fail(error, ONDA_ERROR_ARGUMENT, "the format '%.40s' needs %s",
+                         copy.name ? copy.name : "", fault_of(&copy));
+    }
+    entry *added = calloc(1, sizeof *added);
+    if (!added) {
+        return onda_fail_memory(error);
+    }
+    const onda_encoding *encodings = copy.write_header ? copy.encodings : NULL;
+    *added =
+        (entry){.format = {.names = added->names,
+                           .encodings = encodings,
+                           .byte_order = encodings ? encodings->byte_order : ONDA_ORDER_DEFAULT,
+                           .fixes_byte_order = true,
+                           .has_tags = true,
+                           .state_size = sizeof(custom),
+                           .probe = copy.probe ? onda_probe_never : NULL,
+                           .start_reading = start_reading,
+                           .read = read_frames,
+                           .seek = seek,
+                           .start_writing = start_writing,
+                           .write = write_frames,
+                           .finish_writing = finish_writing,
+                           .stop = stop,
+                           .put_header = put_header},
+                .definition = copy,
+                .names = {copy.name, NULL},
+                .next = set->first};
+    set->first = added;
+    return ONDA_OK;
+}
+
+const onda_format *onda_format_named_in(const onda_format_set *set, const char *type,
+                                        const char **name)
+{
+    for (const entry *e = set && type ? set->first : NULL; e; e = e->next) {
+        if (onda_same_word(e->names[0], type + (*type == '.'))) {
+            *name = e->names[0];
+            return &e->format;
+        }
+    }
+    return onda_format_named(type, name);
+}
+
+const onda_format *onda_format_probed_in(const onda_format_set *set, const onda_cursor *start)
+{
+    for (const entry *e = set ? set->first : NULL; e; e = e->next) {
+        if (e->definition.probe && e->definition.probe(start->bytes, start->left)) {
+            return &e->format;
+        }
+    }
+    return NULL;
+}

@@ -1,0 +1,232 @@
+/* Devices as file types, so that a chain plays and records with no special case. The path is the
+ * device's name. */
+#include "format/io/device.h"
+
+#include "base/text.h"
+#include "format/support/pcm_container.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+/* Nothing here is interactive, so the buffers are sized to outlast a busy machine. */
+#define PLAY_BUFFER_SECONDS 0.25
+#define RECORD_BUFFER_SECONDS 0.5
+#define BLOCK_SECONDS 0.025
+#define USUAL_RATE 48000
+
+typedef struct state {
+    onda_device *device;
+    const onda_device_parameters *granted;
+    void *block;
+    int64_t xruns; /* Those that it has warned of. */
+} state;
+
+static onda_status open_named(onda_device **device, const char *type, const char *path,
+                              unsigned mode, const volatile sig_atomic_t *stop, onda_error *error)
+{
+    bool is_default = !path || !*path || strcmp(path, "default") == 0;
+    char name[512];
+    onda_text text = onda_text_in(name, sizeof name);
+    const char *chosen = secure_getenv("AUDIODEVICE");
+    if (strcmp(type, "alsa") == 0) {
+        onda_text_add(&text, "alsa/%s", is_default ? "default" : path);
+    } else if (strcmp(type, "pulseaudio") == 0) {
+        onda_text_add(&text, "pulse%s%s", is_default ? "" : "/", is_default ? "" : path);
+    } else if (strcmp(type, "sndio") == 0 && is_default) {
+        onda_text_add(&text, "%s", chosen && *chosen ? "default" : "snd/default");
+    } else {
+        onda_text_add(&text, "%s", is_default ? "default" : path);
+    }
+    onda_device_options options = {.size = sizeof options, .stop = stop};
+    return onda_device_open(device, name, mode, &options, error);
+}
+
+static onda_sample_format format_of(const onda_encoding *encoding)
+{
+    if (encoding->coding == ONDA_CODING_FLOAT) {
+        return encoding->bits == 64 ? ONDA_F64 : ONDA_F32;
+    }
+    int bits = encoding->bits != 0 ? encoding->bits : 16;
+    return ONDA_INTEGER(bits, (bits + 7) / 8) |
+           (encoding->coding == ONDA_CODING_UNSIGNED ? ONDA_UNSIGNED : 0);
+}
+
+static onda_encoding encoding_of(onda_sample_format format)
+{
+    onda_coding integer = format & ONDA_UNSIGNED ? ONDA_CODING_UNSIGNED : ONDA_CODING_SIGNED;
+    return (onda_encoding){.coding = format & ONDA_FLOAT ? ONDA_CODING_FLOAT : integer,
+                           .bits = ONDA_SAMPLE_BITS(format)};
+}
+
+/* A rate or channel count of 0 is left to the device. */
+static onda_status start_device(onda_file *file, double rate, int channels,
+                                const onda_encoding *encoding, onda_error *error)
+{
+    state *self = file->state;
+    if (rate != floor(rate) || rate < 0 || rate > ONDA_MAX_RATE) {
+        return onda_fail_file(error, ONDA_ERROR_ARGUMENT, file,
+                              "a device's rate is a whole number, and not %.10g", rate);
+    }
+    ONDA_TRY(open_named(&self->device, file->info.type, file->info.name,
+                        file->is_output ? ONDA_PLAY : ONDA_RECORD, file->given.stop, error));
+    double sizing_rate = rate != 0 ? rate : USUAL_RATE;
+    double buffer_seconds = file->is_output ? PLAY_BUFFER_SECONDS : RECORD_BUFFER_SECONDS;
+    onda_device_parameters asked = {.size = sizeof asked,
+                                    .format = format_of(encoding),
+                                    .rate = (int)rate,
+                                    .play_channels = channels,
+                                    .record_channels = channels,
+                                    .block_frames = (int)(sizing_rate * BLOCK_SECONDS),
+                                    .buffer_frames = (int)(sizing_rate * buffer_seconds)};
+    ONDA_TRY(onda_device_configure(self->device, &asked, error));
+    self->granted = onda_device_info(self->device)->parameters;
+    channels = self->granted->play_channels + self->granted->record_channels;
+    self->block = calloc((size_t)self->granted->block_frames * (size_t)channels,
+                         ONDA_SAMPLE_BYTES(self->granted->format));
+    return self->block ? ONDA_OK : onda_fail_memory(error);
+}
+
+static onda_status start_reading(onda_file *file, onda_error *error)
+{
+    state *self = file->state;
+    const onda_reader_options *given = &file->given;
+    onda_coding coding = given->encoding.coding;
+    if (coding > ONDA_CODING_FLOAT) {
+        return onda_fail_file(error, ONDA_ERROR_UNSUPPORTED, file, "a device cannot record %s",
+                              onda_coding_name(coding));
+    }
+    ONDA_TRY(start_device(file, given->rate, given->channels, &given->encoding, error));
+    file->info.encoding = encoding_of(self->granted->format);
+    file->info.signal =
+        (onda_signal){self->granted->rate, self->granted->record_channels,
+                      onda_encoding_precision(&file->info.encoding), 0, ONDA_UNKNOWN_LENGTH};
+    return onda_file_set_up(file, ONDA_ERROR_ARGUMENT, error);
+}
+
+static onda_status read_device(onda_file *file, double *const *planes, size_t frames, size_t *got,
+                               onda_error *error)
+{
+    state *self = file->state;
+    if (file->position == 0 && frames > 0 && !onda_is_stopped(file->given.stop)) {
+        ONDA_TRY(onda_device_start(self->device, error)); /* Not before someone is there to read. */
+    }
+    for (size_t count = 0; *got < frames && !onda_is_stopped(file->given.stop); *got += count) {
+        count = onda_min(frames - *got, (size_t)self->granted->block_frames);
+        ONDA_TRY(onda_device_read(self->device, self->block, count, &count, error));
+        onda_unpack(&file->packer, (void *const *)planes, *got, self->granted->format, self->block,
+                    0, count);
+    }
+    int64_t xruns = onda_device_info(self->device)->xruns;
+    if (xruns > self->xruns) {
+        onda_warn_file(file, "audio was lost at %.1f s, as it was not read in time",
+                       (double)file->position / file->info.signal.rate);
+    }
+    self->xruns = xruns;
+    return ONDA_OK;
+}
+
+static onda_status start_writing(onda_file *file, onda_error *error)
+{
+    state *self = file->state;
+    const onda_signal *signal = &file->info.signal;
+    ONDA_TRY(start_device(file, signal->rate, signal->channels, &file->info.encoding, error));
+    return onda_device_start(self->device, error);
+}
+
+static onda_status write_device(onda_file *file, const double *const *planes, size_t frames,
+                                onda_error *error)
+{
+    state *self = file->state;
+    for (size_t done = 0, count = 0; done < frames; done += count) {
+        count = onda_min(frames - done, (size_t)self->granted->block_frames);
+        file->clipped += onda_pack(&file->packer, self->granted->format, self->block, 0,
+                                   (const void *const *)planes, done, count);
+        ONDA_TRY(onda_device_write(self->device, self->block, count, &count, error));
+    }
+    return ONDA_OK;
+}
+
+static onda_status finish_writing(onda_file *file, onda_error *error)
+{
+    const state *self = file->state;
+    return onda_device_drain(self->device, error);
+}
+
+static void stop(onda_file *file)
+{
+    state *self = file->state;
+    onda_device_close(self->device);
+    free(self->block);
+}
+
+onda_status onda_plan_for_device(onda_writer_plan *plan, const char *path, onda_error *error)
+{
+    if (!plan->format->is_device) {
+        return ONDA_OK;
+    }
+    onda_device *device = NULL;
+    plan->device.size = sizeof plan->device;
+    ONDA_TRY(open_named(&device, plan->type, path, ONDA_PLAY, NULL, error));
+    onda_status status = onda_device_get_capabilities(device, &plan->device, error);
+    onda_device_close(device);
+    int most_bits = 0;
+    for (const onda_sample_format *format = plan->device.formats; *format; format++) {
+        most_bits = ONDA_SAMPLE_BITS(*format) > most_bits ? ONDA_SAMPLE_BITS(*format) : most_bits;
+    }
+    if (most_bits > 0 && plan->encoding.bits > most_bits) {
+        plan->encoding = (onda_encoding){.coding = ONDA_CODING_SIGNED, .bits = most_bits};
+        plan->precision = most_bits;
+    }
+    return status;
+}
+
+void onda_fit_to_device(const onda_device_capabilities *device, onda_signal *signal)
+{
+    if (device->rate_range[1] != 0) {
+        signal->rate =
+            fmin(fmax(round(signal->rate), device->rate_range[0]), device->rate_range[1]);
+    } else if (device->rates[0] != 0) {
+        const int *rate = device->rates;
+        while (rate[0] < signal->rate && rate[1] != 0) {
+            rate++;
+        }
+        signal->rate = *rate;
+    }
+    if (device->play_channels[1] != 0) {
+        signal->channels =
+            (int)fmin(fmax(signal->channels, device->play_channels[0]), device->play_channels[1]);
+    }
+}
+
+/* Of fewer than 16 bits only on request: an effect or a volume would be dithered to them. */
+static const onda_encoding encodings[] = {
+    ONDA_ENCODING(SIGNED, 16),
+    ONDA_ENCODING(SIGNED, 24),
+    ONDA_ENCODING(SIGNED, 32),
+    ONDA_ENCODING(FLOAT, 32),
+    {.coding = ONDA_CODING_UNSIGNED, .bits = 8, .flags = ONDA_ONLY_IF_ASKED},
+    {.coding = ONDA_CODING_SIGNED, .bits = 8, .flags = ONDA_ONLY_IF_ASKED},
+    {0}};
+
+#define DEVICE_FORMAT(name, words, needs)                                                          \
+    static const char *const name##_names[] = {#name, NULL};                                       \
+    const onda_format onda_##name##_format = {.names = name##_names,                               \
+                                              .encodings = encodings,                              \
+                                              .fixes_byte_order = true,                            \
+                                              .has_no_stream = true,                               \
+                                              .is_device = true,                                   \
+                                              .state_size = sizeof(state),                         \
+                                              .start_reading = start_reading,                      \
+                                              .read = read_device,                                 \
+                                              .start_writing = start_writing,                      \
+                                              .write = write_device,                               \
+                                              .finish_writing = finish_writing,                    \
+                                              .stop = stop,                                        \
+                                              .description = (words),                              \
+                                              .packages = (needs)}
+
+DEVICE_FORMAT(alsa, "An ALSA device, such as default or hw:0", "libasound2");
+DEVICE_FORMAT(pulseaudio, "A sink or source of PulseAudio or PipeWire, or default", "libpulse0");
+DEVICE_FORMAT(sndio, "A device of a sndio server, such as snd/0, or default", NULL);
+DEVICE_FORMAT(device, "Any device by Onda's name for it, or the first that is found", NULL);

@@ -1,0 +1,196 @@
+/* Reads M3U and PLS playlists. */
+#include "base/text.h"
+#include "format/core/format.h"
+
+#include <ctype.h>
+#include <onda/playlist.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+enum {
+    DEEPEST_PLAYLIST = 16,
+    MOST_ENTRIES = 1000000 /* Playlists that each name the next many times could make any number. */
+};
+
+typedef struct expansion {
+    onda_playlist_visitor visit;
+    void *user;
+    struct stat open[DEEPEST_PLAYLIST]; /* The playlists that are being read. */
+    int depth;
+    size_t entries;
+} expansion;
+
+static bool has_extension(const char *path, const char *wanted)
+{
+    return onda_extension_of(path) && onda_same_word(onda_extension_of(path), wanted);
+}
+
+bool onda_is_playlist(const char *path)
+{
+    return has_extension(path, "m3u") || has_extension(path, "m3u8") || has_extension(path, "pls");
+}
+
+static bool names_a_server(const char *entry)
+{
+    return onda_starts_with(entry, "http://") || onda_starts_with(entry, "https://") ||
+           onda_starts_with(entry, "ftp://");
+}
+
+static void decode_percents(char *text)
+{
+    char *to = text;
+    for (; *text; text++) {
+        bool is_code =
+            *text == '%' && isxdigit((unsigned char)text[1]) && isxdigit((unsigned char)text[2]);
+        *to++ = (char)(is_code ? strtol((char[]){text[1], text[2], 0}, NULL, 16) : *text);
+        text += is_code ? 2 : 0;
+    }
+    *to = '\0';
+}
+
+static void turn_backslashes(char *text)
+{
+    while ((text = strchr(text, '\\'))) {
+        *text = '/';
+    }
+}
+
+static void encode_as_latin_1(char *text)
+{
+    char *to = text;
+    for (; *text; text++) {
+        bool is_pair = (*text == '\xc2' || *text == '\xc3') && text[1];
+        *to++ = (char)(is_pair ? (text[0] & 3) << 6 | (text[1] & 0x3f) : *text);
+        text += is_pair;
+    }
+    *to = '\0';
+}
+
+/* An entry counts from the playlist's folder. If nothing has its name, the ways in which other
+ * systems spell it are tried. For free(); NULL if there is no memory. */
+static char *locate(const char *playlist, char *entry)
+{
+    static void (*const respellings[])(char *) = {turn_backslashes, encode_as_latin_1};
+    if (onda_starts_with(entry, "file:///")) {
+        entry += strlen("file://");
+        decode_percents(entry);
+    }
+    const char *slash = strrchr(playlist, '/');
+    int folder = slash && *entry != '/' ? (int)(slash + 1 - playlist) : 0;
+    char *path = NULL;
+    if (asprintf(&path, "%.*s%s", folder, playlist, entry) < 0) {
+        return NULL;
+    }
+    char *other = access(path, F_OK) == 0 ? NULL : strdup(path);
+    for (size_t i = 0; other && i < ONDA_COUNT(respellings); i++) {
+        respellings[i](other + folder);
+        if (access(other, F_OK) == 0) {
+            memcpy(path, other, strlen(other) + 1);
+            break;
+        }
+    }
+    free(other);
+    return path;
+}
+
+/* The file that a line names; NULL if it is a comment or a setting. */
+static char *entry_in(char *line, bool is_pls)
+{
+    line += strspn(line, " \t");
+    for (size_t size = strlen(line); size > 0 && strchr(" \t", line[size - 1]); size--) {
+        line[size - 1] = '\0';
+    }
+    if (!is_pls) {
+        return *line && *line != '#' ? line : NULL;
+    }
+    if (!onda_starts_with(line, "file")) {
+        return NULL;
+    }
+    line += 4 + strspn(line + 4, "0123456789 \t");
+    return *line == '=' && line[1] ? line + 1 + strspn(line + 1, " \t") : NULL;
+}
+
+static onda_status visit_file(const expansion *all, const char *path, onda_error *error)
+{
+    bool looks_special = *path == '|' || strcmp(path, "-") == 0 || strstr(path, ":/");
+    char *plain = NULL;
+    if (asprintf(&plain, "%s%s", looks_special && *path != '/' ? "./" : "", path) < 0) {
+        return onda_fail_memory(error);
+    }
+    onda_status status = all->visit(all->user, plain, error);
+    free(plain);
+    return status;
+}
+
+static onda_status expand(expansion *all, const char *playlist, onda_error *error);
+
+/* NOLINTNEXTLINE(misc-no-recursion): at most DEEPEST_PLAYLIST deep. */
+static onda_status visit_lines(expansion *all, const char *playlist, char *rest, onda_error *error)
+{
+    for (size_t number = 1; rest; number++) {
+        char *entry = entry_in(strsep(&rest, "\n"), has_extension(playlist, "pls"));
+        if (!entry) {
+            continue;
+        }
+        if (names_a_server(entry)) {
+            return onda_fail(error, ONDA_ERROR_DATA,
+                             "line %zu of '%.400s': a playlist cannot give a URL", number,
+                             playlist);
+        }
+        if (++all->entries > MOST_ENTRIES) {
+            return onda_fail(error, ONDA_ERROR_DATA,
+                             "'%.400s': playlists may have %d entries in all", playlist,
+                             MOST_ENTRIES);
+        }
+        char *path = locate(playlist, entry);
+        if (!path) {
+            return onda_fail_memory(error);
+        }
+        onda_status status =
+            onda_is_playlist(path) ? expand(all, path, error) : visit_file(all, path, error);
+        free(path);
+        ONDA_TRY(status);
+    }
+    return ONDA_OK;
+}
+
+/* NOLINTNEXTLINE(misc-no-recursion): at most DEEPEST_PLAYLIST deep. */
+static onda_status expand(expansion *all, const char *playlist, onda_error *error)
+{
+    struct stat facts = {0};
+    (void)stat(playlist, &facts); /* Opening it says why not. */
+    bool is_open = false;
+    for (int i = 0; i < all->depth; i++) {
+        is_open |= all->open[i].st_dev == facts.st_dev && all->open[i].st_ino == facts.st_ino;
+    }
+    if (is_open || all->depth == DEEPEST_PLAYLIST) {
+        return onda_fail(error, ONDA_ERROR_DATA, "the playlist '%.400s' %s", playlist,
+                         is_open ? "includes itself" : "is nested too deeply");
+    }
+    onda_stream *stream = NULL;
+    char *text = NULL;
+    ONDA_TRY(onda_stream_open_path(&stream, playlist, error));
+    onda_status status = onda_stream_read_text(stream, &text, error);
+    onda_stream_close(stream);
+    ONDA_TRY(status);
+    all->open[all->depth++] = facts;
+    status = visit_lines(all, playlist, text, error);
+    all->depth--;
+    free(text);
+    return status;
+}
+
+onda_status onda_playlist_read(const char *path, onda_playlist_visitor visit, void *user,
+                               onda_error *error)
+{
+    if (!onda_is_playlist(path)) {
+        return onda_fail(error, ONDA_ERROR_ARGUMENT, "'%.400s' is not an m3u, m3u8 or pls file",
+                         path);
+    }
+    expansion all = {.visit = visit, .user = user};
+    onda_error unwanted;
+    return expand(&all, path, error ? error : &unwanted);
+}

@@ -1,0 +1,228 @@
+/* A type that the caller gives decides, else the first bytes after any ID3 tags, else a header that
+ * is found behind junk, else the extension, else a last resort. */
+#include "format/io/probe.h"
+
+#include "format/io/custom.h"
+#include "format/metadata/schemes.h"
+#include "format/mpeg/mpeg.h"
+
+/* Enough for any probe to be sure: that of MPEG audio follows several frames. */
+#define SURE_BYTES ((size_t)16 * 1024)
+#define MOST_JUNK_BYTES (INT64_C(4) << 20)
+
+static onda_status open_stream(onda_file *file, const char *path, onda_error *error)
+{
+    if (!file->stream) {
+        if (!path) {
+            return onda_fail(error, ONDA_ERROR_ARGUMENT, "a reader needs a path or a stream");
+        }
+        ONDA_TRY(onda_stream_open_path(&file->stream, path, error));
+        file->owns_stream = true;
+    }
+    file->stream->stop = file->given.stop;
+    if (file->stream->writing) { /* A buffer that has been filled is read from its start. */
+        ONDA_TRY(onda_stream_seek(file->stream, 0, error));
+        file->stream->writing = false;
+    }
+    return onda_stream_size(file->stream, &file->info.bytes, error);
+}
+
+onda_status onda_take_id3(onda_file *file, onda_cursor *start, onda_error *error)
+{
+    ONDA_TRY(onda_stream_peek(file->stream, ONDA_PROBE_BYTES, start, error));
+    for (int64_t size = 0; (size = onda_id3_size(*start)) > 0;) {
+        onda_cursor tag = {0};
+        ONDA_TRY(onda_load_block(file, size, &tag, error));
+        onda_read_id3(file, tag);
+        ONDA_TRY(onda_stream_peek(file->stream, ONDA_PROBE_BYTES, start, error));
+    }
+    return ONDA_OK;
+}
+
+static const onda_format *probe_all(const onda_cursor *start)
+{
+    const onda_format *format = NULL;
+    for (size_t i = 0; (format = onda_format_at(i)); i++) {
+        if (format->probe && format->probe(start)) {
+            break;
+        }
+    }
+    return format;
+}
+
+/* Tries the first `count` offsets, and takes the bytes before the header that it finds. */
+static const onda_format *search_window(onda_stream *stream, onda_cursor window, size_t count)
+{
+    const onda_format *found = NULL;
+    const onda_format *format = NULL;
+    for (size_t i = 0; (format = onda_format_at(i)); i++) {
+        onda_cursor at = window;
+        bool searches = format->may_follow_junk && format->probe != onda_probe_never;
+        for (size_t offset = 0; searches && offset < count; offset++) {
+            if (format->probe(&at)) {
+                found = format;
+                count = offset;
+            }
+            at.bytes++;
+            at.left--;
+        }
+    }
+    onda_stream_take(stream, found ? count : 0);
+    return found;
+}
+
+/* A pipe is searched only as far as it can go back, so that a last resort can have all of it. */
+static onda_status search(onda_file *file, int64_t most_junk, const onda_format **found,
+                          onda_error *error)
+{
+    onda_stream *stream = file->stream;
+    int64_t origin = stream->position;
+    int64_t reach = stream->seekable ? most_junk : (int64_t)(ONDA_STREAM_WINDOW - 3 * SURE_BYTES);
+    for (size_t count = 1; count > 0 && stream->position - origin < reach;) {
+        onda_cursor window = {0};
+        size_t step = stream->position == origin ? 1 : SURE_BYTES;
+        ONDA_TRY(onda_stream_peek(stream, step + SURE_BYTES, &window, error));
+        count = onda_min(step, window.left);
+        *found = search_window(stream, window, count);
+        if (*found) {
+            return ONDA_OK;
+        }
+        onda_stream_take(stream, count);
+    }
+    onda_status status = onda_stream_seek(stream, origin, error);
+    return stream->seekable ? status : ONDA_OK;
+}
+
+/* `named` is the format of the type or the extension, if any. */
+static onda_status identify(onda_file *file, const onda_format *named, const onda_format **found,
+                            onda_error *error)
+{
+    onda_cursor start = {0};
+    ONDA_TRY(onda_take_id3(file, &start, error));
+    *found = onda_format_probed_in(file->given.formats, &start);
+    *found = *found ? *found : probe_all(&start);
+    bool is_bare = named && !named->probe;
+    if (!*found && start.left == 0 && !is_bare) {
+        return onda_fail_file(error, ONDA_ERROR_DATA, file, "%s",
+                              file->stream->position > 0 ? "it ends with its ID3 tag"
+                                                         : "the file is empty");
+    }
+    if (*found || (is_bare && !file->stream->seekable)) {
+        return ONDA_OK;
+    }
+    bool searches = !named || named->may_follow_junk;
+    return search(file, searches ? (named ? MOST_JUNK_BYTES : (int64_t)ONDA_STREAM_WINDOW) : 1,
+                  found, error);
+}
+
+static onda_status start_as(onda_file *file, const onda_format *format, const char *type,
+                            onda_error *error)
+{
+    file->info.type = type;
+    return onda_file_hand_over(file, format, ONDA_UNKNOWN_LENGTH, error);
+}
+
+/* Forgets all that another format has made of the file. */
+static onda_status start_afresh(onda_file *file, const onda_format *format, onda_error *error)
+{
+    onda_file old = *file;
+    onda_status status = onda_file_init(file, old.info.name, old.stream, old.log, error);
+    file->given = old.given;
+    file->info.bytes = old.info.bytes;
+    file->owns_stream = old.owns_stream;
+    old.owns_stream = false;
+    onda_file_release(&old);
+    ONDA_TRY(status);
+    return start_as(file, format, old.info.type ? old.info.type : format->names[0], error);
+}
+
+/* `first` says why no other format would do, and stands unless there is a better reason. */
+static onda_status try_last_resorts(onda_file *file, onda_error *first)
+{
+    const onda_format *format = NULL;
+    for (size_t i = 0; (format = onda_format_at(i)); i++) {
+        if (!format->is_last_resort || !(format->start_reading || format->decoder)) {
+            continue;
+        }
+        onda_error error;
+        onda_status status = onda_stream_seek(file->stream, 0, &error);
+        if (status == ONDA_ERROR_UNSUPPORTED) {
+            break;
+        }
+        status = status == ONDA_OK ? start_afresh(file, format, &error) : status;
+        if (status == ONDA_OK) {
+            return ONDA_OK;
+        }
+        if (status != ONDA_ERROR_DATA &&
+            (status != ONDA_ERROR_UNSUPPORTED || first->status == ONDA_ERROR_UNSUPPORTED)) {
+            return onda_fail_as(first, &error);
+        }
+    }
+    return first->status;
+}
+
+static bool reads_alike(const onda_format *a, const onda_format *b)
+{
+    return a->start_reading == b->start_reading && a->decoder == b->decoder;
+}
+
+/* A container may hold a codec that Onda lacks, and a library may be stricter than another. */
+static bool deserves_last_resort(const onda_file *file, onda_status status)
+{
+    const onda_format *format = file->format;
+    return format->probe && !format->is_last_resort && !file->given.encoding.coding &&
+           !file->given.encoding.bits &&
+           status == (format->decoder ? ONDA_ERROR_DATA : ONDA_ERROR_UNSUPPORTED);
+}
+
+static onda_status find_and_start(onda_file *file, const onda_format *named, const char *type,
+                                  onda_error *error)
+{
+    const onda_format *found = NULL;
+    ONDA_TRY(identify(file, named, &found, error));
+    if (found && (!file->given.type || !named || reads_alike(found, named))) {
+        type = found == named ? type : found->names[0];
+    } else if (named &&
+               (!named->probe || named->is_last_resort || (!found && named->may_lack_header))) {
+        found = named;
+    } else if (named) {
+        onda_status status = onda_fail_file(error, ONDA_ERROR_DATA, file,
+                                            "it does not begin as a %s file does", type);
+        return found ? status : try_last_resorts(file, error);
+    } else {
+        (void)onda_fail_file(error, ONDA_ERROR_UNSUPPORTED, file, "%s",
+                             "neither its header nor its extension is of a known type");
+        return try_last_resorts(file, error);
+    }
+    if (found->decoder != onda_mp3_format.decoder || !found->decoder) {
+        onda_store_demote_tags(file); /* ID3 is MPEG's own, and elsewhere an intruder. */
+    }
+    onda_status status = start_as(file, found, type, error);
+    return deserves_last_resort(file, status) ? try_last_resorts(file, error) : status;
+}
+
+onda_status onda_probe_and_start(onda_file *file, const char *path, onda_error *error)
+{
+    const char *type = NULL;
+    const char *asked = file->given.type;
+    const onda_format *named =
+        onda_format_named_in(file->given.formats, asked ? asked : onda_extension_of(path), &type);
+    if (asked && !named) {
+        return onda_fail_file(error, ONDA_ERROR_UNSUPPORTED, file, "there is no file type '%.40s'",
+                              asked);
+    }
+    if (named && named->is_device && (!asked || file->stream)) {
+        named = NULL; /* An extension never opens a microphone, and a stream is not a device. */
+    }
+    if (named && named->has_no_stream) {
+        ONDA_TRY(onda_file_set_format(file, named, type, error));
+        return named->start_reading(file, error);
+    }
+    ONDA_TRY(open_stream(file, path, error));
+    if (asked && named && !named->probe) {
+        return start_as(file, named, type, error);
+    }
+    onda_error failure = {0};
+    return find_and_start(file, named, type, &failure) == ONDA_OK ? ONDA_OK
+                                                                  : onda_fail_as(error, &failure);
+}

@@ -1,0 +1,13 @@
+/* Finding the format of a file that is to be read. */
+#ifndef ONDA_FORMAT_IO_PROBE_H
+#define ONDA_FORMAT_IO_PROBE_H
+
+#include "format/core/format.h"
+
+/* Opens the path unless the file has a stream, finds the format, and starts it. */
+onda_status onda_probe_and_start(onda_file *file, const char *path, onda_error *error);
+
+/* Reads the ID3v2 tags that taggers put in front of anything, and shows what follows them. */
+onda_status onda_take_id3(onda_file *file, onda_cursor *start, onda_error *error);
+
+#endif

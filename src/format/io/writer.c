@@ -1,0 +1,247 @@
+/* Writes audio in the caller's sample format, and puts the finished file in place. */
+#include "base/planes.h"
+#include "base/replacement.h"
+#include "format/io/device.h"
+#include "format/io/writer_plan.h"
+
+#include <stdlib.h>
+#include <sys/stat.h>
+
+struct onda_writer {
+    onda_file file;
+    onda_replacement *replacement; /* NULL for the caller's stream. */
+    onda_error failure;
+    bool keeps_current;
+    int64_t current_position; /* Up to which the file is complete. */
+};
+
+static onda_status open_stream(onda_writer *writer, onda_error *error)
+{
+    onda_file *file = &writer->file;
+    if (file->stream || file->format->has_no_stream) {
+        return ONDA_OK;
+    }
+    ONDA_TRY(onda_replacement_open(&writer->replacement, file->info.name, error));
+    file->owns_stream = true;
+    return onda_stream_open_descriptor(&file->stream, file->info.name,
+                                       writer->replacement->descriptor, error);
+}
+
+static onda_status set_signal(onda_file *file, onda_signal signal, onda_error *error)
+{
+    file->info.signal = signal;
+    file->info.signal.precision = onda_encoding_precision(&file->info.encoding);
+    if (signal.frames <= 0 || signal.frames > ONDA_MAX_FRAMES / ONDA_MAX_CHANNELS) {
+        file->info.signal.frames = ONDA_UNKNOWN_LENGTH;
+    }
+    ONDA_TRY(onda_file_set_up(file, ONDA_ERROR_ARGUMENT, error));
+    if (signal.layout && onda_layout_channels(signal.layout) != signal.channels) {
+        return onda_fail_file(error, ONDA_ERROR_ARGUMENT, file,
+                              "there are %d channels, but the layout has %d", signal.channels,
+                              onda_layout_channels(signal.layout));
+    }
+    /* SoX cuts 32-bit floats towards zero on their way to integers. Doing so too gives the same
+     * checksums, for an error of under 2^-31. */
+    file->packer.truncate =
+        signal.precision == onda_encoding_precision(&(onda_encoding){ONDA_CODING_FLOAT, 32, 0, 0});
+    return ONDA_OK;
+}
+
+static onda_status check_fit(const onda_file *file, const onda_writer_plan *plan, onda_error *error)
+{
+    const onda_signal *signal = &file->info.signal;
+    onda_signal fit = onda_writer_plan_fit(plan, *signal);
+    if (fit.rate != signal->rate || fit.channels != signal->channels) {
+        return onda_fail_file(error, ONDA_ERROR_UNSUPPORTED, file,
+                              "%s cannot hold %d-channel audio at %g Hz, but can %d-channel at %g",
+                              plan->type, signal->channels, signal->rate, fit.channels, fit.rate);
+    }
+    return ONDA_OK;
+}
+
+static onda_status make_plan(onda_writer_plan *plan, onda_writer_options *options, const char *path,
+                             const onda_writer_options *given, onda_error *error)
+{
+    ONDA_TRY(onda_copy_options(options, sizeof *options, given, error));
+    int precision = options->signal.precision > 0 ? options->signal.precision : 16;
+    return onda_writer_plan_make(plan, path, options, NULL, precision, error);
+}
+
+onda_status onda_writer_fit(const char *path, const onda_writer_options *options,
+                            onda_signal *signal, onda_encoding *encoding, onda_error *error)
+{
+    onda_writer_options copy;
+    onda_writer_plan plan;
+    ONDA_TRY(make_plan(&plan, &copy, path, options, error));
+    ONDA_TRY(onda_plan_for_device(&plan, path, error));
+    *signal = onda_writer_plan_fit(&plan, copy.signal);
+    signal->layout = signal->channels == copy.signal.channels ? signal->layout : 0;
+    signal->precision = plan.precision;
+    *encoding = plan.encoding;
+    return ONDA_OK;
+}
+
+static onda_status start(onda_writer *writer, const char *path, const onda_writer_options *given,
+                         onda_error *error)
+{
+    onda_file *file = &writer->file;
+    onda_writer_options options;
+    onda_writer_plan plan;
+    ONDA_TRY(make_plan(&plan, &options, path, given, error));
+    ONDA_TRY(onda_file_init(file, path, options.stream, options.log, error));
+    file->is_output = true;
+    ONDA_TRY(onda_file_set_format(file, plan.format, plan.type, error));
+    file->info.encoding = plan.encoding;
+    ONDA_TRY(set_signal(file, options.signal, error));
+    ONDA_TRY(check_fit(file, &plan, error));
+    ONDA_TRY(onda_store_add(file, options.tags, options.metadata, error));
+    ONDA_TRY(onda_store_settle(file, error));
+    if (options.compression && !plan.format->compresses) {
+        onda_warn_file(file, "%s has no compression to set", plan.type);
+    }
+    file->compression = options.compression;
+    ONDA_TRY(open_stream(writer, error));
+    return file->routines->start_writing ? file->routines->start_writing(file, error) : ONDA_OK;
+}
+
+onda_status onda_writer_open(onda_writer **writer, const char *path,
+                             const onda_writer_options *options, onda_error *error)
+{
+    *writer = calloc(1, sizeof **writer);
+    onda_status status = *writer ? start(*writer, path, options, error) : onda_fail_memory(error);
+    if (status != ONDA_OK) {
+        onda_writer_discard(*writer);
+        *writer = NULL;
+    }
+    return status;
+}
+
+const onda_file_info *onda_writer_info(const onda_writer *writer)
+{
+    return &writer->file.info;
+}
+
+bool onda_writer_offer_threads(onda_writer *writer, size_t threads)
+{
+    writer->file.threads = writer->keeps_current ? 0 : threads;
+    return writer->file.format->uses_threads;
+}
+
+void onda_writer_write_behind(onda_writer *writer)
+{
+    if (writer->file.stream) {
+        writer->file.stream->may_use_thread = true;
+    }
+}
+
+void onda_writer_keep_current(onda_writer *writer)
+{
+    writer->keeps_current = !writer->file.format->has_no_stream;
+}
+
+/* An old file gives way only when there is audio to take its place. */
+static onda_status bring_up_to_date(onda_writer *writer, onda_error *error)
+{
+    const double interval_seconds = 0.25;
+    onda_file *file = &writer->file;
+    double frames = (double)(file->position - writer->current_position);
+    if (frames < interval_seconds * file->info.signal.rate) {
+        /* What reads a pipe may be waiting for each block. */
+        return file->stream->seekable ? ONDA_OK : onda_stream_flush(file->stream, error);
+    }
+    writer->current_position = file->position;
+    if (file->routines->catch_up) {
+        ONDA_TRY(file->routines->catch_up(file, error));
+    }
+    ONDA_TRY(onda_stream_flush(file->stream, error));
+    return writer->replacement ? onda_replacement_reveal(writer->replacement, error) : ONDA_OK;
+}
+
+static onda_status write_planes(onda_writer *writer, const double *const *planes, size_t frames,
+                                onda_error *error)
+{
+    onda_file *file = &writer->file;
+    if (writer->failure.status == ONDA_OK && file->routines->write) {
+        file->routines->write(file, planes, frames, &writer->failure);
+    }
+    ONDA_TRY(onda_fail_as(error, &writer->failure));
+    file->position += (int64_t)frames;
+    if (writer->keeps_current) {
+        bring_up_to_date(writer, &writer->failure);
+    }
+    return onda_fail_as(error, &writer->failure);
+}
+
+onda_status onda_writer_write(onda_writer *writer, onda_sample_format format, const void *audio,
+                              size_t frames, onda_error *error)
+{
+    onda_file *file = &writer->file;
+    ONDA_TRY(onda_file_expect(file, format, error));
+    if (format == (ONDA_F64 | ONDA_PLANAR)) {
+        return write_planes(writer, audio, frames, error);
+    }
+    for (size_t done = 0, count = 0; done < frames; done += count) {
+        count = onda_min(frames - done, onda_block_frames(file->info.signal.channels));
+        onda_unpack(&file->packer, (void *const *)file->block, 0, format, audio, done, count);
+        ONDA_TRY(write_planes(writer, (const double *const *)file->block, count, error));
+    }
+    return ONDA_OK;
+}
+
+onda_status onda_writer_flush(onda_writer *writer, onda_error *error)
+{
+    return writer->file.stream ? onda_stream_flush(writer->file.stream, error) : ONDA_OK;
+}
+
+int64_t onda_writer_tell(const onda_writer *writer)
+{
+    return writer->file.position;
+}
+
+uint64_t onda_writer_clipped(const onda_writer *writer)
+{
+    return writer->file.clipped;
+}
+
+static onda_status finish(onda_writer *writer, onda_error *error)
+{
+    onda_file *file = &writer->file;
+    ONDA_TRY(onda_fail_as(error, &writer->failure));
+    if (file->format->has_no_stream) {
+        return file->format->is_device ? file->routines->finish_writing(file, error) : ONDA_OK;
+    }
+    ONDA_TRY(file->routines->finish_writing(file, error));
+    ONDA_TRY(onda_stream_flush(file->stream, error));
+    return writer->replacement ? onda_replacement_commit(writer->replacement, error) : ONDA_OK;
+}
+
+onda_status onda_writer_close(onda_writer *writer, onda_error *error)
+{
+    onda_status status = writer ? finish(writer, error) : ONDA_OK;
+    onda_writer_discard(writer);
+    return status;
+}
+
+void onda_writer_discard(onda_writer *writer)
+{
+    if (!writer) {
+        return;
+    }
+    if (writer->file.stream) {
+        (void)onda_stream_end_thread(writer->file.stream, NULL);
+    }
+    onda_file_release(&writer->file);
+    onda_replacement_discard(writer->replacement);
+    free(writer);
+}
+
+bool onda_writer_replaces(const onda_writer *writer, const onda_reader *reader)
+{
+    const onda_stream *input = reader->file.stream;
+    struct stat old;
+    struct stat read;
+    return writer->replacement && input &&
+           fstatat(writer->replacement->folder, writer->replacement->target, &old, 0) == 0 &&
+           fstat(input->descriptor, &read) == 0 && old.st_dev == read.st_dev &&
+           old.st_ino == read.st_ino;
+}

@@ -1,0 +1,156 @@
+#include "format/io/writer_plan.h"
+
+#include "base/replacement.h"
+#include "format/io/custom.h"
+#include "format/io/device.h"
+
+static bool fits(const onda_encoding *encoding, onda_coding coding, int bits)
+{
+    onda_coding own = encoding->coding;
+    bool packs_integers = own == ONDA_CODING_FLAC || own == ONDA_CODING_WAVPACK;
+    bool same = own == coding || (packs_integers && coding == ONDA_CODING_SIGNED) ||
+                (own == ONDA_CODING_WAVPACK_FLOAT && coding == ONDA_CODING_FLOAT);
+    return (coding == ONDA_CODING_DEFAULT || same) && (bits == 0 || encoding->bits == bits);
+}
+
+static const onda_encoding *first_fit(const onda_encoding *list, onda_coding coding, int bits)
+{
+    while (list->coding && !fits(list, coding, bits)) {
+        list++;
+    }
+    return list->coding ? list : NULL;
+}
+
+static const onda_encoding *best_fit(const onda_encoding *list, onda_coding coding, int precision)
+{
+    const onda_encoding *best = first_fit(list, coding, 0);
+    for (; best && list->coding; list++) {
+        int has = onda_encoding_precision(list);
+        int best_has = onda_encoding_precision(best);
+        bool better =
+            best_has < precision ? has > best_has : has >= precision && list->bits < best->bits;
+        bool shunned = onda_is_lossy(list->coding) || list->flags & ONDA_ONLY_IF_ASKED;
+        best = better && !shunned && fits(list, coding, 0) ? list : best;
+    }
+    return best;
+}
+
+static const onda_encoding *choose(const onda_encoding *list, onda_coding coding, int bits,
+                                   const onda_encoding *source, int precision)
+{
+    if (source && source->coding != ONDA_CODING_FLAC && source->coding != ONDA_CODING_WAVPACK &&
+        (source->bits != 0 || !coding)) {
+        bool packs_floats = source->coding == ONDA_CODING_WAVPACK_FLOAT;
+        onda_coding own = packs_floats ? ONDA_CODING_FLOAT : source->coding;
+        const onda_encoding *inherited =
+            first_fit(list, coding ? coding : own, bits ? bits : source->bits);
+        if (inherited && (packs_floats || !(inherited->flags & ONDA_ONLY_IF_ASKED))) {
+            return inherited;
+        }
+    }
+    const onda_encoding *fit =
+        bits != 0 ? first_fit(list, coding, bits) : best_fit(list, coding, precision);
+    return fit ? fit : list;
+}
+
+static onda_byte_order choose_order(onda_byte_order usual, onda_byte_order asked)
+{
+    bool big = usual == ONDA_ORDER_DEFAULT ? ONDA_HOST_IS_BIG : usual == ONDA_ORDER_BIG;
+    if (asked == ONDA_ORDER_LITTLE || asked == ONDA_ORDER_BIG) {
+        return asked;
+    }
+    return big != (asked == ONDA_ORDER_OPPOSITE) ? ONDA_ORDER_BIG : ONDA_ORDER_LITTLE;
+}
+
+static void choose_encoding(onda_writer_plan *plan, const char *name, onda_encoding asked,
+                            const onda_encoding *source, int precision, const onda_log *log)
+{
+    onda_encoding only[2] = {{0}};
+    if (plan->format->encoding_of_type) {
+        only[0] = plan->format->encoding_of_type(plan->type);
+    }
+    const onda_encoding *list = only[0].coding ? only : plan->format->encodings;
+    onda_coding coding = first_fit(list, asked.coding, 0) ? asked.coding : ONDA_CODING_DEFAULT;
+    int bits = first_fit(list, coding, asked.bits) ? asked.bits : 0;
+    plan->encoding = *choose(list, coding, bits, source, precision);
+    plan->encoding.flags &= ~ONDA_ONLY_IF_ASKED;
+    plan->precision = onda_encoding_precision(plan->format->takes_floats
+                                                  ? &(onda_encoding){ONDA_CODING_FLOAT, 32, 0, 0}
+                                                  : &plan->encoding);
+    bool is_replaced = coding != asked.coding || bits != asked.bits;
+    if (is_replaced && plan->encoding.bits == 0) {
+        onda_warn(log, "'%.400s': %s cannot hold the encoding asked for, so it gets %s", name,
+                  plan->type, onda_coding_name(plan->encoding.coding));
+    } else if (is_replaced) {
+        onda_warn(log, "'%.400s': %s cannot hold the encoding asked for, so it gets %d-bit %s",
+                  name, plan->type, plan->encoding.bits, onda_coding_name(plan->encoding.coding));
+    }
+    bool is_plain = onda_pcm_has(&plan->encoding);
+    if (is_plain) {
+        plan->encoding.byte_order =
+            choose_order(plan->format->byte_order,
+                         plan->format->fixes_byte_order ? ONDA_ORDER_DEFAULT : asked.byte_order);
+    }
+    if (is_plain || (plan->format->choose_coder && !plan->format->probe)) {
+        plan->encoding.flags |= asked.flags;
+    }
+    bool has_order = asked.byte_order == ONDA_ORDER_DEFAULT ||
+                     asked.byte_order == plan->encoding.byte_order ||
+                     (is_plain && !plan->format->fixes_byte_order);
+    if (!has_order || (asked.flags & ~plan->encoding.flags)) {
+        onda_warn(log, "'%.400s': %s has no choice of byte or bit order", name, plan->type);
+    }
+}
+
+onda_status onda_writer_plan_make(onda_writer_plan *plan, const char *path,
+                                  const onda_writer_options *options, const onda_encoding *source,
+                                  int precision, onda_error *error)
+{
+    const char *name = path ? path : (options->stream ? options->stream->name : "");
+    const char *type = options->type ? options->type : onda_extension_of(path);
+    *plan = (onda_writer_plan){0};
+    plan->format = onda_format_named_in(options->formats, type, &plan->type);
+    if (!plan->format) {
+        return type ? onda_fail(error, ONDA_ERROR_UNSUPPORTED,
+                                "'%.400s': there is no file type '%.40s'", name, type)
+                    : onda_fail(error, ONDA_ERROR_ARGUMENT,
+                                "'%.400s' has no extension, so its type must be given", name);
+    }
+    if (plan->format->is_device && (!options->type || options->stream)) {
+        return onda_fail(error, ONDA_ERROR_UNSUPPORTED,
+                         "'%.400s': %s is a type of device, and not of file", name, plan->type);
+    }
+    if (!plan->format->encodings) {
+        return onda_fail(error, ONDA_ERROR_UNSUPPORTED, "'%.400s': %s can be read, but not written",
+                         name, plan->type);
+    }
+    if (!plan->format->has_no_stream) {
+        if (!path && !options->stream) {
+            return onda_fail(error, ONDA_ERROR_ARGUMENT, "a writer needs a path or a stream");
+        }
+        plan->is_regular_file =
+            options->stream ? options->stream->seekable : onda_path_is_regular(path);
+    }
+    choose_encoding(plan, name, options->encoding, source, precision, &options->log);
+    return ONDA_OK;
+}
+
+onda_signal onda_writer_plan_fit(const onda_writer_plan *plan, onda_signal signal)
+{
+    const onda_format *format = plan->format;
+    if (format->rates) {
+        const double *rate = format->rates;
+        while (rate[0] < signal.rate && rate[1] != 0) {
+            rate++;
+        }
+        signal.rate = *rate;
+    }
+    if (format->most_channels != 0 && signal.channels > format->most_channels) {
+        signal.channels = format->most_channels;
+    }
+    if (format->fit_signal) {
+        format->fit_signal(plan->type, &plan->encoding, &signal);
+    }
+    onda_fit_to_device(&plan->device, &signal);
+    return signal;
+}

@@ -1,0 +1,341 @@
+#include "format/support/block_codec.h"
+
+#include "format/support/external_codec.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+/* Small blocks are handled this many samples at a time. */
+#define BATCH_SAMPLES 4096
+
+struct onda_coded {
+    onda_coder coder;
+    int16_t *samples;
+    size_t capacity; /* In frames, and a whole number of blocks. */
+    size_t held;
+    size_t used;
+    uint8_t *mirror; /* For a block whose bits are reversed. */
+    int64_t frame_limit;
+    int64_t bytes_written;
+    bool is_finished;
+    bool was_damaged;
+};
+
+static size_t state_bytes(const onda_coder *coder)
+{
+    return onda_max(coder->codec->state_size, 1) * coder->channels;
+}
+
+static void stop_coder(onda_coder *coder)
+{
+    if (coder->state && coder->codec->stop) {
+        coder->codec->stop(coder);
+    }
+}
+
+void onda_coded_free(onda_coded *coded)
+{
+    if (coded) {
+        stop_coder(&coded->coder);
+        free(coded->coder.state);
+        free(coded->samples);
+        free(coded->mirror);
+        free(coded);
+    }
+}
+
+static onda_status create(onda_file *file, const onda_coder *given, bool writing, onda_error *error)
+{
+    if (given->codec->is_mono && file->info.signal.channels != 1) {
+        return onda_fail_file(
+            error, ONDA_ERROR_UNSUPPORTED, file, "its %s can have only one channel, not %d",
+            onda_coding_name(file->info.encoding.coding), file->info.signal.channels);
+    }
+    onda_coded *coded = calloc(1, sizeof *coded);
+    if (!coded) {
+        return onda_fail_memory(error);
+    }
+    file->coded = coded;
+    onda_coder *coder = &coded->coder;
+    *coder = *given;
+    coder->name = file->info.name;
+    coder->channels = (size_t)file->info.signal.channels;
+    coder->bits = file->info.encoding.bits;
+    coder->rate = file->info.signal.rate;
+    coder->writing = writing;
+    coder->state = calloc(1, state_bytes(coder));
+    ONDA_TRY(coder->state ? coder->codec->start(coder, error) : onda_fail_memory(error));
+    if (coder->block.bytes > ONDA_STREAM_WINDOW) {
+        return onda_fail_file(error, ONDA_ERROR_UNSUPPORTED, file,
+                              "a block of %zu bytes is beyond the limit of %zu", coder->block.bytes,
+                              ONDA_STREAM_WINDOW);
+    }
+    coded->capacity = onda_round_up(BATCH_SAMPLES / coder->channels, coder->block.frames);
+    coded->samples = calloc(coded->capacity * coder->channels, sizeof(int16_t));
+    coded->mirror = malloc(coder->block.bytes);
+    return coded->samples && coded->mirror ? ONDA_OK : onda_fail_memory(error);
+}
+
+/* The block that the data begins with. The data is shorter than a whole one only at its end. */
+static inline onda_extent measure(const onda_coder *coder, onda_cursor data)
+{
+    if (data.left >= coder->block.bytes && !coder->codec->blocks_vary) {
+        return coder->block;
+    }
+    if (data.left == 0 || !coder->codec->measure) {
+        return (onda_extent){0};
+    }
+    onda_extent extent = coder->codec->measure(coder, data);
+    extent.frames = onda_min(extent.frames, coder->block.frames);
+    return extent;
+}
+
+static void warn_of_early_end(onda_file *file, int64_t frames, onda_cursor rest, int64_t missing)
+{
+    /* A lone byte is a container's padding, which some writers count. */
+    if (missing > 0 || rest.left > 1) {
+        onda_library_warn(file, "is cut off", frames);
+    }
+}
+
+static int64_t bytes_left(const onda_file *file)
+{
+    return file->data_bytes < 0 ? INT64_MAX
+                                : file->data_start + file->data_bytes - file->stream->position;
+}
+
+static onda_status peek_data(onda_file *file, onda_cursor *data, onda_error *error)
+{
+    ONDA_TRY(onda_stream_peek(file->stream, file->coded->coder.block.bytes, data, error));
+    data->left = onda_min_left(data->left, bytes_left(file));
+    return ONDA_OK;
+}
+
+static onda_status count_frames(onda_file *file, int64_t *frames, onda_error *error)
+{
+    const onda_coder *coder = &file->coded->coder;
+    *frames = ONDA_UNKNOWN_LENGTH;
+    if (!coder->codec->blocks_vary && file->data_bytes >= 0) {
+        int64_t size = (int64_t)coder->block.bytes;
+        onda_extent last = measure(coder, (onda_cursor){.left = (size_t)(file->data_bytes % size)});
+        *frames = file->data_bytes / size * (int64_t)coder->block.frames + (int64_t)last.frames;
+    } else if (coder->codec->blocks_vary && file->stream->seekable) {
+        *frames = 0;
+        for (onda_extent block = {0, 1}; block.frames > 0; *frames += (int64_t)block.frames) {
+            onda_cursor data = {0};
+            onda_stream_take(file->stream, block.bytes);
+            ONDA_TRY(peek_data(file, &data, error));
+            block = measure(coder, data);
+        }
+        return onda_stream_seek(file->stream, file->data_start, error);
+    }
+    return ONDA_OK;
+}
+
+static onda_status apply_overrides(onda_file *file, onda_error *error)
+{
+    const onda_reader_options *given = &file->given;
+    onda_signal *signal = &file->info.signal;
+    onda_encoding *own = &file->info.encoding;
+    if ((given->encoding.coding && given->encoding.coding != own->coding) ||
+        (given->encoding.bits && given->encoding.bits != own->bits)) {
+        onda_warn_file(file, "it is read as %s, whatever encoding is given",
+                       onda_coding_name(own->coding));
+    }
+    if (given->channels != 0 && given->channels != signal->channels && file->format->probe) {
+        onda_warn_file(file, "%s", "its blocks fix its channels, so its header is followed");
+    } else if (given->channels != 0) {
+        signal->channels = given->channels;
+    }
+    signal->rate = given->rate != 0 ? given->rate : signal->rate;
+    signal->precision = onda_encoding_precision(own);
+    own->flags |= given->encoding.flags;
+    return onda_file_set_up(
+        file, given->rate != 0 || given->channels != 0 ? ONDA_ERROR_ARGUMENT : ONDA_ERROR_DATA,
+        error);
+}
+
+onda_status onda_coded_begin(onda_file *file, const onda_coder *coder, int64_t data_bytes,
+                             int64_t frames, onda_error *error)
+{
+    ONDA_TRY(apply_overrides(file, error));
+    ONDA_TRY(create(file, coder, false, error));
+    bool to_end = file->given.ignore_length || data_bytes > ONDA_MAX_FRAMES / BATCH_SAMPLES;
+    file->data_start = file->stream->position;
+    file->data_bytes = to_end ? ONDA_UNKNOWN_LENGTH : data_bytes;
+    int64_t missing = 0;
+    if (file->info.bytes >= 0) {
+        int64_t there =
+            file->info.bytes > file->data_start ? file->info.bytes - file->data_start : 0;
+        missing = file->data_bytes - there;
+        file->data_bytes = file->data_bytes < 0 || missing > 0 ? there : file->data_bytes;
+    }
+    int64_t *length = &file->info.signal.frames;
+    ONDA_TRY(count_frames(file, length, error));
+    bool is_limited = frames >= 0 && !to_end;
+    file->coded->frame_limit = is_limited ? frames : INT64_MAX;
+    *length = is_limited && (*length < 0 || frames < *length) ? frames : *length;
+    warn_of_early_end(file, *length, (onda_cursor){0}, missing);
+    return ONDA_OK;
+}
+
+/* Decodes the blocks at hand, as far as there is room. `frame` is the number of the first. */
+static onda_status decode_batch(onda_file *file, int64_t frame, onda_error *error)
+{
+    onda_coded *coded = file->coded;
+    onda_coder *coder = &coded->coder;
+    unsigned reversal = file->info.encoding.flags;
+    onda_cursor data = {0};
+    coded->held = coded->used = 0;
+    ONDA_TRY(peek_data(file, &data, error));
+    size_t at_hand = data.left;
+    do {
+        onda_extent block = measure(coder, data);
+        if (block.frames == 0) {
+            warn_of_early_end(file, frame, data, file->data_bytes < 0 ? 0 : bytes_left(file) - 1);
+            break;
+        }
+        const uint8_t *bytes = data.bytes;
+        if (reversal) {
+            onda_reverse_within_bytes(coded->mirror, bytes, block.bytes, reversal);
+            bytes = coded->mirror;
+        }
+        int16_t *samples = coded->samples + coded->held * coder->channels;
+        if (!coder->codec->decode(coder, bytes, block.frames, samples) && !coded->was_damaged) {
+            onda_warn_file(file, "it is damaged at frame %lld",
+                           (long long)(frame + (int64_t)coded->held));
+            coded->was_damaged = true;
+        }
+        coded->held += block.frames;
+        data.bytes += block.bytes;
+        data.left -= block.bytes;
+    } while (data.left >= coder->block.bytes &&
+             coded->capacity - coded->held >= coder->block.frames);
+    onda_stream_take(file->stream, at_hand - data.left);
+    return ONDA_OK;
+}
+
+onda_status onda_coded_read(onda_file *file, double *const *planes, size_t frames, size_t *got,
+                            onda_error *error)
+{
+    onda_coded *coded = file->coded;
+    ONDA_TRY(onda_fail_as(error, &file->failure)); /* The codec could not start again. */
+    frames = onda_min_left(frames, coded->frame_limit - file->position);
+    for (size_t count = 1; count > 0 && *got < frames; *got += count) {
+        if (coded->used == coded->held) {
+            ONDA_TRY(decode_batch(file, file->position + (int64_t)*got, error));
+        }
+        count = onda_min(frames - *got, coded->held - coded->used);
+        onda_unpack(&file->packer, (void *const *)planes, *got, ONDA_S16, coded->samples,
+                    coded->used, count);
+        coded->used += count;
+    }
+    return ONDA_OK;
+}
+
+onda_status onda_coded_seek(onda_file *file, int64_t frame, onda_error *error)
+{
+    onda_coded *coded = file->coded;
+    onda_coder *coder = &coded->coder;
+    int64_t block = 0;
+    if (coder->codec->blocks_stand_alone) {
+        int64_t length = file->info.signal.frames > 0 ? file->info.signal.frames : 0;
+        block = (frame < length ? frame : length) / (int64_t)coder->block.frames;
+    } else if (frame >= file->position) {
+        return ONDA_OK;
+    } else {
+        stop_coder(coder);
+        memset(coder->state, 0, state_bytes(coder));
+        coder->codec->start(coder, &file->failure);
+        ONDA_TRY(onda_fail_as(error, &file->failure));
+    }
+    coded->held = coded->used = 0;
+    file->position = block * (int64_t)coder->block.frames;
+    return onda_stream_seek(file->stream, file->data_start + block * (int64_t)coder->block.bytes,
+                            error);
+}
+
+onda_status onda_coded_start_writing(onda_file *file, onda_error *error)
+{
+    onda_coder chosen = {0};
+    ONDA_TRY(file->format->choose_coder(file, &chosen, error));
+    ONDA_TRY(create(file, &chosen, true, error));
+    onda_extent block = file->coded->coder.block;
+    int64_t frames = file->info.signal.frames;
+    int64_t blocks = (frames + (int64_t)block.frames - 1) / (int64_t)block.frames;
+    file->data_bytes = frames < 0 || chosen.codec->blocks_vary ? ONDA_UNKNOWN_LENGTH
+                                                               : blocks * (int64_t)block.bytes;
+    return ONDA_OK;
+}
+
+static onda_status encode_batch(onda_file *file, onda_error *error)
+{
+    onda_coded *coded = file->coded;
+    onda_coder *coder = &coded->coder;
+    for (size_t done = 0; done < coded->held;) {
+        uint8_t *bytes = NULL;
+        size_t room = 0;
+        size_t size = 0;
+        ONDA_TRY(onda_stream_reserve(file->stream, coder->block.bytes, &bytes, &room, error));
+        for (; done < coded->held && room - size >= coder->block.bytes;
+             done += coder->block.frames) {
+            size += coder->codec->encode(coder, coded->samples + done * coder->channels,
+                                         onda_min(coded->held - done, coder->block.frames),
+                                         bytes + size);
+        }
+        if (file->info.encoding.flags) {
+            onda_reverse_within_bytes(bytes, bytes, size, file->info.encoding.flags);
+        }
+        onda_stream_commit(file->stream, size);
+        coded->bytes_written += (int64_t)size;
+    }
+    coded->held = 0;
+    return ONDA_OK;
+}
+
+onda_status onda_coded_write(onda_file *file, const double *const *planes, size_t frames,
+                             onda_error *error)
+{
+    onda_coded *coded = file->coded;
+    for (size_t done = 0, count = 0; done < frames; done += count) {
+        count = onda_min(frames - done, coded->capacity - coded->held);
+        file->clipped += onda_pack(&file->packer, ONDA_S16, coded->samples, coded->held,
+                                   (const void *const *)planes, done, count);
+        coded->held += count;
+        if (coded->held == coded->capacity) {
+            ONDA_TRY(encode_batch(file, error));
+        }
+    }
+    return ONDA_OK;
+}
+
+onda_status onda_coded_finish(onda_file *file, int64_t *data_bytes, onda_error *error)
+{
+    onda_coded *coded = file->coded;
+    size_t channels = coded->coder.channels;
+    memset(coded->samples + coded->held * channels, 0,
+           (coded->capacity - coded->held) * channels * sizeof(int16_t));
+    ONDA_TRY(encode_batch(file, error));
+    coded->is_finished = true;
+    *data_bytes = coded->bytes_written;
+    return ONDA_OK;
+}
+
+const onda_coder *onda_coded_coder(const onda_file *file)
+{
+    return &file->coded->coder;
+}
+
+onda_extent onda_header_unit(const onda_file *file)
+{
+    return file->coded ? file->coded->coder.block : (onda_extent){file->pcm.frame_bytes, 1};
+}
+
+uint64_t onda_header_frames(const onda_file *file, uint64_t data_bytes)
+{
+    if (file->coded && (file->coded->is_finished || file->info.signal.frames >= 0)) {
+        return (uint64_t)(file->coded->is_finished ? file->position : file->info.signal.frames);
+    }
+    onda_extent unit = onda_header_unit(file);
+    return data_bytes / unit.bytes * unit.frames;
+}

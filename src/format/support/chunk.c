@@ -1,0 +1,186 @@
+#include "format/support/chunk.h"
+
+#include <string.h>
+
+static const struct shape {
+    size_t id_bytes;
+    size_t size_bytes;
+    size_t counted_bytes; /* Of the header, in the size. */
+    size_t alignment;
+} shapes[] = {[ONDA_CHUNK_IFF] = {4, 4, 0, 2},
+              [ONDA_CHUNK_WAVE64] = {16, 8, 24, 8},
+              [ONDA_CHUNK_CAF] = {4, 8, 0, 1}};
+
+bool onda_begins_with_id(const onda_cursor *cursor)
+{
+    bool printable = cursor->left >= 8;
+    for (size_t i = 0; printable && i < 4; i++) {
+        printable = cursor->bytes[i] >= ' ' && cursor->bytes[i] <= '~';
+    }
+    return printable;
+}
+
+static bool has_known_id(const onda_cursor *cursor, size_t offset)
+{
+    static const char known[] = "fmt dataLISTid3 ID3 COMMSSND";
+    bool found = false;
+    for (const char *id = known; *id && !found; id += 4) {
+        found = onda_has_magic(cursor, offset, id, 4);
+    }
+    return found;
+}
+
+static bool is_junk(onda_cursor next, size_t padding)
+{
+    bool follows_at_once = onda_begins_with_id(&next);
+    onda_take(&next, padding);
+    return !follows_at_once && !onda_begins_with_id(&next);
+}
+
+/* Some writers leave the padding out, some pad with a letter, and some give a wrong size or leave
+ * junk between chunks. Returns how far off the next chunk is. */
+static size_t find_next(const onda_cursor *next, bool is_odd)
+{
+    onda_cursor padded = *next;
+    onda_take(&padded, is_odd ? 1 : 0);
+    if (onda_begins_with_id(next) && !(is_odd && has_known_id(next, 1))) {
+        return 0;
+    }
+    if (onda_begins_with_id(&padded)) {
+        return 1;
+    }
+    for (size_t offset = 0; offset < next->left; offset++) {
+        if (next->bytes[offset] != 0 && has_known_id(next, offset)) {
+            return offset;
+        }
+    }
+    /* A name may be unprintable. A run of zeros is passed as chunks of no name and no size. */
+    size_t zeros = 0;
+    while (zeros < next->left && next->bytes[zeros] == 0) {
+        zeros++;
+    }
+    const size_t header_bytes = 8;
+    return zeros >= 2 * header_bytes ? zeros - 2 * header_bytes : (is_odd ? 1 : 0);
+}
+
+onda_status onda_chunk_next_of(onda_file *file, onda_chunk_kind kind, onda_chunk *chunk,
+                               onda_error *error)
+{
+    const size_t most_junk = 4096;
+    const struct shape *shape = &shapes[kind];
+    size_t header_bytes = shape->id_bytes + shape->size_bytes;
+    size_t padding = (size_t)-chunk->size % shape->alignment;
+    int64_t end = chunk->start + chunk->size;
+    memset(chunk->id, 0, sizeof chunk->id);
+    if (++file->chunk_count == ONDA_MAX_CHUNKS + 1) {
+        onda_warn_file(file, "only its first %d chunks are read", ONDA_MAX_CHUNKS);
+    }
+    if (file->chunk_count > ONDA_MAX_CHUNKS || (file->info.bytes >= 0 && end > file->info.bytes)) {
+        return ONDA_OK;
+    }
+    onda_cursor next = {.big_endian = chunk->big_endian};
+    ONDA_TRY(onda_stream_seek(file->stream, end, error));
+    ONDA_TRY(onda_stream_peek(file->stream, padding + header_bytes, &next, error));
+    if (kind == ONDA_CHUNK_IFF && is_junk(next, padding)) {
+        ONDA_TRY(onda_stream_peek(file->stream, most_junk, &next, error));
+    }
+    if (kind == ONDA_CHUNK_IFF) {
+        next.left = onda_min(next.left, most_junk);
+        padding = find_next(&next, padding > 0);
+    }
+    onda_take(&next, padding);
+    if (next.left >= header_bytes) {
+        memcpy(chunk->id, onda_take(&next, shape->id_bytes).bytes, 4);
+        if (!chunk->id[0]) {
+            chunk->id[0] = '?';
+        }
+        uint64_t size = onda_get(&next, shape->size_bytes) - shape->counted_bytes;
+        chunk->size = size < ONDA_MAX_FRAMES ? (int64_t)size : ONDA_MAX_FRAMES;
+        onda_stream_take(file->stream, padding + header_bytes);
+        chunk->start = file->stream->position;
+    }
+    return ONDA_OK;
+}
+
+bool onda_chunk_can_look_past(const onda_file *file, const onda_chunk *audio)
+{
+    return file->stream->seekable && audio->size >= 0 &&
+           audio->size < file->info.bytes - audio->start;
+}
+
+onda_status onda_chunk_read(onda_file *file, const onda_chunk *chunk,
+                            const onda_chunk_reader *readers, onda_error *error)
+{
+    for (; readers->read; readers++) {
+        if (strcmp(readers->id, chunk->id) == 0) {
+            onda_cursor contents = {.big_endian = chunk->big_endian};
+            ONDA_TRY(onda_load_block(file, chunk->size, &contents, error));
+            readers->read(file, contents);
+        }
+    }
+    return ONDA_OK;
+}
+
+size_t onda_chunk_begin(onda_builder *out, onda_chunk_kind kind, const char *id)
+{
+    bool is_list = kind == ONDA_CHUNK_WAVE64 && strcmp(id, "LIST") == 0;
+    onda_put_text(out, is_list ? "list" : id);
+    onda_put_bytes(out, is_list ? "\x2f\x91\xcf\x11\xa5\xd6\x28\xdb\x04\xc1\0\0" : ONDA_WAVE64_TAIL,
+                   shapes[kind].id_bytes - 4);
+    onda_put(out, 0, shapes[kind].size_bytes);
+    return out->size;
+}
+
+void onda_chunk_end(onda_builder *out, onda_chunk_kind kind, size_t start)
+{
+    const struct shape *shape = &shapes[kind];
+    size_t padding = (start - out->size) % shape->alignment;
+    /* Some readers of Wave64 do not skip padding, so it is counted. */
+    size_t size = out->size - start + (kind == ONDA_CHUNK_WAVE64 ? padding : 0);
+    onda_put_at(out, start - shape->size_bytes, size + shape->counted_bytes, shape->size_bytes);
+    onda_put_zeros(out, padding);
+}
+
+/* Writers to a pipe put these, or these rounded down to whole frames. */
+static bool is_placeholder(int64_t size)
+{
+    static const int64_t placeholders[] = {0x7f000000, 0x7ffff000, 0x80000000, 0xffffffff};
+    bool found = false;
+    for (size_t i = 0; i < ONDA_COUNT(placeholders); i++) {
+        found |= size <= placeholders[i] && size > placeholders[i] - 8 * ONDA_MAX_CHANNELS;
+    }
+    return found;
+}
+
+/* Audio may look like a name, but will hardly give a size that fits, in either byte order. */
+static bool is_chunk(onda_cursor next, int64_t room)
+{
+    bool named = onda_begins_with_id(&next);
+    onda_take(&next, 4);
+    onda_cursor swapped = next;
+    swapped.big_endian = true;
+    uint64_t most = room >= 0 ? (uint64_t)room : ONDA_MAX_METADATA_BYTES;
+    return named && (onda_get(&next, 4) <= most || onda_get(&swapped, 4) <= most);
+}
+
+onda_status onda_chunk_doubt_size(onda_file *file, int64_t *size, onda_error *error)
+{
+    const int64_t wrap = INT64_C(1) << 32;
+    const int64_t most_trailer = 1 << 20;
+    int64_t beyond = file->info.bytes - file->stream->position - *size;
+    bool exact = file->info.bytes >= 0 && beyond >= 0 && beyond < most_trailer;
+    bool wrapped = file->info.bytes >= 0 && beyond >= wrap && beyond % wrap <= 1;
+    if (*size == 0) {
+        onda_cursor next = {0};
+        ONDA_TRY(onda_stream_peek(file->stream, 8, &next, error));
+        if (next.left > 0 && !is_chunk(next, beyond)) {
+            *size = ONDA_UNKNOWN_LENGTH;
+        }
+        if (*size != 0 && file->stream->seekable) {
+            onda_warn_file(file, "%s", "its header was never finished, so it is read to its end");
+        }
+    } else if ((is_placeholder(*size) && !exact) || wrapped) {
+        *size = ONDA_UNKNOWN_LENGTH;
+    }
+    return ONDA_OK;
+}

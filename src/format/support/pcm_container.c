@@ -1,0 +1,245 @@
+#include "format/support/pcm_container.h"
+
+#include "format/support/block_codec.h"
+
+#include <stdlib.h>
+
+onda_status onda_peek_header(onda_file *file, size_t size, onda_cursor *cursor, onda_error *error)
+{
+    ONDA_TRY(onda_stream_peek(file->stream, size, cursor, error));
+    if (cursor->left < size) {
+        return onda_fail_file(error, ONDA_ERROR_DATA, file, "it ends within its %s header",
+                              file->info.type);
+    }
+    cursor->left = size;
+    return ONDA_OK;
+}
+
+onda_status onda_read_tag_lines(onda_file *file, int64_t size, onda_error *error)
+{
+    onda_cursor text = {0};
+    ONDA_TRY(onda_peek_header(file, onda_min_left(ONDA_STREAM_WINDOW, size), &text, error));
+    ONDA_TRY(onda_tags_add_lines(file->tags, text.bytes, text.left, error));
+    if (size > (int64_t)text.left) {
+        onda_warn_file(file, "only the first %zu bytes of its comments are kept", text.left);
+    }
+    return onda_stream_seek(file->stream, file->stream->position + size, error);
+}
+
+static onda_status apply_overrides(onda_file *file, onda_error *error)
+{
+    const onda_reader_options *given = &file->given;
+    onda_signal *signal = &file->info.signal;
+    onda_encoding *encoding = &file->info.encoding;
+    onda_encoding own = *encoding;
+    signal->rate = given->rate != 0 ? given->rate : signal->rate;
+    signal->channels = given->channels != 0 ? given->channels : signal->channels;
+    encoding->coding = given->encoding.coding ? given->encoding.coding : own.coding;
+    int usual_bits = onda_is_g711(encoding->coding) ? 8 : own.bits;
+    encoding->bits = given->encoding.bits ? given->encoding.bits : usual_bits;
+    encoding->flags |= given->encoding.flags;
+    onda_byte_order order = given->encoding.byte_order;
+    if (order == ONDA_ORDER_OPPOSITE) {
+        order = onda_order_of(own.byte_order != ONDA_ORDER_BIG);
+    }
+    if (!file->format->probe) {
+        encoding->byte_order = order ? order : own.byte_order;
+    } else if (order && order != own.byte_order) {
+        onda_warn_file(file, "%s", "its header gives the byte order, and is followed");
+    }
+    if (file->format->probe && (encoding->coding != own.coding || encoding->bits != own.bits)) {
+        onda_warn_file(file, "%s", "the encoding in its header is overridden");
+    }
+    if (!onda_pcm_has(encoding)) {
+        return onda_fail_file(error, ONDA_ERROR_UNSUPPORTED, file, "%d-bit %s cannot be read",
+                              encoding->bits, onda_coding_name(encoding->coding));
+    }
+    signal->precision = onda_encoding_precision(encoding);
+    return onda_file_set_up(
+        file, given->rate != 0 || given->channels != 0 ? ONDA_ERROR_ARGUMENT : ONDA_ERROR_DATA,
+        error);
+}
+
+static void warn_of_early_end(onda_file *file, int64_t bytes_found)
+{
+    int64_t frame_bytes = (int64_t)file->pcm.frame_bytes;
+    if (file->warned || onda_is_stopped(file->given.stop)) {
+        return;
+    }
+    file->warned = bytes_found < file->data_bytes || bytes_found % frame_bytes != 0;
+    if (bytes_found < file->data_bytes) {
+        onda_warn_file(file, "it is cut off after %lld of its %lld frames",
+                       (long long)(bytes_found / frame_bytes),
+                       (long long)(file->data_bytes / frame_bytes));
+    } else if (file->warned) {
+        onda_warn_file(file, "%s", "it ends part way through a frame, which is left out");
+    }
+}
+
+onda_status onda_simple_begin(onda_file *file, int64_t data_bytes, onda_error *error)
+{
+    ONDA_TRY(apply_overrides(file, error));
+    ONDA_TRY(onda_pcm_init(&file->pcm, &file->info.encoding, &file->packer, false, error));
+    file->data_start = file->stream->position;
+    file->data_bytes = file->given.ignore_length ? ONDA_UNKNOWN_LENGTH : data_bytes;
+    int64_t there = file->info.bytes - file->data_start;
+    if (file->info.bytes >= 0 && there < 0) {
+        return onda_fail_file(error, ONDA_ERROR_DATA, file, "%s",
+                              "its audio starts beyond its end");
+    }
+    if (file->info.bytes >= 0 && (file->data_bytes < 0 || file->data_bytes > there)) {
+        warn_of_early_end(file, there);
+        file->data_bytes = there;
+    }
+    bool known = file->data_bytes >= 0 && file->data_bytes < ONDA_MAX_FRAMES;
+    file->data_bytes = known ? file->data_bytes : ONDA_UNKNOWN_LENGTH;
+    file->info.signal.frames =
+        known ? file->data_bytes / (int64_t)file->pcm.frame_bytes : ONDA_UNKNOWN_LENGTH;
+    return ONDA_OK;
+}
+
+onda_status onda_simple_read(onda_file *file, double *const *planes, size_t frames, size_t *got,
+                             onda_error *error)
+{
+    if (file->coded) {
+        return onda_coded_read(file, planes, frames, got, error);
+    }
+    size_t frame_bytes = file->pcm.frame_bytes;
+    if (file->data_bytes >= 0) {
+        frames = onda_min_left(frames, file->info.signal.frames - file->position);
+    }
+    while (*got < frames) {
+        onda_cursor data = {0};
+        ONDA_TRY(onda_stream_peek(file->stream, frame_bytes, &data, error));
+        size_t count = onda_min(frames - *got, data.left / frame_bytes);
+        if (count == 0) {
+            warn_of_early_end(file, file->stream->position + (int64_t)data.left - file->data_start);
+            break;
+        }
+        onda_pcm_decode(&file->pcm, planes, *got, data.bytes, count);
+        onda_stream_take(file->stream, count * frame_bytes);
+        *got += count;
+    }
+    return ONDA_OK;
+}
+
+onda_status onda_simple_seek(onda_file *file, int64_t frame, onda_error *error)
+{
+    if (file->coded) {
+        return onda_coded_seek(file, frame, error);
+    }
+    int64_t length = file->info.signal.frames > 0 ? file->info.signal.frames : 0;
+    frame = frame < length ? frame : length;
+    ONDA_TRY(onda_stream_seek(file->stream,
+                              file->data_start + frame * (int64_t)file->pcm.frame_bytes, error));
+    file->position = frame;
+    return ONDA_OK;
+}
+
+static onda_status build_header(onda_file *file, onda_builder *header, int64_t data_bytes,
+                                onda_error *error)
+{
+    header->big_endian = file->info.encoding.byte_order == ONDA_ORDER_BIG;
+    if (file->format->put_header) {
+        ONDA_TRY(file->format->put_header(file, header, data_bytes, error));
+    }
+    return header->failed ? onda_fail_memory(error) : ONDA_OK;
+}
+
+onda_status onda_simple_start_writing(onda_file *file, onda_error *error)
+{
+    if (onda_pcm_has(&file->info.encoding)) {
+        ONDA_TRY(onda_pcm_init(&file->pcm, &file->info.encoding, &file->packer, true, error));
+        int64_t frames = file->info.signal.frames;
+        file->data_bytes = frames < 0 ? frames : frames * (int64_t)file->pcm.frame_bytes;
+    } else {
+        ONDA_TRY(onda_coded_start_writing(file, error));
+    }
+    onda_builder header = {0};
+    onda_status status = build_header(file, &header, file->data_bytes, error);
+    if (status == ONDA_OK) {
+        status = onda_stream_write(file->stream, header.bytes, header.size, error);
+    }
+    file->data_start = (int64_t)header.size;
+    free(header.bytes);
+    return status;
+}
+
+onda_status onda_simple_write(onda_file *file, const double *const *planes, size_t frames,
+                              onda_error *error)
+{
+    if (file->coded) {
+        return onda_coded_write(file, planes, frames, error);
+    }
+    size_t frame_bytes = file->pcm.frame_bytes;
+    for (size_t done = 0, count = 0; done < frames; done += count) {
+        uint8_t *bytes = NULL;
+        ONDA_TRY(onda_stream_reserve(file->stream, frame_bytes, &bytes, &count, error));
+        count = onda_min(frames - done, count / frame_bytes);
+        file->clipped += onda_pcm_encode(&file->pcm, bytes, planes, done, count);
+        onda_stream_commit(file->stream, count * frame_bytes);
+    }
+    return ONDA_OK;
+}
+
+/* A header that has grown pushes the audio up. If that cannot be done, the first header stays. */
+static onda_status rewrite_header(onda_file *file, onda_builder *header, int64_t data_bytes,
+                                  onda_error *error)
+{
+    onda_stream *stream = file->stream;
+    ONDA_TRY(build_header(file, header, data_bytes, error));
+    int64_t growth = (int64_t)header->size - file->data_start;
+    bool fits = growth == 0;
+    if (!fits) {
+        ONDA_TRY(onda_stream_open_gap(stream, stream->position - data_bytes, growth, &fits, error));
+    }
+    int64_t end = stream->position;
+    if (fits) {
+        ONDA_TRY(onda_stream_seek(stream, end - data_bytes - (int64_t)header->size, error));
+        ONDA_TRY(onda_stream_write(stream, header->bytes, header->size, error));
+    } else {
+        onda_warn_file(file, "%s", "its header has no room for the length");
+    }
+    return onda_stream_seek(stream, end, error);
+}
+
+onda_status onda_simple_update_header(onda_file *file, onda_error *error)
+{
+    if (!file->format->put_header || !file->stream->seekable) {
+        return ONDA_OK;
+    }
+    int64_t data_bytes = file->coded ? file->stream->position - file->data_start
+                                     : file->position * (int64_t)file->pcm.frame_bytes;
+    onda_builder header = {0};
+    onda_status status = build_header(file, &header, data_bytes, error);
+    if (status == ONDA_OK && (int64_t)header.size == file->data_start) {
+        header.size = 0;
+        status = rewrite_header(file, &header, data_bytes, error);
+        file->data_bytes = ONDA_UNKNOWN_LENGTH; /* So that the last header is written too. */
+    }
+    free(header.bytes);
+    return status;
+}
+
+onda_status onda_simple_finish_writing(onda_file *file, onda_error *error)
+{
+    int64_t data_bytes = file->position * (int64_t)file->pcm.frame_bytes;
+    if (file->coded) {
+        ONDA_TRY(onda_coded_finish(file, &data_bytes, error));
+    }
+    bool is_right = data_bytes == file->data_bytes || !file->format->put_header;
+    /* As many blocks as were expected may yet hold another number of frames. */
+    bool recounts = file->coded && file->position != file->info.signal.frames;
+    if ((!is_right || recounts) && file->stream->seekable) {
+        onda_builder header = {0};
+        onda_status status = rewrite_header(file, &header, data_bytes, error);
+        free(header.bytes);
+        ONDA_TRY(status);
+        is_right = true;
+    } else if (!is_right && file->data_bytes >= 0) {
+        onda_file_warn_of_wrong_length(file);
+    }
+    /* After audio of unknown length, the padding would be taken for a sample. */
+    bool pad = file->format->pads_data && is_right && data_bytes % 2 == 1;
+    return onda_stream_write(file->stream, "", pad ? 1 : 0, error);
+}

@@ -1,0 +1,42 @@
+/* The routines of a format that is a header followed by plain samples. */
+#ifndef ONDA_FORMAT_SUPPORT_PCM_CONTAINER_H
+#define ONDA_FORMAT_SUPPORT_PCM_CONTAINER_H
+
+#include "format/core/format.h"
+
+/* Shows exactly `size` bytes of header, in the cursor's byte order, without taking them. */
+onda_status onda_peek_header(onda_file *file, size_t size, onda_cursor *cursor, onda_error *error);
+
+/* Reads `size` bytes of text as tags, a line each, and moves past them. */
+onda_status onda_read_tag_lines(onda_file *file, int64_t size, onda_error *error);
+
+/* Ends start_reading, with the info filled in and the stream at the audio. Applies the caller's
+ * overrides, and settles the length. `data_bytes` may be ONDA_UNKNOWN_LENGTH. */
+onda_status onda_simple_begin(onda_file *file, int64_t data_bytes, onda_error *error);
+
+onda_status onda_simple_read(onda_file *file, double *const *planes, size_t frames, size_t *got,
+                             onda_error *error);
+onda_status onda_simple_seek(onda_file *file, int64_t frame, onda_error *error);
+onda_status onda_simple_start_writing(onda_file *file, onda_error *error);
+onda_status onda_simple_write(onda_file *file, const double *const *planes, size_t frames,
+                              onda_error *error);
+onda_status onda_simple_finish_writing(onda_file *file, onda_error *error);
+/* Makes the header true of the audio so far, if it can be done in place. */
+onda_status onda_simple_update_header(onda_file *file, onda_error *error);
+
+#define ONDA_SIMPLE_ROUTINES                                                                       \
+    .read = onda_simple_read, .seek = onda_simple_seek,                                            \
+    .start_writing = onda_simple_start_writing, .write = onda_simple_write,                        \
+    .finish_writing = onda_simple_finish_writing, .catch_up = onda_simple_update_header
+
+#define ONDA_ENCODING(name, size)                                                                  \
+    {                                                                                              \
+        .coding = ONDA_CODING_##name, .bits = (size)                                               \
+    }
+
+static inline onda_byte_order onda_order_of(bool big_endian)
+{
+    return big_endian ? ONDA_ORDER_BIG : ONDA_ORDER_LITTLE;
+}
+
+#endif

@@ -1,0 +1,34 @@
+/* A nameless temporary file, for formats that cannot be read or written in one pass. */
+#ifndef ONDA_FORMAT_SUPPORT_SPOOL_H
+#define ONDA_FORMAT_SUPPORT_SPOOL_H
+
+#include "format/support/pcm_container.h"
+
+/* If the file cannot seek, copies the rest of it and goes on with the copy, from its position 0. */
+onda_status onda_spool_input(onda_file *file, onda_error *error);
+
+onda_status onda_spool_open(onda_stream **spool, onda_error *error);
+/* Turns to reading, or starts reading again. */
+onda_status onda_spool_rewind(onda_stream *spool, onda_error *error);
+/* Copies `count` bytes, or as many as there are. */
+onda_status onda_stream_copy(onda_stream *to, onda_stream *from, int64_t count, onda_error *error);
+
+/* Routines that collect plain samples, for `finish_writing` to make the file from. The format's
+ * state must begin with an `onda_stream *`. */
+onda_status onda_spool_start_writing(onda_file *file, onda_error *error);
+onda_status onda_spool_write(onda_file *file, const double *const *planes, size_t frames,
+                             onda_error *error);
+void onda_spool_stop(onda_file *file);
+
+#define ONDA_SPOOL_ROUTINES                                                                        \
+    .start_writing = onda_spool_start_writing, .write = onda_spool_write, .stop = onda_spool_stop
+
+static inline onda_stream *onda_spool_of(const onda_file *file)
+{
+    return *(onda_stream **)file->state;
+}
+
+/* Copies all that was collected to the file. */
+onda_status onda_spool_pour(onda_file *file, onda_error *error);
+
+#endif

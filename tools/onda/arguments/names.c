@@ -1,0 +1,57 @@
+#include "arguments/names.h"
+
+#include <glob.h>
+#include <string.h>
+#include <strings.h>
+#include <sys/stat.h>
+
+bool is_url(const char *name)
+{
+    return strncasecmp(name, "http://", 7) == 0 || strncasecmp(name, "https://", 8) == 0 ||
+           strncasecmp(name, "ftp://", 6) == 0;
+}
+
+static bool exists(const char *path)
+{
+    struct stat facts;
+    return lstat(path, &facts) == 0;
+}
+
+static onda_status add_file(void *list, const char *path, onda_error *error)
+{
+    bool looks_special = *path == '|' || strcmp(path, "-") == 0 || is_url(path);
+    if (!add_word(list, "%s%s", looks_special ? "./" : "", path)) {
+        *error = (onda_error){ONDA_ERROR_MEMORY, 0, "out of memory"};
+        return error->status;
+    }
+    return ONDA_OK;
+}
+
+static int add_path(const console *to, words *list, const char *path)
+{
+    onda_error error;
+    onda_status status = onda_is_playlist(path) ? onda_playlist_read(path, add_file, list, &error)
+                                                : add_file(list, path, &error);
+    return status == ONDA_OK ? 0 : report(to, &error);
+}
+
+int expand_name(const console *to, const char *name, bool may_glob, words *list)
+{
+    if (*name == '|' || strcmp(name, "-") == 0 || is_url(name)) {
+        return add_word(list, "%s", name) ? 0 : out_of_memory(to);
+    }
+    size_t before = list->count;
+    glob_t matches = {0};
+    bool is_pattern = may_glob && strpbrk(name, "*?[{~") && !exists(name);
+    bool matched = is_pattern && glob(name, GLOB_BRACE | GLOB_TILDE, NULL, &matches) == 0;
+    int status = matched ? 0 : add_path(to, list, name);
+    for (size_t i = 0; matched && status == 0 && i < matches.gl_pathc; i++) {
+        status = add_path(to, list, matches.gl_pathv[i]);
+    }
+    if (is_pattern) {
+        globfree(&matches);
+    }
+    return status == 0 && list->count == before
+               ? give_up(to, "the playlist '%.400s' names no file", name)
+               : status;
+}
