@@ -7,7 +7,7 @@
 enum {
     BLOCK_FRAMES = 4096,
     OUT_FRAMES = 8 * BLOCK_FRAMES,
-    MOST_CHANNELS = 8
+    MAX_CHANNELS = 8
 };
 
 typedef struct task {

@@ -105,11 +105,11 @@ static double set_up_seconds(const task *work, const char *cpu)
 
 static void run_task(const task *work, const char *cpu)
 {
-    static _Alignas(64) float in[MOST_CHANNELS][BLOCK_FRAMES];
-    static _Alignas(64) float out[MOST_CHANNELS][OUT_FRAMES + 80];
+    static _Alignas(64) float in[MAX_CHANNELS][BLOCK_FRAMES];
+    static _Alignas(64) float out[MAX_CHANNELS][OUT_FRAMES + 80];
     void *in_planes[64] = {0};
     void *out_planes[64] = {0};
-    for (int c = 0; c < MOST_CHANNELS; c++) {
+    for (int c = 0; c < MAX_CHANNELS; c++) {
         in_planes[c] = in[c];
         out_planes[c] = out[c];
         for (int i = 0; i < BLOCK_FRAMES; i++) {

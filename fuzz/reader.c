@@ -8,7 +8,7 @@
 #include <string.h>
 
 enum {
-    MOST_SAMPLES = 1 << 12,
+    MAX_SAMPLES = 1 << 12,
     PIPE_BYTES = 61 /* What one read gives: little, and prime. */
 };
 
@@ -67,8 +67,8 @@ static void copy_metadata(const onda_file_info *info, size_t choice)
 
 static void exercise(onda_reader *reader)
 {
-    static float samples[MOST_SAMPLES];
-    size_t frames = MOST_SAMPLES / (size_t)onda_reader_info(reader)->signal.channels;
+    static float samples[MAX_SAMPLES];
+    size_t frames = MAX_SAMPLES / (size_t)onda_reader_info(reader)->signal.channels;
     size_t got = 0;
     onda_reader_read(reader, ONDA_F32, samples, frames, &got, NULL);
     if (got > frames || onda_reader_tell(reader) != (int64_t)got) {

@@ -10,7 +10,7 @@
 
 enum {
     FRAMES = 400,
-    MOST_CHANNELS = 2
+    MAX_CHANNELS = 2
 };
 
 static const onda_encoding encodings[] = {{.coding = ONDA_CODING_DEFAULT},
@@ -101,7 +101,7 @@ static void write_type(const char *type, const onda_tags *tags, const float *sam
     for (size_t i = 0; i < 2 * sizeof encodings / sizeof *encodings; i++) {
         onda_writer_options options = {.size = sizeof options,
                                        .type = type,
-                                       .signal.channels = 1 + (int)(i % MOST_CHANNELS),
+                                       .signal.channels = 1 + (int)(i % MAX_CHANNELS),
                                        .encoding = encodings[i / 2],
                                        .tags = i == 0 || i == 3 ? tags : NULL,
                                        .metadata = i == 0 || i == 3 ? &metadata : NULL};
@@ -123,8 +123,8 @@ int main(int count, char **words)
     static const char *const entries[][2] = {
         {"Title", "Caf\xc3\xa9"}, {"Artist", "One"}, {"Artist", "Two"}, {"Genre", "Blues"},
         {"Tracknumber", "1"},     {"Own_key", "x"},  {"", "A comment"}};
-    float samples[FRAMES * MOST_CHANNELS];
-    for (size_t i = 0; i < FRAMES * MOST_CHANNELS; i++) {
+    float samples[FRAMES * MAX_CHANNELS];
+    for (size_t i = 0; i < FRAMES * MAX_CHANNELS; i++) {
         samples[i] = sinf((float)i / 7) / 2;
     }
     onda_tags *tags = NULL;

@@ -12,7 +12,7 @@
 
 /* Part of a frame, from a call that did not end on one. */
 typedef struct fragment {
-    _Alignas(int32_t) uint8_t bytes[4 * ONDA_WIRE_MOST_CHANNELS];
+    _Alignas(int32_t) uint8_t bytes[4 * ONDA_WIRE_MAX_CHANNELS];
     size_t count;
 } fragment;
 
@@ -141,9 +141,9 @@ int sio_setpar(struct sio_hdl *handle, struct sio_par *par)
     if (par->rate != NOT_GIVEN) { /* Sizes for another rate no longer hold. */
         asked->block_frames = asked->buffer_frames = 0;
     }
-    take_clamped(&asked->rate, par->rate, ONDA_WIRE_LEAST_RATE, ONDA_WIRE_MOST_RATE);
-    take_clamped(&asked->play_channels, par->pchan, 1, ONDA_WIRE_MOST_CHANNELS);
-    take_clamped(&asked->record_channels, par->rchan, 1, ONDA_WIRE_MOST_CHANNELS);
+    take_clamped(&asked->rate, par->rate, ONDA_WIRE_MIN_RATE, ONDA_WIRE_MAX_RATE);
+    take_clamped(&asked->play_channels, par->pchan, 1, ONDA_WIRE_MAX_CHANNELS);
+    take_clamped(&asked->record_channels, par->rchan, 1, ONDA_WIRE_MAX_CHANNELS);
     take_clamped(&asked->block_frames, par->round, 1, INT_MAX);
     take_clamped(&asked->buffer_frames, par->bufsz, 1, INT_MAX); /* As old programs ask for it. */
     take_clamped(&asked->buffer_frames, par->appbufsz, 1, INT_MAX);
@@ -256,7 +256,7 @@ static size_t write_anywhere(struct sio_hdl *handle, const uint8_t *bytes, size_
     if ((uintptr_t)bytes % sizeof(int32_t) == 0 || frames == 0) {
         return write_frames(handle, bytes, frames);
     }
-    int32_t copy[ONDA_WIRE_MOST_PAYLOAD];
+    int32_t copy[ONDA_WIRE_MAX_PAYLOAD];
     size_t done = 0;
     for (size_t count = 0, taken = 0; done < frames && taken == count; done += taken) {
         count = smaller(frames - done, sizeof copy / size);
@@ -311,7 +311,7 @@ size_t sio_read(struct sio_hdl *handle, void *bytes, size_t count)
         return read_frames(handle, bytes, count / size) * size;
     }
     if (part->count == 0 && count >= size) {
-        int32_t copy[ONDA_WIRE_MOST_PAYLOAD];
+        int32_t copy[ONDA_WIRE_MAX_PAYLOAD];
         count = read_frames(handle, copy, smaller(count, sizeof copy) / size) * size;
         memcpy(bytes, copy, count);
         return count;

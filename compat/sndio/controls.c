@@ -156,11 +156,11 @@ int sioctl_onval(struct sioctl_hdl *handle,
 int sioctl_setval(struct sioctl_hdl *handle, unsigned address, unsigned value)
 {
     handle->has_failed |= address > UINT16_MAX || value > UINT16_MAX;
-    while (allows(handle, SIOCTL_WRITE) && onda_wire_room(&handle->wire) == 0 && handle->waits) {
+    while (allows(handle, SIOCTL_WRITE) && onda_wire_space(&handle->wire) == 0 && handle->waits) {
         handle->has_failed = !onda_wire_wait(&handle->wire, ONDA_WIRE_PATIENCE_MS);
         update(handle);
     }
-    if (handle->has_failed || onda_wire_room(&handle->wire) == 0) {
+    if (handle->has_failed || onda_wire_space(&handle->wire) == 0) {
         return 0;
     }
     onda_wire_put(
@@ -193,7 +193,7 @@ int sioctl_revents(struct sioctl_hdl *handle, struct pollfd *descriptors)
     if (handle->has_failed || !update(handle)) {
         return POLLHUP;
     }
-    return onda_wire_room(&handle->wire) > 0 ? handle->events & POLLOUT : 0;
+    return onda_wire_space(&handle->wire) > 0 ? handle->events & POLLOUT : 0;
 }
 
 int sioctl_eof(struct sioctl_hdl *handle)

@@ -73,7 +73,7 @@ soxr_error_t translate_io(const soxr_io_spec_t *io, onda_converter_options *opti
 soxr_error_t translate_quality(const soxr_quality_spec_t *quality, onda_converter_options *options)
 {
     const double db_per_bit = 6.0206;
-    const double least_double_db = 131; /* Above 130 dB the converter works in double. */
+    const double min_double_db = 131; /* Above 130 dB the converter works in double. */
     const double gliding_bandwidth = 0.87;
     if (quality->precision == 0) {
         options->quality = ONDA_QUALITY_QUICK;
@@ -95,7 +95,7 @@ soxr_error_t translate_quality(const soxr_quality_spec_t *quality, onda_converte
     }
     options->rejection_db = fmin((quality->precision + 1) * db_per_bit, 200);
     if (quality->flags & SOXR_DOUBLE_PRECISION) {
-        options->rejection_db = fmax(options->rejection_db, least_double_db);
+        options->rejection_db = fmax(options->rejection_db, min_double_db);
     }
     options->stopband = stop;
     options->bandwidth = stop - fmax(transition * half_power_share(quality->precision), 0.003);

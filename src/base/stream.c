@@ -27,7 +27,7 @@ static onda_status need_buffer(onda_stream *stream, onda_error *error)
 /* Forgets what is in the buffer. */
 static void empty(onda_stream *stream)
 {
-    onda_mailbox_stop(stream->mailbox);
+    onda_io_thread_stop(stream->mailbox);
     stream->mailbox = NULL;
     stream->buffer = stream->own_buffer;
     stream->start = stream->end = 0;
@@ -36,13 +36,13 @@ static void empty(onda_stream *stream)
 }
 
 /* Counts a buffer, and starts the thread if this looks like a long run. */
-static void note_buffer(onda_stream *stream, onda_mailbox_work *work)
+static void note_buffer(onda_stream *stream, onda_io_thread_work *work)
 {
     const int long_run = 3;
     if (stream->may_use_thread && stream->seekable && stream->unbroken_buffers < long_run &&
         ++stream->unbroken_buffers == long_run) {
         stream->mailbox =
-            onda_mailbox_start(stream->writing ? 0 : ONDA_STREAM_WINDOW, work, stream);
+            onda_io_thread_start(stream->writing ? 0 : ONDA_STREAM_WINDOW, work, stream);
     }
 }
 
@@ -138,7 +138,7 @@ static onda_status receive_more(onda_stream *stream, onda_error *error)
     stream->buffer += stream->start;
     stream->end -= stream->start;
     stream->start = 0;
-    return onda_mailbox_receive(stream->mailbox, &stream->buffer, &stream->end, error);
+    return onda_io_thread_receive(stream->mailbox, &stream->buffer, &stream->end, error);
 }
 
 onda_status onda_stream_peek(onda_stream *stream, size_t wanted, onda_cursor *cursor,
@@ -209,12 +209,12 @@ static onda_status pass_on(onda_stream *stream, bool waits, onda_error *error)
 {
     size_t count = stream->end;
     stream->end = 0;
-    onda_status status = stream->mailbox ? onda_mailbox_send(stream->mailbox, count, waits, error)
+    onda_status status = stream->mailbox ? onda_io_thread_send(stream->mailbox, count, waits, error)
                                          : write_below(stream, stream->buffer, count, error);
     if (!waits) {
         note_buffer(stream, write_buffer);
     }
-    stream->buffer = stream->mailbox ? onda_mailbox_buffer(stream->mailbox) : stream->buffer;
+    stream->buffer = stream->mailbox ? onda_io_thread_buffer(stream->mailbox) : stream->buffer;
     return status;
 }
 
@@ -229,7 +229,7 @@ onda_status onda_stream_reserve(onda_stream *stream, size_t wanted, uint8_t **by
     /* Whoever reads a pipe may be listening as it comes. */
     const size_t pipe_bytes = (size_t)16 * 1024;
     size_t limit = stream->seekable ? ONDA_STREAM_WINDOW : onda_max(pipe_bytes, wanted);
-    limit = stream->mailbox ? ONDA_MAILBOX_BYTES : limit;
+    limit = stream->mailbox ? ONDA_IO_THREAD_BYTES : limit;
     ONDA_TRY(need_buffer(stream, error));
     stream->writing = true;
     if (stream->end + wanted > limit) {

@@ -34,7 +34,7 @@ struct onda_stream {
 
     bool may_use_thread;
     int unbroken_buffers; /* Read or written since the last seek. */
-    onda_mailbox *mailbox;
+    onda_io_thread *mailbox;
 
     /* What the library's own callbacks work on. */
     int descriptor; /* Negative if there is none. */

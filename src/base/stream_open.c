@@ -184,7 +184,7 @@ void onda_stream_close(onda_stream *stream)
     if (!stream) {
         return;
     }
-    onda_mailbox_stop(stream->mailbox);
+    onda_io_thread_stop(stream->mailbox);
     if (stream->owns_descriptor) {
         close(stream->descriptor);
     }

@@ -7,14 +7,14 @@
 
 static onda_status read_rest(onda_stream *stream, onda_builder *bytes, onda_error *error)
 {
-    const size_t most_bytes = (size_t)64 << 20;
+    const size_t max_bytes = (size_t)64 << 20;
     for (onda_cursor cursor = {.left = 1}; cursor.left > 0 && !bytes->failed;) {
         ONDA_TRY(onda_stream_peek(stream, 1, &cursor, error));
         onda_put_bytes(bytes, cursor.bytes, cursor.left);
         onda_stream_take(stream, cursor.left);
-        if (bytes->size > most_bytes) {
+        if (bytes->size > max_bytes) {
             return onda_fail(error, ONDA_ERROR_DATA, "'%.400s' is larger than %zu MiB",
-                             stream->name, most_bytes >> 20);
+                             stream->name, max_bytes >> 20);
         }
     }
     return bytes->failed ? onda_fail_memory(error) : ONDA_OK;

@@ -7,11 +7,11 @@
 #include <signal.h>
 #include <stdlib.h>
 
-struct onda_crew {
-    onda_crew_work *work;
+struct onda_thread_pool {
+    onda_thread_pool_work *work;
     void *user;
     size_t slots;
-    pthread_t threads[ONDA_CREW_MOST_THREADS];
+    pthread_t threads[ONDA_THREAD_POOL_MAX_THREADS];
     size_t thread_count;
     size_t collected; /* The caller's. */
 
@@ -21,21 +21,21 @@ struct onda_crew {
     pthread_cond_t has_result;
     size_t submitted;
     size_t begun;
-    bool is_done[ONDA_CREW_MOST_SLOTS];
+    bool is_done[ONDA_THREAD_POOL_MAX_SLOTS];
     bool is_stopping;
 };
 
-size_t onda_crew_cores(void)
+size_t onda_thread_pool_cores(void)
 {
     cpu_set_t cores;
     return sched_getaffinity(0, sizeof cores, &cores) == 0
-               ? onda_min((size_t)CPU_COUNT(&cores), ONDA_CREW_MOST_THREADS)
+               ? onda_min((size_t)CPU_COUNT(&cores), ONDA_THREAD_POOL_MAX_THREADS)
                : 1;
 }
 
 static void *run(void *shared)
 {
-    onda_crew *crew = shared;
+    onda_thread_pool *crew = shared;
     pthread_mutex_lock(&crew->lock);
     while (!crew->is_stopping) {
         if (crew->begun == crew->submitted) {
@@ -53,18 +53,19 @@ static void *run(void *shared)
     return NULL;
 }
 
-onda_crew *onda_crew_start(size_t threads, size_t slots, onda_crew_work *work, void *user)
+onda_thread_pool *onda_thread_pool_start(size_t threads, size_t slots, onda_thread_pool_work *work,
+                                         void *user)
 {
-    onda_crew *crew = malloc(sizeof *crew);
+    onda_thread_pool *crew = malloc(sizeof *crew);
     if (!crew) {
         return NULL;
     }
-    *crew = (onda_crew){.work = work,
-                        .user = user,
-                        .slots = slots,
-                        .lock = PTHREAD_MUTEX_INITIALIZER,
-                        .has_work = PTHREAD_COND_INITIALIZER,
-                        .has_result = PTHREAD_COND_INITIALIZER};
+    *crew = (onda_thread_pool){.work = work,
+                               .user = user,
+                               .slots = slots,
+                               .lock = PTHREAD_MUTEX_INITIALIZER,
+                               .has_work = PTHREAD_COND_INITIALIZER,
+                               .has_result = PTHREAD_COND_INITIALIZER};
     /* The program's signals stay with its own threads. */
     sigset_t all;
     sigset_t before;
@@ -82,17 +83,17 @@ onda_crew *onda_crew_start(size_t threads, size_t slots, onda_crew_work *work, v
     return crew;
 }
 
-size_t onda_crew_pending(const onda_crew *crew)
+size_t onda_thread_pool_pending(const onda_thread_pool *crew)
 {
     return crew->submitted - crew->collected;
 }
 
-size_t onda_crew_next(const onda_crew *crew)
+size_t onda_thread_pool_next(const onda_thread_pool *crew)
 {
     return crew->submitted % crew->slots;
 }
 
-void onda_crew_submit(onda_crew *crew)
+void onda_thread_pool_submit(onda_thread_pool *crew)
 {
     pthread_mutex_lock(&crew->lock);
     crew->submitted++;
@@ -100,7 +101,7 @@ void onda_crew_submit(onda_crew *crew)
     pthread_cond_signal(&crew->has_work);
 }
 
-size_t onda_crew_collect(onda_crew *crew)
+size_t onda_thread_pool_collect(onda_thread_pool *crew)
 {
     size_t slot = crew->collected++ % crew->slots;
     pthread_mutex_lock(&crew->lock);
@@ -112,7 +113,7 @@ size_t onda_crew_collect(onda_crew *crew)
     return slot;
 }
 
-void onda_crew_stop(onda_crew *crew)
+void onda_thread_pool_stop(onda_thread_pool *crew)
 {
     if (!crew) {
         return;

@@ -1,8 +1,8 @@
 #include "chain/audio_queue.h"
 
-#include "base/thread_pool.h"
 #include "base/planes.h"
 #include "base/size.h"
+#include "base/thread_pool.h"
 
 #include <stdlib.h>
 
@@ -18,14 +18,14 @@ typedef struct slot {
     bool is_last; /* The audio has ended, or the work has failed. */
 } slot;
 
-struct onda_relay {
+struct onda_audio_queue {
     int channels;
     bool reads;
-    onda_relay_work *work;
+    onda_audio_queue_work *work;
     void *user;
     size_t piece_frames;
     slot slots[SLOTS];
-    onda_crew *crew;
+    onda_thread_pool *crew;
 
     /* The thread's. The caller may read the failure once it has collected a last slot. */
     onda_error failure;
@@ -39,7 +39,7 @@ struct onda_relay {
 
 static void work_on(void *user, size_t index)
 {
-    onda_relay *relay = user;
+    onda_audio_queue *relay = user;
     slot *current = &relay->slots[index];
     size_t end = relay->reads ? PIECES * relay->piece_frames : current->frames;
     size_t at = 0;
@@ -56,28 +56,30 @@ static void work_on(void *user, size_t index)
     *current = (slot){current->planes, at, relay->mark, relay->has_ended};
 }
 
-static void release(onda_relay *relay)
+static void release(onda_audio_queue *relay)
 {
-    onda_crew_stop(relay->crew);
+    onda_thread_pool_stop(relay->crew);
     for (int i = 0; i < SLOTS; i++) {
         free((void *)relay->slots[i].planes);
     }
     free(relay);
 }
 
-onda_relay *onda_relay_start(int channels, bool reads, onda_relay_work *work, void *user)
+onda_audio_queue *onda_audio_queue_start(int channels, bool reads, onda_audio_queue_work *work,
+                                         void *user)
 {
-    onda_relay *relay = malloc(sizeof *relay);
+    onda_audio_queue *relay = malloc(sizeof *relay);
     if (!relay) {
         return NULL;
     }
-    *relay = (onda_relay){channels, reads, work, user, .piece_frames = onda_block_frames(channels)};
+    *relay = (onda_audio_queue){channels, reads, work, user,
+                                .piece_frames = onda_block_frames(channels)};
     bool has_memory = true;
     for (int i = 0; i < SLOTS; i++) {
         relay->slots[i].planes = onda_planes_alloc_double(channels, PIECES * relay->piece_frames);
         has_memory &= relay->slots[i].planes != NULL;
     }
-    relay->crew = has_memory ? onda_crew_start(1, SLOTS, work_on, relay) : NULL;
+    relay->crew = has_memory ? onda_thread_pool_start(1, SLOTS, work_on, relay) : NULL;
     if (!relay->crew) {
         release(relay);
         return NULL;
@@ -85,14 +87,14 @@ onda_relay *onda_relay_start(int channels, bool reads, onda_relay_work *work, vo
     return relay;
 }
 
-onda_status onda_relay_read(onda_relay *relay, double *const *planes, size_t *frames,
-                            uint64_t *mark, onda_error *error)
+onda_status onda_audio_queue_read(onda_audio_queue *relay, double *const *planes, size_t *frames,
+                                  uint64_t *mark, onda_error *error)
 {
     if (!relay->own || (relay->at == relay->own->frames && !relay->own->is_last)) {
-        while (onda_crew_pending(relay->crew) < SLOTS) {
-            onda_crew_submit(relay->crew);
+        while (onda_thread_pool_pending(relay->crew) < SLOTS) {
+            onda_thread_pool_submit(relay->crew);
         }
-        relay->own = &relay->slots[onda_crew_collect(relay->crew)];
+        relay->own = &relay->slots[onda_thread_pool_collect(relay->crew)];
         relay->at = 0;
     }
     *mark = relay->own->mark;
@@ -103,14 +105,14 @@ onda_status onda_relay_read(onda_relay *relay, double *const *planes, size_t *fr
     return *frames == 0 ? onda_fail_as(error, &relay->failure) : ONDA_OK;
 }
 
-onda_status onda_relay_write(onda_relay *relay, double *const *planes, size_t frames,
-                             uint64_t *mark, onda_error *error)
+onda_status onda_audio_queue_write(onda_audio_queue *relay, double *const *planes, size_t frames,
+                                   uint64_t *mark, onda_error *error)
 {
     size_t capacity = PIECES * relay->piece_frames;
     for (size_t done = 0, count = 0; done < frames; done += count) {
-        slot *next = &relay->slots[onda_crew_next(relay->crew)];
-        if (onda_crew_pending(relay->crew) == SLOTS) {
-            onda_crew_collect(relay->crew);
+        slot *next = &relay->slots[onda_thread_pool_next(relay->crew)];
+        if (onda_thread_pool_pending(relay->crew) == SLOTS) {
+            onda_thread_pool_collect(relay->crew);
             *mark = next->mark;
         }
         if (next->is_last) {
@@ -121,25 +123,25 @@ onda_status onda_relay_write(onda_relay *relay, double *const *planes, size_t fr
                          relay->channels, count, sizeof(double));
         next->frames = relay->at += count;
         if (relay->at == capacity) {
-            onda_crew_submit(relay->crew);
+            onda_thread_pool_submit(relay->crew);
             relay->at = 0;
         }
     }
     return ONDA_OK;
 }
 
-static onda_status finish_writing(onda_relay *relay, onda_error *error)
+static onda_status finish_writing(onda_audio_queue *relay, onda_error *error)
 {
     if (relay->at > 0) {
-        onda_crew_submit(relay->crew);
+        onda_thread_pool_submit(relay->crew);
     }
-    while (onda_crew_pending(relay->crew) > 0) {
-        onda_crew_collect(relay->crew);
+    while (onda_thread_pool_pending(relay->crew) > 0) {
+        onda_thread_pool_collect(relay->crew);
     }
     return onda_fail_as(error, &relay->failure);
 }
 
-onda_status onda_relay_end(onda_relay *relay, onda_error *error)
+onda_status onda_audio_queue_end(onda_audio_queue *relay, onda_error *error)
 {
     if (!relay) {
         return ONDA_OK;

@@ -42,9 +42,9 @@ struct onda_chain {
     bool writes_file; /* That, or nothing: and not a pipe or a device. */
     uint64_t clipped;
     onda_progress progress;
-    size_t cores;        /* That it may use. */
-    onda_relay *reading; /* Each is NULL unless a thread does that. */
-    onda_relay *writing;
+    size_t cores;              /* That it may use. */
+    onda_audio_queue *reading; /* Each is NULL unless a thread does that. */
+    onda_audio_queue *writing;
     bool has_parts; /* One has run. */
     bool skips_input;
     bool interrupted;
@@ -64,8 +64,8 @@ onda_status onda_chain_plan_further(onda_chain *chain, onda_error *error);
 onda_status onda_chain_move_audio(onda_chain *chain, bool is_whole, onda_error *error);
 
 /* The work of a relay, or of the chain without one: on the source, and on the writer. */
-onda_relay_work onda_chain_read_piece;
-onda_relay_work onda_chain_write_piece;
+onda_audio_queue_work onda_chain_read_piece;
+onda_audio_queue_work onda_chain_write_piece;
 
 /* The inputs are offered threads before any pass, and the rest start for the last. */
 void onda_chain_offer_threads(onda_chain *chain);

@@ -6,7 +6,7 @@
 
 #include <stdlib.h>
 
-void onda_input_aim(onda_input *input, double rate, int channels, onda_layout layout)
+void onda_input_set_target(onda_input *input, double rate, int channels, onda_layout layout)
 {
     onda_signal *signal = &input->signal;
     *signal = onda_reader_info(input->reader)->signal;

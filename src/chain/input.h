@@ -24,7 +24,7 @@ typedef struct onda_input {
 } onda_input;
 
 /* Has it give this rate and, unless that is 0, so many channels in this layout. */
-void onda_input_aim(onda_input *input, double rate, int channels, onda_layout layout);
+void onda_input_set_target(onda_input *input, double rate, int channels, onda_layout layout);
 
 /* Gives fewer frames only at the end. */
 onda_status onda_input_read(onda_input *input, const onda_kernels *kernels, double *const *planes,

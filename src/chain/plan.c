@@ -62,10 +62,10 @@ static onda_signal aim(const planner *plan)
  * cannot tell its own. */
 static void account_for_gain(planner *plan, onda_effect *effect)
 {
-    if (plan->maker && effect->greatest_gain > 1) {
-        onda_effect_set_headroom(plan->maker, plan->maker->headroom / effect->greatest_gain);
+    if (plan->maker && effect->max_gain > 1) {
+        onda_effect_set_headroom(plan->maker, plan->maker->headroom / effect->max_gain);
     }
-    if (effect->makes_headroom || effect->greatest_gain == 0) {
+    if (effect->makes_headroom || effect->max_gain == 0) {
         plan->maker = effect->makes_headroom ? effect : NULL;
     }
 }
@@ -149,7 +149,7 @@ static onda_status add_dither(planner *plan, onda_error *error)
         return ONDA_OK;
     }
     /* Of joined inputs, those that fit the output as they are must stay exact. */
-    bool some_fit = source->least_precision <= bits && precision == source->signal.precision;
+    bool some_fit = source->min_precision <= bits && precision == source->signal.precision;
     return add_step(plan, "dither", some_fit ? "-a" : NULL, error);
 }
 
@@ -226,9 +226,9 @@ static onda_status start_effects(planner *plan, onda_error *error)
 static onda_status check_length(const onda_chain *chain, bool is_regular_file, const char *name,
                                 onda_error *error)
 {
-    const int64_t most_frames = INT64_C(1) << 40; /* Eight months at 48 kHz. */
+    const int64_t max_frames = INT64_C(1) << 40; /* Eight months at 48 kHz. */
     int64_t frames = onda_chain_signal(chain, chain->link_count - 1)->frames;
-    if (is_regular_file && frames > most_frames) {
+    if (is_regular_file && frames > max_frames) {
         return onda_fail(error, ONDA_ERROR_ARGUMENT,
                          "the audio %s, and '%.400s' would fill the disk: trim it",
                          frames == ONDA_ENDLESS ? "never ends" : "is over 2^40 frames long", name);
@@ -306,7 +306,7 @@ onda_status onda_chain_open_output(onda_chain *chain, const char *path,
         return onda_fail(error, ONDA_ERROR_STATE, "the chain has no input");
     }
     if (!chain->has_parts) {
-        ONDA_TRY(onda_source_settle(&chain->source, &chain->options.log, error));
+        ONDA_TRY(onda_source_finalize(&chain->source, &chain->options.log, error));
         chain->progress.rate = chain->source.signal.rate;
     }
     onda_writer_options output;

@@ -40,7 +40,7 @@ static onda_status read_source(onda_chain *chain, onda_error *error)
     link->at = 0;
     link->count = link->capacity;
     ONDA_TRY(chain->reading
-                 ? onda_relay_read(chain->reading, link->block, &link->count, &input, error)
+                 ? onda_audio_queue_read(chain->reading, link->block, &link->count, &input, error)
                  : onda_chain_read_piece(&chain->source, link->block, &link->count, &input, error));
     link->done = link->count == 0;
     chain->progress.input = (size_t)input;
@@ -161,10 +161,10 @@ static onda_status write_block(onda_chain *chain, const onda_link *last, onda_er
 {
     onda_progress *progress = &chain->progress;
     size_t frames = last->count;
-    ONDA_TRY(chain->writing
-                 ? onda_relay_write(chain->writing, last->block, frames, &progress->clipped, error)
-                 : onda_chain_write_piece(chain->writer, last->block, &frames, &progress->clipped,
-                                          error));
+    ONDA_TRY(chain->writing ? onda_audio_queue_write(chain->writing, last->block, frames,
+                                                     &progress->clipped, error)
+                            : onda_chain_write_piece(chain->writer, last->block, &frames,
+                                                     &progress->clipped, error));
     if (chain->options.most_block_bytes > 0 && !chain->writes_file) {
         ONDA_TRY(onda_writer_flush(chain->writer, error));
     }

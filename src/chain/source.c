@@ -63,8 +63,8 @@ static void include(onda_source *source, const onda_input *input)
     signal->layout =
         signal->layout == added->layout || (joins && input->converts) ? signal->layout : 0;
     signal->precision = added->precision > signal->precision ? added->precision : signal->precision;
-    if (added->precision < source->least_precision) {
-        source->least_precision = added->precision;
+    if (added->precision < source->min_precision) {
+        source->min_precision = added->precision;
     }
     source->can_seek &= onda_reader_can_seek(input->reader);
     source->converts |= input->converts;
@@ -81,7 +81,7 @@ static onda_status settle_simultaneous(onda_source *source, const onda_log *log,
     for (size_t i = 0; i < source->count; i++) {
         all_channels += source->inputs[i].signal.channels;
     }
-    source->least_precision = signal->precision =
+    source->min_precision = signal->precision =
         source->combining == ONDA_MULTIPLY ? ONDA_FULL_PRECISION : signal->precision;
     source->is_bounded &= source->combining != ONDA_MIX;
     if (source->combining == ONDA_MERGE) {
@@ -102,7 +102,7 @@ static onda_status settle_simultaneous(onda_source *source, const onda_log *log,
     return source->scratch ? ONDA_OK : onda_fail_memory(error);
 }
 
-onda_status onda_source_settle(onda_source *source, const onda_log *log, onda_error *error)
+onda_status onda_source_finalize(onda_source *source, const onda_log *log, onda_error *error)
 {
     onda_signal *signal = &source->signal;
     for (size_t i = 0; i < source->count; i++) {
@@ -112,12 +112,12 @@ onda_status onda_source_settle(onda_source *source, const onda_log *log, onda_er
         signal->channels = own->channels > signal->channels ? own->channels : signal->channels;
     }
     source->combining = source->count > 1 ? source->combining : ONDA_CONCATENATE;
-    source->least_precision = ONDA_FULL_PRECISION;
+    source->min_precision = ONDA_FULL_PRECISION;
     source->can_seek = source->is_bounded = true;
     onda_layout layout = signal->layout;
     for (size_t i = 0; i < source->count; i++) {
-        onda_input_aim(&source->inputs[i], signal->rate,
-                       source->combining == ONDA_CONCATENATE ? signal->channels : 0, layout);
+        onda_input_set_target(&source->inputs[i], signal->rate,
+                              source->combining == ONDA_CONCATENATE ? signal->channels : 0, layout);
         include(source, &source->inputs[i]);
     }
     if (source->combining != ONDA_CONCATENATE) {

@@ -14,10 +14,10 @@ typedef struct onda_source {
     size_t count;
 
     /* Set by settling. */
-    onda_signal signal;  /* Of what is left at the start of a part. */
-    int64_t length;      /* Of the whole. */
-    int least_precision; /* Of any input that is joined; the signal has the greatest. */
-    bool is_bounded;     /* It cannot go beyond full scale. */
+    onda_signal signal; /* Of what is left at the start of a part. */
+    int64_t length;     /* Of the whole. */
+    int min_precision;  /* Of any input that is joined; the signal has the greatest. */
+    bool is_bounded;    /* It cannot go beyond full scale. */
     bool can_seek;
     bool converts;
     bool is_compressed;
@@ -40,7 +40,7 @@ onda_status onda_source_add(onda_source *source, onda_reader *reader, double vol
                             onda_error *error);
 
 /* Ends the adding. Inputs are converted to the highest rate and, if joined, the most channels. */
-onda_status onda_source_settle(onda_source *source, const onda_log *log, onda_error *error);
+onda_status onda_source_finalize(onda_source *source, const onda_log *log, onda_error *error);
 
 /* Up to block_frames at once. It gives no frames only at the end. */
 onda_status onda_source_read(onda_source *source, double *const *planes, size_t frames, size_t *got,

@@ -7,9 +7,9 @@
 
 /* The samples from which a thread repays its start. */
 enum {
-    LEAST_CODED = 1 << 19,
-    LEAST_WRITTEN = 1 << 21,
-    LEAST_READ = 1 << 24
+    MIN_CODED = 1 << 19,
+    MIN_WRITTEN = 1 << 21,
+    MIN_READ = 1 << 24
 };
 
 static bool has_samples(const onda_signal *signal, int64_t least)
@@ -21,8 +21,8 @@ static bool has_samples(const onda_signal *signal, int64_t least)
 static bool may_use_threads(const onda_chain *chain)
 {
     const onda_signal *made = onda_chain_signal(chain, chain->link_count - 1);
-    bool is_short = onda_is_count(made->frames) && !has_samples(made, LEAST_CODED) &&
-                    !has_samples(&chain->source.signal, LEAST_CODED);
+    bool is_short = onda_is_count(made->frames) && !has_samples(made, MIN_CODED) &&
+                    !has_samples(&chain->source.signal, MIN_CODED);
     return chain->options.flags & ONDA_USE_THREADS && chain->writes_file && !is_short;
 }
 
@@ -30,14 +30,14 @@ static bool may_use_threads(const onda_chain *chain)
 void onda_chain_offer_threads(onda_chain *chain)
 {
     const onda_source *source = &chain->source;
-    chain->cores = may_use_threads(chain) ? onda_crew_cores() : 1;
+    chain->cores = may_use_threads(chain) ? onda_thread_pool_cores() : 1;
     size_t threads = chain->cores / (source->combining == ONDA_CONCATENATE ? 1 : source->count);
     for (size_t i = 0; i < source->count; i++) {
         onda_file *file = &source->inputs[i].reader->file;
         file->threads = threads;
         if (file->stream) {
             file->stream->may_use_thread = threads > 1 && onda_pcm_has(&file->info.encoding) &&
-                                           has_samples(&file->info.signal, LEAST_READ);
+                                           has_samples(&file->info.signal, MIN_READ);
         }
     }
 }
@@ -63,23 +63,23 @@ void onda_chain_start_threads(onda_chain *chain, bool is_whole)
     }
     /* Decoding ahead would take audio from the next part. */
     if (is_whole && source->can_seek && source->is_compressed && chain->link_count > 1 &&
-        has_samples(&source->signal, LEAST_CODED) && !all_decode_on_threads(source)) {
-        chain->reading =
-            onda_relay_start(source->signal.channels, true, onda_chain_read_piece, &chain->source);
+        has_samples(&source->signal, MIN_CODED) && !all_decode_on_threads(source)) {
+        chain->reading = onda_audio_queue_start(source->signal.channels, true,
+                                                onda_chain_read_piece, &chain->source);
     }
     const onda_signal *made = onda_chain_signal(chain, chain->link_count - 1);
-    if (encodes && !encodes_on_threads && has_samples(made, LEAST_CODED)) {
+    if (encodes && !encodes_on_threads && has_samples(made, MIN_CODED)) {
         chain->writing =
-            onda_relay_start(made->channels, false, onda_chain_write_piece, chain->writer);
-    } else if (!encodes && has_samples(made, LEAST_WRITTEN)) {
+            onda_audio_queue_start(made->channels, false, onda_chain_write_piece, chain->writer);
+    } else if (!encodes && has_samples(made, MIN_WRITTEN)) {
         onda_writer_write_behind(chain->writer);
     }
 }
 
 onda_status onda_chain_end_threads(onda_chain *chain, onda_error *error)
 {
-    (void)onda_relay_end(chain->reading, NULL);
-    onda_status status = onda_relay_end(chain->writing, error);
+    (void)onda_audio_queue_end(chain->reading, NULL);
+    onda_status status = onda_audio_queue_end(chain->writing, error);
     chain->reading = chain->writing = NULL;
     for (size_t i = 0; i < chain->source.count; i++) {
         onda_stream *stream = chain->source.inputs[i].reader->file.stream;

@@ -6,7 +6,7 @@
 #include <string.h>
 
 enum {
-    MOST_FRAME_BYTES = 64,
+    MAX_FRAME_BYTES = 64,
     NO_DATA = 15,
     TYPE_SHIFT = 3,
     RESERVED_BITS = 0x83
@@ -70,7 +70,7 @@ static onda_status start(onda_coder *coder, onda_error *error)
                               &state->call, coder->name, error));
     state->handle = needed == &narrow.encoder ? state->call.create.narrow_encoder(1)
                                               : state->call.create.plain();
-    coder->block = (onda_extent){MOST_FRAME_BYTES, own->frame_samples};
+    coder->block = (onda_extent){MAX_FRAME_BYTES, own->frame_samples};
     return state->handle ? ONDA_OK : onda_fail_memory(error);
 }
 
@@ -100,7 +100,7 @@ static bool decode(onda_coder *coder, const uint8_t *bytes, size_t frames, int16
     (void)frames;
     const amr *state = coder->state;
     size_t size = frame_bytes(coder, bytes[0]);
-    uint8_t frame[MOST_FRAME_BYTES] = {NO_DATA << TYPE_SHIFT};
+    uint8_t frame[MAX_FRAME_BYTES] = {NO_DATA << TYPE_SHIFT};
     memcpy(frame, bytes, size);
     state->call.decode(state->handle, frame, samples, 0);
     return size > 0;

@@ -13,7 +13,7 @@ typedef struct onda_extent {
     size_t frames;
 } onda_extent;
 
-#define ONDA_MOST_PREDICTORS 256 /* A byte chooses among them. */
+#define ONDA_MAX_PREDICTORS 256 /* A byte chooses among them. */
 
 typedef struct onda_coder {
     /* From the container. */
@@ -21,7 +21,7 @@ typedef struct onda_coder {
     onda_extent block; /* What is 0 is left to the codec. If blocks vary, the largest. */
     int mode;          /* Each codec says what this means. */
     size_t predictor_count;
-    int16_t predictors[ONDA_MOST_PREDICTORS][2]; /* For MS ADPCM; by default the usual seven. */
+    int16_t predictors[ONDA_MAX_PREDICTORS][2]; /* For MS ADPCM; by default the usual seven. */
 
     /* From the file. */
     const char *name;

@@ -9,8 +9,8 @@ enum {
     BLOCK_FRAMES = 8, /* The fewest that fill whole bytes at each size. */
     ZEROS = 6,
     POLES = 2,
-    LEAST_SCALE = 544,
-    MOST_SCALE = 5120,
+    MIN_SCALE = 544,
+    MAX_SCALE = 5120,
     FULL_SPEED = 256,
     NO_LEVEL = -2048
 };
@@ -123,8 +123,7 @@ static void adapt_zeros(decoder *state, bool negative, int magnitude, int leak_b
 /* FILTD, LIMB and FILTE; then TONE, FILTA, FILTB, SUBTC and FILTC. */
 static void adapt_scale(decoder *state, const meaning *code, int scale)
 {
-    state->fast_scale =
-        onda_clamp(scale + ((code->pull * 32 - scale) >> 5), LEAST_SCALE, MOST_SCALE);
+    state->fast_scale = onda_clamp(scale + ((code->pull * 32 - scale) >> 5), MIN_SCALE, MAX_SCALE);
     state->slow_scale += state->fast_scale + (-state->slow_scale >> 6);
     state->in_tone = state->poles[1] < -11776;
     state->short_average += ((code->weight << 9) - state->short_average) >> 5;
@@ -181,8 +180,8 @@ static onda_status start(onda_coder *coder, onda_error *error)
 {
     (void)error;
     decoder *state = coder->state;
-    state->fast_scale = LEAST_SCALE;
-    state->slow_scale = LEAST_SCALE << 6;
+    state->fast_scale = MIN_SCALE;
+    state->slow_scale = MIN_SCALE << 6;
     for (int i = 0; i < ZEROS; i++) {
         state->differences[i] = state->outputs[i % POLES] = coarsen(false, 0);
     }

@@ -259,9 +259,9 @@ const onda_codec onda_ima_apple_codec = {
 
 enum {
     PSION_FRAMES = 800, /* The most that the device plays. */
-    PSION_MOST_FRAMES = 16384,
+    PSION_MAX_FRAMES = 16384,
     PSION_COUNT_BYTES = 4,
-    PSION_MOST_HEAD_BYTES = 12
+    PSION_MAX_HEAD_BYTES = 12
 };
 
 static size_t get_cardinal(onda_cursor *data)
@@ -284,14 +284,14 @@ static size_t get_psion_head(onda_cursor *data)
     size_t frames = get_cardinal(data);
     get_cardinal(data);
     onda_get(data, PSION_COUNT_BYTES);
-    return data->overrun || frames > PSION_MOST_FRAMES ? 0 : frames;
+    return data->overrun || frames > PSION_MAX_FRAMES ? 0 : frames;
 }
 
 static onda_status start_psion(onda_coder *coder, onda_error *error)
 {
     (void)error;
-    size_t frames = coder->writing ? PSION_FRAMES : PSION_MOST_FRAMES;
-    coder->block = (onda_extent){PSION_MOST_HEAD_BYTES + frames / 2, frames};
+    size_t frames = coder->writing ? PSION_FRAMES : PSION_MAX_FRAMES;
+    coder->block = (onda_extent){PSION_MAX_HEAD_BYTES + frames / 2, frames};
     return ONDA_OK;
 }
 
@@ -307,7 +307,7 @@ static onda_extent measure_psion(const onda_coder *coder, onda_cursor data)
 static bool decode_psion(onda_coder *coder, const uint8_t *bytes, size_t frames, int16_t *samples)
 {
     (void)coder;
-    onda_cursor data = {.bytes = bytes, .left = PSION_MOST_HEAD_BYTES};
+    onda_cursor data = {.bytes = bytes, .left = PSION_MAX_HEAD_BYTES};
     get_psion_head(&data);
     return decode_run(&(tracker){0}, data.bytes, frames, samples, BY_PRODUCT);
 }

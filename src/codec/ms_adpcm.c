@@ -10,8 +10,8 @@
 enum {
     HEAD_BYTES = 7,
     HEAD_FRAMES = 2,
-    LEAST_STEP = 16,
-    MOST_STEP = INT32_MAX / 768, /* So that its growth cannot overflow. */
+    MIN_STEP = 16,
+    MAX_STEP = INT32_MAX / 768, /* So that its growth cannot overflow. */
     FRACTION_BITS = 8
 };
 
@@ -37,8 +37,7 @@ static inline int16_t follow(tracker *track, unsigned code)
     int16_t sample = onda_saturate(predict(track) + onda_signed_nibble(code) * track->step);
     track->past[1] = track->past[0];
     track->past[0] = sample;
-    track->step =
-        onda_clamp(growths[code & 15] * track->step >> FRACTION_BITS, LEAST_STEP, MOST_STEP);
+    track->step = onda_clamp(growths[code & 15] * track->step >> FRACTION_BITS, MIN_STEP, MAX_STEP);
     return sample;
 }
 
@@ -140,7 +139,7 @@ static size_t encode(onda_coder *coder, const int16_t *samples, size_t frames, u
             {weights[0], weights[1]}, 0, {samples[channels + channel], samples[channel]}};
         int reaching = abs(coded[channel] - predict(&track)) / 4;
         track.step = onda_clamp(reaching > kept_steps[channel] ? reaching : kept_steps[channel],
-                                LEAST_STEP, INT16_MAX);
+                                MIN_STEP, INT16_MAX);
         uint8_t *column = bytes + channels + 2 * channel;
         onda_store_s16(column, track.step);
         onda_store_s16(column + 2 * channels, track.past[0]);

@@ -339,7 +339,7 @@ size_t onda_converter_process(onda_converter *converter, const void *in, size_t 
     }
     while (converter->resampler) {
         made = empty_resampler(converter, out, made, out_frames);
-        onda_span room = onda_resampler_room(converter->resampler);
+        onda_span room = onda_resampler_space(converter->resampler);
         room.frames = onda_min(room.frames, in_frames - taken);
         if (mixes_first(converter)) {
             room.frames = onda_min(room.frames, converter->tile_frames);
@@ -438,5 +438,5 @@ onda_status onda_converter_compensate(onda_converter *converter, int64_t extra_f
 onda_status onda_converter_glide(onda_converter *converter, double ratio, int64_t over_frames,
                                  onda_error *error)
 {
-    return onda_resampler_glide(converter->resampler, ratio, over_frames, error);
+    return onda_resampler_ramp(converter->resampler, ratio, over_frames, error);
 }

@@ -13,13 +13,13 @@ static double threshold_db(double hz, double treble_loss)
 static void autocorrelate_weight(onda_shaping shaping, double rate, double *correlation)
 {
     const int points = 512;
-    const double least_db = -5;
+    const double min_db = -5;
     /* The threshold rises again in the bass, but too narrowly for a short filter to gain by it. */
     const double lowest_hz = 700;
     for (int i = 0; i < points; i++) {
         double frequency = (i + 0.5) / (2 * points);
         double above_db =
-            threshold_db(fmax(frequency * rate, lowest_hz), shaping.treble_loss) - least_db;
+            threshold_db(fmax(frequency * rate, lowest_hz), shaping.treble_loss) - min_db;
         double weight = pow(10, -above_db / 10) + pow(10, -shaping.range_db / 10);
         for (int lag = 0; lag <= shaping.order; lag++) {
             correlation[lag] += weight * cos(2 * M_PI * frequency * lag);

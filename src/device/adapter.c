@@ -121,7 +121,7 @@ int64_t onda_adapter_position(const onda_device *device)
     return to_program(device, device->moved);
 }
 
-size_t onda_adapter_room(const onda_device *device)
+size_t onda_adapter_space(const onda_device *device)
 {
     if (device->granted.rate == device->native.rate || !(device->mode & ONDA_PLAY)) {
         return device->room;

@@ -22,7 +22,7 @@ void onda_adapter_release(onda_adapter *adapter);
 void onda_adapter_reset(onda_adapter *adapter);
 
 int64_t onda_adapter_position(const onda_device *device);
-size_t onda_adapter_room(const onda_device *device);
+size_t onda_adapter_space(const onda_device *device);
 bool onda_adapter_can_read(const onda_device *device);
 
 /* No more than the room. With no frames, it passes on what it can of what it holds. */

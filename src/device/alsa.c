@@ -30,7 +30,7 @@ enum {
     PLAY = SND_PCM_STREAM_PLAYBACK,
     RECORD = SND_PCM_STREAM_CAPTURE,
     DIRECTIONS,
-    MOST_DESCRIPTORS = ONDA_MAX_DESCRIPTORS / DIRECTIONS,
+    MAX_DESCRIPTORS = ONDA_MAX_DESCRIPTORS / DIRECTIONS,
 };
 
 typedef struct functions {
@@ -182,16 +182,16 @@ static void describe(onda_device *device, onda_device_capabilities *capabilities
             int *channels = i == PLAY ? capabilities->play_channels : capabilities->record_channels;
             self->call.pcm_hw_params_get_channels_min(self->hardware, &least);
             self->call.pcm_hw_params_get_channels_max(self->hardware, &most);
-            channels[0] = (int)onda_min(least, ONDA_DEVICE_MOST_CHANNELS);
-            channels[1] = (int)onda_min(most, ONDA_DEVICE_MOST_CHANNELS);
+            channels[0] = (int)onda_min(least, ONDA_DEVICE_MAX_CHANNELS);
+            channels[1] = (int)onda_min(most, ONDA_DEVICE_MAX_CHANNELS);
             self->call.pcm_hw_params_get_rate_min(self->hardware, &least, NULL);
             self->call.pcm_hw_params_get_rate_max(self->hardware, &most, NULL);
         }
     }
     const int odd_rate = 44101; /* Only a device that takes any rate takes this. */
     if (has_rate(self, odd_rate)) {
-        capabilities->rate_range[0] = (int)onda_max(least, ONDA_WIRE_LEAST_RATE);
-        capabilities->rate_range[1] = (int)onda_min(most, 2 * ONDA_WIRE_MOST_RATE);
+        capabilities->rate_range[0] = (int)onda_max(least, ONDA_WIRE_MIN_RATE);
+        capabilities->rate_range[1] = (int)onda_min(most, 2 * ONDA_WIRE_MAX_RATE);
     }
 }
 
@@ -234,7 +234,7 @@ static int set_hardware(onda_device *device, int direction)
     buffer = onda_max(buffer, 2 * block);
     result = result < 0 ? result : call->pcm_hw_params_set_buffer_size_near(pcm, to, &buffer);
     result = result < 0 ? result : call->pcm_hw_params(pcm, to);
-    if (result < 0 || channels > ONDA_DEVICE_MOST_CHANNELS ||
+    if (result < 0 || channels > ONDA_DEVICE_MAX_CHANNELS ||
         (!leads && (int)rate != native->rate)) {
         return result < 0 ? result : -EINVAL;
     }
@@ -315,14 +315,14 @@ static onda_status trigger(onda_device *device, onda_error *error)
 static size_t descriptors_of(const alsa *self, int direction, struct pollfd *filled)
 {
     snd_pcm_t *pcm = self->pcms[direction];
-    int count = pcm ? self->call.pcm_poll_descriptors(pcm, filled, MOST_DESCRIPTORS) : 0;
+    int count = pcm ? self->call.pcm_poll_descriptors(pcm, filled, MAX_DESCRIPTORS) : 0;
     return count > 0 ? (size_t)count : 0;
 }
 
 /* Some plug-ins clear their descriptors only when shown the result of a poll. */
 static void acknowledge(const alsa *self, int direction)
 {
-    struct pollfd own[MOST_DESCRIPTORS];
+    struct pollfd own[MAX_DESCRIPTORS];
     size_t count = descriptors_of(self, direction, own);
     unsigned short events = 0;
     if (poll(own, count, 0) > 0) {
@@ -407,7 +407,7 @@ static size_t descriptors(onda_device *device, int events, struct pollfd *filled
         if (events & POLLOUT && !device->card.is_held_back) {
             count += descriptors_of(self, PLAY, filled);
         }
-        if (onda_ring_room(&device->recorded) > 0) {
+        if (onda_ring_space(&device->recorded) > 0) {
             count += descriptors_of(self, RECORD, filled + count);
         }
     }

@@ -14,7 +14,7 @@
 
 #define ONDA_DUPLEX (ONDA_PLAY | ONDA_RECORD)
 #define ONDA_DEVICE_NAME_BYTES 400
-#define ONDA_DEVICE_MOST_CHANNELS 64
+#define ONDA_DEVICE_MAX_CHANNELS 64
 
 typedef void onda_device_found(void *user, const char *name, const char *description,
                                unsigned mode);

@@ -26,21 +26,21 @@ void onda_list_usual(onda_device_capabilities *capabilities, void *subject,
 static bool is_within_limits(void *subject, int rate)
 {
     (void)subject;
-    return rate <= ONDA_WIRE_MOST_RATE;
+    return rate <= ONDA_WIRE_MAX_RATE;
 }
 
 void onda_describe_wide(const onda_device *device, onda_device_capabilities *capabilities,
                         bool (*has_format)(void *subject, onda_sample_format format))
 {
     onda_list_usual(capabilities, NULL, has_format, is_within_limits);
-    capabilities->rate_range[0] = ONDA_WIRE_LEAST_RATE;
-    capabilities->rate_range[1] = ONDA_WIRE_MOST_RATE;
+    capabilities->rate_range[0] = ONDA_WIRE_MIN_RATE;
+    capabilities->rate_range[1] = ONDA_WIRE_MAX_RATE;
     if (device->mode & ONDA_PLAY) {
         capabilities->play_channels[0] = 1;
-        capabilities->play_channels[1] = ONDA_DEVICE_MOST_CHANNELS;
+        capabilities->play_channels[1] = ONDA_DEVICE_MAX_CHANNELS;
     }
     if (device->mode & ONDA_RECORD) {
         capabilities->record_channels[0] = 1;
-        capabilities->record_channels[1] = ONDA_DEVICE_MOST_CHANNELS;
+        capabilities->record_channels[1] = ONDA_DEVICE_MAX_CHANNELS;
     }
 }

@@ -25,13 +25,13 @@ void onda_card_fill_in(onda_device *device)
 {
     const int usual_blocks = 8;
     const int blocks_per_second = 100;
-    const int most_seconds = 4;
+    const int max_seconds = 4;
     onda_device_parameters *native = &device->native;
     native->format = native->format ? native->format : ONDA_S16;
     native->rate = native->rate ? native->rate : 48000;
     native->play_channels = native->play_channels ? native->play_channels : 2;
     native->record_channels = native->record_channels ? native->record_channels : 2;
-    int most = most_seconds * native->rate;
+    int most = max_seconds * native->rate;
     int block = native->block_frames;
     if (block == 0) {
         block = native->buffer_frames ? (native->buffer_frames - 1) / 4 + 1

@@ -5,7 +5,7 @@
 
 #include <errno.h>
 
-#define MOST_RATE 3072000
+#define MAX_RATE 3072000
 #define STOP_CHECK_MS 100
 
 static void tell_program(onda_device *device)
@@ -72,8 +72,8 @@ static onda_status check_parameters(const onda_device *device, const onda_device
         return onda_fail(error, ONDA_ERROR_ARGUMENT, "'%s' takes no planar audio", device->name);
     }
     ONDA_TRY(asked->format ? onda_check_sample_format(asked->format, error) : ONDA_OK);
-    const int channels = ONDA_DEVICE_MOST_CHANNELS;
-    ONDA_TRY(check_range(device, "the rate", asked->rate, MOST_RATE, error));
+    const int channels = ONDA_DEVICE_MAX_CHANNELS;
+    ONDA_TRY(check_range(device, "the rate", asked->rate, MAX_RATE, error));
     ONDA_TRY(check_range(device, "play_channels", asked->play_channels, channels, error));
     ONDA_TRY(check_range(device, "record_channels", asked->record_channels, channels, error));
     ONDA_TRY(check_range(device, "xrun_policy", (int)asked->xrun_policy, ONDA_XRUN_FAIL, error));
@@ -200,7 +200,7 @@ static int ready_events(const onda_device *device)
     bool has_room = device->room >= (size_t)device->native.block_frames || device->moved < 0 ||
                     !device->backend->card;
     return (onda_adapter_can_read(device) ? POLLIN : 0) |
-           (has_room && onda_adapter_room(device) > 0 ? POLLOUT : 0);
+           (has_room && onda_adapter_space(device) > 0 ? POLLOUT : 0);
 }
 
 static onda_status refresh(onda_device *device)
@@ -266,7 +266,7 @@ static onda_status write_frames(onda_device *device, const uint8_t *audio, size_
     int64_t first = device->info.written;
     for (;;) {
         ONDA_TRY(refresh(device));
-        size_t count = onda_min(frames - *done, onda_adapter_room(device));
+        size_t count = onda_min(frames - *done, onda_adapter_space(device));
         if (count > 0) {
             const uint8_t *from = audio + *done * onda_play_bytes(&device->granted);
             ONDA_TRY(onda_adapter_write(device, from, count, &device->failure));
@@ -276,7 +276,7 @@ static onda_status write_frames(onda_device *device, const uint8_t *audio, size_
         if (*done == frames && !device->is_sending) {
             return ONDA_OK;
         }
-        if (*done == before || (device->backend->card && onda_adapter_room(device) == 0)) {
+        if (*done == before || (device->backend->card && onda_adapter_space(device) == 0)) {
             if (!may_wait(device)) {
                 return ONDA_OK;
             }
@@ -300,7 +300,7 @@ onda_status onda_device_read(onda_device *device, void *audio, size_t frames, si
     *done = 0;
     ONDA_TRY(expect(device, true, ONDA_RECORD, error));
     while (frames > 0 && refresh(device) == ONDA_OK) {
-        bool was_full = onda_ring_room(&device->recorded) == 0 || device->card.is_held_back;
+        bool was_full = onda_ring_space(&device->recorded) == 0 || device->card.is_held_back;
         *done = onda_adapter_read(device, audio, frames);
         device->info.read += (int64_t)*done;
         if (was_full) { /* What was held up would not wake a poll. */

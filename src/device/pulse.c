@@ -26,7 +26,7 @@
 #define MEMBER(name) __typeof__(pa_##name) *name;
 #define SYMBOL(name) "pa_" #name,
 
-#define MOST_TURNS 256 /* Of the main loop in one call that must not wait. */
+#define MAX_TURNS 256 /* Of the main loop in one call that must not wait. */
 
 enum {
     PLAY,
@@ -105,10 +105,10 @@ static onda_status check(const onda_device *device, bool succeeded, onda_error *
                             self->call.strerror(self->call.context_errno(self->context)));
 }
 
-static onda_status catch_up(onda_device *device, onda_error *error)
+static onda_status checkpoint(onda_device *device, onda_error *error)
 {
     pulse *self = device->state;
-    for (int turn = 0; turn < MOST_TURNS && self->call.mainloop_iterate(self->loop, 0, NULL) > 0;) {
+    for (int turn = 0; turn < MAX_TURNS && self->call.mainloop_iterate(self->loop, 0, NULL) > 0;) {
         turn++;
     }
     return check(device, true, error);
@@ -324,7 +324,7 @@ static onda_status trigger(onda_device *device, onda_error *error)
         }
     }
     self->is_used = self->is_running = true;
-    return catch_up(device, error);
+    return checkpoint(device, error);
 }
 
 static void report_playing(onda_device *device, onda_card_report *now)
@@ -348,7 +348,7 @@ static void report_playing(onda_device *device, onda_card_report *now)
 static onda_status report(onda_device *device, onda_card_report *now, onda_error *error)
 {
     pulse *self = device->state;
-    ONDA_TRY(catch_up(device, error));
+    ONDA_TRY(checkpoint(device, error));
     *now = (onda_card_report){.clock = onda_card_clock(device), .has_xrun = self->has_xrun};
     if (self->streams[RECORD]) {
         size_t bytes = self->call.stream_readable_size(self->streams[RECORD]) - self->fragment_at;
@@ -373,7 +373,7 @@ static onda_status put(onda_device *device, const void *audio, size_t frames, on
                                          frames * onda_play_bytes(&device->native), NULL, 0,
                                          PA_SEEK_RELATIVE);
     ONDA_TRY(check(device, result >= 0, error));
-    return catch_up(device, error);
+    return checkpoint(device, error);
 }
 
 static onda_status drain(onda_device *device, onda_error *error)
@@ -387,7 +387,7 @@ static size_t descriptors(onda_device *device, int events, struct pollfd *filled
 {
     pulse *self = device->state;
     /* What came in while the loop ran to send something will not wake a poll. */
-    bool is_stale = catch_up(device, NULL) != ONDA_OK || self->has_xrun;
+    bool is_stale = checkpoint(device, NULL) != ONDA_OK || self->has_xrun;
     if (!is_stale && self->streams[PLAY] && events & POLLOUT && !device->card.is_held_back) {
         size_t bytes = self->call.stream_writable_size(self->streams[PLAY]);
         is_stale = bytes / onda_play_bytes(&device->native) > device->room;

@@ -3,7 +3,7 @@
 #include "wire/wire.h"
 
 /* More than any server grants, and little enough to allocate. */
-#define MOST_BUFFER_BYTES (INT64_C(1) << 28)
+#define MAX_BUFFER_BYTES (INT64_C(1) << 28)
 
 typedef struct client {
     onda_wire wire;
@@ -67,7 +67,7 @@ static onda_status fail_nonsense(onda_device *device, const onda_message *messag
 
 static bool is_channel_count(int channels)
 {
-    return channels >= 1 && channels <= ONDA_WIRE_MOST_CHANNELS;
+    return channels >= 1 && channels <= ONDA_WIRE_MAX_CHANNELS;
 }
 
 static bool is_sensible(const onda_device *device, const onda_wire_parameters *given)
@@ -77,12 +77,12 @@ static bool is_sensible(const onda_device *device, const onda_wire_parameters *g
     int record = device->mode & ONDA_RECORD ? given->record_channels : 1;
     return given->encoding.bits > 0 && given->encoding.bytes > 0 &&
            onda_wire_encoding_merge(&encoding, &given->encoding) && is_channel_count(play) &&
-           is_channel_count(record) && given->rate >= ONDA_WIRE_LEAST_RATE &&
-           given->rate <= ONDA_WIRE_MOST_RATE && given->block_frames > 0 &&
+           is_channel_count(record) && given->rate >= ONDA_WIRE_MIN_RATE &&
+           given->rate <= ONDA_WIRE_MAX_RATE && given->block_frames > 0 &&
            given->buffer_frames >= given->block_frames &&
            given->total_frames >= given->buffer_frames &&
            (int64_t)given->total_frames * encoding.bytes * (play > record ? play : record) <
-               MOST_BUFFER_BYTES;
+               MAX_BUFFER_BYTES;
 }
 
 static onda_status fetch_parameters(onda_device *device, onda_wire_parameters *parameters,
@@ -291,7 +291,7 @@ static onda_status write_frames(onda_device *device, const void *audio, size_t f
     size_t frame_bytes = onda_play_bytes(&device->native);
     int64_t block = device->native.block_frames;
     for (size_t done = 0, count = 0; done < frames; done += count) {
-        count = onda_min(frames - done, ONDA_WIRE_MOST_PAYLOAD / frame_bytes);
+        count = onda_min(frames - done, ONDA_WIRE_MAX_PAYLOAD / frame_bytes);
         count = onda_min_left(count, block - device->sent % block);
         memcpy(onda_wire_put_data(&self->wire, count * frame_bytes),
                (const uint8_t *)audio + done * frame_bytes, count * frame_bytes);

@@ -102,7 +102,7 @@ static void run(onda_device *device, size_t frames)
     size_t record_bytes = onda_record_bytes(&device->native);
     size_t good = self->is_running ? frames : 0;
     good = play_bytes ? onda_min(good, self->to_play.used / play_bytes) : good;
-    good = record_bytes ? onda_min(good, onda_ring_room(&self->captured) / record_bytes) : good;
+    good = record_bytes ? onda_min(good, onda_ring_space(&self->captured) / record_bytes) : good;
     onda_fill_silence(self->out, device->native.format,
                       frames * onda_max(play_bytes, record_bytes));
     onda_ring_get(&self->to_play, self->out, good * play_bytes);
@@ -209,7 +209,7 @@ static onda_status report(onda_device *device, onda_card_report *now, onda_error
         self->report.clock = onda_card_clock(device);
     }
     *now = self->report;
-    now->room = onda_ring_room(&self->to_play) / onda_max(1, onda_play_bytes(&device->native));
+    now->room = onda_ring_space(&self->to_play) / onda_max(1, onda_play_bytes(&device->native));
     return ONDA_OK;
 }
 

@@ -1,7 +1,7 @@
 #include "dsp/lowpass.h"
 
-#include "dsp/impulse.h"
 #include "dsp/fft_scratch.h"
+#include "dsp/impulse.h"
 
 #include <math.h>
 
@@ -63,20 +63,20 @@ onda_status onda_lowpass_phases(const onda_lowpass *lowpass, double spacing, siz
 {
     /* The cepstrum dies away slowly, so it needs a finer grid than the filter. */
     const size_t fineness = 4;
-    onda_workbench bench;
-    onda_status status = onda_workbench_init(&bench, 3 * fineness * count, error);
+    onda_fft_scratch bench;
+    onda_status status = onda_fft_scratch_init(&bench, 3 * fineness * count, error);
     if (status == ONDA_OK) {
         double floor_gain = pow(10, -(lowpass->rejection_db + 6) / 20);
         for (ptrdiff_t bin = -bench.half; bin < bench.half; bin++) {
             double frequency = fabs((double)bin) * spacing / (double)fineness;
             bench.re[bin] = log(hypot(onda_lowpass_gain(lowpass, frequency), floor_gain));
         }
-        onda_workbench_find_minimum_phase(&bench);
+        onda_fft_scratch_find_minimum_phase(&bench);
         for (size_t i = 0; i < count; i++) {
             size_t fine = i * fineness;
             radians[i] = -lowpass->phase * (bench.im[fine] - bench.im[1] * (double)fine);
         }
     }
-    onda_workbench_release(&bench);
+    onda_fft_scratch_release(&bench);
     return status;
 }

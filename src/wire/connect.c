@@ -11,7 +11,7 @@
 #include <unistd.h>
 
 #define FAREWELL_MS 1000
-#define MOST_FAREWELL_READS 256
+#define MAX_FAREWELL_READS 256
 
 typedef struct target {
     char host[NI_MAXHOST];
@@ -223,7 +223,7 @@ void onda_wire_disconnect(onda_wire *wire)
         return;
     }
     onda_wire_put_number(wire, ONDA_WIRE_BYE, 0);
-    for (int reads = 0; reads < MOST_FAREWELL_READS; reads++) {
+    for (int reads = 0; reads < MAX_FAREWELL_READS; reads++) {
         wire->in_start = wire->in_end;
         if (!onda_wire_wait(wire, FAREWELL_MS)) {
             break;

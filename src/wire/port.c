@@ -111,7 +111,8 @@ size_t onda_port_write(onda_port *port, const void *bytes, size_t count)
         return note_raw_result(port, write(port->wire.descriptor, bytes, count));
     }
     exchange(port);
-    count = port->failed ? 0 : onda_min(count, onda_min(port->credit, onda_wire_room(&port->wire)));
+    count =
+        port->failed ? 0 : onda_min(count, onda_min(port->credit, onda_wire_space(&port->wire)));
     if (count > 0) {
         memcpy(onda_wire_put_data(&port->wire, count), bytes, count);
         port->credit -= count;
@@ -123,7 +124,7 @@ size_t onda_port_write(onda_port *port, const void *bytes, size_t count)
 static int ready_events(const onda_port *port)
 {
     return (bytes_at_hand(port) > 0 ? POLLIN : 0) |
-           (port->credit > 0 && onda_wire_room(&port->wire) > 0 ? POLLOUT : 0);
+           (port->credit > 0 && onda_wire_space(&port->wire) > 0 ? POLLOUT : 0);
 }
 
 struct pollfd onda_port_interest(const onda_port *port, int events)

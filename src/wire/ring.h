@@ -28,7 +28,7 @@ static inline void onda_ring_clear(onda_ring *ring)
     ring->start = ring->used = 0;
 }
 
-static inline size_t onda_ring_room(const onda_ring *ring)
+static inline size_t onda_ring_space(const onda_ring *ring)
 {
     return ring->capacity - ring->used;
 }
@@ -53,7 +53,7 @@ static inline uint8_t *onda_ring_back(const onda_ring *ring, size_t *count)
 {
     size_t end = ring->start + ring->used;
     bool wraps = end >= ring->capacity;
-    *count = wraps ? onda_ring_room(ring) : ring->capacity - end;
+    *count = wraps ? onda_ring_space(ring) : ring->capacity - end;
     return ring->bytes + (wraps ? end - ring->capacity : end);
 }
 
@@ -61,7 +61,7 @@ static inline uint8_t *onda_ring_back(const onda_ring *ring, size_t *count)
 static inline size_t onda_ring_put(onda_ring *ring, const void *bytes, size_t count)
 {
     size_t done = 0;
-    for (size_t piece = 0; done < count && onda_ring_room(ring) > 0; done += piece) {
+    for (size_t piece = 0; done < count && onda_ring_space(ring) > 0; done += piece) {
         uint8_t *to = onda_ring_back(ring, &piece);
         piece = piece < count - done ? piece : count - done;
         memcpy(to, (const uint8_t *)bytes + done, piece);

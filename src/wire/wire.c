@@ -96,10 +96,10 @@ void onda_wire_take_payload(onda_wire *wire, size_t count)
     wire->payload_left -= count;
 }
 
-size_t onda_wire_room(const onda_wire *wire)
+size_t onda_wire_space(const onda_wire *wire)
 {
     size_t room = sizeof wire->out - wire->out_end;
-    return room > RESERVED_BYTES ? onda_min(room - RESERVED_BYTES, ONDA_WIRE_MOST_PAYLOAD) : 0;
+    return room > RESERVED_BYTES ? onda_min(room - RESERVED_BYTES, ONDA_WIRE_MAX_PAYLOAD) : 0;
 }
 
 void onda_wire_put(onda_wire *wire, const onda_message *message)

@@ -43,7 +43,7 @@ const uint8_t *onda_wire_payload(const onda_wire *wire, size_t *count);
 void onda_wire_take_payload(onda_wire *wire, size_t count);
 
 /* The largest payload that can be put now. It leaves room for a few plain messages. */
-size_t onda_wire_room(const onda_wire *wire);
+size_t onda_wire_space(const onda_wire *wire);
 /* A message that does not fit breaks the connection. */
 void onda_wire_put(onda_wire *wire, const onda_message *message);
 void onda_wire_put_number(onda_wire *wire, int command, int value);

@@ -83,12 +83,12 @@ static void record_blocks(size_t blocks)
     }
 }
 
-static void assert_recorded(const char *path, size_t least_frames)
+static void assert_recorded(const char *path, size_t min_frames)
 {
     assert_int_equal(shell("sox -V1 %s -t s16 got.raw", path), 0);
     hardware got = {0};
     got.played = (frame *)read_file("got.raw", &got.played_bytes);
-    require(frames_played(&got) >= least_frames, "%s has %zu frames", path, frames_played(&got));
+    require(frames_played(&got) >= min_frames, "%s has %zu frames", path, frames_played(&got));
     assert_played_in_order(&got, frames_played(&got));
     free(got.played);
 }

@@ -1,7 +1,7 @@
 /* What sndio's manual promises of a stream, on a card and through ondad. */
 #include "support/rig.h"
 
-#define MOST_RECORDED ((size_t)200 * BLOCK)
+#define MAX_RECORDED ((size_t)200 * BLOCK)
 
 static struct {
     bool is_served;
@@ -9,7 +9,7 @@ static struct {
     hardware *card;
     onda_device *stream;
     const onda_device_facts *info;
-    frame recorded[MOST_RECORDED];
+    frame recorded[MAX_RECORDED];
     size_t moves;
     int64_t first_move;
     int64_t moved;
@@ -78,7 +78,7 @@ static void read_all(void)
     for (size_t done = 1; done > 0;) {
         size_t at = (size_t)rig.info->read;
         assert_ok(
-            onda_device_read(rig.stream, rig.recorded + at, MOST_RECORDED - at, &done, &error));
+            onda_device_read(rig.stream, rig.recorded + at, MAX_RECORDED - at, &done, &error));
     }
 }
 

@@ -5,15 +5,15 @@
 #include "support/support.h"
 
 enum {
-    MOST_CHANNELS = 8,
-    MOST_FRAMES = 100000,
-    MOST_WORDS = 48
+    MAX_CHANNELS = 8,
+    MAX_FRAMES = 100000,
+    MAX_WORDS = 48
 };
 
 typedef struct audio {
     onda_signal signal;
     size_t frames;
-    double samples[MOST_CHANNELS][MOST_FRAMES];
+    double samples[MAX_CHANNELS][MAX_FRAMES];
 } audio;
 
 /* Each channel is 1, 2, 3 ... in 2^-20ths, times the channel's number. For free(). */
@@ -62,7 +62,7 @@ static inline audio *make_tone(double rate, int channels, size_t frames, double 
 static inline onda_status create_effect(onda_effect **effect, const char *line, onda_error *error)
 {
     char copy[512];
-    const char *words[MOST_WORDS] = {""};
+    const char *words[MAX_WORDS] = {""};
     int count = 0;
     (void)snprintf(copy, sizeof copy, "%s", line);
     for (char *rest = copy; rest && *(rest += strspn(rest, " "));) {
@@ -99,9 +99,9 @@ static inline onda_status stream(onda_effect *effect, const audio *in, audio *ou
     size_t allocations = allocation_count();
     out->frames = 0;
     for (bool draining = false;;) {
-        const double *from[MOST_CHANNELS];
-        double *to[MOST_CHANNELS];
-        for (int c = 0; c < MOST_CHANNELS; c++) {
+        const double *from[MAX_CHANNELS];
+        double *to[MAX_CHANNELS];
+        for (int c = 0; c < MAX_CHANNELS; c++) {
             from[c] = in->samples[c] + used;
             to[c] = out->samples[c] + out->frames;
         }
@@ -109,7 +109,7 @@ static inline onda_status stream(onda_effect *effect, const audio *in, audio *ou
         flow.in_frames = 1 + random_below(&seed, largest);
         flow.in_frames = flow.in_frames < in->frames - used ? flow.in_frames : in->frames - used;
         flow.out_frames = 1 + random_below(&seed, largest);
-        require(out->frames + flow.out_frames <= MOST_FRAMES, "the output is too long");
+        require(out->frames + flow.out_frames <= MAX_FRAMES, "the output is too long");
         draining |= used == in->frames;
         allocations_while_streaming = allocation_count() - allocations;
         onda_status status =

@@ -57,18 +57,18 @@ static void each_window_has_its_known_side_lobes(void **state)
         POINTS = 257
     };
     static const struct {
-        onda_taper kind;
+        onda_window_function kind;
         double main_lobe_bins;
         double highest_db;
-    } cases[] = {{ONDA_TAPER_RECTANGULAR, 1, -13.3},
-                 {ONDA_TAPER_BARTLETT, 2, -26.5},
-                 {ONDA_TAPER_HANN, 2, -31.5},
-                 {ONDA_TAPER_HAMMING, 2, -43.2},
-                 {ONDA_TAPER_DOLPH, 6, -150}};
+    } cases[] = {{ONDA_RECTANGULAR_WINDOW, 1, -13.3},
+                 {ONDA_BARTLETT_WINDOW, 2, -26.5},
+                 {ONDA_HANN_WINDOW, 2, -31.5},
+                 {ONDA_HAMMING_WINDOW, 2, -43.2},
+                 {ONDA_DOLPH_WINDOW, 6, -150}};
     for (size_t i = 0; i < COUNT(cases); i++) {
         double points[POINTS];
         double highest = 0;
-        onda_taper_make(points, POINTS, cases[i].kind, 150);
+        onda_window_make(points, POINTS, cases[i].kind, 150);
         for (int step = (int)(16 * cases[i].main_lobe_bins); step < 8 * POINTS; step++) {
             highest = fmax(highest, power_at(points, POINTS, step / 16.0 / POINTS));
         }

@@ -10,10 +10,10 @@
 
 enum {
     FRAMES = 9001,
-    MOST_FRAMES = 2 * FRAMES, /* A codec may fill its last block. */
-    MOST_CHANNELS = 3,
-    MOST_KINDS = 512,
-    MOST_BYTES = 1 << 20
+    MAX_FRAMES = 2 * FRAMES, /* A codec may fill its last block. */
+    MAX_CHANNELS = 3,
+    MAX_KINDS = 512,
+    MAX_BYTES = 1 << 20
 };
 
 typedef struct kind {
@@ -26,11 +26,11 @@ typedef struct kind {
 } kind;
 
 typedef struct sound {
-    double samples[MOST_FRAMES * MOST_CHANNELS];
+    double samples[MAX_FRAMES * MAX_CHANNELS];
     size_t frames;
 } sound;
 
-static kind kinds[MOST_KINDS];
+static kind kinds[MAX_KINDS];
 static size_t kind_count;
 static uint64_t seed;
 
@@ -41,7 +41,7 @@ static uint64_t seed;
 
 /* A file in memory that moves a random number of bytes a call, and can be made to fail. */
 static struct disk {
-    uint8_t bytes[MOST_BYTES];
+    uint8_t bytes[MAX_BYTES];
     size_t size;
     size_t at;
     long calls_left; /* The call that finds 0 here fails. */
@@ -53,7 +53,7 @@ static inline int64_t move_bytes(void *bytes, size_t count, bool writing)
         return -EIO;
     }
     size_t most = 1 + random_below(&seed, disk.at < 100 ? 7 : 30000);
-    size_t end = writing ? MOST_BYTES : disk.size;
+    size_t end = writing ? MAX_BYTES : disk.size;
     count = count < most ? count : most;
     count = disk.at >= end ? 0 : (count < end - disk.at ? count : end - disk.at);
     if (count > 0) {
@@ -119,9 +119,9 @@ static inline void add_kind(const onda_format *format, const char *type, onda_en
             return;
         }
     }
-    require(kind_count < MOST_KINDS, "there are too many kinds");
+    require(kind_count < MAX_KINDS, "there are too many kinds");
     kind *k = &kinds[kind_count++];
-    int channels = onda_is_lossy(encoding.coding) ? 2 : MOST_CHANNELS;
+    int channels = onda_is_lossy(encoding.coding) ? 2 : MAX_CHANNELS;
     onda_signal signal = {encoding.coding == ONDA_CODING_OPUS ? 48000 : 8000, channels, 0, 0, 0};
     *k = (kind){format, type, plan.encoding, onda_writer_plan_fit(&plan, signal), is_first, ""};
     snprintf(k->name, sizeof k->name, "%s, %d-bit %s%s", type, plan.encoding.bits,
@@ -213,10 +213,9 @@ static inline onda_status read_audio(const kind *k, const char *path, onda_strea
             "%s has other channels", k->name);
     audio->frames = 0;
     for (size_t got = 1; !status && got > 0; audio->frames += got) {
-        require(audio->frames < MOST_FRAMES, "%s is too long", k->name);
-        status =
-            onda_reader_read(reader, ONDA_F64, audio->samples + audio->frames * channels,
-                             1 + random_below(&seed, MOST_FRAMES - audio->frames), &got, error);
+        require(audio->frames < MAX_FRAMES, "%s is too long", k->name);
+        status = onda_reader_read(reader, ONDA_F64, audio->samples + audio->frames * channels,
+                                  1 + random_below(&seed, MAX_FRAMES - audio->frames), &got, error);
     }
     onda_reader_close(reader);
     return status;

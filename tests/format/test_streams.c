@@ -111,7 +111,7 @@ static void check_facts(const kind *k, const onda_file_info *info)
 static void seeks_are_exact_with_two_files_open(void **state)
 {
     (void)state;
-    static const size_t targets[] = {5000, 17, MOST_FRAMES, 0, FRAMES - 1, FRAMES, 4096, 1, 8000};
+    static const size_t targets[] = {5000, 17, MAX_FRAMES, 0, FRAMES - 1, FRAMES, 4096, 1, 8000};
     onda_error error;
     FOR_EACH_KIND (k) {
         onda_reader *readers[2];

@@ -4,7 +4,7 @@
 #include <sys/socket.h>
 #include <unistd.h>
 
-#define MOST_CLIENTS 256
+#define MAX_CLIENTS 256
 #define COMMAND(name, number)                                                                      \
     {                                                                                              \
         .command = ONDA_WIRE_##name, .value = (number)                                             \
@@ -88,7 +88,7 @@ static void a_bad_handshake_is_refused(void **state)
 static void flood(onda_wire *wire, const onda_message *messages, size_t count)
 {
     for (int round = 0; round < 40; round++) {
-        while (onda_wire_room(wire) > 0) {
+        while (onda_wire_space(wire) > 0) {
             for (size_t i = 0; i < count; i++) {
                 onda_wire_put(wire, &messages[i]);
             }
@@ -129,7 +129,7 @@ static void silent_connections_are_bounded_in_number_and_time(void **state)
     hardware *card = serve_card("-f socket/card");
     onda_wire *first = connect_raw();
     onda_wire *last = NULL;
-    for (int i = 0; i < MOST_CLIENTS; i++) {
+    for (int i = 0; i < MAX_CLIENTS; i++) {
         last = connect_raw();
     }
     play_numbered(card, start_player("snd/0"), 6);

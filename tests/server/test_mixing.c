@@ -1,21 +1,21 @@
 /* What ondad does to the sound. */
 #include "server/common.h"
 
-#define MOST_STREAMS 128
+#define MAX_STREAMS 128
 
 static void the_most_streams_sum_exactly_and_one_more_is_refused(void **state)
 {
     (void)state;
     hardware *card = serve_card("-f socket/card");
-    onda_device *streams[MOST_STREAMS + 1];
-    for (size_t i = 0; i < MOST_STREAMS; i++) {
+    onda_device *streams[MAX_STREAMS + 1];
+    for (size_t i = 0; i < MAX_STREAMS; i++) {
         streams[i] = start_player("snd/0");
     }
-    assert_fails(onda_device_open(&streams[MOST_STREAMS], "snd/0", ONDA_PLAY, NULL, &error),
+    assert_fails(onda_device_open(&streams[MAX_STREAMS], "snd/0", ONDA_PLAY, NULL, &error),
                  ONDA_ERROR_IO, "refused");
-    play_level(card, streams, MOST_STREAMS, 100);
+    play_level(card, streams, MAX_STREAMS, 100);
     for (size_t i = frames_played(card) - BLOCK; i < frames_played(card); i++) {
-        assert_int_equal(card->played[i].left, 100 * MOST_STREAMS);
+        assert_int_equal(card->played[i].left, 100 * MAX_STREAMS);
     }
 }
 

@@ -4,7 +4,7 @@
 #include <sys/socket.h>
 #include <unistd.h>
 
-#define MOST_FRAMES ((size_t)1 << 20)
+#define MAX_FRAMES ((size_t)1 << 20)
 #define PLACES 10000 /* Of a number, that one sample holds. */
 
 static hardware cards[4];
@@ -25,7 +25,7 @@ hardware *plug_in(const char *name)
     require(card_count < COUNT(cards), "too many cards");
     hardware *card = &cards[card_count++];
     *card =
-        (hardware){.connection = -1, .pause_ms = 1, .played = allocate(MOST_FRAMES, sizeof(frame))};
+        (hardware){.connection = -1, .pause_ms = 1, .played = allocate(MAX_FRAMES, sizeof(frame))};
     struct sockaddr_un address = {.sun_family = AF_UNIX};
     snprintf(card->name, sizeof card->name, "%s", name);
     snprintf(address.sun_path, sizeof address.sun_path, "%s", name);
@@ -89,7 +89,7 @@ static bool send_time(hardware *card, size_t frames)
         }
         if (send(card->connection, times, frames * sizeof(frame), MSG_NOSIGNAL) >= 0) {
             card->clock += frames;
-            return card->clock <= MOST_FRAMES;
+            return card->clock <= MAX_FRAMES;
         }
         hang_up(card);
         if (card->thread && card->played_bytes > 0) {

@@ -8,13 +8,13 @@
 #include <time.h>
 #include <unistd.h>
 
-#define MOST_THINGS 600
+#define MAX_THINGS 600
 #define LOOK_EVERY_MS 10
 
 static char folder[64];
-static pid_t processes[MOST_THINGS];
-static onda_wire *wires[MOST_THINGS];
-static onda_device *streams[MOST_THINGS];
+static pid_t processes[MAX_THINGS];
+static onda_wire *wires[MAX_THINGS];
+static onda_device *streams[MAX_THINGS];
 static size_t process_count, wire_count, stream_count;
 static pid_t server;
 static onda_wire *barrier;
@@ -73,7 +73,7 @@ pid_t spawn(const char *format, ...)
         execl("/bin/bash", "bash", "-c", line, NULL);
         _exit(127);
     }
-    require(child > 0 && process_count < MOST_THINGS, "cannot start %s", command);
+    require(child > 0 && process_count < MAX_THINGS, "cannot start %s", command);
     return processes[process_count++] = child;
 }
 
@@ -194,7 +194,7 @@ pid_t start_server(const char *flags)
 
 static onda_wire *new_wire(void)
 {
-    require(wire_count < MOST_THINGS, "too many connections");
+    require(wire_count < MAX_THINGS, "too many connections");
     return wires[wire_count++] = allocate(1, sizeof(onda_wire));
 }
 

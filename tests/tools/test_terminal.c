@@ -12,7 +12,7 @@
 #include <utmp.h>
 
 enum {
-    MOST_ROUNDS = 20000,
+    MAX_ROUNDS = 20000,
     AUDIO_DESCRIPTOR = 9
 };
 
@@ -64,7 +64,7 @@ static bool take_some(void)
 
 #define go_on_until(condition)                                                                     \
     for (int round = 0; !(condition); round++) {                                                   \
-        require((take_some() || (condition)) && round < MOST_ROUNDS, "never %s: %s", #condition,   \
+        require((take_some() || (condition)) && round < MAX_ROUNDS, "never %s: %s", #condition,    \
                 run.screen);                                                                       \
     }
 
@@ -85,7 +85,7 @@ static int finish(void)
 {
     int how = 0;
     for (int round = 0; take_some(); round++) {
-        require(round < MOST_ROUNDS, "it does not end");
+        require(round < MAX_ROUNDS, "it does not end");
     }
     assert_int_equal(waitpid(run.child, &how, 0), run.child);
     run.child = 0;

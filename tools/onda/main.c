@@ -1,8 +1,8 @@
 /* onda: SoX's command line, as a job or a batch of them. */
 #include "batch/batch.h"
+#include "common/process.h"
 #include "info/info.h"
 #include "job/job.h"
-#include "common/process.h"
 
 #include <errno.h>
 #include <stdlib.h>

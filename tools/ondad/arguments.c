@@ -6,7 +6,7 @@
 
 #define USUAL_BLOCK_FRAMES 480
 #define USUAL_BUFFER_FRAMES 7680
-#define MOST_FRAMES 65535
+#define MAX_FRAMES 65535
 #define USUAL_PORTS 8
 
 typedef struct reader {
@@ -85,8 +85,8 @@ static bool take_switch(const reader *from, const char *on, bool *flag)
 static bool take_range(const reader *from, range *channels)
 {
     int last = 0;
-    const char *at = scan_number(from->value, 0, MOST_CHANNELS - 1, &channels->first);
-    at = at && *at == ':' ? scan_number(at + 1, channels->first, MOST_CHANNELS - 1, &last) : NULL;
+    const char *at = scan_number(from->value, 0, MAX_CHANNELS - 1, &channels->first);
+    at = at && *at == ':' ? scan_number(at + 1, channels->first, MAX_CHANNELS - 1, &last) : NULL;
     channels->count = last - channels->first + 1;
     return (at && !*at) || refuse(from, "it must be MIN:MAX, of channels from 0 to 63");
 }
@@ -169,7 +169,7 @@ static bool add_card(reader *from, const char *name, bool stands_in)
     if (stands_in && !from->current) {
         return refuse(from, "it must follow a device to fall back on");
     }
-    if (self->card_count == MOST_CARDS) {
+    if (self->card_count == MAX_CARDS) {
         return refuse(from, "there can be at most 16 devices");
     }
     card *added = &self->cards[self->card_count];
@@ -214,7 +214,7 @@ static bool add_subdevice(reader *from)
     if (find_subdevice(from->server, name)) {
         return refuse(from, "there is already a sub-device of that name");
     }
-    if (from->server->subdevice_count + MOST_CARDS + 1 == MOST_SUBDEVICES) {
+    if (from->server->subdevice_count + MAX_CARDS + 1 == MAX_SUBDEVICES) {
         return refuse(from, "there are too many sub-devices");
     }
     if (!from->current) {
@@ -231,7 +231,7 @@ static bool add_port(reader *from, const char *name, bool stands_in)
     if (stands_in && self->port_count == 0) {
         return refuse(from, "it must follow a port to fall back on");
     }
-    if (self->port_count == MOST_PORTS) {
+    if (self->port_count == MAX_PORTS) {
         return refuse(from, "there can be at most 16 ports");
     }
     from->unused_for_card = from->unused_for_card == 'a' ? 0 : from->unused_for_card;
@@ -244,7 +244,7 @@ static bool add_port(reader *from, const char *name, bool stands_in)
 static bool add_host(const reader *from)
 {
     server *self = from->server;
-    if (self->host_count == MOST_LISTENERS) {
+    if (self->host_count == MAX_LISTENERS) {
         return refuse(from, "there are too many addresses");
     }
     self->hosts[self->host_count++] = from->value;
@@ -266,15 +266,15 @@ static bool take_flag(reader *from)
     case 'a':
         return take_switch(from, "on", &from->card.stays_open);
     case 'b':
-        return take_number(from, 1, MOST_FRAMES, &asked->buffer_frames);
+        return take_number(from, 1, MAX_FRAMES, &asked->buffer_frames);
     case 'e':
         return take_encoding(from);
     case 'r':
-        return take_number(from, ONDA_WIRE_LEAST_RATE, ONDA_WIRE_MOST_RATE, &asked->rate);
+        return take_number(from, ONDA_WIRE_MIN_RATE, ONDA_WIRE_MAX_RATE, &asked->rate);
     case 'w':
         return take_switch(from, "on", &from->card.shares_volume);
     case 'z':
-        return take_number(from, 1, MOST_FRAMES / 2, &asked->block_frames);
+        return take_number(from, 1, MAX_FRAMES / 2, &asked->block_frames);
     case 'c':
         return take_range(from, &sub->play);
     case 'C':

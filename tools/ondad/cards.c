@@ -114,7 +114,7 @@ static void refit(server *self, subdevice *sub)
                                            (size_t)granted->block_frames, &error) != ONDA_OK) {
         say(self, 0, "playing without the effects '%.200s': %s", sub->effects.text, error.message);
     }
-    for (size_t i = 0; i < MOST_STREAMS; i++) {
+    for (size_t i = 0; i < MAX_STREAMS; i++) {
         client *member = self->programs[i].client;
         if (member && member->subdevice == sub) {
             stream *own = &member->stream;
@@ -164,7 +164,7 @@ bool cards_move(server *self, subdevice *sub, card *to)
     if (sub->card == to || !card_open(self, to)) {
         return sub->card == to;
     }
-    for (size_t i = 0; i < MOST_STREAMS; i++) {
+    for (size_t i = 0; i < MAX_STREAMS; i++) {
         client *member = self->programs[i].client;
         if (member && member->subdevice == sub) {
             /* Its periods on the old card count as heard, and as recorded in silence. */
@@ -207,7 +207,7 @@ bool cards_provide(server *self, subdevice *sub)
 
 static bool has_streams(const server *self, const subdevice *sub)
 {
-    for (size_t i = 0; i < MOST_STREAMS; i++) {
+    for (size_t i = 0; i < MAX_STREAMS; i++) {
         if (self->programs[i].client && self->programs[i].client->subdevice == sub) {
             return true;
         }
@@ -251,7 +251,7 @@ static void try_to_recover(server *self, card *own)
     if (self->now_ms - own->tried_at_ms >= RETRY_MS && !card_open(self, own)) {
         move_away(self, own);
     }
-    for (size_t i = 0; !own->device && i < MOST_STREAMS; i++) {
+    for (size_t i = 0; !own->device && i < MAX_STREAMS; i++) {
         client *member = self->programs[i].client;
         if (is_on(member, own) && self->now_ms - own->lost_at_ms > GIVE_UP_MS) {
             client_drop(member, "its device has not come back");
@@ -300,7 +300,7 @@ static void tend(server *self, card *own)
 {
     bool must_run = is_transport_on(self, own);
     bool is_wanted = must_run || own->stays_open;
-    for (size_t i = 0; i < MOST_STREAMS; i++) {
+    for (size_t i = 0; i < MAX_STREAMS; i++) {
         const client *member = self->programs[i].client;
         is_wanted |= is_on(member, own);
         must_run |= is_on(member, own) && is_started(&member->stream);

@@ -75,7 +75,7 @@ static bool open_midi(client *self, const onda_wire_hello *hello)
     server *host = self->server;
     int hub = hello->device;
     size_t port = (size_t)(hub - ONDA_WIRE_FIRST_PORT);
-    if (!has_room_for(host, ONDA_WIRE_MIDI, MOST_MIDI_ENDS)) {
+    if (!has_room_for(host, ONDA_WIRE_MIDI, MAX_MIDI_ENDS)) {
         return client_drop(self, "there are too many MIDI clients");
     }
     if (self->subdevice) {
@@ -100,7 +100,7 @@ static bool open_as_asked(client *self, const onda_wire_hello *hello)
         return client_drop(self, "its device is not there");
     }
     if (hello->mode != 0 && !(hello->mode & ~ONDA_WIRE_CONTROL)) {
-        return has_room_for(self->server, ONDA_WIRE_CONTROL, MOST_CONTROLLERS) ||
+        return has_room_for(self->server, ONDA_WIRE_CONTROL, MAX_CONTROLLERS) ||
                client_drop(self, "there are too many control clients");
     }
     if (hello->mode == 0 || hello->mode & ~ONDA_WIRE_AUDIO) {
@@ -186,7 +186,7 @@ void client_serve(client *self)
         if (!onda_wire_peek(&self->wire, &message)) {
             break;
         }
-        if (message.command == ONDA_WIRE_GETPAR && onda_wire_room(&self->wire) == 0) {
+        if (message.command == ONDA_WIRE_GETPAR && onda_wire_space(&self->wire) == 0) {
             break; /* Until it reads the answers that it has. */
         }
         if (is_hard_work(&message) && host->has_worked_hard) {
@@ -214,7 +214,7 @@ void client_flush(client *self)
     } else if (self->mode & ONDA_WIRE_MIDI) {
         midi_flush(self);
     }
-    bool was_full = onda_wire_room(&self->wire) < ONDA_WIRE_MOST_PAYLOAD;
+    bool was_full = onda_wire_space(&self->wire) < ONDA_WIRE_MAX_PAYLOAD;
     onda_wire_send(&self->wire);
     self->is_due |= was_full && self->wire.out_end == 0; /* More may be waiting for the room. */
     if (self->wire.broken) { /* What it had sent is still read, and then comes the end. */

@@ -9,7 +9,7 @@
 enum {
     MASTER,
     FIRST_CHOICE,
-    FIRST_PROGRAM = FIRST_CHOICE + MOST_CARDS
+    FIRST_PROGRAM = FIRST_CHOICE + MAX_CARDS
 };
 
 static void make_name(char *name, size_t capacity, const char *given)
@@ -26,8 +26,8 @@ static void make_name(char *name, size_t capacity, const char *given)
 
 static int free_unit(const server *self, const char *name)
 {
-    bool is_taken[MOST_STREAMS + 1] = {false};
-    for (const program *other = self->programs; other < self->programs + MOST_STREAMS; other++) {
+    bool is_taken[MAX_STREAMS + 1] = {false};
+    for (const program *other = self->programs; other < self->programs + MAX_STREAMS; other++) {
         is_taken[other->unit] |= strcmp(other->name, name) == 0;
     }
     int unit = 0;
@@ -45,7 +45,7 @@ program *program_claim(client *self)
     make_name(name, sizeof name, self->name);
     program *same = NULL;
     program *oldest = NULL;
-    for (program *own = host->programs; own < host->programs + MOST_STREAMS; own++) {
+    for (program *own = host->programs; own < host->programs + MAX_STREAMS; own++) {
         if (!own->client && strcmp(own->name, name) == 0 && (!same || own->unit < same->unit)) {
             same = own;
         }
@@ -203,7 +203,7 @@ void controls_flush(client *self)
         return;
     }
     for (int address = 0; address < CONTROL_COUNT; address++) {
-        if (onda_wire_room(&self->wire) < ONDA_WIRE_MOST_PAYLOAD) {
+        if (onda_wire_space(&self->wire) < ONDA_WIRE_MAX_PAYLOAD) {
             return;
         }
         tell_control(self, address);

@@ -8,7 +8,7 @@
 #include <stdio.h>
 
 #define TRIAL_SECONDS 2
-#define MOST_WORDS 512
+#define MAX_WORDS 512
 
 static onda_status refuse(onda_error *error, const char *subject, const char *reason)
 {
@@ -25,7 +25,7 @@ static onda_status create_from(effects *own, const char *const *words, size_t co
         while (end < count && onda_effect_help(words[end], NULL, 0) == 0) {
             end++;
         }
-        if (own->count == MOST_EFFECTS) {
+        if (own->count == MAX_EFFECTS) {
             return refuse(error, "the chain", "has too many effects");
         }
         status = onda_effect_create(&own->chain[own->count++], words[start], (int)(end - start - 1),
@@ -40,11 +40,11 @@ onda_status effects_create(effects *own, onda_error *error)
     if (!own->words) {
         return refuse(error, "the chain", "needs more memory");
     }
-    const char *words[MOST_WORDS];
+    const char *words[MAX_WORDS];
     size_t count = 0;
     char *rest = own->words;
     for (char *word = NULL; (word = strtok_r(rest, " \t\n", &rest));) {
-        if (count == MOST_WORDS) {
+        if (count == MAX_WORDS) {
             return refuse(error, "the chain", "has too many words");
         }
         words[count++] = word;
@@ -84,8 +84,8 @@ static bool pass_block(effects *own)
         double **to = is_last ? own->output : own->stages[i % 2];
         size_t made = is_last ? own->output_frames : 0;
         for (size_t used = 0; used < frames;) {
-            double *in[MOST_CHANNELS];
-            double *out[MOST_CHANNELS];
+            double *in[MAX_CHANNELS];
+            double *out[MAX_CHANNELS];
             planes_point(in, from, channels, used);
             planes_point(out, to, channels, made);
             onda_flow flow = {.in = (const double *const *)in,

@@ -19,7 +19,7 @@ static bool fail(server *self, const char *place, const char *reason)
 static bool listen_on(server *self, const struct sockaddr *address, socklen_t size,
                       const char *place)
 {
-    if (self->listener_count == MOST_LISTENERS) {
+    if (self->listener_count == MAX_LISTENERS) {
         return fail(self, place, "there are too many addresses");
     }
     int listener = socket(address->sa_family, SOCK_STREAM | SOCK_CLOEXEC | SOCK_NONBLOCK, 0);
@@ -37,7 +37,7 @@ static bool listen_on(server *self, const struct sockaddr *address, socklen_t si
         setsockopt(listener, IPPROTO_IPV6, IPV6_V6ONLY, &yes, sizeof yes);
     }
     struct epoll_event event = {.events = EPOLLIN, .data.ptr = NULL};
-    return (bind(listener, address, size) == 0 && listen(listener, MOST_CLIENTS) == 0 &&
+    return (bind(listener, address, size) == 0 && listen(listener, MAX_CLIENTS) == 0 &&
             epoll_ctl(self->events, EPOLL_CTL_ADD, listener, &event) == 0) ||
            fail(self, place, strerror(errno));
 }

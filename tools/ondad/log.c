@@ -5,7 +5,7 @@
 #include <syslog.h>
 #include <unistd.h>
 
-#define MOST_LINES_A_SECOND 50
+#define MAX_LINES_A_SECOND 50
 
 void say(server *self, int level, const char *format, ...)
 {
@@ -16,7 +16,7 @@ void say(server *self, int level, const char *format, ...)
         self->log_second = self->now_ms / 1000;
         self->log_lines = 0;
     }
-    if (self->verbosity < 2 && ++self->log_lines > MOST_LINES_A_SECOND) {
+    if (self->verbosity < 2 && ++self->log_lines > MAX_LINES_A_SECOND) {
         return;
     }
     char line[1400] = "ondad: ";

@@ -50,7 +50,7 @@ void server_close(server *self)
 /* Connections that say nothing must not keep others out, so the oldest gives way. */
 static void make_room(server *self)
 {
-    for (size_t i = 0; self->client_count == MOST_CLIENTS && i < self->client_count; i++) {
+    for (size_t i = 0; self->client_count == MAX_CLIENTS && i < self->client_count; i++) {
         if (self->clients[i]->mode == 0) {
             client_drop(self->clients[i], "there are too many connections");
             remove_client(self, i);
@@ -61,7 +61,7 @@ static void make_room(server *self)
 void server_adopt(server *self, int descriptor)
 {
     make_room(self);
-    client *added = self->client_count < MOST_CLIENTS ? calloc(1, sizeof *added) : NULL;
+    client *added = self->client_count < MAX_CLIENTS ? calloc(1, sizeof *added) : NULL;
     struct epoll_event event = {.events = EPOLLIN, .data.ptr = added};
     if (!added || epoll_ctl(self->events, EPOLL_CTL_ADD, descriptor, &event) != 0) {
         free(added);
@@ -81,7 +81,7 @@ void server_adopt(server *self, int descriptor)
 
 static void note_events(server *self)
 {
-    struct epoll_event events[MOST_CLIENTS + MOST_LISTENERS];
+    struct epoll_event events[MAX_CLIENTS + MAX_LISTENERS];
     int count = epoll_wait(self->events, events, (int)COUNT(events), 0);
     bool has_arrivals = false;
     for (int i = 0; i < count; i++) {
@@ -105,7 +105,7 @@ static void note_events(server *self)
 /* Returns whether there is news of clients. The cards' descriptors get their results. */
 static bool wait_for_work(server *self, bool may_wait, const sigset_t *mask)
 {
-    struct pollfd all[1 + MOST_CARDS * ONDA_MAX_DESCRIPTORS + MOST_PORTS];
+    struct pollfd all[1 + MAX_CARDS * ONDA_MAX_DESCRIPTORS + MAX_PORTS];
     size_t count = 0;
     all[count++] = (struct pollfd){self->events, POLLIN, 0};
     for (const card *own = self->cards; own < self->cards + self->card_count; own++) {

@@ -7,7 +7,7 @@
 #define CREDIT_BYTES 1562 /* Half a second of a cable. */
 #define BACKLOG_BYTES 4096
 /* Room for that, and for every sender's credit with its running status spelt out. */
-#define RING_BYTES (BACKLOG_BYTES + MOST_MIDI_ENDS * (2 * CREDIT_BYTES + MIDI_MESSAGE_BYTES))
+#define RING_BYTES (BACKLOG_BYTES + MAX_MIDI_ENDS * (2 * CREDIT_BYTES + MIDI_MESSAGE_BYTES))
 #define STALL_MS 500
 
 enum {
@@ -47,7 +47,7 @@ void midi_send(server *self, midi_end *to, const uint8_t *message, size_t length
         onda_ring_clear(&to->out); /* So that only its first pages are ever touched. */
         to->moved_at_ms = self->now_ms;
     }
-    if (onda_ring_room(&to->out) >= length) {
+    if (onda_ring_space(&to->out) >= length) {
         onda_ring_put(&to->out, message, length);
     }
 }
@@ -134,11 +134,11 @@ void midi_flush(client *self)
     midi_end *own = &self->midi;
     size_t credit = CREDIT_BYTES - own->credit;
     if (self->mode & ONDA_WIRE_MIDI_OUT && credit > CREDIT_BYTES / 2 &&
-        onda_wire_room(&self->wire) > 0 && !must_wait(self->server, own)) {
+        onda_wire_space(&self->wire) > 0 && !must_wait(self->server, own)) {
         onda_wire_put_number(&self->wire, ONDA_WIRE_FLOWCTL, (int)credit);
         own->credit += credit;
     }
-    for (size_t count = 0; (count = smaller(own->out.used, onda_wire_room(&self->wire))) > 0;) {
+    for (size_t count = 0; (count = smaller(own->out.used, onda_wire_space(&self->wire))) > 0;) {
         onda_ring_get(&own->out, onda_wire_put_data(&self->wire, count), count);
         own->moved_at_ms = self->server->now_ms;
     }

@@ -101,7 +101,7 @@ static double gain_of(const client *self)
     const card *own = self->subdevice->card;
     range outputs = self->stream.outputs;
     int sharers = 0;
-    for (size_t i = 0; own->shares_volume && i < MOST_STREAMS; i++) {
+    for (size_t i = 0; own->shares_volume && i < MAX_STREAMS; i++) {
         const client *other = active_client(self->server, i, own);
         range theirs =
             other && other->mode & ONDA_WIRE_PLAY ? other->stream.outputs : (range){0, 0};
@@ -176,11 +176,11 @@ static void add_effects(server *self, card *own)
  * formats: programs often send 16-bit audio in 24 bits. */
 static bool is_exact(const card *own)
 {
-    const int most_dithered_bits = 23;
+    const int max_dithered_bits = 23;
     const double rounder = 0x1.8p52; /* Adding it leaves no bits for a fraction. */
     int bits = ONDA_SAMPLE_BITS(own->granted.format);
     bool differs = false;
-    for (int c = 0; bits <= most_dithered_bits && !differs && c < own->granted.play_channels; c++) {
+    for (int c = 0; bits <= max_dithered_bits && !differs && c < own->granted.play_channels; c++) {
         const double *samples = own->work.mix[c];
         double scale = 1 << (bits - 1);
         for (int i = 0; i < own->granted.block_frames; i++) {
@@ -201,7 +201,7 @@ static void mix_period(server *self, card *own)
      * leave those with smaller buffers empty. */
     bool is_filling = work->exact && own->mixed < own->depth;
     planes_clear(work->mix, own->granted.play_channels, block);
-    for (size_t i = 0; i < MOST_STREAMS; i++) {
+    for (size_t i = 0; i < MAX_STREAMS; i++) {
         client *member = is_filling ? NULL : active_client(self, i, own);
         next->has_stream[i] = member && mix_stream(member);
     }
@@ -217,7 +217,7 @@ static void mix_period(server *self, card *own)
 static void sound_period(server *self, card *own)
 {
     const period *done = period_at(own, own->sounded);
-    for (size_t i = 0; i < MOST_STREAMS; i++) {
+    for (size_t i = 0; i < MAX_STREAMS; i++) {
         if (done->has_stream[i]) {
             stream *member = &self->programs[i].client->stream;
             member->heard_remainder += (int64_t)own->granted.block_frames * member->parameters.rate;
@@ -235,7 +235,7 @@ static void record_period(server *self, card *own, const uint8_t *input)
     }
     const period *done = period_at(own, own->captured);
     const uint8_t *played = own->work.exact ? played_at(own, own->captured) : own->work.silence;
-    for (size_t i = 0; i < MOST_STREAMS; i++) {
+    for (size_t i = 0; i < MAX_STREAMS; i++) {
         client *member = done->has_stream[i] ? self->programs[i].client : NULL;
         if (member && member->mode & ONDA_WIRE_RECORD) {
             member->stream.periods_to_record--;

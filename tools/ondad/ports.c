@@ -59,7 +59,7 @@ bool ports_provide(server *self, size_t index)
 
 static void exchange(server *self, midi_port *own)
 {
-    uint8_t bytes[ONDA_WIRE_MOST_PAYLOAD];
+    uint8_t bytes[ONDA_WIRE_MAX_PAYLOAD];
     int ready = onda_port_update(own->port);
     if (ready & POLLIN) {
         midi_take(self, &own->end, bytes, onda_port_read(own->port, bytes, sizeof bytes));
@@ -99,7 +99,7 @@ static void tend(server *self, midi_port *own, bool has_clients)
 
 void ports_tend(server *self)
 {
-    bool has_clients[MOST_PORTS] = {false};
+    bool has_clients[MAX_PORTS] = {false};
     for (const midi_end *end = self->midi_ends; end; end = end->next) {
         if (!end->is_port && end->hub >= ONDA_WIRE_FIRST_PORT && end->hub < FIRST_REMOTE_HUB) {
             has_clients[end->hub - ONDA_WIRE_FIRST_PORT] = true;

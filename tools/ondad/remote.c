@@ -93,7 +93,7 @@ static void dump(server *self, const midi_end *from)
 {
     const uint8_t end[] = {EXCLUSIVE, EDUCATIONAL, ANY_DEVICE, SNDIO, END_OF_DUMP, END};
     for (midi_end *to = self->midi_ends; to; to = to->next) {
-        if (to->hub == from->hub && onda_ring_room(&to->out) >= sizeof end) {
+        if (to->hub == from->hub && onda_ring_space(&to->out) >= sizeof end) {
             send_master(self, to, subdevice_of(self, to)->card);
             for (size_t i = 0; i < CHANNELS; i++) {
                 send_program(self, to, &self->programs[i], true);

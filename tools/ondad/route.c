@@ -61,7 +61,7 @@ static bool attach_player(client *self)
     int channels = own->parameters.play_channels;
     own->outputs = range_within(sub->play, sub->mode & ONDA_PLAY ? granted->play_channels : 0);
     int outputs = own->outputs.count > 0 ? own->outputs.count : 1; /* It must still keep time. */
-    double matrix[MOST_CHANNELS * MOST_CHANNELS];
+    double matrix[MAX_CHANNELS * MAX_CHANNELS];
     fill_matrix(matrix, (range){0, channels}, channels, outputs, sub->joins);
     onda_converter_options options =
         conversion(client_end(own, channels),
@@ -83,7 +83,7 @@ static bool attach_recorder(client *self)
     range inputs = range_within(sub->record, sub->mode & (ONDA_RECORD | MODE_MONITOR) ? width : 0);
     width = width > 0 ? width : 1;
     int channels = own->parameters.record_channels;
-    double matrix[MOST_CHANNELS * MOST_CHANNELS];
+    double matrix[MAX_CHANNELS * MAX_CHANNELS];
     fill_matrix(matrix, inputs, width, channels, sub->joins);
     onda_converter_options options =
         conversion((onda_converter_end){granted->format, width, 0, granted->rate},
@@ -145,7 +145,7 @@ static bool convert_block(stream *own)
     if (frames < block && own->state != STREAM_DRAINING) {
         return false;
     }
-    double *to[MOST_CHANNELS];
+    double *to[MAX_CHANNELS];
     planes_point(to, own->ready, ready_channels(own), own->ready_frames);
     size_t room = own->ready_capacity - own->ready_frames;
     size_t made = frames > 0 ? onda_converter_process(own->player, from, frames, NULL, to, room)
@@ -185,7 +185,7 @@ static bool has_room_for(const client *self, int64_t periods)
     const stream *own = &self->stream;
     size_t card_frames = (size_t)periods * (size_t)self->subdevice->card->granted.block_frames;
     return onda_converter_next_output(own->recorder, card_frames) <=
-           onda_ring_room(&own->recorded) / record_size(own);
+           onda_ring_space(&own->recorded) / record_size(own);
 }
 
 bool route_can_record(const client *self)

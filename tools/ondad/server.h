@@ -17,17 +17,17 @@
 #define COUNT(array) (sizeof(array) / sizeof((array)[0]))
 
 enum {
-    MOST_CLIENTS = 256,
-    MOST_STREAMS = 128,
-    MOST_CONTROLLERS = 32,
-    MOST_MIDI_ENDS = 64,
-    MOST_CARDS = ONDA_WIRE_NUMBERS,
-    MOST_PORTS = ONDA_WIRE_NUMBERS,
-    MOST_SUBDEVICES = 2 * MOST_CARDS + 32,
-    MOST_LISTENERS = 16,
-    MOST_EFFECTS = 32,
-    MOST_CHANNELS = ONDA_WIRE_MOST_CHANNELS,
-    CONTROL_COUNT = 1 + MOST_CARDS + MOST_STREAMS,
+    MAX_CLIENTS = 256,
+    MAX_STREAMS = 128,
+    MAX_CONTROLLERS = 32,
+    MAX_MIDI_ENDS = 64,
+    MAX_CARDS = ONDA_WIRE_NUMBERS,
+    MAX_PORTS = ONDA_WIRE_NUMBERS,
+    MAX_SUBDEVICES = 2 * MAX_CARDS + 32,
+    MAX_LISTENERS = 16,
+    MAX_EFFECTS = 32,
+    MAX_CHANNELS = ONDA_WIRE_MAX_CHANNELS,
+    CONTROL_COUNT = 1 + MAX_CARDS + MAX_STREAMS,
     MIDI_MESSAGE_BYTES = 256, /* A longer one is passed on in pieces. */
     FIRST_REMOTE_HUB = 64,    /* Lower hubs are numbered as the protocol's devices. */
     MODE_MONITOR = 0x1000,    /* Beside ONDA_PLAY and ONDA_RECORD. */
@@ -43,7 +43,7 @@ typedef struct range {
 
 /* One block of a card, from when it is mixed until it has sounded and been recorded. */
 typedef struct period {
-    bool has_stream[MOST_STREAMS]; /* By the index of its program. */
+    bool has_stream[MAX_STREAMS]; /* By the index of its program. */
 } period;
 
 /* What a card has only while it is open. */
@@ -93,7 +93,7 @@ typedef struct card {
 typedef struct effects {
     const char *text; /* NULL if there are none. */
     char *words;
-    onda_effect *chain[MOST_EFFECTS];
+    onda_effect *chain[MAX_EFFECTS];
     size_t count;
     bool is_started;
     onda_signal signal;
@@ -239,23 +239,23 @@ struct client {
 struct server {
     int verbosity; /* Above 0, it stays in the foreground. */
     int unit;
-    const char *hosts[MOST_LISTENERS];
+    const char *hosts[MAX_LISTENERS];
     size_t host_count;
-    card cards[MOST_CARDS];
+    card cards[MAX_CARDS];
     size_t card_count;
-    subdevice subdevices[MOST_SUBDEVICES];
+    subdevice subdevices[MAX_SUBDEVICES];
     size_t subdevice_count;
-    midi_port ports[MOST_PORTS];
+    midi_port ports[MAX_PORTS];
     size_t port_count;
 
     int events; /* The epoll of listeners and clients. */
-    int listeners[MOST_LISTENERS];
+    int listeners[MAX_LISTENERS];
     size_t listener_count;
     struct sockaddr_un address; /* To remove at the end, if there is a path. */
-    client *clients[MOST_CLIENTS];
+    client *clients[MAX_CLIENTS];
     size_t client_count;
     uint8_t cookie[ONDA_WIRE_COOKIE_BYTES];
-    program programs[MOST_STREAMS];
+    program programs[MAX_STREAMS];
     midi_end *midi_ends;
     const midi_end *remote_sender; /* Whose message is being obeyed. */
     transport transport;

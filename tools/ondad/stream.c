@@ -4,7 +4,7 @@
  * their frames. So credit and position are kept exactly, and told a whole block at a time. */
 #include "server.h"
 
-#define MOST_QUEUE_BYTES (1 << 20)
+#define MAX_QUEUE_BYTES (1 << 20)
 
 /* What the converter may hold back, in both directions together. */
 #define HELD_MS 4
@@ -38,7 +38,7 @@ static void set_sizes(client *self, int buffer_frames)
     blocks = buffer_frames < 0 ? host->depth : blocks;
     size_t block_bytes = (play_bytes(own) + record_bytes(own)) * (size_t)block;
     blocks = within(blocks, 1, 1 + rate / host->granted.block_frames);
-    blocks = (int)smaller((size_t)blocks, 1 + MOST_QUEUE_BYTES / (block_bytes + 1));
+    blocks = (int)smaller((size_t)blocks, 1 + MAX_QUEUE_BYTES / (block_bytes + 1));
     int behind = host->depth;
     if (rate != card_rate) {
         /* Now and then a block of the card takes two of the client's, and the first takes more. */
@@ -66,7 +66,7 @@ bool stream_open(client *self)
     parameters->encoding = onda_wire_encoding_of(ONDA_INTEGER(24, 4) | ONDA_LOW_ALIGNED);
     parameters->play_channels = parameters->mode & ONDA_WIRE_PLAY ? sub->play.count : 0;
     parameters->record_channels = parameters->mode & ONDA_WIRE_RECORD ? sub->record.count : 0;
-    parameters->rate = within(sub->card->granted.rate, ONDA_WIRE_LEAST_RATE, ONDA_WIRE_MOST_RATE);
+    parameters->rate = within(sub->card->granted.rate, ONDA_WIRE_MIN_RATE, ONDA_WIRE_MAX_RATE);
     parameters->xrun_policy = sub->obeys_transport ? ONDA_XRUN_KEEP_TIME : ONDA_XRUN_PAUSE;
     own->told_volume = -1;
     set_sizes(self, -1);
@@ -87,7 +87,7 @@ void stream_close(client *self)
 static void set_channels(int *channels, int given)
 {
     if (*channels > 0 && given >= 0) {
-        *channels = within(given, 1, MOST_CHANNELS);
+        *channels = within(given, 1, MAX_CHANNELS);
     }
 }
 
@@ -105,7 +105,7 @@ static bool set_parameters(client *self, const onda_wire_parameters *given)
     set_channels(&parameters->play_channels, given->play_channels);
     set_channels(&parameters->record_channels, given->record_channels);
     if (given->rate >= 0) {
-        parameters->rate = within(given->rate, ONDA_WIRE_LEAST_RATE, ONDA_WIRE_MOST_RATE);
+        parameters->rate = within(given->rate, ONDA_WIRE_MIN_RATE, ONDA_WIRE_MAX_RATE);
     }
     bool keeps_buffer = given->rate < 0 && given->buffer_frames < 0;
     set_sizes(self, keeps_buffer ? parameters->buffer_frames : given->buffer_frames);
@@ -144,7 +144,7 @@ static bool start(client *self)
 
 static void tell_stop(client *self)
 {
-    if (self->stream.state == STREAM_STOPPED && onda_wire_room(&self->wire) > 0) {
+    if (self->stream.state == STREAM_STOPPED && onda_wire_space(&self->wire) > 0) {
         onda_wire_put_number(&self->wire, ONDA_WIRE_STOP, 0);
         self->stream.state = STREAM_IDLE;
     }
@@ -251,11 +251,11 @@ static int64_t credit_due(const stream *own)
 static bool can_wait_for_news(const client *self)
 {
     const size_t crowd = 16;
-    const int most_blocks = 4;
+    const int max_blocks = 4;
     const stream *own = &self->stream;
     const onda_wire_parameters *parameters = &own->parameters;
     return self->server->client_count > crowd && !(self->mode & ONDA_WIRE_RECORD) &&
-           own->told_position > 0 && credit_due(own) < most_blocks * parameters->block_frames &&
+           own->told_position > 0 && credit_due(own) < max_blocks * parameters->block_frames &&
            4 * own->queue.used > 3 * own->queue.capacity;
 }
 
@@ -287,7 +287,7 @@ static void send_recording(client *self)
     route_make_up_losses(self);
     while (may_send_recording(self)) {
         size_t rest = block - (size_t)(own->sent % (int64_t)block);
-        size_t frames = smaller(rest, onda_wire_room(&self->wire) / size);
+        size_t frames = smaller(rest, onda_wire_space(&self->wire) / size);
         if (frames == 0 || own->recorded.used < rest * size) {
             break;
         }
@@ -303,7 +303,7 @@ void stream_flush(client *self)
     stream *own = &self->stream;
     tell_stop(self);
     if ((own->state != STREAM_WAITING && own->state != STREAM_RUNNING) ||
-        onda_wire_room(&self->wire) == 0) {
+        onda_wire_space(&self->wire) == 0) {
         return;
     }
     if (!can_wait_for_news(self)) {

@@ -67,12 +67,12 @@ void transport_obey(server *self, const uint8_t *command, size_t length)
 
 static bool can_start(const stream *own)
 {
-    return own->state == STREAM_WAITING && onda_ring_room(&own->queue) == 0;
+    return own->state == STREAM_WAITING && onda_ring_space(&own->queue) == 0;
 }
 
 static bool is_everyone_ready(const server *self)
 {
-    for (size_t i = 0; i < MOST_STREAMS; i++) {
+    for (size_t i = 0; i < MAX_STREAMS; i++) {
         const client *member = self->programs[i].client;
         if (member && member->subdevice->obeys_transport && !can_start(&member->stream) &&
             member->stream.state != STREAM_RUNNING) {
@@ -98,7 +98,7 @@ void transport_tend(server *self)
         own->card_frames = own->quarters = 0;
         announce(self);
     }
-    for (size_t i = 0; i < MOST_STREAMS; i++) {
+    for (size_t i = 0; i < MAX_STREAMS; i++) {
         client *member = self->programs[i].client;
         if (member && can_start(&member->stream) &&
             (starts || !member->subdevice->obeys_transport)) {

@@ -5,7 +5,7 @@
 
 block *block_create(size_t channels, bool is_planar)
 {
-    const size_t most_samples = 1 << 24;
+    const size_t max_samples = 1 << 24;
     if (channels > ONDA_MAX_CHANNELS) {
         say(FAILURE, "there are %zu channels, and the most is %d", channels, ONDA_MAX_CHANNELS);
         return NULL;
@@ -15,7 +15,7 @@ block *block_create(size_t channels, bool is_planar)
     if (!audio) {
         return NULL;
     }
-    size_t frames = least(sox_globals.bufsiz, most_samples) / channels;
+    size_t frames = least(sox_globals.bufsiz, max_samples) / channels;
     audio->channels = channels;
     audio->is_planar = is_planar;
     audio->capacity = frames ? frames : 1;

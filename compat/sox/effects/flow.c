@@ -161,9 +161,9 @@ static outcome run_effect(const stage *own, const stage *feeder, counts *frames)
 /* An effect may wait for more input than it has been shown. */
 static outcome handle_stall(stage *own, stage *feeder)
 {
-    const int most_stalls = 1000;
+    const int max_stalls = 1000;
     feeder->must_add = !feeder->is_done && feeder->out->count < feeder->out->capacity;
-    if (++own->stalls < most_stalls) {
+    if (++own->stalls < max_stalls) {
         return GO_ON;
     }
     own->is_draining = feeder->is_done;

@@ -7,7 +7,7 @@
 #include <strings.h>
 
 enum {
-    MOST_ADDED = 64
+    MAX_ADDED = 64
 };
 
 typedef struct type_entry {
@@ -18,7 +18,7 @@ typedef struct type_entry {
 
 static type_entry entries[PLACES];
 static size_t entry_count;
-static sox_format_tab_t table[PLACES + MOST_ADDED + 1];
+static sox_format_tab_t table[PLACES + MAX_ADDED + 1];
 static _Atomic size_t table_count;
 
 static const sox_format_handler_t *handler_at(size_t place)
@@ -126,7 +126,7 @@ int sox_register_format(sox_format_fn_t format)
     while (place < table_count && table[place].fn != format) {
         place++;
     }
-    bool has_room = place < entry_count + MOST_ADDED;
+    bool has_room = place < entry_count + MAX_ADDED;
     if (has_room && place == table_count) {
         table[place] = (sox_format_tab_t){(char *)handler->names[0], format};
         table_count++;

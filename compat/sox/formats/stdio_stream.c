@@ -23,7 +23,7 @@ static int64_t shift(const stdio_stream *own)
     return fileno(own->fp) < 0 ? own->fp_at - own->base - ftello(own->fp) : 0;
 }
 
-static bool catch_up(stdio_stream *own)
+static bool checkpoint(stdio_stream *own)
 {
     return own->at == own->fp_at || fseeko(own->fp, own->at - own->base, SEEK_SET) == 0;
 }
@@ -32,7 +32,7 @@ static int64_t read_file(void *user, void *bytes, size_t count)
 {
     stdio_stream *own = user;
     own->fp_at -= shift(own);
-    if (!catch_up(own)) {
+    if (!checkpoint(own)) {
         return fileno(own->fp) < 0 ? 0 : failure(); /* Memory cannot be left at its end. */
     }
     size_t got = fread(bytes, 1, count, own->fp);
@@ -67,8 +67,8 @@ static int64_t write_file(void *user, const void *bytes, size_t count)
         return (int64_t)count;
     }
     errno = 0;
-    return catch_up(own) && fwrite(bytes, 1, count, own->fp) == count ? moved(own, count)
-                                                                      : failure();
+    return checkpoint(own) && fwrite(bytes, 1, count, own->fp) == count ? moved(own, count)
+                                                                        : failure();
 }
 
 static int64_t seek_file(void *user, int64_t offset, int whence)
@@ -81,7 +81,7 @@ static int64_t seek_file(void *user, int64_t offset, int whence)
         own->fp_at = own->end = ftello(own->fp);
     }
     own->at = offset + (whence == SEEK_SET ? 0 : whence == SEEK_CUR ? own->at : own->end);
-    if (own->is_input && catch_up(own)) {
+    if (own->is_input && checkpoint(own)) {
         moved(own, 0);
     }
     return own->at;
@@ -108,5 +108,5 @@ void stdio_stream_finish(stdio_stream *own)
 {
     follow_caller(own);
     own->at = own->end;
-    catch_up(own);
+    checkpoint(own);
 }

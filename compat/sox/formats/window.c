@@ -13,9 +13,9 @@ static void move_to(stdio_stream *file, int64_t position)
 
 void window_prepare(window *own, stdio_stream *file)
 {
-    const int64_t most_bytes = 1 << 18;
+    const int64_t max_bytes = 1 << 18;
     int64_t position = file->fp_at;
-    own->bytes = file->end > 0 && file->end <= most_bytes ? malloc((size_t)file->end) : NULL;
+    own->bytes = file->end > 0 && file->end <= max_bytes ? malloc((size_t)file->end) : NULL;
     if (own->bytes) {
         move_to(file, 0);
         own->size = fread(own->bytes, 1, (size_t)file->end, file->fp);

@@ -59,7 +59,7 @@ void onda_clock_nudge(onda_clock *clock, double factor, int64_t frames)
     clock->frames_left = frames;
 }
 
-void onda_clock_glide(onda_clock *clock, double step, int64_t frames)
+void onda_clock_ramp(onda_clock *clock, double step, int64_t frames)
 {
     clock->slope = frames > 0 ? (onda_clock_step(clock) - step) / (double)frames : 0;
     clock->final_step = step;

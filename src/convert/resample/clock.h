@@ -67,6 +67,6 @@ int64_t onda_clock_count(const onda_clock *clock, onda_fixed limit);
 void onda_clock_nudge(onda_clock *clock, double factor, int64_t frames);
 
 /* Moves the step evenly to a new value over some frames. */
-void onda_clock_glide(onda_clock *clock, double step, int64_t frames);
+void onda_clock_ramp(onda_clock *clock, double step, int64_t frames);
 
 #endif

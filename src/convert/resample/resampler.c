@@ -95,7 +95,7 @@ void onda_resampler_reset(onda_resampler *resampler)
     resampler->silence_fed = 0;
 }
 
-onda_span onda_resampler_room(const onda_resampler *resampler)
+onda_span onda_resampler_space(const onda_resampler *resampler)
 {
     const onda_stage *first = resampler->stages[0];
     return (onda_span){first->input, first->filled, resampler->finished ? 0 : room_in(first)};
@@ -295,14 +295,14 @@ onda_status onda_resampler_compensate(onda_resampler *resampler, int64_t extra_f
     return ONDA_OK;
 }
 
-onda_status onda_resampler_glide(onda_resampler *resampler, double ratio, int64_t over_frames,
-                                 onda_error *error)
+onda_status onda_resampler_ramp(onda_resampler *resampler, double ratio, int64_t over_frames,
+                                onda_error *error)
 {
     ONDA_TRY(check_change(resampler, over_frames, error));
     ONDA_TRY(check_ratio(resampler, ratio, error));
     int64_t origin = 0;
-    onda_clock_glide(clock_of(resampler, &origin), ratio * resampler->plan.polyphase_scale,
-                     over_frames);
+    onda_clock_ramp(clock_of(resampler, &origin), ratio * resampler->plan.polyphase_scale,
+                    over_frames);
     resampler->ratio_changed = true;
     return ONDA_OK;
 }

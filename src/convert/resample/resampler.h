@@ -23,7 +23,7 @@ void onda_resampler_free(onda_resampler *resampler);
 void onda_resampler_reset(onda_resampler *resampler);
 
 /* Where input may be written, and then how much was. */
-onda_span onda_resampler_room(const onda_resampler *resampler);
+onda_span onda_resampler_space(const onda_resampler *resampler);
 void onda_resampler_push(onda_resampler *resampler, size_t frames);
 
 /* Up to `wanted` frames of output, which last until the next pull; none if it needs input or has
@@ -39,8 +39,8 @@ int64_t onda_resampler_flush_output(const onda_resampler *resampler);
 double onda_resampler_delay(const onda_resampler *resampler);
 onda_status onda_resampler_compensate(onda_resampler *resampler, int64_t extra_frames,
                                       int64_t over_frames, onda_error *error);
-onda_status onda_resampler_glide(onda_resampler *resampler, double ratio, int64_t over_frames,
-                                 onda_error *error);
+onda_status onda_resampler_ramp(onda_resampler *resampler, double ratio, int64_t over_frames,
+                                onda_error *error);
 
 /* The length of the output at a fixed ratio. An unknown or endless length stays so. */
 int64_t onda_resampled_length(int64_t frames, double in_rate, double out_rate);

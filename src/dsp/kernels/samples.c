@@ -2,9 +2,9 @@
  * where samples change places. */
 #include "dsp/kernels/simd.h"
 
-typedef uint32_t loose_32 __attribute__((aligned(1), may_alias));
-typedef uint64_t loose_64 __attribute__((aligned(1), may_alias));
-typedef other_real loose_other __attribute__((aligned(1), may_alias));
+typedef uint32_t unaligned_32 __attribute__((aligned(1), may_alias));
+typedef uint64_t unaligned_64 __attribute__((aligned(1), may_alias));
+typedef other_real unaligned_other __attribute__((aligned(1), may_alias));
 
 #define FULL_SCALE_32 ((real)2147483648.0)
 
@@ -16,7 +16,7 @@ TEMPLATE uint32_t get_word(const void *words, size_t i, size_t bytes)
     if (bytes == 1) {
         return ((const uint8_t *)words)[i];
     }
-    return bytes == 2 ? ((const loose_16 *)words)[i] : ((const loose_32 *)words)[i];
+    return bytes == 2 ? ((const unaligned_16 *)words)[i] : ((const unaligned_32 *)words)[i];
 }
 
 TEMPLATE void put_word(void *words, size_t i, size_t bytes, uint32_t word)
@@ -24,13 +24,13 @@ TEMPLATE void put_word(void *words, size_t i, size_t bytes, uint32_t word)
     if (bytes == 1) {
         ((uint8_t *)words)[i] = (uint8_t)word;
     } else if (bytes == 2) {
-        ((loose_16 *)words)[i] = (uint16_t)word;
+        ((unaligned_16 *)words)[i] = (uint16_t)word;
     } else {
-        ((loose_32 *)words)[i] = word;
+        ((unaligned_32 *)words)[i] = word;
     }
 }
 
-TEMPLATE void from_words(loose_real *restrict out, const void *restrict in, size_t count,
+TEMPLATE void from_words(unaligned_real *restrict out, const void *restrict in, size_t count,
                          onda_integer_type type)
 {
     int shift = 32 - type.bits - type.low_padding;
@@ -69,7 +69,7 @@ static void from_integer(void *out, const void *in, size_t count, const onda_int
     }
 }
 
-TEMPLATE size_t to_words(void *restrict out, const loose_real *restrict in, size_t count,
+TEMPLATE size_t to_words(void *restrict out, const unaligned_real *restrict in, size_t count,
                          onda_integer_type type)
 {
     /* The greatest real that fits 32 bits. */
@@ -135,7 +135,7 @@ TEMPLATE bool all_safe(bits_vec over)
 
 /* For signed integers of 16 bits or more. Returns the samples done: most, or none if any may clip.
  */
-TEMPLATE size_t to_words_unclamped(void *out, const loose_real *in, size_t count,
+TEMPLATE size_t to_words_unclamped(void *out, const unaligned_real *in, size_t count,
                                    onda_integer_type type)
 {
     bits_vec over = {0};
@@ -144,10 +144,10 @@ TEMPLATE size_t to_words_unclamped(void *out, const loose_real *in, size_t count
         frame_vec a = high_bits(load(in + at), type.bits, &over, type.truncate);
         frame_vec b = high_bits(load(in + at + LANES), type.bits, &over, type.truncate);
         if (type.bytes == 2) {
-            *(half_vec *)((loose_16 *)out + at) =
+            *(half_vec *)((unaligned_16 *)out + at) =
                 SHUFFLE_HALVES((half_vec)a, (half_vec)b, HIGH_HALVES);
         } else {
-            word_vec *to = (word_vec *)((loose_32 *)out + at);
+            word_vec *to = (word_vec *)((unaligned_32 *)out + at);
             to[0] = (word_vec)((frame_vec)((word_vec)a >> (32 - type.bits)) << type.low_padding);
             to[1] = (word_vec)((frame_vec)((word_vec)b >> (32 - type.bits)) << type.low_padding);
         }
@@ -175,7 +175,7 @@ static size_t to_integer(void *out, const void *in, size_t count, const onda_int
 {
     size_t done = try_unclamped(out, in, count, type);
     out = (char *)out + done * type->bytes;
-    in = (const loose_real *)in + done;
+    in = (const unaligned_real *)in + done;
     count -= done;
     if (type->bytes == 1) {
         return to_words(out, in, count, sized(type, 1));
@@ -191,13 +191,13 @@ static void from_pairs(void *restrict left, void *restrict right, const void *re
                        size_t frames)
 {
     for (size_t i = 0; i < frames; i++) {
-        uint32_t frame = ((const loose_32 *)in)[i];
-        ((loose_real *)left)[i] = (real)(int32_t)(frame << 16) * (1 / FULL_SCALE_32);
-        ((loose_real *)right)[i] = (real)(int32_t)(frame & 0xffff0000U) * (1 / FULL_SCALE_32);
+        uint32_t frame = ((const unaligned_32 *)in)[i];
+        ((unaligned_real *)left)[i] = (real)(int32_t)(frame << 16) * (1 / FULL_SCALE_32);
+        ((unaligned_real *)right)[i] = (real)(int32_t)(frame & 0xffff0000U) * (1 / FULL_SCALE_32);
     }
 }
 
-TEMPLATE bool join_pairs(loose_32 *out, const real *left, const real *right, size_t frames,
+TEMPLATE bool join_pairs(unaligned_32 *out, const real *left, const real *right, size_t frames,
                          bool truncate)
 {
     bits_vec over = {0};
@@ -226,14 +226,14 @@ static bool to_pairs(void *out, const void *left, const void *right, size_t fram
 static void from_other(void *restrict out, const void *restrict in, size_t count)
 {
     for (size_t i = 0; i < count; i++) {
-        ((loose_real *)out)[i] = (real)((const loose_other *)in)[i];
+        ((unaligned_real *)out)[i] = (real)((const unaligned_other *)in)[i];
     }
 }
 
 static void to_other(void *restrict out, const void *restrict in, size_t count)
 {
     for (size_t i = 0; i < count; i++) {
-        ((loose_other *)out)[i] = (other_real)((const loose_real *)in)[i];
+        ((unaligned_other *)out)[i] = (other_real)((const unaligned_real *)in)[i];
     }
 }
 
@@ -261,12 +261,12 @@ TEMPLATE void transpose_square(block *rows)
 
 /* Moves the squares of `width` channels, one way or the other. Three channels of float make a
  * narrow square, whose rows run a sample into the next frame. Returns the frames done. */
-TEMPLATE size_t move_squares(loose_real *woven, size_t channels, void *const *planes, size_t offset,
-                             size_t frames, int width, bool weave)
+TEMPLATE size_t move_squares(unaligned_real *woven, size_t channels, void *const *planes,
+                             size_t offset, size_t frames, int width, bool weave)
 {
-    loose_real *plane[BLOCK_LANES];
+    unaligned_real *plane[BLOCK_LANES];
     UNROLLED_FOR (int c = 0; c < BLOCK_LANES; c++) {
-        plane[c] = (loose_real *)planes[c < width ? c : 0] + offset;
+        plane[c] = (unaligned_real *)planes[c < width ? c : 0] + offset;
     }
     size_t at = 0;
     for (; at + BLOCK_LANES + (width < BLOCK_LANES) <= frames; at += BLOCK_LANES) {
@@ -283,11 +283,11 @@ TEMPLATE size_t move_squares(loose_real *woven, size_t channels, void *const *pl
     return at;
 }
 
-TEMPLATE size_t move_pairs(loose_real *woven, void *const *planes, size_t offset, size_t frames,
+TEMPLATE size_t move_pairs(unaligned_real *woven, void *const *planes, size_t offset, size_t frames,
                            bool weave)
 {
-    loose_real *left = (loose_real *)planes[0] + offset;
-    loose_real *right = (loose_real *)planes[1] + offset;
+    unaligned_real *left = (unaligned_real *)planes[0] + offset;
+    unaligned_real *right = (unaligned_real *)planes[1] + offset;
     size_t at = 0;
     for (; at + LANES <= frames; at += LANES) {
         vec a = load(weave ? left + at : woven + 2 * at);
@@ -303,8 +303,8 @@ TEMPLATE size_t move_pairs(loose_real *woven, void *const *planes, size_t offset
     return at;
 }
 
-TEMPLATE void move_frames(loose_real *woven, void *const *planes, size_t offset, size_t channels,
-                          size_t frames, bool weave)
+TEMPLATE void move_frames(unaligned_real *woven, void *const *planes, size_t offset,
+                          size_t channels, size_t frames, bool weave)
 {
     size_t done = 0;
     if (channels == 2) {
@@ -319,9 +319,9 @@ TEMPLATE void move_frames(loose_real *woven, void *const *planes, size_t offset,
         done = move_squares(woven, channels, planes, offset, frames, BLOCK_LANES - 1, weave);
     }
     for (size_t c = 0; c < channels; c++) {
-        loose_real *plane = (loose_real *)planes[c] + offset;
+        unaligned_real *plane = (unaligned_real *)planes[c] + offset;
         for (size_t at = done; at < frames; at++) {
-            loose_real *sample = woven + at * channels + c;
+            unaligned_real *sample = woven + at * channels + c;
             *(weave ? sample : plane + at) = *(weave ? plane + at : sample);
         }
     }
@@ -330,7 +330,7 @@ TEMPLATE void move_frames(loose_real *woven, void *const *planes, size_t offset,
 static void deinterleave(void *const *planes, size_t offset, const void *in, int channels,
                          size_t frames)
 {
-    move_frames((loose_real *)in, planes, offset, (size_t)channels, frames, false);
+    move_frames((unaligned_real *)in, planes, offset, (size_t)channels, frames, false);
 }
 
 static void interleave(void *out, const void *const *planes, size_t offset, int channels,
@@ -343,11 +343,11 @@ TEMPLATE void swap_each(void *out, const void *in, size_t count, size_t bytes)
 {
     for (size_t i = 0; i < count; i++) {
         if (bytes == 2) {
-            ((loose_16 *)out)[i] = __builtin_bswap16(((const loose_16 *)in)[i]);
+            ((unaligned_16 *)out)[i] = __builtin_bswap16(((const unaligned_16 *)in)[i]);
         } else if (bytes == 4) {
-            ((loose_32 *)out)[i] = __builtin_bswap32(((const loose_32 *)in)[i]);
+            ((unaligned_32 *)out)[i] = __builtin_bswap32(((const unaligned_32 *)in)[i]);
         } else {
-            ((loose_64 *)out)[i] = __builtin_bswap64(((const loose_64 *)in)[i]);
+            ((unaligned_64 *)out)[i] = __builtin_bswap64(((const unaligned_64 *)in)[i]);
         }
     }
 }
@@ -372,7 +372,7 @@ static void swap_bytes(void *out, const void *in, size_t count, size_t bytes)
 #endif
 typedef uint8_t bytes_16 __attribute__((vector_size(16), aligned(1), may_alias));
 
-TEMPLATE void widen_each(loose_32 *out, const uint8_t *in, size_t count, bool big_endian)
+TEMPLATE void widen_each(unaligned_32 *out, const uint8_t *in, size_t count, bool big_endian)
 {
     size_t i = 0;
     for (; HAS_BYTE_SHUFFLE && i + 6 <= count; i += 4) {
@@ -389,7 +389,7 @@ TEMPLATE void widen_each(loose_32 *out, const uint8_t *in, size_t count, bool bi
     }
 }
 
-TEMPLATE void narrow_each(uint8_t *out, const loose_32 *in, size_t count, bool big_endian)
+TEMPLATE void narrow_each(uint8_t *out, const unaligned_32 *in, size_t count, bool big_endian)
 {
     size_t i = 0;
     for (; HAS_BYTE_SHUFFLE && i + 6 <= count; i += 4) {

@@ -45,23 +45,23 @@ typedef int64_t real_bits __attribute__((may_alias));
 typedef real vec __attribute__((vector_size(ONDA_VECTOR_BYTES)));
 
 /* Samples in a file's buffer may lie at any address. */
-typedef uint16_t loose_16 __attribute__((aligned(1), may_alias));
-typedef real loose_real __attribute__((aligned(1), may_alias));
-typedef real loose_vec __attribute__((vector_size(ONDA_VECTOR_BYTES), aligned(1), may_alias));
+typedef uint16_t unaligned_16 __attribute__((aligned(1), may_alias));
+typedef real unaligned_real __attribute__((aligned(1), may_alias));
+typedef real unaligned_vec __attribute__((vector_size(ONDA_VECTOR_BYTES), aligned(1), may_alias));
 
 TEMPLATE vec load(const void *from)
 {
-    return *(const loose_vec *)from;
+    return *(const unaligned_vec *)from;
 }
 
 TEMPLATE void store(void *to, vec value)
 {
-    *(loose_vec *)to = value;
+    *(unaligned_vec *)to = value;
 }
 
 /* The last few samples of an array go through the same vector code as the rest, so that a sample's
  * value cannot depend on where a block happens to end. */
-TEMPLATE vec load_some(const loose_real *from, size_t count)
+TEMPLATE vec load_some(const unaligned_real *from, size_t count)
 {
     if (count == LANES) {
         return load(from);
@@ -71,7 +71,7 @@ TEMPLATE vec load_some(const loose_real *from, size_t count)
     return value;
 }
 
-TEMPLATE void store_some(loose_real *to, vec value, size_t count)
+TEMPLATE void store_some(unaligned_real *to, vec value, size_t count)
 {
     if (count == LANES) {
         store(to, value);

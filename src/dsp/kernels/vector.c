@@ -6,8 +6,8 @@ enum {
     TERMS_AT_ONCE = 4
 };
 
-TEMPLATE void mix_step(loose_real *out, const loose_real *const *in, const vec *weights, int terms,
-                       bool adding, size_t at, size_t count)
+TEMPLATE void mix_step(unaligned_real *out, const unaligned_real *const *in, const vec *weights,
+                       int terms, bool adding, size_t at, size_t count)
 {
     vec sum = load_some(in[0] + at, count) * weights[0];
     UNROLLED_FOR (int t = 1; t < terms; t++) {
@@ -16,13 +16,13 @@ TEMPLATE void mix_step(loose_real *out, const loose_real *const *in, const vec *
     store_some(out + at, adding ? sum + load_some(out + at, count) : sum, count);
 }
 
-TEMPLATE void mix_some(loose_real *out, const void *const *planes, size_t offset,
+TEMPLATE void mix_some(unaligned_real *out, const void *const *planes, size_t offset,
                        const onda_term *terms, int term_count, bool adding, size_t count)
 {
-    const loose_real *in[TERMS_AT_ONCE];
+    const unaligned_real *in[TERMS_AT_ONCE];
     vec weights[TERMS_AT_ONCE];
     UNROLLED_FOR (int t = 0; t < term_count; t++) {
-        in[t] = (const loose_real *)planes[terms[t].channel] + offset;
+        in[t] = (const unaligned_real *)planes[terms[t].channel] + offset;
         weights[t] = splat((real)terms[t].weight);
     }
     size_t at = 0;
@@ -87,13 +87,13 @@ static size_t count_sane(const void *in, size_t count)
         below &= (((const real_bits *)in)[i] & MAGNITUDE_MASK) - limit_bits;
     }
     size_t sane = below < 0 ? count : 0;
-    while (sane < count && magnitude(((const loose_real *)in)[sane]) < limit) {
+    while (sane < count && magnitude(((const unaligned_real *)in)[sane]) < limit) {
         sane++;
     }
     return sane;
 }
 
-TEMPLATE void dither_with(loose_real *out, const loose_real *in, size_t count, int bits,
+TEMPLATE void dither_with(unaligned_real *out, const unaligned_real *in, size_t count, int bits,
                           onda_noise noise, uint32_t key, uint32_t first)
 {
     real step = 1 / (real)(INT64_C(1) << (bits - 1));
@@ -135,11 +135,11 @@ static bool dither_to_s16(void *restrict out, const void *restrict in, size_t co
     real_bits over = 0;
     uint32_t frame = first;
     for (size_t i = 0; i < count; i++, frame++) {
-        real x = ((const loose_real *)in)[i];
+        real x = ((const unaligned_real *)in)[i];
         real noise = (real)onda_noise_at(ONDA_NOISE_TRIANGULAR, key, frame);
         over |= bits_of(x * (real)(2 + 0x1p-12));
         real y = x + noise * (1 / steps / ONDA_NOISE_UNIT);
-        ((loose_16 *)out)[i] = (uint16_t)bits_of(y + rounder / steps);
+        ((unaligned_16 *)out)[i] = (uint16_t)bits_of(y + rounder / steps);
     }
     return (over & (MAGNITUDE_MASK / 2 + 1)) == 0;
 }

@@ -6,7 +6,7 @@
 
 #include <math.h>
 
-typedef struct onda_tally {
+typedef struct onda_accumulators {
     double least;
     double greatest;
     double sum;
@@ -14,9 +14,9 @@ typedef struct onda_tally {
     double magnitudes; /* Their sum. */
     double loud;       /* How many lie in the outer half of the range. */
     uint64_t bits;     /* The low 32 are those set in any sample, as a 32-bit integer. */
-} onda_tally;
+} onda_accumulators;
 
-#define ONDA_EMPTY_TALLY ((onda_tally){.least = HUGE_VAL, .greatest = -HUGE_VAL})
+#define ONDA_EMPTY_ACCUMULATORS ((onda_accumulators){.least = HUGE_VAL, .greatest = -HUGE_VAL})
 
 /* A mean square that forgets: mean = keep mean + (1 - keep) x^2. */
 typedef struct onda_moving_power {
@@ -27,17 +27,17 @@ typedef struct onda_moving_power {
 } onda_moving_power;
 
 /* Each of the first three adds to the extremes, the sum and the squares. */
-typedef struct onda_tally_kernel {
+typedef struct onda_accumulators_kernel {
     /* Also to the bits. */
-    void (*levels)(onda_tally *tally, const double *in, size_t count);
+    void (*levels)(onda_accumulators *tally, const double *in, size_t count);
     /* Also to the magnitudes and the loud. */
-    void (*samples)(onda_tally *tally, const double *in, size_t count);
+    void (*samples)(onda_accumulators *tally, const double *in, size_t count);
     /* Of |in[i] - before[i]|. */
-    void (*steps)(onda_tally *tally, const double *in, const double *before, size_t count);
+    void (*steps)(onda_accumulators *tally, const double *in, const double *before, size_t count);
     void (*follow_power)(onda_moving_power *power, const double *in, size_t count);
     double (*sum_squares)(const double *in, size_t count);
-} onda_tally_kernel;
+} onda_accumulators_kernel;
 
-ONDA_DECLARE_KERNEL(tally)
+ONDA_DECLARE_KERNEL(accumulators)
 
 #endif

@@ -29,7 +29,7 @@ TEMPLATE void count_in(tallies *all, purpose what, vec x)
     }
 }
 
-TEMPLATE void gather(onda_tally *tally, const tallies *all, int lanes)
+TEMPLATE void gather(onda_accumulators *tally, const tallies *all, int lanes)
 {
     for (int lane = 0; lane < lanes; lane++) {
         tally->least = onda_lesser(tally->least, all->least[lane]);
@@ -43,8 +43,8 @@ TEMPLATE void gather(onda_tally *tally, const tallies *all, int lanes)
 }
 
 /* Two sets of tallies, so that each sum does not wait for the one before. */
-TEMPLATE void tally_up(onda_tally *tally, purpose what, const double *in, const double *before,
-                       size_t count)
+TEMPLATE void tally_up(onda_accumulators *tally, purpose what, const double *in,
+                       const double *before, size_t count)
 {
     const tallies empty = {.least = splat(HUGE_VAL), .greatest = splat(-HUGE_VAL)};
     tallies all[2] = {empty, empty};
@@ -63,17 +63,17 @@ TEMPLATE void tally_up(onda_tally *tally, purpose what, const double *in, const 
     gather(tally, &all[0], 1);
 }
 
-static void levels(onda_tally *tally, const double *in, size_t count)
+static void levels(onda_accumulators *tally, const double *in, size_t count)
 {
     tally_up(tally, OF_LEVELS, in, in, count);
 }
 
-static void samples(onda_tally *tally, const double *in, size_t count)
+static void samples(onda_accumulators *tally, const double *in, size_t count)
 {
     tally_up(tally, OF_SAMPLES, in, in, count);
 }
 
-static void steps(onda_tally *tally, const double *in, const double *before, size_t count)
+static void steps(onda_accumulators *tally, const double *in, const double *before, size_t count)
 {
     tally_up(tally, OF_STEPS, in, before, count);
 }
@@ -164,4 +164,5 @@ static double sum_squares(const double *in, size_t count)
     return sum;
 }
 
-const onda_tally_kernel EFFECT_KERNEL(tally) = {levels, samples, steps, follow_power, sum_squares};
+const onda_accumulators_kernel EFFECT_KERNEL(accumulators) = {levels, samples, steps, follow_power,
+                                                       sum_squares};

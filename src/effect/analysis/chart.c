@@ -16,8 +16,8 @@ enum {
     KEY_WIDTH = 14,
     KEY_HEIGHT = 400,
     LINE = 12, /* Of text. */
-    LEAST_ROW_SPACING = 20,
-    LEAST_COLUMN_SPACING = 50,
+    MIN_ROW_SPACING = 20,
+    MIN_COLUMN_SPACING = 50,
 };
 
 typedef struct drawing {
@@ -151,7 +151,7 @@ static void write_number(const drawing *draw, int x, int y, onda_placing placing
 static void draw_time_axis(const drawing *draw)
 {
     const onda_chart *chart = draw->chart;
-    double step = round_step(LEAST_COLUMN_SPACING * chart->column_seconds);
+    double step = round_step(MIN_COLUMN_SPACING * chart->column_seconds);
     int below = draw->top + draw->height;
     for (int64_t mark = (int64_t)ceil(chart->start_seconds / step);; mark++) {
         double seconds = (double)mark * step;
@@ -190,7 +190,7 @@ static void draw_frequency_axis(const drawing *draw)
 {
     const onda_chart *chart = draw->chart;
     double span = chart->high_hertz - chart->low_hertz;
-    double step = round_step(LEAST_ROW_SPACING * span / chart->bins);
+    double step = round_step(MIN_ROW_SPACING * span / chart->bins);
     double unit = chart->high_hertz >= 2000 && step >= 100 ? 1000 : 1;
     if (chart->logarithmic && chart->high_hertz >= 10 * chart->low_hertz) {
         int last_row = -LINE;
@@ -223,7 +223,7 @@ static void draw_key(const drawing *draw)
         double db = fmax(chart->top_db - y * db_per_row, chart->top_db - chart->range_db);
         onda_image_fill(draw->picture, x, top + y, KEY_WIDTH, 1, colour_of(chart, db));
     }
-    double step = round_step(LEAST_ROW_SPACING * db_per_row);
+    double step = round_step(MIN_ROW_SPACING * db_per_row);
     for (int mark = (int)floor(chart->top_db / step);
          mark * step >= chart->top_db - chart->range_db; mark--) {
         int y = top + (int)lround((chart->top_db - mark * step) / db_per_row);

@@ -15,7 +15,7 @@ onda_status onda_columns_start(onda_columns *columns, onda_effect *effect, doubl
     columns->steps_per_column = llround(column_frames / step);
     columns->chart->column_seconds = step * (double)columns->steps_per_column / effect->in.rate;
     columns->lead_in = (size - columns->step) / 2;
-    columns->short_window = onda_allot(effect, size, sizeof(double));
+    columns->short_window = onda_arena_alloc(effect, size, sizeof(double));
     if (!columns->short_window) {
         return onda_fail_memory(error);
     }
@@ -85,7 +85,7 @@ static void advance(onda_columns *columns, size_t end)
 
 static bool has_room(const onda_columns *columns)
 {
-    return columns->chart->columns < columns->most_columns;
+    return columns->chart->columns < columns->max_columns;
 }
 
 void onda_columns_add(onda_columns *columns, onda_flow *flow)

@@ -9,9 +9,9 @@
 #include "effect/support/fifo.h"
 
 typedef struct onda_columns {
-    onda_chart *chart;    /* Its `levels` have room for most_columns. */
+    onda_chart *chart;    /* Its `levels` have room for max_columns. */
     onda_spectra spectra; /* With a symmetric window of size + 1 points. */
-    int most_columns;
+    int max_columns;
 
     /* Not the caller's. */
     onda_fifo in;

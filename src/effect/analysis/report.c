@@ -7,7 +7,8 @@
 onda_status onda_report_open(onda_report *report, const onda_effect *effect, onda_error *error)
 {
     *report = (onda_report){.stream = effect->options.report};
-    return report->stream ? ONDA_OK : onda_refuse(error, effect, "it has no stream to report to");
+    return report->stream ? ONDA_OK
+                          : onda_fail_argument(error, effect, "it has no stream to report to");
 }
 
 onda_status onda_report_open_file(onda_report *report, const onda_effect *effect, const char *path,
@@ -18,7 +19,8 @@ onda_status onda_report_open_file(onda_report *report, const onda_effect *effect
         report->stream = effect->options.standard_output;
         return report->stream
                    ? ONDA_OK
-                   : onda_refuse(error, effect, "standard output is in use or closed: name a file");
+                   : onda_fail_argument(error, effect,
+                                        "standard output is in use or closed: name a file");
     }
     ONDA_TRY(onda_replacement_open(&report->file, path, error));
     return onda_stream_open_descriptor(&report->stream, path, report->file->descriptor, error);

@@ -56,21 +56,21 @@ onda_status onda_spectra_init(onda_spectra *spectra, onda_effect *effect, size_t
     *spectra = (onda_spectra){.size = size, .kernel = onda_spectra_kernel_for(effect->kernels)};
     const onda_fft *fft = &spectra->fft;
     ONDA_TRY(plan(&spectra->fft, effect->kernels->level, size, real_bytes, error));
-    spectra->window = onda_allot(effect, size + 1, sizeof(double));
-    spectra->power = onda_allot(effect, size / 2 + 1, sizeof(double));
-    spectra->sums = onda_allot_planes(effect, channels, size);
+    spectra->window = onda_arena_alloc(effect, size + 1, sizeof(double));
+    spectra->power = onda_arena_alloc(effect, size / 2 + 1, sizeof(double));
+    spectra->sums = onda_arena_alloc_planes(effect, channels, size);
     if (!spectra->window || !spectra->power || !spectra->sums ||
-        !onda_allot_split(&spectra->time, effect, fft->size, real_bytes) ||
-        !onda_allot_split(&spectra->work, effect, fft->size, real_bytes) ||
-        !onda_allot_split(&spectra->spectrum, effect, fft->size, real_bytes)) {
+        !onda_arena_alloc_split(&spectra->time, effect, fft->size, real_bytes) ||
+        !onda_arena_alloc_split(&spectra->work, effect, fft->size, real_bytes) ||
+        !onda_arena_alloc_split(&spectra->spectrum, effect, fft->size, real_bytes)) {
         return onda_fail_memory(error);
     }
     for (size_t i = 0; i < size; i++) {
         spectra->window[i] = 1;
     }
     if (fft->size != size) {
-        if (!onda_allot_split(&spectra->chirp, effect, fft->size, real_bytes) ||
-            !onda_allot_split(&spectra->chirp_spectrum, effect, fft->size, real_bytes)) {
+        if (!onda_arena_alloc_split(&spectra->chirp, effect, fft->size, real_bytes) ||
+            !onda_arena_alloc_split(&spectra->chirp_spectrum, effect, fft->size, real_bytes)) {
             return onda_fail_memory(error);
         }
         make_chirps(spectra);

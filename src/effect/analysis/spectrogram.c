@@ -6,8 +6,8 @@
 #include <string.h>
 
 enum {
-    MOST_COLUMNS = 200000,
-    MOST_COLUMNS_PER_SECOND = 5000,
+    MAX_COLUMNS = 200000,
+    MAX_COLUMNS_PER_SECOND = 5000,
 };
 
 typedef struct spectrogram_state {
@@ -45,16 +45,16 @@ enum {
     PATH,
 };
 
-/* In the order of onda_taper. */
+/* In the order of onda_window_function. */
 static const char *const windows[] = {"Hann",   "Hamming", "Bartlett", "Rectangular",
                                       "Kaiser", "Dolph",   NULL};
 
 static const onda_parameter parameters[] = {
     [WIDTH] = {"width", ONDA_WHOLE_NUMBER, "x", .unit = "pixels", .least = 100,
-               .greatest = MOST_COLUMNS,
+               .greatest = MAX_COLUMNS,
                .help = "the greatest width without the margins, if not 800 or set by -X"},
     [PACE] = {"pace", ONDA_NUMBER, "X", .unit = "pixels a second", .least = 1,
-              .greatest = MOST_COLUMNS_PER_SECOND,
+              .greatest = MAX_COLUMNS_PER_SECOND,
               .help = "the time scale, if not what fits the audio, or 100 for an unknown length"},
     [DURATION] = {"duration", ONDA_DURATION, "d", .help = "how much audio to fit to the width"},
     [START] = {"start", ONDA_POSITION, "S", .help = "where in the audio the picture begins"},
@@ -105,10 +105,10 @@ static onda_status options(onda_effect *effect, onda_error *error)
 {
     if (onda_is_given(effect, WIDTH) && onda_is_given(effect, PACE) &&
         onda_is_given(effect, DURATION)) {
-        return onda_refuse(error, effect, "give only two of -x, -X and -d");
+        return onda_fail_argument(error, effect, "give only two of -x, -X and -d");
     }
     if (onda_is_given(effect, ROWS) && onda_is_given(effect, HEIGHT)) {
-        return onda_refuse(error, effect, "give -y or -Y, not both");
+        return onda_fail_argument(error, effect, "give -y or -Y, not both");
     }
     return ONDA_OK;
 }
@@ -120,10 +120,11 @@ static onda_status choose_frequencies(const onda_effect *effect, onda_chart *cha
     chart->nyquist = chart->high_hertz = effect->in.rate / 2;
     if (word && (!scan_frequencies(word, &chart->low_hertz, &chart->high_hertz) ||
                  chart->high_hertz > chart->nyquist)) {
-        return onda_refuse(error, effect,
-                           "-R needs low:high, rising by 1 Hz or more within 0 to %g Hz, not "
-                           "'%.200s'",
-                           chart->nyquist, word);
+        return onda_fail_argument(
+            error, effect,
+            "-R needs low:high, rising by 1 Hz or more within 0 to %g Hz, not "
+            "'%.200s'",
+            chart->nyquist, word);
     }
     if (chart->logarithmic && chart->low_hertz == 0) {
         chart->low_hertz = fmin(chart->nyquist / (chart->bins - 1), chart->high_hertz / 2);
@@ -195,9 +196,9 @@ static double choose_width(const onda_effect *effect, double seconds, int *colum
     double width = onda_is_given(effect, WIDTH) ? onda_value(effect, WIDTH) : usual_width;
     double pace = onda_is_given(effect, PACE) ? onda_value(effect, PACE) : usual_pace;
     if (seconds > 0 && !onda_is_given(effect, PACE)) {
-        pace = fmin(width / seconds, MOST_COLUMNS_PER_SECOND);
+        pace = fmin(width / seconds, MAX_COLUMNS_PER_SECOND);
     } else if (seconds > 0 && !onda_is_given(effect, WIDTH)) {
-        width = fmin(fmax(round(pace * seconds), 1), MOST_COLUMNS);
+        width = fmin(fmax(round(pace * seconds), 1), MAX_COLUMNS);
     }
     *columns = (int)width;
     return pace;
@@ -213,19 +214,19 @@ static onda_status make_window(onda_effect *effect, onda_error *error)
                                effect->in.channels,
                                depth_db > float_depth_db ? sizeof(double) : sizeof(float), error));
     /* The side lobes are to lie just below the darkest colour. */
-    onda_taper kind = (onda_taper)(onda_value(effect, WINDOW) - 1);
+    onda_window_function kind = (onda_window_function)(onda_value(effect, WINDOW) - 1);
     double more = onda_value(effect, ADJUST) / 50;
     depth_db = fmax(depth_db, parameters[RANGE].least);
-    onda_taper_make(spectra->window, spectra->size + 1, kind,
-                    kind == ONDA_TAPER_KAISER ? depth_db * (1.1 + more)
-                                              : depth_db * (1.005 + more) + 6);
+    onda_window_make(spectra->window, spectra->size + 1, kind,
+                     kind == ONDA_KAISER_WINDOW ? depth_db * (1.1 + more)
+                                                : depth_db * (1.005 + more) + 6);
     return ONDA_OK;
 }
 
 /* Sets needs_scan instead, if the start depends on a length that is not known. */
 static onda_status lay_out(onda_effect *effect, onda_error *error)
 {
-    const double most_pixels = 0x1p29;
+    const double max_pixels = 0x1p29;
     spectrogram_state *state = effect->state;
     onda_chart *chart = &state->chart;
     double seconds = 0;
@@ -233,11 +234,12 @@ static onda_status lay_out(onda_effect *effect, onda_error *error)
     if (effect->needs_scan) {
         return ONDA_OK;
     }
-    double pace = choose_width(effect, seconds, &state->columns.most_columns);
-    double pixels = (double)state->columns.most_columns * chart->channels * chart->bins;
-    if (pixels > most_pixels) {
-        return onda_refuse(error, effect, "the picture may have %.0f pixels, and the most is %.0f",
-                           pixels, most_pixels);
+    double pace = choose_width(effect, seconds, &state->columns.max_columns);
+    double pixels = (double)state->columns.max_columns * chart->channels * chart->bins;
+    if (pixels > max_pixels) {
+        return onda_fail_argument(error, effect,
+                                  "the picture may have %.0f pixels, and the most is %.0f", pixels,
+                                  max_pixels);
     }
     /* Not cleared, so that the part that short audio leaves unused costs nothing. */
     chart->levels = malloc((size_t)pixels * sizeof *chart->levels);

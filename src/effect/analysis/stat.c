@@ -1,8 +1,8 @@
 /* stat: figures of all the samples as one interleaved stream, in the layout that scripts parse. */
 #include "dsp/approximate.h"
+#include "effect/analysis/accumulators.h"
 #include "effect/analysis/report.h"
 #include "effect/analysis/spectra.h"
-#include "effect/analysis/accumulators.h"
 
 enum {
     SPECTRUM_SIZE = 4096,
@@ -11,8 +11,8 @@ enum {
 
 typedef struct stat_state {
     onda_report report;
-    onda_tally samples;
-    onda_tally steps;
+    onda_accumulators samples;
+    onda_accumulators steps;
     int64_t count;
     double last;
     onda_spectra spectra;
@@ -45,7 +45,7 @@ static onda_status options(onda_effect *effect, onda_error *error)
 {
     if (onda_is_given(effect, JSON) &&
         (onda_is_given(effect, SPECTRA) || onda_is_given(effect, DUMP))) {
-        return onda_refuse(error, effect, "-freq and -d have no JSON form: leave out -j");
+        return onda_fail_argument(error, effect, "-freq and -d have no JSON form: leave out -j");
     }
     return ONDA_OK;
 }
@@ -53,11 +53,11 @@ static onda_status options(onda_effect *effect, onda_error *error)
 static onda_status start(onda_effect *effect, onda_error *error)
 {
     stat_state *state = effect->state;
-    *state = (stat_state){.samples = ONDA_EMPTY_TALLY, .steps = ONDA_EMPTY_TALLY};
+    *state = (stat_state){.samples = ONDA_EMPTY_ACCUMULATORS, .steps = ONDA_EMPTY_ACCUMULATORS};
     if (onda_is_given(effect, SPECTRA)) {
         ONDA_TRY(
             onda_spectra_init(&state->spectra, effect, SPECTRUM_SIZE, 1, sizeof(double), error));
-        state->waiting = onda_allot(effect, SPECTRUM_SIZE, sizeof(double));
+        state->waiting = onda_arena_alloc(effect, SPECTRUM_SIZE, sizeof(double));
         if (!state->waiting) {
             return onda_fail_memory(error);
         }
@@ -95,7 +95,7 @@ static void transform(onda_effect *effect, const double *const *in, double *cons
                       size_t frames)
 {
     stat_state *state = effect->state;
-    const onda_tally_kernel *kernel = onda_tally_kernel_for(effect->kernels);
+    const onda_accumulators_kernel *kernel = onda_accumulators_kernel_for(effect->kernels);
     size_t channels = (size_t)effect->in.channels;
     kernel->steps(&state->steps, in[0], state->count > 0 ? &state->last : in[0], 1);
     kernel->steps(&state->steps, in[0] + 1, in[channels - 1], frames - 1);
@@ -133,8 +133,8 @@ static void hint_at_encoding(stat_state *state)
 static void print_figures(onda_effect *effect, double volume)
 {
     stat_state *state = effect->state;
-    const onda_tally *samples = &state->samples;
-    const onda_tally *steps = &state->steps;
+    const onda_accumulators *samples = &state->samples;
+    const onda_accumulators *steps = &state->steps;
     double count = fmax((double)state->count, 1);
     double gaps = fmax(count - 1, 1);
     double rms = sqrt(samples->squares / count);
@@ -186,7 +186,7 @@ static onda_status conclude(onda_effect *effect, onda_error *error)
 {
     stat_state *state = effect->state;
     if (state->count == 0) {
-        state->samples = state->steps = (onda_tally){0};
+        state->samples = state->steps = (onda_accumulators){0};
     }
     if (state->waiting && state->count % SPECTRUM_SIZE != 0) {
         list_spectrum(effect);

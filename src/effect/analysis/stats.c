@@ -13,7 +13,7 @@ typedef struct extreme {
 } extreme;
 
 typedef struct channel_stats {
-    onda_tally tally;
+    onda_accumulators tally;
     onda_moving_power power;
     extreme low;
     extreme high;
@@ -57,13 +57,15 @@ static onda_status start(onda_effect *effect, onda_error *error)
     stats_state *state = effect->state;
     double window = onda_value(effect, WINDOW) * effect->in.rate;
     *state = (stats_state){.settling = llround(settling_windows * window)};
-    state->channels = onda_allot(effect, (size_t)effect->in.channels, sizeof *state->channels);
-    state->columns = onda_allot(effect, (size_t)effect->in.channels + 1, sizeof *state->columns);
+    state->channels =
+        onda_arena_alloc(effect, (size_t)effect->in.channels, sizeof *state->channels);
+    state->columns =
+        onda_arena_alloc(effect, (size_t)effect->in.channels + 1, sizeof *state->columns);
     if (!state->channels || !state->columns) {
         return onda_fail_memory(error);
     }
     for (int c = 0; c < effect->in.channels; c++) {
-        state->channels[c].tally = ONDA_EMPTY_TALLY;
+        state->channels[c].tally = ONDA_EMPTY_ACCUMULATORS;
         state->channels[c].power = (onda_moving_power){exp(-1 / window), 0, HUGE_VAL, 0};
     }
     if (onda_is_given(effect, LOUDNESS)) {
@@ -82,8 +84,8 @@ static void lengthen_run(extreme *peaks, double count)
 /* Samples count as equal if 32 bits cannot tell them apart, so that rounding errors do not part the
  * peaks of a tone. `tally` has the extremes of these samples, and `before` is that of the earlier
  * ones in the direction of `sign`. */
-static void count_extremes(extreme *peaks, double sign, const onda_tally *tally, double before,
-                           const double *in, size_t frames)
+static void count_extremes(extreme *peaks, double sign, const onda_accumulators *tally,
+                           double before, const double *in, size_t frames)
 {
     double steps = onda_nearest((sign < 0 ? tally->least : tally->greatest) * 0x1p31);
     double gain = sign * (steps - onda_nearest(before * 0x1p31));
@@ -108,11 +110,11 @@ static void transform(onda_effect *effect, const double *const *in, double *cons
                       size_t frames)
 {
     stats_state *state = effect->state;
-    const onda_tally_kernel *kernel = onda_tally_kernel_for(effect->kernels);
+    const onda_accumulators_kernel *kernel = onda_accumulators_kernel_for(effect->kernels);
     size_t early = onda_min_left(frames, state->settling - state->frames);
     for (int c = 0; c < effect->in.channels; c++) {
         channel_stats *channel = &state->channels[c];
-        onda_tally *tally = &channel->tally;
+        onda_accumulators *tally = &channel->tally;
         double least = tally->least;
         double greatest = tally->greatest;
         tally->least = HUGE_VAL;
@@ -143,7 +145,7 @@ static uint32_t as_integer(double level)
 
 /* The depth reaches down to the lowest bit in use. The span leaves out the high bits that are not:
  * SoX's count, in which only a negative peak is given a bit for its sign. */
-static void find_bits(const onda_tally *tally, double *figures)
+static void find_bits(const onda_accumulators *tally, double *figures)
 {
     uint32_t used = (uint32_t)tally->bits | as_integer(tally->greatest) | as_integer(tally->least);
     uint32_t reached = as_integer(tally->greatest);
@@ -155,7 +157,7 @@ static void find_bits(const onda_tally *tally, double *figures)
 
 static void find_figures(const channel_stats *channel, double frames, double *figures)
 {
-    const onda_tally *tally = &channel->tally;
+    const onda_accumulators *tally = &channel->tally;
     double peak = fmax(-tally->least, tally->greatest);
     double power = tally->squares / frames;
     bool has_settled = channel->power.least <= channel->power.greatest;
@@ -177,7 +179,7 @@ static void find_figures(const channel_stats *channel, double frames, double *fi
 /* As of one channel that holds the samples of all, but for three figures. */
 static void find_overall(const stats_state *state, int channels, double *figures)
 {
-    channel_stats all = {.tally = ONDA_EMPTY_TALLY};
+    channel_stats all = {.tally = ONDA_EMPTY_ACCUMULATORS};
     double offset = 0;
     double peak_db = -HUGE_VAL;
     double trough_db = HUGE_VAL;
@@ -208,7 +210,7 @@ static onda_status conclude(onda_effect *effect, onda_error *error)
     stats_state *state = effect->state;
     bool json = onda_is_given(effect, JSON);
     if (state->frames == 0 && !json) {
-        onda_caution(effect, "no audio");
+        onda_warn_effect(effect, "no audio");
         return ONDA_OK;
     }
     bool hexadecimal = onda_is_given(effect, HEXADECIMAL);

@@ -32,16 +32,16 @@ static void make_dolph(double *points, size_t count, double rejection_db)
 }
 
 /* x runs from -1 to 1. */
-static double point_at(onda_taper kind, double x, double rejection_db)
+static double point_at(onda_window_function kind, double x, double rejection_db)
 {
     switch (kind) {
-    case ONDA_TAPER_HANN:
+    case ONDA_HANN_WINDOW:
         return 0.5 + 0.5 * cos(M_PI * x);
-    case ONDA_TAPER_HAMMING:
+    case ONDA_HAMMING_WINDOW:
         return 0.53836 + 0.46164 * cos(M_PI * x); /* The weights that level its side lobes. */
-    case ONDA_TAPER_BARTLETT:
+    case ONDA_BARTLETT_WINDOW:
         return 1 - fabs(x);
-    case ONDA_TAPER_KAISER: {
+    case ONDA_KAISER_WINDOW: {
         onda_impulse kaiser = {ONDA_SHAPE_KAISER, nextafter(1, 2), 1,
                                onda_kaiser_beta(rejection_db)};
         return onda_impulse_at(&kaiser, x) / onda_impulse_at(&kaiser, 0);
@@ -51,9 +51,9 @@ static double point_at(onda_taper kind, double x, double rejection_db)
     }
 }
 
-void onda_taper_make(double *points, size_t count, onda_taper kind, double rejection_db)
+void onda_window_make(double *points, size_t count, onda_window_function kind, double rejection_db)
 {
-    if (kind == ONDA_TAPER_DOLPH) {
+    if (kind == ONDA_DOLPH_WINDOW) {
         make_dolph(points, count, rejection_db);
         return;
     }

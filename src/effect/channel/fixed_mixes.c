@@ -18,7 +18,7 @@ static onda_status start_oops(onda_effect *effect, onda_error *error)
     onda_mixer *mixer = effect->state;
     int channels = effect->in.channels;
     if (channels < 2) {
-        return onda_refuse(error, effect, "the audio must be stereo, not mono");
+        return onda_fail_argument(error, effect, "the audio must be stereo, not mono");
     }
     ONDA_TRY(onda_mixer_init(mixer, effect->kernels, channels, 2, error));
     for (int out = 0; out < 2; out++) {
@@ -42,8 +42,8 @@ static onda_status start_avg(onda_effect *effect, onda_error *error)
     int out = effect->options.target_channels;
     out = out != 0 ? out : (in == 1 ? 2 : in / 2);
     if (in == 3 || in > 4 || out == 3 || out > 4 || in == out) {
-        return onda_refuse(error, effect, "it goes between 1, 2 and 4 channels, not from %d to %d",
-                           in, out);
+        return onda_fail_argument(
+            error, effect, "it goes between 1, 2 and 4 channels, not from %d to %d", in, out);
     }
     ONDA_TRY(onda_mixer_init(mixer, effect->kernels, in, out, error));
     int wide = in > out ? in : out;

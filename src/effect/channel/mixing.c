@@ -10,7 +10,7 @@ void onda_mixing_ready(onda_effect *effect, onda_layout layout)
         for (int in = 0; in < mixer->in_channels; in++) {
             sum += fabs(mixer->matrix[out * mixer->in_channels + in]);
         }
-        effect->greatest_gain = fmax(effect->greatest_gain, sum);
+        effect->max_gain = fmax(effect->max_gain, sum);
     }
     if (!effect->idle) {
         effect->out.channels = mixer->out_channels;

@@ -83,14 +83,16 @@ static onda_status survey(const onda_effect *effect, const char *list, int in_ch
         entry found;
         text = scan_entry(text, in_channels, &found);
         if (!text) {
-            return onda_refuse(error, effect,
-                               "'%.200s' is not 0 or a list of channels from 1 to %d, such as "
-                               "1,3-4v0.5",
-                               list, ONDA_MAX_CHANNELS);
+            return onda_fail_argument(
+                error, effect,
+                "'%.200s' is not 0 or a list of channels from 1 to %d, such as "
+                "1,3-4v0.5",
+                list, ONDA_MAX_CHANNELS);
         }
         if (found.last > in_channels) {
-            return onda_refuse(error, effect, "'%.200s' uses channel %d, but the audio has only %d",
-                               list, found.last, in_channels);
+            return onda_fail_argument(error, effect,
+                                      "'%.200s' uses channel %d, but the audio has only %d", list,
+                                      found.last, in_channels);
         }
         count += found.last - found.first + 1;
         any_volume |= found.has_volume;
@@ -127,9 +129,9 @@ static onda_status read_lists(const onda_effect *effect, int in_channels, double
 static onda_status options(onda_effect *effect, onda_error *error)
 {
     if (effect->word_count < 1 || effect->word_count > ONDA_MAX_CHANNELS) {
-        return onda_refuse(error, effect,
-                           "give a list of input channels for each of 1 to %d outputs",
-                           ONDA_MAX_CHANNELS);
+        return onda_fail_argument(error, effect,
+                                  "give a list of input channels for each of 1 to %d outputs",
+                                  ONDA_MAX_CHANNELS);
     }
     return read_lists(effect, ONDA_MAX_CHANNELS, NULL, error);
 }

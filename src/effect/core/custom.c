@@ -34,11 +34,12 @@ static onda_status check_plan(const onda_effect *effect, const onda_effect_plan 
                        (plan->out.frames != effect->in.frames ? ONDA_CHANGES_LENGTH : 0) |
                        (plan->tail != 0 ? ONDA_CHANGES_LENGTH : 0);
     if (changed & ~effect->handler->changes) {
-        return onda_refuse(error, effect, "it changes what its definition does not declare");
+        return onda_fail_argument(error, effect, "it changes what its definition does not declare");
     }
     if (plan->tail < 0 || plan->tail > ONDA_MAX_FRAMES || plan->latency < 0 ||
         plan->latency > ONDA_MAX_FRAMES || !(plan->greatest_gain >= 0)) {
-        return onda_refuse(error, effect, "its tail, latency or greatest gain is impossible");
+        return onda_fail_argument(error, effect,
+                                  "its tail, latency or greatest gain is impossible");
     }
     return ONDA_OK;
 }
@@ -59,7 +60,7 @@ static onda_status start(onda_effect *effect, onda_error *error)
     }
     ONDA_TRY(check_plan(effect, &plan, error));
     effect->out = plan.out;
-    effect->greatest_gain = plan.greatest_gain;
+    effect->max_gain = plan.greatest_gain;
     effect->tail = plan.tail;
     effect->latency = plan.latency;
     effect->idle = plan.idle;
@@ -94,11 +95,11 @@ static onda_status drain(onda_effect *effect, onda_flow *flow, onda_error *error
 onda_status onda_custom_copy(onda_custom_effect *copy, const onda_custom_effect *given,
                              onda_error *error)
 {
-    const size_t most_parameters = 1000;
+    const size_t max_parameters = 1000;
     ONDA_TRY(onda_copy_options(copy, sizeof *copy, given, error));
     copy->size = sizeof *copy;
     bool is_sound = copy->name && *copy->name && copy->process &&
-                    copy->parameter_count <= (copy->parameters ? most_parameters : 0);
+                    copy->parameter_count <= (copy->parameters ? max_parameters : 0);
     for (size_t i = 0; is_sound && i < copy->parameter_count; i++) {
         is_sound =
             copy->parameters[i].name && copy->parameters[i].least <= copy->parameters[i].greatest;
@@ -107,7 +108,7 @@ onda_status onda_custom_copy(onda_custom_effect *copy, const onda_custom_effect 
         return onda_fail(error, ONDA_ERROR_ARGUMENT,
                          "an effect's definition needs a name, a process routine, and a name and "
                          "range for each of at most %zu parameters",
-                         most_parameters);
+                         max_parameters);
     }
     return ONDA_OK;
 }

@@ -6,10 +6,10 @@
 #include <stdlib.h>
 #include <string.h>
 
-typedef struct onda_allotment {
-    struct onda_allotment *next;
+typedef struct onda_arena_block {
+    struct onda_arena_block *next;
     void *memory;
-} onda_allotment;
+} onda_arena_block;
 
 static onda_status set_up(onda_effect *effect, int argc, const char *const *argv, onda_error *error)
 {
@@ -117,7 +117,7 @@ void onda_effect_stated_signals(const onda_effect *effect, onda_signal *in, onda
 
 double onda_effect_greatest_gain(const onda_effect *effect)
 {
-    return effect->started ? effect->greatest_gain : 0;
+    return effect->started ? effect->max_gain : 0;
 }
 
 bool onda_effect_makes_headroom(const onda_effect *effect)
@@ -148,42 +148,42 @@ void onda_effect_skip(onda_effect *effect, int64_t frames)
 
 static void *keep(onda_effect *effect, void *memory)
 {
-    onda_allotment *allotment = memory ? malloc(sizeof *allotment) : NULL;
+    onda_arena_block *allotment = memory ? malloc(sizeof *allotment) : NULL;
     if (!allotment) {
         free(memory);
         return NULL;
     }
-    *allotment = (onda_allotment){effect->allotments, memory};
-    effect->allotments = allotment;
+    *allotment = (onda_arena_block){effect->arena, memory};
+    effect->arena = allotment;
     return memory;
 }
 
-void *onda_allot(onda_effect *effect, size_t count, size_t size)
+void *onda_arena_alloc(onda_effect *effect, size_t count, size_t size)
 {
     return keep(effect, onda_alloc_aligned(count, size));
 }
 
-double **onda_allot_planes(onda_effect *effect, int channels, size_t frames)
+double **onda_arena_alloc_planes(onda_effect *effect, int channels, size_t frames)
 {
     return keep(effect, onda_planes_alloc_double(channels, frames));
 }
 
-bool onda_allot_split(onda_split *split, onda_effect *effect, size_t count, size_t real_bytes)
+bool onda_arena_alloc_split(onda_split *split, onda_effect *effect, size_t count, size_t real_bytes)
 {
-    split->re = onda_allot(effect, count, real_bytes);
-    split->im = split->re ? onda_allot(effect, count, real_bytes) : NULL;
+    split->re = onda_arena_alloc(effect, count, real_bytes);
+    split->im = split->re ? onda_arena_alloc(effect, count, real_bytes) : NULL;
     return split->im != NULL;
 }
 
 onda_status onda_check_memory(const onda_effect *effect, double frames, const char *what,
                               onda_error *error)
 {
-    const double most_samples = 0x1p28; /* 2 GiB: 46 minutes of stereo at 48 kHz. */
-    double most_frames = most_samples / effect->in.channels;
-    if (!(frames <= most_frames)) {
-        return onda_refuse(error, effect,
-                           "the %s needs %g s of this audio in memory, and the most is %g s", what,
-                           frames / effect->in.rate, most_frames / effect->in.rate);
+    const double max_samples = 0x1p28; /* 2 GiB: 46 minutes of stereo at 48 kHz. */
+    double max_frames = max_samples / effect->in.channels;
+    if (!(frames <= max_frames)) {
+        return onda_fail_argument(error, effect,
+                                  "the %s needs %g s of this audio in memory, and the most is %g s",
+                                  what, frames / effect->in.rate, max_frames / effect->in.rate);
     }
     return ONDA_OK;
 }
@@ -193,9 +193,9 @@ static onda_status check_signal(const onda_effect *effect, onda_signal *signal, 
     if (!(signal->rate >= ONDA_MIN_RATE && signal->rate <= ONDA_MAX_RATE) || signal->channels < 1 ||
         signal->channels > ONDA_MAX_CHANNELS ||
         (signal->layout && onda_layout_channels(signal->layout) != signal->channels)) {
-        return onda_refuse(error, effect,
-                           "audio of %g Hz and %d channels with the layout 0x%llx is impossible",
-                           signal->rate, signal->channels, (unsigned long long)signal->layout);
+        return onda_fail_argument(
+            error, effect, "audio of %g Hz and %d channels with the layout 0x%llx is impossible",
+            signal->rate, signal->channels, (unsigned long long)signal->layout);
     }
     signal->precision = signal->precision > 0 ? signal->precision : ONDA_FULL_PRECISION;
     signal->frames = onda_add_lengths(signal->frames, 0);
@@ -214,7 +214,7 @@ static void presume(onda_effect *effect)
     effect->discards = effect->tail = effect->latency = 0;
     effect->frames_scanned = effect->frames_replayed = 0;
     effect->time_scale = handler->changes & ONDA_CHANGES_LENGTH && handler->process ? 0 : 1;
-    effect->greatest_gain = 1;
+    effect->max_gain = 1;
     onda_live_reset(effect);
 }
 
@@ -236,7 +236,7 @@ static onda_status start_handler(onda_effect *effect, onda_error *error)
     effect->silence_left = effect->tail + effect->latency;
     effect->latency_left = effect->latency;
     ONDA_TRY(check_signal(effect, &effect->out, error));
-    ONDA_TRY(onda_effect_allot_views(effect, error));
+    ONDA_TRY(onda_effect_alloc_views(effect, error));
     onda_effect_update(effect);
     return effect->needs_scan ? onda_spill_create(&effect->spill, effect, error) : ONDA_OK;
 }
@@ -273,9 +273,9 @@ void onda_effect_stop(onda_effect *effect)
     }
     onda_spill_close(effect->spill);
     effect->spill = NULL;
-    while (effect->allotments) {
-        onda_allotment *first = effect->allotments;
-        effect->allotments = first->next;
+    while (effect->arena) {
+        onda_arena_block *first = effect->arena;
+        effect->arena = first->next;
         free(first->memory);
         free(first);
     }

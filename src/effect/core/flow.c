@@ -29,13 +29,13 @@ bool onda_effect_works_in_place(const onda_effect *effect)
 
 static const double silence[256];
 
-onda_status onda_effect_allot_views(onda_effect *effect, onda_error *error)
+onda_status onda_effect_alloc_views(onda_effect *effect, onda_error *error)
 {
     size_t ins = (size_t)effect->in.channels;
-    effect->shown = onda_allot(effect, ins, sizeof *effect->shown);
-    effect->mended = onda_allot(effect, ins, sizeof *effect->mended);
-    effect->silent = onda_allot(effect, ins, sizeof *effect->silent);
-    effect->room = onda_allot(effect, (size_t)effect->out.channels, sizeof *effect->room);
+    effect->shown = onda_arena_alloc(effect, ins, sizeof *effect->shown);
+    effect->mended = onda_arena_alloc(effect, ins, sizeof *effect->mended);
+    effect->silent = onda_arena_alloc(effect, ins, sizeof *effect->silent);
+    effect->room = onda_arena_alloc(effect, (size_t)effect->out.channels, sizeof *effect->room);
     if (!effect->shown || !effect->mended || !effect->silent || !effect->room) {
         return onda_fail_memory(error);
     }
@@ -49,8 +49,8 @@ onda_status onda_effect_allot_views(onda_effect *effect, onda_error *error)
  * samples that is up to the first frame with any other, or a mended copy of that frame alone. */
 static size_t show(const onda_effect *effect, const double *const *in, size_t at, size_t frames)
 {
-    if (effect->handler->most_frames > 0) {
-        frames = onda_min(frames, effect->handler->most_frames);
+    if (effect->handler->max_frames > 0) {
+        frames = onda_min(frames, effect->handler->max_frames);
     }
     for (int c = 0; c < effect->in.channels; c++) {
         effect->shown[c] = in[c] + at;

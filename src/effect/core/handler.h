@@ -29,9 +29,9 @@ typedef struct onda_effect_handler {
     bool runs_once;
     /* The rate and channels that it makes are not the output's: a chain converts them back. */
     bool is_provisional;
-    bool only_repeats;  /* Its drain gives nothing new, so an interrupted chain leaves it out. */
-    size_t most_frames; /* That `scan` and `transform` take at once; 0 for any number. */
-    size_t state_size;  /* The state is zeroed when the effect is made. */
+    bool only_repeats; /* Its drain gives nothing new, so an interrupted chain leaves it out. */
+    size_t max_frames; /* That `scan` and `transform` take at once; 0 for any number. */
+    size_t state_size; /* The state is zeroed when the effect is made. */
 
     /* Checks the parameters together, and reads `words`. */
     onda_status (*options)(onda_effect *effect, onda_error *error);
@@ -91,7 +91,7 @@ struct onda_effect {
      * an effect that changes the length with `process`. */
     double time_scale;
     /* The headroom that it needs, as a ratio: at first 1; 0 if it cannot say. */
-    double greatest_gain;
+    double max_gain;
     bool makes_headroom;
 
     /* At first 1. An effect that makes headroom multiplies by it; it comes with an update. */
@@ -119,7 +119,7 @@ struct onda_effect {
     const double **silent;
     double **room;
     struct onda_spill *spill;
-    struct onda_allotment *allotments;
+    struct onda_arena_block *arena;
     struct onda_custom *custom;
 };
 
@@ -174,19 +174,21 @@ static inline int64_t onda_length_after_cuts(const onda_effect *effect)
 }
 
 /* Zeroed and aligned memory that lasts until the effect stops; NULL or false if there is none. */
-void *onda_allot(onda_effect *effect, size_t count, size_t size);
-double **onda_allot_planes(onda_effect *effect, int channels, size_t frames);
-bool onda_allot_split(onda_split *split, onda_effect *effect, size_t count, size_t real_bytes);
+void *onda_arena_alloc(onda_effect *effect, size_t count, size_t size);
+double **onda_arena_alloc_planes(onda_effect *effect, int channels, size_t frames);
+bool onda_arena_alloc_split(onda_split *split, onda_effect *effect, size_t count,
+                            size_t real_bytes);
 
 /* Refuses a buffer of so many frames for each channel if it is absurd, naming its cause. */
 onda_status onda_check_memory(const onda_effect *effect, double frames, const char *what,
                               onda_error *error);
 
-/* Each puts the effect's name before the message. onda_refuse is ONDA_ERROR_ARGUMENT. */
-void onda_caution(const onda_effect *effect, const char *format, ...) ONDA_PRINTF(2);
-void onda_set_refusal(onda_error *error, const onda_effect *effect, const char *format, ...)
+/* Each puts the effect's name before the message. onda_fail_argument is ONDA_ERROR_ARGUMENT. */
+void onda_warn_effect(const onda_effect *effect, const char *format, ...) ONDA_PRINTF(2);
+void onda_set_argument_error(onda_error *error, const onda_effect *effect, const char *format, ...)
     ONDA_PRINTF(3);
-#define onda_refuse(...) (onda_set_refusal(__VA_ARGS__), (onda_status)ONDA_ERROR_ARGUMENT)
+#define onda_fail_argument(...)                                                                    \
+    (onda_set_argument_error(__VA_ARGS__), (onda_status)ONDA_ERROR_ARGUMENT)
 
 /* The two ranges may overlap. */
 static inline void onda_copy_frames(double *const *to, size_t to_offset, const double *const *from,

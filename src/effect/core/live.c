@@ -46,7 +46,7 @@ static onda_status find(const onda_effect *effect, const char *name, selection *
             }
         }
     }
-    return onda_refuse(error, effect, "there is no numeric parameter '%.200s'", name);
+    return onda_fail_argument(error, effect, "there is no numeric parameter '%.200s'", name);
 }
 
 onda_status onda_effect_get(const onda_effect *effect, const char *name, double *value,
@@ -75,7 +75,7 @@ onda_status onda_effect_set(onda_effect *effect, const char *name, double *value
     ONDA_TRY(find(effect, name, &found, error));
     const onda_parameter *parameter = &effect->handler->parameters[found.index];
     if (isnan(*value)) {
-        return onda_refuse(error, effect, "the %s must be a number, not NaN", name);
+        return onda_fail_argument(error, effect, "the %s must be a number, not NaN", name);
     }
     bool started = effect->started;
     if (started) {

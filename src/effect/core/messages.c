@@ -9,7 +9,7 @@ compose(onda_error *message, const onda_effect *effect, const char *format, va_l
     onda_text_add_list(&text, format, arguments);
 }
 
-void onda_caution(const onda_effect *effect, const char *format, ...)
+void onda_warn_effect(const onda_effect *effect, const char *format, ...)
 {
     onda_error composed;
     va_list arguments;
@@ -19,7 +19,7 @@ void onda_caution(const onda_effect *effect, const char *format, ...)
     onda_warn(&effect->options.log, "%s", composed.message);
 }
 
-void onda_set_refusal(onda_error *error, const onda_effect *effect, const char *format, ...)
+void onda_set_argument_error(onda_error *error, const onda_effect *effect, const char *format, ...)
 {
     onda_error composed;
     va_list arguments;

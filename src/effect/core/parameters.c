@@ -35,10 +35,10 @@ const onda_parameter *onda_parameter_of(const onda_effect *effect, size_t settin
     return &effect->handler->parameters[setting];
 }
 
-onda_status onda_refuse_extra(const onda_effect *effect, const char *word, onda_error *error)
+onda_status onda_fail_extra_argument(const onda_effect *effect, const char *word, onda_error *error)
 {
-    return onda_refuse(error, effect, "'%.200s' is neither an argument that it takes nor an effect",
-                       word);
+    return onda_fail_argument(error, effect,
+                              "'%.200s' is neither an argument that it takes nor an effect", word);
 }
 
 /* The word is NULL if it is missing. */
@@ -49,10 +49,11 @@ static onda_status refuse_word(const onda_effect *effect, const onda_parameter *
     onda_text text = onda_text_in(values, sizeof values);
     onda_describe_values(&text, parameter);
     if (!word) {
-        return onda_refuse(error, effect, "the %s is missing: give %s", parameter->name, values);
+        return onda_fail_argument(error, effect, "the %s is missing: give %s", parameter->name,
+                                  values);
     }
-    return onda_refuse(error, effect, "the %s must be %s, not '%.200s'", parameter->name, values,
-                       word);
+    return onda_fail_argument(error, effect, "the %s must be %s, not '%.200s'", parameter->name,
+                              values, word);
 }
 
 onda_status onda_read_duration(const onda_effect *effect, const char *word, int64_t *frames,
@@ -60,8 +61,8 @@ onda_status onda_read_duration(const onda_effect *effect, const char *word, int6
 {
     const char *end = onda_scan_duration(word, fmax(effect->in.rate, 1), frames);
     if (!end || *end) {
-        return onda_refuse(error, effect, "'%.200s' is not a usable time, " ONDA_TIME_EXAMPLES,
-                           word);
+        return onda_fail_argument(error, effect,
+                                  "'%.200s' is not a usable time, " ONDA_TIME_EXAMPLES, word);
     }
     return ONDA_OK;
 }
@@ -71,8 +72,8 @@ onda_status onda_read_position(const onda_effect *effect, const char *word, char
 {
     const char *end = onda_scan_position(word, fmax(effect->in.rate, 1), default_anchor, position);
     if (!end || *end) {
-        return onda_refuse(error, effect, "'%.200s' is not a usable position, " ONDA_TIME_EXAMPLES,
-                           word);
+        return onda_fail_argument(error, effect,
+                                  "'%.200s' is not a usable position, " ONDA_TIME_EXAMPLES, word);
     }
     return ONDA_OK;
 }
@@ -215,7 +216,7 @@ static onda_status take_options(onda_effect *effect, arguments *given, onda_erro
     for (const char *letter = word + (is_long ? strlen(word) - 1 : 1); *letter; letter++) {
         size_t index = is_long ? whole : find_option(handler, NULL, *letter);
         if (index == handler->parameter_count) {
-            return onda_refuse(error, effect, "there is no option '%.200s'", word);
+            return onda_fail_argument(error, effect, "there is no option '%.200s'", word);
         }
         const onda_parameter *parameter = &handler->parameters[index];
         if (parameter->kind != ONDA_SWITCH) {
@@ -225,8 +226,8 @@ static onda_status take_options(onda_effect *effect, arguments *given, onda_erro
         onda_setting *setting = &effect->settings[index];
         double value = is_long ? 1 : (double)(strchr(letters, *letter) - letters + 1);
         if (parameter->is_exclusive && setting->given && setting->value != value) {
-            return onda_refuse(error, effect, "give -%c or -%c, not both",
-                               letters[(int)setting->value - 1], *letter);
+            return onda_fail_argument(error, effect, "give -%c or -%c, not both",
+                                      letters[(int)setting->value - 1], *letter);
         }
         setting->given = true;
         setting->value = value;
@@ -288,7 +289,7 @@ onda_status onda_parameters_parse(onda_effect *effect, int argc, const char *con
         ONDA_TRY(take_in_order(effect, &given, error));
     }
     if (peek(&given) && !handler->more_words) {
-        return onda_refuse_extra(effect, peek(&given), error);
+        return onda_fail_extra_argument(effect, peek(&given), error);
     }
     *used = given.at;
     return ONDA_OK;

@@ -86,7 +86,8 @@ onda_status onda_read_position(const onda_effect *effect, const char *word, char
 bool onda_locate(onda_effect *effect, onda_position position, int64_t previous, int64_t *frame);
 
 /* The error for a word too many. */
-onda_status onda_refuse_extra(const onda_effect *effect, const char *word, onda_error *error);
+onda_status onda_fail_extra_argument(const onda_effect *effect, const char *word,
+                                     onda_error *error);
 
 /* Adds what a parameter may be, such as "a number from 0 to 1". */
 void onda_describe_values(onda_text *text, const onda_parameter *parameter);

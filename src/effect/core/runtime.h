@@ -36,6 +36,6 @@ void onda_live_listen(onda_effect *effect);
 void onda_live_step(onda_effect *effect);
 
 /* The last step of starting. */
-onda_status onda_effect_allot_views(onda_effect *effect, onda_error *error);
+onda_status onda_effect_alloc_views(onda_effect *effect, onda_error *error);
 
 #endif

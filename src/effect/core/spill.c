@@ -28,7 +28,7 @@ struct onda_spill {
     const onda_kernels *kernels;
     size_t channels;
     size_t block_frames;
-    size_t least_bytes; /* That a sample is likely to fit. */
+    size_t min_bytes; /* That a sample is likely to fit. */
     char *directory;
     int descriptor;
     int64_t written;
@@ -39,19 +39,19 @@ struct onda_spill {
 onda_status onda_spill_create(onda_spill **created, onda_effect *effect, onda_error *error)
 {
     if (effect->in.frames == ONDA_ENDLESS) {
-        return onda_refuse(error, effect,
-                           "it needs the end of the audio, which never comes: trim it first");
+        return onda_fail_argument(
+            error, effect, "it needs the end of the audio, which never comes: trim it first");
     }
     const char *directory = onda_scratch_directory(effect->options.temp_directory);
-    char *copy = onda_allot(effect, strlen(directory) + 1, 1);
-    onda_spill *spill = *created = copy ? onda_allot(effect, 1, sizeof *spill) : NULL;
+    char *copy = onda_arena_alloc(effect, strlen(directory) + 1, 1);
+    onda_spill *spill = *created = copy ? onda_arena_alloc(effect, 1, sizeof *spill) : NULL;
     if (!spill) {
         return onda_fail_memory(error);
     }
     spill->descriptor = -1;
     spill->kernels = effect->kernels;
     spill->channels = (size_t)effect->in.channels;
-    spill->least_bytes = effect->in.precision <= 16 ? sizeof(int16_t) : sizeof(float);
+    spill->min_bytes = effect->in.precision <= 16 ? sizeof(int16_t) : sizeof(float);
     spill->block_frames = BLOCK_SAMPLES / spill->channels;
     spill->directory = memcpy(copy, directory, strlen(directory) + 1);
     return ONDA_OK;
@@ -123,7 +123,7 @@ static onda_status save(onda_spill *spill, onda_error *error)
         ONDA_TRY(onda_open_scratch_file(&spill->descriptor, spill->directory, error));
     }
     slot *packed = &spill->packed;
-    for (size_t bytes = spill->least_bytes; bytes < sizeof(double); bytes *= 2) {
+    for (size_t bytes = spill->min_bytes; bytes < sizeof(double); bytes *= 2) {
         if (pack(spill, bytes)) {
             return move(spill, true, 0, packed, HEAD_BYTES + BLOCK_SAMPLES * bytes, error);
         }

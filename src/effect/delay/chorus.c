@@ -26,7 +26,7 @@ static const onda_parameter parameters[] = {
     [GAIN_OUT] = {"gain_out", ONDA_NUMBER, .greatest = 1e6, .required = true, .live = true,
                   .help = "for the whole"},
     [DELAY] = {"delay", ONDA_NUMBER, .unit = "ms", .greatest = LONGEST_MS,
-               .fastest = ONDA_DELAY_GLIDE, .required = true, .live = true, .staged = true,
+               .fastest = ONDA_DELAY_RAMP, .required = true, .live = true, .staged = true,
                .help = "of a voice, such as 50"},
     [DECAY] = {"decay", ONDA_NUMBER, .greatest = 1, .required = true, .live = true, .staged = true,
                .help = "its gain"},
@@ -34,7 +34,7 @@ static const onda_parameter parameters[] = {
                .required = true, .live = true, .staged = true,
                .help = "of its drift, such as 0.25"},
     [DEPTH] = {"depth", ONDA_NUMBER, .unit = "ms", .greatest = DEEPEST_MS,
-               .fastest = ONDA_DELAY_GLIDE, .required = true, .live = true, .staged = true,
+               .fastest = ONDA_DELAY_RAMP, .required = true, .live = true, .staged = true,
                .help = "how far it drifts to either side, such as 2"},
     [STAGE_WAVE] = {"shape", ONDA_CHOICE, .choices = waves, .may_skip = true, .staged = true,
                     .help = "this voice's own wave"},
@@ -64,8 +64,8 @@ static onda_status start(onda_effect *effect, onda_error *error)
     ONDA_TRY(onda_check_memory(effect, 2 * longest, "delay", error));
     state->longest = (size_t)longest;
     state->lines =
-        onda_allot_lines(effect, (size_t)effect->in.channels, state->longest, state->longest);
-    state->sweeps = onda_allot(effect, effect->stage_count, sizeof *state->sweeps);
+        onda_arena_alloc_lines(effect, (size_t)effect->in.channels, state->longest, state->longest);
+    state->sweeps = onda_arena_alloc(effect, effect->stage_count, sizeof *state->sweeps);
     return state->lines && state->sweeps ? ONDA_OK : onda_fail_memory(error);
 }
 
@@ -115,7 +115,7 @@ const onda_effect_handler onda_chorus_effect = {
     ONDA_PARAMETERS(parameters),
     .changes = ONDA_CHANGES_LENGTH | ONDA_CHANGES_PRECISION,
     .needs_finite = true,
-    .most_frames = ONDA_CHUNK,
+    .max_frames = ONDA_CHUNK,
     .state_size = sizeof(chorus_state),
     .start = start,
     .update = update,

@@ -11,8 +11,8 @@ onda_status onda_comb_start(onda_effect *effect, double longest_ms, onda_error *
     double longest = longest_ms * effect->in.rate / 1000 + 4;
     ONDA_TRY(onda_check_memory(effect, 3 * longest, "delay", error));
     *comb = (onda_comb){.longest = (size_t)longest, .now = (size_t)longest};
-    comb->history = onda_allot_planes(effect, effect->in.channels, capacity_of(comb));
-    comb->last = onda_allot(effect, (size_t)effect->in.channels, sizeof *comb->last);
+    comb->history = onda_arena_alloc_planes(effect, effect->in.channels, capacity_of(comb));
+    comb->last = onda_arena_alloc(effect, (size_t)effect->in.channels, sizeof *comb->last);
     return comb->history && comb->last ? ONDA_OK : onda_fail_memory(error);
 }
 

@@ -37,7 +37,7 @@ void onda_comb_transform(onda_effect *effect, const double *const *in, double *c
                          size_t frames);
 
 #define ONDA_COMB_ROUTINES                                                                         \
-    .changes = ONDA_CHANGES_PRECISION, .needs_finite = true, .most_frames = ONDA_CHUNK,            \
+    .changes = ONDA_CHANGES_PRECISION, .needs_finite = true, .max_frames = ONDA_CHUNK,             \
     .state_size = sizeof(onda_comb), .transform = onda_comb_transform
 
 #endif

@@ -35,7 +35,7 @@ static onda_status find_delays(onda_effect *effect, onda_error *error)
         effect->tail = frame > effect->tail ? frame : effect->tail;
     }
     for (int c = 0; c < effect->in.channels; c++) {
-        delays[c].line = onda_allot_lines(effect, 1, delays[c].frames, 0);
+        delays[c].line = onda_arena_alloc_lines(effect, 1, delays[c].frames, 0);
         if (!delays[c].line) {
             return onda_fail_memory(error);
         }
@@ -48,11 +48,11 @@ static onda_status start(onda_effect *effect, onda_error *error)
 {
     channel_delay **delays = effect->state;
     if (effect->word_count > (size_t)effect->in.channels) {
-        return onda_refuse(error, effect,
-                           "there are %zu positions, but the audio has only %d channels",
-                           effect->word_count, effect->in.channels);
+        return onda_fail_argument(error, effect,
+                                  "there are %zu positions, but the audio has only %d channels",
+                                  effect->word_count, effect->in.channels);
     }
-    *delays = onda_allot(effect, (size_t)effect->in.channels, sizeof **delays);
+    *delays = onda_arena_alloc(effect, (size_t)effect->in.channels, sizeof **delays);
     ONDA_TRY(*delays ? find_delays(effect, error) : onda_fail_memory(error));
     effect->time_scale = 0;
     if (effect->needs_scan) {
@@ -79,7 +79,7 @@ const onda_effect_handler onda_delay_effect = {
     .more_words = "{[=|+|-]position}",
     .parses_itself = true,
     .changes = ONDA_CHANGES_LENGTH,
-    .most_frames = ONDA_CHUNK,
+    .max_frames = ONDA_CHUNK,
     .state_size = sizeof(channel_delay *),
     .options = options,
     .start = start,

@@ -14,7 +14,7 @@ static const onda_parameter parameters[] = {
                  .help = "for the direct sound"},
     [GAIN_OUT] = {"gain_out", ONDA_NUMBER, .greatest = 1e6, .required = true, .live = true,
                   .help = "for the whole"},
-    [DELAY] = {"delay", ONDA_NUMBER, .unit = "ms", .greatest = 3600000, .fastest = ONDA_DELAY_GLIDE,
+    [DELAY] = {"delay", ONDA_NUMBER, .unit = "ms", .greatest = 3600000, .fastest = ONDA_DELAY_RAMP,
                .required = true, .live = true, .staged = true,
                .help = "of an echo; while running, up to a second or the longest at the start"},
     [DECAY] = {"decay", ONDA_NUMBER, .greatest = 1, .required = true, .live = true, .staged = true,
@@ -50,7 +50,7 @@ static onda_status start_either(onda_effect *effect, bool in_sequence, onda_erro
     ONDA_TRY(onda_check_memory(effect, longest * (double)lines, "delay", error));
     state->in_sequence = in_sequence;
     state->lines =
-        onda_allot_lines(effect, lines * (size_t)effect->in.channels, (size_t)longest, 1);
+        onda_arena_alloc_lines(effect, lines * (size_t)effect->in.channels, (size_t)longest, 1);
     return state->lines ? ONDA_OK : onda_fail_memory(error);
 }
 
@@ -96,7 +96,7 @@ static void transform(onda_effect *effect, const double *const *in, double *cons
 
 #define ROUTINES                                                                                   \
     ONDA_PARAMETERS(parameters), .changes = ONDA_CHANGES_LENGTH | ONDA_CHANGES_PRECISION,          \
-                                 .needs_finite = true, .most_frames = ONDA_CHUNK,                  \
+                                 .needs_finite = true, .max_frames = ONDA_CHUNK,                   \
                                  .state_size = sizeof(echo_state), .transform = transform
 
 const onda_effect_handler onda_echo_effect = {

@@ -24,7 +24,7 @@ static const onda_parameter parameters[] = {
     [GAIN_OUT] = {"gain_out", ONDA_NUMBER, .greatest = 1e9, .fallback = 0.74, .live = true,
                   .may_skip = true, .help = "for the output"},
     [DELAY] = {"delay", ONDA_NUMBER, .unit = "ms", .greatest = LONGEST_MS, .fallback = 3,
-               .fastest = ONDA_DELAY_GLIDE, .live = true, .may_skip = true, .help = "the longest"},
+               .fastest = ONDA_DELAY_RAMP, .live = true, .may_skip = true, .help = "the longest"},
     [DECAY] = {"decay", ONDA_NUMBER, .greatest = 0.99, .fallback = 0.4, .live = true,
                .may_skip = true, .alias = "regen", .help = "the feedback"},
     [SPEED] = {"speed", ONDA_NUMBER, .unit = "Hz", .least = 0.1, .greatest = 2, .fallback = 0.5,

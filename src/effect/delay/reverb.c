@@ -26,7 +26,7 @@ static const onda_parameter parameters[] = {
     [STEREO_DEPTH] = {"stereo_depth", PERCENT, .fallback = 100,
                       .help = "how the sides differ; starting at 0 keeps the channels apart"},
     [PRE_DELAY] = {"pre_delay", ONDA_NUMBER, .unit = "ms", .greatest = LONGEST_PRE_DELAY_MS,
-                   .fastest = ONDA_DELAY_GLIDE, .live = true, .help = "before it begins"},
+                   .fastest = ONDA_DELAY_RAMP, .live = true, .help = "before it begins"},
     [WET_GAIN] = {"wet_gain", ONDA_NUMBER, .unit = "dB", .least = -10, .greatest = 10, .live = true,
                   .help = "its level"},
 };
@@ -51,7 +51,7 @@ static bool allot_rings(onda_effect *effect, float **rings, size_t count, double
     double frames = (longest + stereo_spread) * effect->in.rate / 44100 + 2 * ONDA_TANK_SLACK;
     *size = onda_power_of_two((size_t)ceil(frames));
     size_t stride = *size + 3 * ONDA_TANK_SLACK; /* An odd number of cache lines. */
-    float *all = onda_allot(effect, count * stride, sizeof *all);
+    float *all = onda_arena_alloc(effect, count * stride, sizeof *all);
     for (size_t i = 0; all && i < count; i++) {
         rings[i] = all + i * stride;
     }
@@ -65,19 +65,20 @@ static onda_status start(onda_effect *effect, onda_error *error)
     state->is_stereo = channels <= 2 && onda_value(effect, STEREO_DEPTH) > 0;
     if (channels > 2 && onda_is_given(effect, STEREO_DEPTH) &&
         onda_value(effect, STEREO_DEPTH) > 0) {
-        onda_caution(effect, "with over two channels there is no stereo depth");
+        onda_warn_effect(effect, "with over two channels there is no stereo depth");
     }
     if (state->is_stereo && channels == 1) {
         effect->out.channels = 2;
         effect->out.layout = 0;
     }
-    effect->greatest_gain = (onda_value(effect, WET_ONLY) == 0) +
-                            2 * onda_from_db(fmax(onda_value(effect, WET_GAIN), 0));
+    effect->max_gain = (onda_value(effect, WET_ONLY) == 0) +
+                       2 * onda_from_db(fmax(onda_value(effect, WET_GAIN), 0));
     ONDA_TRY(onda_check_memory(effect, effect->in.rate, "room", error));
     state->pair_count = (channels + 1) / 2;
-    state->pairs = onda_allot(effect, state->pair_count, sizeof *state->pairs);
-    state->lines = onda_allot_lines(effect, state->is_stereo ? 1 : channels,
-                                    (size_t)(LONGEST_PRE_DELAY_MS * effect->in.rate / 1000) + 2, 1);
+    state->pairs = onda_arena_alloc(effect, state->pair_count, sizeof *state->pairs);
+    state->lines =
+        onda_arena_alloc_lines(effect, state->is_stereo ? 1 : channels,
+                               (size_t)(LONGEST_PRE_DELAY_MS * effect->in.rate / 1000) + 2, 1);
     bool whole = state->pairs && state->lines;
     for (size_t i = 0; whole && i < state->pair_count; i++) {
         onda_tanks *tanks = &state->pairs[i];
@@ -162,7 +163,7 @@ const onda_effect_handler onda_reverb_effect = {
     .changes = ONDA_CHANGES_CHANNELS | ONDA_CHANGES_PRECISION,
     .needs_finite = true,
     .is_provisional = true,
-    .most_frames = ONDA_CHUNK,
+    .max_frames = ONDA_CHUNK,
     .state_size = sizeof(reverb_state),
     .start = start,
     .update = update,

@@ -46,7 +46,7 @@ const onda_effect_handler onda_tremolo_effect = {
     .example = "6 50",
     ONDA_PARAMETERS(parameters),
     .changes = ONDA_CHANGES_PRECISION,
-    .most_frames = ONDA_CHUNK,
+    .max_frames = ONDA_CHUNK,
     .state_size = sizeof(onda_lfo),
     .start = start,
     .update = update,

@@ -9,7 +9,7 @@ static onda_status options(onda_effect *effect, onda_error *error)
 static onda_status start(onda_effect *effect, onda_error *error)
 {
     effect->latency = onda_compander_latency(effect->state, effect);
-    effect->greatest_gain = 0;
+    effect->max_gain = 0;
     return onda_compander_start(effect->state, effect, error);
 }
 
@@ -35,7 +35,7 @@ const onda_effect_handler onda_compand_effect = {
     .parses_itself = true,
     .changes = ONDA_CHANGES_PRECISION,
     .needs_finite = true,
-    .most_frames = ONDA_CHUNK,
+    .max_frames = ONDA_CHUNK,
     .state_size = sizeof(onda_compander),
     .options = options,
     .start = start,

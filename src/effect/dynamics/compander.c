@@ -33,10 +33,11 @@ static onda_status parse_times(onda_compander *compander, const onda_effect *eff
         rest = onda_scan_number(rest, &made.attack_seconds);
         rest = rest && *rest == ',' ? onda_scan_number(rest + 1, &made.decay_seconds) : NULL;
         if (!rest || (*rest && *rest != ',') || made.attack_seconds < 0 || made.decay_seconds < 0) {
-            return onda_refuse(error, effect,
-                               "the attack and decay must be pairs of seconds from 0, such as "
-                               "0.3,1, not '%.200s'",
-                               word);
+            return onda_fail_argument(
+                error, effect,
+                "the attack and decay must be pairs of seconds from 0, such as "
+                "0.3,1, not '%.200s'",
+                word);
         }
         compander->followers[compander->follower_count++] = made;
         if (!*rest) {
@@ -49,15 +50,15 @@ onda_status onda_compander_parse(onda_compander *compander, onda_effect *effect,
                                  size_t count, onda_error *error)
 {
     if (count < 2) {
-        return onda_refuse(error, effect,
-                           "give the times and a transfer function, such as 0.3,1 6:-70,-60,-20");
+        return onda_fail_argument(
+            error, effect, "give the times and a transfer function, such as 0.3,1 6:-70,-60,-20");
     }
     ONDA_TRY(parse_times(compander, effect, words[0], error));
     ONDA_TRY(onda_transfer_parse(&compander->transfer, effect, words[1], error));
     for (size_t index = 0; index + 2 < count; index++) {
         const char *word = words[index + 2];
         if (index > DELAY) {
-            return onda_refuse_extra(effect, word, error);
+            return onda_fail_extra_argument(effect, word, error);
         }
         word = index == INITIAL_LEVEL && onda_same_word(word, "-inf") ? "-1000" : word;
         ONDA_TRY(onda_parameter_take(effect, index, compander->stage, word, error));
@@ -85,7 +86,7 @@ onda_status onda_compander_start(onda_compander *compander, onda_effect *effect,
 {
     size_t channels = (size_t)effect->in.channels;
     if (compander->follower_count != 1 && compander->follower_count != channels) {
-        return onda_refuse(
+        return onda_fail_argument(
             error, effect,
             "give one attack and decay, or one for each of the %zu channels, not %zu", channels,
             compander->follower_count);
@@ -100,7 +101,7 @@ onda_status onda_compander_start(onda_compander *compander, onda_effect *effect,
     compander->delay = (size_t)effect->latency;
     compander->look_ahead = (size_t)onda_compander_latency(compander, effect);
     compander->frames_past_end = 0;
-    compander->lines = onda_allot_lines(effect, channels, compander->delay, 0);
+    compander->lines = onda_arena_alloc_lines(effect, channels, compander->delay, 0);
     return compander->lines ? ONDA_OK : onda_fail_memory(error);
 }
 

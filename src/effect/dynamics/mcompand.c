@@ -44,9 +44,9 @@ static onda_status options(onda_effect *effect, onda_error *error)
 {
     mcompand_state *state = effect->state;
     if (effect->word_count % 2 == 0) {
-        return onda_refuse(error, effect,
-                           "give the arguments of compand in quotes for each band, with a "
-                           "frequency between each two");
+        return onda_fail_argument(error, effect,
+                                  "give the arguments of compand in quotes for each band, with a "
+                                  "frequency between each two");
     }
     state->bands = onda_alloc_aligned(effect->word_count / 2 + 1, sizeof *state->bands);
     if (!state->bands) {
@@ -60,9 +60,9 @@ static onda_status options(onda_effect *effect, onda_error *error)
         const char *word = effect->words[i + 1];
         const char *end = word ? onda_scan_frequency(word, &made->top_hertz) : "";
         if (!end || *end || (word && made->top_hertz <= (i > 0 ? made[-1].top_hertz : 0))) {
-            return onda_refuse(error, effect,
-                               "each crossover must be a frequency above the last, not '%.200s'",
-                               word);
+            return onda_fail_argument(
+                error, effect, "each crossover must be a frequency above the last, not '%.200s'",
+                word);
         }
     }
     return ONDA_OK;
@@ -72,9 +72,9 @@ static onda_status start_band(band *made, onda_effect *effect, onda_error *error
 {
     static const onda_biquad_shape shapes[] = {ONDA_LOW_PASS, ONDA_HIGH_PASS, ONDA_ALL_PASS};
     if (made->top_hertz > effect->in.rate / 2) {
-        return onda_refuse(error, effect,
-                           "a crossover must be at most half the rate, %g Hz, not %g Hz",
-                           effect->in.rate / 2, made->top_hertz);
+        return onda_fail_argument(error, effect,
+                                  "a crossover must be at most half the rate, %g Hz, not %g Hz",
+                                  effect->in.rate / 2, made->top_hertz);
     }
     double radians = 2 * M_PI * made->top_hertz / effect->in.rate;
     for (int i = 0; radians > 0 && i < SECTIONS; i++) {
@@ -97,9 +97,9 @@ static onda_status start(onda_effect *effect, onda_error *error)
     for (size_t i = 0; i < state->count; i++) {
         ONDA_TRY(start_band(&state->bands[i], effect, error));
     }
-    effect->greatest_gain = 0;
-    state->rest = onda_allot_planes(effect, effect->in.channels, ONDA_CHUNK);
-    state->part = onda_allot_planes(effect, effect->in.channels, ONDA_CHUNK);
+    effect->max_gain = 0;
+    state->rest = onda_arena_alloc_planes(effect, effect->in.channels, ONDA_CHUNK);
+    state->part = onda_arena_alloc_planes(effect, effect->in.channels, ONDA_CHUNK);
     return state->rest && state->part ? ONDA_OK : onda_fail_memory(error);
 }
 
@@ -150,7 +150,7 @@ const onda_effect_handler onda_mcompand_effect = {
     .parses_itself = true,
     .changes = ONDA_CHANGES_PRECISION,
     .needs_finite = true,
-    .most_frames = ONDA_CHUNK,
+    .max_frames = ONDA_CHUNK,
     .state_size = sizeof(mcompand_state),
     .options = options,
     .start = start,

@@ -9,10 +9,10 @@ enum {
     HEADROOM,
 };
 
-#define GREATEST_VOLUME 1e9
+#define MAX_VOLUME 1e9
 
 static const onda_parameter parameters[] = {
-    [VOLUME] = {"volume", ONDA_NUMBER, .greatest = GREATEST_VOLUME, .fallback = 1, .live = true,
+    [VOLUME] = {"volume", ONDA_NUMBER, .greatest = MAX_VOLUME, .fallback = 1, .live = true,
                 .help = "the gain to start with, as a ratio"},
     [DOUBLE_TIME] = {"double_time", ONDA_NUMBER, .unit = "s", .greatest = 1e9, .live = true,
                      .help = "in which the gain doubles; 0 for never"},
@@ -31,7 +31,7 @@ static onda_status start(onda_effect *effect, onda_error *error)
 {
     (void)error;
     *(softvol_state *)effect->state = (softvol_state){0};
-    effect->greatest_gain = 0;
+    effect->max_gain = 0;
     return ONDA_OK;
 }
 
@@ -56,7 +56,7 @@ static void transform(onda_effect *effect, const double *const *in, double *cons
     }
     double gain = state->gain;
     for (size_t i = 0; i < frames; i++) {
-        gains[i] = onda_lesser(gain, onda_lesser(state->top / gains[i], GREATEST_VOLUME));
+        gains[i] = onda_lesser(gain, onda_lesser(state->top / gains[i], MAX_VOLUME));
         gain = gains[i] * state->growth;
     }
     state->gain = gain;
@@ -73,7 +73,7 @@ const onda_effect_handler onda_softvol_effect = {
     ONDA_PARAMETERS(parameters),
     .changes = ONDA_CHANGES_PRECISION,
     .needs_finite = true,
-    .most_frames = ONDA_CHUNK,
+    .max_frames = ONDA_CHUNK,
     .state_size = sizeof(softvol_state),
     .start = start,
     .update = update,

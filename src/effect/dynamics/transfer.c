@@ -58,10 +58,10 @@ static size_t drop_straight_points(point *points, size_t count)
     return kept;
 }
 
-static point towards(point from, point to, double distance, double most_share)
+static point towards(point from, point to, double distance, double max_share)
 {
     double length = hypot(to.level - from.level, to.gain - from.gain);
-    double share = fmin(distance / length, most_share);
+    double share = fmin(distance / length, max_share);
     return (point){from.level + share * (to.level - from.level),
                    from.gain + share * (to.gain - from.gain)};
 }
@@ -99,11 +99,11 @@ static void round_corners(onda_transfer *transfer, const point *points, size_t c
 onda_status onda_transfer_parse(onda_transfer *transfer, const onda_effect *effect,
                                 const char *text, onda_error *error)
 {
-    const double least_knee = 0.01;
+    const double min_knee = 0.01;
     double knee = 0;
     const char *list = onda_scan_number(text, &knee);
     bool has_knee = list && *list == ':';
-    knee = has_knee ? fmin(fmax(knee, least_knee), 1000) : least_knee;
+    knee = has_knee ? fmin(fmax(knee, min_knee), 1000) : min_knee;
     list = has_knee ? list + 1 : text;
     size_t numbers = 1;
     for (const char *at = list; *at; at++) {
@@ -120,10 +120,11 @@ onda_status onda_transfer_parse(onda_transfer *transfer, const onda_effect *effe
     bool has_memory = points && transfer->pieces;
     free(points);
     if (has_memory && count == 0) {
-        return onda_refuse(error, effect,
-                           "the transfer function must be levels up to 0 dB, with the inputs "
-                           "rising, such as 6:-70,-60,-20, not '%.200s'",
-                           text);
+        return onda_fail_argument(
+            error, effect,
+            "the transfer function must be levels up to 0 dB, with the inputs "
+            "rising, such as 6:-70,-60,-20, not '%.200s'",
+            text);
     }
     return has_memory ? ONDA_OK : onda_fail_memory(error);
 }

@@ -62,14 +62,14 @@ static onda_status find_fades(onda_effect *effect, onda_error *error)
     effect->out.frames = state->stop;
     state->out_start = state->stop - out_length;
     if (state->out_start < 0 && state->stop > 0) {
-        onda_caution(effect, "the fade-out is shortened to fit %g s of audio",
-                     (double)state->stop / effect->in.rate);
+        onda_warn_effect(effect, "the fade-out is shortened to fit %g s of audio",
+                         (double)state->stop / effect->in.rate);
         state->out_start = state->in_end =
             state->in_end < state->stop ? state->in_end : state->stop;
     }
     /* Rounding can make them overlap by a frame. */
     if (state->in_end > state->out_start + 1 && state->stop > 0) {
-        return onda_refuse(
+        return onda_fail_argument(
             error, effect, "the fades last %g s and %g s, and overlap in %g s of audio",
             (double)state->in_end / effect->in.rate, (double)out_length / effect->in.rate,
             (double)state->stop / effect->in.rate);

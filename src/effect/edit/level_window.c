@@ -18,8 +18,8 @@ onda_status onda_level_window_init(onda_level_window *window, onda_effect *effec
     ONDA_TRY(onda_check_memory(effect, (double)frames, "measure of level", error));
     *window = (onda_level_window){
         .kernels = effect->kernels, .channels = effect->in.channels, .frames = frames};
-    window->ring = onda_allot_planes(effect, window->channels, frames);
-    window->cell_sums = onda_allot(effect, cells_in(frames), sizeof *window->cell_sums);
+    window->ring = onda_arena_alloc_planes(effect, window->channels, frames);
+    window->cell_sums = onda_arena_alloc(effect, cells_in(frames), sizeof *window->cell_sums);
     return window->ring && window->cell_sums ? ONDA_OK : onda_fail_memory(error);
 }
 
@@ -36,7 +36,7 @@ static double sum_squares(const onda_level_window *window, const double *const *
 {
     double sum = 0;
     for (int c = 0; c < window->channels; c++) {
-        sum += onda_tally_kernel_for(window->kernels)->sum_squares(planes[c] + first, count);
+        sum += onda_accumulators_kernel_for(window->kernels)->sum_squares(planes[c] + first, count);
     }
     return sum;
 }
@@ -60,8 +60,8 @@ static bool is_certain(const onda_level_window *window, onda_level_test test, bo
                        double old_sum, double new_sum)
 {
     double margin = 1e-9 * (fabs(window->sum) + old_sum + new_sum);
-    return loud ? window->sum - old_sum - margin >= test.least_loud_sum
-                : window->sum + new_sum + margin < test.least_loud_sum;
+    return loud ? window->sum - old_sum - margin >= test.min_loud_sum
+                : window->sum + new_sum + margin < test.min_loud_sum;
 }
 
 static size_t take_one_by_one(onda_level_window *window, onda_level_test test, bool loud,
@@ -79,7 +79,7 @@ static size_t take_one_by_one(onda_level_window *window, onda_level_test test, b
             newest = test.needs_all ? onda_lesser(newest, square) : onda_greater(newest, square);
             change += square - ring[c][at] * ring[c][at];
         }
-        if ((sum - oldest + newest >= test.least_loud_sum) != loud) {
+        if ((sum - oldest + newest >= test.min_loud_sum) != loud) {
             break;
         }
         sum += change;

@@ -22,7 +22,7 @@ typedef struct onda_level_window {
 
 /* What counts as loud. Each channel's newest sample is tried alone in the sum. */
 typedef struct onda_level_test {
-    double least_loud_sum;
+    double min_loud_sum;
     bool needs_all; /* It is loud only if it is so with each of them, and not just one. */
 } onda_level_test;
 

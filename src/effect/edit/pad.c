@@ -22,15 +22,15 @@ static onda_status read_gap(const onda_effect *effect, size_t index, double rate
     *position = (onda_position){index == 0 ? '=' : '-', 0};
     const char *end = onda_scan_duration(word, rate, frames);
     if (end && !*end && index > 0 && index + 1 < effect->word_count) {
-        return onda_refuse(error, effect,
-                           "'%.200s' is neither first nor last, so it needs an @position", word);
+        return onda_fail_argument(
+            error, effect, "'%.200s' is neither first nor last, so it needs an @position", word);
     }
     if (end && *end == '@') {
         end = onda_scan_position(end + 1, rate, '=', position);
     }
     if (!end || *end) {
-        return onda_refuse(error, effect,
-                           "'%.200s' is not a usable length[@position], " ONDA_TIME_EXAMPLES, word);
+        return onda_fail_argument(
+            error, effect, "'%.200s' is not a usable length[@position], " ONDA_TIME_EXAMPLES, word);
     }
     return ONDA_OK;
 }
@@ -52,8 +52,9 @@ static onda_status check_reached(const onda_effect *effect, size_t index, int64_
 {
     int64_t position = ((pad_state *)effect->state)->gaps[index].position;
     if (onda_is_count(position) && onda_is_count(length) && position > length) {
-        return onda_refuse(error, effect, "the audio ends at %g s, before the position in '%.200s'",
-                           (double)length / effect->in.rate, effect->words[index]);
+        return onda_fail_argument(error, effect,
+                                  "the audio ends at %g s, before the position in '%.200s'",
+                                  (double)length / effect->in.rate, effect->words[index]);
     }
     return ONDA_OK;
 }
@@ -71,15 +72,15 @@ static onda_status find_gaps(onda_effect *effect, onda_error *error)
         onda_position position;
         ONDA_TRY(read_gap(effect, i, effect->in.rate, &gaps[i].frames_left, &position, error));
         if ((double)gaps[i].frames_left > longest_seconds * effect->in.rate) {
-            return onda_refuse(error, effect, "'%.200s' is longer than %g hours", effect->words[i],
-                               longest_seconds / 3600);
+            return onda_fail_argument(error, effect, "'%.200s' is longer than %g hours",
+                                      effect->words[i], longest_seconds / 3600);
         }
         gaps[i].position = onda_position_frame(position, previous, effect->in.frames);
         effect->needs_scan = gaps[i].position == ONDA_UNKNOWN_LENGTH;
         if (!effect->needs_scan && gaps[i].position < previous) {
-            return onda_refuse(error, effect,
-                               "the position in '%.200s' lies before the one that it follows",
-                               effect->words[i]);
+            return onda_fail_argument(
+                error, effect, "the position in '%.200s' lies before the one that it follows",
+                effect->words[i]);
         }
         ONDA_TRY(check_reached(effect, i, effect->in.frames, error));
         previous = gaps[i].position;

@@ -24,7 +24,7 @@ typedef struct repeat_state {
 static onda_status options(onda_effect *effect, onda_error *error)
 {
     if (onda_is_given(effect, FOR_EVER) && onda_is_given(effect, COUNT)) {
-        return onda_refuse(error, effect, "give a count or -, not both");
+        return onda_fail_argument(error, effect, "give a count or -, not both");
     }
     return ONDA_OK;
 }

@@ -12,7 +12,7 @@
 /* What ends a phase: so many stretches of so many frames on one side of a level. */
 typedef struct rule {
     double level; /* A ratio to full scale. */
-    double least_loud_sum;
+    double min_loud_sum;
     int64_t periods;
     size_t frames;
 } rule;
@@ -69,10 +69,11 @@ static onda_status read_threshold(const onda_effect *effect, const char *word, d
     bool in_db = unit && (onda_same_word(unit, "d") || onda_same_word(unit, "dB"));
     bool in_percent = unit && (!*unit || strcmp(unit, "%") == 0);
     if (!(in_db && number < 0) && !(in_percent && number >= 0 && number <= 100)) {
-        return onda_refuse(error, effect,
-                           "the threshold must be from 0%% to 100%%, or decibels below 0 such as "
-                           "-40d, not '%.200s'",
-                           word);
+        return onda_fail_argument(
+            error, effect,
+            "the threshold must be from 0%% to 100%%, or decibels below 0 such as "
+            "-40d, not '%.200s'",
+            word);
     }
     *level = in_db ? onda_from_db(number) : number / 100;
     return ONDA_OK;
@@ -83,8 +84,9 @@ static onda_status take(onda_effect *effect, size_t index, char *const **words, 
     const char *word = **words;
     *words += word != NULL;
     if (!word && parameters[index].kind == ONDA_TEXT) {
-        return onda_refuse(error, effect, "the %s is missing: give a level such as 1%% or -40d",
-                           parameters[index].name);
+        return onda_fail_argument(error, effect,
+                                  "the %s is missing: give a level such as 1%% or -40d",
+                                  parameters[index].name);
     }
     return onda_parameter_take(effect, index, 0, word, error);
 }
@@ -114,7 +116,7 @@ static onda_status options(onda_effect *effect, onda_error *error)
         ONDA_TRY(read_rule(effect, BELOW_PERIODS, &words, &state->below, error));
     }
     if (*words) {
-        return onda_refuse_extra(effect, *words, error);
+        return onda_fail_extra_argument(effect, *words, error);
     }
     return ONDA_OK;
 }
@@ -136,9 +138,8 @@ static onda_status start_rule(onda_effect *effect, size_t index, rule *own, onda
     }
     ONDA_TRY(onda_check_memory(effect, (double)frames, "duration", error));
     double step = ldexp(1, 1 - (effect->in.precision < 32 ? effect->in.precision : 32));
-    double least_loud = (floor(own->level / step) + 1) * step;
-    own->least_loud_sum =
-        least_loud * least_loud * (double)state->recent.frames * effect->in.channels;
+    double min_loud = (floor(own->level / step) + 1) * step;
+    own->min_loud_sum = min_loud * min_loud * (double)state->recent.frames * effect->in.channels;
     own->frames = onda_max((size_t)frames, 1);
     own->periods = onda_is_given(effect, index) ? (int64_t)fabs(onda_value(effect, index)) : 0;
     return ONDA_OK;
@@ -169,7 +170,7 @@ static size_t measure_while(const onda_effect *effect, const onda_flow *flow, bo
 {
     silence_state *state = effect->state;
     const rule *own = state->keeping ? &state->below : &state->above;
-    onda_level_test test = {own->least_loud_sum, .needs_all = state->keeping};
+    onda_level_test test = {own->min_loud_sum, .needs_all = state->keeping};
     size_t end = flow->used + onda_min(most, flow->in_frames - flow->used);
     return onda_level_window_take(&state->recent, test, loud, flow->in, flow->used, end);
 }

@@ -48,7 +48,7 @@ static onda_status read_request(const onda_effect *effect, const char *word, req
     end = end && *end == ',' ? onda_scan_duration(end + 1, rate, &found->excess) : end;
     end = end && *end == ',' ? onda_scan_duration(end + 1, rate, &found->leeway) : end;
     if (!end || *end) {
-        return onda_refuse(
+        return onda_fail_argument(
             error, effect,
             "'%.200s' is not a usable position[,excess[,leeway]], " ONDA_TIME_EXAMPLES, word);
     }
@@ -89,10 +89,11 @@ static onda_status find_joins(onda_effect *effect, onda_error *error)
         made->overlap = onda_max((size_t)(2 * found.excess + 4) / 8 * 8, 16); /* As in SoX. */
         made->first = position - (int64_t)made->overlap;
         if (made->first < 0 || (i > 0 && position <= previous)) {
-            return onda_refuse(error, effect,
-                               "the position in '%.200s' must lie after the one before, and twice "
-                               "the excess into the audio",
-                               effect->words[i]);
+            return onda_fail_argument(
+                error, effect,
+                "the position in '%.200s' must lie after the one before, and twice "
+                "the excess into the audio",
+                effect->words[i]);
         }
         onda_matcher_release(&made->matcher);
         ONDA_TRY(onda_matcher_init(&made->matcher, effect, made->overlap,
@@ -106,10 +107,10 @@ static onda_status find_joins(onda_effect *effect, onda_error *error)
 static onda_status start(onda_effect *effect, onda_error *error)
 {
     splice_state *state = effect->state;
-    *state = (splice_state){.joins = onda_allot(effect, effect->word_count, sizeof(join))};
+    *state = (splice_state){.joins = onda_arena_alloc(effect, effect->word_count, sizeof(join))};
     effect->idle = effect->word_count == 0;
     effect->out.frames = onda_length_after_cuts(effect);
-    effect->greatest_gain = onda_value(effect, FADE) == QUARTER_COSINE ? M_SQRT2 : 1;
+    effect->max_gain = onda_value(effect, FADE) == QUARTER_COSINE ? M_SQRT2 : 1;
     return state->joins ? find_joins(effect, error) : onda_fail_memory(error);
 }
 
@@ -146,8 +147,8 @@ static bool advance(onda_effect *effect, splice_state *state, onda_flow *flow)
         return moved > 0;
     }
     if (span < 0) {
-        onda_caution(effect, "'%.200s' is too near the splice before, and is left out",
-                     effect->words[state->next++]);
+        onda_warn_effect(effect, "'%.200s' is too near the splice before, and is left out",
+                         effect->words[state->next++]);
         return true;
     }
     size_t needed = frames_for(&state->joins[state->next]);
@@ -172,8 +173,8 @@ static onda_status drain(onda_effect *effect, onda_flow *flow, onda_error *error
     onda_flow rest = {.out = flow->out, .out_frames = flow->out_frames};
     ONDA_TRY(process(effect, &rest, error));
     if (rest.made == 0 && state->next < effect->word_count) {
-        onda_caution(effect, "the audio ends too soon to splice at '%.200s'",
-                     effect->words[state->next]);
+        onda_warn_effect(effect, "the audio ends too soon to splice at '%.200s'",
+                         effect->words[state->next]);
         state->next = effect->word_count;
         ONDA_TRY(process(effect, &rest, error));
     }

@@ -15,7 +15,7 @@ static onda_status options(onda_effect *effect, onda_error *error)
 {
     trim_state *state = effect->state;
     if (effect->word_count == 0) {
-        return onda_refuse(error, effect, "give a position, " ONDA_TIME_EXAMPLES);
+        return onda_fail_argument(error, effect, "give a position, " ONDA_TIME_EXAMPLES);
     }
     for (size_t i = 0; i < effect->word_count; i++) {
         onda_position position;
@@ -36,9 +36,9 @@ static onda_status find_positions(onda_effect *effect, onda_error *error)
         int64_t frame = onda_position_frame(position, previous, effect->in.frames);
         effect->needs_scan = frame == ONDA_UNKNOWN_LENGTH;
         if (!effect->needs_scan && frame < previous) {
-            return onda_refuse(error, effect,
-                               "the position '%.200s' lies before the one that it follows",
-                               effect->words[i]);
+            return onda_fail_argument(error, effect,
+                                      "the position '%.200s' lies before the one that it follows",
+                                      effect->words[i]);
         }
         state->positions[i] = previous = frame;
     }
@@ -118,8 +118,8 @@ static onda_status drain(onda_effect *effect, onda_flow *flow, onda_error *error
     pass_positions(effect, state);
     if (state->passed < effect->word_count && state->positions[state->passed] != ONDA_ENDLESS &&
         !state->warned) {
-        onda_caution(effect, "the audio ends at %g s, before the position '%.200s'",
-                     (double)state->at / effect->in.rate, effect->words[state->passed]);
+        onda_warn_effect(effect, "the audio ends at %g s, before the position '%.200s'",
+                         (double)state->at / effect->in.rate, effect->words[state->passed]);
         state->warned = true;
     }
     return ONDA_OK;

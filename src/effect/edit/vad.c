@@ -102,8 +102,8 @@ static onda_status find_bands(onda_effect *effect, double size, onda_error *erro
         (band){(size_t)ceil(rate / 2 / onda_value(effect, HIGHEST_PITCH)),
                (size_t)fmin(floor(rate / 2 / onda_value(effect, LOWEST_PITCH)), size / 4)};
     if (state->bins.end <= state->bins.first || state->periods.end <= state->periods.first) {
-        return onda_refuse(error, effect, "at %g Hz, nothing lies between %s", rate,
-                           state->bins.end <= state->bins.first ? "-h and -l" : "-H and -L");
+        return onda_fail_argument(error, effect, "at %g Hz, nothing lies between %s", rate,
+                                  state->bins.end <= state->bins.first ? "-h and -l" : "-H and -L");
     }
     return ONDA_OK;
 }
@@ -115,7 +115,7 @@ static onda_status start_transform(onda_spectra *spectra, onda_effect *effect, s
     size_t count = span.end - span.first;
     ONDA_TRY(onda_spectra_init(spectra, effect, size, 1, sizeof(double), error));
     memset(spectra->window, 0, size * sizeof(double));
-    onda_taper_make(spectra->window + span.first, count, ONDA_TAPER_HANN, 0);
+    onda_window_make(spectra->window + span.first, count, ONDA_HANN_WINDOW, 0);
     for (size_t i = span.first; i < span.end; i++) {
         spectra->window[i] *= 2 / sqrt((double)count);
     }
@@ -125,13 +125,15 @@ static onda_status start_transform(onda_spectra *spectra, onda_effect *effect, s
 static onda_status start_channels(onda_effect *effect, onda_error *error)
 {
     vad_state *state = effect->state;
-    state->padded = onda_allot(effect, state->spectrum.size, sizeof(double));
-    state->channels = onda_allot(effect, (size_t)effect->in.channels, sizeof *state->channels);
+    state->padded = onda_arena_alloc(effect, state->spectrum.size, sizeof(double));
+    state->channels =
+        onda_arena_alloc(effect, (size_t)effect->in.channels, sizeof *state->channels);
     if (!state->padded || !state->channels) {
         return onda_fail_memory(error);
     }
     for (int c = 0; c < effect->in.channels; c++) {
-        double **arrays = onda_allot_planes(effect, 3, onda_max(state->bins.end, state->searched));
+        double **arrays =
+            onda_arena_alloc_planes(effect, 3, onda_max(state->bins.end, state->searched));
         if (!arrays) {
             return onda_fail_memory(error);
         }

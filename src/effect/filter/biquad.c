@@ -24,11 +24,11 @@ static onda_status start_biquad(onda_effect *effect, onda_error *error)
     onda_biquad given = {onda_value(effect, 0), onda_value(effect, 1), onda_value(effect, 2),
                          onda_value(effect, 3), onda_value(effect, 4), onda_value(effect, 5)};
     if (fabs(given.a0) < 1e-9) {
-        return onda_refuse(error, effect, "a0 must not be 0");
+        return onda_fail_argument(error, effect, "a0 must not be 0");
     }
     double a2 = given.a2 / given.a0;
     if (fabs(a2) > 1 || fabs(given.a1 / given.a0) > 1 + a2 + 1e-12) {
-        onda_caution(effect, "the filter is unstable, so its output will grow");
+        onda_warn_effect(effect, "the filter is unstable, so its output will grow");
     }
     return begin(effect, given, error);
 }
@@ -47,7 +47,8 @@ static onda_status start_fit(onda_effect *effect, const fit *fits, const char *r
             return begin(effect, fits->biquad, error);
         }
     }
-    return onda_refuse(error, effect, "the rate must be %s Hz, not %g", rates, effect->in.rate);
+    return onda_fail_argument(error, effect, "the rate must be %s Hz, not %g", rates,
+                              effect->in.rate);
 }
 
 /* Time constants of 50 and 15 microseconds. */
@@ -72,7 +73,7 @@ static onda_status start_riaa(onda_effect *effect, onda_error *error)
         {96000, {0.117147821031, -0.099989542842, -0.012940091061, 1, -1.8666083, 0.867038287256}},
         {.rate = 0}};
     const double bass_db = 19.9106;
-    effect->greatest_gain = onda_from_db(bass_db);
+    effect->max_gain = onda_from_db(bass_db);
     return start_fit(effect, fits, "44100, 48000, 88200 or 96000", error);
 }
 

@@ -10,7 +10,7 @@ static void step_directly(onda_effect *effect)
     size_t count = blocks->lead_in + 1;
     onda_fifo_extend(&blocks->out, convolver->hop);
     for (int c = 0; c < effect->in.channels; c++) {
-        const void *delayed[ONDA_MOST_DIRECT_TAPS];
+        const void *delayed[ONDA_MAX_DIRECT_TAPS];
         for (size_t i = 0; i < count; i++) {
             delayed[i] = onda_fifo_at(&blocks->in, c) + blocks->lead_in - i;
         }
@@ -30,7 +30,7 @@ static onda_status start_directly(onda_effect *effect, const double *taps, size_
     size_t hop = convolver->hop = 512;
     convolver->blocks = (onda_blocks){.step = step_directly,
                                       .window = hop + count - 1,
-                                      .most_made = hop,
+                                      .max_made = hop,
                                       .lead_in = count - 1,
                                       .latency = now};
     return onda_blocks_start(effect, error);
@@ -97,19 +97,19 @@ static onda_status plan_transform(onda_effect *effect, size_t count, onda_error 
     ONDA_TRY(onda_fft_init(&convolver->fft, onda_kernels_at(effect->kernels->level, bytes), size, 1,
                            error));
     convolver->hop = size - onda_round_up(count - 1, 16); /* Whole vectors. */
-    convolver->floats = bytes == sizeof(float) ? onda_allot(effect, 2 * size, bytes) : NULL;
+    convolver->floats = bytes == sizeof(float) ? onda_arena_alloc(effect, 2 * size, bytes) : NULL;
     bool whole = (convolver->floats || bytes == sizeof(double)) &&
-                 onda_allot_split(&convolver->time, effect, size, bytes) &&
-                 onda_allot_split(&convolver->spectrum, effect, size, bytes) &&
-                 onda_allot_split(&convolver->response, effect, size, bytes) &&
-                 onda_allot_split(&convolver->work, effect, size, bytes);
+                 onda_arena_alloc_split(&convolver->time, effect, size, bytes) &&
+                 onda_arena_alloc_split(&convolver->spectrum, effect, size, bytes) &&
+                 onda_arena_alloc_split(&convolver->response, effect, size, bytes) &&
+                 onda_arena_alloc_split(&convolver->work, effect, size, bytes);
     return whole ? ONDA_OK : onda_fail_memory(error);
 }
 
 onda_status onda_convolver_start(onda_effect *effect, const double *taps, size_t count, size_t now,
                                  onda_error *error)
 {
-    if (count <= ONDA_MOST_DIRECT_TAPS) {
+    if (count <= ONDA_MAX_DIRECT_TAPS) {
         return start_directly(effect, taps, count, now, error);
     }
     onda_convolver *convolver = effect->state;
@@ -122,7 +122,7 @@ onda_status onda_convolver_start(onda_effect *effect, const double *taps, size_t
                      convolver->work);
     convolver->blocks = (onda_blocks){.step = step_by_transform,
                                       .window = fft->size + convolver->hop,
-                                      .most_made = 2 * convolver->hop,
+                                      .max_made = 2 * convolver->hop,
                                       .lead_in = fft->size - convolver->hop,
                                       .latency = now};
     return onda_blocks_start(effect, error);

@@ -6,8 +6,8 @@
 #include "dsp/fft.h"
 #include "effect/support/blocks.h"
 
-#define ONDA_MOST_TAPS 1048575
-#define ONDA_MOST_DIRECT_TAPS 8
+#define ONDA_MAX_TAPS 1048575
+#define ONDA_MAX_DIRECT_TAPS 8
 
 typedef struct onda_convolver {
     onda_blocks blocks;
@@ -20,7 +20,7 @@ typedef struct onda_convolver {
     onda_split spectrum;
     onda_split response;
     onda_split work;
-    onda_term terms[ONDA_MOST_DIRECT_TAPS];
+    onda_term terms[ONDA_MAX_DIRECT_TAPS];
 } onda_convolver;
 
 /* The tap at `now` is the one that delays nothing. The output is as long as the input. */

@@ -1,7 +1,7 @@
 #include "effect/filter/curve.h"
 
-#include "dsp/impulse.h"
 #include "dsp/fft_scratch.h"
+#include "dsp/impulse.h"
 
 typedef struct knot {
     double x;
@@ -36,9 +36,10 @@ static double spline_at(const knot *k, double x)
            ((a * a - 1) * a * k->bend + (b * b - 1) * b * k[1].bend) * width * width / 6;
 }
 
-static void sample_gains(const onda_workbench *bench, const knot *knots, size_t count, double rate)
+static void sample_gains(const onda_fft_scratch *bench, const knot *knots, size_t count,
+                         double rate)
 {
-    const double greatest_db = 300;
+    const double max_db = 300;
     const knot *k = knots;
     for (ptrdiff_t bin = 0; bin <= bench->half; bin++) {
         double x = log((double)bin * rate / (double)bench->size);
@@ -46,7 +47,7 @@ static void sample_gains(const onda_workbench *bench, const knot *knots, size_t 
             k++;
         }
         double decibels = x <= k->x || k + 1 == knots + count ? k->y : spline_at(k, x);
-        bench->re[-bin] = onda_from_db(fmin(decibels, greatest_db));
+        bench->re[-bin] = onda_from_db(fmin(decibels, max_db));
         bench->re[bin % bench->half] = bench->re[-(bin % bench->half)];
     }
 }
@@ -56,8 +57,8 @@ onda_status onda_curve_start(onda_effect *effect, const double *knots, size_t co
 {
     const double beta = 10;
     size_t half = (size_t)(1023 * fmin(fmax(effect->in.rate / 48000, 1), 64)); /* Over 21 ms. */
-    double *taps = onda_allot(effect, 2 * half + 1, sizeof *taps);
-    knot *spline = onda_allot(effect, count, sizeof *spline);
+    double *taps = onda_arena_alloc(effect, 2 * half + 1, sizeof *taps);
+    knot *spline = onda_arena_alloc(effect, count, sizeof *spline);
     if (!taps || !spline) {
         return onda_fail_memory(error);
     }
@@ -65,17 +66,17 @@ onda_status onda_curve_start(onda_effect *effect, const double *knots, size_t co
         spline[i] = (knot){.x = log(knots[2 * i]), .y = knots[2 * i + 1]};
     }
     find_bends(spline, count);
-    onda_workbench bench;
-    onda_status status = onda_workbench_init(&bench, 8 * half, error);
+    onda_fft_scratch bench;
+    onda_status status = onda_fft_scratch_init(&bench, 8 * half, error);
     if (status == ONDA_OK) {
         sample_gains(&bench, spline, count, effect->in.rate);
-        onda_workbench_inverse(&bench);
+        onda_fft_scratch_inverse(&bench);
         for (size_t n = 0; n <= half; n++) {
             taps[half + n] = taps[half - n] =
                 bench.time_re[n] / (double)bench.size * onda_kaiser((double)n / (double)half, beta);
         }
     }
-    onda_workbench_release(&bench);
+    onda_fft_scratch_release(&bench);
     return status == ONDA_OK ? onda_convolver_start(effect, taps, 2 * half + 1, half, error)
                              : status;
 }

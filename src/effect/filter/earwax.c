@@ -23,15 +23,15 @@ static onda_status start(onda_effect *effect, onda_error *error)
     const double peak_db = 4.4;
     earwax_state *state = effect->state;
     if (effect->in.rate != 44100 || effect->in.channels != 2) {
-        return onda_refuse(error, effect,
-                           "the audio must be stereo at 44100 Hz, not %d-channel at %g",
-                           effect->in.channels, effect->in.rate);
+        return onda_fail_argument(error, effect,
+                                  "the audio must be stereo at 44100 Hz, not %d-channel at %g",
+                                  effect->in.channels, effect->in.rate);
     }
     for (int i = 0; i < 2 * TAPS; i++) {
         state->terms[i] = (onda_term){(i < TAPS ? same_side[i] : far_side[i - TAPS]) / 64.0, i};
     }
-    effect->greatest_gain = onda_from_db(peak_db);
-    state->lines = onda_allot_lines(effect, 2, TAPS, TAPS);
+    effect->max_gain = onda_from_db(peak_db);
+    state->lines = onda_arena_alloc_lines(effect, 2, TAPS, TAPS);
     return state->lines ? ONDA_OK : onda_fail_memory(error);
 }
 
@@ -59,7 +59,7 @@ const onda_effect_handler onda_earwax_effect = {
                "at 44100 Hz.",
     .changes = ONDA_CHANGES_PRECISION,
     .needs_finite = true,
-    .most_frames = ONDA_CHUNK,
+    .max_frames = ONDA_CHUNK,
     .state_size = sizeof(earwax_state),
     .start = start,
     .transform = transform,

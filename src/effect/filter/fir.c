@@ -23,7 +23,8 @@ static onda_status options(onda_effect *effect, onda_error *error)
         const char *word = effect->words[taps->count];
         const char *end = onda_scan_number(word, &taps->values[taps->count]);
         if (!end || *end) {
-            return onda_refuse(error, effect, "a coefficient must be a number, not '%.200s'", word);
+            return onda_fail_argument(error, effect, "a coefficient must be a number, not '%.200s'",
+                                      word);
         }
     }
     return ONDA_OK;
@@ -35,9 +36,9 @@ static onda_status start(onda_effect *effect, onda_error *error)
     if (taps->count == 0) {
         ONDA_TRY(onda_read_numbers(effect, effect->words[0], taps, error));
     }
-    if (taps->count < 1 || taps->count > ONDA_MOST_TAPS) {
-        return onda_refuse(error, effect, "there must be 1 to %d coefficients, not %zu",
-                           ONDA_MOST_TAPS, taps->count);
+    if (taps->count < 1 || taps->count > ONDA_MAX_TAPS) {
+        return onda_fail_argument(error, effect, "there must be 1 to %d coefficients, not %zu",
+                                  ONDA_MAX_TAPS, taps->count);
     }
     /* Such taps may have any gain, which would magnify the errors of floats. */
     ((onda_convolver *)effect->state)->needs_doubles = true;

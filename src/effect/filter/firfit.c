@@ -17,13 +17,13 @@ static const onda_parameter parameters[] = {
 static onda_status start(onda_effect *effect, onda_error *error)
 {
     const double lowest_hertz = 1; /* Stands for 0, which has no logarithm. */
-    const double greatest_db = 300;
+    const double max_db = 300;
     onda_numbers *knots = &((firfit_state *)effect->state)->knots;
     if (knots->count == 0) {
         ONDA_TRY(onda_read_numbers(effect, onda_word(effect, 0), knots, error));
     }
     if (knots->count == 0 || knots->count % 2 != 0) {
-        return onda_refuse(
+        return onda_fail_argument(
             error, effect,
             "the file must hold pairs of a frequency and a gain, but has %zu numbers",
             knots->count);
@@ -31,12 +31,12 @@ static onda_status start(onda_effect *effect, onda_error *error)
     double *values = knots->values;
     values[0] = values[0] == 0 ? lowest_hertz : values[0];
     for (size_t i = 0; i < knots->count; i += 2) {
-        if (values[i] <= (i > 0 ? values[i - 2] * (1 + 1e-9) : 0) ||
-            fabs(values[i + 1]) > greatest_db) {
-            return onda_refuse(error, effect,
-                               "the frequencies must rise, and the gains be within %g dB, unlike "
-                               "'%g %g'",
-                               greatest_db, values[i], values[i + 1]);
+        if (values[i] <= (i > 0 ? values[i - 2] * (1 + 1e-9) : 0) || fabs(values[i + 1]) > max_db) {
+            return onda_fail_argument(
+                error, effect,
+                "the frequencies must rise, and the gains be within %g dB, unlike "
+                "'%g %g'",
+                max_db, values[i], values[i + 1]);
         }
     }
     return onda_curve_start(effect, values, knots->count / 2, error);

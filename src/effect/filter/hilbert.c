@@ -2,7 +2,7 @@
 #include "effect/filter/convolver.h"
 
 static const onda_parameter parameters[] = {
-    {"taps", ONDA_WHOLE_NUMBER, "n", .least = 3, .greatest = ONDA_MOST_TAPS,
+    {"taps", ONDA_WHOLE_NUMBER, "n", .least = 3, .greatest = ONDA_MAX_TAPS,
      .help = "an odd length; by default enough to reach down to 75 Hz"},
 };
 
@@ -12,9 +12,9 @@ static onda_status start(onda_effect *effect, onda_error *error)
     size_t count = (size_t)onda_value(effect, 0);
     count = count > 0 ? count : ((size_t)(effect->in.rate / cutoff_hertz) + 2) | 1;
     if (count % 2 == 0) {
-        return onda_refuse(error, effect, "the taps must be an odd number, not %zu", count);
+        return onda_fail_argument(error, effect, "the taps must be an odd number, not %zu", count);
     }
-    double *taps = onda_allot(effect, count, sizeof *taps);
+    double *taps = onda_arena_alloc(effect, count, sizeof *taps);
     if (!taps) {
         return onda_fail_memory(error);
     }

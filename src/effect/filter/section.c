@@ -6,7 +6,8 @@ onda_status onda_section_init(onda_section *section, onda_effect *effect, onda_e
 {
     *section = (onda_section){.channels = effect->in.channels,
                               .run = onda_section_kernel_for(effect->kernels)->run};
-    section->memories = onda_allot(effect, (size_t)section->channels, sizeof *section->memories);
+    section->memories =
+        onda_arena_alloc(effect, (size_t)section->channels, sizeof *section->memories);
     return section->memories ? ONDA_OK : onda_fail_memory(error);
 }
 

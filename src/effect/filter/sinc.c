@@ -1,7 +1,7 @@
 /* sinc: steep filters made of Kaiser-windowed low-pass filters. A high-pass filter is the input
  * less a low-pass one, and a band is the difference of two. */
-#include "dsp/impulse.h"
 #include "dsp/fft_scratch.h"
+#include "dsp/impulse.h"
 #include "effect/filter/convolver.h"
 
 #include <string.h>
@@ -20,7 +20,7 @@ enum {
 };
 
 #define TRANSITION_RANGE ONDA_FREQUENCY, "t", .unit = "Hz", .least = 1, .greatest = ONDA_MAX_RATE
-#define TAPS_RANGE ONDA_WHOLE_NUMBER, "n", .least = 11, .greatest = ONDA_MOST_TAPS
+#define TAPS_RANGE ONDA_WHOLE_NUMBER, "n", .least = 11, .greatest = ONDA_MAX_TAPS
 #define EDGE_RANGE ONDA_FREQUENCY, .unit = "Hz", .greatest = ONDA_MAX_RATE / 2
 
 static const onda_parameter parameters[] = {
@@ -51,9 +51,9 @@ static onda_status take_edges(onda_effect *effect, const char *word, onda_error 
         rest = onda_scan_frequency(rest + 1, low_pass);
     }
     if (!rest || *rest || *low_pass < 0 || (*high_pass == 0 && *low_pass == 0)) {
-        return onda_refuse(error, effect,
-                           "'%.200s' is neither an option nor a band such as 300-3400, 80 or -4k",
-                           word);
+        return onda_fail_argument(
+            error, effect, "'%.200s' is neither an option nor a band such as 300-3400, 80 or -4k",
+            word);
     }
     return ONDA_OK;
 }
@@ -83,7 +83,7 @@ static onda_status options(onda_effect *effect, onda_error *error)
         if (word[0] == '-' && word[1] && strchr("abpMILtn", word[1])) {
             ONDA_TRY(take_option(effect, &at, has_edges, error));
         } else if (has_edges) {
-            return onda_refuse(error, effect, "give one band, not also '%.200s'", word);
+            return onda_fail_argument(error, effect, "give one band, not also '%.200s'", word);
         } else {
             ONDA_TRY(take_edges(effect, effect->words[at++], error));
             has_edges = true;
@@ -92,12 +92,13 @@ static onda_status options(onda_effect *effect, onda_error *error)
     static const size_t rivals[] = {ATTENUATION, TRANSITION, LOW_PASS_TRANSITION};
     for (size_t i = 0; i < ONDA_COUNT(rivals); i++) {
         if (onda_is_given(effect, rivals[i]) && onda_is_given(effect, rivals[i] + 1)) {
-            return onda_refuse(error, effect, "give -%s or -%s, not both",
-                               parameters[rivals[i]].letters, parameters[rivals[i] + 1].letters);
+            return onda_fail_argument(error, effect, "give -%s or -%s, not both",
+                                      parameters[rivals[i]].letters,
+                                      parameters[rivals[i] + 1].letters);
         }
     }
     return has_edges ? ONDA_OK
-                     : onda_refuse(error, effect, "give a band such as 300-3400, 80 or -4k");
+                     : onda_fail_argument(error, effect, "give a band such as 300-3400, 80 or -4k");
 }
 
 /* Frequencies are shares of the Nyquist frequency. */
@@ -134,7 +135,7 @@ static edge plan_edge(const onda_effect *effect, size_t index)
         made.beta = onda_kaiser_beta(decibels);
     }
     taps = taps > 0 ? taps : fmax(ceil(2 * cycles / width + 1), 11);
-    made.half = (size_t)fmin(taps, ONDA_MOST_TAPS) / 2;
+    made.half = (size_t)fmin(taps, ONDA_MAX_TAPS) / 2;
     return made;
 }
 
@@ -152,25 +153,25 @@ static void add_low_pass(double *middle, edge low_pass, double sign)
 
 /* Keeps the gain of `count` taps, and gives them a share, from 1 to -1, of the minimum phase. The
  * result has 2 count - 1 taps, with time 0 in the middle. */
-static void turn_phase(const onda_workbench *bench, double *gains, double *taps, size_t count,
+static void turn_phase(const onda_fft_scratch *bench, double *gains, double *taps, size_t count,
                        double share)
 {
     const double floor_gain = 1e-11;
     double *re = bench->re - bench->half;
     double *im = bench->im - bench->half;
     memcpy(bench->time_re, taps, count * sizeof *taps);
-    onda_workbench_forward(bench, bench->time_re, bench->time_im);
+    onda_fft_scratch_forward(bench, bench->time_re, bench->time_im);
     for (size_t i = 0; i < bench->size; i++) {
         gains[i] = hypot(re[i], im[i]);
         re[i] = log(gains[i] + floor_gain);
     }
-    onda_workbench_find_minimum_phase(bench);
+    onda_fft_scratch_find_minimum_phase(bench);
     for (size_t i = 0; i < bench->size; i++) {
         double phase = share * im[i];
         re[i] = gains[i] * cos(phase);
         im[i] = gains[i] * sin(phase);
     }
-    onda_workbench_inverse(bench);
+    onda_fft_scratch_inverse(bench);
     for (size_t i = 0; i < 2 * count - 1; i++) {
         taps[i] =
             bench->time_re[(bench->size + i + 1 - count) & (bench->size - 1)] / (double)bench->size;
@@ -181,18 +182,18 @@ static void turn_phase(const onda_workbench *bench, double *gains, double *taps,
 static onda_status start_with_phase(onda_effect *effect, double *taps, size_t count,
                                     onda_error *error)
 {
-    const size_t most_taps = 65535;
-    if (count > most_taps) {
-        return onda_refuse(error, effect, "only with linear phase can it have over %zu taps",
-                           most_taps);
+    const size_t max_taps = 65535;
+    if (count > max_taps) {
+        return onda_fail_argument(error, effect, "only with linear phase can it have over %zu taps",
+                                  max_taps);
     }
-    onda_workbench bench;
-    onda_status status = onda_workbench_init(&bench, onda_min(64 * count, 1 << 20), error);
-    double *gains = status == ONDA_OK ? onda_allot(effect, bench.size, sizeof *gains) : NULL;
+    onda_fft_scratch bench;
+    onda_status status = onda_fft_scratch_init(&bench, onda_min(64 * count, 1 << 20), error);
+    double *gains = status == ONDA_OK ? onda_arena_alloc(effect, bench.size, sizeof *gains) : NULL;
     if (gains) {
         turn_phase(&bench, gains, taps, count, 1 - onda_value(effect, PHASE) / 50);
     }
-    onda_workbench_release(&bench);
+    onda_fft_scratch_release(&bench);
     ONDA_TRY(status == ONDA_OK && !gains ? onda_fail_memory(error) : status);
     size_t peak = 0;
     for (size_t i = 0; i < 2 * count - 1; i++) {
@@ -207,13 +208,13 @@ static onda_status start(onda_effect *effect, onda_error *error)
     edge low_pass = plan_edge(effect, LOW_PASS);
     double highest = fmax(high_pass.cutoff, low_pass.cutoff);
     if (highest >= 1) {
-        return onda_refuse(error, effect,
-                           "the frequency must be below half the rate, %g Hz, not %g Hz",
-                           effect->in.rate / 2, highest * effect->in.rate / 2);
+        return onda_fail_argument(error, effect,
+                                  "the frequency must be below half the rate, %g Hz, not %g Hz",
+                                  effect->in.rate / 2, highest * effect->in.rate / 2);
     }
     size_t half = onda_max(high_pass.half, low_pass.half);
     size_t count = 2 * half + 1;
-    double *taps = onda_allot(effect, 2 * count, sizeof *taps);
+    double *taps = onda_arena_alloc(effect, 2 * count, sizeof *taps);
     if (!taps) {
         return onda_fail_memory(error);
     }

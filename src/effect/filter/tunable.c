@@ -117,7 +117,7 @@ static onda_status options(onda_effect *effect, onda_error *error)
     const onda_parameter *table = effect->handler->parameters;
     tuning t = read_tuning(effect);
     if (table == passing && t.mode == 1 && onda_is_given(effect, 1)) {
-        return onda_refuse(error, effect, "a filter of one pole has no width");
+        return onda_fail_argument(error, effect, "a filter of one pole has no width");
     }
     if (table == resonant && !onda_is_given(effect, 1)) {
         effect->settings[1].value = t.hertz / 2;
@@ -131,20 +131,20 @@ static onda_status start(onda_effect *effect, onda_error *error)
     tuning t = read_tuning(effect);
     double nyquist = effect->in.rate / 2;
     if (t.hertz > nyquist) {
-        return onda_refuse(error, effect,
-                           "the frequency must be at most half the rate, %g Hz, not %g Hz", nyquist,
-                           t.hertz);
+        return onda_fail_argument(error, effect,
+                                  "the frequency must be at most half the rate, %g Hz, not %g Hz",
+                                  nyquist, t.hertz);
     }
     if (t.unit == 's' && t.width > 1) {
-        return onda_refuse(error, effect, "the width as a slope must be at most 1, not %g",
-                           t.width);
+        return onda_fail_argument(error, effect, "the width as a slope must be at most 1, not %g",
+                                  t.width);
     }
     effect->settings[t.frequency_at].ceiling = nyquist;
     effect->settings[t.frequency_at + 1].ceiling = t.unit == 's' ? 1 : HUGE_VAL;
     effect->idle = (t.frequency_at == 1 || table == peaking) && t.gain_db == 0;
-    effect->greatest_gain = onda_from_db(fmax(t.gain_db, 0));
+    effect->max_gain = onda_from_db(fmax(t.gain_db, 0));
     if (table == resonant && t.mode != 0) {
-        effect->greatest_gain = resonator(t, true).b0 / fmax(resonator(t, false).b0, 1e-9);
+        effect->max_gain = resonator(t, true).b0 / fmax(resonator(t, false).b0, 1e-9);
     }
     return onda_section_init(effect->state, effect, error);
 }

@@ -34,7 +34,7 @@ static const onda_parameter parameters[] = {
 static onda_status options(onda_effect *effect, onda_error *error)
 {
     if (onda_value(effect, KIND) == SLOPED && onda_value(effect, FILTER) != 0) {
-        return onda_refuse(error, effect, "give -S or -f, not both");
+        return onda_fail_argument(error, effect, "give -S or -f, not both");
     }
     return ONDA_OK;
 }
@@ -59,14 +59,14 @@ static onda_status start(onda_effect *effect, onda_error *error)
     if (filter != 0 || kind == SHAPED) {
         plan.shaping = filter != 0 ? filters[filter - 1] : ONDA_DEFAULT_SHAPING;
         if (plan.rate < ONDA_MIN_SHAPING_RATE) {
-            onda_caution(effect,
-                         "at %g Hz there is nowhere to hide the noise, so it is only sloped",
-                         plan.rate);
+            onda_warn_effect(effect,
+                             "at %g Hz there is nowhere to hide the noise, so it is only sloped",
+                             plan.rate);
         }
     }
     /* The steps that the noise may reach; for shaped noise, as many as SoX allows. */
     double steps = plan.shaping.order > 0 ? 46 : 1;
-    effect->greatest_gain = 1 / fmax(1 - steps / (ldexp(1, bits - 1) - 0.5), 0.5);
+    effect->max_gain = 1 / fmax(1 - steps / (ldexp(1, bits - 1) - 0.5), 0.5);
     effect->out.precision = plan.bits;
     return onda_ditherer_init(effect->state, &plan, effect->kernels, effect->in.channels, error);
 }

@@ -6,7 +6,7 @@ static onda_status start(onda_effect *effect, onda_error *error)
 {
     double **last = effect->state;
     effect->idle = effect->in.channels == 1;
-    *last = onda_allot(effect, (size_t)effect->in.channels, sizeof **last);
+    *last = onda_arena_alloc(effect, (size_t)effect->in.channels, sizeof **last);
     return *last ? ONDA_OK : onda_fail_memory(error);
 }
 

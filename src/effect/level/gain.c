@@ -59,7 +59,7 @@ static int option(const onda_effect *effect, size_t index)
 static onda_status options(onda_effect *effect, onda_error *error)
 {
     if (option(effect, MEASURE) == RECLAIM && option(effect, NORMALIZE)) {
-        return onda_refuse(error, effect, "give -n or -r, not both");
+        return onda_fail_argument(error, effect, "give -n or -r, not both");
     }
     return ONDA_OK;
 }
@@ -69,11 +69,11 @@ static onda_status start(onda_effect *effect, onda_error *error)
     gain_state *state = effect->state;
     int measure = option(effect, MEASURE);
     if (measure == RECLAIM && effect->options.headroom == 0) {
-        return onda_refuse(error, effect,
-                           "-r needs an earlier gain -h, and no effect of unknown gain since");
+        return onda_fail_argument(
+            error, effect, "-r needs an earlier gain -h, and no effect of unknown gain since");
     }
     state->peak = 1;
-    state->levels = onda_allot(effect, (size_t)effect->in.channels, sizeof *state->levels);
+    state->levels = onda_arena_alloc(effect, (size_t)effect->in.channels, sizeof *state->levels);
     if (!state->levels) {
         return onda_fail_memory(error);
     }
@@ -83,7 +83,7 @@ static onda_status start(onda_effect *effect, onda_error *error)
     effect->needs_scan = option(effect, NORMALIZE) || measure != 0;
     effect->makes_headroom = option(effect, GUARD) == HEADROOM;
     effect->idle = !effect->needs_scan && !effect->makes_headroom && onda_value(effect, GAIN) == 0;
-    effect->greatest_gain = effect->idle ? 1 : 0;
+    effect->max_gain = effect->idle ? 1 : 0;
     return ONDA_OK;
 }
 

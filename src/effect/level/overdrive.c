@@ -29,7 +29,7 @@ static onda_status start(onda_effect *effect, onda_error *error)
     state->presence = !effect->idle;
     ONDA_TRY(onda_section_init(&state->blocker, effect, error));
     onda_section_tune(&state->blocker, (onda_biquad){1, -1, 0, 1, -0.995, 0});
-    state->clipped = onda_allot_planes(effect, effect->in.channels, ONDA_CHUNK);
+    state->clipped = onda_arena_alloc_planes(effect, effect->in.channels, ONDA_CHUNK);
     return state->clipped ? ONDA_OK : onda_fail_memory(error);
 }
 
@@ -65,7 +65,7 @@ const onda_effect_handler onda_overdrive_effect = {
     ONDA_PARAMETERS(parameters),
     .changes = ONDA_CHANGES_PRECISION,
     .needs_finite = true,
-    .most_frames = ONDA_CHUNK,
+    .max_frames = ONDA_CHUNK,
     .state_size = sizeof(overdrive_state),
     .start = start,
     .update = update,

@@ -38,7 +38,7 @@ static onda_status options(onda_effect *effect, onda_error *error)
 {
     for (size_t i = 0; i < effect->word_count; i++) {
         if (i > DRIVE) {
-            return onda_refuse_extra(effect, effect->words[i], error);
+            return onda_fail_extra_argument(effect, effect->words[i], error);
         }
         ONDA_TRY(onda_parameter_take(effect, i < DRIVE ? i : own_parameter(effect), 0,
                                      effect->words[i], error));

@@ -13,7 +13,7 @@ enum {
     DECIBELS,
 };
 
-static const double greatest_db = 1000;
+static const double max_db = 1000;
 static const char *const types[] = {"amplitude", "power", "dB", NULL};
 
 static const onda_parameter parameters[] = {
@@ -32,7 +32,7 @@ static double factor(const onda_effect *effect)
     case POWER:
         return copysign(sqrt(fabs(gain)), gain);
     case DECIBELS:
-        return onda_from_db(fmin(gain, greatest_db));
+        return onda_from_db(fmin(gain, max_db));
     default:
         return gain;
     }
@@ -40,12 +40,12 @@ static double factor(const onda_effect *effect)
 
 static onda_status options(onda_effect *effect, onda_error *error)
 {
-    if (onda_value(effect, TYPE) == DECIBELS && onda_value(effect, GAIN) > greatest_db) {
-        return onda_refuse(error, effect, "the gain must be at most %g dB, not %g", greatest_db,
-                           onda_value(effect, GAIN));
+    if (onda_value(effect, TYPE) == DECIBELS && onda_value(effect, GAIN) > max_db) {
+        return onda_fail_argument(error, effect, "the gain must be at most %g dB, not %g", max_db,
+                                  onda_value(effect, GAIN));
     }
     if (onda_is_given(effect, LIMITER) && fabs(factor(effect)) < 1) {
-        return onda_refuse(error, effect, "a limiter_gain needs a gain that amplifies");
+        return onda_fail_argument(error, effect, "a limiter_gain needs a gain that amplifies");
     }
     return ONDA_OK;
 }
@@ -55,9 +55,9 @@ static onda_status start(onda_effect *effect, onda_error *error)
     (void)error;
     double gain = factor(effect);
     effect->idle = gain == 1;
-    effect->greatest_gain = effect->idle ? 1 : 0;
+    effect->max_gain = effect->idle ? 1 : 0;
     if (onda_value(effect, TYPE) == DECIBELS) {
-        effect->settings[GAIN].ceiling = greatest_db;
+        effect->settings[GAIN].ceiling = max_db;
     }
     if (gain == floor(gain) && !onda_is_given(effect, LIMITER)) {
         effect->out.precision = effect->in.precision;

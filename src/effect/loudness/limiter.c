@@ -1,6 +1,6 @@
 /* limiter: keeps the true peak under a ceiling. */
-#include "effect/support/delay_line.h"
 #include "effect/loudness/look_ahead.h"
+#include "effect/support/delay_line.h"
 
 enum {
     CEILING,
@@ -25,7 +25,7 @@ static onda_status start(onda_effect *effect, onda_error *error)
     onda_look_ahead **limiter = effect->state;
     double milliseconds = onda_value(effect, LOOK_AHEAD);
     ONDA_TRY(onda_check_memory(effect, milliseconds / 1000 * effect->in.rate, "look_ahead", error));
-    *limiter = onda_look_ahead_allot(effect, milliseconds);
+    *limiter = onda_look_ahead_alloc(effect, milliseconds);
     if (!*limiter) {
         return onda_fail_memory(error);
     }
@@ -53,7 +53,7 @@ const onda_effect_handler onda_limiter_effect = {
     ONDA_PARAMETERS(parameters),
     .changes = ONDA_CHANGES_PRECISION,
     .needs_finite = true,
-    .most_frames = ONDA_CHUNK,
+    .max_frames = ONDA_CHUNK,
     .state_size = sizeof(onda_look_ahead *),
     .start = start,
     .update = update,

@@ -42,21 +42,21 @@ struct onda_look_ahead {
     envelope envelope;
 };
 
-onda_look_ahead *onda_look_ahead_allot(onda_effect *effect, double milliseconds)
+onda_look_ahead *onda_look_ahead_alloc(onda_effect *effect, double milliseconds)
 {
-    onda_look_ahead *limiter = onda_allot(effect, 1, sizeof *limiter);
+    onda_look_ahead *limiter = onda_arena_alloc(effect, 1, sizeof *limiter);
     if (!limiter) {
         return NULL;
     }
     envelope *own = &limiter->envelope;
     own->span = (size_t)ceil(milliseconds / 2000 * effect->in.rate);
     own->hold = 2 * own->span + 2 * MARGIN;
-    own->needs = onda_allot(effect, own->hold + 1, sizeof *own->needs);
-    own->averages[0].values = onda_allot(effect, own->span, sizeof(int64_t));
-    own->averages[1].values = onda_allot(effect, own->span, sizeof(int64_t));
+    own->needs = onda_arena_alloc(effect, own->hold + 1, sizeof *own->needs);
+    own->averages[0].values = onda_arena_alloc(effect, own->span, sizeof(int64_t));
+    own->averages[1].values = onda_arena_alloc(effect, own->span, sizeof(int64_t));
     limiter->effect = effect;
-    limiter->lines = onda_allot_lines(effect, (size_t)effect->in.channels,
-                                      onda_look_ahead_latency(limiter), ONDA_PEAK_TAPS);
+    limiter->lines = onda_arena_alloc_lines(effect, (size_t)effect->in.channels,
+                                            onda_look_ahead_latency(limiter), ONDA_PEAK_TAPS);
     onda_peak_filter_init(&limiter->filter);
     bool whole = own->needs && own->averages[0].values && own->averages[1].values;
     return whole && limiter->lines ? limiter : NULL;

@@ -12,7 +12,7 @@ typedef struct onda_look_ahead onda_look_ahead;
 #define ONDA_RELEASE_MS 100
 
 /* Allots one for the effect's input; NULL if there is no memory. */
-onda_look_ahead *onda_look_ahead_allot(onda_effect *effect, double milliseconds);
+onda_look_ahead *onda_look_ahead_alloc(onda_effect *effect, double milliseconds);
 void onda_look_ahead_clear(onda_look_ahead *limiter);
 size_t onda_look_ahead_latency(const onda_look_ahead *limiter);
 

@@ -2,9 +2,9 @@
  * the ceiling they are limited, which costs loudness; so trial passes come between, and find the
  * gain that makes up for it by the secant method. */
 #include "effect/level/curves.h"
-#include "effect/support/delay_line.h"
 #include "effect/loudness/look_ahead.h"
 #include "effect/loudness/meter.h"
+#include "effect/support/delay_line.h"
 
 enum {
     LOUDNESS,
@@ -19,8 +19,8 @@ static const onda_parameter parameters[] = {
 };
 
 static const double near_enough_lu = 0.02;
-static const double most_extra_db = 30;
-static const int most_trials = 8;
+static const double max_extra_db = 30;
+static const int max_trials = 8;
 
 typedef struct loudnorm_state {
     onda_meter *meter;
@@ -39,11 +39,11 @@ static onda_status start(onda_effect *effect, onda_error *error)
 {
     loudnorm_state *state = effect->state;
     *state = (loudnorm_state){0};
-    effect->greatest_gain = 0;
+    effect->max_gain = 0;
     effect->needs_scan = true;
     ONDA_TRY(onda_meter_open(&state->meter, effect, error));
-    state->limiter = onda_look_ahead_allot(effect, ONDA_LOOK_AHEAD_MS);
-    state->limited = onda_allot_planes(effect, effect->in.channels, ONDA_CHUNK);
+    state->limiter = onda_look_ahead_alloc(effect, ONDA_LOOK_AHEAD_MS);
+    state->limited = onda_arena_alloc_planes(effect, effect->in.channels, ONDA_CHUNK);
     return state->limiter && state->limited ? ONDA_OK : onda_fail_memory(error);
 }
 
@@ -91,7 +91,7 @@ static void end_measuring(onda_effect *effect)
         gain_db += onda_value(effect, LOUDNESS) - onda_meter_loudness(state->meter, gain_db);
     }
     if (!isfinite(gain_db) && effect->in.frames > 0) {
-        onda_caution(effect, "the audio is silent, and stays so");
+        onda_warn_effect(effect, "the audio is silent, and stays so");
     }
     state->gain_db = state->plain_db = isfinite(gain_db) ? gain_db : 0;
     if (onda_to_db(peak) + state->gain_db > onda_value(effect, CEILING)) {
@@ -112,11 +112,11 @@ static void end_trial(onda_effect *effect)
     }
     double loudness = onda_meter_loudness(state->meter, 0);
     double miss = onda_value(effect, LOUDNESS) - loudness;
-    bool is_spent = ++state->trials == most_trials || !isfinite(miss) ||
-                    (miss > 0 && state->gain_db >= state->plain_db + most_extra_db);
+    bool is_spent = ++state->trials == max_trials || !isfinite(miss) ||
+                    (miss > 0 && state->gain_db >= state->plain_db + max_extra_db);
     if (fabs(miss) > 5 * near_enough_lu && is_spent) {
-        onda_caution(effect, "with its peaks under %g dBTP the audio reaches only %.1f LUFS",
-                     onda_value(effect, CEILING), loudness);
+        onda_warn_effect(effect, "with its peaks under %g dBTP the audio reaches only %.1f LUFS",
+                         onda_value(effect, CEILING), loudness);
     }
     if (fabs(miss) <= near_enough_lu || is_spent) {
         begin_limiting(effect, false);
@@ -128,7 +128,7 @@ static void end_trial(onda_effect *effect)
     state->last_gain_db = state->gain_db;
     state->last_loudness = loudness;
     state->gain_db =
-        fmin(state->gain_db + miss / fmin(fmax(slope, 0.02), 1), state->plain_db + most_extra_db);
+        fmin(state->gain_db + miss / fmin(fmax(slope, 0.02), 1), state->plain_db + max_extra_db);
     begin_limiting(effect, true);
 }
 
@@ -170,7 +170,7 @@ const onda_effect_handler onda_loudnorm_effect = {
     ONDA_PARAMETERS(parameters),
     .changes = ONDA_CHANGES_PRECISION,
     .needs_finite = true,
-    .most_frames = ONDA_CHUNK,
+    .max_frames = ONDA_CHUNK,
     .state_size = sizeof(loudnorm_state),
     .start = start,
     .scan = scan,

@@ -35,7 +35,7 @@ enum {
     BINS_PER_LU = 50,
     BINS = 200 * BINS_PER_LU,
     STEPS_PER_BLOCK = 4,
-    MOST_CHANNELS = 64,
+    MAX_CHANNELS = 64,
 };
 
 struct onda_meter {
@@ -71,18 +71,19 @@ static void weigh_channels(const onda_meter *meter, const onda_signal *signal)
 
 onda_status onda_meter_open(onda_meter **opened, onda_effect *effect, onda_error *error)
 {
-    const double least_rate = 4000; /* The weighting has a shelf at 1.7 kHz. */
-    const double greatest_rate = 2822400;
+    const double min_rate = 4000; /* The weighting has a shelf at 1.7 kHz. */
+    const double max_rate = 2822400;
     const onda_signal *in = &effect->in;
     size_t channels = (size_t)in->channels;
     *opened = NULL;
-    if (channels > MOST_CHANNELS || in->rate < least_rate || in->rate > greatest_rate) {
-        return onda_refuse(error, effect,
-                           "loudness is measured on up to %d channels at %g to %.0f Hz, not on %d "
-                           "at %g Hz",
-                           MOST_CHANNELS, least_rate, greatest_rate, in->channels, in->rate);
+    if (channels > MAX_CHANNELS || in->rate < min_rate || in->rate > max_rate) {
+        return onda_fail_argument(
+            error, effect,
+            "loudness is measured on up to %d channels at %g to %.0f Hz, not on %d "
+            "at %g Hz",
+            MAX_CHANNELS, min_rate, max_rate, in->channels, in->rate);
     }
-    onda_meter *meter = *opened = onda_allot(effect, 1, sizeof *meter);
+    onda_meter *meter = *opened = onda_arena_alloc(effect, 1, sizeof *meter);
     if (!meter) {
         return onda_fail_memory(error);
     }
@@ -91,8 +92,8 @@ onda_status onda_meter_open(onda_meter **opened, onda_effect *effect, onda_error
     meter->effect = effect;
     meter->finds_peaks = true;
     meter->step_frames = (rate + 5) / 10;
-    meter->interleaved = onda_allot(effect, channels * ONDA_CHUNK, sizeof(double));
-    meter->lines = onda_allot_lines(effect, channels, ONDA_PEAK_TAPS, ONDA_PEAK_TAPS);
+    meter->interleaved = onda_arena_alloc(effect, channels * ONDA_CHUNK, sizeof(double));
+    meter->lines = onda_arena_alloc_lines(effect, channels, ONDA_PEAK_TAPS, ONDA_PEAK_TAPS);
     meter->state = meter->ebur128.init((unsigned)channels, rate, EBUR128_MODE_M);
     if (!meter->interleaved || !meter->lines || !meter->state) {
         return onda_fail_memory(error);

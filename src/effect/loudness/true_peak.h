@@ -3,8 +3,8 @@
 #ifndef ONDA_EFFECT_LOUDNESS_TRUE_PEAK_H
 #define ONDA_EFFECT_LOUDNESS_TRUE_PEAK_H
 
-#include "effect/support/kernel.h"
 #include "effect/support/delay_line.h"
+#include "effect/support/kernel.h"
 
 #define ONDA_PEAK_PHASES 8
 #define ONDA_PEAK_LATENCY 16
@@ -15,7 +15,7 @@
 typedef struct onda_peak_filter {
     float even[ONDA_PEAK_TAPS / 2][ONDA_PEAK_PHASES / 2];
     float odd[ONDA_PEAK_TAPS / 2][ONDA_PEAK_PHASES / 2];
-    double greatest_gain;
+    double max_gain;
 } onda_peak_filter;
 
 /* Raises peaks[i] to the greatest magnitude from in[i + 15] to in[i + 16]. It works in whole

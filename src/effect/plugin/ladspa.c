@@ -58,9 +58,9 @@ static onda_status options(onda_effect *effect, onda_error *error)
     int controls = onda_ladspa_count_ports(plugin, CONTROL_IN);
     for (int i = 0; state->arguments[i]; i++) {
         if (i == controls || !scan_control(state->arguments[i], &value)) {
-            return onda_refuse(error, effect, "%.100s takes up to %d number%s, and not '%.200s'",
-                               plugin->Label, controls, controls == 1 ? "" : "s",
-                               state->arguments[i]);
+            return onda_fail_argument(
+                error, effect, "%.100s takes up to %d number%s, and not '%.200s'", plugin->Label,
+                controls, controls == 1 ? "" : "s", state->arguments[i]);
         }
     }
     state->inputs = onda_ladspa_count_ports(plugin, AUDIO_IN);
@@ -82,8 +82,9 @@ static onda_status set_controls(onda_effect *effect, onda_error *error)
             (void)scan_control(*argument++, &value);
         }
         if (isnan(value)) {
-            return onda_refuse(error, effect, "%.100s has no default for '%.200s': give a number",
-                               plugin->Label, plugin->PortNames[port]);
+            return onda_fail_argument(error, effect,
+                                      "%.100s has no default for '%.200s': give a number",
+                                      plugin->Label, plugin->PortNames[port]);
         }
         state->controls[port] = (float)value;
     }
@@ -97,12 +98,13 @@ static onda_status fit_channels(onda_effect *effect, onda_error *error)
     bool is_mono = state->inputs <= 1 && state->outputs == 1;
     state->copies = is_mono && onda_is_given(effect, REPLICATE) ? effect->in.channels : 1;
     if (state->inputs > 0 && state->inputs * state->copies != effect->in.channels) {
-        return onda_refuse(error, effect, "%.100s takes %d-channel audio, and this is %d-channel%s",
-                           label, state->inputs, effect->in.channels, is_mono ? ": give -r" : "");
+        return onda_fail_argument(error, effect,
+                                  "%.100s takes %d-channel audio, and this is %d-channel%s", label,
+                                  state->inputs, effect->in.channels, is_mono ? ": give -r" : "");
     }
     if (state->outputs < 1 || state->outputs > ONDA_MAX_CHANNELS) {
-        return onda_refuse(error, effect, "%.100s has %d audio outputs, but needs 1 to %d", label,
-                           state->outputs, ONDA_MAX_CHANNELS);
+        return onda_fail_argument(error, effect, "%.100s has %d audio outputs, but needs 1 to %d",
+                                  label, state->outputs, ONDA_MAX_CHANNELS);
     }
     effect->out.channels = state->outputs * state->copies;
     effect->out.layout = effect->out.channels == effect->in.channels ? effect->in.layout : 0;
@@ -115,8 +117,8 @@ static onda_status instantiate(onda_effect *effect, int copy, onda_error *error)
     const LADSPA_Descriptor *plugin = state->module.plugin;
     LADSPA_Handle instance = plugin->instantiate(plugin, (unsigned long)lround(effect->in.rate));
     if (!instance) {
-        return onda_refuse(error, effect, "%.100s would not start at %g Hz", plugin->Label,
-                           effect->in.rate);
+        return onda_fail_argument(error, effect, "%.100s would not start at %g Hz", plugin->Label,
+                                  effect->in.rate);
     }
     state->instances[copy] = instance;
     int input = 0;
@@ -169,7 +171,7 @@ static onda_status find_latency(onda_effect *effect, onda_error *error)
             return ONDA_OK;
         }
     }
-    onda_caution(effect, "%.100s reports no latency, so -l takes none off", plugin->Label);
+    onda_warn_effect(effect, "%.100s reports no latency, so -l takes none off", plugin->Label);
     return ONDA_OK;
 }
 
@@ -177,9 +179,9 @@ static onda_status start(onda_effect *effect, onda_error *error)
 {
     ladspa_state *state = effect->state;
     ONDA_TRY(fit_channels(effect, error));
-    state->controls = onda_allot(effect, state->module.plugin->PortCount, sizeof(float));
-    state->buffers =
-        onda_allot(effect, (size_t)state->inputs + (size_t)state->outputs, sizeof *state->buffers);
+    state->controls = onda_arena_alloc(effect, state->module.plugin->PortCount, sizeof(float));
+    state->buffers = onda_arena_alloc(effect, (size_t)state->inputs + (size_t)state->outputs,
+                                      sizeof *state->buffers);
     if (!state->controls || !state->buffers) {
         return onda_fail_memory(error);
     }
@@ -190,7 +192,7 @@ static onda_status start(onda_effect *effect, onda_error *error)
     for (int copy = 0; copy < state->copies; copy++) {
         ONDA_TRY(instantiate(effect, copy, error));
     }
-    effect->greatest_gain = 0;
+    effect->max_gain = 0;
     return ONDA_OK;
 }
 
@@ -236,7 +238,7 @@ const onda_effect_handler onda_ladspa_effect = {
     .is_provisional = true,
     .options = options,
 #if __has_include(<ladspa.h>)
-    .most_frames = BLOCK,
+    .max_frames = BLOCK,
     .state_size = sizeof(ladspa_state),
     .start = start,
     .transform = transform,

@@ -29,7 +29,7 @@ static onda_status find_file(const onda_effect *effect, const char *name, char *
     if (strchr(name, '/')) {
         return find_in("", 0, name, path)
                    ? ONDA_OK
-                   : onda_refuse(error, effect, "there is no module '%.400s'", name);
+                   : onda_fail_argument(error, effect, "there is no module '%.400s'", name);
     }
     const char *folders = secure_getenv("LADSPA_PATH");
     folders = folders && *folders ? folders : "/usr/local/lib/ladspa:/usr/lib/ladspa";
@@ -40,9 +40,9 @@ static onda_status find_file(const onda_effect *effect, const char *name, char *
         }
         folder += length;
     }
-    return onda_refuse(error, effect,
-                       "there is no module '%.200s' in %.200s: give its path or set LADSPA_PATH",
-                       name, folders);
+    return onda_fail_argument(
+        error, effect, "there is no module '%.200s' in %.200s: give its path or set LADSPA_PATH",
+        name, folders);
 }
 
 onda_status onda_ladspa_open(onda_ladspa_module *module, const onda_effect *effect,
@@ -52,13 +52,13 @@ onda_status onda_ladspa_open(onda_ladspa_module *module, const onda_effect *effe
     ONDA_TRY(find_file(effect, name, path, error));
     module->library = dlopen(path, RTLD_NOW | RTLD_LOCAL);
     if (!module->library) {
-        return onda_refuse(error, effect, "a module cannot be loaded: %.400s", dlerror());
+        return onda_fail_argument(error, effect, "a module cannot be loaded: %.400s", dlerror());
     }
     void *address = dlsym(module->library, "ladspa_descriptor");
     LADSPA_Descriptor_Function describe = NULL;
     memcpy((void *)&describe, (void *)&address, sizeof describe);
     if (!describe || !describe(0)) {
-        return onda_refuse(error, effect, "'%.400s' holds no LADSPA plug-in", path);
+        return onda_fail_argument(error, effect, "'%.400s' holds no LADSPA plug-in", path);
     }
     char labels[256];
     onda_text text = onda_text_in(labels, sizeof labels);
@@ -69,10 +69,10 @@ onda_status onda_ladspa_open(onda_ladspa_module *module, const onda_effect *effe
         onda_text_add(&text, "%s%s", i ? ", " : "", module->plugin->Label);
     }
     if (!label) {
-        return onda_refuse(error, effect, "name a plug-in of '%.200s': %s", name, labels);
+        return onda_fail_argument(error, effect, "name a plug-in of '%.200s': %s", name, labels);
     }
-    return onda_refuse(error, effect, "'%.200s' has no plug-in '%.100s', but %s", name, label,
-                       labels);
+    return onda_fail_argument(error, effect, "'%.200s' has no plug-in '%.100s', but %s", name,
+                              label, labels);
 }
 
 void onda_ladspa_close(onda_ladspa_module *module)

@@ -6,7 +6,7 @@
 #include <string.h>
 
 enum {
-    MOST_ENTRIES = 8,
+    MAX_ENTRIES = 8,
 };
 
 typedef struct entry {
@@ -15,7 +15,7 @@ typedef struct entry {
 } entry;
 
 struct onda_cache {
-    entry entries[MOST_ENTRIES]; /* The latest last. */
+    entry entries[MAX_ENTRIES]; /* The latest last. */
     size_t count;
 };
 
@@ -68,7 +68,7 @@ void onda_cache_return(onda_cache *cache, onda_converter *converter,
         onda_converter_free(converter);
         return;
     }
-    if (cache->count == MOST_ENTRIES) {
+    if (cache->count == MAX_ENTRIES) {
         onda_converter_free(take_out(cache, 0));
     }
     cache->entries[cache->count++] = (entry){converter, *options};

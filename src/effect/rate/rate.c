@@ -67,7 +67,7 @@ static onda_status choose_filter(const onda_effect *effect, onda_converter_optio
         fault = "with -a the bandwidth must be at least 85 %";
     }
     if (fault) {
-        return onda_refuse(error, effect, "%s", fault);
+        return onda_fail_argument(error, effect, "%s", fault);
     }
     filter->quality = qualities[quality - 1];
     filter->phase = phase / 50 - 1;
@@ -94,7 +94,7 @@ static onda_status start(onda_effect *effect, onda_error *error)
     }
     effect->out.rate = rate;
     effect->time_scale = rate / in->rate;
-    effect->greatest_gain = 1 / 0.705; /* SoX's allowance for peaks between the samples. */
+    effect->max_gain = 1 / 0.705; /* SoX's allowance for peaks between the samples. */
     effect->out.frames = onda_resampled_length(in->frames, in->rate, rate);
     rate_state *state = effect->state;
     state->request =

@@ -22,9 +22,9 @@ static onda_status start(onda_effect *effect, onda_error *error)
     effect->out.rate *= factor;
     effect->idle = factor == 1;
     if (!(effect->out.rate >= ONDA_MIN_RATE && effect->out.rate <= ONDA_MAX_RATE)) {
-        return onda_refuse(error, effect, "the factor must be from %g to %g for this audio, not %g",
-                           ONDA_MIN_RATE / effect->in.rate, ONDA_MAX_RATE / effect->in.rate,
-                           factor);
+        return onda_fail_argument(
+            error, effect, "the factor must be from %g to %g for this audio, not %g",
+            ONDA_MIN_RATE / effect->in.rate, ONDA_MAX_RATE / effect->in.rate, factor);
     }
     return ONDA_OK;
 }
@@ -32,8 +32,8 @@ static onda_status start(onda_effect *effect, onda_error *error)
 static onda_status options(onda_effect *effect, onda_error *error)
 {
     if (!onda_is_given(effect, UNIT) && onda_value(effect, FACTOR) <= 0) {
-        return onda_refuse(error, effect, "the factor must be above 0, not %g",
-                           onda_value(effect, FACTOR));
+        return onda_fail_argument(error, effect, "the factor must be above 0, not %g",
+                                  onda_value(effect, FACTOR));
     }
     return ONDA_OK;
 }

@@ -1,7 +1,7 @@
 /* noiseprof: measures the spectrum of a stretch of noise, for noisered. */
 #include "effect/analysis/spectra.h"
-#include "effect/support/fifo.h"
 #include "effect/restore/profile.h"
+#include "effect/support/fifo.h"
 
 typedef struct noiseprof_state {
     onda_report file;
@@ -24,8 +24,9 @@ static onda_status start(onda_effect *effect, onda_error *error)
     noiseprof_state *state = effect->state;
     int channels = effect->in.channels;
     *state = (noiseprof_state){.profile.channels = channels};
-    state->profile.levels = onda_allot(effect, (size_t)channels, sizeof *state->profile.levels);
-    state->counts = onda_allot_planes(effect, channels, ONDA_PROFILE_BINS);
+    state->profile.levels =
+        onda_arena_alloc(effect, (size_t)channels, sizeof *state->profile.levels);
+    state->counts = onda_arena_alloc_planes(effect, channels, ONDA_PROFILE_BINS);
     if (!state->profile.levels || !state->counts) {
         return onda_fail_memory(error);
     }

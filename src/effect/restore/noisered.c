@@ -1,6 +1,6 @@
 /* noisered: spectral gating. Each bin that is not well above the noise profile is faded out. */
-#include "effect/support/blocks.h"
 #include "effect/restore/gate.h"
+#include "effect/support/blocks.h"
 
 #include <float.h>
 #include <stdlib.h>
@@ -29,12 +29,12 @@ static void step(onda_effect *effect)
     noisered_state *state = effect->state;
     onda_blocks *blocks = &state->blocks;
     const onda_gate_kernel *gate = onda_gate_kernel_for(effect->kernels);
-    onda_fifo_extend(&blocks->out, blocks->most_made);
+    onda_fifo_extend(&blocks->out, blocks->max_made);
     for (int c = 0; c < effect->in.channels; c++) {
         gate->run(state->work, &state->channels[c], onda_fifo_at(&blocks->in, c),
                   onda_fifo_at(&blocks->out, c));
     }
-    onda_fifo_drop(&blocks->in, blocks->most_made);
+    onda_fifo_drop(&blocks->in, blocks->max_made);
 }
 
 static onda_status read_profile(onda_effect *effect, onda_error *error)
@@ -45,9 +45,9 @@ static onda_status read_profile(onda_effect *effect, onda_error *error)
         ONDA_TRY(onda_profile_read(profile, effect, path, error));
     }
     if (profile->channels != effect->in.channels) {
-        return onda_refuse(error, effect,
-                           "'%.400s' is a profile of %d-channel audio, and this is %d-channel",
-                           path, profile->channels, effect->in.channels);
+        return onda_fail_argument(
+            error, effect, "'%.400s' is a profile of %d-channel audio, and this is %d-channel",
+            path, profile->channels, effect->in.channels);
     }
     return ONDA_OK;
 }
@@ -74,10 +74,11 @@ static onda_status start(onda_effect *effect, onda_error *error)
     noisered_state *state = effect->state;
     state->blocks = (onda_blocks){.step = step,
                                   .window = ONDA_PROFILE_WINDOW + ONDA_GATE_HOP,
-                                  .most_made = ONDA_PROFILE_WINDOW};
+                                  .max_made = ONDA_PROFILE_WINDOW};
     ONDA_TRY(read_profile(effect, error));
-    state->work = onda_allot(effect, 1, sizeof *state->work);
-    state->channels = onda_allot(effect, (size_t)effect->in.channels, sizeof *state->channels);
+    state->work = onda_arena_alloc(effect, 1, sizeof *state->work);
+    state->channels =
+        onda_arena_alloc(effect, (size_t)effect->in.channels, sizeof *state->channels);
     if (!state->work || !state->channels) {
         return onda_fail_memory(error);
     }

@@ -52,10 +52,11 @@ static onda_status parse(onda_profile *profile, const onda_effect *effect, const
         profile->levels = more;
         text = scan_channel(text, profile->channels, profile->levels[profile->channels]);
         if (!text) {
-            return onda_refuse(error, effect,
-                               "'%.400s' is not a profile from noiseprof: it lacks 'Channel %d:' "
-                               "with %d numbers between commas",
-                               path, profile->channels, ONDA_PROFILE_BINS);
+            return onda_fail_argument(
+                error, effect,
+                "'%.400s' is not a profile from noiseprof: it lacks 'Channel %d:' "
+                "with %d numbers between commas",
+                path, profile->channels, ONDA_PROFILE_BINS);
         }
         profile->channels++;
     } while (*text);

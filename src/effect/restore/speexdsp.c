@@ -36,7 +36,7 @@ static onda_status options(onda_effect *effect, onda_error *error)
             index++;
         }
         if (index == ONDA_COUNT(parameters)) {
-            return onda_refuse(error, effect, "there is no option '%.200s'", *word);
+            return onda_fail_argument(error, effect, "there is no option '%.200s'", *word);
         }
         double number = 0;
         effect->settings[index].given = true;
@@ -105,21 +105,21 @@ static onda_status start(onda_effect *effect, onda_error *error)
 {
     static const char *const files[] = {"libspeexdsp.so.1", NULL};
     static const char *const symbols[] = {EACH_FUNCTION(SYMBOL) NULL};
-    const double least_rate = 1000; /* Below it, the library's bands of hearing collapse. */
+    const double min_rate = 1000; /* Below it, the library's bands of hearing collapse. */
     speexdsp_state *state = effect->state;
     double frames = onda_is_given(effect, BLOCK)
                         ? onda_value(effect, BLOCK)
                         : floor(effect->in.rate / onda_value(effect, PER_SECOND));
-    if (effect->in.rate < least_rate || frames < parameters[BLOCK].least ||
+    if (effect->in.rate < min_rate || frames < parameters[BLOCK].least ||
         frames > parameters[BLOCK].greatest) {
-        return onda_refuse(error, effect, "it cannot work at %g Hz in blocks of %g frames",
-                           effect->in.rate, frames);
+        return onda_fail_argument(error, effect, "it cannot work at %g Hz in blocks of %g frames",
+                                  effect->in.rate, frames);
     }
     ONDA_TRY(onda_check_memory(effect, frames, "block", error));
     size_t block = (size_t)frames;
     state->clipped = 0;
     state->blocks =
-        (onda_blocks){.step = step, .window = block, .most_made = block, .latency = block};
+        (onda_blocks){.step = step, .window = block, .max_made = block, .latency = block};
     ONDA_TRY(onda_module_load(&(onda_module){"libspeexdsp1", files, symbols}, &state->speex,
                               "speexdsp", error));
     for (int c = 0; c < effect->in.channels; c++) {
@@ -133,11 +133,11 @@ static onda_status start(onda_effect *effect, onda_error *error)
         }
     }
     if (onda_is_given(effect, DEREVERB)) {
-        onda_caution(effect, "libspeexdsp 1.2 accepts -dereverb, but does nothing for it");
+        onda_warn_effect(effect, "libspeexdsp 1.2 accepts -dereverb, but does nothing for it");
     }
     effect->out.precision = 16;
-    effect->greatest_gain = onda_is_given(effect, AGC) ? 0 : 1;
-    state->samples = onda_allot(effect, block, sizeof *state->samples);
+    effect->max_gain = onda_is_given(effect, AGC) ? 0 : 1;
+    state->samples = onda_arena_alloc(effect, block, sizeof *state->samples);
     return state->samples ? onda_blocks_start(effect, error) : onda_fail_memory(error);
 }
 
@@ -146,8 +146,8 @@ static onda_status conclude(onda_effect *effect, onda_error *error)
     (void)error;
     const speexdsp_state *state = effect->state;
     if (state->clipped > 0) {
-        onda_caution(effect, "clipped %llu samples on their way in; lower the volume",
-                     (unsigned long long)state->clipped);
+        onda_warn_effect(effect, "clipped %llu samples on their way in; lower the volume",
+                         (unsigned long long)state->clipped);
     }
     return ONDA_OK;
 }

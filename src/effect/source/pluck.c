@@ -56,19 +56,19 @@ static void settle(onda_pluck *pluck)
 onda_status onda_pluck_start(onda_pluck *pluck, onda_effect *effect, const onda_pluck_style *style,
                              onda_error *error)
 {
-    const double least_period = 4;
-    const double least_rate = 4000;
+    const double min_period = 4;
+    const double min_rate = 4000;
     const double dc_hertz = 10;
     const double second_weight = 0.7;
     double rate = effect->in.rate;
-    double least = fmax(least_period * style->hertz, least_rate);
+    double least = fmax(min_period * style->hertz, min_rate);
     if (style->hertz < ONDA_PLUCK_LOWEST || style->hertz > ONDA_PLUCK_HIGHEST) {
-        return onda_refuse(error, effect, "a pluck must be from %g to %d Hz, not %g",
-                           ONDA_PLUCK_LOWEST, ONDA_PLUCK_HIGHEST, style->hertz);
+        return onda_fail_argument(error, effect, "a pluck must be from %g to %d Hz, not %g",
+                                  ONDA_PLUCK_LOWEST, ONDA_PLUCK_HIGHEST, style->hertz);
     }
     if (rate < least) {
-        return onda_refuse(error, effect, "a pluck of %g Hz needs a rate of at least %g Hz",
-                           style->hertz, least);
+        return onda_fail_argument(error, effect, "a pluck of %g Hz needs a rate of at least %g Hz",
+                                  style->hertz, least);
     }
     *pluck = (onda_pluck){0};
     double period = rate / style->hertz - design_loss(&pluck->loss, style, rate);
@@ -79,7 +79,7 @@ onda_status onda_pluck_start(onda_pluck *pluck, onda_effect *effect, const onda_
     pluck->dc_block =
         (onda_pluck_filter){.gain = (1 + pole) / 2, .last_gain = -(1 + pole) / 2, .keep = pole};
     pluck->length = (size_t)fmax(period, 1);
-    pluck->string = onda_allot(effect, pluck->length, sizeof(double));
+    pluck->string = onda_arena_alloc(effect, pluck->length, sizeof(double));
     if (!pluck->string) {
         return onda_fail_memory(error);
     }

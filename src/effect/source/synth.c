@@ -97,8 +97,8 @@ static onda_status start_voice(onda_effect *effect, int channel, onda_error *err
     double from = onda_stage_value(effect, SYNTH_FREQUENCY, stage);
     double to = onda_stage_value(effect, SYNTH_END_FREQUENCY, stage);
     if ((law == '/' || law == '-') && !isfinite(log(to / from))) {
-        return onda_refuse(error, effect,
-                           "an exponential sweep cannot reach 0 Hz: use : for a linear one");
+        return onda_fail_argument(error, effect,
+                                  "an exponential sweep cannot reach 0 Hz: use : for a linear one");
     }
     onda_sweep_start(&own->sweep, law, from, to,
                      onda_is_count(state->length) ? (double)state->length : 0, effect->in.rate);
@@ -133,8 +133,8 @@ static onda_status start(onda_effect *effect, onda_error *error)
     }
     effect->time_scale = 1;
     effect->makes_headroom = !onda_is_given(effect, SYNTH_NO_HEADROOM);
-    effect->greatest_gain = 0;
-    state->voices = onda_allot(effect, (size_t)effect->in.channels, sizeof *state->voices);
+    effect->max_gain = 0;
+    state->voices = onda_arena_alloc(effect, (size_t)effect->in.channels, sizeof *state->voices);
     if (!state->voices) {
         return onda_fail_memory(error);
     }

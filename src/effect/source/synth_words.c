@@ -69,17 +69,19 @@ static onda_status read_frequencies(reading *read, size_t stage, char *law, onda
         rest = scan_pitch(read, rest + 1, to);
     }
     if (!rest || *rest) {
-        return onda_refuse(error, effect,
-                           "the frequency must be from 0 to %.0f Hz, as in 440, 1.5k, A4, %%-2 or "
-                           "100:2k, not '%.200s'",
-                           ONDA_MAX_RATE, word);
+        return onda_fail_argument(
+            error, effect,
+            "the frequency must be from 0 to %.0f Hz, as in 440, 1.5k, A4, %%-2 or "
+            "100:2k, not '%.200s'",
+            ONDA_MAX_RATE, word);
     }
     if (*law && !onda_is_given(effect, SYNTH_LENGTH)) {
-        return onda_refuse(error, effect, "the sweep '%.200s' needs a length before the type",
-                           word);
+        return onda_fail_argument(error, effect,
+                                  "the sweep '%.200s' needs a length before the type", word);
     }
     if (*law && onda_synth_wave(effect, stage) >= ONDA_WAVE_WHITE) {
-        return onda_refuse(error, effect, "noise and pluck cannot sweep as '%.200s' asks", word);
+        return onda_fail_argument(error, effect, "noise and pluck cannot sweep as '%.200s' asks",
+                                  word);
     }
     return ONDA_OK;
 }
@@ -123,7 +125,7 @@ static onda_status read_key(reading *read, const char *word, onda_error *error)
     read->key = note;
     rest = rest || !word ? rest : onda_scan_number(word, &read->key);
     if (!rest || *rest || read->key != floor(read->key) || fabs(read->key) > widest) {
-        return onda_refuse(
+        return onda_fail_argument(
             error, read->effect,
             "the key must be a note or up to %g whole semitones from A, not '%.200s'", widest,
             word ? word : "");
@@ -140,7 +142,7 @@ static onda_status read_options(reading *read, onda_error *error)
         } else if (word[1] == 'j') {
             ONDA_TRY(read_key(read, word[2] ? word + 2 : *read->word++, error));
         } else {
-            return onda_refuse(error, read->effect, "there is no option '%.200s'", word);
+            return onda_fail_argument(error, read->effect, "there is no option '%.200s'", word);
         }
     }
     return ONDA_OK;
@@ -181,7 +183,8 @@ onda_status onda_synth_read_words(onda_effect *effect, char *laws, onda_error *e
     }
     for (size_t stage = 0; stage == 0 || *read.word; stage++) {
         if (stage == ONDA_MAX_CHANNELS) {
-            return onda_refuse(error, effect, "there can be at most %d voices", ONDA_MAX_CHANNELS);
+            return onda_fail_argument(error, effect, "there can be at most %d voices",
+                                      ONDA_MAX_CHANNELS);
         }
         effect->stage_count = stage + 1;
         for (size_t index = SYNTH_OFFSET; index <= SYNTH_P3; index++) {

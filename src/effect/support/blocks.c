@@ -16,7 +16,7 @@ onda_status onda_blocks_start(onda_effect *effect, onda_error *error)
     effect->time_scale = blocks->ratio;
     effect->out.frames = length_for(blocks, effect->in.frames);
     ONDA_TRY(onda_fifo_init(&blocks->in, effect, effect->in.channels, blocks->window, error));
-    ONDA_TRY(onda_fifo_init(&blocks->out, effect, effect->out.channels, blocks->most_made, error));
+    ONDA_TRY(onda_fifo_init(&blocks->out, effect, effect->out.channels, blocks->max_made, error));
     onda_fifo_add_silence(&blocks->in, blocks->lead_in);
     return ONDA_OK;
 }

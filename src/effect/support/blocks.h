@@ -9,10 +9,10 @@ typedef struct onda_blocks {
     /* Called when `in` holds a window and `out` is empty. It extends `out` and drops from `in`. */
     void (*step)(onda_effect *effect);
     size_t window;
-    size_t most_made; /* By one step. */
-    size_t lead_in;   /* Frames of silence before the input; fewer than a window. */
-    size_t latency;   /* Frames cut from the start of the output. */
-    double ratio;     /* Of the output's length to the input's; 0 stands for 1. */
+    size_t max_made; /* By one step. */
+    size_t lead_in;  /* Frames of silence before the input; fewer than a window. */
+    size_t latency;  /* Frames cut from the start of the output. */
+    double ratio;    /* Of the output's length to the input's; 0 stands for 1. */
 
     /* Not the handler's. */
     onda_fifo in;

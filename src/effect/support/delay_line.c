@@ -2,14 +2,14 @@
 
 #include <string.h>
 
-onda_line *onda_allot_lines(onda_effect *effect, size_t count, size_t longest, size_t overlap)
+onda_line *onda_arena_alloc_lines(onda_effect *effect, size_t count, size_t longest, size_t overlap)
 {
     const size_t slack = 16; /* A vector may be read beyond a stretch. */
     size_t longest_read = ONDA_CHUNK + overlap;
     size_t size = onda_round_up(onda_max(longest, overlap) + ONDA_CHUNK, ONDA_CHUNK);
     size_t stride = onda_round_up(size + longest_read + slack, slack);
-    onda_line *lines = onda_allot(effect, count, sizeof *lines);
-    double *rings = lines ? onda_allot(effect, count, stride * sizeof *rings) : NULL;
+    onda_line *lines = onda_arena_alloc(effect, count, sizeof *lines);
+    double *rings = lines ? onda_arena_alloc(effect, count, stride * sizeof *rings) : NULL;
     for (size_t i = 0; rings && i < count; i++) {
         lines[i] = (onda_line){rings + i * stride, size, longest_read, 0, 0};
     }

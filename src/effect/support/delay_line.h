@@ -4,11 +4,11 @@
 
 #include "effect/core/handler.h"
 
-/* The most frames at once: a handler that has lines makes this its `most_frames`. */
+/* The most frames at once: a handler that has lines makes this its `max_frames`. */
 #define ONDA_CHUNK 256
 
 /* The fastest that a live delay glides, in ms a second: it bends the pitch by a quarter. */
-#define ONDA_DELAY_GLIDE 250
+#define ONDA_DELAY_RAMP 250
 
 typedef struct onda_line {
     double *ring; /* Its start is repeated after its end, so that any stretch lies in one piece. */
@@ -20,7 +20,8 @@ typedef struct onda_line {
 
 /* Allots `count` silent lines for delays up to `longest`, of which up to `overlap` frames more
  * than a chunk are read at once. NULL if there is no memory. */
-onda_line *onda_allot_lines(onda_effect *effect, size_t count, size_t longest, size_t overlap);
+onda_line *onda_arena_alloc_lines(onda_effect *effect, size_t count, size_t longest,
+                                  size_t overlap);
 
 void onda_line_clear(onda_line *line);
 void onda_line_write(onda_line *line, const double *in, size_t frames);

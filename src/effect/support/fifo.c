@@ -7,8 +7,12 @@ onda_status onda_fifo_init(onda_fifo *fifo, onda_effect *effect, int channels, s
 {
     size_t capacity = most + most / 2 + onda_block_frames(channels);
     size_t slack = 2 * ONDA_ALIGNMENT / sizeof(double);
-    *fifo = (onda_fifo){
-        onda_allot_planes(effect, channels, capacity + slack), channels, most, capacity, 0, 0};
+    *fifo = (onda_fifo){onda_arena_alloc_planes(effect, channels, capacity + slack),
+                        channels,
+                        most,
+                        capacity,
+                        0,
+                        0};
     return fifo->planes ? ONDA_OK : onda_fail_memory(error);
 }
 

@@ -13,7 +13,7 @@ onda_status onda_read_text(const onda_effect *effect, const char *path, char **t
     if (path && strcmp(path, "-") != 0) {
         ONDA_TRY(onda_stream_open_path(&opened, path, error));
     } else if (!effect->options.standard_input) {
-        return onda_refuse(error, effect, "name a file, as standard input is not free");
+        return onda_fail_argument(error, effect, "name a file, as standard input is not free");
     }
     onda_status status =
         onda_stream_read_text(opened ? opened : effect->options.standard_input, text, error);
@@ -32,9 +32,9 @@ static onda_status scan_numbers(const onda_effect *effect, const char *path, con
             double value = 0;
             memcpy(word, text, onda_min(length, sizeof word - 1));
             if (onda_scan_number(word, &value) != word + length) {
-                return onda_refuse(error, effect, "line %zu of '%.400s': '%.40s' is not a number%s",
-                                   line, path ? path : "-", word,
-                                   strchr(word, ',') ? " with a decimal point" : "");
+                return onda_fail_argument(
+                    error, effect, "line %zu of '%.400s': '%.40s' is not a number%s", line,
+                    path ? path : "-", word, strchr(word, ',') ? " with a decimal point" : "");
             }
             onda_put_bytes(values, &value, sizeof value);
         }

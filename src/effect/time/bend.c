@@ -31,16 +31,16 @@ typedef struct bend_state {
 static onda_status read_glide(const onda_effect *effect, const char *word, onda_position ends[2],
                               double *cents, onda_error *error)
 {
-    const double most_cents = 12000;
+    const double max_cents = 12000;
     double rate = fmax(effect->in.rate, 1);
     const char *rest = onda_scan_position(word, rate, '+', &ends[0]);
     rest = rest && *rest == ',' ? onda_scan_number(rest + 1, cents) : NULL;
     rest = rest && *rest == ',' ? onda_scan_position(rest + 1, rate, '+', &ends[1]) : NULL;
-    if (!rest || *rest || fabs(*cents) > most_cents) {
-        return onda_refuse(
+    if (!rest || *rest || fabs(*cents) > max_cents) {
+        return onda_fail_argument(
             error, effect,
             "'%.200s' is not a start, up to %g cents and an end, such as 0.5,-200,0.25", word,
-            most_cents);
+            max_cents);
     }
     return ONDA_OK;
 }
@@ -69,8 +69,8 @@ static onda_status find_glides(onda_effect *effect, onda_error *error)
             }
         }
         if (frames[1] < frames[0] || frames[2] < frames[1]) {
-            return onda_refuse(error, effect, "the positions go backwards at '%.200s'",
-                               effect->words[i]);
+            return onda_fail_argument(error, effect, "the positions go backwards at '%.200s'",
+                                      effect->words[i]);
         }
         glides[i].first = frames[1];
         glides[i].end = frames[2];
@@ -96,13 +96,13 @@ static void step(onda_effect *effect)
     bend_state *state = effect->state;
     onda_blocks *blocks = &state->blocks;
     double ratio = ratio_at(effect, state->middle);
-    onda_fifo_extend(&blocks->out, blocks->most_made);
+    onda_fifo_extend(&blocks->out, blocks->max_made);
     for (int c = 0; c < effect->in.channels; c++) {
         onda_vocoder_kernel_for(effect->kernels)
             ->run(&state->vocoder, c, ratio, onda_fifo_at(&blocks->in, c),
                   onda_fifo_at(&blocks->out, c));
     }
-    onda_fifo_drop(&blocks->in, blocks->most_made);
+    onda_fifo_drop(&blocks->in, blocks->max_made);
     state->middle += state->vocoder.hop;
 }
 
@@ -116,7 +116,7 @@ static onda_status start(onda_effect *effect, onda_error *error)
     double least = effect->in.rate / onda_value(effect, FRAME_RATE) / M_SQRT2;
     ONDA_TRY(onda_vocoder_init(&state->vocoder, effect, least,
                                (int)onda_value(effect, OVERSAMPLING), error));
-    state->glides = onda_allot(effect, effect->word_count, sizeof *state->glides);
+    state->glides = onda_arena_alloc(effect, effect->word_count, sizeof *state->glides);
     if (!state->glides) {
         return onda_fail_memory(error);
     }
@@ -125,7 +125,7 @@ static onda_status start(onda_effect *effect, onda_error *error)
     state->middle = (int64_t)hop - (int64_t)size / 2;
     state->blocks = (onda_blocks){.step = step,
                                   .window = size,
-                                  .most_made = hop,
+                                  .max_made = hop,
                                   .lead_in = size - hop,
                                   .latency = size - hop};
     ONDA_TRY(onda_blocks_start(effect, error));

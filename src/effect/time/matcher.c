@@ -29,21 +29,21 @@ onda_status onda_matcher_init(onda_matcher *matcher, onda_effect *effect, size_t
     size_t least = strides_in(matcher, length) + strides_in(matcher, offsets);
     ONDA_TRY(
         onda_check_memory(effect, 22.0 * (double)least / effect->in.channels, "search", error));
-    ONDA_TRY(onda_workbench_init_near(&matcher->bench, least, error));
-    matcher->arrays = onda_allot_planes(effect, ARRAYS, matcher->bench.size);
+    ONDA_TRY(onda_fft_scratch_init_near(&matcher->bench, least, error));
+    matcher->arrays = onda_arena_alloc_planes(effect, ARRAYS, matcher->bench.size);
     return matcher->arrays ? ONDA_OK : onda_fail_memory(error);
 }
 
 void onda_matcher_release(onda_matcher *matcher)
 {
-    onda_workbench_release(&matcher->bench);
+    onda_fft_scratch_release(&matcher->bench);
 }
 
 /* Transforms `count` strides of a channel and the next, if there is one, with silence after. */
 static void transform_pair(const onda_matcher *matcher, const onda_fifo *fifo, int channel,
                            size_t first, size_t count)
 {
-    const onda_workbench *bench = &matcher->bench;
+    const onda_fft_scratch *bench = &matcher->bench;
     for (int c = channel; c < channel + 2; c++) {
         double *to = c == channel ? bench->time_re : bench->time_im;
         size_t filled = c < matcher->channels ? count : 0;
@@ -56,14 +56,14 @@ static void transform_pair(const onda_matcher *matcher, const onda_fifo *fifo, i
         }
         memset(to + filled, 0, (bench->size - filled) * sizeof *to);
     }
-    onda_workbench_forward(bench, bench->time_re, bench->time_im);
+    onda_fft_scratch_forward(bench, bench->time_re, bench->time_im);
 }
 
 /* Leaves the correlation, times the size, in time_re, and the audio's power in POWER. */
 static void correlate(const onda_matcher *matcher, const onda_fifo *piece, const onda_fifo *audio,
                       size_t first, size_t length, size_t span)
 {
-    const onda_workbench *bench = &matcher->bench;
+    const onda_fft_scratch *bench = &matcher->bench;
     size_t bytes = bench->size * sizeof(double);
     double *restrict re = bench->re - bench->half;
     double *restrict im = bench->im - bench->half;
@@ -91,7 +91,7 @@ static void correlate(const onda_matcher *matcher, const onda_fifo *piece, const
             im[i] += arrays[SUM_IM][i];
         }
     }
-    onda_workbench_inverse(bench);
+    onda_fft_scratch_inverse(bench);
 }
 
 size_t onda_matcher_find(const onda_matcher *matcher, const onda_fifo *piece,

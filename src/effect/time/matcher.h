@@ -8,7 +8,7 @@
 #include "effect/support/fifo.h"
 
 typedef struct onda_matcher {
-    onda_workbench bench;
+    onda_fft_scratch bench;
     double **arrays;
     int channels;
     size_t length;

@@ -46,7 +46,7 @@ onda_status onda_segments_start(onda_effect *effect, onda_segment_plan plan, ond
         .hop = (size_t)hop,
         .overlap = (size_t)overlap,
         .search = (size_t)search};
-    segments->fade = onda_allot(effect, segments->overlap, sizeof *segments->fade);
+    segments->fade = onda_arena_alloc(effect, segments->overlap, sizeof *segments->fade);
     if (!segments->fade) {
         return onda_fail_memory(error);
     }

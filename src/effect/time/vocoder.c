@@ -51,9 +51,9 @@ onda_status onda_vocoder_init(onda_vocoder *vocoder, onda_effect *effect, double
     size_t channels = (size_t)effect->in.channels;
     size_t stride = onda_round_up((size_t)size + (size_t)vocoder->hop, line) + line;
     pool arrays = {
-        onda_allot(effect, SHARED_ARRAYS + CHANNEL_ARRAYS * channels, stride * sizeof(float)),
+        onda_arena_alloc(effect, SHARED_ARRAYS + CHANNEL_ARRAYS * channels, stride * sizeof(float)),
         stride};
-    vocoder->channels = onda_allot(effect, channels, sizeof *vocoder->channels);
+    vocoder->channels = onda_arena_alloc(effect, channels, sizeof *vocoder->channels);
     if (!arrays.next || !vocoder->channels) {
         return onda_fail_memory(error);
     }

@@ -1,7 +1,7 @@
 /* AIFF, and AIFF-C, which adds a name for the coding. */
 #include "base/text.h"
-#include "format/support/block_codec.h"
 #include "format/metadata/schemes.h"
+#include "format/support/block_codec.h"
 
 #include <math.h>
 #include <string.h>
@@ -108,16 +108,16 @@ static onda_status start_reading(onda_file *file, onda_error *error)
         return onda_fail_file(error, ONDA_ERROR_DATA, file, "it ends before its %s chunk",
                               has_common ? "SSND" : "COMM");
     }
-    onda_settle_aiff_loops(file, &loops);
+    onda_finalize_aiff_loops(file, &loops);
     ONDA_TRY(onda_stream_seek(file->stream, sound.id[0] ? sound.start : chunk.start, error));
     if (file->info.encoding.coding == ONDA_CODING_GSM) {
         file->info.encoding.bits = 0;
     } else if (file->info.encoding.coding != ONDA_CODING_IMA_ADPCM) {
-        return onda_simple_begin(file, sound.size, error);
+        return onda_container_begin(file, sound.size, error);
     }
     onda_coder coder = {.codec =
                             file->info.encoding.bits ? &onda_ima_apple_codec : &onda_gsm_codec};
-    return onda_coded_begin(file, &coder, sound.size, ONDA_UNKNOWN_LENGTH, error);
+    return onda_block_stream_begin(file, &coder, sound.size, ONDA_UNKNOWN_LENGTH, error);
 }
 
 static const char *coding_id(const onda_encoding *encoding)
@@ -179,7 +179,7 @@ static onda_status put_header(onda_file *file, onda_builder *out, int64_t data_b
         ONDA_ENCODING(SIGNED, 32)
 #define AIFF_FORMAT                                                                                \
     .byte_order = ONDA_ORDER_BIG, .start_reading = start_reading, .put_header = put_header,        \
-    .pads_data = true, .may_follow_junk = true, .has_tags = true, ONDA_SIMPLE_ROUTINES
+    .pads_data = true, .may_follow_junk = true, .has_tags = true, ONDA_CONTAINER_ROUTINES
 
 static const onda_encoding aiff_encodings[] = {INTEGERS, {0}};
 static const onda_encoding aifc_encodings[] = {INTEGERS,

@@ -1,6 +1,6 @@
 /* Apple's Core Audio Format. */
-#include "format/support/block_codec.h"
 #include "format/metadata/schemes.h"
+#include "format/support/block_codec.h"
 
 #include <string.h>
 
@@ -56,13 +56,13 @@ static onda_status begin_audio(onda_file *file, const description *facts, int64_
             8 * (int)(bytes & UINT16_MAX), onda_order_of(!(facts->flags & IS_LITTLE_ENDIAN)), 0};
     } else if (strcmp(facts->codec, "ima4") == 0) {
         *encoding = (onda_encoding)ONDA_ENCODING(IMA_ADPCM, 4);
-        return onda_coded_begin(file, &(onda_coder){.codec = &onda_ima_apple_codec}, size,
-                                ONDA_UNKNOWN_LENGTH, error);
+        return onda_block_stream_begin(file, &(onda_coder){.codec = &onda_ima_apple_codec}, size,
+                                       ONDA_UNKNOWN_LENGTH, error);
     } else {
         return onda_fail_file(error, ONDA_ERROR_UNSUPPORTED, file,
                               "the CAF codec '%s' cannot be read", facts->codec);
     }
-    return onda_simple_begin(file, size, error);
+    return onda_container_begin(file, size, error);
 }
 
 static onda_status start_reading(onda_file *file, onda_error *error)
@@ -135,5 +135,5 @@ const onda_format onda_caf_format = {
     .has_tags = true,
     .start_reading = start_reading,
     .put_header = put_header,
-    ONDA_SIMPLE_ROUTINES,
+    ONDA_CONTAINER_ROUTINES,
 };

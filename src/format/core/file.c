@@ -118,7 +118,7 @@ void onda_file_release(onda_file *file)
         onda_stream_close(file->stream);
     }
     onda_pcm_release(&file->pcm);
-    onda_coded_free(file->coded);
+    onda_block_stream_free(file->coded);
     onda_packer_release(&file->packer);
     onda_tags_free(file->tags);
     onda_store_release(&file->store);

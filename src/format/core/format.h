@@ -1,5 +1,6 @@
 /* What a file format is made of. To add one, write its handler in a file of its own and name it in
- * list.c. One whose header is followed by plain samples needs only format/support/pcm_container.h. */
+ * list.c. One whose header is followed by plain samples needs only format/support/pcm_container.h.
+ */
 #ifndef ONDA_FORMAT_CORE_FORMAT_H
 #define ONDA_FORMAT_CORE_FORMAT_H
 
@@ -20,7 +21,7 @@
 /* Texts, each followed by a comma, and then NULL. */
 #define ONDA_LIST(...) ((const char *const[]){__VA_ARGS__ NULL})
 
-typedef struct onda_coded onda_coded;
+typedef struct onda_block_stream onda_block_stream;
 struct onda_coder;
 
 typedef struct onda_format {
@@ -38,7 +39,7 @@ typedef struct onda_format {
     onda_encoding (*encoding_of_type)(const char *type);
     /* Optional limits on what it writes. The chain converts to the nearest signal within them. */
     const double *rates; /* Ascending, then 0. */
-    int most_channels;
+    int max_channels;
     void (*fit_signal)(const char *type, const onda_encoding *encoding, onda_signal *signal);
     /* NULL for a format with no header. */
     bool (*probe)(const onda_cursor *start);
@@ -56,12 +57,13 @@ typedef struct onda_format {
     onda_status (*finish_writing)(onda_file *file, onda_error *error);
 
     /* Optional, for a recording: puts out what it holds back, so that a crash loses little. */
-    onda_status (*catch_up)(onda_file *file, onda_error *error);
+    onda_status (*checkpoint)(onda_file *file, onda_error *error);
 
     /* Optional: undoes either start, also one that failed. */
     void (*stop)(onda_file *file);
 
-    /* For format/support/pcm_container.h: builds the header for so many bytes of audio, or for an unknown number.
+    /* For format/support/pcm_container.h: builds the header for so many bytes of audio, or for an
+     * unknown number.
      */
     onda_status (*put_header)(onda_file *file, onda_builder *header, int64_t data_bytes,
                               onda_error *error);
@@ -115,7 +117,7 @@ struct onda_file {
 
     /* For format/support/pcm_container.h. */
     onda_pcm pcm;
-    onda_coded *coded; /* Used instead if the samples are not plain. */
+    onda_block_stream *coded; /* Used instead if the samples are not plain. */
     int64_t data_start;
     int64_t data_bytes;
     bool warned;

@@ -7,7 +7,7 @@
 
 enum {
     ITEM_OVERHEAD = 32,
-    MOST_LESSER_TAGS = 1024 /* Each is compared with every other tag. */
+    MAX_LESSER_TAGS = 1024 /* Each is compared with every other tag. */
 };
 
 static bool has_room(onda_store *store, size_t items, size_t bytes)
@@ -97,7 +97,7 @@ void onda_store_tag(onda_file *file, const char *key, const char *value, bool le
     if (lesser && !store->lesser_tags) {
         store->failed |= onda_tags_create(&store->lesser_tags, NULL) != ONDA_OK;
     }
-    lesser = lesser && onda_tags_count(store->lesser_tags) < MOST_LESSER_TAGS;
+    lesser = lesser && onda_tags_count(store->lesser_tags) < MAX_LESSER_TAGS;
     if (!has_room(store, 1, 0)) {
         return;
     }
@@ -113,7 +113,7 @@ void onda_store_demote_tags(onda_file *file)
 {
     size_t count = onda_tags_count(file->tags);
     onda_tags *none = NULL;
-    if (count == 0 || count > MOST_LESSER_TAGS || file->store.lesser_tags) {
+    if (count == 0 || count > MAX_LESSER_TAGS || file->store.lesser_tags) {
         return;
     }
     if (onda_tags_create(&none, NULL) != ONDA_OK) {
@@ -285,7 +285,7 @@ static size_t settle_cues(onda_store *store, double rate)
     return count;
 }
 
-onda_status onda_store_settle(onda_file *file, onda_error *error)
+onda_status onda_store_finalize(onda_file *file, onda_error *error)
 {
     onda_store *store = &file->store;
     if (store->failed) {

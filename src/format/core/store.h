@@ -1,5 +1,5 @@
 /* Where a file keeps its metadata. Nothing here returns a status: what is beyond the limits, or
- * finds no memory, is left out and noted, and onda_store_settle reports it once. */
+ * finds no memory, is left out and noted, and onda_store_finalize reports it once. */
 #ifndef ONDA_FORMAT_CORE_STORE_H
 #define ONDA_FORMAT_CORE_STORE_H
 
@@ -70,7 +70,7 @@ onda_instrument *onda_store_instrument(onda_file *file);
 onda_broadcast *onda_store_broadcast(onda_file *file);
 
 /* Ends the gathering of metadata, and shows it in the info. */
-onda_status onda_store_settle(onda_file *file, onda_error *error);
+onda_status onda_store_finalize(onda_file *file, onda_error *error);
 /* Checks and copies what a writer is given, or another file has. Either may be NULL. */
 onda_status onda_store_add(onda_file *file, const onda_tags *tags, const onda_metadata *metadata,
                            onda_error *error);

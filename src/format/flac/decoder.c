@@ -9,7 +9,7 @@
 /* Read by one decoder after a seek, and left at the least, before several start. */
 enum {
     LEAD_FRAMES = 1 << 15,
-    LEAST_SHARED_BYTES = 1 << 19
+    MIN_SHARED_BYTES = 1 << 19
 };
 
 typedef struct decoder {
@@ -25,7 +25,7 @@ typedef struct decoder {
     size_t held_at;
     size_t held_end;
 
-    onda_flac_facts facts; /* Its block_frames is 0 unless they are all of one size. */
+    onda_flac_streaminfo facts; /* Its block_frames is 0 unless they are all of one size. */
     onda_flac_decoders *decoders;
     void **run;           /* Theirs, which stands in for `held`. */
     int64_t share_from;   /* The position from which they would pay. */
@@ -37,7 +37,7 @@ static FLAC__StreamDecoderReadStatus on_read(const FLAC__StreamDecoder *handle, 
                                              size_t *count, void *file)
 {
     (void)handle;
-    int64_t got = onda_library_read(file, bytes, *count);
+    int64_t got = onda_external_read(file, bytes, *count);
     *count = got > 0 ? (size_t)got : 0;
     if (got < 0) {
         return FLAC__STREAM_DECODER_READ_STATUS_ABORT;
@@ -50,7 +50,7 @@ static FLAC__StreamDecoderSeekStatus on_seek(const FLAC__StreamDecoder *handle, 
                                              void *file)
 {
     (void)handle;
-    return onda_library_seek(file, (int64_t)(to % ONDA_MAX_FRAMES), SEEK_SET) >= 0
+    return onda_external_seek(file, (int64_t)(to % ONDA_MAX_FRAMES), SEEK_SET) >= 0
                ? FLAC__STREAM_DECODER_SEEK_STATUS_OK
                : FLAC__STREAM_DECODER_SEEK_STATUS_ERROR;
 }
@@ -59,7 +59,7 @@ static FLAC__StreamDecoderTellStatus on_tell(const FLAC__StreamDecoder *handle, 
                                              void *file)
 {
     (void)handle;
-    *at = (FLAC__uint64)onda_library_tell(file);
+    *at = (FLAC__uint64)onda_external_tell(file);
     return FLAC__STREAM_DECODER_TELL_STATUS_OK;
 }
 
@@ -75,7 +75,7 @@ static FLAC__bool on_end(const FLAC__StreamDecoder *handle, void *user)
 {
     (void)handle;
     const onda_file *file = user;
-    return file->stream->seekable && onda_library_tell(file) >= file->data_bytes;
+    return file->stream->seekable && onda_external_tell(file) >= file->data_bytes;
 }
 
 /* A frame may have other channels or bits than the header gives, as where files were joined. */
@@ -91,7 +91,7 @@ static void adapt(onda_file *file, const FLAC__FrameHeader *header,
             to[i] = (FLAC__int32)high >> (32 - file->info.encoding.bits);
         }
     }
-    onda_library_warn(file, "changes its channels or bits", file->position);
+    onda_external_warn(file, "changes its channels or bits", file->position);
 }
 
 static onda_status hold(onda_file *file, const FLAC__FrameHeader *header,
@@ -135,7 +135,7 @@ static void take_facts(onda_file *file, const FLAC__StreamMetadata_StreamInfo *f
     signal->rate = facts->sample_rate;
     signal->channels = (int)facts->channels;
     signal->layout = signal->layout ? signal->layout : onda_layout_default(signal->channels);
-    d->facts = (onda_flac_facts){
+    d->facts = (onda_flac_streaminfo){
         .rate = facts->sample_rate,
         .channels = facts->channels,
         .bits = facts->bits_per_sample,
@@ -156,7 +156,7 @@ static onda_status begin_without_header(onda_file *file, const FLAC__FrameHeader
                                                   .channels = header->channels,
                                                   .bits_per_sample = header->bits_per_sample});
     onda_warn_file(file, "%s", "it has no header, and is read from its first whole frame");
-    return onda_library_begin(file, error);
+    return onda_external_begin(file, error);
 }
 
 static FLAC__StreamDecoderWriteStatus on_frame(const FLAC__StreamDecoder *handle,
@@ -263,7 +263,7 @@ static onda_status open_handle(onda_file *file, bool in_ogg, bool with_metadata,
         whole = d->call.stream_decoder_process_single(d->handle);
     }
     d->damaged = false;
-    return onda_library_check(file, whole && file->info.encoding.coding, "libFLAC", error);
+    return onda_external_check(file, whole && file->info.encoding.coding, "libFLAC", error);
 }
 
 static onda_status start(onda_file *file, bool in_ogg, onda_error *error)
@@ -274,7 +274,7 @@ static onda_status start(onda_file *file, bool in_ogg, onda_error *error)
     onda_error fault;
     onda_status status = open_handle(file, in_ogg, true, &fault);
     if (status == ONDA_ERROR_DATA && !d->lacks_header &&
-        onda_library_seek(file, 0, SEEK_SET) == 0) {
+        onda_external_seek(file, 0, SEEK_SET) == 0) {
         ONDA_TRY(open_handle(file, in_ogg, false, error));
         onda_warn_file(file, "%s", "its metadata is damaged, so some is left out");
     } else if (status != ONDA_OK) {
@@ -282,13 +282,13 @@ static onda_status start(onda_file *file, bool in_ogg, onda_error *error)
     }
     d->started = true;
     d->share_from = LEAD_FRAMES;
-    return d->lacks_header ? ONDA_OK : onda_library_begin(file, error);
+    return d->lacks_header ? ONDA_OK : onda_external_begin(file, error);
 }
 
 static onda_status start_bare(onda_file *file, onda_error *error)
 {
     file->info.signal.frames = ONDA_UNKNOWN_LENGTH;
-    ONDA_TRY(onda_library_find_end(file, error));
+    ONDA_TRY(onda_external_find_end(file, error));
     return start(file, false, error);
 }
 
@@ -330,8 +330,8 @@ static void share(onda_file *file)
         int64_t offset = frame_offset(d);
         d->share_from = ONDA_ENDLESS;
         if (!file->stream->seekable || d->facts.block_frames == 0 || d->damaged || offset < 0 ||
-            file->data_bytes - offset < LEAST_SHARED_BYTES ||
-            onda_library_seek(file, offset, SEEK_SET) < 0) {
+            file->data_bytes - offset < MIN_SHARED_BYTES ||
+            onda_external_seek(file, offset, SEEK_SET) < 0) {
             return;
         }
         d->decoders = onda_flac_decoders_start(file, &d->call, &d->facts, d->next_sample);
@@ -339,7 +339,7 @@ static void share(onda_file *file)
     d->run = d->decoders ? onda_flac_decoders_read(d->decoders, &d->last_offset) : NULL;
     if (!d->run && !stop_sharing(d)) {
         (void)onda_fail_memory(&file->failure);
-    } else if (!d->run && onda_library_seek(file, d->last_offset, SEEK_SET) >= 0) {
+    } else if (!d->run && onda_external_seek(file, d->last_offset, SEEK_SET) >= 0) {
         decode_frame(d);
     }
     d->held_end = d->run ? onda_flac_run_frames(&d->facts) : 0;
@@ -361,9 +361,9 @@ static onda_status decode(onda_file *file, int64_t position, onda_error *error)
     }
     ONDA_TRY(onda_fail_as(error, &file->failure));
     if (d->held_end == 0 && position < d->promised) {
-        onda_library_warn(file, "is cut off", position);
+        onda_external_warn(file, "is cut off", position);
     } else if (d->damaged && d->held_end > 0) {
-        onda_library_warn(file, "is damaged", position);
+        onda_external_warn(file, "is damaged", position);
     }
     return ONDA_OK;
 }

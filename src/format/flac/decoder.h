@@ -28,7 +28,8 @@ typedef struct onda_flac_decoders onda_flac_decoders;
  * threads cannot be had. */
 onda_flac_decoders *onda_flac_decoders_start(onda_file *file,
                                              const onda_flac_decoder_functions *call,
-                                             const onda_flac_facts *facts, uint64_t first_sample);
+                                             const onda_flac_streaminfo *facts,
+                                             uint64_t first_sample);
 
 /* The samples of the next run, which last until the next call, and where its last frame begins.
  * NULL near the end or before any damage, which one decoder must deal with. */

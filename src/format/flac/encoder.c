@@ -9,7 +9,7 @@
 #include <string.h>
 
 enum {
-    MOST_BLOCK_BYTES = (1 << 24) - 256, /* The size has 24 bits, and libFLAC adds its name. */
+    MAX_BLOCK_BYTES = (1 << 24) - 256, /* The size has 24 bits, and libFLAC adds its name. */
     PICTURE_FIELD_BYTES = 32,
     FILE_ICON = 1,
 };
@@ -38,7 +38,7 @@ static FLAC__StreamEncoderWriteStatus on_write(const FLAC__StreamEncoder *handle
     (void)number;
     onda_file *file = user;
     encoder *e = file->state;
-    if (!onda_library_write(file, bytes, count)) {
+    if (!onda_external_write(file, bytes, count)) {
         return FLAC__STREAM_ENCODER_WRITE_STATUS_FATAL_ERROR;
     }
     e->end = file->stream->position > e->end ? file->stream->position : e->end;
@@ -49,7 +49,7 @@ static FLAC__StreamEncoderSeekStatus on_seek(const FLAC__StreamEncoder *handle, 
                                              void *file)
 {
     (void)handle;
-    return onda_library_seek(file, (int64_t)to, SEEK_SET) >= 0
+    return onda_external_seek(file, (int64_t)to, SEEK_SET) >= 0
                ? FLAC__STREAM_ENCODER_SEEK_STATUS_OK
                : FLAC__STREAM_ENCODER_SEEK_STATUS_ERROR;
 }
@@ -58,7 +58,7 @@ static FLAC__StreamEncoderTellStatus on_tell(const FLAC__StreamEncoder *handle, 
                                              void *file)
 {
     (void)handle;
-    *at = (FLAC__uint64)onda_library_tell(file);
+    *at = (FLAC__uint64)onda_external_tell(file);
     return FLAC__STREAM_ENCODER_TELL_STATUS_OK;
 }
 
@@ -73,7 +73,7 @@ static onda_status make_comments(onda_file *file, FLAC__StreamMetadata *block, o
     if (e->comments.failed || !e->entries) {
         return onda_fail_memory(error);
     }
-    if (e->comments.size > MOST_BLOCK_BYTES) {
+    if (e->comments.size > MAX_BLOCK_BYTES) {
         return onda_fail_file(error, ONDA_ERROR_UNSUPPORTED, file, "%s",
                               "FLAC cannot hold over 16 MiB of tags");
     }
@@ -96,7 +96,7 @@ static bool make_picture(onda_file *file, const onda_picture *from, FLAC__Stream
         type = *letter < ' ' || *letter > '~' ? "image/" : type;
     }
     size_t size = PICTURE_FIELD_BYTES + strlen(type) + strlen(from->description) + from->byte_count;
-    if (size > MOST_BLOCK_BYTES) {
+    if (size > MAX_BLOCK_BYTES) {
         onda_warn_file(file, "%s", "FLAC cannot hold a picture of over 16 MiB, so one is left out");
         return false;
     }
@@ -161,9 +161,9 @@ static onda_status configure(onda_file *file, onda_error *error)
                               signal->rate);
     }
     e->settings.level = (uint32_t)level;
-    e->settings.facts = (onda_flac_facts){.rate = onda_file_nearest_rate(file),
-                                          .channels = (uint32_t)signal->channels,
-                                          .bits = (uint32_t)file->info.encoding.bits};
+    e->settings.facts = (onda_flac_streaminfo){.rate = onda_file_nearest_rate(file),
+                                               .channels = (uint32_t)signal->channels,
+                                               .bits = (uint32_t)file->info.encoding.bits};
     onda_flac_apply(&e->settings, e->handle);
     return set_metadata(file, error);
 }
@@ -199,8 +199,8 @@ static onda_status start(onda_file *file, bool in_ogg, onda_error *error)
         /* At levels 1 and 4, a frame of stereo is coded as those before it were. */
         e->may_share = !e->settings.call.stream_encoder_get_loose_mid_side_stereo(e->handle);
     }
-    return onda_library_check(file, status == FLAC__STREAM_ENCODER_INIT_STATUS_OK, "libFLAC",
-                              error);
+    return onda_external_check(file, status == FLAC__STREAM_ENCODER_INIT_STATUS_OK, "libFLAC",
+                               error);
 }
 
 static onda_status start_bare(onda_file *file, onda_error *error)
@@ -229,7 +229,7 @@ static onda_status write_frames(onda_file *file, const double *const *planes, si
                                    (const void *const *)planes, done, count);
         bool taken = e->settings.call.stream_encoder_process(
             e->handle, (const FLAC__int32 *const *)e->samples, (uint32_t)count);
-        ONDA_TRY(onda_library_check(file, taken, "libFLAC", error));
+        ONDA_TRY(onda_external_check(file, taken, "libFLAC", error));
     }
     return ONDA_OK;
 }
@@ -239,8 +239,8 @@ static onda_status finish_writing(onda_file *file, onda_error *error)
 {
     encoder *e = file->state;
     int64_t end = file->stream->position;
-    ONDA_TRY(onda_library_check(file, e->settings.call.stream_encoder_finish(e->handle), "libFLAC",
-                                error));
+    ONDA_TRY(onda_external_check(file, e->settings.call.stream_encoder_finish(e->handle), "libFLAC",
+                                 error));
     if (file->stream->seekable) {
         ONDA_TRY(onda_stream_seek(file->stream, e->end > end ? e->end : end, error));
     }

@@ -26,7 +26,7 @@ typedef struct onda_flac_settings {
     struct {
         ONDA_EACH_FLAC_ENCODER_FUNCTION(ONDA_FLAC_MEMBER)
     } call;
-    onda_flac_facts facts;
+    onda_flac_streaminfo facts;
     uint32_t level;
 } onda_flac_settings;
 

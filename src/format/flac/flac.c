@@ -29,5 +29,5 @@ const onda_format onda_flac_format = {
     .uses_threads = true,
     .decoder = ONDA_IF_BUILT(FLAC, onda_flac_decoder),
     .encoder = ONDA_IF_BUILT(FLAC, onda_flac_encoder),
-    ONDA_FLAC_FACTS,
+    ONDA_FLAC_STREAMINFO,
 };

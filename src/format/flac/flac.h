@@ -13,7 +13,7 @@
 extern const onda_encoding onda_flac_encodings[];
 
 /* What its two containers have in common. */
-#define ONDA_FLAC_FACTS                                                                            \
+#define ONDA_FLAC_STREAMINFO                                                                       \
     .encodings = onda_flac_encodings, .compression = "a level from 0 to 8; by default 8",          \
     .packages = "libflac12", .headers = "libflac-dev"
 

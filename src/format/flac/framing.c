@@ -6,23 +6,23 @@
 
 enum {
     FIXED_BYTES = 4,
-    MOST_NUMBER_BYTES = 6,
+    MAX_NUMBER_BYTES = 6,
     CRC8_POLYNOMIAL = 0x107,
     CRC16_POLYNOMIAL = 0x18005,
     RUN_SAMPLES = 1 << 17,
 };
 
-void onda_flac_put_start(onda_builder *builder, const onda_flac_facts *facts)
+void onda_flac_put_start(onda_builder *builder, const onda_flac_streaminfo *facts)
 {
     const uint64_t frames_limit = UINT64_C(1) << 36;
     const uint32_t is_last_block = 0x80000000;
     builder->big_endian = true;
     onda_put_text(builder, "fLaC");
-    onda_put(builder, is_last_block | ONDA_FLAC_FACTS_BYTES, 4);
+    onda_put(builder, is_last_block | ONDA_FLAC_STREAMINFO_BYTES, 4);
     onda_put(builder, facts->block_frames, 2);
     onda_put(builder, facts->block_frames, 2);
-    onda_put(builder, facts->least_bytes, 3);
-    onda_put(builder, facts->most_bytes, 3);
+    onda_put(builder, facts->min_bytes, 3);
+    onda_put(builder, facts->max_bytes, 3);
     onda_put(builder,
              (uint64_t)facts->rate << 44 | (uint64_t)(facts->channels - 1) << 41 |
                  (uint64_t)(facts->bits - 1) << 36 |
@@ -31,7 +31,7 @@ void onda_flac_put_start(onda_builder *builder, const onda_flac_facts *facts)
     onda_put_bytes(builder, facts->digest, sizeof facts->digest);
 }
 
-size_t onda_flac_run_frames(const onda_flac_facts *facts)
+size_t onda_flac_run_frames(const onda_flac_streaminfo *facts)
 {
     return onda_round_up(RUN_SAMPLES / facts->channels, facts->block_frames);
 }
@@ -74,7 +74,7 @@ static uint32_t crc16_after_zeros(uint32_t rest, size_t count)
 static size_t number_bytes(const uint8_t *frame)
 {
     size_t ones = 0;
-    while (ones < MOST_NUMBER_BYTES && frame[FIXED_BYTES] << ones & 0x80) {
+    while (ones < MAX_NUMBER_BYTES && frame[FIXED_BYTES] << ones & 0x80) {
         ones++;
     }
     return onda_max(ones, 1);
@@ -93,8 +93,7 @@ static size_t header_bytes(const uint8_t *frame)
 }
 
 /* The high half of the fourth byte says how the channels are coded, which may vary. */
-bool onda_flac_begins_frame(const uint8_t bytes[ONDA_FLAC_MOST_HEADER_BYTES],
-                            const uint8_t model[4])
+bool onda_flac_begins_frame(const uint8_t bytes[ONDA_FLAC_MAX_HEADER_BYTES], const uint8_t model[4])
 {
     return bytes[0] == 0xff && bytes[1] == 0xf8 && bytes[2] == model[2] &&
            (bytes[3] & 0xf) == (model[3] & 0xf) &&

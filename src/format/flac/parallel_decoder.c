@@ -1,7 +1,7 @@
 /* The caller's thread cuts the bytes into runs at what look like frames' headers. A run counts only
  * if its decoder finds just the frames that should be there, so a wrong cut does no harm. */
-#include "base/thread_pool.h"
 #include "base/planes.h"
+#include "base/thread_pool.h"
 #include "format/flac/decoder.h"
 
 #include <stdlib.h>
@@ -23,9 +23,9 @@ typedef struct run {
 struct onda_flac_decoders {
     onda_file *file;
     const onda_flac_decoder_functions *call;
-    onda_flac_facts facts;
-    onda_crew *crew;
-    run runs[ONDA_CREW_MOST_SLOTS];
+    onda_flac_streaminfo facts;
+    onda_thread_pool *crew;
+    run runs[ONDA_THREAD_POOL_MAX_SLOTS];
     size_t run_count;
     size_t run_frames;
     uint64_t next_sample;
@@ -51,7 +51,7 @@ static FLAC__StreamDecoderWriteStatus on_frame(const FLAC__StreamDecoder *handle
     (void)handle;
     run *r = user;
     const FLAC__FrameHeader *header = &frame->header;
-    const onda_flac_facts *facts = &r->owner->facts;
+    const onda_flac_streaminfo *facts = &r->owner->facts;
     r->is_damaged |= header->number.sample_number != r->first_sample + r->frames ||
                      header->channels != facts->channels ||
                      header->bits_per_sample != facts->bits ||
@@ -99,7 +99,8 @@ static bool prepare(onda_flac_decoders *d, run *r)
 
 onda_flac_decoders *onda_flac_decoders_start(onda_file *file,
                                              const onda_flac_decoder_functions *call,
-                                             const onda_flac_facts *facts, uint64_t first_sample)
+                                             const onda_flac_streaminfo *facts,
+                                             uint64_t first_sample)
 {
     onda_flac_decoders *d = calloc(1, sizeof *d);
     if (!d) {
@@ -115,7 +116,7 @@ onda_flac_decoders *onda_flac_decoders_start(onda_file *file,
     for (size_t i = 0; is_ready && i < d->run_count; i++) {
         is_ready = prepare(d, &d->runs[i]);
     }
-    d->crew = is_ready ? onda_crew_start(file->threads, d->run_count, decode, d) : NULL;
+    d->crew = is_ready ? onda_thread_pool_start(file->threads, d->run_count, decode, d) : NULL;
     if (!d->crew) {
         onda_flac_decoders_free(d);
         return NULL;
@@ -127,18 +128,18 @@ onda_flac_decoders *onda_flac_decoders_start(onda_file *file,
 static bool cut(onda_flac_decoders *d, run *r)
 {
     onda_file *file = d->file;
-    size_t most_bytes = 2 * d->run_frames * d->facts.channels * sizeof(FLAC__int32);
+    size_t max_bytes = 2 * d->run_frames * d->facts.channels * sizeof(FLAC__int32);
     size_t frames_left = d->run_frames;
     r->coded.size = 0;
-    while (r->coded.size < most_bytes && !r->coded.failed) {
+    while (r->coded.size < max_bytes && !r->coded.failed) {
         onda_cursor next = {0};
-        int64_t offset = onda_library_tell(file);
-        if (onda_stream_peek(file->stream, ONDA_FLAC_MOST_HEADER_BYTES, &next, &file->failure) ||
-            onda_min_left(next.left, file->data_bytes - offset) < ONDA_FLAC_MOST_HEADER_BYTES) {
+        int64_t offset = onda_external_tell(file);
+        if (onda_stream_peek(file->stream, ONDA_FLAC_MAX_HEADER_BYTES, &next, &file->failure) ||
+            onda_min_left(next.left, file->data_bytes - offset) < ONDA_FLAC_MAX_HEADER_BYTES) {
             return false;
         }
         size_t span =
-            onda_min_left(next.left, file->data_bytes - offset) - ONDA_FLAC_MOST_HEADER_BYTES + 1;
+            onda_min_left(next.left, file->data_bytes - offset) - ONDA_FLAC_MAX_HEADER_BYTES + 1;
         const uint8_t *model = r->coded.size >= 4 ? r->coded.bytes : next.bytes;
         const uint8_t *at = memchr(next.bytes, 0xff, span);
         for (; at; at = memchr(at + 1, 0xff, span - (size_t)(at + 1 - next.bytes))) {
@@ -162,16 +163,17 @@ static bool cut(onda_flac_decoders *d, run *r)
 
 void **onda_flac_decoders_read(onda_flac_decoders *d, int64_t *last_offset)
 {
-    while (!d->is_cut_up && onda_crew_pending(d->crew) < d->run_count) {
-        run *next = &d->runs[onda_crew_next(d->crew)];
+    while (!d->is_cut_up && onda_thread_pool_pending(d->crew) < d->run_count) {
+        run *next = &d->runs[onda_thread_pool_next(d->crew)];
         next->first_sample = d->next_sample;
         d->next_sample += d->run_frames;
         d->is_cut_up = !cut(d, next);
         if (!d->is_cut_up) {
-            onda_crew_submit(d->crew);
+            onda_thread_pool_submit(d->crew);
         }
     }
-    const run *r = onda_crew_pending(d->crew) > 0 ? &d->runs[onda_crew_collect(d->crew)] : NULL;
+    const run *r =
+        onda_thread_pool_pending(d->crew) > 0 ? &d->runs[onda_thread_pool_collect(d->crew)] : NULL;
     if (!r || r->is_damaged || r->frames != d->run_frames) {
         return NULL;
     }
@@ -184,7 +186,7 @@ void onda_flac_decoders_free(onda_flac_decoders *d)
     if (!d) {
         return;
     }
-    onda_crew_stop(d->crew);
+    onda_thread_pool_stop(d->crew);
     for (size_t i = 0; i < d->run_count; i++) {
         if (d->runs[i].handle) {
             d->call->stream_decoder_delete(d->runs[i].handle);

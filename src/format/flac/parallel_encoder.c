@@ -1,7 +1,7 @@
 /* Each run of blocks is encoded as a stream of its own, whose frames are then renumbered. The
  * digest cannot be split, so the caller's thread works it out. */
-#include "base/thread_pool.h"
 #include "base/planes.h"
+#include "base/thread_pool.h"
 #include "format/flac/encoder.h"
 
 #include <stdlib.h>
@@ -13,20 +13,20 @@ typedef struct run {
     uint32_t first_number;
 
     onda_builder coded;
-    size_t least_bytes;
-    size_t most_bytes;
+    size_t min_bytes;
+    size_t max_bytes;
     bool is_coded;
 } run;
 
 struct onda_flac_encoders {
     onda_file *file;
     const onda_flac_settings *settings;
-    onda_crew *crew;
-    run runs[ONDA_CREW_MOST_SLOTS];
+    onda_thread_pool *crew;
+    run runs[ONDA_THREAD_POOL_MAX_SLOTS];
     size_t run_count;
     size_t run_frames;
     size_t filled; /* Of the next run. */
-    onda_flac_facts facts;
+    onda_flac_streaminfo facts;
     onda_md5 md5;
     uint8_t *digested; /* A block, as the digest takes it. */
 };
@@ -40,8 +40,8 @@ static FLAC__StreamEncoderWriteStatus on_write(const FLAC__StreamEncoder *handle
     if (frames > 0) {
         size_t start = r->coded.size;
         onda_flac_put_renumbered(&r->coded, bytes, count, r->first_number + number);
-        r->least_bytes = onda_min(r->least_bytes, r->coded.size - start);
-        r->most_bytes = onda_max(r->most_bytes, r->coded.size - start);
+        r->min_bytes = onda_min(r->min_bytes, r->coded.size - start);
+        r->max_bytes = onda_max(r->max_bytes, r->coded.size - start);
     }
     return FLAC__STREAM_ENCODER_WRITE_STATUS_OK;
 }
@@ -51,8 +51,8 @@ static void encode(void *user, size_t slot)
     onda_flac_encoders *e = user;
     const onda_flac_settings *s = e->settings;
     run *r = &e->runs[slot];
-    r->coded.size = r->most_bytes = 0;
-    r->least_bytes = SIZE_MAX;
+    r->coded.size = r->max_bytes = 0;
+    r->min_bytes = SIZE_MAX;
     onda_flac_apply(s, r->handle);
     s->call.stream_encoder_set_do_md5(r->handle, false);
     r->is_coded = s->call.stream_encoder_init_stream(r->handle, on_write, NULL, NULL, NULL, r) ==
@@ -76,7 +76,7 @@ onda_flac_encoders *onda_flac_encoders_start(onda_file *file, const onda_flac_se
     e->run_count = 2 * file->threads;
     e->run_frames = run_frames;
     e->facts = settings->facts;
-    e->facts.least_bytes = SIZE_MAX;
+    e->facts.min_bytes = SIZE_MAX;
     onda_md5_init(&e->md5);
     size_t block_bytes = onda_block_frames(signal->channels) * e->facts.channels * sizeof(int32_t);
     e->digested = malloc(block_bytes);
@@ -86,7 +86,7 @@ onda_flac_encoders *onda_flac_encoders_start(onda_file *file, const onda_flac_se
         e->runs[i].samples = onda_planes_alloc(signal->channels, run_frames, sizeof(FLAC__int32));
         has_memory &= e->runs[i].handle && e->runs[i].samples;
     }
-    e->crew = has_memory ? onda_crew_start(file->threads, e->run_count, encode, e) : NULL;
+    e->crew = has_memory ? onda_thread_pool_start(file->threads, e->run_count, encode, e) : NULL;
     if (!e->crew) {
         onda_flac_encoders_free(e);
         return NULL;
@@ -96,20 +96,20 @@ onda_flac_encoders *onda_flac_encoders_start(onda_file *file, const onda_flac_se
 
 static void submit(onda_flac_encoders *e)
 {
-    run *r = &e->runs[onda_crew_next(e->crew)];
+    run *r = &e->runs[onda_thread_pool_next(e->crew)];
     r->frames = e->filled;
     r->first_number = (uint32_t)(e->facts.frames / e->facts.block_frames);
     e->facts.frames += e->filled;
     e->filled = 0;
-    onda_crew_submit(e->crew);
+    onda_thread_pool_submit(e->crew);
 }
 
 /* The first encoder took these settings, so a run can fail only for want of memory. */
 static onda_status write_oldest(onda_flac_encoders *e, onda_error *error)
 {
-    const run *r = &e->runs[onda_crew_collect(e->crew)];
-    e->facts.least_bytes = onda_min(e->facts.least_bytes, r->least_bytes);
-    e->facts.most_bytes = onda_max(e->facts.most_bytes, r->most_bytes);
+    const run *r = &e->runs[onda_thread_pool_collect(e->crew)];
+    e->facts.min_bytes = onda_min(e->facts.min_bytes, r->min_bytes);
+    e->facts.max_bytes = onda_max(e->facts.max_bytes, r->max_bytes);
     return r->is_coded ? onda_stream_write(e->file->stream, r->coded.bytes, r->coded.size, error)
                        : onda_fail_memory(error);
 }
@@ -121,13 +121,13 @@ onda_status onda_flac_encoders_write(onda_flac_encoders *e, const double *const 
     size_t sample_bytes = e->facts.bits / 8;
     onda_sample_format digested = ONDA_INTEGER(e->facts.bits, sample_bytes) | ONDA_LITTLE_ENDIAN;
     for (size_t done = 0, count = 0; done < frames; done += count) {
-        if (onda_crew_pending(e->crew) == e->run_count) {
+        if (onda_thread_pool_pending(e->crew) == e->run_count) {
             ONDA_TRY(write_oldest(e, error));
         }
         count = onda_min(frames - done, onda_block_frames(file->info.signal.channels));
         count = onda_min(count, e->run_frames - e->filled);
         file->clipped += onda_pack(&file->packer, onda_flac_samples(file),
-                                   e->runs[onda_crew_next(e->crew)].samples, e->filled,
+                                   e->runs[onda_thread_pool_next(e->crew)].samples, e->filled,
                                    (const void *const *)planes, done, count);
         onda_pack(&file->packer, digested, e->digested, 0, (const void *const *)planes, done,
                   count);
@@ -145,7 +145,7 @@ onda_status onda_flac_encoders_finish(onda_flac_encoders *e, onda_error *error)
     if (e->filled > 0) {
         submit(e);
     }
-    while (onda_crew_pending(e->crew) > 0) {
+    while (onda_thread_pool_pending(e->crew) > 0) {
         ONDA_TRY(write_oldest(e, error));
     }
     if (!e->file->stream->seekable) {
@@ -155,10 +155,11 @@ onda_status onda_flac_encoders_finish(onda_flac_encoders *e, onda_error *error)
     onda_md5_finish(&e->md5, e->facts.digest);
     onda_flac_put_start(&start, &e->facts);
     onda_status status =
-        start.failed ? onda_fail_memory(error)
-                     : onda_library_rewrite(e->file, e->file->data_start + ONDA_FLAC_FACTS_OFFSET,
-                                            start.bytes + ONDA_FLAC_FACTS_OFFSET,
-                                            ONDA_FLAC_FACTS_BYTES, error);
+        start.failed
+            ? onda_fail_memory(error)
+            : onda_external_rewrite(e->file, e->file->data_start + ONDA_FLAC_STREAMINFO_OFFSET,
+                                    start.bytes + ONDA_FLAC_STREAMINFO_OFFSET,
+                                    ONDA_FLAC_STREAMINFO_BYTES, error);
     free(start.bytes);
     return status;
 }
@@ -168,7 +169,7 @@ void onda_flac_encoders_free(onda_flac_encoders *e)
     if (!e) {
         return;
     }
-    onda_crew_stop(e->crew);
+    onda_thread_pool_stop(e->crew);
     for (size_t i = 0; i < e->run_count; i++) {
         if (e->runs[i].handle) {
             e->settings->call.stream_encoder_delete(e->runs[i].handle);

@@ -132,16 +132,16 @@ static onda_status start_reading(onda_file *file, onda_error *error)
         signal->frames = ONDA_UNKNOWN_LENGTH;
     }
     if (definition->decode) {
-        return onda_library_begin(file, error);
+        return onda_external_begin(file, error);
     }
     encoding->byte_order =
         encoding->byte_order ? encoding->byte_order : onda_order_of(ONDA_HOST_IS_BIG);
     bool is_known = signal->frames >= 0 && onda_pcm_has(encoding) && signal->channels > 0 &&
                     signal->channels <= ONDA_MAX_CHANNELS;
-    return onda_simple_begin(file,
-                             is_known ? signal->frames * signal->channels * (encoding->bits / 8)
-                                      : ONDA_UNKNOWN_LENGTH,
-                             error);
+    return onda_container_begin(file,
+                                is_known ? signal->frames * signal->channels * (encoding->bits / 8)
+                                         : ONDA_UNKNOWN_LENGTH,
+                                error);
 }
 
 static onda_status read_frames(onda_file *file, double *const *planes, size_t frames, size_t *got,
@@ -149,7 +149,7 @@ static onda_status read_frames(onda_file *file, double *const *planes, size_t fr
 {
     const onda_custom_format *definition = definition_of(file);
     if (!definition->decode) {
-        return onda_simple_read(file, planes, frames, got, error);
+        return onda_container_read(file, planes, frames, got, error);
     }
     ONDA_TRY(onda_fail_as(error, &file->failure));
     int64_t length = file->info.signal.frames;
@@ -159,7 +159,7 @@ static onda_status read_frames(onda_file *file, double *const *planes, size_t fr
         frames > 0 ? definition->decode(file->state, planes, frames, got, &fault) : ONDA_OK;
     *got = onda_min(*got, frames);
     if (status == ONDA_OK && *got < frames && length >= 0) {
-        onda_library_warn(file, "is cut off", file->position + (int64_t)*got);
+        onda_external_warn(file, "is cut off", file->position + (int64_t)*got);
     }
     return outcome(file, status, &fault, error);
 }
@@ -183,7 +183,7 @@ static onda_status start_again(onda_file *file, onda_error *error)
 static onda_status seek(onda_file *file, int64_t frame, onda_error *error)
 {
     if (!definition_of(file)->decode) {
-        return onda_simple_seek(file, frame, error);
+        return onda_container_seek(file, frame, error);
     }
     if (frame < file->position && file->failure.status == ONDA_OK) {
         start_again(file, &file->failure);
@@ -215,7 +215,7 @@ static onda_status start_writing(onda_file *file, onda_error *error)
     c->origin = file->stream->position;
     ONDA_TRY(make_view(file, file->tags, error));
     if (!definition_of(file)->encode) {
-        return onda_simple_start_writing(file, error);
+        return onda_container_start_writing(file, error);
     }
     onda_builder header = {0};
     onda_status status = put_header(file, &header, ONDA_UNKNOWN_LENGTH, error);
@@ -230,7 +230,7 @@ static onda_status write_frames(onda_file *file, const double *const *planes, si
                                 onda_error *error)
 {
     if (!definition_of(file)->encode) {
-        return onda_simple_write(file, planes, frames, error);
+        return onda_container_write(file, planes, frames, error);
     }
     onda_error fault = {0};
     return outcome(file, definition_of(file)->encode(file->state, planes, frames, &fault), &fault,
@@ -241,7 +241,7 @@ static onda_status finish_writing(onda_file *file, onda_error *error)
 {
     custom *c = file->state;
     if (!definition_of(file)->encode) {
-        return onda_simple_finish_writing(file, error);
+        return onda_container_finish_writing(file, error);
     }
     ONDA_TRY(call(file, definition_of(file)->finish, error));
     if (!file->stream->seekable) {
@@ -251,7 +251,7 @@ static onda_status finish_writing(onda_file *file, onda_error *error)
     c->view.signal.frames = file->position;
     onda_status status = put_header(file, &header, ONDA_UNKNOWN_LENGTH, error);
     if (status == ONDA_OK) {
-        status = onda_library_rewrite(file, c->origin, header.bytes, header.size, error);
+        status = onda_external_rewrite(file, c->origin, header.bytes, header.size, error);
     }
     free(header.bytes);
     return status;

@@ -170,13 +170,13 @@ onda_status onda_plan_for_device(onda_writer_plan *plan, const char *path, onda_
     ONDA_TRY(open_named(&device, plan->type, path, ONDA_PLAY, NULL, error));
     onda_status status = onda_device_get_capabilities(device, &plan->device, error);
     onda_device_close(device);
-    int most_bits = 0;
+    int max_bits = 0;
     for (const onda_sample_format *format = plan->device.formats; *format; format++) {
-        most_bits = ONDA_SAMPLE_BITS(*format) > most_bits ? ONDA_SAMPLE_BITS(*format) : most_bits;
+        max_bits = ONDA_SAMPLE_BITS(*format) > max_bits ? ONDA_SAMPLE_BITS(*format) : max_bits;
     }
-    if (most_bits > 0 && plan->encoding.bits > most_bits) {
-        plan->encoding = (onda_encoding){.coding = ONDA_CODING_SIGNED, .bits = most_bits};
-        plan->precision = most_bits;
+    if (max_bits > 0 && plan->encoding.bits > max_bits) {
+        plan->encoding = (onda_encoding){.coding = ONDA_CODING_SIGNED, .bits = max_bits};
+        plan->precision = max_bits;
     }
     return status;
 }

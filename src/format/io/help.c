@@ -8,7 +8,7 @@ static onda_file_type_facts facts_of(const onda_format *format, const char *name
                                   .name = name,
                                   .description = format->description,
                                   .rates = format->rates,
-                                  .most_channels = format->most_channels,
+                                  .most_channels = format->max_channels,
                                   .byte_order = format->byte_order,
                                   .flags = (format->has_tags ? ONDA_TYPE_HAS_TAGS : 0) |
                                            (format->compresses ? ONDA_TYPE_COMPRESSES : 0)};
@@ -78,9 +78,9 @@ size_t onda_file_type_help(const char *type, char *text, size_t capacity)
         }
         onda_text_add(&help, "\n");
     }
-    if (format->most_channels != 0) {
+    if (format->max_channels != 0) {
         onda_text_add(&help, "Channels restricted to: mono%s\n",
-                      format->most_channels > 1 ? " stereo" : "");
+                      format->max_channels > 1 ? " stereo" : "");
     }
     for (const double *rate = format->rates; rate && *rate != 0; rate++) {
         onda_text_add(&help, "%s %g%s", rate == format->rates ? "Sample-rate restricted to:" : "",

@@ -12,7 +12,7 @@
 
 enum {
     DEEPEST_PLAYLIST = 16,
-    MOST_ENTRIES = 1000000 /* Playlists that each name the next many times could make any number. */
+    MAX_ENTRIES = 1000000 /* Playlists that each name the next many times could make any number. */
 };
 
 typedef struct expansion {
@@ -140,10 +140,10 @@ static onda_status visit_lines(expansion *all, const char *playlist, char *rest,
                              "line %zu of '%.400s': a playlist cannot give a URL", number,
                              playlist);
         }
-        if (++all->entries > MOST_ENTRIES) {
+        if (++all->entries > MAX_ENTRIES) {
             return onda_fail(error, ONDA_ERROR_DATA,
                              "'%.400s': playlists may have %d entries in all", playlist,
-                             MOST_ENTRIES);
+                             MAX_ENTRIES);
         }
         char *path = locate(playlist, entry);
         if (!path) {

@@ -8,7 +8,7 @@
 
 /* Enough for any probe to be sure: that of MPEG audio follows several frames. */
 #define SURE_BYTES ((size_t)16 * 1024)
-#define MOST_JUNK_BYTES (INT64_C(4) << 20)
+#define MAX_JUNK_BYTES (INT64_C(4) << 20)
 
 static onda_status open_stream(onda_file *file, const char *path, onda_error *error)
 {
@@ -72,12 +72,12 @@ static const onda_format *search_window(onda_stream *stream, onda_cursor window,
 }
 
 /* A pipe is searched only as far as it can go back, so that a last resort can have all of it. */
-static onda_status search(onda_file *file, int64_t most_junk, const onda_format **found,
+static onda_status search(onda_file *file, int64_t max_junk, const onda_format **found,
                           onda_error *error)
 {
     onda_stream *stream = file->stream;
     int64_t origin = stream->position;
-    int64_t reach = stream->seekable ? most_junk : (int64_t)(ONDA_STREAM_WINDOW - 3 * SURE_BYTES);
+    int64_t reach = stream->seekable ? max_junk : (int64_t)(ONDA_STREAM_WINDOW - 3 * SURE_BYTES);
     for (size_t count = 1; count > 0 && stream->position - origin < reach;) {
         onda_cursor window = {0};
         size_t step = stream->position == origin ? 1 : SURE_BYTES;
@@ -111,7 +111,7 @@ static onda_status identify(onda_file *file, const onda_format *named, const ond
         return ONDA_OK;
     }
     bool searches = !named || named->may_follow_junk;
-    return search(file, searches ? (named ? MOST_JUNK_BYTES : (int64_t)ONDA_STREAM_WINDOW) : 1,
+    return search(file, searches ? (named ? MAX_JUNK_BYTES : (int64_t)ONDA_STREAM_WINDOW) : 1,
                   found, error);
 }
 

@@ -1,7 +1,7 @@
 /* Opens a file, and reads it in the caller's sample format. */
 #include "base/planes.h"
-#include "format/io/writer_plan.h"
 #include "format/io/probe.h"
+#include "format/io/writer_plan.h"
 
 #include <stdlib.h>
 
@@ -25,7 +25,7 @@ static onda_status start(onda_reader *reader, const char *path, const onda_reade
     ONDA_TRY(onda_file_init(file, path, given.stream, given.log, error));
     file->given = given;
     ONDA_TRY(onda_probe_and_start(file, path, error));
-    ONDA_TRY(onda_store_settle(file, error));
+    ONDA_TRY(onda_store_finalize(file, error));
     onda_signal *signal = &file->info.signal;
     if (onda_layout_channels(signal->layout) != signal->channels) {
         signal->layout = 0;

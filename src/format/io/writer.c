@@ -95,7 +95,7 @@ static onda_status start(onda_writer *writer, const char *path, const onda_write
     ONDA_TRY(set_signal(file, options.signal, error));
     ONDA_TRY(check_fit(file, &plan, error));
     ONDA_TRY(onda_store_add(file, options.tags, options.metadata, error));
-    ONDA_TRY(onda_store_settle(file, error));
+    ONDA_TRY(onda_store_finalize(file, error));
     if (options.compression && !plan.format->compresses) {
         onda_warn_file(file, "%s has no compression to set", plan.type);
     }
@@ -150,8 +150,8 @@ static onda_status bring_up_to_date(onda_writer *writer, onda_error *error)
         return file->stream->seekable ? ONDA_OK : onda_stream_flush(file->stream, error);
     }
     writer->current_position = file->position;
-    if (file->routines->catch_up) {
-        ONDA_TRY(file->routines->catch_up(file, error));
+    if (file->routines->checkpoint) {
+        ONDA_TRY(file->routines->checkpoint(file, error));
     }
     ONDA_TRY(onda_stream_flush(file->stream, error));
     return writer->replacement ? onda_replacement_reveal(writer->replacement, error) : ONDA_OK;

@@ -145,8 +145,8 @@ onda_signal onda_writer_plan_fit(const onda_writer_plan *plan, onda_signal signa
         }
         signal.rate = *rate;
     }
-    if (format->most_channels != 0 && signal.channels > format->most_channels) {
-        signal.channels = format->most_channels;
+    if (format->max_channels != 0 && signal.channels > format->max_channels) {
+        signal.channels = format->max_channels;
     }
     if (format->fit_signal) {
         format->fit_signal(plan->type, &plan->encoding, &signal);

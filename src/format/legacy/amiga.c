@@ -1,7 +1,7 @@
 /* The Amiga's two IFF forms: 8SVX, with its 16-bit variant, and the Toccata card's MAUD. */
+#include "format/metadata/schemes.h"
 #include "format/support/chunk.h"
 #include "format/support/fields.h"
-#include "format/metadata/schemes.h"
 #include "format/support/spool.h"
 
 #include <string.h>
@@ -68,7 +68,7 @@ static onda_status begin_svx(onda_file *file, int64_t data_bytes, onda_error *er
     if (channels > 1) {
         ONDA_TRY(onda_spool_input(file, error));
     }
-    ONDA_TRY(onda_simple_begin(file, data_bytes, error));
+    ONDA_TRY(onda_container_begin(file, data_bytes, error));
     if (channels > 1) {
         /* If it is cut off, what is missing is the end of its last channels. */
         int64_t sample_bytes = file->info.encoding.bits / 8;
@@ -131,7 +131,7 @@ static onda_status read_svx(onda_file *file, double *const *planes, size_t frame
 {
     const svx *state = file->state;
     if (file->info.signal.channels == 1) {
-        return onda_simple_read(file, planes, frames, got, error);
+        return onda_container_read(file, planes, frames, got, error);
     }
     frames = onda_min_left(frames, file->info.signal.frames - file->position);
     int64_t position = file->data_start + file->position * (file->info.encoding.bits / 8);
@@ -182,7 +182,7 @@ static onda_status finish_svx(onda_file *file, onda_error *error)
         onda_put(&out, channels == 2 ? BOTH_SIDES : FOUR_SPEAKERS, 4);
     }
     put_last_chunks(file, &out, "BODY", data_bytes);
-    ONDA_TRY(onda_library_write_built(file, &out, error));
+    ONDA_TRY(onda_external_write_built(file, &out, error));
     for (size_t i = 0; i < (size_t)channels; i++) {
         ONDA_TRY(write_channel(file, i, error));
     }
@@ -207,7 +207,7 @@ const onda_format onda_svx_format = {
     .probe = probe_svx,
     .start_reading = start_svx,
     .read = read_svx,
-    .seek = onda_simple_seek,
+    .seek = onda_container_seek,
     .finish_writing = finish_svx,
     ONDA_SPOOL_ROUTINES,
 };
@@ -256,7 +256,7 @@ static onda_status start_maud(onda_file *file, onda_error *error)
         }
     }
     ONDA_TRY(onda_chunk_doubt_size(file, &chunk.size, error));
-    return onda_simple_begin(file, chunk.size, error);
+    return onda_container_begin(file, chunk.size, error);
 }
 
 static onda_status put_maud(onda_file *file, onda_builder *out, int64_t data_bytes,
@@ -288,10 +288,10 @@ const onda_format onda_maud_format = {
     .encodings = maud_encodings,
     .byte_order = ONDA_ORDER_BIG,
     .fixes_byte_order = true,
-    .most_channels = 2,
+    .max_channels = 2,
     .probe = probe_maud,
     .start_reading = start_maud,
     .put_header = put_maud,
     .pads_data = true,
-    ONDA_SIMPLE_ROUTINES,
+    ONDA_CONTAINER_ROUTINES,
 };

@@ -28,7 +28,7 @@ static onda_status start_sounder(onda_file *file, onda_error *error)
     }
     file->info.type = file->format->names[0];
     onda_describe(file, (double)onda_get(&in, 2), 1, encodings[0]);
-    return onda_simple_begin(file, ONDA_UNKNOWN_LENGTH, error);
+    return onda_container_begin(file, ONDA_UNKNOWN_LENGTH, error);
 }
 
 static onda_status put_sounder(onda_file *file, onda_builder *out, int64_t data_bytes,
@@ -58,7 +58,7 @@ static onda_status start_soundtool(onda_file *file, onda_error *error)
     onda_describe(file, (double)onda_get(&in, 2), 1, encodings[0]);
     onda_get(&in, 6);
     ONDA_TRY(onda_get_comment_field(file, &in, COMMENT_BYTES, error));
-    return onda_simple_begin(file, data_bytes, error);
+    return onda_container_begin(file, data_bytes, error);
 }
 
 static onda_status put_soundtool(onda_file *file, onda_builder *out, int64_t data_bytes,
@@ -79,7 +79,7 @@ static onda_status put_soundtool(onda_file *file, onda_builder *out, int64_t dat
 
 #define DOS_FORMAT                                                                                 \
     .encodings = encodings, .byte_order = ONDA_ORDER_LITTLE, .fixes_byte_order = true,             \
-    .most_channels = 1, .fit_signal = onda_fit_short_rate, ONDA_SIMPLE_ROUTINES
+    .max_channels = 1, .fit_signal = onda_fit_short_rate, ONDA_CONTAINER_ROUTINES
 
 const onda_format onda_sndr_format = {
     .names = ONDA_LIST("sndr", ),

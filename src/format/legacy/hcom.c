@@ -11,7 +11,7 @@ enum {
     NODE_BYTES = 4,
     WORD_BITS = 32,
     VALUES = 256,
-    MOST_NODES = 2 * VALUES - 1,
+    MAX_NODES = 2 * VALUES - 1,
     LEAF = 0xffff,
     FULL_RATE = 22050
 };
@@ -23,7 +23,7 @@ typedef struct node {
 
 typedef struct hcom {
     onda_stream *spool;
-    node tree[MOST_NODES];
+    node tree[MAX_NODES];
     size_t nodes;
     int64_t frames;
     bool has_differences;
@@ -56,7 +56,7 @@ static void go_to_start(hcom *state)
 static onda_status read_tree(onda_file *file, onda_error *error)
 {
     hcom *state = file->state;
-    bool is_sound = state->nodes > 0 && state->nodes <= MOST_NODES;
+    bool is_sound = state->nodes > 0 && state->nodes <= MAX_NODES;
     onda_cursor in = {0};
     ONDA_TRY(onda_take_header(file, is_sound ? state->nodes * NODE_BYTES + 2 : 0, &in, error));
     for (size_t i = 0; is_sound && i < state->nodes; i++) {
@@ -86,7 +86,7 @@ static onda_status start_reading(onda_file *file, onda_error *error)
     ONDA_TRY(read_tree(file, error));
     file->data_start = file->stream->position;
     go_to_start(state);
-    return onda_library_begin(file, error);
+    return onda_external_begin(file, error);
 }
 
 /* Sets *found to false at the end of the file. */
@@ -128,8 +128,8 @@ static onda_status read_codes(onda_file *file, double *const *planes, size_t fra
     }
     int64_t reached = file->position + (int64_t)*got;
     if (!found || (reached == length && state->sum != state->stated_sum)) {
-        onda_library_warn(file, found ? "is damaged: its checksum is wrong" : "is cut off",
-                          reached);
+        onda_external_warn(file, found ? "is damaged: its checksum is wrong" : "is cut off",
+                           reached);
     }
     return ONDA_OK;
 }
@@ -206,7 +206,7 @@ static void build_tree(hcom *state, code *codes)
     for (size_t value = 0; value < VALUES; value++) {
         leaves += value < 2 || codes[value].count > 0;
     }
-    code of_node[MOST_NODES] = {{0}};
+    code of_node[MAX_NODES] = {{0}};
     size_t first = state->nodes = 2 * leaves - 1;
     for (size_t value = 0; value < VALUES; value++) {
         if (value < 2 || codes[value].count > 0) {
@@ -262,10 +262,10 @@ static onda_status finish_writing(onda_file *file, onda_error *error)
         onda_put(&out, state->tree[i / 2].next[i % 2], 2);
     }
     onda_put(&out, state->first_sample, 2);
-    ONDA_TRY(onda_library_write_built(file, &out, error));
+    ONDA_TRY(onda_external_write_built(file, &out, error));
     ONDA_TRY(make_pass(file, codes, WRITING, error));
     onda_put_zeros(&out, onda_round_up(fork_bytes, WRAPPER_BYTES) - fork_bytes);
-    return onda_library_write_built(file, &out, error);
+    return onda_external_write_built(file, &out, error);
 }
 
 const onda_format onda_hcom_format = {
@@ -275,7 +275,7 @@ const onda_format onda_hcom_format = {
     .byte_order = ONDA_ORDER_BIG,
     .state_size = sizeof(hcom),
     .rates = (const double[]){FULL_RATE / 4.0, FULL_RATE / 3.0, FULL_RATE / 2.0, FULL_RATE, 0},
-    .most_channels = 1,
+    .max_channels = 1,
     .probe = probe,
     .start_reading = start_reading,
     .read = read_codes,

@@ -20,7 +20,7 @@ static onda_status start_wve(onda_file *file, onda_error *error)
     ONDA_TRY(onda_take_header(file, WVE_BYTES, &in, error));
     onda_get_bytes(&in, sizeof wve_magic + 2);
     onda_describe(file, onda_telephone_rates[0], 1, file->format->encodings[0]);
-    return onda_simple_begin(file, onda_get_length(&in, 1), error);
+    return onda_container_begin(file, onda_get_length(&in, 1), error);
 }
 
 static onda_status put_wve(onda_file *file, onda_builder *out, int64_t data_bytes,
@@ -38,8 +38,8 @@ static onda_status put_wve(onda_file *file, onda_builder *out, int64_t data_byte
 }
 
 #define PSION_FORMAT                                                                               \
-    .fixes_byte_order = true, .rates = onda_telephone_rates, .most_channels = 1,                   \
-    ONDA_SIMPLE_ROUTINES
+    .fixes_byte_order = true, .rates = onda_telephone_rates, .max_channels = 1,                    \
+    ONDA_CONTAINER_ROUTINES
 
 const onda_format onda_wve_format = {
     .names = ONDA_LIST("wve", ),
@@ -97,10 +97,10 @@ static onda_status start_prc(onda_file *file, onda_error *error)
     }
     onda_describe(file, onda_telephone_rates[0], 1, *encoding);
     if (onda_pcm_has(encoding)) {
-        return onda_simple_begin(file, frames, error);
+        return onda_container_begin(file, frames, error);
     }
-    return onda_coded_begin(file, &(onda_coder){.codec = &onda_ima_psion_codec},
-                            ONDA_UNKNOWN_LENGTH, frames, error);
+    return onda_block_stream_begin(file, &(onda_coder){.codec = &onda_ima_psion_codec},
+                                   ONDA_UNKNOWN_LENGTH, frames, error);
 }
 
 static onda_status put_prc(onda_file *file, onda_builder *out, int64_t data_bytes,

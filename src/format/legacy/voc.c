@@ -11,7 +11,7 @@ static const char magic[] = "Creative Voice File\x1a";
 
 enum {
     HEADER_BYTES = 26,
-    MOST_BLOCK_BYTES = 0xffffff,
+    MAX_BLOCK_BYTES = 0xffffff,
     OLD_VERSION = 0x010a,
     NEW_VERSION = 0x0114,
     VERSION_KEY = 0x1234
@@ -176,7 +176,7 @@ static onda_status enter_block(onda_file *file, onda_error *error)
  * low bit. A block begins with a plain sample. */
 static int decode_adpcm(place *at, int bits, onda_cursor *data)
 {
-    static const int least_large[] = {[2] = 1, [3] = 3, [4] = 5};
+    static const int min_large[] = {[2] = 1, [3] = 3, [4] = 5};
     if (at->wants_reference) {
         at->wants_reference = false;
         at->scale = at->bits_left = 0;
@@ -192,7 +192,7 @@ static int decode_adpcm(place *at, int bits, onda_cursor *data)
     int size = (int)code & ((1 << (bits - 1)) - 1);
     int step = bits == 3 && at->scale == 4 ? 10 : 1 << at->scale; /* Its largest is not 16. */
     int change = (2 * size + 1) * step / 2 * 256;
-    at->scale = onda_clamp(at->scale + (size >= least_large[bits]) - (size == 0), 0, 7 - bits);
+    at->scale = onda_clamp(at->scale + (size >= min_large[bits]) - (size == 0), 0, 7 - bits);
     return at->sample = onda_saturate(at->sample + (code >> (bits - 1) ? -change : change));
 }
 
@@ -273,9 +273,9 @@ static onda_status describe(onda_file *file, onda_error *error)
     }
     onda_describe(file, first.rate, first.channels, *encoding);
     if (is_adpcm(file)) {
-        return onda_library_begin(file, error);
+        return onda_external_begin(file, error);
     }
-    return onda_simple_begin(file, 0, error);
+    return onda_container_begin(file, 0, error);
 }
 
 static onda_status start_reading(onda_file *file, onda_error *error)
@@ -345,7 +345,7 @@ static void put_first_block(onda_file *file, onda_builder *out, int64_t bytes)
 
 static onda_status finish_writing(onda_file *file, onda_error *error)
 {
-    const int64_t most_bytes = (MOST_BLOCK_BYTES - (int64_t)field_bytes[NEW_SOUND]) / 4 * 4;
+    const int64_t max_bytes = (MAX_BLOCK_BYTES - (int64_t)field_bytes[NEW_SOUND]) / 4 * 4;
     onda_stream *spool = onda_spool_of(file);
     int64_t left = spool->position;
     ONDA_TRY(onda_spool_rewind(spool, error));
@@ -356,13 +356,13 @@ static onda_status finish_writing(onda_file *file, onda_error *error)
     onda_put(&out, version, 2);
     onda_put(&out, ~version + VERSION_KEY, 2);
     do {
-        int64_t bytes = left < most_bytes ? left : most_bytes;
+        int64_t bytes = left < max_bytes ? left : max_bytes;
         if (spool->position == 0) {
             put_first_block(file, &out, bytes);
         } else {
             put_block_head(&out, MORE_SOUND, bytes);
         }
-        ONDA_TRY(onda_library_write_built(file, &out, error));
+        ONDA_TRY(onda_external_write_built(file, &out, error));
         ONDA_TRY(onda_stream_copy(file->stream, spool, bytes, error));
         left -= bytes;
     } while (left > 0);
@@ -377,7 +377,7 @@ const onda_format onda_voc_format = {
     .byte_order = ONDA_ORDER_LITTLE,
     .fixes_byte_order = true,
     .state_size = sizeof(voc),
-    .most_channels = 2,
+    .max_channels = 2,
     .probe = probe,
     .start_reading = start_reading,
     .read = read_blocks,

@@ -22,8 +22,8 @@ static onda_status start_reading(onda_file *file, onda_error *error)
     onda_describe(file, (double)onda_get(&in, 4), channels,
                   (onda_encoding)ONDA_ENCODING(XA_ADPCM, 4));
     /* Like SoX and FFmpeg, this reads every block, whatever the decoded size is said to be. */
-    return onda_coded_begin(file, &(onda_coder){.codec = &onda_xa_codec}, ONDA_UNKNOWN_LENGTH,
-                            ONDA_UNKNOWN_LENGTH, error);
+    return onda_block_stream_begin(file, &(onda_coder){.codec = &onda_xa_codec},
+                                   ONDA_UNKNOWN_LENGTH, ONDA_UNKNOWN_LENGTH, error);
 }
 
 const onda_format onda_xa_format = {
@@ -32,6 +32,6 @@ const onda_format onda_xa_format = {
     .byte_order = ONDA_ORDER_LITTLE,
     .probe = probe,
     .start_reading = start_reading,
-    .read = onda_coded_read,
-    .seek = onda_coded_seek,
+    .read = onda_block_stream_read,
+    .seek = onda_block_stream_seek,
 };

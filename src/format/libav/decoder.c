@@ -29,7 +29,7 @@ static bool next_packet(onda_file *file, int64_t frames)
                              (av->packet->size == 0 && av->packet->side_data_elems == 0)));
     /* Some demuxers call a proper end an error. */
     if (result < 0 && result != AVERROR_EOF && !av->bytes->eof_reached) {
-        onda_library_warn(file, "is damaged", frames);
+        onda_external_warn(file, "is damaged", frames);
     }
     return result >= 0;
 }
@@ -40,7 +40,7 @@ static void send_packet(onda_file *file, const AVPacket *packet, int64_t frames)
     onda_libav *av = file->state;
     av->is_draining = !packet;
     if (av->call.avcodec_send_packet(av->codec, packet) < 0 && packet) {
-        onda_library_warn(file, av->bytes->eof_reached ? "is cut off" : "is damaged", frames);
+        onda_external_warn(file, av->bytes->eof_reached ? "is cut off" : "is damaged", frames);
     }
 }
 
@@ -54,11 +54,11 @@ static bool is_usable(const AVFrame *frame)
 /* Returns false, with an empty frame, if the packets so far have no more. */
 static bool receive_frame(onda_file *file, int64_t frames)
 {
-    const int most_failures = 1024; /* Each should use up some of the packet. */
+    const int max_failures = 1024; /* Each should use up some of the packet. */
     onda_libav *av = file->state;
     const AVFrame *frame = av->frame;
     av->used = 0;
-    for (int failures = 0; failures < most_failures;) {
+    for (int failures = 0; failures < max_failures;) {
         int result = av->call.avcodec_receive_frame(av->codec, av->frame);
         if (result == AVERROR(EAGAIN) || result == AVERROR_EOF) {
             break;
@@ -68,7 +68,7 @@ static bool receive_frame(onda_file *file, int64_t frames)
             return true;
         }
         failures++;
-        onda_library_warn(file, "is damaged", frames);
+        onda_external_warn(file, "is damaged", frames);
     }
     av->frame->nb_samples = 0;
     return false;
@@ -209,7 +209,7 @@ static onda_status open_and_count(onda_file *file, onda_error *error)
     ONDA_TRY(onda_libav_identify(file, error));
     ONDA_TRY(onda_libav_open(file, error));
     bool has_frame = next_frame(file, 0);
-    ONDA_TRY(onda_library_check(file, has_frame || !file->warned, "libavcodec", error));
+    ONDA_TRY(onda_external_check(file, has_frame || !file->warned, "libavcodec", error));
     ONDA_TRY(onda_libav_describe(file, error));
     if (!file->stream->seekable || file->given.ignore_length) {
         return ONDA_OK;

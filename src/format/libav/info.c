@@ -159,5 +159,5 @@ onda_status onda_libav_describe(onda_file *file, onda_error *error)
     file->info.signal.frames = ONDA_UNKNOWN_LENGTH;
     file->info.encoding = encoding_of(av);
     store_metadata(file);
-    return onda_library_begin(file, error);
+    return onda_external_begin(file, error);
 }

@@ -8,7 +8,7 @@
 
 enum {
     BUFFER_BYTES = 32768,
-    MOST_FRAME_SAMPLES = 1 << 24,
+    MAX_FRAME_SAMPLES = 1 << 24,
     FIRST_PROBE_BYTES = 2048
 };
 
@@ -98,7 +98,7 @@ onda_status onda_libav_identify(onda_file *file, onda_error *error)
 
 static int read_bytes(void *user, uint8_t *bytes, int count)
 {
-    int64_t got = onda_library_read(user, bytes, (size_t)count);
+    int64_t got = onda_external_read(user, bytes, (size_t)count);
     return got > 0 ? (int)got : (got == 0 ? AVERROR_EOF : AVERROR(EIO));
 }
 
@@ -106,7 +106,7 @@ static int64_t seek_bytes(void *user, int64_t offset, int whence)
 {
     onda_file *file = user;
     whence &= ~AVSEEK_FORCE;
-    return whence == AVSEEK_SIZE ? file->data_bytes : onda_library_seek(file, offset, whence);
+    return whence == AVSEEK_SIZE ? file->data_bytes : onda_external_seek(file, offset, whence);
 }
 
 static int refuse_to_open(AVFormatContext *demuxer, AVIOContext **bytes, const char *url, int flags,
@@ -143,7 +143,7 @@ static onda_status open_demuxer(onda_file *file, onda_error *error)
     av->demuxer->flags |= AVFMT_FLAG_CUSTOM_IO;
     int result = av->call.avformat_open_input(&av->demuxer, "", av->kind, &options);
     av->call.av_dict_free(&options);
-    ONDA_TRY(onda_library_check(file, result >= 0, "libavformat", error));
+    ONDA_TRY(onda_external_check(file, result >= 0, "libavformat", error));
     /* If this fails, the decoder may yet find what it needs. */
     av->call.avformat_find_stream_info(av->demuxer, NULL);
     return onda_fail_as(error, &file->failure);
@@ -176,9 +176,9 @@ static onda_status open_codec(onda_file *file, onda_error *error)
         return onda_fail_memory(error);
     }
     av->codec->pkt_timebase = av->track->time_base;
-    av->codec->max_samples = MOST_FRAME_SAMPLES;
-    return onda_library_check(file, av->call.avcodec_open2(av->codec, codec, NULL) >= 0,
-                              "libavcodec", error);
+    av->codec->max_samples = MAX_FRAME_SAMPLES;
+    return onda_external_check(file, av->call.avcodec_open2(av->codec, codec, NULL) >= 0,
+                               "libavcodec", error);
 }
 
 onda_status onda_libav_open(onda_file *file, onda_error *error)

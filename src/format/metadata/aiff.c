@@ -7,7 +7,7 @@
 
 enum {
     LOOPS = 2,
-    MOST_CUES = INT16_MAX - 2 * LOOPS, /* Markers have signed 16-bit numbers. */
+    MAX_CUES = INT16_MAX - 2 * LOOPS, /* Markers have signed 16-bit numbers. */
     FORWARD = 1,
     ALTERNATING = 2,
 };
@@ -113,7 +113,7 @@ static int64_t marker_frame(onda_file *file, uint64_t id)
 }
 
 /* The markers that bound a loop are not cues as well. */
-void onda_settle_aiff_loops(onda_file *file, const onda_aiff_loops *loops)
+void onda_finalize_aiff_loops(onda_file *file, const onda_aiff_loops *loops)
 {
     bool is_loop[LOOPS] = {false};
     for (size_t i = 0; i < LOOPS; i++) {
@@ -180,7 +180,7 @@ static void put_marker(onda_builder *out, size_t id, int64_t frame, const char *
 /* The loops have the first markers. */
 static void put_markers(onda_builder *out, const onda_metadata *metadata, size_t loops)
 {
-    size_t cues = onda_min(metadata->cue_count, MOST_CUES);
+    size_t cues = onda_min(metadata->cue_count, MAX_CUES);
     size_t start = onda_chunk_begin(out, ONDA_CHUNK_IFF, "MARK");
     onda_put(out, 2 * loops + cues, 2);
     for (size_t i = 0; i < loops; i++) {

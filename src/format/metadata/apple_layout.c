@@ -8,7 +8,7 @@ enum {
     LAYOUT_DESCRIBED = 0,
     LAYOUT_BITMAP = 1 << 16,
     DESCRIPTION_BYTES = 20,
-    MOST_NAMED_CHANNELS = 8,
+    MAX_NAMED_CHANNELS = 8,
 };
 
 /* Up to ONDA_WAVE_SPEAKERS, a label is the number of WAV's bit plus 1. */
@@ -31,7 +31,7 @@ enum {
 /* Code 128 is to have its surround pair before its rear one, but FFmpeg gives it to WAV's order. */
 static const struct {
     uint8_t code;
-    uint8_t labels[MOST_NAMED_CHANNELS + 1];
+    uint8_t labels[MAX_NAMED_CHANNELS + 1];
 } named[] = {{108, {L, R, LS, RS}},
              {109, {L, R, LS, RS, C}},
              {110, {L, R, LS, RS, C, CS}},

@@ -76,10 +76,10 @@ static bool take_key(onda_cursor *entry, const char *key)
 }
 
 /* -1 if there are no digits. It takes too few to overflow what is made of them. */
-static int64_t take_number(onda_cursor *in, int most_digits)
+static int64_t take_number(onda_cursor *in, int max_digits)
 {
     int64_t number = -1;
-    while (most_digits-- > 0 && in->left > 0 && in->bytes[0] >= '0' && in->bytes[0] <= '9') {
+    while (max_digits-- > 0 && in->left > 0 && in->bytes[0] >= '0' && in->bytes[0] <= '9') {
         number = 10 * (number < 0 ? 0 : number) + (int64_t)onda_get(in, 1) - '0';
     }
     return number;

@@ -8,7 +8,7 @@
 
 enum {
     UTF8 = 3,
-    MOST_CHAPTERS = 255, /* That one table of contents can list. */
+    MAX_CHAPTERS = 255, /* That one table of contents can list. */
     TOP_LEVEL_AND_ORDERED = 3,
 };
 
@@ -83,7 +83,7 @@ static int64_t chapter_end(const onda_file *file, size_t index)
 static void put_chapters(onda_builder *out, const onda_file *file)
 {
     const onda_metadata *metadata = file->info.metadata;
-    size_t listed = onda_min(metadata->cue_count, MOST_CHAPTERS);
+    size_t listed = onda_min(metadata->cue_count, MAX_CHAPTERS);
     size_t start = begin_frame(out, "CTOC");
     onda_put_string(out, "toc");
     onda_put(out, TOP_LEVEL_AND_ORDERED, 1);

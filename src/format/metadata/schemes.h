@@ -53,7 +53,7 @@ typedef struct onda_aiff_loops {
 } onda_aiff_loops;
 onda_status onda_read_aiff_metadata(onda_file *file, const onda_chunk *chunk,
                                     onda_aiff_loops *loops, onda_error *error);
-void onda_settle_aiff_loops(onda_file *file, const onda_aiff_loops *loops);
+void onda_finalize_aiff_loops(onda_file *file, const onda_aiff_loops *loops);
 void onda_put_aiff_metadata(onda_builder *out, const onda_file *file);
 
 onda_status onda_read_caf_metadata(onda_file *file, const onda_chunk *chunk, onda_error *error);

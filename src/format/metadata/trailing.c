@@ -3,7 +3,7 @@
 
 enum {
     LYRICS_FOOTER_BYTES = 15,
-    MOST_TRAILERS = 4,
+    MAX_TRAILERS = 4,
 };
 
 /* Loads the `size` bytes before `end`, or those of them that are after `start`. */
@@ -68,7 +68,7 @@ onda_status onda_read_trailing_tags(onda_file *file, int64_t *end, onda_error *e
     if (!file->stream->seekable || *end <= start) {
         return ONDA_OK;
     }
-    for (int i = 0; i < MOST_TRAILERS && *end != before; i++) {
+    for (int i = 0; i < MAX_TRAILERS && *end != before; i++) {
         before = *end;
         ONDA_TRY(read_last_tag(file, start, end, error));
     }

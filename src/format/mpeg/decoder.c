@@ -18,7 +18,7 @@ enum {
     /* A frame may keep its bits up to 511 bytes back, which at the lowest rates is this many. */
     RESERVOIR_FRAMES = 24,
     SEARCH_BYTES = 32 * 1024,
-    LEAST_FRAME_BYTES = 13, /* A header, and the side information of one channel. */
+    MIN_FRAME_BYTES = 13, /* A header, and the side information of one channel. */
 };
 
 typedef struct decoder {
@@ -39,12 +39,12 @@ typedef struct decoder {
 
 static ssize_t on_read(void *file, void *bytes, size_t count)
 {
-    return (ssize_t)onda_library_read(file, bytes, count);
+    return (ssize_t)onda_external_read(file, bytes, count);
 }
 
 static off_t on_seek(void *file, off_t offset, int whence)
 {
-    return (off_t)onda_library_seek(file, offset, whence);
+    return (off_t)onda_external_seek(file, offset, whence);
 }
 
 static onda_cursor find(onda_cursor at, bool (*begins)(const onda_cursor *start))
@@ -109,7 +109,7 @@ static onda_status create_handle(onda_file *file, int channels, onda_error *erro
 static bool open_handle(onda_file *file, bool trims)
 {
     decoder *d = file->state;
-    onda_library_seek(file, 0, SEEK_SET);
+    onda_external_seek(file, 0, SEEK_SET);
     d->call.mpg123_param(d->handle, trims ? MPG123_ADD_FLAGS : MPG123_REMOVE_FLAGS, MPG123_GAPLESS,
                          0);
     return d->call.mpg123_open_handle(d->handle, file) == MPG123_OK;
@@ -120,7 +120,7 @@ static onda_status open_to_decode(onda_file *file, onda_error *error)
     decoder *d = file->state;
     bool opened = open_handle(file, true) &&
                   d->call.mpg123_getformat(d->handle, &d->first_rate, NULL, NULL) == MPG123_OK;
-    return onda_library_check(file, opened, "mpg123", error);
+    return onda_external_check(file, opened, "mpg123", error);
 }
 
 /* Zeroed if mpg123 cannot say. */
@@ -173,7 +173,7 @@ static onda_status start_reading(onda_file *file, onda_error *error)
                           ONDA_LIST(EACH_FUNCTION(ONDA_SYMBOL))};
     ONDA_TRY(onda_module_load(&module, &d->call, file->info.name, error));
     bool is_bare = file->data_bytes < 0 && file->info.bytes >= 0;
-    ONDA_TRY(onda_library_find_end(file, error));
+    ONDA_TRY(onda_external_find_end(file, error));
     onda_cursor at = {0};
     onda_mpeg_header first = {0};
     ONDA_TRY(find_first_frame(file, &at, &first, error));
@@ -182,7 +182,7 @@ static onda_status start_reading(onda_file *file, onda_error *error)
     onda_mpeg_read_tag(at, &mpeg_frames, &bytes);
     ONDA_TRY(create_handle(file, first.channels, error));
     bool is_as_tagged =
-        mpeg_frames > 0 && bytes == file->data_bytes && mpeg_frames <= bytes / LEAST_FRAME_BYTES;
+        mpeg_frames > 0 && bytes == file->data_bytes && mpeg_frames <= bytes / MIN_FRAME_BYTES;
     /* As in other decoders, a last frame that is a little short may run on into an ID3v1 tag. */
     if (is_bare && file->info.bytes - file->data_start - file->data_bytes == ONDA_ID3V1_BYTES) {
         file->data_bytes += ONDA_ID3V1_BYTES;
@@ -197,7 +197,7 @@ static onda_status start_reading(onda_file *file, onda_error *error)
     file->info.signal =
         (onda_signal){(double)d->first_rate, first.channels, 0, onda_layout_default(first.channels),
                       trimmed_length(d, found, mpeg_frames * first.frames)};
-    return onda_library_begin(file, error);
+    return onda_external_begin(file, error);
 }
 
 static void note_frame(onda_file *file, int64_t position)
@@ -206,7 +206,7 @@ static void note_frame(onda_file *file, int64_t position)
     struct mpg123_frameinfo frame = current_frame(d);
     int64_t offset = d->call.mpg123_framepos(d->handle);
     if (d->next_offset > 0 && offset > d->next_offset) {
-        onda_library_warn(file, "has bytes that are not audio", position);
+        onda_external_warn(file, "has bytes that are not audio", position);
     }
     d->next_offset = frame.framesize > 0 && d->held_end > 0 ? offset + frame.framesize : 0;
     d->held_rate = frame.rate > 0 ? frame.rate : d->first_rate;
@@ -216,13 +216,13 @@ static void note_frame(onda_file *file, int64_t position)
 static bool ends_within_frame(onda_file *file)
 {
     const decoder *d = file->state;
-    int64_t end = onda_library_tell(file);
+    int64_t end = onda_external_tell(file);
     uint8_t bytes[ONDA_MPEG_HEADER_BYTES] = {0};
-    if (d->next_offset == 0 || onda_library_seek(file, d->next_offset, SEEK_SET) < 0) {
+    if (d->next_offset == 0 || onda_external_seek(file, d->next_offset, SEEK_SET) < 0) {
         return false;
     }
-    onda_library_read(file, bytes, sizeof bytes);
-    onda_library_seek(file, end, SEEK_SET);
+    onda_external_read(file, bytes, sizeof bytes);
+    onda_external_seek(file, end, SEEK_SET);
     return onda_mpeg_parse_header((onda_cursor){.bytes = bytes, .left = sizeof bytes},
                                   &(onda_mpeg_header){0});
 }
@@ -244,7 +244,7 @@ static onda_status decode(onda_file *file, int64_t position, onda_error *error)
         if (!d->ended) {
             note_frame(file, position);
         } else if (position < d->promised || result != MPG123_DONE || ends_within_frame(file)) {
-            onda_library_warn(file, "is cut off", position);
+            onda_external_warn(file, "is cut off", position);
         }
     }
     return onda_fail_as(error, &file->failure);

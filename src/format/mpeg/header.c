@@ -15,10 +15,10 @@ enum {
     MONO = 3,
     SURE_RUN = 4,
     DOUBTFUL_RUN = 12,
-    MOST_CHANGES = 3, /* Of what seldom changes, in a doubtful run. */
-    LEAST_FREE_BYTES = 48,
-    MOST_FREE_BYTES = 3456, /* mpg123's limit. */
-    MOST_FREE_TRIES = 3,
+    MAX_CHANGES = 3, /* Of what seldom changes, in a doubtful run. */
+    MIN_FREE_BYTES = 48,
+    MAX_FREE_BYTES = 3456, /* mpg123's limit. */
+    MAX_FREE_TRIES = 3,
 };
 
 int onda_mpeg_kbps(int layer, double rate, int bit_rate_index)
@@ -124,7 +124,7 @@ static bool has_run(onda_cursor at, const onda_mpeg_header *first, size_t free_b
         uint32_t last_bits = header.bits;
         bool goes_on = continues(at, 0, first, &header);
         changes += is_doubtful && (header.bits ^ last_bits) & SELDOM_CHANGED;
-        if (!goes_on || changes > MOST_CHANGES) {
+        if (!goes_on || changes > MAX_CHANGES) {
             bool is_end = at.left == 0 || onda_has_magic(&at, 0, "TAG", 3) ||
                           onda_has_magic(&at, 0, "APETAGEX", 8);
             return is_end && (is_doubtful ? count > SURE_RUN : count > 1 && !at.overrun);
@@ -137,9 +137,9 @@ static bool has_run(onda_cursor at, const onda_mpeg_header *first, size_t free_b
  * nothing but headers would take their number squared. */
 static bool has_free_run(const onda_cursor *start, const onda_mpeg_header *first)
 {
-    size_t end = onda_min(start->left, MOST_FREE_BYTES + 1);
+    size_t end = onda_min(start->left, MAX_FREE_BYTES + 1);
     int tries = 0;
-    for (size_t size = LEAST_FREE_BYTES; size < end && tries < MOST_FREE_TRIES; size++) {
+    for (size_t size = MIN_FREE_BYTES; size < end && tries < MAX_FREE_TRIES; size++) {
         if (start->bytes[size] == 0xff && continues(*start, size, first, &(onda_mpeg_header){0})) {
             if (has_run(*start, first, size - (first->bits & PADDED ? 1 : 0))) {
                 return true;

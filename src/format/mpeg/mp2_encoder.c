@@ -13,7 +13,7 @@
 
 enum {
     BLOCK_FRAMES = 1152,
-    MOST_BYTES = 8 * 1024,
+    MAX_BYTES = 8 * 1024,
     DELAY = 481, /* Of the two filter banks. */
 };
 
@@ -23,7 +23,7 @@ typedef struct encoder {
     } call;
     twolame_options *handle;
     short samples[2 * BLOCK_FRAMES];
-    uint8_t bytes[MOST_BYTES];
+    uint8_t bytes[MAX_BYTES];
 } encoder;
 
 /* TwoLAME would print its objection, so this is checked first. */
@@ -61,15 +61,15 @@ static onda_status start_writing(onda_file *file, onda_error *error)
         e->call.twolame_set_bitrate(e->handle, (int)*file->compression);
     }
     ONDA_TRY(
-        onda_library_check(file, e->call.twolame_init_params(e->handle) == 0, "TwoLAME", error));
+        onda_external_check(file, e->call.twolame_init_params(e->handle) == 0, "TwoLAME", error));
     onda_builder tag = {0};
     onda_put_id3(&tag, file, ONDA_ID3_COMMENTS | ONDA_ID3_CHAPTERS);
-    return onda_library_write_built(file, &tag, error);
+    return onda_external_write_built(file, &tag, error);
 }
 
 static onda_status put_bytes(onda_file *file, int count, onda_error *error)
 {
-    ONDA_TRY(onda_library_check(file, count >= 0, "TwoLAME", error));
+    ONDA_TRY(onda_external_check(file, count >= 0, "TwoLAME", error));
     return onda_stream_write(file->stream, ((encoder *)file->state)->bytes, (size_t)count, error);
 }
 
@@ -78,7 +78,7 @@ static onda_status encode(onda_file *file, size_t count, onda_error *error)
     encoder *e = file->state;
     return put_bytes(file,
                      e->call.twolame_encode_buffer_interleaved(e->handle, e->samples, (int)count,
-                                                               e->bytes, MOST_BYTES),
+                                                               e->bytes, MAX_BYTES),
                      error);
 }
 
@@ -105,10 +105,10 @@ static onda_status finish_writing(onda_file *file, onda_error *error)
     if (file->position + DELAY <= BLOCK_FRAMES) {
         ONDA_TRY(encode(file, BLOCK_FRAMES, error));
     }
-    ONDA_TRY(put_bytes(file, e->call.twolame_encode_flush(e->handle, e->bytes, MOST_BYTES), error));
+    ONDA_TRY(put_bytes(file, e->call.twolame_encode_flush(e->handle, e->bytes, MAX_BYTES), error));
     onda_builder tag = {0};
     onda_put_id3v1(&tag, file);
-    return onda_library_write_built(file, &tag, error);
+    return onda_external_write_built(file, &tag, error);
 }
 
 static void stop(onda_file *file)

@@ -16,8 +16,8 @@
 
 enum {
     BLOCK_FRAMES = 1152,
-    MOST_BYTES = 16 * 1024, /* A block or a flush makes at most 4 frames of 1441 bytes, and 7200. */
-    LEAST_PADDING = 576,    /* LAME adds this, and then fills the last frame. */
+    MAX_BYTES = 16 * 1024, /* A block or a flush makes at most 4 frames of 1441 bytes, and 7200. */
+    MIN_PADDING = 576,     /* LAME adds this, and then fills the last frame. */
 };
 
 typedef struct encoder {
@@ -27,7 +27,7 @@ typedef struct encoder {
     lame_t handle;
     onda_info_frame info;
     float samples[2][BLOCK_FRAMES];
-    uint8_t bytes[MOST_BYTES];
+    uint8_t bytes[MAX_BYTES];
 } encoder;
 
 static void say_nothing(const char *format, va_list arguments)
@@ -75,7 +75,7 @@ static onda_status configure(onda_file *file, onda_error *error)
     if (file->compression) {
         ONDA_TRY(set_compression(file, *file->compression, error));
     }
-    ONDA_TRY(onda_library_check(file, e->call.lame_init_params(e->handle) >= 0, "LAME", error));
+    ONDA_TRY(onda_external_check(file, e->call.lame_init_params(e->handle) >= 0, "LAME", error));
     int kbps = e->call.lame_get_VBR(e->handle) == vbr_off ? e->call.lame_get_brate(e->handle) : 0;
     if (kbps != 0 && file->compression && kbps != (int)*file->compression) {
         onda_warn_file(file, "MP3 at %g Hz has no rate of %d kbit/s, so it gets %d", signal->rate,
@@ -100,21 +100,21 @@ static onda_status start_writing(onda_file *file, onda_error *error)
     ONDA_TRY(configure(file, error));
     onda_builder out = {0};
     onda_put_id3(&out, file, ONDA_ID3_COMMENTS | ONDA_ID3_CHAPTERS);
-    ONDA_TRY(onda_library_write_built(file, &out, error));
+    ONDA_TRY(onda_external_write_built(file, &out, error));
     file->data_start = file->stream->position;
     int64_t frames = file->info.signal.frames;
     if (file->stream->seekable || frames > 0) {
         int64_t size = e->info.header.frames;
         onda_info_frame_put(&e->info, &out, frames,
-                            (e->info.delay + frames + LEAST_PADDING + size - 1) / size);
+                            (e->info.delay + frames + MIN_PADDING + size - 1) / size);
     }
-    return onda_library_write_built(file, &out, error);
+    return onda_external_write_built(file, &out, error);
 }
 
 static onda_status put_bytes(onda_file *file, int count, onda_error *error)
 {
     encoder *e = file->state;
-    ONDA_TRY(onda_library_check(file, count >= 0, "LAME", error));
+    ONDA_TRY(onda_external_check(file, count >= 0, "LAME", error));
     onda_info_frame_note(&e->info, e->bytes, (size_t)count, e->call.lame_get_frameNum(e->handle));
     return onda_stream_write(file->stream, e->bytes, (size_t)count, error);
 }
@@ -126,12 +126,12 @@ static onda_status write_frames(onda_file *file, const double *const *planes, si
     for (size_t done = 0, count = 0; done < frames; done += count) {
         count = onda_min(frames - done, BLOCK_FRAMES);
         for (int c = 0; c < file->info.signal.channels; c++) {
-            onda_library_floats(file, e->samples[c], 1, planes[c] + done, count);
+            onda_external_floats(file, e->samples[c], 1, planes[c] + done, count);
         }
         ONDA_TRY(
             put_bytes(file,
                       e->call.lame_encode_buffer_ieee_float(e->handle, e->samples[0], e->samples[1],
-                                                            (int)count, e->bytes, MOST_BYTES),
+                                                            (int)count, e->bytes, MAX_BYTES),
                       error));
     }
     return ONDA_OK;
@@ -140,10 +140,10 @@ static onda_status write_frames(onda_file *file, const double *const *planes, si
 static onda_status finish_writing(onda_file *file, onda_error *error)
 {
     encoder *e = file->state;
-    ONDA_TRY(put_bytes(file, e->call.lame_encode_flush(e->handle, e->bytes, MOST_BYTES), error));
+    ONDA_TRY(put_bytes(file, e->call.lame_encode_flush(e->handle, e->bytes, MAX_BYTES), error));
     onda_builder out = {0};
     onda_put_id3v1(&out, file);
-    ONDA_TRY(onda_library_write_built(file, &out, error));
+    ONDA_TRY(onda_external_write_built(file, &out, error));
     if (!file->stream->seekable) {
         if (file->info.signal.frames >= 0 && file->info.signal.frames != file->position) {
             onda_file_warn_of_wrong_length(file);
@@ -153,7 +153,7 @@ static onda_status finish_writing(onda_file *file, onda_error *error)
     onda_info_frame_put(&e->info, &out, file->position, e->call.lame_get_frameNum(e->handle));
     onda_status status =
         out.failed ? onda_fail_memory(error)
-                   : onda_library_rewrite(file, file->data_start, out.bytes, out.size, error);
+                   : onda_external_rewrite(file, file->data_start, out.bytes, out.size, error);
     free(out.bytes);
     return status;
 }

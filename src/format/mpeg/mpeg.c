@@ -17,7 +17,7 @@ static bool has_lower_layer(const onda_cursor *start)
 }
 
 #define MPEG_FORMAT                                                                                \
-    .encodings = encodings, .most_channels = 2, .compresses = true, .takes_floats = true,          \
+    .encodings = encodings, .max_channels = 2, .compresses = true, .takes_floats = true,           \
     .may_follow_junk = true, .may_lack_header = true, .has_tags = true,                            \
     .decoder = ONDA_IF_BUILT(MPG123, onda_mpeg_decoder)
 

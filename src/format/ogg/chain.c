@@ -8,7 +8,7 @@
 #include <string.h>
 
 enum {
-    MOST_LINKS = 1 << 16,
+    MAX_LINKS = 1 << 16,
     FIRST_PAGES_BYTES = 1024
 };
 
@@ -41,7 +41,7 @@ static onda_status extend(const onda_file *file, ogg_link *to, onda_error *error
 {
     onda_cursor next = {0};
     onda_ogg_page page;
-    ONDA_TRY(onda_stream_peek(file->stream, ONDA_OGG_MOST_HEADER_BYTES, &next, error));
+    ONDA_TRY(onda_stream_peek(file->stream, ONDA_OGG_MAX_HEADER_BYTES, &next, error));
     if (!onda_ogg_parse_page(next, &page)) {
         const uint8_t *mark = next.left > 1 ? memchr(next.bytes + 1, 'O', next.left - 1) : NULL;
         to->bytes += mark ? mark - next.bytes : (int64_t)next.left;
@@ -125,7 +125,7 @@ static onda_status start_link(onda_file *file, const onda_format *codec, onda_er
         inner->info.signal.frames = is_measured ? c->current.granule : ONDA_UNKNOWN_LENGTH;
         file->must_count |= !is_measured;
     }
-    return onda_store_settle(inner, error);
+    return onda_store_finalize(inner, error);
 }
 
 static onda_status start_part(onda_file *file, onda_error *error)
@@ -188,7 +188,7 @@ static onda_status survey(onda_file *file, onda_error *error)
     chain *c = file->state;
     int64_t *total = &file->info.signal.frames;
     size_t count = 0;
-    for (*total = 0; !c->ended && count < MOST_LINKS; count++) {
+    for (*total = 0; !c->ended && count < MAX_LINKS; count++) {
         const onda_signal *own = &c->inner.info.signal;
         double frames = round((double)own->frames * c->rate / own->rate);
         c->current.frames =
@@ -205,7 +205,7 @@ static onda_status survey(onda_file *file, onda_error *error)
         ONDA_TRY(open_next(file, error));
     }
     if (!c->ended) {
-        onda_warn_file(file, "only its first %d links are read", MOST_LINKS);
+        onda_warn_file(file, "only its first %d links are read", MAX_LINKS);
     }
     return open_known(file, 0, error);
 }
@@ -225,7 +225,7 @@ static onda_status start_reading(onda_file *file, onda_error *error)
     c->rate = file->info.signal.rate;
     file->info.signal.frames = ONDA_UNKNOWN_LENGTH;
     ONDA_TRY(file->stream->seekable ? survey(file, error) : ONDA_OK);
-    return onda_library_begin(file, error);
+    return onda_external_begin(file, error);
 }
 
 static onda_status read_link(onda_file *file, double *const *planes, size_t frames, size_t *got,
@@ -245,7 +245,7 @@ static onda_status end_link(onda_file *file, int64_t position, onda_error *error
     /* libFLAC marks no last page in a stream with no audio. */
     bool is_empty = c->current.granule == 0 && c->inner.info.encoding.coding == ONDA_CODING_FLAC;
     if (!c->current.is_whole && !is_empty) {
-        onda_library_warn(file, "is cut off", position);
+        onda_external_warn(file, "is cut off", position);
     }
     if (file->stream->seekable) {
         return open_known(file, c->index + 1, error);
@@ -262,7 +262,7 @@ static onda_status read_frames(onda_file *file, double *const *planes, size_t fr
         int64_t position = file->position + (int64_t)*got;
         ONDA_TRY(onda_part_read(&c->part, file, read_link, planes, frames, got, error));
         if (c->inner.warned && (*got == frames || c->current.is_whole)) {
-            onda_library_warn(file, "is damaged", position);
+            onda_external_warn(file, "is damaged", position);
         }
         if (*got < frames) {
             onda_status status = end_link(file, file->position + (int64_t)*got, error);

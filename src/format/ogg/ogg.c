@@ -26,9 +26,9 @@ bool onda_ogg_parse_page(onda_cursor at, onda_ogg_page *page)
 
 const onda_format *onda_ogg_codec(onda_cursor at, uint32_t *serial)
 {
-    const int most_streams = 32; /* A probe may be tried at every byte of a file. */
+    const int max_streams = 32; /* A probe may be tried at every byte of a file. */
     onda_ogg_page page;
-    for (int i = 0; i < most_streams && onda_ogg_parse_page(at, &page) && page.is_first; i++) {
+    for (int i = 0; i < max_streams && onda_ogg_parse_page(at, &page) && page.is_first; i++) {
         *serial = page.serial;
         if (onda_has_magic(&at, page.header_bytes, "\1vorbis", 7)) {
             return &onda_vorbis_format;
@@ -131,6 +131,6 @@ const onda_format onda_oga_format = {
     .description = "FLAC in Ogg",
     .probe = probe_oga,
     .encoder = ONDA_IF_BUILT(FLAC, onda_ogg_flac_encoder),
-    ONDA_FLAC_FACTS,
+    ONDA_FLAC_STREAMINFO,
     OGG_FORMAT,
 };

@@ -7,7 +7,7 @@
 
 #define ONDA_OGG_MAX_CHANNELS 255
 #define ONDA_OGG_FIXED_BYTES 27 /* Of a page's header, before the sizes of its segments. */
-#define ONDA_OGG_MOST_HEADER_BYTES (ONDA_OGG_FIXED_BYTES + 255)
+#define ONDA_OGG_MAX_HEADER_BYTES (ONDA_OGG_FIXED_BYTES + 255)
 
 typedef struct onda_ogg_page {
     bool is_first; /* Of its stream. */

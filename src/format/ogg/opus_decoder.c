@@ -10,7 +10,7 @@
 
 enum {
     RATE = 48000,
-    MOST_CHANNELS = 8,
+    MAX_CHANNELS = 8,
     BLOCK_SAMPLES = 4096,
     /* The decoder's state is right only after a while: this much brings it within rounding. */
     SETTLING_FRAMES = RATE,
@@ -26,17 +26,17 @@ typedef struct decoder {
 
 static int on_read(void *file, unsigned char *bytes, int count)
 {
-    return (int)onda_library_read(file, bytes, (size_t)count);
+    return (int)onda_external_read(file, bytes, (size_t)count);
 }
 
 static int on_seek(void *file, opus_int64 offset, int whence)
 {
-    return onda_library_seek(file, offset, whence) < 0 ? -1 : 0;
+    return onda_external_seek(file, offset, whence) < 0 ? -1 : 0;
 }
 
 static opus_int64 on_tell(void *file)
 {
-    return onda_library_tell(file);
+    return onda_external_tell(file);
 }
 
 /* Any old handle stays if it fails. */
@@ -44,14 +44,14 @@ static onda_status open_handle(onda_file *file, onda_error *error)
 {
     decoder *d = file->state;
     OpusFileCallbacks callbacks = {on_read, on_seek, on_tell, NULL};
-    onda_library_seek(file, 0, SEEK_SET);
+    onda_external_seek(file, 0, SEEK_SET);
     OggOpusFile *fresh = d->call.op_open_callbacks(file, &callbacks, NULL, 0, NULL);
     if (fresh) {
         d->call.op_free(d->handle);
         d->handle = fresh;
     }
-    return onda_library_check(file, fresh && d->call.op_channel_count(fresh, 0) <= MOST_CHANNELS,
-                              "opusfile", error);
+    return onda_external_check(file, fresh && d->call.op_channel_count(fresh, 0) <= MAX_CHANNELS,
+                               "opusfile", error);
 }
 
 static onda_status start_reading(onda_file *file, onda_error *error)
@@ -66,7 +66,7 @@ static onda_status start_reading(onda_file *file, onda_error *error)
     onda_ogg_set_signal(file, RATE, d->call.op_channel_count(d->handle, 0),
                         d->call.op_pcm_total(d->handle, -1));
     file->info.encoding = (onda_encoding)ONDA_ENCODING(OPUS, 0);
-    return onda_library_begin(file, error);
+    return onda_external_begin(file, error);
 }
 
 static onda_status read_frames(onda_file *file, double *const *planes, size_t frames, size_t *got,
@@ -74,7 +74,7 @@ static onda_status read_frames(onda_file *file, double *const *planes, size_t fr
 {
     decoder *d = file->state;
     int channels = file->info.signal.channels;
-    void *ordered[MOST_CHANNELS];
+    void *ordered[MAX_CHANNELS];
     for (int i = 0; i < channels; i++) {
         ordered[i] = planes[onda_ogg_channel(channels, i)];
     }

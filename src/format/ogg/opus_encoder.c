@@ -12,10 +12,10 @@
             f(ope_encoder_drain) f(ope_encoder_destroy)
 
 enum {
-    MOST_CHANNELS = 8,
+    MAX_CHANNELS = 8,
     BLOCK_FRAMES = 960,
-    LEAST_KBPS = 6,
-    MOST_KBPS = 256, /* For each channel. */
+    MIN_KBPS = 6,
+    MAX_KBPS = 256, /* For each channel. */
 };
 
 typedef struct encoder {
@@ -24,13 +24,13 @@ typedef struct encoder {
     } call;
     OggOpusComments *comments;
     OggOpusEnc *handle;
-    float samples[MOST_CHANNELS * BLOCK_FRAMES];
+    float samples[MAX_CHANNELS * BLOCK_FRAMES];
 } encoder;
 
 /* A failure is kept in the file, and the library is spared it. */
 static int on_write(void *file, const unsigned char *bytes, opus_int32 count)
 {
-    onda_library_write(file, bytes, (size_t)count);
+    onda_external_write(file, bytes, (size_t)count);
     return 0;
 }
 
@@ -62,15 +62,15 @@ static onda_status check_request(const onda_file *file, onda_error *error)
 {
     const onda_signal *signal = &file->info.signal;
     const double *kbps = file->compression;
-    if (signal->channels > MOST_CHANNELS || signal->rate < 1000 || signal->rate > 768000) {
+    if (signal->channels > MAX_CHANNELS || signal->rate < 1000 || signal->rate > 768000) {
         return onda_fail_file(error, ONDA_ERROR_UNSUPPORTED, file,
                               "Opus takes up to %d channels at 1 to 768 kHz, not %d at %g Hz",
-                              MOST_CHANNELS, signal->channels, signal->rate);
+                              MAX_CHANNELS, signal->channels, signal->rate);
     }
-    if (kbps && !(*kbps >= LEAST_KBPS && *kbps <= MOST_KBPS * signal->channels)) {
+    if (kbps && !(*kbps >= MIN_KBPS && *kbps <= MAX_KBPS * signal->channels)) {
         return onda_fail_file(error, ONDA_ERROR_ARGUMENT, file,
-                              "Opus's compression is from %d to %d kbit/s, not %g", LEAST_KBPS,
-                              MOST_KBPS * signal->channels, *kbps);
+                              "Opus's compression is from %d to %d kbit/s, not %g", MIN_KBPS,
+                              MAX_KBPS * signal->channels, *kbps);
     }
     return ONDA_OK;
 }
@@ -97,7 +97,7 @@ static onda_status start_writing(onda_file *file, onda_error *error)
         ready = e->call.ope_encoder_ctl(e->handle, OPUS_SET_BITRATE_REQUEST,
                                         (opus_int32)(1000 * *file->compression)) == OPE_OK;
     }
-    return onda_library_check(file, ready, "libopusenc", error);
+    return onda_external_check(file, ready, "libopusenc", error);
 }
 
 static onda_status write_frames(onda_file *file, const double *const *planes, size_t frames,
@@ -108,17 +108,17 @@ static onda_status write_frames(onda_file *file, const double *const *planes, si
     for (size_t done = 0, count = 0; done < frames; done += count) {
         count = onda_min(frames - done, BLOCK_FRAMES);
         for (int i = 0; i < channels; i++) {
-            onda_library_floats(file, e->samples + i, (size_t)channels,
-                                planes[onda_ogg_channel(channels, i)] + done, count);
+            onda_external_floats(file, e->samples + i, (size_t)channels,
+                                 planes[onda_ogg_channel(channels, i)] + done, count);
         }
         int result = e->call.ope_encoder_write_float(e->handle, e->samples, (int)count);
-        ONDA_TRY(onda_library_check(file, result == OPE_OK, "libopusenc", error));
+        ONDA_TRY(onda_external_check(file, result == OPE_OK, "libopusenc", error));
     }
     return ONDA_OK;
 }
 
 /* By itself the library looks two seconds ahead, and gathers one more on a page. */
-static onda_status catch_up(onda_file *file, onda_error *error)
+static onda_status checkpoint(onda_file *file, onda_error *error)
 {
     const opus_int32 fifth_of_a_second = 9600;
     encoder *e = file->state;
@@ -126,7 +126,7 @@ static onda_status catch_up(onda_file *file, onda_error *error)
                    OPE_OK &&
                e->call.ope_encoder_ctl(e->handle, OPE_SET_MUXING_DELAY_REQUEST,
                                        fifth_of_a_second) == OPE_OK;
-    return onda_library_check(file, set, "libopusenc", error);
+    return onda_external_check(file, set, "libopusenc", error);
 }
 
 static onda_status finish_writing(onda_file *file, onda_error *error)
@@ -135,7 +135,7 @@ static onda_status finish_writing(onda_file *file, onda_error *error)
     /* The library aborts if it is drained without ever having been written to. */
     bool drained = e->call.ope_encoder_write_float(e->handle, e->samples, 0) == OPE_OK &&
                    e->call.ope_encoder_drain(e->handle) == OPE_OK;
-    return onda_library_check(file, drained, "libopusenc", error);
+    return onda_external_check(file, drained, "libopusenc", error);
 }
 
 static void stop(onda_file *file)
@@ -154,6 +154,6 @@ const onda_format onda_opus_encoder = {
     .start_writing = start_writing,
     .write = write_frames,
     .finish_writing = finish_writing,
-    .catch_up = catch_up,
+    .checkpoint = checkpoint,
     .stop = stop,
 };

@@ -22,19 +22,19 @@ typedef struct decoder {
 /* The library takes no bytes with errno set for a failure. */
 static size_t on_read(void *bytes, size_t size, size_t count, void *file)
 {
-    int64_t got = onda_library_read(file, bytes, size * count);
+    int64_t got = onda_external_read(file, bytes, size * count);
     errno = got < 0 ? EIO : 0;
     return got < 0 ? 0 : (size_t)got / size;
 }
 
 static int on_seek(void *file, ogg_int64_t offset, int whence)
 {
-    return onda_library_seek(file, offset, whence) < 0 ? -1 : 0;
+    return onda_external_seek(file, offset, whence) < 0 ? -1 : 0;
 }
 
 static long on_tell(void *file)
 {
-    return (long)onda_library_tell(file);
+    return (long)onda_external_tell(file);
 }
 
 /* Where all the audio is on one page, behind another stream's, the library lands after it. */
@@ -53,7 +53,7 @@ static onda_status start_reading(onda_file *file, onda_error *error)
     ONDA_TRY(onda_module_load(&module, &d->call, file->info.name, error));
     ov_callbacks callbacks = {on_read, on_seek, NULL, on_tell};
     d->is_open = d->call.ov_open_callbacks(file, &d->handle, NULL, 0, callbacks) == 0;
-    ONDA_TRY(onda_library_check(file, d->is_open, "libvorbisfile", error));
+    ONDA_TRY(onda_external_check(file, d->is_open, "libvorbisfile", error));
     if (file->stream->seekable) {
         settle_at_start(d);
     }
@@ -64,7 +64,7 @@ static onda_status start_reading(onda_file *file, onda_error *error)
     onda_ogg_set_signal(file, (double)info->rate, info->channels,
                         d->call.ov_pcm_total(&d->handle, -1));
     file->info.encoding = (onda_encoding)ONDA_ENCODING(VORBIS, 0);
-    return onda_library_begin(file, error);
+    return onda_external_begin(file, error);
 }
 
 static onda_status read_frames(onda_file *file, double *const *planes, size_t frames, size_t *got,
@@ -105,7 +105,7 @@ static onda_status seek(onda_file *file, int64_t frame, onda_error *error)
     if (is_placed && !found) {
         settle_at_start(d);
     }
-    return onda_library_check(file, is_placed, "libvorbisfile", error);
+    return onda_external_check(file, is_placed, "libvorbisfile", error);
 }
 
 static void stop(onda_file *file)

@@ -104,7 +104,7 @@ static onda_status put_packets(onda_file *file, onda_error *error)
         /* Where all the audio is on one page, decoders differ on which end to trim. */
         ONDA_TRY(put_pages(file, ++e->audio_packets == 2, error));
     }
-    return onda_library_check(file, result == 0, "libvorbis", error);
+    return onda_external_check(file, result == 0, "libvorbis", error);
 }
 
 /* With nothing filled, it ends the stream. */
@@ -118,7 +118,7 @@ static onda_status encode(onda_file *file, onda_error *error)
         result = result == 0 ? e->call.vorbis_bitrate_addblock(&e->block) : result;
         ONDA_TRY(result == 0 ? put_packets(file, error) : ONDA_OK);
     }
-    return onda_library_check(file, result == 0, "libvorbis", error);
+    return onda_external_check(file, result == 0, "libvorbis", error);
 }
 
 static onda_status write_frames(onda_file *file, const double *const *planes, size_t frames,
@@ -132,8 +132,8 @@ static onda_status write_frames(onda_file *file, const double *const *planes, si
             e->samples = e->call.vorbis_analysis_buffer(&e->state, BLOCK_FRAMES);
         }
         for (int i = 0; i < channels; i++) {
-            onda_library_floats(file, e->samples[i] + e->filled, 1,
-                                planes[onda_ogg_channel(channels, i)] + done, count);
+            onda_external_floats(file, e->samples[i] + e->filled, 1,
+                                 planes[onda_ogg_channel(channels, i)] + done, count);
         }
         e->filled += count;
         ONDA_TRY(e->filled == BLOCK_FRAMES ? encode(file, error) : ONDA_OK);
@@ -141,7 +141,7 @@ static onda_status write_frames(onda_file *file, const double *const *planes, si
     return ONDA_OK;
 }
 
-static onda_status catch_up(onda_file *file, onda_error *error)
+static onda_status checkpoint(onda_file *file, onda_error *error)
 {
     return put_pages(file, true, error);
 }
@@ -169,6 +169,6 @@ const onda_format onda_vorbis_encoder = {
     .start_writing = start_writing,
     .write = write_frames,
     .finish_writing = finish_writing,
-    .catch_up = catch_up,
+    .checkpoint = checkpoint,
     .stop = stop,
 };

@@ -67,10 +67,10 @@ static onda_status start_reading(onda_file *file, onda_error *error)
     ONDA_TRY(onda_read_tag_lines(file, header_bytes - FIXED_BYTES, error));
     data_bytes = data_bytes == UINT32_MAX ? ONDA_UNKNOWN_LENGTH : data_bytes;
     if (plain) {
-        return onda_simple_begin(file, data_bytes, error);
+        return onda_container_begin(file, data_bytes, error);
     }
     onda_coder coder = {&onda_g726_codec, .mode = (int)dialect_of(file, header_bytes, data_bytes)};
-    return onda_coded_begin(file, &coder, data_bytes, ONDA_UNKNOWN_LENGTH, error);
+    return onda_block_stream_begin(file, &coder, data_bytes, ONDA_UNKNOWN_LENGTH, error);
 }
 
 static onda_status put_header(onda_file *file, onda_builder *out, int64_t data_bytes,
@@ -99,5 +99,5 @@ const onda_format onda_au_format = {
     .probe = probe,
     .start_reading = start_reading,
     .put_header = put_header,
-    ONDA_SIMPLE_ROUTINES,
+    ONDA_CONTAINER_ROUTINES,
 };

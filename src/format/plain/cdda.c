@@ -19,7 +19,7 @@ static void fit_signal(const char *type, const onda_encoding *encoding, onda_sig
 static onda_status start_reading(onda_file *file, onda_error *error)
 {
     onda_describe(file, rates[0], CHANNELS, encodings[0]);
-    return onda_simple_begin(file, ONDA_UNKNOWN_LENGTH, error);
+    return onda_container_begin(file, ONDA_UNKNOWN_LENGTH, error);
 }
 
 static onda_status finish_writing(onda_file *file, onda_error *error)
@@ -37,9 +37,9 @@ const onda_format onda_cdda_format = {
     .rates = rates,
     .fit_signal = fit_signal,
     .start_reading = start_reading,
-    .read = onda_simple_read,
-    .seek = onda_simple_seek,
-    .start_writing = onda_simple_start_writing,
-    .write = onda_simple_write,
+    .read = onda_container_read,
+    .seek = onda_container_seek,
+    .start_writing = onda_container_start_writing,
+    .write = onda_container_write,
     .finish_writing = finish_writing,
 };

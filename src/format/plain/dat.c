@@ -9,7 +9,7 @@
 
 enum {
     WORD_BYTES = 64,
-    MOST_LINE_BYTES = WORD_BYTES * (ONDA_MAX_CHANNELS + 1)
+    MAX_LINE_BYTES = WORD_BYTES * (ONDA_MAX_CHANNELS + 1)
 };
 
 typedef struct dat {
@@ -32,8 +32,7 @@ static onda_status peek_line(onda_file *file, size_t *size, onda_error *error)
     dat *state = file->state;
     onda_cursor in = {0};
     size_t length = 0;
-    for (size_t wanted = 1; length + 1 == wanted && length < MOST_LINE_BYTES;
-         wanted = in.left + 1) {
+    for (size_t wanted = 1; length + 1 == wanted && length < MAX_LINE_BYTES; wanted = in.left + 1) {
         ONDA_TRY(onda_stream_peek(file->stream, wanted, &in, error));
         while (length < in.left && in.bytes[length] != '\n' && in.bytes[length] != '\r') {
             length++;
@@ -42,9 +41,9 @@ static onda_status peek_line(onda_file *file, size_t *size, onda_error *error)
             break;
         }
     }
-    if (length >= MOST_LINE_BYTES) {
+    if (length >= MAX_LINE_BYTES) {
         return onda_fail_file(error, ONDA_ERROR_DATA, file, "line %lld is over %d bytes long",
-                              (long long)state->line_number + 1, MOST_LINE_BYTES);
+                              (long long)state->line_number + 1, MAX_LINE_BYTES);
     }
     char *to = state->line;
     /* Only ASCII matters, so UTF-16 needs no more than this. */
@@ -116,7 +115,7 @@ static onda_status count_frames(onda_file *file, onda_error *error)
 static onda_status start_reading(onda_file *file, onda_error *error)
 {
     dat *state = file->state;
-    state->line = malloc(MOST_LINE_BYTES);
+    state->line = malloc(MAX_LINE_BYTES);
     if (!state->line) {
         return onda_fail_memory(error);
     }
@@ -145,7 +144,7 @@ static onda_status start_reading(onda_file *file, onda_error *error)
     file->info.signal.frames = ONDA_UNKNOWN_LENGTH;
     file->data_start = file->stream->position;
     state->first_line_number = state->line_number;
-    ONDA_TRY(onda_library_begin(file, error));
+    ONDA_TRY(onda_external_begin(file, error));
     return file->stream->seekable ? count_frames(file, error) : ONDA_OK;
 }
 

@@ -62,7 +62,7 @@ static onda_status start_reading(onda_file *file, onda_error *error)
     if (given->channels == 0) {
         onda_warn_file(file, "%s", "no channel count is given, so 1 is assumed");
     }
-    return onda_simple_begin(file, ONDA_UNKNOWN_LENGTH, error);
+    return onda_container_begin(file, ONDA_UNKNOWN_LENGTH, error);
 }
 
 const onda_format onda_raw_format = {
@@ -70,5 +70,5 @@ const onda_format onda_raw_format = {
     .encodings = onda_raw_encodings,
     .encoding_of_type = encoding_of_type,
     .start_reading = start_reading,
-    ONDA_SIMPLE_ROUTINES,
+    ONDA_CONTAINER_ROUTINES,
 };

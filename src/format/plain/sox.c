@@ -30,7 +30,7 @@ static onda_status start_reading(onda_file *file, onda_error *error)
     onda_stream_take(file->stream, FIXED_BYTES);
     ONDA_TRY(onda_read_tag_lines(file, header_bytes - FIXED_BYTES, error));
     bool unknown = samples == 0 || samples > ONDA_MAX_FRAMES;
-    return onda_simple_begin(file, unknown ? ONDA_UNKNOWN_LENGTH : 4 * (int64_t)samples, error);
+    return onda_container_begin(file, unknown ? ONDA_UNKNOWN_LENGTH : 4 * (int64_t)samples, error);
 }
 
 static onda_status put_header(onda_file *file, onda_builder *out, int64_t data_bytes,
@@ -58,5 +58,5 @@ const onda_format onda_sox_format = {
     .probe = probe,
     .start_reading = start_reading,
     .put_header = put_header,
-    ONDA_SIMPLE_ROUTINES,
+    ONDA_CONTAINER_ROUTINES,
 };

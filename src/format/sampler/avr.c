@@ -34,7 +34,7 @@ static onda_status start_reading(onda_file *file, onda_error *error)
     onda_get_bytes(&in, in.left - (HEADER_BYTES - COMMENT_AT));
     ONDA_TRY(onda_get_comment_field(file, &in, in.left, error));
     /* Writers differ on whether the length counts frames, samples or bytes. */
-    return onda_simple_begin(file, ONDA_UNKNOWN_LENGTH, error);
+    return onda_container_begin(file, ONDA_UNKNOWN_LENGTH, error);
 }
 
 static onda_status put_header(onda_file *file, onda_builder *out, int64_t data_bytes,
@@ -72,10 +72,10 @@ const onda_format onda_avr_format = {
     .encodings = encodings,
     .byte_order = ONDA_ORDER_BIG,
     .fixes_byte_order = true,
-    .most_channels = 2,
+    .max_channels = 2,
     .fit_signal = fit_signal,
     .probe = probe,
     .start_reading = start_reading,
     .put_header = put_header,
-    ONDA_SIMPLE_ROUTINES,
+    ONDA_CONTAINER_ROUTINES,
 };

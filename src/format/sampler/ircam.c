@@ -56,7 +56,7 @@ static onda_status start_reading(onda_file *file, onda_error *error)
             onda_get_bytes(&in, size);
         }
     }
-    return onda_simple_begin(file, ONDA_UNKNOWN_LENGTH, error);
+    return onda_container_begin(file, ONDA_UNKNOWN_LENGTH, error);
 }
 
 static onda_status put_header(onda_file *file, onda_builder *out, int64_t data_bytes,
@@ -86,5 +86,5 @@ const onda_format onda_ircam_format = {
     .probe = probe,
     .start_reading = start_reading,
     .put_header = put_header,
-    ONDA_SIMPLE_ROUTINES,
+    ONDA_CONTAINER_ROUTINES,
 };

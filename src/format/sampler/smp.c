@@ -80,7 +80,7 @@ static onda_status start_reading(onda_file *file, onda_error *error)
     }
     onda_describe(file, (double)onda_get(&in, 4), 1, encodings[0]);
     ONDA_TRY(onda_stream_seek(file->stream, data_start, error));
-    return onda_simple_begin(file, data_bytes, error);
+    return onda_container_begin(file, data_bytes, error);
 }
 
 static void put_places(onda_builder *out, const onda_metadata *metadata)
@@ -111,13 +111,13 @@ static onda_status finish_writing(onda_file *file, onda_error *error)
     onda_put_comment_field(file, &out, COMMENT_BYTES, ' ');
     onda_put_cut_text(&out, "", 0, NAME_BYTES, ' ');
     onda_put(&out, (uint64_t)file->position, 4);
-    ONDA_TRY(onda_library_write_built(file, &out, error));
-    ONDA_TRY(onda_spool_pour(file, error));
+    ONDA_TRY(onda_external_write_built(file, &out, error));
+    ONDA_TRY(onda_spool_copy_out(file, error));
     put_places(&out, file->info.metadata);
     onda_put(&out, onda_file_whole_rate(file), 4);
     onda_put(&out, 0, 4);      /* An offset in SMPTE time. */
     onda_put(&out, UNUSED, 4); /* The length of one cycle of the note. */
-    return onda_library_write_built(file, &out, error);
+    return onda_external_write_built(file, &out, error);
 }
 
 const onda_format onda_smp_format = {
@@ -128,11 +128,11 @@ const onda_format onda_smp_format = {
     .byte_order = ONDA_ORDER_LITTLE,
     .fixes_byte_order = true,
     .state_size = sizeof(onda_stream *),
-    .most_channels = 1,
+    .max_channels = 1,
     .probe = probe,
     .start_reading = start_reading,
-    .read = onda_simple_read,
-    .seek = onda_simple_seek,
+    .read = onda_container_read,
+    .seek = onda_container_seek,
     .finish_writing = finish_writing,
     ONDA_SPOOL_ROUTINES,
 };

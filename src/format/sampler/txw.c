@@ -9,8 +9,8 @@ enum {
     ENVELOPE_AT = 16,
     RATE_AT = 23,
     NOT_LOOPED = 0xc9,
-    LEAST_PART_FRAMES = 0x40,
-    MOST_PART_FRAMES = 0x1ffc0,
+    MIN_PART_FRAMES = 0x40,
+    MAX_PART_FRAMES = 0x1ffc0,
     SECTOR_BYTES = 256
 };
 
@@ -84,8 +84,8 @@ static onda_status start_reading(onda_file *file, onda_error *error)
     ONDA_TRY(onda_take_header(file, HEADER_BYTES, &in, error));
     onda_describe(file, rate_of(file, in.bytes), 1, encodings[0]);
     file->warned = true; /* The padding of the last sector may end within a pair. */
-    return onda_coded_begin(file, &(onda_coder){.codec = &pair_codec}, ONDA_UNKNOWN_LENGTH,
-                            ONDA_UNKNOWN_LENGTH, error);
+    return onda_block_stream_begin(file, &(onda_coder){.codec = &pair_codec}, ONDA_UNKNOWN_LENGTH,
+                                   ONDA_UNKNOWN_LENGTH, error);
 }
 
 static onda_status choose_coder(onda_file *file, onda_coder *coder, onda_error *error)
@@ -105,8 +105,8 @@ static onda_status put_header(onda_file *file, onda_builder *out, int64_t data_b
         rate++;
     }
     size_t frames =
-        onda_max(onda_min_left(2 * MOST_PART_FRAMES, data_bytes / 3 * 2), 2 * LEAST_PART_FRAMES);
-    size_t attack = onda_min(frames - LEAST_PART_FRAMES, MOST_PART_FRAMES);
+        onda_max(onda_min_left(2 * MAX_PART_FRAMES, data_bytes / 3 * 2), 2 * MIN_PART_FRAMES);
+    size_t attack = onda_min(frames - MIN_PART_FRAMES, MAX_PART_FRAMES);
     onda_put_text(out, magic);
     onda_put_padding(out, ENVELOPE_AT);
     onda_put_bytes(out, "\0\0\x7f\x7f\x7f\x7f", 6);
@@ -120,12 +120,12 @@ static onda_status put_header(onda_file *file, onda_builder *out, int64_t data_b
 
 static onda_status finish_writing(onda_file *file, onda_error *error)
 {
-    ONDA_TRY(onda_check_length(file, 2 * MOST_PART_FRAMES, error));
-    ONDA_TRY(onda_simple_finish_writing(file, error));
+    ONDA_TRY(onda_check_length(file, 2 * MAX_PART_FRAMES, error));
+    ONDA_TRY(onda_container_finish_writing(file, error));
     size_t size = HEADER_BYTES + (size_t)(file->position + 1) / 2 * 3;
     onda_builder padding = {0};
     onda_put_zeros(&padding, onda_round_up(size, SECTOR_BYTES) - size);
-    return onda_library_write_built(file, &padding, error);
+    return onda_external_write_built(file, &padding, error);
 }
 
 const onda_format onda_txw_format = {
@@ -134,14 +134,14 @@ const onda_format onda_txw_format = {
     .encodings = encodings,
     .byte_order = ONDA_ORDER_LITTLE,
     .rates = rates,
-    .most_channels = 1,
+    .max_channels = 1,
     .probe = probe,
     .start_reading = start_reading,
-    .read = onda_coded_read,
-    .seek = onda_coded_seek,
+    .read = onda_block_stream_read,
+    .seek = onda_block_stream_seek,
     .choose_coder = choose_coder,
     .put_header = put_header,
-    .start_writing = onda_simple_start_writing,
-    .write = onda_coded_write,
+    .start_writing = onda_container_start_writing,
+    .write = onda_block_stream_write,
     .finish_writing = finish_writing,
 };

@@ -1,7 +1,7 @@
 /* Reading through libsndfile. */
 #include "base/text.h"
-#include "format/mpeg/mpeg.h"
 #include "format/io/probe.h"
+#include "format/mpeg/mpeg.h"
 #include "format/sndfile/session.h"
 
 #include <string.h>
@@ -20,7 +20,7 @@ static sf_count_t input_size(void *user)
 
 static sf_count_t seek_input(sf_count_t offset, int whence, void *user)
 {
-    return onda_library_seek(user, offset, whence);
+    return onda_external_seek(user, offset, whence);
 }
 
 /* libsndfile prints a complaint about a block of SDS that lacks its mark, so none may. */
@@ -28,7 +28,7 @@ static void mend_sds_block(onda_file *file, uint8_t *block, size_t size)
 {
     static const uint8_t mark[] = {0xf0, 0x7e};
     if (size == SDS_BLOCK_BYTES && memcmp(block, mark, sizeof mark) != 0) {
-        onda_library_warn(file, "is damaged", file->position);
+        onda_external_warn(file, "is damaged", file->position);
     }
     memcpy(block, mark, sizeof mark);
 }
@@ -36,7 +36,7 @@ static void mend_sds_block(onda_file *file, uint8_t *block, size_t size)
 static sf_count_t read_input(void *bytes, sf_count_t count, void *user)
 {
     onda_file *file = user;
-    size_t got = onda_library_read_all(file, bytes, onda_min_left(SIZE_MAX, count));
+    size_t got = onda_external_read_all(file, bytes, onda_min_left(SIZE_MAX, count));
     if (((const onda_sndfile *)file->state)->is_sds && count == SDS_BLOCK_BYTES) {
         mend_sds_block(file, bytes, got);
     }
@@ -45,7 +45,7 @@ static sf_count_t read_input(void *bytes, sf_count_t count, void *user)
 
 static sf_count_t tell_input(void *user)
 {
-    return onda_library_tell(user);
+    return onda_external_tell(user);
 }
 
 /* 0 unless the caller has named a type with no header. */
@@ -151,7 +151,7 @@ static onda_status start_reading(onda_file *file, onda_error *error)
     onda_sndfile_take_tags(file);
     state->frames_there =
         onda_sndfile_is_in_blocks(file) ? frames_in_whole_blocks(file) : ONDA_MAX_FRAMES;
-    ONDA_TRY(onda_library_begin(file, error));
+    ONDA_TRY(onda_external_begin(file, error));
     return onda_sndfile_make_block(file, error);
 }
 
@@ -174,7 +174,7 @@ static onda_status read_frames(onda_file *file, double *const *planes, size_t fr
         state->block_at += count;
     }
     if (*got < frames && file->position + (int64_t)*got < file->info.signal.frames) {
-        onda_library_warn(file, "is cut off", file->position + (int64_t)*got);
+        onda_external_warn(file, "is cut off", file->position + (int64_t)*got);
     }
     return onda_fail_as(error, &file->failure);
 }

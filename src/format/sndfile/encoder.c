@@ -1,6 +1,6 @@
 /* Writing through libsndfile. */
-#include "format/support/fields.h"
 #include "format/sndfile/session.h"
+#include "format/support/fields.h"
 
 #include <string.h>
 
@@ -108,7 +108,7 @@ static onda_status finish_writing(onda_file *file, onda_error *error)
         ONDA_TRY(onda_sndfile_check(file, put == missing, error));
     }
     ONDA_TRY(onda_sndfile_check(file, onda_sndfile_close_handle(state) == 0, error));
-    return onda_spool_pour(file, error);
+    return onda_spool_copy_out(file, error);
 }
 
 const onda_format onda_sndfile_encoder = {

@@ -78,10 +78,10 @@ SNDFILE_FORMAT(fap, "Ensoniq PARIS, little-endian", .names = ONDA_LIST("fap", ),
 SNDFILE_FORMAT(pvf, "Portable Voice Format", .names = ONDA_LIST("pvf", ), .encodings = voice,
                .byte_order = ONDA_ORDER_BIG, .fixes_byte_order = true, .probe = probe_pvf);
 SNDFILE_FORMAT(sds, "A MIDI sample dump", .names = ONDA_LIST("sds", ), .encodings = up_to_24,
-               .byte_order = ONDA_ORDER_BIG, .fixes_byte_order = true, .most_channels = 1,
+               .byte_order = ONDA_ORDER_BIG, .fixes_byte_order = true, .max_channels = 1,
                .probe = probe_sds);
 SNDFILE_FORMAT(xi, "An instrument of FastTracker 2", .names = ONDA_LIST("xi", ),
-               .encodings = differences, .rates = (const double[]){44100, 0}, .most_channels = 1,
+               .encodings = differences, .rates = (const double[]){44100, 0}, .max_channels = 1,
                .probe = probe_xi);
 SNDFILE_FORMAT(sd2, "Sound Designer II, with its resource fork in a file beside it",
                .names = ONDA_LIST("sd2", ));

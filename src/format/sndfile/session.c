@@ -114,7 +114,7 @@ onda_status onda_sndfile_check(const onda_file *file, bool succeeded, onda_error
     const onda_sndfile *state = file->state;
     /* Why a file would not open is kept for the whole process, and may be another thread's. */
     if (succeeded || !state->handle || file->failure.status != ONDA_OK) {
-        return onda_library_check(file, succeeded, "libsndfile", error);
+        return onda_external_check(file, succeeded, "libsndfile", error);
     }
     const char *words = state->call.sf_strerror(state->handle);
     return onda_fail_file(error, file->is_output ? ONDA_ERROR_UNSUPPORTED : ONDA_ERROR_DATA, file,

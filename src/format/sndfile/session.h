@@ -35,7 +35,7 @@ typedef struct onda_sndfile {
 
 onda_status onda_sndfile_load(onda_file *file, onda_error *error);
 onda_status onda_sndfile_make_block(onda_file *file, onda_error *error);
-/* As onda_library_check, in libsndfile's own words. */
+/* As onda_external_check, in libsndfile's own words. */
 onda_status onda_sndfile_check(const onda_file *file, bool succeeded, onda_error *error);
 /* Returns libsndfile's error number. */
 int onda_sndfile_close_handle(onda_sndfile *state);

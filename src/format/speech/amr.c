@@ -34,8 +34,8 @@ static onda_status start_reading(onda_file *file, onda_error *error)
     onda_cursor magic = {0};
     ONDA_TRY(onda_take_header(file, strlen(band_of(file)->magic), &magic, error));
     onda_describe(file, file->format->rates[0], 1, file->format->encodings[0]);
-    return onda_coded_begin(file, &(onda_coder){.codec = band_of(file)->codec}, ONDA_UNKNOWN_LENGTH,
-                            ONDA_UNKNOWN_LENGTH, error);
+    return onda_block_stream_begin(file, &(onda_coder){.codec = band_of(file)->codec},
+                                   ONDA_UNKNOWN_LENGTH, ONDA_UNKNOWN_LENGTH, error);
 }
 
 static onda_status choose_coder(onda_file *file, onda_coder *coder, onda_error *error)
@@ -61,8 +61,8 @@ static onda_status put_header(onda_file *file, onda_builder *out, int64_t data_b
 }
 
 #define AMR_FORMAT                                                                                 \
-    .compresses = true, .most_channels = 1, .start_reading = start_reading,                        \
-    .choose_coder = choose_coder, .put_header = put_header, ONDA_SIMPLE_ROUTINES
+    .compresses = true, .max_channels = 1, .start_reading = start_reading,                         \
+    .choose_coder = choose_coder, .put_header = put_header, ONDA_CONTAINER_ROUTINES
 
 const onda_format onda_amr_nb_format = {
     .names = ONDA_LIST("amr-nb", "anb", "amr", ),

@@ -34,7 +34,7 @@ static void fit_signal(const char *type, const onda_encoding *encoding, onda_sig
 static onda_status start_reading(onda_file *file, onda_error *error)
 {
     onda_describe(file, rates[index_of(file->info.type)], 1, encoding_of_type(file->info.type));
-    return onda_simple_begin(file, ONDA_UNKNOWN_LENGTH, error);
+    return onda_container_begin(file, ONDA_UNKNOWN_LENGTH, error);
 }
 
 const onda_format onda_asterisk_format = {
@@ -43,8 +43,8 @@ const onda_format onda_asterisk_format = {
     .encodings = encodings,
     .byte_order = ONDA_ORDER_LITTLE,
     .encoding_of_type = encoding_of_type,
-    .most_channels = 1,
+    .max_channels = 1,
     .fit_signal = fit_signal,
     .start_reading = start_reading,
-    ONDA_SIMPLE_ROUTINES,
+    ONDA_CONTAINER_ROUTINES,
 };

@@ -41,7 +41,7 @@ static onda_status begin(onda_file *file, double bit_rate, int64_t data_bytes, o
 {
     onda_coder coder = {&onda_cvsd_codec, .mode = nearest_bit_rate(bit_rate)};
     onda_describe(file, AUDIO_RATE, 1, encodings[0]);
-    return onda_coded_begin(file, &coder, data_bytes, ONDA_UNKNOWN_LENGTH, error);
+    return onda_block_stream_begin(file, &coder, data_bytes, ONDA_UNKNOWN_LENGTH, error);
 }
 
 static onda_status start_bare(onda_file *file, onda_error *error)
@@ -89,7 +89,7 @@ static onda_status put_header(onda_file *file, onda_builder *out, int64_t data_b
     /* A name, a state, a time, the sender and the receiver. */
     onda_put_zeros(out, LENGTH_AT);
     onda_put(out, onda_length_field(data_bytes), 4);
-    onda_put(out, (uint64_t)onda_coded_coder(file)->mode / RATE_UNIT, 2);
+    onda_put(out, (uint64_t)onda_block_stream_coder(file)->mode / RATE_UNIT, 2);
     onda_put(out, 0, 6);
     onda_put_comment_field(file, out, COMMENT_BYTES, 0);
     onda_put_zeros(out, SPARE_BYTES);
@@ -98,8 +98,8 @@ static onda_status put_header(onda_file *file, onda_builder *out, int64_t data_b
 }
 
 #define CVSD_FORMAT                                                                                \
-    .encodings = encodings, .byte_order = ONDA_ORDER_LITTLE, .most_channels = 1,                   \
-    .fit_signal = fit_signal, .choose_coder = choose_coder, ONDA_SIMPLE_ROUTINES
+    .encodings = encodings, .byte_order = ONDA_ORDER_LITTLE, .max_channels = 1,                    \
+    .fit_signal = fit_signal, .choose_coder = choose_coder, ONDA_CONTAINER_ROUTINES
 
 const onda_format onda_cvsd_format = {
     .names = ONDA_LIST("cvsd", "cvs", ),

@@ -33,7 +33,7 @@ static onda_status start_reading(onda_file *file, onda_error *error)
                               "the gsrt codec %u cannot be read", code);
     }
     onda_describe(file, onda_telephone_rates[0], 1, *encoding);
-    return onda_simple_begin(file, data_bytes < 0 ? ONDA_UNKNOWN_LENGTH : data_bytes, error);
+    return onda_container_begin(file, data_bytes < 0 ? ONDA_UNKNOWN_LENGTH : data_bytes, error);
 }
 
 /* Returns how many bytes it added. */
@@ -71,8 +71,8 @@ static onda_status finish_writing(onda_file *file, onda_error *error)
     onda_put_padding(&out, HEADER_BYTES);
     add_words(&sum, (onda_cursor){.bytes = out.bytes, .left = out.size});
     onda_put_at(&out, CHECKSUM_AT, (uint16_t)-sum, 2);
-    ONDA_TRY(onda_library_write_built(file, &out, error));
-    return onda_spool_pour(file, error);
+    ONDA_TRY(onda_external_write_built(file, &out, error));
+    return onda_spool_copy_out(file, error);
 }
 
 const onda_format onda_gsrt_format = {
@@ -83,11 +83,11 @@ const onda_format onda_gsrt_format = {
     .fixes_byte_order = true,
     .state_size = sizeof(onda_stream *),
     .rates = onda_telephone_rates,
-    .most_channels = 1,
+    .max_channels = 1,
     .probe = probe,
     .start_reading = start_reading,
-    .read = onda_simple_read,
-    .seek = onda_simple_seek,
+    .read = onda_container_read,
+    .seek = onda_container_seek,
     .finish_writing = finish_writing,
     ONDA_SPOOL_ROUTINES,
 };

@@ -20,7 +20,7 @@ static onda_status start_reading(onda_file *file, onda_error *error)
     onda_coder coder = {0};
     onda_describe_headerless(file, file->format->encodings[0]);
     ONDA_TRY(choose_coder(file, &coder, error));
-    return onda_coded_begin(file, &coder, ONDA_UNKNOWN_LENGTH, ONDA_UNKNOWN_LENGTH, error);
+    return onda_block_stream_begin(file, &coder, ONDA_UNKNOWN_LENGTH, ONDA_UNKNOWN_LENGTH, error);
 }
 
 #define HEADERLESS(name, coding, bits, text, ...)                                                  \
@@ -28,7 +28,7 @@ static onda_status start_reading(onda_file *file, onda_error *error)
         .encodings = (const onda_encoding[]){ONDA_ENCODING(coding, bits), {0}},                    \
         .start_reading = start_reading,                                                            \
         .choose_coder = choose_coder,                                                              \
-        ONDA_SIMPLE_ROUTINES,                                                                      \
+        ONDA_CONTAINER_ROUTINES,                                                                   \
         .description = text,                                                                       \
         __VA_ARGS__,                                                                               \
     }
@@ -36,11 +36,11 @@ static onda_status start_reading(onda_file *file, onda_error *error)
 HEADERLESS(gsm, GSM, 0, "GSM 06.10, with no header", .names = ONDA_LIST("gsm", ),
            .rates = onda_telephone_rates, .packages = "libgsm1");
 HEADERLESS(lpc10, OTHER_LOSSY, 0, "The LPC-10 vocoder, with no header",
-           .names = ONDA_LIST("lpc10", "lpc", ), .rates = onda_telephone_rates, .most_channels = 1,
+           .names = ONDA_LIST("lpc10", "lpc", ), .rates = onda_telephone_rates, .max_channels = 1,
            .packages = "libspandsp2");
 HEADERLESS(vox, OKI_ADPCM, 4, "Dialogic and OKI's ADPCM, with no header",
-           .names = ONDA_LIST("vox", ), .most_channels = 1);
+           .names = ONDA_LIST("vox", ), .max_channels = 1);
 HEADERLESS(ima, IMA_ADPCM, 4, "IMA ADPCM, with no header", .names = ONDA_LIST("ima", ),
-           .most_channels = 1);
+           .max_channels = 1);
 HEADERLESS(cvu, CVSD, 1, "Unfiltered CVSD at any bit rate, with no header",
-           .names = ONDA_LIST("cvu", ), .most_channels = 1);
+           .names = ONDA_LIST("cvu", ), .max_channels = 1);

@@ -26,7 +26,7 @@ static onda_status start_reading(onda_file *file, onda_error *error)
     }
     onda_describe(file, TICKS_A_SECOND / (double)period, 1, encodings[0]);
     file->info.encoding.byte_order = onda_order_of(in.big_endian);
-    return onda_simple_begin(file, data_bytes, error);
+    return onda_container_begin(file, data_bytes, error);
 }
 
 static onda_status put_header(onda_file *file, onda_builder *out, int64_t data_bytes,
@@ -52,8 +52,8 @@ const onda_format onda_htk_format = {
     .description = "A waveform of the Hidden Markov Model Toolkit",
     .encodings = encodings,
     .byte_order = ONDA_ORDER_BIG,
-    .most_channels = 1,
+    .max_channels = 1,
     .start_reading = start_reading,
     .put_header = put_header,
-    ONDA_SIMPLE_ROUTINES,
+    ONDA_CONTAINER_ROUTINES,
 };

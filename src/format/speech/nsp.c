@@ -36,7 +36,7 @@ static onda_status start_reading(onda_file *file, onda_error *error)
     }
     onda_describe(file, rate, strcmp(chunk.id, "SDAB") == 0 ? 2 : 1,
                   (onda_encoding)ONDA_ENCODING(SIGNED, 16));
-    return onda_simple_begin(file, chunk.size, error);
+    return onda_container_begin(file, chunk.size, error);
 }
 
 const onda_format onda_nsp_format = {
@@ -45,6 +45,6 @@ const onda_format onda_nsp_format = {
     .byte_order = ONDA_ORDER_LITTLE,
     .probe = probe,
     .start_reading = start_reading,
-    .read = onda_simple_read,
-    .seek = onda_simple_seek,
+    .read = onda_container_read,
+    .seek = onda_container_seek,
 };

@@ -140,7 +140,7 @@ static onda_status start_reading(onda_file *file, onda_error *error)
     file->info.encoding.flags = onda_starts_with(found.coding, "pculaw") ? ONDA_REVERSED_BITS : 0;
     double size = found.frames * file->info.signal.channels * bytes;
     bool is_known = size >= 1 && size < (double)ONDA_MAX_FRAMES;
-    return onda_simple_begin(file, is_known ? (int64_t)size : ONDA_UNKNOWN_LENGTH, error);
+    return onda_container_begin(file, is_known ? (int64_t)size : ONDA_UNKNOWN_LENGTH, error);
 }
 
 static onda_status put_header(onda_file *file, onda_builder *out, int64_t data_bytes,
@@ -173,5 +173,5 @@ const onda_format onda_sphere_format = {
     .probe = probe,
     .start_reading = start_reading,
     .put_header = put_header,
-    ONDA_SIMPLE_ROUTINES,
+    ONDA_CONTAINER_ROUTINES,
 };

@@ -8,7 +8,7 @@
 /* Small blocks are handled this many samples at a time. */
 #define BATCH_SAMPLES 4096
 
-struct onda_coded {
+struct onda_block_stream {
     onda_coder coder;
     int16_t *samples;
     size_t capacity; /* In frames, and a whole number of blocks. */
@@ -33,7 +33,7 @@ static void stop_coder(onda_coder *coder)
     }
 }
 
-void onda_coded_free(onda_coded *coded)
+void onda_block_stream_free(onda_block_stream *coded)
 {
     if (coded) {
         stop_coder(&coded->coder);
@@ -51,7 +51,7 @@ static onda_status create(onda_file *file, const onda_coder *given, bool writing
             error, ONDA_ERROR_UNSUPPORTED, file, "its %s can have only one channel, not %d",
             onda_coding_name(file->info.encoding.coding), file->info.signal.channels);
     }
-    onda_coded *coded = calloc(1, sizeof *coded);
+    onda_block_stream *coded = calloc(1, sizeof *coded);
     if (!coded) {
         return onda_fail_memory(error);
     }
@@ -94,7 +94,7 @@ static void warn_of_early_end(onda_file *file, int64_t frames, onda_cursor rest,
 {
     /* A lone byte is a container's padding, which some writers count. */
     if (missing > 0 || rest.left > 1) {
-        onda_library_warn(file, "is cut off", frames);
+        onda_external_warn(file, "is cut off", frames);
     }
 }
 
@@ -155,8 +155,8 @@ static onda_status apply_overrides(onda_file *file, onda_error *error)
         error);
 }
 
-onda_status onda_coded_begin(onda_file *file, const onda_coder *coder, int64_t data_bytes,
-                             int64_t frames, onda_error *error)
+onda_status onda_block_stream_begin(onda_file *file, const onda_coder *coder, int64_t data_bytes,
+                                    int64_t frames, onda_error *error)
 {
     ONDA_TRY(apply_overrides(file, error));
     ONDA_TRY(create(file, coder, false, error));
@@ -182,7 +182,7 @@ onda_status onda_coded_begin(onda_file *file, const onda_coder *coder, int64_t d
 /* Decodes the blocks at hand, as far as there is room. `frame` is the number of the first. */
 static onda_status decode_batch(onda_file *file, int64_t frame, onda_error *error)
 {
-    onda_coded *coded = file->coded;
+    onda_block_stream *coded = file->coded;
     onda_coder *coder = &coded->coder;
     unsigned reversal = file->info.encoding.flags;
     onda_cursor data = {0};
@@ -215,10 +215,10 @@ static onda_status decode_batch(onda_file *file, int64_t frame, onda_error *erro
     return ONDA_OK;
 }
 
-onda_status onda_coded_read(onda_file *file, double *const *planes, size_t frames, size_t *got,
-                            onda_error *error)
+onda_status onda_block_stream_read(onda_file *file, double *const *planes, size_t frames,
+                                   size_t *got, onda_error *error)
 {
-    onda_coded *coded = file->coded;
+    onda_block_stream *coded = file->coded;
     ONDA_TRY(onda_fail_as(error, &file->failure)); /* The codec could not start again. */
     frames = onda_min_left(frames, coded->frame_limit - file->position);
     for (size_t count = 1; count > 0 && *got < frames; *got += count) {
@@ -233,9 +233,9 @@ onda_status onda_coded_read(onda_file *file, double *const *planes, size_t frame
     return ONDA_OK;
 }
 
-onda_status onda_coded_seek(onda_file *file, int64_t frame, onda_error *error)
+onda_status onda_block_stream_seek(onda_file *file, int64_t frame, onda_error *error)
 {
-    onda_coded *coded = file->coded;
+    onda_block_stream *coded = file->coded;
     onda_coder *coder = &coded->coder;
     int64_t block = 0;
     if (coder->codec->blocks_stand_alone) {
@@ -255,7 +255,7 @@ onda_status onda_coded_seek(onda_file *file, int64_t frame, onda_error *error)
                             error);
 }
 
-onda_status onda_coded_start_writing(onda_file *file, onda_error *error)
+onda_status onda_block_stream_start_writing(onda_file *file, onda_error *error)
 {
     onda_coder chosen = {0};
     ONDA_TRY(file->format->choose_coder(file, &chosen, error));
@@ -270,7 +270,7 @@ onda_status onda_coded_start_writing(onda_file *file, onda_error *error)
 
 static onda_status encode_batch(onda_file *file, onda_error *error)
 {
-    onda_coded *coded = file->coded;
+    onda_block_stream *coded = file->coded;
     onda_coder *coder = &coded->coder;
     for (size_t done = 0; done < coded->held;) {
         uint8_t *bytes = NULL;
@@ -293,10 +293,10 @@ static onda_status encode_batch(onda_file *file, onda_error *error)
     return ONDA_OK;
 }
 
-onda_status onda_coded_write(onda_file *file, const double *const *planes, size_t frames,
-                             onda_error *error)
+onda_status onda_block_stream_write(onda_file *file, const double *const *planes, size_t frames,
+                                    onda_error *error)
 {
-    onda_coded *coded = file->coded;
+    onda_block_stream *coded = file->coded;
     for (size_t done = 0, count = 0; done < frames; done += count) {
         count = onda_min(frames - done, coded->capacity - coded->held);
         file->clipped += onda_pack(&file->packer, ONDA_S16, coded->samples, coded->held,
@@ -309,9 +309,9 @@ onda_status onda_coded_write(onda_file *file, const double *const *planes, size_
     return ONDA_OK;
 }
 
-onda_status onda_coded_finish(onda_file *file, int64_t *data_bytes, onda_error *error)
+onda_status onda_block_stream_finish(onda_file *file, int64_t *data_bytes, onda_error *error)
 {
-    onda_coded *coded = file->coded;
+    onda_block_stream *coded = file->coded;
     size_t channels = coded->coder.channels;
     memset(coded->samples + coded->held * channels, 0,
            (coded->capacity - coded->held) * channels * sizeof(int16_t));
@@ -321,7 +321,7 @@ onda_status onda_coded_finish(onda_file *file, int64_t *data_bytes, onda_error *
     return ONDA_OK;
 }
 
-const onda_coder *onda_coded_coder(const onda_file *file)
+const onda_coder *onda_block_stream_coder(const onda_file *file)
 {
     return &file->coded->coder;
 }

@@ -66,7 +66,7 @@ static size_t find_next(const onda_cursor *next, bool is_odd)
 onda_status onda_chunk_next_of(onda_file *file, onda_chunk_kind kind, onda_chunk *chunk,
                                onda_error *error)
 {
-    const size_t most_junk = 4096;
+    const size_t max_junk = 4096;
     const struct shape *shape = &shapes[kind];
     size_t header_bytes = shape->id_bytes + shape->size_bytes;
     size_t padding = (size_t)-chunk->size % shape->alignment;
@@ -82,10 +82,10 @@ onda_status onda_chunk_next_of(onda_file *file, onda_chunk_kind kind, onda_chunk
     ONDA_TRY(onda_stream_seek(file->stream, end, error));
     ONDA_TRY(onda_stream_peek(file->stream, padding + header_bytes, &next, error));
     if (kind == ONDA_CHUNK_IFF && is_junk(next, padding)) {
-        ONDA_TRY(onda_stream_peek(file->stream, most_junk, &next, error));
+        ONDA_TRY(onda_stream_peek(file->stream, max_junk, &next, error));
     }
     if (kind == ONDA_CHUNK_IFF) {
-        next.left = onda_min(next.left, most_junk);
+        next.left = onda_min(next.left, max_junk);
         padding = find_next(&next, padding > 0);
     }
     onda_take(&next, padding);
@@ -166,9 +166,9 @@ static bool is_chunk(onda_cursor next, int64_t room)
 onda_status onda_chunk_doubt_size(onda_file *file, int64_t *size, onda_error *error)
 {
     const int64_t wrap = INT64_C(1) << 32;
-    const int64_t most_trailer = 1 << 20;
+    const int64_t max_trailer = 1 << 20;
     int64_t beyond = file->info.bytes - file->stream->position - *size;
-    bool exact = file->info.bytes >= 0 && beyond >= 0 && beyond < most_trailer;
+    bool exact = file->info.bytes >= 0 && beyond >= 0 && beyond < max_trailer;
     bool wrapped = file->info.bytes >= 0 && beyond >= wrap && beyond % wrap <= 1;
     if (*size == 0) {
         onda_cursor next = {0};

@@ -7,7 +7,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-onda_status onda_library_find_end(onda_file *file, onda_error *error)
+onda_status onda_external_find_end(onda_file *file, onda_error *error)
 {
     int64_t end = file->info.bytes;
     if (end < 0 || (file->data_bytes >= 0 && file->data_bytes <= end - file->data_start)) {
@@ -18,7 +18,7 @@ onda_status onda_library_find_end(onda_file *file, onda_error *error)
     return ONDA_OK;
 }
 
-onda_status onda_library_begin(onda_file *file, onda_error *error)
+onda_status onda_external_begin(onda_file *file, onda_error *error)
 {
     const onda_reader_options *given = &file->given;
     onda_signal *signal = &file->info.signal;
@@ -35,19 +35,19 @@ onda_status onda_library_begin(onda_file *file, onda_error *error)
     return onda_file_set_up(file, given->rate != 0 ? ONDA_ERROR_ARGUMENT : ONDA_ERROR_DATA, error);
 }
 
-int64_t onda_library_tell(const onda_file *file)
+int64_t onda_external_tell(const onda_file *file)
 {
     return file->stream->position - file->data_start;
 }
 
-int64_t onda_library_read(onda_file *file, void *bytes, size_t count)
+int64_t onda_external_read(onda_file *file, void *bytes, size_t count)
 {
     onda_error *failure = &file->failure;
-    if (!failure->status && file->find_more && onda_library_tell(file) >= file->data_bytes) {
+    if (!failure->status && file->find_more && onda_external_tell(file) >= file->data_bytes) {
         file->find_more(file, failure);
     }
     if (file->data_bytes >= 0) {
-        count = onda_min_left(count, file->data_bytes - onda_library_tell(file));
+        count = onda_min_left(count, file->data_bytes - onda_external_tell(file));
     }
     onda_cursor next = {0};
     if (failure->status || (count > 0 && onda_stream_peek(file->stream, 1, &next, failure))) {
@@ -61,11 +61,11 @@ int64_t onda_library_read(onda_file *file, void *bytes, size_t count)
     return (int64_t)count;
 }
 
-size_t onda_library_read_all(onda_file *file, void *bytes, size_t count)
+size_t onda_external_read_all(onda_file *file, void *bytes, size_t count)
 {
     size_t done = 0;
     while (done < count) {
-        int64_t got = onda_library_read(file, (char *)bytes + done, count - done);
+        int64_t got = onda_external_read(file, (char *)bytes + done, count - done);
         if (got <= 0) {
             break;
         }
@@ -74,9 +74,9 @@ size_t onda_library_read_all(onda_file *file, void *bytes, size_t count)
     return done;
 }
 
-int64_t onda_library_seek(onda_file *file, int64_t offset, int whence)
+int64_t onda_external_seek(onda_file *file, int64_t offset, int whence)
 {
-    int64_t from = whence == SEEK_CUR ? onda_library_tell(file) : file->data_bytes;
+    int64_t from = whence == SEEK_CUR ? onda_external_tell(file) : file->data_bytes;
     from = whence == SEEK_SET ? 0 : from;
     if (!file->stream->seekable || file->failure.status || offset < -from ||
         offset > ONDA_MAX_FRAMES) {
@@ -88,12 +88,12 @@ int64_t onda_library_seek(onda_file *file, int64_t offset, int whence)
     return onda_stream_seek(file->stream, file->data_start + to, &file->failure) ? -1 : to;
 }
 
-bool onda_library_write(onda_file *file, const void *bytes, size_t count)
+bool onda_external_write(onda_file *file, const void *bytes, size_t count)
 {
     return !file->failure.status && !onda_stream_write(file->stream, bytes, count, &file->failure);
 }
 
-onda_status onda_library_write_built(onda_file *file, onda_builder *built, onda_error *error)
+onda_status onda_external_write_built(onda_file *file, onda_builder *built, onda_error *error)
 {
     onda_status status = built->failed
                              ? onda_fail_memory(error)
@@ -103,8 +103,8 @@ onda_status onda_library_write_built(onda_file *file, onda_builder *built, onda_
     return status;
 }
 
-onda_status onda_library_rewrite(onda_file *file, int64_t position, const void *bytes, size_t count,
-                                 onda_error *error)
+onda_status onda_external_rewrite(onda_file *file, int64_t position, const void *bytes,
+                                  size_t count, onda_error *error)
 {
     int64_t end = file->stream->position;
     ONDA_TRY(onda_stream_seek(file->stream, position, error));
@@ -112,8 +112,8 @@ onda_status onda_library_rewrite(onda_file *file, int64_t position, const void *
     return onda_stream_seek(file->stream, end, error);
 }
 
-onda_status onda_library_check(const onda_file *file, bool succeeded, const char *library,
-                               onda_error *error)
+onda_status onda_external_check(const onda_file *file, bool succeeded, const char *library,
+                                onda_error *error)
 {
     ONDA_TRY(onda_fail_as(error, &file->failure));
     if (succeeded) {
@@ -127,7 +127,7 @@ onda_status onda_library_check(const onda_file *file, bool succeeded, const char
                           "its header is cut off or damaged, so %s cannot read it", library);
 }
 
-void onda_library_warn(onda_file *file, const char *fault, int64_t frames)
+void onda_external_warn(onda_file *file, const char *fault, int64_t frames)
 {
     if (!file->warned && !onda_is_stopped(file->given.stop)) {
         onda_warn_file(file, "it %s after %lld frames", fault, (long long)frames);
@@ -135,8 +135,8 @@ void onda_library_warn(onda_file *file, const char *fault, int64_t frames)
     file->warned = true;
 }
 
-void onda_library_floats(onda_file *file, float *to, size_t stride, const double *from,
-                         size_t count)
+void onda_external_floats(onda_file *file, float *to, size_t stride, const double *from,
+                          size_t count)
 {
     const double most = 4;
     for (size_t i = 0; i < count; i++) {

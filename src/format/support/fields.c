@@ -89,12 +89,12 @@ void onda_put_comment_field(onda_file *file, onda_builder *header, size_t width,
     free(text.bytes);
 }
 
-onda_status onda_check_length(const onda_file *file, int64_t most_frames, onda_error *error)
+onda_status onda_check_length(const onda_file *file, int64_t max_frames, onda_error *error)
 {
-    if (file->position > most_frames) {
+    if (file->position > max_frames) {
         return onda_fail_file(error, ONDA_ERROR_UNSUPPORTED, file,
                               "%s holds at most %lld frames, not %lld", file->info.type,
-                              (long long)most_frames, (long long)file->position);
+                              (long long)max_frames, (long long)file->position);
     }
     return ONDA_OK;
 }

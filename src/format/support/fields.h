@@ -45,7 +45,7 @@ size_t onda_put_cut_text(onda_builder *header, const void *text, size_t size, si
                          char padding);
 
 /* Fails unless the audio written so far has at most so many frames. */
-onda_status onda_check_length(const onda_file *file, int64_t most_frames, onda_error *error);
+onda_status onda_check_length(const onda_file *file, int64_t max_frames, onda_error *error);
 
 /* A `fit_signal` for a header that has 16 bits for the rate. */
 void onda_fit_short_rate(const char *type, const onda_encoding *encoding, onda_signal *signal);

@@ -76,7 +76,7 @@ static void warn_of_early_end(onda_file *file, int64_t bytes_found)
     }
 }
 
-onda_status onda_simple_begin(onda_file *file, int64_t data_bytes, onda_error *error)
+onda_status onda_container_begin(onda_file *file, int64_t data_bytes, onda_error *error)
 {
     ONDA_TRY(apply_overrides(file, error));
     ONDA_TRY(onda_pcm_init(&file->pcm, &file->info.encoding, &file->packer, false, error));
@@ -98,11 +98,11 @@ onda_status onda_simple_begin(onda_file *file, int64_t data_bytes, onda_error *e
     return ONDA_OK;
 }
 
-onda_status onda_simple_read(onda_file *file, double *const *planes, size_t frames, size_t *got,
-                             onda_error *error)
+onda_status onda_container_read(onda_file *file, double *const *planes, size_t frames, size_t *got,
+                                onda_error *error)
 {
     if (file->coded) {
-        return onda_coded_read(file, planes, frames, got, error);
+        return onda_block_stream_read(file, planes, frames, got, error);
     }
     size_t frame_bytes = file->pcm.frame_bytes;
     if (file->data_bytes >= 0) {
@@ -123,10 +123,10 @@ onda_status onda_simple_read(onda_file *file, double *const *planes, size_t fram
     return ONDA_OK;
 }
 
-onda_status onda_simple_seek(onda_file *file, int64_t frame, onda_error *error)
+onda_status onda_container_seek(onda_file *file, int64_t frame, onda_error *error)
 {
     if (file->coded) {
-        return onda_coded_seek(file, frame, error);
+        return onda_block_stream_seek(file, frame, error);
     }
     int64_t length = file->info.signal.frames > 0 ? file->info.signal.frames : 0;
     frame = frame < length ? frame : length;
@@ -146,14 +146,14 @@ static onda_status build_header(onda_file *file, onda_builder *header, int64_t d
     return header->failed ? onda_fail_memory(error) : ONDA_OK;
 }
 
-onda_status onda_simple_start_writing(onda_file *file, onda_error *error)
+onda_status onda_container_start_writing(onda_file *file, onda_error *error)
 {
     if (onda_pcm_has(&file->info.encoding)) {
         ONDA_TRY(onda_pcm_init(&file->pcm, &file->info.encoding, &file->packer, true, error));
         int64_t frames = file->info.signal.frames;
         file->data_bytes = frames < 0 ? frames : frames * (int64_t)file->pcm.frame_bytes;
     } else {
-        ONDA_TRY(onda_coded_start_writing(file, error));
+        ONDA_TRY(onda_block_stream_start_writing(file, error));
     }
     onda_builder header = {0};
     onda_status status = build_header(file, &header, file->data_bytes, error);
@@ -165,11 +165,11 @@ onda_status onda_simple_start_writing(onda_file *file, onda_error *error)
     return status;
 }
 
-onda_status onda_simple_write(onda_file *file, const double *const *planes, size_t frames,
-                              onda_error *error)
+onda_status onda_container_write(onda_file *file, const double *const *planes, size_t frames,
+                                 onda_error *error)
 {
     if (file->coded) {
-        return onda_coded_write(file, planes, frames, error);
+        return onda_block_stream_write(file, planes, frames, error);
     }
     size_t frame_bytes = file->pcm.frame_bytes;
     for (size_t done = 0, count = 0; done < frames; done += count) {
@@ -203,7 +203,7 @@ static onda_status rewrite_header(onda_file *file, onda_builder *header, int64_t
     return onda_stream_seek(stream, end, error);
 }
 
-onda_status onda_simple_update_header(onda_file *file, onda_error *error)
+onda_status onda_container_update_header(onda_file *file, onda_error *error)
 {
     if (!file->format->put_header || !file->stream->seekable) {
         return ONDA_OK;
@@ -221,11 +221,11 @@ onda_status onda_simple_update_header(onda_file *file, onda_error *error)
     return status;
 }
 
-onda_status onda_simple_finish_writing(onda_file *file, onda_error *error)
+onda_status onda_container_finish_writing(onda_file *file, onda_error *error)
 {
     int64_t data_bytes = file->position * (int64_t)file->pcm.frame_bytes;
     if (file->coded) {
-        ONDA_TRY(onda_coded_finish(file, &data_bytes, error));
+        ONDA_TRY(onda_block_stream_finish(file, &data_bytes, error));
     }
     bool is_right = data_bytes == file->data_bytes || !file->format->put_header;
     /* As many blocks as were expected may yet hold another number of frames. */

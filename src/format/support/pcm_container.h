@@ -12,22 +12,22 @@ onda_status onda_read_tag_lines(onda_file *file, int64_t size, onda_error *error
 
 /* Ends start_reading, with the info filled in and the stream at the audio. Applies the caller's
  * overrides, and settles the length. `data_bytes` may be ONDA_UNKNOWN_LENGTH. */
-onda_status onda_simple_begin(onda_file *file, int64_t data_bytes, onda_error *error);
+onda_status onda_container_begin(onda_file *file, int64_t data_bytes, onda_error *error);
 
-onda_status onda_simple_read(onda_file *file, double *const *planes, size_t frames, size_t *got,
-                             onda_error *error);
-onda_status onda_simple_seek(onda_file *file, int64_t frame, onda_error *error);
-onda_status onda_simple_start_writing(onda_file *file, onda_error *error);
-onda_status onda_simple_write(onda_file *file, const double *const *planes, size_t frames,
-                              onda_error *error);
-onda_status onda_simple_finish_writing(onda_file *file, onda_error *error);
+onda_status onda_container_read(onda_file *file, double *const *planes, size_t frames, size_t *got,
+                                onda_error *error);
+onda_status onda_container_seek(onda_file *file, int64_t frame, onda_error *error);
+onda_status onda_container_start_writing(onda_file *file, onda_error *error);
+onda_status onda_container_write(onda_file *file, const double *const *planes, size_t frames,
+                                 onda_error *error);
+onda_status onda_container_finish_writing(onda_file *file, onda_error *error);
 /* Makes the header true of the audio so far, if it can be done in place. */
-onda_status onda_simple_update_header(onda_file *file, onda_error *error);
+onda_status onda_container_update_header(onda_file *file, onda_error *error);
 
-#define ONDA_SIMPLE_ROUTINES                                                                       \
-    .read = onda_simple_read, .seek = onda_simple_seek,                                            \
-    .start_writing = onda_simple_start_writing, .write = onda_simple_write,                        \
-    .finish_writing = onda_simple_finish_writing, .catch_up = onda_simple_update_header
+#define ONDA_CONTAINER_ROUTINES                                                                    \
+    .read = onda_container_read, .seek = onda_container_seek,                                      \
+    .start_writing = onda_container_start_writing, .write = onda_container_write,                  \
+    .finish_writing = onda_container_finish_writing, .checkpoint = onda_container_update_header
 
 #define ONDA_ENCODING(name, size)                                                                  \
     {                                                                                              \

@@ -68,7 +68,7 @@ onda_status onda_spool_write(onda_file *file, const double *const *planes, size_
 {
     onda_stream *own = file->stream;
     file->stream = onda_spool_of(file);
-    onda_status status = onda_simple_write(file, planes, frames, error);
+    onda_status status = onda_container_write(file, planes, frames, error);
     file->stream = own;
     return status;
 }
@@ -78,7 +78,7 @@ void onda_spool_stop(onda_file *file)
     onda_stream_close(onda_spool_of(file));
 }
 
-onda_status onda_spool_pour(onda_file *file, onda_error *error)
+onda_status onda_spool_copy_out(onda_file *file, onda_error *error)
 {
     ONDA_TRY(onda_spool_rewind(onda_spool_of(file), error));
     return onda_stream_copy(file->stream, onda_spool_of(file), INT64_MAX, error);

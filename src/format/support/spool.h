@@ -29,6 +29,6 @@ static inline onda_stream *onda_spool_of(const onda_file *file)
 }
 
 /* Copies all that was collected to the file. */
-onda_status onda_spool_pour(onda_file *file, onda_error *error);
+onda_status onda_spool_copy_out(onda_file *file, onda_error *error);
 
 #endif

@@ -4,7 +4,7 @@
 
 enum {
     CHANNEL_BLOCK_BYTES = 256,
-    MOST_BLOCK_BYTES = UINT16_MAX
+    MAX_BLOCK_BYTES = UINT16_MAX
 };
 
 static const struct wave_codec {
@@ -32,7 +32,7 @@ void onda_wave_read_coder(onda_file *file, unsigned tag, onda_cursor in, onda_co
     in = onda_take(&in, (size_t)onda_get(&in, 2));
     coder->block.frames = (size_t)onda_get(&in, 2);
     size_t count = (size_t)onda_get(&in, 2);
-    coder->predictor_count = count <= ONDA_MOST_PREDICTORS && 4 * count <= in.left ? count : 0;
+    coder->predictor_count = count <= ONDA_MAX_PREDICTORS && 4 * count <= in.left ? count : 0;
     for (size_t i = 0; i < 2 * coder->predictor_count; i++) {
         coder->predictors[i / 2][i % 2] = (int16_t)onda_get(&in, 2);
     }
@@ -56,7 +56,7 @@ onda_status onda_wave_choose_coder(onda_file *file, onda_coder *coder, onda_erro
     coder->codec = codec_of(file)->codec;
     units = coder->codec == &onda_ms_adpcm_codec ? units : 1;
     /* Its count of frames, twice that of a channel's bytes, must fit 16 bits too. */
-    units = onda_min(units, MOST_BLOCK_BYTES / onda_max(unit, 2 * CHANNEL_BLOCK_BYTES));
+    units = onda_min(units, MAX_BLOCK_BYTES / onda_max(unit, 2 * CHANNEL_BLOCK_BYTES));
     coder->block.bytes = unit * onda_max(units, 1);
     return ONDA_OK;
 }
@@ -64,13 +64,13 @@ onda_status onda_wave_choose_coder(onda_file *file, onda_coder *coder, onda_erro
 void onda_wave_fit_signal(const char *type, const onda_encoding *encoding, onda_signal *signal)
 {
     (void)type;
-    int most = encoding->coding == ONDA_CODING_GSM ? 1 : MOST_BLOCK_BYTES / CHANNEL_BLOCK_BYTES;
+    int most = encoding->coding == ONDA_CODING_GSM ? 1 : MAX_BLOCK_BYTES / CHANNEL_BLOCK_BYTES;
     signal->channels = onda_pcm_has(encoding) || signal->channels < most ? signal->channels : most;
 }
 
 void onda_wave_put_coder(onda_file *file, onda_builder *out)
 {
-    const onda_coder *coder = onda_coded_coder(file);
+    const onda_coder *coder = onda_block_stream_coder(file);
     uint32_t rate = onda_file_whole_rate(file);
     onda_put(out, codec_of(file)->tag, 2);
     onda_put(out, coder->channels, 2);

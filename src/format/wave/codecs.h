@@ -5,7 +5,7 @@
 #include "format/support/block_codec.h"
 
 /* The most of a fmt chunk that is of use: that of MS ADPCM with all its predictors. */
-#define ONDA_WAVE_MOST_FORMAT_BYTES (22 + 4 * ONDA_MOST_PREDICTORS)
+#define ONDA_WAVE_MAX_FORMAT_BYTES (22 + 4 * ONDA_MAX_PREDICTORS)
 
 /* Given the chunk from its block size on: sets the coder and the file's encoding, if the tag is of
  * such a codec. */

@@ -52,5 +52,5 @@ const onda_format onda_w64_format = {
     .start_reading = start_reading,
     .put_header = put_header,
     ONDA_WAVE_CODECS,
-    ONDA_SIMPLE_ROUTINES,
+    ONDA_CONTAINER_ROUTINES,
 };

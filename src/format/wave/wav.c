@@ -96,7 +96,7 @@ static onda_status put_header(onda_file *file, onda_builder *out, int64_t data_b
                                               .put_header = put_header,                            \
                                               .pads_data = true,                                   \
                                               ONDA_WAVE_CODECS,                                    \
-                                              ONDA_SIMPLE_ROUTINES}
+                                              ONDA_CONTAINER_ROUTINES}
 
 WAV_FORMAT(wav, probe, true, "Microsoft's WAV, which becomes RF64 past 4 GiB");
 WAV_FORMAT(wavpcm, onda_probe_never, false,

@@ -49,8 +49,8 @@ static onda_status read_format(onda_file *file, const onda_chunk *chunk, wave *f
 {
     onda_signal *signal = &file->info.signal;
     onda_cursor in = {.big_endian = chunk->big_endian};
-    ONDA_TRY(onda_peek_header(file, onda_min_left(ONDA_WAVE_MOST_FORMAT_BYTES, chunk->size), &in,
-                              error));
+    ONDA_TRY(
+        onda_peek_header(file, onda_min_left(ONDA_WAVE_MAX_FORMAT_BYTES, chunk->size), &in, error));
     facts->has_format = true;
     facts->tag = (unsigned)onda_get(&in, 2);
     signal->channels = (int)onda_get(&in, 2);
@@ -84,7 +84,8 @@ static int sample_bytes(const wave *facts, int channels)
 static onda_status begin_audio(onda_file *file, const wave *facts, onda_error *error)
 {
     if (facts->coder.codec) {
-        return onda_coded_begin(file, &facts->coder, facts->data.size, ONDA_UNKNOWN_LENGTH, error);
+        return onda_block_stream_begin(file, &facts->coder, facts->data.size, ONDA_UNKNOWN_LENGTH,
+                                       error);
     }
     if (facts->tag == TAG_MPEG || facts->tag == TAG_MPEG_LAYER_3) {
         return onda_file_hand_over(file, &onda_mp3_format, facts->data.size, error);
@@ -102,7 +103,7 @@ static onda_status begin_audio(onda_file *file, const wave *facts, onda_error *e
     }
     file->info.encoding =
         (onda_encoding){coding, 8 * bytes, onda_order_of(facts->data.big_endian), 0};
-    return onda_simple_begin(file, facts->data.size, error);
+    return onda_container_begin(file, facts->data.size, error);
 }
 
 static onda_status note_data(onda_file *file, onda_chunk_kind kind, onda_chunk *chunk, wave *facts,

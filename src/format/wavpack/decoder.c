@@ -24,17 +24,17 @@ typedef struct decoder {
 
 static int32_t on_read(void *file, void *bytes, int32_t count)
 {
-    return (int32_t)onda_library_read_all(file, bytes, onda_min_left(INT32_MAX, count));
+    return (int32_t)onda_external_read_all(file, bytes, onda_min_left(INT32_MAX, count));
 }
 
 static int64_t on_tell(void *file)
 {
-    return onda_library_tell(file);
+    return onda_external_tell(file);
 }
 
 static int on_move(void *file, int64_t offset, int whence)
 {
-    return onda_library_seek(file, offset, whence) < 0 ? -1 : 0;
+    return onda_external_seek(file, offset, whence) < 0 ? -1 : 0;
 }
 
 static int on_seek(void *file, int64_t position)
@@ -66,22 +66,22 @@ static onda_status open_handle(onda_file *file, onda_error *error)
     char reason[80];
     if (d->handle) {
         d->call.WavpackCloseFile(d->handle);
-        onda_library_seek(file, 0, SEEK_SET);
+        onda_external_seek(file, 0, SEEK_SET);
     }
     d->handle = d->call.WavpackOpenFileInputEx64(&d->callbacks, file, NULL, reason,
                                                  OPEN_NORMALIZE | OPEN_DSD_AS_PCM, 0);
-    return onda_library_check(file, d->handle != NULL, "libwavpack", error);
+    return onda_external_check(file, d->handle != NULL, "libwavpack", error);
 }
 
 static onda_status start_reading(onda_file *file, onda_error *error)
 {
     decoder *d = file->state;
     ONDA_TRY(onda_wavpack_load(file, ONDA_LIST(EACH_FUNCTION(ONDA_SYMBOL)), &d->call, error));
-    ONDA_TRY(onda_library_find_end(file, error));
+    ONDA_TRY(onda_external_find_end(file, error));
     onda_cursor start = {0};
     ONDA_TRY(onda_stream_peek(file->stream, ONDA_PROBE_BYTES, &start, error));
     if (onda_wavpack_read_empty(file, start)) {
-        return onda_library_begin(file, error);
+        return onda_external_begin(file, error);
     }
     d->callbacks = (WavpackStreamReader64){on_read,      NULL,      on_tell,     on_seek, on_move,
                                            on_push_back, on_length, on_can_seek, NULL,    NULL};
@@ -89,14 +89,14 @@ static onda_status start_reading(onda_file *file, onda_error *error)
     bool is_float = d->call.WavpackGetMode(d->handle) & MODE_FLOAT;
     int bytes = d->call.WavpackGetBytesPerSample(d->handle);
     int channels = d->call.WavpackGetNumChannels(d->handle);
-    ONDA_TRY(onda_library_check(file, bytes >= 1 && bytes <= 4, "libwavpack", error));
+    ONDA_TRY(onda_external_check(file, bytes >= 1 && bytes <= 4, "libwavpack", error));
     d->promised = d->call.WavpackGetNumSamples64(d->handle);
     file->info.encoding = (onda_encoding){
         is_float ? ONDA_CODING_WAVPACK_FLOAT : ONDA_CODING_WAVPACK, 8 * bytes, 0, 0};
     file->info.signal = (onda_signal){d->call.WavpackGetSampleRate(d->handle), channels, 0,
                                       (uint32_t)d->call.WavpackGetChannelMask(d->handle),
                                       d->promised >= 0 ? d->promised : ONDA_UNKNOWN_LENGTH};
-    ONDA_TRY(onda_library_begin(file, error));
+    ONDA_TRY(onda_external_begin(file, error));
     d->samples = calloc(onda_block_frames(channels) * (size_t)channels, sizeof *d->samples);
     return d->samples ? ONDA_OK : onda_fail_memory(error);
 }
@@ -113,9 +113,9 @@ static onda_status read_frames(onda_file *file, double *const *planes, size_t fr
         onda_unpack(&file->packer, (void *const *)planes, *got, onda_wavpack_samples(file),
                     d->samples, 0, count);
         if (count == 0 && position < d->promised) {
-            onda_library_warn(file, "is cut off", position);
+            onda_external_warn(file, "is cut off", position);
         } else if (d->call.WavpackGetNumErrors(d->handle) > 0) {
-            onda_library_warn(file, "is damaged", position);
+            onda_external_warn(file, "is damaged", position);
         }
     }
     return ONDA_OK;

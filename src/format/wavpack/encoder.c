@@ -30,7 +30,7 @@ static int on_block(void *user, void *bytes, int32_t count)
     if (e->first_block.size == 0) {
         onda_put_bytes(&e->first_block, bytes, (size_t)count);
     }
-    return onda_library_write(file, bytes, (size_t)count);
+    return onda_external_write(file, bytes, (size_t)count);
 }
 
 static onda_status start_writing(onda_file *file, onda_error *error)
@@ -61,7 +61,7 @@ static onda_status start_writing(onda_file *file, onda_error *error)
     file->data_start = file->stream->position;
     bool ready = e->call.WavpackSetConfiguration64(e->handle, &config, signal->frames, NULL) &&
                  e->call.WavpackPackInit(e->handle);
-    return onda_library_check(file, ready, "libwavpack", error);
+    return onda_external_check(file, ready, "libwavpack", error);
 }
 
 static onda_status write_frames(onda_file *file, const double *const *planes, size_t frames,
@@ -73,15 +73,15 @@ static onda_status write_frames(onda_file *file, const double *const *planes, si
         file->clipped += onda_pack(&file->packer, onda_wavpack_samples(file), e->samples, 0,
                                    (const void *const *)planes, done, count);
         bool packed = e->call.WavpackPackSamples(e->handle, e->samples, (uint32_t)count);
-        ONDA_TRY(onda_library_check(file, packed, "libwavpack", error));
+        ONDA_TRY(onda_external_check(file, packed, "libwavpack", error));
     }
     return ONDA_OK;
 }
 
-static onda_status catch_up(onda_file *file, onda_error *error)
+static onda_status checkpoint(onda_file *file, onda_error *error)
 {
     encoder *e = file->state;
-    return onda_library_check(file, e->call.WavpackFlushSamples(e->handle), "libwavpack", error);
+    return onda_external_check(file, e->call.WavpackFlushSamples(e->handle), "libwavpack", error);
 }
 
 static onda_status finish_writing(onda_file *file, onda_error *error)
@@ -92,20 +92,20 @@ static onda_status finish_writing(onda_file *file, onda_error *error)
     if (file->position == 0) {
         onda_wavpack_put_empty(&tag, file);
         onda_put_ape(&tag, file);
-        return onda_library_write_built(file, &tag, error);
+        return onda_external_write_built(file, &tag, error);
     }
-    ONDA_TRY(catch_up(file, error));
+    ONDA_TRY(checkpoint(file, error));
     if (first->failed) {
         return onda_fail_memory(error);
     }
     if (file->stream->seekable && file->position != file->info.signal.frames) {
         e->call.WavpackUpdateNumSamples(e->handle, first->bytes);
-        ONDA_TRY(onda_library_rewrite(file, file->data_start, first->bytes, first->size, error));
+        ONDA_TRY(onda_external_rewrite(file, file->data_start, first->bytes, first->size, error));
     } else if (file->info.signal.frames >= 0 && file->info.signal.frames != file->position) {
         onda_file_warn_of_wrong_length(file);
     }
     onda_put_ape(&tag, file);
-    return onda_library_write_built(file, &tag, error);
+    return onda_external_write_built(file, &tag, error);
 }
 
 static void stop(onda_file *file)
@@ -123,6 +123,6 @@ const onda_format onda_wavpack_encoder = {
     .start_writing = start_writing,
     .write = write_frames,
     .finish_writing = finish_writing,
-    .catch_up = catch_up,
+    .checkpoint = checkpoint,
     .stop = stop,
 };

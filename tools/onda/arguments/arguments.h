@@ -2,10 +2,10 @@
 #ifndef ONDA_TOOL_ARGUMENTS_ARGUMENTS_H
 #define ONDA_TOOL_ARGUMENTS_ARGUMENTS_H
 
-#include "job/comments.h"
 #include "arguments/keymap.h"
-#include "job/plot.h"
 #include "arguments/script.h"
+#include "job/comments.h"
+#include "job/plot.h"
 
 typedef struct file_arguments {
     const char *path;

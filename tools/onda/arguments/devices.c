@@ -5,9 +5,9 @@
 #include <string.h>
 #include <strings.h>
 
-#define LEAST_DEVICE_RATE 4000
-#define MOST_DEVICE_RATE 384000
-#define MOST_DEVICE_CHANNELS 64
+#define MIN_DEVICE_RATE 4000
+#define MAX_DEVICE_RATE 384000
+#define MAX_DEVICE_CHANNELS 64
 
 static bool is_among(const char *word, const char *const *list)
 {
@@ -48,11 +48,11 @@ int add_default_device(arguments *parsed)
 /* rec's options are for the output, and the device is asked for the same where it could have it. */
 static void follow_output(file_arguments *device, const file_arguments *output)
 {
-    if (output->rate == floor(output->rate) && output->rate >= LEAST_DEVICE_RATE &&
-        output->rate <= MOST_DEVICE_RATE) {
+    if (output->rate == floor(output->rate) && output->rate >= MIN_DEVICE_RATE &&
+        output->rate <= MAX_DEVICE_RATE) {
         device->rate = output->rate;
     }
-    device->channels = output->channels <= MOST_DEVICE_CHANNELS ? output->channels : 0;
+    device->channels = output->channels <= MAX_DEVICE_CHANNELS ? output->channels : 0;
     if (output->encoding.bits > 16 || output->encoding.coding == ONDA_CODING_FLOAT) {
         device->encoding.bits = output->encoding.bits == 24 ? 24 : 32;
     }

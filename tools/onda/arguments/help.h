@@ -2,8 +2,8 @@
 #ifndef ONDA_TOOL_ARGUMENTS_HELP_H
 #define ONDA_TOOL_ARGUMENTS_HELP_H
 
-#include "common/console.h"
 #include "arguments/option_table.h"
+#include "common/console.h"
 
 void put_examples(const console *to);
 void put_help(const console *to);

@@ -101,19 +101,19 @@ static int apply_to_file(arguments *parsed, const option *o, const char *value, 
 static int apply_to_batch(const console *to, batch_arguments *batch, const option *o,
                           const char *value)
 {
-    const int most_jobs = 1024;
-    const double most_shards = 1e9;
+    const int max_jobs = 1024;
+    const double max_shards = 1e9;
     batch->is_on |= o->code == BATCH;
     batch->last_option = o->code == BATCH ? batch->last_option : o->name;
     batch->report = o->code == REPORT ? value : batch->report;
     if (o->code != SHARD) {
-        return o->code == 'j' ? take_count(to, o, value, 1, most_jobs, &batch->jobs) : 0;
+        return o->code == 'j' ? take_count(to, o, value, 1, max_jobs, &batch->jobs) : 0;
     }
     double index = 0;
     double count = 0;
     const char *end = value[strspn(value, "0123456789/")] ? NULL : scan_number(value, &index);
     end = end && *end == '/' ? scan_number(end + 1, &count) : NULL;
-    if (!end || *end || index < 1 || index > count || count > most_shards) {
+    if (!end || *end || index < 1 || index > count || count > max_shards) {
         return refuse(to, "--shard must be I/N with I from 1 to N, such as 3/8, not '%.200s'",
                       value);
     }

@@ -1,11 +1,11 @@
 #include "batch/batch.h"
 
 #include "batch/stamp.h"
-#include "info/info.h"
-#include "job/job.h"
 #include "common/json.h"
 #include "common/process.h"
 #include "common/suggest.h"
+#include "info/info.h"
+#include "job/job.h"
 
 #include <errno.h>
 #include <pthread.h>

@@ -1,7 +1,7 @@
 #include "info/info.h"
 
-#include "common/json.h"
 #include "arguments/names.h"
+#include "common/json.h"
 
 #include <math.h>
 #include <stdlib.h>

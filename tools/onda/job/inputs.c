@@ -1,8 +1,8 @@
 #include "job/inputs.h"
 
-#include "info/info.h"
 #include "arguments/names.h"
 #include "common/suggest.h"
+#include "info/info.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -55,7 +55,7 @@ static bool share_tag(const inputs *opened, const char *key)
 static double replay_factor(const arguments *given, const inputs *opened, size_t index)
 {
     static const char *const keys[] = {"REPLAYGAIN_TRACK_GAIN", "REPLAYGAIN_ALBUM_GAIN"};
-    const double greatest_db = 100;
+    const double max_db = 100;
     replay_gain mode = given->replay_gain;
     if (!mode && given->plays) {
         mode =
@@ -65,14 +65,14 @@ static double replay_factor(const arguments *given, const inputs *opened, size_t
         const char *text = tag_of(&opened->items[index], keys[(i + (mode == REPLAY_ALBUM)) % 2]);
         double decibels = 0;
         const char *rest = text ? scan_number(text, &decibels) : NULL;
-        if (rest && *rest != ',' && fabs(decibels) <= greatest_db) {
+        if (rest && *rest != ',' && fabs(decibels) <= max_db) {
             return pow(10, decibels / 20);
         }
         if (text) {
             say(given->console, LEVEL_WARN,
                 "'%.400s': the replay gain '%.40s' is not used, as it is not a number of up to %g "
                 "dB",
-                given->files[index].path, text, greatest_db);
+                given->files[index].path, text, max_db);
         }
     }
     return 1;

@@ -1,8 +1,8 @@
 #include "job/job.h"
 
+#include "common/process.h"
 #include "info/info.h"
 #include "job/inputs.h"
-#include "common/process.h"
 #include "job/status.h"
 
 #include <math.h>
