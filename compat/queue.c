@@ -15,7 +15,7 @@ static char *plane_of(const frame_shape *shape, const void *audio, size_t plane)
     return shape->planar ? ((char *const *)audio)[plane] : (char *)audio;
 }
 
-static char *stored(const frame_queue *queue, size_t plane, size_t offset)
+static char *frame_address(const frame_queue *queue, size_t plane, size_t offset)
 {
     size_t frame = plane * queue->capacity + queue->start + offset;
     return queue->bytes + frame * queue->shape.step_bytes;
@@ -38,7 +38,7 @@ void *queue_at(const frame_queue *queue, size_t offset, frame_view *view)
         return NULL;
     }
     for (size_t plane = 0; plane < queue->shape.planes; plane++) {
-        view->planes[plane] = stored(queue, plane, offset);
+        view->planes[plane] = frame_address(queue, plane, offset);
     }
     return queue->shape.planar ? view->planes : view->planes[0];
 }
@@ -64,7 +64,7 @@ bool queue_reserve(frame_queue *queue, size_t frames)
         }
     }
     for (size_t plane = 0; queue->count > 0 && plane < queue->shape.planes; plane++) {
-        memmove(stored(&moved, plane, 0), stored(queue, plane, 0),
+        memmove(frame_address(&moved, plane, 0), frame_address(queue, plane, 0),
                 queue->count * queue->shape.step_bytes);
     }
     if (grows) {
@@ -82,7 +82,7 @@ bool queue_write(frame_queue *queue, const void *audio, size_t frames)
         return false;
     }
     for (size_t plane = 0; frames > 0 && plane < queue->shape.planes; plane++) {
-        memcpy(stored(queue, plane, queue->count), plane_of(&queue->shape, audio, plane),
+        memcpy(frame_address(queue, plane, queue->count), plane_of(&queue->shape, audio, plane),
                frames * queue->shape.step_bytes);
     }
     queue->count += frames;
@@ -93,7 +93,7 @@ size_t queue_read(frame_queue *queue, void *audio, size_t frames)
 {
     frames = frames < queue->count ? frames : queue->count;
     for (size_t plane = 0; audio && frames > 0 && plane < queue->shape.planes; plane++) {
-        memcpy(plane_of(&queue->shape, audio, plane), stored(queue, plane, 0),
+        memcpy(plane_of(&queue->shape, audio, plane), frame_address(queue, plane, 0),
                frames * queue->shape.step_bytes);
     }
     queue->count -= frames;

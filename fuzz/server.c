@@ -54,7 +54,7 @@ static void send_message(int descriptor, const uint8_t *piece, size_t length)
     send(descriptor, message, size, MSG_DONTWAIT | MSG_NOSIGNAL);
 }
 
-static int connect_client(server *host, uint8_t choice)
+static int connect_client(ondad_server *host, uint8_t choice)
 {
     static const onda_wire_hello hellos[] = {
         {1, 7, 0, 0, "default", "a"},   {3, 7, 255, 0, "default", "a"},
@@ -65,14 +65,14 @@ static int connect_client(server *host, uint8_t choice)
     if (socketpair(AF_UNIX, SOCK_STREAM, 0, ends) != 0) {
         abort();
     }
-    server_adopt(host, ends[0]);
+    server_add_client(host, ends[0]);
     if (!(choice & RAW)) {
         uint8_t both[2][ONDA_WIRE_MESSAGE_BYTES];
         onda_message_encode(both[0], &(onda_message){.command = ONDA_WIRE_AUTH});
         onda_message_encode(both[1],
                             &(onda_message){ONDA_WIRE_HELLO, .hello = hellos[choice >> 5]});
         send(ends[1], both, sizeof both, MSG_NOSIGNAL);
-        server_turn(host, false, NULL);
+        server_run_once(host, false, NULL);
     }
     return ends[1];
 }
@@ -87,7 +87,7 @@ static void tick(int listener, int *connection)
     send(*connection, block, sizeof block, MSG_DONTWAIT | MSG_NOSIGNAL);
 }
 
-static server *make_server(void)
+static ondad_server *make_server(void)
 {
     static char words[][16] = {"ondad", "-z",       "48",   "-f",    "",       "-s",  "default",
                                "-m",    "play,mon", "-t",   "slave", "-s",     "mon", "-r",
@@ -96,8 +96,8 @@ static server *make_server(void)
     for (size_t i = 0; i < COUNT(words); i++) {
         argv[i] = words[i][0] ? words[i] : device;
     }
-    server *host = calloc(1, sizeof *host);
-    if (!host || !read_arguments(host, COUNT(words), argv) || !server_open(host)) {
+    ondad_server *host = calloc(1, sizeof *host);
+    if (!host || !parse_arguments(host, COUNT(words), argv) || !server_open(host)) {
         abort();
     }
     return host;
@@ -108,11 +108,11 @@ int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t count)
     int listener = listen_as_card();
     int connection = -1;
     int clients[CLIENTS] = {-1, -1, -1, -1};
-    server *host = make_server();
+    ondad_server *host = make_server();
     for (size_t at = 0, length = 0; at + 2 <= count; at += 2 + length) {
         uint8_t choice = bytes[at];
         int *own = &clients[choice % CLIENTS];
-        length = smaller(bytes[at + 1], count - at - 2);
+        length = min_size(bytes[at + 1], count - at - 2);
         *own = *own < 0 ? connect_client(host, choice) : *own;
         if (choice & RAW) {
             send(*own, bytes + at + 2, length, MSG_DONTWAIT | MSG_NOSIGNAL);
@@ -122,7 +122,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t count)
         if (choice & TICK) {
             tick(listener, &connection);
         }
-        server_turn(host, false, NULL);
+        server_run_once(host, false, NULL);
         if (choice & READS) {
             drain(*own);
         }

@@ -3,18 +3,18 @@
 
 #include <math.h>
 
-int refuse(AVAudioResampleContext *context, const char *sentence)
+int fail_argument(AVAudioResampleContext *context, const char *message)
 {
-    av_log(context, AV_LOG_ERROR, "%s\n", sentence);
+    av_log(context, AV_LOG_ERROR, "%s\n", message);
     return AVERROR(EINVAL);
 }
 
-int report(AVAudioResampleContext *context, onda_status status, const onda_error *error)
+int translate_error(AVAudioResampleContext *context, onda_status status, const onda_error *error)
 {
     if (status == ONDA_OK) {
         return 0;
     }
-    int invalid = refuse(context, error->message);
+    int invalid = fail_argument(context, error->message);
     if (status == ONDA_ERROR_UNSUPPORTED) {
         return AVERROR_PATCHWELCOME;
     }
@@ -37,9 +37,9 @@ static int translate_end(AVAudioResampleContext *context, stream_end from, onda_
     static const onda_sample_format formats[] = {ONDA_U8, ONDA_S16, ONDA_S32, ONDA_F32, ONDA_F64};
     int packed = av_get_packed_sample_fmt(from.format);
     if (packed < 0 || packed > AV_SAMPLE_FMT_DBL) {
-        return refuse(context,
-                      "the sample format must be u8, s16, s32, flt or dbl, or their planar "
-                      "form");
+        return fail_argument(context,
+                             "the sample format must be u8, s16, s32, flt or dbl, or their planar "
+                             "form");
     }
     to->format = formats[packed] | (av_sample_fmt_is_planar(from.format) ? ONDA_PLANAR : 0);
     to->rate = from.rate;
@@ -56,32 +56,35 @@ static int check_internal_format(AVAudioResampleContext *context, bool mixes, bo
         return 0;
     }
     if (mixes && !(is_float && context->mix_coeff_type == AV_MIX_COEFF_TYPE_FLT)) {
-        return refuse(context,
-                      "to mix, internal_sample_fmt must be s16p, or fltp with flt weights");
+        return fail_argument(context,
+                             "to mix, internal_sample_fmt must be s16p, or fltp with flt weights");
     }
     if (resamples && !is_float && format != AV_SAMPLE_FMT_S32P && format != AV_SAMPLE_FMT_DBLP) {
-        return refuse(context, "to resample, internal_sample_fmt must be s16p, s32p, fltp or dblp");
+        return fail_argument(context,
+                             "to resample, internal_sample_fmt must be s16p, s32p, fltp or dblp");
     }
     return 0;
 }
 
 /* The caller's matrix, else the standard one, else none. */
-static int choose_matrix(AVAudioResampleContext *context, int ins, int outs, mix_matrix *matrix)
+static int choose_matrix(AVAudioResampleContext *context, int inputs, int outputs,
+                         mix_matrix *matrix)
 {
     *matrix = context->matrix;
-    if ((matrix->ins > 0 && (matrix->ins != ins || matrix->outs != outs)) ||
-        (context->map_length > 0 && context->map_length != ins)) {
-        return refuse(context, "the matrix or channel map was set for another number of channels");
+    if ((matrix->inputs > 0 && (matrix->inputs != inputs || matrix->outputs != outputs)) ||
+        (context->map_length > 0 && context->map_length != inputs)) {
+        return fail_argument(context,
+                             "the matrix or channel map was set for another number of channels");
     }
-    if (matrix->ins > 0 || context->in.layout == context->out.layout) {
+    if (matrix->inputs > 0 || context->in.layout == context->out.layout) {
         return 0;
     }
-    matrix->ins = ins;
-    matrix->outs = outs;
+    matrix->inputs = inputs;
+    matrix->outputs = outputs;
     return avresample_build_matrix(
         (uint64_t)context->in.layout, (uint64_t)context->out.layout, context->center_mix_level,
         context->surround_mix_level, context->lfe_mix_level, context->normalize_mix_level,
-        matrix->weights, ins, (enum AVMatrixEncoding)context->matrix_encoding);
+        matrix->weights, inputs, (enum AVMatrixEncoding)context->matrix_encoding);
 }
 
 static onda_polyphase_options choose_filter(const AVAudioResampleContext *context)
@@ -111,7 +114,7 @@ static onda_dither choose_dither(const AVAudioResampleContext *context)
 int avresample_open(AVAudioResampleContext *context)
 {
     if (context->converter) {
-        return refuse(context, "the context is already open");
+        return fail_argument(context, "the context is already open");
     }
     onda_converter_options options = {.size = sizeof options, .dither = choose_dither(context)};
     bool resamples = context->in.rate != context->out.rate || context->force_resampling;
@@ -120,17 +123,18 @@ int avresample_open(AVAudioResampleContext *context)
     if ((result = translate_end(context, context->in, &options.in)) < 0 ||
         (result = translate_end(context, context->out, &options.out)) < 0 ||
         (result = choose_matrix(context, options.in.channels, options.out.channels, &matrix)) < 0 ||
-        (result = check_internal_format(context, matrix.ins > 0, resamples)) < 0) {
+        (result = check_internal_format(context, matrix.inputs > 0, resamples)) < 0) {
         return result;
     }
     onda_polyphase_options filter = choose_filter(context);
     options.quality = ONDA_QUALITY_LOW_LATENCY;
     options.polyphase = resamples ? &filter : NULL;
     options.variable_rate = resamples;
-    options.matrix = matrix.ins > 0 ? matrix.weights : NULL;
+    options.matrix = matrix.inputs > 0 ? matrix.weights : NULL;
     options.channel_map = context->map_length > 0 ? context->map : NULL;
     onda_error error;
-    result = report(context, onda_converter_create(&context->converter, &options, &error), &error);
+    result = translate_error(context, onda_converter_create(&context->converter, &options, &error),
+                             &error);
     if (result == 0) {
         context->matrix = matrix;
         context->open_in = context->in;
@@ -151,7 +155,7 @@ void avresample_close(AVAudioResampleContext *context)
     onda_converter_free(context->converter);
     context->converter = NULL;
     queue_release(&context->fifo);
-    context->matrix.ins = 0;
+    context->matrix.inputs = 0;
     context->map_length = 0;
 }
 

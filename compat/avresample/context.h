@@ -15,8 +15,8 @@ typedef struct stream_end {
 
 /* Packed as the converter takes it. There is none while `ins` is 0. */
 typedef struct mix_matrix {
-    int ins;
-    int outs;
+    int inputs;
+    int outputs;
     double weights[AVRESAMPLE_MAX_CHANNELS * AVRESAMPLE_MAX_CHANNELS];
 } mix_matrix;
 
@@ -54,10 +54,10 @@ struct AVAudioResampleContext {
 };
 
 /* Logs the sentence and returns AVERROR(EINVAL). `context` may be NULL. */
-int refuse(AVAudioResampleContext *context, const char *sentence);
+int fail_argument(AVAudioResampleContext *context, const char *message);
 
 /* Logs a failure of Onda's and returns its AVERROR code; 0 for ONDA_OK. */
-int report(AVAudioResampleContext *context, onda_status status, const onda_error *error);
+int translate_error(AVAudioResampleContext *context, onda_status status, const onda_error *error);
 
 /* The channels in a layout; if that is not 1 to 32, logs it and returns an AVERROR code. */
 int count_channels(AVAudioResampleContext *context, int64_t layout);

@@ -25,11 +25,11 @@ static int check_buffer(AVAudioResampleContext *context, const frame_shape *shap
                         uint8_t *const *planes, int frames)
 {
     if (!context->converter) {
-        return refuse(context, not_open);
+        return fail_argument(context, not_open);
     }
     return is_usable(shape, planes, frames)
                ? 0
-               : refuse(context, "a buffer has a NULL plane or a negative length");
+               : fail_argument(context, "a buffer has a NULL plane or a negative length");
 }
 
 int avresample_convert(AVAudioResampleContext *context, uint8_t **out, int out_plane_size,
@@ -44,19 +44,19 @@ int avresample_convert(AVAudioResampleContext *context, uint8_t **out, int out_p
         return AVERROR(EINVAL);
     }
     size_t frames = (size_t)in_samples;
-    size_t room = out ? (size_t)out_samples : 0;
-    size_t fresh =
+    size_t capacity = out ? (size_t)out_samples : 0;
+    size_t produced =
         in ? onda_converter_next_output(converter, frames) : onda_converter_flush_output(converter);
-    size_t direct = FFMIN(fresh, room - FFMIN(room, fifo->count));
-    size_t surplus = fresh - direct;
+    size_t direct = FFMIN(produced, capacity - FFMIN(capacity, fifo->count));
+    size_t surplus = produced - direct;
     /* Reserving first means that a failure loses nothing. */
     if (surplus > INT_MAX - fifo->count || !queue_reserve(fifo, surplus)) {
         return AVERROR(ENOMEM);
     }
 
     frame_view views[3];
-    void *target = room > 0 ? audio_of(&fifo->shape, out) : NULL;
-    size_t done = queue_read(fifo, target, room);
+    void *target = capacity > 0 ? audio_of(&fifo->shape, out) : NULL;
+    size_t done = queue_read(fifo, target, capacity);
     target = frames_from(&fifo->shape, target, done, &views[0]);
     void *spill = queue_at(fifo, fifo->count, &views[1]);
     if (in) {
@@ -66,7 +66,7 @@ int avresample_convert(AVAudioResampleContext *context, uint8_t **out, int out_p
         source = frames_from(&context->in_shape, source, used, &views[2]);
         fifo->count +=
             onda_converter_process(converter, source, frames - used, NULL, spill, surplus);
-    } else if (fresh > 0 || onda_converter_delay(converter) > 0) {
+    } else if (produced > 0 || onda_converter_delay(converter) > 0) {
         done += onda_converter_flush(converter, target, direct);
         fifo->count += onda_converter_flush(converter, spill, surplus);
         onda_converter_reset(converter); /* Callers may carry on after a flush. */
@@ -106,18 +106,18 @@ int avresample_get_out_samples(AVAudioResampleContext *context, int in_samples)
     size_t next = onda_converter_next_output(context->converter, (size_t)in_samples);
     size_t tail = onda_converter_flush_output(context->converter);
     frames = FFMAX3(frames, next, tail) + context->fifo.count;
-    return frames > INT_MAX ? refuse(context, "the output would be too long to count")
+    return frames > INT_MAX ? fail_argument(context, "the output would be too long to count")
                             : (int)frames;
 }
 
 int avresample_set_compensation(AVAudioResampleContext *context, int delta, int distance)
 {
     if (!context->converter) {
-        return refuse(context, not_open);
+        return fail_argument(context, not_open);
     }
     onda_error error;
     onda_status status = onda_converter_compensate(context->converter, delta, distance, &error);
     return status == ONDA_ERROR_STATE
-               ? refuse(context, "compensation between equal rates needs force_resampling")
-               : report(context, status, &error);
+               ? fail_argument(context, "compensation between equal rates needs force_resampling")
+               : translate_error(context, status, &error);
 }

@@ -15,11 +15,12 @@ static stream_end end_of(const AVFrame *frame)
 
 static bool differs(const AVFrame *frame, stream_end end)
 {
-    stream_end own = frame ? end_of(frame) : end;
-    return own.layout != end.layout || own.format != end.format || own.rate != end.rate;
+    stream_end actual = frame ? end_of(frame) : end;
+    return actual.layout != end.layout || actual.format != end.format || actual.rate != end.rate;
 }
 
-static void adopt(AVAudioResampleContext *context, const AVFrame *out, const AVFrame *in)
+static void set_options_from_frames(AVAudioResampleContext *context, const AVFrame *out,
+                                    const AVFrame *in)
 {
     context->in = in ? end_of(in) : context->in;
     context->out = out ? end_of(out) : context->out;
@@ -30,7 +31,7 @@ int avresample_config(AVAudioResampleContext *context, AVFrame *out, AVFrame *in
     if (context->converter) {
         avresample_close(context);
     }
-    adopt(context, out, in);
+    set_options_from_frames(context, out, in);
     return 0;
 }
 
@@ -57,18 +58,18 @@ int avresample_convert_frame(AVAudioResampleContext *context, AVFrame *out, AVFr
         result = (differs(in, context->open_in) ? AVERROR_INPUT_CHANGED : 0) |
                  (differs(out, context->open_out) ? AVERROR_OUTPUT_CHANGED : 0);
     } else {
-        adopt(context, out, in);
+        set_options_from_frames(context, out, in);
         result = avresample_open(context);
     }
     if (result < 0) {
         return result;
     }
     int in_samples = in ? in->nb_samples : 0;
-    int room = out ? prepare_output(context, out, in_samples) : 0;
-    if (room < 0) {
-        return room;
+    int capacity = out ? prepare_output(context, out, in_samples) : 0;
+    if (capacity < 0) {
+        return capacity;
     }
-    result = avresample_convert(context, out ? out->extended_data : NULL, 0, room,
+    result = avresample_convert(context, out ? out->extended_data : NULL, 0, capacity,
                                 in ? in->extended_data : NULL, 0, in_samples);
     if (out) {
         out->nb_samples = FFMAX(result, 0);

@@ -5,33 +5,34 @@
 #include <string.h>
 
 /* Sizes a matrix for two layouts, and checks the caller's array against it. */
-static int measure(AVAudioResampleContext *context, int64_t in, int64_t out, const double *array,
-                   int stride, mix_matrix *matrix)
+static int size_matrix(AVAudioResampleContext *context, int64_t in, int64_t out,
+                       const double *array, int stride, mix_matrix *matrix)
 {
-    matrix->ins = count_channels(context, in);
-    matrix->outs = count_channels(context, out);
-    if (matrix->ins < 0 || matrix->outs < 0) {
+    matrix->inputs = count_channels(context, in);
+    matrix->outputs = count_channels(context, out);
+    if (matrix->inputs < 0 || matrix->outputs < 0) {
         return AVERROR(EINVAL);
     }
-    if (!array || stride < matrix->ins) {
-        return refuse(context, "the matrix is NULL, or its stride is less than the input channels");
+    if (!array || stride < matrix->inputs) {
+        return fail_argument(context,
+                             "the matrix is NULL, or its stride is less than the input channels");
     }
     return 0;
 }
 
-static int measure_own(AVAudioResampleContext *context, const double *array, int stride,
-                       mix_matrix *matrix)
+static int size_context_matrix(AVAudioResampleContext *context, const double *array, int stride,
+                               mix_matrix *matrix)
 {
     const stream_end *in = context->converter ? &context->open_in : &context->in;
     const stream_end *out = context->converter ? &context->open_out : &context->out;
-    return measure(context, in->layout, out->layout, array, stride, matrix);
+    return size_matrix(context, in->layout, out->layout, array, stride, matrix);
 }
 
 static void copy_out(const mix_matrix *matrix, double *array, ptrdiff_t stride)
 {
-    for (ptrdiff_t row = 0; row < matrix->outs; row++) {
-        memcpy(array + row * stride, matrix->weights + row * matrix->ins,
-               (size_t)matrix->ins * sizeof *array);
+    for (ptrdiff_t row = 0; row < matrix->outputs; row++) {
+        memcpy(array + row * stride, matrix->weights + row * matrix->inputs,
+               (size_t)matrix->inputs * sizeof *array);
     }
 }
 
@@ -48,13 +49,13 @@ int avresample_build_matrix(uint64_t in_layout, uint64_t out_layout, double cent
     }
     mix_matrix built = {0};
     onda_error error;
-    int result = measure(NULL, (int64_t)in_layout, (int64_t)out_layout, matrix, stride, &built);
+    int result = size_matrix(NULL, (int64_t)in_layout, (int64_t)out_layout, matrix, stride, &built);
     if (result == 0) {
         onda_status status = onda_layout_matrix(in_layout, out_layout, &mix, built.weights, &error);
-        result = report(NULL, status, &error);
+        result = translate_error(NULL, status, &error);
     }
     if (result == 0) {
-        memset(matrix, 0, (size_t)built.outs * (size_t)stride * sizeof *matrix);
+        memset(matrix, 0, (size_t)built.outputs * (size_t)stride * sizeof *matrix);
         copy_out(&built, matrix, stride);
     }
     return result;
@@ -63,11 +64,11 @@ int avresample_build_matrix(uint64_t in_layout, uint64_t out_layout, double cent
 int avresample_get_matrix(AVAudioResampleContext *context, double *matrix, int stride)
 {
     mix_matrix wanted;
-    if (measure_own(context, matrix, stride, &wanted) < 0) {
+    if (size_context_matrix(context, matrix, stride, &wanted) < 0) {
         return AVERROR(EINVAL);
     }
-    if (context->matrix.ins != wanted.ins || context->matrix.outs != wanted.outs) {
-        return refuse(context, "there is no matrix for these layouts");
+    if (context->matrix.inputs != wanted.inputs || context->matrix.outputs != wanted.outputs) {
+        return fail_argument(context, "there is no matrix for these layouts");
     }
     copy_out(&context->matrix, matrix, stride);
     return 0;
@@ -76,13 +77,13 @@ int avresample_get_matrix(AVAudioResampleContext *context, double *matrix, int s
 int avresample_set_matrix(AVAudioResampleContext *context, const double *matrix, int stride)
 {
     mix_matrix given = {0};
-    if (measure_own(context, matrix, stride, &given) < 0) {
+    if (size_context_matrix(context, matrix, stride, &given) < 0) {
         return AVERROR(EINVAL);
     }
-    for (ptrdiff_t i = 0; i < given.ins * given.outs; i++) {
-        given.weights[i] = matrix[i / given.ins * stride + i % given.ins];
+    for (ptrdiff_t i = 0; i < given.inputs * given.outputs; i++) {
+        given.weights[i] = matrix[i / given.inputs * stride + i % given.inputs];
         if (!isfinite(given.weights[i])) {
-            return refuse(context, "a weight in the matrix is not a finite number");
+            return fail_argument(context, "a weight in the matrix is not a finite number");
         }
     }
     context->matrix = given;
@@ -91,13 +92,14 @@ int avresample_set_matrix(AVAudioResampleContext *context, const double *matrix,
     }
     onda_error error;
     onda_status status = onda_converter_set_matrix(context->converter, given.weights, &error);
-    return report(context, status, &error);
+    return translate_error(context, status, &error);
 }
 
 int avresample_set_channel_mapping(AVAudioResampleContext *context, const int *map)
 {
     if (context->converter || !map) {
-        return refuse(context, "a channel map must be set before opening, and cannot be NULL");
+        return fail_argument(context,
+                             "a channel map must be set before opening, and cannot be NULL");
     }
     int channels = count_channels(context, context->in.layout);
     if (channels < 0) {
@@ -105,7 +107,8 @@ int avresample_set_channel_mapping(AVAudioResampleContext *context, const int *m
     }
     for (int i = 0; i < channels; i++) {
         if (map[i] >= channels) {
-            return refuse(context, "the channel map names a channel that the input does not have");
+            return fail_argument(context,
+                                 "the channel map names a channel that the input does not have");
         }
     }
     for (int i = 0; i < channels; i++) {

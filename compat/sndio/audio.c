@@ -8,13 +8,13 @@
 #include <unistd.h>
 
 #define NOT_GIVEN UINT_MAX
-#define MARK 0x83b905a4U /* Any number that memory is unlikely to hold. */
+#define INIT_MAGIC 0x83b905a4U /* Any number that memory is unlikely to hold. */
 
 /* Part of a frame, from a call that did not end on one. */
-typedef struct fragment {
+typedef struct partial_frame {
     _Alignas(int32_t) uint8_t bytes[4 * ONDA_WIRE_MAX_CHANNELS];
     size_t count;
-} fragment;
+} partial_frame;
 
 struct sio_hdl {
     onda_device *device;
@@ -24,8 +24,8 @@ struct sio_hdl {
     bool has_failed;
     bool is_started;
     int events; /* Those last asked for. */
-    fragment unwritten;
-    fragment unread;
+    partial_frame unwritten;
+    partial_frame unread;
     int always_ready; /* A descriptor, made when `unread` first has to wake a poll. */
     void (*on_move)(void *user, int frames);
     void *move_user;
@@ -36,7 +36,7 @@ struct sio_hdl {
 
 static int fail(struct sio_hdl *handle, const char *reason)
 {
-    explain(reason);
+    log_debug(reason);
     handle->has_failed = true;
     return 0;
 }
@@ -46,13 +46,13 @@ static int check(struct sio_hdl *handle, onda_status status)
     return status == ONDA_OK ? 1 : fail(handle, handle->error.message);
 }
 
-static bool is_idle(struct sio_hdl *handle)
+static bool check_stopped(struct sio_hdl *handle)
 {
     return !handle->has_failed &&
            (!handle->is_started || fail(handle, "parameters are out of reach once started"));
 }
 
-static void pass_move(void *user, int64_t frames)
+static void forward_move(void *user, int64_t frames)
 {
     const struct sio_hdl *handle = user;
     if (handle->on_move) {
@@ -60,7 +60,7 @@ static void pass_move(void *user, int64_t frames)
     }
 }
 
-static void pass_volume(void *user, double volume)
+static void forward_volume(void *user, double volume)
 {
     const struct sio_hdl *handle = user;
     if (handle->on_volume) {
@@ -75,8 +75,10 @@ struct sio_hdl *sio_open(const char *name, unsigned mode, int is_nonblocking)
     if (!handle) {
         return NULL;
     }
-    onda_device_options options = {
-        .size = sizeof options, .on_move = pass_move, .on_volume = pass_volume, .user = handle};
+    onda_device_options options = {.size = sizeof options,
+                                   .on_move = forward_move,
+                                   .on_volume = forward_volume,
+                                   .user = handle};
     mode |= is_nonblocking ? ONDA_NONBLOCKING : 0;
     if (!check(handle, onda_device_open(&handle->device, name, mode, &options, &handle->error))) {
         free(handle);
@@ -110,30 +112,31 @@ void sio_close(struct sio_hdl *handle)
 void sio_initpar(struct sio_par *par)
 {
     memset(par, 0xff, sizeof *par);
-    par->mark = MARK;
+    par->mark = INIT_MAGIC;
 }
 
-static int given(unsigned value)
+static int int_or_unset(unsigned value)
 {
     return value > INT_MAX ? -1 : (int)value;
 }
 
-static void take_clamped(int *to, unsigned value, int least, int most)
+static void set_clamped(int *to, unsigned value, int min, int max)
 {
-    if (given(value) >= 0) {
-        *to = (int)value < least ? least : ((int)value > most ? most : (int)value);
+    if (int_or_unset(value) >= 0) {
+        *to = (int)value < min ? min : ((int)value > max ? max : (int)value);
     }
 }
 
 int sio_setpar(struct sio_hdl *handle, struct sio_par *par)
 {
-    if (!is_idle(handle)) {
+    if (!check_stopped(handle)) {
         return 0;
     }
     onda_device_parameters *asked = &handle->asked;
-    onda_wire_encoding encoding = {given(par->bits), given(par->bps), given(par->sig),
-                                   given(par->le), given(par->msb)};
-    if (par->mark != MARK || given(par->xrun) > SIO_ERROR ||
+    onda_wire_encoding encoding = {int_or_unset(par->bits), int_or_unset(par->bps),
+                                   int_or_unset(par->sig), int_or_unset(par->le),
+                                   int_or_unset(par->msb)};
+    if (par->mark != INIT_MAGIC || int_or_unset(par->xrun) > SIO_ERROR ||
         !onda_wire_encoding_merge(&handle->encoding, &encoding)) {
         return fail(handle, "the parameters are impossible, or were not begun by sio_initpar");
     }
@@ -141,25 +144,27 @@ int sio_setpar(struct sio_hdl *handle, struct sio_par *par)
     if (par->rate != NOT_GIVEN) { /* Sizes for another rate no longer hold. */
         asked->block_frames = asked->buffer_frames = 0;
     }
-    take_clamped(&asked->rate, par->rate, ONDA_WIRE_MIN_RATE, ONDA_WIRE_MAX_RATE);
-    take_clamped(&asked->play_channels, par->pchan, 1, ONDA_WIRE_MAX_CHANNELS);
-    take_clamped(&asked->record_channels, par->rchan, 1, ONDA_WIRE_MAX_CHANNELS);
-    take_clamped(&asked->block_frames, par->round, 1, INT_MAX);
-    take_clamped(&asked->buffer_frames, par->bufsz, 1, INT_MAX); /* As old programs ask for it. */
-    take_clamped(&asked->buffer_frames, par->appbufsz, 1, INT_MAX);
-    asked->xrun_policy = given(par->xrun) < 0 ? asked->xrun_policy : (onda_xrun_policy)par->xrun;
+    set_clamped(&asked->rate, par->rate, ONDA_WIRE_MIN_RATE, ONDA_WIRE_MAX_RATE);
+    set_clamped(&asked->play_channels, par->pchan, 1, ONDA_WIRE_MAX_CHANNELS);
+    set_clamped(&asked->record_channels, par->rchan, 1, ONDA_WIRE_MAX_CHANNELS);
+    set_clamped(&asked->block_frames, par->round, 1, INT_MAX);
+    set_clamped(&asked->buffer_frames, par->bufsz, 1, INT_MAX); /* As old programs ask for it. */
+    set_clamped(&asked->buffer_frames, par->appbufsz, 1, INT_MAX);
+    asked->xrun_policy =
+        int_or_unset(par->xrun) < 0 ? asked->xrun_policy : (onda_xrun_policy)par->xrun;
     return check(handle, onda_device_configure(handle->device, asked, &handle->error));
 }
 
-static struct sio_enc enc_of(onda_wire_encoding own)
+static struct sio_enc enc_of(onda_wire_encoding encoding)
 {
-    return (struct sio_enc){(unsigned)own.bits, (unsigned)own.bytes, (unsigned)own.is_signed,
-                            (unsigned)own.is_little_endian, (unsigned)own.is_high_aligned};
+    return (struct sio_enc){(unsigned)encoding.bits, (unsigned)encoding.bytes,
+                            (unsigned)encoding.is_signed, (unsigned)encoding.is_little_endian,
+                            (unsigned)encoding.is_high_aligned};
 }
 
 int sio_getpar(struct sio_hdl *handle, struct sio_par *par)
 {
-    if (!is_idle(handle)) {
+    if (!check_stopped(handle)) {
         return 0;
     }
     const onda_device_parameters *granted = handle->info->parameters;
@@ -194,7 +199,7 @@ int sio_getcap(struct sio_hdl *handle, struct sio_cap *cap)
     static const unsigned rates[SIO_NRATE] = {4000,  8000,   11025,  12000, 16000, 22050,
                                               24000, 32000,  44100,  48000, 64000, 88200,
                                               96000, 128000, 176400, 192000};
-    if (!is_idle(handle)) {
+    if (!check_stopped(handle)) {
         return 0;
     }
     const unsigned all_channels = (1U << SIO_NCHAN) - 1;
@@ -237,7 +242,7 @@ int sio_flush(struct sio_hdl *handle)
     return change_state(handle, false, onda_device_flush);
 }
 
-static size_t smaller(size_t a, size_t b)
+static size_t min_size(size_t a, size_t b)
 {
     return a < b ? a : b;
 }
@@ -250,8 +255,8 @@ static size_t write_frames(struct sio_hdl *handle, const void *bytes, size_t fra
 }
 
 /* The library takes samples where they are aligned, and these may lie anywhere. */
-static size_t write_anywhere(struct sio_hdl *handle, const uint8_t *bytes, size_t frames,
-                             size_t size)
+static size_t write_unaligned(struct sio_hdl *handle, const uint8_t *bytes, size_t frames,
+                              size_t size)
 {
     if ((uintptr_t)bytes % sizeof(int32_t) == 0 || frames == 0) {
         return write_frames(handle, bytes, frames);
@@ -259,7 +264,7 @@ static size_t write_anywhere(struct sio_hdl *handle, const uint8_t *bytes, size_
     int32_t copy[ONDA_WIRE_MAX_PAYLOAD];
     size_t done = 0;
     for (size_t count = 0, taken = 0; done < frames && taken == count; done += taken) {
-        count = smaller(frames - done, sizeof copy / size);
+        count = min_size(frames - done, sizeof copy / size);
         memcpy(copy, bytes + done * size, count * size);
         taken = write_frames(handle, copy, count);
     }
@@ -272,7 +277,7 @@ size_t sio_write(struct sio_hdl *handle, const void *bytes, size_t count)
     if (handle->has_failed || size == 0) {
         return (size_t)fail(handle, "sio_write on a handle that has failed, or does not play");
     }
-    fragment *part = &handle->unwritten;
+    partial_frame *part = &handle->unwritten;
     const uint8_t *from = bytes;
     size_t done = 0;
     if (part->count > 0 && count >= size - part->count) {
@@ -283,7 +288,7 @@ size_t sio_write(struct sio_hdl *handle, const void *bytes, size_t count)
         }
         part->count = 0;
     }
-    done += write_anywhere(handle, from + done, (count - done) / size, size) * size;
+    done += write_unaligned(handle, from + done, (count - done) / size, size) * size;
     if (!handle->has_failed && count > done && count - done < size) {
         memcpy(part->bytes + part->count, from + done, count - done);
         part->count += count - done;
@@ -306,20 +311,20 @@ size_t sio_read(struct sio_hdl *handle, void *bytes, size_t count)
     if (handle->has_failed || size == 0) {
         return (size_t)fail(handle, "sio_read on a handle that has failed, or does not record");
     }
-    fragment *part = &handle->unread;
+    partial_frame *part = &handle->unread;
     if (part->count == 0 && count >= size && (uintptr_t)bytes % sizeof(int32_t) == 0) {
         return read_frames(handle, bytes, count / size) * size;
     }
     if (part->count == 0 && count >= size) {
         int32_t copy[ONDA_WIRE_MAX_PAYLOAD];
-        count = read_frames(handle, copy, smaller(count, sizeof copy) / size) * size;
+        count = read_frames(handle, copy, min_size(count, sizeof copy) / size) * size;
         memcpy(bytes, copy, count);
         return count;
     }
     if (part->count == 0) {
         part->count = read_frames(handle, part->bytes, count > 0) * size;
     }
-    count = smaller(count, part->count);
+    count = min_size(count, part->count);
     if (count > 0) {
         memcpy(bytes, part->bytes + size - part->count, count);
     }
@@ -340,20 +345,20 @@ int sio_onvol(struct sio_hdl *handle, void (*callback)(void *user, unsigned volu
     }
     handle->on_volume = callback;
     handle->volume_user = user;
-    pass_volume(handle, handle->info->volume);
+    forward_volume(handle, handle->info->volume);
     return 1;
 }
 
 int sio_setvol(struct sio_hdl *handle, unsigned volume)
 {
-    double gain = onda_wire_gain((int)smaller(volume, SIO_MAXVOL));
+    double gain = onda_wire_gain((int)min_size(volume, SIO_MAXVOL));
     bool is_same = gain == handle->info->volume;
     if (handle->has_failed ||
         !check(handle, onda_device_set_volume(handle->device, gain, &handle->error))) {
         return 0;
     }
     if (is_same) { /* sndio confirms every request. */
-        pass_volume(handle, gain);
+        forward_volume(handle, gain);
     }
     return 1;
 }

@@ -10,9 +10,9 @@
 #include <string.h>
 
 /* The interface has no reasons, so they are printed if $SNDIO_DEBUG asks. */
-static inline void explain(const char *reason)
+static inline void log_debug(const char *reason)
 {
-    const char *level = onda_wire_setting("SNDIO_DEBUG");
+    const char *level = onda_wire_getenv("SNDIO_DEBUG");
     if (level && *level != '0') {
         fprintf(stderr, "libsndio: %s\n", reason);
     }
@@ -21,7 +21,7 @@ static inline void explain(const char *reason)
 /* The name, else the variable's value; NULL if both leave it to the default. */
 static inline const char *chosen_name(const char *name, const char *variable)
 {
-    name = name && strcmp(name, "default") != 0 ? name : onda_wire_setting(variable);
+    name = name && strcmp(name, "default") != 0 ? name : onda_wire_getenv(variable);
     return name && strcmp(name, "default") != 0 ? name : NULL;
 }
 

@@ -4,9 +4,9 @@
 struct sioctl_hdl {
     onda_wire wire;
     unsigned mode;
-    bool waits;
+    bool is_blocking;
     bool has_failed;
-    bool is_in_step; /* The whole description has come. */
+    bool is_synced; /* The whole description has come. */
     bool wants_descriptions;
     bool wants_values;
     int events; /* Those last asked for. */
@@ -26,12 +26,12 @@ struct sioctl_hdl *sioctl_open(const char *name, unsigned mode, int is_nonblocki
     onda_error error;
     name = chosen_name(name, "AUDIODEVICE");
     if (onda_wire_connect(&handle->wire, name ? name : "snd/default", (int)mode, &error)) {
-        explain(error.message);
+        log_debug(error.message);
         sioctl_close(handle);
         return NULL;
     }
     handle->mode = mode;
-    handle->waits = !is_nonblocking;
+    handle->is_blocking = !is_nonblocking;
     return handle;
 }
 
@@ -46,7 +46,7 @@ static void copy_name(char *to, const char *from)
     memcpy(to, from, strnlen(from, SIOCTL_NAMEMAX - 1));
 }
 
-static void take_description(struct sioctl_hdl *handle, const uint8_t *bytes)
+static void handle_description(struct sioctl_hdl *handle, const uint8_t *bytes)
 {
     onda_wire_control control;
     onda_wire_control_decode(&control, bytes);
@@ -55,7 +55,7 @@ static void take_description(struct sioctl_hdl *handle, const uint8_t *bytes)
                                       .type = (unsigned)control.type,
                                       .node0.unit = control.nodes[0].unit,
                                       .node1.unit = control.nodes[1].unit,
-                                      .maxval = (unsigned)control.most};
+                                      .maxval = (unsigned)control.max_value};
     copy_name(description.func, control.function);
     copy_name(description.group, control.group);
     copy_name(description.node0.name, control.nodes[0].name);
@@ -65,10 +65,10 @@ static void take_description(struct sioctl_hdl *handle, const uint8_t *bytes)
     }
 }
 
-static void obey(struct sioctl_hdl *handle, const onda_message *message)
+static void handle_message(struct sioctl_hdl *handle, const onda_message *message)
 {
     if (message->command == ONDA_WIRE_CTLSYNC) {
-        handle->is_in_step = true;
+        handle->is_synced = true;
         if (handle->on_description) {
             handle->on_description(handle->description_user, NULL, 0);
         }
@@ -79,7 +79,7 @@ static void obey(struct sioctl_hdl *handle, const onda_message *message)
         }
     } else if (message->command != ONDA_WIRE_DATA || message->value <= 0 ||
                message->value % ONDA_WIRE_CONTROL_BYTES != 0) {
-        explain("the server broke the protocol");
+        log_debug("the server broke the protocol");
         handle->wire.broken = true;
     }
 }
@@ -93,9 +93,9 @@ static bool update(struct sioctl_hdl *handle)
         const uint8_t *bytes = onda_wire_payload(&handle->wire, &count);
         onda_message message;
         if (count >= ONDA_WIRE_CONTROL_BYTES) {
-            take_description(handle, bytes);
+            handle_description(handle, bytes);
         } else if (onda_wire_take(&handle->wire, &message)) {
-            obey(handle, &message);
+            handle_message(handle, &message);
         } else {
             break;
         }
@@ -104,7 +104,7 @@ static bool update(struct sioctl_hdl *handle)
     return !handle->has_failed;
 }
 
-static bool allows(struct sioctl_hdl *handle, unsigned mode)
+static bool check_mode(struct sioctl_hdl *handle, unsigned mode)
 {
     handle->has_failed |= !(handle->mode & mode);
     return !handle->has_failed;
@@ -122,7 +122,7 @@ int sioctl_ondesc(struct sioctl_hdl *handle,
                   void (*callback)(void *user, struct sioctl_desc *description, int value),
                   void *user)
 {
-    if (!allows(handle, SIOCTL_READ)) {
+    if (!check_mode(handle, SIOCTL_READ)) {
         return 0;
     }
     handle->on_description = callback;
@@ -132,10 +132,10 @@ int sioctl_ondesc(struct sioctl_hdl *handle,
         subscribe(handle);
     }
     handle->wants_descriptions = true;
-    handle->is_in_step = false;
+    handle->is_synced = false;
     subscribe(handle);
-    while (handle->waits && update(handle) && !handle->is_in_step) {
-        handle->wire.broken |= !onda_wire_wait(&handle->wire, ONDA_WIRE_PATIENCE_MS);
+    while (handle->is_blocking && update(handle) && !handle->is_synced) {
+        handle->wire.broken |= !onda_wire_wait(&handle->wire, ONDA_WIRE_TIMEOUT_MS);
     }
     return !handle->has_failed;
 }
@@ -143,7 +143,7 @@ int sioctl_ondesc(struct sioctl_hdl *handle,
 int sioctl_onval(struct sioctl_hdl *handle,
                  void (*callback)(void *user, unsigned address, unsigned value), void *user)
 {
-    if (!allows(handle, SIOCTL_READ)) {
+    if (!check_mode(handle, SIOCTL_READ)) {
         return 0;
     }
     handle->on_value = callback;
@@ -156,8 +156,9 @@ int sioctl_onval(struct sioctl_hdl *handle,
 int sioctl_setval(struct sioctl_hdl *handle, unsigned address, unsigned value)
 {
     handle->has_failed |= address > UINT16_MAX || value > UINT16_MAX;
-    while (allows(handle, SIOCTL_WRITE) && onda_wire_space(&handle->wire) == 0 && handle->waits) {
-        handle->has_failed = !onda_wire_wait(&handle->wire, ONDA_WIRE_PATIENCE_MS);
+    while (check_mode(handle, SIOCTL_WRITE) && onda_wire_space(&handle->wire) == 0 &&
+           handle->is_blocking) {
+        handle->has_failed = !onda_wire_wait(&handle->wire, ONDA_WIRE_TIMEOUT_MS);
         update(handle);
     }
     if (handle->has_failed || onda_wire_space(&handle->wire) == 0) {
@@ -182,7 +183,7 @@ int sioctl_pollfd(struct sioctl_hdl *handle, struct pollfd *descriptors, int eve
         return 0;
     }
     handle->events = events;
-    descriptors[0] = onda_wire_interest(&handle->wire);
+    descriptors[0] = onda_wire_pollfd(&handle->wire);
     descriptors[0].events = (short)(descriptors[0].events | (events & POLLOUT));
     return 1;
 }

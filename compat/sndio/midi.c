@@ -4,7 +4,7 @@
 
 struct mio_hdl {
     onda_port port;
-    bool waits;
+    bool is_blocking;
     int events; /* Those last asked for. */
 };
 
@@ -14,7 +14,7 @@ static bool try_port(struct mio_hdl *handle, const char *name, unsigned mode)
     if (onda_port_open(&handle->port, name, (int)mode, &error) == ONDA_OK) {
         return true;
     }
-    explain(error.message);
+    log_debug(error.message);
     onda_port_close(&handle->port);
     return false;
 }
@@ -29,7 +29,7 @@ struct mio_hdl *mio_open(const char *name, unsigned mode, int is_nonblocking)
         free(handle);
         return NULL;
     }
-    handle->waits = !is_nonblocking;
+    handle->is_blocking = !is_nonblocking;
     handle->events = POLLIN | POLLOUT;
     return handle;
 }
@@ -42,12 +42,12 @@ void mio_close(struct mio_hdl *handle)
 
 static bool wait_for(struct mio_hdl *handle, int events)
 {
-    struct pollfd interest = onda_port_interest(&handle->port, events);
-    if (handle->waits && !handle->port.failed) {
-        poll(&interest, 1, -1);
+    struct pollfd request = onda_port_pollfd(&handle->port, events);
+    if (handle->is_blocking && !handle->port.failed) {
+        poll(&request, 1, -1);
         onda_port_update(&handle->port);
     }
-    return handle->waits && !handle->port.failed;
+    return handle->is_blocking && !handle->port.failed;
 }
 
 size_t mio_read(struct mio_hdl *handle, void *bytes, size_t count)
@@ -81,7 +81,7 @@ int mio_pollfd(struct mio_hdl *handle, struct pollfd *descriptors, int events)
         return 0;
     }
     handle->events = events;
-    descriptors[0] = onda_port_interest(&handle->port, events);
+    descriptors[0] = onda_port_pollfd(&handle->port, events);
     return 1;
 }
 

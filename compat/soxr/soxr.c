@@ -184,9 +184,9 @@ static size_t convert(soxr_t soxr, const void *in, size_t frames, sink *out)
 {
     frame_view view;
     size_t used = 0;
-    void *room = frames_from(&soxr->out_shape, out->audio, out->done, &view);
-    out->done +=
-        onda_converter_process(soxr->converter, in, frames, &used, room, out->frames - out->done);
+    void *destination = frames_from(&soxr->out_shape, out->audio, out->done, &view);
+    out->done += onda_converter_process(soxr->converter, in, frames, &used, destination,
+                                        out->frames - out->done);
     return used;
 }
 
@@ -205,7 +205,7 @@ static void feed(soxr_t soxr, const void *in, size_t frames, sink *out)
 }
 
 /* Fills the rest of the output from the input function or, at the end, the converter's tail. */
-static void top_up(soxr_t soxr, sink *out)
+static void fill_output(soxr_t soxr, sink *out)
 {
     while (soxr->source && !soxr->input_ended && !soxr->error && out->done < out->frames) {
         soxr_in_t in = soxr; /* Anything but NULL: at its end the source need not set it. */
@@ -221,8 +221,8 @@ static void top_up(soxr_t soxr, sink *out)
     }
     if (soxr->input_ended && soxr->input.count == 0) {
         frame_view view;
-        void *room = frames_from(&soxr->out_shape, out->audio, out->done, &view);
-        out->done += onda_converter_flush(soxr->converter, room, out->frames - out->done);
+        void *destination = frames_from(&soxr->out_shape, out->audio, out->done, &view);
+        out->done += onda_converter_flush(soxr->converter, destination, out->frames - out->done);
     }
     uint64_t clipped = onda_converter_clipped(soxr->converter);
     soxr->clips += (size_t)(clipped - soxr->clips_seen);
@@ -255,7 +255,7 @@ soxr_error_t soxr_process(soxr_t soxr, soxr_in_t in, size_t ilen, size_t *idone,
         taken = idone ? input_for(soxr, olen, offered) : offered;
         feed(soxr, in, taken, &output);
         soxr->input_ended |= is_last && taken == offered;
-        top_up(soxr, &output);
+        fill_output(soxr, &output);
         error = soxr->error;
     }
     if (idone) {
@@ -272,7 +272,7 @@ size_t soxr_output(soxr_t soxr, soxr_out_t out, size_t olen)
     sink output = {out, olen, 0};
     if (!soxr_set_error(soxr, check_call(soxr, 0, &output))) {
         feed(soxr, NULL, 0, &output);
-        top_up(soxr, &output);
+        fill_output(soxr, &output);
     }
     return output.done;
 }
@@ -286,12 +286,12 @@ soxr_error_t soxr_oneshot(double in_rate, double out_rate, unsigned channels, so
     soxr_error_t error = NULL;
     soxr_t soxr =
         soxr_create(in_rate, out_rate, channels, &error, io, quality ? quality : &low, runtime);
-    soxr_error_t later = soxr_process(soxr, in, ~ilen, NULL, out, olen, odone);
+    soxr_error_t process_error = soxr_process(soxr, in, ~ilen, NULL, out, olen, odone);
     if (idone) {
-        *idone = later || !in ? 0 : ilen;
+        *idone = process_error || !in ? 0 : ilen;
     }
     soxr_delete(soxr);
-    return error ? error : later;
+    return error ? error : process_error;
 }
 
 soxr_error_t soxr_error(soxr_t soxr)

@@ -6,12 +6,12 @@ static const char bad_type[] = "the input or output data type is not a soxr_data
 
 /* How far the -3 dB point lies from the stop band, as a share of the transition band. Observed in
  * libsoxr's recipes for 16, 20 ... 32 bits, whose -3 dB point is 0.95. */
-static double half_power_share(double bits)
+static double half_power_fraction(double bits)
 {
-    static const double shares[] = {0.59439638, 0.57966749, 0.57026820, 0.56387789, 0.55867076};
+    static const double fractions[] = {0.59439638, 0.57966749, 0.57026820, 0.56387789, 0.55867076};
     double position = (bits - 16) / 4;
     int below = (int)fmin(fmax(position, 0), 3);
-    return shares[below] + (position - below) * (shares[below + 1] - shares[below]);
+    return fractions[below] + (position - below) * (fractions[below + 1] - fractions[below]);
 }
 
 soxr_quality_spec_t soxr_quality_spec(unsigned long recipe, unsigned long flags)
@@ -27,9 +27,9 @@ soxr_quality_spec_t soxr_quality_spec(unsigned long recipe, unsigned long flags)
     soxr_quality_spec_t spec = {
         bits[level], phases[recipe >> 4 & 3], fixed_passbands[level], 1, NULL, flags};
     if (recipe & SOXR_STEEP_FILTER) {
-        spec.passband_end = 1 - 0.01 / half_power_share(spec.precision);
+        spec.passband_end = 1 - 0.01 / half_power_fraction(spec.precision);
     } else if (spec.passband_end == 0) {
-        spec.passband_end = 1 - 0.05 / half_power_share(spec.precision);
+        spec.passband_end = 1 - 0.05 / half_power_fraction(spec.precision);
     }
     if (level <= SOXR_MQ) {
         spec.flags = (flags & ~(unsigned long)SOXR_ROLLOFF_NONE) | SOXR_ROLLOFF_MEDIUM;
@@ -74,7 +74,7 @@ soxr_error_t translate_quality(const soxr_quality_spec_t *quality, onda_converte
 {
     const double db_per_bit = 6.0206;
     const double min_double_db = 131; /* Above 130 dB the converter works in double. */
-    const double gliding_bandwidth = 0.87;
+    const double variable_rate_bandwidth = 0.87;
     if (quality->precision == 0) {
         options->quality = ONDA_QUALITY_QUICK;
         options->variable_rate = (quality->flags & SOXR_VR) != 0;
@@ -98,11 +98,11 @@ soxr_error_t translate_quality(const soxr_quality_spec_t *quality, onda_converte
         options->rejection_db = fmax(options->rejection_db, min_double_db);
     }
     options->stopband = stop;
-    options->bandwidth = stop - fmax(transition * half_power_share(quality->precision), 0.003);
+    options->bandwidth = stop - fmax(transition * half_power_fraction(quality->precision), 0.003);
     options->bandwidth = fmax(options->bandwidth, 0.5);
     if (quality->flags & SOXR_VR) {
         /* A filter that follows the ratio is applied directly, so its length sets the cost. */
-        options->bandwidth = fmin(options->bandwidth, gliding_bandwidth);
+        options->bandwidth = fmin(options->bandwidth, variable_rate_bandwidth);
         options->variable_rate = true;
     } else {
         options->phase = quality->phase_response / 50 - 1;

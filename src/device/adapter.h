@@ -7,8 +7,8 @@
 #include <onda/device.h>
 
 typedef struct onda_adapter {
-    onda_converter *player;
-    onda_converter *recorder; /* NULL if recording needs none. */
+    onda_converter *play_converter;
+    onda_converter *record_converter; /* NULL if recording needs none. */
     bool play_differs;
     int64_t held_frames; /* The most that the player keeps back. */
     double *matrix;      /* The player's at full volume, and room for another. */

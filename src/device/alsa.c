@@ -38,7 +38,7 @@ typedef struct functions {
 } functions;
 
 typedef struct alsa {
-    functions call;
+    functions api;
     snd_pcm_t *pcms[DIRECTIONS]; /* NULL for one that is not open. */
     snd_pcm_hw_params_t *hardware;
     snd_pcm_sw_params_t *software;
@@ -47,16 +47,16 @@ typedef struct alsa {
     bool has_xrun;
 } alsa;
 
-static onda_status load(functions *call, const char *user, onda_error *error)
+static onda_status load(functions *api, const char *user, onda_error *error)
 {
     static const char *const files[] = {"libasound.so.2", NULL};
     static const char *const symbols[] = {EACH_FUNCTION(SYMBOL) NULL};
-    return onda_module_load(&(onda_module){"libasound2", files, symbols}, call, user, error);
+    return onda_module_load(&(onda_module){"libasound2", files, symbols}, api, user, error);
 }
 
 /* In place of alsa-lib's printing, for this thread. */
-static void keep_quiet(const char *file, int line, const char *function, int code,
-                       const char *format, va_list arguments)
+static void ignore_message(const char *file, int line, const char *function, int code,
+                           const char *format, va_list arguments)
 {
     (void)file, (void)line, (void)function, (void)code, (void)format, (void)arguments;
 }
@@ -81,25 +81,25 @@ static onda_status check_running(onda_device *device, long result, const char *a
 static onda_status open_pcms(onda_device *device, const char *rest, onda_error *error)
 {
     alsa *self = device->state;
-    ONDA_TRY(load(&self->call, device->name, error));
+    ONDA_TRY(load(&self->api, device->name, error));
     char name[ONDA_DEVICE_NAME_BYTES];
     onda_text text = onda_text_in(name, sizeof name);
-    bool is_number = onda_name_after(device->name, "rsnd") && *rest >= '0' && *rest <= '9';
+    bool is_number = onda_name_after_type(device->name, "rsnd") && *rest >= '0' && *rest <= '9';
     onda_text_add(&text, "%s%s", is_number ? "hw:" : "", *rest ? rest : "default");
-    snd_local_error_handler_t handler = self->call.lib_error_set_local(keep_quiet);
+    snd_local_error_handler_t handler = self->api.lib_error_set_local(ignore_message);
     int result = 0;
     for (int i = 0; i < DIRECTIONS && result >= 0; i++) {
         if (device->mode & (i == PLAY ? ONDA_PLAY : ONDA_RECORD)) {
             snd_pcm_t *pcm = NULL;
-            result = self->call.pcm_open(&pcm, name, (snd_pcm_stream_t)i, SND_PCM_NONBLOCK);
+            result = self->api.pcm_open(&pcm, name, (snd_pcm_stream_t)i, SND_PCM_NONBLOCK);
             self->pcms[i] = result >= 0 ? pcm : NULL;
         }
     }
-    self->call.lib_error_set_local(handler);
+    self->api.lib_error_set_local(handler);
     ONDA_TRY(check(device, result, "open", error));
     device->info.most_descriptors = ONDA_MAX_DESCRIPTORS;
-    bool has_memory = self->call.pcm_hw_params_malloc(&self->hardware) >= 0 &&
-                      self->call.pcm_sw_params_malloc(&self->software) >= 0;
+    bool has_memory = self->api.pcm_hw_params_malloc(&self->hardware) >= 0 &&
+                      self->api.pcm_sw_params_malloc(&self->software) >= 0;
     return has_memory ? ONDA_OK : onda_fail_memory(error);
 }
 
@@ -108,90 +108,90 @@ static void close_pcms(onda_device *device)
     alsa *self = device->state;
     for (int i = 0; i < DIRECTIONS; i++) {
         if (self->pcms[i]) {
-            self->call.pcm_close(self->pcms[i]);
+            self->api.pcm_close(self->pcms[i]);
         }
     }
     if (self->hardware) {
-        self->call.pcm_hw_params_free(self->hardware);
+        self->api.pcm_hw_params_free(self->hardware);
     }
     if (self->software) {
-        self->call.pcm_sw_params_free(self->software);
+        self->api.pcm_sw_params_free(self->software);
     }
 }
 
-static snd_pcm_format_t code_of(const alsa *self, onda_sample_format format)
+static snd_pcm_format_t format_code(const alsa *self, onda_sample_format format)
 {
     if (format & ONDA_FLOAT) {
         snd_pcm_format_t code = format == ONDA_F32 ? SND_PCM_FORMAT_FLOAT : SND_PCM_FORMAT_FLOAT64;
         return format & ONDA_SWAPPED ? SND_PCM_FORMAT_UNKNOWN : code;
     }
-    onda_wire_encoding own = onda_wire_encoding_of(format);
-    bool is_full = own.bits == 8 * own.bytes;
+    onda_wire_encoding encoding = onda_wire_encoding_of(format);
+    bool is_full = encoding.bits == 8 * encoding.bytes;
     /* ALSA pads only at the top, and would take 16 bits in 4 bytes for 16 bits in 2. */
-    if (!is_full && (own.is_high_aligned || own.bits <= 16)) {
+    if (!is_full && (encoding.is_high_aligned || encoding.bits <= 16)) {
         return SND_PCM_FORMAT_UNKNOWN;
     }
-    return self->call.pcm_build_linear_format(own.bits, 8 * own.bytes, !own.is_signed,
-                                              !own.is_little_endian);
+    return self->api.pcm_build_linear_format(encoding.bits, 8 * encoding.bytes, !encoding.is_signed,
+                                             !encoding.is_little_endian);
 }
 
 /* All that a direction can do, short of ALSA's own resampling, which is worse than ours. */
-static int widen(alsa *self, snd_pcm_t *pcm)
+static int reset_hardware_params(alsa *self, snd_pcm_t *pcm)
 {
-    int result = self->call.pcm_hw_params_any(pcm, self->hardware);
-    self->call.pcm_hw_params_set_rate_resample(pcm, self->hardware, 0);
+    int result = self->api.pcm_hw_params_any(pcm, self->hardware);
+    self->api.pcm_hw_params_set_rate_resample(pcm, self->hardware, 0);
     return result < 0 ? result
-                      : self->call.pcm_hw_params_set_access(pcm, self->hardware,
-                                                            SND_PCM_ACCESS_RW_INTERLEAVED);
+                      : self->api.pcm_hw_params_set_access(pcm, self->hardware,
+                                                           SND_PCM_ACCESS_RW_INTERLEAVED);
 }
 
 /* Whether every open direction has the format, unless that is 0, and likewise the rate. */
-static bool all_have(alsa *self, onda_sample_format format, int rate)
+static bool all_support(alsa *self, onda_sample_format format, int rate)
 {
-    snd_pcm_format_t code = format ? code_of(self, format) : SND_PCM_FORMAT_S16;
-    bool have = code != SND_PCM_FORMAT_UNKNOWN;
-    for (int i = 0; have && i < DIRECTIONS; i++) {
+    snd_pcm_format_t code = format ? format_code(self, format) : SND_PCM_FORMAT_S16;
+    bool is_supported = code != SND_PCM_FORMAT_UNKNOWN;
+    for (int i = 0; is_supported && i < DIRECTIONS; i++) {
         snd_pcm_t *pcm = self->pcms[i];
-        have = !pcm ||
-               (widen(self, pcm) >= 0 &&
-                (!format || !self->call.pcm_hw_params_test_format(pcm, self->hardware, code)) &&
-                (!rate ||
-                 !self->call.pcm_hw_params_test_rate(pcm, self->hardware, (unsigned)rate, 0)));
+        is_supported =
+            !pcm ||
+            (reset_hardware_params(self, pcm) >= 0 &&
+             (!format || !self->api.pcm_hw_params_test_format(pcm, self->hardware, code)) &&
+             (!rate || !self->api.pcm_hw_params_test_rate(pcm, self->hardware, (unsigned)rate, 0)));
     }
-    return have;
+    return is_supported;
 }
 
 static bool has_format(void *self, onda_sample_format format)
 {
-    return all_have(self, format, 0);
+    return all_support(self, format, 0);
 }
 
 static bool has_rate(void *self, int rate)
 {
-    return all_have(self, 0, rate);
+    return all_support(self, 0, rate);
 }
 
 static void describe(onda_device *device, onda_device_capabilities *capabilities)
 {
     alsa *self = device->state;
-    onda_list_usual(capabilities, self, has_format, has_rate);
-    unsigned least = 0;
-    unsigned most = 0;
+    onda_describe_common(capabilities, self, has_format, has_rate);
+    unsigned min = 0;
+    unsigned max = 0;
     for (int i = 0; i < DIRECTIONS; i++) {
-        if (self->pcms[i] && widen(self, self->pcms[i]) >= 0) {
+        if (self->pcms[i] && reset_hardware_params(self, self->pcms[i]) >= 0) {
             int *channels = i == PLAY ? capabilities->play_channels : capabilities->record_channels;
-            self->call.pcm_hw_params_get_channels_min(self->hardware, &least);
-            self->call.pcm_hw_params_get_channels_max(self->hardware, &most);
-            channels[0] = (int)onda_min(least, ONDA_DEVICE_MAX_CHANNELS);
-            channels[1] = (int)onda_min(most, ONDA_DEVICE_MAX_CHANNELS);
-            self->call.pcm_hw_params_get_rate_min(self->hardware, &least, NULL);
-            self->call.pcm_hw_params_get_rate_max(self->hardware, &most, NULL);
+            self->api.pcm_hw_params_get_channels_min(self->hardware, &min);
+            self->api.pcm_hw_params_get_channels_max(self->hardware, &max);
+            channels[0] = (int)onda_min(min, ONDA_DEVICE_MAX_CHANNELS);
+            channels[1] = (int)onda_min(max, ONDA_DEVICE_MAX_CHANNELS);
+            self->api.pcm_hw_params_get_rate_min(self->hardware, &min, NULL);
+            self->api.pcm_hw_params_get_rate_max(self->hardware, &max, NULL);
         }
     }
     const int odd_rate = 44101; /* Only a device that takes any rate takes this. */
     if (has_rate(self, odd_rate)) {
-        capabilities->rate_range[0] = (int)onda_max(least, ONDA_WIRE_MIN_RATE);
-        capabilities->rate_range[1] = (int)onda_min(most, 2 * ONDA_WIRE_MAX_RATE);
+        capabilities->rate_range[0] = (int)onda_max(min, ONDA_WIRE_MIN_RATE);
+        capabilities->rate_range[1] = (int)onda_min(max, 2 * ONDA_WIRE_MAX_RATE);
     }
 }
 
@@ -201,10 +201,10 @@ static onda_sample_format choose_format(alsa *self, onda_sample_format asked)
     if (has_format(self, asked)) {
         return asked;
     }
-    onda_device_capabilities usual = {0};
-    onda_list_usual(&usual, self, has_format, NULL);
-    onda_sample_format best = usual.formats[0];
-    for (const onda_sample_format *format = usual.formats; *format; format++) {
+    onda_device_capabilities common = {0};
+    onda_describe_common(&common, self, has_format, NULL);
+    onda_sample_format best = common.formats[0];
+    for (const onda_sample_format *format = common.formats; *format; format++) {
         int bits = ONDA_SAMPLE_BITS(best);
         best = bits < ONDA_SAMPLE_BITS(asked) && ONDA_SAMPLE_BITS(*format) > bits ? *format : best;
     }
@@ -214,32 +214,32 @@ static onda_sample_format choose_format(alsa *self, onda_sample_format asked)
 static int set_hardware(onda_device *device, int direction)
 {
     alsa *self = device->state;
-    const functions *call = &self->call;
+    const functions *api = &self->api;
     onda_device_parameters *native = &device->native;
     snd_pcm_t *pcm = self->pcms[direction];
     snd_pcm_hw_params_t *to = self->hardware;
-    bool leads = direction == PLAY || !self->pcms[PLAY];
-    int *own_channels = direction == PLAY ? &native->play_channels : &native->record_channels;
-    unsigned channels = (unsigned)*own_channels;
+    bool is_master = direction == PLAY || !self->pcms[PLAY];
+    int *native_channels = direction == PLAY ? &native->play_channels : &native->record_channels;
+    unsigned channels = (unsigned)*native_channels;
     unsigned rate = (unsigned)native->rate;
     snd_pcm_uframes_t block = (snd_pcm_uframes_t)native->block_frames;
     snd_pcm_uframes_t buffer =
-        direction == PLAY ? (snd_pcm_uframes_t)native->buffer_frames : onda_record_frames(native);
-    int result = widen(self, pcm);
+        direction == PLAY ? (snd_pcm_uframes_t)native->buffer_frames : onda_record_capacity(native);
+    int result = reset_hardware_params(self, pcm);
     result = result < 0 ? result
-                        : call->pcm_hw_params_set_format(pcm, to, code_of(self, native->format));
-    result = result < 0 ? result : call->pcm_hw_params_set_channels_near(pcm, to, &channels);
-    result = result < 0 ? result : call->pcm_hw_params_set_rate_near(pcm, to, &rate, NULL);
-    result = result < 0 ? result : call->pcm_hw_params_set_period_size_near(pcm, to, &block, NULL);
+                        : api->pcm_hw_params_set_format(pcm, to, format_code(self, native->format));
+    result = result < 0 ? result : api->pcm_hw_params_set_channels_near(pcm, to, &channels);
+    result = result < 0 ? result : api->pcm_hw_params_set_rate_near(pcm, to, &rate, NULL);
+    result = result < 0 ? result : api->pcm_hw_params_set_period_size_near(pcm, to, &block, NULL);
     buffer = onda_max(buffer, 2 * block);
-    result = result < 0 ? result : call->pcm_hw_params_set_buffer_size_near(pcm, to, &buffer);
-    result = result < 0 ? result : call->pcm_hw_params(pcm, to);
+    result = result < 0 ? result : api->pcm_hw_params_set_buffer_size_near(pcm, to, &buffer);
+    result = result < 0 ? result : api->pcm_hw_params(pcm, to);
     if (result < 0 || channels > ONDA_DEVICE_MAX_CHANNELS ||
-        (!leads && (int)rate != native->rate)) {
+        (!is_master && (int)rate != native->rate)) {
         return result < 0 ? result : -EINVAL;
     }
-    *own_channels = (int)channels;
-    if (leads) {
+    *native_channels = (int)channels;
+    if (is_master) {
         native->rate = (int)rate;
         native->block_frames = (int)block;
         buffer = direction == PLAY ? buffer : onda_max(buffer / 2 / block, 1) * block;
@@ -251,32 +251,32 @@ static int set_hardware(onda_device *device, int direction)
 static int set_software(onda_device *device, snd_pcm_t *pcm)
 {
     alsa *self = device->state;
-    const functions *call = &self->call;
+    const functions *api = &self->api;
     snd_pcm_uframes_t block = (snd_pcm_uframes_t)device->native.block_frames;
-    int result = call->pcm_sw_params_current(pcm, self->software);
-    result = result < 0 ? result : call->pcm_sw_params_set_avail_min(pcm, self->software, block);
+    int result = api->pcm_sw_params_current(pcm, self->software);
+    result = result < 0 ? result : api->pcm_sw_params_set_avail_min(pcm, self->software, block);
     /* It must wait for the trigger. */
     result = result < 0 ? result
-                        : call->pcm_sw_params_set_start_threshold(pcm, self->software, INT32_MAX);
-    return result < 0 ? result : call->pcm_sw_params(pcm, self->software);
+                        : api->pcm_sw_params_set_start_threshold(pcm, self->software, INT32_MAX);
+    return result < 0 ? result : api->pcm_sw_params(pcm, self->software);
 }
 
 static onda_status configure(onda_device *device, onda_error *error)
 {
     alsa *self = device->state;
     onda_device_parameters *native = &device->native;
-    snd_local_error_handler_t handler = self->call.lib_error_set_local(keep_quiet);
-    onda_card_fill_in(device);
+    snd_local_error_handler_t handler = self->api.lib_error_set_local(ignore_message);
+    onda_card_set_defaults(device);
     native->format = choose_format(self, native->format);
     int result = native->format ? 0 : -EINVAL;
     for (int i = 0; i < DIRECTIONS && result >= 0; i++) {
         if (self->pcms[i]) {
-            self->call.pcm_hw_free(self->pcms[i]);
+            self->api.pcm_hw_free(self->pcms[i]);
             result = set_hardware(device, i);
             result = result < 0 ? result : set_software(device, self->pcms[i]);
         }
     }
-    self->call.lib_error_set_local(handler);
+    self->api.lib_error_set_local(handler);
     return check(device, result, "set the parameters of", error);
 }
 
@@ -287,9 +287,9 @@ static onda_status prepare(onda_device *device, bool after_xrun, onda_error *err
     self->is_running = self->has_xrun = false;
     for (int i = 0; i < DIRECTIONS; i++) {
         snd_pcm_t *pcm = self->pcms[i];
-        if (pcm && (self->counts[i] > 0 || self->call.pcm_state(pcm) != SND_PCM_STATE_PREPARED)) {
-            self->call.pcm_drop(pcm);
-            ONDA_TRY(check(device, self->call.pcm_prepare(pcm), "prepare", error));
+        if (pcm && (self->counts[i] > 0 || self->api.pcm_state(pcm) != SND_PCM_STATE_PREPARED)) {
+            self->api.pcm_drop(pcm);
+            ONDA_TRY(check(device, self->api.pcm_prepare(pcm), "prepare", error));
         }
         self->counts[i] = 0;
     }
@@ -301,88 +301,89 @@ static onda_status trigger(onda_device *device, onda_error *error)
 {
     alsa *self = device->state;
     snd_pcm_t **pcms = self->pcms;
-    bool is_linked = pcms[PLAY] && pcms[RECORD] && !self->call.pcm_link(pcms[PLAY], pcms[RECORD]);
-    int result = pcms[RECORD] ? self->call.pcm_start(pcms[RECORD]) : 0;
+    bool is_linked = pcms[PLAY] && pcms[RECORD] && !self->api.pcm_link(pcms[PLAY], pcms[RECORD]);
+    int result = pcms[RECORD] ? self->api.pcm_start(pcms[RECORD]) : 0;
     if (is_linked) {
-        self->call.pcm_unlink(pcms[RECORD]);
+        self->api.pcm_unlink(pcms[RECORD]);
     } else if (pcms[PLAY] && result >= 0) {
-        result = self->call.pcm_start(pcms[PLAY]);
+        result = self->api.pcm_start(pcms[PLAY]);
     }
     self->is_running = true;
     return check_running(device, result, "start", error);
 }
 
-static size_t descriptors_of(const alsa *self, int direction, struct pollfd *filled)
+static size_t descriptors_of(const alsa *self, int direction, struct pollfd *requests)
 {
     snd_pcm_t *pcm = self->pcms[direction];
-    int count = pcm ? self->call.pcm_poll_descriptors(pcm, filled, MAX_DESCRIPTORS) : 0;
+    int count = pcm ? self->api.pcm_poll_descriptors(pcm, requests, MAX_DESCRIPTORS) : 0;
     return count > 0 ? (size_t)count : 0;
 }
 
 /* Some plug-ins clear their descriptors only when shown the result of a poll. */
-static void acknowledge(const alsa *self, int direction)
+static void clear_poll_events(const alsa *self, int direction)
 {
-    struct pollfd own[MAX_DESCRIPTORS];
-    size_t count = descriptors_of(self, direction, own);
+    struct pollfd requests[MAX_DESCRIPTORS];
+    size_t count = descriptors_of(self, direction, requests);
     unsigned short events = 0;
-    if (poll(own, count, 0) > 0) {
-        self->call.pcm_poll_descriptors_revents(self->pcms[direction], own, (unsigned)count,
-                                                &events);
+    if (poll(requests, count, 0) > 0) {
+        self->api.pcm_poll_descriptors_revents(self->pcms[direction], requests, (unsigned)count,
+                                               &events);
     }
 }
 
-static onda_status report(onda_device *device, onda_card_report *now, onda_error *error)
+static onda_status get_status(onda_device *device, onda_card_status *status, onda_error *error)
 {
     alsa *self = device->state;
-    *now = (onda_card_report){.clock = onda_card_clock(device)};
+    *status = (onda_card_status){.clock = onda_card_clock(device)};
     if (!self->is_running) {
-        now->room = onda_min_left(SIZE_MAX, device->native.buffer_frames - self->counts[PLAY]);
+        status->space = onda_min_left(SIZE_MAX, device->native.buffer_frames - self->counts[PLAY]);
         return ONDA_OK;
     }
     for (int i = RECORD; i >= PLAY; i--) {
         if (!self->pcms[i]) {
             continue;
         }
-        acknowledge(self, i);
-        snd_pcm_sframes_t ready = self->call.pcm_avail(self->pcms[i]);
+        clear_poll_events(self, i);
+        snd_pcm_sframes_t ready = self->api.pcm_avail(self->pcms[i]);
         ONDA_TRY(check_running(device, ready, "follow", error));
         ready = ready > 0 ? ready : 0;
-        now->position = self->counts[i] + ready;
+        status->position = self->counts[i] + ready;
         if (i == PLAY) {
-            now->room = onda_min((size_t)ready, (size_t)device->native.buffer_frames);
+            status->space = onda_min((size_t)ready, (size_t)device->native.buffer_frames);
             snd_pcm_sframes_t delay = 0;
-            if (self->call.pcm_delay(self->pcms[i], &delay) < 0 || delay < 0) {
-                delay = device->native.buffer_frames - (snd_pcm_sframes_t)now->room;
+            if (self->api.pcm_delay(self->pcms[i], &delay) < 0 || delay < 0) {
+                delay = device->native.buffer_frames - (snd_pcm_sframes_t)status->space;
             }
-            now->position = self->counts[i] - delay;
+            status->position = self->counts[i] - delay;
         }
     }
-    now->has_xrun = self->has_xrun;
+    status->has_xrun = self->has_xrun;
     return ONDA_OK;
 }
 
-static onda_status put(onda_device *device, const void *audio, size_t frames, onda_error *error)
+static onda_status write_frames(onda_device *device, const void *audio, size_t frames,
+                                onda_error *error)
 {
     alsa *self = device->state;
     const uint8_t *from = audio;
     while (frames > 0 && !self->has_xrun) {
-        snd_pcm_sframes_t count = self->call.pcm_writei(self->pcms[PLAY], from, frames);
+        snd_pcm_sframes_t count = self->api.pcm_writei(self->pcms[PLAY], from, frames);
         ONDA_TRY(check_running(device, count, "play on", error));
         if (count <= 0) { /* The room that it reported is not there: start again in step. */
             self->has_xrun = true;
             break;
         }
         self->counts[PLAY] += count;
-        from += (size_t)count * onda_play_bytes(&device->native);
+        from += (size_t)count * onda_play_frame_bytes(&device->native);
         frames -= (size_t)count;
     }
     return ONDA_OK;
 }
 
-static onda_status get(onda_device *device, void *audio, size_t *frames, onda_error *error)
+static onda_status read_frames(onda_device *device, void *audio, size_t *frames, onda_error *error)
 {
     alsa *self = device->state;
-    snd_pcm_sframes_t count = self->call.pcm_readi(self->pcms[RECORD], audio, *frames);
+    snd_pcm_sframes_t count = self->api.pcm_readi(self->pcms[RECORD], audio, *frames);
     *frames = count > 0 ? (size_t)count : 0;
     self->counts[RECORD] += (int64_t)*frames;
     return check_running(device, count, "record from", error);
@@ -391,37 +392,38 @@ static onda_status get(onda_device *device, void *audio, size_t *frames, onda_er
 static onda_status drain(onda_device *device, onda_error *error)
 {
     alsa *self = device->state;
-    self->call.pcm_nonblock(self->pcms[PLAY], 0);
-    int result = self->call.pcm_drain(self->pcms[PLAY]);
-    self->call.pcm_nonblock(self->pcms[PLAY], 1);
+    self->api.pcm_nonblock(self->pcms[PLAY], 0);
+    int result = self->api.pcm_drain(self->pcms[PLAY]);
+    self->api.pcm_nonblock(self->pcms[PLAY], 1);
     return check_running(device, result == -EINTR ? 0 : result, "drain", error);
 }
 
-static size_t descriptors(onda_device *device, int events, struct pollfd *filled)
+static size_t descriptors(onda_device *device, int events, struct pollfd *requests)
 {
     const alsa *self = device->state;
     size_t count = 0;
     if (self->has_xrun) {
-        filled[count++] = (struct pollfd){device->ready, POLLOUT, 0};
+        requests[count++] = (struct pollfd){device->ready_descriptor, POLLOUT, 0};
     } else if (self->is_running) {
-        if (events & POLLOUT && !device->card.is_held_back) {
-            count += descriptors_of(self, PLAY, filled);
+        if (events & POLLOUT && !device->card.waits_for_read) {
+            count += descriptors_of(self, PLAY, requests);
         }
         if (onda_ring_space(&device->recorded) > 0) {
-            count += descriptors_of(self, RECORD, filled + count);
+            count += descriptors_of(self, RECORD, requests + count);
         }
     }
     if (count == 0) {
-        filled[count++] = (struct pollfd){device->ready, 0, 0};
+        requests[count++] = (struct pollfd){device->ready_descriptor, 0, 0};
     }
     return count;
 }
 
-static void tell_of(const functions *call, const void *hint, onda_device_found *found, void *user)
+static void report_device(const functions *api, const void *hint, onda_device_found *found,
+                          void *user)
 {
-    char *pcm = call->device_name_get_hint(hint, "NAME");
-    char *description = call->device_name_get_hint(hint, "DESC");
-    char *direction = call->device_name_get_hint(hint, "IOID");
+    char *pcm = api->device_name_get_hint(hint, "NAME");
+    char *description = api->device_name_get_hint(hint, "DESC");
+    char *direction = api->device_name_get_hint(hint, "IOID");
     char name[ONDA_DEVICE_NAME_BYTES];
     onda_text text = onda_text_in(name, sizeof name);
     onda_text_add(&text, "alsa/%s", pcm ? pcm : "");
@@ -439,23 +441,24 @@ static void tell_of(const functions *call, const void *hint, onda_device_found *
 
 static void list(onda_device_found *found, void *user)
 {
-    functions call;
+    functions api;
     void **hints = NULL;
-    if (load(&call, "", NULL) != ONDA_OK) {
+    if (load(&api, "", NULL) != ONDA_OK) {
         return;
     }
-    snd_local_error_handler_t handler = call.lib_error_set_local(keep_quiet);
-    int result = call.device_name_hint(-1, "pcm", &hints);
-    call.lib_error_set_local(handler);
+    snd_local_error_handler_t handler = api.lib_error_set_local(ignore_message);
+    int result = api.device_name_hint(-1, "pcm", &hints);
+    api.lib_error_set_local(handler);
     if (result >= 0) {
         for (void **hint = hints; *hint; hint++) {
-            tell_of(&call, *hint, found, user);
+            report_device(&api, *hint, found, user);
         }
-        call.device_name_free_hint(hints);
+        api.device_name_free_hint(hints);
     }
 }
 
-static const onda_card routines = {prepare, trigger, report, put, get, drain};
+static const onda_card_ops card_ops = {prepare,      trigger,     get_status,
+                                       write_frames, read_frames, drain};
 
 const onda_backend onda_alsa_backend = {
     .state_size = sizeof(alsa),
@@ -465,6 +468,6 @@ const onda_backend onda_alsa_backend = {
     .configure = configure,
     .descriptors = descriptors,
     .list = list,
-    .card = &routines,
-    ONDA_CARD_ROUTINES,
+    .card = &card_ops,
+    ONDA_CARD_BACKEND_OPS,
 };

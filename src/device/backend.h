@@ -39,7 +39,7 @@ typedef struct onda_backend {
     /* Optional. Without the first, the adapter applies the volume. */
     void (*set_volume)(onda_device *device);
     void (*list)(onda_device_found *found, void *user);
-    const onda_card *card;
+    const onda_card_ops *card;
 } onda_backend;
 
 struct onda_device {
@@ -50,13 +50,13 @@ struct onda_device {
 
     /* The back end's to keep. */
     onda_device_parameters native;
-    onda_device_facts info; /* Only xruns, volume and most_descriptors. */
-    int64_t moved;          /* The position; -1 before the first frame. */
-    int64_t sent;
-    size_t room;
-    bool is_sending;    /* Some of what was written still needs an update to get it on its way. */
-    onda_ring recorded; /* It holds onda_record_frames, in whole frames or not. */
-    int ready;          /* A descriptor on which POLLOUT holds. */
+    onda_device_facts info;  /* Only xruns, volume and most_descriptors. */
+    int64_t native_position; /* The position; -1 before the first frame. */
+    int64_t native_written;
+    size_t space;
+    bool is_sending;      /* Some of what was written still needs an update to get it on its way. */
+    onda_ring recorded;   /* It holds onda_record_capacity, in whole frames or not. */
+    int ready_descriptor; /* A descriptor on which POLLOUT holds. */
     onda_card_state card;
 
     /* Not the back end's. */
@@ -73,30 +73,30 @@ struct onda_device {
 onda_status onda_backend_open(onda_device *device, const char *name, onda_error *error);
 void onda_backend_close(onda_device *device);
 
-static inline size_t onda_play_bytes(const onda_device_parameters *parameters)
+static inline size_t onda_play_frame_bytes(const onda_device_parameters *parameters)
 {
     return ONDA_SAMPLE_BYTES(parameters->format) * (size_t)parameters->play_channels;
 }
 
-static inline size_t onda_record_bytes(const onda_device_parameters *parameters)
+static inline size_t onda_record_frame_bytes(const onda_device_parameters *parameters)
 {
     return ONDA_SAMPLE_BYTES(parameters->format) * (size_t)parameters->record_channels;
 }
 
 /* Twice what playing holds, so that in full duplex it is playing that runs out first. */
-static inline size_t onda_record_frames(const onda_device_parameters *parameters)
+static inline size_t onda_record_capacity(const onda_device_parameters *parameters)
 {
     return 2 * (size_t)parameters->total_frames + (size_t)parameters->block_frames;
 }
 
 /* Fills in the usual formats and rates that a test accepts; a NULL test accepts all. */
-void onda_list_usual(onda_device_capabilities *capabilities, void *subject,
-                     bool (*has_format)(void *subject, onda_sample_format format),
-                     bool (*has_rate)(void *subject, int rate));
+void onda_describe_common(onda_device_capabilities *capabilities, void *user,
+                          bool (*has_format)(void *user, onda_sample_format format),
+                          bool (*has_rate)(void *user, int rate));
 
 /* All rates and channel counts within the limits of sndio's protocol, which suit others too. */
-void onda_describe_wide(const onda_device *device, onda_device_capabilities *capabilities,
-                        bool (*has_format)(void *subject, onda_sample_format format));
+void onda_describe_any_rate(const onda_device *device, onda_device_capabilities *capabilities,
+                            bool (*has_format)(void *user, onda_sample_format format));
 
 #define onda_fail_device(error, device, format, ...)                                               \
     onda_fail(error, ONDA_ERROR_IO, "'%s': " format, (device)->name, __VA_ARGS__)

@@ -2,9 +2,9 @@
 #include "device/backend.h"
 #include "wire/message.h"
 
-void onda_list_usual(onda_device_capabilities *capabilities, void *subject,
-                     bool (*has_format)(void *subject, onda_sample_format format),
-                     bool (*has_rate)(void *subject, int rate))
+void onda_describe_common(onda_device_capabilities *capabilities, void *user,
+                          bool (*has_format)(void *user, onda_sample_format format),
+                          bool (*has_rate)(void *user, int rate))
 {
     static const onda_sample_format formats[] = {
         ONDA_S16, ONDA_S32, ONDA_INTEGER(24, 4) | ONDA_LOW_ALIGNED, ONDA_S24, ONDA_U8,
@@ -12,27 +12,27 @@ void onda_list_usual(onda_device_capabilities *capabilities, void *subject,
     static const int rates[] = {8000,  11025, 12000, 16000, 22050,  24000,  32000, 44100,
                                 48000, 64000, 88200, 96000, 176400, 192000, 384000};
     for (size_t i = 0, count = 0; i < ONDA_COUNT(formats); i++) {
-        if (!has_format || has_format(subject, formats[i])) {
+        if (!has_format || has_format(user, formats[i])) {
             capabilities->formats[count++] = formats[i];
         }
     }
     for (size_t i = 0, count = 0; i < ONDA_COUNT(rates); i++) {
-        if (!has_rate || has_rate(subject, rates[i])) {
+        if (!has_rate || has_rate(user, rates[i])) {
             capabilities->rates[count++] = rates[i];
         }
     }
 }
 
-static bool is_within_limits(void *subject, int rate)
+static bool is_within_limits(void *user, int rate)
 {
-    (void)subject;
+    (void)user;
     return rate <= ONDA_WIRE_MAX_RATE;
 }
 
-void onda_describe_wide(const onda_device *device, onda_device_capabilities *capabilities,
-                        bool (*has_format)(void *subject, onda_sample_format format))
+void onda_describe_any_rate(const onda_device *device, onda_device_capabilities *capabilities,
+                            bool (*has_format)(void *user, onda_sample_format format))
 {
-    onda_list_usual(capabilities, NULL, has_format, is_within_limits);
+    onda_describe_common(capabilities, NULL, has_format, is_within_limits);
     capabilities->rate_range[0] = ONDA_WIRE_MIN_RATE;
     capabilities->rate_range[1] = ONDA_WIRE_MAX_RATE;
     if (device->mode & ONDA_PLAY) {

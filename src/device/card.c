@@ -11,19 +11,19 @@
 
 #define SCRATCH_BYTES 4096
 
-static int64_t later(int64_t a, int64_t b)
+static int64_t max_index(int64_t a, int64_t b)
 {
     return a > b ? a : b;
 }
 
-static int within(int value, int least, int most)
+static int clamp(int value, int min, int max)
 {
-    return value < least ? least : (value > most ? most : value);
+    return value < min ? min : (value > max ? max : value);
 }
 
-void onda_card_fill_in(onda_device *device)
+void onda_card_set_defaults(onda_device *device)
 {
-    const int usual_blocks = 8;
+    const int default_blocks = 8;
     const int blocks_per_second = 100;
     const int max_seconds = 4;
     onda_device_parameters *native = &device->native;
@@ -31,18 +31,18 @@ void onda_card_fill_in(onda_device *device)
     native->rate = native->rate ? native->rate : 48000;
     native->play_channels = native->play_channels ? native->play_channels : 2;
     native->record_channels = native->record_channels ? native->record_channels : 2;
-    int most = max_seconds * native->rate;
+    int max = max_seconds * native->rate;
     int block = native->block_frames;
     if (block == 0) {
         block = native->buffer_frames ? (native->buffer_frames - 1) / 4 + 1
                                       : native->rate / blocks_per_second;
     } else if (native->buffer_frames) {
-        block = within(block, 1, native->buffer_frames / 2 + 1);
+        block = clamp(block, 1, native->buffer_frames / 2 + 1);
     }
-    block = within(block, 1, most / 2);
-    int blocks = native->buffer_frames ? (native->buffer_frames - 1) / block + 1 : usual_blocks;
+    block = clamp(block, 1, max / 2);
+    int blocks = native->buffer_frames ? (native->buffer_frames - 1) / block + 1 : default_blocks;
     native->block_frames = block;
-    native->total_frames = native->buffer_frames = within(blocks, 2, most / block) * block;
+    native->total_frames = native->buffer_frames = clamp(blocks, 2, max / block) * block;
 }
 
 int64_t onda_card_clock(const onda_device *device)
@@ -53,15 +53,15 @@ int64_t onda_card_clock(const onda_device *device)
     return now.tv_sec * rate + now.tv_nsec * rate / 1000000000;
 }
 
-static bool pauses_together(const onda_device *device)
+static bool is_pausing_duplex(const onda_device *device)
 {
     return (device->mode & ONDA_DUPLEX) == ONDA_DUPLEX &&
            device->native.xrun_policy == ONDA_XRUN_PAUSE;
 }
 
-static int64_t frames_taken(const onda_device *device)
+static int64_t frames_read(const onda_device *device)
 {
-    size_t bytes = onda_record_bytes(&device->native);
+    size_t bytes = onda_record_frame_bytes(&device->native);
     return bytes ? device->card.stored - (int64_t)(device->recorded.used / bytes) : 0;
 }
 
@@ -69,24 +69,24 @@ static int64_t frames_taken(const onda_device *device)
 static onda_status capture_span(onda_device *device, size_t *frames, onda_error *error)
 {
     onda_card_state *card = &device->card;
-    size_t frame_bytes = onda_record_bytes(&device->native);
+    size_t frame_bytes = onda_record_frame_bytes(&device->native);
     if (card->captured < card->stored) {
         uint8_t scratch[SCRATCH_BYTES];
         *frames = onda_min_left(sizeof scratch / frame_bytes, card->stored - card->captured);
-        ONDA_TRY(device->backend->card->get(device, scratch, frames, error));
+        ONDA_TRY(device->backend->card->read(device, scratch, frames, error));
         card->captured += (int64_t)*frames;
         return ONDA_OK;
     }
     uint8_t *to = onda_ring_back(&device->recorded, frames);
     *frames /= frame_bytes;
-    if (pauses_together(device)) {
-        *frames = onda_min_left(*frames, device->sent - card->stored);
+    if (is_pausing_duplex(device)) {
+        *frames = onda_min_left(*frames, device->native_written - card->stored);
     }
     if (card->captured > card->stored) {
         *frames = onda_min_left(*frames, card->captured - card->stored);
         onda_fill_silence(to, device->native.format, *frames * frame_bytes);
     } else if (*frames > 0) {
-        ONDA_TRY(device->backend->card->get(device, to, frames, error));
+        ONDA_TRY(device->backend->card->read(device, to, frames, error));
         card->captured += (int64_t)*frames;
     }
     card->stored += (int64_t)*frames;
@@ -105,32 +105,33 @@ static onda_status capture(onda_device *device, onda_error *error)
 static onda_status trigger(onda_device *device, int64_t origin, onda_error *error)
 {
     onda_card_state *card = &device->card;
-    onda_card_report report = {0};
-    ONDA_TRY(device->backend->card->report(device, &report, error));
+    onda_card_status status = {0};
+    ONDA_TRY(device->backend->card->get_status(device, &status, error));
     card->origin = card->captured = origin;
-    card->lead = origin - report.clock;
+    card->clock_offset = origin - status.clock;
     card->is_triggered = true;
-    device->moved = later(device->moved, later(origin, 0));
+    device->native_position = max_index(device->native_position, max_index(origin, 0));
     return device->backend->card->trigger(device, error);
 }
 
-static onda_status put_silence(onda_device *device, size_t frames, onda_error *error)
+static onda_status write_silence(onda_device *device, size_t frames, onda_error *error)
 {
     uint8_t silence[SCRATCH_BYTES];
-    size_t frame_bytes = onda_play_bytes(&device->native);
+    size_t frame_bytes = onda_play_frame_bytes(&device->native);
     onda_fill_silence(silence, device->native.format, sizeof silence);
     for (size_t count = 0; frames > 0; frames -= count) {
         count = onda_min(frames, sizeof silence / frame_bytes);
-        ONDA_TRY(device->backend->card->put(device, silence, count, error));
+        ONDA_TRY(device->backend->card->write(device, silence, count, error));
     }
     return ONDA_OK;
 }
 
-static onda_status recover(onda_device *device, onda_card_report *report, onda_error *error)
+static onda_status recover_from_xrun(onda_device *device, onda_card_status *status,
+                                     onda_error *error)
 {
     onda_card_state *card = &device->card;
     bool plays = device->mode & ONDA_PLAY;
-    int64_t progress = device->sent + frames_taken(device);
+    int64_t progress = device->native_written + frames_read(device);
     device->info.xruns += progress != card->progress; /* One stall is one xrun. */
     card->progress = progress;
     if (device->native.xrun_policy == ONDA_XRUN_FAIL) {
@@ -138,51 +139,52 @@ static onda_status recover(onda_device *device, onda_card_report *report, onda_e
                                 plays ? "keep up" : "read");
     }
     ONDA_TRY(device->backend->card->prepare(device, true, error));
-    ONDA_TRY(device->backend->card->report(device, report, error));
-    size_t silence = plays ? onda_min(report->room, (size_t)device->native.buffer_frames) : 0;
-    ONDA_TRY(put_silence(device, silence, error));
-    report->room -= silence;
-    card->resume = plays ? device->sent : card->stored;
+    ONDA_TRY(device->backend->card->get_status(device, status, error));
+    size_t silence = plays ? onda_min(status->space, (size_t)device->native.buffer_frames) : 0;
+    ONDA_TRY(write_silence(device, silence, error));
+    status->space -= silence;
+    card->resume_index = plays ? device->native_written : card->stored;
     if (device->native.xrun_policy == ONDA_XRUN_KEEP_TIME) {
-        card->resume = later(card->resume, report->clock + card->lead + (int64_t)silence);
+        card->resume_index =
+            max_index(card->resume_index, status->clock + card->clock_offset + (int64_t)silence);
     } else {
-        device->moved = later(device->moved, card->resume);
+        device->native_position = max_index(device->native_position, card->resume_index);
     }
-    return trigger(device, card->resume - (int64_t)silence, error);
+    return trigger(device, card->resume_index - (int64_t)silence, error);
 }
 
-static void set_room(onda_device *device, size_t room)
+static void update_space(onda_device *device, size_t space)
 {
     onda_card_state *card = &device->card;
     if (!card->is_triggered) {
-        room = onda_min_left(room, device->native.buffer_frames - device->sent);
+        space = onda_min_left(space, device->native.buffer_frames - device->native_written);
     }
-    room += onda_min_left(SIZE_MAX / 2, card->resume - device->sent);
-    if (pauses_together(device)) {
-        int64_t limit = frames_taken(device) + (int64_t)onda_record_frames(&device->native);
-        card->is_held_back = limit - device->sent < device->native.block_frames;
-        room = onda_min_left(room, limit - device->sent);
+    space += onda_min_left(SIZE_MAX / 2, card->resume_index - device->native_written);
+    if (is_pausing_duplex(device)) {
+        int64_t limit = frames_read(device) + (int64_t)onda_record_capacity(&device->native);
+        card->waits_for_read = limit - device->native_written < device->native.block_frames;
+        space = onda_min_left(space, limit - device->native_written);
     }
-    device->room = device->mode & ONDA_PLAY ? room : 0;
+    device->space = device->mode & ONDA_PLAY ? space : 0;
 }
 
 onda_status onda_card_update(onda_device *device, onda_error *error)
 {
     onda_card_state *card = &device->card;
-    onda_card_report report = {0};
-    ONDA_TRY(device->backend->card->report(device, &report, error));
+    onda_card_status status = {0};
+    ONDA_TRY(device->backend->card->get_status(device, &status, error));
     if (card->is_triggered) {
         ONDA_TRY(capture(device, error));
-        if (report.has_xrun) {
-            ONDA_TRY(recover(device, &report, error));
+        if (status.has_xrun) {
+            ONDA_TRY(recover_from_xrun(device, &status, error));
             ONDA_TRY(capture(device, error));
         } else {
-            int64_t index = card->origin + report.position;
-            card->lead = index - report.clock;
-            device->moved = later(device->moved, index);
+            int64_t index = card->origin + status.position;
+            card->clock_offset = index - status.clock;
+            device->native_position = max_index(device->native_position, index);
         }
     }
-    set_room(device, report.room);
+    update_space(device, status.space);
     return ONDA_OK;
 }
 
@@ -199,24 +201,26 @@ onda_status onda_card_start(onda_device *device, onda_error *error)
 onda_status onda_card_write(onda_device *device, const void *audio, size_t frames,
                             onda_error *error)
 {
-    size_t late = onda_min_left(frames, device->card.resume - device->sent);
+    size_t late = onda_min_left(frames, device->card.resume_index - device->native_written);
     if (late < frames) {
-        const uint8_t *rest = (const uint8_t *)audio + late * onda_play_bytes(&device->native);
-        ONDA_TRY(device->backend->card->put(device, rest, frames - late, error));
+        const uint8_t *rest =
+            (const uint8_t *)audio + late * onda_play_frame_bytes(&device->native);
+        ONDA_TRY(device->backend->card->write(device, rest, frames - late, error));
     }
-    device->sent += (int64_t)frames;
-    device->room -= frames;
+    device->native_written += (int64_t)frames;
+    device->space -= frames;
     if (device->card.is_triggered) {
         /* A card may have delays that it did not declare. */
-        device->moved = later(device->moved, device->sent - device->native.total_frames);
+        device->native_position = max_index(device->native_position,
+                                            device->native_written - device->native.total_frames);
         return ONDA_OK;
     }
-    return device->room == 0 ? trigger(device, 0, error) : ONDA_OK;
+    return device->space == 0 ? trigger(device, 0, error) : ONDA_OK;
 }
 
 onda_status onda_card_stop(onda_device *device, bool drains, onda_error *error)
 {
-    if (drains && device->sent > device->card.resume) {
+    if (drains && device->native_written > device->card.resume_index) {
         if (!device->card.is_triggered) {
             ONDA_TRY(trigger(device, 0, error));
         }

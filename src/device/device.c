@@ -8,7 +8,7 @@
 #define MAX_RATE 3072000
 #define STOP_CHECK_MS 100
 
-static void tell_program(onda_device *device)
+static void run_callbacks(onda_device *device)
 {
     const onda_device_options *options = &device->options;
     if (device->reported_volume != device->info.volume) {
@@ -17,7 +17,7 @@ static void tell_program(onda_device *device)
             options->on_volume(options->user, device->info.volume);
         }
     }
-    if (!device->is_started || device->moved < 0) {
+    if (!device->is_started || device->native_position < 0) {
         return;
     }
     if (!device->has_moved && options->on_move) {
@@ -32,16 +32,16 @@ static void tell_program(onda_device *device)
 }
 
 /* Every call ends here. What can fail for good has put its error in `failure`. */
-static onda_status conclude(onda_device *device, onda_error *error)
+static onda_status finish_call(onda_device *device, onda_error *error)
 {
     if (device->failure.status == ONDA_OK) {
-        tell_program(device);
+        run_callbacks(device);
     }
     return onda_fail_as(error, &device->failure);
 }
 
-static onda_status expect(const onda_device *device, bool is_started, unsigned mode,
-                          onda_error *error)
+static onda_status check_state(const onda_device *device, bool is_started, unsigned mode,
+                               onda_error *error)
 {
     ONDA_TRY(onda_fail_as(error, &device->failure));
     if (mode & ~device->mode) {
@@ -55,12 +55,12 @@ static onda_status expect(const onda_device *device, bool is_started, unsigned m
     return ONDA_OK;
 }
 
-static onda_status check_range(const onda_device *device, const char *what, int value, int most,
+static onda_status check_range(const onda_device *device, const char *what, int value, int max,
                                onda_error *error)
 {
-    if (value < 0 || value > most) {
+    if (value < 0 || value > max) {
         return onda_fail(error, ONDA_ERROR_ARGUMENT, "'%s': %s is %d, but must be from 0 to %d",
-                         device->name, what, value, most);
+                         device->name, what, value, max);
     }
     return ONDA_OK;
 }
@@ -81,7 +81,7 @@ static onda_status check_parameters(const onda_device *device, const onda_device
     return check_range(device, "buffer_frames", asked->buffer_frames, INT32_MAX, error);
 }
 
-static int at_rate(int frames, int to, int from)
+static int rescale_frames(int frames, int to, int from)
 {
     return frames == 0 ? 0 : (int)onda_min_left(INT32_MAX, ((int64_t)frames * to - 1) / from + 1);
 }
@@ -97,15 +97,15 @@ static onda_status negotiate(onda_device *device, const onda_device_parameters *
         /* The sizes were meant as times. */
         *native = *asked;
         native->rate = rate;
-        native->block_frames = at_rate(asked->block_frames, rate, asked->rate);
-        native->buffer_frames = at_rate(asked->buffer_frames, rate, asked->rate);
+        native->block_frames = rescale_frames(asked->block_frames, rate, asked->rate);
+        native->buffer_frames = rescale_frames(asked->buffer_frames, rate, asked->rate);
         ONDA_TRY(device->backend->configure(device, error));
     }
     native->size = sizeof *native;
     native->play_channels = device->mode & ONDA_PLAY ? native->play_channels : 0;
     native->record_channels = device->mode & ONDA_RECORD ? native->record_channels : 0;
-    if (!onda_ring_make(&device->recorded,
-                        onda_record_frames(native) * onda_record_bytes(native))) {
+    if (!onda_ring_allocate(&device->recorded,
+                            onda_record_capacity(native) * onda_record_frame_bytes(native))) {
         return onda_fail_memory(error);
     }
     return onda_adapter_set_up(device, asked, error);
@@ -115,11 +115,11 @@ onda_status onda_device_configure(onda_device *device, const onda_device_paramet
                                   onda_error *error)
 {
     onda_device_parameters asked;
-    ONDA_TRY(expect(device, false, 0, error));
+    ONDA_TRY(check_state(device, false, 0, error));
     ONDA_TRY(onda_copy_options(&asked, sizeof asked, parameters, error));
     ONDA_TRY(check_parameters(device, &asked, error));
     negotiate(device, &asked, &device->failure);
-    return conclude(device, error);
+    return finish_call(device, error);
 }
 
 static onda_status set_up(onda_device *device, const char *name, unsigned mode,
@@ -179,12 +179,12 @@ onda_status onda_device_get_capabilities(onda_device *device,
 
 onda_status onda_device_start(onda_device *device, onda_error *error)
 {
-    ONDA_TRY(expect(device, false, 0, error));
+    ONDA_TRY(check_state(device, false, 0, error));
     onda_device_facts *info = &device->info;
     info->position = info->written = info->read = info->xruns = 0;
-    device->moved = -1;
-    device->sent = 0;
-    device->room = 0;
+    device->native_position = -1;
+    device->native_written = 0;
+    device->space = 0;
     device->has_moved = false;
     onda_ring_clear(&device->recorded);
     onda_adapter_reset(&device->adapter);
@@ -197,10 +197,10 @@ onda_status onda_device_start(onda_device *device, onda_error *error)
 static int ready_events(const onda_device *device)
 {
     /* Less than a block is worth waking for only if it completes the first filling. */
-    bool has_room = device->room >= (size_t)device->native.block_frames || device->moved < 0 ||
-                    !device->backend->card;
+    bool has_space = device->space >= (size_t)device->native.block_frames ||
+                     device->native_position < 0 || !device->backend->card;
     return (onda_adapter_can_read(device) ? POLLIN : 0) |
-           (has_room && onda_adapter_space(device) > 0 ? POLLOUT : 0);
+           (has_space && onda_adapter_space(device) > 0 ? POLLOUT : 0);
 }
 
 static onda_status refresh(onda_device *device)
@@ -209,7 +209,7 @@ static onda_status refresh(onda_device *device)
     if (device->adapter.held_frames > 0) {
         ONDA_TRY(onda_adapter_write(device, NULL, 0, &device->failure));
     }
-    tell_program(device);
+    run_callbacks(device);
     return ONDA_OK;
 }
 
@@ -236,10 +236,10 @@ static onda_status stop(onda_device *device, bool drains)
         if (!is_done) {
             /* What is recorded is no longer wanted, and must not hold playing back. */
             onda_ring *ring = &device->recorded;
-            size_t frame_bytes = onda_max(1, onda_record_bytes(&device->native));
+            size_t frame_bytes = onda_max(1, onda_record_frame_bytes(&device->native));
             onda_ring_drop(ring, ring->used - ring->used % frame_bytes);
             ONDA_TRY(device->backend->update(device, &device->failure));
-            ONDA_TRY(device->room == 0 ? wait_for(device, POLLOUT) : ONDA_OK);
+            ONDA_TRY(device->space == 0 ? wait_for(device, POLLOUT) : ONDA_OK);
         }
     }
     device->is_started = false;
@@ -248,16 +248,16 @@ static onda_status stop(onda_device *device, bool drains)
 
 onda_status onda_device_drain(onda_device *device, onda_error *error)
 {
-    ONDA_TRY(expect(device, true, 0, error));
+    ONDA_TRY(check_state(device, true, 0, error));
     stop(device, device->mode & ONDA_PLAY);
-    return conclude(device, error);
+    return finish_call(device, error);
 }
 
 onda_status onda_device_flush(onda_device *device, onda_error *error)
 {
-    ONDA_TRY(expect(device, true, 0, error));
+    ONDA_TRY(check_state(device, true, 0, error));
     stop(device, false);
-    return conclude(device, error);
+    return finish_call(device, error);
 }
 
 static onda_status write_frames(onda_device *device, const uint8_t *audio, size_t frames,
@@ -268,7 +268,7 @@ static onda_status write_frames(onda_device *device, const uint8_t *audio, size_
         ONDA_TRY(refresh(device));
         size_t count = onda_min(frames - *done, onda_adapter_space(device));
         if (count > 0) {
-            const uint8_t *from = audio + *done * onda_play_bytes(&device->granted);
+            const uint8_t *from = audio + *done * onda_play_frame_bytes(&device->granted);
             ONDA_TRY(onda_adapter_write(device, from, count, &device->failure));
         }
         size_t before = *done;
@@ -289,18 +289,18 @@ onda_status onda_device_write(onda_device *device, const void *audio, size_t fra
                               onda_error *error)
 {
     *done = 0;
-    ONDA_TRY(expect(device, true, ONDA_PLAY, error));
+    ONDA_TRY(check_state(device, true, ONDA_PLAY, error));
     write_frames(device, audio, frames, done);
-    return conclude(device, error);
+    return finish_call(device, error);
 }
 
 onda_status onda_device_read(onda_device *device, void *audio, size_t frames, size_t *done,
                              onda_error *error)
 {
     *done = 0;
-    ONDA_TRY(expect(device, true, ONDA_RECORD, error));
+    ONDA_TRY(check_state(device, true, ONDA_RECORD, error));
     while (frames > 0 && refresh(device) == ONDA_OK) {
-        bool was_full = onda_ring_space(&device->recorded) == 0 || device->card.is_held_back;
+        bool was_full = onda_ring_space(&device->recorded) == 0 || device->card.waits_for_read;
         *done = onda_adapter_read(device, audio, frames);
         device->info.read += (int64_t)*done;
         if (was_full) { /* What was held up would not wake a poll. */
@@ -310,18 +310,18 @@ onda_status onda_device_read(onda_device *device, void *audio, size_t frames, si
             break;
         }
     }
-    return conclude(device, error);
+    return finish_call(device, error);
 }
 
 size_t onda_device_descriptors(onda_device *device, int events, struct pollfd *descriptors)
 {
     bool has_failed = device->failure.status != ONDA_OK;
     if (has_failed || (device->is_started && events & ready_events(device))) {
-        descriptors[0] = (struct pollfd){device->ready, POLLIN | POLLOUT, 0};
+        descriptors[0] = (struct pollfd){device->ready_descriptor, POLLIN | POLLOUT, 0};
         return 1;
     }
     if (!device->is_started && device->backend->card) {
-        descriptors[0] = (struct pollfd){device->ready, 0, 0};
+        descriptors[0] = (struct pollfd){device->ready_descriptor, 0, 0};
         return 1;
     }
     return device->backend->descriptors(device, events, descriptors);
@@ -336,7 +336,7 @@ onda_status onda_device_update(onda_device *device, int *ready, onda_error *erro
     }
     *ready = device->is_started ? ready_events(device) : 0;
     *ready = device->failure.status == ONDA_OK ? *ready : POLLHUP;
-    return conclude(device, error);
+    return finish_call(device, error);
 }
 
 onda_status onda_device_set_volume(onda_device *device, double volume, onda_error *error)
@@ -350,5 +350,5 @@ onda_status onda_device_set_volume(onda_device *device, double volume, onda_erro
     if (device->backend->set_volume) {
         device->backend->set_volume(device);
     }
-    return conclude(device, error);
+    return finish_call(device, error);
 }

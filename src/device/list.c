@@ -24,8 +24,8 @@ extern const onda_backend onda_sndio_backend, onda_pulse_backend, onda_alsa_back
 typedef struct entry {
     const char *type;
     const onda_backend *backend; /* NULL if the build lacked its headers. */
-    const char *usual;           /* The name that the search for a default tries. */
-    const char *headers;
+    const char *default_name;    /* The name that the search for a default tries. */
+    const char *package;
 } entry;
 
 static const entry entries[] = {
@@ -41,7 +41,7 @@ static const entry *entry_for(const char *name)
     for (size_t i = 0; i < ONDA_COUNT(entries); i++) {
         bool is_server = entries[i].backend == &onda_sndio_backend;
         if (is_server ? length == strlen(entries[i].type) && !memcmp(name, entries[i].type, length)
-                      : onda_name_after(name, entries[i].type) != NULL) {
+                      : onda_name_after_type(name, entries[i].type) != NULL) {
             return &entries[i];
         }
     }
@@ -52,8 +52,8 @@ void onda_backend_close(onda_device *device)
 {
     if (device->state) {
         device->backend->close(device);
-        if (device->backend->card && device->ready >= 0) {
-            close(device->ready);
+        if (device->backend->card && device->ready_descriptor >= 0) {
+            close(device->ready_descriptor);
         }
     }
     free(device->state);
@@ -71,30 +71,30 @@ static onda_status open_named(onda_device *device, const char *name, onda_error 
     }
     if (!found->backend) {
         return onda_fail(error, ONDA_ERROR_UNSUPPORTED, "'%s' needs a build made with %s", name,
-                         found->headers);
+                         found->package);
     }
     memcpy(device->name, name, strlen(name) + 1);
     device->backend = found->backend;
-    device->ready = -1;
+    device->ready_descriptor = -1;
     device->info.most_descriptors = 1;
     device->state = calloc(1, found->backend->state_size);
     if (!device->state) {
         return onda_fail_memory(error);
     }
-    ONDA_TRY(found->backend->open(device, onda_name_after(device->name, found->type), error));
-    if (found->backend->card && (device->ready = eventfd(0, EFD_CLOEXEC)) < 0) {
+    ONDA_TRY(found->backend->open(device, onda_name_after_type(device->name, found->type), error));
+    if (found->backend->card && (device->ready_descriptor = eventfd(0, EFD_CLOEXEC)) < 0) {
         return onda_fail_io(error, errno, "cannot open '%s'", name);
     }
     return ONDA_OK;
 }
 
-static onda_status search(onda_device *device, onda_error *error)
+static onda_status open_default(onda_device *device, onda_error *error)
 {
     char reasons[sizeof error->message];
     onda_text text = onda_text_in(reasons, sizeof reasons);
-    for (size_t i = 0; i < ONDA_COUNT(entries) && entries[i].usual; i++) {
+    for (size_t i = 0; i < ONDA_COUNT(entries) && entries[i].default_name; i++) {
         onda_error failure = {0};
-        onda_status status = open_named(device, entries[i].usual, &failure);
+        onda_status status = open_named(device, entries[i].default_name, &failure);
         if (status == ONDA_OK || status == ONDA_ERROR_MEMORY) {
             return onda_fail_as(error, &failure);
         }
@@ -113,10 +113,10 @@ onda_status onda_backend_open(onda_device *device, const char *name, onda_error 
 {
     unsigned directions = device->mode & ONDA_DUPLEX;
     if (is_default(name) && directions != ONDA_DUPLEX) {
-        name = onda_wire_setting(directions == ONDA_PLAY ? "AUDIOPLAYDEVICE" : "AUDIORECDEVICE");
+        name = onda_wire_getenv(directions == ONDA_PLAY ? "AUDIOPLAYDEVICE" : "AUDIORECDEVICE");
     }
-    name = is_default(name) ? onda_wire_setting("AUDIODEVICE") : name;
-    return is_default(name) ? search(device, error) : open_named(device, name, error);
+    name = is_default(name) ? onda_wire_getenv("AUDIODEVICE") : name;
+    return is_default(name) ? open_default(device, error) : open_named(device, name, error);
 }
 
 void onda_device_list(onda_device_found *found, void *user)

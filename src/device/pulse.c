@@ -26,7 +26,7 @@
 #define MEMBER(name) __typeof__(pa_##name) *name;
 #define SYMBOL(name) "pa_" #name,
 
-#define MAX_TURNS 256 /* Of the main loop in one call that must not wait. */
+#define MAX_ITERATIONS 256 /* Of the main loop in one call that must not wait. */
 
 enum {
     PLAY,
@@ -37,7 +37,7 @@ enum {
 typedef struct pulse {
     struct {
         EACH_FUNCTION(MEMBER)
-    } call;
+    } api;
     pa_mainloop *loop;
     pa_context *context;
     pa_stream *streams[DIRECTIONS];
@@ -48,14 +48,14 @@ typedef struct pulse {
     bool is_used; /* The streams are not as new. */
     bool is_running;
     bool has_xrun;
-    int64_t written; /* Frames, since the stream was made. */
-    int64_t base;    /* The same, when it was last prepared. */
-    int64_t asked;   /* What the server had asked for in all, when we last asked it the time. */
-    int64_t got;
-    size_t fragment_at; /* Bytes taken of the fragment that libpulse is showing. */
+    int64_t written;   /* Frames, since the stream was made. */
+    int64_t base;      /* The same, when it was last prepared. */
+    int64_t requested; /* What the server had asked for in all, when we last asked it the time. */
+    int64_t frames_read;
+    size_t fragment_offset; /* Bytes taken of the fragment that libpulse is showing. */
 } pulse;
 
-static int poll_and_note(struct pollfd *descriptors, unsigned long count, int timeout, void *user)
+static int poll_and_save(struct pollfd *descriptors, unsigned long count, int timeout, void *user)
 {
     pulse *self = user;
     self->polled_count = onda_min(count, ONDA_MAX_DESCRIPTORS);
@@ -63,53 +63,54 @@ static int poll_and_note(struct pollfd *descriptors, unsigned long count, int ti
     return poll(descriptors, count, timeout);
 }
 
-static bool is_good(const pulse *self)
+static bool is_connected(const pulse *self)
 {
-    bool good = PA_CONTEXT_IS_GOOD(self->call.context_get_state(self->context));
-    for (int i = 0; good && i < DIRECTIONS; i++) {
-        good =
-            !self->streams[i] || PA_STREAM_IS_GOOD(self->call.stream_get_state(self->streams[i]));
+    bool is_ok = PA_CONTEXT_IS_GOOD(self->api.context_get_state(self->context));
+    for (int i = 0; is_ok && i < DIRECTIONS; i++) {
+        is_ok =
+            !self->streams[i] || PA_STREAM_IS_GOOD(self->api.stream_get_state(self->streams[i]));
     }
-    return good;
+    return is_ok;
 }
 
 static bool wait_once(pulse *self)
 {
-    return is_good(self) && self->call.mainloop_iterate(self->loop, 1, NULL) >= 0;
+    return is_connected(self) && self->api.mainloop_iterate(self->loop, 1, NULL) >= 0;
 }
 
 /* These two take an operation over; it is NULL if it could not begin. */
-static bool let_go(const pulse *self, pa_operation *operation)
+static bool release_operation(const pulse *self, pa_operation *operation)
 {
     if (operation) {
-        self->call.operation_unref(operation);
+        self->api.operation_unref(operation);
     }
     return operation != NULL;
 }
 
-static bool complete(pulse *self, pa_operation *operation)
+static bool wait_for_operation(pulse *self, pa_operation *operation)
 {
-    while (operation && self->call.operation_get_state(operation) == PA_OPERATION_RUNNING &&
+    while (operation && self->api.operation_get_state(operation) == PA_OPERATION_RUNNING &&
            wait_once(self)) {
     }
-    return let_go(self, operation);
+    return release_operation(self, operation);
 }
 
 static onda_status check(const onda_device *device, bool succeeded, onda_error *error)
 {
     const pulse *self = device->state;
-    if (succeeded && is_good(self)) {
+    if (succeeded && is_connected(self)) {
         return ONDA_OK;
     }
     return onda_fail_device(error, device, "PulseAudio says: %s",
-                            self->call.strerror(self->call.context_errno(self->context)));
+                            self->api.strerror(self->api.context_errno(self->context)));
 }
 
-static onda_status checkpoint(onda_device *device, onda_error *error)
+static onda_status dispatch_events(onda_device *device, onda_error *error)
 {
     pulse *self = device->state;
-    for (int turn = 0; turn < MAX_TURNS && self->call.mainloop_iterate(self->loop, 0, NULL) > 0;) {
-        turn++;
+    for (int iteration = 0;
+         iteration < MAX_ITERATIONS && self->api.mainloop_iterate(self->loop, 0, NULL) > 0;) {
+        iteration++;
     }
     return check(device, true, error);
 }
@@ -119,36 +120,36 @@ static onda_status open_context(onda_device *device, const char *rest, onda_erro
     static const char *const files[] = {"libpulse.so.0", NULL};
     static const char *const symbols[] = {EACH_FUNCTION(SYMBOL) NULL};
     pulse *self = device->state;
-    ONDA_TRY(onda_module_load(&(onda_module){"libpulse0", files, symbols}, &self->call,
-                              device->name, error));
+    ONDA_TRY(onda_module_load(&(onda_module){"libpulse0", files, symbols}, &self->api, device->name,
+                              error));
     const char *comma = strchr(rest, ',');
     const char *source = comma ? comma + 1 : (device->mode & ONDA_PLAY ? "" : rest);
     memcpy(self->names[PLAY], rest, strcspn(rest, ","));
     memcpy(self->names[RECORD], source, strlen(source));
     device->info.most_descriptors = ONDA_MAX_DESCRIPTORS;
-    self->loop = self->call.mainloop_new();
+    self->loop = self->api.mainloop_new();
     if (self->loop) {
-        self->call.mainloop_set_poll_func(self->loop, poll_and_note, self);
-        self->context = self->call.context_new(self->call.mainloop_get_api(self->loop),
-                                               program_invocation_short_name);
+        self->api.mainloop_set_poll_func(self->loop, poll_and_save, self);
+        self->context = self->api.context_new(self->api.mainloop_get_api(self->loop),
+                                              program_invocation_short_name);
     }
     if (!self->context) {
         return onda_fail_memory(error);
     }
-    bool good = self->call.context_connect(self->context, NULL, PA_CONTEXT_NOAUTOSPAWN, NULL) >= 0;
-    while (good && self->call.context_get_state(self->context) != PA_CONTEXT_READY) {
-        good = wait_once(self);
+    bool is_ok = self->api.context_connect(self->context, NULL, PA_CONTEXT_NOAUTOSPAWN, NULL) >= 0;
+    while (is_ok && self->api.context_get_state(self->context) != PA_CONTEXT_READY) {
+        is_ok = wait_once(self);
     }
-    return check(device, good, error);
+    return check(device, is_ok, error);
 }
 
 static void close_streams(pulse *self)
 {
     for (int i = 0; i < DIRECTIONS; i++) {
         if (self->streams[i]) {
-            self->call.stream_set_underflow_callback(self->streams[i], NULL, NULL);
-            self->call.stream_disconnect(self->streams[i]);
-            self->call.stream_unref(self->streams[i]);
+            self->api.stream_set_underflow_callback(self->streams[i], NULL, NULL);
+            self->api.stream_disconnect(self->streams[i]);
+            self->api.stream_unref(self->streams[i]);
             self->streams[i] = NULL;
         }
     }
@@ -159,15 +160,15 @@ static void close_context(onda_device *device)
     pulse *self = device->state;
     close_streams(self);
     if (self->context) {
-        self->call.context_disconnect(self->context);
-        self->call.context_unref(self->context);
+        self->api.context_disconnect(self->context);
+        self->api.context_unref(self->context);
     }
     if (self->loop) {
-        self->call.mainloop_free(self->loop);
+        self->api.mainloop_free(self->loop);
     }
 }
 
-static pa_sample_format_t code_of(onda_sample_format format)
+static pa_sample_format_t format_code(onda_sample_format format)
 {
     switch (format) {
     case ONDA_U8:
@@ -185,15 +186,15 @@ static pa_sample_format_t code_of(onda_sample_format format)
     }
 }
 
-static bool has_format(void *subject, onda_sample_format format)
+static bool has_format(void *user, onda_sample_format format)
 {
-    (void)subject;
-    return code_of(format) != PA_SAMPLE_INVALID;
+    (void)user;
+    return format_code(format) != PA_SAMPLE_INVALID;
 }
 
 static void describe(onda_device *device, onda_device_capabilities *capabilities)
 {
-    onda_describe_wide(device, capabilities, has_format);
+    onda_describe_any_rate(device, capabilities, has_format);
     capabilities->play_channels[1] = device->mode & ONDA_PLAY ? PA_CHANNELS_MAX : 0;
     capabilities->record_channels[1] = device->mode & ONDA_RECORD ? PA_CHANNELS_MAX : 0;
 }
@@ -210,10 +211,10 @@ static bool open_stream(onda_device *device, int direction)
     pulse *self = device->state;
     const onda_device_parameters *native = &device->native;
     int channels = direction == PLAY ? native->play_channels : native->record_channels;
-    pa_sample_spec spec = {code_of(native->format), (uint32_t)native->rate, (uint8_t)channels};
+    pa_sample_spec spec = {format_code(native->format), (uint32_t)native->rate, (uint8_t)channels};
     pa_channel_map map;
-    self->call.channel_map_init_extend(&map, spec.channels, PA_CHANNEL_MAP_WAVEEX);
-    pa_stream *stream = self->call.stream_new(
+    self->api.channel_map_init_extend(&map, spec.channels, PA_CHANNEL_MAP_WAVEEX);
+    pa_stream *stream = self->api.stream_new(
         self->context, direction == PLAY ? "Playing" : "Recording", &spec, &map);
     self->streams[direction] = stream;
     if (!stream) {
@@ -229,23 +230,23 @@ static bool open_stream(onda_device *device, int direction)
                             .fragsize = block};
     const char *name = self->names[direction][0] ? self->names[direction] : NULL;
     pa_stream_flags_t flags = PA_STREAM_START_CORKED | PA_STREAM_EARLY_REQUESTS;
-    self->call.stream_set_underflow_callback(stream, on_underflow, self);
-    bool good = (direction == PLAY
-                     ? self->call.stream_connect_playback(stream, name, &sizes, flags, NULL, NULL)
-                     : self->call.stream_connect_record(stream, name, &sizes, flags)) >= 0;
-    while (good && self->call.stream_get_state(stream) != PA_STREAM_READY) {
-        good = wait_once(self);
+    self->api.stream_set_underflow_callback(stream, on_underflow, self);
+    bool is_ok = (direction == PLAY
+                      ? self->api.stream_connect_playback(stream, name, &sizes, flags, NULL, NULL)
+                      : self->api.stream_connect_record(stream, name, &sizes, flags)) >= 0;
+    while (is_ok && self->api.stream_get_state(stream) != PA_STREAM_READY) {
+        is_ok = wait_once(self);
     }
-    return good;
+    return is_ok;
 }
 
-static onda_status renew_streams(onda_device *device, onda_error *error)
+static onda_status reopen_streams(onda_device *device, onda_error *error)
 {
     pulse *self = device->state;
     close_streams(self);
     self->is_used = self->is_running = self->has_xrun = false;
-    self->written = self->base = self->asked = self->got = 0;
-    self->fragment_at = 0;
+    self->written = self->base = self->requested = self->frames_read = 0;
+    self->fragment_offset = 0;
     return check(device,
                  (!(device->mode & ONDA_PLAY) || open_stream(device, PLAY)) &&
                      (!(device->mode & ONDA_RECORD) || open_stream(device, RECORD)),
@@ -257,61 +258,61 @@ static onda_status configure(onda_device *device, onda_error *error)
     pulse *self = device->state;
     onda_device_parameters *native = &device->native;
     native->rate = (int)onda_min((size_t)native->rate, PA_RATE_MAX);
-    onda_card_fill_in(device);
+    onda_card_set_defaults(device);
     if (!has_format(NULL, native->format)) {
         onda_sample_format wide = native->format & ONDA_FLOAT ? ONDA_F32 : ONDA_S32;
         native->format = ONDA_SAMPLE_BITS(native->format) <= 16 ? ONDA_S16 : wide;
     }
     native->play_channels = (int)onda_min((size_t)native->play_channels, PA_CHANNELS_MAX);
     native->record_channels = (int)onda_min((size_t)native->record_channels, PA_CHANNELS_MAX);
-    ONDA_TRY(renew_streams(device, error));
+    ONDA_TRY(reopen_streams(device, error));
     const pa_buffer_attr *sizes =
-        self->streams[PLAY] ? self->call.stream_get_buffer_attr(self->streams[PLAY]) : NULL;
+        self->streams[PLAY] ? self->api.stream_get_buffer_attr(self->streams[PLAY]) : NULL;
     if (sizes) {
         /* Behind the buffer, the sink holds as much as it asks for at a time. */
-        int request = (int)(sizes->minreq / onda_play_bytes(native));
-        native->buffer_frames = (int)(sizes->tlength / onda_play_bytes(native));
+        int request = (int)(sizes->minreq / onda_play_frame_bytes(native));
+        native->buffer_frames = (int)(sizes->tlength / onda_play_frame_bytes(native));
         native->total_frames = native->buffer_frames + request;
     }
     return ONDA_OK;
 }
 
-static onda_status get(onda_device *device, void *audio, size_t *frames, onda_error *error)
+static onda_status read_frames(onda_device *device, void *audio, size_t *frames, onda_error *error)
 {
     pulse *self = device->state;
-    size_t frame_bytes = onda_record_bytes(&device->native);
+    size_t frame_bytes = onda_record_frame_bytes(&device->native);
     const void *fragment = NULL;
     size_t size = 0;
-    bool good = self->call.stream_peek(self->streams[RECORD], &fragment, &size) >= 0;
-    *frames = good ? onda_min(*frames, (size - self->fragment_at) / frame_bytes) : 0;
+    bool is_ok = self->api.stream_peek(self->streams[RECORD], &fragment, &size) >= 0;
+    *frames = is_ok ? onda_min(*frames, (size - self->fragment_offset) / frame_bytes) : 0;
     size_t bytes = *frames * frame_bytes;
     if (audio && fragment) {
-        memcpy(audio, (const uint8_t *)fragment + self->fragment_at, bytes);
+        memcpy(audio, (const uint8_t *)fragment + self->fragment_offset, bytes);
     } else if (audio) { /* A hole. */
         onda_fill_silence(audio, device->native.format, bytes);
     }
-    self->got += (int64_t)*frames;
-    self->fragment_at += bytes;
-    if (size > 0 && size - self->fragment_at < frame_bytes) {
-        self->fragment_at = 0;
-        good = self->call.stream_drop(self->streams[RECORD]) >= 0;
+    self->frames_read += (int64_t)*frames;
+    self->fragment_offset += bytes;
+    if (size > 0 && size - self->fragment_offset < frame_bytes) {
+        self->fragment_offset = 0;
+        is_ok = self->api.stream_drop(self->streams[RECORD]) >= 0;
     }
-    return check(device, good, error);
+    return check(device, is_ok, error);
 }
 
 static onda_status prepare(onda_device *device, bool after_xrun, onda_error *error)
 {
     pulse *self = device->state;
     if (!after_xrun) {
-        return self->is_used ? renew_streams(device, error) : ONDA_OK;
+        return self->is_used ? reopen_streams(device, error) : ONDA_OK;
     }
     for (size_t frames = device->mode & ONDA_RECORD; frames > 0;) {
         frames = SIZE_MAX;
-        ONDA_TRY(get(device, NULL, &frames, error));
+        ONDA_TRY(read_frames(device, NULL, &frames, error));
     }
     self->is_running = self->has_xrun = false;
     self->base = self->written;
-    self->got = 0;
+    self->frames_read = 0;
     return ONDA_OK;
 }
 
@@ -320,87 +321,90 @@ static onda_status trigger(onda_device *device, onda_error *error)
     pulse *self = device->state;
     for (int i = RECORD; i >= PLAY; i--) {
         if (self->streams[i]) {
-            let_go(self, self->call.stream_cork(self->streams[i], 0, NULL, NULL));
+            release_operation(self, self->api.stream_cork(self->streams[i], 0, NULL, NULL));
         }
     }
     self->is_used = self->is_running = true;
-    return checkpoint(device, error);
+    return dispatch_events(device, error);
 }
 
-static void report_playing(onda_device *device, onda_card_report *now)
+static void get_play_status(onda_device *device, onda_card_status *status)
 {
     pulse *self = device->state;
     pa_stream *stream = self->streams[PLAY];
-    size_t frame_bytes = onda_play_bytes(&device->native);
-    now->room = self->call.stream_writable_size(stream) / frame_bytes;
-    const pa_timing_info *timing = self->call.stream_get_timing_info(stream);
-    now->position = 0;
+    size_t frame_bytes = onda_play_frame_bytes(&device->native);
+    status->space = self->api.stream_writable_size(stream) / frame_bytes;
+    const pa_timing_info *timing = self->api.stream_get_timing_info(stream);
+    status->position = 0;
     if (timing && !timing->read_index_corrupt) {
         int64_t in_sink = (int64_t)timing->sink_usec * device->native.rate / 1000000;
-        now->position = timing->read_index / (int64_t)frame_bytes - in_sink - self->base;
+        status->position = timing->read_index / (int64_t)frame_bytes - in_sink - self->base;
     }
-    if (self->is_running && self->asked != self->written + (int64_t)now->room) {
-        self->asked = self->written + (int64_t)now->room;
-        let_go(self, self->call.stream_update_timing_info(stream, NULL, NULL));
+    if (self->is_running && self->requested != self->written + (int64_t)status->space) {
+        self->requested = self->written + (int64_t)status->space;
+        release_operation(self, self->api.stream_update_timing_info(stream, NULL, NULL));
     }
 }
 
-static onda_status report(onda_device *device, onda_card_report *now, onda_error *error)
+static onda_status get_status(onda_device *device, onda_card_status *status, onda_error *error)
 {
     pulse *self = device->state;
-    ONDA_TRY(checkpoint(device, error));
-    *now = (onda_card_report){.clock = onda_card_clock(device), .has_xrun = self->has_xrun};
+    ONDA_TRY(dispatch_events(device, error));
+    *status = (onda_card_status){.clock = onda_card_clock(device), .has_xrun = self->has_xrun};
     if (self->streams[RECORD]) {
-        size_t bytes = self->call.stream_readable_size(self->streams[RECORD]) - self->fragment_at;
-        size_t waiting = bytes / onda_record_bytes(&device->native);
-        now->position = self->got + (int64_t)waiting;
+        size_t bytes =
+            self->api.stream_readable_size(self->streams[RECORD]) - self->fragment_offset;
+        size_t waiting = bytes / onda_record_frame_bytes(&device->native);
+        status->position = self->frames_read + (int64_t)waiting;
         /* The server keeps many seconds, so to pause is to lose nothing. */
-        now->has_xrun |= device->native.xrun_policy != ONDA_XRUN_PAUSE &&
-                         waiting > onda_record_frames(&device->native);
+        status->has_xrun |= device->native.xrun_policy != ONDA_XRUN_PAUSE &&
+                            waiting > onda_record_capacity(&device->native);
     }
     if (self->streams[PLAY]) {
-        report_playing(device, now);
+        get_play_status(device, status);
     }
     return ONDA_OK;
 }
 
-static onda_status put(onda_device *device, const void *audio, size_t frames, onda_error *error)
+static onda_status write_frames(onda_device *device, const void *audio, size_t frames,
+                                onda_error *error)
 {
     pulse *self = device->state;
     self->is_used = true;
     self->written += (int64_t)frames;
-    int result = self->call.stream_write(self->streams[PLAY], audio,
-                                         frames * onda_play_bytes(&device->native), NULL, 0,
-                                         PA_SEEK_RELATIVE);
+    int result = self->api.stream_write(self->streams[PLAY], audio,
+                                        frames * onda_play_frame_bytes(&device->native), NULL, 0,
+                                        PA_SEEK_RELATIVE);
     ONDA_TRY(check(device, result >= 0, error));
-    return checkpoint(device, error);
+    return dispatch_events(device, error);
 }
 
 static onda_status drain(onda_device *device, onda_error *error)
 {
     pulse *self = device->state;
-    return check(device, complete(self, self->call.stream_drain(self->streams[PLAY], NULL, NULL)),
+    return check(device,
+                 wait_for_operation(self, self->api.stream_drain(self->streams[PLAY], NULL, NULL)),
                  error);
 }
 
-static size_t descriptors(onda_device *device, int events, struct pollfd *filled)
+static size_t descriptors(onda_device *device, int events, struct pollfd *requests)
 {
     pulse *self = device->state;
     /* What came in while the loop ran to send something will not wake a poll. */
-    bool is_stale = checkpoint(device, NULL) != ONDA_OK || self->has_xrun;
-    if (!is_stale && self->streams[PLAY] && events & POLLOUT && !device->card.is_held_back) {
-        size_t bytes = self->call.stream_writable_size(self->streams[PLAY]);
-        is_stale = bytes / onda_play_bytes(&device->native) > device->room;
+    bool is_stale = dispatch_events(device, NULL) != ONDA_OK || self->has_xrun;
+    if (!is_stale && self->streams[PLAY] && events & POLLOUT && !device->card.waits_for_read) {
+        size_t bytes = self->api.stream_writable_size(self->streams[PLAY]);
+        is_stale = bytes / onda_play_frame_bytes(&device->native) > device->space;
     }
     if (!is_stale && self->streams[RECORD] && device->recorded.used == 0 &&
-        (!self->streams[PLAY] || device->card.stored < device->sent)) {
-        is_stale = self->call.stream_readable_size(self->streams[RECORD]) > 0;
+        (!self->streams[PLAY] || device->card.stored < device->native_written)) {
+        is_stale = self->api.stream_readable_size(self->streams[RECORD]) > 0;
     }
     if (is_stale) {
-        filled[0] = (struct pollfd){device->ready, POLLOUT, 0};
+        requests[0] = (struct pollfd){device->ready_descriptor, POLLOUT, 0};
         return 1;
     }
-    memcpy(filled, self->polled, self->polled_count * sizeof *filled);
+    memcpy(requests, self->polled, self->polled_count * sizeof *requests);
     return self->polled_count;
 }
 
@@ -409,11 +413,12 @@ typedef struct listener {
     void *user;
 } listener;
 
-static void tell_of(const listener *to, const char *own, const char *description, unsigned mode)
+static void report_device(const listener *to, const char *pulse_name, const char *description,
+                          unsigned mode)
 {
     char name[ONDA_DEVICE_NAME_BYTES];
     onda_text text = onda_text_in(name, sizeof name);
-    onda_text_add(&text, "pulse/%s", own);
+    onda_text_add(&text, "pulse/%s", pulse_name);
     to->found(to->user, name, description ? description : "", mode);
 }
 
@@ -421,7 +426,7 @@ static void on_sink(pa_context *context, const pa_sink_info *sink, int is_end, v
 {
     (void)context;
     if (!is_end) {
-        tell_of(user, sink->name, sink->description, ONDA_PLAY);
+        report_device(user, sink->name, sink->description, ONDA_PLAY);
     }
 }
 
@@ -429,7 +434,7 @@ static void on_source(pa_context *context, const pa_source_info *source, int is_
 {
     (void)context;
     if (!is_end) {
-        tell_of(user, source->name, source->description, ONDA_RECORD);
+        report_device(user, source->name, source->description, ONDA_RECORD);
     }
 }
 
@@ -439,13 +444,15 @@ static void list(onda_device_found *found, void *user)
     onda_device device = {.state = &self};
     listener to = {found, user};
     if (open_context(&device, "", NULL) == ONDA_OK) {
-        complete(&self, self.call.context_get_sink_info_list(self.context, on_sink, &to));
-        complete(&self, self.call.context_get_source_info_list(self.context, on_source, &to));
+        wait_for_operation(&self, self.api.context_get_sink_info_list(self.context, on_sink, &to));
+        wait_for_operation(&self,
+                           self.api.context_get_source_info_list(self.context, on_source, &to));
     }
     close_context(&device);
 }
 
-static const onda_card routines = {prepare, trigger, report, put, get, drain};
+static const onda_card_ops card_ops = {prepare,      trigger,     get_status,
+                                       write_frames, read_frames, drain};
 
 const onda_backend onda_pulse_backend = {
     .state_size = sizeof(pulse),
@@ -455,6 +462,6 @@ const onda_backend onda_pulse_backend = {
     .configure = configure,
     .descriptors = descriptors,
     .list = list,
-    .card = &routines,
-    ONDA_CARD_ROUTINES,
+    .card = &card_ops,
+    ONDA_CARD_BACKEND_OPS,
 };

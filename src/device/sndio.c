@@ -7,9 +7,9 @@
 
 typedef struct client {
     onda_wire wire;
-    onda_wire_parameters initial; /* The server's defaults, once the rate is not 0. */
+    onda_wire_parameters defaults; /* The server's defaults, once the rate is not 0. */
     int64_t credit;
-    int64_t advance; /* The sum of the moves, which may be below 0 at first. */
+    int64_t move_total; /* The sum of the moves, which may be below 0 at first. */
     int64_t received_bytes;
     bool is_running;
     bool is_stopping;
@@ -22,7 +22,7 @@ static onda_status open_server(onda_device *device, const char *rest, onda_error
     client *self = device->state;
     ONDA_TRY(
         onda_wire_connect(&self->wire, device->name, (int)(device->mode & ONDA_DUPLEX), error));
-    device->ready = self->wire.descriptor;
+    device->ready_descriptor = self->wire.descriptor;
     return ONDA_OK;
 }
 
@@ -32,18 +32,18 @@ static void close_server(onda_device *device)
     onda_wire_disconnect(&self->wire);
 }
 
-static bool is_integer(void *subject, onda_sample_format format)
+static bool is_integer(void *user, onda_sample_format format)
 {
-    (void)subject;
+    (void)user;
     return !(format & ONDA_FLOAT);
 }
 
 static void describe(onda_device *device, onda_device_capabilities *capabilities)
 {
-    onda_describe_wide(device, capabilities, is_integer);
+    onda_describe_any_rate(device, capabilities, is_integer);
 }
 
-static onda_status fail_lost(onda_device *device, onda_error *error)
+static onda_status fail_disconnected(onda_device *device, onda_error *error)
 {
     client *self = device->state;
     const char *cause = "has stopped answering";
@@ -56,7 +56,7 @@ static onda_status fail_lost(onda_device *device, onda_error *error)
     return onda_fail_device(error, device, "the server %s", cause);
 }
 
-static onda_status fail_nonsense(onda_device *device, const onda_message *message,
+static onda_status fail_protocol(onda_device *device, const onda_message *message,
                                  onda_error *error)
 {
     client *self = device->state;
@@ -70,7 +70,7 @@ static bool is_channel_count(int channels)
     return channels >= 1 && channels <= ONDA_WIRE_MAX_CHANNELS;
 }
 
-static bool is_sensible(const onda_device *device, const onda_wire_parameters *given)
+static bool are_parameters_valid(const onda_device *device, const onda_wire_parameters *given)
 {
     onda_wire_encoding encoding = {0};
     int play = device->mode & ONDA_PLAY ? given->play_channels : 1;
@@ -92,12 +92,12 @@ static onda_status fetch_parameters(onda_device *device, onda_wire_parameters *p
     onda_message message = {.command = ONDA_WIRE_GETPAR, .parameters = onda_wire_no_parameters()};
     onda_wire_put(&self->wire, &message);
     while (!onda_wire_take(&self->wire, &message)) {
-        if (!onda_wire_wait(&self->wire, ONDA_WIRE_PATIENCE_MS)) {
-            return fail_lost(device, error);
+        if (!onda_wire_wait(&self->wire, ONDA_WIRE_TIMEOUT_MS)) {
+            return fail_disconnected(device, error);
         }
     }
-    if (message.command != ONDA_WIRE_GETPAR || !is_sensible(device, &message.parameters)) {
-        return fail_nonsense(device, &message, error);
+    if (message.command != ONDA_WIRE_GETPAR || !are_parameters_valid(device, &message.parameters)) {
+        return fail_protocol(device, &message, error);
     }
     *parameters = message.parameters;
     return ONDA_OK;
@@ -107,10 +107,10 @@ static onda_status configure(onda_device *device, onda_error *error)
 {
     client *self = device->state;
     onda_device_parameters *native = &device->native;
-    if (self->initial.rate == 0) {
-        ONDA_TRY(fetch_parameters(device, &self->initial, error));
+    if (self->defaults.rate == 0) {
+        ONDA_TRY(fetch_parameters(device, &self->defaults, error));
     }
-    onda_wire_parameters wanted = self->initial;
+    onda_wire_parameters wanted = self->defaults;
     if (native->format) {
         wanted.encoding =
             onda_wire_encoding_of(native->format & ONDA_FLOAT ? ONDA_S32 : native->format);
@@ -136,22 +136,23 @@ static onda_status configure(onda_device *device, onda_error *error)
     return ONDA_OK;
 }
 
-static bool obey(onda_device *device, const onda_message *message)
+static bool handle_message(onda_device *device, const onda_message *message)
 {
     client *self = device->state;
     int value = message->value;
     switch (self->is_running ? message->command : -1) {
     case ONDA_WIRE_DATA:
         return device->mode & ONDA_RECORD && value > 0 &&
-               (size_t)value % onda_record_bytes(&device->native) == 0;
+               (size_t)value % onda_record_frame_bytes(&device->native) == 0;
     case ONDA_WIRE_FLOWCTL:
         self->credit += value;
         return value >= 0 && self->credit <= INT32_MAX;
     case ONDA_WIRE_MOVE:
-        self->advance += value;
-        device->moved = self->advance > device->moved ? self->advance : device->moved;
+        self->move_total += value;
+        device->native_position =
+            self->move_total > device->native_position ? self->move_total : device->native_position;
         /* The bound keeps a position times a rate within 64 bits. */
-        return llabs(self->advance) < INT64_C(1) << 41;
+        return llabs(self->move_total) < INT64_C(1) << 41;
     case ONDA_WIRE_SETVOL:
         if (value < 0 || value > ONDA_WIRE_FULL_VOLUME) {
             return false;
@@ -167,7 +168,7 @@ static bool obey(onda_device *device, const onda_message *message)
 }
 
 /* Stops at a payload that has no room yet. */
-static onda_status take_messages(onda_device *device, onda_error *error)
+static onda_status handle_messages(onda_device *device, onda_error *error)
 {
     client *self = device->state;
     for (;;) {
@@ -180,8 +181,8 @@ static onda_status take_messages(onda_device *device, onda_error *error)
         if (!onda_wire_take(&self->wire, &message)) {
             return ONDA_OK;
         }
-        if (!obey(device, &message)) {
-            return fail_nonsense(device, &message, error);
+        if (!handle_message(device, &message)) {
+            return fail_protocol(device, &message, error);
         }
     }
 }
@@ -194,64 +195,67 @@ static void infer_xrun(onda_device *device)
     const onda_device_parameters *native = &device->native;
     bool is_in_xrun = false;
     if (device->mode & ONDA_PLAY) {
-        bool can_tell = native->buffer_frames > native->block_frames;
-        is_in_xrun = device->moved > 0 && (device->moved >= device->sent ||
-                                           (can_tell && self->credit >= native->buffer_frames));
+        bool credit_shows_xrun = native->buffer_frames > native->block_frames;
+        is_in_xrun = device->native_position > 0 &&
+                     (device->native_position >= device->native_written ||
+                      (credit_shows_xrun && self->credit >= native->buffer_frames));
         /* It is over when the stream has caught up with what is behind the server's buffer. */
         is_in_xrun |= self->is_in_xrun && native->xrun_policy == ONDA_XRUN_KEEP_TIME &&
-                      device->sent - device->moved <= native->total_frames - native->buffer_frames;
+                      device->native_written - device->native_position <=
+                          native->total_frames - native->buffer_frames;
     } else {
-        int64_t received = self->received_bytes / (int64_t)onda_record_bytes(native);
-        is_in_xrun = device->moved - received > native->total_frames;
+        int64_t received = self->received_bytes / (int64_t)onda_record_frame_bytes(native);
+        is_in_xrun = device->native_position - received > native->total_frames;
     }
     device->info.xruns += is_in_xrun && !self->is_in_xrun;
     self->is_in_xrun = is_in_xrun;
 }
 
-static void set_room(onda_device *device)
+static void update_space(onda_device *device)
 {
     client *self = device->state;
     const onda_device_parameters *native = &device->native;
     device->is_sending = self->wire.out_end > 0;
     if (!(device->mode & ONDA_PLAY) || !self->is_running) {
-        device->room = 0;
+        device->space = 0;
         return;
     }
     /* What surely fits the wire's buffer, given that each block and payload needs a message. */
-    size_t frame_bytes = onda_play_bytes(native);
+    size_t frame_bytes = onda_play_frame_bytes(native);
     size_t fits = onda_min(ONDA_WIRE_BUFFER_BYTES / 2 / frame_bytes,
                            (size_t)native->block_frames * ONDA_WIRE_BUFFER_BYTES / 4 /
                                ONDA_WIRE_MESSAGE_BYTES);
-    int64_t latency = device->sent - (device->moved > 0 ? device->moved : 0);
-    device->room = onda_min_left(onda_min_left(device->is_sending ? 0 : fits, self->credit),
-                                 native->total_frames - latency);
+    int64_t latency =
+        device->native_written - (device->native_position > 0 ? device->native_position : 0);
+    device->space = onda_min_left(onda_min_left(device->is_sending ? 0 : fits, self->credit),
+                                  native->total_frames - latency);
 }
 
 static onda_status update(onda_device *device, onda_error *error)
 {
     client *self = device->state;
     onda_wire_send(&self->wire);
-    ONDA_TRY(take_messages(device, error));
+    ONDA_TRY(handle_messages(device, error));
     onda_wire_receive(&self->wire);
-    ONDA_TRY(take_messages(device, error));
-    struct pollfd interest = onda_wire_interest(&self->wire);
-    if (!(interest.events & POLLIN) && poll(&interest, 1, 0) > 0) {
-        self->wire.broken |= (interest.revents & (POLLHUP | POLLERR)) != 0;
+    ONDA_TRY(handle_messages(device, error));
+    struct pollfd request = onda_wire_pollfd(&self->wire);
+    if (!(request.events & POLLIN) && poll(&request, 1, 0) > 0) {
+        self->wire.broken |= (request.revents & (POLLHUP | POLLERR)) != 0;
     }
     if (self->wire.ended || self->wire.broken) {
-        return fail_lost(device, error);
+        return fail_disconnected(device, error);
     }
     if (self->is_running) {
         infer_xrun(device);
     }
-    set_room(device);
+    update_space(device);
     return ONDA_OK;
 }
 
 static onda_status start(onda_device *device, onda_error *error)
 {
     client *self = device->state;
-    self->credit = self->advance = self->received_bytes = 0;
+    self->credit = self->move_total = self->received_bytes = 0;
     self->is_stopping = self->is_in_xrun = false;
     self->is_running = true;
     onda_wire_put_number(&self->wire, ONDA_WIRE_START, 0);
@@ -259,8 +263,8 @@ static onda_status start(onda_device *device, onda_error *error)
     /* The volume comes with the first credit, and must not cross one that the program sets.
      * Nothing comes past recorded audio, which only the program can take. */
     while (device->mode & ONDA_PLAY && self->credit == 0 && self->wire.payload_left == 0) {
-        if (!onda_wire_wait(&self->wire, ONDA_WIRE_PATIENCE_MS)) {
-            return fail_lost(device, error);
+        if (!onda_wire_wait(&self->wire, ONDA_WIRE_TIMEOUT_MS)) {
+            return fail_disconnected(device, error);
         }
         ONDA_TRY(update(device, error));
     }
@@ -273,12 +277,12 @@ static onda_status stop(onda_device *device, bool drains, onda_error *error)
     self->is_stopping = true;
     onda_wire_put_number(&self->wire, ONDA_WIRE_STOP, drains);
     for (;;) {
-        ONDA_TRY(take_messages(device, error));
+        ONDA_TRY(handle_messages(device, error));
         if (!self->is_running) {
             return ONDA_OK;
         }
-        if (!onda_wire_wait(&self->wire, drains ? -1 : ONDA_WIRE_PATIENCE_MS)) {
-            return fail_lost(device, error);
+        if (!onda_wire_wait(&self->wire, drains ? -1 : ONDA_WIRE_TIMEOUT_MS)) {
+            return fail_disconnected(device, error);
         }
     }
 }
@@ -288,18 +292,18 @@ static onda_status write_frames(onda_device *device, const void *audio, size_t f
 {
     (void)error;
     client *self = device->state;
-    size_t frame_bytes = onda_play_bytes(&device->native);
+    size_t frame_bytes = onda_play_frame_bytes(&device->native);
     int64_t block = device->native.block_frames;
     for (size_t done = 0, count = 0; done < frames; done += count) {
         count = onda_min(frames - done, ONDA_WIRE_MAX_PAYLOAD / frame_bytes);
-        count = onda_min_left(count, block - device->sent % block);
+        count = onda_min_left(count, block - device->native_written % block);
         memcpy(onda_wire_put_data(&self->wire, count * frame_bytes),
                (const uint8_t *)audio + done * frame_bytes, count * frame_bytes);
-        device->sent += (int64_t)count;
+        device->native_written += (int64_t)count;
     }
     self->credit -= (int64_t)frames;
     onda_wire_send(&self->wire);
-    set_room(device);
+    update_space(device);
     return ONDA_OK;
 }
 
@@ -307,7 +311,7 @@ static size_t descriptors(onda_device *device, int events, struct pollfd *filled
 {
     (void)events;
     const client *self = device->state;
-    filled[0] = onda_wire_interest(&self->wire);
+    filled[0] = onda_wire_pollfd(&self->wire);
     return 1;
 }
 
@@ -318,7 +322,7 @@ static void set_volume(onda_device *device)
     device->info.volume = onda_wire_gain(volume);
     onda_wire_put_number(&self->wire, ONDA_WIRE_SETVOL, volume);
     onda_wire_send(&self->wire);
-    set_room(device);
+    update_space(device);
 }
 
 static void list(onda_device_found *found, void *user)

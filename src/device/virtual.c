@@ -20,9 +20,9 @@ typedef struct card {
     bool loops;
     onda_ring to_play;
     onda_ring captured;
-    onda_card_report report;
+    onda_card_status status;
     bool is_running;
-    size_t arrived; /* Bytes in `in`: less than a frame, between calls. */
+    size_t in_bytes; /* Bytes in `in`: less than a frame, between calls. */
     uint8_t in[STEP_BYTES];
     uint8_t out[STEP_BYTES];
 } card;
@@ -30,8 +30,8 @@ typedef struct card {
 static onda_status open_card(onda_device *device, const char *rest, onda_error *error)
 {
     card *self = device->state;
-    self->is_socket = onda_name_after(device->name, "socket") != NULL;
-    self->loops = onda_name_after(device->name, "loop") != NULL;
+    self->is_socket = onda_name_after_type(device->name, "socket") != NULL;
+    self->loops = onda_name_after_type(device->name, "loop") != NULL;
     self->descriptor = self->is_socket
                            ? socket(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC | SOCK_NONBLOCK, 0)
                            : timerfd_create(CLOCK_MONOTONIC, TFD_CLOEXEC | TFD_NONBLOCK);
@@ -64,7 +64,7 @@ static void describe(onda_device *device, onda_device_capabilities *capabilities
 {
     const card *self = device->state;
     if (!self->is_socket) {
-        onda_describe_wide(device, capabilities, NULL);
+        onda_describe_any_rate(device, capabilities, NULL);
         return;
     }
     capabilities->formats[0] = ONDA_S16;
@@ -84,41 +84,43 @@ static onda_status configure(onda_device *device, onda_error *error)
         native->rate = SOCKET_RATE;
         native->play_channels = native->record_channels = SOCKET_CHANNELS;
     }
-    onda_card_fill_in(device);
+    onda_card_set_defaults(device);
     if (self->loops && device->mode & ONDA_PLAY) {
         native->record_channels = native->play_channels;
     }
-    bool has_memory =
-        onda_ring_make(&self->to_play, (size_t)native->buffer_frames * onda_play_bytes(native)) &&
-        onda_ring_make(&self->captured, onda_record_frames(native) * onda_record_bytes(native));
+    bool has_memory = onda_ring_allocate(&self->to_play, (size_t)native->buffer_frames *
+                                                             onda_play_frame_bytes(native)) &&
+                      onda_ring_allocate(&self->captured, onda_record_capacity(native) *
+                                                              onda_record_frame_bytes(native));
     return has_memory ? ONDA_OK : onda_fail_memory(error);
 }
 
 /* Lets time pass: plays into `out`, and records `in`. */
-static void run(onda_device *device, size_t frames)
+static void advance(onda_device *device, size_t frames)
 {
     card *self = device->state;
-    size_t play_bytes = onda_play_bytes(&device->native);
-    size_t record_bytes = onda_record_bytes(&device->native);
-    size_t good = self->is_running ? frames : 0;
-    good = play_bytes ? onda_min(good, self->to_play.used / play_bytes) : good;
-    good = record_bytes ? onda_min(good, onda_ring_space(&self->captured) / record_bytes) : good;
+    size_t play_bytes = onda_play_frame_bytes(&device->native);
+    size_t record_bytes = onda_record_frame_bytes(&device->native);
+    size_t handled = self->is_running ? frames : 0;
+    handled = play_bytes ? onda_min(handled, self->to_play.used / play_bytes) : handled;
+    handled =
+        record_bytes ? onda_min(handled, onda_ring_space(&self->captured) / record_bytes) : handled;
     onda_fill_silence(self->out, device->native.format,
                       frames * onda_max(play_bytes, record_bytes));
-    onda_ring_get(&self->to_play, self->out, good * play_bytes);
+    onda_ring_get(&self->to_play, self->out, handled * play_bytes);
     if (!self->is_socket && !self->loops) {
-        onda_fill_silence(self->in, device->native.format, good * record_bytes);
+        onda_fill_silence(self->in, device->native.format, handled * record_bytes);
     }
-    onda_ring_put(&self->captured, self->loops ? self->out : self->in, good * record_bytes);
-    self->report.position += (int64_t)good;
-    self->report.clock += (int64_t)frames;
-    if (self->is_running && good < frames) {
+    onda_ring_put(&self->captured, self->loops ? self->out : self->in, handled * record_bytes);
+    self->status.position += (int64_t)handled;
+    self->status.clock += (int64_t)frames;
+    if (self->is_running && handled < frames) {
         self->is_running = false;
-        self->report.has_xrun = true;
+        self->status.has_xrun = true;
     }
 }
 
-static void follow_timer(onda_device *device)
+static void poll_timer(onda_device *device)
 {
     card *self = device->state;
     const onda_device_parameters *native = &device->native;
@@ -127,31 +129,32 @@ static void follow_timer(onda_device *device)
         return;
     }
     /* The timer's period is rounded, so it only says when to look at the clock. */
-    int64_t due = onda_card_clock(device) - self->report.clock + native->block_frames / 2;
+    int64_t due = onda_card_clock(device) - self->status.clock + native->block_frames / 2;
     due -= due % native->block_frames;
-    size_t step = STEP_BYTES / onda_max(onda_play_bytes(native), onda_record_bytes(native));
+    size_t step =
+        STEP_BYTES / onda_max(onda_play_frame_bytes(native), onda_record_frame_bytes(native));
     for (size_t count = 0; due > 0 && self->is_running; due -= (int64_t)count) {
         count = onda_min_left(step, due);
-        run(device, count);
+        advance(device, count);
     }
-    self->report.clock += due;
+    self->status.clock += due;
 }
 
-static onda_status follow_socket(onda_device *device, onda_error *error)
+static onda_status poll_socket(onda_device *device, onda_error *error)
 {
     card *self = device->state;
     for (bool has_more = true; has_more;) {
-        size_t room = sizeof self->in - self->arrived;
-        ssize_t count = recv(self->descriptor, self->in + self->arrived, room, 0);
+        size_t space = sizeof self->in - self->in_bytes;
+        ssize_t count = recv(self->descriptor, self->in + self->in_bytes, space, 0);
         if (count < 0 && (errno == EAGAIN || errno == EINTR)) {
             break;
         }
-        has_more = count == (ssize_t)room;
-        self->arrived += count > 0 ? (size_t)count : 0;
-        size_t bytes = self->arrived - self->arrived % SOCKET_FRAME_BYTES;
-        run(device, bytes / SOCKET_FRAME_BYTES);
-        self->arrived -= bytes;
-        memmove(self->in, self->in + bytes, self->arrived);
+        has_more = count == (ssize_t)space;
+        self->in_bytes += count > 0 ? (size_t)count : 0;
+        size_t bytes = self->in_bytes - self->in_bytes % SOCKET_FRAME_BYTES;
+        advance(device, bytes / SOCKET_FRAME_BYTES);
+        self->in_bytes -= bytes;
+        memmove(self->in, self->in + bytes, self->in_bytes);
         if (count <= 0 ||
             send(self->descriptor, self->out, bytes, MSG_NOSIGNAL) != (ssize_t)bytes) {
             return onda_fail_device(error, device, "%s",
@@ -161,15 +164,15 @@ static onda_status follow_socket(onda_device *device, onda_error *error)
     return ONDA_OK;
 }
 
-static onda_status follow(onda_device *device, onda_error *error)
+static onda_status poll_clock(onda_device *device, onda_error *error)
 {
     card *self = device->state;
     if (!self->is_socket) {
-        follow_timer(device);
+        poll_timer(device);
         return ONDA_OK;
     }
     /* Its frames wait while the card is being filled, so that none is lost to a race. */
-    return self->is_running ? follow_socket(device, error) : ONDA_OK;
+    return self->is_running ? poll_socket(device, error) : ONDA_OK;
 }
 
 static onda_status prepare(onda_device *device, bool after_xrun, onda_error *error)
@@ -179,7 +182,7 @@ static onda_status prepare(onda_device *device, bool after_xrun, onda_error *err
     card *self = device->state;
     onda_ring_clear(&self->to_play);
     onda_ring_clear(&self->captured);
-    self->report = (onda_card_report){.clock = self->report.clock};
+    self->status = (onda_card_status){.clock = self->status.clock};
     self->is_running = false;
     if (!self->is_socket) {
         timerfd_settime(self->descriptor, 0, &(struct itimerspec){0}, NULL);
@@ -201,40 +204,42 @@ static onda_status trigger(onda_device *device, onda_error *error)
     return ONDA_OK;
 }
 
-static onda_status report(onda_device *device, onda_card_report *now, onda_error *error)
+static onda_status get_status(onda_device *device, onda_card_status *result, onda_error *error)
 {
     card *self = device->state;
-    ONDA_TRY(follow(device, error));
+    ONDA_TRY(poll_clock(device, error));
     if (!self->is_socket && !self->is_running) {
-        self->report.clock = onda_card_clock(device);
+        self->status.clock = onda_card_clock(device);
     }
-    *now = self->report;
-    now->room = onda_ring_space(&self->to_play) / onda_max(1, onda_play_bytes(&device->native));
+    *result = self->status;
+    result->space =
+        onda_ring_space(&self->to_play) / onda_max(1, onda_play_frame_bytes(&device->native));
     return ONDA_OK;
 }
 
-static onda_status put(onda_device *device, const void *audio, size_t frames, onda_error *error)
+static onda_status write_frames(onda_device *device, const void *audio, size_t frames,
+                                onda_error *error)
 {
     (void)error;
     card *self = device->state;
-    onda_ring_put(&self->to_play, audio, frames * onda_play_bytes(&device->native));
+    onda_ring_put(&self->to_play, audio, frames * onda_play_frame_bytes(&device->native));
     return ONDA_OK;
 }
 
-static onda_status get(onda_device *device, void *audio, size_t *frames, onda_error *error)
+static onda_status read_frames(onda_device *device, void *audio, size_t *frames, onda_error *error)
 {
     (void)error;
     card *self = device->state;
-    size_t frame_bytes = onda_record_bytes(&device->native);
+    size_t frame_bytes = onda_record_frame_bytes(&device->native);
     *frames = onda_ring_get(&self->captured, audio, *frames * frame_bytes) / frame_bytes;
     return ONDA_OK;
 }
 
-static size_t descriptors(onda_device *device, int events, struct pollfd *filled)
+static size_t descriptors(onda_device *device, int events, struct pollfd *requests)
 {
     (void)events;
     const card *self = device->state;
-    filled[0] = (struct pollfd){self->is_running ? self->descriptor : -1, POLLIN, 0};
+    requests[0] = (struct pollfd){self->is_running ? self->descriptor : -1, POLLIN, 0};
     return 1;
 }
 
@@ -244,7 +249,7 @@ static onda_status drain(onda_device *device, onda_error *error)
     while (self->is_running && self->to_play.used > 0) {
         onda_ring_clear(&self->captured);
         poll(&(struct pollfd){self->descriptor, POLLIN, 0}, 1, -1);
-        ONDA_TRY(follow(device, error));
+        ONDA_TRY(poll_clock(device, error));
     }
     return ONDA_OK;
 }
@@ -255,7 +260,8 @@ static void list(onda_device_found *found, void *user)
     found(user, "loop", "Records what is played", ONDA_DUPLEX);
 }
 
-static const onda_card routines = {prepare, trigger, report, put, get, drain};
+static const onda_card_ops card_ops = {prepare,      trigger,     get_status,
+                                       write_frames, read_frames, drain};
 
 const onda_backend onda_virtual_backend = {
     .state_size = sizeof(card),
@@ -265,6 +271,6 @@ const onda_backend onda_virtual_backend = {
     .configure = configure,
     .descriptors = descriptors,
     .list = list,
-    .card = &routines,
-    ONDA_CARD_ROUTINES,
+    .card = &card_ops,
+    ONDA_CARD_BACKEND_OPS,
 };

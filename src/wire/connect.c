@@ -10,8 +10,8 @@
 #include <string.h>
 #include <unistd.h>
 
-#define FAREWELL_MS 1000
-#define MAX_FAREWELL_READS 256
+#define DISCONNECT_TIMEOUT_MS 1000
+#define MAX_DISCONNECT_READS 256
 
 typedef struct target {
     char host[NI_MAXHOST];
@@ -19,13 +19,13 @@ typedef struct target {
     onda_wire_hello hello;
 } target;
 
-const char *onda_wire_setting(const char *variable)
+const char *onda_wire_getenv(const char *variable)
 {
     const char *value = secure_getenv(variable);
     return value && *value ? value : NULL;
 }
 
-const char *onda_name_after(const char *name, const char *type)
+const char *onda_name_after_type(const char *name, const char *type)
 {
     size_t length = strlen(type);
     if (strncmp(name, type, length) != 0 || (name[length] && name[length] != '/')) {
@@ -38,7 +38,7 @@ bool onda_wire_address(struct sockaddr_un *address, bool is_shared, int unit)
 {
     *address = (struct sockaddr_un){.sun_family = AF_UNIX};
     onda_text text = onda_text_in(address->sun_path, sizeof address->sun_path);
-    const char *folder = onda_wire_setting("ONDA_SOCKET_FOLDER");
+    const char *folder = onda_wire_getenv("ONDA_SOCKET_FOLDER");
     onda_text_add(&text, "%s", folder ? folder : "/tmp/sndio");
     if (!folder && !is_shared) {
         onda_text_add(&text, "-%u", (unsigned)geteuid());
@@ -47,9 +47,9 @@ bool onda_wire_address(struct sockaddr_un *address, bool is_shared, int unit)
     return text.length < sizeof address->sun_path;
 }
 
-static bool is_digit(char letter)
+static bool is_digit(char character)
 {
-    return letter >= '0' && letter <= '9';
+    return character >= '0' && character <= '9';
 }
 
 /* Each scan returns what follows; NULL if it is not there. */
@@ -63,9 +63,9 @@ static const char *scan_index(const char *text, int *index)
     return at > text && *index < ONDA_WIRE_NUMBERS ? at : NULL;
 }
 
-static const char *scan_word(const char *text, const char *ends, char *word, size_t capacity)
+static const char *scan_word(const char *text, const char *delimiters, char *word, size_t capacity)
 {
-    size_t length = strcspn(text, ends);
+    size_t length = strcspn(text, delimiters);
     if (length == 0 || length >= capacity) {
         return NULL;
     }
@@ -113,8 +113,8 @@ static int connect_to(const struct sockaddr *address, socklen_t size)
     if (descriptor < 0) {
         return -errno;
     }
-    struct timeval patience = {ONDA_WIRE_PATIENCE_MS / 1000, 0};
-    setsockopt(descriptor, SOL_SOCKET, SO_SNDTIMEO, &patience, sizeof patience);
+    struct timeval timeout = {ONDA_WIRE_TIMEOUT_MS / 1000, 0};
+    setsockopt(descriptor, SOL_SOCKET, SO_SNDTIMEO, &timeout, sizeof timeout);
     int result = 0;
     do {
         result = connect(descriptor, address, size) == 0 || errno == EISCONN ? descriptor : -errno;
@@ -138,50 +138,52 @@ static int check_owner(int descriptor)
     return -EPERM;
 }
 
-static int connect_here(int unit)
+static int connect_local(int unit)
 {
     struct sockaddr_un address;
     if (!onda_wire_address(&address, false, unit)) {
         return -ENAMETOOLONG;
     }
-    int own = check_owner(connect_to((struct sockaddr *)&address, sizeof address));
-    if (own >= 0) {
-        return own;
+    int per_user = check_owner(connect_to((struct sockaddr *)&address, sizeof address));
+    if (per_user >= 0) {
+        return per_user;
     }
     onda_wire_address(&address, true, unit);
     int shared = connect_to((struct sockaddr *)&address, sizeof address);
-    return shared == -ENOENT ? own : shared;
+    return shared == -ENOENT ? per_user : shared;
 }
 
-static int connect_there(const target *to)
+static int connect_tcp(const target *to)
 {
     char port[8];
     onda_text text = onda_text_in(port, sizeof port);
     onda_text_add(&text, "%d", ONDA_WIRE_PORT + to->unit);
-    struct addrinfo *all = NULL;
+    struct addrinfo *addresses = NULL;
     int descriptor = -EHOSTUNREACH;
-    if (getaddrinfo(to->host, port, &(struct addrinfo){.ai_socktype = SOCK_STREAM}, &all) != 0) {
+    if (getaddrinfo(to->host, port, &(struct addrinfo){.ai_socktype = SOCK_STREAM}, &addresses) !=
+        0) {
         return descriptor;
     }
-    for (const struct addrinfo *one = all; one && descriptor < 0; one = one->ai_next) {
-        descriptor = connect_to(one->ai_addr, one->ai_addrlen);
+    for (const struct addrinfo *candidate = addresses; candidate && descriptor < 0;
+         candidate = candidate->ai_next) {
+        descriptor = connect_to(candidate->ai_addr, candidate->ai_addrlen);
     }
-    freeaddrinfo(all);
+    freeaddrinfo(addresses);
     if (descriptor >= 0) {
         setsockopt(descriptor, IPPROTO_TCP, TCP_NODELAY, &(int){1}, sizeof(int));
     }
     return descriptor;
 }
 
-static onda_status shake_hands(onda_wire *wire, const char *name, const onda_wire_hello *hello,
-                               onda_error *error)
+static onda_status handshake(onda_wire *wire, const char *name, const onda_wire_hello *hello,
+                             onda_error *error)
 {
     onda_message message = {.command = ONDA_WIRE_AUTH};
     ONDA_TRY(onda_cookie_get(message.cookie, error));
     onda_wire_put(wire, &message);
     onda_wire_put(wire, &(onda_message){.command = ONDA_WIRE_HELLO, .hello = *hello});
     while (!onda_wire_take(wire, &message)) {
-        if (!onda_wire_wait(wire, ONDA_WIRE_PATIENCE_MS)) {
+        if (!onda_wire_wait(wire, ONDA_WIRE_TIMEOUT_MS)) {
             break;
         }
     }
@@ -209,12 +211,12 @@ onda_status onda_wire_connect(onda_wire *wire, const char *name, int mode, onda_
     }
     const char *program = program_invocation_short_name;
     memcpy(to.hello.program, program, strnlen(program, sizeof to.hello.program - 1));
-    int descriptor = to.host[0] ? connect_there(&to) : connect_here(to.unit);
+    int descriptor = to.host[0] ? connect_tcp(&to) : connect_local(to.unit);
     if (descriptor < 0) {
         return onda_fail_io(error, -descriptor, "'%.400s': cannot reach a sndio server", name);
     }
     wire->descriptor = descriptor;
-    return shake_hands(wire, name, &to.hello, error);
+    return handshake(wire, name, &to.hello, error);
 }
 
 void onda_wire_disconnect(onda_wire *wire)
@@ -223,9 +225,9 @@ void onda_wire_disconnect(onda_wire *wire)
         return;
     }
     onda_wire_put_number(wire, ONDA_WIRE_BYE, 0);
-    for (int reads = 0; reads < MAX_FAREWELL_READS; reads++) {
+    for (int reads = 0; reads < MAX_DISCONNECT_READS; reads++) {
         wire->in_start = wire->in_end;
-        if (!onda_wire_wait(wire, FAREWELL_MS)) {
+        if (!onda_wire_wait(wire, DISCONNECT_TIMEOUT_MS)) {
             break;
         }
     }

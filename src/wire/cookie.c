@@ -18,30 +18,30 @@ static bool load(int folder, uint8_t *cookie)
     if (file < 0) {
         return false;
     }
-    struct stat facts;
-    bool good = fstat(file, &facts) == 0 && (facts.st_mode & (S_IRWXG | S_IRWXO)) == 0 &&
-                read(file, cookie, ONDA_WIRE_COOKIE_BYTES) == ONDA_WIRE_COOKIE_BYTES;
+    struct stat info;
+    bool is_ok = fstat(file, &info) == 0 && (info.st_mode & (S_IRWXG | S_IRWXO)) == 0 &&
+                 read(file, cookie, ONDA_WIRE_COOKIE_BYTES) == ONDA_WIRE_COOKIE_BYTES;
     close(file);
-    return good;
+    return is_ok;
 }
 
 static void save(int folder, const uint8_t *cookie)
 {
-    const char *draft = "cookie.new";
-    unlinkat(folder, draft, 0);
-    int file = openat(folder, draft, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0600);
+    const char *temporary_name = "cookie.new";
+    unlinkat(folder, temporary_name, 0);
+    int file = openat(folder, temporary_name, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0600);
     if (file < 0) {
         return;
     }
-    bool good = write(file, cookie, ONDA_WIRE_COOKIE_BYTES) == ONDA_WIRE_COOKIE_BYTES;
-    if (close(file) != 0 || !good || renameat(folder, draft, folder, "cookie") != 0) {
-        unlinkat(folder, draft, 0);
+    bool is_ok = write(file, cookie, ONDA_WIRE_COOKIE_BYTES) == ONDA_WIRE_COOKIE_BYTES;
+    if (close(file) != 0 || !is_ok || renameat(folder, temporary_name, folder, "cookie") != 0) {
+        unlinkat(folder, temporary_name, 0);
     }
 }
 
 static int open_folder(void)
 {
-    const char *home = onda_wire_setting("HOME");
+    const char *home = onda_wire_getenv("HOME");
     char path[PATH_MAX];
     onda_text text = onda_text_in(path, sizeof path);
     onda_text_add(&text, "%s/.sndio", home ? home : "");

@@ -18,40 +18,40 @@ typedef enum kind {
 typedef struct field {
     int command;
     kind kind;
-    size_t at;
+    size_t offset;
     size_t bytes;
     size_t member;
 } field;
 
-#define IN(command, kind, at, bytes, member)                                                       \
+#define MESSAGE(command, kind, offset, bytes, member)                                              \
     {                                                                                              \
-        ONDA_WIRE_##command, kind, at, bytes, offsetof(onda_message, member)                       \
+        ONDA_WIRE_##command, kind, offset, bytes, offsetof(onda_message, member)                   \
     }
-#define PARAMETER(at, bytes, member) IN(SETPAR, SIGNED, at, bytes, parameters.member)
-#define CONTROL(kind, at, bytes, member)                                                           \
+#define PARAMETER(offset, bytes, member) MESSAGE(SETPAR, SIGNED, offset, bytes, parameters.member)
+#define CONTROL(kind, offset, bytes, member)                                                       \
     {                                                                                              \
-        0, kind, at, bytes, offsetof(onda_wire_control, member)                                    \
+        0, kind, offset, bytes, offsetof(onda_wire_control, member)                                \
     }
 
 static const field command_field = {0, SIGNED, 0, 4, offsetof(onda_message, command)};
 
 static const field message_fields[] = {
-    IN(DATA, SIGNED, 8, 4, value),
-    IN(FLOWCTL, SIGNED, 8, 4, value),
-    IN(MOVE, SIGNED, 8, 4, value),
-    IN(SETVOL, SIGNED, 8, 4, value),
-    IN(STOP, UNSIGNED, 8, 1, value),
-    IN(CTLSUB, UNSIGNED, 8, 1, address),
-    IN(CTLSUB, UNSIGNED, 9, 1, value),
-    IN(CTLSET, UNSIGNED, 8, 2, address),
-    IN(CTLSET, UNSIGNED, 10, 2, value),
-    IN(AUTH, BYTES, 8, ONDA_WIRE_COOKIE_BYTES, cookie),
-    IN(HELLO, UNSIGNED, 8, 2, hello.mode),
-    IN(HELLO, UNSIGNED, 10, 1, hello.version),
-    IN(HELLO, UNSIGNED, 11, 1, hello.device),
-    IN(HELLO, SIGNED, 12, 4, hello.process),
-    IN(HELLO, TEXT, 16, ONDA_WIRE_NAME_BYTES, hello.option),
-    IN(HELLO, TEXT, 28, ONDA_WIRE_NAME_BYTES, hello.program),
+    MESSAGE(DATA, SIGNED, 8, 4, value),
+    MESSAGE(FLOWCTL, SIGNED, 8, 4, value),
+    MESSAGE(MOVE, SIGNED, 8, 4, value),
+    MESSAGE(SETVOL, SIGNED, 8, 4, value),
+    MESSAGE(STOP, UNSIGNED, 8, 1, value),
+    MESSAGE(CTLSUB, UNSIGNED, 8, 1, address),
+    MESSAGE(CTLSUB, UNSIGNED, 9, 1, value),
+    MESSAGE(CTLSET, UNSIGNED, 8, 2, address),
+    MESSAGE(CTLSET, UNSIGNED, 10, 2, value),
+    MESSAGE(AUTH, BYTES, 8, ONDA_WIRE_COOKIE_BYTES, cookie),
+    MESSAGE(HELLO, UNSIGNED, 8, 2, hello.mode),
+    MESSAGE(HELLO, UNSIGNED, 10, 1, hello.version),
+    MESSAGE(HELLO, UNSIGNED, 11, 1, hello.device),
+    MESSAGE(HELLO, SIGNED, 12, 4, hello.process),
+    MESSAGE(HELLO, TEXT, 16, ONDA_WIRE_NAME_BYTES, hello.option),
+    MESSAGE(HELLO, TEXT, 28, ONDA_WIRE_NAME_BYTES, hello.program),
     PARAMETER(8, 1, mode),
     PARAMETER(9, 1, xrun_policy),
     PARAMETER(10, 1, encoding.bytes),
@@ -76,7 +76,7 @@ static const field control_fields[] = {
     CONTROL(TEXT, 56, ONDA_WIRE_LABEL_BYTES, group),
     CONTROL(UNSIGNED, 72, 1, type),
     CONTROL(UNSIGNED, 74, 2, address),
-    CONTROL(UNSIGNED, 76, 2, most),
+    CONTROL(UNSIGNED, 76, 2, max_value),
     CONTROL(UNSIGNED, 78, 2, value),
 };
 
@@ -84,20 +84,20 @@ static void put_field(uint8_t *bytes, const field *layout, const void *object)
 {
     const char *member = (const char *)object + layout->member;
     if (layout->kind == TEXT || layout->kind == BYTES) {
-        memcpy(bytes + layout->at, member, layout->bytes);
+        memcpy(bytes + layout->offset, member, layout->bytes);
         return;
     }
     uint32_t number = 0;
     memcpy(&number, member, sizeof number);
     for (size_t i = layout->bytes; i-- > 0; number >>= 8) {
-        bytes[layout->at + i] = (uint8_t)number;
+        bytes[layout->offset + i] = (uint8_t)number;
     }
 }
 
 static void get_field(void *object, const field *layout, const uint8_t *bytes)
 {
     char *member = (char *)object + layout->member;
-    bytes += layout->at;
+    bytes += layout->offset;
     if (layout->kind == TEXT || layout->kind == BYTES) {
         bool is_text = layout->kind == TEXT;
         memcpy(member, bytes,
@@ -170,8 +170,8 @@ static int merge_flag(int old, int given)
 bool onda_wire_encoding_merge(onda_wire_encoding *encoding, const onda_wire_encoding *given)
 {
     if (given->bits >= 0) {
-        int usual_bytes = given->bits <= 8 ? 1 : (given->bits <= 16 ? 2 : 4);
-        int bytes = given->bytes < 0 ? usual_bytes : given->bytes;
+        int default_bytes = given->bits <= 8 ? 1 : (given->bits <= 16 ? 2 : 4);
+        int bytes = given->bytes < 0 ? default_bytes : given->bytes;
         if (given->bits < 1 || bytes > 4 || given->bits > 8 * bytes) {
             return false;
         }
@@ -211,8 +211,8 @@ void onda_fill_silence(void *audio, onda_sample_format format, size_t bytes)
         onda_wire_encoding encoding = onda_wire_encoding_of(format);
         int top_bit = (encoding.is_high_aligned ? 8 * encoding.bytes : encoding.bits) - 1;
         int byte = encoding.is_little_endian ? top_bit / 8 : encoding.bytes - 1 - top_bit / 8;
-        for (size_t at = (size_t)byte; at < bytes; at += (size_t)encoding.bytes) {
-            ((uint8_t *)audio)[at] = (uint8_t)(1 << top_bit % 8);
+        for (size_t offset = (size_t)byte; offset < bytes; offset += (size_t)encoding.bytes) {
+            ((uint8_t *)audio)[offset] = (uint8_t)(1 << top_bit % 8);
         }
     }
 }

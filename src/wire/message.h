@@ -112,7 +112,7 @@ typedef struct onda_wire_control {
     char group[ONDA_WIRE_LABEL_BYTES];
     int type;
     int address;
-    int most;
+    int max_value;
     int value;
 } onda_wire_control;
 

@@ -19,16 +19,16 @@ static onda_status open_raw(onda_port *port, const char *name, const char *rest,
     port->is_raw = true;
     port->wire.descriptor =
         open(*rest == '/' ? rest : card, access | O_NONBLOCK | O_CLOEXEC | O_NOCTTY);
-    struct stat facts;
-    if (port->wire.descriptor < 0 || fstat(port->wire.descriptor, &facts) != 0) {
+    struct stat info;
+    if (port->wire.descriptor < 0 || fstat(port->wire.descriptor, &info) != 0) {
         return onda_fail_io(error, errno, "cannot open the MIDI port '%.400s'", name);
     }
-    return S_ISCHR(facts.st_mode)
+    return S_ISCHR(info.st_mode)
                ? ONDA_OK
                : onda_fail(error, ONDA_ERROR_ARGUMENT, "'%.400s' is not a device", name);
 }
 
-static void take_messages(onda_port *port)
+static void handle_messages(onda_port *port)
 {
     onda_message message;
     while (!port->failed && onda_wire_take(&port->wire, &message)) {
@@ -44,12 +44,12 @@ static void take_messages(onda_port *port)
 onda_status onda_port_open(onda_port *port, const char *name, int mode, onda_error *error)
 {
     *port = (onda_port){.mode = mode};
-    const char *rest = onda_name_after(name, "rmidi");
+    const char *rest = onda_name_after_type(name, "rmidi");
     if (rest) {
         return open_raw(port, name, rest, error);
     }
     ONDA_TRY(onda_wire_connect(&port->wire, name, mode, error));
-    take_messages(port); /* Those that came with the answer will not wake a poll. */
+    handle_messages(port); /* Those that came with the answer will not wake a poll. */
     return ONDA_OK;
 }
 
@@ -63,7 +63,7 @@ void onda_port_close(onda_port *port)
     port->wire.descriptor = -1;
 }
 
-static size_t bytes_at_hand(const onda_port *port)
+static size_t readable_bytes(const onda_port *port)
 {
     size_t count = 0;
     onda_wire_payload(&port->wire, &count);
@@ -74,11 +74,11 @@ static void exchange(onda_port *port)
 {
     onda_wire_send(&port->wire);
     onda_wire_receive(&port->wire);
-    take_messages(port);
-    port->failed |= port->wire.broken || (port->wire.ended && bytes_at_hand(port) == 0);
+    handle_messages(port);
+    port->failed |= port->wire.broken || (port->wire.ended && readable_bytes(port) == 0);
 }
 
-static size_t note_raw_result(onda_port *port, ssize_t count)
+static size_t check_raw_result(onda_port *port, ssize_t count)
 {
     port->failed |= count == 0 || (count < 0 && errno != EAGAIN && errno != EINTR);
     return count > 0 ? (size_t)count : 0;
@@ -90,15 +90,15 @@ size_t onda_port_read(onda_port *port, void *bytes, size_t count)
         return 0;
     }
     if (port->is_raw) {
-        return note_raw_result(port, read(port->wire.descriptor, bytes, count));
+        return check_raw_result(port, read(port->wire.descriptor, bytes, count));
     }
     exchange(port);
-    size_t there = 0;
-    const uint8_t *payload = onda_wire_payload(&port->wire, &there);
-    count = port->failed ? 0 : onda_min(count, there);
+    size_t available = 0;
+    const uint8_t *payload = onda_wire_payload(&port->wire, &available);
+    count = port->failed ? 0 : onda_min(count, available);
     memcpy(bytes, payload, count);
     onda_wire_take_payload(&port->wire, count);
-    take_messages(port);
+    handle_messages(port);
     return count;
 }
 
@@ -108,7 +108,7 @@ size_t onda_port_write(onda_port *port, const void *bytes, size_t count)
         return 0;
     }
     if (port->is_raw) {
-        return note_raw_result(port, write(port->wire.descriptor, bytes, count));
+        return check_raw_result(port, write(port->wire.descriptor, bytes, count));
     }
     exchange(port);
     count =
@@ -123,20 +123,20 @@ size_t onda_port_write(onda_port *port, const void *bytes, size_t count)
 
 static int ready_events(const onda_port *port)
 {
-    return (bytes_at_hand(port) > 0 ? POLLIN : 0) |
+    return (readable_bytes(port) > 0 ? POLLIN : 0) |
            (port->credit > 0 && onda_wire_space(&port->wire) > 0 ? POLLOUT : 0);
 }
 
-struct pollfd onda_port_interest(const onda_port *port, int events)
+struct pollfd onda_port_pollfd(const onda_port *port, int events)
 {
     if (port->is_raw) {
         return (struct pollfd){port->wire.descriptor, (short)events, 0};
     }
-    struct pollfd interest = onda_wire_interest(&port->wire);
+    struct pollfd request = onda_wire_pollfd(&port->wire);
     if (events & ready_events(port)) {
-        interest.events |= POLLOUT; /* That holds at once. */
+        request.events |= POLLOUT; /* That holds at once. */
     }
-    return interest;
+    return request;
 }
 
 int onda_port_update(onda_port *port)

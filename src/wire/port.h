@@ -21,7 +21,7 @@ size_t onda_port_read(onda_port *port, void *bytes, size_t count);
 size_t onda_port_write(onda_port *port, const void *bytes, size_t count);
 
 /* What to poll to wait for POLLIN or POLLOUT; and then which of them, or POLLHUP, holds. */
-struct pollfd onda_port_interest(const onda_port *port, int events);
+struct pollfd onda_port_pollfd(const onda_port *port, int events);
 int onda_port_update(onda_port *port);
 
 #endif

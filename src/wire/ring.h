@@ -15,7 +15,7 @@ typedef struct onda_ring {
 } onda_ring;
 
 /* Replaces a zeroed or earlier ring with an empty one. False if there is no memory. */
-static inline bool onda_ring_make(onda_ring *ring, size_t capacity)
+static inline bool onda_ring_allocate(onda_ring *ring, size_t capacity)
 {
     free(ring->bytes);
     uint8_t *bytes = malloc(capacity + 1);
@@ -61,11 +61,11 @@ static inline uint8_t *onda_ring_back(const onda_ring *ring, size_t *count)
 static inline size_t onda_ring_put(onda_ring *ring, const void *bytes, size_t count)
 {
     size_t done = 0;
-    for (size_t piece = 0; done < count && onda_ring_space(ring) > 0; done += piece) {
-        uint8_t *to = onda_ring_back(ring, &piece);
-        piece = piece < count - done ? piece : count - done;
-        memcpy(to, (const uint8_t *)bytes + done, piece);
-        ring->used += piece;
+    for (size_t span = 0; done < count && onda_ring_space(ring) > 0; done += span) {
+        uint8_t *to = onda_ring_back(ring, &span);
+        span = span < count - done ? span : count - done;
+        memcpy(to, (const uint8_t *)bytes + done, span);
+        ring->used += span;
     }
     return done;
 }
@@ -73,11 +73,11 @@ static inline size_t onda_ring_put(onda_ring *ring, const void *bytes, size_t co
 static inline size_t onda_ring_get(onda_ring *ring, void *bytes, size_t count)
 {
     size_t done = 0;
-    for (size_t piece = 0; done < count && ring->used > 0; done += piece) {
-        const uint8_t *from = onda_ring_front(ring, &piece);
-        piece = piece < count - done ? piece : count - done;
-        memcpy((uint8_t *)bytes + done, from, piece);
-        onda_ring_drop(ring, piece);
+    for (size_t span = 0; done < count && ring->used > 0; done += span) {
+        const uint8_t *from = onda_ring_front(ring, &span);
+        span = span < count - done ? span : count - done;
+        memcpy((uint8_t *)bytes + done, from, span);
+        onda_ring_drop(ring, span);
     }
     return done;
 }

@@ -8,21 +8,21 @@
 
 #define RESERVED_BYTES ((size_t)8 * ONDA_WIRE_MESSAGE_BYTES)
 
-static size_t arrived(const onda_wire *wire)
+static size_t buffered_bytes(const onda_wire *wire)
 {
     return wire->in_end - wire->in_start;
 }
 
 bool onda_wire_receive(onda_wire *wire)
 {
-    memmove(wire->in, wire->in + wire->in_start, arrived(wire));
+    memmove(wire->in, wire->in + wire->in_start, buffered_bytes(wire));
     wire->in_end -= wire->in_start;
     wire->in_start = 0;
-    size_t room = sizeof wire->in - wire->in_end;
-    if (room == 0 || wire->ended) {
+    size_t space = sizeof wire->in - wire->in_end;
+    if (space == 0 || wire->ended) {
         return false;
     }
-    ssize_t count = recv(wire->descriptor, wire->in + wire->in_end, room, MSG_DONTWAIT);
+    ssize_t count = recv(wire->descriptor, wire->in + wire->in_end, space, MSG_DONTWAIT);
     wire->ended = count == 0 || (count < 0 && errno != EAGAIN && errno != EINTR);
     wire->in_end += count > 0 ? (size_t)count : 0;
     return wire->in_end == sizeof wire->in;
@@ -42,9 +42,10 @@ void onda_wire_send(onda_wire *wire)
     wire->out_end = wire->broken ? 0 : wire->out_end;
 }
 
-struct pollfd onda_wire_interest(const onda_wire *wire)
+struct pollfd onda_wire_pollfd(const onda_wire *wire)
 {
-    int events = (arrived(wire) < sizeof wire->in ? POLLIN : 0) | (wire->out_end > 0 ? POLLOUT : 0);
+    int events =
+        (buffered_bytes(wire) < sizeof wire->in ? POLLIN : 0) | (wire->out_end > 0 ? POLLOUT : 0);
     return (struct pollfd){wire->descriptor, (short)events, 0};
 }
 
@@ -53,19 +54,19 @@ bool onda_wire_wait(onda_wire *wire, int milliseconds)
     if (wire->ended || wire->broken) {
         return false;
     }
-    struct pollfd interest = onda_wire_interest(wire);
-    int ready = poll(&interest, 1, milliseconds);
+    struct pollfd request = onda_wire_pollfd(wire);
+    int ready = poll(&request, 1, milliseconds);
     bool was_interrupted = ready < 0 && errno == EINTR;
     onda_wire_send(wire);
     onda_wire_receive(wire);
     /* With the buffer full, receiving cannot notice the end. */
-    wire->broken |= (interest.revents & (POLLHUP | POLLERR)) && !(interest.events & POLLIN);
+    wire->broken |= (request.revents & (POLLHUP | POLLERR)) && !(request.events & POLLIN);
     return ready > 0 || was_interrupted;
 }
 
 bool onda_wire_peek(const onda_wire *wire, onda_message *message)
 {
-    if (wire->payload_left > 0 || arrived(wire) < ONDA_WIRE_MESSAGE_BYTES) {
+    if (wire->payload_left > 0 || buffered_bytes(wire) < ONDA_WIRE_MESSAGE_BYTES) {
         return false;
     }
     onda_message_decode(message, wire->in + wire->in_start);
@@ -86,7 +87,7 @@ bool onda_wire_take(onda_wire *wire, onda_message *message)
 
 const uint8_t *onda_wire_payload(const onda_wire *wire, size_t *count)
 {
-    *count = onda_min(wire->payload_left, arrived(wire));
+    *count = onda_min(wire->payload_left, buffered_bytes(wire));
     return wire->in + wire->in_start;
 }
 
@@ -98,8 +99,8 @@ void onda_wire_take_payload(onda_wire *wire, size_t count)
 
 size_t onda_wire_space(const onda_wire *wire)
 {
-    size_t room = sizeof wire->out - wire->out_end;
-    return room > RESERVED_BYTES ? onda_min(room - RESERVED_BYTES, ONDA_WIRE_MAX_PAYLOAD) : 0;
+    size_t space = sizeof wire->out - wire->out_end;
+    return space > RESERVED_BYTES ? onda_min(space - RESERVED_BYTES, ONDA_WIRE_MAX_PAYLOAD) : 0;
 }
 
 void onda_wire_put(onda_wire *wire, const onda_message *message)

@@ -10,7 +10,7 @@
 #define ONDA_WIRE_BUFFER_BYTES 16384
 
 /* How long a client waits for an answer that should come at once. */
-#define ONDA_WIRE_PATIENCE_MS 10000
+#define ONDA_WIRE_TIMEOUT_MS 10000
 
 typedef struct onda_wire {
     int descriptor;
@@ -29,7 +29,7 @@ bool onda_wire_receive(onda_wire *wire);
 void onda_wire_send(onda_wire *wire);
 
 /* What to poll for. */
-struct pollfd onda_wire_interest(const onda_wire *wire);
+struct pollfd onda_wire_pollfd(const onda_wire *wire);
 /* Sends, waits for that, and receives. False if the time ran out or the other end has gone; a
  * negative time has no limit. */
 bool onda_wire_wait(onda_wire *wire, int milliseconds);
@@ -57,10 +57,10 @@ uint8_t *onda_wire_put_data(onda_wire *wire, size_t count);
 bool onda_wire_address(struct sockaddr_un *address, bool is_shared, int unit);
 
 /* The value of an environment variable that is set and can be trusted, else NULL. */
-const char *onda_wire_setting(const char *variable);
+const char *onda_wire_getenv(const char *variable);
 
 /* What follows "TYPE/" in a name, or "" for just "TYPE"; NULL for a name of another type. */
-const char *onda_name_after(const char *name, const char *type);
+const char *onda_name_after_type(const char *name, const char *type);
 
 /* Connects to a name such as "snd@host,1/0.rear", and does the handshake. Disconnect also after a
  * failure. */

@@ -15,12 +15,12 @@ static void the_cycle_does_not_allocate(void **state)
     for (size_t i = 0; i < COUNT(words); i++) {
         argv[i] = words[i];
     }
-    server *host = allocate(1, sizeof *host);
+    ondad_server *host = allocate(1, sizeof *host);
     onda_wire *wire = allocate(1, sizeof *wire);
     int ends[2];
-    assert_true(read_arguments(host, COUNT(words), argv) && server_open(host));
+    assert_true(parse_arguments(host, COUNT(words), argv) && server_open(host));
     assert_int_equal(socketpair(AF_UNIX, SOCK_STREAM, 0, ends), 0);
-    server_adopt(host, ends[0]);
+    server_add_client(host, ends[0]);
     wire->descriptor = ends[1];
     onda_message setting = {ONDA_WIRE_SETPAR, .parameters = onda_wire_no_parameters()};
     setting.parameters.rate = 44100;
@@ -29,15 +29,15 @@ static void the_cycle_does_not_allocate(void **state)
     onda_wire_put(wire, &setting);
     onda_wire_put_number(wire, ONDA_WIRE_START, 0);
     onda_wire_send(wire);
-    server_turn(host, false, NULL);
-    server_turn(host, false, NULL);
-    const stream *own = &host->clients[0]->stream;
+    server_run_once(host, false, NULL);
+    server_run_once(host, false, NULL);
+    const ondad_stream *own = &host->clients[0]->stream;
     size_t before = allocation_count();
     for (int block = 0; block < 20; block++) {
         memset(onda_wire_put_data(wire, 441 * 8), 1, 441 * 8);
         onda_wire_send(wire);
         pass_time(outside, BLOCK);
-        server_turn(host, false, NULL);
+        server_run_once(host, false, NULL);
     }
     assert_int_equal(allocation_count(), before);
     assert_true(host->client_count == 1 && own->sent >= 10 * 441 && gather(outside));

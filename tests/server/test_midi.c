@@ -82,8 +82,8 @@ static void a_receiver_that_stalls_costs_the_others_nothing(void **state)
         bytes[i] = (uint8_t)(i % 1000 == 0 ? 0xf0 : (i % 1000 == 999 ? 0xf7 : i % 127));
     }
     for (size_t sent = 0, got = 0, turns = 0; got < total; turns++) {
-        struct pollfd both[] = {onda_port_interest(sender, sent < total ? POLLOUT : 0),
-                                onda_port_interest(listener, POLLIN)};
+        struct pollfd both[] = {onda_port_pollfd(sender, sent < total ? POLLOUT : 0),
+                                onda_port_pollfd(listener, POLLIN)};
         require(turns < total && poll(both, 2, PATIENCE_MS) > 0, "%zu sent, %zu got", sent, got);
         onda_port_update(sender);
         sent += onda_port_write(sender, bytes + sent, total - sent);
@@ -113,7 +113,7 @@ static void a_hardware_port_is_shared_and_stood_in_for(void **state)
     assert_memory_equal(got, "\x90\x3c\x40", 3);
     assert_int_equal(write(cable, "\xc0\x01", 2), 2);
     onda_port_update(second);
-    struct pollfd interest = onda_port_interest(second, POLLIN);
+    struct pollfd interest = onda_port_pollfd(second, POLLIN);
     assert_int_equal(poll(&interest, 1, PATIENCE_MS), 1);
     EXPECT(second, "\xc0\x01");
     EXPECT(first, "\xc0\x01");

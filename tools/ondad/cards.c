@@ -5,97 +5,101 @@
 
 #define RETRY_MS 500
 #define STALL_MS 4000
-#define GIVE_UP_MS 30000
+#define RECOVERY_TIMEOUT_MS 30000
 
-static bool is_on(const client *own, const card *host)
+static bool uses_card(const ondad_client *client, const ondad_card *card)
 {
-    return own && !own->is_dead && own->subdevice->card == host;
+    return client && !client->is_dead && client->subdevice->card == card;
 }
 
-static bool is_started(const stream *own)
+static bool is_started(const ondad_stream *stream)
 {
-    return own->state != STREAM_IDLE && own->state != STREAM_STOPPED;
+    return stream->state != STREAM_IDLE && stream->state != STREAM_STOPPED;
 }
 
-static bool is_transport_on(const server *self, const card *own)
+static bool is_transport_on(const ondad_server *server, const ondad_card *card)
 {
-    return self->transport.state != TRANSPORT_STOPPED && self->transport.subdevice->card == own;
+    return server->transport.state != TRANSPORT_STOPPED &&
+           server->transport.subdevice->card == card;
 }
 
-static void stop(server *self, card *own)
+static void stop(ondad_server *server, ondad_card *card)
 {
-    mixer_settle(self, own);
-    own->is_running = false;
-    own->descriptor_count = 0;
-    own->mixed = own->sounded = own->captured = own->needed = 0;
-    own->work.unwritten_frames = own->work.input_frames = 0;
-    if (self->transport.subdevice && self->transport.subdevice->card == own) {
-        self->transport.first_period = 0;
+    mixer_finalize_periods(server, card);
+    card->is_running = false;
+    card->descriptor_count = 0;
+    card->periods_mixed = card->periods_played = card->periods_captured = card->periods_needed = 0;
+    card->buffers.unwritten_frames = card->buffers.input_frames = 0;
+    if (server->transport.subdevice && server->transport.subdevice->card == card) {
+        server->transport.first_period = 0;
     }
 }
 
-void card_close(server *self, card *own)
+void card_close(ondad_server *server, ondad_card *card)
 {
-    if (own->device) {
-        stop(self, own);
-        say(self, 1, "closed '%s', after %lld xruns", onda_device_info(own->device)->name,
-            (long long)own->xruns);
+    if (card->device) {
+        stop(server, card);
+        log_message(server, 1, "closed '%s', after %lld xruns",
+                    onda_device_info(card->device)->name, (long long)card->xruns);
     }
-    onda_device_close(own->device);
-    own->device = NULL;
-    workspace_release(&own->work);
+    onda_device_close(card->device);
+    card->device = NULL;
+    mixer_free_buffers(&card->buffers);
 }
 
-static int reach(int channels, range wanted)
+static int channels_to_cover(int channels, ondad_range wanted)
 {
     return wanted.first + wanted.count > channels ? wanted.first + wanted.count : channels;
 }
 
 /* What its sub-devices need, and those that may fall back on it. */
-static onda_device_parameters needs_of(const server *self, const card *own)
+static onda_device_parameters required_parameters(const ondad_server *server,
+                                                  const ondad_card *card)
 {
-    onda_device_parameters needs = own->asked;
-    for (size_t i = 0; i < self->subdevice_count; i++) {
-        const subdevice *sub = &self->subdevices[i];
-        unsigned mode = sub->card->group == own->group ? sub->mode : 0;
+    onda_device_parameters required = card->asked;
+    for (size_t i = 0; i < server->subdevice_count; i++) {
+        const ondad_subdevice *subdevice = &server->subdevices[i];
+        unsigned mode = subdevice->card->group == card->group ? subdevice->mode : 0;
         if (mode & ONDA_PLAY) {
-            needs.play_channels = reach(needs.play_channels, sub->play);
+            required.play_channels = channels_to_cover(required.play_channels, subdevice->play);
         }
         if (mode & MODE_MONITOR) {
-            needs.play_channels = reach(needs.play_channels, sub->record);
+            required.play_channels = channels_to_cover(required.play_channels, subdevice->record);
         }
         if (mode & ONDA_RECORD) {
-            needs.record_channels = reach(needs.record_channels, sub->record);
+            required.record_channels =
+                channels_to_cover(required.record_channels, subdevice->record);
         }
     }
-    return needs;
+    return required;
 }
 
-static bool try_device(card *own, const char *name, unsigned mode,
-                       const onda_device_parameters *needs, onda_error *error)
+static bool try_device(ondad_card *card, const char *name, unsigned mode,
+                       const onda_device_parameters *required, onda_error *error)
 {
     mode |= ONDA_NONBLOCKING | ONDA_NO_CONVERSION;
-    if (onda_device_open(&own->device, name, mode, NULL, error) != ONDA_OK ||
-        onda_device_configure(own->device, needs, error) != ONDA_OK) {
-        onda_device_close(own->device);
-        own->device = NULL;
+    if (onda_device_open(&card->device, name, mode, NULL, error) != ONDA_OK ||
+        onda_device_configure(card->device, required, error) != ONDA_OK) {
+        onda_device_close(card->device);
+        card->device = NULL;
     }
-    return own->device != NULL;
+    return card->device != NULL;
 }
 
 /* Many devices have only one direction, so a failure in both is followed by a try of each. */
-static bool open_device(const server *self, card *own, char *reasons, size_t capacity)
+static bool open_device(const ondad_server *server, ondad_card *card, char *reasons,
+                        size_t capacity)
 {
-    onda_device_parameters needs = needs_of(self, own);
+    onda_device_parameters required = required_parameters(server, card);
     unsigned mode =
-        (needs.play_channels ? ONDA_PLAY : 0) | (needs.record_channels ? ONDA_RECORD : 0);
-    for (size_t i = 0; i < COUNT(own->names) && own->names[i]; i++) {
-        const char *name = own->names[i];
+        (required.play_channels ? ONDA_PLAY : 0) | (required.record_channels ? ONDA_RECORD : 0);
+    for (size_t i = 0; i < COUNT(card->names) && card->names[i]; i++) {
+        const char *name = card->names[i];
         onda_error error;
-        if (try_device(own, name, mode, &needs, &error) ||
+        if (try_device(card, name, mode, &required, &error) ||
             (mode == (ONDA_PLAY | ONDA_RECORD) &&
-             (try_device(own, name, ONDA_PLAY, &needs, NULL) ||
-              try_device(own, name, ONDA_RECORD, &needs, NULL)))) {
+             (try_device(card, name, ONDA_PLAY, &required, NULL) ||
+              try_device(card, name, ONDA_RECORD, &required, NULL)))) {
             return true;
         }
         size_t length = strlen(reasons);
@@ -105,243 +109,253 @@ static bool open_device(const server *self, card *own, char *reasons, size_t cap
 }
 
 /* Fits a sub-device's effects and streams to its card, which has just been opened or changed. */
-static void refit(server *self, subdevice *sub)
+static void reconfigure_subdevice(ondad_server *server, ondad_subdevice *subdevice)
 {
-    const onda_device_parameters *granted = &sub->card->granted;
+    const onda_device_parameters *granted = &subdevice->card->granted;
     onda_error error;
-    if (sub->effects.text && effects_start(&sub->effects, granted->rate,
-                                           range_within(sub->play, granted->play_channels).count,
-                                           (size_t)granted->block_frames, &error) != ONDA_OK) {
-        say(self, 0, "playing without the effects '%.200s': %s", sub->effects.text, error.message);
+    if (subdevice->effects.text &&
+        effects_start(&subdevice->effects, granted->rate,
+                      range_clip(subdevice->play, granted->play_channels).count,
+                      (size_t)granted->block_frames, &error) != ONDA_OK) {
+        log_message(server, 0, "playing without the effects '%.200s': %s", subdevice->effects.text,
+                    error.message);
     }
     for (size_t i = 0; i < MAX_STREAMS; i++) {
-        client *member = self->programs[i].client;
-        if (member && member->subdevice == sub) {
-            stream *own = &member->stream;
-            own->is_attached = false;
-            own->first_period = own->first_period < 0 ? -1 : 0;
-            if (is_started(own)) {
-                route_attach(member);
+        ondad_client *client = server->programs[i].client;
+        if (client && client->subdevice == subdevice) {
+            ondad_stream *stream = &client->stream;
+            stream->is_attached = false;
+            stream->first_period = stream->first_period < 0 ? -1 : 0;
+            if (is_started(stream)) {
+                route_attach(client);
             }
         }
     }
 }
 
-static bool card_open(server *self, card *own)
+static bool card_open(ondad_server *server, ondad_card *card)
 {
     char reasons[1024] = "";
-    if (own->device) {
+    if (card->device) {
         return true;
     }
-    own->tried_at_ms = self->now_ms;
-    if (!open_device(self, own, reasons, sizeof reasons)) {
-        say(self, own->is_lost, "%s", reasons);
+    card->tried_at_ms = server->now_ms;
+    if (!open_device(server, card, reasons, sizeof reasons)) {
+        log_message(server, card->is_lost, "%s", reasons);
         return false;
     }
-    const onda_device_facts *info = onda_device_info(own->device);
-    own->granted = *info->parameters;
-    own->depth = (own->granted.total_frames - 1) / own->granted.block_frames + 1;
-    own->xruns = 0;
-    say(self, !own->is_lost,
-        "opened '%s': %d Hz, %d bits, %d channels out and %d in, %d x %d frames", info->name,
-        own->granted.rate, ONDA_SAMPLE_BITS(own->granted.format), own->granted.play_channels,
-        own->granted.record_channels, own->depth, own->granted.block_frames);
-    own->is_lost = false;
-    for (size_t i = 0; i < self->subdevice_count; i++) {
-        if (self->subdevices[i].card == own) {
-            refit(self, &self->subdevices[i]);
+    const onda_device_facts *info = onda_device_info(card->device);
+    card->granted = *info->parameters;
+    card->buffer_blocks = (card->granted.total_frames - 1) / card->granted.block_frames + 1;
+    card->xruns = 0;
+    log_message(server, !card->is_lost,
+                "opened '%s': %d Hz, %d bits, %d channels out and %d in, %d x %d frames",
+                info->name, card->granted.rate, ONDA_SAMPLE_BITS(card->granted.format),
+                card->granted.play_channels, card->granted.record_channels, card->buffer_blocks,
+                card->granted.block_frames);
+    card->is_lost = false;
+    for (size_t i = 0; i < server->subdevice_count; i++) {
+        if (server->subdevices[i].card == card) {
+            reconfigure_subdevice(server, &server->subdevices[i]);
         }
     }
-    if (!workspace_make(own)) {
-        say(self, 0, "out of memory for '%s'", info->name);
-        card_close(self, own);
+    if (!mixer_allocate_buffers(card)) {
+        log_message(server, 0, "out of memory for '%s'", info->name);
+        card_close(server, card);
     }
-    return own->device != NULL;
+    return card->device != NULL;
 }
 
-bool cards_move(server *self, subdevice *sub, card *to)
+bool cards_move(ondad_server *server, ondad_subdevice *subdevice, ondad_card *to)
 {
-    if (sub->card == to || !card_open(self, to)) {
-        return sub->card == to;
+    if (subdevice->card == to || !card_open(server, to)) {
+        return subdevice->card == to;
     }
     for (size_t i = 0; i < MAX_STREAMS; i++) {
-        client *member = self->programs[i].client;
-        if (member && member->subdevice == sub) {
+        ondad_client *client = server->programs[i].client;
+        if (client && client->subdevice == subdevice) {
             /* Its periods on the old card count as heard, and as recorded in silence. */
-            stream *own = &member->stream;
-            int64_t unrecorded = own->periods_to_record;
+            ondad_stream *stream = &client->stream;
+            int64_t unrecorded = stream->periods_to_record;
             while (unrecorded-- > 0) {
-                route_record(member, sub->card->work.silence);
+                route_record(client, subdevice->card->buffers.silence);
             }
-            own->heard = own->heard > own->consumed ? own->heard : own->consumed;
-            mixer_forget(member);
+            stream->frames_played =
+                stream->frames_played > stream->consumed ? stream->frames_played : stream->consumed;
+            mixer_remove_stream(client);
         }
     }
-    sub->card = to;
-    refit(self, sub);
-    if (sub == self->transport.subdevice) {
-        self->transport.first_period = to->mixed;
+    subdevice->card = to;
+    reconfigure_subdevice(server, subdevice);
+    if (subdevice == server->transport.subdevice) {
+        server->transport.first_period = to->periods_mixed;
     }
-    self->version++;
-    say(self, 0, "'%s' now uses '%s'", sub->name, onda_device_info(to->device)->name);
+    server->version++;
+    log_message(server, 0, "'%s' now uses '%s'", subdevice->name,
+                onda_device_info(to->device)->name);
     return true;
 }
 
 /* Tries the others of its group, from the one before it backwards. */
-static bool fall_back(server *self, subdevice *sub)
+static bool fall_back(ondad_server *server, ondad_subdevice *subdevice)
 {
-    size_t index = (size_t)(sub->card - self->cards);
-    for (size_t step = 1; !sub->is_pinned && step < self->card_count; step++) {
-        card *other = &self->cards[(index + self->card_count - step) % self->card_count];
-        if (other->group == sub->card->group && cards_move(self, sub, other)) {
+    size_t index = (size_t)(subdevice->card - server->cards);
+    for (size_t step = 1; !subdevice->is_pinned && step < server->card_count; step++) {
+        ondad_card *other =
+            &server->cards[(index + server->card_count - step) % server->card_count];
+        if (other->group == subdevice->card->group && cards_move(server, subdevice, other)) {
             return true;
         }
     }
     return false;
 }
 
-bool cards_provide(server *self, subdevice *sub)
+bool cards_ensure_open(ondad_server *server, ondad_subdevice *subdevice)
 {
-    return card_open(self, sub->card) || fall_back(self, sub);
+    return card_open(server, subdevice->card) || fall_back(server, subdevice);
 }
 
-static bool has_streams(const server *self, const subdevice *sub)
+static bool has_streams(const ondad_server *server, const ondad_subdevice *subdevice)
 {
     for (size_t i = 0; i < MAX_STREAMS; i++) {
-        if (self->programs[i].client && self->programs[i].client->subdevice == sub) {
+        if (server->programs[i].client && server->programs[i].client->subdevice == subdevice) {
             return true;
         }
     }
     return false;
 }
 
-static void move_away(server *self, const card *own)
+static void move_to_fallbacks(ondad_server *server, const ondad_card *card)
 {
-    for (subdevice *sub = self->subdevices; sub < self->subdevices + self->subdevice_count; sub++) {
-        if (sub->card == own && has_streams(self, sub)) {
-            fall_back(self, sub);
+    for (ondad_subdevice *subdevice = server->subdevices;
+         subdevice < server->subdevices + server->subdevice_count; subdevice++) {
+        if (subdevice->card == card && has_streams(server, subdevice)) {
+            fall_back(server, subdevice);
         }
     }
 }
 
-static void lose(server *self, card *own)
+static void mark_lost(ondad_server *server, ondad_card *card)
 {
-    card_close(self, own);
-    own->is_lost = true;
-    own->lost_at_ms = own->tried_at_ms = self->now_ms;
-    move_away(self, own);
+    card_close(server, card);
+    card->is_lost = true;
+    card->lost_at_ms = card->tried_at_ms = server->now_ms;
+    move_to_fallbacks(server, card);
 }
 
-void cards_serve(server *self, card *own)
+void cards_serve(ondad_server *server, ondad_card *card)
 {
     onda_error error;
-    if (mixer_run(self, own, &error) != ONDA_OK) {
-        say(self, 0, "lost the device: %s", error.message);
-        lose(self, own);
+    if (mixer_run(server, card, &error) != ONDA_OK) {
+        log_message(server, 0, "lost the device: %s", error.message);
+        mark_lost(server, card);
         return;
     }
-    own->descriptor_count =
-        onda_device_descriptors(own->device, POLLIN | POLLOUT, own->descriptors);
+    card->descriptor_count =
+        onda_device_descriptors(card->device, POLLIN | POLLOUT, card->descriptors);
 }
 
 /* Its streams pause while it is gone, but not for ever. */
-static void try_to_recover(server *self, card *own)
+static void try_to_recover(ondad_server *server, ondad_card *card)
 {
-    self->awaits_time = true;
-    if (self->now_ms - own->tried_at_ms >= RETRY_MS && !card_open(self, own)) {
-        move_away(self, own);
+    server->has_deadline = true;
+    if (server->now_ms - card->tried_at_ms >= RETRY_MS && !card_open(server, card)) {
+        move_to_fallbacks(server, card);
     }
-    for (size_t i = 0; !own->device && i < MAX_STREAMS; i++) {
-        client *member = self->programs[i].client;
-        if (is_on(member, own) && self->now_ms - own->lost_at_ms > GIVE_UP_MS) {
-            client_drop(member, "its device has not come back");
+    for (size_t i = 0; !card->device && i < MAX_STREAMS; i++) {
+        ondad_client *client = server->programs[i].client;
+        if (uses_card(client, card) && server->now_ms - card->lost_at_ms > RECOVERY_TIMEOUT_MS) {
+            client_drop(client, "its device has not come back");
         }
     }
 }
 
-static void set_running(server *self, card *own, bool must_run)
+static void set_running(ondad_server *server, ondad_card *card, bool must_run)
 {
     onda_error error;
     onda_status status = ONDA_OK;
-    if (must_run && !own->is_running) {
-        own->is_running = true;
-        own->watched = -1;
-        status = onda_device_start(own->device, &error);
+    if (must_run && !card->is_running) {
+        card->is_running = true;
+        card->watchdog_periods = -1;
+        status = onda_device_start(card->device, &error);
         if (status == ONDA_OK) {
-            cards_serve(self, own);
+            cards_serve(server, card);
         }
-    } else if (!must_run && own->is_running && own->sounded >= own->needed + own->depth) {
+    } else if (!must_run && card->is_running &&
+               card->periods_played >= card->periods_needed + card->buffer_blocks) {
         /* A position can be early, so a whole buffer more has been let through. */
-        own->xruns += onda_device_info(own->device)->xruns;
-        stop(self, own);
-        status = onda_device_flush(own->device, &error);
+        card->xruns += onda_device_info(card->device)->xruns;
+        stop(server, card);
+        status = onda_device_flush(card->device, &error);
     }
     if (status != ONDA_OK) {
-        say(self, 0, "lost the device: %s", error.message);
-        lose(self, own);
+        log_message(server, 0, "lost the device: %s", error.message);
+        mark_lost(server, card);
     }
 }
 
 /* A device can stop without an error. One whose clock is another program's is allowed to. */
-static void watch(server *self, card *own)
+static void check_for_stall(ondad_server *server, ondad_card *card)
 {
-    self->awaits_time = true;
-    if (own->watched != own->mixed) {
-        own->watched = own->mixed;
-        own->watched_at_ms = self->now_ms;
-    } else if (self->now_ms - own->watched_at_ms >
-               STALL_MS + own->granted.total_frames * INT64_C(1000) / own->granted.rate) {
-        say(self, 0, "lost the device: '%s' has stalled", onda_device_info(own->device)->name);
-        lose(self, own);
+    server->has_deadline = true;
+    if (card->watchdog_periods != card->periods_mixed) {
+        card->watchdog_periods = card->periods_mixed;
+        card->watchdog_at_ms = server->now_ms;
+    } else if (server->now_ms - card->watchdog_at_ms >
+               STALL_MS + card->granted.total_frames * INT64_C(1000) / card->granted.rate) {
+        log_message(server, 0, "lost the device: '%s' has stalled",
+                    onda_device_info(card->device)->name);
+        mark_lost(server, card);
     }
 }
 
-static void tend(server *self, card *own)
+static void poll_card(ondad_server *server, ondad_card *card)
 {
-    bool must_run = is_transport_on(self, own);
-    bool is_wanted = must_run || own->stays_open;
+    bool must_run = is_transport_on(server, card);
+    bool is_wanted = must_run || card->stays_open;
     for (size_t i = 0; i < MAX_STREAMS; i++) {
-        const client *member = self->programs[i].client;
-        is_wanted |= is_on(member, own);
-        must_run |= is_on(member, own) && is_started(&member->stream);
+        const ondad_client *client = server->programs[i].client;
+        is_wanted |= uses_card(client, card);
+        must_run |= uses_card(client, card) && is_started(&client->stream);
     }
-    if (!own->device && is_wanted) {
-        try_to_recover(self, own);
+    if (!card->device && is_wanted) {
+        try_to_recover(server, card);
     }
-    for (size_t i = 0; own->is_running && i < self->subdevice_count; i++) {
-        const subdevice *sub = &self->subdevices[i];
-        must_run |= sub->card == own && sub->effects.is_started && sub->effects.tail_frames > 0;
+    for (size_t i = 0; card->is_running && i < server->subdevice_count; i++) {
+        const ondad_subdevice *subdevice = &server->subdevices[i];
+        must_run |= subdevice->card == card && subdevice->effects.is_started &&
+                    subdevice->effects.tail_frames > 0;
     }
-    if (own->device) {
-        set_running(self, own, must_run);
+    if (card->device) {
+        set_running(server, card, must_run);
     }
-    if (own->is_running && !onda_name_after(own->names[0], "socket")) {
-        watch(self, own);
+    if (card->is_running && !onda_name_after_type(card->names[0], "socket")) {
+        check_for_stall(server, card);
     }
-    if (own->device && !is_wanted && !own->is_running) {
-        card_close(self, own);
+    if (card->device && !is_wanted && !card->is_running) {
+        card_close(server, card);
     }
-    own->is_lost &= is_wanted;
+    card->is_lost &= is_wanted;
 }
 
-void cards_tend(server *self)
+void cards_poll(ondad_server *server)
 {
     /* A loss can move streams to a card that has had its turn. */
-    for (int64_t version = -1; version != self->version;) {
-        version = self->version;
-        for (size_t i = 0; i < self->card_count; i++) {
-            tend(self, &self->cards[i]);
+    for (int64_t version = -1; version != server->version;) {
+        version = server->version;
+        for (size_t i = 0; i < server->card_count; i++) {
+            poll_card(server, &server->cards[i]);
         }
     }
 }
 
-void cards_reopen(server *self)
+void cards_reopen(ondad_server *server)
 {
-    for (card *own = self->cards; own < self->cards + self->card_count; own++) {
-        if (own->device || own->stays_open) {
-            card_close(self, own);
-            if (!card_open(self, own)) {
-                lose(self, own);
+    for (ondad_card *card = server->cards; card < server->cards + server->card_count; card++) {
+        if (card->device || card->stays_open) {
+            card_close(server, card);
+            if (!card_open(server, card)) {
+                mark_lost(server, card);
             }
         }
     }

@@ -4,220 +4,222 @@
 #include <sys/socket.h>
 #include <unistd.h>
 
-bool client_drop(client *self, const char *reason)
+bool client_drop(ondad_client *client, const char *reason)
 {
-    if (!self->is_dead && reason) {
-        say(self->server, 0, "dropped '%s': %s", self->name, reason);
+    if (!client->is_dead && reason) {
+        log_message(client->server, 0, "dropped '%s': %s", client->name, reason);
     }
-    self->is_dead = true;
+    client->is_dead = true;
     return false;
 }
 
-void client_free(client *self)
+void client_free(ondad_client *client)
 {
-    if (self->stream.program) {
-        say(self->server, 1, "'%s' left, after %lld xruns", self->name,
-            (long long)self->stream.xruns);
-        stream_close(self);
+    if (client->stream.program) {
+        log_message(client->server, 1, "'%s' left, after %lld xruns", client->name,
+                    (long long)client->stream.xruns);
+        stream_close(client);
     }
-    midi_leave(self->server, &self->midi);
-    close(self->wire.descriptor);
-    free(self);
+    hub_leave(client->server, &client->midi);
+    close(client->wire.descriptor);
+    free(client);
 }
 
 /* The first cookie holds the server until the last client that has it is gone. */
-static bool admit(client *self, const uint8_t *cookie)
+static bool authenticate(ondad_client *client, const uint8_t *cookie)
 {
-    server *host = self->server;
-    bool is_held = false;
-    for (size_t i = 0; i < host->client_count; i++) {
-        const client *other = host->clients[i];
-        is_held |= other->is_admitted && !other->is_root && !other->is_dead;
+    ondad_server *server = client->server;
+    bool is_claimed = false;
+    for (size_t i = 0; i < server->client_count; i++) {
+        const ondad_client *other = server->clients[i];
+        is_claimed |= other->is_authenticated && !other->is_root && !other->is_dead;
     }
     unsigned difference = 0; /* In a time that tells nothing of it. */
-    for (size_t i = 0; i < sizeof host->cookie; i++) {
-        difference |= host->cookie[i] ^ cookie[i];
+    for (size_t i = 0; i < sizeof server->cookie; i++) {
+        difference |= server->cookie[i] ^ cookie[i];
     }
-    if (!self->is_root && is_held && difference != 0) {
-        return client_drop(self, "the server is held by another cookie");
+    if (!client->is_root && is_claimed && difference != 0) {
+        return client_drop(client, "the server is held by another cookie");
     }
-    if (!self->is_root) {
-        memcpy(host->cookie, cookie, sizeof host->cookie);
+    if (!client->is_root) {
+        memcpy(server->cookie, cookie, sizeof server->cookie);
     }
-    self->is_admitted = true;
+    client->is_authenticated = true;
     return true;
 }
 
-static subdevice *find_subdevice(server *host, const onda_wire_hello *hello)
+static ondad_subdevice *find_subdevice(ondad_server *server, const onda_wire_hello *hello)
 {
     bool by_name = hello->device == ONDA_WIRE_BY_NAME;
-    bool wants_own = !by_name && strcmp(hello->option, "default") == 0;
-    for (subdevice *sub = host->subdevices; sub < host->subdevices + host->subdevice_count; sub++) {
-        bool is_named = !sub->is_pinned && strcmp(sub->name, hello->option) == 0;
-        if ((by_name || sub->card - host->cards == hello->device) &&
-            (wants_own ? sub->is_pinned : is_named)) {
-            return sub;
+    bool wants_pinned = !by_name && strcmp(hello->option, "default") == 0;
+    for (ondad_subdevice *subdevice = server->subdevices;
+         subdevice < server->subdevices + server->subdevice_count; subdevice++) {
+        bool is_named = !subdevice->is_pinned && strcmp(subdevice->name, hello->option) == 0;
+        if ((by_name || subdevice->card - server->cards == hello->device) &&
+            (wants_pinned ? subdevice->is_pinned : is_named)) {
+            return subdevice;
         }
     }
     return NULL;
 }
 
-static bool has_room_for(const server *host, int kind, int most)
+static bool has_space_for(const ondad_server *server, int kind, int slots_left)
 {
-    for (size_t i = 0; i < host->client_count; i++) {
-        most -= (host->clients[i]->mode & kind) != 0;
+    for (size_t i = 0; i < server->client_count; i++) {
+        slots_left -= (server->clients[i]->mode & kind) != 0;
     }
-    return most > 0;
+    return slots_left > 0;
 }
 
-static bool open_midi(client *self, const onda_wire_hello *hello)
+static bool open_midi(ondad_client *client, const onda_wire_hello *hello)
 {
-    server *host = self->server;
+    ondad_server *server = client->server;
     int hub = hello->device;
     size_t port = (size_t)(hub - ONDA_WIRE_FIRST_PORT);
-    if (!has_room_for(host, ONDA_WIRE_MIDI, MAX_MIDI_ENDS)) {
-        return client_drop(self, "there are too many MIDI clients");
+    if (!has_space_for(server, ONDA_WIRE_MIDI, MAX_MIDI_CLIENTS)) {
+        return client_drop(client, "there are too many MIDI clients");
     }
-    if (self->subdevice) {
-        hub = FIRST_REMOTE_HUB + (int)(self->subdevice - host->subdevices);
+    if (client->subdevice) {
+        hub = FIRST_REMOTE_HUB + (int)(client->subdevice - server->subdevices);
     } else if (hub < ONDA_WIRE_FIRST_THRU ||
                (hub >= ONDA_WIRE_FIRST_PORT &&
-                (port >= host->port_count || !ports_provide(host, port)))) {
-        return client_drop(self, "its MIDI port is not there");
+                (port >= server->port_count || !ports_ensure_open(server, port)))) {
+        return client_drop(client, "its MIDI port is not there");
     } else if (hub >= ONDA_WIRE_FIRST_PORT) {
-        hub = ONDA_WIRE_FIRST_PORT + host->ports[port].group;
+        hub = ONDA_WIRE_FIRST_PORT + server->ports[port].group;
     }
-    return midi_join(host, &self->midi, hub, hello->mode & ONDA_WIRE_MIDI_IN) ||
-           client_drop(self, "out of memory");
+    return hub_join(server, &client->midi, hub, hello->mode & ONDA_WIRE_MIDI_IN) ||
+           client_drop(client, "out of memory");
 }
 
-static bool open_as_asked(client *self, const onda_wire_hello *hello)
+static bool open_for_mode(ondad_client *client, const onda_wire_hello *hello)
 {
     if (hello->mode != 0 && !(hello->mode & ~ONDA_WIRE_MIDI)) {
-        return open_midi(self, hello);
+        return open_midi(client, hello);
     }
-    if (!self->subdevice) {
-        return client_drop(self, "its device is not there");
+    if (!client->subdevice) {
+        return client_drop(client, "its device is not there");
     }
     if (hello->mode != 0 && !(hello->mode & ~ONDA_WIRE_CONTROL)) {
-        return has_room_for(self->server, ONDA_WIRE_CONTROL, MAX_CONTROLLERS) ||
-               client_drop(self, "there are too many control clients");
+        return has_space_for(client->server, ONDA_WIRE_CONTROL, MAX_CONTROLLERS) ||
+               client_drop(client, "there are too many control clients");
     }
     if (hello->mode == 0 || hello->mode & ~ONDA_WIRE_AUDIO) {
-        return client_drop(self, "its mode is impossible");
+        return client_drop(client, "its mode is impossible");
     }
-    self->stream.parameters.mode = hello->mode;
-    return stream_open(self);
+    client->stream.parameters.mode = hello->mode;
+    return stream_open(client);
 }
 
-static void greet(client *self, const onda_wire_hello *hello)
+static void handle_hello(ondad_client *client, const onda_wire_hello *hello)
 {
     for (size_t i = 0; hello->program[i]; i++) { /* Only ASCII is surely text. */
-        bool is_plain = hello->program[i] >= ' ' && hello->program[i] <= '~';
-        self->name[i] = (char)(is_plain ? hello->program[i] : '?');
+        bool is_printable = hello->program[i] >= ' ' && hello->program[i] <= '~';
+        client->name[i] = (char)(is_printable ? hello->program[i] : '?');
     }
-    self->subdevice = find_subdevice(self->server, hello);
+    client->subdevice = find_subdevice(client->server, hello);
     if (hello->version != ONDA_WIRE_VERSION) {
-        client_drop(self, "it speaks another version of the protocol");
-    } else if (open_as_asked(self, hello)) {
-        self->mode = hello->mode;
-        onda_wire_put_number(&self->wire, ONDA_WIRE_ACK, 0);
-        say(self->server, 1, "'%s' connected, in mode %#x", self->name, (unsigned)self->mode);
+        client_drop(client, "it speaks another version of the protocol");
+    } else if (open_for_mode(client, hello)) {
+        client->mode = hello->mode;
+        onda_wire_put_number(&client->wire, ONDA_WIRE_ACK, 0);
+        log_message(client->server, 1, "'%s' connected, in mode %#x", client->name,
+                    (unsigned)client->mode);
     }
 }
 
-static bool expect_midi(client *self, const onda_message *message)
+static bool accept_midi_header(ondad_client *client, const onda_message *message)
 {
-    if (message->command != ONDA_WIRE_DATA || !(self->mode & ONDA_WIRE_MIDI_OUT) ||
-        message->value <= 0 || (size_t)message->value > self->midi.credit) {
-        return client_drop(self, "it sent what is not MIDI within its credit");
+    if (message->command != ONDA_WIRE_DATA || !(client->mode & ONDA_WIRE_MIDI_OUT) ||
+        message->value <= 0 || (size_t)message->value > client->midi.credit) {
+        return client_drop(client, "it sent what is not MIDI within its credit");
     }
-    self->midi.credit -= (size_t)message->value;
+    client->midi.credit -= (size_t)message->value;
     return true;
 }
 
-static void obey(client *self, const onda_message *message)
+static void handle_message(ondad_client *client, const onda_message *message)
 {
     if (message->command == ONDA_WIRE_BYE) {
-        client_drop(self, NULL);
-    } else if (self->mode & ONDA_WIRE_AUDIO) {
-        stream_obey(self, message);
-    } else if (self->mode & ONDA_WIRE_CONTROL) {
-        controls_obey(self, message);
-    } else if (self->mode & ONDA_WIRE_MIDI) {
-        expect_midi(self, message);
-    } else if (!self->is_admitted && message->command == ONDA_WIRE_AUTH) {
-        admit(self, message->cookie);
-    } else if (self->is_admitted && message->command == ONDA_WIRE_HELLO) {
-        greet(self, &message->hello);
+        client_drop(client, NULL);
+    } else if (client->mode & ONDA_WIRE_AUDIO) {
+        stream_handle_message(client, message);
+    } else if (client->mode & ONDA_WIRE_CONTROL) {
+        controls_handle_message(client, message);
+    } else if (client->mode & ONDA_WIRE_MIDI) {
+        accept_midi_header(client, message);
+    } else if (!client->is_authenticated && message->command == ONDA_WIRE_AUTH) {
+        authenticate(client, message->cookie);
+    } else if (client->is_authenticated && message->command == ONDA_WIRE_HELLO) {
+        handle_hello(client, &message->hello);
     } else {
-        client_drop(self, "it did not begin with the handshake");
+        client_drop(client, "it did not begin with the handshake");
     }
 }
 
-static void take_payload(client *self)
+static void receive_payload(ondad_client *client)
 {
     size_t count = 0;
-    const uint8_t *bytes = onda_wire_payload(&self->wire, &count);
-    if (count > 0 && self->mode & ONDA_WIRE_AUDIO) {
-        stream_take_audio(self, bytes, count);
+    const uint8_t *bytes = onda_wire_payload(&client->wire, &count);
+    if (count > 0 && client->mode & ONDA_WIRE_AUDIO) {
+        stream_receive_audio(client, bytes, count);
     } else if (count > 0) {
-        midi_take(self->server, &self->midi, bytes, count);
+        midi_receive(client->server, &client->midi, bytes, count);
     }
-    onda_wire_take_payload(&self->wire, count);
+    onda_wire_take_payload(&client->wire, count);
 }
 
 /* What may open a device or design a filter. */
-static bool is_hard_work(const onda_message *message)
+static bool is_expensive(const onda_message *message)
 {
     return message->command == ONDA_WIRE_HELLO || message->command == ONDA_WIRE_START ||
            message->command == ONDA_WIRE_CTLSET;
 }
 
-void client_serve(client *self)
+void client_serve(ondad_client *client)
 {
-    server *host = self->server;
-    self->is_due = false;
-    onda_wire_send(&self->wire);
-    onda_wire_receive(&self->wire);
-    while (!self->is_dead) {
-        take_payload(self);
+    ondad_server *server = client->server;
+    client->is_due = false;
+    onda_wire_send(&client->wire);
+    onda_wire_receive(&client->wire);
+    while (!client->is_dead) {
+        receive_payload(client);
         onda_message message;
-        if (!onda_wire_peek(&self->wire, &message)) {
+        if (!onda_wire_peek(&client->wire, &message)) {
             break;
         }
-        if (message.command == ONDA_WIRE_GETPAR && onda_wire_space(&self->wire) == 0) {
+        if (message.command == ONDA_WIRE_GETPAR && onda_wire_space(&client->wire) == 0) {
             break; /* Until it reads the answers that it has. */
         }
-        if (is_hard_work(&message) && host->has_worked_hard) {
-            self->is_due = true;
+        if (is_expensive(&message) && server->did_expensive_work) {
+            client->is_due = true;
             return;
         }
-        host->has_worked_hard |= is_hard_work(&message);
-        onda_wire_take(&self->wire, &message);
-        obey(self, &message);
+        server->did_expensive_work |= is_expensive(&message);
+        onda_wire_take(&client->wire, &message);
+        handle_message(client, &message);
     }
-    if (self->wire.ended) {
-        client_drop(self, NULL);
+    if (client->wire.ended) {
+        client_drop(client, NULL);
     }
 }
 
-void client_flush(client *self)
+void client_flush(ondad_client *client)
 {
-    if (self->is_dead) {
+    if (client->is_dead) {
         return;
     }
-    if (self->mode & ONDA_WIRE_AUDIO) {
-        stream_flush(self);
-    } else if (self->mode & ONDA_WIRE_CONTROL) {
-        controls_flush(self);
-    } else if (self->mode & ONDA_WIRE_MIDI) {
-        midi_flush(self);
+    if (client->mode & ONDA_WIRE_AUDIO) {
+        stream_flush(client);
+    } else if (client->mode & ONDA_WIRE_CONTROL) {
+        controls_flush(client);
+    } else if (client->mode & ONDA_WIRE_MIDI) {
+        midi_flush(client);
     }
-    bool was_full = onda_wire_space(&self->wire) < ONDA_WIRE_MAX_PAYLOAD;
-    onda_wire_send(&self->wire);
-    self->is_due |= was_full && self->wire.out_end == 0; /* More may be waiting for the room. */
-    if (self->wire.broken) { /* What it had sent is still read, and then comes the end. */
-        shutdown(self->wire.descriptor, SHUT_RDWR);
+    bool was_full = onda_wire_space(&client->wire) < ONDA_WIRE_MAX_PAYLOAD;
+    onda_wire_send(&client->wire);
+    client->is_due |= was_full && client->wire.out_end == 0; /* More may be waiting for the room. */
+    if (client->wire.broken) { /* What it had sent is still read, and then comes the end. */
+        shutdown(client->wire.descriptor, SHUT_RDWR);
     }
 }

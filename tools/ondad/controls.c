@@ -24,10 +24,11 @@ static void make_name(char *name, size_t capacity, const char *given)
     snprintf(name + length, capacity - length, "%s", length > 0 ? "" : "noname");
 }
 
-static int free_unit(const server *self, const char *name)
+static int free_unit(const ondad_server *server, const char *name)
 {
     bool is_taken[MAX_STREAMS + 1] = {false};
-    for (const program *other = self->programs; other < self->programs + MAX_STREAMS; other++) {
+    for (const ondad_program *other = server->programs; other < server->programs + MAX_STREAMS;
+         other++) {
         is_taken[other->unit] |= strcmp(other->name, name) == 0;
     }
     int unit = 0;
@@ -38,69 +39,72 @@ static int free_unit(const server *self, const char *name)
 }
 
 /* The one that this name last had, else the one that has been free for longest. */
-program *program_claim(client *self)
+ondad_program *program_claim(ondad_client *client)
 {
-    server *host = self->server;
-    char name[sizeof host->programs->name];
-    make_name(name, sizeof name, self->name);
-    program *same = NULL;
-    program *oldest = NULL;
-    for (program *own = host->programs; own < host->programs + MAX_STREAMS; own++) {
-        if (!own->client && strcmp(own->name, name) == 0 && (!same || own->unit < same->unit)) {
-            same = own;
+    ondad_server *server = client->server;
+    char name[sizeof server->programs->name];
+    make_name(name, sizeof name, client->name);
+    ondad_program *same = NULL;
+    ondad_program *oldest = NULL;
+    for (ondad_program *program = server->programs; program < server->programs + MAX_STREAMS;
+         program++) {
+        if (!program->client && strcmp(program->name, name) == 0 &&
+            (!same || program->unit < same->unit)) {
+            same = program;
         }
-        if (!own->client && (!oldest || own->left_at < oldest->left_at)) {
-            oldest = own;
+        if (!program->client && (!oldest || program->left_at < oldest->left_at)) {
+            oldest = program;
         }
     }
-    program *chosen = same ? same : oldest;
+    ondad_program *chosen = same ? same : oldest;
     if (!chosen) {
         return NULL;
     }
-    host->version++;
+    server->version++;
     if (!same) {
-        *chosen = (program){.volume = ONDA_WIRE_FULL_VOLUME, .serial = host->version};
-        chosen->unit = free_unit(host, name);
+        *chosen = (ondad_program){.volume = ONDA_WIRE_FULL_VOLUME, .serial = server->version};
+        chosen->unit = free_unit(server, name);
         memcpy(chosen->name, name, sizeof name);
     }
-    chosen->client = self;
-    chosen->subdevice = self->subdevice;
-    remote_tell_program(host, chosen, true);
+    chosen->client = client;
+    chosen->subdevice = client->subdevice;
+    notify_program(server, chosen, true);
     return chosen;
 }
 
-void program_set_volume(server *self, program *own, int volume)
+void program_set_volume(ondad_server *server, ondad_program *program, int volume)
 {
-    own->volume = volume;
-    self->version++;
-    remote_tell_program(self, own, false);
+    program->volume = volume;
+    server->version++;
+    notify_program(server, program, false);
 }
 
-void card_set_volume(server *self, card *own, int volume)
+void card_set_volume(ondad_server *server, ondad_card *card, int volume)
 {
-    own->volume = volume;
-    self->version++;
-    remote_tell_card(self, own);
+    card->volume = volume;
+    server->version++;
+    notify_master_volume(server, card);
 }
 
 /* Returns a serial that changes with the description; 0 if the client does not see the control. */
-static int64_t describe(const client *self, int address, onda_wire_control *control)
+static int64_t describe(const ondad_client *client, int address, onda_wire_control *control)
 {
-    const server *host = self->server;
-    const subdevice *sub = self->subdevice;
+    const ondad_server *server = client->server;
+    const ondad_subdevice *subdevice = client->subdevice;
     *control = (onda_wire_control){.nodes = {{"output", -1}, {"", -1}},
                                    .function = "level",
                                    .type = ONDA_WIRE_NUMBER,
                                    .address = address,
-                                   .most = ONDA_WIRE_FULL_VOLUME,
-                                   .value = sub->card->volume};
+                                   .max_value = ONDA_WIRE_FULL_VOLUME,
+                                   .value = subdevice->card->volume};
     if (address >= FIRST_PROGRAM) {
-        const program *own = &host->programs[address - FIRST_PROGRAM];
-        snprintf(control->nodes[0].name, ONDA_WIRE_LABEL_BYTES, "%.7s%u", own->name,
-                 (unsigned char)own->unit);
+        const ondad_program *program = &server->programs[address - FIRST_PROGRAM];
+        snprintf(control->nodes[0].name, ONDA_WIRE_LABEL_BYTES, "%.7s%u", program->name,
+                 (unsigned char)program->unit);
         snprintf(control->group, ONDA_WIRE_LABEL_BYTES, "app");
-        control->value = own->volume;
-        return own->serial != 0 && own->subdevice->card == sub->card ? own->serial : 0;
+        control->value = program->volume;
+        return program->serial != 0 && program->subdevice->card == subdevice->card ? program->serial
+                                                                                   : 0;
     }
     if (address >= FIRST_CHOICE) {
         size_t index = (size_t)(address - FIRST_CHOICE);
@@ -108,109 +112,110 @@ static int64_t describe(const client *self, int address, onda_wire_control *cont
         snprintf(control->nodes[1].name, ONDA_WIRE_LABEL_BYTES, "%u", (unsigned char)index);
         snprintf(control->function, ONDA_WIRE_LABEL_BYTES, "device");
         control->type = ONDA_WIRE_CHOICE;
-        control->most = 1;
-        control->value = sub->card == &host->cards[index];
-        return !sub->is_pinned && index < host->card_count;
+        control->max_value = 1;
+        control->value = subdevice->card == &server->cards[index];
+        return !subdevice->is_pinned && index < server->card_count;
     }
     return 1;
 }
 
-static bool set_control(client *self, int address, int value)
+static bool set_control(ondad_client *client, int address, int value)
 {
-    server *host = self->server;
+    ondad_server *server = client->server;
     onda_wire_control control;
     if (address >= CONTROL_COUNT) {
-        return client_drop(self, "it set a control that is not there");
+        return client_drop(client, "it set a control that is not there");
     }
-    if (describe(self, address, &control) == 0) {
+    if (describe(client, address, &control) == 0) {
         /* It may not yet have read that the control has gone. */
-        return self->controller.was_known[address] ||
-               client_drop(self, "it set a control that is not there");
+        return client->controller.was_known[address] ||
+               client_drop(client, "it set a control that is not there");
     }
-    if (value > control.most) {
-        return client_drop(self, "it set a control beyond its range");
+    if (value > control.max_value) {
+        return client_drop(client, "it set a control beyond its range");
     }
     if (address >= FIRST_PROGRAM) {
-        program_set_volume(host, &host->programs[address - FIRST_PROGRAM], value);
+        program_set_volume(server, &server->programs[address - FIRST_PROGRAM], value);
     } else if (address == MASTER) {
-        card_set_volume(host, self->subdevice->card, value);
-    } else if (value && !cards_move(host, self->subdevice, &host->cards[address - FIRST_CHOICE])) {
+        card_set_volume(server, client->subdevice->card, value);
+    } else if (value &&
+               !cards_move(server, client->subdevice, &server->cards[address - FIRST_CHOICE])) {
         /* It takes its choice to be made, so it must hear again of the one that holds. */
-        self->controller.values[FIRST_CHOICE + (self->subdevice->card - host->cards)] = 0;
-        host->version++;
+        client->controller.values[FIRST_CHOICE + (client->subdevice->card - server->cards)] = 0;
+        server->version++;
     }
     return true;
 }
 
-bool controls_obey(client *self, const onda_message *message)
+bool controls_handle_message(ondad_client *client, const onda_message *message)
 {
-    controller *own = &self->controller;
-    if (message->command == ONDA_WIRE_CTLSET && self->mode & ONDA_WIRE_CONTROL_WRITE) {
-        return set_control(self, message->address, message->value);
+    ondad_controller *controller = &client->controller;
+    if (message->command == ONDA_WIRE_CTLSET && client->mode & ONDA_WIRE_CONTROL_WRITE) {
+        return set_control(client, message->address, message->value);
     }
-    if (message->command != ONDA_WIRE_CTLSUB || !(self->mode & ONDA_WIRE_CONTROL_READ)) {
-        return client_drop(self, "it sent a message that is not for controls in its mode");
+    if (message->command != ONDA_WIRE_CTLSUB || !(client->mode & ONDA_WIRE_CONTROL_READ)) {
+        return client_drop(client, "it sent a message that is not for controls in its mode");
     }
-    if (message->address && !own->wants_descriptions) {
-        memset(own->serials, 0, sizeof own->serials);
-        own->owes_sync = true;
+    if (message->address && !controller->wants_descriptions) {
+        memset(controller->serials, 0, sizeof controller->serials);
+        controller->needs_sync = true;
     }
-    own->wants_descriptions = message->address != 0;
-    own->wants_values = message->value != 0;
-    own->version = -1;
+    controller->wants_descriptions = message->address != 0;
+    controller->wants_values = message->value != 0;
+    controller->version = -1;
     return true;
 }
 
-static void put_control(client *self, const onda_wire_control *control)
+static void put_control(ondad_client *client, const onda_wire_control *control)
 {
-    onda_wire_control_encode(onda_wire_put_data(&self->wire, ONDA_WIRE_CONTROL_BYTES), control);
-    self->controller.owes_sync = true;
+    onda_wire_control_encode(onda_wire_put_data(&client->wire, ONDA_WIRE_CONTROL_BYTES), control);
+    client->controller.needs_sync = true;
 }
 
-static void tell_control(client *self, int address)
+static void send_control_changes(ondad_client *client, int address)
 {
-    controller *own = &self->controller;
+    ondad_controller *controller = &client->controller;
     onda_wire_control control;
-    int64_t serial = describe(self, address, &control);
-    if (own->wants_descriptions && own->serials[address] != serial) {
-        if (own->serials[address] != 0) {
+    int64_t serial = describe(client, address, &control);
+    if (controller->wants_descriptions && controller->serials[address] != serial) {
+        if (controller->serials[address] != 0) {
             onda_wire_control removal = control;
             removal.type = ONDA_WIRE_REMOVED;
-            put_control(self, &removal);
+            put_control(client, &removal);
         }
         if (serial != 0) {
-            put_control(self, &control);
+            put_control(client, &control);
         }
-        own->serials[address] = serial;
-        own->values[address] = control.value;
-        own->was_known[address] = true;
+        controller->serials[address] = serial;
+        controller->values[address] = control.value;
+        controller->was_known[address] = true;
     }
-    if (own->wants_values && serial != 0 && own->values[address] != control.value) {
-        own->values[address] = control.value;
+    if (controller->wants_values && serial != 0 && controller->values[address] != control.value) {
+        controller->values[address] = control.value;
         /* The choice that is made says which are not. */
         if (control.type != ONDA_WIRE_CHOICE || control.value) {
-            onda_wire_put(&self->wire, &(onda_message){.command = ONDA_WIRE_CTLSET,
-                                                       .address = address,
-                                                       .value = control.value});
+            onda_wire_put(&client->wire, &(onda_message){.command = ONDA_WIRE_CTLSET,
+                                                         .address = address,
+                                                         .value = control.value});
         }
     }
 }
 
-void controls_flush(client *self)
+void controls_flush(ondad_client *client)
 {
-    controller *own = &self->controller;
-    if (own->version == self->server->version) {
+    ondad_controller *controller = &client->controller;
+    if (controller->version == client->server->version) {
         return;
     }
     for (int address = 0; address < CONTROL_COUNT; address++) {
-        if (onda_wire_space(&self->wire) < ONDA_WIRE_MAX_PAYLOAD) {
+        if (onda_wire_space(&client->wire) < ONDA_WIRE_MAX_PAYLOAD) {
             return;
         }
-        tell_control(self, address);
+        send_control_changes(client, address);
     }
-    if (own->owes_sync) {
-        onda_wire_put_number(&self->wire, ONDA_WIRE_CTLSYNC, 0);
+    if (controller->needs_sync) {
+        onda_wire_put_number(&client->wire, ONDA_WIRE_CTLSYNC, 0);
     }
-    own->owes_sync = false;
-    own->version = self->server->version;
+    controller->needs_sync = false;
+    controller->version = client->server->version;
 }

@@ -5,18 +5,18 @@
 #include <syslog.h>
 #include <unistd.h>
 
-#define MAX_LINES_A_SECOND 50
+#define MAX_LINES_PER_SECOND 50
 
-void say(server *self, int level, const char *format, ...)
+void log_message(ondad_server *server, int level, const char *format, ...)
 {
-    if (level > 0 && level >= self->verbosity) {
+    if (level > 0 && level >= server->verbosity) {
         return;
     }
-    if (self->log_second != self->now_ms / 1000) {
-        self->log_second = self->now_ms / 1000;
-        self->log_lines = 0;
+    if (server->log_second != server->now_ms / 1000) {
+        server->log_second = server->now_ms / 1000;
+        server->log_lines = 0;
     }
-    if (self->verbosity < 2 && ++self->log_lines > MAX_LINES_A_SECOND) {
+    if (server->verbosity < 2 && ++server->log_lines > MAX_LINES_PER_SECOND) {
         return;
     }
     char line[1400] = "ondad: ";
@@ -32,7 +32,7 @@ void say(server *self, int level, const char *format, ...)
         }
     }
     struct pollfd output = {STDERR_FILENO, POLLOUT, 0};
-    if (self->is_in_background) {
+    if (server->is_in_background) {
         syslog(LOG_DAEMON | LOG_NOTICE, "%s", line + start);
     } else if (poll(&output, 1, 0) > 0) {
         line[length] = '\n';

@@ -9,193 +9,197 @@
 
 #define HANDSHAKE_MS 3000
 #define DEADLINE_CHECK_NS 100000000
-#define ARRIVALS_A_TURN 16
+#define MAX_ACCEPTS_PER_ITERATION 16
 
-bool server_open(server *self)
+bool server_open(ondad_server *server)
 {
-    self->events = epoll_create1(EPOLL_CLOEXEC);
-    if (self->events < 0) {
-        say(self, 0, "cannot wait for clients: %s", strerror(errno));
+    server->events = epoll_create1(EPOLL_CLOEXEC);
+    if (server->events < 0) {
+        log_message(server, 0, "cannot wait for clients: %s", strerror(errno));
     }
-    return self->events >= 0;
+    return server->events >= 0;
 }
 
-static void remove_client(server *self, size_t index)
+static void remove_client(ondad_server *server, size_t index)
 {
-    client *gone = self->clients[index];
-    self->client_count--;
-    memmove(self->clients + index, self->clients + index + 1,
-            (self->client_count - index) * sizeof(client *));
-    epoll_ctl(self->events, EPOLL_CTL_DEL, gone->wire.descriptor, NULL);
-    client_free(gone);
+    ondad_client *removed = server->clients[index];
+    server->client_count--;
+    memmove(server->clients + index, server->clients + index + 1,
+            (server->client_count - index) * sizeof(ondad_client *));
+    epoll_ctl(server->events, EPOLL_CTL_DEL, removed->wire.descriptor, NULL);
+    client_free(removed);
 }
 
-void server_close(server *self)
+void server_close(ondad_server *server)
 {
-    while (self->client_count > 0) {
-        remove_client(self, self->client_count - 1);
+    while (server->client_count > 0) {
+        remove_client(server, server->client_count - 1);
     }
-    for (size_t i = 0; i < self->card_count; i++) {
-        card_close(self, &self->cards[i]);
+    for (size_t i = 0; i < server->card_count; i++) {
+        card_close(server, &server->cards[i]);
     }
-    for (size_t i = 0; i < self->subdevice_count; i++) {
-        effects_release(&self->subdevices[i].effects);
+    for (size_t i = 0; i < server->subdevice_count; i++) {
+        effects_release(&server->subdevices[i].effects);
     }
-    ports_close(self);
-    if (self->events >= 0) {
-        close(self->events);
+    ports_close(server);
+    if (server->events >= 0) {
+        close(server->events);
     }
 }
 
 /* Connections that say nothing must not keep others out, so the oldest gives way. */
-static void make_room(server *self)
+static void evict_pending_client(ondad_server *server)
 {
-    for (size_t i = 0; self->client_count == MAX_CLIENTS && i < self->client_count; i++) {
-        if (self->clients[i]->mode == 0) {
-            client_drop(self->clients[i], "there are too many connections");
-            remove_client(self, i);
+    for (size_t i = 0; server->client_count == MAX_CLIENTS && i < server->client_count; i++) {
+        if (server->clients[i]->mode == 0) {
+            client_drop(server->clients[i], "there are too many connections");
+            remove_client(server, i);
         }
     }
 }
 
-void server_adopt(server *self, int descriptor)
+void server_add_client(ondad_server *server, int descriptor)
 {
-    make_room(self);
-    client *added = self->client_count < MAX_CLIENTS ? calloc(1, sizeof *added) : NULL;
+    evict_pending_client(server);
+    ondad_client *added = server->client_count < MAX_CLIENTS ? calloc(1, sizeof *added) : NULL;
     struct epoll_event event = {.events = EPOLLIN, .data.ptr = added};
-    if (!added || epoll_ctl(self->events, EPOLL_CTL_ADD, descriptor, &event) != 0) {
+    if (!added || epoll_ctl(server->events, EPOLL_CTL_ADD, descriptor, &event) != 0) {
         free(added);
         close(descriptor);
         return;
     }
     struct ucred peer = {.uid = (uid_t)-1}; /* As TCP reports it. */
     getsockopt(descriptor, SOL_SOCKET, SO_PEERCRED, &peer, &(socklen_t){sizeof peer});
-    added->server = self;
+    added->server = server;
     added->wire.descriptor = descriptor;
     added->is_root = peer.uid == 0 && peer.pid != 0;
-    added->interest = POLLIN;
+    added->poll_events = POLLIN;
     added->is_due = true;
-    added->connected_at_ms = self->now_ms;
-    self->clients[self->client_count++] = added;
+    added->connected_at_ms = server->now_ms;
+    server->clients[server->client_count++] = added;
 }
 
-static void note_events(server *self)
+static void collect_events(ondad_server *server)
 {
     struct epoll_event events[MAX_CLIENTS + MAX_LISTENERS];
-    int count = epoll_wait(self->events, events, (int)COUNT(events), 0);
-    bool has_arrivals = false;
+    int count = epoll_wait(server->events, events, (int)COUNT(events), 0);
+    bool has_new_connections = false;
     for (int i = 0; i < count; i++) {
-        client *due = events[i].data.ptr;
+        ondad_client *due = events[i].data.ptr;
         if (due) {
             due->is_due = true;
         }
-        has_arrivals |= !due;
+        has_new_connections |= !due;
     }
-    for (size_t i = 0; has_arrivals && i < self->listener_count; i++) {
-        for (int arrivals = 0; arrivals < ARRIVALS_A_TURN; arrivals++) {
-            int descriptor = accept4(self->listeners[i], NULL, NULL, SOCK_CLOEXEC | SOCK_NONBLOCK);
+    for (size_t i = 0; has_new_connections && i < server->listener_count; i++) {
+        for (int accepted = 0; accepted < MAX_ACCEPTS_PER_ITERATION; accepted++) {
+            int descriptor =
+                accept4(server->listeners[i], NULL, NULL, SOCK_CLOEXEC | SOCK_NONBLOCK);
             if (descriptor < 0) {
                 break;
             }
-            server_adopt(self, descriptor);
+            server_add_client(server, descriptor);
         }
     }
 }
 
 /* Returns whether there is news of clients. The cards' descriptors get their results. */
-static bool wait_for_work(server *self, bool may_wait, const sigset_t *mask)
+static bool wait_for_work(ondad_server *server, bool may_wait, const sigset_t *mask)
 {
     struct pollfd all[1 + MAX_CARDS * ONDA_MAX_DESCRIPTORS + MAX_PORTS];
     size_t count = 0;
-    all[count++] = (struct pollfd){self->events, POLLIN, 0};
-    for (const card *own = self->cards; own < self->cards + self->card_count; own++) {
-        for (size_t i = 0; i < own->descriptor_count; i++) {
-            all[count++] = (struct pollfd){own->descriptors[i].fd, own->descriptors[i].events, 0};
+    all[count++] = (struct pollfd){server->events, POLLIN, 0};
+    for (const ondad_card *card = server->cards; card < server->cards + server->card_count;
+         card++) {
+        for (size_t i = 0; i < card->descriptor_count; i++) {
+            all[count++] = (struct pollfd){card->descriptors[i].fd, card->descriptors[i].events, 0};
         }
     }
-    for (const midi_port *own = self->ports; own < self->ports + self->port_count; own++) {
-        if (own->port) {
+    for (const ondad_port *midi_port = server->ports;
+         midi_port < server->ports + server->port_count; midi_port++) {
+        if (midi_port->port) {
             all[count++] =
-                onda_port_interest(own->port, POLLIN | (own->end.out.used ? POLLOUT : 0));
+                onda_port_pollfd(midi_port->port, POLLIN | (midi_port->end.out.used ? POLLOUT : 0));
         }
     }
-    for (size_t i = 0; i < self->client_count; i++) {
-        may_wait &= !self->clients[i]->is_due && !self->clients[i]->is_dead;
+    for (size_t i = 0; i < server->client_count; i++) {
+        may_wait &= !server->clients[i]->is_due && !server->clients[i]->is_dead;
     }
     struct timespec limit = {0, may_wait ? DEADLINE_CHECK_NS : 0};
-    ppoll(all, count, may_wait && !self->awaits_time ? NULL : &limit, mask);
+    ppoll(all, count, may_wait && !server->has_deadline ? NULL : &limit, mask);
     const struct pollfd *result = all + 1;
-    for (card *own = self->cards; own < self->cards + self->card_count; own++) {
-        memcpy(own->descriptors, result, own->descriptor_count * sizeof *result);
-        result += own->descriptor_count;
+    for (ondad_card *card = server->cards; card < server->cards + server->card_count; card++) {
+        memcpy(card->descriptors, result, card->descriptor_count * sizeof *result);
+        result += card->descriptor_count;
     }
     return all[0].revents != 0;
 }
 
-static void serve_cards(server *self)
+static void serve_cards(ondad_server *server)
 {
-    for (card *own = self->cards; own < self->cards + self->card_count; own++) {
+    for (ondad_card *card = server->cards; card < server->cards + server->card_count; card++) {
         bool is_due = false;
-        for (size_t i = 0; i < own->descriptor_count; i++) {
-            is_due |= own->descriptors[i].revents != 0;
+        for (size_t i = 0; i < card->descriptor_count; i++) {
+            is_due |= card->descriptors[i].revents != 0;
         }
         if (is_due) {
-            cards_serve(self, own);
+            cards_serve(server, card);
         }
     }
 }
 
-static void update_interest(client *own)
+static void update_poll_events(ondad_client *client)
 {
-    short interest = onda_wire_interest(&own->wire).events;
-    if (interest != own->interest) {
-        struct epoll_event event = {.events = (interest & POLLIN ? EPOLLIN : 0U) |
-                                              (interest & POLLOUT ? EPOLLOUT : 0U),
-                                    .data.ptr = own};
-        epoll_ctl(own->server->events, EPOLL_CTL_MOD, own->wire.descriptor, &event);
-        own->interest = interest;
+    short poll_events = onda_wire_pollfd(&client->wire).events;
+    if (poll_events != client->poll_events) {
+        struct epoll_event event = {.events = (poll_events & POLLIN ? EPOLLIN : 0U) |
+                                              (poll_events & POLLOUT ? EPOLLOUT : 0U),
+                                    .data.ptr = client};
+        epoll_ctl(client->server->events, EPOLL_CTL_MOD, client->wire.descriptor, &event);
+        client->poll_events = poll_events;
     }
 }
 
-static void remove_the_dead(server *self)
+static void remove_dead_clients(ondad_server *server)
 {
-    for (size_t i = self->client_count; i-- > 0;) {
-        client *own = self->clients[i];
-        if (own->mode == 0 && !own->is_due && self->now_ms - own->connected_at_ms > HANDSHAKE_MS) {
-            client_drop(own, "it did not finish the handshake");
+    for (size_t i = server->client_count; i-- > 0;) {
+        ondad_client *client = server->clients[i];
+        if (client->mode == 0 && !client->is_due &&
+            server->now_ms - client->connected_at_ms > HANDSHAKE_MS) {
+            client_drop(client, "it did not finish the handshake");
         }
-        self->awaits_time |= own->mode == 0;
-        if (own->is_dead) {
-            remove_client(self, i);
+        server->has_deadline |= client->mode == 0;
+        if (client->is_dead) {
+            remove_client(server, i);
         }
     }
 }
 
-void server_turn(server *self, bool may_wait, const sigset_t *mask)
+void server_run_once(ondad_server *server, bool may_wait, const sigset_t *mask)
 {
-    bool has_news = wait_for_work(self, may_wait, mask);
+    bool has_client_events = wait_for_work(server, may_wait, mask);
     struct timespec now = {0};
     clock_gettime(CLOCK_MONOTONIC, &now);
-    self->now_ms = (int64_t)now.tv_sec * 1000 + now.tv_nsec / 1000000;
-    self->has_worked_hard = self->awaits_time = false;
-    self->turns++;
-    if (has_news) {
-        note_events(self);
+    server->now_ms = (int64_t)now.tv_sec * 1000 + now.tv_nsec / 1000000;
+    server->did_expensive_work = server->has_deadline = false;
+    server->iterations++;
+    if (has_client_events) {
+        collect_events(server);
     }
-    for (size_t i = 0; i < self->client_count; i++) {
+    for (size_t i = 0; i < server->client_count; i++) {
         /* A different one goes first each time, as only one may work hard. */
-        client *own = self->clients[(self->turns + i) % self->client_count];
-        if (own->is_due) {
-            client_serve(own);
+        ondad_client *client = server->clients[(server->iterations + i) % server->client_count];
+        if (client->is_due) {
+            client_serve(client);
         }
     }
-    remove_the_dead(self);
-    transport_tend(self);
-    serve_cards(self);
-    cards_tend(self);
-    ports_tend(self);
-    for (size_t i = 0; i < self->client_count; i++) {
-        client_flush(self->clients[i]);
-        update_interest(self->clients[i]);
+    remove_dead_clients(server);
+    transport_poll(server);
+    serve_cards(server);
+    cards_poll(server);
+    ports_poll(server);
+    for (size_t i = 0; i < server->client_count; i++) {
+        client_flush(server->clients[i]);
+        update_poll_events(server->clients[i]);
     }
 }

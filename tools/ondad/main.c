@@ -13,16 +13,16 @@ enum {
     STATUS_FAILED = 2
 };
 
-static volatile sig_atomic_t must_end;
+static volatile sig_atomic_t must_exit;
 static volatile sig_atomic_t must_reopen;
 
 static void on_signal(int number)
 {
-    *(number == SIGHUP ? &must_reopen : &must_end) = 1;
+    *(number == SIGHUP ? &must_reopen : &must_exit) = 1;
 }
 
 /* Signals come only while the loop waits, with the mask that this leaves in `waiting`. */
-static void catch_signals(sigset_t *waiting)
+static void catch_signals(sigset_t *wait_mask)
 {
     const int numbers[] = {SIGINT, SIGTERM, SIGHUP};
     sigset_t blocked;
@@ -32,44 +32,44 @@ static void catch_signals(sigset_t *waiting)
         sigaction(numbers[i], &(struct sigaction){.sa_handler = on_signal}, NULL);
     }
     sigprocmask(SIG_BLOCK, &blocked, NULL);
-    sigemptyset(waiting);
+    sigemptyset(wait_mask);
     signal(SIGPIPE, SIG_IGN);
 }
 
 /* A wait that finds work at once lets no signal in, and a flood could make every wait so. */
-static void admit_signals(const sigset_t *waiting)
+static void deliver_signals(const sigset_t *wait_mask)
 {
-    ppoll(NULL, 0, &(struct timespec){0}, waiting);
+    ppoll(NULL, 0, &(struct timespec){0}, wait_mask);
 }
 
-static int serve(server *self)
+static int serve(ondad_server *server)
 {
-    const size_t turns_between_signals = 256;
-    sigset_t waiting;
-    catch_signals(&waiting);
-    if (!server_open(self) || !start_listening(self)) {
+    const size_t iterations_between_signals = 256;
+    sigset_t wait_mask;
+    catch_signals(&wait_mask);
+    if (!server_open(server) || !start_listening(server)) {
         return STATUS_FAILED;
     }
     /* Devices open after the fork, which libpulse would not survive. */
-    if (self->verbosity == 0 && daemon(1, 0) != 0) {
-        say(self, 0, "cannot go into the background: %s", strerror(errno));
+    if (server->verbosity == 0 && daemon(1, 0) != 0) {
+        log_message(server, 0, "cannot go into the background: %s", strerror(errno));
         return STATUS_FAILED;
     }
-    self->is_in_background = self->verbosity == 0;
+    server->is_in_background = server->verbosity == 0;
     setpriority(PRIO_PROCESS, 0, NICENESS); /* Where the user is allowed to. */
-    say(self, 1, "listening on %s", self->address.sun_path);
-    cards_reopen(self);
-    server_turn(self, false, NULL);
-    while (!must_end) {
-        server_turn(self, true, &waiting);
-        if (self->turns % turns_between_signals == 0) {
-            admit_signals(&waiting);
+    log_message(server, 1, "listening on %s", server->address.sun_path);
+    cards_reopen(server);
+    server_run_once(server, false, NULL);
+    while (!must_exit) {
+        server_run_once(server, true, &wait_mask);
+        if (server->iterations % iterations_between_signals == 0) {
+            deliver_signals(&wait_mask);
         }
         if (must_reopen) {
             must_reopen = 0;
-            ports_close(self);
-            cards_reopen(self);
-            server_turn(self, false, NULL);
+            ports_close(server);
+            cards_reopen(server);
+            server_run_once(server, false, NULL);
         }
     }
     return 0;
@@ -77,17 +77,17 @@ static int serve(server *self)
 
 int main(int argc, char **argv)
 {
-    static server self = {.events = -1};
+    static ondad_server server = {.events = -1};
     if (argc == 2 && (strcmp(argv[1], "-h") == 0 || strcmp(argv[1], "--help") == 0)) {
-        put_usage();
+        print_usage();
         return 0;
     }
     if (argc == 2 && strcmp(argv[1], "--version") == 0) {
         printf("ondad %s\n", onda_version());
         return 0;
     }
-    int status = read_arguments(&self, argc, argv) ? serve(&self) : STATUS_USAGE;
-    stop_listening(&self);
-    server_close(&self);
+    int status = parse_arguments(&server, argc, argv) ? serve(&server) : STATUS_USAGE;
+    stop_listening(&server);
+    server_close(&server);
     return status;
 }

@@ -7,45 +7,45 @@
 #define CREDIT_BYTES 1562 /* Half a second of a cable. */
 #define BACKLOG_BYTES 4096
 /* Room for that, and for every sender's credit with its running status spelt out. */
-#define RING_BYTES (BACKLOG_BYTES + MAX_MIDI_ENDS * (2 * CREDIT_BYTES + MIDI_MESSAGE_BYTES))
+#define RING_BYTES (BACKLOG_BYTES + MAX_MIDI_CLIENTS * (2 * CREDIT_BYTES + MIDI_MESSAGE_BYTES))
 #define STALL_MS 500
 
 enum {
     FIRST_STATUS = 0x80,
-    EXCLUSIVE = 0xf0,
-    END_OF_EXCLUSIVE = 0xf7,
+    SYSEX = 0xf0,
+    END_OF_SYSEX = 0xf7,
     FIRST_REAL_TIME = 0xf8,
     ACTIVE_SENSING = 0xfe,
 };
 
-bool midi_join(server *self, midi_end *end, int hub, bool receives)
+bool hub_join(ondad_server *server, ondad_endpoint *endpoint, int hub, bool receives)
 {
-    *end = (midi_end){.hub = hub};
-    if (receives && !onda_ring_make(&end->out, RING_BYTES)) {
+    *endpoint = (ondad_endpoint){.hub = hub};
+    if (receives && !onda_ring_allocate(&endpoint->out, RING_BYTES)) {
         return false;
     }
-    end->next = self->midi_ends;
-    self->midi_ends = end;
+    endpoint->next = server->midi_endpoints;
+    server->midi_endpoints = endpoint;
     return true;
 }
 
-void midi_leave(server *self, midi_end *end)
+void hub_leave(ondad_server *server, ondad_endpoint *endpoint)
 {
-    for (midi_end **link = &self->midi_ends; *link; link = &(*link)->next) {
-        if (*link == end) {
-            *link = end->next;
+    for (ondad_endpoint **link = &server->midi_endpoints; *link; link = &(*link)->next) {
+        if (*link == endpoint) {
+            *link = endpoint->next;
             break;
         }
     }
-    free(end->out.bytes);
-    end->out = (onda_ring){0};
+    free(endpoint->out.bytes);
+    endpoint->out = (onda_ring){0};
 }
 
-void midi_send(server *self, midi_end *to, const uint8_t *message, size_t length)
+void hub_send(ondad_server *server, ondad_endpoint *to, const uint8_t *message, size_t length)
 {
     if (to->out.used == 0) {
         onda_ring_clear(&to->out); /* So that only its first pages are ever touched. */
-        to->moved_at_ms = self->now_ms;
+        to->drained_at_ms = server->now_ms;
     }
     if (onda_ring_space(&to->out) >= length) {
         onda_ring_put(&to->out, message, length);
@@ -53,93 +53,95 @@ void midi_send(server *self, midi_end *to, const uint8_t *message, size_t length
 }
 
 /* Clients of a hardware port do not hear each other. */
-static bool reaches(const midi_end *from, const midi_end *to)
+static bool is_routed(const ondad_endpoint *from, const ondad_endpoint *to)
 {
     return to != from && to->hub == from->hub && from->hub < FIRST_REMOTE_HUB &&
            (from->hub < ONDA_WIRE_FIRST_PORT || to->is_port != from->is_port);
 }
 
-static void pass_on(server *self, midi_end *from, const uint8_t *message, size_t length)
+static void dispatch(ondad_server *server, ondad_endpoint *from, const uint8_t *message,
+                     size_t length)
 {
     if (from->hub >= FIRST_REMOTE_HUB) {
-        remote_obey(self, from, message, length);
+        remote_handle_message(server, from, message, length);
     }
-    for (midi_end *to = self->midi_ends; to; to = to->next) {
-        if (reaches(from, to)) {
-            midi_send(self, to, message, length);
+    for (ondad_endpoint *to = server->midi_endpoints; to; to = to->next) {
+        if (is_routed(from, to)) {
+            hub_send(server, to, message, length);
         }
     }
 }
 
-static size_t length_of(uint8_t status)
+static size_t message_length(uint8_t status)
 {
-    static const uint8_t of_channel[] = {3, 3, 3, 3, 2, 2, 3};
-    static const uint8_t of_system[] = {0, 2, 3, 2, 1, 1, 1, 1};
-    if (status == EXCLUSIVE) {
+    static const uint8_t channel_lengths[] = {3, 3, 3, 3, 2, 2, 3};
+    static const uint8_t system_lengths[] = {0, 2, 3, 2, 1, 1, 1, 1};
+    if (status == SYSEX) {
         return MIDI_MESSAGE_BYTES;
     }
-    return status < EXCLUSIVE ? of_channel[(status - FIRST_STATUS) >> 4]
-                              : of_system[status - EXCLUSIVE];
+    return status < SYSEX ? channel_lengths[(status - FIRST_STATUS) >> 4]
+                          : system_lengths[status - SYSEX];
 }
 
-static void take_byte(server *self, midi_end *from, uint8_t byte)
+static void parse_byte(ondad_server *server, ondad_endpoint *from, uint8_t byte)
 {
     if (byte >= FIRST_STATUS) {
-        if (from->status == EXCLUSIVE) { /* Any status ends it. */
-            from->message[from->length++] = END_OF_EXCLUSIVE;
-            pass_on(self, from, from->message, from->length);
+        if (from->status == SYSEX) { /* Any status ends it. */
+            from->message[from->length++] = END_OF_SYSEX;
+            dispatch(server, from, from->message, from->length);
         }
-        from->status = byte == END_OF_EXCLUSIVE ? 0 : byte;
+        from->status = byte == END_OF_SYSEX ? 0 : byte;
         from->length = 0;
-    } else if (from->length == 0 && from->status != 0 && from->status != EXCLUSIVE) {
+    } else if (from->length == 0 && from->status != 0 && from->status != SYSEX) {
         from->message[from->length++] = from->status;
     }
     if (from->status == 0) {
         return;
     }
     from->message[from->length++] = byte;
-    if (from->length == length_of(from->status)) {
-        pass_on(self, from, from->message, from->length);
+    if (from->length == message_length(from->status)) {
+        dispatch(server, from, from->message, from->length);
         from->length = 0;
-        from->status = from->status > EXCLUSIVE ? 0 : from->status;
+        from->status = from->status > SYSEX ? 0 : from->status;
     }
 }
 
-void midi_take(server *self, midi_end *from, const uint8_t *bytes, size_t count)
+void midi_receive(ondad_server *server, ondad_endpoint *from, const uint8_t *bytes, size_t count)
 {
     for (size_t i = 0; i < count; i++) {
         if (bytes[i] < FIRST_REAL_TIME) {
-            take_byte(self, from, bytes[i]);
+            parse_byte(server, from, bytes[i]);
         } else if (bytes[i] != ACTIVE_SENSING) {
-            pass_on(self, from, &bytes[i], 1);
+            dispatch(server, from, &bytes[i], 1);
         }
     }
 }
 
-static bool must_wait(server *self, const midi_end *from)
+static bool has_backlog(ondad_server *server, const ondad_endpoint *from)
 {
-    for (const midi_end *to = self->midi_ends; to; to = to->next) {
+    for (const ondad_endpoint *to = server->midi_endpoints; to; to = to->next) {
         /* A cable is slow and drains in bursts, so it is always waited for. */
-        if (reaches(from, to) && to->out.used > BACKLOG_BYTES &&
-            (to->is_port || self->now_ms - to->moved_at_ms < STALL_MS)) {
-            self->awaits_time = true;
+        if (is_routed(from, to) && to->out.used > BACKLOG_BYTES &&
+            (to->is_port || server->now_ms - to->drained_at_ms < STALL_MS)) {
+            server->has_deadline = true;
             return true;
         }
     }
     return false;
 }
 
-void midi_flush(client *self)
+void midi_flush(ondad_client *client)
 {
-    midi_end *own = &self->midi;
-    size_t credit = CREDIT_BYTES - own->credit;
-    if (self->mode & ONDA_WIRE_MIDI_OUT && credit > CREDIT_BYTES / 2 &&
-        onda_wire_space(&self->wire) > 0 && !must_wait(self->server, own)) {
-        onda_wire_put_number(&self->wire, ONDA_WIRE_FLOWCTL, (int)credit);
-        own->credit += credit;
+    ondad_endpoint *endpoint = &client->midi;
+    size_t credit = CREDIT_BYTES - endpoint->credit;
+    if (client->mode & ONDA_WIRE_MIDI_OUT && credit > CREDIT_BYTES / 2 &&
+        onda_wire_space(&client->wire) > 0 && !has_backlog(client->server, endpoint)) {
+        onda_wire_put_number(&client->wire, ONDA_WIRE_FLOWCTL, (int)credit);
+        endpoint->credit += credit;
     }
-    for (size_t count = 0; (count = smaller(own->out.used, onda_wire_space(&self->wire))) > 0;) {
-        onda_ring_get(&own->out, onda_wire_put_data(&self->wire, count), count);
-        own->moved_at_ms = self->server->now_ms;
+    for (size_t count = 0;
+         (count = min_size(endpoint->out.used, onda_wire_space(&client->wire))) > 0;) {
+        onda_ring_get(&endpoint->out, onda_wire_put_data(&client->wire, count), count);
+        endpoint->drained_at_ms = client->server->now_ms;
     }
 }

@@ -1,6 +1,6 @@
 #include "server.h"
 
-double **planes_make(int channels, size_t frames)
+double **planes_allocate(int channels, size_t frames)
 {
     size_t count = (size_t)channels;
     size_t table_bytes = (count + count % 2) * sizeof(double *);
@@ -25,7 +25,7 @@ void planes_shift(double *const *planes, int channels, size_t frames, size_t lef
     }
 }
 
-void planes_point(double **pointers, double *const *planes, int channels, size_t offset)
+void planes_offset(double **pointers, double *const *planes, int channels, size_t offset)
 {
     for (int i = 0; i < channels; i++) {
         pointers[i] = planes[i] + offset;

@@ -3,42 +3,44 @@
 
 #define RETRY_MS 2000
 
-static void port_close(server *self, midi_port *own)
+static void port_close(ondad_server *server, ondad_port *midi_port)
 {
-    if (own->port) {
-        midi_leave(self, &own->end);
-        onda_port_close(own->port);
-        free(own->port);
-        own->port = NULL;
+    if (midi_port->port) {
+        hub_leave(server, &midi_port->end);
+        onda_port_close(midi_port->port);
+        free(midi_port->port);
+        midi_port->port = NULL;
     }
 }
 
-void ports_close(server *self)
+void ports_close(ondad_server *server)
 {
-    for (size_t i = 0; i < self->port_count; i++) {
-        port_close(self, &self->ports[i]);
-        self->ports[i].tried_at_ms = 0;
+    for (size_t i = 0; i < server->port_count; i++) {
+        port_close(server, &server->ports[i]);
+        server->ports[i].tried_at_ms = 0;
     }
 }
 
-static bool port_open(server *self, midi_port *own)
+static bool port_open(ondad_server *server, ondad_port *midi_port)
 {
     onda_error error = {.message = "out of memory"};
-    own->port = malloc(sizeof *own->port);
-    if (!own->port || onda_port_open(own->port, own->name, ONDA_WIRE_MIDI, &error) != ONDA_OK ||
-        !midi_join(self, &own->end, ONDA_WIRE_FIRST_PORT + own->group, true)) {
-        say(self, own->stays_open && own->tried_at_ms != 0, "%s", error.message);
-        port_close(self, own);
+    midi_port->port = malloc(sizeof *midi_port->port);
+    if (!midi_port->port ||
+        onda_port_open(midi_port->port, midi_port->name, ONDA_WIRE_MIDI, &error) != ONDA_OK ||
+        !hub_join(server, &midi_port->end, ONDA_WIRE_FIRST_PORT + midi_port->group, true)) {
+        log_message(server, midi_port->stays_open && midi_port->tried_at_ms != 0, "%s",
+                    error.message);
+        port_close(server, midi_port);
     }
-    own->tried_at_ms = self->now_ms;
-    own->end.is_port = true;
-    return own->port != NULL;
+    midi_port->tried_at_ms = server->now_ms;
+    midi_port->end.is_port = true;
+    return midi_port->port != NULL;
 }
 
-static bool is_open(const server *self, int group)
+static bool is_open(const ondad_server *server, int group)
 {
-    for (size_t i = 0; i < self->port_count; i++) {
-        if (self->ports[i].group == group && self->ports[i].port) {
+    for (size_t i = 0; i < server->port_count; i++) {
+        if (server->ports[i].group == group && server->ports[i].port) {
             return true;
         }
     }
@@ -46,66 +48,71 @@ static bool is_open(const server *self, int group)
 }
 
 /* The last of the group is preferred. */
-bool ports_provide(server *self, size_t index)
+bool ports_ensure_open(ondad_server *server, size_t index)
 {
-    int group = self->ports[index].group;
-    for (size_t i = self->port_count; i-- > 0 && !is_open(self, group);) {
-        if (self->ports[i].group == group) {
-            port_open(self, &self->ports[i]);
+    int group = server->ports[index].group;
+    for (size_t i = server->port_count; i-- > 0 && !is_open(server, group);) {
+        if (server->ports[i].group == group) {
+            port_open(server, &server->ports[i]);
         }
     }
-    return is_open(self, group);
+    return is_open(server, group);
 }
 
-static void exchange(server *self, midi_port *own)
+static void exchange(ondad_server *server, ondad_port *midi_port)
 {
     uint8_t bytes[ONDA_WIRE_MAX_PAYLOAD];
-    int ready = onda_port_update(own->port);
+    int ready = onda_port_update(midi_port->port);
     if (ready & POLLIN) {
-        midi_take(self, &own->end, bytes, onda_port_read(own->port, bytes, sizeof bytes));
+        midi_receive(server, &midi_port->end, bytes,
+                     onda_port_read(midi_port->port, bytes, sizeof bytes));
     }
     size_t count = 0;
-    const uint8_t *waiting = onda_ring_front(&own->end.out, &count);
-    onda_ring_drop(&own->end.out, onda_port_write(own->port, waiting, count));
-    if (own->port->failed) {
-        say(self, 0, "lost the MIDI port '%s'", own->name);
-        port_close(self, own);
+    const uint8_t *pending = onda_ring_front(&midi_port->end.out, &count);
+    onda_ring_drop(&midi_port->end.out, onda_port_write(midi_port->port, pending, count));
+    if (midi_port->port->failed) {
+        log_message(server, 0, "lost the MIDI port '%s'", midi_port->name);
+        port_close(server, midi_port);
     }
 }
 
-static bool is_client_of(const client *own, const midi_port *port)
+static bool is_client_of(const ondad_client *client, const ondad_port *port)
 {
-    return own->mode & ONDA_WIRE_MIDI && own->midi.hub == ONDA_WIRE_FIRST_PORT + port->group;
+    return client->mode & ONDA_WIRE_MIDI && client->midi.hub == ONDA_WIRE_FIRST_PORT + port->group;
 }
 
-static void tend(server *self, midi_port *own, bool has_clients)
+static void poll_port(ondad_server *server, ondad_port *midi_port, bool has_clients)
 {
-    if (own->port) {
-        exchange(self, own);
+    if (midi_port->port) {
+        exchange(server, midi_port);
     }
-    if (own->port && !has_clients && !own->stays_open && own->end.out.used == 0) {
-        port_close(self, own);
+    if (midi_port->port && !has_clients && !midi_port->stays_open && midi_port->end.out.used == 0) {
+        port_close(server, midi_port);
     }
-    self->awaits_time |= own->stays_open && !is_open(self, own->group);
-    bool is_due = own->stays_open && self->now_ms - own->tried_at_ms >= RETRY_MS;
-    if ((has_clients || is_due) && !ports_provide(self, (size_t)(own - self->ports))) {
-        for (size_t i = 0; i < self->client_count; i++) {
-            if (is_client_of(self->clients[i], own)) {
-                client_drop(self->clients[i], "its MIDI port has gone");
+    server->has_deadline |= midi_port->stays_open && !is_open(server, midi_port->group);
+    bool is_due = midi_port->stays_open && server->now_ms - midi_port->tried_at_ms >= RETRY_MS;
+    if ((has_clients || is_due) &&
+        !ports_ensure_open(server, (size_t)(midi_port - server->ports))) {
+        for (size_t i = 0; i < server->client_count; i++) {
+            if (is_client_of(server->clients[i], midi_port)) {
+                client_drop(server->clients[i], "its MIDI port has gone");
             }
         }
     }
 }
 
-void ports_tend(server *self)
+void ports_poll(ondad_server *server)
 {
     bool has_clients[MAX_PORTS] = {false};
-    for (const midi_end *end = self->midi_ends; end; end = end->next) {
-        if (!end->is_port && end->hub >= ONDA_WIRE_FIRST_PORT && end->hub < FIRST_REMOTE_HUB) {
-            has_clients[end->hub - ONDA_WIRE_FIRST_PORT] = true;
+    for (const ondad_endpoint *endpoint = server->midi_endpoints; endpoint;
+         endpoint = endpoint->next) {
+        if (!endpoint->is_port && endpoint->hub >= ONDA_WIRE_FIRST_PORT &&
+            endpoint->hub < FIRST_REMOTE_HUB) {
+            has_clients[endpoint->hub - ONDA_WIRE_FIRST_PORT] = true;
         }
     }
-    for (midi_port *own = self->ports; own < self->ports + self->port_count; own++) {
-        tend(self, own, has_clients[own->group]);
+    for (ondad_port *midi_port = server->ports; midi_port < server->ports + server->port_count;
+         midi_port++) {
+        poll_port(server, midi_port, has_clients[midi_port->group]);
     }
 }

@@ -10,8 +10,8 @@
 enum {
     CONTROL_CHANGE = 0xb0,
     VOLUME = 7,
-    EXCLUSIVE = 0xf0,
-    END = 0xf7,
+    SYSEX = 0xf0,
+    END_OF_SYSEX = 0xf7,
     REAL_TIME = 0x7f, /* The kinds of exclusive message. */
     EDUCATIONAL = 0x7d,
     ANY_DEVICE = 0x7f,
@@ -24,104 +24,108 @@ enum {
     END_OF_DUMP = 3,
 };
 
-static subdevice *subdevice_of(server *self, const midi_end *end)
+static ondad_subdevice *subdevice_of(ondad_server *server, const ondad_endpoint *endpoint)
 {
-    return end->hub >= FIRST_REMOTE_HUB ? &self->subdevices[end->hub - FIRST_REMOTE_HUB] : NULL;
+    return endpoint->hub >= FIRST_REMOTE_HUB ? &server->subdevices[endpoint->hub - FIRST_REMOTE_HUB]
+                                             : NULL;
 }
 
-static void send_program(server *self, midi_end *to, const program *own, bool with_label)
+static void send_program(ondad_server *server, ondad_endpoint *to, const ondad_program *program,
+                         bool with_label)
 {
-    const subdevice *sub = subdevice_of(self, to);
-    uint8_t channel = (uint8_t)(own - self->programs);
-    if (!sub || channel >= CHANNELS || !own->subdevice || own->subdevice->card != sub->card) {
+    const ondad_subdevice *subdevice = subdevice_of(server, to);
+    uint8_t channel = (uint8_t)(program - server->programs);
+    if (!subdevice || channel >= CHANNELS || !program->subdevice ||
+        program->subdevice->card != subdevice->card) {
         return;
     }
     if (with_label) {
-        uint8_t message[7 + LABEL_BYTES + 1] = {EXCLUSIVE, EDUCATIONAL, ANY_DEVICE, SNDIO,
-                                                LABEL,     channel,     0};
+        uint8_t message[7 + LABEL_BYTES + 1] = {SYSEX, EDUCATIONAL, ANY_DEVICE, SNDIO,
+                                                LABEL, channel,     0};
         char label[32];
-        snprintf(label, sizeof label, "%s%d", own->name, own->unit);
+        snprintf(label, sizeof label, "%s%d", program->name, program->unit);
         memcpy(message + 7, label, strnlen(label, LABEL_BYTES));
-        message[sizeof message - 1] = END;
-        midi_send(self, to, message, sizeof message);
+        message[sizeof message - 1] = END_OF_SYSEX;
+        hub_send(server, to, message, sizeof message);
     }
-    const uint8_t message[] = {CONTROL_CHANGE | channel, VOLUME, (uint8_t)own->volume};
-    midi_send(self, to, message, sizeof message);
+    const uint8_t message[] = {CONTROL_CHANGE | channel, VOLUME, (uint8_t)program->volume};
+    hub_send(server, to, message, sizeof message);
 }
 
-static void send_master(server *self, midi_end *to, const card *own)
+static void send_master(ondad_server *server, ondad_endpoint *to, const ondad_card *card)
 {
-    const subdevice *sub = subdevice_of(self, to);
-    const uint8_t message[] = {EXCLUSIVE,     REAL_TIME, ANY_DEVICE,           DEVICE_CONTROL,
-                               MASTER_VOLUME, 0,         (uint8_t)own->volume, END};
-    if (sub && sub->card == own) {
-        midi_send(self, to, message, sizeof message);
+    const ondad_subdevice *subdevice = subdevice_of(server, to);
+    const uint8_t message[] = {
+        SYSEX,       REAL_TIME, ANY_DEVICE, DEVICE_CONTROL, MASTER_VOLUME, 0, (uint8_t)card->volume,
+        END_OF_SYSEX};
+    if (subdevice && subdevice->card == card) {
+        hub_send(server, to, message, sizeof message);
     }
 }
 
 /* The sender of a change does not hear of it: a motor fader would fight the hand. */
-void remote_tell_program(server *self, const program *own, bool is_new)
+void notify_program(ondad_server *server, const ondad_program *program, bool is_new)
 {
-    for (midi_end *to = self->midi_ends; to; to = to->next) {
-        if (to != self->remote_sender) {
-            send_program(self, to, own, is_new);
+    for (ondad_endpoint *to = server->midi_endpoints; to; to = to->next) {
+        if (to != server->remote_sender) {
+            send_program(server, to, program, is_new);
         }
     }
 }
 
-void remote_tell_card(server *self, const card *own)
+void notify_master_volume(ondad_server *server, const ondad_card *card)
 {
-    for (midi_end *to = self->midi_ends; to; to = to->next) {
-        if (to != self->remote_sender) {
-            send_master(self, to, own);
+    for (ondad_endpoint *to = server->midi_endpoints; to; to = to->next) {
+        if (to != server->remote_sender) {
+            send_master(server, to, card);
         }
     }
 }
 
-void remote_tell_time(server *self, const uint8_t *message, size_t length)
+void notify_time_code(ondad_server *server, const uint8_t *message, size_t length)
 {
-    for (midi_end *to = self->midi_ends; to; to = to->next) {
-        const subdevice *sub = subdevice_of(self, to);
-        if (sub && sub->obeys_transport) {
-            midi_send(self, to, message, length);
+    for (ondad_endpoint *to = server->midi_endpoints; to; to = to->next) {
+        const ondad_subdevice *subdevice = subdevice_of(server, to);
+        if (subdevice && subdevice->follows_transport) {
+            hub_send(server, to, message, length);
         }
     }
 }
 
 /* It goes to all, as the program that listens may not be the one that asks. */
-static void dump(server *self, const midi_end *from)
+static void dump(ondad_server *server, const ondad_endpoint *from)
 {
-    const uint8_t end[] = {EXCLUSIVE, EDUCATIONAL, ANY_DEVICE, SNDIO, END_OF_DUMP, END};
-    for (midi_end *to = self->midi_ends; to; to = to->next) {
+    const uint8_t end[] = {SYSEX, EDUCATIONAL, ANY_DEVICE, SNDIO, END_OF_DUMP, END_OF_SYSEX};
+    for (ondad_endpoint *to = server->midi_endpoints; to; to = to->next) {
         if (to->hub == from->hub && onda_ring_space(&to->out) >= sizeof end) {
-            send_master(self, to, subdevice_of(self, to)->card);
+            send_master(server, to, subdevice_of(server, to)->card);
             for (size_t i = 0; i < CHANNELS; i++) {
-                send_program(self, to, &self->programs[i], true);
+                send_program(server, to, &server->programs[i], true);
             }
-            midi_send(self, to, end, sizeof end);
+            hub_send(server, to, end, sizeof end);
         }
     }
 }
 
-void remote_obey(server *self, midi_end *from, const uint8_t *message, size_t length)
+void remote_handle_message(ondad_server *server, ondad_endpoint *from, const uint8_t *message,
+                           size_t length)
 {
-    const subdevice *sub = subdevice_of(self, from);
-    bool is_exclusive = length >= 6 && message[0] == EXCLUSIVE && message[length - 1] == END;
-    bool is_real_time = is_exclusive && message[1] == REAL_TIME;
-    self->remote_sender = from;
+    const ondad_subdevice *subdevice = subdevice_of(server, from);
+    bool is_sysex = length >= 6 && message[0] == SYSEX && message[length - 1] == END_OF_SYSEX;
+    bool is_real_time = is_sysex && message[1] == REAL_TIME;
+    server->remote_sender = from;
     if (length == 3 && (message[0] & 0xf0) == CONTROL_CHANGE && message[1] == VOLUME) {
-        program *own = &self->programs[message[0] % CHANNELS];
-        if (own->subdevice && own->subdevice->card == sub->card) {
-            program_set_volume(self, own, message[2]);
+        ondad_program *program = &server->programs[message[0] % CHANNELS];
+        if (program->subdevice && program->subdevice->card == subdevice->card) {
+            program_set_volume(server, program, message[2]);
         }
     } else if (is_real_time && length == 8 && message[3] == DEVICE_CONTROL &&
                message[4] == MASTER_VOLUME) {
-        card_set_volume(self, sub->card, message[6]);
-    } else if (is_real_time && message[3] == MACHINE_CONTROL && sub->obeys_transport) {
-        transport_obey(self, message + 4, length - 5);
-    } else if (is_exclusive && message[1] == EDUCATIONAL && message[3] == SNDIO &&
-               message[4] == DUMP) {
-        dump(self, from);
+        card_set_volume(server, subdevice->card, message[6]);
+    } else if (is_real_time && message[3] == MACHINE_CONTROL && subdevice->follows_transport) {
+        transport_handle_command(server, message + 4, length - 5);
+    } else if (is_sysex && message[1] == EDUCATIONAL && message[3] == SNDIO && message[4] == DUMP) {
+        dump(server, from);
     }
-    self->remote_sender = NULL;
+    server->remote_sender = NULL;
 }

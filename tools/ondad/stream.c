@@ -7,314 +7,320 @@
 #define MAX_QUEUE_BYTES (1 << 20)
 
 /* What the converter may hold back, in both directions together. */
-#define HELD_MS 4
+#define CONVERTER_DELAY_MS 4
 
-static int within(int value, int least, int most)
+static int clamp(int value, int min, int max)
 {
-    return value < least ? least : (value > most ? most : value);
+    return value < min ? min : (value > max ? max : value);
 }
 
-static size_t play_bytes(const stream *own)
+static size_t play_frame_bytes(const ondad_stream *stream)
 {
-    return (size_t)own->parameters.encoding.bytes * (size_t)own->parameters.play_channels;
+    return (size_t)stream->parameters.encoding.bytes * (size_t)stream->parameters.play_channels;
 }
 
-static size_t record_bytes(const stream *own)
+static size_t record_frame_bytes(const ondad_stream *stream)
 {
-    return (size_t)own->parameters.encoding.bytes * (size_t)own->parameters.record_channels;
+    return (size_t)stream->parameters.encoding.bytes * (size_t)stream->parameters.record_channels;
 }
 
 /* Without a buffer size it is that of the card. */
-static void set_sizes(client *self, int buffer_frames)
+static void set_sizes(ondad_client *client, int buffer_frames)
 {
-    const card *host = self->subdevice->card;
-    stream *own = &self->stream;
-    onda_wire_parameters *parameters = &own->parameters;
+    const ondad_card *card = client->subdevice->card;
+    ondad_stream *stream = &client->stream;
+    onda_wire_parameters *parameters = &stream->parameters;
     int rate = parameters->rate;
-    int card_rate = host->granted.rate;
-    int64_t scaled = (int64_t)host->granted.block_frames * rate;
-    int block = within((int)((scaled + card_rate / 2) / card_rate), 1, INT32_MAX);
+    int card_rate = card->granted.rate;
+    int64_t scaled = (int64_t)card->granted.block_frames * rate;
+    int block = clamp((int)((scaled + card_rate / 2) / card_rate), 1, INT32_MAX);
     int blocks = (int)(((int64_t)buffer_frames + block / 2) / block);
-    blocks = buffer_frames < 0 ? host->depth : blocks;
-    size_t block_bytes = (play_bytes(own) + record_bytes(own)) * (size_t)block;
-    blocks = within(blocks, 1, 1 + rate / host->granted.block_frames);
-    blocks = (int)smaller((size_t)blocks, 1 + MAX_QUEUE_BYTES / (block_bytes + 1));
-    int behind = host->depth;
+    blocks = buffer_frames < 0 ? card->buffer_blocks : blocks;
+    size_t block_bytes = (play_frame_bytes(stream) + record_frame_bytes(stream)) * (size_t)block;
+    blocks = clamp(blocks, 1, 1 + rate / card->granted.block_frames);
+    blocks = (int)min_size((size_t)blocks, 1 + MAX_QUEUE_BYTES / (block_bytes + 1));
+    int downstream = card->buffer_blocks;
     if (rate != card_rate) {
         /* Now and then a block of the card takes two of the client's, and the first takes more. */
-        int held = rate * HELD_MS / 1000 / block + 1;
-        blocks = within(blocks, held + 1, INT32_MAX);
-        behind = (int)(host->depth * scaled / card_rate / block) + held + 2;
+        int delay_blocks = rate * CONVERTER_DELAY_MS / 1000 / block + 1;
+        blocks = clamp(blocks, delay_blocks + 1, INT32_MAX);
+        downstream = (int)(card->buffer_blocks * scaled / card_rate / block) + delay_blocks + 2;
     }
     parameters->block_frames = block;
     parameters->buffer_frames = blocks * block;
-    parameters->total_frames = (blocks + behind) * block;
+    parameters->total_frames = (blocks + downstream) * block;
 }
 
-bool stream_open(client *self)
+bool stream_open(ondad_client *client)
 {
-    stream *own = &self->stream;
-    subdevice *sub = self->subdevice;
-    if (!cards_provide(self->server, sub)) {
-        return client_drop(self, "its device cannot be opened");
+    ondad_stream *stream = &client->stream;
+    ondad_subdevice *subdevice = client->subdevice;
+    if (!cards_ensure_open(client->server, subdevice)) {
+        return client_drop(client, "its device cannot be opened");
     }
-    own->program = program_claim(self);
-    if (!own->program) {
-        return client_drop(self, "there are too many streams");
+    stream->program = program_claim(client);
+    if (!stream->program) {
+        return client_drop(client, "there are too many streams");
     }
-    onda_wire_parameters *parameters = &own->parameters;
+    onda_wire_parameters *parameters = &stream->parameters;
     parameters->encoding = onda_wire_encoding_of(ONDA_INTEGER(24, 4) | ONDA_LOW_ALIGNED);
-    parameters->play_channels = parameters->mode & ONDA_WIRE_PLAY ? sub->play.count : 0;
-    parameters->record_channels = parameters->mode & ONDA_WIRE_RECORD ? sub->record.count : 0;
-    parameters->rate = within(sub->card->granted.rate, ONDA_WIRE_MIN_RATE, ONDA_WIRE_MAX_RATE);
-    parameters->xrun_policy = sub->obeys_transport ? ONDA_XRUN_KEEP_TIME : ONDA_XRUN_PAUSE;
-    own->told_volume = -1;
-    set_sizes(self, -1);
+    parameters->play_channels = parameters->mode & ONDA_WIRE_PLAY ? subdevice->play.count : 0;
+    parameters->record_channels = parameters->mode & ONDA_WIRE_RECORD ? subdevice->record.count : 0;
+    parameters->rate = clamp(subdevice->card->granted.rate, ONDA_WIRE_MIN_RATE, ONDA_WIRE_MAX_RATE);
+    parameters->xrun_policy = subdevice->follows_transport ? ONDA_XRUN_KEEP_TIME : ONDA_XRUN_PAUSE;
+    stream->reported_volume = -1;
+    set_sizes(client, -1);
     return true;
 }
 
-void stream_close(client *self)
+void stream_close(ondad_client *client)
 {
-    stream *own = &self->stream;
-    mixer_forget(self);
-    own->program->client = NULL;
-    own->program->left_at = ++self->server->version;
-    route_release(own);
-    free(own->queue.bytes);
-    free(own->recorded.bytes);
+    ondad_stream *stream = &client->stream;
+    mixer_remove_stream(client);
+    stream->program->client = NULL;
+    stream->program->left_at = ++client->server->version;
+    route_release(stream);
+    free(stream->queue.bytes);
+    free(stream->recorded.bytes);
 }
 
 static void set_channels(int *channels, int given)
 {
     if (*channels > 0 && given >= 0) {
-        *channels = within(given, 1, MAX_CHANNELS);
+        *channels = clamp(given, 1, MAX_CHANNELS);
     }
 }
 
-static bool set_parameters(client *self, const onda_wire_parameters *given)
+static bool set_parameters(ondad_client *client, const onda_wire_parameters *given)
 {
-    onda_wire_parameters *parameters = &self->stream.parameters;
+    onda_wire_parameters *parameters = &client->stream.parameters;
     if (given->xrun_policy > ONDA_XRUN_FAIL ||
         !onda_wire_encoding_merge(&parameters->encoding, &given->encoding)) {
-        return client_drop(self, "its parameters are impossible");
+        return client_drop(client, "its parameters are impossible");
     }
     if (given->xrun_policy >= 0) {
-        bool must_keep_time = self->subdevice->obeys_transport && !given->xrun_policy;
+        bool must_keep_time = client->subdevice->follows_transport && !given->xrun_policy;
         parameters->xrun_policy = must_keep_time ? ONDA_XRUN_KEEP_TIME : given->xrun_policy;
     }
     set_channels(&parameters->play_channels, given->play_channels);
     set_channels(&parameters->record_channels, given->record_channels);
     if (given->rate >= 0) {
-        parameters->rate = within(given->rate, ONDA_WIRE_MIN_RATE, ONDA_WIRE_MAX_RATE);
+        parameters->rate = clamp(given->rate, ONDA_WIRE_MIN_RATE, ONDA_WIRE_MAX_RATE);
     }
     bool keeps_buffer = given->rate < 0 && given->buffer_frames < 0;
-    set_sizes(self, keeps_buffer ? parameters->buffer_frames : given->buffer_frames);
-    self->stream.is_attached = false;
+    set_sizes(client, keeps_buffer ? parameters->buffer_frames : given->buffer_frames);
+    client->stream.is_attached = false;
     return true;
 }
 
-static void tell_parameters(client *self)
+static void send_parameters(ondad_client *client)
 {
-    onda_message message = {.command = ONDA_WIRE_GETPAR, .parameters = self->stream.parameters};
-    onda_wire_parameters *told = &message.parameters;
-    told->play_channels = told->play_channels > 0 ? told->play_channels : -1;
-    told->record_channels = told->record_channels > 0 ? told->record_channels : -1;
-    onda_wire_put(&self->wire, &message);
+    onda_message message = {.command = ONDA_WIRE_GETPAR, .parameters = client->stream.parameters};
+    onda_wire_parameters *reply = &message.parameters;
+    reply->play_channels = reply->play_channels > 0 ? reply->play_channels : -1;
+    reply->record_channels = reply->record_channels > 0 ? reply->record_channels : -1;
+    onda_wire_put(&client->wire, &message);
 }
 
-static bool start(client *self)
+static bool start(ondad_client *client)
 {
-    stream *own = &self->stream;
-    const onda_wire_parameters *parameters = &own->parameters;
+    ondad_stream *stream = &client->stream;
+    const onda_wire_parameters *parameters = &stream->parameters;
     /* One that pauses must have room for all that is under way, which can lag behind playing. */
-    size_t behind = (size_t)(parameters->total_frames - parameters->buffer_frames);
+    size_t downstream = (size_t)(parameters->total_frames - parameters->buffer_frames);
     size_t record_frames = (size_t)parameters->total_frames + 6 * (size_t)parameters->block_frames +
-                           (parameters->xrun_policy == ONDA_XRUN_PAUSE ? behind : 0);
-    if (!onda_ring_make(&own->queue, (size_t)parameters->buffer_frames * play_bytes(own)) ||
-        !onda_ring_make(&own->recorded, record_frames * record_bytes(own))) {
-        return client_drop(self, "out of memory");
+                           (parameters->xrun_policy == ONDA_XRUN_PAUSE ? downstream : 0);
+    if (!onda_ring_allocate(&stream->queue,
+                            (size_t)parameters->buffer_frames * play_frame_bytes(stream)) ||
+        !onda_ring_allocate(&stream->recorded, record_frames * record_frame_bytes(stream))) {
+        return client_drop(client, "out of memory");
     }
-    own->announced = own->consumed = own->granted = own->sent = own->heard = 0;
-    own->told_position = own->first_period = -1;
-    own->gain = -1;
-    own->is_in_xrun = false;
-    own->state = STREAM_WAITING;
-    return route_attach(self);
+    stream->announced = stream->consumed = stream->credited = stream->sent = stream->frames_played =
+        0;
+    stream->reported_position = stream->first_period = -1;
+    stream->gain = -1;
+    stream->is_in_xrun = false;
+    stream->state = STREAM_WAITING;
+    return route_attach(client);
 }
 
-static void tell_stop(client *self)
+static void send_stop(ondad_client *client)
 {
-    if (self->stream.state == STREAM_STOPPED && onda_wire_space(&self->wire) > 0) {
-        onda_wire_put_number(&self->wire, ONDA_WIRE_STOP, 0);
-        self->stream.state = STREAM_IDLE;
+    if (client->stream.state == STREAM_STOPPED && onda_wire_space(&client->wire) > 0) {
+        onda_wire_put_number(&client->wire, ONDA_WIRE_STOP, 0);
+        client->stream.state = STREAM_IDLE;
     }
 }
 
-void stream_end(client *self)
+void mixer_end_stream(ondad_client *client)
 {
-    mixer_forget(self);
-    self->stream.state = STREAM_STOPPED;
+    mixer_remove_stream(client);
+    client->stream.state = STREAM_STOPPED;
 }
 
-static void stop(client *self, bool drains)
+static void stop(ondad_client *client, bool drains)
 {
-    stream *own = &self->stream;
-    mixer_forget(self);
+    ondad_stream *stream = &client->stream;
+    mixer_remove_stream(client);
     /* One that the transport has not let start would wait for ever. */
-    bool is_held = own->state == STREAM_WAITING && self->subdevice->obeys_transport;
-    if (drains && own->announced > 0 && !is_held) {
-        own->state = STREAM_DRAINING;
+    bool waits_for_transport =
+        stream->state == STREAM_WAITING && client->subdevice->follows_transport;
+    if (drains && stream->announced > 0 && !waits_for_transport) {
+        stream->state = STREAM_DRAINING;
     } else {
-        stream_end(self);
-        tell_stop(self);
+        mixer_end_stream(client);
+        send_stop(client);
     }
 }
 
-static bool expect_audio(client *self, int bytes)
+static bool accept_audio_header(ondad_client *client, int bytes)
 {
-    stream *own = &self->stream;
-    int64_t size = (int64_t)play_bytes(own);
-    int64_t block = own->parameters.block_frames;
+    ondad_stream *stream = &client->stream;
+    int64_t size = (int64_t)play_frame_bytes(stream);
+    int64_t block = stream->parameters.block_frames;
     if (size == 0 || bytes <= 0 || bytes % size != 0 ||
-        bytes / size > own->granted - own->announced ||
-        bytes / size > block - own->announced % block) {
-        return client_drop(self, "it sent what is not whole frames, within a block and its credit");
+        bytes / size > stream->credited - stream->announced ||
+        bytes / size > block - stream->announced % block) {
+        return client_drop(client,
+                           "it sent what is not whole frames, within a block and its credit");
     }
-    own->announced += bytes / size;
+    stream->announced += bytes / size;
     return true;
 }
 
-void stream_take_audio(client *self, const uint8_t *bytes, size_t count)
+void stream_receive_audio(ondad_client *client, const uint8_t *bytes, size_t count)
 {
-    onda_ring_put(&self->stream.queue, bytes, count);
-    if (self->stream.late_card_frames > 0) {
-        route_fill(self); /* So that it can catch up faster than the card runs. */
+    onda_ring_put(&client->stream.queue, bytes, count);
+    if (client->stream.late_card_frames > 0) {
+        route_fill(client); /* So that it can catch up faster than the card runs. */
     }
 }
 
-bool stream_obey(client *self, const onda_message *message)
+bool stream_handle_message(ondad_client *client, const onda_message *message)
 {
-    stream *own = &self->stream;
-    bool is_idle = own->state == STREAM_IDLE;
-    bool is_started = own->state == STREAM_WAITING || own->state == STREAM_RUNNING;
+    ondad_stream *stream = &client->stream;
+    bool is_idle = stream->state == STREAM_IDLE;
+    bool is_started = stream->state == STREAM_WAITING || stream->state == STREAM_RUNNING;
     int command = message->command;
     if (command == ONDA_WIRE_DATA && is_started) {
-        return expect_audio(self, message->value);
+        return accept_audio_header(client, message->value);
     }
     if (command == ONDA_WIRE_SETPAR && is_idle) {
-        return set_parameters(self, &message->parameters);
+        return set_parameters(client, &message->parameters);
     }
     if (command == ONDA_WIRE_START && is_idle) {
-        return start(self);
+        return start(client);
     }
     if (command == ONDA_WIRE_GETPAR && is_idle) {
-        tell_parameters(self);
+        send_parameters(client);
     } else if (command == ONDA_WIRE_STOP && is_started) {
-        stop(self, message->value != 0);
+        stop(client, message->value != 0);
     } else if (command == ONDA_WIRE_SETVOL && message->value >= 0 &&
                message->value <= ONDA_WIRE_FULL_VOLUME) {
-        own->told_volume = message->value;
-        program_set_volume(self->server, own->program, message->value);
+        stream->reported_volume = message->value;
+        program_set_volume(client->server, stream->program, message->value);
     } else {
-        return client_drop(self, "it sent a message that is unknown, or out of place");
+        return client_drop(client, "it sent a message that is unknown, or out of place");
     }
     return true;
 }
 
-static void tell_position(client *self)
+static void send_position(ondad_client *client)
 {
-    stream *own = &self->stream;
-    const onda_wire_parameters *parameters = &own->parameters;
-    int64_t position = own->heard - own->heard % parameters->block_frames;
+    ondad_stream *stream = &client->stream;
+    const onda_wire_parameters *parameters = &stream->parameters;
+    int64_t position = stream->frames_played - stream->frames_played % parameters->block_frames;
     /* A client writes no further than its total beyond this, and must not starve. */
-    int64_t least = own->consumed - (parameters->total_frames - parameters->buffer_frames);
-    position = position > least ? position : least;
-    bool has_begun = own->first_period >= 0 && self->subdevice->card->sounded >= own->first_period;
-    if (own->told_position < 0 && (has_begun || position > 0)) {
-        onda_wire_put_number(&self->wire, ONDA_WIRE_MOVE, 0);
-        own->told_position = 0;
+    int64_t min = stream->consumed - (parameters->total_frames - parameters->buffer_frames);
+    position = position > min ? position : min;
+    bool has_begun = stream->first_period >= 0 &&
+                     client->subdevice->card->periods_played >= stream->first_period;
+    if (stream->reported_position < 0 && (has_begun || position > 0)) {
+        onda_wire_put_number(&client->wire, ONDA_WIRE_MOVE, 0);
+        stream->reported_position = 0;
     }
-    if (own->told_position >= 0 && position > own->told_position) {
-        int frames = (int)smaller((size_t)(position - own->told_position), INT32_MAX);
-        onda_wire_put_number(&self->wire, ONDA_WIRE_MOVE, frames);
-        own->told_position += frames;
+    if (stream->reported_position >= 0 && position > stream->reported_position) {
+        int frames = (int)min_size((size_t)(position - stream->reported_position), INT32_MAX);
+        onda_wire_put_number(&client->wire, ONDA_WIRE_MOVE, frames);
+        stream->reported_position += frames;
     }
 }
 
-static int64_t credit_due(const stream *own)
+static int64_t credit_due(const ondad_stream *stream)
 {
-    return own->parameters.buffer_frames + own->consumed - own->granted;
+    return stream->parameters.buffer_frames + stream->consumed - stream->credited;
 }
 
 /* Waking a client costs more than mixing its block. So in a crowd, one that only plays and is well
  * ahead is told of a few blocks at a time. */
-static bool can_wait_for_news(const client *self)
+static bool can_defer_updates(const ondad_client *client)
 {
-    const size_t crowd = 16;
+    const size_t many_clients = 16;
     const int max_blocks = 4;
-    const stream *own = &self->stream;
-    const onda_wire_parameters *parameters = &own->parameters;
-    return self->server->client_count > crowd && !(self->mode & ONDA_WIRE_RECORD) &&
-           own->told_position > 0 && credit_due(own) < max_blocks * parameters->block_frames &&
-           4 * own->queue.used > 3 * own->queue.capacity;
+    const ondad_stream *stream = &client->stream;
+    const onda_wire_parameters *parameters = &stream->parameters;
+    return client->server->client_count > many_clients && !(client->mode & ONDA_WIRE_RECORD) &&
+           stream->reported_position > 0 &&
+           credit_due(stream) < max_blocks * parameters->block_frames &&
+           4 * stream->queue.used > 3 * stream->queue.capacity;
 }
 
-static void tell_credit(client *self)
+static void send_credit(ondad_client *client)
 {
-    stream *own = &self->stream;
-    int64_t credit = credit_due(own);
-    if (self->mode & ONDA_WIRE_PLAY && credit > 0) {
-        onda_wire_put_number(&self->wire, ONDA_WIRE_FLOWCTL, (int)credit);
-        own->granted += credit;
+    ondad_stream *stream = &client->stream;
+    int64_t credit = credit_due(stream);
+    if (client->mode & ONDA_WIRE_PLAY && credit > 0) {
+        onda_wire_put_number(&client->wire, ONDA_WIRE_FLOWCTL, (int)credit);
+        stream->credited += credit;
     }
 }
 
 /* A duplex client writes its total before it reads, and then a block for each block. sndio's
  * library sees no credit that is behind an unread payload, so the credit has to go first. */
-static bool may_send_recording(const client *self)
+static bool may_send_recording(const ondad_client *client)
 {
-    const stream *own = &self->stream;
-    int64_t block_start = own->sent - own->sent % own->parameters.block_frames;
-    return !(self->mode & ONDA_WIRE_PLAY) ||
-           own->granted >= own->parameters.total_frames + block_start;
+    const ondad_stream *stream = &client->stream;
+    int64_t block_start = stream->sent - stream->sent % stream->parameters.block_frames;
+    return !(client->mode & ONDA_WIRE_PLAY) ||
+           stream->credited >= stream->parameters.total_frames + block_start;
 }
 
-static void send_recording(client *self)
+static void send_recording(ondad_client *client)
 {
-    stream *own = &self->stream;
-    size_t size = record_bytes(own);
-    size_t block = (size_t)own->parameters.block_frames;
-    route_make_up_losses(self);
-    while (may_send_recording(self)) {
-        size_t rest = block - (size_t)(own->sent % (int64_t)block);
-        size_t frames = smaller(rest, onda_wire_space(&self->wire) / size);
-        if (frames == 0 || own->recorded.used < rest * size) {
+    ondad_stream *stream = &client->stream;
+    size_t size = record_frame_bytes(stream);
+    size_t block = (size_t)stream->parameters.block_frames;
+    route_fill_lost_periods(client);
+    while (may_send_recording(client)) {
+        size_t rest = block - (size_t)(stream->sent % (int64_t)block);
+        size_t frames = min_size(rest, onda_wire_space(&client->wire) / size);
+        if (frames == 0 || stream->recorded.used < rest * size) {
             break;
         }
-        onda_ring_get(&own->recorded, onda_wire_put_data(&self->wire, frames * size),
+        onda_ring_get(&stream->recorded, onda_wire_put_data(&client->wire, frames * size),
                       frames * size);
-        own->sent += (int64_t)frames;
-        route_make_up_losses(self);
+        stream->sent += (int64_t)frames;
+        route_fill_lost_periods(client);
     }
 }
 
-void stream_flush(client *self)
+void stream_flush(ondad_client *client)
 {
-    stream *own = &self->stream;
-    tell_stop(self);
-    if ((own->state != STREAM_WAITING && own->state != STREAM_RUNNING) ||
-        onda_wire_space(&self->wire) == 0) {
+    ondad_stream *stream = &client->stream;
+    send_stop(client);
+    if ((stream->state != STREAM_WAITING && stream->state != STREAM_RUNNING) ||
+        onda_wire_space(&client->wire) == 0) {
         return;
     }
-    if (!can_wait_for_news(self)) {
-        tell_position(self);
-        tell_credit(self);
+    if (!can_defer_updates(client)) {
+        send_position(client);
+        send_credit(client);
     }
-    if (own->told_volume != own->program->volume) {
-        own->told_volume = own->program->volume;
-        onda_wire_put_number(&self->wire, ONDA_WIRE_SETVOL, own->told_volume);
+    if (stream->reported_volume != stream->program->volume) {
+        stream->reported_volume = stream->program->volume;
+        onda_wire_put_number(&client->wire, ONDA_WIRE_SETVOL, stream->reported_volume);
     }
-    if (self->mode & ONDA_WIRE_RECORD) {
-        send_recording(self);
+    if (client->mode & ONDA_WIRE_RECORD) {
+        send_recording(client);
     }
 }
