@@ -1,7 +1,7 @@
 /* Fuzzes the clients of sndio's protocol. An input is a byte that chooses the kind of handle, and
  * then what the server says: messages that are a byte of length and their start, so that good ones
  * are near; or, after a length above 127, raw bytes. */
-#include "wire.h"
+#include "connect.h"
 
 #include <sndio.h>
 #include <stdlib.h>

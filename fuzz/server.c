@@ -1,6 +1,7 @@
 /* Fuzzes ondad: an input is a series of pieces, each for one of a few clients or for the card's
  * clock. A piece is a byte that chooses, a byte of length, and what is sent. */
 #include "server.h"
+#include "arguments.h"
 
 #include <stdio.h>
 #include <sys/socket.h>

@@ -2,8 +2,8 @@
 #ifndef COMPAT_SNDIO_COMMON_H
 #define COMPAT_SNDIO_COMMON_H
 
+#include "connect.h"
 #include "sndio.h"
-#include "wire.h"
 
 #include <stdio.h>
 #include <stdlib.h>

@@ -1,4 +1,4 @@
-#include "device/backend.h"
+#include "device/adapter.h"
 
 #include <math.h>
 

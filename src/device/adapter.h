@@ -3,17 +3,7 @@
 #ifndef ONDA_DEVICE_ADAPTER_H
 #define ONDA_DEVICE_ADAPTER_H
 
-#include <onda/converter.h>
-#include <onda/device.h>
-
-typedef struct onda_adapter {
-    onda_converter *play_converter;
-    onda_converter *record_converter; /* NULL if recording needs none. */
-    bool play_differs;
-    int64_t held_frames; /* The most that the player keeps back. */
-    double *matrix;      /* The player's at full volume, and room for another. */
-    double volume;       /* As applied. */
-} onda_adapter;
+#include "device/backend.h"
 
 /* Sets `granted`, from what was asked for and `native`. */
 onda_status onda_adapter_set_up(onda_device *device, const onda_device_parameters *asked,

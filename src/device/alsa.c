@@ -1,8 +1,9 @@
 /* ALSA: "alsa/PCM" for any PCM, and "rsnd/N", sndio's name for "hw:N". */
 #include "base/module.h"
 #include "base/text.h"
-#include "device/backend.h"
-#include "wire/wire.h"
+#include "device/capabilities.h"
+#include "device/card.h"
+#include "wire/connect.h"
 
 #include <alsa/asoundlib.h>
 

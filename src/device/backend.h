@@ -8,9 +8,10 @@
 
 #include "base/error.h"
 #include "base/size.h"
-#include "device/adapter.h"
-#include "device/card.h"
 #include "wire/ring.h"
+
+#include <onda/converter.h>
+#include <onda/device.h>
 
 #define ONDA_DUPLEX (ONDA_PLAY | ONDA_RECORD)
 #define ONDA_DEVICE_NAME_BYTES 400
@@ -18,6 +19,47 @@
 
 typedef void onda_device_found(void *user, const char *name, const char *description,
                                unsigned mode);
+
+typedef struct onda_adapter {
+    onda_converter *play_converter;
+    onda_converter *record_converter; /* NULL if recording needs none. */
+    bool play_differs;
+    int64_t held_frames; /* The most that the player keeps back. */
+    double *matrix;      /* The player's at full volume, and room for another. */
+    double volume;       /* As applied. */
+} onda_adapter;
+
+typedef struct onda_card_status {
+    int64_t position; /* Since the trigger: frames played or, if it only records, recorded. */
+    int64_t clock;    /* The time in frames, from any origin. */
+    size_t space;
+    bool has_xrun;
+} onda_card_status;
+
+typedef struct onda_card_ops {
+    /* Halts and empties it. After an xrun this must not wait. */
+    onda_status (*prepare)(onda_device *device, bool after_xrun, onda_error *error);
+    /* Sets both directions going on the same frame. */
+    onda_status (*trigger)(onda_device *device, onda_error *error);
+    onda_status (*get_status)(onda_device *device, onda_card_status *status, onda_error *error);
+    /* No more than the room. It is not an error if an xrun comes between. */
+    onda_status (*write)(onda_device *device, const void *audio, size_t frames, onda_error *error);
+    /* Lowers *frames to what there was. */
+    onda_status (*read)(onda_device *device, void *audio, size_t *frames, onda_error *error);
+    onda_status (*drain)(onda_device *device, onda_error *error);
+} onda_card_ops;
+
+/* Indices count the frames of the program's stream. */
+typedef struct onda_card_state {
+    bool is_triggered;
+    bool waits_for_read;  /* Writing waits for the program to read. */
+    int64_t origin;       /* The index of the frame at the last trigger. */
+    int64_t resume_index; /* Frames written before this index are too late. */
+    int64_t captured;     /* The index of the next frame that the card will give. */
+    int64_t stored;       /* And of the next that goes into `recorded`. */
+    int64_t clock_offset; /* The index less the clock, when last known. */
+    int64_t progress;     /* What the program had written and read at the last xrun. */
+} onda_card_state;
 
 typedef struct onda_backend {
     size_t state_size;
@@ -69,10 +111,6 @@ struct onda_device {
     double reported_volume;
 };
 
-/* In list.c: finds the back end, and opens it. */
-onda_status onda_backend_open(onda_device *device, const char *name, onda_error *error);
-void onda_backend_close(onda_device *device);
-
 static inline size_t onda_play_frame_bytes(const onda_device_parameters *parameters)
 {
     return ONDA_SAMPLE_BYTES(parameters->format) * (size_t)parameters->play_channels;
@@ -88,15 +126,6 @@ static inline size_t onda_record_capacity(const onda_device_parameters *paramete
 {
     return 2 * (size_t)parameters->total_frames + (size_t)parameters->block_frames;
 }
-
-/* Fills in the usual formats and rates that a test accepts; a NULL test accepts all. */
-void onda_describe_common(onda_device_capabilities *capabilities, void *user,
-                          bool (*has_format)(void *user, onda_sample_format format),
-                          bool (*has_rate)(void *user, int rate));
-
-/* All rates and channel counts within the limits of sndio's protocol, which suit others too. */
-void onda_describe_any_rate(const onda_device *device, onda_device_capabilities *capabilities,
-                            bool (*has_format)(void *user, onda_sample_format format));
 
 #define onda_fail_device(error, device, format, ...)                                               \
     onda_fail(error, ONDA_ERROR_IO, "'%s': " format, (device)->name, __VA_ARGS__)

@@ -1,5 +1,6 @@
 /* The formats and rates that capabilities are told in. */
-#include "device/backend.h"
+#include "device/capabilities.h"
+
 #include "wire/message.h"
 
 void onda_describe_common(onda_device_capabilities *capabilities, void *user,

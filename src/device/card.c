@@ -4,7 +4,8 @@
  * which frame of the program's stream follows that silence: the next one written, or the one that
  * the clock says. What is recorded has its index from the same origin, so the directions stay in
  * step: a frame whose index was already given is dropped, and a gap is filled with silence. */
-#include "device/backend.h"
+#include "device/card.h"
+
 #include "wire/message.h"
 
 #include <time.h>

@@ -1,7 +1,8 @@
 /* A device's states, its callbacks, and all waiting but that of starting and stopping. */
 #include "base/stream.h"
 #include "convert/packer.h"
-#include "device/backend.h"
+#include "device/adapter.h"
+#include "device/list.h"
 
 #include <errno.h>
 

@@ -1,7 +1,8 @@
 /* All the back ends, and how one is found. */
+#include "device/list.h"
+
 #include "base/text.h"
-#include "device/backend.h"
-#include "wire/wire.h"
+#include "wire/connect.h"
 
 #include <errno.h>
 #include <sys/eventfd.h>

@@ -4,8 +4,9 @@
  * are those that the program is given. */
 #include "base/module.h"
 #include "base/text.h"
-#include "device/backend.h"
-#include "wire/wire.h"
+#include "device/capabilities.h"
+#include "device/card.h"
+#include "wire/connect.h"
 
 #include <errno.h>
 #include <pulse/pulseaudio.h>

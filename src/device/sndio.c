@@ -1,6 +1,6 @@
 /* An audio stream on a sndio server. Nothing that the server says is trusted. */
-#include "device/backend.h"
-#include "wire/wire.h"
+#include "device/capabilities.h"
+#include "wire/connect.h"
 
 /* More than any server grants, and little enough to allocate. */
 #define MAX_BUFFER_BYTES (INT64_C(1) << 28)

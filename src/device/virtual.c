@@ -1,8 +1,9 @@
 /* Cards with no hardware. "null" and "loop" follow the system's clock, and record silence or what
  * they play. "socket/PATH" has the program that listens there for its clock and its hardware: for
  * each frame that it sends, which is recorded, it gets back the frame that is played. */
-#include "device/backend.h"
-#include "wire/wire.h"
+#include "device/capabilities.h"
+#include "device/card.h"
+#include "wire/connect.h"
 
 #include <errno.h>
 #include <sys/socket.h>

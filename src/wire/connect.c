@@ -1,4 +1,6 @@
 /* From a name, type[@host][,unit]/rest, to a connection that the server has accepted. */
+#include "wire/connect.h"
+
 #include "base/text.h"
 #include "wire/cookie.h"
 
@@ -18,12 +20,6 @@ typedef struct target {
     int unit;
     onda_wire_hello hello;
 } target;
-
-const char *onda_wire_getenv(const char *variable)
-{
-    const char *value = secure_getenv(variable);
-    return value && *value ? value : NULL;
-}
 
 const char *onda_name_after_type(const char *name, const char *type)
 {

@@ -1,6 +1,7 @@
 #include "wire/cookie.h"
 
 #include "base/text.h"
+#include "wire/environment.h"
 
 #include <errno.h>
 #include <fcntl.h>

@@ -3,7 +3,7 @@
 #ifndef ONDA_WIRE_PORT_H
 #define ONDA_WIRE_PORT_H
 
-#include "wire.h"
+#include "connect.h"
 
 typedef struct onda_port {
     onda_wire wire; /* Of a raw port, only the descriptor is used. */

@@ -5,7 +5,6 @@
 #include "message.h"
 
 #include <poll.h>
-#include <sys/un.h>
 
 #define ONDA_WIRE_BUFFER_BYTES 16384
 
@@ -49,23 +48,5 @@ void onda_wire_put(onda_wire *wire, const onda_message *message);
 void onda_wire_put_number(onda_wire *wire, int command, int value);
 /* Puts DATA of no more than the room, and returns where its payload goes. */
 uint8_t *onda_wire_put_data(onda_wire *wire, size_t count);
-
-/* In connect.c. */
-
-/* Where the socket of a unit is: in $ONDA_SOCKET_FOLDER, else in the folder that all users share,
- * else in this user's. False if the path is too long. */
-bool onda_wire_address(struct sockaddr_un *address, bool is_shared, int unit);
-
-/* The value of an environment variable that is set and can be trusted, else NULL. */
-const char *onda_wire_getenv(const char *variable);
-
-/* What follows "TYPE/" in a name, or "" for just "TYPE"; NULL for a name of another type. */
-const char *onda_name_after_type(const char *name, const char *type);
-
-/* Connects to a name such as "snd@host,1/0.rear", and does the handshake. Disconnect also after a
- * failure. */
-onda_status onda_wire_connect(onda_wire *wire, const char *name, int mode, onda_error *error);
-/* Waits for the server to let go, so that what was held is free again. */
-void onda_wire_disconnect(onda_wire *wire);
 
 #endif

@@ -1,6 +1,7 @@
 /* ondad within this process, so that its allocations are counted. */
 #include "support/rig.h"
 
+#include "arguments.h"
 #include "server.h"
 
 #include <sys/socket.h>

@@ -4,7 +4,7 @@
 #define TESTS_SUPPORT_RIG_H
 
 #include "support/support.h"
-#include "wire/wire.h"
+#include "wire/connect.h"
 
 #include <pthread.h>
 #include <sys/types.h>

@@ -1,5 +1,8 @@
 /* sndiod's command line, on which a setting holds for all the definitions that follow it. */
-#include "server.h"
+#include "arguments.h"
+
+#include "effects.h"
+#include "log.h"
 
 #include <stdio.h>
 #include <unistd.h>

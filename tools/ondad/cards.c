@@ -1,5 +1,11 @@
 /* A card is open while a client has a stream on it, and runs while one of them is started. */
-#include "server.h"
+#include "cards.h"
+
+#include "drop.h"
+#include "effects.h"
+#include "log.h"
+#include "mixer.h"
+#include "route.h"
 
 #include <stdio.h>
 

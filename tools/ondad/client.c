@@ -1,17 +1,16 @@
 /* A connection: its handshake, and the passing on of its messages. */
-#include "server.h"
+#include "client.h"
+
+#include "controls.h"
+#include "drop.h"
+#include "hub.h"
+#include "log.h"
+#include "midi.h"
+#include "ports.h"
+#include "stream.h"
 
 #include <sys/socket.h>
 #include <unistd.h>
-
-bool client_drop(ondad_client *client, const char *reason)
-{
-    if (!client->is_dead && reason) {
-        log_message(client->server, 0, "dropped '%s': %s", client->name, reason);
-    }
-    client->is_dead = true;
-    return false;
-}
 
 void client_free(ondad_client *client)
 {

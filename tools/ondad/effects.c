@@ -3,7 +3,9 @@
  * An effect may hold frames back, and give them in bursts, but a card needs a block every period.
  * So a trial run measures the most that the chain ever owes, and the output starts with that much
  * silence. The trial also finds the effects that cannot run live. */
-#include "server.h"
+#include "effects.h"
+
+#include "planes.h"
 
 #include <stdio.h>
 

@@ -1,5 +1,7 @@
 /* The sockets that clients connect to. */
-#include "server.h"
+#include "listen.h"
+
+#include "log.h"
 
 #include <errno.h>
 #include <netdb.h>

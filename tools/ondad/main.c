@@ -1,4 +1,9 @@
 /* ondad: a sound server for sndio's clients. docs/server.md is its manual. */
+#include "arguments.h"
+#include "cards.h"
+#include "listen.h"
+#include "log.h"
+#include "ports.h"
 #include "server.h"
 
 #include <errno.h>

@@ -2,55 +2,13 @@
  *
  * A sender gets credit only as the receivers drain, so nothing is lost; but a receiver that stops
  * reading holds the others up only for a moment, and then loses messages itself. */
-#include "server.h"
+#include "midi.h"
 
-#define CREDIT_BYTES 1562 /* Half a second of a cable. */
-#define BACKLOG_BYTES 4096
-/* Room for that, and for every sender's credit with its running status spelt out. */
-#define RING_BYTES (BACKLOG_BYTES + MAX_MIDI_CLIENTS * (2 * CREDIT_BYTES + MIDI_MESSAGE_BYTES))
+#include "hub.h"
+#include "midi_codes.h"
+#include "remote.h"
+
 #define STALL_MS 500
-
-enum {
-    FIRST_STATUS = 0x80,
-    SYSEX = 0xf0,
-    END_OF_SYSEX = 0xf7,
-    FIRST_REAL_TIME = 0xf8,
-    ACTIVE_SENSING = 0xfe,
-};
-
-bool hub_join(ondad_server *server, ondad_endpoint *endpoint, int hub, bool receives)
-{
-    *endpoint = (ondad_endpoint){.hub = hub};
-    if (receives && !onda_ring_allocate(&endpoint->out, RING_BYTES)) {
-        return false;
-    }
-    endpoint->next = server->midi_endpoints;
-    server->midi_endpoints = endpoint;
-    return true;
-}
-
-void hub_leave(ondad_server *server, ondad_endpoint *endpoint)
-{
-    for (ondad_endpoint **link = &server->midi_endpoints; *link; link = &(*link)->next) {
-        if (*link == endpoint) {
-            *link = endpoint->next;
-            break;
-        }
-    }
-    free(endpoint->out.bytes);
-    endpoint->out = (onda_ring){0};
-}
-
-void hub_send(ondad_server *server, ondad_endpoint *to, const uint8_t *message, size_t length)
-{
-    if (to->out.used == 0) {
-        onda_ring_clear(&to->out); /* So that only its first pages are ever touched. */
-        to->drained_at_ms = server->now_ms;
-    }
-    if (onda_ring_space(&to->out) >= length) {
-        onda_ring_put(&to->out, message, length);
-    }
-}
 
 /* Clients of a hardware port do not hear each other. */
 static bool is_routed(const ondad_endpoint *from, const ondad_endpoint *to)
@@ -76,23 +34,23 @@ static size_t message_length(uint8_t status)
 {
     static const uint8_t channel_lengths[] = {3, 3, 3, 3, 2, 2, 3};
     static const uint8_t system_lengths[] = {0, 2, 3, 2, 1, 1, 1, 1};
-    if (status == SYSEX) {
+    if (status == MIDI_SYSEX) {
         return MIDI_MESSAGE_BYTES;
     }
-    return status < SYSEX ? channel_lengths[(status - FIRST_STATUS) >> 4]
-                          : system_lengths[status - SYSEX];
+    return status < MIDI_SYSEX ? channel_lengths[(status - MIDI_FIRST_STATUS) >> 4]
+                               : system_lengths[status - MIDI_SYSEX];
 }
 
 static void parse_byte(ondad_server *server, ondad_endpoint *from, uint8_t byte)
 {
-    if (byte >= FIRST_STATUS) {
-        if (from->status == SYSEX) { /* Any status ends it. */
-            from->message[from->length++] = END_OF_SYSEX;
+    if (byte >= MIDI_FIRST_STATUS) {
+        if (from->status == MIDI_SYSEX) { /* Any status ends it. */
+            from->message[from->length++] = MIDI_END_OF_SYSEX;
             dispatch(server, from, from->message, from->length);
         }
-        from->status = byte == END_OF_SYSEX ? 0 : byte;
+        from->status = byte == MIDI_END_OF_SYSEX ? 0 : byte;
         from->length = 0;
-    } else if (from->length == 0 && from->status != 0 && from->status != SYSEX) {
+    } else if (from->length == 0 && from->status != 0 && from->status != MIDI_SYSEX) {
         from->message[from->length++] = from->status;
     }
     if (from->status == 0) {
@@ -102,16 +60,16 @@ static void parse_byte(ondad_server *server, ondad_endpoint *from, uint8_t byte)
     if (from->length == message_length(from->status)) {
         dispatch(server, from, from->message, from->length);
         from->length = 0;
-        from->status = from->status > SYSEX ? 0 : from->status;
+        from->status = from->status > MIDI_SYSEX ? 0 : from->status;
     }
 }
 
 void midi_receive(ondad_server *server, ondad_endpoint *from, const uint8_t *bytes, size_t count)
 {
     for (size_t i = 0; i < count; i++) {
-        if (bytes[i] < FIRST_REAL_TIME) {
+        if (bytes[i] < MIDI_FIRST_REAL_TIME) {
             parse_byte(server, from, bytes[i]);
-        } else if (bytes[i] != ACTIVE_SENSING) {
+        } else if (bytes[i] != MIDI_ACTIVE_SENSING) {
             dispatch(server, from, &bytes[i], 1);
         }
     }
@@ -121,7 +79,7 @@ static bool has_backlog(ondad_server *server, const ondad_endpoint *from)
 {
     for (const ondad_endpoint *to = server->midi_endpoints; to; to = to->next) {
         /* A cable is slow and drains in bursts, so it is always waited for. */
-        if (is_routed(from, to) && to->out.used > BACKLOG_BYTES &&
+        if (is_routed(from, to) && to->out.used > MIDI_BACKLOG_BYTES &&
             (to->is_port || server->now_ms - to->drained_at_ms < STALL_MS)) {
             server->has_deadline = true;
             return true;
@@ -133,8 +91,8 @@ static bool has_backlog(ondad_server *server, const ondad_endpoint *from)
 void midi_flush(ondad_client *client)
 {
     ondad_endpoint *endpoint = &client->midi;
-    size_t credit = CREDIT_BYTES - endpoint->credit;
-    if (client->mode & ONDA_WIRE_MIDI_OUT && credit > CREDIT_BYTES / 2 &&
+    size_t credit = MIDI_CREDIT_BYTES - endpoint->credit;
+    if (client->mode & ONDA_WIRE_MIDI_OUT && credit > MIDI_CREDIT_BYTES / 2 &&
         onda_wire_space(&client->wire) > 0 && !has_backlog(client->server, endpoint)) {
         onda_wire_put_number(&client->wire, ONDA_WIRE_FLOWCTL, (int)credit);
         endpoint->credit += credit;

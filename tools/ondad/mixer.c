@@ -4,7 +4,13 @@
  *
  * The sum is in double, so one stream that needs no change passes bit for bit. Dither is added only
  * to a block that needs it. */
-#include "server.h"
+#include "mixer.h"
+
+#include "drop.h"
+#include "effects.h"
+#include "planes.h"
+#include "route.h"
+#include "time_code.h"
 
 /* How long effects run on after the last stream, for their delay and their echoes. */
 #define TAIL_SECONDS 3
@@ -75,6 +81,12 @@ void mixer_remove_stream(ondad_client *client)
         buffers->periods[i].has_stream[client->stream.program - client->server->programs] = false;
     }
     client->stream.periods_to_record = 0;
+}
+
+void mixer_end_stream(ondad_client *client)
+{
+    mixer_remove_stream(client);
+    client->stream.state = STREAM_STOPPED;
 }
 
 static ondad_client *active_client(const ondad_server *server, size_t index, const ondad_card *card)

@@ -1,4 +1,4 @@
-#include "server.h"
+#include "planes.h"
 
 double **planes_allocate(int channels, size_t frames)
 {

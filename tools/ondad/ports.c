@@ -1,5 +1,10 @@
 /* MIDI hardware. A group of ports is one hub, on which at most one of them is open. */
-#include "server.h"
+#include "ports.h"
+
+#include "drop.h"
+#include "hub.h"
+#include "log.h"
+#include "midi.h"
 
 #define RETRY_MS 2000
 

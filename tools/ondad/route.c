@@ -1,5 +1,8 @@
 /* Converts between a stream's audio and its card's, at the true ratio of their rates. */
-#include "server.h"
+#include "route.h"
+
+#include "drop.h"
+#include "planes.h"
 
 ondad_range range_clip(ondad_range wanted, int channels)
 {

@@ -2,7 +2,13 @@
  *
  * Clients count in whole blocks of their own, but a block of the card is rarely a whole number of
  * their frames. So credit and position are kept exactly, and told a whole block at a time. */
-#include "server.h"
+#include "stream.h"
+
+#include "cards.h"
+#include "drop.h"
+#include "mixer.h"
+#include "programs.h"
+#include "route.h"
 
 #define MAX_QUEUE_BYTES (1 << 20)
 
@@ -150,12 +156,6 @@ static void send_stop(ondad_client *client)
         onda_wire_put_number(&client->wire, ONDA_WIRE_STOP, 0);
         client->stream.state = STREAM_IDLE;
     }
-}
-
-void mixer_end_stream(ondad_client *client)
-{
-    mixer_remove_stream(client);
-    client->stream.state = STREAM_STOPPED;
 }
 
 static void stop(ondad_client *client, bool drains)

@@ -1,6 +1,14 @@
 /* The one loop. In a turn each client gets one read, and then the cards get all that they need. */
 #include "server.h"
 
+#include "cards.h"
+#include "client.h"
+#include "drop.h"
+#include "effects.h"
+#include "log.h"
+#include "ports.h"
+#include "transport.h"
+
 #include <errno.h>
 #include <sys/epoll.h>
 #include <sys/socket.h>
