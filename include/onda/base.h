@@ -1,4 +1,5 @@
-/* The version, the limits, and what every other header needs. */
+/** @file
+ * The library's version and limits, and the definitions that every other header needs. */
 #ifndef ONDA_BASE_H
 #define ONDA_BASE_H
 
@@ -6,28 +7,34 @@
 #include <stddef.h>
 #include <stdint.h>
 
+/* ONDA_API marks a function that the shared library exports, with C linkage. */
 #ifdef __cplusplus
 #define ONDA_API extern "C" __attribute__((visibility("default")))
 #else
 #define ONDA_API extern __attribute__((visibility("default")))
 #endif
 
+/** The version of these headers. */
 #define ONDA_VERSION "0.1.0"
 
-#define ONDA_MAX_CHANNELS 1024
-#define ONDA_MIN_RATE 1.0
-#define ONDA_MAX_RATE 50e6
+#define ONDA_MAX_CHANNELS 1024 /**< The maximum number of channels in a signal. */
+#define ONDA_MIN_RATE 1.0      /**< The minimum sample rate of a signal, in Hz. */
+#define ONDA_MAX_RATE 50e6     /**< The maximum sample rate of a signal, in Hz. */
 
-/* Two lengths that are not counts: not known before the end comes, and never ending. */
+/** Used in place of a length that will not be known until the audio ends, as on a pipe. */
 #define ONDA_UNKNOWN_LENGTH INT64_C(-1)
+
+/** Used in place of the length of audio that never ends, such as that of the null input. */
 #define ONDA_ENDLESS INT64_MAX
 
-/* The version of the library in use, which may be later than ONDA_VERSION. */
+/** Returns the version of the library in use, which may be later than ONDA_VERSION.
+ * @return A static string such as "0.1.0". */
 ONDA_API const char *onda_version(void);
 
-/* The instruction set that new objects use: "baseline", "avx2", "avx512" or "neon". It is the best
- * that the processor has, capped by the environment variable ONDA_CPU. NULL if ONDA_CPU holds any
- * other word; no object that processes audio can then be made. */
+/** Returns the instruction set that new objects use. It is the best one that the processor has,
+ * capped by the environment variable ONDA_CPU.
+ * @return One of the static strings "baseline", "avx2", "avx512" and "neon". If ONDA_CPU holds any
+ *     other word, the result is NULL, and no object that processes audio can be created. */
 ONDA_API const char *onda_cpu(void);
 
 #endif

@@ -1,19 +1,27 @@
-/* Onda: sound files, conversion and effects. This header includes all the others.
+/** @file
+ * Onda: sound files, conversion and effects. This header includes all the others.
  *
- * Rules that hold everywhere:
- * - A function that can fail returns an onda_status and takes an onda_error last (error.h).
- * - An object is made by onda_X_create and ended by onda_X_free or, if it stands for something
- *   outside, by onda_X_open and onda_X_close. The first sets its first argument to the new object,
- *   or to NULL on failure; the second accepts NULL.
- * - What a function returns a pointer to belongs to the library, and what you pass stays yours and
- *   is not kept, unless the function says otherwise.
- * - An options struct starts with `size`, which you set to its sizeof. Zero in any other member
- *   means the default, and a NULL pointer to options means all defaults. Options are read during
- *   the call and not kept, except where a member says so.
- * - Counts and positions are in frames: one sample of every channel.
- * - One object serves one thread at a time, unless a function says otherwise, and its callbacks run
- *   within your calls on it. Separate objects are independent. The library has no global state, and
- *   never prints, exits or touches signal handlers. */
+ * These rules hold throughout the API:
+ * - A function that can fail returns an onda_status, and takes an optional onda_error as its last
+ *   parameter (see error.h).
+ * - An object is created by onda_X_create and destroyed by onda_X_free. One that represents an
+ *   outside resource, such as a file, uses onda_X_open and onda_X_close instead. The function that
+ *   creates an object stores it through its first parameter, or stores NULL on failure. The
+ *   function that destroys it accepts NULL.
+ * - A pointer that a function returns belongs to the library. A pointer that you pass stays yours,
+ *   and is not kept after the call. A function that differs says so.
+ * - An options struct starts with `size`, which you set to the sizeof of the struct, so that later
+ *   versions can add members. Zero in any other member selects the default, and a NULL pointer to
+ *   options selects all the defaults. Options are read during the call and not kept, except where a
+ *   member says so.
+ * - Any function that takes such a struct fails with ONDA_ERROR_ARGUMENT if `size` is not set, and
+ *   with ONDA_ERROR_UNSUPPORTED if a member is set that this version of the library lacks.
+ * - Counts and positions are in frames. A frame is one sample of every channel.
+ * - Only one thread at a time may use an object, unless a function says otherwise. An object's
+ *   callbacks run within your calls on it. Separate objects are independent.
+ * - The library needs no initialization, and never prints, exits or changes signal handlers. Its
+ *   one effect on the rest of the process is that reading a file through FFmpeg's libraries sets
+ *   their log callback, which is global, unless the process had already loaded them. */
 #ifndef ONDA_ONDA_H
 #define ONDA_ONDA_H
 
