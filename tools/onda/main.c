@@ -1,4 +1,5 @@
 /* onda: SoX's command line, as a job or a batch of them. */
+#include "arguments/parser.h"
 #include "batch/batch.h"
 #include "common/process.h"
 #include "info/info.h"

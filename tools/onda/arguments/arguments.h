@@ -2,10 +2,9 @@
 #ifndef ONDA_TOOL_ARGUMENTS_ARGUMENTS_H
 #define ONDA_TOOL_ARGUMENTS_ARGUMENTS_H
 
+#include "arguments/comments.h"
 #include "arguments/keymap.h"
 #include "arguments/script.h"
-#include "job/comments.h"
-#include "job/plot.h"
 
 typedef struct file_arguments {
     const char *path;
@@ -21,6 +20,9 @@ typedef struct file_arguments {
     const char *last_option; /* NULL if it has none. */
 } file_arguments;
 
+/* The values that a file has before any option is given for it. */
+extern const file_arguments no_options;
+
 typedef enum combining {
     COMBINE_CONCATENATE = 1,
     COMBINE_SEQUENCE,
@@ -35,6 +37,12 @@ typedef enum replay_gain {
     REPLAY_TRACK,
     REPLAY_ALBUM
 } replay_gain;
+
+typedef enum plotter {
+    PLOT_OFF = 1,
+    PLOT_GNUPLOT,
+    PLOT_OCTAVE
+} plotter;
 
 typedef enum answer {
     UNSAID,
@@ -80,8 +88,6 @@ typedef struct arguments {
     bool answered; /* It asked only for help or the version, and has had it. */
 } arguments;
 
-/* Reads SOX_OPTS, then the words after the program's name. Returns an exit status. */
-int parse_arguments(arguments *parsed, int argc, char **argv);
 void free_arguments(arguments *parsed);
 
 /* Ends the next file's options with its name. */

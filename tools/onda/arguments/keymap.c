@@ -1,6 +1,6 @@
 #include "arguments/keymap.h"
 
-#include "common/words.h"
+#include "common/text.h"
 
 #include <stdlib.h>
 #include <string.h>

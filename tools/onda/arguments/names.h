@@ -2,7 +2,7 @@
 #ifndef ONDA_TOOL_ARGUMENTS_NAMES_H
 #define ONDA_TOOL_ARGUMENTS_NAMES_H
 
-#include "common/words.h"
+#include "common/text.h"
 
 bool is_url(const char *name);
 

@@ -2,7 +2,7 @@
 #ifndef ONDA_TOOL_ARGUMENTS_SCRIPT_H
 #define ONDA_TOOL_ARGUMENTS_SCRIPT_H
 
-#include "common/words.h"
+#include "common/text.h"
 
 typedef struct part {
     size_t first; /* Of the script's words. */

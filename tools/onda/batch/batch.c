@@ -4,7 +4,7 @@
 #include "common/json.h"
 #include "common/process.h"
 #include "common/suggest.h"
-#include "info/info.h"
+#include "common/units.h"
 #include "job/job.h"
 
 #include <errno.h>

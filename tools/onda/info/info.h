@@ -10,12 +10,4 @@ void put_facts(FILE *out, const char *role, const onda_file_info *info);
 /* Runs as soxi on the words after the program's name, and returns the exit status. */
 int run_soxi(console *to, int argc, char **argv);
 
-typedef struct figure {
-    char text[40];
-} figure;
-
-/* As hh:mm:ss.ff, and to three significant figures with k, M and so on. */
-figure as_clock(double seconds);
-figure as_rounded(double number);
-
 #endif

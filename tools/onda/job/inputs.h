@@ -3,7 +3,7 @@
 #define ONDA_TOOL_JOB_INPUTS_H
 
 #include "arguments/arguments.h"
-#include "job/feeder.h"
+#include "job/subprocess.h"
 
 typedef struct input {
     onda_reader *reader;

@@ -3,6 +3,7 @@
 #include "common/process.h"
 #include "info/info.h"
 #include "job/inputs.h"
+#include "job/plot.h"
 #include "job/status.h"
 
 #include <math.h>

@@ -2,13 +2,7 @@
 #ifndef ONDA_TOOL_JOB_PLOT_H
 #define ONDA_TOOL_JOB_PLOT_H
 
-#include "common/console.h"
-
-typedef enum plotter {
-    PLOT_OFF = 1,
-    PLOT_GNUPLOT,
-    PLOT_OCTAVE
-} plotter;
+#include "arguments/arguments.h"
 
 /* Plots the first effect that can be, of a chain that has not been opened and is given audio as
  * `options` says. Sets *found to whether there was one, and returns an exit status. */

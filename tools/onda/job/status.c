@@ -1,7 +1,7 @@
 #include "job/status.h"
 
 #include "common/process.h"
-#include "info/info.h"
+#include "common/units.h"
 
 #include <math.h>
 

@@ -1,4 +1,4 @@
-#include "common/words.h"
+#include "common/text.h"
 
 #include <errno.h>
 #include <fcntl.h>

@@ -1,6 +1,6 @@
 /* An input that is another program's output: "|command", or a URL, which wget fetches. */
-#ifndef ONDA_TOOL_JOB_FEEDER_H
-#define ONDA_TOOL_JOB_FEEDER_H
+#ifndef ONDA_TOOL_JOB_SUBPROCESS_H
+#define ONDA_TOOL_JOB_SUBPROCESS_H
 
 #include "common/console.h"
 

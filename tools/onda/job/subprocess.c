@@ -1,4 +1,4 @@
-#include "job/feeder.h"
+#include "job/subprocess.h"
 
 #include <errno.h>
 #include <fcntl.h>

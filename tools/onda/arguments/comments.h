@@ -1,6 +1,6 @@
 /* The output's tags: --comment, --add-comment and --comment-file. */
-#ifndef ONDA_TOOL_JOB_COMMENTS_H
-#define ONDA_TOOL_JOB_COMMENTS_H
+#ifndef ONDA_TOOL_ARGUMENTS_COMMENTS_H
+#define ONDA_TOOL_ARGUMENTS_COMMENTS_H
 
 #include "common/console.h"
 

@@ -1,6 +1,6 @@
 /* Lists of strings, and the text files that fill them. */
-#ifndef ONDA_TOOL_COMMON_WORDS_H
-#define ONDA_TOOL_COMMON_WORDS_H
+#ifndef ONDA_TOOL_COMMON_TEXT_H
+#define ONDA_TOOL_COMMON_TEXT_H
 
 #include "common/console.h"
 

@@ -1,6 +1,6 @@
-#include "job/comments.h"
+#include "arguments/comments.h"
 
-#include "common/words.h"
+#include "common/text.h"
 
 #include <stdlib.h>
 #include <string.h>
