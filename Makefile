@@ -6,7 +6,7 @@ CMAKE_FLAGS ?=
 FUZZ_SECONDS ?= 60
 TESTS ?= .
 
-.PHONY: all demo test test-install soak bench fuzz lint install package abi-baseline clean
+.PHONY: all demo test test-can-fail test-install soak bench fuzz lint install package abi-baseline clean
 
 # Configures $(BUILD) with the options $(1), and builds it.
 define build
@@ -28,6 +28,11 @@ test:
 	@scripts/packages build test
 	$(call build,-DONDA_TESTS=ON)
 	@cd $(BUILD) && ctest -j $(JOBS) --output-on-failure --no-tests=error -R '$(TESTS)'
+
+test-can-fail:
+	@scripts/packages build test
+	$(call build,-DONDA_TESTS=ON)
+	@scripts/test-can-fail $(BUILD)
 
 test-install: all
 	@scripts/packages test package test-install

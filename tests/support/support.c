@@ -45,7 +45,8 @@ int enter_scratch_folder(void **state)
     const struct rlimit cap = {256 << 20, 256 << 20};
     static char folder[] = "/tmp/onda-test-XXXXXX";
     char path[8192];
-    (void)snprintf(path, sizeof path, BUILD_FOLDER "/bin:%s", getenv("PATH"));
+    const char *build = getenv("ONDA_BUILD");
+    (void)snprintf(path, sizeof path, "%s/bin:%s", build ? build : BUILD_FOLDER, getenv("PATH"));
     *state = folder;
     return !mkdtemp(folder) || chdir(folder) || setrlimit(RLIMIT_FSIZE, &cap) ||
            setenv("PATH", path, 1);
