@@ -6,8 +6,8 @@
 
 #include <onda/file.h>
 
-/** The open file that a format's callbacks work on. Only the library makes one; later versions may
- * add members. */
+/** The open file that a format's callbacks work on. Only the library creates this struct, and
+ * later versions may add members. */
 typedef struct onda_format_file {
     const char *name; /**< The file's name, for messages. */
     /** The signal, which `read_header` sets and `write_header` reads. In reading, the length begins
