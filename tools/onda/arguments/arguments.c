@@ -5,17 +5,17 @@
 
 const file_arguments no_options = {.volume = (double)NAN, .compression = (double)NAN};
 
-void add_file(arguments *parsed, const char *path)
+void add_file(arguments *args, const char *path)
 {
-    parsed->files[parsed->file_count++].path = path;
-    parsed->files[parsed->file_count] = no_options;
+    args->files[args->file_count++].path = path;
+    args->files[args->file_count] = no_options;
 }
 
-void free_arguments(arguments *parsed)
+void free_arguments(arguments *args)
 {
-    free(parsed->files);
-    free_words(&parsed->paths);
-    onda_tags_free(parsed->comments.given);
-    free_script(&parsed->script);
-    free(parsed->keymap.bindings);
+    free(args->files);
+    free_strings(&args->paths);
+    onda_tags_free(args->comments.tags);
+    free_script(&args->script);
+    free(args->keymap.bindings);
 }

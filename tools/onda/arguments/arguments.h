@@ -1,4 +1,4 @@
-/* SoX's command line: [options] [[file options] input]... [file options] output [effect...] */
+/* The parsed command line, which parser.h fills in and the rest of the command reads. */
 #ifndef ONDA_TOOL_ARGUMENTS_ARGUMENTS_H
 #define ONDA_TOOL_ARGUMENTS_ARGUMENTS_H
 
@@ -6,6 +6,7 @@
 #include "arguments/keymap.h"
 #include "arguments/script.h"
 
+/* One input or the output, with the options that came before its name. */
 typedef struct file_arguments {
     const char *path;
     const char *type;
@@ -17,12 +18,13 @@ typedef struct file_arguments {
     bool ignore_length;
     bool no_glob;
     bool has_comments;
-    const char *last_option; /* NULL if it has none. */
+    const char *last_option; /* The last option given for the file, or NULL. */
 } file_arguments;
 
 /* The values that a file has before any option is given for it. */
 extern const file_arguments no_options;
 
+/* The methods from COMBINE_MIX on read all the inputs at the same time. */
 typedef enum combining {
     COMBINE_CONCATENATE = 1,
     COMBINE_SEQUENCE,
@@ -44,27 +46,29 @@ typedef enum plotter {
     PLOT_OCTAVE
 } plotter;
 
-typedef enum answer {
-    UNSAID,
+/* The state of an option that can be turned on, turned off, or left to its default. */
+typedef enum tristate {
+    UNSET,
     NO,
     YES
-} answer;
+} tristate;
 
 typedef struct batch_arguments {
-    bool is_on;
-    int jobs; /* 0 for one on each core. */
+    bool enabled;
+    int jobs; /* The number of files to convert at once, or 0 for one on each core. */
+    /* This process converts shard number `shard`, counting from 1. */
     int shard;
-    int shard_count; /* 0 for no shards. */
+    int shard_count; /* 0 if the batch is not divided into shards. */
     const char *report;
-    const char *last_option; /* NULL if there is none but --batch. */
+    const char *last_option; /* The last batch option other than --batch, or NULL. */
 } batch_arguments;
 
 /* A member of an enum type is 0 if its option is not given. */
 typedef struct arguments {
-    console *console;
-    file_arguments *files; /* The last is the output. */
+    log_context *logger;
+    file_arguments *files; /* The inputs, and then the output. */
     int file_count;
-    words paths; /* Those of the inputs, and the words of SOX_OPTS. */
+    string_list paths; /* Owns the inputs' paths, and the words of SOX_OPTS. */
     comments comments;
     script script;
     keymap keymap;
@@ -75,27 +79,27 @@ typedef struct arguments {
     combining combining;
     replay_gain replay_gain;
     plotter plotter;
-    answer shows_progress;
-    uint64_t flags; /* Of the chain. */
+    tristate shows_progress;
+    uint64_t flags; /* The flags for onda_chain_options. */
     double peak_db;
     size_t buffer_bytes;
     size_t input_buffer_bytes;
     bool no_clobber;
     bool no_dither;
     bool repeatable;
-    bool plays;    /* The output is a device. */
-    bool records;  /* An input is one. */
-    bool answered; /* It asked only for help or the version, and has had it. */
+    bool plays;        /* The output is a device. */
+    bool records;      /* At least one input is a device. */
+    bool is_help_only; /* Help or the version was printed, so there is no job to run. */
 } arguments;
 
-void free_arguments(arguments *parsed);
+void free_arguments(arguments *args);
 
-/* Ends the next file's options with its name. */
-void add_file(arguments *parsed, const char *path);
+/* Appends a file, which takes the file options given since the previous one. */
+void add_file(arguments *args, const char *path);
 
-static inline const file_arguments *output_of(const arguments *parsed)
+static inline const file_arguments *output_of(const arguments *args)
 {
-    return &parsed->files[parsed->file_count - 1];
+    return &args->files[args->file_count - 1];
 }
 
 #endif

@@ -9,7 +9,7 @@
 #define MAX_DEVICE_RATE 384000
 #define MAX_DEVICE_CHANNELS 64
 
-static bool is_among(const char *word, const char *const *list)
+static bool is_in_list(const char *word, const char *const *list)
 {
     while (word && *list && strcasecmp(word, *list) != 0) {
         list++;
@@ -19,34 +19,36 @@ static bool is_among(const char *word, const char *const *list)
 
 bool is_device_type(const char *type)
 {
-    return is_among(type, (const char *const[]){"alsa", "pulseaudio", "sndio", "device", NULL});
+    return is_in_list(type, (const char *const[]){"alsa", "pulseaudio", "sndio", "device", NULL});
 }
 
-static const char *setting(const char *variable)
+static const char *getenv_nonempty(const char *variable)
 {
     const char *value = getenv(variable);
     return value && *value ? value : NULL;
 }
 
-int add_default_device(arguments *parsed)
+int add_default_device(arguments *args)
 {
-    file_arguments *file = &parsed->files[parsed->file_count];
-    const char *name = setting("AUDIODEV");
-    const char *type = file->type ? file->type : setting("AUDIODRIVER");
+    file_arguments *file = &args->files[args->file_count];
+    const char *name = getenv_nonempty("AUDIODEV");
+    const char *type = file->type ? file->type : getenv_nonempty("AUDIODRIVER");
     if (type && !is_device_type(type)) {
-        return refuse(parsed->console, "%s must be alsa, pulseaudio or sndio, not '%.200s'",
-                      file->type ? "a device's type" : "AUDIODRIVER", type);
+        return fail_usage(args->logger, "%s must be alsa, pulseaudio or sndio, not '%.200s'",
+                          file->type ? "a device's type" : "AUDIODRIVER", type);
     }
-    /* Alone, AUDIODEV is one of Onda's names, or else ALSA's, as in AUDIODEV=hw:1. */
-    bool is_ours = !name || strchr(name, '/') ||
-                   is_among(name, (const char *const[]){"default", "pulse", "null", "loop", NULL});
-    file->type = type ? type : (is_ours ? "device" : "alsa");
-    add_file(parsed, name ? name : "default");
+    /* With no type, AUDIODEV is one of Onda's device names, or else an ALSA name such as hw:1. */
+    bool is_onda_name =
+        !name || strchr(name, '/') ||
+        is_in_list(name, (const char *const[]){"default", "pulse", "null", "loop", NULL});
+    file->type = type ? type : (is_onda_name ? "device" : "alsa");
+    add_file(args, name ? name : "default");
     return 0;
 }
 
-/* rec's options are for the output, and the device is asked for the same where it could have it. */
-static void follow_output(file_arguments *device, const file_arguments *output)
+/* The options of rec describe the output file. The device is asked for the same rate, channels and
+ * bits, as far as a device could support them. */
+static void copy_output_format(file_arguments *device, const file_arguments *output)
 {
     if (output->rate == floor(output->rate) && output->rate >= MIN_DEVICE_RATE &&
         output->rate <= MAX_DEVICE_RATE) {
@@ -58,52 +60,52 @@ static void follow_output(file_arguments *device, const file_arguments *output)
     }
 }
 
-static int add_recorder(arguments *parsed)
+static int add_recording_device(arguments *args)
 {
-    TRY(add_default_device(parsed));
-    file_arguments *files = parsed->files;
-    file_arguments device = files[parsed->file_count - 1];
-    memmove(files + 1, files, (size_t)(parsed->file_count - 1) * sizeof *files);
-    follow_output(&device, output_of(parsed));
+    TRY(add_default_device(args));
+    file_arguments *files = args->files;
+    file_arguments device = files[args->file_count - 1];
+    memmove(files + 1, files, (size_t)(args->file_count - 1) * sizeof *files);
+    copy_output_format(&device, output_of(args));
     files[0] = device;
     return 0;
 }
 
-static int add_implied_device(arguments *parsed)
+static int add_implied_device(arguments *args)
 {
-    const file_arguments *next = &parsed->files[parsed->file_count];
-    const char *program = parsed->console->program;
-    if (parsed->file_count == 0) {
+    const file_arguments *next = &args->files[args->file_count];
+    const char *program = args->logger->program;
+    if (args->file_count == 0) {
         return 0;
     }
     if (strcmp(program, "play") == 0 || is_device_type(next->type)) {
-        TRY(add_default_device(parsed));
+        TRY(add_default_device(args));
         next++;
     }
-    return strcmp(program, "rec") == 0 && !next->last_option ? add_recorder(parsed) : 0;
+    return strcmp(program, "rec") == 0 && !next->last_option ? add_recording_device(args) : 0;
 }
 
-int settle_devices(arguments *parsed)
+int finalize_devices(arguments *args)
 {
-    TRY(add_implied_device(parsed));
-    for (int i = 0; i < parsed->file_count; i++) {
-        *(i + 1 < parsed->file_count ? &parsed->records : &parsed->plays) |=
-            is_device_type(parsed->files[i].type);
+    TRY(add_implied_device(args));
+    for (int i = 0; i < args->file_count; i++) {
+        *(i + 1 < args->file_count ? &args->records : &args->plays) |=
+            is_device_type(args->files[i].type);
     }
     return 0;
 }
 
-static void put_device(void *user, const char *name, const char *description, unsigned mode)
+static void print_device(void *user, const char *name, const char *description, unsigned mode)
 {
     (void)user;
-    put_text(stdout, name);
+    print_escaped(stdout, name);
     printf("\t%s%s%s\t", mode & ONDA_PLAY ? "play" : "",
            mode == (ONDA_PLAY | ONDA_RECORD) ? "," : "", mode & ONDA_RECORD ? "rec" : "");
-    put_text(stdout, description);
+    print_escaped(stdout, description);
     putchar('\n');
 }
 
-void put_devices(void)
+void print_devices(void)
 {
-    onda_device_list(put_device, NULL);
+    onda_device_list(print_device, NULL);
 }

@@ -1,4 +1,4 @@
-/* Devices on the command line: play, rec, -d, and a device's type with no name. */
+/* Audio devices on the command line: play, rec, -d, and a device type with no name after it. */
 #ifndef ONDA_TOOL_ARGUMENTS_DEVICES_H
 #define ONDA_TOOL_ARGUMENTS_DEVICES_H
 
@@ -6,14 +6,15 @@
 
 bool is_device_type(const char *type);
 
-/* Ends the next file's options with the device of $AUDIODRIVER and $AUDIODEV. These two return an
- * exit status. */
-int add_default_device(arguments *parsed);
+/* Appends, as the next file, the device that $AUDIODRIVER and $AUDIODEV select. Returns an exit
+ * status. */
+int add_default_device(arguments *args);
 
-/* After the last file: adds the device that the program's name, or a last -t, implies, and notes
- * whether the job plays or records. */
-int settle_devices(arguments *parsed);
+/* Adds the device that is implied by the name play or rec, or by a final -t, and records whether
+ * the job plays or records. Call it after the last file. Returns an exit status. */
+int finalize_devices(arguments *args);
 
-void put_devices(void);
+/* Prints the table for --list-devices. */
+void print_devices(void);
 
 #endif

@@ -4,7 +4,7 @@
 
 #include <string.h>
 
-void put_examples(const console *to)
+void print_examples(const log_context *logger)
 {
     static const char *const examples[][2] = {
         {"talk.mp3 -r 16k -c 1 talk.wav", "Convert, to 16 kHz mono"},
@@ -17,10 +17,10 @@ void put_examples(const console *to)
         {"--help-effect tempo", "Explain an effect"},
         {"-h", "List all the options"},
     };
-    put_version(to, stdout);
+    print_version(logger, stdout);
     putchar('\n');
     for (size_t i = 0; i < COUNT(examples); i++) {
-        printf("  %s %-48s%s\n", to->program, examples[i][0], examples[i][1]);
+        printf("  %s %-48s%s\n", logger->program, examples[i][0], examples[i][1]);
     }
     putchar('\n');
     fflush(stdout);
@@ -28,16 +28,16 @@ void put_examples(const console *to)
 
 choice_list list_choices(const option *o)
 {
-    choice_list made = {""};
+    choice_list list = {""};
     for (const choice *each = o->choices; each && each->name; each++) {
-        size_t size = strlen(made.text);
-        snprintf(made.text + size, sizeof made.text - size, "%s%s",
+        size_t size = strlen(list.text);
+        snprintf(list.text + size, sizeof list.text - size, "%s%s",
                  size == 0 ? "" : (each[1].name ? ", " : " or "), each->name);
     }
-    return made;
+    return list;
 }
 
-static void put_list(const char *title, const char *(*list)(size_t index), char separator)
+static void print_list(const char *title, const char *(*list)(size_t index), char separator)
 {
     fputs(title, stdout);
     for (size_t i = 0; list(i); i++) {
@@ -45,18 +45,18 @@ static void put_list(const char *title, const char *(*list)(size_t index), char 
     }
 }
 
-void put_help(const console *to)
+void print_help(const log_context *logger)
 {
     static const char *const titles[] = {"OPTIONS", "BATCH OPTIONS",
                                          "FILE OPTIONS, before the file's name"};
-    put_version(to, stdout);
+    print_version(logger, stdout);
     printf(
         "\nUsage: %s [options] [[file options] input]... [file options] output [effect]...\n"
         "       %s --batch [options] [file options] folder|list [file options] folder [effect]...\n"
         "       %s --i [flag] file...\n\n"
         "A file named - is standard input or output. An input may also be a \"wildcard\", a\n"
         "playlist, a \"|command\" or a URL.\n",
-        to->program, to->program, to->program);
+        logger->program, logger->program, logger->program);
     const option *o = NULL;
     for (size_t i = 0; (o = option_at(i)); i++) {
         if (i == 0 || o->group != o[-1].group) {
@@ -70,26 +70,26 @@ void put_help(const console *to)
             printf("%-22s  %s%s%s\n", form, o->help, o->choices ? ": " : "", list_choices(o).text);
         }
     }
-    put_list("\nAUDIO FILE FORMATS:", onda_file_type, ' ');
-    put_list("\nPLAYLIST FORMATS: m3u m3u8 pls\n"
-             "AUDIO DEVICE DRIVERS: alsa pulseaudio sndio\n\nEFFECTS:",
-             onda_effect_list, ' ');
+    print_list("\nAUDIO FILE FORMATS:", onda_file_type, ' ');
+    print_list("\nPLAYLIST FORMATS: m3u m3u8 pls\n"
+               "AUDIO DEVICE DRIVERS: alsa pulseaudio sndio\n\nEFFECTS:",
+               onda_effect_list, ' ');
     putchar('\n');
 }
 
-static int put_entries(const console *to, const char *kind, const char *name,
-                       const char *(*list)(size_t),
-                       size_t (*describe)(const char *, char *, size_t))
+static int print_entries(const log_context *logger, const char *kind, const char *name,
+                         const char *(*list)(size_t),
+                         size_t (*describe)(const char *, char *, size_t))
 {
     bool all = strcmp(name, "all") == 0;
     char text[8192];
     char last[sizeof text] = "";
     for (size_t i = 0; all ? list(i) != NULL : i == 0; i++) {
         if (describe(all ? list(i) : name, text, sizeof text) == 0) {
-            return refuse(to, "there is no %s '%.200s'%s", kind, name,
-                          suggest(name, list, "").text);
+            return fail_usage(logger, "there is no %s '%.200s'%s", kind, name,
+                              suggest(name, list, "").text);
         }
-        if (strcmp(text, last) != 0) { /* A type's other names follow it. */
+        if (strcmp(text, last) != 0) { /* The aliases of a type follow it, with the same text. */
             puts(text);
         }
         memcpy(last, text, sizeof text);
@@ -97,18 +97,18 @@ static int put_entries(const console *to, const char *kind, const char *name,
     return 0;
 }
 
-int put_effect_help(const console *to, const char *name)
+int print_effect_help(const log_context *logger, const char *name)
 {
-    return put_entries(to, "effect", name, onda_effect_list, onda_effect_help);
+    return print_entries(logger, "effect", name, onda_effect_list, onda_effect_help);
 }
 
-int put_format_help(const console *to, const char *name)
+int print_format_help(const log_context *logger, const char *name)
 {
-    return put_entries(to, "file type", name, onda_file_type, onda_file_type_help);
+    return print_entries(logger, "file type", name, onda_file_type, onda_file_type_help);
 }
 
-/* An empty line stands for "any file". */
-void put_completions(const char *previous)
+/* An empty line tells the completion script to offer file names too. */
+void print_completions(const char *previous)
 {
     const option *o = NULL;
     const option *found = NULL;
@@ -124,9 +124,9 @@ void put_completions(const char *previous)
         puts(each->name);
     }
     if (found && (found->code == 't' || found->code == HELP_FORMAT)) {
-        put_list("", onda_file_type, '\n');
+        print_list("", onda_file_type, '\n');
     } else if (found ? found->code == HELP_EFFECT : strcmp(previous, "-") != 0) {
-        put_list(found ? "" : "\n", onda_effect_list, '\n');
+        print_list(found ? "" : "\n", onda_effect_list, '\n');
     } else if (found &&
                (strcmp(found->value, "FILE") == 0 || strcmp(found->value, "FOLDER") == 0)) {
         putchar('\n');

@@ -8,8 +8,9 @@
 
 static const char letters[] = "abcdefghijklmnopqrstuvwxyz_";
 
-/* A hyphen before a letter is part of the name, and any other is the operation. */
-static size_t parameter_size(const char *text)
+/* Returns the length of the parameter's name at the start of `text`. A hyphen before a letter is
+ * part of the name, and any other hyphen is the operator. */
+static size_t parameter_length(const char *text)
 {
     size_t size = strspn(text, letters);
     while (text[size] == '-' && strspn(text + size + 1, letters) > 0) {
@@ -18,45 +19,46 @@ static size_t parameter_size(const char *text)
     return size + strspn(text + size, "0123456789");
 }
 
-static bool scan_binding(const char *text, binding *made)
+static bool parse_binding(const char *text, binding *result)
 {
     if (!text[0] || text[1] != ':') {
         return false;
     }
-    *made = (binding){.key = text[0], .number = 1};
+    *result = (binding){.key = text[0], .number = 1};
     size_t size = strspn(text += 2, letters);
-    snprintf(made->effect, sizeof made->effect, "%.*s", (int)size, text);
+    snprintf(result->effect, sizeof result->effect, "%.*s", (int)size, text);
     size_t digits = strspn(text += size, "0123456789");
     if (digits > 4 || text[digits] != '.') {
         return false;
     }
-    made->number = digits > 0 ? (int)strtol(text, NULL, 10) : 1;
-    size = parameter_size(text += digits + 1);
-    snprintf(made->parameter, sizeof made->parameter, "%.*s", (int)size, text);
-    made->operation = text[size];
-    const char *end = made->operation && strchr("+-*/=", made->operation)
-                          ? scan_number(text + size + 1, &made->operand)
+    result->number = digits > 0 ? (int)strtol(text, NULL, 10) : 1;
+    size = parameter_length(text += digits + 1);
+    snprintf(result->parameter, sizeof result->parameter, "%.*s", (int)size, text);
+    result->operation = text[size];
+    const char *end = result->operation && strchr("+-*/=", result->operation)
+                          ? scan_number(text + size + 1, &result->operand)
                           : NULL;
-    return end && !*end && (made->operation != '/' || made->operand != 0);
+    return end && !*end && (result->operation != '/' || result->operand != 0);
 }
 
-int add_binding(keymap *map, const console *to, const char *text)
+int add_binding(keymap *map, const log_context *logger, const char *text)
 {
     binding *bindings = realloc(map->bindings, (map->count + 1) * sizeof *bindings);
     if (!bindings) {
-        return out_of_memory(to);
+        return out_of_memory(logger);
     }
     map->bindings = bindings;
-    if (!scan_binding(text, &bindings[map->count++])) {
-        return refuse(to,
-                      "--keymap takes KEY:effect.parameter, one of + - * / =, and a number, such "
-                      "as 'u:vol.gain*1.2', not '%.200s'",
-                      text);
+    if (!parse_binding(text, &bindings[map->count++])) {
+        return fail_usage(
+            logger,
+            "--keymap takes KEY:effect.parameter, one of + - * / =, and a number, such "
+            "as 'u:vol.gain*1.2', not '%.200s'",
+            text);
     }
     return 0;
 }
 
-static onda_effect *effect_of(const binding *bound, const onda_chain *chain)
+static onda_effect *find_effect(const binding *bound, const onda_chain *chain)
 {
     onda_effect *effect = NULL;
     int left = bound->number;
@@ -68,24 +70,25 @@ static onda_effect *effect_of(const binding *bound, const onda_chain *chain)
     return effect;
 }
 
-int check_keymap(const keymap *map, const console *to, const onda_chain *chain, bool needs_all)
+int check_keymap(const keymap *map, const log_context *logger, const onda_chain *chain,
+                 bool needs_all)
 {
     for (const binding *bound = map->bindings; bound && bound < map->bindings + map->count;
          bound++) {
-        onda_effect *effect = effect_of(bound, chain);
+        onda_effect *effect = find_effect(bound, chain);
         onda_error error;
         if (!effect && needs_all) {
-            return refuse(to, "--keymap: the chain has no %s number %d", bound->effect,
-                          bound->number);
+            return fail_usage(logger, "--keymap: the chain has no %s number %d", bound->effect,
+                              bound->number);
         }
         if (effect && onda_effect_check_live(effect, bound->parameter, &error)) {
-            return refuse(to, "--keymap: %s", error.message);
+            return fail_usage(logger, "--keymap: %s", error.message);
         }
     }
     return 0;
 }
 
-static void obey(const binding *bound, const console *to, onda_effect *effect)
+static void apply_binding(const binding *bound, const log_context *logger, onda_effect *effect)
 {
     double value = 0;
     onda_effect_get(effect, bound->parameter, &value, NULL);
@@ -95,21 +98,21 @@ static void obey(const binding *bound, const console *to, onda_effect *effect)
     static const char operations[] = "+-*/=";
     value = results[strchr(operations, bound->operation) - operations];
     if (onda_effect_set(effect, bound->parameter, &value, NULL) == ONDA_OK &&
-        to->verbosity >= LEVEL_WARN) {
+        logger->verbosity >= LEVEL_WARN) {
         show_status(NULL);
         fprintf(stderr, "%s.%s = %g\n", bound->effect, bound->parameter, value);
     }
 }
 
-void take_keys(const keymap *map, const console *to, const onda_chain *chain)
+void handle_keys(const keymap *map, const log_context *logger, const onda_chain *chain)
 {
     char key = 0;
     while (tcgetpgrp(STDIN_FILENO) == getpgrp() && read(STDIN_FILENO, &key, 1) == 1) {
         for (size_t i = 0; i < map->count; i++) {
             onda_effect *effect =
-                map->bindings[i].key == key ? effect_of(&map->bindings[i], chain) : NULL;
+                map->bindings[i].key == key ? find_effect(&map->bindings[i], chain) : NULL;
             if (effect) {
-                obey(&map->bindings[i], to, effect);
+                apply_binding(&map->bindings[i], logger, effect);
             }
         }
     }

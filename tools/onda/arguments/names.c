@@ -13,45 +13,46 @@ bool is_url(const char *name)
 
 static bool exists(const char *path)
 {
-    struct stat facts;
-    return lstat(path, &facts) == 0;
+    struct stat info;
+    return lstat(path, &info) == 0;
 }
 
-static onda_status add_file(void *list, const char *path, onda_error *error)
+static onda_status append_path(void *list, const char *path, onda_error *error)
 {
     bool looks_special = *path == '|' || strcmp(path, "-") == 0 || is_url(path);
-    if (!add_word(list, "%s%s", looks_special ? "./" : "", path)) {
+    if (!add_string(list, "%s%s", looks_special ? "./" : "", path)) {
         *error = (onda_error){ONDA_ERROR_MEMORY, 0, "out of memory"};
         return error->status;
     }
     return ONDA_OK;
 }
 
-static int add_path(const console *to, words *list, const char *path)
+static int add_path(const log_context *logger, string_list *list, const char *path)
 {
     onda_error error;
-    onda_status status = onda_is_playlist(path) ? onda_playlist_read(path, add_file, list, &error)
-                                                : add_file(list, path, &error);
-    return status == ONDA_OK ? 0 : report(to, &error);
+    onda_status status = onda_is_playlist(path)
+                             ? onda_playlist_read(path, append_path, list, &error)
+                             : append_path(list, path, &error);
+    return status == ONDA_OK ? 0 : fail_with_error(logger, &error);
 }
 
-int expand_name(const console *to, const char *name, bool may_glob, words *list)
+int expand_name(const log_context *logger, const char *name, bool may_glob, string_list *list)
 {
     if (*name == '|' || strcmp(name, "-") == 0 || is_url(name)) {
-        return add_word(list, "%s", name) ? 0 : out_of_memory(to);
+        return add_string(list, "%s", name) ? 0 : out_of_memory(logger);
     }
     size_t before = list->count;
     glob_t matches = {0};
     bool is_pattern = may_glob && strpbrk(name, "*?[{~") && !exists(name);
     bool matched = is_pattern && glob(name, GLOB_BRACE | GLOB_TILDE, NULL, &matches) == 0;
-    int status = matched ? 0 : add_path(to, list, name);
+    int status = matched ? 0 : add_path(logger, list, name);
     for (size_t i = 0; matched && status == 0 && i < matches.gl_pathc; i++) {
-        status = add_path(to, list, matches.gl_pathv[i]);
+        status = add_path(logger, list, matches.gl_pathv[i]);
     }
     if (is_pattern) {
         globfree(&matches);
     }
     return status == 0 && list->count == before
-               ? give_up(to, "the playlist '%.400s' names no file", name)
+               ? fail(logger, "the playlist '%.400s' names no file", name)
                : status;
 }

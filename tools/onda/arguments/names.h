@@ -1,4 +1,5 @@
-/* What an input's name stands for: itself, the matches of a wildcard, or a playlist's entries. */
+/* Expands an input's name into paths: the name itself, a wildcard's matches, or a playlist's
+ * entries. */
 #ifndef ONDA_TOOL_ARGUMENTS_NAMES_H
 #define ONDA_TOOL_ARGUMENTS_NAMES_H
 
@@ -6,8 +7,9 @@
 
 bool is_url(const char *name);
 
-/* Adds the files to the list. None is a playlist, and only the name itself can be "-", a command or
- * a URL. Returns an exit status. */
-int expand_name(const console *to, const char *name, bool may_glob, words *list);
+/* Appends the files that `name` stands for to the list, with all playlists expanded. A match or an
+ * entry that looks like "-", a "|command" or a URL gets the prefix "./", so that it stays a file.
+ * Returns an exit status. */
+int expand_name(const log_context *logger, const char *name, bool may_glob, string_list *list);
 
 #endif

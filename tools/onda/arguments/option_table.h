@@ -1,10 +1,10 @@
-/* The options: one table, from which they are parsed, explained and completed. */
+/* The table of options, which drives parsing, the help and shell completion. */
 #ifndef ONDA_TOOL_ARGUMENTS_OPTION_TABLE_H
 #define ONDA_TOOL_ARGUMENTS_OPTION_TABLE_H
 
 #include <stddef.h>
 
-/* Options with no letter get a code from here on. */
+/* An option's code is its letter. Options with no letter take their codes from this list. */
 enum {
     FIRST_CODE = 256,
     ADD_COMMENT = FIRST_CODE,
@@ -53,12 +53,12 @@ typedef struct option {
     int code;
     option_group group;
     const char *name;
-    const char *value;     /* What it takes, if anything; in brackets if that may be left out. */
-    const char *help;      /* NULL to leave it out of the help. */
-    const choice *choices; /* If its value is one of these; then a zeroed one. */
+    const char *value;     /* The value's name, in brackets if optional; NULL if none. */
+    const char *help;      /* NULL hides the option from the help. */
+    const choice *choices; /* The allowed values, ending in a zeroed one; or NULL. */
 } option;
 
-/* Counting from 0, and then NULL. */
+/* These return the option at `index` and its long name, or NULL past the end of the table. */
 const option *option_at(size_t index);
 const char *option_name(size_t index);
 

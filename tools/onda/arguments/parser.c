@@ -11,149 +11,153 @@
 #include <string.h>
 #include <unistd.h>
 
-static int take_path(arguments *parsed, const char *path)
+static int parse_path(arguments *args, const char *path)
 {
-    bool typed = parsed->files[parsed->file_count].type != NULL;
-    if (parsed->file_count >= 2 && !typed && !strpbrk(path, "./|*?[") && strcmp(path, "-") != 0 &&
+    bool has_type = args->files[args->file_count].type != NULL;
+    if (args->file_count >= 2 && !has_type && !strpbrk(path, "./|*?[") && strcmp(path, "-") != 0 &&
         access(path, F_OK) != 0) {
-        return refuse(parsed->console, "'%.400s' is neither an effect nor a file%s", path,
-                      suggest(path, onda_effect_list, "").text);
+        return fail_usage(args->logger, "'%.400s' is neither an effect nor a file%s", path,
+                          suggest(path, onda_effect_list, "").text);
     }
-    add_file(parsed, path);
+    add_file(args, path);
     return 0;
 }
 
-static int take_words(arguments *parsed, int argc, char **argv)
+static int parse_words(arguments *args, int argc, char **argv)
 {
     int at = 0;
     bool options_over = false;
-    while (!parsed->answered && at < argc && !begins_effects(argv[at])) {
+    while (!args->is_help_only && at < argc && !begins_effects(argv[at])) {
         if (options_over || argv[at][0] != '-' || !argv[at][1]) {
-            TRY(take_path(parsed, argv[at++]));
+            TRY(parse_path(args, argv[at++]));
         } else if (strcmp(argv[at], "--") == 0) {
             options_over = true;
             at++;
         } else {
-            TRY(take_option(parsed, argc, argv, &at));
+            TRY(parse_option(args, argc, argv, &at));
         }
     }
-    if (parsed->answered) {
+    if (args->is_help_only) {
         return 0;
     }
-    if (parsed->effects_file && at < argc) {
-        say(parsed->console, LEVEL_WARN,
-            "the effects file takes the place of '%.200s' and what follows it", argv[at]);
+    if (args->effects_file && at < argc) {
+        log_message(args->logger, LEVEL_WARN,
+                    "the effects file takes the place of '%.200s' and what follows it", argv[at]);
     }
-    return parsed->effects_file
-               ? script_from_file(&parsed->script, parsed->console, parsed->effects_file)
-               : script_from_words(&parsed->script, parsed->console, argv + at, argc - at);
+    return args->effects_file
+               ? script_from_file(&args->script, args->logger, args->effects_file)
+               : script_from_words(&args->script, args->logger, argv + at, argc - at);
 }
 
-static int take_environment(arguments *parsed)
+static int parse_environment(arguments *args)
 {
     static const char blanks[] = " \t\n";
-    words *given = &parsed->paths;
+    string_list *options = &args->paths;
     const char *rest = getenv("SOX_OPTS");
     while (rest && *(rest += strspn(rest, blanks))) {
         size_t size = strcspn(rest, blanks);
-        if (!add_word(given, "%.*s", (int)size, rest)) {
-            return out_of_memory(parsed->console);
+        if (!add_string(options, "%.*s", (int)size, rest)) {
+            return out_of_memory(args->logger);
         }
         rest += size;
     }
-    for (int at = 0; at < (int)given->count;) {
-        const char *word = given->items[at];
+    for (int at = 0; at < (int)options->count;) {
+        const char *word = options->items[at];
         bool is_option = word[0] == '-' && word[1];
-        TRY(is_option ? take_option(parsed, (int)given->count, given->items, &at) : 0);
-        if (!is_option || parsed->file_count > 0 || parsed->files[0].last_option) {
-            return refuse(parsed->console, "'%.200s' in SOX_OPTS is not a global option", word);
+        TRY(is_option ? parse_option(args, (int)options->count, options->items, &at) : 0);
+        if (!is_option || args->file_count > 0 || args->files[0].last_option) {
+            return fail_usage(args->logger, "'%.200s' in SOX_OPTS is not a global option", word);
         }
     }
     return 0;
 }
 
-static int check_files(const arguments *parsed)
+static int check_files(const arguments *args)
 {
-    const console *to = parsed->console;
-    if (parsed->files[parsed->file_count].last_option) {
-        return refuse(to, "--%s must be followed by the file that it is for",
-                      parsed->files[parsed->file_count].last_option);
+    const log_context *logger = args->logger;
+    if (args->files[args->file_count].last_option) {
+        return fail_usage(logger, "--%s must be followed by the file that it is for",
+                          args->files[args->file_count].last_option);
     }
-    if (parsed->file_count < 2) {
-        if (parsed->file_count == 0) {
-            put_examples(to);
+    if (args->file_count < 2) {
+        if (args->file_count == 0) {
+            print_examples(logger);
         }
-        return refuse(to, "give an input and an output; %s -h shows how", to->program);
+        return fail_usage(logger, "give an input and an output; %s -h shows how", logger->program);
     }
-    const file_arguments *output = output_of(parsed);
+    const file_arguments *output = output_of(args);
     if (!isnan(output->volume) || output->ignore_length) {
-        return refuse(to, "-v and --ignore-length are for inputs, but '%.400s' is the output",
-                      output->path);
+        return fail_usage(logger,
+                          "-v and --ignore-length are for inputs, but '%.400s' is the output",
+                          output->path);
     }
     if (*output->path == '|' || is_url(output->path)) {
-        return refuse(to, "'%.400s' can be an input, but not the output", output->path);
+        return fail_usage(logger, "'%.400s' can be an input, but not the output", output->path);
     }
-    for (const file_arguments *input = parsed->files; input < output; input++) {
+    for (const file_arguments *input = args->files; input < output; input++) {
         if (!isnan(input->compression) || input->has_comments) {
-            return refuse(to, "%s is for the output, but '%.400s' is an input",
-                          input->has_comments ? "a comment" : "-C", input->path);
+            return fail_usage(logger, "%s is for the output, but '%.400s' is an input",
+                              input->has_comments ? "a comment" : "-C", input->path);
         }
     }
-    if (parsed->batch.last_option && !parsed->batch.is_on) {
-        return refuse(to, "--%s needs --batch", parsed->batch.last_option);
+    if (args->batch.last_option && !args->batch.enabled) {
+        return fail_usage(logger, "--%s needs --batch", args->batch.last_option);
     }
     return 0;
 }
 
-/* Puts the files that each input's name stands for in its place, all with its options. */
-static int expand_inputs(arguments *parsed)
+/* Replaces each wildcard or playlist by the files that it names, each with the same options. */
+static int expand_inputs(arguments *args)
 {
-    file_arguments *given = parsed->files;
-    int count = parsed->file_count;
-    parsed->files = NULL;
-    parsed->file_count = 0;
+    file_arguments *unexpanded = args->files;
+    int count = args->file_count;
+    args->files = NULL;
+    args->file_count = 0;
     int status = 0;
     for (int i = 0; status == 0 && i < count; i++) {
-        words *paths = &parsed->paths;
+        string_list *paths = &args->paths;
         size_t first = paths->count;
-        bool is_plain = i + 1 == count || parsed->batch.is_on || is_device_type(given[i].type) ||
-                        (given[i].type && strcmp(given[i].type, "null") == 0);
-        status =
-            is_plain ? 0 : expand_name(parsed->console, given[i].path, !given[i].no_glob, paths);
+        bool is_plain = i + 1 == count || args->batch.enabled ||
+                        is_device_type(unexpanded[i].type) ||
+                        (unexpanded[i].type && strcmp(unexpanded[i].type, "null") == 0);
+        status = is_plain
+                     ? 0
+                     : expand_name(args->logger, unexpanded[i].path, !unexpanded[i].no_glob, paths);
         size_t added = is_plain ? 1 : paths->count - first;
         file_arguments *files =
-            realloc(parsed->files, ((size_t)parsed->file_count + added + 1) * sizeof *files);
-        parsed->files = files ? files : parsed->files;
-        status = status == 0 && !files ? out_of_memory(parsed->console) : status;
+            realloc(args->files, ((size_t)args->file_count + added + 1) * sizeof *files);
+        args->files = files ? files : args->files;
+        status = status == 0 && !files ? out_of_memory(args->logger) : status;
         for (size_t k = 0; files && k < added; k++) {
-            files[parsed->file_count] = given[i];
-            files[parsed->file_count++].path = is_plain ? given[i].path : paths->items[first + k];
+            files[args->file_count] = unexpanded[i];
+            files[args->file_count++].path =
+                is_plain ? unexpanded[i].path : paths->items[first + k];
         }
     }
-    free(given);
+    free(unexpanded);
     return status;
 }
 
-int parse_arguments(arguments *parsed, int argc, char **argv)
+int parse_arguments(arguments *args, int argc, char **argv)
 {
-    /* A word names at most one file, SOX_OPTS may try to, two devices may be implied, and one
-     * more gathers options. */
-    parsed->files = calloc((size_t)argc + 4, sizeof *parsed->files);
-    if (!parsed->files) {
-        return out_of_memory(parsed->console);
+    /* Each argument names at most one file. The four extra entries are for a file that SOX_OPTS
+     * wrongly names, two implied devices, and the entry that collects the next file's options. */
+    args->files = calloc((size_t)argc + 4, sizeof *args->files);
+    if (!args->files) {
+        return out_of_memory(args->logger);
     }
-    parsed->files[0] = no_options;
-    parsed->flags = ONDA_USE_THREADS;
-    TRY(take_environment(parsed));
-    TRY(take_words(parsed, argc, argv));
-    if (parsed->answered) {
+    args->files[0] = no_options;
+    args->flags = ONDA_USE_THREADS;
+    TRY(parse_environment(args));
+    TRY(parse_words(args, argc, argv));
+    if (args->is_help_only) {
         return 0;
     }
-    TRY(settle_devices(parsed));
-    TRY(check_files(parsed));
-    TRY(expand_inputs(parsed));
-    if (parsed->combining >= COMBINE_MIX && parsed->file_count < 3) {
-        return refuse(parsed->console, "mixing, merging and multiplying need two or more inputs");
+    TRY(finalize_devices(args));
+    TRY(check_files(args));
+    TRY(expand_inputs(args));
+    if (args->combining >= COMBINE_MIX && args->file_count < 3) {
+        return fail_usage(args->logger, "mixing, merging and multiplying need two or more inputs");
     }
     return 0;
 }

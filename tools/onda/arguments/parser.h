@@ -5,7 +5,8 @@
 
 #include "arguments/arguments.h"
 
-/* Reads SOX_OPTS, then the words after the program's name. Returns an exit status. */
-int parse_arguments(arguments *parsed, int argc, char **argv);
+/* Parses SOX_OPTS, and then the arguments after the program's name. Returns an exit status. Call
+ * free_arguments afterwards, even on failure. */
+int parse_arguments(arguments *args, int argc, char **argv);
 
 #endif

@@ -20,218 +20,221 @@ typedef enum outcome {
     CONVERTED,
     KEPT,
     FAILED,
-    OUTCOMES
+    OUTCOME_COUNT
 } outcome;
 
 typedef struct batch {
-    const arguments *given;
-    roll files;
-    struct timespec stamped;
+    const arguments *args;
+    file_list files;
+    struct timespec stamp_time;
     atomic_size_t next;
     FILE *report;
     bool shows_status;
-    double began;
+    double start_time;
 
-    /* Under the lock of standard error. */
-    size_t counts[OUTCOMES];
-    double status_due;
+    /* These members are guarded by lock_console. */
+    size_t counts[OUTCOME_COUNT];
+    double next_status_time;
 } batch;
 
 typedef struct worker {
-    batch *all;
+    batch *shared;
     pthread_t thread;
-    transcript transcript;
-    console console;
+    file_messages file_messages;
+    log_context logger;
     job_context context;
-    char *last_output; /* Its folder is known to be sound. */
+    char *last_output; /* The last output whose folder was created and checked. */
 } worker;
 
-static int explain_fault(const worker *own, const entry *each, const char *output)
+static int log_fault(const worker *self, const entry *item, const char *output)
 {
     static const char *const faults[] = {
-        [FAULT_CLIMBS] = "its path has '..', so it has no place in the output folder",
-        [FAULT_IS_OUTPUT] = "it lies in the output folder",
+        [FAULT_PARENT_PATH] = "its path has '..', so it has no place in the output folder",
+        [FAULT_IN_OUTPUT] = "it lies in the output folder",
         [FAULT_UNREADABLE] = "this folder cannot be read"};
-    const entry *rival =
-        each > own->all->files.entries && strcmp(output_name(each - 1), output_name(each)) == 0
-            ? each - 1
-            : each + 1;
-    return each->fault == FAULT_SHARED
-               ? give_up(&own->console, "'%.400s' and '%.400s' would both become '%.400s'",
-                         each->input, rival->input, output)
-               : give_up(&own->console, "%s", faults[each->fault]);
+    const entry *other =
+        item > self->shared->files.entries && strcmp(output_name(item - 1), output_name(item)) == 0
+            ? item - 1
+            : item + 1;
+    return item->fault == FAULT_COLLISION
+               ? fail(&self->logger, "'%.400s' and '%.400s' would both become '%.400s'",
+                      item->input, other->input, output)
+               : fail(&self->logger, "%s", faults[item->fault]);
 }
 
-/* No link below the output folder is followed, so that nothing lands outside it. */
-static int prepare_folder(worker *own, char *output, size_t name_at)
+/* Creates the folders above an output. Symbolic links below the output folder are not followed, so
+ * that nothing is written outside it. */
+static int prepare_folder(worker *self, char *output, size_t name_at)
 {
     size_t size = (size_t)(strrchr(output, '/') + 1 - output);
-    bool is_known = own->last_output && strncmp(own->last_output, output, size) == 0;
+    bool is_known = self->last_output && strncmp(self->last_output, output, size) == 0;
     int cause = is_known ? 0 : make_folders(output, name_at - 1, true);
     if (cause != 0) {
-        return give_up(&own->console, "cannot make the folder of '%.400s': %s", output,
-                       cause == ELOOP ? "it goes through a symbolic link" : strerror(cause));
+        return fail(&self->logger, "cannot make the folder of '%.400s': %s", output,
+                    cause == ELOOP ? "it goes through a symbolic link" : strerror(cause));
     }
     if (!is_known) {
-        free(own->last_output);
-        own->last_output = strdup(output);
+        free(self->last_output);
+        self->last_output = strdup(output);
     }
     return 0;
 }
 
-static outcome convert(worker *own, const entry *each, char *output)
+static outcome convert(worker *self, const entry *item, char *output)
 {
-    const batch *all = own->all;
-    if (each->fault != FAULT_NONE) {
-        (void)explain_fault(own, each, output);
+    const batch *shared = self->shared;
+    if (item->fault != FAULT_NONE) {
+        (void)log_fault(self, item, output);
         return FAILED;
     }
-    if (prepare_folder(own, output, strlen(output) - strlen(output_name(each))) != 0) {
+    if (prepare_folder(self, output, strlen(output) - strlen(output_name(item))) != 0) {
         return FAILED;
     }
     struct stat old;
     struct stat input;
     bool exists = lstat(output, &old) == 0;
     if (exists && !S_ISREG(old.st_mode)) {
-        (void)give_up(&own->console, "'%.400s' is in the way, and is not a plain file", output);
+        (void)fail(&self->logger, "'%.400s' is in the way, and is not a plain file", output);
         return FAILED;
     }
-    if (exists && is_later(old.st_mtim, all->stamped) && stat(each->input, &input) == 0 &&
+    if (exists && is_later(old.st_mtim, shared->stamp_time) && stat(item->input, &input) == 0 &&
         !is_later(input.st_mtim, old.st_mtim)) {
         return KEPT;
     }
-    file_arguments files[] = {all->given->files[0], *output_of(all->given)};
-    files[0].path = each->input;
+    file_arguments files[] = {shared->args->files[0], *output_of(shared->args)};
+    files[0].path = item->input;
     files[1].path = output;
-    arguments single = *all->given;
-    single.console = &own->console;
+    arguments single = *shared->args;
+    single.logger = &self->logger;
     single.files = files;
-    single.flags &= all->files.count > 1 ? ~(uint64_t)ONDA_USE_THREADS : UINT64_MAX;
-    if (run_job(&single, &own->context) == 0) {
+    single.flags &= shared->files.count > 1 ? ~(uint64_t)ONDA_USE_THREADS : UINT64_MAX;
+    if (run_job(&single, &self->context) == 0) {
         return CONVERTED;
     }
     if (exists) {
-        say(&own->console, LEVEL_WARN, "'%.400s' is left from another run, and is out of date",
-            output);
+        log_message(&self->logger, LEVEL_WARN,
+                    "'%.400s' is left from another run, and is out of date", output);
     }
     return FAILED;
 }
 
-static void put_report(FILE *out, const worker *own, const entry *each, const char *output,
-                       outcome result)
+static void write_report(FILE *out, const worker *self, const entry *item, const char *output,
+                         outcome result)
 {
     static const char *const names[] = {"converted", "kept", "failed"};
-    const onda_signal *written = &own->context.written;
-    put_json_string(out, "{\"input\": ", each->input);
-    put_json_string(out, ", \"output\": ", output);
-    put_json_string(out, ", \"status\": ", names[result]);
+    const onda_signal *written = &self->context.written;
+    write_json_string(out, "{\"input\": ", item->input);
+    write_json_string(out, ", \"output\": ", output);
+    write_json_string(out, ", \"status\": ", names[result]);
     if (result == CONVERTED) {
-        put_json_count(out, ", \"rate\": ", written->rate);
-        put_json_count(out, ", \"channels\": ", written->channels);
-        put_json_count(out, ", \"frames\": ", (double)written->frames);
-        put_json_count(out, ", \"seconds\": ", (double)written->frames / written->rate);
-        put_json_count(out, ", \"clipped\": ", (double)own->context.clipped);
+        write_json_number(out, ", \"rate\": ", written->rate);
+        write_json_number(out, ", \"channels\": ", written->channels);
+        write_json_number(out, ", \"frames\": ", (double)written->frames);
+        write_json_number(out, ", \"seconds\": ", (double)written->frames / written->rate);
+        write_json_number(out, ", \"clipped\": ", (double)self->context.clipped);
     }
-    if (*own->transcript.warning) {
-        put_json_string(out, ", \"warning\": ", own->transcript.warning);
+    if (*self->file_messages.warning) {
+        write_json_string(out, ", \"warning\": ", self->file_messages.warning);
     }
     if (result == FAILED) {
-        put_json_string(out, ", \"error\": ", own->transcript.failure);
+        write_json_string(out, ", \"error\": ", self->file_messages.failure);
     }
     fputs("}\n", out);
     fflush(out);
 }
 
-static void count(batch *all, outcome result)
+static void count_outcome(batch *shared, outcome result)
 {
     const double interval = 0.1;
-    all->counts[result]++;
-    double now = all->shows_status ? seconds_now() : 0;
-    if (all->shows_status && now >= all->status_due) {
-        size_t done = all->counts[CONVERTED] + all->counts[KEPT] + all->counts[FAILED];
-        double pace = (double)(done - all->counts[KEPT] + 1) / (now - all->began);
+    shared->counts[result]++;
+    double now = shared->shows_status ? seconds_now() : 0;
+    if (shared->shows_status && now >= shared->next_status_time) {
+        size_t done = shared->counts[CONVERTED] + shared->counts[KEPT] + shared->counts[FAILED];
+        double files_per_second =
+            (double)(done - shared->counts[KEPT] + 1) / (now - shared->start_time);
         char line[160];
         snprintf(line, sizeof line, "%zu of %zu files, %zu failed, %s a second, %.8s left", done,
-                 all->files.count, all->counts[FAILED], as_rounded(pace).text,
-                 as_clock((double)(all->files.count - done) / pace).text);
+                 shared->files.count, shared->counts[FAILED], format_si(files_per_second).text,
+                 format_time((double)(shared->files.count - done) / files_per_second).text);
         show_status(line);
-        all->status_due = now + interval;
+        shared->next_status_time = now + interval;
     }
 }
 
-/* What an effect such as stats reports goes under the file's name. */
-static int64_t write_findings(void *user, const void *bytes, size_t size)
+/* Prints the report of an effect such as stats, under the input's name. */
+static int64_t write_effect_report(void *user, const void *bytes, size_t size)
 {
-    hold_console();
+    lock_console();
     show_status(NULL);
-    put_text(stderr, ((worker *)user)->transcript.subject);
+    print_escaped(stderr, ((worker *)user)->file_messages.path);
     fputs(":\n", stderr);
     size_t written = fwrite(bytes, 1, size, stderr);
-    release_console();
+    unlock_console();
     return written > 0 ? (int64_t)written : -EIO;
 }
 
-static void *work(void *user)
+static void *run_worker(void *user)
 {
-    worker *own = user;
-    batch *all = own->all;
-    const char *folder = output_of(all->given)->path;
-    onda_stream_callbacks findings = {.size = sizeof findings, .write = write_findings};
-    own->console =
-        (console){all->given->console->program, all->given->console->verbosity, &own->transcript};
-    own->context.is_in_batch = true;
-    /* Without these, only the work that needs them fails. */
-    onda_cache_create(&own->context.cache, NULL);
-    onda_stream_open_callbacks(&own->context.standard_error, "standard error", &findings, own,
-                               NULL);
-    for (size_t index = 0; !stop && (index = all->next++) < all->files.count;) {
-        const entry *each = &all->files.entries[index];
+    worker *self = user;
+    batch *shared = self->shared;
+    const char *folder = output_of(shared->args)->path;
+    onda_stream_callbacks report_callbacks = {.size = sizeof report_callbacks,
+                                              .write = write_effect_report};
+    self->logger = (log_context){shared->args->logger->program, shared->args->logger->verbosity,
+                                 &self->file_messages};
+    self->context.is_in_batch = true;
+    /* If these calls fail, only the jobs that need their results are affected. */
+    onda_cache_create(&self->context.cache, NULL);
+    onda_stream_open_callbacks(&self->context.standard_error, "standard error", &report_callbacks,
+                               self, NULL);
+    for (size_t index = 0; !stop_requested && (index = shared->next++) < shared->files.count;) {
+        const entry *item = &shared->files.entries[index];
         char *output = NULL;
-        own->transcript.subject = each->input;
-        *own->transcript.warning = '\0';
+        self->file_messages.path = item->input;
+        *self->file_messages.warning = '\0';
         bool is_named =
             asprintf(&output, "%s%s%s", folder, folder[strlen(folder) - 1] == '/' ? "" : "/",
-                     output_name(each)) >= 0;
+                     output_name(item)) >= 0;
         if (!is_named) {
-            (void)out_of_memory(&own->console);
+            (void)out_of_memory(&self->logger);
         }
-        outcome result = is_named ? convert(own, each, output) : FAILED;
-        hold_console();
-        count(all, result);
-        if (all->report) {
-            put_report(all->report, own, each, is_named ? output : "", result);
+        outcome result = is_named ? convert(self, item, output) : FAILED;
+        lock_console();
+        count_outcome(shared, result);
+        if (shared->report) {
+            write_report(shared->report, self, item, is_named ? output : "", result);
         }
-        release_console();
+        unlock_console();
         free(is_named ? output : NULL);
     }
-    onda_stream_close(own->context.standard_error);
-    onda_cache_free(own->context.cache);
-    free(own->last_output);
+    onda_stream_close(self->context.standard_error);
+    onda_cache_free(self->context.cache);
+    free(self->last_output);
     return NULL;
 }
 
-static int run_workers(batch *all)
+static int run_workers(batch *shared)
 {
     cpu_set_t cores;
-    size_t jobs = (size_t)all->given->batch.jobs;
+    size_t jobs = (size_t)shared->args->batch.jobs;
     if (jobs == 0) {
-        bool has_threads = all->given->flags & ONDA_USE_THREADS;
+        bool has_threads = shared->args->flags & ONDA_USE_THREADS;
         jobs = has_threads && sched_getaffinity(0, sizeof cores, &cores) == 0
                    ? (size_t)CPU_COUNT(&cores)
                    : 1;
     }
     worker *workers = calloc(jobs, sizeof *workers);
     if (!workers) {
-        return out_of_memory(all->given->console);
+        return out_of_memory(shared->args->logger);
     }
     size_t started = 1;
-    for (workers[0].all = all; started < jobs && started < all->files.count; started++) {
-        workers[started].all = all;
-        if (pthread_create(&workers[started].thread, NULL, work, &workers[started]) != 0) {
+    for (workers[0].shared = shared; started < jobs && started < shared->files.count; started++) {
+        workers[started].shared = shared;
+        if (pthread_create(&workers[started].thread, NULL, run_worker, &workers[started]) != 0) {
             break;
         }
     }
-    work(&workers[0]);
+    run_worker(&workers[0]);
     while (started-- > 1) {
         pthread_join(workers[started].thread, NULL);
     }
@@ -239,78 +242,79 @@ static int run_workers(batch *all)
     return 0;
 }
 
-static int check(const arguments *given)
+static int check_arguments(const arguments *args)
 {
-    const console *to = given->console;
-    const file_arguments *output = output_of(given);
-    if (given->file_count != 2 || strcmp(output->path, "-") == 0 ||
-        strcmp(output->path, "-n") == 0 || given->plays || given->records) {
-        return refuse(to,
-                      "--batch takes one folder or list of files, and a folder for the outputs");
+    const log_context *logger = args->logger;
+    const file_arguments *output = output_of(args);
+    if (args->file_count != 2 || strcmp(output->path, "-") == 0 ||
+        strcmp(output->path, "-n") == 0 || args->plays || args->records) {
+        return fail_usage(
+            logger, "--batch takes one folder or list of files, and a folder for the outputs");
     }
-    if (given->script.numbers_files || given->keymap.count > 0 || given->plotter > PLOT_OFF) {
-        return refuse(to, "--batch cannot go with newfile, --keymap or --plot");
+    if (args->script.numbers_files || args->keymap.count > 0 || args->plotter > PLOT_OFF) {
+        return fail_usage(logger, "--batch cannot go with newfile, --keymap or --plot");
     }
-    for (int i = 0; i < given->file_count; i++) {
-        const char *type = given->files[i].type;
+    for (int i = 0; i < args->file_count; i++) {
+        const char *type = args->files[i].type;
         if (type && onda_file_type_help(type, NULL, 0) == 0) {
-            return refuse(to, "there is no file type '%.40s'%s", type,
-                          suggest(type, onda_file_type, "").text);
+            return fail_usage(logger, "there is no file type '%.40s'%s", type,
+                              suggest(type, onda_file_type, "").text);
         }
     }
-    return check_effects(given, 0);
+    return check_effects(args, 0);
 }
 
-static int sum_up(const batch *all)
+static int print_summary(const batch *shared)
 {
-    const console *to = all->given->console;
-    size_t left =
-        all->files.count - all->counts[CONVERTED] - all->counts[KEPT] - all->counts[FAILED];
-    bool is_good = all->counts[FAILED] == 0 && left == 0;
+    const log_context *logger = shared->args->logger;
+    size_t left = shared->files.count - shared->counts[CONVERTED] - shared->counts[KEPT] -
+                  shared->counts[FAILED];
+    bool succeeded = shared->counts[FAILED] == 0 && left == 0;
     show_status(NULL);
-    if (to->verbosity >= (is_good ? LEVEL_WARN : LEVEL_FAIL) &&
-        (!is_good || all->given->shows_progress != NO)) {
-        fprintf(stderr, "%s: %zu converted, %zu already done, %zu failed", to->program,
-                all->counts[CONVERTED], all->counts[KEPT], all->counts[FAILED]);
+    if (logger->verbosity >= (succeeded ? LEVEL_WARN : LEVEL_FAIL) &&
+        (!succeeded || shared->args->shows_progress != NO)) {
+        fprintf(stderr, "%s: %zu converted, %zu already done, %zu failed", logger->program,
+                shared->counts[CONVERTED], shared->counts[KEPT], shared->counts[FAILED]);
         fprintf(stderr, left > 0 ? ", %zu left by the interruption" : "%.0zu", left);
         fprintf(stderr,
-                all->files.others > 0 ? "; %zu other files are not named as audio\n" : "%.0zu\n",
-                all->files.others);
+                shared->files.skipped_count > 0 ? "; %zu other files are not named as audio\n"
+                                                : "%.0zu\n",
+                shared->files.skipped_count);
     }
-    return is_good ? 0 : STATUS_FAILED;
+    return succeeded ? 0 : STATUS_FAILED;
 }
 
-static int run(batch *all)
+static int run(batch *shared)
 {
-    const arguments *given = all->given;
-    const char *report = given->batch.report;
-    TRY(check(given));
-    TRY(call_roll(&all->files, given));
-    if (report && !(all->report = strcmp(report, "-") == 0 ? stdout : fopen(report, "we"))) {
-        return give_up(given->console, "cannot write '%.400s': %s", report, strerror(errno));
+    const arguments *args = shared->args;
+    const char *report = args->batch.report;
+    TRY(check_arguments(args));
+    TRY(collect_files(&shared->files, args));
+    if (report && !(shared->report = strcmp(report, "-") == 0 ? stdout : fopen(report, "we"))) {
+        return fail(args->logger, "cannot write '%.400s': %s", report, strerror(errno));
     }
-    TRY(settle_stamp(given, &all->files, &all->stamped));
+    TRY(update_stamp(args, &shared->files, &shared->stamp_time));
     prepare_process(false);
-    all->shows_status = given->shows_progress == YES ||
-                        (given->shows_progress == UNSAID &&
-                         given->console->verbosity >= LEVEL_WARN && isatty(STDERR_FILENO));
-    all->began = seconds_now();
-    all->status_due = all->began + (given->shows_progress == YES ? 0 : 1);
-    TRY(run_workers(all));
-    return sum_up(all);
+    shared->shows_status = args->shows_progress == YES ||
+                           (args->shows_progress == UNSET &&
+                            args->logger->verbosity >= LEVEL_WARN && isatty(STDERR_FILENO));
+    shared->start_time = seconds_now();
+    shared->next_status_time = shared->start_time + (args->shows_progress == YES ? 0 : 1);
+    TRY(run_workers(shared));
+    return print_summary(shared);
 }
 
-int run_batch(const arguments *given)
+int run_batch(const arguments *args)
 {
-    batch all = {.given = given};
-    int status = run(&all);
-    if (all.report) {
-        bool has_failed = ferror(all.report) != 0;
-        if ((all.report != stdout && fclose(all.report) != 0) || has_failed) {
-            status = give_up(given->console, "the report '%.400s' could not be written whole",
-                             given->batch.report);
+    batch shared = {.args = args};
+    int status = run(&shared);
+    if (shared.report) {
+        bool has_failed = ferror(shared.report) != 0;
+        if ((shared.report != stdout && fclose(shared.report) != 0) || has_failed) {
+            status = fail(args->logger, "the report '%.400s' could not be written whole",
+                          args->batch.report);
         }
     }
-    free_roll(&all.files);
+    free_file_list(&shared.files);
     return status;
 }

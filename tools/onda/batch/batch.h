@@ -1,10 +1,10 @@
-/* --batch: the same job for every file of a tree or a list, on all cores. */
+/* --batch, which runs the same job on every file of a folder tree or a list, on all cores. */
 #ifndef ONDA_TOOL_BATCH_BATCH_H
 #define ONDA_TOOL_BATCH_BATCH_H
 
 #include "arguments/arguments.h"
 
-/* Returns an exit status. */
-int run_batch(const arguments *given);
+/* Converts the files and prints a summary. Returns an exit status. */
+int run_batch(const arguments *args);
 
 #endif

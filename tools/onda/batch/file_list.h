@@ -1,39 +1,42 @@
-/* The files of a batch, and where each is to go. */
+/* Collects the input files of a batch, and chooses the name of each one's output. */
 #ifndef ONDA_TOOL_BATCH_FILE_LIST_H
 #define ONDA_TOOL_BATCH_FILE_LIST_H
 
 #include "arguments/arguments.h"
 
+/* The reason why a file cannot be converted, if that is known before it is opened. */
 typedef enum fault {
     FAULT_NONE,
-    FAULT_SHARED,     /* It would have the same output as its neighbour. */
-    FAULT_CLIMBS,     /* Its path has "..", so it has no place in the output folder. */
-    FAULT_IS_OUTPUT,  /* It lies in the output folder. */
-    FAULT_UNREADABLE, /* It is a folder that cannot be listed. */
+    FAULT_COLLISION,   /* The next or previous entry would have the same output. */
+    FAULT_PARENT_PATH, /* Its path contains "..", which could leave the output folder. */
+    FAULT_IN_OUTPUT,   /* It is inside the output folder. */
+    FAULT_UNREADABLE,  /* It is a folder that cannot be listed. */
 } fault;
 
 typedef struct entry {
-    char *input; /* Then, after its end, the output's name within the output folder. */
+    char *input; /* The input's path, a NUL, and the output's path within the output folder. */
     fault fault;
 } entry;
 
-typedef struct roll {
-    entry *entries; /* Of this shard, in the order of their outputs. */
+typedef struct file_list {
+    entry *entries; /* The files of this shard, sorted by output name. */
     size_t count;
     size_t capacity;
-    size_t others; /* Files of a tree that are not audio, by their names. */
-    char *origin;  /* The real path of the tree, or of the folder that a list counts from. */
-    char *target;  /* That of the output folder. */
-} roll;
+    size_t skipped_count; /* The number of files that were skipped for their names. */
+    char *input_root;     /* The real path of the input folder; for a list, of ".". */
+    char *output_root;    /* The real path of the output folder. */
+} file_list;
 
-/* Makes the output folder, and returns an exit status. Free it also after a failure. */
-int call_roll(roll *made, const arguments *given);
-void free_roll(roll *whole);
+/* Creates the output folder and fills in the list. Returns an exit status. Call free_file_list
+ * afterwards, even on failure. */
+int collect_files(file_list *files, const arguments *args);
+void free_file_list(file_list *files);
 
-const char *output_name(const entry *each);
+/* Returns the path of an entry's output, relative to the output folder. */
+const char *output_name(const entry *item);
 
-/* Makes the folders on a path from the byte at `from` up to the last slash. With `no_links`, a
- * symbolic link among them is an ELOOP. Returns an errno value. */
+/* Creates each folder of `path` that ends after the byte at `from`, up to the last slash. With
+ * `no_links`, a symbolic link among them fails with ELOOP. Returns 0 or an errno value. */
 int make_folders(char *path, size_t from, bool no_links);
 
 #endif

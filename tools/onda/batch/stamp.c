@@ -10,36 +10,38 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-static void put_file_options(FILE *out, const file_arguments *file)
+static void write_file_options(FILE *out, const file_arguments *file)
 {
-    put_json_string(out, "file ", file->type ? file->type : "");
+    write_json_string(out, "file ", file->type ? file->type : "");
     fprintf(out, " %.17g %d %d %d %d %u %.17g %.17g %d\n", file->rate, file->channels,
             file->encoding.coding, file->encoding.bits, file->encoding.byte_order,
             file->encoding.flags, file->volume, file->compression, file->ignore_length);
 }
 
-/* All that decides what an output holds. A change of this text only has outputs made again. */
-static void put_stamp(FILE *out, const arguments *given, const roll *files)
+/* Writes everything that determines the contents of an output. If this text changes between
+ * versions, existing batches convert all their files again. */
+static void write_stamp(FILE *out, const arguments *args, const file_list *files)
 {
-    put_json_string(out, "Onda batch 1\nfrom ", files->origin);
-    fprintf(out, "\noptions %d %d %d %d %.17g %d\n", given->no_dither, given->repeatable,
-            given->replay_gain > REPLAY_OFF ? (int)given->replay_gain : 0,
-            (int)(given->flags & (ONDA_GUARD | ONDA_NORMALIZE)), given->peak_db,
-            given->comments.replace);
-    put_file_options(out, &given->files[0]);
-    put_file_options(out, output_of(given));
-    for (size_t i = 0; i < onda_tags_count(given->comments.given); i++) {
-        put_json_string(out, "tag ", onda_tags_key(given->comments.given, i));
-        put_json_string(out, " ", onda_tags_value(given->comments.given, i));
+    write_json_string(out, "Onda batch 1\nfrom ", files->input_root);
+    fprintf(out, "\noptions %d %d %d %d %.17g %d\n", args->no_dither, args->repeatable,
+            args->replay_gain > REPLAY_OFF ? (int)args->replay_gain : 0,
+            (int)(args->flags & (ONDA_GUARD | ONDA_NORMALIZE)), args->peak_db,
+            args->comments.replace);
+    write_file_options(out, &args->files[0]);
+    write_file_options(out, output_of(args));
+    for (size_t i = 0; i < onda_tags_count(args->comments.tags); i++) {
+        write_json_string(out, "tag ", onda_tags_key(args->comments.tags, i));
+        write_json_string(out, " ", onda_tags_value(args->comments.tags, i));
         fputc('\n', out);
     }
-    const script *whole = &given->script;
-    for (const part *own = whole->parts; own < whole->parts + whole->part_count; own++) {
-        fputs(own->restarts ? "restart" : "effects", out);
-        for (size_t i = own->first; i < own->first + own->count; i++) {
+    const script *effects = &args->script;
+    for (const part *current = effects->parts; current < effects->parts + effects->part_count;
+         current++) {
+        fputs(current->restarts ? "restart" : "effects", out);
+        for (size_t i = current->first; i < current->first + current->count; i++) {
             struct stat named; /* Such as a noise profile. */
-            put_json_string(out, " ", whole->words.items[i]);
-            if (stat(whole->words.items[i], &named) == 0 && S_ISREG(named.st_mode)) {
+            write_json_string(out, " ", effects->words.items[i]);
+            if (stat(effects->words.items[i], &named) == 0 && S_ISREG(named.st_mode)) {
                 fprintf(out, "@%lld.%09ld", (long long)named.st_mtim.tv_sec, named.st_mtim.tv_nsec);
             }
         }
@@ -47,11 +49,12 @@ static void put_stamp(FILE *out, const arguments *given, const roll *files)
     }
 }
 
-static bool holds(int folder, const char *name, const char *text, size_t size, struct stat *facts)
+static bool file_matches(int folder, const char *name, const char *text, size_t size,
+                         struct stat *info)
 {
     int descriptor = openat(folder, name, O_RDONLY | O_CLOEXEC | O_NOFOLLOW | O_NONBLOCK);
     char *old = descriptor >= 0 ? malloc(size + 1) : NULL;
-    bool is_same = old && fstat(descriptor, facts) == 0 &&
+    bool is_same = old && fstat(descriptor, info) == 0 &&
                    read(descriptor, old, size + 1) == (ssize_t)size && memcmp(old, text, size) == 0;
     free(old);
     if (descriptor >= 0) {
@@ -60,55 +63,57 @@ static bool holds(int folder, const char *name, const char *text, size_t size, s
     return is_same;
 }
 
-/* A file's time moves in ticks, so this waits for the next: all that is made then is younger. Of
- * shards that start together, the first to finish its stamp has it kept. */
-static bool replace(int folder, const char *name, const char *text, size_t size, struct stat *facts)
+/* Writes the stamp atomically. If several shards start together, the first stamp to be finished is
+ * kept. File times advance in ticks, so this then sleeps for one tick, which makes every later
+ * output newer than the stamp. */
+static bool replace_file(int folder, const char *name, const char *text, size_t size,
+                         struct stat *info)
 {
     const struct timespec tick = {0, 11000000};
     char temporary[64];
-    snprintf(temporary, sizeof temporary, ".onda-%llx", (unsigned long long)fresh_seed());
+    snprintf(temporary, sizeof temporary, ".onda-%llx", (unsigned long long)random_seed());
     int descriptor = openat(folder, temporary, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
     if (descriptor < 0) {
         return false;
     }
-    bool good = write(descriptor, text, size) == (ssize_t)size;
-    good = close(descriptor) == 0 && good;
-    bool is_first = good && linkat(folder, temporary, folder, name, 0) == 0;
-    good = good && (is_first || holds(folder, name, text, size, facts) ||
-                    renameat(folder, temporary, folder, name) == 0);
+    bool ok = write(descriptor, text, size) == (ssize_t)size;
+    ok = close(descriptor) == 0 && ok;
+    bool is_first = ok && linkat(folder, temporary, folder, name, 0) == 0;
+    ok = ok && (is_first || file_matches(folder, name, text, size, info) ||
+                renameat(folder, temporary, folder, name) == 0);
     int cause = errno;
     unlinkat(folder, temporary, 0);
     nanosleep(&tick, NULL);
     errno = cause;
-    return good && fstatat(folder, name, facts, 0) == 0;
+    return ok && fstatat(folder, name, info, 0) == 0;
 }
 
-int settle_stamp(const arguments *given, const roll *files, struct timespec *time)
+int update_stamp(const arguments *args, const file_list *files, struct timespec *time)
 {
     static const char name[] = ".onda-batch";
-    const char *path = output_of(given)->path;
+    const char *path = output_of(args)->path;
     char *text = NULL;
     size_t size = 0;
     FILE *out = open_memstream(&text, &size);
     if (out) {
-        put_stamp(out, given, files);
+        write_stamp(out, args, files);
     }
     if (!out || fclose(out) != 0) {
-        return out_of_memory(given->console);
+        return out_of_memory(args->logger);
     }
-    struct stat facts = {0};
-    int folder = open(files->target, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
-    bool good = folder >= 0 && holds(folder, name, text, size, &facts);
-    if (!good && facts.st_size > 0) {
-        say(given->console, LEVEL_WARN,
+    struct stat info = {0};
+    int folder = open(files->output_root, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+    bool ok = folder >= 0 && file_matches(folder, name, text, size, &info);
+    if (!ok && info.st_size > 0) {
+        log_message(
+            args->logger, LEVEL_WARN,
             "the outputs in '%.400s' were made with other arguments or from another folder, so "
             "none counts as done",
             path);
     }
-    good = good || (folder >= 0 && replace(folder, name, text, size, &facts));
-    int status =
-        good ? 0 : give_up(given->console, "cannot write in '%.400s': %s", path, strerror(errno));
-    *time = facts.st_mtim;
+    ok = ok || (folder >= 0 && replace_file(folder, name, text, size, &info));
+    int status = ok ? 0 : fail(args->logger, "cannot write in '%.400s': %s", path, strerror(errno));
+    *time = info.st_mtim;
     if (folder >= 0) {
         close(folder);
     }

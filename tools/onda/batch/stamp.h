@@ -1,6 +1,6 @@
-/* The stamp is a file in the output folder that says how the outputs are made. It is written anew
- * when that changes, so an output is up to date if it is younger than the stamp and its input. An
- * output appears only when it is whole, so nothing else need be recorded. */
+/* The stamp is the file .onda-batch in the output folder, which records the batch's arguments. It
+ * is rewritten when they change, so an output is up to date if it is newer than both the stamp and
+ * its input. An output appears only when it is complete, so nothing else need be recorded. */
 #ifndef ONDA_TOOL_BATCH_STAMP_H
 #define ONDA_TOOL_BATCH_STAMP_H
 
@@ -8,8 +8,9 @@
 
 #include <time.h>
 
-/* Sees that the stamp is that of these arguments, and gives its time. Returns an exit status. */
-int settle_stamp(const arguments *given, const roll *files, struct timespec *time);
+/* Rewrites the stamp unless it matches these arguments, and sets *time to its modification time.
+ * Returns an exit status. */
+int update_stamp(const arguments *args, const file_list *files, struct timespec *time);
 
 static inline bool is_later(struct timespec a, struct timespec b)
 {

@@ -5,10 +5,10 @@
 #include <stdlib.h>
 #include <string.h>
 
-void put_text(FILE *out, const char *text)
+void print_escaped(FILE *out, const char *text)
 {
     for (const unsigned char *at = (const unsigned char *)text; *at; at++) {
-        bool high_control = at[0] == 0xc2 && at[1] >= 0x80 && at[1] < 0xa0; /* In UTF-8. */
+        bool high_control = at[0] == 0xc2 && at[1] >= 0x80 && at[1] < 0xa0; /* C1, in UTF-8. */
         at += high_control;
         if (high_control || (*at < ' ' && *at != '\t') || *at == 0x7f) {
             fprintf(out, "\\x%02x", *at);
@@ -19,21 +19,21 @@ void put_text(FILE *out, const char *text)
 }
 
 static pthread_mutex_t lock = PTHREAD_RECURSIVE_MUTEX_INITIALIZER_NP;
-static int status_width; /* Of the line that is on show. */
+static int status_width; /* The width of the status line on the screen, or 0. */
 
-void hold_console(void)
+void lock_console(void)
 {
     pthread_mutex_lock(&lock);
 }
 
-void release_console(void)
+void unlock_console(void)
 {
     pthread_mutex_unlock(&lock);
 }
 
 void show_status(const char *line)
 {
-    hold_console();
+    lock_console();
     if (line) {
         status_width = fprintf(stderr, "\r%-*s", status_width, line) - 1;
         fflush(stderr);
@@ -41,10 +41,10 @@ void show_status(const char *line)
         fputc('\n', stderr);
         status_width = 0;
     }
-    release_console();
+    unlock_console();
 }
 
-void say(const console *to, level importance, const char *format, ...)
+void log_message(const log_context *logger, level importance, const char *format, ...)
 {
     static const char *const labels[] = {"FAIL", "WARN", "INFO"};
     char message[MESSAGE_BYTES];
@@ -52,54 +52,54 @@ void say(const console *to, level importance, const char *format, ...)
     va_start(arguments, format);
     vsnprintf(message, sizeof message, format, arguments);
     va_end(arguments);
-    hold_console();
-    transcript *kept = to->transcript;
-    if (kept && importance < LEVEL_INFO) {
-        memcpy(importance == LEVEL_FAIL ? kept->failure : kept->warning, message,
+    lock_console();
+    file_messages *messages = logger->file_messages;
+    if (messages && importance < LEVEL_INFO) {
+        memcpy(importance == LEVEL_FAIL ? messages->failure : messages->warning, message,
                strlen(message) + 1);
     }
-    if (to->verbosity >= (int)importance) {
+    if (logger->verbosity >= (int)importance) {
         show_status(NULL);
-        fprintf(stderr, "%s %s ", to->program, labels[importance - LEVEL_FAIL]);
-        if (kept && !strstr(message, kept->subject)) {
+        fprintf(stderr, "%s %s ", logger->program, labels[importance - LEVEL_FAIL]);
+        if (messages && !strstr(message, messages->path)) {
             fputc('\'', stderr);
-            put_text(stderr, kept->subject);
+            print_escaped(stderr, messages->path);
             fputs("': ", stderr);
         }
-        put_text(stderr, message);
+        print_escaped(stderr, message);
         fputc('\n', stderr);
     }
-    release_console();
+    unlock_console();
 }
 
 static void warn(void *user, const char *message)
 {
-    say(user, LEVEL_WARN, "%s", message);
+    log_message(user, LEVEL_WARN, "%s", message);
 }
 
-onda_log log_to(const console *to)
+onda_log library_log(const log_context *logger)
 {
-    return (onda_log){warn, (void *)to};
+    return (onda_log){warn, (void *)logger};
 }
 
-int set_verbosity(console *to, const char *value)
+int set_verbosity(log_context *logger, const char *value)
 {
     if (!value || !*value) {
-        to->verbosity++;
+        logger->verbosity++;
     } else if (strlen(value) < 4 && !value[strspn(value, "0123456789")]) {
-        to->verbosity = (int)strtol(value, NULL, 10);
+        logger->verbosity = (int)strtol(value, NULL, 10);
     } else {
-        return refuse(to, "-V takes a level such as 0 or 3, not '%.200s'", value);
+        return fail_usage(logger, "-V takes a level such as 0 or 3, not '%.200s'", value);
     }
     return 0;
 }
 
-/* Programs take the third word for the version of the command line that they can use. */
-void put_version(const console *to, FILE *out)
+/* Programs that run sox read the third word to learn which command line they can use. */
+void print_version(const log_context *logger, FILE *out)
 {
-    if (strncmp(to->program, "sox", 3) == 0) {
-        fprintf(out, "%s:      SoX v14.4.2 (Onda %s)\n", to->program, onda_version());
+    if (strncmp(logger->program, "sox", 3) == 0) {
+        fprintf(out, "%s:      SoX v14.4.2 (Onda %s)\n", logger->program, onda_version());
     } else {
-        fprintf(out, "%s:      Onda v%s\n", to->program, onda_version());
+        fprintf(out, "%s:      Onda v%s\n", logger->program, onda_version());
     }
 }

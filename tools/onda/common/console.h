@@ -1,4 +1,4 @@
-/* What the command says. */
+/* The command's messages on standard error, and its exit statuses. */
 #ifndef ONDA_TOOL_COMMON_CONSOLE_H
 #define ONDA_TOOL_COMMON_CONSOLE_H
 
@@ -20,54 +20,58 @@ typedef enum level {
     LEVEL_INFO
 } level;
 
-/* For one file of a batch: its name goes before a message that lacks it, and the last message of
- * each kind is kept. */
-typedef struct transcript {
-    const char *subject;
+/* The messages about one file of a batch. The file's path is printed before any message that lacks
+ * it, and the last failure and warning are saved for the report. */
+typedef struct file_messages {
+    const char *path;
     char failure[MESSAGE_BYTES];
     char warning[MESSAGE_BYTES];
-} transcript;
+} file_messages;
 
-typedef struct console {
-    const char *program; /* As it was called. */
+typedef struct log_context {
+    const char *program; /* The name by which the program was run. */
     int verbosity;
-    transcript *transcript; /* May be NULL. */
-} console;
+    file_messages *file_messages; /* NULL except in a batch. */
+} log_context;
 
-/* One line on standard error, if the verbosity reaches the level. */
-void say(const console *to, level importance, const char *format, ...)
+/* Prints one line on standard error, if the verbosity is at least `importance`. */
+void log_message(const log_context *logger, level importance, const char *format, ...)
     __attribute__((format(printf, 3, 4)));
 
-/* These say why, and are the exit status. */
-#define refuse(to, ...) (say(to, LEVEL_FAIL, __VA_ARGS__), STATUS_USAGE)
-#define give_up(to, ...) (say(to, LEVEL_FAIL, __VA_ARGS__), STATUS_FAILED)
-#define report(to, error) give_up(to, "%s", (error)->message)
-#define out_of_memory(to) give_up(to, "out of memory")
+/* These log a failure, and evaluate to the exit status that goes with it. */
+#define fail_usage(logger, ...) (log_message(logger, LEVEL_FAIL, __VA_ARGS__), STATUS_USAGE)
+#define fail(logger, ...) (log_message(logger, LEVEL_FAIL, __VA_ARGS__), STATUS_FAILED)
+#define fail_with_error(logger, error) fail(logger, "%s", (error)->message)
+#define out_of_memory(logger) fail(logger, "out of memory")
 
 /* Returns from the calling function if `call` gives a status other than 0. */
 #define TRY(call)                                                                                  \
     do {                                                                                           \
-        int tried = (call);                                                                        \
-        if (tried != 0) {                                                                          \
-            return tried;                                                                          \
+        int try_status = (call);                                                                   \
+        if (try_status != 0) {                                                                     \
+            return try_status;                                                                     \
         }                                                                                          \
     } while (0)
 
-/* Between these, which may nest, no other thread shows anything. */
-void hold_console(void);
-void release_console(void);
+/* These lock and unlock standard error against other threads. The lock is recursive. */
+void lock_console(void);
+void unlock_console(void);
 
-/* Shows a line on standard error in place of the last such. A message ends it, as does NULL. */
+/* Shows a status line on standard error, overwriting the previous one. NULL or any message ends the
+ * line, which then stays on the screen. */
 void show_status(const char *line);
 
-onda_log log_to(const console *to);
+/* Returns an onda_log that prints the library's warnings. */
+onda_log library_log(const log_context *logger);
 
-/* Takes what follows -V: nothing raises the verbosity, and a number sets it. */
-int set_verbosity(console *to, const char *value);
+/* Applies the value of -V: an empty one raises the verbosity by 1, and a number sets it. Returns an
+ * exit status. */
+int set_verbosity(log_context *logger, const char *value);
 
-/* Writes a name or tag with its control characters spelt out, so that it stays text. */
-void put_text(FILE *out, const char *text);
+/* Prints a name or a tag with its control characters escaped, so that it cannot control the
+ * terminal. */
+void print_escaped(FILE *out, const char *text);
 
-void put_version(const console *to, FILE *out);
+void print_version(const log_context *logger, FILE *out);
 
 #endif

@@ -12,27 +12,28 @@
 #include <time.h>
 #include <unistd.h>
 
-volatile sig_atomic_t stop;
-volatile sig_atomic_t skip;
+volatile sig_atomic_t stop_requested;
+volatile sig_atomic_t skip_requested;
 
-static bool skips;
-static volatile sig_atomic_t is_listening;
-static struct termios usual_mode;
-static struct termios listening_mode;
+static bool skip_enabled;
+static volatile sig_atomic_t is_raw;
+static struct termios saved_mode;
+static struct termios raw_mode;
 
-/* Faulting in a few hundred pages one at a time takes longer than the work on a short clip. This
- * has the heap go on in huge pages, where the system has them: it grows the heap, marks an aligned
- * stretch, and gives back all from there on. */
+/* Faulting in a few hundred pages one at a time takes longer than converting a short clip. To get
+ * huge pages instead, where the system has them, this grows the heap with a large block, marks an
+ * aligned region of it with madvise, and shrinks the block to end where that region begins. Later
+ * allocations then come from the region. */
 void *prepare_heap(void)
 {
 #ifdef M_MMAP_THRESHOLD
-    const size_t huge = (size_t)2 << 20;
-    const size_t stretch = 4 * huge;
-    mallopt(M_MMAP_THRESHOLD, 2 * (int)stretch);
-    mallopt(M_TRIM_THRESHOLD, 2 * (int)stretch);
-    char *block = malloc(huge + stretch);
-    size_t gap = huge - (uintptr_t)block % huge;
-    bool marked = block && madvise(block + gap, stretch, MADV_HUGEPAGE) == 0;
+    const size_t huge_page_bytes = (size_t)2 << 20;
+    const size_t region_bytes = 4 * huge_page_bytes;
+    mallopt(M_MMAP_THRESHOLD, 2 * (int)region_bytes);
+    mallopt(M_TRIM_THRESHOLD, 2 * (int)region_bytes);
+    char *block = malloc(huge_page_bytes + region_bytes);
+    size_t gap = huge_page_bytes - (uintptr_t)block % huge_page_bytes;
+    bool marked = block && madvise(block + gap, region_bytes, MADV_HUGEPAGE) == 0;
     void *rest = realloc(block, marked ? gap : 1);
     return rest ? rest : block;
 #else
@@ -47,15 +48,15 @@ double seconds_now(void)
     return (double)now.tv_sec + (double)now.tv_nsec / 1e9;
 }
 
-uint64_t fresh_seed(void)
+uint64_t random_seed(void)
 {
     uint64_t seed = 0;
     return getrandom(&seed, sizeof seed, GRND_NONBLOCK) > 0 ? seed
                                                             : (uint64_t)(seconds_now() * 1e9);
 }
 
-/* A signal that the parent has us ignore stays so. */
-static void handle(int number, void (*handler)(int), int flags)
+/* Installs a handler, unless the parent process has set the signal to be ignored. */
+static void install_handler(int number, void (*handler)(int), int flags)
 {
     struct sigaction action;
     if (sigaction(number, NULL, &action) == 0 && action.sa_handler != SIG_IGN) {
@@ -64,16 +65,16 @@ static void handle(int number, void (*handler)(int), int flags)
     }
 }
 
-static void set_mode(const struct termios *mode)
+static void set_terminal_mode(const struct termios *mode)
 {
-    if (is_listening && tcgetpgrp(STDIN_FILENO) == getpgrp()) {
+    if (is_raw && tcgetpgrp(STDIN_FILENO) == getpgrp()) {
         tcsetattr(STDIN_FILENO, TCSANOW, mode);
     }
 }
 
 static void on_fatal(int number)
 {
-    set_mode(&usual_mode);
+    set_terminal_mode(&saved_mode);
     signal(number, SIG_DFL);
     raise(number);
 }
@@ -82,10 +83,10 @@ static void on_suspend(int number)
 {
     int saved = errno;
     if (number == SIGTSTP) {
-        set_mode(&usual_mode);
+        set_terminal_mode(&saved_mode);
         raise(SIGSTOP);
     } else {
-        set_mode(&listening_mode);
+        set_terminal_mode(&raw_mode);
     }
     errno = saved;
 }
@@ -93,51 +94,51 @@ static void on_suspend(int number)
 static void on_stop(int number)
 {
     static volatile double last_skip = -1e9;
-    if (stop) {
+    if (stop_requested) {
         on_fatal(number);
-    } else if (skips && number == SIGINT && seconds_now() - last_skip > 1) {
+    } else if (skip_enabled && number == SIGINT && seconds_now() - last_skip > 1) {
         last_skip = seconds_now();
-        skip = 1;
+        skip_requested = 1;
     } else {
-        stop = number;
+        stop_requested = number;
     }
 }
 
 void prepare_process(bool can_skip)
 {
-    skips = can_skip;
-    handle(SIGINT, on_stop, 0);
-    handle(SIGTERM, on_stop, 0);
-    signal(SIGXFSZ, SIG_IGN); /* So that it shows as a failed write. */
-    struct rlimit files;      /* All the inputs are open at once. */
+    skip_enabled = can_skip;
+    install_handler(SIGINT, on_stop, 0);
+    install_handler(SIGTERM, on_stop, 0);
+    signal(SIGXFSZ, SIG_IGN); /* A write beyond the file size limit then fails instead. */
+    struct rlimit files;      /* All the inputs are open at once, and may be many. */
     if (getrlimit(RLIMIT_NOFILE, &files) == 0) {
         files.rlim_cur = files.rlim_max;
         setrlimit(RLIMIT_NOFILE, &files);
     }
 }
 
-bool listen_to_keys(void)
+bool enter_raw_mode(void)
 {
     static const int fatal[] = {SIGHUP, SIGQUIT, SIGPIPE, SIGABRT, SIGSEGV, SIGBUS,
                                 SIGFPE, SIGILL,  SIGALRM, SIGUSR1, SIGUSR2, SIGXCPU};
-    if (tcgetattr(STDIN_FILENO, &usual_mode) != 0 || tcgetpgrp(STDIN_FILENO) != getpgrp()) {
+    if (tcgetattr(STDIN_FILENO, &saved_mode) != 0 || tcgetpgrp(STDIN_FILENO) != getpgrp()) {
         return false;
     }
-    listening_mode = usual_mode;
-    listening_mode.c_lflag &= ~(tcflag_t)(ICANON | ECHO);
-    listening_mode.c_cc[VMIN] = listening_mode.c_cc[VTIME] = 0;
+    raw_mode = saved_mode;
+    raw_mode.c_lflag &= ~(tcflag_t)(ICANON | ECHO);
+    raw_mode.c_cc[VMIN] = raw_mode.c_cc[VTIME] = 0;
     for (size_t i = 0; i < COUNT(fatal); i++) {
-        handle(fatal[i], on_fatal, 0);
+        install_handler(fatal[i], on_fatal, 0);
     }
-    handle(SIGTSTP, on_suspend, SA_RESTART);
-    handle(SIGCONT, on_suspend, SA_RESTART);
-    is_listening = 1;
-    set_mode(&listening_mode);
+    install_handler(SIGTSTP, on_suspend, SA_RESTART);
+    install_handler(SIGCONT, on_suspend, SA_RESTART);
+    is_raw = 1;
+    set_terminal_mode(&raw_mode);
     return true;
 }
 
 void restore_terminal(void)
 {
-    set_mode(&usual_mode);
-    is_listening = 0;
+    set_terminal_mode(&saved_mode);
+    is_raw = 0;
 }

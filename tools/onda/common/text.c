@@ -8,7 +8,7 @@
 #include <string.h>
 #include <unistd.h>
 
-char *add_word(words *list, const char *format, ...)
+char *add_string(string_list *list, const char *format, ...)
 {
     if (list->count == list->capacity) {
         char **items = realloc((void *)list->items, (2 * list->count + 8) * sizeof *items);
@@ -20,25 +20,25 @@ char *add_word(words *list, const char *format, ...)
     }
     va_list arguments;
     va_start(arguments, format);
-    bool made = vasprintf(&list->items[list->count], format, arguments) >= 0;
+    bool is_formatted = vasprintf(&list->items[list->count], format, arguments) >= 0;
     va_end(arguments);
-    return made ? list->items[list->count++] : NULL;
+    return is_formatted ? list->items[list->count++] : NULL;
 }
 
-void free_words(words *list)
+void free_strings(string_list *list)
 {
     for (size_t i = 0; i < list->count; i++) {
         free(list->items[i]);
     }
     free((void *)list->items);
-    *list = (words){0};
+    *list = (string_list){0};
 }
 
-int read_text(const console *to, const char *what, const char *path, char **text)
+int read_text(const log_context *logger, const char *what, const char *path, char **text)
 {
     int descriptor = open(path, O_RDONLY | O_CLOEXEC | O_NOCTTY);
     if (descriptor < 0) {
-        return refuse(to, "cannot read the %s '%.400s': %s", what, path, strerror(errno));
+        return fail_usage(logger, "cannot read the %s '%.400s': %s", what, path, strerror(errno));
     }
     onda_error error;
     onda_stream *stream = NULL;
@@ -46,7 +46,7 @@ int read_text(const console *to, const char *what, const char *path, char **text
                   onda_stream_read_text(stream, text, &error);
     onda_stream_close(stream);
     close(descriptor);
-    return failed ? refuse(to, "cannot read the %s: %s", what, error.message) : 0;
+    return failed ? fail_usage(logger, "cannot read the %s: %s", what, error.message) : 0;
 }
 
 char *next_line(char **rest)
@@ -67,7 +67,8 @@ const char *extension_of(const char *path)
     return dot && dot[1] && !strchr(dot, '/') ? dot + 1 : NULL;
 }
 
-/* Most are plain digits, and strtod's first call pages in more than a short job can afford. */
+/* Plain digits, the usual case, are parsed here, because the page faults of the first call of
+ * strtod are a noticeable part of a short job. */
 const char *scan_number(const char *word, double *number)
 {
     const int exact_digits = 15;

@@ -1,29 +1,30 @@
-/* Lists of strings, and the text files that fill them. */
+/* Helpers for text: lists of strings, text files, extensions and numbers. */
 #ifndef ONDA_TOOL_COMMON_TEXT_H
 #define ONDA_TOOL_COMMON_TEXT_H
 
 #include "common/console.h"
 
-typedef struct words {
+typedef struct string_list {
     char **items;
     size_t count;
     size_t capacity;
-} words;
+} string_list;
 
-/* Adds a string that is made as by printf, and returns it; NULL if there is no memory. */
-char *add_word(words *list, const char *format, ...) __attribute__((format(printf, 2, 3)));
-void free_words(words *list);
+/* Appends a string that is formatted as by printf, and returns it, or NULL if memory runs out. */
+char *add_string(string_list *list, const char *format, ...) __attribute__((format(printf, 2, 3)));
+void free_strings(string_list *list);
 
-/* As onda_stream_read_text. `what` names the file's kind. Returns an exit status. */
-int read_text(const console *to, const char *what, const char *path, char **text);
+/* Reads a file with onda_stream_read_text; the caller frees *text. `what` names the kind of file in
+ * messages. Returns an exit status. */
+int read_text(const log_context *logger, const char *what, const char *path, char **text);
 
-/* Cuts the next line from *rest, without the blanks around it; NULL at the end. */
+/* Splits the next line off *rest, and returns it without surrounding blanks, or NULL at the end. */
 char *next_line(char **rest);
 
-/* What follows the last dot of a path's last part; NULL if there is none. */
+/* Returns a path's extension without the dot, or NULL if it has none. */
 const char *extension_of(const char *path);
 
-/* Reads a decimal number, and returns what follows it; NULL if there is none. */
+/* Parses a decimal number, and returns the text after it, or NULL if there is no number. */
 const char *scan_number(const char *word, double *number);
 
 #endif

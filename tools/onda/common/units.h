@@ -2,12 +2,14 @@
 #ifndef ONDA_TOOL_COMMON_UNITS_H
 #define ONDA_TOOL_COMMON_UNITS_H
 
-typedef struct figure {
+typedef struct short_text {
     char text[40];
-} figure;
+} short_text;
 
-/* As hh:mm:ss.ff, and to three significant figures with k, M and so on. */
-figure as_clock(double seconds);
-figure as_rounded(double number);
+/* Formats a duration as hh:mm:ss.ff. */
+short_text format_time(double seconds);
+
+/* Formats a number to three significant figures, with an SI suffix such as k or M. */
+short_text format_si(double number);
 
 #endif

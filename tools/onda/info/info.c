@@ -23,42 +23,43 @@ static double bit_rate_of(const onda_file_info *info)
     return info->bytes > 0 && frames_of(info) > 0 ? 8 * (double)info->bytes / seconds_of(info) : 0;
 }
 
-static void put_tags(FILE *out, const onda_tags *tags, const char *after)
+static void print_tags(FILE *out, const onda_tags *tags, const char *after)
 {
     for (size_t i = 0; i < onda_tags_count(tags); i++) {
         const char *key = onda_tags_key(tags, i);
         fprintf(out, "%s%s", key, *key ? "=" : "");
-        put_text(out, onda_tags_value(tags, i));
+        print_escaped(out, onda_tags_value(tags, i));
         fputs(after, out);
     }
 }
 
-static bool has_own_extension(const onda_file_info *info)
+static bool extension_matches_type(const onda_file_info *info)
 {
     const char *dot = strrchr(info->name, '.');
-    char own[64] = "";
-    char named[sizeof own] = "";
-    onda_file_type_help(info->type, own, sizeof own);
-    onda_file_type_help(dot ? dot : "", named, sizeof named);
-    return dot && (strncasecmp(dot + 1, info->type, 3) == 0 || (*own && strcmp(own, named) == 0));
+    char type_help[64] = "";
+    char extension_help[sizeof type_help] = "";
+    onda_file_type_help(info->type, type_help, sizeof type_help);
+    onda_file_type_help(dot ? dot : "", extension_help, sizeof extension_help);
+    return dot && (strncasecmp(dot + 1, info->type, 3) == 0 ||
+                   (*type_help && strcmp(type_help, extension_help) == 0));
 }
 
-void put_facts(FILE *out, const char *role, const onda_file_info *info)
+void print_file_info(FILE *out, const char *role, const onda_file_info *info)
 {
     fprintf(out, "\n%-15s: '", role);
-    put_text(out, info->name);
-    fprintf(out, has_own_extension(info) ? "'\n" : "' (%s)\n", info->type);
+    print_escaped(out, info->name);
+    fprintf(out, extension_matches_type(info) ? "'\n" : "' (%s)\n", info->type);
     fprintf(out, "Channels       : %d\n", info->signal.channels);
     fprintf(out, "Sample Rate    : %g\n", info->signal.rate);
     fprintf(out, "Precision      : %d-bit\n", info->signal.precision);
     if (frames_of(info) > 0) {
-        fprintf(out, "Duration       : %s", as_clock(seconds_of(info)).text);
+        fprintf(out, "Duration       : %s", format_time(seconds_of(info)).text);
         fprintf(out, " = %lld samples %c %g CDDA sectors\n", (long long)frames_of(info),
                 info->signal.rate == 44100 ? '=' : '~', seconds_of(info) * 44100 / 588);
     }
     if (frames_of(info) > 0 && role[0] == 'I') {
-        fprintf(out, "File Size      : %s\n", as_rounded(fmax((double)info->bytes, 0)).text);
-        fprintf(out, "Bit Rate       : %s\n", as_rounded(bit_rate_of(info)).text);
+        fprintf(out, "File Size      : %s\n", format_si(fmax((double)info->bytes, 0)).text);
+        fprintf(out, "Bit Rate       : %s\n", format_si(bit_rate_of(info)).text);
     }
     fputs("Sample Encoding: ", out);
     if (info->encoding.bits != 0) {
@@ -68,21 +69,21 @@ void put_facts(FILE *out, const char *role, const onda_file_info *info)
     size_t tags = onda_tags_count(info->tags);
     if (tags > 0) {
         fputs(tags == 1 ? "Comment        : '" : "Comments       : \n", out);
-        put_tags(out, info->tags, tags == 1 ? "'\n" : "\n");
+        print_tags(out, info->tags, tags == 1 ? "'\n" : "\n");
     }
     fputc('\n', out);
 }
 
-static void put_duration(char flag, double frames, double seconds)
+static void print_duration(char flag, double frames, double seconds)
 {
     if (flag == 'd') {
-        puts(as_clock(seconds).text);
+        puts(format_time(seconds).text);
     } else {
         printf(flag == 's' && frames == 0 ? "%.0f\n" : "%f\n", flag == 's' ? frames : seconds);
     }
 }
 
-static void put_fact(char flag, const onda_file_info *info)
+static void print_field(char flag, const onda_file_info *info)
 {
     switch (flag) {
     case 't':
@@ -102,97 +103,98 @@ static void put_fact(char flag, const onda_file_info *info)
         printf("%d\n", flag == 'b' ? info->encoding.bits : info->signal.precision);
         break;
     case 'B':
-        puts(as_rounded(bit_rate_of(info)).text);
+        puts(format_si(bit_rate_of(info)).text);
         break;
     case 'e':
         puts(onda_coding_name(info->encoding.coding));
         break;
     case 'a':
-        put_tags(stdout, info->tags, "\n");
+        print_tags(stdout, info->tags, "\n");
         break;
     case 'd':
     case 'D':
-        put_duration(flag, 0, seconds_of(info));
+        print_duration(flag, 0, seconds_of(info));
         break;
     default:
-        put_facts(stdout, "Input File", info);
+        print_file_info(stdout, "Input File", info);
     }
 }
 
-static void put_json(const onda_file_info *info)
+static void print_json(const onda_file_info *info)
 {
     bool has_length = info->signal.frames >= 0 && info->signal.frames != ONDA_ENDLESS;
-    put_json_string(stdout, "{\"name\": ", info->name);
-    put_json_string(stdout, ", \"type\": ", info->type);
-    put_json_count(stdout, ", \"rate\": ", info->signal.rate);
-    put_json_count(stdout, ", \"channels\": ", info->signal.channels);
-    put_json_count(stdout, ", \"frames\": ", has_length ? (double)info->signal.frames : -1);
-    put_json_count(stdout, ", \"seconds\": ", has_length ? seconds_of(info) : -1);
-    put_json_string(stdout, ", \"encoding\": ", onda_coding_name(info->encoding.coding));
-    put_json_count(stdout, ", \"bits\": ", info->encoding.bits > 0 ? info->encoding.bits : -1);
-    put_json_count(stdout, ", \"precision\": ", info->signal.precision);
-    put_json_count(stdout, ", \"bytes\": ", (double)info->bytes);
+    write_json_string(stdout, "{\"name\": ", info->name);
+    write_json_string(stdout, ", \"type\": ", info->type);
+    write_json_number(stdout, ", \"rate\": ", info->signal.rate);
+    write_json_number(stdout, ", \"channels\": ", info->signal.channels);
+    write_json_number(stdout, ", \"frames\": ", has_length ? (double)info->signal.frames : -1);
+    write_json_number(stdout, ", \"seconds\": ", has_length ? seconds_of(info) : -1);
+    write_json_string(stdout, ", \"encoding\": ", onda_coding_name(info->encoding.coding));
+    write_json_number(stdout, ", \"bits\": ", info->encoding.bits > 0 ? info->encoding.bits : -1);
+    write_json_number(stdout, ", \"precision\": ", info->signal.precision);
+    write_json_number(stdout, ", \"bytes\": ", (double)info->bytes);
     fputs(", \"tags\": [", stdout);
     for (size_t i = 0; i < onda_tags_count(info->tags); i++) {
-        put_json_string(stdout,
-                        i > 0 ? "}, {\"key\": " : "{\"key\": ", onda_tags_key(info->tags, i));
-        put_json_string(stdout, ", \"value\": ", onda_tags_value(info->tags, i));
+        write_json_string(stdout,
+                          i > 0 ? "}, {\"key\": " : "{\"key\": ", onda_tags_key(info->tags, i));
+        write_json_string(stdout, ", \"value\": ", onda_tags_value(info->tags, i));
     }
     fputs(onda_tags_count(info->tags) > 0 ? "}]}" : "]}", stdout);
 }
 
-typedef struct survey {
+/* The options of one run of soxi, and its totals so far. */
+typedef struct soxi_state {
     bool json;
-    char flag; /* 0 for everything. */
+    char flag; /* The letter of the one field to print, or 0 for all. */
     bool total;
     int files;
     double frames;
     double seconds;
     bool any_unknown;
-} survey;
+} soxi_state;
 
-static int survey_file(console *to, survey *all, const char *path)
+static int describe_file(log_context *logger, soxi_state *state, const char *path)
 {
-    onda_reader_options options = {.size = sizeof options, .log = log_to(to)};
+    onda_reader_options options = {.size = sizeof options, .log = library_log(logger)};
     onda_reader *reader = NULL;
     onda_error error;
     bool failed =
         (strcmp(path, "-") == 0 && onda_stream_open_descriptor(&options.stream, path, 0, &error)) ||
         onda_reader_open(&reader, path, &options, &error);
     if (failed) {
-        say(to, LEVEL_FAIL, "%s", error.message);
+        log_message(logger, LEVEL_FAIL, "%s", error.message);
     } else {
         const onda_file_info *info = onda_reader_info(reader);
-        if (all->json) {
-            fputs(all->files > 0 ? ",\n " : "", stdout);
-            put_json(info);
-        } else if (!all->total || !all->flag) {
-            put_fact(all->flag, info);
+        if (state->json) {
+            fputs(state->files > 0 ? ",\n " : "", stdout);
+            print_json(info);
+        } else if (!state->total || !state->flag) {
+            print_field(state->flag, info);
         }
-        all->files++;
-        all->frames += (double)frames_of(info);
-        all->seconds += seconds_of(info);
-        all->any_unknown |= info->signal.frames < 0;
+        state->files++;
+        state->frames += (double)frames_of(info);
+        state->seconds += seconds_of(info);
+        state->any_unknown |= info->signal.frames < 0;
     }
     onda_reader_close(reader);
     onda_stream_close(options.stream);
-    return failed ? 1 : 0; /* As soxi, which has no status 2. */
+    return failed ? 1 : 0; /* soxi never exits with status 2. */
 }
 
-static int survey_name(console *to, survey *all, const char *name)
+static int describe_name(log_context *logger, soxi_state *state, const char *name)
 {
-    words paths = {0};
-    int status = expand_name(to, name, true, &paths) != 0;
+    string_list paths = {0};
+    int status = expand_name(logger, name, true, &paths) != 0;
     for (size_t i = 0; i < paths.count; i++) {
-        status |= survey_file(to, all, paths.items[i]);
+        status |= describe_file(logger, state, paths.items[i]);
     }
-    free_words(&paths);
+    free_strings(&paths);
     return status;
 }
 
-static void put_usage(const console *to)
+static void print_usage(const log_context *logger)
 {
-    put_version(to, stdout);
+    print_version(logger, stdout);
     puts("\nUsage: soxi [-V[level]] [-T] [-t|-r|-c|-s|-d|-D|-b|-B|-p|-e|-a|--json] file...\n\n"
          "Shows all the facts of each file, or one of them:\n"
          "-t type        -r rate          -c channels   -b bits       -p precision\n"
@@ -201,60 +203,62 @@ static void put_usage(const console *to)
          "--json an array with the facts and tags of each file");
 }
 
-static int take_flags(console *to, survey *all, const char *word)
+static int parse_flags(log_context *logger, soxi_state *state, const char *word)
 {
     if (strcmp(word, "--json") == 0) {
-        all->json = true;
+        state->json = true;
         return 0;
     }
     for (const char *letter = word + 1; *letter; letter++) {
         if (*letter == 'V') {
-            return set_verbosity(to, letter + 1);
+            return set_verbosity(logger, letter + 1);
         }
         if (!strchr("TtrcsdDbBpea", *letter)) {
-            put_usage(to);
-            return refuse(to, "there is no option '%.200s'", word);
+            print_usage(logger);
+            return fail_usage(logger, "there is no option '%.200s'", word);
         }
         if (*letter == 'T') {
-            all->total = true;
+            state->total = true;
         } else {
-            all->flag = *letter;
+            state->flag = *letter;
         }
     }
     return 0;
 }
 
-int run_soxi(console *to, int argc, char **argv)
+int run_soxi(log_context *logger, int argc, char **argv)
 {
-    survey all = {0};
+    soxi_state state = {0};
     int at = 0;
     while (at < argc && argv[at][0] == '-' && argv[at][1] && strcmp(argv[at++], "--") != 0) {
-        if (take_flags(to, &all, argv[at - 1]) != 0) {
+        if (parse_flags(logger, &state, argv[at - 1]) != 0) {
             return STATUS_USAGE;
         }
     }
     if (at == argc) {
-        put_usage(to);
+        print_usage(logger);
     }
-    if (all.total && all.flag && !strchr("sdD", all.flag)) {
-        say(to, LEVEL_WARN, "-%c has no total, so -T does nothing", all.flag);
-        all.total = false;
+    if (state.total && state.flag && !strchr("sdD", state.flag)) {
+        log_message(logger, LEVEL_WARN, "-%c has no total, so -T does nothing", state.flag);
+        state.total = false;
     }
-    if (all.json && (all.flag || all.total)) {
-        return refuse(to, "--json gives all the facts of each file, so it takes no other flag");
+    if (state.json && (state.flag || state.total)) {
+        return fail_usage(logger,
+                          "--json gives all the facts of each file, so it takes no other flag");
     }
     int status = 0;
-    fputs(all.json ? "[" : "", stdout);
+    fputs(state.json ? "[" : "", stdout);
     for (; at < argc; at++) {
-        status |= survey_name(to, &all, argv[at]);
+        status |= describe_name(logger, &state, argv[at]);
     }
-    if (all.json) {
+    if (state.json) {
         puts("]");
-    } else if (all.flag && all.total) {
-        put_duration(all.flag, all.any_unknown ? 0 : all.frames, all.any_unknown ? 0 : all.seconds);
-    } else if (!all.flag && all.files > 1 && !all.any_unknown) {
-        printf("Total Duration of %d files: ", all.files);
-        put_duration('d', 0, all.seconds);
+    } else if (state.flag && state.total) {
+        print_duration(state.flag, state.any_unknown ? 0 : state.frames,
+                       state.any_unknown ? 0 : state.seconds);
+    } else if (!state.flag && state.files > 1 && !state.any_unknown) {
+        printf("Total Duration of %d files: ", state.files);
+        print_duration('d', 0, state.seconds);
     }
     return status;
 }

@@ -1,13 +1,13 @@
-/* The facts of files, laid out as soxi has them, because scripts parse that. */
+/* Prints information about files, in exactly soxi's layout, because scripts parse it. */
 #ifndef ONDA_TOOL_INFO_INFO_H
 #define ONDA_TOOL_INFO_INFO_H
 
 #include "common/console.h"
 
-/* `role` is "Input File" or "Output File". */
-void put_facts(FILE *out, const char *role, const onda_file_info *info);
+/* Prints the full description of a file. `role` is "Input File" or "Output File". */
+void print_file_info(FILE *out, const char *role, const onda_file_info *info);
 
-/* Runs as soxi on the words after the program's name, and returns the exit status. */
-int run_soxi(console *to, int argc, char **argv);
+/* Runs as soxi with the arguments after the program's name. Returns an exit status. */
+int run_soxi(log_context *logger, int argc, char **argv);
 
 #endif

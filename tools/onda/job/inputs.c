@@ -9,16 +9,17 @@
 #include <string.h>
 #include <strings.h>
 
-int report_file(const console *to, const file_arguments *file, const onda_error *error)
+int fail_open(const log_context *logger, const file_arguments *file, const onda_error *error)
 {
     const char *type = file->type ? file->type : extension_of(file->path);
     bool is_unknown =
         error->status == ONDA_ERROR_UNSUPPORTED && type && onda_file_type_help(type, NULL, 0) == 0;
-    return give_up(to, "%s%s", error->message,
-                   is_unknown ? suggest(type, onda_file_type, "").text : "");
+    return fail(logger, "%s%s", error->message,
+                is_unknown ? suggest(type, onda_file_type, "").text : "");
 }
 
-/* The null input takes a channel for each voice of the first synth; 0 if there is none. */
+/* Returns the number of voices of the first synth, or 0 if there is none. The null input gets a
+ * channel for each voice. */
 static int count_voices(const onda_chain *chain)
 {
     const onda_effect *effect = NULL;
@@ -33,9 +34,9 @@ static int count_voices(const onda_chain *chain)
     return 0;
 }
 
-static const char *tag_of(const input *each, const char *key)
+static const char *find_tag(const input *item, const char *key)
 {
-    const onda_tags *tags = onda_reader_info(each->reader)->tags;
+    const onda_tags *tags = onda_reader_info(item->reader)->tags;
     for (size_t i = 0; i < onda_tags_count(tags); i++) {
         if (strcasecmp(onda_tags_key(tags, i), key) == 0) {
             return onda_tags_value(tags, i);
@@ -44,76 +45,78 @@ static const char *tag_of(const input *each, const char *key)
     return NULL;
 }
 
-static bool share_tag(const inputs *opened, const char *key)
+static bool have_same_tag(const inputs *opened, const char *key)
 {
-    const char *first = tag_of(&opened->items[0], key);
-    const char *second = opened->count > 1 ? tag_of(&opened->items[1], key) : NULL;
+    const char *first = find_tag(&opened->items[0], key);
+    const char *second = opened->count > 1 ? find_tag(&opened->items[1], key) : NULL;
     return first && second && strcmp(first, second) == 0;
 }
 
-/* If a file lacks the gain that is asked for, the other does. */
-static double replay_factor(const arguments *given, const inputs *opened, size_t index)
+/* Returns an input's ReplayGain as a factor. If the file lacks the gain that was asked for, track
+ * or album, the other one is used. */
+static double replay_factor(const arguments *args, const inputs *opened, size_t index)
 {
     static const char *const keys[] = {"REPLAYGAIN_TRACK_GAIN", "REPLAYGAIN_ALBUM_GAIN"};
     const double max_db = 100;
-    replay_gain mode = given->replay_gain;
-    if (!mode && given->plays) {
-        mode =
-            share_tag(opened, "Artist") && share_tag(opened, "Album") ? REPLAY_ALBUM : REPLAY_TRACK;
+    replay_gain mode = args->replay_gain;
+    if (!mode && args->plays) {
+        mode = have_same_tag(opened, "Artist") && have_same_tag(opened, "Album") ? REPLAY_ALBUM
+                                                                                 : REPLAY_TRACK;
     }
     for (size_t i = 0; mode > REPLAY_OFF && i < COUNT(keys); i++) {
-        const char *text = tag_of(&opened->items[index], keys[(i + (mode == REPLAY_ALBUM)) % 2]);
+        const char *text = find_tag(&opened->items[index], keys[(i + (mode == REPLAY_ALBUM)) % 2]);
         double decibels = 0;
         const char *rest = text ? scan_number(text, &decibels) : NULL;
         if (rest && *rest != ',' && fabs(decibels) <= max_db) {
             return pow(10, decibels / 20);
         }
         if (text) {
-            say(given->console, LEVEL_WARN,
+            log_message(
+                args->logger, LEVEL_WARN,
                 "'%.400s': the replay gain '%.40s' is not used, as it is not a number of up to %g "
                 "dB",
-                given->files[index].path, text, max_db);
+                args->files[index].path, text, max_db);
         }
     }
     return 1;
 }
 
-/* A mix leaves room for its inputs, unless any has a volume of its own. */
-static double usual_volume(const arguments *given)
+/* Mixing lowers each input to leave headroom, unless any input has a volume of its own. */
+static double default_volume(const arguments *args)
 {
-    double count = given->file_count - 1;
-    for (int i = 0; i + 1 < given->file_count; i++) {
-        count = isnan(given->files[i].volume) ? count : 1;
+    double count = args->file_count - 1;
+    for (int i = 0; i + 1 < args->file_count; i++) {
+        count = isnan(args->files[i].volume) ? count : 1;
     }
-    return given->combining == COMBINE_MIX
+    return args->combining == COMBINE_MIX
                ? 1 / count
-               : (given->combining == COMBINE_MIX_POWER ? 1 / sqrt(count) : 1);
+               : (args->combining == COMBINE_MIX_POWER ? 1 / sqrt(count) : 1);
 }
 
-static int open_input(input *each, const console *to, const file_arguments *file,
+static int open_input(input *item, const log_context *logger, const file_arguments *file,
                       onda_reader_options options)
 {
     if (*file->path == '|' || is_url(file->path)) {
-        TRY(start_feeder(&each->feeder, to, file->path));
-        options.stream = each->feeder.stream;
+        TRY(start_subprocess(&item->subprocess, logger, file->path));
+        options.stream = item->subprocess.stream;
     }
     onda_error error;
-    if (onda_reader_open(&each->reader, *file->path == '|' ? NULL : file->path, &options, &error)) {
-        TRY(end_feeder(&each->feeder, to));
-        return report_file(to, file, &error);
+    if (onda_reader_open(&item->reader, *file->path == '|' ? NULL : file->path, &options, &error)) {
+        TRY(wait_subprocess(&item->subprocess, logger));
+        return fail_open(logger, file, &error);
     }
     return 0;
 }
 
-int open_inputs(inputs *opened, const arguments *given, onda_chain *chain,
+int open_inputs(inputs *opened, const arguments *args, onda_chain *chain,
                 onda_stream *standard_input, const volatile sig_atomic_t *stop)
 {
-    const console *to = given->console;
-    opened->items = calloc((size_t)given->file_count, sizeof *opened->items);
+    const log_context *logger = args->logger;
+    opened->items = calloc((size_t)args->file_count, sizeof *opened->items);
     if (!opened->items) {
-        return out_of_memory(to);
+        return out_of_memory(logger);
     }
-    for (const file_arguments *file = given->files; file < output_of(given); file++) {
+    for (const file_arguments *file = args->files; file < output_of(args); file++) {
         onda_reader_options options = {.size = sizeof options,
                                        .stream =
                                            strcmp(file->path, "-") == 0 ? standard_input : NULL,
@@ -122,47 +125,49 @@ int open_inputs(inputs *opened, const arguments *given, onda_chain *chain,
                                        .channels = file->channels,
                                        .ignore_length = file->ignore_length,
                                        .encoding = file->encoding,
-                                       .log = log_to(to),
+                                       .log = library_log(logger),
                                        .stop = stop};
         if (options.channels == 0 && file->type && strcmp(file->type, "null") == 0) {
             options.channels = count_voices(chain);
         }
-        input *each = &opened->items[opened->count++];
-        TRY(open_input(each, to, file, options));
-        opened->has_feeders |= each->feeder.child != 0;
+        input *item = &opened->items[opened->count++];
+        TRY(open_input(item, logger, file, options));
+        opened->has_subprocesses |= item->subprocess.child != 0;
     }
-    double usual = usual_volume(given);
+    double default_factor = default_volume(args);
     for (size_t i = 0; i < opened->count; i++) {
         onda_error error;
-        double volume = (isnan(given->files[i].volume) ? usual : given->files[i].volume) *
-                        replay_factor(given, opened, i);
-        if (to->verbosity >= LEVEL_INFO) {
-            put_facts(stderr, "Input File", onda_reader_info(opened->items[i].reader));
+        double volume = (isnan(args->files[i].volume) ? default_factor : args->files[i].volume) *
+                        replay_factor(args, opened, i);
+        if (logger->verbosity >= LEVEL_INFO) {
+            print_file_info(stderr, "Input File", onda_reader_info(opened->items[i].reader));
         }
         if (volume != 1) {
-            say(to, LEVEL_INFO, "'%.400s' has the volume %g", given->files[i].path, volume);
+            log_message(logger, LEVEL_INFO, "'%.400s' has the volume %g", args->files[i].path,
+                        volume);
         }
         if (onda_chain_add_input(chain, opened->items[i].reader, volume, &error)) {
-            return report(to, &error);
+            return fail_with_error(logger, &error);
         }
     }
     return 0;
 }
 
-int end_feeders(inputs *opened, const console *to)
+int wait_subprocesses(inputs *opened, const log_context *logger)
 {
     for (size_t i = 0; i < opened->count; i++) {
-        TRY(end_feeder(&opened->items[i].feeder, to));
+        TRY(wait_subprocess(&opened->items[i].subprocess, logger));
     }
     return 0;
 }
 
-void close_inputs(inputs *opened, const console *to)
+void close_inputs(inputs *opened, const log_context *logger)
 {
     for (size_t i = 0; i < opened->count; i++) {
         onda_reader_close(opened->items[i].reader);
-        (void)end_feeder(&opened->items[i].feeder, &(console){.program = to->program});
-        onda_stream_close(opened->items[i].feeder.stream);
+        (void)wait_subprocess(&opened->items[i].subprocess,
+                              &(log_context){.program = logger->program});
+        onda_stream_close(opened->items[i].subprocess.stream);
     }
     free(opened->items);
 }

@@ -1,4 +1,4 @@
-/* Opening a job's inputs, and giving them to its chain. */
+/* Opens a job's inputs, and adds them to its chain. */
 #ifndef ONDA_TOOL_JOB_INPUTS_H
 #define ONDA_TOOL_JOB_INPUTS_H
 
@@ -7,22 +7,26 @@
 
 typedef struct input {
     onda_reader *reader;
-    feeder feeder;
+    subprocess subprocess;
 } input;
 
 typedef struct inputs {
     input *items;
     size_t count;
-    bool has_feeders;
+    bool has_subprocesses;
 } inputs;
 
-/* These return an exit status. Close them also after a failure. `stop` may be NULL. */
-int open_inputs(inputs *opened, const arguments *given, onda_chain *chain,
+/* Opens the inputs and adds each to the chain with its volume. `stop` may be NULL. Returns an exit
+ * status. Call close_inputs afterwards, even on failure. */
+int open_inputs(inputs *opened, const arguments *args, onda_chain *chain,
                 onda_stream *standard_input, const volatile sig_atomic_t *stop);
-int end_feeders(inputs *opened, const console *to);
-void close_inputs(inputs *opened, const console *to);
 
-/* Says why a file could not be opened, with the type that may have been meant. */
-int report_file(const console *to, const file_arguments *file, const onda_error *error);
+/* Waits for the programs behind the inputs. Returns an exit status. */
+int wait_subprocesses(inputs *opened, const log_context *logger);
+void close_inputs(inputs *opened, const log_context *logger);
+
+/* Logs why a file could not be opened, with a suggestion if its type looks misspelt. Returns an
+ * exit status. */
+int fail_open(const log_context *logger, const file_arguments *file, const onda_error *error);
 
 #endif

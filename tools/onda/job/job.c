@@ -13,8 +13,8 @@
 #include <unistd.h>
 
 typedef struct job {
-    const arguments *given;
-    const console *to;
+    const arguments *args;
+    const log_context *logger;
     job_context *context;
     onda_chain_options options;
     onda_chain *chain;
@@ -22,138 +22,140 @@ typedef struct job {
     onda_tags *tags;
     size_t output_count;
     bool shows_status;
-    bool takes_keys;
+    bool reads_keys;
     status_line status;
     size_t inputs_shown;
-    double keys_due;
+    double next_key_time;
 } job;
 
 static void on_progress(void *user, const onda_progress *progress)
 {
     const double key_interval = 0.02;
-    job *work = user;
+    job *self = user;
     double now = seconds_now();
-    if (skip) {
-        skip = 0;
-        onda_chain_skip_input(work->chain);
+    if (skip_requested) {
+        skip_requested = 0;
+        onda_chain_skip_input(self->chain);
     }
-    if (work->takes_keys && now >= work->keys_due) {
-        take_keys(&work->given->keymap, work->to, work->chain);
-        work->keys_due = now + key_interval;
+    if (self->reads_keys && now >= self->next_key_time) {
+        handle_keys(&self->args->keymap, self->logger, self->chain);
+        self->next_key_time = now + key_interval;
     }
     size_t reached =
-        work->given->combining >= COMBINE_MIX ? work->inputs.count : progress->input + 1;
-    for (; work->inputs_shown < reached; work->inputs_shown++) {
+        self->args->combining >= COMBINE_MIX ? self->inputs.count : progress->input + 1;
+    for (; self->inputs_shown < reached; self->inputs_shown++) {
         show_status(NULL);
-        put_facts(stderr, "Input File",
-                  onda_reader_info(work->inputs.items[work->inputs_shown].reader));
+        print_file_info(stderr, "Input File",
+                        onda_reader_info(self->inputs.items[self->inputs_shown].reader));
     }
-    if (work->shows_status) {
-        update_status(&work->status, progress, now);
+    if (self->shows_status) {
+        update_status(&self->status, progress, now);
     }
 }
 
-/* Progress shows at once if it is asked for, or for a device; else only on a terminal, and late. */
-static void choose_display(job *work)
+/* Progress appears at once with -S, or on a terminal if a device is in use. Other jobs show it only
+ * on a terminal, after one second. */
+static void choose_display(job *self)
 {
-    const arguments *given = work->given;
-    bool is_real_time = given->plays || given->records;
-    bool is_early = given->shows_progress == YES || is_real_time;
-    work->shows_status = given->shows_progress == YES ||
-                         (given->shows_progress == UNSAID && work->to->verbosity >= LEVEL_WARN &&
+    const arguments *args = self->args;
+    bool is_real_time = args->plays || args->records;
+    bool is_early = args->shows_progress == YES || is_real_time;
+    self->shows_status = args->shows_progress == YES ||
+                         (args->shows_progress == UNSET && self->logger->verbosity >= LEVEL_WARN &&
                           isatty(STDERR_FILENO));
-    if (work->shows_status) {
-        work->status = begin_status(is_early ? 0 : 1, is_real_time);
+    if (self->shows_status) {
+        self->status = begin_status(is_early ? 0 : 1, is_real_time);
     }
-    work->inputs_shown =
-        work->shows_status && is_early && work->to->verbosity < LEVEL_INFO ? 0 : SIZE_MAX;
-    if (work->shows_status || given->keymap.count > 0 || given->plays) {
-        work->options.progress = on_progress;
-        work->options.progress_user = work;
+    self->inputs_shown =
+        self->shows_status && is_early && self->logger->verbosity < LEVEL_INFO ? 0 : SIZE_MAX;
+    if (self->shows_status || args->keymap.count > 0 || args->plays) {
+        self->options.progress = on_progress;
+        self->options.progress_user = self;
     }
 }
 
-/* If the audio has standard input or output, no effect may. */
-static int claim_standard_streams(job *work)
+/* Keeps standard input and output from the effects if an input or the output uses them. */
+static int claim_standard_streams(job *self)
 {
-    const arguments *given = work->given;
-    for (int i = 0; i < given->file_count; i++) {
-        bool is_input = i + 1 < given->file_count;
+    const arguments *args = self->args;
+    for (int i = 0; i < args->file_count; i++) {
+        bool is_input = i + 1 < args->file_count;
         onda_stream **stream =
-            is_input ? &work->options.standard_input : &work->options.standard_output;
-        if (strcmp(given->files[i].path, "-") != 0) {
+            is_input ? &self->options.standard_input : &self->options.standard_output;
+        if (strcmp(args->files[i].path, "-") != 0) {
             continue;
         }
         if (!*stream) {
-            return refuse(work->to, "standard %s",
-                          is_input ? "input can be read only once, and must be open"
-                                   : "output is closed");
+            return fail_usage(self->logger, "standard %s",
+                              is_input ? "input can be read only once, and must be open"
+                                       : "output is closed");
         }
-        if (!is_input && given->script.numbers_files) {
-            return refuse(work->to, "newfile needs a name for the output, and not standard output");
+        if (!is_input && args->script.numbers_files) {
+            return fail_usage(self->logger,
+                              "newfile needs a name for the output, and not standard output");
         }
         *stream = NULL;
     }
     return 0;
 }
 
-static int create_chain(job *work)
+static int create_chain(job *self)
 {
     static const onda_combining combinings[] = {[COMBINE_MIX] = ONDA_MIX,
                                                 [COMBINE_MIX_POWER] = ONDA_MIX,
                                                 [COMBINE_MERGE] = ONDA_MERGE,
                                                 [COMBINE_MULTIPLY] = ONDA_MULTIPLY};
-    const arguments *given = work->given;
-    const job_context *context = work->context;
-    work->options =
-        (onda_chain_options){.size = sizeof work->options,
-                             .no_dither = given->no_dither,
-                             .seed = given->repeatable ? 0 : fresh_seed(),
-                             .temp_directory = given->temp_directory,
-                             .log = log_to(work->to),
-                             .stop = context->is_in_batch ? NULL : &stop,
-                             .standard_input = context->standard_input,
-                             .standard_output = context->standard_output,
-                             .report = context->standard_error,
-                             .cache = context->cache,
-                             .flags = given->flags,
-                             .combining = combinings[given->combining],
-                             .peak_db = given->peak_db,
-                             .rate_option = given->plays ? given->play_rate_option : NULL,
-                             .most_block_bytes = given->buffer_bytes,
-                             .most_input_bytes = given->input_buffer_bytes};
-    for (size_t i = 1; i < given->script.part_count; i++) {
-        work->options.flags |= given->script.parts[i].new_file ? 0 : ONDA_MORE_TO_COME;
+    const arguments *args = self->args;
+    const job_context *context = self->context;
+    self->options = (onda_chain_options){.size = sizeof self->options,
+                                         .no_dither = args->no_dither,
+                                         .seed = args->repeatable ? 0 : random_seed(),
+                                         .temp_directory = args->temp_directory,
+                                         .log = library_log(self->logger),
+                                         .stop = context->is_in_batch ? NULL : &stop_requested,
+                                         .standard_input = context->standard_input,
+                                         .standard_output = context->standard_output,
+                                         .report = context->standard_error,
+                                         .cache = context->cache,
+                                         .flags = args->flags,
+                                         .combining = combinings[args->combining],
+                                         .peak_db = args->peak_db,
+                                         .rate_option = args->plays ? args->play_rate_option : NULL,
+                                         .most_block_bytes = args->buffer_bytes,
+                                         .most_input_bytes = args->input_buffer_bytes};
+    for (size_t i = 1; i < args->script.part_count; i++) {
+        self->options.flags |= args->script.parts[i].new_file ? 0 : ONDA_MORE_TO_COME;
     }
     if (!context->is_in_batch) {
-        choose_display(work);
+        choose_display(self);
     }
-    TRY(claim_standard_streams(work));
+    TRY(claim_standard_streams(self));
     onda_error error;
-    return onda_chain_create(&work->chain, &work->options, &error)
-               ? refuse(work->to, "%s", error.message)
+    return onda_chain_create(&self->chain, &self->options, &error)
+               ? fail_usage(self->logger, "%s", error.message)
                : 0;
 }
 
-int check_effects(const arguments *given, size_t first)
+int check_effects(const arguments *args, size_t first)
 {
-    const script *whole = &given->script;
+    const script *effects = &args->script;
     int status = 0;
-    for (size_t i = first; status == 0 && i < whole->part_count; i++) {
+    for (size_t i = first; status == 0 && i < effects->part_count; i++) {
         onda_error error;
         onda_chain *chain = NULL;
         status = onda_chain_create(&chain, NULL, &error)
-                     ? report(given->console, &error)
-                     : add_part(chain, given->console, whole, &whole->parts[i]);
-        status = status != 0 ? status : check_keymap(&given->keymap, given->console, chain, false);
+                     ? fail_with_error(args->logger, &error)
+                     : add_part(chain, args->logger, effects, &effects->parts[i]);
+        status = status != 0 ? status : check_keymap(&args->keymap, args->logger, chain, false);
         onda_chain_free(chain);
     }
     return status;
 }
 
-/* The number goes in place of each %n, with at least 2 digits, or as many as in %3n; or else, with
- * 3, before the extension. For free(); NULL if there is no memory. */
-static char *numbered(const char *pattern, size_t number)
+/* Returns the name of a numbered output, which the caller frees, or NULL if memory runs out. The
+ * number replaces each %n, with at least 2 digits, or as many as given in %3n. Without %n, it goes
+ * before the extension, with 3 digits. */
+static char *numbered_name(const char *pattern, size_t number)
 {
     char *name = NULL;
     size_t size = 0;
@@ -180,173 +182,177 @@ static char *numbered(const char *pattern, size_t number)
     return out && fclose(out) == 0 ? name : NULL;
 }
 
-static int ask_to_replace(const job *work, const char *path)
+static int ask_to_replace(const job *self, const char *path)
 {
-    struct stat facts;
-    if (!work->given->no_clobber || stat(path, &facts) != 0 || !S_ISREG(facts.st_mode)) {
+    struct stat info;
+    if (!self->args->no_clobber || stat(path, &info) != 0 || !S_ISREG(info.st_mode)) {
         return 0;
     }
     char reply[64] = "";
-    if (work->options.standard_input && !work->takes_keys && isatty(STDIN_FILENO)) {
+    if (self->options.standard_input && !self->reads_keys && isatty(STDIN_FILENO)) {
         show_status(NULL);
-        fprintf(stderr, "%s: overwrite '", work->to->program);
-        put_text(stderr, path);
+        fprintf(stderr, "%s: overwrite '", self->logger->program);
+        print_escaped(stderr, path);
         fputs("' (y/n)? ", stderr);
         fflush(stderr);
         *reply = (char)(fgets(reply, sizeof reply, stdin) ? *reply : 0);
     }
     return *reply == 'y' || *reply == 'Y'
                ? 0
-               : give_up(work->to, "'%.400s' exists, and --no-clobber keeps it", path);
+               : fail(self->logger, "'%.400s' exists, and --no-clobber keeps it", path);
 }
 
-static void show_chain(const job *work)
+static void show_chain(const job *self)
 {
-    put_facts(stderr, "Output File", onda_chain_output_info(work->chain));
+    print_file_info(stderr, "Output File", onda_chain_output_info(self->chain));
     onda_signal signal;
     const onda_effect *effect = NULL;
-    for (size_t i = 0; (effect = onda_chain_effect(work->chain, i, &signal)); i++) {
-        say(work->to, LEVEL_INFO, "effects chain: %-10s %7gHz %2d channels",
-            onda_effect_name(effect), signal.rate, signal.channels);
+    for (size_t i = 0; (effect = onda_chain_effect(self->chain, i, &signal)); i++) {
+        log_message(self->logger, LEVEL_INFO, "effects chain: %-10s %7gHz %2d channels",
+                    onda_effect_name(effect), signal.rate, signal.channels);
     }
 }
 
-static int open_path(job *work, const char *path)
+static int open_path(job *self, const char *path)
 {
-    const file_arguments *file = output_of(work->given);
-    const onda_file_info *first = onda_reader_info(work->inputs.items[0].reader);
+    const file_arguments *file = output_of(self->args);
+    const onda_file_info *first = onda_reader_info(self->inputs.items[0].reader);
     bool is_standard = strcmp(path, "-") == 0;
     bool keeps_type =
-        work->context->is_in_batch && !file->type &&
+        self->context->is_in_batch && !file->type &&
         onda_file_type_help(extension_of(path) ? extension_of(path) : "", NULL, 0) == 0;
     onda_writer_options options = {.size = sizeof options,
-                                   .stream = is_standard ? work->context->standard_output : NULL,
+                                   .stream = is_standard ? self->context->standard_output : NULL,
                                    .type = keeps_type ? first->type : file->type,
                                    .signal = {.rate = file->rate, .channels = file->channels},
                                    .encoding = file->encoding,
                                    .compression =
                                        isnan(file->compression) ? NULL : &file->compression};
-    onda_tags_free(work->tags);
-    work->tags = NULL;
-    TRY(apply_comments(work->to, &work->given->comments, first, &options, &work->tags));
-    TRY(is_standard ? 0 : ask_to_replace(work, path));
+    onda_tags_free(self->tags);
+    self->tags = NULL;
+    TRY(apply_comments(self->logger, &self->args->comments, first, &options, &self->tags));
+    TRY(is_standard ? 0 : ask_to_replace(self, path));
     onda_error error;
-    if (onda_chain_open_output(work->chain, path, &options, &error)) {
-        return report_file(work->to, file, &error);
+    if (onda_chain_open_output(self->chain, path, &options, &error)) {
+        return fail_open(self->logger, file, &error);
     }
-    work->context->written = onda_chain_output_info(work->chain)->signal;
-    if (work->to->verbosity >= LEVEL_INFO) {
-        show_chain(work);
+    self->context->written = onda_chain_output_info(self->chain)->signal;
+    if (self->logger->verbosity >= LEVEL_INFO) {
+        show_chain(self);
     }
     return 0;
 }
 
-static int open_output(job *work)
+static int open_output(job *self)
 {
-    const char *path = output_of(work->given)->path;
-    if (!work->given->script.numbers_files || work->given->plays) {
-        return open_path(work, path);
+    const char *path = output_of(self->args)->path;
+    if (!self->args->script.numbers_files || self->args->plays) {
+        return open_path(self, path);
     }
-    char *name = numbered(path, ++work->output_count);
-    int status = name ? open_path(work, name) : out_of_memory(work->to);
+    char *name = numbered_name(path, ++self->output_count);
+    int status = name ? open_path(self, name) : out_of_memory(self->logger);
     free(name);
     return status;
 }
 
-/* The output is closed only when the programs that fed it are known to have succeeded. */
-static int run_parts(job *work)
+/* Runs the parts of the script in turn. The last output is closed, and so kept, only after the
+ * programs behind the inputs are known to have succeeded. */
+static int run_parts(job *self)
 {
-    const script *whole = &work->given->script;
-    const onda_progress *progress = onda_chain_progress(work->chain);
+    const script *effects = &self->args->script;
+    const onda_progress *progress = onda_chain_progress(self->chain);
     onda_error error;
-    int64_t round_began = 0;
+    int64_t frames_at_restart = 0;
     for (size_t next = 1;; next++) {
         bool more = false;
-        if (onda_chain_run_part(work->chain, next < whole->part_count ? &more : NULL, &error)) {
-            return report(work->to, &error);
+        if (onda_chain_run_part(self->chain, next < effects->part_count ? &more : NULL, &error)) {
+            return fail_with_error(self->logger, &error);
         }
         if (!more) {
             break;
         }
-        bool new_file = whole->parts[next].new_file;
-        if (whole->parts[next].restarts) {
-            if (progress->frames_read == round_began) {
-                return give_up(work->to, "restart would never end, as the effects take no audio");
+        bool new_file = effects->parts[next].new_file;
+        if (effects->parts[next].restarts) {
+            if (progress->frames_read == frames_at_restart) {
+                return fail(self->logger, "restart would never end, as the effects take no audio");
             }
-            round_began = progress->frames_read;
+            frames_at_restart = progress->frames_read;
             next = 0;
         }
-        if (new_file && onda_chain_close_output(work->chain, &error)) {
-            return report(work->to, &error);
+        if (new_file && onda_chain_close_output(self->chain, &error)) {
+            return fail_with_error(self->logger, &error);
         }
-        TRY(add_part(work->chain, work->to, whole, &whole->parts[next]));
-        TRY(new_file ? open_output(work) : 0);
+        TRY(add_part(self->chain, self->logger, effects, &effects->parts[next]));
+        TRY(new_file ? open_output(self) : 0);
     }
-    TRY(end_feeders(&work->inputs, work->to));
-    return onda_chain_close_output(work->chain, &error) ? report(work->to, &error) : 0;
+    TRY(wait_subprocesses(&self->inputs, self->logger));
+    return onda_chain_close_output(self->chain, &error) ? fail_with_error(self->logger, &error) : 0;
 }
 
-static int plot(const job *work, bool *found)
+static int plot(const job *self, bool *found)
 {
     onda_effect_options options = {.size = sizeof options,
-                                   .in = onda_reader_info(work->inputs.items[0].reader)->signal,
-                                   .target_rate = output_of(work->given)->rate,
-                                   .log = work->options.log,
-                                   .standard_input = work->options.standard_input};
-    TRY(plot_first_effect(work->to, work->given->plotter, work->chain, options, found));
+                                   .in = onda_reader_info(self->inputs.items[0].reader)->signal,
+                                   .target_rate = output_of(self->args)->rate,
+                                   .log = self->options.log,
+                                   .standard_input = self->options.standard_input};
+    TRY(plot_first_effect(self->logger, self->args->plotter, self->chain, options, found));
     if (!*found) {
-        say(work->to, LEVEL_WARN, "--plot found no filter or compand, so the audio is processed");
+        log_message(self->logger, LEVEL_WARN,
+                    "--plot found no filter or compand, so the audio is processed");
     }
     return 0;
 }
 
-static int run(job *work)
+static int run(job *self)
 {
-    const arguments *given = work->given;
-    bool is_single = given->script.part_count == 1;
-    TRY(create_chain(work));
-    TRY(add_part(work->chain, work->to, &given->script, &given->script.parts[0]));
-    TRY(check_keymap(&given->keymap, work->to, work->chain, is_single));
-    TRY(check_effects(given, 1));
-    TRY(open_inputs(&work->inputs, given, work->chain, work->context->standard_input,
-                    work->options.stop));
+    const arguments *args = self->args;
+    bool is_single = args->script.part_count == 1;
+    TRY(create_chain(self));
+    TRY(add_part(self->chain, self->logger, &args->script, &args->script.parts[0]));
+    TRY(check_keymap(&args->keymap, self->logger, self->chain, is_single));
+    TRY(check_effects(args, 1));
+    TRY(open_inputs(&self->inputs, args, self->chain, self->context->standard_input,
+                    self->options.stop));
     bool is_plotted = false;
-    TRY(given->plotter > PLOT_OFF ? plot(work, &is_plotted) : 0);
+    TRY(args->plotter > PLOT_OFF ? plot(self, &is_plotted) : 0);
     if (is_plotted) {
         return 0;
     }
-    TRY(open_output(work));
-    work->takes_keys = given->keymap.count > 0 && work->options.standard_input && listen_to_keys();
-    if (given->keymap.count > 0 && !work->takes_keys) {
-        say(work->to, LEVEL_WARN, "--keymap gets no keys, as standard input is not the terminal");
+    TRY(open_output(self));
+    self->reads_keys = args->keymap.count > 0 && self->options.standard_input && enter_raw_mode();
+    if (args->keymap.count > 0 && !self->reads_keys) {
+        log_message(self->logger, LEVEL_WARN,
+                    "--keymap gets no keys, as standard input is not the terminal");
     }
-    if (!is_single || work->inputs.has_feeders) {
-        return run_parts(work);
+    if (!is_single || self->inputs.has_subprocesses) {
+        return run_parts(self);
     }
     onda_error error;
-    return onda_chain_run(work->chain, &error) ? report(work->to, &error) : 0;
+    return onda_chain_run(self->chain, &error) ? fail_with_error(self->logger, &error) : 0;
 }
 
-int run_job(const arguments *given, job_context *context)
+int run_job(const arguments *args, job_context *context)
 {
-    job work = {.given = given, .to = given->console, .context = context};
-    int status = run(&work);
-    if (work.takes_keys) {
+    job self = {.args = args, .logger = args->logger, .context = context};
+    int status = run(&self);
+    if (self.reads_keys) {
         restore_terminal();
     }
-    if (work.chain) {
-        end_status(&work.status, onda_chain_progress(work.chain));
-        context->written.frames = onda_chain_progress(work.chain)->frames_written;
-        context->clipped = onda_chain_clipped(work.chain);
+    if (self.chain) {
+        end_status(&self.status, onda_chain_progress(self.chain));
+        context->written.frames = onda_chain_progress(self.chain)->frames_written;
+        context->clipped = onda_chain_clipped(self.chain);
     }
-    if (status == 0 && work.status.is_shown && work.inputs_shown != SIZE_MAX) {
-        fputs(stop ? "Aborted.\n" : "Done.\n", stderr);
+    if (status == 0 && self.status.is_shown && self.inputs_shown != SIZE_MAX) {
+        fputs(stop_requested ? "Aborted.\n" : "Done.\n", stderr);
     }
-    if (status == 0 && stop && !context->is_in_batch && !given->plays && !given->records) {
-        say(work.to, LEVEL_WARN, "interrupted: the output has only what had come so far");
+    if (status == 0 && stop_requested && !context->is_in_batch && !args->plays && !args->records) {
+        log_message(self.logger, LEVEL_WARN,
+                    "interrupted: the output has only what had come so far");
     }
-    onda_chain_free(work.chain);
-    close_inputs(&work.inputs, work.to);
-    onda_tags_free(work.tags);
+    onda_chain_free(self.chain);
+    close_inputs(&self.inputs, self.logger);
+    onda_tags_free(self.tags);
     return status;
 }

@@ -9,7 +9,7 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-/* Returns an errno value. */
+/* Starts a program with `output` as its standard output. Returns 0 or an errno value. */
 static int spawn(pid_t *child, const char *const *argv, int output)
 {
     posix_spawn_file_actions_t actions;
@@ -31,44 +31,45 @@ static int spawn(pid_t *child, const char *const *argv, int output)
     return result;
 }
 
-int start_feeder(feeder *made, const console *to, const char *name)
+int start_subprocess(subprocess *process, const log_context *logger, const char *name)
 {
     const char *const shell[] = {"/bin/sh", "-c", name + 1, NULL};
     const char *const wget[] = {"wget", "-q", "-O", "-", "--", name, NULL};
     const char *const *argv = *name == '|' ? shell : wget;
     int ends[2];
     if (pipe2(ends, O_CLOEXEC) != 0) {
-        return give_up(to, "cannot make a pipe for '%.400s': %s", name, strerror(errno));
+        return fail(logger, "cannot make a pipe for '%.400s': %s", name, strerror(errno));
     }
-    *made = (feeder){.name = name, .descriptor = ends[0]};
-    int result = spawn(&made->child, argv, ends[1]);
+    *process = (subprocess){.name = name, .descriptor = ends[0]};
+    int result = spawn(&process->child, argv, ends[1]);
     close(ends[1]);
     if (result != 0) {
-        made->child = 0;
+        process->child = 0;
         close(ends[0]);
-        return give_up(to, "'%.400s' needs %s, which cannot be run: %s", name, argv[0],
-                       strerror(result));
+        return fail(logger, "'%.400s' needs %s, which cannot be run: %s", name, argv[0],
+                    strerror(result));
     }
     onda_error error;
-    return onda_stream_open_descriptor(&made->stream, name, ends[0], &error) ? report(to, &error)
-                                                                             : 0;
+    return onda_stream_open_descriptor(&process->stream, name, ends[0], &error)
+               ? fail_with_error(logger, &error)
+               : 0;
 }
 
-int end_feeder(feeder *running, const console *to)
+int wait_subprocess(subprocess *process, const log_context *logger)
 {
-    if (running->child == 0) {
+    if (process->child == 0) {
         return 0;
     }
-    struct pollfd end = {running->descriptor, POLLIN, 0};
+    struct pollfd end = {process->descriptor, POLLIN, 0};
     bool has_finished = poll(&end, 1, 0) == 1 && end.revents & POLLHUP;
-    close(running->descriptor);
-    int how = 0;
-    while (waitpid(running->child, &how, 0) < 0 && errno == EINTR) {
+    close(process->descriptor);
+    int wait_status = 0;
+    while (waitpid(process->child, &wait_status, 0) < 0 && errno == EINTR) {
     }
-    running->child = 0;
-    int status = WIFEXITED(how) ? WEXITSTATUS(how) : 128 + WTERMSIG(how);
+    process->child = 0;
+    int status = WIFEXITED(wait_status) ? WEXITSTATUS(wait_status) : 128 + WTERMSIG(wait_status);
     if (has_finished && status != 0 && status != 128 + SIGINT) {
-        return give_up(to, "'%.400s' failed, with the status %d", running->name, status);
+        return fail(logger, "'%.400s' failed, with the status %d", process->name, status);
     }
     return 0;
 }

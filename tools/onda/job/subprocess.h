@@ -1,4 +1,4 @@
-/* An input that is another program's output: "|command", or a URL, which wget fetches. */
+/* Runs the program behind an input: the shell for "|command", or wget for a URL. */
 #ifndef ONDA_TOOL_JOB_SUBPROCESS_H
 #define ONDA_TOOL_JOB_SUBPROCESS_H
 
@@ -6,18 +6,20 @@
 
 #include <sys/types.h>
 
-typedef struct feeder {
+typedef struct subprocess {
     const char *name;
     onda_stream *stream;
-    pid_t child; /* 0 if there is none. */
+    pid_t child; /* 0 if no program is running. */
     int descriptor;
-} feeder;
+} subprocess;
 
-/* These return an exit status. */
-int start_feeder(feeder *made, const console *to, const char *name);
+/* Starts the program for the input `name`, and opens a stream on its standard output. Returns an
+ * exit status. */
+int start_subprocess(subprocess *process, const log_context *logger, const char *name);
 
-/* Fails if the program has failed by itself, and not because it was cut short. The stream can then
- * only be closed. Harmless if there is no program. */
-int end_feeder(feeder *running, const console *to);
+/* Waits for the program, if there is one, and returns an exit status. A program that failed only
+ * because its output was not read to the end counts as successful. Afterwards the stream can only
+ * be closed. */
+int wait_subprocess(subprocess *process, const log_context *logger);
 
 #endif
