@@ -4,8 +4,8 @@ set_target_properties(onda_command PROPERTIES OUTPUT_NAME onda)
 target_include_directories(onda_command PRIVATE .)
 target_link_libraries(onda_command PRIVATE onda_static m pthread)
 
-# A short clip's time is mostly the start of the process, which these spare some page faults. At a
-# fixed address, the 20 pages of the effects' and formats' tables need no relocating.
+# Converting a short clip is mostly process start-up, so these options avoid some page faults. At a
+# fixed address, the 20 pages of the effects' and formats' tables need no relocation.
 target_link_options(onda_command PRIVATE $<$<NOT:$<BOOL:${ONDA_PIE}>>:-no-pie>)
 include(CheckLinkerFlag)
 check_linker_flag(C LINKER:--fatal-warnings,-z,pack-relative-relocs ONDA_PACKS_RELOCATIONS)

@@ -55,9 +55,8 @@ typedef enum tristate {
 
 typedef struct batch_arguments {
     bool enabled;
-    int jobs; /* The number of files to convert at once, or 0 for one on each core. */
-    /* This process converts shard number `shard`, counting from 1. */
-    int shard;
+    int jobs;        /* The number of files to convert at once, or 0 for one on each core. */
+    int shard;       /* The shard that this process converts, counting from 1. */
     int shard_count; /* 0 if the batch is not divided into shards. */
     const char *report;
     const char *last_option; /* The last batch option other than --batch, or NULL. */

@@ -13,7 +13,7 @@ void print_examples(const log_context *logger)
         {"-m voice.wav -v 0.2 music.ogg mix.wav", "Mix"},
         {"long.wav part.wav trim 0 30 : newfile : restart", "Split"},
         {"--batch in/ -r 16k -c 1 out/", "Convert a folder tree"},
-        {"--i talk.wav", "Show a file's facts"},
+        {"--i talk.wav", "Describe a file"},
         {"--help-effect tempo", "Explain an effect"},
         {"-h", "List all the options"},
     };

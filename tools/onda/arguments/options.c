@@ -165,7 +165,7 @@ static int apply_global(arguments *args, const option *o, const char *value)
     case DFT_MIN:
         TRY(parse_integer(logger, o, value, 8, 16, &count));
         log_message(logger, LEVEL_WARN,
-                    "--dft-min changes nothing, as each filter takes its quickest size");
+                    "--dft-min changes nothing, as each filter chooses its fastest FFT size");
         return 0;
     case 'h':
         print_help(logger);

@@ -42,7 +42,8 @@ static int parse_words(arguments *args, int argc, char **argv)
     }
     if (args->effects_file && at < argc) {
         log_message(args->logger, LEVEL_WARN,
-                    "the effects file takes the place of '%.200s' and what follows it", argv[at]);
+                    "the effects file is used, so '%.200s' and what follows it are ignored",
+                    argv[at]);
     }
     return args->effects_file
                ? script_from_file(&args->script, args->logger, args->effects_file)

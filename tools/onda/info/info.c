@@ -196,11 +196,11 @@ static void print_usage(const log_context *logger)
 {
     print_version(logger, stdout);
     puts("\nUsage: soxi [-V[level]] [-T] [-t|-r|-c|-s|-d|-D|-b|-B|-p|-e|-a|--json] file...\n\n"
-         "Shows all the facts of each file, or one of them:\n"
+         "Describes each file, or prints one of its properties:\n"
          "-t type        -r rate          -c channels   -b bits       -p precision\n"
          "-s frames      -d hh:mm:ss      -D seconds    -B bit rate   -e encoding\n"
          "-a comments    -T with -s, -d or -D, only the total\n"
-         "--json an array with the facts and tags of each file");
+         "--json an array with the properties and tags of each file");
 }
 
 static int parse_flags(log_context *logger, soxi_state *state, const char *word)
@@ -243,8 +243,8 @@ int run_soxi(log_context *logger, int argc, char **argv)
         state.total = false;
     }
     if (state.json && (state.flag || state.total)) {
-        return fail_usage(logger,
-                          "--json gives all the facts of each file, so it takes no other flag");
+        return fail_usage(
+            logger, "--json gives all the properties of each file, so it takes no other flag");
     }
     int status = 0;
     fputs(state.json ? "[" : "", stdout);

@@ -349,7 +349,7 @@ int run_job(const arguments *args, job_context *context)
     }
     if (status == 0 && stop_requested && !context->is_in_batch && !args->plays && !args->records) {
         log_message(self.logger, LEVEL_WARN,
-                    "interrupted: the output has only what had come so far");
+                    "interrupted: the output has only the audio that was read so far");
     }
     onda_chain_free(self.chain);
     close_inputs(&self.inputs, self.logger);

@@ -1,5 +1,5 @@
 # shellcheck shell=bash
-# Completion for bash. The program lists the words; an empty line among them stands for any file.
+# Completion for bash. onda lists the candidates; an empty line asks for file names too.
 _onda() {
     local word=$2 previous=$3 line
     if [[ $word == -* ]]; then
