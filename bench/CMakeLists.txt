@@ -4,7 +4,7 @@ target_compile_definitions(bench_converter PRIVATE
 target_link_libraries(bench_converter PRIVATE onda_static swresample avutil m ${CMAKE_DL_LIBS})
 set_target_properties(bench_converter PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bench)
 
-# It is linked with Debian's libsox, and is given ours when it runs.
+# This is linked with Debian's libsox. libsox.py runs it again with Onda's, by LD_LIBRARY_PATH.
 find_library(SYSTEM_SOX sox REQUIRED)
 add_executable(bench_libsox libsox.c)
 target_include_directories(bench_libsox PRIVATE ${PROJECT_SOURCE_DIR}/examples)

@@ -25,7 +25,7 @@ JOBS = [  # The arguments of onda and sox, and those of ffmpeg.
 ]
 
 
-def race(onda: str, words: str, ffmpeg: str, folder: Path) -> None:
+def compare(onda: str, words: str, ffmpeg: str, folder: Path) -> None:
     commands = {"onda": [onda, *words.split()]}
     if "opus" not in words:  # Debian's SoX has none.
         commands["sox"] = ["sox", *words.split()]
@@ -46,7 +46,7 @@ def main() -> None:
         for other in OTHER_TYPES:
             seconds([onda, "a.wav", f"a.{other}"], Path(name))
         for words, ffmpeg in JOBS:
-            race(onda, words, ffmpeg, Path(name))
+            compare(onda, words, ffmpeg, Path(name))
 
 
 main()

@@ -36,23 +36,23 @@ void open_onda(contender *self, const task *work, const char *cpu)
     }
 }
 
-/* Two libraries with the same symbols are in play, so they are looked up by hand. */
-static void (*find(void *library, const char *name))(void)
+/* Debian's libsoxr and Onda's export the same symbols, so both are called through dlsym. */
+static void (*find_symbol(void *library, const char *name))(void)
 {
     void (*function)(void) = NULL;
     void *address = dlsym(library, name);
     memcpy(&function, &address, sizeof function);
     return function;
 }
-#define SOXR_CALL(self, name) ((__typeof__(name) *)find((self)->library, #name))
+#define SOXR_CALL(self, name) ((__typeof__(name) *)find_symbol((self)->library, #name))
 
 static size_t run_soxr(contender *self)
 {
-    size_t made = 0;
+    size_t frames = 0;
     ((__typeof__(soxr_process) *)self->process)(
         self->handle, audio(self->in, self->in_planar), BLOCK_FRAMES, NULL,
-        audio(self->out, self->out_planar), OUT_FRAMES, &made);
-    return made;
+        audio(self->out, self->out_planar), OUT_FRAMES, &frames);
+    return frames;
 }
 
 static void close_soxr(contender *self)
@@ -62,8 +62,9 @@ static void close_soxr(contender *self)
 
 void open_soxr(contender *self, const task *work, const char *path, bool tuned)
 {
-    bool suits = work->in.rate != work->out.rate && work->quality != ONDA_QUALITY_LOW_LATENCY;
-    self->library = suits ? dlopen(path, RTLD_NOW) : NULL;
+    bool is_supported =
+        work->in.rate != work->out.rate && work->quality != ONDA_QUALITY_LOW_LATENCY;
+    self->library = is_supported ? dlopen(path, RTLD_NOW) : NULL;
     if (!self->library) {
         return;
     }
@@ -75,7 +76,7 @@ void open_soxr(contender *self, const task *work, const char *path, bool tuned)
     runtime.log2_min_dft_size = tuned ? 12 : runtime.log2_min_dft_size;
     self->handle = SOXR_CALL(self, soxr_create)(
         work->in.rate, work->out.rate, (unsigned)work->in.channels, NULL, &io, &quality, &runtime);
-    self->process = find(self->library, "soxr_process");
+    self->process = find_symbol(self->library, "soxr_process");
     self->in_planar = self->out_planar = tuned;
     self->run = self->handle ? run_soxr : NULL;
     self->close = close_soxr;
@@ -83,9 +84,9 @@ void open_soxr(contender *self, const task *work, const char *path, bool tuned)
 
 static size_t run_swresample(contender *self)
 {
-    int made = swr_convert(self->handle, (uint8_t **)self->out, OUT_FRAMES,
-                           (const uint8_t **)self->in, BLOCK_FRAMES);
-    return made > 0 ? (size_t)made : 0;
+    int frames = swr_convert(self->handle, (uint8_t **)self->out, OUT_FRAMES,
+                             (const uint8_t **)self->in, BLOCK_FRAMES);
+    return frames > 0 ? (size_t)frames : 0;
 }
 
 static void close_swresample(contender *self)
@@ -112,7 +113,8 @@ void open_swresample(contender *self, const task *work)
                             &in, sample_format(work->in.format), (int)work->in.rate, 0, NULL) < 0) {
         return;
     }
-    /* Kaiser's rules give these for the same edges and rejection as each of Onda's qualities. */
+    /* These values come from Kaiser's formulas, for the band edges and rejection of Onda's
+     * qualities. */
     bool low_latency = work->quality == ONDA_QUALITY_LOW_LATENCY;
     bool very_high = work->quality == ONDA_QUALITY_VERY_HIGH;
     av_opt_set_int(context, "filter_size", low_latency ? 72 : (very_high ? 256 : 180), 0);

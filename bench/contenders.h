@@ -1,4 +1,4 @@
-/* Onda and its peers behind one interface. */
+/* Wraps Onda's converter, libsoxr and libswresample in one interface for bench/converter.c. */
 #ifndef BENCH_CONTENDERS_H
 #define BENCH_CONTENDERS_H
 
@@ -19,22 +19,22 @@ typedef struct task {
 } task;
 
 typedef struct contender {
-    /* Converts one block and returns the frames made. */
+    /* Converts one block, and returns the number of output frames. */
     size_t (*run)(struct contender *self);
     void (*close)(struct contender *self);
     void *handle;
     void *library;
     void (*process)(void);
-    /* Interleaved audio starts at the first plane. */
+    /* The planes of the input and the output. Interleaved audio starts at the first plane. */
     void **in;
     void **out;
     bool in_planar;
     bool out_planar;
 } contender;
 
-/* Each leaves `run` NULL if it cannot do the task. */
+/* Each of these sets up a contender, and leaves `run` NULL if its library cannot do the task. */
 void open_onda(contender *self, const task *work, const char *cpu);
-/* `tuned` takes planar buffers and larger DFTs, which can be faster than the defaults. */
+/* `tuned` selects planar buffers and larger DFTs, which can be faster than the defaults. */
 void open_soxr(contender *self, const task *work, const char *path, bool tuned);
 void open_swresample(contender *self, const task *work);
 

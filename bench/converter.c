@@ -59,26 +59,27 @@ static double now(void)
     return (double)time.tv_sec + 1e-9 * (double)time.tv_nsec;
 }
 
-/* Sets each contender's million input samples a second; 0 if it does not take part. */
-static void race(contender *all, const task *work, double *speeds)
+/* Measures each contender's best speed in million input samples a second, or 0 if it is absent. */
+static void measure_speeds(contender *all, const task *work, double *speeds)
 {
     const int rounds = 50;
     const int blocks = 100;
     for (int round = 0; round < rounds; round++) {
         for (int i = 0; i < CONTENDERS; i++) {
-            size_t made = 0;
+            size_t out_frames = 0;
             double start = now();
             for (int block = 0; all[i].run && block < blocks; block++) {
-                made += all[i].run(&all[i]);
+                out_frames += all[i].run(&all[i]);
             }
             double seconds = now() - start;
-            double taken = (double)made * work->in.rate / work->out.rate * work->in.channels;
-            speeds[i] = fmax(speeds[i], taken / seconds / 1e6);
+            double in_samples =
+                (double)out_frames * work->in.rate / work->out.rate * work->in.channels;
+            speeds[i] = fmax(speeds[i], in_samples / seconds / 1e6);
         }
     }
 }
 
-static void put_ratio(double ours, double theirs)
+static void print_ratio(double ours, double theirs)
 {
     if (ours > 0 && theirs > 0) {
         printf(" %9.1fx", ours / theirs);
@@ -87,10 +88,10 @@ static void put_ratio(double ours, double theirs)
     }
 }
 
-/* The least time to make and free a converter. */
+/* Returns the shortest time, of several tries, to create and free a converter. */
 static double set_up_seconds(const task *work, const char *cpu)
 {
-    double least = HUGE_VAL;
+    double best = HUGE_VAL;
     for (int round = 0; round < 20; round++) {
         contender one = {0};
         double start = now();
@@ -98,9 +99,9 @@ static double set_up_seconds(const task *work, const char *cpu)
         if (one.run) {
             one.close(&one);
         }
-        least = fmin(least, now() - start);
+        best = fmin(best, now() - start);
     }
-    return least;
+    return best;
 }
 
 static void run_task(const task *work, const char *cpu)
@@ -129,12 +130,12 @@ static void run_task(const task *work, const char *cpu)
     open_soxr(&all[DROP_IN], work, OUR_SOXR, false);
     open_swresample(&all[SWRESAMPLE], work);
     double speeds[CONTENDERS] = {0};
-    race(all, work, speeds);
+    measure_speeds(all, work, speeds);
     double soxr = fmax(speeds[SOXR_PLAIN], speeds[SOXR_TUNED]);
     printf("%-28s %8.0f", work->name, speeds[ONDA]);
-    put_ratio(speeds[ONDA], soxr);
-    put_ratio(speeds[DROP_IN], soxr);
-    put_ratio(speeds[ONDA], speeds[SWRESAMPLE]);
+    print_ratio(speeds[ONDA], soxr);
+    print_ratio(speeds[DROP_IN], soxr);
+    print_ratio(speeds[ONDA], speeds[SWRESAMPLE]);
     printf(" %10.0f\n", 1e6 * set_up_seconds(work, cpu));
     for (int i = 0; i < CONTENDERS; i++) {
         if (all[i].run) {

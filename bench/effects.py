@@ -11,7 +11,7 @@ from pathlib import Path
 from timing import best_seconds, seconds
 
 # Each effect runs the example in its help, unless SoX refuses that or it covers little audio.
-IN_PLACE_OF_EXAMPLE = {
+EXAMPLE_OVERRIDES = {
     "bend": "bend 1,180,20 20,-520,15",
     "ladspa": "ladspa -r filter.so lpf 2000",
     "mcompand": 'mcompand "0.005,0.1 -47,-40,-17,-33" 400 "0.003,0.05 -47,-40,-17,-33"',
@@ -20,7 +20,7 @@ IN_PLACE_OF_EXAMPLE = {
     "synth": "synth 60 sine 300-3300 pinknoise mix",
     "trim": "trim 10 40",
 }
-FURTHER_LINES = [
+EXTRA_LINES = [
     "highpass 80 bass +3 equalizer 1k 1q -2 equalizer 3k 2q 2 treble -2",
     "loudnorm -8 -3",
     "stats -l",
@@ -32,7 +32,7 @@ IN_FFMPEG = {
     "echo 0.8 0.9 100 0.3 250 0.2": "aecho=0.8:0.9:100|250:0.3|0.2",
     "fade h 0.02 -0 0.05": "afade=d=0.02:curve=hsin,afade=out:st=59.95:d=0.05:curve=hsin",
     "highpass 80": "highpass=f=80",
-    FURTHER_LINES[0]: "highpass=f=80,bass=g=3,equalizer=f=1000:t=q:w=1:g=-2,"
+    EXTRA_LINES[0]: "highpass=f=80,bass=g=3,equalizer=f=1000:t=q:w=1:g=-2,"
                       "equalizer=f=3000:t=q:w=2:g=2,treble=g=-2",
     "limiter -14 50": "alimiter=limit=0.2:release=50:level=0",
     "loudnorm -16 -1.5": "loudnorm=I=-16:TP=-1.5",
@@ -53,10 +53,10 @@ def all_lines(onda: str) -> list[str]:
     examples: list[str] = re.findall(r"Example: (.*)", text)
     if not examples:
         raise SystemExit(f"{onda} lists no effects")
-    return [IN_PLACE_OF_EXAMPLE.get(line.split()[0], line) for line in examples] + FURTHER_LINES
+    return [EXAMPLE_OVERRIDES.get(line.split()[0], line) for line in examples] + EXTRA_LINES
 
 
-def race(onda: str, line: str, folder: Path) -> None:
+def compare(onda: str, line: str, folder: Path) -> None:
     words = ["-V1", "a.wav", "out.wav", *shlex.split(line)]
     commands = {"onda": [onda, *words]}
     if not line.startswith(NOT_IN_SOX):
@@ -83,10 +83,10 @@ def main() -> None:
         for words in ("-r 44100 -n -b 16 a.wav synth 60 pinknoise sine 100-4000 vol 0.3",
                       "a.wav -n trim 0 0.5 vol 0.1 noiseprof hiss.prof"):
             seconds(["sox", "-R", *words.split()], folder)
-        race(onda, "", folder)  # What reading and writing alone take.
+        compare(onda, "", folder)  # What reading and writing alone take.
         for line in all_lines(onda):
             if not wanted or line.split()[0] in wanted:
-                race(onda, line, folder)
+                compare(onda, line, folder)
 
 
 main()

@@ -1,6 +1,6 @@
-/* One program for both libsox libraries. With INPUT OUTPUT [EFFECTS] it runs a chain, in which
- * `invert` is an effect of its own. With -c INPUT OUTPUT it copies by sox_read and sox_write, and
- * with -m INPUT it reads a clip 2000 times. */
+/* A benchmark that runs on both Debian's libsox and Onda's. With INPUT OUTPUT [EFFECTS] it runs a
+ * chain, in which `invert` is an effect that this program defines. With -c INPUT OUTPUT it copies
+ * by sox_read and sox_write, and with -m INPUT it reads a clip 2000 times. */
 #include "sox_job.h"
 
 static int invert(sox_effect_t *effect, const sox_sample_t *in, sox_sample_t *out, size_t *in_count,
@@ -14,7 +14,7 @@ static int invert(sox_effect_t *effect, const sox_sample_t *in, sox_sample_t *ou
     return SOX_SUCCESS;
 }
 
-/* `to` may be NULL. */
+/* Reads the file `from`, and writes its samples to the file `to` unless that is NULL. */
 static int copy(const char *from, const char *to)
 {
     static sox_sample_t samples[8192];
@@ -30,7 +30,7 @@ static int copy(const char *from, const char *to)
 
 int main(int argc, char **argv)
 {
-    static const sox_effect_handler_t own = {.name = "invert", .flow = invert};
+    static const sox_effect_handler_t custom = {.name = "invert", .flow = invert};
     int failed = sox_init();
     if (argc == 3 && strcmp(argv[1], "-m") == 0) {
         for (int i = 0; i < 2000; i++) {
@@ -39,5 +39,5 @@ int main(int argc, char **argv)
         return failed;
     }
     return failed || (argc == 4 && strcmp(argv[1], "-c") == 0 ? copy(argv[2], argv[3])
-                                                              : run_job(&own, argc, argv));
+                                                              : run_job(&custom, argc, argv));
 }

@@ -58,7 +58,7 @@ def decibels(amplitude: Samples) -> Samples:
 
 
 def response(onda: ctypes.CDLL, quality: int, hertz: Samples) -> Samples:
-    """The level of all that comes out for a tone at each frequency."""
+    """The total output level, with aliases, for a tone at each frequency."""
     phase = 2 * np.pi * np.arange(IN_RATE // 2) / IN_RATE
     window = np.hanning(8192)
     powers = []
@@ -70,7 +70,7 @@ def response(onda: ctypes.CDLL, quality: int, hertz: Samples) -> Samples:
 
 
 def spectrogram(onda: ctypes.CDLL, quality: int) -> Samples:
-    """A full-scale sweep to the input's Nyquist frequency, and silence."""
+    """The spectrogram of a resampled full-scale sweep up to the input's Nyquist frequency."""
     frames = 8 * IN_RATE
     sweep = np.sin(np.pi / 2 * np.arange(frames) ** 2 / frames)
     out = convert(onda, quality, np.append(sweep, np.zeros(IN_RATE)))

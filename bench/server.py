@@ -45,7 +45,7 @@ def socket_of(unit: int) -> Path:
 
 
 def claim_unit(lock: socket.socket) -> int:
-    """One that no server has, with the lock that the tests use."""
+    """Finds a sndio unit number that no server uses, and locks it as the tests do."""
     for unit in range(15, 0, -1):
         if not socket_of(unit).exists() and not Path(f"/tmp/sndio/sock{unit}").exists():
             try:
@@ -57,7 +57,7 @@ def claim_unit(lock: socket.socket) -> int:
 
 
 class Run:
-    """Clients played through a server, and what that cost it."""
+    """Plays clients through a server, and records its CPU time, memory and xruns."""
 
     def __init__(self, server: list[str], unit: int, clients: list[list[str]]) -> None:
         command = server[:1] + ["-dd", "-U", str(unit), "-e", "s16", "-m", "play"] + server[1:]
@@ -76,14 +76,14 @@ class Run:
 
 
 def left_channel() -> list[int]:
-    """Of what reached the device, from a quarter of a second after the first sound."""
+    """The left channel that reached the device, from 0.25 s after the first sound."""
     samples = array.array("h", Path("out.raw").read_bytes())[::2]
     first = next(i for i, sample in enumerate(samples) if abs(sample) > 100)
     return list(samples[first + RATE // 4:])
 
 
-def purity_db(hertz: int) -> float:
-    """The tone at its true pitch against all else, over half a second."""
+def snr_db(hertz: int) -> float:
+    """The power of the tone at `hertz` relative to everything else, over half a second."""
     samples = left_channel()[:RATE // 2]
     parts = [sum(x * wave(2 * math.pi * hertz * i / RATE) for i, x in enumerate(samples))
              for wave in (math.sin, math.cos)]
@@ -91,7 +91,7 @@ def purity_db(hertz: int) -> float:
     return 10 * math.log10(tone / (sum(x * x for x in samples) - tone))
 
 
-def holds(server: str, unit: int, block: int) -> bool:
+def plays_without_gaps(server: str, unit: int, block: int) -> bool:
     """Whether three seconds play with no gap through a buffer of two blocks. A gap in the stream
     is silence in the file, and gaps of the device make it take too long."""
     try:
@@ -104,7 +104,7 @@ def holds(server: str, unit: int, block: int) -> bool:
 
 def smallest_buffer(server: str, unit: int) -> str:
     for block in (120, 240, 480, 960, 1920):
-        if holds(server, unit, block):
+        if plays_without_gaps(server, unit, block):
             return f"{2000 * block / RATE:g} ms"
     return "none"
 
@@ -118,8 +118,8 @@ def compare(ondad: str, unit: int) -> None:
             run = Run(line, unit, [["aucat", "-i", file]] * 8)
             rows.setdefault(f"8 {name} streams", []).append(f"{run.percent:.2f} %")
         Run(line, unit, [["aucat", "-i", "high.wav"]])
-        rows.setdefault("15 kHz from 44100 Hz, SNR", []).append(f"{purity_db(15000):.1f} dB")
-        rows.setdefault("The smallest buffer that holds", []).append(smallest_buffer(server, unit))
+        rows.setdefault("15 kHz from 44100 Hz, SNR", []).append(f"{snr_db(15000):.1f} dB")
+        rows.setdefault("Smallest buffer with no gaps", []).append(smallest_buffer(server, unit))
     for name, cells in rows.items():
         print(f"{name:44}{cells[0]:>10}{cells[1]:>10}", flush=True)
     run = Run([ondad, "-z", "480", "-b", "9600", "-f", "rsnd/0"], unit,

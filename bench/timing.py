@@ -1,4 +1,4 @@
-"""Timing whole commands."""
+"""Measures the wall-clock time of whole commands, for the other scripts here."""
 import subprocess
 import time
 from pathlib import Path
@@ -16,6 +16,6 @@ def seconds(command: list[str], folder: Path) -> float:
 
 
 def best_seconds(commands: dict[str, list[str]], folder: Path, rounds: int) -> dict[str, float]:
-    """The commands take turns, so that a busy spell slows them all."""
+    """Returns each command's best time. They take turns, so that other load affects all alike."""
     turns = [{key: seconds(line, folder) for key, line in commands.items()} for _ in range(rounds)]
     return {key: min(times[key] for times in turns) for key in commands}

@@ -1,4 +1,5 @@
-/* The program around the two skeleton formats: converts a file with one more format known. */
+/* The main program of the two skeleton formats: converts a file, with one custom format added to
+ * the built-in ones. */
 #ifndef EXAMPLES_CONVERT_WITH_H
 #define EXAMPLES_CONVERT_WITH_H
 

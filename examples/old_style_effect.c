@@ -1,20 +1,21 @@
-/* An effect in libsox's style: `late SAMPLES` delays the audio. Without SOX_EFF_MCHAN each channel
- * gets a copy of it. Usage: old_style_effect INPUT OUTPUT late 100 [other effects] */
+/* An effect written for libsox's interface: `late SAMPLES` delays the audio. It lacks the flag
+ * SOX_EFF_MCHAN, so each channel gets its own copy of the effect.
+ * Usage: old_style_effect INPUT OUTPUT late 100 [other effects] */
 #include "sox_job.h"
 
 typedef struct late {
-    size_t length; /* From getopts, and so the same in each copy. */
+    size_t length; /* The delay. getopts sets it, so each channel's copy has the same. */
     sox_sample_t *line;
     size_t at;
-    size_t left; /* To drain. */
+    size_t left; /* The samples that drain has still to write. */
 } late;
 
 static int getopts(sox_effect_t *effect, int argc, char *argv[])
 {
-    late *own = effect->priv;
+    late *state = effect->priv;
     char *end = NULL;
-    own->length = argc == 2 ? strtoul(argv[1], &end, 10) : 0;
-    if (!end || end == argv[1] || *end || own->length > 1000000) {
+    state->length = argc == 2 ? strtoul(argv[1], &end, 10) : 0;
+    if (!end || end == argv[1] || *end || state->length > 1000000) {
         lsx_fail("%s: give %s, up to a million", argv[0], effect->handler.usage);
         return SOX_EOF;
     }
@@ -23,20 +24,20 @@ static int getopts(sox_effect_t *effect, int argc, char *argv[])
 
 static int start(sox_effect_t *effect)
 {
-    late *own = effect->priv;
-    if (own->length == 0) {
+    late *state = effect->priv;
+    if (state->length == 0) {
         return SOX_EFF_NULL;
     }
-    *own = (late){own->length, calloc(own->length, sizeof *own->line), 0, own->length};
+    *state = (late){state->length, calloc(state->length, sizeof *state->line), 0, state->length};
     effect->out_signal.length = SOX_UNKNOWN_LEN;
-    return own->line ? SOX_SUCCESS : SOX_EOF;
+    return state->line ? SOX_SUCCESS : SOX_EOF;
 }
 
-static sox_sample_t exchange(late *own, sox_sample_t sample)
+static sox_sample_t exchange(late *state, sox_sample_t sample)
 {
-    sox_sample_t old = own->line[own->at];
-    own->line[own->at] = sample;
-    own->at = (own->at + 1) % own->length;
+    sox_sample_t old = state->line[state->at];
+    state->line[state->at] = sample;
+    state->at = (state->at + 1) % state->length;
     return old;
 }
 
@@ -52,13 +53,13 @@ static int flow(sox_effect_t *effect, const sox_sample_t *in, sox_sample_t *out,
 
 static int drain(sox_effect_t *effect, sox_sample_t *out, size_t *out_count)
 {
-    late *own = effect->priv;
-    *out_count = own->left < *out_count ? own->left : *out_count;
+    late *state = effect->priv;
+    *out_count = state->left < *out_count ? state->left : *out_count;
     for (size_t i = 0; i < *out_count; i++) {
-        out[i] = exchange(own, 0);
+        out[i] = exchange(state, 0);
     }
-    own->left -= *out_count;
-    return own->left > 0 ? SOX_SUCCESS : SOX_EOF;
+    state->left -= *out_count;
+    return state->left > 0 ? SOX_SUCCESS : SOX_EOF;
 }
 
 static int stop(sox_effect_t *effect)

@@ -5,7 +5,7 @@
 #define MAGIC "OLD1"
 
 typedef struct old_file {
-    sox_uint64_t promised; /* The length that the header has. */
+    sox_uint64_t header_length; /* The length that was written in the header. */
 } old_file;
 
 static int start_reading(sox_format_t *file)
@@ -30,7 +30,7 @@ static int start_reading(sox_format_t *file)
 
 static int write_header(sox_format_t *file, sox_uint64_t length)
 {
-    ((old_file *)file->priv)->promised = length;
+    ((old_file *)file->priv)->header_length = length;
     int failed = lsx_writes(file, MAGIC) || lsx_writedf(file, file->signal.rate) ||
                  lsx_writew(file, file->signal.channels) ||
                  lsx_writeb(file, file->encoding.encoding) ||
@@ -45,7 +45,7 @@ static int start_writing(sox_format_t *file)
 
 static int stop_writing(sox_format_t *file)
 {
-    if (!file->seekable || ((old_file *)file->priv)->promised == file->olength) {
+    if (!file->seekable || ((old_file *)file->priv)->header_length == file->olength) {
         return SOX_SUCCESS;
     }
     return lsx_seeki(file, 0, SEEK_SET) ? SOX_EOF : write_header(file, file->olength);

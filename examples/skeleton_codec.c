@@ -21,7 +21,7 @@ static bool probe(const void *bytes, size_t count)
     return count >= 4 && memcmp(bytes, MAGIC, 4) == 0;
 }
 
-/* After the magic come 2 bytes of channels and 4 of rate, the high byte first. */
+/* The header is the magic, 2 bytes of channels and 4 bytes of rate, both big-endian. */
 static onda_status read_header(onda_format_file *file, onda_error *error)
 {
     uint8_t b[10] = {0};
@@ -51,15 +51,15 @@ static onda_status decode(onda_format_file *file, double *const *planes, size_t 
             uint8_t code[3] = {0};
             size_t count = 0;
             onda_status status = onda_format_read(file, code, 1, &count, error);
-            bool is_whole = code[0] == ESCAPE;
-            if (status == ONDA_OK && is_whole) {
+            bool is_escape = code[0] == ESCAPE;
+            if (status == ONDA_OK && is_escape) {
                 status = onda_format_read(file, code + 1, 2, &count, error);
             }
-            if (status != ONDA_OK || count < (is_whole ? 2U : 1U)) {
+            if (status != ONDA_OK || count < (is_escape ? 2U : 1U)) {
                 return status;
             }
             s->last[c] =
-                (int16_t)(is_whole ? code[1] << 8 | code[2] : s->last[c] + (int8_t)code[0]);
+                (int16_t)(is_escape ? code[1] << 8 | code[2] : s->last[c] + (int8_t)code[0]);
             planes[c][*got] = s->last[c] / FULL_SCALE;
         }
     }

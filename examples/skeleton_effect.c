@@ -9,17 +9,18 @@ enum {
     AMOUNT
 };
 
-/* The library parses and checks these, and lets any thread set the live ones. */
+/* The library parses and checks these parameters, and lets any thread set the live ones. */
 static const onda_custom_parameter parameters[] = {
     [AMOUNT] = {"amount", .least = 0, .greatest = 4, .fallback = 2, .flags = ONDA_PARAMETER_LIVE},
 };
 
 typedef struct width_state {
-    double same; /* Each side's share of itself, and of the other. */
-    double other;
+    double same;  /* The gain from each channel to itself. */
+    double other; /* The gain from each channel to the opposite one. */
 } width_state;
 
-/* Checks the audio, allocates (for a `stop` routine to free), and says what will come out. */
+/* Checks the input and describes the output. An effect that needs memory allocates it here, and
+ * frees it in a `stop` callback. */
 static onda_status start(onda_effect *effect, onda_effect_plan *plan, onda_error *error)
 {
     if (plan->in.channels != 2) {
@@ -32,7 +33,7 @@ static onda_status start(onda_effect *effect, onda_effect_plan *plan, onda_error
     return ONDA_OK;
 }
 
-/* Runs after `start`, and for each frame while the amount glides. */
+/* Computes the gains. It is called after `start`, and for each frame while the amount ramps. */
 static void update(onda_effect *effect)
 {
     width_state *state = onda_effect_state(effect);
@@ -40,7 +41,7 @@ static void update(onda_effect *effect)
     state->other = 1 - state->same;
 }
 
-/* Takes what it can, gives what it can, and says how much of each. */
+/* Processes as many frames as both buffers allow, and reports how many it read and wrote. */
 static onda_status process(onda_effect *effect, onda_flow *flow, onda_error *error)
 {
     (void)error;

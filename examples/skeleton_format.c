@@ -1,12 +1,13 @@
-/* A format of your own that is a header followed by plain samples. The library does the samples,
- * seeking and pipes. Usage: skeleton_format INPUT OUTPUT, where either may end in .plain */
+/* A format of your own that is a header followed by plain samples. The library handles the
+ * samples, seeking and pipes.
+ * Usage: skeleton_format INPUT OUTPUT, where either may end in .plain */
 #include "convert_with.h"
 
 #include <string.h>
 
 #define MAGIC "PLAIN1\r\n"
 
-/* The magic, and then these numbers in 8 bytes each, the low byte first. */
+/* The header is the magic, and then these fields as little-endian numbers of 8 bytes. */
 enum {
     RATE,
     CHANNELS,
@@ -28,7 +29,7 @@ static onda_status read_header(onda_format_file *file, onda_error *error)
     for (size_t i = 0; status == ONDA_OK && i < sizeof fields; i++) {
         fields[i / 8] |= (uint64_t)bytes[1 + i / 8][i % 8] << 8 * (i % 8);
     }
-    /* The library checks these, and names the file if one is impossible. */
+    /* The library validates these values, and reports any that is out of range. */
     file->signal.rate = (double)fields[RATE];
     file->signal.channels = (int)fields[CHANNELS];
     file->signal.frames = (int64_t)fields[FRAMES];

@@ -6,14 +6,14 @@ if(ONDA_FUZZ)
   # Comparisons must stay calls, for libFuzzer to learn magic numbers from them.
   target_compile_options(onda_objects PRIVATE -fsanitize=fuzzer-no-link -fno-builtin-memcmp
     -fno-builtin-strcmp)
-  # Those of samples would teach it nothing, and take most of the time.
+  # Tracing the codecs' comparisons of samples would find nothing, and take most of the time.
   file(GLOB codecs ${PROJECT_SOURCE_DIR}/src/codec/*.c)
   set_source_files_properties(${codecs} TARGET_DIRECTORY onda_objects PROPERTIES
     COMPILE_OPTIONS -fno-sanitize-coverage=trace-cmp)
   # AddressSanitizer would map and unmap a buffer of the usual size for every input.
   target_compile_definitions(onda_objects PRIVATE "ONDA_STREAM_WINDOW=((size_t)96 * 1024)")
-  # Sanitizing kernels takes minutes. Only the baseline ones are run, and what a file can do to them
-  # is a matter of addresses.
+  # Sanitizing kernels takes minutes. Only the baseline ones are run, and a bad file can only make
+  # them use a wrong address, so they need only AddressSanitizer.
   get_property(targets DIRECTORY ../src PROPERTY BUILDSYSTEM_TARGETS)
   list(FILTER targets INCLUDE REGEX "_kernels_")
   set_property(TARGET ${targets} APPEND PROPERTY COMPILE_OPTIONS -fno-sanitize=undefined)

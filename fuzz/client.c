@@ -1,6 +1,7 @@
-/* Fuzzes the clients of sndio's protocol. An input is a byte that chooses the kind of handle, and
- * then what the server says: messages that are a byte of length and their start, so that good ones
- * are near; or, after a length above 127, raw bytes. */
+/* Fuzzes the clients of sndio's protocol. An input's first byte chooses the kind of handle. The
+ * rest is what the server sends, as records that begin with a length byte. A record overwrites the
+ * start of a valid message, so that most inputs are nearly valid. If the length's top bit is set,
+ * the record is sent as raw bytes instead. */
 #include "connect.h"
 
 #include <sndio.h>
@@ -19,7 +20,8 @@ static uint8_t script[65536];
 static size_t script_bytes;
 static int server_end;
 
-/* Nothing is connected to: the socket becomes one whose other end has said all that it will. */
+/* Replaces connect, so that no real server is reached. The descriptor becomes one end of a socket
+ * pair, whose other end has already sent the whole script. */
 int __wrap_connect(int descriptor, const void *address, socklen_t size)
 {
     (void)address, (void)size;
@@ -61,7 +63,8 @@ static void write_script(const uint8_t *bytes, size_t count)
             memcpy(body, bytes + at + 1, length - 1);
         }
     }
-    /* Its end must not come in the same read as its start, or nothing between would be obeyed. */
+    /* Pad the script, so that the end of the stream does not arrive in the same read as its start.
+     * The client would otherwise handle none of the messages. */
     while (script_bytes + ONDA_WIRE_MESSAGE_BYTES <= sizeof script) {
         add_message(&(onda_message){.command = ONDA_WIRE_FLOWCTL});
     }

@@ -1,5 +1,5 @@
-/* An input of the fuzzer is a byte of these flags, a byte that chooses a type to copy the metadata
- * to, the file's extension and a NUL, and then the file. */
+/* The layout of an input to fuzz/reader.c: a byte of these flags, a byte that chooses the file type
+ * to copy the metadata to, the file's extension, a NUL, and then the file's contents. */
 #ifndef FUZZ_INPUT_H
 #define FUZZ_INPUT_H
 

@@ -9,7 +9,7 @@
 
 enum {
     MAX_SAMPLES = 1 << 12,
-    PIPE_BYTES = 61 /* What one read gives: little, and prime. */
+    PIPE_BYTES = 61 /* The size of each read from the pipe: small, and prime. */
 };
 
 int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size);
@@ -18,11 +18,12 @@ int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size);
 void *__real_dlopen(const char *file, int flags);
 void *__wrap_dlopen(const char *file, int flags);
 
-/* The last resorts would get every input that is of no type, and are others' code. */
+/* Hides FFmpeg's libraries and libsndfile, unless FUZZ_LAST_RESORTS is set. As fallback decoders
+ * they would get every input that Onda does not recognize, and they are not Onda's code. */
 void *__wrap_dlopen(const char *file, int flags)
 {
-    bool is_last_resort = strstr(file, "libav") || strstr(file, "libsndfile");
-    return is_last_resort && !getenv("FUZZ_LAST_RESORTS") ? NULL : __real_dlopen(file, flags);
+    bool is_fallback = strstr(file, "libav") || strstr(file, "libsndfile");
+    return is_fallback && !getenv("FUZZ_LAST_RESORTS") ? NULL : __real_dlopen(file, flags);
 }
 /* NOLINTEND(bugprone-reserved-identifier) */
 
@@ -51,10 +52,11 @@ static void copy_metadata(const onda_file_info *info, size_t choice)
                                    .signal = {.rate = 8000, .channels = 1},
                                    .tags = info->tags,
                                    .metadata = info->metadata};
-    const onda_metadata *held = info->metadata;
-    if (onda_tags_count(info->tags) + held->picture_count + held->cue_count + held->loop_count ==
+    const onda_metadata *metadata = info->metadata;
+    if (onda_tags_count(info->tags) + metadata->picture_count + metadata->cue_count +
+                metadata->loop_count ==
             0 &&
-        !held->instrument && !held->broadcast) {
+        !metadata->instrument && !metadata->broadcast) {
         return;
     }
     onda_writer *writer = NULL;
@@ -74,9 +76,9 @@ static void exercise(onda_reader *reader)
     if (got > frames || onda_reader_tell(reader) != (int64_t)got) {
         abort();
     }
-    const int64_t places[] = {(int64_t)got / 3, 0, (int64_t)got + 1000};
-    for (size_t i = 0; i < sizeof places / sizeof *places; i++) {
-        onda_reader_seek(reader, places[i], NULL);
+    const int64_t positions[] = {(int64_t)got / 3, 0, (int64_t)got + 1000};
+    for (size_t i = 0; i < sizeof positions / sizeof *positions; i++) {
+        onda_reader_seek(reader, positions[i], NULL);
         onda_reader_read(reader, ONDA_S16, samples, frames / 4, &got, NULL);
     }
 }

@@ -23,8 +23,8 @@ static const onda_encoding encodings[] = {{.coding = ONDA_CODING_DEFAULT},
                                           {.coding = ONDA_CODING_GSM},
                                           {.byte_order = ONDA_ORDER_OPPOSITE}};
 
-/* The starts of files that Onda only reads. */
-#define START(type, text)                                                                          \
+/* Headers for the types and encodings that Onda can read but not write. */
+#define HEADER(type, text)                                                                         \
     {                                                                                              \
         type, text, sizeof text - 1                                                                \
     }
@@ -32,21 +32,21 @@ static const struct {
     const char *type;
     const char *bytes;
     size_t size;
-} starts[] = {
-    START("xa", "XAI\0\0\1\0\0\1\0\2\0\x22\x56\0\0\0\0\0\0\4\0\x10\0"),
-    START("nsp", "FORMDS16\0\0\0\0HEDR\x20\0\0\0Jan 01 00:00:00 1970\x40\x1f\0\0\0\1\0\0\0\0\0\0"
-                 "NOTE\2\0\0\0hiSDA_\0\1\0\0"),
-    START("au", ".snd\0\0\0\x18\0\0\0\0\0\0\0\x17\0\0\x1f\x40\0\0\0\1"),
-    START("au", ".snd\0\0\0\x20\0\0\0\0\0\0\0\x1a\0\0\x1f\x40\0\0\0\1"),
-    START("aifc", "FORM\0\0\1\0AIFCCOMM\0\0\0\x16\0\2\0\0\0\2\0\x10\x40\x0b\xfa\0\0\0\0\0\0\0ima4"
-                  "SSND\0\0\1\0\0\0\0\0\0\0\0\0"),
-    START("aiff", "FORM\0\0\1\0AIFFCOMM\0\0\0\x12\0\3\0\0\0\2\0\x10\x40\x0b\xfa\0\0\0\0\0\0\0"
-                  "CHAN\0\0\0\x0c\0\x72\0\3\0\0\0\0\0\0\0\0SSND\0\0\1\0\0\0\0\0\0\0\0\0"),
-    START("voc", "Creative Voice File\x1a\x1a\0\x0a\1\x29\x11\5\2\0\0hi\3\3\0\0\x10\0\x83"
-                 "\1\4\0\0\x83\2\x80\x77\2\0\1\0"),
+} headers[] = {
+    HEADER("xa", "XAI\0\0\1\0\0\1\0\2\0\x22\x56\0\0\0\0\0\0\4\0\x10\0"),
+    HEADER("nsp", "FORMDS16\0\0\0\0HEDR\x20\0\0\0Jan 01 00:00:00 1970\x40\x1f\0\0\0\1\0\0\0\0\0\0"
+                  "NOTE\2\0\0\0hiSDA_\0\1\0\0"),
+    HEADER("au", ".snd\0\0\0\x18\0\0\0\0\0\0\0\x17\0\0\x1f\x40\0\0\0\1"),
+    HEADER("au", ".snd\0\0\0\x20\0\0\0\0\0\0\0\x1a\0\0\x1f\x40\0\0\0\1"),
+    HEADER("aifc", "FORM\0\0\1\0AIFCCOMM\0\0\0\x16\0\2\0\0\0\2\0\x10\x40\x0b\xfa\0\0\0\0\0\0\0ima4"
+                   "SSND\0\0\1\0\0\0\0\0\0\0\0\0"),
+    HEADER("aiff", "FORM\0\0\1\0AIFFCOMM\0\0\0\x12\0\3\0\0\0\2\0\x10\x40\x0b\xfa\0\0\0\0\0\0\0"
+                   "CHAN\0\0\0\x0c\0\x72\0\3\0\0\0\0\0\0\0\0SSND\0\0\1\0\0\0\0\0\0\0\0\0"),
+    HEADER("voc", "Creative Voice File\x1a\x1a\0\x0a\1\x29\x11\5\2\0\0hi\3\3\0\0\x10\0\x83"
+                  "\1\4\0\0\x83\2\x80\x77\2\0\1\0"),
 };
 
-static void note_warning(void *user, const char *message)
+static void on_warning(void *user, const char *message)
 {
     *(bool *)user |= strstr(message, "encoding") || strstr(message, "order");
 }
@@ -72,17 +72,17 @@ static bool save(const char *type, const void *bytes, size_t size, const void *m
 static bool write_seed(onda_writer_options options, const float *samples)
 {
     bool is_replaced = false;
-    options.log = (onda_log){note_warning, &is_replaced};
+    options.log = (onda_log){on_warning, &is_replaced};
     onda_writer *writer = NULL;
-    bool made = onda_stream_open_buffer(&options.stream, "seed", NULL) == ONDA_OK &&
-                onda_writer_open(&writer, NULL, &options, NULL) == ONDA_OK &&
-                onda_writer_write(writer, ONDA_F32, samples, FRAMES, NULL) == ONDA_OK;
-    made = onda_writer_close(writer, NULL) == ONDA_OK && made && !is_replaced;
+    bool ok = onda_stream_open_buffer(&options.stream, "seed", NULL) == ONDA_OK &&
+              onda_writer_open(&writer, NULL, &options, NULL) == ONDA_OK &&
+              onda_writer_write(writer, ONDA_F32, samples, FRAMES, NULL) == ONDA_OK;
+    ok = onda_writer_close(writer, NULL) == ONDA_OK && ok && !is_replaced;
     size_t size = 0;
     const void *bytes = onda_stream_bytes(options.stream, &size);
-    made = made && size > 0 && save(options.type, bytes, size, "", 0);
+    ok = ok && size > 0 && save(options.type, bytes, size, "", 0);
     onda_stream_close(options.stream);
-    return made;
+    return ok;
 }
 
 static void write_type(const char *type, const onda_tags *tags, const float *samples)
@@ -105,15 +105,15 @@ static void write_type(const char *type, const onda_tags *tags, const float *sam
                                        .encoding = encodings[i / 2],
                                        .tags = i == 0 || i == 3 ? tags : NULL,
                                        .metadata = i == 0 || i == 3 ? &metadata : NULL};
-        bool made = false;
-        for (size_t rate = 0; !made && rate < sizeof rates / sizeof *rates; rate++) {
+        bool ok = false;
+        for (size_t rate = 0; !ok && rate < sizeof rates / sizeof *rates; rate++) {
             options.signal.rate = rates[rate];
-            made = write_seed(options, samples);
+            ok = write_seed(options, samples);
         }
     }
-    for (size_t i = 0; i < sizeof starts / sizeof *starts; i++) {
-        if (strcmp(starts[i].type, type) == 0) {
-            save(type, starts[i].bytes, starts[i].size, samples, FRAMES);
+    for (size_t i = 0; i < sizeof headers / sizeof *headers; i++) {
+        if (strcmp(headers[i].type, type) == 0) {
+            save(type, headers[i].bytes, headers[i].size, samples, FRAMES);
         }
     }
 }

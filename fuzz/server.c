@@ -1,5 +1,6 @@
-/* Fuzzes ondad: an input is a series of pieces, each for one of a few clients or for the card's
- * clock. A piece is a byte that chooses, a byte of length, and what is sent. */
+/* Fuzzes ondad. An input is a series of records, each of which one of a few clients sends. A record
+ * is a control byte, a length byte, and the data. The control byte holds the client's number, the
+ * flags below, and in its top 3 bits the choice of HELLO message. */
 #include "server.h"
 #include "arguments.h"
 
@@ -11,9 +12,11 @@
 #define TICK_BYTES (4 * 48)
 
 enum {
-    RAW = 4,   /* Else the piece is the start of a message, after a handshake if that is due. */
-    TICK = 8,  /* The card then moves on a block. */
-    READS = 16 /* The client then reads what it was sent. */
+    /* Send the data as it is. Otherwise it is the start of a message, and a new client first does
+     * the handshake. */
+    RAW = 4,
+    TICK = 8,  /* Then advance the sound card by one block. */
+    READS = 16 /* Then have the client read what it was sent. */
 };
 
 int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t count);
@@ -38,24 +41,24 @@ static void drain(int descriptor)
     recv(descriptor, sink, sizeof sink, MSG_DONTWAIT);
 }
 
-static void send_message(int descriptor, const uint8_t *piece, size_t length)
+static void send_message(int descriptor, const uint8_t *record, size_t length)
 {
     uint8_t message[ONDA_WIRE_MESSAGE_BYTES + UINT8_MAX];
     memset(message, 0xff, sizeof message);
     memset(message, 0, 3);
-    message[3] = length > 0 ? piece[0] % 16 : ONDA_WIRE_START;
+    message[3] = length > 0 ? record[0] % 16 : ONDA_WIRE_START;
     size_t size = ONDA_WIRE_MESSAGE_BYTES;
     if (length > 1 && message[3] == ONDA_WIRE_DATA) {
         onda_message_encode(message, &(onda_message){ONDA_WIRE_DATA, .value = (int)length - 1});
-        memcpy(message + size, piece + 1, length - 1);
+        memcpy(message + size, record + 1, length - 1);
         size += length - 1;
     } else if (length > 1) {
-        memcpy(message + 8, piece + 1, length - 1);
+        memcpy(message + 8, record + 1, length - 1);
     }
     send(descriptor, message, size, MSG_DONTWAIT | MSG_NOSIGNAL);
 }
 
-static int connect_client(ondad_server *host, uint8_t choice)
+static int connect_client(ondad_server *host, uint8_t control)
 {
     static const onda_wire_hello hellos[] = {
         {1, 7, 0, 0, "default", "a"},   {3, 7, 255, 0, "default", "a"},
@@ -67,11 +70,11 @@ static int connect_client(ondad_server *host, uint8_t choice)
         abort();
     }
     server_add_client(host, ends[0]);
-    if (!(choice & RAW)) {
+    if (!(control & RAW)) {
         uint8_t both[2][ONDA_WIRE_MESSAGE_BYTES];
         onda_message_encode(both[0], &(onda_message){.command = ONDA_WIRE_AUTH});
         onda_message_encode(both[1],
-                            &(onda_message){ONDA_WIRE_HELLO, .hello = hellos[choice >> 5]});
+                            &(onda_message){ONDA_WIRE_HELLO, .hello = hellos[control >> 5]});
         send(ends[1], both, sizeof both, MSG_NOSIGNAL);
         server_run_once(host, false, NULL);
     }
@@ -111,21 +114,21 @@ int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t count)
     int clients[CLIENTS] = {-1, -1, -1, -1};
     ondad_server *host = make_server();
     for (size_t at = 0, length = 0; at + 2 <= count; at += 2 + length) {
-        uint8_t choice = bytes[at];
-        int *own = &clients[choice % CLIENTS];
+        uint8_t control = bytes[at];
+        int *client_socket = &clients[control % CLIENTS];
         length = min_size(bytes[at + 1], count - at - 2);
-        *own = *own < 0 ? connect_client(host, choice) : *own;
-        if (choice & RAW) {
-            send(*own, bytes + at + 2, length, MSG_DONTWAIT | MSG_NOSIGNAL);
+        *client_socket = *client_socket < 0 ? connect_client(host, control) : *client_socket;
+        if (control & RAW) {
+            send(*client_socket, bytes + at + 2, length, MSG_DONTWAIT | MSG_NOSIGNAL);
         } else {
-            send_message(*own, bytes + at + 2, length);
+            send_message(*client_socket, bytes + at + 2, length);
         }
-        if (choice & TICK) {
+        if (control & TICK) {
             tick(listener, &connection);
         }
         server_run_once(host, false, NULL);
-        if (choice & READS) {
-            drain(*own);
+        if (control & READS) {
+            drain(*client_socket);
         }
     }
     server_close(host);
