@@ -33,7 +33,7 @@ IN_FFMPEG = {
     "fade h 0.02 -0 0.05": "afade=d=0.02:curve=hsin,afade=out:st=59.95:d=0.05:curve=hsin",
     "highpass 80": "highpass=f=80",
     EXTRA_LINES[0]: "highpass=f=80,bass=g=3,equalizer=f=1000:t=q:w=1:g=-2,"
-                      "equalizer=f=3000:t=q:w=2:g=2,treble=g=-2",
+                    "equalizer=f=3000:t=q:w=2:g=2,treble=g=-2",
     "limiter -14 50": "alimiter=limit=0.2:release=50:level=0",
     "loudnorm -16 -1.5": "loudnorm=I=-16:TP=-1.5",
     "loudnorm -8 -3": "loudnorm=I=-8:TP=-3",
