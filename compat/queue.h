@@ -20,20 +20,23 @@ typedef struct frame_view {
 typedef struct frame_queue {
     frame_shape shape;
     char *bytes;
-    size_t capacity; /* These three are in frames. */
+    size_t capacity; /* This, `start` and `count` are in frames. */
     size_t start;
     size_t count;
 } frame_queue;
 
 frame_shape frame_shape_of(onda_sample_format format, int channels);
 
-/* The audio from frame `offset` on, or NULL for NULL. The result may point into `view`. */
+/* Returns `audio` advanced by `offset` frames, or NULL for NULL. The result may point into
+ * `view`. */
 void *frames_from(const frame_shape *shape, const void *audio, size_t offset, frame_view *view);
 
-/* The same for the queue. Offset `count` is the reserved room: fill it, then add to `count`. */
+/* Returns the queue's audio from frame `offset`, likewise. The reserved space starts at offset
+ * `count`: fill it, and then add to `count`. */
 void *queue_at(const frame_queue *queue, size_t offset, frame_view *view);
 
-/* Makes room for more frames. Without memory, returns false and changes nothing. */
+/* The first reserves space for `frames` more, and the second appends them. If out of memory, they
+ * return false and change nothing. */
 bool queue_reserve(frame_queue *queue, size_t frames);
 bool queue_write(frame_queue *queue, const void *audio, size_t frames);
 

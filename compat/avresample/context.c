@@ -1,4 +1,4 @@
-/* Opening and closing: from libavresample's options to the converter's. */
+/* Opens and closes a context, translating libavresample's options into the converter's. */
 #include "context.h"
 
 #include <math.h>
@@ -66,7 +66,7 @@ static int check_internal_format(AVAudioResampleContext *context, bool mixes, bo
     return 0;
 }
 
-/* The caller's matrix, else the standard one, else none. */
+/* Chooses the caller's matrix; else the standard one if the layouts differ; else none. */
 static int choose_matrix(AVAudioResampleContext *context, int inputs, int outputs,
                          mix_matrix *matrix)
 {

@@ -7,13 +7,14 @@
 #include <libavresample/avresample.h>
 #include <onda/converter.h>
 
+/* The layout, sample format and rate of the input or the output. */
 typedef struct stream_end {
     int64_t layout;
     int format;
     int rate;
 } stream_end;
 
-/* Packed as the converter takes it. There is none while `ins` is 0. */
+/* Weights packed as the converter takes them. `inputs` is 0 if there is no matrix. */
 typedef struct mix_matrix {
     int inputs;
     int outputs;
@@ -47,19 +48,20 @@ struct AVAudioResampleContext {
     int map_length;
 
     onda_converter *converter; /* NULL while closed. */
-    stream_end open_in;        /* The ends as they were on opening. */
+    stream_end open_in;        /* This and open_out hold `in` and `out` as of opening. */
     stream_end open_out;
     frame_shape in_shape;
     frame_queue fifo;
 };
 
-/* Logs the sentence and returns AVERROR(EINVAL). `context` may be NULL. */
+/* Logs the message and returns AVERROR(EINVAL). `context` may be NULL. */
 int fail_argument(AVAudioResampleContext *context, const char *message);
 
 /* Logs a failure of Onda's and returns its AVERROR code; 0 for ONDA_OK. */
 int translate_error(AVAudioResampleContext *context, onda_status status, const onda_error *error);
 
-/* The channels in a layout; if that is not 1 to 32, logs it and returns an AVERROR code. */
+/* Returns the number of channels in a layout. If that is not 1 to 32, logs the fault and returns an
+ * AVERROR code. */
 int count_channels(AVAudioResampleContext *context, int64_t layout);
 
 #endif

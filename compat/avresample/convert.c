@@ -35,7 +35,7 @@ static int check_buffer(AVAudioResampleContext *context, const frame_shape *shap
 int avresample_convert(AVAudioResampleContext *context, uint8_t **out, int out_plane_size,
                        int out_samples, uint8_t *const *in, int in_plane_size, int in_samples)
 {
-    (void)out_plane_size; /* They tell of padding, which the converter never needs. */
+    (void)out_plane_size; /* The sizes describe padding, which the converter never needs. */
     (void)in_plane_size;
     onda_converter *converter = context->converter;
     frame_queue *fifo = &context->fifo;

@@ -35,7 +35,7 @@ int avresample_config(AVAudioResampleContext *context, AVFrame *out, AVFrame *in
     return 0;
 }
 
-/* The frames that `out` has room for, after giving it a buffer if it has none. */
+/* Allocates a buffer for `out` if it has none, and returns its capacity in frames. */
 static int prepare_output(AVAudioResampleContext *context, AVFrame *out, int in_samples)
 {
     if (out->linesize[0] != 0) {

@@ -1,4 +1,4 @@
-/* The class, through which av_opt_* reaches a context. */
+/* The AVClass and its option table, through which av_opt_* reaches a context. */
 #include "context.h"
 
 #include <libavutil/opt.h>

@@ -1,4 +1,4 @@
-/* sio_: the device API, counted in bytes, and with every error fatal. */
+/* The sio_* functions, on Onda's device API. They count in bytes, and every error is fatal. */
 #include "common.h"
 
 #include <onda/device.h>
@@ -8,7 +8,7 @@
 #include <unistd.h>
 
 #define NOT_GIVEN UINT_MAX
-#define INIT_MAGIC 0x83b905a4U /* Any number that memory is unlikely to hold. */
+#define INIT_MAGIC 0x83b905a4U /* Marks a sio_par as initialised; the value is arbitrary. */
 
 /* Part of a frame, from a call that did not end on one. */
 typedef struct partial_frame {
@@ -20,13 +20,13 @@ struct sio_hdl {
     onda_device *device;
     const onda_device_facts *info;
     onda_device_parameters asked;
-    onda_wire_encoding encoding; /* With the flags as given, also where they mean nothing. */
+    onda_wire_encoding encoding; /* Keeps the caller's flags, even those that have no effect. */
     bool has_failed;
     bool is_started;
-    int events; /* Those last asked for. */
+    int events; /* The events last passed to sio_pollfd. */
     partial_frame unwritten;
     partial_frame unread;
-    int always_ready; /* A descriptor, made when `unread` first has to wake a poll. */
+    int always_ready; /* An eventfd, created when `unread` first has to wake a poll. */
     void (*on_move)(void *user, int frames);
     void *move_user;
     void (*on_volume)(void *user, unsigned volume);
@@ -89,7 +89,8 @@ struct sio_hdl *sio_open(const char *name, unsigned mode, int is_nonblocking)
     handle->always_ready = -1;
     handle->events = POLLIN | POLLOUT;
     handle->encoding = onda_wire_encoding_of(handle->info->parameters->format);
-    if (handle->info->parameters->format & ONDA_FLOAT) { /* The device has nothing else. */
+    /* The device has only floats, which sndio lacks. */
+    if (handle->info->parameters->format & ONDA_FLOAT) {
         handle->encoding = onda_wire_encoding_of(ONDA_S16);
         handle->asked.format = ONDA_S16;
         check(handle, onda_device_configure(handle->device, &handle->asked, &handle->error));
@@ -141,14 +142,15 @@ int sio_setpar(struct sio_hdl *handle, struct sio_par *par)
         return fail(handle, "the parameters are impossible, or were not begun by sio_initpar");
     }
     asked->format = onda_wire_format(&handle->encoding);
-    if (par->rate != NOT_GIVEN) { /* Sizes for another rate no longer hold. */
+    if (par->rate != NOT_GIVEN) { /* A new rate resets the sizes. */
         asked->block_frames = asked->buffer_frames = 0;
     }
     set_clamped(&asked->rate, par->rate, ONDA_WIRE_MIN_RATE, ONDA_WIRE_MAX_RATE);
     set_clamped(&asked->play_channels, par->pchan, 1, ONDA_WIRE_MAX_CHANNELS);
     set_clamped(&asked->record_channels, par->rchan, 1, ONDA_WIRE_MAX_CHANNELS);
     set_clamped(&asked->block_frames, par->round, 1, INT_MAX);
-    set_clamped(&asked->buffer_frames, par->bufsz, 1, INT_MAX); /* As old programs ask for it. */
+    /* Old programs set bufsz instead of appbufsz. */
+    set_clamped(&asked->buffer_frames, par->bufsz, 1, INT_MAX);
     set_clamped(&asked->buffer_frames, par->appbufsz, 1, INT_MAX);
     asked->xrun_policy =
         int_or_unset(par->xrun) < 0 ? asked->xrun_policy : (onda_xrun_policy)par->xrun;
@@ -254,7 +256,7 @@ static size_t write_frames(struct sio_hdl *handle, const void *bytes, size_t fra
     return done;
 }
 
-/* The library takes samples where they are aligned, and these may lie anywhere. */
+/* libonda needs aligned samples, so an unaligned buffer is copied first. */
 static size_t write_unaligned(struct sio_hdl *handle, const uint8_t *bytes, size_t frames,
                               size_t size)
 {

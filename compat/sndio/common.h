@@ -1,4 +1,4 @@
-/* What the three kinds of handle share. */
+/* Helpers for the audio, MIDI and control handles of the libsndio drop-in. */
 #ifndef COMPAT_SNDIO_COMMON_H
 #define COMPAT_SNDIO_COMMON_H
 
@@ -9,7 +9,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* The interface has no reasons, so they are printed if $SNDIO_DEBUG asks. */
+/* libsndio's API cannot return the reason for a failure, so print it if $SNDIO_DEBUG is set. */
 static inline void log_debug(const char *reason)
 {
     const char *level = onda_wire_getenv("SNDIO_DEBUG");
@@ -18,7 +18,7 @@ static inline void log_debug(const char *reason)
     }
 }
 
-/* The name, else the variable's value; NULL if both leave it to the default. */
+/* Returns `name`, else the environment variable's value; NULL if both are unset or "default". */
 static inline const char *chosen_name(const char *name, const char *variable)
 {
     name = name && strcmp(name, "default") != 0 ? name : onda_wire_getenv(variable);

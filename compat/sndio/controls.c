@@ -1,4 +1,4 @@
-/* sioctl_: the controls of a server. */
+/* The sioctl_* functions: a client of a server's controls. */
 #include "common.h"
 
 struct sioctl_hdl {
@@ -6,10 +6,10 @@ struct sioctl_hdl {
     unsigned mode;
     bool is_blocking;
     bool has_failed;
-    bool is_synced; /* The whole description has come. */
+    bool is_synced; /* All the descriptions have arrived. */
     bool wants_descriptions;
     bool wants_values;
-    int events; /* Those last asked for. */
+    int events; /* The events last passed to sioctl_pollfd. */
     void (*on_description)(void *user, struct sioctl_desc *description, int value);
     void *description_user;
     void (*on_value)(void *user, unsigned address, unsigned value);
@@ -127,7 +127,8 @@ int sioctl_ondesc(struct sioctl_hdl *handle,
     }
     handle->on_description = callback;
     handle->description_user = user;
-    if (handle->wants_descriptions) { /* Only turning them on brings them all. */
+    /* The server resends all descriptions only when the subscription goes from off to on. */
+    if (handle->wants_descriptions) {
         handle->wants_descriptions = false;
         subscribe(handle);
     }

@@ -1,11 +1,11 @@
-/* mio_: a MIDI port, with waiting. */
+/* The mio_* functions: an onda_port, with blocking reads and writes added. */
 #include "common.h"
 #include "port.h"
 
 struct mio_hdl {
     onda_port port;
     bool is_blocking;
-    int events; /* Those last asked for. */
+    int events; /* The events last passed to mio_pollfd. */
 };
 
 static bool try_port(struct mio_hdl *handle, const char *name, unsigned mode)

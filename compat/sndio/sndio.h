@@ -44,14 +44,14 @@ struct sio_par {
     unsigned rchan, pchan, rate;
     unsigned bufsz, xrun, round, appbufsz;
     int reserved[3];
-    unsigned mark; /* Of sio_initpar. */
+    unsigned mark; /* Set by sio_initpar, and checked by sio_setpar. */
 };
 
 struct sio_enc {
     unsigned bits, bps, sig, le, msb;
 };
 
-/* Each has a bit for every entry of its table that may be used. */
+/* Each member is a bit mask of the usable entries in sio_cap's table of the same name. */
 struct sio_conf {
     unsigned enc, rchan, pchan, rate;
 };

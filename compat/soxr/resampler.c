@@ -71,7 +71,8 @@ static soxr_error_t make_converter(soxr_t soxr, onda_converter_options options)
     return status == ONDA_OK ? NULL : status == ONDA_ERROR_MEMORY ? no_memory : bad_ratio;
 }
 
-/* Records what is known so far, and makes the converter once that is enough. */
+/* Stores the rates and channels, where 0 means unknown. Creates the converter once all are
+ * known. */
 static soxr_error_t configure(soxr_t soxr, double in_rate, double out_rate, unsigned channels)
 {
     bool has_rates = in_rate != 0 || out_rate != 0;
@@ -172,14 +173,14 @@ soxr_error_t soxr_set_input_fn(soxr_t soxr, soxr_input_fn_t source, void *state,
     return NULL;
 }
 
-/* The input that makes `out_frames`, but no more than `limit`. */
+/* The number of input frames needed for `out_frames`, but no more than `limit`. */
 static size_t input_for(soxr_t soxr, size_t out_frames, size_t limit)
 {
     double frames = ceil((double)out_frames * soxr->ratio);
     return frames < (double)limit ? (size_t)frames : limit;
 }
 
-/* Returns the frames used. */
+/* Converts into the sink, and returns the number of input frames used. */
 static size_t convert(soxr_t soxr, const void *in, size_t frames, sink *out)
 {
     frame_view view;
@@ -208,7 +209,7 @@ static void feed(soxr_t soxr, const void *in, size_t frames, sink *out)
 static void fill_output(soxr_t soxr, sink *out)
 {
     while (soxr->source && !soxr->input_ended && !soxr->error && out->done < out->frames) {
-        soxr_in_t in = soxr; /* Anything but NULL: at its end the source need not set it. */
+        soxr_in_t in = soxr; /* Not NULL, since a source need not set it at the end. */
         size_t wanted = input_for(soxr, out->frames, soxr->max_request);
         size_t frames = soxr->source(soxr->source_state, &in, wanted);
         if (!in) {

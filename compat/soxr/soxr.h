@@ -54,20 +54,21 @@ typedef struct soxr_io_spec {
     unsigned long flags;
 } soxr_io_spec_t;
 
-/* Its flags: 16-bit output gets triangular dither unless that is turned off. */
+/* Flags of soxr_io_spec. 16-bit output gets triangular dither unless that is turned off. */
 #define SOXR_TPDF 0
 #define SOXR_NO_DITHER 8u
 
 typedef struct soxr_quality_spec {
     double precision;      /* 15 to 33 bits, or 0 for cubic interpolation. */
     double phase_response; /* 0 is minimum phase, 50 linear and 100 maximum. */
-    double passband_end;   /* These two are shares of the lower Nyquist frequency. */
+    double passband_end;   /* Both edges are fractions of the lower Nyquist frequency. */
     double stopband_begin;
     void *e;
     unsigned long flags;
 } soxr_quality_spec_t;
 
-/* Its flags. SOXR_VR lets soxr_set_io_ratio move the ratio, up to that of the two rates. */
+/* Flags of soxr_quality_spec. SOXR_VR lets soxr_set_io_ratio change the ratio, up to that of the
+ * two rates given to soxr_create. */
 #define SOXR_ROLLOFF_SMALL 0u
 #define SOXR_ROLLOFF_MEDIUM 1u
 #define SOXR_ROLLOFF_NONE 2u
@@ -124,11 +125,12 @@ soxr_t soxr_create(double in_rate, double out_rate, unsigned channels, soxr_erro
 void soxr_delete(soxr_t soxr);
 soxr_error_t soxr_set_num_channels(soxr_t soxr, unsigned channels);
 
-/* Sets input rate / output rate: once or, with SOXR_VR, at any time, over `slew_len` of output. */
+/* Sets the ratio of input rate to output rate. It can be set once or, with SOXR_VR, at any time; it
+ * then ramps over `slew_len` output frames. */
 soxr_error_t soxr_set_io_ratio(soxr_t soxr, double ratio, size_t slew_len);
 
-/* With `idone`, takes about as much input as fills `out`; without, takes it all. NULL `in` ends the
- * input, and ~length as `ilen` marks the last block. */
+/* If `idone` is given, takes about as much input as fills `out`; otherwise takes it all. A NULL
+ * `in` ends the input, and passing ~length as `ilen` marks the last block. */
 soxr_error_t soxr_process(soxr_t soxr, soxr_in_t in, size_t ilen, size_t *idone, soxr_out_t out,
                           size_t olen, size_t *odone);
 
@@ -152,7 +154,7 @@ soxr_error_t soxr_clear(soxr_t soxr);
 /* The count of clipped samples, which the caller may change. */
 size_t *soxr_num_clips(soxr_t soxr);
 
-/* The output still owed for the input taken so far. */
+/* The number of output frames still to come from the input taken so far. */
 double soxr_delay(soxr_t soxr);
 
 #ifdef __cplusplus

@@ -4,8 +4,8 @@
 
 static const char bad_type[] = "the input or output data type is not a soxr_datatype_t";
 
-/* How far the -3 dB point lies from the stop band, as a share of the transition band. Observed in
- * libsoxr's recipes for 16, 20 ... 32 bits, whose -3 dB point is 0.95. */
+/* How far the -3 dB point lies from the stop band, as a fraction of the transition band. The values
+ * were observed in libsoxr's recipes for 16, 20 ... 32 bits, whose -3 dB point is 0.95. */
 static double half_power_fraction(double bits)
 {
     static const double fractions[] = {0.59439638, 0.57966749, 0.57026820, 0.56387789, 0.55867076};

@@ -3,11 +3,12 @@
  *     open -> configure -> start -> write, read ... -> drain or flush -> close
  *                 ^---------------------------------------'
  *
- * Audio is interleaved. Playing begins by itself when the buffer is full. In full duplex recording
- * begins with it, and recorded frame n was sampled as played frame n sounded.
+ * Audio is interleaved. Playback begins by itself when the buffer is full. In full duplex,
+ * recording begins with it, and recorded frame n was sampled while played frame n was heard.
  *
- * Every call that returns a status may fail with ONDA_ERROR_IO: the device has gone, or has met an
- * xrun under ONDA_XRUN_FAIL. It then fails in that way for good. Other errors change nothing. */
+ * ONDA_ERROR_IO means that the device has gone, or has met an xrun under ONDA_XRUN_FAIL. The
+ * failure is permanent: every later call that returns a status gives the same error, and the device
+ * can only be closed. Other errors leave the device unchanged, except where a function says so. */
 #ifndef ONDA_DEVICE_H
 #define ONDA_DEVICE_H
 
@@ -16,114 +17,271 @@
 #include <poll.h>
 #include <signal.h>
 
+/** An open audio device. */
 typedef struct onda_device onda_device;
 
-/* A mode is one or both directions, and any of the flags after them. */
-#define ONDA_PLAY 1U
-#define ONDA_RECORD 2U
-#define ONDA_NONBLOCKING 4U   /* Reading and writing do what they can without waiting. */
-#define ONDA_NO_CONVERSION 8U /* Grant only what the device itself can do. */
+/* A mode is one or both directions, combined with any of the flags after them. */
+#define ONDA_PLAY 1U          /**< The device plays. */
+#define ONDA_RECORD 2U        /**< The device records. */
+#define ONDA_NONBLOCKING 4U   /**< Reading and writing do what they can without waiting. */
+#define ONDA_NO_CONVERSION 8U /**< Only parameters that the device itself supports are granted. */
 
-/* What follows an xrun: when there is nothing to play, or no room for what is recorded. */
+/** What happens at an xrun: when there is nothing to play, or no space for what is recorded. */
 typedef enum onda_xrun_policy {
-    ONDA_XRUN_PAUSE = 0, /* The position waits for the program. */
-    ONDA_XRUN_KEEP_TIME, /* It goes on: late frames are dropped, and lost ones read as silence. */
-    ONDA_XRUN_FAIL,
+    ONDA_XRUN_PAUSE = 0, /**< The position waits until the program catches up. */
+    ONDA_XRUN_KEEP_TIME, /**< Time runs on: late frames are dropped, lost ones read as silence. */
+    ONDA_XRUN_FAIL,      /**< The device fails permanently, with ONDA_ERROR_IO. */
 } onda_xrun_policy;
 
+/**
+ * A stream's parameters, as requested or as granted. In a request, 0 selects the default. The
+ * channels of a direction that is not open are granted as 0.
+ */
 typedef struct onda_device_parameters {
-    size_t size;
-    onda_sample_format format; /* Any but planar. */
-    int rate;
-    int play_channels; /* Up to 64. Granted as 0 for a direction that is not open. */
-    int record_channels;
-    onda_xrun_policy xrun_policy;
-    int block_frames;  /* The step in which the device works. */
-    int buffer_frames; /* What the program must keep from running empty, or full. */
-    int total_frames;  /* Only granted: the buffer and all that is behind it. */
+    size_t size;                  /**< The size of this struct, as sizeof gives it. */
+    onda_sample_format format;    /**< The sample format, which must not be planar. */
+    int rate;                     /**< The sample rate in Hz, up to 3072000. */
+    int play_channels;            /**< The number of channels to play, up to 64. */
+    int record_channels;          /**< The number of channels to record, up to 64. */
+    onda_xrun_policy xrun_policy; /**< What happens at an underrun or overrun. */
+    int block_frames;  /**< The frames that the device processes at a time: its period. */
+    int buffer_frames; /**< The buffer that the program must not let run empty, or full. */
+    int total_frames;  /**< That buffer plus all later ones. Ignored in a request. */
 } onda_device_parameters;
 
-/* Only the library makes one; later versions may add members. Counts are from the last start. */
+/**
+ * The state of a device, from onda_device_info. Only the library creates one, and later versions
+ * may add members. The counts are since the last start, and `written - position` is the playback
+ * latency, which is at most total_frames.
+ */
 typedef struct onda_device_facts {
-    const char *name;                         /* Of the device that was found. */
-    const onda_device_parameters *parameters; /* As granted. */
-    int64_t position;                         /* The frames that have sounded, or been sampled. */
-    int64_t written; /* Less the position, this is the latency: at most total_frames. */
-    int64_t read;
-    int64_t xruns;
-    double volume;
-    size_t most_descriptors; /* For poll; never above ONDA_MAX_DESCRIPTORS. */
+    const char *name;                         /**< The name of the device that was opened. */
+    const onda_device_parameters *parameters; /**< The parameters that were granted. */
+    int64_t position;        /**< The frames that the device has played, or has sampled. */
+    int64_t written;         /**< The frames that the program has written. */
+    int64_t read;            /**< The frames that the program has read. */
+    int64_t xruns;           /**< The number of underruns and overruns. */
+    double volume;           /**< The playback gain, from 0 to 1. */
+    size_t most_descriptors; /**< The maximum that onda_device_descriptors returns. */
 } onda_device_facts;
 
+/** The upper limit of most_descriptors, for any device. */
 #define ONDA_MAX_DESCRIPTORS 16
 
-/* What a device does without conversion. Each list ends with a 0. */
+/**
+ * What a device supports without conversion. The channel limits of a direction that is not open
+ * are 0.
+ */
 typedef struct onda_device_capabilities {
-    size_t size;
-    onda_sample_format formats[16]; /* The usual ones. */
-    int rates[16];                  /* The usual ones, ascending. */
-    int rate_range[2];              /* Least and most, if all between work too; else zeros. */
-    int play_channels[2];           /* Least and most. */
-    int record_channels[2];
+    size_t size;                    /**< The size of this struct, which the caller sets. */
+    onda_sample_format formats[16]; /**< The common formats that it supports, ending with 0. */
+    int rates[16];                  /**< The common rates that it supports, ascending, then 0. */
+    int rate_range[2];              /**< The minimum and maximum if all between work; else zeros. */
+    int play_channels[2];           /**< The minimum and maximum number of channels to play. */
+    int record_channels[2];         /**< The minimum and maximum number of channels to record. */
 } onda_device_capabilities;
 
-/* Callbacks run within calls on the device, and may only look at its info. All is kept. */
+/**
+ * Options for onda_device_open. Any pointer may be NULL. The device keeps the pointers, so what
+ * they point to must last until it is closed. The callbacks run inside calls on the device, in the
+ * caller's thread, and the only function that they may call on it is onda_device_info.
+ */
 typedef struct onda_device_options {
-    size_t size;
-    /* The position has advanced. The first call after a start is with 0, at the first frame. */
+    size_t size; /**< The size of this struct, as sizeof gives it. */
+    /**
+     * Is called when the position has advanced by `frames`. After a start, the first call has 0
+     * frames, and marks the moment of the first frame.
+     */
     void (*on_move)(void *user, int64_t frames);
-    void (*on_volume)(void *user, double volume); /* On opening, and at every change. */
-    void *user;
-    const volatile sig_atomic_t *stop; /* A signal handler sets it to cut a read or write short. */
+    /** Is called with the volume on opening, and at every change. */
+    void (*on_volume)(void *user, double volume);
+    void *user; /**< Is passed to the callbacks unchanged. */
+    /** A flag that a signal handler can set to make a blocking read or write return early. */
+    const volatile sig_atomic_t *stop;
 } onda_device_options;
 
-/* Calls `found` with each device that answers, and its directions. The texts last for that call. */
+/**
+ * Lists the devices that can be found now. A back end that cannot be reached is left out.
+ *
+ * @param found Is called once for each device, before this function returns. It gets `user`, a name
+ *     for onda_device_open, a description for people, and the device's directions: ONDA_PLAY,
+ *     ONDA_RECORD or both. The strings belong to the library, and are valid only during that call.
+ * @param user Is passed to `found` unchanged.
+ */
 ONDA_API void onda_device_list(void (*found)(void *user, const char *name, const char *description,
                                              unsigned mode),
                                void *user);
 
-/* NULL or "default" is $AUDIODEVICE, else the first there is of a sndio server, PulseAudio and
- * ALSA. The device starts out with default parameters. Errors: ARGUMENT, UNSUPPORTED, MEMORY. */
+/**
+ * Opens a device with its default parameters. The device is not yet started.
+ *
+ * @param device Receives the device, or NULL on failure. Release it with onda_device_close.
+ * @param name The device's name, which is copied. NULL or "default" selects $AUDIOPLAYDEVICE or
+ *     $AUDIORECDEVICE if only that direction is opened; else $AUDIODEVICE; else the first that
+ *     opens of a sndio server, PulseAudio and ALSA.
+ * @param mode ONDA_PLAY, ONDA_RECORD or both, optionally with ONDA_NONBLOCKING and
+ *     ONDA_NO_CONVERSION.
+ * @param options The callbacks and the stop flag, or NULL for none. The struct is copied.
+ * @param error Receives the reason for a failure. It may be NULL.
+ * @return ONDA_OK on success; ONDA_ERROR_ARGUMENT if the name, the mode or the options' size is
+ *     invalid; ONDA_ERROR_UNSUPPORTED if the back end was not built, or its library cannot be
+ *     loaded; ONDA_ERROR_IO if the device is missing, busy or unreachable; ONDA_ERROR_MEMORY if
+ *     memory ran out.
+ */
 ONDA_API onda_status onda_device_open(onda_device **device, const char *name, unsigned mode,
                                       const onda_device_options *options, onda_error *error);
-/* Discards what has not been played. */
+
+/**
+ * Closes a device and frees it. Audio that has not been played is discarded; to hear it, call
+ * onda_device_drain first.
+ *
+ * @param device The device, or NULL to do nothing.
+ */
 ONDA_API void onda_device_close(onda_device *device);
 
-/* Lasts as long as the device, and is kept up to date. */
+/**
+ * Returns the device's name, granted parameters, position and counts.
+ *
+ * @param device An open device.
+ * @return A struct that belongs to the device, and is valid until it is closed. Calls on the device
+ *     keep it up to date, so the pointer can be fetched once.
+ */
 ONDA_API const onda_device_facts *onda_device_info(const onda_device *device);
 
-/* Set capabilities->size first. Errors: ARGUMENT. */
+/**
+ * Finds the formats, rates and channel counts that the device supports without conversion.
+ *
+ * @param device An open device.
+ * @param capabilities Receives the result. Set its `size` before the call.
+ * @param error Receives the reason for a failure. It may be NULL.
+ * @return ONDA_OK on success; ONDA_ERROR_ARGUMENT if `size` is too small; ONDA_ERROR_IO if the
+ *     device has failed.
+ */
 ONDA_API onda_status onda_device_get_capabilities(onda_device *device,
                                                   onda_device_capabilities *capabilities,
                                                   onda_error *error);
 
-/* Asks for parameters; the info has what was granted. The sizes may differ from those asked for,
- * and with ONDA_NO_CONVERSION so may the rest. Errors: ARGUMENT; STATE if started; and MEMORY or
- * UNSUPPORTED, which last as IO does. */
+/**
+ * Requests parameters. Afterwards, onda_device_info has those that were granted.
+ *
+ * The format, rate and channels are granted as requested, by conversion if need be, unless the
+ * device was opened with ONDA_NO_CONVERSION. The block and buffer sizes may always differ from the
+ * request.
+ *
+ * @param device A device that is not started.
+ * @param parameters The request, which is copied. A member that is 0 selects its default, and NULL
+ *     selects all the defaults.
+ * @param error Receives the reason for a failure. It may be NULL.
+ * @return ONDA_OK on success; ONDA_ERROR_ARGUMENT if a member is out of range, or the format is
+ *     planar; ONDA_ERROR_STATE if the device is started; ONDA_ERROR_IO if the device has failed or
+ *     rejects the request; ONDA_ERROR_UNSUPPORTED if the conversion is impossible;
+ *     ONDA_ERROR_MEMORY if memory ran out. The last three are permanent.
+ */
 ONDA_API onda_status onda_device_configure(onda_device *device,
                                            const onda_device_parameters *parameters,
                                            onda_error *error);
 
-/* Draining plays all that was written, and flushing discards it; both end recording. These three
- * wait even with ONDA_NONBLOCKING. Errors: STATE. */
+/**
+ * Starts the device, and resets its position and counts to 0. A device that only records begins at
+ * once; one that plays begins when its buffer has been filled. This call may block even with
+ * ONDA_NONBLOCKING.
+ *
+ * @param device An open device.
+ * @param error Receives the reason for a failure. It may be NULL.
+ * @return ONDA_OK on success; ONDA_ERROR_STATE if the device is already started; ONDA_ERROR_IO if
+ *     the device has failed.
+ */
 ONDA_API onda_status onda_device_start(onda_device *device, onda_error *error);
+
+/**
+ * Plays all that was written, and then stops the device. Recording ends too, and what has not been
+ * read is lost. This call blocks even with ONDA_NONBLOCKING. The device can then be configured and
+ * started again.
+ *
+ * @param device A started device.
+ * @param error Receives the reason for a failure. It may be NULL.
+ * @return ONDA_OK on success; ONDA_ERROR_STATE if the device is not started; ONDA_ERROR_IO if the
+ *     device has failed.
+ */
 ONDA_API onda_status onda_device_drain(onda_device *device, onda_error *error);
+
+/**
+ * Stops the device at once, and discards what has not been played or read. This call may block even
+ * with ONDA_NONBLOCKING. The device can then be configured and started again.
+ *
+ * @param device A started device.
+ * @param error Receives the reason for a failure. It may be NULL.
+ * @return ONDA_OK on success; ONDA_ERROR_STATE if the device is not started; ONDA_ERROR_IO if the
+ *     device has failed.
+ */
 ONDA_API onda_status onda_device_flush(onda_device *device, onda_error *error);
 
-/* Writing waits until all is taken, and reading until there is something. Both set *done, also on
- * failure. Errors: STATE if not started, or not open in that direction. */
+/**
+ * Writes audio to be played. It blocks until all the frames are taken, unless the device was opened
+ * with ONDA_NONBLOCKING or its stop flag is set.
+ *
+ * @param device A started device.
+ * @param audio Interleaved frames in the granted format, with play_channels channels. The device
+ *     keeps no pointer to them.
+ * @param frames The number of frames in `audio`.
+ * @param done Receives the number of frames taken, even on failure. It must not be NULL.
+ * @param error Receives the reason for a failure. It may be NULL.
+ * @return ONDA_OK on success, even if not all the frames were taken; ONDA_ERROR_STATE if the device
+ *     is not started, or not open for playing; ONDA_ERROR_IO if the device has failed.
+ */
 ONDA_API onda_status onda_device_write(onda_device *device, const void *audio, size_t frames,
                                        size_t *done, onda_error *error);
+
+/**
+ * Reads recorded audio. It blocks until there is at least one frame, unless the device was opened
+ * with ONDA_NONBLOCKING or its stop flag is set.
+ *
+ * @param device A started device.
+ * @param audio The caller's buffer, which receives interleaved frames in the granted format, with
+ *     record_channels channels.
+ * @param frames The capacity of `audio`, in frames.
+ * @param done Receives the number of frames read, even on failure. It must not be NULL.
+ * @param error Receives the reason for a failure. It may be NULL.
+ * @return ONDA_OK on success, even if fewer frames were read; ONDA_ERROR_STATE if the device is not
+ *     started, or not open for recording; ONDA_ERROR_IO if the device has failed.
+ */
 ONDA_API onda_status onda_device_read(onda_device *device, void *audio, size_t frames, size_t *done,
                                       onda_error *error);
 
-/* To wait for POLLIN or POLLOUT: fill in descriptors, poll as many as this returns, and update.
- * That runs the callbacks and sets *ready to what can be done now, or on failure to POLLHUP. */
+/**
+ * Gives the descriptors to poll in order to wait for the device. Call this before each poll, since
+ * they can change, and call onda_device_update after it.
+ *
+ * @param device An open device.
+ * @param events POLLOUT to wait for space to write, POLLIN to wait for audio to read, or both.
+ * @param descriptors The caller's array, with space for the info's most_descriptors entries. The
+ *     descriptors belong to the device: do not read, write or close them.
+ * @return The number of entries that were filled in.
+ */
 ONDA_API size_t onda_device_descriptors(onda_device *device, int events,
                                         struct pollfd *descriptors);
+
+/**
+ * Brings the device's info up to date and runs the callbacks, without blocking.
+ *
+ * @param device An open device.
+ * @param ready Receives POLLOUT if audio can be written now, and POLLIN if audio can be read. It
+ *     receives 0 if the device is not started, and POLLHUP on failure. It must not be NULL.
+ * @param error Receives the reason for a failure. It may be NULL.
+ * @return ONDA_OK on success; ONDA_ERROR_IO if the device has failed.
+ */
 ONDA_API onda_status onda_device_update(onda_device *device, int *ready, onda_error *error);
 
-/* A gain for what is played, from 0 to 1. A sndio server has steps of 1/3 dB. Errors: ARGUMENT. */
+/**
+ * Sets the gain of what is played. A sndio server rounds it to steps of 1/3 dB; the info has the
+ * value in use.
+ *
+ * @param device An open device.
+ * @param volume A linear gain, from 0 for silence to 1 for full level.
+ * @param error Receives the reason for a failure. It may be NULL.
+ * @return ONDA_OK on success; ONDA_ERROR_ARGUMENT if the volume is not from 0 to 1; ONDA_ERROR_IO
+ *     if the device has failed.
+ */
 ONDA_API onda_status onda_device_set_volume(onda_device *device, double volume, onda_error *error);
 
 #endif

@@ -23,7 +23,7 @@ static bool differ(onda_converter_end a, onda_converter_end b)
 static onda_status make_converter(onda_converter **converter, onda_converter_end in,
                                   onda_converter_end out, onda_error *error)
 {
-    if (in.channels == 1) { /* Copied at its own level, rather than placed between two speakers. */
+    if (in.channels == 1) { /* Copy mono at full level, rather than pan it between two speakers. */
         in.layout = 0;
     }
     onda_converter_options options = {
@@ -57,7 +57,7 @@ static onda_status set_up_playback(onda_device *device, onda_error *error)
                0) {
             adapter->held_frames++;
         }
-        adapter->held_frames += (int64_t)ceil(in.rate / out.rate) + 1; /* For the rounding. */
+        adapter->held_frames += (int64_t)ceil(in.rate / out.rate) + 1; /* Allow for rounding. */
     }
     return ONDA_OK;
 }
@@ -128,7 +128,8 @@ size_t onda_adapter_space(const onda_device *device)
     if (device->granted.rate == device->native.rate || !(device->mode & ONDA_PLAY)) {
         return device->space;
     }
-    /* One frame beyond the rounding lets a program that writes total_frames go on to read. */
+    /* The extra frame covers rounding, so that a program can write total_frames without blocking,
+     * and go on to read. */
     int64_t limit = to_granted_frames(device, device->native_written + (int64_t)device->space) +
                     device->adapter.held_frames + 1;
     return onda_min_left(SIZE_MAX, limit - device->info.written);

@@ -1,4 +1,4 @@
-/* ALSA: "alsa/PCM" for any PCM, and "rsnd/N", sndio's name for "hw:N". */
+/* The ALSA back end: "alsa/PCM" for any PCM, and "rsnd/N", which is sndio's name for "hw:N". */
 #include "base/module.h"
 #include "base/text.h"
 #include "device/capabilities.h"
@@ -40,10 +40,10 @@ typedef struct functions {
 
 typedef struct alsa {
     functions api;
-    snd_pcm_t *pcms[DIRECTIONS]; /* NULL for one that is not open. */
+    snd_pcm_t *pcms[DIRECTIONS]; /* NULL for a direction that is not open. */
     snd_pcm_hw_params_t *hardware;
     snd_pcm_sw_params_t *software;
-    int64_t counts[DIRECTIONS]; /* Frames put and got since it was prepared. */
+    int64_t counts[DIRECTIONS]; /* Frames written and read since the last prepare. */
     bool is_running;
     bool has_xrun;
 } alsa;
@@ -55,7 +55,7 @@ static onda_status load(functions *api, const char *user, onda_error *error)
     return onda_module_load(&(onda_module){"libasound2", files, symbols}, api, user, error);
 }
 
-/* In place of alsa-lib's printing, for this thread. */
+/* An error handler that stops alsa-lib from printing in this thread. */
 static void ignore_message(const char *file, int line, const char *function, int code,
                            const char *format, va_list arguments)
 {
@@ -69,7 +69,7 @@ static onda_status check(const onda_device *device, long result, const char *act
                       : ONDA_OK;
 }
 
-/* Notes an xrun, or a return from suspension, which is not an error. */
+/* Like check, but an xrun or a suspension only sets has_xrun, and is not an error. */
 static onda_status check_running(onda_device *device, long result, const char *action,
                                  onda_error *error)
 {
@@ -136,7 +136,7 @@ static snd_pcm_format_t format_code(const alsa *self, onda_sample_format format)
                                              !encoding.is_little_endian);
 }
 
-/* All that a direction can do, short of ALSA's own resampling, which is worse than ours. */
+/* Resets `hardware` to all that the PCM can do, without ALSA's own poorer resampling. */
 static int reset_hardware_params(alsa *self, snd_pcm_t *pcm)
 {
     int result = self->api.pcm_hw_params_any(pcm, self->hardware);
@@ -146,7 +146,7 @@ static int reset_hardware_params(alsa *self, snd_pcm_t *pcm)
                                                            SND_PCM_ACCESS_RW_INTERLEAVED);
 }
 
-/* Whether every open direction has the format, unless that is 0, and likewise the rate. */
+/* Whether every open direction supports the format and the rate. A value of 0 is not tested. */
 static bool all_support(alsa *self, onda_sample_format format, int rate)
 {
     snd_pcm_format_t code = format ? format_code(self, format) : SND_PCM_FORMAT_S16;
@@ -196,7 +196,8 @@ static void describe(onda_device *device, onda_device_capabilities *capabilities
     }
 }
 
-/* The one asked for, else the first of the usual ones that is as precise, else the most precise. */
+/* Returns the requested format if the device has it; else the first common format that is at least
+ * as precise; else the most precise. */
 static onda_sample_format choose_format(alsa *self, onda_sample_format asked)
 {
     if (has_format(self, asked)) {
@@ -256,7 +257,7 @@ static int set_software(onda_device *device, snd_pcm_t *pcm)
     snd_pcm_uframes_t block = (snd_pcm_uframes_t)device->native.block_frames;
     int result = api->pcm_sw_params_current(pcm, self->software);
     result = result < 0 ? result : api->pcm_sw_params_set_avail_min(pcm, self->software, block);
-    /* It must wait for the trigger. */
+    /* Never start automatically: trigger starts the PCM. */
     result = result < 0 ? result
                         : api->pcm_sw_params_set_start_threshold(pcm, self->software, INT32_MAX);
     return result < 0 ? result : api->pcm_sw_params(pcm, self->software);
@@ -297,7 +298,7 @@ static onda_status prepare(onda_device *device, bool after_xrun, onda_error *err
     return ONDA_OK;
 }
 
-/* They are linked only to start, so that what was recorded outlives an underrun. */
+/* The PCMs are linked only while starting, so that an underrun does not discard recorded audio. */
 static onda_status trigger(onda_device *device, onda_error *error)
 {
     alsa *self = device->state;
@@ -370,7 +371,8 @@ static onda_status write_frames(onda_device *device, const void *audio, size_t f
     while (frames > 0 && !self->has_xrun) {
         snd_pcm_sframes_t count = self->api.pcm_writei(self->pcms[PLAY], from, frames);
         ONDA_TRY(check_running(device, count, "play on", error));
-        if (count <= 0) { /* The room that it reported is not there: start again in step. */
+        /* The space that ALSA reported is not there. Treat that as an xrun, to restart in step. */
+        if (count <= 0) {
             self->has_xrun = true;
             break;
         }

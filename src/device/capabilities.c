@@ -1,4 +1,3 @@
-/* The formats and rates that capabilities are told in. */
 #include "device/capabilities.h"
 
 #include "wire/message.h"

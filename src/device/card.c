@@ -1,9 +1,7 @@
-/* Position, full duplex and the xrun policies, for any card.
- *
- * After an xrun the card starts again at once, on a buffer of silence. All that a policy chooses is
- * which frame of the program's stream follows that silence: the next one written, or the one that
- * the clock says. What is recorded has its index from the same origin, so the directions stay in
- * step: a frame whose index was already given is dropped, and a gap is filled with silence. */
+/* After an xrun the card restarts at once, on a buffer of silence. The policy only chooses which
+ * frame of the program's stream follows that silence: the next one written, or the one that is due
+ * by the clock. Recorded frames are indexed from the same origin, so the two directions stay in
+ * step: a frame whose index was already delivered is dropped, and a gap is filled with silence. */
 #include "device/card.h"
 
 #include "wire/message.h"
@@ -66,7 +64,7 @@ static int64_t frames_read(const onda_device *device)
     return bytes ? device->card.stored - (int64_t)(device->recorded.used / bytes) : 0;
 }
 
-/* Moves one span from the card towards `recorded`, and sets *frames to its length. */
+/* Reads, discards or fills with silence one span of the recording. Sets *frames to its length. */
 static onda_status capture_span(onda_device *device, size_t *frames, onda_error *error)
 {
     onda_card_state *card = &device->card;
@@ -133,7 +131,8 @@ static onda_status recover_from_xrun(onda_device *device, onda_card_status *stat
     onda_card_state *card = &device->card;
     bool plays = device->mode & ONDA_PLAY;
     int64_t progress = device->native_written + frames_read(device);
-    device->info.xruns += progress != card->progress; /* One stall is one xrun. */
+    /* Count one xrun for each stall of the program, however long. */
+    device->info.xruns += progress != card->progress;
     card->progress = progress;
     if (device->native.xrun_policy == ONDA_XRUN_FAIL) {
         return onda_fail_device(error, device, "an xrun: the program did not %s in time",
@@ -211,7 +210,7 @@ onda_status onda_card_write(onda_device *device, const void *audio, size_t frame
     device->native_written += (int64_t)frames;
     device->space -= frames;
     if (device->card.is_triggered) {
-        /* A card may have delays that it did not declare. */
+        /* Keep the latency within total_frames, even if the card has undeclared delays. */
         device->native_position = max_index(device->native_position,
                                             device->native_written - device->native.total_frames);
         return ONDA_OK;

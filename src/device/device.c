@@ -1,4 +1,4 @@
-/* A device's states, its callbacks, and all waiting but that of starting and stopping. */
+/* The public device API: states, callbacks, and all waiting except in starting and stopping. */
 #include "base/stream.h"
 #include "convert/packer.h"
 #include "device/adapter.h"
@@ -32,7 +32,7 @@ static void run_callbacks(onda_device *device)
     }
 }
 
-/* Every call ends here. What can fail for good has put its error in `failure`. */
+/* Ends a public call: runs the callbacks, or returns the permanent error in `failure`. */
 static onda_status finish_call(onda_device *device, onda_error *error)
 {
     if (device->failure.status == ONDA_OK) {
@@ -95,7 +95,7 @@ static onda_status negotiate(onda_device *device, const onda_device_parameters *
     ONDA_TRY(device->backend->configure(device, error));
     int rate = native->rate;
     if (asked->rate != 0 && asked->rate != rate && !(device->mode & ONDA_NO_CONVERSION)) {
-        /* The sizes were meant as times. */
+        /* The native rate differs, so rescale the sizes to keep their durations. */
         *native = *asked;
         native->rate = rate;
         native->block_frames = rescale_frames(asked->block_frames, rate, asked->rate);
@@ -191,13 +191,13 @@ onda_status onda_device_start(onda_device *device, onda_error *error)
     onda_adapter_reset(&device->adapter);
     device->is_started = true;
     device->backend->start(device, &device->failure);
-    /* The callbacks wait for the next call: programs zero their own counts after starting. */
+    /* Defer the callbacks to the next call, as programs reset their own counts after starting. */
     return onda_fail_as(error, &device->failure);
 }
 
 static int ready_events(const onda_device *device)
 {
-    /* Less than a block is worth waking for only if it completes the first filling. */
+    /* A card is writable with less than a block of space only during the first fill. */
     bool has_space = device->space >= (size_t)device->native.block_frames ||
                      device->native_position < 0 || !device->backend->card;
     return (onda_adapter_can_read(device) ? POLLIN : 0) |
@@ -218,7 +218,7 @@ static onda_status wait_for(onda_device *device, int events)
 {
     struct pollfd descriptors[ONDA_MAX_DESCRIPTORS];
     size_t count = device->backend->descriptors(device, events, descriptors);
-    /* The limit covers a signal that comes just before the poll. */
+    /* The timeout catches a stop signal that arrives just before the poll. */
     if (poll(descriptors, count, device->options.stop ? STOP_CHECK_MS : -1) < 0 && errno != EINTR) {
         return onda_fail_io(&device->failure, errno, "cannot wait for '%s'", device->name);
     }
@@ -235,7 +235,7 @@ static onda_status stop(onda_device *device, bool drains)
     for (bool is_done = !drains; !is_done;) {
         ONDA_TRY(onda_adapter_finish(device, &is_done, &device->failure));
         if (!is_done) {
-            /* What is recorded is no longer wanted, and must not hold playing back. */
+            /* Discard the recording, so that a full buffer cannot block playback. */
             onda_ring *ring = &device->recorded;
             size_t frame_bytes = onda_max(1, onda_record_frame_bytes(&device->native));
             onda_ring_drop(ring, ring->used - ring->used % frame_bytes);
@@ -304,7 +304,7 @@ onda_status onda_device_read(onda_device *device, void *audio, size_t frames, si
         bool was_full = onda_ring_space(&device->recorded) == 0 || device->card.waits_for_read;
         *done = onda_adapter_read(device, audio, frames);
         device->info.read += (int64_t)*done;
-        if (was_full) { /* What was held up would not wake a poll. */
+        if (was_full) { /* Data that waited for space would not wake a poll. */
             refresh(device);
         }
         if (*done > 0 || !may_wait(device) || wait_for(device, POLLIN) != ONDA_OK) {

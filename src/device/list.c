@@ -1,4 +1,3 @@
-/* All the back ends, and how one is found. */
 #include "device/list.h"
 
 #include "base/text.h"
@@ -26,7 +25,7 @@ typedef struct entry {
     const char *type;
     const onda_backend *backend; /* NULL if the build lacked its headers. */
     const char *default_name;    /* The name that the search for a default tries. */
-    const char *package;
+    const char *package;         /* The Debian package that has those headers. */
 } entry;
 
 static const entry entries[] = {

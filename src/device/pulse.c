@@ -1,7 +1,8 @@
-/* PulseAudio, and PipeWire through it: "pulse", "pulse/NAME" or "pulse/SINK,SOURCE".
+/* The PulseAudio back end, which also serves PipeWire: "pulse", "pulse/NAME" or
+ * "pulse/SINK,SOURCE".
  *
- * libpulse's main loop runs within our calls, with no thread. The descriptors that it last polled
- * are those that the program is given. */
+ * libpulse's main loop runs inside our calls, with no thread. The program is given the descriptors
+ * that this loop last polled. */
 #include "base/module.h"
 #include "base/text.h"
 #include "device/capabilities.h"
@@ -27,7 +28,7 @@
 #define MEMBER(name) __typeof__(pa_##name) *name;
 #define SYMBOL(name) "pa_" #name,
 
-#define MAX_ITERATIONS 256 /* Of the main loop in one call that must not wait. */
+#define MAX_ITERATIONS 256 /* The limit on main-loop iterations in one non-blocking call. */
 
 enum {
     PLAY,
@@ -46,14 +47,14 @@ typedef struct pulse {
     struct pollfd polled[ONDA_MAX_DESCRIPTORS];
     size_t polled_count;
 
-    bool is_used; /* The streams are not as new. */
+    bool is_used; /* The streams have been used, and must be reopened for a new start. */
     bool is_running;
     bool has_xrun;
-    int64_t written;   /* Frames, since the stream was made. */
-    int64_t base;      /* The same, when it was last prepared. */
-    int64_t requested; /* What the server had asked for in all, when we last asked it the time. */
+    int64_t written;   /* Frames written since the stream was opened. */
+    int64_t base;      /* The value of `written` at the last prepare. */
+    int64_t requested; /* Total frames requested by the server, at our last timing request. */
     int64_t frames_read;
-    size_t fragment_offset; /* Bytes taken of the fragment that libpulse is showing. */
+    size_t fragment_offset; /* Bytes already read of the fragment that pa_stream_peek returns. */
 } pulse;
 
 static int poll_and_save(struct pollfd *descriptors, unsigned long count, int timeout, void *user)
@@ -79,7 +80,8 @@ static bool wait_once(pulse *self)
     return is_connected(self) && self->api.mainloop_iterate(self->loop, 1, NULL) >= 0;
 }
 
-/* These two take an operation over; it is NULL if it could not begin. */
+/* This and the next function take ownership of `operation`. They return false if it is NULL, which
+ * means that it could not begin. */
 static bool release_operation(const pulse *self, pa_operation *operation)
 {
     if (operation) {
@@ -223,7 +225,7 @@ static bool open_stream(onda_device *device, int direction)
     }
     uint32_t frame_bytes = (uint32_t)ONDA_SAMPLE_BYTES(native->format) * spec.channels;
     uint32_t block = (uint32_t)native->block_frames * frame_bytes;
-    /* With a prebuf it waits at an underrun, and does not skip what comes late. */
+    /* With a non-zero prebuf the server waits at an underrun, and does not skip late audio. */
     pa_buffer_attr sizes = {.maxlength = UINT32_MAX,
                             .tlength = (uint32_t)native->buffer_frames * frame_bytes,
                             .prebuf = frame_bytes,
@@ -270,7 +272,7 @@ static onda_status configure(onda_device *device, onda_error *error)
     const pa_buffer_attr *sizes =
         self->streams[PLAY] ? self->api.stream_get_buffer_attr(self->streams[PLAY]) : NULL;
     if (sizes) {
-        /* Behind the buffer, the sink holds as much as it asks for at a time. */
+        /* Beyond the stream's buffer, the sink holds one request's worth of audio. */
         int request = (int)(sizes->minreq / onda_play_frame_bytes(native));
         native->buffer_frames = (int)(sizes->tlength / onda_play_frame_bytes(native));
         native->total_frames = native->buffer_frames + request;
@@ -289,7 +291,7 @@ static onda_status read_frames(onda_device *device, void *audio, size_t *frames,
     size_t bytes = *frames * frame_bytes;
     if (audio && fragment) {
         memcpy(audio, (const uint8_t *)fragment + self->fragment_offset, bytes);
-    } else if (audio) { /* A hole. */
+    } else if (audio) { /* The server reported a hole in the recording. */
         onda_fill_silence(audio, device->native.format, bytes);
     }
     self->frames_read += (int64_t)*frames;
@@ -357,7 +359,7 @@ static onda_status get_status(onda_device *device, onda_card_status *status, ond
             self->api.stream_readable_size(self->streams[RECORD]) - self->fragment_offset;
         size_t waiting = bytes / onda_record_frame_bytes(&device->native);
         status->position = self->frames_read + (int64_t)waiting;
-        /* The server keeps many seconds, so to pause is to lose nothing. */
+        /* The server buffers many seconds, so under ONDA_XRUN_PAUSE a backlog loses nothing. */
         status->has_xrun |= device->native.xrun_policy != ONDA_XRUN_PAUSE &&
                             waiting > onda_record_capacity(&device->native);
     }
@@ -391,7 +393,7 @@ static onda_status drain(onda_device *device, onda_error *error)
 static size_t descriptors(onda_device *device, int events, struct pollfd *requests)
 {
     pulse *self = device->state;
-    /* What came in while the loop ran to send something will not wake a poll. */
+    /* Events that the main loop has already handled will not wake a poll, so check for them. */
     bool is_stale = dispatch_events(device, NULL) != ONDA_OK || self->has_xrun;
     if (!is_stale && self->streams[PLAY] && events & POLLOUT && !device->card.waits_for_read) {
         size_t bytes = self->api.stream_writable_size(self->streams[PLAY]);

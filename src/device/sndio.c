@@ -1,4 +1,4 @@
-/* An audio stream on a sndio server. Nothing that the server says is trusted. */
+/* The sndio back end: an audio stream on a server. Nothing that the server sends is trusted. */
 #include "device/capabilities.h"
 #include "wire/connect.h"
 
@@ -7,9 +7,9 @@
 
 typedef struct client {
     onda_wire wire;
-    onda_wire_parameters defaults; /* The server's defaults, once the rate is not 0. */
+    onda_wire_parameters defaults; /* The server's defaults; their rate is 0 until fetched. */
     int64_t credit;
-    int64_t move_total; /* The sum of the moves, which may be below 0 at first. */
+    int64_t move_total; /* The sum of the MOVE messages, which may be negative at first. */
     int64_t received_bytes;
     bool is_running;
     bool is_stopping;
@@ -167,7 +167,7 @@ static bool handle_message(onda_device *device, const onda_message *message)
     }
 }
 
-/* Stops at a payload that has no room yet. */
+/* Handles the received messages, up to a payload that does not fit in `recorded` yet. */
 static onda_status handle_messages(onda_device *device, onda_error *error)
 {
     client *self = device->state;
@@ -187,8 +187,8 @@ static onda_status handle_messages(onda_device *device, onda_error *error)
     }
 }
 
-/* No message announces an xrun. It shows as a server that has given back all its credit, or as a
- * position further ahead of the reading than there are buffers for. */
+/* The protocol has no xrun message. An underrun shows as a server that has returned all its credit,
+ * and an overrun as a position more than total_frames ahead of the audio received. */
 static void infer_xrun(onda_device *device)
 {
     client *self = device->state;
@@ -199,7 +199,8 @@ static void infer_xrun(onda_device *device)
         is_in_xrun = device->native_position > 0 &&
                      (device->native_position >= device->native_written ||
                       (credit_shows_xrun && self->credit >= native->buffer_frames));
-        /* It is over when the stream has caught up with what is behind the server's buffer. */
+        /* When keeping time, the xrun lasts until the latency exceeds what the server's device
+         * holds, so that audio is queued again. */
         is_in_xrun |= self->is_in_xrun && native->xrun_policy == ONDA_XRUN_KEEP_TIME &&
                       device->native_written - device->native_position <=
                           native->total_frames - native->buffer_frames;
@@ -220,7 +221,7 @@ static void update_space(onda_device *device)
         device->space = 0;
         return;
     }
-    /* What surely fits the wire's buffer, given that each block and payload needs a message. */
+    /* A safe limit for the wire's buffer, where each block and payload also needs a header. */
     size_t frame_bytes = onda_play_frame_bytes(native);
     size_t fits = onda_min(ONDA_WIRE_BUFFER_BYTES / 2 / frame_bytes,
                            (size_t)native->block_frames * ONDA_WIRE_BUFFER_BYTES / 4 /
@@ -260,8 +261,9 @@ static onda_status start(onda_device *device, onda_error *error)
     self->is_running = true;
     onda_wire_put_number(&self->wire, ONDA_WIRE_START, 0);
     ONDA_TRY(update(device, error));
-    /* The volume comes with the first credit, and must not cross one that the program sets.
-     * Nothing comes past recorded audio, which only the program can take. */
+    /* Wait for the first credit, since the server's volume comes with it and must not overwrite one
+     * that the program sets. Stop waiting at unread recorded audio: no message can pass it until
+     * the program reads. */
     while (device->mode & ONDA_PLAY && self->credit == 0 && self->wire.payload_left == 0) {
         if (!onda_wire_wait(&self->wire, ONDA_WIRE_TIMEOUT_MS)) {
             return fail_disconnected(device, error);

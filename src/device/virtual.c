@@ -1,6 +1,6 @@
-/* Cards with no hardware. "null" and "loop" follow the system's clock, and record silence or what
- * they play. "socket/PATH" has the program that listens there for its clock and its hardware: for
- * each frame that it sends, which is recorded, it gets back the frame that is played. */
+/* Cards with no hardware. "null" and "loop" follow the system clock, and record silence and their
+ * own output respectively. "socket/PATH" is clocked by the program that listens at PATH: each frame
+ * that the program sends is recorded, and is answered with the frame that is played. */
 #include "device/capabilities.h"
 #include "device/card.h"
 #include "wire/connect.h"
@@ -23,7 +23,7 @@ typedef struct card {
     onda_ring captured;
     onda_card_status status;
     bool is_running;
-    size_t in_bytes; /* Bytes in `in`: less than a frame, between calls. */
+    size_t in_bytes; /* Bytes in `in`. Between calls, this is less than a frame. */
     uint8_t in[STEP_BYTES];
     uint8_t out[STEP_BYTES];
 } card;
@@ -96,7 +96,7 @@ static onda_status configure(onda_device *device, onda_error *error)
     return has_memory ? ONDA_OK : onda_fail_memory(error);
 }
 
-/* Lets time pass: plays into `out`, and records `in`. */
+/* Advances the clock by `frames`: plays into `out`, and records from `in`. */
 static void advance(onda_device *device, size_t frames)
 {
     card *self = device->state;
@@ -172,7 +172,7 @@ static onda_status poll_clock(onda_device *device, onda_error *error)
         poll_timer(device);
         return ONDA_OK;
     }
-    /* Its frames wait while the card is being filled, so that none is lost to a race. */
+    /* The socket is not read until the card runs, so that no frame is lost during the fill. */
     return self->is_running ? poll_socket(device, error) : ONDA_OK;
 }
 

@@ -1,4 +1,3 @@
-/* From a name, type[@host][,unit]/rest, to a connection that the server has accepted. */
 #include "wire/connect.h"
 
 #include "base/text.h"
@@ -48,7 +47,7 @@ static bool is_digit(char character)
     return character >= '0' && character <= '9';
 }
 
-/* Each scan returns what follows; NULL if it is not there. */
+/* The scan functions return the text after what they matched, or NULL if nothing matched. */
 static const char *scan_index(const char *text, int *index)
 {
     *index = 0;
@@ -102,7 +101,7 @@ static bool parse_name(const char *name, target *to)
     return at && *at == '/' && parse_rest(type, at + 1, &to->hello);
 }
 
-/* These return a descriptor, or minus an errno. */
+/* This and the next three functions return a descriptor, or a negated errno. */
 static int connect_to(const struct sockaddr *address, socklen_t size)
 {
     int descriptor = socket(address->sa_family, SOCK_STREAM | SOCK_CLOEXEC, 0);
@@ -121,7 +120,7 @@ static int connect_to(const struct sockaddr *address, socklen_t size)
     return result == -EINPROGRESS ? -ETIMEDOUT : result;
 }
 
-/* Anyone can make a folder in /tmp, so the server in this user's must be this user, or root. */
+/* Anyone can make a folder in /tmp, so check that the server runs as this user or as root. */
 static int check_owner(int descriptor)
 {
     struct ucred peer = {0};

@@ -1,4 +1,4 @@
-/* Header. */
+/* Parses sndio's device names, type[@host][,unit]/rest, and connects a client to the server. */
 #ifndef ONDA_WIRE_CONNECT_H
 #define ONDA_WIRE_CONNECT_H
 
@@ -7,17 +7,18 @@
 
 #include <sys/un.h>
 
-/* Where the socket of a unit is: in $ONDA_SOCKET_FOLDER, else in the folder that all users share,
- * else in this user's. False if the path is too long. */
+/* Sets the address of a unit's socket. It is in $ONDA_SOCKET_FOLDER if that is set; else in the
+ * folder that all users share if `is_shared`; else in this user's. Returns false if the path is too
+ * long. */
 bool onda_wire_address(struct sockaddr_un *address, bool is_shared, int unit);
 
-/* What follows "TYPE/" in a name, or "" for just "TYPE"; NULL for a name of another type. */
+/* Returns the text after "TYPE/" in a name, "" for just "TYPE", or NULL for another type. */
 const char *onda_name_after_type(const char *name, const char *type);
 
-/* Connects to a name such as "snd@host,1/0.rear", and does the handshake. Disconnect also after a
- * failure. */
+/* Connects to a name such as "snd@host,1/0.rear", and does the handshake. Call onda_wire_disconnect
+ * even after a failure. */
 onda_status onda_wire_connect(onda_wire *wire, const char *name, int mode, onda_error *error);
-/* Waits for the server to let go, so that what was held is free again. */
+/* Sends BYE and waits for the server to close, so that the device is free on return. */
 void onda_wire_disconnect(onda_wire *wire);
 
 #endif

@@ -58,7 +58,7 @@ onda_status onda_cookie_get(uint8_t *cookie, onda_error *error)
     int folder = open_folder();
     onda_status status = ONDA_OK;
     if (folder >= 0) {
-        flock(folder, LOCK_EX); /* Programs that start together must end up with the same one. */
+        flock(folder, LOCK_EX); /* Programs that start together must get the same cookie. */
     }
     if (folder < 0 || !load(folder, cookie)) {
         if (getentropy(cookie, ONDA_WIRE_COOKIE_BYTES) != 0) {

@@ -4,7 +4,7 @@
 
 #include "wire/wire.h"
 
-/* Reads $HOME/.sndio/cookie; else draws a new one and tries to save it there. */
+/* Reads the cookie from $HOME/.sndio/cookie, or else generates one and tries to save it there. */
 onda_status onda_cookie_get(uint8_t *cookie, onda_error *error);
 
 #endif

@@ -10,7 +10,7 @@
 
 typedef enum kind {
     UNSIGNED,
-    SIGNED, /* Also what is optional: with its top bit set, it is not given. */
+    SIGNED, /* Also used for optional fields, which are unset if their top bit is set. */
     TEXT,
     BYTES,
 } kind;

@@ -9,14 +9,14 @@
 
 enum {
     ONDA_WIRE_VERSION = 7,
-    ONDA_WIRE_PORT = 11025, /* Of unit 0. */
-    ONDA_WIRE_NUMBERS = 16, /* Of units, of devices, of thru ports and of MIDI ports. */
-    ONDA_WIRE_FIRST_THRU = 16,
-    ONDA_WIRE_FIRST_PORT = 32,
-    ONDA_WIRE_BY_NAME = 255,
+    ONDA_WIRE_PORT = 11025, /* The TCP port of unit 0. */
+    ONDA_WIRE_NUMBERS = 16, /* The number of units, of devices, of thru ports and of MIDI ports. */
+    ONDA_WIRE_FIRST_THRU = 16, /* The device number of midithru/0. */
+    ONDA_WIRE_FIRST_PORT = 32, /* The device number of midi/0. */
+    ONDA_WIRE_BY_NAME = 255,   /* As a device number: the option names the sub-device. */
     ONDA_WIRE_MESSAGE_BYTES = 40,
     ONDA_WIRE_CONTROL_BYTES = 92,
-    ONDA_WIRE_MAX_CONTROLS = 16, /* In one payload. */
+    ONDA_WIRE_MAX_CONTROLS = 16, /* The maximum in one payload. */
     ONDA_WIRE_MAX_PAYLOAD = 4096,
     ONDA_WIRE_COOKIE_BYTES = 16,
     ONDA_WIRE_NAME_BYTES = 12,
@@ -45,7 +45,7 @@ enum onda_wire_command {
     ONDA_WIRE_CTLSYNC,
 };
 
-/* As the client sees them. */
+/* Directions are from the client's point of view. */
 enum onda_wire_mode {
     ONDA_WIRE_PLAY = 1,
     ONDA_WIRE_RECORD = 2,
@@ -58,7 +58,7 @@ enum onda_wire_mode {
     ONDA_WIRE_CONTROL = ONDA_WIRE_CONTROL_READ | ONDA_WIRE_CONTROL_WRITE,
 };
 
-/* In these two, a negative member is one that is not given. */
+/* In this struct and the next, a negative member means "not set". */
 typedef struct onda_wire_encoding {
     int bits;
     int bytes;
@@ -90,8 +90,8 @@ typedef struct onda_wire_hello {
 
 typedef struct onda_message {
     int command;
-    int value;   /* The one number of most; for CTLSUB, whether values are wanted. */
-    int address; /* Of CTLSET; for CTLSUB, whether descriptions are wanted. */
+    int value;   /* The argument of most commands. For CTLSUB: whether values are wanted. */
+    int address; /* For CTLSET: the control. For CTLSUB: whether descriptions are wanted. */
     onda_wire_parameters parameters;
     onda_wire_hello hello;
     uint8_t cookie[ONDA_WIRE_COOKIE_BYTES];
@@ -116,23 +116,27 @@ typedef struct onda_wire_control {
     int value;
 } onda_wire_control;
 
-/* Any bytes can be decoded, and every text then ends within its array. */
+/* A message takes ONDA_WIRE_MESSAGE_BYTES, and a control ONDA_WIRE_CONTROL_BYTES. Decoding accepts
+ * any bytes, and always terminates the strings. */
 void onda_message_encode(uint8_t *bytes, const onda_message *message);
 void onda_message_decode(onda_message *message, const uint8_t *bytes);
 void onda_wire_control_encode(uint8_t *bytes, const onda_wire_control *control);
 void onda_wire_control_decode(onda_wire_control *control, const uint8_t *bytes);
 
+/* Returns parameters with no member set. */
 onda_wire_parameters onda_wire_no_parameters(void);
 
-/* Changes *encoding by what is given. False, with no change, if that is impossible. */
+/* Applies the members of `given` that are set. Returns false, and changes nothing, if the result
+ * would be invalid. */
 bool onda_wire_encoding_merge(onda_wire_encoding *encoding, const onda_wire_encoding *given);
-/* Between a complete encoding and an integer format. */
+/* These convert between an encoding with every member set and an integer sample format. */
 onda_sample_format onda_wire_format(const onda_wire_encoding *encoding);
 onda_wire_encoding onda_wire_encoding_of(onda_sample_format format);
 
+/* Fills with silence, which for unsigned formats is not zero bytes. */
 void onda_fill_silence(void *audio, onda_sample_format format, size_t bytes);
 
-/* Between a volume from 0 to 127 and a gain. */
+/* These convert between a sndio volume, from 0 to 127, and a linear gain. */
 double onda_wire_gain(int volume);
 int onda_wire_volume(double gain);
 

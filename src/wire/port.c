@@ -49,7 +49,7 @@ onda_status onda_port_open(onda_port *port, const char *name, int mode, onda_err
         return open_raw(port, name, rest, error);
     }
     ONDA_TRY(onda_wire_connect(&port->wire, name, mode, error));
-    handle_messages(port); /* Those that came with the answer will not wake a poll. */
+    handle_messages(port); /* Messages that came with the ACK will not wake a poll. */
     return ONDA_OK;
 }
 
@@ -134,7 +134,7 @@ struct pollfd onda_port_pollfd(const onda_port *port, int events)
     }
     struct pollfd request = onda_wire_pollfd(&port->wire);
     if (events & ready_events(port)) {
-        request.events |= POLLOUT; /* That holds at once. */
+        request.events |= POLLOUT; /* The socket is writable, so poll returns at once. */
     }
     return request;
 }

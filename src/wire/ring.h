@@ -1,4 +1,4 @@
-/* A queue of bytes. If the capacity and every count are whole frames, so is every span. */
+/* A ring buffer of bytes. If the capacity and every count are whole frames, so is every span. */
 #ifndef ONDA_WIRE_RING_H
 #define ONDA_WIRE_RING_H
 
@@ -8,13 +8,13 @@
 #include <string.h>
 
 typedef struct onda_ring {
-    uint8_t *bytes; /* For free(). */
+    uint8_t *bytes; /* The owner releases this with free(). */
     size_t capacity;
     size_t start;
     size_t used;
 } onda_ring;
 
-/* Replaces a zeroed or earlier ring with an empty one. False if there is no memory. */
+/* Replaces a zeroed or earlier ring with an empty one. Returns false if out of memory. */
 static inline bool onda_ring_allocate(onda_ring *ring, size_t capacity)
 {
     free(ring->bytes);
@@ -33,7 +33,7 @@ static inline size_t onda_ring_space(const onda_ring *ring)
     return ring->capacity - ring->used;
 }
 
-/* The oldest bytes that lie in one piece. */
+/* Returns the oldest contiguous span of bytes, and sets *count to its length. */
 static inline uint8_t *onda_ring_front(const onda_ring *ring, size_t *count)
 {
     size_t to_end = ring->capacity - ring->start;
@@ -48,7 +48,8 @@ static inline void onda_ring_drop(onda_ring *ring, size_t count)
     ring->start -= ring->start >= ring->capacity ? ring->capacity : 0;
 }
 
-/* The room that lies in one piece. Add what is put there to `used`. */
+/* Returns the next contiguous free span, and sets *count to its length. The caller adds the number
+ * of bytes that it writes there to `used`. */
 static inline uint8_t *onda_ring_back(const onda_ring *ring, size_t *count)
 {
     size_t end = ring->start + ring->used;
@@ -57,7 +58,7 @@ static inline uint8_t *onda_ring_back(const onda_ring *ring, size_t *count)
     return ring->bytes + (wraps ? end - ring->capacity : end);
 }
 
-/* These two move as much as they can, and return that. */
+/* onda_ring_put and onda_ring_get copy as many bytes as they can, and return that number. */
 static inline size_t onda_ring_put(onda_ring *ring, const void *bytes, size_t count)
 {
     size_t done = 0;

@@ -59,7 +59,7 @@ bool onda_wire_wait(onda_wire *wire, int milliseconds)
     bool was_interrupted = ready < 0 && errno == EINTR;
     onda_wire_send(wire);
     onda_wire_receive(wire);
-    /* With the buffer full, receiving cannot notice the end. */
+    /* With the input buffer full, recv is not called, so only poll can report a hang-up. */
     wire->broken |= (request.revents & (POLLHUP | POLLERR)) && !(request.events & POLLIN);
     return ready > 0 || was_interrupted;
 }

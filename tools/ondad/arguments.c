@@ -1,4 +1,3 @@
-/* sndiod's command line, on which a setting holds for all the definitions that follow it. */
 #include "arguments.h"
 
 #include "effects.h"
@@ -14,12 +13,12 @@
 
 typedef struct argument_parser {
     ondad_server *server;
-    ondad_card card; /* The settings so far. */
+    ondad_card card; /* This and `subdevice` hold the settings so far. */
     ondad_subdevice subdevice;
-    ondad_card *current;
+    ondad_card *current; /* The card that the next -s belongs to. */
     int letter;
     const char *value;
-    int unused_for_card; /* The letter of a setting that nothing has followed yet, or 0. */
+    int unused_for_card; /* The letter of a setting that no definition has used yet, or 0. */
     int unused_for_subdevice;
 } argument_parser;
 
@@ -57,7 +56,7 @@ static bool fail_argument(const argument_parser *parser, const char *reason)
     return false;
 }
 
-/* Returns what follows; NULL if no number within the limits is there. */
+/* Returns the text after the number, or NULL if there is no number from min to max. */
 static const char *scan_number(const char *text, int min, int max, int *number)
 {
     if (!text || *text < '0' || *text > '9') {
@@ -160,7 +159,7 @@ static void set_default_sizes(onda_device_parameters *asked)
     asked->buffer_frames = buffer ? buffer : (block ? 2 * block : DEFAULT_BUFFER_FRAMES);
 }
 
-/* Without a name it is the machine's own: PulseAudio, else ALSA. */
+/* A NULL name stands for the system's default: PulseAudio, else ALSA. */
 static bool add_card(argument_parser *parser, const char *name, bool is_fallback)
 {
     ondad_server *server = parser->server;
@@ -312,7 +311,8 @@ static bool parse_flag(argument_parser *parser)
     }
 }
 
-/* "default" is on the preferred card of the first group, and each card has a copy of it. */
+/* Adds what the flags left out: a card, the sub-device "default" on the preferred card of the first
+ * group, a pinned copy of it on each card, and the MIDI ports. */
 static void add_defaults(argument_parser *parser)
 {
     static const char *const ports[DEFAULT_PORTS] = {"rmidi/0", "rmidi/1", "rmidi/2", "rmidi/3",
@@ -346,7 +346,7 @@ static void add_defaults(argument_parser *parser)
     }
 }
 
-/* Tries them at the rate asked for, so that a mistake is found at once. */
+/* Also starts the effects at the requested rate, so that a mistake is reported at start-up. */
 static bool create_effects(ondad_server *server, ondad_subdevice *subdevice)
 {
     const onda_device_parameters *asked = &subdevice->card->asked;

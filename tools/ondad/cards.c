@@ -1,4 +1,3 @@
-/* A card is open while a client has a stream on it, and runs while one of them is started. */
 #include "cards.h"
 
 #include "drop.h"
@@ -58,7 +57,7 @@ static int channels_to_cover(int channels, ondad_range wanted)
     return wanted.first + wanted.count > channels ? wanted.first + wanted.count : channels;
 }
 
-/* What its sub-devices need, and those that may fall back on it. */
+/* The parameters that cover the card's sub-devices, and those that may fall back on it. */
 static onda_device_parameters required_parameters(const ondad_server *server,
                                                   const ondad_card *card)
 {
@@ -92,7 +91,7 @@ static bool try_device(ondad_card *card, const char *name, unsigned mode,
     return card->device != NULL;
 }
 
-/* Many devices have only one direction, so a failure in both is followed by a try of each. */
+/* Many devices have only one direction, so if full duplex fails, each direction is tried alone. */
 static bool open_device(const ondad_server *server, ondad_card *card, char *reasons,
                         size_t capacity)
 {
@@ -180,7 +179,7 @@ bool cards_move(ondad_server *server, ondad_subdevice *subdevice, ondad_card *to
     for (size_t i = 0; i < MAX_STREAMS; i++) {
         ondad_client *client = server->programs[i].client;
         if (client && client->subdevice == subdevice) {
-            /* Its periods on the old card count as heard, and as recorded in silence. */
+            /* Count the stream's periods on the old card as played, and record silence for them. */
             ondad_stream *stream = &client->stream;
             int64_t unrecorded = stream->periods_to_record;
             while (unrecorded-- > 0) {
@@ -202,7 +201,7 @@ bool cards_move(ondad_server *server, ondad_subdevice *subdevice, ondad_card *to
     return true;
 }
 
-/* Tries the others of its group, from the one before it backwards. */
+/* Tries the other cards of the group, going backwards from the current one. */
 static bool fall_back(ondad_server *server, ondad_subdevice *subdevice)
 {
     size_t index = (size_t)(subdevice->card - server->cards);
@@ -261,7 +260,7 @@ void cards_serve(ondad_server *server, ondad_card *card)
         onda_device_descriptors(card->device, POLLIN | POLLOUT, card->descriptors);
 }
 
-/* Its streams pause while it is gone, but not for ever. */
+/* Retries a lost card. Its streams pause meanwhile, and are dropped after RECOVERY_TIMEOUT_MS. */
 static void try_to_recover(ondad_server *server, ondad_card *card)
 {
     server->has_deadline = true;
@@ -289,7 +288,7 @@ static void set_running(ondad_server *server, ondad_card *card, bool must_run)
         }
     } else if (!must_run && card->is_running &&
                card->periods_played >= card->periods_needed + card->buffer_blocks) {
-        /* A position can be early, so a whole buffer more has been let through. */
+        /* The device may report its position early, so one more whole buffer has been played. */
         card->xruns += onda_device_info(card->device)->xruns;
         stop(server, card);
         status = onda_device_flush(card->device, &error);
@@ -300,7 +299,8 @@ static void set_running(ondad_server *server, ondad_card *card, bool must_run)
     }
 }
 
-/* A device can stop without an error. One whose clock is another program's is allowed to. */
+/* A device can stop without reporting an error. This check is skipped for socket/ devices, whose
+ * clock belongs to another program. */
 static void check_for_stall(ondad_server *server, ondad_card *card)
 {
     server->has_deadline = true;
@@ -346,7 +346,7 @@ static void poll_card(ondad_server *server, ondad_card *card)
 
 void cards_poll(ondad_server *server)
 {
-    /* A loss can move streams to a card that has had its turn. */
+    /* Repeat after any change: losing a card can move streams to one that was already polled. */
     for (int64_t version = -1; version != server->version;) {
         version = server->version;
         for (size_t i = 0; i < server->card_count; i++) {

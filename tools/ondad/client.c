@@ -1,4 +1,3 @@
-/* A connection: its handshake, and the passing on of its messages. */
 #include "client.h"
 
 #include "controls.h"
@@ -24,7 +23,8 @@ void client_free(ondad_client *client)
     free(client);
 }
 
-/* The first cookie holds the server until the last client that has it is gone. */
+/* The first client's cookie claims the server until the last client with that cookie has left. A
+ * local root is always accepted. */
 static bool authenticate(ondad_client *client, const uint8_t *cookie)
 {
     ondad_server *server = client->server;
@@ -33,7 +33,7 @@ static bool authenticate(ondad_client *client, const uint8_t *cookie)
         const ondad_client *other = server->clients[i];
         is_claimed |= other->is_authenticated && !other->is_root && !other->is_dead;
     }
-    unsigned difference = 0; /* In a time that tells nothing of it. */
+    unsigned difference = 0; /* Compare in constant time, so that timing reveals nothing. */
     for (size_t i = 0; i < sizeof server->cookie; i++) {
         difference |= server->cookie[i] ^ cookie[i];
     }
@@ -112,7 +112,8 @@ static bool open_for_mode(ondad_client *client, const onda_wire_hello *hello)
 
 static void handle_hello(ondad_client *client, const onda_wire_hello *hello)
 {
-    for (size_t i = 0; hello->program[i]; i++) { /* Only ASCII is surely text. */
+    /* Keep only printable ASCII of the name, which goes into the log. */
+    for (size_t i = 0; hello->program[i]; i++) {
         bool is_printable = hello->program[i] >= ' ' && hello->program[i] <= '~';
         client->name[i] = (char)(is_printable ? hello->program[i] : '?');
     }
@@ -168,7 +169,7 @@ static void receive_payload(ondad_client *client)
     onda_wire_take_payload(&client->wire, count);
 }
 
-/* What may open a device or design a filter. */
+/* Whether handling the message may open a device or design a filter. */
 static bool is_expensive(const onda_message *message)
 {
     return message->command == ONDA_WIRE_HELLO || message->command == ONDA_WIRE_START ||
@@ -188,7 +189,7 @@ void client_serve(ondad_client *client)
             break;
         }
         if (message.command == ONDA_WIRE_GETPAR && onda_wire_space(&client->wire) == 0) {
-            break; /* Until it reads the answers that it has. */
+            break; /* Wait until the client has read the earlier replies. */
         }
         if (is_expensive(&message) && server->did_expensive_work) {
             client->is_due = true;
@@ -217,8 +218,10 @@ void client_flush(ondad_client *client)
     }
     bool was_full = onda_wire_space(&client->wire) < ONDA_WIRE_MAX_PAYLOAD;
     onda_wire_send(&client->wire);
-    client->is_due |= was_full && client->wire.out_end == 0; /* More may be waiting for the room. */
-    if (client->wire.broken) { /* What it had sent is still read, and then comes the end. */
+    /* More messages may have been waiting for space in the output buffer. */
+    client->is_due |= was_full && client->wire.out_end == 0;
+    /* Shutting down lets us read what the client had sent, and then see the end of the stream. */
+    if (client->wire.broken) {
         shutdown(client->wire.descriptor, SHUT_RDWR);
     }
 }

@@ -1,4 +1,4 @@
-/* Header. */
+/* Limits and small helpers that all of ondad's parts use. */
 #ifndef ONDAD_COMMON_H
 #define ONDAD_COMMON_H
 
@@ -22,10 +22,12 @@ enum {
     MAX_LISTENERS = 16,
     MAX_EFFECTS = 32,
     MAX_CHANNELS = ONDA_WIRE_MAX_CHANNELS,
-    CONTROL_COUNT = 1 + MAX_CARDS + MAX_STREAMS,
-    MIDI_MESSAGE_BYTES = 256, /* A longer one is passed on in pieces. */
-    FIRST_REMOTE_HUB = 64,    /* Lower hubs are numbered as the protocol's devices. */
-    MODE_MONITOR = 0x1000,    /* Beside ONDA_PLAY and ONDA_RECORD. */
+    CONTROL_COUNT = 1 + MAX_CARDS + MAX_STREAMS, /* Master volume, card choices, programs. */
+    MIDI_MESSAGE_BYTES = 256,                    /* A longer MIDI message is forwarded in pieces. */
+    /* Hub FIRST_REMOTE_HUB + n is the remote control of sub-device n. The lower hubs have the
+     * protocol's device numbers for thru ports and hardware ports. */
+    FIRST_REMOTE_HUB = 64,
+    MODE_MONITOR = 0x1000, /* A sub-device mode, like ONDA_PLAY and ONDA_RECORD. */
 };
 
 static inline size_t min_size(size_t a, size_t b)

@@ -1,7 +1,3 @@
-/* Programs' names and volumes, and the control protocol.
- *
- * The controls are not stored: each is derived from the server's state by its address. A client is
- * sent the difference from what it was last told, so one that does not read costs nothing. */
 #include "controls.h"
 
 #include "cards.h"
@@ -10,13 +6,15 @@
 
 #include <stdio.h>
 
+/* Control addresses: the master volume, a choice for each card, and a volume for each program. */
 enum {
     MASTER,
     FIRST_CHOICE,
     FIRST_PROGRAM = FIRST_CHOICE + MAX_CARDS
 };
 
-/* Returns a serial that changes with the description; 0 if the client does not see the control. */
+/* Fills in the control at `address`. Returns a serial number that changes with the description, or
+ * 0 if the control is not visible to this client. */
 static int64_t describe(const ondad_client *client, int address, onda_wire_control *control)
 {
     const ondad_server *server = client->server;
@@ -57,7 +55,7 @@ static bool set_control(ondad_client *client, int address, int value)
         return client_drop(client, "it set a control that is not there");
     }
     if (describe(client, address, &control) == 0) {
-        /* It may not yet have read that the control has gone. */
+        /* The client may not yet have read that the control was removed. */
         return client->controller.was_known[address] ||
                client_drop(client, "it set a control that is not there");
     }
@@ -70,7 +68,7 @@ static bool set_control(ondad_client *client, int address, int value)
         card_set_volume(server, client->subdevice->card, value);
     } else if (value &&
                !cards_move(server, client->subdevice, &server->cards[address - FIRST_CHOICE])) {
-        /* It takes its choice to be made, so it must hear again of the one that holds. */
+        /* The client assumes that its choice took effect, so resend the card that is in use. */
         client->controller.values[FIRST_CHOICE + (client->subdevice->card - server->cards)] = 0;
         server->version++;
     }
@@ -122,7 +120,7 @@ static void send_control_changes(ondad_client *client, int address)
     }
     if (controller->wants_values && serial != 0 && controller->values[address] != control.value) {
         controller->values[address] = control.value;
-        /* The choice that is made says which are not. */
+        /* Only the selected choice is sent, since it implies that the others are off. */
         if (control.type != ONDA_WIRE_CHOICE || control.value) {
             onda_wire_put(&client->wire, &(onda_message){.command = ONDA_WIRE_CTLSET,
                                                          .address = address,

@@ -1,8 +1,3 @@
-/* The effects on a sub-device's output.
- *
- * An effect may hold frames back, and give them in bursts, but a card needs a block every period.
- * So a trial run measures the most that the chain ever owes, and the output starts with that much
- * silence. The trial also finds the effects that cannot run live. */
 #include "effects.h"
 
 #include "planes.h"
@@ -76,7 +71,8 @@ static onda_status start_all(ondad_effects *effects, int64_t frames, onda_error 
     return ONDA_OK;
 }
 
-/* Passes a block from the bus to the end of the output. False if an effect would not take it. */
+/* Runs one block of the bus through the effects, and appends the result to the output. Returns
+ * false if an effect fails, ends, or produces more than fits. */
 static bool process_block(ondad_effects *effects)
 {
     int channels = effects->signal.channels;

@@ -1,5 +1,6 @@
 #include "hub.h"
 
+/* Space for the backlog, plus every sender's credit with its running status expanded. */
 #define RING_BYTES                                                                                 \
     (MIDI_BACKLOG_BYTES + MAX_MIDI_CLIENTS * (2 * MIDI_CREDIT_BYTES + MIDI_MESSAGE_BYTES))
 
@@ -29,7 +30,8 @@ void hub_leave(ondad_server *server, ondad_endpoint *endpoint)
 void hub_send(ondad_server *server, ondad_endpoint *to, const uint8_t *message, size_t length)
 {
     if (to->out.used == 0) {
-        onda_ring_clear(&to->out); /* So that only its first pages are ever touched. */
+        /* Restart at the front, so that only the first pages are touched. */
+        onda_ring_clear(&to->out);
         to->drained_at_ms = server->now_ms;
     }
     if (onda_ring_space(&to->out) >= length) {

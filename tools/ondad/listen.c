@@ -1,4 +1,3 @@
-/* The sockets that clients connect to. */
 #include "listen.h"
 
 #include "log.h"
@@ -30,7 +29,7 @@ static bool listen_on(ondad_server *server, const struct sockaddr *address, sock
     }
     server->listeners[server->listener_count++] = listener;
     const int yes = 1;
-    if (address->sa_family != AF_UNIX) { /* Its connections inherit these. */
+    if (address->sa_family != AF_UNIX) { /* Accepted connections inherit these options. */
         setsockopt(listener, SOL_SOCKET, SO_REUSEADDR, &yes, sizeof yes);
         setsockopt(listener, SOL_SOCKET, SO_KEEPALIVE, &yes, sizeof yes);
         setsockopt(listener, IPPROTO_TCP, TCP_NODELAY, &yes, sizeof yes);
@@ -44,7 +43,8 @@ static bool listen_on(ondad_server *server, const struct sockaddr *address, sock
            fail(server, place, strerror(errno));
 }
 
-/* The folder is in /tmp, where anyone could have made it, or a link of that name, first. */
+/* Makes the socket's folder and checks its owner and mode. It is in /tmp, where anyone could have
+ * made a folder or link of that name first. */
 static bool make_folder(ondad_server *server, struct sockaddr_un address)
 {
     char *folder = address.sun_path;

@@ -26,7 +26,9 @@ void log_message(ondad_server *server, int level, const char *format, ...)
     vsnprintf(line + start, sizeof line - start - 1, format, arguments);
     va_end(arguments);
     size_t length = start;
-    for (; line[length]; length++) { /* A name can neither forge a line nor steer a terminal. */
+    /* Replace control characters, so that a client's name cannot forge a line or control a
+     * terminal. */
+    for (; line[length]; length++) {
         if ((unsigned char)line[length] < ' ' || line[length] == '\x7f') {
             line[length] = '?';
         }

@@ -11,7 +11,7 @@
 #include <sys/resource.h>
 #include <unistd.h>
 
-#define NICENESS (-11) /* What desktops grant a sound server. */
+#define NICENESS (-11) /* The priority that desktops grant a sound server. */
 
 enum {
     STATUS_USAGE = 1,
@@ -26,7 +26,7 @@ static void on_signal(int number)
     *(number == SIGHUP ? &must_reopen : &must_exit) = 1;
 }
 
-/* Signals come only while the loop waits, with the mask that this leaves in `waiting`. */
+/* Blocks the signals, so that they arrive only while the loop waits with `wait_mask`. */
 static void catch_signals(sigset_t *wait_mask)
 {
     const int numbers[] = {SIGINT, SIGTERM, SIGHUP};
@@ -41,7 +41,8 @@ static void catch_signals(sigset_t *wait_mask)
     signal(SIGPIPE, SIG_IGN);
 }
 
-/* A wait that finds work at once lets no signal in, and a flood could make every wait so. */
+/* Lets pending signals in. ppoll delivers none when a descriptor is ready at once, so a flood of
+ * messages could otherwise keep them out for ever. */
 static void deliver_signals(const sigset_t *wait_mask)
 {
     ppoll(NULL, 0, &(struct timespec){0}, wait_mask);
@@ -61,7 +62,7 @@ static int serve(ondad_server *server)
         return STATUS_FAILED;
     }
     server->is_in_background = server->verbosity == 0;
-    setpriority(PRIO_PROCESS, 0, NICENESS); /* Where the user is allowed to. */
+    setpriority(PRIO_PROCESS, 0, NICENESS); /* A failure for lack of permission is harmless. */
     log_message(server, 1, "listening on %s", server->address.sun_path);
     cards_reopen(server);
     server_run_once(server, false, NULL);

@@ -1,7 +1,3 @@
-/* MIDI between the ends of a hub. It is passed on in whole messages, so that senders can mix.
- *
- * A sender gets credit only as the receivers drain, so nothing is lost; but a receiver that stops
- * reading holds the others up only for a moment, and then loses messages itself. */
 #include "midi.h"
 
 #include "hub.h"
@@ -44,7 +40,7 @@ static size_t message_length(uint8_t status)
 static void parse_byte(ondad_server *server, ondad_endpoint *from, uint8_t byte)
 {
     if (byte >= MIDI_FIRST_STATUS) {
-        if (from->status == MIDI_SYSEX) { /* Any status ends it. */
+        if (from->status == MIDI_SYSEX) { /* Any status byte ends a system-exclusive message. */
             from->message[from->length++] = MIDI_END_OF_SYSEX;
             dispatch(server, from, from->message, from->length);
         }
@@ -78,7 +74,7 @@ void midi_receive(ondad_server *server, ondad_endpoint *from, const uint8_t *byt
 static bool has_backlog(ondad_server *server, const ondad_endpoint *from)
 {
     for (const ondad_endpoint *to = server->midi_endpoints; to; to = to->next) {
-        /* A cable is slow and drains in bursts, so it is always waited for. */
+        /* A hardware port is slow and drains in bursts, so it never counts as stalled. */
         if (is_routed(from, to) && to->out.used > MIDI_BACKLOG_BYTES &&
             (to->is_port || server->now_ms - to->drained_at_ms < STALL_MS)) {
             server->has_deadline = true;

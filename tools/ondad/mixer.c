@@ -1,9 +1,3 @@
-/* A card's cycle. Each block is a period, which is mixed, later sounds, and is then recorded. It
- * remembers which streams were in it, and only those get its move and its recording: that keeps a
- * duplex stream in step through any pause.
- *
- * The sum is in double, so one stream that needs no change passes bit for bit. Dither is added only
- * to a block that needs it. */
 #include "mixer.h"
 
 #include "drop.h"
@@ -34,7 +28,7 @@ bool mixer_allocate_buffers(ondad_card *card)
 {
     ondad_buffers *buffers = &card->buffers;
     const onda_device_parameters *granted = &card->granted;
-    /* A device lets recording lag by as much again as it holds. */
+    /* Recording can lag behind playback by a further device buffer. */
     buffers->period_count = 2 * (size_t)card->buffer_blocks + 4;
     size_t silence_bytes = block_bytes(card, granted->play_channels + granted->record_channels);
     buffers->periods = calloc(buffers->period_count, sizeof *buffers->periods);
@@ -108,7 +102,7 @@ static void set_xrun(ondad_client *client, bool is_xrun)
     }
 }
 
-/* With -w, those that play on the same channels share full scale. */
+/* The stream's total gain. With -w, streams that play on the same channels share full scale. */
 static double gain_of(const ondad_client *client)
 {
     const ondad_card *card = client->subdevice->card;
@@ -187,12 +181,12 @@ static void add_effects(ondad_server *server, ondad_card *card)
     }
 }
 
-/* Whether the card can play the mix as it is. That depends on the values, and not on the streams'
- * formats: programs often send 16-bit audio in 24 bits. */
+/* Whether every sample of the mix fits the card's format without rounding. This tests the values
+ * and not the streams' formats, because programs often send 16-bit audio in 24 bits. */
 static bool is_exact(const ondad_card *card)
 {
     const int max_dithered_bits = 23;
-    const double rounder = 0x1.8p52; /* Adding it leaves no bits for a fraction. */
+    const double rounder = 0x1.8p52; /* Adding this rounds a double to an integer. */
     int bits = ONDA_SAMPLE_BITS(card->granted.format);
     bool differs = false;
     for (int c = 0; bits <= max_dithered_bits && !differs && c < card->granted.play_channels; c++) {
@@ -212,8 +206,8 @@ static void mix_period(ondad_server *server, ondad_card *card)
     ondad_buffers *buffers = &card->buffers;
     size_t block = (size_t)card->granted.block_frames;
     ondad_period *next = period_at(card, card->periods_mixed);
-    /* The device is first filled with silence. To take that much from the streams at once would
-     * leave those with smaller buffers empty. */
+    /* The device's buffer is first filled with silence. Taking that much from the streams at once
+     * would cause an underrun in those with smaller buffers. */
     bool is_filling = buffers->exact && card->periods_mixed < card->buffer_blocks;
     planes_clear(buffers->mix, card->granted.play_channels, block);
     for (size_t i = 0; i < MAX_STREAMS; i++) {
@@ -285,7 +279,7 @@ static onda_status read_input(ondad_server *server, ondad_card *card, int *ready
     if (buffers->input_frames == block) {
         buffers->input_frames = 0;
         if (card->periods_captured ==
-            card->periods_mixed) { /* It only records, so the input is its clock. */
+            card->periods_mixed) { /* A card that only records is clocked by its input. */
             mix_period(server, card);
         }
         record_period(server, card, buffers->input);
@@ -327,7 +321,7 @@ onda_status mixer_run(ondad_server *server, ondad_card *card, onda_error *error)
 {
     onda_status status = ONDA_OK;
     int ready = POLLIN;
-    /* The bound is for a device with no clock, which is always ready. */
+    /* The limit ends the loop for a device without a clock, which is always ready. */
     for (size_t step = 0; ready && step < card->buffers.period_count; step++) {
         status = onda_device_update(card->device, &ready, error);
         if (status == ONDA_OK) {

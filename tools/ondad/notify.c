@@ -46,7 +46,7 @@ static void send_master(ondad_server *server, ondad_endpoint *to, const ondad_ca
     }
 }
 
-/* The sender of a change does not hear of it: a motor fader would fight the hand. */
+/* A change is not echoed to its sender, where a motorised fader would fight the user's hand. */
 void notify_program(ondad_server *server, const ondad_program *program, bool is_new)
 {
     for (ondad_endpoint *to = server->midi_endpoints; to; to = to->next) {
@@ -75,7 +75,7 @@ void notify_time_code(ondad_server *server, const uint8_t *message, size_t lengt
     }
 }
 
-/* It goes to all, as the program that listens may not be the one that asks. */
+/* The dump goes to the whole hub, since one program may ask for it and another listen. */
 void notify_dump(ondad_server *server, const ondad_endpoint *from)
 {
     const uint8_t end[] = {MIDI_SYSEX,  SYSEX_EDUCATIONAL, SYSEX_ANY_DEVICE,

@@ -1,4 +1,3 @@
-/* MIDI hardware. A group of ports is one hub, on which at most one of them is open. */
 #include "ports.h"
 
 #include "drop.h"
@@ -52,7 +51,7 @@ static bool is_open(const ondad_server *server, int group)
     return false;
 }
 
-/* The last of the group is preferred. */
+/* The last port of the group is preferred. */
 bool ports_ensure_open(ondad_server *server, size_t index)
 {
     int group = server->ports[index].group;

@@ -30,7 +30,7 @@ static int free_unit(const ondad_server *server, const char *name)
     return unit;
 }
 
-/* The one that this name last had, else the one that has been free for longest. */
+/* Prefers a free slot that last had this name, and else the slot that has been free longest. */
 ondad_program *program_claim(ondad_client *client)
 {
     ondad_server *server = client->server;

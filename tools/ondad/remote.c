@@ -1,5 +1,3 @@
-/* A sub-device's MIDI port, by which a fader box or a sequencer works the server. MIDI channel k is
- * the volume of program k. */
 #include "remote.h"
 
 #include "hub.h"

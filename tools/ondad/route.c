@@ -1,4 +1,3 @@
-/* Converts between a stream's audio and its card's, at the true ratio of their rates. */
 #include "route.h"
 
 #include "drop.h"
@@ -11,8 +10,8 @@ ondad_range range_clip(ondad_range wanted, int channels)
                      : (ondad_range){0, 0};
 }
 
-/* Routes some of the inputs to all the outputs. Joining deals them out in turn: copied to make
- * more, and averaged to make fewer. */
+/* Builds the matrix from a range of `width` input channels to all the outputs. With joins_channels,
+ * inputs are repeated in turn to fill more outputs, or averaged in turn to fill fewer. */
 static void fill_matrix(double *matrix, ondad_range inputs, int width, int outputs,
                         bool joins_channels)
 {
@@ -44,7 +43,7 @@ static onda_converter_end client_end(const ondad_stream *stream, int channels)
                                 stream->parameters.rate};
 }
 
-/* A converter of another stream at the same rate, if there is one. */
+/* Finds another stream's converter between the same rates, to share its filter; NULL if none. */
 static const onda_converter *sibling_of(const ondad_client *client, bool plays)
 {
     for (size_t i = 0; i < client->server->client_count; i++) {
@@ -68,7 +67,8 @@ static bool create_play_converter(ondad_client *client)
     stream->outputs =
         range_clip(subdevice->play, subdevice->mode & ONDA_PLAY ? granted->play_channels : 0);
     int outputs =
-        stream->outputs.count > 0 ? stream->outputs.count : 1; /* It must still keep time. */
+        /* A stream with no output channels still converts one, so that it keeps time. */
+        stream->outputs.count > 0 ? stream->outputs.count : 1;
     double matrix[MAX_CHANNELS * MAX_CHANNELS];
     fill_matrix(matrix, (ondad_range){0, channels}, channels, outputs, subdevice->joins_channels);
     onda_converter_options options =
@@ -144,7 +144,8 @@ static void drop_ready(ondad_stream *stream, size_t frames)
     planes_shift(stream->ready, ready_channels(stream), frames, stream->ready_frames);
 }
 
-/* One block of the client's or, when draining, what there is. False if there was nothing. */
+/* Converts one of the client's blocks or, when draining, whatever is left. Returns false if there
+ * was nothing to convert. */
 static bool convert_block(ondad_stream *stream)
 {
     const onda_wire_parameters *parameters = &stream->parameters;

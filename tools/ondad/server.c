@@ -1,4 +1,4 @@
-/* The one loop. In a turn each client gets one read, and then the cards get all that they need. */
+/* In each iteration every client gets one read, and then the cards get all that they need. */
 #include "server.h"
 
 #include "cards.h"
@@ -55,7 +55,8 @@ void server_close(ondad_server *server)
     }
 }
 
-/* Connections that say nothing must not keep others out, so the oldest gives way. */
+/* When the table is full, drops the oldest connection that has not finished its handshake, so that
+ * silent connections cannot keep others out. */
 static void evict_pending_client(ondad_server *server)
 {
     for (size_t i = 0; server->client_count == MAX_CLIENTS && i < server->client_count; i++) {
@@ -76,7 +77,7 @@ void server_add_client(ondad_server *server, int descriptor)
         close(descriptor);
         return;
     }
-    struct ucred peer = {.uid = (uid_t)-1}; /* As TCP reports it. */
+    struct ucred peer = {.uid = (uid_t)-1}; /* A TCP peer has no credentials, and gets this uid. */
     getsockopt(descriptor, SOL_SOCKET, SO_PEERCRED, &peer, &(socklen_t){sizeof peer});
     added->server = server;
     added->wire.descriptor = descriptor;
@@ -111,7 +112,7 @@ static void collect_events(ondad_server *server)
     }
 }
 
-/* Returns whether there is news of clients. The cards' descriptors get their results. */
+/* Returns whether a client or listener has an event. Copies the poll results to the cards. */
 static bool wait_for_work(ondad_server *server, bool may_wait, const sigset_t *mask)
 {
     struct pollfd all[1 + MAX_CARDS * ONDA_MAX_DESCRIPTORS + MAX_PORTS];
@@ -195,7 +196,7 @@ void server_run_once(ondad_server *server, bool may_wait, const sigset_t *mask)
         collect_events(server);
     }
     for (size_t i = 0; i < server->client_count; i++) {
-        /* A different one goes first each time, as only one may work hard. */
+        /* Rotate the first client, since each iteration allows one expensive operation. */
         ondad_client *client = server->clients[(server->iterations + i) % server->client_count];
         if (client->is_due) {
             client_serve(client);

@@ -1,11 +1,4 @@
-/* ondad is one loop (loop.c) around these parts:
- *
- *     client -> stream -> sub-device [-> effects] -> card -> an onda_device
- *            -> controls
- *            -> MIDI end -> thru port, hardware port, or the sub-device's remote control
- *
- * Nothing waits for a client. What is due to one is kept as counts and in bounded rings, and is
- * turned into messages when its socket has room. */
+/* The data that ondad's parts share. server.h has the map of the parts. */
 #ifndef ONDAD_STATE_H
 #define ONDAD_STATE_H
 
@@ -17,64 +10,67 @@
 typedef struct ondad_server ondad_server;
 typedef struct ondad_client ondad_client;
 
+/* A run of consecutive channels. */
 typedef struct ondad_range {
     int first;
     int count;
 } ondad_range;
 
-/* One block of a card, from when it is mixed until it has sounded and been recorded. */
+/* One block of a card, from when it is mixed until it has been played and recorded. */
 typedef struct ondad_period {
-    bool has_stream[MAX_STREAMS]; /* By the index of its program. */
+    bool has_stream[MAX_STREAMS]; /* Indexed like the server's programs. */
 } ondad_period;
 
-/* What a card has only while it is open. */
+/* The mixer's buffers and converters, which a card has only while it is open. */
 typedef struct ondad_buffers {
-    onda_converter *exact;
-    onda_converter *dithered;
-    double **mix;
-    ondad_period *periods;
-    uint8_t *played; /* A block for each period. */
-    uint8_t *input;
+    onda_converter *exact;    /* Packs the mix without dither. NULL if the card does not play. */
+    onda_converter *dithered; /* Packs the mix with dither. */
+    double **mix;             /* The sum of the streams, for one block. */
+    ondad_period *periods;    /* A ring of the periods in progress. */
+    uint8_t *played;          /* The packed output of each period in the ring. */
+    uint8_t *input;           /* The block that is being recorded. */
     uint8_t *silence;
     size_t period_count;
-    size_t unwritten_frames; /* Of the newest period. */
-    size_t input_frames;
+    size_t unwritten_frames; /* Frames of the newest period that the device has yet to take. */
+    size_t input_frames;     /* Frames in `input` so far. */
 } ondad_buffers;
 
+/* An audio device, as added by -f or -F. */
 typedef struct ondad_card {
-    const char *names[2]; /* The second, if any, is tried if the first fails. */
-    int group;            /* Those of a group stand in for each other. */
+    const char *names[2]; /* The second name, if any, is tried if the first fails. */
+    int group;            /* Cards in the same group fall back on each other. */
     onda_device_parameters asked;
     bool stays_open;
-    bool shares_volume;
+    bool shares_volume; /* -w: streams are turned down so that their sum cannot clip. */
     int volume;
 
     onda_device *device; /* NULL while closed. */
     onda_device_parameters granted;
     ondad_buffers buffers;
-    int buffer_blocks; /* The blocks that the device holds. */
+    int buffer_blocks; /* The number of blocks that the device holds. */
     bool is_running;
-    bool is_lost;
+    bool is_lost; /* The device failed while in use, and is being retried. */
     int64_t lost_at_ms;
     int64_t tried_at_ms;
     int64_t xruns;
-    int64_t watchdog_periods; /* The count of periods mixed, when it last changed. */
+    int64_t watchdog_periods; /* The value of periods_mixed at watchdog_at_ms. */
     int64_t watchdog_at_ms;
 
-    /* Counts of periods since it started. */
+    /* These count periods since the card started. */
     int64_t periods_mixed;
     int64_t periods_played;
     int64_t periods_captured;
-    int64_t periods_needed; /* Up to the last that has sound in it. */
+    int64_t periods_needed; /* The count up to the last period that has sound in it. */
 
     struct pollfd descriptors[ONDA_MAX_DESCRIPTORS];
     size_t descriptor_count;
 } ondad_card;
 
+/* What a client opens: some channels of a card, with a mode, a volume and effects. Added by -s. */
 typedef struct ondad_subdevice {
     char name[ONDA_WIRE_NAME_BYTES];
     ondad_card *card;
-    bool is_pinned; /* It is a card's own, and never moves. */
+    bool is_pinned; /* This is snd/N, which never moves to another card. */
     unsigned mode;
     ondad_range play;
     ondad_range record;
@@ -84,81 +80,84 @@ typedef struct ondad_subdevice {
     ondad_effects effects;
 } ondad_subdevice;
 
-/* A name and a volume, which outlive the stream. */
+/* A client program's name and volume, which are remembered after its stream has closed. */
 typedef struct ondad_program {
     char name[8];
-    int unit;
+    int unit; /* Tells programs of the same name apart, as in app/NAME0. */
     int volume;
-    int64_t serial; /* Changes with the name; 0 if never used. */
-    int64_t left_at;
+    int64_t serial;  /* Changes when another name takes the slot; 0 if never used. */
+    int64_t left_at; /* The server's version when the last stream closed. */
     const ondad_subdevice *subdevice;
     ondad_client *client; /* NULL while free. */
 } ondad_program;
 
 typedef enum stream_state {
     STREAM_IDLE,
-    STREAM_WAITING, /* For its queue to fill, or for the transport. */
+    STREAM_WAITING, /* Waiting for its queue to fill, or for the transport. */
     STREAM_RUNNING,
     STREAM_DRAINING,
-    STREAM_STOPPED, /* The client has yet to be told. */
+    STREAM_STOPPED, /* The STOP reply has yet to be sent. */
 } stream_state;
 
-/* Frames are the client's, except where they are said to be the card's. */
+/* A client's audio stream. Frames are at the client's rate, unless a name or comment says card. */
 typedef struct ondad_stream {
     stream_state state;
     ondad_program *program;
     onda_wire_parameters parameters;
     int reported_volume;
-    bool is_attached; /* What follows suits the parameters and the card. */
+    bool is_attached; /* The converters match the parameters and the card. */
 
-    onda_ring queue;
+    onda_ring queue; /* Audio to play, in the client's format. */
     onda_converter *play_converter;
-    double **ready; /* The card's frames, converted. */
+    double **ready; /* Converted audio at the card's rate, ready to mix. */
     size_t ready_frames;
     size_t ready_capacity;
-    ondad_range outputs;
-    double gain; /* At the end of the last block; negative before the first. */
-    int64_t late_card_frames;
+    ondad_range outputs; /* The card's channels that the stream plays on. */
+    double gain;         /* The gain at the end of the last block; negative before the first. */
+    int64_t late_card_frames; /* Frames to skip after an underrun, to keep time. */
 
-    onda_ring recorded;
+    onda_ring recorded; /* Audio to send, in the client's format. */
     onda_converter *record_converter;
-    int64_t periods_to_record;
-    int64_t lost_periods;
+    int64_t periods_to_record; /* Periods mixed, but not yet recorded. */
+    int64_t lost_periods;      /* Periods lost to an overrun, to be replaced with silence. */
 
-    int64_t announced; /* By DATA messages. */
-    int64_t consumed;
-    int64_t credited;
+    int64_t announced; /* Frames that the client's DATA messages have announced. */
+    int64_t consumed;  /* Frames taken from the queue. */
+    int64_t credited;  /* Frames that FLOWCTL messages have allowed the client to send. */
     int64_t frames_played;
-    int64_t played_remainder;
-    int64_t reported_position; /* -1 before the first. */
-    int64_t first_period;      /* -1 before it. */
-    int64_t sent;
+    int64_t played_remainder;  /* The fraction of a frame, times the card's rate. */
+    int64_t reported_position; /* The sum of the MOVE messages; -1 before the first. */
+    int64_t first_period;      /* The card's first period with this stream; -1 until then. */
+    int64_t sent;              /* Recorded frames sent to the client. */
     int64_t xruns;
     bool is_in_xrun;
 } ondad_stream;
 
+/* What a control client has subscribed to, and what it has been sent. Arrays go by address. */
 typedef struct ondad_controller {
     bool wants_descriptions;
     bool wants_values;
-    bool needs_sync;
-    int64_t version;                /* Of the controls, when it last knew all. */
-    int64_t serials[CONTROL_COUNT]; /* As it was told; 0 for one that it does not have. */
+    bool needs_sync;                /* A CTLSYNC message must follow the descriptions. */
+    int64_t version;                /* The server's version when the client was last up to date. */
+    int64_t serials[CONTROL_COUNT]; /* The serials last sent; 0 if the client lacks the control. */
     int values[CONTROL_COUNT];
-    bool was_known[CONTROL_COUNT];
+    bool was_known[CONTROL_COUNT]; /* The control has been described to the client at some time. */
 } ondad_controller;
 
+/* A MIDI client or hardware port, as a member of a hub. */
 typedef struct ondad_endpoint {
     struct ondad_endpoint *next;
     int hub;
     bool is_port;
-    onda_ring out; /* With no capacity if it does not receive. */
-    int64_t drained_at_ms;
-    size_t credit;
-    uint8_t status;
-    uint8_t message[MIDI_MESSAGE_BYTES];
+    onda_ring out;         /* Bytes to deliver. Its capacity is 0 if the endpoint only sends. */
+    int64_t drained_at_ms; /* When `out` was last empty, or was last read from. */
+    size_t credit;         /* Bytes that the client may still send. */
+    uint8_t status;        /* The running status; 0 if there is none. */
+    uint8_t message[MIDI_MESSAGE_BYTES]; /* The message that is being parsed. */
     size_t length;
 } ondad_endpoint;
 
+/* A MIDI port, as added by -q or -Q. Ports in the same group fall back on each other. */
 typedef struct ondad_port {
     const char *name;
     int group;
@@ -174,23 +173,25 @@ typedef enum transport_state {
     TRANSPORT_RUNNING,
 } transport_state;
 
+/* The state of MIDI machine control and time code. */
 typedef struct ondad_transport {
     transport_state state;
-    ondad_subdevice *subdevice; /* Its card is the clock. NULL if none obeys the transport. */
-    double origin_seconds;
-    int frame_rate;
+    /* This sub-device's card is the clock. NULL if no sub-device follows the transport. */
+    ondad_subdevice *subdevice;
+    double origin_seconds; /* The position set by the last LOCATE command. */
+    int frame_rate;        /* Time-code frames per second. */
     int64_t first_period;
-    int64_t card_frames;
-    int64_t quarter_frames;
+    int64_t card_frames;    /* Audio frames since the transport started. */
+    int64_t quarter_frames; /* Quarter-frame messages sent since then. */
 } ondad_transport;
 
 struct ondad_client {
     ondad_server *server;
-    int mode; /* 0 until the handshake is over. */
+    int mode; /* Bits of onda_wire_mode; 0 until the handshake is over. */
     bool is_root;
     bool is_authenticated;
-    bool is_dead;
-    bool is_due; /* Its socket, or what was left in its buffer, needs looking at. */
+    bool is_dead; /* The client has been dropped, and will be freed by the main loop. */
+    bool is_due;  /* Its socket is ready, or its buffer has unhandled messages. */
     int64_t connected_at_ms;
     short poll_events;
     char name[ONDA_WIRE_NAME_BYTES];
@@ -202,7 +203,7 @@ struct ondad_client {
 };
 
 struct ondad_server {
-    int verbosity; /* Above 0, it stays in the foreground. */
+    int verbosity; /* The number of -d flags. Above 0, ondad stays in the foreground. */
     int unit;
     const char *hosts[MAX_LISTENERS];
     size_t host_count;
@@ -213,25 +214,26 @@ struct ondad_server {
     ondad_port ports[MAX_PORTS];
     size_t port_count;
 
-    int events; /* The epoll of listeners and clients. */
+    int events; /* The epoll descriptor for the listeners and clients. */
     int listeners[MAX_LISTENERS];
     size_t listener_count;
-    struct sockaddr_un address; /* To remove at the end, if there is a path. */
+    struct sockaddr_un address; /* The unix socket, which is unlinked on exit if its path is set. */
     ondad_client *clients[MAX_CLIENTS];
     size_t client_count;
     uint8_t cookie[ONDA_WIRE_COOKIE_BYTES];
     ondad_program programs[MAX_STREAMS];
     ondad_endpoint *midi_endpoints;
-    const ondad_endpoint *remote_sender; /* Whose message is being obeyed. */
+    /* The sender of the remote-control message that is being handled, else NULL. */
+    const ondad_endpoint *remote_sender;
     ondad_transport transport;
     int64_t version; /* Counts the changes to the controls. */
 
     int64_t now_ms;
     size_t iterations;
-    bool did_expensive_work; /* In this turn. */
-    bool has_deadline;       /* Something has a deadline. */
+    bool did_expensive_work; /* A client had an expensive operation in this iteration. */
+    bool has_deadline;       /* The main loop must wake soon, even if no descriptor is ready. */
     bool is_in_background;
-    int64_t log_second;
+    int64_t log_second; /* The second in which log_lines were counted. */
     int log_lines;
 };
 

@@ -1,7 +1,3 @@
-/* The audio side of the protocol.
- *
- * Clients count in whole blocks of their own, but a block of the card is rarely a whole number of
- * their frames. So credit and position are kept exactly, and told a whole block at a time. */
 #include "stream.h"
 
 #include "cards.h"
@@ -12,7 +8,7 @@
 
 #define MAX_QUEUE_BYTES (1 << 20)
 
-/* What the converter may hold back, in both directions together. */
+/* The maximum delay of the converters, in both directions together. */
 #define CONVERTER_DELAY_MS 4
 
 static int clamp(int value, int min, int max)
@@ -30,7 +26,7 @@ static size_t record_frame_bytes(const ondad_stream *stream)
     return (size_t)stream->parameters.encoding.bytes * (size_t)stream->parameters.record_channels;
 }
 
-/* Without a buffer size it is that of the card. */
+/* Sets the block, buffer and total sizes. A negative buffer_frames selects the card's size. */
 static void set_sizes(ondad_client *client, int buffer_frames)
 {
     const ondad_card *card = client->subdevice->card;
@@ -47,7 +43,8 @@ static void set_sizes(ondad_client *client, int buffer_frames)
     blocks = (int)min_size((size_t)blocks, 1 + MAX_QUEUE_BYTES / (block_bytes + 1));
     int downstream = card->buffer_blocks;
     if (rate != card_rate) {
-        /* Now and then a block of the card takes two of the client's, and the first takes more. */
+        /* With resampling, a card block sometimes needs two client blocks, and the first needs more
+         * to cover the converter's delay. */
         int delay_blocks = rate * CONVERTER_DELAY_MS / 1000 / block + 1;
         blocks = clamp(blocks, delay_blocks + 1, INT32_MAX);
         downstream = (int)(card->buffer_blocks * scaled / card_rate / block) + delay_blocks + 2;
@@ -132,7 +129,8 @@ static bool start(ondad_client *client)
 {
     ondad_stream *stream = &client->stream;
     const onda_wire_parameters *parameters = &stream->parameters;
-    /* One that pauses must have room for all that is under way, which can lag behind playing. */
+    /* A stream that pauses at an xrun needs space to record all the periods in progress, since
+     * recording can lag behind playback. */
     size_t downstream = (size_t)(parameters->total_frames - parameters->buffer_frames);
     size_t record_frames = (size_t)parameters->total_frames + 6 * (size_t)parameters->block_frames +
                            (parameters->xrun_policy == ONDA_XRUN_PAUSE ? downstream : 0);
@@ -162,7 +160,7 @@ static void stop(ondad_client *client, bool drains)
 {
     ondad_stream *stream = &client->stream;
     mixer_remove_stream(client);
-    /* One that the transport has not let start would wait for ever. */
+    /* A stream that the transport has not started would never finish draining. */
     bool waits_for_transport =
         stream->state == STREAM_WAITING && client->subdevice->follows_transport;
     if (drains && stream->announced > 0 && !waits_for_transport) {
@@ -192,7 +190,7 @@ void stream_receive_audio(ondad_client *client, const uint8_t *bytes, size_t cou
 {
     onda_ring_put(&client->stream.queue, bytes, count);
     if (client->stream.late_card_frames > 0) {
-        route_fill(client); /* So that it can catch up faster than the card runs. */
+        route_fill(client); /* Skip late frames now, to catch up faster than the card runs. */
     }
 }
 
@@ -230,7 +228,8 @@ static void send_position(ondad_client *client)
     ondad_stream *stream = &client->stream;
     const onda_wire_parameters *parameters = &stream->parameters;
     int64_t position = stream->frames_played - stream->frames_played % parameters->block_frames;
-    /* A client writes no further than its total beyond this, and must not starve. */
+    /* A client writes at most total_frames beyond its position. Report enough progress for it to
+     * keep the queue full. */
     int64_t min = stream->consumed - (parameters->total_frames - parameters->buffer_frames);
     position = position > min ? position : min;
     bool has_begun = stream->first_period >= 0 &&
@@ -251,8 +250,8 @@ static int64_t credit_due(const ondad_stream *stream)
     return stream->parameters.buffer_frames + stream->consumed - stream->credited;
 }
 
-/* Waking a client costs more than mixing its block. So in a crowd, one that only plays and is well
- * ahead is told of a few blocks at a time. */
+/* Waking a client costs more than mixing its block. So when there are many clients, one that only
+ * plays and has a nearly full queue gets its updates a few blocks at a time. */
 static bool can_defer_updates(const ondad_client *client)
 {
     const size_t many_clients = 16;
@@ -275,8 +274,8 @@ static void send_credit(ondad_client *client)
     }
 }
 
-/* A duplex client writes its total before it reads, and then a block for each block. sndio's
- * library sees no credit that is behind an unread payload, so the credit has to go first. */
+/* A full-duplex client writes total_frames before it reads, and then a block for each block read.
+ * libsndio cannot see credit that is behind an unread payload, so the credit has to go first. */
 static bool may_send_recording(const ondad_client *client)
 {
     const ondad_stream *stream = &client->stream;

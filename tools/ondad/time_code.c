@@ -6,11 +6,11 @@
 
 enum {
     QUARTER_FRAME = 0xf1,
-    PIECES = 8, /* Quarter frames that spell one time. */
+    PIECES = 8, /* The quarter-frame messages that carry one time. */
     DEFAULT_FRAME_RATE = 25,
 };
 
-/* By the two bits above the hour. Drop-frame code is taken for 30. */
+/* Indexed by the two bits above the hour. Drop-frame code is treated as 30 frames a second. */
 static const int frame_rates[] = {24, 25, 30, 30};
 
 int time_code_frame_rate(uint8_t hour_byte)
@@ -18,7 +18,7 @@ int time_code_frame_rate(uint8_t hour_byte)
     return frame_rates[hour_byte >> 5 & 3];
 }
 
-/* Frames, seconds, minutes, and hours with the code of the rate. */
+/* Fills `parts` with the frames, seconds, minutes, and hours with the rate's code above them. */
 static void encode_time(const ondad_transport *transport, int64_t frames_since_origin,
                         uint8_t *parts)
 {
@@ -32,7 +32,7 @@ static void encode_time(const ondad_transport *transport, int64_t frames_since_o
     parts[3] = (uint8_t)(seconds / 3600 % 24 | code << 5);
 }
 
-/* Picks the rate whose quarter frames fall on the card's blocks, and sends the whole time. */
+/* Prefers a frame rate whose quarter frame lasts exactly one of the card's blocks. */
 void time_code_send_full(ondad_server *server)
 {
     ondad_transport *transport = &server->transport;

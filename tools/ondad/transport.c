@@ -1,5 +1,3 @@
-/* When streams start: as soon as they can or, under MIDI machine control, together on its word. The
- * card's clock then goes out as MIDI time code. */
 #include "transport.h"
 
 #include "cards.h"
@@ -10,7 +8,7 @@ enum {
     PLAY = 2,
     DEFERRED_PLAY = 3,
     LOCATE = 0x44,
-    LOCATE_BYTES = 8, /* The command, a count, a sub-command, and five of time. */
+    LOCATE_BYTES = 8, /* The command, a count, a sub-command, and five bytes of time. */
 };
 
 void transport_handle_command(ondad_server *server, const uint8_t *command, size_t length)

@@ -57,10 +57,11 @@ int avresample_build_matrix(uint64_t in_layout, uint64_t out_layout, double cent
 int avresample_get_matrix(AVAudioResampleContext *context, double *matrix, int stride);
 int avresample_set_matrix(AVAudioResampleContext *context, const double *matrix, int stride);
 
-/* Before opening: for each input channel, the one to take in its place. Negative mutes. */
+/* Call this before opening. map[i] is the input channel to use in place of channel i; a negative
+ * value mutes it. */
 int avresample_set_channel_mapping(AVAudioResampleContext *context, const int *map);
 
-/* Fits `delta` more frames into the next `distance`. Equal rates need force_resampling. */
+/* Adds `delta` frames over the next `distance` output frames. Equal rates need force_resampling. */
 int avresample_set_compensation(AVAudioResampleContext *context, int delta, int distance);
 
 /* Takes all the input and returns the frames written. The surplus waits in a FIFO, which is
@@ -68,13 +69,14 @@ int avresample_set_compensation(AVAudioResampleContext *context, int delta, int 
 int avresample_convert(AVAudioResampleContext *context, uint8_t **out, int out_plane_size,
                        int out_samples, uint8_t *const *in, int in_plane_size, int in_samples);
 
-/* The FIFO. Reading into NULL discards frames and returns 0. */
+/* These count and read the frames in the FIFO. Reading into NULL discards frames and returns 0. */
 int avresample_available(AVAudioResampleContext *context);
 int avresample_read(AVAudioResampleContext *context, uint8_t **out, int samples);
 
-/* Input frames held by the resampler. */
+/* Returns the number of input frames that the resampler holds. */
 int avresample_get_delay(AVAudioResampleContext *context);
-/* The most that converting `in_samples` can deliver, the FIFO included. */
+/* Returns the maximum number of frames that converting `in_samples` can deliver, with the
+ * FIFO's. */
 int avresample_get_out_samples(AVAudioResampleContext *context, int in_samples);
 
 /* Closes the context, and takes layout, rate and format from each frame that is not NULL. */
