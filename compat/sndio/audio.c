@@ -49,7 +49,8 @@ static int check(struct sio_hdl *handle, onda_status status)
 static bool check_stopped(struct sio_hdl *handle)
 {
     return !handle->has_failed &&
-           (!handle->is_started || fail(handle, "parameters are out of reach once started"));
+           (!handle->is_started ||
+            fail(handle, "parameters cannot be read or set while the stream is started"));
 }
 
 static void forward_move(void *user, int64_t frames)
@@ -139,7 +140,7 @@ int sio_setpar(struct sio_hdl *handle, struct sio_par *par)
                                    int_or_unset(par->msb)};
     if (par->mark != INIT_MAGIC || int_or_unset(par->xrun) > SIO_ERROR ||
         !onda_wire_encoding_merge(&handle->encoding, &encoding)) {
-        return fail(handle, "the parameters are impossible, or were not begun by sio_initpar");
+        return fail(handle, "the parameters are invalid, or were not initialised by sio_initpar");
     }
     asked->format = onda_wire_format(&handle->encoding);
     if (par->rate != NOT_GIVEN) { /* A new rate resets the sizes. */

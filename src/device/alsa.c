@@ -347,7 +347,7 @@ static onda_status get_status(onda_device *device, onda_card_status *status, ond
         }
         clear_poll_events(self, i);
         snd_pcm_sframes_t ready = self->api.pcm_avail(self->pcms[i]);
-        ONDA_TRY(check_running(device, ready, "follow", error));
+        ONDA_TRY(check_running(device, ready, "get the position of", error));
         ready = ready > 0 ? ready : 0;
         status->position = self->counts[i] + ready;
         if (i == PLAY) {

@@ -190,7 +190,7 @@ static onda_status handshake(onda_wire *wire, const char *name, const onda_wire_
     return onda_fail(error, ONDA_ERROR_IO, "'%.400s': %s", name,
                      was_refused ? "the server refused: it has no such device, cannot open it, is "
                                    "full, or is in use by another user"
-                                 : "what is there does not answer as a sndio server");
+                                 : "the other end does not answer as a sndio server");
 }
 
 onda_status onda_wire_connect(onda_wire *wire, const char *name, int mode, onda_error *error)

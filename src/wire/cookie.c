@@ -62,7 +62,7 @@ onda_status onda_cookie_get(uint8_t *cookie, onda_error *error)
     }
     if (folder < 0 || !load(folder, cookie)) {
         if (getentropy(cookie, ONDA_WIRE_COOKIE_BYTES) != 0) {
-            status = onda_fail_io(error, errno, "cannot draw a cookie for the sound server");
+            status = onda_fail_io(error, errno, "cannot generate a cookie for the sound server");
         } else if (folder >= 0) {
             save(folder, cookie);
         }

@@ -45,7 +45,7 @@ void print_usage(void)
          "  -C MIN:MAX   Channels to record (0:1)\n"
          "  -E EFFECTS   Effects on its output, as for onda: 'bass -3 limiter'\n"
          "  -j on|off    Join or copy channels to fit (on)\n"
-         "  -m MODES     Of play, rec and mon (play,rec)\n"
+         "  -m MODES     Any of play, rec and mon (play,rec)\n"
          "  -t off|slave Obey MIDI machine control (off)\n"
          "  -v VOLUME    1 to 127 (127)");
 }
@@ -142,7 +142,8 @@ static bool parse_modes(argument_parser *parser)
             i++;
         }
         if (i == COUNT(modes) || (*at && *at != ',')) {
-            return fail_argument(parser, "it must be of play, rec and mon, with commas between");
+            return fail_argument(parser,
+                                 "it must be a list of play, rec or mon, separated by commas");
         }
         mode |= modes[i].mode;
     } while (skip_prefix(&at, ","));

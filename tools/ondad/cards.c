@@ -270,7 +270,7 @@ static void try_to_recover(ondad_server *server, ondad_card *card)
     for (size_t i = 0; !card->device && i < MAX_STREAMS; i++) {
         ondad_client *client = server->programs[i].client;
         if (uses_card(client, card) && server->now_ms - card->lost_at_ms > RECOVERY_TIMEOUT_MS) {
-            client_drop(client, "its device has not come back");
+            client_drop(client, "its device was lost and could not be reopened");
         }
     }
 }

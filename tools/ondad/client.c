@@ -38,7 +38,7 @@ static bool authenticate(ondad_client *client, const uint8_t *cookie)
         difference |= server->cookie[i] ^ cookie[i];
     }
     if (!client->is_root && is_claimed && difference != 0) {
-        return client_drop(client, "the server is held by another cookie");
+        return client_drop(client, "the server is in use by clients with another cookie");
     }
     if (!client->is_root) {
         memcpy(server->cookie, cookie, sizeof server->cookie);
@@ -83,7 +83,7 @@ static bool open_midi(ondad_client *client, const onda_wire_hello *hello)
     } else if (hub < ONDA_WIRE_FIRST_THRU ||
                (hub >= ONDA_WIRE_FIRST_PORT &&
                 (port >= server->port_count || !ports_ensure_open(server, port)))) {
-        return client_drop(client, "its MIDI port is not there");
+        return client_drop(client, "its MIDI port does not exist or cannot be opened");
     } else if (hub >= ONDA_WIRE_FIRST_PORT) {
         hub = ONDA_WIRE_FIRST_PORT + server->ports[port].group;
     }
@@ -97,14 +97,14 @@ static bool open_for_mode(ondad_client *client, const onda_wire_hello *hello)
         return open_midi(client, hello);
     }
     if (!client->subdevice) {
-        return client_drop(client, "its device is not there");
+        return client_drop(client, "its device does not exist");
     }
     if (hello->mode != 0 && !(hello->mode & ~ONDA_WIRE_CONTROL)) {
         return has_space_for(client->server, ONDA_WIRE_CONTROL, MAX_CONTROLLERS) ||
                client_drop(client, "there are too many control clients");
     }
     if (hello->mode == 0 || hello->mode & ~ONDA_WIRE_AUDIO) {
-        return client_drop(client, "its mode is impossible");
+        return client_drop(client, "its mode is invalid");
     }
     client->stream.parameters.mode = hello->mode;
     return stream_open(client);
@@ -132,7 +132,8 @@ static bool accept_midi_header(ondad_client *client, const onda_message *message
 {
     if (message->command != ONDA_WIRE_DATA || !(client->mode & ONDA_WIRE_MIDI_OUT) ||
         message->value <= 0 || (size_t)message->value > client->midi.credit) {
-        return client_drop(client, "it sent what is not MIDI within its credit");
+        return client_drop(client,
+                           "it sent an unexpected message, or more MIDI than its credit allows");
     }
     client->midi.credit -= (size_t)message->value;
     return true;

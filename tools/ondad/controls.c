@@ -52,12 +52,12 @@ static bool set_control(ondad_client *client, int address, int value)
     ondad_server *server = client->server;
     onda_wire_control control;
     if (address >= CONTROL_COUNT) {
-        return client_drop(client, "it set a control that is not there");
+        return client_drop(client, "it set a control that does not exist");
     }
     if (describe(client, address, &control) == 0) {
         /* The client may not yet have read that the control was removed. */
         return client->controller.was_known[address] ||
-               client_drop(client, "it set a control that is not there");
+               client_drop(client, "it set a control that does not exist");
     }
     if (value > control.max_value) {
         return client_drop(client, "it set a control beyond its range");
@@ -82,7 +82,7 @@ bool controls_handle_message(ondad_client *client, const onda_message *message)
         return set_control(client, message->address, message->value);
     }
     if (message->command != ONDA_WIRE_CTLSUB || !(client->mode & ONDA_WIRE_CONTROL_READ)) {
-        return client_drop(client, "it sent a message that is not for controls in its mode");
+        return client_drop(client, "it sent a message that its control mode does not allow");
     }
     if (message->address && !controller->wants_descriptions) {
         memset(controller->serials, 0, sizeof controller->serials);

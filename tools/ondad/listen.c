@@ -58,7 +58,7 @@ static bool make_folder(ondad_server *server, struct sockaddr_un address)
         return fail(server, folder, "it is not a folder that belongs to this user");
     }
     return (info.st_mode & 0777 & ~mode) == 0 ||
-           fail(server, folder, "its mode lets other users in");
+           fail(server, folder, "its mode gives other users access");
 }
 
 static bool is_in_use(const struct sockaddr_un *address)

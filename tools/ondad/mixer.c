@@ -98,7 +98,7 @@ static void set_xrun(ondad_client *client, bool is_xrun)
     stream->xruns += is_xrun && !stream->is_in_xrun;
     stream->is_in_xrun = is_xrun;
     if (is_xrun && stream->parameters.xrun_policy == ONDA_XRUN_FAIL) {
-        client_drop(client, "an xrun, at which it had asked to fail");
+        client_drop(client, "it had an xrun, and its xrun policy is to fail");
     }
 }
 

@@ -99,7 +99,7 @@ static bool set_parameters(ondad_client *client, const onda_wire_parameters *giv
     onda_wire_parameters *parameters = &client->stream.parameters;
     if (given->xrun_policy > ONDA_XRUN_FAIL ||
         !onda_wire_encoding_merge(&parameters->encoding, &given->encoding)) {
-        return client_drop(client, "its parameters are impossible");
+        return client_drop(client, "its parameters are invalid");
     }
     if (given->xrun_policy >= 0) {
         bool must_keep_time = client->subdevice->follows_transport && !given->xrun_policy;
@@ -179,8 +179,9 @@ static bool accept_audio_header(ondad_client *client, int bytes)
     if (size == 0 || bytes <= 0 || bytes % size != 0 ||
         bytes / size > stream->credited - stream->announced ||
         bytes / size > block - stream->announced % block) {
-        return client_drop(client,
-                           "it sent what is not whole frames, within a block and its credit");
+        return client_drop(
+            client,
+            "it sent audio that is not whole frames, crosses a block or exceeds its credit");
     }
     stream->announced += bytes / size;
     return true;
