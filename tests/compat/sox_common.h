@@ -26,7 +26,21 @@ static inline int set_up(void **state)
 {
     sox_globals.output_message_handler = keep_message;
     return enter_scratch_folder(state) ||
-           shell("sox -R -r 44100 -c 2 -n -b 16 a.wav synth 1 sine 300-2000 sine 700 vol .4");
+           run_command(
+               "onda -R -r 44100 -c 2 -n -b 16 a.wav synth 1 sine 300-2000 sine 700 vol .4");
+}
+
+/* The peak level that SoX's `stats` reports for a file after some effects. */
+static inline double peak_db(const char *path, const char *effects)
+{
+    static const char label[] = "Pk lev dB";
+    assert_runs("sox %s -n %s stats", path, effects);
+    char *report = read_file("stderr", NULL);
+    const char *row = strstr(report, label);
+    require(row, "no peak level in: %s", report);
+    double level = strtod(row + strlen(label), NULL);
+    free(report);
+    return level;
 }
 
 static inline sox_format_t *open_input(const char *path)

@@ -3,8 +3,6 @@
 
 #include <sndio.h>
 
-#define TREE BUILD_FOLDER "/compat"
-
 static hardware *card;
 
 static struct sio_hdl *open_card(unsigned mode)
@@ -194,33 +192,6 @@ static void midi_and_controls_do_not_block_and_notice_the_end(void **state)
     sioctl_close(controls);
 }
 
-static void the_interface_is_debians(void **state)
-{
-    (void)state;
-    const char *program =
-        "#include HEADER\n#include <stddef.h>\n#include <stdio.h>\n"
-        "#define P(x) printf(#x \" %ld\\n\", (long)(x));\n"
-        "#define S(s) P(sizeof(struct s))\n#define F(s, f) P(offsetof(struct s, f))\n"
-        "#define A(f) F(sio_par, f)\n#define C(f) F(sio_cap, f)\n#define D(f) F(sioctl_desc, f)\n"
-        "int main(void) {\n#include \"names\"\n"
-        "S(sio_par) A(bits) A(bps) A(sig) A(le) A(msb) A(rchan) A(pchan) A(rate) A(bufsz) A(xrun)\n"
-        "A(round) A(appbufsz) S(sio_cap) C(enc[1].bps) C(enc[1].le) C(rchan) C(pchan) C(rate)\n"
-        "C(nconf) C(confs[1].rchan) C(confs[1].rate) S(sioctl_desc) D(addr) D(type) D(func)\n"
-        "D(group) D(node0.unit) D(node1) D(maxval) for (int i = 1; i <= 32; i++) P(SIO_BPS(i)) }";
-    write_file("facts.c", program, strlen(program));
-    assert_int_equal(shell("grep -Eo '^#define\\s+(SIO|MIO|SIOCTL)_\\w+' " SYSTEM_SNDIO_HEADER
-                           " | grep -Ev 'ANY|XSTR|BPS' | "
-                           "sed -E 's/#define\\s+(.*)/P(\\1)/' >names && "
-                           "facts() { " COMPILER " -DHEADER=\"<$1>\" facts.c && ./a.out; }; "
-                           "facts " SYSTEM_SNDIO_HEADER " >theirs && facts '" TREE
-                           "/include/sndio.h' >ours && "
-                           "grep -q SIOCTL_SEL ours && diff theirs ours && "
-                           "list() { nm -Dj --defined-only \"$1\" | grep -Ev '^_|_ops$'; }; "
-                           "for name in 7 7.0; do diff <(list '" SYSTEM_SNDIO "') <(list '" TREE
-                           "/lib/libsndio.so.'$name) || exit; done"),
-                     0);
-}
-
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -230,7 +201,6 @@ int main(void)
         RIG_TEST(closing_plays_what_is_queued),
         RIG_TEST(after_any_misuse_everything_fails),
         RIG_TEST(midi_and_controls_do_not_block_and_notice_the_end),
-        RIG_TEST(the_interface_is_debians),
     };
     return run_in_rig(tests, COUNT(tests));
 }

@@ -53,7 +53,7 @@ static void the_signal_is_written_back(void **state)
     assert_true(work.signal.rate == 16000 && work.signal.channels == 1);
     assert_true(work.signal.precision == 16 && work.signal.length == 16000);
     assert_int_equal(run_to(&work, "o.wav", 16), SOX_SUCCESS);
-    assert_int_equal(shell("test $(soxi -s o.wav) = 16000"), 0);
+    assert_string_equal(command_output("soxi -s o.wav"), "16000");
 }
 
 static void nothing_is_lost_between_ondas_effects(void **state)
@@ -64,7 +64,7 @@ static void nothing_is_lost_between_ondas_effects(void **state)
     add(&work, "vol", "1e-12");
     add(&work, "vol", "976562500");
     assert_int_equal(run_to(&work, "o.wav", 16), SOX_SUCCESS);
-    assert_int_equal(shell("cmp a.wav o.wav"), 0);
+    assert_runs("cmp a.wav o.wav");
 }
 
 static const sox_effect_handler_t bare = {.name = "bare"};
@@ -123,7 +123,7 @@ static void headroom_is_made_for_the_callers_effect(void **state)
     assert_int_equal(sox_flow_effects(work.chain, NULL, NULL), SOX_SUCCESS);
     assert_int_equal(sox_effects_clips(work.chain), 0);
     end_job(&work);
-    assert_int_equal(shell("sox o.wav -n stats 2>&1 | grep -E '^Pk lev dB +-?0.00'"), 0);
+    assert_near(peak_db("o.wav", ""), 0, 0);
 
     work = begin_job("a.wav");
     add(&work, "gain", "-h");
@@ -151,7 +151,7 @@ static void an_effect_may_wait_for_more_input(void **state)
     (void)state;
     sox_effect_handler_t handler = {
         .name = "lumpy", .flow = take_thousands, .priv_size = sizeof(bool)};
-    assert_int_equal(shell("sox a.wav cut.wav trim 0 44000s"), 0);
+    assert_runs("sox a.wav cut.wav trim 0 44000s");
     for (int i = 0; i < 2; i++) {
         handler.flags = i ? SOX_EFF_MCHAN : 0;
         job work = begin_job("a.wav");
@@ -193,7 +193,7 @@ static void an_effect_may_pause_within_a_frame(void **state)
     add_made(&work, sox_create_effect(&(sox_effect_handler_t){
                         .name = "seven", .flags = SOX_EFF_MCHAN, .flow = pass_seven}));
     assert_int_equal(run_to(&work, "o.wav", 16), SOX_SUCCESS);
-    assert_int_equal(shell("cmp a.wav o.wav"), 0);
+    assert_runs("cmp a.wav o.wav");
 }
 
 static void an_effect_that_miscounts_ends_the_run(void **state)
@@ -232,13 +232,13 @@ static void a_stopped_or_restarted_chain_loses_nothing(void **state)
         assert_int_equal(trim->handler.start(trim), SOX_SUCCESS);
     }
     end_job(&work);
-    assert_int_equal(shell("cmp a.wav o.wav"), 0);
+    assert_runs("cmp a.wav o.wav");
 }
 
 static void trim_is_sought_past(void **state)
 {
     (void)state;
-    assert_int_equal(shell("sox a.wav cut.wav trim 0.5"), 0);
+    assert_runs("sox a.wav cut.wav trim 0.5");
     for (int i = 0; i < 2; i++) {
         job work = begin_job("a.wav");
         add(&work, "trim", "0.5");
@@ -248,7 +248,7 @@ static void trim_is_sought_past(void **state)
             sox_trim_clear_start(work.chain->effects[1]);
         }
         assert_int_equal(run_to(&work, "o.wav", 16), SOX_SUCCESS);
-        assert_int_equal(shell("cmp cut.wav o.wav"), 0);
+        assert_runs("cmp cut.wav o.wav");
     }
 }
 
@@ -311,20 +311,21 @@ static bool convert(const char *path)
 
 static void make_clip(void)
 {
-    assert_int_equal(shell("sox a.wav clip.flac trim 0 0.1"), 0);
+    assert_runs("sox a.wav clip.flac trim 0 0.1");
     assert_true(convert("wanted.wav"));
-    assert_int_equal(shell("test $(soxi -s wanted.wav) = 1600"), 0);
+    assert_string_equal(command_output("soxi -s wanted.wav"), "1600");
 }
 
 static void a_thousand_jobs_leave_nothing_open(void **state)
 {
     (void)state;
     make_clip();
-    assert_int_equal(shell("ls /proc/%d/fd >before", getpid()), 0);
+    char before[1024];
+    (void)snprintf(before, sizeof before, "%s", command_output("ls /proc/%d/fd", getpid()));
     for (int i = 0; i < 1000; i++) {
         assert_true(convert("o.wav"));
     }
-    assert_int_equal(shell("ls /proc/%d/fd | cmp - before", getpid()), 0);
+    assert_string_equal(command_output("ls /proc/%d/fd", getpid()), before);
 }
 
 static void *convert_often(void *path)

@@ -71,7 +71,8 @@ static void counts_need_not_be_whole_frames(void **state)
 {
     (void)state;
     copy_into(sox_open_write("odd.wav", &stereo, NULL, NULL, NULL, NULL), 7);
-    assert_int_equal(shell("cmp a.wav odd.wav && sox a.wav -e float f.wav"), 0);
+    assert_runs("cmp a.wav odd.wav");
+    assert_runs("sox a.wav -e float f.wav");
     size_t count = 0;
     sox_sample_t *all = read_rest(open_input("a.wav"), &count);
     for (int i = 0; i < 2; i++) {
@@ -181,7 +182,7 @@ static void a_memory_stream_may_be_emptied_as_it_fills(void **state)
         fwrite(bytes, 1, size, saved);
         fclose(saved);
         free(bytes);
-        assert_int_equal(shell(i ? "flac -st saved 2>/dev/null" : "cmp saved a.wav"), 0);
+        assert_runs(i ? "flac -st saved" : "cmp saved a.wav");
         assert_same_audio(open_input("saved"), open_input("a.wav"));
     }
     free(samples);
@@ -222,9 +223,10 @@ static void a_memory_file_may_be_a_window_on_a_stream(void **state)
                                                  .flags = SOX_EFF_MCHAN,
                                                  .drain = refill_and_read,
                                                  .priv_size = sizeof(refiller)};
-    assert_int_equal(shell("for t in flac ogg mp3 gsm; do onda -V1 a.wav w.$t repeat $([ $t = gsm "
-                           "] && echo 5 || echo 2); done"),
-                     0);
+    assert_runs("onda -V1 a.wav w.flac repeat 2");
+    assert_runs("onda -V1 a.wav w.ogg repeat 2");
+    assert_runs("onda -V1 a.wav w.mp3 repeat 2");
+    assert_runs("onda -V1 a.wav w.gsm repeat 5");
     for (size_t i = 0; i < COUNT(names); i++) {
         char window[WINDOW];
         FILE *source = fopen(names[i], "r");
@@ -274,7 +276,7 @@ static sox_bool forbid(const char *path)
 static void an_older_file_stays_until_the_new_one_is_whole(void **state)
 {
     (void)state;
-    assert_int_equal(shell("cp a.wav old.wav"), 0);
+    assert_runs("cp a.wav old.wav");
     assert_null(sox_open_write("old.wav", &stereo, NULL, NULL, NULL, forbid));
     assert_said("no permission to overwrite 'old.wav'");
     assert_int_equal(sox_close(sox_open_write("new.wav", &stereo, NULL, NULL, NULL, forbid)), 0);
@@ -283,18 +285,21 @@ static void an_older_file_stays_until_the_new_one_is_whole(void **state)
     add(&work, "reverse", "");
     add_output(&work, "old.wav", 16);
     assert_int_equal(sox_flow_effects(work.chain, NULL, NULL), SOX_SUCCESS);
-    assert_int_equal(shell("cmp a.wav old.wav"), 0);
+    assert_runs("cmp a.wav old.wav");
     end_job(&work);
-    assert_int_equal(shell("sox old.wav back.wav reverse && cmp a.wav back.wav"), 0);
+    assert_runs("sox old.wav back.wav reverse");
+    assert_runs("cmp a.wav back.wav");
 }
 
 static void the_working_folder_may_change_before_the_close(void **state)
 {
     (void)state;
-    assert_int_equal(shell("mkdir elsewhere; echo old >moved.wav"), 0);
+    assert_runs("mkdir elsewhere");
+    write_text("moved.wav", "old\n");
     sox_format_t *file = sox_open_write("moved.wav", &stereo, NULL, NULL, NULL, NULL);
     assert_int_equal(chdir("elsewhere") | sox_close(file) | chdir(".."), 0);
-    assert_int_equal(shell("test $(wc -c <moved.wav) = 44 && rmdir elsewhere"), 0);
+    assert_int_equal(file_size("moved.wav"), 44);
+    assert_int_equal(rmdir("elsewhere"), 0);
 }
 
 static void a_failed_write_is_reported(void **state)
@@ -401,7 +406,8 @@ static void the_callers_format_is_used(void **state)
     assert_null(sox_open_read("short.counted", NULL, NULL, NULL));
     assert_said("short.counted: it ends too soon");
     write_file("whole.counted", bytes, size);
-    assert_int_equal(shell("echo junk >>whole.counted"), 0);
+    write_text("junk", "junk\n");
+    append_file("whole.counted", "junk");
     file = open_input("whole.counted");
     sox_sample_t samples[8];
     assert_int_equal(sox_seek(file, 2, SOX_SEEK_SET), SOX_SUCCESS);

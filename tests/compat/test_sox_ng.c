@@ -53,10 +53,8 @@ static void a_parameter_changes_while_the_chain_runs(void **state)
     add_output(&work, "o.wav", 16);
     assert_int_equal(sox_flow_effects(work.chain, fade_out, &work), SOX_SUCCESS);
     end_job(&work);
-    assert_int_equal(
-        shell("peak() { sox o.wav -n trim $1 0.2 stats 2>&1 | awk '/^Pk lev/ { print $4 }'; };"
-              "test \"$(peak 0.2) $(peak 0.8)\" = '-13.98 -inf'"),
-        0);
+    assert_near(peak_db("o.wav", "trim 0.2 0.2"), -13.98, 0);
+    assert_true(peak_db("o.wav", "trim 0.8 0.2") == -HUGE_VAL);
 }
 
 static int shift_right(sox_effect_t *effect, const sox_sample_t *in, sox_sample_t *out,
@@ -97,7 +95,7 @@ static void the_callers_handler_is_in_the_manuals_order(void **state)
     assert_answer(GET(work.chain->effects[0], "bits"), NULL);
     add(&work, "vol", "4");
     assert_int_equal(run_to(&work, "o.wav", 16), SOX_SUCCESS);
-    assert_int_equal(shell("cmp a.wav o.wav"), 0);
+    assert_runs("cmp a.wav o.wav");
 }
 
 int main(void)

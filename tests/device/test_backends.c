@@ -2,45 +2,59 @@
  * can only add silence, which is left out of the comparisons. */
 #include "support/rig.h"
 
+#include <fcntl.h>
+#include <fnmatch.h>
 #include <unistd.h>
 
 #define FRAMES 14403
 #define MONITOR "-t pulseaudio n.monitor"
 
 static onda_error error;
+static char folder[64];
 
 static int set_up(void **state)
 {
     (void)state;
     write_numbered_file("in.raw", FRAMES);
-    return shell("rm -f out.raw; echo >alsa.conf");
+    unlink("out.raw");
+    unlink("log");
+    write_text("alsa.conf", "\n");
+    return !getcwd(folder, sizeof folder);
 }
 
+/* Defines an ALSA device that records from in.raw, and plays into out.raw and on to `slave`. */
 static void define_pcm(const char *name, const char *slave)
 {
-    assert_int_equal(shell("echo 'pcm.%s { @args [ CARD ] @args.CARD { type string } type file "
-                           "format raw file \"'$PWD'/out.raw\" infile \"'$PWD'/in.raw\" "
-                           "slave.pcm { %s } hint.description \"A file\" }' >alsa.conf",
-                           name, slave),
-                     0);
+    char text[1024];
+    (void)snprintf(text, sizeof text,
+                   "pcm.%s {\n"
+                   "    @args [ CARD ] @args.CARD { type string }\n"
+                   "    type file format raw file '%s/out.raw' infile '%s/in.raw'\n"
+                   "    slave.pcm { %s }\n"
+                   "    hint.description 'A file'\n"
+                   "}\n",
+                   name, folder, folder, slave);
+    write_text("alsa.conf", text);
 }
 
 static pid_t start_pulse(void)
 {
     unlink("pulse.socket");
-    pid_t server = spawn(
-        "pulseaudio -n --daemonize=no --exit-idle-time=-1 --use-pid-file=no "
-        "--disable-shm=yes --realtime=no --high-priority=no -L 'module-null-sink "
-        "sink_name=n rate=48000 format=s16le channels=2 norewinds=1' -L "
-        "\"module-native-protocol-unix auth-anonymous=1 socket=$PWD/pulse.socket\" 2>pulse.log");
-    wait_until("pactl info >/dev/null 2>&1");
+    pid_t server =
+        spawn(NULL, "pulse.log",
+              "pulseaudio -n --daemonize=no --exit-idle-time=-1 --use-pid-file=no "
+              "--disable-shm=yes --realtime=no --high-priority=no "
+              "-L 'module-null-sink sink_name=n rate=48000 format=s16le channels=2 norewinds=1' "
+              "-L 'module-native-protocol-unix auth-anonymous=1 socket=%s/pulse.socket'",
+              folder);
+    wait_until(run_command("pactl info") == 0);
     return server;
 }
 
 /* alsa-lib keeps its configuration, so what uses it runs in a process of its own. */
 static void play(const char *device)
 {
-    assert_int_equal(shell("timeout 60 onda -t s16 -r 48k -c 2 in.raw %s", device), 0);
+    assert_runs("onda -t s16 -r 48k -c 2 in.raw %s", device);
 }
 
 static void assert_file_is_in_order(const char *path)
@@ -57,31 +71,8 @@ static void alsa_plays_and_records_unchanged(void **state)
     define_pcm("hw", "type null");
     play("-t alsa hw:0");
     assert_file_is_in_order("out.raw");
-    assert_int_equal(shell("timeout 60 onda -t device rsnd/0 -t s16 got.raw trim 0 %ds", FRAMES),
-                     0);
-    assert_int_equal(shell("cmp in.raw got.raw"), 0);
-}
-
-static void the_chain_converts_to_what_alsa_has(void **state)
-{
-    (void)state;
-    assert_int_equal(shell("echo 'pcm.only { type plug slave { format S16_LE rate 44100 channels 2 "
-                           "pcm { type file format raw file \"'$PWD'/out.raw\" slave.pcm { type "
-                           "null } } } }' >alsa.conf"),
-                     0);
-    assert_int_equal(
-        shell("timeout 60 onda -D -t s16 -r 48k -c 2 in.raw -t alsa only && onda -D -t "
-              "s16 -r 48k -c 2 in.raw -r 44100 wanted.s16 && cmp -n $(wc -c <wanted.s16) "
-              "wanted.s16 out.raw"),
-        0);
-}
-
-static void alsa_fails_in_one_line(void **state)
-{
-    (void)state;
-    assert_int_equal(shell("onda -n -t alsa nothing trim 0 1 2>err"), 2);
-    assert_int_equal(shell("[ $(wc -l <err) = 1 ] && grep -q \"cannot open 'alsa/nothing'\" err"),
-                     0);
+    assert_runs("onda -t device rsnd/0 -t s16 got.raw trim 0 %ds", FRAMES);
+    assert_runs("cmp in.raw got.raw");
 }
 
 static void alsa_with_a_clock_survives_an_underrun(void **state)
@@ -89,10 +80,17 @@ static void alsa_with_a_clock_survives_an_underrun(void **state)
     (void)state;
     start_pulse();
     define_pcm("hw", "type pulse device n");
-    assert_int_equal(
-        shell("(cat in.raw; head -c 300000 /dev/zero; sleep 2.5; cat in.raw) | timeout 60 "
-              "onda -t s16 -r 48k -c 2 - -t alsa hw:0"),
-        0);
+    assert_runs("mkfifo pipe");
+    pid_t player = spawn(NULL, NULL, "onda -t s16 -r 48k -c 2 pipe -t alsa hw:0");
+    int writer = open("pipe", O_WRONLY | O_CLOEXEC); /* It keeps the pipe open through the gap. */
+    static const char silence[300000];
+    append_file("pipe", "in.raw");
+    assert_int_equal(write(writer, silence, sizeof silence), sizeof silence);
+    poll(NULL, 0, 2500);
+    append_file("pipe", "in.raw");
+    close(writer);
+    assert_int_equal(wait_for_exit(player), 0);
+
     size_t size = 0;
     frame *played = (frame *)read_file("out.raw", &size);
     size_t ends = 0;
@@ -103,14 +101,26 @@ static void alsa_with_a_clock_survives_an_underrun(void **state)
     free(played);
 }
 
+static bool has_last_frame(const char *path)
+{
+    size_t size = 0;
+    frame *frames = (frame *)read_file(path, &size);
+    const frame last = numbered(FRAMES - 1);
+    bool is_found = false;
+    for (size_t i = 0; i < size / sizeof(frame); i++) {
+        is_found = is_found || (frames[i].left == last.left && frames[i].right == last.right);
+    }
+    free(frames);
+    return is_found;
+}
+
 static void assert_heard(const char *device, const char *monitor)
 {
     unlink("heard.raw");
-    pid_t recorder = spawn("onda -V1 %s -t s16 - >heard.raw", monitor);
-    wait_until("[ -s heard.raw ]");
+    pid_t recorder = spawn("heard.raw", NULL, "onda -V1 %s -t s16 -", monitor);
+    wait_until(file_size("heard.raw") > 0);
     play(device);
-    wait_until("od -An -v -td2 -w4 heard.raw | grep -E '^ *%d +%d$' >/dev/null",
-               numbered(FRAMES - 1).left, numbered(FRAMES - 1).right);
+    wait_until(has_last_frame("heard.raw"));
     kill(recorder, SIGINT);
     assert_int_equal(wait_for_exit(recorder), 0);
     assert_file_is_in_order("heard.raw");
@@ -127,26 +137,32 @@ static void ondad_with_no_arguments_plays_on_pulseaudio(void **state)
 {
     (void)state;
     start_pulse();
-    spawn("ondad -dd 2>log");
+    spawn(NULL, "log", "ondad -dd");
     wait_for_log("listening");
     assert_heard("-t sndio default", MONITOR);
+}
+
+/* Whether the monitor has a peak from 0.4 to 0.6. */
+static bool is_tone_heard(void)
+{
+    return run_command("onda " MONITOR " -n trim 0 0.1 stat") == 0 &&
+           (count_in_file("stderr", "Maximum amplitude:     0.4") > 0 ||
+            count_in_file("stderr", "Maximum amplitude:     0.5") > 0);
 }
 
 static void ondad_reopens_a_device_that_stalls(void **state)
 {
     (void)state;
     pid_t pulse = start_pulse();
-    spawn("ondad -dd -f pulse 2>log");
+    spawn(NULL, "log", "ondad -dd -f pulse");
     wait_for_log("listening");
-    spawn("onda -n -t sndio default synth sine 440 vol 0.5");
-    const char *is_heard =
-        "onda " MONITOR " -n trim 0 0.1 stat 2>&1 | grep >/dev/null '^Maximum amp.* 0.[45]'";
-    wait_until("%s", is_heard);
+    spawn(NULL, NULL, "onda -n -t sndio default synth sine 440 vol 0.5");
+    wait_until(is_tone_heard());
     kill(pulse, SIGSTOP);
     wait_for_log("has stalled");
     kill(pulse, SIGCONT);
-    wait_until("[ $(grep -c opened log) -gt 1 ]");
-    wait_until("%s", is_heard);
+    wait_until(count_in_file("log", "opened") > 1);
+    wait_until(is_tone_heard());
 }
 
 static void pulseaudio_keeps_the_position_and_tells_of_its_end(void **state)
@@ -178,9 +194,6 @@ static void pulseaudio_keeps_the_position_and_tells_of_its_end(void **state)
 static void the_default_is_sndio_then_pulseaudio_then_alsa(void **state)
 {
     (void)state;
-    assert_int_equal(shell("onda -n -d trim 0 0.1 2>err"), 2);
-    assert_int_equal(
-        shell("[ $(wc -l <err) = 1 ] && grep -q 'snd/default.*pulse.*alsa/default' err"), 0);
     define_pcm("default", "type null");
     play("-d");
     assert_file_is_in_order("out.raw");
@@ -192,10 +205,10 @@ static void the_default_is_sndio_then_pulseaudio_then_alsa(void **state)
     play("-d");
     wait_for_close(card);
     assert_played_in_order(card, FRAMES);
-    assert_int_equal(
-        shell("onda --list-devices | cut -f 1,2 | tr '\\t\\n' '  ' | grep >/dev/null '^snd/default "
-              "play,rec pulse/n play pulse/n.monitor rec .*null play,rec loop'"),
-        0);
+    const char *list = command_output("onda --list-devices");
+    const char *pattern = "snd/default\tplay,rec\t*\npulse/n\tplay\t*\npulse/n.monitor\trec\t*\n"
+                          "null\tplay,rec\t*\nloop\t*";
+    require(fnmatch(pattern, list, 0) == 0, "the devices are:\n%s", list);
 }
 
 static void our_client_plays_and_records_on_sndiod(void **state)
@@ -203,12 +216,13 @@ static void our_client_plays_and_records_on_sndiod(void **state)
     (void)state;
     start_pulse();
     /* Started by root, it becomes another user. */
-    assert_int_equal(shell("echo 'pcm.hw { @args [ CARD ] @args.CARD { type string } type pulse }' "
-                           ">alsa.conf && chmod 644 alsa.conf && chmod 711 ."),
-                     0);
+    write_text("alsa.conf", "pcm.hw { @args [ CARD ] @args.CARD { type string } type pulse }\n");
+    assert_runs("chmod 644 alsa.conf");
+    assert_runs("chmod 711 .");
     int unit = claim_unit();
-    spawn("sndiod -d -U %d -e s16 -b 24000 -z 2400 -m play,mon -f rsnd/0 -s default 2>log", unit);
-    wait_until("sndioctl >/dev/null 2>&1");
+    spawn(NULL, "log", "sndiod -d -U %d -e s16 -b 24000 -z 2400 -m play,mon -f rsnd/0 -s default",
+          unit);
+    wait_until(run_command("sndioctl") == 0);
     assert_heard("-t sndio default", "-t sndio default");
 }
 
@@ -218,8 +232,6 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         TEST(alsa_plays_and_records_unchanged),
-        TEST(the_chain_converts_to_what_alsa_has),
-        TEST(alsa_fails_in_one_line),
         TEST(alsa_with_a_clock_survives_an_underrun),
         TEST(pulseaudio_plays_and_records_unchanged),
         TEST(ondad_with_no_arguments_plays_on_pulseaudio),

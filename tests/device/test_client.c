@@ -54,13 +54,15 @@ static void a_cookie_is_kept_unless_others_could_read_it(void **state)
     (void)state;
     start_server("-f null");
     assert_finds(NULL, ONDA_PLAY, "snd/default");
-    assert_int_equal(shell("[ $(stat -c %%a.%%s .sndio/cookie) = 600.16 ] && cp .sndio/cookie old"),
-                     0);
+    assert_string_equal(command_output("stat -c %%a .sndio/cookie"), "600");
+    assert_int_equal(file_size(".sndio/cookie"), 16);
+    assert_runs("cp .sndio/cookie old");
     assert_finds(NULL, ONDA_PLAY, "snd/default");
-    assert_int_equal(shell("cmp old .sndio/cookie && chmod g+r .sndio/cookie"), 0);
+    assert_runs("cmp old .sndio/cookie");
+    assert_runs("chmod g+r .sndio/cookie");
     assert_finds(NULL, ONDA_PLAY, "snd/default");
-    assert_int_equal(shell("! cmp -s old .sndio/cookie && [ $(stat -c %%a .sndio/cookie) = 600 ]"),
-                     0);
+    assert_int_equal(run_command("cmp old .sndio/cookie"), 1);
+    assert_string_equal(command_output("stat -c %%a .sndio/cookie"), "600");
 }
 
 static void without_conversion_the_device_has_its_way(void **state)

@@ -1,4 +1,4 @@
-/* play, rec and -d. */
+/* play, rec and -d, on hardware whose clock the test drives. options.bats has the rest. */
 #include "support/rig.h"
 
 #include <unistd.h>
@@ -13,15 +13,16 @@ static int set_up(void **state)
     (void)state;
     card = plug_in("card");
     write_numbered_file("in.s16", FRAMES);
-    return setenv("AUDIODEVICE", "socket/card", 1) ||
-           shell("rm -f out.*; onda -r 48k -c 2 in.s16 in.wav");
+    assert_runs("rm -f out.*");
+    assert_runs("onda -r 48k -c 2 in.s16 in.wav");
+    return setenv("AUDIODEVICE", "socket/card", 1);
 }
 
 static void assert_plays(const char *line, size_t frames)
 {
     card->clock = card->played_bytes = 0;
     run_freely(card);
-    assert_int_equal(shell("timeout 60 env %s", line), 0);
+    assert_runs("env %s", line);
     wait_for_close(card);
     assert_played_in_order(card, frames);
 }
@@ -42,37 +43,16 @@ static void the_chain_converts_to_what_the_device_grants(void **state)
 {
     (void)state;
     run_freely(card);
-    assert_int_equal(
-        shell("onda -r 11025 -n -b 24 tone.wav synth 0.2 sine 440 vol 0.3 dcshift 0.5 && "
-              "timeout 60 onda -R tone.wav -d 2>err && [ ! -s err ] && "
-              "onda -R tone.wav -r 48k -c 2 out.s16"),
-        0);
+    assert_runs("onda -r 11025 -n -b 24 tone.wav synth 0.2 sine 440 vol 0.3 dcshift 0.5");
+    assert_runs("onda -R tone.wav -d");
+    assert_int_equal(file_size("stderr"), 0);
+    assert_runs("onda -R tone.wav -r 48k -c 2 out.s16");
     wait_for_close(card);
     size_t size = 0;
     char *wanted = read_file("out.s16", &size);
     assert_int_equal(card->played_bytes, size);
     assert_memory_equal(card->played, wanted, size);
     free(wanted);
-}
-
-static void mistakes_are_named(void **state)
-{
-    (void)state;
-    const char *const cases[][2] = {
-        {"AUDIODRIVER=oss onda in.wav -d", "AUDIODRIVER"},
-        {"onda in.wav -t wav -d", "type must be"},
-        {"AUDIODEV=hw:7 onda in.wav -d", "alsa/hw:7"},
-        {"onda in.wav -t pulseaudio", "PulseAudio"},
-        {"onda in.wav out.alsa", "type of device"},
-        {"onda -r 8000.5 -d out.wav", "whole number"},
-        {LINKS "rec out.wav -r 8k", "must be followed"},
-    };
-    for (size_t i = 0; i < COUNT(cases); i++) {
-        require(
-            shell("! env %s 2>err && [ $(wc -l <err) = 1 ] && grep -q '%s' err && [ ! -e out.wav ]",
-                  cases[i][0], cases[i][1]) == 0,
-            "%s", cases[i][0]);
-    }
 }
 
 static void record_blocks(size_t blocks)
@@ -85,7 +65,7 @@ static void record_blocks(size_t blocks)
 
 static void assert_recorded(const char *path, size_t min_frames)
 {
-    assert_int_equal(shell("sox -V1 %s -t s16 got.raw", path), 0);
+    assert_runs("sox -V1 %s -t s16 got.raw", path);
     hardware got = {0};
     got.played = (frame *)read_file("got.raw", &got.played_bytes);
     require(frames_played(&got) >= min_frames, "%s has %zu frames", path, frames_played(&got));
@@ -98,7 +78,7 @@ static void a_recording_survives_a_kill(void **state)
     (void)state;
     const char *const paths[] = {"out.wav", "out.aiff", "out.au", "out.w64", "out.flac"};
     for (size_t i = 0; i < COUNT(paths); i++) {
-        pid_t recorder = spawn(LINKS "rec %s trim 0 60", paths[i]);
+        pid_t recorder = spawn(NULL, NULL, LINKS "rec %s trim 0 60", paths[i]);
         card->clock = card->played_bytes = 0;
         record_blocks(230);
         kill(recorder, SIGKILL);
@@ -107,7 +87,8 @@ static void a_recording_survives_a_kill(void **state)
         unplug_all();
         card = plug_in("card");
     }
-    assert_int_equal(shell("sox -V2 out.wav -n 2>err && [ ! -s err ]"), 0);
+    assert_runs("sox -V2 out.wav -n");
+    assert_int_equal(file_size("stderr"), 0);
 }
 
 static void a_compressed_recording_survives_a_kill(void **state)
@@ -115,12 +96,12 @@ static void a_compressed_recording_survives_a_kill(void **state)
     (void)state;
     const char *const paths[] = {"out.ogg", "out.mp3", "out.opus", "out.wv"};
     for (size_t i = 0; i < COUNT(paths); i++) {
-        pid_t recorder = spawn(LINKS "rec %s", paths[i]);
+        pid_t recorder = spawn(NULL, NULL, LINKS "rec %s", paths[i]);
         record_blocks(390);
         kill(recorder, SIGKILL);
         wait_for_exit(recorder);
-        require(shell("n=$(onda -V1 %s -t s16 - | wc -c); [ $n -ge %zu ]", paths[i],
-                      290 * BLOCK * sizeof(frame)) == 0,
+        assert_runs("onda -V1 %s -t s16 got.raw", paths[i]);
+        require(file_size("got.raw") >= (long)(290 * BLOCK * sizeof(frame)),
                 "%s lost more than a second", paths[i]);
         unplug_all();
         card = plug_in("card");
@@ -130,20 +111,18 @@ static void a_compressed_recording_survives_a_kill(void **state)
 static void an_interrupted_recording_is_complete(void **state)
 {
     (void)state;
-    pid_t recorder = spawn("onda -V1 -d out.wav");
+    pid_t recorder = spawn(NULL, NULL, "onda -V1 -d out.wav");
     record_blocks(37);
     kill(recorder, SIGINT);
     assert_int_equal(wait_for_exit(recorder), 0);
     assert_recorded("out.wav", 35 * BLOCK);
 }
 
-static void a_recording_outlives_its_device_and_spares_an_old_file(void **state)
+static void a_recording_outlives_its_device(void **state)
 {
     (void)state;
-    assert_int_equal(shell("cp in.wav out.wav && ! AUDIODEVICE=socket/none " LINKS
-                           "rec out.wav 2>err && cmp in.wav out.wav"),
-                     0);
-    pid_t recorder = spawn(LINKS "rec out.wav 2>err");
+    assert_runs("cp in.wav out.wav");
+    pid_t recorder = spawn(NULL, "log", LINKS "rec out.wav");
     record_blocks(90);
     unplug(card);
     assert_int_equal(wait_for_exit(recorder), 2);
@@ -154,10 +133,11 @@ static void rec_gives_the_output_that_was_asked_for(void **state)
 {
     (void)state;
     run_freely(card);
-    assert_int_equal(shell("timeout 60 " LINKS
-                           "rec -r 16k -c 1 -b 24 out.wav trim 0 0.5 && [ \"$(for f in "
-                           "r c b s; do soxi -$f out.wav; done | xargs)\" = '16000 1 24 8000' ]"),
-                     0);
+    assert_runs(LINKS "rec -r 16k -c 1 -b 24 out.wav trim 0 0.5");
+    assert_string_equal(command_output("soxi -r out.wav"), "16000");
+    assert_string_equal(command_output("soxi -c out.wav"), "1");
+    assert_string_equal(command_output("soxi -b out.wav"), "24");
+    assert_string_equal(command_output("soxi -s out.wav"), "8000");
 }
 
 #define TEST(test) cmocka_unit_test_setup_teardown(test, set_up, clear_rig)
@@ -167,11 +147,10 @@ int main(void)
     const struct CMUnitTest tests[] = {
         TEST(every_way_of_naming_a_device_plays),
         TEST(the_chain_converts_to_what_the_device_grants),
-        TEST(mistakes_are_named),
         TEST(a_recording_survives_a_kill),
         TEST(a_compressed_recording_survives_a_kill),
         TEST(an_interrupted_recording_is_complete),
-        TEST(a_recording_outlives_its_device_and_spares_an_old_file),
+        TEST(a_recording_outlives_its_device),
         TEST(rec_gives_the_output_that_was_asked_for),
     };
     return run_in_rig(tests, COUNT(tests));

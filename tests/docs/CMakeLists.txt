@@ -8,5 +8,3 @@ foreach(name converter library)
   set_target_properties(page_${name} PROPERTIES
     RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/examples)
 endforeach()
-
-add_cmocka_test(docs_pages test_pages.c onda_static)

@@ -129,7 +129,7 @@ static double run_chain(uint64_t flags, int count, const char *const *words, dou
     onda_chain_options given = {.size = sizeof given, .flags = flags};
     onda_reader *reader = NULL;
     onda_chain *chain = NULL;
-    assert_int_equal(shell("onda -r 8k -n in.f64 trim 0 1 dcshift 0.5"), 0);
+    assert_runs("onda -r 8k -n in.f64 trim 0 1 dcshift 0.5");
     assert_ok(onda_reader_open(&reader, "in.f64", NULL, &error));
     assert_ok(onda_chain_create(&chain, &given, &error));
     assert_ok(onda_chain_register_effect(chain, &rate, &error));

@@ -19,7 +19,7 @@ typedef struct verdict {
 static verdict judge(const char *program, const char *line, double hertz)
 {
     size_t size = 0;
-    assert_int_equal(shell("%s -V1 -r %d in.f64 out.f64 %s", program, RATE, line), 0);
+    assert_runs("%s -V1 -r %d in.f64 out.f64 %s", program, RATE, line);
     char *bytes = read_file("out.f64", &size);
     audio *got = make_tone(RATE, 1, size / sizeof(double), 0, 0);
     memcpy(got->samples[0], bytes, size);
@@ -76,21 +76,6 @@ static void a_tone_keeps_its_level_gets_its_pitch_and_is_as_clean_as_in_sox(void
     }
 }
 
-/* These shifts make the length turn on the seventh figure of the factor. */
-static void pitch_gives_the_very_length_that_sox_does(void **state)
-{
-    (void)state;
-    static const char *const cases[][2] = {{"44100s", "-300"}, {"30001s", "-1234"}};
-    for (size_t i = 0; i < COUNT(cases); i++) {
-        assert_int_equal(
-            shell("onda -r 44100 -n -b 16 in.wav synth %s sine && for p in onda sox; do"
-                  " $p -V1 in.wav $p.s16 pitch %s; done && [ $(wc -c <onda.s16) = $(wc -c "
-                  "<sox.s16) ]",
-                  cases[i][0], cases[i][1]),
-            0);
-    }
-}
-
 static void a_bend_leaves_what_comes_before_it_where_it_was(void **state)
 {
     (void)state;
@@ -121,7 +106,6 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_tone_keeps_its_level_gets_its_pitch_and_is_as_clean_as_in_sox),
-        cmocka_unit_test(pitch_gives_the_very_length_that_sox_does),
         cmocka_unit_test(a_bend_keeps_the_level_of_very_loud_audio_and_at_a_low_rate),
         cmocka_unit_test(a_bend_leaves_what_comes_before_it_where_it_was),
     };

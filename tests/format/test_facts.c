@@ -24,7 +24,7 @@ static void fitting_gives_options_that_open(void **state)
     assert_ok(onda_writer_fit("o.wve", &options, &options.signal, &options.encoding, &error));
     assert_true(options.signal.rate == 8000 && options.signal.channels == 1);
     assert_true(options.signal.precision == 13 && options.encoding.coding == ONDA_CODING_A_LAW);
-    assert_int_equal(shell("test ! -e o.wve"), 0);
+    assert_int_equal(file_size("o.wve"), -1);
     onda_writer *writer = NULL;
     assert_ok(onda_writer_open(&writer, "o.wve", &options, &error));
     onda_writer_discard(writer);
@@ -43,9 +43,9 @@ static void a_playlist_is_visited_until_the_visitor_fails(void **state)
     (void)state;
     onda_error error;
     char all[100] = "";
-    assert_int_equal(shell("mkdir d; echo File1=b >d/l.pls; "
-                           "printf '%%s\\n' '#x' ' a ' d/l.pls '|c' - last more >l.m3u"),
-                     0);
+    assert_runs("mkdir d");
+    write_text("d/l.pls", "File1=b\n");
+    write_text("l.m3u", "#x\n a \nd/l.pls\n|c\n-\nlast\nmore\n");
     assert_fails(onda_playlist_read("l.m3u", gather, all, &error), ONDA_ERROR_INTERRUPTED,
                  "enough");
     assert_string_equal(all, "a;d/b;./|c;./-;last;");

@@ -264,10 +264,10 @@ static void every_version_and_charset_of_id3_becomes_utf8(void **state)
         SAMPLE("Year", "|1999", "ID3\3\0\x40\0\0\0\31\0\0\0\6\0\0\0\0\0\0TYER\0\0\0\5\0\0\0001999"),
         SAMPLE("Title", "|cut", "ID3\3\0\0\0\0\0\16TIT2\x7f\xff\xff\xff\0\0\0cut"),
     };
-    assert_int_equal(shell("sox -r 8k -n -b 16 plain.wav synth 0.1 vol 0.5"), 0);
+    assert_runs("sox -r 8k -n -b 16 plain.wav synth 0.1 vol 0.5");
     for (size_t i = 0; i < COUNT(samples); i++) {
-        write_file("tag", samples[i].bytes, samples[i].size);
-        assert_int_equal(shell("cat tag plain.wav > tagged"), 0);
+        write_file("tagged", samples[i].bytes, samples[i].size);
+        append_file("tagged", "plain.wav");
         check_sample(&samples[i], "tagged");
     }
 }
@@ -284,10 +284,9 @@ static void tags_that_end_a_file_are_read_and_are_not_audio(void **state)
                "\3\0\0\0\0\0\0\0ALBUM\0x\0yAPETAGEX\xd0\7\0\0\x31\0\0\0\1\0\0\0"
                "\0\0\0\0\0\0\0\0\0\0\0\0LYRICSBEGIN000011LYRICS200");
     write_file("ape", ape.bytes, ape.size);
-    assert_int_equal(
-        shell(
-            "sox -r 8k -n -b 16 p.wav synth 0.1 vol 0.5; onda p.wav p.mp3; cat p.mp3 ape id3v1 >t"),
-        0);
+    assert_runs("onda -r 8k -n -t mp3 t synth 0.1 vol 0.5");
+    append_file("t", "ape");
+    append_file("t", "id3v1");
     check_sample(&ape, "t");
     check_sample(&(sample){.key = "Title", .values = "|caf\xc3\xa9"}, "t");
     check_sample(&(sample){.key = "Tracknumber", .values = "|7"}, "t");

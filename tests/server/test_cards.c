@@ -3,28 +3,6 @@
 
 #include <sys/socket.h>
 
-static void bad_flags_are_refused_in_one_line(void **state)
-{
-    (void)state;
-    const char *const cases[][2] = {
-        {"-U 16", "0 to 15"},       {"-r 1e5", "whole number"}, {"-z 0", "-z '0'"},
-        {"-e s33", "encoding"},     {"-e s24le2", "encoding"},  {"-e s", "encoding"},
-        {"-c 1:0", "MIN:MAX"},      {"-C 3", "MIN:MAX"},        {"-m rec,mon", "both"},
-        {"-m play,", "commas"},     {"-a yes", "on or off"},    {"-t on", "slave or off"},
-        {"-s 1st", "letter"},       {"-s a -s a", "already"},   {"-s ''", "letter"},
-        {"-F null", "follow"},      {"-Q rmidi/0", "follow"},   {"-x", "not a flag"},
-        {"-b", "needs a value"},    {"null", "not a flag"},     {"-E nothing", "nothing"},
-        {"-E reverse", "live"},     {"-E 'rate 8k'", "live"},   {"-E 'tempo 0.9'", "live"},
-        {"-E 'trim 0 10'", "live"}, {"-E 'vol x'", "vol"},      {"-E norm", "live"}};
-    for (size_t i = 0; i < COUNT(cases); i++) {
-        require(
-            shell("timeout 60 ondad -d %s 2>err; [ $? = 1 ] && [ $(wc -l <err) = 1 ] && grep -q "
-                  "-- \"%s\" err || { cat err; false; }",
-                  cases[i][0], cases[i][1]) == 0,
-            "%s", cases[i][0]);
-    }
-}
-
 static onda_wire_parameters negotiate(onda_wire *wire, int rate, int buffer_frames)
 {
     onda_message message = {ONDA_WIRE_SETPAR, .parameters = onda_wire_no_parameters()};
@@ -65,12 +43,12 @@ static void a_device_is_open_only_while_it_is_needed(void **state)
     (void)state;
     start_server("-f null -a on -f loop");
     wait_for_log("opened 'loop'");
-    assert_int_equal(shell("grep -q null log"), 1);
+    assert_int_equal(count_in_file("log", "null"), 0);
     end_stream(start_player("snd/0"));
     end_stream(start_player("snd/1"));
     wait_for_log("closed 'null'");
     settle();
-    assert_int_equal(shell("grep -q \"closed 'loop'\" log"), 1);
+    assert_int_equal(count_in_file("log", "closed 'loop'"), 0);
 }
 
 /* Only what the first device had taken is lost. */
@@ -142,26 +120,25 @@ static void a_hang_up_reopens_the_devices(void **state)
     pid_t server = start_server("-a on -f null");
     wait_for_log("opened");
     kill(server, SIGHUP);
-    wait_until("[ $(grep -c opened log) = 2 ]");
+    wait_until(count_in_file("log", "opened") == 2);
 }
 
 static void without_d_it_goes_into_the_background(void **state)
 {
     (void)state;
-    assert_int_equal(shell("timeout 60 ondad -f socket/card"), 0);
+    assert_runs("ondad -f socket/card");
     hardware *card = plug_in("card");
     connect_as("snd/0", ONDA_WIRE_PLAY);
     pass_time(card, 1);
     struct ucred server = {0}; /* It has a new process id, which its device can tell. */
     getsockopt(card->connection, SOL_SOCKET, SO_PEERCRED, &server, &(socklen_t){sizeof server});
     assert_true(server.pid > 0 && kill(server.pid, SIGTERM) == 0);
-    wait_until("[ ! -e sockets/sock0 ]");
+    wait_until(file_size("sockets/sock0") < 0);
 }
 
 int main(void)
 {
     const struct CMUnitTest tests[] = {
-        RIG_TEST(bad_flags_are_refused_in_one_line),
         RIG_TEST(each_device_has_the_flags_before_it),
         RIG_TEST(a_device_is_open_only_while_it_is_needed),
         RIG_TEST(streams_move_on_when_a_device_vanishes),

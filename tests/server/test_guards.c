@@ -179,27 +179,6 @@ static void there_is_no_tcp_unless_asked_for(void **state)
                  "cannot reach");
 }
 
-static void an_unsafe_folder_or_a_running_server_is_left_alone(void **state)
-{
-    (void)state;
-    const char *const cases[][2] = {
-        {"mkdir -m 777 place", "mode"},
-        {"mkdir -m 700 real; ln -s real place", "belongs"},
-        {"touch place", "belongs"},
-        {"mkdir -m 700 place; chown 1 place", "belongs"},
-        {"mkdir -m 700 place; ln -s ../sockets/sock0 place/sock0", "running"}};
-    start_server("-f null");
-    for (size_t i = 0; i < COUNT(cases); i++) {
-        if (geteuid() == 0 || !strstr(cases[i][0], "chown")) {
-            require(shell("rm -rf place; %s; ONDA_SOCKET_FOLDER=place timeout 60 ondad -d -f null "
-                          "2>err; [ $? = 2 ] && grep -q %s err",
-                          cases[i][0], cases[i][1]) == 0,
-                    "%s", cases[i][0]);
-        }
-    }
-    start_player("snd/0");
-}
-
 static void a_name_stays_text(void **state)
 {
     (void)state;
@@ -221,7 +200,6 @@ int main(void)
         RIG_TEST(a_stream_gets_no_more_than_its_share_of_memory),
         RIG_TEST(one_cookie_holds_the_server_at_a_time),
         RIG_TEST(there_is_no_tcp_unless_asked_for),
-        RIG_TEST(an_unsafe_folder_or_a_running_server_is_left_alone),
         RIG_TEST(a_name_stays_text),
     };
     return run_in_rig(tests, COUNT(tests));

@@ -10,24 +10,25 @@ static int unit;
 static int set_up(void **state)
 {
     /* What the run on the other library left must not pass for a result. */
-    assert_int_equal(shell("find . -maxdepth 1 -type f ! -name alsa.conf -delete"), 0);
+    assert_runs("rm -f changes out.raw out.mid");
     unit = claim_unit();
     card = serve_card("-b 1920 -f socket/card -f null");
     write_numbered_file("in.s16", FRAMES);
     return (*state ? setenv("LD_LIBRARY_PATH", *state, 1) : unsetenv("LD_LIBRARY_PATH")) ||
-           shell("sox -r 48k -c 2 in.s16 in.wav");
+           run_command("onda -r 48k -c 2 in.s16 in.wav");
 }
 
 static void run_to_the_end(const char *line)
 {
     run_freely(card);
-    assert_int_equal(shell("timeout 60 env %s </dev/null", line), 0);
+    assert_runs("%s", line);
     wait_for_close(card);
 }
 
 static void aucat_plays_unchanged(void **state)
 {
     (void)state;
+    needs_program("aucat");
     run_to_the_end("aucat -i in.wav");
     assert_played_in_order(card, FRAMES);
 }
@@ -35,9 +36,8 @@ static void aucat_plays_unchanged(void **state)
 static void aucat_plays_and_records_in_step(void **state)
 {
     (void)state;
-    pid_t aucat = spawn("aucat -i in.wav -h raw -e s16 -o out.raw");
-    for (int ticks = 0; ticks < 1500 && shell("[ -s out.raw ] && [ $(wc -c <out.raw) -ge %zu ]",
-                                              FRAMES * sizeof(frame));
+    pid_t aucat = spawn(NULL, NULL, "aucat -i in.wav -h raw -e s16 -o out.raw");
+    for (int ticks = 0; ticks < 1500 && file_size("out.raw") < (long)(FRAMES * sizeof(frame));
          ticks++) {
         tick(card);
     }
@@ -55,34 +55,40 @@ static void sndioctl_shows_and_sets_the_controls(void **state)
 {
     (void)state;
     onda_device *stream = start_player("default");
-    assert_int_equal(shell("[ \"$(sndioctl | xargs)\" = 'output.level=1.000 server.device=0 "
-                           "app/serverp0.level=1.000' ] || { sndioctl; false; }"),
-                     0);
-    spawn("stdbuf -oL sndioctl -m >changes");
-    wait_until("sndioctl -q app/serverp0.level=0.$((RANDOM %% 9)); [ -s changes ]");
-    assert_int_equal(shell("sndioctl -q output.level=0.858 app/serverp0.level=0.717"), 0);
+    assert_string_equal(command_output("sndioctl"),
+                        "output.level=1.000\nserver.device=0\napp/serverp0.level=1.000");
+    spawn("changes", NULL, "stdbuf -oL sndioctl -m");
+    /* The monitor prints only changes, so the level is changed until the monitor has connected. */
+    int turn = 0;
+    wait_until(run_command("sndioctl -q app/serverp0.level=0.%d", turn++ % 9) == 0 &&
+               file_size("changes") > 0);
+    assert_runs("sndioctl -q output.level=0.858 app/serverp0.level=0.717");
     assert_int_equal(play_level(card, &stream, 1, 8000).left, 1000);
     assert_near(onda_device_info(stream)->volume, 0.25, 0);
     end_stream(stream);
     stream = start_player("default");
     assert_near(onda_device_info(stream)->volume, 0.25, 0);
     start_player("default");
-    wait_until("grep -q output.level=0.858 changes && grep -q serverp1.level=1 changes");
-    assert_int_equal(shell("sndioctl -q server.device=1 && [ $(sndioctl -n server.device) = 1 ]"),
-                     0);
+    wait_until(count_in_file("changes", "output.level=0.858") > 0);
+    wait_until(count_in_file("changes", "serverp1.level=1") > 0);
+    assert_runs("sndioctl -q server.device=1");
+    assert_string_equal(command_output("sndioctl -n server.device"), "1");
     wait_for_log("'default' now uses 'null'");
 }
 
 static void midicat_goes_through(void **state)
 {
     (void)state;
-    assert_int_equal(
-        shell("for i in {1..3000}; do printf '\\x90\\x3c\\x40\\xf0\\x01\\x02\\xf7'; done >in.mid"),
-        0);
-    spawn("midicat -q midithru,%d/2 -o - >out.mid", unit);
+    static const uint8_t note_and_sysex[] = {0x90, 0x3c, 0x40, 0xf0, 0x01, 0x02, 0xf7};
+    uint8_t messages[3000 * sizeof note_and_sysex];
+    for (size_t i = 0; i < sizeof messages; i++) {
+        messages[i] = note_and_sysex[i % sizeof note_and_sysex];
+    }
+    write_file("in.mid", messages, sizeof messages);
+    spawn("out.mid", NULL, "midicat -q midithru,%d/2 -o -", unit);
     wait_for_log("'midicat' connected");
-    assert_int_equal(shell("timeout 60 midicat -q midithru,%d/2 -i in.mid", unit), 0);
-    wait_until("cmp -s in.mid out.mid");
+    assert_runs("midicat -q midithru,%d/2 -i in.mid", unit);
+    wait_until(run_command("cmp in.mid out.mid") == 0);
 }
 
 /* These two change the samples on their way, and drop the end. */
@@ -98,20 +104,22 @@ static void assert_level_was_heard(void)
 static void ffplay_plays_through_sdl(void **state)
 {
     (void)state;
-    assert_int_equal(shell("sox -D -r 48k -c 2 -n -b 16 level.wav synth 2 square 100 vol 0.25"), 0);
-    run_to_the_end("SDL_AUDIODRIVER=sndio SDL_VIDEODRIVER=dummy ffplay -v error -nodisp -autoexit "
-                   "level.wav >/dev/null");
+    needs_program("ffplay");
+    assert_runs("sox -D -r 48k -c 2 -n -b 16 level.wav synth 2 square 100 vol 0.25");
+    run_to_the_end("env SDL_AUDIODRIVER=sndio SDL_VIDEODRIVER=dummy "
+                   "ffplay -v error -nodisp -autoexit level.wav");
     assert_level_was_heard();
 }
 
 static void mpg123_plays_through_openal(void **state)
 {
     (void)state;
-    assert_int_equal(shell("sox -r 48k -c 2 -n level.mp3 synth 2 square 100 vol 0.25"), 0);
+    needs_program("mpg123");
+    assert_runs("sox -r 48k -c 2 -n level.mp3 synth 2 square 100 vol 0.25");
     /* It never ends if the clock runs faster than it does, so it is ended once it is heard. */
     card->pause_ms = 20;
     run_freely(card);
-    pid_t player = spawn("env ALSOFT_DRIVERS=sndio mpg123 -q -o openal level.mp3 </dev/null");
+    pid_t player = spawn(NULL, NULL, "env ALSOFT_DRIVERS=sndio mpg123 -q -o openal level.mp3");
     for (int waited = 0; card->frames_heard < FRAMES && waited < PATIENCE_MS; waited += 10) {
         poll(NULL, 0, 10);
     }

@@ -33,7 +33,10 @@ ffmpeg_samples16() {
 
 # properties FILE: its channels, rate, length and encoding, as SoX reads them.
 properties() {
-    soxi -V1 "$1" | grep -E '^(Channels|Sample|Duration)'
+    local report
+    # soxi prints its report on an HCOM file, and then fails because it has not read the checksum.
+    report=$(soxi -V1 "$1" || [[ $1 == *.hcom ]])
+    grep -E '^(Channels|Sample|Duration)' <<<"$report"
 }
 
 # piped FILE | COMMAND: gives the command the file through a pipe, in which it cannot seek. The
@@ -87,10 +90,15 @@ chain_steps() {
     onda -V "$@" 2>&1 | grep 'effects chain' | awk '{ print $5 }' | xargs
 }
 
-# overwrite FILE OFFSET BYTES: replaces bytes of a file. BYTES is a format for printf.
-overwrite() {
+# bytes FORMAT: prints bytes that are written as a format for printf, such as 'RIFF\0\1'.
+bytes() {
     # shellcheck disable=SC2059
-    printf "$3" | dd of="$1" bs=1 seek="$2" conv=notrunc status=none
+    printf "$1"
+}
+
+# overwrite FILE OFFSET FORMAT: replaces bytes of a file.
+overwrite() {
+    bytes "$3" | dd of="$1" bs=1 seek="$2" conv=notrunc status=none
 }
 
 # assert_same_samples FILE FILE

@@ -6,8 +6,8 @@
 #   stereo.wav  44.1 kHz, 16 bits       six.wav    48 kHz, 24 bits, six channels
 #   float.wav   44.1 kHz, stereo floats mono.wav   8 kHz, 32 bits
 #   phone.wav   8 kHz, mono, 16 bits
-# A file may define make_inputs, which runs once and adds to them, and may list in NEEDS the
-# programs that all of its tests need.
+# A file may define two functions: make_inputs runs once and adds to the inputs, and
+# before_each_test can name what all of its tests need. No test can reach a real sound device.
 
 SUPPORT=$(dirname "$(realpath "${BASH_SOURCE[0]}")")
 SOURCE=${SUPPORT%/tests/support}
@@ -19,6 +19,8 @@ MAX_FILE_KIB=$((256 * 1024))
 source "$SUPPORT/assertions.bash"
 # shellcheck source=audio.bash
 source "$SUPPORT/audio.bash"
+# shellcheck source=devices.bash
+source "$SUPPORT/devices.bash"
 
 # skip_missing WHAT: skips the test because a package is missing. In CI, that is a failure.
 skip_missing() {
@@ -58,10 +60,8 @@ enter_folder() {
 }
 
 setup_file() {
-    local program tones=(synth 1 sine 300-2000 sine 700 fade h .1 1 .1 vol .4)
-    for program in sox "${NEEDS[@]}"; do
-        type -P "$program" >/dev/null || return 0 # Each test is then skipped in setup.
-    done
+    local tones=(synth 1 sine 300-2000 sine 700 fade h .1 1 .1 vol .4)
+    type -P sox >/dev/null || return 0 # Each test is then skipped in setup.
     enter_folder "$BATS_FILE_TMPDIR/inputs"
     sox -R -r 44100 -c 2 -n -b 16 stereo.wav "${tones[@]}"
     sox -r 44100 -c 2 -n -e float float.wav "${tones[@]}"
@@ -83,13 +83,17 @@ record_subshell_failure() {
 
 setup() {
     SUBSHELL_FAILURES=$BATS_TEST_TMPDIR/subshell-failures
-    needs sox "${NEEDS[@]}"
+    needs sox
     cp -a "$BATS_FILE_TMPDIR/inputs" "$BATS_TEST_TMPDIR/work"
     enter_folder "$BATS_TEST_TMPDIR/work"
     # The trap must stay one command, or bats loses the line that failed.
     # shellcheck disable=SC2034 # The trap uses it.
     ERROR_HANDLERS=(bats_error_trap record_subshell_failure)
     trap '"${ERROR_HANDLERS[BASH_SUBSHELL > 0]}" $? "$BASH_COMMAND"' ERR
+    isolate_devices
+    if declare -F before_each_test >/dev/null; then
+        before_each_test
+    fi
 }
 
 # Shows the test's variables, whose names are in lower case, to tell which turn of a loop failed.

@@ -2,10 +2,8 @@
 #include "support/rig.h"
 
 #include <netinet/in.h>
-#include <sys/prctl.h>
 #include <sys/socket.h>
 #include <sys/wait.h>
-#include <time.h>
 #include <unistd.h>
 
 #define MAX_THINGS 600
@@ -55,26 +53,17 @@ int run_in_rig(const struct CMUnitTest *tests, size_t count)
     return leave_scratch_folder(&scratch) || failed;
 }
 
-#define FORMAT_LINE(line, format)                                                                  \
-    va_list arguments;                                                                             \
-    va_start(arguments, format);                                                                   \
-    vsnprintf(line, sizeof line, format, arguments);                                               \
-    va_end(arguments)
-
-pid_t spawn(const char *format, ...)
+pid_t spawn(const char *output, const char *errors, const char *format, ...)
 {
-    char command[2048];
-    char line[sizeof command + 8];
-    FORMAT_LINE(command, format);
-    snprintf(line, sizeof line, "exec %s", command);
-    pid_t child = fork();
-    if (child == 0) {
-        prctl(PR_SET_PDEATHSIG, SIGTERM);
-        execl("/bin/bash", "bash", "-c", line, NULL);
-        _exit(127);
-    }
-    require(child > 0 && process_count < MAX_THINGS, "cannot start %s", command);
-    return processes[process_count++] = child;
+    char line[2048];
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(line, sizeof line, format, arguments);
+    va_end(arguments);
+    require(process_count < COUNT(processes), "too many processes");
+    pid_t child = start_command(line, output, errors);
+    processes[process_count++] = child;
+    return child;
 }
 
 int wait_for_exit(pid_t process)
@@ -92,21 +81,6 @@ int wait_for_exit(pid_t process)
     return WIFEXITED(status) ? WEXITSTATUS(status) : 128 + WTERMSIG(status);
 }
 
-void wait_until(const char *format, ...)
-{
-    char line[2048];
-    FORMAT_LINE(line, format);
-    for (time_t start = time(NULL); shell("%s", line) != 0;) {
-        require(time(NULL) - start < PATIENCE_MS / 1000, "this never held: %s", line);
-        poll(NULL, 0, 2 * LOOK_EVERY_MS);
-    }
-}
-
-void wait_for_log(const char *words)
-{
-    wait_until("grep -qsF -- \"%s\" log", words);
-}
-
 int clear_rig(void **state)
 {
     (void)state;
@@ -122,7 +96,10 @@ int clear_rig(void **state)
         pid_t process = processes[--process_count];
         if (process > 0 && kill(process, SIGTERM) == 0 && wait_for_exit(process) != 0 &&
             process == server) {
-            failed = 1 | shell("cat log >&2");
+            char *log = read_file("log", NULL);
+            fputs(log, stderr);
+            free(log);
+            failed = 1;
         }
     }
     unplug_all();
@@ -187,7 +164,7 @@ int claim_unit(void)
 pid_t start_server(const char *flags)
 {
     unlink("log");
-    server = spawn("ondad -dd -U %d -z %d %s 2>log", unit, BLOCK, flags);
+    server = spawn(NULL, "log", "ondad -dd -U %d -z %d %s", unit, BLOCK, flags);
     wait_for_log("listening on");
     return server;
 }

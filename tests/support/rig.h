@@ -6,8 +6,10 @@
 #include "support/support.h"
 #include "wire/connect.h"
 
+#include <poll.h>
 #include <pthread.h>
 #include <sys/types.h>
+#include <time.h>
 
 enum {
     BLOCK = 480,
@@ -39,11 +41,18 @@ int run_in_rig(const struct CMUnitTest *tests, size_t count);
 int clear_rig(void **state);
 #define RIG_TEST(test) cmocka_unit_test_teardown(test, clear_rig)
 
-/* Starts a bash line's one command. Waiting returns its exit status. */
-pid_t spawn(const char *format, ...) __attribute__((format(printf, 1, 2)));
+/* Starts a plain command (see command.h), which clear_rig ends. Its standard output and standard
+ * error go to the files `output` and `errors`, unless those are NULL. */
+pid_t spawn(const char *output, const char *errors, const char *format, ...)
+    __attribute__((format(printf, 3, 4)));
+/* Returns the exit status of a process that spawn started. */
 int wait_for_exit(pid_t process);
-/* Until a bash line succeeds. */
-void wait_until(const char *format, ...) __attribute__((format(printf, 1, 2)));
+
+/* Evaluates a condition again and again until it is true. */
+#define wait_until(condition)                                                                      \
+    for (time_t deadline = time(NULL) + PATIENCE_MS / 1000; !(condition); poll(NULL, 0, 20)) {     \
+        require(time(NULL) < deadline, "this never became true: %s", #condition);                  \
+    }
 
 /* A unit that no server on this machine has, for programs that only know /tmp/sndio, or for TCP.
  * Until the test ends, the usual folders are in use, and $AUDIODEVICE names it. */
@@ -52,7 +61,7 @@ int claim_unit(void);
 pid_t start_server(const char *flags);
 /* Returns when ondad has acted on all that was sent to it, and has sent what follows from that. */
 void settle(void);
-void wait_for_log(const char *words);
+#define wait_for_log(words) wait_until(count_in_file("log", words) > 0)
 
 /* Lasts until the test ends. */
 hardware *plug_in(const char *name);

@@ -1,8 +1,8 @@
 #include "support/support.h"
 
-#include <spawn.h>
+#include <ftw.h>
 #include <sys/resource.h>
-#include <sys/wait.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 void fail_at(const char *file, int line, const char *format, ...)
@@ -52,26 +52,18 @@ int enter_scratch_folder(void **state)
            setenv("PATH", path, 1);
 }
 
-int leave_scratch_folder(void **state)
+static int remove_entry(const char *path, const struct stat *info, int type, struct FTW *position)
 {
-    return chdir("/") || shell("rm -rf '%s'", (const char *)*state);
+    (void)info;
+    (void)type;
+    (void)position;
+    return remove(path);
 }
 
-int shell(const char *format, ...)
+int leave_scratch_folder(void **state)
 {
-    char line[8192];
-    va_list arguments;
-    va_start(arguments, format);
-    int length = vsnprintf(line, sizeof line, format, arguments);
-    va_end(arguments);
-    require(length > 0 && (size_t)length < sizeof line, "the line is too long");
-    const char *words[] = {"bash", "-o", "pipefail", "-c", line, NULL};
-    pid_t child = 0;
-    int status = 0;
-    require(posix_spawnp(&child, "bash", NULL, NULL, (char *const *)words, environ) == 0 &&
-                waitpid(child, &status, 0) == child,
-            "cannot run bash");
-    return WIFEXITED(status) ? WEXITSTATUS(status) : 128 + WTERMSIG(status);
+    const int max_descriptors = 16;
+    return chdir("/") || nftw(*state, remove_entry, max_descriptors, FTW_DEPTH | FTW_PHYS);
 }
 
 char *read_file(const char *path, size_t *size)
@@ -93,4 +85,39 @@ void write_file(const char *path, const void *bytes, size_t size)
     FILE *file = fopen(path, "wb");
     require(file && fwrite(bytes, 1, size, file) == size && fclose(file) == 0, "cannot write %s",
             path);
+}
+
+void write_text(const char *path, const char *text)
+{
+    write_file(path, text, strlen(text));
+}
+
+void append_file(const char *path, const char *source)
+{
+    size_t size = 0;
+    char *bytes = read_file(source, &size);
+    FILE *file = fopen(path, "ab");
+    require(file && fwrite(bytes, 1, size, file) == size && fclose(file) == 0, "cannot write %s",
+            path);
+    free(bytes);
+}
+
+long file_size(const char *path)
+{
+    struct stat info;
+    return stat(path, &info) == 0 ? (long)info.st_size : -1;
+}
+
+size_t count_in_file(const char *path, const char *text)
+{
+    if (file_size(path) < 0) {
+        return 0;
+    }
+    size_t count = 0;
+    char *bytes = read_file(path, NULL);
+    for (const char *found = bytes; (found = strstr(found, text)); found++) {
+        count++;
+    }
+    free(bytes);
+    return count;
 }

@@ -2,6 +2,8 @@
 #ifndef TESTS_SUPPORT_H
 #define TESTS_SUPPORT_H
 
+#include "support/command.h"
+
 #include <setjmp.h>
 #include <stdarg.h>
 #include <stddef.h>
@@ -49,11 +51,15 @@ void fail_allocation(long index);
 int enter_scratch_folder(void **state);
 int leave_scratch_folder(void **state);
 
-/* Runs a bash line with pipefail and returns its exit status. */
-int shell(const char *format, ...) __attribute__((format(printf, 1, 2)));
-
 /* A whole file, with a NUL after it, for free(). `size` may be NULL. */
 char *read_file(const char *path, size_t *size) __attribute__((returns_nonnull));
 void write_file(const char *path, const void *bytes, size_t size);
+void write_text(const char *path, const char *text);
+/* Adds the bytes of the file `source` to the end of the file `path`. */
+void append_file(const char *path, const char *source);
+/* The size in bytes, or -1 if there is no such file. */
+long file_size(const char *path);
+/* How often a text occurs in a file; 0 if there is no such file. */
+size_t count_in_file(const char *path, const char *text);
 
 #endif

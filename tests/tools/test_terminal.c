@@ -29,6 +29,8 @@ static struct {
 static void launch(const char *line)
 {
     int ends[2];
+    wordexp_t words;
+    split_command(line, &words);
     memset(&run, 0, sizeof run);
     assert_int_equal(openpty(&run.keyboard, &run.terminal, NULL, NULL, NULL), 0);
     assert_int_equal(pipe(ends), 0);
@@ -40,9 +42,10 @@ static void launch(const char *line)
         close(run.keyboard);
         login_tty(run.terminal);
         dup2(ends[1], AUDIO_DESCRIPTOR);
-        execlp("bash", "bash", "-c", line, (char *)NULL);
+        execvp(words.we_wordv[0], words.we_wordv);
         _exit(127);
     }
+    wordfree(&words);
     close(ends[1]);
     run.audio = ends[0];
 }
@@ -108,9 +111,8 @@ static int clean_up(void **state)
 static void keys_change_live_parameters_and_ctrl_c_stops(void **state)
 {
     (void)state;
-    launch(
-        "exec onda -q -k 'h:vol2.gain/2' --keymap z:vol.gain=-1 -k 'p:dcshift.shift-0.25' " STEADY
-        "vol 1 vol 1");
+    launch("onda -q -k 'h:vol2.gain/2' --keymap z:vol.gain=-1 -k 'p:dcshift.shift-0.25' " STEADY
+           "vol 1 vol 1");
     go_on_until(run.level == 0.5F);
     assert_false(echoes());
     press("xh");
@@ -132,8 +134,10 @@ static double seconds_now(void)
 static void ctrl_c_skips_a_file_that_is_playing_and_a_second_stops(void **state)
 {
     (void)state;
-    launch("for level in 5 25 125; do onda -r 8k -n $level.f32 trim 0 300 dcshift .$level; done;"
-           "exec onda -r 8k 5.f32 -r 8k 25.f32 -r 8k 125.f32 -t alsa file:/dev/fd/9,raw 2>&1");
+    assert_runs("onda -r 8k -n 5.f32 trim 0 300 dcshift .5");
+    assert_runs("onda -r 8k -n 25.f32 trim 0 300 dcshift .25");
+    assert_runs("onda -r 8k -n 125.f32 trim 0 300 dcshift .125");
+    launch("onda -r 8k 5.f32 -r 8k 25.f32 -r 8k 125.f32 -t alsa file:/dev/fd/9,raw");
     go_on_until(run.level == 0.5F);
     double first_press = seconds_now();
     press("\3");
@@ -155,7 +159,7 @@ static void ctrl_c_skips_a_file_that_is_playing_and_a_second_stops(void **state)
 static void a_fatal_signal_restores_the_terminal(void **state)
 {
     (void)state;
-    launch("exec onda -k h:vol.gain=0 " STEADY "vol 1");
+    launch("onda -k h:vol.gain=0 " STEADY "vol 1");
     go_on_until(run.level == 0.5F);
     int how = 0;
     kill(run.child, SIGTSTP);
@@ -170,21 +174,36 @@ static void a_fatal_signal_restores_the_terminal(void **state)
 static void long_work_shows_its_progress_speed_and_time_left(void **state)
 {
     (void)state;
-    launch("head -c 28800000 /dev/zero >long.u8; exec onda -V2 -r 8k long.u8 -t f32 /dev/fd/9");
+    assert_runs("truncate -s 28800000 long.u8");
+    launch("onda -V2 -r 8k long.u8 -t f32 /dev/fd/9");
     go_on_until(strstr(run.screen, "s left"));
     assert_non_null(strstr(run.screen, "\rIn:"));
     press("\3");
     assert_int_equal(finish(), 0);
 }
 
-static void no_clobber_asks(void **state)
+/* Returns the wait status of a command that asks before it replaces o.u8. */
+static int answer_no_clobber(const char *keys)
+{
+    write_text("o.u8", "old");
+    launch("onda --no-clobber -n o.u8 trim 0 9s");
+    press(keys);
+    return finish();
+}
+
+static void no_clobber_keeps_the_file_after_no(void **state)
 {
     (void)state;
-    launch("echo old >o.u8; o() { onda --no-clobber -n o.u8 trim 0 9s; }; ! o && [[ $(<o.u8) == "
-           "old ]] && o");
-    press("n\ny\n");
-    assert_int_equal(finish(), 0);
-    assert_int_equal(shell("[[ $(wc -c <o.u8) == 9 ]]"), 0);
+    int how = answer_no_clobber("n\n");
+    assert_true(WIFEXITED(how) && WEXITSTATUS(how) == 2);
+    assert_string_equal(command_output("cat o.u8"), "old");
+}
+
+static void no_clobber_replaces_the_file_after_yes(void **state)
+{
+    (void)state;
+    assert_int_equal(answer_no_clobber("y\n"), 0);
+    assert_int_equal(file_size("o.u8"), 9);
 }
 
 int main(void)
@@ -194,7 +213,8 @@ int main(void)
         cmocka_unit_test_teardown(ctrl_c_skips_a_file_that_is_playing_and_a_second_stops, clean_up),
         cmocka_unit_test_teardown(a_fatal_signal_restores_the_terminal, clean_up),
         cmocka_unit_test_teardown(long_work_shows_its_progress_speed_and_time_left, clean_up),
-        cmocka_unit_test_teardown(no_clobber_asks, clean_up),
+        cmocka_unit_test_teardown(no_clobber_keeps_the_file_after_no, clean_up),
+        cmocka_unit_test_teardown(no_clobber_replaces_the_file_after_yes, clean_up),
     };
     return cmocka_run_group_tests(tests, enter_scratch_folder, leave_scratch_folder);
 }

@@ -1,5 +1,5 @@
 /* Prints what a caller of libsox sees. It is built with each header and run on each library, and
- * the texts must be the same. It needs a.wav in the working folder. */
+ * the texts must be the same. It needs stereo.wav in the working folder. */
 #include <sox.h>
 
 #include <math.h>
@@ -280,7 +280,7 @@ static void show_life(unsigned flags, const char *result, const char *until, con
     sink.start = NULL;
     sink.flow = trace_sink;
     sink.drain = NULL;
-    sox_format_t *in = sox_open_read("a.wav", NULL, NULL, NULL);
+    sox_format_t *in = sox_open_read("stereo.wav", NULL, NULL, NULL);
     sox_signalinfo_t signal = in->signal;
     sox_effects_chain_t *chain = sox_create_effects_chain(&in->encoding, &in->encoding);
     add(chain, sox_find_effect("input"), (char *)in, NULL, &signal);
