@@ -1,7 +1,5 @@
 #include "base/error.h"
 
-#include "base/text.h"
-
 #include <string.h>
 
 void onda_set_error(onda_error *error, onda_status status, int system_error, const char *format,

@@ -2,9 +2,9 @@
 #ifndef ONDA_BASE_ERROR_H
 #define ONDA_BASE_ERROR_H
 
-#include <onda/error.h>
+#include "base/text.h"
 
-#define ONDA_PRINTF(at) __attribute__((format(printf, at, (at) + 1)))
+#include <onda/error.h>
 
 /* Returns from the calling function if `call` fails. */
 #define ONDA_TRY(call)                                                                             \

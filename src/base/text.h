@@ -2,9 +2,11 @@
 #ifndef ONDA_BASE_TEXT_H
 #define ONDA_BASE_TEXT_H
 
-#include "base/error.h"
+#include <onda/base.h>
 
 #include <stdarg.h>
+
+#define ONDA_PRINTF(at) __attribute__((format(printf, at, (at) + 1)))
 
 /* Text built in a fixed buffer. What does not fit is cut off, but counted in `length`. */
 typedef struct onda_text {

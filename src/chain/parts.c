@@ -1,6 +1,7 @@
 /* Running a chain, whole or in parts, and completing its outputs. */
 #include "chain/chain.h"
-#include "format/io/writer_plan.h"
+#include "format/io/reader.h"
+#include "format/io/writer.h"
 
 /* Part of a file must never take the place of the whole. */
 static onda_status check_complete(const onda_chain *chain, onda_error *error)

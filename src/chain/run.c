@@ -1,7 +1,8 @@
 /* Moves the audio. Blocks are pulled from the output's end, so that an effect that ends early stops
  * all the work before it. */
 #include "chain/chain.h"
-#include "format/io/writer_plan.h"
+#include "format/io/reader.h"
+#include "format/io/writer.h"
 
 static void tell_progress(onda_chain *chain)
 {

@@ -3,7 +3,8 @@
 #include "base/thread_pool.h"
 #include "chain/chain.h"
 #include "codec/pcm.h"
-#include "format/io/writer_plan.h"
+#include "format/io/reader.h"
+#include "format/io/writer.h"
 
 /* The samples from which a thread repays its start. */
 enum {

@@ -1,7 +1,7 @@
 #include "wire/port.h"
 
+#include "base/error.h"
 #include "base/size.h"
-#include "base/text.h"
 
 #include <errno.h>
 #include <fcntl.h>

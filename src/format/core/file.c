@@ -1,6 +1,6 @@
-/* What readers and writers share. */
+#include "format/core/file.h"
+
 #include "base/planes.h"
-#include "format/support/block_codec.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -57,6 +57,31 @@ onda_status onda_file_expect(onda_file *file, onda_sample_format format, onda_er
     int channels = file->info.signal.channels;
     file->block = onda_planes_alloc_double(channels, onda_block_frames(channels));
     return file->block ? ONDA_OK : onda_fail_memory(error);
+}
+
+onda_status onda_file_begin_decoding(onda_file *file, onda_error *error)
+{
+    const onda_reader_options *given = &file->given;
+    onda_signal *signal = &file->info.signal;
+    signal->precision = onda_encoding_precision(&file->info.encoding);
+    signal->rate = given->rate != 0 ? given->rate : signal->rate;
+    signal->frames = given->ignore_length ? ONDA_UNKNOWN_LENGTH : signal->frames;
+    if ((given->channels && given->channels != signal->channels) ||
+        (given->encoding.bits && given->encoding.bits != signal->precision) ||
+        given->encoding.coding > ONDA_CODING_SIGNED || given->encoding.byte_order ||
+        given->encoding.flags) {
+        onda_warn_file(file, "the channels and encoding of %s cannot be overridden",
+                       file->info.type);
+    }
+    return onda_file_set_up(file, given->rate != 0 ? ONDA_ERROR_ARGUMENT : ONDA_ERROR_DATA, error);
+}
+
+void onda_external_warn(onda_file *file, const char *fault, int64_t frames)
+{
+    if (!file->warned && !onda_is_stopped(file->given.stop)) {
+        onda_warn_file(file, "it %s after %lld frames", fault, (long long)frames);
+    }
+    file->warned = true;
 }
 
 static void stop(onda_file *file)
@@ -118,7 +143,9 @@ void onda_file_release(onda_file *file)
         onda_stream_close(file->stream);
     }
     onda_pcm_release(&file->pcm);
-    onda_block_stream_free(file->coded);
+    if (file->coded) {
+        file->free_coded(file->coded);
+    }
     onda_packer_release(&file->packer);
     onda_tags_free(file->tags);
     onda_store_release(&file->store);

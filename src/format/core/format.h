@@ -4,10 +4,11 @@
 #ifndef ONDA_FORMAT_CORE_FORMAT_H
 #define ONDA_FORMAT_CORE_FORMAT_H
 
+#include "base/bytes.h"
+#include "base/error.h"
 #include "base/size.h"
-#include "base/stream.h"
-#include "codec/pcm.h"
-#include "format/core/store.h"
+
+#include <onda/file.h>
 
 /* How many bytes a probe is shown, if the file has them. */
 #define ONDA_PROBE_BYTES 256
@@ -21,7 +22,7 @@
 /* Texts, each followed by a comma, and then NULL. */
 #define ONDA_LIST(...) ((const char *const[]){__VA_ARGS__ NULL})
 
-typedef struct onda_block_stream onda_block_stream;
+typedef struct onda_file onda_file;
 struct onda_coder;
 
 typedef struct onda_format {
@@ -91,94 +92,21 @@ typedef struct onda_format {
     bool is_last_resort;
 } onda_format;
 
-/* What a reader and a writer have in common, and a handler works on. */
-struct onda_file {
-    const onda_format *format;
-    const onda_format *routines; /* The format, or its decoder or encoder. */
-    bool is_output;
-    onda_file_info info;
-    onda_tags *tags;
-    onda_store store;
-    onda_stream *stream;
-    onda_log log;
-    void *state;        /* Zeroed. */
-    onda_packer packer; /* For doubles. Call onda_file_set_up for it. */
-    int64_t position;
-    size_t threads; /* Above 1: the handler may code on so many of its own. */
+#define ONDA_ENCODING(name, size)                                                                  \
+    {                                                                                              \
+        .coding = ONDA_CODING_##name, .bits = (size)                                               \
+    }
 
-    /* Reading. */
-    onda_reader_options given;
-    bool must_count; /* Its length can be had only by reading it through, which the reader does. */
-    bool is_reordered;
-    uint8_t places[ONDA_WAVE_SPEAKERS]; /* Then, where each channel of the file goes. */
+static inline onda_byte_order onda_order_of(bool big_endian)
+{
+    return big_endian ? ONDA_ORDER_BIG : ONDA_ORDER_LITTLE;
+}
 
-    const double *compression; /* Writing, during the start. */
-    uint64_t clipped;
-
-    /* For format/support/pcm_container.h. */
-    onda_pcm pcm;
-    onda_block_stream *coded; /* Used instead if the samples are not plain. */
-    int64_t data_start;
-    int64_t data_bytes;
-    bool warned;
-
-    /* For format/support/external_codec.h, which also uses the three above. */
-    onda_error failure; /* The first that a callback met. */
-    onda_status (*find_more)(onda_file *file, onda_error *error); /* Raises data_bytes if it can. */
-
-    /* Not the handler's. */
-    size_t chunk_count;
-    bool owns_stream;
-    double **block; /* For callers whose audio is not planar double. */
-};
-
-/* Starts a file. `path` and `stream` may be NULL. Release it also after a failure. */
-onda_status onda_file_init(onda_file *file, const char *path, onda_stream *stream, onda_log log,
-                           onda_error *error);
-/* `type` must be one of the format's own names. */
-onda_status onda_file_set_format(onda_file *file, const onda_format *format, const char *type,
-                                 onda_error *error);
-/* Checks the info's rate and channels, failing with `fault`, and makes the packer. */
-onda_status onda_file_set_up(onda_file *file, onda_status fault, onda_error *error);
-/* Checks a caller's sample format and, unless it is planar double, sees that there is a block. */
-onda_status onda_file_expect(onda_file *file, onda_sample_format format, onda_error *error);
-void onda_file_release(onda_file *file);
-
-/* Has another format read the `size` bytes that come next, or all if that is unknown. */
-onda_status onda_file_hand_over(onda_file *file, const onda_format *format, int64_t size,
-                                onda_error *error);
-
-/* Whether the layout says more than the number of channels does. */
-bool onda_file_needs_layout(const onda_file *file);
-
-/* For a header that holds the rate as a whole number: that number, with a warning if it differs. */
-uint32_t onda_file_whole_rate(onda_file *file);
-/* The same, for the types in which SoX rounds it and does not cut it. */
-uint32_t onda_file_nearest_rate(onda_file *file);
-
-/* For an output that has another length than its header promised, and cannot seek. */
-void onda_file_warn_of_wrong_length(const onda_file *file);
-
-#define onda_fail_file(error, status, file, format, ...)                                           \
-    onda_fail(error, status, "'%.400s': " format, (file)->info.name, __VA_ARGS__)
-#define onda_warn_file(file, format, ...)                                                          \
-    onda_warn(&(file)->log, "'%.400s': " format, (file)->info.name, __VA_ARGS__)
-
-/* By a type's name, in any case and with or without a dot; sets *name to its own spelling. */
-const onda_format *onda_format_named(const char *type, const char **name);
-/* For a type with a header that only its name can choose. */
-bool onda_probe_never(const onda_cursor *start);
-/* All of them, counting from 0, and then NULL. */
-const onda_format *onda_format_at(size_t index);
-/* NULL if there is none. */
-const char *onda_extension_of(const char *path);
-
-/* The size of the key in "key=value"; 0 if the text is not that. */
-size_t onda_key_size(const uint8_t *text, size_t size);
-/* Adds a tag for each line of a text: "key=value", or a comment. */
-onda_status onda_tags_add_lines(onda_tags *tags, const uint8_t *text, size_t size,
-                                onda_error *error);
-/* The reverse of adding lines. A line break within a value becomes a space. */
-void onda_put_tag_lines(onda_builder *builder, const onda_tags *tags);
+/* The probe of a type that has a header, but that only its name can choose. */
+static inline bool onda_probe_never(const onda_cursor *start)
+{
+    (void)start;
+    return false;
+}
 
 #endif

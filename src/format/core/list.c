@@ -1,6 +1,6 @@
-/* All the formats, and how one is found. */
+#include "format/core/list.h"
+
 #include "base/text.h"
-#include "format/core/format.h"
 
 #include <string.h>
 
@@ -60,12 +60,6 @@ const onda_format *onda_format_named(const char *type, const char **name)
 const onda_format *onda_format_at(size_t index)
 {
     return index < ONDA_COUNT(formats) ? formats[index] : NULL;
-}
-
-bool onda_probe_never(const onda_cursor *start)
-{
-    (void)start;
-    return false;
 }
 
 const char *onda_extension_of(const char *path)

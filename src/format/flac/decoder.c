@@ -156,7 +156,7 @@ static onda_status begin_without_header(onda_file *file, const FLAC__FrameHeader
                                                   .channels = header->channels,
                                                   .bits_per_sample = header->bits_per_sample});
     onda_warn_file(file, "%s", "it has no header, and is read from its first whole frame");
-    return onda_external_begin(file, error);
+    return onda_file_begin_decoding(file, error);
 }
 
 static FLAC__StreamDecoderWriteStatus on_frame(const FLAC__StreamDecoder *handle,
@@ -282,13 +282,13 @@ static onda_status start(onda_file *file, bool in_ogg, onda_error *error)
     }
     d->started = true;
     d->share_from = LEAD_FRAMES;
-    return d->lacks_header ? ONDA_OK : onda_external_begin(file, error);
+    return d->lacks_header ? ONDA_OK : onda_file_begin_decoding(file, error);
 }
 
 static onda_status start_bare(onda_file *file, onda_error *error)
 {
     file->info.signal.frames = ONDA_UNKNOWN_LENGTH;
-    ONDA_TRY(onda_external_find_end(file, error));
+    ONDA_TRY(onda_find_audio_end(file, error));
     return start(file, false, error);
 }
 

@@ -2,7 +2,9 @@
 #include "format/io/custom.h"
 
 #include "base/text.h"
+#include "format/core/list.h"
 #include "format/support/external_codec.h"
+#include "format/support/pcm_container.h"
 
 #include <onda/custom_format.h>
 
@@ -132,7 +134,7 @@ static onda_status start_reading(onda_file *file, onda_error *error)
         signal->frames = ONDA_UNKNOWN_LENGTH;
     }
     if (definition->decode) {
-        return onda_external_begin(file, error);
+        return onda_file_begin_decoding(file, error);
     }
     encoding->byte_order =
         encoding->byte_order ? encoding->byte_order : onda_order_of(ONDA_HOST_IS_BIG);

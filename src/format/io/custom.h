@@ -2,7 +2,7 @@
 #ifndef ONDA_FORMAT_IO_CUSTOM_H
 #define ONDA_FORMAT_IO_CUSTOM_H
 
-#include "format/core/format.h"
+#include "format/core/file.h"
 
 /* As onda_format_named, but it looks in the set first. */
 const onda_format *onda_format_named_in(const onda_format_set *set, const char *type,

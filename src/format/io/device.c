@@ -181,24 +181,6 @@ onda_status onda_plan_for_device(onda_writer_plan *plan, const char *path, onda_
     return status;
 }
 
-void onda_fit_to_device(const onda_device_capabilities *device, onda_signal *signal)
-{
-    if (device->rate_range[1] != 0) {
-        signal->rate =
-            fmin(fmax(round(signal->rate), device->rate_range[0]), device->rate_range[1]);
-    } else if (device->rates[0] != 0) {
-        const int *rate = device->rates;
-        while (rate[0] < signal->rate && rate[1] != 0) {
-            rate++;
-        }
-        signal->rate = *rate;
-    }
-    if (device->play_channels[1] != 0) {
-        signal->channels =
-            (int)fmin(fmax(signal->channels, device->play_channels[0]), device->play_channels[1]);
-    }
-}
-
 /* Of fewer than 16 bits only on request: an effect or a volume would be dithered to them. */
 static const onda_encoding encodings[] = {
     ONDA_ENCODING(SIGNED, 16),

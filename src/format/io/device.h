@@ -8,7 +8,4 @@
  * writer takes any signal, and the device's own converter makes it fit. */
 onda_status onda_plan_for_device(onda_writer_plan *plan, const char *path, onda_error *error);
 
-/* Zeroed capabilities change nothing. */
-void onda_fit_to_device(const onda_device_capabilities *device, onda_signal *signal);
-
 #endif

@@ -1,6 +1,7 @@
 /* Describes a format from its handler: as facts, and as text that is laid out as SoX's. */
 #include "base/text.h"
-#include "format/core/format.h"
+#include "format/core/file.h"
+#include "format/core/list.h"
 
 static onda_file_type_facts facts_of(const onda_format *format, const char *name)
 {

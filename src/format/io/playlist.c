@@ -1,6 +1,7 @@
 /* Reads M3U and PLS playlists. */
 #include "base/text.h"
-#include "format/core/format.h"
+#include "format/core/file.h"
+#include "format/core/list.h"
 
 #include <ctype.h>
 #include <onda/playlist.h>

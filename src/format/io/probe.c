@@ -2,6 +2,7 @@
  * is found behind junk, else the extension, else a last resort. */
 #include "format/io/probe.h"
 
+#include "format/core/list.h"
 #include "format/io/custom.h"
 #include "format/metadata/schemes.h"
 #include "format/mpeg/mpeg.h"

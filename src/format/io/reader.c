@@ -1,7 +1,8 @@
 /* Opens a file, and reads it in the caller's sample format. */
+#include "format/io/reader.h"
 #include "base/planes.h"
+#include "format/core/collect.h"
 #include "format/io/probe.h"
-#include "format/io/writer_plan.h"
 
 #include <stdlib.h>
 

@@ -1,7 +1,10 @@
 /* Writes audio in the caller's sample format, and puts the finished file in place. */
+#include "format/io/writer.h"
 #include "base/planes.h"
 #include "base/replacement.h"
+#include "format/core/collect.h"
 #include "format/io/device.h"
+#include "format/io/reader.h"
 #include "format/io/writer_plan.h"
 
 #include <stdlib.h>

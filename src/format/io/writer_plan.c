@@ -1,8 +1,10 @@
 #include "format/io/writer_plan.h"
 
 #include "base/replacement.h"
+#include "format/core/list.h"
 #include "format/io/custom.h"
-#include "format/io/device.h"
+
+#include <math.h>
 
 static bool fits(const onda_encoding *encoding, onda_coding coding, int bits)
 {
@@ -135,6 +137,25 @@ onda_status onda_writer_plan_make(onda_writer_plan *plan, const char *path,
     return ONDA_OK;
 }
 
+/* Zeroed capabilities, which a file has, change nothing. */
+static void fit_to_device(const onda_device_capabilities *device, onda_signal *signal)
+{
+    if (device->rate_range[1] != 0) {
+        signal->rate =
+            fmin(fmax(round(signal->rate), device->rate_range[0]), device->rate_range[1]);
+    } else if (device->rates[0] != 0) {
+        const int *rate = device->rates;
+        while (rate[0] < signal->rate && rate[1] != 0) {
+            rate++;
+        }
+        signal->rate = *rate;
+    }
+    if (device->play_channels[1] != 0) {
+        signal->channels =
+            (int)fmin(fmax(signal->channels, device->play_channels[0]), device->play_channels[1]);
+    }
+}
+
 onda_signal onda_writer_plan_fit(const onda_writer_plan *plan, onda_signal signal)
 {
     const onda_format *format = plan->format;
@@ -151,6 +172,6 @@ onda_signal onda_writer_plan_fit(const onda_writer_plan *plan, onda_signal signa
     if (format->fit_signal) {
         format->fit_signal(plan->type, &plan->encoding, &signal);
     }
-    onda_fit_to_device(&plan->device, &signal);
+    fit_to_device(&plan->device, &signal);
     return signal;
 }

@@ -2,13 +2,9 @@
 #ifndef ONDA_FORMAT_IO_WRITER_PLAN_H
 #define ONDA_FORMAT_IO_WRITER_PLAN_H
 
-#include "format/core/format.h"
+#include "format/core/file.h"
 
 #include <onda/device.h>
-
-struct onda_reader {
-    onda_file file;
-};
 
 typedef struct onda_writer_plan {
     const onda_format *format;
@@ -28,17 +24,5 @@ onda_status onda_writer_plan_make(onda_writer_plan *plan, const char *path,
 /* The signal with the rate and channels that the file can hold: the next rate up, else the highest.
  */
 onda_signal onda_writer_plan_fit(const onda_writer_plan *plan, onda_signal signal);
-
-/* Lets the format code on threads of its own, and returns whether it is one that does. */
-bool onda_writer_offer_threads(onda_writer *writer, size_t threads);
-
-/* From now on a thread, if one can be had, writes its bytes. */
-void onda_writer_write_behind(onda_writer *writer);
-
-/* Whether closing the writer would replace the file that the reader has open. */
-bool onda_writer_replaces(const onda_writer *writer, const onda_reader *reader);
-
-/* For a recording: from now on the file is in place, and complete but for the last moment. */
-void onda_writer_keep_current(onda_writer *writer);
 
 #endif

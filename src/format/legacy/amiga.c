@@ -1,4 +1,5 @@
 /* The Amiga's two IFF forms: 8SVX, with its 16-bit variant, and the Toccata card's MAUD. */
+#include "format/core/tags.h"
 #include "format/metadata/schemes.h"
 #include "format/support/chunk.h"
 #include "format/support/fields.h"

@@ -1,6 +1,8 @@
 /* The 8-bit files of two MS-DOS programs, Sounder and SoundTool. */
 #include "base/text.h"
+#include "format/core/list.h"
 #include "format/support/fields.h"
+#include "format/support/pcm_container.h"
 
 enum {
     SOUNDER_BYTES = 8,

@@ -86,7 +86,7 @@ static onda_status start_reading(onda_file *file, onda_error *error)
     ONDA_TRY(read_tree(file, error));
     file->data_start = file->stream->position;
     go_to_start(state);
-    return onda_external_begin(file, error);
+    return onda_file_begin_decoding(file, error);
 }
 
 /* Sets *found to false at the end of the file. */

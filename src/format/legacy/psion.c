@@ -1,6 +1,7 @@
 /* The recordings of Psion's organisers: wve from the Series 3, and prc from the Series 5. */
 #include "format/support/block_codec.h"
 #include "format/support/fields.h"
+#include "format/support/pcm_container.h"
 
 static const char wve_magic[] = "ALawSoundFile**";
 

@@ -273,7 +273,7 @@ static onda_status describe(onda_file *file, onda_error *error)
     }
     onda_describe(file, first.rate, first.channels, *encoding);
     if (is_adpcm(file)) {
-        return onda_external_begin(file, error);
+        return onda_file_begin_decoding(file, error);
     }
     return onda_container_begin(file, 0, error);
 }

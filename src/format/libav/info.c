@@ -1,7 +1,8 @@
 /* What libavformat says of a file, in Onda's terms. */
 #include "base/text.h"
+#include "format/core/collect.h"
+#include "format/core/tag_keys.h"
 #include "format/libav/session.h"
-#include "format/metadata/keys.h"
 
 #include <string.h>
 
@@ -159,5 +160,5 @@ onda_status onda_libav_describe(onda_file *file, onda_error *error)
     file->info.signal.frames = ONDA_UNKNOWN_LENGTH;
     file->info.encoding = encoding_of(av);
     store_metadata(file);
-    return onda_external_begin(file, error);
+    return onda_file_begin_decoding(file, error);
 }

@@ -1,6 +1,7 @@
 #include "format/libav/session.h"
 
 #include "base/text.h"
+#include "format/core/list.h"
 #include "format/io/probe.h"
 #include "format/support/spool.h"
 

@@ -1,6 +1,7 @@
 /* The metadata of AIFF: its text chunks and an ID3 chunk, markers, and the instrument. */
 #include "base/unicode.h"
-#include "format/metadata/keys.h"
+#include "format/core/tag_keys.h"
+#include "format/core/tags.h"
 #include "format/metadata/schemes.h"
 
 #include <string.h>

@@ -1,6 +1,6 @@
 /* APE tags, version 2. */
 #include "base/text.h"
-#include "format/metadata/keys.h"
+#include "format/core/tag_keys.h"
 #include "format/metadata/schemes.h"
 
 #include <string.h>

@@ -1,5 +1,5 @@
 /* The metadata of CAF. */
-#include "format/metadata/keys.h"
+#include "format/core/tag_keys.h"
 #include "format/metadata/schemes.h"
 
 #include <math.h>

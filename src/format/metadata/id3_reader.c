@@ -1,5 +1,5 @@
 /* Reading ID3v2.2, 2.3 and 2.4. */
-#include "format/metadata/keys.h"
+#include "format/core/tag_keys.h"
 #include "format/metadata/schemes.h"
 
 #include <stdlib.h>

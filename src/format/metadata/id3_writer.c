@@ -1,6 +1,6 @@
 /* Writing ID3v2.4, all in UTF-8. */
 #include "base/text.h"
-#include "format/metadata/keys.h"
+#include "format/core/tag_keys.h"
 #include "format/metadata/schemes.h"
 
 #include <math.h>

@@ -1,7 +1,7 @@
 /* ID3v1.1: a few fields of Latin-1 at the end of a file, which is all that the oldest players read.
  */
 #include "base/text.h"
-#include "format/metadata/keys.h"
+#include "format/core/tag_keys.h"
 #include "format/metadata/schemes.h"
 
 #include <stdlib.h>

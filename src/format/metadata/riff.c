@@ -1,7 +1,7 @@
 /* The metadata of WAV: INFO and an ID3 chunk, cues and their labels, the sampler's two chunks, and
  * the broadcast chunk. */
 #include "base/unicode.h"
-#include "format/metadata/keys.h"
+#include "format/core/tag_keys.h"
 #include "format/metadata/schemes.h"
 
 #include <math.h>

@@ -3,6 +3,7 @@
 #ifndef ONDA_FORMAT_METADATA_SCHEMES_H
 #define ONDA_FORMAT_METADATA_SCHEMES_H
 
+#include "format/core/collect.h"
 #include "format/support/chunk.h"
 
 #define ONDA_ID3_HEADER_BYTES 10
@@ -31,6 +32,10 @@ const char *onda_genre_name(uint64_t number);
 /* Reads the ID3v1, Lyrics3 and APE tags that end a stream that can seek, and moves *end to before
  * them. The stream stays where it is. */
 onda_status onda_read_trailing_tags(onda_file *file, int64_t *end, onda_error *error);
+
+/* Settles data_bytes for a stream that can seek: the bytes that there are, less any tags that end
+ * them, which it reads. */
+onda_status onda_find_audio_end(onda_file *file, onda_error *error);
 
 void onda_read_ape_items(onda_file *file, onda_cursor in, bool lesser);
 void onda_put_ape(onda_builder *out, const onda_file *file);

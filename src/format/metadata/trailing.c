@@ -74,3 +74,14 @@ onda_status onda_read_trailing_tags(onda_file *file, int64_t *end, onda_error *e
     }
     return onda_stream_seek(file->stream, start, error);
 }
+
+onda_status onda_find_audio_end(onda_file *file, onda_error *error)
+{
+    int64_t end = file->info.bytes;
+    if (end < 0 || (file->data_bytes >= 0 && file->data_bytes <= end - file->data_start)) {
+        return ONDA_OK;
+    }
+    ONDA_TRY(onda_read_trailing_tags(file, &end, error));
+    file->data_bytes = end > file->data_start ? end - file->data_start : 0;
+    return ONDA_OK;
+}

@@ -173,7 +173,7 @@ static onda_status start_reading(onda_file *file, onda_error *error)
                           ONDA_LIST(EACH_FUNCTION(ONDA_SYMBOL))};
     ONDA_TRY(onda_module_load(&module, &d->call, file->info.name, error));
     bool is_bare = file->data_bytes < 0 && file->info.bytes >= 0;
-    ONDA_TRY(onda_external_find_end(file, error));
+    ONDA_TRY(onda_find_audio_end(file, error));
     onda_cursor at = {0};
     onda_mpeg_header first = {0};
     ONDA_TRY(find_first_frame(file, &at, &first, error));
@@ -197,7 +197,7 @@ static onda_status start_reading(onda_file *file, onda_error *error)
     file->info.signal =
         (onda_signal){(double)d->first_rate, first.channels, 0, onda_layout_default(first.channels),
                       trimmed_length(d, found, mpeg_frames * first.frames)};
-    return onda_external_begin(file, error);
+    return onda_file_begin_decoding(file, error);
 }
 
 static void note_frame(onda_file *file, int64_t position)

@@ -1,5 +1,6 @@
 /* Reads the links of an Ogg file one after another. Each is a file of its own on the same stream,
  * and one whose rate or channels differ from the first's is converted to them. */
+#include "format/core/collect.h"
 #include "format/ogg/ogg.h"
 #include "format/support/part.h"
 
@@ -225,7 +226,7 @@ static onda_status start_reading(onda_file *file, onda_error *error)
     c->rate = file->info.signal.rate;
     file->info.signal.frames = ONDA_UNKNOWN_LENGTH;
     ONDA_TRY(file->stream->seekable ? survey(file, error) : ONDA_OK);
-    return onda_external_begin(file, error);
+    return onda_file_begin_decoding(file, error);
 }
 
 static onda_status read_link(onda_file *file, double *const *planes, size_t frames, size_t *got,

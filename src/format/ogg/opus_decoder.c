@@ -66,7 +66,7 @@ static onda_status start_reading(onda_file *file, onda_error *error)
     onda_ogg_set_signal(file, RATE, d->call.op_channel_count(d->handle, 0),
                         d->call.op_pcm_total(d->handle, -1));
     file->info.encoding = (onda_encoding)ONDA_ENCODING(OPUS, 0);
-    return onda_external_begin(file, error);
+    return onda_file_begin_decoding(file, error);
 }
 
 static onda_status read_frames(onda_file *file, double *const *planes, size_t frames, size_t *got,

@@ -64,7 +64,7 @@ static onda_status start_reading(onda_file *file, onda_error *error)
     onda_ogg_set_signal(file, (double)info->rate, info->channels,
                         d->call.ov_pcm_total(&d->handle, -1));
     file->info.encoding = (onda_encoding)ONDA_ENCODING(VORBIS, 0);
-    return onda_external_begin(file, error);
+    return onda_file_begin_decoding(file, error);
 }
 
 static onda_status read_frames(onda_file *file, double *const *planes, size_t frames, size_t *got,

@@ -1,6 +1,8 @@
 /* Sun and NeXT's AU, and DEC's little-endian form of it. */
+#include "format/core/tags.h"
 #include "format/support/block_codec.h"
 #include "format/support/fields.h"
+#include "format/support/pcm_container.h"
 
 enum {
     SUN_MAGIC = 0x2e736e64, /* ".snd" */

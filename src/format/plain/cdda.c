@@ -1,5 +1,6 @@
 /* A track of a compact disc: headerless, and padded to whole sectors. */
 #include "format/support/fields.h"
+#include "format/support/pcm_container.h"
 
 enum {
     SECTOR_FRAMES = 588,

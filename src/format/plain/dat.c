@@ -144,7 +144,7 @@ static onda_status start_reading(onda_file *file, onda_error *error)
     file->info.signal.frames = ONDA_UNKNOWN_LENGTH;
     file->data_start = file->stream->position;
     state->first_line_number = state->line_number;
-    ONDA_TRY(onda_external_begin(file, error));
+    ONDA_TRY(onda_file_begin_decoding(file, error));
     return file->stream->seekable ? count_frames(file, error) : ONDA_OK;
 }
 

@@ -1,4 +1,5 @@
 /* SoX's own format, which its pipes use: 32-bit integers in either byte order. */
+#include "format/core/tags.h"
 #include "format/support/pcm_container.h"
 
 enum {

@@ -1,5 +1,6 @@
 /* Audio Visual Research's format, from the Atari ST and the Macintosh. */
 #include "format/support/fields.h"
+#include "format/support/pcm_container.h"
 
 enum {
     HEADER_BYTES = 128,

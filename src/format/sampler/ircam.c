@@ -1,5 +1,6 @@
 /* IRCAM's sound files, in either byte order. Blocks of a code and a size fill the header. */
 #include "format/support/fields.h"
+#include "format/support/pcm_container.h"
 
 enum {
     HEADER_BYTES = 1024,

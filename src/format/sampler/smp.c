@@ -1,4 +1,5 @@
 /* Turtle Beach's SampleVision. The rate comes after the audio, behind the loops and markers. */
+#include "format/core/collect.h"
 #include "format/support/fields.h"
 #include "format/support/spool.h"
 

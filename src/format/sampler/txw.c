@@ -1,6 +1,7 @@
 /* The Yamaha TX16W sampler's waves: an attack and a loop, of 12-bit samples. */
 #include "format/support/block_codec.h"
 #include "format/support/fields.h"
+#include "format/support/pcm_container.h"
 
 static const char magic[] = "LM8953";
 

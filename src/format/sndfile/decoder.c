@@ -151,7 +151,7 @@ static onda_status start_reading(onda_file *file, onda_error *error)
     onda_sndfile_take_tags(file);
     state->frames_there =
         onda_sndfile_is_in_blocks(file) ? frames_in_whole_blocks(file) : ONDA_MAX_FRAMES;
-    ONDA_TRY(onda_external_begin(file, error));
+    ONDA_TRY(onda_file_begin_decoding(file, error));
     return onda_sndfile_make_block(file, error);
 }
 

@@ -1,7 +1,9 @@
 #include "format/sndfile/session.h"
 
 #include "base/planes.h"
-#include "format/metadata/keys.h"
+#include "format/core/collect.h"
+#include "format/core/list.h"
+#include "format/core/tag_keys.h"
 
 #include <stdlib.h>
 #include <string.h>

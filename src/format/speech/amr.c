@@ -1,6 +1,7 @@
 /* AMR-NB and AMR-WB files of one channel (RFC 4867, section 5). */
 #include "format/support/block_codec.h"
 #include "format/support/fields.h"
+#include "format/support/pcm_container.h"
 
 #include <math.h>
 #include <string.h>

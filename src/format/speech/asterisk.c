@@ -1,5 +1,6 @@
 /* The Asterisk PBX's headerless mono files, whose types give their encodings and rates. */
 #include "format/support/fields.h"
+#include "format/support/pcm_container.h"
 
 #include <string.h>
 

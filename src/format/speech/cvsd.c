@@ -3,6 +3,7 @@
  * kbit/s. */
 #include "format/support/block_codec.h"
 #include "format/support/fields.h"
+#include "format/support/pcm_container.h"
 
 enum {
     AUDIO_RATE = 8000,

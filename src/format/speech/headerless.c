@@ -2,6 +2,7 @@
  * CVSD. */
 #include "format/support/block_codec.h"
 #include "format/support/fields.h"
+#include "format/support/pcm_container.h"
 
 static onda_status choose_coder(onda_file *file, onda_coder *coder, onda_error *error)
 {

@@ -1,5 +1,6 @@
 /* The waveform files of the Hidden Markov Model Toolkit. */
 #include "format/support/fields.h"
+#include "format/support/pcm_container.h"
 
 #include <math.h>
 

@@ -1,6 +1,7 @@
 /* NIST's SPHERE. The header is text: its own size, then lines of a name, a type and a value. */
 #include "base/text.h"
 #include "format/support/fields.h"
+#include "format/support/pcm_container.h"
 
 #include <string.h>
 

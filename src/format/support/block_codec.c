@@ -1,7 +1,5 @@
 #include "format/support/block_codec.h"
 
-#include "format/support/external_codec.h"
-
 #include <stdlib.h>
 #include <string.h>
 
@@ -33,15 +31,13 @@ static void stop_coder(onda_coder *coder)
     }
 }
 
-void onda_block_stream_free(onda_block_stream *coded)
+static void free_stream(onda_block_stream *coded)
 {
-    if (coded) {
-        stop_coder(&coded->coder);
-        free(coded->coder.state);
-        free(coded->samples);
-        free(coded->mirror);
-        free(coded);
-    }
+    stop_coder(&coded->coder);
+    free(coded->coder.state);
+    free(coded->samples);
+    free(coded->mirror);
+    free(coded);
 }
 
 static onda_status create(onda_file *file, const onda_coder *given, bool writing, onda_error *error)
@@ -56,6 +52,7 @@ static onda_status create(onda_file *file, const onda_coder *given, bool writing
         return onda_fail_memory(error);
     }
     file->coded = coded;
+    file->free_coded = free_stream;
     onda_coder *coder = &coded->coder;
     *coder = *given;
     coder->name = file->info.name;

@@ -1,4 +1,4 @@
-/* Audio in the blocks of a codec/block.h codec. format/support/pcm_container.h's routines come here
+/* Audio in the blocks of a codec/block.h codec. format/core/file.h's routines come here
  * for a file that has `coded` set, so a container only begins with onda_block_stream_begin, or has
  * a `choose_coder`.
  */
@@ -6,7 +6,7 @@
 #define ONDA_FORMAT_SUPPORT_BLOCK_CODEC_H
 
 #include "codec/block.h"
-#include "format/support/pcm_container.h"
+#include "format/core/file.h"
 
 /* As onda_container_begin. The coder is copied. `frames` cuts off the padding of the last block,
  * and like `data_bytes` may be ONDA_UNKNOWN_LENGTH. */
@@ -28,7 +28,5 @@ const onda_coder *onda_block_stream_coder(const onda_file *file);
 /* And for plain samples too: the smallest whole piece of audio, and the frames in `data_bytes`. */
 onda_extent onda_header_unit(const onda_file *file);
 uint64_t onda_header_frames(const onda_file *file, uint64_t data_bytes);
-
-void onda_block_stream_free(onda_block_stream *coded);
 
 #endif

@@ -1,5 +1,7 @@
 #include "format/support/chunk.h"
 
+#include "format/core/collect.h"
+
 #include <string.h>
 
 static const struct shape {

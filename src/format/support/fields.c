@@ -1,5 +1,8 @@
 #include "format/support/fields.h"
 
+#include "format/core/tags.h"
+#include "format/support/pcm_container.h"
+
 #include <stdlib.h>
 
 const double onda_telephone_rates[] = {8000, 0};

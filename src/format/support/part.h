@@ -3,7 +3,7 @@
 #ifndef ONDA_FORMAT_SUPPORT_PART_H
 #define ONDA_FORMAT_SUPPORT_PART_H
 
-#include "format/core/format.h"
+#include "format/core/file.h"
 
 #include <onda/converter.h>
 

@@ -1,5 +1,6 @@
 #include "format/support/pcm_container.h"
 
+#include "format/core/tags.h"
 #include "format/support/block_codec.h"
 
 #include <stdlib.h>

@@ -2,7 +2,7 @@
 #ifndef ONDA_FORMAT_SUPPORT_PCM_CONTAINER_H
 #define ONDA_FORMAT_SUPPORT_PCM_CONTAINER_H
 
-#include "format/core/format.h"
+#include "format/core/file.h"
 
 /* Shows exactly `size` bytes of header, in the cursor's byte order, without taking them. */
 onda_status onda_peek_header(onda_file *file, size_t size, onda_cursor *cursor, onda_error *error);
@@ -28,15 +28,5 @@ onda_status onda_container_update_header(onda_file *file, onda_error *error);
     .read = onda_container_read, .seek = onda_container_seek,                                      \
     .start_writing = onda_container_start_writing, .write = onda_container_write,                  \
     .finish_writing = onda_container_finish_writing, .checkpoint = onda_container_update_header
-
-#define ONDA_ENCODING(name, size)                                                                  \
-    {                                                                                              \
-        .coding = ONDA_CODING_##name, .bits = (size)                                               \
-    }
-
-static inline onda_byte_order onda_order_of(bool big_endian)
-{
-    return big_endian ? ONDA_ORDER_BIG : ONDA_ORDER_LITTLE;
-}
 
 #endif

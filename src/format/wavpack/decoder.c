@@ -1,5 +1,6 @@
 /* Reading WavPack. DSD comes as PCM at an eighth of its rate. */
 #include "base/planes.h"
+#include "format/metadata/schemes.h"
 #include "format/wavpack/wavpack.h"
 
 #include <stdio.h>
@@ -77,11 +78,11 @@ static onda_status start_reading(onda_file *file, onda_error *error)
 {
     decoder *d = file->state;
     ONDA_TRY(onda_wavpack_load(file, ONDA_LIST(EACH_FUNCTION(ONDA_SYMBOL)), &d->call, error));
-    ONDA_TRY(onda_external_find_end(file, error));
+    ONDA_TRY(onda_find_audio_end(file, error));
     onda_cursor start = {0};
     ONDA_TRY(onda_stream_peek(file->stream, ONDA_PROBE_BYTES, &start, error));
     if (onda_wavpack_read_empty(file, start)) {
-        return onda_external_begin(file, error);
+        return onda_file_begin_decoding(file, error);
     }
     d->callbacks = (WavpackStreamReader64){on_read,      NULL,      on_tell,     on_seek, on_move,
                                            on_push_back, on_length, on_can_seek, NULL,    NULL};
@@ -96,7 +97,7 @@ static onda_status start_reading(onda_file *file, onda_error *error)
     file->info.signal = (onda_signal){d->call.WavpackGetSampleRate(d->handle), channels, 0,
                                       (uint32_t)d->call.WavpackGetChannelMask(d->handle),
                                       d->promised >= 0 ? d->promised : ONDA_UNKNOWN_LENGTH};
-    ONDA_TRY(onda_external_begin(file, error));
+    ONDA_TRY(onda_file_begin_decoding(file, error));
     d->samples = calloc(onda_block_frames(channels) * (size_t)channels, sizeof *d->samples);
     return d->samples ? ONDA_OK : onda_fail_memory(error);
 }

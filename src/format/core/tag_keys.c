@@ -1,4 +1,4 @@
-#include "format/metadata/keys.h"
+#include "format/core/tag_keys.h"
 
 #include "base/text.h"
 

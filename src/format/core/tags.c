@@ -1,5 +1,5 @@
+#include "format/core/tags.h"
 #include "base/unicode.h"
-#include "format/core/format.h"
 
 #include <stdlib.h>
 #include <string.h>

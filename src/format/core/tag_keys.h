@@ -1,8 +1,8 @@
 /* What each scheme of tags calls the usual keys. */
-#ifndef ONDA_FORMAT_METADATA_KEYS_H
-#define ONDA_FORMAT_METADATA_KEYS_H
+#ifndef ONDA_FORMAT_CORE_TAG_KEYS_H
+#define ONDA_FORMAT_CORE_TAG_KEYS_H
 
-#include "format/core/format.h"
+#include "format/core/file.h"
 
 typedef enum onda_scheme {
     ONDA_SCHEME_OWN, /* Those of Vorbis comments, spelt as SoX spells them. */

@@ -1,0 +1,92 @@
+/* An open file: the part that readers and writers share, and that a format's routines work on. */
+#ifndef ONDA_FORMAT_CORE_FILE_H
+#define ONDA_FORMAT_CORE_FILE_H
+
+#include "base/stream.h"
+#include "codec/pcm.h"
+#include "format/core/format.h"
+#include "format/core/store.h"
+
+typedef struct onda_block_stream onda_block_stream;
+
+/* What a reader and a writer have in common, and a handler works on. */
+struct onda_file {
+    const onda_format *format;
+    const onda_format *routines; /* The format, or its decoder or encoder. */
+    bool is_output;
+    onda_file_info info;
+    onda_tags *tags;
+    onda_store store;
+    onda_stream *stream;
+    onda_log log;
+    void *state;        /* Zeroed. */
+    onda_packer packer; /* For doubles. Call onda_file_set_up for it. */
+    int64_t position;
+    size_t threads; /* Above 1: the handler may code on so many of its own. */
+
+    /* Reading. */
+    onda_reader_options given;
+    bool must_count; /* Its length can be had only by reading it through, which the reader does. */
+    bool is_reordered;
+    uint8_t places[ONDA_WAVE_SPEAKERS]; /* Then, where each channel of the file goes. */
+
+    const double *compression; /* Writing, during the start. */
+    uint64_t clipped;
+
+    /* For format/support/pcm_container.h. */
+    onda_pcm pcm;
+    onda_block_stream *coded; /* Used instead if the samples are not plain. */
+    void (*free_coded)(onda_block_stream *coded);
+    int64_t data_start;
+    int64_t data_bytes;
+    bool warned;
+
+    /* For format/support/external_codec.h, which also uses the three above. */
+    onda_error failure; /* The first that a callback met. */
+    onda_status (*find_more)(onda_file *file, onda_error *error); /* Raises data_bytes if it can. */
+
+    /* Not the handler's. */
+    size_t chunk_count;
+    bool owns_stream;
+    double **block; /* For callers whose audio is not planar double. */
+};
+
+/* Starts a file. `path` and `stream` may be NULL. Release it also after a failure. */
+onda_status onda_file_init(onda_file *file, const char *path, onda_stream *stream, onda_log log,
+                           onda_error *error);
+/* `type` must be one of the format's own names. */
+onda_status onda_file_set_format(onda_file *file, const onda_format *format, const char *type,
+                                 onda_error *error);
+/* Checks the info's rate and channels, failing with `fault`, and makes the packer. */
+onda_status onda_file_set_up(onda_file *file, onda_status fault, onda_error *error);
+/* Checks a caller's sample format and, unless it is planar double, sees that there is a block. */
+onda_status onda_file_expect(onda_file *file, onda_sample_format format, onda_error *error);
+void onda_file_release(onda_file *file);
+
+/* Ends start_reading, with the info filled in: applies what the caller can override. */
+onda_status onda_file_begin_decoding(onda_file *file, onda_error *error);
+
+/* Warns, once a file, that it "is cut off" or "is damaged" after so many frames. */
+void onda_external_warn(onda_file *file, const char *fault, int64_t frames);
+
+/* Has another format read the `size` bytes that come next, or all if that is unknown. */
+onda_status onda_file_hand_over(onda_file *file, const onda_format *format, int64_t size,
+                                onda_error *error);
+
+/* Whether the layout says more than the number of channels does. */
+bool onda_file_needs_layout(const onda_file *file);
+
+/* For a header that holds the rate as a whole number: that number, with a warning if it differs. */
+uint32_t onda_file_whole_rate(onda_file *file);
+/* The same, for the types in which SoX rounds it and does not cut it. */
+uint32_t onda_file_nearest_rate(onda_file *file);
+
+/* For an output that has another length than its header promised, and cannot seek. */
+void onda_file_warn_of_wrong_length(const onda_file *file);
+
+#define onda_fail_file(error, status, file, format, ...)                                           \
+    onda_fail(error, status, "'%.400s': " format, (file)->info.name, __VA_ARGS__)
+#define onda_warn_file(file, format, ...)                                                          \
+    onda_warn(&(file)->log, "'%.400s': " format, (file)->info.name, __VA_ARGS__)
+
+#endif
