@@ -1,129 +1,239 @@
-/* A chain runs a whole job: inputs, combined, through effects, into a file. It adds the channel,
- * rate and dither steps that the output needs, by SoX's rules.
+/** @file
+ * A chain does a whole job: it combines inputs, runs them through effects, and adds the changes of
+ * channels, rate and precision that the result needs, by SoX's rules. You read the result into your
+ * own memory, or have the chain write it to a file.
  *
- *     create -> add_input ... -> add_effects ... -> open_output -> run -> free
+ *     create -> add_input ... -> add_effects ... -> start       -> read ... -> free
+ *                                                -> open_output -> run      -> free
  *
- * To treat parts of the input differently, or to split it into files, use run_part in place of run,
- * and then go back to add_effects. */
+ * A job that only changes the sample format, channels and rate converts each sample once, from the
+ * decoder's own format to yours.
+ *
+ * To treat parts of the input differently, or to split it into files, call onda_chain_run_part in
+ * place of onda_chain_run, and then go back to onda_chain_add_effects. */
 #ifndef ONDA_CHAIN_H
 #define ONDA_CHAIN_H
 
 #include <onda/effect.h>
 #include <onda/file.h>
 
+/** Inputs, effects and a result. */
 typedef struct onda_chain onda_chain;
 
-/* An input that ends before the others, or lacks a channel, counts as silent. */
+/** How several inputs become one stream. When they play together, an input that has ended or that
+ * lacks a channel counts as silent. */
 typedef enum onda_combining {
-    ONDA_CONCATENATE = 0, /* One after another. */
-    ONDA_MIX,             /* Added up: choose volumes that leave room for that. */
-    ONDA_MERGE,           /* Side by side, as more channels. */
-    ONDA_MULTIPLY,
+    ONDA_CONCATENATE = 0, /**< One after another. */
+    ONDA_MIX,             /**< Added together. Choose volumes that leave headroom for the sum. */
+    ONDA_MERGE,           /**< Side by side, as more channels. */
+    ONDA_MULTIPLY,        /**< Multiplied, sample by sample. */
 } onda_combining;
 
-/* Flags, beside ONDA_KEEP_LIVE, which keeps an effect such as `vol 1` in the chain. */
-#define ONDA_GUARD 2U     /* Lower the level, before any dither, just enough that nothing clips. */
-#define ONDA_NORMALIZE 4U /* Bring the peak, there, to `peak_db`. */
-/* Decode and encode on threads of their own where that pays. The result is the same, but the
- * callbacks of the files' streams and logs may then run on those threads. A FLAC reader's may last
- * until it is closed. */
+/** A flag of a chain: before any dither, lower the level just enough that nothing clips. */
+#define ONDA_GUARD 2U
+/** A flag of a chain: before any dither, normalize the peak to `peak_db`. */
+#define ONDA_NORMALIZE 4U
+/** A flag of a chain: decode and encode on other threads where that is quicker. The result is the
+ * same, but the callbacks of the files' streams and logs may then run on those threads. A decoder's
+ * threads may last until its reader is closed. */
 #define ONDA_USE_THREADS 8U
-/* Several parts may go to one output, so its header must not promise the length of the first. */
+/** A flag of a chain: several parts may go to one output, so its header must not promise the length
+ * of the first. */
 #define ONDA_MORE_TO_COME 16U
 
-/* Only the library makes one; later versions may add members. */
+/** How far a chain has come. Only the library makes one, and later versions may add members. */
 typedef struct onda_progress {
-    int pass;                /* From 0: an effect such as `norm` has the input read again. */
-    size_t input;            /* The one being read, from 0. */
-    double rate;             /* Of the inputs, once they are combined. */
-    int64_t frames_read;     /* In this pass. */
-    int64_t frames_expected; /* ONDA_UNKNOWN_LENGTH or ONDA_ENDLESS if that cannot be told. */
-    int64_t frames_written;
-    uint64_t clipped; /* In the present output. */
-    double peaks[2];  /* Written since the last call: of the odd channels, and of the even. */
+    int pass;            /**< Counts from 0. An effect such as `norm` has the input read again. */
+    size_t input;        /**< The index of the input that is being read. */
+    double rate;         /**< The rate of the inputs, once they are combined. */
+    int64_t frames_read; /**< The frames of input that this pass has read. */
+    int64_t frames_expected; /**< The input's length, ONDA_UNKNOWN_LENGTH or ONDA_ENDLESS. */
+    int64_t frames_written;  /**< The frames given to the output or to onda_chain_read. */
+    uint64_t clipped;        /**< The samples that have clipped in the present output. */
+    /** The peaks given since the last callback: of channels 1, 3, 5 ..., and of 2, 4, 6 .... */
+    double peaks[2];
 } onda_progress;
 
+/** The options of a chain. Zero is the default of every member. What a pointer points to is not
+ * copied, and must outlive the chain. */
 typedef struct onda_chain_options {
-    size_t size;
-    bool no_dither;             /* Never add dither unasked. */
-    uint64_t seed;              /* The same seed gives the same noise. */
-    const char *temp_directory; /* By default $TMPDIR, else /tmp. Kept. */
-    onda_log log;
-    /* When a signal handler sets this, the input ends there and the output is completed with what
-     * has come, unless it would replace one of the inputs. Give the readers the same flag. Kept. */
+    size_t size;                /**< Set this to sizeof(onda_chain_options). */
+    bool no_dither;             /**< Never add dither that the effects do not ask for. */
+    uint64_t seed;              /**< The same seed gives the same noise. */
+    const char *temp_directory; /**< For temporary files. By default $TMPDIR, else /tmp. */
+    onda_log log;               /**< Where warnings go. */
+    /** When a signal handler sets this flag, the input ends there and the output is completed with
+     * what has come, unless it would replace one of the inputs. Give the readers the same flag. */
     const volatile sig_atomic_t *stop;
-    /* For the effects, as in onda_effect_options. Kept. */
-    onda_stream *standard_input;
-    onda_stream *standard_output;
-    onda_stream *report;
-    onda_cache *cache;
+    onda_stream *standard_input;  /**< For the effects, as in onda_effect_options. */
+    onda_stream *standard_output; /**< For the effects, as in onda_effect_options. */
+    onda_stream *report;          /**< For the effects, as in onda_effect_options. */
+    onda_cache *cache;            /**< Keeps resampling filters for later chains. */
+    /** Any of the flags above, and ONDA_KEEP_LIVE, which keeps an effect such as `vol 1` in the
+     * chain so that it can be changed later. */
     uint64_t flags;
-    onda_combining combining;
-    double peak_db;
-    const char *rate_option; /* For a `rate` that the chain adds, such as "-m". Kept. */
-    /* Not 0: work on at most so many bytes of 32-bit samples at once, and pass each block on to a
-     * pipe at once. The second is for the inputs alone. */
+    onda_combining combining; /**< How several inputs become one stream. */
+    double peak_db;           /**< The level for ONDA_NORMALIZE, in dB of full scale. */
+    const char *rate_option;  /**< An option, such as "-m", for a `rate` that the chain adds. */
+    /** If not 0, a block holds at most so many bytes of 32-bit samples, and each block is passed
+     * on to a pipe at once. */
     size_t most_block_bytes;
-    size_t most_input_bytes;
-    /* Called for each block that is read or written, on the thread that runs the chain. It may set
-     * the effects' live parameters. */
+    size_t most_input_bytes; /**< If not 0, the same limit for the blocks of the inputs alone. */
+    /** If not NULL, called for each block that is read or given out, on the thread that runs the
+     * chain. It may set the effects' live parameters. */
     void (*progress)(void *user, const onda_progress *progress);
-    void *progress_user;
+    void *progress_user; /**< The first argument of `progress`. */
 } onda_chain_options;
 
-/* Errors: MEMORY, ARGUMENT. */
+/** Makes an empty chain.
+ * @param chain Receives the chain, or NULL on failure. Free it with onda_chain_free.
+ * @param options The options, which are copied, or NULL for the defaults.
+ * @param error Receives the details of a failure. It may be NULL.
+ * @return ONDA_OK on success. ONDA_ERROR_ARGUMENT if an option is invalid. ONDA_ERROR_MEMORY if an
+ *     allocation failed. */
 ONDA_API onda_status onda_chain_create(onda_chain **chain, const onda_chain_options *options,
                                        onda_error *error);
 
-/* An output that was opened but not run to the end is discarded. */
+/** Frees a chain and its effects, but not its readers. An output that was opened and not completed
+ * is discarded.
+ * @param chain The chain, or NULL. */
 ONDA_API void onda_chain_free(onda_chain *chain);
 
-/* Adds an input after the others, from its present position and multiplied by `volume`. The reader
- * stays yours, and must stay open until the chain has run. Inputs that differ are converted to the
- * highest rate and, to be concatenated, to the most channels. Errors: ARGUMENT, STATE, MEMORY. */
+/** Adds an input after the others, from the reader's present position to its end. Inputs that
+ * differ are converted to the highest rate and, to be concatenated, to the most channels. For
+ * samples in your memory, open the reader with onda_reader_open_samples.
+ * @param chain The chain.
+ * @param reader The reader. It stays yours. Leave it open and alone until the chain has reached
+ *     its end, has failed or is freed.
+ * @param volume A factor for every sample. 1 leaves them as they are.
+ * @param error Receives the details of a failure. It may be NULL.
+ * @return ONDA_OK on success. ONDA_ERROR_ARGUMENT if the volume is not finite. ONDA_ERROR_STATE if
+ *     the chain has been started or has run. ONDA_ERROR_MEMORY if an allocation failed. */
 ONDA_API onda_status onda_chain_add_input(onda_chain *chain, onda_reader *reader, double volume,
                                           onda_error *error);
 
-/* Adds effects given as on the command line, such as {"rate", "16k", "norm", "-1"}; on failure it
- * adds none. Errors: as onda_effect_create; STATE. */
+/** Adds a range of a reader's frames as an input, and is otherwise as onda_chain_add_input. The
+ * chain seeks to the range when it gets there. Several ranges may share a reader; on a pipe they
+ * must then be concatenated, in order and without overlap.
+ * @param chain The chain.
+ * @param reader The reader, as for onda_chain_add_input.
+ * @param volume A factor for every sample. 1 leaves them as they are.
+ * @param first_frame Where the range begins, counting from the start of the file.
+ * @param frames The length of the range, or ONDA_ENDLESS for all the rest. If the file ends sooner,
+ *     so does the input.
+ * @param error Receives the details of a failure. It may be NULL.
+ * @return As onda_chain_add_input, and ONDA_ERROR_ARGUMENT if the start or length is negative. */
+ONDA_API onda_status onda_chain_add_input_range(onda_chain *chain, onda_reader *reader,
+                                                double volume, int64_t first_frame, int64_t frames,
+                                                onda_error *error);
+
+/** Adds effects after the others. If it fails, it adds none.
+ * @param chain The chain.
+ * @param argc The number of words.
+ * @param argv The effects as on the command line, such as {"rate", "16k", "norm", "-1"}. The words
+ *     are copied.
+ * @param error Receives the details of a failure. It may be NULL.
+ * @return ONDA_OK on success. The errors of onda_effect_create. ONDA_ERROR_STATE if the chain has
+ *     been started or its output has just been opened. */
 ONDA_API onda_status onda_chain_add_effects(onda_chain *chain, int argc, const char *const *argv,
                                             onda_error *error);
 
-/* Checks and starts the effects, then opens the output, which may be one of the inputs. A rate,
- * channel count, encoding, tags or metadata that the options leave out follow the audio. After a
- * failure nothing has been written, and the chain can only be freed. Errors: as onda_effect_start
- * and onda_writer_open; STATE. */
+/** Starts the effects, so that the result can be read with onda_chain_read. No audio is read yet.
+ * After a failure the chain can only be freed.
+ * @param chain The chain.
+ * @param target What the result is to be, or NULL for what the effects give. A rate or a channel
+ *     count of 0 follows the audio. A precision of 1 to 23 bits adds dither if the audio has more,
+ *     and 0 adds none. A layout names the channels and does not mix them. The length is not used.
+ * @param signal Receives the signal of the result, with its expected length. It may be NULL.
+ * @param error Receives the details of a failure. It may be NULL.
+ * @return ONDA_OK on success. The errors of onda_effect_start. ONDA_ERROR_ARGUMENT if the target is
+ *     impossible. ONDA_ERROR_STATE if the chain has no input, has an open output or has been
+ *     started. */
+ONDA_API onda_status onda_chain_start(onda_chain *chain, const onda_signal *target,
+                                      onda_signal *signal, onda_error *error);
+
+/** Reads the next frames of the result. The samples do not depend on how the calls cut the stream.
+ * The first call may take long, since an effect such as `norm` must see all its input. Effects that
+ * report, such as `stats`, do so in the call that meets the end. Afterwards, onda_reader_damage
+ * tells whether an input was damaged.
+ * @param chain A chain that onda_chain_start has started.
+ * @param format Any sample format. Integers are rounded and clipped.
+ * @param audio Space for `frames` frames in that format.
+ * @param frames The number of frames wanted.
+ * @param got Receives the number of frames read. It is less than `frames` only at the end or after
+ *     a failure, and is 0 for every call after the end.
+ * @param error Receives the details of a failure. It may be NULL.
+ * @return ONDA_OK on success. ONDA_ERROR_ARGUMENT if the format is invalid. ONDA_ERROR_STATE if the
+ *     chain is not started. The errors of onda_reader_read and of the effects, after which the
+ * chain can only be freed. */
+ONDA_API onda_status onda_chain_read(onda_chain *chain, onda_sample_format format, void *audio,
+                                     size_t frames, size_t *got, onda_error *error);
+
+/** Starts the effects, and then opens the file that onda_chain_run will write. After a failure
+ * nothing has been written, and the chain can only be freed.
+ * @param chain The chain.
+ * @param path The file, as for onda_writer_open. It may be one of the inputs.
+ * @param options The writer's options, or NULL. A rate, channel count, encoding, tags or metadata
+ *     that they leave out follow the audio and the first input.
+ * @param error Receives the details of a failure. It may be NULL.
+ * @return ONDA_OK on success. The errors of onda_chain_start and onda_writer_open.
+ *     ONDA_ERROR_ARGUMENT if the audio never ends and would fill the disk. */
 ONDA_API onda_status onda_chain_open_output(onda_chain *chain, const char *path,
                                             const onda_writer_options *options, onda_error *error);
 
-/* The facts of the output between opening it and running; else NULL. */
+/** Describes the output file.
+ * @param chain The chain.
+ * @return The description, which lasts until the output is completed, or NULL if none is open. */
 ONDA_API const onda_file_info *onda_chain_output_info(const onda_chain *chain);
 
-/* The effects in order, and then NULL. Once the output is open they include the added steps and
- * leave out idle ones, and *signal, unless NULL, is set to what the effect gives. They belong to
- * the chain: use them only for their names and parameters, and ask again after opening. */
+/** Gives one of the chain's effects. Starting the chain or opening its output adds steps to the
+ * list and takes idle effects out of it, so ask again after that.
+ * @param chain The chain.
+ * @param index The effect's place, counting from 0.
+ * @param signal Receives what the effect gives, once it is started. It may be NULL.
+ * @return The effect, or NULL after the last one. It belongs to the chain: use it only for its name
+ *     and its parameters. */
 ONDA_API onda_effect *onda_chain_effect(const onda_chain *chain, size_t index, onda_signal *signal);
 
-/* Runs to the end and completes the output. A failure leaves an existing file as it was.
- * Errors: those of reading, of the effects and of writing; INTERRUPTED; STATE. */
+/** Writes all of the result and completes the output. A failure leaves an existing file as it was.
+ * @param chain A chain whose output is open.
+ * @param error Receives the details of a failure. It may be NULL.
+ * @return ONDA_OK on success. The errors of reading, of the effects and of writing.
+ *     ONDA_ERROR_INTERRUPTED if the stop flag was set and the output is one of the inputs.
+ *     ONDA_ERROR_STATE if no output is open. */
 ONDA_API onda_status onda_chain_run(onda_chain *chain, onda_error *error);
 
-/* Runs until the effects want no more input, as `trim 0 30` soon does, and removes them. Sets
- * *more, unless it is NULL, to whether any input is left. The output stays open: add the next
- * part's effects and run again, which converts to the output's rate and channels; or close it, and
- * perhaps open another. A failure discards the output. Errors: as onda_chain_open_output and _run.
- */
+/** Runs until the effects want no more input, as `trim 0 30` soon does, and then removes them. The
+ * output stays open. Next, either add the effects of another part and run again, which converts to
+ * the output's rate and channels; or close the output, and perhaps open another. A failure discards
+ * the output.
+ * @param chain A chain whose output is open.
+ * @param more Receives whether any audio is left for another part. It may be NULL.
+ * @param error Receives the details of a failure. It may be NULL.
+ * @return ONDA_OK on success. The errors of onda_chain_open_output and onda_chain_run. */
 ONDA_API onda_status onda_chain_run_part(onda_chain *chain, bool *more, onda_error *error);
+
+/** Completes the output after onda_chain_run_part.
+ * @param chain The chain.
+ * @param error Receives the details of a failure. It may be NULL.
+ * @return ONDA_OK on success. The errors of onda_writer_close. ONDA_ERROR_INTERRUPTED as for
+ *     onda_chain_run. ONDA_ERROR_STATE if the chain has not just run a part. */
 ONDA_API onda_status onda_chain_close_output(onda_chain *chain, onda_error *error);
 
-/* It lasts as long as the chain. */
+/** Tells how far the chain has come.
+ * @param chain The chain.
+ * @return The progress. It lasts as long as the chain, which keeps it up to date. */
 ONDA_API const onda_progress *onda_chain_progress(const onda_chain *chain);
 
-/* For the progress callback of a chain without threads: leaves out the rest of the input that is
- * being read, if the inputs are concatenated. */
+/** Leaves out the rest of the input that is being read, if the inputs are concatenated. Call it
+ * from the progress callback of a chain that has no threads.
+ * @param chain The chain. */
 ONDA_API void onda_chain_skip_input(onda_chain *chain);
 
-/* The samples that were clipped at the output. Running also reports them as a warning. */
+/** Counts the samples that were beyond the range of an integer result. The chain also reports them
+ * in a warning at the end.
+ * @param chain The chain.
+ * @return The count for all completed outputs, and for all that has been read. */
 ONDA_API uint64_t onda_chain_clipped(const onda_chain *chain);
 
 #endif

@@ -121,12 +121,32 @@ typedef struct onda_reader_options {
     /* When a signal handler sets this, a wait for input ends as if the file had. Kept. */
     const volatile sig_atomic_t *stop;
     const onda_format_set *formats; /* The application's own. Kept. */
+    uint64_t flags;                 /**< 0, or ONDA_STRICT. */
 } onda_reader_options;
+
+/** A flag of a reader: damage is an ONDA_ERROR_DATA in place of a warning, and checksums of the
+ * whole file, such as FLAC's MD5, are verified when it is read from start to end. */
+#define ONDA_STRICT 1U
 
 /* The type "null" needs no path or stream, and is endless silence.
  * Errors: IO, DATA, UNSUPPORTED, ARGUMENT, MEMORY. */
 ONDA_API onda_status onda_reader_open(onda_reader **reader, const char *path,
                                       const onda_reader_options *options, onda_error *error);
+
+/** Opens a reader on samples in your memory, so that they can be an input of a chain. Its name and
+ * its type are "samples".
+ * @param reader Receives the reader, or NULL on failure. Close it with onda_reader_close.
+ * @param format The samples' format, which may be any.
+ * @param audio The samples. Neither they nor the pointers to planes are copied, so they must
+ * outlive the reader.
+ * @param signal Their rate, channels and length. A precision of 0 stands for the format's.
+ * @param error Receives the details of a failure. It may be NULL.
+ * @return ONDA_OK on success. ONDA_ERROR_ARGUMENT if the format or the signal is invalid.
+ *     ONDA_ERROR_MEMORY if an allocation failed. */
+ONDA_API onda_status onda_reader_open_samples(onda_reader **reader, onda_sample_format format,
+                                              const void *audio, const onda_signal *signal,
+                                              onda_error *error);
+
 ONDA_API void onda_reader_close(onda_reader *reader);
 
 /* Lasts as long as the reader. signal.frames is the length. */
@@ -137,6 +157,13 @@ ONDA_API const onda_file_info *onda_reader_info(const onda_reader *reader);
  * Errors: IO, DATA, ARGUMENT, MEMORY. */
 ONDA_API onda_status onda_reader_read(onda_reader *reader, onda_sample_format format, void *audio,
                                       size_t frames, size_t *got, onda_error *error);
+
+/** Tells whether audio was missing or spoiled in the part of the file that has been read so far. It
+ * needs no log. If a chain with threads is using the reader, ask only after the chain has ended.
+ * @param reader The reader.
+ * @return NULL if there was no damage. Otherwise the first damage in words, such as "it is cut off
+ *     after 100 frames". They last as long as the reader. */
+ONDA_API const char *onda_reader_damage(const onda_reader *reader);
 
 /* Moves to a frame, or to the end if that comes first. On a pipe it can only go forward.
  * Errors: as onda_reader_read, and UNSUPPORTED for going back on a pipe. */

@@ -145,6 +145,12 @@ onda_status onda_stream_peek(onda_stream *stream, size_t wanted, onda_cursor *cu
                              onda_error *error)
 {
     *cursor = (onda_cursor){.big_endian = cursor->big_endian};
+    if (stream->is_read_in_place) {
+        size_t at = onda_min_left(stream->memory_size, stream->position);
+        cursor->bytes = stream->memory + at;
+        cursor->left = onda_min(stream->memory_size - at, ONDA_STREAM_WINDOW);
+        return ONDA_OK;
+    }
     ONDA_TRY(need_buffer(stream, error));
     wanted = onda_min(wanted, ONDA_STREAM_WINDOW);
     while (stream->end - stream->start < wanted && !stream->at_end) {
@@ -159,7 +165,7 @@ onda_status onda_stream_peek(onda_stream *stream, size_t wanted, onda_cursor *cu
 
 void onda_stream_take(onda_stream *stream, size_t count)
 {
-    stream->start += count;
+    stream->start += stream->is_read_in_place ? 0 : count;
     stream->position += (int64_t)count;
 }
 

@@ -40,6 +40,7 @@ struct onda_stream {
     int descriptor; /* Negative if there is none. */
     bool owns_descriptor;
     const uint8_t *memory;
+    bool is_read_in_place; /* `memory` never changes, so it takes the place of the buffer. */
     onda_builder collected;
     size_t memory_size;
     size_t memory_at;

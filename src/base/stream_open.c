@@ -161,6 +161,7 @@ onda_status onda_stream_open_memory(onda_stream **stream, const char *name, cons
     ONDA_TRY(
         create(stream, name, (onda_stream_callbacks){0, read_memory, NULL, seek_memory}, error));
     (*stream)->seekable = true;
+    (*stream)->is_read_in_place = bytes != NULL;
     (*stream)->memory = bytes;
     (*stream)->memory_size = bytes ? count : 0;
     return ONDA_OK;

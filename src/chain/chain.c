@@ -1,5 +1,8 @@
 #include "chain/chain.h"
 
+#include "chain/head.h"
+#include "chain/threads.h"
+
 #include <stdlib.h>
 #include <string.h>
 
@@ -29,7 +32,12 @@ void onda_chain_free(onda_chain *chain)
     if (!chain) {
         return;
     }
-    onda_writer_discard(chain->writer);
+    if (chain->is_flowing) {
+        (void)onda_chain_end_threads(chain, NULL);
+    }
+    onda_writer_discard(chain->output.writer);
+    onda_head_release(chain);
+    onda_block_copier_release(&chain->read_copier);
     while (chain->link_count > 0) {
         onda_chain_remove(chain, chain->link_count - 1);
     }
@@ -41,10 +49,14 @@ void onda_chain_free(onda_chain *chain)
 
 onda_status onda_chain_expect(const onda_chain *chain, onda_chain_phase phase, onda_error *error)
 {
-    static const char *const facts[] = {"has no output yet", "has its output open already",
-                                        "has run or failed"};
+    static const char *const states[] = {[ONDA_CHAIN_GATHERING] =
+                                             "has no output yet, and has not been started",
+                                         [ONDA_CHAIN_OPEN] = "has its output open already",
+                                         [ONDA_CHAIN_STARTED] = "has been started for reading",
+                                         [ONDA_CHAIN_READ] = "has been read to its end",
+                                         [ONDA_CHAIN_OVER] = "has run or failed"};
     if (chain->phase != phase) {
-        return onda_fail(error, ONDA_ERROR_STATE, "the chain %s", facts[chain->phase]);
+        return onda_fail(error, ONDA_ERROR_STATE, "the chain %s", states[chain->phase]);
     }
     return ONDA_OK;
 }
@@ -64,7 +76,8 @@ onda_status onda_chain_register_effect(onda_chain *chain, const onda_custom_effe
     return ONDA_OK;
 }
 
-/* The steps that the chain adds once it has gathered its parts are always its own. */
+/* A step that the chain adds while planning is always built in, even if the application has an
+ * effect of that name. */
 static const onda_custom_effect *find_custom(const onda_chain *chain, const char *name)
 {
     for (size_t i = chain->custom_count; chain->phase == ONDA_CHAIN_GATHERING && i-- > 0;) {
@@ -101,14 +114,34 @@ void onda_chain_remove(onda_chain *chain, size_t index)
     memmove(link, link + 1, (--chain->link_count - index) * sizeof *link);
 }
 
-onda_status onda_chain_add_input(onda_chain *chain, onda_reader *reader, double volume,
-                                 onda_error *error)
+static onda_status add_input(onda_chain *chain, onda_input input, onda_error *error)
 {
     ONDA_TRY(onda_chain_expect(chain, ONDA_CHAIN_GATHERING, error));
     if (chain->has_parts) {
         return onda_fail(error, ONDA_ERROR_STATE, "the chain has begun to read its inputs");
     }
-    return onda_source_add(&chain->source, reader, volume, error);
+    return onda_source_add(&chain->source, input, error);
+}
+
+onda_status onda_chain_add_input(onda_chain *chain, onda_reader *reader, double volume,
+                                 onda_error *error)
+{
+    onda_input input = {reader, volume, onda_reader_tell(reader), .max_frames = ONDA_ENDLESS};
+    return add_input(chain, input, error);
+}
+
+onda_status onda_chain_add_input_range(onda_chain *chain, onda_reader *reader, double volume,
+                                       int64_t first_frame, int64_t frames, onda_error *error)
+{
+    if (first_frame < 0 || frames < 0) {
+        return onda_fail(error, ONDA_ERROR_ARGUMENT,
+                         "the range of '%.400s' has a negative start or length",
+                         onda_reader_info(reader)->name);
+    }
+    onda_input input = {reader, volume,
+                        first_frame < ONDA_MAX_FRAMES ? first_frame : ONDA_MAX_FRAMES,
+                        frames < ONDA_MAX_FRAMES ? frames : ONDA_ENDLESS, .is_range = true};
+    return add_input(chain, input, error);
 }
 
 onda_status onda_chain_add_effects(onda_chain *chain, int argc, const char *const *argv,
@@ -131,7 +164,7 @@ onda_status onda_chain_add_effects(onda_chain *chain, int argc, const char *cons
 
 const onda_file_info *onda_chain_output_info(const onda_chain *chain)
 {
-    return chain->writer ? onda_writer_info(chain->writer) : NULL;
+    return chain->output.writer ? onda_writer_info(chain->output.writer) : NULL;
 }
 
 onda_effect *onda_chain_effect(const onda_chain *chain, size_t index, onda_signal *signal)
@@ -148,4 +181,14 @@ onda_effect *onda_chain_effect(const onda_chain *chain, size_t index, onda_signa
 uint64_t onda_chain_clipped(const onda_chain *chain)
 {
     return chain->clipped;
+}
+
+const onda_progress *onda_chain_progress(const onda_chain *chain)
+{
+    return &chain->progress;
+}
+
+void onda_chain_skip_input(onda_chain *chain)
+{
+    chain->head.skips_input = true;
 }

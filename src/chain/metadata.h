@@ -2,7 +2,7 @@
 #ifndef ONDA_CHAIN_METADATA_H
 #define ONDA_CHAIN_METADATA_H
 
-#include "chain/chain.h"
+#include "chain/state.h"
 #include "format/io/writer_plan.h"
 
 /* Opens the chain's writer, once the effects are started. Tags and metadata that the options lack

@@ -1,23 +1,17 @@
-/* Starts the effects, adds the steps that the output needs, and opens it.
- *
- * By SoX's rules, channels are reduced before the rate changes and increased after, both before any
- * dither that was asked for; and dither is added last if an output of under 24 bits loses
- * precision. */
-#include "base/planes.h"
-#include "base/text.h"
-#include "chain/metadata.h"
-#include "format/io/device.h"
+#include "chain/plan.h"
+
+#include "chain/chain.h"
+#include "chain/head.h"
 
 #include <stdlib.h>
-#include <string.h>
 
 typedef struct planner {
     onda_chain *chain;
-    onda_signal target;    /* A rate or channel count of 0 is left to the audio. */
+    onda_signal target;    /* A rate or channel count of 0 follows the audio. */
     size_t next;           /* The first link that is not started. */
-    onda_signal natural;   /* The rate and channels so far, but for provisional changes. */
-    onda_effect *maker;    /* Of the headroom that the audio has; NULL if it has none. */
-    onda_writer_plan file; /* Zeroed if the output is open already. */
+    onda_signal natural;   /* The rate and channels so far, leaving out provisional changes. */
+    onda_effect *maker;    /* The effect that made the audio's headroom; NULL if it has none. */
+    onda_writer_plan file; /* Zeroed unless an output is about to be opened. */
     bool may_clip;
     bool is_guarded;
 } planner;
@@ -27,7 +21,7 @@ static const onda_signal *signal_so_far(const planner *plan)
     return onda_chain_signal(plan->chain, plan->next - 1);
 }
 
-/* Where the file cannot hold the rate or channels that the audio would end with, aims at others. */
+/* The target, with another rate or other channels if the file cannot hold those of the audio. */
 static onda_signal fitted_target(const planner *plan, const onda_log *log)
 {
     onda_signal target = plan->target;
@@ -50,7 +44,7 @@ static onda_signal fitted_target(const planner *plan, const onda_log *log)
 }
 
 /* The rate and channels that the output would get if the effects ended here. */
-static onda_signal aim(const planner *plan)
+static onda_signal expected_output(const planner *plan)
 {
     onda_signal target = fitted_target(plan, &(onda_log){0});
     target.rate = target.rate != 0 ? target.rate : plan->natural.rate;
@@ -58,8 +52,8 @@ static onda_signal aim(const planner *plan)
     return target;
 }
 
-/* An effect that makes headroom takes off the greatest gains of those after it, up to one that
- * cannot tell its own. */
+/* An effect that makes headroom lowers the level by the maximum gains of the effects after it, up
+ * to the first one that cannot state its gain. */
 static void account_for_gain(planner *plan, onda_effect *effect)
 {
     if (plan->maker && effect->max_gain > 1) {
@@ -87,7 +81,7 @@ static onda_status start_next(planner *plan, onda_error *error)
     onda_effect *effect = chain->links[plan->next].effect;
     onda_effect_options options = {.size = sizeof options,
                                    .in = *signal_so_far(plan),
-                                   .target_rate = aim(plan).rate,
+                                   .target_rate = expected_output(plan).rate,
                                    .target_precision = plan->target.precision,
                                    .seed = chain->options.seed + plan->next +
                                            (uint64_t)chain->source.position,
@@ -100,6 +94,7 @@ static onda_status start_next(planner *plan, onda_error *error)
                                    .cache = chain->options.cache,
                                    .flags = chain->options.flags & ONDA_KEEP_LIVE};
     options.headroom = plan->maker ? plan->maker->headroom : effect->options.headroom;
+    effect->is_fused = onda_head_can_fuse(chain, plan->next);
     ONDA_TRY(onda_effect_start(effect, &options, NULL, error));
     account_for_gain(plan, effect);
     note_signal(plan, effect);
@@ -107,6 +102,7 @@ static onda_status start_next(planner *plan, onda_error *error)
         onda_chain_remove(chain, plan->next);
     } else {
         plan->may_clip |= (effect->handler->changes & ONDA_CHANGES_PRECISION) != 0;
+        chain->head.link += effect->is_fused;
         plan->next++;
     }
     return ONDA_OK;
@@ -123,10 +119,10 @@ static onda_status add_step(planner *plan, const char *name, const char *argumen
 
 static onda_status add_conversions(planner *plan, onda_error *error)
 {
-    /* That a device needs another rate or other channels is no news. */
+    /* A device often needs another rate or other channels, so that gets no warning. */
     bool is_device = plan->file.device.size != 0;
     plan->target = fitted_target(plan, is_device ? &(onda_log){0} : &plan->chain->options.log);
-    int channels = aim(plan).channels;
+    int channels = expected_output(plan).channels;
     char count[16];
     onda_text text = onda_text_in(count, sizeof count);
     onda_text_add(&text, "%d", channels);
@@ -145,10 +141,10 @@ static onda_status add_dither(planner *plan, onda_error *error)
     const onda_source *source = &plan->chain->source;
     int bits = plan->target.precision;
     int precision = signal_so_far(plan)->precision;
-    if (plan->chain->options.no_dither || bits >= 24 || precision <= bits) {
+    if (plan->chain->options.no_dither || bits <= 0 || bits >= 24 || precision <= bits) {
         return ONDA_OK;
     }
-    /* Of joined inputs, those that fit the output as they are must stay exact. */
+    /* Among joined inputs, those that already fit the output must stay exact. */
     bool some_fit = source->min_precision <= bits && precision == source->signal.precision;
     return add_step(plan, "dither", some_fit ? "-a" : NULL, error);
 }
@@ -182,26 +178,29 @@ static size_t frames_within(size_t frames, size_t bytes, int channels)
 static onda_status make_blocks(onda_chain *chain, onda_error *error)
 {
     const onda_chain_options *options = &chain->options;
+    size_t input_bytes =
+        options->most_input_bytes > 0 ? options->most_input_bytes : options->most_block_bytes;
     for (size_t i = 0; i < chain->link_count; i++) {
         int channels = onda_chain_signal(chain, i)->channels;
         onda_link *link = &chain->links[i];
         free((void *)link->own);
         *link = (onda_link){.effect = link->effect};
-        if (link->effect && onda_effect_works_in_place(link->effect)) {
+        if (i > chain->head.link && onda_effect_works_in_place(link->effect)) {
             link->block = link[-1].block;
             link->capacity = link[-1].capacity;
-            continue;
-        }
-        bool is_own = i == 0 && options->most_input_bytes > 0;
-        link->capacity =
-            frames_within(onda_block_frames(channels),
-                          is_own ? options->most_input_bytes : options->most_block_bytes, channels);
-        link->block = link->own = onda_planes_alloc_double(channels, link->capacity);
-        if (!link->own) {
-            return onda_fail_memory(error);
+        } else if (i >= chain->head.link) {
+            link->capacity =
+                frames_within(onda_block_frames(channels),
+                              i == 0 ? input_bytes : options->most_block_bytes, channels);
+            link->block = link->own = onda_planes_alloc_double(channels, link->capacity);
+            if (!link->own) {
+                return onda_fail_memory(error);
+            }
         }
     }
-    return ONDA_OK;
+    const onda_source *source = &chain->source;
+    return onda_head_start(
+        chain, frames_within(source->block_frames, input_bytes, source->signal.channels), error);
 }
 
 static onda_status start_effects(planner *plan, onda_error *error)
@@ -211,7 +210,7 @@ static onda_status start_effects(planner *plan, onda_error *error)
     plan->natural = chain->source.signal;
     plan->may_clip = !chain->source.is_bounded;
     while (plan->next < chain->link_count) {
-        if (strcmp(onda_effect_name(chain->links[plan->next].effect), "dither") == 0) {
+        if (chain->links[plan->next].effect->handler->is_dither) {
             ONDA_TRY(add_conversions(plan, error));
             ONDA_TRY(plan->next + 1 == chain->link_count ? add_guard(plan, error) : ONDA_OK);
         }
@@ -221,29 +220,6 @@ static onda_status start_effects(planner *plan, onda_error *error)
     ONDA_TRY(add_guard(plan, error));
     ONDA_TRY(add_dither(plan, error));
     return make_blocks(chain, error);
-}
-
-static onda_status check_length(const onda_chain *chain, bool is_regular_file, const char *name,
-                                onda_error *error)
-{
-    const int64_t max_frames = INT64_C(1) << 40; /* Eight months at 48 kHz. */
-    int64_t frames = onda_chain_signal(chain, chain->link_count - 1)->frames;
-    if (is_regular_file && frames > max_frames) {
-        return onda_fail(error, ONDA_ERROR_ARGUMENT,
-                         "the audio %s, and '%.400s' would fill the disk: trim it",
-                         frames == ONDA_ENDLESS ? "never ends" : "is over 2^40 frames long", name);
-    }
-    return ONDA_OK;
-}
-
-onda_status onda_chain_plan_further(onda_chain *chain, onda_error *error)
-{
-    const onda_file_info *output = onda_writer_info(chain->writer);
-    planner plan = {.chain = chain, .target = output->signal};
-    plan.target.precision = chain->precision;
-    chain->phase = ONDA_CHAIN_OVER;
-    ONDA_TRY(start_effects(&plan, error));
-    return check_length(chain, chain->is_regular_file, output->name, error);
 }
 
 static onda_status check_target(const onda_signal *target, onda_error *error)
@@ -261,44 +237,10 @@ static onda_status check_target(const onda_signal *target, onda_error *error)
     return ONDA_OK;
 }
 
-static onda_status open_output(onda_chain *chain, const char *path, onda_writer_options output,
-                               onda_error *error)
-{
-    planner plan = {.chain = chain, .target = output.signal};
-    if (plan.target.channels == 0) {
-        plan.target.channels = onda_layout_channels(plan.target.layout);
-    }
-    ONDA_TRY(check_target(&plan.target, error));
-    const onda_file_info *first = onda_reader_info(chain->source.inputs[0].reader);
-    int precision = output.signal.precision;
-    onda_writer_plan file;
-    ONDA_TRY(onda_writer_plan_make(
-        &file, path, &output,
-        precision != 0 || strcmp(first->type, "null") == 0 ? NULL : &first->encoding,
-        precision != 0 ? precision : onda_encoding_precision(&first->encoding), error));
-    ONDA_TRY(onda_plan_for_device(&file, path, error));
-    plan.file = file;
-    plan.target.precision = file.precision;
-    ONDA_TRY(start_effects(&plan, error));
-
-    output.encoding = file.encoding;
-    output.signal = *signal_so_far(&plan);
-    output.signal.layout = plan.target.layout ? plan.target.layout : output.signal.layout;
-    if (chain->options.flags & ONDA_MORE_TO_COME) {
-        output.signal.frames = ONDA_UNKNOWN_LENGTH;
-    }
-    chain->precision = file.precision;
-    chain->is_regular_file = file.is_regular_file;
-    chain->writes_file = file.is_regular_file || strcmp(file.type, "null") == 0;
-    ONDA_TRY(check_length(chain, file.is_regular_file, path ? path : "the output", error));
-    return onda_chain_open_writer(chain, &file, path, output, error);
-}
-
-onda_status onda_chain_open_output(onda_chain *chain, const char *path,
-                                   const onda_writer_options *options, onda_error *error)
+onda_status onda_chain_begin_planning(onda_chain *chain, onda_error *error)
 {
     ONDA_TRY(onda_chain_expect(chain, ONDA_CHAIN_GATHERING, error));
-    if (chain->writer) {
+    if (chain->output.writer) {
         return onda_fail(error, ONDA_ERROR_STATE, "the chain's last output has not been closed");
     }
     chain->phase = ONDA_CHAIN_OVER;
@@ -309,10 +251,21 @@ onda_status onda_chain_open_output(onda_chain *chain, const char *path,
         ONDA_TRY(onda_source_finalize(&chain->source, &chain->options.log, error));
         chain->progress.rate = chain->source.signal.rate;
     }
-    onda_writer_options output;
-    ONDA_TRY(onda_copy_options(&output, sizeof output, options, error));
-    output.log = output.log.warn ? output.log : chain->options.log;
-    ONDA_TRY(open_output(chain, path, output, error));
-    chain->phase = ONDA_CHAIN_OPEN;
+    return ONDA_OK;
+}
+
+onda_status onda_chain_plan(onda_chain *chain, onda_signal target, const onda_writer_plan *file,
+                            onda_error *error)
+{
+    planner plan = {.chain = chain, .target = target};
+    if (target.channels == 0) {
+        plan.target.channels = onda_layout_channels(target.layout);
+    }
+    if (file) {
+        plan.file = *file;
+    }
+    ONDA_TRY(check_target(&plan.target, error));
+    ONDA_TRY(start_effects(&plan, error));
+    chain->target_layout = plan.target.layout;
     return ONDA_OK;
 }

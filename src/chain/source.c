@@ -2,8 +2,8 @@
 
 #include "base/planes.h"
 #include "base/stream.h"
-#include "codec/pcm.h"
 #include "effect/core/handler.h"
+#include "format/io/reader.h"
 
 #include <stdlib.h>
 
@@ -27,22 +27,22 @@ void onda_source_release(onda_source *source)
     free(source->inputs);
     free((void *)source->scratch);
     free((void *)source->held);
+    onda_block_copier_release(&source->copier);
 }
 
-onda_status onda_source_add(onda_source *source, onda_reader *reader, double volume,
-                            onda_error *error)
+onda_status onda_source_add(onda_source *source, onda_input input, onda_error *error)
 {
-    if (!isfinite(volume)) {
+    if (!isfinite(input.volume)) {
         return onda_fail(error, ONDA_ERROR_ARGUMENT,
                          "the volume of '%.400s' is not a finite number",
-                         onda_reader_info(reader)->name);
+                         onda_reader_info(input.reader)->name);
     }
     onda_input *inputs = realloc(source->inputs, (source->count + 1) * sizeof *inputs);
     if (!inputs) {
         return onda_fail_memory(error);
     }
     source->inputs = inputs;
-    inputs[source->count++] = (onda_input){reader, volume, .first_frame = onda_reader_tell(reader)};
+    inputs[source->count++] = input;
     return ONDA_OK;
 }
 
@@ -52,10 +52,10 @@ static int64_t longer(int64_t a, int64_t b)
     return is_unknown ? ONDA_UNKNOWN_LENGTH : (a > b ? a : b);
 }
 
-/* Takes an input, once it is aimed, into the facts of the whole. */
+/* Updates what is known of the whole for one more input, whose target is set. */
 static void include(onda_source *source, const onda_input *input)
 {
-    const onda_encoding *encoding = &onda_reader_info(input->reader)->encoding;
+    onda_reader_traits traits = onda_reader_traits_of(input->reader);
     const onda_signal *added = &input->signal;
     onda_signal *signal = &source->signal;
     bool joins = source->combining == ONDA_CONCATENATE;
@@ -67,14 +67,13 @@ static void include(onda_source *source, const onda_input *input)
         source->min_precision = added->precision;
     }
     source->can_seek &= onda_reader_can_seek(input->reader);
-    source->converts |= input->converts;
-    source->is_compressed |= !onda_pcm_has(encoding);
-    source->is_bounded &= fabs(input->volume) <= 1 && !input->converts && encoding->bits > 0 &&
-                          encoding->coding != ONDA_CODING_FLOAT &&
-                          encoding->coding != ONDA_CODING_WAVPACK_FLOAT;
+    source->can_skip &= onda_input_can_skip(input);
+    source->is_compressed |= traits.is_compressed;
+    source->is_bounded &= fabs(input->volume) <= 1 && !input->converts && traits.is_bounded;
 }
 
-static onda_status settle_simultaneous(onda_source *source, const onda_log *log, onda_error *error)
+static onda_status finalize_simultaneous(onda_source *source, const onda_log *log,
+                                         onda_error *error)
 {
     onda_signal *signal = &source->signal;
     int64_t all_channels = 0;
@@ -113,7 +112,7 @@ onda_status onda_source_finalize(onda_source *source, const onda_log *log, onda_
     }
     source->combining = source->count > 1 ? source->combining : ONDA_CONCATENATE;
     source->min_precision = ONDA_FULL_PRECISION;
-    source->can_seek = source->is_bounded = true;
+    source->can_seek = source->can_skip = source->is_bounded = true;
     onda_layout layout = signal->layout;
     for (size_t i = 0; i < source->count; i++) {
         onda_input_set_target(&source->inputs[i], signal->rate,
@@ -121,7 +120,7 @@ onda_status onda_source_finalize(onda_source *source, const onda_log *log, onda_
         include(source, &source->inputs[i]);
     }
     if (source->combining != ONDA_CONCATENATE) {
-        ONDA_TRY(settle_simultaneous(source, log, error));
+        ONDA_TRY(finalize_simultaneous(source, log, error));
     }
     source->length = signal->frames;
     source->block_frames = onda_block_frames(signal->channels);
@@ -142,13 +141,18 @@ static int64_t frames_allowed(onda_source *source)
     return ONDA_ENDLESS;
 }
 
-static onda_status read_in_turn(onda_source *source, double *const *planes, size_t frames,
-                                size_t *got, onda_error *error)
+static onda_status read_in_turn(onda_source *source, double *const *planes, size_t max_frames,
+                                onda_block *block, onda_error *error)
 {
     for (; source->current < source->count; source->current++) {
-        ONDA_TRY(onda_input_read(&source->inputs[source->current], source->kernels, planes, frames,
-                                 got, error));
-        if (*got > 0 || frames_allowed(source) == 0) {
+        onda_input *input = &source->inputs[source->current];
+        *block = onda_block_of_planes(planes, 0, 0);
+        ONDA_TRY(onda_input_is_plain(input)
+                     ? onda_input_next_block(input, max_frames, block, error)
+                     : onda_input_read(input, source->kernels, planes,
+                                       onda_min(max_frames, source->block_frames), &block->frames,
+                                       error));
+        if (block->frames > 0 || frames_allowed(source) == 0) {
             break;
         }
     }
@@ -170,9 +174,10 @@ static void fold_in(const onda_source *source, double *const *planes, size_t fra
 }
 
 /* An input that has ended, or that lacks a channel, is silent there. */
-static onda_status read_together(onda_source *source, double *const *planes, size_t frames,
-                                 size_t *got, onda_error *error)
+static onda_status read_together(onda_source *source, double *const *planes, size_t max_frames,
+                                 onda_block *block, onda_error *error)
 {
+    size_t frames = onda_min(max_frames, source->block_frames);
     bool merges = source->combining == ONDA_MERGE;
     double *const *to = planes;
     for (size_t i = 0; i < source->count; i++) {
@@ -180,7 +185,7 @@ static onda_status read_together(onda_source *source, double *const *planes, siz
         size_t count = 0;
         ONDA_TRY(onda_input_read(&source->inputs[i], source->kernels, to, frames, &count, error));
         onda_planes_clear((void *const *)to, count, channels, frames - count, sizeof(double));
-        *got = onda_max(*got, count);
+        block->frames = onda_max(block->frames, count);
         if (!merges) {
             onda_planes_clear((void *const *)to + channels, 0, source->signal.channels - channels,
                               frames, sizeof(double));
@@ -191,39 +196,43 @@ static onda_status read_together(onda_source *source, double *const *planes, siz
     return ONDA_OK;
 }
 
-onda_status onda_source_read(onda_source *source, double *const *planes, size_t frames, size_t *got,
-                             onda_error *error)
+onda_status onda_source_next_block(onda_source *source, double *const *planes, size_t max_frames,
+                                   onda_block *block, onda_error *error)
 {
-    *got = onda_min(frames, source->held_count);
-    if (*got > 0) {
-        onda_planes_copy((void *const *)planes, 0, (const void *const *)source->held,
-                         source->held_at, source->signal.channels, *got, sizeof(double));
-        source->held_at += *got;
-        source->held_count -= *got;
-    } else if ((frames = onda_min_left(frames, frames_allowed(source))) > 0) {
+    *block = onda_block_of_planes(planes, 0, 0);
+    if (source->held_count > 0) {
+        *block = onda_block_of_planes(source->held, source->held_at,
+                                      onda_min(max_frames, source->held_count));
+        source->held_at += block->frames;
+        source->held_count -= block->frames;
+    } else if ((max_frames = onda_min_left(max_frames, frames_allowed(source))) > 0) {
         ONDA_TRY((source->combining == ONDA_CONCATENATE ? read_in_turn : read_together)(
-            source, planes, frames, got, error));
+            source, planes, max_frames, block, error));
     }
-    source->position += (int64_t)*got;
+    source->position += (int64_t)block->frames;
     return ONDA_OK;
 }
 
-/* What is still held came from the same block, so together they fit one. */
-onda_status onda_source_put_back(onda_source *source, double *const *planes, size_t at,
-                                 size_t frames, onda_error *error)
+onda_status onda_source_put_back(onda_source *source, onda_block block, onda_error *error)
 {
     int channels = source->signal.channels;
-    source->held =
-        source->held ? source->held : onda_planes_alloc_double(channels, source->block_frames);
+    if (block.frames == 0) {
+        return ONDA_OK;
+    }
+    if (!source->held) {
+        source->held = onda_planes_alloc_double(channels, source->block_frames);
+    }
     if (!source->held) {
         return onda_fail_memory(error);
     }
-    source->held_at = (source->held_count > 0 ? source->held_at : frames) - frames;
-    onda_planes_copy((void *const *)source->held, source->held_at, (const void *const *)planes, at,
-                     channels, frames, sizeof(double));
-    source->held_count += frames;
-    source->position -= (int64_t)frames;
-    return ONDA_OK;
+    /* If frames are still held, the block came from just before them, so there is space for it. */
+    bool was_held = source->held_count > 0 || block.audio == source->held;
+    source->held_at = was_held ? source->held_at - block.frames : 0;
+    source->held_count += block.frames;
+    source->position -= (int64_t)block.frames;
+    return onda_block_copy(&source->copier, channels,
+                           onda_buffer_of_planes(source->held, source->held_at, block.frames),
+                           block, error);
 }
 
 onda_status onda_source_skip(onda_source *source, int64_t frames, int64_t *skipped,
@@ -235,11 +244,10 @@ onda_status onda_source_skip(onda_source *source, int64_t frames, int64_t *skipp
     frames -= (int64_t)dropped;
     bool joins = source->combining == ONDA_CONCATENATE;
     int64_t done = 0;
-    for (size_t i = source->current; i < source->count && !source->converts; i++) {
-        onda_reader *reader = source->inputs[i].reader;
-        int64_t from = onda_reader_tell(reader);
-        ONDA_TRY(onda_reader_seek(reader, from + frames - (joins ? done : 0), error));
-        done = (joins ? onda_add_lengths : longer)(done, onda_reader_tell(reader) - from);
+    for (size_t i = source->current; i < source->count && source->can_skip; i++) {
+        int64_t moved = 0;
+        ONDA_TRY(onda_input_skip(&source->inputs[i], frames - (joins ? done : 0), &moved, error));
+        done = (joins ? onda_add_lengths : longer)(done, moved);
         if (joins && (done == frames || frames_allowed(source) == 0)) {
             break;
         }

@@ -13,51 +13,57 @@ typedef struct onda_source {
     onda_input *inputs;
     size_t count;
 
-    /* Set by settling. */
-    onda_signal signal; /* Of what is left at the start of a part. */
-    int64_t length;     /* Of the whole. */
-    int min_precision;  /* Of any input that is joined; the signal has the greatest. */
-    bool is_bounded;    /* It cannot go beyond full scale. */
-    bool can_seek;
-    bool converts;
-    bool is_compressed;
+    /* Set by onda_source_finalize. */
+    onda_signal signal; /* Its length is what is left at the start of a part. */
+    int64_t length;     /* The length of the whole. */
+    int min_precision;  /* The lowest among joined inputs. The signal has the highest. */
+    bool is_bounded;    /* No sample can be beyond full scale. */
+    bool can_seek;      /* Every input can go back. */
+    bool can_skip;      /* No input is resampled. */
+    bool is_compressed; /* Decoding some input is real work. */
+    size_t block_frames;
 
-    size_t current;
+    size_t current; /* The input that is being read, if they are joined. */
     int64_t position;
-    int64_t replay_frames; /* After a rewind, what the first pass gave; before, negative. */
+    int64_t replay_frames; /* After a rewind, the frames that the first pass gave; else negative. */
     bool interrupted;
-    double **scratch; /* For an input that is to be mixed in. */
+    double **scratch; /* The block of an input that is being mixed in. */
     double **held;    /* Frames that were put back. */
     size_t held_at;
     size_t held_count;
-    size_t block_frames;
+    onda_block_copier copier;
 } onda_source;
 
 onda_status onda_source_init(onda_source *source, const onda_chain_options *options,
                              onda_error *error);
 void onda_source_release(onda_source *source);
-onda_status onda_source_add(onda_source *source, onda_reader *reader, double volume,
-                            onda_error *error);
 
-/* Ends the adding. Inputs are converted to the highest rate and, if joined, the most channels. */
+/* Only the input's reader, volume and range need be set. */
+onda_status onda_source_add(onda_source *source, onda_input input, onda_error *error);
+
+/* Ends the adding of inputs. They will be converted to the highest rate among them and, if they
+ * are joined, to the highest number of channels. */
 onda_status onda_source_finalize(onda_source *source, const onda_log *log, onda_error *error);
 
-/* Up to block_frames at once. It gives no frames only at the end. */
-onda_status onda_source_read(onda_source *source, double *const *planes, size_t frames, size_t *got,
-                             onda_error *error);
+/* Gives up to `max_frames`, and an empty block only at the end. An input that needs no arithmetic
+ * is given as its decoder's own block. Any other audio is made in `planes`, which must hold
+ * `max_frames` or block_frames, whichever is less. The block lasts until the next call. */
+onda_status onda_source_next_block(onda_source *source, double *const *planes, size_t max_frames,
+                                   onda_block *block, onda_error *error);
 
-/* The last frames that were read will be read again. */
-onda_status onda_source_put_back(onda_source *source, double *const *planes, size_t at,
-                                 size_t frames, onda_error *error);
+/* Has the end of the last block, of at most block_frames, be given again. */
+onda_status onda_source_put_back(onda_source *source, onda_block block, onda_error *error);
 
-/* Moves on by up to `frames` without converting them; by none if that is not possible. */
+/* Moves on by up to `frames` without converting them. If an input is resampled it may move by
+ * fewer, and the rest must be read. */
 onda_status onda_source_skip(onda_source *source, int64_t frames, int64_t *skipped,
                              onda_error *error);
 
-/* Whether reading it twice is possible, and better than keeping it in a temporary file. */
+/* Whether reading the source twice is possible, and quicker than keeping it in a temporary file. */
 bool onda_source_suits_rereading(const onda_source *source);
 
-/* Starts again, to give the same frames and no more, even if they were cut short by the stop. */
+/* Goes back to the start. If a stop cut the last pass short, the next one ends at the same frame.
+ */
 onda_status onda_source_rewind(onda_source *source, onda_error *error);
 
 #endif

@@ -36,6 +36,7 @@ typedef struct onda_coder {
 /* Samples are interleaved. */
 struct onda_codec {
     size_t state_size;
+    bool may_end_in_padding; /* Bytes after the last whole block are no sign of damage. */
     bool is_mono;
     bool blocks_stand_alone; /* Else a seek must decode from the start to be exact. */
     bool blocks_vary;

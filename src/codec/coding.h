@@ -7,6 +7,9 @@
 /* The bits that an integer needs to hold samples of an encoding. For a lossy one it is nominal. */
 int onda_encoding_precision(const onda_encoding *encoding);
 
+/* Whether the encoding is unable to hold a sample beyond full scale. */
+bool onda_encoding_is_bounded(const onda_encoding *encoding);
+
 bool onda_is_lossy(onda_coding coding);
 
 #endif

@@ -131,19 +131,14 @@ static void from_linear(const onda_pcm *pcm, uint8_t *bytes, size_t count)
     }
 }
 
-void onda_pcm_decode(const onda_pcm *pcm, double *const *planes, size_t offset,
-                     const uint8_t *bytes, size_t frames)
+onda_block onda_pcm_decode(const onda_pcm *pcm, const uint8_t *bytes, size_t frames)
 {
-    for (size_t done = 0, count = 0; done < frames; done += count) {
-        count = onda_min(frames - done, frames_at_once(pcm, frames));
-        const uint8_t *stored = bytes + done * pcm->frame_bytes;
-        if (pcm->scratch) {
-            (onda_is_wide(&pcm->encoding) ? wide_to_linear : to_linear)(pcm, stored,
-                                                                        count * pcm->frame_bytes);
-        }
-        onda_unpack(pcm->packer, (void *const *)planes, offset + done, pcm->linear,
-                    pcm->scratch ? pcm->scratch : stored, 0, count);
+    frames = onda_min(frames, frames_at_once(pcm, frames));
+    if (pcm->scratch) {
+        (onda_is_wide(&pcm->encoding) ? wide_to_linear : to_linear)(pcm, bytes,
+                                                                    frames * pcm->frame_bytes);
     }
+    return (onda_block){pcm->linear, pcm->scratch ? pcm->scratch : bytes, 0, frames};
 }
 
 size_t onda_pcm_encode(const onda_pcm *pcm, uint8_t *bytes, const double *const *planes,

@@ -3,7 +3,7 @@
 #define ONDA_CODEC_PCM_H
 
 #include "codec/coding.h"
-#include "convert/packer.h"
+#include "convert/block.h"
 
 typedef struct onda_pcm {
     const onda_packer *packer;
@@ -35,8 +35,9 @@ void onda_pcm_release(onda_pcm *pcm);
 /* Reorders the bits of each byte as an encoding's flags say. `to` may be `from`. */
 void onda_reverse_within_bytes(uint8_t *to, const uint8_t *from, size_t count, unsigned flags);
 
-void onda_pcm_decode(const onda_pcm *pcm, double *const *planes, size_t offset,
-                     const uint8_t *bytes, size_t frames);
+/* Returns the first frames of the bytes, up to `frames` of them. The block is the bytes themselves
+ * if they are in a sample format, and otherwise lasts until the next call. */
+onda_block onda_pcm_decode(const onda_pcm *pcm, const uint8_t *bytes, size_t frames);
 /* Returns the number of samples that clipped. */
 size_t onda_pcm_encode(const onda_pcm *pcm, uint8_t *bytes, const double *const *planes,
                        size_t offset, size_t frames);

@@ -2,6 +2,8 @@
  *
  * Mixing goes on whichever side of the resampler gives it fewer channels. A step with nothing to do
  * is passed over, and each step writes straight into the buffer that the next one reads. */
+#include "convert/converter.h"
+
 #include "base/planes.h"
 #include "base/size.h"
 #include "convert/ditherer.h"
@@ -23,6 +25,7 @@ struct onda_converter {
     onda_ditherer ditherer;
     onda_packer packer;
     bool may_dither;
+    bool sanitizes_input;
 
     size_t tile_frames;
     void **in_tile;
@@ -313,6 +316,22 @@ static void convert_at_one_rate(onda_converter *converter, const void *in, void 
     }
 }
 
+static void silence_non_finite(const onda_converter *converter, onda_span span)
+{
+    const onda_kernels *kernels = converter->kernels;
+    size_t bytes = kernels->real_bytes;
+    for (int c = 0; c < converter->in.channels && c < converter->out.channels; c++) {
+        void *samples = onda_at(span.planes[c], span.offset, bytes);
+        size_t at = kernels->vector->count_sane(samples, span.frames);
+        for (; at < span.frames; at++) {
+            void *sample = onda_at(samples, at, bytes);
+            if (kernels->vector->count_sane(sample, 1) == 0) {
+                memset(sample, 0, bytes);
+            }
+        }
+    }
+}
+
 /* Gives all that the resampler has, or that fits, and returns the new offset. */
 static size_t empty_resampler(onda_converter *converter, void *out, size_t offset,
                               size_t out_frames)
@@ -348,6 +367,9 @@ size_t onda_converter_process(onda_converter *converter, const void *in, size_t 
             break;
         }
         take_in(converter, room, in, taken);
+        if (converter->sanitizes_input && converter->in.format & ONDA_FLOAT) {
+            silence_non_finite(converter, room);
+        }
         onda_resampler_push(converter->resampler, room.frames);
         taken += room.frames;
     }
@@ -365,6 +387,23 @@ size_t onda_converter_flush(onda_converter *converter, void *out, size_t out_fra
     }
     onda_resampler_finish(converter->resampler);
     return empty_resampler(converter, out, 0, out_frames);
+}
+
+void onda_converter_set_formats(onda_converter *converter, onda_sample_format in,
+                                onda_sample_format out)
+{
+    converter->in.format = in;
+    converter->out.format = out;
+}
+
+void onda_converter_sanitize_input(onda_converter *converter)
+{
+    converter->sanitizes_input = true;
+}
+
+int64_t onda_converter_history_frames(const onda_converter *converter)
+{
+    return converter->resampler ? onda_resampler_history_frames(converter->resampler) : 0;
 }
 
 void onda_converter_reset(onda_converter *converter)

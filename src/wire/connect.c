@@ -1,6 +1,6 @@
 #include "wire/connect.h"
 
-#include "base/text.h"
+#include "base/error.h"
 #include "wire/cookie.h"
 
 #include <errno.h>

@@ -1,6 +1,6 @@
 #include "wire/cookie.h"
 
-#include "base/text.h"
+#include "base/error.h"
 #include "wire/environment.h"
 
 #include <errno.h>

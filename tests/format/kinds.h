@@ -3,6 +3,7 @@
 #ifndef TESTS_FORMAT_KINDS_H
 #define TESTS_FORMAT_KINDS_H
 
+#include "format/core/list.h"
 #include "format/io/writer_plan.h"
 #include "support/support.h"
 

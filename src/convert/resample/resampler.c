@@ -230,6 +230,20 @@ int64_t onda_resampler_next_output(const onda_resampler *resampler, int64_t in_f
     return frames;
 }
 
+int64_t onda_resampler_history_frames(const onda_resampler *resampler)
+{
+    double frames = 0;
+    double step = 1; /* The resampler's input frames for each of this stage's. */
+    for (int i = 0; i < resampler->count; i++) {
+        frames += step * (double)resampler->stages[i]->history;
+        if (i < resampler->plan.fft_count) {
+            onda_ratio ratio = resampler->plan.fft[i].ratio;
+            step *= (double)ratio.down / (double)ratio.up;
+        }
+    }
+    return (int64_t)ceil(frames);
+}
+
 double onda_resampler_delay(const onda_resampler *resampler)
 {
     const onda_resample_plan *plan = &resampler->plan;

@@ -36,6 +36,7 @@ void onda_resampler_finish(onda_resampler *resampler);
 /* These do as the converter's functions of the same names. */
 int64_t onda_resampler_next_output(const onda_resampler *resampler, int64_t in_frames);
 int64_t onda_resampler_flush_output(const onda_resampler *resampler);
+int64_t onda_resampler_history_frames(const onda_resampler *resampler);
 double onda_resampler_delay(const onda_resampler *resampler);
 onda_status onda_resampler_compensate(onda_resampler *resampler, int64_t extra_frames,
                                       int64_t over_frames, onda_error *error);

@@ -28,6 +28,13 @@ onda_status onda_mixing_process(onda_effect *effect, onda_flow *flow, onda_error
     return ONDA_OK;
 }
 
+void onda_mixing_describe(const onda_effect *effect, onda_converter_options *options)
+{
+    const onda_mixer *mixer = effect->state;
+    options->out.channels = mixer->out_channels;
+    options->matrix = mixer->matrix;
+}
+
 void onda_mixing_stop(onda_effect *effect)
 {
     onda_mixer_release(effect->state);

@@ -9,9 +9,11 @@
 void onda_mixing_ready(onda_effect *effect, onda_layout layout);
 
 onda_status onda_mixing_process(onda_effect *effect, onda_flow *flow, onda_error *error);
+void onda_mixing_describe(const onda_effect *effect, onda_converter_options *options);
 void onda_mixing_stop(onda_effect *effect);
 
 #define ONDA_MIXING_ROUTINES                                                                       \
-    .state_size = sizeof(onda_mixer), .process = onda_mixing_process, .stop = onda_mixing_stop
+    .state_size = sizeof(onda_mixer), .process = onda_mixing_process,                              \
+    .describe_conversion = onda_mixing_describe, .stop = onda_mixing_stop
 
 #endif

@@ -140,9 +140,10 @@ int64_t onda_effect_discards(const onda_effect *effect)
 
 void onda_effect_skip(onda_effect *effect, int64_t frames)
 {
-    int64_t most = onda_effect_discards(effect);
-    if (frames > 0 && most > 0) {
-        effect->handler->skip(effect, frames < most ? frames : most);
+    int64_t left = onda_effect_discards(effect) - effect->frames_skipped;
+    if (frames > 0 && left > 0) {
+        effect->frames_skipped += frames < left ? frames : left;
+        effect->handler->skip(effect, effect->frames_skipped);
     }
 }
 
@@ -212,7 +213,7 @@ static void presume(onda_effect *effect)
     effect->idle = effect->needs_scan = effect->makes_headroom = false;
     effect->ended = effect->concluded = effect->in_tail = false;
     effect->discards = effect->tail = effect->latency = 0;
-    effect->frames_scanned = effect->frames_replayed = 0;
+    effect->frames_skipped = effect->frames_scanned = effect->frames_replayed = 0;
     effect->time_scale = handler->changes & ONDA_CHANGES_LENGTH && handler->process ? 0 : 1;
     effect->max_gain = 1;
     onda_live_reset(effect);

@@ -8,6 +8,8 @@
 #include "dsp/kernels.h"
 #include "effect/core/parameters.h"
 
+#include <onda/converter.h>
+
 #include <math.h>
 
 /* The precision of samples that arithmetic has left between the steps of any integer. */
@@ -29,6 +31,8 @@ typedef struct onda_effect_handler {
     bool runs_once;
     /* The rate and channels that it makes are not the output's: a chain converts them back. */
     bool is_provisional;
+    /* It rounds to the output's precision, so a chain puts its own conversions before it. */
+    bool is_dither;
     bool only_repeats; /* Its drain gives nothing new, so an interrupted chain leaves it out. */
     size_t max_frames; /* That `scan` and `transform` take at once; 0 for any number. */
     size_t state_size; /* The state is zeroed when the effect is made. */
@@ -47,7 +51,10 @@ typedef struct onda_effect_handler {
      * input comes to be processed. */
     void (*scan)(onda_effect *effect, const double *const *in, size_t frames);
     onda_status (*scanned)(onda_effect *effect, onda_error *error);
-    /* The first `frames` of those it `discards` will not be given to it. */
+    /* For an effect that only mixes channels or changes the rate: once it is started, adds what it
+     * does to a converter's options. A chain may then run that converter in place of the effect. */
+    void (*describe_conversion)(const onda_effect *effect, onda_converter_options *options);
+    /* The first `frames` of those it `discards`, in all, will not be given to it. */
     void (*skip)(onda_effect *effect, int64_t frames);
     /* Gives a frame for each that it takes. With as many channels out as in, out[c] may be in[c].
      */
@@ -76,6 +83,7 @@ struct onda_effect {
     /* Given to `start`. */
     onda_effect_options options;
     const onda_kernels *kernels; /* For doubles. */
+    bool is_fused; /* The chain runs its `describe_conversion`, and gives it no audio. */
     onda_signal in;
 
     /* Set by `start`. */
@@ -108,6 +116,7 @@ struct onda_effect {
     bool ended;
     bool concluded;
     bool is_in_chain; /* Which has its effects conclude in their order, after the last write. */
+    int64_t frames_skipped;
     int64_t frames_scanned;
     int64_t frames_replayed;
     int64_t silence_left;

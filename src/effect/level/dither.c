@@ -84,6 +84,7 @@ static void stop(onda_effect *effect)
 
 const onda_effect_handler onda_dither_effect = {
     .name = "dither",
+    .is_dither = true,
     .summary = "Adds triangular noise and rounds to the output's bits, where precision is lost.",
     .example = "-s -p 12",
     ONDA_PARAMETERS(parameters),

@@ -1,6 +1,7 @@
 #include "effect/rate/cache.h"
 
 #include "base/error.h"
+#include "convert/converter.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -36,7 +37,8 @@ void onda_cache_free(onda_cache *cache)
 static bool is_same(const onda_converter_options *a, const onda_converter_options *b)
 {
     return a->in.rate == b->in.rate && a->out.rate == b->out.rate &&
-           a->in.channels == b->in.channels && a->quality == b->quality && a->phase == b->phase &&
+           a->in.channels == b->in.channels && a->out.channels == b->out.channels &&
+           !a->matrix == !b->matrix && a->quality == b->quality && a->phase == b->phase &&
            a->bandwidth == b->bandwidth && a->stopband == b->stopband;
 }
 
@@ -55,7 +57,9 @@ onda_status onda_cache_take(onda_cache *cache, onda_converter **converter,
         if (is_same(&cache->entries[i].options, options)) {
             *converter = take_out(cache, i);
             onda_converter_reset(*converter);
-            return ONDA_OK;
+            onda_converter_set_formats(*converter, options->in.format, options->out.format);
+            return options->matrix ? onda_converter_set_matrix(*converter, options->matrix, error)
+                                   : ONDA_OK;
         }
     }
     return onda_converter_create(converter, options, error);

@@ -102,7 +102,16 @@ static onda_status start(onda_effect *effect, onda_error *error)
                                  .in = {ONDA_F64 | ONDA_PLANAR, in->channels, 0, in->rate},
                                  .out = {ONDA_F64 | ONDA_PLANAR, in->channels, 0, rate}};
     ONDA_TRY(choose_filter(effect, &state->request, error));
+    if (effect->is_fused) {
+        return ONDA_OK;
+    }
     return onda_cache_take(effect->options.cache, &state->converter, &state->request, error);
+}
+
+static void describe_conversion(const onda_effect *effect, onda_converter_options *options)
+{
+    options->out.rate = effect->out.rate;
+    (void)choose_filter(effect, options, NULL); /* Starting has checked the parameters. */
 }
 
 static onda_status process(onda_effect *effect, onda_flow *flow, onda_error *error)
@@ -146,6 +155,7 @@ const onda_effect_handler onda_rate_effect = {
     .options = options,
     .state_signals = state_signals,
     .start = start,
+    .describe_conversion = describe_conversion,
     .process = process,
     .drain = drain,
     .stop = stop,

@@ -48,15 +48,16 @@ onda_status onda_file_set_up(onda_file *file, onda_status fault, onda_error *err
     return onda_packer_init(&file->packer, kernels, signal->channels, error);
 }
 
-onda_status onda_file_expect(onda_file *file, onda_sample_format format, onda_error *error)
+onda_status onda_file_planes(onda_file *file, double *const **planes, size_t *frames,
+                             onda_error *error)
 {
-    ONDA_TRY(onda_check_sample_format(format, error));
-    if (format == (ONDA_F64 | ONDA_PLANAR) || file->block) {
-        return ONDA_OK;
-    }
     int channels = file->info.signal.channels;
-    file->block = onda_planes_alloc_double(channels, onda_block_frames(channels));
-    return file->block ? ONDA_OK : onda_fail_memory(error);
+    if (!file->planes) {
+        file->planes = onda_planes_alloc_double(channels, onda_block_frames(channels));
+    }
+    *planes = file->planes;
+    *frames = onda_min(*frames, onda_block_frames(channels));
+    return file->planes ? ONDA_OK : onda_fail_memory(error);
 }
 
 onda_status onda_file_begin_decoding(onda_file *file, onda_error *error)
@@ -76,12 +77,42 @@ onda_status onda_file_begin_decoding(onda_file *file, onda_error *error)
     return onda_file_set_up(file, given->rate != 0 ? ONDA_ERROR_ARGUMENT : ONDA_ERROR_DATA, error);
 }
 
-void onda_external_warn(onda_file *file, const char *fault, int64_t frames)
+static bool is_reported(const onda_file *file, int64_t frame)
 {
-    if (!file->warned && !onda_is_stopped(file->given.stop)) {
-        onda_warn_file(file, "it %s after %lld frames", fault, (long long)frames);
+    const onda_damage *damage = &file->damage;
+    bool found = damage->count == ONDA_MAX_DAMAGE_REPORTS;
+    for (size_t i = 0; i < damage->count; i++) {
+        found |= fabs((double)frame - (double)damage->frames[i]) <= file->info.signal.rate;
     }
-    file->warned = true;
+    return found;
+}
+
+void onda_report_damage(onda_file *file, int64_t frame, const char *format, ...)
+{
+    onda_damage *damage = &file->damage;
+    /* A stop ends the input wherever it happens to be, which is not the file's fault. */
+    if (onda_is_stopped(file->given.stop) || is_reported(file, frame)) {
+        return;
+    }
+    char words[sizeof damage->first];
+    onda_text text = onda_text_in(words, sizeof words);
+    va_list arguments;
+    va_start(arguments, format);
+    onda_text_add_list(&text, format, arguments);
+    va_end(arguments);
+    if (damage->count == 0) {
+        memcpy(damage->first, words, strlen(words) + 1);
+    }
+    damage->frames[damage->count++] = frame;
+    if (!(file->given.flags & ONDA_STRICT)) {
+        bool is_last = damage->count == ONDA_MAX_DAMAGE_REPORTS;
+        onda_warn_file(file, "%s%s", words, is_last ? "; any further damage is not listed" : "");
+    }
+}
+
+void onda_report_damage_after(onda_file *file, const char *fault, int64_t frames)
+{
+    onda_report_damage(file, frames, "it %s after %lld frames", fault, (long long)frames);
 }
 
 static void stop(onda_file *file)
@@ -149,6 +180,6 @@ void onda_file_release(onda_file *file)
     onda_packer_release(&file->packer);
     onda_tags_free(file->tags);
     onda_store_release(&file->store);
-    free(file->block);
+    free(file->planes);
     free((char *)file->info.name);
 }

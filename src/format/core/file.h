@@ -9,6 +9,15 @@
 
 typedef struct onda_block_stream onda_block_stream;
 
+#define ONDA_MAX_DAMAGE_REPORTS 10
+
+/* The damage that a reader has met. */
+typedef struct onda_damage {
+    size_t count;                            /* Of the places that were reported. */
+    int64_t frames[ONDA_MAX_DAMAGE_REPORTS]; /* Where each of them is. */
+    char first[200];                         /* The words of the first report. */
+} onda_damage;
+
 /* What a reader and a writer have in common, and a handler works on. */
 struct onda_file {
     const onda_format *format;
@@ -27,11 +36,13 @@ struct onda_file {
     /* Reading. */
     onda_reader_options given;
     bool must_count; /* Its length can be had only by reading it through, which the reader does. */
+    onda_damage damage;
     bool is_reordered;
     uint8_t places[ONDA_WAVE_SPEAKERS]; /* Then, where each channel of the file goes. */
 
     const double *compression; /* Writing, during the start. */
     uint64_t clipped;
+    bool warned_of_comments; /* The header, which is built more than once, cannot hold them all. */
 
     /* For format/support/pcm_container.h. */
     onda_pcm pcm;
@@ -39,7 +50,6 @@ struct onda_file {
     void (*free_coded)(onda_block_stream *coded);
     int64_t data_start;
     int64_t data_bytes;
-    bool warned;
 
     /* For format/support/external_codec.h, which also uses the three above. */
     onda_error failure; /* The first that a callback met. */
@@ -48,7 +58,7 @@ struct onda_file {
     /* Not the handler's. */
     size_t chunk_count;
     bool owns_stream;
-    double **block; /* For callers whose audio is not planar double. */
+    double **planes; /* See onda_file_planes. */
 };
 
 /* Starts a file. `path` and `stream` may be NULL. Release it also after a failure. */
@@ -59,15 +69,22 @@ onda_status onda_file_set_format(onda_file *file, const onda_format *format, con
                                  onda_error *error);
 /* Checks the info's rate and channels, failing with `fault`, and makes the packer. */
 onda_status onda_file_set_up(onda_file *file, onda_status fault, onda_error *error);
-/* Checks a caller's sample format and, unless it is planar double, sees that there is a block. */
-onda_status onda_file_expect(onda_file *file, onda_sample_format format, onda_error *error);
 void onda_file_release(onda_file *file);
 
 /* Ends start_reading, with the info filled in: applies what the caller can override. */
 onda_status onda_file_begin_decoding(onda_file *file, onda_error *error);
 
-/* Warns, once a file, that it "is cut off" or "is damaged" after so many frames. */
-void onda_external_warn(onda_file *file, const char *fault, int64_t frames);
+/* Reports that audio is missing or spoiled near a frame, in words such as "it is cut off after 5
+ * frames". This warns, marks the input as damaged, and fails a strict reader. A place within a
+ * second of an earlier report is not reported again, so a second pass over the file is quiet. */
+void onda_report_damage(onda_file *file, int64_t frame, const char *format, ...) ONDA_PRINTF(3);
+/* The same, for a `fault` such as "is cut off" or "is damaged", after so many frames. */
+void onda_report_damage_after(onda_file *file, const char *fault, int64_t frames);
+
+/* For a format that makes planar doubles: gives the file's own planes, and lowers *frames to what
+ * they hold. */
+onda_status onda_file_planes(onda_file *file, double *const **planes, size_t *frames,
+                             onda_error *error);
 
 /* Has another format read the `size` bytes that come next, or all if that is unknown. */
 onda_status onda_file_hand_over(onda_file *file, const onda_format *format, int64_t size,

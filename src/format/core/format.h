@@ -7,6 +7,7 @@
 #include "base/bytes.h"
 #include "base/error.h"
 #include "base/size.h"
+#include "convert/block.h"
 
 #include <onda/file.h>
 
@@ -31,6 +32,7 @@ typedef struct onda_format {
     onda_byte_order byte_order;     /* The usual one; ONDA_ORDER_DEFAULT for the machine's. */
     bool fixes_byte_order;
     bool has_no_stream;
+    bool is_null;    /* It holds no audio, so its encoding means nothing. */
     bool is_device;  /* It has no stream, and cannot seek. */
     bool compresses; /* It takes a compression option. */
     size_t state_size;
@@ -46,9 +48,11 @@ typedef struct onda_format {
     bool (*probe)(const onda_cursor *start);
     /* Fills in the info's signal and encoding, and the tags. */
     onda_status (*start_reading)(onda_file *file, onda_error *error);
-    /* Adds to *got, up to `frames`; less only at the end. */
-    onda_status (*read)(onda_file *file, double *const *planes, size_t frames, size_t *got,
-                        onda_error *error);
+    /* Sets the block, which comes empty, to the next frames in the decoder's own sample format. It
+     * stays empty only at the end, and must last until the next call of any routine. `wanted` is at
+     * least 1, and says how much is worth reading; the block may be shorter or longer. The caller
+     * adds the block's frames to the file's `position`. */
+    onda_status (*read)(onda_file *file, size_t wanted, onda_block *block, onda_error *error);
     /* Called for a stream that can seek. It may land before the frame; it sets `position`. */
     onda_status (*seek)(onda_file *file, int64_t frame, onda_error *error);
 

@@ -91,7 +91,7 @@ static void adapt(onda_file *file, const FLAC__FrameHeader *header,
             to[i] = (FLAC__int32)high >> (32 - file->info.encoding.bits);
         }
     }
-    onda_external_warn(file, "changes its channels or bits", file->position);
+    onda_report_damage_after(file, "changes its channels or bits", file->position);
 }
 
 static onda_status hold(onda_file *file, const FLAC__FrameHeader *header,
@@ -361,26 +361,24 @@ static onda_status decode(onda_file *file, int64_t position, onda_error *error)
     }
     ONDA_TRY(onda_fail_as(error, &file->failure));
     if (d->held_end == 0 && position < d->promised) {
-        onda_external_warn(file, "is cut off", position);
+        onda_report_damage_after(file, "is cut off", position);
     } else if (d->damaged && d->held_end > 0) {
-        onda_external_warn(file, "is damaged", position);
+        onda_report_damage_after(file, "is damaged", position);
+        d->damaged = false;
     }
     return ONDA_OK;
 }
 
-static onda_status read_frames(onda_file *file, double *const *planes, size_t frames, size_t *got,
-                               onda_error *error)
+static onda_status read_frames(onda_file *file, size_t wanted, onda_block *block, onda_error *error)
 {
     decoder *d = file->state;
-    for (size_t count = 1; count > 0 && *got < frames; *got += count) {
-        if (d->held_at == d->held_end) {
-            ONDA_TRY(decode(file, file->position + (int64_t)*got, error));
-        }
-        count = onda_min(frames - *got, d->held_end - d->held_at);
-        onda_unpack(&file->packer, (void *const *)planes, *got, onda_flac_samples(file),
-                    d->run ? d->run : d->held, d->held_at, count);
-        d->held_at += count;
+    (void)wanted;
+    if (d->held_at == d->held_end) {
+        ONDA_TRY(decode(file, file->position, error));
     }
+    *block = (onda_block){onda_flac_samples(file), d->run ? d->run : d->held, d->held_at,
+                          d->held_end - d->held_at};
+    d->held_at = d->held_end;
     return ONDA_OK;
 }
 

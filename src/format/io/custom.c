@@ -27,6 +27,7 @@ typedef struct custom {
     onda_file *file;
     onda_builder *header; /* Where writing goes while a header is built. */
     int64_t origin;
+    bool gave_short_count; /* That is how `decode` says that the audio has ended. */
 } custom;
 
 static const onda_custom_format *definition_of(const onda_file *file)
@@ -146,22 +147,29 @@ static onda_status start_reading(onda_file *file, onda_error *error)
                                 error);
 }
 
-static onda_status read_frames(onda_file *file, double *const *planes, size_t frames, size_t *got,
-                               onda_error *error)
+static onda_status read_frames(onda_file *file, size_t wanted, onda_block *block, onda_error *error)
 {
     const onda_custom_format *definition = definition_of(file);
     if (!definition->decode) {
-        return onda_container_read(file, planes, frames, got, error);
+        return onda_container_read(file, wanted, block, error);
     }
     ONDA_TRY(onda_fail_as(error, &file->failure));
+    custom *c = file->state;
     int64_t length = file->info.signal.frames;
-    frames = length >= 0 ? onda_min_left(frames, length - file->position) : frames;
+    size_t frames = length >= 0 ? onda_min_left(wanted, length - file->position) : wanted;
+    if (frames == 0 || c->gave_short_count) {
+        c->gave_short_count = false;
+        return ONDA_OK;
+    }
+    double *const *planes = NULL;
+    size_t got = 0;
     onda_error fault = {0};
-    onda_status status =
-        frames > 0 ? definition->decode(file->state, planes, frames, got, &fault) : ONDA_OK;
-    *got = onda_min(*got, frames);
-    if (status == ONDA_OK && *got < frames && length >= 0) {
-        onda_external_warn(file, "is cut off", file->position + (int64_t)*got);
+    ONDA_TRY(onda_file_planes(file, &planes, &frames, error));
+    onda_status status = definition->decode(file->state, planes, frames, &got, &fault);
+    *block = onda_block_of_planes(planes, 0, onda_min(got, frames));
+    c->gave_short_count = status == ONDA_OK && got > 0 && got < frames;
+    if (status == ONDA_OK && got < frames && length >= 0) {
+        onda_report_damage_after(file, "is cut off", file->position + (int64_t)got);
     }
     return outcome(file, status, &fault, error);
 }
@@ -173,6 +181,7 @@ static onda_status start_again(onda_file *file, onda_error *error)
     onda_tags *tags = NULL;
     stop(file);
     file->position = 0;
+    c->gave_short_count = false;
     ONDA_TRY(onda_stream_seek(file->stream, c->origin, error));
     ONDA_TRY(onda_tags_create(&tags, error));
     onda_status status = make_view(file, tags, error);

@@ -104,18 +104,16 @@ static onda_status start_reading(onda_file *file, onda_error *error)
     return onda_file_set_up(file, ONDA_ERROR_ARGUMENT, error);
 }
 
-static onda_status read_device(onda_file *file, double *const *planes, size_t frames, size_t *got,
-                               onda_error *error)
+static onda_status read_device(onda_file *file, size_t wanted, onda_block *block, onda_error *error)
 {
     state *self = file->state;
-    if (file->position == 0 && frames > 0 && !onda_is_stopped(file->given.stop)) {
+    if (file->position == 0 && !onda_is_stopped(file->given.stop)) {
         ONDA_TRY(onda_device_start(self->device, error)); /* Not before someone is there to read. */
     }
-    for (size_t count = 0; *got < frames && !onda_is_stopped(file->given.stop); *got += count) {
-        count = onda_min(frames - *got, (size_t)self->granted->block_frames);
-        ONDA_TRY(onda_device_read(self->device, self->block, count, &count, error));
-        onda_unpack(&file->packer, (void *const *)planes, *got, self->granted->format, self->block,
-                    0, count);
+    *block = (onda_block){self->granted->format, self->block, 0, 0};
+    wanted = onda_min(wanted, (size_t)self->granted->block_frames);
+    while (block->frames == 0 && !onda_is_stopped(file->given.stop)) {
+        ONDA_TRY(onda_device_read(self->device, self->block, wanted, &block->frames, error));
     }
     int64_t xruns = onda_device_info(self->device)->xruns;
     if (xruns > self->xruns) {

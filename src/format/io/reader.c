@@ -1,17 +1,38 @@
-/* Opens a file, and reads it in the caller's sample format. */
+/* Opens a file, and gives its audio as the decoder's blocks or in the caller's sample format. */
 #include "format/io/reader.h"
+
 #include "base/planes.h"
 #include "format/core/collect.h"
 #include "format/io/probe.h"
+#include "format/plain/samples.h"
+#include "format/support/pcm_container.h"
 
 #include <stdlib.h>
+
+/* Plain audio of at least this many samples repays a thread that reads its bytes ahead. */
+#define MIN_READ_AHEAD_SAMPLES (1 << 24)
+
+struct onda_reader {
+    onda_file file;
+    onda_block pending; /* Frames that the decoder has given and the caller has not had yet. */
+    onda_block_copier copier;
+    double **reordered; /* For a file whose channels are not in Onda's order. */
+};
+
+static onda_status check_strictly(const onda_file *file, onda_error *error)
+{
+    if (file->given.flags & ONDA_STRICT && file->damage.count > 0) {
+        return onda_fail_file(error, ONDA_ERROR_DATA, file, "%s", file->damage.first);
+    }
+    return ONDA_OK;
+}
 
 static onda_status count_frames(onda_reader *reader, onda_error *error)
 {
     onda_file *file = &reader->file;
     file->info.signal.frames = ONDA_UNKNOWN_LENGTH;
     ONDA_TRY(onda_reader_seek(reader, ONDA_MAX_FRAMES, error));
-    int64_t frames = file->position;
+    int64_t frames = onda_reader_tell(reader);
     ONDA_TRY(onda_reader_seek(reader, 0, error));
     file->info.signal.frames = frames;
     return ONDA_OK;
@@ -23,6 +44,10 @@ static onda_status start(onda_reader *reader, const char *path, const onda_reade
     onda_file *file = &reader->file;
     onda_reader_options given;
     ONDA_TRY(onda_copy_options(&given, sizeof given, options, error));
+    if (given.flags & ~(uint64_t)ONDA_STRICT) {
+        return onda_fail(error, ONDA_ERROR_UNSUPPORTED,
+                         "a flag is set that needs a later Onda than " ONDA_VERSION);
+    }
     ONDA_TRY(onda_file_init(file, path, given.stream, given.log, error));
     file->given = given;
     ONDA_TRY(onda_probe_and_start(file, path, error));
@@ -35,14 +60,14 @@ static onda_status start(onda_reader *reader, const char *path, const onda_reade
     if (file->must_count && onda_reader_can_seek(reader) && !given.ignore_length) {
         ONDA_TRY(count_frames(reader, error));
     }
-    return file->format->has_no_stream ? ONDA_OK : onda_stream_rest(file->stream, error);
+    ONDA_TRY(check_strictly(file, error));
+    /* A pending block may lie in the stream's buffer. */
+    bool may_rest = !file->format->has_no_stream && reader->pending.frames == 0;
+    return may_rest ? onda_stream_rest(file->stream, error) : ONDA_OK;
 }
 
-onda_status onda_reader_open(onda_reader **reader, const char *path,
-                             const onda_reader_options *options, onda_error *error)
+static onda_status keep_if_opened(onda_reader **reader, onda_status status)
 {
-    *reader = calloc(1, sizeof **reader);
-    onda_status status = *reader ? start(*reader, path, options, error) : onda_fail_memory(error);
     if (status != ONDA_OK) {
         onda_reader_close(*reader);
         *reader = NULL;
@@ -50,10 +75,38 @@ onda_status onda_reader_open(onda_reader **reader, const char *path,
     return status;
 }
 
+onda_status onda_reader_open(onda_reader **reader, const char *path,
+                             const onda_reader_options *options, onda_error *error)
+{
+    *reader = calloc(1, sizeof **reader);
+    return keep_if_opened(reader,
+                          *reader ? start(*reader, path, options, error) : onda_fail_memory(error));
+}
+
+static onda_status start_samples(onda_file *file, onda_sample_format format, const void *audio,
+                                 const onda_signal *signal, onda_error *error)
+{
+    ONDA_TRY(onda_file_init(file, "samples", NULL, (onda_log){0}, error));
+    ONDA_TRY(onda_samples_start(file, format, audio, signal, error));
+    return onda_store_finalize(file, error);
+}
+
+onda_status onda_reader_open_samples(onda_reader **reader, onda_sample_format format,
+                                     const void *audio, const onda_signal *signal,
+                                     onda_error *error)
+{
+    *reader = calloc(1, sizeof **reader);
+    return keep_if_opened(reader,
+                          *reader ? start_samples(&(*reader)->file, format, audio, signal, error)
+                                  : onda_fail_memory(error));
+}
+
 void onda_reader_close(onda_reader *reader)
 {
     if (reader) {
         onda_file_release(&reader->file);
+        onda_block_copier_release(&reader->copier);
+        free(reader->reordered);
         free(reader);
     }
 }
@@ -63,36 +116,80 @@ const onda_file_info *onda_reader_info(const onda_reader *reader)
     return &reader->file.info;
 }
 
-static onda_status read_planes(onda_file *file, double *const *planes, size_t frames, size_t *got,
-                               onda_error *error)
+const char *onda_reader_damage(const onda_reader *reader)
 {
-    double *ordered[ONDA_WAVE_SPEAKERS];
-    for (int i = 0; file->is_reordered && i < file->info.signal.channels; i++) {
-        ordered[i] = planes[file->places[i]];
+    return reader->file.damage.count > 0 ? reader->file.damage.first : NULL;
+}
+
+/* Refills `pending`, which stays empty only at the end. */
+static onda_status decode(onda_reader *reader, size_t wanted, onda_error *error)
+{
+    onda_file *file = &reader->file;
+    ONDA_TRY(check_strictly(file, error));
+    reader->pending = (onda_block){0};
+    onda_status status = file->routines->read(file, wanted, &reader->pending, error);
+    file->position += (int64_t)reader->pending.frames;
+    ONDA_TRY(status);
+    status = check_strictly(file, error);
+    if (status != ONDA_OK) {
+        file->position -= (int64_t)reader->pending.frames;
+        reader->pending.frames = 0;
+    } else if (reader->pending.frames == 0 && file->stream) {
+        /* Thousands of inputs may be open to be joined, and only one of them needs buffers. */
+        onda_block_copier_release(&reader->copier);
+        status = onda_stream_rest(file->stream, error);
     }
-    *got = 0;
-    onda_status status =
-        file->routines->read(file, file->is_reordered ? ordered : planes, frames, got, error);
-    file->position += (int64_t)*got;
-    /* Thousands of inputs may be open to be joined, and only the one being read needs a buffer. */
-    bool at_end = status == ONDA_OK && *got < frames && file->stream;
-    return at_end ? onda_stream_rest(file->stream, error) : status;
+    return status;
+}
+
+static onda_status reorder(onda_reader *reader, onda_block *block, onda_error *error)
+{
+    const onda_file *file = &reader->file;
+    int channels = file->info.signal.channels;
+    if (!reader->reordered) {
+        reader->reordered = onda_planes_alloc_double(channels, onda_block_frames(channels));
+    }
+    if (!reader->reordered) {
+        block->frames = 0;
+        return onda_fail_memory(error);
+    }
+    void *planes[ONDA_WAVE_SPEAKERS];
+    for (int c = 0; c < channels; c++) {
+        planes[c] = reader->reordered[file->places[c]];
+    }
+    onda_unpack(&file->packer, planes, 0, block->format, block->audio, block->offset,
+                block->frames);
+    *block = onda_block_of_planes(reader->reordered, 0, block->frames);
+    return ONDA_OK;
+}
+
+onda_status onda_reader_next_block(onda_reader *reader, size_t max_frames, onda_block *block,
+                                   onda_error *error)
+{
+    const onda_file *file = &reader->file;
+    if (file->is_reordered) {
+        max_frames = onda_min(max_frames, onda_block_frames(file->info.signal.channels));
+    }
+    bool needs_more = reader->pending.frames == 0 && max_frames > 0;
+    onda_status status = needs_more ? decode(reader, max_frames, error) : ONDA_OK;
+    *block = onda_block_take(&reader->pending, max_frames);
+    if (file->is_reordered && block->frames > 0) {
+        ONDA_TRY(reorder(reader, block, error));
+    }
+    return status;
 }
 
 onda_status onda_reader_read(onda_reader *reader, onda_sample_format format, void *audio,
                              size_t frames, size_t *got, onda_error *error)
 {
-    onda_file *file = &reader->file;
     *got = 0;
-    ONDA_TRY(onda_file_expect(file, format, error));
-    if (format == (ONDA_F64 | ONDA_PLANAR)) {
-        return read_planes(file, audio, frames, got, error);
-    }
-    onda_status status = ONDA_OK;
-    for (size_t count = 1; status == ONDA_OK && count > 0 && *got < frames; *got += count) {
-        size_t wanted = onda_min(frames - *got, onda_block_frames(file->info.signal.channels));
-        status = read_planes(file, file->block, wanted, &count, error);
-        onda_pack(&file->packer, format, audio, *got, (const void *const *)file->block, 0, count);
+    onda_status status = onda_check_sample_format(format, error);
+    onda_block block = {.frames = 1};
+    while (status == ONDA_OK && block.frames > 0 && *got < frames) {
+        status = onda_reader_next_block(reader, frames - *got, &block, error);
+        ONDA_TRY(onda_block_copy(&reader->copier, reader->file.info.signal.channels,
+                                 (onda_buffer){format, audio, *got, frames - *got}, block, error));
+        *got += block.frames;
     }
     return status;
 }
@@ -111,21 +208,60 @@ onda_status onda_reader_seek(onda_reader *reader, int64_t frame, onda_error *err
                               (long long)frame);
     }
     frame = frame < ONDA_MAX_FRAMES ? frame : ONDA_MAX_FRAMES;
-    if (onda_reader_can_seek(reader)) {
+    bool is_behind = frame < onda_reader_tell(reader);
+    bool is_pending = !is_behind && reader->pending.frames > 0 && frame <= file->position;
+    if (onda_reader_can_seek(reader) && !is_pending) {
+        reader->pending.frames = 0;
         ONDA_TRY(file->routines->seek(file, frame, error));
-    } else if (frame < file->position) {
+    } else if (is_behind) {
         return onda_fail_file(error, ONDA_ERROR_UNSUPPORTED, file, "%s", "a pipe cannot go back");
     }
-    for (size_t got = 1; got > 0 && file->position < frame;) {
-        ONDA_TRY(onda_file_expect(file, ONDA_F64, error));
-        size_t block = onda_block_frames(file->info.signal.channels);
-        ONDA_TRY(read_planes(file, file->block, onda_min_left(block, frame - file->position), &got,
-                             error));
+    /* The format may have landed before the frame, and a pipe has not moved at all. */
+    for (size_t dropped = 1; dropped > 0 && onda_reader_tell(reader) < frame;) {
+        size_t wanted = onda_min_left(SIZE_MAX / 2, frame - onda_reader_tell(reader));
+        if (reader->pending.frames == 0) {
+            ONDA_TRY(decode(reader, wanted, error));
+        }
+        dropped = onda_block_take(&reader->pending, wanted).frames;
     }
-    return ONDA_OK;
+    return check_strictly(file, error);
 }
 
 int64_t onda_reader_tell(const onda_reader *reader)
 {
-    return reader->file.position;
+    return reader->file.position - (int64_t)reader->pending.frames;
+}
+
+onda_reader_traits onda_reader_traits_of(const onda_reader *reader)
+{
+    const onda_file *file = &reader->file;
+    return (onda_reader_traits){.has_encoding = !file->format->is_null,
+                                .is_compressed = !onda_pcm_has(&file->info.encoding),
+                                .is_bounded = onda_encoding_is_bounded(&file->info.encoding),
+                                .is_recording = file->format->is_device,
+                                .decodes_in_parallel =
+                                    (file->format->uses_threads || file->routines->uses_threads) &&
+                                    file->threads > 1};
+}
+
+void onda_reader_allow_threads(onda_reader *reader, size_t threads)
+{
+    onda_file *file = &reader->file;
+    const onda_signal *signal = &file->info.signal;
+    file->threads = threads;
+    if (file->stream) {
+        file->stream->may_use_thread = threads > 1 && file->routines->read == onda_container_read &&
+                                       !file->coded && onda_is_count(signal->frames) &&
+                                       signal->frames >= MIN_READ_AHEAD_SAMPLES / signal->channels;
+    }
+}
+
+onda_status onda_reader_end_read_ahead(onda_reader *reader, onda_error *error)
+{
+    return reader->file.stream ? onda_stream_end_thread(reader->file.stream, error) : ONDA_OK;
+}
+
+int onda_reader_descriptor(const onda_reader *reader)
+{
+    return reader->file.stream ? reader->file.stream->descriptor : -1;
 }

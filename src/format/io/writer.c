@@ -130,6 +130,11 @@ bool onda_writer_offer_threads(onda_writer *writer, size_t threads)
     return writer->file.format->uses_threads;
 }
 
+bool onda_writer_is_compressed(const onda_writer *writer)
+{
+    return !onda_pcm_has(&writer->file.info.encoding);
+}
+
 void onda_writer_write_behind(onda_writer *writer)
 {
     if (writer->file.stream) {
@@ -179,14 +184,16 @@ onda_status onda_writer_write(onda_writer *writer, onda_sample_format format, co
                               size_t frames, onda_error *error)
 {
     onda_file *file = &writer->file;
-    ONDA_TRY(onda_file_expect(file, format, error));
-    if (format == (ONDA_F64 | ONDA_PLANAR)) {
+    ONDA_TRY(onda_check_sample_format(format, error));
+    if (format == ONDA_DOUBLE_PLANES) {
         return write_planes(writer, audio, frames, error);
     }
     for (size_t done = 0, count = 0; done < frames; done += count) {
-        count = onda_min(frames - done, onda_block_frames(file->info.signal.channels));
-        onda_unpack(&file->packer, (void *const *)file->block, 0, format, audio, done, count);
-        ONDA_TRY(write_planes(writer, (const double *const *)file->block, count, error));
+        double *const *planes = NULL;
+        count = frames - done;
+        ONDA_TRY(onda_file_planes(file, &planes, &count, error));
+        onda_unpack(&file->packer, (void *const *)planes, 0, format, audio, done, count);
+        ONDA_TRY(write_planes(writer, (const double *const *)planes, count, error));
     }
     return ONDA_OK;
 }
@@ -240,11 +247,10 @@ void onda_writer_discard(onda_writer *writer)
 
 bool onda_writer_replaces(const onda_writer *writer, const onda_reader *reader)
 {
-    const onda_stream *input = reader->file.stream;
     struct stat old;
     struct stat read;
-    return writer->replacement && input &&
+    return writer->replacement &&
            fstatat(writer->replacement->folder, writer->replacement->target, &old, 0) == 0 &&
-           fstat(input->descriptor, &read) == 0 && old.st_dev == read.st_dev &&
+           fstat(onda_reader_descriptor(reader), &read) == 0 && old.st_dev == read.st_dev &&
            old.st_ino == read.st_ino;
 }

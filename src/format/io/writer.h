@@ -7,6 +7,9 @@
 /* Lets the format code on threads of its own, and returns whether it is one that does. */
 bool onda_writer_offer_threads(onda_writer *writer, size_t threads);
 
+/* Whether encoding is real work. */
+bool onda_writer_is_compressed(const onda_writer *writer);
+
 /* From now on a thread, if one can be had, writes its bytes. */
 void onda_writer_write_behind(onda_writer *writer);
 

@@ -120,26 +120,29 @@ static onda_status read_channel(onda_file *file, double *plane, int64_t position
     for (size_t done = 0, count = 1; done < frames && count > 0; done += count) {
         onda_cursor data = {0};
         ONDA_TRY(onda_stream_peek(file->stream, pcm.frame_bytes, &data, error));
-        count = onda_min(frames - done, data.left / pcm.frame_bytes);
-        onda_pcm_decode(&pcm, &plane, done, data.bytes, count);
+        onda_block run =
+            onda_pcm_decode(&pcm, data.bytes, onda_min(frames - done, data.left / pcm.frame_bytes));
+        count = run.frames;
+        onda_unpack(&packer, (void *const *)&plane, done, run.format, run.audio, 0, count);
         onda_stream_take(file->stream, count * pcm.frame_bytes);
     }
     return ONDA_OK;
 }
 
-static onda_status read_svx(onda_file *file, double *const *planes, size_t frames, size_t *got,
-                            onda_error *error)
+static onda_status read_svx(onda_file *file, size_t wanted, onda_block *block, onda_error *error)
 {
     const svx *state = file->state;
     if (file->info.signal.channels == 1) {
-        return onda_container_read(file, planes, frames, got, error);
+        return onda_container_read(file, wanted, block, error);
     }
-    frames = onda_min_left(frames, file->info.signal.frames - file->position);
+    double *const *planes = NULL;
+    size_t frames = onda_min_left(wanted, file->info.signal.frames - file->position);
+    ONDA_TRY(onda_file_planes(file, &planes, &frames, error));
     int64_t position = file->data_start + file->position * (file->info.encoding.bits / 8);
     for (int i = 0; i < file->info.signal.channels; i++, position += state->channel_bytes) {
         ONDA_TRY(read_channel(file, planes[i], position, frames, error));
     }
-    *got = frames;
+    *block = onda_block_of_planes(planes, 0, frames);
     return ONDA_OK;
 }
 

@@ -113,23 +113,25 @@ static onda_status read_sample(onda_file *file, bool *found, onda_error *error)
     return ONDA_OK;
 }
 
-static onda_status read_codes(onda_file *file, double *const *planes, size_t frames, size_t *got,
-                              onda_error *error)
+static onda_status read_codes(onda_file *file, size_t wanted, onda_block *block, onda_error *error)
 {
     hcom *state = file->state;
-    int64_t length = state->frames;
+    double *const *planes = NULL;
+    size_t frames = onda_min_left(wanted, state->frames - file->position);
+    size_t got = 0;
     bool found = true;
-    frames = onda_min_left(frames, length - file->position);
-    for (; found && *got < frames; *got += found) {
-        if (file->position > 0 || *got > 0) {
+    ONDA_TRY(onda_file_planes(file, &planes, &frames, error));
+    for (; found && got < frames; got += found) {
+        if (file->position > 0 || got > 0) {
             ONDA_TRY(read_sample(file, &found, error));
         }
-        planes[0][*got] = (state->sample - 128) / 128.0;
+        planes[0][got] = (state->sample - 128) / 128.0;
     }
-    int64_t reached = file->position + (int64_t)*got;
-    if (!found || (reached == length && state->sum != state->stated_sum)) {
-        onda_external_warn(file, found ? "is damaged: its checksum is wrong" : "is cut off",
-                           reached);
+    *block = onda_block_of_planes(planes, 0, got);
+    int64_t reached = file->position + (int64_t)got;
+    if (!found || (reached == state->frames && state->sum != state->stated_sum)) {
+        onda_report_damage_after(file, found ? "is damaged: its checksum is wrong" : "is cut off",
+                                 reached);
     }
     return ONDA_OK;
 }

@@ -102,10 +102,10 @@ static void take_fields(place *at, onda_cursor in)
 static void end_early(onda_file *file, const char *cause)
 {
     place *at = &((voc *)file->state)->at;
-    if (!file->warned) {
-        onda_warn_file(file, "%s at byte %lld", cause, (long long)file->stream->position);
+    if (file->damage.count == 0) {
+        onda_report_damage(file, file->position, "%s at byte %lld", cause,
+                           (long long)file->stream->position);
     }
-    file->warned = true;
     at->type = END;
 }
 
@@ -135,9 +135,9 @@ static onda_status next_block(onda_file *file, onda_error *error)
         onda_stream_take(file->stream, 4 + fields);
         int64_t there = file->info.bytes - file->stream->position;
         at->bytes = size - (int64_t)fields < there ? size - (int64_t)fields : there;
-        if (size - (int64_t)fields > there && !file->warned) {
-            onda_warn_file(file, "it is cut off at byte %lld", (long long)file->info.bytes);
-            file->warned = true;
+        if (size - (int64_t)fields > there && file->damage.count == 0) {
+            onda_report_damage(file, file->position, "it is cut off at byte %lld",
+                               (long long)file->info.bytes);
         }
         at->next_block = file->stream->position + at->bytes;
     }
@@ -196,46 +196,53 @@ static int decode_adpcm(place *at, int bits, onda_cursor *data)
     return at->sample = onda_saturate(at->sample + (code >> (bits - 1) ? -change : change));
 }
 
-/* Lowers *count to what the bytes at hand give. */
-static onda_status read_sound(onda_file *file, double *const *planes, size_t offset, size_t *count,
-                              onda_error *error)
+/* Gives up to `wanted` frames of the current block, as far as the bytes at hand go. */
+static onda_status read_sound(onda_file *file, size_t wanted, onda_block *block, onda_error *error)
 {
     place *at = &((voc *)file->state)->at;
     size_t frame_bytes = is_adpcm(file) ? 1 : file->pcm.frame_bytes;
     onda_cursor data = {0};
     ONDA_TRY(onda_stream_peek(file->stream, frame_bytes, &data, error));
     size_t at_hand = data.left;
-    *count = onda_min(*count, onda_max(at_hand / frame_bytes, at->bits_left > 0));
+    size_t frames = onda_min(wanted, onda_max(at_hand / frame_bytes, at->bits_left > 0));
     if (is_adpcm(file)) {
-        for (size_t i = 0; i < *count; i++) {
-            planes[0][offset + i] = decode_adpcm(at, file->info.encoding.bits, &data) / 32768.0;
+        double *const *planes = NULL;
+        ONDA_TRY(onda_file_planes(file, &planes, &frames, error));
+        for (size_t i = 0; i < frames; i++) {
+            planes[0][i] = decode_adpcm(at, file->info.encoding.bits, &data) / 32768.0;
         }
+        *block = onda_block_of_planes(planes, 0, frames);
     } else {
-        onda_pcm_decode(&file->pcm, planes, offset, onda_get_bytes(&data, *count * frame_bytes),
-                        *count);
+        *block = onda_pcm_decode(&file->pcm, data.bytes, frames);
+        onda_get_bytes(&data, block->frames * frame_bytes);
     }
     onda_stream_take(file->stream, at_hand - data.left);
     return ONDA_OK;
 }
 
-static onda_status read_blocks(onda_file *file, double *const *planes, size_t frames, size_t *got,
-                               onda_error *error)
+static onda_status read_silence(onda_file *file, size_t wanted, onda_block *block,
+                                onda_error *error)
+{
+    double *const *planes = NULL;
+    ONDA_TRY(onda_file_planes(file, &planes, &wanted, error));
+    onda_planes_clear((void *const *)planes, 0, file->info.signal.channels, wanted, sizeof(double));
+    *block = onda_block_of_planes(planes, 0, wanted);
+    return ONDA_OK;
+}
+
+static onda_status read_blocks(onda_file *file, size_t wanted, onda_block *block, onda_error *error)
 {
     place *at = &((voc *)file->state)->at;
-    while (*got < frames && at->type != END) {
-        size_t count = onda_min_left(frames - *got, at->frames_left);
-        if (count == 0) {
-            ONDA_TRY(enter_block(file, error));
-        } else if (at->type == SILENCE) {
-            onda_planes_clear((void *const *)planes, *got, file->info.signal.channels, count,
-                              sizeof(double));
-        } else {
-            ONDA_TRY(read_sound(file, planes, *got, &count, error));
-            at->type = count > 0 ? at->type : END;
-        }
-        at->frames_left -= (int64_t)count;
-        *got += count;
+    while (at->type != END && at->frames_left <= 0) {
+        ONDA_TRY(enter_block(file, error));
     }
+    if (at->type == END) {
+        return ONDA_OK;
+    }
+    wanted = onda_min_left(wanted, at->frames_left);
+    ONDA_TRY((at->type == SILENCE ? read_silence : read_sound)(file, wanted, block, error));
+    at->type = block->frames > 0 ? at->type : END;
+    at->frames_left -= (int64_t)block->frames;
     return ONDA_OK;
 }
 

@@ -29,7 +29,7 @@ static bool next_packet(onda_file *file, int64_t frames)
                              (av->packet->size == 0 && av->packet->side_data_elems == 0)));
     /* Some demuxers call a proper end an error. */
     if (result < 0 && result != AVERROR_EOF && !av->bytes->eof_reached) {
-        onda_external_warn(file, "is damaged", frames);
+        onda_report_damage_after(file, "is damaged", frames);
     }
     return result >= 0;
 }
@@ -40,7 +40,8 @@ static void send_packet(onda_file *file, const AVPacket *packet, int64_t frames)
     onda_libav *av = file->state;
     av->is_draining = !packet;
     if (av->call.avcodec_send_packet(av->codec, packet) < 0 && packet) {
-        onda_external_warn(file, av->bytes->eof_reached ? "is cut off" : "is damaged", frames);
+        onda_report_damage_after(file, av->bytes->eof_reached ? "is cut off" : "is damaged",
+                                 frames);
     }
 }
 
@@ -68,7 +69,7 @@ static bool receive_frame(onda_file *file, int64_t frames)
             return true;
         }
         failures++;
-        onda_external_warn(file, "is damaged", frames);
+        onda_report_damage_after(file, "is damaged", frames);
     }
     av->frame->nb_samples = 0;
     return false;
@@ -96,38 +97,35 @@ static bool has_samples_left(const onda_libav *av)
     return av->used < (size_t)av->frame->nb_samples;
 }
 
-static onda_status read_part(onda_file *file, double *const *planes, size_t frames, size_t *got,
-                             onda_error *error)
+static onda_status read_part(onda_file *file, size_t wanted, onda_block *block, onda_error *error)
 {
     onda_libav *av = file->state;
     const AVFrame *frame = av->frame;
-    while (*got < frames &&
-           (has_samples_left(av) || next_frame(file, file->position + (int64_t)*got)) &&
-           frame->sample_rate == av->part.signal.rate &&
-           frame->ch_layout.nb_channels == av->part.signal.channels) {
-        size_t count = onda_min(frames - *got, (size_t)frame->nb_samples - av->used);
-        onda_unpack(onda_part_packer(&av->part, file), (void *const *)planes, *got,
-                    onda_libav_samples(frame), audio_of(frame), av->used, count);
-        av->used += count;
-        *got += count;
+    (void)wanted;
+    while (!has_samples_left(av) && next_frame(file, file->position)) {
+    }
+    if (has_samples_left(av) && frame->sample_rate == av->part.signal.rate &&
+        frame->ch_layout.nb_channels == av->part.signal.channels) {
+        *block = (onda_block){onda_libav_samples(frame), audio_of(frame), av->used,
+                              (size_t)frame->nb_samples - av->used};
+        av->used += block->frames;
     }
     return onda_fail_as(error, &file->failure);
 }
 
-static onda_status read_parts(onda_file *file, double *const *planes, size_t frames, size_t *got,
-                              onda_error *error)
+static onda_status read_parts(onda_file *file, size_t wanted, onda_block *block, onda_error *error)
 {
     onda_libav *av = file->state;
     if (!av->frame) {
         ONDA_TRY(onda_libav_open(file, error));
     }
-    ONDA_TRY(onda_part_read(&av->part, file, read_part, planes, frames, got, error));
-    while (*got < frames && has_samples_left(av)) {
+    ONDA_TRY(onda_part_read(&av->part, file, read_part, wanted, block, error));
+    while (block->frames == 0 && has_samples_left(av)) {
         const AVChannelLayout *layout = &av->frame->ch_layout;
         onda_signal next = {av->frame->sample_rate, layout->nb_channels, 0,
                             onda_libav_layout(layout), 0};
         ONDA_TRY(onda_part_start(&av->part, file, next, av->rate, error));
-        ONDA_TRY(onda_part_read(&av->part, file, read_part, planes, frames, got, error));
+        ONDA_TRY(onda_part_read(&av->part, file, read_part, wanted, block, error));
     }
     return ONDA_OK;
 }
@@ -196,8 +194,8 @@ static onda_status go_towards(onda_file *file, int64_t frame, onda_error *error)
     int64_t longest_packet =
         av->codec->codec_id == AV_CODEC_ID_APE ? LONGEST_APE_PACKET : av->rate + UINT16_MAX;
     frame = frame < file->info.signal.frames ? frame : file->info.signal.frames;
-    if (file->position < frame - 2 * longest_packet && !file->must_count && !av->part.converter &&
-        has_steady_packets(av->codec->codec_id, true)) {
+    if (file->position < frame - 2 * longest_packet && !file->must_count &&
+        !onda_part_is_converted(&av->part) && has_steady_packets(av->codec->codec_id, true)) {
         pass_over(file, true, frame - 2 * longest_packet);
     }
     return onda_fail_as(error, &file->failure);
@@ -209,7 +207,7 @@ static onda_status open_and_count(onda_file *file, onda_error *error)
     ONDA_TRY(onda_libav_identify(file, error));
     ONDA_TRY(onda_libav_open(file, error));
     bool has_frame = next_frame(file, 0);
-    ONDA_TRY(onda_external_check(file, has_frame || !file->warned, "libavcodec", error));
+    ONDA_TRY(onda_external_check(file, has_frame || file->damage.count == 0, "libavcodec", error));
     ONDA_TRY(onda_libav_describe(file, error));
     if (!file->stream->seekable || file->given.ignore_length) {
         return ONDA_OK;
@@ -230,11 +228,10 @@ static onda_status start_reading(onda_file *file, onda_error *error)
     return status;
 }
 
-static onda_status read_frames(onda_file *file, double *const *planes, size_t frames, size_t *got,
-                               onda_error *error)
+static onda_status read_frames(onda_file *file, size_t wanted, onda_block *block, onda_error *error)
 {
     onda_libav_hush(true);
-    onda_status status = read_parts(file, planes, frames, got, error);
+    onda_status status = read_parts(file, wanted, block, error);
     onda_libav_hush(false);
     return status;
 }

@@ -206,7 +206,7 @@ static void note_frame(onda_file *file, int64_t position)
     struct mpg123_frameinfo frame = current_frame(d);
     int64_t offset = d->call.mpg123_framepos(d->handle);
     if (d->next_offset > 0 && offset > d->next_offset) {
-        onda_external_warn(file, "has bytes that are not audio", position);
+        onda_report_damage_after(file, "has bytes that are not audio", position);
     }
     d->next_offset = frame.framesize > 0 && d->held_end > 0 ? offset + frame.framesize : 0;
     d->held_rate = frame.rate > 0 ? frame.rate : d->first_rate;
@@ -244,42 +244,35 @@ static onda_status decode(onda_file *file, int64_t position, onda_error *error)
         if (!d->ended) {
             note_frame(file, position);
         } else if (position < d->promised || result != MPG123_DONE || ends_within_frame(file)) {
-            onda_external_warn(file, "is cut off", position);
+            onda_report_damage_after(file, "is cut off", position);
         }
     }
     return onda_fail_as(error, &file->failure);
 }
 
-static onda_status read_part(onda_file *file, double *const *planes, size_t frames, size_t *got,
-                             onda_error *error)
+static onda_status read_part(onda_file *file, size_t wanted, onda_block *block, onda_error *error)
 {
     decoder *d = file->state;
-    while (*got < frames && !d->ended) {
-        if (d->held_at == d->held_end) {
-            ONDA_TRY(decode(file, file->position + (int64_t)*got, error));
-        }
-        if ((double)d->held_rate != d->part.signal.rate) {
-            break;
-        }
-        size_t count = onda_min(frames - *got, d->held_end - d->held_at);
-        onda_unpack(&file->packer, (void *const *)planes, *got, ONDA_F32, d->held, d->held_at,
-                    count);
-        d->held_at += count;
-        *got += count;
+    (void)wanted;
+    while (d->held_at == d->held_end && !d->ended) {
+        ONDA_TRY(decode(file, file->position, error));
+    }
+    if ((double)d->held_rate == d->part.signal.rate) {
+        *block = (onda_block){ONDA_F32, d->held, d->held_at, d->held_end - d->held_at};
+        d->held_at = d->held_end;
     }
     return ONDA_OK;
 }
 
-static onda_status read_frames(onda_file *file, double *const *planes, size_t frames, size_t *got,
-                               onda_error *error)
+static onda_status read_frames(onda_file *file, size_t wanted, onda_block *block, onda_error *error)
 {
     decoder *d = file->state;
-    ONDA_TRY(onda_part_read(&d->part, file, read_part, planes, frames, got, error));
-    while (*got < frames && !d->ended) {
+    ONDA_TRY(onda_part_read(&d->part, file, read_part, wanted, block, error));
+    while (block->frames == 0 && !d->ended) {
         onda_signal next = file->info.signal;
         next.rate = (double)d->held_rate;
         ONDA_TRY(onda_part_start(&d->part, file, next, (double)d->first_rate, error));
-        ONDA_TRY(onda_part_read(&d->part, file, read_part, planes, frames, got, error));
+        ONDA_TRY(onda_part_read(&d->part, file, read_part, wanted, block, error));
     }
     return ONDA_OK;
 }

@@ -152,11 +152,9 @@ static onda_status open_next(onda_file *file, onda_error *error)
         if (status != ONDA_ERROR_DATA || (codec && c->rate == 0)) {
             return status == ONDA_OK ? ONDA_OK : onda_fail_as(error, &fault);
         }
-        if (!file->warned) {
-            onda_warn_file(file, "the link at byte %lld cannot be read, and is left out",
+        onda_report_damage(file, file->position,
+                           "the link at byte %lld cannot be read, and is left out",
                            (long long)c->current.start);
-        }
-        file->warned = true;
         ONDA_TRY(pass_link(file, &c->current, error));
     }
 }
@@ -229,13 +227,11 @@ static onda_status start_reading(onda_file *file, onda_error *error)
     return onda_file_begin_decoding(file, error);
 }
 
-static onda_status read_link(onda_file *file, double *const *planes, size_t frames, size_t *got,
-                             onda_error *error)
+static onda_status read_link(onda_file *file, size_t wanted, onda_block *block, onda_error *error)
 {
     onda_file *inner = &((chain *)file->state)->inner;
-    size_t before = *got;
-    onda_status status = inner->routines->read(inner, planes, frames, got, error);
-    inner->position += (int64_t)(*got - before);
+    onda_status status = inner->routines->read(inner, wanted, block, error);
+    inner->position += (int64_t)block->frames;
     return status;
 }
 
@@ -246,7 +242,7 @@ static onda_status end_link(onda_file *file, int64_t position, onda_error *error
     /* libFLAC marks no last page in a stream with no audio. */
     bool is_empty = c->current.granule == 0 && c->inner.info.encoding.coding == ONDA_CODING_FLAC;
     if (!c->current.is_whole && !is_empty) {
-        onda_external_warn(file, "is cut off", position);
+        onda_report_damage_after(file, "is cut off", position);
     }
     if (file->stream->seekable) {
         return open_known(file, c->index + 1, error);
@@ -255,18 +251,17 @@ static onda_status end_link(onda_file *file, int64_t position, onda_error *error
     return c->ended ? ONDA_OK : start_part(file, error);
 }
 
-static onda_status read_frames(onda_file *file, double *const *planes, size_t frames, size_t *got,
-                               onda_error *error)
+static onda_status read_frames(onda_file *file, size_t wanted, onda_block *block, onda_error *error)
 {
     chain *c = file->state;
-    while (*got < frames && !c->ended) {
-        int64_t position = file->position + (int64_t)*got;
-        ONDA_TRY(onda_part_read(&c->part, file, read_link, planes, frames, got, error));
-        if (c->inner.warned && (*got == frames || c->current.is_whole)) {
-            onda_external_warn(file, "is damaged", position);
+    while (block->frames == 0 && !c->ended) {
+        ONDA_TRY(onda_part_read(&c->part, file, read_link, wanted, block, error));
+        if (c->inner.damage.count > 0 && (block->frames > 0 || c->current.is_whole)) {
+            onda_report_damage_after(file, "is damaged", file->position);
+            c->inner.damage.count = 0;
         }
-        if (*got < frames) {
-            onda_status status = end_link(file, file->position + (int64_t)*got, error);
+        if (block->frames == 0) {
+            onda_status status = end_link(file, file->position, error);
             c->ended |= status != ONDA_OK;
             ONDA_TRY(status);
         }
@@ -277,7 +272,7 @@ static onda_status read_frames(onda_file *file, double *const *planes, size_t fr
 /* A converter's filter has a history, and libFLAC seeks by the numbers in the frames. */
 static bool must_be_read_through(const chain *c)
 {
-    return c->part.converter || c->current.flac.is_shifted;
+    return onda_part_is_converted(&c->part) || c->current.flac.is_shifted;
 }
 
 static onda_status seek(onda_file *file, int64_t frame, onda_error *error)

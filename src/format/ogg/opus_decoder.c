@@ -3,6 +3,7 @@
 #include "format/ogg/ogg.h"
 
 #include <opusfile.h>
+#include <string.h>
 
 #define EACH_FUNCTION(f)                                                                           \
     f(op_open_callbacks) f(op_free) f(op_channel_count) f(op_tags) f(op_pcm_total)                 \
@@ -69,28 +70,34 @@ static onda_status start_reading(onda_file *file, onda_error *error)
     return onda_file_begin_decoding(file, error);
 }
 
-static onda_status read_frames(onda_file *file, double *const *planes, size_t frames, size_t *got,
-                               onda_error *error)
+static void reorder(float *samples, int channels, int frames)
+{
+    for (int frame = 0; channels > 2 && frame < frames; frame++, samples += channels) {
+        float given[MAX_CHANNELS];
+        memcpy(given, samples, (size_t)channels * sizeof *given);
+        for (int i = 0; i < channels; i++) {
+            samples[onda_ogg_channel(channels, i)] = given[i];
+        }
+    }
+}
+
+static onda_status read_frames(onda_file *file, size_t wanted, onda_block *block, onda_error *error)
 {
     decoder *d = file->state;
     int channels = file->info.signal.channels;
-    void *ordered[MAX_CHANNELS];
-    for (int i = 0; i < channels; i++) {
-        ordered[i] = planes[onda_ogg_channel(channels, i)];
-    }
-    for (int count = 1;
-         *got < frames && (count > 0 || count == OP_HOLE || count == OP_EBADPACKET);) {
-        size_t wanted = onda_min(frames - *got, BLOCK_SAMPLES / (size_t)channels);
-        count = d->call.op_read_float(d->handle, d->samples, (int)wanted * channels, NULL);
+    int count = OP_HOLE;
+    (void)wanted;
+    while (count == OP_HOLE || count == OP_EBADPACKET) {
+        count = d->call.op_read_float(d->handle, d->samples, BLOCK_SAMPLES, NULL);
         ONDA_TRY(onda_fail_as(error, &file->failure));
-        file->warned |= count < 0;
-        if (count > 0 && d->call.op_channel_count(d->handle, -1) != channels) {
-            break; /* Damage has hidden the start of another link. */
+        if (count < 0) {
+            onda_report_damage_after(file, "is damaged", file->position);
         }
-        if (count > 0) {
-            onda_unpack(&file->packer, ordered, *got, ONDA_F32, d->samples, 0, (size_t)count);
-            *got += (size_t)count;
-        }
+    }
+    /* Other channels mean that damage has hidden the start of another link. */
+    if (count > 0 && d->call.op_channel_count(d->handle, -1) == channels) {
+        reorder(d->samples, channels, count);
+        *block = (onda_block){ONDA_F32, d->samples, 0, (size_t)count};
     }
     return ONDA_OK;
 }

@@ -17,6 +17,7 @@ typedef struct decoder {
     } call;
     OggVorbis_File handle;
     bool is_open;
+    const float *ordered[ONDA_OGG_MAX_CHANNELS]; /* The planes of the last block. */
 } decoder;
 
 /* The library takes no bytes with errno set for a failure. */
@@ -67,29 +68,25 @@ static onda_status start_reading(onda_file *file, onda_error *error)
     return onda_file_begin_decoding(file, error);
 }
 
-static onda_status read_frames(onda_file *file, double *const *planes, size_t frames, size_t *got,
-                               onda_error *error)
+static onda_status read_frames(onda_file *file, size_t wanted, onda_block *block, onda_error *error)
 {
     decoder *d = file->state;
     int channels = file->info.signal.channels;
-    for (long count = 1; *got < frames && (count > 0 || count == OV_HOLE);) {
-        float **held = NULL;
-        count =
-            d->call.ov_read_float(&d->handle, &held, (int)onda_min(frames - *got, INT16_MAX), NULL);
+    float **held = NULL;
+    long count = OV_HOLE;
+    while (count == OV_HOLE) {
+        count = d->call.ov_read_float(&d->handle, &held, (int)onda_min(wanted, INT16_MAX), NULL);
         ONDA_TRY(onda_fail_as(error, &file->failure));
-        file->warned |= count < 0;
-        if (count > 0 && d->call.ov_info(&d->handle, -1)->channels != channels) {
-            break; /* Damage has hidden the start of another link. */
+        if (count < 0) {
+            onda_report_damage_after(file, "is damaged", file->position);
         }
-        if (count > 0) {
-            const float *ordered[ONDA_OGG_MAX_CHANNELS];
-            for (int i = 0; i < channels; i++) {
-                ordered[onda_ogg_channel(channels, i)] = held[i];
-            }
-            onda_unpack(&file->packer, (void *const *)planes, *got, ONDA_F32 | ONDA_PLANAR, ordered,
-                        0, (size_t)count);
-            *got += (size_t)count;
+    }
+    /* Other channels mean that damage has hidden the start of another link. */
+    if (count > 0 && d->call.ov_info(&d->handle, -1)->channels == channels) {
+        for (int i = 0; i < channels; i++) {
+            d->ordered[onda_ogg_channel(channels, i)] = held[i];
         }
+        *block = (onda_block){ONDA_F32 | ONDA_PLANAR, d->ordered, 0, (size_t)count};
     }
     return ONDA_OK;
 }

@@ -14,7 +14,8 @@ enum {
 
 typedef struct dat {
     char *line;
-    bool is_wide; /* It is UTF-16. */
+    bool ends_in_lf; /* The line that was last peeked at does. */
+    bool is_wide;    /* It is UTF-16. */
     int64_t line_number;
     int64_t first_line_number; /* Of those after the header. */
 } dat;
@@ -53,6 +54,7 @@ static onda_status peek_line(onda_file *file, size_t *size, onda_error *error)
     }
     *to = 0;
     *size = onda_min(length + 1, in.left);
+    state->ends_in_lf = *size > 0 && in.bytes[*size - 1] == '\n';
     return ONDA_OK;
 }
 
@@ -60,7 +62,8 @@ static onda_status peek_line(onda_file *file, size_t *size, onda_error *error)
 static void take_line(onda_file *file, size_t size)
 {
     onda_stream_take(file->stream, size);
-    ((dat *)file->state)->line_number += file->stream->buffer[file->stream->start - 1] == '\n';
+    dat *state = file->state;
+    state->line_number += state->ends_in_lf;
 }
 
 static const char *text_of(const dat *state)
@@ -169,17 +172,19 @@ static onda_status scan_frame(onda_file *file, double *const *planes, size_t fra
                                  has_commas ? ": a decimal comma must be a point" : "");
 }
 
-static onda_status read_lines(onda_file *file, double *const *planes, size_t frames, size_t *got,
-                              onda_error *error)
+static onda_status read_lines(onda_file *file, size_t wanted, onda_block *block, onda_error *error)
 {
-    for (size_t size = 0; *got < frames; take_line(file, size)) {
+    double *const *planes = NULL;
+    ONDA_TRY(onda_file_planes(file, &planes, &wanted, error));
+    *block = onda_block_of_planes(planes, 0, 0);
+    for (size_t size = 0; block->frames < wanted; take_line(file, size)) {
         ONDA_TRY(peek_line(file, &size, error));
         if (size == 0) {
             break;
         }
         if (holds_frame(file->state)) {
-            ONDA_TRY(scan_frame(file, planes, *got, error));
-            ++*got;
+            ONDA_TRY(scan_frame(file, planes, block->frames, error));
+            block->frames++;
         }
     }
     return ONDA_OK;

@@ -1,5 +1,4 @@
 /* The null file: endless silence to read, and nowhere to write. */
-#include "base/planes.h"
 #include "format/plain/raw.h"
 
 static onda_status start_reading(onda_file *file, onda_error *error)
@@ -15,12 +14,11 @@ static onda_status start_reading(onda_file *file, onda_error *error)
     return onda_file_set_up(file, ONDA_ERROR_ARGUMENT, error);
 }
 
-static onda_status read_frames(onda_file *file, double *const *planes, size_t frames, size_t *got,
-                               onda_error *error)
+static onda_status read_frames(onda_file *file, size_t wanted, onda_block *block, onda_error *error)
 {
-    (void)error;
-    onda_planes_clear((void *const *)planes, 0, file->info.signal.channels, frames, sizeof(double));
-    *got = frames;
+    double *const *silence = NULL;
+    ONDA_TRY(onda_file_planes(file, &silence, &wanted, error));
+    *block = onda_block_of_planes(silence, 0, wanted);
     return ONDA_OK;
 }
 
@@ -35,6 +33,7 @@ const onda_format onda_null_format = {
     .names = ONDA_LIST("null", ),
     .encodings = onda_raw_encodings,
     .has_no_stream = true,
+    .is_null = true,
     .start_reading = start_reading,
     .read = read_frames,
     .seek = seek,

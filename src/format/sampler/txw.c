@@ -52,6 +52,7 @@ static size_t encode_pair(onda_coder *coder, const int16_t *samples, size_t fram
 }
 
 static const onda_codec pair_codec = {
+    .may_end_in_padding = true,
     .is_mono = true,
     .blocks_stand_alone = true,
     .start = start_pairs,
@@ -84,7 +85,6 @@ static onda_status start_reading(onda_file *file, onda_error *error)
     onda_cursor in = {0};
     ONDA_TRY(onda_take_header(file, HEADER_BYTES, &in, error));
     onda_describe(file, rate_of(file, in.bytes), 1, encodings[0]);
-    file->warned = true; /* The padding of the last sector may end within a pair. */
     return onda_block_stream_begin(file, &(onda_coder){.codec = &pair_codec}, ONDA_UNKNOWN_LENGTH,
                                    ONDA_UNKNOWN_LENGTH, error);
 }

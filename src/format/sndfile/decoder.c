@@ -28,7 +28,7 @@ static void mend_sds_block(onda_file *file, uint8_t *block, size_t size)
 {
     static const uint8_t mark[] = {0xf0, 0x7e};
     if (size == SDS_BLOCK_BYTES && memcmp(block, mark, sizeof mark) != 0) {
-        onda_external_warn(file, "is damaged", file->position);
+        onda_report_damage_after(file, "is damaged", file->position);
     }
     memcpy(block, mark, sizeof mark);
 }
@@ -61,7 +61,6 @@ static onda_status open_input(onda_file *file, onda_error *error)
     const onda_reader_options *given = &file->given;
     onda_sndfile_close_handle(state);
     file->position = 0;
-    state->block_at = state->block_end = 0;
     state->facts = (SF_INFO){0};
     int code = headerless_code(file);
     if (code != 0) {
@@ -155,26 +154,19 @@ static onda_status start_reading(onda_file *file, onda_error *error)
     return onda_sndfile_make_block(file, error);
 }
 
-static onda_status read_frames(onda_file *file, double *const *planes, size_t frames, size_t *got,
-                               onda_error *error)
+static onda_status read_frames(onda_file *file, size_t wanted, onda_block *block, onda_error *error)
 {
     onda_sndfile *state = file->state;
-    for (size_t count = 1; state->handle && count > 0 && *got < frames; *got += count) {
-        if (state->block_at == state->block_end) {
-            size_t wanted = onda_min_left(onda_sndfile_frames_at_once(file),
-                                          state->frames_there - file->position - (int64_t)*got);
-            state->block_at = 0;
-            state->block_end =
-                onda_min_left(wanted, state->call.sf_readf_double(state->handle, state->block,
-                                                                  (sf_count_t)wanted));
-        }
-        count = onda_min(frames - *got, state->block_end - state->block_at);
-        onda_unpack(&file->packer, (void *const *)planes, *got, ONDA_F64, state->block,
-                    state->block_at, count);
-        state->block_at += count;
+    (void)wanted;
+    if (state->handle) {
+        size_t frames =
+            onda_min_left(onda_sndfile_frames_at_once(file), state->frames_there - file->position);
+        sf_count_t got =
+            state->call.sf_readf_double(state->handle, state->block, (sf_count_t)frames);
+        *block = (onda_block){ONDA_F64, state->block, 0, onda_min_left(frames, got)};
     }
-    if (*got < frames && file->position + (int64_t)*got < file->info.signal.frames) {
-        onda_external_warn(file, "is cut off", file->position + (int64_t)*got);
+    if (block->frames == 0 && file->position < file->info.signal.frames) {
+        onda_report_damage_after(file, "is cut off", file->position);
     }
     return onda_fail_as(error, &file->failure);
 }
@@ -188,7 +180,6 @@ static onda_status seek(onda_file *file, int64_t frame, onda_error *error)
     if (!state->handle || is_packed || !onda_pcm_has(&file->info.encoding)) {
         return frame < file->position ? open_input(file, error) : ONDA_OK;
     }
-    state->block_at = state->block_end;
     frame = frame < state->facts.frames ? frame : state->facts.frames;
     ONDA_TRY(onda_sndfile_check(file, state->call.sf_seek(state->handle, frame, SEEK_SET) == frame,
                                 error));

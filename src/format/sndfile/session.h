@@ -24,9 +24,7 @@ typedef struct onda_sndfile {
     SNDFILE *handle;
     SF_INFO facts;
     int64_t spool_bytes;
-    double *block;   /* Interleaved. */
-    size_t block_at; /* What has been read into the block, and not yet given. */
-    size_t block_end;
+    double *block; /* Interleaved. */
     int64_t frames_there;
     bool is_sds;
 } onda_sndfile;

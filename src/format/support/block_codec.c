@@ -11,12 +11,10 @@ struct onda_block_stream {
     int16_t *samples;
     size_t capacity; /* In frames, and a whole number of blocks. */
     size_t held;
-    size_t used;
     uint8_t *mirror; /* For a block whose bits are reversed. */
     int64_t frame_limit;
     int64_t bytes_written;
     bool is_finished;
-    bool was_damaged;
 };
 
 static size_t state_bytes(const onda_coder *coder)
@@ -90,8 +88,8 @@ static inline onda_extent measure(const onda_coder *coder, onda_cursor data)
 static void warn_of_early_end(onda_file *file, int64_t frames, onda_cursor rest, int64_t missing)
 {
     /* A lone byte is a container's padding, which some writers count. */
-    if (missing > 0 || rest.left > 1) {
-        onda_external_warn(file, "is cut off", frames);
+    if (missing > 0 || (rest.left > 1 && !file->coded->coder.codec->may_end_in_padding)) {
+        onda_report_damage_after(file, "is cut off", frames);
     }
 }
 
@@ -183,13 +181,14 @@ static onda_status decode_batch(onda_file *file, int64_t frame, onda_error *erro
     onda_coder *coder = &coded->coder;
     unsigned reversal = file->info.encoding.flags;
     onda_cursor data = {0};
-    coded->held = coded->used = 0;
+    coded->held = 0;
     ONDA_TRY(peek_data(file, &data, error));
     size_t at_hand = data.left;
     do {
         onda_extent block = measure(coder, data);
         if (block.frames == 0) {
-            warn_of_early_end(file, frame, data, file->data_bytes < 0 ? 0 : bytes_left(file) - 1);
+            warn_of_early_end(file, frame + (int64_t)coded->held, data,
+                              file->data_bytes < 0 ? 0 : bytes_left(file) - 1);
             break;
         }
         const uint8_t *bytes = data.bytes;
@@ -198,10 +197,9 @@ static onda_status decode_batch(onda_file *file, int64_t frame, onda_error *erro
             bytes = coded->mirror;
         }
         int16_t *samples = coded->samples + coded->held * coder->channels;
-        if (!coder->codec->decode(coder, bytes, block.frames, samples) && !coded->was_damaged) {
-            onda_warn_file(file, "it is damaged at frame %lld",
-                           (long long)(frame + (int64_t)coded->held));
-            coded->was_damaged = true;
+        if (!coder->codec->decode(coder, bytes, block.frames, samples)) {
+            int64_t at = frame + (int64_t)coded->held;
+            onda_report_damage(file, at, "it is damaged at frame %lld", (long long)at);
         }
         coded->held += block.frames;
         data.bytes += block.bytes;
@@ -212,20 +210,16 @@ static onda_status decode_batch(onda_file *file, int64_t frame, onda_error *erro
     return ONDA_OK;
 }
 
-onda_status onda_block_stream_read(onda_file *file, double *const *planes, size_t frames,
-                                   size_t *got, onda_error *error)
+onda_status onda_block_stream_read(onda_file *file, size_t wanted, onda_block *block,
+                                   onda_error *error)
 {
     onda_block_stream *coded = file->coded;
+    (void)wanted;
     ONDA_TRY(onda_fail_as(error, &file->failure)); /* The codec could not start again. */
-    frames = onda_min_left(frames, coded->frame_limit - file->position);
-    for (size_t count = 1; count > 0 && *got < frames; *got += count) {
-        if (coded->used == coded->held) {
-            ONDA_TRY(decode_batch(file, file->position + (int64_t)*got, error));
-        }
-        count = onda_min(frames - *got, coded->held - coded->used);
-        onda_unpack(&file->packer, (void *const *)planes, *got, ONDA_S16, coded->samples,
-                    coded->used, count);
-        coded->used += count;
+    if (file->position < coded->frame_limit) {
+        ONDA_TRY(decode_batch(file, file->position, error));
+        *block = (onda_block){ONDA_S16, coded->samples, 0,
+                              onda_min_left(coded->held, coded->frame_limit - file->position)};
     }
     return ONDA_OK;
 }
@@ -246,7 +240,7 @@ onda_status onda_block_stream_seek(onda_file *file, int64_t frame, onda_error *e
         coder->codec->start(coder, &file->failure);
         ONDA_TRY(onda_fail_as(error, &file->failure));
     }
-    coded->held = coded->used = 0;
+    coded->held = 0;
     file->position = block * (int64_t)coder->block.frames;
     return onda_stream_seek(file->stream, file->data_start + block * (int64_t)coder->block.bytes,
                             error);

@@ -12,8 +12,8 @@
  * and like `data_bytes` may be ONDA_UNKNOWN_LENGTH. */
 onda_status onda_block_stream_begin(onda_file *file, const onda_coder *coder, int64_t data_bytes,
                                     int64_t frames, onda_error *error);
-onda_status onda_block_stream_read(onda_file *file, double *const *planes, size_t frames,
-                                   size_t *got, onda_error *error);
+onda_status onda_block_stream_read(onda_file *file, size_t wanted, onda_block *block,
+                                   onda_error *error);
 onda_status onda_block_stream_seek(onda_file *file, int64_t frame, onda_error *error);
 
 /* Starts the format's choice of coder, and sets the file's `data_bytes` to what is expected. */

@@ -83,10 +83,10 @@ void onda_put_comment_field(onda_file *file, onda_builder *header, size_t width,
     onda_builder text = {0};
     onda_put_tag_lines(&text, file->tags);
     size_t kept = onda_put_cut_text(header, text.bytes, text.size, width, padding);
-    if (kept < text.size && !file->warned) {
+    if (kept < text.size && !file->warned_of_comments) {
         onda_warn_file(file, "%s holds only the first %zu bytes of the comments", file->info.type,
                        kept);
-        file->warned = true;
+        file->warned_of_comments = true;
     }
     header->failed |= text.failed;
     free(text.bytes);

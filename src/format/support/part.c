@@ -1,14 +1,8 @@
 #include "format/support/part.h"
 
-#include "base/planes.h"
-
-#include <stdlib.h>
-
 void onda_part_release(onda_part *part)
 {
-    onda_converter_free(part->converter);
-    onda_packer_release(&part->packer);
-    free(part->block);
+    onda_converter_free(part->conversion.converter);
     *part = (onda_part){0};
 }
 
@@ -18,18 +12,6 @@ static onda_converter_end end_of(const onda_signal *signal, double rate)
     return (onda_converter_end){ONDA_F64 | ONDA_PLANAR, signal->channels,
                                 has_layout ? signal->layout : onda_layout_default(signal->channels),
                                 rate};
-}
-
-static onda_status make_converter(onda_part *part, const onda_converter_options *options,
-                                  onda_error *error)
-{
-    int channels = options->in.channels;
-    const onda_kernels *kernels = NULL;
-    ONDA_TRY(onda_kernels_choose(&kernels, sizeof(double), error));
-    ONDA_TRY(onda_converter_create(&part->converter, options, error));
-    ONDA_TRY(onda_packer_init(&part->packer, kernels, channels, error));
-    part->block = onda_planes_alloc_double(channels, onda_block_frames(channels));
-    return part->block ? ONDA_OK : onda_fail_memory(error);
 }
 
 onda_status onda_part_start(onda_part *part, const onda_file *file, onda_signal signal,
@@ -43,48 +25,34 @@ onda_status onda_part_start(onda_part *part, const onda_file *file, onda_signal 
     onda_converter_options options = {.size = sizeof options,
                                       .in = end_of(&signal, signal.rate),
                                       .out = end_of(&file->info.signal, first_rate)};
-    onda_status status = make_converter(part, &options, error);
-    if (status != ONDA_OK) {
-        onda_part_release(part);
-    }
-    return status;
+    part->conversion.in_channels = options.in.channels;
+    part->conversion.out_channels = options.out.channels;
+    return onda_converter_create(&part->conversion.converter, &options, error);
 }
 
-static size_t convert(onda_part *part, int channels, double *const *planes, size_t offset,
-                      size_t frames)
+typedef struct part_source {
+    onda_file *file;
+    onda_part_reader *read;
+    size_t wanted;
+} part_source;
+
+static onda_status next_block(void *user, onda_block *block, onda_error *error)
 {
-    const double *in[ONDA_MAX_CHANNELS];
-    double *out[ONDA_MAX_CHANNELS];
-    for (int i = 0; i < part->signal.channels; i++) {
-        in[i] = part->block[i] + part->block_at;
-    }
-    for (int i = 0; i < channels; i++) {
-        out[i] = planes[i] + offset;
-    }
-    if (part->is_draining) {
-        return onda_converter_flush(part->converter, out, frames);
-    }
-    size_t used = 0;
-    size_t made = onda_converter_process(part->converter, in, part->block_end - part->block_at,
-                                         &used, out, frames);
-    part->block_at += used;
-    return made;
+    const part_source *source = user;
+    *block = (onda_block){0};
+    return source->read(source->file, source->wanted, block, error);
 }
 
-onda_status onda_part_read(onda_part *part, onda_file *file, onda_part_reader *read,
-                           double *const *planes, size_t frames, size_t *got, onda_error *error)
+onda_status onda_part_read(onda_part *part, onda_file *file, onda_part_reader *read, size_t wanted,
+                           onda_block *block, onda_error *error)
 {
-    if (!part->converter) {
-        return read(file, planes, frames, got, error);
+    if (!onda_part_is_converted(part)) {
+        return read(file, wanted, block, error);
     }
-    size_t block_frames = onda_block_frames(part->signal.channels);
-    for (size_t made = 1; *got < frames && (made > 0 || !part->is_draining); *got += made) {
-        if (part->block_at == part->block_end && !part->is_draining) {
-            part->block_at = part->block_end = 0;
-            ONDA_TRY(read(file, part->block, block_frames, &part->block_end, error));
-            part->is_draining = part->block_end == 0;
-        }
-        made = convert(part, file->info.signal.channels, planes, *got, frames - *got);
-    }
-    return ONDA_OK;
+    double *const *planes = NULL;
+    ONDA_TRY(onda_file_planes(file, &planes, &wanted, error));
+    *block = onda_block_of_planes(planes, 0, 0);
+    return onda_block_converter_read(
+        &part->conversion, next_block, &(part_source){file, read, wanted},
+        onda_buffer_of_planes(planes, 0, wanted), &block->frames, error);
 }

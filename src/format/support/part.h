@@ -3,37 +3,30 @@
 #ifndef ONDA_FORMAT_SUPPORT_PART_H
 #define ONDA_FORMAT_SUPPORT_PART_H
 
+#include "convert/block_converter.h"
 #include "format/core/file.h"
-
-#include <onda/converter.h>
 
 typedef struct onda_part {
     onda_signal signal;
-    onda_converter *converter; /* NULL if the part needs none, and then so is the rest. */
-    onda_packer packer;
-    double **block; /* What the converter takes. */
-    size_t block_at;
-    size_t block_end;
-    bool is_draining;
+    onda_block_converter conversion; /* Its converter is NULL if the part needs none. */
 } onda_part;
 
 /* As a format's `read`, but in the part's own channels, and it stops at the part's end. */
-typedef onda_status onda_part_reader(onda_file *file, double *const *planes, size_t frames,
-                                     size_t *got, onda_error *error);
+typedef onda_status onda_part_reader(onda_file *file, size_t wanted, onda_block *block,
+                                     onda_error *error);
 
 /* Replaces any earlier part. `first_rate` is the file's own, whatever the caller has said. */
 onda_status onda_part_start(onda_part *part, const onda_file *file, onda_signal signal,
                             double first_rate, onda_error *error);
-/* Adds to *got, up to `frames`; less only at the part's end. */
-onda_status onda_part_read(onda_part *part, onda_file *file, onda_part_reader *read,
-                           double *const *planes, size_t frames, size_t *got, onda_error *error);
+/* As a format's `read`, but the block is empty at the part's end. */
+onda_status onda_part_read(onda_part *part, onda_file *file, onda_part_reader *read, size_t wanted,
+                           onda_block *block, onda_error *error);
 /* Leaves it zeroed. */
 void onda_part_release(onda_part *part);
 
-/* The packer for the part's reader. */
-static inline const onda_packer *onda_part_packer(const onda_part *part, const onda_file *file)
+static inline bool onda_part_is_converted(const onda_part *part)
 {
-    return part->converter ? &part->packer : &file->packer;
+    return part->conversion.converter != NULL;
 }
 
 #endif

@@ -64,16 +64,12 @@ static onda_status apply_overrides(onda_file *file, onda_error *error)
 static void warn_of_early_end(onda_file *file, int64_t bytes_found)
 {
     int64_t frame_bytes = (int64_t)file->pcm.frame_bytes;
-    if (file->warned || onda_is_stopped(file->given.stop)) {
-        return;
-    }
-    file->warned = bytes_found < file->data_bytes || bytes_found % frame_bytes != 0;
+    int64_t frames = bytes_found / frame_bytes;
     if (bytes_found < file->data_bytes) {
-        onda_warn_file(file, "it is cut off after %lld of its %lld frames",
-                       (long long)(bytes_found / frame_bytes),
-                       (long long)(file->data_bytes / frame_bytes));
-    } else if (file->warned) {
-        onda_warn_file(file, "%s", "it ends part way through a frame, which is left out");
+        onda_report_damage(file, frames, "it is cut off after %lld of its %lld frames",
+                           (long long)frames, (long long)(file->data_bytes / frame_bytes));
+    } else if (bytes_found % frame_bytes != 0) {
+        onda_report_damage(file, frames, "it ends part way through a frame, which is left out");
     }
 }
 
@@ -99,28 +95,27 @@ onda_status onda_container_begin(onda_file *file, int64_t data_bytes, onda_error
     return ONDA_OK;
 }
 
-onda_status onda_container_read(onda_file *file, double *const *planes, size_t frames, size_t *got,
+onda_status onda_container_read(onda_file *file, size_t wanted, onda_block *block,
                                 onda_error *error)
 {
     if (file->coded) {
-        return onda_block_stream_read(file, planes, frames, got, error);
+        return onda_block_stream_read(file, wanted, block, error);
     }
     size_t frame_bytes = file->pcm.frame_bytes;
     if (file->data_bytes >= 0) {
-        frames = onda_min_left(frames, file->info.signal.frames - file->position);
+        wanted = onda_min_left(wanted, file->info.signal.frames - file->position);
     }
-    while (*got < frames) {
-        onda_cursor data = {0};
-        ONDA_TRY(onda_stream_peek(file->stream, frame_bytes, &data, error));
-        size_t count = onda_min(frames - *got, data.left / frame_bytes);
-        if (count == 0) {
-            warn_of_early_end(file, file->stream->position + (int64_t)data.left - file->data_start);
-            break;
-        }
-        onda_pcm_decode(&file->pcm, planes, *got, data.bytes, count);
-        onda_stream_take(file->stream, count * frame_bytes);
-        *got += count;
+    if (wanted == 0) {
+        return ONDA_OK;
     }
+    onda_cursor data = {0};
+    ONDA_TRY(onda_stream_peek(file->stream, frame_bytes, &data, error));
+    if (data.left < frame_bytes) {
+        warn_of_early_end(file, file->stream->position + (int64_t)data.left - file->data_start);
+        return ONDA_OK;
+    }
+    *block = onda_pcm_decode(&file->pcm, data.bytes, onda_min(wanted, data.left / frame_bytes));
+    onda_stream_take(file->stream, block->frames * frame_bytes);
     return ONDA_OK;
 }
 

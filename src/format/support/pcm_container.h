@@ -14,7 +14,7 @@ onda_status onda_read_tag_lines(onda_file *file, int64_t size, onda_error *error
  * overrides, and settles the length. `data_bytes` may be ONDA_UNKNOWN_LENGTH. */
 onda_status onda_container_begin(onda_file *file, int64_t data_bytes, onda_error *error);
 
-onda_status onda_container_read(onda_file *file, double *const *planes, size_t frames, size_t *got,
+onda_status onda_container_read(onda_file *file, size_t wanted, onda_block *block,
                                 onda_error *error);
 onda_status onda_container_seek(onda_file *file, int64_t frame, onda_error *error);
 onda_status onda_container_start_writing(onda_file *file, onda_error *error);

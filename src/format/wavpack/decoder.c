@@ -102,22 +102,21 @@ static onda_status start_reading(onda_file *file, onda_error *error)
     return d->samples ? ONDA_OK : onda_fail_memory(error);
 }
 
-static onda_status read_frames(onda_file *file, double *const *planes, size_t frames, size_t *got,
-                               onda_error *error)
+static onda_status read_frames(onda_file *file, size_t wanted, onda_block *block, onda_error *error)
 {
     decoder *d = file->state;
-    for (size_t count = 1; d->handle && count > 0 && *got < frames; *got += count) {
-        int64_t position = file->position + (int64_t)*got;
-        count = onda_min(frames - *got, onda_block_frames(file->info.signal.channels));
-        count = d->call.WavpackUnpackSamples(d->handle, d->samples, (uint32_t)count);
-        ONDA_TRY(onda_fail_as(error, &file->failure));
-        onda_unpack(&file->packer, (void *const *)planes, *got, onda_wavpack_samples(file),
-                    d->samples, 0, count);
-        if (count == 0 && position < d->promised) {
-            onda_external_warn(file, "is cut off", position);
-        } else if (d->call.WavpackGetNumErrors(d->handle) > 0) {
-            onda_external_warn(file, "is damaged", position);
-        }
+    if (!d->handle) {
+        return ONDA_OK;
+    }
+    int errors = d->call.WavpackGetNumErrors(d->handle);
+    wanted = onda_min(wanted, onda_block_frames(file->info.signal.channels));
+    size_t count = d->call.WavpackUnpackSamples(d->handle, d->samples, (uint32_t)wanted);
+    ONDA_TRY(onda_fail_as(error, &file->failure));
+    *block = (onda_block){onda_wavpack_samples(file), d->samples, 0, count};
+    if (count == 0 && file->position < d->promised) {
+        onda_report_damage_after(file, "is cut off", file->position);
+    } else if (d->call.WavpackGetNumErrors(d->handle) > (file->damage.count > 0 ? errors : 0)) {
+        onda_report_damage_after(file, "is damaged", file->position);
     }
     return ONDA_OK;
 }

@@ -1,0 +1,113 @@
+/* The inside of a chain, which these files share:
+ *
+ *     chain.c    gathers the inputs and the effects.
+ *     plan.c     starts the effects, and adds the steps that the target needs.
+ *     head.c     reads the source through the conversions that the effects begin with.
+ *     flow.c     pulls blocks through the other effects.
+ *     threads.c  moves decoding and encoding to threads where that pays.
+ *     read.c     gives the blocks to the caller.
+ *     output.c   opens and completes an output file, with the help of metadata.c.
+ *     run.c      writes the blocks to that file, whole or in parts. */
+#ifndef ONDA_CHAIN_STATE_H
+#define ONDA_CHAIN_STATE_H
+
+#include "chain/audio_queue.h"
+#include "chain/source.h"
+#include "effect/core/runtime.h"
+
+#include <onda/chain.h>
+
+/* The source or an effect, with the block that it has made and that the next link has yet to take.
+ */
+typedef struct onda_link {
+    onda_effect *effect; /* NULL for the source. */
+    double **own;        /* NULL if the effect works in place, on the block before it. */
+    double **block;
+    size_t capacity; /* The block's size in frames. */
+    size_t at;       /* Where the frames that are not taken yet begin. */
+    size_t count;    /* How many of those there are. */
+    int64_t taken;   /* The frames that the effect has taken, in all. */
+    bool draining;
+    bool done;
+} onda_link;
+
+/* The source and the effects that are fused with it. A change of channels or rate at the start of a
+ * chain is not run as an effect: one converter takes the decoder's samples straight to the result.
+ */
+typedef struct onda_head {
+    size_t link; /* The last fused link, or 0. Its block receives the head's audio. */
+    onda_converter_options request;
+    onda_block_converter conversion; /* Its converter is NULL if no effect is fused. */
+    double **planes;                 /* Where the source makes audio that needs arithmetic. */
+    size_t max_frames;               /* The size of `planes`. */
+    bool skips_input;                /* The caller asked to leave out the rest of an input. */
+} onda_head;
+
+typedef enum onda_chain_phase {
+    ONDA_CHAIN_GATHERING,
+    ONDA_CHAIN_OPEN,    /* The effects are started, for an output file. */
+    ONDA_CHAIN_STARTED, /* The effects are started, for onda_chain_read. */
+    ONDA_CHAIN_READ,    /* All of its audio has been read. */
+    ONDA_CHAIN_OVER,
+} onda_chain_phase;
+
+/* The file that a chain writes. */
+typedef struct onda_output {
+    onda_writer *writer; /* NULL if none is open. */
+    int precision;       /* The bits that the file keeps. */
+    bool is_regular_file;
+    bool is_live; /* It is a pipe or a device, so someone may be waiting for each block. */
+} onda_output;
+
+struct onda_chain {
+    onda_chain_options options;
+    onda_chain_phase phase;
+    onda_source source;
+    onda_link *links; /* The source is the first. */
+    size_t link_count;
+    onda_custom_effect *customs;
+    size_t custom_count;
+    onda_layout target_layout; /* The layout that the caller gave for the result, or 0. */
+    onda_head head;
+    onda_output output;
+    onda_block_copier head_copier; /* From the source's blocks. */
+    onda_block_copier read_copier; /* From the last link to the caller. */
+    uint64_t clipped;
+    onda_progress progress;
+    size_t cores;              /* How many it may use. */
+    onda_audio_queue *reading; /* NULL unless a thread reads the source. */
+    onda_audio_queue *writing; /* NULL unless a thread writes the output. */
+    bool is_flowing;           /* It is between onda_chain_begin_flow and onda_chain_end_flow. */
+    bool has_parts;            /* A part has run. */
+    bool interrupted;
+};
+
+/* What the link at `index` gives, once it is started. */
+static inline const onda_signal *onda_chain_signal(const onda_chain *chain, size_t index)
+{
+    return index == 0 ? &chain->source.signal : &chain->links[index].effect->out;
+}
+
+static inline const onda_signal *onda_chain_last_signal(const onda_chain *chain)
+{
+    return onda_chain_signal(chain, chain->link_count - 1);
+}
+
+/* The same, with the layout that the caller gave. */
+static inline onda_signal onda_chain_result(const onda_chain *chain)
+{
+    onda_signal signal = *onda_chain_last_signal(chain);
+    signal.layout = chain->target_layout ? chain->target_layout : signal.layout;
+    return signal;
+}
+
+/* Calls the caller's progress callback, if there is one. */
+static inline void onda_chain_report_progress(onda_chain *chain)
+{
+    if (chain->options.progress) {
+        chain->options.progress(chain->options.progress_user, &chain->progress);
+        chain->progress.peaks[0] = chain->progress.peaks[1] = 0;
+    }
+}
+
+#endif
