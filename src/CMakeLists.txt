@@ -1,8 +1,8 @@
 # libonda, shared and static, from one set of objects.
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.c)
 file(GLOB kernel_sources CONFIGURE_DEPENDS dsp/kernels/*.c)
-file(GLOB_RECURSE effect_kernel_sources CONFIGURE_DEPENDS *_kernel.c)
-list(REMOVE_ITEM sources ${kernel_sources} ${effect_kernel_sources})
+file(GLOB_RECURSE own_kernel_sources CONFIGURE_DEPENDS *_kernel.c)
+list(REMOVE_ITEM sources ${kernel_sources} ${own_kernel_sources})
 
 add_library(onda_objects OBJECT)
 target_include_directories(onda_objects PRIVATE ${PROJECT_SOURCE_DIR}/include .)
@@ -37,14 +37,14 @@ optional_library(PULSE pulse/pulseaudio.h "/device/pulse.c$")
 target_sources(onda_objects PRIVATE ${sources})
 
 # Compiles the kernels for one instruction set: the shared ones in float and in double, and the
-# effects' own.
+# own kernels of effects and codecs.
 macro(add_kernels isa vector_bytes)
   foreach(bits 32 64)
     add_library(onda_kernels_${isa}_${bits} OBJECT ${kernel_sources})
     target_compile_definitions(onda_kernels_${isa}_${bits} PRIVATE ONDA_REAL_BITS=${bits})
   endforeach()
-  add_library(onda_kernels_${isa}_effects OBJECT ${effect_kernel_sources})
-  foreach(kind 32 64 effects)
+  add_library(onda_kernels_${isa}_own OBJECT ${own_kernel_sources})
+  foreach(kind 32 64 own)
     set(target onda_kernels_${isa}_${kind})
     target_include_directories(${target} PRIVATE ${PROJECT_SOURCE_DIR}/include .)
     target_compile_definitions(${target} PRIVATE ONDA_ISA=${isa} ONDA_VECTOR_BYTES=${vector_bytes})

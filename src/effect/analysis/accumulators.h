@@ -2,7 +2,7 @@
 #ifndef ONDA_EFFECT_ANALYSIS_ACCUMULATORS_H
 #define ONDA_EFFECT_ANALYSIS_ACCUMULATORS_H
 
-#include "effect/support/kernel.h"
+#include "dsp/own_kernel.h"
 
 #include <math.h>
 

@@ -164,5 +164,5 @@ static double sum_squares(const double *in, size_t count)
     return sum;
 }
 
-const onda_accumulators_kernel EFFECT_KERNEL(accumulators) = {levels, samples, steps, follow_power,
-                                                       sum_squares};
+const onda_accumulators_kernel OWN_KERNEL(accumulators) = {levels, samples, steps, follow_power,
+                                                           sum_squares};

@@ -7,8 +7,8 @@
 #define ONDA_EFFECT_ANALYSIS_SPECTRA_H
 
 #include "dsp/fft.h"
+#include "dsp/own_kernel.h"
 #include "effect/core/handler.h"
-#include "effect/support/kernel.h"
 
 /* The reals are floats or doubles, by `real_bytes`. */
 typedef struct onda_spectra_kernel {

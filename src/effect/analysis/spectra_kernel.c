@@ -51,4 +51,4 @@ static void add_logarithms(double *sums, double *counts, const double *power, si
     }
 }
 
-const onda_spectra_kernel EFFECT_KERNEL(spectra) = {weigh, add_power, to_levels, add_logarithms};
+const onda_spectra_kernel OWN_KERNEL(spectra) = {weigh, add_power, to_levels, add_logarithms};

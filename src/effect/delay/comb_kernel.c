@@ -55,4 +55,4 @@ static void run(const onda_comb *comb, int channel, const double *delays, const 
     }
 }
 
-const onda_comb_kernel EFFECT_KERNEL(comb) = {run};
+const onda_comb_kernel OWN_KERNEL(comb) = {run};

@@ -2,8 +2,8 @@
 #ifndef ONDA_EFFECT_DELAY_LFO_H
 #define ONDA_EFFECT_DELAY_LFO_H
 
+#include "dsp/own_kernel.h"
 #include "effect/support/delay_line.h"
-#include "effect/support/kernel.h"
 
 typedef enum onda_wave {
     ONDA_SINE = 1,

@@ -39,4 +39,4 @@ static void add_delayed(double *out, const double *in, const double *delays, siz
     }
 }
 
-const onda_lfo_kernel EFFECT_KERNEL(lfo) = {fill, add_delayed};
+const onda_lfo_kernel OWN_KERNEL(lfo) = {fill, add_delayed};

@@ -3,7 +3,7 @@
 #ifndef ONDA_EFFECT_DELAY_TANK_H
 #define ONDA_EFFECT_DELAY_TANK_H
 
-#include "effect/support/kernel.h"
+#include "dsp/own_kernel.h"
 
 #define ONDA_COMBS 8
 #define ONDA_DIFFUSERS 4

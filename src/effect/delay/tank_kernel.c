@@ -91,4 +91,4 @@ static void run(onda_tanks *tanks, const double *const in[2], double *const out[
     }
 }
 
-const onda_tank_kernel EFFECT_KERNEL(tank) = {run};
+const onda_tank_kernel OWN_KERNEL(tank) = {run};

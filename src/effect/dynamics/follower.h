@@ -2,7 +2,7 @@
 #ifndef ONDA_EFFECT_DYNAMICS_FOLLOWER_H
 #define ONDA_EFFECT_DYNAMICS_FOLLOWER_H
 
-#include "effect/support/kernel.h"
+#include "dsp/own_kernel.h"
 
 typedef struct onda_follower {
     double attack_seconds;

@@ -29,4 +29,4 @@ static void follow(onda_follower *follower, double *levels, size_t count)
     follower->level = level;
 }
 
-const onda_follower_kernel EFFECT_KERNEL(follower) = {follow};
+const onda_follower_kernel OWN_KERNEL(follower) = {follow};

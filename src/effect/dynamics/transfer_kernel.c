@@ -23,4 +23,4 @@ static void apply(const onda_transfer *transfer, double gain, double *levels, si
     }
 }
 
-const onda_transfer_kernel EFFECT_KERNEL(transfer) = {apply};
+const onda_transfer_kernel OWN_KERNEL(transfer) = {apply};

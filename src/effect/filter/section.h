@@ -7,8 +7,8 @@
 #ifndef ONDA_EFFECT_FILTER_SECTION_H
 #define ONDA_EFFECT_FILTER_SECTION_H
 
+#include "dsp/own_kernel.h"
 #include "effect/core/handler.h"
-#include "effect/support/kernel.h"
 
 #define ONDA_SECTION_LANES 8
 

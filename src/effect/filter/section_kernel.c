@@ -105,4 +105,4 @@ static void run(onda_section *section, const double *const *in, double *const *o
     run_part(&m, section, in, out, end, frames - end);
 }
 
-const onda_section_kernel EFFECT_KERNEL(section) = {run};
+const onda_section_kernel OWN_KERNEL(section) = {run};

@@ -2,7 +2,7 @@
 #ifndef ONDA_EFFECT_LEVEL_CURVES_H
 #define ONDA_EFFECT_LEVEL_CURVES_H
 
-#include "effect/support/kernel.h"
+#include "dsp/own_kernel.h"
 
 typedef enum onda_saturation {
     ONDA_SATURATE_TANH = 1, /* tanh(amount x) */

@@ -75,4 +75,4 @@ static void saturate(double *out, const double *in, size_t count, const onda_sat
     }
 }
 
-const onda_curves_kernel EFFECT_KERNEL(curves) = {line, hyperbola, contrast, cubic, saturate};
+const onda_curves_kernel OWN_KERNEL(curves) = {line, hyperbola, contrast, cubic, saturate};

@@ -2,7 +2,7 @@
 #ifndef ONDA_EFFECT_LEVEL_GAINS_H
 #define ONDA_EFFECT_LEVEL_GAINS_H
 
-#include "effect/support/kernel.h"
+#include "dsp/own_kernel.h"
 
 typedef struct onda_gains_kernel {
     /* Raises each level to the magnitude of its sample. */

@@ -16,4 +16,4 @@ static void apply(double *out, const double *in, const double *gains, size_t cou
     }
 }
 
-const onda_gains_kernel EFFECT_KERNEL(gains) = {raise_levels, apply};
+const onda_gains_kernel OWN_KERNEL(gains) = {raise_levels, apply};

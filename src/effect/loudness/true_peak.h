@@ -3,8 +3,8 @@
 #ifndef ONDA_EFFECT_LOUDNESS_TRUE_PEAK_H
 #define ONDA_EFFECT_LOUDNESS_TRUE_PEAK_H
 
+#include "dsp/own_kernel.h"
 #include "effect/support/delay_line.h"
-#include "effect/support/kernel.h"
 
 #define ONDA_PEAK_PHASES 8
 #define ONDA_PEAK_LATENCY 16

@@ -34,4 +34,4 @@ static void raise_peaks(float *peaks, const double *in, size_t count,
     }
 }
 
-const onda_true_peak_kernel EFFECT_KERNEL(true_peak) = {raise_peaks};
+const onda_true_peak_kernel OWN_KERNEL(true_peak) = {raise_peaks};

@@ -3,8 +3,8 @@
 #define ONDA_EFFECT_RESTORE_GATE_H
 
 #include "dsp/fft.h"
+#include "dsp/own_kernel.h"
 #include "effect/restore/profile.h"
-#include "effect/support/kernel.h"
 
 enum {
     ONDA_GATE_HOP = ONDA_PROFILE_WINDOW / 2,

@@ -109,4 +109,4 @@ static void run(onda_gate_work *work, onda_gate_channel *channel, const double *
     overlap(time.re, time.im, work->hann, channel->overlap, out);
 }
 
-const onda_gate_kernel EFFECT_KERNEL(gate) = {run};
+const onda_gate_kernel OWN_KERNEL(gate) = {run};

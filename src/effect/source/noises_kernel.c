@@ -85,4 +85,4 @@ static void run(onda_noise_source *source, onda_wave_kind kind, double *samples,
     }
 }
 
-const onda_noises_kernel EFFECT_KERNEL(noises) = {run};
+const onda_noises_kernel OWN_KERNEL(noises) = {run};

@@ -2,7 +2,7 @@
 #ifndef ONDA_EFFECT_SOURCE_WAVES_H
 #define ONDA_EFFECT_SOURCE_WAVES_H
 
-#include "effect/support/kernel.h"
+#include "dsp/own_kernel.h"
 
 typedef enum onda_wave_kind {
     ONDA_WAVE_SINE,

@@ -68,4 +68,4 @@ static void blend(double *out, const double *in, const double *wave, int count,
     }
 }
 
-const onda_waves_kernel EFFECT_KERNEL(waves) = {polynomial, exponential, shape, blend};
+const onda_waves_kernel OWN_KERNEL(waves) = {polynomial, exponential, shape, blend};

@@ -5,8 +5,8 @@
 #define ONDA_EFFECT_TIME_VOCODER_H
 
 #include "dsp/fft.h"
+#include "dsp/own_kernel.h"
 #include "effect/core/handler.h"
-#include "effect/support/kernel.h"
 
 /* What a channel keeps from one window to the next. */
 typedef struct onda_vocoder_channel {

@@ -141,4 +141,4 @@ static void run(const onda_vocoder *vocoder, int channel, double ratio, const do
     }
 }
 
-const onda_vocoder_kernel EFFECT_KERNEL(vocoder) = {run};
+const onda_vocoder_kernel OWN_KERNEL(vocoder) = {run};

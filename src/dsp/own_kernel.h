@@ -1,13 +1,14 @@
-/* An effect's own inner loops. A file NAME_kernel.c beside it is compiled for each instruction set,
- * in the terms of dsp/kernels/simd.h, and defines `const onda_NAME_kernel EFFECT_KERNEL(NAME)`. */
-#ifndef ONDA_EFFECT_SUPPORT_KERNEL_H
-#define ONDA_EFFECT_SUPPORT_KERNEL_H
+/* The inner loops of one effect or codec. Any file NAME_kernel.c is compiled for each instruction
+ * set, in the terms of dsp/kernels/simd.h, and defines `const onda_NAME_kernel OWN_KERNEL(NAME)`.
+ */
+#ifndef ONDA_DSP_OWN_KERNEL_H
+#define ONDA_DSP_OWN_KERNEL_H
 
 #include "dsp/kernels.h"
 
 #define ONDA_JOIN_KERNEL(name, isa) onda_##name##_kernel_##isa
 #define ONDA_EXPAND_KERNEL(name, isa) ONDA_JOIN_KERNEL(name, isa)
-#define EFFECT_KERNEL(name) ONDA_EXPAND_KERNEL(name, ONDA_ISA)
+#define OWN_KERNEL(name) ONDA_EXPAND_KERNEL(name, ONDA_ISA)
 
 #ifdef __x86_64__
 #define ONDA_EACH_KERNEL(f, name) f(name, baseline), f(name, avx2), f(name, avx512)
