@@ -1,8 +1,16 @@
-add_executable(bench_converter converter.c contenders.c)
+# Builds NAME.c as build/bench/bench_NAME, with the library and any further libraries given.
+function(add_benchmark name)
+  add_executable(bench_${name} ${name}.c race.c)
+  target_link_libraries(bench_${name} PRIVATE onda_static m ${ARGN})
+  set_target_properties(bench_${name} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bench)
+endfunction()
+
+add_benchmark(loader)
+
+add_benchmark(converter swresample avutil ${CMAKE_DL_LIBS})
+target_sources(bench_converter PRIVATE contenders.c)
 target_compile_definitions(bench_converter PRIVATE
   OUR_SOXR="${PROJECT_BINARY_DIR}/compat/lib/libsoxr.so.0")
-target_link_libraries(bench_converter PRIVATE onda_static swresample avutil m ${CMAKE_DL_LIBS})
-set_target_properties(bench_converter PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/bench)
 
 # This is linked with Debian's libsox. libsox.py runs it again with Onda's, by LD_LIBRARY_PATH.
 find_library(SYSTEM_SOX sox REQUIRED)
@@ -13,6 +21,7 @@ set_target_properties(bench_libsox PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT
 
 add_custom_target(bench
   COMMAND bench_converter
+  COMMAND bench_loader
   COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/commands.py $<TARGET_FILE:onda_command>
   COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/effects.py $<TARGET_FILE:onda_command>
   COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/batch.py $<TARGET_FILE:onda_command>

@@ -1,13 +1,13 @@
 /* converter [TEXT]: times the converter beside libsoxr and libswresample on one core, for each task
  * whose name holds TEXT. The contenders take turns, and each keeps its best time. */
 #include "contenders.h"
+#include "race.h"
 
 #include <math.h>
 #include <sched.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <time.h>
 
 #define FLOATS (ONDA_F32 | ONDA_PLANAR)
 #define RESAMPLE(name, channels, from, to, quality)                                                \
@@ -52,13 +52,6 @@ enum {
     CONTENDERS
 };
 
-static double now(void)
-{
-    struct timespec time;
-    clock_gettime(CLOCK_THREAD_CPUTIME_ID, &time);
-    return (double)time.tv_sec + 1e-9 * (double)time.tv_nsec;
-}
-
 /* Measures each contender's best speed in million input samples a second, or 0 if it is absent. */
 static void measure_speeds(contender *all, const task *work, double *speeds)
 {
@@ -67,11 +60,11 @@ static void measure_speeds(contender *all, const task *work, double *speeds)
     for (int round = 0; round < rounds; round++) {
         for (int i = 0; i < CONTENDERS; i++) {
             size_t out_frames = 0;
-            double start = now();
+            double start = thread_seconds();
             for (int block = 0; all[i].run && block < blocks; block++) {
                 out_frames += all[i].run(&all[i]);
             }
-            double seconds = now() - start;
+            double seconds = thread_seconds() - start;
             double in_samples =
                 (double)out_frames * work->in.rate / work->out.rate * work->in.channels;
             speeds[i] = fmax(speeds[i], in_samples / seconds / 1e6);
@@ -94,12 +87,12 @@ static double set_up_seconds(const task *work, const char *cpu)
     double best = HUGE_VAL;
     for (int round = 0; round < 20; round++) {
         contender one = {0};
-        double start = now();
+        double start = thread_seconds();
         open_onda(&one, work, cpu);
         if (one.run) {
             one.close(&one);
         }
-        best = fmin(best, now() - start);
+        best = fmin(best, thread_seconds() - start);
     }
     return best;
 }
