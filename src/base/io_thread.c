@@ -21,79 +21,82 @@ struct onda_io_thread {
     onda_error failure; /* The thread's, until a slot that has failed is collected. */
 };
 
-static uint8_t *buffer_of(const onda_io_thread *mailbox, size_t slot)
+static uint8_t *buffer_of(const onda_io_thread *io_thread, size_t slot)
 {
-    return mailbox->buffers + slot * (mailbox->margin + ONDA_IO_THREAD_BYTES) + mailbox->margin;
+    return io_thread->buffers + slot * (io_thread->margin + ONDA_IO_THREAD_BYTES) +
+           io_thread->margin;
 }
 
 static void work_on(void *user, size_t slot)
 {
-    onda_io_thread *mailbox = user;
-    mailbox->has_failed[slot] = mailbox->failure.status != ONDA_OK ||
-                                mailbox->work(mailbox->user, buffer_of(mailbox, slot),
-                                              &mailbox->counts[slot], &mailbox->failure) != ONDA_OK;
+    onda_io_thread *io_thread = user;
+    io_thread->has_failed[slot] =
+        io_thread->failure.status != ONDA_OK ||
+        io_thread->work(io_thread->user, buffer_of(io_thread, slot), &io_thread->counts[slot],
+                        &io_thread->failure) != ONDA_OK;
 }
 
 onda_io_thread *onda_io_thread_start(size_t max_kept, onda_io_thread_work *work, void *user)
 {
-    onda_io_thread *mailbox = malloc(sizeof *mailbox);
-    if (!mailbox) {
+    onda_io_thread *io_thread = malloc(sizeof *io_thread);
+    if (!io_thread) {
         return NULL;
     }
-    *mailbox = (onda_io_thread){work, user, .margin = max_kept};
-    mailbox->buffers = aligned_alloc(ONDA_ALIGNMENT, SLOTS * (max_kept + ONDA_IO_THREAD_BYTES));
-    mailbox->crew = mailbox->buffers ? onda_thread_pool_start(1, SLOTS, work_on, mailbox) : NULL;
-    if (!mailbox->crew) {
-        onda_io_thread_stop(mailbox);
+    *io_thread = (onda_io_thread){work, user, .margin = max_kept};
+    io_thread->buffers = aligned_alloc(ONDA_ALIGNMENT, SLOTS * (max_kept + ONDA_IO_THREAD_BYTES));
+    io_thread->crew =
+        io_thread->buffers ? onda_thread_pool_start(1, SLOTS, work_on, io_thread) : NULL;
+    if (!io_thread->crew) {
+        onda_io_thread_stop(io_thread);
         return NULL;
     }
-    return mailbox;
+    return io_thread;
 }
 
-static void submit(onda_io_thread *mailbox, size_t count)
+static void submit(onda_io_thread *io_thread, size_t count)
 {
-    mailbox->counts[onda_thread_pool_next(mailbox->crew)] = count;
-    onda_thread_pool_submit(mailbox->crew);
+    io_thread->counts[onda_thread_pool_next(io_thread->crew)] = count;
+    onda_thread_pool_submit(io_thread->crew);
 }
 
 /* All slots are pending but the one that the caller has. */
-onda_status onda_io_thread_receive(onda_io_thread *mailbox, uint8_t **bytes, size_t *count,
+onda_status onda_io_thread_receive(onda_io_thread *io_thread, uint8_t **bytes, size_t *count,
                                    onda_error *error)
 {
-    while (onda_thread_pool_pending(mailbox->crew) < SLOTS - 1) {
-        submit(mailbox, ONDA_IO_THREAD_BYTES);
+    while (onda_thread_pool_pending(io_thread->crew) < SLOTS - 1) {
+        submit(io_thread, ONDA_IO_THREAD_BYTES);
     }
-    size_t slot = onda_thread_pool_collect(mailbox->crew);
-    *bytes = memcpy(buffer_of(mailbox, slot) - *count, *bytes, *count);
-    submit(mailbox, ONDA_IO_THREAD_BYTES);
-    if (mailbox->has_failed[slot]) {
-        return onda_fail_as(error, &mailbox->failure);
+    size_t slot = onda_thread_pool_collect(io_thread->crew);
+    *bytes = memcpy(buffer_of(io_thread, slot) - *count, *bytes, *count);
+    submit(io_thread, ONDA_IO_THREAD_BYTES);
+    if (io_thread->has_failed[slot]) {
+        return onda_fail_as(error, &io_thread->failure);
     }
-    *count += mailbox->counts[slot];
+    *count += io_thread->counts[slot];
     return ONDA_OK;
 }
 
-uint8_t *onda_io_thread_buffer(const onda_io_thread *mailbox)
+uint8_t *onda_io_thread_buffer(const onda_io_thread *io_thread)
 {
-    return buffer_of(mailbox, onda_thread_pool_next(mailbox->crew));
+    return buffer_of(io_thread, onda_thread_pool_next(io_thread->crew));
 }
 
-onda_status onda_io_thread_send(onda_io_thread *mailbox, size_t count, bool waits,
+onda_status onda_io_thread_send(onda_io_thread *io_thread, size_t count, bool waits,
                                 onda_error *error)
 {
-    submit(mailbox, count);
+    submit(io_thread, count);
     bool has_failed = false;
-    while (onda_thread_pool_pending(mailbox->crew) > (waits ? 0 : SLOTS - 1)) {
-        has_failed |= mailbox->has_failed[onda_thread_pool_collect(mailbox->crew)];
+    while (onda_thread_pool_pending(io_thread->crew) > (waits ? 0 : SLOTS - 1)) {
+        has_failed |= io_thread->has_failed[onda_thread_pool_collect(io_thread->crew)];
     }
-    return has_failed ? onda_fail_as(error, &mailbox->failure) : ONDA_OK;
+    return has_failed ? onda_fail_as(error, &io_thread->failure) : ONDA_OK;
 }
 
-void onda_io_thread_stop(onda_io_thread *mailbox)
+void onda_io_thread_stop(onda_io_thread *io_thread)
 {
-    if (mailbox) {
-        onda_thread_pool_stop(mailbox->crew);
-        free(mailbox->buffers);
-        free(mailbox);
+    if (io_thread) {
+        onda_thread_pool_stop(io_thread->crew);
+        free(io_thread->buffers);
+        free(io_thread);
     }
 }

@@ -1,5 +1,5 @@
 /* A thread that reads a stream's buffers before they are wanted, or writes them while the caller
- * fills the next. A mailbox serves one direction. */
+ * fills the next. A io_thread serves one direction. */
 #ifndef ONDA_BASE_IO_THREAD_H
 #define ONDA_BASE_IO_THREAD_H
 
@@ -20,17 +20,17 @@ typedef onda_status onda_io_thread_work(void *user, uint8_t *bytes, size_t *coun
 onda_io_thread *onda_io_thread_start(size_t max_kept, onda_io_thread_work *work, void *user);
 
 /* Changes *bytes and *count from what is left of the last buffer to that followed by the next. */
-onda_status onda_io_thread_receive(onda_io_thread *mailbox, uint8_t **bytes, size_t *count,
+onda_status onda_io_thread_receive(onda_io_thread *io_thread, uint8_t **bytes, size_t *count,
                                    onda_error *error);
 
 /* The buffer to fill. */
-uint8_t *onda_io_thread_buffer(const onda_io_thread *mailbox);
+uint8_t *onda_io_thread_buffer(const onda_io_thread *io_thread);
 /* Sends that, and waits until another is free or, with `waits`, until all are written. It fails if
  * an earlier write has. */
-onda_status onda_io_thread_send(onda_io_thread *mailbox, size_t count, bool waits,
+onda_status onda_io_thread_send(onda_io_thread *io_thread, size_t count, bool waits,
                                 onda_error *error);
 
 /* Drops the work that has not begun. Accepts NULL. */
-void onda_io_thread_stop(onda_io_thread *mailbox);
+void onda_io_thread_stop(onda_io_thread *io_thread);
 
 #endif

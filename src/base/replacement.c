@@ -213,7 +213,7 @@ static bool copy_over_target(const onda_replacement *file)
     return close(target) == 0 && good;
 }
 
-onda_status onda_replacement_reveal(onda_replacement *file, onda_error *error)
+onda_status onda_replacement_publish(onda_replacement *file, onda_error *error)
 {
     if (file->target[0] && !file->temporary[0] && !file->must_copy && link_as(file, file->target)) {
         file->target[0] = '\0'; /* There was nothing to replace. */
@@ -241,7 +241,7 @@ onda_status onda_replacement_commit(onda_replacement *file, onda_error *error)
         return fail(file, error);
     }
     file->must_copy |= file->is_placeholder && file->target[0];
-    ONDA_TRY(onda_replacement_reveal(file, error));
+    ONDA_TRY(onda_replacement_publish(file, error));
     return !file->must_copy || copy_over_target(file) ? ONDA_OK : fail(file, error);
 }
 

@@ -21,7 +21,7 @@ struct onda_replacement {
 bool onda_path_is_regular(const char *path);
 
 /* Puts the file in place early, if a rename can; what is written then goes straight to it. */
-onda_status onda_replacement_reveal(onda_replacement *file, onda_error *error);
+onda_status onda_replacement_publish(onda_replacement *file, onda_error *error);
 /* As onda_replacement_close, but it is still to be discarded. */
 onda_status onda_replacement_commit(onda_replacement *file, onda_error *error);
 

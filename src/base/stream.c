@@ -27,11 +27,11 @@ static onda_status need_buffer(onda_stream *stream, onda_error *error)
 /* Forgets what is in the buffer. */
 static void empty(onda_stream *stream)
 {
-    onda_io_thread_stop(stream->mailbox);
-    stream->mailbox = NULL;
+    onda_io_thread_stop(stream->io_thread);
+    stream->io_thread = NULL;
     stream->buffer = stream->own_buffer;
     stream->start = stream->end = 0;
-    stream->unbroken_buffers = 0;
+    stream->sequential_buffers = 0;
     stream->at_end = false;
 }
 
@@ -39,9 +39,9 @@ static void empty(onda_stream *stream)
 static void note_buffer(onda_stream *stream, onda_io_thread_work *work)
 {
     const int long_run = 3;
-    if (stream->may_use_thread && stream->seekable && stream->unbroken_buffers < long_run &&
-        ++stream->unbroken_buffers == long_run) {
-        stream->mailbox =
+    if (stream->may_use_thread && stream->seekable && stream->sequential_buffers < long_run &&
+        ++stream->sequential_buffers == long_run) {
+        stream->io_thread =
             onda_io_thread_start(stream->writing ? 0 : ONDA_STREAM_WINDOW, work, stream);
     }
 }
@@ -87,7 +87,7 @@ static onda_status write_below(const onda_stream *stream, const uint8_t *bytes, 
     return ONDA_OK;
 }
 
-/* NOLINTNEXTLINE(readability-non-const-parameter): its type is the mailbox's. */
+/* NOLINTNEXTLINE(readability-non-const-parameter): its type is the io_thread's. */
 static onda_status write_buffer(void *stream, uint8_t *bytes, size_t *count, onda_error *error)
 {
     return write_below(stream, bytes, *count, error);
@@ -95,8 +95,8 @@ static onda_status write_buffer(void *stream, uint8_t *bytes, size_t *count, ond
 
 onda_status onda_stream_end_thread(onda_stream *stream, onda_error *error)
 {
-    bool has_read_ahead = stream->mailbox && !stream->writing;
-    if (stream->mailbox) {
+    bool has_read_ahead = stream->io_thread && !stream->writing;
+    if (stream->io_thread) {
         empty(stream);
     }
     stream->may_use_thread = false;
@@ -138,7 +138,7 @@ static onda_status receive_more(onda_stream *stream, onda_error *error)
     stream->buffer += stream->start;
     stream->end -= stream->start;
     stream->start = 0;
-    return onda_io_thread_receive(stream->mailbox, &stream->buffer, &stream->end, error);
+    return onda_io_thread_receive(stream->io_thread, &stream->buffer, &stream->end, error);
 }
 
 onda_status onda_stream_peek(onda_stream *stream, size_t wanted, onda_cursor *cursor,
@@ -155,7 +155,8 @@ onda_status onda_stream_peek(onda_stream *stream, size_t wanted, onda_cursor *cu
     wanted = onda_min(wanted, ONDA_STREAM_WINDOW);
     while (stream->end - stream->start < wanted && !stream->at_end) {
         size_t had = stream->end - stream->start;
-        ONDA_TRY(stream->mailbox ? receive_more(stream, error) : read_more(stream, wanted, error));
+        ONDA_TRY(stream->io_thread ? receive_more(stream, error)
+                                   : read_more(stream, wanted, error));
         stream->at_end = stream->end - stream->start == had;
     }
     cursor->bytes = stream->buffer + stream->start;
@@ -169,7 +170,7 @@ void onda_stream_take(onda_stream *stream, size_t count)
     stream->position += (int64_t)count;
 }
 
-onda_status onda_stream_rest(onda_stream *stream, onda_error *error)
+onda_status onda_stream_release_buffer(onda_stream *stream, onda_error *error)
 {
     if (!stream->seekable || !stream->buffer) {
         return ONDA_OK;
@@ -215,12 +216,13 @@ static onda_status pass_on(onda_stream *stream, bool waits, onda_error *error)
 {
     size_t count = stream->end;
     stream->end = 0;
-    onda_status status = stream->mailbox ? onda_io_thread_send(stream->mailbox, count, waits, error)
-                                         : write_below(stream, stream->buffer, count, error);
+    onda_status status = stream->io_thread
+                             ? onda_io_thread_send(stream->io_thread, count, waits, error)
+                             : write_below(stream, stream->buffer, count, error);
     if (!waits) {
         note_buffer(stream, write_buffer);
     }
-    stream->buffer = stream->mailbox ? onda_io_thread_buffer(stream->mailbox) : stream->buffer;
+    stream->buffer = stream->io_thread ? onda_io_thread_buffer(stream->io_thread) : stream->buffer;
     return status;
 }
 
@@ -235,7 +237,7 @@ onda_status onda_stream_reserve(onda_stream *stream, size_t wanted, uint8_t **by
     /* Whoever reads a pipe may be listening as it comes. */
     const size_t pipe_bytes = (size_t)16 * 1024;
     size_t limit = stream->seekable ? ONDA_STREAM_WINDOW : onda_max(pipe_bytes, wanted);
-    limit = stream->mailbox ? ONDA_IO_THREAD_BYTES : limit;
+    limit = stream->io_thread ? ONDA_IO_THREAD_BYTES : limit;
     ONDA_TRY(need_buffer(stream, error));
     stream->writing = true;
     if (stream->end + wanted > limit) {

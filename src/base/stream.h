@@ -25,7 +25,7 @@ struct onda_stream {
     int64_t base; /* Where position 0 is for the callbacks. */
     int64_t position;
 
-    uint8_t *buffer; /* Its own, or the mailbox's. */
+    uint8_t *buffer; /* Its own, or the io_thread's. */
     uint8_t *own_buffer;
     size_t start; /* The bytes not yet taken, or not yet written, end at `end`. */
     size_t end;
@@ -33,8 +33,8 @@ struct onda_stream {
     bool at_end;
 
     bool may_use_thread;
-    int unbroken_buffers; /* Read or written since the last seek. */
-    onda_io_thread *mailbox;
+    int sequential_buffers; /* Read or written since the last seek. */
+    onda_io_thread *io_thread;
 
     /* What the library's own callbacks work on. */
     int descriptor; /* Negative if there is none. */
@@ -61,7 +61,7 @@ onda_status onda_stream_peek(onda_stream *stream, size_t wanted, onda_cursor *cu
 void onda_stream_take(onda_stream *stream, size_t count);
 
 /* Gives the buffer back until it is next needed, if the stream can seek to what was in it. */
-onda_status onda_stream_rest(onda_stream *stream, onda_error *error);
+onda_status onda_stream_release_buffer(onda_stream *stream, onda_error *error);
 
 /* Where it cannot seek it goes forward by reading, as far as there is, and back only over
  * what is still in the buffer. */

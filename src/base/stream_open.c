@@ -185,7 +185,7 @@ void onda_stream_close(onda_stream *stream)
     if (!stream) {
         return;
     }
-    onda_io_thread_stop(stream->mailbox);
+    onda_io_thread_stop(stream->io_thread);
     if (stream->owns_descriptor) {
         close(stream->descriptor);
     }

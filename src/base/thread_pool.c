@@ -35,32 +35,32 @@ size_t onda_thread_pool_cores(void)
 
 static void *run(void *shared)
 {
-    onda_thread_pool *crew = shared;
-    pthread_mutex_lock(&crew->lock);
-    while (!crew->is_stopping) {
-        if (crew->begun == crew->submitted) {
-            pthread_cond_wait(&crew->has_work, &crew->lock);
+    onda_thread_pool *pool = shared;
+    pthread_mutex_lock(&pool->lock);
+    while (!pool->is_stopping) {
+        if (pool->begun == pool->submitted) {
+            pthread_cond_wait(&pool->has_work, &pool->lock);
             continue;
         }
-        size_t slot = crew->begun++ % crew->slots;
-        pthread_mutex_unlock(&crew->lock);
-        crew->work(crew->user, slot);
-        pthread_mutex_lock(&crew->lock);
-        crew->is_done[slot] = true;
-        pthread_cond_signal(&crew->has_result);
+        size_t slot = pool->begun++ % pool->slots;
+        pthread_mutex_unlock(&pool->lock);
+        pool->work(pool->user, slot);
+        pthread_mutex_lock(&pool->lock);
+        pool->is_done[slot] = true;
+        pthread_cond_signal(&pool->has_result);
     }
-    pthread_mutex_unlock(&crew->lock);
+    pthread_mutex_unlock(&pool->lock);
     return NULL;
 }
 
 onda_thread_pool *onda_thread_pool_start(size_t threads, size_t slots, onda_thread_pool_work *work,
                                          void *user)
 {
-    onda_thread_pool *crew = malloc(sizeof *crew);
-    if (!crew) {
+    onda_thread_pool *pool = malloc(sizeof *pool);
+    if (!pool) {
         return NULL;
     }
-    *crew = (onda_thread_pool){.work = work,
+    *pool = (onda_thread_pool){.work = work,
                                .user = user,
                                .slots = slots,
                                .lock = PTHREAD_MUTEX_INITIALIZER,
@@ -71,59 +71,59 @@ onda_thread_pool *onda_thread_pool_start(size_t threads, size_t slots, onda_thre
     sigset_t before;
     sigfillset(&all);
     pthread_sigmask(SIG_SETMASK, &all, &before);
-    while (crew->thread_count < threads &&
-           pthread_create(&crew->threads[crew->thread_count], NULL, run, crew) == 0) {
-        crew->thread_count++;
+    while (pool->thread_count < threads &&
+           pthread_create(&pool->threads[pool->thread_count], NULL, run, pool) == 0) {
+        pool->thread_count++;
     }
     pthread_sigmask(SIG_SETMASK, &before, NULL);
-    if (crew->thread_count == 0) {
-        free(crew);
+    if (pool->thread_count == 0) {
+        free(pool);
         return NULL;
     }
-    return crew;
+    return pool;
 }
 
-size_t onda_thread_pool_pending(const onda_thread_pool *crew)
+size_t onda_thread_pool_pending(const onda_thread_pool *pool)
 {
-    return crew->submitted - crew->collected;
+    return pool->submitted - pool->collected;
 }
 
-size_t onda_thread_pool_next(const onda_thread_pool *crew)
+size_t onda_thread_pool_next(const onda_thread_pool *pool)
 {
-    return crew->submitted % crew->slots;
+    return pool->submitted % pool->slots;
 }
 
-void onda_thread_pool_submit(onda_thread_pool *crew)
+void onda_thread_pool_submit(onda_thread_pool *pool)
 {
-    pthread_mutex_lock(&crew->lock);
-    crew->submitted++;
-    pthread_mutex_unlock(&crew->lock);
-    pthread_cond_signal(&crew->has_work);
+    pthread_mutex_lock(&pool->lock);
+    pool->submitted++;
+    pthread_mutex_unlock(&pool->lock);
+    pthread_cond_signal(&pool->has_work);
 }
 
-size_t onda_thread_pool_collect(onda_thread_pool *crew)
+size_t onda_thread_pool_collect(onda_thread_pool *pool)
 {
-    size_t slot = crew->collected++ % crew->slots;
-    pthread_mutex_lock(&crew->lock);
-    while (!crew->is_done[slot]) {
-        pthread_cond_wait(&crew->has_result, &crew->lock);
+    size_t slot = pool->collected++ % pool->slots;
+    pthread_mutex_lock(&pool->lock);
+    while (!pool->is_done[slot]) {
+        pthread_cond_wait(&pool->has_result, &pool->lock);
     }
-    crew->is_done[slot] = false;
-    pthread_mutex_unlock(&crew->lock);
+    pool->is_done[slot] = false;
+    pthread_mutex_unlock(&pool->lock);
     return slot;
 }
 
-void onda_thread_pool_stop(onda_thread_pool *crew)
+void onda_thread_pool_stop(onda_thread_pool *pool)
 {
-    if (!crew) {
+    if (!pool) {
         return;
     }
-    pthread_mutex_lock(&crew->lock);
-    crew->is_stopping = true;
-    pthread_mutex_unlock(&crew->lock);
-    pthread_cond_broadcast(&crew->has_work);
-    for (size_t i = 0; i < crew->thread_count; i++) {
-        pthread_join(crew->threads[i], NULL);
+    pthread_mutex_lock(&pool->lock);
+    pool->is_stopping = true;
+    pthread_mutex_unlock(&pool->lock);
+    pthread_cond_broadcast(&pool->has_work);
+    for (size_t i = 0; i < pool->thread_count; i++) {
+        pthread_join(pool->threads[i], NULL);
     }
-    free(crew);
+    free(pool);
 }

@@ -3,7 +3,7 @@
  *     fill the slot onda_thread_pool_next -> onda_thread_pool_submit -> ... ->
  * onda_thread_pool_collect
  *
- * From its submitting to its collecting a slot belongs to the crew. A crew of one thread works on
+ * From its submitting to its collecting a slot belongs to the pool. A pool of one thread works on
  * the slots in order, too. */
 #ifndef ONDA_BASE_THREAD_POOL_H
 #define ONDA_BASE_THREAD_POOL_H
@@ -24,14 +24,14 @@ onda_thread_pool *onda_thread_pool_start(size_t threads, size_t slots, onda_thre
                                          void *user);
 
 /* The slots that are submitted and not yet collected. */
-size_t onda_thread_pool_pending(const onda_thread_pool *crew);
+size_t onda_thread_pool_pending(const onda_thread_pool *pool);
 /* These two need a slot that is not pending. */
-size_t onda_thread_pool_next(const onda_thread_pool *crew);
-void onda_thread_pool_submit(onda_thread_pool *crew);
+size_t onda_thread_pool_next(const onda_thread_pool *pool);
+void onda_thread_pool_submit(onda_thread_pool *pool);
 /* Waits for the oldest pending slot, and returns it. */
-size_t onda_thread_pool_collect(onda_thread_pool *crew);
+size_t onda_thread_pool_collect(onda_thread_pool *pool);
 
-/* Waits for the work that has begun, drops the rest, and frees the crew. Accepts NULL. */
-void onda_thread_pool_stop(onda_thread_pool *crew);
+/* Waits for the work that has begun, drops the rest, and frees the pool. Accepts NULL. */
+void onda_thread_pool_stop(onda_thread_pool *pool);
 
 #endif

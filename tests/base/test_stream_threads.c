@@ -79,14 +79,14 @@ static void reading_gives_every_byte_through_seeks(void **state)
     uint64_t seed = 1;
     onda_stream *stream = open_file(pattern, SIZE);
     assert_ok(read_on(stream, SIZE / 2, &seed));
-    assert_non_null(stream->mailbox);
+    assert_non_null(stream->io_thread);
     assert_ok(onda_stream_seek(stream, stream->position - 1, &error));
     assert_ok(read_on(stream, SIZE, &seed));
     assert_ok(onda_stream_seek(stream, 5, &error));
     assert_ok(read_on(stream, SIZE / 2, &seed));
     assert_ok(onda_stream_end_thread(stream, &error));
     assert_ok(read_on(stream, SIZE, &seed));
-    assert_null(stream->mailbox);
+    assert_null(stream->io_thread);
     onda_stream_close(stream);
 }
 
@@ -106,7 +106,7 @@ static void writing_keeps_its_order_through_seeks(void **state)
     uint8_t *written = allocate(SIZE, 1);
     onda_stream *stream = open_file(written, SIZE);
     assert_ok(onda_stream_write(stream, pattern + 1, SIZE / 2, &error));
-    assert_non_null(stream->mailbox);
+    assert_non_null(stream->io_thread);
     assert_ok(onda_stream_seek(stream, 0, &error));
     assert_ok(onda_stream_write(stream, pattern, SIZE, &error));
     assert_ok(onda_stream_flush(stream, &error));

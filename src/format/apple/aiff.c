@@ -82,7 +82,7 @@ static onda_status read_sound_header(onda_file *file, onda_chunk *sound, onda_er
     sound->start += skipped;
     sound->size = sound->size > skipped ? sound->size - skipped : 0;
     ONDA_TRY(onda_stream_seek(file->stream, sound->start, error));
-    return onda_chunk_doubt_size(file, &sound->size, error);
+    return onda_chunk_check_data_size(file, &sound->size, error);
 }
 
 static onda_status start_reading(onda_file *file, onda_error *error)

@@ -80,7 +80,8 @@ static onda_status start_reading(onda_file *file, onda_error *error)
             data.size = chunk.size > EDIT_COUNT_BYTES ? chunk.size - EDIT_COUNT_BYTES : 0;
             data.size = chunk.size < ONDA_MAX_FRAMES ? data.size : ONDA_UNKNOWN_LENGTH;
             ONDA_TRY(onda_stream_seek(file->stream, data.start, error));
-            ONDA_TRY(data.size == 0 ? onda_chunk_doubt_size(file, &data.size, error) : ONDA_OK);
+            ONDA_TRY(data.size == 0 ? onda_chunk_check_data_size(file, &data.size, error)
+                                    : ONDA_OK);
         } else {
             ONDA_TRY(onda_read_caf_metadata(file, &chunk, error));
         }

@@ -96,14 +96,14 @@ onda_status onda_load_block(onda_file *file, int64_t size, onda_cursor *block, o
 void onda_store_tag(onda_file *file, const char *key, const char *value, bool lesser)
 {
     onda_store *store = &file->store;
-    if (lesser && !store->lesser_tags) {
-        store->failed |= onda_tags_create(&store->lesser_tags, NULL) != ONDA_OK;
+    if (lesser && !store->fallback_tags) {
+        store->failed |= onda_tags_create(&store->fallback_tags, NULL) != ONDA_OK;
     }
-    lesser = lesser && onda_tags_count(store->lesser_tags) < MAX_LESSER_TAGS;
+    lesser = lesser && onda_tags_count(store->fallback_tags) < MAX_LESSER_TAGS;
     if (!has_room(store, 1, 0)) {
         return;
     }
-    onda_tags *tags = lesser ? store->lesser_tags : file->tags;
+    onda_tags *tags = lesser ? store->fallback_tags : file->tags;
     onda_status status = onda_tags_add(tags, key, value, NULL);
     if (status == ONDA_ERROR_ARGUMENT) { /* ID3v2 allows any text as a key. */
         status = onda_tags_add(tags, "Comment", value, NULL);
@@ -115,14 +115,14 @@ void onda_store_demote_tags(onda_file *file)
 {
     size_t count = onda_tags_count(file->tags);
     onda_tags *none = NULL;
-    if (count == 0 || count > MAX_LESSER_TAGS || file->store.lesser_tags) {
+    if (count == 0 || count > MAX_LESSER_TAGS || file->store.fallback_tags) {
         return;
     }
     if (onda_tags_create(&none, NULL) != ONDA_OK) {
         file->store.failed = true;
         return;
     }
-    file->store.lesser_tags = file->tags;
+    file->store.fallback_tags = file->tags;
     file->info.tags = file->tags = none;
 }
 
@@ -198,7 +198,7 @@ onda_instrument *onda_store_instrument(onda_file *file)
 {
     onda_store *store = &file->store;
     if (!store->view.instrument) {
-        store->instrument = ONDA_ANY_INSTRUMENT;
+        store->instrument = ONDA_DEFAULT_INSTRUMENT;
         store->view.instrument = &store->instrument;
     }
     return &store->instrument;
@@ -262,7 +262,7 @@ static onda_status remake_tags(onda_file *file, bool ranking, onda_error *error)
     onda_tags *made = NULL;
     ONDA_TRY(onda_tags_create(&made, error));
     onda_status status = ranking ? rank_tags(file->tags, made, error)
-                                 : merge_tags(file->tags, file->store.lesser_tags, made, error);
+                                 : merge_tags(file->tags, file->store.fallback_tags, made, error);
     onda_tags_free(file->tags);
     file->info.tags = file->tags = made;
     return status;
@@ -307,7 +307,7 @@ onda_status onda_store_finalize(onda_file *file, onda_error *error)
     store->view.loops = (const onda_loop *)store->loops.bytes;
     store->view.loop_count = store->loops.size / sizeof(onda_loop);
     file->info.metadata = &store->view;
-    ONDA_TRY(store->lesser_tags ? remake_tags(file, false, error) : ONDA_OK);
+    ONDA_TRY(store->fallback_tags ? remake_tags(file, false, error) : ONDA_OK);
     bool is_ranked = !file->is_output && file->info.encoding.coding == ONDA_CODING_MPEG;
     return is_ranked ? remake_tags(file, true, error) : ONDA_OK;
 }

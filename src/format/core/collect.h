@@ -9,7 +9,7 @@
 #define ONDA_MAX_METADATA_ITEMS ((size_t)1 << 16)
 
 /* Middle C, for all notes and velocities. */
-#define ONDA_ANY_INSTRUMENT ((onda_instrument){60, 0, 0, 127, 1, 127, 0})
+#define ONDA_DEFAULT_INSTRUMENT ((onda_instrument){60, 0, 0, 127, 1, 127, 0})
 
 /* The encodings of ID3v2. Eight-bit text is UTF-8 if it can be, and else Latin-1. */
 typedef enum onda_charset {

@@ -174,8 +174,8 @@ void onda_file_release(onda_file *file)
         onda_stream_close(file->stream);
     }
     onda_pcm_release(&file->pcm);
-    if (file->coded) {
-        file->free_coded(file->coded);
+    if (file->block_stream) {
+        file->free_block_stream(file->block_stream);
     }
     onda_packer_release(&file->packer);
     onda_tags_free(file->tags);

@@ -38,7 +38,7 @@ struct onda_file {
     bool must_count; /* Its length can be had only by reading it through, which the reader does. */
     onda_damage damage;
     bool is_reordered;
-    uint8_t places[ONDA_WAVE_SPEAKERS]; /* Then, where each channel of the file goes. */
+    uint8_t channel_map[ONDA_WAVE_SPEAKERS]; /* Then, where each channel of the file goes. */
 
     const double *compression; /* Writing, during the start. */
     uint64_t clipped;
@@ -46,8 +46,8 @@ struct onda_file {
 
     /* For format/support/pcm_container.h. */
     onda_pcm pcm;
-    onda_block_stream *coded; /* Used instead if the samples are not plain. */
-    void (*free_coded)(onda_block_stream *coded);
+    onda_block_stream *block_stream; /* Used instead if the samples are not plain. */
+    void (*free_block_stream)(onda_block_stream *block_stream);
     int64_t data_start;
     int64_t data_bytes;
 

@@ -13,5 +13,5 @@ void onda_store_release(onda_store *store)
     free(store->cue_ids.bytes);
     free(store->loops.bytes);
     free(store->loaded.bytes);
-    onda_tags_free(store->lesser_tags);
+    onda_tags_free(store->fallback_tags);
 }

@@ -17,7 +17,7 @@ typedef struct onda_store {
     onda_builder owned;
     onda_instrument instrument;
     onda_broadcast broadcast;
-    onda_tags *lesser_tags;
+    onda_tags *fallback_tags;
     onda_builder loaded; /* The block that is being parsed. */
     size_t bytes;
     size_t items;

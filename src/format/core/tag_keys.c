@@ -82,7 +82,7 @@ size_t onda_key_rank(const char *key)
     return rank;
 }
 
-bool onda_is_stamp(const char *key, const char *value)
+bool onda_is_encoder_tag(const char *key, const char *value)
 {
     bool names_library = onda_starts_with(value, "LAME") || onda_starts_with(value, "Lav");
     return (names_library && onda_starts_with(key, "Encode")) || onda_same_word(key, "TLEN") ||

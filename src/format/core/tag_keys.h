@@ -25,7 +25,7 @@ const char *onda_key_from(onda_scheme scheme, const char *name);
 size_t onda_key_rank(const char *key);
 
 /* Whether a program added the tag unasked, about its own work. It is untrue of a converted file. */
-bool onda_is_stamp(const char *key, const char *value);
+bool onda_is_encoder_tag(const char *key, const char *value);
 
 /* Whether two keys mean the same. */
 bool onda_same_key(const char *a, const char *b);

@@ -63,7 +63,7 @@ static onda_status start(onda_reader *reader, const char *path, const onda_reade
     ONDA_TRY(check_strictly(file, error));
     /* A pending block may lie in the stream's buffer. */
     bool may_rest = !file->format->has_no_stream && reader->pending.frames == 0;
-    return may_rest ? onda_stream_rest(file->stream, error) : ONDA_OK;
+    return may_rest ? onda_stream_release_buffer(file->stream, error) : ONDA_OK;
 }
 
 static onda_status keep_if_opened(onda_reader **reader, onda_status status)
@@ -137,7 +137,7 @@ static onda_status decode(onda_reader *reader, size_t wanted, onda_error *error)
     } else if (reader->pending.frames == 0 && file->stream) {
         /* Thousands of inputs may be open to be joined, and only one of them needs buffers. */
         onda_block_copier_release(&reader->copier);
-        status = onda_stream_rest(file->stream, error);
+        status = onda_stream_release_buffer(file->stream, error);
     }
     return status;
 }
@@ -155,7 +155,7 @@ static onda_status reorder(onda_reader *reader, onda_block *block, onda_error *e
     }
     void *planes[ONDA_WAVE_SPEAKERS];
     for (int c = 0; c < channels; c++) {
-        planes[c] = reader->reordered[file->places[c]];
+        planes[c] = reader->reordered[file->channel_map[c]];
     }
     onda_unpack(&file->packer, planes, 0, block->format, block->audio, block->offset,
                 block->frames);
@@ -251,7 +251,7 @@ void onda_reader_allow_threads(onda_reader *reader, size_t threads)
     file->threads = threads;
     if (file->stream) {
         file->stream->may_use_thread = threads > 1 && file->routines->read == onda_container_read &&
-                                       !file->coded && onda_is_count(signal->frames) &&
+                                       !file->block_stream && onda_is_count(signal->frames) &&
                                        signal->frames >= MIN_READ_AHEAD_SAMPLES / signal->channels;
     }
 }

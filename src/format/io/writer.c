@@ -162,7 +162,7 @@ static onda_status bring_up_to_date(onda_writer *writer, onda_error *error)
         ONDA_TRY(file->routines->checkpoint(file, error));
     }
     ONDA_TRY(onda_stream_flush(file->stream, error));
-    return writer->replacement ? onda_replacement_reveal(writer->replacement, error) : ONDA_OK;
+    return writer->replacement ? onda_replacement_publish(writer->replacement, error) : ONDA_OK;
 }
 
 static onda_status write_planes(onda_writer *writer, const double *const *planes, size_t frames,

@@ -65,7 +65,7 @@ static onda_status begin_svx(onda_file *file, int64_t data_bytes, onda_error *er
 {
     svx *state = file->state;
     int channels = file->given.channels ? file->given.channels : file->info.signal.channels;
-    ONDA_TRY(onda_chunk_doubt_size(file, &data_bytes, error));
+    ONDA_TRY(onda_chunk_check_data_size(file, &data_bytes, error));
     if (channels > 1) {
         ONDA_TRY(onda_spool_input(file, error));
     }
@@ -259,7 +259,7 @@ static onda_status start_maud(onda_file *file, onda_error *error)
             ONDA_TRY(read_mhdr(file, error));
         }
     }
-    ONDA_TRY(onda_chunk_doubt_size(file, &chunk.size, error));
+    ONDA_TRY(onda_chunk_check_data_size(file, &chunk.size, error));
     return onda_container_begin(file, chunk.size, error);
 }
 

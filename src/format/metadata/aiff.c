@@ -43,7 +43,7 @@ static void read_comments(onda_file *file, onda_cursor in)
 /* The annotation that Onda writes first may have said it already. */
 static void read_text(onda_file *file, const char *key, onda_cursor in)
 {
-    const onda_tags *seen = file->store.lesser_tags;
+    const onda_tags *seen = file->store.fallback_tags;
     for (size_t i = 0; i < onda_tags_count(seen); i++) {
         if (onda_same_key(onda_tags_key(seen, i), key)) {
             return;
@@ -198,7 +198,7 @@ static void put_markers(onda_builder *out, const onda_metadata *metadata, size_t
 static void put_instrument(onda_builder *out, const onda_metadata *metadata, size_t loops)
 {
     const onda_instrument *from =
-        metadata->instrument ? metadata->instrument : &ONDA_ANY_INSTRUMENT;
+        metadata->instrument ? metadata->instrument : &ONDA_DEFAULT_INSTRUMENT;
     const uint8_t fields[] = {(uint8_t)from->note,         (uint8_t)(0U - (unsigned)from->cents),
                               (uint8_t)from->low_note,     (uint8_t)from->high_note,
                               (uint8_t)from->low_velocity, (uint8_t)from->high_velocity};

@@ -97,7 +97,7 @@ static void take_labels(onda_file *file, const uint8_t *labels, size_t count)
     }
     for (size_t i = 0; i < count; i++) {
         onda_layout earlier = speaker_of(labels[i], has_rear) - 1;
-        file->places[i] = (uint8_t)onda_layout_channels(layout & earlier);
+        file->channel_map[i] = (uint8_t)onda_layout_channels(layout & earlier);
     }
     file->is_reordered = count > 2;
     file->info.signal.layout = layout;

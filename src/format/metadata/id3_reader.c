@@ -134,7 +134,8 @@ static void read_values(onda_file *file, const char *key, onda_cursor in, onda_c
 {
     while (in.left > 0) {
         const char *value = onda_take_text(file, &in, charset);
-        if (*value && !onda_is_stamp(key, value) && !is_repeated_year(file->tags, key, value)) {
+        if (*value && !onda_is_encoder_tag(key, value) &&
+            !is_repeated_year(file->tags, key, value)) {
             onda_store_tag(file, key, strcmp(key, "Genre") == 0 ? genre_of(value) : value, false);
         }
     }

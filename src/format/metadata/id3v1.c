@@ -101,7 +101,7 @@ void onda_put_id3v1(onda_builder *out, const onda_file *file)
     onda_put_text(out, "TAG");
     for (size_t i = 0; i < ONDA_COUNT(fields); i++) {
         const char *value = value_of(file->tags, fields[i].key);
-        value = onda_is_stamp(fields[i].key, value) ? "" : value;
+        value = onda_is_encoder_tag(fields[i].key, value) ? "" : value;
         says_something |= *value != 0;
         put_field(out, value, fields[i].width);
     }

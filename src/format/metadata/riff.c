@@ -23,7 +23,7 @@ static void read_item(onda_file *file, const char *id, onda_cursor in, bool is_i
     if (is_info) {
         const char *value = onda_take_text(file, &in, ONDA_EIGHT_BIT);
         const char *key = onda_key_from(ONDA_SCHEME_INFO, id);
-        if (*value && !onda_is_stamp(key, value)) {
+        if (*value && !onda_is_encoder_tag(key, value)) {
             onda_store_tag(file, key, value, true);
         }
         return;
@@ -135,7 +135,7 @@ static bool has_real_tags(const onda_tags *tags)
 {
     bool found = false;
     for (size_t i = 0; i < onda_tags_count(tags); i++) {
-        found |= !onda_is_stamp(onda_tags_key(tags, i), onda_tags_value(tags, i));
+        found |= !onda_is_encoder_tag(onda_tags_key(tags, i), onda_tags_value(tags, i));
     }
     return found;
 }

@@ -29,13 +29,13 @@ static void stop_coder(onda_coder *coder)
     }
 }
 
-static void free_stream(onda_block_stream *coded)
+static void free_stream(onda_block_stream *blocks)
 {
-    stop_coder(&coded->coder);
-    free(coded->coder.state);
-    free(coded->samples);
-    free(coded->mirror);
-    free(coded);
+    stop_coder(&blocks->coder);
+    free(blocks->coder.state);
+    free(blocks->samples);
+    free(blocks->mirror);
+    free(blocks);
 }
 
 static onda_status create(onda_file *file, const onda_coder *given, bool writing, onda_error *error)
@@ -45,13 +45,13 @@ static onda_status create(onda_file *file, const onda_coder *given, bool writing
             error, ONDA_ERROR_UNSUPPORTED, file, "its %s can have only one channel, not %d",
             onda_coding_name(file->info.encoding.coding), file->info.signal.channels);
     }
-    onda_block_stream *coded = calloc(1, sizeof *coded);
-    if (!coded) {
+    onda_block_stream *blocks = calloc(1, sizeof *blocks);
+    if (!blocks) {
         return onda_fail_memory(error);
     }
-    file->coded = coded;
-    file->free_coded = free_stream;
-    onda_coder *coder = &coded->coder;
+    file->block_stream = blocks;
+    file->free_block_stream = free_stream;
+    onda_coder *coder = &blocks->coder;
     *coder = *given;
     coder->name = file->info.name;
     coder->channels = (size_t)file->info.signal.channels;
@@ -65,10 +65,10 @@ static onda_status create(onda_file *file, const onda_coder *given, bool writing
                               "a block of %zu bytes is beyond the limit of %zu", coder->block.bytes,
                               ONDA_STREAM_WINDOW);
     }
-    coded->capacity = onda_round_up(BATCH_SAMPLES / coder->channels, coder->block.frames);
-    coded->samples = calloc(coded->capacity * coder->channels, sizeof(int16_t));
-    coded->mirror = malloc(coder->block.bytes);
-    return coded->samples && coded->mirror ? ONDA_OK : onda_fail_memory(error);
+    blocks->capacity = onda_round_up(BATCH_SAMPLES / coder->channels, coder->block.frames);
+    blocks->samples = calloc(blocks->capacity * coder->channels, sizeof(int16_t));
+    blocks->mirror = malloc(coder->block.bytes);
+    return blocks->samples && blocks->mirror ? ONDA_OK : onda_fail_memory(error);
 }
 
 /* The block that the data begins with. The data is shorter than a whole one only at its end. */
@@ -88,7 +88,7 @@ static inline onda_extent measure(const onda_coder *coder, onda_cursor data)
 static void warn_of_early_end(onda_file *file, int64_t frames, onda_cursor rest, int64_t missing)
 {
     /* A lone byte is a container's padding, which some writers count. */
-    if (missing > 0 || (rest.left > 1 && !file->coded->coder.codec->may_end_in_padding)) {
+    if (missing > 0 || (rest.left > 1 && !file->block_stream->coder.codec->may_end_in_padding)) {
         onda_report_damage_after(file, "is cut off", frames);
     }
 }
@@ -101,14 +101,14 @@ static int64_t bytes_left(const onda_file *file)
 
 static onda_status peek_data(onda_file *file, onda_cursor *data, onda_error *error)
 {
-    ONDA_TRY(onda_stream_peek(file->stream, file->coded->coder.block.bytes, data, error));
+    ONDA_TRY(onda_stream_peek(file->stream, file->block_stream->coder.block.bytes, data, error));
     data->left = onda_min_left(data->left, bytes_left(file));
     return ONDA_OK;
 }
 
 static onda_status count_frames(onda_file *file, int64_t *frames, onda_error *error)
 {
-    const onda_coder *coder = &file->coded->coder;
+    const onda_coder *coder = &file->block_stream->coder;
     *frames = ONDA_UNKNOWN_LENGTH;
     if (!coder->codec->blocks_vary && file->data_bytes >= 0) {
         int64_t size = (int64_t)coder->block.bytes;
@@ -168,7 +168,7 @@ onda_status onda_block_stream_begin(onda_file *file, const onda_coder *coder, in
     int64_t *length = &file->info.signal.frames;
     ONDA_TRY(count_frames(file, length, error));
     bool is_limited = frames >= 0 && !to_end;
-    file->coded->frame_limit = is_limited ? frames : INT64_MAX;
+    file->block_stream->frame_limit = is_limited ? frames : INT64_MAX;
     *length = is_limited && (*length < 0 || frames < *length) ? frames : *length;
     warn_of_early_end(file, *length, (onda_cursor){0}, missing);
     return ONDA_OK;
@@ -177,35 +177,35 @@ onda_status onda_block_stream_begin(onda_file *file, const onda_coder *coder, in
 /* Decodes the blocks at hand, as far as there is room. `frame` is the number of the first. */
 static onda_status decode_batch(onda_file *file, int64_t frame, onda_error *error)
 {
-    onda_block_stream *coded = file->coded;
-    onda_coder *coder = &coded->coder;
+    onda_block_stream *blocks = file->block_stream;
+    onda_coder *coder = &blocks->coder;
     unsigned reversal = file->info.encoding.flags;
     onda_cursor data = {0};
-    coded->held = 0;
+    blocks->held = 0;
     ONDA_TRY(peek_data(file, &data, error));
     size_t at_hand = data.left;
     do {
         onda_extent block = measure(coder, data);
         if (block.frames == 0) {
-            warn_of_early_end(file, frame + (int64_t)coded->held, data,
+            warn_of_early_end(file, frame + (int64_t)blocks->held, data,
                               file->data_bytes < 0 ? 0 : bytes_left(file) - 1);
             break;
         }
         const uint8_t *bytes = data.bytes;
         if (reversal) {
-            onda_reverse_within_bytes(coded->mirror, bytes, block.bytes, reversal);
-            bytes = coded->mirror;
+            onda_reverse_within_bytes(blocks->mirror, bytes, block.bytes, reversal);
+            bytes = blocks->mirror;
         }
-        int16_t *samples = coded->samples + coded->held * coder->channels;
+        int16_t *samples = blocks->samples + blocks->held * coder->channels;
         if (!coder->codec->decode(coder, bytes, block.frames, samples)) {
-            int64_t at = frame + (int64_t)coded->held;
+            int64_t at = frame + (int64_t)blocks->held;
             onda_report_damage(file, at, "it is damaged at frame %lld", (long long)at);
         }
-        coded->held += block.frames;
+        blocks->held += block.frames;
         data.bytes += block.bytes;
         data.left -= block.bytes;
     } while (data.left >= coder->block.bytes &&
-             coded->capacity - coded->held >= coder->block.frames);
+             blocks->capacity - blocks->held >= coder->block.frames);
     onda_stream_take(file->stream, at_hand - data.left);
     return ONDA_OK;
 }
@@ -213,21 +213,21 @@ static onda_status decode_batch(onda_file *file, int64_t frame, onda_error *erro
 onda_status onda_block_stream_read(onda_file *file, size_t wanted, onda_block *block,
                                    onda_error *error)
 {
-    onda_block_stream *coded = file->coded;
+    onda_block_stream *blocks = file->block_stream;
     (void)wanted;
     ONDA_TRY(onda_fail_as(error, &file->failure)); /* The codec could not start again. */
-    if (file->position < coded->frame_limit) {
+    if (file->position < blocks->frame_limit) {
         ONDA_TRY(decode_batch(file, file->position, error));
-        *block = (onda_block){ONDA_S16, coded->samples, 0,
-                              onda_min_left(coded->held, coded->frame_limit - file->position)};
+        *block = (onda_block){ONDA_S16, blocks->samples, 0,
+                              onda_min_left(blocks->held, blocks->frame_limit - file->position)};
     }
     return ONDA_OK;
 }
 
 onda_status onda_block_stream_seek(onda_file *file, int64_t frame, onda_error *error)
 {
-    onda_block_stream *coded = file->coded;
-    onda_coder *coder = &coded->coder;
+    onda_block_stream *blocks = file->block_stream;
+    onda_coder *coder = &blocks->coder;
     int64_t block = 0;
     if (coder->codec->blocks_stand_alone) {
         int64_t length = file->info.signal.frames > 0 ? file->info.signal.frames : 0;
@@ -240,7 +240,7 @@ onda_status onda_block_stream_seek(onda_file *file, int64_t frame, onda_error *e
         coder->codec->start(coder, &file->failure);
         ONDA_TRY(onda_fail_as(error, &file->failure));
     }
-    coded->held = 0;
+    blocks->held = 0;
     file->position = block * (int64_t)coder->block.frames;
     return onda_stream_seek(file->stream, file->data_start + block * (int64_t)coder->block.bytes,
                             error);
@@ -251,7 +251,7 @@ onda_status onda_block_stream_start_writing(onda_file *file, onda_error *error)
     onda_coder chosen = {0};
     ONDA_TRY(file->format->choose_coder(file, &chosen, error));
     ONDA_TRY(create(file, &chosen, true, error));
-    onda_extent block = file->coded->coder.block;
+    onda_extent block = file->block_stream->coder.block;
     int64_t frames = file->info.signal.frames;
     int64_t blocks = (frames + (int64_t)block.frames - 1) / (int64_t)block.frames;
     file->data_bytes = frames < 0 || chosen.codec->blocks_vary ? ONDA_UNKNOWN_LENGTH
@@ -261,39 +261,39 @@ onda_status onda_block_stream_start_writing(onda_file *file, onda_error *error)
 
 static onda_status encode_batch(onda_file *file, onda_error *error)
 {
-    onda_block_stream *coded = file->coded;
-    onda_coder *coder = &coded->coder;
-    for (size_t done = 0; done < coded->held;) {
+    onda_block_stream *blocks = file->block_stream;
+    onda_coder *coder = &blocks->coder;
+    for (size_t done = 0; done < blocks->held;) {
         uint8_t *bytes = NULL;
         size_t room = 0;
         size_t size = 0;
         ONDA_TRY(onda_stream_reserve(file->stream, coder->block.bytes, &bytes, &room, error));
-        for (; done < coded->held && room - size >= coder->block.bytes;
+        for (; done < blocks->held && room - size >= coder->block.bytes;
              done += coder->block.frames) {
-            size += coder->codec->encode(coder, coded->samples + done * coder->channels,
-                                         onda_min(coded->held - done, coder->block.frames),
+            size += coder->codec->encode(coder, blocks->samples + done * coder->channels,
+                                         onda_min(blocks->held - done, coder->block.frames),
                                          bytes + size);
         }
         if (file->info.encoding.flags) {
             onda_reverse_within_bytes(bytes, bytes, size, file->info.encoding.flags);
         }
         onda_stream_commit(file->stream, size);
-        coded->bytes_written += (int64_t)size;
+        blocks->bytes_written += (int64_t)size;
     }
-    coded->held = 0;
+    blocks->held = 0;
     return ONDA_OK;
 }
 
 onda_status onda_block_stream_write(onda_file *file, const double *const *planes, size_t frames,
                                     onda_error *error)
 {
-    onda_block_stream *coded = file->coded;
+    onda_block_stream *blocks = file->block_stream;
     for (size_t done = 0, count = 0; done < frames; done += count) {
-        count = onda_min(frames - done, coded->capacity - coded->held);
-        file->clipped += onda_pack(&file->packer, ONDA_S16, coded->samples, coded->held,
+        count = onda_min(frames - done, blocks->capacity - blocks->held);
+        file->clipped += onda_pack(&file->packer, ONDA_S16, blocks->samples, blocks->held,
                                    (const void *const *)planes, done, count);
-        coded->held += count;
-        if (coded->held == coded->capacity) {
+        blocks->held += count;
+        if (blocks->held == blocks->capacity) {
             ONDA_TRY(encode_batch(file, error));
         }
     }
@@ -302,30 +302,32 @@ onda_status onda_block_stream_write(onda_file *file, const double *const *planes
 
 onda_status onda_block_stream_finish(onda_file *file, int64_t *data_bytes, onda_error *error)
 {
-    onda_block_stream *coded = file->coded;
-    size_t channels = coded->coder.channels;
-    memset(coded->samples + coded->held * channels, 0,
-           (coded->capacity - coded->held) * channels * sizeof(int16_t));
+    onda_block_stream *blocks = file->block_stream;
+    size_t channels = blocks->coder.channels;
+    memset(blocks->samples + blocks->held * channels, 0,
+           (blocks->capacity - blocks->held) * channels * sizeof(int16_t));
     ONDA_TRY(encode_batch(file, error));
-    coded->is_finished = true;
-    *data_bytes = coded->bytes_written;
+    blocks->is_finished = true;
+    *data_bytes = blocks->bytes_written;
     return ONDA_OK;
 }
 
 const onda_coder *onda_block_stream_coder(const onda_file *file)
 {
-    return &file->coded->coder;
+    return &file->block_stream->coder;
 }
 
 onda_extent onda_header_unit(const onda_file *file)
 {
-    return file->coded ? file->coded->coder.block : (onda_extent){file->pcm.frame_bytes, 1};
+    return file->block_stream ? file->block_stream->coder.block
+                              : (onda_extent){file->pcm.frame_bytes, 1};
 }
 
 uint64_t onda_header_frames(const onda_file *file, uint64_t data_bytes)
 {
-    if (file->coded && (file->coded->is_finished || file->info.signal.frames >= 0)) {
-        return (uint64_t)(file->coded->is_finished ? file->position : file->info.signal.frames);
+    if (file->block_stream && (file->block_stream->is_finished || file->info.signal.frames >= 0)) {
+        return (uint64_t)(file->block_stream->is_finished ? file->position
+                                                          : file->info.signal.frames);
     }
     onda_extent unit = onda_header_unit(file);
     return data_bytes / unit.bytes * unit.frames;

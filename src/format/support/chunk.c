@@ -165,7 +165,7 @@ static bool is_chunk(onda_cursor next, int64_t room)
     return named && (onda_get(&next, 4) <= most || onda_get(&swapped, 4) <= most);
 }
 
-onda_status onda_chunk_doubt_size(onda_file *file, int64_t *size, onda_error *error)
+onda_status onda_chunk_check_data_size(onda_file *file, int64_t *size, onda_error *error)
 {
     const int64_t wrap = INT64_C(1) << 32;
     const int64_t max_trailer = 1 << 20;

@@ -36,7 +36,7 @@ bool onda_begins_with_id(const onda_cursor *cursor);
 
 /* For the chunk of audio, with the stream where the audio starts: sets *size, its stated size, to
  * ONDA_UNKNOWN_LENGTH if a writer that could not go back, or did not get to, left it so. */
-onda_status onda_chunk_doubt_size(onda_file *file, int64_t *size, onda_error *error);
+onda_status onda_chunk_check_data_size(onda_file *file, int64_t *size, onda_error *error);
 
 /* Whether chunks may follow this one of audio, and the stream could come back from them. */
 bool onda_chunk_can_look_past(const onda_file *file, const onda_chunk *audio);

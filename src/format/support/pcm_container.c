@@ -98,7 +98,7 @@ onda_status onda_container_begin(onda_file *file, int64_t data_bytes, onda_error
 onda_status onda_container_read(onda_file *file, size_t wanted, onda_block *block,
                                 onda_error *error)
 {
-    if (file->coded) {
+    if (file->block_stream) {
         return onda_block_stream_read(file, wanted, block, error);
     }
     size_t frame_bytes = file->pcm.frame_bytes;
@@ -121,7 +121,7 @@ onda_status onda_container_read(onda_file *file, size_t wanted, onda_block *bloc
 
 onda_status onda_container_seek(onda_file *file, int64_t frame, onda_error *error)
 {
-    if (file->coded) {
+    if (file->block_stream) {
         return onda_block_stream_seek(file, frame, error);
     }
     int64_t length = file->info.signal.frames > 0 ? file->info.signal.frames : 0;
@@ -164,7 +164,7 @@ onda_status onda_container_start_writing(onda_file *file, onda_error *error)
 onda_status onda_container_write(onda_file *file, const double *const *planes, size_t frames,
                                  onda_error *error)
 {
-    if (file->coded) {
+    if (file->block_stream) {
         return onda_block_stream_write(file, planes, frames, error);
     }
     size_t frame_bytes = file->pcm.frame_bytes;
@@ -204,8 +204,8 @@ onda_status onda_container_update_header(onda_file *file, onda_error *error)
     if (!file->format->put_header || !file->stream->seekable) {
         return ONDA_OK;
     }
-    int64_t data_bytes = file->coded ? file->stream->position - file->data_start
-                                     : file->position * (int64_t)file->pcm.frame_bytes;
+    int64_t data_bytes = file->block_stream ? file->stream->position - file->data_start
+                                            : file->position * (int64_t)file->pcm.frame_bytes;
     onda_builder header = {0};
     onda_status status = build_header(file, &header, data_bytes, error);
     if (status == ONDA_OK && (int64_t)header.size == file->data_start) {
@@ -220,12 +220,12 @@ onda_status onda_container_update_header(onda_file *file, onda_error *error)
 onda_status onda_container_finish_writing(onda_file *file, onda_error *error)
 {
     int64_t data_bytes = file->position * (int64_t)file->pcm.frame_bytes;
-    if (file->coded) {
+    if (file->block_stream) {
         ONDA_TRY(onda_block_stream_finish(file, &data_bytes, error));
     }
     bool is_right = data_bytes == file->data_bytes || !file->format->put_header;
     /* As many blocks as were expected may yet hold another number of frames. */
-    bool recounts = file->coded && file->position != file->info.signal.frames;
+    bool recounts = file->block_stream && file->position != file->info.signal.frames;
     if ((!is_right || recounts) && file->stream->seekable) {
         onda_builder header = {0};
         onda_status status = rewrite_header(file, &header, data_bytes, error);

@@ -115,7 +115,7 @@ static onda_status note_data(onda_file *file, onda_chunk_kind kind, onda_chunk *
     if (chunk->size >= ONDA_MAX_FRAMES) {
         facts->data.size = ONDA_UNKNOWN_LENGTH;
     } else if (!is_long && (kind == ONDA_CHUNK_IFF || chunk->size == 0)) {
-        ONDA_TRY(onda_chunk_doubt_size(file, &facts->data.size, error));
+        ONDA_TRY(onda_chunk_check_data_size(file, &facts->data.size, error));
     }
     return ONDA_OK;
 }
@@ -207,7 +207,7 @@ void onda_wave_put_format(onda_file *file, onda_builder *out, onda_chunk_kind ki
 {
     size_t start = onda_chunk_begin(out, kind, "fmt ");
     bool is_basic = false;
-    if (file->coded) {
+    if (file->block_stream) {
         onda_wave_put_coder(file, out);
     } else {
         is_basic = put_plain_format(file, out, kind, style);
