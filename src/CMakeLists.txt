@@ -56,8 +56,11 @@ endmacro()
 
 add_kernels(baseline 16)
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64|amd64" AND CMAKE_SIZEOF_VOID_P EQUAL 8)
-  add_kernels(avx2 32 -mavx2 -mfma)
-  add_kernels(avx512 64 -mavx512f -mavx512bw -mavx512dq -mavx512vl -mfma -mprefer-vector-width=512)
+  # base/cpu.c checks for each of these at run time.
+  set(avx2_flags -mavx2 -mfma -mbmi -mbmi2 -mlzcnt -mmovbe -mpclmul)
+  add_kernels(avx2 32 ${avx2_flags})
+  add_kernels(avx512 64 ${avx2_flags} -mavx512f -mavx512bw -mavx512cd -mavx512dq -mavx512vl
+    -mprefer-vector-width=512)
 endif()
 
 add_library(onda SHARED ${objects})

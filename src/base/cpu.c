@@ -9,8 +9,23 @@
 #if defined(__x86_64__) && __has_include(<sys/platform/x86.h>)
 #include <sys/platform/x86.h>
 #define HAS(feature, name) x86_cpu_active(x86_cpu_##feature)
-#else
+#elif defined(__x86_64__)
+#include <cpuid.h>
 #define HAS(feature, name) __builtin_cpu_supports(name)
+#endif
+
+#ifdef __x86_64__
+static bool has_lzcnt_and_movbe(void)
+{
+#if __has_include(<sys/platform/x86.h>)
+    return HAS(LZCNT, "lzcnt") && HAS(MOVBE, "movbe");
+#else
+    /* Clang's __builtin_cpu_supports knows neither name. */
+    unsigned a = 0, b = 0, c = 0, d = 0;
+    return __get_cpuid(1, &a, &b, &c, &d) && (c & bit_MOVBE) &&
+           __get_cpuid(0x80000001, &a, &b, &c, &d) && (c & bit_LZCNT);
+#endif
+}
 #endif
 
 static const char *const names[] = {"baseline", "avx2", "avx512"};
@@ -18,11 +33,14 @@ static const char *const names[] = {"baseline", "avx2", "avx512"};
 onda_cpu_level onda_cpu_best(void)
 {
 #ifdef __x86_64__
-    if (!HAS(AVX2, "avx2") || !HAS(FMA, "fma")) {
+    /* Every processor with AVX2 has the others too, but a virtual machine can hide them. */
+    if (!HAS(AVX2, "avx2") || !HAS(FMA, "fma") || !HAS(BMI1, "bmi") || !HAS(BMI2, "bmi2") ||
+        !HAS(PCLMULQDQ, "pclmul") || !has_lzcnt_and_movbe()) {
         return ONDA_CPU_BASELINE;
     }
     bool avx512 = HAS(AVX512F, "avx512f") && HAS(AVX512BW, "avx512bw") &&
-                  HAS(AVX512DQ, "avx512dq") && HAS(AVX512VL, "avx512vl");
+                  HAS(AVX512CD, "avx512cd") && HAS(AVX512DQ, "avx512dq") &&
+                  HAS(AVX512VL, "avx512vl");
     return avx512 ? ONDA_CPU_AVX512 : ONDA_CPU_AVX2;
 #else
     return ONDA_CPU_BASELINE;
