@@ -1,4 +1,4 @@
-/* A stream that reads ahead, or writes behind, acts as one that does not. */
+/* A stream with read-ahead or write-behind behaves like one without. */
 #include "base/stream.h"
 #include "support/support.h"
 
@@ -11,16 +11,16 @@ enum {
 static onda_error error;
 static uint8_t *pattern;
 
-/* A file in memory, of which only so much can be reached. */
+/* A file in memory. Reads and writes fail beyond its first `good_bytes`. */
 static struct {
     uint8_t *bytes;
     int64_t at;
-    int64_t good;
+    int64_t good_bytes;
 } file;
 
 static int64_t move_bytes(void *to, const void *from, size_t count)
 {
-    int64_t left = file.good - file.at;
+    int64_t left = file.good_bytes - file.at;
     count = (int64_t)count < left ? count : (size_t)(left > 0 ? left : 0);
     memcpy(to, from, count);
     file.at += (int64_t)count;
@@ -45,20 +45,20 @@ static int64_t seek_file(void *user, int64_t offset, int whence)
     return file.at = offset + (whence == SEEK_CUR ? file.at : 0);
 }
 
-static onda_stream *open_file(uint8_t *bytes, int64_t good)
+static onda_stream *open_file(uint8_t *bytes, int64_t good_bytes)
 {
     onda_stream_callbacks callbacks = {sizeof callbacks, read_file_bytes, write_file_bytes,
                                        seek_file};
     onda_stream *stream = NULL;
     file.bytes = bytes;
     file.at = 0;
-    file.good = good;
+    file.good_bytes = good_bytes;
     assert_ok(onda_stream_open_callbacks(&stream, "file", &callbacks, NULL, &error));
     stream->may_use_thread = true;
     return stream;
 }
 
-static onda_status read_on(onda_stream *stream, int64_t end, uint64_t *seed)
+static onda_status read_up_to(onda_stream *stream, int64_t end, uint64_t *seed)
 {
     while (stream->position < end) {
         onda_cursor next = {0};
@@ -78,14 +78,14 @@ static void reading_gives_every_byte_through_seeks(void **state)
     (void)state;
     uint64_t seed = 1;
     onda_stream *stream = open_file(pattern, SIZE);
-    assert_ok(read_on(stream, SIZE / 2, &seed));
+    assert_ok(read_up_to(stream, SIZE / 2, &seed));
     assert_non_null(stream->io_thread);
     assert_ok(onda_stream_seek(stream, stream->position - 1, &error));
-    assert_ok(read_on(stream, SIZE, &seed));
+    assert_ok(read_up_to(stream, SIZE, &seed));
     assert_ok(onda_stream_seek(stream, 5, &error));
-    assert_ok(read_on(stream, SIZE / 2, &seed));
+    assert_ok(read_up_to(stream, SIZE / 2, &seed));
     assert_ok(onda_stream_end_thread(stream, &error));
-    assert_ok(read_on(stream, SIZE, &seed));
+    assert_ok(read_up_to(stream, SIZE, &seed));
     assert_null(stream->io_thread);
     onda_stream_close(stream);
 }
@@ -95,7 +95,7 @@ static void a_failed_read_comes_after_the_good_bytes(void **state)
     (void)state;
     uint64_t seed = 2;
     onda_stream *stream = open_file(pattern, SIZE / 2);
-    assert_fails(read_on(stream, SIZE, &seed), ONDA_ERROR_IO, "cannot read 'file'");
+    assert_fails(read_up_to(stream, SIZE, &seed), ONDA_ERROR_IO, "cannot read 'file'");
     assert_in_range(stream->position, SIZE / 2 - ONDA_STREAM_WINDOW, SIZE / 2);
     onda_stream_close(stream);
 }

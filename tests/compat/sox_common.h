@@ -4,7 +4,7 @@
 
 #include "support/support.h"
 
-#define FRAMES 44100 /* Of a.wav: 16-bit stereo, with a peak of 0.4. */
+#define FRAMES 44100 /* The length of a.wav, which is 16-bit stereo with a peak of 0.4. */
 
 static _Thread_local char messages[4096];
 
@@ -18,8 +18,8 @@ keep_message(unsigned level, const char *source, const char *format, va_list arg
     }
 }
 
-/* Also clears them. */
-#define assert_said(words)                                                                         \
+/* Asserts that the library's messages contain the words, and then clears the messages. */
+#define assert_logged(words)                                                                       \
     (require(strstr(messages, words), "'%s' is not in '%s'", words, messages), messages[0] = '\0')
 
 static inline int set_up(void **state)
@@ -50,7 +50,7 @@ static inline sox_format_t *open_input(const char *path)
     return file;
 }
 
-/* The rest of a file, for free(). It closes the file. */
+/* Reads the rest of a file and closes it. The caller frees the samples. */
 static inline sox_sample_t *read_rest(sox_format_t *file, size_t *count)
 {
     const size_t most = (size_t)8 * FRAMES;
@@ -61,7 +61,7 @@ static inline sox_sample_t *read_rest(sox_format_t *file, size_t *count)
     return samples;
 }
 
-/* Closes both. */
+/* Asserts that two files have the same samples, and closes both. */
 static inline void assert_same_audio(sox_format_t *one, sox_format_t *other)
 {
     size_t counts[2];
@@ -81,7 +81,7 @@ typedef struct job {
     sox_signalinfo_t signal;
 } job;
 
-/* `words` are separated by spaces. */
+/* Creates an effect with the options in `words`, which are separated by spaces. */
 static inline sox_effect_t *make_effect(const sox_effect_handler_t *handler, const char *words)
 {
     char text[256];
@@ -97,7 +97,7 @@ static inline sox_effect_t *make_effect(const sox_effect_handler_t *handler, con
     return effect;
 }
 
-static inline void add_made(job *work, sox_effect_t *effect)
+static inline void add_effect(job *work, sox_effect_t *effect)
 {
     sox_signalinfo_t aim = work->signal;
     require(sox_add_effect(work->chain, effect, &work->signal, &aim) == SOX_SUCCESS, "%s",
@@ -107,14 +107,14 @@ static inline void add_made(job *work, sox_effect_t *effect)
 
 static inline void add(job *work, const char *name, const char *words)
 {
-    add_made(work, make_effect(sox_find_effect(name), words));
+    add_effect(work, make_effect(sox_find_effect(name), words));
 }
 
 static inline void add_end(job *work, const char *name, sox_format_t *file)
 {
     sox_effect_t *effect = sox_create_effect(sox_find_effect(name));
     assert_int_equal(sox_effect_options(effect, 1, (char *[]){(char *)file}), SOX_SUCCESS);
-    add_made(work, effect);
+    add_effect(work, effect);
 }
 
 static inline job begin_job(const char *path)
@@ -142,7 +142,7 @@ static inline void end_job(const job *work)
     assert_true(!work->out || sox_close(work->out) == SOX_SUCCESS);
 }
 
-/* Returns what the run did. */
+/* Runs the job into a file, ends the job, and returns the status of sox_flow_effects. */
 static inline int run_to(job *work, const char *path, unsigned precision)
 {
     add_output(work, path, precision);

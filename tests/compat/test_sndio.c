@@ -22,7 +22,7 @@ static int wait_for(struct sio_hdl *handle, int events)
     struct pollfd descriptors[ONDA_MAX_DESCRIPTORS];
     int count = sio_pollfd(handle, descriptors, events);
     assert_in_range(count, 1, sio_nfds(handle));
-    assert_true(poll(descriptors, (nfds_t)count, PATIENCE_MS) > 0);
+    assert_true(poll(descriptors, (nfds_t)count, TIMEOUT_MS) > 0);
     return sio_revents(handle, descriptors);
 }
 
@@ -44,14 +44,14 @@ static void calls_may_cut_frames_anywhere(void **state)
             count = 1 + random_below(&seed, 23);
             count = sio_write(handle, audio + sent, count < BYTES - sent ? count : BYTES - sent);
         }
-        pass_time(card, BLOCK);
+        advance_clock(card, BLOCK);
         for (size_t end = got + BLOCK * sizeof(frame); got < end;) {
             assert_int_equal(wait_for(handle, POLLIN), POLLIN);
             got += sio_read(handle, recorded + got, 1 + random_below(&seed, 9));
         }
         assert_int_equal(sio_read(handle, recorded, 1), 0);
     }
-    assert_true(gather(card) && sio_flush(handle) && !sio_eof(handle));
+    assert_true(receive_played(card) && sio_flush(handle) && !sio_eof(handle));
     assert_played_in_order(card, FRAMES);
     assert_memory_equal(recorded, audio, BYTES);
     sio_close(handle);
@@ -85,18 +85,18 @@ static void parameters_are_granted_and_kept(void **state)
     sio_close(handle);
 }
 
-static void note_volume(void *calls, unsigned volume)
+static void record_volume(void *calls, unsigned volume)
 {
     unsigned *list = calls;
     list[++list[0]] = volume;
 }
 
-static void the_volume_is_told_at_once_and_at_every_request(void **state)
+static void the_volume_is_reported_at_once_and_at_every_request(void **state)
 {
     (void)state;
     struct sio_hdl *handle = open_card(SIO_PLAY);
     unsigned calls[8] = {0};
-    assert_true(sio_onvol(handle, NULL, NULL) && sio_onvol(handle, note_volume, calls));
+    assert_true(sio_onvol(handle, NULL, NULL) && sio_onvol(handle, record_volume, calls));
     assert_true(sio_setvol(handle, 1) && sio_setvol(handle, 1) && sio_setvol(handle, 0));
     assert_memory_equal(calls, ((unsigned[]){4, 127, 1, 1, 0}), 5 * sizeof *calls);
     sio_close(handle);
@@ -176,7 +176,7 @@ static void midi_and_controls_do_not_block_and_notice_the_end(void **state)
     int counts[2] = {0};
     require(midi && controls, "cannot connect");
     assert_true(sioctl_ondesc(controls, count_description, counts));
-    settle();
+    sync_with_server();
     assert_int_equal(mio_read(midi, bytes, 1), 0);
     assert_int_equal(mio_write(midi, bytes, sizeof bytes), 1562);
     assert_int_equal(sioctl_pollfd(controls, &descriptor, POLLOUT), sioctl_nfds(controls));
@@ -197,7 +197,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         RIG_TEST(calls_may_cut_frames_anywhere),
         RIG_TEST(parameters_are_granted_and_kept),
-        RIG_TEST(the_volume_is_told_at_once_and_at_every_request),
+        RIG_TEST(the_volume_is_reported_at_once_and_at_every_request),
         RIG_TEST(closing_plays_what_is_queued),
         RIG_TEST(after_any_misuse_everything_fails),
         RIG_TEST(midi_and_controls_do_not_block_and_notice_the_end),

@@ -1,4 +1,5 @@
-/* Effects through libsox's interface. sox_caller.c compares an effect's life with Debian's. */
+/* Effects through libsox's interface. programs/sox_caller.c compares the calls that an effect
+ * receives with those from Debian's library. */
 #include <sox.h>
 
 #include "sox_common.h"
@@ -26,12 +27,12 @@ static void a_bad_argument_says_why(void **state)
     (void)state;
     sox_effect_t *effect = sox_create_effect(sox_find_effect("rate"));
     assert_int_equal(sox_effect_options(effect, 1, (char *[]){(char *)"fast"}), SOX_EOF);
-    assert_said("rate: ");
+    assert_logged("rate: ");
     sox_delete_effect(effect);
     job work = begin_job("a.wav");
     effect = make_effect(sox_find_effect("remix"), "3");
     assert_int_equal(sox_add_effect(work.chain, effect, &work.signal, &work.signal), SOX_EOF);
-    assert_said("has only 2");
+    assert_logged("has only 2");
     assert_int_equal(work.chain->length, 1);
     sox_delete_effect(effect);
     end_job(&work);
@@ -45,7 +46,7 @@ static void the_signal_is_written_back(void **state)
     static const char *const names[] = {"channels", "rate", "dither"};
     for (size_t i = 0; i < COUNT(names); i++) {
         sox_effect_t *effect = make_effect(sox_find_effect(names[i]), "");
-        /* As in libsox's first example, this overwrites the file's own facts. */
+        /* As in libsox's first example, this overwrites the input file's own signal. */
         assert_int_equal(sox_add_effect(work.chain, effect, &work.in->signal, &aim), SOX_SUCCESS);
         free(effect);
     }
@@ -82,18 +83,18 @@ static void clips_are_counted_where_integers_begin(void **state)
         job work = begin_job("a.wav");
         add(&work, "vol", "4");
         if (i) {
-            add_made(&work, sox_create_effect(&bare));
+            add_effect(&work, sox_create_effect(&bare));
         }
         add_output(&work, "o.wav", 16);
         assert_int_equal(sox_flow_effects(work.chain, NULL, NULL), SOX_SUCCESS);
         assert_true(loud > 0 && sox_effects_clips(work.chain) == loud);
         end_job(&work);
-        assert_said("vol clipped");
+        assert_logged("vol clipped");
     }
     free(samples);
 }
 
-static int tell_gain(sox_effect_t *effect)
+static int report_gain(sox_effect_t *effect)
 {
     if (effect->in_signal.mult) {
         *effect->in_signal.mult /= 4;
@@ -114,10 +115,10 @@ static int quadruple(sox_effect_t *effect, const sox_sample_t *in, sox_sample_t 
 static void headroom_is_made_for_the_callers_effect(void **state)
 {
     (void)state;
-    sox_effect_handler_t louder = {.name = "louder", .start = tell_gain, .flow = quadruple};
+    sox_effect_handler_t louder = {.name = "louder", .start = report_gain, .flow = quadruple};
     job work = begin_job("a.wav");
     add(&work, "gain", "-h");
-    add_made(&work, sox_create_effect(&louder));
+    add_effect(&work, sox_create_effect(&louder));
     add(&work, "gain", "-r");
     add_output(&work, "o.wav", 24);
     assert_int_equal(sox_flow_effects(work.chain, NULL, NULL), SOX_SUCCESS);
@@ -128,13 +129,13 @@ static void headroom_is_made_for_the_callers_effect(void **state)
     work = begin_job("a.wav");
     add(&work, "gain", "-h");
     louder.flags = SOX_EFF_GAIN;
-    add_made(&work, sox_create_effect(&louder));
-    assert_said("louder cannot tell its greatest gain");
+    add_effect(&work, sox_create_effect(&louder));
+    assert_logged("louder cannot tell its greatest gain");
     assert_null(work.signal.mult);
     end_job(&work);
 }
 
-/* Takes a thousand samples or none, and on every other call none. */
+/* Consumes exactly a thousand samples or none, and always none on every second call. */
 static int take_thousands(sox_effect_t *effect, const sox_sample_t *in, sox_sample_t *out,
                           size_t *in_count, size_t *out_count)
 {
@@ -155,15 +156,15 @@ static void an_effect_may_wait_for_more_input(void **state)
     for (int i = 0; i < 2; i++) {
         handler.flags = i ? SOX_EFF_MCHAN : 0;
         job work = begin_job("a.wav");
-        add_made(&work, sox_create_effect(&handler));
+        add_effect(&work, sox_create_effect(&handler));
         assert_int_equal(run_to(&work, "o.wav", 16), SOX_SUCCESS);
         assert_same_audio(open_input("o.wav"), open_input("cut.wav"));
     }
     sox_globals.bufsiz = 512;
     job work = begin_job("a.wav");
-    add_made(&work, sox_create_effect(&handler));
+    add_effect(&work, sox_create_effect(&handler));
     assert_int_equal(run_to(&work, "o.wav", 16), SOX_EOF);
-    assert_said("lumpy: it takes no more input");
+    assert_logged("lumpy: it takes no more input");
     sox_globals.bufsiz = 8192;
 }
 
@@ -190,8 +191,8 @@ static void an_effect_may_pause_within_a_frame(void **state)
 {
     (void)state;
     job work = begin_job("a.wav");
-    add_made(&work, sox_create_effect(&(sox_effect_handler_t){
-                        .name = "seven", .flags = SOX_EFF_MCHAN, .flow = pass_seven}));
+    add_effect(&work, sox_create_effect(&(sox_effect_handler_t){
+                          .name = "seven", .flags = SOX_EFF_MCHAN, .flow = pass_seven}));
     assert_int_equal(run_to(&work, "o.wav", 16), SOX_SUCCESS);
     assert_runs("cmp a.wav o.wav");
 }
@@ -201,11 +202,11 @@ static void an_effect_that_miscounts_ends_the_run(void **state)
     (void)state;
     for (int i = 0; i < 2; i++) {
         job work = begin_job("a.wav");
-        add_made(&work,
-                 sox_create_effect(&(sox_effect_handler_t){
-                     .name = "odd", .flags = i ? SOX_EFF_MCHAN : 0, .flow = take_by_channel}));
+        add_effect(&work,
+                   sox_create_effect(&(sox_effect_handler_t){
+                       .name = "odd", .flags = i ? SOX_EFF_MCHAN : 0, .flow = take_by_channel}));
         assert_int_equal(run_to(&work, "o.wav", 16), SOX_EOF);
-        assert_said(i ? "part of a frame" : "unequal amounts");
+        assert_logged(i ? "part of a frame" : "unequal amounts");
     }
 }
 
@@ -235,7 +236,7 @@ static void a_stopped_or_restarted_chain_loses_nothing(void **state)
     assert_runs("cmp a.wav o.wav");
 }
 
-static void trim_is_sought_past(void **state)
+static void the_caller_may_seek_past_a_trim(void **state)
 {
     (void)state;
     assert_runs("sox a.wav cut.wav trim 0.5");
@@ -252,7 +253,8 @@ static void trim_is_sought_past(void **state)
     }
 }
 
-/* As MLT does: no chain, a float written into `priv`, and free() in place of `kill`. */
+/* MLT uses an effect like this: with no chain, a float written into `priv`, and free() in place of
+ * `kill`. */
 static void an_effect_may_be_driven_by_hand(void **state)
 {
     (void)state;
@@ -280,7 +282,7 @@ static void an_effect_may_be_driven_by_hand(void **state)
     size_t used = COUNT(in);
     size_t made = COUNT(out);
     assert_int_equal(effect->handler.flow(effect, in, out, &(size_t){2}, &(size_t){2}), SOX_EOF);
-    assert_said("not been started");
+    assert_logged("not been started");
     assert_int_equal(effect->handler.start(effect), SOX_SUCCESS);
     assert_int_equal(effect->handler.flow(effect, in, out, &used, &made), SOX_SUCCESS);
     for (size_t more = 1000; effect->handler.drain(effect, in, &more) == SOX_SUCCESS; more = 1000) {
@@ -291,12 +293,12 @@ static void an_effect_may_be_driven_by_hand(void **state)
     sox_delete_effect(effect);
 }
 
-/* Returns whether the result is the same as the first. */
+/* Converts the clip into `path`. Returns whether the result equals that of the first conversion. */
 static bool convert(const char *path)
 {
     job work = begin_job("clip.flac");
     add(&work, "highpass", "80");
-    add_made(&work, sox_create_effect(&bare));
+    add_effect(&work, sox_create_effect(&bare));
     add(&work, "rate", "16k");
     add(&work, "vol", "9");
     run_to(&work, path, 16);
@@ -374,7 +376,7 @@ int main(void)
         cmocka_unit_test(an_effect_may_pause_within_a_frame),
         cmocka_unit_test(an_effect_that_miscounts_ends_the_run),
         cmocka_unit_test(a_stopped_or_restarted_chain_loses_nothing),
-        cmocka_unit_test(trim_is_sought_past),
+        cmocka_unit_test(the_caller_may_seek_past_a_trim),
         cmocka_unit_test(an_effect_may_be_driven_by_hand),
         cmocka_unit_test(a_thousand_jobs_leave_nothing_open),
         cmocka_unit_test(threads_and_a_fork_run_a_chain_each),

@@ -1,4 +1,5 @@
-/* Files through libsox's interface. sox_caller.c compares the plain cases with Debian's library. */
+/* Files through libsox's interface. programs/sox_caller.c compares the plain cases with Debian's
+ * library. */
 #include <sox.h>
 
 #include "sox_common.h"
@@ -8,7 +9,7 @@
 
 static const sox_signalinfo_t stereo = {44100, 2, 16, 0, NULL};
 
-/* Closes `out`. */
+/* Copies a.wav into `out`, `step` samples at a time, and closes `out`. */
 static void copy_into(sox_format_t *out, size_t step)
 {
     size_t count = 0;
@@ -52,18 +53,18 @@ static void a_failed_open_says_why(void **state)
     (void)state;
     write_file("text.wav", "hello", 5);
     assert_null(sox_open_read("missing.wav", NULL, NULL, NULL));
-    assert_said("'missing.wav': No such file");
+    assert_logged("'missing.wav': No such file");
     assert_null(sox_open_read("text.wav", NULL, NULL, NULL));
-    assert_said("does not begin as a wav");
+    assert_logged("does not begin as a wav");
     assert_null(sox_open_read("a.wav", NULL, NULL, "nothing"));
-    assert_said("no file type 'nothing'");
+    assert_logged("no file type 'nothing'");
     assert_null(sox_open_write("out", &stereo, NULL, NULL, NULL, NULL));
-    assert_said("no extension");
+    assert_logged("no extension");
     assert_null(sox_open_write("out.m4a", &stereo, NULL, NULL, NULL, NULL));
-    assert_said("read, but not written");
+    assert_logged("read, but not written");
     assert_null(
         sox_open_write("out.wav", &(sox_signalinfo_t){-1, 2, 16, 0, NULL}, NULL, NULL, NULL, NULL));
-    assert_said("rate");
+    assert_logged("rate");
     assert_int_equal(access("out.wav", F_OK), -1);
 }
 
@@ -96,7 +97,7 @@ static void every_type_takes_another_length_than_promised(void **state)
     (void)state;
     static const sox_sample_t silence[3200];
     for (const sox_format_tab_t *type = sox_format_fns; type->fn; type++) {
-        /* "sndfile" stands for whatever the extension says. */
+        /* The type "sndfile" is no format: it writes whatever the extension names. */
         if (!type->fn()->write || type->fn()->flags & SOX_FILE_DEVICE ||
             strcmp(type->name, "sndfile") == 0) {
             continue;
@@ -153,12 +154,12 @@ static void a_file_in_memory_has_its_true_length(void **state)
     file = sox_open_mem_write(grown, 100, &stereo, NULL, "wav", NULL);
     sox_write(file, (sox_sample_t[100]){0}, 100);
     assert_int_equal(sox_close(file), SOX_EOF);
-    assert_said("No space");
+    assert_logged("No space");
     free(grown);
     free(wav);
 }
 
-/* As torchaudio saves to a stream. */
+/* torchaudio saves to a stream in this way. */
 static void a_memory_stream_may_be_emptied_as_it_fills(void **state)
 {
     (void)state;
@@ -214,7 +215,7 @@ static int refill_and_read(sox_effect_t *effect, sox_sample_t *out, size_t *coun
     return own->is_dry && *count == 0 ? SOX_EOF : SOX_SUCCESS;
 }
 
-/* As torchaudio loads from a stream. */
+/* torchaudio loads from a stream in this way. */
 static void a_memory_file_may_be_a_window_on_a_stream(void **state)
 {
     (void)state;
@@ -238,7 +239,7 @@ static void a_memory_file_may_be_a_window_on_a_stream(void **state)
         work.signal = work.in->signal;
         sox_effect_t *effect = sox_create_effect(&handler);
         *(refiller *)effect->priv = (refiller){work.in, source, window, false};
-        add_made(&work, effect);
+        add_effect(&work, effect);
         assert_int_equal(run_to(&work, "loaded.wav", 32), SOX_SUCCESS);
         assert_same_audio(open_input("loaded.wav"), open_input(names[i]));
         fclose(source);
@@ -267,7 +268,7 @@ static void comments_loops_and_the_instrument_are_kept(void **state)
     }
 }
 
-static sox_bool forbid(const char *path)
+static sox_bool deny_overwrite(const char *path)
 {
     assert_string_equal(path, "old.wav");
     return sox_false;
@@ -277,9 +278,10 @@ static void an_older_file_stays_until_the_new_one_is_whole(void **state)
 {
     (void)state;
     assert_runs("cp a.wav old.wav");
-    assert_null(sox_open_write("old.wav", &stereo, NULL, NULL, NULL, forbid));
-    assert_said("no permission to overwrite 'old.wav'");
-    assert_int_equal(sox_close(sox_open_write("new.wav", &stereo, NULL, NULL, NULL, forbid)), 0);
+    assert_null(sox_open_write("old.wav", &stereo, NULL, NULL, NULL, deny_overwrite));
+    assert_logged("no permission to overwrite 'old.wav'");
+    assert_int_equal(
+        sox_close(sox_open_write("new.wav", &stereo, NULL, NULL, NULL, deny_overwrite)), 0);
 
     job work = begin_job("old.wav");
     add(&work, "reverse", "");
@@ -311,17 +313,17 @@ static void a_failed_write_is_reported(void **state)
     assert_int_equal(file->sox_errno, ENOSPC);
     assert_non_null(strstr(file->sox_errstr, "No space"));
     assert_int_equal(sox_close(file), SOX_EOF);
-    assert_said("No space");
+    assert_logged("No space");
     assert_int_equal(sox_close(sox_open_write("/dev/full", &stereo, NULL, "wav", NULL, NULL)),
                      SOX_EOF);
-    assert_said("No space");
+    assert_logged("No space");
 }
 
 static void a_type_that_cannot_hold_the_signal_changes_it(void **state)
 {
     (void)state;
     sox_format_t *file = sox_open_write("a.amr-nb", &stereo, NULL, NULL, NULL, NULL);
-    assert_said("takes 1-channel at 8000");
+    assert_logged("takes 1-channel at 8000");
     assert_true(file->signal.rate == 8000 && file->signal.channels == 1);
     assert_int_equal(file->encoding.encoding, SOX_ENCODING_AMR_NB);
     sox_close(file);
@@ -341,7 +343,7 @@ static void only_the_caller_can_name_a_command(void **state)
     assert_true(file && !file->seekable && sox_seek(file, 0, SOX_SEEK_SET) == SOX_EOF);
     assert_same_audio(file, open_input("a.wav"));
     assert_same_audio(open_input("|cat a.wav; exit 3"), open_input("a.wav"));
-    assert_said("ended with the status 3");
+    assert_logged("ended with the status 3");
     const char *list = "a.wav\r\n|touch ran\r\n-\r\n";
     write_file("list.m3u", list, strlen(list));
     int opened = 0;
@@ -350,10 +352,10 @@ static void only_the_caller_can_name_a_command(void **state)
     assert_int_equal(opened, 1);
     assert_int_equal(access("ran", F_OK), -1);
     assert_int_equal(sox_parse_playlist(open_entry, &opened, "missing.m3u"), SOX_EOF);
-    assert_said("missing.m3u");
+    assert_logged("missing.m3u");
 }
 
-/* A format of the caller's, whose header is its length and a marker, and is written again. */
+/* A caller's own format. Its header is the length and a marker, and is rewritten at the close. */
 static int write_length(sox_format_t *file)
 {
     return lsx_writedw(file, (unsigned)file->signal.length) || lsx_writeb(file, 0x12) ||
@@ -395,7 +397,7 @@ static void the_callers_format_is_used(void **state)
     char *bytes = NULL;
     size_t size = 0;
     sox_format_t *file = sox_open_memstream_write(&bytes, &size, &stereo, NULL, "counted", NULL);
-    assert_said("takes 1-channel at 8000");
+    assert_logged("takes 1-channel at 8000");
     assert_int_equal(file->signal.precision, 13);
     assert_int_equal(sox_write(file, (sox_sample_t[]){0, 0, INT32_MIN}, 3), 3);
     assert_int_equal(sox_close(file), SOX_SUCCESS);
@@ -404,7 +406,7 @@ static void the_callers_format_is_used(void **state)
 
     write_file("short.counted", bytes, 3);
     assert_null(sox_open_read("short.counted", NULL, NULL, NULL));
-    assert_said("short.counted: it ends too soon");
+    assert_logged("short.counted: it ends too soon");
     write_file("whole.counted", bytes, size);
     write_text("junk", "junk\n");
     append_file("whole.counted", "junk");
@@ -421,7 +423,7 @@ static void a_failed_allocation_does_not_exit(void **state)
 {
     (void)state;
     assert_null(lsx_realloc_array(NULL, SIZE_MAX / 2, 4));
-    assert_said("out of memory");
+    assert_logged("out of memory");
 }
 
 int main(void)

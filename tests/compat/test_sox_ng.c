@@ -3,7 +3,7 @@
 
 #include "sox_common.h"
 
-/* `wanted` is NULL for a refusal. */
+/* `wanted` is NULL where the call must fail. */
 static void assert_answer(char *answer, const char *wanted)
 {
     assert_string_equal(answer ? answer : "NULL", wanted ? wanted : "NULL");
@@ -90,7 +90,7 @@ static void the_callers_handler_is_in_the_manuals_order(void **state)
                                                  NULL,        shift_right, NULL,    NULL, NULL,
                                                  sizeof(int), get_bits,    set_bits};
     job work = begin_job("a.wav");
-    add_made(&work, sox_create_effect(&handler));
+    add_effect(&work, sox_create_effect(&handler));
     assert_answer(SET(work.chain->effects[1], "bits", "2"), "2");
     assert_answer(GET(work.chain->effects[0], "bits"), NULL);
     add(&work, "vol", "4");

@@ -6,10 +6,10 @@
 enum {
     IN = 8820,
     OUT = 9600,
-    ROOM = 20000
+    MAX_FRAMES = 20000
 };
 
-static float tone[IN], got[ROOM], wanted[ROOM];
+static float tone[IN], got[MAX_FRAMES], wanted[MAX_FRAMES];
 static void *peer;
 
 #define PEER(name) (__extension__(__typeof__(&name)) dlsym(peer, #name))
@@ -57,21 +57,22 @@ static void every_quality_gives_debians_result(void **state)
         soxr_quality_spec_t quality = soxr_quality_spec(recipe, 0);
         size_t used = 0;
         size_t made = 0;
-        assert_done(
-            soxr_oneshot(441, 480, 1, tone, IN, &used, got, ROOM, &made, NULL, &quality, NULL));
+        assert_done(soxr_oneshot(441, 480, 1, tone, IN, &used, got, MAX_FRAMES, &made, NULL,
+                                 &quality, NULL));
         assert_int_equal(used, IN);
         assert_int_equal(made, OUT);
         quality = PEER(soxr_quality_spec)(recipe, 0);
-        assert_done(PEER(soxr_oneshot)(441, 480, 1, tone, IN, NULL, wanted, ROOM, &made, NULL,
+        assert_done(PEER(soxr_oneshot)(441, 480, 1, tone, IN, NULL, wanted, MAX_FRAMES, &made, NULL,
                                        &quality, NULL));
-        assert_memory_not_equal(got, wanted, OUT * sizeof *got); /* It really is the peer. */
+        /* A difference shows that the peer's library ran, and not ours twice. */
+        assert_memory_not_equal(got, wanted, OUT * sizeof *got);
         for (int i = 500; i < OUT - 500; i++) {
             assert_near(got[i], wanted[i], recipe <= SOXR_MQ ? 1e-3 : 2e-5);
         }
     }
 }
 
-static size_t supply(void *state, soxr_in_t *data, size_t frames)
+static size_t supply_input(void *state, soxr_in_t *data, size_t frames)
 {
     size_t *at = state;
     assert_in_range(frames, 1, 100);
@@ -81,7 +82,7 @@ static size_t supply(void *state, soxr_in_t *data, size_t frames)
     return frames;
 }
 
-static size_t break_down(void *state, soxr_in_t *data, size_t frames)
+static size_t fail_input(void *state, soxr_in_t *data, size_t frames)
 {
     (void)state;
     (void)frames;
@@ -96,7 +97,7 @@ static void pushing_queueing_and_pulling_agree(void **state)
     size_t made = 0;
     assert_done(soxr_process(soxr, tone, ~(size_t)IN, NULL, wanted, 10, &made));
     assert_near(soxr_delay(soxr), OUT - 10, 0.5);
-    assert_int_equal(soxr_output(soxr, wanted + 10, ROOM - 10), OUT - 10);
+    assert_int_equal(soxr_output(soxr, wanted + 10, MAX_FRAMES - 10), OUT - 10);
     assert_near(soxr_delay(soxr), 0, 0);
     assert_non_null(soxr_process(soxr, tone, 1, NULL, got, 1, NULL));
 
@@ -108,20 +109,20 @@ static void pushing_queueing_and_pulling_agree(void **state)
         size_t room = random_below(&seed, 300);
         assert_done(soxr_process(soxr, tone + at, IN - at, &used, got + total, room, &made));
     }
-    assert_done(soxr_process(soxr, NULL, 0, NULL, got + total, ROOM - total, &made));
+    assert_done(soxr_process(soxr, NULL, 0, NULL, got + total, MAX_FRAMES - total, &made));
     assert_int_equal(total + made, OUT);
     assert_memory_equal(got, wanted, OUT * sizeof *got);
 
     assert_done(soxr_clear(soxr));
     memset(got, 0, sizeof got);
     at = 0;
-    assert_done(soxr_set_input_fn(soxr, supply, &at, 100));
-    assert_int_equal(soxr_output(soxr, got, ROOM), OUT);
+    assert_done(soxr_set_input_fn(soxr, supply_input, &at, 100));
+    assert_int_equal(soxr_output(soxr, got, MAX_FRAMES), OUT);
     assert_memory_equal(got, wanted, OUT * sizeof *got);
 
     assert_done(soxr_clear(soxr));
-    assert_done(soxr_set_input_fn(soxr, break_down, NULL, 0));
-    assert_int_equal(soxr_output(soxr, got, ROOM), 0);
+    assert_done(soxr_set_input_fn(soxr, fail_input, NULL, 0));
+    assert_int_equal(soxr_output(soxr, got, MAX_FRAMES), 0);
     assert_non_null(soxr_error(soxr));
     soxr_delete(soxr);
 }
@@ -166,7 +167,7 @@ static void variable_rate_follows_the_ratio(void **state)
     assert_non_null(soxr_set_io_ratio(soxr, 5, 0));
     assert_done(soxr_set_io_ratio(soxr, 1, 0));
     assert_done(soxr_set_io_ratio(soxr, 2, 1000));
-    assert_done(soxr_process(soxr, tone, ~(size_t)IN, NULL, got, ROOM, &made));
+    assert_done(soxr_process(soxr, tone, ~(size_t)IN, NULL, got, MAX_FRAMES, &made));
     assert_near(made, 1000 + (IN - 1500) / 2.0, 2);
     for (int i = 1000; i < 4000; i++) {
         assert_near(got[i], 0.5 * sin((1500 + 2 * (i - 1000)) * 0.05), 0.02);
@@ -190,7 +191,7 @@ static void settings_may_come_late_and_bad_ones_change_nothing(void **state)
     assert_non_null(soxr_set_io_ratio(soxr, 3, 0));
     assert_non_null(soxr_set_num_channels(soxr, 2));
     size_t made = 0;
-    assert_done(soxr_process(soxr, tone, ~(size_t)IN, NULL, got, ROOM, &made));
+    assert_done(soxr_process(soxr, tone, ~(size_t)IN, NULL, got, MAX_FRAMES, &made));
     assert_int_equal(made, IN / 2);
     assert_string_equal(soxr_engine(soxr), "onda");
     soxr_delete(soxr);

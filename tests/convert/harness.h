@@ -16,7 +16,7 @@ static inline onda_converter *create(const onda_converter_options *options)
     return converter;
 }
 
-/* A whole stream in one call. For free(). */
+/* Converts a whole stream in one call. The caller frees the result. */
 static inline void *convert(const onda_converter_options *options, const void *in, size_t frames,
                             size_t *made)
 {
@@ -35,7 +35,7 @@ static inline double tone_at(double cycles)
     return 0.5 * sin(2 * M_PI * (cycles - floor(cycles)));
 }
 
-/* `frequency` is in cycles a frame. For free(). */
+/* Makes a sine, which the caller frees. `frequency` is in cycles per frame. */
 static inline double *make_tone(double frequency, size_t frames)
 {
     double *tone = allocate(frames, sizeof *tone);
@@ -48,11 +48,11 @@ static inline double *make_tone(double frequency, size_t frames)
 typedef struct tone_fit {
     double gain_db;
     double delay_frames;
-    double rest_db; /* All that is not the tone, against the tone that went in. */
+    double residual_db; /* The level of noise and distortion, relative to the input tone. */
     double all_db;
 } tone_fit;
 
-/* Least squares over the middle half. */
+/* Fits a sine to the middle half of `y` by least squares. */
 static inline tone_fit fit_tone(const double *y, size_t frames, double frequency)
 {
     double sums[5] = {0};

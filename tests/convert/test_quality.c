@@ -1,28 +1,29 @@
 /* The resampler's filters, measured with tones. */
 #include "convert/harness.h"
 
-/* `share` is of the lower Nyquist frequency. */
-static tone_fit measure(const onda_converter_options *options, double share, double low_frames)
+/* Resamples a tone and measures it. `fraction` is its frequency over the lower of the two Nyquist
+ * frequencies, and `low_frames` its length at the lower rate. */
+static tone_fit measure(const onda_converter_options *options, double fraction, double low_frames)
 {
     double low = fmin(options->in.rate, options->out.rate);
     size_t frames = (size_t)(low_frames * options->in.rate / low);
-    double *tone = make_tone(share * low / 2 / options->in.rate, frames);
+    double *tone = make_tone(fraction * low / 2 / options->in.rate, frames);
     size_t made = 0;
     double *out = convert(options, tone, frames, &made);
     assert_int_equal(made, floor((double)frames * options->out.rate / options->in.rate + 0.5));
-    tone_fit fit = fit_tone(out, made, share * low / 2 / options->out.rate);
+    tone_fit fit = fit_tone(out, made, fraction * low / 2 / options->out.rate);
     free(tone);
     free(out);
     return fit;
 }
 
-static void assert_clean(const onda_converter_options *o, double share, double rejection_db,
+static void assert_clean(const onda_converter_options *o, double fraction, double rejection_db,
                          double low_frames)
 {
-    tone_fit fit = measure(o, share, low_frames);
-    double dirt_db = share < 1 ? fit.rest_db : fit.all_db;
+    tone_fit fit = measure(o, fraction, low_frames);
+    double dirt_db = fraction < 1 ? fit.residual_db : fit.all_db;
     require(dirt_db < -rejection_db, "%g to %g Hz, quality %d, phase %g, at %g: only %.1f dB",
-            o->in.rate, o->out.rate, (int)o->quality, o->phase, share, dirt_db);
+            o->in.rate, o->out.rate, (int)o->quality, o->phase, fraction, dirt_db);
 }
 
 static void each_quality_is_flat_clean_and_on_time(void **state)

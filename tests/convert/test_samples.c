@@ -100,7 +100,8 @@ static void dither_has_its_stated_level_and_only_where_precision_is_lost(void **
         LONG = 40000
     };
     static double in[LONG];
-    static const double variances[] = {0.25, 0, 0.1875, 0.25}; /* A quarter of a step above 0. */
+    /* The variance of each kind of dither, for an input a quarter of a step above 0. */
+    static const double variances[] = {0.25, 0, 0.1875, 0.25};
     for (size_t i = 0; i < LONG; i++) {
         in[i] = 0.25 / 32768;
     }

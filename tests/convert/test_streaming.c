@@ -134,7 +134,8 @@ static void channels_do_not_leak(void **state)
     free(in);
 }
 
-/* Compares each frame with the tone at the position that the change should have brought it to. */
+/* Changes the ratio, and compares each output frame with the tone at the input position that the
+ * change implies. */
 static size_t check_change(onda_converter_options o, double ratio, int64_t extra, double tolerance)
 {
     enum {
@@ -172,7 +173,7 @@ static size_t check_change(onda_converter_options o, double ratio, int64_t extra
     return made;
 }
 
-static void drift_and_glides_are_exact_and_without_clicks(void **state)
+static void drift_and_ramps_are_exact_and_without_clicks(void **state)
 {
     (void)state;
     onda_converter_options o = {RATES(48000, 48000), .variable_rate = true};
@@ -256,7 +257,7 @@ int main(void)
         cmocka_unit_test(any_block_size_gives_the_same_bits_and_exact_counts),
         cmocka_unit_test(the_reported_delay_is_the_measured_delay),
         cmocka_unit_test(channels_do_not_leak),
-        cmocka_unit_test(drift_and_glides_are_exact_and_without_clicks),
+        cmocka_unit_test(drift_and_ramps_are_exact_and_without_clicks),
         cmocka_unit_test(a_followed_ratio_does_not_alias),
         cmocka_unit_test(a_sibling_changes_nothing_but_the_memory),
         cmocka_unit_test(a_failed_allocation_is_an_error),

@@ -51,7 +51,7 @@ static pid_t start_pulse(void)
     return server;
 }
 
-/* alsa-lib keeps its configuration, so what uses it runs in a process of its own. */
+/* Plays in.raw in a new process, because alsa-lib reads its configuration only once. */
 static void play(const char *device)
 {
     assert_runs("onda -t s16 -r 48k -c 2 in.raw %s", device);
@@ -165,7 +165,7 @@ static void ondad_reopens_a_device_that_stalls(void **state)
     wait_until(is_tone_heard());
 }
 
-static void pulseaudio_keeps_the_position_and_tells_of_its_end(void **state)
+static void pulseaudio_keeps_the_position_and_reports_its_exit(void **state)
 {
     (void)state;
     pid_t server = start_pulse();
@@ -184,7 +184,7 @@ static void pulseaudio_keeps_the_position_and_tells_of_its_end(void **state)
             server = 0;
         }
         size_t count = onda_device_descriptors(stream, is_starving ? 0 : POLLOUT, descriptors);
-        assert_true(turns < 1000000 && poll(descriptors, count, PATIENCE_MS) > 0);
+        assert_true(turns < 1000000 && poll(descriptors, count, TIMEOUT_MS) > 0);
         onda_device_update(stream, &ready, &error);
     }
     assert_true(server == 0 && info->xruns > 0);
@@ -215,7 +215,7 @@ static void our_client_plays_and_records_on_sndiod(void **state)
 {
     (void)state;
     start_pulse();
-    /* Started by root, it becomes another user. */
+    /* When root starts sndiod, it becomes another user, who must be able to read this file. */
     write_text("alsa.conf", "pcm.hw { @args [ CARD ] @args.CARD { type string } type pulse }\n");
     assert_runs("chmod 644 alsa.conf");
     assert_runs("chmod 711 .");
@@ -236,7 +236,7 @@ int main(void)
         TEST(pulseaudio_plays_and_records_unchanged),
         TEST(ondad_with_no_arguments_plays_on_pulseaudio),
         TEST(ondad_reopens_a_device_that_stalls),
-        TEST(pulseaudio_keeps_the_position_and_tells_of_its_end),
+        TEST(pulseaudio_keeps_the_position_and_reports_its_exit),
         TEST(the_default_is_sndio_then_pulseaudio_then_alsa),
         TEST(our_client_plays_and_records_on_sndiod),
     };

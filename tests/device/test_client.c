@@ -65,7 +65,7 @@ static void a_cookie_is_kept_unless_others_could_read_it(void **state)
     assert_string_equal(command_output("stat -c %%a .sndio/cookie"), "600");
 }
 
-static void without_conversion_the_device_has_its_way(void **state)
+static void without_conversion_the_device_chooses_the_parameters(void **state)
 {
     (void)state;
     plug_in("card");
@@ -97,7 +97,7 @@ static void the_loop_records_what_it_plays(void **state)
         size_t done = 0;
         feed_numbered(stream, SIZE_MAX);
         size_t count = onda_device_descriptors(stream, POLLIN, descriptors);
-        assert_true(turns < 1000 && poll(descriptors, count, PATIENCE_MS) > 0);
+        assert_true(turns < 1000 && poll(descriptors, count, TIMEOUT_MS) > 0);
         assert_ok(onda_device_read(stream, block, BLOCK, &done, &error));
         for (size_t i = 0; i < done; i++) {
             assert_int_equal(number_of(block[i]), first + i);
@@ -127,7 +127,8 @@ typedef struct mock {
     onda_message script[4];
 } mock;
 
-/* Answers the handshake and two requests for parameters, and at START says the script. */
+/* A mock server. It answers the handshake and two requests for parameters, and after START sends
+ * the messages of its script. */
 static void *serve(void *user)
 {
     const mock *self = user;
@@ -136,7 +137,7 @@ static void *serve(void *user)
         return NULL;
     }
     wire->descriptor = accept(self->listener, NULL, NULL);
-    for (onda_message message; onda_wire_wait(wire, PATIENCE_MS);) {
+    for (onda_message message; onda_wire_wait(wire, TIMEOUT_MS);) {
         while (onda_wire_take(wire, &message)) {
             if (message.command == ONDA_WIRE_HELLO) {
                 onda_wire_put_number(wire, ONDA_WIRE_ACK, 0);
@@ -200,7 +201,8 @@ static void nonsense_from_a_server_is_an_error(void **state)
         *fields[i / 2] = i % 2 ? 0 : 0x7f7f7f7f;
         assert_server_is_refused(&server);
     }
-    /* Credit cannot come from behind recorded audio, so it is not waited for. */
+    /* Flow-control credit cannot arrive from behind unread recorded audio, so the client must not
+     * wait for it. */
     server.script[0] = good;
     told->record_channels = 2;
     server.script[1] = (onda_message){.command = ONDA_WIRE_DATA, .value = 1 << 30};
@@ -219,7 +221,8 @@ static void a_server_that_dies_is_noticed(void **state)
     kill(server, SIGKILL);
     wait_for_exit(server);
     assert_fails(onda_device_drain(stream, &error), ONDA_ERROR_IO, "closed the connection");
-    start_server("-f null"); /* The socket that it left does not stop the next. */
+    /* The dead server's socket does not stop a new server from starting. */
+    start_server("-f null");
 }
 
 int main(void)
@@ -228,7 +231,7 @@ int main(void)
         RIG_TEST(the_environment_overrides_the_default),
         RIG_TEST(bad_names_and_modes_are_refused_with_a_reason),
         RIG_TEST(a_cookie_is_kept_unless_others_could_read_it),
-        RIG_TEST(without_conversion_the_device_has_its_way),
+        RIG_TEST(without_conversion_the_device_chooses_the_parameters),
         RIG_TEST(the_loop_records_what_it_plays),
         RIG_TEST(any_allocation_may_fail),
         RIG_TEST(nonsense_from_a_server_is_an_error),

@@ -58,8 +58,8 @@ static void the_chain_converts_to_what_the_device_grants(void **state)
 static void record_blocks(size_t blocks)
 {
     for (size_t i = 0; i < blocks; i++) {
-        pass_time(card, BLOCK);
-        assert_true(gather(card));
+        advance_clock(card, BLOCK);
+        assert_true(receive_played(card));
     }
 }
 

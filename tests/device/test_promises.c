@@ -62,7 +62,7 @@ static int update(void)
 static void stall(size_t blocks)
 {
     for (size_t i = 0; i < blocks; i++) {
-        rig.is_served ? tick(rig.card) : pass_time(rig.card, BLOCK);
+        rig.is_served ? tick(rig.card) : advance_clock(rig.card, BLOCK);
     }
 }
 
@@ -70,7 +70,7 @@ static void step(void)
 {
     stall(1);
     update();
-    gather(rig.card);
+    receive_played(rig.card);
 }
 
 static void read_all(void)
@@ -97,8 +97,9 @@ static void keep_up(size_t blocks)
     }
 }
 
-/* When the stream's last frame was played, less its number. */
-static size_t lateness(void)
+/* How many frames late the stream is: the time at which its last frame played, minus that frame's
+ * number. */
+static size_t late_frames(void)
 {
     size_t last = frames_played(rig.card) - 1;
     assert_false(is_silent(rig.card->played[last]));
@@ -198,7 +199,8 @@ static void recording_is_sample_for_sample(void **state)
     }
 }
 
-/* Each recorded frame tells when it was sampled. Returns how many were lost to an xrun. */
+/* Asserts that each frame was recorded while the frame with the same index played. A recorded frame
+ * holds the time at which it was sampled. Returns how many frames an xrun lost. */
 static size_t assert_in_step(void)
 {
     size_t lost = 0;
@@ -241,7 +243,7 @@ static void duplex_keeps_time_in_step(void **state)
     stall(12);
     keep_up(30);
     assert_true(assert_in_step() > 0);
-    assert_int_equal(lateness(), first_sound(rig.card));
+    assert_int_equal(late_frames(), first_sound(rig.card));
 }
 
 static void a_duplex_program_that_does_not_read_loses_nothing(void **state)
@@ -266,7 +268,7 @@ static void an_underrun_pauses_the_position(void **state)
     }
     assert_int_equal(rig.info->position, rig.info->written);
     keep_up(15);
-    assert_true(lateness() > first_sound(rig.card));
+    assert_true(late_frames() > first_sound(rig.card));
     assert_played_in_order(rig.card, (size_t)rig.info->position);
     assert_int_equal(rig.info->xruns, 1);
 }
@@ -276,11 +278,11 @@ static void an_underrun_can_keep_time(void **state)
     (void)state;
     begin(ONDA_PLAY, (onda_device_parameters){.xrun_policy = ONDA_XRUN_KEEP_TIME});
     keep_up(10);
-    stall(30); /* The 300 ms that sndio's own library does not survive. */
+    stall(30); /* Stall for 300 ms, which sndio's own library does not survive. */
     step();
     assert_true(rig.info->position > rig.info->written);
     keep_up(25);
-    assert_int_equal(lateness(), first_sound(rig.card));
+    assert_int_equal(late_frames(), first_sound(rig.card));
     assert_int_equal(rig.info->position, frames_played(rig.card) - first_sound(rig.card));
     assert_int_equal(rig.info->xruns, 1);
 }
@@ -290,7 +292,8 @@ static void an_overrun_can_keep_time(void **state)
     (void)state;
     begin(ONDA_RECORD, (onda_device_parameters){.xrun_policy = ONDA_XRUN_KEEP_TIME});
     keep_up(5);
-    stall(rig.is_served ? 170 : 40); /* A socket holds a second. */
+    /* ondad's socket buffers a second of audio, so that stall is longer. */
+    stall(rig.is_served ? 170 : 40);
     keep_up(20);
     size_t lost = 0;
     for (size_t i = 0; i < (size_t)rig.info->read; i++) {
@@ -302,7 +305,7 @@ static void an_overrun_can_keep_time(void **state)
     assert_false(is_silent(rig.recorded[rig.info->read - 1]));
 }
 
-static void an_xrun_can_fail_for_good(void **state)
+static void an_xrun_can_be_fatal(void **state)
 {
     (void)state;
     begin(ONDA_PLAY, (onda_device_parameters){.xrun_policy = ONDA_XRUN_FAIL});
@@ -310,7 +313,8 @@ static void an_xrun_can_fail_for_good(void **state)
     assert_int_equal(rig.info->xruns, 0);
     stall(5);
     int ready = 0;
-    for (int i = 0; i < 3 && ready != POLLHUP; i++) { /* The end follows what was sent. */
+    /* The hang-up comes after the messages already sent. */
+    for (int i = 0; i < 3 && ready != POLLHUP; i++) {
         onda_device_update(rig.stream, &ready, &error);
     }
     assert_int_equal(ready, POLLHUP);
@@ -323,7 +327,7 @@ static void an_xrun_can_fail_for_good(void **state)
     assert_fails(onda_device_flush(rig.stream, &error), ONDA_ERROR_IO, rig.name);
 }
 
-static void the_volume_is_told_and_applied(void **state)
+static void the_volume_is_reported_and_applied(void **state)
 {
     (void)state;
     begin(ONDA_PLAY, (onda_device_parameters){0});
@@ -365,7 +369,7 @@ static void poll_wakes_when_there_is_work_and_only_then(void **state)
     assert_int_equal(update(), POLLIN | POLLOUT);
 }
 
-/* Lays a value of `bits` bits out by hand. */
+/* Encodes a value of `bits` bits without the library's help. */
 static void put_sample(uint8_t *to, int64_t value, int bits, int bytes, unsigned flags)
 {
     uint64_t word = (uint64_t)(flags & ONDA_UNSIGNED ? value + (INT64_C(1) << (bits - 1)) : value);
@@ -442,7 +446,8 @@ static void floats_at_another_rate_play_in_tune_and_in_time(void **state)
     assert_int_equal(rig.info->xruns, 0);
 }
 
-/* As sndio's manual has it: write the total, then read a block and write a block. */
+/* This follows sndio's manual: fill the whole buffer, then read a block and write a block in
+ * turn. */
 static void resampled_duplex_never_waits_on_itself(void **state)
 {
     (void)state;
@@ -524,8 +529,8 @@ int main(void)
         BOTH(an_underrun_pauses_the_position),
         BOTH(an_underrun_can_keep_time),
         BOTH(an_overrun_can_keep_time),
-        BOTH(an_xrun_can_fail_for_good),
-        BOTH(the_volume_is_told_and_applied),
+        BOTH(an_xrun_can_be_fatal),
+        BOTH(the_volume_is_reported_and_applied),
         BOTH(poll_wakes_when_there_is_work_and_only_then),
         BOTH(any_width_sign_order_and_alignment_plays),
         BOTH(floats_at_another_rate_play_in_tune_and_in_time),

@@ -11,7 +11,7 @@ enum {
 };
 
 static const onda_kernels *k;
-static void **plane; /* Filled with random reals. */
+static void **plane; /* Channel buffers, filled with random samples. */
 static double epsilon;
 static uint64_t seed;
 

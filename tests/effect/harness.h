@@ -16,7 +16,8 @@ typedef struct audio {
     double samples[MAX_CHANNELS][MAX_FRAMES];
 } audio;
 
-/* Each channel is 1, 2, 3 ... in 2^-20ths, times the channel's number. For free(). */
+/* Makes audio, which the caller frees. Each channel counts 1, 2, 3 ... in units of 2^-20, times the
+ * channel's number. */
 static inline audio *make_counting(double rate, int channels, size_t frames)
 {
     audio *made = allocate(0, sizeof *made);
@@ -30,7 +31,8 @@ static inline audio *make_counting(double rate, int channels, size_t frames)
     return made;
 }
 
-/* A chord that swells, over a little noise; different in each channel, and of 16 bits. */
+/* Makes a swelling chord over a little noise. The channels differ, and the samples fit in 16
+ * bits. */
 static inline audio *make_music(double rate, int channels, size_t frames)
 {
     uint64_t seed = 1;
@@ -58,7 +60,7 @@ static inline audio *make_tone(double rate, int channels, size_t frames, double 
     return made;
 }
 
-/* Spaces part the words of a line, except between double quotes. */
+/* Creates an effect from a line. Spaces separate its words, except between double quotes. */
 static inline onda_status create_effect(onda_effect **effect, const char *line, onda_error *error)
 {
     char copy[512];
@@ -73,7 +75,7 @@ static inline onda_status create_effect(onda_effect **effect, const char *line, 
     return onda_effect_create(effect, words[0], count - 1, words + 1, error);
 }
 
-/* Where effects report and write "-", if a test has set it. */
+/* If a test sets this stream, effects write their reports and the file "-" to it. */
 static onda_stream *report;
 
 static inline onda_status start_effect(onda_effect *effect, const audio *in, audio *out,
@@ -87,7 +89,8 @@ static inline onda_status start_effect(onda_effect *effect, const audio *in, aud
     return onda_effect_start(effect, &options, &out->signal, error);
 }
 
-/* In the last stream, but for its last call, in which an effect may report. */
+/* The allocations during the last run, apart from its final call, in which an effect may write a
+ * report. */
 static size_t allocations_while_streaming;
 
 /* Streams in blocks of random sizes up to `largest`. */

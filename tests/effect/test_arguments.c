@@ -1,7 +1,7 @@
 /* What effects say about arguments that they cannot take. */
 #include "effect/harness.h"
 
-/* A line, and words that its error must hold. */
+/* Each case is an effect with its arguments, and words that its error must contain. */
 static const char *const cases[][2] = {
     {"rate nonsense", "'nonsense'"},
     {"rate 1e15", "from 1 to 50000000 Hz"},

@@ -37,7 +37,7 @@ static onda_status start(onda_effect *effect, onda_effect_plan *plan, onda_error
     return ONDA_OK;
 }
 
-/* A gain on mono audio, a frame late. */
+/* Applies a gain to mono audio, with a latency of one frame. */
 static onda_status process(onda_effect *effect, onda_flow *flow, onda_error *error)
 {
     (void)error;
@@ -119,8 +119,8 @@ static void it_gets_parsing_a_tail_and_its_latency_removed(void **state)
     free(out);
 }
 
-/* Runs a constant of 0.5 through a chain, after setting its first effect's gain; returns the end.
- */
+/* Sets the gain of a chain's first effect, runs a constant of 0.5 through the chain, and returns
+ * the last sample. */
 static double run_chain(uint64_t flags, int count, const char *const *words, double gain)
 {
     onda_error error;

@@ -29,7 +29,7 @@ static void process(onda_effect *effect, audio *to, size_t first, size_t end)
     assert_int_equal(flow.made, end - first);
 }
 
-/* The greatest third difference: next to nothing for a low tone, and large at a click. */
+/* The maximum third difference, which is almost zero for a low tone and large at a click. */
 static double roughness(const audio *of, size_t first, size_t end)
 {
     double greatest = 0;
@@ -43,8 +43,9 @@ typedef struct change {
     const char *line;
     const char *name;
     double value;
-    bool
-        shifts_phase; /* Of an oscillator, so the result is not that of a start at the new value. */
+    /* The change shifts an oscillator's phase, so the result differs from a start at the new
+     * value. */
+    bool shifts_phase;
 } change;
 
 static void check_change(change given)
@@ -64,7 +65,8 @@ static void check_change(change given)
     process(effect, settled, 0, FRAMES);
     onda_effect_free(effect);
 
-    const double step = 0.008; /* 2 % of the tone, which allows for the corners of a glide. */
+    /* This is 2 % of the tone, which allows for the corners of a ramp. */
+    const double step = 0.008;
     double usual = fmax(roughness(out, 4000, CHANGE_AT), roughness(settled, 4000, FRAMES));
     require(roughness(out, CHANGE_AT, FRAMES) < 2 * usual + step, "%s: setting %s clicks by %g",
             given.line, given.name, roughness(out, CHANGE_AT, FRAMES));

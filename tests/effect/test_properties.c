@@ -103,7 +103,7 @@ static void check_declaration(const char *line, unsigned changes, const audio *i
     }
 }
 
-/* Returns false if the line does not suit such audio, and says so. */
+/* Returns false if the effect rejects this kind of audio with an error. */
 static bool check_line(const char *line, const audio *in)
 {
     onda_error error;
@@ -142,7 +142,7 @@ static void a_restart_with_any_block_size_gives_the_promised_audio_without_alloc
     }
 }
 
-static void a_sample_that_is_no_number_does_not_spread(void **state)
+static void a_nan_does_not_spread(void **state)
 {
     (void)state;
     audio *in = make_music(44100, 2, 20000);
@@ -206,7 +206,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_restart_with_any_block_size_gives_the_promised_audio_without_allocating),
-        cmocka_unit_test(a_sample_that_is_no_number_does_not_spread),
+        cmocka_unit_test(a_nan_does_not_spread),
         cmocka_unit_test(a_failed_allocation_is_an_error),
     };
     first = make_counting(1, 1, 0);

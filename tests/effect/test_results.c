@@ -6,7 +6,8 @@ static audio *out;
 static void edits_keep_the_right_frames_whether_or_not_the_length_is_known(void **state)
 {
     (void)state;
-    /* Nine frames at 2 Hz, by their numbers; 0 is silence. */
+    /* The input is nine frames at 2 Hz. Each case lists the numbers of the output frames, with 0
+     * for silence. */
     static const char *const cases[][2] = {
         {"trim 1", "3456789"},
         {"trim 1 1.5", "345"},
@@ -76,7 +77,7 @@ static void a_fade_out_that_is_longer_than_the_audio_is_shortened(void **state)
 static void levels_and_mixes_follow_the_manual(void **state)
 {
     (void)state;
-    /* One frame of 1, 2, 3, 4, and the last channel that comes of it. */
+    /* The input is one frame with the channels 1, 2, 3 and 4. `last` is the last output channel. */
     static const struct {
         const char *line;
         double last;
@@ -177,7 +178,7 @@ static void a_live_gain_is_clamped_and_moves_without_a_jump(void **state)
 }
 
 /* The noise's density from 3 to 5 kHz, in dB above that of plain triangular dither. */
-static double keen_band_db(const char *line, double rate)
+static double sensitive_band_db(const char *line, double rate)
 {
     enum {
         FRAMES = 16384,
@@ -192,7 +193,8 @@ static double keen_band_db(const char *line, double rate)
         double re = 0;
         double im = 0;
         for (int i = 0; i < FRAMES; i++) {
-            double hann = 1 - cos(2 * M_PI * i / FRAMES); /* Its mean square is 1.5. */
+            /* The mean square of this window is 1.5. */
+            double hann = 1 - cos(2 * M_PI * i / FRAMES);
             double noise = (out->samples[0][i] - in->samples[0][i]) * 32768 * hann;
             re += noise * cos(turn * i);
             im += noise * sin(turn * i);
@@ -203,12 +205,12 @@ static double keen_band_db(const char *line, double rate)
     return 10 * log10(power / 0.25);
 }
 
-static void shaped_dither_is_quiet_where_the_ear_is_keen(void **state)
+static void shaped_dither_is_quiet_where_the_ear_is_most_sensitive(void **state)
 {
     (void)state;
-    assert_near(keen_band_db("dither", 44100), 0, 1.5);
-    assert_near(keen_band_db("dither -S", 44100), -3.5, 1.5);
-    assert_true(keen_band_db("dither -s", 48000) < -16);
+    assert_near(sensitive_band_db("dither", 44100), 0, 1.5);
+    assert_near(sensitive_band_db("dither -S", 44100), -3.5, 1.5);
+    assert_true(sensitive_band_db("dither -s", 48000) < -16);
     static const char *const shaped[] = {"dither -s",
                                          "dither -f lipshitz",
                                          "dither -f f-weighted",
@@ -218,7 +220,7 @@ static void shaped_dither_is_quiet_where_the_ear_is_keen(void **state)
                                          "dither -f low-shibata",
                                          "dither -f high-shibata"};
     for (size_t i = 0; i < COUNT(shaped); i++) {
-        double level = keen_band_db(shaped[i], 44100);
+        double level = sensitive_band_db(shaped[i], 44100);
         require(level < -12, "%s is at %.1f dB", shaped[i], level);
     }
 }
@@ -250,7 +252,7 @@ int main(void)
         cmocka_unit_test(a_declared_surround_layout_folds_by_the_standard_mix),
         cmocka_unit_test(norm_ignores_infinities_and_spills_long_audio_whole),
         cmocka_unit_test(a_live_gain_is_clamped_and_moves_without_a_jump),
-        cmocka_unit_test(shaped_dither_is_quiet_where_the_ear_is_keen),
+        cmocka_unit_test(shaped_dither_is_quiet_where_the_ear_is_most_sensitive),
         cmocka_unit_test(automatic_dither_leaves_exact_stretches_alone),
     };
     out = make_counting(1, 1, 0);

@@ -29,7 +29,7 @@ static void filters_have_the_gains_that_define_them(void **state)
         {"bandpass -c 1k 5q", 1000, 13.9794, 0.001},
         {"band 1k 200", 1000, 0, 0.001},
         {"allpass 1k 1q", 1234, 0, 0.001},
-        {"deemph", 10000, -7.6, 0.07}, /* 1 + s 15 us over 1 + s 50 us. */
+        {"deemph", 10000, -7.6, 0.07}, /* H(s) = (1 + s 15 us) / (1 + s 50 us). */
         {"riaa", 1000, 0, 0.001},
         {"riaa", 10000, -13.73, 0.3},
         {"sinc 3k", 3000, -6.0206, 0.001},
@@ -39,12 +39,12 @@ static void filters_have_the_gains_that_define_them(void **state)
         {"hilbert", 5000, 0, 0.001},
         {"loudness -20", 1000, -20, 0.02},
         {"loudness -20", 100, -13.9, 0.2},
-        {"loudness -40", 18842, -28.7, 0.06}, /* As SoX measures. */
+        {"loudness -40", 18842, -28.7, 0.06}, /* This gain was measured with SoX. */
         {"firfit knots.txt", 1000, -6, 0.01},
         {"firfit knots.txt", 15000, -12, 0.01},
-        /* Bands that are left alone add up flat, also between crossovers that lie close. */
+        /* Unchanged bands sum to a flat response, even with close crossovers. */
         {"mcompand \"1,1 -9\" 800 \"1,1 -9\" 1200 \"1,1 -9\"", 1000, 0, 0.001},
-        /* The level is followed at once, and mapped 3 to 1. */
+        /* With no attack time, the level is compressed 3 to 1. */
         {"compand 0,99 -60,-20 0 -90", 1000, 2.0 / 3 * 6.0206, 0.01},
     };
     static const char knots[] = "\xef\xbb\xbf# Hz dB\r\n100 0\r\n\r\n1e3\t-6 # a dip\r8000 -12";
@@ -123,7 +123,7 @@ static void a_biquad_is_its_recursion_and_a_fir_its_sum(void **state)
         const double *x = in->samples[2];
         assert_near(out->samples[2][i], x[i + 1] - 2 * x[i] + 4 * x[i - 1] + 8 * x[i - 2], 1e-13);
     }
-    run("fir 0 0 0 1 -2 4 8 0 0 0", in); /* Too many to be summed directly. */
+    run("fir 0 0 0 1 -2 4 8 0 0 0", in); /* These are too many taps for direct convolution. */
     for (size_t i = 2; i + 1 < 3000; i++) {
         const double *x = in->samples[2];
         assert_near(out->samples[2][i], x[i + 1] - 2 * x[i] + 4 * x[i - 1] + 8 * x[i - 2], 1e-13);
@@ -229,8 +229,8 @@ static void long_audio_comes_back_from_the_temporary_file_exactly(void **state)
 {
     (void)state;
     audio *in = make_music(44100, 3, 45000);
-    in->samples[1][20000] = 1.0 / 3; /* One block cannot be kept as floats, */
-    in->samples[2][30000] = 1;       /* and another not as 16-bit integers. */
+    in->samples[1][20000] = 1.0 / 3; /* This block does not fit in floats. */
+    in->samples[2][30000] = 1;       /* This one does not fit in 16-bit integers. */
     run("reverse", in);
     for (size_t i = 0; i < 3 * in->frames; i++) {
         assert_true(out->samples[i % 3][44999 - i / 3] == in->samples[i % 3][i / 3]);

@@ -1,5 +1,5 @@
-/* The effects of time and pitch on a steady tone, beside SoX: its pitch in cents, its level, and
- * all that is not the tone. */
+/* The effects of time and pitch on a steady tone, beside SoX. The tests measure its pitch in cents,
+ * its level, and the noise and distortion. */
 #include "effect/harness.h"
 
 enum {
@@ -9,14 +9,14 @@ enum {
     COUNTED = 16000
 };
 
-typedef struct verdict {
+typedef struct measurement {
     size_t frames;
     double cents;
     double level_db;
-    double rest_db; /* Beside the tone. */
-} verdict;
+    double residual_db; /* Noise and distortion, relative to the tone. */
+} measurement;
 
-static verdict judge(const char *program, const char *line, double hertz)
+static measurement measure(const char *program, const char *line, double hertz)
 {
     size_t size = 0;
     assert_runs("%s -V1 -r %d in.f64 out.f64 %s", program, RATE, line);
@@ -35,13 +35,14 @@ static verdict judge(const char *program, const char *line, double hertz)
             level = fmax(level, amplitude);
         }
     }
-    /* What a notch at the tone leaves, which weighs a sideband by how far out it lies. */
+    /* The residual is the output of a notch at the tone, which weights a sideband by its distance
+     * from the tone. */
     double rest = 0;
     for (const double *x = got->samples[0] + FIRST; x < got->samples[0] + FIRST + COUNTED; x++) {
         rest += pow(x[1] - 2 * cos(2 * M_PI * best / RATE) * x[0] + x[-1], 2) / COUNTED;
     }
-    verdict found = {got->frames, 1200 * log2(best / hertz), 20 * log10(level / 0.5),
-                     10 * log10(rest / level / level)};
+    measurement found = {got->frames, 1200 * log2(best / hertz), 20 * log10(level / 0.5),
+                         10 * log10(rest / level / level)};
     free(got);
     return found;
 }
@@ -63,15 +64,15 @@ static void a_tone_keeps_its_level_gets_its_pitch_and_is_as_clean_as_in_sox(void
         free(in);
         for (size_t i = 0; i < COUNT(cases); i++) {
             double hertz = tones[t] * exp2(cases[i].cents / 1200);
-            verdict ours = judge("onda", cases[i].line, hertz);
-            verdict theirs = judge("sox", cases[i].line, hertz);
+            measurement ours = measure("onda", cases[i].line, hertz);
+            measurement theirs = measure("sox", cases[i].line, hertz);
             print_message("%-32s %7.2f cents %5.2f dB, rest %6.1f dB; SoX %7.2f %5.2f %6.1f\n",
-                          cases[i].line, ours.cents, ours.level_db, ours.rest_db, theirs.cents,
-                          theirs.level_db, theirs.rest_db);
+                          cases[i].line, ours.cents, ours.level_db, ours.residual_db, theirs.cents,
+                          theirs.level_db, theirs.residual_db);
             assert_int_equal(ours.frames, theirs.frames);
             assert_near(ours.cents, 0, 2);
             assert_near(ours.level_db, 0, 0.5);
-            assert_true(ours.rest_db < theirs.rest_db + 1);
+            assert_true(ours.residual_db < theirs.residual_db + 1);
         }
     }
 }

@@ -22,7 +22,7 @@ typedef struct kind {
     const char *type;
     onda_encoding encoding;
     onda_signal signal;
-    bool is_first; /* Of its format. */
+    bool is_first; /* This is the first encoding of its format. */
     char name[80];
 } kind;
 
@@ -45,7 +45,7 @@ static struct disk {
     uint8_t bytes[MAX_BYTES];
     size_t size;
     size_t at;
-    long calls_left; /* The call that finds 0 here fails. */
+    long calls_left; /* A call fails when this has counted down to 0. */
 } disk;
 
 static inline int64_t move_bytes(void *bytes, size_t count, bool writing)
@@ -99,7 +99,7 @@ static inline onda_stream *open_disk(bool seekable, bool empty, long failing_cal
     return stream;
 }
 
-/* Each of the types has a space before and after it. */
+/* `types` is a list in which each name has a space before and after it. */
 static inline bool is_one_of(const kind *k, const char *types)
 {
     char word[32];
@@ -129,12 +129,12 @@ static inline void add_kind(const onda_format *format, const char *type, onda_en
              onda_coding_name(plan.encoding.coding), encoding.byte_order ? ", swapped" : "");
 }
 
-/* A group fixture. */
+/* A cmocka group fixture that fills `kinds`. */
 static inline int list_kinds(void **state)
 {
     const onda_format *format = NULL;
     for (size_t i = 0; (format = onda_format_at(i)); i++) {
-        /* This one is no format, but hands another's extension to libsndfile. */
+        /* The type "sndfile" is no format: it hands the file to libsndfile, by its extension. */
         bool is_real = !format->has_no_stream && strcmp(format->names[0], "sndfile") != 0;
         const onda_encoding *encoding = is_real ? format->encodings : NULL;
         for (const char *const *type = format->names; encoding && *type; type++) {
@@ -150,7 +150,7 @@ static inline int list_kinds(void **state)
     return enter_scratch_folder(state);
 }
 
-/* A tone for each channel, using every bit that the encoding has. */
+/* Makes a tone for each channel, using every bit that the encoding has. */
 static inline void make_audio(const kind *k, sound *audio, size_t frames)
 {
     int precision = onda_encoding_precision(&k->encoding);
@@ -187,7 +187,7 @@ static inline onda_status write_audio(const kind *k, const char *path, onda_stre
     return status ? status : onda_writer_close(writer, error);
 }
 
-/* A format that can be told by its content is given no help. */
+/* Opens a reader, with no options if the format can be recognised by its content. */
 static inline onda_status open_reader(onda_reader **reader, const kind *k, const char *path,
                                       onda_stream *stream, onda_error *error)
 {
@@ -222,7 +222,8 @@ static inline onda_status read_audio(const kind *k, const char *path, onda_strea
     return status;
 }
 
-/* A decoder that works in floats may round otherwise after a seek, and text has few digits. */
+/* The samples must be equal, except that a floating-point decoder may round differently after a
+ * seek, and text has few digits. */
 static inline void require_same(const kind *k, const double *got, const double *wanted,
                                 size_t frames)
 {

@@ -5,7 +5,8 @@ enum {
     FRAMES = 100
 };
 
-/* The header is the length in a byte. The coded form keeps a running sum, so it has a state. */
+/* The header is one byte, which holds the length. The coded form stores a running sum, so its codec
+ * has state. */
 static onda_status read_header(onda_format_file *file, onda_error *error)
 {
     int8_t length = 0;
@@ -93,7 +94,7 @@ static void own_formats_come_first_and_get_their_length_and_seeking(void **state
     }
 }
 
-static void a_definition_must_be_sound_and_may_serve_one_direction(void **state)
+static void a_definition_must_be_valid_and_may_only_read_or_only_write(void **state)
 {
     (void)state;
     onda_custom_format d = definitions[1];
@@ -117,7 +118,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(own_formats_come_first_and_get_their_length_and_seeking),
-        cmocka_unit_test(a_definition_must_be_sound_and_may_serve_one_direction),
+        cmocka_unit_test(a_definition_must_be_valid_and_may_only_read_or_only_write),
     };
     return cmocka_run_group_tests(tests, enter_scratch_folder, leave_scratch_folder);
 }

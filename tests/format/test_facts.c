@@ -30,7 +30,7 @@ static void fitting_gives_options_that_open(void **state)
     onda_writer_discard(writer);
 }
 
-static onda_status gather(void *all, const char *path, onda_error *error)
+static onda_status collect_path(void *all, const char *path, onda_error *error)
 {
     size_t length = strlen(all);
     (void)snprintf((char *)all + length, 100 - length, "%s;", path);
@@ -46,10 +46,11 @@ static void a_playlist_is_visited_until_the_visitor_fails(void **state)
     assert_runs("mkdir d");
     write_text("d/l.pls", "File1=b\n");
     write_text("l.m3u", "#x\n a \nd/l.pls\n|c\n-\nlast\nmore\n");
-    assert_fails(onda_playlist_read("l.m3u", gather, all, &error), ONDA_ERROR_INTERRUPTED,
+    assert_fails(onda_playlist_read("l.m3u", collect_path, all, &error), ONDA_ERROR_INTERRUPTED,
                  "enough");
     assert_string_equal(all, "a;d/b;./|c;./-;last;");
-    assert_fails(onda_playlist_read("l.txt", gather, all, &error), ONDA_ERROR_ARGUMENT, "l.txt");
+    assert_fails(onda_playlist_read("l.txt", collect_path, all, &error), ONDA_ERROR_ARGUMENT,
+                 "l.txt");
 }
 
 int main(void)

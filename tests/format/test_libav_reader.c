@@ -56,7 +56,8 @@ typedef struct bits {
     size_t count;
 } bits;
 
-/* Shorten's Rice code: the high part as so many zeros and a one, then the low bits. */
+/* Writes Shorten's Rice code: the high part in unary, as zeros and then a one, followed by the low
+ * bits. */
 static void put_rice(bits *out, unsigned value, int low_bits)
 {
     out->count += value >> low_bits;
@@ -72,7 +73,8 @@ static void shorten_is_read_within_sphere(void **state)
     const int energy = 9;
     const unsigned no_prediction = 0;
     const unsigned quit = 4;
-    /* Signed 16 bits, one channel, the block, and no predictor, means or skipped bytes. */
+    /* The settings are signed 16 bits, one channel, the block size, and no predictor, means or
+     * skipped bytes. */
     const unsigned settings[] = {5, 1, FRAMES, 0, 0, 0};
     bits out = {
         "NIST_1A\n   1024\nchannel_count -i 1\nsample_rate -i 16000\nsample_n_bytes -i 2\n"

@@ -1,5 +1,5 @@
-/* The model of metadata: what each type keeps, how a chain moves it, and the schemes as their
- * specifications lay them out. */
+/* Metadata: what each type keeps, how a chain moves positions, and tags as their specifications lay
+ * them out. */
 #include "support/support.h"
 
 enum {
@@ -168,7 +168,7 @@ static void count_warning(void *user, const char *message)
     *(int *)user += strstr(message, "untrue") != NULL;
 }
 
-/* Returns a reader of the output. */
+/* Runs effects on a file that has all the metadata, and returns a reader of the output. */
 static onda_reader *run_chain(int argc, const char *const *argv, int *warnings)
 {
     onda_chain_options options = {.size = sizeof options, .log = {count_warning, warnings}};

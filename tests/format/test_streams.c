@@ -2,10 +2,10 @@
 #include "format/kinds.h"
 
 static sound audio;
-static sound whole; /* As it comes back from a file. */
+static sound whole; /* The audio as it is read back from a file. */
 static sound back;
 
-/* These store whole blocks, and no count of frames. */
+/* These formats store whole blocks and no count of frames, so they may pad the audio. */
 static bool may_pad(const kind *k)
 {
     bool is_gapless = is_one_of(k, " mp3 vorbis opus ") || onda_is_g711(k->encoding.coding);
@@ -45,7 +45,8 @@ static void audio_comes_back_exactly_unless_the_coding_is_lossy(void **state)
             require(power_of(whole.samples, audio.samples, count) < power / 100, "%s is noisy",
                     k->name);
         } else {
-            /* It may be late, so only its level is judged. SoX loses as much of a tone. */
+            /* The audio may be delayed, so only its level is compared. SoX's codecs lose as much of
+             * a tone. */
             double wanted_db =
                 is_one_of(k, " cvsd dvms ") ? -14 : (is_one_of(k, " lpc10 ") ? -9 : 0);
             double change_db = 10 * log10(power_of(whole.samples, NULL, count) / power);
@@ -76,7 +77,7 @@ static void memory_and_pipes_give_what_a_file_does(void **state)
             stream = open_disk(seekable & 2, false, -1);
             assert_works(k, read_audio(k, NULL, stream, &back, &error));
             onda_stream_close(stream);
-            /* Only the length in its first frame tells a decoder of MP3 what to trim. */
+            /* An MP3 decoder learns what to trim only from the length tag in the first frame. */
             const size_t untrimmed = 1105;
             bool is_late = !(seekable & 1) && is_one_of(k, " mp3 ");
             require(back.frames == whole.frames ||
@@ -95,7 +96,7 @@ static void memory_and_pipes_give_what_a_file_does(void **state)
     }
 }
 
-static void check_facts(const kind *k, const onda_file_info *info)
+static void check_info(const kind *k, const onda_file_info *info)
 {
     require(info->signal.frames == (int64_t)whole.frames || info->signal.frames < 0,
             "%s says it has %lld frames", k->name, (long long)info->signal.frames);
@@ -118,7 +119,7 @@ static void seeks_are_exact_with_two_files_open(void **state)
         write_and_read(k, FRAMES);
         assert_works(k, open_reader(&readers[0], k, "file", NULL, &error));
         assert_works(k, open_reader(&readers[1], k, "file", NULL, &error));
-        check_facts(k, onda_reader_info(readers[0]));
+        check_info(k, onda_reader_info(readers[0]));
         for (size_t i = 0; i < 2 * COUNT(targets); i++) {
             size_t at = targets[i % COUNT(targets)];
             size_t got = 0;
@@ -143,25 +144,26 @@ static void a_file_cut_anywhere_gives_right_frames_or_an_error(void **state)
     onda_error error;
     FOR_EACH_KIND (k) {
         write_and_read(k, FRAMES);
-        bool is_planar = is_one_of(k, " 8svx nsp "); /* A cut takes whole channels. */
+        bool is_planar = is_one_of(k, " 8svx nsp "); /* In these, a cut removes whole channels. */
         size_t size = 0;
         char *bytes = read_file("file", &size);
         for (size_t cut = 0; cut < size; cut += cut < header_bytes && k->is_first ? 1 : size / 3) {
             onda_stream *stream = NULL;
             assert_ok(onda_stream_open_memory(&stream, "cut", bytes, cut, &error));
             if (read_audio(k, NULL, stream, &back, &error) == ONDA_OK) {
-                /* The last sample of text may have lost digits, and a filter its future. */
-                size_t unsure = onda_is_lossy(k->encoding.coding)
-                                    ? 400
-                                    : k->encoding.coding == ONDA_CODING_TEXT;
-                unsure = is_planar ? FRAMES : unsure;
+                /* The last sample of a text file may have lost digits, and a lossy decoder lacks
+                 * the input that would have followed. */
+                size_t inexact_frames = onda_is_lossy(k->encoding.coding)
+                                            ? 400
+                                            : k->encoding.coding == ONDA_CODING_TEXT;
+                inexact_frames = is_planar ? FRAMES : inexact_frames;
                 require_same(k, back.samples, whole.samples,
-                             back.frames - onda_min(back.frames, unsure));
+                             back.frames - onda_min(back.frames, inexact_frames));
             } else {
                 require(strstr(error.message, "'cut'"), "%s: %s", k->name, error.message);
             }
-            bool is_plain =
-                onda_pcm_has(&k->encoding) && !is_one_of(k, " smp "); /* Its rate is last. */
+            /* SMP stores its rate at the end. */
+            bool is_plain = onda_pcm_has(&k->encoding) && !is_one_of(k, " smp ");
             require(cut < size * 2 / 3 || !is_plain || back.frames > FRAMES / 3, "%s loses audio",
                     k->name);
             onda_stream_close(stream);
@@ -196,8 +198,8 @@ static void a_pipe_that_gets_more_than_was_promised_has_a_warning(void **state)
     }
 }
 
-/* Keeps only the first bytes of what is written, and reads back nothing of note. */
-static int64_t on_vast_write(void *user, const void *bytes, size_t count)
+/* A stream for a huge file. It keeps only the first bytes that are written. */
+static int64_t on_huge_write(void *user, const void *bytes, size_t count)
 {
     if (disk.at == 0) {
         memcpy(user, bytes, count < 80 ? count : 80);
@@ -206,7 +208,7 @@ static int64_t on_vast_write(void *user, const void *bytes, size_t count)
     return (int64_t)count;
 }
 
-static int64_t on_vast_read(void *user, void *bytes, size_t count)
+static int64_t on_huge_read(void *user, void *bytes, size_t count)
 {
     (void)user;
     (void)bytes;
@@ -222,7 +224,7 @@ static void a_wav_past_4_gib_becomes_rf64(void **state)
     };
     static const double silence[BLOCK];
     uint8_t header[80];
-    onda_stream_callbacks callbacks = {sizeof callbacks, on_vast_read, on_vast_write, on_seek};
+    onda_stream_callbacks callbacks = {sizeof callbacks, on_huge_read, on_huge_write, on_seek};
     onda_writer_options options = {sizeof options,
                                    NULL,
                                    "wav",

@@ -1,5 +1,5 @@
 # shellcheck shell=bash
-# The interface against its baseline, and the check against changes that are made for it.
+# Compares the interface with its baseline, and shows that the comparison catches deliberate breaks.
 : "${source:?}" "${prefix:?}"
 
 test_the_interface_keeps_its_baseline() {
@@ -7,8 +7,8 @@ test_the_interface_keeps_its_baseline() {
         "$source/tests/install/libonda.abi"
 }
 
-# changed HEADER EDIT [EDIT [SONAME]]: checks today's interface against a copy, made with sed, that has
-# one edit to a header and one to the list of exports.
+# changed HEADER EDIT [EDIT [SONAME]]: compares today's interface with a copy in which sed has
+# made one edit to a header and one to the list of exports.
 changed() {
     [[ -e today.abi ]] ||
         "$source/scripts/abi.py" renew "$prefix/lib/libonda.so" "$prefix/include" today.abi
@@ -22,10 +22,10 @@ changed() {
     "$source/scripts/abi.py" check changed.so include today.abi
 }
 
-# breaks WORDS COMMAND...: it is abidiff that refuses, and not the compiler.
-breaks() {
-    refused "$@"
-    grep -q 'changes summary' said
+# assert_breaks_abi WORDS COMMAND...: the command fails, and the cause is abidiff and not the compiler.
+assert_breaks_abi() {
+    assert_rejected "$@"
+    grep -q 'changes summary' output
 }
 
 test_additions_pass() {
@@ -37,19 +37,19 @@ test_additions_pass() {
 }
 
 test_breaks_fail() {
-    breaks onda_cpu changed base.h '' '/^onda_cpu$/d'
-    breaks SONAME changed base.h '' '' libonda.so.1
-    breaks onda_cpu changed base.h 's/onda_cpu(void)/onda_cpu(int level)/'
-    breaks ONDA_GUARD changed chain.h 's/ONDA_GUARD 2U/ONDA_GUARD 1024U/'
-    breaks onda_status changed error.h '/^ *ONDA_ERROR_MEMORY/i ONDA_ERROR_ADDED,'
-    breaks onda_signal changed samples.h '/^} onda_signal;/i double added;'
-    breaks onda_flow changed effect.h '/^} onda_flow;/i double added;'
-    breaks onda_reader_options changed file.h '/^ *bool ignore_length;/i double added;'
+    assert_breaks_abi onda_cpu changed base.h '' '/^onda_cpu$/d'
+    assert_breaks_abi SONAME changed base.h '' '' libonda.so.1
+    assert_breaks_abi onda_cpu changed base.h 's/onda_cpu(void)/onda_cpu(int level)/'
+    assert_breaks_abi ONDA_GUARD changed chain.h 's/ONDA_GUARD 2U/ONDA_GUARD 1024U/'
+    assert_breaks_abi onda_status changed error.h '/^ *ONDA_ERROR_MEMORY/i ONDA_ERROR_ADDED,'
+    assert_breaks_abi onda_signal changed samples.h '/^} onda_signal;/i double added;'
+    assert_breaks_abi onda_flow changed effect.h '/^} onda_flow;/i double added;'
+    assert_breaks_abi onda_reader_options changed file.h '/^ *bool ignore_length;/i double added;'
 }
 
 test_growth_hides_no_break() {
-    breaks onda_reader_options changed file.h \
+    assert_breaks_abi onda_reader_options changed file.h \
         's/^    double rate;/    int64_t rate;/; /^} onda_reader_options;/i double added;'
-    breaks onda_device_parameters changed device.h 's/^ *int total_frames;/short total_frames;/
+    assert_breaks_abi onda_device_parameters changed device.h 's/^ *int total_frames;/short total_frames;/
         /^} onda_device_parameters;/i double added;'
 }

@@ -5,10 +5,10 @@
 test_clang_builds_everything_without_a_warning() {
     configure "$source" -DCMAKE_C_COMPILER=clang -DONDA_WERROR=ON -DONDA_TESTS=ON
     cmake --build made
-    converts flac as_example made/bin/onda
+    assert_converts flac as_example made/bin/onda
 }
 
-# It takes the working tree, so that what is not yet committed is tested.
+# Commits the working tree to a new repository, so that uncommitted changes are tested too.
 make_repository() {
     git init -q -b main repository
     git -C repository --work-tree="$source" add -A
@@ -22,7 +22,7 @@ make_bare_root() {
         tar -c --no-recursion -T - 2>/dev/null | tar -x -C root
 }
 
-# One build serves for both, as each would compile the whole library.
+# One build tests both things, because each would compile the whole library.
 test_fetch_content_builds_with_no_optional_library() {
     make_repository
     make_bare_root
@@ -32,17 +32,17 @@ test_fetch_content_builds_with_no_optional_library() {
         -DCMAKE_C_FLAGS="-isysroot $PWD/root" -DCMAKE_FIND_ROOT_PATH="$PWD/root" \
         -DCMAKE_FIND_ROOT_PATH_MODE_INCLUDE=ONLY
     cmake --build made
-    converts wav made/with_shared
-    converts wav made/with_static
+    assert_converts wav made/with_shared
+    assert_converts wav made/with_static
     local onda=made/_deps/onda-build/bin/onda
     [[ ! -e $onda ]]
 
     configure outside -DONDA_PROGRAMS=ON
     cmake --build made
-    converts aiff as_example $onda
+    assert_converts aiff as_example $onda
     while read -r package arguments; do
         read -ra words <<<"$arguments"
-        refused "$package" $onda in.wav "${words[@]}"
+        assert_rejected "$package" $onda in.wav "${words[@]}"
     done <<'END'
 libflac-dev out.flac
 libmp3lame-dev out.mp3
@@ -60,6 +60,6 @@ END
     for pair in flac:libflac-dev mp3:libmpg123-dev ogg:libvorbis-dev opus:libopusfile-dev \
         wv:libwavpack-dev m4a:libavformat-dev; do
         ffmpeg -nostdin -v error -i in.wav "in.${pair%:*}"
-        refused "${pair#*:}" $onda "in.${pair%:*}" out.wav
+        assert_rejected "${pair#*:}" $onda "in.${pair%:*}" out.wav
     done
 }

@@ -1,5 +1,5 @@
 # shellcheck shell=bash
-# Programs of others, built on the moved tree.
+# Other people's programs, built against the installed tree after it was moved.
 : "${source:?}" "${prefix:?}"
 export PKG_CONFIG_PATH=$prefix/lib/pkgconfig
 
@@ -9,22 +9,22 @@ test_by_pkg_config() {
     read -ra flags < <(pkg-config --cflags --libs onda)
     cc "$source/examples/convert.c" "${flags[@]}" -Wl,-rpath,"$prefix/lib" -o with_shared
     is "$(found_at ./with_shared libonda.so.0)" "$(realpath "$prefix/lib/libonda.so")"
-    converts flac ./with_shared
+    assert_converts flac ./with_shared
 
     read -ra flags < <(pkg-config --static --cflags --libs onda)
     cc -static "$source/examples/convert.c" "${flags[@]}" -o with_static
-    converts wav ./with_static
+    assert_converts wav ./with_static
 }
 
 test_by_find_package() {
     cp -rL "$source/tests/install/outside" .
-    refused 'compatible' configure outside -DCMAKE_PREFIX_PATH="$prefix" -DONDA_WANTED=99
+    assert_rejected 'compatible' configure outside -DCMAKE_PREFIX_PATH="$prefix" -DONDA_WANTED=99
     configure outside -DCMAKE_PREFIX_PATH="$prefix" -DONDA_WANTED=0.1
     cmake --build made
     is "$(found_at made/with_shared libonda.so.0)" "$(realpath "$prefix/lib/libonda.so")"
     is "$(found_at made/with_static libonda.so.0)" ''
-    converts flac made/with_shared
-    converts flac made/with_static
+    assert_converts flac made/with_shared
+    assert_converts flac made/with_static
 }
 
 test_each_header_compiles_alone_as_c11_and_as_cpp() {

@@ -1,5 +1,5 @@
 # shellcheck shell=bash
-# The programs and the drop-ins of the moved tree.
+# The programs and the drop-ins of the installed tree, after it was moved.
 : "${source:?}" "${build:?}" "${prefix:?}"
 compat=$prefix/lib/onda/compat
 
@@ -13,14 +13,14 @@ test_shadows_no_other_package() {
 }
 
 test_the_command_converts() {
-    converts flac as_example "$prefix/bin/onda"
+    assert_converts flac as_example "$prefix/bin/onda"
 }
 
 test_the_links_act_as_soxs_programs() {
     for name in sox soxi play rec; do
         is "$(realpath "$compat/bin/$name")" "$(realpath "$prefix/bin/onda")"
     done
-    converts wav as_example "$compat/bin/sox"
+    assert_converts wav as_example "$compat/bin/sox"
     is "$("$compat/bin/soxi" -r out.wav)" 16000
     export AUDIODEV=null
     "$compat/bin/rec" -q -r 8000 taken.wav trim 0 0.1
@@ -97,5 +97,5 @@ test_the_unit_finds_the_server() {
     export XDG_RUNTIME_DIR=$PWD
     systemd-analyze --user --man=no verify "$prefix/share/systemd/user/ondad.service"
     cp "$prefix/share/systemd/user/ondad.service" .
-    refused bin/ondad systemd-analyze --user --man=no verify ./ondad.service
+    assert_rejected bin/ondad systemd-analyze --user --man=no verify ./ondad.service
 }

@@ -44,7 +44,7 @@ static inline void play_numbered(hardware *card, onda_device *stream, size_t blo
     }
 }
 
-/* That the numbered frames came with no gap. */
+/* Asserts that the numbered frames played with no gap. */
 static inline void assert_unbroken(const hardware *card)
 {
     assert_true(first_sound(card) < frames_played(card));

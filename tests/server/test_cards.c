@@ -47,11 +47,11 @@ static void a_device_is_open_only_while_it_is_needed(void **state)
     end_stream(start_player("snd/0"));
     end_stream(start_player("snd/1"));
     wait_for_log("closed 'null'");
-    settle();
+    sync_with_server();
     assert_int_equal(count_in_file("log", "closed 'loop'"), 0);
 }
 
-/* Only what the first device had taken is lost. */
+/* Asserts that playing continued on the second device, and lost only what the first had taken. */
 static void assert_carries_on(const hardware *first, const hardware *second)
 {
     size_t at = first_sound(second);
@@ -88,7 +88,7 @@ static void streams_wait_for_a_device_to_come_back(void **state)
     assert_carries_on(card, again);
 }
 
-static void a_missing_device_is_refused_or_stood_in_for(void **state)
+static void a_missing_device_is_refused_or_replaced(void **state)
 {
     (void)state;
     hardware *card = serve_card("-f socket/card -F socket/missing");
@@ -129,8 +129,9 @@ static void without_d_it_goes_into_the_background(void **state)
     assert_runs("ondad -f socket/card");
     hardware *card = plug_in("card");
     connect_as("snd/0", ONDA_WIRE_PLAY);
-    pass_time(card, 1);
-    struct ucred server = {0}; /* It has a new process id, which its device can tell. */
+    advance_clock(card, 1);
+    /* The daemon has a new process id, which the device's socket reveals. */
+    struct ucred server = {0};
     getsockopt(card->connection, SOL_SOCKET, SO_PEERCRED, &server, &(socklen_t){sizeof server});
     assert_true(server.pid > 0 && kill(server.pid, SIGTERM) == 0);
     wait_until(file_size("sockets/sock0") < 0);
@@ -143,7 +144,7 @@ int main(void)
         RIG_TEST(a_device_is_open_only_while_it_is_needed),
         RIG_TEST(streams_move_on_when_a_device_vanishes),
         RIG_TEST(streams_wait_for_a_device_to_come_back),
-        RIG_TEST(a_missing_device_is_refused_or_stood_in_for),
+        RIG_TEST(a_missing_device_is_refused_or_replaced),
         RIG_TEST(a_stream_moves_to_a_device_of_another_rate),
         RIG_TEST(a_hang_up_reopens_the_devices),
         RIG_TEST(without_d_it_goes_into_the_background),

@@ -1,4 +1,4 @@
-/* ondad within this process, so that its allocations are counted. */
+/* Runs ondad within this process, so that its allocations can be counted. */
 #include "support/rig.h"
 
 #include "arguments.h"
@@ -37,11 +37,11 @@ static void the_cycle_does_not_allocate(void **state)
     for (int block = 0; block < 20; block++) {
         memset(onda_wire_put_data(wire, 441 * 8), 1, 441 * 8);
         onda_wire_send(wire);
-        pass_time(outside, BLOCK);
+        advance_clock(outside, BLOCK);
         server_run_once(host, false, NULL);
     }
     assert_int_equal(allocation_count(), before);
-    assert_true(host->client_count == 1 && own->sent >= 10 * 441 && gather(outside));
+    assert_true(host->client_count == 1 && own->sent >= 10 * 441 && receive_played(outside));
     assert_true(first_sound(outside) < frames_played(outside));
     server_close(host);
     close(ends[1]);

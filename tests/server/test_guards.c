@@ -1,4 +1,4 @@
-/* A client that misbehaves is dealt with alone. */
+/* A client that misbehaves does not affect the others. */
 #include "server/common.h"
 
 #include <sys/socket.h>
@@ -15,7 +15,7 @@ static void send_all(onda_wire *wire, const onda_message *messages, size_t count
     for (size_t i = 0; i < count && messages[i].command != ONDA_WIRE_ACK; i++) {
         onda_wire_put(wire, &messages[i]);
         onda_wire_send(wire);
-        settle();
+        sync_with_server();
     }
 }
 
@@ -149,7 +149,7 @@ static void a_stream_gets_no_more_than_its_share_of_memory(void **state)
     assert_in_range(onda_device_info(stream)->parameters->buffer_frames * 64 * 4, 1, 2 << 20);
 }
 
-/* Over TCP, as a local root is always let in. */
+/* This uses TCP, because root is always admitted on the local socket. */
 static void one_cookie_holds_the_server_at_a_time(void **state)
 {
     (void)state;

@@ -1,4 +1,4 @@
-/* Thru ports, hardware ports, and working the server by MIDI. */
+/* Thru ports, hardware ports, and control of the server by MIDI. */
 #include "server/common.h"
 
 #include "wire/port.h"
@@ -30,15 +30,15 @@ static int close_ports(void **state)
 
 static void send_bytes(onda_port *port, const char *bytes, size_t count)
 {
-    settle();
+    sync_with_server();
     assert_int_equal(onda_port_write(port, bytes, count), count);
-    settle();
+    sync_with_server();
 }
 
 static size_t take_all(onda_port *port, char *bytes, size_t capacity)
 {
     size_t count = 0;
-    settle();
+    sync_with_server();
     for (size_t got = 1; got > 0; count += got) {
         got = onda_port_read(port, bytes + count, capacity - count);
     }
@@ -84,7 +84,7 @@ static void a_receiver_that_stalls_costs_the_others_nothing(void **state)
     for (size_t sent = 0, got = 0, turns = 0; got < total; turns++) {
         struct pollfd both[] = {onda_port_pollfd(sender, sent < total ? POLLOUT : 0),
                                 onda_port_pollfd(listener, POLLIN)};
-        require(turns < total && poll(both, 2, PATIENCE_MS) > 0, "%zu sent, %zu got", sent, got);
+        require(turns < total && poll(both, 2, TIMEOUT_MS) > 0, "%zu sent, %zu got", sent, got);
         onda_port_update(sender);
         sent += onda_port_write(sender, bytes + sent, total - sent);
         got += onda_port_read(listener, bytes + total + got, total - got);
@@ -93,8 +93,8 @@ static void a_receiver_that_stalls_costs_the_others_nothing(void **state)
     free(bytes);
 }
 
-/* A terminal stands in for the cable. */
-static void a_hardware_port_is_shared_and_stood_in_for(void **state)
+/* A pseudo-terminal takes the place of a MIDI port. */
+static void a_hardware_port_is_shared_and_has_a_fallback(void **state)
 {
     (void)state;
     int cable = posix_openpt(O_RDWR | O_NOCTTY | O_CLOEXEC);
@@ -114,14 +114,14 @@ static void a_hardware_port_is_shared_and_stood_in_for(void **state)
     assert_int_equal(write(cable, "\xc0\x01", 2), 2);
     onda_port_update(second);
     struct pollfd interest = onda_port_pollfd(second, POLLIN);
-    assert_int_equal(poll(&interest, 1, PATIENCE_MS), 1);
+    assert_int_equal(poll(&interest, 1, TIMEOUT_MS), 1);
     EXPECT(second, "\xc0\x01");
     EXPECT(first, "\xc0\x01");
     close(cable);
     wait_for_log("its MIDI port has gone");
 }
 
-static void volumes_are_set_and_told(void **state)
+static void volumes_are_set_and_reported(void **state)
 {
     (void)state;
     hardware *card = serve_card("-f socket/card");
@@ -157,7 +157,7 @@ static void the_transport_starts_streams_together_and_tells_the_time(void **stat
     play_level(card, (onda_device *[]){left, right}, 2, 500);
     frame first = card->played[first_sound(card)];
     assert_true(first.left == 500 && first.right == 500);
-    /* A quarter frame at the start, and one for each block that has sounded since. */
+    /* MIDI time code sends a quarter frame at the start, and one for each block played since. */
     char got[256];
     size_t blocks = (frames_played(card) - first_sound(card)) / BLOCK;
     assert_int_equal(take_all(sequencer, got, sizeof got), 10 + 2 * (blocks + 1));
@@ -175,8 +175,8 @@ int main(void)
     const struct CMUnitTest tests[] = {
         TEST(a_thru_port_relays_whole_messages_to_the_others),
         TEST(a_receiver_that_stalls_costs_the_others_nothing),
-        TEST(a_hardware_port_is_shared_and_stood_in_for),
-        TEST(volumes_are_set_and_told),
+        TEST(a_hardware_port_is_shared_and_has_a_fallback),
+        TEST(volumes_are_set_and_reported),
         TEST(the_transport_starts_streams_together_and_tells_the_time),
     };
     return run_in_rig(tests, COUNT(tests));

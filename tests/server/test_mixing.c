@@ -3,7 +3,7 @@
 
 #define MAX_STREAMS 128
 
-static void the_most_streams_sum_exactly_and_one_more_is_refused(void **state)
+static void the_max_streams_sum_exactly_and_one_more_is_refused(void **state)
 {
     (void)state;
     hardware *card = serve_card("-f socket/card");
@@ -19,7 +19,7 @@ static void the_most_streams_sum_exactly_and_one_more_is_refused(void **state)
     }
 }
 
-static void in_a_crowd_a_deep_buffer_hears_less_often_and_misses_nothing(void **state)
+static void with_many_clients_a_long_buffer_gets_fewer_messages_and_misses_nothing(void **state)
 {
     (void)state;
     hardware *card = serve_card("-f socket/card");
@@ -82,7 +82,8 @@ static void play_tone(hardware *card, const char *name, int rate, double hertz)
     }
 }
 
-/* Of the last quarter of a second, which holds whole cycles. Sets the ratio to all else, in dB. */
+/* The tone's amplitude in the last quarter of a second, which holds whole cycles. Also sets its
+ * ratio to noise and distortion, in dB. */
 static double amplitude_of(const hardware *card, double hertz, double *purity_db)
 {
     const size_t count = 12000;
@@ -99,7 +100,7 @@ static double amplitude_of(const hardware *card, double hertz, double *purity_db
     return sqrt(2 * power);
 }
 
-/* With the smallest buffer that the server grants. */
+/* This uses the smallest buffer that the server grants. */
 static void resampling_is_clean_and_in_tune(void **state)
 {
     const int cases[][2] = {{44100, 15000}, {22050, 1000},  {11025, 3000}, {4000, 440},
@@ -210,8 +211,8 @@ static void each_mode_records_its_own_source(void **state)
 int main(void)
 {
     const struct CMUnitTest tests[] = {
-        RIG_TEST(the_most_streams_sum_exactly_and_one_more_is_refused),
-        RIG_TEST(in_a_crowd_a_deep_buffer_hears_less_often_and_misses_nothing),
+        RIG_TEST(the_max_streams_sum_exactly_and_one_more_is_refused),
+        RIG_TEST(with_many_clients_a_long_buffer_gets_fewer_messages_and_misses_nothing),
         RIG_TEST(only_the_sum_clips),
         RIG_TEST(resampling_is_clean_and_in_tune),
         RIG_TEST(effects_work_on_their_sub_device_alone),

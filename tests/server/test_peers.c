@@ -9,7 +9,7 @@ static int unit;
 /* The state is the folder of the library to use, if not Debian's. */
 static int set_up(void **state)
 {
-    /* What the run on the other library left must not pass for a result. */
+    /* Files from the run with the other library must not pass for results. */
     assert_runs("rm -f changes out.raw out.mid");
     unit = claim_unit();
     card = serve_card("-b 1920 -f socket/card -f null");
@@ -91,7 +91,7 @@ static void midicat_goes_through(void **state)
     wait_until(run_command("cmp in.mid out.mid") == 0);
 }
 
-/* These two change the samples on their way, and drop the end. */
+/* ffplay and mpg123 change the samples and drop the end, so only the level is checked. */
 static void assert_level_was_heard(void)
 {
     size_t count = 0;
@@ -116,11 +116,12 @@ static void mpg123_plays_through_openal(void **state)
     (void)state;
     needs_program("mpg123");
     assert_runs("sox -r 48k -c 2 -n level.mp3 synth 2 square 100 vol 0.25");
-    /* It never ends if the clock runs faster than it does, so it is ended once it is heard. */
+    /* mpg123 never ends if the clock runs faster than it does, so the test kills it once it is
+     * heard. */
     card->pause_ms = 20;
     run_freely(card);
     pid_t player = spawn(NULL, NULL, "env ALSOFT_DRIVERS=sndio mpg123 -q -o openal level.mp3");
-    for (int waited = 0; card->frames_heard < FRAMES && waited < PATIENCE_MS; waited += 10) {
+    for (int waited = 0; card->frames_heard < FRAMES && waited < TIMEOUT_MS; waited += 10) {
         poll(NULL, 0, 10);
     }
     kill(player, SIGKILL);

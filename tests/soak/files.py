@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""files.py BUILD: long and wide jobs, each beside a tenth of itself. It needs 20 GB in $TMPDIR."""
+"""files.py BUILD: compares long jobs with a tenth of their length. It needs 20 GB in $TMPDIR."""
 import math
 import os
 import re
@@ -20,9 +20,9 @@ MOST_SECONDS = 3600
 class Job(NamedTuple):
     name: str
     seconds: int
-    samples_a_second: int  # Those that reach the last `stat`, for each of the input.
+    samples_per_second: int  # The samples that reach the last `stat` per second of input.
     pipelines: list[str]  # Onda's arguments, with {} for the length.
-    files: tuple[str, ...] = ()  # Those that it leaves, each past 4 GiB.
+    files: tuple[str, ...] = ()  # The files that the job writes, each over 4 GiB.
 
 
 JOBS = [
@@ -52,7 +52,7 @@ class Outcome(NamedTuple):
 
 
 def run_pipeline(onda: Path, pipeline: str, folder: str) -> tuple[Usage, str]:
-    """The sum of the most that each of its processes held, and what they said."""
+    """Returns the sum of the peak usage of the pipeline's processes, and their messages."""
     stages: list[subprocess.Popen[bytes]] = []
     with tempfile.TemporaryFile("w+") as said:
         try:
@@ -91,8 +91,8 @@ def run(onda: Path, job: Job, seconds: int) -> Outcome:
 
 def judge(job: Job, short: Outcome, long: Outcome, verdicts: Verdicts) -> None:
     before, after = short.usage, long.usage
-    # An effect's tail is the same in both.
-    verdicts.add(long.samples - short.samples == job.seconds * 9 // 10 * job.samples_a_second,
+    # An effect's tail is the same in the short run and the long one.
+    verdicts.add(long.samples - short.samples == job.seconds * 9 // 10 * job.samples_per_second,
                  f"samples: {short.samples}, {long.samples}")
     verdicts.add(long.level > 0.01 and math.isclose(long.level, short.level, rel_tol=0.01),
                  f"level: {short.level}, {long.level}")

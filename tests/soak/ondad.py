@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
 """ondad.py BUILD: ten minutes of ondad on its null device, as clients come, stall and are killed.
 
-After each minute all leave but one, which plays throughout, and the server is measured.
+One client plays throughout. After each minute the others leave, and the server is measured.
 """
 import os
 import random
@@ -28,7 +28,7 @@ CLIENTS = PLAYERS + ["onda -q -r 16000 -t sndio snd/default -n trim 0 2",
                      "onda -q -t sndio snd/mon -n trim 0 2",
                      "aucat -f snd/default -i tone.wav",
                      "sndioctl -f snd/default output.level=0.9"]
-# These do not end by themselves.
+# These clients do not end by themselves.
 LISTENERS = ["sndioctl -f snd/default -m", "midicat -q midithru/0 -o -"]
 FATES = ["left alone", "stalled", "killed", "stalled and killed"]
 
@@ -41,35 +41,35 @@ def start(stack: ExitStack, line: str, said: int = subprocess.DEVNULL) -> subpro
     return process
 
 
-def wave(chance: random.Random, tally: Counter[str]) -> None:
+def wave(generator: random.Random, counts: Counter[str]) -> None:
     with ExitStack() as stack:
         mute = stack.enter_context(socket.socket(socket.AF_UNIX))
         mute.connect(str(SOCKET))  # It never begins its handshake.
         for line in LISTENERS:
             start(stack, line)
-        clients = [(start(stack, chance.choice(CLIENTS), subprocess.PIPE), chance.choice(FATES))
+        clients = [(start(stack, generator.choice(CLIENTS), subprocess.PIPE), generator.choice(FATES))
                    for _ in range(CLIENTS_A_WAVE)]
         for client, fate in clients:
-            time.sleep(chance.uniform(0, 0.2))
+            time.sleep(generator.uniform(0, 0.2))
             if fate != "left alone":
                 client.send_signal(signal.SIGKILL if fate == "killed" else signal.SIGSTOP)
         time.sleep(1)
         for client, fate in clients:
             client.send_signal(signal.SIGKILL if "killed" in fate else signal.SIGCONT)
         for client, fate in clients:
-            tally[fate] += 1
+            counts[fate] += 1
             said = client.communicate(timeout=60)[1].decode()
             if client.returncode != 0 and "killed" not in fate:
                 print(f"  {client.args!r} was {fate}, and failed: {said}")
-                tally["failed"] += 1
+                counts["failed"] += 1
 
 
-def minute(server: int, tally: Counter[str]) -> Usage:
-    """Each has the same clients and fates, so that their costs can be compared."""
-    chance = random.Random(1)
+def minute(server: int, counts: Counter[str]) -> Usage:
+    """Runs one minute. Every minute has the same clients and events, so costs can be compared."""
+    generator = random.Random(1)
     end = time.monotonic() + 60
     for _ in range(WAVES_A_MINUTE):
-        wave(chance, tally)
+        wave(generator, counts)
     time.sleep(max(end - time.monotonic(), 1))
     usage = usage_of(server)
     print(f"  {usage.megabytes:.1f} MB, {usage.descriptors} descriptors, {usage.seconds:.2f} s",
@@ -85,12 +85,12 @@ def soak(stack: ExitStack, verdicts: Verdicts) -> None:
     steady = start(stack, "onda -q -n -t sndio snd/default synth sine 220 vol 0.05")
     time.sleep(2)
     at_first = usage_of(server.pid)
-    tally: Counter[str] = Counter()
-    usages = [minute(server.pid, tally) for _ in range(MINUTES)]
+    counts: Counter[str] = Counter()
+    usages = [minute(server.pid, counts) for _ in range(MINUTES)]
 
     first, last = usages[0], usages[-1]
     half = usages[MINUTES // 2 - 1].seconds
-    verdicts.add(tally["failed"] == 0, f"clients: {dict(tally)}")
+    verdicts.add(counts["failed"] == 0, f"clients: {dict(counts)}")
     verdicts.add(steady.poll() is None, "one client played throughout")
     verdicts.add(last.megabytes < first.megabytes + SLACK_MEGABYTES,
                  f"memory: {first.megabytes:.1f} MB, {last.megabytes:.1f} MB")

@@ -1,4 +1,4 @@
-"""What a running process holds, and the verdicts of a soak."""
+"""The resource usage of a running process, and the results of a soak test."""
 import os
 import re
 from pathlib import Path
@@ -17,12 +17,12 @@ class Usage(NamedTuple):
 
 
 def usage_of(pid: int) -> Usage:
-    """The memory is what is resident, and 0 once the process has ended."""
+    """The memory is the resident size, which is 0 once the process has ended."""
     resident = re.findall(r"VmRSS:\s*(\d+)", Path(f"/proc/{pid}/status").read_text())
     ticks = Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()[11:13]
     try:
         descriptors = len(os.listdir(f"/proc/{pid}/fd"))
-    except PermissionError:  # Those of a process that has ended are root's.
+    except PermissionError:  # The /proc files of an ended process belong to root.
         descriptors = 0
     return Usage(sum(map(int, resident)) / 1024, descriptors,
                  sum(map(int, ticks)) / os.sysconf("SC_CLK_TCK"))

@@ -4,7 +4,7 @@
 #include <stdatomic.h>
 
 static atomic_size_t count;
-static atomic_size_t doomed = SIZE_MAX;
+static atomic_size_t failing_index = SIZE_MAX;
 
 size_t allocation_count(void)
 {
@@ -13,7 +13,7 @@ size_t allocation_count(void)
 
 void fail_allocation(long index)
 {
-    doomed = index < 0 ? SIZE_MAX : count + (size_t)index;
+    failing_index = index < 0 ? SIZE_MAX : count + (size_t)index;
 }
 
 #define WRAP(name, parameters, arguments)                                                          \
@@ -21,7 +21,7 @@ void fail_allocation(long index)
     __attribute__((visibility("default"))) void *wrap_##name parameters __asm__("__wrap_" #name);  \
     void *wrap_##name parameters                                                                   \
     {                                                                                              \
-        return count++ == doomed ? NULL : real_##name arguments;                                   \
+        return count++ == failing_index ? NULL : real_##name arguments;                            \
     }
 
 WRAP(malloc, (size_t size), (size))

@@ -5,19 +5,20 @@
 #include <unistd.h>
 
 #define MAX_FRAMES ((size_t)1 << 20)
-#define PLACES 10000 /* Of a number, that one sample holds. */
+#define NUMBER_BASE 10000 /* One sample holds this many values of a frame's number. */
 
 static hardware cards[4];
 static size_t card_count;
 
 frame numbered(size_t number)
 {
-    return (frame){(int16_t)(number % PLACES + 1), (int16_t)(number / PLACES % PLACES + 1)};
+    return (frame){(int16_t)(number % NUMBER_BASE + 1),
+                   (int16_t)(number / NUMBER_BASE % NUMBER_BASE + 1)};
 }
 
 size_t number_of(frame one)
 {
-    return (size_t)(one.left - 1) + (size_t)(one.right - 1) * PLACES;
+    return (size_t)(one.left - 1) + (size_t)(one.right - 1) * NUMBER_BASE;
 }
 
 hardware *plug_in(const char *name)
@@ -48,7 +49,8 @@ static void hang_up(hardware *card)
 void unplug(hardware *card)
 {
     if (card->thread) {
-        shutdown(card->listener, SHUT_RDWR); /* Its devices are closed by now, so it ends. */
+        /* The devices are closed by now, so this ends the thread. */
+        shutdown(card->listener, SHUT_RDWR);
         pthread_join(card->thread, NULL);
         card->thread = 0;
     }
@@ -70,10 +72,11 @@ void unplug_all(void)
 
 static bool is_readable(int descriptor)
 {
-    return poll(&(struct pollfd){descriptor, POLLIN, 0}, 1, PATIENCE_MS) == 1;
+    return poll(&(struct pollfd){descriptor, POLLIN, 0}, 1, TIMEOUT_MS) == 1;
 }
 
-/* Passes over the connections of a device that was opened and closed again. */
+/* Sends the recording for that many frames. It skips the connections of devices that were opened
+ * and closed again. */
 static bool send_time(hardware *card, size_t frames)
 {
     frame times[16 * BLOCK];
@@ -99,12 +102,12 @@ static bool send_time(hardware *card, size_t frames)
     return false;
 }
 
-void pass_time(hardware *card, size_t frames)
+void advance_clock(hardware *card, size_t frames)
 {
     require(send_time(card, frames), "no device is open on %s", card->name);
 }
 
-bool gather(hardware *card)
+bool receive_played(hardware *card)
 {
     while (frames_played(card) < card->clock) {
         size_t wanted = card->clock * sizeof(frame) - card->played_bytes;
@@ -123,18 +126,18 @@ bool gather(hardware *card)
 
 void tick(hardware *card)
 {
-    settle();
-    pass_time(card, BLOCK);
-    require(gather(card), "%s was closed", card->name);
-    settle();
+    sync_with_server();
+    advance_clock(card, BLOCK);
+    require(receive_played(card), "%s was closed", card->name);
+    sync_with_server();
 }
 
 static void *keep_ticking(void *user)
 {
     hardware *card = user;
-    for (int ticks = 0; ticks < PATIENCE_MS; ticks++) {
+    for (int ticks = 0; ticks < TIMEOUT_MS; ticks++) {
         size_t kept = card->clock;
-        if (!send_time(card, BLOCK) || (!gather(card) && kept > 0)) {
+        if (!send_time(card, BLOCK) || (!receive_played(card) && kept > 0)) {
             break;
         }
         for (size_t i = kept; i < card->clock; i++) {

@@ -6,13 +6,13 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-#define MAX_THINGS 600
-#define LOOK_EVERY_MS 10
+#define MAX_TRACKED 600
+#define POLL_INTERVAL_MS 10
 
 static char folder[64];
-static pid_t processes[MAX_THINGS];
-static onda_wire *wires[MAX_THINGS];
-static onda_device *streams[MAX_THINGS];
+static pid_t processes[MAX_TRACKED];
+static onda_wire *wires[MAX_TRACKED];
+static onda_device *streams[MAX_TRACKED];
 static size_t process_count, wire_count, stream_count;
 static pid_t server;
 static onda_wire *barrier;
@@ -48,7 +48,7 @@ static int enter_rig(void **state)
 
 int run_in_rig(const struct CMUnitTest *tests, size_t count)
 {
-    void *scratch = NULL; /* As a group's state, it would replace each test's own. */
+    void *scratch = NULL; /* As a cmocka group's state, it would replace each test's own. */
     int failed = enter_rig(&scratch) || _cmocka_run_group_tests("tests", tests, count, NULL, NULL);
     return leave_scratch_folder(&scratch) || failed;
 }
@@ -69,11 +69,11 @@ pid_t spawn(const char *output, const char *errors, const char *format, ...)
 int wait_for_exit(pid_t process)
 {
     int status = 0;
-    for (int waited = 0; waitpid(process, &status, WNOHANG) == 0; waited += LOOK_EVERY_MS) {
-        if (waited >= PATIENCE_MS) {
+    for (int waited = 0; waitpid(process, &status, WNOHANG) == 0; waited += POLL_INTERVAL_MS) {
+        if (waited >= TIMEOUT_MS) {
             kill(process, SIGKILL);
         }
-        poll(NULL, 0, LOOK_EVERY_MS);
+        poll(NULL, 0, POLL_INTERVAL_MS);
     }
     for (size_t i = 0; i < process_count; i++) {
         processes[i] = processes[i] == process ? 0 : processes[i];
@@ -103,7 +103,7 @@ int clear_rig(void **state)
         }
     }
     unplug_all();
-    if (unit > 0) { /* sndiod gives up the right to remove its socket. */
+    if (unit > 0) { /* sndiod drops the privilege that it needs to remove its socket. */
         struct sockaddr_un address;
         onda_wire_address(&address, geteuid() == 0, unit);
         unlink(address.sun_path);
@@ -114,7 +114,7 @@ int clear_rig(void **state)
     return failed || unsetenv("AUDIODEVICE") || set_path("ONDA_SOCKET_FOLDER", "", "/sockets");
 }
 
-/* Returns the socket, or -1. */
+/* Returns a socket bound to the address, or -1. */
 static int try_to_bind(const void *address, socklen_t size)
 {
     int family = ((const struct sockaddr *)address)->sa_family;
@@ -145,7 +145,7 @@ int claim_unit(void)
 {
     unsetenv("ONDA_SOCKET_FOLDER");
     for (unit = ONDA_WIRE_NUMBERS - 1; unit > 0; unit--) {
-        struct sockaddr_un lock = {.sun_family = AF_UNIX}; /* Abstract, so it leaves nothing. */
+        struct sockaddr_un lock = {.sun_family = AF_UNIX}; /* An abstract address leaves no file. */
         snprintf(lock.sun_path + 1, sizeof lock.sun_path - 1, "onda-test-unit-%d", unit);
         unit_lock = try_to_bind(&lock, sizeof lock);
         if (unit_lock >= 0 && is_unused(unit)) {
@@ -171,7 +171,7 @@ pid_t start_server(const char *flags)
 
 static onda_wire *new_wire(void)
 {
-    require(wire_count < MAX_THINGS, "too many connections");
+    require(wire_count < MAX_TRACKED, "too many connections");
     return wires[wire_count++] = allocate(1, sizeof(onda_wire));
 }
 
@@ -202,7 +202,7 @@ bool next_message(onda_wire *wire, onda_message *message)
         if (onda_wire_take(wire, message)) {
             return true;
         }
-        if (!onda_wire_wait(wire, PATIENCE_MS)) {
+        if (!onda_wire_wait(wire, TIMEOUT_MS)) {
             require(wire->ended || wire->broken, "the server says nothing");
             return false;
         }
@@ -217,8 +217,9 @@ void assert_dropped(onda_wire *wire)
     }
 }
 
-/* Each answer takes a turn of the server's loop, in which it reads once from every client. */
-void settle(void)
+/* Each reply takes one turn of the server's loop, in which the server reads once from every
+ * client. */
+void sync_with_server(void)
 {
     char name[32];
     snprintf(name, sizeof name, "snd,%d/0", unit);

@@ -1,5 +1,5 @@
-/* For tests of devices and the server: a private world of sockets and settings, child processes
- * that end with the test, and sound hardware whose clock is the test's. */
+/* The rig for tests of devices and the server. It gives private sockets and settings, child
+ * processes that end with the test, and sound hardware whose clock the test drives. */
 #ifndef TESTS_SUPPORT_RIG_H
 #define TESTS_SUPPORT_RIG_H
 
@@ -14,7 +14,7 @@
 enum {
     BLOCK = 480,
     /* Only a test that has already failed waits this long. */
-    PATIENCE_MS = 60000,
+    TIMEOUT_MS = 60000,
 };
 
 typedef struct frame {
@@ -22,20 +22,20 @@ typedef struct frame {
     int16_t right;
 } frame;
 
-/* The other end of the device "socket/NAME". What it records tells the time. */
+/* The hardware behind the device "socket/NAME". Each frame that it records holds the time. */
 typedef struct hardware {
     char name[32];
     int listener;
     int connection;
-    size_t clock; /* Frames sent. */
+    size_t clock; /* The time, as the count of frames sent to the device. */
     frame *played;
     size_t played_bytes;
     pthread_t thread;
-    int pause_ms;                /* Between the ticks of the thread. */
-    _Atomic size_t frames_heard; /* By the thread, so far. */
+    int pause_ms;                /* The pause between the ticks of run_freely. */
+    _Atomic size_t frames_heard; /* The frames that run_freely has received so far. */
 } hardware;
 
-/* Runs tests in a scratch folder, out of which no default device leads. */
+/* Runs tests in a scratch folder, with settings that keep them from the machine's own devices. */
 int run_in_rig(const struct CMUnitTest *tests, size_t count);
 /* A cmocka test's tear-down: ends what was started, and fails if ondad did not end cleanly. */
 int clear_rig(void **state);
@@ -50,30 +50,32 @@ int wait_for_exit(pid_t process);
 
 /* Evaluates a condition again and again until it is true. */
 #define wait_until(condition)                                                                      \
-    for (time_t deadline = time(NULL) + PATIENCE_MS / 1000; !(condition); poll(NULL, 0, 20)) {     \
+    for (time_t deadline = time(NULL) + TIMEOUT_MS / 1000; !(condition); poll(NULL, 0, 20)) {      \
         require(time(NULL) < deadline, "this never became true: %s", #condition);                  \
     }
 
-/* A unit that no server on this machine has, for programs that only know /tmp/sndio, or for TCP.
- * Until the test ends, the usual folders are in use, and $AUDIODEVICE names it. */
+/* Reserves a sndio unit that no server on this machine has, for TCP or for programs that only know
+ * /tmp/sndio. Until the test ends, the usual socket folders are used, and $AUDIODEVICE names the
+ * unit. */
 int claim_unit(void);
 /* Starts ondad, with its log in the file "log", a buffer of 2 blocks and the flags. */
 pid_t start_server(const char *flags);
-/* Returns when ondad has acted on all that was sent to it, and has sent what follows from that. */
-void settle(void);
+/* Returns when ondad has handled every message sent to it, and has sent its replies. */
+void sync_with_server(void);
 #define wait_for_log(words) wait_until(count_in_file("log", words) > 0)
 
-/* Lasts until the test ends. */
+/* Creates the hardware for the device "socket/NAME". It lasts until the test ends. */
 hardware *plug_in(const char *name);
 void unplug(hardware *card);
 void unplug_all(void);
-/* Lets frames of time pass, without waiting for the device to notice. */
-void pass_time(hardware *card, size_t frames);
-/* Gathers what was played in that time. False if the device has been closed. */
-bool gather(hardware *card);
-/* Both for one block, on ondad's card, and then settles. */
+/* Advances the clock by some frames, without waiting for the device to notice. */
+void advance_clock(hardware *card, size_t frames);
+/* Receives what the device played in that time. Returns false if the device has been closed. */
+bool receive_played(hardware *card);
+/* Advances the clock of ondad's card by one block, receives what it played, and waits for ondad. */
 void tick(hardware *card);
-/* Ticks in a thread until the device has played something and is closed; silence is left out. */
+/* Advances the clock in a thread until the device has played something and is closed. Silence is
+ * left out of what was played. */
 void run_freely(hardware *card);
 void wait_for_close(hardware *card);
 
@@ -82,7 +84,8 @@ static inline size_t frames_played(const hardware *card)
     return card->played_bytes / sizeof(frame);
 }
 
-/* A frame that is not silent and tells its number, for the hardware's time or a stream's index. */
+/* Encodes a number, such as the time or a stream's index, as a frame that is not silent. number_of
+ * decodes it. */
 frame numbered(size_t number);
 size_t number_of(frame one);
 static inline bool is_silent(frame one)
@@ -90,26 +93,28 @@ static inline bool is_silent(frame one)
     return one.left == 0 && one.right == 0;
 }
 
-/* Where the first frame that is not silent was played. */
+/* The index of the first played frame that is not silent. */
 size_t first_sound(const hardware *card);
-/* That the frames played, silence aside, are those numbered from 0 to count - 1. */
+/* Asserts that the frames played, apart from silence, are those numbered from 0 to count - 1. */
 void assert_played_in_order(const hardware *card, size_t count);
-/* A raw file of those. */
+/* Writes a raw file of the frames numbered from 0 to count - 1. */
 void write_numbered_file(const char *path, size_t count);
 
-/* Opens, configures and starts a stream that does not wait. It lasts until the test ends. By
- * default it is 16-bit stereo at 48 kHz, with a buffer of 4 blocks. */
+/* Opens, configures and starts a non-blocking stream, which lasts until the test ends. By default
+ * it is 16-bit stereo at 48 kHz, with a buffer of 4 blocks. */
 onda_device *start_stream(const char *name, unsigned mode, onda_device_parameters parameters,
                           const onda_device_options *options);
 void end_stream(onda_device *stream);
-/* Writes what fits of the numbered frames up to `end`, or of a steady level. */
+/* These write as many frames as fit: numbered frames up to `end`, or a steady level. */
 void feed_numbered(onda_device *stream, size_t end);
 void feed_level(onda_device *stream, int16_t level);
 
-/* A connection to ondad that has said nothing, or has done the handshake. It lasts as a stream. */
+/* These connect to ondad, without and with the handshake. The connection lasts until the test
+ * ends. */
 onda_wire *connect_raw(void);
 onda_wire *connect_as(const char *name, int mode);
-/* Sends what was put, and waits for a message. False if the connection is closed instead. */
+/* Sends the queued messages, and waits for one. Returns false if the connection is closed
+ * instead. */
 bool next_message(onda_wire *wire, onda_message *message);
 void assert_dropped(onda_wire *wire);
 

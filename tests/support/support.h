@@ -1,4 +1,4 @@
-/* What all tests share. */
+/* What all C tests share. */
 #ifndef TESTS_SUPPORT_H
 #define TESTS_SUPPORT_H
 
@@ -18,12 +18,13 @@
 
 #define COUNT(array) (sizeof(array) / sizeof((array)[0]))
 
-/* Unlike cmocka's own, this is known not to return, which static analysis needs. */
+/* Fails the test with a message. Unlike cmocka's fail(), it is declared not to return, which static
+ * analysis needs. */
 _Noreturn void fail_at(const char *file, int line, const char *format, ...)
     __attribute__((format(printf, 3, 4)));
 #define require(condition, ...) ((condition) ? (void)0 : fail_at(__FILE__, __LINE__, __VA_ARGS__))
 
-/* These two expect an `onda_error error` that the call was given. */
+/* These two assertions read a variable `onda_error error`, which the call must be given. */
 #define assert_ok(call) require((call) == ONDA_OK, "%s", error.message)
 #define assert_fails(call, code, words)                                                            \
     require((call) == (code) && strstr(error.message, words), "wanted %s with '%s', got '%s'",     \
@@ -33,17 +34,17 @@ _Noreturn void fail_at(const char *file, int line, const char *format, ...)
     require(fabs((double)(got) - (double)(wanted)) <= (tolerance), "%s is %.12g, not %.12g", #got, \
             (double)(got), (double)(wanted))
 
-/* Seeded random numbers: any bits, from 0 to limit - 1, and from -1 to 1. */
+/* Seeded random numbers: 64 bits, an integer from 0 to limit - 1, and a sample from -1 to 1. */
 uint64_t random_bits(uint64_t *seed);
 size_t random_below(uint64_t *seed, size_t limit);
 double random_sample(uint64_t *seed);
 
-/* Zeroed memory for free(); never NULL. */
+/* Returns zeroed memory, which the caller frees. It never returns NULL. */
 void *allocate(size_t count, size_t size) __attribute__((returns_nonnull));
 
 /* How many allocations this program and a static libonda have asked for. */
 size_t allocation_count(void);
-/* Makes one allocation fail: the next if `index` is 0, and so on. Negative cancels. */
+/* Makes one allocation fail: the next if `index` is 0, and so on. A negative index cancels that. */
 void fail_allocation(long index);
 
 /* cmocka group fixtures: an empty working folder, a cap of 256 MB on any file, and the built
@@ -51,7 +52,7 @@ void fail_allocation(long index);
 int enter_scratch_folder(void **state);
 int leave_scratch_folder(void **state);
 
-/* A whole file, with a NUL after it, for free(). `size` may be NULL. */
+/* Reads a whole file and adds a NUL. The caller frees the result. `size` may be NULL. */
 char *read_file(const char *path, size_t *size) __attribute__((returns_nonnull));
 void write_file(const char *path, const void *bytes, size_t size);
 void write_text(const char *path, const char *text);

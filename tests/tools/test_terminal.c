@@ -21,9 +21,9 @@ static struct {
     int keyboard;
     int terminal;
     int audio;
-    float level; /* Of the last sample read. */
+    float level; /* The value of the last sample read. */
     char screen[1 << 16];
-    size_t shown;
+    size_t screen_bytes;
 } run;
 
 static void launch(const char *line)
@@ -50,24 +50,24 @@ static void launch(const char *line)
     run.audio = ends[0];
 }
 
-/* Takes what is on the screen and a little audio. Returns false at the audio's end. */
-static bool take_some(void)
+/* Reads what is on the screen, and a little audio. Returns false at the end of the audio. */
+static bool read_some(void)
 {
     float samples[1024];
     struct pollfd screen = {run.keyboard, POLLIN, 0};
     ssize_t size = read(run.audio, samples, sizeof samples);
     run.level = size >= 4 ? samples[size / 4 - 1] : run.level;
     if (poll(&screen, 1, size > 0 ? 1 : 200) == 1) {
-        ssize_t count =
-            read(run.keyboard, run.screen + run.shown, sizeof run.screen - 1 - run.shown);
-        run.shown += count > 0 ? (size_t)count : 0;
+        ssize_t count = read(run.keyboard, run.screen + run.screen_bytes,
+                             sizeof run.screen - 1 - run.screen_bytes);
+        run.screen_bytes += count > 0 ? (size_t)count : 0;
     }
     return size > 0;
 }
 
-#define go_on_until(condition)                                                                     \
+#define read_until(condition)                                                                      \
     for (int round = 0; !(condition); round++) {                                                   \
-        require((take_some() || (condition)) && round < MAX_ROUNDS, "never %s: %s", #condition,    \
+        require((read_some() || (condition)) && round < MAX_ROUNDS, "never %s: %s", #condition,    \
                 run.screen);                                                                       \
     }
 
@@ -83,17 +83,17 @@ static bool echoes(void)
     return (mode.c_lflag & (ICANON | ECHO)) == (ICANON | ECHO);
 }
 
-/* Returns the status of the wait, once the terminal is seen to be as it was. */
+/* Waits for the command, asserts that it restored the terminal, and returns its wait status. */
 static int finish(void)
 {
-    int how = 0;
-    for (int round = 0; take_some(); round++) {
+    int status = 0;
+    for (int round = 0; read_some(); round++) {
         require(round < MAX_ROUNDS, "it does not end");
     }
-    assert_int_equal(waitpid(run.child, &how, 0), run.child);
+    assert_int_equal(waitpid(run.child, &status, 0), run.child);
     run.child = 0;
     assert_true(echoes());
-    return how;
+    return status;
 }
 
 static int clean_up(void **state)
@@ -113,12 +113,12 @@ static void keys_change_live_parameters_and_ctrl_c_stops(void **state)
     (void)state;
     launch("onda -q -k 'h:vol2.gain/2' --keymap z:vol.gain=-1 -k 'p:dcshift.shift-0.25' " STEADY
            "vol 1 vol 1");
-    go_on_until(run.level == 0.5F);
+    read_until(run.level == 0.5F);
     assert_false(echoes());
     press("xh");
-    go_on_until(run.level == 0.25F);
+    read_until(run.level == 0.25F);
     press("zp");
-    go_on_until(run.level == -0.125F && strstr(run.screen, "dcshift.shift = 0.25"));
+    read_until(run.level == -0.125F && strstr(run.screen, "dcshift.shift = 0.25"));
     press("\3");
     assert_int_equal(finish(), 0);
     assert_null(strstr(run.screen, "In:"));
@@ -138,18 +138,19 @@ static void ctrl_c_skips_a_file_that_is_playing_and_a_second_stops(void **state)
     assert_runs("onda -r 8k -n 25.f32 trim 0 300 dcshift .25");
     assert_runs("onda -r 8k -n 125.f32 trim 0 300 dcshift .125");
     launch("onda -r 8k 5.f32 -r 8k 25.f32 -r 8k 125.f32 -t alsa file:/dev/fd/9,raw");
-    go_on_until(run.level == 0.5F);
+    read_until(run.level == 0.5F);
     double first_press = seconds_now();
     press("\3");
     int reads = 0;
-    go_on_until(++reads > 0 && run.level == 0.25F);
-    assert_in_range(reads, 1, 1000); /* A whole file takes over 2300. */
+    read_until(++reads > 0 && run.level == 0.25F);
+    assert_in_range(reads, 1, 1000); /* A whole file takes over 2300 reads. */
     press("\3");
-    for (reads = 0; take_some() && run.level != 0.125F;) {
+    for (reads = 0; read_some() && run.level != 0.125F;) {
         reads++;
     }
     assert_in_range(reads, 0, 1000);
-    if (run.level == 0.125F) { /* Right only if the machine stalled between the presses. */
+    /* The third file may play only if the machine stalled between the presses. */
+    if (run.level == 0.125F) {
         assert_true(seconds_now() - first_press > 1);
         press("\3");
     }
@@ -160,15 +161,16 @@ static void a_fatal_signal_restores_the_terminal(void **state)
 {
     (void)state;
     launch("onda -k h:vol.gain=0 " STEADY "vol 1");
-    go_on_until(run.level == 0.5F);
-    int how = 0;
+    read_until(run.level == 0.5F);
+    int status = 0;
     kill(run.child, SIGTSTP);
-    assert_true(waitpid(run.child, &how, WUNTRACED) == run.child && WIFSTOPPED(how) && echoes());
+    assert_true(waitpid(run.child, &status, WUNTRACED) == run.child && WIFSTOPPED(status) &&
+                echoes());
     kill(run.child, SIGCONT);
-    go_on_until(!echoes());
+    read_until(!echoes());
     kill(run.child, SIGHUP);
-    how = finish();
-    assert_true(WIFSIGNALED(how) && WTERMSIG(how) == SIGHUP);
+    status = finish();
+    assert_true(WIFSIGNALED(status) && WTERMSIG(status) == SIGHUP);
 }
 
 static void long_work_shows_its_progress_speed_and_time_left(void **state)
@@ -176,7 +178,7 @@ static void long_work_shows_its_progress_speed_and_time_left(void **state)
     (void)state;
     assert_runs("truncate -s 28800000 long.u8");
     launch("onda -V2 -r 8k long.u8 -t f32 /dev/fd/9");
-    go_on_until(strstr(run.screen, "s left"));
+    read_until(strstr(run.screen, "s left"));
     assert_non_null(strstr(run.screen, "\rIn:"));
     press("\3");
     assert_int_equal(finish(), 0);
@@ -194,8 +196,8 @@ static int answer_no_clobber(const char *keys)
 static void no_clobber_keeps_the_file_after_no(void **state)
 {
     (void)state;
-    int how = answer_no_clobber("n\n");
-    assert_true(WIFEXITED(how) && WEXITSTATUS(how) == 2);
+    int status = answer_no_clobber("n\n");
+    assert_true(WIFEXITED(status) && WEXITSTATUS(status) == 2);
     assert_string_equal(command_output("cat o.u8"), "old");
 }
 

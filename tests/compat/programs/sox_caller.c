@@ -173,7 +173,7 @@ static void show_signal(const char *label, const sox_signalinfo_t *signal)
 }
 
 typedef struct tracer {
-    int result; /* Of start. */
+    int result; /* What the start function returns. */
     size_t until;
     size_t seen;
     size_t tail;
@@ -288,7 +288,8 @@ static void show_life(unsigned flags, const char *result, const char *until, con
     add(chain, before ? sox_find_effect(before) : &(sox_effect_handler_t){.name = "bare"}, argument,
         NULL, &signal);
     bool has_headroom = signal.mult != NULL;
-    signal.precision = has_headroom ? 32 : signal.precision; /* libsox overlooks what that costs. */
+    /* libsox does not raise the precision for the bits that headroom takes. */
+    signal.precision = has_headroom ? 32 : signal.precision;
     add(chain, &traced, result, until, &signal);
     show_signal("then", &signal);
     add(chain, &sink, "0", "999999", &signal);
