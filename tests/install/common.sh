@@ -2,12 +2,18 @@
 # What the installation tests share. The script `run` sets the variables that name the folders.
 set -Eeuo pipefail
 shopt -s inherit_errexit
-trap 'echo "failed at ${BASH_SOURCE[0]##*/}:$LINENO: $BASH_COMMAND" >&2' ERR
 : "${source:?}" "${build:?}" "${prefix:?}"
+# shellcheck source=../support/assertions.bash
+. "$source/tests/support/assertions.bash"
 
-is() {
-    [[ $1 == "$2" ]] || { echo "got '$1', not '$2'" >&2 && false; }
+# Bash ignores the status of a $(...) that is an argument, so a failure in a subshell is recorded
+# for the next assertion.
+SUBSHELL_FAILURES=$PWD/subshell-failures
+report_failure() {
+    echo "failed at $1" >&2
+    ((BASH_SUBSHELL == 0)) || echo "in a subshell: $1" >>"$SUBSHELL_FAILURES"
 }
+trap 'report_failure "${BASH_SOURCE[0]##*/}:$LINENO: $BASH_COMMAND"' ERR
 
 # assert_rejected WORDS COMMAND...: the command fails, and its output has the words.
 assert_rejected() {
@@ -24,8 +30,8 @@ assert_converts() {
     rm -f out.wav
     sox -r 44100 -c 2 -n -b 16 "in.$1" synth 1 sine 440 vol 0.2
     "${@:2}" "in.$1" out.wav
-    is "$(soxi -r out.wav) $(soxi -c out.wav) $(soxi -s out.wav)" '16000 1 16000'
-    is "$(sox out.wav -n stats 2>&1 | awk '/^Pk lev/ { print $4 }')" -1.00
+    assert_equal "$(soxi -r out.wav) $(soxi -c out.wav) $(soxi -s out.wav)" '16000 1 16000'
+    assert_equal "$(sox out.wav -n stats 2>&1 | awk '/^Pk lev/ { print $4 }')" -1.00
 }
 
 # as_example PROGRAM INPUT OUTPUT: the same job through SoX's command line.

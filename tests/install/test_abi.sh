@@ -22,7 +22,7 @@ changed() {
     "$source/scripts/abi.py" check changed.so include today.abi
 }
 
-# assert_breaks_abi WORDS COMMAND...: the command fails, and the cause is abidiff and not the compiler.
+# assert_breaks_abi WORDS COMMAND...: the command fails because of abidiff, not the compiler.
 assert_breaks_abi() {
     assert_rejected "$@"
     grep -q 'changes summary' output
@@ -50,6 +50,7 @@ test_breaks_fail() {
 test_growth_hides_no_break() {
     assert_breaks_abi onda_reader_options changed file.h \
         's/^    double rate;/    int64_t rate;/; /^} onda_reader_options;/i double added;'
-    assert_breaks_abi onda_device_parameters changed device.h 's/^ *int total_frames;/short total_frames;/
+    assert_breaks_abi onda_device_parameters changed device.h \
+        's/^ *int total_frames;/short total_frames;/
         /^} onda_device_parameters;/i double added;'
 }

@@ -4,11 +4,11 @@
 export PKG_CONFIG_PATH=$prefix/lib/pkgconfig
 
 test_by_pkg_config() {
-    is "$(pkg-config --modversion onda)" "$(sed -n 's/.*ONDA_VERSION "\(.*\)"/\1/p' \
+    assert_equal "$(pkg-config --modversion onda)" "$(sed -n 's/.*ONDA_VERSION "\(.*\)"/\1/p' \
         "$prefix/include/onda/base.h")"
     read -ra flags < <(pkg-config --cflags --libs onda)
     cc "$source/examples/convert.c" "${flags[@]}" -Wl,-rpath,"$prefix/lib" -o with_shared
-    is "$(found_at ./with_shared libonda.so.0)" "$(realpath "$prefix/lib/libonda.so")"
+    assert_equal "$(found_at ./with_shared libonda.so.0)" "$(realpath "$prefix/lib/libonda.so")"
     assert_converts flac ./with_shared
 
     read -ra flags < <(pkg-config --static --cflags --libs onda)
@@ -21,8 +21,8 @@ test_by_find_package() {
     assert_rejected 'compatible' configure outside -DCMAKE_PREFIX_PATH="$prefix" -DONDA_WANTED=99
     configure outside -DCMAKE_PREFIX_PATH="$prefix" -DONDA_WANTED=0.1
     cmake --build made
-    is "$(found_at made/with_shared libonda.so.0)" "$(realpath "$prefix/lib/libonda.so")"
-    is "$(found_at made/with_static libonda.so.0)" ''
+    assert_equal "$(found_at made/with_shared libonda.so.0)" "$(realpath "$prefix/lib/libonda.so")"
+    assert_empty "$(found_at made/with_static libonda.so.0)"
     assert_converts flac made/with_shared
     assert_converts flac made/with_static
 }
@@ -48,8 +48,10 @@ test_cpp_links_every_function() {
 }
 
 test_it_needs_only_libc_and_keeps_to_its_prefix() {
-    is "$(objdump -p "$prefix/lib/libonda.so" | awk '/NEEDED/ && $2 !~ /^(lib[cm]\.|ld-)/')" ''
+    objdump -p "$prefix/lib/libonda.so" | awk '/NEEDED/ { print $2 }' >needed
+    assert_contains needed libc.so
+    assert_empty "$(sed -E '/^(lib[cm]\.|ld-)/d' needed)"
     nm -gj --defined-only "$prefix/lib/libonda.a" >names
     grep -qx onda_version names
-    is "$(grep -v '^onda_' names)" ''
+    assert_empty "$(sed '/^onda_/d' names)"
 }

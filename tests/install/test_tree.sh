@@ -4,12 +4,13 @@
 compat=$prefix/lib/onda/compat
 
 test_names_neither_the_checkout_nor_the_first_prefix() {
-    is "$(grep -rlF -e "$source" -e "$build" -e '/opt/the onda' "$prefix")" ''
-    is "$(find "$prefix" -xtype l -o -lname '/*')" ''
+    assert_status 1 grep -rlF -e "$source" -e "$build" -e '/opt/the onda' "$prefix"
+    assert_empty "$(find "$prefix" -xtype l -o -lname '/*')"
 }
 
 test_shadows_no_other_package() {
-    is "$(find "$prefix" -path "$compat" -prune -o ! -type d ! -path "$prefix/*onda*" -print)" ''
+    find "$prefix" -path "$compat" -prune -o ! -type d ! -path "$prefix/*onda*" -print >others
+    assert_empty "$(<others)"
 }
 
 test_the_command_converts() {
@@ -18,13 +19,13 @@ test_the_command_converts() {
 
 test_the_links_act_as_soxs_programs() {
     for name in sox soxi play rec; do
-        is "$(realpath "$compat/bin/$name")" "$(realpath "$prefix/bin/onda")"
+        assert_equal "$(realpath "$compat/bin/$name")" "$(realpath "$prefix/bin/onda")"
     done
     assert_converts wav as_example "$compat/bin/sox"
-    is "$("$compat/bin/soxi" -r out.wav)" 16000
+    assert_equal "$("$compat/bin/soxi" -r out.wav)" 16000
     export AUDIODEV=null
     "$compat/bin/rec" -q -r 8000 taken.wav trim 0 0.1
-    is "$(soxi -s taken.wav)" 800
+    assert_equal "$(soxi -s taken.wav)" 800
     "$compat/bin/play" -q taken.wav
 }
 
@@ -36,7 +37,7 @@ test_each_drop_in_is_found_by_pkg_config() {
         read -ra flags < <(pkg-config --cflags --libs "$package")
         cc -MD user.c "${flags[@]}" -Wl,-rpath,"$compat/lib" -o user
         grep -q "$compat/.*/$header" user.d
-        is "$(found_at ./user "$soname")" "$(realpath -e "$compat/lib/$soname")"
+        assert_equal "$(found_at ./user "$soname")" "$(realpath -e "$compat/lib/$soname")"
         ./user
     done <<'END'
 sox sox.h libsox.so.3 strstr(sox_version_info()->distro, "Onda")
@@ -69,7 +70,7 @@ test_melt_runs_an_effect_through_the_drop_in() {
     HOME=$PWD LD_DEBUG=libs LD_LIBRARY_PATH=$compat/lib melt -silent in.wav \
         -filter sox effect='vol 0.5' -consumer avformat:out.wav acodec=pcm_s16le </dev/null 2>log
     grep -qF "calling init: $compat/lib/libsox.so.3" log
-    is "$(sox out.wav -n stats 2>&1 | awk '/^Pk lev/ { printf "%.1f", $4 }')" -12.0
+    assert_equal "$(sox out.wav -n stats 2>&1 | awk '/^Pk lev/ { printf "%.1f", $4 }')" -12.0
 }
 
 test_the_manual_pages_are_found() {
@@ -87,10 +88,11 @@ test_the_shells_find_the_completions() {
     # shellcheck source=/dev/null
     . "$prefix/share/bash-completion/completions/onda"
     _onda onda fla -t
-    is "${COMPREPLY[*]}" flac
+    assert_equal "${COMPREPLY[*]}" flac
     # shellcheck disable=SC2016 # It is for zsh.
-    is "$(zsh -fc 'fpath+=($1); autoload compinit; compinit -uD; print $_comps[onda]' zsh \
-        "$prefix/share/zsh/site-functions")" _onda
+    completer=$(zsh -fc 'fpath+=($1); autoload compinit; compinit -uD; print $_comps[onda]' zsh \
+        "$prefix/share/zsh/site-functions")
+    assert_equal "$completer" _onda
 }
 
 test_the_unit_finds_the_server() {
