@@ -22,7 +22,7 @@ static int wait_for(struct sio_hdl *handle, int events)
     struct pollfd descriptors[ONDA_MAX_DESCRIPTORS];
     int count = sio_pollfd(handle, descriptors, events);
     assert_in_range(count, 1, sio_nfds(handle));
-    assert_true(poll(descriptors, (nfds_t)count, TIMEOUT_MS) > 0);
+    assert_true(poll(descriptors, (nfds_t)count, timeout_ms()) > 0);
     return sio_revents(handle, descriptors);
 }
 

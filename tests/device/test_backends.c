@@ -184,7 +184,7 @@ static void pulseaudio_keeps_the_position_and_reports_its_exit(void **state)
             server = 0;
         }
         size_t count = onda_device_descriptors(stream, is_starving ? 0 : POLLOUT, descriptors);
-        assert_true(turns < 1000000 && poll(descriptors, count, TIMEOUT_MS) > 0);
+        assert_true(turns < 1000000 && poll(descriptors, count, timeout_ms()) > 0);
         onda_device_update(stream, &ready, &error);
     }
     assert_true(server == 0 && info->xruns > 0);

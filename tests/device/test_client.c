@@ -97,7 +97,7 @@ static void the_loop_records_what_it_plays(void **state)
         size_t done = 0;
         feed_numbered(stream, SIZE_MAX);
         size_t count = onda_device_descriptors(stream, POLLIN, descriptors);
-        assert_true(turns < 1000 && poll(descriptors, count, TIMEOUT_MS) > 0);
+        assert_true(turns < 1000 && poll(descriptors, count, timeout_ms()) > 0);
         assert_ok(onda_device_read(stream, block, BLOCK, &done, &error));
         for (size_t i = 0; i < done; i++) {
             assert_int_equal(number_of(block[i]), first + i);
@@ -137,7 +137,7 @@ static void *serve(void *user)
         return NULL;
     }
     wire->descriptor = accept(self->listener, NULL, NULL);
-    for (onda_message message; onda_wire_wait(wire, TIMEOUT_MS);) {
+    for (onda_message message; onda_wire_wait(wire, timeout_ms());) {
         while (onda_wire_take(wire, &message)) {
             if (message.command == ONDA_WIRE_HELLO) {
                 onda_wire_put_number(wire, ONDA_WIRE_ACK, 0);

@@ -3,7 +3,7 @@
 
 #include <unistd.h>
 
-#define LINKS BUILD_FOLDER "/compat/bin/"
+#define LINKS "links/"
 #define FRAMES 5003
 
 static hardware *card;
@@ -11,10 +11,11 @@ static hardware *card;
 static int set_up(void **state)
 {
     (void)state;
-    card = plug_in("card");
     write_numbered_file("in.s16", FRAMES);
     assert_runs("rm -f out.*");
+    assert_runs("ln -sfn '%s/compat/bin' links", build_folder());
     assert_runs("onda -r 48k -c 2 in.s16 in.wav");
+    card = plug_in("card");
     return setenv("AUDIODEVICE", "socket/card", 1);
 }
 

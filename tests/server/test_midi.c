@@ -84,7 +84,7 @@ static void a_receiver_that_stalls_costs_the_others_nothing(void **state)
     for (size_t sent = 0, got = 0, turns = 0; got < total; turns++) {
         struct pollfd both[] = {onda_port_pollfd(sender, sent < total ? POLLOUT : 0),
                                 onda_port_pollfd(listener, POLLIN)};
-        require(turns < total && poll(both, 2, TIMEOUT_MS) > 0, "%zu sent, %zu got", sent, got);
+        require(turns < total && poll(both, 2, timeout_ms()) > 0, "%zu sent, %zu got", sent, got);
         onda_port_update(sender);
         sent += onda_port_write(sender, bytes + sent, total - sent);
         got += onda_port_read(listener, bytes + total + got, total - got);
@@ -114,7 +114,7 @@ static void a_hardware_port_is_shared_and_has_a_fallback(void **state)
     assert_int_equal(write(cable, "\xc0\x01", 2), 2);
     onda_port_update(second);
     struct pollfd interest = onda_port_pollfd(second, POLLIN);
-    assert_int_equal(poll(&interest, 1, TIMEOUT_MS), 1);
+    assert_int_equal(poll(&interest, 1, timeout_ms()), 1);
     EXPECT(second, "\xc0\x01");
     EXPECT(first, "\xc0\x01");
     close(cable);

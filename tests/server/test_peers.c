@@ -121,7 +121,7 @@ static void mpg123_plays_through_openal(void **state)
     card->pause_ms = 20;
     run_freely(card);
     pid_t player = spawn(NULL, NULL, "env ALSOFT_DRIVERS=sndio mpg123 -q -o openal level.mp3");
-    for (int waited = 0; card->frames_heard < FRAMES && waited < TIMEOUT_MS; waited += 10) {
+    for (int waited = 0; card->frames_heard < FRAMES && waited < timeout_ms(); waited += 10) {
         poll(NULL, 0, 10);
     }
     kill(player, SIGKILL);

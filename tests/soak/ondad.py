@@ -47,7 +47,8 @@ def wave(generator: random.Random, counts: Counter[str]) -> None:
         mute.connect(str(SOCKET))  # It never begins its handshake.
         for line in LISTENERS:
             start(stack, line)
-        clients = [(start(stack, generator.choice(CLIENTS), subprocess.PIPE), generator.choice(FATES))
+        clients = [(start(stack, generator.choice(CLIENTS), subprocess.PIPE),
+                    generator.choice(FATES))
                    for _ in range(CLIENTS_A_WAVE)]
         for client, fate in clients:
             time.sleep(generator.uniform(0, 0.2))

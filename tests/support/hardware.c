@@ -72,7 +72,7 @@ void unplug_all(void)
 
 static bool is_readable(int descriptor)
 {
-    return poll(&(struct pollfd){descriptor, POLLIN, 0}, 1, TIMEOUT_MS) == 1;
+    return poll(&(struct pollfd){descriptor, POLLIN, 0}, 1, timeout_ms()) == 1;
 }
 
 /* Sends the recording for that many frames. It skips the connections of devices that were opened
@@ -135,7 +135,7 @@ void tick(hardware *card)
 static void *keep_ticking(void *user)
 {
     hardware *card = user;
-    for (int ticks = 0; ticks < TIMEOUT_MS; ticks++) {
+    for (int ticks = 0; ticks < timeout_ms(); ticks++) {
         size_t kept = card->clock;
         if (!send_time(card, BLOCK) || (!receive_played(card) && kept > 0)) {
             break;

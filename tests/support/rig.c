@@ -19,6 +19,12 @@ static onda_wire *barrier;
 static int unit;
 static int unit_lock = -1;
 
+int timeout_ms(void)
+{
+    const char *text = getenv("ONDA_TEST_TIMEOUT_MS");
+    return text ? (int)strtol(text, NULL, 10) : 60000;
+}
+
 static int set_path(const char *variable, const char *prefix, const char *name)
 {
     char value[128];
@@ -70,7 +76,7 @@ int wait_for_exit(pid_t process)
 {
     int status = 0;
     for (int waited = 0; waitpid(process, &status, WNOHANG) == 0; waited += POLL_INTERVAL_MS) {
-        if (waited >= TIMEOUT_MS) {
+        if (waited >= timeout_ms()) {
             kill(process, SIGKILL);
         }
         poll(NULL, 0, POLL_INTERVAL_MS);
@@ -202,7 +208,7 @@ bool next_message(onda_wire *wire, onda_message *message)
         if (onda_wire_take(wire, message)) {
             return true;
         }
-        if (!onda_wire_wait(wire, TIMEOUT_MS)) {
+        if (!onda_wire_wait(wire, timeout_ms())) {
             require(wire->ended || wire->broken, "the server says nothing");
             return false;
         }

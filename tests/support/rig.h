@@ -12,10 +12,11 @@
 #include <time.h>
 
 enum {
-    BLOCK = 480,
-    /* Only a test that has already failed waits this long. */
-    TIMEOUT_MS = 60000,
+    BLOCK = 480
 };
+
+/* How long a test waits before it fails: a minute, or $ONDA_TEST_TIMEOUT_MS. */
+int timeout_ms(void);
 
 typedef struct frame {
     int16_t left;
@@ -50,7 +51,7 @@ int wait_for_exit(pid_t process);
 
 /* Evaluates a condition again and again until it is true. */
 #define wait_until(condition)                                                                      \
-    for (time_t deadline = time(NULL) + TIMEOUT_MS / 1000; !(condition); poll(NULL, 0, 20)) {      \
+    for (time_t deadline = time(NULL) + timeout_ms() / 1000; !(condition); poll(NULL, 0, 20)) {    \
         require(time(NULL) < deadline, "this never became true: %s", #condition);                  \
     }
 

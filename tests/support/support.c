@@ -40,13 +40,18 @@ void *allocate(size_t count, size_t size)
     return memory;
 }
 
+const char *build_folder(void)
+{
+    const char *folder = getenv("ONDA_BUILD");
+    return folder ? folder : BUILD_FOLDER;
+}
+
 int enter_scratch_folder(void **state)
 {
     const struct rlimit cap = {256 << 20, 256 << 20};
     static char folder[] = "/tmp/onda-test-XXXXXX";
     char path[8192];
-    const char *build = getenv("ONDA_BUILD");
-    (void)snprintf(path, sizeof path, "%s/bin:%s", build ? build : BUILD_FOLDER, getenv("PATH"));
+    (void)snprintf(path, sizeof path, "%s/bin:%s", build_folder(), getenv("PATH"));
     *state = folder;
     return !mkdtemp(folder) || chdir(folder) || setrlimit(RLIMIT_FSIZE, &cap) ||
            setenv("PATH", path, 1);

@@ -47,6 +47,9 @@ size_t allocation_count(void);
 /* Makes one allocation fail: the next if `index` is 0, and so on. A negative index cancels that. */
 void fail_allocation(long index);
 
+/* The build whose programs are tested: $ONDA_BUILD, or else the one that made this test. */
+const char *build_folder(void);
+
 /* cmocka group fixtures: an empty working folder, a cap of 256 MB on any file, and the built
  * programs first on PATH. */
 int enter_scratch_folder(void **state);
