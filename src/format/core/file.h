@@ -11,6 +11,9 @@ typedef struct onda_block_stream onda_block_stream;
 
 #define ONDA_MAX_DAMAGE_REPORTS 10
 
+/* A gap in a file's time stamps becomes silence. A longer jump than this counts as a new start. */
+#define ONDA_MAX_GAP_SECONDS 600
+
 /* The damage that a reader has met. */
 typedef struct onda_damage {
     size_t count;                            /* Of the places that were reported. */
