@@ -28,18 +28,6 @@ static onda_status open_stream(onda_file *file, const char *path, onda_error *er
     return onda_stream_size(file->stream, &file->info.bytes, error);
 }
 
-onda_status onda_take_id3(onda_file *file, onda_cursor *start, onda_error *error)
-{
-    ONDA_TRY(onda_stream_peek(file->stream, ONDA_PROBE_BYTES, start, error));
-    for (int64_t size = 0; (size = onda_id3_size(*start)) > 0;) {
-        onda_cursor tag = {0};
-        ONDA_TRY(onda_load_block(file, size, &tag, error));
-        onda_read_id3(file, tag);
-        ONDA_TRY(onda_stream_peek(file->stream, ONDA_PROBE_BYTES, start, error));
-    }
-    return ONDA_OK;
-}
-
 static const onda_format *probe_all(const onda_cursor *start)
 {
     const onda_format *format = NULL;

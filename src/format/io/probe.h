@@ -7,7 +7,4 @@
 /* Opens the path unless the file has a stream, finds the format, and starts it. */
 onda_status onda_probe_and_start(onda_file *file, const char *path, onda_error *error);
 
-/* Reads the ID3v2 tags that taggers put in front of anything, and shows what follows them. */
-onda_status onda_take_id3(onda_file *file, onda_cursor *start, onda_error *error);
-
 #endif

@@ -2,7 +2,7 @@
 
 #include "base/text.h"
 #include "format/core/list.h"
-#include "format/io/probe.h"
+#include "format/metadata/schemes.h"
 #include "format/support/spool.h"
 
 #include <string.h>

@@ -220,3 +220,15 @@ void onda_read_id3(onda_file *file, onda_cursor tag)
         read_frame(file, &frames);
     }
 }
+
+onda_status onda_take_id3(onda_file *file, onda_cursor *start, onda_error *error)
+{
+    ONDA_TRY(onda_stream_peek(file->stream, ONDA_PROBE_BYTES, start, error));
+    for (int64_t size = 0; (size = onda_id3_size(*start)) > 0;) {
+        onda_cursor tag = {0};
+        ONDA_TRY(onda_load_block(file, size, &tag, error));
+        onda_read_id3(file, tag);
+        ONDA_TRY(onda_stream_peek(file->stream, ONDA_PROBE_BYTES, start, error));
+    }
+    return ONDA_OK;
+}

@@ -15,6 +15,9 @@
 int64_t onda_id3_size(onda_cursor start);
 /* The tag must come from onda_load_block, as it is decoded in place. */
 void onda_read_id3(onda_file *file, onda_cursor tag);
+/* Reads and consumes any ID3v2 tags at the stream's position, where taggers put them in files of
+ * every type. Sets *start to the bytes that follow. */
+onda_status onda_take_id3(onda_file *file, onda_cursor *start, onda_error *error);
 /* Each bit is a part of the metadata that the container has no better place for. */
 enum {
     ONDA_ID3_COMMENTS = 1, /* Tags with no key. */

@@ -1,6 +1,6 @@
 /* Reading through libsndfile. */
 #include "base/text.h"
-#include "format/io/probe.h"
+#include "format/metadata/schemes.h"
 #include "format/mpeg/mpeg.h"
 #include "format/sndfile/session.h"
 
