@@ -10,37 +10,47 @@ static const struct facts {
     bool is_lossy;
     int precision; /* 0 if the encoding's bits give it. */
     bool is_float;
+    onda_coding unpacked; /* See onda_unpacked_coding. */
+    bool sorts_tags;
 } codings[] = {
-    [ONDA_CODING_DEFAULT] = {"Unknown", false, 0, false},
-    [ONDA_CODING_SIGNED] = {"Signed Integer PCM", false, 0, false},
-    [ONDA_CODING_UNSIGNED] = {"Unsigned Integer PCM", false, 0, false},
-    [ONDA_CODING_FLOAT] = {"Floating Point PCM", false, 0, true},
-    [ONDA_CODING_MU_LAW] = {"u-law", true, ONDA_MU_LAW_BITS, false},
-    [ONDA_CODING_A_LAW] = {"A-law", true, ONDA_A_LAW_BITS, false},
-    [ONDA_CODING_FLAC] = {"FLAC", false, 0, false},
-    [ONDA_CODING_IMA_ADPCM] = {"IMA ADPCM", true, 13, false},
-    [ONDA_CODING_MS_ADPCM] = {"MS ADPCM", true, 14, false},
-    [ONDA_CODING_OKI_ADPCM] = {"OKI ADPCM", true, 12, false},
-    [ONDA_CODING_CREATIVE_ADPCM] = {"CL ADPCM (from 8-bit)", true, 8, false},
-    [ONDA_CODING_XA_ADPCM] = {"XA ADPCM", true, 16, false},
-    [ONDA_CODING_G721] = {"G.721 ADPCM", true, 12, false},
-    [ONDA_CODING_G723] = {"G.723 ADPCM", true, 14, false},
-    [ONDA_CODING_GSM] = {"GSM", true, 16, false},
-    [ONDA_CODING_CVSD] = {"CVSD", true, 16, false},
-    [ONDA_CODING_AMR_NB] = {"AMR-NB", true, 16, false},
-    [ONDA_CODING_AMR_WB] = {"AMR-WB", true, 16, false},
-    [ONDA_CODING_HCOM] = {"HCOM", false, 0, false},
-    [ONDA_CODING_DPCM] = {"DPCM", false, 0, false},
-    [ONDA_CODING_TEXT] = {"Floating Point (text) PCM", false, 54, true},
-    [ONDA_CODING_AAC] = {"AAC", true, 16, false},
-    [ONDA_CODING_ALAC] = {"ALAC", false, 0, false},
-    [ONDA_CODING_OTHER_LOSSLESS] = {"Other Lossless", false, 0, false},
-    [ONDA_CODING_OTHER_LOSSY] = {"Other Lossy", true, 16, false},
-    [ONDA_CODING_MPEG] = {"MPEG audio (layer I, II or III)", true, 16, false},
-    [ONDA_CODING_VORBIS] = {"Vorbis", true, 16, false},
-    [ONDA_CODING_OPUS] = {"Opus", true, 16, false},
-    [ONDA_CODING_WAVPACK] = {"WavPack", false, 0, false},
-    [ONDA_CODING_WAVPACK_FLOAT] = {"Floating Point WavPack", false, 25, true},
+    [ONDA_CODING_DEFAULT] = {.name = "Unknown"},
+    [ONDA_CODING_SIGNED] = {.name = "Signed Integer PCM"},
+    [ONDA_CODING_UNSIGNED] = {.name = "Unsigned Integer PCM"},
+    [ONDA_CODING_FLOAT] = {.name = "Floating Point PCM", .is_float = true},
+    [ONDA_CODING_MU_LAW] = {.name = "u-law", .is_lossy = true, .precision = ONDA_MU_LAW_BITS},
+    [ONDA_CODING_A_LAW] = {.name = "A-law", .is_lossy = true, .precision = ONDA_A_LAW_BITS},
+    [ONDA_CODING_FLAC] = {.name = "FLAC", .unpacked = ONDA_CODING_SIGNED},
+    [ONDA_CODING_IMA_ADPCM] = {.name = "IMA ADPCM", .is_lossy = true, .precision = 13},
+    [ONDA_CODING_MS_ADPCM] = {.name = "MS ADPCM", .is_lossy = true, .precision = 14},
+    [ONDA_CODING_OKI_ADPCM] = {.name = "OKI ADPCM", .is_lossy = true, .precision = 12},
+    [ONDA_CODING_CREATIVE_ADPCM] = {.name = "CL ADPCM (from 8-bit)",
+                                    .is_lossy = true,
+                                    .precision = 8},
+    [ONDA_CODING_XA_ADPCM] = {.name = "XA ADPCM", .is_lossy = true, .precision = 16},
+    [ONDA_CODING_G721] = {.name = "G.721 ADPCM", .is_lossy = true, .precision = 12},
+    [ONDA_CODING_G723] = {.name = "G.723 ADPCM", .is_lossy = true, .precision = 14},
+    [ONDA_CODING_GSM] = {.name = "GSM", .is_lossy = true, .precision = 16},
+    [ONDA_CODING_CVSD] = {.name = "CVSD", .is_lossy = true, .precision = 16},
+    [ONDA_CODING_AMR_NB] = {.name = "AMR-NB", .is_lossy = true, .precision = 16},
+    [ONDA_CODING_AMR_WB] = {.name = "AMR-WB", .is_lossy = true, .precision = 16},
+    [ONDA_CODING_HCOM] = {.name = "HCOM"},
+    [ONDA_CODING_DPCM] = {.name = "DPCM"},
+    [ONDA_CODING_TEXT] = {.name = "Floating Point (text) PCM", .precision = 54, .is_float = true},
+    [ONDA_CODING_AAC] = {.name = "AAC", .is_lossy = true, .precision = 16},
+    [ONDA_CODING_ALAC] = {.name = "ALAC"},
+    [ONDA_CODING_OTHER_LOSSLESS] = {.name = "Other Lossless"},
+    [ONDA_CODING_OTHER_LOSSY] = {.name = "Other Lossy", .is_lossy = true, .precision = 16},
+    [ONDA_CODING_MPEG] = {.name = "MPEG audio (layer I, II or III)",
+                          .is_lossy = true,
+                          .precision = 16,
+                          .sorts_tags = true},
+    [ONDA_CODING_VORBIS] = {.name = "Vorbis", .is_lossy = true, .precision = 16},
+    [ONDA_CODING_OPUS] = {.name = "Opus", .is_lossy = true, .precision = 16},
+    [ONDA_CODING_WAVPACK] = {.name = "WavPack", .unpacked = ONDA_CODING_SIGNED},
+    [ONDA_CODING_WAVPACK_FLOAT] = {.name = "Floating Point WavPack",
+                                   .precision = 25,
+                                   .is_float = true,
+                                   .unpacked = ONDA_CODING_FLOAT},
 };
 
 static const struct facts *facts_of(onda_coding coding)
@@ -62,6 +72,16 @@ bool onda_encoding_is_bounded(const onda_encoding *encoding)
 bool onda_is_lossy(onda_coding coding)
 {
     return facts_of(coding)->is_lossy;
+}
+
+onda_coding onda_unpacked_coding(onda_coding coding)
+{
+    return facts_of(coding)->unpacked;
+}
+
+bool onda_coding_sorts_tags(onda_coding coding)
+{
+    return facts_of(coding)->sorts_tags;
 }
 
 int onda_encoding_precision(const onda_encoding *encoding)

@@ -12,4 +12,11 @@ bool onda_encoding_is_bounded(const onda_encoding *encoding);
 
 bool onda_is_lossy(onda_coding coding);
 
+/* For a lossless compressor such as FLAC, the PCM coding that it holds. ONDA_CODING_DEFAULT for
+ * any other coding. */
+onda_coding onda_unpacked_coding(onda_coding coding);
+
+/* Whether SoX lists the tags of audio in this coding in a fixed order, and not in the file's. */
+bool onda_coding_sorts_tags(onda_coding coding);
+
 #endif

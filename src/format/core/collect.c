@@ -308,7 +308,7 @@ onda_status onda_store_finalize(onda_file *file, onda_error *error)
     store->view.loop_count = store->loops.size / sizeof(onda_loop);
     file->info.metadata = &store->view;
     ONDA_TRY(store->fallback_tags ? remake_tags(file, false, error) : ONDA_OK);
-    bool is_ranked = !file->is_output && file->info.encoding.coding == ONDA_CODING_MPEG;
+    bool is_ranked = !file->is_output && onda_coding_sorts_tags(file->info.encoding.coding);
     return is_ranked ? remake_tags(file, true, error) : ONDA_OK;
 }
 

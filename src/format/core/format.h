@@ -86,9 +86,11 @@ typedef struct onda_format {
     const char *packages;    /* Debian's, for the libraries that it loads. */
     const char *headers;     /* The packages without which the build leaves its routines out. */
 
-    bool uses_threads;    /* It heeds the file's `threads`. */
-    bool has_tags;        /* It writes them. */
-    bool takes_floats;    /* Its encoder is given floats, so it needs no dither. */
+    bool uses_threads;   /* It heeds the file's `threads`. */
+    bool has_tags;       /* It writes them. */
+    bool takes_floats;   /* Its encoder is given floats, so it needs no dither. */
+    bool has_native_id3; /* ID3v2 is its own tag scheme. Elsewhere such a tag is only a fallback. */
+    bool may_read_ahead; /* It reads straight through, so a thread can fetch its bytes ahead. */
     bool may_lack_header; /* It is tried on a file of its name, though the probe says no. */
     bool may_follow_junk; /* Its probe can be trusted at any offset. */
     /* It is tried on what has no known type, or has a codec that its format calls UNSUPPORTED.

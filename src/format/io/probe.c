@@ -5,7 +5,6 @@
 #include "format/core/list.h"
 #include "format/io/custom.h"
 #include "format/metadata/schemes.h"
-#include "format/mpeg/mpeg.h"
 
 /* Enough for any probe to be sure: that of MPEG audio follows several frames. */
 #define SURE_BYTES ((size_t)16 * 1024)
@@ -183,8 +182,8 @@ static onda_status find_and_start(onda_file *file, const onda_format *named, con
                              "neither its header nor its extension is of a known type");
         return try_last_resorts(file, error);
     }
-    if (found->decoder != onda_mp3_format.decoder || !found->decoder) {
-        onda_store_demote_tags(file); /* ID3 is MPEG's own, and elsewhere an intruder. */
+    if (!found->has_native_id3) {
+        onda_store_demote_tags(file);
     }
     onda_status status = start_as(file, found, type, error);
     return deserves_last_resort(file, status) ? try_last_resorts(file, error) : status;

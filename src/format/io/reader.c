@@ -5,7 +5,6 @@
 #include "format/core/collect.h"
 #include "format/io/probe.h"
 #include "format/plain/samples.h"
-#include "format/support/pcm_container.h"
 
 #include <stdlib.h>
 
@@ -250,7 +249,7 @@ void onda_reader_allow_threads(onda_reader *reader, size_t threads)
     const onda_signal *signal = &file->info.signal;
     file->threads = threads;
     if (file->stream) {
-        file->stream->may_use_thread = threads > 1 && file->routines->read == onda_container_read &&
+        file->stream->may_use_thread = threads > 1 && file->routines->may_read_ahead &&
                                        !file->block_stream && onda_is_count(signal->frames) &&
                                        signal->frames >= MIN_READ_AHEAD_SAMPLES / signal->channels;
     }

@@ -8,10 +8,7 @@
 
 static bool fits(const onda_encoding *encoding, onda_coding coding, int bits)
 {
-    onda_coding own = encoding->coding;
-    bool packs_integers = own == ONDA_CODING_FLAC || own == ONDA_CODING_WAVPACK;
-    bool same = own == coding || (packs_integers && coding == ONDA_CODING_SIGNED) ||
-                (own == ONDA_CODING_WAVPACK_FLOAT && coding == ONDA_CODING_FLOAT);
+    bool same = encoding->coding == coding || onda_unpacked_coding(encoding->coding) == coding;
     return (coding == ONDA_CODING_DEFAULT || same) && (bits == 0 || encoding->bits == bits);
 }
 
@@ -40,9 +37,10 @@ static const onda_encoding *best_fit(const onda_encoding *list, onda_coding codi
 static const onda_encoding *choose(const onda_encoding *list, onda_coding coding, int bits,
                                    const onda_encoding *source, int precision)
 {
-    if (source && source->coding != ONDA_CODING_FLAC && source->coding != ONDA_CODING_WAVPACK &&
-        (source->bits != 0 || !coding)) {
-        bool packs_floats = source->coding == ONDA_CODING_WAVPACK_FLOAT;
+    /* A compressor of integers passes on only its precision, and one of floats its floats. */
+    onda_coding unpacked = source ? onda_unpacked_coding(source->coding) : ONDA_CODING_DEFAULT;
+    if (source && unpacked != ONDA_CODING_SIGNED && (source->bits != 0 || !coding)) {
+        bool packs_floats = unpacked == ONDA_CODING_FLOAT;
         onda_coding own = packs_floats ? ONDA_CODING_FLOAT : source->coding;
         const onda_encoding *inherited =
             first_fit(list, coding ? coding : own, bits ? bits : source->bits);

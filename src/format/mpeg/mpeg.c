@@ -18,7 +18,7 @@ static bool has_lower_layer(const onda_cursor *start)
 
 #define MPEG_FORMAT                                                                                \
     .encodings = encodings, .max_channels = 2, .compresses = true, .takes_floats = true,           \
-    .may_follow_junk = true, .may_lack_header = true, .has_tags = true,                            \
+    .may_follow_junk = true, .may_lack_header = true, .has_tags = true, .has_native_id3 = true,    \
     .decoder = ONDA_IF_BUILT(MPG123, onda_mpeg_decoder)
 
 const onda_format onda_mp3_format = {

@@ -132,8 +132,7 @@ const onda_format onda_smp_format = {
     .max_channels = 1,
     .probe = probe,
     .start_reading = start_reading,
-    .read = onda_container_read,
-    .seek = onda_container_seek,
+    ONDA_CONTAINER_READ_ROUTINES,
     .finish_writing = finish_writing,
     ONDA_SPOOL_ROUTINES,
 };

@@ -45,6 +45,5 @@ const onda_format onda_nsp_format = {
     .byte_order = ONDA_ORDER_LITTLE,
     .probe = probe,
     .start_reading = start_reading,
-    .read = onda_container_read,
-    .seek = onda_container_seek,
+    ONDA_CONTAINER_READ_ROUTINES,
 };

@@ -24,9 +24,13 @@ onda_status onda_container_finish_writing(onda_file *file, onda_error *error);
 /* Makes the header true of the audio so far, if it can be done in place. */
 onda_status onda_container_update_header(onda_file *file, onda_error *error);
 
+#define ONDA_CONTAINER_READ_ROUTINES                                                               \
+    .read = onda_container_read, .seek = onda_container_seek, .may_read_ahead = true
+
 #define ONDA_CONTAINER_ROUTINES                                                                    \
-    .read = onda_container_read, .seek = onda_container_seek,                                      \
-    .start_writing = onda_container_start_writing, .write = onda_container_write,                  \
-    .finish_writing = onda_container_finish_writing, .checkpoint = onda_container_update_header
+    ONDA_CONTAINER_READ_ROUTINES, .start_writing = onda_container_start_writing,                   \
+                                  .write = onda_container_write,                                   \
+                                  .finish_writing = onda_container_finish_writing,                 \
+                                  .checkpoint = onda_container_update_header
 
 #endif
