@@ -97,7 +97,7 @@ static onda_status set_up_mixer(onda_converter *converter, const onda_converter_
     if (in->layout && out->layout && in->layout != out->layout) {
         ONDA_TRY(onda_layout_matrix(in->layout, out->layout, options->mix, mixer->matrix, error));
     } else {
-        onda_mixer_deal(mixer);
+        onda_mixer_set_round_robin(mixer);
     }
     onda_mixer_update(mixer);
     return ONDA_OK;

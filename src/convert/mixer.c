@@ -34,7 +34,7 @@ void onda_mixer_release(onda_mixer *mixer)
     *mixer = (onda_mixer){0};
 }
 
-void onda_mixer_deal(onda_mixer *mixer)
+void onda_mixer_set_round_robin(onda_mixer *mixer)
 {
     int ins = mixer->in_channels;
     int outs = mixer->out_channels;

@@ -26,7 +26,7 @@ void onda_mixer_release(onda_mixer *mixer);
 
 /* Fills the matrix for channels without positions, by SoX's rule: they are dealt out in turn,
  * copied to make more and averaged to make fewer. */
-void onda_mixer_deal(onda_mixer *mixer);
+void onda_mixer_set_round_robin(onda_mixer *mixer);
 
 /* Call this after changing the matrix or the map. It does not allocate. */
 void onda_mixer_update(onda_mixer *mixer);

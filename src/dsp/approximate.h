@@ -7,30 +7,30 @@
 #include <stdint.h>
 #include <string.h>
 
-/* At this size a double has no bits below 1: adding it rounds, and leaves the whole number in the
- * low bits. */
+/* A double of this size has no fractional bits. Adding it to x rounds x to an integer, which is
+ * left in the low bits of the mantissa. */
 #define ONDA_ROUNDER 0x1.8p52
 
-/* For a magnitude below 2^51. Halves go to the even side. */
+/* Rounds to the nearest integer, with ties to even. |x| must be below 2^51. */
 static inline double onda_nearest(double x)
 {
     return (x + ONDA_ROUNDER) - ONDA_ROUNDER;
 }
 
-/* Unlike fmin and fmax, these are one instruction. A NaN in `a` gives `b`. */
-static inline double onda_lesser(double a, double b)
+/* Unlike fmin and fmax, these compile to one instruction. If `a` is NaN, they return `b`. */
+static inline double onda_fmin(double a, double b)
 {
     return a < b ? a : b;
 }
 
-static inline double onda_greater(double a, double b)
+static inline double onda_fmax(double a, double b)
 {
     return a > b ? a : b;
 }
 
-static inline double onda_clamp(double x, double least, double greatest)
+static inline double onda_clamp(double x, double min, double max)
 {
-    return onda_lesser(onda_greater(x, least), greatest);
+    return onda_fmin(onda_fmax(x, min), max);
 }
 
 static inline uint64_t onda_bits_of(double x)
@@ -50,8 +50,8 @@ static inline double onda_double_of(uint64_t bits)
 /* sin(2 pi turns). */
 static inline double onda_sine(double turns)
 {
-    double near = turns - onda_nearest(turns);
-    double x = 2 * M_PI * copysign(onda_lesser(fabs(near), 0.5 - fabs(near)), near);
+    double reduced = turns - onda_nearest(turns);
+    double x = 2 * M_PI * copysign(onda_fmin(fabs(reduced), 0.5 - fabs(reduced)), reduced);
     double square = x * x;
     double sum = 1.0 / 6227020800 - square * (1.0 / 1307674368000);
     sum = 1.0 / 362880 - square * (1.0 / 39916800 - square * sum);

@@ -13,33 +13,7 @@
 #ifndef ONDA_DSP_FFT_H
 #define ONDA_DSP_FFT_H
 
-#include "dsp/kernels.h"
-
-#define ONDA_FFT_MAX_PASSES 24
-
-typedef struct onda_fft_pass {
-    int radix;
-    size_t span;    /* Rows between the inputs of a butterfly. */
-    void *twiddles; /* For each of those rows, radix - 1 pairs of real and imaginary part. */
-} onda_fft_pass;
-
-typedef struct onda_fft {
-    const onda_kernels *kernels;
-    size_t size;
-    size_t rows;
-    double scale;
-    size_t bins_wanted; /* The forward transform may leave out those further than this from 0. */
-    int pass_count;
-    onda_fft_pass passes[ONDA_FFT_MAX_PASSES];
-    uint32_t *row_at;    /* For each k1, where its row starts after the passes. */
-    void *lane_twiddles; /* For each group and each l from 1, two vectors: scale w(N)^(l k1). */
-} onda_fft;
-
-/* The last group steps back to end at the last row, and so does a few rows again. */
-static inline size_t onda_fft_group_start(size_t rows, size_t group, size_t lanes)
-{
-    return group + lanes <= rows ? group : rows - lanes;
-}
+#include "dsp/kernels/fft_plan.h"
 
 /* Whether a number above 0 has no prime factor beyond 7. */
 bool onda_fft_is_smooth(size_t number);

@@ -3,10 +3,16 @@
 #ifndef ONDA_DSP_NOISE_H
 #define ONDA_DSP_NOISE_H
 
-#include "dsp/kernels.h"
+#include <stdint.h>
 
-/* Two rounds of multiplying by an odd constant and folding the high bits down. The key enters
- * between them, so that two keys do not give one sequence shifted in time. */
+typedef enum onda_noise {
+    ONDA_NOISE_RECTANGULAR,
+    ONDA_NOISE_TRIANGULAR,
+    ONDA_NOISE_HIGH_PASS,
+} onda_noise;
+
+/* A multiply-xorshift hash of two rounds. The key is mixed in between the rounds, so that two keys
+ * do not give the same sequence shifted in time. */
 static inline uint32_t onda_noise_bits(uint32_t key, uint32_t frame)
 {
     uint32_t bits = frame * 0x9e3779b1U; /* 2^32 over the golden ratio. */
@@ -14,8 +20,9 @@ static inline uint32_t onda_noise_bits(uint32_t key, uint32_t frame)
     return (bits ^ bits >> 16) * 0xc2b2ae3dU;
 }
 
-/* The noise in 65536ths of a step, with a mean of exactly 0 for the triangular kinds: they are the
- * difference of two uniform numbers, which for the high-pass kind are this frame's and the last. */
+/* The noise is in units of 1/65536 LSB. Triangular noise is the difference of two uniform numbers,
+ * so its mean is exactly 0. High-pass noise takes those numbers from this frame and the previous
+ * one. */
 #define ONDA_NOISE_UNIT 65536
 static inline int32_t onda_noise_at(onda_noise noise, uint32_t key, uint32_t frame)
 {
@@ -30,7 +37,7 @@ static inline int32_t onda_noise_at(onda_noise noise, uint32_t key, uint32_t fra
     return uniform - (int32_t)(onda_noise_bits(key, frame - 1) >> 16);
 }
 
-/* A key for each stream (a channel, say) of a seed. */
+/* Derives the key of one stream, such as a channel, from a seed. */
 static inline uint32_t onda_noise_key(uint64_t seed, uint32_t stream)
 {
     return onda_noise_bits(onda_noise_bits((uint32_t)seed, (uint32_t)(seed >> 32) + 1), stream);

@@ -1,6 +1,6 @@
-/* The inner loops of one effect or codec. Any file NAME_kernel.c is compiled for each instruction
- * set, in the terms of dsp/kernels/simd.h, and defines `const onda_NAME_kernel OWN_KERNEL(NAME)`.
- */
+/* Kernels (vectorised inner loops) that belong to one effect or codec. The build compiles every
+ * file NAME_kernel.c once for each instruction set. Such a file is written with dsp/kernels/simd.h,
+ * and defines its function table as `const onda_NAME_kernel OWN_KERNEL(NAME)`. */
 #ifndef ONDA_DSP_OWN_KERNEL_H
 #define ONDA_DSP_OWN_KERNEL_H
 
@@ -17,7 +17,8 @@
 #endif
 #define ONDA_KERNEL_ADDRESS(name, isa) &ONDA_JOIN_KERNEL(name, isa)
 
-/* Declares them all, and onda_NAME_kernel_for(kernels), which picks the one of the same level. */
+/* Declares the table for each instruction set, and the function onda_NAME_kernel_for(kernels),
+ * which returns the table for the same instruction set as `kernels`. */
 #define ONDA_DECLARE_KERNEL(name)                                                                  \
     extern const onda_##name##_kernel ONDA_EACH_KERNEL(ONDA_JOIN_KERNEL, name);                    \
     static inline const onda_##name##_kernel *onda_##name##_kernel_for(                            \

@@ -5,8 +5,8 @@
 #pragma GCC optimize("schedule-insns", "sched-pressure")
 #endif
 
-#include "dsp/fft.h"
 #include "dsp/kernels/butterfly.h"
+#include "dsp/kernels/fft_plan.h"
 
 /* Larger butterflies pay only where there are 32 vector registers to hold them. */
 #if ONDA_VECTOR_BYTES == 64 || defined(__aarch64__)

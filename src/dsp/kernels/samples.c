@@ -83,8 +83,8 @@ TEMPLATE size_t to_words(void *restrict out, const unaligned_real *restrict in, 
     uint32_t clipped = 0;
     for (size_t i = 0; i < count; i++) {
         real x = in[i];
-        clipped += magnitude(x) <= 1 ? 0U : 1U;
-        real scaled = __builtin_isnan(x) ? 0 : x * FULL_SCALE_32 + with_sign_of(bias, x);
+        clipped += real_abs(x) <= 1 ? 0U : 1U;
+        real scaled = __builtin_isnan(x) ? 0 : x * FULL_SCALE_32 + real_copysign(bias, x);
         scaled = scaled > -FULL_SCALE_32 ? scaled : -FULL_SCALE_32;
         int32_t wide = (int32_t)(scaled < top ? scaled : top);
         if (ONDA_REAL_BITS == 32 && type.bytes == 4) {
@@ -293,8 +293,8 @@ TEMPLATE size_t move_pairs(unaligned_real *woven, void *const *planes, size_t of
         vec a = load(weave ? left + at : woven + 2 * at);
         vec b = load(weave ? right + at : woven + 2 * at + LANES);
         if (weave) {
-            store(woven + 2 * at, SHUFFLE(a, b, WEAVE_LOW));
-            store(woven + 2 * at + LANES, SHUFFLE(a, b, WEAVE_HIGH));
+            store(woven + 2 * at, SHUFFLE(a, b, INTERLEAVE_LOW));
+            store(woven + 2 * at + LANES, SHUFFLE(a, b, INTERLEAVE_HIGH));
         } else {
             store(left + at, SHUFFLE(a, b, EVEN_LANES));
             store(right + at, SHUFFLE(a, b, ODD_LANES));

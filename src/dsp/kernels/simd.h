@@ -1,5 +1,6 @@
-/* What the kernels are written in. The build defines ONDA_ISA (a name), ONDA_VECTOR_BYTES and
- * ONDA_REAL_BITS, and all that differs between instruction sets follows from them here. */
+/* The vector types and helpers that kernels are written in. The build defines ONDA_ISA (the name of
+ * the instruction set), ONDA_VECTOR_BYTES and ONDA_REAL_BITS. Everything that differs between
+ * instruction sets is derived from those three here. */
 #ifndef ONDA_DSP_KERNELS_SIMD_H
 #define ONDA_DSP_KERNELS_SIMD_H
 
@@ -11,16 +12,17 @@
 #define EXPAND_NAME(family, isa, bits) JOIN_NAME(family, isa, bits)
 #define KERNEL_TABLE(family) EXPAND_NAME(family, ONDA_ISA, ONDA_REAL_BITS)
 
-/* Functions whose arguments are constants at each call, so that their loops and branches vanish. */
+/* Marks a function that is always inlined. Its callers pass constant arguments, so the compiler
+ * unrolls its loops and removes its branches. */
 #define TEMPLATE static inline __attribute__((always_inline))
 #if defined(__OPTIMIZE__) && !defined(__SANITIZE_ADDRESS__)
 #define UNROLLED_FOR _Pragma("GCC unroll 32") for
 #else
-#define UNROLLED_FOR for /* Checked code would take minutes to compile. */
+#define UNROLLED_FOR for /* Unrolled sanitizer builds take minutes to compile. */
 #endif
 
 #ifndef ONDA_REAL_BITS
-#define ONDA_REAL_BITS 64 /* An effect's kernel may ask for 32 before it includes this. */
+#define ONDA_REAL_BITS 64 /* Define it as 32 before this header to work in floats. */
 #endif
 
 #if ONDA_REAL_BITS == 32
@@ -29,16 +31,16 @@ typedef double other_real;
 typedef int32_t real_bits __attribute__((may_alias));
 #define MAGNITUDE_MASK INT32_MAX
 #define MANTISSA_BITS 23
-#define magnitude __builtin_fabsf
-#define with_sign_of __builtin_copysignf
+#define real_abs __builtin_fabsf
+#define real_copysign __builtin_copysignf
 #else
 typedef double real;
 typedef float other_real;
 typedef int64_t real_bits __attribute__((may_alias));
 #define MAGNITUDE_MASK INT64_MAX
 #define MANTISSA_BITS 52
-#define magnitude __builtin_fabs
-#define with_sign_of __builtin_copysign
+#define real_abs __builtin_fabs
+#define real_copysign __builtin_copysign
 #endif
 
 #define LANES (ONDA_VECTOR_BYTES * 8 / ONDA_REAL_BITS)
@@ -59,9 +61,9 @@ TEMPLATE void store(void *to, vec value)
     *(unaligned_vec *)to = value;
 }
 
-/* The last few samples of an array go through the same vector code as the rest, so that a sample's
- * value cannot depend on where a block happens to end. */
-TEMPLATE vec load_some(const unaligned_real *from, size_t count)
+/* These two load and store the first `count` lanes. They let the tail of an array use the same
+ * vector code as the rest, so that a result does not depend on where a block ends. */
+TEMPLATE vec load_partial(const unaligned_real *from, size_t count)
 {
     if (count == LANES) {
         return load(from);
@@ -71,7 +73,7 @@ TEMPLATE vec load_some(const unaligned_real *from, size_t count)
     return value;
 }
 
-TEMPLATE void store_some(unaligned_real *to, vec value, size_t count)
+TEMPLATE void store_partial(unaligned_real *to, vec value, size_t count)
 {
     if (count == LANES) {
         store(to, value);
@@ -82,12 +84,11 @@ TEMPLATE void store_some(unaligned_real *to, vec value, size_t count)
 
 TEMPLATE vec splat(real value)
 {
-    return value - (vec){0}; /* Unlike adding, subtracting zero changes nothing and is free. */
+    return value - (vec){0}; /* The compiler drops x - 0, but must keep x + 0 for -0. */
 }
 
-/* Processors shuffle cheaply within each 128-bit block of a vector, or whole blocks at a time.
- * ZIP alternates the lanes of the low or high halves of each block of two vectors. BLOCKS takes the
- * even or odd blocks of two vectors. */
+/* Shuffles are cheap within each 128-bit block of a vector, and between whole blocks. A vector has
+ * BLOCKS such blocks, of BLOCK_LANES lanes each. */
 #define BLOCK_LANES (128 / ONDA_REAL_BITS)
 #define BLOCKS (ONDA_VECTOR_BYTES / 16)
 
@@ -103,7 +104,9 @@ TEMPLATE vec splat(real value)
 #define EACH_LANE(f) f(0), f(1)
 #endif
 
-/* Each pattern gives, for lane i of the result, a lane of the two vectors side by side. */
+/* SHUFFLE builds a vector from the lanes of `a` followed by those of `b`. A pattern gives the
+ * source lane for lane i of the result. ZIP_LOW and ZIP_HIGH interleave the low or high halves of
+ * each block, and INTERLEAVE_LOW and INTERLEAVE_HIGH those of the whole vectors. */
 #define SHUFFLE(a, b, pattern) __builtin_shufflevector(a, b, EACH_LANE(pattern))
 #define ZIP_LOW(i) ((i) % 2 * LANES + (i) / BLOCK_LANES * BLOCK_LANES + (i) % BLOCK_LANES / 2)
 #define ZIP_HIGH(i) (ZIP_LOW(i) + BLOCK_LANES / 2)
@@ -111,11 +114,11 @@ TEMPLATE vec splat(real value)
 #define ODD_BLOCKS(i) (EVEN_BLOCKS(i) + BLOCK_LANES)
 #define EVEN_LANES(i) (2 * (i))
 #define ODD_LANES(i) (2 * (i) + 1)
-#define WEAVE_LOW(i) ((i) % 2 * LANES + (i) / 2)
-#define WEAVE_HIGH(i) (WEAVE_LOW(i) + LANES / 2)
+#define INTERLEAVE_LOW(i) ((i) % 2 * LANES + (i) / 2)
+#define INTERLEAVE_HIGH(i) (INTERLEAVE_LOW(i) + LANES / 2)
 
-/* Transposes BLOCK_LANES vectors within each block. Each round of zipping row i with row
- * i + half moves one bit of the row's number into the lane's. */
+/* Transposes BLOCK_LANES vectors within each 128-bit block. Each round zips row i with row i +
+ * BLOCK_LANES / 2, which moves one bit of the row index into the lane index. */
 TEMPLATE void transpose_in_blocks(vec *rows)
 {
     UNROLLED_FOR (int round = 1; round < BLOCK_LANES; round *= 2) {

@@ -1,6 +1,5 @@
 /* Arithmetic along arrays: mixing, peaks and dither. */
 #include "dsp/kernels/simd.h"
-#include "dsp/noise.h"
 
 enum {
     TERMS_AT_ONCE = 4
@@ -9,11 +8,11 @@ enum {
 TEMPLATE void mix_step(unaligned_real *out, const unaligned_real *const *in, const vec *weights,
                        int terms, bool adding, size_t at, size_t count)
 {
-    vec sum = load_some(in[0] + at, count) * weights[0];
+    vec sum = load_partial(in[0] + at, count) * weights[0];
     UNROLLED_FOR (int t = 1; t < terms; t++) {
-        sum += load_some(in[t] + at, count) * weights[t];
+        sum += load_partial(in[t] + at, count) * weights[t];
     }
-    store_some(out + at, adding ? sum + load_some(out + at, count) : sum, count);
+    store_partial(out + at, adding ? sum + load_partial(out + at, count) : sum, count);
 }
 
 TEMPLATE void mix_some(unaligned_real *out, const void *const *planes, size_t offset,
@@ -87,7 +86,7 @@ static size_t count_sane(const void *in, size_t count)
         below &= (((const real_bits *)in)[i] & MAGNITUDE_MASK) - limit_bits;
     }
     size_t sane = below < 0 ? count : 0;
-    while (sane < count && magnitude(((const unaligned_real *)in)[sane]) < limit) {
+    while (sane < count && real_abs(((const unaligned_real *)in)[sane]) < limit) {
         sane++;
     }
     return sane;
@@ -108,7 +107,7 @@ TEMPLATE void dither_with(unaligned_real *out, const unaligned_real *in, size_t 
         y = (y + rounder) - rounder;
         y = y < top ? y : top;
         y = y > bottom ? y : bottom;
-        out[i] = magnitude(x) <= 1 ? y : x;
+        out[i] = real_abs(x) <= 1 ? y : x;
     }
 }
 

@@ -32,8 +32,8 @@ TEMPLATE void count_in(tallies *all, purpose what, vec x)
 TEMPLATE void gather(onda_accumulators *tally, const tallies *all, int lanes)
 {
     for (int lane = 0; lane < lanes; lane++) {
-        tally->least = onda_lesser(tally->least, all->least[lane]);
-        tally->greatest = onda_greater(tally->greatest, all->greatest[lane]);
+        tally->least = onda_fmin(tally->least, all->least[lane]);
+        tally->greatest = onda_fmax(tally->greatest, all->greatest[lane]);
         tally->sum += all->sum[lane];
         tally->squares += all->squares[lane];
         tally->magnitudes += all->magnitudes[lane];
@@ -115,8 +115,8 @@ static void follow_closely(onda_moving_power *power, vec decay, const double *in
     }
     power->mean = mean[0];
     for (int lane = 0; lane < LANES; lane++) {
-        power->least = onda_lesser(power->least, least[lane]);
-        power->greatest = onda_greater(power->greatest, greatest[lane]);
+        power->least = onda_fmin(power->least, least[lane]);
+        power->greatest = onda_fmax(power->greatest, greatest[lane]);
     }
 }
 

@@ -32,7 +32,7 @@ static uint8_t colour_of(const onda_chart *chart, double db)
 {
     double steps = chart->style.steps;
     double above_floor = db - (chart->top_db - chart->range_db);
-    double step = onda_lesser(1 + above_floor * (steps / chart->range_db), steps + 1);
+    double step = onda_fmin(1 + above_floor * (steps / chart->range_db), steps + 1);
     return (uint8_t)(ONDA_COLOUR_QUIETEST + (int)(above_floor < 0 ? 0 : step));
 }
 

@@ -122,8 +122,8 @@ static void transform(onda_effect *effect, const double *const *in, double *cons
         kernel->levels(tally, in[c], frames);
         count_extremes(&channel->low, -1, tally, least, in[c], frames);
         count_extremes(&channel->high, 1, tally, greatest, in[c], frames);
-        tally->least = onda_lesser(tally->least, least);
-        tally->greatest = onda_greater(tally->greatest, greatest);
+        tally->least = onda_fmin(tally->least, least);
+        tally->greatest = onda_fmax(tally->greatest, greatest);
         if (early > 0) {
             onda_moving_power unsettled = channel->power;
             kernel->follow_power(&unsettled, in[c], early);

@@ -22,7 +22,7 @@ static onda_status start(onda_effect *effect, onda_error *error)
     bool by_layout = in->channels > 2 && channels < in->channels && !(in->layout & ~mixable) &&
                      onda_layout_matrix(in->layout, layout, NULL, mixer->matrix, NULL) == ONDA_OK;
     if (!by_layout) {
-        onda_mixer_deal(mixer);
+        onda_mixer_set_round_robin(mixer);
     }
     onda_mixing_ready(effect, by_layout ? layout : 0);
     return ONDA_OK;

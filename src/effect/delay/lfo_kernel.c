@@ -15,7 +15,7 @@ static void fill(const onda_lfo *sweep, double lead, double *values, size_t coun
         values[i] = s.first + s.span * onda_clamp(0.5 - 0.5 * onda_sine(values[i] + 0.25), 0, 1);
     }
     for (size_t i = 0; s.wave != ONDA_SINE && i < count; i++) {
-        values[i] = s.first + s.span * onda_lesser(2 * fabs(values[i]), 1);
+        values[i] = s.first + s.span * onda_fmin(2 * fabs(values[i]), 1);
     }
 }
 

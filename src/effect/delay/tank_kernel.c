@@ -61,8 +61,8 @@ TEMPLATE void step(onda_tanks *tanks, float *left, float *right, size_t count)
         write_ring(tanks->diffusers[k], size, now, *signal + late * 0.5F);
         *signal = late - *signal;
     }
-    store_some(left, sums[0], count);
-    store_some(right, sums[1], count);
+    store_partial(left, sums[0], count);
+    store_partial(right, sums[1], count);
     tanks->now += count;
 }
 

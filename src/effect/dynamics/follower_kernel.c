@@ -17,13 +17,13 @@ static void follow(onda_follower *follower, double *levels, size_t count)
     }
     double level = own.level;
     for (size_t i = 0; own.attack >= own.decay && i < count; i++) {
-        level = onda_greater(by_attack[i] + (1 - own.attack) * level,
-                             by_decay[i] + (1 - own.decay) * level);
+        level = onda_fmax(by_attack[i] + (1 - own.attack) * level,
+                          by_decay[i] + (1 - own.decay) * level);
         levels[i] = level;
     }
     for (size_t i = 0; own.attack < own.decay && i < count; i++) {
-        level = onda_lesser(by_attack[i] + (1 - own.attack) * level,
-                            by_decay[i] + (1 - own.decay) * level);
+        level = onda_fmin(by_attack[i] + (1 - own.attack) * level,
+                          by_decay[i] + (1 - own.decay) * level);
         levels[i] = level;
     }
     follower->level = level;

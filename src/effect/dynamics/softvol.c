@@ -56,7 +56,7 @@ static void transform(onda_effect *effect, const double *const *in, double *cons
     }
     double gain = state->gain;
     for (size_t i = 0; i < frames; i++) {
-        gains[i] = onda_lesser(gain, onda_lesser(state->top / gains[i], MAX_VOLUME));
+        gains[i] = onda_fmin(gain, onda_fmin(state->top / gains[i], MAX_VOLUME));
         gain = gains[i] * state->growth;
     }
     state->gain = gain;

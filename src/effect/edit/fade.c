@@ -92,7 +92,7 @@ static void shape(int type, double *x, size_t count)
         x[i] = onda_sine(x[i] / 4);
     }
     for (size_t i = 0; type == HALF_SINE && i < count; i++) {
-        x[i] = onda_greater(0.5 - 0.5 * onda_sine(x[i] / 2 + 0.25), 0);
+        x[i] = onda_fmax(0.5 - 0.5 * onda_sine(x[i] / 2 + 0.25), 0);
     }
     for (size_t i = 0; type == LOGARITHMIC && i < count; i++) {
         x[i] = onda_exp2((x[i] - 1) * range_doublings);

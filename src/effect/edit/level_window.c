@@ -76,7 +76,7 @@ static size_t take_one_by_one(onda_level_window *window, onda_level_test test, b
         double change = newest - oldest;
         for (int c = 1; c < window->channels; c++) {
             double square = in[c][first + taken] * in[c][first + taken];
-            newest = test.needs_all ? onda_lesser(newest, square) : onda_greater(newest, square);
+            newest = test.needs_all ? onda_fmin(newest, square) : onda_fmax(newest, square);
             change += square - ring[c][at] * ring[c][at];
         }
         if ((sum - oldest + newest >= test.min_loud_sum) != loud) {

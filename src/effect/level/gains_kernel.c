@@ -5,7 +5,7 @@
 static void raise_levels(double *levels, const double *in, size_t count)
 {
     for (size_t i = 0; i < count; i++) {
-        levels[i] = onda_greater(levels[i], fabs(in[i]));
+        levels[i] = onda_fmax(levels[i], fabs(in[i]));
     }
 }
 

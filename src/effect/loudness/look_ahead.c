@@ -93,13 +93,13 @@ void onda_look_ahead_set(onda_look_ahead *limiter, double gain, double ceiling, 
 static inline double hold_greatest(envelope *own, double need)
 {
     double *needs = own->needs;
-    own->run_greatest = onda_greater(need, own->run_greatest);
-    double greatest = onda_greater(own->run_greatest, needs[own->hold_at + 1]);
+    own->run_greatest = onda_fmax(need, own->run_greatest);
+    double greatest = onda_fmax(own->run_greatest, needs[own->hold_at + 1]);
     needs[own->hold_at++] = need;
     if (own->hold_at == own->hold) {
         double later = 0;
         for (size_t i = own->hold; i-- > 0;) {
-            later = needs[i] = onda_greater(needs[i], later);
+            later = needs[i] = onda_fmax(needs[i], later);
         }
         own->hold_at = 0;
         own->run_greatest = 0;
@@ -112,7 +112,7 @@ static inline double release(envelope *own, double need)
 {
     const double beyond = 1e-7;
     own->reduction =
-        onda_greater(own->keep * own->reduction + (1 - own->keep) * (need - beyond), need);
+        onda_fmax(own->keep * own->reduction + (1 - own->keep) * (need - beyond), need);
     own->calm_frames = own->reduction > 0 ? 0 : own->calm_frames + 1;
     return own->reduction;
 }
@@ -143,7 +143,7 @@ static void find_gains(onda_look_ahead *limiter, const float *peaks, double *gai
         gains[i] = gain; /* All that it remembers is 0. */
     }
     for (; i < frames; i++) {
-        double need = onda_greater(1 - allowed / (double)peaks[i], 0);
+        double need = onda_fmax(1 - allowed / (double)peaks[i], 0);
         gains[i] = gain * (1 - smooth(&own, release(&own, hold_greatest(&own, need))));
     }
     limiter->envelope = own;

@@ -7,8 +7,8 @@
  * diagonal, where the Taylor series of the arc tangent is short. */
 static inline double angle_of(double x, double y)
 {
-    double low = onda_lesser(fabs(x), fabs(y));
-    double high = onda_greater(fabs(x), fabs(y));
+    double low = onda_fmin(fabs(x), fabs(y));
+    double high = onda_fmax(fabs(x), fabs(y));
     double diagonal = low > (M_SQRT2 - 1) * high ? 1 : 0;
     double t = (low - diagonal * high) / (high + diagonal * low + 1e-300);
     double square = t * t;
