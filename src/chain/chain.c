@@ -42,6 +42,8 @@ void onda_chain_free(onda_chain *chain)
         onda_chain_remove(chain, chain->link_count - 1);
     }
     free(chain->links);
+    free(chain->words.bytes);
+    free(chain->carry.words.bytes);
     free(chain->customs);
     onda_source_release(&chain->source);
     free(chain);
@@ -102,7 +104,7 @@ onda_status onda_chain_insert(onda_chain *chain, size_t index, int argc, const c
                     : onda_effect_create(&effect, argv[0], argc - 1, argv + 1, error));
     memmove(links + index + 1, links + index, (chain->link_count++ - index) * sizeof *links);
     effect->is_in_chain = true;
-    links[index] = (onda_link){.effect = effect};
+    links[index] = (onda_link){.effect = effect, .words_at = SIZE_MAX};
     return ONDA_OK;
 }
 
@@ -144,20 +146,34 @@ onda_status onda_chain_add_input_range(onda_chain *chain, onda_reader *reader, d
     return add_input(chain, input, error);
 }
 
+static onda_status add_effect(onda_chain *chain, int argc, const char *const *argv,
+                              onda_error *error)
+{
+    ONDA_TRY(onda_chain_insert(chain, chain->link_count, argc, argv, error));
+    chain->links[chain->link_count - 1].words_at = chain->words.size;
+    for (int i = 0; i < argc; i++) {
+        onda_put_string(&chain->words, argv[i]);
+    }
+    return chain->words.failed ? onda_fail_memory(error) : ONDA_OK;
+}
+
 onda_status onda_chain_add_effects(onda_chain *chain, int argc, const char *const *argv,
                                    onda_error *error)
 {
     ONDA_TRY(onda_chain_expect(chain, ONDA_CHAIN_GATHERING, error));
     size_t before = chain->link_count;
+    size_t words_before = chain->words.size;
     onda_status status = ONDA_OK;
     for (int first = 0, end = 1; first < argc && status == ONDA_OK; first = end++) {
         while (end < argc && !onda_effect_find(argv[end]) && !find_custom(chain, argv[end])) {
             end++;
         }
-        status = onda_chain_insert(chain, chain->link_count, end - first, argv + first, error);
+        status = add_effect(chain, end - first, argv + first, error);
     }
     while (status != ONDA_OK && chain->link_count > before) {
         onda_chain_remove(chain, chain->link_count - 1);
+        chain->words.size = words_before;
+        chain->words.failed = false;
     }
     return status;
 }
@@ -169,9 +185,12 @@ const onda_file_info *onda_chain_output_info(const onda_chain *chain)
 
 onda_effect *onda_chain_effect(const onda_chain *chain, size_t index, onda_signal *signal)
 {
-    if (index >= chain->link_count - 1) {
+    /* Between parts, the effects that are left from the last one are not the caller's business. */
+    size_t hidden = chain->phase == ONDA_CHAIN_GATHERING ? chain->carry.count : 0;
+    if (index >= chain->link_count - 1 - hidden) {
         return NULL;
     }
+    index += hidden;
     if (signal) {
         *signal = *onda_chain_signal(chain, index + 1);
     }

@@ -66,7 +66,7 @@ static onda_status skip_discarded(onda_chain *chain, onda_error *error)
 {
     size_t index = chain->head.link + 1;
     onda_effect *first = index < chain->link_count ? chain->links[index].effect : NULL;
-    if (first && first->discards > 0) {
+    if (first && first->discards > 0 && chain->carry.count == 0) {
         ONDA_TRY(onda_head_skip(chain, first->discards, &chain->links[index].taken, error));
         onda_effect_skip(first, chain->links[index].taken);
     }

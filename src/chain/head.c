@@ -13,7 +13,8 @@ static bool changes_rate(const onda_effect *effect)
 bool onda_head_can_fuse(const onda_chain *chain, size_t index)
 {
     const onda_effect *effect = chain->links[index].effect;
-    bool can_fuse = effect->handler->describe_conversion && index == chain->head.link + 1;
+    bool can_fuse = effect->handler->describe_conversion && index == chain->head.link + 1 &&
+ chain->carry.count == 0;
     for (size_t i = 1; can_fuse && i < index; i++) {
         can_fuse = changes_rate(chain->links[i].effect) != changes_rate(effect);
     }
@@ -93,6 +94,19 @@ onda_status onda_head_read(onda_chain *chain, onda_buffer out, size_t *made, ond
     ONDA_TRY(
         onda_block_copy(&chain->head_copier, chain->source.signal.channels, out, block, error));
     *made = block.frames;
+    return ONDA_OK;
+}
+
+onda_status onda_head_copy_pending(onda_chain *chain, onda_error *error)
+{
+    onda_head *head = &chain->head;
+    onda_block *pending = &head->conversion.pending;
+    if (pending->frames > 0 && pending->audio != head->planes) {
+        ONDA_TRY(onda_block_copy(&chain->head_copier, chain->source.signal.channels,
+                                 onda_buffer_of_planes(head->planes, 0, head->max_frames), *pending,
+                                 error));
+        *pending = onda_block_of_planes(head->planes, 0, pending->frames);
+    }
     return ONDA_OK;
 }
 

@@ -14,6 +14,10 @@ void onda_head_release(onda_chain *chain);
 /* Sets *made to the frames that it put in the buffer, which are none only at the end. */
 onda_status onda_head_read(onda_chain *chain, onda_buffer out, size_t *made, onda_error *error);
 
+/* Copies the frames that the converter has yet to take, so that they no longer lie in the reader's
+ * buffers. */
+onda_status onda_head_copy_pending(onda_chain *chain, onda_error *error);
+
 /* Before any reading: seeks past up to `frames` of the head's output, as far as that leaves the
  * frames from there on as they would have been. */
 onda_status onda_head_skip(onda_chain *chain, int64_t frames, int64_t *skipped, onda_error *error);

@@ -2,6 +2,7 @@
 
 #include "chain/chain.h"
 #include "chain/head.h"
+#include "chain/parts.h"
 
 #include <stdlib.h>
 
@@ -75,6 +76,14 @@ static void note_signal(planner *plan, const onda_effect *effect)
     }
 }
 
+/* Moves past a started effect. */
+static void pass_link(planner *plan)
+{
+    const onda_effect *effect = plan->chain->links[plan->next++].effect;
+    plan->may_clip |= (effect->handler->changes & ONDA_CHANGES_PRECISION) != 0;
+    note_signal(plan, effect);
+}
+
 static onda_status start_next(planner *plan, onda_error *error)
 {
     onda_chain *chain = plan->chain;
@@ -84,7 +93,7 @@ static onda_status start_next(planner *plan, onda_error *error)
                                    .target_rate = expected_output(plan).rate,
                                    .target_precision = plan->target.precision,
                                    .seed = chain->options.seed + plan->next +
-                                           (uint64_t)chain->source.position,
+                                           (uint64_t)chain->carry.frame,
                                    .temp_directory = chain->options.temp_directory,
                                    .log = chain->options.log,
                                    .target_channels = plan->target.channels,
@@ -97,13 +106,14 @@ static onda_status start_next(planner *plan, onda_error *error)
     effect->is_fused = onda_head_can_fuse(chain, plan->next);
     ONDA_TRY(onda_effect_start(effect, &options, NULL, error));
     account_for_gain(plan, effect);
-    note_signal(plan, effect);
     if (onda_effect_is_idle(effect)) {
+        note_signal(plan, effect);
         onda_chain_remove(chain, plan->next);
     } else {
-        plan->may_clip |= (effect->handler->changes & ONDA_CHANGES_PRECISION) != 0;
+        chain->links[plan->next].signal = effect->out;
+        chain->links[plan->next].origin = chain->carry.frame;
         chain->head.link += effect->is_fused;
-        plan->next++;
+        pass_link(plan);
     }
     return ONDA_OK;
 }
@@ -180,11 +190,12 @@ static onda_status make_blocks(onda_chain *chain, onda_error *error)
     const onda_chain_options *options = &chain->options;
     size_t input_bytes =
         options->most_input_bytes > 0 ? options->most_input_bytes : options->most_block_bytes;
-    for (size_t i = 0; i < chain->link_count; i++) {
+    size_t carried = chain->carry.count;
+    for (size_t i = carried > 0 ? carried + 1 : 0; i < chain->link_count; i++) {
         int channels = onda_chain_signal(chain, i)->channels;
         onda_link *link = &chain->links[i];
         free((void *)link->own);
-        *link = (onda_link){.effect = link->effect};
+        *link = (onda_link){link->effect, link->words_at, link->signal, .origin = link->origin};
         if (i > chain->head.link && onda_effect_works_in_place(link->effect)) {
             link->block = link[-1].block;
             link->capacity = link[-1].capacity;
@@ -199,8 +210,8 @@ static onda_status make_blocks(onda_chain *chain, onda_error *error)
         }
     }
     const onda_source *source = &chain->source;
-    return onda_head_start(
-        chain, frames_within(source->block_frames, input_bytes, source->signal.channels), error);
+    size_t max_frames = frames_within(source->block_frames, input_bytes, source->signal.channels);
+    return carried > 0 ? ONDA_OK : onda_head_start(chain, max_frames, error);
 }
 
 static onda_status start_effects(planner *plan, onda_error *error)
@@ -209,6 +220,9 @@ static onda_status start_effects(planner *plan, onda_error *error)
     plan->next = 1;
     plan->natural = chain->source.signal;
     plan->may_clip = !chain->source.is_bounded;
+    while (plan->next <= chain->carry.count) {
+        pass_link(plan);
+    }
     while (plan->next < chain->link_count) {
         if (chain->links[plan->next].effect->handler->is_dither) {
             ONDA_TRY(add_conversions(plan, error));
@@ -265,6 +279,7 @@ onda_status onda_chain_plan(onda_chain *chain, onda_signal target, const onda_wr
         plan.file = *file;
     }
     ONDA_TRY(check_target(&plan.target, error));
+    ONDA_TRY(onda_part_resume(chain, error));
     ONDA_TRY(start_effects(&plan, error));
     chain->target_layout = plan.target.layout;
     return ONDA_OK;

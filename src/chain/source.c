@@ -27,6 +27,7 @@ void onda_source_release(onda_source *source)
     free(source->inputs);
     free((void *)source->scratch);
     free((void *)source->held);
+    onda_history_free(source->history);
     onda_block_copier_release(&source->copier);
 }
 
@@ -196,8 +197,7 @@ static onda_status read_together(onda_source *source, double *const *planes, siz
     return ONDA_OK;
 }
 
-onda_status onda_source_next_block(onda_source *source, double *const *planes, size_t max_frames,
-                                   onda_block *block, onda_error *error)
+static onda_status read_new(onda_source *source, double *const *planes, size_t max_frames, onda_block *block, onda_error *error)
 {
     *block = onda_block_of_planes(planes, 0, 0);
     if (source->held_count > 0) {
@@ -209,6 +209,20 @@ onda_status onda_source_next_block(onda_source *source, double *const *planes, s
         ONDA_TRY((source->combining == ONDA_CONCATENATE ? read_in_turn : read_together)(
             source, planes, max_frames, block, error));
     }
+    return ONDA_OK;
+}
+
+onda_status onda_source_next_block(onda_source *source, double *const *planes, size_t max_frames,
+                                   onda_block *block, onda_error *error)
+{
+    if (onda_history_frames_from(source->history, source->position) > 0) {
+        ONDA_TRY(onda_history_read(source->history, source->position, max_frames, block, error));
+    } else if (source->history) {
+        ONDA_TRY(read_new(source, planes, onda_min(max_frames, source->block_frames), block, error));
+        ONDA_TRY(onda_history_add(source->history, source->position, *block, error));
+    } else {
+        ONDA_TRY(read_new(source, planes, max_frames, block, error));
+    }
     source->position += (int64_t)block->frames;
     return ONDA_OK;
 }
@@ -216,7 +230,8 @@ onda_status onda_source_next_block(onda_source *source, double *const *planes, s
 onda_status onda_source_put_back(onda_source *source, onda_block block, onda_error *error)
 {
     int channels = source->signal.channels;
-    if (block.frames == 0) {
+    source->position -= (int64_t)block.frames;
+    if (block.frames == 0 || onda_history_frames_from(source->history, source->position) > 0) {
         return ONDA_OK;
     }
     if (!source->held) {
@@ -229,7 +244,6 @@ onda_status onda_source_put_back(onda_source *source, onda_block block, onda_err
     bool was_held = source->held_count > 0 || block.audio == source->held;
     source->held_at = was_held ? source->held_at - block.frames : 0;
     source->held_count += block.frames;
-    source->position -= (int64_t)block.frames;
     return onda_block_copy(&source->copier, channels,
                            onda_buffer_of_planes(source->held, source->held_at, block.frames),
                            block, error);
@@ -238,6 +252,9 @@ onda_status onda_source_put_back(onda_source *source, onda_block block, onda_err
 onda_status onda_source_skip(onda_source *source, int64_t frames, int64_t *skipped,
                              onda_error *error)
 {
+    int64_t kept = onda_history_frames_from(source->history, source->position);
+    kept = kept < frames ? kept : frames;
+    frames -= kept;
     size_t dropped = onda_min_left(source->held_count, frames);
     source->held_at += dropped;
     source->held_count -= dropped;
@@ -253,8 +270,37 @@ onda_status onda_source_skip(onda_source *source, int64_t frames, int64_t *skipp
         }
         source->current += joins;
     }
-    *skipped = (int64_t)dropped + done;
+    *skipped = kept + (int64_t)dropped + done;
     source->position += *skipped;
+    return ONDA_OK;
+}
+
+onda_status onda_source_keep_history(onda_source *source, int64_t frames,
+                                     const char *temp_directory, onda_error *error)
+{
+    /* A history that is being read from must stay as it is. */
+    if ((source->can_seek && source->can_skip) ||
+        onda_history_frames_from(source->history, source->position) > 0) {
+        return ONDA_OK;
+    }
+    onda_history_free(source->history);
+    source->history = NULL;
+    return onda_history_create(&source->history, source->signal.channels, source->position, frames,
+                               temp_directory, error);
+}
+
+onda_status onda_source_go_back(onda_source *source, int64_t frame, onda_error *error)
+{
+    if (frame >= source->position) {
+        return ONDA_OK;
+    }
+    if (onda_history_frames_from(source->history, frame) > 0) {
+        source->position = frame;
+    } else if (source->can_seek && source->can_skip && !source->interrupted) {
+        int64_t skipped = 0;
+        ONDA_TRY(onda_source_rewind(source, error));
+        ONDA_TRY(onda_source_skip(source, frame, &skipped, error));
+    }
     return ONDA_OK;
 }
 

@@ -2,6 +2,7 @@
 #ifndef ONDA_CHAIN_SOURCE_H
 #define ONDA_CHAIN_SOURCE_H
 
+#include "chain/history.h"
 #include "chain/input.h"
 
 #include <onda/chain.h>
@@ -31,6 +32,7 @@ typedef struct onda_source {
     double **held;    /* Frames that were put back. */
     size_t held_at;
     size_t held_count;
+    onda_history *history; /* NULL unless onda_source_keep_history has made one. */
     onda_block_copier copier;
 } onda_source;
 
@@ -58,6 +60,14 @@ onda_status onda_source_put_back(onda_source *source, onda_block block, onda_err
  * fewer, and the rest must be read. */
 onda_status onda_source_skip(onda_source *source, int64_t frames, int64_t *skipped,
                              onda_error *error);
+
+/* Sees that onda_source_go_back will be able to go back by at least `frames`, which may be
+ * ONDA_ENDLESS. A source that cannot seek needs a temporary file for that. */
+onda_status onda_source_keep_history(onda_source *source, int64_t frames,
+                                     const char *temp_directory, onda_error *error);
+
+/* Goes back to a frame if it can. `position` tells whether it did. */
+onda_status onda_source_go_back(onda_source *source, int64_t frame, onda_error *error);
 
 /* Whether reading the source twice is possible, and quicker than keeping it in a temporary file. */
 bool onda_source_suits_rereading(const onda_source *source);

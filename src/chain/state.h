@@ -7,10 +7,12 @@
  *     threads.c  moves decoding and encoding to threads where that pays.
  *     read.c     gives the blocks to the caller.
  *     output.c   opens and completes an output file, with the help of metadata.c.
- *     run.c      writes the blocks to that file, whole or in parts. */
+ *     run.c      writes the blocks to that file, whole or in parts.
+ *     parts.c    sees that one part goes on exactly where the last one ended. */
 #ifndef ONDA_CHAIN_STATE_H
 #define ONDA_CHAIN_STATE_H
 
+#include "base/bytes.h"
 #include "chain/audio_queue.h"
 #include "chain/source.h"
 #include "effect/core/runtime.h"
@@ -21,6 +23,9 @@
  */
 typedef struct onda_link {
     onda_effect *effect; /* NULL for the source. */
+    size_t words_at;     /* Where the effect's words begin in the chain's; SIZE_MAX if it was added. */
+    onda_signal signal;  /* What the effect gives in this part, once it is started. */
+    double origin;       /* The frame of the source at which the effect began. */
     double **own;        /* NULL if the effect works in place, on the block before it. */
     double **block;
     size_t capacity; /* The block's size in frames. */
@@ -51,6 +56,16 @@ typedef enum onda_chain_phase {
     ONDA_CHAIN_OVER,
 } onda_chain_phase;
 
+/* What the last part has left for the next one. */
+typedef struct onda_carry {
+    size_t count;       /* The links after the source that may go on running. */
+    onda_builder words; /* The effects as they were given for that part. */
+    size_t words_size;  /* How much of that belongs to those links. */
+    double frame;       /* The frame of the source at which the next part begins. */
+    bool is_estimate;   /* Those links changed the length by no fixed rule, so `frame` is a guess. */
+    bool lost_audio;    /* They were dropped, and the source could not go back for what they held. */
+} onda_carry;
+
 /* The file that a chain writes. */
 typedef struct onda_output {
     onda_writer *writer; /* NULL if none is open. */
@@ -65,6 +80,8 @@ struct onda_chain {
     onda_source source;
     onda_link *links; /* The source is the first. */
     size_t link_count;
+    onda_builder words; /* The words of the effects as they were given, each with its NUL. */
+    onda_carry carry;
     onda_custom_effect *customs;
     size_t custom_count;
     onda_layout target_layout; /* The layout that the caller gave for the result, or 0. */
@@ -85,7 +102,7 @@ struct onda_chain {
 /* What the link at `index` gives, once it is started. */
 static inline const onda_signal *onda_chain_signal(const onda_chain *chain, size_t index)
 {
-    return index == 0 ? &chain->source.signal : &chain->links[index].effect->out;
+    return index == 0 ? &chain->source.signal : &chain->links[index].signal;
 }
 
 static inline const onda_signal *onda_chain_last_signal(const onda_chain *chain)
