@@ -1,13 +1,17 @@
 #!/usr/bin/env python3
-"""layers.py BUILD: checks that each folder uses only those above it in architecture.md's table.
+"""layers.py BUILD: checks that each folder uses only those above it in architecture.md's table, and
+that no includes form a cycle.
 
 A use is an #include, or a symbol that one of BUILD's objects takes from another. The symbols show
 what the includes hide: a call through a public header, or through a declaration made by hand.
+A cycle is looked for among the members of each folder: its modules (NAME.c with NAME.h) and its
+subfolders.
 """
 import json
 import re
 import subprocess
 import sys
+from collections import defaultdict
 from pathlib import Path
 from typing import Iterable, Iterator, NamedTuple
 
@@ -63,12 +67,36 @@ def linked(build: Path) -> Iterator[Use]:
             yield Use(sources[file], name, owners[name], name in exported)
 
 
+def cycles(uses: Iterable[Use]) -> Iterator[str]:
+    graph: dict[str, dict[str, Use]] = defaultdict(dict)
+    for use in uses:
+        user, owner = (Path(file).with_suffix("").parts for file in (use.user, use.owner))
+        for depth in range(1, min(len(user), len(owner)) + 1):
+            if user[:depth] != owner[:depth]:
+                graph["/".join(user[:depth])].setdefault("/".join(owner[:depth]), use)
+                break
+
+    def leads_to(start: str, goal: str) -> bool:
+        seen, waiting = {start}, [start]
+        while waiting:
+            found = graph.get(waiting.pop(), {}).keys() - seen
+            seen |= found
+            waiting += found
+        return goal in seen
+
+    for member, edges in graph.items():
+        for other, use in edges.items():
+            if leads_to(other, member):
+                yield f"{use.user}: {use.what} makes a cycle, as {other} needs {member}"
+
+
 def faults(build: Path) -> Iterator[str]:
     table = read_table()
     files = product_files()
     folders = {file: folder for file in files for folder in table if file.startswith(folder)}
     for file in set(files) - folders.keys():
         yield f"{file}: its folder is not in the table"
+    yield from cycles(included(files))
     for use in *included(files), *linked(build):
         user, owner = folders.get(use.user), folders.get(use.owner)
         if not user or user == owner:

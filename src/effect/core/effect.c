@@ -210,7 +210,7 @@ static void presume(onda_effect *effect)
     if (handler->changes & ONDA_CHANGES_PRECISION) {
         effect->out.precision = ONDA_FULL_PRECISION;
     }
-    effect->idle = effect->needs_scan = effect->makes_headroom = false;
+    effect->idle = effect->needs_scan = effect->makes_headroom = effect->ends_early = false;
     effect->ended = effect->concluded = effect->in_tail = false;
     effect->discards = effect->tail = effect->latency = 0;
     effect->frames_skipped = effect->frames_scanned = effect->frames_replayed = 0;

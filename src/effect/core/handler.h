@@ -33,6 +33,8 @@ typedef struct onda_effect_handler {
     bool is_provisional;
     /* It rounds to the output's precision, so a chain puts its own conversions before it. */
     bool is_dither;
+    /* It shapes the start or end of the audio, so each part of a chain gets a new one. */
+    bool restarts_each_part;
     bool only_repeats; /* Its drain gives nothing new, so an interrupted chain leaves it out. */
     size_t max_frames; /* That `scan` and `transform` take at once; 0 for any number. */
     size_t state_size; /* The state is zeroed when the effect is made. */
@@ -101,6 +103,7 @@ struct onda_effect {
     /* The headroom that it needs, as a ratio: at first 1; 0 if it cannot say. */
     double max_gain;
     bool makes_headroom;
+    bool ends_early; /* Its arguments tell it to stop before the input ends, as `trim 0 30` does. */
 
     /* At first 1. An effect that makes headroom multiplies by it; it comes with an update. */
     double headroom;

@@ -56,6 +56,7 @@ static onda_status find_fades(onda_effect *effect, onda_error *error)
     if (position.offset == 0) {
         position.anchor = '-';
     }
+    effect->ends_early = position.anchor != '-' || position.offset != 0;
     if (!onda_locate(effect, position, 0, &state->stop)) {
         return ONDA_OK;
     }
@@ -154,6 +155,7 @@ static onda_status drain(onda_effect *effect, onda_flow *flow, onda_error *error
 
 const onda_effect_handler onda_fade_effect = {
     .name = "fade",
+    .restarts_each_part = true,
     .summary = "Fades in and, given a stop, out. The audio is cut or padded to end there.",
     .example = "h 0.02 -0 0.05",
     ONDA_PARAMETERS(parameters),

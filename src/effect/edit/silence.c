@@ -157,6 +157,7 @@ static onda_status start(onda_effect *effect, onda_error *error)
     state->keeping = state->above.periods == 0;
     effect->idle = state->keeping && !onda_is_given(effect, BELOW_PERIODS);
     bool may_end = onda_value(effect, BELOW_PERIODS) >= 0;
+    effect->ends_early = may_end && onda_is_given(effect, BELOW_PERIODS);
     effect->out.frames = may_end ? ONDA_UNKNOWN_LENGTH : onda_length_after_cuts(effect);
     size_t pause = onda_is_given(effect, LEAVE) ? 0 : state->below.frames;
     return onda_fifo_init(&state->held, effect, effect->in.channels,

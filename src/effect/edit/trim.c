@@ -64,6 +64,7 @@ static onda_status start(onda_effect *effect, onda_error *error)
 {
     trim_state *state = effect->state;
     *state = (trim_state){.positions = state->positions};
+    effect->ends_early = effect->word_count % 2 == 0;
     ONDA_TRY(find_positions(effect, error));
     if (!effect->needs_scan) {
         const int64_t *positions = state->positions;

@@ -125,6 +125,7 @@ static onda_status start(onda_effect *effect, onda_error *error)
         ONDA_TRY(
             onda_read_duration(effect, onda_word(effect, SYNTH_LENGTH), &state->length, error));
     }
+    effect->ends_early = state->length > 0;
     if (state->length <= 0) {
         state->length = onda_is_count(effect->in.frames) ? effect->in.frames : ONDA_ENDLESS;
     }
