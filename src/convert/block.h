@@ -5,8 +5,8 @@
 
 #include "convert/packer.h"
 
-/* Frames that belong to someone else. `audio` is laid out as in onda/samples.h, and the run begins
- * `offset` frames into it. */
+/* A view of frames that it does not own. `audio` is laid out as in onda/samples.h, and the view
+ * begins `offset` frames into it. */
 typedef struct onda_block {
     onda_sample_format format;
     const void *audio;

@@ -3,7 +3,8 @@
 #include "base/cpu.h"
 #include "base/planes.h"
 
-/* The audio from a frame on. `planes` holds the pointers if the format is planar. */
+/* Returns `audio` advanced to `frame`. If the format is planar, `planes` receives the new pointers.
+ */
 static void *audio_from(onda_sample_format format, const void *audio, int channels, size_t frame,
                         void **planes)
 {

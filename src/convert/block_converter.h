@@ -16,8 +16,8 @@ typedef struct onda_block_converter {
     bool is_flushing;
 } onda_block_converter;
 
-/* Sets *made to the frames that it put in the buffer, which are none only at the end. It asks the
- * source for a block only while it has nothing to give, so it never waits with audio in hand. */
+/* Sets *made to the number of frames written, which is 0 only at the end. The source is asked for a
+ * block only when there is no output to return, so a slow source never delays finished audio. */
 onda_status onda_block_converter_read(onda_block_converter *self, onda_block_source *source,
                                       void *user, onda_buffer out, size_t *made, onda_error *error);
 

@@ -1,7 +1,7 @@
 /* unpack -> mix down -> resample -> mix up -> dither -> pack
  *
  * Mixing goes on whichever side of the resampler gives it fewer channels. A step with nothing to do
- * is passed over, and each step writes straight into the buffer that the next one reads. */
+ * is skipped, and each step writes straight into the buffer that the next one reads. */
 #include "convert/converter.h"
 
 #include "base/planes.h"
@@ -58,8 +58,8 @@ static bool exceeds_float(onda_sample_format format)
     return ONDA_SAMPLE_BITS(format) > (format & ONDA_FLOAT ? 32 : 24);
 }
 
-/* Float, which is twice as fast, wherever its rounding is hidden by the resampler's or the
- * dither's, or changes nothing. */
+/* Float is twice as fast as double. It is used wherever its rounding changes nothing, or is hidden
+ * by the noise of the resampler or the dither. */
 static bool needs_double(const onda_converter *converter, const onda_resample_plan *plan)
 {
     if (converter->may_dither && ONDA_SAMPLE_BITS(converter->out.format) > 20) {
@@ -140,22 +140,23 @@ static onda_status set_up(onda_converter *converter, const onda_converter_option
     size_t real_bytes = needs_double(converter, &plan) ? sizeof(double) : sizeof(float);
     ONDA_TRY(onda_kernels_choose(&converter->kernels, real_bytes, error));
 
-    int ins = options.in.channels;
-    int outs = options.out.channels;
+    int in_channels = options.in.channels;
+    int out_channels = options.out.channels;
     ONDA_TRY(set_up_mixer(converter, &options, error));
     ONDA_TRY(set_up_ditherer(converter, &options, error));
-    ONDA_TRY(onda_packer_init(&converter->unpacker, converter->kernels, ins, error));
-    ONDA_TRY(onda_packer_init(&converter->packer, converter->kernels, outs, error));
-    /* So far below the last bit, cutting is as good as rounding, and quicker. */
+    ONDA_TRY(onda_packer_init(&converter->unpacker, converter->kernels, in_channels, error));
+    ONDA_TRY(onda_packer_init(&converter->packer, converter->kernels, out_channels, error));
+    /* For 16 bits or fewer, truncating at the 32nd bit is as good as rounding, and faster. */
     converter->packer.truncate = ONDA_SAMPLE_BITS(options.out.format) <= 16;
     if (plan.fft_count > 0 || plan.has_polyphase) {
         ONDA_TRY(onda_resampler_create(&converter->resampler, &plan, converter->kernels,
-                                       ins < outs ? ins : outs,
+                                       in_channels < out_channels ? in_channels : out_channels,
                                        options.sibling ? options.sibling->resampler : NULL, error));
     }
-    converter->tile_frames = onda_block_frames(ins > outs ? ins : outs);
-    converter->in_tile = onda_planes_alloc(ins, converter->tile_frames, real_bytes);
-    converter->out_tile = onda_planes_alloc(outs, converter->tile_frames, real_bytes);
+    converter->tile_frames =
+        onda_block_frames(in_channels > out_channels ? in_channels : out_channels);
+    converter->in_tile = onda_planes_alloc(in_channels, converter->tile_frames, real_bytes);
+    converter->out_tile = onda_planes_alloc(out_channels, converter->tile_frames, real_bytes);
     return converter->in_tile && converter->out_tile ? ONDA_OK : onda_fail_memory(error);
 }
 
@@ -208,7 +209,8 @@ static const void *const *read_only(onda_span span)
     return (const void *const *)span.planes;
 }
 
-/* Some of the input as planar reals: in the tile, unless it is that already. */
+/* Returns part of the input as planar reals. It is unpacked into the tile, unless it already has
+ * that format. */
 static onda_span view_input(const onda_converter *converter, const void *in, size_t offset,
                             size_t frames)
 {
@@ -221,7 +223,8 @@ static onda_span view_input(const onda_converter *converter, const void *in, siz
 }
 
 /* The steps before the resampler. */
-static void take_in(const onda_converter *converter, onda_span to, const void *in, size_t offset)
+static void unpack_and_mix(const onda_converter *converter, onda_span to, const void *in,
+                           size_t offset)
 {
     if (mixes_first(converter)) {
         onda_span from = view_input(converter, in, offset, to.frames);
@@ -233,8 +236,8 @@ static void take_in(const onda_converter *converter, onda_span to, const void *i
     }
 }
 
-/* The steps after it. */
-static void give_out(onda_converter *converter, void *out, size_t offset, onda_span from)
+/* The steps after the resampler. */
+static void mix_dither_and_pack(onda_converter *converter, void *out, size_t offset, onda_span from)
 {
     onda_span tile = {converter->out_tile, 0, from.frames};
     if (mixes_last(converter)) {
@@ -252,14 +255,15 @@ static void give_out(onda_converter *converter, void *out, size_t offset, onda_s
 }
 
 /* Whether each interleaved sample is converted without regard to its channel. */
-static bool can_go_as_mono(const onda_converter *converter)
+static bool is_channel_independent(const onda_converter *converter)
 {
     return !((converter->in.format | converter->out.format) & ONDA_PLANAR) &&
            converter->mixer.is_identity &&
            (!dithers(converter) || onda_ditherer_is_white(&converter->ditherer));
 }
 
-/* Takes all the samples for one long channel, which saves parting and joining them. */
+/* Treats the interleaved samples as one long channel, which saves deinterleaving and interleaving
+ * them. */
 static void convert_as_mono(onda_converter *converter, const void *in, void *out, size_t samples)
 {
     onda_packer unpacker = converter->unpacker;
@@ -271,7 +275,7 @@ static void convert_as_mono(onda_converter *converter, const void *in, void *out
         return;
     }
     bool direct = converter->in.format == reals && !dithers(converter);
-    /* With no tile in use, the step only bounds what one clipped sample slows. */
+    /* Without a tile, the step only limits how much is converted again after a clipped sample. */
     size_t step = converter->tile_frames * (direct ? 16 : 1);
     for (size_t done = 0; done < samples; done += step) {
         size_t count = onda_min(samples - done, step);
@@ -295,9 +299,10 @@ static void convert_as_mono(onda_converter *converter, const void *in, void *out
     }
 }
 
-static void convert_at_one_rate(onda_converter *converter, const void *in, void *out, size_t frames)
+static void convert_without_resampling(onda_converter *converter, const void *in, void *out,
+                                       size_t frames)
 {
-    if (can_go_as_mono(converter)) {
+    if (is_channel_independent(converter)) {
         convert_as_mono(converter, in, out, frames * (size_t)converter->in.channels);
         return;
     }
@@ -305,13 +310,13 @@ static void convert_at_one_rate(onda_converter *converter, const void *in, void 
     for (size_t done = 0; done < frames; done += converter->tile_frames) {
         size_t count = onda_min(frames - done, converter->tile_frames);
         if (out_is_real && !mixes_last(converter)) {
-            take_in(converter, (onda_span){out, done, count}, in, done);
+            unpack_and_mix(converter, (onda_span){out, done, count}, in, done);
         } else if (mixes_first(converter)) {
             onda_span tile = {converter->out_tile, 0, count};
-            take_in(converter, tile, in, done);
-            give_out(converter, out, done, tile);
+            unpack_and_mix(converter, tile, in, done);
+            mix_dither_and_pack(converter, out, done, tile);
         } else {
-            give_out(converter, out, done, view_input(converter, in, done, count));
+            mix_dither_and_pack(converter, out, done, view_input(converter, in, done, count));
         }
     }
 }
@@ -332,8 +337,8 @@ static void silence_non_finite(const onda_converter *converter, onda_span span)
     }
 }
 
-/* Gives all that the resampler has, or that fits, and returns the new offset. */
-static size_t empty_resampler(onda_converter *converter, void *out, size_t offset,
+/* Writes as much of the resampler's output as fits, and returns the new offset. */
+static size_t drain_resampler(onda_converter *converter, void *out, size_t offset,
                               size_t out_frames)
 {
     for (;;) {
@@ -342,7 +347,7 @@ static size_t empty_resampler(onda_converter *converter, void *out, size_t offse
         if (span.frames == 0) {
             return offset;
         }
-        give_out(converter, out, offset, span);
+        mix_dither_and_pack(converter, out, offset, span);
         offset += span.frames;
     }
 }
@@ -350,33 +355,33 @@ static size_t empty_resampler(onda_converter *converter, void *out, size_t offse
 size_t onda_converter_process(onda_converter *converter, const void *in, size_t in_frames,
                               size_t *used, void *out, size_t out_frames)
 {
-    size_t taken = 0;
-    size_t made = 0;
+    size_t consumed = 0;
+    size_t produced = 0;
     if (!converter->resampler) {
-        made = taken = converter->flushed ? 0 : onda_min(in_frames, out_frames);
-        convert_at_one_rate(converter, in, out, made);
+        produced = consumed = converter->flushed ? 0 : onda_min(in_frames, out_frames);
+        convert_without_resampling(converter, in, out, produced);
     }
     while (converter->resampler) {
-        made = empty_resampler(converter, out, made, out_frames);
-        onda_span room = onda_resampler_space(converter->resampler);
-        room.frames = onda_min(room.frames, in_frames - taken);
+        produced = drain_resampler(converter, out, produced, out_frames);
+        onda_span space = onda_resampler_space(converter->resampler);
+        space.frames = onda_min(space.frames, in_frames - consumed);
         if (mixes_first(converter)) {
-            room.frames = onda_min(room.frames, converter->tile_frames);
+            space.frames = onda_min(space.frames, converter->tile_frames);
         }
-        if (room.frames == 0) {
+        if (space.frames == 0) {
             break;
         }
-        take_in(converter, room, in, taken);
+        unpack_and_mix(converter, space, in, consumed);
         if (converter->sanitizes_input && converter->in.format & ONDA_FLOAT) {
-            silence_non_finite(converter, room);
+            silence_non_finite(converter, space);
         }
-        onda_resampler_push(converter->resampler, room.frames);
-        taken += room.frames;
+        onda_resampler_push(converter->resampler, space.frames);
+        consumed += space.frames;
     }
     if (used) {
-        *used = taken;
+        *used = consumed;
     }
-    return made;
+    return produced;
 }
 
 size_t onda_converter_flush(onda_converter *converter, void *out, size_t out_frames)
@@ -386,7 +391,7 @@ size_t onda_converter_flush(onda_converter *converter, void *out, size_t out_fra
         return 0;
     }
     onda_resampler_finish(converter->resampler);
-    return empty_resampler(converter, out, 0, out_frames);
+    return drain_resampler(converter, out, 0, out_frames);
 }
 
 void onda_converter_set_formats(onda_converter *converter, onda_sample_format in,
@@ -455,12 +460,12 @@ void onda_converter_get_matrix(const onda_converter *converter, double *matrix)
 onda_status onda_converter_set_matrix(onda_converter *converter, const double *matrix,
                                       onda_error *error)
 {
-    size_t ins = (size_t)converter->in.channels;
+    size_t in_channels = (size_t)converter->in.channels;
     for (size_t i = 0; i < weight_count(converter); i++) {
         if (!isfinite(matrix[i])) {
             return onda_fail(error, ONDA_ERROR_ARGUMENT,
                              "the weight of input %zu in output %zu is %g, not a finite number",
-                             i % ins, i / ins, matrix[i]);
+                             i % in_channels, i / in_channels, matrix[i]);
         }
     }
     memcpy(converter->mixer.matrix, matrix, weight_count(converter) * sizeof *matrix);

@@ -13,7 +13,7 @@ void onda_converter_set_formats(onda_converter *converter, onda_sample_format in
  * otherwise spoil a whole FFT block. */
 void onda_converter_sanitize_input(onda_converter *converter);
 
-/* An upper bound on the input frames before a moment on which the output at that moment depends. */
+/* Returns an upper bound on how many earlier input frames an output frame depends on. */
 int64_t onda_converter_history_frames(const onda_converter *converter);
 
 #endif

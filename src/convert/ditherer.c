@@ -8,17 +8,18 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* Each frame waits for the last, so two channels go side by side. An odd one is paired with itself.
- */
+/* With error feedback each frame depends on the previous one, so the vector holds two channels
+ * instead of two frames. An odd last channel is paired with itself. */
 typedef double pair __attribute__((vector_size(16)));
 typedef int64_t pair_mask __attribute__((vector_size(16)));
 
 typedef struct onda_dither_pair {
     pair pending[ONDA_MAX_SHAPING_ORDER + 1]; /* The feedback due at each coming frame. */
-    pair_mask frames_needed;                  /* How much longer when_needed stays on. */
+    pair_mask hold_frames; /* With when_needed: the frames until dither turns off. */
 } onda_dither_pair;
 
-/* Audio that needs dither lands on a step now and then, but not this many times running. */
+/* With when_needed, dither turns off after this many consecutive samples that already fit the bits.
+ * Audio that needs dither has such samples too, but not so many in a row. */
 enum {
     HOLD_FRAMES = 32
 };
@@ -59,13 +60,13 @@ void onda_ditherer_reset(onda_ditherer *ditherer)
     }
 }
 
-static pair nearest(pair x)
+static pair round_pair(pair x)
 {
-    const double rounder = 0x1.8p52; /* At this size a double has no bits below 1. */
+    const double rounder = 0x1.8p52; /* A double of this size has no fractional bits. */
     return (x + rounder) - rounder;
 }
 
-static pair choose(pair_mask condition, pair yes, pair no)
+static pair select_pair(pair_mask condition, pair yes, pair no)
 {
     return (pair)((condition & (pair_mask)yes) | (~condition & (pair_mask)no));
 }
@@ -80,8 +81,8 @@ static void run_pair(const onda_ditherer *ditherer, int left, void *const *out,
     uint32_t keys[] = {onda_noise_key(plan->seed, (uint32_t)left),
                        onda_noise_key(plan->seed, (uint32_t)right)};
     double steps = ldexp(1, plan->bits - 1);
-    pair top = {steps - 1, steps - 1};
-    pair bottom = {-steps, -steps};
+    pair max = {steps - 1, steps - 1};
+    pair min = {-steps, -steps};
     pair feedback[ONDA_MAX_SHAPING_ORDER];
     for (int k = 0; k < ONDA_MAX_SHAPING_ORDER; k++) {
         feedback[k] = (pair){ditherer->feedback[k], ditherer->feedback[k]};
@@ -93,24 +94,24 @@ static void run_pair(const onda_ditherer *ditherer, int left, void *const *out,
         pair exact = x * steps;
         pair_mask is_on = (x <= 1) & (x >= -1);
         if (plan->when_needed) { /* A true comparison is -1. */
-            pair_mask is_between = exact != nearest(exact);
-            state.frames_needed = (is_between & HOLD_FRAMES) |
-                                  (~is_between & (state.frames_needed + (state.frames_needed > 0)));
-            is_on &= state.frames_needed > 0;
+            pair_mask is_fractional = exact != round_pair(exact);
+            state.hold_frames = (is_fractional & HOLD_FRAMES) |
+                                (~is_fractional & (state.hold_frames + (state.hold_frames > 0)));
+            is_on &= state.hold_frames > 0;
         }
         uint32_t frame = (uint32_t)(ditherer->frame + i);
         pair noise = {onda_noise_at(plan->noise, keys[0], frame),
                       onda_noise_at(plan->noise, keys[1], frame)};
-        pair y = nearest((exact + noise / ONDA_NOISE_UNIT) + state.pending[0]);
+        pair y = round_pair((exact + noise / ONDA_NOISE_UNIT) + state.pending[0]);
         if (plan->shaping.order > 0) {
-            pair error = choose(is_on, y - (exact + state.pending[0]), (pair){0});
+            pair error = select_pair(is_on, y - (exact + state.pending[0]), (pair){0});
 #pragma GCC unroll 32
             for (int k = 0; k < ONDA_MAX_SHAPING_ORDER; k++) {
                 state.pending[k] = state.pending[k + 1] + feedback[k] * error;
             }
         }
-        y = choose(y < top, y, top);
-        x = choose(is_on, choose(y > bottom, y, bottom) * (1 / steps), x);
+        y = select_pair(y < max, y, max);
+        x = select_pair(is_on, select_pair(y > min, y, min) * (1 / steps), x);
         onda_set_real(kernels, out[left], i, x[0]);
         onda_set_real(kernels, out[right], i, x[1]);
     }

@@ -1,5 +1,6 @@
 /* Adds dither to planar reals and rounds them to a number of bits. Dither alone never causes
- * clipping, and a sample that is already beyond full scale passes for the output to count. */
+ * clipping. A sample that is already beyond full scale passes unchanged, so that the packer counts
+ * it as clipped. */
 #ifndef ONDA_CONVERT_DITHERER_H
 #define ONDA_CONVERT_DITHERER_H
 
@@ -13,7 +14,7 @@ typedef struct onda_dither_plan {
     onda_noise noise;
     onda_shaping shaping; /* Needs `rate`; below ONDA_MIN_SHAPING_RATE, high-pass noise is used. */
     double rate;
-    bool when_needed; /* Leave alone the stretches that already fit the bits. */
+    bool when_needed; /* Do not dither passages that already fit the bits. */
     uint64_t seed;
 } onda_dither_plan;
 
@@ -26,7 +27,7 @@ typedef struct onda_ditherer {
     uint64_t frame;
 } onda_ditherer;
 
-/* Release it also after a failure, or when zeroed. */
+/* The ditherer must be released even if this fails. Releasing a zeroed one is safe. */
 onda_status onda_ditherer_init(onda_ditherer *ditherer, const onda_dither_plan *plan,
                                const onda_kernels *kernels, int channels, onda_error *error);
 void onda_ditherer_release(onda_ditherer *ditherer);
@@ -36,12 +37,13 @@ void onda_ditherer_reset(onda_ditherer *ditherer);
 void onda_ditherer_run(onda_ditherer *ditherer, void *const *out, const void *const *in,
                        size_t in_offset, size_t frames);
 
-/* White noise owes nothing to the sample before, so it can go on interleaved samples as they lie.
- */
+/* White dither has no state, so it can be applied to interleaved samples as if they were one
+ * channel. */
 bool onda_ditherer_is_white(const onda_ditherer *ditherer);
 void onda_ditherer_run_white(onda_ditherer *ditherer, void *out, const void *in, size_t samples);
 
-/* The same, and packs them too, if that can be done in one step. Returns whether it was. */
+/* Applies white dither and packs the samples in one step, if there is a kernel for that. Returns
+ * false if the caller must do the two steps itself. */
 bool onda_ditherer_pack_white(onda_ditherer *ditherer, onda_sample_format format, void *out,
                               const void *in, size_t samples);
 

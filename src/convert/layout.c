@@ -55,9 +55,9 @@ static double *weight(const mix *m, onda_layout from, onda_layout to)
     return &m->matrix[row * onda_layout_channels(m->in) + onda_layout_channels(m->in & (from - 1))];
 }
 
-/* Sends a speaker or a pair to a speaker or a pair, if the output has it. Pairs keep their sides.
- */
-static bool send(const mix *m, onda_layout from, onda_layout to, double gain)
+/* Routes a speaker or a pair to another speaker or pair, with left to left and right to right.
+ * Returns false if the output lacks the destination. */
+static bool route(const mix *m, onda_layout from, onda_layout to, double gain)
 {
     if (!(m->out & to)) {
         return false;
@@ -70,82 +70,83 @@ static bool send(const mix *m, onda_layout from, onda_layout to, double gain)
     return true;
 }
 
-/* A matrix decoder finds the surrounds where the front pair differs in sign. */
-static bool send_surrounds_forward(const mix *m, onda_layout pair)
+/* A matrix decoder recovers the surrounds from what is in opposite phase in the front pair. */
+static bool route_surrounds_to_front(const mix *m, onda_layout pair)
 {
     double level = m->options.surround_level;
     if (m->options.encoding == ONDA_SURROUND_PLAIN || !(m->out & FRONT)) {
-        return send(m, pair, FRONT, level);
+        return route(m, pair, FRONT, level);
     }
     double near = level * (m->options.encoding == ONDA_SURROUND_DOLBY ? half_power : sqrt(1.5));
     double far = level * half_power;
-    send(m, left_of(pair), ONDA_FRONT_LEFT, -near);
-    send(m, right_of(pair), ONDA_FRONT_LEFT, -far);
-    send(m, left_of(pair), ONDA_FRONT_RIGHT, far);
-    return send(m, right_of(pair), ONDA_FRONT_RIGHT, near);
+    route(m, left_of(pair), ONDA_FRONT_LEFT, -near);
+    route(m, right_of(pair), ONDA_FRONT_LEFT, -far);
+    route(m, left_of(pair), ONDA_FRONT_RIGHT, far);
+    return route(m, right_of(pair), ONDA_FRONT_RIGHT, near);
 }
 
-static bool send_back_center_forward(const mix *m)
+static bool route_back_center_to_front(const mix *m)
 {
     double level = m->options.surround_level;
     if (m->options.encoding == ONDA_SURROUND_PLAIN) {
-        return send(m, ONDA_BACK_CENTER, FRONT, level * half_power);
+        return route(m, ONDA_BACK_CENTER, FRONT, level * half_power);
     }
     level *= m->missing & (BACK | SIDE) ? half_power : 1;
-    return send(m, ONDA_BACK_CENTER, ONDA_FRONT_LEFT, -level) &&
-           send(m, ONDA_BACK_CENTER, ONDA_FRONT_RIGHT, level);
+    return route(m, ONDA_BACK_CENTER, ONDA_FRONT_LEFT, -level) &&
+           route(m, ONDA_BACK_CENTER, ONDA_FRONT_RIGHT, level);
 }
 
-static void place_fronts(const mix *m)
+static void route_fronts(const mix *m)
 {
     const onda_mix_options *levels = &m->options;
     if (m->missing & CENTER) {
-        send(m, CENTER, FRONT, m->in & FRONT ? levels->center_level : half_power);
+        route(m, CENTER, FRONT, m->in & FRONT ? levels->center_level : half_power);
     }
     if (m->missing & FRONT) {
-        send(m, FRONT, CENTER, half_power);
+        route(m, FRONT, CENTER, half_power);
         if (m->in & CENTER) {
             *weight(m, CENTER, CENTER) = levels->center_level * M_SQRT2;
         }
     }
-    if (m->missing & INNER && !send(m, INNER, FRONT, 1)) {
-        send(m, INNER, CENTER, half_power);
+    if (m->missing & INNER && !route(m, INNER, FRONT, 1)) {
+        route(m, INNER, CENTER, half_power);
     }
     if (m->missing & ONDA_LOW_FREQUENCY &&
-        !send(m, ONDA_LOW_FREQUENCY, CENTER, levels->lfe_level)) {
-        send(m, ONDA_LOW_FREQUENCY, FRONT, levels->lfe_level * half_power);
+        !route(m, ONDA_LOW_FREQUENCY, CENTER, levels->lfe_level)) {
+        route(m, ONDA_LOW_FREQUENCY, FRONT, levels->lfe_level * half_power);
     }
 }
 
-static void place_surrounds(const mix *m)
+static void route_surrounds(const mix *m)
 {
     double to_center = m->options.surround_level * half_power;
-    if (m->missing & ONDA_BACK_CENTER && !send(m, ONDA_BACK_CENTER, BACK, half_power) &&
-        !send(m, ONDA_BACK_CENTER, SIDE, half_power) && !send_back_center_forward(m)) {
-        send(m, ONDA_BACK_CENTER, CENTER, to_center);
+    if (m->missing & ONDA_BACK_CENTER && !route(m, ONDA_BACK_CENTER, BACK, half_power) &&
+        !route(m, ONDA_BACK_CENTER, SIDE, half_power) && !route_back_center_to_front(m)) {
+        route(m, ONDA_BACK_CENTER, CENTER, to_center);
     }
-    if (m->missing & BACK && !send(m, BACK, ONDA_BACK_CENTER, half_power) &&
-        !send(m, BACK, SIDE, m->in & SIDE ? half_power : 1) && !send_surrounds_forward(m, BACK)) {
-        send(m, BACK, CENTER, to_center);
+    if (m->missing & BACK && !route(m, BACK, ONDA_BACK_CENTER, half_power) &&
+        !route(m, BACK, SIDE, m->in & SIDE ? half_power : 1) &&
+        !route_surrounds_to_front(m, BACK)) {
+        route(m, BACK, CENTER, to_center);
     }
-    if (m->missing & SIDE && !send(m, SIDE, BACK, m->in & BACK ? half_power : 1) &&
-        !send(m, SIDE, ONDA_BACK_CENTER, half_power) && !send_surrounds_forward(m, SIDE)) {
-        send(m, SIDE, CENTER, to_center);
+    if (m->missing & SIDE && !route(m, SIDE, BACK, m->in & BACK ? half_power : 1) &&
+        !route(m, SIDE, ONDA_BACK_CENTER, half_power) && !route_surrounds_to_front(m, SIDE)) {
+        route(m, SIDE, CENTER, to_center);
     }
 }
 
 static void normalize(double *matrix, int rows, int columns)
 {
-    double greatest = 1;
+    double max_sum = 1;
     for (int row = 0; row < rows; row++) {
         double sum = 0;
         for (int column = 0; column < columns; column++) {
             sum += fabs(matrix[row * columns + column]);
         }
-        greatest = fmax(greatest, sum);
+        max_sum = fmax(max_sum, sum);
     }
     for (int i = 0; i < rows * columns; i++) {
-        matrix[i] /= greatest;
+        matrix[i] /= max_sum;
     }
 }
 
@@ -210,10 +211,10 @@ onda_status onda_layout_matrix(onda_layout in, onda_layout out, const onda_mix_o
     int columns = onda_layout_channels(in);
     memset(matrix, 0, (size_t)rows * (size_t)columns * sizeof *matrix);
     for (onda_layout shared = m.in & m.out; shared; shared = right_of(shared)) {
-        send(&m, left_of(shared), left_of(shared), 1);
+        route(&m, left_of(shared), left_of(shared), 1);
     }
-    place_fronts(&m);
-    place_surrounds(&m);
+    route_fronts(&m);
+    route_surrounds(&m);
     if (m.options.normalize) {
         normalize(matrix, rows, columns);
     }

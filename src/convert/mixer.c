@@ -36,12 +36,12 @@ void onda_mixer_release(onda_mixer *mixer)
 
 void onda_mixer_set_round_robin(onda_mixer *mixer)
 {
-    int ins = mixer->in_channels;
-    int outs = mixer->out_channels;
-    for (int out = 0; out < outs; out++) {
-        int sources = (ins - out % ins + outs - 1) / outs;
-        for (int in = out % ins; in < ins; in += outs) {
-            mixer->matrix[out * ins + in] = 1.0 / sources;
+    int in_channels = mixer->in_channels;
+    int out_channels = mixer->out_channels;
+    for (int out = 0; out < out_channels; out++) {
+        int sources = (in_channels - out % in_channels + out_channels - 1) / out_channels;
+        for (int in = out % in_channels; in < in_channels; in += out_channels) {
+            mixer->matrix[out * in_channels + in] = 1.0 / sources;
         }
     }
 }

@@ -1,4 +1,4 @@
-/* Mixing planar channels by a matrix, of which only the weights other than 0 cost anything. */
+/* Mixes planar channels by a matrix. Weights of 0 are skipped. */
 #ifndef ONDA_CONVERT_MIXER_H
 #define ONDA_CONVERT_MIXER_H
 
@@ -18,14 +18,14 @@ typedef struct onda_mixer {
     bool is_whole; /* All weights are whole numbers, so that integers stay integers. */
 } onda_mixer;
 
-/* Starts with a matrix of zeros and a map that changes nothing. Release it also after a failure,
- * or when zeroed. */
+/* Starts with a matrix of zeros and an identity map. The mixer must be released even if this fails.
+ * Releasing a zeroed one is safe. */
 onda_status onda_mixer_init(onda_mixer *mixer, const onda_kernels *kernels, int in_channels,
                             int out_channels, onda_error *error);
 void onda_mixer_release(onda_mixer *mixer);
 
-/* Fills the matrix for channels without positions, by SoX's rule: they are dealt out in turn,
- * copied to make more and averaged to make fewer. */
+/* Fills the matrix for channels that have no layout, by SoX's rule: they are assigned round-robin,
+ * copied to make more channels and averaged to make fewer. */
 void onda_mixer_set_round_robin(onda_mixer *mixer);
 
 /* Call this after changing the matrix or the map. It does not allocate. */

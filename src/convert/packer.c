@@ -1,5 +1,6 @@
-/* A sample takes up to three steps, each a short loop over a tile that stays in the first-level
- * cache: from an odd size or byte order to a regular one, to a real, and to its own plane. */
+/* Unpacking has up to three steps, and packing reverses them. Samples of 3 bytes or in swapped byte
+ * order become native words, then reals, and are then deinterleaved. Each step is a short loop over
+ * a tile that stays in the first-level cache. */
 #include "convert/packer.h"
 
 #include "base/planes.h"
@@ -10,7 +11,7 @@
 
 enum {
     REAL_TILE,
-    REGULAR_TILE
+    NATIVE_TILE
 };
 
 onda_status onda_check_sample_format(onda_sample_format format, onda_error *error)
@@ -54,13 +55,14 @@ static bool is_real(const onda_packer *packer, onda_sample_format format)
     return (format | ONDA_PLANAR) == onda_real_format(packer->kernels);
 }
 
-static bool is_regular(onda_sample_format format)
+static bool is_native_word(onda_sample_format format)
 {
     size_t bytes = ONDA_SAMPLE_BYTES(format);
     return bytes == 1 || (bytes != 3 && !(format & ONDA_SWAPPED));
 }
 
-/* An integer format once it is regular: three bytes have become the low three of four. */
+/* Describes an integer format as native words, in which 3-byte samples are the low three bytes of
+ * four. */
 static onda_integer_type integer_type(const onda_packer *packer, onda_sample_format format)
 {
     size_t bytes = ONDA_SAMPLE_BYTES(format);
@@ -72,20 +74,21 @@ static onda_integer_type integer_type(const onda_packer *packer, onda_sample_for
                                .truncate = packer->truncate};
 }
 
-/* In these two the samples stay in their order. Irregular ones must fit a tile. */
+/* decode and encode keep the order of the samples. If the format is not native words, `count` must
+ * fit in a tile. */
 static void decode(const onda_packer *packer, void *reals, onda_sample_format format,
                    const void *samples, size_t count)
 {
     const onda_sample_kernels *kernels = packer->kernels->samples;
     size_t bytes = ONDA_SAMPLE_BYTES(format);
-    if (!is_regular(format)) {
-        void *regular = packer->tiles[REGULAR_TILE];
+    if (!is_native_word(format)) {
+        void *native = packer->tiles[NATIVE_TILE];
         if (bytes == 3) {
-            kernels->widen_24(regular, samples, count, is_big_endian(format));
+            kernels->widen_24(native, samples, count, is_big_endian(format));
         } else {
-            kernels->swap_bytes(regular, samples, count, bytes);
+            kernels->swap_bytes(native, samples, count, bytes);
         }
-        samples = regular;
+        samples = native;
     }
     if (!(format & ONDA_FLOAT)) {
         onda_integer_type type = integer_type(packer, format);
@@ -102,40 +105,40 @@ static size_t encode(const onda_packer *packer, onda_sample_format format, void 
 {
     const onda_sample_kernels *kernels = packer->kernels->samples;
     size_t bytes = ONDA_SAMPLE_BYTES(format);
-    void *regular = is_regular(format) ? samples : packer->tiles[REGULAR_TILE];
+    void *native = is_native_word(format) ? samples : packer->tiles[NATIVE_TILE];
     size_t clipped = 0;
     if (!(format & ONDA_FLOAT)) {
         onda_integer_type type = integer_type(packer, format);
-        clipped = kernels->to_integer(regular, reals, count, &type);
+        clipped = kernels->to_integer(native, reals, count, &type);
     } else if (bytes != packer->kernels->real_bytes) {
-        kernels->to_other(regular, reals, count);
+        kernels->to_other(native, reals, count);
     } else {
-        memcpy(regular, reals, count * bytes);
+        memcpy(native, reals, count * bytes);
     }
     if (bytes == 3) {
-        kernels->narrow_24(samples, regular, count, is_big_endian(format));
-    } else if (regular != samples) {
-        kernels->swap_bytes(samples, regular, count, bytes);
+        kernels->narrow_24(samples, native, count, is_big_endian(format));
+    } else if (native != samples) {
+        kernels->swap_bytes(samples, native, count, bytes);
     }
     return clipped;
 }
 
-/* The start of a channel in a format that keeps it apart; mono always does. */
+/* Returns the start of a channel of planar or mono audio. */
 static void *plane_of(onda_sample_format format, const void *audio, int channel)
 {
     return format & ONDA_PLANAR ? ((void *const *)audio)[channel] : (void *)audio;
 }
 
-/* Samples that are apart and regular pass through no tile, so more can go at once. */
-static size_t frames_at_once(const onda_packer *packer, onda_sample_format format, bool apart)
+/* Planar native words need no tile, so they can go in longer steps. */
+static size_t frames_per_step(const onda_packer *packer, onda_sample_format format, bool is_planar)
 {
-    if (!apart) {
+    if (!is_planar) {
         return packer->tile_samples / (size_t)packer->channels;
     }
-    return packer->tile_samples * (is_regular(format) ? 16 : 1);
+    return packer->tile_samples * (is_native_word(format) ? 16 : 1);
 }
 
-static bool is_pairs(const onda_packer *packer, onda_sample_format format)
+static bool is_s16_stereo(const onda_packer *packer, onda_sample_format format)
 {
     return packer->channels == 2 && format == ONDA_S16 && ONDA_LITTLE_ENDIAN == 0;
 }
@@ -146,30 +149,30 @@ void onda_unpack(const onda_packer *packer, void *const *planes, size_t plane_of
     size_t channels = (size_t)packer->channels;
     size_t bytes = ONDA_SAMPLE_BYTES(format);
     size_t real_bytes = packer->kernels->real_bytes;
-    if (is_pairs(packer, format)) {
+    if (is_s16_stereo(packer, format)) {
         packer->kernels->samples->from_pairs(onda_at(planes[0], plane_offset, real_bytes),
                                              onda_at(planes[1], plane_offset, real_bytes),
                                              onda_at(audio, 2 * audio_offset, bytes), frames);
         return;
     }
-    bool apart = format & ONDA_PLANAR || channels == 1;
-    size_t tile_frames = frames_at_once(packer, format, apart);
+    bool is_planar = format & ONDA_PLANAR || channels == 1;
+    size_t tile_frames = frames_per_step(packer, format, is_planar);
     for (size_t done = 0; done < frames; done += tile_frames) {
         size_t count = onda_min(frames - done, tile_frames);
-        if (apart) {
+        if (is_planar) {
             for (int c = 0; c < packer->channels; c++) {
                 decode(packer, onda_at(planes[c], plane_offset + done, real_bytes), format,
                        onda_at(plane_of(format, audio, c), audio_offset + done, bytes), count);
             }
             continue;
         }
-        const void *woven = onda_at(audio, (audio_offset + done) * channels, bytes);
+        const void *interleaved = onda_at(audio, (audio_offset + done) * channels, bytes);
         if (!is_real(packer, format)) {
-            decode(packer, packer->tiles[REAL_TILE], format, woven, count * channels);
-            woven = packer->tiles[REAL_TILE];
+            decode(packer, packer->tiles[REAL_TILE], format, interleaved, count * channels);
+            interleaved = packer->tiles[REAL_TILE];
         }
-        packer->kernels->samples->deinterleave(planes, plane_offset + done, woven, packer->channels,
-                                               count);
+        packer->kernels->samples->deinterleave(planes, plane_offset + done, interleaved,
+                                               packer->channels, count);
     }
 }
 
@@ -179,9 +182,9 @@ size_t onda_pack(const onda_packer *packer, onda_sample_format format, void *aud
     size_t channels = (size_t)packer->channels;
     size_t bytes = ONDA_SAMPLE_BYTES(format);
     size_t real_bytes = packer->kernels->real_bytes;
-    bool apart = format & ONDA_PLANAR || channels == 1;
-    size_t tile_frames = frames_at_once(packer, format, apart);
-    if (is_pairs(packer, format) &&
+    bool is_planar = format & ONDA_PLANAR || channels == 1;
+    size_t tile_frames = frames_per_step(packer, format, is_planar);
+    if (is_s16_stereo(packer, format) &&
         packer->kernels->samples->to_pairs(
             onda_at(audio, 2 * audio_offset, bytes), onda_at(planes[0], plane_offset, real_bytes),
             onda_at(planes[1], plane_offset, real_bytes), frames, packer->truncate)) {
@@ -190,7 +193,7 @@ size_t onda_pack(const onda_packer *packer, onda_sample_format format, void *aud
     size_t clipped = 0;
     for (size_t done = 0; done < frames; done += tile_frames) {
         size_t count = onda_min(frames - done, tile_frames);
-        if (apart) {
+        if (is_planar) {
             for (int c = 0; c < packer->channels; c++) {
                 clipped += encode(packer, format,
                                   onda_at(plane_of(format, audio, c), audio_offset + done, bytes),
@@ -199,11 +202,11 @@ size_t onda_pack(const onda_packer *packer, onda_sample_format format, void *aud
             continue;
         }
         void *samples = onda_at(audio, (audio_offset + done) * channels, bytes);
-        void *woven = is_real(packer, format) ? samples : packer->tiles[REAL_TILE];
-        packer->kernels->samples->interleave(woven, planes, plane_offset + done, packer->channels,
-                                             count);
-        if (woven != samples) {
-            clipped += encode(packer, format, samples, woven, count * channels);
+        void *interleaved = is_real(packer, format) ? samples : packer->tiles[REAL_TILE];
+        packer->kernels->samples->interleave(interleaved, planes, plane_offset + done,
+                                             packer->channels, count);
+        if (interleaved != samples) {
+            clipped += encode(packer, format, samples, interleaved, count * channels);
         }
     }
     return clipped;

@@ -1,4 +1,4 @@
-/* Between audio in any sample format and planar reals. */
+/* Converts between audio in any sample format and planar reals. */
 #ifndef ONDA_CONVERT_PACKER_H
 #define ONDA_CONVERT_PACKER_H
 
@@ -11,7 +11,7 @@ typedef struct onda_packer {
     int channels;
     bool truncate; /* As in onda_integer_type. */
     size_t tile_samples;
-    void **tiles; /* One for reals still interleaved, one for samples made regular. */
+    void **tiles; /* One tile for interleaved reals, and one for native words. */
 } onda_packer;
 
 onda_status onda_check_sample_format(onda_sample_format format, onda_error *error);
@@ -22,7 +22,7 @@ static inline onda_sample_format onda_real_format(const onda_kernels *kernels)
     return (kernels->real_bytes == sizeof(float) ? ONDA_F32 : ONDA_F64) | ONDA_PLANAR;
 }
 
-/* Release it also after a failure, or when zeroed. */
+/* The packer must be released even if this fails. Releasing a zeroed one is safe. */
 onda_status onda_packer_init(onda_packer *packer, const onda_kernels *kernels, int channels,
                              onda_error *error);
 void onda_packer_release(onda_packer *packer);

@@ -2,7 +2,7 @@
 
 #include <math.h>
 
-/* Terhardt's formula (1979) for the threshold in quiet. Its least is -5 dB, near 3.3 kHz. */
+/* Terhardt's formula (1979) for the threshold in quiet. Its minimum is -5 dB, near 3.3 kHz. */
 static double threshold_db(double hz, double treble_loss)
 {
     double khz = hz / 1000;

@@ -1,4 +1,4 @@
-/* Planning: the choice of radices, and the tables of twiddles. */
+/* Plans an FFT: chooses the radices, and fills the tables of twiddle factors. */
 #include "dsp/fft.h"
 
 #include "base/planes.h"
@@ -8,38 +8,40 @@
 #include <stdlib.h>
 
 enum {
-    LARGEST_RADIX = 16,
-    LARGEST_SIZE = 1 << 26
+    MAX_RADIX = 16,
+    MAX_SIZE = 1 << 26
 };
 
-/* Vector operations for each row of a pass: the butterfly's, and an allowance for the loads and
- * stores that grows where the butterfly no longer fits the registers. */
-static const double pass_costs[LARGEST_RADIX + 1] = {
+/* The cost of a pass for each radix, in vector operations a row. It counts the butterfly, plus an
+ * allowance for loads and stores that grows once the butterfly spills registers. */
+static const double pass_costs[MAX_RADIX + 1] = {
     [2] = 8.0,  [3] = 10.0,  [4] = 10.0,  [5] = 12.4,  [6] = 12.0, [7] = 15.4,
     [8] = 12.5, [10] = 14.4, [12] = 14.5, [14] = 19.0, [16] = 18.0};
 static const double twiddle_cost = 4.0;
 static const double lane_step_cost = 30.0;
 
-typedef struct factoring {
-    double cost; /* For each row; infinite if there is no way. */
+typedef struct factorization {
+    double cost; /* The cost for each row, or infinity if there is no factorization. */
     int count;
     int radices[ONDA_FFT_MAX_PASSES];
-} factoring;
+} factorization;
 
-/* Tries each way of writing `rows` as radices from `largest` down. Some dozens exist. */
+/* Finds the cheapest way to write `rows` as a product of radices up to `max_radix`. There are only
+ * some dozens to try. */
 /* NOLINTNEXTLINE(misc-no-recursion): as deep as the number of passes. */
-static factoring best_factoring(uint32_t allowed, size_t rows, int largest)
+static factorization best_factorization(uint32_t allowed, size_t rows, int max_radix)
 {
-    factoring best = {.cost = rows == 1 ? 0 : HUGE_VAL};
-    for (int radix = largest; radix >= 2 && rows > 1; radix--) {
+    factorization best = {.cost = rows == 1 ? 0 : HUGE_VAL};
+    for (int radix = max_radix; radix >= 2 && rows > 1; radix--) {
         if (!(allowed >> radix & 1U) || rows % (size_t)radix != 0) {
             continue;
         }
-        factoring way = best_factoring(allowed, rows / (size_t)radix, radix);
-        way.cost += pass_costs[radix] + twiddle_cost * (radix - 1) / radix;
-        if (way.cost < best.cost && way.count < ONDA_FFT_MAX_PASSES) {
-            way.radices[way.count++] = radix; /* The largest goes last, where no twiddles are. */
-            best = way;
+        factorization candidate = best_factorization(allowed, rows / (size_t)radix, radix);
+        candidate.cost += pass_costs[radix] + twiddle_cost * (radix - 1) / radix;
+        if (candidate.cost < best.cost && candidate.count < ONDA_FFT_MAX_PASSES) {
+            candidate.radices[candidate.count++] =
+                radix; /* The largest radix goes last, as that pass has no twiddles. */
+            best = candidate;
         }
     }
     return best;
@@ -58,18 +60,17 @@ bool onda_fft_is_smooth(size_t number)
 double onda_fft_cost(const onda_kernels *kernels, size_t size)
 {
     size_t lanes = kernels->lanes;
-    if (size % lanes != 0 || size < lanes * lanes || size > LARGEST_SIZE ||
-        !onda_fft_is_smooth(size)) {
+    if (size % lanes != 0 || size < lanes * lanes || size > MAX_SIZE || !onda_fft_is_smooth(size)) {
         return 0;
     }
     size_t rows = size / lanes;
-    factoring way = best_factoring(kernels->fft->radices, rows, LARGEST_RADIX);
-    return (way.cost - twiddle_cost) * (double)rows +
+    factorization candidate = best_factorization(kernels->fft->radices, rows, MAX_RADIX);
+    return (candidate.cost - twiddle_cost) * (double)rows +
            lane_step_cost * (double)onda_round_up(rows, lanes);
 }
 
-/* The powers of w(size), each as the product of an entry of two short tables: one rounding in
- * double, for a small fraction of the calls to sine and cosine. */
+/* Each power of w(size) is computed as the product of a fine and a coarse root from two short
+ * tables. That costs one rounding in double, and saves most calls of sin and cos. */
 enum {
     FINE_ROOTS = 64
 };
@@ -148,11 +149,12 @@ onda_status onda_fft_init(onda_fft *fft, const onda_kernels *kernels, size_t siz
 {
     size_t lanes = kernels->lanes;
     *fft = (onda_fft){.kernels = kernels, .size = size, .rows = size / lanes, .scale = scale};
-    factoring way = best_factoring(kernels->fft->radices, fft->rows, LARGEST_RADIX);
-    fft->pass_count = way.count;
+    factorization candidate = best_factorization(kernels->fft->radices, fft->rows, MAX_RADIX);
+    fft->pass_count = candidate.count;
     fft->bins_wanted = size / 2;
 
-    /* The twiddles of all passes come to fewer than one a row, and follow those of the lanes. */
+    /* The passes need fewer than one twiddle a row in all. Theirs are stored after the lane
+     * twiddles. */
     size_t lane_reals = 2 * (lanes - 1) * onda_round_up(fft->rows, lanes);
     fft->lane_twiddles = onda_alloc_aligned(lane_reals + 2 * fft->rows, kernels->real_bytes);
     fft->row_at = calloc(fft->rows, sizeof *fft->row_at);
@@ -161,12 +163,12 @@ onda_status onda_fft_init(onda_fft *fft, const onda_kernels *kernels, size_t siz
     if (allocated) {
         size_t span = fft->rows;
         size_t at = lane_reals;
-        for (int i = 0; i < way.count; i++) {
-            span /= (size_t)way.radices[i];
-            fft->passes[i] = (onda_fft_pass){way.radices[i], span,
+        for (int i = 0; i < candidate.count; i++) {
+            span /= (size_t)candidate.radices[i];
+            fft->passes[i] = (onda_fft_pass){candidate.radices[i], span,
                                              onda_at(fft->lane_twiddles, at, kernels->real_bytes)};
             fill_pass_twiddles(fft, &fft->passes[i], roots);
-            at += 2 * span * (size_t)(way.radices[i] - 1);
+            at += 2 * span * (size_t)(candidate.radices[i] - 1);
         }
         fill_lane_twiddles(fft, roots);
         fill_row_order(fft);

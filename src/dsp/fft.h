@@ -18,14 +18,15 @@
 /* Whether a number above 0 has no prime factor beyond 7. */
 bool onda_fft_is_smooth(size_t number);
 
-/* The relative time that a transform takes; 0 if the size is not possible. A size is a multiple of
- * the lanes, and at least their square. */
+/* Returns the relative time that a transform takes, or 0 if the size is not supported. A supported
+ * size is a multiple of the number of lanes, and at least its square. */
 double onda_fft_cost(const onda_kernels *kernels, size_t size);
 
-/* Plans for a possible size. Both directions multiply by `scale` and by nothing else. */
+/* Plans a transform of a supported size. Both directions multiply their output by `scale`, and are
+ * otherwise unnormalised. */
 onda_status onda_fft_init(onda_fft *fft, const onda_kernels *kernels, size_t size, double scale,
                           onda_error *error);
-/* Also after a failed init, or on a zeroed plan. */
+/* This is also safe after a failed init, and on a zeroed plan. */
 void onda_fft_release(onda_fft *fft);
 
 /* `work` holds `size` points. The three buffers are separate, and the input is left as it was. */
@@ -41,7 +42,7 @@ static inline void onda_fft_inverse(const onda_fft *fft, onda_split spectrum, on
     fft->kernels->fft->inverse(fft, spectrum, time, work);
 }
 
-/* The same arrays, `count` points further on. */
+/* Returns the same arrays, advanced by `count` points. */
 static inline onda_split onda_split_at(const onda_kernels *kernels, onda_split data,
                                        ptrdiff_t count)
 {

@@ -5,77 +5,78 @@
 #include <stdlib.h>
 #include <string.h>
 
-static size_t power_of_two(size_t least)
+static size_t next_power_of_two(size_t min_size)
 {
-    size_t size = 64; /* The square of the most lanes. */
-    while (size < least) {
+    size_t size = 64; /* The smallest FFT size for 8 lanes. */
+    while (size < min_size) {
         size *= 2;
     }
     return size;
 }
 
-static onda_status init(onda_fft_scratch *bench, size_t size, onda_error *error)
+static onda_status init(onda_fft_scratch *scratch, size_t size, onda_error *error)
 {
-    *bench = (onda_fft_scratch){.size = size};
+    *scratch = (onda_fft_scratch){.size = size};
     const onda_kernels *kernels = NULL;
     ONDA_TRY(onda_kernels_choose(&kernels, sizeof(double), error));
 
-    double **arrays = bench->arrays = onda_planes_alloc_double(6, bench->size);
+    double **arrays = scratch->arrays = onda_planes_alloc_double(6, scratch->size);
     if (!arrays) {
         return onda_fail_memory(error);
     }
-    bench->half = (ptrdiff_t)bench->size / 2;
-    bench->time_re = arrays[0];
-    bench->time_im = arrays[1];
-    bench->re = arrays[2] + bench->half;
-    bench->im = arrays[3] + bench->half;
-    return onda_fft_init(&bench->fft, kernels, bench->size, 1, error);
+    scratch->half = (ptrdiff_t)scratch->size / 2;
+    scratch->time_re = arrays[0];
+    scratch->time_im = arrays[1];
+    scratch->re = arrays[2] + scratch->half;
+    scratch->im = arrays[3] + scratch->half;
+    return onda_fft_init(&scratch->fft, kernels, scratch->size, 1, error);
 }
 
-onda_status onda_fft_scratch_init(onda_fft_scratch *bench, size_t least, onda_error *error)
+onda_status onda_fft_scratch_init(onda_fft_scratch *scratch, size_t min_size, onda_error *error)
 {
-    return init(bench, power_of_two(least), error);
+    return init(scratch, next_power_of_two(min_size), error);
 }
 
-/* Five or six eighths of a power of two, or all of it. */
-onda_status onda_fft_scratch_init_near(onda_fft_scratch *bench, size_t least, onda_error *error)
+/* The size is 5/8, 6/8 or 8/8 of a power of two. */
+onda_status onda_fft_scratch_init_near(onda_fft_scratch *scratch, size_t min_size,
+                                       onda_error *error)
 {
-    size_t eighth = power_of_two(least) / 8;
-    size_t eighths = eighth < 16 || least > 6 * eighth ? 8 : (least > 5 * eighth ? 6 : 5);
-    return init(bench, eighths * eighth, error);
+    size_t eighth = next_power_of_two(min_size) / 8;
+    size_t eighths = eighth < 16 || min_size > 6 * eighth ? 8 : (min_size > 5 * eighth ? 6 : 5);
+    return init(scratch, eighths * eighth, error);
 }
 
-void onda_fft_scratch_release(onda_fft_scratch *bench)
+void onda_fft_scratch_release(onda_fft_scratch *scratch)
 {
-    onda_fft_release(&bench->fft);
-    free(bench->arrays);
-    *bench = (onda_fft_scratch){0};
+    onda_fft_release(&scratch->fft);
+    free(scratch->arrays);
+    *scratch = (onda_fft_scratch){0};
 }
 
-void onda_fft_scratch_forward(const onda_fft_scratch *bench, const double *re, const double *im)
+void onda_fft_scratch_forward(const onda_fft_scratch *scratch, const double *re, const double *im)
 {
-    onda_fft_forward(&bench->fft, (onda_split){(void *)re, (void *)im},
-                     (onda_split){bench->re, bench->im},
-                     (onda_split){bench->arrays[4], bench->arrays[5]});
+    onda_fft_forward(&scratch->fft, (onda_split){(void *)re, (void *)im},
+                     (onda_split){scratch->re, scratch->im},
+                     (onda_split){scratch->arrays[4], scratch->arrays[5]});
 }
 
-void onda_fft_scratch_inverse(const onda_fft_scratch *bench)
+void onda_fft_scratch_inverse(const onda_fft_scratch *scratch)
 {
-    onda_fft_inverse(&bench->fft, (onda_split){bench->re, bench->im},
-                     (onda_split){bench->time_re, bench->time_im},
-                     (onda_split){bench->arrays[4], bench->arrays[5]});
+    onda_fft_inverse(&scratch->fft, (onda_split){scratch->re, scratch->im},
+                     (onda_split){scratch->time_re, scratch->time_im},
+                     (onda_split){scratch->arrays[4], scratch->arrays[5]});
 }
 
 /* The minimum phase is the Hilbert transform of the logarithm of the gain: transform that to the
  * cepstrum, fold the negative times onto the positive, and transform back. */
-void onda_fft_scratch_find_minimum_phase(const onda_fft_scratch *bench)
+void onda_fft_scratch_find_minimum_phase(const onda_fft_scratch *scratch)
 {
-    memset(bench->im - bench->half, 0, bench->size * sizeof(double));
-    onda_fft_scratch_inverse(bench);
-    for (size_t i = 0; i < bench->size; i++) {
-        double folds = i % (bench->size / 2) == 0 ? 1 : (i < bench->size / 2 ? 2 : 0);
-        bench->time_re[i] *= folds / (double)bench->size;
-        bench->time_im[i] = 0;
+    memset(scratch->im - scratch->half, 0, scratch->size * sizeof(double));
+    onda_fft_scratch_inverse(scratch);
+    for (size_t i = 0; i < scratch->size; i++) {
+        double folds = i % (scratch->size / 2) == 0 ? 1 : (i < scratch->size / 2 ? 2 : 0);
+        scratch->time_re[i] *= folds / (double)scratch->size;
+        scratch->time_im[i] = 0;
     }
-    onda_fft_scratch_forward(bench, bench->time_re, bench->time_im);
+    onda_fft_scratch_forward(scratch, scratch->time_re, scratch->time_im);
 }

@@ -5,7 +5,7 @@
 #include "dsp/fft.h"
 
 typedef struct onda_fft_scratch {
-    onda_fft fft; /* It does not scale. */
+    onda_fft fft; /* Its scale is 1. */
     size_t size;
     ptrdiff_t half;
     double *time_re;
@@ -15,19 +15,21 @@ typedef struct onda_fft_scratch {
     double **arrays;
 } onda_fft_scratch;
 
-/* The size is a power of two, at least `least`, and all is zeroed. Release it also after a failure,
- * or when zeroed. */
-onda_status onda_fft_scratch_init(onda_fft_scratch *bench, size_t least, onda_error *error);
-/* Likewise, but of any size that is quick. */
-onda_status onda_fft_scratch_init_near(onda_fft_scratch *bench, size_t least, onda_error *error);
-void onda_fft_scratch_release(onda_fft_scratch *bench);
+/* Allocates zeroed buffers, whose size is the smallest power of two that is at least `min_size`.
+ * The scratch must be released even if this fails. Releasing a zeroed one is safe. */
+onda_status onda_fft_scratch_init(onda_fft_scratch *scratch, size_t min_size, onda_error *error);
+/* The same, but it may pick a smaller fast size that is not a power of two. */
+onda_status onda_fft_scratch_init_near(onda_fft_scratch *scratch, size_t min_size,
+                                       onda_error *error);
+void onda_fft_scratch_release(onda_fft_scratch *scratch);
 
-/* To the spectrum from any two arrays of its size, which stay as they are. */
-void onda_fft_scratch_forward(const onda_fft_scratch *bench, const double *re, const double *im);
-/* From the spectrum to the time arrays. */
-void onda_fft_scratch_inverse(const onda_fft_scratch *bench);
+/* Transforms any two arrays of `size` points into the spectrum. They are not changed. */
+void onda_fft_scratch_forward(const onda_fft_scratch *scratch, const double *re, const double *im);
+/* Transforms the spectrum into time_re and time_im. */
+void onda_fft_scratch_inverse(const onda_fft_scratch *scratch);
 
-/* Given the natural logarithm of a gain in `re`, puts the minimum phase that has it in `im`. */
-void onda_fft_scratch_find_minimum_phase(const onda_fft_scratch *bench);
+/* Given the natural logarithm of a magnitude response in `re`, writes the phase of the
+ * minimum-phase filter with that response to `im`. */
+void onda_fft_scratch_find_minimum_phase(const onda_fft_scratch *scratch);
 
 #endif

@@ -24,14 +24,14 @@ double onda_kaiser(double x, double beta)
     return bessel_i0(beta * sqrt(1 - x * x)) / bessel_i0(beta);
 }
 
-/* Nuttall's four terms for the lowest side lobe. */
+/* Nuttall's four-term window with the lowest side lobes. */
 static double nuttall(double x)
 {
     return 0.3635819 + 0.4891775 * cos(M_PI * x) + 0.1365995 * cos(2 * M_PI * x) +
            0.0106411 * cos(3 * M_PI * x);
 }
 
-/* The weight, at distance x, of a sample in the cubic through its four nearest. */
+/* The weight of a sample at distance x, in cubic interpolation through the four nearest samples. */
 static double lagrange(double x)
 {
     if (x < 1) {

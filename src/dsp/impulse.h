@@ -14,8 +14,8 @@ typedef enum onda_shape {
 
 typedef struct onda_impulse {
     onda_shape shape;
-    double half_width; /* It is 0 from this far out. */
-    double cutoff;     /* The -6 dB point, as a share of the Nyquist frequency. */
+    double half_width; /* The impulse is 0 at this distance and beyond. */
+    double cutoff;     /* The -6 dB point, as a fraction of the Nyquist frequency. */
     double beta;
 } onda_impulse;
 
@@ -24,10 +24,11 @@ double onda_impulse_at(const onda_impulse *impulse, double time);
 /* Kaiser's window, for x from -1 to 1. */
 double onda_kaiser(double x, double beta);
 
-/* The Fourier transform of ONDA_SHAPE_KAISER, in its main lobe, at cycles a frame. */
+/* The Fourier transform of ONDA_SHAPE_KAISER, at a frequency in cycles a frame that lies within its
+ * main lobe. */
 double onda_kaiser_spectrum(const onda_impulse *impulse, double frequency);
 
-/* Kaiser's rule for the beta that puts a windowed sinc's side lobes so far down. */
+/* Kaiser's formula for the beta that gives a windowed sinc this stop-band rejection. */
 double onda_kaiser_beta(double rejection_db);
 
 #endif

@@ -22,8 +22,9 @@ static double kaiser_integral(double x, double beta)
     return sum;
 }
 
-/* The gain as x goes from -1 to 1 across the transition. The whole window's integral is known. */
-static double slope(double x, double beta)
+/* The gain as x goes from -1 to 1 across the transition band. The integral of the whole window is 2
+ * sinh(beta) / beta. */
+static double transition_gain(double x, double beta)
 {
     return 0.5 - 0.5 * kaiser_integral(x, beta) * beta / sinh(beta);
 }
@@ -35,7 +36,7 @@ double onda_lowpass_pass_edge(double half_power, double stop, double rejection_d
     double high = 0;
     for (int halving = 0; halving < 20; halving++) {
         double middle = (low + high) / 2;
-        *(slope(middle, beta) > M_SQRT1_2 ? &low : &high) = middle;
+        *(transition_gain(middle, beta) > M_SQRT1_2 ? &low : &high) = middle;
     }
     return stop - 2 * (stop - half_power) / (1 - low);
 }
@@ -46,12 +47,12 @@ double onda_lowpass_gain(const onda_lowpass *lowpass, double frequency)
         return frequency <= lowpass->pass ? 1 : 0;
     }
     double x = 2 * (frequency - lowpass->pass) / (lowpass->stop - lowpass->pass) - 1;
-    return slope(x, onda_kaiser_beta(lowpass->rejection_db));
+    return transition_gain(x, onda_kaiser_beta(lowpass->rejection_db));
 }
 
-double onda_lowpass_reach(const onda_lowpass *lowpass)
+double onda_lowpass_half_length(const onda_lowpass *lowpass)
 {
-    /* Where the main lobe of the window's transform ends. */
+    /* With linear phase, the response ends with the main lobe of the window's transform. */
     double linear =
         onda_kaiser_beta(lowpass->rejection_db) / M_PI / (lowpass->stop - lowpass->pass);
     /* Minimum phase moves the whole length to one side, and the tails a little further. */
@@ -62,21 +63,21 @@ onda_status onda_lowpass_phases(const onda_lowpass *lowpass, double spacing, siz
                                 double *radians, onda_error *error)
 {
     /* The cepstrum dies away slowly, so it needs a finer grid than the filter. */
-    const size_t fineness = 4;
-    onda_fft_scratch bench;
-    onda_status status = onda_fft_scratch_init(&bench, 3 * fineness * count, error);
+    const size_t oversampling = 4;
+    onda_fft_scratch scratch;
+    onda_status status = onda_fft_scratch_init(&scratch, 3 * oversampling * count, error);
     if (status == ONDA_OK) {
         double floor_gain = pow(10, -(lowpass->rejection_db + 6) / 20);
-        for (ptrdiff_t bin = -bench.half; bin < bench.half; bin++) {
-            double frequency = fabs((double)bin) * spacing / (double)fineness;
-            bench.re[bin] = log(hypot(onda_lowpass_gain(lowpass, frequency), floor_gain));
+        for (ptrdiff_t bin = -scratch.half; bin < scratch.half; bin++) {
+            double frequency = fabs((double)bin) * spacing / (double)oversampling;
+            scratch.re[bin] = log(hypot(onda_lowpass_gain(lowpass, frequency), floor_gain));
         }
-        onda_fft_scratch_find_minimum_phase(&bench);
+        onda_fft_scratch_find_minimum_phase(&scratch);
         for (size_t i = 0; i < count; i++) {
-            size_t fine = i * fineness;
-            radians[i] = -lowpass->phase * (bench.im[fine] - bench.im[1] * (double)fine);
+            size_t fine = i * oversampling;
+            radians[i] = -lowpass->phase * (scratch.im[fine] - scratch.im[1] * (double)fine);
         }
     }
-    onda_fft_scratch_release(&bench);
+    onda_fft_scratch_release(&scratch);
     return status;
 }

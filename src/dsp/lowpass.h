@@ -14,16 +14,17 @@ typedef struct onda_lowpass {
     double phase; /* From -1, minimum, through 0, linear, to 1, maximum. */
 } onda_lowpass;
 
-/* The `pass` that puts the -3 dB point at `half_power`. */
+/* Returns the pass-band edge that puts the -3 dB point at the frequency `half_power`. */
 double onda_lowpass_pass_edge(double half_power, double stop, double rejection_db);
 
 double onda_lowpass_gain(const onda_lowpass *lowpass, double frequency);
 
-/* How many frames the impulse response extends to either side before it is below the rejection. */
-double onda_lowpass_reach(const onda_lowpass *lowpass);
+/* Returns how many frames the impulse response extends to either side before it falls below the
+ * rejection. */
+double onda_lowpass_half_length(const onda_lowpass *lowpass);
 
-/* The phase at `count` frequencies, `spacing` apart from 0, with no delay at 0 Hz. They must not go
- * beyond the stop edge by more than one spacing. */
+/* Computes the phase at `count` frequencies, `spacing` apart from 0, with the delay at 0 Hz
+ * removed. The frequencies must not pass the stop edge by more than one spacing. */
 onda_status onda_lowpass_phases(const onda_lowpass *lowpass, double spacing, size_t count,
                                 double *radians, onda_error *error);
 

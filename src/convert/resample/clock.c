@@ -8,7 +8,7 @@ onda_fixed onda_fixed_quotient(uint64_t numerator, uint64_t denominator)
         rest *= 2;
         if (rest >= denominator) {
             rest -= denominator;
-            quotient.part |= UINT64_C(1) << bit;
+            quotient.fraction |= UINT64_C(1) << bit;
         }
     }
     return onda_fixed_add(quotient, (onda_fixed){0, rest != 0});
@@ -16,10 +16,10 @@ onda_fixed onda_fixed_quotient(uint64_t numerator, uint64_t denominator)
 
 static bool is_before(onda_fixed a, onda_fixed b)
 {
-    return a.whole < b.whole || (a.whole == b.whole && a.part < b.part);
+    return a.whole < b.whole || (a.whole == b.whole && a.fraction < b.fraction);
 }
 
-/* The most steps from `at` that stay before the limit, found a bit at a time. */
+/* Returns the maximum number of steps from `at` that stay before `limit`, by binary search. */
 static int64_t steps_before(onda_fixed at, onda_fixed step, onda_fixed limit)
 {
     onda_fixed strides[62] = {step};
@@ -52,7 +52,7 @@ int64_t onda_clock_count(const onda_clock *clock, onda_fixed limit)
     return count + 1 + steps_before(ahead.at, ahead.step, limit);
 }
 
-void onda_clock_nudge(onda_clock *clock, double factor, int64_t frames)
+void onda_clock_scale_step(onda_clock *clock, double factor, int64_t frames)
 {
     clock->final_step = onda_fixed_value(clock->step) * factor;
     clock->slope = 0;

@@ -7,12 +7,12 @@
 
 typedef struct onda_fixed {
     int64_t whole;
-    uint64_t part;
+    uint64_t fraction;
 } onda_fixed;
 
 typedef struct onda_clock {
-    onda_fixed at;   /* Of the next output frame. */
-    onda_fixed step; /* From one to the next, once any change is over. */
+    onda_fixed at;   /* The position of the next output frame. */
+    onda_fixed step; /* The distance between output frames, once any change is over. */
     /* During a change, the step is final_step + slope * frames_left. */
     int64_t frames_left;
     double final_step;
@@ -21,24 +21,24 @@ typedef struct onda_clock {
 
 static inline onda_fixed onda_fixed_add(onda_fixed a, onda_fixed b)
 {
-    uint64_t part = a.part + b.part;
-    return (onda_fixed){a.whole + b.whole + (part < b.part), part};
+    uint64_t fraction = a.fraction + b.fraction;
+    return (onda_fixed){a.whole + b.whole + (fraction < b.fraction), fraction};
 }
 
 static inline double onda_fixed_value(onda_fixed number)
 {
-    return (double)number.whole + (double)(int64_t)(number.part >> 1) * 0x1p-63;
+    return (double)number.whole + (double)(int64_t)(number.fraction >> 1) * 0x1p-63;
 }
 
-/* For a value that is not negative. */
+/* The value must not be negative. */
 static inline onda_fixed onda_fixed_of(double value)
 {
     int64_t whole = (int64_t)value;
     return (onda_fixed){whole, (uint64_t)(int64_t)((value - (double)whole) * 0x1p63) << 1};
 }
 
-/* A fraction of numbers below 2^63, rounded up so that a position never falls short of a frame that
- * it should land on. */
+/* Divides two numbers below 2^63. The result is rounded up, so that a sum of steps never falls just
+ * short of a frame that it should land on. */
 onda_fixed onda_fixed_quotient(uint64_t numerator, uint64_t denominator);
 
 /* The step that follows the next frame. */
@@ -64,7 +64,7 @@ static inline void onda_clock_tick(onda_clock *clock)
 int64_t onda_clock_count(const onda_clock *clock, onda_fixed limit);
 
 /* Multiplies the step by `factor` for some frames. */
-void onda_clock_nudge(onda_clock *clock, double factor, int64_t frames);
+void onda_clock_scale_step(onda_clock *clock, double factor, int64_t frames);
 
 /* Moves the step evenly to a new value over some frames. */
 void onda_clock_ramp(onda_clock *clock, double step, int64_t frames);

@@ -3,8 +3,9 @@
  * spectrum with zeros or cuts it short. Blocks start at multiples of `down`, so that their outputs
  * fall on one grid.
  *
- * Two successive blocks of one channel ride in the real and imaginary parts of each transform. Two
- * channels could, but each would then carry the other's rounding noise, and its NaNs. */
+ * Two successive blocks of one channel are packed into the real and imaginary parts of each
+ * transform. Packing two channels instead would leak each one's rounding noise and NaNs into the
+ * other. */
 #include "base/planes.h"
 #include "base/size.h"
 #include "convert/resample/stage.h"
@@ -18,13 +19,14 @@ typedef struct fft_stage {
     onda_stage base;
     onda_fft forward;
     onda_fft inverse;
-    size_t hop_in; /* From one block to the next. */
+    size_t hop_in; /* The input frames from the start of one block to the next. */
     size_t hop_out;
-    size_t margin_out; /* Frames at the start of an output block that wrap-around has spoilt. */
-    size_t surplus;    /* Frames that come out before the first one wanted. */
+    size_t
+        margin_out; /* Frames at the start of an output block that circular convolution spoils. */
+    size_t discard; /* Output frames to drop at the start of the stream. */
 
-    /* The filter's gains for the bins from band_start to band_end - 1, then for their negatives.
-     * It leaves lower bins alone. Higher ones are 0, or are not read. */
+    /* The filter's gains for the bins from band_start to band_end - 1, followed by those for the
+     * negative bins. Lower bins have a gain of 1. Higher bins are 0, or are never read. */
     size_t band_start;
     size_t band_end;
     void **gains;
@@ -34,18 +36,18 @@ typedef struct fft_stage {
     onda_split spectrum;
     onda_split work;
 
-    size_t surplus_left;
-    bool second_waits; /* The block in the imaginary part has yet to be handed out. */
+    size_t discard_left;
+    bool second_is_pending; /* The block in the imaginary part has not been output yet. */
 } fft_stage;
 
-bool onda_fft_stage_suits(onda_ratio ratio)
+bool onda_fft_stage_supports(onda_ratio ratio)
 {
     enum {
-        LARGEST_TERM = 2560, /* 11025 to 192000 Hz. */
-        LARGEST_INCREASE = 32
+        MAX_TERM = 2560, /* 11025 to 192000 Hz. */
+        MAX_UPSAMPLING = 32
     };
-    return ratio.up <= LARGEST_TERM && ratio.down <= LARGEST_TERM &&
-           ratio.up <= LARGEST_INCREASE * ratio.down &&
+    return ratio.up <= MAX_TERM && ratio.down <= MAX_TERM &&
+           ratio.up <= MAX_UPSAMPLING * ratio.down &&
            onda_fft_is_smooth((size_t)(ratio.up * ratio.down));
 }
 
@@ -58,9 +60,9 @@ static void filter_band(const fft_stage *stage, ptrdiff_t first_bin, size_t firs
                            stage->band_end - stage->band_start);
 }
 
-/* Sets, or adds to, the bins from `to` by those from `from`. */
+/* Copies `count` bins from `from` to `to`, or adds them if `accumulate` is set. */
 static void move_bins(const fft_stage *stage, ptrdiff_t to, ptrdiff_t from, ptrdiff_t count,
-                      bool adding)
+                      bool accumulate)
 {
     static const onda_term both[] = {{1, 0}, {1, 1}};
     const onda_kernels *kernels = stage->base.kernels;
@@ -71,8 +73,8 @@ static void move_bins(const fft_stage *stage, ptrdiff_t to, ptrdiff_t from, ptrd
     onda_split source = onda_split_at(kernels, stage->spectrum, from);
     const void *re[] = {source.re, target.re};
     const void *im[] = {source.im, target.im};
-    kernels->vector->mix(target.re, re, 0, both, adding ? 2 : 1, (size_t)count);
-    kernels->vector->mix(target.im, im, 0, both, adding ? 2 : 1, (size_t)count);
+    kernels->vector->mix(target.re, re, 0, both, accumulate ? 2 : 1, (size_t)count);
+    kernels->vector->mix(target.im, im, 0, both, accumulate ? 2 : 1, (size_t)count);
 }
 
 /* A stop band that begins beyond the input's Nyquist frequency lets in some of the images, which
@@ -106,19 +108,19 @@ static void run(onda_stage *base, size_t wanted)
 {
     (void)wanted;
     fft_stage *stage = (fft_stage *)base;
-    while (base->ready == 0 && (stage->second_waits || base->filled == base->capacity)) {
-        if (!stage->second_waits) {
+    while (base->ready == 0 && (stage->second_is_pending || base->filled == base->capacity)) {
+        if (!stage->second_is_pending) {
             for (int c = 0; c < base->channels; c++) {
                 transform_channel(stage, base->input[c], base->output[c]);
             }
             base->filled -= 2 * stage->hop_in;
         }
-        size_t skipped = onda_min(stage->surplus_left, stage->hop_out);
-        stage->surplus_left -= skipped;
-        base->output_at = (stage->second_waits ? stage->inverse.size : 0) + stage->margin_out;
+        size_t skipped = onda_min(stage->discard_left, stage->hop_out);
+        stage->discard_left -= skipped;
+        base->output_at = (stage->second_is_pending ? stage->inverse.size : 0) + stage->margin_out;
         base->output_at += skipped;
         base->ready = stage->hop_out - skipped;
-        stage->second_waits = !stage->second_waits;
+        stage->second_is_pending = !stage->second_is_pending;
     }
 }
 
@@ -127,15 +129,15 @@ static int64_t predict(const onda_stage *base, int64_t more)
     const fft_stage *stage = (const fft_stage *)base;
     int64_t beyond = (int64_t)base->filled + more - (int64_t)base->capacity;
     int64_t pairs = beyond < 0 ? 0 : beyond / (2 * (int64_t)stage->hop_in) + 1;
-    int64_t frames = (2 * pairs + stage->second_waits) * (int64_t)stage->hop_out;
-    return frames > (int64_t)stage->surplus_left ? frames - (int64_t)stage->surplus_left : 0;
+    int64_t frames = (2 * pairs + stage->second_is_pending) * (int64_t)stage->hop_out;
+    return frames > (int64_t)stage->discard_left ? frames - (int64_t)stage->discard_left : 0;
 }
 
 static void reset(onda_stage *base)
 {
     fft_stage *stage = (fft_stage *)base;
-    stage->surplus_left = stage->surplus;
-    stage->second_waits = false;
+    stage->discard_left = stage->discard;
+    stage->second_is_pending = false;
 }
 
 static void release(onda_stage *base)
@@ -147,7 +149,8 @@ static void release(onda_stage *base)
     free(stage->scratch);
 }
 
-/* The time for each input frame with blocks of k * down frames; infinite if they will not do. */
+/* Returns the relative time per input frame with blocks of k * down frames, or infinity if that
+ * size cannot be used. */
 static double block_cost(const onda_kernels *kernels, onda_ratio ratio, size_t k, size_t overlap)
 {
     /* A rough model: the time for each point grows by a third for each first-level cache of this
@@ -189,22 +192,23 @@ static void lay_out_blocks(fft_stage *stage, const onda_fft_stage_plan *plan, si
 {
     size_t up = (size_t)plan->ratio.up;
     size_t down = (size_t)plan->ratio.down;
-    double reach = onda_lowpass_reach(&plan->lowpass);
+    double half_length = onda_lowpass_half_length(&plan->lowpass);
     if (plan->next_kaiser) {
-        reach += plan->next_kaiser->half_width * (double)down / (double)up;
+        half_length += plan->next_kaiser->half_width * (double)down / (double)up;
     }
-    stage->margin_out = (size_t)ceil(reach * (double)up / (double)down);
+    stage->margin_out = (size_t)ceil(half_length * (double)up / (double)down);
     size_t periods = (2 * stage->margin_out + up - 1) / up;
     stage->margin_out = periods * up / 2;
     *multiple = choose_multiple(stage->base.kernels, plan->ratio, periods * down);
     stage->hop_in = (*multiple - periods) * down;
     stage->hop_out = (*multiple - periods) * up;
 
-    /* Sound reaches back by this filter, and by less through those before it. */
-    stage->base.lead = onda_min(plan->lead, 2 * stage->margin_out);
-    size_t early_periods = (stage->margin_out + stage->base.lead + up - 1) / up;
+    /* Pre-ringing extends by this filter's half length, plus less than that from the earlier
+     * stages. */
+    stage->base.preroll = onda_min(plan->preroll, 2 * stage->margin_out);
+    size_t early_periods = (stage->margin_out + stage->base.preroll + up - 1) / up;
     stage->base.history = early_periods * down;
-    stage->surplus = early_periods * up - stage->margin_out - stage->base.lead;
+    stage->discard = early_periods * up - stage->margin_out - stage->base.preroll;
     stage->base.capacity = *multiple * down + stage->hop_in;
 }
 
@@ -217,7 +221,8 @@ static void fill_gains(const fft_stage *stage, const onda_fft_stage_plan *plan,
         size_t bin = stage->band_start + i;
         double gain = onda_lowpass_gain(&plan->lowpass, (double)bin / (double)stage->forward.size);
         if (plan->next_kaiser && gain != 0) {
-            /* The transforms' scale has the droop at 0 Hz, for the bin that is not filtered. */
+            /* The droop at 0 Hz is compensated by the forward FFT's scale, because bin 0 is not
+             * filtered. */
             double frequency = (double)bin / (double)stage->inverse.size;
             gain *= onda_kaiser_spectrum(plan->next_kaiser, 0) /
                     onda_kaiser_spectrum(plan->next_kaiser, frequency);

@@ -6,7 +6,7 @@
 
 enum {
     MAX_TAPS = 1 << 22,
-    MAX_FOLLOWED_RATIO = 1024
+    MAX_TRACKED_RATIO = 1024
 };
 
 /* Float arithmetic adds noise at about -138 dB. */
@@ -54,7 +54,8 @@ static double value_of(onda_ratio ratio)
     return (double)ratio.up / (double)ratio.down;
 }
 
-/* Adds an FFT stage and leaves in *ratio and *lowpass what remains, at the rate after it. */
+/* Adds an FFT stage. *ratio becomes the ratio that is left to do, and *lowpass is rescaled to the
+ * rate after the stage. */
 static void add_fft_stage(onda_resample_plan *plan, onda_fft_stage_plan stage, onda_ratio *ratio,
                           onda_lowpass *lowpass)
 {
@@ -65,23 +66,25 @@ static void add_fft_stage(onda_resample_plan *plan, onda_fft_stage_plan stage, o
     lowpass->stop /= value_of(stage.ratio);
 }
 
-/* The least simple ratio that is at least `least`, which is between 1/8 and 3. */
-static onda_ratio simple_ratio_from(double least)
+/* Returns the smallest ratio with a denominator up to 8 that is at least `min_ratio`, which must be
+ * between 1/8 and 3. */
+static onda_ratio simple_ratio_from(double min_ratio)
 {
     onda_ratio best = {3, 1};
     for (uint64_t down = 1; down <= 8; down++) {
-        onda_ratio ratio = lowest_terms((uint64_t)ceil(least * (double)down), down);
-        if (onda_fft_stage_suits(ratio) && value_of(ratio) < value_of(best)) {
+        onda_ratio ratio = lowest_terms((uint64_t)ceil(min_ratio * (double)down), down);
+        if (onda_fft_stage_supports(ratio) && value_of(ratio) < value_of(best)) {
             best = ratio;
         }
     }
     return best;
 }
 
-/* Any ratio: an FFT stage filters and oversamples twice, then a short filter interpolates. That one
- * is a bare Kaiser window whose main lobe ends where the first image begins, at 3/4 cycle a frame,
- * as in the non-uniform FFT. It gains 17 dB a tap, twice what a windowed sinc does, and the FFT
- * stage undoes its droop for free. */
+/* Plans for an arbitrary ratio: an FFT stage filters and oversamples by two, and then a short
+ * filter interpolates. As in the non-uniform FFT, that filter is a bare Kaiser window whose main
+ * lobe ends where the first image begins, at 3/4 cycle a frame. It gains 17 dB of rejection a tap,
+ * twice as much as a windowed sinc, and the FFT stage compensates its pass-band droop at no cost.
+ */
 static void plan_interpolation(onda_resample_plan *plan, onda_ratio ratio, onda_lowpass lowpass)
 {
     double half_width = lowpass.rejection_db > float_rejection_db ? 6 : 4;
@@ -97,13 +100,14 @@ static void plan_interpolation(onda_resample_plan *plan, onda_ratio ratio, onda_
 
 static void plan_fft_stages(onda_resample_plan *plan, onda_ratio ratio, onda_lowpass lowpass)
 {
-    /* A sharp filter far below the input's rate would be very long. Blunt ones come down first. */
+    /* A sharp filter far below the input's rate would be very long, so the rate is first divided by
+     * 8, as often as needed, with filters that have a wide transition band. */
     while (ratio.down > 16 * ratio.up) {
-        onda_lowpass blunt = {lowpass.stop, 0.5 / 8, lowpass.rejection_db + 10, 0};
-        add_fft_stage(plan, (onda_fft_stage_plan){.ratio = {1, 8}, .lowpass = blunt}, &ratio,
+        onda_lowpass wide = {lowpass.stop, 0.5 / 8, lowpass.rejection_db + 10, 0};
+        add_fft_stage(plan, (onda_fft_stage_plan){.ratio = {1, 8}, .lowpass = wide}, &ratio,
                       &lowpass);
     }
-    if (onda_fft_stage_suits(ratio) && !plan->polyphase.variable) {
+    if (onda_fft_stage_supports(ratio) && !plan->polyphase.variable) {
         add_fft_stage(plan, (onda_fft_stage_plan){.ratio = ratio, .lowpass = lowpass}, &ratio,
                       &lowpass);
     } else {
@@ -120,60 +124,63 @@ static void plan_direct(onda_resample_plan *plan, onda_impulse impulse, double b
     plan->polyphase.rejection_db = rejection_db;
 }
 
-/* In time, a Kaiser-windowed sinc with the low-pass's edges. Images from both sides add up, and its
- * side lobes lie in the stop band itself, so it is designed with some decibels to spare. */
-static const double sinc_spare_db = 6;
+/* plan_sinc designs a Kaiser-windowed sinc with the low-pass's band edges. Its side lobes lie in
+ * the stop band, and images from both sides add up, so it is designed with this margin. */
+static const double sinc_margin_db = 6;
 
 static void plan_sinc(onda_resample_plan *plan, onda_lowpass lowpass)
 {
     double rejection_db = lowpass.rejection_db;
-    lowpass.rejection_db += sinc_spare_db;
+    lowpass.rejection_db += sinc_margin_db;
     double beta = onda_kaiser_beta(lowpass.rejection_db);
-    double half_width = ceil(onda_lowpass_reach(&lowpass) * hypot(1, M_PI / beta) - 1e-9);
+    double half_width = ceil(onda_lowpass_half_length(&lowpass) * hypot(1, M_PI / beta) - 1e-9);
     plan_direct(
         plan, (onda_impulse){ONDA_SHAPE_KAISER_SINC, half_width, lowpass.pass + lowpass.stop, beta},
         2 * lowpass.stop, rejection_db);
 }
 
-/* The pass band is the share that 20 kHz has at 44100 Hz. Aliases and images may fall above 20 kHz.
- * At low rates the limit on the delay shortens the filter, and with it the pass band. */
+/* The pass band is the same fraction of the rate as 20 kHz is of 44100 Hz. Aliases and images may
+ * fall above 20 kHz. At low rates the limit on the delay shortens the filter, which narrows the
+ * pass band. */
 static void plan_low_latency(onda_resample_plan *plan)
 {
     const double audible_hz = 20000;
-    const double longest_seconds = 0.0019;
+    const double max_delay_seconds = 0.0019;
     const double rejection_db = 100;
     double rate = fmin(plan->in_rate, plan->out_rate);
     double pass_hz = rate * audible_hz / 44100;
     double stop_hz = fmax(rate / 2, rate - fmax(audible_hz, pass_hz));
     double stop = stop_hz / plan->in_rate;
-    double lobe = hypot(onda_kaiser_beta(rejection_db + sinc_spare_db), M_PI) / M_PI;
-    double narrowest = lobe / fmax(floor(longest_seconds * plan->in_rate), 1);
-    double pass = fmax(fmin(pass_hz / plan->in_rate, stop - narrowest), 0);
+    double lobe = hypot(onda_kaiser_beta(rejection_db + sinc_margin_db), M_PI) / M_PI;
+    double min_transition = lobe / fmax(floor(max_delay_seconds * plan->in_rate), 1);
+    double pass = fmax(fmin(pass_hz / plan->in_rate, stop - min_transition), 0);
     plan_sinc(plan, (onda_lowpass){pass, stop, rejection_db, 0});
 }
 
-static onda_status plan_own_filter(onda_resample_plan *plan, const onda_polyphase_options *given,
-                                   onda_error *error)
+static onda_status plan_custom_filter(onda_resample_plan *plan, const onda_polyphase_options *given,
+                                      onda_error *error)
 {
     static const onda_shape shapes[] = {ONDA_SHAPE_KAISER_SINC, ONDA_SHAPE_NUTTALL_SINC,
                                         ONDA_SHAPE_CUBIC};
-    onda_polyphase_options own;
-    ONDA_TRY(onda_copy_options(&own, sizeof own, given, error));
-    if (own.taps < 1 || own.taps > MAX_TAPS || !(own.cutoff > 0 && own.cutoff <= 1) ||
-        !(own.kaiser_beta >= 0 && own.kaiser_beta <= 40) ||
-        (size_t)own.window >= ONDA_COUNT(shapes)) {
+    onda_polyphase_options custom;
+    ONDA_TRY(onda_copy_options(&custom, sizeof custom, given, error));
+    if (custom.taps < 1 || custom.taps > MAX_TAPS || !(custom.cutoff > 0 && custom.cutoff <= 1) ||
+        !(custom.kaiser_beta >= 0 && custom.kaiser_beta <= 40) ||
+        (size_t)custom.window >= ONDA_COUNT(shapes)) {
         return onda_fail(error, ONDA_ERROR_ARGUMENT,
                          "a polyphase filter needs 1 to %d taps, a cut-off above 0 and up to 1, a "
                          "beta from 0 to 40 and a known window, not %d, %g, %g and %d",
-                         MAX_TAPS, own.taps, own.cutoff, own.kaiser_beta, (int)own.window);
+                         MAX_TAPS, custom.taps, custom.cutoff, custom.kaiser_beta,
+                         (int)custom.window);
     }
-    onda_impulse impulse = {shapes[own.window], floor(own.taps / 2.0), own.cutoff, own.kaiser_beta};
-    if (own.taps == 1) {
+    onda_impulse impulse = {shapes[custom.window], floor(custom.taps / 2.0), custom.cutoff,
+                            custom.kaiser_beta};
+    if (custom.taps == 1) {
         impulse = (onda_impulse){.shape = ONDA_SHAPE_NEAREST, .half_width = 1};
     }
     /* The main lobe of these windows is at most 16 / taps of the Nyquist frequency wide. */
-    plan_direct(plan, impulse, own.cutoff + 16.0 / own.taps, 120);
-    plan->polyphase.mirror_ends = own.mirror_ends;
+    plan_direct(plan, impulse, custom.cutoff + 16.0 / custom.taps, 120);
+    plan->polyphase.mirror_ends = custom.mirror_ends;
     return ONDA_OK;
 }
 
@@ -206,14 +213,14 @@ static onda_status choose_lowpass(onda_lowpass *lowpass, const onda_converter_op
     return ONDA_OK;
 }
 
-static onda_status plan_following(onda_resample_plan *plan, const onda_converter_options *options,
-                                  onda_error *error)
+static onda_status plan_tracking_filter(onda_resample_plan *plan,
+                                        const onda_converter_options *options, onda_error *error)
 {
     double ratio = plan->in_rate / plan->out_rate;
-    if (!(options->max_ratio >= ratio * (1 - 1e-12) && options->max_ratio <= MAX_FOLLOWED_RATIO)) {
+    if (!(options->max_ratio >= ratio * (1 - 1e-12) && options->max_ratio <= MAX_TRACKED_RATIO)) {
         return onda_fail(error, ONDA_ERROR_ARGUMENT,
                          "max_ratio is %g, but must be from the rates' own ratio, %g, to %d",
-                         options->max_ratio, ratio, MAX_FOLLOWED_RATIO);
+                         options->max_ratio, ratio, MAX_TRACKED_RATIO);
     }
     if (options->phase != 0) {
         return onda_fail(error, ONDA_ERROR_ARGUMENT, "max_ratio needs linear phase");
@@ -238,7 +245,7 @@ static onda_status plan_fixed_quality(onda_resample_plan *plan,
     if (options->quality == ONDA_QUALITY_QUICK) {
         plan_direct(plan, (onda_impulse){ONDA_SHAPE_CUBIC, 2, 1, 0}, 1, 100);
     } else if (options->polyphase) {
-        ONDA_TRY(plan_own_filter(plan, options->polyphase, error));
+        ONDA_TRY(plan_custom_filter(plan, options->polyphase, error));
     } else {
         plan_low_latency(plan);
     }
@@ -287,7 +294,7 @@ onda_status onda_resample_plan_make(onda_resample_plan *plan, const onda_convert
     if (options->quality == ONDA_QUALITY_QUICK || options->quality == ONDA_QUALITY_LOW_LATENCY) {
         ONDA_TRY(plan_fixed_quality(plan, options, error));
     } else if (options->max_ratio != 0) {
-        ONDA_TRY(plan_following(plan, options, error));
+        ONDA_TRY(plan_tracking_filter(plan, options, error));
     } else {
         onda_lowpass lowpass;
         ONDA_TRY(choose_lowpass(&lowpass, options, 0.5 * fmin(value_of(ratio), 1), error));

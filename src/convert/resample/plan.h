@@ -1,4 +1,4 @@
-/* From the converter's options to the stages that meet them. */
+/* Chooses the resampling stages that meet the converter's options. */
 #ifndef ONDA_CONVERT_RESAMPLE_PLAN_H
 #define ONDA_CONVERT_RESAMPLE_PLAN_H
 
@@ -6,10 +6,11 @@
 
 #include <onda/converter.h>
 
-/* Enough to come down by ONDA_MAX_RATIO in eighths. */
+/* Enough stages to downsample by ONDA_MAX_RATIO, by a factor of 8 each. */
 #define ONDA_MAX_FFT_STAGES 10
 
-/* Some FFT stages and then, if need be, one polyphase stage. With neither, the rate stays. */
+/* Zero or more FFT stages, followed by at most one polyphase stage. With no stage, the rate does
+ * not change. */
 typedef struct onda_resample_plan {
     double in_rate;
     double out_rate;
@@ -17,7 +18,7 @@ typedef struct onda_resample_plan {
     onda_fft_stage_plan fft[ONDA_MAX_FFT_STAGES];
     bool has_polyphase;
     onda_polyphase_plan polyphase;
-    double polyphase_scale; /* Its input frames for each of the resampler's. */
+    double polyphase_scale; /* Polyphase input frames per input frame of the resampler. */
     bool needs_double;
 } onda_resample_plan;
 

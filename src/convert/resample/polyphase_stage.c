@@ -10,22 +10,22 @@
 typedef struct polyphase_stage {
     onda_stage base;
     onda_weights weights;
-    size_t lookahead; /* Frames after a position's whole part that must have come. */
+    size_t lookahead; /* Input frames needed after a position's integer part. */
     onda_clock clock;
     int64_t origin;
-    bool mirror_due; /* The history has yet to be filled by reflection. */
+    bool needs_start_mirror; /* The history has yet to be filled by reflection. */
     double stretch;
-    int frames_steady; /* How long the stretch has been as it is. */
+    int frames_steady; /* Output frames since the stretch last changed. */
 } polyphase_stage;
 
 static uint64_t kernel_position(onda_fixed at, size_t frames_back)
 {
-    return ((uint64_t)at.whole - frames_back) << 32 | at.part >> 32;
+    return ((uint64_t)at.whole - frames_back) << 32 | at.fraction >> 32;
 }
 
 static size_t frames_back(const onda_weights *weights, double stretch)
 {
-    return onda_weights_taps(weights, stretch) - 1 - onda_weights_ahead(weights, stretch);
+    return onda_weights_taps(weights, stretch) - 1 - onda_weights_lookahead(weights, stretch);
 }
 
 static void interpolate(polyphase_stage *stage, const uint64_t *positions, size_t count)
@@ -39,20 +39,21 @@ static void interpolate(polyphase_stage *stage, const uint64_t *positions, size_
     }
 }
 
-/* Lists positions that are sure to lie before `limit`, and moves past them. Keeping the lowest 32
- * bits of the fraction apart frees the loop of carries and tests, so that it vectorises. */
+/* Lists positions that are certain to lie before `limit`, and advances the clock past them. The
+ * lowest 32 bits of the fraction are summed separately, so that the loop has no carries or branches
+ * and can be vectorised. */
 static size_t list_steady_positions(onda_clock *clock, uint64_t *positions, size_t wanted,
                                     size_t back, int64_t limit)
 {
-    double sure = (double)(limit - 1 - clock->at.whole) / onda_fixed_value(clock->step);
-    if (sure < 1 || wanted == 0) {
+    double safe_count = (double)(limit - 1 - clock->at.whole) / onda_fixed_value(clock->step);
+    if (safe_count < 1 || wanted == 0) {
         return 0;
     }
-    size_t count = sure < (double)wanted ? (size_t)sure : wanted;
+    size_t count = safe_count < (double)wanted ? (size_t)safe_count : wanted;
     uint64_t high = kernel_position(clock->at, back);
     uint64_t high_step = kernel_position(clock->step, 0);
-    uint64_t low = (uint32_t)clock->at.part;
-    uint64_t low_step = (uint32_t)clock->step.part;
+    uint64_t low = (uint32_t)clock->at.fraction;
+    uint64_t low_step = (uint32_t)clock->step.fraction;
     for (size_t i = 0; i < count; i++, high += high_step, low += low_step) {
         positions[i] = high + (low >> 32);
     }
@@ -82,14 +83,14 @@ static void run_fixed_filter(polyphase_stage *stage, size_t wanted, int64_t limi
     interpolate(stage, positions, count);
 }
 
-/* Keeps the stretch between the step and 1 % more. The play lets it come to rest while the step
- * jitters, and it never jumps, which would click. */
-static void follow_step(polyphase_stage *stage)
+/* Keeps the stretch between the step and 1 % above it. This hysteresis holds the stretch constant
+ * while the step jitters, and avoids jumps, which would click. */
+static void track_step(polyphase_stage *stage)
 {
-    double least = onda_clock_step(&stage->clock);
-    least = least > 1 ? least : 1;
-    double stretch = stage->stretch < least ? least : stage->stretch;
-    stretch = stretch > least * 1.01 ? least * 1.01 : stretch;
+    double min_stretch = onda_clock_step(&stage->clock);
+    min_stretch = min_stretch > 1 ? min_stretch : 1;
+    double stretch = stage->stretch < min_stretch ? min_stretch : stage->stretch;
+    stretch = stretch > min_stretch * 1.01 ? min_stretch * 1.01 : stretch;
     stretch = stretch > stage->weights.plan.max_step ? stage->weights.plan.max_step : stretch;
     stage->frames_steady = stretch == stage->stretch ? stage->frames_steady : 0;
     stage->stretch = stretch;
@@ -100,16 +101,16 @@ static void make_frame_directly(polyphase_stage *stage)
     onda_stage *base = &stage->base;
     const onda_weights *weights = &stage->weights;
     onda_fixed at = stage->clock.at;
-    onda_weights_fill_row(weights, stage->stretch, onda_fixed_value((onda_fixed){0, at.part}));
+    onda_weights_fill_row(weights, stage->stretch, onda_fixed_value((onda_fixed){0, at.fraction}));
     weights->kernels->fir->dot(weights->row, onda_weights_taps(weights, stage->stretch),
                                (const void *const *)base->input,
                                (size_t)at.whole - frames_back(weights, stage->stretch),
                                base->output, base->ready++, base->channels);
 }
 
-/* While the stretch moves, each frame gets its own weights. Once it has rested for as many frames
- * as a table costs to make, the table is made again. */
-static void run_following_filter(polyphase_stage *stage, size_t wanted, int64_t limit)
+/* While the stretch changes, the weights are computed for each frame. Once it has been constant for
+ * as many frames as a table costs to compute, the table is rebuilt. */
+static void run_tracking_filter(polyphase_stage *stage, size_t wanted, int64_t limit)
 {
     enum {
         TABLE_COST_FRAMES = 256
@@ -118,7 +119,7 @@ static void run_following_filter(polyphase_stage *stage, size_t wanted, int64_t 
     size_t count = 0;
     size_t back = frames_back(&stage->weights, stage->weights.table_stretch);
     for (size_t made = 0; made < wanted && stage->clock.at.whole < limit; made++) {
-        follow_step(stage);
+        track_step(stage);
         if (stage->stretch == stage->weights.table_stretch) {
             positions[count++] = kernel_position(stage->clock.at, back);
         } else {
@@ -135,7 +136,8 @@ static void run_following_filter(polyphase_stage *stage, size_t wanted, int64_t 
     interpolate(stage, positions, count);
 }
 
-/* Copies `count` frames from one side of frame `edge` to the other, which `direction` names. */
+/* Mirrors `count` frames around the frame `edge`: to later frames if `direction` is positive, and
+ * otherwise to earlier ones. */
 static void reflect(const onda_stage *base, size_t edge, size_t count, int direction)
 {
     for (size_t distance = 1; distance <= count; distance++) {
@@ -148,10 +150,10 @@ static void reflect(const onda_stage *base, size_t edge, size_t count, int direc
 static void mirror_start(polyphase_stage *stage)
 {
     const onda_stage *base = &stage->base;
-    if (stage->mirror_due && base->filled > base->history) {
+    if (stage->needs_start_mirror && base->filled > base->history) {
         reflect(base, base->history, onda_min(stage->lookahead, base->filled - base->history - 1),
                 -1);
-        stage->mirror_due = false;
+        stage->needs_start_mirror = false;
     }
 }
 
@@ -180,7 +182,7 @@ static void run(onda_stage *base, size_t wanted)
     mirror_start(stage);
     base->output_at = 0;
     if (stage->weights.cubics) {
-        run_following_filter(stage, onda_min(wanted, ONDA_FIR_BATCH), limit);
+        run_tracking_filter(stage, onda_min(wanted, ONDA_FIR_BATCH), limit);
     } else {
         run_fixed_filter(stage, onda_min(wanted, ONDA_FIR_BATCH), limit);
     }
@@ -214,11 +216,11 @@ static void reset(onda_stage *base)
     polyphase_stage *stage = (polyphase_stage *)base;
     const onda_polyphase_plan *plan = &stage->weights.plan;
     stage->origin = (int64_t)base->history;
-    /* The kernels see 32 bits of the fraction. Starting one of those up keeps a position that lies
-     * on the border of two phases from being cut down into the lower. */
+    /* The kernels see only 32 bits of the fraction. Starting one unit of those higher keeps a
+     * position on the border of two phases from being truncated into the lower phase. */
     stage->clock = (onda_clock){.at = {stage->origin, UINT64_C(1) << 32},
                                 .step = onda_fixed_quotient(plan->ratio.down, plan->ratio.up)};
-    stage->mirror_due = plan->mirror_ends;
+    stage->needs_start_mirror = plan->mirror_ends;
     stage->stretch = first_stretch(plan);
     stage->frames_steady = 0;
     if (stage->weights.table_stretch != stage->stretch) {
@@ -250,7 +252,7 @@ onda_status onda_polyphase_stage_create(onda_stage **created, const onda_polypha
     onda_stage *base = &stage->base;
     *base = (onda_stage){.type = &type, .kernels = kernels, .channels = channels};
 
-    /* A filter that fills only half a vector is quicker on the narrower set. */
+    /* A filter that fills only half an AVX-512 vector is faster with AVX2. */
     const onda_kernels *filtering = kernels;
     if (kernels->level == ONDA_CPU_AVX512 &&
         4 * plan->impulse.half_width <= (double)kernels->lanes) {
@@ -260,10 +262,11 @@ onda_status onda_polyphase_stage_create(onda_stage **created, const onda_polypha
                                sibling ? &((const polyphase_stage *)sibling)->weights : NULL,
                                error));
 
-    /* Looking at least half a step ahead holds back a frame that the final length may round off. */
+    /* A lookahead of at least half a step holds back any frame that rounding the final length may
+     * remove. */
     size_t half_step = (size_t)((plan->ratio.down + 2 * plan->ratio.up - 1) / (2 * plan->ratio.up));
     stage->lookahead =
-        onda_max(onda_weights_ahead(&stage->weights, fmax(plan->max_step, 1)), half_step);
+        onda_max(onda_weights_lookahead(&stage->weights, fmax(plan->max_step, 1)), half_step);
     base->history = stage->lookahead + filtering->lanes;
     base->capacity = 4 * base->history + 2 * onda_block_frames(channels);
     base->input =

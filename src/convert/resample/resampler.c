@@ -17,8 +17,8 @@ struct onda_resampler {
 
     /* After the input ends, silence is fed to the first stage that still holds any sound. */
     bool finished;
-    int64_t frames_due;
-    int first_live;
+    int64_t total_frames_out;
+    int first_active;
     size_t silence_fed;
 };
 
@@ -35,14 +35,14 @@ onda_status onda_resampler_create(onda_resampler **created, const onda_resample_
     resampler->count = plan->fft_count + plan->has_polyphase;
     onda_stage **stages = resampler->stages;
     if (plan->has_polyphase) {
-        const onda_stage *like =
+        const onda_stage *sibling_stage =
             sibling && sibling->plan.has_polyphase ? sibling->stages[sibling->count - 1] : NULL;
         ONDA_TRY(onda_polyphase_stage_create(&stages[plan->fft_count], &plan->polyphase, kernels,
-                                             channels, like, error));
+                                             channels, sibling_stage, error));
     }
     for (int i = plan->fft_count - 1; i >= 0; i--) {
         onda_fft_stage_plan stage = plan->fft[i];
-        stage.lead = i + 1 < resampler->count ? stages[i + 1]->history : 0;
+        stage.preroll = i + 1 < resampler->count ? stages[i + 1]->history : 0;
         if (plan->has_polyphase && i + 1 == plan->fft_count) {
             stage.next_kaiser = &plan->polyphase.impulse;
         }
@@ -66,7 +66,7 @@ void onda_resampler_free(onda_resampler *resampler)
     free(resampler);
 }
 
-static size_t room_in(const onda_stage *stage)
+static size_t free_frames(const onda_stage *stage)
 {
     return stage->capacity - onda_min(stage->filled, stage->capacity);
 }
@@ -85,20 +85,20 @@ void onda_resampler_reset(onda_resampler *resampler)
         stage->filled = 0;
         stage->ready = 0;
         stage->type->reset(stage);
-        feed_silence(stage, stage->history - (i > 0 ? resampler->stages[i - 1]->lead : 0));
+        feed_silence(stage, stage->history - (i > 0 ? resampler->stages[i - 1]->preroll : 0));
     }
     resampler->frames_in = 0;
     resampler->frames_out = 0;
     resampler->ratio_changed = false;
     resampler->finished = false;
-    resampler->first_live = 0;
+    resampler->first_active = 0;
     resampler->silence_fed = 0;
 }
 
 onda_span onda_resampler_space(const onda_resampler *resampler)
 {
     const onda_stage *first = resampler->stages[0];
-    return (onda_span){first->input, first->filled, resampler->finished ? 0 : room_in(first)};
+    return (onda_span){first->input, first->filled, resampler->finished ? 0 : free_frames(first)};
 }
 
 void onda_resampler_push(onda_resampler *resampler, size_t frames)
@@ -115,22 +115,23 @@ static onda_span take(onda_stage *stage, size_t wanted)
     return span;
 }
 
-/* Twice a stage's capacity of silence leaves nothing else in it. */
+/* Feeds silence after the end of the input. Once a stage has had twice its capacity of silence it
+ * holds no more audio, and the next stage is fed instead. */
 static void continue_with_silence(onda_resampler *resampler)
 {
-    onda_stage *stage = resampler->stages[resampler->first_live];
+    onda_stage *stage = resampler->stages[resampler->first_active];
     if (resampler->silence_fed >= 2 * stage->capacity &&
-        resampler->first_live + 1 < resampler->count) {
-        resampler->first_live++;
+        resampler->first_active + 1 < resampler->count) {
+        resampler->first_active++;
         resampler->silence_fed = 0;
     } else {
-        resampler->silence_fed += room_in(stage);
-        feed_silence(stage, room_in(stage));
+        resampler->silence_fed += free_frames(stage);
+        feed_silence(stage, free_frames(stage));
     }
 }
 
-/* Goes back along the stages to one that has frames, and carries them forward, until the last has
- * frames, or is full, or the first has run dry. */
+/* Searches backwards for a stage that has output, and moves that output forward through the later
+ * stages. Stops when the last stage has output or is full, or the first needs input. */
 static void advance(onda_resampler *resampler, size_t wanted)
 {
     int last = resampler->count - 1;
@@ -139,20 +140,20 @@ static void advance(onda_resampler *resampler, size_t wanted)
         if (stage->ready == 0) {
             stage->type->run(stage, wanted);
         }
-        if (at == last && (stage->ready > 0 || room_in(stage) == 0)) {
+        if (at == last && (stage->ready > 0 || free_frames(stage) == 0)) {
             return;
         }
         if (stage->ready > 0) {
             onda_stage *next = resampler->stages[++at];
-            onda_span span = take(stage, room_in(next));
+            onda_span span = take(stage, free_frames(next));
             onda_planes_copy(next->input, next->filled, (const void *const *)span.planes,
                              span.offset, next->channels, span.frames, next->kernels->real_bytes);
             next->filled += span.frames;
-        } else if (at > resampler->first_live) {
+        } else if (at > resampler->first_active) {
             at--;
         } else if (resampler->finished) {
             continue_with_silence(resampler);
-            at = resampler->first_live;
+            at = resampler->first_active;
         } else {
             return;
         }
@@ -162,7 +163,7 @@ static void advance(onda_resampler *resampler, size_t wanted)
 onda_span onda_resampler_pull(onda_resampler *resampler, size_t wanted)
 {
     if (resampler->finished) {
-        wanted = onda_min_left(wanted, resampler->frames_due - resampler->frames_out);
+        wanted = onda_min_left(wanted, resampler->total_frames_out - resampler->frames_out);
     }
     if (!resampler->finished || wanted > 0) {
         advance(resampler, wanted);
@@ -190,14 +191,15 @@ int64_t onda_resampler_flush_output(const onda_resampler *resampler)
 {
     const onda_resample_plan *plan = &resampler->plan;
     if (resampler->finished) {
-        return resampler->frames_due - resampler->frames_out;
+        return resampler->total_frames_out - resampler->frames_out;
     }
     if (!resampler->ratio_changed) {
         int64_t left = onda_resampled_length(resampler->frames_in, plan->in_rate, plan->out_rate) -
                        resampler->frames_out;
         return left > 0 ? left : 0;
     }
-    /* The same rounding: the frames that lie at least half a step before the end. */
+    /* Round as onda_resampled_length does: count the frames that lie at least half a step before
+     * the end. */
     int64_t origin = 0;
     const onda_clock *clock = clock_of(resampler, &origin);
     double end = (double)resampler->frames_in * plan->polyphase_scale + (double)origin;
@@ -209,7 +211,7 @@ void onda_resampler_finish(onda_resampler *resampler)
     if (resampler->finished) {
         return;
     }
-    resampler->frames_due = resampler->frames_out + onda_resampler_flush_output(resampler);
+    resampler->total_frames_out = resampler->frames_out + onda_resampler_flush_output(resampler);
     resampler->finished = true;
     onda_stage *first = resampler->stages[0];
     if (first->type->finish) {
@@ -233,7 +235,7 @@ int64_t onda_resampler_next_output(const onda_resampler *resampler, int64_t in_f
 int64_t onda_resampler_history_frames(const onda_resampler *resampler)
 {
     double frames = 0;
-    double step = 1; /* The resampler's input frames for each of this stage's. */
+    double step = 1; /* The resampler's input frames per input frame of this stage. */
     for (int i = 0; i < resampler->count; i++) {
         frames += step * (double)resampler->stages[i]->history;
         if (i < resampler->plan.fft_count) {
@@ -254,8 +256,8 @@ double onda_resampler_delay(const onda_resampler *resampler)
         at.whole -= origin;
         reached = onda_fixed_value(at) / plan->polyphase_scale;
     }
-    bool over = resampler->finished && resampler->frames_out == resampler->frames_due;
-    return over ? 0 : fmax((double)resampler->frames_in - reached, 0);
+    bool has_ended = resampler->finished && resampler->frames_out == resampler->total_frames_out;
+    return has_ended ? 0 : fmax((double)resampler->frames_in - reached, 0);
 }
 
 static onda_status check_change(const onda_resampler *resampler, int64_t over_frames,
@@ -275,18 +277,19 @@ static onda_status check_change(const onda_resampler *resampler, int64_t over_fr
     return ONDA_OK;
 }
 
-/* A followed ratio has its stated limit. Otherwise a step may be 1024 times smaller or larger. */
+/* With a tracking filter, the limit is the max_ratio option. Otherwise the ratio may become 1024
+ * times smaller or larger. */
 static onda_status check_ratio(const onda_resampler *resampler, double ratio, onda_error *error)
 {
     const onda_resample_plan *plan = &resampler->plan;
     double first = plan->in_rate / plan->out_rate;
-    double least = fmin(first, 1) / 1024;
-    double greatest =
+    double min_ratio = fmin(first, 1) / 1024;
+    double max_ratio =
         plan->polyphase.max_step != 0 ? plan->polyphase.max_step : fmin(first * 1024, 0x1p28);
-    if (!(ratio >= least && ratio <= greatest * (1 + 1e-12))) {
+    if (!(ratio >= min_ratio && ratio <= max_ratio * (1 + 1e-12))) {
         return onda_fail(error, ONDA_ERROR_ARGUMENT,
-                         "the ratio would be %g, but must stay from %g to %g", ratio, least,
-                         greatest);
+                         "the ratio would be %g, but must stay from %g to %g", ratio, min_ratio,
+                         max_ratio);
     }
     return ONDA_OK;
 }
@@ -304,7 +307,7 @@ onda_status onda_resampler_compensate(onda_resampler *resampler, int64_t extra_f
     double factor = extra_frames != 0 ? 1 - (double)extra_frames / (double)over_frames : 1;
     double ratio = onda_fixed_value(clock->step) / resampler->plan.polyphase_scale;
     ONDA_TRY(check_ratio(resampler, ratio * factor, error));
-    onda_clock_nudge(clock, factor, extra_frames != 0 ? over_frames : 0);
+    onda_clock_scale_step(clock, factor, extra_frames != 0 ? over_frames : 0);
     resampler->ratio_changed |= extra_frames != 0;
     return ONDA_OK;
 }

@@ -14,26 +14,29 @@ typedef struct onda_span {
     size_t frames;
 } onda_span;
 
-/* The plan must have a stage, and `sibling` may be NULL. On failure too, *created is set, to be
- * freed. */
+/* The plan must have at least one stage. `sibling` may be NULL. The caller must free *created even
+ * if this fails. */
 onda_status onda_resampler_create(onda_resampler **created, const onda_resample_plan *plan,
                                   const onda_kernels *kernels, int channels,
                                   const onda_resampler *sibling, onda_error *error);
 void onda_resampler_free(onda_resampler *resampler);
 void onda_resampler_reset(onda_resampler *resampler);
 
-/* Where input may be written, and then how much was. */
+/* To supply input, write it into the span that `space` returns, and then `push` the number of
+ * frames written. */
 onda_span onda_resampler_space(const onda_resampler *resampler);
 void onda_resampler_push(onda_resampler *resampler, size_t frames);
 
-/* Up to `wanted` frames of output, which last until the next pull; none if it needs input or has
- * ended. Even when none is wanted, it makes what room it can. */
+/* Returns up to `wanted` frames of output, which stay valid until the next pull. The span is empty
+ * if the resampler needs input or has ended. Even if `wanted` is 0, the call frees what input space
+ * it can. */
 onda_span onda_resampler_pull(onda_resampler *resampler, size_t wanted);
 
 /* Ends the input. */
 void onda_resampler_finish(onda_resampler *resampler);
 
-/* These do as the converter's functions of the same names. */
+/* These implement the converter's functions of the same names; `ramp` implements
+ * onda_converter_glide. */
 int64_t onda_resampler_next_output(const onda_resampler *resampler, int64_t in_frames);
 int64_t onda_resampler_flush_output(const onda_resampler *resampler);
 int64_t onda_resampler_history_frames(const onda_resampler *resampler);

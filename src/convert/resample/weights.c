@@ -10,17 +10,17 @@ enum {
     MAX_ORDER = 3
 };
 
-size_t onda_weights_ahead(const onda_weights *weights, double stretch)
+size_t onda_weights_lookahead(const onda_weights *weights, double stretch)
 {
     return (size_t)ceil(weights->plan.impulse.half_width * stretch);
 }
 
 size_t onda_weights_taps(const onda_weights *weights, double stretch)
 {
-    return onda_round_up(2 * onda_weights_ahead(weights, stretch), weights->kernels->lanes);
+    return onda_round_up(2 * onda_weights_lookahead(weights, stretch), weights->kernels->lanes);
 }
 
-/* The Chebyshev nodes from 0 to 1, where interpolation has the least greatest error. */
+/* The Chebyshev nodes from 0 to 1, which minimise the maximum error of interpolation. */
 static double node(int index, int order)
 {
     return 0.5 - 0.5 * cos(M_PI * (index + 0.5) / (order + 1));
@@ -41,8 +41,9 @@ static void fit(double *values, const double *nodes, int order)
     }
 }
 
-/* Pieces to a frame. Fitting order n to a sine that turns by 2a radians in a piece leaves an error
- * of a^(n + 1) / (2^n (n + 1)!), which is kept 12 dB below the rejection. */
+/* Returns the number of polynomial pieces needed per frame. Fitting order n to a sine that turns by
+ * 2a radians in a piece leaves an error of a^(n + 1) / (2^n (n + 1)!), which is kept 12 dB below
+ * the rejection. */
 static double pieces_needed(const onda_polyphase_plan *plan, int order)
 {
     double error = pow(10, -(plan->rejection_db + 12) / 20);
@@ -50,7 +51,7 @@ static double pieces_needed(const onda_polyphase_plan *plan, int order)
     return M_PI * plan->band / (2 * angle);
 }
 
-/* An even number, so that the jump in the nearest-sample shape falls between two pieces. */
+/* Returns an even number, so that the jump in ONDA_SHAPE_NEAREST falls between two pieces. */
 static uint32_t phases_needed(const onda_weights *weights, double stretch)
 {
     return 2 * (uint32_t)ceil(pieces_needed(&weights->plan, weights->table.order) / stretch / 2);
@@ -60,8 +61,8 @@ static void sample_cubics(const onda_weights *weights, double first, double step
                           double *samples)
 {
     double last = (double)weights->cubic_count - 1;
-    first *= weights->cubics_a_frame;
-    step *= weights->cubics_a_frame;
+    first *= weights->cubics_per_frame;
+    step *= weights->cubics_per_frame;
     for (int i = 0; i < (int)count; i++) {
         double place = fabs(first + step * i);
         place = place < last ? place : last;
@@ -77,7 +78,7 @@ static double sample_row(const onda_weights *weights, double stretch, double fra
                          double *samples)
 {
     size_t taps = onda_weights_taps(weights, stretch);
-    double first = (double)onda_weights_ahead(weights, stretch) + 1 - (double)taps - fraction;
+    double first = (double)onda_weights_lookahead(weights, stretch) + 1 - (double)taps - fraction;
     if (weights->cubics) {
         sample_cubics(weights, first / stretch, 1 / stretch, taps, samples);
         return 1 / stretch;
@@ -87,7 +88,7 @@ static double sample_row(const onda_weights *weights, double stretch, double fra
         samples[i] = onda_impulse_at(&weights->plan.impulse, first + (double)i);
         sum += samples[i];
     }
-    /* The gain of a bare window is put right, at all frequencies, by the stage before. */
+    /* The gain of a bare window is compensated, at all frequencies, by the previous stage. */
     return weights->plan.impulse.shape == ONDA_SHAPE_KAISER ? 1 : 1 / sum;
 }
 
@@ -145,7 +146,7 @@ static onda_status make_cubics(onda_weights *weights, onda_error *error)
 {
     const onda_impulse *impulse = &weights->plan.impulse;
     size_t pieces = (size_t)ceil(pieces_needed(&weights->plan, MAX_ORDER) * impulse->half_width);
-    weights->cubics_a_frame = (double)pieces / impulse->half_width;
+    weights->cubics_per_frame = (double)pieces / impulse->half_width;
     weights->cubic_count = pieces + 1; /* The last is the zero beyond the end. */
     weights->cubics = onda_alloc_aligned(weights->cubic_count, sizeof *weights->cubics);
     weights->row = onda_alloc_aligned(weights->max_taps, weights->kernels->real_bytes);
@@ -155,7 +156,7 @@ static onda_status make_cubics(onda_weights *weights, onda_error *error)
     const double nodes[] = {node(0, 3), node(1, 3), node(2, 3), node(3, 3)};
     for (size_t piece = 0; piece < pieces; piece++) {
         for (int k = 0; k <= MAX_ORDER; k++) {
-            double time = ((double)piece + nodes[k]) / weights->cubics_a_frame;
+            double time = ((double)piece + nodes[k]) / weights->cubics_per_frame;
             weights->cubics[piece][k] = onda_impulse_at(impulse, time);
         }
         fit(weights->cubics[piece], nodes, MAX_ORDER);
@@ -163,7 +164,7 @@ static onda_status make_cubics(onda_weights *weights, onda_error *error)
     return ONDA_OK;
 }
 
-/* How many reals the largest table holds. */
+/* Chooses the order of the table, and returns the maximum number of reals that it will hold. */
 static size_t choose_table(onda_weights *weights)
 {
     const size_t exact_table_bytes = (size_t)256 * 1024; /* Well within a second-level cache. */
@@ -180,7 +181,7 @@ static size_t choose_table(onda_weights *weights)
     return reals * (size_t)(weights->table.order + 1);
 }
 
-/* A table that follows the ratio is written to as it runs. */
+/* The table of a tracking filter changes as it runs, so it cannot be shared. */
 static bool can_share(const onda_weights *weights, const onda_weights *sibling)
 {
     const onda_polyphase_plan *a = &weights->plan;
@@ -200,15 +201,15 @@ onda_status onda_weights_init(onda_weights *weights, const onda_polyphase_plan *
     weights->max_taps = onda_weights_taps(weights, fmax(plan->max_step, 1));
     if (sibling && can_share(weights, sibling)) {
         weights->table = sibling->table;
-        weights->table_users = sibling->table_users;
-        ++*weights->table_users;
+        weights->table_refcount = sibling->table_refcount;
+        ++*weights->table_refcount;
         return ONDA_OK;
     }
-    weights->table_users = malloc(sizeof *weights->table_users);
-    if (!weights->table_users) {
+    weights->table_refcount = malloc(sizeof *weights->table_refcount);
+    if (!weights->table_refcount) {
         return onda_fail_memory(error);
     }
-    atomic_init(weights->table_users, 1);
+    atomic_init(weights->table_refcount, 1);
     weights->table.rows = onda_alloc_aligned(choose_table(weights), kernels->real_bytes);
     weights->samples = calloc((MAX_ORDER + 1) * weights->max_taps, sizeof *weights->samples);
     if (!weights->table.rows || !weights->samples) {
@@ -223,9 +224,9 @@ onda_status onda_weights_init(onda_weights *weights, const onda_polyphase_plan *
 
 void onda_weights_release(onda_weights *weights)
 {
-    if (weights->table_users && --*weights->table_users == 0) {
+    if (weights->table_refcount && --*weights->table_refcount == 0) {
         free(weights->table.rows);
-        free((void *)weights->table_users);
+        free((void *)weights->table_refcount);
     }
     free(weights->samples);
     free(weights->cubics);

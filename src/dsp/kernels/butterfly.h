@@ -1,5 +1,5 @@
 /* Short forward transforms, X[k] = sum of x[j] exp(-2 pi i j k / radix), in place and in natural
- * order. Every lane of the vectors does its own. */
+ * order. Each lane of the vectors holds an independent transform. */
 #ifndef ONDA_DSP_KERNELS_BUTTERFLY_H
 #define ONDA_DSP_KERNELS_BUTTERFLY_H
 
@@ -22,13 +22,13 @@ TEMPLATE cvec subtract(cvec a, cvec b)
     return (cvec){a.re - b.re, a.im - b.im};
 }
 
-TEMPLATE cvec times(cvec a, vec re, vec im)
+TEMPLATE cvec complex_multiply(cvec a, vec re, vec im)
 {
     return (cvec){a.re * re - a.im * im, a.re * im + a.im * re};
 }
 
 /* Sets *low to a - i b, and *high to a + i b. */
-TEMPLATE void quarter_turns(cvec a, cvec b, cvec *low, cvec *high)
+TEMPLATE void rotate_and_add(cvec a, cvec b, cvec *low, cvec *high)
 {
     *low = (cvec){a.re + b.im, a.im - b.re};
     *high = (cvec){a.re - b.im, a.im + b.re};
@@ -44,7 +44,8 @@ static const double odd_sin[3][3] = {
     {0.95105651629515357212, 0.58778525229247312917},
     {0.78183148246802980871, 0.97492791218182360702, 0.43388373911755812048}};
 
-/* Radix 3, 5 or 7. The sums of x[j] and x[radix - j] meet only cosines, the differences sines. */
+/* Radix 3, 5 or 7. The sums of x[j] and x[radix - j] are multiplied only by cosines, and their
+ * differences only by sines. */
 TEMPLATE void odd_butterfly(cvec *x, int radix)
 {
     int half = radix / 2;
@@ -68,7 +69,7 @@ TEMPLATE void odd_butterfly(cvec *x, int radix)
             cvec term = {differences[j].re * sine, differences[j].im * sine};
             odd = j == 0 ? term : add(odd, term);
         }
-        quarter_turns(even, odd, &x[k], &x[radix - k]);
+        rotate_and_add(even, odd, &x[k], &x[radix - k]);
     }
 }
 
@@ -81,7 +82,7 @@ TEMPLATE void simple_butterfly(cvec *x, int radix)
     } else if (radix == 4) {
         cvec even = add(x[0], x[2]);
         cvec odd = add(x[1], x[3]);
-        quarter_turns(subtract(x[0], x[2]), subtract(x[1], x[3]), &x[1], &x[3]);
+        rotate_and_add(subtract(x[0], x[2]), subtract(x[1], x[3]), &x[1], &x[3]);
         x[0] = add(even, odd);
         x[2] = subtract(even, odd);
     } else {
@@ -90,7 +91,7 @@ TEMPLATE void simple_butterfly(cvec *x, int radix)
 }
 
 /* a exp(-2 pi i turn / 16), for a turn from 0 to 9. */
-TEMPLATE cvec sixteenths(cvec a, int turn)
+TEMPLATE cvec rotate_by_sixteenths(cvec a, int turn)
 {
     static const double cosines[5] = {1, 0.92387953251128675613, 0.70710678118654752440,
                                       0.38268343236508977173, 0};
@@ -98,7 +99,7 @@ TEMPLATE cvec sixteenths(cvec a, int turn)
     if (rest == 2) {
         a = (cvec){(a.re + a.im) * (real)cosines[2], (a.im - a.re) * (real)cosines[2]};
     } else if (rest != 0) {
-        a = times(a, splat((real)cosines[rest]), splat((real)-cosines[4 - rest]));
+        a = complex_multiply(a, splat((real)cosines[rest]), splat((real)-cosines[4 - rest]));
     }
     UNROLLED_FOR (int quarter = 0; quarter < turn / 4; quarter++) {
         a = (cvec){a.im, -a.re};
@@ -106,8 +107,9 @@ TEMPLATE cvec sixteenths(cvec a, int turn)
     return a;
 }
 
-/* Radix a * b from radix a and radix b. When they share a factor (8 and 16) there are twiddles
- * between the two, after Cooley and Tukey. Otherwise Good and Thomas's index maps need none. */
+/* Builds radix a * b from radix a and radix b. If they share a factor (radix 8 and 16), this is the
+ * Cooley-Tukey algorithm, with twiddles between the two steps. Otherwise it is the Good-Thomas
+ * prime-factor algorithm, which needs none. */
 TEMPLATE void compound_butterfly(cvec *x, int a, int b)
 {
     int radix = a * b;
@@ -120,7 +122,7 @@ TEMPLATE void compound_butterfly(cvec *x, int a, int b)
         }
         simple_butterfly(column, a);
         UNROLLED_FOR (int i = 0; i < a; i++) {
-            grid[i][j] = coprime ? column[i] : sixteenths(column[i], i * j * 16 / radix);
+            grid[i][j] = coprime ? column[i] : rotate_by_sixteenths(column[i], i * j * 16 / radix);
         }
     }
     UNROLLED_FOR (int i = 0; i < a; i++) {

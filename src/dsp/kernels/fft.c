@@ -1,6 +1,6 @@
 /* The passes of the FFT. dsp/fft.h describes the method. */
 
-/* Ordering the butterflies' steps to suit the registers saves spills. */
+/* Scheduling for register pressure saves spills in the butterflies. */
 #if defined(__GNUC__) && !defined(__clang__)
 #pragma GCC optimize("schedule-insns", "sched-pressure")
 #endif
@@ -15,11 +15,11 @@
 #define EACH_RADIX(f) f(2) f(3) f(4) f(5) f(6) f(7) f(8)
 #endif
 
-typedef enum twiddling {
+typedef enum twiddle_mode {
     NO_TWIDDLES,
     TWIDDLE_AFTER,  /* Decimation in frequency. */
     TWIDDLE_BEFORE, /* Decimation in time. */
-} twiddling;
+} twiddle_mode;
 
 TEMPLATE cvec load_complex(onda_split from, size_t at)
 {
@@ -40,24 +40,25 @@ TEMPLATE onda_split advanced(onda_split data, ptrdiff_t count)
 TEMPLATE void twiddle(cvec *x, const real *factors, int radix)
 {
     UNROLLED_FOR (int q = 1; q < radix; q++) {
-        x[q] = times(x[q], splat(factors[2 * q - 2]), splat(factors[2 * q - 1]));
+        x[q] = complex_multiply(x[q], splat(factors[2 * q - 2]), splat(factors[2 * q - 1]));
     }
 }
 
-/* Hiding the sum stops the compiler from keeping a pointer for each row, which would spill. */
-TEMPLATE size_t next_row(size_t row, size_t stride, twiddling when)
+/* The empty asm hides the sum from the compiler, which would otherwise keep a pointer for each row
+ * and run out of registers. */
+TEMPLATE size_t next_row(size_t row, size_t stride, twiddle_mode mode)
 {
     row += stride;
-    if (when != NO_TWIDDLES) {
+    if (mode != NO_TWIDDLES) {
         __asm__ volatile("" : "+r"(row));
     }
     return row;
 }
 
 TEMPLATE void row_pass(const onda_fft_pass *pass, size_t size, onda_split in, onda_split out,
-                       int radix, twiddling when)
+                       int radix, twiddle_mode mode)
 {
-    size_t stride = when == NO_TWIDDLES ? LANES : pass->span * LANES;
+    size_t stride = mode == NO_TWIDDLES ? LANES : pass->span * LANES;
     const real *twiddles = pass->twiddles;
     for (size_t block = 0; block < size; block += stride * (size_t)radix) {
         const real *factors = twiddles;
@@ -66,19 +67,19 @@ TEMPLATE void row_pass(const onda_fft_pass *pass, size_t size, onda_split in, on
             size_t row = at;
             UNROLLED_FOR (int q = 0; q < radix; q++) {
                 x[q] = load_complex(in, row);
-                row = next_row(row, stride, when);
+                row = next_row(row, stride, mode);
             }
-            if (when == TWIDDLE_BEFORE) {
+            if (mode == TWIDDLE_BEFORE) {
                 twiddle(x, factors, radix);
             }
             butterfly(x, radix);
-            if (when == TWIDDLE_AFTER) {
+            if (mode == TWIDDLE_AFTER) {
                 twiddle(x, factors, radix);
             }
             row = at;
             UNROLLED_FOR (int q = 0; q < radix; q++) {
                 store_complex(out, row, x[q]);
-                row = next_row(row, stride, when);
+                row = next_row(row, stride, mode);
             }
             factors += 2 * (radix - 1);
         }
@@ -87,10 +88,10 @@ TEMPLATE void row_pass(const onda_fft_pass *pass, size_t size, onda_split in, on
 
 typedef void pass_function(const onda_fft_pass *pass, size_t size, onda_split in, onda_split out);
 
-#define DEFINE_PASS(name, radix, when)                                                             \
+#define DEFINE_PASS(name, radix, mode)                                                             \
     static void name##radix(const onda_fft_pass *pass, size_t size, onda_split in, onda_split out) \
     {                                                                                              \
-        row_pass(pass, size, in, out, radix, when);                                                \
+        row_pass(pass, size, in, out, radix, mode);                                                \
     }
 #define DEFINE_PASSES(radix)                                                                       \
     DEFINE_PASS(plain_, radix, NO_TWIDDLES)                                                        \
@@ -101,13 +102,15 @@ EACH_RADIX(DEFINE_PASSES)
 #define LIST_PASSES(radix) [radix] = {plain_##radix, after_##radix, before_##radix},
 static pass_function *const pass_functions[MAX_RADIX + 1][3] = {EACH_RADIX(LIST_PASSES)};
 
-static void run_pass(const onda_fft *fft, int index, twiddling when, onda_split in, onda_split out)
+static void run_pass(const onda_fft *fft, int index, twiddle_mode mode, onda_split in,
+                     onda_split out)
 {
     const onda_fft_pass *pass = &fft->passes[index];
-    pass_functions[pass->radix][pass->span == 1 ? NO_TWIDDLES : when](pass, fft->size, in, out);
+    pass_functions[pass->radix][pass->span == 1 ? NO_TWIDDLES : mode](pass, fft->size, in, out);
 }
 
-/* Where the output `k` of a transform across the lanes belongs: the upper half is negative. */
+/* Returns the first bin for output `k` of a transform across the lanes. The upper half of the
+ * outputs are the negative frequencies. */
 TEMPLATE ptrdiff_t bin_offset(int k, size_t rows)
 {
     return (k < LANES / 2 ? k : k - LANES) * (ptrdiff_t)rows;
@@ -118,7 +121,7 @@ TEMPLATE void lane_twiddle(cvec *x, const real *factors, real scale)
     x[0] = (cvec){x[0].re * scale, x[0].im * scale};
     UNROLLED_FOR (int lane = 1; lane < LANES; lane++) {
         const real *factor = factors + (2 * lane - 2) * LANES;
-        x[lane] = times(x[lane], load(factor), load(factor + LANES));
+        x[lane] = complex_multiply(x[lane], load(factor), load(factor + LANES));
     }
 }
 

@@ -2,28 +2,28 @@
  * done for a whole vector of outputs together. Two channels share the work on the coefficients. */
 #include "dsp/kernels/simd.h"
 
-/* The positions, taken apart. */
-typedef struct places {
+/* Each position as its first input frame, its row of the table, and its x within that row. */
+typedef struct split_positions {
     uint32_t start[ONDA_FIR_BATCH];
     uint32_t row[ONDA_FIR_BATCH];
     real x[ONDA_FIR_BATCH];
-} places;
+} split_positions;
 
-static void find_places(places *restrict found, const onda_fir_table *table,
-                        const uint64_t *restrict positions, size_t count)
+static void split(split_positions *restrict result, const onda_fir_table *table,
+                  const uint64_t *restrict positions, size_t count)
 {
     uint32_t row_size = (uint32_t)table->taps * (uint32_t)(table->order + 1);
     uint32_t phases = table->phases;
     for (size_t i = 0; i < count; i++) {
         uint64_t phase = (uint64_t)(uint32_t)positions[i] * phases;
-        found->start[i] = (uint32_t)(positions[i] >> 32);
-        found->row[i] = (uint32_t)(phase >> 32) * row_size;
-        found->x[i] = (real)(int32_t)((uint32_t)phase >> 1) * (real)0x1p-31;
+        result->start[i] = (uint32_t)(positions[i] >> 32);
+        result->row[i] = (uint32_t)(phase >> 32) * row_size;
+        result->x[i] = (real)(int32_t)((uint32_t)phase >> 1) * (real)0x1p-31;
     }
     for (size_t i = count; i % LANES != 0; i++) {
-        found->start[i] = 0;
-        found->row[i] = 0;
-        found->x[i] = 0;
+        result->start[i] = 0;
+        result->row[i] = 0;
+        result->x[i] = 0;
     }
 }
 
@@ -62,10 +62,10 @@ TEMPLATE vec sum_blocks(vec *parts)
     return parts[0];
 }
 
-/* Leaves in each channel's sums[c][index] the products of one frame, still spread over the lanes.
- */
-TEMPLATE void take_taps(vec sums[2][BLOCK_LANES], int index, const real *row, size_t taps, real x,
-                        const real *const *in, size_t start, int order, int channels)
+/* Computes the products for one output frame. sums[c][index] receives those of channel c, not yet
+ * summed across the lanes. */
+TEMPLATE void accumulate_taps(vec sums[2][BLOCK_LANES], int index, const real *row, size_t taps,
+                              real x, const real *const *in, size_t start, int order, int channels)
 {
     vec weights = coefficients(row, taps, x, order);
     UNROLLED_FOR (int c = 0; c < channels; c++) {
@@ -79,7 +79,7 @@ TEMPLATE void take_taps(vec sums[2][BLOCK_LANES], int index, const real *row, si
     }
 }
 
-TEMPLATE void filter(const real *rows, size_t taps, const places *at, size_t count,
+TEMPLATE void filter(const real *rows, size_t taps, const split_positions *at, size_t count,
                      const real *const *in, real *const *out, int order, int channels)
 {
     for (size_t frame = 0; frame < count; frame += LANES) {
@@ -88,9 +88,9 @@ TEMPLATE void filter(const real *rows, size_t taps, const places *at, size_t cou
             size_t first = frame + (size_t)b * BLOCK_LANES;
             vec sums[2][BLOCK_LANES];
             UNROLLED_FOR (int i = 0; i < BLOCK_LANES; i++) {
-                size_t place = first + (size_t)i;
-                take_taps(sums, i, rows + at->row[place], taps, at->x[place], in, at->start[place],
-                          order, channels);
+                size_t index = first + (size_t)i;
+                accumulate_taps(sums, i, rows + at->row[index], taps, at->x[index], in,
+                                at->start[index], order, channels);
             }
             UNROLLED_FOR (int c = 0; c < channels; c++) {
                 blocks[c][b] = sum_in_blocks(sums[c]);
@@ -102,13 +102,14 @@ TEMPLATE void filter(const real *rows, size_t taps, const places *at, size_t cou
     }
 }
 
-TEMPLATE void filter_channels(const onda_fir_table *table, const places *at, size_t count,
+TEMPLATE void filter_channels(const onda_fir_table *table, const split_positions *at, size_t count,
                               const real *const *in, real *const *out, int channels)
 {
-    /* Raising 44.1 kHz at low latency takes this many, and a loop of known length is quicker. */
-    const size_t usual_taps = 80;
-    if (table->order == 0 && table->taps == usual_taps) {
-        filter(table->rows, usual_taps, at, count, in, out, 0, channels);
+    /* Low-latency upsampling from 44.1 kHz uses this many taps, and a loop of constant length is
+     * faster. */
+    const size_t common_taps = 80;
+    if (table->order == 0 && table->taps == common_taps) {
+        filter(table->rows, common_taps, at, count, in, out, 0, channels);
     } else if (table->order == 0) {
         filter(table->rows, table->taps, at, count, in, out, 0, channels);
     } else if (table->order == 2 && table->taps == LANES) {
@@ -123,8 +124,8 @@ TEMPLATE void filter_channels(const onda_fir_table *table, const places *at, siz
 static void interpolate(const onda_fir_table *table, const uint64_t *positions, size_t count,
                         const void *const *in, void *const *out, size_t out_offset, int channels)
 {
-    places at;
-    find_places(&at, table, positions, count);
+    split_positions at;
+    split(&at, table, positions, count);
     for (int c = 0; c < channels; c += 2) {
         int other = c + 1 < channels ? c + 1 : c;
         const real *from[2] = {in[c], in[other]};

@@ -1,5 +1,5 @@
-/* Between stored samples and reals. These are plain loops that the compiler vectorises, except
- * where samples change places. */
+/* Conversions between stored samples and reals. Most are plain loops that the compiler vectorises;
+ * those that reorder samples use explicit shuffles. */
 #include "dsp/kernels/simd.h"
 
 typedef uint32_t unaligned_32 __attribute__((aligned(1), may_alias));
@@ -8,7 +8,8 @@ typedef other_real unaligned_other __attribute__((aligned(1), may_alias));
 
 #define FULL_SCALE_32 ((real)2147483648.0)
 
-/* The real next below one half. Adding it away from zero, and then cutting, rounds. */
+/* The largest real below 0.5. Adding it away from zero and then truncating rounds to the nearest
+ * integer. */
 #define NEARLY_HALF (ONDA_REAL_BITS == 32 ? (real)0x1.fffffep-2 : (real)0x1.fffffffffffffp-2)
 
 TEMPLATE uint32_t get_word(const void *words, size_t i, size_t bytes)
@@ -47,8 +48,8 @@ static bool is_s16(const onda_integer_type *type)
     return type->bytes == 2 && type->bits == 16 && !type->is_unsigned;
 }
 
-/* The type with constants in place of what is known, for the compiler to use. */
-TEMPLATE onda_integer_type sized(const onda_integer_type *type, size_t bytes)
+/* Returns the type with a constant size, so that the compiler can specialise the loop. */
+TEMPLATE onda_integer_type with_bytes(const onda_integer_type *type, size_t bytes)
 {
     return (onda_integer_type){bytes, type->bits, type->low_padding, type->is_unsigned,
                                type->truncate};
@@ -61,46 +62,46 @@ static void from_integer(void *out, const void *in, size_t count, const onda_int
     } else if (type->bits == 32 && !type->is_unsigned) {
         from_words(out, in, count, (onda_integer_type){.bytes = 4, .bits = 32});
     } else if (type->bytes == 1) {
-        from_words(out, in, count, sized(type, 1));
+        from_words(out, in, count, with_bytes(type, 1));
     } else if (type->bytes == 2) {
-        from_words(out, in, count, sized(type, 2));
+        from_words(out, in, count, with_bytes(type, 2));
     } else {
-        from_words(out, in, count, sized(type, 4));
+        from_words(out, in, count, with_bytes(type, 4));
     }
 }
 
 TEMPLATE size_t to_words(void *restrict out, const unaligned_real *restrict in, size_t count,
                          onda_integer_type type)
 {
-    /* The greatest real that fits 32 bits. */
-    const real top = ONDA_REAL_BITS == 32 ? (real)0x1.fffffep30 : (real)0x1.fffffffcp30;
+    /* The largest real that fits in 32 bits. */
+    const real max_real = ONDA_REAL_BITS == 32 ? (real)0x1.fffffep30 : (real)0x1.fffffffcp30;
     real bias = type.truncate ? 0 : NEARLY_HALF;
     int dropped = 32 - type.bits;
     int round_shift = dropped ? dropped - 1 : 0;
     int32_t round_bit = dropped ? 1 : 0;
-    int32_t greatest = INT32_MAX >> dropped;
-    uint32_t offset = type.is_unsigned ? (uint32_t)greatest + 1 : 0;
+    int32_t max_value = INT32_MAX >> dropped;
+    uint32_t offset = type.is_unsigned ? (uint32_t)max_value + 1 : 0;
     uint32_t clipped = 0;
     for (size_t i = 0; i < count; i++) {
         real x = in[i];
         clipped += real_abs(x) <= 1 ? 0U : 1U;
         real scaled = __builtin_isnan(x) ? 0 : x * FULL_SCALE_32 + real_copysign(bias, x);
         scaled = scaled > -FULL_SCALE_32 ? scaled : -FULL_SCALE_32;
-        int32_t wide = (int32_t)(scaled < top ? scaled : top);
+        int32_t wide = (int32_t)(scaled < max_real ? scaled : max_real);
         if (ONDA_REAL_BITS == 32 && type.bytes == 4) {
-            wide = scaled > top ? INT32_MAX : wide;
+            wide = scaled > max_real ? INT32_MAX : wide;
         }
         int32_t value = (wide >> dropped) + (wide >> round_shift & round_bit);
-        value = value < greatest ? value : greatest;
+        value = value < max_value ? value : max_value;
         put_word(out, i, type.bytes, ((uint32_t)value + offset) << type.low_padding);
     }
     return clipped;
 }
 
-/* Most audio stays clear of full scale, so it is first tried with no clamping. */
+/* Most audio stays below full scale, so the conversion is first tried without clamping. */
 
-/* Vectors of 32-bit words with a real's lanes, of their halves, and of integers as wide as a real.
- */
+/* Vectors of one 32-bit word a lane (signed and unsigned), of the 16-bit halves of those words, and
+ * of integers as wide as a real. */
 typedef int32_t word_vec __attribute__((vector_size(4 * LANES), aligned(1), may_alias));
 typedef uint32_t frame_vec __attribute__((vector_size(4 * LANES)));
 typedef uint16_t half_vec __attribute__((vector_size(4 * LANES), aligned(1), may_alias));
@@ -112,11 +113,12 @@ typedef real_bits bits_vec __attribute__((vector_size(ONDA_VECTOR_BYTES)));
 #define HIGH_HALVES(i) (4 * (i) + HIGH_HALF), (4 * (i) + 2 + HIGH_HALF)
 #define ALTERNATE_HALVES(i) (2 * (i)), (2 * LANES + 2 * (i) + 1)
 
-/* The sample in the high `bits`, 16 to 32, of each word. From a magnitude of about 1 - 2^-15 up,
- * the product that goes into *over is at least 2, which sets the top bit of its exponent. */
-TEMPLATE frame_vec high_bits(vec x, int bits, bits_vec *over, bool truncate)
+/* Converts each sample to the high `bits` (16 to 32) of a word. For a magnitude of about 1 - 2^-15
+ * or more, the product that is ORed into *overflow is at least 2, which sets the top bit of its
+ * exponent. */
+TEMPLATE frame_vec high_bits(vec x, int bits, bits_vec *overflow, bool truncate)
 {
-    *over |= (bits_vec)(x * (real)(2 + 0x1p-14));
+    *overflow |= (bits_vec)(x * (real)(2 + 0x1p-14));
     x *= FULL_SCALE_32;
     if (!truncate) {
         x += (vec)(((bits_vec)x & ~MAGNITUDE_MASK) | (bits_vec)splat(NEARLY_HALF));
@@ -124,25 +126,25 @@ TEMPLATE frame_vec high_bits(vec x, int bits, bits_vec *over, bool truncate)
     return (frame_vec) __builtin_convertvector(x, word_vec) + ((1U << (32 - bits)) >> 1);
 }
 
-TEMPLATE bool all_safe(bits_vec over)
+TEMPLATE bool none_overflowed(bits_vec overflow)
 {
     real_bits any = 0;
     UNROLLED_FOR (int lane = 0; lane < LANES; lane++) {
-        any |= over[lane];
+        any |= overflow[lane];
     }
     return (any & (MAGNITUDE_MASK / 2 + 1)) == 0;
 }
 
-/* For signed integers of 16 bits or more. Returns the samples done: most, or none if any may clip.
- */
+/* Converts to signed integers of 16 bits or more. Returns the number of samples converted, which
+ * leaves out a short tail, or 0 if any sample may clip. */
 TEMPLATE size_t to_words_unclamped(void *out, const unaligned_real *in, size_t count,
                                    onda_integer_type type)
 {
-    bits_vec over = {0};
+    bits_vec overflow = {0};
     size_t at = 0;
     for (; at + 2 * LANES <= count; at += 2 * LANES) {
-        frame_vec a = high_bits(load(in + at), type.bits, &over, type.truncate);
-        frame_vec b = high_bits(load(in + at + LANES), type.bits, &over, type.truncate);
+        frame_vec a = high_bits(load(in + at), type.bits, &overflow, type.truncate);
+        frame_vec b = high_bits(load(in + at + LANES), type.bits, &overflow, type.truncate);
         if (type.bytes == 2) {
             *(half_vec *)((unaligned_16 *)out + at) =
                 SHUFFLE_HALVES((half_vec)a, (half_vec)b, HIGH_HALVES);
@@ -152,7 +154,7 @@ TEMPLATE size_t to_words_unclamped(void *out, const unaligned_real *in, size_t c
             to[1] = (word_vec)((frame_vec)((word_vec)b >> (32 - type.bits)) << type.low_padding);
         }
     }
-    return all_safe(over) ? at : 0;
+    return none_overflowed(overflow) ? at : 0;
 }
 
 static size_t try_unclamped(void *out, const void *in, size_t count, const onda_integer_type *type)
@@ -164,7 +166,7 @@ static size_t try_unclamped(void *out, const void *in, size_t count, const onda_
         return to_words_unclamped(out, in, count, (onda_integer_type){.bytes = 4, .bits = 32});
     }
     if (type->bytes == 4) {
-        return to_words_unclamped(out, in, count, sized(type, 4));
+        return to_words_unclamped(out, in, count, with_bytes(type, 4));
     }
     return type->truncate
                ? to_words_unclamped(out, in, count, (onda_integer_type){2, 16, .truncate = true})
@@ -178,15 +180,16 @@ static size_t to_integer(void *out, const void *in, size_t count, const onda_int
     in = (const unaligned_real *)in + done;
     count -= done;
     if (type->bytes == 1) {
-        return to_words(out, in, count, sized(type, 1));
+        return to_words(out, in, count, with_bytes(type, 1));
     }
     if (type->bytes == 2) {
-        return to_words(out, in, count, sized(type, 2));
+        return to_words(out, in, count, with_bytes(type, 2));
     }
-    return to_words(out, in, count, sized(type, 4));
+    return to_words(out, in, count, with_bytes(type, 4));
 }
 
-/* A frame is one 32-bit word, so shifts and masks part and join the channels with no shuffle. */
+/* A 16-bit stereo frame is one 32-bit word, so shifts and masks separate the channels without a
+ * shuffle. */
 static void from_pairs(void *restrict left, void *restrict right, const void *restrict in,
                        size_t frames)
 {
@@ -200,18 +203,18 @@ static void from_pairs(void *restrict left, void *restrict right, const void *re
 TEMPLATE bool join_pairs(unaligned_32 *out, const real *left, const real *right, size_t frames,
                          bool truncate)
 {
-    bits_vec over = {0};
+    bits_vec overflow = {0};
     for (size_t at = 0; at < frames; at = frames - LANES) {
         for (; at + LANES <= frames; at += LANES) {
-            half_vec low = (half_vec)(high_bits(load(left + at), 16, &over, truncate) >> 16);
-            half_vec high = (half_vec)high_bits(load(right + at), 16, &over, truncate);
+            half_vec low = (half_vec)(high_bits(load(left + at), 16, &overflow, truncate) >> 16);
+            half_vec high = (half_vec)high_bits(load(right + at), 16, &overflow, truncate);
             *(half_vec *)(out + at) = SHUFFLE_HALVES(low, high, ALTERNATE_HALVES);
         }
         if (at == frames) {
             break;
         }
     }
-    return all_safe(over);
+    return none_overflowed(overflow);
 }
 
 static bool to_pairs(void *out, const void *left, const void *right, size_t frames, bool truncate)
@@ -237,8 +240,8 @@ static void to_other(void *restrict out, const void *restrict in, size_t count)
     }
 }
 
-/* More than two channels move in squares of one 128-bit block a side. The last square steps back to
- * end at the last channel. */
+/* More than two channels are transposed in square tiles, one 128-bit block wide. The last tile
+ * overlaps the one before it, so that it ends at the last channel. */
 typedef real block __attribute__((vector_size(16), aligned(1), may_alias));
 
 TEMPLATE void transpose_square(block *rows)
@@ -259,10 +262,10 @@ TEMPLATE void transpose_square(block *rows)
 #endif
 }
 
-/* Moves the squares of `width` channels, one way or the other. Three channels of float make a
- * narrow square, whose rows run a sample into the next frame. Returns the frames done. */
-TEMPLATE size_t move_squares(unaligned_real *woven, size_t channels, void *const *planes,
-                             size_t offset, size_t frames, int width, bool weave)
+/* Interleaves or deinterleaves `width` channels, and returns the number of frames done. With three
+ * channels of float, each row of a tile runs one sample into the next frame. */
+TEMPLATE size_t move_squares(unaligned_real *interleaved, size_t channels, void *const *planes,
+                             size_t offset, size_t frames, int width, bool to_interleaved)
 {
     unaligned_real *plane[BLOCK_LANES];
     UNROLLED_FOR (int c = 0; c < BLOCK_LANES; c++) {
@@ -272,29 +275,31 @@ TEMPLATE size_t move_squares(unaligned_real *woven, size_t channels, void *const
     for (; at + BLOCK_LANES + (width < BLOCK_LANES) <= frames; at += BLOCK_LANES) {
         block rows[BLOCK_LANES];
         UNROLLED_FOR (int i = 0; i < BLOCK_LANES; i++) {
-            rows[i] = *(block *)(weave ? plane[i] + at : woven + (at + (size_t)i) * channels);
+            rows[i] = *(block *)(to_interleaved ? plane[i] + at
+                                                : interleaved + (at + (size_t)i) * channels);
         }
         transpose_square(rows);
-        int stored = weave ? BLOCK_LANES : width;
+        int stored = to_interleaved ? BLOCK_LANES : width;
         UNROLLED_FOR (int i = 0; i < stored; i++) {
-            *(block *)(weave ? woven + (at + (size_t)i) * channels : plane[i] + at) = rows[i];
+            *(block *)(to_interleaved ? interleaved + (at + (size_t)i) * channels : plane[i] + at) =
+                rows[i];
         }
     }
     return at;
 }
 
-TEMPLATE size_t move_pairs(unaligned_real *woven, void *const *planes, size_t offset, size_t frames,
-                           bool weave)
+TEMPLATE size_t move_pairs(unaligned_real *interleaved, void *const *planes, size_t offset,
+                           size_t frames, bool to_interleaved)
 {
     unaligned_real *left = (unaligned_real *)planes[0] + offset;
     unaligned_real *right = (unaligned_real *)planes[1] + offset;
     size_t at = 0;
     for (; at + LANES <= frames; at += LANES) {
-        vec a = load(weave ? left + at : woven + 2 * at);
-        vec b = load(weave ? right + at : woven + 2 * at + LANES);
-        if (weave) {
-            store(woven + 2 * at, SHUFFLE(a, b, INTERLEAVE_LOW));
-            store(woven + 2 * at + LANES, SHUFFLE(a, b, INTERLEAVE_HIGH));
+        vec a = load(to_interleaved ? left + at : interleaved + 2 * at);
+        vec b = load(to_interleaved ? right + at : interleaved + 2 * at + LANES);
+        if (to_interleaved) {
+            store(interleaved + 2 * at, SHUFFLE(a, b, INTERLEAVE_LOW));
+            store(interleaved + 2 * at + LANES, SHUFFLE(a, b, INTERLEAVE_HIGH));
         } else {
             store(left + at, SHUFFLE(a, b, EVEN_LANES));
             store(right + at, SHUFFLE(a, b, ODD_LANES));
@@ -303,26 +308,27 @@ TEMPLATE size_t move_pairs(unaligned_real *woven, void *const *planes, size_t of
     return at;
 }
 
-TEMPLATE void move_frames(unaligned_real *woven, void *const *planes, size_t offset,
-                          size_t channels, size_t frames, bool weave)
+TEMPLATE void move_frames(unaligned_real *interleaved, void *const *planes, size_t offset,
+                          size_t channels, size_t frames, bool to_interleaved)
 {
     size_t done = 0;
     if (channels == 2) {
-        done = move_pairs(woven, planes, offset, frames, weave);
+        done = move_pairs(interleaved, planes, offset, frames, to_interleaved);
     } else if (channels >= BLOCK_LANES) {
         for (size_t c = 0; c < channels; c += BLOCK_LANES) {
             size_t first = c + BLOCK_LANES <= channels ? c : channels - BLOCK_LANES;
-            done = move_squares(woven + first, channels, planes + first, offset, frames,
-                                BLOCK_LANES, weave);
+            done = move_squares(interleaved + first, channels, planes + first, offset, frames,
+                                BLOCK_LANES, to_interleaved);
         }
     } else if (channels == 3) {
-        done = move_squares(woven, channels, planes, offset, frames, BLOCK_LANES - 1, weave);
+        done = move_squares(interleaved, channels, planes, offset, frames, BLOCK_LANES - 1,
+                            to_interleaved);
     }
     for (size_t c = 0; c < channels; c++) {
         unaligned_real *plane = (unaligned_real *)planes[c] + offset;
         for (size_t at = done; at < frames; at++) {
-            unaligned_real *sample = woven + at * channels + c;
-            *(weave ? sample : plane + at) = *(weave ? plane + at : sample);
+            unaligned_real *sample = interleaved + at * channels + c;
+            *(to_interleaved ? sample : plane + at) = *(to_interleaved ? plane + at : sample);
         }
     }
 }

@@ -6,17 +6,17 @@ enum {
 };
 
 TEMPLATE void mix_step(unaligned_real *out, const unaligned_real *const *in, const vec *weights,
-                       int terms, bool adding, size_t at, size_t count)
+                       int terms, bool accumulate, size_t at, size_t count)
 {
     vec sum = load_partial(in[0] + at, count) * weights[0];
     UNROLLED_FOR (int t = 1; t < terms; t++) {
         sum += load_partial(in[t] + at, count) * weights[t];
     }
-    store_partial(out + at, adding ? sum + load_partial(out + at, count) : sum, count);
+    store_partial(out + at, accumulate ? sum + load_partial(out + at, count) : sum, count);
 }
 
-TEMPLATE void mix_some(unaligned_real *out, const void *const *planes, size_t offset,
-                       const onda_term *terms, int term_count, bool adding, size_t count)
+TEMPLATE void mix_terms(unaligned_real *out, const void *const *planes, size_t offset,
+                        const onda_term *terms, int term_count, bool accumulate, size_t count)
 {
     const unaligned_real *in[TERMS_AT_ONCE];
     vec weights[TERMS_AT_ONCE];
@@ -26,10 +26,10 @@ TEMPLATE void mix_some(unaligned_real *out, const void *const *planes, size_t of
     }
     size_t at = 0;
     for (; at + LANES <= count; at += LANES) {
-        mix_step(out, in, weights, term_count, adding, at, LANES);
+        mix_step(out, in, weights, term_count, accumulate, at, LANES);
     }
     if (at < count) {
-        mix_step(out, in, weights, term_count, adding, at, count - at);
+        mix_step(out, in, weights, term_count, accumulate, at, count - at);
     }
 }
 
@@ -42,16 +42,16 @@ static void mix(void *out, const void *const *planes, size_t offset, const onda_
     }
     size_t done = (term_count - 1) % TERMS_AT_ONCE + 1;
     if (done == 1) {
-        mix_some(out, planes, offset, terms, 1, false, count);
+        mix_terms(out, planes, offset, terms, 1, false, count);
     } else if (done == 2) {
-        mix_some(out, planes, offset, terms, 2, false, count);
+        mix_terms(out, planes, offset, terms, 2, false, count);
     } else if (done == 3) {
-        mix_some(out, planes, offset, terms, 3, false, count);
+        mix_terms(out, planes, offset, terms, 3, false, count);
     } else {
-        mix_some(out, planes, offset, terms, TERMS_AT_ONCE, false, count);
+        mix_terms(out, planes, offset, terms, TERMS_AT_ONCE, false, count);
     }
     for (; done < term_count; done += TERMS_AT_ONCE) {
-        mix_some(out, planes, offset, terms + done, TERMS_AT_ONCE, true, count);
+        mix_terms(out, planes, offset, terms + done, TERMS_AT_ONCE, true, count);
     }
 }
 
@@ -62,18 +62,19 @@ TEMPLATE real_bits bits_of(real value)
     return bits;
 }
 
-/* Magnitudes are in the same order as their bits, and a maximum of integers vectorises. */
+/* Floating-point magnitudes sort in the same order as their bit patterns, and an integer maximum
+ * vectorises. */
 static double peak(const void *in, size_t count)
 {
     const real_bits infinity = MAGNITUDE_MASK >> MANTISSA_BITS << MANTISSA_BITS;
-    real_bits greatest = 0;
+    real_bits max_bits = 0;
     for (size_t i = 0; i < count; i++) {
         real_bits bits = ((const real_bits *)in)[i] & MAGNITUDE_MASK;
         bits &= -(real_bits)(bits < infinity);
-        greatest = bits > greatest ? bits : greatest;
+        max_bits = bits > max_bits ? bits : max_bits;
     }
     real value = 0;
-    memcpy(&value, &greatest, sizeof value);
+    memcpy(&value, &max_bits, sizeof value);
     return (double)value;
 }
 
@@ -81,7 +82,7 @@ static size_t count_sane(const void *in, size_t count)
 {
     const real limit = (real)ONDA_SANE_LIMIT;
     real_bits limit_bits = bits_of(limit);
-    real_bits below = -1; /* Its sign survives only if every difference is negative. */
+    real_bits below = -1; /* This stays negative only if every difference is negative. */
     for (size_t i = 0; i < count; i++) {
         below &= (((const real_bits *)in)[i] & MAGNITUDE_MASK) - limit_bits;
     }
@@ -96,17 +97,18 @@ TEMPLATE void dither_with(unaligned_real *out, const unaligned_real *in, size_t 
                           onda_noise noise, uint32_t key, uint32_t first)
 {
     real step = 1 / (real)(INT64_C(1) << (bits - 1));
-    /* At this size a real has no bits below a step, so adding it and taking it away rounds. */
+    /* A real of this size has no bits below one step, so adding and subtracting it rounds to a
+     * step. */
     real rounder = (real)(INT64_C(3) << (MANTISSA_BITS - 1)) * step;
-    real top = 1 - step;
-    real bottom = -(top + step); /* Against a constant, GCC would not use the max instruction. */
+    real max = 1 - step;
+    real min = -(max + step); /* With a constant here, GCC avoids the max instruction. */
     uint32_t frame = first;
     for (size_t i = 0; i < count; i++, frame++) {
         real x = in[i];
         real y = x + (real)onda_noise_at(noise, key, frame) * (step / ONDA_NOISE_UNIT);
         y = (y + rounder) - rounder;
-        y = y < top ? y : top;
-        y = y > bottom ? y : bottom;
+        y = y < max ? y : max;
+        y = y > min ? y : min;
         out[i] = real_abs(x) <= 1 ? y : x;
     }
 }
@@ -123,24 +125,24 @@ static void dither(void *out, const void *in, size_t count, int bits, onda_noise
     }
 }
 
-/* Adding the rounder leaves the sample in a real's lowest bits. From four steps short of full
- * scale, the product that goes into `over` is at least 2, which sets the top bit of its exponent.
- */
+/* Adding `rounder` leaves the 16-bit sample in the lowest bits of the real. For a sample within
+ * four steps of full scale, the product that is ORed into `overflow` is at least 2, which sets the
+ * top bit of its exponent. */
 static bool dither_to_s16(void *restrict out, const void *restrict in, size_t count, uint32_t key,
                           uint32_t first)
 {
     const real steps = 32768;
     const real rounder = (real)(INT64_C(3) << (MANTISSA_BITS - 1));
-    real_bits over = 0;
+    real_bits overflow = 0;
     uint32_t frame = first;
     for (size_t i = 0; i < count; i++, frame++) {
         real x = ((const unaligned_real *)in)[i];
         real noise = (real)onda_noise_at(ONDA_NOISE_TRIANGULAR, key, frame);
-        over |= bits_of(x * (real)(2 + 0x1p-12));
+        overflow |= bits_of(x * (real)(2 + 0x1p-12));
         real y = x + noise * (1 / steps / ONDA_NOISE_UNIT);
         ((unaligned_16 *)out)[i] = (uint16_t)bits_of(y + rounder / steps);
     }
-    return (over & (MAGNITUDE_MASK / 2 + 1)) == 0;
+    return (overflow & (MAGNITUDE_MASK / 2 + 1)) == 0;
 }
 
 const onda_vector_kernels KERNEL_TABLE(vector) = {mix, peak, count_sane, dither, dither_to_s16};
