@@ -47,11 +47,13 @@ before_each_test() {
 @test "surround channels keep their places" {
     echo leak:vorbis_encode_setup_init >known-leaks # libvorbisenc 1.3.7 leaks a table for 5.1.
     tones=(sine 50 sine 60)
+    layouts=([3]=3.0 quad 5.0 5.1 6.1 7.1)
     for channels in 3 4 5 6 7 8; do
         tones+=(sine $((40 + 10 * channels)))
         sox -r 48k -c "$channels" -n -b 16 -t wavpcm in.wav synth 0.2 "${tones[@]}" vol 0.2
+        quiet_ffmpeg -i in.wav -af "channelmap=channel_layout=${layouts[channels]}" labelled.wav
         for file in out.ogg out.opus; do
-            LSAN_OPTIONS=suppressions=known-leaks onda in.wav "$file"
+            LSAN_OPTIONS=suppressions=known-leaks onda labelled.wav "$file"
             assert_decodes_as_ffmpeg "$file"
             sox -V1 -r 48k -c "$channels" onda.f32 decoded.wav
             assert_less "$(rms_difference_db in.wav decoded.wav)" -28

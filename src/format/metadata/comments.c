@@ -12,8 +12,7 @@
 
 static const char base64[] = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
 
-/* FLAC's picture block, which comments hold in base 64. */
-static void read_picture_block(onda_file *file, onda_cursor block)
+void onda_read_picture_block(onda_file *file, onda_cursor block)
 {
     onda_picture picture = {0};
     block.big_endian = true;
@@ -62,7 +61,7 @@ static void read_encoded_picture(onda_file *file, onda_cursor text, bool is_bare
     if (is_bare) {
         onda_store_picture(file, (onda_picture){block.bytes, block.size, "", "", ONDA_FRONT_COVER});
     } else {
-        read_picture_block(file, (onda_cursor){.bytes = block.bytes, .left = block.size});
+        onda_read_picture_block(file, (onda_cursor){.bytes = block.bytes, .left = block.size});
     }
     free(block.bytes);
 }
@@ -178,19 +177,6 @@ bool onda_is_loop_key(const char *key)
     return onda_same_word(key, "LOOPSTART") || onda_same_word(key, "LOOPLENGTH");
 }
 
-void onda_read_comment_list(onda_file *file, char *const *entries, const int *sizes, int count)
-{
-    onda_builder block = {0};
-    onda_put(&block, 0, 4);
-    onda_put(&block, (uint64_t)count, 4);
-    for (int i = 0; i < count; i++) {
-        put_counted(&block, entries[i], entries[i] ? (size_t)sizes[i] : 0);
-    }
-    file->store.failed |= block.failed;
-    onda_read_comments(file, (onda_cursor){.bytes = block.bytes, .left = block.size});
-    free(block.bytes);
-}
-
 typedef struct list {
     onda_builder *out;
     size_t count;
@@ -273,7 +259,9 @@ void onda_put_comments(onda_builder *out, const onda_file *file, bool with_pictu
         extend_entry(&entries, "=");
         extend_entry(&entries, onda_tags_value(file->tags, i));
     }
-    if (signal->layout && signal->layout != onda_layout_default(signal->channels)) {
+    /* A mask of 0 says that the channels are not for speakers (RFC 9639, section 8.6.2). */
+    if ((signal->layout || signal->channels > 2) &&
+        signal->layout != onda_layout_default(signal->channels)) {
         begin_entry(&entries, LAYOUT_KEY "0x%04llX", (unsigned long long)signal->layout);
     }
     for (size_t i = 0; !has_cues && i < metadata->cue_count; i++) {

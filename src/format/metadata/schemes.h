@@ -46,8 +46,8 @@ void onda_put_ape(onda_builder *out, const onda_file *file);
 /* Vorbis comments, from the vendor's name on. They hold pictures, cues and a loop too. */
 void onda_read_comments(onda_file *file, onda_cursor block);
 void onda_put_comments(onda_builder *out, const onda_file *file, bool with_pictures);
-/* The same, from the entries that a library has parted. */
-void onda_read_comment_list(onda_file *file, char *const *entries, const int *sizes, int count);
+/* FLAC's picture block, which comments hold in base 64. */
+void onda_read_picture_block(onda_file *file, onda_cursor block);
 bool onda_is_cue_key(const char *key);
 bool onda_is_loop_key(const char *key);
 

@@ -1,56 +1,60 @@
-/* Ogg files. One is a chain of links, each a whole stream with its own headers; chain.c finds them,
- * and gives each in turn to the decoder of its codec. */
+/* Ogg files. A file is a chain of links, each a set of logical streams with headers of their own.
+ *
+ *     pages -> packets -> link, with its timeline -> runs -> link_decoder -> reader
+ *
+ * The index measures the links of a file that can seek. codec.h says what a codec provides. */
 #ifndef ONDA_FORMAT_OGG_OGG_H
 #define ONDA_FORMAT_OGG_OGG_H
 
+#include "format/ogg/codec.h"
+#include "format/ogg/pages.h"
 #include "format/support/external_codec.h"
 
 #define ONDA_OGG_MAX_CHANNELS 255
-#define ONDA_OGG_FIXED_BYTES 27 /* Of a page's header, before the sizes of its segments. */
-#define ONDA_OGG_MAX_HEADER_BYTES (ONDA_OGG_FIXED_BYTES + 255)
+#define ONDA_OGG_MAX_STREAMS 32 /* Of one link. Any more are not told apart from stray pages. */
 
-typedef struct onda_ogg_page {
-    bool is_first; /* Of its stream. */
-    bool is_last;
-    int64_t granule; /* Negative if no packet ends on it. */
-    uint32_t serial;
-    size_t header_bytes;
-    size_t bytes; /* With the header. */
-} onda_ogg_page;
+/* Opus's channel mapping families. */
+enum {
+    ONDA_OPUS_FAMILY_STEREO = 0,
+    ONDA_OPUS_FAMILY_SURROUND = 1, /* The channels are speakers, in Vorbis's order. */
+    ONDA_OPUS_FAMILY_DISCRETE = 255,
+};
 
-bool onda_ogg_parse_page(onda_cursor at, onda_ogg_page *page);
+/* A kind of audio that Ogg can carry. */
+typedef struct onda_ogg_mapping {
+    const char *signature; /* The start of the stream's first packet. */
+    const onda_format *format;
+    const onda_ogg_codec *codec; /* NULL if the build has left it out. */
+} onda_ogg_mapping;
 
-/* What the pages of a FLAC stream say, up to the first on which audio ends. */
-typedef struct onda_ogg_flac_start {
-    int64_t frames;
-    int64_t pending_frames; /* Of a packet that has not ended. */
-    bool is_within_packet;
-    bool is_shifted; /* Its frames' numbers or its granules count from elsewhere than its start. */
-} onda_ogg_flac_start;
+/* The mapping of the stream that begins with this page; NULL if that is not audio. */
+const onda_ogg_mapping *onda_ogg_mapping_of(const onda_ogg_page *page);
 
-void onda_ogg_note_flac_page(onda_ogg_flac_start *start, onda_cursor at, const onda_ogg_page *page);
+/* A probe: whether these are the first pages of a link whose first audio stream has this format. */
+bool onda_ogg_holds(const onda_cursor *start, const onda_format *format);
 
-/* The format of the first audio stream among the first pages here, and its serial number; NULL if
- * there is none. */
-const onda_format *onda_ogg_codec(onda_cursor at, uint32_t *serial);
-/* A format that reads one link of that codec. */
-onda_format onda_ogg_link_format(const onda_format *codec);
-
-/* Where Onda has the channel that Vorbis and Opus have at `index`. */
+/* Onda's index of the channel that Vorbis and surround Opus have at `index`. */
 int onda_ogg_channel(int channels, int index);
-/* Keeps a layout that the comments gave. */
-void onda_ogg_set_signal(onda_file *file, double rate, int channels, int64_t frames);
-/* The same comments and length give the same number, so that runs can be repeated. */
+
+/* Whether a signal can be coded as surround sound. The encoders take one of 6 to 8 channels for the
+ * LFE and keep only its bass, so the layout must have its LFE in that place. */
+bool onda_ogg_is_surround(const onda_signal *signal);
+
+/* A serial number for a new stream. It depends only on the tags and the signal, so that the same
+ * command gives the same bytes. */
 int onda_ogg_serial(const onda_file *file);
 
 extern const onda_format onda_vorbis_format;
 extern const onda_format onda_opus_format;
+/* format/flac/ defines this one. */
 extern const onda_format onda_oga_format;
 
 extern const onda_format onda_ogg_decoder;
-extern const onda_format onda_vorbis_decoder;
 extern const onda_format onda_vorbis_encoder;
-extern const onda_format onda_opus_decoder;
 extern const onda_format onda_opus_encoder;
+
+/* The members of onda_format that every Ogg type has. */
+#define ONDA_OGG_FORMAT                                                                            \
+    .compresses = true, .may_follow_junk = true, .has_tags = true, .decoder = &onda_ogg_decoder
 
 #endif

@@ -1,130 +1,208 @@
-/* Reading one link of Opus through opusfile, which applies the header's gain. */
+/* Opus packets in Ogg (RFC 7845), decoded by libopus. */
 #include "format/metadata/schemes.h"
 #include "format/ogg/ogg.h"
 
-#include <opusfile.h>
-#include <string.h>
+#include <opus_multistream.h>
+#include <stdlib.h>
 
+/* clang-format off */
 #define EACH_FUNCTION(f)                                                                           \
-    f(op_open_callbacks) f(op_free) f(op_channel_count) f(op_tags) f(op_pcm_total)                 \
-        f(op_read_float) f(op_pcm_seek)
+    f(opus_decoder_create) f(opus_decoder_destroy) f(opus_decoder_ctl) f(opus_decode_float)        \
+    f(opus_multistream_decoder_create) f(opus_multistream_decoder_destroy)                         \
+    f(opus_multistream_decoder_ctl) f(opus_multistream_decode_float)
+/* clang-format on */
 
 enum {
     RATE = 48000,
-    MAX_CHANNELS = 8,
-    BLOCK_SAMPLES = 4096,
-    /* The decoder's state is right only after a while: this much brings it within rounding. */
-    SETTLING_FRAMES = RATE,
+    MAX_PACKET_FRAMES = 5760,
+    /* The decoder's state converges slowly. After the 80 ms that the RFC asks for, the error is
+     * still audible; docs/formats.md says what is left after this much. */
+    PRE_ROLL_FRAMES = RATE / 2,
+    SILENT_CHANNEL = 255, /* In a channel mapping. */
+    FAMILY_AMBISONICS = 2,
 };
 
-typedef struct decoder {
+typedef struct opus_setup {
     struct {
         EACH_FUNCTION(ONDA_MEMBER)
     } call;
-    OggOpusFile *handle;
-    float samples[BLOCK_SAMPLES];
-} decoder;
+    int gain; /* In 1/256 dB. */
+    int streams;
+    int coupled_streams;
+    int family;
+    uint8_t mapping[ONDA_OGG_MAX_CHANNELS]; /* The decoded channel for each of the file's. */
+} opus_setup;
 
-static int on_read(void *file, unsigned char *bytes, int count)
-{
-    return (int)onda_external_read(file, bytes, (size_t)count);
-}
+/* It has one of the two handles. */
+typedef struct opus_decoder {
+    const opus_setup *setup;
+    size_t channels;
+    OpusDecoder *plain;
+    OpusMSDecoder *multistream;
+} opus_decoder;
 
-static int on_seek(void *file, opus_int64 offset, int whence)
+static bool read_mapping(opus_setup *own, onda_cursor *in, int channels)
 {
-    return onda_external_seek(file, offset, whence) < 0 ? -1 : 0;
-}
-
-static opus_int64 on_tell(void *file)
-{
-    return onda_external_tell(file);
-}
-
-/* Any old handle stays if it fails. */
-static onda_status open_handle(onda_file *file, onda_error *error)
-{
-    decoder *d = file->state;
-    OpusFileCallbacks callbacks = {on_read, on_seek, on_tell, NULL};
-    onda_external_seek(file, 0, SEEK_SET);
-    OggOpusFile *fresh = d->call.op_open_callbacks(file, &callbacks, NULL, 0, NULL);
-    if (fresh) {
-        d->call.op_free(d->handle);
-        d->handle = fresh;
+    bool has_table = own->family != ONDA_OPUS_FAMILY_STEREO;
+    own->streams = has_table ? (int)onda_get(in, 1) : 1;
+    own->coupled_streams = has_table ? (int)onda_get(in, 1) : channels - 1;
+    int decoded = own->streams + own->coupled_streams;
+    bool is_valid = channels > 0 && own->streams > 0 && own->coupled_streams <= own->streams &&
+                    decoded <= ONDA_OGG_MAX_CHANNELS;
+    for (int i = 0; i < channels; i++) {
+        own->mapping[i] = (uint8_t)(has_table ? (int)onda_get(in, 1) : i);
+        is_valid &= own->mapping[i] < decoded || own->mapping[i] == SILENT_CHANNEL;
     }
-    return onda_external_check(file, fresh && d->call.op_channel_count(fresh, 0) <= MAX_CHANNELS,
-                               "opusfile", error);
+    return is_valid && !in->overrun;
 }
 
-static onda_status start_reading(onda_file *file, onda_error *error)
+static onda_status read_identification(onda_ogg_setup *setup, onda_file *file, onda_cursor in,
+                                       onda_error *error)
 {
-    decoder *d = file->state;
-    onda_module module = {"libopusfile0", ONDA_LIST("libopusfile.so.0", ),
-                          ONDA_LIST(EACH_FUNCTION(ONDA_SYMBOL))};
-    ONDA_TRY(onda_module_load(&module, &d->call, file->info.name, error));
-    ONDA_TRY(open_handle(file, error));
-    const OpusTags *tags = d->call.op_tags(d->handle, 0);
-    onda_read_comment_list(file, tags->user_comments, tags->comment_lengths, tags->comments);
-    onda_ogg_set_signal(file, RATE, d->call.op_channel_count(d->handle, 0),
-                        d->call.op_pcm_total(d->handle, -1));
+    opus_setup *own = setup->state;
+    onda_take(&in, 8); /* The signature. */
+    uint64_t major_version = onda_get(&in, 1) >> 4;
+    int channels = (int)onda_get(&in, 1);
+    setup->pre_skip = (int64_t)onda_get(&in, 2);
+    onda_take(&in, 4); /* The rate of the encoder's input. */
+    own->gain = (int16_t)onda_get(&in, 2);
+    own->family = (int)onda_get(&in, 1);
+    if (major_version != 0 ||
+        (own->family > FAMILY_AMBISONICS && own->family != ONDA_OPUS_FAMILY_DISCRETE)) {
+        return onda_fail_file(error, ONDA_ERROR_DATA, file, "%s",
+                              "its Opus version or channel mapping family is unknown");
+    }
+    if (!read_mapping(own, &in, channels)) {
+        return onda_fail_file(error, ONDA_ERROR_DATA, file, "%s", "its Opus header is damaged");
+    }
+    onda_layout layout =
+        own->family <= ONDA_OPUS_FAMILY_SURROUND ? onda_layout_default(channels) : 0;
+    file->info.signal = (onda_signal){.rate = RATE, .channels = channels, .layout = layout};
     file->info.encoding = (onda_encoding)ONDA_ENCODING(OPUS, 0);
-    return onda_file_begin_decoding(file, error);
+    setup->format = ONDA_F32;
+    setup->pre_roll = PRE_ROLL_FRAMES;
+    setup->is_ready = true;
+    onda_module module = {"libopus0", ONDA_LIST("libopus.so.0", ),
+                          ONDA_LIST(EACH_FUNCTION(ONDA_SYMBOL))};
+    return onda_module_load(&module, &own->call, file->info.name, error);
 }
 
-static void reorder(float *samples, int channels, int frames)
+static onda_status read_header(onda_ogg_setup *setup, onda_file *file, onda_cursor packet,
+                               bool *is_header, onda_error *error)
 {
-    for (int frame = 0; channels > 2 && frame < frames; frame++, samples += channels) {
-        float given[MAX_CHANNELS];
-        memcpy(given, samples, (size_t)channels * sizeof *given);
-        for (int i = 0; i < channels; i++) {
-            samples[onda_ogg_channel(channels, i)] = given[i];
-        }
+    if (setup->header_count == 0) {
+        *is_header = true;
+        return read_identification(setup, file, packet, error);
     }
-}
-
-static onda_status read_frames(onda_file *file, size_t wanted, onda_block *block, onda_error *error)
-{
-    decoder *d = file->state;
-    int channels = file->info.signal.channels;
-    int count = OP_HOLE;
-    (void)wanted;
-    while (count == OP_HOLE || count == OP_EBADPACKET) {
-        count = d->call.op_read_float(d->handle, d->samples, BLOCK_SAMPLES, NULL);
-        ONDA_TRY(onda_fail_as(error, &file->failure));
-        if (count < 0) {
-            onda_report_damage_after(file, "is damaged", file->position);
-        }
-    }
-    /* Other channels mean that damage has hidden the start of another link. */
-    if (count > 0 && d->call.op_channel_count(d->handle, -1) == channels) {
-        reorder(d->samples, channels, count);
-        *block = (onda_block){ONDA_F32, d->samples, 0, (size_t)count};
+    *is_header = setup->header_count == 1 && onda_has_magic(&packet, 0, "OpusTags", 8);
+    if (*is_header) {
+        onda_take(&packet, 8);
+        onda_read_comments(file, packet);
     }
     return ONDA_OK;
 }
 
-/* Seeking to the start would keep the state that the decoder has now, so that opens it anew. */
-static onda_status seek(onda_file *file, int64_t frame, onda_error *error)
+/* RFC 6716, section 3.1: the first byte gives the length of the packet's frames, and their number.
+ * NOLINTNEXTLINE(readability-non-const-parameter): the codec's table fixes the type. */
+static int count_frames(const onda_ogg_setup *setup, onda_cursor packet, int *previous)
 {
-    decoder *d = file->state;
-    int64_t length = file->info.signal.frames;
-    frame = (frame < length ? frame : length) - SETTLING_FRAMES;
-    bool found = frame > 0 && d->call.op_pcm_seek(d->handle, frame) == 0;
-    file->position = found ? frame : 0;
-    return found ? onda_fail_as(error, &file->failure) : open_handle(file, error);
+    static const uint16_t lengths[32] = {
+        480, 960, 1920, 2880, 480, 960, 1920, 2880, 480, 960, 1920, 2880, /* SILK. */
+        480, 960, 480,  960,                                              /* Hybrid. */
+        120, 240, 480,  960,  120, 240, 480,  960,  120, 240, 480,  960,  120, 240, 480, 960};
+    (void)setup;
+    (void)previous;
+    if (packet.left == 0) {
+        return ONDA_OGG_NOT_AUDIO;
+    }
+    int code = packet.bytes[0] & 3;
+    int count = code == 0 ? 1 : 2;
+    if (code == 3) {
+        count = packet.left > 1 ? packet.bytes[1] & 0x3f : 0;
+    }
+    int frames = count * lengths[packet.bytes[0] >> 3];
+    return frames > 0 && frames <= MAX_PACKET_FRAMES ? frames : ONDA_OGG_INVALID;
 }
 
-static void stop(onda_file *file)
+static void control(const opus_decoder *self, int request, opus_int32 value)
 {
-    decoder *d = file->state;
-    if (d->handle) {
-        d->call.op_free(d->handle);
+    if (self->plain) {
+        self->setup->call.opus_decoder_ctl(self->plain, request, value);
+    } else {
+        self->setup->call.opus_multistream_decoder_ctl(self->multistream, request, value);
     }
 }
 
-const onda_format onda_opus_decoder = {
-    .state_size = sizeof(decoder),
-    .start_reading = start_reading,
-    .read = read_frames,
-    .seek = seek,
-    .stop = stop,
+/* The multistream decoder of libopus 1.3 runs CPUID for every packet, which in a virtual machine
+ * takes as long as decoding. So one stream in its own order goes to the plain decoder. */
+static onda_status create_decoder(const onda_ogg_setup *setup, void **decoder, onda_error *error)
+{
+    const opus_setup *own = setup->state;
+    int channels = setup->channels;
+    opus_decoder *self = *decoder = calloc(1, sizeof *self);
+    if (!self) {
+        return onda_fail_memory(error);
+    }
+    *self = (opus_decoder){.setup = own, .channels = (size_t)channels};
+    uint8_t mapping[ONDA_OGG_MAX_CHANNELS];
+    bool has_vorbis_order = own->family == ONDA_OPUS_FAMILY_SURROUND;
+    bool is_plain = own->streams == 1 && channels == 1 + own->coupled_streams;
+    for (int i = 0; i < channels; i++) {
+        mapping[has_vorbis_order ? onda_ogg_channel(channels, i) : i] = own->mapping[i];
+        is_plain &= own->mapping[i] == i;
+    }
+    if (is_plain) {
+        self->plain = own->call.opus_decoder_create(RATE, channels, NULL);
+    } else {
+        self->multistream = own->call.opus_multistream_decoder_create(
+            RATE, channels, own->streams, own->coupled_streams, mapping, NULL);
+    }
+    if (!self->plain && !self->multistream) {
+        return onda_fail_memory(error);
+    }
+    control(self, OPUS_SET_GAIN_REQUEST, own->gain);
+    return ONDA_OK;
+}
+
+static void free_decoder(void *decoder)
+{
+    opus_decoder *self = decoder;
+    if (self->plain) {
+        self->setup->call.opus_decoder_destroy(self->plain);
+    }
+    if (self->multistream) {
+        self->setup->call.opus_multistream_decoder_destroy(self->multistream);
+    }
+    free(self);
+}
+
+static void reset(void *decoder)
+{
+    control(decoder, OPUS_RESET_STATE, 0);
+}
+
+static void decode(void *decoder, onda_ogg_packet *packets, size_t count, void *audio)
+{
+    const opus_decoder *self = decoder;
+    for (onda_ogg_packet *packet = packets; packet < packets + count; packet++) {
+        float *out = (float *)audio + packet->offset * self->channels;
+        opus_int32 size = (opus_int32)packet->size;
+        int frames = (int)packet->frames;
+        int got = self->plain ? self->setup->call.opus_decode_float(self->plain, packet->bytes,
+                                                                    size, out, frames, 0)
+                              : self->setup->call.opus_multistream_decode_float(
+                                    self->multistream, packet->bytes, size, out, frames, 0);
+        packet->is_bad = got != frames;
+    }
+}
+
+const onda_ogg_codec onda_ogg_opus_codec = {
+    .state_size = sizeof(opus_setup),
+    .is_trimmed = true,
+    .read_header = read_header,
+    .count_frames = count_frames,
+    .create_decoder = create_decoder,
+    .free_decoder = free_decoder,
+    .reset = reset,
+    .decode = decode,
 };

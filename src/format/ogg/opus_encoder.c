@@ -12,8 +12,7 @@
             f(ope_encoder_drain) f(ope_encoder_destroy)
 
 enum {
-    MAX_CHANNELS = 8,
-    BLOCK_FRAMES = 960,
+    BLOCK_SAMPLES = 8 * 960,
     MIN_KBPS = 6,
     MAX_KBPS = 256, /* For each channel. */
 };
@@ -24,10 +23,10 @@ typedef struct encoder {
     } call;
     OggOpusComments *comments;
     OggOpusEnc *handle;
-    float samples[MAX_CHANNELS * BLOCK_FRAMES];
+    float samples[BLOCK_SAMPLES];
 } encoder;
 
-/* A failure is kept in the file, and the library is spared it. */
+/* The library is always told of success. A failure is kept in the file, and reported from there. */
 static int on_write(void *file, const unsigned char *bytes, opus_int32 count)
 {
     onda_external_write(file, bytes, (size_t)count);
@@ -62,10 +61,10 @@ static onda_status check_request(const onda_file *file, onda_error *error)
 {
     const onda_signal *signal = &file->info.signal;
     const double *kbps = file->compression;
-    if (signal->channels > MAX_CHANNELS || signal->rate < 1000 || signal->rate > 768000) {
+    if (signal->channels > ONDA_OGG_MAX_CHANNELS || signal->rate < 1000 || signal->rate > 768000) {
         return onda_fail_file(error, ONDA_ERROR_UNSUPPORTED, file,
                               "Opus takes up to %d channels at 1 to 768 kHz, not %d at %g Hz",
-                              MAX_CHANNELS, signal->channels, signal->rate);
+                              ONDA_OGG_MAX_CHANNELS, signal->channels, signal->rate);
     }
     if (kbps && !(*kbps >= MIN_KBPS && *kbps <= MAX_KBPS * signal->channels)) {
         return onda_fail_file(error, ONDA_ERROR_ARGUMENT, file,
@@ -73,6 +72,14 @@ static onda_status check_request(const onda_file *file, onda_error *error)
                               MAX_KBPS * signal->channels, *kbps);
     }
     return ONDA_OK;
+}
+
+static int family_of(const onda_signal *signal)
+{
+    if (signal->channels <= 2) {
+        return ONDA_OPUS_FAMILY_STEREO;
+    }
+    return onda_ogg_is_surround(signal) ? ONDA_OPUS_FAMILY_SURROUND : ONDA_OPUS_FAMILY_DISCRETE;
 }
 
 static onda_status start_writing(onda_file *file, onda_error *error)
@@ -90,7 +97,7 @@ static onda_status start_writing(onda_file *file, onda_error *error)
     }
     OpusEncCallbacks callbacks = {on_write, on_close};
     e->handle = e->call.ope_encoder_create_callbacks(&callbacks, file, e->comments, rate, channels,
-                                                     channels > 2, NULL);
+                                                     family_of(&file->info.signal), NULL);
     bool ready = e->handle && e->call.ope_encoder_ctl(e->handle, OPE_SET_SERIALNO_REQUEST,
                                                       (opus_int32)onda_ogg_serial(file)) == OPE_OK;
     if (ready && file->compression) {
@@ -105,11 +112,13 @@ static onda_status write_frames(onda_file *file, const double *const *planes, si
 {
     encoder *e = file->state;
     int channels = file->info.signal.channels;
+    bool has_vorbis_order = onda_ogg_is_surround(&file->info.signal);
     for (size_t done = 0, count = 0; done < frames; done += count) {
-        count = onda_min(frames - done, BLOCK_FRAMES);
+        count = onda_min(frames - done, BLOCK_SAMPLES / (size_t)channels);
         for (int i = 0; i < channels; i++) {
-            onda_external_floats(file, e->samples + i, (size_t)channels,
-                                 planes[onda_ogg_channel(channels, i)] + done, count);
+            onda_external_floats(
+                file, e->samples + i, (size_t)channels,
+                planes[has_vorbis_order ? onda_ogg_channel(channels, i) : i] + done, count);
         }
         int result = e->call.ope_encoder_write_float(e->handle, e->samples, (int)count);
         ONDA_TRY(onda_external_check(file, result == OPE_OK, "libopusenc", error));
@@ -117,7 +126,8 @@ static onda_status write_frames(onda_file *file, const double *const *planes, si
     return ONDA_OK;
 }
 
-/* By itself the library looks two seconds ahead, and gathers one more on a page. */
+/* By default the library looks two seconds ahead, and holds another second for each page.
+ * A recording shortens both delays. */
 static onda_status checkpoint(onda_file *file, onda_error *error)
 {
     const opus_int32 fifth_of_a_second = 9600;

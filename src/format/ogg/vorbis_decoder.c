@@ -1,122 +1,219 @@
-/* Reading one link of Vorbis through libvorbisfile. */
+/* Vorbis packets in Ogg, decoded by libvorbis. */
+#include "base/planes.h"
 #include "format/metadata/schemes.h"
 #include "format/ogg/ogg.h"
 
-#include <errno.h>
+#include <stdlib.h>
+#include <string.h>
+#include <vorbis/codec.h>
 
-#define OV_EXCLUDE_STATIC_CALLBACKS
-#include <vorbis/vorbisfile.h>
-
+/* clang-format off */
 #define EACH_FUNCTION(f)                                                                           \
-    f(ov_open_callbacks) f(ov_clear) f(ov_info) f(ov_comment) f(ov_pcm_total) f(ov_read_float)     \
-        f(ov_pcm_seek) f(ov_raw_seek) f(ov_pcm_tell)
+    f(vorbis_info_init) f(vorbis_info_clear) f(vorbis_info_blocksize) f(vorbis_packet_blocksize)   \
+    f(vorbis_synthesis_headerin) f(vorbis_synthesis_init) f(vorbis_dsp_clear)                      \
+    f(vorbis_block_init) f(vorbis_block_clear) f(vorbis_synthesis_restart) f(vorbis_synthesis)     \
+    f(vorbis_synthesis_blockin) f(vorbis_synthesis_pcmout) f(vorbis_synthesis_read)
+/* clang-format on */
 
-typedef struct decoder {
+enum {
+    SIGNATURE_BYTES = 7
+};
+
+typedef struct vorbis_setup {
     struct {
         EACH_FUNCTION(ONDA_MEMBER)
     } call;
-    OggVorbis_File handle;
-    bool is_open;
-    const float *ordered[ONDA_OGG_MAX_CHANNELS]; /* The planes of the last block. */
-} decoder;
+    vorbis_info info; /* Decoders only read it, once the first of them has been created. */
+    bool is_loaded;
+    bool has_vorbis_order;
+    /* The block size for each first byte of a packet, which holds the mode; 0 if it is invalid. */
+    uint16_t block_frames[256];
+} vorbis_setup;
 
-/* The library takes no bytes with errno set for a failure. */
-static size_t on_read(void *bytes, size_t size, size_t count, void *file)
+typedef struct vorbis_decoder {
+    vorbis_setup *setup;
+    vorbis_dsp_state state;
+    vorbis_block block;
+    int64_t packet_number;
+} vorbis_decoder;
+
+/* With no granule position, the library trims nothing. */
+static ogg_packet packet_of(const uint8_t *bytes, size_t size, int64_t number)
 {
-    int64_t got = onda_external_read(file, bytes, size * count);
-    errno = got < 0 ? EIO : 0;
-    return got < 0 ? 0 : (size_t)got / size;
+    return (ogg_packet){.packet = (unsigned char *)bytes,
+                        .bytes = (long)size,
+                        .b_o_s = number == 0,
+                        .granulepos = -1,
+                        .packetno = number};
 }
 
-static int on_seek(void *file, ogg_int64_t offset, int whence)
+/* The library is not given the comments, but it must see a vendor before it takes the codebooks. */
+static onda_status pass_header(onda_ogg_setup *setup, const onda_file *file, onda_cursor header,
+                               onda_error *error)
 {
-    return onda_external_seek(file, offset, whence) < 0 ? -1 : 0;
-}
-
-static long on_tell(void *file)
-{
-    return (long)onda_external_tell(file);
-}
-
-/* Where all the audio is on one page, behind another stream's, the library lands after it. */
-static void settle_at_start(decoder *d)
-{
-    if (d->call.ov_pcm_tell(&d->handle) > 0 && d->call.ov_pcm_seek(&d->handle, 0) != 0) {
-        d->call.ov_raw_seek(&d->handle, 0);
-    }
-}
-
-static onda_status start_reading(onda_file *file, onda_error *error)
-{
-    decoder *d = file->state;
-    onda_module module = {"libvorbisfile3", ONDA_LIST("libvorbisfile.so.3", ),
-                          ONDA_LIST(EACH_FUNCTION(ONDA_SYMBOL))};
-    ONDA_TRY(onda_module_load(&module, &d->call, file->info.name, error));
-    ov_callbacks callbacks = {on_read, on_seek, NULL, on_tell};
-    d->is_open = d->call.ov_open_callbacks(file, &d->handle, NULL, 0, callbacks) == 0;
-    ONDA_TRY(onda_external_check(file, d->is_open, "libvorbisfile", error));
-    if (file->stream->seekable) {
-        settle_at_start(d);
-    }
-    const vorbis_info *info = d->call.ov_info(&d->handle, 0);
-    const vorbis_comment *comments = d->call.ov_comment(&d->handle, 0);
-    onda_read_comment_list(file, comments->user_comments, comments->comment_lengths,
-                           comments->comments);
-    onda_ogg_set_signal(file, (double)info->rate, info->channels,
-                        d->call.ov_pcm_total(&d->handle, -1));
-    file->info.encoding = (onda_encoding)ONDA_ENCODING(VORBIS, 0);
-    return onda_file_begin_decoding(file, error);
-}
-
-static onda_status read_frames(onda_file *file, size_t wanted, onda_block *block, onda_error *error)
-{
-    decoder *d = file->state;
-    int channels = file->info.signal.channels;
-    float **held = NULL;
-    long count = OV_HOLE;
-    while (count == OV_HOLE) {
-        count = d->call.ov_read_float(&d->handle, &held, (int)onda_min(wanted, INT16_MAX), NULL);
-        ONDA_TRY(onda_fail_as(error, &file->failure));
-        if (count < 0) {
-            onda_report_damage_after(file, "is damaged", file->position);
-        }
-    }
-    /* Other channels mean that damage has hidden the start of another link. */
-    if (count > 0 && d->call.ov_info(&d->handle, -1)->channels == channels) {
-        for (int i = 0; i < channels; i++) {
-            d->ordered[onda_ogg_channel(channels, i)] = held[i];
-        }
-        *block = (onda_block){ONDA_F32 | ONDA_PLANAR, d->ordered, 0, (size_t)count};
+    vorbis_setup *own = setup->state;
+    ogg_packet packet = packet_of(header.bytes, header.left, (int64_t)setup->header_count);
+    vorbis_comment comments = {.vendor = (char[]){""}};
+    if (own->call.vorbis_synthesis_headerin(&own->info, &comments, &packet) != 0) {
+        return onda_fail_file(error, ONDA_ERROR_DATA, file, "%s", "its Vorbis headers are damaged");
     }
     return ONDA_OK;
 }
 
-static onda_status seek(onda_file *file, int64_t frame, onda_error *error)
+static onda_status read_identification(onda_ogg_setup *setup, onda_file *file, onda_cursor header,
+                                       onda_error *error)
 {
-    decoder *d = file->state;
-    int64_t length = file->info.signal.frames;
-    frame = frame < length ? frame : length - 1;
-    bool found = frame > 0 && d->call.ov_pcm_seek(&d->handle, frame) == 0;
-    file->position = found ? frame : 0;
-    bool is_placed = found || d->call.ov_raw_seek(&d->handle, 0) == 0;
-    if (is_placed && !found) {
-        settle_at_start(d);
+    vorbis_setup *own = setup->state;
+    onda_module module = {"libvorbis0a", ONDA_LIST("libvorbis.so.0", ),
+                          ONDA_LIST(EACH_FUNCTION(ONDA_SYMBOL))};
+    ONDA_TRY(onda_module_load(&module, &own->call, file->info.name, error));
+    own->is_loaded = true;
+    own->call.vorbis_info_init(&own->info);
+    if (!own->info.codec_setup) {
+        return onda_fail_memory(error);
     }
-    return onda_external_check(file, is_placed, "libvorbisfile", error);
+    ONDA_TRY(pass_header(setup, file, header, error));
+    file->info.signal = (onda_signal){.rate = (double)own->info.rate,
+                                      .channels = own->info.channels,
+                                      .layout = onda_layout_default(own->info.channels)};
+    file->info.encoding = (onda_encoding)ONDA_ENCODING(VORBIS, 0);
+    return ONDA_OK;
 }
 
-static void stop(onda_file *file)
+static onda_status read_codebooks(onda_ogg_setup *setup, const onda_file *file, onda_cursor header,
+                                  onda_error *error)
 {
-    decoder *d = file->state;
-    if (d->is_open) {
-        d->call.ov_clear(&d->handle);
+    vorbis_setup *own = setup->state;
+    ONDA_TRY(pass_header(setup, file, header, error));
+    /* An audio packet begins with a 0 bit, and at most six bits of mode. */
+    for (size_t first = 0; first < ONDA_COUNT(own->block_frames); first += 2) {
+        ogg_packet packet = packet_of(&(uint8_t){(uint8_t)first}, 1, 1);
+        long frames = own->call.vorbis_packet_blocksize(&own->info, &packet);
+        own->block_frames[first] = (uint16_t)(frames > 0 ? frames : 0);
+    }
+    /* Comments that give a channel mask of 0 mark channels that are not for speakers. */
+    own->has_vorbis_order = file->info.signal.layout != 0;
+    setup->format = ONDA_F32 | ONDA_PLANAR;
+    /* This is the longest packet. Muxers that guess the packets' lengths are out by less. */
+    setup->pre_roll = setup->granule_tolerance = own->call.vorbis_info_blocksize(&own->info, 1) / 2;
+    setup->is_ready = true;
+    return ONDA_OK;
+}
+
+static onda_status read_header(onda_ogg_setup *setup, onda_file *file, onda_cursor packet,
+                               bool *is_header, onda_error *error)
+{
+    bool is_comments = onda_has_magic(&packet, 0, "\3vorbis", SIGNATURE_BYTES);
+    bool is_codebooks = onda_has_magic(&packet, 0, "\5vorbis", SIGNATURE_BYTES);
+    *is_header = !setup->is_ready;
+    if (setup->header_count == 0) {
+        return read_identification(setup, file, packet, error);
+    }
+    if (*is_header && is_comments) {
+        onda_take(&packet, SIGNATURE_BYTES);
+        onda_read_comments(file, packet);
+    } else if (*is_header && is_codebooks) {
+        if (setup->header_count == 1) {
+            onda_report_damage(file, 0, "%s", "its comments are damaged, and are left out");
+        }
+        return read_codebooks(setup, file, packet, error);
+    }
+    return ONDA_OK;
+}
+
+static void release(onda_ogg_setup *setup)
+{
+    vorbis_setup *own = setup->state;
+    if (own->is_loaded) {
+        own->call.vorbis_info_clear(&own->info);
     }
 }
 
-const onda_format onda_vorbis_decoder = {
-    .state_size = sizeof(decoder),
-    .start_reading = start_reading,
-    .read = read_frames,
-    .seek = seek,
-    .stop = stop,
+/* A packet completes the audio from the centre of the block before it to the centre of its own. */
+static int count_frames(const onda_ogg_setup *setup, onda_cursor packet, int *previous)
+{
+    const vorbis_setup *own = setup->state;
+    int block_frames = packet.left > 0 ? own->block_frames[packet.bytes[0]] : 0;
+    if (block_frames == 0) {
+        bool is_harmless = packet.left == 0 || onda_has_magic(&packet, 1, "vorbis", 6);
+        return is_harmless ? ONDA_OGG_NOT_AUDIO : ONDA_OGG_INVALID;
+    }
+    int frames = *previous > 0 ? (*previous + block_frames) / 4 : 0;
+    *previous = block_frames;
+    return frames;
+}
+
+static onda_status create_decoder(const onda_ogg_setup *setup, void **decoder, onda_error *error)
+{
+    vorbis_setup *own = setup->state;
+    vorbis_decoder *self = *decoder = calloc(1, sizeof *self);
+    if (!self) {
+        return onda_fail_memory(error);
+    }
+    self->setup = own;
+    if (own->call.vorbis_synthesis_init(&self->state, &own->info) != 0 ||
+        own->call.vorbis_block_init(&self->state, &self->block) != 0) {
+        return onda_fail(error, ONDA_ERROR_DATA, "its Vorbis codebooks are damaged");
+    }
+    return ONDA_OK;
+}
+
+static void free_decoder(void *decoder)
+{
+    vorbis_decoder *self = decoder;
+    self->setup->call.vorbis_block_clear(&self->block);
+    self->setup->call.vorbis_dsp_clear(&self->state);
+    free(self);
+}
+
+static void reset(void *decoder)
+{
+    vorbis_decoder *self = decoder;
+    self->setup->call.vorbis_synthesis_restart(&self->state);
+}
+
+static void decode_packet(vorbis_decoder *self, onda_ogg_packet *packet, float **planes)
+{
+    const vorbis_setup *own = self->setup;
+    int channels = own->info.channels;
+    ogg_packet given = packet_of(packet->bytes, packet->size, ++self->packet_number);
+    packet->is_bad = own->call.vorbis_synthesis(&self->block, &given) != 0 ||
+                     own->call.vorbis_synthesis_blockin(&self->state, &self->block) != 0;
+    if (packet->is_bad) {
+        reset(self);
+        return;
+    }
+    float **decoded = NULL;
+    int frames = own->call.vorbis_synthesis_pcmout(&self->state, &decoded);
+    /* The first packet after a reset gives no frames, whatever its length in the stream. */
+    if (frames == 0 || (size_t)frames != packet->frames) {
+        onda_planes_clear((void **)planes, packet->offset, channels, packet->frames, sizeof(float));
+    } else {
+        for (int i = 0; i < channels; i++) {
+            float *plane = planes[own->has_vorbis_order ? onda_ogg_channel(channels, i) : i];
+            memcpy(plane + packet->offset, decoded[i], packet->frames * sizeof(float));
+        }
+    }
+    own->call.vorbis_synthesis_read(&self->state, frames);
+}
+
+static void decode(void *decoder, onda_ogg_packet *packets, size_t count, void *audio)
+{
+    for (size_t i = 0; i < count; i++) {
+        decode_packet(decoder, &packets[i], audio);
+    }
+}
+
+const onda_ogg_codec onda_ogg_vorbis_codec = {
+    .state_size = sizeof(vorbis_setup),
+    .is_trimmed = true,
+    .overlaps = true,
+    .is_parallel = true,
+    .read_header = read_header,
+    .release = release,
+    .count_frames = count_frames,
+    .create_decoder = create_decoder,
+    .free_decoder = free_decoder,
+    .reset = reset,
+    .decode = decode,
 };

@@ -5,15 +5,18 @@
 #include <stdlib.h>
 #include <vorbis/vorbisenc.h>
 
+/* clang-format off */
 #define EACH_FUNCTION(f)                                                                           \
-    f(vorbis_info_init) f(vorbis_info_clear) f(vorbis_encode_init_vbr) f(vorbis_analysis_init)     \
-        f(vorbis_dsp_clear) f(vorbis_block_init) f(vorbis_block_clear)                             \
-            f(vorbis_analysis_headerout) f(vorbis_analysis_buffer) f(vorbis_analysis_wrote)        \
-                f(vorbis_analysis_blockout) f(vorbis_analysis) f(vorbis_bitrate_addblock)          \
-                    f(vorbis_bitrate_flushpacket) f(ogg_stream_init) f(ogg_stream_clear)           \
-                        f(ogg_stream_packetin) f(ogg_stream_pageout) f(ogg_stream_flush)
+    f(vorbis_info_init) f(vorbis_info_clear) f(vorbis_encode_setup_vbr) f(vorbis_encode_ctl)       \
+    f(vorbis_encode_setup_init) f(vorbis_analysis_init) f(vorbis_dsp_clear) f(vorbis_block_init)   \
+    f(vorbis_block_clear) f(vorbis_analysis_headerout) f(vorbis_analysis_buffer)                   \
+    f(vorbis_analysis_wrote) f(vorbis_analysis_blockout) f(vorbis_analysis)                        \
+    f(vorbis_bitrate_addblock) f(vorbis_bitrate_flushpacket) f(ogg_stream_init)                    \
+    f(ogg_stream_clear) f(ogg_stream_packetin) f(ogg_stream_pageout) f(ogg_stream_flush)
+/* clang-format on */
 
-/* How the library extends the start depends on how much it has, so it is given whole blocks. */
+/* The library extrapolates before the start from whatever audio it has. It is given blocks of one
+ * size, so that the output does not depend on how the caller divides the audio. */
 enum {
     BLOCK_FRAMES = 1024
 };
@@ -27,7 +30,7 @@ typedef struct encoder {
     vorbis_dsp_state state;
     vorbis_block block;
     ogg_stream_state pages;
-    float **samples; /* The library's. */
+    float **samples; /* The library's input buffer, of which `filled` frames are in use. */
     size_t filled;
     int64_t audio_packets;
 } encoder;
@@ -63,6 +66,21 @@ static onda_status put_headers(onda_file *file, onda_error *error)
     return made ? put_pages(file, true, error) : onda_fail_memory(error);
 }
 
+/* The library codes any six channels as 5.1, unless it is told not to couple them. */
+static bool set_up_encoder(onda_file *file, double quality)
+{
+    encoder *e = file->state;
+    const onda_signal *signal = &file->info.signal;
+    bool is_discrete = signal->channels > 2 && !onda_ogg_is_surround(signal);
+    return signal->channels <= ONDA_OGG_MAX_CHANNELS &&
+           e->call.vorbis_encode_setup_vbr(&e->info, signal->channels,
+                                           (long)onda_file_whole_rate(file),
+                                           (float)(quality / 10)) == 0 &&
+           (!is_discrete ||
+            e->call.vorbis_encode_ctl(&e->info, OV_ECTL_COUPLING_SET, &(int){0}) == 0) &&
+           e->call.vorbis_encode_setup_init(&e->info) == 0;
+}
+
 static onda_status start_writing(onda_file *file, onda_error *error)
 {
     encoder *e = file->state;
@@ -77,9 +95,7 @@ static onda_status start_writing(onda_file *file, onda_error *error)
     ONDA_TRY(onda_module_load(&module, &e->call, file->info.name, error));
     e->is_loaded = true;
     e->call.vorbis_info_init(&e->info);
-    if (channels > ONDA_OGG_MAX_CHANNELS ||
-        e->call.vorbis_encode_init_vbr(&e->info, channels, (long)onda_file_whole_rate(file),
-                                       (float)(quality / 10)) != 0) {
+    if (!set_up_encoder(file, quality)) {
         return onda_fail_file(error, ONDA_ERROR_UNSUPPORTED, file,
                               "Vorbis cannot hold %d-channel audio at %g Hz", channels,
                               file->info.signal.rate);
@@ -107,7 +123,7 @@ static onda_status put_packets(onda_file *file, onda_error *error)
     return onda_external_check(file, result == 0, "libvorbis", error);
 }
 
-/* With nothing filled, it ends the stream. */
+/* Encodes the frames in the input buffer. If there are none, this ends the stream. */
 static onda_status encode(onda_file *file, onda_error *error)
 {
     encoder *e = file->state;
@@ -126,14 +142,16 @@ static onda_status write_frames(onda_file *file, const double *const *planes, si
 {
     encoder *e = file->state;
     int channels = file->info.signal.channels;
+    bool has_vorbis_order = file->info.signal.layout != 0;
     for (size_t done = 0, count = 0; done < frames; done += count) {
         count = onda_min(frames - done, BLOCK_FRAMES - e->filled);
         if (e->filled == 0) {
             e->samples = e->call.vorbis_analysis_buffer(&e->state, BLOCK_FRAMES);
         }
         for (int i = 0; i < channels; i++) {
-            onda_external_floats(file, e->samples[i] + e->filled, 1,
-                                 planes[onda_ogg_channel(channels, i)] + done, count);
+            onda_external_floats(
+                file, e->samples[i] + e->filled, 1,
+                planes[has_vorbis_order ? onda_ogg_channel(channels, i) : i] + done, count);
         }
         e->filled += count;
         ONDA_TRY(e->filled == BLOCK_FRAMES ? encode(file, error) : ONDA_OK);

@@ -1,0 +1,100 @@
+#include "format/ogg/index.h"
+
+#include <stdlib.h>
+
+enum {
+    MAX_ENTRIES = 4096,
+    MIN_SPACING_BYTES = 32 * 1024,
+};
+
+typedef struct entry {
+    int64_t link_offset;
+    onda_ogg_checkpoint checkpoint;
+} entry;
+
+static entry *entries_of(const onda_ogg_index *index)
+{
+    return (entry *)index->entries.bytes;
+}
+
+static size_t count_of(const onda_ogg_index *index)
+{
+    return index->entries.size / sizeof(entry);
+}
+
+static onda_status add_checkpoint(onda_ogg_index *index, const onda_ogg_link *link,
+                                  onda_error *error)
+{
+    entry *entries = entries_of(index);
+    size_t count = count_of(index);
+    int64_t last_offset = count > 0 ? entries[count - 1].checkpoint.page_offset : 0;
+    if ((link->state.page_offset - last_offset) >> index->thinnings < MIN_SPACING_BYTES) {
+        return ONDA_OK;
+    }
+    if (count == MAX_ENTRIES) {
+        for (size_t i = 0; i < count / 2; i++) {
+            entries[i] = entries[2 * i];
+        }
+        index->entries.size /= 2;
+        index->thinnings++;
+    }
+    onda_put_bytes(&index->entries, &(entry){link->offset, link->state}, sizeof(entry));
+    return index->entries.failed ? onda_fail_memory(error) : ONDA_OK;
+}
+
+/* A quick scan verifies few checksums, and stops at the first irregularity. */
+static onda_status scan(onda_ogg_index *index, onda_ogg_link *link, bool is_quick,
+                        onda_error *error)
+{
+    ONDA_TRY(onda_ogg_link_resume(link, &link->start, error));
+    while (!link->is_over && !(is_quick && link->is_irregular)) {
+        link->pages->skips_checksums = is_quick && link->state.timeline.has_origin;
+        onda_status status = onda_ogg_link_next_page(link, error);
+        link->pages->skips_checksums = false;
+        ONDA_TRY(status);
+        ONDA_TRY(link->is_over ? ONDA_OK : add_checkpoint(index, link, error));
+    }
+    return ONDA_OK;
+}
+
+/* Checksums would be most of a scan's time. They cannot change the result if the first and last
+ * pages are good and every granule position is exact, since silence then takes the place of any bad
+ * page. */
+onda_status onda_ogg_index_add_link(onda_ogg_index *index, onda_ogg_link *link, onda_error *error)
+{
+    ONDA_TRY(scan(index, link, true, error));
+    if (!link->is_irregular && link->state.has_last_page) {
+        return ONDA_OK;
+    }
+    while (count_of(index) > 0 &&
+           entries_of(index)[count_of(index) - 1].link_offset == link->offset) {
+        index->entries.size -= sizeof(entry);
+    }
+    return scan(index, link, false, error);
+}
+
+const onda_ogg_checkpoint *onda_ogg_index_find(const onda_ogg_index *index,
+                                               const onda_ogg_link *link, int64_t position)
+{
+    const entry *entries = entries_of(index);
+    size_t low = 0; /* The entries before this one are at or before the position. */
+    for (size_t high = count_of(index); low < high;) {
+        size_t middle = low + (high - low) / 2;
+        const entry *tried = &entries[middle];
+        if (tried->link_offset < link->offset ||
+            (tried->link_offset == link->offset &&
+             tried->checkpoint.timeline.position <= position)) {
+            low = middle + 1;
+        } else {
+            high = middle;
+        }
+    }
+    bool is_found = low > 0 && position > 0 && entries[low - 1].link_offset == link->offset;
+    return is_found ? &entries[low - 1].checkpoint : &link->start;
+}
+
+void onda_ogg_index_release(onda_ogg_index *index)
+{
+    free(index->entries.bytes);
+    *index = (onda_ogg_index){0};
+}

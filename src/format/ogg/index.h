@@ -1,0 +1,25 @@
+/* Measures the links of a file that can seek, and keeps checkpoints from which a seek can start.
+ *
+ * Every page is visited. Bisecting the file would miss links that share a serial number, as those
+ * joined with `cat` may, and jumps in the granule positions. */
+#ifndef ONDA_FORMAT_OGG_INDEX_H
+#define ONDA_FORMAT_OGG_INDEX_H
+
+#include "format/ogg/link.h"
+
+/* Zero it to begin. Its size is bounded, so its checkpoints are further apart in a longer file. */
+typedef struct onda_ogg_index {
+    onda_builder entries; /* An array in the file's order. */
+    int thinnings;        /* Each has doubled the distance between checkpoints. */
+} onda_ogg_index;
+
+/* Reads an open link to its end, after which onda_ogg_link_frames gives its length. */
+onda_status onda_ogg_index_add_link(onda_ogg_index *index, onda_ogg_link *link, onda_error *error);
+
+/* The link's last checkpoint at or before the position, or else its start. */
+const onda_ogg_checkpoint *onda_ogg_index_find(const onda_ogg_index *index,
+                                               const onda_ogg_link *link, int64_t position);
+
+void onda_ogg_index_release(onda_ogg_index *index);
+
+#endif

@@ -1,0 +1,36 @@
+/* Turns an open link into blocks of audio, on several threads where its codec allows. It fills gaps
+ * with silence, and reports damage when the audio reaches it. */
+#ifndef ONDA_FORMAT_OGG_LINK_DECODER_H
+#define ONDA_FORMAT_OGG_LINK_DECODER_H
+
+#include "base/thread_pool.h"
+#include "format/ogg/run.h"
+
+/* Zero it to begin. */
+typedef struct onda_ogg_link_decoder {
+    onda_ogg_run_source source;
+    int64_t first_position; /* Where decoding started. */
+    int64_t position;       /* Of the next frame to give. */
+    int64_t frames;         /* The link's length, or negative if it is not known. */
+    onda_ogg_run run;       /* The only one, until threads are used. */
+    onda_ogg_run *current;  /* The decoded run that is being given out, or NULL. */
+    void **silence;
+
+    onda_thread_pool *pool;
+    onda_ogg_run *slots;
+    size_t slot_count;
+} onda_ogg_link_decoder;
+
+/* The first frame that it gives is `position`. The link must be at its start, or at least its
+ * pre-roll before that frame. */
+void onda_ogg_link_decoder_start(onda_ogg_link_decoder *decoder, onda_ogg_link *link,
+                                 int64_t position, int64_t frames);
+
+/* As a format's `read`, but the block is empty at the link's end. */
+onda_status onda_ogg_link_decoder_read(onda_ogg_link_decoder *decoder, onda_file *file,
+                                       size_t wanted, onda_block *block, onda_error *error);
+
+/* Call this before the link is closed. It leaves the decoder zeroed. */
+void onda_ogg_link_decoder_release(onda_ogg_link_decoder *decoder);
+
+#endif
