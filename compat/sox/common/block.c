@@ -7,7 +7,8 @@ block *block_create(size_t channels, bool is_planar)
 {
     const size_t max_samples = 1 << 24;
     if (channels > ONDA_MAX_CHANNELS) {
-        say(FAILURE, "there are %zu channels, and the most is %d", channels, ONDA_MAX_CHANNELS);
+        log_message(FAILURE, "there are %zu channels, and the most is %d", channels,
+                    ONDA_MAX_CHANNELS);
         return NULL;
     }
     channels = channels ? channels : 1;
@@ -15,17 +16,17 @@ block *block_create(size_t channels, bool is_planar)
     if (!audio) {
         return NULL;
     }
-    size_t frames = least(sox_globals.bufsiz, max_samples) / channels;
+    size_t frames = min_size(sox_globals.bufsiz, max_samples) / channels;
     audio->channels = channels;
     audio->is_planar = is_planar;
     audio->capacity = frames ? frames : 1;
     size_t samples = audio->capacity * channels;
-    audio->reals = lsx_realloc(NULL, samples * (sizeof(double) + sizeof(sox_sample_t)));
-    if (!audio->reals) {
+    audio->doubles = lsx_realloc(NULL, samples * (sizeof(double) + sizeof(sox_sample_t)));
+    if (!audio->doubles) {
         free(audio);
         return NULL;
     }
-    audio->samples = (sox_sample_t *)(audio->reals + samples);
+    audio->samples = (sox_sample_t *)(audio->doubles + samples);
     return audio;
 }
 
@@ -33,7 +34,7 @@ void block_free(block *audio)
 {
     if (audio) {
         onda_converter_free(audio->converter);
-        free(audio->reals);
+        free(audio->doubles);
         free(audio);
     }
 }
@@ -41,7 +42,7 @@ void block_free(block *audio)
 static double *const *planes_at(block *audio, size_t frame)
 {
     for (size_t c = 0; c < audio->channels; c++) {
-        audio->view[c] = audio->reals + c * audio->capacity + frame;
+        audio->view[c] = audio->doubles + c * audio->capacity + frame;
     }
     return audio->view;
 }
@@ -51,7 +52,7 @@ static sox_sample_t *samples_at(const block *audio, size_t frame)
     return audio->samples + frame * audio->channels;
 }
 
-size_t block_make_room(block *audio)
+size_t block_compact(block *audio)
 {
     if (audio->count > 0 && audio->is_planar) {
         double *const *planes = planes_at(audio, 0);
@@ -66,12 +67,12 @@ size_t block_make_room(block *audio)
     return audio->capacity - audio->count;
 }
 
-double *const *block_room_planes(block *audio)
+double *const *block_write_planes(block *audio)
 {
     return planes_at(audio, audio->at + audio->count);
 }
 
-sox_sample_t *block_room_samples(const block *audio)
+sox_sample_t *block_write_samples(const block *audio)
 {
     return samples_at(audio, audio->at + audio->count);
 }
@@ -80,13 +81,13 @@ sox_sample_t *block_room_samples(const block *audio)
 static bool convert(block *audio, sox_uint64_t *clips)
 {
     onda_converter_end planar = {PLANAR, (int)audio->channels, 0, 1};
-    onda_converter_end woven = {ONDA_S32, (int)audio->channels, 0, 1};
+    onda_converter_end interleaved = {ONDA_S32, (int)audio->channels, 0, 1};
     onda_converter_options options = {.size = sizeof options,
-                                      .in = audio->is_planar ? planar : woven,
-                                      .out = audio->is_planar ? woven : planar};
+                                      .in = audio->is_planar ? planar : interleaved,
+                                      .out = audio->is_planar ? interleaved : planar};
     onda_error error;
     if (!audio->converter && onda_converter_create(&audio->converter, &options, &error)) {
-        say(FAILURE, "%s", error.message);
+        log_message(FAILURE, "%s", error.message);
         return false;
     }
     size_t from = audio->converted > audio->at ? audio->converted : audio->at;

@@ -15,7 +15,7 @@ typedef struct block {
     size_t at;
     size_t count;
     size_t converted;
-    double *reals;
+    double *doubles;
     sox_sample_t *samples;
     onda_converter *converter;
     double *view[]; /* A pointer for each channel. */
@@ -27,16 +27,16 @@ void block_free(block *audio);
 
 /* Moves what waits to the start, and returns the frames that fit after it. Write them in the
  * block's own form, and then add to `count`. */
-size_t block_make_room(block *audio);
-double *const *block_room_planes(block *audio);
-sox_sample_t *block_room_samples(const block *audio);
+size_t block_compact(block *audio);
+double *const *block_write_planes(block *audio);
+sox_sample_t *block_write_samples(const block *audio);
 
 /* What waits; NULL, with a message, on failure. The planes last until the next call on the block.
  */
 const double *const *block_planes(block *audio);
 const sox_sample_t *block_samples(block *audio, sox_uint64_t *clips);
 
-static inline void block_take(block *audio, size_t frames)
+static inline void block_consume(block *audio, size_t frames)
 {
     audio->at += frames;
     audio->count -= frames;

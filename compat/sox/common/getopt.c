@@ -23,10 +23,10 @@ void lsx_getopt_init(int argc, char *const *argv, const char *shortopts,
                             .lngind = -1};
 }
 
-static int refuse(const lsx_getopt_t *state, const char *word, const char *fault)
+static int fail_option(const lsx_getopt_t *state, const char *word, const char *fault)
 {
     if (state->flags & lsx_getopt_flag_opterr) {
-        say(WARNING, "the option '%s' %s", word, fault);
+        log_message(WARNING, "the option '%s' %s", word, fault);
     }
     return '?';
 }
@@ -38,7 +38,7 @@ static int take_next_word(lsx_getopt_t *state, const char *option)
         state->arg = state->argv[state->ind++];
         return 0;
     }
-    refuse(state, option, "needs an argument");
+    fail_option(state, option, "needs an argument");
     return *state->shortopts == ':' ? ':' : '?';
 }
 
@@ -62,13 +62,13 @@ static int take_long(lsx_getopt_t *state, int index, const char *rest)
     const char *word = state->argv[state->ind++];
     state->opt = 0;
     if (index < 0) {
-        return refuse(state, word, index == AMBIGUOUS ? "is ambiguous" : "is not known");
+        return fail_option(state, word, index == AMBIGUOUS ? "is ambiguous" : "is not known");
     }
     const lsx_option_t *option = &state->longopts[index];
     int fault = 0;
     state->lngind = index;
     if (*rest == '=' && option->has_arg == lsx_option_arg_none) {
-        fault = refuse(state, word, "takes no argument");
+        fault = fail_option(state, word, "takes no argument");
     } else if (*rest == '=') {
         state->arg = rest + 1;
     } else if (option->has_arg == lsx_option_arg_required) {
@@ -95,7 +95,7 @@ static int take_short(lsx_getopt_t *state)
         state->ind++;
     }
     if (!known) {
-        return refuse(state, option, "is not known");
+        return fail_option(state, option, "is not known");
     }
     int fault =
         takes_argument && !state->arg && known[2] != ':' ? take_next_word(state, option) : 0;

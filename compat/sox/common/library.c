@@ -107,7 +107,7 @@ static void print_message(unsigned level, const char *filename, const char *form
     fprintf(stderr, "%s: %s\n", source, text);
 }
 
-#define PASS_ON(level, source)                                                                     \
+#define DISPATCH(level, source)                                                                    \
     va_list arguments;                                                                             \
     va_start(arguments, format);                                                                   \
     if (globals.output_message_handler) {                                                          \
@@ -115,9 +115,9 @@ static void print_message(unsigned level, const char *filename, const char *form
     }                                                                                              \
     va_end(arguments)
 
-int say(unsigned level, const char *format, ...)
+int log_message(unsigned level, const char *format, ...)
 {
-    PASS_ON(level, "onda");
+    DISPATCH(level, "onda");
     return SOX_EOF;
 }
 
@@ -125,7 +125,7 @@ int say(unsigned level, const char *format, ...)
     void lsx_##name##_impl(const char *format, ...)                                                \
     {                                                                                              \
         const char *source = __atomic_load_n(&globals.subsystem, __ATOMIC_RELAXED);                \
-        PASS_ON(level, source ? source : "sox");                                                   \
+        DISPATCH(level, source ? source : "sox");                                                  \
     }
 CALLERS_MESSAGE(fail, FAILURE)
 CALLERS_MESSAGE(warn, WARNING)
@@ -137,7 +137,7 @@ CALLERS_MESSAGE(debug_most, DEBUGGING + 2)
 static void warn(void *user, const char *message)
 {
     (void)user;
-    say(WARNING, "%s", message);
+    log_message(WARNING, "%s", message);
 }
 
 const onda_log warnings = {warn, NULL};
@@ -157,7 +157,7 @@ sox_uint64_t same_duration(const sox_signalinfo_t *in, const sox_signalinfo_t *o
 static void *checked(void *memory)
 {
     if (!memory) {
-        say(FAILURE, "%s", no_memory.message);
+        log_message(FAILURE, "%s", no_memory.message);
     }
     return memory;
 }
@@ -179,6 +179,6 @@ void *lsx_realloc(void *memory, size_t size)
 void *lsx_realloc_array(void *memory, size_t count, size_t size)
 {
     size_t bytes = 0;
-    bool is_absurd = __builtin_mul_overflow(count, size, &bytes) || bytes > PTRDIFF_MAX;
-    return is_absurd ? checked(NULL) : lsx_realloc(memory, bytes);
+    bool is_too_large = __builtin_mul_overflow(count, size, &bytes) || bytes > PTRDIFF_MAX;
+    return is_too_large ? checked(NULL) : lsx_realloc(memory, bytes);
 }

@@ -20,7 +20,7 @@ enum {
 };
 
 /* Gives a message to the caller's handler, and returns SOX_EOF. */
-int say(unsigned level, const char *format, ...) __attribute__((format(printf, 2, 3)));
+int log_message(unsigned level, const char *format, ...) __attribute__((format(printf, 2, 3)));
 extern const onda_log warnings;
 extern const onda_error no_memory;
 
@@ -34,7 +34,7 @@ sox_uint64_t same_duration(const sox_signalinfo_t *in, const sox_signalinfo_t *o
 void lock_tables(void);
 void unlock_tables(void);
 
-static inline size_t least(size_t one, size_t other)
+static inline size_t min_size(size_t one, size_t other)
 {
     return one < other ? one : other;
 }
@@ -43,18 +43,18 @@ static inline size_t least(size_t one, size_t other)
  * its own. EACH_PLACE counts from 0 to PLACES - 1. */
 /* clang-format off */
 #define TEN(f, n) f(n##0) f(n##1) f(n##2) f(n##3) f(n##4) f(n##5) f(n##6) f(n##7) f(n##8) f(n##9)
-#define EACH_PLACE(f) \
+#define EACH_INDEX(f) \
     TEN(f, ) TEN(f, 1) TEN(f, 2) TEN(f, 3) TEN(f, 4) TEN(f, 5) TEN(f, 6) TEN(f, 7) TEN(f, 8) \
     TEN(f, 9) TEN(f, 10) TEN(f, 11) TEN(f, 12) TEN(f, 13) TEN(f, 14)
 /* clang-format on */
-#define PLACES 150
+#define MAX_HANDLERS 150
 
 /* For EACH_PLACE, in a file that has `handler_type` and `handler_at`. */
-#define GETTER(place)                                                                              \
-    static const handler_type *get_##place(void)                                                   \
+#define GETTER(index)                                                                              \
+    static const handler_type *get_##index(void)                                                   \
     {                                                                                              \
-        return handler_at(place);                                                                  \
+        return handler_at(index);                                                                  \
     }
-#define GETTER_NAME(place) get_##place,
+#define GETTER_NAME(index) get_##index,
 
 #endif

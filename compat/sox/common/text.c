@@ -19,7 +19,7 @@ int lsx_strncasecmp(const char *one, const char *other, size_t count)
 sox_bool lsx_strends(const char *text, const char *end)
 {
     size_t length = strlen(text);
-    return strcmp(text + length - least(length, strlen(end)), end) == 0;
+    return strcmp(text + length - min_size(length, strlen(end)), end) == 0;
 }
 
 static const char *without_folder(const char *path)
@@ -41,7 +41,7 @@ size_t sox_basename(char *name, size_t room, const char *path)
     }
     const char *start = without_folder(path);
     const char *extension = lsx_find_file_extension(start);
-    size_t length = least(extension ? (size_t)(extension - 1 - start) : strlen(start), room - 1);
+    size_t length = min_size(extension ? (size_t)(extension - 1 - start) : strlen(start), room - 1);
     memcpy(name, start, length);
     name[length] = '\0';
     return length;
@@ -113,6 +113,6 @@ int lsx_enum_option(int letter, const char *text, const lsx_enum_item *items)
         snprintf(choices + length, sizeof choices - length, "%s%s", length ? ", " : "",
                  items->text);
     }
-    say(FAILURE, "-%c: '%s' is not one of %s", letter, text, choices);
+    log_message(FAILURE, "-%c: '%s' is not one of %s", letter, text, choices);
     return INT_MAX;
 }

@@ -25,7 +25,7 @@ int fail_file(sox_format_t *file, const onda_error *error)
     /* The cause comes last, so of a message that is too long it is the start that goes. */
     size_t length = strlen(error->message);
     lsx_fail_errno(file, error->system_error ? error->system_error : code, "%s",
-                   error->message + length - least(length, sizeof file->sox_errstr - 1));
+                   error->message + length - min_size(length, sizeof file->sox_errstr - 1));
     return SOX_EOF;
 }
 
@@ -79,8 +79,8 @@ int lsx_skipbytes(sox_format_t *file, size_t count)
 {
     char bytes[512];
     int result = SOX_SUCCESS;
-    for (; result == SOX_SUCCESS && count > 0; count -= least(count, sizeof bytes)) {
-        result = lsx_readchars(file, bytes, least(count, sizeof bytes));
+    for (; result == SOX_SUCCESS && count > 0; count -= min_size(count, sizeof bytes)) {
+        result = lsx_readchars(file, bytes, min_size(count, sizeof bytes));
     }
     return result;
 }
@@ -206,7 +206,7 @@ int lsx_flush(sox_format_t *file)
 
 sox_uint64_t lsx_filelength(sox_format_t *file)
 {
-    struct stat facts;
-    bool is_regular = file->fp && fstat(fileno(file->fp), &facts) == 0 && S_ISREG(facts.st_mode);
-    return is_regular ? (sox_uint64_t)facts.st_size : 0;
+    struct stat info;
+    bool is_regular = file->fp && fstat(fileno(file->fp), &info) == 0 && S_ISREG(info.st_mode);
+    return is_regular ? (sox_uint64_t)info.st_size : 0;
 }

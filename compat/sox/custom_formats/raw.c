@@ -37,7 +37,7 @@ size_t lsx_rawread(sox_format_t *file, sox_sample_t *samples, size_t count)
     size_t size = sample_bytes(file);
     size_t done = 0;
     for (size_t got = 1; size > 0 && got > 0 && done < count; done += got) {
-        got = lsx_readbuf(file, bytes, least(count - done, sizeof bytes / size) * size) / size;
+        got = lsx_readbuf(file, bytes, min_size(count - done, sizeof bytes / size) * size) / size;
         if (got > 0 && decode(file, bytes, got * size, samples + done, got) != SOX_SUCCESS) {
             break;
         }

@@ -17,21 +17,21 @@ static int do_nothing(sox_effect_t *effect)
 
 static int take_no_options(sox_effect_t *effect, int argc, char *argv[])
 {
-    return argc > 1 ? say(FAILURE, "%s: it takes no argument, but is given '%s'",
-                          effect->handler.name, argv[1])
+    return argc > 1 ? log_message(FAILURE, "%s: it takes no argument, but is given '%s'",
+                                  effect->handler.name, argv[1])
                     : SOX_SUCCESS;
 }
 
-static int pass_on(sox_effect_t *effect, const sox_sample_t *in, sox_sample_t *out,
-                   size_t *in_count, size_t *out_count)
+static int pass_through(sox_effect_t *effect, const sox_sample_t *in, sox_sample_t *out,
+                        size_t *in_count, size_t *out_count)
 {
     (void)effect;
-    *in_count = *out_count = least(*in_count, *out_count);
+    *in_count = *out_count = min_size(*in_count, *out_count);
     memmove(out, in, *in_count * sizeof *in);
     return SOX_SUCCESS;
 }
 
-static int give_nothing(sox_effect_t *effect, sox_sample_t *out, size_t *out_count)
+static int drain_nothing(sox_effect_t *effect, sox_sample_t *out, size_t *out_count)
 {
     (void)effect;
     (void)out;
@@ -64,16 +64,16 @@ sox_effect_t *sox_create_effect(const sox_effect_handler_t *handler)
     }
     *effect =
         (sox_effect_t){.global_info = &sox_effects_globals, .handler = *handler, .priv = priv};
-    sox_effect_handler_t *own = &effect->handler;
-    own->getopts = own->getopts ? own->getopts : take_no_options;
-    own->start = own->start ? own->start : do_nothing;
-    own->flow = own->flow ? own->flow : pass_on;
-    own->drain = own->drain ? own->drain : give_nothing;
-    own->stop = own->stop ? own->stop : do_nothing;
-    own->kill = own->kill ? own->kill : do_nothing;
+    sox_effect_handler_t *routines = &effect->handler;
+    routines->getopts = routines->getopts ? routines->getopts : take_no_options;
+    routines->start = routines->start ? routines->start : do_nothing;
+    routines->flow = routines->flow ? routines->flow : pass_through;
+    routines->drain = routines->drain ? routines->drain : drain_nothing;
+    routines->stop = routines->stop ? routines->stop : do_nothing;
+    routines->kill = routines->kill ? routines->kill : do_nothing;
 #ifdef FOR_SOX_NG
-    own->get = own->get ? own->get : get_nothing;
-    own->set = own->set ? own->set : set_nothing;
+    routines->get = routines->get ? routines->get : get_nothing;
+    routines->set = routines->set ? routines->set : set_nothing;
 #endif
     return effect;
 }
@@ -121,8 +121,8 @@ void sox_delete_effect(sox_effect_t *effect)
     }
     sox_uint64_t clips = effect->obeg ? clips_of(effect) : sox_stop_effect(effect);
     if (clips > 0) {
-        say(WARNING, "%s clipped %" PRIu64 " samples; lower the volume", effect->handler.name,
-            clips);
+        log_message(WARNING, "%s clipped %" PRIu64 " samples; lower the volume",
+                    effect->handler.name, clips);
     }
     effect->handler.kill(effect);
     for (size_t i = 0; i == 0 || i < effect->flows; i++) {
@@ -151,7 +151,7 @@ void sox_delete_effects_chain(sox_effects_chain_t *chain)
     }
 }
 
-static bool make_room(sox_effects_chain_t *chain)
+static bool reserve_entry(sox_effects_chain_t *chain)
 {
     if (chain->length == chain->table_size) {
         size_t size = 2 * chain->table_size + 8;
@@ -162,17 +162,17 @@ static bool make_room(sox_effects_chain_t *chain)
     return chain->length < chain->table_size;
 }
 
-/* What the flags say that it leaves alone is taken from the input, and the rest from `aim`. */
-static void presume(sox_effect_t *effect, sox_signalinfo_t in, sox_signalinfo_t aim)
+/* What the flags say that it leaves alone is taken from the input, and the rest from `target`. */
+static void set_default_signals(sox_effect_t *effect, sox_signalinfo_t in, sox_signalinfo_t target)
 {
     unsigned flags = effect->handler.flags;
     unsigned precision = flags & SOX_EFF_MODIFY ? in.precision : SOX_SAMPLE_PRECISION;
     effect->in_signal = in;
     effect->out_signal =
-        (sox_signalinfo_t){.rate = flags & SOX_EFF_RATE ? aim.rate : in.rate,
-                           .channels = flags & SOX_EFF_CHAN ? aim.channels : in.channels,
-                           .precision = flags & SOX_EFF_PREC ? aim.precision : precision,
-                           .length = aim.length,
+        (sox_signalinfo_t){.rate = flags & SOX_EFF_RATE ? target.rate : in.rate,
+                           .channels = flags & SOX_EFF_CHAN ? target.channels : in.channels,
+                           .precision = flags & SOX_EFF_PREC ? target.precision : precision,
+                           .length = target.length,
                            .mult = flags & SOX_EFF_GAIN ? NULL : in.mult};
     effect->flows = flags & SOX_EFF_MCHAN || in.channels == 0 ? 1 : in.channels;
     effect->flow = effect->obeg = 0;
@@ -233,8 +233,9 @@ static void warn_of_lost_headroom(const sox_effect_t *effect)
     const char *name = effect->handler.name ? effect->handler.name : "an effect";
     if (effect->in_signal.mult && !effect->out_signal.mult && strcmp(name, "gain") != 0 &&
         strcmp(name, "norm") != 0) {
-        say(WARNING, "%s cannot tell its greatest gain, so headroom cannot be reclaimed after it",
-            name);
+        log_message(WARNING,
+                    "%s cannot tell its greatest gain, so headroom cannot be reclaimed after it",
+                    name);
     }
 }
 
@@ -242,13 +243,13 @@ int sox_add_effect(sox_effects_chain_t *chain, sox_effect_t *effect, sox_signali
                    const sox_signalinfo_t *out)
 {
     if (!chain || !effect) {
-        return say(FAILURE, "there is no %s", chain ? "effect to add" : "chain");
+        return log_message(FAILURE, "there is no %s", chain ? "effect to add" : "chain");
     }
     effect->global_info = &chain->global_info;
     effect->in_encoding = chain->in_enc;
     effect->out_encoding = chain->out_enc;
-    presume(effect, *in, out ? *out : *in);
-    sox_effect_t *copies = make_room(chain) ? make_copies(effect) : NULL;
+    set_default_signals(effect, *in, out ? *out : *in);
+    sox_effect_t *copies = reserve_entry(chain) ? make_copies(effect) : NULL;
     int result = copies ? start_copies(effect, copies) : SOX_EOF;
     if (result == SOX_SUCCESS) {
         warn_of_lost_headroom(effect);
@@ -259,7 +260,7 @@ int sox_add_effect(sox_effects_chain_t *chain, sox_effect_t *effect, sox_signali
     free_copies(copies, effect->flows);
     effect->flows = 0;
     if (result == SOX_EFF_NULL) {
-        say(REPORT, "%s would do nothing, and is left out", effect->handler.name);
+        log_message(REPORT, "%s would do nothing, and is left out", effect->handler.name);
         effect->handler.kill(effect);
         effect->handler.kill = do_nothing;
         free(effect->priv);
@@ -270,7 +271,7 @@ int sox_add_effect(sox_effects_chain_t *chain, sox_effect_t *effect, sox_signali
 
 void sox_push_effect_last(sox_effects_chain_t *chain, sox_effect_t *effect)
 {
-    if (effect && make_room(chain)) {
+    if (effect && reserve_entry(chain)) {
         effect->flows = effect->flows ? effect->flows : 1;
         for (size_t i = 0; i < effect->flows; i++) {
             effect[i].global_info = &chain->global_info;

@@ -49,14 +49,14 @@ static void add_usage(sox_effect_handler_t *handler)
 #endif
 }
 
-static const sox_effect_handler_t *handler_at(size_t place)
+static const sox_effect_handler_t *handler_at(size_t index)
 {
-    static sox_effect_handler_t handlers[PLACES];
-    sox_effect_handler_t *handler = &handlers[place];
+    static sox_effect_handler_t handlers[MAX_HANDLERS];
+    sox_effect_handler_t *handler = &handlers[index];
     lock_tables();
     if (!handler->name) {
         *handler = any_onda_effect;
-        handler->name = onda_effect_list(place);
+        handler->name = onda_effect_list(index);
         handler->flags |= flags_of(handler->name);
         add_usage(handler);
     }
@@ -65,13 +65,13 @@ static const sox_effect_handler_t *handler_at(size_t place)
 }
 
 typedef sox_effect_handler_t handler_type;
-EACH_PLACE(GETTER)
-static sox_effect_fn_t table[PLACES] = {EACH_PLACE(GETTER_NAME)};
+EACH_INDEX(GETTER)
+static sox_effect_fn_t table[MAX_HANDLERS] = {EACH_INDEX(GETTER_NAME)};
 
 static void end_table(void)
 {
     size_t count = 0;
-    while (count + 3 < PLACES && onda_effect_list(count)) {
+    while (count + 3 < MAX_HANDLERS && onda_effect_list(count)) {
         count++;
     }
     table[count] = input_handler;

@@ -12,8 +12,8 @@ static int take_file(sox_effect_t *effect, int argc, char *argv[])
     char mode = effect->handler.name == input_handler()->name ? 'r' : 'w';
     sox_format_t *file = argc == 2 ? (void *)argv[1] : NULL;
     if (!file || file->mode != mode) {
-        return say(FAILURE, "%s: give a file that is open for %s", effect->handler.name,
-                   mode == 'r' ? "reading" : "writing");
+        return log_message(FAILURE, "%s: give a file that is open for %s", effect->handler.name,
+                           mode == 'r' ? "reading" : "writing");
     }
     *(sox_format_t **)effect->priv = file;
     return SOX_SUCCESS;
@@ -22,7 +22,8 @@ static int take_file(sox_effect_t *effect, int argc, char *argv[])
 static int start(sox_effect_t *effect)
 {
     effect->out_signal.length = effect->in_signal.length;
-    return file_of(effect) ? SOX_SUCCESS : say(FAILURE, "%s: it has no file", effect->handler.name);
+    return file_of(effect) ? SOX_SUCCESS
+                           : log_message(FAILURE, "%s: it has no file", effect->handler.name);
 }
 
 static int read_file(sox_effect_t *effect, sox_sample_t *out, size_t *out_count)
@@ -31,7 +32,7 @@ static int read_file(sox_effect_t *effect, sox_sample_t *out, size_t *out_count)
     *out_count = sox_read(file, out, *out_count);
     *out_count -= effect->out_signal.channels ? *out_count % effect->out_signal.channels : 0;
     if (*out_count == 0 && file->sox_errno) {
-        say(FAILURE, "%s: %s", file->filename, file->sox_errstr);
+        log_message(FAILURE, "%s: %s", file->filename, file->sox_errstr);
     }
     return *out_count > 0 ? SOX_SUCCESS : SOX_EOF;
 }
@@ -44,7 +45,7 @@ static int write_file(sox_effect_t *effect, const sox_sample_t *in, sox_sample_t
     *out_count = 0;
     return sox_write(file, in, *in_count) == *in_count
                ? SOX_SUCCESS
-               : say(FAILURE, "%s: %s", file->filename, file->sox_errstr);
+               : log_message(FAILURE, "%s: %s", file->filename, file->sox_errstr);
 }
 
 const sox_effect_handler_t *input_handler(void)
@@ -72,14 +73,14 @@ const sox_effect_handler_t *output_handler(void)
 
 sox_format_t *planar_input(const sox_effect_t *effect)
 {
-    bool is_so = effect->handler.drain == read_file &&
-                 file_takes_planes(file_of(effect), effect->out_signal.channels);
-    return is_so ? file_of(effect) : NULL;
+    bool is_planar = effect->handler.drain == read_file &&
+                     file_takes_planes(file_of(effect), effect->out_signal.channels);
+    return is_planar ? file_of(effect) : NULL;
 }
 
 sox_format_t *planar_output(const sox_effect_t *effect)
 {
-    bool is_so = effect->handler.flow == write_file &&
-                 file_takes_planes(file_of(effect), effect->in_signal.channels);
-    return is_so ? file_of(effect) : NULL;
+    bool is_planar = effect->handler.flow == write_file &&
+                     file_takes_planes(file_of(effect), effect->in_signal.channels);
+    return is_planar ? file_of(effect) : NULL;
 }

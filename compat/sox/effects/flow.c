@@ -14,12 +14,12 @@ typedef struct stage {
     bool is_last;
     bool is_draining;
     bool is_done;
-    bool must_add; /* The next one can do nothing with the little that `out` holds. */
-    int stalls;    /* Calls in a row that have used and made nothing. */
+    bool needs_more; /* The next one can do nothing with the little that `out` holds. */
+    int stalls;      /* Calls in a row that have used and made nothing. */
 } stage;
 
 typedef enum outcome {
-    GO_ON,
+    CONTINUE,
     ENDED,
     FAILED
 } outcome;
@@ -30,60 +30,60 @@ typedef struct counts {
     size_t out;
 } counts;
 
-static outcome refuse(const sox_effect_t *effect, const char *fault)
+static outcome fail_effect(const sox_effect_t *effect, const char *fault)
 {
-    say(FAILURE, "%s: %s", effect->handler.name, fault);
+    log_message(FAILURE, "%s: %s", effect->handler.name, fault);
     return FAILED;
 }
 
 static outcome fail_with(const sox_format_t *file)
 {
-    say(FAILURE, "%s", file->sox_errstr);
+    log_message(FAILURE, "%s", file->sox_errstr);
     return FAILED;
 }
 
-/* In these `feeder` is NULL for draining. */
-static outcome run_onda_effect(const stage *own, const stage *feeder, counts *frames)
+/* In these `upstream` is NULL for draining. */
+static outcome run_onda_effect(const stage *current, const stage *upstream, counts *frames)
 {
-    onda_flow flow = {feeder ? block_planes(feeder->out) : NULL,
+    onda_flow flow = {upstream ? block_planes(upstream->out) : NULL,
                       frames->in,
-                      block_room_planes(own->out),
+                      block_write_planes(current->out),
                       frames->out,
                       0,
                       0,
                       false};
-    if ((feeder && !flow.in) || !effect_flow_planes(own->effect, &flow)) {
+    if ((upstream && !flow.in) || !effect_flow_planes(current->effect, &flow)) {
         return FAILED;
     }
     *frames = (counts){flow.used, flow.made};
     /* Not before it has seen more, or `trim 0 1 : newfile : restart` may end with an empty file. */
-    return flow.ended && flow.used < flow.in_frames ? ENDED : GO_ON;
+    return flow.ended && flow.used < flow.in_frames ? ENDED : CONTINUE;
 }
 
-static outcome read_planes(const stage *own, sox_format_t *file, counts *frames)
+static outcome read_planes(const stage *current, sox_format_t *file, counts *frames)
 {
-    return file_read_planes(file, block_room_planes(own->out), &frames->out) == SOX_SUCCESS
-               ? GO_ON
+    return file_read_planes(file, block_write_planes(current->out), &frames->out) == SOX_SUCCESS
+               ? CONTINUE
                : fail_with(file);
 }
 
 /* What the file clips is put down to the effect that made it so, as if that had. */
-static outcome write_planes(const stage *feeder, sox_format_t *file, counts *frames)
+static outcome write_planes(const stage *upstream, sox_format_t *file, counts *frames)
 {
     sox_uint64_t clips = file->clips;
-    int result = file_write_planes(file, block_planes(feeder->out), frames->in);
-    if (effect_takes_planes(feeder->effect)) {
-        feeder->effect->clips += file->clips - clips;
+    int result = file_write_planes(file, block_planes(upstream->out), frames->in);
+    if (effect_takes_planes(upstream->effect)) {
+        upstream->effect->clips += file->clips - clips;
         file->clips = clips;
     }
     frames->out = 0;
-    return result == SOX_SUCCESS ? GO_ON : fail_with(file);
+    return result == SOX_SUCCESS ? CONTINUE : fail_with(file);
 }
 
 /* Calls the handler, and again for as long as it stops within a frame. `step` holds the samples in
  * a frame of the input and of the output. */
-static outcome call(const stage *own, sox_effect_t *copy, const sox_sample_t *in, sox_sample_t *out,
-                    counts step, counts *frames)
+static outcome call(const stage *current, sox_effect_t *copy, const sox_sample_t *in,
+                    sox_sample_t *out, counts step, counts *frames)
 {
     counts done = {0};
     for (;;) {
@@ -92,39 +92,39 @@ static outcome call(const stage *own, sox_effect_t *copy, const sox_sample_t *in
         int result =
             in ? copy->handler.flow(copy, in + done.in, out + done.out, &moved.in, &moved.out)
                : copy->handler.drain(copy, out + done.out, &moved.out);
-        if (own->is_last && in) {
+        if (current->is_last && in) {
             moved.out = 0; /* It goes nowhere, and many a handler leaves its count as it was. */
         }
         if (moved.in > offered.in || moved.out > offered.out) {
-            return refuse(copy, "it claims more samples than it was offered");
+            return fail_effect(copy, "it claims more samples than it was offered");
         }
         done = (counts){done.in + moved.in, done.out + moved.out};
         if (result != SOX_SUCCESS || (done.in % step.in == 0 && done.out % step.out == 0)) {
             *frames = (counts){done.in / step.in, done.out / step.out};
-            return result == SOX_SUCCESS ? GO_ON : ENDED;
+            return result == SOX_SUCCESS ? CONTINUE : ENDED;
         }
         if (moved.in + moved.out == 0 || (in && moved.in == offered.in)) {
-            return refuse(copy, "it has used or made a part of a frame");
+            return fail_effect(copy, "it has used or made a part of a frame");
         }
     }
 }
 
-static outcome call_for_each_channel(const stage *own, const sox_sample_t *in, counts *frames)
+static outcome call_for_each_channel(const stage *current, const sox_sample_t *in, counts *frames)
 {
-    size_t channels = own->effect->flows;
-    sox_sample_t *out = block_room_samples(own->out);
-    sox_sample_t *mono = own->mono;
+    size_t channels = current->effect->flows;
+    sox_sample_t *out = block_write_samples(current->out);
+    sox_sample_t *mono = current->mono;
     const counts offered = *frames;
-    outcome worst = GO_ON;
+    outcome worst = CONTINUE;
     for (size_t c = 0; worst != FAILED && c < channels; c++) {
         counts moved = offered;
         for (size_t i = 0; i < offered.in; i++) {
             mono[i] = in[i * channels + c];
         }
-        outcome result =
-            call(own, &own->effect[c], in ? mono : NULL, mono + offered.in, (counts){1, 1}, &moved);
+        outcome result = call(current, &current->effect[c], in ? mono : NULL, mono + offered.in,
+                              (counts){1, 1}, &moved);
         if (result != FAILED && c > 0 && (moved.in != frames->in || moved.out != frames->out)) {
-            result = refuse(own->effect, "its channels have used or made unequal amounts");
+            result = fail_effect(current->effect, "its channels have used or made unequal amounts");
         }
         for (size_t i = 0; result != FAILED && i < moved.out; i++) {
             out[i * channels + c] = mono[offered.in + i];
@@ -135,77 +135,80 @@ static outcome call_for_each_channel(const stage *own, const sox_sample_t *in, c
     return worst;
 }
 
-static outcome run_effect(const stage *own, const stage *feeder, counts *frames)
+static outcome run_effect(const stage *current, const stage *upstream, counts *frames)
 {
-    sox_effect_t *effect = own->effect;
-    sox_format_t *file = feeder ? planar_output(effect) : planar_input(effect);
-    if (own->out->is_planar && effect_takes_planes(effect)) {
-        return run_onda_effect(own, feeder, frames);
+    sox_effect_t *effect = current->effect;
+    sox_format_t *file = upstream ? planar_output(effect) : planar_input(effect);
+    if (current->out->is_planar && effect_takes_planes(effect)) {
+        return run_onda_effect(current, upstream, frames);
     }
-    if (file && !feeder && own->out->is_planar) {
-        return read_planes(own, file, frames);
+    if (file && !upstream && current->out->is_planar) {
+        return read_planes(current, file, frames);
     }
-    if (file && feeder && feeder->out->is_planar &&
-        feeder->out->channels == effect->in_signal.channels) {
-        return write_planes(feeder, file, frames);
+    if (file && upstream && upstream->out->is_planar &&
+        upstream->out->channels == effect->in_signal.channels) {
+        return write_planes(upstream, file, frames);
     }
-    const sox_sample_t *in = feeder ? block_samples(feeder->out, &feeder->effect->clips) : NULL;
-    if (feeder && !in) {
+    const sox_sample_t *in =
+        upstream ? block_samples(upstream->out, &upstream->effect->clips) : NULL;
+    if (upstream && !in) {
         return FAILED;
     }
-    counts step = {feeder ? feeder->out->channels : 1, own->out->channels};
-    return effect->flows > 1 ? call_for_each_channel(own, in, frames)
-                             : call(own, effect, in, block_room_samples(own->out), step, frames);
+    counts step = {upstream ? upstream->out->channels : 1, current->out->channels};
+    return effect->flows > 1
+               ? call_for_each_channel(current, in, frames)
+               : call(current, effect, in, block_write_samples(current->out), step, frames);
 }
 
 /* An effect may wait for more input than it has been shown. */
-static outcome handle_stall(stage *own, stage *feeder)
+static outcome handle_stall(stage *current, stage *upstream)
 {
     const int max_stalls = 1000;
-    feeder->must_add = !feeder->is_done && feeder->out->count < feeder->out->capacity;
-    if (++own->stalls < max_stalls) {
-        return GO_ON;
+    upstream->needs_more = !upstream->is_done && upstream->out->count < upstream->out->capacity;
+    if (++current->stalls < max_stalls) {
+        return CONTINUE;
     }
-    own->is_draining = feeder->is_done;
-    return own->is_draining ? GO_ON
-                            : refuse(own->effect, "it takes no more input, and gives no output");
+    current->is_draining = upstream->is_done;
+    return current->is_draining
+               ? CONTINUE
+               : fail_effect(current->effect, "it takes no more input, and gives no output");
 }
 
 /* One call of an effect whose feeder has frames or is done. ENDED is for an end before that. */
-static outcome step(stage *own)
+static outcome step(stage *current)
 {
-    own->is_draining = own->is_draining || own[-1].out->count == 0;
-    stage *feeder = own->is_draining ? NULL : own - 1;
-    counts frames = {feeder ? feeder->out->count : 0, block_make_room(own->out)};
-    outcome result = run_effect(own, feeder, &frames);
+    current->is_draining = current->is_draining || current[-1].out->count == 0;
+    stage *upstream = current->is_draining ? NULL : current - 1;
+    counts frames = {upstream ? upstream->out->count : 0, block_compact(current->out)};
+    outcome result = run_effect(current, upstream, &frames);
     if (result == FAILED) {
         return result;
     }
-    if (frames.out > 0 && !own->is_last) {
-        own->out->count += frames.out;
-        own->must_add = false;
-        own[1].stalls = 0;
+    if (frames.out > 0 && !current->is_last) {
+        current->out->count += frames.out;
+        current->needs_more = false;
+        current[1].stalls = 0;
     }
-    if (!feeder) {
-        own->is_done = result == ENDED || (!window_has_moved() && frames.out == 0);
-        return GO_ON;
+    if (!upstream) {
+        current->is_done = result == ENDED || (!window_has_moved() && frames.out == 0);
+        return CONTINUE;
     }
-    block_take(feeder->out, frames.in);
+    block_consume(upstream->out, frames.in);
     if (result == ENDED) {
-        own->is_draining = true;
-        own->is_done = own->is_last && !own->out->is_planar;
+        current->is_draining = true;
+        current->is_done = current->is_last && !current->out->is_planar;
         return ENDED;
     }
     if (frames.in + frames.out == 0) {
-        return handle_stall(own, feeder);
+        return handle_stall(current, upstream);
     }
-    own->stalls = 0;
-    return GO_ON;
+    current->stalls = 0;
+    return CONTINUE;
 }
 
-static bool is_due(const stage *own)
+static bool needs_output(const stage *current)
 {
-    return !own->is_done && (own->out->count == 0 || own->must_add);
+    return !current->is_done && (current->out->count == 0 || current->needs_more);
 }
 
 static int run(stage *stages, size_t count, sox_flow_effects_callback callback, void *user)
@@ -213,9 +216,9 @@ static int run(stage *stages, size_t count, sox_flow_effects_callback callback, 
     const stage *last = &stages[count - 1];
     int result = SOX_SUCCESS;
     for (stage *at = stages + count - 1; !last->is_done;) {
-        if (!is_due(at)) {
+        if (!needs_output(at)) {
             at++;
-        } else if (!at->is_draining && is_due(at - 1)) {
+        } else if (!at->is_draining && needs_output(at - 1)) {
             at--;
         } else {
             outcome stepped = step(at);
@@ -228,42 +231,42 @@ static int run(stage *stages, size_t count, sox_flow_effects_callback callback, 
     return result;
 }
 
-static bool set_up(stage *own, sox_effect_t *effect, const stage *feeder)
+static bool set_up(stage *current, sox_effect_t *effect, const stage *upstream)
 {
-    bool is_ondas = effect_takes_planes(effect);
-    own->effect = effect;
-    own->is_draining = !feeder;
-    own->out = effect->obuf
-                   ? effect->obuf
-                   : block_create(effect->flows > 1 ? effect->flows : effect->out_signal.channels,
-                                  is_ondas || (!feeder && planar_input(effect)));
+    bool is_native = effect_takes_planes(effect);
+    current->effect = effect;
+    current->is_draining = !upstream;
+    current->out =
+        effect->obuf ? effect->obuf
+                     : block_create(effect->flows > 1 ? effect->flows : effect->out_signal.channels,
+                                    is_native || (!upstream && planar_input(effect)));
     effect->obuf = NULL;
     effect->obeg = 0;
-    if (!own->out) {
+    if (!current->out) {
         return false;
     }
-    own->out->count = own->is_last ? 0 : own->out->count;
-    if (feeder && (is_ondas || effect->flows > 1) &&
-        feeder->out->channels != effect->in_signal.channels) {
-        refuse(effect, "it was added for other channels than the effect before it gives");
+    current->out->count = current->is_last ? 0 : current->out->count;
+    if (upstream && (is_native || effect->flows > 1) &&
+        upstream->out->channels != effect->in_signal.channels) {
+        fail_effect(effect, "it was added for other channels than the effect before it gives");
         return false;
     }
     if (effect->flows > 1) {
-        own->mono =
-            allocate(own->out->capacity + (feeder ? feeder->out->capacity : 0), sizeof *own->mono);
+        current->mono = allocate(current->out->capacity + (upstream ? upstream->out->capacity : 0),
+                                 sizeof *current->mono);
     }
-    return effect->flows == 1 || own->mono;
+    return effect->flows == 1 || current->mono;
 }
 
 /* What an effect has made but not passed on is kept for the next run. */
-static void put_away(const stage *own)
+static void release_stage(const stage *current)
 {
-    if (own->out && own->out->count > 0) {
-        own->effect->obuf = own->out;
+    if (current->out && current->out->count > 0) {
+        current->effect->obuf = current->out;
     } else {
-        block_free(own->out);
+        block_free(current->out);
     }
-    free(own->mono);
+    free(current->mono);
 }
 
 static void seek_past_trim(const stage *stages)
@@ -293,7 +296,7 @@ int sox_flow_effects(sox_effects_chain_t *chain, sox_flow_effects_callback callb
         result = run(stages, count, callback, user);
     }
     for (size_t i = 0; stages && i < count; i++) {
-        put_away(&stages[i]);
+        release_stage(&stages[i]);
     }
     free(stages);
     return result;

@@ -91,7 +91,7 @@ static int getopts(sox_effect_t *effect, int argc, char *argv[])
     if (onda_effect_create(&state->effect, effect->handler.name, argc - 1,
                            (const char *const *)argv + 1, &error)) {
         free(state);
-        return say(FAILURE, "%s", error.message);
+        return log_message(FAILURE, "%s", error.message);
     }
     set_state(effect->priv, state);
     onda_signal in;
@@ -129,23 +129,23 @@ static onda_status start_effect(const sox_effect_t *effect, effect_state *state,
 {
     const sox_signalinfo_t *in = &effect->in_signal;
     bool has_length = in->channels > 0 && in->length != SOX_UNSPEC && in->length < INT64_MAX;
-    state->in =
-        (onda_signal){in->rate, (int)least(in->channels, INT_MAX), (int)least(in->precision, 64), 0,
-                      has_length ? (int64_t)(in->length / in->channels) : ONDA_UNKNOWN_LENGTH};
+    state->in = (onda_signal){
+        in->rate, (int)min_size(in->channels, INT_MAX), (int)min_size(in->precision, 64), 0,
+        has_length ? (int64_t)(in->length / in->channels) : ONDA_UNKNOWN_LENGTH};
     onda_status status = open_streams(state, error);
-    onda_effect_options options = {.size = sizeof options,
-                                   .in = state->in,
-                                   .target_rate = effect->out_signal.rate,
-                                   .target_precision = (int)least(effect->out_signal.precision, 64),
-                                   .target_channels =
-                                       (int)least(effect->out_signal.channels, INT_MAX),
-                                   .seed = next_seed(effect->handler.name),
-                                   .temp_directory = sox_globals.tmp_path,
-                                   .log = warnings,
-                                   .standard_input = state->streams[INPUT].stream,
-                                   .standard_output = state->streams[OUTPUT].stream,
-                                   .report = state->streams[REPORTS].stream,
-                                   .headroom = in->mult ? *in->mult : 0};
+    onda_effect_options options = {
+        .size = sizeof options,
+        .in = state->in,
+        .target_rate = effect->out_signal.rate,
+        .target_precision = (int)min_size(effect->out_signal.precision, 64),
+        .target_channels = (int)min_size(effect->out_signal.channels, INT_MAX),
+        .seed = next_seed(effect->handler.name),
+        .temp_directory = sox_globals.tmp_path,
+        .log = warnings,
+        .standard_input = state->streams[INPUT].stream,
+        .standard_output = state->streams[OUTPUT].stream,
+        .report = state->streams[REPORTS].stream,
+        .headroom = in->mult ? *in->mult : 0};
     return status ? status : onda_effect_start(state->effect, &options, &state->out, error);
 }
 
@@ -166,7 +166,7 @@ static void link_headroom(sox_effect_t *effect, effect_state *state)
 static int start(sox_effect_t *effect)
 {
     if (effect->global_info && effect->global_info->plot != sox_plot_off) {
-        return say(FAILURE, "this library does not plot: use onda --plot");
+        return log_message(FAILURE, "this library does not plot: use onda --plot");
     }
     if (!state_of(effect) && getopts(effect, 1, (char *[]){NULL, NULL}) != SOX_SUCCESS) {
         return SOX_EOF;
@@ -175,7 +175,7 @@ static int start(sox_effect_t *effect)
     onda_error error;
     undo_start(state);
     if (start_effect(effect, state, &error) != ONDA_OK) {
-        return say(FAILURE, "%s", error.message);
+        return log_message(FAILURE, "%s", error.message);
     }
     state->is_started = true;
     const onda_signal *made = &state->out;
@@ -184,7 +184,7 @@ static int start(sox_effect_t *effect)
         effect->in_signal.length == SOX_UNSPEC && !(effect->handler.flags & SOX_EFF_LENGTH);
     effect->out_signal =
         (sox_signalinfo_t){made->rate, (unsigned)made->channels,
-                           (unsigned)least((size_t)made->precision, SOX_SAMPLE_PRECISION),
+                           (unsigned)min_size((size_t)made->precision, SOX_SAMPLE_PRECISION),
                            has_length ? (sox_uint64_t)(made->frames * made->channels)
                                       : (keeps_unspecified ? SOX_UNSPEC : SOX_UNKNOWN_LEN),
                            NULL};
@@ -201,7 +201,7 @@ bool effect_flow_planes(sox_effect_t *effect, onda_flow *flow)
         state->has_begun = true;
     }
     if ((flow->in ? onda_effect_process : onda_effect_drain)(state->effect, flow, &error)) {
-        say(FAILURE, "%s", error.message);
+        log_message(FAILURE, "%s", error.message);
         return false;
     }
     return true;
@@ -214,9 +214,9 @@ static bool flow_block(sox_effect_t *effect, const sox_sample_t *in, sox_sample_
     block *from = state_of(effect)->blocks[0];
     block *to = state_of(effect)->blocks[1];
     from->count = to->count = 0;
-    step->in_frames = least(step->in_frames, block_make_room(from));
-    step->out_frames = least(step->out_frames, block_make_room(to));
-    step->out = block_room_planes(to);
+    step->in_frames = min_size(step->in_frames, block_compact(from));
+    step->out_frames = min_size(step->out_frames, block_compact(to));
+    step->out = block_write_planes(to);
     if (in) {
         memcpy(from->samples, in, step->in_frames * from->channels * sizeof *in);
         from->count = step->in_frames;
@@ -233,11 +233,11 @@ static bool flow_block(sox_effect_t *effect, const sox_sample_t *in, sox_sample_
     return made != NULL;
 }
 
-static bool has_blocks(const sox_effect_t *effect)
+static bool ensure_blocks(const sox_effect_t *effect)
 {
     effect_state *state = state_of(effect);
     if (!state || !state->is_started) {
-        say(FAILURE, "%s: the effect has not been started", effect->handler.name);
+        log_message(FAILURE, "%s: the effect has not been started", effect->handler.name);
         return false;
     }
     block **blocks = state->blocks;
@@ -249,17 +249,17 @@ static bool has_blocks(const sox_effect_t *effect)
 static int flow(sox_effect_t *effect, const sox_sample_t *in, sox_sample_t *out, size_t *in_count,
                 size_t *out_count)
 {
-    size_t at_hand = *in_count;
-    size_t room = *out_count;
+    size_t available = *in_count;
+    size_t capacity = *out_count;
     *in_count = *out_count = 0;
-    if (!has_blocks(effect)) {
+    if (!ensure_blocks(effect)) {
         return SOX_EOF;
     }
     size_t ins = (size_t)state_of(effect)->in.channels;
     size_t outs = (size_t)state_of(effect)->out.channels;
     for (onda_flow step = {.used = 1}; step.used + step.made > 0;) {
-        step = (onda_flow){.in_frames = (at_hand - *in_count) / ins,
-                           .out_frames = (room - *out_count) / outs};
+        step = (onda_flow){.in_frames = (available - *in_count) / ins,
+                           .out_frames = (capacity - *out_count) / outs};
         if (!flow_block(effect, in ? in + *in_count : NULL, out + *out_count, &step)) {
             return SOX_EOF;
         }
@@ -274,16 +274,16 @@ static int flow(sox_effect_t *effect, const sox_sample_t *in, sox_sample_t *out,
 
 static int drain(sox_effect_t *effect, sox_sample_t *out, size_t *out_count)
 {
-    size_t room = *out_count;
+    size_t capacity = *out_count;
     *out_count = 0;
-    if (!has_blocks(effect)) {
+    if (!ensure_blocks(effect)) {
         return SOX_EOF;
     }
     size_t outs = (size_t)state_of(effect)->out.channels;
-    onda_flow step = {.out_frames = room / outs};
+    onda_flow step = {.out_frames = capacity / outs};
     bool is_good = flow_block(effect, NULL, out, &step);
     *out_count = is_good ? step.made * outs : 0;
-    return is_good && (step.made > 0 || room < outs) ? SOX_SUCCESS : SOX_EOF;
+    return is_good && (step.made > 0 || capacity < outs) ? SOX_SUCCESS : SOX_EOF;
 }
 
 /* An effect that reports has not been drained if one after it ended early. */
@@ -295,7 +295,7 @@ static int stop(sox_effect_t *effect)
     if (state) {
         undo_start(state);
     }
-    return failed ? say(FAILURE, "%s", error.message) : SOX_SUCCESS;
+    return failed ? log_message(FAILURE, "%s", error.message) : SOX_SUCCESS;
 }
 
 static int kill_effect(sox_effect_t *effect)
@@ -308,7 +308,7 @@ static int kill_effect(sox_effect_t *effect)
 
 #ifdef FOR_SOX_NG
 /* Gets the value or, with `text`, sets it. The decimal point is a dot in any locale. */
-static char *exchange(const sox_effect_t *effect, const char *name, const char *text)
+static char *get_or_set(const sox_effect_t *effect, const char *name, const char *text)
 {
     const effect_state *state = state_of(effect);
     locale_t plain = state && name ? newlocale(LC_ALL_MASK, "C", (locale_t)0) : (locale_t)0;
@@ -327,19 +327,19 @@ static char *exchange(const sox_effect_t *effect, const char *name, const char *
     uselocale(callers);
     freelocale(plain);
     if (status != ONDA_OK) {
-        say(status == ONDA_ERROR_STATE ? WARNING : REPORT, "%s", error.message);
+        log_message(status == ONDA_ERROR_STATE ? WARNING : REPORT, "%s", error.message);
     }
     return status == ONDA_OK ? strdup(printed) : NULL;
 }
 
 static char *get(sox_effect_t *effect, char *name)
 {
-    return exchange(effect, name, NULL);
+    return get_or_set(effect, name, NULL);
 }
 
 static char *set(sox_effect_t *effect, char *name, char *value)
 {
-    return value ? exchange(effect, name, value) : NULL;
+    return value ? get_or_set(effect, name, value) : NULL;
 }
 #endif
 

@@ -42,13 +42,13 @@
     [SOX_ENCODING_##encoding] = {sox_encodings_##loss, name, description},
 static const sox_encodings_info_t names[] = {EACH_ENCODING(NAMES)};
 
-#define FACTS(encoding, name, description, coding, loss, bits, precision)                          \
+#define PROPERTIES(encoding, name, description, coding, loss, bits, precision)                     \
     [SOX_ENCODING_##encoding] = {ONDA_CODING_##coding, bits, precision},
 static const struct {
     onda_coding coding;
     unsigned bits;
     unsigned precision;
-} facts[] = {EACH_ENCODING(FACTS)};
+} properties[] = {EACH_ENCODING(PROPERTIES)};
 
 const sox_encodings_info_t *sox_get_encodings_info(void)
 {
@@ -85,43 +85,46 @@ unsigned sox_precision(sox_encoding_t encoding, unsigned bits_per_sample)
         if (encoding == SOX_ENCODING_G723 && bits == 3) {
             return 8;
         }
-        return encoding < SOX_ENCODINGS && bits == facts[encoding].bits ? facts[encoding].precision
-                                                                        : 0;
+        return encoding < SOX_ENCODINGS && bits == properties[encoding].bits
+                   ? properties[encoding].precision
+                   : 0;
     }
 }
 
 onda_encoding encoding_to_onda(const sox_encodinginfo_t *given, unsigned type_flags)
 {
-    onda_encoding own = {
-        .coding = facts[given->encoding < SOX_ENCODINGS ? given->encoding : 0].coding,
-        .bits = (int)least(given->bits_per_sample, INT_MAX),
+    onda_encoding native = {
+        .coding = properties[given->encoding < SOX_ENCODINGS ? given->encoding : 0].coding,
+        .bits = (int)min_size(given->bits_per_sample, INT_MAX),
         .flags = (given->reverse_bits == sox_option_yes ? ONDA_REVERSED_BITS : 0) |
                  (given->reverse_nibbles == sox_option_yes ? ONDA_REVERSED_NIBBLES : 0)};
     bool is_big = MACHINE_IS_BIG != (given->reverse_bytes == sox_option_yes);
     bool type_is_big = type_flags & SOX_FILE_ENDIAN ? type_flags & SOX_FILE_ENDBIG : MACHINE_IS_BIG;
     if (given->opposite_endian) {
-        own.byte_order = ONDA_ORDER_OPPOSITE;
+        native.byte_order = ONDA_ORDER_OPPOSITE;
     } else if (given->reverse_bytes != sox_option_default && is_big != type_is_big) {
-        own.byte_order = is_big ? ONDA_ORDER_BIG : ONDA_ORDER_LITTLE;
+        native.byte_order = is_big ? ONDA_ORDER_BIG : ONDA_ORDER_LITTLE;
     }
-    return own;
+    return native;
 }
 
-void encoding_from_onda(sox_encodinginfo_t *made, const onda_encoding *own, const char *type)
+void encoding_from_onda(sox_encodinginfo_t *made, const onda_encoding *native, const char *type)
 {
     made->encoding = SOX_ENCODING_UNKNOWN;
-    made->bits_per_sample = (unsigned)own->bits;
-    while (made->encoding < SOX_ENCODINGS && facts[made->encoding].coding != own->coding) {
+    made->bits_per_sample = (unsigned)native->bits;
+    while (made->encoding < SOX_ENCODINGS && properties[made->encoding].coding != native->coding) {
         made->encoding++;
     }
-    bool is_lossless = own->coding == ONDA_CODING_ALAC || own->coding == ONDA_CODING_OTHER_LOSSLESS;
-    bool is_other = own->coding == ONDA_CODING_OTHER_LOSSY && strcmp(type, "lpc10") != 0;
+    bool is_lossless =
+        native->coding == ONDA_CODING_ALAC || native->coding == ONDA_CODING_OTHER_LOSSLESS;
+    bool is_other = native->coding == ONDA_CODING_OTHER_LOSSY && strcmp(type, "lpc10") != 0;
     if (made->encoding == SOX_ENCODINGS || is_lossless || is_other) {
         made->encoding = SOX_ENCODING_SIGN2;
-        made->bits_per_sample = is_lossless && own->bits != 0 ? (unsigned)own->bits : 16;
+        made->bits_per_sample = is_lossless && native->bits != 0 ? (unsigned)native->bits : 16;
     }
-    made->reverse_bytes = own->byte_order == (MACHINE_IS_BIG ? ONDA_ORDER_LITTLE : ONDA_ORDER_BIG);
-    made->reverse_bits = (own->flags & ONDA_REVERSED_BITS) != 0;
-    made->reverse_nibbles = (own->flags & ONDA_REVERSED_NIBBLES) != 0;
+    made->reverse_bytes =
+        native->byte_order == (MACHINE_IS_BIG ? ONDA_ORDER_LITTLE : ONDA_ORDER_BIG);
+    made->reverse_bits = (native->flags & ONDA_REVERSED_BITS) != 0;
+    made->reverse_nibbles = (native->flags & ONDA_REVERSED_NIBBLES) != 0;
     made->opposite_endian = sox_false;
 }

@@ -11,6 +11,6 @@ onda_encoding encoding_to_onda(const sox_encodinginfo_t *given, unsigned type_fl
 
 /* A coding that libsox has no name for is given as the PCM that it decodes to. The compression is
  * left alone. */
-void encoding_from_onda(sox_encodinginfo_t *made, const onda_encoding *own, const char *type);
+void encoding_from_onda(sox_encodinginfo_t *made, const onda_encoding *native, const char *type);
 
 #endif

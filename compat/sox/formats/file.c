@@ -12,14 +12,14 @@
 #include <unistd.h>
 
 /* Where the bytes are: in memory if `memory` or `growing` is set, else at the path. */
-typedef struct place {
+typedef struct location {
     const char *path;
     sox_bool (*may_overwrite)(const char *path);
     void *memory;
     size_t memory_bytes;
     char **growing;
     size_t *growing_bytes;
-} place;
+} location;
 
 static int fail_system(sox_format_t *file)
 {
@@ -48,10 +48,10 @@ static int open_standard_stream(sox_format_t *file)
 
 /* Where nothing can be lost the file is written in place, since callers look at it and remove it.
  */
-static int open_output_path(open_file *own, const place *where)
+static int open_output_path(open_file *own, const location *where)
 {
     const size_t buffer_bytes = (size_t)128 * 1024;
-    sox_format_t *file = &own->seen;
+    sox_format_t *file = &own->format;
     struct stat old;
     bool exists = stat(where->path, &old) == 0;
     onda_error error;
@@ -84,9 +84,9 @@ static int open_output_path(open_file *own, const place *where)
     return SOX_SUCCESS;
 }
 
-static int open_bytes(open_file *own, const place *where)
+static int open_bytes(open_file *own, const location *where)
 {
-    sox_format_t *file = &own->seen;
+    sox_format_t *file = &own->format;
     if (where->growing) {
         file->fp = open_memstream(where->growing, where->growing_bytes);
     } else if (where->memory) {
@@ -107,16 +107,16 @@ static int open_bytes(open_file *own, const place *where)
 
 static bool can_seek(FILE *stream)
 {
-    struct stat facts;
+    struct stat info;
     int descriptor = fileno(stream);
-    return descriptor < 0 || (fstat(descriptor, &facts) == 0 && S_ISREG(facts.st_mode) &&
+    return descriptor < 0 || (fstat(descriptor, &info) == 0 && S_ISREG(info.st_mode) &&
                               !(fcntl(descriptor, F_GETFL) & O_APPEND));
 }
 
 /* Returns whether all that was written has arrived. */
 static bool close_bytes(open_file *own)
 {
-    sox_format_t *file = &own->seen;
+    sox_format_t *file = &own->format;
     FILE *stream = file->fp;
     if (stream == stdin || stream == stdout) {
         *user_of_standard_stream(file->mode) = NULL;
@@ -126,7 +126,8 @@ static bool close_bytes(open_file *own)
         int status = pclose(stream);
         /* From 128 up are signals, such as the one for a pipe that is not read to its end. */
         if (status > 0 && WIFEXITED(status) && WEXITSTATUS(status) < 128) {
-            say(WARNING, "'%s' has ended with the status %d", file->filename, WEXITSTATUS(status));
+            log_message(WARNING, "'%s' has ended with the status %d", file->filename,
+                        WEXITSTATUS(status));
         }
         return true;
     }
@@ -140,7 +141,7 @@ static bool close_bytes(open_file *own)
  * removed that, as SoX's command does to be rid of an output that failed. */
 static int release(open_file *own, int result)
 {
-    sox_format_t *file = &own->seen;
+    sox_format_t *file = &own->format;
     onda_error error;
     if (file->fp && !close_bytes(own) && result == SOX_SUCCESS) {
         result = fail_system(file);
@@ -159,7 +160,7 @@ static int release(open_file *own, int result)
         const char *name = file->filename ? file->filename : "";
         const char *reason = *file->sox_errstr ? file->sox_errstr : "its handler has failed";
         bool has_name = strstr(reason, name) != NULL;
-        say(FAILURE, "%s%s%s", has_name ? "" : name, has_name ? "" : ": ", reason);
+        log_message(FAILURE, "%s%s%s", has_name ? "" : name, has_name ? "" : ": ", reason);
     }
     sox_delete_comments(&file->oob.comments);
     free(file->priv);
@@ -170,36 +171,36 @@ static int release(open_file *own, int result)
     return result;
 }
 
-static int start(open_file *own, const place *where)
+static int start(open_file *own, const location *where)
 {
-    sox_format_t *file = &own->seen;
+    sox_format_t *file = &own->format;
     if (!(file->handler.flags & SOX_FILE_NOSTDIO)) {
         if (open_bytes(own, where) != SOX_SUCCESS) {
             return SOX_EOF;
         }
         file->seekable = can_seek(file->fp);
     }
-    bool is_ondas = is_onda_format(&file->handler);
-    if (!is_ondas) {
-        prepare_own_file(file);
+    bool is_native = is_onda_format(&file->handler);
+    if (!is_native) {
+        prepare_custom_file(file);
     }
     int (*routine)(sox_format_t *) =
         file->mode == 'r' ? file->handler.startread : file->handler.startwrite;
     if (routine && routine(file) != SOX_SUCCESS) {
         return SOX_EOF;
     }
-    return is_ondas ? SOX_SUCCESS : check_own_file(file);
+    return is_native ? SOX_SUCCESS : check_custom_file(file);
 }
 
 /* `given` has the mode, the handler and what the caller has said of the audio. */
-static sox_format_t *open_with(const sox_format_t *given, const place *where, const char *type,
+static sox_format_t *open_with(const sox_format_t *given, const location *where, const char *type,
                                const sox_encodinginfo_t *encoding)
 {
     open_file *own = allocate(1, sizeof *own);
     if (!own) {
         return NULL;
     }
-    sox_format_t *file = &own->seen;
+    sox_format_t *file = &own->format;
     *file = *given;
     sox_init_encodinginfo(&file->encoding);
     /* A zeroed encoding would ask for the machine's byte order and the least compression. */
@@ -226,18 +227,19 @@ static sox_format_t *open_with(const sox_format_t *given, const place *where, co
     return NULL;
 }
 
-static sox_format_t *open_input(const place *where, const sox_signalinfo_t *signal,
+static sox_format_t *open_input(const location *where, const sox_signalinfo_t *signal,
                                 const sox_encodinginfo_t *encoding, const char *type)
 {
     const char *extension = where->path[0] != '|' ? lsx_find_file_extension(where->path) : NULL;
     const sox_format_handler_t *handler = sox_find_format(type ? type : extension, !type);
     if (type && !handler) {
-        say(FAILURE, "'%s': there is no file type '%s'", where->path, type);
+        log_message(FAILURE, "'%s': there is no file type '%s'", where->path, type);
         return NULL;
     }
     handler = handler ? handler : &any_onda_format;
     if (!handler->startread && !handler->read) {
-        say(FAILURE, "'%s': %s can be written, but not read", where->path, handler->names[0]);
+        log_message(FAILURE, "'%s': %s can be written, but not read", where->path,
+                    handler->names[0]);
         return NULL;
     }
     sox_format_t given = {.mode = 'r', .handler = *handler};
@@ -249,17 +251,17 @@ static sox_format_t *open_input(const place *where, const sox_signalinfo_t *sign
 sox_format_t *sox_open_read(const char *path, const sox_signalinfo_t *signal,
                             const sox_encodinginfo_t *encoding, const char *type)
 {
-    return open_input(&(place){.path = path ? path : ""}, signal, encoding, type);
+    return open_input(&(location){.path = path ? path : ""}, signal, encoding, type);
 }
 
 sox_format_t *sox_open_mem_read(void *bytes, size_t count, const sox_signalinfo_t *signal,
                                 const sox_encodinginfo_t *encoding, const char *type)
 {
-    return open_input(&(place){.path = "", .memory = bytes, .memory_bytes = count}, signal,
+    return open_input(&(location){.path = "", .memory = bytes, .memory_bytes = count}, signal,
                       encoding, type);
 }
 
-static sox_format_t *open_output(const place *where, const sox_signalinfo_t *signal,
+static sox_format_t *open_output(const location *where, const sox_signalinfo_t *signal,
                                  const sox_encodinginfo_t *encoding, const char *type,
                                  const sox_oob_t *oob)
 {
@@ -277,15 +279,15 @@ sox_format_t *sox_open_write(const char *path, const sox_signalinfo_t *signal,
                              const sox_encodinginfo_t *encoding, const char *type,
                              const sox_oob_t *oob, sox_bool (*may_overwrite)(const char *path))
 {
-    return open_output(&(place){.path = path ? path : "", .may_overwrite = may_overwrite}, signal,
-                       encoding, type, oob);
+    return open_output(&(location){.path = path ? path : "", .may_overwrite = may_overwrite},
+                       signal, encoding, type, oob);
 }
 
 sox_format_t *sox_open_mem_write(void *bytes, size_t room, const sox_signalinfo_t *signal,
                                  const sox_encodinginfo_t *encoding, const char *type,
                                  const sox_oob_t *oob)
 {
-    return open_output(&(place){.path = "", .memory = bytes, .memory_bytes = room}, signal,
+    return open_output(&(location){.path = "", .memory = bytes, .memory_bytes = room}, signal,
                        encoding, type, oob);
 }
 
@@ -293,7 +295,7 @@ sox_format_t *sox_open_memstream_write(char **bytes, size_t *count, const sox_si
                                        const sox_encodinginfo_t *encoding, const char *type,
                                        const sox_oob_t *oob)
 {
-    return open_output(&(place){.path = "", .growing = bytes, .growing_bytes = count}, signal,
+    return open_output(&(location){.path = "", .growing = bytes, .growing_bytes = count}, signal,
                        encoding, type, oob);
 }
 
@@ -318,7 +320,7 @@ size_t sox_write(sox_format_t *file, const sox_sample_t *samples, size_t count)
         file->mode == 'w' && file->handler.write ? file->handler.write(file, samples, count) : 0;
     put = put <= count ? put : 0;
     file->olength += put;
-    ((open_file *)file)->lacks_audio |= put < count;
+    ((open_file *)file)->write_failed |= put < count;
     return put;
 }
 
@@ -335,15 +337,15 @@ int sox_seek(sox_format_t *file, sox_uint64_t sample, int whence)
 
 static int stop_writing(open_file *own)
 {
-    sox_format_t *file = &own->seen;
+    sox_format_t *file = &own->format;
     sox_format_handler_stopwrite routine = file->handler.stopwrite;
     if (file->handler.flags & SOX_FILE_REWIND && file->seekable &&
         file->olength != file->signal.length) {
         file->signal.length = file->olength;
         routine = routine ? routine : file->handler.startwrite;
-        own->lacks_audio |= lsx_seeki(file, 0, SEEK_SET) != SOX_SUCCESS;
+        own->write_failed |= lsx_seeki(file, 0, SEEK_SET) != SOX_SUCCESS;
     }
-    return (routine && routine(file) != SOX_SUCCESS) || own->lacks_audio ? SOX_EOF : SOX_SUCCESS;
+    return (routine && routine(file) != SOX_SUCCESS) || own->write_failed ? SOX_EOF : SOX_SUCCESS;
 }
 
 int sox_close(sox_format_t *file)

@@ -7,11 +7,11 @@
 #include <stdio.h>
 
 typedef struct open_file {
-    sox_format_t seen;
+    sox_format_t format;
     onda_replacement *replacement; /* For an output that takes an older file's place. */
     int folder;                    /* The working one when that was opened. */
     bool is_new;                   /* Opening it has made the file. */
-    bool lacks_audio;              /* A write has failed. */
+    bool write_failed;             /* A write has failed. */
     char *buffer;                  /* For `fp`. */
     /* The furthest that `fp` has been before a seek. A memory stream ends where it is left. */
     sox_int64_t end;
@@ -22,7 +22,7 @@ int fail_file(sox_format_t *file, const onda_error *error);
 
 /* Makes the signal and encoding of a file in the caller's own format whole, before its handler
  * starts; and for reading, checks them after. */
-void prepare_own_file(sox_format_t *file);
-int check_own_file(sox_format_t *file);
+void prepare_custom_file(sox_format_t *file);
+int check_custom_file(sox_format_t *file);
 
 #endif

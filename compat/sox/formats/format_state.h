@@ -33,7 +33,7 @@ int close_state(sox_format_t *file, onda_status status, const onda_error *error)
 const char *path_of(const sox_format_t *file);
 
 /* Makes the block when it is first needed: thousands of files may be open to be joined. */
-bool has_block(sox_format_t *file);
+bool ensure_block(sox_format_t *file);
 
 int start_reading(sox_format_t *file);
 size_t read_samples(sox_format_t *file, sox_sample_t *samples, size_t count);

@@ -16,34 +16,34 @@ typedef struct type_entry {
     unsigned write_formats[3 * COUNT(((onda_file_type_facts *)0)->encodings)];
 } type_entry;
 
-static type_entry entries[PLACES];
+static type_entry entries[MAX_HANDLERS];
 static size_t entry_count;
-static sox_format_tab_t table[PLACES + MAX_ADDED + 1];
+static sox_format_tab_t table[MAX_HANDLERS + MAX_ADDED + 1];
 static _Atomic size_t table_count;
 
-static const sox_format_handler_t *handler_at(size_t place)
+static const sox_format_handler_t *handler_at(size_t index)
 {
-    return &entries[place].handler;
+    return &entries[index].handler;
 }
 
 typedef sox_format_handler_t handler_type;
-EACH_PLACE(GETTER)
-static const sox_format_fn_t getters[PLACES] = {EACH_PLACE(GETTER_NAME)};
+EACH_INDEX(GETTER)
+static const sox_format_fn_t getters[MAX_HANDLERS] = {EACH_INDEX(GETTER_NAME)};
 
 /* Gathers the sizes of each coding behind its first mention. */
-static void list_encodings(unsigned *list, const onda_file_type_facts *facts)
+static void list_encodings(unsigned *list, const onda_file_type_facts *info)
 {
-    bool is_listed[COUNT(facts->encodings)] = {false};
-    for (size_t first = 0; facts->encodings[first].coding; first++) {
+    bool is_listed[COUNT(info->encodings)] = {false};
+    for (size_t first = 0; info->encodings[first].coding; first++) {
         if (is_listed[first]) {
             continue;
         }
-        for (size_t i = first; facts->encodings[i].coding; i++) {
-            if (facts->encodings[i].coding != facts->encodings[first].coding) {
+        for (size_t i = first; info->encodings[i].coding; i++) {
+            if (info->encodings[i].coding != info->encodings[first].coding) {
                 continue;
             }
             sox_encodinginfo_t encoding;
-            encoding_from_onda(&encoding, &facts->encodings[i], facts->name);
+            encoding_from_onda(&encoding, &info->encodings[i], info->name);
             if (i == first) {
                 *list++ = encoding.encoding;
             }
@@ -56,21 +56,21 @@ static void list_encodings(unsigned *list, const onda_file_type_facts *facts)
     }
 }
 
-static void describe(type_entry *entry, const onda_file_type_facts *facts, unsigned flags)
+static void describe(type_entry *entry, const onda_file_type_facts *info, unsigned flags)
 {
     static const unsigned orders[] = {
         [ONDA_ORDER_LITTLE] = SOX_FILE_LIT_END, [ONDA_ORDER_BIG] = SOX_FILE_BIG_END};
     static const unsigned channels[] = {0, SOX_FILE_MONO, SOX_FILE_MONO | SOX_FILE_STEREO};
     sox_format_handler_t *handler = &entry->handler;
     *handler = any_onda_format;
-    handler->description = facts->description;
+    handler->description = info->description;
     handler->names = entry->names;
     handler->flags =
-        flags | orders[facts->byte_order] |
-        (facts->most_channels < (int)COUNT(channels) ? channels[facts->most_channels] : 0);
-    handler->write_rates = facts->rates;
-    if (facts->encodings[0].coding) {
-        list_encodings(entry->write_formats, facts);
+        flags | orders[info->byte_order] |
+        (info->most_channels < (int)COUNT(channels) ? channels[info->most_channels] : 0);
+    handler->write_rates = info->rates;
+    if (info->encodings[0].coding) {
+        list_encodings(entry->write_formats, info);
         handler->write_formats = entry->write_formats;
     } else {
         handler->startwrite = handler->stopwrite = NULL;
@@ -81,16 +81,16 @@ static void describe(type_entry *entry, const onda_file_type_facts *facts, unsig
 /* Another name for the type before it joins that one. */
 static void add_type(const char *name, unsigned flags)
 {
-    onda_file_type_facts facts = {.size = sizeof facts};
-    if (onda_file_type_describe(name, &facts, NULL) != ONDA_OK || entry_count == PLACES) {
+    onda_file_type_facts info = {.size = sizeof info};
+    if (onda_file_type_describe(name, &info, NULL) != ONDA_OK || entry_count == MAX_HANDLERS) {
         return;
     }
-    if (entry_count == 0 || strcmp(entries[entry_count - 1].names[0], facts.name) != 0) {
-        table[entry_count] = (sox_format_tab_t){(char *)facts.name, getters[entry_count]};
-        describe(&entries[entry_count++], &facts, flags);
+    if (entry_count == 0 || strcmp(entries[entry_count - 1].names[0], info.name) != 0) {
+        table[entry_count] = (sox_format_tab_t){(char *)info.name, getters[entry_count]};
+        describe(&entries[entry_count++], &info, flags);
     }
     type_entry *entry = &entries[entry_count - 1];
-    entry->names[least(sox_num_comments((char **)entry->names), COUNT(entry->names) - 2)] = name;
+    entry->names[min_size(sox_num_comments((char **)entry->names), COUNT(entry->names) - 2)] = name;
 }
 
 static void fill_table(void)
@@ -118,22 +118,22 @@ int sox_register_format(sox_format_fn_t format)
 {
     const sox_format_handler_t *handler = format ? format() : NULL;
     if (!handler || !handler->names || !handler->names[0]) {
-        return say(FAILURE, "a format needs a handler with a name");
+        return log_message(FAILURE, "a format needs a handler with a name");
     }
     sox_get_format_fns();
     lock_tables();
-    size_t place = entry_count;
-    while (place < table_count && table[place].fn != format) {
-        place++;
+    size_t index = entry_count;
+    while (index < table_count && table[index].fn != format) {
+        index++;
     }
-    bool has_room = place < entry_count + MAX_ADDED;
-    if (has_room && place == table_count) {
-        table[place] = (sox_format_tab_t){(char *)handler->names[0], format};
+    bool has_room = index < entry_count + MAX_ADDED;
+    if (has_room && index == table_count) {
+        table[index] = (sox_format_tab_t){(char *)handler->names[0], format};
         table_count++;
     }
     unlock_tables();
     return has_room ? SOX_SUCCESS
-                    : say(FAILURE, "there is no room for the format %s", handler->names[0]);
+                    : log_message(FAILURE, "there is no room for the format %s", handler->names[0]);
 }
 
 const sox_format_handler_t *sox_find_format(const char *name, sox_bool ignore_devices)
@@ -165,11 +165,11 @@ const sox_format_handler_t *sox_write_handler(const char *path, const char *type
     *chosen_type = name;
     path = path ? path : "";
     if (!name) {
-        say(FAILURE, "'%s' has no extension, so its type must be given", path);
+        log_message(FAILURE, "'%s' has no extension, so its type must be given", path);
     } else if (!handler) {
-        say(FAILURE, "'%s': there is no file type '%s'", path, name);
+        log_message(FAILURE, "'%s': there is no file type '%s'", path, name);
     } else if (!writes) {
-        say(FAILURE, "'%s': %s can be read, but not written", path, name);
+        log_message(FAILURE, "'%s': %s can be read, but not written", path, name);
     }
     return writes ? handler : NULL;
 }

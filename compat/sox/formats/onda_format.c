@@ -32,7 +32,7 @@ const char *path_of(const sox_format_t *file)
                                                                              : NULL;
 }
 
-bool has_block(sox_format_t *file)
+bool ensure_block(sox_format_t *file)
 {
     format_state *state = file->priv;
     state->audio =
@@ -67,7 +67,7 @@ bool is_onda_format(const sox_format_handler_t *handler)
 bool file_takes_planes(const sox_format_t *file, size_t channels)
 {
     const format_state *state = file->priv;
-    bool is_ondas = file->mode == 'r' ? file->handler.read == read_samples
-                                      : file->handler.write == write_samples;
-    return is_ondas && state->channels == channels && state->partial == 0;
+    bool is_native = file->mode == 'r' ? file->handler.read == read_samples
+                                       : file->handler.write == write_samples;
+    return is_native && state->channels == channels && state->partial == 0;
 }

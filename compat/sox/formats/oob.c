@@ -20,7 +20,7 @@ static size_t append(sox_comments_t *comments, size_t count, char *item)
     sox_comments_t grown = item ? realloc((void *)*comments, (count + 2) * sizeof *grown) : NULL;
     if (!grown) {
         free(item);
-        say(FAILURE, "there is no memory for a comment");
+        log_message(FAILURE, "there is no memory for a comment");
         return count;
     }
     grown[count] = item;
@@ -88,7 +88,7 @@ void oob_from_onda(sox_oob_t *oob, const onda_file_info *info)
         oob->instr.MIDIlow = (signed char)instrument->low_note;
         oob->instr.MIDIhi = (signed char)instrument->high_note;
     }
-    oob->instr.nloops = (unsigned)least(info->metadata->loop_count, SOX_MAX_NLOOPS);
+    oob->instr.nloops = (unsigned)min_size(info->metadata->loop_count, SOX_MAX_NLOOPS);
     oob->instr.loopmode = oob->instr.nloops > 0 ? SOX_LOOP_8 : SOX_LOOP_NONE;
     for (size_t i = 0; i < oob->instr.nloops; i++) {
         const onda_loop *loop = &info->metadata->loops[i];

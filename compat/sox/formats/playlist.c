@@ -10,7 +10,7 @@ sox_bool sox_is_playlist(const char *path)
     return path[0] != '|' && onda_is_playlist(path);
 }
 
-static onda_status pass_on(void *user, const char *path, onda_error *error)
+static onda_status visit_entry(void *user, const char *path, onda_error *error)
 {
     const visitor *caller = user;
     return caller->visit(caller->user, path) == SOX_SUCCESS
@@ -21,9 +21,9 @@ static onda_status pass_on(void *user, const char *path, onda_error *error)
 int sox_parse_playlist(sox_playlist_callback_t visit, void *user, const char *path)
 {
     onda_error error;
-    onda_status status = onda_playlist_read(path, pass_on, &(visitor){visit, user}, &error);
+    onda_status status = onda_playlist_read(path, visit_entry, &(visitor){visit, user}, &error);
     if (status != ONDA_OK && status != ONDA_ERROR_INTERRUPTED) {
-        return say(FAILURE, "%s", error.message);
+        return log_message(FAILURE, "%s", error.message);
     }
     return status == ONDA_OK ? SOX_SUCCESS : SOX_EOF;
 }

@@ -3,7 +3,7 @@
 
 #include <string.h>
 
-static void take_facts(sox_format_t *file, const onda_file_info *info)
+static void copy_file_info(sox_format_t *file, const onda_file_info *info)
 {
     format_state *state = file->priv;
     sox_signalinfo_t *signal = &file->signal;
@@ -36,7 +36,7 @@ static void note_warning(void *state, const char *message)
 }
 
 /* A window seems to be cut off. Read as a pipe, it tells the length that its header promises. */
-static void take_promised_length(sox_format_t *file)
+static void read_declared_length(sox_format_t *file)
 {
     format_state *state = file->priv;
     onda_reader_options options = state->options;
@@ -67,7 +67,7 @@ int start_reading(sox_format_t *file)
         .stream = state->bytes.stream,
         .type = file->filetype || file->fp ? file->filetype : file->handler.names[0],
         .rate = file->signal.rate,
-        .channels = (int)least(file->signal.channels, INT_MAX),
+        .channels = (int)min_size(file->signal.channels, INT_MAX),
         .ignore_length = file->signal.length == SOX_IGNORE_LENGTH,
         .encoding = encoding_to_onda(&file->encoding, file->handler.flags),
         .log = {note_warning, state}};
@@ -77,12 +77,12 @@ int start_reading(sox_format_t *file)
         return close_state(file, status, &error);
     }
     const onda_file_info *info = onda_reader_info(state->reader);
-    take_facts(file, info);
+    copy_file_info(file, info);
     if (file->fp && fileno(file->fp) < 0) {
         window_prepare(&state->window, &state->bytes);
     }
     if (state->window.size > 0 && state->has_warned) {
-        take_promised_length(file);
+        read_declared_length(file);
     }
     const sox_format_handler_t *found =
         file->filetype ? NULL : sox_find_format(info->type, sox_false);
@@ -118,11 +118,11 @@ static int get(sox_format_t *file, onda_sample_format format, void *audio, size_
     onda_error error;
     size_t wanted = *frames;
     *frames = 0;
-    window_news news = window_follow(&state->window, &state->bytes);
-    if (news == WINDOW_MOVING || news == WINDOW_FAILED) {
-        return news == WINDOW_FAILED ? fail_file(file, &no_memory) : SOX_EOF;
+    window_status refill = window_follow(&state->window, &state->bytes);
+    if (refill == WINDOW_MOVING || refill == WINDOW_FAILED) {
+        return refill == WINDOW_FAILED ? fail_file(file, &no_memory) : SOX_EOF;
     }
-    bool failed = (news == WINDOW_ENDED && reopen(state, &error)) ||
+    bool failed = (refill == WINDOW_ENDED && reopen(state, &error)) ||
                   onda_reader_read(state->reader, format, audio, wanted, frames, &error);
     return failed ? fail_file(file, &error) : SOX_SUCCESS;
 }
@@ -139,12 +139,12 @@ size_t read_samples(sox_format_t *file, sox_sample_t *samples, size_t count)
         done = frames * channels;
         count = frames < count / channels ? done : count;
     }
-    while (result == SOX_SUCCESS && done < count && has_block(file)) {
+    while (result == SOX_SUCCESS && done < count && ensure_block(file)) {
         block *audio = state->audio;
         if (audio->count == 0) {
             size_t frames =
-                least((state->partial + count - done - 1) / channels + 1, block_make_room(audio));
-            result = get(file, PLANAR, (void *)block_room_planes(audio), &frames);
+                min_size((state->partial + count - done - 1) / channels + 1, block_compact(audio));
+            result = get(file, PLANAR, (void *)block_write_planes(audio), &frames);
             audio->count = frames;
         }
         const sox_sample_t *ready = audio->count > 0 ? block_samples(audio, &file->clips) : NULL;
@@ -153,10 +153,10 @@ size_t read_samples(sox_format_t *file, sox_sample_t *samples, size_t count)
             state->audio = NULL;
             break;
         }
-        size_t some = least(count - done, audio->count * channels - state->partial);
+        size_t some = min_size(count - done, audio->count * channels - state->partial);
         memcpy(samples + done, ready + state->partial, some * sizeof *samples);
         done += some;
-        block_take(audio, (state->partial + some) / channels);
+        block_consume(audio, (state->partial + some) / channels);
         state->partial = (state->partial + some) % channels;
     }
     return done;
@@ -168,7 +168,7 @@ int seek_sample(sox_format_t *file, sox_uint64_t sample)
     onda_error error;
     sox_uint64_t frame = sample / state->channels;
     if (state->audio) {
-        block_take(state->audio, state->audio->count);
+        block_consume(state->audio, state->audio->count);
     }
     state->partial = sample % state->channels;
     return onda_reader_seek(state->reader, frame < INT64_MAX ? (int64_t)frame : INT64_MAX, &error)

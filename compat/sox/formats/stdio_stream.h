@@ -20,11 +20,11 @@ typedef struct stdio_stream {
     int64_t kept;
 } stdio_stream;
 
-/* `own` must stay where it is. The mode is 'r' or 'w'. */
-onda_status stdio_stream_open(stdio_stream *own, FILE *fp, const char *name, char mode,
+/* `self` must stay where it is. The mode is 'r' or 'w'. */
+onda_status stdio_stream_open(stdio_stream *self, FILE *fp, const char *name, char mode,
                               bool can_seek, onda_error *error);
 
 /* After the last write, leaves the FILE at the end of the bytes. */
-void stdio_stream_finish(stdio_stream *own);
+void stdio_stream_finish(stdio_stream *self);
 
 #endif

@@ -15,19 +15,19 @@ typedef struct window {
     bool has_moved;
 } window;
 
-typedef enum window_news {
+typedef enum window_status {
     WINDOW_STILL,
     WINDOW_MOVING,
     WINDOW_ENDED,
     WINDOW_FAILED
-} window_news;
+} window_status;
 
 /* After the header has been read from a memory file: gets ready, if it is small enough to be one.
  */
-void window_prepare(window *own, stdio_stream *file);
+void window_prepare(window *self, stdio_stream *file);
 
 /* Before each read. After WINDOW_ENDED, `bytes` holds the whole file. */
-window_news window_follow(window *own, stdio_stream *file);
+window_status window_follow(window *self, stdio_stream *file);
 
 /* Whether a read on this thread has given nothing because of WINDOW_MOVING, since the last call. */
 bool window_has_moved(void);

@@ -15,9 +15,9 @@ static onda_status fit(sox_format_t *file, onda_writer_options *options, onda_er
         return status;
     }
     if (nearest.rate != wanted->rate || nearest.channels != wanted->channels) {
-        say(file->handler.flags & SOX_FILE_DEVICE ? REPORT : WARNING,
-            "%s cannot hold %d-channel audio at %g Hz, so it takes %d-channel at %g", options->type,
-            wanted->channels, wanted->rate, nearest.channels, nearest.rate);
+        log_message(file->handler.flags & SOX_FILE_DEVICE ? REPORT : WARNING,
+                    "%s cannot hold %d-channel audio at %g Hz, so it takes %d-channel at %g",
+                    options->type, wanted->channels, wanted->rate, nearest.channels, nearest.rate);
         wanted->frames =
             wanted->frames > 0 ? llround((double)wanted->frames * nearest.rate / wanted->rate) : 0;
         wanted->rate = nearest.rate;
@@ -31,21 +31,21 @@ int start_writing(sox_format_t *file)
 {
     format_state *state = file->priv;
     const sox_signalinfo_t *given = &file->signal;
-    size_t channels = given->channels ? least(given->channels, INT_MAX) : SOX_DEFAULT_CHANNELS;
+    size_t channels = given->channels ? min_size(given->channels, INT_MAX) : SOX_DEFAULT_CHANNELS;
     onda_error error;
-    onda_file_type_facts facts = {.size = sizeof facts};
+    onda_file_type_facts info = {.size = sizeof info};
     extras more = {0};
     onda_status status = onda_file_type_describe(
-        file->filetype ? file->filetype : file->handler.names[0], &facts, &error);
-    status = status ? status : oob_to_onda(&more, &file->oob, facts.name, &error);
+        file->filetype ? file->filetype : file->handler.names[0], &info, &error);
+    status = status ? status : oob_to_onda(&more, &file->oob, info.name, &error);
     status = status ? status : open_state(file, 'w', &error);
-    bool compresses = facts.flags & ONDA_TYPE_COMPRESSES && file->encoding.compression != HUGE_VAL;
+    bool compresses = info.flags & ONDA_TYPE_COMPRESSES && file->encoding.compression != HUGE_VAL;
     onda_writer_options options = {
         .size = sizeof options,
         .stream = state->bytes.stream,
-        .type = facts.name,
+        .type = info.name,
         .signal = {given->rate != 0 ? given->rate : SOX_DEFAULT_RATE, (int)channels,
-                   (int)least(given->precision, 64), 0,
+                   (int)min_size(given->precision, 64), 0,
                    given->length < INT64_MAX ? (int64_t)(given->length / channels) : 0},
         .encoding = encoding_to_onda(&file->encoding, file->handler.flags),
         .tags = more.tags,
@@ -62,7 +62,7 @@ int start_writing(sox_format_t *file)
     state->channels = (size_t)options.signal.channels;
     file->signal.rate = options.signal.rate; /* A header may round it, but the audio need not. */
     file->signal.channels = (unsigned)options.signal.channels;
-    encoding_from_onda(&file->encoding, &onda_writer_info(state->writer)->encoding, facts.name);
+    encoding_from_onda(&file->encoding, &onda_writer_info(state->writer)->encoding, info.name);
     file->signal.length = (sox_uint64_t)options.signal.frames * state->channels;
     return SOX_SUCCESS;
 }
@@ -84,10 +84,10 @@ static void count_clips(sox_format_t *file, const sox_sample_t *samples, size_t 
 {
     unsigned precision = file->signal.precision;
     bool rounds = precision > 0 && precision <= 24;
-    sox_sample_t most = SOX_SAMPLE_MAX - (rounds ? 1 << (31 - precision) : 0);
+    sox_sample_t max = SOX_SAMPLE_MAX - (rounds ? 1 << (31 - precision) : 0);
     uint32_t clips = 0;
     for (size_t i = 0; i < count; i++) {
-        clips += samples[i] > most;
+        clips += samples[i] > max;
     }
     file->clips += clips;
 }
@@ -102,10 +102,10 @@ size_t write_samples(sox_format_t *file, const sox_sample_t *samples, size_t cou
         size_t whole = state->partial == 0 ? (count - done) / channels : 0;
         some = whole * channels;
         if (whole == 0) {
-            if (!has_block(file)) {
+            if (!ensure_block(file)) {
                 return done;
             }
-            some = least(count - done, channels - state->partial);
+            some = min_size(count - done, channels - state->partial);
             memcpy(state->audio->samples + state->partial, frames, some * sizeof *frames);
             state->partial = (state->partial + some) % channels;
             frames = state->audio->samples;

@@ -7,8 +7,8 @@
 #include <math.h>
 
 typedef struct onda_accumulators {
-    double least;
-    double greatest;
+    double min;
+    double max;
     double sum;
     double squares;
     double magnitudes; /* Their sum. */
@@ -16,24 +16,24 @@ typedef struct onda_accumulators {
     uint64_t bits;     /* The low 32 are those set in any sample, as a 32-bit integer. */
 } onda_accumulators;
 
-#define ONDA_EMPTY_ACCUMULATORS ((onda_accumulators){.least = HUGE_VAL, .greatest = -HUGE_VAL})
+#define ONDA_EMPTY_ACCUMULATORS ((onda_accumulators){.min = HUGE_VAL, .max = -HUGE_VAL})
 
 /* A mean square that forgets: mean = keep mean + (1 - keep) x^2. */
 typedef struct onda_moving_power {
-    double keep;
+    double pole;
     double mean;
-    double least;
-    double greatest;
+    double min;
+    double max;
 } onda_moving_power;
 
 /* Each of the first three adds to the extremes, the sum and the squares. */
 typedef struct onda_accumulators_kernel {
     /* Also to the bits. */
-    void (*levels)(onda_accumulators *tally, const double *in, size_t count);
+    void (*levels)(onda_accumulators *totals, const double *in, size_t count);
     /* Also to the magnitudes and the loud. */
-    void (*samples)(onda_accumulators *tally, const double *in, size_t count);
+    void (*samples)(onda_accumulators *totals, const double *in, size_t count);
     /* Of |in[i] - before[i]|. */
-    void (*steps)(onda_accumulators *tally, const double *in, const double *before, size_t count);
+    void (*steps)(onda_accumulators *totals, const double *in, const double *before, size_t count);
     void (*follow_power)(onda_moving_power *power, const double *in, size_t count);
     double (*sum_squares)(const double *in, size_t count);
 } onda_accumulators_kernel;

@@ -38,19 +38,19 @@ static uint8_t colour_of(const onda_chart *chart, double db)
 
 static double hertz_at(const onda_chart *chart, double row)
 {
-    double share = row / (chart->bins - 1);
+    double fraction = row / (chart->bins - 1);
     if (chart->logarithmic) {
-        return chart->low_hertz * pow(chart->high_hertz / chart->low_hertz, share);
+        return chart->low_hertz * pow(chart->high_hertz / chart->low_hertz, fraction);
     }
-    return chart->low_hertz + share * (chart->high_hertz - chart->low_hertz);
+    return chart->low_hertz + fraction * (chart->high_hertz - chart->low_hertz);
 }
 
 static int row_of(const onda_chart *chart, double hertz)
 {
     double low = chart->low_hertz;
-    double share = chart->logarithmic ? log(hertz / low) / log(chart->high_hertz / low)
-                                      : (hertz - low) / (chart->high_hertz - low);
-    return (int)lround(share * (chart->bins - 1));
+    double fraction = chart->logarithmic ? log(hertz / low) / log(chart->high_hertz / low)
+                                         : (hertz - low) / (chart->high_hertz - low);
+    return (int)lround(fraction * (chart->bins - 1));
 }
 
 static int bin_at(const onda_chart *chart, double row)
@@ -84,11 +84,11 @@ static void fill_tables(const onda_chart *chart, tables *found)
         found->colours[level - INT16_MIN] = colour_of(chart, (double)level / ONDA_LEVELS_PER_DB);
     }
     for (int row = 0; row < chart->bins; row++) {
-        row_bins own = {bin_at(chart, row - inside), bin_at(chart, row + inside)};
-        if (own.last == own.first + 1) {
-            own.first = own.last = bin_at(chart, row);
+        row_bins range = {bin_at(chart, row - inside), bin_at(chart, row + inside)};
+        if (range.last == range.first + 1) {
+            range.first = range.last = bin_at(chart, row);
         }
-        found->rows[row] = own;
+        found->rows[row] = range;
     }
 }
 
@@ -98,13 +98,13 @@ static void draw_strip(const drawing *draw, const tables *found, int channel, in
     size_t stride = (size_t)draw->chart->channels * bins;
     const int16_t *strip = draw->chart->levels + (size_t)left * stride + (size_t)channel * bins;
     for (size_t row = 0; row < bins; row++) {
-        const row_bins own = found->rows[row];
+        const row_bins range = found->rows[row];
         const int16_t *levels = strip;
         uint8_t *pixels = draw->picture->pixels + draw->left + left +
                           ((size_t)bottom_of(draw, channel) - row) * (size_t)draw->picture->width;
         for (int x = 0; x < width; x++, levels += stride) {
-            int level = levels[own.first];
-            for (int bin = own.first + 1; bin <= own.last; bin++) {
+            int level = levels[range.first];
+            for (int bin = range.first + 1; bin <= range.last; bin++) {
                 level = levels[bin] > level ? levels[bin] : level;
             }
             pixels[x] = found->colours[level - INT16_MIN];
@@ -132,12 +132,12 @@ static onda_status draw_levels(const drawing *draw, onda_error *error)
     return ONDA_OK;
 }
 
-/* The smallest of 1, 2, 5, 10, 20 ... and their tenths that is at least `least`. */
-static double round_step(double least)
+/* The smallest of 1, 2, 5, 10, 20 ... and their tenths that is at least `min_step`. */
+static double round_step(double min_step)
 {
-    double power = pow(10, floor(log10(least)));
-    double share = least / power;
-    return power * (share <= 1 ? 1 : (share <= 2 ? 2 : (share <= 5 ? 5 : 10)));
+    double power = pow(10, floor(log10(min_step)));
+    double fraction = min_step / power;
+    return power * (fraction <= 1 ? 1 : (fraction <= 2 ? 2 : (fraction <= 5 ? 5 : 10)));
 }
 
 static void write_number(const drawing *draw, int x, int y, onda_placing placing, double number)
@@ -212,7 +212,7 @@ static void draw_frequency_axis(const drawing *draw)
                      unit > 1 ? "Frequency (kHz)" : "Frequency (Hz)", ONDA_COLOUR_TEXT);
 }
 
-static void draw_key(const drawing *draw)
+static void draw_colour_bar(const drawing *draw)
 {
     const onda_chart *chart = draw->chart;
     int height = draw->height < KEY_HEIGHT ? draw->height : KEY_HEIGHT;
@@ -239,7 +239,7 @@ static void draw_legends(const drawing *draw)
     onda_image *picture = draw->picture;
     draw_time_axis(draw);
     draw_frequency_axis(draw);
-    draw_key(draw);
+    draw_colour_bar(draw);
     if (chart->title) {
         onda_image_write(picture, picture->width / 2, LINE + TICK, ONDA_TEXT_AROUND, chart->title,
                          ONDA_COLOUR_TEXT);

@@ -8,9 +8,9 @@ onda_status onda_columns_start(onda_columns *columns, onda_effect *effect, doubl
         columns->window_sum += columns->spectra.window[i];
     }
     /* Windows that lie their own area apart weigh all the samples about equally. */
-    double widest = round(slack ? sqrt(columns->window_sum * (double)size) : columns->window_sum);
+    double max_step = round(slack ? sqrt(columns->window_sum * (double)size) : columns->window_sum);
     double column_frames = fmax(floor(seconds * effect->in.rate + 1e-9), 1);
-    double step = fmin(round(column_frames / ceil(column_frames / widest)), (double)size);
+    double step = fmin(round(column_frames / ceil(column_frames / max_step)), (double)size);
     columns->step = (size_t)step;
     columns->steps_per_column = llround(column_frames / step);
     columns->chart->column_seconds = step * (double)columns->steps_per_column / effect->in.rate;
@@ -92,7 +92,7 @@ void onda_columns_add(onda_columns *columns, onda_flow *flow)
 {
     size_t pair = columns->spectra.size + columns->step;
     while (flow->used < flow->in_frames && has_room(columns)) {
-        columns->frames += (int64_t)onda_fifo_take(&columns->in, flow, SIZE_MAX);
+        columns->frames += (int64_t)onda_fifo_push(&columns->in, flow, SIZE_MAX);
         while (columns->in.count >= pair && has_room(columns)) {
             advance(columns, pair);
         }
@@ -106,7 +106,7 @@ void onda_columns_finish(onda_columns *columns)
     size_t end = columns->in.count;
     while (columns->steps < steps && has_room(columns)) {
         int64_t before = columns->steps;
-        onda_fifo_add_silence(&columns->in, columns->in.most - columns->in.count);
+        onda_fifo_add_silence(&columns->in, columns->in.max_frames - columns->in.count);
         advance(columns, end);
         end -= onda_min(end, (size_t)((columns->steps - before) * step));
     }

@@ -36,7 +36,7 @@ onda_status onda_png_check(onda_error *error)
 
 /* libpng's own handlers would print. A handler has no way to its data but a function of libpng, so
  * this one looks the functions up again. */
-static void give_up(png_structp png, const char *message)
+static void on_error(png_structp png, const char *message)
 {
     (void)message;
     png_library library;
@@ -45,13 +45,13 @@ static void give_up(png_structp png, const char *message)
     }
 }
 
-static void keep_quiet(png_structp png, const char *message)
+static void on_warning(png_structp png, const char *message)
 {
     (void)png;
     (void)message;
 }
 
-static ssize_t pass_on(void *report, const char *bytes, size_t count)
+static ssize_t write_to_report(void *report, const char *bytes, size_t count)
 {
     onda_report_write(report, bytes, count);
     return (ssize_t)count;
@@ -90,9 +90,10 @@ onda_status onda_png_write(const onda_image *picture, onda_report *out, onda_err
     png_library library;
     ONDA_TRY(load(&library, error));
     png_structp png =
-        library.call_create_write_struct(PNG_LIBPNG_VER_STRING, NULL, give_up, keep_quiet);
+        library.call_create_write_struct(PNG_LIBPNG_VER_STRING, NULL, on_error, on_warning);
     png_infop info = png ? library.call_create_info_struct(png) : NULL;
-    FILE *file = info ? fopencookie(out, "w", (cookie_io_functions_t){.write = pass_on}) : NULL;
+    FILE *file =
+        info ? fopencookie(out, "w", (cookie_io_functions_t){.write = write_to_report}) : NULL;
     bool written = file && encode(&library, png, info, picture, file);
     written &= file && fclose(file) == 0;
     library.call_destroy_write_struct(&png, &info);

@@ -89,9 +89,9 @@ void onda_spectra_add(onda_spectra *spectra, int channel, const double *window, 
 {
     const onda_fft *fft = &spectra->fft;
     size_t bytes = fft->kernels->real_bytes;
-    spectra->kernel->weigh(spectra->time.re, first, window, spectra->size, bytes);
+    spectra->kernel->apply_window(spectra->time.re, first, window, spectra->size, bytes);
     if (second) {
-        spectra->kernel->weigh(spectra->time.im, second, window, spectra->size, bytes);
+        spectra->kernel->apply_window(spectra->time.im, second, window, spectra->size, bytes);
     } else {
         memset(spectra->time.im, 0, spectra->size * bytes);
     }

@@ -13,8 +13,8 @@
 /* The reals are floats or doubles, by `real_bytes`. */
 typedef struct onda_spectra_kernel {
     /* reals[i] = in[i] window[i]. */
-    void (*weigh)(void *reals, const double *in, const double *window, size_t count,
-                  size_t real_bytes);
+    void (*apply_window)(void *reals, const double *in, const double *window, size_t count,
+                         size_t real_bytes);
     /* sums[i] += |bins[i]|^2. */
     void (*add_power)(double *sums, onda_split bins, size_t count, size_t real_bytes);
     /* levels[i] = slope log2(power[i]) + shift, within the range of the type. */

@@ -2,8 +2,8 @@
 
 #include "dsp/approximate.h"
 
-static void weigh(void *reals, const double *in, const double *window, size_t count,
-                  size_t real_bytes)
+static void apply_window(void *reals, const double *in, const double *window, size_t count,
+                         size_t real_bytes)
 {
     if (real_bytes == sizeof(float)) {
         for (size_t i = 0; i < count; i++) {
@@ -51,4 +51,5 @@ static void add_logarithms(double *sums, double *counts, const double *power, si
     }
 }
 
-const onda_spectra_kernel OWN_KERNEL(spectra) = {weigh, add_power, to_levels, add_logarithms};
+const onda_spectra_kernel OWN_KERNEL(spectra) = {apply_window, add_power, to_levels,
+                                                 add_logarithms};

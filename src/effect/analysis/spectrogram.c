@@ -50,38 +50,37 @@ static const char *const windows[] = {"Hann",   "Hamming", "Bartlett", "Rectangu
                                       "Kaiser", "Dolph",   NULL};
 
 static const onda_parameter parameters[] = {
-    [WIDTH] = {"width", ONDA_WHOLE_NUMBER, "x", .unit = "pixels", .least = 100,
-               .greatest = MAX_COLUMNS,
+    [WIDTH] = {"width", ONDA_WHOLE_NUMBER, "x", .unit = "pixels", .min = 100, .max = MAX_COLUMNS,
                .help = "the greatest width without the margins, if not 800 or set by -X"},
-    [PACE] = {"pace", ONDA_NUMBER, "X", .unit = "pixels a second", .least = 1,
-              .greatest = MAX_COLUMNS_PER_SECOND,
+    [PACE] = {"pace", ONDA_NUMBER, "X", .unit = "pixels a second", .min = 1,
+              .max = MAX_COLUMNS_PER_SECOND,
               .help = "the time scale, if not what fits the audio, or 100 for an unknown length"},
     [DURATION] = {"duration", ONDA_DURATION, "d", .help = "how much audio to fit to the width"},
     [START] = {"start", ONDA_POSITION, "S", .help = "where in the audio the picture begins"},
-    [ROWS] = {"rows", ONDA_WHOLE_NUMBER, "y", .unit = "pixels", .least = 64, .greatest = 1200,
+    [ROWS] = {"rows", ONDA_WHOLE_NUMBER, "y", .unit = "pixels", .min = 64, .max = 1200,
               .help = "the height of each channel, fastest at one more than a power of two"},
-    [HEIGHT] = {"height", ONDA_WHOLE_NUMBER, "Y", .unit = "pixels", .least = 130, .greatest = 2050,
-                .fallback = 550, .help = "or the height to aim at for all channels together"},
+    [HEIGHT] = {"height", ONDA_WHOLE_NUMBER, "Y", .unit = "pixels", .min = 130, .max = 2050,
+                .default_value = 550, .help = "or the height to aim at for all channels together"},
     [FREQUENCIES] = {"low:high", ONDA_TEXT, "R",
                      .help = "the frequencies to show, such as 100:8k; either may be left out"},
     [LOGARITHMIC] = {"logarithmic", ONDA_SWITCH, "L", .help = "give each octave the same height"},
-    [RANGE] = {"range", ONDA_NUMBER, "z", .unit = "dB", .least = 20, .greatest = 180,
-               .fallback = 120, .help = "the span of levels that the colours cover"},
-    [TOP] = {"top", ONDA_NUMBER, "Z", .unit = "dBFS", .least = -100, .greatest = 100,
+    [RANGE] = {"range", ONDA_NUMBER, "z", .unit = "dB", .min = 20, .max = 180, .default_value = 120,
+               .help = "the span of levels that the colours cover"},
+    [TOP] = {"top", ONDA_NUMBER, "Z", .unit = "dBFS", .min = -100, .max = 100,
              .help = "the highest of those levels"},
     [NORMALIZE] = {"normalize", ONDA_SWITCH, "n",
                    .help = "count -Z from the strongest point, not from full scale"},
-    [WINDOW] = {"window", ONDA_CHOICE, "w", windows, .fallback = 1,
+    [WINDOW] = {"window", ONDA_CHOICE, "w", windows, .default_value = 1,
                 .help = "Hamming parts close tones best, and Dolph shows the faintest"},
-    [ADJUST] = {"adjustment", ONDA_NUMBER, "W", .least = -10, .greatest = 10,
+    [ADJUST] = {"adjustment", ONDA_NUMBER, "W", .min = -10, .max = 10,
                 .help = "more or less dynamic range for the Kaiser and Dolph windows"},
     [SLACK] = {"slack", ONDA_SWITCH, "s", .help = "let the windows overlap less"},
-    [COLOURS] = {"colours", ONDA_WHOLE_NUMBER, "q", .greatest = 249, .fallback = 249,
+    [COLOURS] = {"colours", ONDA_WHOLE_NUMBER, "q", .max = 249, .default_value = 249,
                  .help = "how many cover the range"},
     [MONOCHROME] = {"monochrome", ONDA_SWITCH, "m", .help = "use greys or, with -h, one tint"},
     [HIGH_COLOUR] = {"high_colour", ONDA_SWITCH, "h", .help = "use the whole rainbow"},
-    [PERMUTATION] = {"permutation", ONDA_WHOLE_NUMBER, "p", .least = 1, .greatest = 6,
-                     .fallback = 1, .help = "exchange red, green and blue"},
+    [PERMUTATION] = {"permutation", ONDA_WHOLE_NUMBER, "p", .min = 1, .max = 6, .default_value = 1,
+                     .help = "exchange red, green and blue"},
     [LIGHT] = {"light", ONDA_SWITCH, "l", .help = "draw dark on light, for printing"},
     [ALTERNATIVE] = {"alternative", ONDA_SWITCH, "A", .help = "use a softer, fixed set of colours"},
     [NO_LINES] = {"no_lines", ONDA_SWITCH, "a", .help = "leave out the lines of the axes"},
@@ -137,15 +136,15 @@ static int choose_bins(const onda_effect *effect)
     if (onda_is_given(effect, ROWS)) {
         return (int)onda_value(effect, ROWS);
     }
-    int room = (int)onda_value(effect, HEIGHT) / effect->in.channels - 2;
+    int max_rows = (int)onda_value(effect, HEIGHT) / effect->in.channels - 2;
     int intervals = 64;
-    while (2 * intervals <= room) {
+    while (2 * intervals <= max_rows) {
         intervals *= 2;
     }
     return intervals + 1;
 }
 
-static void choose_looks(const onda_effect *effect, onda_chart *chart)
+static void choose_style(const onda_effect *effect, onda_chart *chart)
 {
     *chart = (onda_chart){
         .channels = effect->in.channels,
@@ -191,10 +190,10 @@ static onda_status find_span(onda_effect *effect, double *seconds, onda_error *e
 /* Any two of the width, the pace and the duration give the third. Returns the pace. */
 static double choose_width(const onda_effect *effect, double seconds, int *columns)
 {
-    const double usual_width = 800;
-    const double usual_pace = 100;
-    double width = onda_is_given(effect, WIDTH) ? onda_value(effect, WIDTH) : usual_width;
-    double pace = onda_is_given(effect, PACE) ? onda_value(effect, PACE) : usual_pace;
+    const double default_width = 800;
+    const double default_pace = 100;
+    double width = onda_is_given(effect, WIDTH) ? onda_value(effect, WIDTH) : default_width;
+    double pace = onda_is_given(effect, PACE) ? onda_value(effect, PACE) : default_pace;
     if (seconds > 0 && !onda_is_given(effect, PACE)) {
         pace = fmin(width / seconds, MAX_COLUMNS_PER_SECOND);
     } else if (seconds > 0 && !onda_is_given(effect, WIDTH)) {
@@ -216,7 +215,7 @@ static onda_status make_window(onda_effect *effect, onda_error *error)
     /* The side lobes are to lie just below the darkest colour. */
     onda_window_function kind = (onda_window_function)(onda_value(effect, WINDOW) - 1);
     double more = onda_value(effect, ADJUST) / 50;
-    depth_db = fmax(depth_db, parameters[RANGE].least);
+    depth_db = fmax(depth_db, parameters[RANGE].min);
     onda_window_make(spectra->window, spectra->size + 1, kind,
                      kind == ONDA_KAISER_WINDOW ? depth_db * (1.1 + more)
                                                 : depth_db * (1.005 + more) + 6);
@@ -255,7 +254,7 @@ static onda_status start(onda_effect *effect, onda_error *error)
 {
     spectrogram_state *state = effect->state;
     *state = (spectrogram_state){.columns.chart = &state->chart};
-    choose_looks(effect, &state->chart);
+    choose_style(effect, &state->chart);
     ONDA_TRY(choose_frequencies(effect, &state->chart, error));
     ONDA_TRY(lay_out(effect, error));
     ONDA_TRY(onda_png_check(error));
@@ -271,7 +270,7 @@ static void transform(onda_effect *effect, const double *const *in, double *cons
     flow.used = onda_min_left(frames, state->frames_to_skip);
     state->frames_to_skip -= (int64_t)flow.used;
     onda_columns_add(&state->columns, &flow);
-    onda_pass_on(effect, in, out, frames);
+    onda_pass_through(effect, in, out, frames);
 }
 
 /* 0 for silence, which is to stay dark. */

@@ -16,7 +16,7 @@ typedef struct stat_state {
     int64_t count;
     double last;
     onda_spectra spectra;
-    double *waiting; /* For a whole spectrum. */
+    double *fft_input; /* For a whole spectrum. */
 } stat_state;
 
 enum {
@@ -29,7 +29,7 @@ enum {
 };
 
 static const onda_parameter parameters[] = {
-    [SCALE] = {"scale", ONDA_NUMBER, "s", .least = 1e-9, .greatest = 1e18, .fallback = INT32_MAX,
+    [SCALE] = {"scale", ONDA_NUMBER, "s", .min = 1e-9, .max = 1e18, .default_value = INT32_MAX,
                .help = "what the samples, as 32-bit integers, are divided by"},
     [RMS] = {"rms", ONDA_SWITCH, .long_option = "-rms",
              .help = "give the amplitudes as multiples of the RMS"},
@@ -57,8 +57,8 @@ static onda_status start(onda_effect *effect, onda_error *error)
     if (onda_is_given(effect, SPECTRA)) {
         ONDA_TRY(
             onda_spectra_init(&state->spectra, effect, SPECTRUM_SIZE, 1, sizeof(double), error));
-        state->waiting = onda_arena_alloc(effect, SPECTRUM_SIZE, sizeof(double));
-        if (!state->waiting) {
+        state->fft_input = onda_arena_alloc(effect, SPECTRUM_SIZE, sizeof(double));
+        if (!state->fft_input) {
             return onda_fail_memory(error);
         }
     }
@@ -68,11 +68,11 @@ static onda_status start(onda_effect *effect, onda_error *error)
 static void list_spectrum(onda_effect *effect)
 {
     stat_state *state = effect->state;
-    const double *power = onda_spectra_of(&state->spectra, state->waiting);
+    const double *power = onda_spectra_of(&state->spectra, state->fft_input);
     for (int k = 0; k < SPECTRUM_SIZE / 2; k++) {
         onda_report_add(&state->report, "%f  %f\n", k * effect->in.rate / SPECTRUM_SIZE, power[k]);
     }
-    memset(state->waiting, 0, SPECTRUM_SIZE * sizeof(double));
+    memset(state->fft_input, 0, SPECTRUM_SIZE * sizeof(double));
 }
 
 static void list_sample(onda_effect *effect, double sample, int64_t index)
@@ -83,8 +83,8 @@ static void list_sample(onda_effect *effect, double sample, int64_t index)
         onda_report_add(&state->report, "%08x %s", (unsigned)integer,
                         (index + 1) % DUMP_COLUMNS ? "" : "\n");
     }
-    if (state->waiting) {
-        state->waiting[index % SPECTRUM_SIZE] = sample;
+    if (state->fft_input) {
+        state->fft_input[index % SPECTRUM_SIZE] = sample;
         if ((index + 1) % SPECTRUM_SIZE == 0) {
             list_spectrum(effect);
         }
@@ -105,13 +105,13 @@ static void transform(onda_effect *effect, const double *const *in, double *cons
             kernel->steps(&state->steps, in[c], in[c - 1], frames);
         }
     }
-    for (size_t i = 0; (state->waiting || onda_is_given(effect, DUMP)) && i < frames * channels;
+    for (size_t i = 0; (state->fft_input || onda_is_given(effect, DUMP)) && i < frames * channels;
          i++) {
         list_sample(effect, in[i % channels][i / channels], state->count + (int64_t)i);
     }
     state->last = in[channels - 1][frames - 1];
     state->count += (int64_t)(frames * channels);
-    onda_pass_on(effect, in, out, frames);
+    onda_pass_through(effect, in, out, frames);
 }
 
 /* 8-bit data that is read with the wrong encoding crowds the ends of the range. */
@@ -119,7 +119,7 @@ static void hint_at_encoding(stat_state *state)
 {
     double loud = state->samples.loud;
     double quiet = (double)state->count - loud;
-    if (state->samples.greatest < 0) {
+    if (state->samples.max < 0) {
         onda_report_add(&state->report, "\nProbably text, not sound\n");
     } else if (loud >= 3 * quiet) {
         onda_report_add(&state->report, "\nTry: -t raw -e unsigned-integer -b 8 \n");
@@ -153,15 +153,14 @@ static void print_figures(onda_effect *effect, double volume)
          (double)state->count / effect->in.channels / effect->in.rate},
         {by_rms ? "Scaled by rms:" : "Scaled by:", by_rms ? "scaled_by_rms" : "scaled_by",
          by_rms ? 6 : 1, by_rms ? rms * scale : onda_value(effect, SCALE)},
-        {"Maximum amplitude:", "maximum_amplitude", 6, unit * samples->greatest},
-        {"Minimum amplitude:", "minimum_amplitude", 6, unit * samples->least},
-        {"Midline amplitude:", "midline_amplitude", 6,
-         unit * (samples->least + samples->greatest) / 2},
+        {"Maximum amplitude:", "maximum_amplitude", 6, unit * samples->max},
+        {"Minimum amplitude:", "minimum_amplitude", 6, unit * samples->min},
+        {"Midline amplitude:", "midline_amplitude", 6, unit * (samples->min + samples->max) / 2},
         {"Mean    norm:", "mean_norm", 6, unit * samples->magnitudes / count},
         {"Mean    amplitude:", "mean_amplitude", 6, unit * samples->sum / count},
         {"RMS     amplitude:", "rms_amplitude", 6, unit * rms},
-        {"Maximum delta:", "maximum_delta", 6, unit * steps->greatest},
-        {"Minimum delta:", "minimum_delta", 6, unit * steps->least},
+        {"Maximum delta:", "maximum_delta", 6, unit * steps->max},
+        {"Minimum delta:", "minimum_delta", 6, unit * steps->min},
         {"Mean    delta:", "mean_delta", 6, unit * steps->sum / gaps},
         {"RMS     delta:", "rms_delta", 6, unit * sqrt(steps->squares / gaps)},
         {"Rough   frequency:", "rough_frequency", 0, floor(radians * effect->in.rate / (2 * M_PI))},
@@ -188,13 +187,13 @@ static onda_status conclude(onda_effect *effect, onda_error *error)
     if (state->count == 0) {
         state->samples = state->steps = (onda_accumulators){0};
     }
-    if (state->waiting && state->count % SPECTRUM_SIZE != 0) {
+    if (state->fft_input && state->count % SPECTRUM_SIZE != 0) {
         list_spectrum(effect);
     }
     if (onda_is_given(effect, DUMP)) {
         onda_report_add(&state->report, "\n\n");
     }
-    double peak = fmax(state->samples.greatest, -state->samples.least);
+    double peak = fmax(state->samples.max, -state->samples.min);
     double volume = peak > 0 ? INT32_MAX / 0x1p31 / peak : HUGE_VAL;
     if (onda_is_given(effect, VOLUME) && peak > 0 && !onda_is_given(effect, JSON)) {
         onda_report_add(&state->report, "%.3f\n", volume);

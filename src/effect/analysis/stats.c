@@ -13,7 +13,7 @@ typedef struct extreme {
 } extreme;
 
 typedef struct channel_stats {
-    onda_accumulators tally;
+    onda_accumulators totals;
     onda_moving_power power;
     extreme low;
     extreme high;
@@ -38,14 +38,14 @@ enum {
 };
 
 static const onda_parameter parameters[] = {
-    [BITS] = {"bits", ONDA_WHOLE_NUMBER, "b", .least = 2, .greatest = 32,
+    [BITS] = {"bits", ONDA_WHOLE_NUMBER, "b", .min = 2, .max = 32,
               .help = "show the levels as integers of this size"},
-    [HEXADECIMAL] = {"hex_bits", ONDA_WHOLE_NUMBER, "x", .least = 2, .greatest = 32,
+    [HEXADECIMAL] = {"hex_bits", ONDA_WHOLE_NUMBER, "x", .min = 2, .max = 32,
                      .help = "likewise, in hexadecimal"},
-    [SCALE] = {"scale", ONDA_NUMBER, "s", .least = -99, .greatest = 99, .fallback = 1,
+    [SCALE] = {"scale", ONDA_NUMBER, "s", .min = -99, .max = 99, .default_value = 1,
                .help = "or multiply them by this"},
-    [WINDOW] = {"window", ONDA_NUMBER, "w", .unit = "s", .least = 0.01, .greatest = 10,
-                .fallback = 0.05, .help = "the time constant of the RMS peak and trough"},
+    [WINDOW] = {"window", ONDA_NUMBER, "w", .unit = "s", .min = 0.01, .max = 10,
+                .default_value = 0.05, .help = "the time constant of the RMS peak and trough"},
     [LOUDNESS] = {"loudness", ONDA_SWITCH, "l",
                   .help = "add the integrated loudness and the true peak, by EBU R 128"},
     [JSON] = {"json", ONDA_SWITCH, "j", .help = "print JSON, with null for minus infinity"},
@@ -65,7 +65,7 @@ static onda_status start(onda_effect *effect, onda_error *error)
         return onda_fail_memory(error);
     }
     for (int c = 0; c < effect->in.channels; c++) {
-        state->channels[c].tally = ONDA_EMPTY_ACCUMULATORS;
+        state->channels[c].totals = ONDA_EMPTY_ACCUMULATORS;
         state->channels[c].power = (onda_moving_power){exp(-1 / window), 0, HUGE_VAL, 0};
     }
     if (onda_is_given(effect, LOUDNESS)) {
@@ -82,17 +82,17 @@ static void lengthen_run(extreme *peaks, double count)
 }
 
 /* Samples count as equal if 32 bits cannot tell them apart, so that rounding errors do not part the
- * peaks of a tone. `tally` has the extremes of these samples, and `before` is that of the earlier
+ * peaks of a tone. `totals` has the extremes of these samples, and `before` is that of the earlier
  * ones in the direction of `sign`. */
-static void count_extremes(extreme *peaks, double sign, const onda_accumulators *tally,
+static void count_extremes(extreme *peaks, double sign, const onda_accumulators *totals,
                            double before, const double *in, size_t frames)
 {
-    double steps = onda_nearest((sign < 0 ? tally->least : tally->greatest) * 0x1p31);
+    double steps = onda_nearest((sign < 0 ? totals->min : totals->max) * 0x1p31);
     double gain = sign * (steps - onda_nearest(before * 0x1p31));
     extreme found = gain > 0 ? (extreme){0} : *peaks;
     if (gain < 0) {
         found.run = 0;
-    } else if (tally->least == tally->greatest) {
+    } else if (totals->min == totals->max) {
         lengthen_run(&found, (double)frames);
     } else {
         for (size_t i = 0; i < frames; i++) {
@@ -114,16 +114,16 @@ static void transform(onda_effect *effect, const double *const *in, double *cons
     size_t early = onda_min_left(frames, state->settling - state->frames);
     for (int c = 0; c < effect->in.channels; c++) {
         channel_stats *channel = &state->channels[c];
-        onda_accumulators *tally = &channel->tally;
-        double least = tally->least;
-        double greatest = tally->greatest;
-        tally->least = HUGE_VAL;
-        tally->greatest = -HUGE_VAL;
-        kernel->levels(tally, in[c], frames);
-        count_extremes(&channel->low, -1, tally, least, in[c], frames);
-        count_extremes(&channel->high, 1, tally, greatest, in[c], frames);
-        tally->least = onda_fmin(tally->least, least);
-        tally->greatest = onda_fmax(tally->greatest, greatest);
+        onda_accumulators *totals = &channel->totals;
+        double min = totals->min;
+        double max = totals->max;
+        totals->min = HUGE_VAL;
+        totals->max = -HUGE_VAL;
+        kernel->levels(totals, in[c], frames);
+        count_extremes(&channel->low, -1, totals, min, in[c], frames);
+        count_extremes(&channel->high, 1, totals, max, in[c], frames);
+        totals->min = onda_fmin(totals->min, min);
+        totals->max = onda_fmax(totals->max, max);
         if (early > 0) {
             onda_moving_power unsettled = channel->power;
             kernel->follow_power(&unsettled, in[c], early);
@@ -135,7 +135,7 @@ static void transform(onda_effect *effect, const double *const *in, double *cons
         onda_meter_add(state->meter, in, frames);
     }
     state->frames += (int64_t)frames;
-    onda_pass_on(effect, in, out, frames);
+    onda_pass_through(effect, in, out, frames);
 }
 
 static uint32_t as_integer(double level)
@@ -145,11 +145,11 @@ static uint32_t as_integer(double level)
 
 /* The depth reaches down to the lowest bit in use. The span leaves out the high bits that are not:
  * SoX's count, in which only a negative peak is given a bit for its sign. */
-static void find_bits(const onda_accumulators *tally, double *figures)
+static void find_bits(const onda_accumulators *totals, double *figures)
 {
-    uint32_t used = (uint32_t)tally->bits | as_integer(tally->greatest) | as_integer(tally->least);
-    uint32_t reached = as_integer(tally->greatest);
-    reached |= tally->least < 0 ? ~(as_integer(tally->least) << 1) : 0;
+    uint32_t used = (uint32_t)totals->bits | as_integer(totals->max) | as_integer(totals->min);
+    uint32_t reached = as_integer(totals->max);
+    reached |= totals->min < 0 ? ~(as_integer(totals->min) << 1) : 0;
     int depth = used ? 32 - __builtin_ctz(used) : 0;
     figures[ONDA_BIT_DEPTH] = depth;
     figures[ONDA_BITS_SPANNED] = reached ? fmax(depth - __builtin_clz(reached), 0) : 0;
@@ -157,39 +157,39 @@ static void find_bits(const onda_accumulators *tally, double *figures)
 
 static void find_figures(const channel_stats *channel, double frames, double *figures)
 {
-    const onda_accumulators *tally = &channel->tally;
-    double peak = fmax(-tally->least, tally->greatest);
-    double power = tally->squares / frames;
-    bool has_settled = channel->power.least <= channel->power.greatest;
+    const onda_accumulators *totals = &channel->totals;
+    double peak = fmax(-totals->min, totals->max);
+    double power = totals->squares / frames;
+    bool has_settled = channel->power.min <= channel->power.max;
     double peaks = channel->low.count + channel->high.count;
-    figures[ONDA_DC_OFFSET] = tally->sum / frames;
-    figures[ONDA_MIN_LEVEL] = tally->least;
-    figures[ONDA_MAX_LEVEL] = tally->greatest;
+    figures[ONDA_DC_OFFSET] = totals->sum / frames;
+    figures[ONDA_MIN_LEVEL] = totals->min;
+    figures[ONDA_MAX_LEVEL] = totals->max;
     figures[ONDA_PEAK_DB] = onda_to_db(peak);
     figures[ONDA_RMS_DB] = 10 * log10(power);
-    figures[ONDA_RMS_PEAK_DB] = 10 * log10(has_settled ? channel->power.greatest : power);
-    figures[ONDA_RMS_TROUGH_DB] = 10 * log10(has_settled ? channel->power.least : power);
+    figures[ONDA_RMS_PEAK_DB] = 10 * log10(has_settled ? channel->power.max : power);
+    figures[ONDA_RMS_TROUGH_DB] = 10 * log10(has_settled ? channel->power.min : power);
     figures[ONDA_CREST_FACTOR] = power > 0 ? peak / sqrt(power) : 1;
     figures[ONDA_FLAT_FACTOR] =
         onda_to_db((channel->low.run_squares + channel->high.run_squares) / peaks);
     figures[ONDA_PEAK_COUNT] = peaks;
-    find_bits(tally, figures);
+    find_bits(totals, figures);
 }
 
 /* As of one channel that holds the samples of all, but for three figures. */
 static void find_overall(const stats_state *state, int channels, double *figures)
 {
-    channel_stats all = {.tally = ONDA_EMPTY_ACCUMULATORS};
+    channel_stats all = {.totals = ONDA_EMPTY_ACCUMULATORS};
     double offset = 0;
     double peak_db = -HUGE_VAL;
     double trough_db = HUGE_VAL;
     for (int c = 0; c < channels; c++) {
         const channel_stats *channel = &state->channels[c];
         const double *own = state->columns[c + 1];
-        all.tally.least = fmin(all.tally.least, channel->tally.least);
-        all.tally.greatest = fmax(all.tally.greatest, channel->tally.greatest);
-        all.tally.squares += channel->tally.squares;
-        all.tally.bits |= channel->tally.bits;
+        all.totals.min = fmin(all.totals.min, channel->totals.min);
+        all.totals.max = fmax(all.totals.max, channel->totals.max);
+        all.totals.squares += channel->totals.squares;
+        all.totals.bits |= channel->totals.bits;
         all.low.count += (channel->low.count + channel->high.count) / channels;
         all.low.run_squares += (channel->low.run_squares + channel->high.run_squares) / channels;
         offset = fabs(own[ONDA_DC_OFFSET]) > fabs(offset) ? own[ONDA_DC_OFFSET] : offset;

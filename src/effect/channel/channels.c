@@ -2,7 +2,7 @@
 #include "effect/channel/mixing.h"
 
 static const onda_parameter parameters[] = {
-    {"channels", ONDA_WHOLE_NUMBER, .least = 1, .greatest = ONDA_MAX_CHANNELS,
+    {"channels", ONDA_WHOLE_NUMBER, .min = 1, .max = ONDA_MAX_CHANNELS,
      .help = "how many to make, in place of the output's"},
 };
 

@@ -73,8 +73,8 @@ static const char *scan_entry(const char *text, int in_channels, entry *found)
 }
 
 /* Checks a list, and returns in *plain the volume of its entries that give none. */
-static onda_status survey(const onda_effect *effect, const char *list, int in_channels,
-                          double *plain, onda_error *error)
+static onda_status check_list(const onda_effect *effect, const char *list, int in_channels,
+                              double *default_volume, onda_error *error)
 {
     double count = 0;
     bool any_volume = false;
@@ -99,7 +99,7 @@ static onda_status survey(const onda_effect *effect, const char *list, int in_ch
     } while (*text);
     int scaling = (int)onda_value(effect, SCALING);
     bool scales = scaling == AUTOMATIC || (scaling != MANUAL && !any_volume);
-    *plain = scales ? 1 / (onda_value(effect, POWER) != 0 ? sqrt(count) : count) : 1;
+    *default_volume = scales ? 1 / (onda_value(effect, POWER) != 0 ? sqrt(count) : count) : 1;
     return ONDA_OK;
 }
 
@@ -112,14 +112,14 @@ static onda_status read_lists(const onda_effect *effect, int in_channels, double
         if (strcmp(text, "0") == 0) {
             continue;
         }
-        double plain = 0;
-        ONDA_TRY(survey(effect, text, in_channels, &plain, error));
+        double default_volume = 0;
+        ONDA_TRY(check_list(effect, text, in_channels, &default_volume, error));
         while (matrix && text && *text) {
             entry found;
             text = scan_entry(text, in_channels, &found);
             for (int in = found.first - 1; in < found.last; in++) {
                 matrix[out * (size_t)in_channels + (size_t)in] +=
-                    found.has_volume ? found.volume : plain;
+                    found.has_volume ? found.volume : default_volume;
             }
         }
     }

@@ -10,20 +10,20 @@ typedef struct onda_custom {
 } onda_custom;
 
 /* The application's routines may count on having somewhere to put an error. */
-static onda_status relay(const onda_effect *effect, onda_status status, const onda_error *own,
-                         onda_error *error)
+static onda_status forward_error(const onda_effect *effect, onda_status status,
+                                 const onda_error *local, onda_error *error)
 {
     if (status != ONDA_OK) {
-        onda_set_error(error, status, own->system_error, "%s: %.900s", effect->handler->name,
-                       own->message[0] ? own->message : "it failed");
+        onda_set_error(error, status, local->system_error, "%s: %.900s", effect->handler->name,
+                       local->message[0] ? local->message : "it failed");
     }
     return status;
 }
 
 static onda_status options(onda_effect *effect, onda_error *error)
 {
-    onda_error own = {0};
-    return relay(effect, effect->custom->definition.options(effect, &own), &own, error);
+    onda_error local = {0};
+    return forward_error(effect, effect->custom->definition.options(effect, &local), &local, error);
 }
 
 static onda_status check_plan(const onda_effect *effect, const onda_effect_plan *plan,
@@ -54,9 +54,9 @@ static onda_status start(onda_effect *effect, onda_error *error)
     if (definition->changes & ONDA_CHANGES_CHANNELS) {
         plan.out.layout = 0;
     }
-    onda_error own = {0};
+    onda_error local = {0};
     if (definition->start) {
-        ONDA_TRY(relay(effect, definition->start(effect, &plan, &own), &own, error));
+        ONDA_TRY(forward_error(effect, definition->start(effect, &plan, &local), &local, error));
     }
     ONDA_TRY(check_plan(effect, &plan, error));
     effect->out = plan.out;
@@ -80,15 +80,17 @@ static onda_status check_flow(const onda_effect *effect, const onda_flow *flow, 
 
 static onda_status process(onda_effect *effect, onda_flow *flow, onda_error *error)
 {
-    onda_error own = {0};
-    ONDA_TRY(relay(effect, effect->custom->definition.process(effect, flow, &own), &own, error));
+    onda_error local = {0};
+    ONDA_TRY(forward_error(effect, effect->custom->definition.process(effect, flow, &local), &local,
+                           error));
     return check_flow(effect, flow, flow->in_frames, error);
 }
 
 static onda_status drain(onda_effect *effect, onda_flow *flow, onda_error *error)
 {
-    onda_error own = {0};
-    ONDA_TRY(relay(effect, effect->custom->definition.drain(effect, flow, &own), &own, error));
+    onda_error local = {0};
+    ONDA_TRY(forward_error(effect, effect->custom->definition.drain(effect, flow, &local), &local,
+                           error));
     return check_flow(effect, flow, 0, error);
 }
 
@@ -98,13 +100,13 @@ onda_status onda_custom_copy(onda_custom_effect *copy, const onda_custom_effect 
     const size_t max_parameters = 1000;
     ONDA_TRY(onda_copy_options(copy, sizeof *copy, given, error));
     copy->size = sizeof *copy;
-    bool is_sound = copy->name && *copy->name && copy->process &&
+    bool is_valid = copy->name && *copy->name && copy->process &&
                     copy->parameter_count <= (copy->parameters ? max_parameters : 0);
-    for (size_t i = 0; is_sound && i < copy->parameter_count; i++) {
-        is_sound =
+    for (size_t i = 0; is_valid && i < copy->parameter_count; i++) {
+        is_valid =
             copy->parameters[i].name && copy->parameters[i].least <= copy->parameters[i].greatest;
     }
-    if (!is_sound) {
+    if (!is_valid) {
         return onda_fail(error, ONDA_ERROR_ARGUMENT,
                          "an effect's definition needs a name, a process routine, and a name and "
                          "range for each of at most %zu parameters",
@@ -113,15 +115,15 @@ onda_status onda_custom_copy(onda_custom_effect *copy, const onda_custom_effect 
     return ONDA_OK;
 }
 
-static onda_parameter convert(const onda_custom_parameter *given)
+static onda_parameter convert_parameter(const onda_custom_parameter *given)
 {
     return (onda_parameter){.name = given->name,
                             .kind = given->flags & ONDA_PARAMETER_WHOLE ? ONDA_WHOLE_NUMBER
                                                                         : ONDA_NUMBER,
                             .unit = given->unit,
-                            .least = given->least,
-                            .greatest = given->greatest,
-                            .fallback = given->fallback,
+                            .min = given->least,
+                            .max = given->greatest,
+                            .default_value = given->fallback,
                             .required = given->flags & ONDA_PARAMETER_REQUIRED,
                             .live = given->flags & ONDA_PARAMETER_LIVE};
 }
@@ -130,31 +132,31 @@ onda_status onda_effect_create_custom(onda_effect **effect, const onda_custom_ef
                                       int argc, const char *const *argv, onda_error *error)
 {
     *effect = NULL;
-    onda_custom_effect own;
-    ONDA_TRY(onda_custom_copy(&own, definition, error));
-    onda_custom *custom = malloc(sizeof *custom + own.parameter_count * sizeof(onda_parameter));
+    onda_custom_effect local;
+    ONDA_TRY(onda_custom_copy(&local, definition, error));
+    onda_custom *custom = malloc(sizeof *custom + local.parameter_count * sizeof(onda_parameter));
     if (!custom) {
         return onda_fail_memory(error);
     }
-    for (size_t i = 0; i < own.parameter_count; i++) {
-        custom->parameters[i] = convert(&own.parameters[i]);
+    for (size_t i = 0; i < local.parameter_count; i++) {
+        custom->parameters[i] = convert_parameter(&local.parameters[i]);
     }
-    custom->definition = own;
-    custom->handler = (onda_effect_handler){.name = own.name,
+    custom->definition = local;
+    custom->handler = (onda_effect_handler){.name = local.name,
                                             .parameters = custom->parameters,
-                                            .parameter_count = own.parameter_count,
-                                            .more_words = own.takes_words ? "" : NULL,
-                                            .changes = own.changes,
+                                            .parameter_count = local.parameter_count,
+                                            .more_words = local.takes_words ? "" : NULL,
+                                            .changes = local.changes,
                                             .needs_finite = true,
                                             .runs_once = true,
-                                            .state_size = own.state_size,
-                                            .options = own.options ? options : NULL,
+                                            .state_size = local.state_size,
+                                            .options = local.options ? options : NULL,
                                             .start = start,
-                                            .update = own.update,
+                                            .update = local.update,
                                             .process = process,
-                                            .drain = own.drain ? drain : NULL,
-                                            .stop = own.stop,
-                                            .free = own.release};
+                                            .drain = local.drain ? drain : NULL,
+                                            .stop = local.stop,
+                                            .free = local.release};
     return onda_effect_make(effect, &custom->handler, custom, argc, argv, error);
 }
 

@@ -11,7 +11,8 @@ typedef struct onda_arena_block {
     void *memory;
 } onda_arena_block;
 
-static onda_status set_up(onda_effect *effect, int argc, const char *const *argv, onda_error *error)
+static onda_status initialize(onda_effect *effect, int argc, const char *const *argv,
+                              onda_error *error)
 {
     const onda_effect_handler *handler = effect->handler;
     int used = 0;
@@ -40,19 +41,19 @@ onda_status onda_effect_make(onda_effect **effect, const onda_effect_handler *ha
                              struct onda_custom *custom, int argc, const char *const *argv,
                              onda_error *error)
 {
-    onda_effect *made = calloc(1, sizeof *made);
-    if (!made) {
+    onda_effect *created = calloc(1, sizeof *created);
+    if (!created) {
         free(custom);
         return onda_fail_memory(error);
     }
-    made->handler = handler;
-    made->custom = custom;
-    made->headroom = 1;
-    onda_status status = set_up(made, argc > 0 ? argc : 0, argv, error);
+    created->handler = handler;
+    created->custom = custom;
+    created->headroom = 1;
+    onda_status status = initialize(created, argc > 0 ? argc : 0, argv, error);
     if (status == ONDA_OK) {
-        *effect = made;
+        *effect = created;
     } else {
-        onda_effect_free(made);
+        onda_effect_free(created);
     }
     return status;
 }
@@ -147,26 +148,26 @@ void onda_effect_skip(onda_effect *effect, int64_t frames)
     }
 }
 
-static void *keep(onda_effect *effect, void *memory)
+static void *arena_adopt(onda_effect *effect, void *memory)
 {
-    onda_arena_block *allotment = memory ? malloc(sizeof *allotment) : NULL;
-    if (!allotment) {
+    onda_arena_block *block = memory ? malloc(sizeof *block) : NULL;
+    if (!block) {
         free(memory);
         return NULL;
     }
-    *allotment = (onda_arena_block){effect->arena, memory};
-    effect->arena = allotment;
+    *block = (onda_arena_block){effect->arena, memory};
+    effect->arena = block;
     return memory;
 }
 
 void *onda_arena_alloc(onda_effect *effect, size_t count, size_t size)
 {
-    return keep(effect, onda_alloc_aligned(count, size));
+    return arena_adopt(effect, onda_alloc_aligned(count, size));
 }
 
 double **onda_arena_alloc_planes(onda_effect *effect, int channels, size_t frames)
 {
-    return keep(effect, onda_planes_alloc_double(channels, frames));
+    return arena_adopt(effect, onda_planes_alloc_double(channels, frames));
 }
 
 bool onda_arena_alloc_split(onda_split *split, onda_effect *effect, size_t count, size_t real_bytes)
@@ -203,7 +204,7 @@ static onda_status check_signal(const onda_effect *effect, onda_signal *signal, 
     return ONDA_OK;
 }
 
-static void presume(onda_effect *effect)
+static void set_defaults(onda_effect *effect)
 {
     const onda_effect_handler *handler = effect->handler;
     effect->in = effect->out = effect->options.in;
@@ -221,7 +222,7 @@ static void presume(onda_effect *effect)
 
 static onda_status start_handler(onda_effect *effect, onda_error *error)
 {
-    presume(effect);
+    set_defaults(effect);
     if (effect->handler->start) {
         ONDA_TRY(effect->handler->start(effect, error));
     }

@@ -14,7 +14,8 @@ size_t onda_flow_copy(onda_flow *flow, int channels, int64_t frames)
     return count;
 }
 
-void onda_pass_on(onda_effect *effect, const double *const *in, double *const *out, size_t frames)
+void onda_pass_through(onda_effect *effect, const double *const *in, double *const *out,
+                       size_t frames)
 {
     if (in[0] != out[0]) {
         onda_copy_frames(out, 0, in, 0, effect->in.channels, frames);
@@ -32,35 +33,37 @@ static const double silence[256];
 onda_status onda_effect_alloc_views(onda_effect *effect, onda_error *error)
 {
     size_t ins = (size_t)effect->in.channels;
-    effect->shown = onda_arena_alloc(effect, ins, sizeof *effect->shown);
-    effect->mended = onda_arena_alloc(effect, ins, sizeof *effect->mended);
-    effect->silent = onda_arena_alloc(effect, ins, sizeof *effect->silent);
-    effect->room = onda_arena_alloc(effect, (size_t)effect->out.channels, sizeof *effect->room);
-    if (!effect->shown || !effect->mended || !effect->silent || !effect->room) {
+    effect->in_view = onda_arena_alloc(effect, ins, sizeof *effect->in_view);
+    effect->sanitized = onda_arena_alloc(effect, ins, sizeof *effect->sanitized);
+    effect->silence_view = onda_arena_alloc(effect, ins, sizeof *effect->silence_view);
+    effect->out_view =
+        onda_arena_alloc(effect, (size_t)effect->out.channels, sizeof *effect->out_view);
+    if (!effect->in_view || !effect->sanitized || !effect->silence_view || !effect->out_view) {
         return onda_fail_memory(error);
     }
     for (size_t c = 0; c < ins; c++) {
-        effect->silent[c] = silence;
+        effect->silence_view[c] = silence;
     }
     return ONDA_OK;
 }
 
 /* Shows the input from `at` on, and returns for how many frames. For a handler that needs finite
  * samples that is up to the first frame with any other, or a mended copy of that frame alone. */
-static size_t show(const onda_effect *effect, const double *const *in, size_t at, size_t frames)
+static size_t prepare_input(const onda_effect *effect, const double *const *in, size_t at,
+                            size_t frames)
 {
     if (effect->handler->max_frames > 0) {
         frames = onda_min(frames, effect->handler->max_frames);
     }
     for (int c = 0; c < effect->in.channels; c++) {
-        effect->shown[c] = in[c] + at;
+        effect->in_view[c] = in[c] + at;
         if (effect->handler->needs_finite) {
             frames = effect->kernels->vector->count_sane(in[c] + at, frames);
         }
     }
     for (int c = 0; frames == 0 && c < effect->in.channels; c++) {
-        effect->mended[c] = fabs(in[c][at]) < ONDA_SANE_LIMIT ? in[c][at] : 0;
-        effect->shown[c] = &effect->mended[c];
+        effect->sanitized[c] = fabs(in[c][at]) < ONDA_SANE_LIMIT ? in[c][at] : 0;
+        effect->in_view[c] = &effect->sanitized[c];
     }
     return onda_max(frames, 1);
 }
@@ -70,8 +73,8 @@ void onda_effect_scan(onda_effect *effect, const double *const *in, size_t frame
     effect->frames_scanned += (int64_t)frames;
     onda_float_mode mode = onda_flush_denormals();
     for (size_t at = 0; effect->handler->scan && at < frames;) {
-        size_t count = show(effect, in, at, frames - at);
-        effect->handler->scan(effect, effect->shown, count);
+        size_t count = prepare_input(effect, in, at, frames - at);
+        effect->handler->scan(effect, effect->in_view, count);
         at += count;
     }
     onda_restore_float_mode(mode);
@@ -108,23 +111,23 @@ static onda_status call_handler(onda_effect *effect, onda_flow *step, onda_error
     return ONDA_OK;
 }
 
-static onda_status run_stretches(onda_effect *effect, onda_flow *flow, onda_error *error)
+static onda_status run_segments(onda_effect *effect, onda_flow *flow, onda_error *error)
 {
-    onda_live_listen(effect);
+    onda_live_poll(effect);
     while (flow->used < flow->in_frames && flow->made < flow->out_frames && !flow->ended) {
         for (int c = 0; c < effect->out.channels; c++) {
-            effect->room[c] = flow->out[c] + flow->made;
+            effect->out_view[c] = flow->out[c] + flow->made;
         }
-        onda_flow step = {.in = effect->shown, .out = effect->room};
+        onda_flow step = {.in = effect->in_view, .out = effect->out_view};
         step.out_frames = flow->out_frames - flow->made;
         size_t frames = flow->in_frames - flow->used;
-        if (effect->gliding) {
+        if (effect->ramping) {
             onda_live_step(effect);
             frames = 1;
         } else if (effect->handler->transform) {
             frames = onda_min(frames, step.out_frames);
         }
-        step.in_frames = show(effect, flow->in, flow->used, frames);
+        step.in_frames = prepare_input(effect, flow->in, flow->used, frames);
         ONDA_TRY(call_handler(effect, &step, error));
         flow->used += step.used;
         flow->made += step.made;
@@ -139,7 +142,7 @@ static onda_status run_stretches(onda_effect *effect, onda_flow *flow, onda_erro
 static onda_status run(onda_effect *effect, onda_flow *flow, onda_error *error)
 {
     onda_float_mode mode = onda_flush_denormals();
-    onda_status status = run_stretches(effect, flow, error);
+    onda_status status = run_segments(effect, flow, error);
     onda_restore_float_mode(mode);
     effect->ended = flow->ended;
     return status;
@@ -195,7 +198,7 @@ static onda_status finish_scans(onda_effect *effect, onda_error *error)
 }
 
 /* Processes what was spilled and then the silence, until something is made or nothing is left. */
-static onda_status run_rest(onda_effect *effect, onda_flow *flow, onda_error *error)
+static onda_status run_remainder(onda_effect *effect, onda_flow *flow, onda_error *error)
 {
     while (flow->made == 0 && !effect->ended) {
         onda_spill_view view = {0};
@@ -205,7 +208,7 @@ static onda_status run_rest(onda_effect *effect, onda_flow *flow, onda_error *er
         onda_flow step = {view.planes, view.frames, flow->out, flow->out_frames, 0, 0, false};
         if (view.frames == 0) {
             effect->in_tail = true;
-            step.in = effect->silent;
+            step.in = effect->silence_view;
             step.in_frames = onda_min_left(ONDA_COUNT(silence), effect->silence_left);
         }
         if (step.in_frames == 0) {
@@ -236,7 +239,7 @@ onda_status onda_effect_drain(onda_effect *effect, onda_flow *flow, onda_error *
     if (effect->needs_scan) {
         ONDA_TRY(finish_scans(effect, error));
     }
-    ONDA_TRY(run_rest(effect, flow, error));
+    ONDA_TRY(run_remainder(effect, flow, error));
     if (flow->made == 0 && effect->handler->drain) {
         onda_float_mode mode = onda_flush_denormals();
         onda_status status = effect->handler->drain(effect, flow, error);

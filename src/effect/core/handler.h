@@ -109,12 +109,12 @@ struct onda_effect {
     double headroom;
 
     /* While it is given audio. */
-    bool gliding; /* A live parameter is on its way. */
+    bool ramping; /* A live parameter is on its way. */
     bool in_tail; /* The input is over, and this is the silence after it. */
 
     /* Not the handler's. */
     atomic_bool started;
-    atomic_bool has_news; /* A setting's `wanted` has changed. */
+    atomic_bool has_changes; /* A setting's `wanted` has changed. */
     bool is_live;
     bool ended;
     bool concluded;
@@ -126,10 +126,10 @@ struct onda_effect {
     int64_t latency_left;
     /* For each channel: the input that the handler is shown, a mended sample, silence, and its
      * room. */
-    const double **shown;
-    double *mended;
-    const double **silent;
-    double **room;
+    const double **in_view;
+    double *sanitized;
+    const double **silence_view;
+    double **out_view;
     struct onda_spill *spill;
     struct onda_arena_block *arena;
     struct onda_custom *custom;
@@ -159,11 +159,11 @@ static inline const char *onda_word(const onda_effect *effect, size_t index)
     return effect->settings[index].word;
 }
 
-/* The least that is at least `least`. */
-static inline size_t onda_power_of_two(size_t least)
+/* The least that is at least `min`. */
+static inline size_t onda_power_of_two(size_t min)
 {
     size_t power = 1;
-    while (power < least) {
+    while (power < min) {
         power *= 2;
     }
     return power;
@@ -229,7 +229,8 @@ static inline void onda_mix_two(const onda_effect *effect, double *out, double a
 size_t onda_flow_copy(onda_flow *flow, int channels, int64_t frames);
 
 /* A `transform` that changes nothing. */
-void onda_pass_on(onda_effect *effect, const double *const *in, double *const *out, size_t frames);
+void onda_pass_through(onda_effect *effect, const double *const *in, double *const *out,
+                       size_t frames);
 
 /* NULL for an unknown name. */
 const onda_effect_handler *onda_effect_find(const char *name);

@@ -16,8 +16,8 @@ void onda_describe_values(onda_text *text, const onda_parameter *parameter)
                       parameter->kind == ONDA_DURATION ? "time" : "position");
     } else {
         onda_text_add(text, "a %snumber from %.10g to %.10g%s%s",
-                      parameter->kind == ONDA_WHOLE_NUMBER ? "whole " : "", parameter->least,
-                      parameter->greatest, parameter->unit ? " " : "",
+                      parameter->kind == ONDA_WHOLE_NUMBER ? "whole " : "", parameter->min,
+                      parameter->max, parameter->unit ? " " : "",
                       parameter->unit ? parameter->unit : "");
     }
 }
@@ -65,11 +65,12 @@ static void add_description(onda_text *text, const onda_parameter *parameter)
         onda_text_add(text, "; ");
         onda_describe_values(text, parameter);
     }
-    if (parameter->kind == ONDA_CHOICE && parameter->fallback > 0) {
-        onda_text_add(text, "; by default %s", parameter->choices[(int)parameter->fallback - 1]);
+    if (parameter->kind == ONDA_CHOICE && parameter->default_value > 0) {
+        onda_text_add(text, "; by default %s",
+                      parameter->choices[(int)parameter->default_value - 1]);
     } else if (onda_is_numeric(parameter) && !parameter->required &&
-               parameter->fallback >= parameter->least) {
-        onda_text_add(text, "; by default %g", parameter->fallback);
+               parameter->default_value >= parameter->min) {
+        onda_text_add(text, "; by default %g", parameter->default_value);
     }
     onda_text_add(text, "%s\n", parameter->live ? "; live" : "");
 }

@@ -81,7 +81,7 @@ onda_status onda_effect_set(onda_effect *effect, const char *name, double *value
     if (started) {
         ONDA_TRY(onda_effect_check_live(effect, name, error));
     }
-    *value = fmax(fmin(*value, parameter->greatest), parameter->least);
+    *value = fmax(fmin(*value, parameter->max), parameter->min);
     *value = parameter->kind == ONDA_WHOLE_NUMBER ? round(*value) : *value;
     for (size_t stage = found.first; started && stage < found.end; stage++) {
         *value = fmin(*value, onda_setting_at(effect, found.index, stage)->ceiling);
@@ -93,50 +93,50 @@ onda_status onda_effect_set(onda_effect *effect, const char *name, double *value
             setting->given = true;
         }
     }
-    effect->has_news = true;
+    effect->has_changes = true;
     return ONDA_OK;
 }
 
 void onda_live_reset(onda_effect *effect)
 {
-    effect->has_news = effect->gliding = false;
+    effect->has_changes = effect->ramping = false;
     for (size_t i = 0; i < onda_setting_count(effect, effect->stage_count); i++) {
         onda_setting *setting = &effect->settings[i];
-        setting->value = setting->goal = setting->wanted;
+        setting->value = setting->ramp_end = setting->wanted;
         setting->frames_left = 0;
         setting->ceiling = HUGE_VAL;
     }
 }
 
-void onda_live_listen(onda_effect *effect)
+void onda_live_poll(onda_effect *effect)
 {
-    const double quickest_seconds = 0.01;
-    if (!effect->has_news || !atomic_exchange(&effect->has_news, false)) {
+    const double min_ramp_seconds = 0.01;
+    if (!effect->has_changes || !atomic_exchange(&effect->has_changes, false)) {
         return;
     }
     for (size_t i = 0; i < onda_setting_count(effect, effect->stage_count); i++) {
         onda_setting *setting = &effect->settings[i];
         double wanted = setting->wanted;
-        if (wanted != setting->goal) {
-            double fastest = onda_parameter_of(effect, i)->fastest;
-            double seconds = fastest > 0 ? fabs(wanted - setting->value) / fastest : 0;
-            double frames = ceil(effect->in.rate * fmax(seconds, quickest_seconds));
-            setting->goal = wanted;
+        if (wanted != setting->ramp_end) {
+            double max_slew = onda_parameter_of(effect, i)->max_slew;
+            double seconds = max_slew > 0 ? fabs(wanted - setting->value) / max_slew : 0;
+            double frames = ceil(effect->in.rate * fmax(seconds, min_ramp_seconds));
+            setting->ramp_end = wanted;
             setting->slope = (setting->value - wanted) / frames;
             setting->frames_left = (int64_t)frames + 1; /* The first step stays where it is. */
-            effect->gliding = true;
+            effect->ramping = true;
         }
     }
 }
 
 void onda_live_step(onda_effect *effect)
 {
-    effect->gliding = false;
+    effect->ramping = false;
     for (size_t i = 0; i < onda_setting_count(effect, effect->stage_count); i++) {
         onda_setting *setting = &effect->settings[i];
         if (setting->frames_left > 0) {
-            setting->value = setting->goal + setting->slope * (double)--setting->frames_left;
-            effect->gliding |= setting->frames_left > 0;
+            setting->value = setting->ramp_end + setting->slope * (double)--setting->frames_left;
+            effect->ramping |= setting->frames_left > 0;
         }
     }
     onda_effect_update(effect);

@@ -42,8 +42,8 @@ onda_status onda_fail_extra_argument(const onda_effect *effect, const char *word
 }
 
 /* The word is NULL if it is missing. */
-static onda_status refuse_word(const onda_effect *effect, const onda_parameter *parameter,
-                               const char *word, onda_error *error)
+static onda_status fail_value(const onda_effect *effect, const onda_parameter *parameter,
+                              const char *word, onda_error *error)
 {
     char values[256];
     onda_text text = onda_text_in(values, sizeof values);
@@ -126,14 +126,14 @@ static const char *scan_value(const onda_parameter *parameter, const char *word,
     }
     const char *rest = parameter->kind == ONDA_FREQUENCY ? onda_scan_frequency(word, value)
                                                          : onda_scan_number(word, value);
-    bool fits = *value >= parameter->least && *value <= parameter->greatest &&
+    bool fits = *value >= parameter->min && *value <= parameter->max &&
                 (parameter->kind != ONDA_WHOLE_NUMBER || *value == floor(*value));
     return rest && fits ? rest + strspn(rest, " ") : NULL;
 }
 
 /* Takes a word for the setting at *index, and for any joined to it, and moves past them. */
-static onda_status take_word(onda_effect *effect, size_t *index, const char *word,
-                             onda_error *error)
+static onda_status parse_value(onda_effect *effect, size_t *index, const char *word,
+                               onda_error *error)
 {
     do {
         const onda_parameter *parameter = onda_parameter_of(effect, *index);
@@ -141,7 +141,7 @@ static onda_status take_word(onda_effect *effect, size_t *index, const char *wor
         double value = 0;
         const char *rest = word ? scan_value(parameter, word, &value) : NULL;
         if (!rest || (*rest && !parameter->joins_next)) {
-            return refuse_word(effect, parameter, word, error);
+            return fail_value(effect, parameter, word, error);
         }
         setting->value = value;
         setting->given = true;
@@ -159,7 +159,7 @@ onda_status onda_parameter_take(onda_effect *effect, size_t index, size_t stage,
                                 onda_error *error)
 {
     index = (size_t)(onda_setting_at(effect, index, stage) - effect->settings);
-    return take_word(effect, &index, word, error);
+    return parse_value(effect, &index, word, error);
 }
 
 /* A walk through the arguments. */
@@ -207,7 +207,7 @@ static bool is_option(const onda_effect_handler *handler, const char *word)
 }
 
 /* Takes a word that holds one or more options, and the next if it is a value. */
-static onda_status take_options(onda_effect *effect, arguments *given, onda_error *error)
+static onda_status parse_options(onda_effect *effect, arguments *given, onda_error *error)
 {
     const onda_effect_handler *handler = effect->handler;
     const char *word = next(given);
@@ -220,7 +220,7 @@ static onda_status take_options(onda_effect *effect, arguments *given, onda_erro
         }
         const onda_parameter *parameter = &handler->parameters[index];
         if (parameter->kind != ONDA_SWITCH) {
-            return take_word(effect, &index, letter[1] ? letter + 1 : next(given), error);
+            return parse_value(effect, &index, letter[1] ? letter + 1 : next(given), error);
         }
         const char *letters = parameter->letters;
         onda_setting *setting = &effect->settings[index];
@@ -235,7 +235,7 @@ static onda_status take_options(onda_effect *effect, arguments *given, onda_erro
     return ONDA_OK;
 }
 
-static bool takes(const onda_parameter *parameter, const char *word)
+static bool accepts(const onda_parameter *parameter, const char *word)
 {
     double value = 0;
     if (!word || parameter->letters || parameter->long_option || parameter->is_suffix) {
@@ -248,14 +248,14 @@ static bool takes(const onda_parameter *parameter, const char *word)
     return !parameter->may_skip || (rest && !*rest);
 }
 
-static onda_status take_in_order(onda_effect *effect, arguments *given, onda_error *error)
+static onda_status parse_positional(onda_effect *effect, arguments *given, onda_error *error)
 {
     for (size_t index = 0; index < onda_setting_count(effect, effect->stage_count);) {
         const onda_parameter *parameter = onda_parameter_of(effect, index);
-        if (takes(parameter, peek(given))) {
-            ONDA_TRY(take_word(effect, &index, next(given), error));
+        if (accepts(parameter, peek(given))) {
+            ONDA_TRY(parse_value(effect, &index, next(given), error));
         } else if (parameter->required) {
-            return refuse_word(effect, parameter, NULL, error);
+            return fail_value(effect, parameter, NULL, error);
         } else {
             index++;
         }
@@ -271,22 +271,22 @@ onda_status onda_parameters_parse(onda_effect *effect, int argc, const char *con
                                   onda_error *error)
 {
     const onda_effect_handler *handler = effect->handler;
-    size_t most = onda_setting_count(effect, (size_t)argc + 1);
+    size_t max_settings = onda_setting_count(effect, (size_t)argc + 1);
     effect->stage_count = 1;
-    effect->settings = calloc(most + 1, sizeof *effect->settings);
+    effect->settings = calloc(max_settings + 1, sizeof *effect->settings);
     if (!effect->settings) {
         return onda_fail_memory(error);
     }
-    for (size_t i = 0; i < most; i++) {
-        effect->settings[i].value = onda_parameter_of(effect, i)->fallback;
+    for (size_t i = 0; i < max_settings; i++) {
+        effect->settings[i].value = onda_parameter_of(effect, i)->default_value;
         effect->is_live |= onda_parameter_of(effect, i)->live;
     }
     arguments given = {argv, handler->parses_itself ? 0 : argc, 0};
     while (is_option(handler, peek(&given))) {
-        ONDA_TRY(take_options(effect, &given, error));
+        ONDA_TRY(parse_options(effect, &given, error));
     }
     if (!handler->parses_itself) {
-        ONDA_TRY(take_in_order(effect, &given, error));
+        ONDA_TRY(parse_positional(effect, &given, error));
     }
     if (peek(&given) && !handler->more_words) {
         return onda_fail_extra_argument(effect, peek(&given), error);

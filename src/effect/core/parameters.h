@@ -30,10 +30,10 @@ typedef struct onda_parameter {
     const char *long_option; /* A whole word, such as "-rms". */
     const char *alias;       /* Another name to get and set it by. */
     const char *unit;
-    double least;
-    double greatest;
-    double fallback; /* When it is not given. Outside the range, it stands for "none". */
-    double fastest;  /* The most that it glides in a second; 0 if 10 ms do for any change. */
+    double min;
+    double max;
+    double default_value; /* When it is not given. Outside the range, it stands for "none". */
+    double max_slew;      /* The most that it glides in a second; 0 if 10 ms do for any change. */
     bool required;
     bool is_exclusive; /* Two of its `letters` are refused; otherwise the last counts. */
     bool live;         /* The effect follows changes while it runs. */
@@ -53,7 +53,7 @@ typedef struct onda_setting {
 
     /* Not the handler's. */
     _Atomic double wanted;
-    double goal; /* While it glides, the value is goal + slope * frames_left. */
+    double ramp_end; /* While it glides, the value is goal + slope * frames_left. */
     double slope;
     int64_t frames_left;
 } onda_setting;

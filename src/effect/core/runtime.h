@@ -31,8 +31,8 @@ bool onda_effect_works_in_place(const onda_effect *effect);
 
 /* Sets every value to what is wanted, at once. */
 void onda_live_reset(onda_effect *effect);
-/* Sets `gliding` if anything new is wanted. While it is set, step once for each frame. */
-void onda_live_listen(onda_effect *effect);
+/* Sets `ramping` if anything new is wanted. While it is set, step once for each frame. */
+void onda_live_poll(onda_effect *effect);
 void onda_live_step(onda_effect *effect);
 
 /* The last step of starting. */

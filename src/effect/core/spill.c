@@ -18,7 +18,7 @@ typedef struct slot {
     float samples[BLOCK_SAMPLES];
 } slot;
 
-#define HEAD_BYTES offsetof(slot, samples)
+#define HEADER_BYTES offsetof(slot, samples)
 #define SLOT_BYTES (4096 + BLOCK_SAMPLES * sizeof(double)) /* Whole pages. */
 
 struct onda_spill {
@@ -32,8 +32,8 @@ struct onda_spill {
     char *directory;
     int descriptor;
     int64_t written;
-    int64_t block_held; /* The number of the block that is in memory. */
-    bool is_saved;      /* That block is also in the file. */
+    int64_t loaded_block; /* The number of the block that is in memory. */
+    bool is_saved;        /* That block is also in the file. */
 };
 
 onda_status onda_spill_create(onda_spill **created, onda_effect *effect, onda_error *error)
@@ -65,12 +65,12 @@ void onda_spill_close(onda_spill *spill)
 }
 
 /* Moves bytes to or from an offset in the slot of the block that is held. */
-static onda_status move(onda_spill *spill, bool writing, size_t offset, void *bytes, size_t size,
-                        onda_error *error)
+static onda_status transfer(onda_spill *spill, bool writing, size_t offset, void *bytes,
+                            size_t size, onda_error *error)
 {
     for (size_t done = 0; done < size;) {
         char *rest = (char *)bytes + done;
-        off_t at = spill->block_held * (off_t)SLOT_BYTES + (off_t)(offset + done);
+        off_t at = spill->loaded_block * (off_t)SLOT_BYTES + (off_t)(offset + done);
         ssize_t moved = writing ? pwrite(spill->descriptor, rest, size - done, at)
                                 : pread(spill->descriptor, rest, size - done, at);
         if (moved == 0 || (moved < 0 && errno != EINTR)) {
@@ -125,31 +125,31 @@ static onda_status save(onda_spill *spill, onda_error *error)
     slot *packed = &spill->packed;
     for (size_t bytes = spill->min_bytes; bytes < sizeof(double); bytes *= 2) {
         if (pack(spill, bytes)) {
-            return move(spill, true, 0, packed, HEAD_BYTES + BLOCK_SAMPLES * bytes, error);
+            return transfer(spill, true, 0, packed, HEADER_BYTES + BLOCK_SAMPLES * bytes, error);
         }
     }
     packed->sample_bytes = sizeof(double);
-    ONDA_TRY(move(spill, true, 0, packed, HEAD_BYTES, error));
-    return move(spill, true, HEAD_BYTES, spill->block, sizeof spill->block, error);
+    ONDA_TRY(transfer(spill, true, 0, packed, HEADER_BYTES, error));
+    return transfer(spill, true, HEADER_BYTES, spill->block, sizeof spill->block, error);
 }
 
 static onda_status load(onda_spill *spill, int64_t number, onda_error *error)
 {
-    if (number == spill->block_held) {
+    if (number == spill->loaded_block) {
         return ONDA_OK;
     }
     if (!spill->is_saved) {
         ONDA_TRY(save(spill, error));
     }
     spill->is_saved = true;
-    spill->block_held = number;
+    spill->loaded_block = number;
     slot *packed = &spill->packed;
-    ONDA_TRY(move(spill, false, 0, packed, HEAD_BYTES, error));
+    ONDA_TRY(transfer(spill, false, 0, packed, HEADER_BYTES, error));
     if (packed->sample_bytes > sizeof(float)) {
-        return move(spill, false, HEAD_BYTES, spill->block, sizeof spill->block, error);
+        return transfer(spill, false, HEADER_BYTES, spill->block, sizeof spill->block, error);
     }
     size_t size = BLOCK_SAMPLES * (size_t)packed->sample_bytes;
-    ONDA_TRY(move(spill, false, HEAD_BYTES, packed->samples, size, error));
+    ONDA_TRY(transfer(spill, false, HEADER_BYTES, packed->samples, size, error));
     unpack(spill, spill->block, 0, BLOCK_SAMPLES);
     return ONDA_OK;
 }
@@ -161,7 +161,7 @@ onda_status onda_spill_write(onda_spill *spill, const double *const *in, size_t 
         size_t at = (size_t)(spill->written % (int64_t)spill->block_frames);
         if (at == 0 && spill->written > 0) {
             ONDA_TRY(save(spill, error));
-            spill->block_held++;
+            spill->loaded_block++;
         }
         size_t count = onda_min(frames - done, spill->block_frames - at);
         for (size_t c = 0; c < spill->channels; c++) {

@@ -13,28 +13,26 @@ enum {
     STAGE_WAVE,
 };
 
-#define LONGEST_MS 1000
-#define DEEPEST_MS 100
+#define MAX_DELAY_MS 1000
+#define MAX_DEPTH_MS 100
 
 static const char *const waves[] = {"-s", "-t", NULL};
 
 static const onda_parameter parameters[] = {
     [INTERPOLATION] = ONDA_INTERPOLATION_OPTION(ONDA_LINEAR, "linear"),
     [WAVE] = ONDA_WAVE_OPTION,
-    [GAIN_IN] = {"gain_in", ONDA_NUMBER, .greatest = 1, .required = true, .live = true,
+    [GAIN_IN] = {"gain_in", ONDA_NUMBER, .max = 1, .required = true, .live = true,
                  .help = "for the direct sound"},
-    [GAIN_OUT] = {"gain_out", ONDA_NUMBER, .greatest = 1e6, .required = true, .live = true,
+    [GAIN_OUT] = {"gain_out", ONDA_NUMBER, .max = 1e6, .required = true, .live = true,
                   .help = "for the whole"},
-    [DELAY] = {"delay", ONDA_NUMBER, .unit = "ms", .greatest = LONGEST_MS,
-               .fastest = ONDA_DELAY_RAMP, .required = true, .live = true, .staged = true,
-               .help = "of a voice, such as 50"},
-    [DECAY] = {"decay", ONDA_NUMBER, .greatest = 1, .required = true, .live = true, .staged = true,
+    [DELAY] = {"delay", ONDA_NUMBER, .unit = "ms", .max = MAX_DELAY_MS, .max_slew = ONDA_DELAY_RAMP,
+               .required = true, .live = true, .staged = true, .help = "of a voice, such as 50"},
+    [DECAY] = {"decay", ONDA_NUMBER, .max = 1, .required = true, .live = true, .staged = true,
                .help = "its gain"},
-    [SPEED] = {"speed", ONDA_NUMBER, .unit = "Hz", .least = 0.001, .greatest = 100,
+    [SPEED] = {"speed", ONDA_NUMBER, .unit = "Hz", .min = 0.001, .max = 100, .required = true,
+               .live = true, .staged = true, .help = "of its drift, such as 0.25"},
+    [DEPTH] = {"depth", ONDA_NUMBER, .unit = "ms", .max = MAX_DEPTH_MS, .max_slew = ONDA_DELAY_RAMP,
                .required = true, .live = true, .staged = true,
-               .help = "of its drift, such as 0.25"},
-    [DEPTH] = {"depth", ONDA_NUMBER, .unit = "ms", .greatest = DEEPEST_MS,
-               .fastest = ONDA_DELAY_RAMP, .required = true, .live = true, .staged = true,
                .help = "how far it drifts to either side, such as 2"},
     [STAGE_WAVE] = {"shape", ONDA_CHOICE, .choices = waves, .may_skip = true, .staged = true,
                     .help = "this voice's own wave"},
@@ -56,11 +54,11 @@ static onda_status start(onda_effect *effect, onda_error *error)
     }
     effect->tail = (int64_t)(longest_ms * effect->in.rate / 1000);
     /* A line costs time by its length, so it has only the room that a chorus can use. */
-    double room_ms = fmax(longest_ms, 120);
+    double capacity_ms = fmax(longest_ms, 120);
     for (size_t stage = 0; stage < effect->stage_count; stage++) {
-        onda_setting_at(effect, DELAY, stage)->ceiling = room_ms;
+        onda_setting_at(effect, DELAY, stage)->ceiling = capacity_ms;
     }
-    double longest = room_ms * effect->in.rate / 1000 + 3;
+    double longest = capacity_ms * effect->in.rate / 1000 + 3;
     ONDA_TRY(onda_check_memory(effect, 2 * longest, "delay", error));
     state->longest = (size_t)longest;
     state->lines =

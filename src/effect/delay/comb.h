@@ -12,11 +12,11 @@ typedef struct onda_comb {
     double lead;    /* Of each channel's sweep on the one before, as a share of the period. */
     onda_interpolation interpolation;
     bool lags; /* The feedback takes a frame more. */
-    double into;
+    double input_gain;
     double feedback;
     double direct;
     double wet;
-    double inner;
+    double loop_gain;
 
     double **history; /* Of w, with the present at `now`. */
     double *last;     /* For each channel, the last delayed sample. */

@@ -6,7 +6,7 @@ TEMPLATE void read_delayed(onda_interpolation how, double *restrict delayed,
                            const double *restrict w, const double *restrict delays, int frames)
 {
     for (int i = 0; i < frames; i++) {
-        delayed[i] = onda_delayed(w, i, delays[i], how);
+        delayed[i] = onda_read_delayed(w, i, delays[i], how);
     }
 }
 
@@ -19,12 +19,12 @@ TEMPLATE void run_by(onda_interpolation how, const onda_comb *shared, int channe
     double delayed[ONDA_CHUNK];
     double last = comb.last[channel];
     for (int i = 0; i < frames; i++) {
-        w[i] = comb.into * in[i];
+        w[i] = comb.input_gain * in[i];
     }
     if (!comb.lags) {
         for (int i = 0; i < frames; i++) {
-            w[i] += comb.feedback * onda_delayed(w, i, delays[i], how);
-            out[i] = comb.inner * w[i];
+            w[i] += comb.feedback * onda_read_delayed(w, i, delays[i], how);
+            out[i] = comb.loop_gain * w[i];
         }
         return;
     }
@@ -33,7 +33,7 @@ TEMPLATE void run_by(onda_interpolation how, const onda_comb *shared, int channe
     } else {
         for (int i = 0; i < frames; i++) {
             w[i] += comb.feedback * last;
-            last = delayed[i] = onda_delayed(w, i, delays[i], how);
+            last = delayed[i] = onda_read_delayed(w, i, delays[i], how);
         }
     }
     for (int i = 0; i < frames; i++) {

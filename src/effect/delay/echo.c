@@ -10,14 +10,14 @@ enum {
 };
 
 static const onda_parameter parameters[] = {
-    [GAIN_IN] = {"gain_in", ONDA_NUMBER, .greatest = 1, .required = true, .live = true,
+    [GAIN_IN] = {"gain_in", ONDA_NUMBER, .max = 1, .required = true, .live = true,
                  .help = "for the direct sound"},
-    [GAIN_OUT] = {"gain_out", ONDA_NUMBER, .greatest = 1e6, .required = true, .live = true,
+    [GAIN_OUT] = {"gain_out", ONDA_NUMBER, .max = 1e6, .required = true, .live = true,
                   .help = "for the whole"},
-    [DELAY] = {"delay", ONDA_NUMBER, .unit = "ms", .greatest = 3600000, .fastest = ONDA_DELAY_RAMP,
+    [DELAY] = {"delay", ONDA_NUMBER, .unit = "ms", .max = 3600000, .max_slew = ONDA_DELAY_RAMP,
                .required = true, .live = true, .staged = true,
                .help = "of an echo; while running, up to a second or the longest at the start"},
-    [DECAY] = {"decay", ONDA_NUMBER, .greatest = 1, .required = true, .live = true, .staged = true,
+    [DECAY] = {"decay", ONDA_NUMBER, .max = 1, .required = true, .live = true, .staged = true,
                .help = "its gain"},
 };
 
@@ -68,9 +68,9 @@ static void add_echo(const onda_effect *effect, const onda_line *line, size_t st
                      const double *before, double *after, size_t frames)
 {
     double frame = 0;
-    const double *late = onda_line_read_live(line, delay_frames(effect, stage),
-                                             onda_setting_at(effect, DELAY, stage), &frame);
-    onda_mix_two(effect, after, 1, before, onda_stage_value(effect, DECAY, stage), late, frames);
+    const double *delayed = onda_line_read_live(line, delay_frames(effect, stage),
+                                                onda_setting_at(effect, DELAY, stage), &frame);
+    onda_mix_two(effect, after, 1, before, onda_stage_value(effect, DECAY, stage), delayed, frames);
 }
 
 static void transform(onda_effect *effect, const double *const *in, double *const *out,

@@ -14,8 +14,8 @@ enum {
     LATE_INTERPOLATION,
 };
 
-#define LONGEST_MS 30
-#define DEEPEST_MS 10
+#define MAX_DELAY_MS 30
+#define MAX_DEPTH_MS 10
 
 static const char *const shapes[] = {"sine", "triangle", NULL};
 static const char *const interpolations[] = {"none", "linear", "quadratic", NULL};
@@ -23,20 +23,20 @@ static const char *const interpolations[] = {"none", "linear", "quadratic", NULL
 static const onda_parameter parameters[] = {
     [INTERPOLATION] = ONDA_INTERPOLATION_OPTION(ONDA_LINEAR, "linear"),
     [WAVE] = ONDA_WAVE_OPTION,
-    [DELAY] = {"delay", ONDA_NUMBER, .unit = "ms", .greatest = LONGEST_MS,
-               .fastest = ONDA_DELAY_RAMP, .live = true, .may_skip = true, .help = "the shortest"},
-    [DEPTH] = {"depth", ONDA_NUMBER, .unit = "ms", .greatest = DEEPEST_MS, .fallback = 2,
-               .fastest = ONDA_DELAY_RAMP, .live = true, .may_skip = true,
+    [DELAY] = {"delay", ONDA_NUMBER, .unit = "ms", .max = MAX_DELAY_MS, .max_slew = ONDA_DELAY_RAMP,
+               .live = true, .may_skip = true, .help = "the shortest"},
+    [DEPTH] = {"depth", ONDA_NUMBER, .unit = "ms", .max = MAX_DEPTH_MS, .default_value = 2,
+               .max_slew = ONDA_DELAY_RAMP, .live = true, .may_skip = true,
                .help = "what the sweep adds to it"},
-    [REGEN] = {"regen", ONDA_NUMBER, .unit = "%", .least = -95, .greatest = 95, .live = true,
+    [REGEN] = {"regen", ONDA_NUMBER, .unit = "%", .min = -95, .max = 95, .live = true,
                .may_skip = true, .help = "the feedback"},
-    [WIDTH] = {"width", ONDA_NUMBER, .unit = "%", .greatest = 100, .fallback = 71, .live = true,
+    [WIDTH] = {"width", ONDA_NUMBER, .unit = "%", .max = 100, .default_value = 71, .live = true,
                .may_skip = true, .help = "the delayed signal's level beside the direct one"},
-    [SPEED] = {"speed", ONDA_NUMBER, .unit = "Hz", .least = 0.1, .greatest = 10, .fallback = 0.5,
+    [SPEED] = {"speed", ONDA_NUMBER, .unit = "Hz", .min = 0.1, .max = 10, .default_value = 0.5,
                .live = true, .may_skip = true, .help = "sweeps a second"},
     [SHAPE] = {"shape", ONDA_CHOICE, .choices = shapes, .may_skip = true,
                .help = "in place of -s or -t"},
-    [PHASE] = {"phase", ONDA_NUMBER, .unit = "%", .greatest = 100, .fallback = 25, .fastest = 100,
+    [PHASE] = {"phase", ONDA_NUMBER, .unit = "%", .max = 100, .default_value = 25, .max_slew = 100,
                .live = true, .may_skip = true, .help = "of a sweep, from each channel to the next"},
     [LATE_INTERPOLATION] = {"interp", ONDA_CHOICE, .choices = interpolations,
                             .help = "in place of -n, -l or -q"},
@@ -44,10 +44,10 @@ static const onda_parameter parameters[] = {
 
 static onda_status start(onda_effect *effect, onda_error *error)
 {
-    return onda_comb_start(effect, LONGEST_MS + DEEPEST_MS, error);
+    return onda_comb_start(effect, MAX_DELAY_MS + MAX_DEPTH_MS, error);
 }
 
-static double either(const onda_effect *effect, size_t word, size_t option)
+static double word_or_option(const onda_effect *effect, size_t word, size_t option)
 {
     return onda_value(effect, onda_is_given(effect, word) ? word : option);
 }
@@ -58,14 +58,15 @@ static void update(onda_effect *effect)
     double shortest = onda_value(effect, DELAY) * effect->in.rate / 1000;
     double longest = shortest + onda_value(effect, DEPTH) * effect->in.rate / 1000;
     double width = onda_value(effect, WIDTH) / 100;
-    comb->sweep.wave = (onda_wave)either(effect, SHAPE, WAVE);
-    comb->sweep.first = effect->gliding ? shortest : floor(shortest + 0.5);
-    comb->sweep.span = (effect->gliding ? longest : floor(longest + 0.5)) - comb->sweep.first;
+    comb->sweep.wave = (onda_wave)word_or_option(effect, SHAPE, WAVE);
+    comb->sweep.first = effect->ramping ? shortest : floor(shortest + 0.5);
+    comb->sweep.span = (effect->ramping ? longest : floor(longest + 0.5)) - comb->sweep.first;
     onda_lfo_set_period(&comb->sweep, fmax(floor(effect->in.rate / onda_value(effect, SPEED)), 1));
     comb->lead = onda_value(effect, PHASE) / 100;
-    comb->interpolation = (onda_interpolation)either(effect, LATE_INTERPOLATION, INTERPOLATION);
+    comb->interpolation =
+        (onda_interpolation)word_or_option(effect, LATE_INTERPOLATION, INTERPOLATION);
     comb->lags = true;
-    comb->into = 1;
+    comb->input_gain = 1;
     comb->feedback = onda_value(effect, REGEN) / 100;
     /* These keep the greatest gain at 1. */
     comb->direct = 1 / (1 + width);

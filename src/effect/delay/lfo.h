@@ -47,7 +47,8 @@ static inline void onda_lfo_set_period(onda_lfo *sweep, double period)
 }
 
 /* The signal `delay` frames before now[0], read from up to two frames further back. */
-static inline double onda_delayed(const double *now, int at, double delay, onda_interpolation how)
+static inline double onda_read_delayed(const double *now, int at, double delay,
+                                       onda_interpolation how)
 {
     int whole = (int)(how == ONDA_NEAREST ? delay + 0.5 : delay);
     double part = delay - whole;
@@ -62,14 +63,15 @@ static inline double onda_delayed(const double *now, int at, double delay, onda_
     return nearer + part * rise;
 }
 
-#define ONDA_INTERPOLATION_OPTION(usual, text)                                                     \
+#define ONDA_INTERPOLATION_OPTION(initial, text)                                                   \
     {                                                                                              \
         "interpolation", ONDA_SWITCH, "nlq",                                                       \
-            .fallback = (usual), .help = "no, linear or quadratic interpolation; by default " text \
+            .default_value = (initial),                                                            \
+            .help = "no, linear or quadratic interpolation; by default " text                      \
     }
 #define ONDA_WAVE_OPTION                                                                           \
     {                                                                                              \
-        "wave", ONDA_SWITCH, "st", .fallback = ONDA_SINE,                                          \
+        "wave", ONDA_SWITCH, "st", .default_value = ONDA_SINE,                                     \
                                    .help = "a sine (the default) or a triangle"                    \
     }
 

@@ -23,7 +23,7 @@ TEMPLATE void add_by(onda_interpolation how, double *restrict out, const double 
                      const double *restrict delays, size_t count, double gain)
 {
     for (int i = 0; i < (int)count; i++) {
-        out[i] += gain * onda_delayed(in, i, delays[i], how);
+        out[i] += gain * onda_read_delayed(in, i, delays[i], how);
     }
 }
 

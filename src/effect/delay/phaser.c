@@ -12,29 +12,29 @@ enum {
     SHAPE,
 };
 
-#define LONGEST_MS 5
+#define MAX_DELAY_MS 5
 
 static const char *const shapes[] = {"-s", "-t", NULL};
 
 static const onda_parameter parameters[] = {
     [INTERPOLATION] = ONDA_INTERPOLATION_OPTION(ONDA_NEAREST, "none"),
     [WAVE] = ONDA_WAVE_OPTION,
-    [GAIN_IN] = {"gain_in", ONDA_NUMBER, .greatest = 1, .fallback = 0.4, .live = true,
+    [GAIN_IN] = {"gain_in", ONDA_NUMBER, .max = 1, .default_value = 0.4, .live = true,
                  .may_skip = true, .help = "for the input"},
-    [GAIN_OUT] = {"gain_out", ONDA_NUMBER, .greatest = 1e9, .fallback = 0.74, .live = true,
+    [GAIN_OUT] = {"gain_out", ONDA_NUMBER, .max = 1e9, .default_value = 0.74, .live = true,
                   .may_skip = true, .help = "for the output"},
-    [DELAY] = {"delay", ONDA_NUMBER, .unit = "ms", .greatest = LONGEST_MS, .fallback = 3,
-               .fastest = ONDA_DELAY_RAMP, .live = true, .may_skip = true, .help = "the longest"},
-    [DECAY] = {"decay", ONDA_NUMBER, .greatest = 0.99, .fallback = 0.4, .live = true,
+    [DELAY] = {"delay", ONDA_NUMBER, .unit = "ms", .max = MAX_DELAY_MS, .default_value = 3,
+               .max_slew = ONDA_DELAY_RAMP, .live = true, .may_skip = true, .help = "the longest"},
+    [DECAY] = {"decay", ONDA_NUMBER, .max = 0.99, .default_value = 0.4, .live = true,
                .may_skip = true, .alias = "regen", .help = "the feedback"},
-    [SPEED] = {"speed", ONDA_NUMBER, .unit = "Hz", .least = 0.1, .greatest = 2, .fallback = 0.5,
+    [SPEED] = {"speed", ONDA_NUMBER, .unit = "Hz", .min = 0.1, .max = 2, .default_value = 0.5,
                .live = true, .may_skip = true, .help = "sweeps a second"},
     [SHAPE] = {"shape", ONDA_CHOICE, .choices = shapes, .help = "the wave, if not given first"},
 };
 
 static onda_status start(onda_effect *effect, onda_error *error)
 {
-    return onda_comb_start(effect, LONGEST_MS, error);
+    return onda_comb_start(effect, MAX_DELAY_MS, error);
 }
 
 static void update(onda_effect *effect)
@@ -50,9 +50,9 @@ static void update(onda_effect *effect)
     onda_lfo_set_period(&comb->sweep, period);
     comb->interpolation = (onda_interpolation)onda_value(effect, INTERPOLATION);
     comb->sweep.first = comb->interpolation == ONDA_NEAREST ? 1 - 1e-9 : 1; /* Halves go down. */
-    comb->into = onda_value(effect, GAIN_IN);
+    comb->input_gain = onda_value(effect, GAIN_IN);
     comb->feedback = onda_value(effect, DECAY);
-    comb->inner = onda_value(effect, GAIN_OUT);
+    comb->loop_gain = onda_value(effect, GAIN_OUT);
 }
 
 const onda_effect_handler onda_phaser_effect = {

@@ -13,21 +13,21 @@ enum {
     WET_GAIN,
 };
 
-#define LONGEST_PRE_DELAY_MS 500
-#define PERCENT ONDA_NUMBER, .unit = "%", .greatest = 100, .live = true
+#define MAX_PRE_DELAY_MS 500
+#define PERCENT ONDA_NUMBER, .unit = "%", .max = 100, .live = true
 
 static const onda_parameter parameters[] = {
     [WET_ONLY] = {"wet_only", ONDA_SWITCH, "w", .long_option = "--wet-only",
                   .help = "leave out the direct sound"},
-    [REVERBERANCE] = {"reverberance", PERCENT, .fallback = 50, .help = "how long it rings"},
-    [DAMPING] = {"hf_damping", PERCENT, .fallback = 50, .help = "how soon the treble dies"},
-    [ROOM_SCALE] = {"room_scale", PERCENT, .fallback = 100, .fastest = 100,
+    [REVERBERANCE] = {"reverberance", PERCENT, .default_value = 50, .help = "how long it rings"},
+    [DAMPING] = {"hf_damping", PERCENT, .default_value = 50, .help = "how soon the treble dies"},
+    [ROOM_SCALE] = {"room_scale", PERCENT, .default_value = 100, .max_slew = 100,
                     .help = "the room's size"},
-    [STEREO_DEPTH] = {"stereo_depth", PERCENT, .fallback = 100,
+    [STEREO_DEPTH] = {"stereo_depth", PERCENT, .default_value = 100,
                       .help = "how the sides differ; starting at 0 keeps the channels apart"},
-    [PRE_DELAY] = {"pre_delay", ONDA_NUMBER, .unit = "ms", .greatest = LONGEST_PRE_DELAY_MS,
-                   .fastest = ONDA_DELAY_RAMP, .live = true, .help = "before it begins"},
-    [WET_GAIN] = {"wet_gain", ONDA_NUMBER, .unit = "dB", .least = -10, .greatest = 10, .live = true,
+    [PRE_DELAY] = {"pre_delay", ONDA_NUMBER, .unit = "ms", .max = MAX_PRE_DELAY_MS,
+                   .max_slew = ONDA_DELAY_RAMP, .live = true, .help = "before it begins"},
+    [WET_GAIN] = {"wet_gain", ONDA_NUMBER, .unit = "dB", .min = -10, .max = 10, .live = true,
                   .help = "its level"},
 };
 
@@ -45,7 +45,7 @@ typedef struct reverb_state {
     double wet;
 } reverb_state;
 
-static bool allot_rings(onda_effect *effect, float **rings, size_t count, double longest,
+static bool alloc_rings(onda_effect *effect, float **rings, size_t count, double longest,
                         size_t *size)
 {
     double frames = (longest + stereo_spread) * effect->in.rate / 44100 + 2 * ONDA_TANK_SLACK;
@@ -78,26 +78,26 @@ static onda_status start(onda_effect *effect, onda_error *error)
     state->pairs = onda_arena_alloc(effect, state->pair_count, sizeof *state->pairs);
     state->lines =
         onda_arena_alloc_lines(effect, state->is_stereo ? 1 : channels,
-                               (size_t)(LONGEST_PRE_DELAY_MS * effect->in.rate / 1000) + 2, 1);
-    bool whole = state->pairs && state->lines;
-    for (size_t i = 0; whole && i < state->pair_count; i++) {
+                               (size_t)(MAX_PRE_DELAY_MS * effect->in.rate / 1000) + 2, 1);
+    bool allocated = state->pairs && state->lines;
+    for (size_t i = 0; allocated && i < state->pair_count; i++) {
         onda_tanks *tanks = &state->pairs[i];
-        whole = allot_rings(effect, tanks->combs, 2 * ONDA_COMBS, comb_delays[ONDA_COMBS - 1],
-                            &tanks->comb_size) &&
-                allot_rings(effect, tanks->diffusers, 2 * ONDA_DIFFUSERS,
-                            diffuser_delays[ONDA_DIFFUSERS - 1], &tanks->diffuser_size);
+        allocated = alloc_rings(effect, tanks->combs, 2 * ONDA_COMBS, comb_delays[ONDA_COMBS - 1],
+                                &tanks->comb_size) &&
+                    alloc_rings(effect, tanks->diffusers, 2 * ONDA_DIFFUSERS,
+                                diffuser_delays[ONDA_DIFFUSERS - 1], &tanks->diffuser_size);
     }
-    return whole ? ONDA_OK : onda_fail_memory(error);
+    return allocated ? ONDA_OK : onda_fail_memory(error);
 }
 
 /* Sets the delays of both tanks, and returns the shortest. */
-static size_t set_delays(size_t *delays, const double *usual, size_t count, double scale,
+static size_t set_delays(size_t *delays, const double *base_delays, size_t count, double scale,
                          double spread)
 {
     size_t shortest = SIZE_MAX;
     for (size_t i = 0; i < 2 * count; i++) {
         double offset = i < count ? 0 : (i % 2 == 0 ? spread : -spread);
-        delays[i] = onda_max((size_t)(scale * (usual[i % count] + offset) + 0.5), 1);
+        delays[i] = onda_max((size_t)(scale * (base_delays[i % count] + offset) + 0.5), 1);
         shortest = onda_min(shortest, delays[i]);
     }
     return shortest;
@@ -142,11 +142,11 @@ static void transform(onda_effect *effect, const double *const *in, double *cons
             onda_line_write(&lines[i], state->is_stereo ? wet[0] : in[first + i], frames);
         }
         double between[2];
-        const double *late[] = {
+        const double *delayed[] = {
             onda_line_read_live(&lines[0], pre_delay, setting, &between[0]),
             onda_line_read_live(&lines[feeds - 1], pre_delay, setting, &between[1])};
         onda_tank_kernel_for(effect->kernels)
-            ->run(&state->pairs[first / 2], late, (double *[]){wet[0], wet[1]}, frames);
+            ->run(&state->pairs[first / 2], delayed, (double *[]){wet[0], wet[1]}, frames);
         for (int i = 0; i < sides; i++) {
             const double *direct = in[first + i < last ? first + i : last];
             onda_mix_two(effect, out[first + i], state->wet, wet[i], dry, direct, frames);

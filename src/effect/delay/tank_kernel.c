@@ -57,9 +57,9 @@ TEMPLATE void step(onda_tanks *tanks, float *left, float *right, size_t count)
     const size_t now = tanks->now;
     UNROLLED_FOR (int k = 0; k < 2 * ONDA_DIFFUSERS; k++) {
         vec *signal = &sums[k / ONDA_DIFFUSERS];
-        vec late = read_ring(tanks->diffusers[k], size, now, tanks->diffuser_delays[k]);
-        write_ring(tanks->diffusers[k], size, now, *signal + late * 0.5F);
-        *signal = late - *signal;
+        vec delayed = read_ring(tanks->diffusers[k], size, now, tanks->diffuser_delays[k]);
+        write_ring(tanks->diffusers[k], size, now, *signal + delayed * 0.5F);
+        *signal = delayed - *signal;
     }
     store_partial(left, sums[0], count);
     store_partial(right, sums[1], count);

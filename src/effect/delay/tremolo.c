@@ -8,9 +8,9 @@ enum {
 };
 
 static const onda_parameter parameters[] = {
-    [SPEED] = {"speed", ONDA_FREQUENCY, .unit = "Hz", .greatest = 1e6, .required = true,
-               .live = true, .help = "swings a second"},
-    [DEPTH] = {"depth", ONDA_NUMBER, .unit = "%", .greatest = 100, .fallback = 40, .live = true,
+    [SPEED] = {"speed", ONDA_FREQUENCY, .unit = "Hz", .max = 1e6, .required = true, .live = true,
+               .help = "swings a second"},
+    [DEPTH] = {"depth", ONDA_NUMBER, .unit = "%", .max = 100, .default_value = 40, .live = true,
                .help = "how far the level dips"},
 };
 

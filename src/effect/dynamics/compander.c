@@ -12,12 +12,12 @@ enum {
 };
 
 const onda_parameter onda_compander_parameters[] = {
-    [GAIN] = {"gain", ONDA_NUMBER, .unit = "dB", .least = -1000, .greatest = 1000, .live = true,
+    [GAIN] = {"gain", ONDA_NUMBER, .unit = "dB", .min = -1000, .max = 1000, .live = true,
               .staged = true, .help = "added at every level"},
     [INITIAL_LEVEL] =
-        {"initial_level", ONDA_NUMBER, .unit = "dB", .least = -1000, .staged = true,
+        {"initial_level", ONDA_NUMBER, .unit = "dB", .min = -1000, .staged = true,
          .help = "assumed at the start, such as -90 or -inf for audio that begins quietly"},
-    [DELAY] = {"delay", ONDA_NUMBER, .unit = "s", .greatest = 3600, .staged = true,
+    [DELAY] = {"delay", ONDA_NUMBER, .unit = "s", .max = 3600, .staged = true,
                .help = "how far it looks ahead; the audio is not delayed"},
 };
 
@@ -77,7 +77,7 @@ int64_t onda_compander_latency(const onda_compander *compander, const onda_effec
     return (int64_t)(onda_stage_value(effect, DELAY, compander->stage) * effect->in.rate);
 }
 
-static double share_for(double seconds, double rate)
+static double smoothing_coefficient(double seconds, double rate)
 {
     return seconds * rate > 1 ? -expm1(-1 / (seconds * rate)) : 1;
 }
@@ -93,8 +93,8 @@ onda_status onda_compander_start(onda_compander *compander, onda_effect *effect,
     }
     for (size_t i = 0; i < compander->follower_count; i++) {
         onda_follower *follower = &compander->followers[i];
-        follower->attack = share_for(follower->attack_seconds, effect->in.rate);
-        follower->decay = share_for(follower->decay_seconds, effect->in.rate);
+        follower->attack = smoothing_coefficient(follower->attack_seconds, effect->in.rate);
+        follower->decay = smoothing_coefficient(follower->decay_seconds, effect->in.rate);
         follower->level = onda_from_db(onda_stage_value(effect, INITIAL_LEVEL, compander->stage));
     }
     ONDA_TRY(onda_check_memory(effect, (double)effect->latency, "delay", error));
@@ -107,7 +107,7 @@ onda_status onda_compander_start(onda_compander *compander, onda_effect *effect,
 
 /* Works on the channels of one follower. It hears the first frames; then its level is held. */
 static void run_follower(onda_compander *compander, const onda_effect *effect, size_t first,
-                         double *const *out, size_t heard, size_t frames)
+                         double *const *out, size_t measured, size_t frames)
 {
     size_t end = compander->follower_count == 1 ? (size_t)effect->in.channels : first + 1;
     onda_follower *follower = &compander->followers[first];
@@ -115,10 +115,10 @@ static void run_follower(onda_compander *compander, const onda_effect *effect, s
     for (size_t c = first; c < end; c++) {
         const double *in =
             onda_line_read(&compander->lines[c], compander->delay - compander->look_ahead);
-        onda_gains_kernel_for(effect->kernels)->raise(levels, in, heard);
+        onda_gains_kernel_for(effect->kernels)->raise(levels, in, measured);
     }
-    onda_follower_kernel_for(effect->kernels)->follow(follower, levels, heard);
-    for (size_t i = heard; i < frames; i++) {
+    onda_follower_kernel_for(effect->kernels)->follow(follower, levels, measured);
+    for (size_t i = measured; i < frames; i++) {
         levels[i] = follower->level;
     }
     onda_transfer_kernel_for(effect->kernels)
@@ -126,24 +126,24 @@ static void run_follower(onda_compander *compander, const onda_effect *effect, s
                 onda_stage_value(effect, GAIN, compander->stage) / ONDA_DB_PER_DOUBLING, levels,
                 frames);
     for (size_t c = first; c < end; c++) {
-        const double *late = onda_line_read(&compander->lines[c], compander->delay);
-        onda_gains_kernel_for(effect->kernels)->apply(out[c], late, levels, frames);
+        const double *delayed = onda_line_read(&compander->lines[c], compander->delay);
+        onda_gains_kernel_for(effect->kernels)->apply(out[c], delayed, levels, frames);
     }
 }
 
 void onda_compander_run(onda_compander *compander, const onda_effect *effect,
                         const double *const *in, double *const *out, size_t frames)
 {
-    size_t heard = frames;
+    size_t measured = frames;
     if (effect->in_tail) {
-        size_t unheard = compander->delay - compander->look_ahead;
-        heard = onda_min(frames, unheard - onda_min(unheard, compander->frames_past_end));
+        size_t unmeasured = compander->delay - compander->look_ahead;
+        measured = onda_min(frames, unmeasured - onda_min(unmeasured, compander->frames_past_end));
         compander->frames_past_end += frames;
     }
     for (int c = 0; c < effect->in.channels; c++) {
         onda_line_write(&compander->lines[c], in[c], frames);
     }
     for (size_t i = 0; i < compander->follower_count; i++) {
-        run_follower(compander, effect, i, out, heard, frames);
+        run_follower(compander, effect, i, out, measured, frames);
     }
 }

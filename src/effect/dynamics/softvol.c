@@ -12,11 +12,11 @@ enum {
 #define MAX_VOLUME 1e9
 
 static const onda_parameter parameters[] = {
-    [VOLUME] = {"volume", ONDA_NUMBER, .greatest = MAX_VOLUME, .fallback = 1, .live = true,
+    [VOLUME] = {"volume", ONDA_NUMBER, .max = MAX_VOLUME, .default_value = 1, .live = true,
                 .help = "the gain to start with, as a ratio"},
-    [DOUBLE_TIME] = {"double_time", ONDA_NUMBER, .unit = "s", .greatest = 1e9, .live = true,
+    [DOUBLE_TIME] = {"double_time", ONDA_NUMBER, .unit = "s", .max = 1e9, .live = true,
                      .help = "in which the gain doubles; 0 for never"},
-    [HEADROOM] = {"headroom", ONDA_NUMBER, .unit = "dB", .greatest = 200, .live = true,
+    [HEADROOM] = {"headroom", ONDA_NUMBER, .unit = "dB", .max = 200, .live = true,
                   .help = "to leave below full scale"},
 };
 

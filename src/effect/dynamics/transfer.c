@@ -58,21 +58,21 @@ static size_t drop_straight_points(point *points, size_t count)
     return kept;
 }
 
-static point towards(point from, point to, double distance, double max_share)
+static point towards(point from, point to, double distance, double max_fraction)
 {
     double length = hypot(to.level - from.level, to.gain - from.gain);
-    double share = fmin(distance / length, max_share);
-    return (point){from.level + share * (to.level - from.level),
-                   from.gain + share * (to.gain - from.gain)};
+    double fraction = fmin(distance / length, max_fraction);
+    return (point){from.level + fraction * (to.level - from.level),
+                   from.gain + fraction * (to.gain - from.gain)};
 }
 
-static void add_piece(onda_transfer *transfer, point from, point to, double bend)
+static void add_piece(onda_transfer *transfer, point from, point to, double curvature)
 {
     double width = to.level - from.level;
-    if (width > 1e-12 && (to.gain != from.gain || bend != 0)) {
+    if (width > 1e-12 && (to.gain != from.gain || curvature != 0)) {
         transfer->pieces[transfer->count++] = (onda_transfer_piece){
             from.level / ONDA_DB_PER_DOUBLING, width / ONDA_DB_PER_DOUBLING,
-            slope_between(from, to) - bend * width, bend * ONDA_DB_PER_DOUBLING};
+            slope_between(from, to) - curvature * width, curvature * ONDA_DB_PER_DOUBLING};
     }
 }
 

@@ -11,7 +11,7 @@ typedef struct onda_transfer_piece {
     double start;
     double width;
     double slope;
-    double bend;
+    double curvature;
 } onda_transfer_piece;
 
 typedef struct onda_transfer {

@@ -15,7 +15,7 @@ static void apply(const onda_transfer *transfer, double gain, double *levels, si
         onda_transfer_piece piece = transfer->pieces[k];
         for (size_t i = 0; i < count; i++) {
             double t = onda_clamp(levels[i] - piece.start, 0, piece.width);
-            gains[i] += (piece.slope + piece.bend * t) * t;
+            gains[i] += (piece.slope + piece.curvature * t) * t;
         }
     }
     for (size_t i = 0; i < count; i++) {

@@ -23,7 +23,7 @@ enum {
 static const char *const types[] = {"q", "h", "t", "l", "p", NULL};
 
 static const onda_parameter parameters[] = {
-    [TYPE] = {"type", ONDA_CHOICE, .choices = types, .fallback = LOGARITHMIC, .may_skip = true,
+    [TYPE] = {"type", ONDA_CHOICE, .choices = types, .default_value = LOGARITHMIC, .may_skip = true,
               .help = "a quarter or half of a sine, straight, logarithmic or a parabola"},
     [FADE_IN] = {"fade_in", ONDA_DURATION, .required = true, .help = "its length; 0 for none"},
     [STOP] = {"stop", ONDA_POSITION, .help = "where the fade-out ends; 0 or -0 for the end"},

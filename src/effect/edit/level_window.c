@@ -28,7 +28,7 @@ void onda_level_window_clear(onda_level_window *window)
     onda_clear_frames(window->ring, 0, window->channels, window->frames);
     memset(window->cell_sums, 0, cells_in(window->frames) * sizeof *window->cell_sums);
     window->at = 0;
-    window->sum = window->settled_sum = window->fresh_sum = 0;
+    window->sum = window->sum_before_cell = window->recomputed_sum = 0;
 }
 
 static double sum_squares(const onda_level_window *window, const double *const *planes,
@@ -43,15 +43,15 @@ static double sum_squares(const onda_level_window *window, const double *const *
 
 static void end_cell(onda_level_window *window, size_t cell, double cell_sum)
 {
-    window->settled_sum += cell_sum - window->cell_sums[cell];
-    window->fresh_sum += cell_sum;
+    window->sum_before_cell += cell_sum - window->cell_sums[cell];
+    window->recomputed_sum += cell_sum;
     window->cell_sums[cell] = cell_sum;
     if (window->at == window->frames) {
         window->at = 0;
-        window->settled_sum = window->fresh_sum;
-        window->fresh_sum = 0;
+        window->sum_before_cell = window->recomputed_sum;
+        window->recomputed_sum = 0;
     }
-    window->sum = window->settled_sum;
+    window->sum = window->sum_before_cell;
 }
 
 /* Within a cell the sum can lose at most the old squares, and gain at most the new. The margin is
@@ -92,7 +92,7 @@ size_t onda_level_window_take(onda_level_window *window, onda_level_test test, b
                               const double *const *in, size_t first, size_t end)
 {
     size_t next = first;
-    for (bool goes_on = true; goes_on && next < end;) {
+    for (bool matches = true; matches && next < end;) {
         size_t cell = window->at / CELL_FRAMES;
         size_t start = cell * CELL_FRAMES;
         size_t size = onda_min(CELL_FRAMES, window->frames - start);
@@ -104,7 +104,7 @@ size_t onda_level_window_take(onda_level_window *window, onda_level_test test, b
         onda_copy_frames(window->ring, window->at, in, next, window->channels, taken);
         window->at += taken;
         next += taken;
-        goes_on = taken == count;
+        matches = taken == count;
         if (window->at == start + size) {
             const double *const *ring = (const double *const *)window->ring;
             end_cell(window, cell,

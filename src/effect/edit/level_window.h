@@ -16,8 +16,9 @@ typedef struct onda_level_window {
     size_t frames;
     size_t at;
     double sum;
-    double settled_sum; /* As the present cell began. */
-    double fresh_sum;   /* Since the ring's start. It replaces the others, whose errors pile up. */
+    double sum_before_cell; /* As the present cell began. */
+    double
+        recomputed_sum; /* Since the ring's start. It replaces the others, whose errors pile up. */
 } onda_level_window;
 
 /* What counts as loud. Each channel's newest sample is tried alone in the sum. */

@@ -11,7 +11,7 @@ static const char *const dash[] = {"-", NULL};
 static const onda_parameter parameters[] = {
     [FOR_EVER] = {"endless", ONDA_CHOICE, .choices = dash, .may_skip = true,
                   .help = "in place of a count"},
-    [COUNT] = {"count", ONDA_WHOLE_NUMBER, .greatest = 4294967295, .fallback = 1,
+    [COUNT] = {"count", ONDA_WHOLE_NUMBER, .max = 4294967295, .default_value = 1,
                .help = "how many more times"},
 };
 

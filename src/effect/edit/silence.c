@@ -23,8 +23,8 @@ typedef struct silence_state {
     onda_level_window recent;
     onda_fifo held;
     bool keeping;
-    bool releasing; /* What is held is on its way out. */
-    size_t stretch; /* Frames towards the rule's, so far. */
+    bool releasing;    /* What is held is on its way out. */
+    size_t run_frames; /* Frames towards the rule's, so far. */
     int64_t periods;
 } silence_state;
 
@@ -46,14 +46,14 @@ enum {
 
 static const onda_parameter parameters[] = {
     [LEAVE] = {"leave", ONDA_SWITCH, "l", .help = "keep the first below_duration of each silence"},
-    [ABOVE_PERIODS] = {"above_periods", ONDA_WHOLE_NUMBER, .greatest = INT32_MAX, .required = true,
+    [ABOVE_PERIODS] = {"above_periods", ONDA_WHOLE_NUMBER, .max = INT32_MAX, .required = true,
                        .help = "the audio starts with this stretch of sound, or at once for 0"},
     [ABOVE_DURATION] = {"above_duration", ONDA_DURATION,
                         .help = "the length of such a stretch, in frames if it is only digits"},
     [ABOVE_THRESHOLD] = {"above_threshold", ONDA_TEXT,
                          .help = "the RMS level that sound exceeds, such as 1% or -40d for dBFS"},
-    [BELOW_PERIODS] = {"below_periods", ONDA_WHOLE_NUMBER, .least = -INT32_MAX,
-                       .greatest = INT32_MAX, .fallback = -HUGE_VAL,
+    [BELOW_PERIODS] = {"below_periods", ONDA_WHOLE_NUMBER, .min = -INT32_MAX, .max = INT32_MAX,
+                       .default_value = -HUGE_VAL,
                        .help = "the audio ends before this stretch of silence or, if it is "
                                "negative, waits there for sound again"},
     [BELOW_DURATION] = {"below_duration", ONDA_DURATION, .help = "the length of such a stretch"},
@@ -164,22 +164,22 @@ static onda_status start(onda_effect *effect, onda_error *error)
                           onda_max(state->above.frames, pause), error);
 }
 
-/* Measures up to `most` frames for as long as they are `loud` or not, and returns how many were.
- * Any one channel can start the sound, and any can end it. */
+/* Measures up to `max_frames` frames for as long as they are `loud` or not, and returns how many
+ * were. Any one channel can start the sound, and any can end it. */
 static size_t measure_while(const onda_effect *effect, const onda_flow *flow, bool loud,
-                            size_t most)
+                            size_t max_frames)
 {
     silence_state *state = effect->state;
     const rule *own = state->keeping ? &state->below : &state->above;
     onda_level_test test = {own->min_loud_sum, .needs_all = state->keeping};
-    size_t end = flow->used + onda_min(most, flow->in_frames - flow->used);
+    size_t end = flow->used + onda_min(max_frames, flow->in_frames - flow->used);
     return onda_level_window_take(&state->recent, test, loud, flow->in, flow->used, end);
 }
 
 /* Whether the stretch is whole, and the last that the rule asks for. */
-static bool count_stretch(silence_state *state, const rule *own)
+static bool count_period(silence_state *state, const rule *own)
 {
-    state->stretch = 0;
+    state->run_frames = 0;
     state->periods = state->periods + 1 < own->periods ? state->periods + 1 : 0;
     return state->periods == 0;
 }
@@ -193,9 +193,9 @@ static void wait_for_sound(onda_effect *effect, onda_flow *flow)
         onda_fifo_drop(&state->held, state->held.count);
     }
     size_t loud = measure_while(effect, flow, true, state->above.frames - state->held.count);
-    onda_fifo_take(&state->held, flow, loud);
+    onda_fifo_push(&state->held, flow, loud);
     if (state->held.count == state->above.frames) {
-        state->keeping = state->releasing = count_stretch(state, &state->above);
+        state->keeping = state->releasing = count_period(state, &state->above);
         onda_fifo_drop(&state->held, state->keeping ? 0 : state->held.count);
     }
 }
@@ -217,17 +217,18 @@ static void wait_for_silence(onda_effect *effect, onda_flow *flow)
     size_t loud = state->held.count > 0 ? 0 : measure_while(effect, flow, true, room);
     if (loud > 0) {
         onda_flow_copy(flow, channels, (int64_t)loud);
-        state->stretch = 0;
+        state->run_frames = 0;
         return;
     }
     bool leave = onda_is_given(effect, LEAVE);
-    size_t most = state->below.frames - state->stretch;
-    size_t quiet = measure_while(effect, flow, false, leave ? onda_min(most, room) : most);
-    state->stretch += leave ? onda_flow_copy(flow, channels, (int64_t)quiet)
-                            : onda_fifo_take(&state->held, flow, quiet);
-    if (state->stretch == state->below.frames && count_stretch(state, &state->below)) {
+    size_t max_frames = state->below.frames - state->run_frames;
+    size_t quiet =
+        measure_while(effect, flow, false, leave ? onda_min(max_frames, room) : max_frames);
+    state->run_frames += leave ? onda_flow_copy(flow, channels, (int64_t)quiet)
+                               : onda_fifo_push(&state->held, flow, quiet);
+    if (state->run_frames == state->below.frames && count_period(state, &state->below)) {
         end_sound(effect, flow);
-    } else if (quiet == 0 || state->stretch == 0) {
+    } else if (quiet == 0 || state->run_frames == 0) {
         state->releasing = true; /* The pause was too short, or not the last that it takes. */
     }
 }
@@ -238,7 +239,7 @@ static onda_status process(onda_effect *effect, onda_flow *flow, onda_error *err
     silence_state *state = effect->state;
     while (flow->used < flow->in_frames && flow->made < flow->out_frames && !flow->ended) {
         if (state->releasing) {
-            onda_fifo_give(&state->held, flow, SIZE_MAX);
+            onda_fifo_pop(&state->held, flow, SIZE_MAX);
             state->releasing = state->held.count > 0;
         } else if (!state->keeping) {
             wait_for_sound(effect, flow);
@@ -255,7 +256,7 @@ static onda_status drain(onda_effect *effect, onda_flow *flow, onda_error *error
 {
     (void)error;
     silence_state *state = effect->state;
-    onda_fifo_give(&state->held, flow, state->keeping ? SIZE_MAX : 0);
+    onda_fifo_pop(&state->held, flow, state->keeping ? SIZE_MAX : 0);
     return ONDA_OK;
 }
 

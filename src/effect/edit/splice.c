@@ -13,7 +13,7 @@ enum {
 
 static const onda_parameter parameters[] = {
     [FADE] =
-        {"fade", ONDA_SWITCH, "htq", .fallback = HALF_COSINE,
+        {"fade", ONDA_SWITCH, "htq", .default_value = HALF_COSINE,
          .help =
              "half a cosine (the default) or a straight line, which keep the level of like sounds; "
              "or a quarter cosine, which keeps the power of unlike ones"},
@@ -74,7 +74,7 @@ static onda_status find_joins(onda_effect *effect, onda_error *error)
 {
     splice_state *state = effect->state;
     int64_t previous = 0;
-    size_t most = 1;
+    size_t max_frames = 1;
     for (size_t i = 0; i < effect->word_count; i++) {
         request found;
         ONDA_TRY(read_request(effect, effect->words[i], &found, error));
@@ -98,10 +98,10 @@ static onda_status find_joins(onda_effect *effect, onda_error *error)
         onda_matcher_release(&made->matcher);
         ONDA_TRY(onda_matcher_init(&made->matcher, effect, made->overlap,
                                    onda_max(2 * (size_t)found.leeway, 1), 1, error));
-        most = onda_max(most, frames_for(made));
+        max_frames = onda_max(max_frames, frames_for(made));
         previous = position;
     }
-    return onda_fifo_init(&state->held, effect, effect->in.channels, most, error);
+    return onda_fifo_init(&state->held, effect, effect->in.channels, max_frames, error);
 }
 
 static onda_status start(onda_effect *effect, onda_error *error)
@@ -121,10 +121,10 @@ static void make_join(onda_effect *effect, splice_state *state)
     size_t cut = next->overlap +
                  onda_matcher_find(&next->matcher, &state->held, &state->held, next->overlap, 0);
     for (size_t i = 0; i < next->overlap; i++) {
-        double share = (double)i / (double)next->overlap;
-        double rising = shape == LINEAR ? share : sin(M_PI_2 * share);
+        double fraction = (double)i / (double)next->overlap;
+        double rising = shape == LINEAR ? fraction : sin(M_PI_2 * fraction);
         rising *= shape == HALF_COSINE ? rising : 1;
-        double falling = shape == QUARTER_COSINE ? cos(M_PI_2 * share) : 1 - rising;
+        double falling = shape == QUARTER_COSINE ? cos(M_PI_2 * fraction) : 1 - rising;
         for (int c = 0; c < effect->in.channels; c++) {
             double *audio = onda_fifo_at(&state->held, c);
             audio[cut + i] = falling * audio[i] + rising * audio[cut + i];
@@ -141,7 +141,7 @@ static bool advance(onda_effect *effect, splice_state *state, onda_flow *flow)
     int64_t span = is_due ? state->joins[state->next].first - state->at : ONDA_ENDLESS;
     if (span > 0) {
         size_t moved = state->held.count > 0
-                           ? onda_fifo_give(&state->held, flow, onda_min_left(SIZE_MAX, span))
+                           ? onda_fifo_pop(&state->held, flow, onda_min_left(SIZE_MAX, span))
                            : onda_flow_copy(flow, effect->in.channels, span);
         state->at += (int64_t)moved;
         return moved > 0;
@@ -153,7 +153,7 @@ static bool advance(onda_effect *effect, splice_state *state, onda_flow *flow)
     }
     size_t needed = frames_for(&state->joins[state->next]);
     if (state->held.count < needed) {
-        return onda_fifo_take(&state->held, flow, needed - state->held.count) > 0;
+        return onda_fifo_push(&state->held, flow, needed - state->held.count) > 0;
     }
     make_join(effect, state);
     return true;

@@ -57,19 +57,19 @@ enum {
     HIGHEST_PITCH,
 };
 
-#define SECONDS(name, letter, from, to, usual, text)                                               \
+#define SECONDS(name, letter, from, to, initial, text)                                             \
     {                                                                                              \
-        name, ONDA_NUMBER, letter, .unit = "s", .least = (from), .greatest = (to),                 \
-                                   .fallback = (usual), .help = (text)                             \
+        name, ONDA_NUMBER, letter, .unit = "s", .min = (from), .max = (to),                        \
+                                   .default_value = (initial), .help = (text)                      \
     }
-#define HERTZ(name, letter, from, usual, text)                                                     \
+#define HERTZ(name, letter, from, initial, text)                                                   \
     {                                                                                              \
-        name, ONDA_FREQUENCY, letter, .unit = "Hz", .least = (from), .greatest = ONDA_MAX_RATE,    \
-                                      .fallback = (usual), .help = (text)                          \
+        name, ONDA_FREQUENCY, letter, .unit = "Hz", .min = (from), .max = ONDA_MAX_RATE,           \
+                                      .default_value = (initial), .help = (text)                   \
     }
 
 static const onda_parameter parameters[] = {
-    [TRIGGER] = {"trigger_level", ONDA_NUMBER, "t", .greatest = 20, .fallback = 7,
+    [TRIGGER] = {"trigger_level", ONDA_NUMBER, "t", .max = 20, .default_value = 7,
                  .help = "the measure that counts as speech"},
     [TRIGGER_TIME] = SECONDS("trigger_time", "T", 0.01, 1, 0.25,
                              "the time constant that keeps short bursts from triggering"),
@@ -80,10 +80,10 @@ static const onda_parameter parameters[] = {
     [NOISE_RISE] =
         SECONDS("noise_rise", "N", 0.1, 10, 0.1, "the time constant for following rising noise"),
     [NOISE_FALL] = SECONDS("noise_fall", "n", 0.001, 0.1, 0.01, "and that for falling noise"),
-    [REDUCTION] = {"reduction", ONDA_NUMBER, "r", .greatest = 2, .fallback = 1.35,
+    [REDUCTION] = {"reduction", ONDA_NUMBER, "r", .max = 2, .default_value = 1.35,
                    .help = "how many times the noise is taken off before measuring"},
-    [FREQUENCY] = {"frequency", ONDA_NUMBER, "f", .unit = "Hz", .least = 5, .greatest = 50,
-                   .fallback = 20, .help = "how often it measures"},
+    [FREQUENCY] = {"frequency", ONDA_NUMBER, "f", .unit = "Hz", .min = 5, .max = 50,
+                   .default_value = 20, .help = "how often it measures"},
     [WINDOW] = SECONDS("window", "m", 0.01, 1, 0.1, "how much audio a measure covers"),
     [SMOOTHING] = SECONDS("smoothing", "M", 0.1, 1, 0.4, "the time constant of the spectrum"),
     [LOWEST] = HERTZ("lowest", "h", 10, 50, "the bottom of the band that is measured"),
@@ -166,7 +166,7 @@ static onda_status start(onda_effect *effect, onda_error *error)
 }
 
 /* What a mean with one of the time constants keeps of itself at each measure. */
-static double keep_for(const onda_effect *effect, size_t time_constant)
+static double pole_for(const onda_effect *effect, size_t time_constant)
 {
     return exp(-1 / (onda_value(effect, time_constant) * onda_value(effect, FREQUENCY)));
 }
@@ -178,16 +178,16 @@ static void reduce_noise(const onda_effect *effect, vad_channel *channel, const 
     const vad_state *state = effect->state;
     double count = (double)state->measure_count;
     bool booting = count <= onda_value(effect, BOOT) * onda_value(effect, FREQUENCY) - 0.5;
-    double keep = booting ? count / (count + 1) : keep_for(effect, SMOOTHING);
-    double keep_rising = booting ? 0 : keep_for(effect, NOISE_RISE);
-    double keep_falling = booting ? 0 : keep_for(effect, NOISE_FALL);
+    double pole = booting ? count / (count + 1) : pole_for(effect, SMOOTHING);
+    double rising_pole = booting ? 0 : pole_for(effect, NOISE_RISE);
+    double falling_pole = booting ? 0 : pole_for(effect, NOISE_FALL);
     double reduction = onda_value(effect, REDUCTION);
     for (size_t k = state->bins.first; k < state->bins.end; k++) {
-        double magnitude = keep * channel->magnitudes[k] + (1 - keep) * sqrt(power[k]);
+        double magnitude = pole * channel->magnitudes[k] + (1 - pole) * sqrt(power[k]);
         double smoothed = magnitude * magnitude;
-        double keep_noise = smoothed > channel->noise[k] ? keep_rising : keep_falling;
+        double noise_pole = smoothed > channel->noise[k] ? rising_pole : falling_pole;
         channel->magnitudes[k] = magnitude;
-        channel->noise[k] = keep_noise * channel->noise[k] + (1 - keep_noise) * smoothed;
+        channel->noise[k] = noise_pole * channel->noise[k] + (1 - noise_pole) * smoothed;
         double excess = smoothed - reduction * channel->noise[k];
         state->padded[k] = sqrt(excess > 0 ? excess : 0);
     }
@@ -226,17 +226,17 @@ static size_t find_onset(const onda_effect *effect, const double *measures)
     return onset;
 }
 
-static void listen(onda_effect *effect)
+static void measure_channels(onda_effect *effect)
 {
     vad_state *state = effect->state;
-    double keep = keep_for(effect, TRIGGER_TIME);
+    double pole = pole_for(effect, TRIGGER_TIME);
     size_t onset = 0;
     for (int i = 1; i <= effect->in.channels; i++) {
         int c = i % effect->in.channels; /* SoX's order, on which the onset depends. */
         vad_channel *channel = &state->channels[c];
         memmove(channel->measures + 1, channel->measures, (state->searched - 1) * sizeof(double));
         channel->measures[0] = measure(effect, c);
-        channel->mean = keep * channel->mean + (1 - keep) * channel->measures[0];
+        channel->mean = pole * channel->mean + (1 - pole) * channel->measures[0];
         state->triggered |= channel->mean >= onda_value(effect, TRIGGER);
         onset = state->triggered ? onda_max(onset, find_onset(effect, channel->measures)) : 0;
     }
@@ -251,7 +251,7 @@ static onda_status drain(onda_effect *effect, onda_flow *flow, onda_error *error
 {
     (void)error;
     vad_state *state = effect->state;
-    onda_fifo_give(&state->recent, flow, state->triggered ? SIZE_MAX : 0);
+    onda_fifo_pop(&state->recent, flow, state->triggered ? SIZE_MAX : 0);
     return ONDA_OK;
 }
 
@@ -261,9 +261,9 @@ static onda_status process(onda_effect *effect, onda_flow *flow, onda_error *err
     while (!state->triggered && flow->used < flow->in_frames) {
         size_t frames = onda_min(state->frames_to_measure, flow->in_frames - flow->used);
         onda_fifo_drop(&state->recent, frames);
-        state->frames_to_measure -= onda_fifo_take(&state->recent, flow, frames);
+        state->frames_to_measure -= onda_fifo_push(&state->recent, flow, frames);
         if (state->frames_to_measure == 0) {
-            listen(effect);
+            measure_channels(effect);
         }
     }
     ONDA_TRY(drain(effect, flow, error));

@@ -3,7 +3,7 @@
 
 #define COEFFICIENT(name, text)                                                                    \
     {                                                                                              \
-        name, ONDA_NUMBER, .least = -1e9, .greatest = 1e9, .required = true, .help = (text)        \
+        name, ONDA_NUMBER, .min = -1e9, .max = 1e9, .required = true, .help = (text)               \
     }
 
 static const onda_parameter parameters[] = {

@@ -20,8 +20,8 @@ static void step_directly(onda_effect *effect)
     onda_fifo_drop(&blocks->in, convolver->hop);
 }
 
-static onda_status start_directly(onda_effect *effect, const double *taps, size_t count, size_t now,
-                                  onda_error *error)
+static onda_status start_directly(onda_effect *effect, const double *taps, size_t count,
+                                  size_t centre_tap, onda_error *error)
 {
     onda_convolver *convolver = effect->state;
     for (size_t i = 0; i < count; i++) {
@@ -32,7 +32,7 @@ static onda_status start_directly(onda_effect *effect, const double *taps, size_
                                       .window = hop + count - 1,
                                       .max_made = hop,
                                       .lead_in = count - 1,
-                                      .latency = now};
+                                      .latency = centre_tap};
     return onda_blocks_start(effect, error);
 }
 
@@ -98,19 +98,19 @@ static onda_status plan_transform(onda_effect *effect, size_t count, onda_error 
                            error));
     convolver->hop = size - onda_round_up(count - 1, 16); /* Whole vectors. */
     convolver->floats = bytes == sizeof(float) ? onda_arena_alloc(effect, 2 * size, bytes) : NULL;
-    bool whole = (convolver->floats || bytes == sizeof(double)) &&
-                 onda_arena_alloc_split(&convolver->time, effect, size, bytes) &&
-                 onda_arena_alloc_split(&convolver->spectrum, effect, size, bytes) &&
-                 onda_arena_alloc_split(&convolver->response, effect, size, bytes) &&
-                 onda_arena_alloc_split(&convolver->work, effect, size, bytes);
-    return whole ? ONDA_OK : onda_fail_memory(error);
+    bool allocated = (convolver->floats || bytes == sizeof(double)) &&
+                     onda_arena_alloc_split(&convolver->time, effect, size, bytes) &&
+                     onda_arena_alloc_split(&convolver->spectrum, effect, size, bytes) &&
+                     onda_arena_alloc_split(&convolver->response, effect, size, bytes) &&
+                     onda_arena_alloc_split(&convolver->work, effect, size, bytes);
+    return allocated ? ONDA_OK : onda_fail_memory(error);
 }
 
-onda_status onda_convolver_start(onda_effect *effect, const double *taps, size_t count, size_t now,
-                                 onda_error *error)
+onda_status onda_convolver_start(onda_effect *effect, const double *taps, size_t count,
+                                 size_t centre_tap, onda_error *error)
 {
     if (count <= ONDA_MAX_DIRECT_TAPS) {
-        return start_directly(effect, taps, count, now, error);
+        return start_directly(effect, taps, count, centre_tap, error);
     }
     onda_convolver *convolver = effect->state;
     const onda_fft *fft = &convolver->fft;
@@ -124,7 +124,7 @@ onda_status onda_convolver_start(onda_effect *effect, const double *taps, size_t
                                       .window = fft->size + convolver->hop,
                                       .max_made = 2 * convolver->hop,
                                       .lead_in = fft->size - convolver->hop,
-                                      .latency = now};
+                                      .latency = centre_tap};
     return onda_blocks_start(effect, error);
 }
 

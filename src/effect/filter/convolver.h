@@ -23,9 +23,9 @@ typedef struct onda_convolver {
     onda_term terms[ONDA_MAX_DIRECT_TAPS];
 } onda_convolver;
 
-/* The tap at `now` is the one that delays nothing. The output is as long as the input. */
-onda_status onda_convolver_start(onda_effect *effect, const double *taps, size_t count, size_t now,
-                                 onda_error *error);
+/* The tap at `centre_tap` is the one that delays nothing. The output is as long as the input. */
+onda_status onda_convolver_start(onda_effect *effect, const double *taps, size_t count,
+                                 size_t centre_tap, onda_error *error);
 void onda_convolver_stop(onda_effect *effect);
 
 #define ONDA_CONVOLVER_ROUTINES                                                                    \

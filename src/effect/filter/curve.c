@@ -6,12 +6,12 @@
 typedef struct knot {
     double x;
     double y;
-    double bend; /* The second derivative. */
+    double curvature; /* The second derivative. */
     double carry;
 } knot;
 
 /* The slopes must agree at each inner knot, which is a tridiagonal system. */
-static void find_bends(knot *knots, size_t count)
+static void solve_spline(knot *knots, size_t count)
 {
     for (knot *k = knots + 1; k + 1 < knots + count; k++) {
         double left = k->x - k[-1].x;
@@ -19,10 +19,10 @@ static void find_bends(knot *knots, size_t count)
         double turn = 6 * ((k[1].y - k->y) / right - (k->y - k[-1].y) / left);
         double pivot = 2 * (left + right) - left * k[-1].carry;
         k->carry = right / pivot;
-        k->bend = (turn - left * k[-1].bend) / pivot;
+        k->curvature = (turn - left * k[-1].curvature) / pivot;
     }
     for (size_t i = count - 1; i-- > 1;) {
-        knots[i].bend -= knots[i].carry * knots[i + 1].bend;
+        knots[i].curvature -= knots[i].carry * knots[i + 1].curvature;
     }
 }
 
@@ -33,22 +33,22 @@ static double spline_at(const knot *k, double x)
     double b = (x - k->x) / width;
     double a = 1 - b;
     return a * k->y + b * k[1].y +
-           ((a * a - 1) * a * k->bend + (b * b - 1) * b * k[1].bend) * width * width / 6;
+           ((a * a - 1) * a * k->curvature + (b * b - 1) * b * k[1].curvature) * width * width / 6;
 }
 
-static void sample_gains(const onda_fft_scratch *bench, const knot *knots, size_t count,
+static void sample_gains(const onda_fft_scratch *scratch, const knot *knots, size_t count,
                          double rate)
 {
     const double max_db = 300;
     const knot *k = knots;
-    for (ptrdiff_t bin = 0; bin <= bench->half; bin++) {
-        double x = log((double)bin * rate / (double)bench->size);
+    for (ptrdiff_t bin = 0; bin <= scratch->half; bin++) {
+        double x = log((double)bin * rate / (double)scratch->size);
         while (k + 1 < knots + count && x >= k[1].x) {
             k++;
         }
         double decibels = x <= k->x || k + 1 == knots + count ? k->y : spline_at(k, x);
-        bench->re[-bin] = onda_from_db(fmin(decibels, max_db));
-        bench->re[bin % bench->half] = bench->re[-(bin % bench->half)];
+        scratch->re[-bin] = onda_from_db(fmin(decibels, max_db));
+        scratch->re[bin % scratch->half] = scratch->re[-(bin % scratch->half)];
     }
 }
 
@@ -65,18 +65,18 @@ onda_status onda_curve_start(onda_effect *effect, const double *knots, size_t co
     for (size_t i = 0; i < count; i++) {
         spline[i] = (knot){.x = log(knots[2 * i]), .y = knots[2 * i + 1]};
     }
-    find_bends(spline, count);
-    onda_fft_scratch bench;
-    onda_status status = onda_fft_scratch_init(&bench, 8 * half, error);
+    solve_spline(spline, count);
+    onda_fft_scratch scratch;
+    onda_status status = onda_fft_scratch_init(&scratch, 8 * half, error);
     if (status == ONDA_OK) {
-        sample_gains(&bench, spline, count, effect->in.rate);
-        onda_fft_scratch_inverse(&bench);
+        sample_gains(&scratch, spline, count, effect->in.rate);
+        onda_fft_scratch_inverse(&scratch);
         for (size_t n = 0; n <= half; n++) {
-            taps[half + n] = taps[half - n] =
-                bench.time_re[n] / (double)bench.size * onda_kaiser((double)n / (double)half, beta);
+            taps[half + n] = taps[half - n] = scratch.time_re[n] / (double)scratch.size *
+                                              onda_kaiser((double)n / (double)half, beta);
         }
     }
-    onda_fft_scratch_release(&bench);
+    onda_fft_scratch_release(&scratch);
     return status == ONDA_OK ? onda_convolver_start(effect, taps, 2 * half + 1, half, error)
                              : status;
 }

@@ -2,7 +2,7 @@
 #include "effect/filter/convolver.h"
 
 static const onda_parameter parameters[] = {
-    {"taps", ONDA_WHOLE_NUMBER, "n", .least = 3, .greatest = ONDA_MAX_TAPS,
+    {"taps", ONDA_WHOLE_NUMBER, "n", .min = 3, .max = ONDA_MAX_TAPS,
      .help = "an odd length; by default enough to reach down to 75 Hz"},
 };
 

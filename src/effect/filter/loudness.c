@@ -7,10 +7,10 @@ enum {
 };
 
 static const onda_parameter parameters[] = {
-    [GAIN] = {"gain", ONDA_NUMBER, .unit = "dB", .least = -50, .greatest = 15, .fallback = -10,
+    [GAIN] = {"gain", ONDA_NUMBER, .unit = "dB", .min = -50, .max = 15, .default_value = -10,
               .help = "the change at 1 kHz"},
-    [REFERENCE] = {"reference", ONDA_NUMBER, .unit = "dB", .least = 50, .greatest = 75,
-                   .fallback = 65, .help = "the listening level that the audio was made for"},
+    [REFERENCE] = {"reference", ONDA_NUMBER, .unit = "dB", .min = 50, .max = 75,
+                   .default_value = 65, .help = "the listening level that the audio was made for"},
 };
 
 /* Table 1 of ISO 226:2003. */

@@ -12,7 +12,7 @@ onda_status onda_section_init(onda_section *section, onda_effect *effect, onda_e
 }
 
 /* Sets out[n] = drive[n] - a1 out[n-1] - a2 out[n-2], for a drive of three taps from `first` on. */
-static void respond(double *out, const double drive[3], int first, double a1, double a2)
+static void impulse_response(double *out, const double drive[3], int first, double a1, double a2)
 {
     double last = 0;
     double before = 0;
@@ -28,10 +28,10 @@ void onda_section_tune(onda_section *section, onda_biquad biquad)
     const double b[] = {biquad.b0 / biquad.a0, biquad.b1 / biquad.a0, biquad.b2 / biquad.a0};
     const double a[] = {-1, -biquad.a1 / biquad.a0, -biquad.a2 / biquad.a0};
     for (int k = 0; k < 2 + ONDA_SECTION_LANES; k++) {
-        respond(section->by_input[k], b, k - 2, -a[1], -a[2]);
+        impulse_response(section->by_input[k], b, k - 2, -a[1], -a[2]);
     }
     for (int k = 0; k < 2; k++) {
-        respond(section->by_output[k], a, k - 2, -a[1], -a[2]);
+        impulse_response(section->by_output[k], a, k - 2, -a[1], -a[2]);
     }
     /* What has come of the present vector belongs to the old filter, so a new vector begins. */
     for (int c = 0; c < section->channels; c++) {
@@ -53,7 +53,8 @@ static onda_biquad shelf(double side, double cosine, double alpha, double a)
         poles + slope,       -2 * side * ((a - 1) + (a + 1) * c),    poles - slope};
 }
 
-static onda_biquad cook(onda_biquad_shape shape, double radians, double q, double gain_db)
+static onda_biquad cookbook_biquad(onda_biquad_shape shape, double radians, double q,
+                                   double gain_db)
 {
     double c = cos(radians);
     double alpha = sin(radians) / (2 * q);
@@ -84,9 +85,9 @@ static onda_biquad cook(onda_biquad_shape shape, double radians, double q, doubl
 onda_biquad onda_biquad_design(onda_biquad_shape shape, double radians, double q, double gain_db)
 {
     if (radians < M_PI * (1 - 1e-9)) {
-        return cook(shape, radians, q, gain_db);
+        return cookbook_biquad(shape, radians, q, gain_db);
     }
     /* At the Nyquist frequency the poles reach the unit circle, where zeros cancel them. */
-    onda_biquad biquad = cook(shape, M_PI, 1, gain_db);
+    onda_biquad biquad = cookbook_biquad(shape, M_PI, 1, gain_db);
     return (onda_biquad){.b0 = biquad.b0, .a0 = biquad.a0};
 }

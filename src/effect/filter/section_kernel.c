@@ -10,19 +10,19 @@ typedef struct matrix {
 } matrix;
 
 /* The last two inputs and outputs, each in every lane. */
-typedef struct past {
+typedef struct history {
     vec x[2];
     vec y[2];
-} past;
+} history;
 
-TEMPLATE past recall(const onda_section_memory *memory)
+TEMPLATE history load_history(const onda_section_memory *memory)
 {
-    return (past){{splat(memory->x[0]), splat(memory->x[1])},
-                  {splat(memory->y[0]), splat(memory->y[1])}};
+    return (history){{splat(memory->x[0]), splat(memory->x[1])},
+                     {splat(memory->y[0]), splat(memory->y[1])}};
 }
 
 /* The outputs come in last, as only they have to be waited for. */
-TEMPLATE vec step(const matrix *m, past *before, const double *x)
+TEMPLATE vec step(const matrix *m, history *before, const double *x)
 {
     vec y = m->by_input[0] * before->x[0];
     y += m->by_input[1] * before->x[1];
@@ -31,12 +31,12 @@ TEMPLATE vec step(const matrix *m, past *before, const double *x)
     }
     y += m->by_output[0] * before->y[0];
     y += m->by_output[1] * before->y[1];
-    *before = (past){{splat(x[LANES - 2]), splat(x[LANES - 1])},
-                     {SHUFFLE(y, y, LANE_BEFORE), SHUFFLE(y, y, LAST_LANE)}};
+    *before = (history){{splat(x[LANES - 2]), splat(x[LANES - 1])},
+                        {SHUFFLE(y, y, LANE_BEFORE), SHUFFLE(y, y, LAST_LANE)}};
     return y;
 }
 
-TEMPLATE void remember(onda_section_memory *memory, const past *before)
+TEMPLATE void store_history(onda_section_memory *memory, const history *before)
 {
     for (int k = 0; k < 2; k++) {
         memory->x[k] = before->x[k][0];
@@ -50,12 +50,12 @@ static void run_part(const matrix *m, onda_section *section, const double *const
 {
     for (int c = 0; c < section->channels && count > 0; c++) {
         onda_section_memory *memory = &section->memories[c];
-        past before = recall(memory);
+        history before = load_history(memory);
         memcpy(memory->x + 2 + section->pending, in[c] + at, count * sizeof(double));
         store(memory->y + 2, step(m, &before, memory->x + 2));
         memcpy(out[c] + at, memory->y + 2 + section->pending, count * sizeof(double));
         if (section->pending + count == LANES) {
-            remember(memory, &before);
+            store_history(memory, &before);
         }
     }
     section->pending = (section->pending + count) % LANES;
@@ -65,11 +65,11 @@ static void run_part(const matrix *m, onda_section *section, const double *const
 TEMPLATE void run_whole(const matrix *m, onda_section_memory *memories, const double *const *in,
                         double *const *out, size_t at, size_t end, int channels)
 {
-    past before[2];
+    history before[2];
     const double *from[2];
     double *to[2];
     UNROLLED_FOR (int c = 0; c < channels; c++) {
-        before[c] = recall(&memories[c]);
+        before[c] = load_history(&memories[c]);
         from[c] = in[c];
         to[c] = out[c];
     }
@@ -79,7 +79,7 @@ TEMPLATE void run_whole(const matrix *m, onda_section_memory *memories, const do
         }
     }
     UNROLLED_FOR (int c = 0; c < channels; c++) {
-        remember(&memories[c], &before[c]);
+        store_history(&memories[c], &before[c]);
     }
 }
 

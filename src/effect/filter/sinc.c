@@ -19,16 +19,16 @@ enum {
     LOW_PASS_TAPS,
 };
 
-#define TRANSITION_RANGE ONDA_FREQUENCY, "t", .unit = "Hz", .least = 1, .greatest = ONDA_MAX_RATE
-#define TAPS_RANGE ONDA_WHOLE_NUMBER, "n", .least = 11, .greatest = ONDA_MAX_TAPS
-#define EDGE_RANGE ONDA_FREQUENCY, .unit = "Hz", .greatest = ONDA_MAX_RATE / 2
+#define TRANSITION_RANGE ONDA_FREQUENCY, "t", .unit = "Hz", .min = 1, .max = ONDA_MAX_RATE
+#define TAPS_RANGE ONDA_WHOLE_NUMBER, "n", .min = 11, .max = ONDA_MAX_TAPS
+#define EDGE_RANGE ONDA_FREQUENCY, .unit = "Hz", .max = ONDA_MAX_RATE / 2
 
 static const onda_parameter parameters[] = {
-    [ATTENUATION] = {"attenuation", ONDA_NUMBER, "a", .unit = "dB", .least = 40, .greatest = 180,
-                     .fallback = 120, .help = "of the stop band"},
-    [BETA] = {"beta", ONDA_NUMBER, "b", .greatest = 256, .fallback = -1,
+    [ATTENUATION] = {"attenuation", ONDA_NUMBER, "a", .unit = "dB", .min = 40, .max = 180,
+                     .default_value = 120, .help = "of the stop band"},
+    [BETA] = {"beta", ONDA_NUMBER, "b", .max = 256, .default_value = -1,
               .help = "the window's shape, in place of that"},
-    [PHASE] = {"phase", ONDA_NUMBER, "p", .greatest = 100, .fallback = 50,
+    [PHASE] = {"phase", ONDA_NUMBER, "p", .max = 100, .default_value = 50,
                .help = "0 is minimum, 25 intermediate, 50 linear and 100 maximum"},
     [NAMED_PHASE] = {"response", ONDA_SWITCH, "MIL",
                      .help = "minimum, intermediate or linear phase"},
@@ -89,12 +89,13 @@ static onda_status options(onda_effect *effect, onda_error *error)
             has_edges = true;
         }
     }
-    static const size_t rivals[] = {ATTENUATION, TRANSITION, LOW_PASS_TRANSITION};
-    for (size_t i = 0; i < ONDA_COUNT(rivals); i++) {
-        if (onda_is_given(effect, rivals[i]) && onda_is_given(effect, rivals[i] + 1)) {
+    static const size_t exclusive_pairs[] = {ATTENUATION, TRANSITION, LOW_PASS_TRANSITION};
+    for (size_t i = 0; i < ONDA_COUNT(exclusive_pairs); i++) {
+        if (onda_is_given(effect, exclusive_pairs[i]) &&
+            onda_is_given(effect, exclusive_pairs[i] + 1)) {
             return onda_fail_argument(error, effect, "give -%s or -%s, not both",
-                                      parameters[rivals[i]].letters,
-                                      parameters[rivals[i] + 1].letters);
+                                      parameters[exclusive_pairs[i]].letters,
+                                      parameters[exclusive_pairs[i] + 1].letters);
         }
     }
     return has_edges ? ONDA_OK
@@ -153,28 +154,28 @@ static void add_low_pass(double *middle, edge low_pass, double sign)
 
 /* Keeps the gain of `count` taps, and gives them a share, from 1 to -1, of the minimum phase. The
  * result has 2 count - 1 taps, with time 0 in the middle. */
-static void turn_phase(const onda_fft_scratch *bench, double *gains, double *taps, size_t count,
-                       double share)
+static void apply_phase(const onda_fft_scratch *scratch, double *gains, double *taps, size_t count,
+                        double fraction)
 {
     const double floor_gain = 1e-11;
-    double *re = bench->re - bench->half;
-    double *im = bench->im - bench->half;
-    memcpy(bench->time_re, taps, count * sizeof *taps);
-    onda_fft_scratch_forward(bench, bench->time_re, bench->time_im);
-    for (size_t i = 0; i < bench->size; i++) {
+    double *re = scratch->re - scratch->half;
+    double *im = scratch->im - scratch->half;
+    memcpy(scratch->time_re, taps, count * sizeof *taps);
+    onda_fft_scratch_forward(scratch, scratch->time_re, scratch->time_im);
+    for (size_t i = 0; i < scratch->size; i++) {
         gains[i] = hypot(re[i], im[i]);
         re[i] = log(gains[i] + floor_gain);
     }
-    onda_fft_scratch_find_minimum_phase(bench);
-    for (size_t i = 0; i < bench->size; i++) {
-        double phase = share * im[i];
+    onda_fft_scratch_find_minimum_phase(scratch);
+    for (size_t i = 0; i < scratch->size; i++) {
+        double phase = fraction * im[i];
         re[i] = gains[i] * cos(phase);
         im[i] = gains[i] * sin(phase);
     }
-    onda_fft_scratch_inverse(bench);
+    onda_fft_scratch_inverse(scratch);
     for (size_t i = 0; i < 2 * count - 1; i++) {
-        taps[i] =
-            bench->time_re[(bench->size + i + 1 - count) & (bench->size - 1)] / (double)bench->size;
+        taps[i] = scratch->time_re[(scratch->size + i + 1 - count) & (scratch->size - 1)] /
+                  (double)scratch->size;
     }
 }
 
@@ -187,13 +188,14 @@ static onda_status start_with_phase(onda_effect *effect, double *taps, size_t co
         return onda_fail_argument(error, effect, "only with linear phase can it have over %zu taps",
                                   max_taps);
     }
-    onda_fft_scratch bench;
-    onda_status status = onda_fft_scratch_init(&bench, onda_min(64 * count, 1 << 20), error);
-    double *gains = status == ONDA_OK ? onda_arena_alloc(effect, bench.size, sizeof *gains) : NULL;
+    onda_fft_scratch scratch;
+    onda_status status = onda_fft_scratch_init(&scratch, onda_min(64 * count, 1 << 20), error);
+    double *gains =
+        status == ONDA_OK ? onda_arena_alloc(effect, scratch.size, sizeof *gains) : NULL;
     if (gains) {
-        turn_phase(&bench, gains, taps, count, 1 - onda_value(effect, PHASE) / 50);
+        apply_phase(&scratch, gains, taps, count, 1 - onda_value(effect, PHASE) / 50);
     }
-    onda_fft_scratch_release(&bench);
+    onda_fft_scratch_release(&scratch);
     ONDA_TRY(status == ONDA_OK && !gains ? onda_fail_memory(error) : status);
     size_t peak = 0;
     for (size_t i = 0; i < 2 * count - 1; i++) {

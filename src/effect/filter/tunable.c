@@ -4,20 +4,21 @@
 
 #define FREQUENCY(...)                                                                             \
     {                                                                                              \
-        "frequency", ONDA_FREQUENCY, .unit = "Hz", .least = 0.001, .greatest = ONDA_MAX_RATE / 2,  \
+        "frequency", ONDA_FREQUENCY, .unit = "Hz", .min = 0.001, .max = ONDA_MAX_RATE / 2,         \
                                      .live = true, __VA_ARGS__                                     \
     }
 #define WIDTH(units, ...)                                                                          \
-    {"width",      ONDA_NUMBER,        .least = 1e-6, .greatest = 1e9,                             \
-     .live = true, .joins_next = true, __VA_ARGS__},                                               \
+    {                                                                                              \
+        "width",      ONDA_NUMBER,        .min = 1e-6, .max = 1e9,                                 \
+        .live = true, .joins_next = true, __VA_ARGS__},                                            \
     {                                                                                              \
         "unit", ONDA_CHOICE,                                                                       \
-            .choices = (units), .fallback = 1, .is_suffix = true,                                  \
+            .choices = (units), .default_value = 1, .is_suffix = true,                             \
             .help = "of the width: Hz, kHz, octaves, Q, or a shelf's slope up to 1"                \
     }
 #define GAIN                                                                                       \
     {                                                                                              \
-        "gain", ONDA_NUMBER, .unit = "dB", .least = -200, .greatest = 200, .required = true,       \
+        "gain", ONDA_NUMBER, .unit = "dB", .min = -200, .max = 200, .required = true,              \
                              .live = true, .help = "the boost or cut"                              \
     }
 
@@ -38,8 +39,8 @@ static const onda_parameter resonant[] = {
 };
 static const onda_parameter passing[] = {
     FREQUENCY(.required = true, .help = "the half-power point"),
-    WIDTH(q_first, .fallback = M_SQRT1_2, .help = "for two poles"),
-    {"poles", ONDA_SWITCH, "12", .fallback = 2, .help = "one pole, or two (the default)"},
+    WIDTH(q_first, .default_value = M_SQRT1_2, .help = "for two poles"),
+    {"poles", ONDA_SWITCH, "12", .default_value = 2, .help = "one pole, or two (the default)"},
 };
 static const onda_parameter peaking[] = {
     FREQUENCY(.required = true, .help = "the centre"),
@@ -48,13 +49,13 @@ static const onda_parameter peaking[] = {
 };
 static const onda_parameter low_shelf[] = {
     GAIN,
-    FREQUENCY(.fallback = 100, .help = "the middle of the slope"),
-    WIDTH(slope_first, .fallback = 0.5, .help = "of the slope"),
+    FREQUENCY(.default_value = 100, .help = "the middle of the slope"),
+    WIDTH(slope_first, .default_value = 0.5, .help = "of the slope"),
 };
 static const onda_parameter high_shelf[] = {
     GAIN,
-    FREQUENCY(.fallback = 3000, .help = "the middle of the slope"),
-    WIDTH(slope_first, .fallback = 0.5, .help = "of the slope"),
+    FREQUENCY(.default_value = 3000, .help = "the middle of the slope"),
+    WIDTH(slope_first, .default_value = 0.5, .help = "of the slope"),
 };
 /* clang-format on */
 

@@ -3,7 +3,7 @@
 #include "effect/level/curves.h"
 
 static const onda_parameter parameters[] = {
-    {"amount", ONDA_NUMBER, .greatest = 100, .fallback = 75, .live = true,
+    {"amount", ONDA_NUMBER, .max = 100, .default_value = 75, .live = true,
      .help = "even 0 does much"},
 };
 

@@ -14,7 +14,7 @@ typedef struct onda_saturator {
     onda_saturation kind;
     double amount;
     double offset;
-    double rest; /* What the curve gives for the offset alone. */
+    double bias; /* What the curve gives for the offset alone. */
     double wet;
     double dry;
 } onda_saturator;

@@ -59,7 +59,7 @@ TEMPLATE void saturate_by(onda_saturation kind, double *out, const double *in, s
                           onda_saturator how)
 {
     for (size_t i = 0; i < count; i++) {
-        double shaped = curve(kind, how.amount, in[i] + how.offset) - how.rest;
+        double shaped = curve(kind, how.amount, in[i] + how.offset) - how.bias;
         out[i] = in[i] == 0 ? 0 : how.dry * in[i] + how.wet * shaped;
     }
 }

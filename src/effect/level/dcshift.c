@@ -8,9 +8,9 @@ enum {
 };
 
 static const onda_parameter parameters[] = {
-    [SHIFT] = {"shift", ONDA_NUMBER, .least = -2, .greatest = 2, .required = true, .live = true,
+    [SHIFT] = {"shift", ONDA_NUMBER, .min = -2, .max = 2, .required = true, .live = true,
                .help = "full scale is 1"},
-    [LIMITER] = {"limiter_gain", ONDA_NUMBER, .greatest = 0.999, .live = true,
+    [LIMITER] = {"limiter_gain", ONDA_NUMBER, .max = 0.999, .live = true,
                  .help = "the gain for peaks that would clip, such as 0.05; 0 lets them"},
 };
 

@@ -27,7 +27,7 @@ static const onda_parameter parameters[] = {
     [KIND] = {"kind", ONDA_SWITCH, "Ss", .help = "sloped noise, or shaped as by -f shibata"},
     [FILTER] = {"filter", ONDA_CHOICE, "f", filter_names, .help = "a noise-shaping filter"},
     [AUTOMATIC] = {"automatic", ONDA_SWITCH, "a", .help = "only where the audio needs it"},
-    [PRECISION] = {"precision", ONDA_WHOLE_NUMBER, "p", .unit = "bits", .least = 1, .greatest = 24,
+    [PRECISION] = {"precision", ONDA_WHOLE_NUMBER, "p", .unit = "bits", .min = 1, .max = 24,
                    .help = "in place of the output's"},
 };
 

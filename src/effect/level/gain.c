@@ -33,7 +33,7 @@ enum {
 };
 
 static const onda_parameter gain_parameters[] = {
-    [GAIN] = {"gain", ONDA_NUMBER, .unit = "dB", .least = -1000, .greatest = 1000, .live = true,
+    [GAIN] = {"gain", ONDA_NUMBER, .unit = "dB", .min = -1000, .max = 1000, .live = true,
               .help = "the change of level, after all else"},
     [MEASURE] = {"measure", ONDA_SWITCH, "eBbr", .is_exclusive = true,
                  .help = "give the channels equal peaks, equal RMS levels, or those without "
@@ -45,7 +45,7 @@ static const onda_parameter gain_parameters[] = {
 };
 
 static const onda_parameter norm_parameters[] = {
-    [GAIN] = {"level", ONDA_NUMBER, .unit = "dB", .least = -1000, .greatest = 1000, .live = true,
+    [GAIN] = {"level", ONDA_NUMBER, .unit = "dB", .min = -1000, .max = 1000, .live = true,
               .help = "the peak's level, from full scale"},
 };
 

@@ -9,9 +9,9 @@ enum {
 };
 
 static const onda_parameter parameters[] = {
-    [GAIN] = {"gain", ONDA_NUMBER, .unit = "dB", .greatest = 100, .fallback = 20, .live = true,
+    [GAIN] = {"gain", ONDA_NUMBER, .unit = "dB", .max = 100, .default_value = 20, .live = true,
               .help = "before the clipping; starting at 0 it does nothing"},
-    [COLOR] = {"color", ONDA_NUMBER, .greatest = 100, .fallback = 20, .live = true,
+    [COLOR] = {"color", ONDA_NUMBER, .max = 100, .default_value = 20, .live = true,
                .alias = "colour", .help = "the amount of even harmonics"},
 };
 

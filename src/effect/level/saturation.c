@@ -14,17 +14,17 @@ enum {
 static const char *const types[] = {"tanh", "sqrt", "diode", NULL};
 
 static const onda_parameter parameters[] = {
-    [TYPE] = {"type", ONDA_CHOICE, .choices = types, .fallback = ONDA_SATURATE_TANH,
+    [TYPE] = {"type", ONDA_CHOICE, .choices = types, .default_value = ONDA_SATURATE_TANH,
               .help = "the curve"},
-    [BLEND] = {"blend", ONDA_NUMBER, .greatest = 1, .fallback = 1, .live = true,
+    [BLEND] = {"blend", ONDA_NUMBER, .max = 1, .default_value = 1, .live = true,
                .help = "the share of the shaped signal"},
-    [OFFSET] = {"offset", ONDA_NUMBER, .least = -1, .greatest = 1, .live = true,
+    [OFFSET] = {"offset", ONDA_NUMBER, .min = -1, .max = 1, .live = true,
                 .help = "added first, for even harmonics"},
-    [DRIVE] = {"drive", ONDA_NUMBER, .least = 0.001, .greatest = 1e6, .fallback = 1, .live = true,
+    [DRIVE] = {"drive", ONDA_NUMBER, .min = 0.001, .max = 1e6, .default_value = 1, .live = true,
                .help = "for tanh, the gain before it"},
-    [COLOR] = {"color", ONDA_NUMBER, .greatest = 1, .fallback = 0.5, .live = true,
+    [COLOR] = {"color", ONDA_NUMBER, .max = 1, .default_value = 0.5, .live = true,
                .help = "for sqrt, from x sqrt|x| at 0 to sign(x) sqrt|x| at 1"},
-    [THRESHOLD] = {"threshold", ONDA_NUMBER, .greatest = 1, .fallback = 0.5, .live = true,
+    [THRESHOLD] = {"threshold", ONDA_NUMBER, .max = 1, .default_value = 0.5, .live = true,
                    .help = "for diode, the level at which it clips"},
 };
 
@@ -52,9 +52,9 @@ static void update(onda_effect *effect)
     double offset = onda_value(effect, OFFSET);
     *how = (onda_saturator){(onda_saturation)onda_value(effect, TYPE),
                             onda_value(effect, own_parameter(effect)), .wet = 1};
-    double rest = 0;
-    onda_curves_kernel_for(effect->kernels)->saturate(&rest, &offset, 1, how);
-    how->rest = rest;
+    double bias = 0;
+    onda_curves_kernel_for(effect->kernels)->saturate(&bias, &offset, 1, how);
+    how->bias = bias;
     how->offset = offset;
     how->wet = onda_value(effect, BLEND);
     how->dry = 1 - how->wet;

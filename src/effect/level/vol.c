@@ -17,11 +17,11 @@ static const double max_db = 1000;
 static const char *const types[] = {"amplitude", "power", "dB", NULL};
 
 static const onda_parameter parameters[] = {
-    [GAIN] = {"gain", ONDA_NUMBER, .least = -1e9, .greatest = 1e9, .required = true, .live = true,
+    [GAIN] = {"gain", ONDA_NUMBER, .min = -1e9, .max = 1e9, .required = true, .live = true,
               .joins_next = true, .help = "a negative ratio also inverts the signal"},
-    [TYPE] = {"type", ONDA_CHOICE, .choices = types, .fallback = AMPLITUDE,
+    [TYPE] = {"type", ONDA_CHOICE, .choices = types, .default_value = AMPLITUDE,
               .help = "what the gain is in"},
-    [LIMITER] = {"limiter_gain", ONDA_NUMBER, .least = 1e-9, .greatest = 0.999, .live = true,
+    [LIMITER] = {"limiter_gain", ONDA_NUMBER, .min = 1e-9, .max = 0.999, .live = true,
                  .help = "the gain for peaks that would clip, such as 0.05"},
 };
 

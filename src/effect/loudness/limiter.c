@@ -9,14 +9,14 @@ enum {
 };
 
 static const onda_parameter parameters[] = {
-    [CEILING] = {"ceiling", ONDA_NUMBER, .unit = "dBTP", .least = -60, .greatest = 0,
-                 .fallback = -1, .live = true,
+    [CEILING] = {"ceiling", ONDA_NUMBER, .unit = "dBTP", .min = -60, .max = 0, .default_value = -1,
+                 .live = true,
                  .help = "the highest true peak; it aims 0.1 dB lower, as meters differ"},
-    [RELEASE] = {"release", ONDA_NUMBER, .unit = "ms", .least = 1, .greatest = 10000,
-                 .fallback = ONDA_RELEASE_MS, .live = true,
+    [RELEASE] = {"release", ONDA_NUMBER, .unit = "ms", .min = 1, .max = 10000,
+                 .default_value = ONDA_RELEASE_MS, .live = true,
                  .help = "the time constant by which the level comes back"},
-    [LOOK_AHEAD] = {"look_ahead", ONDA_NUMBER, .unit = "ms", .least = 1, .greatest = 100,
-                    .fallback = ONDA_LOOK_AHEAD_MS,
+    [LOOK_AHEAD] = {"look_ahead", ONDA_NUMBER, .unit = "ms", .min = 1, .max = 100,
+                    .default_value = ONDA_LOOK_AHEAD_MS,
                     .help = "how long before a peak the level starts to fall"},
 };
 

@@ -22,15 +22,15 @@ typedef struct envelope {
      * so far, and of the run before from each place to its end. */
     size_t hold;
     size_t hold_at;
-    double *needs;
-    double run_greatest;
+    double *required_history;
+    double run_max;
 
-    double keep; /* Of the reduction, from one frame to the next. */
+    double release_pole; /* Of the reduction, from one frame to the next. */
     double reduction;
     size_t span; /* Of each average. */
     size_t span_at;
     average averages[2];
-    size_t calm_frames; /* Since there was any reduction. */
+    size_t idle_frames; /* Since there was any reduction. */
 } envelope;
 
 struct onda_look_ahead {
@@ -51,22 +51,22 @@ onda_look_ahead *onda_look_ahead_alloc(onda_effect *effect, double milliseconds)
     envelope *own = &limiter->envelope;
     own->span = (size_t)ceil(milliseconds / 2000 * effect->in.rate);
     own->hold = 2 * own->span + 2 * MARGIN;
-    own->needs = onda_arena_alloc(effect, own->hold + 1, sizeof *own->needs);
+    own->required_history = onda_arena_alloc(effect, own->hold + 1, sizeof *own->required_history);
     own->averages[0].values = onda_arena_alloc(effect, own->span, sizeof(int64_t));
     own->averages[1].values = onda_arena_alloc(effect, own->span, sizeof(int64_t));
     limiter->effect = effect;
     limiter->lines = onda_arena_alloc_lines(effect, (size_t)effect->in.channels,
                                             onda_look_ahead_latency(limiter), ONDA_PEAK_TAPS);
     onda_peak_filter_init(&limiter->filter);
-    bool whole = own->needs && own->averages[0].values && own->averages[1].values;
-    return whole && limiter->lines ? limiter : NULL;
+    bool allocated = own->required_history && own->averages[0].values && own->averages[1].values;
+    return allocated && limiter->lines ? limiter : NULL;
 }
 
 void onda_look_ahead_clear(onda_look_ahead *limiter)
 {
     envelope *own = &limiter->envelope;
-    own->run_greatest = own->reduction = 0;
-    memset(own->needs, 0, own->hold * sizeof *own->needs);
+    own->run_max = own->reduction = 0;
+    memset(own->required_history, 0, own->hold * sizeof *own->required_history);
     for (size_t i = 0; i < ONDA_COUNT(own->averages); i++) {
         own->averages[i].sum = 0;
         memset(own->averages[i].values, 0, own->span * sizeof(int64_t));
@@ -87,33 +87,34 @@ void onda_look_ahead_set(onda_look_ahead *limiter, double gain, double ceiling, 
     const double margin_db = 0.1;
     limiter->gain = gain;
     limiter->ceiling = ceiling * onda_from_db(-margin_db);
-    limiter->envelope.keep = exp(-1000 / (release_ms * limiter->effect->in.rate));
+    limiter->envelope.release_pole = exp(-1000 / (release_ms * limiter->effect->in.rate));
 }
 
-static inline double hold_greatest(envelope *own, double need)
+static inline double sliding_max(envelope *own, double required)
 {
-    double *needs = own->needs;
-    own->run_greatest = onda_fmax(need, own->run_greatest);
-    double greatest = onda_fmax(own->run_greatest, needs[own->hold_at + 1]);
-    needs[own->hold_at++] = need;
+    double *required_history = own->required_history;
+    own->run_max = onda_fmax(required, own->run_max);
+    double max = onda_fmax(own->run_max, required_history[own->hold_at + 1]);
+    required_history[own->hold_at++] = required;
     if (own->hold_at == own->hold) {
         double later = 0;
         for (size_t i = own->hold; i-- > 0;) {
-            later = needs[i] = onda_fmax(needs[i], later);
+            later = required_history[i] = onda_fmax(required_history[i], later);
         }
         own->hold_at = 0;
-        own->run_greatest = 0;
+        own->run_max = 0;
     }
-    return greatest;
+    return max;
 }
 
 /* It heads for a little below the need, so that it arrives. */
-static inline double release(envelope *own, double need)
+static inline double release(envelope *own, double required)
 {
     const double beyond = 1e-7;
-    own->reduction =
-        onda_fmax(own->keep * own->reduction + (1 - own->keep) * (need - beyond), need);
-    own->calm_frames = own->reduction > 0 ? 0 : own->calm_frames + 1;
+    own->reduction = onda_fmax(own->release_pole * own->reduction +
+                                   (1 - own->release_pole) * (required - beyond),
+                               required);
+    own->idle_frames = own->reduction > 0 ? 0 : own->idle_frames + 1;
     return own->reduction;
 }
 
@@ -126,9 +127,9 @@ static inline double add_to_sum(average *mean, size_t at, double value)
 
 static inline double smooth(envelope *own, double reduction)
 {
-    double share = 1 / (double)own->span;
-    double once = share * add_to_sum(&own->averages[0], own->span_at, reduction / unit);
-    double twice = share * add_to_sum(&own->averages[1], own->span_at, once);
+    double scale = 1 / (double)own->span;
+    double once = scale * add_to_sum(&own->averages[0], own->span_at, reduction / unit);
+    double twice = scale * add_to_sum(&own->averages[1], own->span_at, once);
     own->span_at = own->span_at + 1 < own->span ? own->span_at + 1 : 0;
     return twice * unit;
 }
@@ -139,12 +140,12 @@ static void find_gains(onda_look_ahead *limiter, const float *peaks, double *gai
     double gain = limiter->gain;
     double allowed = limiter->ceiling / gain;
     size_t i = 0;
-    for (; own.calm_frames > 2 * own.hold && i < frames && (double)peaks[i] <= allowed; i++) {
+    for (; own.idle_frames > 2 * own.hold && i < frames && (double)peaks[i] <= allowed; i++) {
         gains[i] = gain; /* All that it remembers is 0. */
     }
     for (; i < frames; i++) {
-        double need = onda_fmax(1 - allowed / (double)peaks[i], 0);
-        gains[i] = gain * (1 - smooth(&own, release(&own, hold_greatest(&own, need))));
+        double required = onda_fmax(1 - allowed / (double)peaks[i], 0);
+        gains[i] = gain * (1 - smooth(&own, release(&own, sliding_max(&own, required))));
     }
     limiter->envelope = own;
 }
@@ -162,7 +163,8 @@ void onda_look_ahead_run(onda_look_ahead *limiter, const double *const *in, doub
     }
     find_gains(limiter, peaks, gains, frames);
     for (int c = 0; c < effect->in.channels; c++) {
-        const double *late = onda_line_read(&limiter->lines[c], onda_look_ahead_latency(limiter));
-        onda_gains_kernel_for(effect->kernels)->apply(out[c], late, gains, frames);
+        const double *delayed =
+            onda_line_read(&limiter->lines[c], onda_look_ahead_latency(limiter));
+        onda_gains_kernel_for(effect->kernels)->apply(out[c], delayed, gains, frames);
     }
 }

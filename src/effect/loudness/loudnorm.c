@@ -12,13 +12,13 @@ enum {
 };
 
 static const onda_parameter parameters[] = {
-    [LOUDNESS] = {"loudness", ONDA_NUMBER, .unit = "LUFS", .least = -65, .greatest = 0,
-                  .fallback = -23, .help = "the integrated loudness to reach"},
-    [CEILING] = {"ceiling", ONDA_NUMBER, .unit = "dBTP", .least = -60, .greatest = 0,
-                 .fallback = -1, .help = "the highest true peak"},
+    [LOUDNESS] = {"loudness", ONDA_NUMBER, .unit = "LUFS", .min = -65, .max = 0,
+                  .default_value = -23, .help = "the integrated loudness to reach"},
+    [CEILING] = {"ceiling", ONDA_NUMBER, .unit = "dBTP", .min = -60, .max = 0, .default_value = -1,
+                 .help = "the highest true peak"},
 };
 
-static const double near_enough_lu = 0.02;
+static const double tolerance_lu = 0.02;
 static const double max_extra_db = 30;
 static const int max_trials = 8;
 
@@ -111,14 +111,14 @@ static void end_trial(onda_effect *effect)
         scan(effect, silent, onda_min(left, ONDA_CHUNK));
     }
     double loudness = onda_meter_loudness(state->meter, 0);
-    double miss = onda_value(effect, LOUDNESS) - loudness;
-    bool is_spent = ++state->trials == max_trials || !isfinite(miss) ||
-                    (miss > 0 && state->gain_db >= state->plain_db + max_extra_db);
-    if (fabs(miss) > 5 * near_enough_lu && is_spent) {
+    double error_lu = onda_value(effect, LOUDNESS) - loudness;
+    bool is_last_trial = ++state->trials == max_trials || !isfinite(error_lu) ||
+                         (error_lu > 0 && state->gain_db >= state->plain_db + max_extra_db);
+    if (fabs(error_lu) > 5 * tolerance_lu && is_last_trial) {
         onda_warn_effect(effect, "with its peaks under %g dBTP the audio reaches only %.1f LUFS",
                          onda_value(effect, CEILING), loudness);
     }
-    if (fabs(miss) <= near_enough_lu || is_spent) {
+    if (fabs(error_lu) <= tolerance_lu || is_last_trial) {
         begin_limiting(effect, false);
         return;
     }
@@ -127,8 +127,8 @@ static void end_trial(onda_effect *effect)
                        : (loudness - state->last_loudness) / (state->gain_db - state->last_gain_db);
     state->last_gain_db = state->gain_db;
     state->last_loudness = loudness;
-    state->gain_db =
-        fmin(state->gain_db + miss / fmin(fmax(slope, 0.02), 1), state->plain_db + max_extra_db);
+    state->gain_db = fmin(state->gain_db + error_lu / fmin(fmax(slope, 0.02), 1),
+                          state->plain_db + max_extra_db);
     begin_limiting(effect, true);
 }
 

@@ -26,9 +26,9 @@ static void raise_peaks(float *peaks, const double *in, size_t count,
                 odd[phase] += (early - late) * filter->odd[tap][phase];
             }
         }
-        vec peak = greater(load(peaks + i), absolute(load(samples + i + ONDA_PEAK_LATENCY - 1)));
+        vec peak = vec_max(load(peaks + i), vec_abs(load(samples + i + ONDA_PEAK_LATENCY - 1)));
         UNROLLED_FOR (int phase = 0; phase < PAIRS; phase++) {
-            peak = greater(peak, absolute(even[phase]) + absolute(odd[phase]));
+            peak = vec_max(peak, vec_abs(even[phase]) + vec_abs(odd[phase]));
         }
         store(peaks + i, peak);
     }

@@ -92,14 +92,14 @@ int onda_ladspa_count_ports(const LADSPA_Descriptor *plugin, int kind)
     return count;
 }
 
-static double share_of_range(const LADSPA_PortRangeHint *range, double rate, double share)
+static double point_in_range(const LADSPA_PortRangeHint *range, double rate, double fraction)
 {
     int hints = range->HintDescriptor;
     double low = (double)range->LowerBound;
     double high = (double)range->UpperBound;
     double value = LADSPA_IS_HINT_LOGARITHMIC(hints) && low > 0 && high > 0
-                       ? low * pow(high / low, share)
-                       : low + share * (high - low);
+                       ? low * pow(high / low, fraction)
+                       : low + fraction * (high - low);
     value *= LADSPA_IS_HINT_SAMPLE_RATE(hints) ? rate : 1;
     return LADSPA_IS_HINT_INTEGER(hints) ? round(value) : value;
 }
@@ -108,7 +108,7 @@ double onda_ladspa_default(const LADSPA_PortRangeHint *range, double rate)
 {
     static const struct {
         int hint;
-        bool is_share;
+        bool is_fraction;
         double value;
     } defaults[] = {
         {LADSPA_HINT_DEFAULT_MINIMUM, true, 0},  {LADSPA_HINT_DEFAULT_LOW, true, 0.25},
@@ -120,7 +120,7 @@ double onda_ladspa_default(const LADSPA_PortRangeHint *range, double rate)
     for (size_t i = 0; i < ONDA_COUNT(defaults); i++) {
         if ((range->HintDescriptor & LADSPA_HINT_DEFAULT_MASK) == defaults[i].hint) {
             double value = defaults[i].value;
-            return defaults[i].is_share ? share_of_range(range, rate, value) : value;
+            return defaults[i].is_fraction ? point_in_range(range, rate, value) : value;
         }
     }
     return (double)NAN;

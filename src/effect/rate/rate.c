@@ -21,18 +21,18 @@ enum {
 };
 
 static const onda_parameter parameters[] = {
-    [QUALITY] = {"quality", ONDA_SWITCH, "qlmhv", .fallback = HIGH,
+    [QUALITY] = {"quality", ONDA_SWITCH, "qlmhv", .default_value = HIGH,
                  .help = "quick, low, medium, high (the default) or very high quality"},
     [NAMED_PHASE] = {"response", ONDA_SWITCH, "MIL",
                      .help = "minimum, intermediate or linear (the default) phase"},
-    [PHASE] = {"phase", ONDA_NUMBER, "p", .greatest = 100, .fallback = -1,
+    [PHASE] = {"phase", ONDA_NUMBER, "p", .max = 100, .default_value = -1,
                .help = "0 is minimum, 25 intermediate, 50 linear and 100 maximum"},
     [STEEP] = {"steep", ONDA_SWITCH, "s", .help = "a band-width of 99 %"},
-    [BANDWIDTH] = {"bandwidth", ONDA_NUMBER, "b", .unit = "%", .least = 74, .greatest = 99.7,
+    [BANDWIDTH] = {"bandwidth", ONDA_NUMBER, "b", .unit = "%", .min = 74, .max = 99.7,
                    .help = "the -3 dB point, in place of 95 %"},
     [ALIASING] = {"aliasing", ONDA_SWITCH, "a", .help = "allow aliasing above the pass band"},
-    [RATE] = {"rate", ONDA_FREQUENCY, .unit = "Hz", .least = ONDA_MIN_RATE,
-              .greatest = ONDA_MAX_RATE, .help = "in place of the output's"},
+    [RATE] = {"rate", ONDA_FREQUENCY, .unit = "Hz", .min = ONDA_MIN_RATE, .max = ONDA_MAX_RATE,
+              .help = "in place of the output's"},
 };
 
 typedef struct rate_state {

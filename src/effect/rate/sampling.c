@@ -2,12 +2,12 @@
 #include "effect/core/handler.h"
 
 static const onda_parameter up_parameters[] = {
-    {"factor", ONDA_WHOLE_NUMBER, .least = 1, .greatest = 256, .fallback = 2,
+    {"factor", ONDA_WHOLE_NUMBER, .min = 1, .max = 256, .default_value = 2,
      .help = "frames made of each"},
 };
 
 static const onda_parameter down_parameters[] = {
-    {"factor", ONDA_WHOLE_NUMBER, .least = 1, .greatest = 16384, .fallback = 2,
+    {"factor", ONDA_WHOLE_NUMBER, .min = 1, .max = 16384, .default_value = 2,
      .help = "frames of which the first is kept"},
 };
 

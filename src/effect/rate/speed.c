@@ -9,7 +9,7 @@ enum {
 static const char *const cents[] = {"c", NULL};
 
 static const onda_parameter parameters[] = {
-    [FACTOR] = {"factor", ONDA_NUMBER, .least = -1e6, .greatest = 1e6, .required = true,
+    [FACTOR] = {"factor", ONDA_NUMBER, .min = -1e6, .max = 1e6, .required = true,
                 .joins_next = true, .help = "the new speed over the old"},
     [UNIT] = {"unit", ONDA_CHOICE, .choices = cents, .is_suffix = true,
               .help = "the factor is in cents, of which 100 make a semitone"},
@@ -48,5 +48,5 @@ const onda_effect_handler onda_speed_effect = {
     .is_provisional = true,
     .options = options,
     .start = start,
-    .transform = onda_pass_on,
+    .transform = onda_pass_through,
 };

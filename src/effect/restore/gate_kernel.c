@@ -9,8 +9,9 @@ enum {
 };
 
 /* The pointers are at bin 0. */
-static void part(const float *restrict re, const float *restrict im, float *restrict a_re,
-                 float *restrict a_im, float *restrict b_re, float *restrict b_im)
+static void separate_spectra(const float *restrict re, const float *restrict im,
+                             float *restrict a_re, float *restrict a_im, float *restrict b_re,
+                             float *restrict b_im)
 {
     for (int k = 0; k < HOP; k++) {
         a_re[k] = re[k] + re[-k];
@@ -22,8 +23,9 @@ static void part(const float *restrict re, const float *restrict im, float *rest
     b_re[HOP] = 2 * im[-HOP];
 }
 
-static void join(float *restrict re, float *restrict im, const float *restrict a_re,
-                 const float *restrict a_im, const float *restrict b_re, const float *restrict b_im)
+static void combine_spectra(float *restrict re, float *restrict im, const float *restrict a_re,
+                            const float *restrict a_im, const float *restrict b_re,
+                            const float *restrict b_im)
 {
     for (int k = 0; k < HOP; k++) {
         re[k] = a_re[k] - b_im[k];
@@ -37,9 +39,9 @@ static void join(float *restrict re, float *restrict im, const float *restrict a
 
 /* Each gain goes half way to 0 or 1, by the power under a Hann window. In a spectrum that window is
  * the weights -1/4, 1/2, -1/4; and these bins are doubled. */
-static void judge(const float *restrict re, const float *restrict im,
-                  const float *restrict thresholds, const float *restrict gains,
-                  float *restrict next)
+static void update_gains(const float *restrict re, const float *restrict im,
+                         const float *restrict thresholds, const float *restrict gains,
+                         float *restrict next)
 {
     for (int k = 0; k < BINS; k++) {
         float x = re[k] / 4 - (re[k - 1] + re[k + 1]) / 8;
@@ -53,11 +55,11 @@ static void judge(const float *restrict re, const float *restrict im,
 static void apply(float *restrict re, float *restrict im, const float *restrict next,
                   float *restrict gains)
 {
-    const float shut = 0.1F;
+    const float closed = 0.1F;
     for (int k = 0; k < BINS; k++) {
-        int is_alone = (next[k - 2] < shut) & (next[k - 1] < shut) & (next[k + 1] < shut) &
-                       (next[k + 2] < shut);
-        int is_new = (next[k] >= 0.5F) & (next[k] <= 0.5F + shut / 2);
+        int is_alone = (next[k - 2] < closed) & (next[k - 1] < closed) & (next[k + 1] < closed) &
+                       (next[k + 2] < closed);
+        int is_new = (next[k] >= 0.5F) & (next[k] <= 0.5F + closed / 2);
         gains[k] = is_alone & is_new ? 0 : next[k];
         re[k] *= gains[k];
         im[k] *= gains[k];
@@ -71,7 +73,7 @@ static void gate(onda_gate_work *work, onda_gate_channel *channel, float *re, fl
     im[-1] = -im[1];
     re[HOP + 1] = re[HOP - 1];
     im[HOP + 1] = -im[HOP - 1];
-    judge(re, im, channel->thresholds, channel->gains, next);
+    update_gains(re, im, channel->thresholds, channel->gains, next);
     next[-1] = next[-2] = next[HOP + 1] = next[HOP + 2] = 1; /* The end bins are never alone. */
     apply(re, im, next, channel->gains);
 }
@@ -100,10 +102,10 @@ static void run(onda_gate_work *work, onda_gate_channel *channel, const double *
         work->samples[i] = (float)in[i];
     }
     onda_fft_forward(&work->fft, time, (onda_split){re, im}, scratch);
-    part(re, im, a_re, a_im, b_re, b_im);
+    separate_spectra(re, im, a_re, a_im, b_re, b_im);
     gate(work, channel, a_re, a_im);
     gate(work, channel, b_re, b_im);
-    join(re, im, a_re, a_im, b_re, b_im);
+    combine_spectra(re, im, a_re, a_im, b_re, b_im);
     time.im = work->samples + ONDA_PROFILE_WINDOW;
     onda_fft_inverse(&work->fft, (onda_split){re, im}, time, scratch);
     overlap(time.re, time.im, work->hann, channel->overlap, out);

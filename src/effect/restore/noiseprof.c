@@ -53,12 +53,12 @@ static void transform(onda_effect *effect, const double *const *in, double *cons
 {
     noiseprof_state *state = effect->state;
     onda_flow flow = {.in = in, .in_frames = frames};
-    while (onda_fifo_take(&state->in, &flow, SIZE_MAX) > 0) {
+    while (onda_fifo_push(&state->in, &flow, SIZE_MAX) > 0) {
         if (state->in.count == ONDA_PROFILE_WINDOW) {
             measure(state);
         }
     }
-    onda_pass_on(effect, in, out, frames);
+    onda_pass_through(effect, in, out, frames);
 }
 
 static onda_status conclude(onda_effect *effect, onda_error *error)

@@ -20,7 +20,7 @@ enum {
 
 static const onda_parameter parameters[] = {
     [PATH] = {"profile", ONDA_TEXT, .help = "the file from noiseprof, if not standard input"},
-    [AMOUNT] = {"amount", ONDA_NUMBER, .greatest = 1, .fallback = 0.5,
+    [AMOUNT] = {"amount", ONDA_NUMBER, .max = 1, .default_value = 0.5,
                 .help = "more removes more of the noise, and more of the sound"},
 };
 

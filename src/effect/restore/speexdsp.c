@@ -14,15 +14,15 @@ enum {
 
 /* Blocks are bounded because the library takes quadratic time on one of prime length. */
 static const onda_parameter parameters[] = {
-    [AGC] = {"level", ONDA_NUMBER, .long_option = "-agc", .unit = "%", .least = 1, .greatest = 100,
-             .fallback = 100, .help = "control the gain, aiming at this share of its loudest"},
-    [DENOISE] = {"depth", ONDA_NUMBER, .long_option = "-denoise", .unit = "dB", .least = 1,
-                 .greatest = 100, .fallback = 15, .help = "reduce noise by up to so much"},
+    [AGC] = {"level", ONDA_NUMBER, .long_option = "-agc", .unit = "%", .min = 1, .max = 100,
+             .default_value = 100, .help = "control the gain, aiming at this share of its loudest"},
+    [DENOISE] = {"depth", ONDA_NUMBER, .long_option = "-denoise", .unit = "dB", .min = 1,
+                 .max = 100, .default_value = 15, .help = "reduce noise by up to so much"},
     [DEREVERB] = {"dereverb", ONDA_SWITCH, .long_option = "-dereverb",
                   .help = "ask to reduce reverberation, which libspeexdsp 1.2 does not do"},
-    [PER_SECOND] = {"blocks", ONDA_WHOLE_NUMBER, .long_option = "-fps", .least = 1, .greatest = 100,
-                    .fallback = 20, .help = "how many it works on in a second"},
-    [BLOCK] = {"frames", ONDA_WHOLE_NUMBER, .long_option = "-spf", .least = 16, .greatest = 1 << 15,
+    [PER_SECOND] = {"blocks", ONDA_WHOLE_NUMBER, .long_option = "-fps", .min = 1, .max = 100,
+                    .default_value = 20, .help = "how many it works on in a second"},
+    [BLOCK] = {"frames", ONDA_WHOLE_NUMBER, .long_option = "-spf", .min = 16, .max = 1 << 15,
                .help = "or how long each is"},
 };
 
@@ -110,8 +110,8 @@ static onda_status start(onda_effect *effect, onda_error *error)
     double frames = onda_is_given(effect, BLOCK)
                         ? onda_value(effect, BLOCK)
                         : floor(effect->in.rate / onda_value(effect, PER_SECOND));
-    if (effect->in.rate < min_rate || frames < parameters[BLOCK].least ||
-        frames > parameters[BLOCK].greatest) {
+    if (effect->in.rate < min_rate || frames < parameters[BLOCK].min ||
+        frames > parameters[BLOCK].max) {
         return onda_fail_argument(error, effect, "it cannot work at %g Hz in blocks of %g frames",
                                   effect->in.rate, frames);
     }

@@ -29,7 +29,7 @@ static inline double onda_uniform(uint32_t *random)
 }
 
 /* A random step of up to `stride` from `from`, drawn again if it would leave the range. */
-static inline double onda_wander(uint32_t *random, double from, double stride)
+static inline double onda_random_walk(uint32_t *random, double from, double stride)
 {
     for (;;) {
         double to = from + stride * onda_uniform(random);

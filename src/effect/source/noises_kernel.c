@@ -29,9 +29,10 @@ static void fill_white(uint32_t *random, double *samples, int count)
 
 /* Paul Kellet's figures: low-passes whose sum falls by 3 dB an octave, within 0.05 dB. Their gains
  * are applied after them. */
-static void turn_pink(onda_noise_source *source, double *samples, int count)
+static void filter_pink(onda_noise_source *source, double *samples, int count)
 {
-    static const double keeps[ONDA_PINK_POLES] = {0.99886, 0.99332, 0.969, 0.8665, 0.55, -0.7616};
+    static const double feedbacks[ONDA_PINK_POLES] = {0.99886, 0.99332, 0.969,
+                                                      0.8665,  0.55,    -0.7616};
     static const double gains[ONDA_PINK_POLES] = {0.0555179, 0.0750759, 0.153852,
                                                   0.3104856, 0.5329522, -0.016898};
     const double direct = 0.5362;
@@ -41,7 +42,7 @@ static void turn_pink(onda_noise_source *source, double *samples, int count)
         double white = samples[i];
         double sum = direct * white + delayed * own.last;
         UNROLLED_FOR (int k = 0; k < ONDA_PINK_POLES; k++) {
-            own.poles[k] = keeps[k] * own.poles[k] + white;
+            own.poles[k] = feedbacks[k] * own.poles[k] + white;
             sum += gains[k] * own.poles[k];
         }
         own.last = white;
@@ -56,7 +57,7 @@ static void fill_brown(onda_noise_source *source, double *samples, int count)
     uint32_t random = source->random;
     double last = source->last;
     for (int i = 0; i < count; i++) {
-        samples[i] = last = onda_wander(&random, last, stride);
+        samples[i] = last = onda_random_walk(&random, last, stride);
     }
     source->random = random;
     source->last = last;
@@ -81,7 +82,7 @@ static void run(onda_noise_source *source, onda_wave_kind kind, double *samples,
         fill_white(&source->random, samples, count);
     }
     if (kind == ONDA_WAVE_PINK) {
-        turn_pink(source, samples, count);
+        filter_pink(source, samples, count);
     }
 }
 

@@ -5,7 +5,7 @@
 
 static inline double filter(onda_pluck_filter *own, double x)
 {
-    own->last_out = own->gain * x + own->last_gain * own->last_in + own->keep * own->last_out;
+    own->last_out = own->gain * x + own->last_gain * own->last_in + own->feedback * own->last_out;
     own->last_in = x;
     return own->last_out;
 }
@@ -19,7 +19,7 @@ static double design_loss(onda_pluck_filter *loss, const onda_pluck_style *style
     double mean = (1 - power * cos(2 * M_PI * reference / rate)) / (1 - power);
     double pole = mean - sqrt(mean * mean - 1);
     double kept = exp(-2e4 / ((0.05 + style->sustain) * style->hertz * rate));
-    *loss = (onda_pluck_filter){.gain = (1 - pole) * kept, .keep = pole};
+    *loss = (onda_pluck_filter){.gain = (1 - pole) * kept, .feedback = pole};
     return pole / (pole + loss->gain);
 }
 
@@ -30,26 +30,26 @@ static void add_burst(onda_pluck *pluck, double tone, double weight, uint32_t *r
     double stride = exp2(4 * (tone - 1));
     double value = 0;
     for (size_t i = 0; i < pluck->length; i++) {
-        value = onda_wander(random ? random : &own, tone < 1 ? value : 0, stride);
+        value = onda_random_walk(random ? random : &own, tone < 1 ? value : 0, stride);
         pluck->string[i] += weight * value;
     }
 }
 
 /* Fades the burst into its filtered self, so that its end meets the next round, and fits it to
  * full scale. */
-static void settle(onda_pluck *pluck)
+static void finalize_burst(onda_pluck *pluck)
 {
-    double least = 0;
-    double greatest = 0;
+    double lowest = 0;
+    double highest = 0;
     for (size_t i = 0; i < pluck->length; i++) {
         double *point = &pluck->string[i];
         double filtered = filter(&pluck->tuning, filter(&pluck->loss, *point));
         *point += (filtered - *point) * (double)i / (double)pluck->length;
-        least = fmin(least, *point);
-        greatest = fmax(greatest, *point);
+        lowest = fmin(lowest, *point);
+        highest = fmax(highest, *point);
     }
     for (size_t i = 0; i < pluck->length; i++) {
-        pluck->string[i] = (2 * pluck->string[i] - greatest - least) / (greatest - least);
+        pluck->string[i] = (2 * pluck->string[i] - highest - lowest) / (highest - lowest);
     }
 }
 
@@ -61,23 +61,23 @@ onda_status onda_pluck_start(onda_pluck *pluck, onda_effect *effect, const onda_
     const double dc_hertz = 10;
     const double second_weight = 0.7;
     double rate = effect->in.rate;
-    double least = fmax(min_period * style->hertz, min_rate);
+    double lowest = fmax(min_period * style->hertz, min_rate);
     if (style->hertz < ONDA_PLUCK_LOWEST || style->hertz > ONDA_PLUCK_HIGHEST) {
         return onda_fail_argument(error, effect, "a pluck must be from %g to %d Hz, not %g",
                                   ONDA_PLUCK_LOWEST, ONDA_PLUCK_HIGHEST, style->hertz);
     }
-    if (rate < least) {
+    if (rate < lowest) {
         return onda_fail_argument(error, effect, "a pluck of %g Hz needs a rate of at least %g Hz",
-                                  style->hertz, least);
+                                  style->hertz, lowest);
     }
     *pluck = (onda_pluck){0};
     double period = rate / style->hertz - design_loss(&pluck->loss, style, rate);
     double fraction = period - floor(period);
     double tuning = (1 - fraction) / (1 + fraction);
     double pole = exp(-2 * M_PI * dc_hertz / rate);
-    pluck->tuning = (onda_pluck_filter){.gain = tuning, .last_gain = 1, .keep = -tuning};
+    pluck->tuning = (onda_pluck_filter){.gain = tuning, .last_gain = 1, .feedback = -tuning};
     pluck->dc_block =
-        (onda_pluck_filter){.gain = (1 + pole) / 2, .last_gain = -(1 + pole) / 2, .keep = pole};
+        (onda_pluck_filter){.gain = (1 + pole) / 2, .last_gain = -(1 + pole) / 2, .feedback = pole};
     pluck->length = (size_t)fmax(period, 1);
     pluck->string = onda_arena_alloc(effect, pluck->length, sizeof(double));
     if (!pluck->string) {
@@ -87,7 +87,7 @@ onda_status onda_pluck_start(onda_pluck *pluck, onda_effect *effect, const onda_
     if (style->tones[1] >= 0) {
         add_burst(pluck, style->tones[1], second_weight, style->random);
     }
-    settle(pluck);
+    finalize_burst(pluck);
     return ONDA_OK;
 }
 

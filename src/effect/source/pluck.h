@@ -20,7 +20,7 @@ typedef struct onda_pluck_style {
 typedef struct onda_pluck_filter {
     double gain;
     double last_gain;
-    double keep;
+    double feedback;
     double last_in;
     double last_out;
 } onda_pluck_filter;

@@ -30,9 +30,9 @@ static const char *const combinations[] = {"create", "mix", "amod", "fmod", NULL
 static const onda_blend blends[] = {
     {.own = 1}, {.own = 0.5, .other = 0.5}, {.other = 0.5, .product = 0.5}, {.product = 1}};
 
-#define PERCENT(name, from, usual, text)                                                           \
+#define PERCENT(name, from, initial, text)                                                         \
     {                                                                                              \
-        name, ONDA_NUMBER, .unit = "%", .least = (from), .greatest = 100, .fallback = (usual),     \
+        name, ONDA_NUMBER, .unit = "%", .min = (from), .max = 100, .default_value = (initial),     \
                            .live = true, .staged = true, .help = (text)                            \
     }
 
@@ -43,18 +43,18 @@ static const onda_parameter parameters[] = {
                            .help = "make no headroom for the effects that follow"},
     [SYNTH_LENGTH] = {"length", ONDA_DURATION,
                       .help = "where it ends, unless the input ends first; 0 for the input's"},
-    [SYNTH_TYPE] = {"type", ONDA_CHOICE, .choices = types, .fallback = 1, .staged = true,
+    [SYNTH_TYPE] = {"type", ONDA_CHOICE, .choices = types, .default_value = 1, .staged = true,
                     .help = "the wave"},
-    [SYNTH_COMBINE] = {"combine", ONDA_CHOICE, .choices = combinations, .fallback = 1,
+    [SYNTH_COMBINE] = {"combine", ONDA_CHOICE, .choices = combinations, .default_value = 1,
                        .staged = true,
                        .help = "replace the input, average with it, swell it from 0 to 1, or "
                                "multiply it"},
-    [SYNTH_FREQUENCY] = {"frequency", ONDA_FREQUENCY, .unit = "Hz", .greatest = ONDA_MAX_RATE,
-                         .fallback = 440, .live = true, .staged = true,
+    [SYNTH_FREQUENCY] = {"frequency", ONDA_FREQUENCY, .unit = "Hz", .max = ONDA_MAX_RATE,
+                         .default_value = 440, .live = true, .staged = true,
                          .help = "also a note such as E2, or % and semitones from A4. A pluck "
                                  "keeps its pitch, sustain and tones once it is struck"},
-    [SYNTH_END_FREQUENCY] = {"end_frequency", ONDA_FREQUENCY, .unit = "Hz",
-                             .greatest = ONDA_MAX_RATE, .fallback = -1, .staged = true,
+    [SYNTH_END_FREQUENCY] = {"end_frequency", ONDA_FREQUENCY, .unit = "Hz", .max = ONDA_MAX_RATE,
+                             .default_value = -1, .staged = true,
                              .help = "sweep to this: after : linearly, after + by a square law, "
                                      "after / exponentially, after - likewise from phase 0"},
     [SYNTH_OFFSET] = PERCENT("offset", -100, 0, "DC, for which the wave shrinks"),
@@ -83,7 +83,7 @@ static size_t stage_of(const onda_effect *effect, int channel)
     return (size_t)channel % effect->stage_count;
 }
 
-static double share(const onda_effect *effect, size_t index, size_t stage)
+static double fraction(const onda_effect *effect, size_t index, size_t stage)
 {
     return onda_stage_value(effect, index, stage) / 100;
 }
@@ -110,10 +110,11 @@ static onda_status start_voice(onda_effect *effect, int channel, onda_error *err
     if (own->cycle.kind != ONDA_WAVE_PLUCK) {
         return ONDA_OK;
     }
-    onda_pluck_style style = {from,
-                              share(effect, SYNTH_P1, stage),
-                              {share(effect, SYNTH_P2, stage), share(effect, SYNTH_P3, stage)},
-                              share(effect, SYNTH_PHASE, stage) != 0 ? &own->noise.random : NULL};
+    onda_pluck_style style = {
+        from,
+        fraction(effect, SYNTH_P1, stage),
+        {fraction(effect, SYNTH_P2, stage), fraction(effect, SYNTH_P3, stage)},
+        fraction(effect, SYNTH_PHASE, stage) != 0 ? &own->noise.random : NULL};
     return onda_pluck_start(&own->pluck, effect, &style, error);
 }
 
@@ -150,11 +151,11 @@ static void update_cycle(const onda_effect *effect, size_t stage, onda_cycle *cy
 {
     const double deepest_db = 200;
     bool is_trapezium = cycle->kind == ONDA_WAVE_TRAPEZIUM;
-    cycle->shift = share(effect, SYNTH_PHASE, stage);
-    cycle->risen = cycle->kind == ONDA_WAVE_SAWTOOTH ? 1 : share(effect, SYNTH_P1, stage);
-    cycle->falling = is_trapezium ? share(effect, SYNTH_P2, stage) : cycle->risen;
-    cycle->fallen = is_trapezium ? share(effect, SYNTH_P3, stage) : 1;
-    cycle->depth = share(effect, SYNTH_P2, stage) * deepest_db / 20 * log2(10);
+    cycle->shift = fraction(effect, SYNTH_PHASE, stage);
+    cycle->risen = cycle->kind == ONDA_WAVE_SAWTOOTH ? 1 : fraction(effect, SYNTH_P1, stage);
+    cycle->falling = is_trapezium ? fraction(effect, SYNTH_P2, stage) : cycle->risen;
+    cycle->fallen = is_trapezium ? fraction(effect, SYNTH_P3, stage) : 1;
+    cycle->depth = fraction(effect, SYNTH_P2, stage) * deepest_db / 20 * log2(10);
 }
 
 static void update(onda_effect *effect)
@@ -165,7 +166,7 @@ static void update(onda_effect *effect)
         voice *own = &state->voices[c];
         size_t stage = stage_of(effect, c);
         const onda_blend *blend = &blends[(int)onda_stage_value(effect, SYNTH_COMBINE, stage) - 1];
-        double offset = share(effect, SYNTH_OFFSET, stage);
+        double offset = fraction(effect, SYNTH_OFFSET, stage);
         double gain = effect->headroom;
         own->blend = (onda_blend){1 - fabs(offset), offset, gain * highest * blend->own,
                                   gain * blend->other, gain * blend->product};
@@ -174,7 +175,7 @@ static void update(onda_effect *effect)
     }
 }
 
-static void sound(onda_effect *effect, voice *own, const double *in, double *out, int count)
+static void render_voice(onda_effect *effect, voice *own, const double *in, double *out, int count)
 {
     synth_state *state = effect->state;
     const onda_waves_kernel *waves = onda_waves_kernel_for(effect->kernels);
@@ -200,8 +201,8 @@ static onda_status process(onda_effect *effect, onda_flow *flow, onda_error *err
         size_t count =
             onda_min_left(frames - flow->made, ONDA_SWEEP_BLOCK - state->at % ONDA_SWEEP_BLOCK);
         for (int c = 0; c < effect->in.channels; c++) {
-            sound(effect, &state->voices[c], flow->in[c] + flow->made, flow->out[c] + flow->made,
-                  (int)count);
+            render_voice(effect, &state->voices[c], flow->in[c] + flow->made,
+                         flow->out[c] + flow->made, (int)count);
         }
         flow->made += count;
         state->at += (int64_t)count;

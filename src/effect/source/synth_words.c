@@ -155,18 +155,18 @@ static void fill_shape(onda_effect *effect, size_t stage)
     double *p1 = &onda_setting_at(effect, SYNTH_P1, stage)->value;
     double *p2 = &onda_setting_at(effect, SYNTH_P2, stage)->value;
     double *p3 = &onda_setting_at(effect, SYNTH_P3, stage)->value;
-    double usual[3] = {50, 50, -1};
+    double defaults[3] = {50, 50, -1};
     if (wave == ONDA_WAVE_PLUCK) {
-        memcpy(usual, (double[]){40, 20, *p2 < 0 ? 90 : -1}, sizeof usual);
+        memcpy(defaults, (double[]){40, 20, *p2 < 0 ? 90 : -1}, sizeof defaults);
     } else if (wave == ONDA_WAVE_TRAPEZIUM && *p1 < 0) {
-        memcpy(usual, (double[]){10, 50, 60}, sizeof usual);
+        memcpy(defaults, (double[]){10, 50, 60}, sizeof defaults);
     } else if (wave == ONDA_WAVE_TRAPEZIUM) {
-        usual[1] = *p1 <= 50 ? 50 - *p1 : *p1;
-        usual[2] = *p1 <= 50 && *p2 < 0 ? 50 : 100;
+        defaults[1] = *p1 <= 50 ? 50 - *p1 : *p1;
+        defaults[2] = *p1 <= 50 && *p2 < 0 ? 50 : 100;
     }
-    *p1 = *p1 < 0 ? usual[0] : *p1;
-    *p2 = *p2 < 0 ? usual[1] : *p2;
-    *p3 = *p3 < 0 ? usual[2] : *p3;
+    *p1 = *p1 < 0 ? defaults[0] : *p1;
+    *p2 = *p2 < 0 ? defaults[1] : *p2;
+    *p3 = *p3 < 0 ? defaults[2] : *p3;
 }
 
 onda_status onda_synth_read_words(onda_effect *effect, char *laws, onda_error *error)

@@ -35,11 +35,11 @@ onda_status onda_blocks_process(onda_effect *effect, onda_flow *flow, onda_error
     (void)error;
     onda_blocks *blocks = effect->state;
     for (;;) {
-        blocks->given += (int64_t)onda_fifo_give(&blocks->out, flow, SIZE_MAX);
+        blocks->given += (int64_t)onda_fifo_pop(&blocks->out, flow, SIZE_MAX);
         if (blocks->out.count > 0) {
             return ONDA_OK;
         }
-        blocks->taken += (int64_t)onda_fifo_take(&blocks->in, flow, SIZE_MAX);
+        blocks->taken += (int64_t)onda_fifo_push(&blocks->in, flow, SIZE_MAX);
         if (blocks->in.count < blocks->window) {
             return ONDA_OK;
         }
@@ -56,6 +56,6 @@ onda_status onda_blocks_drain(onda_effect *effect, onda_flow *flow, onda_error *
         onda_fifo_add_silence(&blocks->in, blocks->window - blocks->in.count);
         step(effect);
     }
-    blocks->given += (int64_t)onda_fifo_give(&blocks->out, flow, due);
+    blocks->given += (int64_t)onda_fifo_pop(&blocks->out, flow, due);
     return ONDA_OK;
 }

@@ -2,14 +2,14 @@
 
 #include "base/planes.h"
 
-onda_status onda_fifo_init(onda_fifo *fifo, onda_effect *effect, int channels, size_t most,
+onda_status onda_fifo_init(onda_fifo *fifo, onda_effect *effect, int channels, size_t max_frames,
                            onda_error *error)
 {
-    size_t capacity = most + most / 2 + onda_block_frames(channels);
+    size_t capacity = max_frames + max_frames / 2 + onda_block_frames(channels);
     size_t slack = 2 * ONDA_ALIGNMENT / sizeof(double);
     *fifo = (onda_fifo){onda_arena_alloc_planes(effect, channels, capacity + slack),
                         channels,
-                        most,
+                        max_frames,
                         capacity,
                         0,
                         0};
@@ -39,16 +39,17 @@ void onda_fifo_drop(onda_fifo *fifo, size_t frames)
     fifo->start = fifo->count > 0 ? fifo->start + frames : 0;
 }
 
-size_t onda_fifo_take(onda_fifo *fifo, onda_flow *flow, size_t frames)
+size_t onda_fifo_push(onda_fifo *fifo, onda_flow *flow, size_t frames)
 {
-    frames = onda_min(onda_min(frames, fifo->most - fifo->count), flow->in_frames - flow->used);
+    frames =
+        onda_min(onda_min(frames, fifo->max_frames - fifo->count), flow->in_frames - flow->used);
     size_t at = onda_fifo_extend(fifo, frames);
     onda_copy_frames(fifo->planes, fifo->start + at, flow->in, flow->used, fifo->channels, frames);
     flow->used += frames;
     return frames;
 }
 
-size_t onda_fifo_give(onda_fifo *fifo, onda_flow *flow, size_t frames)
+size_t onda_fifo_pop(onda_fifo *fifo, onda_flow *flow, size_t frames)
 {
     frames = onda_min(onda_min(frames, fifo->count), flow->out_frames - flow->made);
     onda_copy_frames(flow->out, flow->made, (const double *const *)fifo->planes, fifo->start,

@@ -10,7 +10,7 @@ typedef real_bits mask __attribute__((vector_size(ONDA_VECTOR_BYTES)));
 /* A pattern for SHUFFLE. */
 #define LAST_LANE(i) (LANES - 1)
 
-TEMPLATE vec lesser(vec a, vec b)
+TEMPLATE vec vec_min(vec a, vec b)
 {
     UNROLLED_FOR (int lane = 0; lane < LANES; lane++) {
         a[lane] = a[lane] < b[lane] ? a[lane] : b[lane];
@@ -18,7 +18,7 @@ TEMPLATE vec lesser(vec a, vec b)
     return a;
 }
 
-TEMPLATE vec greater(vec a, vec b)
+TEMPLATE vec vec_max(vec a, vec b)
 {
     UNROLLED_FOR (int lane = 0; lane < LANES; lane++) {
         a[lane] = a[lane] > b[lane] ? a[lane] : b[lane];
@@ -26,7 +26,7 @@ TEMPLATE vec greater(vec a, vec b)
     return a;
 }
 
-TEMPLATE vec absolute(vec x)
+TEMPLATE vec vec_abs(vec x)
 {
     return (vec)((mask)x & MAGNITUDE_MASK);
 }

@@ -9,27 +9,27 @@ enum {
 };
 
 static const onda_parameter parameters[] = {
-    [FRAME_RATE] = {"frame_rate", ONDA_WHOLE_NUMBER, "f", .unit = "Hz", .least = 10, .greatest = 80,
-                    .fallback = 25, .help = "about how many windows fit a second"},
-    [OVERSAMPLING] = {"over_sample", ONDA_WHOLE_NUMBER, "o", .least = 4, .greatest = 32,
-                      .fallback = 16, .help = "how many windows overlap"},
+    [FRAME_RATE] = {"frame_rate", ONDA_WHOLE_NUMBER, "f", .unit = "Hz", .min = 10, .max = 80,
+                    .default_value = 25, .help = "about how many windows fit a second"},
+    [OVERSAMPLING] = {"over_sample", ONDA_WHOLE_NUMBER, "o", .min = 4, .max = 32,
+                      .default_value = 16, .help = "how many windows overlap"},
 };
 
-typedef struct glide {
+typedef struct ramp {
     int64_t first;
     int64_t end;
     double cents;
-} glide;
+} ramp;
 
 typedef struct bend_state {
     onda_blocks blocks;
     onda_vocoder vocoder;
-    glide *glides;
+    ramp *ramps;
     int64_t middle; /* Of the window, in the input. */
 } bend_state;
 
-static onda_status read_glide(const onda_effect *effect, const char *word, onda_position ends[2],
-                              double *cents, onda_error *error)
+static onda_status read_ramp(const onda_effect *effect, const char *word, onda_position ends[2],
+                             double *cents, onda_error *error)
 {
     const double max_cents = 12000;
     double rate = fmax(effect->in.rate, 1);
@@ -50,19 +50,19 @@ static onda_status options(onda_effect *effect, onda_error *error)
     for (size_t i = 0; i < effect->word_count; i++) {
         onda_position ends[2];
         double cents = 0;
-        ONDA_TRY(read_glide(effect, effect->words[i], ends, &cents, error));
+        ONDA_TRY(read_ramp(effect, effect->words[i], ends, &cents, error));
     }
     return ONDA_OK;
 }
 
 /* Sets needs_scan instead, if a position depends on a length that is not known. */
-static onda_status find_glides(onda_effect *effect, onda_error *error)
+static onda_status find_ramps(onda_effect *effect, onda_error *error)
 {
-    glide *glides = ((bend_state *)effect->state)->glides;
+    ramp *ramps = ((bend_state *)effect->state)->ramps;
     for (size_t i = 0; i < effect->word_count; i++) {
         onda_position ends[2];
-        int64_t frames[3] = {i > 0 ? glides[i - 1].end : 0};
-        ONDA_TRY(read_glide(effect, effect->words[i], ends, &glides[i].cents, error));
+        int64_t frames[3] = {i > 0 ? ramps[i - 1].end : 0};
+        ONDA_TRY(read_ramp(effect, effect->words[i], ends, &ramps[i].cents, error));
         for (int k = 0; k < 2; k++) {
             if (!onda_locate(effect, ends[k], frames[k], &frames[k + 1])) {
                 return ONDA_OK;
@@ -72,21 +72,20 @@ static onda_status find_glides(onda_effect *effect, onda_error *error)
             return onda_fail_argument(error, effect, "the positions go backwards at '%.200s'",
                                       effect->words[i]);
         }
-        glides[i].first = frames[1];
-        glides[i].end = frames[2];
+        ramps[i].first = frames[1];
+        ramps[i].end = frames[2];
     }
     return ONDA_OK;
 }
 
 static double ratio_at(const onda_effect *effect, int64_t frame)
 {
-    const glide *glides = ((bend_state *)effect->state)->glides;
+    const ramp *ramps = ((bend_state *)effect->state)->ramps;
     double cents = 0;
-    for (size_t i = 0; i < effect->word_count && frame > glides[i].first; i++) {
-        double share = fmin((double)(frame - glides[i].first) /
-                                fmax((double)(glides[i].end - glides[i].first), 1),
-                            1);
-        cents += glides[i].cents * (0.5 - 0.5 * cos(M_PI * share));
+    for (size_t i = 0; i < effect->word_count && frame > ramps[i].first; i++) {
+        double fraction = fmin(
+            (double)(frame - ramps[i].first) / fmax((double)(ramps[i].end - ramps[i].first), 1), 1);
+        cents += ramps[i].cents * (0.5 - 0.5 * cos(M_PI * fraction));
     }
     return exp2(onda_clamp(cents / 1200, -20, 20));
 }
@@ -113,11 +112,11 @@ static onda_status start(onda_effect *effect, onda_error *error)
     if (effect->idle) {
         return ONDA_OK;
     }
-    double least = effect->in.rate / onda_value(effect, FRAME_RATE) / M_SQRT2;
-    ONDA_TRY(onda_vocoder_init(&state->vocoder, effect, least,
+    double min_size = effect->in.rate / onda_value(effect, FRAME_RATE) / M_SQRT2;
+    ONDA_TRY(onda_vocoder_init(&state->vocoder, effect, min_size,
                                (int)onda_value(effect, OVERSAMPLING), error));
-    state->glides = onda_arena_alloc(effect, effect->word_count, sizeof *state->glides);
-    if (!state->glides) {
+    state->ramps = onda_arena_alloc(effect, effect->word_count, sizeof *state->ramps);
+    if (!state->ramps) {
         return onda_fail_memory(error);
     }
     size_t size = (size_t)state->vocoder.size;
@@ -129,7 +128,7 @@ static onda_status start(onda_effect *effect, onda_error *error)
                                   .lead_in = size - hop,
                                   .latency = size - hop};
     ONDA_TRY(onda_blocks_start(effect, error));
-    return find_glides(effect, error);
+    return find_ramps(effect, error);
 }
 
 static void stop(onda_effect *effect)
@@ -149,7 +148,7 @@ const onda_effect_handler onda_bend_effect = {
     .state_size = sizeof(bend_state),
     .options = options,
     .start = start,
-    .scanned = find_glides,
+    .scanned = find_ramps,
     .stop = stop,
     ONDA_BLOCK_ROUTINES,
 };

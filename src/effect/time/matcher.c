@@ -26,26 +26,25 @@ onda_status onda_matcher_init(onda_matcher *matcher, onda_effect *effect, size_t
     if (matcher->offsets <= 1) {
         return ONDA_OK;
     }
-    size_t least = strides_in(matcher, length) + strides_in(matcher, offsets);
-    ONDA_TRY(
-        onda_check_memory(effect, 22.0 * (double)least / effect->in.channels, "search", error));
-    ONDA_TRY(onda_fft_scratch_init_near(&matcher->bench, least, error));
-    matcher->arrays = onda_arena_alloc_planes(effect, ARRAYS, matcher->bench.size);
+    size_t min = strides_in(matcher, length) + strides_in(matcher, offsets);
+    ONDA_TRY(onda_check_memory(effect, 22.0 * (double)min / effect->in.channels, "search", error));
+    ONDA_TRY(onda_fft_scratch_init_near(&matcher->scratch, min, error));
+    matcher->arrays = onda_arena_alloc_planes(effect, ARRAYS, matcher->scratch.size);
     return matcher->arrays ? ONDA_OK : onda_fail_memory(error);
 }
 
 void onda_matcher_release(onda_matcher *matcher)
 {
-    onda_fft_scratch_release(&matcher->bench);
+    onda_fft_scratch_release(&matcher->scratch);
 }
 
 /* Transforms `count` strides of a channel and the next, if there is one, with silence after. */
 static void transform_pair(const onda_matcher *matcher, const onda_fifo *fifo, int channel,
                            size_t first, size_t count)
 {
-    const onda_fft_scratch *bench = &matcher->bench;
+    const onda_fft_scratch *scratch = &matcher->scratch;
     for (int c = channel; c < channel + 2; c++) {
-        double *to = c == channel ? bench->time_re : bench->time_im;
+        double *to = c == channel ? scratch->time_re : scratch->time_im;
         size_t filled = c < matcher->channels ? count : 0;
         const double *from = onda_fifo_at(fifo, filled > 0 ? c : channel) + first;
         if (matcher->stride == 1) {
@@ -54,19 +53,19 @@ static void transform_pair(const onda_matcher *matcher, const onda_fifo *fifo, i
         for (size_t i = 0; matcher->stride > 1 && i < filled; i++) {
             to[i] = from[i * matcher->stride];
         }
-        memset(to + filled, 0, (bench->size - filled) * sizeof *to);
+        memset(to + filled, 0, (scratch->size - filled) * sizeof *to);
     }
-    onda_fft_scratch_forward(bench, bench->time_re, bench->time_im);
+    onda_fft_scratch_forward(scratch, scratch->time_re, scratch->time_im);
 }
 
 /* Leaves the correlation, times the size, in time_re, and the audio's power in POWER. */
 static void correlate(const onda_matcher *matcher, const onda_fifo *piece, const onda_fifo *audio,
                       size_t first, size_t length, size_t span)
 {
-    const onda_fft_scratch *bench = &matcher->bench;
-    size_t bytes = bench->size * sizeof(double);
-    double *restrict re = bench->re - bench->half;
-    double *restrict im = bench->im - bench->half;
+    const onda_fft_scratch *scratch = &matcher->scratch;
+    size_t bytes = scratch->size * sizeof(double);
+    double *restrict re = scratch->re - scratch->half;
+    double *restrict im = scratch->im - scratch->half;
     double *const *arrays = matcher->arrays;
     memset(arrays[POWER], 0, bytes);
     for (int c = 0; c < matcher->channels; c += 2) {
@@ -75,27 +74,27 @@ static void correlate(const onda_matcher *matcher, const onda_fifo *piece, const
             memcpy(arrays[SUM_IM], im, bytes);
         }
         transform_pair(matcher, piece, c, 0, length);
-        for (size_t i = 0; i < bench->size; i++) {
+        for (size_t i = 0; i < scratch->size; i++) {
             arrays[PIECE_RE][i] = re[i];
             arrays[PIECE_IM][i] = -im[i];
         }
         transform_pair(matcher, audio, c, first, span);
         for (size_t i = 0; i < span; i++) {
-            arrays[POWER][i] +=
-                bench->time_re[i] * bench->time_re[i] + bench->time_im[i] * bench->time_im[i];
+            arrays[POWER][i] += scratch->time_re[i] * scratch->time_re[i] +
+                                scratch->time_im[i] * scratch->time_im[i];
         }
-        bench->fft.kernels->fft->multiply(
-            (onda_split){re, im}, (onda_split){arrays[PIECE_RE], arrays[PIECE_IM]}, bench->size);
-        for (size_t i = 0; c > 0 && i < bench->size; i++) {
+        scratch->fft.kernels->fft->multiply(
+            (onda_split){re, im}, (onda_split){arrays[PIECE_RE], arrays[PIECE_IM]}, scratch->size);
+        for (size_t i = 0; c > 0 && i < scratch->size; i++) {
             re[i] += arrays[SUM_RE][i];
             im[i] += arrays[SUM_IM][i];
         }
     }
-    onda_fft_scratch_inverse(bench);
+    onda_fft_scratch_inverse(scratch);
 }
 
 size_t onda_matcher_find(const onda_matcher *matcher, const onda_fifo *piece,
-                         const onda_fifo *audio, size_t first, size_t usual)
+                         const onda_fifo *audio, size_t first, size_t default_offset)
 {
     if (matcher->offsets <= 1) {
         return 0;
@@ -104,18 +103,18 @@ size_t onda_matcher_find(const onda_matcher *matcher, const onda_fifo *piece,
     size_t offsets = strides_in(matcher, matcher->offsets);
     correlate(matcher, piece, audio, first, length, length + offsets - 1);
     const double *power = matcher->arrays[POWER];
-    double *costs = matcher->bench.time_re;
-    double scale = -2 / (double)matcher->bench.size;
+    double *costs = matcher->scratch.time_re;
+    double scale = -2 / (double)matcher->scratch.size;
     double energy = 0; /* Beyond that at the first offset. */
     size_t best = 0;
-    double least = HUGE_VAL;
+    double min = HUGE_VAL;
     double extent = 0;
     for (size_t i = 0; i < offsets; i++) {
         costs[i] = energy + scale * costs[i];
         energy += power[i + length] - power[i];
         extent += power[i];
-        if (costs[i] < least) {
-            least = costs[i];
+        if (costs[i] < min) {
+            min = costs[i];
             best = i;
         }
     }
@@ -123,11 +122,11 @@ size_t onda_matcher_find(const onda_matcher *matcher, const onda_fifo *piece,
     for (size_t i = 1; matcher->stride == 2 && i + 2 < offsets; i++) {
         /* A cubic gives the offsets that were passed over. */
         double between = (9 * (costs[i] + costs[i + 1]) - costs[i - 1] - costs[i + 2]) / 16;
-        if (between < least) {
-            least = between;
+        if (between < min) {
+            min = between;
             best = 2 * i + 1;
         }
     }
     /* Rounding alone must not decide. */
-    return least < costs[usual / matcher->stride] - 1e-12 * extent ? best : usual;
+    return min < costs[default_offset / matcher->stride] - 1e-12 * extent ? best : default_offset;
 }

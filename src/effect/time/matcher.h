@@ -8,7 +8,7 @@
 #include "effect/support/fifo.h"
 
 typedef struct onda_matcher {
-    onda_fft_scratch bench;
+    onda_fft_scratch scratch;
     double **arrays;
     int channels;
     size_t length;
@@ -23,9 +23,9 @@ onda_status onda_matcher_init(onda_matcher *matcher, onda_effect *effect, size_t
                               size_t offsets, size_t stride, onda_error *error);
 void onda_matcher_release(onda_matcher *matcher);
 
-/* The offset, from `first` in `audio`, at which the start of `piece` fits best. It is `usual`
- * unless another is better. */
+/* The offset, from `first` in `audio`, at which the start of `piece` fits best. It is
+ * `default_offset` unless another is better. */
 size_t onda_matcher_find(const onda_matcher *matcher, const onda_fifo *piece,
-                         const onda_fifo *audio, size_t first, size_t usual);
+                         const onda_fifo *audio, size_t first, size_t default_offset);
 
 #endif

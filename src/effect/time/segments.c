@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-static int64_t place_of(const onda_segments *segments, int64_t number)
+static int64_t input_position(const onda_segments *segments, int64_t number)
 {
     return llround((double)number * (double)segments->hop / segments->blocks.ratio);
 }
@@ -14,21 +14,22 @@ static void step(onda_effect *effect)
     size_t offset = segments->search / 2;
     size_t overlap = segments->count > 0 ? segments->overlap : 0;
     if (overlap > 0) {
-        offset = onda_matcher_find(&segments->matcher, &segments->sequel, &blocks->in, 0, offset);
+        offset =
+            onda_matcher_find(&segments->matcher, &segments->continuation, &blocks->in, 0, offset);
     }
     onda_fifo_extend(&blocks->out, segments->hop);
     for (int c = 0; c < effect->in.channels; c++) {
         const double *in = onda_fifo_at(&blocks->in, c) + offset;
         double *out = onda_fifo_at(&blocks->out, c);
-        double *sequel = onda_fifo_at(&segments->sequel, c);
+        double *continuation = onda_fifo_at(&segments->continuation, c);
         for (size_t i = 0; i < overlap; i++) {
-            out[i] = sequel[i] + segments->fade[i] * (in[i] - sequel[i]);
+            out[i] = continuation[i] + segments->fade[i] * (in[i] - continuation[i]);
         }
         memcpy(out + overlap, in + overlap, (segments->hop - overlap) * sizeof *out);
-        memcpy(sequel, in + segments->hop, segments->overlap * sizeof *sequel);
+        memcpy(continuation, in + segments->hop, segments->overlap * sizeof *continuation);
     }
-    int64_t place = place_of(segments, segments->count++);
-    onda_fifo_drop(&blocks->in, (size_t)(place_of(segments, segments->count) - place));
+    int64_t place = input_position(segments, segments->count++);
+    onda_fifo_drop(&blocks->in, (size_t)(input_position(segments, segments->count) - place));
 }
 
 onda_status onda_segments_start(onda_effect *effect, onda_segment_plan plan, onda_error *error)
@@ -51,11 +52,11 @@ onda_status onda_segments_start(onda_effect *effect, onda_segment_plan plan, ond
         return onda_fail_memory(error);
     }
     for (size_t i = 0; i < segments->overlap; i++) {
-        double share = ((double)i + 0.5) / overlap;
-        segments->fade[i] = plan.is_linear ? share : 0.5 - 0.5 * cos(M_PI * share);
+        double fraction = ((double)i + 0.5) / overlap;
+        segments->fade[i] = plan.is_linear ? fraction : 0.5 - 0.5 * cos(M_PI * fraction);
     }
-    ONDA_TRY(
-        onda_fifo_init(&segments->sequel, effect, effect->in.channels, segments->overlap, error));
+    ONDA_TRY(onda_fifo_init(&segments->continuation, effect, effect->in.channels, segments->overlap,
+                            error));
     ONDA_TRY(onda_matcher_init(&segments->matcher, effect, segments->overlap, segments->search + 1,
                                plan.is_quick ? 2 : 1, error));
     return onda_blocks_start(effect, error);

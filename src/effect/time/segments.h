@@ -19,7 +19,7 @@ typedef struct onda_segment_plan {
 typedef struct onda_segments {
     onda_blocks blocks;
     onda_matcher matcher;
-    onda_fifo sequel; /* What followed the last segment in the input. */
+    onda_fifo continuation; /* What followed the last segment in the input. */
     double *fade;
     size_t hop;
     size_t overlap;

@@ -12,16 +12,16 @@ enum {
 static const char *const fades[] = {"linear", "cosine", NULL};
 
 static const onda_parameter parameters[] = {
-    [FACTOR] = {"factor", ONDA_NUMBER, .least = 0.001, .greatest = 1000, .fallback = 1,
+    [FACTOR] = {"factor", ONDA_NUMBER, .min = 0.001, .max = 1000, .default_value = 1,
                 .help = "the new length over the old"},
-    [WINDOW] = {"window", ONDA_NUMBER, .unit = "ms", .least = 0.1, .greatest = 10000,
-                .fallback = 20, .help = "the length of the pieces"},
-    [FADE] = {"fade", ONDA_CHOICE, .choices = fades, .fallback = 1,
+    [WINDOW] = {"window", ONDA_NUMBER, .unit = "ms", .min = 0.1, .max = 10000, .default_value = 20,
+                .help = "the length of the pieces"},
+    [FADE] = {"fade", ONDA_CHOICE, .choices = fades, .default_value = 1,
               .help = "the shape of the cross-fades"},
-    [SHIFT] = {"shift", ONDA_NUMBER, .least = 0.001, .greatest = 1,
+    [SHIFT] = {"shift", ONDA_NUMBER, .min = 0.001, .max = 1,
                .help = "the longer of the steps in the input and the output, as a share of the "
                        "window; by default 1 to shorten and 0.8 to lengthen"},
-    [FADING] = {"fading", ONDA_NUMBER, .greatest = 0.5, .fallback = -1,
+    [FADING] = {"fading", ONDA_NUMBER, .max = 0.5, .default_value = -1,
                 .help = "the cross-fade, as a share of the window; by default all the overlap"},
 };
 

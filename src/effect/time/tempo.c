@@ -12,18 +12,21 @@ enum {
 
 #define SHARED_PARAMETERS                                                                          \
     [QUICK] = {"quick", ONDA_SWITCH, "q", .help = "search at half the resolution"},                \
-    [SEGMENT] = {"segment",   ONDA_NUMBER,     .unit = "ms",                                       \
-                 .least = 10, .greatest = 120, .help = "the length of the pieces; usually 82"},    \
-    [SEARCH] = {"search",       ONDA_NUMBER,                                                       \
-                .unit = "ms",   .greatest = 30,                                                    \
-                .fallback = -1, .help = "the range in which each is fitted; usually 14.68"},       \
+    [SEGMENT] = {"segment", ONDA_NUMBER, .unit = "ms",                                             \
+                 .min = 10, .max = 120,  .help = "the length of the pieces; usually 82"},          \
+    [SEARCH] = {"search",                                                                          \
+                ONDA_NUMBER,                                                                       \
+                .unit = "ms",                                                                      \
+                .max = 30,                                                                         \
+                .default_value = -1,                                                               \
+                .help = "the range in which each is fitted; usually 14.68"},                       \
     [OVERLAP] = {                                                                                  \
-        "overlap",      ONDA_NUMBER,    .unit = "ms",                                              \
-        .greatest = 30, .fallback = -1, .help = "the cross-fade between them; usually 12"}
+        "overlap", ONDA_NUMBER,         .unit = "ms",                                              \
+        .max = 30, .default_value = -1, .help = "the cross-fade between them; usually 12"}
 
 static const onda_parameter tempo_parameters[] = {
     SHARED_PARAMETERS,
-    [AMOUNT] = {"factor", ONDA_NUMBER, .least = 0.1, .greatest = 100, .required = true,
+    [AMOUNT] = {"factor", ONDA_NUMBER, .min = 0.1, .max = 100, .required = true,
                 .help = "the new tempo over the old"},
     [PROFILE] = {"profile", ONDA_SWITCH, "msl",
                  .help = "choose the lengths for music, for speech, or to join without searching"},
@@ -31,33 +34,34 @@ static const onda_parameter tempo_parameters[] = {
 
 static const onda_parameter pitch_parameters[] = {
     SHARED_PARAMETERS,
-    [AMOUNT] = {"shift", ONDA_NUMBER, .unit = "cents", .least = -7972, .greatest = 3986,
-                .required = true, .help = "100 make a semitone"},
+    [AMOUNT] = {"shift", ONDA_NUMBER, .unit = "cents", .min = -7972, .max = 3986, .required = true,
+                .help = "100 make a semitone"},
 };
 
 /* SoX's choices: a segment shrinks by a power of any speeding up, and the rest are shares of it. */
 static const struct {
     double segment_ms;
     double power;
-    double search_share;
-    double overlap_share;
+    double search_ratio;
+    double overlap_ratio;
 } profiles[] = {{82, 0, 1 / 5.587, 1 / 6.833},
                 {82, 1, 1 / 6.0, 1 / 7.0},
                 {35, 0.33, 1 / 2.14, 1 / 2.5},
                 {20, 1, 0, 1 / 2.0}};
 
-static double given_or(const onda_effect *effect, size_t index, double usual)
+static double given_or(const onda_effect *effect, size_t index, double default_value)
 {
-    return onda_is_given(effect, index) ? onda_value(effect, index) : usual;
+    return onda_is_given(effect, index) ? onda_value(effect, index) : default_value;
 }
 
 static onda_status begin(onda_effect *effect, double factor, size_t profile, onda_error *error)
 {
-    double usual_ms = profiles[profile].segment_ms / fmax(pow(factor, profiles[profile].power), 1);
-    double segment = given_or(effect, SEGMENT, fmax(usual_ms, 10));
-    double search = given_or(effect, SEARCH, segment * profiles[profile].search_share);
+    double default_ms =
+        profiles[profile].segment_ms / fmax(pow(factor, profiles[profile].power), 1);
+    double segment = given_or(effect, SEGMENT, fmax(default_ms, 10));
+    double search = given_or(effect, SEARCH, segment * profiles[profile].search_ratio);
     double overlap =
-        fmin(given_or(effect, OVERLAP, segment * profiles[profile].overlap_share), segment / 2);
+        fmin(given_or(effect, OVERLAP, segment * profiles[profile].overlap_ratio), segment / 2);
     onda_segment_plan plan = {
         1 / factor, segment - overlap, overlap, search, onda_value(effect, QUICK) != 0, false};
     effect->idle = factor == 1;

@@ -24,7 +24,7 @@ static onda_split take_split(pool *arrays, int offset)
     return (onda_split){re + offset, im + offset};
 }
 
-static void share_out(onda_vocoder *vocoder, int channels, pool *arrays)
+static void assign_arrays(onda_vocoder *vocoder, int channels, pool *arrays)
 {
     vocoder->window = take(arrays);
     vocoder->silence = take(arrays);
@@ -41,12 +41,12 @@ static void share_out(onda_vocoder *vocoder, int channels, pool *arrays)
     }
 }
 
-onda_status onda_vocoder_init(onda_vocoder *vocoder, onda_effect *effect, double least,
+onda_status onda_vocoder_init(onda_vocoder *vocoder, onda_effect *effect, double min_size,
                               int overlaps, onda_error *error)
 {
     const size_t line = ONDA_ALIGNMENT / sizeof(float);
-    ONDA_TRY(onda_check_memory(effect, 20 * least, "window", error));
-    int size = (int)onda_power_of_two(onda_max((size_t)least, 64));
+    ONDA_TRY(onda_check_memory(effect, 20 * min_size, "window", error));
+    int size = (int)onda_power_of_two(onda_max((size_t)min_size, 64));
     *vocoder = (onda_vocoder){.size = size, .hop = size / overlaps};
     size_t channels = (size_t)effect->in.channels;
     size_t stride = onda_round_up((size_t)size + (size_t)vocoder->hop, line) + line;
@@ -57,7 +57,7 @@ onda_status onda_vocoder_init(onda_vocoder *vocoder, onda_effect *effect, double
     if (!arrays.next || !vocoder->channels) {
         return onda_fail_memory(error);
     }
-    share_out(vocoder, effect->in.channels, &arrays);
+    assign_arrays(vocoder, effect->in.channels, &arrays);
     for (int i = 0; i < size; i++) {
         vocoder->window[i] = (float)(0.5 - 0.5 * cos(2 * M_PI * i / size));
     }

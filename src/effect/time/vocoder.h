@@ -42,10 +42,10 @@ typedef struct onda_vocoder {
     onda_split moved; /* Its negative bins stay 0. It has one to spare, for what falls outside. */
 } onda_vocoder;
 
-/* Windows have at least `least` frames, and `overlaps` of them cover each frame. The memory is
+/* Windows have at least `min_size` frames, and `overlaps` of them cover each frame. The memory is
  * allotted to the effect, but for what onda_vocoder_release frees; call that after a failure too.
  */
-onda_status onda_vocoder_init(onda_vocoder *vocoder, onda_effect *effect, double least,
+onda_status onda_vocoder_init(onda_vocoder *vocoder, onda_effect *effect, double min_size,
                               int overlaps, onda_error *error);
 void onda_vocoder_release(onda_vocoder *vocoder);
 

@@ -62,7 +62,7 @@ static void measure_peaks(const onda_vocoder *vocoder, const onda_vocoder_channe
 }
 
 /* A peak's true frequency is what its phase has gained in a hop. */
-static void aim_peaks(const onda_vocoder *vocoder, int count, double ratio)
+static void shift_peaks(const onda_vocoder *vocoder, int count, double ratio)
 {
     const onda_vocoder_peaks peaks = vocoder->peaks;
     double size = vocoder->size;
@@ -128,7 +128,7 @@ static void run(const onda_vocoder *vocoder, int channel, double ratio, const do
                      vocoder->work);
     int count = find_peaks(vocoder);
     measure_peaks(vocoder, own, count);
-    aim_peaks(vocoder, count, ratio);
+    shift_peaks(vocoder, count, ratio);
     move_bins(vocoder, own);
     onda_fft_inverse(&vocoder->fft, vocoder->moved, vocoder->time, vocoder->work);
     float scale = 2 * (float)hop / 0.375F; /* The window squared has a mean of 3/8. */

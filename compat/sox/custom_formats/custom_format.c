@@ -2,9 +2,9 @@
 #include "formats/encodings.h"
 #include "formats/file.h"
 
-static void settle(sox_option_t *option, bool usual)
+static void resolve_default(sox_option_t *option, bool default_value)
 {
-    *option = *option == sox_option_default ? usual : *option;
+    *option = *option == sox_option_default ? default_value : *option;
 }
 
 /* The least that holds the precision or, if none does, the most. */
@@ -36,7 +36,7 @@ static void choose_encoding(sox_format_t *file)
     }
     if ((asked->encoding && asked->encoding != best.encoding) ||
         (asked->bits_per_sample && asked->bits_per_sample != best.bits_per_sample)) {
-        say(WARNING, "%s cannot hold the encoding asked for", file->filetype);
+        log_message(WARNING, "%s cannot hold the encoding asked for", file->filetype);
     }
     *asked = best;
     file->signal.precision = sox_precision(best.encoding, best.bits_per_sample);
@@ -67,14 +67,15 @@ static void choose_signal(sox_format_t *file)
         signal->length = SOX_UNSPEC;
     }
     if (signal->rate != rate || signal->channels != channels) {
-        say(WARNING, "%s cannot hold %u-channel audio at %g Hz, so it takes %u-channel at %g",
-            file->filetype, channels, rate, signal->channels, signal->rate);
+        log_message(WARNING,
+                    "%s cannot hold %u-channel audio at %g Hz, so it takes %u-channel at %g",
+                    file->filetype, channels, rate, signal->channels, signal->rate);
         sox_signalinfo_t asked = {.rate = rate, .channels = channels, .length = signal->length};
         signal->length = same_duration(&asked, signal);
     }
 }
 
-void prepare_own_file(sox_format_t *file)
+void prepare_custom_file(sox_format_t *file)
 {
     unsigned flags = file->handler.flags;
     sox_encodinginfo_t *encoding = &file->encoding;
@@ -83,16 +84,16 @@ void prepare_own_file(sox_format_t *file)
         encoding->reverse_bytes = !is_foreign;
         encoding->opposite_endian = sox_false;
     }
-    settle(&encoding->reverse_bytes, is_foreign);
-    settle(&encoding->reverse_bits, flags & SOX_FILE_BIT_REV);
-    settle(&encoding->reverse_nibbles, flags & SOX_FILE_NIB_REV);
+    resolve_default(&encoding->reverse_bytes, is_foreign);
+    resolve_default(&encoding->reverse_bits, flags & SOX_FILE_BIT_REV);
+    resolve_default(&encoding->reverse_nibbles, flags & SOX_FILE_NIB_REV);
     if (file->mode == 'w') {
         choose_signal(file);
         choose_encoding(file);
     }
 }
 
-int check_own_file(sox_format_t *file)
+int check_custom_file(sox_format_t *file)
 {
     sox_signalinfo_t *signal = &file->signal;
     signal->channels = signal->channels ? signal->channels : 1;
@@ -135,7 +136,7 @@ int lsx_check_read_params(sox_format_t *file, unsigned channels, sox_rate_t rate
     if (bytes > 0 && bytes >= file->data_start) {
         sox_uint64_t held = (bytes - file->data_start) * 8 / given->bits_per_sample;
         if (held < signal->length) {
-            say(WARNING, "'%s' holds fewer samples than its header says", file->filename);
+            log_message(WARNING, "'%s' holds fewer samples than its header says", file->filename);
         }
         signal->length = signal->length && signal->length < held ? signal->length : held;
     }
