@@ -2,7 +2,7 @@
 
 #include "base/planes.h"
 #include "convert/resample/resampler.h"
-#include "effect/core/handler.h"
+#include "effect/core/toolkit.h"
 #include "format/io/reader.h"
 
 #include <stdlib.h>

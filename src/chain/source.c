@@ -2,7 +2,7 @@
 
 #include "base/planes.h"
 #include "base/stream.h"
-#include "effect/core/handler.h"
+#include "effect/core/toolkit.h"
 #include "format/io/reader.h"
 
 #include <stdlib.h>

@@ -1,5 +1,5 @@
 /* Bytes and header fields, for the caller's own formats. */
-#include "formats/file.h"
+#include "formats/open_file.h"
 
 #include <errno.h>
 #include <string.h>

@@ -1,6 +1,6 @@
 /* The signal and encoding of a file in the caller's own format. */
 #include "formats/encodings.h"
-#include "formats/file.h"
+#include "formats/open_file.h"
 
 static void resolve_default(sox_option_t *option, bool default_value)
 {

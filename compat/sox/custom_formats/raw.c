@@ -1,6 +1,6 @@
 /* Plain samples, for the caller's own formats. Each piece is a small raw file to Onda. */
 #include "formats/encodings.h"
-#include "formats/file.h"
+#include "formats/open_file.h"
 
 static size_t sample_bytes(sox_format_t *file)
 {

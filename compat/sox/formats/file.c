@@ -1,5 +1,5 @@
 /* A file's life, with a handler of Onda's or of the caller's. */
-#include "formats/file.h"
+#include "formats/open_file.h"
 
 #include "formats/onda_format.h"
 

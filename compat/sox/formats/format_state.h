@@ -3,10 +3,10 @@
 #ifndef COMPAT_SOX_FORMATS_FORMAT_STATE_H
 #define COMPAT_SOX_FORMATS_FORMAT_STATE_H
 
+#include "common/block.h"
 #include "formats/encodings.h"
-#include "formats/file.h"
-#include "formats/onda_format.h"
 #include "formats/oob.h"
+#include "formats/open_file.h"
 #include "formats/window.h"
 
 typedef struct format_state {

@@ -1,5 +1,6 @@
 /* Onda's writers as a format's routines. */
 #include "formats/format_state.h"
+#include "formats/onda_format.h"
 
 #include <math.h>
 #include <string.h>

@@ -3,7 +3,7 @@
 #define ONDA_EFFECT_ANALYSIS_REPORT_H
 
 #include "base/replacement.h"
-#include "effect/core/handler.h"
+#include "effect/core/toolkit.h"
 
 /* The first failure is kept, and ends the writing, so that it needs checking only once. */
 typedef struct onda_report {

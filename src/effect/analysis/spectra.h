@@ -8,7 +8,7 @@
 
 #include "dsp/fft.h"
 #include "dsp/own_kernel.h"
-#include "effect/core/handler.h"
+#include "effect/core/toolkit.h"
 
 /* The reals are floats or doubles, by `real_bytes`. */
 typedef struct onda_spectra_kernel {

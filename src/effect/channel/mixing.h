@@ -3,7 +3,7 @@
 #define ONDA_EFFECT_CHANNEL_MIXING_H
 
 #include "convert/mixer.h"
-#include "effect/core/handler.h"
+#include "effect/core/toolkit.h"
 
 /* Ends `start`, once the matrix is filled: sets the output's signal, and whether it is idle. */
 void onda_mixing_ready(onda_effect *effect, onda_layout layout);

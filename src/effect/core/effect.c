@@ -6,11 +6,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-typedef struct onda_arena_block {
-    struct onda_arena_block *next;
-    void *memory;
-} onda_arena_block;
-
 static onda_status initialize(onda_effect *effect, int argc, const char *const *argv,
                               onda_error *error)
 {
@@ -148,48 +143,6 @@ void onda_effect_skip(onda_effect *effect, int64_t frames)
     }
 }
 
-static void *arena_adopt(onda_effect *effect, void *memory)
-{
-    onda_arena_block *block = memory ? malloc(sizeof *block) : NULL;
-    if (!block) {
-        free(memory);
-        return NULL;
-    }
-    *block = (onda_arena_block){effect->arena, memory};
-    effect->arena = block;
-    return memory;
-}
-
-void *onda_arena_alloc(onda_effect *effect, size_t count, size_t size)
-{
-    return arena_adopt(effect, onda_alloc_aligned(count, size));
-}
-
-double **onda_arena_alloc_planes(onda_effect *effect, int channels, size_t frames)
-{
-    return arena_adopt(effect, onda_planes_alloc_double(channels, frames));
-}
-
-bool onda_arena_alloc_split(onda_split *split, onda_effect *effect, size_t count, size_t real_bytes)
-{
-    split->re = onda_arena_alloc(effect, count, real_bytes);
-    split->im = split->re ? onda_arena_alloc(effect, count, real_bytes) : NULL;
-    return split->im != NULL;
-}
-
-onda_status onda_check_memory(const onda_effect *effect, double frames, const char *what,
-                              onda_error *error)
-{
-    const double max_samples = 0x1p28; /* 2 GiB: 46 minutes of stereo at 48 kHz. */
-    double max_frames = max_samples / effect->in.channels;
-    if (!(frames <= max_frames)) {
-        return onda_fail_argument(error, effect,
-                                  "the %s needs %g s of this audio in memory, and the most is %g s",
-                                  what, frames / effect->in.rate, max_frames / effect->in.rate);
-    }
-    return ONDA_OK;
-}
-
 static onda_status check_signal(const onda_effect *effect, onda_signal *signal, onda_error *error)
 {
     if (!(signal->rate >= ONDA_MIN_RATE && signal->rate <= ONDA_MAX_RATE) || signal->channels < 1 ||
@@ -275,11 +228,6 @@ void onda_effect_stop(onda_effect *effect)
     }
     onda_spill_close(effect->spill);
     effect->spill = NULL;
-    while (effect->arena) {
-        onda_arena_block *first = effect->arena;
-        effect->arena = first->next;
-        free(first->memory);
-        free(first);
-    }
+    onda_arena_free(effect);
     effect->started = false;
 }

@@ -1,6 +1,6 @@
 /* An effect's help, from its handler and its table of parameters. */
 #include "base/position.h"
-#include "effect/core/handler.h"
+#include "effect/core/toolkit.h"
 
 void onda_describe_values(onda_text *text, const onda_parameter *parameter)
 {

@@ -1,5 +1,4 @@
-/* Errors and warnings in an effect's name. */
-#include "effect/core/handler.h"
+#include "effect/core/messages.h"
 
 __attribute__((format(printf, 3, 0))) static void
 compose(onda_error *message, const onda_effect *effect, const char *format, va_list arguments)

@@ -1,7 +1,9 @@
-/* Parsing an effect's arguments by its table of parameters. */
+#include "effect/core/parameters.h"
 #include "base/position.h"
-#include "effect/core/handler.h"
 
+#include "effect/core/messages.h"
+
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 

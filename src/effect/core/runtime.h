@@ -2,7 +2,7 @@
 #ifndef ONDA_EFFECT_CORE_RUNTIME_H
 #define ONDA_EFFECT_CORE_RUNTIME_H
 
-#include "effect/core/handler.h"
+#include "effect/core/toolkit.h"
 
 #include <onda/custom_effect.h>
 

@@ -4,7 +4,7 @@
 #ifndef ONDA_EFFECT_CORE_SPILL_H
 #define ONDA_EFFECT_CORE_SPILL_H
 
-#include "effect/core/handler.h"
+#include "effect/core/toolkit.h"
 
 typedef struct onda_spill onda_spill;
 

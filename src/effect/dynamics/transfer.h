@@ -4,7 +4,7 @@
 #define ONDA_EFFECT_DYNAMICS_TRANSFER_H
 
 #include "dsp/own_kernel.h"
-#include "effect/core/handler.h"
+#include "effect/core/toolkit.h"
 
 /* Adds (slope + bend t) t to the gain, for t = the level - start, held from 0 to the width. */
 typedef struct onda_transfer_piece {

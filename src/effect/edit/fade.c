@@ -1,6 +1,6 @@
 /* fade: fades in from the start, and out to a position where the audio then stops. */
 #include "dsp/approximate.h"
-#include "effect/core/handler.h"
+#include "effect/core/toolkit.h"
 #include "effect/level/gains.h"
 
 enum {

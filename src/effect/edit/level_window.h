@@ -6,7 +6,7 @@
 #ifndef ONDA_EFFECT_EDIT_LEVEL_WINDOW_H
 #define ONDA_EFFECT_EDIT_LEVEL_WINDOW_H
 
-#include "effect/core/handler.h"
+#include "effect/core/toolkit.h"
 
 typedef struct onda_level_window {
     const onda_kernels *kernels;

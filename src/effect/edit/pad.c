@@ -1,6 +1,6 @@
 /* pad: inserts silence. */
 #include "base/position.h"
-#include "effect/core/handler.h"
+#include "effect/core/toolkit.h"
 
 #include <stdlib.h>
 

@@ -1,6 +1,6 @@
 /* trim: discards and keeps the audio in turn, changing at each position. */
 #include "base/position.h"
-#include "effect/core/handler.h"
+#include "effect/core/toolkit.h"
 
 #include <stdlib.h>
 

@@ -8,7 +8,7 @@
 #define ONDA_EFFECT_FILTER_SECTION_H
 
 #include "dsp/own_kernel.h"
-#include "effect/core/handler.h"
+#include "effect/core/toolkit.h"
 
 #define ONDA_SECTION_LANES 8
 

@@ -1,5 +1,5 @@
 /* contrast: a sine-shaped curve, with its phase modulated. */
-#include "effect/core/handler.h"
+#include "effect/core/toolkit.h"
 #include "effect/level/curves.h"
 
 static const onda_parameter parameters[] = {

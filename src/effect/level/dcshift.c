@@ -1,5 +1,5 @@
 /* dcshift: adds a constant. */
-#include "effect/core/handler.h"
+#include "effect/core/toolkit.h"
 #include "effect/level/curves.h"
 
 enum {

@@ -1,6 +1,6 @@
 /* dither: rounds to the output's precision, with noise in place of distortion. */
 #include "convert/ditherer.h"
-#include "effect/core/handler.h"
+#include "effect/core/toolkit.h"
 
 enum {
     KIND,

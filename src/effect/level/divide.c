@@ -1,6 +1,6 @@
 /* divide: the other channels over the first. */
 #include "dsp/approximate.h"
-#include "effect/core/handler.h"
+#include "effect/core/toolkit.h"
 
 static onda_status start(onda_effect *effect, onda_error *error)
 {

@@ -1,5 +1,5 @@
 /* gain and norm: a gain in decibels, after any balancing, normalising or change of headroom. */
-#include "effect/core/handler.h"
+#include "effect/core/toolkit.h"
 #include "effect/level/curves.h"
 
 typedef struct channel_level {

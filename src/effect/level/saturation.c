@@ -1,5 +1,5 @@
 /* saturation: shapes the waveform by one of three curves. */
-#include "effect/core/handler.h"
+#include "effect/core/toolkit.h"
 #include "effect/level/curves.h"
 
 enum {

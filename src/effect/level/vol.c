@@ -1,5 +1,5 @@
 /* vol: multiplies by a gain given as a ratio of amplitudes or powers, or in decibels. */
-#include "effect/core/handler.h"
+#include "effect/core/toolkit.h"
 #include "effect/level/curves.h"
 
 enum {

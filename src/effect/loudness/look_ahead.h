@@ -4,7 +4,7 @@
 #ifndef ONDA_EFFECT_LOUDNESS_LOOK_AHEAD_H
 #define ONDA_EFFECT_LOUDNESS_LOOK_AHEAD_H
 
-#include "effect/core/handler.h"
+#include "effect/core/toolkit.h"
 
 typedef struct onda_look_ahead onda_look_ahead;
 

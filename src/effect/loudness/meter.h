@@ -2,7 +2,7 @@
 #ifndef ONDA_EFFECT_LOUDNESS_METER_H
 #define ONDA_EFFECT_LOUDNESS_METER_H
 
-#include "effect/core/handler.h"
+#include "effect/core/toolkit.h"
 
 typedef struct onda_meter onda_meter;
 

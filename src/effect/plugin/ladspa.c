@@ -1,5 +1,5 @@
 /* ladspa: runs a LADSPA plug-in, or a copy of it for each channel. */
-#include "effect/core/handler.h"
+#include "effect/core/toolkit.h"
 
 #include <float.h>
 

@@ -1,4 +1,4 @@
-#include "effect/core/handler.h"
+#include "effect/core/toolkit.h"
 
 #if __has_include(<ladspa.h>)
 #include "effect/plugin/ladspa_module.h"

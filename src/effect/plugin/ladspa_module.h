@@ -2,7 +2,7 @@
 #ifndef ONDA_EFFECT_PLUGIN_LADSPA_MODULE_H
 #define ONDA_EFFECT_PLUGIN_LADSPA_MODULE_H
 
-#include "effect/core/handler.h"
+#include "effect/core/toolkit.h"
 
 #include <ladspa.h>
 

@@ -1,6 +1,6 @@
 /* rate: changes the sample rate with the converter. */
 #include "convert/resample/resampler.h"
-#include "effect/core/handler.h"
+#include "effect/core/toolkit.h"
 #include "effect/rate/cache.h"
 
 enum {

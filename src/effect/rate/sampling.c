@@ -1,5 +1,5 @@
 /* upsample and downsample: change the rate by a whole factor, with no filter. */
-#include "effect/core/handler.h"
+#include "effect/core/toolkit.h"
 
 static const onda_parameter up_parameters[] = {
     {"factor", ONDA_WHOLE_NUMBER, .min = 1, .max = 256, .default_value = 2,

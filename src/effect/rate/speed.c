@@ -1,5 +1,5 @@
 /* speed: says that the same samples are at another rate. */
-#include "effect/core/handler.h"
+#include "effect/core/toolkit.h"
 
 enum {
     FACTOR,

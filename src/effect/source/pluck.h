@@ -3,7 +3,7 @@
 #ifndef ONDA_EFFECT_SOURCE_PLUCK_H
 #define ONDA_EFFECT_SOURCE_PLUCK_H
 
-#include "effect/core/handler.h"
+#include "effect/core/toolkit.h"
 
 #define ONDA_PLUCK_LOWEST 27.5
 #define ONDA_PLUCK_HIGHEST 4220

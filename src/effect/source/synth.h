@@ -3,7 +3,7 @@
 #ifndef ONDA_EFFECT_SOURCE_SYNTH_H
 #define ONDA_EFFECT_SOURCE_SYNTH_H
 
-#include "effect/core/handler.h"
+#include "effect/core/toolkit.h"
 
 enum {
     SYNTH_KEY,

@@ -2,7 +2,7 @@
 #ifndef ONDA_EFFECT_SUPPORT_DELAY_LINE_H
 #define ONDA_EFFECT_SUPPORT_DELAY_LINE_H
 
-#include "effect/core/handler.h"
+#include "effect/core/toolkit.h"
 
 /* The most frames at once: a handler that has lines makes this its `max_frames`. */
 #define ONDA_CHUNK 256

@@ -2,7 +2,7 @@
 #ifndef ONDA_EFFECT_SUPPORT_FIFO_H
 #define ONDA_EFFECT_SUPPORT_FIFO_H
 
-#include "effect/core/handler.h"
+#include "effect/core/toolkit.h"
 
 typedef struct onda_fifo {
     double **planes;

@@ -2,7 +2,7 @@
 #ifndef ONDA_EFFECT_SUPPORT_NUMBERS_H
 #define ONDA_EFFECT_SUPPORT_NUMBERS_H
 
-#include "effect/core/handler.h"
+#include "effect/core/toolkit.h"
 
 /* As onda_stream_read_text, from a file or, for "-" or NULL, the effect's standard input. */
 onda_status onda_read_text(const onda_effect *effect, const char *path, char **text,

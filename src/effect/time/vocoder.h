@@ -6,7 +6,7 @@
 
 #include "dsp/fft.h"
 #include "dsp/own_kernel.h"
-#include "effect/core/handler.h"
+#include "effect/core/toolkit.h"
 
 /* What a channel keeps from one window to the next. */
 typedef struct onda_vocoder_channel {

@@ -1,6 +1,6 @@
 /* An open file, beyond what its caller sees. */
-#ifndef COMPAT_SOX_FORMATS_FILE_H
-#define COMPAT_SOX_FORMATS_FILE_H
+#ifndef COMPAT_SOX_FORMATS_OPEN_FILE_H
+#define COMPAT_SOX_FORMATS_OPEN_FILE_H
 
 #include "common/library.h"
 
