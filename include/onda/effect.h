@@ -67,6 +67,27 @@ ONDA_API unsigned onda_effect_changes(const onda_effect *effect);
  * @return A combination of the ONDA_CHANGES_ flags, or 0 if there is no such effect. */
 ONDA_API unsigned onda_effect_changes_by_name(const char *name);
 
+/** The effect is a linear filter that treats each channel alike and alone, so one frequency
+ * response describes it. */
+#define ONDA_TRAIT_FILTER 1U
+/** The effect is a single-band compander, so one curve of output level against input level
+ * describes it. */
+#define ONDA_TRAIT_COMPANDER 2U
+/** The effect can make noise from the `seed` of its options. */
+#define ONDA_TRAIT_USES_SEED 4U
+/** Headroom should be reclaimed before the effect, and not carried through it. These are the
+ * effects that libsox marks with SOX_EFF_GAIN, and those of Onda's own whose gain has no bound. */
+#define ONDA_TRAIT_ENDS_HEADROOM 8U
+/** The effect normalizes or reclaims headroom on request, as `gain` and `norm` do, so headroom that
+ * ends at it is not lost by accident. */
+#define ONDA_TRAIT_NORMALIZES 16U
+
+/** Tells what kind of effect a built-in one is, whatever its arguments.
+ * @param name The effect's name.
+ * @return A combination of the ONDA_TRAIT_ flags, or 0 if there is no such effect. Later versions
+ *     may add flags. */
+ONDA_API unsigned onda_effect_traits(const char *name);
+
 /** Reports the rate and channels that an effect's arguments imply, before it has any audio. For
  * example, `rate 16k` fixes the output's rate, `remix 1 2` fixes the output's channels, and the
  * voices of `synth` suggest the input's channels. Every member that is not implied is set to 0.

@@ -1,4 +1,4 @@
-/* What effects say about arguments that they cannot take. */
+/* What effects say about arguments that they cannot take, and about their own kind. */
 #include "effect/harness.h"
 
 /* Each case is an effect with its arguments, and words that its error must contain. */
@@ -143,10 +143,40 @@ static void bad_arguments_are_named(void **state)
     free(out);
 }
 
+static void assert_effects_with_trait(unsigned trait, const char *expected)
+{
+    char names[1024] = "";
+    size_t length = 0;
+    const char *name = NULL;
+    for (size_t i = 0; (name = onda_effect_list(i)); i++) {
+        if (onda_effect_traits(name) & trait) {
+            length += (size_t)snprintf(names + length, sizeof names - length, "%s ", name);
+        }
+    }
+    assert_string_equal(names, expected);
+}
+
+static void traits_name_the_right_effects(void **state)
+{
+    (void)state;
+    assert_effects_with_trait(ONDA_TRAIT_FILTER,
+                              "allpass band bandpass bandreject bass biquad deemph equalizer fir "
+                              "firfit highpass hilbert loudness lowpass riaa sinc treble ");
+    assert_effects_with_trait(ONDA_TRAIT_COMPANDER, "compand ");
+    assert_effects_with_trait(ONDA_TRAIT_USES_SEED, "dither synth ");
+    assert_effects_with_trait(ONDA_TRAIT_ENDS_HEADROOM,
+                              "chorus compand dcshift divide echo echos fir firfit gain hilbert "
+                              "ladspa limiter loudness loudnorm mcompand norm oops overdrive "
+                              "phaser remix saturation sinc softvol speexdsp synth tremolo vol ");
+    assert_effects_with_trait(ONDA_TRAIT_NORMALIZES, "gain norm ");
+    assert_int_equal(onda_effect_traits("nothing"), 0);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(bad_arguments_are_named),
+        cmocka_unit_test(traits_name_the_right_effects),
     };
     return cmocka_run_group_tests(tests, enter_scratch_folder, leave_scratch_folder);
 }

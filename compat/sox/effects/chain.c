@@ -231,8 +231,8 @@ static int start_copies(sox_effect_t *effect, sox_effect_t *copies)
 static void warn_of_lost_headroom(const sox_effect_t *effect)
 {
     const char *name = effect->handler.name ? effect->handler.name : "an effect";
-    if (effect->in_signal.mult && !effect->out_signal.mult && strcmp(name, "gain") != 0 &&
-        strcmp(name, "norm") != 0) {
+    if (effect->in_signal.mult && !effect->out_signal.mult &&
+        !(onda_effect_traits(name) & ONDA_TRAIT_NORMALIZES)) {
         log_message(WARNING,
                     "%s cannot tell its greatest gain, so headroom cannot be reclaimed after it",
                     name);

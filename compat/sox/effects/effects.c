@@ -3,28 +3,19 @@
 #include "effects/onda_effect.h"
 
 #include <pthread.h>
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-
-/* Callers take SOX_EFF_GAIN to mean that headroom must be reclaimed before the effect, so it is set
- * as libsox sets it; and for the effects that libsox lacks, where the gain has no bound. */
-static const char unbounded[] = " chorus compand dcshift divide echo echos fir firfit gain hilbert "
-                                "ladspa limiter loudness loudnorm mcompand norm oops overdrive "
-                                "phaser remix saturation sinc softvol speexdsp synth tremolo vol ";
 
 static unsigned flags_of(const char *name)
 {
     unsigned changes = onda_effect_changes_by_name(name);
     bool changes_rate = changes & ONDA_CHANGES_RATE;
     bool changes_frames = changes & ONDA_CHANGES_LENGTH;
-    char spaced[40];
-    snprintf(spaced, sizeof spaced, " %s ", name);
     return (changes & ONDA_CHANGES_CHANNELS ? SOX_EFF_CHAN : 0) |
            (changes_rate ? SOX_EFF_RATE : 0) |
            (changes_rate != changes_frames ? SOX_EFF_LENGTH : 0) | /* The duration, that is. */
            (changes & ONDA_CHANGES_PRECISION ? SOX_EFF_PREC : SOX_EFF_MODIFY) |
-           (strstr(unbounded, spaced) ? SOX_EFF_GAIN : 0);
+           (onda_effect_traits(name) & ONDA_TRAIT_ENDS_HEADROOM ? SOX_EFF_GAIN : 0);
 }
 
 /* The help begins with the name, and ends with a line end. It is kept for good. */

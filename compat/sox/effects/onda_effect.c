@@ -121,7 +121,7 @@ static onda_status open_streams(effect_state *state, onda_error *error)
 /* Only the effects that make noise move the seed on. */
 static uint64_t next_seed(const char *name)
 {
-    int step = strcmp(name, "synth") == 0 || strcmp(name, "dither") == 0;
+    int step = onda_effect_traits(name) & ONDA_TRAIT_USES_SEED ? 1 : 0;
     return (uint32_t)__atomic_fetch_add(&sox_globals.ranqd1, step, __ATOMIC_RELAXED) + UINT64_C(1);
 }
 

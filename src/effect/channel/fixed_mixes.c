@@ -80,6 +80,7 @@ const onda_effect_handler onda_oops_effect = {
     .name = "oops",
     .summary = "Puts the left channel less the right on both sides, which takes out what is in the "
                "middle, such as a voice.",
+    .traits = ONDA_TRAIT_ENDS_HEADROOM,
     .changes = ONDA_CHANGES_CHANNELS,
     .state_signals = state_signals,
     .start = start_oops,

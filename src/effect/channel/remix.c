@@ -159,6 +159,7 @@ const onda_effect_handler onda_remix_effect = {
     .example = "1,2v0.5 0 2i",
     ONDA_PARAMETERS(parameters),
     .more_words = "<0|[first][-[last]][v|p|i[volume]]{,...}>",
+    .traits = ONDA_TRAIT_ENDS_HEADROOM,
     .changes = ONDA_CHANGES_CHANNELS | ONDA_CHANGES_PRECISION,
     .options = options,
     .state_signals = state_signals,

@@ -103,6 +103,12 @@ unsigned onda_effect_changes_by_name(const char *name)
     return handler ? handler->changes : 0;
 }
 
+unsigned onda_effect_traits(const char *name)
+{
+    const onda_effect_handler *handler = onda_effect_find(name);
+    return handler ? handler->traits : 0;
+}
+
 void onda_effect_stated_signals(const onda_effect *effect, onda_signal *in, onda_signal *out)
 {
     *in = *out = (onda_signal){0};

@@ -18,6 +18,7 @@ typedef struct onda_effect_handler {
     const char *more_words; /* The usage of any words after the parameters. */
     bool parses_itself;     /* All its arguments are `words`, and `more_words` is all its usage. */
     unsigned changes;       /* ONDA_CHANGES_..., for all that it may change. */
+    unsigned traits;        /* The ONDA_TRAIT_ flags that onda_effect_traits reports. */
     /* A NaN or infinity would stay in its memory, so it is given silence in their place. */
     bool needs_finite;
     /* It reports, writes a file or may not repeat itself, so a chain runs it only once. */

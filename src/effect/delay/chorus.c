@@ -111,6 +111,7 @@ const onda_effect_handler onda_chorus_effect = {
     .summary = "Makes one voice sound like several.",
     .example = "0.6 0.9 50 0.4 0.25 2 -t 60 0.32 0.4 1.3 -s",
     ONDA_PARAMETERS(parameters),
+    .traits = ONDA_TRAIT_ENDS_HEADROOM,
     .changes = ONDA_CHANGES_LENGTH | ONDA_CHANGES_PRECISION,
     .needs_finite = true,
     .max_frames = ONDA_CHUNK,

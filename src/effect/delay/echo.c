@@ -103,6 +103,7 @@ const onda_effect_handler onda_echo_effect = {
     .name = "echo",
     .summary = "Adds echoes of the input.",
     .example = "0.8 0.9 100 0.3 250 0.2",
+    .traits = ONDA_TRAIT_ENDS_HEADROOM,
     .start = start_echo,
     ROUTINES,
 };
@@ -111,6 +112,7 @@ const onda_effect_handler onda_echos_effect = {
     .name = "echos",
     .summary = "Adds echoes in sequence: each is of the input and of those before it.",
     .example = "0.8 0.7 40 0.25 63 0.3",
+    .traits = ONDA_TRAIT_ENDS_HEADROOM,
     .start = start_echos,
     ROUTINES,
 };

@@ -60,6 +60,7 @@ const onda_effect_handler onda_phaser_effect = {
     .summary = "Sweeps a comb of resonances through the sound.",
     .example = "0.8 0.74 3 0.4 0.5 -t",
     ONDA_PARAMETERS(parameters),
+    .traits = ONDA_TRAIT_ENDS_HEADROOM,
     .start = start,
     .update = update,
     ONDA_COMB_ROUTINES,

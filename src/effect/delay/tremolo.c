@@ -45,6 +45,7 @@ const onda_effect_handler onda_tremolo_effect = {
     .summary = "Makes the level tremble.",
     .example = "6 50",
     ONDA_PARAMETERS(parameters),
+    .traits = ONDA_TRAIT_ENDS_HEADROOM,
     .changes = ONDA_CHANGES_PRECISION,
     .max_frames = ONDA_CHUNK,
     .state_size = sizeof(onda_lfo),

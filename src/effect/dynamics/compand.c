@@ -33,6 +33,7 @@ const onda_effect_handler onda_compand_effect = {
     ONDA_PARAMETERS(onda_compander_parameters),
     .more_words = ONDA_COMPANDER_USAGE,
     .parses_itself = true,
+    .traits = ONDA_TRAIT_COMPANDER | ONDA_TRAIT_ENDS_HEADROOM,
     .changes = ONDA_CHANGES_PRECISION,
     .needs_finite = true,
     .max_frames = ONDA_CHUNK,

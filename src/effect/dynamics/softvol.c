@@ -71,6 +71,7 @@ const onda_effect_handler onda_softvol_effect = {
         "A gain that drops just enough whenever a sample would clip, and can creep up again.",
     .example = "8 10 1",
     ONDA_PARAMETERS(parameters),
+    .traits = ONDA_TRAIT_ENDS_HEADROOM,
     .changes = ONDA_CHANGES_PRECISION,
     .needs_finite = true,
     .max_frames = ONDA_CHUNK,

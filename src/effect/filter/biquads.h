@@ -12,7 +12,7 @@ static inline void onda_biquad_transform(onda_effect *effect, const double *cons
 }
 
 #define ONDA_BIQUAD_ROUTINES                                                                       \
-    .changes = ONDA_CHANGES_PRECISION, .needs_finite = true, .state_size = sizeof(onda_section),   \
-    .transform = onda_biquad_transform
+    .changes = ONDA_CHANGES_PRECISION, .traits = ONDA_TRAIT_FILTER, .needs_finite = true,          \
+    .state_size = sizeof(onda_section), .transform = onda_biquad_transform
 
 #endif

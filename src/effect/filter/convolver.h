@@ -29,7 +29,7 @@ onda_status onda_convolver_start(onda_effect *effect, const double *taps, size_t
 void onda_convolver_stop(onda_effect *effect);
 
 #define ONDA_CONVOLVER_ROUTINES                                                                    \
-    .changes = ONDA_CHANGES_PRECISION, .needs_finite = true, .stop = onda_convolver_stop,          \
-    ONDA_BLOCK_ROUTINES
+    .changes = ONDA_CHANGES_PRECISION, .traits = ONDA_TRAIT_FILTER | ONDA_TRAIT_ENDS_HEADROOM,     \
+    .needs_finite = true, .stop = onda_convolver_stop, ONDA_BLOCK_ROUTINES
 
 #endif

@@ -29,6 +29,7 @@ const onda_effect_handler onda_dcshift_effect = {
     .summary = "Shifts the waveform up or down, to add or remove a DC offset.",
     .example = "-0.02",
     ONDA_PARAMETERS(parameters),
+    .traits = ONDA_TRAIT_ENDS_HEADROOM,
     .changes = ONDA_CHANGES_PRECISION,
     .transform = transform,
 };

@@ -88,6 +88,7 @@ const onda_effect_handler onda_dither_effect = {
     .summary = "Adds triangular noise and rounds to the output's bits, where precision is lost.",
     .example = "-s -p 12",
     ONDA_PARAMETERS(parameters),
+    .traits = ONDA_TRAIT_USES_SEED,
     .changes = ONDA_CHANGES_PRECISION,
     .state_size = sizeof(onda_ditherer),
     .options = options,

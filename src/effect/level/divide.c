@@ -29,6 +29,7 @@ const onda_effect_handler onda_divide_effect = {
     .name = "divide",
     .summary = "Divides every further channel by the first, up to full scale. Where the first is "
                "0, the last result is held.",
+    .traits = ONDA_TRAIT_ENDS_HEADROOM,
     .changes = ONDA_CHANGES_PRECISION,
     .needs_finite = true,
     .state_size = sizeof(double *),

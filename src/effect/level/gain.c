@@ -164,6 +164,7 @@ const onda_effect_handler onda_gain_effect = {
     .summary = "Changes the level by a number of decibels.",
     .example = "-b -n -3",
     ONDA_PARAMETERS(gain_parameters),
+    .traits = ONDA_TRAIT_ENDS_HEADROOM | ONDA_TRAIT_NORMALIZES,
     ROUTINES,
 };
 
@@ -172,5 +173,6 @@ const onda_effect_handler onda_norm_effect = {
     .summary = "Brings the peak to a level, as gain -n does.",
     .example = "-1",
     ONDA_PARAMETERS(norm_parameters),
+    .traits = ONDA_TRAIT_ENDS_HEADROOM | ONDA_TRAIT_NORMALIZES,
     ROUTINES,
 };

@@ -63,6 +63,7 @@ const onda_effect_handler onda_overdrive_effect = {
     .summary = "Distorts, like an amplifier that is driven too hard.",
     .example = "10 30",
     ONDA_PARAMETERS(parameters),
+    .traits = ONDA_TRAIT_ENDS_HEADROOM,
     .changes = ONDA_CHANGES_PRECISION,
     .needs_finite = true,
     .max_frames = ONDA_CHUNK,

@@ -75,6 +75,7 @@ const onda_effect_handler onda_saturation_effect = {
     ONDA_PARAMETERS(parameters),
     .more_words = "[type [blend [offset [drive|color|threshold]]]]",
     .parses_itself = true,
+    .traits = ONDA_TRAIT_ENDS_HEADROOM,
     .changes = ONDA_CHANGES_PRECISION,
     .needs_finite = true,
     .state_size = sizeof(onda_saturator),

@@ -85,6 +85,7 @@ const onda_effect_handler onda_vol_effect = {
     .summary = "Changes the volume.",
     .example = "12 dB 0.05",
     ONDA_PARAMETERS(parameters),
+    .traits = ONDA_TRAIT_ENDS_HEADROOM,
     .changes = ONDA_CHANGES_PRECISION,
     .state_size = sizeof(double),
     .options = options,

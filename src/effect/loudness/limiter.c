@@ -51,6 +51,7 @@ const onda_effect_handler onda_limiter_effect = {
                "those between the samples. It adds no delay.",
     .example = "-14 50",
     ONDA_PARAMETERS(parameters),
+    .traits = ONDA_TRAIT_ENDS_HEADROOM,
     .changes = ONDA_CHANGES_PRECISION,
     .needs_finite = true,
     .max_frames = ONDA_CHUNK,

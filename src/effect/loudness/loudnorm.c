@@ -168,6 +168,7 @@ const onda_effect_handler onda_loudnorm_effect = {
                "It limits only peaks that would then pass the ceiling.",
     .example = "-16 -1.5",
     ONDA_PARAMETERS(parameters),
+    .traits = ONDA_TRAIT_ENDS_HEADROOM,
     .changes = ONDA_CHANGES_PRECISION,
     .needs_finite = true,
     .max_frames = ONDA_CHUNK,

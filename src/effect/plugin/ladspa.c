@@ -232,6 +232,7 @@ const onda_effect_handler onda_ladspa_effect = {
     .example = "-r filter lpf 2000",
     ONDA_PARAMETERS(parameters),
     .more_words = "[plug-in] <number>",
+    .traits = ONDA_TRAIT_ENDS_HEADROOM,
     .changes = ONDA_CHANGES_CHANNELS | ONDA_CHANGES_PRECISION,
     .needs_finite = true,
     .runs_once = true,

@@ -177,6 +177,7 @@ const onda_effect_handler onda_speexdsp_effect = {
     ONDA_PARAMETERS(parameters),
     .more_words = "[-agc [level]] [-denoise [depth]] [-dereverb] [-fps blocks] [-spf frames]",
     .parses_itself = true,
+    .traits = ONDA_TRAIT_ENDS_HEADROOM,
     .changes = ONDA_CHANGES_PRECISION,
     .needs_finite = true,
     .options = options,

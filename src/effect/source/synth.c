@@ -228,6 +228,7 @@ const onda_effect_handler onda_synth_effect = {
     .more_words = "[-j key] [-n] [length [offset [phase [p1 [p2 [p3]]]]]] <[type] [combine] "
                   "[frequency[:|+|/|-end_frequency] [offset [phase [p1 [p2 [p3]]]]]]>",
     .parses_itself = true,
+    .traits = ONDA_TRAIT_USES_SEED | ONDA_TRAIT_ENDS_HEADROOM,
     .changes = ONDA_CHANGES_LENGTH | ONDA_CHANGES_PRECISION,
     .needs_finite = true,
     .state_size = sizeof(synth_state),

@@ -4,15 +4,11 @@
 
 #include <math.h>
 #include <stdlib.h>
-#include <string.h>
 
 enum {
     POINTS = 500,
     FRAMES = 1 << 17
 };
-
-static const char filters[] = " allpass band bandpass bandreject bass biquad deemph equalizer fir "
-                              "firfit highpass hilbert loudness lowpass riaa sinc treble ";
 
 typedef struct curve {
     const char *axes[2];
@@ -121,10 +117,9 @@ int plot_first_effect(const log_context *logger, plotter program, const onda_cha
     onda_effect *effect = NULL;
     bool is_filter = false;
     for (size_t i = 0; (effect = onda_chain_effect(chain, i, NULL)); i++) {
-        char spaced[40];
-        snprintf(spaced, sizeof spaced, " %s ", onda_effect_name(effect));
-        is_filter = strstr(filters, spaced) != NULL;
-        if (is_filter || strcmp(spaced, " compand ") == 0) {
+        unsigned traits = onda_effect_traits(onda_effect_name(effect));
+        is_filter = traits & ONDA_TRAIT_FILTER;
+        if (is_filter || traits & ONDA_TRAIT_COMPANDER) {
             break;
         }
         if (onda_effect_changes(effect) & (ONDA_CHANGES_RATE | ONDA_CHANGES_CHANNELS) &&
