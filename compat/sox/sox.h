@@ -24,7 +24,7 @@ extern "C" {
 #define LSX_USE_VAR(variable) ((void)(variable))
 #define lsx_static_assert(claim, name) typedef char lsx_static_assert_##name[(claim) ? 1 : -1]
 
-/* Notes for code analysers, which callers may have copied. They mean nothing here. */
+/* Annotations for static analysers, which callers may use. They expand to nothing. */
 #define LSX_RETURN_PURE
 #define LSX_RETURN_VALID
 #define LSX_RETURN_VALID_Z
@@ -86,7 +86,7 @@ enum sox_error_t {
 
 /* ---- Samples ---- */
 
-/* The least is given as its bits, which are negative only in a type of that size. */
+/* SOX_INT_MIN is a bit pattern, which is negative only in a type of that many bits. */
 #define SOX_INT_MIN(bits) ((int)(1U << ((bits)-1)))
 #define SOX_INT_MAX(bits) ((1U << ((bits)-1)) - 1)
 #define SOX_UINT_MAX(bits) (2 * SOX_INT_MAX(bits) + 1)
@@ -101,17 +101,18 @@ enum sox_error_t {
 #define SOX_SAMPLE_MIN (-SOX_SAMPLE_MAX - 1)
 #define SOX_SAMPLE_NEG SOX_SAMPLE_MIN
 #define LSX_FULL_SCALE 2147483648.0
-/* The last doubles that round to a sample. */
+/* The lowest and highest doubles that round to a valid sample. */
 #define LSX_LEAST_ROUNDED (-2147483648.4999995)
 #define LSX_GREATEST_ROUNDED 2147483647.4999997
 
-/* Callers declare these before they use the macros below, which here have no need of them. */
+/* Callers declare these before they use the macros below. This version of the macros does not need
+ * them. */
 #define SOX_SAMPLE_LOCALS                                                                          \
     sox_sample_t sox_macro_temp_sample LSX_UNUSED;                                                 \
     double sox_macro_temp_double LSX_UNUSED
 
-/* The value held between `low` and `high`. It adds 1 to `clips` if it is below `least` or above
- * `most`, which lie at those or beyond. */
+/* Clamps the value between `low` and `high`. It adds 1 to `clips` if the value is below `least` or
+ * above `most`, which are at or outside those limits. */
 #define LSX_HOLD(type, value, least, low, high, most, clips)                                       \
     __extension__({                                                                                \
         type lsx_held = (value);                                                                   \
@@ -128,7 +129,7 @@ enum sox_error_t {
     LSX_CLIP(sox_int64_t, (sox_int64_t)(sox_sample_t)(sample) + (1 << (31 - (bits))),              \
              SOX_SAMPLE_MIN, SOX_SAMPLE_MAX, clips)
 
-/* What a cast to an integer turns into the nearest one. */
+/* Adds 0.5 away from zero, so that a cast to an integer rounds to the nearest. */
 static __inline__ double lsx_half_out(double value)
 {
     return value < 0 ? value - 0.5 : value + 0.5;
@@ -137,7 +138,7 @@ static __inline__ double lsx_half_out(double value)
 #define SOX_SIGNED_TO_SAMPLE(bits, value)                                                          \
     ((sox_sample_t)((sox_uint32_t)(sox_sample_t)(value) << (32 - (bits))))
 #define SOX_UNSIGNED_TO_SAMPLE(bits, value) (SOX_SIGNED_TO_SAMPLE(bits, value) ^ SOX_SAMPLE_NEG)
-/* In 24 bits the sign is not carried into the top byte. */
+/* A 24-bit result is not sign-extended into the top byte. */
 #define SOX_SAMPLE_TO_SIGNED(bits, sample, clips)                                                  \
     ((sox_int##bits##_t)((sox_uint32_t)LSX_HALF_UP(bits, sample, clips) >> (32 - (bits))))
 #define SOX_SAMPLE_TO_UNSIGNED(bits, sample, clips)                                                \
@@ -151,7 +152,8 @@ static __inline__ double lsx_half_out(double value)
 #define SOX_UNSIGNED_16BIT_TO_SAMPLE(value, clips) SOX_UNSIGNED_TO_SAMPLE(16, value)
 #define SOX_UNSIGNED_24BIT_TO_SAMPLE(value, clips) SOX_UNSIGNED_TO_SAMPLE(24, value)
 #define SOX_UNSIGNED_32BIT_TO_SAMPLE(value, clips) SOX_UNSIGNED_TO_SAMPLE(32, value)
-/* 1.0 becomes the greatest sample, and is not counted as clipped. The first cuts towards zero. */
+/* 1.0 becomes the maximum sample, and is not counted as clipped. The 32-bit macro truncates towards
+ * zero. */
 #define SOX_FLOAT_32BIT_TO_SAMPLE(value, clips)                                                    \
     ((sox_sample_t)LSX_HOLD(double, (double)(value)*LSX_FULL_SCALE, -LSX_FULL_SCALE,               \
                             SOX_SAMPLE_MIN, SOX_SAMPLE_MAX, LSX_FULL_SCALE, clips))
@@ -218,18 +220,18 @@ typedef void (*sox_output_message_handler_t)(unsigned level, const char *filenam
 
 /* Set these before other threads use the library. */
 typedef struct sox_globals_t {
-    unsigned verbosity; /* The highest level that the first handler prints on standard error. */
+    unsigned verbosity; /* The highest level that the default handler prints on standard error. */
     sox_output_message_handler_t output_message_handler;
-    sox_bool repeatable; /* The caller's: the noise depends on ranqd1 alone. */
-    size_t bufsiz;       /* The most samples that an effect is given, or asked for, at once. */
-    size_t input_bufsiz; /* The most bytes that are awaited from a pipe; 0 for bufsiz. */
+    sox_bool repeatable; /* Only the caller uses this. Noise depends on ranqd1 alone. */
+    size_t bufsiz;       /* The maximum samples in one call of an effect. */
+    size_t input_bufsiz; /* The maximum bytes in one read from a pipe, or 0 to use bufsiz. */
     sox_int32_t ranqd1;  /* The seed of the next noise. */
     const char *stdin_in_use_by;
     const char *stdout_in_use_by;
     const char *subsystem; /* The source of the next message, for the macros below. */
     char *tmp_path;
-    /* These three have no effect: Onda knows files by itself, uses the calling thread, and chooses
-     * its own sizes. */
+    /* These three have no effect. Onda detects file types itself, runs on the calling thread, and
+     * chooses its own FFT sizes. */
     sox_bool use_magic;
     sox_bool use_threads;
     size_t log2_dft_min_size;
@@ -275,7 +277,7 @@ typedef struct sox_signalinfo_t {
     unsigned channels;
     unsigned precision;
     sox_uint64_t length;
-    double *mult; /* The factor of an earlier `gain -h`: divide it by your greatest gain. */
+    double *mult; /* The factor of an earlier `gain -h`. Divide it by your maximum gain. */
 } sox_signalinfo_t;
 
 typedef enum sox_encoding_t {
@@ -314,7 +316,7 @@ typedef enum sox_encoding_t {
 typedef enum sox_encodings_flags_t {
     sox_encodings_none,
     sox_encodings_lossy1, /* Encoding it again loses nothing more. */
-    sox_encodings_lossy2  /* It loses each time. */
+    sox_encodings_lossy2  /* Each encoding loses more. */
 } sox_encodings_flags_t;
 
 typedef struct sox_encodings_info_t {
@@ -326,25 +328,25 @@ typedef struct sox_encodings_info_t {
 typedef struct sox_encodinginfo_t {
     sox_encoding_t encoding;
     unsigned bits_per_sample;
-    double compression;         /* As -C; HUGE_VAL for the default. */
-    sox_option_t reverse_bytes; /* From the machine's order. */
+    double compression;         /* As the option -C, or HUGE_VAL for the default. */
+    sox_option_t reverse_bytes; /* Relative to the machine's byte order. */
     sox_option_t reverse_nibbles;
     sox_option_t reverse_bits;
-    sox_bool opposite_endian; /* From the type's order. */
+    sox_bool opposite_endian; /* Use the opposite of the type's usual byte order. */
 } sox_encodinginfo_t;
 
-/* One for each sox_encoding_t. */
+/* Returns an array with an entry for each sox_encoding_t. */
 const sox_encodings_info_t *sox_get_encodings_info(void);
 #define sox_encodings_info (sox_get_encodings_info())
 /* Sets all but the encoding and its bits to the defaults. */
 void sox_init_encodinginfo(sox_encodinginfo_t *encoding);
-/* 0 if the two do not go together. */
+/* Returns the precision in bits, or 0 if the encoding cannot have that size. */
 unsigned sox_precision(sox_encoding_t encoding, unsigned bits_per_sample);
 
 /* ---- Comments, loops and instruments ---- */
 
-/* NULL, or strings such as "Title=Waves" and then NULL. Adding one that there is no memory for
- * leaves the list as it was. */
+/* A NULL-terminated array of strings such as "Title=Waves", or NULL for none. If memory runs out
+ * while adding one, the list is unchanged. */
 typedef char **sox_comments_t;
 
 size_t sox_num_comments(sox_comments_t comments);
@@ -370,7 +372,7 @@ enum sox_loop_flags_t {
 typedef struct sox_loopinfo_t {
     sox_uint64_t start; /* This and the length are in frames. */
     sox_uint64_t length;
-    unsigned count; /* 0 for ever. */
+    unsigned count; /* 0 means repeat for ever. */
     unsigned char type;
 } sox_loopinfo_t;
 
@@ -393,12 +395,13 @@ typedef struct sox_oob_t {
 #define SOX_FILE_NOSTDIO 0x1 /* No `fp` is opened for it. */
 #define SOX_FILE_DEVICE 0x2
 #define SOX_FILE_PHONY 0x4
-/* If the length written was not the one promised, it is closed at the file's start: by stopwrite,
- * or else by startwrite again. */
+/* If the length written differs from the declared one, closing seeks to the start and calls
+ * stopwrite, or startwrite again if there is no stopwrite. */
 #define SOX_FILE_REWIND 0x8
 #define SOX_FILE_BIT_REV 0x10
 #define SOX_FILE_NIB_REV 0x20
-#define SOX_FILE_ENDIAN 0x40 /* It has a byte order: little, unless the next is set too. */
+/* The type has a byte order: little-endian, unless ENDBIG is set too. */
+#define SOX_FILE_ENDIAN 0x40
 #define SOX_FILE_ENDBIG 0x80
 #define SOX_FILE_LIT_END SOX_FILE_ENDIAN
 #define SOX_FILE_BIG_END (SOX_FILE_ENDIAN | SOX_FILE_ENDBIG)
@@ -431,7 +434,8 @@ typedef struct sox_format_handler_t {
     sox_format_handler_write write;
     sox_format_handler_stopwrite stopwrite;
     sox_format_handler_seek seek;
-    const unsigned *write_formats; /* For each encoding: itself, its bits, and 0. Then another 0. */
+    /* For each encoding: the encoding, its sizes in bits, and 0. Another 0 ends the list. */
+    const unsigned *write_formats;
     const sox_rate_t *write_rates; /* Ends with 0; NULL for any. */
     size_t priv_size;
 } sox_format_handler_t;
@@ -459,7 +463,7 @@ struct sox_format_t {
     sox_uint64_t tell_off; /* The position of `fp`. */
     sox_uint64_t data_start;
     sox_format_handler_t handler;
-    void *priv; /* The handler's: priv_size bytes, at first zero. */
+    void *priv; /* The handler's private area of priv_size bytes, initially zero. */
 };
 
 typedef struct sox_fileinfo_t {
@@ -475,24 +479,25 @@ typedef struct sox_format_tab_t {
     sox_format_fn_t fn;
 } sox_format_tab_t;
 
-/* All the formats, and then a zeroed entry. */
+/* Returns all the formats. A zeroed entry ends the array. */
 const sox_format_tab_t *sox_get_format_fns(void);
 #define sox_format_fns (sox_get_format_fns())
 const sox_format_handler_t *sox_find_format(const char *name, sox_bool ignore_devices);
-/* The one that would write a path or a type. *chosen_type, unless NULL, is set to its name. */
+/* Returns the handler that would write a path or a type. If chosen_type is not NULL, it receives
+ * the type's name. */
 const sox_format_handler_t *sox_write_handler(const char *path, const char *type,
                                               const char **chosen_type);
 sox_bool sox_format_supports_encoding(const char *path, const char *type,
                                       const sox_encodinginfo_t *encoding);
 
-/* Not in libsox. Adds a format of your own, for good, which then comes before Onda's of the same
- * name. A file's type or extension chooses it. There is room for 64. */
+/* This function is not in libsox. It permanently adds a format of your own, which takes precedence
+ * over Onda's of the same name. A file's type or extension selects it. Up to 64 can be added. */
 int sox_register_format(sox_format_fn_t format);
 
-/* These return NULL on failure. A path may be "-", or to read "|command". In reading, the signal,
- * encoding and type may be NULL, and what they give overrides the header. In writing, the file's
- * signal and encoding become the nearest that it can hold, and a file that exists stays as it is
- * until sox_close. */
+/* These return NULL on failure. A path may be "-" or, for reading, "|command". For reading, the
+ * signal, encoding and type may be NULL, and any values that they give override the header. For
+ * writing, the signal and encoding become the nearest that the type can hold, and an existing file
+ * is unchanged until sox_close. */
 sox_format_t *sox_open_read(const char *path, const sox_signalinfo_t *signal,
                             const sox_encodinginfo_t *encoding, const char *type);
 sox_format_t *sox_open_mem_read(void *bytes, size_t count, const sox_signalinfo_t *signal,
@@ -503,13 +508,13 @@ sox_format_t *sox_open_write(const char *path, const sox_signalinfo_t *signal,
 sox_format_t *sox_open_mem_write(void *bytes, size_t room, const sox_signalinfo_t *signal,
                                  const sox_encodinginfo_t *encoding, const char *type,
                                  const sox_oob_t *oob);
-/* After sox_close, *bytes is for free(). */
+/* After sox_close, free *bytes with free(). */
 sox_format_t *sox_open_memstream_write(char **bytes, size_t *count, const sox_signalinfo_t *signal,
                                        const sox_encodinginfo_t *encoding, const char *type,
                                        const sox_oob_t *oob);
 
-/* These return the samples moved, which need not be whole frames. There are fewer only at the end
- * or on a failure, which sets sox_errno and sox_errstr. */
+/* These return the number of samples read or written, which need not be whole frames. It is less
+ * than `count` only at the end, or after a failure, which sets sox_errno and sox_errstr. */
 size_t sox_read(sox_format_t *file, sox_sample_t *samples, size_t count);
 size_t sox_write(sox_format_t *file, const sox_sample_t *samples, size_t count);
 int sox_seek(sox_format_t *file, sox_uint64_t sample, int whence);
@@ -526,7 +531,8 @@ int sox_parse_playlist(sox_playlist_callback_t visit, void *user, const char *pa
 void lsx_fail_errno(sox_format_t *file, int code, const char *format, ...)
     __attribute__((format(printf, 3, 4)));
 
-/* For startread, at the first sample: takes a header's facts where the caller gave none. */
+/* Call this from startread, at the first sample. It applies the header's values wherever the caller
+ * gave none. */
 int lsx_check_read_params(sox_format_t *file, unsigned channels, sox_rate_t rate,
                           sox_encoding_t encoding, unsigned bits_per_sample, sox_uint64_t length,
                           sox_bool check_length);
@@ -536,7 +542,7 @@ size_t lsx_rawread(sox_format_t *file, sox_sample_t *samples, size_t count);
 size_t lsx_rawwrite(sox_format_t *file, const sox_sample_t *samples, size_t count);
 int lsx_rawseek(sox_format_t *file, sox_uint64_t sample);
 
-/* Bytes as they are. */
+/* These read and write bytes without reordering them. */
 size_t lsx_readbuf(sox_format_t *file, void *bytes, size_t count);
 size_t lsx_writebuf(sox_format_t *file, const void *bytes, size_t count);
 int lsx_readchars(sox_format_t *file, char *bytes, size_t count);
@@ -569,19 +575,19 @@ int lsx_unreadb(sox_format_t *file, unsigned byte);
 int lsx_eof(sox_format_t *file);
 int lsx_error(sox_format_t *file);
 int lsx_flush(sox_format_t *file);
-/* 0 unless it is a regular file. */
+/* Returns the size in bytes of a regular file, and otherwise 0. */
 sox_uint64_t lsx_filelength(sox_format_t *file);
 
 /* ---- Effects ---- */
 
-#define SOX_EFF_CHAN 0x1   /* It may change the channels, */
-#define SOX_EFF_RATE 0x2   /* the rate, */
-#define SOX_EFF_PREC 0x4   /* the precision, which is otherwise 32 bits, */
-#define SOX_EFF_LENGTH 0x8 /* or the duration. */
+#define SOX_EFF_CHAN 0x1   /* The effect may change the channels. */
+#define SOX_EFF_RATE 0x2   /* The effect may change the rate. */
+#define SOX_EFF_PREC 0x4   /* The effect sets the precision, which is otherwise 32 bits. */
+#define SOX_EFF_LENGTH 0x8 /* The effect may change the duration. */
 #define SOX_EFF_MCHAN 0x10 /* It takes all channels. Otherwise each gets a copy of it. */
 #define SOX_EFF_NULL 0x20  /* From `start`: it would do nothing, so leave it out. */
 #define SOX_EFF_DEPRECATED 0x40
-#define SOX_EFF_GAIN 0x80    /* It cannot tell its greatest gain, so it ends the `mult` link. */
+#define SOX_EFF_GAIN 0x80    /* Its maximum gain is unknown, so `mult` is not passed on. */
 #define SOX_EFF_MODIFY 0x100 /* It leaves the samples' values, and so their precision, alone. */
 #define SOX_EFF_ALPHA 0x200
 #define SOX_EFF_INTERNAL 0x400 /* It is not for a command line. */
@@ -649,10 +655,10 @@ struct sox_effect_t {
     const sox_encodinginfo_t *out_encoding;
     sox_effect_handler_t handler;
     sox_uint64_t clips;
-    size_t flows; /* The number of its copies, which stand side by side in an array, */
-    size_t flow;  /* and the index of this one. */
-    void *priv;   /* The handler's: priv_size bytes, at first zero. */
-    /* The library's. */
+    size_t flows; /* The number of copies of the effect, which form an array. */
+    size_t flow;  /* The index of this copy. */
+    void *priv;   /* The handler's private area of priv_size bytes, initially zero. */
+    /* The remaining members are private to the library. */
     void *obuf;
     size_t obeg;
     size_t oend;
@@ -665,7 +671,7 @@ typedef struct sox_effects_chain_t {
     sox_effects_globals_t global_info;
     const sox_encodinginfo_t *in_enc;
     const sox_encodinginfo_t *out_enc;
-    /* The library's. */
+    /* The remaining members are private to the library. */
     size_t table_size;
     sox_sample_t *il_buf;
 } sox_effects_chain_t;
@@ -679,7 +685,8 @@ const sox_effect_fn_t *sox_get_effect_fns(void);
 #define sox_effect_fns (sox_get_effect_fns())
 const sox_effect_handler_t *sox_find_effect(const char *name);
 
-/* NULL for a NULL handler. Once it is in a chain, free() it; until then, sox_delete_effect it. */
+/* Returns NULL for a NULL handler. After adding the effect to a chain, free it with free(). Before
+ * that, use sox_delete_effect. */
 sox_effect_t *sox_create_effect(const sox_effect_handler_t *handler);
 /* `argv` does not begin with the name. The effect's signals then hold any rate or channels that the
  * arguments call for. */
@@ -688,7 +695,8 @@ int sox_effect_options(sox_effect_t *effect, int argc, char *const argv[]);
 sox_uint64_t sox_stop_effect(sox_effect_t *effect);
 void sox_delete_effect(sox_effect_t *effect);
 
-/* The samples that a started `trim` will discard. If you seek past them, clear them. */
+/* The first returns the samples that a started `trim` will discard. If you seek past them, call the
+ * second. */
 sox_uint64_t sox_trim_get_start(sox_effect_t *effect);
 void sox_trim_clear_start(sox_effect_t *effect);
 
@@ -697,8 +705,8 @@ sox_effects_chain_t *sox_create_effects_chain(const sox_encodinginfo_t *in_encod
                                               const sox_encodinginfo_t *out_encoding);
 void sox_delete_effects_chain(sox_effects_chain_t *chain);
 
-/* Starts the effect on the signal `in`, aiming at `out`, and writes what it will give back to `in`.
- * On success the chain has a copy of the struct, and owns its `priv`. */
+/* Starts the effect with the input signal `in` and the target `out`, and overwrites `in` with the
+ * effect's output signal. On success the chain has a copy of the struct, and owns its `priv`. */
 int sox_add_effect(sox_effects_chain_t *chain, sox_effect_t *effect, sox_signalinfo_t *in,
                    const sox_signalinfo_t *out);
 
@@ -713,7 +721,7 @@ void sox_delete_effects(sox_effects_chain_t *chain);
  * failure, and also if an effect such as `trim 0 1` has ended early. */
 typedef int (*sox_flow_effects_callback)(sox_bool all_done, void *user);
 int sox_flow_effects(sox_effects_chain_t *chain, sox_flow_effects_callback callback, void *user);
-/* Those of all effects but the first and the last. */
+/* Returns the samples clipped by all effects but the first and the last. */
 sox_uint64_t sox_effects_clips(sox_effects_chain_t *chain);
 
 /* ---- For command lines ---- */
@@ -730,7 +738,8 @@ const char *lsx_find_file_extension(const char *path);
 /* Writes as much as fits of the name without its folder and extension, and returns that length. */
 size_t sox_basename(char *name, size_t room, const char *path);
 
-/* Such as "44.1k" and "12.5%". The last 16 results on a thread are kept. */
+/* These format a number to three figures, such as "44.1k" and "12.5%". The last 16 results on a
+ * thread stay valid. */
 const char *lsx_sigfigs3(double number);
 const char *lsx_sigfigs3p(double percentage);
 
@@ -745,7 +754,7 @@ enum {
     lsx_find_enum_item_case_sensitive
 };
 
-/* A beginning will do, if it stands for only one value. */
+/* A prefix matches too, if it matches only one value. */
 const lsx_enum_item *lsx_find_enum_text(const char *text, const lsx_enum_item *items, int flags);
 const lsx_enum_item *lsx_find_enum_value(unsigned value, const lsx_enum_item *items);
 /* The value of the option -`letter`; or INT_MAX, with a message. */
@@ -760,7 +769,7 @@ typedef enum lsx_option_arg_t {
 typedef enum lsx_getopt_flags_t {
     lsx_getopt_flag_none,
     lsx_getopt_flag_opterr,  /* Warn of bad options. */
-    lsx_getopt_flag_longonly /* One hyphen will do for a long option. */
+    lsx_getopt_flag_longonly /* A long option may begin with a single hyphen. */
 } lsx_getopt_flags_t;
 
 typedef struct lsx_option_t {

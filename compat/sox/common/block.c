@@ -77,7 +77,7 @@ sox_sample_t *block_write_samples(const block *audio)
     return samples_at(audio, audio->at + audio->count);
 }
 
-/* Brings the other form up to date. */
+/* Converts the frames that have not yet been converted to the block's other form. */
 static bool convert(block *audio, sox_uint64_t *clips)
 {
     onda_converter_end planar = {PLANAR, (int)audio->channels, 0, 1};

@@ -9,8 +9,9 @@
 
 typedef struct block {
     size_t channels;
-    bool is_planar; /* The form that it is made in. */
-    /* In frames: `count` of them wait at `at`, and the other form is valid up to `converted`. */
+    bool is_planar; /* True if the block is written as planar doubles. */
+    /* All four are in frames. `count` unread frames start at `at`, and the other form is valid up
+     * to `converted`. */
     size_t capacity;
     size_t at;
     size_t count;
@@ -21,18 +22,18 @@ typedef struct block {
     double *view[]; /* A pointer for each channel. */
 } block;
 
-/* It holds sox_globals.bufsiz samples. NULL, with a message, on failure. */
+/* Creates a block of sox_globals.bufsiz samples. On failure it logs a message and returns NULL. */
 block *block_create(size_t channels, bool is_planar);
 void block_free(block *audio);
 
-/* Moves what waits to the start, and returns the frames that fit after it. Write them in the
- * block's own form, and then add to `count`. */
+/* Moves the unread frames to the start, and returns how many more frames fit. Write those through
+ * one of the next two functions, whichever suits the block's form, and then add to `count`. */
 size_t block_compact(block *audio);
 double *const *block_write_planes(block *audio);
 sox_sample_t *block_write_samples(const block *audio);
 
-/* What waits; NULL, with a message, on failure. The planes last until the next call on the block.
- */
+/* These return the unread frames in either form, or log a message and return NULL. The plane
+ * pointers are valid until the next call on the block. */
 const double *const *block_planes(block *audio);
 const sox_sample_t *block_samples(block *audio, sox_uint64_t *clips);
 

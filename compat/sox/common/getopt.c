@@ -1,4 +1,4 @@
-/* getopt_long, with its state in the caller's hands. */
+/* getopt_long, with its state in a struct that the caller owns. */
 #include "common/library.h"
 
 #include <string.h>
@@ -31,7 +31,8 @@ static int fail_option(const lsx_getopt_t *state, const char *word, const char *
     return '?';
 }
 
-/* Returns 0, or the result for a missing argument. */
+/* Takes the next word as the option's argument. Returns 0, or getopt's code for a missing
+ * argument. */
 static int take_next_word(lsx_getopt_t *state, const char *option)
 {
     if (state->ind < state->argc && state->argv[state->ind]) {

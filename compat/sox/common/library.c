@@ -98,7 +98,8 @@ static void print_message(unsigned level, const char *filename, const char *form
     char text[2048];
     sox_basename(source, sizeof source, filename);
     vsnprintf(text, sizeof text, format, arguments);
-    /* A file's name or tag must not steer the terminal. */
+    /* Replace control characters, so that a file's name or tag cannot send commands to the
+     * terminal. */
     for (char *at = text; *at; at++) {
         if (((unsigned char)*at < ' ' && *at != '\n' && *at != '\t') || *at == 0x7f) {
             *at = '?';

@@ -1,4 +1,4 @@
-/* What the whole adapter shares: messages, memory, and the one lock. */
+/* What the whole drop-in shares: messages, memory, and one global lock. */
 #ifndef COMPAT_SOX_COMMON_LIBRARY_H
 #define COMPAT_SOX_COMMON_LIBRARY_H
 
@@ -27,10 +27,11 @@ extern const onda_error no_memory;
 /* As calloc, with a message on failure. */
 void *allocate(size_t count, size_t size);
 
-/* The length of `in` at the rate and channels of `out`. One that is not known stays so. */
+/* Converts the length of `in` to the rate and channels of `out`. An unknown length stays
+ * unknown. */
 sox_uint64_t same_duration(const sox_signalinfo_t *in, const sox_signalinfo_t *out);
 
-/* Guards the tables that all threads share. A child of fork finds it free. */
+/* Locks the tables that all threads share. The lock is always free in the child after a fork. */
 void lock_tables(void);
 void unlock_tables(void);
 
@@ -39,8 +40,8 @@ static inline size_t min_size(size_t one, size_t other)
     return one < other ? one : other;
 }
 
-/* libsox lists its handlers as functions with no argument, so each place in a table needs one of
- * its own. EACH_PLACE counts from 0 to PLACES - 1. */
+/* libsox lists its handlers as getter functions with no argument, so each table entry needs its own
+ * function. EACH_INDEX applies a macro to each index from 0 to MAX_HANDLERS - 1. */
 /* clang-format off */
 #define TEN(f, n) f(n##0) f(n##1) f(n##2) f(n##3) f(n##4) f(n##5) f(n##6) f(n##7) f(n##8) f(n##9)
 #define EACH_INDEX(f) \
@@ -49,7 +50,8 @@ static inline size_t min_size(size_t one, size_t other)
 /* clang-format on */
 #define MAX_HANDLERS 150
 
-/* For EACH_PLACE, in a file that has `handler_type` and `handler_at`. */
+/* Defines one getter. The file that passes it to EACH_INDEX must define `handler_type` and
+ * `handler_at`. */
 #define GETTER(index)                                                                              \
     static const handler_type *get_##index(void)                                                   \
     {                                                                                              \

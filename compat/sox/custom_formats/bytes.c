@@ -22,7 +22,7 @@ int fail_file(sox_format_t *file, const onda_error *error)
                                 [ONDA_ERROR_UNSUPPORTED] = SOX_EFMT};
     int code =
         error->status < COUNT(codes) && codes[error->status] ? codes[error->status] : SOX_EINVAL;
-    /* The cause comes last, so of a message that is too long it is the start that goes. */
+    /* A message ends with its cause, so one that is too long is cut at the start. */
     size_t length = strlen(error->message);
     lsx_fail_errno(file, error->system_error ? error->system_error : code, "%s",
                    error->message + length - min_size(length, sizeof file->sox_errstr - 1));
@@ -99,7 +99,7 @@ static sox_uint8_t in_files_order(const sox_format_t *file, unsigned byte)
         byte = (byte & 0x55) << 1 | (byte & 0xaa) >> 1;
         byte = (byte & 0x33) << 2 | (byte & 0xcc) >> 2;
     }
-    /* Reversing the bits ends with this step, so the two undo each other. */
+    /* Reversing the bits ends with a swap of the nibbles, so asking for both cancels the swap. */
     bool swaps = (file->encoding.reverse_bits == sox_option_yes) !=
                  (file->encoding.reverse_nibbles == sox_option_yes);
     return (sox_uint8_t)(swaps ? byte << 4 | byte >> 4 : byte);

@@ -1,4 +1,4 @@
-/* The signal and encoding of a file in the caller's own format. */
+/* Chooses and checks the signal and encoding of a file whose format handler is the caller's. */
 #include "formats/encodings.h"
 #include "formats/open_file.h"
 
@@ -7,7 +7,7 @@ static void resolve_default(sox_option_t *option, bool default_value)
     *option = *option == sox_option_default ? default_value : *option;
 }
 
-/* The least that holds the precision or, if none does, the most. */
+/* Prefers the smallest precision that is at least `wanted` or, if there is none, the largest. */
 static bool is_better(unsigned has, unsigned best_has, unsigned wanted)
 {
     return best_has < wanted ? has > best_has : has >= wanted && has < best_has;

@@ -1,4 +1,5 @@
-/* Plain samples, for the caller's own formats. Each piece is a small raw file to Onda. */
+/* Raw sample I/O for the caller's format handlers. Each buffer goes through Onda as a small raw
+ * file. */
 #include "formats/encodings.h"
 #include "formats/open_file.h"
 

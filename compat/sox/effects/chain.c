@@ -1,7 +1,6 @@
-/* An effect's life, with a handler of Onda's or of the caller's, and its place in a chain.
- *
- * In the first of an effect's copies, `obuf` is a block of output that it has not passed on, and
- * `obeg` is set while it is stopped. */
+/* Creating, starting and deleting effects, whether Onda's or the caller's, and adding them to a
+ * chain. Two members of an effect's first copy are private: `obuf` holds output that has not been
+ * passed on, and `obeg` is nonzero while the effect is stopped. */
 #include "common/block.h"
 #include "effects/onda_effect.h"
 
@@ -162,7 +161,8 @@ static bool reserve_entry(sox_effects_chain_t *chain)
     return chain->length < chain->table_size;
 }
 
-/* What the flags say that it leaves alone is taken from the input, and the rest from `target`. */
+/* Fills in the signals before `start`. A property that the effect's flags allow it to change comes
+ * from `target`, and the others come from the input. */
 static void set_default_signals(sox_effect_t *effect, sox_signalinfo_t in, sox_signalinfo_t target)
 {
     unsigned flags = effect->handler.flags;
@@ -179,7 +179,7 @@ static void set_default_signals(sox_effect_t *effect, sox_signalinfo_t in, sox_s
     effect->clips = 0;
 }
 
-/* The first one's private area is still the caller's. */
+/* Does not free the first copy's private area, which still belongs to the caller. */
 static void free_copies(sox_effect_t *copies, size_t count)
 {
     for (size_t i = 1; copies && i < count; i++) {
@@ -188,7 +188,8 @@ static void free_copies(sox_effect_t *copies, size_t count)
     free(copies);
 }
 
-/* Each further copy gets the private area as it was before the first one started. */
+/* Makes a copy of the effect for each channel. Each gets the private area as it was before
+ * `start`. */
 static sox_effect_t *make_copies(const sox_effect_t *effect)
 {
     size_t bytes = effect->priv ? effect->handler.priv_size : 0;
@@ -196,7 +197,8 @@ static sox_effect_t *make_copies(const sox_effect_t *effect)
     for (size_t i = 1; copies && i < effect->flows; i++) {
         copies[i] = *effect;
         copies[i].flow = i;
-        copies[i].in_signal.mult = NULL; /* Or its gain would be counted again. */
+        /* Only the first copy may divide the headroom by its gain. */
+        copies[i].in_signal.mult = NULL;
         copies[i].priv = bytes ? allocate(1, bytes) : NULL;
         if (copies[i].priv) {
             memcpy(copies[i].priv, effect->priv, bytes);

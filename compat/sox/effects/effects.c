@@ -13,12 +13,14 @@ static unsigned flags_of(const char *name)
     bool changes_frames = changes & ONDA_CHANGES_LENGTH;
     return (changes & ONDA_CHANGES_CHANNELS ? SOX_EFF_CHAN : 0) |
            (changes_rate ? SOX_EFF_RATE : 0) |
-           (changes_rate != changes_frames ? SOX_EFF_LENGTH : 0) | /* The duration, that is. */
+           /* This flag is about the duration in seconds. */
+           (changes_rate != changes_frames ? SOX_EFF_LENGTH : 0) |
            (changes & ONDA_CHANGES_PRECISION ? SOX_EFF_PREC : SOX_EFF_MODIFY) |
            (onda_effect_traits(name) & ONDA_TRAIT_ENDS_HEADROOM ? SOX_EFF_GAIN : 0);
 }
 
-/* The help begins with the name, and ends with a line end. It is kept for good. */
+/* Sets the usage to the effect's help, without the leading name and the final newline. The text is
+ * never freed. */
 static void add_usage(sox_effect_handler_t *handler)
 {
     size_t bytes = onda_effect_help(handler->name, NULL, 0) + 1;

@@ -7,7 +7,8 @@
 const sox_effect_handler_t *input_handler(void);
 const sox_effect_handler_t *output_handler(void);
 
-/* The effect's file, if it is that effect and audio can pass in Onda's own form; else NULL. */
+/* If the effect is `input` (or `output`) and its file can pass planar doubles, these return the
+ * file. Otherwise they return NULL. */
 sox_format_t *planar_input(const sox_effect_t *effect);
 sox_format_t *planar_output(const sox_effect_t *effect);
 

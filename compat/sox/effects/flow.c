@@ -1,5 +1,5 @@
-/* Runs a chain. Blocks are pulled from its end, so that an effect that ends early stops all the
- * work before it. Between Onda's own effects and files they stay in Onda's form. */
+/* Runs a chain. Blocks are pulled from its end, so an effect that ends early stops all the work
+ * before it. Between Onda's own effects and files, the audio stays in planar doubles. */
 #include "effects/ends.h"
 #include "effects/onda_effect.h"
 #include "formats/onda_format.h"
@@ -10,12 +10,13 @@
 typedef struct stage {
     sox_effect_t *effect;
     block *out;
-    sox_sample_t *mono; /* A channel's input and output, for an effect with copies. */
+    /* One channel's input and output, for an effect that has a copy per channel. */
+    sox_sample_t *mono;
     bool is_last;
     bool is_draining;
     bool is_done;
-    bool needs_more; /* The next one can do nothing with the little that `out` holds. */
-    int stalls;      /* Calls in a row that have used and made nothing. */
+    bool needs_more; /* The next stage cannot proceed until `out` holds more frames. */
+    int stalls;      /* Consecutive calls that consumed and produced nothing. */
 } stage;
 
 typedef enum outcome {
@@ -24,7 +25,7 @@ typedef enum outcome {
     FAILED
 } outcome;
 
-/* The frames that a call is offered, and then those that it has used and made. */
+/* Before a call, the frames offered. After it, the frames consumed and produced. */
 typedef struct counts {
     size_t in;
     size_t out;
@@ -42,7 +43,7 @@ static outcome fail_with(const sox_format_t *file)
     return FAILED;
 }
 
-/* In these `upstream` is NULL for draining. */
+/* In this function and those below, `upstream` is NULL when the effect is being drained. */
 static outcome run_onda_effect(const stage *current, const stage *upstream, counts *frames)
 {
     onda_flow flow = {upstream ? block_planes(upstream->out) : NULL,
@@ -56,7 +57,8 @@ static outcome run_onda_effect(const stage *current, const stage *upstream, coun
         return FAILED;
     }
     *frames = (counts){flow.used, flow.made};
-    /* Not before it has seen more, or `trim 0 1 : newfile : restart` may end with an empty file. */
+    /* Report the end only once input is left over. Otherwise `trim 0 1 : newfile : restart` could
+     * end with an empty file. */
     return flow.ended && flow.used < flow.in_frames ? ENDED : CONTINUE;
 }
 
@@ -67,7 +69,8 @@ static outcome read_planes(const stage *current, sox_format_t *file, counts *fra
                : fail_with(file);
 }
 
-/* What the file clips is put down to the effect that made it so, as if that had. */
+/* Samples that the file clips are counted against the effect before it, where libsox would have
+ * clipped them. */
 static outcome write_planes(const stage *upstream, sox_format_t *file, counts *frames)
 {
     sox_uint64_t clips = file->clips;
@@ -80,8 +83,8 @@ static outcome write_planes(const stage *upstream, sox_format_t *file, counts *f
     return result == SOX_SUCCESS ? CONTINUE : fail_with(file);
 }
 
-/* Calls the handler, and again for as long as it stops within a frame. `step` holds the samples in
- * a frame of the input and of the output. */
+/* Calls the handler repeatedly until it stops on a frame boundary. `step` holds the number of
+ * samples in an input frame and in an output frame. */
 static outcome call(const stage *current, sox_effect_t *copy, const sox_sample_t *in,
                     sox_sample_t *out, counts step, counts *frames)
 {
@@ -93,7 +96,8 @@ static outcome call(const stage *current, sox_effect_t *copy, const sox_sample_t
             in ? copy->handler.flow(copy, in + done.in, out + done.out, &moved.in, &moved.out)
                : copy->handler.drain(copy, out + done.out, &moved.out);
         if (current->is_last && in) {
-            moved.out = 0; /* It goes nowhere, and many a handler leaves its count as it was. */
+            /* The last effect's output is unused, and many handlers do not set its count. */
+            moved.out = 0;
         }
         if (moved.in > offered.in || moved.out > offered.out) {
             return fail_effect(copy, "it claims more samples than it was offered");
@@ -160,7 +164,7 @@ static outcome run_effect(const stage *current, const stage *upstream, counts *f
                : call(current, effect, in, block_write_samples(current->out), step, frames);
 }
 
-/* An effect may wait for more input than it has been shown. */
+/* Handles a call that made no progress: the effect may need more input than it was offered. */
 static outcome handle_stall(stage *current, stage *upstream)
 {
     const int max_stalls = 1000;
@@ -174,7 +178,8 @@ static outcome handle_stall(stage *current, stage *upstream)
                : fail_effect(current->effect, "it takes no more input, and gives no output");
 }
 
-/* One call of an effect whose feeder has frames or is done. ENDED is for an end before that. */
+/* Calls an effect once. The stage before it has frames or is done. Returns ENDED if the effect ends
+ * before its input does. */
 static outcome step(stage *current)
 {
     current->is_draining = current->is_draining || current[-1].out->count == 0;
@@ -258,7 +263,7 @@ static bool set_up(stage *current, sox_effect_t *effect, const stage *upstream)
     return effect->flows == 1 || current->mono;
 }
 
-/* What an effect has made but not passed on is kept for the next run. */
+/* Output that the effect has not passed on is kept for the next run. */
 static void release_stage(const stage *current)
 {
     if (current->out && current->out->count > 0) {

@@ -16,26 +16,26 @@ enum {
 };
 
 typedef struct effect_state {
-    const void *priv; /* That points to it. */
+    const void *priv; /* The private area that points to this state. */
     struct effect_state *next;
     onda_effect *effect;
     stdio_stream streams[STREAMS];
     onda_signal in;
     onda_signal out;
-    block *blocks[2]; /* Its input and output, for a caller who drives it. */
-    double headroom;  /* Where `mult` points. */
+    block *blocks[2]; /* The input and output, when the caller calls `flow` itself. */
+    double headroom;  /* The output signal's `mult` points here. */
     bool is_started;
-    bool has_skipped; /* What it discards. */
+    bool has_skipped; /* The caller has skipped the frames that the effect discards. */
     bool has_begun;
 } effect_state;
 
 typedef struct private_area {
-    char unused[64]; /* MLT writes a gain here, where libsox's vol has its own. */
+    char unused[64]; /* MLT writes a gain here, at the place where libsox's vol keeps its gain. */
     effect_state *state;
 } private_area;
 
-/* MLT also frees `priv` and never calls `kill`. So all states are listed, and one is known to have
- * been abandoned when the address of its `priv` comes round again. */
+/* MLT frees `priv` without calling `kill`, which would leak the state. So all states are kept in a
+ * list, and a state is freed when a new effect reuses the address of its `priv`. */
 static effect_state *states;
 
 static effect_state *state_of(const sox_effect_t *effect)
@@ -57,7 +57,8 @@ static void undo_start(effect_state *state)
     state->is_started = state->has_skipped = state->has_begun = false;
 }
 
-/* `state` may be NULL. */
+/* Attaches `state`, which may be NULL, and frees any state that was attached at the same
+ * address. */
 static void set_state(private_area *priv, effect_state *state)
 {
     lock_tables();
@@ -118,7 +119,7 @@ static onda_status open_streams(effect_state *state, onda_error *error)
     return status;
 }
 
-/* Only the effects that make noise move the seed on. */
+/* Only effects that use the seed advance it. */
 static uint64_t next_seed(const char *name)
 {
     int step = onda_effect_traits(name) & ONDA_TRAIT_USES_SEED ? 1 : 0;
@@ -207,7 +208,7 @@ bool effect_flow_planes(sox_effect_t *effect, onda_flow *flow)
     return true;
 }
 
-/* One block's worth of `flow` or, if `in` is NULL, `drain`. It counts frames, in `step`. */
+/* Runs `flow` on one block, or `drain` if `in` is NULL. The counts in `step` are in frames. */
 static bool flow_block(sox_effect_t *effect, const sox_sample_t *in, sox_sample_t *out,
                        onda_flow *step)
 {
@@ -286,7 +287,7 @@ static int drain(sox_effect_t *effect, sox_sample_t *out, size_t *out_count)
     return is_good && (step.made > 0 || capacity < outs) ? SOX_SUCCESS : SOX_EOF;
 }
 
-/* An effect that reports has not been drained if one after it ended early. */
+/* Prints any report here, because an effect is not drained if a later one ended early. */
 static int stop(sox_effect_t *effect)
 {
     effect_state *state = state_of(effect);
@@ -307,7 +308,8 @@ static int kill_effect(sox_effect_t *effect)
 }
 
 #ifdef FOR_SOX_NG
-/* Gets the value or, with `text`, sets it. The decimal point is a dot in any locale. */
+/* Gets a parameter's value, or sets it if `text` is not NULL. The decimal point is a dot in any
+ * locale. */
 static char *get_or_set(const sox_effect_t *effect, const char *name, const char *text)
 {
     const effect_state *state = state_of(effect);

@@ -3,8 +3,8 @@
 #include <math.h>
 #include <string.h>
 
-/* libsox's name for each, which scripts read; Onda's coding; how it loses; and, where it has one
- * size only, that size and its precision. */
+/* The columns are: libsox's constant; its name and description, which scripts parse; Onda's coding;
+ * how lossy it is; and, for an encoding with only one size, its bits and precision. */
 /* clang-format off */
 #define EACH_ENCODING(f) \
     f(UNKNOWN,    "n/a",           "Unknown or not applicable",       DEFAULT,        none,   0, 0) \

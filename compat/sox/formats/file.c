@@ -1,4 +1,4 @@
-/* A file's life, with a handler of Onda's or of the caller's. */
+/* Opening, reading, writing and closing a file, whether its handler is Onda's or the caller's. */
 #include "formats/open_file.h"
 
 #include "formats/onda_format.h"
@@ -46,8 +46,8 @@ static int open_standard_stream(sox_format_t *file)
     return SOX_SUCCESS;
 }
 
-/* Where nothing can be lost the file is written in place, since callers look at it and remove it.
- */
+/* A new or empty file is written in place, because callers inspect or remove it while it is open.
+ * An existing file is replaced only when it is closed. */
 static int open_output_path(open_file *own, const location *where)
 {
     const size_t buffer_bytes = (size_t)128 * 1024;
@@ -90,7 +90,8 @@ static int open_bytes(open_file *own, const location *where)
     if (where->growing) {
         file->fp = open_memstream(where->growing, where->growing_bytes);
     } else if (where->memory) {
-        /* With "w", a file that just fits would have its last byte made a NUL. */
+        /* Mode "w" would overwrite the last byte with a NUL if the file exactly fills the
+         * buffer. */
         file->fp = fmemopen(where->memory, where->memory_bytes, file->mode == 'r' ? "r" : "r+");
     } else if (strcmp(where->path, "-") == 0) {
         return open_standard_stream(file);
@@ -113,7 +114,7 @@ static bool can_seek(FILE *stream)
                               !(fcntl(descriptor, F_GETFL) & O_APPEND));
 }
 
-/* Returns whether all that was written has arrived. */
+/* Returns false if some written bytes could not be flushed. */
 static bool close_bytes(open_file *own)
 {
     sox_format_t *file = &own->format;
@@ -124,7 +125,7 @@ static bool close_bytes(open_file *own)
     }
     if (file->io_type == lsx_io_pipe) {
         int status = pclose(stream);
-        /* From 128 up are signals, such as the one for a pipe that is not read to its end. */
+        /* A status of 128 or more means a signal, such as SIGPIPE when we stop reading early. */
         if (status > 0 && WIFEXITED(status) && WEXITSTATUS(status) < 128) {
             log_message(WARNING, "'%s' has ended with the status %d", file->filename,
                         WEXITSTATUS(status));
@@ -137,8 +138,8 @@ static bool close_bytes(open_file *own)
     return fclose(stream) == 0 || file->mode == 'r';
 }
 
-/* Ends the file, which replaces an older one only if all has gone well and the caller has not
- * removed that, as SoX's command does to be rid of an output that failed. */
+/* Closes and frees the file. It replaces an older file only if there was no failure and the caller
+ * has not removed that file, which is how SoX's command discards a failed output. */
 static int release(open_file *own, int result)
 {
     sox_format_t *file = &own->format;
@@ -192,7 +193,7 @@ static int start(open_file *own, const location *where)
     return is_native ? SOX_SUCCESS : check_custom_file(file);
 }
 
-/* `given` has the mode, the handler and what the caller has said of the audio. */
+/* `given` holds the mode, the handler, and the signal and comments that the caller supplied. */
 static sox_format_t *open_with(const sox_format_t *given, const location *where, const char *type,
                                const sox_encodinginfo_t *encoding)
 {
@@ -203,7 +204,8 @@ static sox_format_t *open_with(const sox_format_t *given, const location *where,
     sox_format_t *file = &own->format;
     *file = *given;
     sox_init_encodinginfo(&file->encoding);
-    /* A zeroed encoding would ask for the machine's byte order and the least compression. */
+    /* Ignore a zeroed encoding, which would otherwise ask for native byte order and minimum
+     * compression. */
     if (encoding &&
         (encoding->encoding || encoding->bits_per_sample || encoding->compression != 0 ||
          encoding->reverse_bytes || encoding->reverse_nibbles || encoding->reverse_bits ||
@@ -244,7 +246,8 @@ static sox_format_t *open_input(const location *where, const sox_signalinfo_t *s
     }
     sox_format_t given = {.mode = 'r', .handler = *handler};
     given.signal = signal ? *signal : given.signal;
-    /* Onda lets a file's contents overrule its extension. */
+    /* For Onda's own formats the contents decide the type, so the extension is not passed as
+     * one. */
     return open_with(&given, where, type || is_onda_format(handler) ? type : extension, encoding);
 }
 
@@ -301,7 +304,8 @@ sox_format_t *sox_open_memstream_write(char **bytes, size_t *count, const sox_si
 
 size_t sox_read(sox_format_t *file, sox_sample_t *samples, size_t count)
 {
-    /* Onda's readers end by themselves, and callers often let a chain overwrite the length. */
+    /* Only the caller's handlers are limited to the stated length. Onda's readers find the end
+     * themselves, and callers often let a chain overwrite that length. */
     if (file->signal.length != SOX_UNSPEC && !is_onda_format(&file->handler)) {
         sox_uint64_t left =
             file->signal.length > file->olength ? file->signal.length - file->olength : 0;

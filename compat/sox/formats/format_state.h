@@ -1,5 +1,5 @@
-/* What the routines of Onda's formats share. SoX's command tries out a device by calling them on a
- * sox_format_t of its own making, so they keep all their state in `priv`. */
+/* The state that the callbacks of Onda's formats share. All of it is in `priv`, because SoX's
+ * command probes a device by calling them on a sox_format_t that it allocated itself. */
 #ifndef COMPAT_SOX_FORMATS_FORMAT_STATE_H
 #define COMPAT_SOX_FORMATS_FORMAT_STATE_H
 
@@ -12,27 +12,29 @@
 typedef struct format_state {
     stdio_stream bytes;
     size_t channels;
-    block *audio;   /* What is read but not taken, or the start of a frame to be written. */
-    size_t partial; /* The samples of its first frame that have been taken, or given. */
+    block *audio; /* Frames read but not yet returned, or an incomplete frame to be written. */
+    /* The samples of the first frame that the caller has already read or written. */
+    size_t partial;
 
     onda_reader *reader;
     onda_reader_options options;
     window window;
-    onda_stream *gathered; /* The window's bytes. */
+    onda_stream *gathered; /* A stream over the bytes that the window has collected. */
     bool has_warned;
-    bool cannot_clip; /* So what is read need not be counted in the block. */
+    /* The samples are integers, so they can be read without the block, which counts clips. */
+    bool cannot_clip;
 
     onda_writer *writer;
 } format_state;
 
 onda_status open_state(sox_format_t *file, char mode, onda_error *error);
-/* Frees the state, and returns the result for `status`. */
+/* Frees the state, and returns SOX_SUCCESS or SOX_EOF according to `status`. */
 int close_state(sox_format_t *file, onda_status status, const onda_error *error);
 
-/* A path tells Onda the extension, or the device. NULL if the file has none. */
+/* Returns the path, from which Onda takes the extension or the device, or NULL if there is none. */
 const char *path_of(const sox_format_t *file);
 
-/* Makes the block when it is first needed: thousands of files may be open to be joined. */
+/* Allocates the block on first use, because thousands of files may be open to be concatenated. */
 bool ensure_block(sox_format_t *file);
 
 int start_reading(sox_format_t *file);

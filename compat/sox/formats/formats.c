@@ -30,7 +30,7 @@ typedef sox_format_handler_t handler_type;
 EACH_INDEX(GETTER)
 static const sox_format_fn_t getters[MAX_HANDLERS] = {EACH_INDEX(GETTER_NAME)};
 
-/* Gathers the sizes of each coding behind its first mention. */
+/* Builds the handler's write_formats: each coding once, followed by all its sizes. */
 static void list_encodings(unsigned *list, const onda_file_type_facts *info)
 {
     bool is_listed[COUNT(info->encodings)] = {false};
@@ -78,7 +78,7 @@ static void describe(type_entry *entry, const onda_file_type_facts *info, unsign
     }
 }
 
-/* Another name for the type before it joins that one. */
+/* A name that is an alias of the previous type is added to that type's entry. */
 static void add_type(const char *name, unsigned flags)
 {
     onda_file_type_facts info = {.size = sizeof info};
@@ -140,7 +140,8 @@ const sox_format_handler_t *sox_find_format(const char *name, sox_bool ignore_de
 {
     sox_get_format_fns();
     size_t length =
-        name ? strcspn(name, ";") : 0; /* As in a media type, what follows is no part. */
+        /* Ignore parameters after a semicolon, as in a media type. */
+        name ? strcspn(name, ";") : 0;
     for (size_t i = table_count; name && i-- > 0;) {
         const sox_format_handler_t *handler = table[i].fn();
         for (const char *const *own = handler->names; *own; own++) {

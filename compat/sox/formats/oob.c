@@ -14,7 +14,7 @@ size_t sox_num_comments(sox_comments_t comments)
     return count;
 }
 
-/* Takes `item`, which is NULL if there was no memory for it, and returns the new count. */
+/* Takes ownership of `item`, which is NULL if allocating it failed. Returns the new count. */
 static size_t append(sox_comments_t *comments, size_t count, char *item)
 {
     sox_comments_t grown = item ? realloc((void *)*comments, (count + 2) * sizeof *grown) : NULL;
@@ -113,8 +113,8 @@ static onda_status add_tag(onda_tags *tags, const char *item, onda_error *error)
     return onda_tags_add(tags, "", item, error);
 }
 
-/* SoX's command gives every output this comment, and counts on these types to have no place for it:
- * much that reads a WAV expects the audio at byte 44. */
+/* SoX's command adds this comment to every output, and libsox does not write comments to these
+ * types. Drop it, because many programs expect a WAV's audio at byte 44. */
 static bool is_unwanted(const char *item, const char *type)
 {
     static const char *const bare_types[] = {"amb", "caf", "w64", "wav", "wavpcm"};

@@ -5,7 +5,7 @@
 #include "common/library.h"
 
 typedef struct extras {
-    onda_tags *tags; /* To be freed, also after a failure. */
+    onda_tags *tags; /* The caller frees them, even after a failure. */
     onda_metadata metadata;
     onda_loop loops[SOX_MAX_NLOOPS];
     onda_instrument instrument;

@@ -1,4 +1,4 @@
-/* Onda's readers as a format's routines. */
+/* The callbacks that read a file through an Onda reader. */
 #include "formats/format_state.h"
 #include "formats/onda_format.h"
 
@@ -13,7 +13,8 @@ static void copy_file_info(sox_format_t *file, const onda_file_info *info)
         info->encoding.coding == ONDA_CODING_SIGNED || info->encoding.coding == ONDA_CODING_FLAC;
     signal->rate = info->signal.rate;
     if (file->handler.flags & SOX_FILE_PHONY) {
-        /* Silence has no encoding for an output to inherit, and leaves its channels to synth. */
+        /* The null input has no encoding for an output to inherit, and synth chooses its
+         * channels. */
         unsigned bits = file->encoding.bits_per_sample;
         signal->precision = bits ? bits : SOX_SAMPLE_PRECISION;
         signal->length = SOX_UNSPEC;
@@ -36,7 +37,8 @@ static void note_warning(void *state, const char *message)
     warnings.warn(NULL, message);
 }
 
-/* A window seems to be cut off. Read as a pipe, it tells the length that its header promises. */
+/* A window (see window.h) looks like a truncated file. Opening it as a pipe gives the length that
+ * its header declares. */
 static void read_declared_length(sox_format_t *file)
 {
     format_state *state = file->priv;
@@ -94,7 +96,7 @@ int start_reading(sox_format_t *file)
     return file->filetype ? SOX_SUCCESS : close_state(file, ONDA_ERROR_MEMORY, &no_memory);
 }
 
-/* Goes on from the same frame in all that the window has shown. */
+/* Reopens the reader on all the bytes that the window has collected, at the same frame. */
 static onda_status reopen(format_state *state, onda_error *error)
 {
     onda_reader *reader = NULL;

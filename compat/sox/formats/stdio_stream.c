@@ -17,7 +17,7 @@ static int64_t moved(stdio_stream *self, size_t count)
     return (int64_t)count;
 }
 
-/* How far the caller has moved a memory stream back. */
+/* Returns how far the caller has moved a memory stream back. */
 static int64_t shift(const stdio_stream *self)
 {
     return fileno(self->fp) < 0 ? self->fp_at - self->base - ftello(self->fp) : 0;
@@ -33,7 +33,8 @@ static int64_t read_file(void *user, void *bytes, size_t count)
     stdio_stream *self = user;
     self->fp_at -= shift(self);
     if (!checkpoint(self)) {
-        return fileno(self->fp) < 0 ? 0 : failure(); /* Memory cannot be left at its end. */
+        /* A memory stream cannot seek past its end, so this is the end of the file. */
+        return fileno(self->fp) < 0 ? 0 : failure();
     }
     size_t got = fread(bytes, 1, count, self->fp);
     int64_t result = got == 0 && ferror(self->fp) ? failure() : moved(self, got);
@@ -41,7 +42,7 @@ static int64_t read_file(void *user, void *bytes, size_t count)
     return result;
 }
 
-/* fread waits for all that it is asked for. */
+/* Limits each read from a pipe, because fread blocks until it has all the bytes asked for. */
 static int64_t read_pipe(void *user, void *bytes, size_t count)
 {
     size_t max = sox_globals.input_bufsiz ? sox_globals.input_bufsiz : sox_globals.bufsiz;

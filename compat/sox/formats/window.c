@@ -20,7 +20,9 @@ void window_prepare(window *self, stdio_stream *file)
         move_to(file, 0);
         self->size = fread(self->bytes, 1, (size_t)file->end, file->fp);
         move_to(file,
-                position > 0 ? position : 1); /* Else the caller would find nothing to drop. */
+                /* At position 0 the caller would have no bytes to drop, and so would never
+                 * refill. */
+                position > 0 ? position : 1);
     }
 }
 
@@ -43,7 +45,8 @@ window_status window_follow(window *self, stdio_stream *file)
         self->count += fread(grown + self->count, 1, self->size, file->fp);
         move_to(file, (int64_t)self->size);
     }
-    /* A caller that is short of bytes leaves the start of the buffer unused. */
+    /* A caller with too few bytes to fill the buffer leaves its start unused, so position 0 means
+     * that more may come. */
     if (is_refilled && position == 0) {
         has_moved = true;
         return WINDOW_MOVING;

@@ -1,11 +1,11 @@
-/* Onda's writers as a format's routines. */
+/* The callbacks that write a file through an Onda writer. */
 #include "formats/format_state.h"
 #include "formats/onda_format.h"
 
 #include <math.h>
 #include <string.h>
 
-/* Changes the rate and channels to the nearest that the type can hold, which callers look for. */
+/* Changes the rate and channels to the nearest that the type can hold. Callers read them back. */
 static onda_status fit(sox_format_t *file, onda_writer_options *options, onda_error *error)
 {
     onda_signal *wanted = &options->signal;
@@ -61,14 +61,15 @@ int start_writing(sox_format_t *file)
         return close_state(file, status, &error);
     }
     state->channels = (size_t)options.signal.channels;
-    file->signal.rate = options.signal.rate; /* A header may round it, but the audio need not. */
+    /* Report the exact rate, even if the header rounds it. */
+    file->signal.rate = options.signal.rate;
     file->signal.channels = (unsigned)options.signal.channels;
     encoding_from_onda(&file->encoding, &onda_writer_info(state->writer)->encoding, info.name);
     file->signal.length = (sox_uint64_t)options.signal.frames * state->channels;
     return SOX_SUCCESS;
 }
 
-/* The bytes go on to the FILE at once, where the caller may flush them. */
+/* Flushes each write to the FILE, because the caller may flush or read that. */
 static int put(sox_format_t *file, onda_sample_format format, const void *audio, size_t frames)
 {
     const format_state *state = file->priv;
@@ -80,7 +81,8 @@ static int put(sox_format_t *file, onda_sample_format format, const void *audio,
     return failed ? fail_file(file, &error) : SOX_SUCCESS;
 }
 
-/* Onda counts the samples beyond full scale, and libsox also those that round up to it. */
+/* Counts the samples that round up to full scale. libsox counts those as clipped, and Onda's writer
+ * does not. */
 static void count_clips(sox_format_t *file, const sox_sample_t *samples, size_t count)
 {
     unsigned precision = file->signal.precision;

@@ -11,14 +11,14 @@ typedef struct onda_accumulators {
     double max;
     double sum;
     double squares;
-    double magnitudes; /* Their sum. */
-    double loud;       /* How many lie in the outer half of the range. */
-    uint64_t bits;     /* The low 32 are those set in any sample, as a 32-bit integer. */
+    double magnitudes; /* The sum of the absolute values. */
+    double loud;       /* The number of samples of magnitude 0.5 or more. */
+    uint64_t bits;     /* The low 32 bits are the OR of all samples as 32-bit integers. */
 } onda_accumulators;
 
 #define ONDA_EMPTY_ACCUMULATORS ((onda_accumulators){.min = HUGE_VAL, .max = -HUGE_VAL})
 
-/* A mean square that forgets: mean = keep mean + (1 - keep) x^2. */
+/* An exponential moving average of the power: mean = pole mean + (1 - pole) x^2. */
 typedef struct onda_moving_power {
     double pole;
     double mean;
@@ -26,13 +26,13 @@ typedef struct onda_moving_power {
     double max;
 } onda_moving_power;
 
-/* Each of the first three adds to the extremes, the sum and the squares. */
+/* The first three functions all update `min`, `max`, `sum` and `squares`. */
 typedef struct onda_accumulators_kernel {
-    /* Also to the bits. */
+    /* This one also updates `bits`. */
     void (*levels)(onda_accumulators *totals, const double *in, size_t count);
-    /* Also to the magnitudes and the loud. */
+    /* This one also updates `magnitudes` and `loud`. */
     void (*samples)(onda_accumulators *totals, const double *in, size_t count);
-    /* Of |in[i] - before[i]|. */
+    /* This one measures |in[i] - before[i]|. */
     void (*steps)(onda_accumulators *totals, const double *in, const double *before, size_t count);
     void (*follow_power)(onda_moving_power *power, const double *in, size_t count);
     double (*sum_squares)(const double *in, size_t count);

@@ -3,7 +3,7 @@
 #include "dsp/approximate.h"
 #include "effect/support/lanes.h"
 
-/* A tally for each lane. */
+/* The accumulators, with one for each lane. */
 typedef struct lane_totals {
     vec min, max, sum, squares, magnitudes;
     mask loud, bits;
@@ -42,7 +42,7 @@ TEMPLATE void reduce_lanes(onda_accumulators *totals, const lane_totals *all, in
     }
 }
 
-/* Two sets of tallies, so that each sum does not wait for the one before. */
+/* Uses two sets of accumulators, so that each addition does not wait for the previous one. */
 TEMPLATE void accumulate(onda_accumulators *totals, statistic what, const double *in,
                          const double *before, size_t count)
 {
@@ -120,8 +120,9 @@ static void follow_each_sample(onda_moving_power *power, vec decay, const double
     }
 }
 
-/* Most strides cannot hold a new extreme: within one, the mean is at least what is left of the old
- * one, and at most that and the stride's share without their decay. Then one sum gives its end. */
+/* Skips the per-sample work for strides that cannot hold a new extreme. Within a stride the mean is
+ * at least the old mean fully decayed, and at most the old mean plus the stride's undecayed input.
+ * If both bounds are within the extremes, one weighted sum gives the mean at the stride's end. */
 static void follow_power(onda_moving_power *power, const double *in, size_t count)
 {
     const size_t stride = 128;

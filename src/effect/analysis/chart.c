@@ -4,7 +4,7 @@
 
 #include <stdlib.h>
 
-/* In pixels. The margins are those of SoX's pictures, which people crop by. */
+/* Sizes in pixels. The margins match SoX's, because scripts crop the picture by them. */
 enum {
     LEFT = 58,
     RIGHT = 86,
@@ -15,7 +15,7 @@ enum {
     KEY_GAP = 37,
     KEY_WIDTH = 14,
     KEY_HEIGHT = 400,
-    LINE = 12, /* Of text. */
+    LINE = 12, /* The height of a line of text. */
     MIN_ROW_SPACING = 20,
     MIN_COLUMN_SPACING = 50,
 };
@@ -59,7 +59,7 @@ static int bin_at(const onda_chart *chart, double row)
     return (int)lround(onda_clamp(hertz_at(chart, row) / chart->nyquist * last, 0, last));
 }
 
-/* Where a channel has its lowest row. A line parts it from the next. */
+/* Returns the y of a channel's lowest row. A line separates it from the next channel. */
 static int bottom_of(const drawing *draw, int channel)
 {
     return draw->top + (channel + 1) * (draw->chart->bins + 1) - 2;
@@ -71,7 +71,7 @@ typedef struct row_bins {
     int last;
 } row_bins;
 
-/* Found once, for all the pixels. */
+/* Lookup tables, computed once for all the pixels. */
 typedef struct tables {
     uint8_t colours[UINT16_MAX + 1]; /* For each level, from the lowest. */
     row_bins rows[];
@@ -132,7 +132,7 @@ static onda_status draw_levels(const drawing *draw, onda_error *error)
     return ONDA_OK;
 }
 
-/* The smallest of 1, 2, 5, 10, 20 ... and their tenths that is at least `min_step`. */
+/* Returns the smallest step of 1, 2 or 5 times a power of ten that is at least `min_step`. */
 static double round_step(double min_step)
 {
     double power = pow(10, floor(log10(min_step)));
@@ -178,7 +178,7 @@ static void mark_frequency(const drawing *draw, double hertz, double unit)
         int y = bottom_of(draw, c) - row;
         onda_image_fill(draw->picture, LEFT - TICK, y, TICK, 1, ONDA_COLOUR_LINES);
         onda_image_fill(draw->picture, right, y, TICK, 1, ONDA_COLOUR_LINES);
-        /* Lower down, it would run into the top number of the next channel. */
+        /* Omit a label so low that it would overlap the top label of the next channel. */
         if (row >= LINE - 2 || c == chart->channels - 1) {
             write_number(draw, LEFT - TICK - 1, y, ONDA_TEXT_UP_TO, hertz / unit);
             write_number(draw, right + TICK + 2, y, ONDA_TEXT_FROM, hertz / unit);
@@ -265,7 +265,8 @@ onda_status onda_chart_draw(const onda_chart *chart, onda_image *picture, onda_e
     }
     onda_palette_make(picture, &chart->style);
     if (!chart->raw && chart->axis_lines) {
-        /* The levels cover all of it but the frame and the lines between the channels. */
+        /* Fill the whole area. The levels then cover all but the frame and the lines between
+         * channels. */
         onda_image_fill(picture, LEFT - 1, draw.top - 1, chart->columns + 2, draw.height + 2,
                         ONDA_COLOUR_LINES);
     }

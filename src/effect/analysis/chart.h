@@ -7,7 +7,8 @@
 #define ONDA_LEVELS_PER_DB 64
 
 typedef struct onda_chart {
-    /* For each column, each channel's bins from 0 Hz to `nyquist`. A bin has a row of pixels. */
+    /* For each column and then each channel, the bins from 0 Hz to `nyquist`. Each bin is a row of
+     * pixels. */
     int16_t *levels;
     int columns;
     int channels;
@@ -18,7 +19,7 @@ typedef struct onda_chart {
 
     double low_hertz;
     double high_hertz;
-    bool logarithmic; /* Then low_hertz is above 0. */
+    bool logarithmic; /* If true, low_hertz must be above 0. */
     double top_db;
     double range_db;
     onda_palette_style style;
@@ -28,7 +29,7 @@ typedef struct onda_chart {
     const char *comment;
 } onda_chart;
 
-/* picture->pixels is for free(), also after a failure. */
+/* The caller frees picture->pixels, even after a failure. */
 onda_status onda_chart_draw(const onda_chart *chart, onda_image *picture, onda_error *error);
 
 #endif

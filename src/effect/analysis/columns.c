@@ -7,7 +7,7 @@ onda_status onda_columns_start(onda_columns *columns, onda_effect *effect, doubl
     for (size_t i = 0; i < size; i++) {
         columns->window_sum += columns->spectra.window[i];
     }
-    /* Windows that lie their own area apart weigh all the samples about equally. */
+    /* A hop equal to the window's sum gives all samples about the same weight. */
     double max_step = round(slack ? sqrt(columns->window_sum * (double)size) : columns->window_sum);
     double column_frames = fmax(floor(seconds * effect->in.rate + 1e-9), 1);
     double step = fmin(round(column_frames / ceil(column_frames / max_step)), (double)size);
@@ -24,7 +24,7 @@ onda_status onda_columns_start(onda_columns *columns, onda_effect *effect, doubl
     return ONDA_OK;
 }
 
-/* The window squeezed into the frames from `first` up to `end`, with the same peak. */
+/* Returns the window compressed to the frames from `first` up to `end`, with the same peak. */
 static const double *shorten_window(onda_columns *columns, size_t first, size_t end)
 {
     size_t size = columns->spectra.size;
@@ -41,7 +41,7 @@ static const double *shorten_window(onda_columns *columns, size_t first, size_t 
     return columns->short_window;
 }
 
-/* A sine at full scale has half the window's sum in its bin, and that is 0 dB. */
+/* 0 dB is a full-scale sine, whose bin has a magnitude of half the window's sum. */
 static void end_column(onda_columns *columns)
 {
     onda_chart *chart = columns->chart;
@@ -57,7 +57,7 @@ static void end_column(onda_columns *columns)
     columns->steps_in_column = 0;
 }
 
-/* Takes one window or two. The audio ends `end` frames into the fifo. */
+/* Transforms the next one or two windows. The audio ends `end` frames into the FIFO. */
 static void advance(onda_columns *columns, size_t end)
 {
     size_t size = columns->spectra.size;

@@ -1,6 +1,6 @@
-/* Turns audio into the columns of a spectrogram. Each is the mean power of some windows that lie a
- * step apart. At the ends of the audio the window is shortened, so that the cut shows as no click.
- */
+/* Turns audio into the columns of a spectrogram. Each column is the mean power of several
+ * overlapping windows (Welch's method). At the ends of the audio the window is shortened, so that
+ * the edge does not show as a click. */
 #ifndef ONDA_EFFECT_ANALYSIS_COLUMNS_H
 #define ONDA_EFFECT_ANALYSIS_COLUMNS_H
 
@@ -13,7 +13,7 @@ typedef struct onda_columns {
     onda_spectra spectra; /* With a symmetric window of size + 1 points. */
     int max_columns;
 
-    /* Not the caller's. */
+    /* The remaining members are private. */
     onda_fifo in;
     double *short_window;
     double window_sum;
@@ -25,15 +25,16 @@ typedef struct onda_columns {
     int64_t frames;
 } onda_columns;
 
-/* With the first members filled in and the rest zeroed. Sets the chart's column_seconds to nearly
- * `seconds`. With `slack` the windows overlap less. */
+/* Fill in the first three members and zero the rest before calling this. It sets the chart's
+ * column_seconds to about `seconds`. With `slack` the windows overlap less. */
 onda_status onda_columns_start(onda_columns *columns, onda_effect *effect, double seconds,
                                bool slack, onda_error *error);
 
 /* Takes the flow's input from `used` on, while there is room in the chart. */
 void onda_columns_add(onda_columns *columns, onda_flow *flow);
 
-/* Leaves a raw chart at least one column, as a picture cannot be empty. */
+/* Processes the remaining audio. A raw chart gets at least one column, as a picture cannot be
+ * empty. */
 void onda_columns_finish(onda_columns *columns);
 
 #endif

@@ -121,12 +121,12 @@ static uint32_t next_code_point(const char **text)
     return code;
 }
 
-/* 0 for a character that takes no room. */
+/* Returns 0 for a character of zero width. */
 static char nearest_glyph(uint32_t code)
 {
     static const struct {
         uint32_t first, last;
-        const char *glyphs; /* One for each, or one for all. */
+        const char *glyphs; /* A glyph for each character of the range, or one for all. */
     } ranges[] = {
         {0, ' ', " "},
         {0xa0, 0xa0, " "},

@@ -14,7 +14,7 @@ void onda_image_fill(onda_image *picture, int left, int top, int width, int heig
     }
 }
 
-/* Text wider than the picture is measured no further, so that its start stays in sight. */
+/* The width is capped at the picture's, so that the start of a long text stays visible. */
 static int text_width(const onda_image *picture, const char *text)
 {
     int width = 0;

@@ -3,7 +3,7 @@
 #include <math.h>
 #include <string.h>
 
-/* From 0 at `from` to 1 at `to`. */
+/* Rises linearly from 0 at `from` to 1 at `to`. */
 static double ramp(double x, double from, double to)
 {
     return fmin(fmax((x - from) / (to - from), 0), 1);
@@ -14,7 +14,8 @@ static double ease(double x)
     return sin(M_PI / 2 * x);
 }
 
-/* Each set of colours takes a level from 0 to 1. This one: black, blue, red, yellow, white. */
+/* Each colour map takes a level from 0 to 1. This one runs through black, blue, red, yellow and
+ * white. */
 static void glow(double level, double *rgb)
 {
     rgb[0] = ease(ramp(level, 0.13, 0.73));
@@ -31,7 +32,7 @@ static void embers(double level, double *rgb)
              0.92 * ramp(level, 0.62, 1);
 }
 
-/* Round the corners of the colour cube. */
+/* This colour map follows the edges of the RGB cube. */
 static void rainbow(double level, double *rgb)
 {
     static const double corners[][3] = {{0, 0, 0}, {1, 0, 1}, {0, 0, 1}, {0, 1, 1},
@@ -47,7 +48,7 @@ static void rainbow(double level, double *rgb)
 
 static void colour_at(const onda_palette_style *style, double level, double *rgb)
 {
-    /* Where red, green and blue go. */
+    /* For each permutation, the positions of red, green and blue. */
     static const int places[][3] = {{0, 1, 2}, {1, 0, 2}, {1, 2, 0},
                                     {0, 2, 1}, {2, 0, 1}, {2, 1, 0}};
     double made[3] = {level, level, level};

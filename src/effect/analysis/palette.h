@@ -9,11 +9,12 @@ enum {
     ONDA_COLOUR_TEXT,
     ONDA_COLOUR_NUMBERS,
     ONDA_COLOUR_LINES,
-    ONDA_COLOUR_QUIETEST, /* For all below the range. The last colour is for all above it. */
+    /* The colour of levels below the range. The last colour is for those above it. */
+    ONDA_COLOUR_QUIETEST,
 };
 
 typedef struct onda_palette_style {
-    int steps;       /* Within the range. */
+    int steps;       /* The number of colours within the range. */
     int permutation; /* From 0 to 5. */
     bool monochrome;
     bool high_colour;

@@ -34,8 +34,8 @@ onda_status onda_png_check(onda_error *error)
     return load(&library, error);
 }
 
-/* libpng's own handlers would print. A handler has no way to its data but a function of libpng, so
- * this one looks the functions up again. */
+/* Replaces libpng's error handler, which would print. Reaching user data would itself need a libpng
+ * function, so this loads the functions again. */
 static void on_error(png_structp png, const char *message)
 {
     (void)message;
@@ -74,7 +74,7 @@ static bool encode(const png_library *library, png_structp png, png_infop info,
                            PNG_COLOR_TYPE_PALETTE, PNG_INTERLACE_NONE, PNG_COMPRESSION_TYPE_DEFAULT,
                            PNG_FILTER_TYPE_DEFAULT);
     library->call_set_PLTE(png, info, (png_const_colorp)picture->palette, picture->colours);
-    /* A spectrogram repeats nothing but runs of one colour, so searching for more is wasted. */
+    /* A spectrogram's only repetition is runs of one colour, so run-length coding is enough. */
     library->call_set_compression_strategy(png, Z_RLE);
     library->call_write_info(png, info);
     for (size_t y = 0; y < (size_t)picture->height; y++) {
@@ -84,7 +84,8 @@ static bool encode(const png_library *library, png_structp png, png_infop info,
     return true;
 }
 
-/* The picture is sound and the report keeps its own failure, so only memory can run out. */
+/* The picture is valid and the report records its own write errors, so the only failure here is
+ * lack of memory. */
 onda_status onda_png_write(const onda_image *picture, onda_report *out, onda_error *error)
 {
     png_library library;

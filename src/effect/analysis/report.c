@@ -44,7 +44,7 @@ void onda_report_write(onda_report *report, const void *bytes, size_t count)
 
 void onda_report_add(onda_report *report, const char *format, ...)
 {
-    char line[512]; /* Room for the greatest double in full. */
+    char line[512]; /* This holds the largest double, printed in full. */
     onda_text text = onda_text_in(line, sizeof line);
     va_list arguments;
     va_start(arguments, format);

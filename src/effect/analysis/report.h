@@ -1,11 +1,12 @@
-/* Where findings go: text to the report stream, or a side file that is replaced atomically. */
+/* The output of an analysis: text on the report stream, or a file that is replaced atomically. */
 #ifndef ONDA_EFFECT_ANALYSIS_REPORT_H
 #define ONDA_EFFECT_ANALYSIS_REPORT_H
 
 #include "base/replacement.h"
 #include "effect/core/toolkit.h"
 
-/* The first failure is kept, and ends the writing, so that it needs checking only once. */
+/* The first failure is recorded and stops further writes, so callers check only once, at the
+ * end. */
 typedef struct onda_report {
     onda_stream *stream;
     onda_replacement *file; /* NULL if the stream is the caller's. */
@@ -22,7 +23,7 @@ onda_status onda_report_open_file(onda_report *report, const onda_effect *effect
 void onda_report_close(onda_report *report);
 
 void onda_report_write(onda_report *report, const void *bytes, size_t count);
-/* For a line or less. */
+/* Appends formatted text of at most one line. */
 void onda_report_add(onda_report *report, const char *format, ...) ONDA_PRINTF(2);
 /* Adds a member of a JSON object after `before`. A value that is not finite becomes null. */
 void onda_report_member(onda_report *report, const char *before, const char *key, double value);

@@ -2,13 +2,14 @@
 
 #include <string.h>
 
-/* A spectrum's pointers are at its middle. */
+/* The FFT takes a spectrum by pointers to its middle, which is bin 0. */
 static onda_split centred(const onda_fft *fft, onda_split data)
 {
     return onda_split_at(fft->kernels, data, (ptrdiff_t)fft->size / 2);
 }
 
-/* Narrower vectors allow more sizes. */
+/* Uses the widest vectors whose FFT supports `size`. If none does, plans a padded FFT for
+ * Bluestein's algorithm. */
 static onda_status plan(onda_fft *fft, onda_cpu_level best, size_t size, size_t real_bytes,
                         onda_error *error)
 {
@@ -32,8 +33,8 @@ static void set_point(const onda_fft *fft, onda_split data, size_t index, double
     onda_set_real(fft->kernels, data.im, index, im);
 }
 
-/* With c[n] = exp(i pi n^2 / size), |X[k]| = |the sum of x[n] conj(c[n]) c[k - n]|. Turning every
- * other sample over puts bin 0 in the middle, as the FFT has it. */
+/* Bluestein's algorithm: with c[n] = exp(i pi n^2 / size), |X[k]| = |the sum of x[n] conj(c[n]) c[k
+ * - n]|. Negating every other sample puts bin 0 in the middle, as the FFT does. */
 static void make_chirps(onda_spectra *spectra)
 {
     const onda_fft *fft = &spectra->fft;

@@ -1,8 +1,7 @@
-/* Power spectra of real signals, of any even size, summed over as many windows as wanted.
- *
- * Two windows a and b ride in one complex transform Z of a + i b. They need not be parted again, as
- * |A[k]|^2 + |B[k]|^2 = (|Z[k]|^2 + |Z[-k]|^2) / 2. A size that the FFT lacks is reached by
- * Bluestein's method: a convolution with a chirp. */
+/* Power spectra of real signals, of any even size, summed over any number of windows. Two windows a
+ * and b share one complex transform Z of a + i b. They need not be separated, because |A[k]|^2 +
+ * |B[k]|^2 = (|Z[k]|^2 + |Z[-k]|^2) / 2. Sizes that the FFT does not support use Bluestein's
+ * algorithm, a convolution with a chirp. */
 #ifndef ONDA_EFFECT_ANALYSIS_SPECTRA_H
 #define ONDA_EFFECT_ANALYSIS_SPECTRA_H
 
@@ -28,21 +27,22 @@ ONDA_DECLARE_KERNEL(spectra)
 
 typedef struct onda_spectra {
     size_t size;
-    double *window; /* At first all 1. It has a point to spare, for a symmetric one of size + 1. */
-    double *power;  /* What onda_spectra_take gives: size / 2 + 1 bins. */
+    /* Initially rectangular. It has room for a symmetric window of size + 1 points. */
+    double *window;
+    double *power; /* What onda_spectra_take gives: size / 2 + 1 bins. */
     const onda_spectra_kernel *kernel;
 
     onda_fft fft;
     onda_split time;
     onda_split spectrum;
     onda_split work;
-    onda_split chirp; /* This and the next are NULL if the FFT has the size. */
+    onda_split chirp; /* This and the next are NULL unless Bluestein's algorithm is used. */
     onda_split chirp_spectrum;
     double **sums;
 } onda_spectra;
 
-/* With `real_bytes` of a float, errors lie 135 dB below the strongest bin. The memory is allotted
- * to the effect, but for what onda_spectra_release frees; call that after a failure too. */
+/* In float precision, errors are 135 dB below the strongest bin. Most memory comes from the
+ * effect's arena. Call onda_spectra_release for the rest, even after a failure. */
 onda_status onda_spectra_init(onda_spectra *spectra, onda_effect *effect, size_t size, int channels,
                               size_t real_bytes, onda_error *error);
 void onda_spectra_release(onda_spectra *spectra);

@@ -90,7 +90,7 @@ static const onda_parameter parameters[] = {
     [PATH] = {"file", ONDA_TEXT, "o", .help = "if not spectrogram.png; - is standard output"},
 };
 
-/* Changes only what the word gives. */
+/* Parses low:high. A bound that is left out keeps its value. */
 static bool scan_frequencies(const char *word, double *low, double *high)
 {
     const char *rest = *word == ':' ? word : onda_scan_frequency(word, low);
@@ -162,7 +162,7 @@ static void choose_style(const onda_effect *effect, onda_chart *chart)
     };
 }
 
-/* Sets the start, and *seconds to the duration to show; 0 if that is not known. */
+/* Finds the start, and sets *seconds to the duration to show, or to 0 if that is unknown. */
 static onda_status find_span(onda_effect *effect, double *seconds, onda_error *error)
 {
     spectrogram_state *state = effect->state;
@@ -212,7 +212,7 @@ static onda_status make_window(onda_effect *effect, onda_error *error)
     ONDA_TRY(onda_spectra_init(spectra, effect, 2 * (size_t)(state->chart.bins - 1),
                                effect->in.channels,
                                depth_db > float_depth_db ? sizeof(double) : sizeof(float), error));
-    /* The side lobes are to lie just below the darkest colour. */
+    /* Choose the window so that its side lobes lie just below the darkest colour. */
     onda_window_function kind = (onda_window_function)(onda_value(effect, WINDOW) - 1);
     double more = onda_value(effect, ADJUST) / 50;
     depth_db = fmax(depth_db, parameters[RANGE].min);
@@ -222,7 +222,8 @@ static onda_status make_window(onda_effect *effect, onda_error *error)
     return ONDA_OK;
 }
 
-/* Sets needs_scan instead, if the start depends on a length that is not known. */
+/* Sizes the picture. If the start depends on an unknown length, this sets needs_scan and runs again
+ * after the scan. */
 static onda_status lay_out(onda_effect *effect, onda_error *error)
 {
     const double max_pixels = 0x1p29;
@@ -240,7 +241,7 @@ static onda_status lay_out(onda_effect *effect, onda_error *error)
                                   "the picture may have %.0f pixels, and the most is %.0f", pixels,
                                   max_pixels);
     }
-    /* Not cleared, so that the part that short audio leaves unused costs nothing. */
+    /* The memory is not cleared, so pages that short audio never uses cost nothing. */
     chart->levels = malloc((size_t)pixels * sizeof *chart->levels);
     if (!chart->levels) {
         return onda_fail_memory(error);
@@ -273,7 +274,7 @@ static void transform(onda_effect *effect, const double *const *in, double *cons
     onda_pass_through(effect, in, out, frames);
 }
 
-/* 0 for silence, which is to stay dark. */
+/* Returns the highest level, or 0 for silence so that it stays dark. */
 static double strongest_db(const onda_chart *chart)
 {
     int level = INT16_MIN;

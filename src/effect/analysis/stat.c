@@ -16,7 +16,7 @@ typedef struct stat_state {
     int64_t count;
     double last;
     onda_spectra spectra;
-    double *fft_input; /* For a whole spectrum. */
+    double *fft_input; /* Samples collected for the next spectrum. */
 } stat_state;
 
 enum {

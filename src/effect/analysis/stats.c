@@ -5,10 +5,10 @@
 #include "effect/analysis/accumulators.h"
 #include "effect/loudness/meter.h"
 
-/* The samples that lie at the lowest or highest level so far. */
+/* Counts the samples at the lowest or highest level so far. */
 typedef struct extreme {
     double count;
-    double run;         /* How many of the latest do. */
+    double run;         /* The length of the current run of such samples. */
     double run_squares; /* The sum of each run's length squared. */
 } extreme;
 
@@ -25,7 +25,7 @@ typedef struct stats_state {
     onda_figures *columns;
     onda_meter *meter; /* NULL unless the loudness is wanted. */
     int64_t frames;
-    int64_t settling; /* Frames before the moving power means anything. */
+    int64_t settling; /* The frames that the moving power needs to settle. */
 } stats_state;
 
 enum {
@@ -81,9 +81,9 @@ static void lengthen_run(extreme *peaks, double count)
     peaks->count += count;
 }
 
-/* Samples count as equal if 32 bits cannot tell them apart, so that rounding errors do not part the
- * peaks of a tone. `totals` has the extremes of these samples, and `before` is that of the earlier
- * ones in the direction of `sign`. */
+/* Samples count as equal if they are equal in 32 bits, so that rounding errors do not make the
+ * peaks of a tone differ. `totals` has the extremes of this block, and `before` is the earlier
+ * minimum (`sign` -1) or maximum (`sign` 1). */
 static void count_extremes(extreme *peaks, double sign, const onda_accumulators *totals,
                            double before, const double *in, size_t frames)
 {
@@ -143,8 +143,8 @@ static uint32_t as_integer(double level)
     return (uint32_t)(int32_t)onda_clamp(round(level * 0x1p31), INT32_MIN, INT32_MAX);
 }
 
-/* The depth reaches down to the lowest bit in use. The span leaves out the high bits that are not:
- * SoX's count, in which only a negative peak is given a bit for its sign. */
+/* The bit depth counts down to the lowest bit in use. The span also leaves out unused high bits. As
+ * in SoX, only a negative peak needs a sign bit. */
 static void find_bits(const onda_accumulators *totals, double *figures)
 {
     uint32_t used = (uint32_t)totals->bits | as_integer(totals->max) | as_integer(totals->min);
@@ -176,7 +176,8 @@ static void find_figures(const channel_stats *channel, double frames, double *fi
     find_bits(totals, figures);
 }
 
-/* As of one channel that holds the samples of all, but for three figures. */
+/* The overall figures treat all samples as one channel, except that the DC offset and the RMS peak
+ * and trough are the most extreme of any channel. */
 static void find_overall(const stats_state *state, int channels, double *figures)
 {
     channel_stats all = {.totals = ONDA_EMPTY_ACCUMULATORS};

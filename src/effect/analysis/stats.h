@@ -1,4 +1,4 @@
-/* What stats has found, between its measuring (stats.c) and its printing (stats_table.c). */
+/* The figures that stats.c measures and stats_table.c prints. */
 #ifndef ONDA_EFFECT_ANALYSIS_STATS_H
 #define ONDA_EFFECT_ANALYSIS_STATS_H
 
@@ -35,7 +35,7 @@ typedef struct onda_stats_table {
     onda_figures *columns; /* Overall, and then each channel. NaN stands for "does not apply". */
     int channels;
     int figure_count;
-    double scale; /* For levels, unless they are integers of some `bits`. */
+    double scale; /* The factor for levels, used if `bits` is 0. */
     int bits;
     bool hexadecimal;
 } onda_stats_table;

@@ -8,7 +8,7 @@ typedef enum cell_form {
     TWO_DECIMALS,
     THREE_DECIMALS,
     COUNT,
-    BITS,    /* This figure and the next. */
+    BITS,    /* Prints this figure and the next, as in 15/16. */
     NOTHING, /* It has no row of its own. */
 } cell_form;
 
@@ -65,7 +65,8 @@ static void add_count(onda_text *text, double count)
     const char *prefix = " kMGTP";
     if (count >= 1000) {
         double unit = pow(10, floor(log10(count)) - 2);
-        count = nearbyint(count / unit) * unit; /* While a half is exact, and so goes to even. */
+        /* Round before scaling, while a half is exact and so rounds to even. */
+        count = nearbyint(count / unit) * unit;
     }
     for (; count >= 999.5 && prefix[1]; prefix++) {
         count /= 1000;

@@ -38,7 +38,7 @@ static double point_at(onda_window_function kind, double x, double rejection_db)
     case ONDA_HANN_WINDOW:
         return 0.5 + 0.5 * cos(M_PI * x);
     case ONDA_HAMMING_WINDOW:
-        return 0.53836 + 0.46164 * cos(M_PI * x); /* The weights that level its side lobes. */
+        return 0.53836 + 0.46164 * cos(M_PI * x); /* These weights make the side lobes equal. */
     case ONDA_BARTLETT_WINDOW:
         return 1 - fabs(x);
     case ONDA_KAISER_WINDOW: {

@@ -6,7 +6,7 @@ static const onda_parameter parameters[] = {
      .help = "how many to make, in place of the output's"},
 };
 
-/* The standard mix has no place for any other speaker, and would drop it. */
+/* The speakers that the standard downmix knows. It would drop any other. */
 static const onda_layout mixable =
     ONDA_LAYOUT_7_1 | ONDA_BACK_CENTER | ONDA_FRONT_LEFT_OF_CENTER | ONDA_FRONT_RIGHT_OF_CENTER;
 

@@ -33,7 +33,7 @@ static const onda_parameter avg_parameters[] = {
     {"side", ONDA_SWITCH, "lr", .help = "use only the left channels, or only the right"},
 };
 
-/* With one side, the other's channels are left out and the rest are dealt as usual. */
+/* With -l or -r, only that side's channels are mixed or filled. */
 static onda_status start_avg(onda_effect *effect, onda_error *error)
 {
     onda_mixer *mixer = effect->state;

@@ -1,11 +1,12 @@
-/* The routines of an effect whose state is an onda_mixer. */
+/* The callbacks of an effect whose state is an onda_mixer. */
 #ifndef ONDA_EFFECT_CHANNEL_MIXING_H
 #define ONDA_EFFECT_CHANNEL_MIXING_H
 
 #include "convert/mixer.h"
 #include "effect/core/toolkit.h"
 
-/* Ends `start`, once the matrix is filled: sets the output's signal, and whether it is idle. */
+/* Call this at the end of `start`, once the matrix is filled. It sets the output signal and
+ * `idle`. */
 void onda_mixing_ready(onda_effect *effect, onda_layout layout);
 
 onda_status onda_mixing_process(onda_effect *effect, onda_flow *flow, onda_error *error);

@@ -72,7 +72,7 @@ static const char *scan_entry(const char *text, int in_channels, entry *found)
     return !rest || (*rest && *rest != ',') ? NULL : rest + (*rest == ',');
 }
 
-/* Checks a list, and returns in *plain the volume of its entries that give none. */
+/* Checks a list, and sets *default_volume to the volume of entries that do not state one. */
 static onda_status check_list(const onda_effect *effect, const char *list, int in_channels,
                               double *default_volume, onda_error *error)
 {

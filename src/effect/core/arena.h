@@ -4,7 +4,8 @@
 
 #include "effect/core/instance.h"
 
-/* Zeroed and aligned memory that lasts until the effect stops; NULL or false if there is none. */
+/* These allocate zeroed, aligned memory that lasts until the effect stops. They return NULL or
+ * false on failure. */
 void *onda_arena_alloc(onda_effect *effect, size_t count, size_t size);
 double **onda_arena_alloc_planes(onda_effect *effect, int channels, size_t frames);
 bool onda_arena_alloc_split(onda_split *split, onda_effect *effect, size_t count,
@@ -13,7 +14,8 @@ bool onda_arena_alloc_split(onda_split *split, onda_effect *effect, size_t count
 /* Frees everything in the arena. Stopping an effect calls this. */
 void onda_arena_free(onda_effect *effect);
 
-/* Refuses a buffer of so many frames for each channel if it is absurd, naming its cause. */
+/* Fails if a buffer of `frames` per channel would be unreasonably large. `what` names the argument
+ * to blame. */
 onda_status onda_check_memory(const onda_effect *effect, double frames, const char *what,
                               onda_error *error);
 

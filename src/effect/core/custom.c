@@ -9,7 +9,8 @@ typedef struct onda_custom {
     onda_parameter parameters[];
 } onda_custom;
 
-/* The application's routines may count on having somewhere to put an error. */
+/* The application's callbacks are always given an error struct. This copies it to the caller's,
+ * with the effect's name in front. */
 static onda_status forward_error(const onda_effect *effect, onda_status status,
                                  const onda_error *local, onda_error *error)
 {

@@ -1,4 +1,4 @@
-/* An effect's life: making, starting and stopping it, and the memory that it holds. */
+/* Creating, starting, stopping and freeing an effect. */
 #include "base/planes.h"
 #include "effect/core/runtime.h"
 #include "effect/core/spill.h"

@@ -1,5 +1,6 @@
-/* Moving audio through an effect, with all that handlers are spared: gliding parameters, samples
- * that are not numbers, denormals, tails, latency, and passes over the whole input. */
+/* Moves audio through an effect, and does the work that all handlers need: ramping parameters,
+ * replacing NaNs, flushing denormals, feeding tails, removing latency, and scanning the whole
+ * input. */
 #include "base/cpu.h"
 #include "effect/core/runtime.h"
 #include "effect/core/spill.h"
@@ -29,8 +30,9 @@ onda_status onda_effect_alloc_views(onda_effect *effect, onda_error *error)
     return ONDA_OK;
 }
 
-/* Shows the input from `at` on, and returns for how many frames. For a handler that needs finite
- * samples that is up to the first frame with any other, or a mended copy of that frame alone. */
+/* Points `in_view` at the input from `at` on, and returns how many frames the handler may take. If
+ * the handler needs finite samples, the view ends before the first frame that has a NaN or
+ * infinity. That frame is then passed alone, with zeros in place of the bad samples. */
 static size_t prepare_input(const onda_effect *effect, const double *const *in, size_t at,
                             size_t frames)
 {
@@ -68,7 +70,7 @@ onda_status onda_effect_end_scan(onda_effect *effect, onda_error *error)
     effect->in.frames = effect->frames_scanned;
     effect->frames_scanned = 0;
     ONDA_TRY(effect->handler->scanned(effect, error));
-    effect->idle = false; /* It holds the audio now, so it cannot be passed over. */
+    effect->idle = false; /* The effect now holds the audio, so it cannot be skipped. */
     effect->silence_left = effect->tail + effect->latency;
     effect->latency_left = effect->latency;
     onda_effect_update(effect);
@@ -164,7 +166,7 @@ onda_status onda_effect_process(onda_effect *effect, onda_flow *flow, onda_error
     return run(effect, flow, error);
 }
 
-/* Ends the scan that came with the input, and gives any further ones from the spill. */
+/* Ends the first scan, and runs any further scans from the spill. */
 static onda_status finish_scans(onda_effect *effect, onda_error *error)
 {
     ONDA_TRY(onda_effect_end_scan(effect, error));
@@ -179,7 +181,8 @@ static onda_status finish_scans(onda_effect *effect, onda_error *error)
     return ONDA_OK;
 }
 
-/* Processes what was spilled and then the silence, until something is made or nothing is left. */
+/* Processes the spilled audio and then the tail's silence, until there is some output or no input
+ * is left. */
 static onda_status run_remainder(onda_effect *effect, onda_flow *flow, onda_error *error)
 {
     while (flow->made == 0 && !effect->ended) {

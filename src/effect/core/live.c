@@ -1,5 +1,5 @@
-/* Getting and setting parameters by name. Any thread stores what is wanted; the audio thread moves
- * the value there in a straight line, a step for each frame. */
+/* Getting and setting parameters by name. Any thread may store the wanted value. The audio thread
+ * then ramps to it linearly, one step per frame. */
 #include "effect/core/runtime.h"
 
 #include <stdlib.h>
@@ -15,7 +15,7 @@ static bool begins_with(const char *name, const char *own)
     return !*own;
 }
 
-/* A parameter, and the stages from `first` up to `end` that a name stands for. */
+/* The parameter that a name selects, and its stages from `first` up to `end`. */
 typedef struct selection {
     size_t index;
     size_t first;
@@ -123,7 +123,8 @@ void onda_live_poll(onda_effect *effect)
             double frames = ceil(effect->in.rate * fmax(seconds, min_ramp_seconds));
             setting->ramp_end = wanted;
             setting->slope = (setting->value - wanted) / frames;
-            setting->frames_left = (int64_t)frames + 1; /* The first step stays where it is. */
+            /* The first step keeps the current value. */
+            setting->frames_left = (int64_t)frames + 1;
             effect->ramping = true;
         }
     }

@@ -6,7 +6,7 @@
 #include "base/text.h"
 #include "effect/core/instance.h"
 
-/* Each puts the effect's name before the message. onda_fail_argument is ONDA_ERROR_ARGUMENT. */
+/* onda_fail_argument sets the error and evaluates to ONDA_ERROR_ARGUMENT. */
 void onda_warn_effect(const onda_effect *effect, const char *format, ...) ONDA_PRINTF(2);
 void onda_set_argument_error(onda_error *error, const onda_effect *effect, const char *format, ...)
     ONDA_PRINTF(3);

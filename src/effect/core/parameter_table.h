@@ -9,9 +9,9 @@ typedef enum onda_parameter_kind {
     ONDA_NUMBER,
     ONDA_WHOLE_NUMBER,
     ONDA_FREQUENCY, /* As onda_scan_frequency reads it. */
-    ONDA_CHOICE,    /* One of `choices`, or the start of one. Its value counts from 1. */
+    ONDA_CHOICE,    /* One of `choices`, or a unique prefix. Its value counts from 1. */
     ONDA_SWITCH,    /* One of `letters`, as in -a, or `long_option`. Its value counts from 1. */
-    ONDA_TEXT,      /* This and the next two are kept as words. */
+    ONDA_TEXT,      /* This kind and the next two are stored as text. */
     ONDA_DURATION,
     ONDA_POSITION,
 } onda_parameter_kind;
@@ -19,7 +19,8 @@ typedef enum onda_parameter_kind {
 typedef struct onda_parameter {
     const char *name;
     onda_parameter_kind kind;
-    /* The options that give it. With neither, its place among the words does. */
+    /* The option letters that set the parameter. With no letters and no long option, it is
+     * positional. */
     const char *letters;
     const char *const *choices;
     const char *long_option; /* A whole word, such as "-rms". */
@@ -27,15 +28,18 @@ typedef struct onda_parameter {
     const char *unit;
     double min;
     double max;
-    double default_value; /* When it is not given. Outside the range, it stands for "none". */
-    double max_slew;      /* The most that it glides in a second; 0 if 10 ms do for any change. */
+    double default_value; /* The value if none is given. One outside the range means "none". */
+    /* The maximum change per second while ramping, or 0 to ramp any change in 10 ms. */
+    double max_slew;
     bool required;
-    bool is_exclusive; /* Two of its `letters` are refused; otherwise the last counts. */
-    bool live;         /* The effect follows changes while it runs. */
-    bool joins_next;   /* The next parameter may follow in the same word, as in "10dB". */
-    bool is_suffix;    /* It comes only in that way. */
-    bool may_skip;     /* A word of another kind goes to the next parameter. */
-    bool staged;       /* It and those after it, all staged, are given again for each stage. */
+    /* Giving two different `letters` is an error. Otherwise the last one counts. */
+    bool is_exclusive;
+    bool live;       /* The parameter can change while the effect runs. */
+    bool joins_next; /* The next parameter may follow in the same word, as in "10dB". */
+    bool is_suffix;  /* The parameter can only be joined to the previous one. */
+    bool may_skip;   /* An argument of another kind is passed on to the next parameter. */
+    /* The parameter repeats for each stage. Staged parameters come last in the table. */
+    bool staged;
     const char *help;
 } onda_parameter;
 

@@ -43,7 +43,7 @@ onda_status onda_fail_extra_argument(const onda_effect *effect, const char *word
                               "'%.200s' is neither an argument that it takes nor an effect", word);
 }
 
-/* The word is NULL if it is missing. */
+/* Reports a bad value, or a missing one if `word` is NULL. */
 static onda_status fail_value(const onda_effect *effect, const onda_parameter *parameter,
                               const char *word, onda_error *error)
 {
@@ -91,7 +91,8 @@ bool onda_locate(onda_effect *effect, onda_position position, int64_t previous, 
     return true;
 }
 
-/* From 1; 0 if there is none, or several that the word only begins. */
+/* Returns the number of the choice, counting from 1, or 0 if the word matches none or is an
+ * ambiguous prefix. */
 static int find_choice(const char *const *choices, const char *word)
 {
     int found = 0;
@@ -108,7 +109,7 @@ static int find_choice(const char *const *choices, const char *word)
     return matches == 1 ? found : 0;
 }
 
-/* Returns what is left of the word; NULL if it does not suit. */
+/* Returns the rest of the word after the value, or NULL if the value is invalid. */
 static const char *scan_value(const onda_parameter *parameter, const char *word, double *value)
 {
     int64_t frames = 0;
@@ -133,7 +134,8 @@ static const char *scan_value(const onda_parameter *parameter, const char *word,
     return rest && fits ? rest + strspn(rest, " ") : NULL;
 }
 
-/* Takes a word for the setting at *index, and for any joined to it, and moves past them. */
+/* Parses a word into the setting at *index and any settings joined to it, and advances *index past
+ * them. */
 static onda_status parse_value(onda_effect *effect, size_t *index, const char *word,
                                onda_error *error)
 {
@@ -164,7 +166,7 @@ onda_status onda_parameter_take(onda_effect *effect, size_t index, size_t stage,
     return parse_value(effect, &index, word, error);
 }
 
-/* A walk through the arguments. */
+/* A cursor over the arguments. */
 typedef struct arguments {
     const char *const *words;
     int count;
@@ -181,7 +183,8 @@ static const char *next(arguments *given)
     return given->at < given->count ? given->words[given->at++] : NULL;
 }
 
-/* Finds a long option or, without one, a letter. Returns the parameter_count if there is none. */
+/* Finds the long option `word` or, if that is NULL, the option `letter`. Returns parameter_count if
+ * there is none. */
 static size_t find_option(const onda_effect_handler *handler, const char *word, char letter)
 {
     size_t index = 0;
@@ -208,7 +211,7 @@ static bool is_option(const onda_effect_handler *handler, const char *word)
     return is_known || !handler->more_words;
 }
 
-/* Takes a word that holds one or more options, and the next if it is a value. */
+/* Parses a word of one or more options, and the next word too if that is an option's value. */
 static onda_status parse_options(onda_effect *effect, arguments *given, onda_error *error)
 {
     const onda_effect_handler *handler = effect->handler;
@@ -244,7 +247,8 @@ static bool accepts(const onda_parameter *parameter, const char *word)
         return false;
     }
     const char *rest = scan_value(parameter, word, &value);
-    if (onda_is_numeric(parameter)) { /* One out of range is refused, not passed on. */
+    /* A number out of range is an error, and does not go to the next parameter. */
+    if (onda_is_numeric(parameter)) {
         return !parameter->may_skip || onda_scan_number(word, &value);
     }
     return !parameter->may_skip || (rest && !*rest);

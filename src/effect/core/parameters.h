@@ -6,11 +6,11 @@
 #include "base/text.h"
 #include "effect/core/instance.h"
 
-/* The settings that an effect has with so many stages. */
+/* Returns the number of settings that the effect has with this many stages. */
 size_t onda_setting_count(const onda_effect *effect, size_t stages);
 const onda_parameter *onda_parameter_of(const onda_effect *effect, size_t setting);
 
-/* Makes the settings from the words, and returns in *used how many it took. */
+/* Creates the settings from the arguments, and sets *used to the number of arguments consumed. */
 onda_status onda_parameters_parse(onda_effect *effect, int argc, const char *const *argv, int *used,
                                   onda_error *error);
 
@@ -18,21 +18,22 @@ onda_status onda_parameters_parse(onda_effect *effect, int argc, const char *con
 onda_status onda_parameter_take(onda_effect *effect, size_t index, size_t stage, const char *word,
                                 onda_error *error);
 
-/* Read a whole word in frames of the effect's input; before it has started, they only check it. */
+/* These parse a whole word into frames at the effect's input rate. Before the effect starts, they
+ * only check the syntax. */
 onda_status onda_read_duration(const onda_effect *effect, const char *word, int64_t *frames,
                                onda_error *error);
 onda_status onda_read_position(const onda_effect *effect, const char *word, char default_anchor,
                                onda_position *position, onda_error *error);
 
-/* Finds a position in the input, whose very end is its length. If that is needed and not known, it
- * sets needs_scan and returns false. */
+/* Converts a position to a frame of the input. If that needs the input's length and the length is
+ * unknown, it sets needs_scan and returns false. */
 bool onda_locate(onda_effect *effect, onda_position position, int64_t previous, int64_t *frame);
 
-/* The error for a word too many. */
+/* Reports an argument that the effect does not take. */
 onda_status onda_fail_extra_argument(const onda_effect *effect, const char *word,
                                      onda_error *error);
 
-/* Adds what a parameter may be, such as "a number from 0 to 1". */
+/* Appends a description of the valid values, such as "a number from 0 to 1". */
 void onda_describe_values(onda_text *text, const onda_parameter *parameter);
 
 #endif

@@ -1,4 +1,4 @@
-/* What runs an effect: shared by effect.c (its life), flow.c (its audio), live.c and the chain. */
+/* The private calls that run an effect, shared by the core and the chain. */
 #ifndef ONDA_EFFECT_CORE_RUNTIME_H
 #define ONDA_EFFECT_CORE_RUNTIME_H
 
@@ -10,7 +10,7 @@
 onda_status onda_custom_copy(onda_custom_effect *copy, const onda_custom_effect *given,
                              onda_error *error);
 
-/* `custom`, which may be NULL, is for free() and is the effect's from now on. */
+/* Creates an effect. It takes ownership of `custom`, which may be NULL, even on failure. */
 onda_status onda_effect_make(onda_effect **effect, const onda_effect_handler *handler,
                              struct onda_custom *custom, int argc, const char *const *argv,
                              onda_error *error);
@@ -22,20 +22,22 @@ static inline void onda_effect_update(onda_effect *effect)
     }
 }
 
-/* For a caller that can give the input again, which saves the temporary file. */
+/* A caller that can read the input twice scans with these, which avoids the temporary file. */
 void onda_effect_scan(onda_effect *effect, const double *const *in, size_t frames);
 onda_status onda_effect_end_scan(onda_effect *effect, onda_error *error);
 
-/* Whether a flow's output may be its input, all of which it then takes. */
+/* Returns whether a flow's output buffers may be its input buffers. If so, each call consumes all
+ * the input. */
 bool onda_effect_works_in_place(const onda_effect *effect);
 
-/* Sets every value to what is wanted, at once. */
+/* Sets every parameter to its wanted value, without a ramp. */
 void onda_live_reset(onda_effect *effect);
-/* Sets `ramping` if anything new is wanted. While it is set, step once for each frame. */
+/* Sets `ramping` if a parameter has a new wanted value. While it is set, call onda_live_step once
+ * per frame. */
 void onda_live_poll(onda_effect *effect);
 void onda_live_step(onda_effect *effect);
 
-/* The last step of starting. */
+/* Allocates `in_view` and the other per-channel arrays when the effect starts. */
 onda_status onda_effect_alloc_views(onda_effect *effect, onda_error *error);
 
 #endif

@@ -7,7 +7,7 @@
 
 #include <math.h>
 
-/* The least that is at least `min`. */
+/* Returns the smallest power of two that is at least `min`. */
 static inline size_t onda_power_of_two(size_t min)
 {
     size_t power = 1;

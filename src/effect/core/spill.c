@@ -8,11 +8,12 @@
 
 enum {
     BLOCK_SAMPLES = 32768,
-    PIECE_SAMPLES = 1024, /* Checked at once, in the first-level cache. */
+    PIECE_SAMPLES = 1024, /* The samples checked at a time, few enough for the first-level cache. */
 };
 
-/* The file is a row of slots. Each has the size of its samples, and then one channel after another,
- * as 16-bit integers or floats if those hold them exactly. The rest of the slot is a hole. */
+/* The file is a sequence of fixed-size slots, one per block. Each holds the sample size and then
+ * each channel in turn, as 16-bit integers or floats if those are exact, and otherwise as doubles.
+ * The rest of the slot is a sparse hole. */
 typedef struct slot {
     uint64_t sample_bytes;
     float samples[BLOCK_SAMPLES];
@@ -28,7 +29,7 @@ struct onda_spill {
     const onda_kernels *kernels;
     size_t channels;
     size_t block_frames;
-    size_t min_bytes; /* That a sample is likely to fit. */
+    size_t min_bytes; /* The smallest sample size that is worth trying. */
     char *directory;
     int descriptor;
     int64_t written;
@@ -64,7 +65,7 @@ void onda_spill_close(onda_spill *spill)
     }
 }
 
-/* Moves bytes to or from an offset in the slot of the block that is held. */
+/* Reads or writes bytes at an offset in the loaded block's slot. */
 static onda_status transfer(onda_spill *spill, bool writing, size_t offset, void *bytes,
                             size_t size, onda_error *error)
 {
@@ -96,7 +97,7 @@ static void unpack(const onda_spill *spill, double *out, size_t first, size_t co
     }
 }
 
-/* Returns whether the block fits samples of that size, to the last bit. */
+/* Packs the block into samples of that size, and returns whether that was lossless. */
 static bool pack(onda_spill *spill, size_t bytes)
 {
     spill->packed.sample_bytes = bytes;

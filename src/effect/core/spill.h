@@ -1,6 +1,5 @@
-/* Keeps audio of any length in flat memory, to be read in any order after it is all written. What
- * does not fit one buffer goes to a temporary file that has no name, and so cannot be left behind.
- */
+/* Stores audio of any length in constant memory, to be read in any order after it is all written.
+ * What does not fit one buffer goes to an unnamed temporary file, which cannot be left behind. */
 #ifndef ONDA_EFFECT_CORE_SPILL_H
 #define ONDA_EFFECT_CORE_SPILL_H
 
@@ -8,7 +7,7 @@
 
 typedef struct onda_spill onda_spill;
 
-/* For the effect's input. Its memory is allotted to the effect: close it when that stops. */
+/* Creates a spill for the effect's input, in the effect's arena. Close it when the effect stops. */
 onda_status onda_spill_create(onda_spill **created, onda_effect *effect, onda_error *error);
 void onda_spill_close(onda_spill *spill);
 
@@ -16,13 +15,14 @@ onda_status onda_spill_write(onda_spill *spill, const double *const *in, size_t 
                              onda_error *error);
 int64_t onda_spill_length(const onda_spill *spill);
 
-/* It lasts until the next call. */
+/* A view is valid until the next call on the spill. */
 typedef struct onda_spill_view {
     const double *const *planes;
     size_t frames;
 } onda_spill_view;
 
-/* Show some frames from one on, or up to one; none only at the end or the start. */
+/* These view some frames that start at `frame`, or that end just before it. The view is empty only
+ * at the end or the start of the audio. */
 onda_status onda_spill_from(onda_spill *spill, int64_t frame, onda_spill_view *view,
                             onda_error *error);
 onda_status onda_spill_before(onda_spill *spill, int64_t frame, onda_spill_view *view,

@@ -1,4 +1,4 @@
-/* chorus: copies whose delays drift. */
+/* chorus: adds copies of the input, each with a delay that an LFO modulates. */
 #include "effect/delay/lfo.h"
 
 enum {
@@ -53,7 +53,7 @@ static onda_status start(onda_effect *effect, onda_error *error)
                                           onda_stage_value(effect, DEPTH, stage));
     }
     effect->tail = (int64_t)(longest_ms * effect->in.rate / 1000);
-    /* A line costs time by its length, so it has only the room that a chorus can use. */
+    /* A longer delay line is slower, so it is no longer than a chorus needs. */
     double capacity_ms = fmax(longest_ms, 120);
     for (size_t stage = 0; stage < effect->stage_count; stage++) {
         onda_setting_at(effect, DELAY, stage)->ceiling = capacity_ms;

@@ -1,24 +1,25 @@
-/* A short swept delay that feeds back on itself: the state and routines of flanger and phaser.
+/* A feedback comb filter with a modulated delay D: the state and callbacks of flanger and phaser.
  *
- *     w[n] = into x[n] + feedback w[n - D - lag],    y[n] = direct x[n] + wet w[n - D] + inner w[n]
- */
+ *     w[n] = input_gain x[n] + feedback w[n - D - lag]
+ *     y[n] = direct x[n] + wet w[n - D] + loop_gain w[n] */
 #ifndef ONDA_EFFECT_DELAY_COMB_H
 #define ONDA_EFFECT_DELAY_COMB_H
 
 #include "effect/delay/lfo.h"
 
 typedef struct onda_comb {
-    onda_lfo sweep; /* Of D, which is at least 1 unless the loop lags. */
-    double lead;    /* Of each channel's sweep on the one before, as a share of the period. */
+    onda_lfo sweep; /* The LFO that gives D, which is at least 1 unless `lags` is set. */
+    /* The LFO's phase offset from one channel to the next, as a fraction of the period. */
+    double lead;
     onda_interpolation interpolation;
-    bool lags; /* The feedback takes a frame more. */
+    bool lags; /* If true, lag is 1 frame. Otherwise it is 0. */
     double input_gain;
     double feedback;
     double direct;
     double wet;
     double loop_gain;
 
-    double **history; /* Of w, with the present at `now`. */
+    double **history; /* Past values of w. The current frame is at `now`. */
     double *last;     /* For each channel, the last delayed sample. */
     size_t longest;
     size_t now;

@@ -10,7 +10,7 @@ TEMPLATE void read_delayed(onda_interpolation how, double *restrict delayed,
     }
 }
 
-/* Only the feedback goes a frame at a time. */
+/* Only the feedback loop runs frame by frame. The other loops can be vectorised. */
 TEMPLATE void run_by(onda_interpolation how, const onda_comb *shared, int channel,
                      const double *delays, const double *in, double *out, int frames)
 {

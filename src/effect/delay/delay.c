@@ -17,7 +17,8 @@ static onda_status options(onda_effect *effect, onda_error *error)
     return ONDA_OK;
 }
 
-/* Sets needs_scan instead, if a position depends on a length that is not known. */
+/* If a position depends on an unknown length, this sets needs_scan and runs again after the
+ * scan. */
 static onda_status find_delays(onda_effect *effect, onda_error *error)
 {
     channel_delay *delays = *(channel_delay **)effect->state;

@@ -1,5 +1,5 @@
-/* echo and echos: delayed copies. Those of echo are all of the input; each of echos is of the input
- * and of all the echoes before it. */
+/* echo and echos add delayed copies. In echo each copy is of the input. In echos each is of the
+ * input plus all the earlier echoes. */
 #include "effect/support/delay_line.h"
 
 enum {
@@ -22,7 +22,7 @@ static const onda_parameter parameters[] = {
 };
 
 typedef struct echo_state {
-    onda_line *lines; /* For each channel: one, or in sequence one for each stage. */
+    onda_line *lines; /* One line per channel or, if in_sequence, one per channel and stage. */
     bool in_sequence;
 } echo_state;
 
@@ -79,7 +79,7 @@ static void transform(onda_effect *effect, const double *const *in, double *cons
     const echo_state *state = effect->state;
     onda_line *line = state->lines;
     double gain_out = onda_value(effect, GAIN_OUT);
-    /* The sum starts from the whole input, so the difference to gain_in is made up at the end. */
+    /* The sum includes the input at a gain of 1, so the final mix corrects that to gain_in. */
     double difference = gain_out * (onda_value(effect, GAIN_IN) - 1);
     for (int c = 0; c < effect->in.channels; c++) {
         double sum[ONDA_CHUNK];

@@ -68,7 +68,7 @@ static void update(onda_effect *effect)
     comb->lags = true;
     comb->input_gain = 1;
     comb->feedback = onda_value(effect, REGEN) / 100;
-    /* These keep the greatest gain at 1. */
+    /* These weights keep the maximum gain at 1. */
     comb->direct = 1 / (1 + width);
     comb->wet = width / (1 + width) * (1 - fabs(comb->feedback));
 }

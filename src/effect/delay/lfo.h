@@ -1,4 +1,5 @@
-/* The slow oscillator of the modulated effects, and delays that it sweeps. */
+/* The low-frequency oscillator (LFO) of the modulation effects, and fractional delays for it to
+ * sweep. */
 #ifndef ONDA_EFFECT_DELAY_LFO_H
 #define ONDA_EFFECT_DELAY_LFO_H
 
@@ -22,12 +23,12 @@ typedef struct onda_lfo {
     double first;
     double span;
     double period; /* In frames. */
-    double origin; /* Where it stood when `frames` was 0. */
+    double origin; /* The phase, in frames, when `frames` was 0. */
     double frames;
 } onda_lfo;
 
 typedef struct onda_lfo_kernel {
-    /* The next values, but `lead` frames further on. */
+    /* Computes the next values, with the phase advanced by `lead` frames. */
     void (*fill)(const onda_lfo *sweep, double lead, double *values, size_t count);
     /* Adds gain times the input, delayed by each of `delays`, to `out`. */
     void (*add_delayed)(double *out, const double *in, const double *delays, size_t count,
@@ -46,7 +47,8 @@ static inline void onda_lfo_set_period(onda_lfo *sweep, double period)
     sweep->period = period;
 }
 
-/* The signal `delay` frames before now[0], read from up to two frames further back. */
+/* Returns the signal `delay` frames before now[at], by linear or quadratic Lagrange interpolation
+ * or none. It reads up to two frames further back. */
 static inline double onda_read_delayed(const double *now, int at, double delay,
                                        onda_interpolation how)
 {

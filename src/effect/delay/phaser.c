@@ -49,7 +49,8 @@ static void update(onda_effect *effect)
     comb->sweep.span = fmax(floor(onda_value(effect, DELAY) * effect->in.rate / 1000 + 0.5) - 1, 0);
     onda_lfo_set_period(&comb->sweep, period);
     comb->interpolation = (onda_interpolation)onda_value(effect, INTERPOLATION);
-    comb->sweep.first = comb->interpolation == ONDA_NEAREST ? 1 - 1e-9 : 1; /* Halves go down. */
+    /* Without interpolation, halves round down. */
+    comb->sweep.first = comb->interpolation == ONDA_NEAREST ? 1 - 1e-9 : 1;
     comb->input_gain = onda_value(effect, GAIN_IN);
     comb->feedback = onda_value(effect, DECAY);
     comb->loop_gain = onda_value(effect, GAIN_OUT);

@@ -31,7 +31,8 @@ static const onda_parameter parameters[] = {
                   .help = "its level"},
 };
 
-/* Freeverb's delays, in frames at 44100 Hz, and how far the second tank's lie to either side. */
+/* Freeverb's delays, in frames at 44100 Hz. The second tank's differ from them by the stereo
+ * spread. */
 static const double comb_delays[ONDA_COMBS] = {1116, 1188, 1277, 1356, 1422, 1491, 1557, 1617};
 static const double diffuser_delays[ONDA_DIFFUSERS] = {225, 341, 441, 556};
 static const double stereo_spread = 12;
@@ -109,7 +110,7 @@ static void update(onda_effect *effect)
     double scale = effect->in.rate / 44100;
     double room = 0.1 + 0.9 * onda_value(effect, ROOM_SCALE) / 100;
     double spread = state->is_stereo ? stereo_spread * onda_value(effect, STEREO_DEPTH) / 100 : 0;
-    /* What a comb loses in each round falls evenly in decibels, from 0.7 to 0.02. */
+    /* The comb's loss per pass falls from 0.7 to 0.02, linearly in decibels. */
     double loss = 0.7 * pow(0.02 / 0.7, onda_value(effect, REVERBERANCE) / 100);
     for (size_t i = 0; i < state->pair_count; i++) {
         onda_tanks *tanks = &state->pairs[i];

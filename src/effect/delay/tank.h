@@ -1,5 +1,5 @@
-/* Two of Jezar's "Freeverb" tanks, side by side. In each, eight damped comb filters share the
- * input, and their sum passes four all-pass filters. They work in floats. */
+/* Two of Jezar's "Freeverb" reverberators (tanks), in float precision. In each, eight damped comb
+ * filters run in parallel, and their sum passes through four all-pass filters in series. */
 #ifndef ONDA_EFFECT_DELAY_TANK_H
 #define ONDA_EFFECT_DELAY_TANK_H
 
@@ -7,16 +7,16 @@
 
 #define ONDA_COMBS 8
 #define ONDA_DIFFUSERS 4
-#define ONDA_TANK_SLACK 16 /* The most lanes. */
+#define ONDA_TANK_SLACK 16 /* The lanes in the widest vector. */
 
-/* Every ring has the same size, a power of two, and has its start again after its end. */
+/* Each ring buffer's size is a power of two, and its first samples are repeated after its end. */
 typedef struct onda_tanks {
     float damped[2 * ONDA_COMBS];
     float *combs[2 * ONDA_COMBS];
     float *diffusers[2 * ONDA_DIFFUSERS];
     size_t comb_delays[2 * ONDA_COMBS];
     size_t diffuser_delays[2 * ONDA_DIFFUSERS];
-    size_t shortest; /* Of all those. */
+    size_t shortest; /* The shortest of all those delays. */
     size_t comb_size;
     size_t diffuser_size;
     size_t now;

@@ -1,5 +1,6 @@
-/* No delay is shorter than a step, so a step reads and writes each ring a vector at a time. Only
- * the damping needs the frame before: for that the vectors are transposed, a comb to each lane. */
+/* A step is never longer than the shortest delay, so it can read and write each ring a vector at a
+ * time. Only the damping filter depends on the previous frame. For that, the vectors are transposed
+ * so that each lane holds one comb. */
 #define ONDA_REAL_BITS 32
 #include "effect/delay/tank.h"
 
@@ -11,7 +12,7 @@ TEMPLATE vec read_ring(const float *ring, size_t size, size_t now, size_t delay)
     return load(ring + ((now - delay) & (size - 1)));
 }
 
-/* What lies beyond the step's frames is written again before it is used. */
+/* Lanes beyond the step's frames hold garbage, which is overwritten before it is read. */
 TEMPLATE void write_ring(float *ring, size_t size, size_t now, vec value)
 {
     size_t at = now & (size - 1);

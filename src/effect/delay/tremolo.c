@@ -1,4 +1,4 @@
-/* tremolo: a gain that swings down from 1 and back. */
+/* tremolo: a sine LFO modulates the gain, downwards from 1. */
 #include "effect/delay/lfo.h"
 #include "effect/level/gains.h"
 

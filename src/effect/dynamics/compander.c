@@ -105,7 +105,8 @@ onda_status onda_compander_start(onda_compander *compander, onda_effect *effect,
     return compander->lines ? ONDA_OK : onda_fail_memory(error);
 }
 
-/* Works on the channels of one follower. It hears the first frames; then its level is held. */
+/* Compands the channels of one envelope follower. The follower tracks the first `measured` frames,
+ * and then holds its level. */
 static void run_follower(onda_compander *compander, const onda_effect *effect, size_t first,
                          double *const *out, size_t measured, size_t frames)
 {

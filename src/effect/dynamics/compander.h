@@ -1,4 +1,5 @@
-/* One band's compander: it follows the level with one pole, and looks up a gain for it. */
+/* The compander of one band: a one-pole envelope follower, and a transfer function from its level
+ * to a gain. */
 #ifndef ONDA_EFFECT_DYNAMICS_COMPANDER_H
 #define ONDA_EFFECT_DYNAMICS_COMPANDER_H
 
@@ -10,9 +11,10 @@ typedef struct onda_compander {
     onda_follower *followers; /* One for all the channels, or one for each. */
     size_t follower_count;
     onda_transfer transfer;
-    size_t stage; /* Of the effect, whose parameters are onda_compander_parameters. */
+    size_t stage; /* The effect's stage that holds this band's parameters. */
 
-    size_t delay; /* Of the audio; the level is followed `look_ahead` frames before it. */
+    /* The audio's delay in frames. The follower runs `look_ahead` frames ahead of it. */
+    size_t delay;
     size_t look_ahead;
     onda_line *lines;
     size_t frames_past_end;
@@ -24,7 +26,7 @@ extern const onda_parameter onda_compander_parameters[3];
     "attack,decay{,attack,decay} [knee-dB:]in-dB[,out-dB]{,in-dB,out-dB} [gain [initial_level "    \
     "[delay]]]"
 
-/* Release it also after a failure, or when zeroed. */
+/* Release the compander even if parsing fails. Releasing a zeroed one is safe. */
 onda_status onda_compander_parse(onda_compander *compander, onda_effect *effect, char *const *words,
                                  size_t count, onda_error *error);
 void onda_compander_release(onda_compander *compander);

@@ -1,4 +1,4 @@
-/* Follows a level with one pole, at one speed upwards and another downwards. */
+/* A one-pole envelope follower, with separate attack and decay times. */
 #ifndef ONDA_EFFECT_DYNAMICS_FOLLOWER_H
 #define ONDA_EFFECT_DYNAMICS_FOLLOWER_H
 
@@ -7,13 +7,13 @@
 typedef struct onda_follower {
     double attack_seconds;
     double decay_seconds;
-    double attack; /* The share of the way to a new level that one frame goes. */
+    double attack; /* This and `decay` are the coefficient c in level += c (x - level). */
     double decay;
     double level;
 } onda_follower;
 
 typedef struct onda_follower_kernel {
-    /* Turns up to ONDA_CHUNK magnitudes into the level after each. */
+    /* Replaces up to ONDA_CHUNK magnitudes with the envelope. */
     void (*follow)(onda_follower *follower, double *levels, size_t count);
 } onda_follower_kernel;
 

@@ -3,9 +3,9 @@
 #include "dsp/approximate.h"
 #include "effect/support/delay_line.h"
 
-/* Rising by the attack and falling by the decay is the same as taking the greater of both results,
- * or the lesser if the decay is the quicker; that needs no branch. The inputs' shares are found
- * first, so that a frame waits for only a multiply-add and a comparison. */
+/* Choosing attack or decay by direction equals taking the maximum of both results, or the minimum
+ * if the decay is faster, which needs no branch. The input terms are computed first, so each frame
+ * waits for only a multiply-add and a comparison. */
 static void follow(onda_follower *follower, double *levels, size_t count)
 {
     const onda_follower own = *follower;

@@ -17,7 +17,7 @@ enum {
 
 typedef struct band {
     onda_compander compander;
-    double top_hertz; /* 0 for the last. */
+    double top_hertz; /* The upper crossover frequency, or 0 for the last band. */
     onda_section sections[SECTIONS];
 } band;
 

@@ -1,4 +1,5 @@
-/* softvol: a gain that ducks under each peak, and creeps up again. */
+/* softvol: a gain that drops at once to keep each peak from clipping, and recovers
+ * exponentially. */
 #include "dsp/approximate.h"
 #include "effect/level/gains.h"
 #include "effect/support/delay_line.h"
@@ -22,7 +23,7 @@ static const onda_parameter parameters[] = {
 
 typedef struct softvol_state {
     double gain;
-    double volume; /* As last seen: a change to it changes the gain in proportion. */
+    double volume; /* The parameter's last value. A change to it scales the gain in proportion. */
     double growth;
     double top;
 } softvol_state;

@@ -8,7 +8,7 @@ typedef struct point {
     double gain;
 } point;
 
-/* Reads decibels, or "-inf" as the level of the least 32-bit sample. */
+/* Parses a level in decibels. "-inf" means the level of one 32-bit step. */
 static const char *scan_level(const char *text, double *decibels)
 {
     if (onda_starts_with(text, "-inf")) {
@@ -19,7 +19,8 @@ static const char *scan_level(const char *text, double *decibels)
     return rest && *decibels <= 0 && *decibels >= -1000 ? rest : NULL;
 }
 
-/* Fills the points from the second on, in decibels, and returns the count; 0 if it is malformed. */
+/* Parses the points, in decibels, into points[1] onwards. Returns the count, or 0 if the text is
+ * malformed. */
 static size_t scan_points(const char *text, size_t numbers, point *points)
 {
     size_t count = 1;
@@ -76,8 +77,8 @@ static void add_piece(onda_transfer *transfer, point from, point to, double curv
     }
 }
 
-/* The rounding begins and ends a knee's length from the corner, and passes through the centre of
- * the triangle that it cuts off. */
+/* The soft knee is a parabola that begins and ends a knee's length from the corner, and passes
+ * through the centroid of the triangle that it cuts off. */
 static void round_corners(onda_transfer *transfer, const point *points, size_t count, double knee)
 {
     point at = points[0];

@@ -6,7 +6,8 @@
 #include "dsp/own_kernel.h"
 #include "effect/core/toolkit.h"
 
-/* Adds (slope + bend t) t to the gain, for t = the level - start, held from 0 to the width. */
+/* A piece adds (slope + curvature t) t to the gain, where t = level - start, clamped between 0 and
+ * the width. */
 typedef struct onda_transfer_piece {
     double start;
     double width;
@@ -16,7 +17,7 @@ typedef struct onda_transfer_piece {
 
 typedef struct onda_transfer {
     double lowest_gain;
-    onda_transfer_piece *pieces; /* For free(), also after a failure. */
+    onda_transfer_piece *pieces; /* The owner frees them, even after a failure. */
     size_t count;
 } onda_transfer;
 

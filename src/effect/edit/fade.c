@@ -37,7 +37,7 @@ typedef struct fade_state {
     int64_t stop;
 } fade_state;
 
-/* Sets needs_scan instead, if the stop depends on a length that is not known. */
+/* If the stop depends on an unknown length, this sets needs_scan and runs again after the scan. */
 static onda_status find_fades(onda_effect *effect, onda_error *error)
 {
     fade_state *state = effect->state;
@@ -85,7 +85,7 @@ static onda_status start(onda_effect *effect, onda_error *error)
     return find_fades(effect, error);
 }
 
-/* Turns shares of the way, from silence at 0 to the full level at 1, into gains. */
+/* Replaces positions in the fade, from 0 (silent) to 1 (full level), with gains. */
 static void shape(int type, double *x, size_t count)
 {
     const double range_doublings = 5 * M_LN10 / M_LN2; /* 100 dB. */
@@ -103,7 +103,7 @@ static void shape(int type, double *x, size_t count)
     }
 }
 
-/* Moves frames up to `end`, of a fade that is silent at `silent`; returns how many. */
+/* Fades frames up to `end`, where the gain is 0 at frame `silent`. Returns the number of frames. */
 static size_t fade(onda_effect *effect, onda_flow *flow, int64_t end, int64_t silent,
                    int64_t length)
 {

@@ -54,8 +54,9 @@ static void end_cell(onda_level_window *window, size_t cell, double cell_sum)
     window->sum = window->sum_before_cell;
 }
 
-/* Within a cell the sum can lose at most the old squares, and gain at most the new. The margin is
- * far beyond any rounding, so taking the frames one by one would give the same answer. */
+/* Returns whether a whole cell is certain to stay on the same side of the threshold. Within the
+ * cell the sum can lose at most the old squares, and gain at most the new. The margin far exceeds
+ * any rounding error, so testing frame by frame would agree. */
 static bool is_certain(const onda_level_window *window, onda_level_test test, bool loud,
                        double old_sum, double new_sum)
 {

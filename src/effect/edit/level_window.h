@@ -1,8 +1,7 @@
-/* The sum of the squares of the latest frames, over all channels: what silence judges by.
- *
- * The frames lie in a ring of cells. Most cells cannot bring the sum across the threshold, and are
- * passed whole. Either way the sum is made anew from the cells' own sums as each ends, so it does
- * not depend on how the audio is cut. */
+/* A sliding sum of squares over all channels, from which `silence` gets the RMS level. The window
+ * is a ring buffer divided into cells. Most cells cannot take the sum across the threshold, and are
+ * processed whole. The sum is always recomputed from the cells' sums at the end of a cell, so it
+ * does not depend on the block size. */
 #ifndef ONDA_EFFECT_EDIT_LEVEL_WINDOW_H
 #define ONDA_EFFECT_EDIT_LEVEL_WINDOW_H
 
@@ -16,23 +15,26 @@ typedef struct onda_level_window {
     size_t frames;
     size_t at;
     double sum;
-    double sum_before_cell; /* As the present cell began. */
+    double sum_before_cell; /* The sum at the start of the current cell. */
     double
-        recomputed_sum; /* Since the ring's start. It replaces the others, whose errors pile up. */
+        /* The sum since the ring wrapped. It replaces the running sums, which accumulate error. */
+        recomputed_sum;
 } onda_level_window;
 
-/* What counts as loud. Each channel's newest sample is tried alone in the sum. */
+/* The test for a loud frame. It is made for each channel, with only that channel's newest sample
+ * added to the sum. */
 typedef struct onda_level_test {
     double min_loud_sum;
-    bool needs_all; /* It is loud only if it is so with each of them, and not just one. */
+    bool needs_all; /* If true, every channel must pass the test. Otherwise one is enough. */
 } onda_level_test;
 
-/* For the effect's input, and silent. The memory is allotted to the effect. */
+/* Creates a silent window for the effect's input, in the effect's arena. */
 onda_status onda_level_window_init(onda_level_window *window, onda_effect *effect, size_t frames,
                                    onda_error *error);
 void onda_level_window_clear(onda_level_window *window);
 
-/* Takes frames from `first` up to `end` for as long as they are `loud` or not; returns how many. */
+/* Consumes frames from `first` up to `end` while the test's result equals `loud`. Returns how many
+ * it consumed. */
 size_t onda_level_window_take(onda_level_window *window, onda_level_test test, bool loud,
                               const double *const *in, size_t first, size_t end);
 

@@ -6,7 +6,7 @@
 
 typedef struct gap {
     int64_t frames_left;
-    int64_t position; /* In the input. */
+    int64_t position; /* The input frame at which it is inserted. */
 } gap;
 
 typedef struct pad_state {
@@ -59,10 +59,11 @@ static onda_status check_reached(const onda_effect *effect, size_t index, int64_
     return ONDA_OK;
 }
 
-/* Sets needs_scan instead, if a position depends on a length that is not known. */
+/* If a position depends on an unknown length, this sets needs_scan and runs again after the
+ * scan. */
 static onda_status find_gaps(onda_effect *effect, onda_error *error)
 {
-    /* Far beyond any use, and short of what would fill a disk for days. */
+    /* This limit is far beyond any real use, but stops a typing error from filling a disk. */
     const double longest_seconds = 1000 * 3600;
     gap *gaps = ((pad_state *)effect->state)->gaps;
     int64_t previous = 0;
@@ -100,7 +101,7 @@ static onda_status start(onda_effect *effect, onda_error *error)
     return find_gaps(effect, error);
 }
 
-/* Gives as much of the next gap as fits. */
+/* Writes as much of the next gap as fits. */
 static void give_silence(const onda_effect *effect, pad_state *state, onda_flow *flow)
 {
     gap *next = &state->gaps[state->next];

@@ -1,15 +1,15 @@
-/* silence: cuts quiet stretches from the start, the middle or the end.
- *
- * A frame is judged by the RMS of the 20 ms that end with it, over all channels. The audio is
- * dropped until it has been loud for long enough, and then kept until it has been quiet for long
- * enough. What is not yet long enough waits in a fifo. */
+/* silence: removes quiet passages from the start, the middle or the end. A frame's level is the RMS
+ * of the 20 ms that end with it, over all channels. Audio is dropped until it has been loud for
+ * long enough, and then kept until it has been quiet for long enough. Undecided audio waits in a
+ * FIFO. */
 #include "effect/edit/level_window.h"
 #include "effect/support/fifo.h"
 
 #include <stdlib.h>
 #include <string.h>
 
-/* What ends a phase: so many stretches of so many frames on one side of a level. */
+/* The condition for starting or stopping: `periods` runs of `frames` frames above or below a
+ * level. */
 typedef struct rule {
     double level; /* A ratio to full scale. */
     double min_loud_sum;
@@ -23,8 +23,8 @@ typedef struct silence_state {
     onda_level_window recent;
     onda_fifo held;
     bool keeping;
-    bool releasing;    /* What is held is on its way out. */
-    size_t run_frames; /* Frames towards the rule's, so far. */
+    bool releasing;    /* The held audio is being written to the output. */
+    size_t run_frames; /* The length of the current run so far. */
     int64_t periods;
 } silence_state;
 
@@ -38,7 +38,7 @@ enum {
     BELOW_THRESHOLD,
 };
 
-/* From a rule's periods to its other parameters. */
+/* The offsets from a rule's periods parameter to its other two. */
 enum {
     DURATION = 1,
     THRESHOLD,
@@ -121,8 +121,8 @@ static onda_status options(onda_effect *effect, onda_error *error)
     return ONDA_OK;
 }
 
-/* The level counts in whole steps of the audio's precision, so 0% lets less than one step pass as
- * silence. No stretch needs to be longer than the audio. */
+/* The threshold is rounded to whole steps of the audio's precision, so at 0% anything under one
+ * step is silence. The duration is capped just above the audio's length, to save memory. */
 static onda_status start_rule(onda_effect *effect, size_t index, rule *own, onda_error *error)
 {
     const silence_state *state = effect->state;
@@ -164,8 +164,8 @@ static onda_status start(onda_effect *effect, onda_error *error)
                           onda_max(state->above.frames, pause), error);
 }
 
-/* Measures up to `max_frames` frames for as long as they are `loud` or not, and returns how many
- * were. Any one channel can start the sound, and any can end it. */
+/* Returns how many of the next frames, up to `max_frames`, are all loud (or all quiet, if `loud` is
+ * false). Any one channel can start the sound, and any one can end it. */
 static size_t measure_while(const onda_effect *effect, const onda_flow *flow, bool loud,
                             size_t max_frames)
 {
@@ -176,7 +176,7 @@ static size_t measure_while(const onda_effect *effect, const onda_flow *flow, bo
     return onda_level_window_take(&state->recent, test, loud, flow->in, flow->used, end);
 }
 
-/* Whether the stretch is whole, and the last that the rule asks for. */
+/* Counts a completed run, and returns whether it is the last that the rule needs. */
 static bool count_period(silence_state *state, const rule *own)
 {
     state->run_frames = 0;
@@ -229,7 +229,7 @@ static void wait_for_silence(onda_effect *effect, onda_flow *flow)
     if (state->run_frames == state->below.frames && count_period(state, &state->below)) {
         end_sound(effect, flow);
     } else if (quiet == 0 || state->run_frames == 0) {
-        state->releasing = true; /* The pause was too short, or not the last that it takes. */
+        state->releasing = true; /* The pause was too short, or was not the rule's last. */
     }
 }
 

@@ -20,7 +20,7 @@ static const onda_parameter parameters[] = {
 };
 
 typedef struct join {
-    int64_t first; /* Of the overlap, in the input. */
+    int64_t first; /* The input frame at which the overlap starts. */
     size_t overlap;
     onda_matcher matcher;
 } join;
@@ -28,8 +28,9 @@ typedef struct join {
 typedef struct splice_state {
     join *joins;
     size_t next;
-    int64_t at;     /* Of the first frame that is held, or else of the next to come. */
-    onda_fifo held; /* Not yet passed on. */
+    /* The input position of the first held frame, or of the next frame if none is held. */
+    int64_t at;
+    onda_fifo held; /* Input that has not been output yet. */
 } splice_state;
 
 typedef struct request {
@@ -69,7 +70,8 @@ static size_t frames_for(const join *next)
     return 2 * next->overlap + next->matcher.offsets - 1;
 }
 
-/* Sets needs_scan instead, if a position depends on a length that is not known. */
+/* If a position depends on an unknown length, this sets needs_scan and runs again after the
+ * scan. */
 static onda_status find_joins(onda_effect *effect, onda_error *error)
 {
     splice_state *state = effect->state;
@@ -134,7 +136,7 @@ static void make_join(onda_effect *effect, splice_state *state)
     state->at += (int64_t)cut;
 }
 
-/* Returns whether it got any further. */
+/* Returns whether it made progress. */
 static bool advance(onda_effect *effect, splice_state *state, onda_flow *flow)
 {
     bool is_due = state->next < effect->word_count;

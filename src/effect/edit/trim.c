@@ -6,7 +6,7 @@
 
 typedef struct trim_state {
     int64_t *positions;
-    size_t passed; /* While it is odd, the audio is kept. */
+    size_t passed; /* The number of positions passed. Audio is kept while it is odd. */
     int64_t at;
     bool warned;
 } trim_state;
@@ -25,7 +25,8 @@ static onda_status options(onda_effect *effect, onda_error *error)
     return state->positions ? ONDA_OK : onda_fail_memory(error);
 }
 
-/* Sets needs_scan instead, if a position depends on a length that is not known. */
+/* If a position depends on an unknown length, this sets needs_scan and runs again after the
+ * scan. */
 static onda_status find_positions(onda_effect *effect, onda_error *error)
 {
     trim_state *state = effect->state;
@@ -75,7 +76,8 @@ static onda_status start(onda_effect *effect, onda_error *error)
     }
     if (effect->in.frames == ONDA_ENDLESS && effect->out.frames != ONDA_ENDLESS &&
         state->positions[effect->word_count - 1] == ONDA_ENDLESS) {
-        effect->needs_scan = true; /* It would wait for the end for ever, which is refused. */
+        /* It would never end. Asking to scan endless audio gives the right error. */
+        effect->needs_scan = true;
     }
     return ONDA_OK;
 }

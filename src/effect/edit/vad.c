@@ -1,9 +1,8 @@
-/* vad: drops the audio before the first speech.
- *
- * Voiced sound has evenly spaced harmonics, which show as power in the cepstrum at the period of
- * its pitch. That power is measured at intervals, in what the spectrum has above a running estimate
- * of the noise. When its mean passes the trigger level, the audio starts at the earliest burst that
- * leads up to that moment. The scales are SoX's, so that a trigger level means the same. */
+/* vad: drops the audio before the first speech, by cepstral voice activity detection. Voiced sound
+ * has evenly spaced harmonics, which show as power in the cepstrum at the pitch period. That power
+ * is measured at intervals, after spectral subtraction of a running noise estimate. When its moving
+ * average passes the trigger level, the audio starts at the earliest burst that leads up to that
+ * moment. The scales match SoX's, so a trigger level means the same. */
 #include "effect/analysis/spectra.h"
 #include "effect/analysis/window.h"
 #include "effect/support/fifo.h"
@@ -12,7 +11,7 @@
 
 typedef struct vad_channel {
     double *magnitudes; /* Smoothed over time. */
-    double *noise;      /* As power. */
+    double *noise;      /* The estimated noise power in each bin. */
     double *measures;   /* The newest first. */
     double mean;
 } vad_channel;
@@ -108,7 +107,7 @@ static onda_status find_bands(onda_effect *effect, double size, onda_error *erro
     return ONDA_OK;
 }
 
-/* A Hann window of a scale that makes the power of noise independent of its length. */
+/* Uses a Hann window, scaled so that the power of noise does not depend on its length. */
 static onda_status start_transform(onda_spectra *spectra, onda_effect *effect, size_t size,
                                    band span, onda_error *error)
 {
@@ -165,14 +164,14 @@ static onda_status start(onda_effect *effect, onda_error *error)
     return ONDA_OK;
 }
 
-/* What a mean with one of the time constants keeps of itself at each measure. */
+/* Returns the pole of a moving average with the time constant in that parameter. */
 static double pole_for(const onda_effect *effect, size_t time_constant)
 {
     return exp(-1 / (onda_value(effect, time_constant) * onda_value(effect, FREQUENCY)));
 }
 
-/* Leaves in `padded` the magnitudes that stand above the noise. While it boots, the spectrum is
- * the plain mean so far, and all of it is noise. */
+/* Spectral subtraction: writes the magnitudes above the noise to `padded`. During the boot time,
+ * the spectrum is the plain mean so far, and all of it counts as noise. */
 static void reduce_noise(const onda_effect *effect, vad_channel *channel, const double *power)
 {
     const vad_state *state = effect->state;
@@ -208,8 +207,8 @@ static double measure(onda_effect *effect, int c)
     return fmax(log(sum / (double)(state->periods.end - state->periods.first)) - floor_level, 0);
 }
 
-/* How many measures back the speech began: at the first measure of 0 before the earliest burst
- * that only short gaps part from the present. */
+/* Returns how many measurements ago the speech began. That is the last measurement of 0 before the
+ * earliest burst that is linked to the present by short gaps only. */
 static size_t find_onset(const onda_effect *effect, const double *measures)
 {
     const vad_state *state = effect->state;

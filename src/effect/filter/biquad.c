@@ -33,7 +33,7 @@ static onda_status start_biquad(onda_effect *effect, onda_error *error)
     return begin(effect, given, error);
 }
 
-/* A standard curve, as fitted for one rate. The fits have the responses that SoX has. */
+/* A standard curve, fitted for one rate. The fits match SoX's frequency responses. */
 typedef struct fit {
     double rate;
     onda_biquad biquad;

@@ -1,4 +1,4 @@
-/* The routines of an effect whose state is one onda_section. */
+/* The callbacks of an effect whose state is one onda_section. */
 #ifndef ONDA_EFFECT_FILTER_BIQUADS_H
 #define ONDA_EFFECT_FILTER_BIQUADS_H
 

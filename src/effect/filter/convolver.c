@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-/* So few taps are quicker to sum than to transform. */
+/* Direct convolution, which is faster than the FFT for very few taps. */
 static void step_directly(onda_effect *effect)
 {
     onda_convolver *convolver = effect->state;
@@ -36,7 +36,7 @@ static onda_status start_directly(onda_effect *effect, const double *taps, size_
     return onda_blocks_start(effect, error);
 }
 
-/* A spectrum's pointers are at its middle. */
+/* The FFT takes a spectrum by pointers to its middle, which is bin 0. */
 static onda_split centred(const onda_convolver *convolver, onda_split data)
 {
     return onda_split_at(convolver->fft.kernels, data, (ptrdiff_t)convolver->fft.size / 2);
@@ -77,7 +77,8 @@ static void step_by_transform(onda_effect *effect)
     onda_fifo_drop(&blocks->in, 2 * hop);
 }
 
-/* The errors of floats lie 40 dB below the last of 16 bits, so they do from 16 bits to 16 bits. */
+/* Float rounding errors are 40 dB below a 16-bit step, so floats are enough when the input and
+ * output have 16 bits or fewer. */
 static size_t real_bytes_for(const onda_effect *effect)
 {
     const onda_convolver *convolver = effect->state;
@@ -96,7 +97,7 @@ static onda_status plan_transform(onda_effect *effect, size_t count, onda_error 
     ONDA_TRY(onda_check_memory(effect, 8 * (double)size, "filter", error));
     ONDA_TRY(onda_fft_init(&convolver->fft, onda_kernels_at(effect->kernels->level, bytes), size, 1,
                            error));
-    convolver->hop = size - onda_round_up(count - 1, 16); /* Whole vectors. */
+    convolver->hop = size - onda_round_up(count - 1, 16); /* The hop is rounded to whole vectors. */
     convolver->floats = bytes == sizeof(float) ? onda_arena_alloc(effect, 2 * size, bytes) : NULL;
     bool allocated = (convolver->floats || bytes == sizeof(double)) &&
                      onda_arena_alloc_split(&convolver->time, effect, size, bytes) &&

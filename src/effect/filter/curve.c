@@ -10,7 +10,8 @@ typedef struct knot {
     double carry;
 } knot;
 
-/* The slopes must agree at each inner knot, which is a tridiagonal system. */
+/* Solves for the second derivatives of a natural cubic spline: a tridiagonal system, by the Thomas
+ * algorithm. */
 static void solve_spline(knot *knots, size_t count)
 {
     for (knot *k = knots + 1; k + 1 < knots + count; k++) {
@@ -26,7 +27,7 @@ static void solve_spline(knot *knots, size_t count)
     }
 }
 
-/* Between the knot and the next. */
+/* Evaluates the spline between knot k and the next. */
 static double spline_at(const knot *k, double x)
 {
     double width = k[1].x - k->x;
@@ -56,7 +57,8 @@ onda_status onda_curve_start(onda_effect *effect, const double *knots, size_t co
                              onda_error *error)
 {
     const double beta = 10;
-    size_t half = (size_t)(1023 * fmin(fmax(effect->in.rate / 48000, 1), 64)); /* Over 21 ms. */
+    /* Half the filter is about 21 ms long. */
+    size_t half = (size_t)(1023 * fmin(fmax(effect->in.rate / 48000, 1), 64));
     double *taps = onda_arena_alloc(effect, 2 * half + 1, sizeof *taps);
     knot *spline = onda_arena_alloc(effect, count, sizeof *spline);
     if (!taps || !spline) {

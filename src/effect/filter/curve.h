@@ -1,12 +1,13 @@
-/* A linear-phase filter whose gain follows a natural cubic spline, in decibels over the logarithm
- * of the frequency, and is flat beyond the first and last knots. */
+/* A linear-phase FIR filter, designed by frequency sampling with a Kaiser window. Its gain in
+ * decibels follows a natural cubic spline over log frequency, and is flat beyond the first and last
+ * knots. */
 #ifndef ONDA_EFFECT_FILTER_CURVE_H
 #define ONDA_EFFECT_FILTER_CURVE_H
 
 #include "effect/filter/convolver.h"
 
-/* Starts the effect's convolver. `knots` has `count` pairs, one or more: a frequency above the last
- * and above 0, and a gain. */
+/* Starts the effect's convolver. `knots` has `count` pairs of a frequency and a gain. There is at
+ * least one pair, and the frequencies are positive and increasing. */
 onda_status onda_curve_start(onda_effect *effect, const double *knots, size_t count,
                              onda_error *error);
 

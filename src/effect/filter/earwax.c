@@ -1,4 +1,5 @@
-/* earwax: each ear hears both channels, through short filters that mimic a head. */
+/* earwax: headphone crossfeed. Each ear hears both channels, through short FIR filters that mimic a
+ * head. */
 #include "effect/support/delay_line.h"
 
 enum {

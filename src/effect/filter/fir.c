@@ -6,7 +6,7 @@
 
 typedef struct fir_state {
     onda_convolver convolver;
-    onda_numbers taps; /* Kept from the first start, as standard input comes only once. */
+    onda_numbers taps; /* Kept across restarts, because standard input can be read only once. */
 } fir_state;
 
 static onda_status options(onda_effect *effect, onda_error *error)

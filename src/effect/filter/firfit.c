@@ -6,7 +6,7 @@
 
 typedef struct firfit_state {
     onda_convolver convolver;
-    onda_numbers knots; /* Kept from the first start, as standard input comes only once. */
+    onda_numbers knots; /* Kept across restarts, because standard input can be read only once. */
 } firfit_state;
 
 static const onda_parameter parameters[] = {

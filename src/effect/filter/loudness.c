@@ -1,4 +1,4 @@
-/* loudness: a gain that is, at each frequency, the step between two equal-loudness contours. */
+/* loudness: a filter whose gain is the difference between two ISO 226 equal-loudness contours. */
 #include "effect/filter/curve.h"
 
 enum {

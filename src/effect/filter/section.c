@@ -33,7 +33,7 @@ void onda_section_tune(onda_section *section, onda_biquad biquad)
     for (int k = 0; k < 2; k++) {
         impulse_response(section->by_output[k], a, k - 2, -a[1], -a[2]);
     }
-    /* What has come of the present vector belongs to the old filter, so a new vector begins. */
+    /* The pending frames were computed with the old coefficients, so start a new vector. */
     for (int c = 0; c < section->channels; c++) {
         onda_section_memory *memory = &section->memories[c];
         memmove(memory->x, memory->x + section->pending, 2 * sizeof(double));

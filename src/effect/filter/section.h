@@ -1,9 +1,9 @@
-/* A second-order section, y[n] = b0 x[n] + b1 x[n-1] + b2 x[n-2] - a1 y[n-1] - a2 y[n-2], over any
- * number of channels.
+/* A biquad (second-order section), y[n] = b0 x[n] + b1 x[n-1] + b2 x[n-2] - a1 y[n-1] - a2 y[n-2],
+ * over any number of channels.
  *
- * The recursion is unrolled into a matrix, which gives a whole vector of outputs from as many
- * inputs and the two inputs and outputs before them. The vectors keep their places in the stream,
- * wherever the caller's blocks end, so the rounding is always the same. */
+ * The recursion is unrolled into a matrix (block state-space form), which gives a vector of outputs
+ * from as many inputs and the two previous inputs and outputs. Vectors are aligned to the stream
+ * and not to the caller's blocks, so the rounding does not depend on the block size. */
 #ifndef ONDA_EFFECT_FILTER_SECTION_H
 #define ONDA_EFFECT_FILTER_SECTION_H
 
@@ -16,7 +16,7 @@ typedef struct onda_biquad {
     double b0, b1, b2, a0, a1, a2;
 } onda_biquad;
 
-/* Two samples from before the present vector, and then as much of it as has come. */
+/* The two samples before the current vector, followed by the pending part of that vector. */
 typedef struct onda_section_memory {
     double x[2 + ONDA_SECTION_LANES];
     double y[2 + ONDA_SECTION_LANES];
@@ -27,7 +27,7 @@ typedef struct onda_section {
     double by_output[2][ONDA_SECTION_LANES];
     onda_section_memory *memories;
     int channels;
-    size_t pending; /* Frames of the present vector. */
+    size_t pending; /* The frames of the current vector that have arrived. */
     void (*run)(struct onda_section *section, const double *const *in, double *const *out,
                 size_t frames); /* out[c] may be in[c]. */
 } onda_section;
@@ -38,10 +38,10 @@ typedef struct onda_section_kernel {
 
 ONDA_DECLARE_KERNEL(section)
 
-/* For the effect's input. The memory is allotted to the effect. */
+/* Prepares a section for the effect's input, with memory from the effect's arena. */
 onda_status onda_section_init(onda_section *section, onda_effect *effect, onda_error *error);
 
-/* It may be tuned again between any two frames. */
+/* Sets the coefficients. They may be changed between any two frames. */
 void onda_section_tune(onda_section *section, onda_biquad biquad);
 
 /* The shapes of Robert Bristow-Johnson's "Audio EQ Cookbook". */

@@ -21,7 +21,7 @@ TEMPLATE history load_history(const onda_section_memory *memory)
                      {splat(memory->y[0]), splat(memory->y[1])}};
 }
 
-/* The outputs come in last, as only they have to be waited for. */
+/* The feedback terms are added last, because only they wait for the previous vector. */
 TEMPLATE vec step(const matrix *m, history *before, const double *x)
 {
     vec y = m->by_input[0] * before->x[0];
@@ -44,7 +44,7 @@ TEMPLATE void store_history(onda_section_memory *memory, const history *before)
     }
 }
 
-/* Adds frames to the present vector. No output depends on a later lane, whatever that holds. */
+/* Processes part of a vector. No output depends on a later lane, so stale lanes do no harm. */
 static void run_part(const matrix *m, onda_section *section, const double *const *in,
                      double *const *out, size_t at, size_t count)
 {
@@ -61,7 +61,7 @@ static void run_part(const matrix *m, onda_section *section, const double *const
     section->pending = (section->pending + count) % LANES;
 }
 
-/* Two channels at once fill the time that each spends waiting for its last outputs. */
+/* Interleaving two channels hides the latency of each one's feedback. */
 TEMPLATE void run_whole(const matrix *m, onda_section_memory *memories, const double *const *in,
                         double *const *out, size_t at, size_t end, int channels)
 {
@@ -91,7 +91,7 @@ static void run(onda_section *section, const double *const *in, double *const *o
     }
     m.by_output[0] = load(section->by_output[0]);
     m.by_output[1] = load(section->by_output[1]);
-    const matrix kept = m; /* Its address goes nowhere, so it can stay in registers. */
+    const matrix kept = m; /* This copy's address never escapes, so it can stay in registers. */
     size_t head = onda_min(frames, (LANES - section->pending) % LANES);
     size_t end = frames - (frames - head) % LANES;
     run_part(&m, section, in, out, 0, head);

@@ -102,15 +102,15 @@ static onda_status options(onda_effect *effect, onda_error *error)
                      : onda_fail_argument(error, effect, "give a band such as 300-3400, 80 or -4k");
 }
 
-/* Frequencies are shares of the Nyquist frequency. */
+/* The cutoff is a fraction of the Nyquist frequency. */
 typedef struct edge {
     double cutoff;
     double beta;
     size_t half; /* Taps to either side of the middle. */
 } edge;
 
-/* Kaiser's rules fall a little short at high attenuations, and where the slope is wide enough to
- * meet its own mirror image. The corrections are fitted so that the filters are SoX's. */
+/* Kaiser's formulas give slightly too little attenuation at high settings, and when the transition
+ * band reaches its own mirror image. The corrections are fitted to match SoX's filters. */
 static edge plan_edge(const onda_effect *effect, size_t index)
 {
     bool is_last = index == LOW_PASS || onda_value(effect, LOW_PASS) == 0;
@@ -152,8 +152,9 @@ static void add_low_pass(double *middle, edge low_pass, double sign)
     }
 }
 
-/* Keeps the gain of `count` taps, and gives them a share, from 1 to -1, of the minimum phase. The
- * result has 2 count - 1 taps, with time 0 in the middle. */
+/* Keeps the magnitude response of `count` taps, and sets the phase to `fraction` (from 1 to -1) of
+ * the minimum phase, found by the cepstral method. The result has 2 count - 1 taps, with time 0 in
+ * the middle. */
 static void apply_phase(const onda_fft_scratch *scratch, double *gains, double *taps, size_t count,
                         double fraction)
 {
@@ -179,7 +180,7 @@ static void apply_phase(const onda_fft_scratch *scratch, double *gains, double *
     }
 }
 
-/* As in SoX, the greatest tap is taken as having no delay. */
+/* As in SoX, the delay up to the largest tap is removed. */
 static onda_status start_with_phase(onda_effect *effect, double *taps, size_t count,
                                     onda_error *error)
 {

@@ -102,7 +102,7 @@ static double q_of(tuning t)
     }
 }
 
-/* Two poles alone, scaled for a gain of 1 at their peak or for white noise. */
+/* A two-pole resonator with no zeros, scaled for a gain of 1 at its peak or for white noise. */
 static onda_biquad resonator(tuning t, bool for_noise)
 {
     double q = t.unit == 'o' ? 0.5 / sinh(fmin(M_LN2 / 2 * t.width, 25)) : q_of(t);

@@ -1,4 +1,4 @@
-/* contrast: a sine-shaped curve, with its phase modulated. */
+/* contrast: a waveshaper, whose curve is a phase-modulated sine. */
 #include "effect/core/toolkit.h"
 #include "effect/level/curves.h"
 

@@ -1,4 +1,4 @@
-/* Curves that map each sample to another, with no memory. `out` may be `in`. */
+/* Memoryless waveshaping curves. `out` may be `in`. */
 #ifndef ONDA_EFFECT_LEVEL_CURVES_H
 #define ONDA_EFFECT_LEVEL_CURVES_H
 
@@ -14,14 +14,14 @@ typedef struct onda_saturator {
     onda_saturation kind;
     double amount;
     double offset;
-    double bias; /* What the curve gives for the offset alone. */
+    double bias; /* The curve's value at the offset, which is subtracted to keep silence at 0. */
     double wet;
     double dry;
 } onda_saturator;
 
 typedef struct onda_curves_kernel {
-    /* gain x + shift, but with a `slope` above 0, never beyond the lines of that slope that end at
-     * full scale. */
+    /* Computes gain x + shift. If `slope` is above 0, peaks are limited to the lines of that slope
+     * that end at full scale. */
     void (*line)(double *out, const double *in, size_t count, double gain, double shift,
                  double slope);
     /* gain y / (1 + (gain - 1) |y|) for y = scale x, which keeps full scale where it is. */

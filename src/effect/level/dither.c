@@ -45,7 +45,7 @@ static onda_status start(onda_effect *effect, onda_error *error)
     int filter = (int)onda_value(effect, FILTER);
     int bits = (int)onda_value(effect, PRECISION);
     bits = bits != 0 ? bits : effect->options.target_precision;
-    /* Plain silence, of precision 1, gets the noise that was asked for. */
+    /* Digital silence has a precision of 1, and is dithered too. */
     bool loses = effect->in.precision > bits || effect->in.precision == 1;
     effect->idle = bits < 1 || bits > 24 || !loses;
     if (effect->idle) {
@@ -64,7 +64,7 @@ static onda_status start(onda_effect *effect, onda_error *error)
                              plan.rate);
         }
     }
-    /* The steps that the noise may reach; for shaped noise, as many as SoX allows. */
+    /* The noise's peak, in quantisation steps. Shaped noise gets the allowance that SoX makes. */
     double steps = plan.shaping.order > 0 ? 46 : 1;
     effect->max_gain = 1 / fmax(1 - steps / (ldexp(1, bits - 1) - 0.5), 0.5);
     effect->out.precision = plan.bits;

@@ -1,4 +1,4 @@
-/* divide: the other channels over the first. */
+/* divide: divides each of the other channels by the first. */
 #include "dsp/approximate.h"
 #include "effect/core/toolkit.h"
 

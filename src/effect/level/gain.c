@@ -5,14 +5,14 @@
 typedef struct channel_level {
     double peak;
     double energy;
-    double factor; /* That balances it with the others. */
+    double factor; /* The gain that balances this channel with the others. */
 } channel_level;
 
 typedef struct gain_state {
     channel_level *levels;
-    double peak;   /* Taken as full scale. */
-    double fixed;  /* From the decibels. */
-    double factor; /* All but the balance. */
+    double peak;   /* The input level that is scaled to full scale. */
+    double fixed;  /* The gain parameter as a ratio. */
+    double factor; /* The total gain, apart from each channel's balance. */
 } gain_state;
 
 enum {

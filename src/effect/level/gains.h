@@ -1,4 +1,4 @@
-/* A gain for each frame, which all the channels share, and the levels that it is chosen by. */
+/* Kernels for a per-frame gain that all channels share, and for the peak levels that control it. */
 #ifndef ONDA_EFFECT_LEVEL_GAINS_H
 #define ONDA_EFFECT_LEVEL_GAINS_H
 

@@ -1,4 +1,5 @@
-/* overdrive: half the input, and three quarters of it clipped softly and freed of DC. */
+/* overdrive: mixes half the input with three quarters of a copy that has passed a cubic soft
+ * clipper and a DC blocker. */
 #include "effect/filter/section.h"
 #include "effect/level/curves.h"
 #include "effect/support/delay_line.h"
@@ -19,7 +20,8 @@ typedef struct overdrive_state {
     onda_section blocker;
     double **clipped;
     double gain;
-    double presence; /* From 0 to 1: one that started idle fades in when it is woken. */
+    /* The wet mix, from 0 to 1. An effect that started idle fades in when its gain is raised. */
+    double presence;
 } overdrive_state;
 
 static onda_status start(onda_effect *effect, onda_error *error)

@@ -5,10 +5,10 @@
 #include "effect/loudness/true_peak.h"
 
 enum {
-    MARGIN = 4 /* Frames to either side of a peak that get all its reduction. */
+    MARGIN = 4 /* The frames on each side of a peak that get its full gain reduction. */
 };
 
-/* Reductions are averaged as whole numbers of this, so that the sums never drift. */
+/* Reductions are averaged as integer multiples of this unit, so the running sums never drift. */
 static const double unit = 0x1p-36;
 
 typedef struct average {
@@ -16,21 +16,21 @@ typedef struct average {
     int64_t sum;
 } average;
 
-/* Turns the reduction that each frame needs into the one that it gets. */
+/* Smooths the gain reduction that each frame requires into the reduction that is applied. */
 typedef struct envelope {
-    /* The greatest of the last `hold` values, by van Herk's method: of the present run of that many
-     * so far, and of the run before from each place to its end. */
+    /* A sliding maximum of the last `hold` values, by van Herk's algorithm. It keeps the maximum of
+     * the current run of `hold` values so far, and the suffix maxima of the previous run. */
     size_t hold;
     size_t hold_at;
     double *required_history;
     double run_max;
 
-    double release_pole; /* Of the reduction, from one frame to the next. */
+    double release_pole; /* The factor by which the reduction decays in each frame. */
     double reduction;
-    size_t span; /* Of each average. */
+    size_t span; /* The length of each moving average. */
     size_t span_at;
     average averages[2];
-    size_t idle_frames; /* Since there was any reduction. */
+    size_t idle_frames; /* The frames since there was any reduction. */
 } envelope;
 
 struct onda_look_ahead {
@@ -107,7 +107,7 @@ static inline double sliding_max(envelope *own, double required)
     return max;
 }
 
-/* It heads for a little below the need, so that it arrives. */
+/* The release aims slightly below the required reduction, so that it gets there in finite time. */
 static inline double release(envelope *own, double required)
 {
     const double beyond = 1e-7;
@@ -141,7 +141,7 @@ static void find_gains(onda_look_ahead *limiter, const float *peaks, double *gai
     double allowed = limiter->ceiling / gain;
     size_t i = 0;
     for (; own.idle_frames > 2 * own.hold && i < frames && (double)peaks[i] <= allowed; i++) {
-        gains[i] = gain; /* All that it remembers is 0. */
+        gains[i] = gain; /* The envelope's whole history is 0, so it need not be updated. */
     }
     for (; i < frames; i++) {
         double required = onda_fmax(1 - allowed / (double)peaks[i], 0);

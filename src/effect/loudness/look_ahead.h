@@ -1,6 +1,6 @@
-/* A limiter that sees each true peak coming. The gain that a peak needs is held for the look-ahead
- * time, released exponentially, and smoothed by two moving averages that together span that time:
- * so it moves in an S-curve, and is down when the peak arrives. All channels share it. */
+/* A look-ahead true-peak limiter. The gain that a peak needs is held for the look-ahead time,
+ * released exponentially, and smoothed by two moving averages that together span that time. So the
+ * gain follows an S-curve, and is fully down when the peak arrives. All channels share one gain. */
 #ifndef ONDA_EFFECT_LOUDNESS_LOOK_AHEAD_H
 #define ONDA_EFFECT_LOUDNESS_LOOK_AHEAD_H
 
@@ -11,7 +11,7 @@ typedef struct onda_look_ahead onda_look_ahead;
 #define ONDA_LOOK_AHEAD_MS 5
 #define ONDA_RELEASE_MS 100
 
-/* Allots one for the effect's input; NULL if there is no memory. */
+/* Allocates a limiter for the effect's input from its arena. Returns NULL if there is no memory. */
 onda_look_ahead *onda_look_ahead_alloc(onda_effect *effect, double milliseconds);
 void onda_look_ahead_clear(onda_look_ahead *limiter);
 size_t onda_look_ahead_latency(const onda_look_ahead *limiter);

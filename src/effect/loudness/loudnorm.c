@@ -1,6 +1,6 @@
-/* loudnorm: one pass measures, and the next applies one gain. If that would lift the peaks beyond
- * the ceiling they are limited, which costs loudness; so trial passes come between, and find the
- * gain that makes up for it by the secant method. */
+/* loudnorm: one pass measures the loudness, and the next applies a constant gain. If that would
+ * lift the peaks above the ceiling, they are limited, which lowers the loudness. Trial passes in
+ * between then find the gain that compensates, by the secant method. */
 #include "effect/level/curves.h"
 #include "effect/loudness/look_ahead.h"
 #include "effect/loudness/meter.h"
@@ -27,7 +27,7 @@ typedef struct loudnorm_state {
     onda_look_ahead *limiter;
     bool limits;
     double **limited;
-    size_t early_frames; /* Of a trial, that are the limiter's delay. */
+    size_t early_frames; /* The frames of the limiter's delay that this trial has yet to discard. */
     double gain_db;
     double plain_db; /* The gain if nothing were limited. */
     double last_gain_db;
@@ -64,11 +64,12 @@ static void scan(onda_effect *effect, const double *const *in, size_t frames)
     onda_meter_add(state->meter, rest, frames - early);
 }
 
-/* Readies a trial, or the last pass, with the limiter. */
+/* Prepares the limiter for a trial pass or for the final pass. */
 static void begin_limiting(onda_effect *effect, bool is_trial)
 {
     loudnorm_state *state = effect->state;
-    /* More gain alone soon stops helping: the level must also come back sooner after each peak. */
+    /* Extra gain alone soon stops adding loudness, so the release is also shortened as the gain
+     * rises. */
     const double halving_db = 3;
     double release_ms = ONDA_RELEASE_MS * exp2((state->plain_db - state->gain_db) / halving_db);
     onda_meter_clear(state->meter);
@@ -85,7 +86,8 @@ static void end_measuring(onda_effect *effect)
 {
     loudnorm_state *state = effect->state;
     double peak = onda_meter_true_peak(state->meter);
-    /* The gate is at a fixed level, so what passes it depends on the gain. */
+    /* The absolute gate is at a fixed level, so the measured loudness depends on the gain.
+     * Iterate. */
     double gain_db = -onda_to_db(fmax(peak, 1e-5));
     for (int round = 0; round < 3 && isfinite(gain_db); round++) {
         gain_db += onda_value(effect, LOUDNESS) - onda_meter_loudness(state->meter, gain_db);

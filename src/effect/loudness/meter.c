@@ -1,5 +1,5 @@
-/* libebur128 weights and sums each block. The gating is done here, because the library's own either
- * grows with the audio or rounds every block to 0.1 LU. */
+/* libebur128 applies the K-weighting and sums each block. The gating is done here, because the
+ * library's own either uses memory that grows with the audio, or rounds every block to 0.1 LU. */
 #include "effect/loudness/meter.h"
 
 #include "base/module.h"
@@ -7,8 +7,9 @@
 
 #include <string.h>
 
-/* The little of its interface that is used, so that building needs no header. Only `init` can fail:
- * the others do so for a wrong channel, or in modes that keep a list of blocks. */
+/* The part of libebur128's interface that we use, declared here so that the build needs no header.
+ * Only `init` can fail here: the others fail only for a bad channel, or in modes that we do not
+ * use. */
 typedef struct ebur128_state ebur128_state;
 enum {
     EBUR128_MODE_M = 1,

@@ -9,7 +9,7 @@ void onda_peak_filter_init(onda_peak_filter *filter)
     filter->max_gain = 1;
     for (int phase = 0; phase < ONDA_PEAK_PHASES / 2; phase++) {
         double time = ONDA_PEAK_LATENCY - 1 + (double)(phase + 1) / ONDA_PEAK_PHASES;
-        double sum = 0.001; /* For rounding. */
+        double sum = 0.001; /* A margin for rounding errors. */
         for (int tap = 0; tap < ONDA_PEAK_TAPS / 2; tap++) {
             double early = onda_impulse_at(&impulse, time - tap);
             double late = onda_impulse_at(&impulse, time - (ONDA_PEAK_TAPS - 1 - tap));

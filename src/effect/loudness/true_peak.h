@@ -1,5 +1,5 @@
-/* The peaks of the waveform between the samples, as in ITU-R BS.1770, but at eight times the rate,
- * which reads at most 0.17 dB low. */
+/* Measures inter-sample peaks by polyphase oversampling, as in ITU-R BS.1770. It oversamples by
+ * eight, which reads at most 0.17 dB low. */
 #ifndef ONDA_EFFECT_LOUDNESS_TRUE_PEAK_H
 #define ONDA_EFFECT_LOUDNESS_TRUE_PEAK_H
 
@@ -18,8 +18,8 @@ typedef struct onda_peak_filter {
     double max_gain;
 } onda_peak_filter;
 
-/* Raises peaks[i] to the greatest magnitude from in[i + 15] to in[i + 16]. It works in whole
- * vectors, so `peaks` has room for a chunk. */
+/* Raises peaks[i] to the maximum magnitude between in[i + 15] and in[i + 16]. It writes whole
+ * vectors, so `peaks` must have room for a chunk. */
 typedef struct onda_true_peak_kernel {
     void (*raise)(float *peaks, const double *in, size_t count, const onda_peak_filter *filter);
 } onda_true_peak_kernel;
@@ -28,8 +28,9 @@ ONDA_DECLARE_KERNEL(true_peak)
 
 void onda_peak_filter_init(onda_peak_filter *filter);
 
-/* Does that for the chunk last written to a line with an overlap of ONDA_PEAK_TAPS, for the frames
- * ONDA_PEAK_LATENCY earlier. Peaks up to `negligible` may be left out, which saves the work. */
+/* Runs the kernel on the chunk last written to a delay line, whose overlap must be ONDA_PEAK_TAPS.
+ * The peaks are delayed by ONDA_PEAK_LATENCY. Those up to `negligible` may be skipped to save
+ * time. */
 void onda_raise_peaks(const onda_effect *effect, const onda_peak_filter *filter,
                       const onda_line *line, size_t frames, double negligible, float *peaks);
 

@@ -31,7 +31,7 @@ enum {
 
 typedef struct ladspa_state {
     onda_ladspa_module module;
-    char *const *arguments;  /* For the controls, and then NULL. */
+    char *const *arguments;  /* The values for the controls, ending with NULL. */
     float *controls;         /* One for each port. */
     float (*buffers)[BLOCK]; /* The inputs and then the outputs of one copy. */
     int inputs;
@@ -153,8 +153,7 @@ static void stop(onda_effect *effect)
     }
 }
 
-/* A plug-in tells its latency only when it runs, so a copy that is then thrown away is run on
- * silence. */
+/* A plug-in reports its latency only when it runs, so run a temporary instance on silence. */
 static onda_status find_latency(onda_effect *effect, onda_error *error)
 {
     ladspa_state *state = effect->state;

@@ -16,7 +16,7 @@ typedef struct entry {
 } entry;
 
 struct onda_cache {
-    entry entries[MAX_ENTRIES]; /* The latest last. */
+    entry entries[MAX_ENTRIES]; /* The most recently used entry is last. */
     size_t count;
 };
 

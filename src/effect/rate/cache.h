@@ -1,4 +1,5 @@
-/* Converters that are kept for the next stream, as designing one can take longer than a clip. */
+/* Keeps converters for the next stream, because designing a filter can take longer than converting
+ * a clip. */
 #ifndef ONDA_EFFECT_RATE_CACHE_H
 #define ONDA_EFFECT_RATE_CACHE_H
 

@@ -40,7 +40,7 @@ typedef struct rate_state {
     onda_converter_options request;
 } rate_state;
 
-/* Turns the parameters into the converter's terms, and refuses those that contradict. */
+/* Translates the parameters into converter options, and rejects contradictory ones. */
 static onda_status choose_filter(const onda_effect *effect, onda_converter_options *filter,
                                  onda_error *error)
 {
@@ -72,7 +72,8 @@ static onda_status choose_filter(const onda_effect *effect, onda_converter_optio
     filter->quality = qualities[quality - 1];
     filter->phase = phase / 50 - 1;
     filter->bandwidth = percent / 100;
-    /* What lies as far above the Nyquist frequency as the pass band ends below may fold over. */
+    /* With aliasing allowed, the stop band starts as far above the Nyquist frequency as the pass
+     * band ends below it. */
     filter->stopband = aliasing ? 2 - (percent != 0 ? percent / 100 : 0.95) : 0;
     return ONDA_OK;
 }

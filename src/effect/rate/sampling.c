@@ -11,7 +11,7 @@ static const onda_parameter down_parameters[] = {
      .help = "frames of which the first is kept"},
 };
 
-/* The state is the number of frames to fill or drop before the next that counts. */
+/* The state is the number of frames to insert or drop before the next input frame is kept. */
 static onda_status start(onda_effect *effect, onda_error *error)
 {
     (void)error;

@@ -1,4 +1,4 @@
-/* speed: says that the same samples are at another rate. */
+/* speed: changes the stated sample rate, and leaves the samples alone. */
 #include "effect/core/toolkit.h"
 
 enum {

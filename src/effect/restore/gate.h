@@ -14,7 +14,8 @@ enum {
 };
 
 typedef struct onda_gate_channel {
-    float thresholds[ONDA_GATE_ROOM]; /* Of the power under a Hann window, from bin 0. */
+    /* The power threshold of each bin, from bin 0, under a Hann window. */
+    float thresholds[ONDA_GATE_ROOM];
     float gains[ONDA_GATE_ROOM];
     float overlap[ONDA_GATE_HOP];
 } onda_gate_channel;
@@ -26,11 +27,11 @@ typedef struct onda_gate_work {
     float scratch[2][ONDA_PROFILE_WINDOW];
     float parts[4][ONDA_GATE_ROOM];
     float gains[ONDA_GATE_ROOM];
-    onda_fft fft; /* Of floats, and unscaled. */
+    onda_fft fft; /* An unscaled FFT in float precision. */
 } onda_gate_work;
 
 typedef struct onda_gate_kernel {
-    /* Takes two windows, which is three hops, and gives the first two hops. */
+    /* Takes two overlapping windows (three hops), and outputs the first two hops. */
     void (*run)(onda_gate_work *work, onda_gate_channel *channel, const double *in, double *out);
 } onda_gate_kernel;
 

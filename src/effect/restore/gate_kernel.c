@@ -1,11 +1,11 @@
-/* Two windows a and b go through one complex transform Z of a + i b, and are parted by
- * 2 A[k] = Z[k] + conj(Z[-k]) and 2 i B[k] = Z[k] - conj(Z[-k]). */
+/* Two windows a and b go through one complex transform Z of a + i b, and are separated by 2 A[k] =
+ * Z[k] + conj(Z[-k]) and 2 i B[k] = Z[k] - conj(Z[-k]). */
 #include "effect/restore/gate.h"
 
 enum {
     HOP = ONDA_GATE_HOP,
     MARGIN = ONDA_GATE_MARGIN,
-    BINS = HOP + MARGIN, /* Whole vectors. Those beyond HOP are 0, but for the first. */
+    BINS = HOP + MARGIN, /* Rounded up to whole vectors. The bins after HOP + 1 are 0. */
 };
 
 /* The pointers are at bin 0. */
@@ -37,8 +37,9 @@ static void combine_spectra(float *restrict re, float *restrict im, const float 
     }
 }
 
-/* Each gain goes half way to 0 or 1, by the power under a Hann window. In a spectrum that window is
- * the weights -1/4, 1/2, -1/4; and these bins are doubled. */
+/* Moves each gain half way to 0 or 1, according to the bin's power under a Hann window. That window
+ * is applied in the frequency domain, as the weights -1/4, 1/2, -1/4, halved because these bins are
+ * doubled. */
 static void update_gains(const float *restrict re, const float *restrict im,
                          const float *restrict thresholds, const float *restrict gains,
                          float *restrict next)
@@ -50,8 +51,8 @@ static void update_gains(const float *restrict re, const float *restrict im,
     }
 }
 
-/* A gate that has just opened with none near it is a chance peak of the noise, which would chirp.
- */
+/* A bin that has just opened while its neighbours are closed is a random peak of the noise. It is
+ * closed again, to avoid musical noise. */
 static void apply(float *restrict re, float *restrict im, const float *restrict next,
                   float *restrict gains)
 {

@@ -7,7 +7,7 @@ typedef struct noiseprof_state {
     onda_report file;
     onda_spectra spectra;
     onda_fifo in;
-    onda_profile profile; /* Sums, until the end. */
+    onda_profile profile; /* It holds sums until the end, when they become means. */
     double **counts;
 } noiseprof_state;
 
@@ -63,7 +63,7 @@ static void transform(onda_effect *effect, const double *const *in, double *cons
 
 static onda_status conclude(onda_effect *effect, onda_error *error)
 {
-    const double no_noise = -100; /* Far below the least step of 32 bits, which is at -35. */
+    const double no_noise = -100; /* This is far below one 32-bit step, which would be -35. */
     noiseprof_state *state = effect->state;
     onda_fifo_add_silence(&state->in, ONDA_PROFILE_WINDOW - state->in.count);
     measure(state);

@@ -8,7 +8,7 @@
 
 typedef struct noisered_state {
     onda_blocks blocks;
-    onda_profile profile; /* Outlasts a stop, as standard input can be read only once. */
+    onda_profile profile; /* Kept across restarts, because standard input can be read only once. */
     onda_gate_work *work;
     onda_gate_channel *channels;
 } noisered_state;

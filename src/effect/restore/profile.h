@@ -11,7 +11,7 @@ enum {
 };
 
 typedef struct onda_profile {
-    double (*levels)[ONDA_PROFILE_BINS]; /* For free(), also after a failure to read. */
+    double (*levels)[ONDA_PROFILE_BINS]; /* The owner frees them, even if reading fails. */
     int channels;
 } onda_profile;
 

@@ -12,7 +12,7 @@ enum {
     BLOCK,
 };
 
-/* Blocks are bounded because the library takes quadratic time on one of prime length. */
+/* The block size is capped, because the library takes quadratic time on a prime length. */
 static const onda_parameter parameters[] = {
     [AGC] = {"level", ONDA_NUMBER, .long_option = "-agc", .unit = "%", .min = 1, .max = 100,
              .default_value = 100, .help = "control the gain, aiming at this share of its loudest"},
@@ -26,7 +26,8 @@ static const onda_parameter parameters[] = {
                .help = "or how long each is"},
 };
 
-/* The numbers after -agc and -denoise may be left out, which the table cannot say. */
+/* This is parsed by hand, because the table cannot express the optional numbers after -agc and
+ * -denoise. */
 static onda_status options(onda_effect *effect, onda_error *error)
 {
     for (char *const *word = effect->words; *word; word++) {
@@ -105,7 +106,7 @@ static onda_status start(onda_effect *effect, onda_error *error)
 {
     static const char *const files[] = {"libspeexdsp.so.1", NULL};
     static const char *const symbols[] = {EACH_FUNCTION(SYMBOL) NULL};
-    const double min_rate = 1000; /* Below it, the library's bands of hearing collapse. */
+    const double min_rate = 1000; /* Below this rate, the library's Bark bands collapse. */
     speexdsp_state *state = effect->state;
     double frames = onda_is_given(effect, BLOCK)
                         ? onda_value(effect, BLOCK)

@@ -6,15 +6,15 @@
 
 #define ONDA_PINK_POLES 6
 
-/* Zeroed, but for the seed in `random`. */
+/* Start with a zeroed struct, and the seed in `random`. */
 typedef struct onda_noise_source {
     uint32_t random;
     double poles[ONDA_PINK_POLES];
     double last;
 } onda_noise_source;
 
-/* The congruential generator of Knuth and Lewis. A plucked note depends on the very sequence, so it
- * is the one that SoX has. */
+/* The linear congruential generator of Knuth and Lewis. A plucked note depends on the exact
+ * sequence, so this matches SoX's. */
 #define ONDA_RANDOM_FACTOR 1664525U
 static inline uint32_t onda_next_random(uint32_t random)
 {

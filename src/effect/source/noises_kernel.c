@@ -3,9 +3,9 @@
 #include "dsp/kernels/simd.h"
 #include "effect/source/sweep.h"
 
-/* What onda_uniform gives, so many times. Several of its steps together are again one
- * multiplication and one addition, so the numbers that lie a leap apart need not wait for those
- * between. */
+/* Gives the same numbers as `count` calls of onda_uniform. Several steps of the generator combine
+ * into one multiplication and one addition, so numbers that are `leap` apart can be computed in
+ * parallel. */
 static void fill_white(uint32_t *random, double *samples, int count)
 {
     const int leap = 16;
@@ -27,8 +27,8 @@ static void fill_white(uint32_t *random, double *samples, int count)
     *random = numbers[count - 1];
 }
 
-/* Paul Kellet's figures: low-passes whose sum falls by 3 dB an octave, within 0.05 dB. Their gains
- * are applied after them. */
+/* Paul Kellet's pink-noise filter: one-pole low-passes whose sum falls by 3 dB an octave, within
+ * 0.05 dB. Each one's gain is applied to its output. */
 static void filter_pink(onda_noise_source *source, double *samples, int count)
 {
     static const double feedbacks[ONDA_PINK_POLES] = {0.99886, 0.99332, 0.969,

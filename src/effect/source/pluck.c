@@ -1,4 +1,4 @@
-/* The figures make each note ring and fade as it does in SoX. */
+/* The constants are chosen so that each note rings and decays as it does in SoX. */
 #include "effect/source/pluck.h"
 
 #include "effect/source/noises.h"
@@ -23,7 +23,8 @@ static double design_loss(onda_pluck_filter *loss, const onda_pluck_style *style
     return pole / (pole + loss->gain);
 }
 
-/* White noise at a tone of 1, and a random walk of ever shorter steps below it. */
+/* Adds the excitation: white noise at a tone of 1, and a random walk with ever shorter steps at
+ * lower tones. */
 static void add_burst(onda_pluck *pluck, double tone, double weight, uint32_t *random)
 {
     uint32_t own = (uint32_t)lround(100 * tone);
@@ -35,8 +36,8 @@ static void add_burst(onda_pluck *pluck, double tone, double weight, uint32_t *r
     }
 }
 
-/* Fades the burst into its filtered self, so that its end meets the next round, and fits it to
- * full scale. */
+/* Cross-fades the burst into a filtered copy, so that its end joins the next period smoothly, and
+ * normalizes it to full scale. */
 static void finalize_burst(onda_pluck *pluck)
 {
     double lowest = 0;

@@ -1,5 +1,5 @@
-/* A plucked string, by Karplus and Strong: a burst of noise goes round a delay of one period, and
- * loses some treble each time. An all-pass supplies the fraction of a frame that tunes it. */
+/* Karplus-Strong plucked string: a burst of noise circulates in a delay line of one period, through
+ * a low-pass filter. An all-pass filter adds the fractional delay that tunes it. */
 #ifndef ONDA_EFFECT_SOURCE_PLUCK_H
 #define ONDA_EFFECT_SOURCE_PLUCK_H
 
@@ -16,7 +16,7 @@ typedef struct onda_pluck_style {
     uint32_t *random; /* NULL for bursts that depend on the tones alone. */
 } onda_pluck_style;
 
-/* y = gain x + last_gain x[-1] + keep y[-1]. */
+/* A first-order filter: y = gain x + last_gain x[-1] + feedback y[-1]. */
 typedef struct onda_pluck_filter {
     double gain;
     double last_gain;

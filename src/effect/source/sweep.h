@@ -9,12 +9,13 @@
 #define ONDA_SWEEP_BLOCK 512
 
 typedef struct onda_sweep {
-    /* ':' linear, '+' square, '/' exponential, '-' that in steps of a cycle; 0 for none. */
+    /* ':' linear, '+' square, '/' exponential, '-' exponential in steps of one cycle, or 0 for
+     * none. */
     char law;
     double rate;
     double first_hertz;
-    double terms[3];    /* Of a polynomial; or the scale and slope of an exponential. */
-    double cycle_start; /* Of the stepped law, in seconds. */
+    double terms[3];    /* A polynomial's coefficients, or an exponential's scale and slope. */
+    double cycle_start; /* For the stepped law, when the current cycle began, in seconds. */
     double more_hertz;  /* This and the next follow a live change of frequency. */
     double more_turns;
 } onda_sweep;

@@ -77,7 +77,7 @@ static onda_status options(onda_effect *effect, onda_error *error)
     return onda_synth_read_words(effect, ((synth_state *)effect->state)->laws, error);
 }
 
-/* Channels beyond the voices that were given take them again in turn. */
+/* If there are more channels than voices, the voices repeat. */
 static size_t stage_of(const onda_effect *effect, int channel)
 {
     return (size_t)channel % effect->stage_count;
@@ -146,7 +146,7 @@ static onda_status start(onda_effect *effect, onda_error *error)
     return ONDA_OK;
 }
 
-/* A sawtooth and a triangle are trapeziums with sides missing. */
+/* Sawtooth and triangle waves are trapeziums with some sides of zero length. */
 static void update_cycle(const onda_effect *effect, size_t stage, onda_cycle *cycle)
 {
     const double deepest_db = 200;
@@ -160,7 +160,7 @@ static void update_cycle(const onda_effect *effect, size_t stage, onda_cycle *cy
 
 static void update(onda_effect *effect)
 {
-    const double highest = INT32_MAX / 0x1p31; /* That 32 bits hold. */
+    const double highest = INT32_MAX / 0x1p31; /* The largest sample that 32 bits hold. */
     synth_state *state = effect->state;
     for (int c = 0; c < effect->in.channels; c++) {
         voice *own = &state->voices[c];

@@ -1,5 +1,5 @@
-/* What synth's reading of its arguments (synth_words.c) leaves for its running (synth.c). Each
- * stage describes the voice of a channel. */
+/* What synth's parser (synth_words.c) shares with its generator (synth.c). Each stage describes the
+ * voice of one channel. */
 #ifndef ONDA_EFFECT_SOURCE_SYNTH_H
 #define ONDA_EFFECT_SOURCE_SYNTH_H
 
@@ -20,10 +20,11 @@ enum {
     SYNTH_P3,
 };
 
-/* Sets the parameters from the effect's words, and each stage's law as onda_sweep has it. */
+/* Parses the effect's words into its parameters, and stores each stage's sweep law (see onda_sweep)
+ * in `laws`. */
 onda_status onda_synth_read_words(onda_effect *effect, char *laws, onda_error *error);
 
-/* An onda_wave_kind. */
+/* Returns the stage's onda_wave_kind. */
 int onda_synth_wave(const onda_effect *effect, size_t stage);
 
 #endif

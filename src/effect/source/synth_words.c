@@ -6,7 +6,7 @@
 
 typedef struct reading {
     onda_effect *effect;
-    char *const *word; /* The next. */
+    char *const *word; /* The next word to parse. */
     double key;        /* In semitones from A; NaN for equal temperament. */
 } reading;
 
@@ -34,7 +34,8 @@ static bool is_frequency(const char *word)
     return word && (is_number(word) || *word == '%' || is_note(word));
 }
 
-/* Five-limit just intonation but for the tritone, and evenly in pitch between the notes. */
+/* Five-limit just intonation, except for the tritone. Pitches between notes are interpolated
+ * logarithmically. */
 static double tune_justly(double hertz, double key)
 {
     static const double ratios[] = {1,        16.0 / 15, 9.0 / 8, 6.0 / 5, 5.0 / 4,
@@ -148,7 +149,7 @@ static onda_status read_options(reading *read, onda_error *error)
     return ONDA_OK;
 }
 
-/* Gives the shape's numbers that were left out their defaults, which depend on the others. */
+/* Fills in the defaults of p1, p2 and p3, which depend on the wave and on each other. */
 static void fill_shape(onda_effect *effect, size_t stage)
 {
     int wave = onda_synth_wave(effect, stage);

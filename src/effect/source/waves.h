@@ -25,10 +25,10 @@ typedef struct onda_cycle {
     double risen;
     double falling;
     double fallen;
-    double depth; /* Of an exponential wave, in factors of two. */
+    double depth; /* The range of an exponential wave, in factors of two. */
 } onda_cycle;
 
-/* own w + other x + product w x, where w = swing wave + offset and x is the input. */
+/* The output is own w + other x + product w x, where w = swing wave + offset and x is the input. */
 typedef struct onda_blend {
     double swing;
     double offset;

@@ -4,7 +4,7 @@
 
 onda_line *onda_arena_alloc_lines(onda_effect *effect, size_t count, size_t longest, size_t overlap)
 {
-    const size_t slack = 16; /* A vector may be read beyond a stretch. */
+    const size_t slack = 16; /* Kernels may read one vector past the end. */
     size_t longest_read = ONDA_CHUNK + overlap;
     size_t size = onda_round_up(onda_max(longest, overlap) + ONDA_CHUNK, ONDA_CHUNK);
     size_t stride = onda_round_up(size + longest_read + slack, slack);

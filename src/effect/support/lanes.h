@@ -4,7 +4,7 @@
 
 #include "dsp/kernels/simd.h"
 
-/* The bits of each lane. A comparison sets them all where it holds. */
+/* An integer view of a vector. A comparison sets all the bits of each lane where it is true. */
 typedef real_bits mask __attribute__((vector_size(ONDA_VECTOR_BYTES)));
 
 /* A pattern for SHUFFLE. */

@@ -9,7 +9,8 @@ onda_status onda_read_text(const onda_effect *effect, const char *path, char **t
                            onda_error *error);
 
 typedef struct onda_numbers {
-    double *values; /* For free(), also after a failure. Reading again frees the old ones. */
+    /* The owner frees them, even after a failure. Reading again frees the old ones. */
+    double *values;
     size_t count;
 } onda_numbers;
 

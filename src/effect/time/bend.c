@@ -1,4 +1,4 @@
-/* bend: glides the pitch between positions, along half a cosine. */
+/* bend: ramps the pitch between positions along half a cosine, with a phase vocoder. */
 #include "dsp/approximate.h"
 #include "effect/support/blocks.h"
 #include "effect/time/vocoder.h"
@@ -25,7 +25,7 @@ typedef struct bend_state {
     onda_blocks blocks;
     onda_vocoder vocoder;
     ramp *ramps;
-    int64_t middle; /* Of the window, in the input. */
+    int64_t middle; /* The input frame at the middle of the window. */
 } bend_state;
 
 static onda_status read_ramp(const onda_effect *effect, const char *word, onda_position ends[2],
@@ -55,7 +55,8 @@ static onda_status options(onda_effect *effect, onda_error *error)
     return ONDA_OK;
 }
 
-/* Sets needs_scan instead, if a position depends on a length that is not known. */
+/* If a position depends on an unknown length, this sets needs_scan and runs again after the
+ * scan. */
 static onda_status find_ramps(onda_effect *effect, onda_error *error)
 {
     ramp *ramps = ((bend_state *)effect->state)->ramps;

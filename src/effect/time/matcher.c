@@ -38,7 +38,8 @@ void onda_matcher_release(onda_matcher *matcher)
     onda_fft_scratch_release(&matcher->scratch);
 }
 
-/* Transforms `count` strides of a channel and the next, if there is one, with silence after. */
+/* Transforms `count` strides of two adjacent channels as one zero-padded complex signal. The second
+ * channel may be absent. */
 static void transform_pair(const onda_matcher *matcher, const onda_fifo *fifo, int channel,
                            size_t first, size_t count)
 {
@@ -105,7 +106,7 @@ size_t onda_matcher_find(const onda_matcher *matcher, const onda_fifo *piece,
     const double *power = matcher->arrays[POWER];
     double *costs = matcher->scratch.time_re;
     double scale = -2 / (double)matcher->scratch.size;
-    double energy = 0; /* Beyond that at the first offset. */
+    double energy = 0; /* The energy at this offset, less that at offset 0. */
     size_t best = 0;
     double min = HUGE_VAL;
     double extent = 0;
@@ -120,13 +121,13 @@ size_t onda_matcher_find(const onda_matcher *matcher, const onda_fifo *piece,
     }
     best *= matcher->stride;
     for (size_t i = 1; matcher->stride == 2 && i + 2 < offsets; i++) {
-        /* A cubic gives the offsets that were passed over. */
+        /* Estimate the cost at the skipped offsets by cubic interpolation. */
         double between = (9 * (costs[i] + costs[i + 1]) - costs[i - 1] - costs[i + 2]) / 16;
         if (between < min) {
             min = between;
             best = 2 * i + 1;
         }
     }
-    /* Rounding alone must not decide. */
+    /* Keep the default offset unless the best one wins by more than rounding error. */
     return min < costs[default_offset / matcher->stride] - 1e-12 * extent ? best : default_offset;
 }

@@ -16,15 +16,15 @@ typedef struct onda_matcher {
     size_t stride;
 } onda_matcher;
 
-/* For a piece of `length` frames and offsets from 0 to `offsets` - 1. The `stride` is 1, or 2 to
- * compare only every other frame, which is quicker. Release it also after a failure, or when
- * zeroed. */
+/* Prepares to match a piece of `length` frames at offsets from 0 to `offsets` - 1. The `stride` is
+ * 1, or 2 to compare only every other frame, which is faster. Release the matcher even after a
+ * failure. Releasing a zeroed one is safe. */
 onda_status onda_matcher_init(onda_matcher *matcher, onda_effect *effect, size_t length,
                               size_t offsets, size_t stride, onda_error *error);
 void onda_matcher_release(onda_matcher *matcher);
 
-/* The offset, from `first` in `audio`, at which the start of `piece` fits best. It is
- * `default_offset` unless another is better. */
+/* Returns the offset, from `first` in `audio`, at which the start of `piece` matches best. A tie
+ * goes to `default_offset`. */
 size_t onda_matcher_find(const onda_matcher *matcher, const onda_fifo *piece,
                          const onda_fifo *audio, size_t first, size_t default_offset);
 

@@ -39,7 +39,7 @@ onda_status onda_segments_start(onda_effect *effect, onda_segment_plan plan, ond
     double hop = fmax(round(plan.hop_ms * per_ms), 1);
     double overlap = fmin(round(plan.overlap_ms * per_ms), hop);
     double search = round(plan.search_ms * per_ms);
-    /* It must not give more than it has been given the input for. */
+    /* The window covers a whole input hop, so the output never runs ahead of the input. */
     double window = search + fmax(hop + overlap, hop / plan.ratio) + 2;
     ONDA_TRY(onda_check_memory(effect, 3 * window, "segment", error));
     *segments = (onda_segments){

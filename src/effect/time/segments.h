@@ -1,6 +1,7 @@
-/* Changes the length and not the pitch by WSOLA: segments of the input are joined with cross-fades,
- * each taken from where, near its place, it best continues the one before. These are the routines
- * of an effect whose state is an onda_segments. */
+/* Changes the length without the pitch, by WSOLA (waveform-similarity overlap-add). Segments of the
+ * input are cross-faded, and each is taken from the offset near its nominal position that best
+ * continues the previous one. These are the callbacks of an effect whose state is an
+ * onda_segments. */
 #ifndef ONDA_EFFECT_TIME_SEGMENTS_H
 #define ONDA_EFFECT_TIME_SEGMENTS_H
 
@@ -8,7 +9,7 @@
 #include "effect/time/matcher.h"
 
 typedef struct onda_segment_plan {
-    double ratio;  /* Of the output's length to the input's. */
+    double ratio;  /* The output's length divided by the input's. */
     double hop_ms; /* From the start of one segment to the next, in the output. */
     double overlap_ms;
     double search_ms;

@@ -1,4 +1,4 @@
-/* stretch: changes the length with short windows, joined where they fall. */
+/* stretch: changes the length by overlap-add of short windows, with no search for good joins. */
 #include "effect/time/segments.h"
 
 enum {

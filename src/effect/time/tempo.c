@@ -1,4 +1,4 @@
-/* tempo and pitch. To change the pitch is to change the tempo, and then the rate to make up. */
+/* tempo and pitch, by WSOLA. pitch changes the tempo, and then the rate to restore the duration. */
 #include "effect/time/segments.h"
 
 enum {
@@ -38,7 +38,8 @@ static const onda_parameter pitch_parameters[] = {
                 .help = "100 make a semitone"},
 };
 
-/* SoX's choices: a segment shrinks by a power of any speeding up, and the rest are shares of it. */
+/* These match SoX. When speeding up, the segment is divided by factor^power. The search and overlap
+ * are fractions of the segment. */
 static const struct {
     double segment_ms;
     double power;

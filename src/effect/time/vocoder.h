@@ -1,6 +1,6 @@
-/* A phase vocoder that changes the pitch, by Laroche and Dolson's method. Each peak of the spectrum
- * is moved whole, with the bins around it, and all of them are turned by the one angle that the
- * change of its frequency has added up to. The spectra are in floats. */
+/* A pitch-shifting phase vocoder, by Laroche and Dolson's method. Each spectral peak is moved
+ * together with the bins around it, and they are all rotated by the phase that the peak's frequency
+ * shift has accumulated. The spectra are in floats. */
 #ifndef ONDA_EFFECT_TIME_VOCODER_H
 #define ONDA_EFFECT_TIME_VOCODER_H
 
@@ -12,8 +12,8 @@
 typedef struct onda_vocoder_channel {
     float *last_re;
     float *last_im;
-    float *turns; /* By which each bin was turned. */
-    float *sum;   /* Of the windows that overlap. */
+    float *turns; /* The phase rotation of each bin, in turns. */
+    float *sum;   /* The overlap-add buffer. */
 } onda_vocoder_channel;
 
 /* The peaks of one window. The complex number is first the change since the last window, and then
@@ -39,12 +39,13 @@ typedef struct onda_vocoder {
     onda_split time;
     onda_split work;
     onda_split spectrum; /* This and the next point at bin 0. */
-    onda_split moved; /* Its negative bins stay 0. It has one to spare, for what falls outside. */
+    /* The shifted spectrum. Its negative bins stay 0, and one spare bin takes what falls out of
+     * range. */
+    onda_split moved;
 } onda_vocoder;
 
-/* Windows have at least `min_size` frames, and `overlaps` of them cover each frame. The memory is
- * allotted to the effect, but for what onda_vocoder_release frees; call that after a failure too.
- */
+/* Windows have at least `min_size` frames, and `overlaps` of them cover each frame. Most memory
+ * comes from the effect's arena. Call onda_vocoder_release for the rest, even after a failure. */
 onda_status onda_vocoder_init(onda_vocoder *vocoder, onda_effect *effect, double min_size,
                               int overlaps, onda_error *error);
 void onda_vocoder_release(onda_vocoder *vocoder);

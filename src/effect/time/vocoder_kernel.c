@@ -1,4 +1,5 @@
-/* Noise has a peak at every third bin, where no branch can be foreseen, so there are none. */
+/* These loops have no branches. Noise has a peak at about every third bin, which branch prediction
+ * cannot follow. */
 #include "effect/time/vocoder.h"
 
 #include "dsp/approximate.h"
@@ -61,7 +62,8 @@ static void measure_peaks(const onda_vocoder *vocoder, const onda_vocoder_channe
     }
 }
 
-/* A peak's true frequency is what its phase has gained in a hop. */
+/* Estimates each peak's true frequency from its phase advance over one hop, and computes its shift
+ * and rotation. */
 static void shift_peaks(const onda_vocoder *vocoder, int count, double ratio)
 {
     const onda_vocoder_peaks peaks = vocoder->peaks;
@@ -76,11 +78,13 @@ static void shift_peaks(const onda_vocoder *vocoder, int count, double ratio)
         double change = onda_clamp(bins * (ratio - 1), -size, size);
         double turns = (double)peaks.turns[p] + change * turns_a_bin;
         double shift = onda_nearest(change);
-        /* The windows add up to less for a peak that is off its place: 0.905 at half a bin. */
+        /* Compensate for the overlap-add's loss when the shift is not a whole bin: the gain is
+         * 0.905 at half a bin. */
         double gain = 1 + 0.42 * (change - shift) * (change - shift);
         peaks.turns[p] = (float)(turns - onda_nearest(turns));
         peaks.shifts[p] = (int32_t)shift;
-        /* A move is about the window's start, so each bin of it is half a turn at its middle. */
+        /* Phases refer to the window's start, so each bin of shift adds half a turn at the window's
+         * middle. */
         peaks.re[p] = (float)(gain * onda_sine(turns + shift / 2 + 0.25));
         peaks.im[p] = (float)(gain * onda_sine(turns + shift / 2));
     }
