@@ -139,9 +139,8 @@ int sox_register_format(sox_format_fn_t format)
 const sox_format_handler_t *sox_find_format(const char *name, sox_bool ignore_devices)
 {
     sox_get_format_fns();
-    size_t length =
-        /* Ignore parameters after a semicolon, as in a media type. */
-        name ? strcspn(name, ";") : 0;
+    /* Ignore parameters after a semicolon, as in a media type. */
+    size_t length = name ? strcspn(name, ";") : 0;
     for (size_t i = table_count; name && i-- > 0;) {
         const sox_format_handler_t *handler = table[i].fn();
         for (const char *const *own = handler->names; *own; own++) {

@@ -36,7 +36,7 @@ static const onda_parameter parameters[] = {
     [SPECTRA] = {"spectra", ONDA_SWITCH, .long_option = "-freq",
                  .help = "first list the frequency and power of each bin, for every 4096 samples"},
     [VOLUME] = {"volume", ONDA_SWITCH, "v",
-                .help = "print only the greatest factor for vol that does not clip"},
+                .help = "print only the largest factor for vol that does not clip"},
     [DUMP] = {"dump", ONDA_SWITCH, "d", .help = "first list the samples in hexadecimal"},
     [JSON] = {"json", ONDA_SWITCH, "j", .help = "print the figures as JSON"},
 };

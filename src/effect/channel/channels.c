@@ -3,7 +3,7 @@
 
 static const onda_parameter parameters[] = {
     {"channels", ONDA_WHOLE_NUMBER, .min = 1, .max = ONDA_MAX_CHANNELS,
-     .help = "how many to make, in place of the output's"},
+     .help = "the number of channels, by default the output's"},
 };
 
 /* The speakers that the standard downmix knows. It would drop any other. */

@@ -78,8 +78,8 @@ static void state_signals(const onda_effect *effect, onda_signal *in, onda_signa
 
 const onda_effect_handler onda_oops_effect = {
     .name = "oops",
-    .summary = "Puts the left channel less the right on both sides, which takes out what is in the "
-               "middle, such as a voice.",
+    .summary = "Puts left minus right on both channels, which removes what is in the centre, such "
+               "as a voice.",
     .traits = ONDA_TRAIT_ENDS_HEADROOM,
     .changes = ONDA_CHANGES_CHANNELS,
     .state_signals = state_signals,
@@ -89,9 +89,8 @@ const onda_effect_handler onda_oops_effect = {
 
 const onda_effect_handler onda_avg_effect = {
     .name = "avg",
-    .summary =
-        "Goes between 1, 2 and 4 channels, by averaging or copying: to as many as the output "
-        "asks for, else to half as many, or from mono to stereo.",
+    .summary = "Converts between 1, 2 and 4 channels by averaging or copying. It makes as many as "
+               "the output asks for. Otherwise it halves them, or makes mono stereo.",
     .example = "-l",
     ONDA_PARAMETERS(avg_parameters),
     .changes = ONDA_CHANGES_CHANNELS | ONDA_CHANGES_PRECISION,

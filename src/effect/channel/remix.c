@@ -15,9 +15,9 @@ enum {
 
 static const onda_parameter parameters[] = {
     [SCALING] = {"scaling", ONDA_SWITCH, "am",
-                 .help = "scale a mix of n channels by 1/n always, or never; by default, unless "
-                         "it has a volume"},
-    [POWER] = {"power", ONDA_SWITCH, "p", .help = "scale by the square root of that"},
+                 .help = "always (-a) or never (-m) scale a mix of n channels by 1/n; by default "
+                         "it is scaled unless it states a volume"},
+    [POWER] = {"power", ONDA_SWITCH, "p", .help = "scale by 1/sqrt(n) instead of 1/n"},
 };
 
 /* One entry of a list: [first][-[last]][v|p|i[volume]]. Channels count from 1. */

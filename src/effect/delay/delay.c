@@ -74,8 +74,8 @@ static void transform(onda_effect *effect, const double *const *in, double *cons
 
 const onda_effect_handler onda_delay_effect = {
     .name = "delay",
-    .summary = "Delays each channel in turn, so that it starts at a position. After + that counts "
-               "from the channel before.",
+    .summary = "Delays each channel so that it starts at its own position. A position after + "
+               "counts from the previous channel's.",
     .example = "0.1 +500s",
     .more_words = "{[=|+|-]position}",
     .parses_itself = true,

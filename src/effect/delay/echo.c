@@ -11,14 +11,16 @@ enum {
 
 static const onda_parameter parameters[] = {
     [GAIN_IN] = {"gain_in", ONDA_NUMBER, .max = 1, .required = true, .live = true,
-                 .help = "for the direct sound"},
+                 .help = "the gain of the direct sound"},
     [GAIN_OUT] = {"gain_out", ONDA_NUMBER, .max = 1e6, .required = true, .live = true,
-                  .help = "for the whole"},
-    [DELAY] = {"delay", ONDA_NUMBER, .unit = "ms", .max = 3600000, .max_slew = ONDA_DELAY_RAMP,
-               .required = true, .live = true, .staged = true,
-               .help = "of an echo; while running, up to a second or the longest at the start"},
+                  .help = "the gain of the output"},
+    [DELAY] =
+        {"delay", ONDA_NUMBER, .unit = "ms", .max = 3600000, .max_slew = ONDA_DELAY_RAMP,
+         .required = true, .live = true, .staged = true,
+         .help =
+             "an echo's delay; a live change can reach one second, or the longest initial delay"},
     [DECAY] = {"decay", ONDA_NUMBER, .max = 1, .required = true, .live = true, .staged = true,
-               .help = "its gain"},
+               .help = "the echo's gain"},
 };
 
 typedef struct echo_state {
@@ -110,7 +112,7 @@ const onda_effect_handler onda_echo_effect = {
 
 const onda_effect_handler onda_echos_effect = {
     .name = "echos",
-    .summary = "Adds echoes in sequence: each is of the input and of those before it.",
+    .summary = "Adds echoes in sequence: each one repeats the input and the earlier echoes.",
     .example = "0.8 0.7 40 0.25 63 0.3",
     .traits = ONDA_TRAIT_ENDS_HEADROOM,
     .start = start_echos,

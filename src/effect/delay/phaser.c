@@ -20,16 +20,18 @@ static const onda_parameter parameters[] = {
     [INTERPOLATION] = ONDA_INTERPOLATION_OPTION(ONDA_NEAREST, "none"),
     [WAVE] = ONDA_WAVE_OPTION,
     [GAIN_IN] = {"gain_in", ONDA_NUMBER, .max = 1, .default_value = 0.4, .live = true,
-                 .may_skip = true, .help = "for the input"},
+                 .may_skip = true, .help = "the gain of the input"},
     [GAIN_OUT] = {"gain_out", ONDA_NUMBER, .max = 1e9, .default_value = 0.74, .live = true,
-                  .may_skip = true, .help = "for the output"},
+                  .may_skip = true, .help = "the gain of the output"},
     [DELAY] = {"delay", ONDA_NUMBER, .unit = "ms", .max = MAX_DELAY_MS, .default_value = 3,
-               .max_slew = ONDA_DELAY_RAMP, .live = true, .may_skip = true, .help = "the longest"},
+               .max_slew = ONDA_DELAY_RAMP, .live = true, .may_skip = true,
+               .help = "the maximum delay"},
     [DECAY] = {"decay", ONDA_NUMBER, .max = 0.99, .default_value = 0.4, .live = true,
                .may_skip = true, .alias = "regen", .help = "the feedback"},
     [SPEED] = {"speed", ONDA_NUMBER, .unit = "Hz", .min = 0.1, .max = 2, .default_value = 0.5,
                .live = true, .may_skip = true, .help = "sweeps a second"},
-    [SHAPE] = {"shape", ONDA_CHOICE, .choices = shapes, .help = "the wave, if not given first"},
+    [SHAPE] = {"shape", ONDA_CHOICE, .choices = shapes,
+               .help = "the sweep's wave, which may also come first"},
 };
 
 static onda_status start(onda_effect *effect, onda_error *error)

@@ -19,16 +19,21 @@ enum {
 static const onda_parameter parameters[] = {
     [WET_ONLY] = {"wet_only", ONDA_SWITCH, "w", .long_option = "--wet-only",
                   .help = "leave out the direct sound"},
-    [REVERBERANCE] = {"reverberance", PERCENT, .default_value = 50, .help = "how long it rings"},
-    [DAMPING] = {"hf_damping", PERCENT, .default_value = 50, .help = "how soon the treble dies"},
+    [REVERBERANCE] = {"reverberance", PERCENT, .default_value = 50,
+                      .help = "how long the reverberation lasts"},
+    [DAMPING] = {"hf_damping", PERCENT, .default_value = 50,
+                 .help = "how fast the high frequencies decay"},
     [ROOM_SCALE] = {"room_scale", PERCENT, .default_value = 100, .max_slew = 100,
                     .help = "the room's size"},
-    [STEREO_DEPTH] = {"stereo_depth", PERCENT, .default_value = 100,
-                      .help = "how the sides differ; starting at 0 keeps the channels apart"},
+    [STEREO_DEPTH] =
+        {"stereo_depth", PERCENT, .default_value = 100,
+         .help =
+             "how much left and right differ; if it starts at 0, each channel is processed alone"},
     [PRE_DELAY] = {"pre_delay", ONDA_NUMBER, .unit = "ms", .max = MAX_PRE_DELAY_MS,
-                   .max_slew = ONDA_DELAY_RAMP, .live = true, .help = "before it begins"},
+                   .max_slew = ONDA_DELAY_RAMP, .live = true,
+                   .help = "the delay before the reverberation"},
     [WET_GAIN] = {"wet_gain", ONDA_NUMBER, .unit = "dB", .min = -10, .max = 10, .live = true,
-                  .help = "its level"},
+                  .help = "the level of the reverberation"},
 };
 
 /* Freeverb's delays, in frames at 44100 Hz. The second tank's differ from them by the stereo

@@ -9,7 +9,7 @@ enum {
 
 static const onda_parameter parameters[] = {
     [SPEED] = {"speed", ONDA_FREQUENCY, .unit = "Hz", .max = 1e6, .required = true, .live = true,
-               .help = "swings a second"},
+               .help = "the modulation frequency"},
     [DEPTH] = {"depth", ONDA_NUMBER, .unit = "%", .max = 100, .default_value = 40, .live = true,
                .help = "how far the level dips"},
 };
@@ -42,7 +42,7 @@ static void transform(onda_effect *effect, const double *const *in, double *cons
 
 const onda_effect_handler onda_tremolo_effect = {
     .name = "tremolo",
-    .summary = "Makes the level tremble.",
+    .summary = "Modulates the level with a sine wave.",
     .example = "6 50",
     ONDA_PARAMETERS(parameters),
     .traits = ONDA_TRAIT_ENDS_HEADROOM,

@@ -13,10 +13,11 @@ enum {
 
 const onda_parameter onda_compander_parameters[] = {
     [GAIN] = {"gain", ONDA_NUMBER, .unit = "dB", .min = -1000, .max = 1000, .live = true,
-              .staged = true, .help = "added at every level"},
+              .staged = true, .help = "the gain added at every level"},
     [INITIAL_LEVEL] =
         {"initial_level", ONDA_NUMBER, .unit = "dB", .min = -1000, .staged = true,
-         .help = "assumed at the start, such as -90 or -inf for audio that begins quietly"},
+         .help =
+             "the level assumed at the start, such as -90 or -inf for audio that begins quietly"},
     [DELAY] = {"delay", ONDA_NUMBER, .unit = "s", .max = 3600, .staged = true,
                .help = "how far it looks ahead; the audio is not delayed"},
 };

@@ -16,9 +16,9 @@ static const onda_parameter parameters[] = {
     [VOLUME] = {"volume", ONDA_NUMBER, .max = MAX_VOLUME, .default_value = 1, .live = true,
                 .help = "the gain to start with, as a ratio"},
     [DOUBLE_TIME] = {"double_time", ONDA_NUMBER, .unit = "s", .max = 1e9, .live = true,
-                     .help = "in which the gain doubles; 0 for never"},
+                     .help = "the time in which the gain doubles; 0 for never"},
     [HEADROOM] = {"headroom", ONDA_NUMBER, .unit = "dB", .max = 200, .live = true,
-                  .help = "to leave below full scale"},
+                  .help = "the margin to leave below full scale"},
 };
 
 typedef struct softvol_state {
@@ -68,8 +68,8 @@ static void transform(onda_effect *effect, const double *const *in, double *cons
 
 const onda_effect_handler onda_softvol_effect = {
     .name = "softvol",
-    .summary =
-        "A gain that drops just enough whenever a sample would clip, and can creep up again.",
+    .summary = "Applies a gain that drops just enough whenever a sample would clip, and can slowly "
+               "recover.",
     .example = "8 10 1",
     ONDA_PARAMETERS(parameters),
     .traits = ONDA_TRAIT_ENDS_HEADROOM,

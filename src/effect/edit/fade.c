@@ -25,9 +25,11 @@ static const char *const types[] = {"q", "h", "t", "l", "p", NULL};
 static const onda_parameter parameters[] = {
     [TYPE] = {"type", ONDA_CHOICE, .choices = types, .default_value = LOGARITHMIC, .may_skip = true,
               .help = "a quarter or half of a sine, straight, logarithmic or a parabola"},
-    [FADE_IN] = {"fade_in", ONDA_DURATION, .required = true, .help = "its length; 0 for none"},
+    [FADE_IN] = {"fade_in", ONDA_DURATION, .required = true,
+                 .help = "the fade-in's length; 0 for none"},
     [STOP] = {"stop", ONDA_POSITION, .help = "where the fade-out ends; 0 or -0 for the end"},
-    [FADE_OUT] = {"fade_out", ONDA_DURATION, .help = "its length; by default the fade-in's"},
+    [FADE_OUT] = {"fade_out", ONDA_DURATION,
+                  .help = "the fade-out's length; by default the fade-in's"},
 };
 
 typedef struct fade_state {

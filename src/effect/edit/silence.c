@@ -47,16 +47,17 @@ enum {
 static const onda_parameter parameters[] = {
     [LEAVE] = {"leave", ONDA_SWITCH, "l", .help = "keep the first below_duration of each silence"},
     [ABOVE_PERIODS] = {"above_periods", ONDA_WHOLE_NUMBER, .max = INT32_MAX, .required = true,
-                       .help = "the audio starts with this stretch of sound, or at once for 0"},
+                       .help = "start the output at the nth period of sound, or at once for 0"},
     [ABOVE_DURATION] = {"above_duration", ONDA_DURATION,
-                        .help = "the length of such a stretch, in frames if it is only digits"},
+                        .help = "the length of a period of sound, in frames if it is only digits"},
     [ABOVE_THRESHOLD] = {"above_threshold", ONDA_TEXT,
                          .help = "the RMS level that sound exceeds, such as 1% or -40d for dBFS"},
     [BELOW_PERIODS] = {"below_periods", ONDA_WHOLE_NUMBER, .min = -INT32_MAX, .max = INT32_MAX,
                        .default_value = -HUGE_VAL,
-                       .help = "the audio ends before this stretch of silence or, if it is "
-                               "negative, waits there for sound again"},
-    [BELOW_DURATION] = {"below_duration", ONDA_DURATION, .help = "the length of such a stretch"},
+                       .help = "end the output before the nth period of silence; if negative, "
+                               "remove that silence and resume at the next sound"},
+    [BELOW_DURATION] = {"below_duration", ONDA_DURATION,
+                        .help = "the length of a period of silence"},
     [BELOW_THRESHOLD] = {"below_threshold", ONDA_TEXT,
                          .help = "the level that silence does not exceed"},
 };
@@ -262,8 +263,8 @@ static onda_status drain(onda_effect *effect, onda_flow *flow, onda_error *error
 
 const onda_effect_handler onda_silence_effect = {
     .name = "silence",
-    .summary = "Removes silence from the start and, with the second three arguments, from the end "
-               "or the middle. A long sound or silence counts as several stretches.",
+    .summary = "Removes silence from the start and, with the three below_ arguments, from the end "
+               "or the middle. A long sound or silence counts as several periods.",
     .example = "1 0.1 1% -1 0.5 1%",
     ONDA_PARAMETERS(parameters),
     .more_words = "[-l] above_periods [above_duration above_threshold] "

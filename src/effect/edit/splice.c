@@ -12,11 +12,9 @@ enum {
 };
 
 static const onda_parameter parameters[] = {
-    [FADE] =
-        {"fade", ONDA_SWITCH, "htq", .default_value = HALF_COSINE,
-         .help =
-             "half a cosine (the default) or a straight line, which keep the level of like sounds; "
-             "or a quarter cosine, which keeps the power of unlike ones"},
+    [FADE] = {"fade", ONDA_SWITCH, "htq", .default_value = HALF_COSINE,
+              .help = "half a cosine (the default) or a straight line, for correlated audio; or a "
+                      "quarter cosine, which keeps the power of uncorrelated audio"},
 };
 
 typedef struct join {

@@ -74,21 +74,23 @@ static const onda_parameter parameters[] = {
                              "the time constant that keeps short bursts from triggering"),
     [SEARCH] = SECONDS("search", "s", 0.1, 4, 1, "how far back to look for earlier bursts"),
     [GAP] = SECONDS("gap", "g", 0.1, 1, 0.25, "the longest pause between such bursts"),
-    [BEFORE] = SECONDS("before", "p", 0, 4, 0, "how much to keep ahead of the first of them"),
+    [BEFORE] = SECONDS("before", "p", 0, 4, 0, "how much audio to keep before the first burst"),
     [BOOT] = SECONDS("boot_time", "b", 0.1, 10, 0.35, "how much of the start is taken as noise"),
     [NOISE_RISE] =
         SECONDS("noise_rise", "N", 0.1, 10, 0.1, "the time constant for following rising noise"),
-    [NOISE_FALL] = SECONDS("noise_fall", "n", 0.001, 0.1, 0.01, "and that for falling noise"),
+    [NOISE_FALL] = SECONDS("noise_fall", "n", 0.001, 0.1, 0.01,
+                           "the time constant for following falling noise"),
     [REDUCTION] = {"reduction", ONDA_NUMBER, "r", .max = 2, .default_value = 1.35,
-                   .help = "how many times the noise is taken off before measuring"},
+                   .help = "the multiple of the noise that is subtracted before measuring"},
     [FREQUENCY] = {"frequency", ONDA_NUMBER, "f", .unit = "Hz", .min = 5, .max = 50,
                    .default_value = 20, .help = "how often it measures"},
     [WINDOW] = SECONDS("window", "m", 0.01, 1, 0.1, "how much audio a measure covers"),
     [SMOOTHING] = SECONDS("smoothing", "M", 0.1, 1, 0.4, "the time constant of the spectrum"),
     [LOWEST] = HERTZ("lowest", "h", 10, 50, "the bottom of the band that is measured"),
-    [HIGHEST] = HERTZ("highest", "l", 1000, 6000, "its top"),
+    [HIGHEST] = HERTZ("highest", "l", 1000, 6000, "the top of the band that is measured"),
     [LOWEST_PITCH] = HERTZ("lowest_pitch", "H", 10, 150, "the lowest pitch that is looked for"),
-    [HIGHEST_PITCH] = HERTZ("highest_pitch", "L", 1000, 2000, "the highest"),
+    [HIGHEST_PITCH] =
+        HERTZ("highest_pitch", "L", 1000, 2000, "the highest pitch that is looked for"),
 };
 
 static onda_status find_bands(onda_effect *effect, double size, onda_error *error)

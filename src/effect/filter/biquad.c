@@ -7,9 +7,12 @@
     }
 
 static const onda_parameter parameters[] = {
-    COEFFICIENT("b0", "for the input"),       COEFFICIENT("b1", "for the last input"),
-    COEFFICIENT("b2", "for the one before"),  COEFFICIENT("a0", "for the output; not 0"),
-    COEFFICIENT("a1", "for the last output"), COEFFICIENT("a2", "for the one before"),
+    COEFFICIENT("b0", "the coefficient of x[n]"),
+    COEFFICIENT("b1", "the coefficient of x[n-1]"),
+    COEFFICIENT("b2", "the coefficient of x[n-2]"),
+    COEFFICIENT("a0", "the coefficient of y[n], which must not be 0"),
+    COEFFICIENT("a1", "the coefficient of y[n-1]"),
+    COEFFICIENT("a2", "the coefficient of y[n-2]"),
 };
 
 static onda_status begin(onda_effect *effect, onda_biquad biquad, onda_error *error)

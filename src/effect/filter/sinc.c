@@ -25,21 +25,22 @@ enum {
 
 static const onda_parameter parameters[] = {
     [ATTENUATION] = {"attenuation", ONDA_NUMBER, "a", .unit = "dB", .min = 40, .max = 180,
-                     .default_value = 120, .help = "of the stop band"},
+                     .default_value = 120, .help = "the stop-band attenuation"},
     [BETA] = {"beta", ONDA_NUMBER, "b", .max = 256, .default_value = -1,
-              .help = "the window's shape, in place of that"},
+              .help = "the Kaiser window's beta, instead of -a"},
     [PHASE] = {"phase", ONDA_NUMBER, "p", .max = 100, .default_value = 50,
                .help = "0 is minimum, 25 intermediate, 50 linear and 100 maximum"},
     [NAMED_PHASE] = {"response", ONDA_SWITCH, "MIL",
                      .help = "minimum, intermediate or linear phase"},
     [TRANSITION] = {"transition", TRANSITION_RANGE,
-                    .help = "the width of the slopes; by default 5 % of the whole band"},
-    [TAPS] = {"taps", TAPS_RANGE, .help = "the length, in place of that"},
+                    .help = "the width of the transition bands; by default 5 % of the whole band"},
+    [TAPS] = {"taps", TAPS_RANGE, .help = "the filter's length, instead of -t"},
     [HIGH_PASS] = {"high_pass", EDGE_RANGE, .help = "pass what lies above this -6 dB point"},
-    [LOW_PASS] = {"low_pass", EDGE_RANGE, .help = "and what lies below this one"},
+    [LOW_PASS] = {"low_pass", EDGE_RANGE, .help = "pass what lies below this -6 dB point"},
     [LOW_PASS_TRANSITION] = {"low_pass_transition", TRANSITION_RANGE,
-                             .help = "after the frequencies, for the slope of the last one alone"},
-    [LOW_PASS_TAPS] = {"low_pass_taps", TAPS_RANGE, .help = "likewise"},
+                             .help = "after the frequencies, -t applies only to the last edge"},
+    [LOW_PASS_TAPS] = {"low_pass_taps", TAPS_RANGE,
+                       .help = "after the frequencies, -n applies only to the last edge"},
 };
 
 static onda_status take_edges(onda_effect *effect, const char *word, onda_error *error)

@@ -14,7 +14,7 @@
     {                                                                                              \
         "unit", ONDA_CHOICE,                                                                       \
             .choices = (units), .default_value = 1, .is_suffix = true,                             \
-            .help = "of the width: Hz, kHz, octaves, Q, or a shelf's slope up to 1"                \
+            .help = "the width's unit: Hz, kHz, octaves, Q, or a shelf's slope up to 1"            \
     }
 #define GAIN                                                                                       \
     {                                                                                              \
@@ -29,33 +29,33 @@ static const char *const slope_first[] = {"s", "h", "k", "o", "q", NULL};
 /* clang-format off */
 static const onda_parameter centred[] = {
     FREQUENCY(.required = true, .help = "the centre"),
-    WIDTH(hertz_first, .required = true, .help = "between the half-power points"),
-    {"skirt", ONDA_SWITCH, "c", .help = "keep the skirts where they are, so that the peak gain is Q"},
+    WIDTH(hertz_first, .required = true, .help = "the width between the half-power points"),
+    {"skirt", ONDA_SWITCH, "c", .help = "keep the skirt gain constant, so that the peak gain is Q"},
 };
 static const onda_parameter resonant[] = {
     FREQUENCY(.required = true, .help = "the centre"),
-    WIDTH(hertz_first, .help = "by default half the frequency"),
+    WIDTH(hertz_first, .help = "the bandwidth, by default half the frequency"),
     {"noise", ONDA_SWITCH, "n", .help = "keep the power of noise, rather than the level of a tone"},
 };
 static const onda_parameter passing[] = {
     FREQUENCY(.required = true, .help = "the half-power point"),
-    WIDTH(q_first, .default_value = M_SQRT1_2, .help = "for two poles"),
+    WIDTH(q_first, .default_value = M_SQRT1_2, .help = "the width, for two poles only"),
     {"poles", ONDA_SWITCH, "12", .default_value = 2, .help = "one pole, or two (the default)"},
 };
 static const onda_parameter peaking[] = {
     FREQUENCY(.required = true, .help = "the centre"),
-    WIDTH(q_first, .required = true, .help = "of the band"),
+    WIDTH(q_first, .required = true, .help = "the bandwidth"),
     GAIN,
 };
 static const onda_parameter low_shelf[] = {
     GAIN,
     FREQUENCY(.default_value = 100, .help = "the middle of the slope"),
-    WIDTH(slope_first, .default_value = 0.5, .help = "of the slope"),
+    WIDTH(slope_first, .default_value = 0.5, .help = "the width of the slope"),
 };
 static const onda_parameter high_shelf[] = {
     GAIN,
     FREQUENCY(.default_value = 3000, .help = "the middle of the slope"),
-    WIDTH(slope_first, .default_value = 0.5, .help = "of the slope"),
+    WIDTH(slope_first, .default_value = 0.5, .help = "the width of the slope"),
 };
 /* clang-format on */
 
@@ -184,7 +184,7 @@ static void tune(onda_effect *effect, onda_biquad_shape shape)
                                                              ONDA_BIQUAD_ROUTINES}
 
 FILTER(allpass, ONDA_ALL_PASS, centred, 3, "1k 0.7q",
-       "Turns the phase around a frequency, and leaves every level as it is.");
+       "Shifts the phase around a frequency, without changing any level.");
 FILTER(band, ONDA_BAND_PASS, resonant, 4, "-n 1k 200", "Passes a band through a resonator.");
 FILTER(bandpass, ONDA_BAND_PASS, centred, 4, "800 1o", "Passes a band, with two poles.");
 FILTER(bandreject, ONDA_NOTCH, centred, 3, "50 10q", "Takes out a band, with two poles.");

@@ -4,7 +4,7 @@
 
 static const onda_parameter parameters[] = {
     {"amount", ONDA_NUMBER, .max = 100, .default_value = 75, .live = true,
-     .help = "even 0 does much"},
+     .help = "the strength, which is considerable even at 0"},
 };
 
 static void transform(onda_effect *effect, const double *const *in, double *const *out,

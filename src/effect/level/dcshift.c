@@ -9,9 +9,9 @@ enum {
 
 static const onda_parameter parameters[] = {
     [SHIFT] = {"shift", ONDA_NUMBER, .min = -2, .max = 2, .required = true, .live = true,
-               .help = "full scale is 1"},
+               .help = "the offset to add, where full scale is 1"},
     [LIMITER] = {"limiter_gain", ONDA_NUMBER, .max = 0.999, .live = true,
-                 .help = "the gain for peaks that would clip, such as 0.05; 0 lets them"},
+                 .help = "the gain for peaks that would clip, such as 0.05; 0 for no limiter"},
 };
 
 static void transform(onda_effect *effect, const double *const *in, double *const *out,

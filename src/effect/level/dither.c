@@ -26,9 +26,9 @@ static const onda_shaping filters[] = {{5, 38, 0.7},   {9, 48, 0.5},  {9, 30, 1}
 static const onda_parameter parameters[] = {
     [KIND] = {"kind", ONDA_SWITCH, "Ss", .help = "sloped noise, or shaped as by -f shibata"},
     [FILTER] = {"filter", ONDA_CHOICE, "f", filter_names, .help = "a noise-shaping filter"},
-    [AUTOMATIC] = {"automatic", ONDA_SWITCH, "a", .help = "only where the audio needs it"},
+    [AUTOMATIC] = {"automatic", ONDA_SWITCH, "a", .help = "dither only where the audio needs it"},
     [PRECISION] = {"precision", ONDA_WHOLE_NUMBER, "p", .unit = "bits", .min = 1, .max = 24,
-                   .help = "in place of the output's"},
+                   .help = "the precision, by default the output's"},
 };
 
 static onda_status options(onda_effect *effect, onda_error *error)

@@ -34,14 +34,15 @@ enum {
 
 static const onda_parameter gain_parameters[] = {
     [GAIN] = {"gain", ONDA_NUMBER, .unit = "dB", .min = -1000, .max = 1000, .live = true,
-              .help = "the change of level, after all else"},
-    [MEASURE] = {"measure", ONDA_SWITCH, "eBbr", .is_exclusive = true,
-                 .help = "give the channels equal peaks, equal RMS levels, or those without "
-                         "clipping; or reclaim the headroom of an earlier gain -h"},
+              .help = "the change of level, applied after any balancing or normalizing"},
+    [MEASURE] =
+        {"measure", ONDA_SWITCH, "eBbr", .is_exclusive = true,
+         .help = "give the channels equal peaks (-e), equal RMS levels (-B), or equal RMS levels "
+                 "without clipping (-b); or reclaim the headroom of an earlier gain -h (-r)"},
     [NORMALIZE] = {"normalize", ONDA_SWITCH, "n", .help = "bring the peak to full scale"},
     [GUARD] = {"guard", ONDA_SWITCH, "lh", .is_exclusive = true,
-               .help = "bend the peaks so that they never clip, or make headroom for the effects "
-                       "that follow"},
+               .help = "limit the peaks so that they never clip (-l), or make headroom for the "
+                       "effects that follow (-h)"},
 };
 
 static const onda_parameter norm_parameters[] = {

@@ -11,7 +11,7 @@ enum {
 
 static const onda_parameter parameters[] = {
     [GAIN] = {"gain", ONDA_NUMBER, .unit = "dB", .max = 100, .default_value = 20, .live = true,
-              .help = "before the clipping; starting at 0 it does nothing"},
+              .help = "the gain before clipping; if it starts at 0, the effect does nothing"},
     [COLOR] = {"color", ONDA_NUMBER, .max = 100, .default_value = 20, .live = true,
                .alias = "colour", .help = "the amount of even harmonics"},
 };

@@ -20,7 +20,7 @@ static const onda_parameter parameters[] = {
     [GAIN] = {"gain", ONDA_NUMBER, .min = -1e9, .max = 1e9, .required = true, .live = true,
               .joins_next = true, .help = "a negative ratio also inverts the signal"},
     [TYPE] = {"type", ONDA_CHOICE, .choices = types, .default_value = AMPLITUDE,
-              .help = "what the gain is in"},
+              .help = "the gain's unit"},
     [LIMITER] = {"limiter_gain", ONDA_NUMBER, .min = 1e-9, .max = 0.999, .live = true,
                  .help = "the gain for peaks that would clip, such as 0.05"},
 };

@@ -32,7 +32,7 @@ static const onda_parameter parameters[] = {
                    .help = "the -3 dB point, in place of 95 %"},
     [ALIASING] = {"aliasing", ONDA_SWITCH, "a", .help = "allow aliasing above the pass band"},
     [RATE] = {"rate", ONDA_FREQUENCY, .unit = "Hz", .min = ONDA_MIN_RATE, .max = ONDA_MAX_RATE,
-              .help = "in place of the output's"},
+              .help = "the new rate, by default the output's"},
 };
 
 typedef struct rate_state {

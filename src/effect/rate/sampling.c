@@ -3,12 +3,12 @@
 
 static const onda_parameter up_parameters[] = {
     {"factor", ONDA_WHOLE_NUMBER, .min = 1, .max = 256, .default_value = 2,
-     .help = "frames made of each"},
+     .help = "the output frames for each input frame"},
 };
 
 static const onda_parameter down_parameters[] = {
     {"factor", ONDA_WHOLE_NUMBER, .min = 1, .max = 16384, .default_value = 2,
-     .help = "frames of which the first is kept"},
+     .help = "keep one frame in this many"},
 };
 
 /* The state is the number of frames to insert or drop before the next input frame is kept. */

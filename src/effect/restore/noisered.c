@@ -21,7 +21,7 @@ enum {
 static const onda_parameter parameters[] = {
     [PATH] = {"profile", ONDA_TEXT, .help = "the file from noiseprof, if not standard input"},
     [AMOUNT] = {"amount", ONDA_NUMBER, .max = 1, .default_value = 0.5,
-                .help = "more removes more of the noise, and more of the sound"},
+                .help = "a higher amount removes more noise, and more of the signal"},
 };
 
 static void step(onda_effect *effect)

@@ -21,9 +21,9 @@ static const onda_parameter parameters[] = {
     [DEREVERB] = {"dereverb", ONDA_SWITCH, .long_option = "-dereverb",
                   .help = "ask to reduce reverberation, which libspeexdsp 1.2 does not do"},
     [PER_SECOND] = {"blocks", ONDA_WHOLE_NUMBER, .long_option = "-fps", .min = 1, .max = 100,
-                    .default_value = 20, .help = "how many it works on in a second"},
+                    .default_value = 20, .help = "the number of blocks in a second"},
     [BLOCK] = {"frames", ONDA_WHOLE_NUMBER, .long_option = "-spf", .min = 16, .max = 1 << 15,
-               .help = "or how long each is"},
+               .help = "the length of a block, instead of -fps"},
 };
 
 /* This is parsed by hand, because the table cannot express the optional numbers after -agc and

@@ -47,8 +47,8 @@ static const onda_parameter parameters[] = {
                     .help = "the wave"},
     [SYNTH_COMBINE] = {"combine", ONDA_CHOICE, .choices = combinations, .default_value = 1,
                        .staged = true,
-                       .help = "replace the input, average with it, swell it from 0 to 1, or "
-                               "multiply it"},
+                       .help = "replace the input, average with it, modulate its amplitude from 0 "
+                               "to 1, or multiply it by the wave"},
     [SYNTH_FREQUENCY] = {"frequency", ONDA_FREQUENCY, .unit = "Hz", .max = ONDA_MAX_RATE,
                          .default_value = 440, .live = true, .staged = true,
                          .help = "also a note such as E2, or % and semitones from A4. A pluck "
@@ -57,7 +57,8 @@ static const onda_parameter parameters[] = {
                              .default_value = -1, .staged = true,
                              .help = "sweep to this: after : linearly, after + by a square law, "
                                      "after / exponentially, after - likewise from phase 0"},
-    [SYNTH_OFFSET] = PERCENT("offset", -100, 0, "DC, for which the wave shrinks"),
+    [SYNTH_OFFSET] =
+        PERCENT("offset", -100, 0, "a DC offset, which the wave is scaled down to fit"),
     [SYNTH_PHASE] = PERCENT("phase", 0, 0,
                             "where in its cycle it starts; for pluck, any but 0 "
                             "makes each strike different"),

@@ -13,7 +13,8 @@ onda_status onda_read_text(const onda_effect *effect, const char *path, char **t
     if (path && strcmp(path, "-") != 0) {
         ONDA_TRY(onda_stream_open_path(&opened, path, error));
     } else if (!effect->options.standard_input) {
-        return onda_fail_argument(error, effect, "name a file, as standard input is not free");
+        return onda_fail_argument(error, effect,
+                                  "name a file, as standard input is in use or closed");
     }
     onda_status status =
         onda_stream_read_text(opened ? opened : effect->options.standard_input, text, error);

@@ -15,7 +15,7 @@ static const onda_parameter parameters[] = {
     [FACTOR] = {"factor", ONDA_NUMBER, .min = 0.001, .max = 1000, .default_value = 1,
                 .help = "the new length over the old"},
     [WINDOW] = {"window", ONDA_NUMBER, .unit = "ms", .min = 0.1, .max = 10000, .default_value = 20,
-                .help = "the length of the pieces"},
+                .help = "the length of the segments"},
     [FADE] = {"fade", ONDA_CHOICE, .choices = fades, .default_value = 1,
               .help = "the shape of the cross-fades"},
     [SHIFT] = {"shift", ONDA_NUMBER, .min = 0.001, .max = 1,

@@ -13,16 +13,16 @@ enum {
 #define SHARED_PARAMETERS                                                                          \
     [QUICK] = {"quick", ONDA_SWITCH, "q", .help = "search at half the resolution"},                \
     [SEGMENT] = {"segment", ONDA_NUMBER, .unit = "ms",                                             \
-                 .min = 10, .max = 120,  .help = "the length of the pieces; usually 82"},          \
+                 .min = 10, .max = 120,  .help = "the length of the segments; usually 82"},        \
     [SEARCH] = {"search",                                                                          \
                 ONDA_NUMBER,                                                                       \
                 .unit = "ms",                                                                      \
                 .max = 30,                                                                         \
                 .default_value = -1,                                                               \
-                .help = "the range in which each is fitted; usually 14.68"},                       \
-    [OVERLAP] = {                                                                                  \
-        "overlap", ONDA_NUMBER,         .unit = "ms",                                              \
-        .max = 30, .default_value = -1, .help = "the cross-fade between them; usually 12"}
+                .help = "the range searched for each segment's best match; usually 14.68"},        \
+    [OVERLAP] = {"overlap",           ONDA_NUMBER,                                                 \
+                 .unit = "ms",        .max = 30,                                                   \
+                 .default_value = -1, .help = "the cross-fade between segments; usually 12"}
 
 static const onda_parameter tempo_parameters[] = {
     SHARED_PARAMETERS,
@@ -35,7 +35,7 @@ static const onda_parameter tempo_parameters[] = {
 static const onda_parameter pitch_parameters[] = {
     SHARED_PARAMETERS,
     [AMOUNT] = {"shift", ONDA_NUMBER, .unit = "cents", .min = -7972, .max = 3986, .required = true,
-                .help = "100 make a semitone"},
+                .help = "the pitch shift; 100 cents are a semitone"},
 };
 
 /* These match SoX. When speeding up, the segment is divided by factor^power. The search and overlap
