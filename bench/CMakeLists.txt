@@ -6,6 +6,7 @@ function(add_benchmark name)
 endfunction()
 
 add_benchmark(loader)
+add_benchmark(mp3 mpg123)
 
 add_benchmark(converter swresample avutil ${CMAKE_DL_LIBS})
 target_sources(bench_converter PRIVATE contenders.c)
@@ -22,6 +23,7 @@ set_target_properties(bench_libsox PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT
 add_custom_target(bench
   COMMAND bench_converter
   COMMAND bench_loader
+  COMMAND bench_mp3
   COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/commands.py $<TARGET_FILE:onda_command>
   COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/effects.py $<TARGET_FILE:onda_command>
   COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/batch.py $<TARGET_FILE:onda_command>

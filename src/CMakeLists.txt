@@ -22,7 +22,7 @@ macro(optional_library name header pattern)
 endmacro()
 
 optional_library(FLAC FLAC/stream_decoder.h "/flac/(.*coder|ogg_codec).c$")
-optional_library(MPG123 mpg123.h "/mpeg/decoder.c$")
+optional_library(MPG123 mpg123.h "/mpeg/mpg123_decoder.c$")
 optional_library(LAME lame/lame.h "/mpeg/mp3_encoder.c$")
 optional_library(TWOLAME twolame.h "/mpeg/mp2_encoder.c$")
 optional_library(VORBIS vorbis/codec.h "/ogg/vorbis_(de|en)coder.c$")

@@ -57,7 +57,7 @@ libpng-dev -n spectrogram
 libspeexdsp-dev -n speexdsp
 ladspa-sdk -n ladspa amp
 END
-    for pair in flac:libflac-dev mp3:libmpg123-dev ogg:libvorbis-dev opus:libopus-dev \
+    for pair in flac:libflac-dev mp2:libmpg123-dev ogg:libvorbis-dev opus:libopus-dev \
         wv:libwavpack-dev m4a:libavformat-dev; do
         ffmpeg -nostdin -v error -i in.wav "in.${pair%:*}"
         assert_rejected "${pair#*:}" $onda "in.${pair%:*}" out.wav

@@ -1,51 +1,22 @@
-/* Reading MPEG audio through mpg123, which trims an encoder's delay and padding if a tag gives
- * them. */
+/* Reads MPEG audio files: finds the first frame and the length, and follows changes of rate. */
 #include "format/metadata/schemes.h"
 #include "format/mpeg/mpeg.h"
+#include "format/mpeg/probe.h"
+#include "format/mpeg/source.h"
 #include "format/support/part.h"
 
-#include <mpg123.h>
-
-#define EACH_FUNCTION(f)                                                                           \
-    f(mpg123_init) f(mpg123_new) f(mpg123_delete) f(mpg123_param) f(mpg123_format_none)            \
-        f(mpg123_format) f(mpg123_replace_reader_handle) f(mpg123_open_handle) f(mpg123_getformat) \
-            f(mpg123_framebyframe_next) f(mpg123_spf) f(mpg123_rates) f(mpg123_length)             \
-                f(mpg123_getstate) f(mpg123_decode_frame) f(mpg123_seek) f(mpg123_framepos)        \
-                    f(mpg123_info) f(mpg123_errcode)
-
 enum {
-    DECODER_DELAY = 529,
-    /* A frame may keep its bits up to 511 bytes back, which at the lowest rates is this many. */
-    RESERVOIR_FRAMES = 24,
     SEARCH_BYTES = 32 * 1024,
-    MIN_FRAME_BYTES = 13, /* A header, and the side information of one channel. */
+    /* The frames of a file up to this size are always counted, since that costs next to nothing. */
+    SMALL_FILE_BYTES = 64 * 1024,
 };
 
 typedef struct decoder {
-    struct {
-        EACH_FUNCTION(ONDA_MEMBER)
-    } call;
-    mpg123_handle *handle;
-    unsigned char *held; /* mpg123's. */
-    size_t held_at;
-    size_t held_end;
-    long held_rate;
-    long first_rate;
+    onda_mp3_source source;
+    const onda_mp3_run *held; /* A run that has not been handed over, as it has another rate. */
     onda_part part;
-    int64_t next_offset; /* Where the next frame should be; 0 if that is not known. */
-    int64_t promised;    /* The frames that the tag gives; else 0. */
-    bool ended;
+    double first_rate;
 } decoder;
-
-static ssize_t on_read(void *file, void *bytes, size_t count)
-{
-    return (ssize_t)onda_external_read(file, bytes, count);
-}
-
-static off_t on_seek(void *file, off_t offset, int whence)
-{
-    return (off_t)onda_external_seek(file, offset, whence);
-}
 
 static onda_cursor find(onda_cursor at, bool (*begins)(const onda_cursor *start))
 {
@@ -55,211 +26,121 @@ static onda_cursor find(onda_cursor at, bool (*begins)(const onda_cursor *start)
     return at;
 }
 
-/* Leaves `at` on the first frame. A file with only one must begin with it. */
-static onda_status find_first_frame(onda_file *file, onda_cursor *at, onda_mpeg_header *header,
-                                    onda_error *error)
+/* Moves the stream and `data_start` to the first frame, and starts a scanner there. */
+static onda_status find_first_frame(onda_file *file, onda_mp3_scanner *scanner, onda_error *error)
 {
-    ONDA_TRY(onda_stream_peek(file->stream, ONDA_PROBE_BYTES, at, error));
-    if (!onda_mpeg_probe(at)) {
-        ONDA_TRY(onda_stream_peek(file->stream, SEARCH_BYTES, at, error));
+    onda_cursor at = {0};
+    ONDA_TRY(onda_stream_peek(file->stream, ONDA_PROBE_BYTES, &at, error));
+    if (!onda_mpeg_probe(&at)) {
+        ONDA_TRY(onda_stream_peek(file->stream, SEARCH_BYTES, &at, error));
     }
-    onda_cursor run = find(*at, onda_mpeg_probe);
-    run = run.left > 0 ? run : find(*at, onda_mpeg_has_pair);
-    size_t junk = run.left > 0 ? at->left - run.left : 0;
-    onda_take(at, junk);
+    onda_cursor run = find(at, onda_mpeg_probe);
+    run = run.left > 0 ? run : find(at, onda_mpeg_has_pair);
+    size_t junk = run.left > 0 ? at.left - run.left : 0;
+    onda_take(&at, junk);
     onda_stream_take(file->stream, junk);
     file->data_start += (int64_t)junk;
     file->data_bytes -= (int64_t)onda_min_left(junk, file->data_bytes);
-    bool is_frame = onda_mpeg_parse_header(*at, header) && (run.left > 0 || header->layer > 1);
-    return is_frame ? ONDA_OK
-                    : onda_fail_file(error, ONDA_ERROR_DATA, file, "%s",
-                                     "it has no frames of MPEG audio");
-}
 
-/* mpg123 mixes all frames to the first one's channels. It must not resample them as well: it does
- * so with no filter, and takes a time in proportion to whatever length a tag claims. */
-static onda_status create_handle(onda_file *file, int channels, onda_error *error)
-{
-    decoder *d = file->state;
-    d->call.mpg123_init();
-    mpg123_handle *handle = d->handle = d->call.mpg123_new(NULL, NULL);
-    if (!handle) {
-        return onda_fail_memory(error);
+    /* A file with only one frame must begin with it. */
+    onda_mpeg_header *first = &scanner->last;
+    bool is_frame = onda_mpeg_parse_header(at, first) && (run.left > 0 || first->layer > 1);
+    scanner->offset = file->data_start;
+    scanner->free_bytes = onda_mpeg_free_bytes(&at);
+    if (scanner->free_bytes > 0) {
+        first->bytes = scanner->free_bytes + onda_mpeg_padding(first);
     }
-    long flags =
-        MPG123_QUIET | MPG123_SKIP_ID3V2 | (file->stream->seekable ? 0 : MPG123_SEEKBUFFER);
-    int faults = d->call.mpg123_param(handle, MPG123_ADD_FLAGS, flags, 0);
-    faults |= d->call.mpg123_param(handle, MPG123_REMOVE_FLAGS, MPG123_AUTO_RESAMPLE, 0);
-    faults |= d->call.mpg123_param(handle, MPG123_RESYNC_LIMIT, -1, 0);
-    faults |= d->call.mpg123_param(handle, MPG123_PREFRAMES, RESERVOIR_FRAMES, 0);
-    faults |= d->call.mpg123_replace_reader_handle(handle, on_read, on_seek, NULL);
-    faults |= d->call.mpg123_format_none(handle);
-    const long *rates = NULL;
-    size_t count = 0;
-    d->call.mpg123_rates(&rates, &count);
-    for (size_t i = 0; i < count; i++) {
-        faults |= d->call.mpg123_format(
-            handle, rates[i], channels == 1 ? MPG123_MONO : MPG123_STEREO, MPG123_ENC_FLOAT_32);
+    return is_frame && (first->layer < 3 || first->bytes > 0)
+               ? ONDA_OK
+               : onda_fail_file(error, ONDA_ERROR_DATA, file, "%s",
+                                "it has no frames of MPEG audio");
+}
+
+static onda_status hand_over_to_mpg123(onda_file *file, onda_error *error)
+{
+    const onda_format *routines = ONDA_IF_BUILT(MPG123, onda_mpg123_decoder);
+    if (!routines) {
+        return onda_fail_file(error, ONDA_ERROR_UNSUPPORTED, file, "%s",
+                              "MPEG Layer I or II needs a build made with libmpg123-dev");
     }
-    return faults == MPG123_OK ? ONDA_OK
-                               : onda_fail_file(error, ONDA_ERROR_UNSUPPORTED, file, "%s",
-                                                "this build of mpg123 lacks what is needed");
+    ONDA_TRY(onda_stream_seek(file->stream, file->data_start, error));
+    const onda_format *format = file->format;
+    onda_format layers = *format;
+    layers.decoder = routines;
+    onda_status status = onda_file_hand_over(file, &layers, file->data_bytes, error);
+    file->format = format;
+    return status;
 }
 
-static bool open_handle(onda_file *file, bool trims)
+/* Walks a copy of the timeline to its end. If the rate changes, the reader must count instead. */
+static onda_status count_frames(onda_file *file, onda_mp3_timeline *timeline, onda_error *error)
 {
-    decoder *d = file->state;
-    onda_external_seek(file, 0, SEEK_SET);
-    d->call.mpg123_param(d->handle, trims ? MPG123_ADD_FLAGS : MPG123_REMOVE_FLAGS, MPG123_GAPLESS,
-                         0);
-    return d->call.mpg123_open_handle(d->handle, file) == MPG123_OK;
-}
-
-static onda_status open_to_decode(onda_file *file, onda_error *error)
-{
-    decoder *d = file->state;
-    bool opened = open_handle(file, true) &&
-                  d->call.mpg123_getformat(d->handle, &d->first_rate, NULL, NULL) == MPG123_OK;
-    return onda_external_check(file, opened, "mpg123", error);
-}
-
-/* Zeroed if mpg123 cannot say. */
-static struct mpg123_frameinfo current_frame(const decoder *d)
-{
-    struct mpg123_frameinfo frame;
-    return d->call.mpg123_info(d->handle, &frame) == MPG123_OK ? frame
-                                                               : (struct mpg123_frameinfo){0};
-}
-
-/* Counts the frames without decoding or trimming them, which will not do if their rate changes. */
-static int64_t scan(onda_file *file)
-{
-    const decoder *d = file->state;
-    int64_t frames = 0;
-    long rate = 0;
-    int result = open_handle(file, false) ? MPG123_OK : MPG123_ERR;
-    while (result == MPG123_OK && !file->must_count) {
-        result = d->call.mpg123_framebyframe_next(d->handle);
-        if (result == MPG123_NEW_FORMAT) {
-            file->must_count = rate != 0 && rate != current_frame(d).rate;
-            rate = current_frame(d).rate;
-            result = MPG123_OK;
+    for (;;) {
+        onda_mp3_frame frame;
+        ONDA_TRY(onda_mp3_peek_frame(timeline, file, &frame, error));
+        if (frame.header.frames == 0) {
+            file->info.signal.frames = timeline->position;
+            return ONDA_OK;
         }
-        frames += result == MPG123_OK ? d->call.mpg123_spf(d->handle) : 0;
+        file->must_count |= frame.header.rate != file->info.signal.rate;
+        onda_mp3_take_frame(timeline, &frame, false);
     }
-    return frames;
-}
-
-/* `found` and `tagged` are the frames before any trimming: those that are there, and those that the
- * tag counts. A file may be cut off, or have others joined to it. */
-static int64_t trimmed_length(const decoder *d, int64_t found, int64_t tagged)
-{
-    if (found < 0 || tagged == 0) {
-        return found < 0 && tagged > 0 ? d->promised : found;
-    }
-    if (found >= tagged) {
-        return d->promised + found - tagged;
-    }
-    long delay = 0;
-    d->call.mpg123_getstate(d->handle, MPG123_ENC_DELAY, &delay, NULL);
-    int64_t left = found - DECODER_DELAY - (delay > 0 ? delay : 0);
-    return left < 0 ? 0 : (left < d->promised ? left : d->promised);
 }
 
 static onda_status start_reading(onda_file *file, onda_error *error)
 {
     decoder *d = file->state;
-    onda_module module = {"libmpg123-0", ONDA_LIST("libmpg123.so.0", ),
-                          ONDA_LIST(EACH_FUNCTION(ONDA_SYMBOL))};
-    ONDA_TRY(onda_module_load(&module, &d->call, file->info.name, error));
+    onda_mp3_timeline *timeline = &d->source.timeline;
     bool is_bare = file->data_bytes < 0 && file->info.bytes >= 0;
     ONDA_TRY(onda_find_audio_end(file, error));
-    onda_cursor at = {0};
-    onda_mpeg_header first = {0};
-    ONDA_TRY(find_first_frame(file, &at, &first, error));
-    int64_t mpeg_frames = 0;
-    int64_t bytes = 0;
-    onda_mpeg_read_tag(at, &mpeg_frames, &bytes);
-    ONDA_TRY(create_handle(file, first.channels, error));
-    bool is_as_tagged =
-        mpeg_frames > 0 && bytes == file->data_bytes && mpeg_frames <= bytes / MIN_FRAME_BYTES;
+    ONDA_TRY(find_first_frame(file, &timeline->scanner, error));
+    int64_t audio_bytes = file->data_bytes;
     /* As in other decoders, a last frame that is a little short may run on into an ID3v1 tag. */
-    if (is_bare && file->info.bytes - file->data_start - file->data_bytes == ONDA_ID3V1_BYTES) {
+    if (is_bare && file->info.bytes - file->data_start - audio_bytes == ONDA_ID3V1_BYTES) {
         file->data_bytes += ONDA_ID3V1_BYTES;
     }
-    int64_t found = file->stream->seekable && !is_as_tagged ? scan(file) : ONDA_UNKNOWN_LENGTH;
-    ONDA_TRY(open_to_decode(file, error));
-    d->promised = mpeg_frames > 0 ? d->call.mpg123_length(d->handle) : 0;
-    d->promised = d->promised > 0 ? d->promised : 0;
-    /* mpg123 may have doubted the first frame, and begun at another. */
-    file->must_count |= d->first_rate != first.rate || d->promised > mpeg_frames * first.frames;
     file->info.encoding = (onda_encoding)ONDA_ENCODING(MPEG, 0);
+    if (timeline->scanner.last.layer < 3) {
+        return hand_over_to_mpg123(file, error);
+    }
+    onda_mp3_frame frame;
+    timeline->previous = timeline->scanner.last;
+    ONDA_TRY(onda_mp3_peek_frame(timeline, file, &frame, error));
+    d->source.first = *timeline;
+    const onda_mpeg_header *first = frame.header.frames > 0 ? &frame.header : &timeline->previous;
+    const onda_mp3_info *info = &timeline->piece.info;
+    d->first_rate = first->rate;
     file->info.signal =
-        (onda_signal){(double)d->first_rate, first.channels, 0, onda_layout_default(first.channels),
-                      trimmed_length(d, found, mpeg_frames * first.frames)};
+        (onda_signal){first->rate, first->channels, 0, onda_layout_default(first->channels),
+                      info->mpeg_frames > 0 ? info->end - info->start : ONDA_UNKNOWN_LENGTH};
+    bool is_as_tagged = info->is_verified && info->mpeg_frames > 0 && info->bytes == audio_bytes &&
+                        audio_bytes > SMALL_FILE_BYTES;
+    if (file->stream->seekable && !is_as_tagged) {
+        onda_mp3_timeline end = *timeline;
+        ONDA_TRY(count_frames(file, &end, error));
+        if (end.scanner.has_layer_2) {
+            return hand_over_to_mpg123(file, error);
+        }
+    }
     return onda_file_begin_decoding(file, error);
 }
 
-static void note_frame(onda_file *file, int64_t position)
-{
-    decoder *d = file->state;
-    struct mpg123_frameinfo frame = current_frame(d);
-    int64_t offset = d->call.mpg123_framepos(d->handle);
-    if (d->next_offset > 0 && offset > d->next_offset) {
-        onda_report_damage_after(file, "has bytes that are not audio", position);
-    }
-    d->next_offset = frame.framesize > 0 && d->held_end > 0 ? offset + frame.framesize : 0;
-    d->held_rate = frame.rate > 0 ? frame.rate : d->first_rate;
-}
-
-/* At the end: whether a frame was begun that mpg123 passed over in silence. */
-static bool ends_within_frame(onda_file *file)
-{
-    const decoder *d = file->state;
-    int64_t end = onda_external_tell(file);
-    uint8_t bytes[ONDA_MPEG_HEADER_BYTES] = {0};
-    if (d->next_offset == 0 || onda_external_seek(file, d->next_offset, SEEK_SET) < 0) {
-        return false;
-    }
-    onda_external_read(file, bytes, sizeof bytes);
-    onda_external_seek(file, end, SEEK_SET);
-    return onda_mpeg_parse_header((onda_cursor){.bytes = bytes, .left = sizeof bytes},
-                                  &(onda_mpeg_header){0});
-}
-
-static onda_status decode(onda_file *file, int64_t position, onda_error *error)
-{
-    decoder *d = file->state;
-    d->held_at = d->held_end = 0;
-    while (d->held_end == 0 && !d->ended) {
-        size_t bytes = 0;
-        int result = d->call.mpg123_decode_frame(d->handle, NULL, &d->held, &bytes);
-        ONDA_TRY(onda_fail_as(error, &file->failure));
-        if (result == MPG123_ERR && d->call.mpg123_errcode(d->handle) == MPG123_OUT_OF_MEM) {
-            return onda_fail_memory(error);
-        }
-        d->held_end =
-            result == MPG123_OK ? bytes / sizeof(float) / (size_t)file->packer.channels : 0;
-        d->ended = result != MPG123_OK && result != MPG123_NEW_FORMAT;
-        if (!d->ended) {
-            note_frame(file, position);
-        } else if (position < d->promised || result != MPG123_DONE || ends_within_frame(file)) {
-            onda_report_damage_after(file, "is cut off", position);
-        }
-    }
-    return onda_fail_as(error, &file->failure);
-}
-
+/* Gives the next audio, unless it has another rate than the part. */
 static onda_status read_part(onda_file *file, size_t wanted, onda_block *block, onda_error *error)
 {
     decoder *d = file->state;
     (void)wanted;
-    while (d->held_at == d->held_end && !d->ended) {
-        ONDA_TRY(decode(file, file->position, error));
+    while (!d->held || d->held->kept == 0) {
+        ONDA_TRY(onda_mp3_source_next(&d->source, file, &d->held, error));
+        if (!d->held) {
+            return ONDA_OK;
+        }
+        onda_mp3_run_report(d->held, file);
     }
-    if ((double)d->held_rate == d->part.signal.rate) {
-        *block = (onda_block){ONDA_F32, d->held, d->held_at, d->held_end - d->held_at};
-        d->held_at = d->held_end;
+    const onda_mp3_run *run = d->held;
+    if (run->packets[0].header.rate == d->part.signal.rate) {
+        *block = (onda_block){ONDA_F32 | ONDA_PLANAR, run->planes, run->start, run->kept};
+        d->held = NULL;
     }
     return ONDA_OK;
 }
@@ -268,42 +149,39 @@ static onda_status read_frames(onda_file *file, size_t wanted, onda_block *block
 {
     decoder *d = file->state;
     ONDA_TRY(onda_part_read(&d->part, file, read_part, wanted, block, error));
-    while (block->frames == 0 && !d->ended) {
+    while (block->frames == 0 && d->held) {
         onda_signal next = file->info.signal;
-        next.rate = (double)d->held_rate;
-        ONDA_TRY(onda_part_start(&d->part, file, next, (double)d->first_rate, error));
+        next.rate = d->held->packets[0].header.rate;
+        ONDA_TRY(onda_part_start(&d->part, file, next, d->first_rate, error));
         ONDA_TRY(onda_part_read(&d->part, file, read_part, wanted, block, error));
+    }
+    if (block->frames == 0) {
+        onda_part_release(&d->part);
     }
     return ONDA_OK;
 }
 
-/* mpg123 counts as if all frames had one rate, so a file in which it changes is read through. */
+/* The timeline counts as if all frames had one rate, so a file in which it changes is decoded up to
+ * the frame. */
 static onda_status seek(onda_file *file, int64_t frame, onda_error *error)
 {
     decoder *d = file->state;
     if (file->must_count && frame >= file->position) {
         return ONDA_OK;
     }
-    int64_t length = file->info.signal.frames;
-    frame = frame < length ? frame : (length > 0 ? length - 1 : 0);
-    bool found =
-        !file->must_count && d->call.mpg123_seek(d->handle, (off_t)frame, SEEK_SET) == frame;
-    ONDA_TRY(onda_fail_as(error, &file->failure));
+    d->held = NULL;
     onda_part_release(&d->part);
-    d->held_at = d->held_end = 0;
-    d->next_offset = 0;
-    d->ended = false;
-    file->position = found ? frame : 0;
-    return found ? ONDA_OK : open_to_decode(file, error);
+    onda_status status =
+        onda_mp3_source_seek(&d->source, file, file->must_count ? 0 : frame, error);
+    file->position = d->source.timeline.position;
+    return status;
 }
 
 static void stop(onda_file *file)
 {
     decoder *d = file->state;
     onda_part_release(&d->part);
-    if (d->handle) {
-        d->call.mpg123_delete(d->handle);
-    }
+    onda_mp3_source_release(&d->source);
 }
 
 const onda_format onda_mpeg_decoder = {
@@ -312,4 +190,5 @@ const onda_format onda_mpeg_decoder = {
     .read = read_frames,
     .seek = seek,
     .stop = stop,
+    .uses_threads = true,
 };

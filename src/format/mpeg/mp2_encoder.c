@@ -1,4 +1,4 @@
-/* Writing layer II through TwoLAME. */
+/* Writes Layer II through TwoLAME. */
 #include "format/metadata/schemes.h"
 #include "format/mpeg/mpeg.h"
 
@@ -14,7 +14,7 @@
 enum {
     BLOCK_FRAMES = 1152,
     MAX_BYTES = 8 * 1024,
-    DELAY = 481, /* Of the two filter banks. */
+    DELAY = 481, /* The delay of the encoder's and the decoder's filter banks together. */
 };
 
 typedef struct encoder {
@@ -26,7 +26,7 @@ typedef struct encoder {
     uint8_t bytes[MAX_BYTES];
 } encoder;
 
-/* TwoLAME would print its objection, so this is checked first. */
+/* TwoLAME prints a message for a bit rate that it lacks, so the rate is checked here first. */
 static bool has_bit_rate(const onda_signal *signal, double kbps)
 {
     bool listed = false;
@@ -96,7 +96,7 @@ static onda_status write_frames(onda_file *file, const double *const *planes, si
     return ONDA_OK;
 }
 
-/* Silence pushes the last frames out of the filters. Decoders do not trust a lone frame. */
+/* Silence flushes the filters. A file gets at least two frames, since decoders reject just one. */
 static onda_status finish_writing(onda_file *file, onda_error *error)
 {
     encoder *e = file->state;

@@ -1,6 +1,7 @@
-/* Writing layer III through LAME. */
+/* Writes Layer III through LAME. */
 #include "format/metadata/schemes.h"
 #include "format/mpeg/info_frame.h"
+#include "format/mpeg/mpeg.h"
 
 #include <lame/lame.h>
 #include <math.h>
@@ -12,12 +13,12 @@
             f(lame_set_bWriteVbrTag) f(lame_set_brate) f(lame_set_VBR) f(lame_set_VBR_q)           \
                 f(lame_set_quality) f(lame_init_params) f(lame_get_VBR) f(lame_get_brate)          \
                     f(lame_get_encoder_delay) f(lame_get_frameNum) f(get_lame_short_version)       \
-                        f(lame_encode_buffer_ieee_float) f(lame_encode_flush)
+                        f(lame_encode_buffer_ieee_float) f(lame_encode_flush) f(lame_get_scale)
 
 enum {
     BLOCK_FRAMES = 1152,
     MAX_BYTES = 16 * 1024, /* A block or a flush makes at most 4 frames of 1441 bytes, and 7200. */
-    MIN_PADDING = 576,     /* LAME adds this, and then fills the last frame. */
+    MIN_PADDING = 576,     /* LAME adds this much silence, and then fills the last frame. */
 };
 
 typedef struct encoder {
@@ -26,18 +27,19 @@ typedef struct encoder {
     } call;
     lame_t handle;
     onda_info_frame info;
+    float gain; /* It undoes LAME's own scaling. */
     float samples[2][BLOCK_FRAMES];
     uint8_t bytes[MAX_BYTES];
 } encoder;
 
-static void say_nothing(const char *format, va_list arguments)
+static void discard_message(const char *format, va_list arguments)
 {
     (void)format;
     (void)arguments;
 }
 
-/* As in SoX: the whole part is kbit/s or, from 0 down, the quality of a variable rate; the first
- * decimal, rounded, is LAME's effort, where none at all means its default. */
+/* As in SoX, the integer part is kbit/s or, from 0 down, the quality of a variable rate. The first
+ * decimal, rounded, is LAME's effort. With no decimals, LAME uses its default effort. */
 static onda_status set_compression(onda_file *file, double compression, onda_error *error)
 {
     encoder *e = file->state;
@@ -65,9 +67,9 @@ static onda_status configure(onda_file *file, onda_error *error)
 {
     encoder *e = file->state;
     const onda_signal *signal = &file->info.signal;
-    e->call.lame_set_errorf(e->handle, say_nothing);
-    e->call.lame_set_debugf(e->handle, say_nothing);
-    e->call.lame_set_msgf(e->handle, say_nothing);
+    e->call.lame_set_errorf(e->handle, discard_message);
+    e->call.lame_set_debugf(e->handle, discard_message);
+    e->call.lame_set_msgf(e->handle, discard_message);
     e->call.lame_set_num_channels(e->handle, signal->channels);
     e->call.lame_set_in_samplerate(e->handle, (int)signal->rate);
     e->call.lame_set_out_samplerate(e->handle, (int)signal->rate);
@@ -76,6 +78,8 @@ static onda_status configure(onda_file *file, onda_error *error)
         ONDA_TRY(set_compression(file, *file->compression, error));
     }
     ONDA_TRY(onda_external_check(file, e->call.lame_init_params(e->handle) >= 0, "LAME", error));
+    /* At a constant bit rate, LAME's presets scale the audio by 0.95 to 1. */
+    e->gain = 1 / e->call.lame_get_scale(e->handle);
     int kbps = e->call.lame_get_VBR(e->handle) == vbr_off ? e->call.lame_get_brate(e->handle) : 0;
     if (kbps != 0 && file->compression && kbps != (int)*file->compression) {
         onda_warn_file(file, "MP3 at %g Hz has no rate of %d kbit/s, so it gets %d", signal->rate,
@@ -115,7 +119,7 @@ static onda_status put_bytes(onda_file *file, int count, onda_error *error)
 {
     encoder *e = file->state;
     ONDA_TRY(onda_external_check(file, count >= 0, "LAME", error));
-    onda_info_frame_note(&e->info, e->bytes, (size_t)count, e->call.lame_get_frameNum(e->handle));
+    onda_info_frame_add(&e->info, e->bytes, (size_t)count, e->call.lame_get_frameNum(e->handle));
     return onda_stream_write(file->stream, e->bytes, (size_t)count, error);
 }
 
@@ -127,6 +131,9 @@ static onda_status write_frames(onda_file *file, const double *const *planes, si
         count = onda_min(frames - done, BLOCK_FRAMES);
         for (int c = 0; c < file->info.signal.channels; c++) {
             onda_external_floats(file, e->samples[c], 1, planes[c] + done, count);
+            for (size_t i = 0; i < count; i++) {
+                e->samples[c][i] *= e->gain;
+            }
         }
         ONDA_TRY(
             put_bytes(file,

@@ -1,5 +1,7 @@
 #include "format/mpeg/mpeg.h"
 
+#include "format/mpeg/probe.h"
+
 static const onda_encoding encodings[] = {ONDA_ENCODING(MPEG, 0), {0}};
 static const double rates[] = {8000, 11025, 12000, 16000, 22050, 24000, 32000, 44100, 48000, 0};
 
@@ -19,15 +21,15 @@ static bool has_lower_layer(const onda_cursor *start)
 #define MPEG_FORMAT                                                                                \
     .encodings = encodings, .max_channels = 2, .compresses = true, .takes_floats = true,           \
     .may_follow_junk = true, .may_lack_header = true, .has_tags = true, .has_native_id3 = true,    \
-    .decoder = ONDA_IF_BUILT(MPG123, onda_mpeg_decoder)
+    .decoder = &onda_mpeg_decoder
 
 const onda_format onda_mp3_format = {
     .names = ONDA_LIST("mp3", ),
     .description = "MPEG audio, layer III",
     .compression = "kbit/s, or -0.2 (best) to -9.2 for a variable rate; the first decimal is "
                    "the effort, from .99 (most) through .1 to .9 (least)",
-    .packages = "libmpg123-0 to read, libmp3lame0 to write",
-    .headers = "libmpg123-dev and libmp3lame-dev",
+    .packages = "libmp3lame0 to write",
+    .headers = "libmp3lame-dev",
     .rates = rates,
     .probe = has_layer_3,
     .encoder = ONDA_IF_BUILT(LAME, onda_mp3_encoder),
