@@ -7,6 +7,8 @@ endfunction()
 
 add_benchmark(loader)
 add_benchmark(mp3 mpg123)
+add_benchmark(flac FLAC)
+target_compile_options(bench_flac PRIVATE -O3) # So that the floats for libFLAC are made by vectors.
 
 add_benchmark(converter swresample avutil ${CMAKE_DL_LIBS})
 target_sources(bench_converter PRIVATE contenders.c)
@@ -24,6 +26,7 @@ add_custom_target(bench
   COMMAND bench_converter
   COMMAND bench_loader
   COMMAND bench_mp3
+  COMMAND bench_flac
   COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/commands.py $<TARGET_FILE:onda_command>
   COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/effects.py $<TARGET_FILE:onda_command>
   COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/batch.py $<TARGET_FILE:onda_command>

@@ -170,6 +170,27 @@ void onda_stream_take(onda_stream *stream, size_t count)
     stream->position += (int64_t)count;
 }
 
+onda_status onda_stream_read_some(onda_stream *stream, uint8_t *bytes, size_t count, size_t *got,
+                                  onda_error *error)
+{
+    if (stream->start == stream->end && !stream->is_read_in_place && !stream->io_thread) {
+        *got = stream->at_end ? 0 : count;
+        ONDA_TRY(*got > 0 ? read_buffer(stream, bytes, got, error) : ONDA_OK);
+        stream->start = stream->end = 0;
+        stream->at_end = *got == 0;
+        stream->position += (int64_t)*got;
+        return ONDA_OK;
+    }
+    onda_cursor next = {0};
+    ONDA_TRY(onda_stream_peek(stream, 1, &next, error));
+    *got = onda_min(count, next.left);
+    if (*got > 0) {
+        memcpy(bytes, next.bytes, *got);
+    }
+    onda_stream_take(stream, *got);
+    return ONDA_OK;
+}
+
 onda_status onda_stream_release_buffer(onda_stream *stream, onda_error *error)
 {
     if (!stream->seekable || !stream->buffer) {

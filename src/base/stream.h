@@ -60,6 +60,11 @@ onda_status onda_stream_peek(onda_stream *stream, size_t wanted, onda_cursor *cu
                              onda_error *error);
 void onda_stream_take(onda_stream *stream, size_t count);
 
+/* Takes up to `count` bytes into the caller's memory; none only at the end. Once the buffer is
+ * empty it reads past it, so that a pipe cannot go back over these bytes. */
+onda_status onda_stream_read_some(onda_stream *stream, uint8_t *bytes, size_t count, size_t *got,
+                                  onda_error *error);
+
 /* Gives the buffer back until it is next needed, if the stream can seek to what was in it. */
 onda_status onda_stream_release_buffer(onda_stream *stream, onda_error *error);
 

@@ -57,7 +57,11 @@ libpng-dev -n spectrogram
 libspeexdsp-dev -n speexdsp
 ladspa-sdk -n ladspa amp
 END
-    for pair in flac:libflac-dev mp2:libmpg123-dev ogg:libvorbis-dev opus:libopus-dev \
+    for type in flac oga; do
+        ffmpeg -nostdin -v error -i in.wav "in.$type"
+        $onda "in.$type" out.wav
+    done
+    for pair in mp2:libmpg123-dev ogg:libvorbis-dev opus:libopus-dev \
         wv:libwavpack-dev m4a:libavformat-dev; do
         ffmpeg -nostdin -v error -i in.wav "in.${pair%:*}"
         assert_rejected "${pair#*:}" $onda "in.${pair%:*}" out.wav

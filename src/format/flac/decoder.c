@@ -1,370 +1,198 @@
-/* Reading FLAC. libFLAC hands over a frame at a time, which is kept until it has all been read. */
-#include "format/flac/decoder.h"
-#include "base/planes.h"
+/* Reads native FLAC. The parser gives intact frames, and this file puts them in time: it fills gaps
+ * with silence, reports damage, converts a part that has another rate, and seeks. */
+#include "format/flac/flac.h"
+#include "format/flac/metadata.h"
+#include "format/flac/parser.h"
+#include "format/flac/search.h"
+#include "format/flac/signature.h"
 #include "format/metadata/schemes.h"
+#include "format/support/part.h"
 
 #include <stdlib.h>
-#include <string.h>
 
-/* Read by one decoder after a seek, and left at the least, before several start. */
 enum {
-    LEAD_FRAMES = 1 << 15,
-    MIN_SHARED_BYTES = 1 << 19
+    HEADER_READ_BYTES = 4096,
+    SILENCE_SAMPLES = 1024,
+    MAX_BOOKMARKS = 256,
+    MIN_BOOKMARK_DISTANCE = 1 << 18
 };
 
-typedef struct decoder {
-    onda_flac_decoder_functions call;
-    FLAC__StreamDecoder *handle;
-    int64_t promised; /* By the header. Ogg's own count may include an offset. */
-    bool started;
-    bool lacks_header;
-    bool ended;
-    bool damaged;
-    void **held;
-    size_t capacity;
-    size_t held_at;
-    size_t held_end;
+/* How far the current stream has been read. */
+typedef struct progress {
+    onda_flac_streaminfo info;
+    onda_flac_header last; /* Its block size is 0 before the first frame. */
+    int64_t samples;
+} progress;
 
-    onda_flac_streaminfo facts; /* Its block_frames is 0 unless they are all of one size. */
-    onda_flac_decoders *decoders;
-    void **run;           /* Theirs, which stands in for `held`. */
-    int64_t share_from;   /* The position from which they would pay. */
-    int64_t last_offset;  /* Of the last frame, in bytes. */
-    uint64_t next_sample; /* By the frames' own count. */
+/* A place from which decoding can resume, in a file that cannot be searched. */
+typedef struct bookmark {
+    int64_t position;
+    int64_t offset;
+    progress stream;
+} bookmark;
+
+typedef struct decoder {
+    onda_flac_parser parser;
+    onda_flac_extent extent; /* Its samples are unknown unless the file can be searched. */
+    progress stream;
+    onda_flac_item item; /* Parsed and not yet handed over, if it has a kind. */
+    int64_t silence;     /* The samples that are to come before it. */
+    onda_part part;
+
+    bookmark start;
+    onda_builder bookmarks;
+    int64_t bookmark_distance;
+
+    onda_md5 md5;
+    bool is_signing; /* The digest has all of the stream so far. */
+    bool warned_of_bits;
 } decoder;
 
-static FLAC__StreamDecoderReadStatus on_read(const FLAC__StreamDecoder *handle, FLAC__byte *bytes,
-                                             size_t *count, void *file)
-{
-    (void)handle;
-    int64_t got = onda_external_read(file, bytes, *count);
-    *count = got > 0 ? (size_t)got : 0;
-    if (got < 0) {
-        return FLAC__STREAM_DECODER_READ_STATUS_ABORT;
-    }
-    return got > 0 ? FLAC__STREAM_DECODER_READ_STATUS_CONTINUE
-                   : FLAC__STREAM_DECODER_READ_STATUS_END_OF_STREAM;
-}
-
-static FLAC__StreamDecoderSeekStatus on_seek(const FLAC__StreamDecoder *handle, FLAC__uint64 to,
-                                             void *file)
-{
-    (void)handle;
-    return onda_external_seek(file, (int64_t)(to % ONDA_MAX_FRAMES), SEEK_SET) >= 0
-               ? FLAC__STREAM_DECODER_SEEK_STATUS_OK
-               : FLAC__STREAM_DECODER_SEEK_STATUS_ERROR;
-}
-
-static FLAC__StreamDecoderTellStatus on_tell(const FLAC__StreamDecoder *handle, FLAC__uint64 *at,
-                                             void *file)
-{
-    (void)handle;
-    *at = (FLAC__uint64)onda_external_tell(file);
-    return FLAC__STREAM_DECODER_TELL_STATUS_OK;
-}
-
-static FLAC__StreamDecoderLengthStatus on_length(const FLAC__StreamDecoder *handle,
-                                                 FLAC__uint64 *length, void *file)
-{
-    (void)handle;
-    *length = (FLAC__uint64)((onda_file *)file)->data_bytes;
-    return FLAC__STREAM_DECODER_LENGTH_STATUS_OK;
-}
-
-static FLAC__bool on_end(const FLAC__StreamDecoder *handle, void *user)
-{
-    (void)handle;
-    const onda_file *file = user;
-    return file->stream->seekable && onda_external_tell(file) >= file->data_bytes;
-}
-
-/* A frame may have other channels or bits than the header gives, as where files were joined. */
-static void adapt(onda_file *file, const FLAC__FrameHeader *header,
-                  const FLAC__int32 *const *samples)
-{
-    const decoder *d = file->state;
-    for (int c = 0; c < file->packer.channels; c++) {
-        FLAC__int32 *to = (FLAC__int32 *)d->held[c] + d->held_end;
-        for (size_t i = 0; i < header->blocksize; i++) {
-            uint32_t high = (uint32_t)samples[(uint32_t)c % header->channels][i]
-                            << (32 - header->bits_per_sample);
-            to[i] = (FLAC__int32)high >> (32 - file->info.encoding.bits);
-        }
-    }
-    onda_report_damage_after(file, "changes its channels or bits", file->position);
-}
-
-static onda_status hold(onda_file *file, const FLAC__FrameHeader *header,
-                        const FLAC__int32 *const *samples, onda_error *error)
+static void begin_stream(onda_file *file, progress stream)
 {
     decoder *d = file->state;
-    int channels = file->packer.channels;
-    /* To fill a damaged stretch with silence, libFLAC gives several frames in one call. */
-    d->damaged |= d->held_end > 0;
-    size_t needed = d->held_end + header->blocksize;
-    if (needed > d->capacity) {
-        size_t capacity = needed + d->held_end;
-        void **larger =
-            needed < (1U << 22) ? onda_planes_alloc(channels, capacity, sizeof **samples) : NULL;
-        if (!larger) {
-            return onda_fail_memory(error);
+    d->stream = stream;
+    d->parser.info = stream.info;
+    d->is_signing = file->given.flags & ONDA_STRICT && stream.samples == 0 &&
+                    onda_flac_has_signature(&stream.info);
+    if (d->is_signing) {
+        onda_md5_init(&d->md5);
+    }
+}
+
+static onda_status begin_part(onda_file *file, const onda_flac_signal *signal, onda_error *error)
+{
+    decoder *d = file->state;
+    onda_signal part = {.rate = signal->rate, .channels = (int)signal->channels};
+    return onda_part_start(&d->part, file, part, d->extent.first.signal.rate, error);
+}
+
+/* The samples that are missing before a frame, going by its number. It is negative if the numbers
+ * go back. A stream that was cut from a longer one may start at any number. */
+static int64_t count_missing(const progress *stream, const onda_flac_item *item)
+{
+    const onda_flac_header *last = &stream->last;
+    const onda_flac_header *next = &item->header;
+    const onda_flac_streaminfo *info = &stream->info;
+    bool is_fixed = info->min_block_size == info->max_block_size;
+    if (last->block_size == 0) {
+        int64_t unit = next->is_variable || !is_fixed ? 1 : info->max_block_size;
+        return item->follows_junk ? (int64_t)next->number * unit : 0;
+    }
+    if (onda_flac_follows(info, last, next)) {
+        return 0;
+    }
+    int64_t step = (int64_t)next->number - (int64_t)last->number;
+    bool counts_samples = next->is_variable || (!is_fixed && step > last->block_size);
+    return (counts_samples ? step : step * last->block_size) - last->block_size;
+}
+
+static void place_frame(onda_file *file)
+{
+    decoder *d = file->state;
+    const onda_flac_header *header = &d->item.header;
+    int64_t missing = count_missing(&d->stream, &d->item);
+    bool is_stated =
+        d->stream.samples + missing + header->block_size <= (int64_t)d->stream.info.samples;
+    if (missing < 0 ||
+        (missing > (int64_t)ONDA_MAX_GAP_SECONDS * header->signal.rate && !is_stated)) {
+        onda_report_damage_after(file, "jumps to another time", file->position);
+        missing = 0;
+    } else if (missing > 0 || d->item.follows_junk) {
+        onda_report_damage_after(file, "is damaged", file->position);
+    }
+    d->silence = missing;
+    d->is_signing &= missing == 0;
+    if ((int)header->signal.bits > file->info.encoding.bits && !d->warned_of_bits) {
+        d->warned_of_bits = true;
+        onda_warn_file(file, "it changes from %d to %u bits after %lld frames",
+                       file->info.encoding.bits, header->signal.bits, (long long)file->position);
+    }
+}
+
+/* Bytes after the stated length are no damage. */
+static void end_stream(onda_file *file)
+{
+    decoder *d = file->state;
+    const onda_flac_item *item = &d->item;
+    int64_t stated = file->given.ignore_length ? 0 : (int64_t)d->stream.info.samples;
+    int64_t missing = stated - d->stream.samples;
+    if (missing > 0) {
+        d->silence = missing <= item->damaged_block_size ? missing : 0;
+        onda_report_damage_after(file, d->silence ? "is damaged" : "is cut off", file->position);
+    } else if (item->follows_junk && (missing < 0 || stated == 0)) {
+        onda_report_damage_after(file, item->follows_cut_frame ? "is cut off" : "is damaged",
+                                 file->position);
+    } else if (d->is_signing && !onda_flac_signature_matches(&d->md5, &d->stream.info)) {
+        onda_report_damage(file, file->position, "its audio does not match its MD5 checksum");
+    }
+    begin_stream(file, (progress){.info = d->parser.info});
+}
+
+/* Keeps the bookmarks evenly spread, by dropping every other one when there are too many. */
+static void add_bookmark(onda_file *file)
+{
+    decoder *d = file->state;
+    bookmark *all = (bookmark *)d->bookmarks.bytes;
+    size_t count = d->bookmarks.size / sizeof *all;
+    if (!file->stream->seekable || d->extent.samples >= 0 || onda_part_is_converted(&d->part) ||
+        file->position < (count > 0 ? all[count - 1].position : 0) + d->bookmark_distance) {
+        return;
+    }
+    if (count == MAX_BOOKMARKS) {
+        for (size_t i = 0; i < count / 2; i++) {
+            all[i] = all[2 * i + 1];
         }
-        onda_planes_copy(larger, 0, (const void *const *)d->held, 0, channels, d->held_end,
-                         sizeof **samples);
-        free(d->held);
-        d->held = larger;
-        d->capacity = capacity;
+        d->bookmarks.size /= 2;
+        d->bookmark_distance *= 2;
     }
-    if ((int)header->channels == channels &&
-        (int)header->bits_per_sample == file->info.encoding.bits) {
-        onda_planes_copy(d->held, d->held_end, (const void *const *)samples, 0, channels,
-                         header->blocksize, sizeof **samples);
+    onda_put_bytes(&d->bookmarks, &(bookmark){file->position, d->parser.offset, d->stream},
+                   sizeof *all);
+}
+
+static onda_status parse_item(onda_file *file, onda_error *error)
+{
+    decoder *d = file->state;
+    add_bookmark(file);
+    if (d->bookmarks.failed) {
+        return onda_fail_memory(error);
+    }
+    ONDA_TRY(onda_flac_parser_next(&d->parser, file->threads, &d->item, error));
+    if (d->item.kind == ONDA_FLAC_FRAME) {
+        place_frame(file);
     } else {
-        adapt(file, header, samples);
+        end_stream(file);
     }
-    d->held_end = needed;
-    d->next_sample = header->number.sample_number + header->blocksize;
+    if (d->item.kind == ONDA_FLAC_NEW_STREAM) {
+        d->item.kind = 0;
+    } else if (d->item.kind == ONDA_FLAC_END) {
+        onda_flac_parser_release(&d->parser);
+    }
     return ONDA_OK;
 }
 
-static void take_facts(onda_file *file, const FLAC__StreamMetadata_StreamInfo *facts)
+static onda_status read_part(onda_file *file, size_t wanted, onda_block *block, onda_error *error)
 {
+    static const int16_t zeros[SILENCE_SAMPLES * ONDA_FLAC_MAX_CHANNELS];
     decoder *d = file->state;
-    onda_signal *signal = &file->info.signal;
-    file->info.encoding = (onda_encoding){ONDA_CODING_FLAC, (int)facts->bits_per_sample, 0, 0};
-    signal->rate = facts->sample_rate;
-    signal->channels = (int)facts->channels;
-    signal->layout = signal->layout ? signal->layout : onda_layout_default(signal->channels);
-    d->facts = (onda_flac_streaminfo){
-        .rate = facts->sample_rate,
-        .channels = facts->channels,
-        .bits = facts->bits_per_sample,
-        .block_frames = facts->min_blocksize == facts->max_blocksize ? facts->max_blocksize : 0};
-    if (facts->total_samples > 0) {
-        d->promised = file->given.ignore_length ? 0 : (int64_t)facts->total_samples;
-        signal->frames = (int64_t)facts->total_samples;
+    const onda_flac_header *header = &d->item.header;
+    (void)wanted;
+    while (!d->item.kind && d->silence == 0) {
+        ONDA_TRY(parse_item(file, error));
     }
-}
-
-/* The tail of a stream has only its frames to go by. */
-static onda_status begin_without_header(onda_file *file, const FLAC__FrameHeader *header,
-                                        onda_error *error)
-{
-    ((decoder *)file->state)->lacks_header = true;
-    take_facts(file,
-               &(FLAC__StreamMetadata_StreamInfo){.sample_rate = header->sample_rate,
-                                                  .channels = header->channels,
-                                                  .bits_per_sample = header->bits_per_sample});
-    onda_warn_file(file, "%s", "it has no header, and is read from its first whole frame");
-    return onda_file_begin_decoding(file, error);
-}
-
-static FLAC__StreamDecoderWriteStatus on_frame(const FLAC__StreamDecoder *handle,
-                                               const FLAC__Frame *frame,
-                                               const FLAC__int32 *const samples[], void *user)
-{
-    (void)handle;
-    onda_file *file = user;
-    bool is_ready =
-        file->info.encoding.coding || !begin_without_header(file, &frame->header, &file->failure);
-    return is_ready && hold(file, &frame->header, samples, &file->failure) == ONDA_OK
-               ? FLAC__STREAM_DECODER_WRITE_STATUS_CONTINUE
-               : FLAC__STREAM_DECODER_WRITE_STATUS_ABORT;
-}
-
-static void take_comments(onda_file *file, const FLAC__StreamMetadata_VorbisComment *comments)
-{
-    onda_builder block = {0};
-    onda_put(&block, 0, 4);
-    onda_put(&block, comments->num_comments, 4);
-    for (uint32_t i = 0; i < comments->num_comments; i++) {
-        uint32_t size = comments->comments[i].entry ? comments->comments[i].length : 0;
-        onda_put(&block, size, 4);
-        onda_put_bytes(&block, comments->comments[i].entry, size);
-    }
-    file->store.failed |= block.failed;
-    onda_read_comments(file, (onda_cursor){.bytes = block.bytes, .left = block.size});
-    free(block.bytes);
-}
-
-static void take_picture(onda_file *file, const FLAC__StreamMetadata_Picture *picture)
-{
-    onda_store_picture(file, (onda_picture){picture->data, picture->data_length,
-                                            onda_copy_text(file, picture->mime_type),
-                                            onda_copy_text(file, (char *)picture->description),
-                                            (int)(picture->type & 0xff)});
-}
-
-/* A track starts at its index 1, after any gap. The last track is only the end. */
-static void take_cue_sheet(onda_file *file, const FLAC__StreamMetadata_CueSheet *sheet)
-{
-    for (uint32_t i = 0; i + 1 < sheet->num_tracks; i++) {
-        const FLAC__StreamMetadata_CueSheet_Track *track = &sheet->tracks[i];
-        uint64_t frame = track->offset;
-        for (size_t j = 0; j < track->num_indices; j++) {
-            frame += track->indices[j].number == 1 ? track->indices[j].offset : 0;
+    if (d->silence > 0) {
+        *block = (onda_block){ONDA_S16, zeros, 0, onda_min_left(SILENCE_SAMPLES, d->silence)};
+        d->silence -= (int64_t)block->frames;
+        d->stream.samples += d->item.kind == ONDA_FLAC_FRAME ? (int64_t)block->frames : 0;
+    } else if (d->item.kind == ONDA_FLAC_FRAME && header->signal.rate == d->part.signal.rate &&
+               (int)header->signal.channels == d->part.signal.channels) {
+        *block = d->item.block;
+        d->item.kind = 0;
+        d->stream.last = *header;
+        d->stream.samples += header->block_size;
+        if (d->is_signing) {
+            onda_flac_sign_block(&d->md5, &header->signal, *block);
         }
-        onda_cue *cue = onda_store_cue(file, i);
-        if (cue) {
-            cue->frame = (int64_t)(frame % ONDA_MAX_FRAMES);
-        }
-    }
-}
-
-static void on_metadata(const FLAC__StreamDecoder *handle, const FLAC__StreamMetadata *block,
-                        void *user)
-{
-    (void)handle;
-    onda_file *file = user;
-    if (((decoder *)file->state)->started) {
-        return;
-    }
-    if (block->type == FLAC__METADATA_TYPE_STREAMINFO) {
-        take_facts(file, &block->data.stream_info);
-    } else if (block->type == FLAC__METADATA_TYPE_VORBIS_COMMENT) {
-        take_comments(file, &block->data.vorbis_comment);
-    } else if (block->type == FLAC__METADATA_TYPE_PICTURE) {
-        take_picture(file, &block->data.picture);
-    } else if (block->type == FLAC__METADATA_TYPE_CUESHEET) {
-        take_cue_sheet(file, &block->data.cue_sheet);
-    }
-}
-
-static void on_damage(const FLAC__StreamDecoder *handle, FLAC__StreamDecoderErrorStatus status,
-                      void *file)
-{
-    (void)handle;
-    (void)status;
-    ((decoder *)((onda_file *)file)->state)->damaged = true;
-}
-
-static onda_status open_handle(onda_file *file, bool in_ogg, bool with_metadata, onda_error *error)
-{
-    static const FLAC__MetadataType wanted[] = {FLAC__METADATA_TYPE_VORBIS_COMMENT,
-                                                FLAC__METADATA_TYPE_PICTURE,
-                                                FLAC__METADATA_TYPE_CUESHEET};
-    decoder *d = file->state;
-    if (d->handle) {
-        d->call.stream_decoder_delete(d->handle);
-    }
-    d->handle = d->call.stream_decoder_new();
-    for (size_t i = 0; d->handle && with_metadata && i < ONDA_COUNT(wanted); i++) {
-        d->call.stream_decoder_set_metadata_respond(d->handle, wanted[i]);
-    }
-    if (!d->handle ||
-        (in_ogg ? d->call.stream_decoder_init_ogg_stream : d->call.stream_decoder_init_stream)(
-            d->handle, on_read, on_seek, on_tell, on_length, on_end, on_frame, on_metadata,
-            on_damage, file) != FLAC__STREAM_DECODER_INIT_STATUS_OK) {
-        return onda_fail_memory(error);
-    }
-    bool whole = d->call.stream_decoder_process_until_end_of_metadata(d->handle);
-    while (whole && !file->info.encoding.coding &&
-           d->call.stream_decoder_get_state(d->handle) < FLAC__STREAM_DECODER_END_OF_STREAM) {
-        whole = d->call.stream_decoder_process_single(d->handle);
-    }
-    d->damaged = false;
-    return onda_external_check(file, whole && file->info.encoding.coding, "libFLAC", error);
-}
-
-static onda_status start(onda_file *file, bool in_ogg, onda_error *error)
-{
-    decoder *d = file->state;
-    ONDA_TRY(onda_flac_load(file, ONDA_LIST(ONDA_EACH_FLAC_DECODER_FUNCTION(ONDA_FLAC_SYMBOL)),
-                            &d->call, error));
-    onda_error fault;
-    onda_status status = open_handle(file, in_ogg, true, &fault);
-    if (status == ONDA_ERROR_DATA && !d->lacks_header &&
-        onda_external_seek(file, 0, SEEK_SET) == 0) {
-        ONDA_TRY(open_handle(file, in_ogg, false, error));
-        onda_warn_file(file, "%s", "its metadata is damaged, so some is left out");
-    } else if (status != ONDA_OK) {
-        return onda_fail_as(error, &fault);
-    }
-    d->started = true;
-    d->share_from = LEAD_FRAMES;
-    return d->lacks_header ? ONDA_OK : onda_file_begin_decoding(file, error);
-}
-
-static onda_status start_bare(onda_file *file, onda_error *error)
-{
-    file->info.signal.frames = ONDA_UNKNOWN_LENGTH;
-    ONDA_TRY(onda_find_audio_end(file, error));
-    return start(file, false, error);
-}
-
-static onda_status start_in_ogg(onda_file *file, onda_error *error)
-{
-    return start(file, true, error);
-}
-
-/* Where the next frame begins; -1 if libFLAC cannot say, as in Ogg. */
-static int64_t frame_offset(const decoder *d)
-{
-    FLAC__uint64 offset = 0;
-    return d->call.stream_decoder_get_decode_position(d->handle, &offset) ? (int64_t)offset : -1;
-}
-
-static void decode_frame(decoder *d)
-{
-    d->last_offset = frame_offset(d);
-    /* The states after the end are failures, and in some of those the call still succeeds. */
-    d->ended = !d->call.stream_decoder_process_single(d->handle) ||
-               d->call.stream_decoder_get_state(d->handle) >= FLAC__STREAM_DECODER_END_OF_STREAM;
-}
-
-/* Returns whether the one decoder is ready to read from wherever the stream is. */
-static bool stop_sharing(decoder *d)
-{
-    onda_flac_decoders_free(d->decoders);
-    d->decoders = NULL;
-    d->run = NULL;
-    return d->call.stream_decoder_flush(d->handle);
-}
-
-/* Holds a run from the several decoders, if they give one. If not, the one decoder takes over. It
- * goes through the last frame again, so as to notice a gap after it. */
-static void share(onda_file *file)
-{
-    decoder *d = file->state;
-    if (!d->decoders) {
-        int64_t offset = frame_offset(d);
-        d->share_from = ONDA_ENDLESS;
-        if (!file->stream->seekable || d->facts.block_frames == 0 || d->damaged || offset < 0 ||
-            file->data_bytes - offset < MIN_SHARED_BYTES ||
-            onda_external_seek(file, offset, SEEK_SET) < 0) {
-            return;
-        }
-        d->decoders = onda_flac_decoders_start(file, &d->call, &d->facts, d->next_sample);
-    }
-    d->run = d->decoders ? onda_flac_decoders_read(d->decoders, &d->last_offset) : NULL;
-    if (!d->run && !stop_sharing(d)) {
-        (void)onda_fail_memory(&file->failure);
-    } else if (!d->run && onda_external_seek(file, d->last_offset, SEEK_SET) >= 0) {
-        decode_frame(d);
-    }
-    d->held_end = d->run ? onda_flac_run_frames(&d->facts) : 0;
-}
-
-/* Decodes until frames are held or the stream ends. Bytes after the last frame are no damage. */
-static onda_status decode(onda_file *file, int64_t position, onda_error *error)
-{
-    decoder *d = file->state;
-    d->held_at = d->held_end = 0;
-    if (d->decoders || (file->threads > 1 && position >= d->share_from && !d->ended)) {
-        share(file);
-    }
-    if (d->run) {
-        return ONDA_OK;
-    }
-    while (d->held_end == 0 && !d->ended) {
-        decode_frame(d);
-    }
-    ONDA_TRY(onda_fail_as(error, &file->failure));
-    if (d->held_end == 0 && position < d->promised) {
-        onda_report_damage_after(file, "is cut off", position);
-    } else if (d->damaged && d->held_end > 0) {
-        onda_report_damage_after(file, "is damaged", position);
-        d->damaged = false;
     }
     return ONDA_OK;
 }
@@ -372,52 +200,170 @@ static onda_status decode(onda_file *file, int64_t position, onda_error *error)
 static onda_status read_frames(onda_file *file, size_t wanted, onda_block *block, onda_error *error)
 {
     decoder *d = file->state;
-    (void)wanted;
-    if (d->held_at == d->held_end) {
-        ONDA_TRY(decode(file, file->position, error));
+    ONDA_TRY(onda_part_read(&d->part, file, read_part, wanted, block, error));
+    while (block->frames == 0 && d->item.kind == ONDA_FLAC_FRAME) {
+        ONDA_TRY(begin_part(file, &d->item.header.signal, error));
+        ONDA_TRY(onda_part_read(&d->part, file, read_part, wanted, block, error));
     }
-    *block = (onda_block){onda_flac_samples(file), d->run ? d->run : d->held, d->held_at,
-                          d->held_end - d->held_at};
-    d->held_at = d->held_end;
     return ONDA_OK;
 }
 
-/* Where libFLAC cannot find the frame, as in a file that is cut off, the reader reads up to it. */
+static onda_status resume_at(onda_file *file, const bookmark *mark, onda_error *error)
+{
+    decoder *d = file->state;
+    onda_flac_parser_move(&d->parser, mark->offset);
+    if (mark == &d->start) { /* As after counting, when the file may not be read for long. */
+        onda_flac_parser_release(&d->parser);
+    }
+    begin_stream(file, mark->stream);
+    d->item.kind = 0;
+    d->silence = 0;
+    file->position = mark->position;
+    return begin_part(file, &d->extent.first.signal, error);
+}
+
+/* The search trusts headers alone, so only the first intact frame tells where it has landed. If
+ * damage makes that too late, it aims further back. */
+static onda_status seek_by_search(onda_file *file, int64_t target, onda_error *error)
+{
+    decoder *d = file->state;
+    target = target < d->extent.samples ? target : d->extent.samples - 1;
+    for (int64_t back = 0;; back = 2 * back + d->extent.first.block_size) {
+        bookmark mark = d->start;
+        ONDA_TRY(
+            onda_flac_search(&d->parser.input, &d->extent, target - back, &mark.offset, error));
+        ONDA_TRY(resume_at(file, mark.offset == d->start.offset ? &d->start : &mark, error));
+        if (mark.offset == d->start.offset) {
+            return ONDA_OK;
+        }
+        d->is_signing = false;
+        ONDA_TRY(onda_flac_parser_next(&d->parser, 1, &d->item, error));
+        int64_t landed = onda_flac_first_sample(&d->extent, &d->item.header);
+        if (d->item.kind == ONDA_FLAC_FRAME && landed <= target) {
+            file->position = d->stream.samples = landed;
+            return ONDA_OK;
+        }
+    }
+}
+
 static onda_status seek(onda_file *file, int64_t frame, onda_error *error)
 {
     decoder *d = file->state;
-    int64_t length = file->info.signal.frames;
-    frame = length > 0 && frame >= length ? length - 1 : frame;
-    if (frame == file->position) {
+    /* A strict reader goes forward by decoding, so that the MD5 can still be checked. */
+    int64_t near = d->is_signing ? ONDA_MAX_FRAMES : 8 * (int64_t)d->extent.first.block_size;
+    if (frame >= file->position && frame - file->position <= near) {
         return ONDA_OK;
     }
-    d->held_at = d->held_end = 0;
-    bool found = (!d->decoders || stop_sharing(d)) && frame > 0 && !d->lacks_header &&
-                 d->call.stream_decoder_seek_absolute(d->handle, (FLAC__uint64)frame);
-    if (!found) {
-        d->held_end = 0;
-        if (!d->call.stream_decoder_reset(d->handle) && file->failure.status == ONDA_OK) {
-            return onda_fail_memory(error);
-        }
+    if (d->extent.samples > 0) {
+        return seek_by_search(file, frame, error);
     }
-    d->ended = d->damaged = false;
-    file->position = found ? frame : 0;
-    /* The offset of the frame that a seek finds is not known, so another must come first. */
-    d->share_from = file->position + LEAD_FRAMES + d->facts.block_frames;
-    return onda_fail_as(error, &file->failure);
+    const bookmark *all = (const bookmark *)d->bookmarks.bytes;
+    const bookmark *best = &d->start;
+    for (size_t i = 0; i < d->bookmarks.size / sizeof *all && all[i].position <= frame; i++) {
+        best = &all[i];
+    }
+    bool is_closer = frame < file->position || best->position > file->position;
+    return is_closer ? resume_at(file, best, error) : ONDA_OK;
+}
+
+/* Reads the metadata, if the file has its start. */
+static onda_status read_start(onda_file *file, onda_error *error)
+{
+    decoder *d = file->state;
+    onda_flac_input *input = &d->parser.input;
+    ONDA_TRY(onda_flac_input_fill(input, ONDA_FLAC_MARKER_BYTES, error));
+    bool is_intact = true;
+    if (onda_has_magic(&(onda_cursor){.bytes = input->bytes, .left = input->count}, 0, "fLaC", 4)) {
+        ONDA_TRY(onda_flac_read_metadata(input, file, &d->parser.info, &is_intact, error));
+    }
+    if (!is_intact && d->parser.info.signal.channels > 0) {
+        onda_report_damage(file, 0, "its metadata is damaged, so some is left out");
+    }
+    d->parser.offset = onda_flac_input_offset(input);
+    return onda_flac_input_fill(input, ONDA_FLAC_MAX_HEADER_BYTES, error);
+}
+
+/* Sets the extent's first header. Frames have checksums and STREAMINFO has none, so an intact frame
+ * decides what the signal is if the two differ. */
+static onda_status find_signal(onda_file *file, onda_error *error)
+{
+    decoder *d = file->state;
+    const onda_flac_input *input = &d->parser.input;
+    const onda_flac_signal *stated = &d->stream.info.signal;
+    onda_flac_header *first = &d->extent.first;
+    if (!onda_flac_parse_header(input->bytes, input->count, stated, first)) {
+        *first = (onda_flac_header){.signal = *stated};
+    }
+    if (stated->rate > 0 && onda_flac_same_signal(stated, &first->signal)) {
+        return ONDA_OK;
+    }
+    do {
+        ONDA_TRY(onda_flac_parser_next(&d->parser, 1, &d->item, error));
+    } while (d->item.kind == ONDA_FLAC_NEW_STREAM);
+    if (d->item.kind == ONDA_FLAC_END) {
+        return onda_fail_file(error, ONDA_ERROR_DATA, file, "%s",
+                              "its header is cut off or damaged, and it has no whole frame");
+    }
+    onda_flac_set_signal(file, &d->item.header.signal);
+    *first = (onda_flac_header){.signal = d->item.header.signal}; /* The file is not searched. */
+    onda_report_damage(file, 0, "%s",
+                       stated->channels > 0
+                           ? "its header disagrees with its frames, and is ignored"
+                           : "it has no header, and is read from its first whole frame");
+    d->start.offset = d->extent.start = d->item.offset;
+    d->start.stream = (progress){.info.signal = first->signal};
+    begin_stream(file, d->start.stream);
+    return ONDA_OK;
+}
+
+static onda_status find_length(onda_file *file, onda_error *error)
+{
+    decoder *d = file->state;
+    const onda_flac_streaminfo *info = &d->stream.info;
+    if (!file->stream->seekable) {
+        file->info.signal.frames = info->samples > 0 ? (int64_t)info->samples : ONDA_UNKNOWN_LENGTH;
+        return ONDA_OK;
+    }
+    if (d->extent.first.block_size > 0) {
+        ONDA_TRY(onda_flac_measure(&d->parser.input, info, &d->extent, error));
+    }
+    file->info.signal.frames = d->extent.samples;
+    file->must_count = d->extent.samples < 0;
+    return resume_at(file, &d->start, error);
+}
+
+static onda_status start_reading(onda_file *file, onda_error *error)
+{
+    decoder *d = file->state;
+    const onda_kernels *kernels = NULL;
+    ONDA_TRY(onda_kernels_choose(&kernels, sizeof(double), error));
+    ONDA_TRY(onda_find_audio_end(file, error));
+    d->parser.input = (onda_flac_input){
+        .stream = file->stream,
+        .kernel = onda_flac_kernel_for(kernels),
+        .end = file->data_bytes >= 0 ? file->data_start + file->data_bytes : ONDA_ENDLESS,
+        .read_bytes = HEADER_READ_BYTES};
+    ONDA_TRY(read_start(file, error));
+    d->start = (bookmark){.offset = d->parser.offset, .stream.info = d->parser.info};
+    d->extent = (onda_flac_extent){.start = d->start.offset, .samples = ONDA_UNKNOWN_LENGTH};
+    d->bookmark_distance = MIN_BOOKMARK_DISTANCE;
+    begin_stream(file, d->start.stream);
+    ONDA_TRY(find_signal(file, error));
+    ONDA_TRY(begin_part(file, &d->extent.first.signal, error));
+    ONDA_TRY(find_length(file, error));
+    return onda_file_begin_decoding(file, error);
 }
 
 static void stop(onda_file *file)
 {
     decoder *d = file->state;
-    onda_flac_decoders_free(d->decoders);
-    if (d->handle) {
-        d->call.stream_decoder_delete(d->handle);
-    }
-    free(d->held);
+    onda_flac_parser_release(&d->parser);
+    onda_part_release(&d->part);
+    free(d->bookmarks.bytes);
 }
 
-#define ROUTINES .state_size = sizeof(decoder), .read = read_frames, .seek = seek, .stop = stop
-
-const onda_format onda_flac_decoder = {.start_reading = start_bare, ROUTINES};
-const onda_format onda_ogg_flac_decoder = {.start_reading = start_in_ogg, ROUTINES};
+const onda_format onda_flac_decoder = {.state_size = sizeof(decoder),
+                                       .start_reading = start_reading,
+                                       .read = read_frames,
+                                       .seek = seek,
+                                       .stop = stop};

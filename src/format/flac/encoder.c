@@ -1,6 +1,7 @@
-/* Writing FLAC. */
+/* Writes FLAC, native or in Ogg, through libFLAC. */
 #include "format/flac/encoder.h"
 #include "base/planes.h"
+#include "format/flac/flac.h"
 #include "format/metadata/schemes.h"
 #include "format/ogg/ogg.h"
 
@@ -17,8 +18,9 @@ enum {
 typedef struct encoder {
     onda_flac_settings settings;
     FLAC__StreamEncoder *handle;
-    bool may_share;
-    onda_flac_encoders *encoders; /* If there are these, the handle writes only the header. */
+    bool may_be_parallel;
+    onda_flac_parallel_encoder *parallel; /* If it is set, the handle writes only the header. */
+    onda_flac_seek_table seek_table;
     void **samples;
     int64_t end; /* Of what has been written. */
 
@@ -34,12 +36,14 @@ static FLAC__StreamEncoderWriteStatus on_write(const FLAC__StreamEncoder *handle
                                                uint32_t frames, uint32_t number, void *user)
 {
     (void)handle;
-    (void)frames;
     (void)number;
     onda_file *file = user;
     encoder *e = file->state;
     if (!onda_external_write(file, bytes, count)) {
         return FLAC__STREAM_ENCODER_WRITE_STATUS_FATAL_ERROR;
+    }
+    if (frames > 0) {
+        onda_flac_seek_table_add(&e->seek_table, count, frames);
     }
     e->end = file->stream->position > e->end ? file->stream->position : e->end;
     return FLAC__STREAM_ENCODER_WRITE_STATUS_OK;
@@ -117,13 +121,17 @@ static onda_status set_metadata(onda_file *file, onda_error *error)
 {
     encoder *e = file->state;
     const onda_metadata *metadata = file->info.metadata;
-    e->blocks = calloc(metadata->picture_count + 1, sizeof *e->blocks);
-    e->block_list = calloc(metadata->picture_count + 1, sizeof *e->block_list);
+    e->blocks = calloc(metadata->picture_count + 2, sizeof *e->blocks);
+    e->block_list = calloc(metadata->picture_count + 2, sizeof *e->block_list);
     if (!e->blocks || !e->block_list) {
         return onda_fail_memory(error);
     }
-    ONDA_TRY(make_comments(file, &e->blocks[0], error));
-    uint32_t count = 1;
+    uint32_t count = 0;
+    if (e->seek_table.reserved_bytes > 0) {
+        e->blocks[count++] = (FLAC__StreamMetadata){
+            .type = FLAC__METADATA_TYPE_PADDING, .length = (uint32_t)e->seek_table.reserved_bytes};
+    }
+    ONDA_TRY(make_comments(file, &e->blocks[count++], error));
     for (size_t i = 0; i < metadata->picture_count; i++) {
         count += make_picture(file, &metadata->pictures[i], &e->blocks[count]);
     }
@@ -135,17 +143,17 @@ static onda_status set_metadata(onda_file *file, onda_error *error)
                : onda_fail_memory(error);
 }
 
-void onda_flac_apply(const onda_flac_settings *settings, FLAC__StreamEncoder *handle)
+void onda_flac_apply_settings(const onda_flac_settings *settings, FLAC__StreamEncoder *handle)
 {
-    settings->call.stream_encoder_set_channels(handle, settings->facts.channels);
-    settings->call.stream_encoder_set_bits_per_sample(handle, settings->facts.bits);
-    settings->call.stream_encoder_set_sample_rate(handle, settings->facts.rate);
+    settings->call.stream_encoder_set_channels(handle, settings->info.signal.channels);
+    settings->call.stream_encoder_set_bits_per_sample(handle, settings->info.signal.bits);
+    settings->call.stream_encoder_set_sample_rate(handle, settings->info.signal.rate);
     settings->call.stream_encoder_set_compression_level(handle, settings->level);
     /* The levels keep to the subset anyway; this only lets any rate through. */
     settings->call.stream_encoder_set_streamable_subset(handle, false);
 }
 
-static onda_status configure(onda_file *file, onda_error *error)
+static onda_status configure(onda_file *file, bool in_ogg, onda_error *error)
 {
     encoder *e = file->state;
     const onda_signal *signal = &file->info.signal;
@@ -161,11 +169,26 @@ static onda_status configure(onda_file *file, onda_error *error)
                               signal->rate);
     }
     e->settings.level = (uint32_t)level;
-    e->settings.facts = (onda_flac_streaminfo){.rate = onda_file_nearest_rate(file),
-                                               .channels = (uint32_t)signal->channels,
-                                               .bits = (uint32_t)file->info.encoding.bits};
-    onda_flac_apply(&e->settings, e->handle);
+    e->settings.info =
+        (onda_flac_streaminfo){.signal = {onda_file_nearest_rate(file), (uint32_t)signal->channels,
+                                          (uint32_t)file->info.encoding.bits}};
+    if (!in_ogg && file->stream->seekable) {
+        onda_flac_seek_table_init(&e->seek_table, e->settings.info.signal.rate, signal->frames);
+    }
+    onda_flac_apply_settings(&e->settings, e->handle);
     return set_metadata(file, error);
+}
+
+static onda_status load_library(const onda_file *file, onda_flac_settings *settings,
+                                onda_error *error)
+{
+    onda_module module = {"libflac12",
+                          ONDA_LIST("libFLAC.so.12", "libFLAC.so.14", "libFLAC.so.8", ),
+                          ONDA_LIST(ONDA_EACH_FLAC_ENCODER_FUNCTION(ONDA_FLAC_SYMBOL))};
+    ONDA_TRY(onda_module_load(&module, &settings->call, file->info.name, error));
+    module.symbols = ONDA_LIST("FLAC__stream_encoder_set_do_md5", );
+    (void)onda_module_load(&module, &settings->set_do_md5, file->info.name, NULL);
+    return ONDA_OK;
 }
 
 /* In Ogg the header is not rewritten, and the last page gives the length. */
@@ -173,8 +196,7 @@ static onda_status start(onda_file *file, bool in_ogg, onda_error *error)
 {
     encoder *e = file->state;
     const onda_signal *signal = &file->info.signal;
-    ONDA_TRY(onda_flac_load(file, ONDA_LIST(ONDA_EACH_FLAC_ENCODER_FUNCTION(ONDA_FLAC_SYMBOL)),
-                            &e->settings.call, error));
+    ONDA_TRY(load_library(file, &e->settings, error));
     file->data_start = file->stream->position;
     file->data_bytes = ONDA_UNKNOWN_LENGTH;
     e->handle = e->settings.call.stream_encoder_new();
@@ -183,7 +205,7 @@ static onda_status start(onda_file *file, bool in_ogg, onda_error *error)
     if (!e->handle || !e->samples) {
         return onda_fail_memory(error);
     }
-    ONDA_TRY(configure(file, error));
+    ONDA_TRY(configure(file, in_ogg, error));
     bool seeks = file->stream->seekable;
     FLAC__StreamEncoderInitStatus status = FLAC__STREAM_ENCODER_INIT_STATUS_OK;
     if (in_ogg) {
@@ -195,15 +217,16 @@ static onda_status start(onda_file *file, bool in_ogg, onda_error *error)
             e->handle, signal->frames > 0 ? (FLAC__uint64)signal->frames : 0);
         status = e->settings.call.stream_encoder_init_stream(
             e->handle, on_write, seeks ? on_seek : NULL, seeks ? on_tell : NULL, NULL, file);
-        e->settings.facts.block_frames = e->settings.call.stream_encoder_get_blocksize(e->handle);
-        /* At levels 1 and 4, a frame of stereo is coded as those before it were. */
-        e->may_share = !e->settings.call.stream_encoder_get_loose_mid_side_stereo(e->handle);
+        e->settings.info.min_block_size = e->settings.info.max_block_size =
+            e->settings.call.stream_encoder_get_blocksize(e->handle);
+        /* At levels 1 and 4, the stereo mode of a frame depends on earlier frames. */
+        e->may_be_parallel = !e->settings.call.stream_encoder_get_loose_mid_side_stereo(e->handle);
     }
     return onda_external_check(file, status == FLAC__STREAM_ENCODER_INIT_STATUS_OK, "libFLAC",
                                error);
 }
 
-static onda_status start_bare(onda_file *file, onda_error *error)
+static onda_status start_native(onda_file *file, onda_error *error)
 {
     return start(file, false, error);
 }
@@ -217,11 +240,11 @@ static onda_status write_frames(onda_file *file, const double *const *planes, si
                                 onda_error *error)
 {
     encoder *e = file->state;
-    if (e->may_share && file->threads > 1 && frames > 0 && file->position == 0) {
-        e->encoders = onda_flac_encoders_start(file, &e->settings);
+    if (e->may_be_parallel && file->threads > 1 && frames > 0 && file->position == 0) {
+        e->parallel = onda_flac_parallel_encoder_start(file, &e->settings, &e->seek_table);
     }
-    if (e->encoders) {
-        return onda_flac_encoders_write(e->encoders, planes, frames, error);
+    if (e->parallel) {
+        return onda_flac_parallel_encoder_write(e->parallel, planes, frames, error);
     }
     for (size_t done = 0, count = 0; done < frames; done += count) {
         count = onda_min(frames - done, onda_block_frames(file->info.signal.channels));
@@ -244,16 +267,18 @@ static onda_status finish_writing(onda_file *file, onda_error *error)
     if (file->stream->seekable) {
         ONDA_TRY(onda_stream_seek(file->stream, e->end > end ? e->end : end, error));
     }
-    return e->encoders ? onda_flac_encoders_finish(e->encoders, error) : ONDA_OK;
+    ONDA_TRY(e->parallel ? onda_flac_parallel_encoder_finish(e->parallel, error) : ONDA_OK);
+    return onda_flac_seek_table_write(&e->seek_table, file, error);
 }
 
 static void stop(onda_file *file)
 {
     encoder *e = file->state;
-    onda_flac_encoders_free(e->encoders);
+    onda_flac_parallel_encoder_free(e->parallel);
     if (e->handle) {
         e->settings.call.stream_encoder_delete(e->handle);
     }
+    onda_flac_seek_table_release(&e->seek_table);
     free(e->samples);
     free(e->comments.bytes);
     free(e->entries);
@@ -265,5 +290,5 @@ static void stop(onda_file *file)
     .state_size = sizeof(encoder), .write = write_frames, .finish_writing = finish_writing,        \
     .stop = stop
 
-const onda_format onda_flac_encoder = {.start_writing = start_bare, ROUTINES};
+const onda_format onda_flac_encoder = {.start_writing = start_native, ROUTINES};
 const onda_format onda_ogg_flac_encoder = {.start_writing = start_in_ogg, ROUTINES};

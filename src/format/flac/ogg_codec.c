@@ -1,180 +1,144 @@
-/* FLAC packets in Ogg (RFC 9639, section 10.1). Each audio packet is one frame, for libFLAC. */
-#include "format/core/collect.h"
-#include "format/flac/decoder.h"
-#include "format/metadata/schemes.h"
+/* FLAC in Ogg (RFC 9639, section 10.1). The first packet holds STREAMINFO, each further header
+ * packet one block of metadata, and each audio packet one frame. */
+#include "codec/flac/batch.h"
+#include "format/flac/metadata.h"
 #include "format/ogg/codec.h"
 
 #include <stdlib.h>
-#include <string.h>
 
 enum {
-    NATIVE_START_AT = 9,     /* In the first packet. */
-    NATIVE_START_BYTES = 42, /* The signature and STREAMINFO. */
-    LAST_BLOCK = 0x80,
-    SYNC = 0xfff8,
-    SIZE_IN_A_BYTE = 6,
-    SIZE_IN_TWO_BYTES = 7,
+    MAPPING_BYTES = 9, /* The mapping's name, its version, and the number of header packets. */
+    MAX_BATCH_BYTES = 4 << 20
 };
 
-typedef struct flac_setup {
-    onda_flac_decoder_functions call;
-    uint8_t native_start[NATIVE_START_BYTES];
-} flac_setup;
+_Static_assert(ONDA_OGG_PACKET_PADDING >= ONDA_FLAC_PADDING_BYTES, "the decoder needs its padding");
 
-typedef struct flac_decoder {
-    const onda_ogg_setup *setup;
-    const onda_flac_decoder_functions *call;
-    FLAC__StreamDecoder *handle;
-    onda_cursor input;
-    onda_ogg_packet *packet;
-    int32_t **planes;
-} flac_decoder;
+typedef struct decoder {
+    const onda_flac_streaminfo *info;
+    const onda_flac_kernel *kernel;
+    onda_flac_batch batch;
+    onda_block_copier copier;
+} decoder;
 
-static onda_status read_streaminfo(onda_ogg_setup *setup, onda_file *file, onda_cursor in,
-                                   onda_error *error)
+static onda_sample_format format_of(const onda_flac_signal *signal)
 {
-    flac_setup *own = setup->state;
-    if (in.left < NATIVE_START_AT + NATIVE_START_BYTES) {
-        return onda_fail_file(error, ONDA_ERROR_DATA, file, "%s", "its FLAC header is damaged");
-    }
-    memcpy(own->native_start, in.bytes + NATIVE_START_AT, NATIVE_START_BYTES);
-    own->native_start[4] |= LAST_BLOCK;
-    onda_take(&in, NATIVE_START_AT + 18); /* Up to the rate. */
-    uint64_t fields = onda_get(&in, 4);
-    int channels = (int)(fields >> 9 & 7) + 1;
-    int bits = (int)(fields >> 4 & 31) + 1;
-    file->info.signal = (onda_signal){.rate = (double)(fields >> 12),
-                                      .channels = channels,
-                                      .layout = onda_layout_default(channels)};
-    file->info.encoding = (onda_encoding){ONDA_CODING_FLAC, bits, 0, 0};
-    setup->format = onda_flac_samples(file);
-    setup->is_ready = bits >= 4;
-    return onda_flac_load(file, ONDA_LIST(ONDA_EACH_FLAC_DECODER_FUNCTION(ONDA_FLAC_SYMBOL)),
-                          &own->call, error);
+    return ONDA_INTEGER(signal->bits, 4) | ONDA_PLANAR;
 }
 
 static onda_status read_header(onda_ogg_setup *setup, onda_file *file, onda_cursor packet,
                                bool *is_header, onda_error *error)
 {
-    packet.big_endian = true;
-    *is_header = !onda_has_magic(&packet, 0, "\377", 1);
-    if (setup->header_count == 0) {
-        return read_streaminfo(setup, file, packet, error);
+    onda_flac_streaminfo *info = setup->state;
+    *is_header = setup->header_count == 0 || !onda_has_magic(&packet, 0, "\377", 1);
+    if (setup->header_count > 0) {
+        if (*is_header) {
+            onda_flac_read_block(file, packet);
+        }
+        return ONDA_OK;
     }
-    uint64_t type = onda_get(&packet, 4) >> 24 & ~(uint64_t)LAST_BLOCK;
-    if (type == FLAC__METADATA_TYPE_VORBIS_COMMENT) {
-        onda_read_comments(file, packet);
-    } else if (type == FLAC__METADATA_TYPE_PICTURE) {
-        onda_read_picture_block(file, packet);
+    onda_take(&packet, MAPPING_BYTES);
+    if (packet.left < ONDA_FLAC_START_BYTES ||
+        !onda_flac_begins_stream(packet.bytes, packet.left)) {
+        return onda_fail_file(error, ONDA_ERROR_DATA, file, "%s",
+                              "its FLAC header is cut off or damaged");
     }
+    onda_take(&packet, ONDA_FLAC_STREAMINFO_OFFSET);
+    *info = onda_flac_parse_streaminfo(packet);
+    onda_flac_set_signal(file, &info->signal);
+    setup->format = format_of(&info->signal);
+    setup->is_ready = true;
     return ONDA_OK;
 }
 
-/* RFC 9639, section 9.1.1.
- * NOLINTNEXTLINE(readability-non-const-parameter): the codec's table fixes the type. */
-static int count_frames(const onda_ogg_setup *setup, onda_cursor in, int *previous)
+static bool parse_header(const onda_flac_streaminfo *info, const uint8_t *bytes, size_t count,
+                         onda_flac_header *header)
 {
-    (void)setup;
+    return onda_flac_parse_header(bytes, count, &info->signal, header) &&
+           onda_flac_same_signal(&header->signal, &info->signal);
+}
+
+/* NOLINTNEXTLINE(readability-non-const-parameter): onda_ogg_codec sets its type. */
+static int count_frames(const onda_ogg_setup *setup, onda_cursor packet, int *previous)
+{
     (void)previous;
-    in.big_endian = true;
-    if ((onda_get(&in, 2) & ~UINT64_C(1)) != SYNC) {
-        return in.overrun ? ONDA_OGG_NOT_AUDIO : ONDA_OGG_INVALID;
+    onda_flac_header header;
+    if (packet.left == 0) {
+        return ONDA_OGG_NOT_AUDIO;
     }
-    int code = (int)onda_get(&in, 2) >> 12;
-    unsigned lead = (unsigned)onda_get(&in, 1); /* The frame's number is coded as UTF-8 is. */
-    for (unsigned bit = 0x40; lead & 0x80 && lead & bit; bit >>= 1) {
-        onda_take(&in, 1);
-    }
-    if (code == SIZE_IN_A_BYTE || code == SIZE_IN_TWO_BYTES) {
-        return (int)onda_get(&in, code == SIZE_IN_A_BYTE ? 1 : 2) + 1;
-    }
-    return code == 1 ? 192 : (code < SIZE_IN_A_BYTE ? 144 : 1) << code;
+    return parse_header(setup->state, packet.bytes, packet.left, &header) ? (int)header.block_size
+                                                                          : ONDA_OGG_INVALID;
 }
 
-static FLAC__StreamDecoderReadStatus on_read(const FLAC__StreamDecoder *handle, FLAC__byte *bytes,
-                                             size_t *count, void *user)
+static onda_status create_decoder(const onda_ogg_setup *setup, void **made, onda_error *error)
 {
-    (void)handle;
-    onda_cursor taken = onda_take(&((flac_decoder *)user)->input, *count);
-    *count = taken.left;
-    memcpy(bytes, taken.bytes, taken.left);
-    return taken.left > 0 ? FLAC__STREAM_DECODER_READ_STATUS_CONTINUE
-                          : FLAC__STREAM_DECODER_READ_STATUS_END_OF_STREAM;
-}
-
-static FLAC__StreamDecoderWriteStatus on_frame(const FLAC__StreamDecoder *handle,
-                                               const FLAC__Frame *frame,
-                                               const FLAC__int32 *const samples[], void *user)
-{
-    (void)handle;
-    const flac_decoder *self = user;
-    onda_ogg_packet *packet = self->packet;
-    packet->is_bad = frame->header.blocksize != packet->frames ||
-                     (int)frame->header.channels != self->setup->channels;
-    for (int c = 0; !packet->is_bad && c < self->setup->channels; c++) {
-        memcpy(self->planes[c] + packet->offset, samples[c], packet->frames * sizeof **samples);
-    }
-    return FLAC__STREAM_DECODER_WRITE_STATUS_CONTINUE;
-}
-
-/* A packet is bad unless it gives a frame, so errors need no note. */
-static void on_error(const FLAC__StreamDecoder *handle, FLAC__StreamDecoderErrorStatus status,
-                     void *user)
-{
-    (void)handle;
-    (void)status;
-    (void)user;
-}
-
-static onda_status create_decoder(const onda_ogg_setup *setup, void **decoder, onda_error *error)
-{
-    const flac_setup *own = setup->state;
-    flac_decoder *self = *decoder = calloc(1, sizeof *self);
-    if (!self) {
+    const onda_kernels *kernels = NULL;
+    ONDA_TRY(onda_kernels_choose(&kernels, sizeof(double), error));
+    decoder *d = *made = calloc(1, sizeof *d);
+    if (!d) {
         return onda_fail_memory(error);
     }
-    *self = (flac_decoder){.setup = setup,
-                           .call = &own->call,
-                           .handle = own->call.stream_decoder_new(),
-                           .input = {.bytes = own->native_start, .left = NATIVE_START_BYTES},
-                           .packet = &(onda_ogg_packet){0}};
-    if (!self->handle ||
-        own->call.stream_decoder_init_stream(self->handle, on_read, NULL, NULL, NULL, NULL,
-                                             on_frame, NULL, on_error, self)) {
-        return onda_fail_memory(error);
-    }
-    own->call.stream_decoder_process_until_end_of_metadata(self->handle);
-    self->packet = NULL;
+    d->info = setup->state;
+    d->kernel = onda_flac_kernel_for(kernels);
     return ONDA_OK;
 }
 
-static void free_decoder(void *decoder)
+static void free_decoder(void *state)
 {
-    flac_decoder *self = decoder;
-    if (self->handle) {
-        self->call->stream_decoder_delete(self->handle);
-    }
-    free(self);
+    decoder *d = state;
+    onda_flac_batch_release(&d->batch);
+    onda_block_copier_release(&d->copier);
+    free(d);
 }
 
-static void decode(void *decoder, onda_ogg_packet *packets, size_t count, void *audio)
+/* Returns whether it had the memory. */
+static bool copy_out(decoder *d, size_t index, void *audio, const onda_ogg_packet *packet)
 {
-    flac_decoder *self = decoder;
-    self->planes = audio;
-    for (self->packet = packets; self->packet < packets + count; self->packet++) {
-        self->input = (onda_cursor){.bytes = self->packet->bytes, .left = self->packet->size};
-        self->packet->is_bad = true;
-        self->call->stream_decoder_flush(self->handle);
-        self->call->stream_decoder_process_single(self->handle);
+    const onda_flac_signal *signal = &d->info->signal;
+    onda_buffer to = {format_of(signal), audio, packet->offset, packet->frames};
+    return onda_block_copy(&d->copier, (int)signal->channels, to,
+                           onda_flac_batch_block(&d->batch, index), NULL) == ONDA_OK;
+}
+
+/* Takes as many packets as the kernel has lanes, if their samples fit. They lie one after another
+ * in memory, and count_frames has accepted each. */
+static void gather(decoder *d, const onda_ogg_packet *packets, size_t count)
+{
+    onda_flac_batch *batch = &d->batch;
+    size_t max_bytes = 0;
+    for (batch->count = 0; batch->count < onda_min(count, d->kernel->lanes); batch->count++) {
+        const onda_ogg_packet *packet = &packets[batch->count];
+        onda_flac_frame *frame = &batch->frames[batch->count];
+        parse_header(d->info, packet->bytes, packet->size, &frame->header);
+        frame->start = (size_t)(packet->bytes - packets->bytes);
+        max_bytes = onda_max(max_bytes, onda_flac_decoded_bytes(&frame->header));
+        if (batch->count > 0 && (batch->count + 1) * max_bytes > MAX_BATCH_BYTES) {
+            break;
+        }
     }
 }
 
-const onda_ogg_codec onda_ogg_flac_codec = {
-    .state_size = sizeof(flac_setup),
-    .is_parallel = true,
-    .read_header = read_header,
-    .count_frames = count_frames,
-    .create_decoder = create_decoder,
-    .free_decoder = free_decoder,
-    .decode = decode,
-};
+static void decode(void *state, onda_ogg_packet *packets, size_t count, void *audio)
+{
+    decoder *d = state;
+    onda_flac_batch *batch = &d->batch;
+    for (; count > 0; packets += batch->count, count -= batch->count) {
+        gather(d, packets, count);
+        size_t size = batch->frames[batch->count - 1].start + packets[batch->count - 1].size;
+        bool is_decoded = onda_flac_batch_decode(batch, d->kernel, packets->bytes, size);
+        for (size_t i = 0; i < batch->count; i++) {
+            packets[i].is_bad =
+                !is_decoded || batch->outcomes[i] != ONDA_FLAC_INTACT ||
+                onda_flac_batch_end(batch, i) > batch->frames[i].start + packets[i].size ||
+                !copy_out(d, i, audio, &packets[i]);
+        }
+    }
+}
+
+const onda_ogg_codec onda_ogg_flac_codec = {.state_size = sizeof(onda_flac_streaminfo),
+                                            .run_packets = 16,
+                                            .is_parallel = true,
+                                            .read_header = read_header,
+                                            .count_frames = count_frames,
+                                            .create_decoder = create_decoder,
+                                            .free_decoder = free_decoder,
+                                            .decode = decode};

@@ -12,6 +12,6 @@ const onda_format onda_oga_format = {
     .description = "FLAC in Ogg",
     .probe = probe,
     .encoder = ONDA_IF_BUILT(FLAC, onda_ogg_flac_encoder),
-    ONDA_FLAC_STREAMINFO,
+    ONDA_FLAC_FORMAT,
     ONDA_OGG_FORMAT,
 };

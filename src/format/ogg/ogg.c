@@ -8,7 +8,7 @@ const onda_ogg_mapping *onda_ogg_mapping_of(const onda_ogg_page *page)
     static const onda_ogg_mapping mappings[] = {
         {"\1vorbis", &onda_vorbis_format, ONDA_IF_BUILT(VORBIS, onda_ogg_vorbis_codec)},
         {"OpusHead", &onda_opus_format, ONDA_IF_BUILT(OPUS, onda_ogg_opus_codec)},
-        {"\177FLAC", &onda_oga_format, ONDA_IF_BUILT(FLAC, onda_ogg_flac_codec)},
+        {"\177FLAC", &onda_oga_format, &onda_ogg_flac_codec},
     };
     for (size_t i = 0; i < ONDA_COUNT(mappings); i++) {
         if (onda_has_magic(&page->body, 0, mappings[i].signature, strlen(mappings[i].signature))) {

@@ -1,4 +1,4 @@
-#include "format/flac/md5.h"
+#include "codec/flac/md5.h"
 
 #include "base/size.h"
 
@@ -15,7 +15,8 @@ void onda_md5_init(onda_md5 *md5)
 }
 
 /* Each step waits for b alone, so each round's function is put with b coming in last. */
-static inline uint32_t add_mixture(uint32_t sum, int round, uint32_t b, uint32_t c, uint32_t d)
+static inline uint32_t add_round_function(uint32_t sum, int round, uint32_t b, uint32_t c,
+                                          uint32_t d)
 {
     switch (round) {
     case 0:
@@ -31,7 +32,7 @@ static inline uint32_t add_mixture(uint32_t sum, int round, uint32_t b, uint32_t
 
 static void add_block(onda_md5 *md5, const uint8_t *block)
 {
-    static const int turns[4][4] = {
+    static const int rotations[4][4] = {
         {7, 12, 17, 22}, {5, 9, 14, 20}, {4, 11, 16, 23}, {6, 10, 15, 21}};
     static const size_t first_word[4] = {0, 1, 5, 0};
     static const size_t word_stride[4] = {1, 5, 3, 7};
@@ -42,14 +43,14 @@ static void add_block(onda_md5 *md5, const uint8_t *block)
 #pragma GCC unroll 64
     for (int step = 0; step < ONDA_MD5_STEPS; step++) {
         int round = step / 16;
-        int turn = turns[round][step % 4];
+        int rotation = rotations[round][step % 4];
         uint32_t word = 0;
         memcpy(&word, block + (first_word[round] + word_stride[round] * (size_t)step) % 16 * 4, 4);
-        uint32_t sum = add_mixture(a + le32toh(word) + md5->sines[step], round, b, c, d);
+        uint32_t sum = add_round_function(a + le32toh(word) + md5->sines[step], round, b, c, d);
         a = d;
         d = c;
         c = b;
-        b += sum << turn | sum >> (32 - turn);
+        b += sum << rotation | sum >> (32 - rotation);
     }
     md5->state[0] += a;
     md5->state[1] += b;

@@ -1,6 +1,6 @@
-/* The MD5 digest (RFC 1321), with which a FLAC header vouches for the samples. */
-#ifndef ONDA_FORMAT_FLAC_MD5_H
-#define ONDA_FORMAT_FLAC_MD5_H
+/* The MD5 digest (RFC 1321), which STREAMINFO holds of all the samples. */
+#ifndef ONDA_CODEC_FLAC_MD5_H
+#define ONDA_CODEC_FLAC_MD5_H
 
 #include <onda/base.h>
 
