@@ -37,13 +37,13 @@ void onda_warn(const onda_log *log, const char *format, ...)
 onda_status onda_copy_options(void *copy, size_t size, const void *given, onda_error *error)
 {
     enum {
-        LARGEST_OPTIONS = 4096
+        MAX_OPTIONS_BYTES = 4096
     };
     memset(copy, 0, size);
     size_t given_size = sizeof size;
     if (given) {
         memcpy(&given_size, given, sizeof given_size);
-        if (given_size < sizeof size || given_size > LARGEST_OPTIONS) {
+        if (given_size < sizeof size || given_size > MAX_OPTIONS_BYTES) {
             return onda_fail(error, ONDA_ERROR_ARGUMENT,
                              "the `size` of the options is %zu: set it to their sizeof",
                              given_size);

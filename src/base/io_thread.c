@@ -14,7 +14,7 @@ struct onda_io_thread {
     onda_io_thread_work *work;
     void *user;
     size_t margin; /* Before each buffer. */
-    onda_thread_pool *crew;
+    onda_thread_pool *pool;
     uint8_t *buffers;
     size_t counts[SLOTS];
     bool has_failed[SLOTS];
@@ -27,7 +27,7 @@ static uint8_t *buffer_of(const onda_io_thread *io_thread, size_t slot)
            io_thread->margin;
 }
 
-static void work_on(void *user, size_t slot)
+static void run_slot(void *user, size_t slot)
 {
     onda_io_thread *io_thread = user;
     io_thread->has_failed[slot] =
@@ -36,17 +36,18 @@ static void work_on(void *user, size_t slot)
                         &io_thread->failure) != ONDA_OK;
 }
 
-onda_io_thread *onda_io_thread_start(size_t max_kept, onda_io_thread_work *work, void *user)
+onda_io_thread *onda_io_thread_start(size_t max_leftover, onda_io_thread_work *work, void *user)
 {
     onda_io_thread *io_thread = malloc(sizeof *io_thread);
     if (!io_thread) {
         return NULL;
     }
-    *io_thread = (onda_io_thread){work, user, .margin = max_kept};
-    io_thread->buffers = aligned_alloc(ONDA_ALIGNMENT, SLOTS * (max_kept + ONDA_IO_THREAD_BYTES));
-    io_thread->crew =
-        io_thread->buffers ? onda_thread_pool_start(1, SLOTS, work_on, io_thread) : NULL;
-    if (!io_thread->crew) {
+    *io_thread = (onda_io_thread){work, user, .margin = max_leftover};
+    io_thread->buffers =
+        aligned_alloc(ONDA_ALIGNMENT, SLOTS * (max_leftover + ONDA_IO_THREAD_BYTES));
+    io_thread->pool =
+        io_thread->buffers ? onda_thread_pool_start(1, SLOTS, run_slot, io_thread) : NULL;
+    if (!io_thread->pool) {
         onda_io_thread_stop(io_thread);
         return NULL;
     }
@@ -55,18 +56,18 @@ onda_io_thread *onda_io_thread_start(size_t max_kept, onda_io_thread_work *work,
 
 static void submit(onda_io_thread *io_thread, size_t count)
 {
-    io_thread->counts[onda_thread_pool_next(io_thread->crew)] = count;
-    onda_thread_pool_submit(io_thread->crew);
+    io_thread->counts[onda_thread_pool_next(io_thread->pool)] = count;
+    onda_thread_pool_submit(io_thread->pool);
 }
 
 /* All slots are pending but the one that the caller has. */
 onda_status onda_io_thread_receive(onda_io_thread *io_thread, uint8_t **bytes, size_t *count,
                                    onda_error *error)
 {
-    while (onda_thread_pool_pending(io_thread->crew) < SLOTS - 1) {
+    while (onda_thread_pool_pending(io_thread->pool) < SLOTS - 1) {
         submit(io_thread, ONDA_IO_THREAD_BYTES);
     }
-    size_t slot = onda_thread_pool_collect(io_thread->crew);
+    size_t slot = onda_thread_pool_collect(io_thread->pool);
     *bytes = memcpy(buffer_of(io_thread, slot) - *count, *bytes, *count);
     submit(io_thread, ONDA_IO_THREAD_BYTES);
     if (io_thread->has_failed[slot]) {
@@ -78,7 +79,7 @@ onda_status onda_io_thread_receive(onda_io_thread *io_thread, uint8_t **bytes, s
 
 uint8_t *onda_io_thread_buffer(const onda_io_thread *io_thread)
 {
-    return buffer_of(io_thread, onda_thread_pool_next(io_thread->crew));
+    return buffer_of(io_thread, onda_thread_pool_next(io_thread->pool));
 }
 
 onda_status onda_io_thread_send(onda_io_thread *io_thread, size_t count, bool waits,
@@ -86,8 +87,8 @@ onda_status onda_io_thread_send(onda_io_thread *io_thread, size_t count, bool wa
 {
     submit(io_thread, count);
     bool has_failed = false;
-    while (onda_thread_pool_pending(io_thread->crew) > (waits ? 0 : SLOTS - 1)) {
-        has_failed |= io_thread->has_failed[onda_thread_pool_collect(io_thread->crew)];
+    while (onda_thread_pool_pending(io_thread->pool) > (waits ? 0 : SLOTS - 1)) {
+        has_failed |= io_thread->has_failed[onda_thread_pool_collect(io_thread->pool)];
     }
     return has_failed ? onda_fail_as(error, &io_thread->failure) : ONDA_OK;
 }
@@ -95,7 +96,7 @@ onda_status onda_io_thread_send(onda_io_thread *io_thread, size_t count, bool wa
 void onda_io_thread_stop(onda_io_thread *io_thread)
 {
     if (io_thread) {
-        onda_thread_pool_stop(io_thread->crew);
+        onda_thread_pool_stop(io_thread->pool);
         free(io_thread->buffers);
         free(io_thread);
     }

@@ -17,7 +17,7 @@ typedef onda_status onda_io_thread_work(void *user, uint8_t *bytes, size_t *coun
 
 /* For reading, `max_kept` is the most that will be carried from one buffer to the next. NULL if
  * there is no memory or thread to be had. */
-onda_io_thread *onda_io_thread_start(size_t max_kept, onda_io_thread_work *work, void *user);
+onda_io_thread *onda_io_thread_start(size_t max_leftover, onda_io_thread_work *work, void *user);
 
 /* Changes *bytes and *count from what is left of the last buffer to that followed by the next. */
 onda_status onda_io_thread_receive(onda_io_thread *io_thread, uint8_t **bytes, size_t *count,

@@ -40,9 +40,9 @@ size_t onda_block_frames(int channels)
 {
     enum {
         BLOCK_SAMPLES = 2048,
-        FEWEST_FRAMES = 128
+        MIN_FRAMES = 128
     };
-    return onda_round_up(BLOCK_SAMPLES / (size_t)channels, FEWEST_FRAMES);
+    return onda_round_up(BLOCK_SAMPLES / (size_t)channels, MIN_FRAMES);
 }
 
 void onda_planes_copy(void *const *to, size_t to_offset, const void *const *from,

@@ -14,8 +14,8 @@
 
 bool onda_path_is_regular(const char *path)
 {
-    struct stat facts;
-    return stat(path, &facts) != 0 || S_ISREG(facts.st_mode);
+    struct stat file_stat;
+    return stat(path, &file_stat) != 0 || S_ISREG(file_stat.st_mode);
 }
 
 const char *onda_scratch_directory(const char *given)
@@ -46,7 +46,7 @@ static int folder_length(const char *path)
 
 /* Follows links, even to a file that is not there yet. A link in /proc, where /dev/stdout leads,
  * stands for an open descriptor and not for a name: it leaves the target empty. */
-static bool find_target(const char *path, char *target)
+static bool resolve_target(const char *path, char *target)
 {
     onda_text text = onda_text_in(target, PATH_MAX);
     onda_text_add(&text, "%s", path);
@@ -86,7 +86,7 @@ static bool link_as(const onda_replacement *file, const char *name)
 }
 
 /* Gives the open file a fresh name beside the target or, if there is none yet, makes one. */
-static bool take_temporary_name(onda_replacement *file)
+static bool create_temporary_name(onda_replacement *file)
 {
     for (int attempt = 0; attempt < 100; attempt++) {
         unsigned number = 0;
@@ -118,7 +118,7 @@ static bool open_beside_target(onda_replacement *file)
     if (lstat("/proc/self", &(struct stat){0}) == 0) {
         file->descriptor = open(folder, O_RDWR | O_TMPFILE | O_CLOEXEC, 0666);
     }
-    return file->descriptor >= 0 || take_temporary_name(file);
+    return file->descriptor >= 0 || create_temporary_name(file);
 }
 
 /* As far as we are allowed to: only root can give a file away, and some file systems have no modes.
@@ -146,7 +146,7 @@ static onda_status open_file(onda_replacement *file, onda_error *error)
     file->folder = AT_FDCWD;
     struct stat old;
     bool exists = stat(path, &old) == 0;
-    if ((!exists && errno != ENOENT) || !find_target(path, file->target)) {
+    if ((!exists && errno != ENOENT) || !resolve_target(path, file->target)) {
         return fail(file, error);
     }
     if (!file->target[0] || (exists && !S_ISREG(old.st_mode))) {
@@ -204,13 +204,13 @@ static bool copy_over_target(const onda_replacement *file)
     if (target < 0) {
         return false;
     }
-    bool good =
+    bool ok =
         size == 0 || fallocate(target, FALLOC_FL_KEEP_SIZE, 0, size) == 0 || errno == EOPNOTSUPP;
-    for (off_t done = 0; good && done < size;) {
-        good = sendfile(target, file->descriptor, &done, 1 << 30) > 0 || errno == EINTR;
+    for (off_t done = 0; ok && done < size;) {
+        ok = sendfile(target, file->descriptor, &done, 1 << 30) > 0 || errno == EINTR;
     }
-    good = good && ftruncate(target, size) == 0;
-    return close(target) == 0 && good;
+    ok = ok && ftruncate(target, size) == 0;
+    return close(target) == 0 && ok;
 }
 
 onda_status onda_replacement_publish(onda_replacement *file, onda_error *error)
@@ -219,7 +219,7 @@ onda_status onda_replacement_publish(onda_replacement *file, onda_error *error)
         file->target[0] = '\0'; /* There was nothing to replace. */
     }
     if (file->target[0] && !file->must_copy) {
-        if (!file->temporary[0] && !take_temporary_name(file)) {
+        if (!file->temporary[0] && !create_temporary_name(file)) {
             return fail(file, error);
         }
         if (renameat(file->folder, file->temporary, file->folder, file->target) == 0) {

@@ -15,7 +15,7 @@ static onda_status fail(const onda_stream *stream, const char *verb, int64_t res
     return onda_fail_io(error, cause, "cannot %s '%.400s'", verb, stream->name);
 }
 
-static onda_status need_buffer(onda_stream *stream, onda_error *error)
+static onda_status ensure_buffer(onda_stream *stream, onda_error *error)
 {
     /* Not zeroed, so that a file that is only probed touches one page. */
     if (!stream->own_buffer) {
@@ -25,7 +25,7 @@ static onda_status need_buffer(onda_stream *stream, onda_error *error)
 }
 
 /* Forgets what is in the buffer. */
-static void empty(onda_stream *stream)
+static void discard_buffer(onda_stream *stream)
 {
     onda_io_thread_stop(stream->io_thread);
     stream->io_thread = NULL;
@@ -36,24 +36,25 @@ static void empty(onda_stream *stream)
 }
 
 /* Counts a buffer, and starts the thread if this looks like a long run. */
-static void note_buffer(onda_stream *stream, onda_io_thread_work *work)
+static void count_buffer(onda_stream *stream, onda_io_thread_work *work)
 {
-    const int long_run = 3;
-    if (stream->may_use_thread && stream->seekable && stream->sequential_buffers < long_run &&
-        ++stream->sequential_buffers == long_run) {
+    const int min_sequential_buffers = 3;
+    if (stream->may_use_thread && stream->seekable &&
+        stream->sequential_buffers < min_sequential_buffers &&
+        ++stream->sequential_buffers == min_sequential_buffers) {
         stream->io_thread =
             onda_io_thread_start(stream->writing ? 0 : ONDA_STREAM_WINDOW, work, stream);
     }
 }
 
-static onda_status seek_below(onda_stream *stream, int64_t position, onda_error *error)
+static onda_status raw_seek(onda_stream *stream, int64_t position, onda_error *error)
 {
     int64_t result = stream->callbacks.seek(stream->user, stream->base + position, SEEK_SET);
     return result < 0 ? fail(stream, "seek in", result, error) : ONDA_OK;
 }
 
 /* A negative errno on failure. */
-static int64_t read_below(const onda_stream *stream, uint8_t *bytes, size_t count)
+static int64_t raw_read(const onda_stream *stream, uint8_t *bytes, size_t count)
 {
     int64_t got = -EINTR;
     while (got == -EINTR) {
@@ -67,13 +68,13 @@ static int64_t read_below(const onda_stream *stream, uint8_t *bytes, size_t coun
 
 static onda_status read_buffer(void *stream, uint8_t *bytes, size_t *count, onda_error *error)
 {
-    int64_t got = read_below(stream, bytes, *count);
+    int64_t got = raw_read(stream, bytes, *count);
     *count = got > 0 ? (size_t)got : 0;
     return got < 0 ? fail(stream, "read", got, error) : ONDA_OK;
 }
 
-static onda_status write_below(const onda_stream *stream, const uint8_t *bytes, size_t count,
-                               onda_error *error)
+static onda_status raw_write(const onda_stream *stream, const uint8_t *bytes, size_t count,
+                             onda_error *error)
 {
     for (size_t done = 0; done < count;) {
         int64_t put = stream->callbacks.write
@@ -90,17 +91,17 @@ static onda_status write_below(const onda_stream *stream, const uint8_t *bytes, 
 /* NOLINTNEXTLINE(readability-non-const-parameter): its type is the io_thread's. */
 static onda_status write_buffer(void *stream, uint8_t *bytes, size_t *count, onda_error *error)
 {
-    return write_below(stream, bytes, *count, error);
+    return raw_write(stream, bytes, *count, error);
 }
 
 onda_status onda_stream_end_thread(onda_stream *stream, onda_error *error)
 {
     bool has_read_ahead = stream->io_thread && !stream->writing;
     if (stream->io_thread) {
-        empty(stream);
+        discard_buffer(stream);
     }
     stream->may_use_thread = false;
-    return has_read_ahead ? seek_below(stream, stream->position, error) : ONDA_OK;
+    return has_read_ahead ? raw_seek(stream, stream->position, error) : ONDA_OK;
 }
 
 onda_status onda_stream_size(onda_stream *stream, int64_t *size, onda_error *error)
@@ -112,7 +113,7 @@ onda_status onda_stream_size(onda_stream *stream, int64_t *size, onda_error *err
     ONDA_TRY(onda_stream_end_thread(stream, error));
     int64_t end = stream->callbacks.seek(stream->user, 0, SEEK_END);
     *size = end >= stream->base ? end - stream->base : ONDA_UNKNOWN_LENGTH;
-    return seek_below(stream, stream->position + (int64_t)(stream->end - stream->start), error);
+    return raw_seek(stream, stream->position + (int64_t)(stream->end - stream->start), error);
 }
 
 static onda_status read_more(onda_stream *stream, size_t wanted, onda_error *error)
@@ -129,7 +130,7 @@ static onda_status read_more(onda_stream *stream, size_t wanted, onda_error *err
     size_t count = limit - stream->end;
     ONDA_TRY(read_buffer(stream, stream->buffer + stream->end, &count, error));
     stream->end += count;
-    note_buffer(stream, read_buffer);
+    count_buffer(stream, read_buffer);
     return ONDA_OK;
 }
 
@@ -151,7 +152,7 @@ onda_status onda_stream_peek(onda_stream *stream, size_t wanted, onda_cursor *cu
         cursor->left = onda_min(stream->memory_size - at, ONDA_STREAM_WINDOW);
         return ONDA_OK;
     }
-    ONDA_TRY(need_buffer(stream, error));
+    ONDA_TRY(ensure_buffer(stream, error));
     wanted = onda_min(wanted, ONDA_STREAM_WINDOW);
     while (stream->end - stream->start < wanted && !stream->at_end) {
         size_t had = stream->end - stream->start;
@@ -198,8 +199,8 @@ onda_status onda_stream_release_buffer(onda_stream *stream, onda_error *error)
     }
     free(stream->own_buffer);
     stream->own_buffer = NULL;
-    empty(stream);
-    return seek_below(stream, stream->position, error);
+    discard_buffer(stream);
+    return raw_seek(stream, stream->position, error);
 }
 
 onda_status onda_stream_seek(onda_stream *stream, int64_t position, onda_error *error)
@@ -213,12 +214,12 @@ onda_status onda_stream_seek(onda_stream *stream, int64_t position, onda_error *
     }
     if (stream->seekable) {
         ONDA_TRY(onda_stream_flush(stream, error));
-        empty(stream);
-        onda_status status = seek_below(stream, position, error);
+        discard_buffer(stream);
+        onda_status status = raw_seek(stream, position, error);
         if (status == ONDA_OK) {
             stream->position = position;
         } else { /* What was in the buffer must be read again. */
-            (void)seek_below(stream, stream->position, NULL);
+            (void)raw_seek(stream, stream->position, NULL);
         }
         return status;
     }
@@ -233,15 +234,15 @@ onda_status onda_stream_seek(onda_stream *stream, int64_t position, onda_error *
     return ONDA_OK;
 }
 
-static onda_status pass_on(onda_stream *stream, bool waits, onda_error *error)
+static onda_status drain_buffer(onda_stream *stream, bool waits, onda_error *error)
 {
     size_t count = stream->end;
     stream->end = 0;
     onda_status status = stream->io_thread
                              ? onda_io_thread_send(stream->io_thread, count, waits, error)
-                             : write_below(stream, stream->buffer, count, error);
+                             : raw_write(stream, stream->buffer, count, error);
     if (!waits) {
-        note_buffer(stream, write_buffer);
+        count_buffer(stream, write_buffer);
     }
     stream->buffer = stream->io_thread ? onda_io_thread_buffer(stream->io_thread) : stream->buffer;
     return status;
@@ -249,7 +250,7 @@ static onda_status pass_on(onda_stream *stream, bool waits, onda_error *error)
 
 onda_status onda_stream_flush(onda_stream *stream, onda_error *error)
 {
-    return stream->writing ? pass_on(stream, true, error) : ONDA_OK;
+    return stream->writing ? drain_buffer(stream, true, error) : ONDA_OK;
 }
 
 onda_status onda_stream_reserve(onda_stream *stream, size_t wanted, uint8_t **bytes, size_t *room,
@@ -259,10 +260,10 @@ onda_status onda_stream_reserve(onda_stream *stream, size_t wanted, uint8_t **by
     const size_t pipe_bytes = (size_t)16 * 1024;
     size_t limit = stream->seekable ? ONDA_STREAM_WINDOW : onda_max(pipe_bytes, wanted);
     limit = stream->io_thread ? ONDA_IO_THREAD_BYTES : limit;
-    ONDA_TRY(need_buffer(stream, error));
+    ONDA_TRY(ensure_buffer(stream, error));
     stream->writing = true;
     if (stream->end + wanted > limit) {
-        ONDA_TRY(pass_on(stream, false, error));
+        ONDA_TRY(drain_buffer(stream, false, error));
     }
     *bytes = stream->buffer + stream->end;
     *room = limit - stream->end;
@@ -296,17 +297,17 @@ onda_status onda_stream_open_gap(onda_stream *stream, int64_t from, int64_t dist
     for (int64_t end = stream->position; end > from;) {
         size_t count = onda_min_left(ONDA_STREAM_WINDOW, end - from);
         end -= (int64_t)count;
-        ONDA_TRY(seek_below(stream, end, error));
+        ONDA_TRY(raw_seek(stream, end, error));
         for (size_t done = 0; done < count;) {
-            int64_t got = read_below(stream, stream->buffer + done, count - done);
+            int64_t got = raw_read(stream, stream->buffer + done, count - done);
             if (got <= 0) {
                 return *moved ? fail(stream, "read back", got, error) : ONDA_OK;
             }
             done += (size_t)got;
         }
         *moved = true;
-        ONDA_TRY(seek_below(stream, end + distance, error));
-        ONDA_TRY(write_below(stream, stream->buffer, count, error));
+        ONDA_TRY(raw_seek(stream, end + distance, error));
+        ONDA_TRY(raw_write(stream, stream->buffer, count, error));
     }
     stream->position += distance;
     return ONDA_OK;

@@ -41,9 +41,9 @@ struct onda_stream {
     bool owns_descriptor;
     const uint8_t *memory;
     bool is_read_in_place; /* `memory` never changes, so it takes the place of the buffer. */
-    onda_builder collected;
+    onda_builder output;
     size_t memory_size;
-    size_t memory_at;
+    size_t memory_position;
 };
 
 /* Whether the caller gave a stop flag, and has set it. */

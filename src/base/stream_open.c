@@ -50,7 +50,7 @@ onda_status onda_stream_open_callbacks(onda_stream **stream, const char *name,
 }
 
 /* A descriptor that does not block is waited for, and then tried again as if interrupted. */
-static int64_t outcome(const onda_stream *stream, int64_t result, short event)
+static int64_t io_result(const onda_stream *stream, int64_t result, short event)
 {
     if (result < 0 && errno == EAGAIN) {
         struct pollfd wait = {stream->descriptor, event, 0};
@@ -62,32 +62,32 @@ static int64_t outcome(const onda_stream *stream, int64_t result, short event)
 static int64_t read_descriptor(void *user, void *bytes, size_t count)
 {
     const onda_stream *stream = user;
-    return outcome(stream, read(stream->descriptor, bytes, count), POLLIN);
+    return io_result(stream, read(stream->descriptor, bytes, count), POLLIN);
 }
 
 static int64_t write_descriptor(void *user, const void *bytes, size_t count)
 {
     const onda_stream *stream = user;
-    return outcome(stream, write(stream->descriptor, bytes, count), POLLOUT);
+    return io_result(stream, write(stream->descriptor, bytes, count), POLLOUT);
 }
 
 static int64_t seek_descriptor(void *user, int64_t offset, int whence)
 {
     const onda_stream *stream = user;
-    return outcome(stream, lseek(stream->descriptor, offset, whence), 0);
+    return io_result(stream, lseek(stream->descriptor, offset, whence), 0);
 }
 
 onda_status onda_stream_open_descriptor(onda_stream **stream, const char *name, int descriptor,
                                         onda_error *error)
 {
     *stream = NULL;
-    struct stat facts;
-    if (fstat(descriptor, &facts) != 0) {
+    struct stat file_stat;
+    if (fstat(descriptor, &file_stat) != 0) {
         return onda_fail(error, ONDA_ERROR_ARGUMENT, "the descriptor %d of '%.400s' is not open",
                          descriptor, name ? name : "stream");
     }
     /* Some devices accept a seek and ignore it, and so does a file that is being appended to. */
-    bool seeks = (S_ISREG(facts.st_mode) || S_ISBLK(facts.st_mode)) &&
+    bool seeks = (S_ISREG(file_stat.st_mode) || S_ISBLK(file_stat.st_mode)) &&
                  !(fcntl(descriptor, F_GETFL) & O_APPEND);
     onda_stream_callbacks callbacks = {sizeof callbacks, read_descriptor, write_descriptor,
                                        seeks ? seek_descriptor : NULL};
@@ -114,7 +114,8 @@ onda_status onda_stream_open_path(onda_stream **stream, const char *path, onda_e
 
 static size_t memory_left(const onda_stream *stream, size_t count)
 {
-    return onda_min(count, stream->memory_size - onda_min(stream->memory_at, stream->memory_size));
+    return onda_min(count,
+                    stream->memory_size - onda_min(stream->memory_position, stream->memory_size));
 }
 
 static int64_t read_memory(void *user, void *bytes, size_t count)
@@ -122,36 +123,36 @@ static int64_t read_memory(void *user, void *bytes, size_t count)
     onda_stream *stream = user;
     count = memory_left(stream, count);
     if (count > 0) {
-        memcpy(bytes, stream->memory + stream->memory_at, count);
+        memcpy(bytes, stream->memory + stream->memory_position, count);
     }
-    stream->memory_at += count;
+    stream->memory_position += count;
     return (int64_t)count;
 }
 
 static int64_t write_memory(void *user, const void *bytes, size_t count)
 {
     onda_stream *stream = user;
-    onda_builder *collected = &stream->collected;
-    while (collected->size < stream->memory_at && !collected->failed) {
-        onda_put(collected, 0, 1);
+    onda_builder *output = &stream->output;
+    while (output->size < stream->memory_position && !output->failed) {
+        onda_put(output, 0, 1);
     }
     size_t inside = memory_left(stream, count);
     if (inside > 0) {
-        memcpy(collected->bytes + stream->memory_at, bytes, inside);
+        memcpy(output->bytes + stream->memory_position, bytes, inside);
     }
-    onda_put_bytes(collected, (const uint8_t *)bytes + inside, count - inside);
-    stream->memory = collected->bytes;
-    stream->memory_size = collected->size;
-    stream->memory_at += count;
-    return collected->failed ? -ENOMEM : (int64_t)count;
+    onda_put_bytes(output, (const uint8_t *)bytes + inside, count - inside);
+    stream->memory = output->bytes;
+    stream->memory_size = output->size;
+    stream->memory_position += count;
+    return output->failed ? -ENOMEM : (int64_t)count;
 }
 
 static int64_t seek_memory(void *user, int64_t offset, int whence)
 {
     onda_stream *stream = user;
-    size_t from = whence == SEEK_CUR ? stream->memory_at : stream->memory_size;
+    size_t from = whence == SEEK_CUR ? stream->memory_position : stream->memory_size;
     int64_t position = offset + (whence == SEEK_SET ? 0 : (int64_t)from);
-    stream->memory_at = onda_min_left(SIZE_MAX / 2, position);
+    stream->memory_position = onda_min_left(SIZE_MAX / 2, position);
     return position;
 }
 
@@ -189,7 +190,7 @@ void onda_stream_close(onda_stream *stream)
     if (stream->owns_descriptor) {
         close(stream->descriptor);
     }
-    free(stream->collected.bytes);
+    free(stream->output.bytes);
     free(stream->own_buffer);
     free(stream->name);
     free(stream);

@@ -35,7 +35,7 @@ static bool decode(onda_builder *text, onda_cursor in)
     return in.left == 0 || !memchr(in.bytes, 0, in.left);
 }
 
-static void unify_line_ends(char *text)
+static void normalize_line_ends(char *text)
 {
     char *to = text;
     for (; *text; text++) {
@@ -49,21 +49,21 @@ static void unify_line_ends(char *text)
 onda_status onda_stream_read_text(onda_stream *stream, char **text, onda_error *error)
 {
     onda_builder bytes = {0};
-    onda_builder made = {0};
+    onda_builder utf8 = {0};
     onda_status status = read_rest(stream, &bytes, error);
     if (status == ONDA_OK &&
-        !decode(&made, (onda_cursor){.bytes = bytes.bytes, .left = bytes.size})) {
+        !decode(&utf8, (onda_cursor){.bytes = bytes.bytes, .left = bytes.size})) {
         status = onda_fail(error, ONDA_ERROR_DATA,
                            "'%.400s' is not text in UTF-8, UTF-16 or Latin-1", stream->name);
     }
     free(bytes.bytes);
-    onda_put(&made, 0, 1);
-    status = status == ONDA_OK && made.failed ? onda_fail_memory(error) : status;
-    *text = status == ONDA_OK ? (char *)made.bytes : NULL;
+    onda_put(&utf8, 0, 1);
+    status = status == ONDA_OK && utf8.failed ? onda_fail_memory(error) : status;
+    *text = status == ONDA_OK ? (char *)utf8.bytes : NULL;
     if (*text) {
-        unify_line_ends(*text);
+        normalize_line_ends(*text);
     } else {
-        free(made.bytes);
+        free(utf8.bytes);
     }
     return status;
 }

@@ -20,7 +20,7 @@ struct onda_thread_pool {
     pthread_cond_t has_work;
     pthread_cond_t has_result;
     size_t submitted;
-    size_t begun;
+    size_t started;
     bool is_done[ONDA_THREAD_POOL_MAX_SLOTS];
     bool is_stopping;
 };
@@ -38,11 +38,11 @@ static void *run(void *shared)
     onda_thread_pool *pool = shared;
     pthread_mutex_lock(&pool->lock);
     while (!pool->is_stopping) {
-        if (pool->begun == pool->submitted) {
+        if (pool->started == pool->submitted) {
             pthread_cond_wait(&pool->has_work, &pool->lock);
             continue;
         }
-        size_t slot = pool->begun++ % pool->slots;
+        size_t slot = pool->started++ % pool->slots;
         pthread_mutex_unlock(&pool->lock);
         pool->work(pool->user, slot);
         pthread_mutex_lock(&pool->lock);

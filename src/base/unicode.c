@@ -7,11 +7,11 @@ enum {
     LOW_SURROGATE = 0xdc00,
     AFTER_SURROGATES = 0xe000,
     REPLACEMENT = 0xfffd,
-    LAST_CODE = 0x10ffff,
+    MAX_CODE_POINT = 0x10ffff,
 };
 
 /* The first code that needs each number of bytes after the leading one. */
-static const uint32_t first_codes[] = {0, 0x80, 0x800, 0x10000};
+static const uint32_t min_code_points[] = {0, 0x80, 0x800, 0x10000};
 
 static bool is_surrogate(uint32_t code)
 {
@@ -41,18 +41,18 @@ static bool is_utf8(const uint8_t *text, size_t size)
             }
             code = code << 6 | (text[at] & 0x3fU);
         }
-        if (code < first_codes[more] || code > LAST_CODE || is_surrogate(code)) {
+        if (code < min_code_points[more] || code > MAX_CODE_POINT || is_surrogate(code)) {
             return false;
         }
     }
     return true;
 }
 
-static void put_code(onda_builder *out, uint32_t code)
+static void put_code_point(onda_builder *out, uint32_t code)
 {
     static const uint32_t leads[] = {0, 0xc0, 0xe0, 0xf0};
     size_t more = 3;
-    while (code < first_codes[more]) {
+    while (code < min_code_points[more]) {
         more--;
     }
     onda_put(out, leads[more] | code >> 6 * more, 1);
@@ -73,7 +73,7 @@ void onda_put_eight_bit(onda_builder *out, const uint8_t *text, size_t size)
             0x20ac, 0x81,   0x201a, 0x192,  0x201e, 0x2026, 0x2020, 0x2021, 0x2c6,  0x2030, 0x160,
             0x2039, 0x152,  0x8d,   0x17d,  0x8f,   0x90,   0x2018, 0x2019, 0x201c, 0x201d, 0x2022,
             0x2013, 0x2014, 0x2dc,  0x2122, 0x161,  0x203a, 0x153,  0x9d,   0x17e,  0x178};
-        put_code(out, text[i] >= 0x80 && text[i] < 0xa0 ? windows[text[i] - 0x80] : text[i]);
+        put_code_point(out, text[i] >= 0x80 && text[i] < 0xa0 ? windows[text[i] - 0x80] : text[i]);
     }
 }
 
@@ -98,17 +98,17 @@ void onda_put_utf16(onda_builder *out, onda_cursor *in, bool big_endian)
         uint32_t low = (uint32_t)onda_get(&ahead, 2);
         if (is_surrogate(code) && code < LOW_SURROGATE && is_surrogate(low) &&
             low >= LOW_SURROGATE) {
-            code = first_codes[3] + ((code - HIGH_SURROGATE) << 10) + (low - LOW_SURROGATE);
+            code = min_code_points[3] + ((code - HIGH_SURROGATE) << 10) + (low - LOW_SURROGATE);
             text = ahead;
         }
-        put_code(out, is_surrogate(code) ? REPLACEMENT : code);
+        put_code_point(out, is_surrogate(code) ? REPLACEMENT : code);
     }
     onda_take(in, in->left - text.left);
 }
 
-size_t onda_utf8_fit(const char *text, size_t room)
+size_t onda_utf8_fit(const char *text, size_t max_bytes)
 {
-    size_t size = strnlen(text, room);
+    size_t size = strnlen(text, max_bytes);
     while (size > 0 && is_continuation((uint8_t)text[size])) {
         size--;
     }

@@ -14,6 +14,6 @@ bool onda_is_utf16(const onda_cursor *start, bool *big_endian);
 void onda_put_utf16(onda_builder *out, onda_cursor *in, bool big_endian);
 
 /* How many bytes of whole characters fit in `room`. */
-size_t onda_utf8_fit(const char *text, size_t room);
+size_t onda_utf8_fit(const char *text, size_t max_bytes);
 
 #endif

@@ -45,7 +45,7 @@ typedef struct amr {
     struct {
         union {
             void *(*plain)(void);
-            void *(*narrow_encoder)(int skips_silence);
+            void *(*narrow_encoder)(int use_dtx);
         } create;
         void (*destroy)(void *handle);
         union {
@@ -64,13 +64,13 @@ static const band *band_of(const onda_coder *coder)
 static onda_status start(onda_coder *coder, onda_error *error)
 {
     amr *state = coder->state;
-    const band *own = band_of(coder);
-    const library *needed = coder->writing ? &own->encoder : &own->decoder;
+    const band *spec = band_of(coder);
+    const library *needed = coder->writing ? &spec->encoder : &spec->decoder;
     ONDA_TRY(onda_module_load(&(onda_module){needed->package, needed->files, needed->symbols},
                               &state->call, coder->name, error));
     state->handle = needed == &narrow.encoder ? state->call.create.narrow_encoder(1)
                                               : state->call.create.plain();
-    coder->block = (onda_extent){MAX_FRAME_BYTES, own->frame_samples};
+    coder->block = (onda_extent){MAX_FRAME_BYTES, spec->frame_samples};
     return state->handle ? ONDA_OK : onda_fail_memory(error);
 }
 

@@ -75,9 +75,9 @@ typedef enum onda_g726_dialect {
     ONDA_G726_SNDFILE
 } onda_g726_dialect;
 
-static inline int onda_clamp(int value, int least, int most)
+static inline int onda_clamp(int value, int min, int max)
 {
-    return value < least ? least : (value > most ? most : value);
+    return value < min ? min : (value > max ? max : value);
 }
 
 static inline int16_t onda_saturate(int value)

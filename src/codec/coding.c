@@ -5,7 +5,7 @@
 
 /* Names and nominal precisions are SoX's, since scripts read them and they decide an output's bits.
  */
-static const struct facts {
+static const struct coding_info {
     const char *name;
     bool is_lossy;
     int precision; /* 0 if the encoding's bits give it. */
@@ -53,35 +53,35 @@ static const struct facts {
                                    .unpacked = ONDA_CODING_FLOAT},
 };
 
-static const struct facts *facts_of(onda_coding coding)
+static const struct coding_info *info_of(onda_coding coding)
 {
     return &codings[(size_t)coding < ONDA_COUNT(codings) ? coding : ONDA_CODING_DEFAULT];
 }
 
 const char *onda_coding_name(onda_coding coding)
 {
-    return facts_of(coding)->name;
+    return info_of(coding)->name;
 }
 
 bool onda_encoding_is_bounded(const onda_encoding *encoding)
 {
     /* A coding with no size of sample, such as MP3, decodes to floats. */
-    return encoding->bits > 0 && !facts_of(encoding->coding)->is_float;
+    return encoding->bits > 0 && !info_of(encoding->coding)->is_float;
 }
 
 bool onda_is_lossy(onda_coding coding)
 {
-    return facts_of(coding)->is_lossy;
+    return info_of(coding)->is_lossy;
 }
 
 onda_coding onda_unpacked_coding(onda_coding coding)
 {
-    return facts_of(coding)->unpacked;
+    return info_of(coding)->unpacked;
 }
 
 bool onda_coding_sorts_tags(onda_coding coding)
 {
-    return facts_of(coding)->sorts_tags;
+    return info_of(coding)->sorts_tags;
 }
 
 int onda_encoding_precision(const onda_encoding *encoding)
@@ -92,6 +92,6 @@ int onda_encoding_precision(const onda_encoding *encoding)
     if (encoding->coding == ONDA_CODING_G723 && encoding->bits == 3) {
         return 8;
     }
-    int nominal = facts_of(encoding->coding)->precision;
+    int nominal = info_of(encoding->coding)->precision;
     return nominal != 0 ? nominal : encoding->bits;
 }

@@ -7,7 +7,7 @@
 #include <string.h>
 
 #define DECAY_SECONDS 0.005
-#define LARGEST_STEP 0.1
+#define MAX_STEP 0.1
 #define FULL_SCALE 32768.0
 #define AUDIO_RATE 8000
 
@@ -24,7 +24,7 @@ typedef struct modulator {
     double level;
     /* With filters, which run at the bit rate. */
     double taps[TAPS];
-    double past[TAPS - 1 + BYTE_BITS];
+    double history[TAPS - 1 + BYTE_BITS];
 } modulator;
 
 static void start_modulator(modulator *state, double bit_rate)
@@ -34,12 +34,12 @@ static void start_modulator(modulator *state, double bit_rate)
 }
 
 /* Returns the signed step. */
-static inline double take_bit(modulator *state, bool up)
+static inline double adapt_step(modulator *state, bool up)
 {
     const double inaudible = 1e-20; /* It keeps a step that only decays from going subnormal. */
     state->bits = (state->bits << 1 | up) & 7;
     bool in_run = state->bits == 0 || state->bits == 7;
-    double step = state->step * state->decay + (in_run ? LARGEST_STEP * (1 - state->decay) : 0);
+    double step = state->step * state->decay + (in_run ? MAX_STEP * (1 - state->decay) : 0);
     state->step = step < inaudible ? state->step : step;
     return up ? state->step : -state->step;
 }
@@ -61,7 +61,7 @@ static onda_status start_unfiltered(onda_coder *coder, onda_error *error)
 
 static inline void integrate(modulator *state, bool up)
 {
-    double level = state->level * state->decay + take_bit(state, up);
+    double level = state->level * state->decay + adapt_step(state, up);
     state->level = level > 1 ? 1 : (level < -1 ? -1 : level);
 }
 
@@ -101,7 +101,7 @@ const onda_codec onda_cvsd_unfiltered_codec = {
 /* With filters. Their gains are fitted to SoX's measured ones, so that files sound the same. */
 
 /* A raised cosine from 1 down to 0. */
-static double fall(double hertz, double from, double to)
+static double raised_cosine(double hertz, double from, double to)
 {
     return (1 + cos(M_PI * fmin(fmax((hertz - from) / (to - from), 0), 1))) / 2;
 }
@@ -110,8 +110,8 @@ static double fall(double hertz, double from, double to)
 static double encoder_gain(double hertz, const onda_coder *coder)
 {
     const double bass_edge = 800;
-    return sin(M_PI / 2 * fmin(hertz / bass_edge, 1)) * fall(hertz, 2450, 3620) * AUDIO_RATE /
-           coder->rate;
+    return sin(M_PI / 2 * fmin(hertz / bass_edge, 1)) * raised_cosine(hertz, 2450, 3620) *
+           AUDIO_RATE / coder->rate;
 }
 
 /* An integrator, of gain R / (2 pi f) at the bit rate R, that levels off in the bass. */
@@ -120,7 +120,8 @@ static double decoder_gain(double hertz, const onda_coder *coder)
     bool is_fast = coder->mode > 2 * AUDIO_RATE;
     double corner = is_fast ? 636 : 368;
     double levelled = cbrt(pow(hertz, 3) + pow(corner, 3));
-    return fall(hertz, 2500, is_fast ? 4500 : 3500) / (2 * sin(M_PI * levelled / coder->mode));
+    return raised_cosine(hertz, 2500, is_fast ? 4500 : 3500) /
+           (2 * sin(M_PI * levelled / coder->mode));
 }
 
 /* The taps are the inverse cosine transform of the gain, or the sine one for the encoder's, which
@@ -147,19 +148,19 @@ static onda_status start_filtered(onda_coder *coder, onda_error *error)
 }
 
 /* Returns where the values for the next byte's bits go. */
-static double *make_room(modulator *state)
+static double *shift_history(modulator *state)
 {
-    memmove(state->past, state->past + BYTE_BITS, (TAPS - 1) * sizeof(double));
-    return state->past + TAPS - 1;
+    memmove(state->history, state->history + BYTE_BITS, (TAPS - 1) * sizeof(double));
+    return state->history + TAPS - 1;
 }
 
 static double filter_at(const modulator *state, size_t bit)
 {
-    const double *past = state->past + bit;
+    const double *history = state->history + bit;
     double sums[LANES] = {0};
     for (size_t i = 0; i < TAPS; i += LANES) {
         for (size_t lane = 0; lane < LANES; lane++) {
-            sums[lane] += state->taps[i + lane] * past[i + lane];
+            sums[lane] += state->taps[i + lane] * history[i + lane];
         }
     }
     return sums[0] + sums[1] + sums[2] + sums[3];
@@ -169,9 +170,9 @@ static bool decode_filtered(onda_coder *coder, const uint8_t *bytes, size_t fram
                             int16_t *samples)
 {
     modulator *state = coder->state;
-    double *steps = make_room(state);
+    double *steps = shift_history(state);
     for (int i = 0; i < BYTE_BITS; i++) {
-        steps[i] = take_bit(state, *bytes >> i & 1);
+        steps[i] = adapt_step(state, *bytes >> i & 1);
     }
     for (size_t i = 0; i < frames; i++) {
         samples[i] = to_sample(filter_at(state, (i + 1) * BYTE_BITS / frames - 1));
@@ -185,13 +186,13 @@ static size_t encode_filtered(onda_coder *coder, const int16_t *samples, size_t 
     (void)frames;
     modulator *state = coder->state;
     size_t spacing = BYTE_BITS / coder->block.frames;
-    double *input = make_room(state);
+    double *input = shift_history(state);
     *bytes = 0;
     for (size_t i = 0; i < BYTE_BITS; i++) {
         int sample = i % spacing == 0 ? samples[i / spacing] : 0;
         input[i] = sample / FULL_SCALE;
         bool up = filter_at(state, i) > state->level;
-        state->level += take_bit(state, up);
+        state->level += adapt_step(state, up);
         *bytes |= (uint8_t)(up << i);
     }
     return 1;

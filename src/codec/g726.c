@@ -17,33 +17,34 @@ enum {
 
 /* For each magnitude of a code: its level as a logarithm (RECONST), its pull on the scale (FUNCTW),
  * and its weight in the averages that set the speed (FUNCTF). */
-typedef struct meaning {
+typedef struct code_entry {
     int16_t level;
-    int16_t pull;
+    int16_t scale_multiplier;
     int16_t weight;
-} meaning;
+} code_entry;
 
-static const meaning of_3_bits[] = {{NO_LEVEL, -4, 0}, {135, 30, 1}, {273, 137, 2}, {373, 582, 7}};
-static const meaning of_4_bits[] = {{NO_LEVEL, -12, 0}, {4, 18, 0},    {135, 41, 0},
-                                    {213, 64, 1},       {273, 112, 1}, {323, 198, 1},
-                                    {373, 355, 3},      {425, 1122, 7}};
-static const meaning of_5_bits[] = {{NO_LEVEL, 14, 0}, {-66, 14, 0},  {28, 24, 0},   {104, 39, 0},
-                                    {169, 40, 0},      {224, 41, 1},  {274, 58, 1},  {318, 100, 1},
-                                    {358, 141, 1},     {395, 179, 1}, {429, 219, 2}, {459, 280, 3},
-                                    {488, 358, 4},     {514, 440, 5}, {539, 529, 6}, {566, 696, 6}};
+static const code_entry table_3_bits[] = {
+    {NO_LEVEL, -4, 0}, {135, 30, 1}, {273, 137, 2}, {373, 582, 7}};
+static const code_entry table_4_bits[] = {{NO_LEVEL, -12, 0}, {4, 18, 0},    {135, 41, 0},
+                                          {213, 64, 1},       {273, 112, 1}, {323, 198, 1},
+                                          {373, 355, 3},      {425, 1122, 7}};
+static const code_entry table_5_bits[] = {
+    {NO_LEVEL, 14, 0}, {-66, 14, 0},  {28, 24, 0},   {104, 39, 0},  {169, 40, 0},  {224, 41, 1},
+    {274, 58, 1},      {318, 100, 1}, {358, 141, 1}, {395, 179, 1}, {429, 219, 2}, {459, 280, 3},
+    {488, 358, 4},     {514, 440, 5}, {539, 529, 6}, {566, 696, 6}};
 
 /* A number with a mantissa of six bits. Zero has a sign, and a mantissa of one half. */
-typedef struct coarse {
+typedef struct short_float {
     bool negative;
     int exponent;
     int mantissa;
-} coarse;
+} short_float;
 
 typedef struct decoder {
     int16_t zeros[ZEROS];
     int poles[POLES];
-    coarse differences[ZEROS];
-    coarse outputs[POLES];
+    short_float differences[ZEROS];
+    short_float outputs[POLES];
     bool partial_signs[POLES];
     int fast_scale;
     int slow_scale; /* With six more bits. */
@@ -53,16 +54,16 @@ typedef struct decoder {
     bool in_tone;
 } decoder;
 
-static inline coarse coarsen(bool negative, int magnitude)
+static inline short_float to_short_float(bool negative, int magnitude)
 {
     int exponent = magnitude == 0 ? 0 : 32 - __builtin_clz((unsigned)magnitude);
-    return (coarse){negative, exponent, magnitude == 0 ? 32 : (magnitude << 6) >> exponent};
+    return (short_float){negative, exponent, magnitude == 0 ? 32 : (magnitude << 6) >> exponent};
 }
 
 /* FMULT */
-static inline int multiply(int coefficient, coarse value, int rounding)
+static inline int multiply(int coefficient, short_float value, int rounding)
 {
-    coarse factor = coarsen(coefficient < 0, abs(coefficient >> 2) & 0x1fff);
+    short_float factor = to_short_float(coefficient < 0, abs(coefficient >> 2) & 0x1fff);
     int exponent = factor.exponent + value.exponent;
     int mantissa = (factor.mantissa * value.mantissa + rounding) >> 4 << 7;
     int product =
@@ -73,9 +74,9 @@ static inline int multiply(int coefficient, coarse value, int rounding)
 /* LIMA and MIX */
 static int mixed_scale(const decoder *state)
 {
-    int share = state->speed >= FULL_SPEED ? 64 : state->speed >> 2;
+    int fast_weight = state->speed >= FULL_SPEED ? 64 : state->speed >> 2;
     int slow = state->slow_scale >> 6;
-    return slow + (state->fast_scale - slow) * share / 64;
+    return slow + (state->fast_scale - slow) * fast_weight / 64;
 }
 
 /* ADDA and ANTILOG */
@@ -98,13 +99,13 @@ static void adapt_poles(decoder *state, int partial)
 {
     int *poles = state->poles;
     int sign = partial == 0 ? 0 : (partial < 0 ? -1 : 1);
-    int like_last = state->partial_signs[0] ? -sign : sign;
-    int like_earlier = state->partial_signs[1] ? -sign : sign;
-    int coupling = onda_clamp(-like_last * poles[0], -8191, 8191) >> 5;
+    int sign_product_1 = state->partial_signs[0] ? -sign : sign;
+    int sign_product_2 = state->partial_signs[1] ? -sign : sign;
+    int coupling = onda_clamp(-sign_product_1 * poles[0], -8191, 8191) >> 5;
     poles[1] =
-        onda_clamp(poles[1] - (poles[1] >> 7) + 128 * like_earlier + coupling, -12288, 12288);
+        onda_clamp(poles[1] - (poles[1] >> 7) + 128 * sign_product_2 + coupling, -12288, 12288);
     int limit = 15360 - poles[1];
-    poles[0] = onda_clamp(poles[0] - (poles[0] >> 8) + 192 * like_last, -limit, limit);
+    poles[0] = onda_clamp(poles[0] - (poles[0] >> 8) + 192 * sign_product_1, -limit, limit);
     state->partial_signs[1] = state->partial_signs[0];
     state->partial_signs[0] = partial < 0;
 }
@@ -114,16 +115,18 @@ static void adapt_zeros(decoder *state, bool negative, int magnitude, int leak_b
 {
     int gain = magnitude == 0 ? 0 : 128;
     for (int i = ZEROS - 1; i >= 0; i--) {
-        int push = negative == state->differences[i].negative ? gain : -gain;
-        state->zeros[i] = (int16_t)(state->zeros[i] - (state->zeros[i] >> leak_bits) + push);
-        state->differences[i] = i > 0 ? state->differences[i - 1] : coarsen(negative, magnitude);
+        int update = negative == state->differences[i].negative ? gain : -gain;
+        state->zeros[i] = (int16_t)(state->zeros[i] - (state->zeros[i] >> leak_bits) + update);
+        state->differences[i] =
+            i > 0 ? state->differences[i - 1] : to_short_float(negative, magnitude);
     }
 }
 
 /* FILTD, LIMB and FILTE; then TONE, FILTA, FILTB, SUBTC and FILTC. */
-static void adapt_scale(decoder *state, const meaning *code, int scale)
+static void adapt_scale(decoder *state, const code_entry *code, int scale)
 {
-    state->fast_scale = onda_clamp(scale + ((code->pull * 32 - scale) >> 5), MIN_SCALE, MAX_SCALE);
+    state->fast_scale =
+        onda_clamp(scale + ((code->scale_multiplier * 32 - scale) >> 5), MIN_SCALE, MAX_SCALE);
     state->slow_scale += state->fast_scale + (-state->slow_scale >> 6);
     state->in_tone = state->poles[1] < -11776;
     state->short_average += ((code->weight << 9) - state->short_average) >> 5;
@@ -135,7 +138,7 @@ static void adapt_scale(decoder *state, const meaning *code, int scale)
 }
 
 /* TRIGA and TRIGB */
-static void forget_tone(decoder *state)
+static void reset_predictor(decoder *state)
 {
     for (int i = 0; i < ZEROS; i++) {
         state->zeros[i] = 0;
@@ -157,22 +160,22 @@ static int decode_code(decoder *state, unsigned code, int bits, int rounding)
         sum += multiply(state->poles[i], state->outputs[i], rounding);
     }
     bool negative = code >> (bits - 1);
-    const meaning *meanings = bits == 3 ? of_3_bits : (bits == 4 ? of_4_bits : of_5_bits);
-    const meaning *meant = &meanings[negative ? (1U << bits) - 1 - code : code];
+    const code_entry *table = bits == 3 ? table_3_bits : (bits == 4 ? table_4_bits : table_5_bits);
+    const code_entry *entry = &table[negative ? (1U << bits) - 1 - code : code];
     int scale = mixed_scale(state);
-    int magnitude = magnitude_of(meant->level, scale);
+    int magnitude = magnitude_of(entry->level, scale);
     int difference = negative ? -magnitude : magnitude;
     int output = (int16_t)(((int16_t)sum >> 1) + difference);
 
     bool tone_ended = is_transition(state, magnitude);
     adapt_poles(state, (int16_t)(from_zeros + difference));
     adapt_zeros(state, negative, magnitude, bits == 5 ? 9 : 8);
-    adapt_scale(state, meant, scale);
+    adapt_scale(state, entry, scale);
     if (tone_ended) {
-        forget_tone(state);
+        reset_predictor(state);
     }
     state->outputs[1] = state->outputs[0];
-    state->outputs[0] = coarsen(output < 0, abs(output) & 0x7fff);
+    state->outputs[0] = to_short_float(output < 0, abs(output) & 0x7fff);
     return output;
 }
 
@@ -183,7 +186,7 @@ static onda_status start(onda_coder *coder, onda_error *error)
     state->fast_scale = MIN_SCALE;
     state->slow_scale = MIN_SCALE << 6;
     for (int i = 0; i < ZEROS; i++) {
-        state->differences[i] = state->outputs[i % POLES] = coarsen(false, 0);
+        state->differences[i] = state->outputs[i % POLES] = to_short_float(false, 0);
     }
     coder->block = (onda_extent){(size_t)coder->bits, BLOCK_FRAMES};
     return ONDA_OK;

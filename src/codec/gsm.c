@@ -27,13 +27,13 @@ static onda_status start(onda_coder *coder, onda_error *error)
     static const char *const files[] = {"libgsm.so.1", NULL};
     static const char *const symbols[] = {"gsm_create", "gsm_destroy", "gsm_option",
                                           "gsm_encode", "gsm_decode",  NULL};
-    channel_coder *each = coder->state;
-    ONDA_TRY(onda_module_load(&(onda_module){"libgsm1", files, symbols}, &each->gsm, coder->name,
+    channel_coder *coders = coder->state;
+    ONDA_TRY(onda_module_load(&(onda_module){"libgsm1", files, symbols}, &coders->gsm, coder->name,
                               error));
     for (size_t i = 0; i < coder->channels; i++) {
-        each[i].gsm = each->gsm;
-        each[i].handle = each->gsm.create();
-        if (!each[i].handle) {
+        coders[i].gsm = coders->gsm;
+        coders[i].handle = coders->gsm.create();
+        if (!coders[i].handle) {
             return onda_fail_memory(error);
         }
     }
@@ -43,36 +43,36 @@ static onda_status start(onda_coder *coder, onda_error *error)
 
 static void stop(onda_coder *coder)
 {
-    channel_coder *each = coder->state;
-    for (size_t i = 0; i < coder->channels && each[i].handle; i++) {
-        each->gsm.destroy(each[i].handle);
+    channel_coder *coders = coder->state;
+    for (size_t i = 0; i < coder->channels && coders[i].handle; i++) {
+        coders->gsm.destroy(coders[i].handle);
     }
 }
 
 static bool decode(onda_coder *coder, const uint8_t *bytes, size_t frames, int16_t *samples)
 {
-    const channel_coder *each = coder->state;
-    bool is_sound = true;
+    const channel_coder *coders = coder->state;
+    bool is_valid = true;
     for (size_t channel = 0; channel < coder->channels; channel++) {
         int16_t frame[FRAME_SAMPLES] = {0};
-        is_sound &=
-            each->gsm.decode(each[channel].handle, bytes + channel * FRAME_BYTES, frame) == 0;
+        is_valid &=
+            coders->gsm.decode(coders[channel].handle, bytes + channel * FRAME_BYTES, frame) == 0;
         for (size_t i = 0; i < frames; i++) {
             samples[i * coder->channels + channel] = frame[i];
         }
     }
-    return is_sound;
+    return is_valid;
 }
 
 static size_t encode(onda_coder *coder, const int16_t *samples, size_t frames, uint8_t *bytes)
 {
-    const channel_coder *each = coder->state;
+    const channel_coder *coders = coder->state;
     for (size_t channel = 0; channel < coder->channels; channel++) {
         int16_t frame[FRAME_SAMPLES] = {0};
         for (size_t i = 0; i < frames; i++) {
             frame[i] = samples[i * coder->channels + channel];
         }
-        each->gsm.encode(each[channel].handle, frame, bytes + channel * FRAME_BYTES);
+        coders->gsm.encode(coders[channel].handle, frame, bytes + channel * FRAME_BYTES);
     }
     return coder->block.bytes;
 }
@@ -88,8 +88,8 @@ const onda_codec onda_gsm_codec = {
 static onda_status start_wav(onda_coder *coder, onda_error *error)
 {
     ONDA_TRY(start(coder, error));
-    const channel_coder *only = coder->state;
-    if (only->gsm.option(only->handle, OPTION_WAV_PACKING, &(int){1}) < 0) {
+    const channel_coder *mono = coder->state;
+    if (mono->gsm.option(mono->handle, OPTION_WAV_PACKING, &(int){1}) < 0) {
         return onda_fail(error, ONDA_ERROR_UNSUPPORTED,
                          "'%.400s' needs a libgsm that was built with WAV49", coder->name);
     }
@@ -101,18 +101,18 @@ static onda_status start_wav(onda_coder *coder, onda_error *error)
 static bool decode_wav(onda_coder *coder, const uint8_t *bytes, size_t frames, int16_t *samples)
 {
     (void)frames;
-    const channel_coder *only = coder->state;
-    only->gsm.decode(only->handle, bytes, samples);
-    only->gsm.decode(only->handle, bytes + FRAME_BYTES, samples + FRAME_SAMPLES);
+    const channel_coder *mono = coder->state;
+    mono->gsm.decode(mono->handle, bytes, samples);
+    mono->gsm.decode(mono->handle, bytes + FRAME_BYTES, samples + FRAME_SAMPLES);
     return true;
 }
 
 static size_t encode_wav(onda_coder *coder, const int16_t *samples, size_t frames, uint8_t *bytes)
 {
     (void)frames;
-    const channel_coder *only = coder->state;
-    only->gsm.encode(only->handle, samples, bytes);
-    only->gsm.encode(only->handle, samples + FRAME_SAMPLES, bytes + FRAME_BYTES - 1);
+    const channel_coder *mono = coder->state;
+    mono->gsm.encode(mono->handle, samples, bytes);
+    mono->gsm.encode(mono->handle, samples + FRAME_SAMPLES, bytes + FRAME_BYTES - 1);
     return PAIR_BYTES;
 }
 

@@ -30,20 +30,20 @@ typedef enum variant {
     OKI
 } variant;
 
-typedef struct tracker {
+typedef struct adpcm_state {
     int sample;
     int index;
-} tracker;
+} adpcm_state;
 
-static inline int step_of(const tracker *track, variant kind)
+static inline int step_of(const adpcm_state *state, variant kind)
 {
-    return kind == OKI ? steps[OKI_FIRST_STEP + track->index] * OKI_SCALE : steps[track->index];
+    return kind == OKI ? steps[OKI_FIRST_STEP + state->index] * OKI_SCALE : steps[state->index];
 }
 
-static inline int16_t follow(tracker *track, unsigned code, variant kind)
+static inline int16_t decode_code(adpcm_state *state, unsigned code, variant kind)
 {
-    static const int moves[] = {-1, -1, -1, -1, 2, 4, 6, 8};
-    int step = step_of(track, kind);
+    static const int index_changes[] = {-1, -1, -1, -1, 2, 4, 6, 8};
+    int step = step_of(state, kind);
     int size = (int)(code & 7);
     int change = (2 * size + 1) * step >> 3;
     if (kind == BY_SHIFTS) {
@@ -53,38 +53,38 @@ static inline int16_t follow(tracker *track, unsigned code, variant kind)
         change &= -OKI_SCALE;
     }
     int negative = -(int)(code >> 3 & 1); /* No branch could predict the sign. */
-    track->sample = onda_saturate(track->sample + ((change ^ negative) - negative));
-    track->index =
-        onda_clamp(track->index + moves[size], 0, kind == OKI ? OKI_LAST_INDEX : LAST_INDEX);
-    return (int16_t)track->sample;
+    state->sample = onda_saturate(state->sample + ((change ^ negative) - negative));
+    state->index = onda_clamp(state->index + index_changes[size], 0,
+                              kind == OKI ? OKI_LAST_INDEX : LAST_INDEX);
+    return (int16_t)state->sample;
 }
 
-static inline unsigned quantize(tracker *track, int sample, variant kind)
+static inline unsigned quantize(adpcm_state *state, int sample, variant kind)
 {
-    int difference = sample - track->sample;
-    unsigned size = 4 * (unsigned)abs(difference) / (unsigned)step_of(track, kind);
+    int difference = sample - state->sample;
+    unsigned size = 4 * (unsigned)abs(difference) / (unsigned)step_of(state, kind);
     unsigned code = (size < 7 ? size : 7) | (difference < 0 ? SIGN : 0);
-    follow(track, code, kind);
+    decode_code(state, code, kind);
     return code;
 }
 
 /* One channel with no header, and the earlier code in the high half of each byte. */
 
-static inline bool decode_run(tracker *track, const uint8_t *bytes, size_t frames, int16_t *samples,
-                              variant kind)
+static inline bool decode_run(adpcm_state *state, const uint8_t *bytes, size_t frames,
+                              int16_t *samples, variant kind)
 {
     for (size_t i = 0; i < frames; i++) {
-        samples[i] = follow(track, i % 2 ? bytes[i / 2] : bytes[i / 2] >> 4, kind);
+        samples[i] = decode_code(state, i % 2 ? bytes[i / 2] : bytes[i / 2] >> 4, kind);
     }
     return true;
 }
 
-static inline size_t encode_run(tracker *track, const int16_t *samples, size_t frames,
+static inline size_t encode_run(adpcm_state *state, const int16_t *samples, size_t frames,
                                 uint8_t *bytes, variant kind)
 {
     for (size_t i = 0; i < frames; i += 2) {
-        unsigned first = quantize(track, samples[i], kind);
-        unsigned second = i + 1 < frames ? quantize(track, samples[i + 1], kind) : 0;
+        unsigned first = quantize(state, samples[i], kind);
+        unsigned second = i + 1 < frames ? quantize(state, samples[i + 1], kind) : 0;
         bytes[i / 2] = (uint8_t)(first << 4 | second);
     }
     return (frames + 1) / 2;
@@ -119,7 +119,7 @@ static size_t encode_oki(onda_coder *coder, const int16_t *samples, size_t frame
 }
 
 const onda_codec onda_ima_stream_codec = {
-    .state_size = sizeof(tracker),
+    .state_size = sizeof(adpcm_state),
     .is_mono = true,
     .start = start_stream,
     .decode = decode_stream,
@@ -127,7 +127,7 @@ const onda_codec onda_ima_stream_codec = {
 };
 
 const onda_codec onda_oki_codec = {
-    .state_size = sizeof(tracker),
+    .state_size = sizeof(adpcm_state),
     .is_mono = true,
     .start = start_stream,
     .decode = decode_oki,
@@ -138,74 +138,74 @@ const onda_codec onda_oki_codec = {
  * and each later one eight codes, from the low bits up. */
 
 enum {
-    TURN_BYTES = 4,
-    TURN_FRAMES = 8
+    GROUP_BYTES = 4,
+    GROUP_FRAMES = 8
 };
 
 static onda_extent measure_wav(const onda_coder *coder, onda_cursor data)
 {
-    size_t turns = data.left / (TURN_BYTES * coder->channels);
-    return (onda_extent){data.left, turns > 0 ? 1 + (turns - 1) * TURN_FRAMES : 0};
+    size_t groups = data.left / (GROUP_BYTES * coder->channels);
+    return (onda_extent){data.left, groups > 0 ? 1 + (groups - 1) * GROUP_FRAMES : 0};
 }
 
 static onda_status start_wav(onda_coder *coder, onda_error *error)
 {
     onda_extent *block = &coder->block;
-    size_t room = measure_wav(coder, (onda_cursor){.left = block->bytes}).frames;
-    block->frames = block->frames > 1 ? onda_min(block->frames, room) : room;
-    return room > 0 ? ONDA_OK : onda_fail_block(coder, error);
+    size_t max_frames = measure_wav(coder, (onda_cursor){.left = block->bytes}).frames;
+    block->frames = block->frames > 1 ? onda_min(block->frames, max_frames) : max_frames;
+    return max_frames > 0 ? ONDA_OK : onda_fail_block(coder, error);
 }
 
 static bool decode_wav(onda_coder *coder, const uint8_t *bytes, size_t frames, int16_t *samples)
 {
     size_t channels = coder->channels;
-    bool is_sound = true;
+    bool is_valid = true;
     for (size_t channel = 0; channel < channels; channel++) {
-        const uint8_t *turn = bytes + channel * TURN_BYTES;
-        tracker track = {onda_load_s16(turn), onda_clamp(turn[2], 0, LAST_INDEX)};
-        is_sound &= track.index == turn[2];
-        samples[channel] = (int16_t)track.sample;
+        const uint8_t *group = bytes + channel * GROUP_BYTES;
+        adpcm_state state = {onda_load_s16(group), onda_clamp(group[2], 0, LAST_INDEX)};
+        is_valid &= state.index == group[2];
+        samples[channel] = (int16_t)state.sample;
         for (size_t frame = 1; frame < frames;) {
-            turn += channels * TURN_BYTES;
-            uint32_t codes = (uint16_t)onda_load_s16(turn) | (uint32_t)onda_load_s16(turn + 2)
-                                                                 << 16;
-            for (size_t end = onda_min(frame + TURN_FRAMES, frames); frame < end; codes >>= 4) {
-                samples[frame++ * channels + channel] = follow(&track, codes, BY_SHIFTS);
+            group += channels * GROUP_BYTES;
+            uint32_t codes = (uint16_t)onda_load_s16(group) | (uint32_t)onda_load_s16(group + 2)
+                                                                  << 16;
+            for (size_t end = onda_min(frame + GROUP_FRAMES, frames); frame < end; codes >>= 4) {
+                samples[frame++ * channels + channel] = decode_code(&state, codes, BY_SHIFTS);
             }
         }
     }
-    return is_sound;
+    return is_valid;
 }
 
 static size_t encode_wav(onda_coder *coder, const int16_t *samples, size_t frames, uint8_t *bytes)
 {
     (void)frames;
     size_t channels = coder->channels;
-    tracker *kept = coder->state;
+    adpcm_state *saved = coder->state;
     for (size_t channel = 0; channel < channels; channel++) {
         const int16_t *next = samples + channel;
-        tracker track = {*next, kept[channel].index};
+        adpcm_state state = {*next, saved[channel].index};
         /* A step that cannot make the first move would blur an attack. */
-        while (track.index < LAST_INDEX && 2 * steps[track.index] < abs(next[channels] - *next)) {
-            track.index++;
+        while (state.index < LAST_INDEX && 2 * steps[state.index] < abs(next[channels] - *next)) {
+            state.index++;
         }
-        uint8_t *turn = bytes + channel * TURN_BYTES;
-        onda_store_s16(turn, track.sample);
-        onda_store_s16(turn + 2, track.index);
-        for (size_t frame = 1; frame < coder->block.frames; frame += TURN_FRAMES) {
-            turn += channels * TURN_BYTES;
-            for (size_t i = 0; i < TURN_BYTES; i++, next += 2 * channels) {
-                unsigned first = quantize(&track, next[channels], BY_SHIFTS);
-                turn[i] = (uint8_t)(first | quantize(&track, next[2 * channels], BY_SHIFTS) << 4);
+        uint8_t *group = bytes + channel * GROUP_BYTES;
+        onda_store_s16(group, state.sample);
+        onda_store_s16(group + 2, state.index);
+        for (size_t frame = 1; frame < coder->block.frames; frame += GROUP_FRAMES) {
+            group += channels * GROUP_BYTES;
+            for (size_t i = 0; i < GROUP_BYTES; i++, next += 2 * channels) {
+                unsigned first = quantize(&state, next[channels], BY_SHIFTS);
+                group[i] = (uint8_t)(first | quantize(&state, next[2 * channels], BY_SHIFTS) << 4);
             }
         }
-        kept[channel] = track;
+        saved[channel] = state;
     }
     return coder->block.bytes;
 }
 
 const onda_codec onda_ima_wav_codec = {
-    .state_size = sizeof(tracker),
+    .state_size = sizeof(adpcm_state),
     .blocks_stand_alone = true,
     .start = start_wav,
     .measure = measure_wav,
@@ -230,26 +230,26 @@ static onda_status start_apple(onda_coder *coder, onda_error *error)
 
 static bool decode_apple(onda_coder *coder, const uint8_t *bytes, size_t frames, int16_t *samples)
 {
-    bool is_sound = true;
+    bool is_valid = true;
     for (size_t channel = 0; channel < coder->channels; channel++, bytes += PACKET_BYTES) {
-        tracker *track = (tracker *)coder->state + channel;
+        adpcm_state *state = (adpcm_state *)coder->state + channel;
         int16_t head = (int16_t)(bytes[0] << 8 | bytes[1]);
-        tracker stated = {head & ~INDEX_MASK, onda_clamp(head & INDEX_MASK, 0, LAST_INDEX)};
-        is_sound &= stated.index == (head & INDEX_MASK);
+        adpcm_state stated = {head & ~INDEX_MASK, onda_clamp(head & INDEX_MASK, 0, LAST_INDEX)};
+        is_valid &= stated.index == (head & INDEX_MASK);
         /* The encoder went on from the whole sample, so keep it if the header agrees with it. */
-        if (stated.index != track->index || abs(stated.sample - track->sample) > INDEX_MASK) {
-            *track = stated;
+        if (stated.index != state->index || abs(stated.sample - state->sample) > INDEX_MASK) {
+            *state = stated;
         }
         for (size_t i = 0; i < frames; i++) {
             samples[i * coder->channels + channel] =
-                follow(track, bytes[2 + i / 2] >> i % 2 * 4, BY_SHIFTS);
+                decode_code(state, bytes[2 + i / 2] >> i % 2 * 4, BY_SHIFTS);
         }
     }
-    return is_sound;
+    return is_valid;
 }
 
 const onda_codec onda_ima_apple_codec = {
-    .state_size = sizeof(tracker),
+    .state_size = sizeof(adpcm_state),
     .start = start_apple,
     .decode = decode_apple,
 };
@@ -267,8 +267,8 @@ enum {
 static size_t get_cardinal(onda_cursor *data)
 {
     size_t low = data->left > 0 ? data->bytes[0] : 0;
-    unsigned mark = low % 2 == 0 ? 1 : (low % 4 == 1 ? 2 : 3);
-    return (size_t)onda_get(data, (size_t)1 << (mark - 1)) >> mark;
+    unsigned tag_bits = low % 2 == 0 ? 1 : (low % 4 == 1 ? 2 : 3);
+    return (size_t)onda_get(data, (size_t)1 << (tag_bits - 1)) >> tag_bits;
 }
 
 static size_t store_cardinal(uint8_t *bytes, size_t value)
@@ -309,7 +309,7 @@ static bool decode_psion(onda_coder *coder, const uint8_t *bytes, size_t frames,
     (void)coder;
     onda_cursor data = {.bytes = bytes, .left = PSION_MAX_HEAD_BYTES};
     get_psion_head(&data);
-    return decode_run(&(tracker){0}, data.bytes, frames, samples, BY_PRODUCT);
+    return decode_run(&(adpcm_state){0}, data.bytes, frames, samples, BY_PRODUCT);
 }
 
 static size_t encode_psion(onda_coder *coder, const int16_t *samples, size_t frames, uint8_t *bytes)
@@ -320,7 +320,7 @@ static size_t encode_psion(onda_coder *coder, const int16_t *samples, size_t fra
     onda_store_s16(bytes + size, (int)frames);
     onda_store_s16(bytes + size + 2, 0);
     size += PSION_COUNT_BYTES;
-    return size + encode_run(&(tracker){0}, samples, frames, bytes + size, BY_PRODUCT);
+    return size + encode_run(&(adpcm_state){0}, samples, frames, bytes + size, BY_PRODUCT);
 }
 
 const onda_codec onda_ima_psion_codec = {

@@ -11,7 +11,7 @@ enum {
 
 typedef struct lpc10 {
     struct {
-        void *(*create)(void *room, int corrects_errors);
+        void *(*create)(void *memory, int corrects_errors);
         int (*destroy)(void *handle);
         union {
             int (*decode)(void *handle, int16_t *samples, const uint8_t *bytes, int size);

@@ -15,29 +15,30 @@ enum {
     FRACTION_BITS = 8
 };
 
-static const int16_t usual_predictors[][2] = {{256, 0}, {512, -256}, {0, 0},     {192, 64},
-                                              {240, 0}, {460, -208}, {392, -232}};
+static const int16_t default_predictors[][2] = {{256, 0}, {512, -256}, {0, 0},     {192, 64},
+                                                {240, 0}, {460, -208}, {392, -232}};
 
-typedef struct tracker {
+typedef struct adpcm_state {
     int64_t weights[2];
     int step;
     int past[2]; /* The latest first. */
-} tracker;
+} adpcm_state;
 
-static inline int predict(const tracker *track)
+static inline int predict(const adpcm_state *state)
 {
-    return (int)((track->past[0] * track->weights[0] + track->past[1] * track->weights[1]) >>
+    return (int)((state->past[0] * state->weights[0] + state->past[1] * state->weights[1]) >>
                  FRACTION_BITS);
 }
 
-static inline int16_t follow(tracker *track, unsigned code)
+static inline int16_t decode_code(adpcm_state *state, unsigned code)
 {
-    static const int growths[] = {230, 230, 230, 230, 307, 409, 512, 614,
-                                  768, 614, 512, 409, 307, 230, 230, 230};
-    int16_t sample = onda_saturate(predict(track) + onda_signed_nibble(code) * track->step);
-    track->past[1] = track->past[0];
-    track->past[0] = sample;
-    track->step = onda_clamp(growths[code & 15] * track->step >> FRACTION_BITS, MIN_STEP, MAX_STEP);
+    static const int adaptation_table[] = {230, 230, 230, 230, 307, 409, 512, 614,
+                                           768, 614, 512, 409, 307, 230, 230, 230};
+    int16_t sample = onda_saturate(predict(state) + onda_signed_nibble(code) * state->step);
+    state->past[1] = state->past[0];
+    state->past[0] = sample;
+    state->step =
+        onda_clamp(adaptation_table[code & 15] * state->step >> FRACTION_BITS, MIN_STEP, MAX_STEP);
     return sample;
 }
 
@@ -51,37 +52,37 @@ static onda_extent measure(const onda_coder *coder, onda_cursor data)
 static onda_status start(onda_coder *coder, onda_error *error)
 {
     if (coder->predictor_count == 0) {
-        coder->predictor_count = ONDA_COUNT(usual_predictors);
-        memcpy(coder->predictors, usual_predictors, sizeof usual_predictors);
+        coder->predictor_count = ONDA_COUNT(default_predictors);
+        memcpy(coder->predictors, default_predictors, sizeof default_predictors);
     }
     onda_extent *block = &coder->block;
-    size_t room = measure(coder, (onda_cursor){.left = block->bytes}).frames;
-    block->frames = block->frames > HEAD_FRAMES ? onda_min(block->frames, room) : room;
-    return room > 0 ? ONDA_OK : onda_fail_block(coder, error);
+    size_t max_frames = measure(coder, (onda_cursor){.left = block->bytes}).frames;
+    block->frames = block->frames > HEAD_FRAMES ? onda_min(block->frames, max_frames) : max_frames;
+    return max_frames > 0 ? ONDA_OK : onda_fail_block(coder, error);
 }
 
 static bool decode(onda_coder *coder, const uint8_t *bytes, size_t frames, int16_t *samples)
 {
     size_t channels = coder->channels;
     const uint8_t *codes = bytes + HEAD_BYTES * channels;
-    int16_t *coded = samples + HEAD_FRAMES * channels;
-    bool is_sound = true;
+    int16_t *body = samples + HEAD_FRAMES * channels;
+    bool is_valid = true;
     for (size_t channel = 0; channel < channels; channel++) {
         bool is_known = bytes[channel] < coder->predictor_count;
         const int16_t *weights = coder->predictors[is_known ? bytes[channel] : 0];
         const uint8_t *column = bytes + channels + 2 * channel;
-        tracker track = {
+        adpcm_state state = {
             {weights[0], weights[1]},
             onda_load_s16(column),
             {onda_load_s16(column + 2 * channels), onda_load_s16(column + 4 * channels)}};
-        samples[channel] = (int16_t)track.past[1];
-        samples[channels + channel] = (int16_t)track.past[0];
+        samples[channel] = (int16_t)state.past[1];
+        samples[channels + channel] = (int16_t)state.past[0];
         for (size_t i = channel; i < (frames - HEAD_FRAMES) * channels; i += channels) {
-            coded[i] = follow(&track, codes[i / 2] >> (~i % 2 * 4));
+            body[i] = decode_code(&state, codes[i / 2] >> (~i % 2 * 4));
         }
-        is_sound &= is_known;
+        is_valid &= is_known;
     }
-    return is_sound;
+    return is_valid;
 }
 
 /* The one with the least squared error, which follows from the samples' correlations. */
@@ -89,38 +90,38 @@ static size_t best_predictor(const onda_coder *coder, const int16_t *samples)
 {
     size_t stride = coder->channels;
     int64_t energy = 0;
-    int64_t at_one = 0;
-    int64_t at_two = 0;
+    int64_t lag_1 = 0;
+    int64_t lag_2 = 0;
     for (size_t i = HEAD_FRAMES * stride; i < coder->block.frames * stride; i += stride) {
         /* The lags are centred on one sample, so that the block's edges add little. */
         int64_t middle = samples[i - stride];
         int64_t late = samples[i];
         int64_t early = samples[i - 2 * stride];
         energy += 2 * middle * middle + late * late + early * early;
-        at_one += 2 * middle * (late + early);
-        at_two += 4 * late * early;
+        lag_1 += 2 * middle * (late + early);
+        lag_2 += 4 * late * early;
     }
     size_t best = 0;
-    double least = 0;
+    double min_error = 0;
     for (size_t i = 0; i < coder->predictor_count; i++) {
         double a = (double)coder->predictors[i][0] / (1 << FRACTION_BITS);
         double b = (double)coder->predictors[i][1] / (1 << FRACTION_BITS);
-        double miss = (1 + a * a + b * b) * (double)energy + 2 * a * (b - 1) * (double)at_one -
-                      2 * b * (double)at_two;
-        if (i == 0 || miss < least) {
+        double residual = (1 + a * a + b * b) * (double)energy + 2 * a * (b - 1) * (double)lag_1 -
+                          2 * b * (double)lag_2;
+        if (i == 0 || residual < min_error) {
             best = i;
-            least = miss;
+            min_error = residual;
         }
     }
     return best;
 }
 
-static inline unsigned quantize(tracker *track, int sample)
+static inline unsigned quantize(adpcm_state *state, int sample)
 {
-    int miss = sample - predict(track);
-    int half = miss < 0 ? -track->step / 2 : track->step / 2;
-    unsigned code = (unsigned)onda_clamp((miss + half) / track->step, -8, 7) & 15;
-    follow(track, code);
+    int residual = sample - predict(state);
+    int half = residual < 0 ? -state->step / 2 : state->step / 2;
+    unsigned code = (unsigned)onda_clamp((residual + half) / state->step, -8, 7) & 15;
+    decode_code(state, code);
     return code;
 }
 
@@ -129,26 +130,27 @@ static size_t encode(onda_coder *coder, const int16_t *samples, size_t frames, u
     (void)frames;
     size_t channels = coder->channels;
     uint8_t *codes = bytes + HEAD_BYTES * channels;
-    const int16_t *coded = samples + HEAD_FRAMES * channels;
-    int *kept_steps = coder->state;
+    const int16_t *body = samples + HEAD_FRAMES * channels;
+    int *saved_steps = coder->state;
     memset(bytes, 0, coder->block.bytes);
     for (size_t channel = 0; channel < channels; channel++) {
         bytes[channel] = (uint8_t)best_predictor(coder, samples + channel);
         const int16_t *weights = coder->predictors[bytes[channel]];
-        tracker track = {
+        adpcm_state state = {
             {weights[0], weights[1]}, 0, {samples[channels + channel], samples[channel]}};
-        int reaching = abs(coded[channel] - predict(&track)) / 4;
-        track.step = onda_clamp(reaching > kept_steps[channel] ? reaching : kept_steps[channel],
-                                MIN_STEP, INT16_MAX);
+        int first_step = abs(body[channel] - predict(&state)) / 4;
+        state.step =
+            onda_clamp(first_step > saved_steps[channel] ? first_step : saved_steps[channel],
+                       MIN_STEP, INT16_MAX);
         uint8_t *column = bytes + channels + 2 * channel;
-        onda_store_s16(column, track.step);
-        onda_store_s16(column + 2 * channels, track.past[0]);
-        onda_store_s16(column + 4 * channels, track.past[1]);
+        onda_store_s16(column, state.step);
+        onda_store_s16(column + 2 * channels, state.past[0]);
+        onda_store_s16(column + 4 * channels, state.past[1]);
         for (size_t i = channel; i < (coder->block.frames - HEAD_FRAMES) * channels;
              i += channels) {
-            codes[i / 2] |= (uint8_t)(quantize(&track, coded[i]) << (~i % 2 * 4));
+            codes[i / 2] |= (uint8_t)(quantize(&state, body[i]) << (~i % 2 * 4));
         }
-        kept_steps[channel] = track.step;
+        saved_steps[channel] = state.step;
     }
     return coder->block.bytes;
 }

@@ -100,7 +100,7 @@ static void wide_to_linear(const onda_pcm *pcm, const uint8_t *bytes, size_t cou
     }
 }
 
-static size_t frames_at_once(const onda_pcm *pcm, size_t frames)
+static size_t max_batch_frames(const onda_pcm *pcm, size_t frames)
 {
     return pcm->scratch ? pcm->packer->tile_samples / (size_t)pcm->packer->channels : frames;
 }
@@ -133,7 +133,7 @@ static void from_linear(const onda_pcm *pcm, uint8_t *bytes, size_t count)
 
 onda_block onda_pcm_decode(const onda_pcm *pcm, const uint8_t *bytes, size_t frames)
 {
-    frames = onda_min(frames, frames_at_once(pcm, frames));
+    frames = onda_min(frames, max_batch_frames(pcm, frames));
     if (pcm->scratch) {
         (onda_is_wide(&pcm->encoding) ? wide_to_linear : to_linear)(pcm, bytes,
                                                                     frames * pcm->frame_bytes);
@@ -146,7 +146,7 @@ size_t onda_pcm_encode(const onda_pcm *pcm, uint8_t *bytes, const double *const 
 {
     size_t clipped = 0;
     for (size_t done = 0, count = 0; done < frames; done += count) {
-        count = onda_min(frames - done, frames_at_once(pcm, frames));
+        count = onda_min(frames - done, max_batch_frames(pcm, frames));
         uint8_t *stored = bytes + done * pcm->frame_bytes;
         clipped += onda_pack(pcm->packer, pcm->linear, pcm->scratch ? pcm->scratch : stored, 0,
                              (const void *const *)planes, offset + done, count);

@@ -6,12 +6,12 @@ enum {
     BLOCK_BYTES = 15,
     BLOCK_FRAMES = 28,
     FRACTION_BITS = 8,
-    LARGEST_SHIFT = 20
+    MAX_SHIFT = 20
 };
 
-typedef struct tracker {
+typedef struct adpcm_state {
     int past[2]; /* The latest first. */
-} tracker;
+} adpcm_state;
 
 static onda_status start(onda_coder *coder, onda_error *error)
 {
@@ -24,12 +24,12 @@ static bool decode(onda_coder *coder, const uint8_t *bytes, size_t frames, int16
 {
     static const int predictors[4][2] = {{0, 0}, {240, 0}, {460, -208}, {392, -220}};
     size_t channels = coder->channels;
-    bool is_sound = true;
+    bool is_valid = true;
     for (size_t channel = 0; channel < channels; channel++) {
-        int *past = ((tracker *)coder->state)[channel].past;
+        int *past = ((adpcm_state *)coder->state)[channel].past;
         const int *weights = predictors[bytes[channel] >> 4 & 3];
-        int scale = 1 << (LARGEST_SHIFT - (bytes[channel] & 15));
-        is_sound &= bytes[channel] >> 4 < 4;
+        int scale = 1 << (MAX_SHIFT - (bytes[channel] & 15));
+        is_valid &= bytes[channel] >> 4 < 4;
         for (size_t i = 0; i < frames; i++) {
             int code = onda_signed_nibble(bytes[(1 + i / 2) * channels + channel] >> (~i % 2 * 4));
             int sum = code * scale + past[0] * weights[0] + past[1] * weights[1];
@@ -38,11 +38,11 @@ static bool decode(onda_coder *coder, const uint8_t *bytes, size_t frames, int16
             samples[i * channels + channel] = (int16_t)past[0];
         }
     }
-    return is_sound;
+    return is_valid;
 }
 
 const onda_codec onda_xa_codec = {
-    .state_size = sizeof(tracker),
+    .state_size = sizeof(adpcm_state),
     .start = start,
     .decode = decode,
 };

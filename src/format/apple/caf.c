@@ -23,44 +23,44 @@ static bool probe(const onda_cursor *start)
     return onda_has_magic(start, 0, "caff\0\1", 6);
 }
 
-static onda_status read_description(onda_file *file, description *facts, onda_error *error)
+static onda_status read_description(onda_file *file, description *desc, onda_error *error)
 {
     onda_cursor in = {.big_endian = true};
     ONDA_TRY(onda_peek_header(file, DESCRIPTION_BYTES, &in, error));
     file->info.signal.rate = onda_get_double(&in);
-    memcpy(facts->codec, onda_take(&in, 4).bytes, 4);
-    facts->flags = onda_get(&in, 4);
-    facts->packet_bytes = onda_get(&in, 4);
+    memcpy(desc->codec, onda_take(&in, 4).bytes, 4);
+    desc->flags = onda_get(&in, 4);
+    desc->packet_bytes = onda_get(&in, 4);
     onda_take(&in, 4); /* Frames in a packet. */
     file->info.signal.channels = (int)(onda_get(&in, 4) & INT32_MAX);
-    facts->bits = onda_get(&in, 4);
+    desc->bits = onda_get(&in, 4);
     return ONDA_OK;
 }
 
 /* The stream is at the audio. */
-static onda_status begin_audio(onda_file *file, const description *facts, int64_t size,
+static onda_status begin_audio(onda_file *file, const description *desc, int64_t size,
                                onda_error *error)
 {
     onda_encoding *encoding = &file->info.encoding;
-    bool is_mu_law = strcmp(facts->codec, "ulaw") == 0;
-    if (is_mu_law || strcmp(facts->codec, "alaw") == 0) {
+    bool is_mu_law = strcmp(desc->codec, "ulaw") == 0;
+    if (is_mu_law || strcmp(desc->codec, "alaw") == 0) {
         *encoding = (onda_encoding){is_mu_law ? ONDA_CODING_MU_LAW : ONDA_CODING_A_LAW, 8,
                                     ONDA_ORDER_BIG, 0};
-    } else if (strcmp(facts->codec, "lpcm") == 0) {
+    } else if (strcmp(desc->codec, "lpcm") == 0) {
         /* Samples with room to spare lie in its high bits. */
         uint64_t channels = (uint64_t)file->info.signal.channels;
-        uint64_t room = channels > 0 ? facts->packet_bytes / channels : 0;
-        uint64_t bytes = room > 0 && room <= 8 ? room : (facts->bits + 7) / 8;
-        *encoding = (onda_encoding){
-            facts->flags & IS_FLOAT ? ONDA_CODING_FLOAT : ONDA_CODING_SIGNED,
-            8 * (int)(bytes & UINT16_MAX), onda_order_of(!(facts->flags & IS_LITTLE_ENDIAN)), 0};
-    } else if (strcmp(facts->codec, "ima4") == 0) {
+        uint64_t slot_bytes = channels > 0 ? desc->packet_bytes / channels : 0;
+        uint64_t bytes = slot_bytes > 0 && slot_bytes <= 8 ? slot_bytes : (desc->bits + 7) / 8;
+        *encoding = (onda_encoding){desc->flags & IS_FLOAT ? ONDA_CODING_FLOAT : ONDA_CODING_SIGNED,
+                                    8 * (int)(bytes & UINT16_MAX),
+                                    onda_order_of(!(desc->flags & IS_LITTLE_ENDIAN)), 0};
+    } else if (strcmp(desc->codec, "ima4") == 0) {
         *encoding = (onda_encoding)ONDA_ENCODING(IMA_ADPCM, 4);
         return onda_block_stream_begin(file, &(onda_coder){.codec = &onda_ima_apple_codec}, size,
                                        ONDA_UNKNOWN_LENGTH, error);
     } else {
         return onda_fail_file(error, ONDA_ERROR_UNSUPPORTED, file,
-                              "the CAF codec '%s' cannot be read", facts->codec);
+                              "the CAF codec '%s' cannot be read", desc->codec);
     }
     return onda_container_begin(file, size, error);
 }
@@ -69,11 +69,11 @@ static onda_status start_reading(onda_file *file, onda_error *error)
 {
     onda_chunk chunk = {true, "", file->stream->position + 8, 0};
     onda_chunk data = {0};
-    description facts = {0};
+    description desc = {0};
     do {
         ONDA_TRY(onda_chunk_next_of(file, ONDA_CHUNK_CAF, &chunk, error));
-        if (strcmp(chunk.id, "desc") == 0 && !facts.codec[0]) {
-            ONDA_TRY(read_description(file, &facts, error));
+        if (strcmp(chunk.id, "desc") == 0 && !desc.codec[0]) {
+            ONDA_TRY(read_description(file, &desc, error));
         } else if (strcmp(chunk.id, "data") == 0 && !data.id[0]) {
             data = chunk;
             data.start += EDIT_COUNT_BYTES;
@@ -86,12 +86,12 @@ static onda_status start_reading(onda_file *file, onda_error *error)
             ONDA_TRY(onda_read_caf_metadata(file, &chunk, error));
         }
     } while (chunk.id[0] && (!data.id[0] || onda_chunk_can_look_past(file, &data)));
-    if (!facts.codec[0] || !data.id[0]) {
+    if (!desc.codec[0] || !data.id[0]) {
         return onda_fail_file(error, ONDA_ERROR_DATA, file, "it ends before its %s chunk",
-                              facts.codec[0] ? "data" : "desc");
+                              desc.codec[0] ? "data" : "desc");
     }
     ONDA_TRY(onda_stream_seek(file->stream, data.start, error));
-    return begin_audio(file, &facts, data.size, error);
+    return begin_audio(file, &desc, data.size, error);
 }
 
 static onda_status put_header(onda_file *file, onda_builder *out, int64_t data_bytes,

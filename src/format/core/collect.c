@@ -9,10 +9,10 @@
 
 enum {
     ITEM_OVERHEAD = 32,
-    MAX_LESSER_TAGS = 1024 /* Each is compared with every other tag. */
+    MAX_FALLBACK_TAGS = 1024 /* Each is compared with every other tag. */
 };
 
-static bool has_room(onda_store *store, size_t items, size_t bytes)
+static bool reserve(onda_store *store, size_t items, size_t bytes)
 {
     bool fits = items <= ONDA_MAX_METADATA_ITEMS - store->items &&
                 bytes < ONDA_MAX_METADATA_BYTES &&
@@ -31,9 +31,9 @@ static bool append(onda_store *store, onda_builder *array, const void *item, siz
 }
 
 /* A copy with a NUL after it, or NULL. */
-static const char *keep(onda_store *store, const void *bytes, size_t size)
+static const char *store_copy(onda_store *store, const void *bytes, size_t size)
 {
-    if (!has_room(store, 0, size)) {
+    if (!reserve(store, 0, size)) {
         return NULL;
     }
     char *copy = malloc(size + 1);
@@ -58,7 +58,7 @@ const char *onda_take_text(onda_file *file, onda_cursor *in, onda_charset charse
         onda_put_utf16(&text, in, charset == ONDA_UTF16_BIG);
     }
     file->store.failed |= text.failed;
-    const char *kept = text.size > 0 ? keep(&file->store, text.bytes, text.size) : NULL;
+    const char *kept = text.size > 0 ? store_copy(&file->store, text.bytes, text.size) : NULL;
     free(text.bytes);
     return kept ? kept : "";
 }
@@ -93,17 +93,17 @@ onda_status onda_load_block(onda_file *file, int64_t size, onda_cursor *block, o
     return ONDA_OK;
 }
 
-void onda_store_tag(onda_file *file, const char *key, const char *value, bool lesser)
+void onda_store_tag(onda_file *file, const char *key, const char *value, bool fallback)
 {
     onda_store *store = &file->store;
-    if (lesser && !store->fallback_tags) {
+    if (fallback && !store->fallback_tags) {
         store->failed |= onda_tags_create(&store->fallback_tags, NULL) != ONDA_OK;
     }
-    lesser = lesser && onda_tags_count(store->fallback_tags) < MAX_LESSER_TAGS;
-    if (!has_room(store, 1, 0)) {
+    fallback = fallback && onda_tags_count(store->fallback_tags) < MAX_FALLBACK_TAGS;
+    if (!reserve(store, 1, 0)) {
         return;
     }
-    onda_tags *tags = lesser ? store->fallback_tags : file->tags;
+    onda_tags *tags = fallback ? store->fallback_tags : file->tags;
     onda_status status = onda_tags_add(tags, key, value, NULL);
     if (status == ONDA_ERROR_ARGUMENT) { /* ID3v2 allows any text as a key. */
         status = onda_tags_add(tags, "Comment", value, NULL);
@@ -114,16 +114,16 @@ void onda_store_tag(onda_file *file, const char *key, const char *value, bool le
 void onda_store_demote_tags(onda_file *file)
 {
     size_t count = onda_tags_count(file->tags);
-    onda_tags *none = NULL;
-    if (count == 0 || count > MAX_LESSER_TAGS || file->store.fallback_tags) {
+    onda_tags *empty = NULL;
+    if (count == 0 || count > MAX_FALLBACK_TAGS || file->store.fallback_tags) {
         return;
     }
-    if (onda_tags_create(&none, NULL) != ONDA_OK) {
+    if (onda_tags_create(&empty, NULL) != ONDA_OK) {
         file->store.failed = true;
         return;
     }
     file->store.fallback_tags = file->tags;
-    file->info.tags = file->tags = none;
+    file->info.tags = file->tags = empty;
 }
 
 static const char *media_type_of(const onda_cursor *image)
@@ -145,7 +145,7 @@ void onda_store_picture(onda_file *file, onda_picture picture)
 {
     const int last_kind = 20;
     onda_store *store = &file->store;
-    if (picture.byte_count == 0 || !has_room(store, 1, 0)) {
+    if (picture.byte_count == 0 || !reserve(store, 1, 0)) {
         return;
     }
     if (!strchr(picture.media_type, '/') && strcmp(picture.media_type, "-->") != 0) {
@@ -153,20 +153,20 @@ void onda_store_picture(onda_file *file, onda_picture picture)
             media_type_of(&(onda_cursor){.bytes = picture.bytes, .left = picture.byte_count});
     }
     picture.kind = picture.kind >= 0 && picture.kind <= last_kind ? picture.kind : 0;
-    picture.bytes = keep(store, picture.bytes, picture.byte_count);
+    picture.bytes = store_copy(store, picture.bytes, picture.byte_count);
     if (picture.bytes) {
         append(store, &store->pictures, &picture, sizeof picture);
     }
 }
 
-static bool is_span(int64_t frame, int64_t frames)
+static bool is_valid_span(int64_t frame, int64_t frames)
 {
     return frame >= 0 && frames >= 0 && frame <= ONDA_MAX_FRAMES && frames <= ONDA_MAX_FRAMES;
 }
 
 void onda_store_loop(onda_file *file, onda_loop loop)
 {
-    if (is_span(loop.frame, loop.frames) && loop.frames > 0 && has_room(&file->store, 1, 0)) {
+    if (is_valid_span(loop.frame, loop.frames) && loop.frames > 0 && reserve(&file->store, 1, 0)) {
         append(&file->store, &file->store.loops, &loop, sizeof loop);
     }
 }
@@ -182,7 +182,7 @@ static onda_cue *add_cue(onda_store *store, uint64_t id)
 onda_cue *onda_store_cue(onda_file *file, uint64_t id)
 {
     onda_store *store = &file->store;
-    if (!has_room(store, 1, 0)) {
+    if (!reserve(store, 1, 0)) {
         return NULL;
     }
     const uint64_t *ids = (const uint64_t *)store->cue_ids.bytes;
@@ -223,64 +223,66 @@ static bool has_tag(const onda_tags *tags, size_t count, const char *key, const 
 }
 
 /* Where the two lists agree, the lesser gives the order and the spelling. */
-static onda_status merge_tags(const onda_tags *main, const onda_tags *lesser, onda_tags *merged,
-                              onda_error *error)
+static onda_status merge_tags(const onda_tags *primary, const onda_tags *fallback,
+                              onda_tags *merged, onda_error *error)
 {
-    size_t count = onda_tags_count(main);
-    for (size_t i = 0; i < onda_tags_count(lesser); i++) {
-        const char *key = onda_tags_key(lesser, i);
-        const char *value = onda_tags_value(lesser, i);
-        if (!*key || !has_tag(main, count, key, NULL) || has_tag(main, count, key, value)) {
+    size_t count = onda_tags_count(primary);
+    for (size_t i = 0; i < onda_tags_count(fallback); i++) {
+        const char *key = onda_tags_key(fallback, i);
+        const char *value = onda_tags_value(fallback, i);
+        if (!*key || !has_tag(primary, count, key, NULL) || has_tag(primary, count, key, value)) {
             ONDA_TRY(onda_tags_add(merged, key, value, error));
         }
     }
-    size_t agreed = onda_tags_count(merged);
+    size_t fallback_count = onda_tags_count(merged);
     for (size_t i = 0; i < count; i++) {
-        if (!has_tag(merged, agreed, onda_tags_key(main, i), onda_tags_value(main, i))) {
-            ONDA_TRY(
-                onda_tags_add(merged, onda_tags_key(main, i), onda_tags_value(main, i), error));
+        if (!has_tag(merged, fallback_count, onda_tags_key(primary, i),
+                     onda_tags_value(primary, i))) {
+            ONDA_TRY(onda_tags_add(merged, onda_tags_key(primary, i), onda_tags_value(primary, i),
+                                   error));
         }
     }
     return ONDA_OK;
 }
 
-static onda_status rank_tags(const onda_tags *tags, onda_tags *ranked, onda_error *error)
+static onda_status sort_tags(const onda_tags *tags, onda_tags *sorted, onda_error *error)
 {
     for (size_t rank = 0; rank < ONDA_KEY_RANKS; rank++) {
         for (size_t i = 0; i < onda_tags_count(tags); i++) {
             const char *key = onda_tags_key(tags, i);
             if (onda_key_rank(key) == rank) {
-                ONDA_TRY(onda_tags_add(ranked, key, onda_tags_value(tags, i), error));
+                ONDA_TRY(onda_tags_add(sorted, key, onda_tags_value(tags, i), error));
             }
         }
     }
     return ONDA_OK;
 }
 
-static onda_status remake_tags(onda_file *file, bool ranking, onda_error *error)
+static onda_status rebuild_tags(onda_file *file, bool sorting, onda_error *error)
 {
-    onda_tags *made = NULL;
-    ONDA_TRY(onda_tags_create(&made, error));
-    onda_status status = ranking ? rank_tags(file->tags, made, error)
-                                 : merge_tags(file->tags, file->store.fallback_tags, made, error);
+    onda_tags *rebuilt = NULL;
+    ONDA_TRY(onda_tags_create(&rebuilt, error));
+    onda_status status = sorting
+                             ? sort_tags(file->tags, rebuilt, error)
+                             : merge_tags(file->tags, file->store.fallback_tags, rebuilt, error);
     onda_tags_free(file->tags);
-    file->info.tags = file->tags = made;
+    file->info.tags = file->tags = rebuilt;
     return status;
 }
 
-static size_t settle_cues(onda_store *store, double rate)
+static size_t finalize_cues(onda_store *store, double rate)
 {
     onda_cue *cues = (onda_cue *)store->cues.bytes;
     const uint64_t *ids = (const uint64_t *)store->cue_ids.bytes;
     size_t count = 0;
     for (size_t i = 0; i < store->cues.size / sizeof *cues; i++) {
         onda_cue cue = cues[i];
-        if (ids[i] & ONDA_TIMED_CUE && is_span(cue.frame, cue.frames)) {
+        if (ids[i] & ONDA_TIMED_CUE && is_valid_span(cue.frame, cue.frames)) {
             int64_t end = llround((double)(cue.frame + cue.frames) * rate / 1e6);
             cue.frame = llround((double)cue.frame * rate / 1e6);
             cue.frames = end - cue.frame;
         }
-        if (is_span(cue.frame, cue.frames)) {
+        if (is_valid_span(cue.frame, cue.frames)) {
             cues[count++] = cue;
         }
     }
@@ -303,13 +305,13 @@ onda_status onda_store_finalize(onda_file *file, onda_error *error)
     store->view.pictures = (const onda_picture *)store->pictures.bytes;
     store->view.picture_count = store->pictures.size / sizeof(onda_picture);
     store->view.cues = (const onda_cue *)store->cues.bytes;
-    store->view.cue_count = settle_cues(store, file->info.signal.rate);
+    store->view.cue_count = finalize_cues(store, file->info.signal.rate);
     store->view.loops = (const onda_loop *)store->loops.bytes;
     store->view.loop_count = store->loops.size / sizeof(onda_loop);
     file->info.metadata = &store->view;
-    ONDA_TRY(store->fallback_tags ? remake_tags(file, false, error) : ONDA_OK);
-    bool is_ranked = !file->is_output && onda_coding_sorts_tags(file->info.encoding.coding);
-    return is_ranked ? remake_tags(file, true, error) : ONDA_OK;
+    ONDA_TRY(store->fallback_tags ? rebuild_tags(file, false, error) : ONDA_OK);
+    bool needs_sorting = !file->is_output && onda_coding_sorts_tags(file->info.encoding.coding);
+    return needs_sorting ? rebuild_tags(file, true, error) : ONDA_OK;
 }
 
 const char *onda_copy_text(onda_file *file, const char *text)
@@ -332,22 +334,22 @@ static void copy_broadcast(onda_file *file, const onda_broadcast *given)
 /* Returns whether all the positions were sound. */
 static bool copy_positions(onda_file *file, const onda_metadata *given)
 {
-    bool sound = true;
+    bool is_valid = true;
     for (size_t i = 0; i < given->cue_count; i++) {
         const onda_cue *cue = &given->cues[i];
-        onda_cue *copy = has_room(&file->store, 1, 0) ? add_cue(&file->store, 0) : NULL;
-        sound &= is_span(cue->frame, cue->frames);
+        onda_cue *copy = reserve(&file->store, 1, 0) ? add_cue(&file->store, 0) : NULL;
+        is_valid &= is_valid_span(cue->frame, cue->frames);
         if (copy) {
             *copy = (onda_cue){cue->frame, cue->frames, onda_copy_text(file, cue->label)};
         }
     }
     for (size_t i = 0; i < given->loop_count; i++) {
         const onda_loop *loop = &given->loops[i];
-        sound &= is_span(loop->frame, loop->frames) && loop->frames > 0 && loop->plays >= 0 &&
-                 (unsigned)loop->mode <= ONDA_LOOP_BACKWARD;
+        is_valid &= is_valid_span(loop->frame, loop->frames) && loop->frames > 0 &&
+                    loop->plays >= 0 && (unsigned)loop->mode <= ONDA_LOOP_BACKWARD;
         onda_store_loop(file, *loop);
     }
-    return sound;
+    return is_valid;
 }
 
 onda_status onda_store_add(onda_file *file, const onda_tags *tags, const onda_metadata *metadata,

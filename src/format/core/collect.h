@@ -31,7 +31,7 @@ const char *onda_copy_text(onda_file *file, const char *text);
 onda_status onda_load_block(onda_file *file, int64_t size, onda_cursor *block, onda_error *error);
 
 /* A lesser tag is from a scheme that cuts or mangles text, and gives way to another of its key. */
-void onda_store_tag(onda_file *file, const char *key, const char *value, bool lesser);
+void onda_store_tag(onda_file *file, const char *key, const char *value, bool is_fallback);
 /* Makes lesser tags of those so far, if there are none yet. */
 void onda_store_demote_tags(onda_file *file);
 /* The bytes are copied. Text must last as long as the file. */

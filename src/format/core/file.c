@@ -20,9 +20,9 @@ onda_status onda_file_init(onda_file *file, const char *path, onda_stream *strea
 onda_status onda_file_set_format(onda_file *file, const onda_format *format, const char *type,
                                  onda_error *error)
 {
-    const onda_format *own = file->is_output ? format->encoder : format->decoder;
+    const onda_format *direction = file->is_output ? format->encoder : format->decoder;
     file->format = format;
-    file->routines = own ? own : format;
+    file->routines = direction ? direction : format;
     file->info.type = type;
     if (format->headers && !(file->is_output ? !!file->routines->write : !!file->routines->read)) {
         return onda_fail_file(error, ONDA_ERROR_UNSUPPORTED, file, "%s needs a build made with %s",
@@ -32,15 +32,16 @@ onda_status onda_file_set_format(onda_file *file, const onda_format *format, con
     return file->state ? ONDA_OK : onda_fail_memory(error);
 }
 
-onda_status onda_file_set_up(onda_file *file, onda_status fault, onda_error *error)
+onda_status onda_file_set_up(onda_file *file, onda_status failure, onda_error *error)
 {
     const onda_signal *signal = &file->info.signal;
     if (!(signal->rate >= ONDA_MIN_RATE && signal->rate <= ONDA_MAX_RATE)) {
-        return onda_fail_file(error, fault, file, "the rate is %g Hz, but must be from %g to %.0f",
-                              signal->rate, ONDA_MIN_RATE, ONDA_MAX_RATE);
+        return onda_fail_file(error, failure, file,
+                              "the rate is %g Hz, but must be from %g to %.0f", signal->rate,
+                              ONDA_MIN_RATE, ONDA_MAX_RATE);
     }
     if (signal->channels < 1 || signal->channels > ONDA_MAX_CHANNELS) {
-        return onda_fail_file(error, fault, file, "there are %u channels, but must be 1 to %d",
+        return onda_fail_file(error, failure, file, "there are %u channels, but must be 1 to %d",
                               (unsigned)signal->channels, ONDA_MAX_CHANNELS);
     }
     const onda_kernels *kernels = NULL;
@@ -94,25 +95,25 @@ void onda_report_damage(onda_file *file, int64_t frame, const char *format, ...)
     if (onda_is_stopped(file->given.stop) || is_reported(file, frame)) {
         return;
     }
-    char words[sizeof damage->first];
-    onda_text text = onda_text_in(words, sizeof words);
+    char message[sizeof damage->first];
+    onda_text text = onda_text_in(message, sizeof message);
     va_list arguments;
     va_start(arguments, format);
     onda_text_add_list(&text, format, arguments);
     va_end(arguments);
     if (damage->count == 0) {
-        memcpy(damage->first, words, strlen(words) + 1);
+        memcpy(damage->first, message, strlen(message) + 1);
     }
     damage->frames[damage->count++] = frame;
     if (!(file->given.flags & ONDA_STRICT)) {
         bool is_last = damage->count == ONDA_MAX_DAMAGE_REPORTS;
-        onda_warn_file(file, "%s%s", words, is_last ? "; any further damage is not listed" : "");
+        onda_warn_file(file, "%s%s", message, is_last ? "; any further damage is not listed" : "");
     }
 }
 
-void onda_report_damage_after(onda_file *file, const char *fault, int64_t frames)
+void onda_report_damage_after(onda_file *file, const char *failure, int64_t frames)
 {
-    onda_report_damage(file, frames, "it %s after %lld frames", fault, (long long)frames);
+    onda_report_damage(file, frames, "it %s after %lld frames", failure, (long long)frames);
 }
 
 static void stop(onda_file *file)
@@ -141,7 +142,7 @@ bool onda_file_needs_layout(const onda_file *file)
            (signal->channels > 2 || signal->layout != onda_layout_default(signal->channels));
 }
 
-static uint32_t relabel(onda_file *file, double whole)
+static uint32_t set_whole_rate(onda_file *file, double whole)
 {
     double rate = file->info.signal.rate;
     file->info.signal.rate = whole;
@@ -154,12 +155,12 @@ static uint32_t relabel(onda_file *file, double whole)
 
 uint32_t onda_file_whole_rate(onda_file *file)
 {
-    return relabel(file, floor(file->info.signal.rate));
+    return set_whole_rate(file, floor(file->info.signal.rate));
 }
 
 uint32_t onda_file_nearest_rate(onda_file *file)
 {
-    return relabel(file, round(file->info.signal.rate));
+    return set_whole_rate(file, round(file->info.signal.rate));
 }
 
 void onda_file_warn_of_wrong_length(const onda_file *file)

@@ -71,7 +71,7 @@ onda_status onda_file_init(onda_file *file, const char *path, onda_stream *strea
 onda_status onda_file_set_format(onda_file *file, const onda_format *format, const char *type,
                                  onda_error *error);
 /* Checks the info's rate and channels, failing with `fault`, and makes the packer. */
-onda_status onda_file_set_up(onda_file *file, onda_status fault, onda_error *error);
+onda_status onda_file_set_up(onda_file *file, onda_status failure, onda_error *error);
 void onda_file_release(onda_file *file);
 
 /* Ends start_reading, with the info filled in: applies what the caller can override. */
@@ -82,7 +82,7 @@ onda_status onda_file_begin_decoding(onda_file *file, onda_error *error);
  * second of an earlier report is not reported again, so a second pass over the file is quiet. */
 void onda_report_damage(onda_file *file, int64_t frame, const char *format, ...) ONDA_PRINTF(3);
 /* The same, for a `fault` such as "is cut off" or "is damaged", after so many frames. */
-void onda_report_damage_after(onda_file *file, const char *fault, int64_t frames);
+void onda_report_damage_after(onda_file *file, const char *failure, int64_t frames);
 
 /* For a format that makes planar doubles: gives the file's own planes, and lowers *frames to what
  * they hold. */

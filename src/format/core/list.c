@@ -47,9 +47,9 @@ const char *onda_file_type(size_t index)
 const onda_format *onda_format_named(const char *type, const char **name)
 {
     for (size_t i = 0; type && i < ONDA_COUNT(formats); i++) {
-        for (const char *const *own = formats[i]->names; *own; own++) {
-            if (onda_same_word(*own, type + (*type == '.'))) {
-                *name = formats[i]->probe ? formats[i]->names[0] : *own;
+        for (const char *const *alias = formats[i]->names; *alias; alias++) {
+            if (onda_same_word(*alias, type + (*type == '.'))) {
+                *name = formats[i]->probe ? formats[i]->names[0] : *alias;
                 return formats[i];
             }
         }

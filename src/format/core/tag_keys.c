@@ -4,7 +4,7 @@
 
 /* Tags of one key are joined if they are this near, which keeps the cost linear. */
 enum {
-    MAX_DISTANCE = 256
+    JOIN_WINDOW = 256
 };
 
 /* The first row that matches is taken, so later ones are other spellings. */
@@ -89,7 +89,7 @@ bool onda_is_encoder_tag(const char *key, const char *value)
            onda_same_word(key, "iTunSMPB") || onda_same_word(value, "Processed by SoX");
 }
 
-static const char *usual_key(const char *key)
+static const char *canonical_key(const char *key)
 {
     if (onda_same_word(key, "Year")) {
         return "Date";
@@ -99,12 +99,12 @@ static const char *usual_key(const char *key)
 
 bool onda_same_key(const char *a, const char *b)
 {
-    return onda_same_word(usual_key(a), usual_key(b));
+    return onda_same_word(canonical_key(a), canonical_key(b));
 }
 
 bool onda_is_first_of_key(const onda_tags *tags, size_t index)
 {
-    for (size_t i = index - index % MAX_DISTANCE; i < index; i++) {
+    for (size_t i = index - index % JOIN_WINDOW; i < index; i++) {
         if (onda_same_key(onda_tags_key(tags, i), onda_tags_key(tags, index))) {
             return false;
         }
@@ -116,7 +116,7 @@ void onda_put_values(onda_builder *out, const onda_tags *tags, size_t index, con
                      size_t separator_size)
 {
     onda_put_text(out, onda_tags_value(tags, index));
-    for (size_t i = index + 1; i % MAX_DISTANCE != 0 && i < onda_tags_count(tags); i++) {
+    for (size_t i = index + 1; i % JOIN_WINDOW != 0 && i < onda_tags_count(tags); i++) {
         if (onda_same_key(onda_tags_key(tags, i), onda_tags_key(tags, index))) {
             onda_put_bytes(out, separator, separator_size);
             onda_put_text(out, onda_tags_value(tags, i));

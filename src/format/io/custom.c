@@ -38,23 +38,23 @@ static const onda_custom_format *definition_of(const onda_file *file)
 onda_status onda_format_read(onda_format_file *file, void *bytes, size_t count, size_t *got,
                              onda_error *error)
 {
-    onda_file *own = ((custom *)file)->file;
-    if (own->is_output) {
-        return onda_fail_file(error, ONDA_ERROR_STATE, own, "%s", "it is not being read");
+    onda_file *inner = ((custom *)file)->file;
+    if (inner->is_output) {
+        return onda_fail_file(error, ONDA_ERROR_STATE, inner, "%s", "it is not being read");
     }
     size_t done = 0;
     for (size_t part = 1; part > 0 && done < count; done += part) {
         onda_cursor next = {0};
-        ONDA_TRY(onda_stream_peek(own->stream, 1, &next, error));
+        ONDA_TRY(onda_stream_peek(inner->stream, 1, &next, error));
         part = onda_min(count - done, next.left);
         memcpy((char *)bytes + done, next.bytes, part);
-        onda_stream_take(own->stream, part);
+        onda_stream_take(inner->stream, part);
     }
     if (got) {
         *got = done;
     } else if (done < count) {
-        return onda_fail_file(error, ONDA_ERROR_DATA, own, "it is cut off at byte %lld",
-                              (long long)own->stream->position);
+        return onda_fail_file(error, ONDA_ERROR_DATA, inner, "it is cut off at byte %lld",
+                              (long long)inner->stream->position);
     }
     return ONDA_OK;
 }
@@ -74,21 +74,22 @@ onda_status onda_format_write(onda_format_file *file, const void *bytes, size_t 
 }
 
 /* Passes on what a routine returned, with a message even if it gave none. */
-static onda_status outcome(const onda_file *file, onda_status status, onda_error *fault,
-                           onda_error *error)
+static onda_status report_result(const onda_file *file, onda_status status,
+                                 onda_error *routine_error, onda_error *error)
 {
-    if (status != ONDA_OK && !fault->message[0]) {
+    if (status != ONDA_OK && !routine_error->message[0]) {
         return onda_fail_file(error, status, file, "the format %s failed", file->info.type);
     }
-    fault->status = status;
-    return onda_fail_as(error, fault);
+    routine_error->status = status;
+    return onda_fail_as(error, routine_error);
 }
 
 static onda_status call(onda_file *file, onda_status (*routine)(onda_format_file *, onda_error *),
                         onda_error *error)
 {
-    onda_error fault = {0};
-    return outcome(file, routine ? routine(file->state, &fault) : ONDA_OK, &fault, error);
+    onda_error routine_error = {0};
+    return report_result(file, routine ? routine(file->state, &routine_error) : ONDA_OK,
+                         &routine_error, error);
 }
 
 static onda_status make_view(onda_file *file, onda_tags *tags, onda_error *error)
@@ -163,19 +164,19 @@ static onda_status read_frames(onda_file *file, size_t wanted, onda_block *block
     }
     double *const *planes = NULL;
     size_t got = 0;
-    onda_error fault = {0};
+    onda_error routine_error = {0};
     ONDA_TRY(onda_file_planes(file, &planes, &frames, error));
-    onda_status status = definition->decode(file->state, planes, frames, &got, &fault);
+    onda_status status = definition->decode(file->state, planes, frames, &got, &routine_error);
     *block = onda_block_of_planes(planes, 0, onda_min(got, frames));
     c->gave_short_count = status == ONDA_OK && got > 0 && got < frames;
     if (status == ONDA_OK && got < frames && length >= 0) {
         onda_report_damage_after(file, "is cut off", file->position + (int64_t)got);
     }
-    return outcome(file, status, &fault, error);
+    return report_result(file, status, &routine_error, error);
 }
 
 /* The tags are read again too, and thrown away. */
-static onda_status start_again(onda_file *file, onda_error *error)
+static onda_status restart_reading(onda_file *file, onda_error *error)
 {
     custom *c = file->state;
     onda_tags *tags = NULL;
@@ -197,7 +198,7 @@ static onda_status seek(onda_file *file, int64_t frame, onda_error *error)
         return onda_container_seek(file, frame, error);
     }
     if (frame < file->position && file->failure.status == ONDA_OK) {
-        start_again(file, &file->failure);
+        restart_reading(file, &file->failure);
     }
     return onda_fail_as(error, &file->failure);
 }
@@ -243,9 +244,10 @@ static onda_status write_frames(onda_file *file, const double *const *planes, si
     if (!definition_of(file)->encode) {
         return onda_container_write(file, planes, frames, error);
     }
-    onda_error fault = {0};
-    return outcome(file, definition_of(file)->encode(file->state, planes, frames, &fault), &fault,
-                   error);
+    onda_error routine_error = {0};
+    return report_result(file,
+                         definition_of(file)->encode(file->state, planes, frames, &routine_error),
+                         &routine_error, error);
 }
 
 static onda_status finish_writing(onda_file *file, onda_error *error)
@@ -284,7 +286,7 @@ void onda_format_set_free(onda_format_set *set)
     free(set);
 }
 
-static const char *fault_of(const onda_custom_format *definition)
+static const char *missing_member(const onda_custom_format *definition)
 {
     if (!definition->name || !*definition->name) {
         return "a name";
@@ -311,9 +313,9 @@ onda_status onda_format_set_add(onda_format_set *set, const onda_custom_format *
 {
     onda_custom_format copy;
     ONDA_TRY(onda_copy_options(&copy, sizeof copy, definition, error));
-    if (fault_of(&copy)) {
+    if (missing_member(&copy)) {
         return onda_fail(error, ONDA_ERROR_ARGUMENT, "the format '%.40s' needs %s",
-                         copy.name ? copy.name : "", fault_of(&copy));
+                         copy.name ? copy.name : "", missing_member(&copy));
     }
     entry *added = calloc(1, sizeof *added);
     if (!added) {

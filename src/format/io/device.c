@@ -13,7 +13,7 @@
 #define PLAY_BUFFER_SECONDS 0.25
 #define RECORD_BUFFER_SECONDS 0.5
 #define BLOCK_SECONDS 0.025
-#define USUAL_RATE 48000
+#define DEFAULT_RATE 48000
 
 typedef struct state {
     onda_device *device;
@@ -70,7 +70,7 @@ static onda_status start_device(onda_file *file, double rate, int channels,
     }
     ONDA_TRY(open_named(&self->device, file->info.type, file->info.name,
                         file->is_output ? ONDA_PLAY : ONDA_RECORD, file->given.stop, error));
-    double sizing_rate = rate != 0 ? rate : USUAL_RATE;
+    double sizing_rate = rate != 0 ? rate : DEFAULT_RATE;
     double buffer_seconds = file->is_output ? PLAY_BUFFER_SECONDS : RECORD_BUFFER_SECONDS;
     onda_device_parameters asked = {.size = sizeof asked,
                                     .format = format_of(encoding),
@@ -189,7 +189,7 @@ static const onda_encoding encodings[] = {
     {.coding = ONDA_CODING_SIGNED, .bits = 8, .flags = ONDA_ONLY_IF_ASKED},
     {0}};
 
-#define DEVICE_FORMAT(name, words, needs)                                                          \
+#define DEVICE_FORMAT(name, text, needs)                                                           \
     static const char *const name##_names[] = {#name, NULL};                                       \
     const onda_format onda_##name##_format = {.names = name##_names,                               \
                                               .encodings = encodings,                              \
@@ -203,7 +203,7 @@ static const onda_encoding encodings[] = {
                                               .write = write_device,                               \
                                               .finish_writing = finish_writing,                    \
                                               .stop = stop,                                        \
-                                              .description = (words),                              \
+                                              .description = (text),                               \
                                               .packages = (needs)}
 
 DEVICE_FORMAT(alsa, "An ALSA device, such as default or hw:0", "libasound2");

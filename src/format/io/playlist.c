@@ -12,14 +12,14 @@
 #include <unistd.h>
 
 enum {
-    DEEPEST_PLAYLIST = 16,
+    MAX_DEPTH = 16,
     MAX_ENTRIES = 1000000 /* Playlists that each name the next many times could make any number. */
 };
 
 typedef struct expansion {
     onda_playlist_visitor visit;
     void *user;
-    struct stat open[DEEPEST_PLAYLIST]; /* The playlists that are being read. */
+    struct stat open[MAX_DEPTH]; /* The playlists that are being read. */
     int depth;
     size_t entries;
 } expansion;
@@ -34,7 +34,7 @@ bool onda_is_playlist(const char *path)
     return has_extension(path, "m3u") || has_extension(path, "m3u8") || has_extension(path, "pls");
 }
 
-static bool names_a_server(const char *entry)
+static bool is_network_url(const char *entry)
 {
     return onda_starts_with(entry, "http://") || onda_starts_with(entry, "https://") ||
            onda_starts_with(entry, "ftp://");
@@ -52,7 +52,7 @@ static void decode_percents(char *text)
     *to = '\0';
 }
 
-static void turn_backslashes(char *text)
+static void convert_backslashes(char *text)
 {
     while ((text = strchr(text, '\\'))) {
         *text = '/';
@@ -72,9 +72,9 @@ static void encode_as_latin_1(char *text)
 
 /* An entry counts from the playlist's folder. If nothing has its name, the ways in which other
  * systems spell it are tried. For free(); NULL if there is no memory. */
-static char *locate(const char *playlist, char *entry)
+static char *resolve_entry(const char *playlist, char *entry)
 {
-    static void (*const respellings[])(char *) = {turn_backslashes, encode_as_latin_1};
+    static void (*const respellings[])(char *) = {convert_backslashes, encode_as_latin_1};
     if (onda_starts_with(entry, "file:///")) {
         entry += strlen("file://");
         decode_percents(entry);
@@ -98,7 +98,7 @@ static char *locate(const char *playlist, char *entry)
 }
 
 /* The file that a line names; NULL if it is a comment or a setting. */
-static char *entry_in(char *line, bool is_pls)
+static char *parse_entry(char *line, bool is_pls)
 {
     line += strspn(line, " \t");
     for (size_t size = strlen(line); size > 0 && strchr(" \t", line[size - 1]); size--) {
@@ -114,44 +114,45 @@ static char *entry_in(char *line, bool is_pls)
     return *line == '=' && line[1] ? line + 1 + strspn(line + 1, " \t") : NULL;
 }
 
-static onda_status visit_file(const expansion *all, const char *path, onda_error *error)
+static onda_status visit_file(const expansion *state, const char *path, onda_error *error)
 {
     bool looks_special = *path == '|' || strcmp(path, "-") == 0 || strstr(path, ":/");
     char *plain = NULL;
     if (asprintf(&plain, "%s%s", looks_special && *path != '/' ? "./" : "", path) < 0) {
         return onda_fail_memory(error);
     }
-    onda_status status = all->visit(all->user, plain, error);
+    onda_status status = state->visit(state->user, plain, error);
     free(plain);
     return status;
 }
 
-static onda_status expand(expansion *all, const char *playlist, onda_error *error);
+static onda_status expand(expansion *state, const char *playlist, onda_error *error);
 
 /* NOLINTNEXTLINE(misc-no-recursion): at most DEEPEST_PLAYLIST deep. */
-static onda_status visit_lines(expansion *all, const char *playlist, char *rest, onda_error *error)
+static onda_status visit_lines(expansion *state, const char *playlist, char *rest,
+                               onda_error *error)
 {
     for (size_t number = 1; rest; number++) {
-        char *entry = entry_in(strsep(&rest, "\n"), has_extension(playlist, "pls"));
+        char *entry = parse_entry(strsep(&rest, "\n"), has_extension(playlist, "pls"));
         if (!entry) {
             continue;
         }
-        if (names_a_server(entry)) {
+        if (is_network_url(entry)) {
             return onda_fail(error, ONDA_ERROR_DATA,
                              "line %zu of '%.400s': a playlist cannot give a URL", number,
                              playlist);
         }
-        if (++all->entries > MAX_ENTRIES) {
+        if (++state->entries > MAX_ENTRIES) {
             return onda_fail(error, ONDA_ERROR_DATA,
                              "'%.400s': playlists may have %d entries in all", playlist,
                              MAX_ENTRIES);
         }
-        char *path = locate(playlist, entry);
+        char *path = resolve_entry(playlist, entry);
         if (!path) {
             return onda_fail_memory(error);
         }
         onda_status status =
-            onda_is_playlist(path) ? expand(all, path, error) : visit_file(all, path, error);
+            onda_is_playlist(path) ? expand(state, path, error) : visit_file(state, path, error);
         free(path);
         ONDA_TRY(status);
     }
@@ -159,15 +160,16 @@ static onda_status visit_lines(expansion *all, const char *playlist, char *rest,
 }
 
 /* NOLINTNEXTLINE(misc-no-recursion): at most DEEPEST_PLAYLIST deep. */
-static onda_status expand(expansion *all, const char *playlist, onda_error *error)
+static onda_status expand(expansion *state, const char *playlist, onda_error *error)
 {
-    struct stat facts = {0};
-    (void)stat(playlist, &facts); /* Opening it says why not. */
+    struct stat file_stat = {0};
+    (void)stat(playlist, &file_stat); /* Opening it says why not. */
     bool is_open = false;
-    for (int i = 0; i < all->depth; i++) {
-        is_open |= all->open[i].st_dev == facts.st_dev && all->open[i].st_ino == facts.st_ino;
+    for (int i = 0; i < state->depth; i++) {
+        is_open |=
+            state->open[i].st_dev == file_stat.st_dev && state->open[i].st_ino == file_stat.st_ino;
     }
-    if (is_open || all->depth == DEEPEST_PLAYLIST) {
+    if (is_open || state->depth == MAX_DEPTH) {
         return onda_fail(error, ONDA_ERROR_DATA, "the playlist '%.400s' %s", playlist,
                          is_open ? "includes itself" : "is nested too deeply");
     }
@@ -177,9 +179,9 @@ static onda_status expand(expansion *all, const char *playlist, onda_error *erro
     onda_status status = onda_stream_read_text(stream, &text, error);
     onda_stream_close(stream);
     ONDA_TRY(status);
-    all->open[all->depth++] = facts;
-    status = visit_lines(all, playlist, text, error);
-    all->depth--;
+    state->open[state->depth++] = file_stat;
+    status = visit_lines(state, playlist, text, error);
+    state->depth--;
     free(text);
     return status;
 }
@@ -191,7 +193,7 @@ onda_status onda_playlist_read(const char *path, onda_playlist_visitor visit, vo
         return onda_fail(error, ONDA_ERROR_ARGUMENT, "'%.400s' is not an m3u, m3u8 or pls file",
                          path);
     }
-    expansion all = {.visit = visit, .user = user};
-    onda_error unwanted;
-    return expand(&all, path, error ? error : &unwanted);
+    expansion state = {.visit = visit, .user = user};
+    onda_error ignored;
+    return expand(&state, path, error ? error : &ignored);
 }

@@ -7,7 +7,7 @@
 #include "format/metadata/schemes.h"
 
 /* Enough for any probe to be sure: that of MPEG audio follows several frames. */
-#define SURE_BYTES ((size_t)16 * 1024)
+#define DEEP_PROBE_BYTES ((size_t)16 * 1024)
 #define MAX_JUNK_BYTES (INT64_C(4) << 20)
 
 static onda_status open_stream(onda_file *file, const char *path, onda_error *error)
@@ -65,11 +65,12 @@ static onda_status search(onda_file *file, int64_t max_junk, const onda_format *
 {
     onda_stream *stream = file->stream;
     int64_t origin = stream->position;
-    int64_t reach = stream->seekable ? max_junk : (int64_t)(ONDA_STREAM_WINDOW - 3 * SURE_BYTES);
-    for (size_t count = 1; count > 0 && stream->position - origin < reach;) {
+    int64_t max_offset =
+        stream->seekable ? max_junk : (int64_t)(ONDA_STREAM_WINDOW - 3 * DEEP_PROBE_BYTES);
+    for (size_t count = 1; count > 0 && stream->position - origin < max_offset;) {
         onda_cursor window = {0};
-        size_t step = stream->position == origin ? 1 : SURE_BYTES;
-        ONDA_TRY(onda_stream_peek(stream, step + SURE_BYTES, &window, error));
+        size_t step = stream->position == origin ? 1 : DEEP_PROBE_BYTES;
+        ONDA_TRY(onda_stream_peek(stream, step + DEEP_PROBE_BYTES, &window, error));
         count = onda_min(step, window.left);
         *found = search_window(stream, window, count);
         if (*found) {
@@ -89,13 +90,13 @@ static onda_status identify(onda_file *file, const onda_format *named, const ond
     ONDA_TRY(onda_take_id3(file, &start, error));
     *found = onda_format_probed_in(file->given.formats, &start);
     *found = *found ? *found : probe_all(&start);
-    bool is_bare = named && !named->probe;
-    if (!*found && start.left == 0 && !is_bare) {
+    bool is_headerless = named && !named->probe;
+    if (!*found && start.left == 0 && !is_headerless) {
         return onda_fail_file(error, ONDA_ERROR_DATA, file, "%s",
                               file->stream->position > 0 ? "it ends with its ID3 tag"
                                                          : "the file is empty");
     }
-    if (*found || (is_bare && !file->stream->seekable)) {
+    if (*found || (is_headerless && !file->stream->seekable)) {
         return ONDA_OK;
     }
     bool searches = !named || named->may_follow_junk;
@@ -111,7 +112,7 @@ static onda_status start_as(onda_file *file, const onda_format *format, const ch
 }
 
 /* Forgets all that another format has made of the file. */
-static onda_status start_afresh(onda_file *file, const onda_format *format, onda_error *error)
+static onda_status restart_as(onda_file *file, const onda_format *format, onda_error *error)
 {
     onda_file old = *file;
     onda_status status = onda_file_init(file, old.info.name, old.stream, old.log, error);
@@ -137,7 +138,7 @@ static onda_status try_last_resorts(onda_file *file, onda_error *first)
         if (status == ONDA_ERROR_UNSUPPORTED) {
             break;
         }
-        status = status == ONDA_OK ? start_afresh(file, format, &error) : status;
+        status = status == ONDA_OK ? restart_as(file, format, &error) : status;
         if (status == ONDA_OK) {
             return ONDA_OK;
         }
@@ -149,13 +150,13 @@ static onda_status try_last_resorts(onda_file *file, onda_error *first)
     return first->status;
 }
 
-static bool reads_alike(const onda_format *a, const onda_format *b)
+static bool share_decoder(const onda_format *a, const onda_format *b)
 {
     return a->start_reading == b->start_reading && a->decoder == b->decoder;
 }
 
 /* A container may hold a codec that Onda lacks, and a library may be stricter than another. */
-static bool deserves_last_resort(const onda_file *file, onda_status status)
+static bool should_try_last_resorts(const onda_file *file, onda_status status)
 {
     const onda_format *format = file->format;
     return format->probe && !format->is_last_resort && !file->given.encoding.coding &&
@@ -168,7 +169,7 @@ static onda_status find_and_start(onda_file *file, const onda_format *named, con
 {
     const onda_format *found = NULL;
     ONDA_TRY(identify(file, named, &found, error));
-    if (found && (!file->given.type || !named || reads_alike(found, named))) {
+    if (found && (!file->given.type || !named || share_decoder(found, named))) {
         type = found == named ? type : found->names[0];
     } else if (named &&
                (!named->probe || named->is_last_resort || (!found && named->may_lack_header))) {
@@ -186,7 +187,7 @@ static onda_status find_and_start(onda_file *file, const onda_format *named, con
         onda_store_demote_tags(file);
     }
     onda_status status = start_as(file, found, type, error);
-    return deserves_last_resort(file, status) ? try_last_resorts(file, error) : status;
+    return should_try_last_resorts(file, status) ? try_last_resorts(file, error) : status;
 }
 
 onda_status onda_probe_and_start(onda_file *file, const char *path, onda_error *error)

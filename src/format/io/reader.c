@@ -18,7 +18,7 @@ struct onda_reader {
     double **reordered; /* For a file whose channels are not in Onda's order. */
 };
 
-static onda_status check_strictly(const onda_file *file, onda_error *error)
+static onda_status fail_if_strict_and_damaged(const onda_file *file, onda_error *error)
 {
     if (file->given.flags & ONDA_STRICT && file->damage.count > 0) {
         return onda_fail_file(error, ONDA_ERROR_DATA, file, "%s", file->damage.first);
@@ -59,13 +59,13 @@ static onda_status start(onda_reader *reader, const char *path, const onda_reade
     if (file->must_count && onda_reader_can_seek(reader) && !given.ignore_length) {
         ONDA_TRY(count_frames(reader, error));
     }
-    ONDA_TRY(check_strictly(file, error));
+    ONDA_TRY(fail_if_strict_and_damaged(file, error));
     /* A pending block may lie in the stream's buffer. */
-    bool may_rest = !file->format->has_no_stream && reader->pending.frames == 0;
-    return may_rest ? onda_stream_release_buffer(file->stream, error) : ONDA_OK;
+    bool can_release = !file->format->has_no_stream && reader->pending.frames == 0;
+    return can_release ? onda_stream_release_buffer(file->stream, error) : ONDA_OK;
 }
 
-static onda_status keep_if_opened(onda_reader **reader, onda_status status)
+static onda_status close_on_failure(onda_reader **reader, onda_status status)
 {
     if (status != ONDA_OK) {
         onda_reader_close(*reader);
@@ -78,8 +78,8 @@ onda_status onda_reader_open(onda_reader **reader, const char *path,
                              const onda_reader_options *options, onda_error *error)
 {
     *reader = calloc(1, sizeof **reader);
-    return keep_if_opened(reader,
-                          *reader ? start(*reader, path, options, error) : onda_fail_memory(error));
+    return close_on_failure(reader, *reader ? start(*reader, path, options, error)
+                                            : onda_fail_memory(error));
 }
 
 static onda_status start_samples(onda_file *file, onda_sample_format format, const void *audio,
@@ -95,9 +95,9 @@ onda_status onda_reader_open_samples(onda_reader **reader, onda_sample_format fo
                                      onda_error *error)
 {
     *reader = calloc(1, sizeof **reader);
-    return keep_if_opened(reader,
-                          *reader ? start_samples(&(*reader)->file, format, audio, signal, error)
-                                  : onda_fail_memory(error));
+    return close_on_failure(reader,
+                            *reader ? start_samples(&(*reader)->file, format, audio, signal, error)
+                                    : onda_fail_memory(error));
 }
 
 void onda_reader_close(onda_reader *reader)
@@ -124,12 +124,12 @@ const char *onda_reader_damage(const onda_reader *reader)
 static onda_status decode(onda_reader *reader, size_t wanted, onda_error *error)
 {
     onda_file *file = &reader->file;
-    ONDA_TRY(check_strictly(file, error));
+    ONDA_TRY(fail_if_strict_and_damaged(file, error));
     reader->pending = (onda_block){0};
     onda_status status = file->routines->read(file, wanted, &reader->pending, error);
     file->position += (int64_t)reader->pending.frames;
     ONDA_TRY(status);
-    status = check_strictly(file, error);
+    status = fail_if_strict_and_damaged(file, error);
     if (status != ONDA_OK) {
         file->position -= (int64_t)reader->pending.frames;
         reader->pending.frames = 0;
@@ -223,7 +223,7 @@ onda_status onda_reader_seek(onda_reader *reader, int64_t frame, onda_error *err
         }
         dropped = onda_block_take(&reader->pending, wanted).frames;
     }
-    return check_strictly(file, error);
+    return fail_if_strict_and_damaged(file, error);
 }
 
 int64_t onda_reader_tell(const onda_reader *reader)

@@ -14,8 +14,8 @@ struct onda_writer {
     onda_file file;
     onda_replacement *replacement; /* NULL for the caller's stream. */
     onda_error failure;
-    bool keeps_current;
-    int64_t current_position; /* Up to which the file is complete. */
+    bool makes_checkpoints;
+    int64_t checkpoint_position; /* Up to which the file is complete. */
 };
 
 static onda_status open_stream(onda_writer *writer, onda_error *error)
@@ -126,7 +126,7 @@ const onda_file_info *onda_writer_info(const onda_writer *writer)
 
 bool onda_writer_offer_threads(onda_writer *writer, size_t threads)
 {
-    writer->file.threads = writer->keeps_current ? 0 : threads;
+    writer->file.threads = writer->makes_checkpoints ? 0 : threads;
     return writer->file.format->uses_threads;
 }
 
@@ -144,20 +144,20 @@ void onda_writer_write_behind(onda_writer *writer)
 
 void onda_writer_keep_current(onda_writer *writer)
 {
-    writer->keeps_current = !writer->file.format->has_no_stream;
+    writer->makes_checkpoints = !writer->file.format->has_no_stream;
 }
 
 /* An old file gives way only when there is audio to take its place. */
-static onda_status bring_up_to_date(onda_writer *writer, onda_error *error)
+static onda_status checkpoint(onda_writer *writer, onda_error *error)
 {
     const double interval_seconds = 0.25;
     onda_file *file = &writer->file;
-    double frames = (double)(file->position - writer->current_position);
+    double frames = (double)(file->position - writer->checkpoint_position);
     if (frames < interval_seconds * file->info.signal.rate) {
         /* What reads a pipe may be waiting for each block. */
         return file->stream->seekable ? ONDA_OK : onda_stream_flush(file->stream, error);
     }
-    writer->current_position = file->position;
+    writer->checkpoint_position = file->position;
     if (file->routines->checkpoint) {
         ONDA_TRY(file->routines->checkpoint(file, error));
     }
@@ -174,8 +174,8 @@ static onda_status write_planes(onda_writer *writer, const double *const *planes
     }
     ONDA_TRY(onda_fail_as(error, &writer->failure));
     file->position += (int64_t)frames;
-    if (writer->keeps_current) {
-        bring_up_to_date(writer, &writer->failure);
+    if (writer->makes_checkpoints) {
+        checkpoint(writer, &writer->failure);
     }
     return onda_fail_as(error, &writer->failure);
 }

@@ -28,8 +28,8 @@ static const onda_encoding *best_fit(const onda_encoding *list, onda_coding codi
         int best_has = onda_encoding_precision(best);
         bool better =
             best_has < precision ? has > best_has : has >= precision && list->bits < best->bits;
-        bool shunned = onda_is_lossy(list->coding) || list->flags & ONDA_ONLY_IF_ASKED;
-        best = better && !shunned && fits(list, coding, 0) ? list : best;
+        bool is_excluded = onda_is_lossy(list->coding) || list->flags & ONDA_ONLY_IF_ASKED;
+        best = better && !is_excluded && fits(list, coding, 0) ? list : best;
     }
     return best;
 }
@@ -53,9 +53,10 @@ static const onda_encoding *choose(const onda_encoding *list, onda_coding coding
     return fit ? fit : list;
 }
 
-static onda_byte_order choose_order(onda_byte_order usual, onda_byte_order asked)
+static onda_byte_order choose_order(onda_byte_order default_order, onda_byte_order asked)
 {
-    bool big = usual == ONDA_ORDER_DEFAULT ? ONDA_HOST_IS_BIG : usual == ONDA_ORDER_BIG;
+    bool big =
+        default_order == ONDA_ORDER_DEFAULT ? ONDA_HOST_IS_BIG : default_order == ONDA_ORDER_BIG;
     if (asked == ONDA_ORDER_LITTLE || asked == ONDA_ORDER_BIG) {
         return asked;
     }

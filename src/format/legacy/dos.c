@@ -8,8 +8,8 @@ enum {
     SOUNDER_BYTES = 8,
     SOUNDTOOL_BYTES = 124,
     COMMENT_BYTES = 96,
-    USUAL_VOLUME = 10,
-    USUAL_SHIFT = 4
+    DEFAULT_VOLUME = 10,
+    DEFAULT_SHIFT = 4
 };
 
 static const char soundtool_magic[] = "SOUND\x1a";
@@ -40,8 +40,8 @@ static onda_status put_sounder(onda_file *file, onda_builder *out, int64_t data_
     (void)error;
     onda_put(out, 0, 2);
     onda_put(out, onda_file_nearest_rate(file), 2);
-    onda_put(out, USUAL_VOLUME, 2);
-    onda_put(out, USUAL_SHIFT, 2);
+    onda_put(out, DEFAULT_VOLUME, 2);
+    onda_put(out, DEFAULT_SHIFT, 2);
     return ONDA_OK;
 }
 
@@ -73,8 +73,8 @@ static onda_status put_soundtool(onda_file *file, onda_builder *out, int64_t dat
     onda_put(out, 0, 4); /* The part to play: its start and its end. */
     onda_put(out, onda_length_field(data_bytes), 4);
     onda_put(out, onda_file_nearest_rate(file), 4);
-    onda_put(out, USUAL_VOLUME, 2);
-    onda_put(out, USUAL_SHIFT, 2);
+    onda_put(out, DEFAULT_VOLUME, 2);
+    onda_put(out, DEFAULT_SHIFT, 2);
     onda_put_comment_field(file, out, COMMENT_BYTES, 0);
     return ONDA_OK;
 }

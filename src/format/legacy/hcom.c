@@ -45,7 +45,7 @@ static bool probe(const onda_cursor *start)
            onda_has_magic(start, WRAPPER_BYTES, "HCOM", 4);
 }
 
-static void go_to_start(hcom *state)
+static void rewind_state(hcom *state)
 {
     state->sample = state->first_sample;
     state->word = state->sum = 0;
@@ -56,17 +56,17 @@ static void go_to_start(hcom *state)
 static onda_status read_tree(onda_file *file, onda_error *error)
 {
     hcom *state = file->state;
-    bool is_sound = state->nodes > 0 && state->nodes <= MAX_NODES;
+    bool is_valid = state->nodes > 0 && state->nodes <= MAX_NODES;
     onda_cursor in = {0};
-    ONDA_TRY(onda_take_header(file, is_sound ? state->nodes * NODE_BYTES + 2 : 0, &in, error));
-    for (size_t i = 0; is_sound && i < state->nodes; i++) {
+    ONDA_TRY(onda_take_header(file, is_valid ? state->nodes * NODE_BYTES + 2 : 0, &in, error));
+    for (size_t i = 0; is_valid && i < state->nodes; i++) {
         uint16_t *next = state->tree[i].next;
         next[0] = (uint16_t)onda_get(&in, 2);
         next[1] = (uint16_t)onda_get(&in, 2);
-        is_sound = (next[0] == LEAF && i > 0) || onda_max(next[0], next[1]) < state->nodes;
+        is_valid = (next[0] == LEAF && i > 0) || onda_max(next[0], next[1]) < state->nodes;
     }
     state->first_sample = (uint8_t)onda_get(&in, 2);
-    return is_sound ? ONDA_OK
+    return is_valid ? ONDA_OK
                     : onda_fail_file(error, ONDA_ERROR_DATA, file, "%s",
                                      "its Huffman tree is impossible");
 }
@@ -85,7 +85,7 @@ static onda_status start_reading(onda_file *file, onda_error *error)
     state->nodes = (size_t)onda_get(&in, 2);
     ONDA_TRY(read_tree(file, error));
     file->data_start = file->stream->position;
-    go_to_start(state);
+    rewind_state(state);
     return onda_file_begin_decoding(file, error);
 }
 
@@ -141,7 +141,7 @@ static onda_status seek(onda_file *file, int64_t frame, onda_error *error)
     if (frame >= file->position) {
         return ONDA_OK;
     }
-    go_to_start(file->state);
+    rewind_state(file->state);
     file->position = 0;
     return onda_stream_seek(file->stream, file->data_start, error);
 }
@@ -158,7 +158,7 @@ typedef enum pass {
     WRITING
 } pass;
 
-static onda_status put_bit(onda_file *file, unsigned bit, pass doing, onda_error *error)
+static onda_status put_bit(onda_file *file, unsigned bit, pass current_pass, onda_error *error)
 {
     hcom *state = file->state;
     state->word = state->word << 1 | bit;
@@ -169,32 +169,32 @@ static onda_status put_bit(onda_file *file, unsigned bit, pass doing, onda_error
     state->sum += state->word;
     state->words++;
     uint32_t stored = ONDA_HOST_IS_BIG ? state->word : __builtin_bswap32(state->word);
-    return doing == WRITING ? onda_stream_write(file->stream, &stored, 4, error) : ONDA_OK;
+    return current_pass == WRITING ? onda_stream_write(file->stream, &stored, 4, error) : ONDA_OK;
 }
 
 /* Goes through the differences of all the samples. */
-static onda_status make_pass(onda_file *file, code *codes, pass doing, onda_error *error)
+static onda_status run_pass(onda_file *file, code *codes, pass current_pass, onda_error *error)
 {
     hcom *state = file->state;
     onda_cursor in = {0};
     ONDA_TRY(onda_spool_rewind(state->spool, error));
     ONDA_TRY(onda_stream_peek(state->spool, 1, &in, error));
     state->first_sample = in.left > 0 ? in.bytes[0] : 0;
-    go_to_start(state);
+    rewind_state(state);
     while (in.left > 0) {
         for (size_t i = state->spool->position == 0; i < in.left; i++) {
-            code *own = &codes[(uint8_t)(in.bytes[i] - state->sample)];
+            code *entry = &codes[(uint8_t)(in.bytes[i] - state->sample)];
             state->sample = in.bytes[i];
-            own->count += doing == COUNTING;
-            for (int bit = own->length - 1; bit >= 0; bit--) {
-                ONDA_TRY(put_bit(file, own->bits >> bit & 1, doing, error));
+            entry->count += current_pass == COUNTING;
+            for (int bit = entry->length - 1; bit >= 0; bit--) {
+                ONDA_TRY(put_bit(file, entry->bits >> bit & 1, current_pass, error));
             }
         }
         onda_stream_take(state->spool, in.left);
         ONDA_TRY(onda_stream_peek(state->spool, 1, &in, error));
     }
     while (state->bits > 0) {
-        ONDA_TRY(put_bit(file, 0, doing, error));
+        ONDA_TRY(put_bit(file, 0, current_pass, error));
     }
     return ONDA_OK;
 }
@@ -208,32 +208,33 @@ static void build_tree(hcom *state, code *codes)
     for (size_t value = 0; value < VALUES; value++) {
         leaves += value < 2 || codes[value].count > 0;
     }
-    code of_node[MAX_NODES] = {{0}};
+    code node_codes[MAX_NODES] = {{0}};
     size_t first = state->nodes = 2 * leaves - 1;
     for (size_t value = 0; value < VALUES; value++) {
         if (value < 2 || codes[value].count > 0) {
             state->tree[--first] = (node){{LEAF, (uint16_t)value}};
-            of_node[first].count = codes[value].count;
+            node_codes[first].count = codes[value].count;
         }
     }
     for (; first > 0; first--) {
         for (int side = 0; side < 2; side++) {
             size_t lightest = first;
             for (size_t i = first; i < state->nodes; i++) {
-                lightest = of_node[i].count <= of_node[lightest].count ? i : lightest;
+                lightest = node_codes[i].count <= node_codes[lightest].count ? i : lightest;
             }
             state->tree[first - 1].next[side] = (uint16_t)lightest;
-            of_node[first - 1].count += of_node[lightest].count;
-            of_node[lightest].count = UINT64_MAX;
+            node_codes[first - 1].count += node_codes[lightest].count;
+            node_codes[lightest].count = UINT64_MAX;
         }
     }
     for (size_t i = 0; i < state->nodes; i++) {
         const uint16_t *next = state->tree[i].next;
         if (next[0] == LEAF) {
-            codes[next[1]] = of_node[i];
+            codes[next[1]] = node_codes[i];
         }
         for (unsigned side = 0; next[0] != LEAF && side < 2; side++) {
-            of_node[next[side]] = (code){0, of_node[i].bits << 1 | side, of_node[i].length + 1};
+            node_codes[next[side]] =
+                (code){0, node_codes[i].bits << 1 | side, node_codes[i].length + 1};
         }
     }
 }
@@ -243,9 +244,9 @@ static onda_status finish_writing(onda_file *file, onda_error *error)
     hcom *state = file->state;
     code codes[VALUES] = {{0}};
     ONDA_TRY(onda_check_length(file, INT32_MAX, error));
-    ONDA_TRY(make_pass(file, codes, COUNTING, error));
+    ONDA_TRY(run_pass(file, codes, COUNTING, error));
     build_tree(state, codes);
-    ONDA_TRY(make_pass(file, codes, SUMMING, error));
+    ONDA_TRY(run_pass(file, codes, SUMMING, error));
     size_t fork_bytes = HEADER_BYTES + state->nodes * NODE_BYTES + 2 + (size_t)state->words * 4;
     onda_builder out = {.big_endian = true};
     onda_put_bytes(&out, "\0\1A", 3); /* The wrapper's version, and a name of one letter. */
@@ -265,7 +266,7 @@ static onda_status finish_writing(onda_file *file, onda_error *error)
     }
     onda_put(&out, state->first_sample, 2);
     ONDA_TRY(onda_external_write_built(file, &out, error));
-    ONDA_TRY(make_pass(file, codes, WRITING, error));
+    ONDA_TRY(run_pass(file, codes, WRITING, error));
     onda_put_zeros(&out, onda_round_up(fork_bytes, WRAPPER_BYTES) - fork_bytes);
     return onda_external_write_built(file, &out, error);
 }

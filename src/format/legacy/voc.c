@@ -31,7 +31,7 @@ static const size_t field_bytes[NEW_SOUND + 1] = {
     [SOUND] = 2, [SILENCE] = 3, [STEREO] = 4, [NEW_SOUND] = 12};
 
 /* The old blocks give a period, which is counted up to 256 in microseconds. */
-#define TICKS_A_SECOND 1e6
+#define TICKS_PER_SECOND 1e6
 
 static const onda_encoding readable[] = {
     ONDA_ENCODING(UNSIGNED, 8),       ONDA_ENCODING(SIGNED, 16),
@@ -40,35 +40,35 @@ static const onda_encoding readable[] = {
     ONDA_ENCODING(CREATIVE_ADPCM, 2), {0}};
 static const uint32_t codes[] = {0, 4, 6, 7, 1, 2, 3};
 
-typedef struct sound {
+typedef struct sound_format {
     double rate;
     int channels;
     unsigned code;
-} sound;
+} sound_format;
 
 /* Where the reading is. */
-typedef struct place {
+typedef struct read_state {
     int64_t next_block;
     block_type type;
     int64_t bytes;  /* Of sound in the block. */
     double seconds; /* Of silence. */
     int64_t frames_left;
-    sound stated;
-    sound stereo;
+    sound_format stated;
+    sound_format stereo;
     /* For ADPCM. */
     bool wants_reference;
     int sample;
     int scale;
     unsigned byte;
     int bits_left;
-} place;
+} read_state;
 
 typedef struct voc {
     onda_stream *spool;
     unsigned version;
     int64_t first_block;
-    sound first;
-    place at;
+    sound_format first;
+    read_state at;
 } voc;
 
 static bool probe(const onda_cursor *start)
@@ -76,12 +76,12 @@ static bool probe(const onda_cursor *start)
     return onda_has_magic(start, 0, magic, sizeof magic - 1);
 }
 
-static void take_fields(place *at, onda_cursor in)
+static void parse_fields(read_state *at, onda_cursor in)
 {
     if (at->type == SOUND) {
-        double rate = TICKS_A_SECOND / (256 - (double)onda_get(&in, 1));
+        double rate = TICKS_PER_SECOND / (256 - (double)onda_get(&in, 1));
         at->stated =
-            at->stereo.channels ? at->stereo : (sound){rate, 1, (unsigned)onda_get(&in, 1)};
+            at->stereo.channels ? at->stereo : (sound_format){rate, 1, (unsigned)onda_get(&in, 1)};
         at->stereo.channels = 0;
     } else if (at->type == NEW_SOUND) {
         at->stated.rate = (double)onda_get(&in, 4);
@@ -92,16 +92,16 @@ static void take_fields(place *at, onda_cursor in)
         double period = 256 - (double)onda_get(&in, 2) / 256;
         at->stereo.code = (unsigned)onda_get(&in, 1);
         at->stereo.channels = onda_get(&in, 1) ? 2 : 1;
-        at->stereo.rate = TICKS_A_SECOND / period / at->stereo.channels;
+        at->stereo.rate = TICKS_PER_SECOND / period / at->stereo.channels;
     } else if (at->type == SILENCE) {
         double frames = (double)onda_get(&in, 2) + 1;
-        at->seconds = frames * (256 - (double)onda_get(&in, 1)) / TICKS_A_SECOND;
+        at->seconds = frames * (256 - (double)onda_get(&in, 1)) / TICKS_PER_SECOND;
     }
 }
 
 static void end_early(onda_file *file, const char *cause)
 {
-    place *at = &((voc *)file->state)->at;
+    read_state *at = &((voc *)file->state)->at;
     if (file->damage.count == 0) {
         onda_report_damage(file, file->position, "%s at byte %lld", cause,
                            (long long)file->stream->position);
@@ -113,7 +113,7 @@ static void end_early(onda_file *file, const char *cause)
 static onda_status next_block(onda_file *file, onda_error *error)
 {
     voc *state = file->state;
-    place *at = &state->at;
+    read_state *at = &state->at;
     onda_cursor in = {0};
     ONDA_TRY(onda_stream_seek(file->stream, at->next_block, error));
     ONDA_TRY(onda_stream_peek(file->stream, 4 + field_bytes[NEW_SOUND], &in, error));
@@ -131,11 +131,11 @@ static onda_status next_block(onda_file *file, onda_error *error)
                (at->type > NEW_SOUND || in.overrun || in.left < fields || size < (int64_t)fields)) {
         end_early(file, "it is damaged");
     } else if (at->type != END) {
-        take_fields(at, in);
+        parse_fields(at, in);
         onda_stream_take(file->stream, 4 + fields);
-        int64_t there = file->info.bytes - file->stream->position;
-        at->bytes = size - (int64_t)fields < there ? size - (int64_t)fields : there;
-        if (size - (int64_t)fields > there && file->damage.count == 0) {
+        int64_t available = file->info.bytes - file->stream->position;
+        at->bytes = size - (int64_t)fields < available ? size - (int64_t)fields : available;
+        if (size - (int64_t)fields > available && file->damage.count == 0) {
             onda_report_damage(file, file->position, "it is cut off at byte %lld",
                                (long long)file->info.bytes);
         }
@@ -153,7 +153,7 @@ static bool is_adpcm(const onda_file *file)
 static onda_status enter_block(onda_file *file, onda_error *error)
 {
     voc *state = file->state;
-    place *at = &state->at;
+    read_state *at = &state->at;
     ONDA_TRY(next_block(file, error));
     bool starts_sound = at->type == SOUND || at->type == NEW_SOUND;
     at->frames_left = llround(at->seconds * state->first.rate);
@@ -174,7 +174,7 @@ static onda_status enter_block(onda_file *file, onda_error *error)
 /* A code is a sign and a magnitude m, and moves the sample by m + 1/2 steps. The step is halved
  * after the smallest m and doubled after a large one. Of three codes in a byte the last lacks its
  * low bit. A block begins with a plain sample. */
-static int decode_adpcm(place *at, int bits, onda_cursor *data)
+static int decode_adpcm(read_state *at, int bits, onda_cursor *data)
 {
     static const int min_large[] = {[2] = 1, [3] = 3, [4] = 5};
     if (at->wants_reference) {
@@ -199,12 +199,12 @@ static int decode_adpcm(place *at, int bits, onda_cursor *data)
 /* Gives up to `wanted` frames of the current block, as far as the bytes at hand go. */
 static onda_status read_sound(onda_file *file, size_t wanted, onda_block *block, onda_error *error)
 {
-    place *at = &((voc *)file->state)->at;
+    read_state *at = &((voc *)file->state)->at;
     size_t frame_bytes = is_adpcm(file) ? 1 : file->pcm.frame_bytes;
     onda_cursor data = {0};
     ONDA_TRY(onda_stream_peek(file->stream, frame_bytes, &data, error));
-    size_t at_hand = data.left;
-    size_t frames = onda_min(wanted, onda_max(at_hand / frame_bytes, at->bits_left > 0));
+    size_t peeked_bytes = data.left;
+    size_t frames = onda_min(wanted, onda_max(peeked_bytes / frame_bytes, at->bits_left > 0));
     if (is_adpcm(file)) {
         double *const *planes = NULL;
         ONDA_TRY(onda_file_planes(file, &planes, &frames, error));
@@ -216,7 +216,7 @@ static onda_status read_sound(onda_file *file, size_t wanted, onda_block *block,
         *block = onda_pcm_decode(&file->pcm, data.bytes, frames);
         onda_get_bytes(&data, block->frames * frame_bytes);
     }
-    onda_stream_take(file->stream, at_hand - data.left);
+    onda_stream_take(file->stream, peeked_bytes - data.left);
     return ONDA_OK;
 }
 
@@ -232,7 +232,7 @@ static onda_status read_silence(onda_file *file, size_t wanted, onda_block *bloc
 
 static onda_status read_blocks(onda_file *file, size_t wanted, onda_block *block, onda_error *error)
 {
-    place *at = &((voc *)file->state)->at;
+    read_state *at = &((voc *)file->state)->at;
     while (at->type != END && at->frames_left <= 0) {
         ONDA_TRY(enter_block(file, error));
     }
@@ -246,10 +246,10 @@ static onda_status read_blocks(onda_file *file, size_t wanted, onda_block *block
     return ONDA_OK;
 }
 
-static void go_to_start(onda_file *file)
+static void rewind_state(onda_file *file)
 {
     voc *state = file->state;
-    state->at = (place){.next_block = state->first_block, .type = TEXT};
+    state->at = (read_state){.next_block = state->first_block, .type = TEXT};
     file->position = 0;
 }
 
@@ -257,7 +257,7 @@ static onda_status seek(onda_file *file, int64_t frame, onda_error *error)
 {
     (void)error;
     if (frame < file->position) {
-        go_to_start(file);
+        rewind_state(file);
     }
     return ONDA_OK;
 }
@@ -265,14 +265,14 @@ static onda_status seek(onda_file *file, int64_t frame, onda_error *error)
 static onda_status describe(onda_file *file, onda_error *error)
 {
     voc *state = file->state;
-    go_to_start(file);
+    rewind_state(file);
     while (state->at.type != SOUND && state->at.type != NEW_SOUND) {
         ONDA_TRY(next_block(file, error));
         if (state->at.type == END) {
             return onda_fail_file(error, ONDA_ERROR_DATA, file, "%s", "it has no block of sound");
         }
     }
-    sound first = state->first = state->at.stated;
+    sound_format first = state->first = state->at.stated;
     const onda_encoding *encoding = onda_encoding_of_code(readable, codes, first.code);
     if (!encoding || (!onda_pcm_has(encoding) && first.channels != 1)) {
         return onda_fail_file(error, ONDA_ERROR_UNSUPPORTED, file,
@@ -297,7 +297,7 @@ static onda_status start_reading(onda_file *file, onda_error *error)
     state->version = (unsigned)onda_get(&in, 2);
     ONDA_TRY(describe(file, error));
     file->info.signal.frames = 0;
-    for (go_to_start(file); state->at.type != END;) {
+    for (rewind_state(file); state->at.type != END;) {
         ONDA_TRY(enter_block(file, error));
         file->info.signal.frames =
             onda_add_lengths(file->info.signal.frames, state->at.frames_left);
@@ -305,7 +305,7 @@ static onda_status start_reading(onda_file *file, onda_error *error)
             ONDA_TRY(onda_read_tag_lines(file, state->at.bytes, error));
         }
     }
-    go_to_start(file);
+    rewind_state(file);
     return ONDA_OK;
 }
 
@@ -319,7 +319,7 @@ static void put_block_head(onda_builder *out, block_type type, int64_t bytes)
 static bool suits_old_blocks(const onda_file *file)
 {
     const onda_signal *signal = &file->info.signal;
-    double period = TICKS_A_SECOND / signal->rate;
+    double period = TICKS_PER_SECOND / signal->rate;
     return file->info.encoding.bits == 8 && period <= 256 && period >= 10;
 }
 
@@ -335,7 +335,7 @@ static void put_first_block(onda_file *file, onda_builder *out, int64_t bytes)
         onda_put(out, 0, 4);
         return;
     }
-    double period = TICKS_A_SECOND / signal->rate;
+    double period = TICKS_PER_SECOND / signal->rate;
     if (signal->channels == 2) {
         put_block_head(out, STEREO, 0);
         onda_put(out, (uint64_t)lround(256 * (256 - period / 2)), 2);
@@ -344,7 +344,7 @@ static void put_first_block(onda_file *file, onda_builder *out, int64_t bytes)
     } else if (period != round(period)) {
         onda_warn_file(file,
                        "8-bit voc holds periods of whole microseconds, so %g Hz is labelled %g",
-                       signal->rate, TICKS_A_SECOND / round(period));
+                       signal->rate, TICKS_PER_SECOND / round(period));
     }
     put_block_head(out, SOUND, bytes);
     onda_put(out, (uint64_t)lround(256 - period), 2);

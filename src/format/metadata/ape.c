@@ -15,7 +15,7 @@ enum {
 static const char front_cover[] = "Cover Art (Front)";
 static const char back_cover[] = "Cover Art (Back)";
 
-void onda_read_ape_items(onda_file *file, onda_cursor in, bool lesser)
+void onda_read_ape_items(onda_file *file, onda_cursor in, bool is_fallback)
 {
     while (in.left > 8) {
         size_t size = (size_t)onda_get(&in, 4);
@@ -33,7 +33,7 @@ void onda_read_ape_items(onda_file *file, onda_cursor in, bool lesser)
         }
         while (!is_binary && *name && value.left > 0) {
             onda_store_tag(file, onda_key_from(ONDA_SCHEME_APE, name),
-                           onda_take_text(file, &value, ONDA_EIGHT_BIT), lesser);
+                           onda_take_text(file, &value, ONDA_EIGHT_BIT), is_fallback);
         }
     }
 }

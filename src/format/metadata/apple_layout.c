@@ -32,46 +32,46 @@ enum {
 static const struct {
     uint8_t code;
     uint8_t labels[MAX_NAMED_CHANNELS + 1];
-} named[] = {{108, {L, R, LS, RS}},
-             {109, {L, R, LS, RS, C}},
-             {110, {L, R, LS, RS, C, CS}},
-             {113, {L, R, C}},
-             {114, {C, L, R}},
-             {115, {L, R, C, CS}},
-             {116, {C, L, R, CS}},
-             {117, {L, R, C, LS, RS}},
-             {118, {L, R, LS, RS, C}},
-             {119, {L, C, R, LS, RS}},
-             {120, {C, L, R, LS, RS}},
-             {121, {L, R, C, LFE, LS, RS}},
-             {122, {L, R, LS, RS, C, LFE}},
-             {123, {L, C, R, LS, RS, LFE}},
-             {124, {C, L, R, LS, RS, LFE}},
-             {125, {L, R, C, LFE, LS, RS, CS}},
-             {126, {L, R, C, LFE, LS, RS, LC, RC}},
-             {127, {C, LC, RC, L, R, LS, RS, LFE}},
-             {128, {L, R, C, LFE, LS, RS, L_SIDE, R_SIDE}},
-             {129, {L, R, LS, RS, C, LFE, LC, RC}},
-             {131, {L, R, CS}},
-             {132, {L, R, LS, RS}},
-             {133, {L, R, LFE}},
-             {134, {L, R, LFE, CS}},
-             {135, {L, R, LFE, LS, RS}},
-             {136, {L, R, C, LFE}},
-             {137, {L, R, C, LFE, CS}},
-             {138, {L, R, LS, RS, LFE}},
-             {139, {L, R, LS, RS, C, CS}},
-             {140, {L, R, LS, RS, C, L_REAR, R_REAR}},
-             {141, {C, L, R, LS, RS, CS}},
-             {142, {C, L, R, LS, RS, CS, LFE}},
-             {143, {C, L, R, LS, RS, L_REAR, R_REAR}},
-             {144, {C, L, R, LS, RS, L_REAR, R_REAR, CS}},
-             {148, {L, R, LS, RS, C, LC, RC}},
-             {150, {L, C, R}},
-             {151, {L, C, R, CS}},
-             {152, {L, C, R, LFE}},
-             {153, {L, R, CS, LFE}},
-             {154, {L, C, R, CS, LFE}}};
+} named_layouts[] = {{108, {L, R, LS, RS}},
+                     {109, {L, R, LS, RS, C}},
+                     {110, {L, R, LS, RS, C, CS}},
+                     {113, {L, R, C}},
+                     {114, {C, L, R}},
+                     {115, {L, R, C, CS}},
+                     {116, {C, L, R, CS}},
+                     {117, {L, R, C, LS, RS}},
+                     {118, {L, R, LS, RS, C}},
+                     {119, {L, C, R, LS, RS}},
+                     {120, {C, L, R, LS, RS}},
+                     {121, {L, R, C, LFE, LS, RS}},
+                     {122, {L, R, LS, RS, C, LFE}},
+                     {123, {L, C, R, LS, RS, LFE}},
+                     {124, {C, L, R, LS, RS, LFE}},
+                     {125, {L, R, C, LFE, LS, RS, CS}},
+                     {126, {L, R, C, LFE, LS, RS, LC, RC}},
+                     {127, {C, LC, RC, L, R, LS, RS, LFE}},
+                     {128, {L, R, C, LFE, LS, RS, L_SIDE, R_SIDE}},
+                     {129, {L, R, LS, RS, C, LFE, LC, RC}},
+                     {131, {L, R, CS}},
+                     {132, {L, R, LS, RS}},
+                     {133, {L, R, LFE}},
+                     {134, {L, R, LFE, CS}},
+                     {135, {L, R, LFE, LS, RS}},
+                     {136, {L, R, C, LFE}},
+                     {137, {L, R, C, LFE, CS}},
+                     {138, {L, R, LS, RS, LFE}},
+                     {139, {L, R, LS, RS, C, CS}},
+                     {140, {L, R, LS, RS, C, L_REAR, R_REAR}},
+                     {141, {C, L, R, LS, RS, CS}},
+                     {142, {C, L, R, LS, RS, CS, LFE}},
+                     {143, {C, L, R, LS, RS, L_REAR, R_REAR}},
+                     {144, {C, L, R, LS, RS, L_REAR, R_REAR, CS}},
+                     {148, {L, R, LS, RS, C, LC, RC}},
+                     {150, {L, C, R}},
+                     {151, {L, C, R, CS}},
+                     {152, {L, C, R, LFE}},
+                     {153, {L, R, CS, LFE}},
+                     {154, {L, C, R, CS, LFE}}};
 
 /* 0 for a label that WAV lacks. A rear pair moves the surround pair to the sides. */
 static onda_layout speaker_of(int label, bool has_rear)
@@ -85,7 +85,7 @@ static onda_layout speaker_of(int label, bool has_rear)
 }
 
 /* A pair is left as it is, as all players leave it. */
-static void take_labels(onda_file *file, const uint8_t *labels, size_t count)
+static void apply_labels(onda_file *file, const uint8_t *labels, size_t count)
 {
     bool has_rear = memchr(labels, L_REAR, count);
     onda_layout layout = 0;
@@ -117,11 +117,12 @@ void onda_read_apple_layout(onda_file *file, onda_cursor in)
             labels[i] = (uint8_t)onda_min((size_t)onda_get(&in, 4), UINT8_MAX);
             onda_take(&in, DESCRIPTION_BYTES - 4);
         }
-        take_labels(file, labels, count);
+        apply_labels(file, labels, count);
     }
-    for (size_t i = 0; i < ONDA_COUNT(named); i++) {
-        if (named[i].code == tag >> 16) {
-            take_labels(file, named[i].labels, strlen((const char *)named[i].labels));
+    for (size_t i = 0; i < ONDA_COUNT(named_layouts); i++) {
+        if (named_layouts[i].code == tag >> 16) {
+            apply_labels(file, named_layouts[i].labels,
+                         strlen((const char *)named_layouts[i].labels));
         }
     }
 }

@@ -34,7 +34,7 @@ static int64_t take_marker(onda_cursor *in, uint64_t *id)
 }
 
 /* The id is that of the label, so 0 may be on many. */
-static void place_cue(onda_file *file, uint64_t id, int64_t frame, int64_t frames)
+static void set_cue(onda_file *file, uint64_t id, int64_t frame, int64_t frames)
 {
     onda_cue *cue = onda_store_cue(file, id != 0 ? id : UINT64_C(1) << 32 | file->store.items);
     if (cue) {
@@ -49,7 +49,7 @@ static void read_markers(onda_file *file, onda_cursor in)
     for (uint64_t count = onda_get(&in, 4); count > 0 && in.left >= MARKER_BYTES; count--) {
         uint64_t id = 0;
         int64_t frame = take_marker(&in, &id);
-        place_cue(file, id, frame, 0);
+        set_cue(file, id, frame, 0);
     }
 }
 
@@ -70,7 +70,7 @@ static void read_regions(onda_file *file, onda_cursor in)
         if (flags & REGION_LOOPS) {
             onda_store_loop(file, span);
         } else {
-            place_cue(file, id, span.frame, span.frames);
+            set_cue(file, id, span.frame, span.frames);
         }
     }
 }

@@ -43,22 +43,22 @@ static void put_picture_block(onda_builder *out, const onda_picture *picture)
     put_counted(out, picture->bytes, picture->byte_count);
 }
 
-static void read_encoded_picture(onda_file *file, onda_cursor text, bool is_bare)
+static void read_encoded_picture(onda_file *file, onda_cursor text, bool is_raw_image)
 {
     onda_builder block = {0};
     uint32_t bits = 0;
-    int held = 0;
+    int bit_count = 0;
     for (size_t i = 0; i < text.left; i++) {
         const char *digit = memchr(base64, text.bytes[i], sizeof base64 - 1);
         bits = digit ? bits << 6 | (uint32_t)(digit - base64) : bits;
-        held += digit ? 6 : 0;
-        if (held >= 8) {
-            held -= 8;
-            onda_put(&block, bits >> held, 1);
+        bit_count += digit ? 6 : 0;
+        if (bit_count >= 8) {
+            bit_count -= 8;
+            onda_put(&block, bits >> bit_count, 1);
         }
     }
     file->store.failed |= block.failed;
-    if (is_bare) {
+    if (is_raw_image) {
         onda_store_picture(file, (onda_picture){block.bytes, block.size, "", "", ONDA_FRONT_COVER});
     } else {
         onda_read_picture_block(file, (onda_cursor){.bytes = block.bytes, .left = block.size});
@@ -148,9 +148,9 @@ void onda_read_comments(onda_file *file, onda_cursor block)
     next_entry(&block); /* The vendor. */
     for (uint64_t count = onda_get(&block, 4); count > 0 && block.left > 0; count--) {
         onda_cursor entry = next_entry(&block);
-        bool is_bare = take_key(&entry, "COVERART=");
-        if (is_bare || take_key(&entry, PICTURE_KEY)) {
-            read_encoded_picture(file, entry, is_bare);
+        bool is_raw_image = take_key(&entry, "COVERART=");
+        if (is_raw_image || take_key(&entry, PICTURE_KEY)) {
+            read_encoded_picture(file, entry, is_raw_image);
         } else if (take_key(&entry, LAYOUT_KEY)) {
             const char *mask = onda_take_text(file, &entry, ONDA_EIGHT_BIT);
             file->info.signal.layout = strtoull(mask, NULL, 16);
@@ -227,11 +227,11 @@ static void put_encoded_picture(list *entries, const onda_picture *picture)
 static void put_chapter(list *entries, size_t number, const onda_cue *cue, double rate)
 {
     double seconds = fmin((double)cue->frame / rate, 1e9);
-    bool is_coarse = llround(round(seconds * 1000) / 1000 * rate) == cue->frame;
-    long long unit = is_coarse ? 1000 : 1000000;
+    bool ms_is_exact = llround(round(seconds * 1000) / 1000 * rate) == cue->frame;
+    long long unit = ms_is_exact ? 1000 : 1000000;
     long long time = llround(seconds * (double)unit);
     begin_entry(entries, "CHAPTER%03zu=%02lld:%02lld:%02lld.%0*lld", number, time / unit / 3600,
-                time / unit / 60 % 60, time / unit % 60, is_coarse ? 3 : 6, time % unit);
+                time / unit / 60 % 60, time / unit % 60, ms_is_exact ? 3 : 6, time % unit);
     if (*cue->label) {
         begin_entry(entries, "CHAPTER%03zuNAME=", number);
         extend_entry(entries, cue->label);

@@ -12,21 +12,21 @@ enum {
     SYNC_BITS = 0x80,
 };
 
-typedef struct walk {
+typedef struct frame_iterator {
     onda_cursor rest;
     int version;
     bool unsynchronised; /* Every frame, which is how version 4 has it. */
     char id[5];
     onda_cursor body;
-} walk;
+} frame_iterator;
 
-static uint64_t from_seven_bits(uint64_t number)
+static uint64_t from_synchsafe(uint64_t number)
 {
     return (number >> 24 & 0x7f) << 21 | (number >> 16 & 0x7f) << 14 | (number >> 8 & 0x7f) << 7 |
            (number & 0x7f);
 }
 
-static bool is_seven_bits(uint64_t number)
+static bool is_synchsafe(uint64_t number)
 {
     return (number & SYNC_BITS * UINT64_C(0x01010101)) == 0;
 }
@@ -40,7 +40,7 @@ int64_t onda_id3_size(onda_cursor start)
     onda_take(&start, 3);
     uint64_t version = onda_get(&start, 2) >> 8;
     bool has_footer = onda_get(&start, 1) & TAG_HAS_FOOTER && version >= 4;
-    uint64_t size = from_seven_bits(onda_get(&start, 4));
+    uint64_t size = from_synchsafe(onda_get(&start, 4));
     return version < ' ' ? (int64_t)size + ONDA_ID3_HEADER_BYTES * (has_footer ? 2 : 1) : 0;
 }
 
@@ -72,14 +72,14 @@ static bool begins_frame(onda_cursor in, size_t offset, size_t letters)
 /* Some writers of version 4 give plain sizes, as version 3 does. */
 static size_t size_in_version_4(const onda_cursor *rest, size_t stated)
 {
-    size_t size = (size_t)from_seven_bits(stated);
+    size_t size = (size_t)from_synchsafe(stated);
     bool plain_fits = stated == rest->left || begins_frame(*rest, stated, 4);
-    bool is_plain = !is_seven_bits(stated) || (!begins_frame(*rest, size, 4) && plain_fits);
+    bool is_plain = !is_synchsafe(stated) || (!begins_frame(*rest, size, 4) && plain_fits);
     return is_plain ? stated : size;
 }
 
 /* A frame that is compressed or encrypted comes out empty. */
-static bool next_frame(walk *frames)
+static bool next_frame(frame_iterator *frames)
 {
     size_t letters = frames->version == 2 ? 3 : 4;
     if (!begins_frame(frames->rest, 0, letters)) {
@@ -89,14 +89,15 @@ static bool next_frame(walk *frames)
     memcpy(frames->id, onda_take(&frames->rest, letters).bytes, letters);
     size_t size = (size_t)onda_get(&frames->rest, letters);
     uint64_t flags = frames->version == 2 ? 0 : onda_get(&frames->rest, 2);
-    bool latest = frames->version == 4;
-    frames->body = onda_take(&frames->rest, latest ? size_in_version_4(&frames->rest, size) : size);
-    bool packed = flags & (latest ? 0x0c : 0xc0);
-    bool grouped = flags & (latest ? 0x40 : 0x20);
-    bool has_length = latest && flags & 0x01;
+    bool is_version_4 = frames->version == 4;
+    frames->body =
+        onda_take(&frames->rest, is_version_4 ? size_in_version_4(&frames->rest, size) : size);
+    bool packed = flags & (is_version_4 ? 0x0c : 0xc0);
+    bool grouped = flags & (is_version_4 ? 0x40 : 0x20);
+    bool has_length = is_version_4 && flags & 0x01;
     onda_take(&frames->body,
               packed ? frames->body.left : (grouped ? 1U : 0) + (has_length ? 4 : 0));
-    if (latest && (frames->unsynchronised || flags & 0x02)) {
+    if (is_version_4 && (frames->unsynchronised || flags & 0x02)) {
         resynchronise(&frames->body);
     }
     return true;
@@ -166,7 +167,7 @@ static void read_chapter(onda_file *file, onda_cursor in, int version)
     }
     cue->frame = 1000 * start_ms;
     cue->frames = end_ms > start_ms && end_ms != UINT32_MAX ? 1000 * (end_ms - start_ms) : 0;
-    for (walk frames = {.rest = in, .version = version}; next_frame(&frames);) {
+    for (frame_iterator frames = {.rest = in, .version = version}; next_frame(&frames);) {
         if (strcmp(frames.id, "TIT2") == 0) {
             onda_charset charset = take_charset(&frames.body);
             cue->label = onda_take_text(file, &frames.body, charset);
@@ -174,14 +175,14 @@ static void read_chapter(onda_file *file, onda_cursor in, int version)
     }
 }
 
-static void read_frame(onda_file *file, const walk *frames)
+static void read_frame(onda_file *file, const frame_iterator *frames)
 {
     const char *id = frames->id;
     const char *key = onda_key_from(id[3] ? ONDA_SCHEME_ID3 : ONDA_SCHEME_ID3_2, id);
     onda_cursor in = frames->body;
     bool is_comment = strcmp(key, "Comment") == 0;
     bool has_language = is_comment || strcmp(key, "Lyrics") == 0;
-    bool names_itself = strncmp(id, "TXX", 3) == 0;
+    bool is_user_defined = strncmp(id, "TXX", 3) == 0;
     if (strcmp(id, "APIC") == 0 || strcmp(id, "PIC") == 0) {
         read_picture(file, in, frames->version);
     } else if (strcmp(id, "CHAP") == 0) {
@@ -189,8 +190,9 @@ static void read_frame(onda_file *file, const walk *frames)
     } else if (id[0] == 'T' || has_language) {
         onda_charset charset = take_charset(&in);
         onda_take(&in, has_language ? 3 : 0);
-        const char *name = has_language || names_itself ? onda_take_text(file, &in, charset) : "";
-        read_values(file, names_itself || (is_comment && *name) ? name : key, in, charset);
+        const char *name =
+            has_language || is_user_defined ? onda_take_text(file, &in, charset) : "";
+        read_values(file, is_user_defined || (is_comment && *name) ? name : key, in, charset);
     } else if (id[0] == 'W' && strncmp(id, "WXX", 3) != 0) {
         read_values(file, key, in, ONDA_EIGHT_BIT);
     }
@@ -200,7 +202,7 @@ void onda_read_id3(onda_file *file, onda_cursor tag)
 {
     int64_t size = onda_id3_size(tag);
     tag.big_endian = true;
-    walk frames = {.rest = onda_take(&tag, (size_t)size)};
+    frame_iterator frames = {.rest = onda_take(&tag, (size_t)size)};
     onda_take(&frames.rest, 3);
     frames.version = (int)(onda_get(&frames.rest, 2) >> 8);
     uint64_t flags = onda_get(&frames.rest, 1);
@@ -214,7 +216,7 @@ void onda_read_id3(onda_file *file, onda_cursor tag)
     }
     if (flags & TAG_EXTENDED && !begins_frame(frames.rest, 0, 4)) {
         uint64_t extension = onda_get(&frames.rest, 4);
-        onda_take(&frames.rest, frames.version == 4 ? from_seven_bits(extension) - 4 : extension);
+        onda_take(&frames.rest, frames.version == 4 ? from_synchsafe(extension) - 4 : extension);
     }
     while (next_frame(&frames)) {
         read_frame(file, &frames);

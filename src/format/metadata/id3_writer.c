@@ -39,11 +39,11 @@ static void put_tag(onda_builder *out, const char *id, const onda_tags *tags, si
     if (!id) {
         onda_put_string(out, onda_tags_key(tags, index));
     }
-    bool is_prose = id && id[0] != 'T';
-    if (is_prose) {
+    bool has_language = id && id[0] != 'T';
+    if (has_language) {
         onda_put_string(out, "XXX"); /* No language, and no description. */
     }
-    onda_put_values(out, tags, index, is_prose ? "\n" : "", 1);
+    onda_put_values(out, tags, index, has_language ? "\n" : "", 1);
     end_frame(out, start);
 }
 

@@ -97,16 +97,16 @@ void onda_put_id3v1(onda_builder *out, const onda_file *file)
     size_t start = out->size;
     unsigned long track = strtoul(value_of(file->tags, "Tracknumber"), NULL, 10);
     uint64_t genre = genre_number(value_of(file->tags, "Genre"));
-    bool says_something = track > 0 || genre != NO_GENRE;
+    bool has_content = track > 0 || genre != NO_GENRE;
     onda_put_text(out, "TAG");
     for (size_t i = 0; i < ONDA_COUNT(fields); i++) {
         const char *value = value_of(file->tags, fields[i].key);
         value = onda_is_encoder_tag(fields[i].key, value) ? "" : value;
-        says_something |= *value != 0;
+        has_content |= *value != 0;
         put_field(out, value, fields[i].width);
     }
     onda_put(out, 0, 1);
     onda_put(out, track <= UINT8_MAX ? track : 0, 1);
     onda_put(out, genre, 1);
-    out->size = says_something ? out->size : start;
+    out->size = has_content ? out->size : start;
 }

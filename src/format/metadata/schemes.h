@@ -40,7 +40,7 @@ onda_status onda_read_trailing_tags(onda_file *file, int64_t *end, onda_error *e
  * them, which it reads. */
 onda_status onda_find_audio_end(onda_file *file, onda_error *error);
 
-void onda_read_ape_items(onda_file *file, onda_cursor in, bool lesser);
+void onda_read_ape_items(onda_file *file, onda_cursor in, bool is_fallback);
 void onda_put_ape(onda_builder *out, const onda_file *file);
 
 /* Vorbis comments, from the vendor's name on. They hold pictures, cues and a loop too. */

@@ -15,7 +15,7 @@ enum {
 typedef struct dat {
     char *line;
     bool ends_in_lf; /* The line that was last peeked at does. */
-    bool is_wide;    /* It is UTF-16. */
+    bool is_utf16;   /* It is UTF-16. */
     int64_t line_number;
     int64_t first_line_number; /* Of those after the header. */
 } dat;
@@ -50,7 +50,7 @@ static onda_status peek_line(onda_file *file, size_t *size, onda_error *error)
     /* Only ASCII matters, so UTF-16 needs no more than this. */
     for (size_t i = 0; i < length; i++) {
         *to = (char)in.bytes[i];
-        to += !state->is_wide || (in.bytes[i] != 0 && in.bytes[i] < 0x80);
+        to += !state->is_utf16 || (in.bytes[i] != 0 && in.bytes[i] < 0x80);
     }
     *to = 0;
     *size = onda_min(length + 1, in.left);
@@ -77,7 +77,7 @@ static bool holds_frame(const dat *state)
     return *text_of(state) != ';' && *text_of(state) != 0;
 }
 
-static void take_setting(const char *text, const char *name, double *value)
+static void parse_setting(const char *text, const char *name, double *value)
 {
     text = skip_space(text + (*text == ';'));
     if (onda_starts_with(text, name)) {
@@ -124,14 +124,14 @@ static onda_status start_reading(onda_file *file, onda_error *error)
     }
     onda_cursor start = {0};
     ONDA_TRY(onda_stream_peek(file->stream, 2, &start, error));
-    state->is_wide = onda_is_utf16(&start, &(bool){false});
+    state->is_utf16 = onda_is_utf16(&start, &(bool){false});
     double rate = 0;
     double channels = 0;
     size_t size = 0;
     ONDA_TRY(peek_line(file, &size, error));
     while (size > 0 && !holds_frame(state)) {
-        take_setting(text_of(state), "Sample Rate", &rate);
-        take_setting(text_of(state), "Channels", &channels);
+        parse_setting(text_of(state), "Sample Rate", &rate);
+        parse_setting(text_of(state), "Channels", &channels);
         take_line(file, size);
         ONDA_TRY(peek_line(file, &size, error));
     }
@@ -161,8 +161,8 @@ static onda_status scan_frame(onda_file *file, double *const *planes, size_t fra
     bool has_commas = strchr(text_of(state), ',');
     for (int i = 0; text && i < file->info.signal.channels; i++) {
         const char *next = skip_space(text);
-        bool is_parted = next > text && has_commas == !!memchr(text, ',', (size_t)(next - text));
-        text = is_parted ? onda_scan_number(next, &planes[i][frame]) : NULL;
+        bool is_separated = next > text && has_commas == !!memchr(text, ',', (size_t)(next - text));
+        text = is_separated ? onda_scan_number(next, &planes[i][frame]) : NULL;
     }
     text = text && has_commas && *skip_space(text) && !file->given.channels ? NULL : text;
     return text ? ONDA_OK

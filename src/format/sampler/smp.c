@@ -30,7 +30,7 @@ static bool probe(const onda_cursor *start)
 }
 
 /* A loop's type is 0 if it is off, and else its mode counted from 1. */
-static void read_places(onda_file *file, onda_cursor *in)
+static void read_loops_and_markers(onda_file *file, onda_cursor *in)
 {
     onda_take(in, 2);
     for (int i = 0; i < SLOTS; i++) {
@@ -74,7 +74,7 @@ static onda_status start_reading(onda_file *file, onda_error *error)
     int64_t data_start = file->stream->position;
     ONDA_TRY(onda_stream_seek(file->stream, data_start + data_bytes, error));
     ONDA_TRY(onda_stream_peek(file->stream, RATE_AT + 4, &in, error));
-    read_places(file, &in);
+    read_loops_and_markers(file, &in);
     if (in.left < 4 && file->given.rate == 0) {
         return onda_fail_file(error, ONDA_ERROR_DATA, file, "%s",
                               "it is cut off before its rate, which must then be given");
@@ -84,7 +84,7 @@ static onda_status start_reading(onda_file *file, onda_error *error)
     return onda_container_begin(file, data_bytes, error);
 }
 
-static void put_places(onda_builder *out, const onda_metadata *metadata)
+static void put_loops_and_markers(onda_builder *out, const onda_metadata *metadata)
 {
     onda_put(out, 0, 2);
     for (size_t i = 0; i < SLOTS; i++) {
@@ -114,7 +114,7 @@ static onda_status finish_writing(onda_file *file, onda_error *error)
     onda_put(&out, (uint64_t)file->position, 4);
     ONDA_TRY(onda_external_write_built(file, &out, error));
     ONDA_TRY(onda_spool_copy_out(file, error));
-    put_places(&out, file->info.metadata);
+    put_loops_and_markers(&out, file->info.metadata);
     onda_put(&out, onda_file_whole_rate(file), 4);
     onda_put(&out, 0, 4);      /* An offset in SMPTE time. */
     onda_put(&out, UNUSED, 4); /* The length of one cycle of the note. */

@@ -23,7 +23,7 @@ static const struct {
     uint8_t code;
     uint8_t attack_mark;
     uint8_t loop_mark;
-} rate_signs[] = {{3, 0xf6, 0x52}, {1, 0x06, 0x52}, {2, 0x10, 0x00}};
+} rate_codes[] = {{3, 0xf6, 0x52}, {1, 0x06, 0x52}, {2, 0x10, 0x00}};
 
 /* Two samples are their high bytes, with a byte of their low nibbles between them. */
 static onda_status start_pairs(onda_coder *coder, onda_error *error)
@@ -68,11 +68,11 @@ static bool probe(const onda_cursor *start)
 static double rate_of(const onda_file *file, const uint8_t *header)
 {
     const uint8_t *fields = header + RATE_AT;
-    for (size_t i = 0; i < ONDA_COUNT(rate_signs); i++) {
-        bool has_code = fields[0] >= 1 && fields[0] <= ONDA_COUNT(rate_signs);
-        if (has_code ? fields[0] == rate_signs[i].code
-                     : (fields[3] & 0xfe) == rate_signs[i].attack_mark &&
-                           (fields[6] & 0xfe) == rate_signs[i].loop_mark) {
+    for (size_t i = 0; i < ONDA_COUNT(rate_codes); i++) {
+        bool has_code = fields[0] >= 1 && fields[0] <= ONDA_COUNT(rate_codes);
+        if (has_code ? fields[0] == rate_codes[i].code
+                     : (fields[3] & 0xfe) == rate_codes[i].attack_mark &&
+                           (fields[6] & 0xfe) == rate_codes[i].loop_mark) {
             return rates[i];
         }
     }
@@ -112,9 +112,9 @@ static onda_status put_header(onda_file *file, onda_builder *out, int64_t data_b
     onda_put_padding(out, ENVELOPE_AT);
     onda_put_bytes(out, "\0\0\x7f\x7f\x7f\x7f", 6);
     onda_put(out, NOT_LOOPED, 1);
-    onda_put(out, rate_signs[rate].code, 1);
-    onda_put(out, attack | (size_t)rate_signs[rate].attack_mark << 16, 3);
-    onda_put(out, (frames - attack) | (size_t)rate_signs[rate].loop_mark << 16, 3);
+    onda_put(out, rate_codes[rate].code, 1);
+    onda_put(out, attack | (size_t)rate_codes[rate].attack_mark << 16, 3);
+    onda_put(out, (frames - attack) | (size_t)rate_codes[rate].loop_mark << 16, 3);
     onda_put_padding(out, HEADER_BYTES);
     return ONDA_OK;
 }

@@ -24,7 +24,7 @@ static sf_count_t seek_input(sf_count_t offset, int whence, void *user)
 }
 
 /* libsndfile prints a complaint about a block of SDS that lacks its mark, so none may. */
-static void mend_sds_block(onda_file *file, uint8_t *block, size_t size)
+static void repair_sds_block(onda_file *file, uint8_t *block, size_t size)
 {
     static const uint8_t mark[] = {0xf0, 0x7e};
     if (size == SDS_BLOCK_BYTES && memcmp(block, mark, sizeof mark) != 0) {
@@ -38,7 +38,7 @@ static sf_count_t read_input(void *bytes, sf_count_t count, void *user)
     onda_file *file = user;
     size_t got = onda_external_read_all(file, bytes, onda_min_left(SIZE_MAX, count));
     if (((const onda_sndfile *)file->state)->is_sds && count == SDS_BLOCK_BYTES) {
-        mend_sds_block(file, bytes, got);
+        repair_sds_block(file, bytes, got);
     }
     return (sf_count_t)got;
 }
@@ -61,21 +61,21 @@ static onda_status open_input(onda_file *file, onda_error *error)
     const onda_reader_options *given = &file->given;
     onda_sndfile_close_handle(state);
     file->position = 0;
-    state->facts = (SF_INFO){0};
+    state->sf_info = (SF_INFO){0};
     int code = headerless_code(file);
     if (code != 0) {
-        state->facts = (SF_INFO){.samplerate = given->rate >= 1 && given->rate <= ONDA_MAX_RATE
-                                                   ? (int)given->rate
-                                                   : 8000,
-                                 .channels = given->channels ? given->channels : 1,
-                                 .format = code};
+        state->sf_info = (SF_INFO){.samplerate = given->rate >= 1 && given->rate <= ONDA_MAX_RATE
+                                                     ? (int)given->rate
+                                                     : 8000,
+                                   .channels = given->channels ? given->channels : 1,
+                                   .format = code};
     }
     ONDA_TRY(onda_stream_seek(file->stream, file->data_start, error));
     SF_VIRTUAL_IO io = {input_size, seek_input, read_input, NULL, tell_input};
     /* Only by its path can libsndfile find the file that has an SD2's rate and channels. */
     bool by_path = strcmp(file->info.type, "sd2") == 0 && !given->stream;
-    state->handle = by_path ? state->call.sf_open(file->info.name, SFM_READ, &state->facts)
-                            : state->call.sf_open_virtual(&io, SFM_READ, &state->facts, file);
+    state->handle = by_path ? state->call.sf_open(file->info.name, SFM_READ, &state->sf_info)
+                            : state->call.sf_open_virtual(&io, SFM_READ, &state->sf_info, file);
     return onda_sndfile_check(file, state->handle, error);
 }
 
@@ -98,10 +98,10 @@ static onda_status check_container(onda_file *file, onda_error *error)
 /* Bare, or in WAV. libsndfile would decode it with an mpg123 that prints. */
 static onda_status find_mpeg(onda_file *file, bool *found, onda_error *error)
 {
-    const size_t format_chunk_reach = 65536;
+    const size_t max_fmt_offset = 65536;
     onda_cursor start = {0};
     ONDA_TRY(onda_take_id3(file, &start, error));
-    ONDA_TRY(onda_stream_peek(file->stream, format_chunk_reach, &start, error));
+    ONDA_TRY(onda_stream_peek(file->stream, max_fmt_offset, &start, error));
     *found = onda_mpeg_parse_header(start, &(onda_mpeg_header){0});
     const uint8_t *chunk = memmem(start.bytes, start.left, "fmt ", 4);
     if (chunk && onda_has_magic(&start, 0, "RIFF", 4)) {
@@ -113,9 +113,9 @@ static onda_status find_mpeg(onda_file *file, bool *found, onda_error *error)
 /* libsndfile would make up the blocks that are cut off. */
 static int64_t frames_in_whole_blocks(const onda_file *file)
 {
-    const SF_INFO *facts = &((const onda_sndfile *)file->state)->facts;
-    if ((facts->format & SF_FORMAT_TYPEMASK) == SF_FORMAT_PAF) {
-        return (file->data_bytes - PAF_HEADER_BYTES) / PAF_BLOCK_BYTES / facts->channels * 10;
+    const SF_INFO *sf_info = &((const onda_sndfile *)file->state)->sf_info;
+    if ((sf_info->format & SF_FORMAT_TYPEMASK) == SF_FORMAT_PAF) {
+        return (file->data_bytes - PAF_HEADER_BYTES) / PAF_BLOCK_BYTES / sf_info->channels * 10;
     }
     int sample_bytes = (file->info.encoding.bits + 6) / 7;
     return (file->data_bytes - SDS_HEADER_BYTES) / SDS_BLOCK_BYTES *
@@ -141,14 +141,14 @@ static onda_status start_reading(onda_file *file, onda_error *error)
     ONDA_TRY(onda_stream_peek(file->stream, 2, &start, error));
     state->is_sds = headerless_code(file) == 0 && onda_has_magic(&start, 0, "\xf0\x7e", 2);
     ONDA_TRY(open_input(file, error));
-    const SF_INFO *facts = &state->facts;
-    file->info.encoding = onda_sndfile_encoding(facts->format);
+    const SF_INFO *sf_info = &state->sf_info;
+    file->info.encoding = onda_sndfile_encoding(sf_info->format);
     file->info.signal = (onda_signal){
-        .rate = facts->samplerate,
-        .channels = facts->channels,
-        .frames = facts->frames < ONDA_MAX_FRAMES ? facts->frames : ONDA_UNKNOWN_LENGTH};
+        .rate = sf_info->samplerate,
+        .channels = sf_info->channels,
+        .frames = sf_info->frames < ONDA_MAX_FRAMES ? sf_info->frames : ONDA_UNKNOWN_LENGTH};
     onda_sndfile_take_tags(file);
-    state->frames_there =
+    state->available_frames =
         onda_sndfile_is_in_blocks(file) ? frames_in_whole_blocks(file) : ONDA_MAX_FRAMES;
     ONDA_TRY(onda_file_begin_decoding(file, error));
     return onda_sndfile_make_block(file, error);
@@ -159,8 +159,8 @@ static onda_status read_frames(onda_file *file, size_t wanted, onda_block *block
     onda_sndfile *state = file->state;
     (void)wanted;
     if (state->handle) {
-        size_t frames =
-            onda_min_left(onda_sndfile_frames_at_once(file), state->frames_there - file->position);
+        size_t frames = onda_min_left(onda_sndfile_frames_at_once(file),
+                                      state->available_frames - file->position);
         sf_count_t got =
             state->call.sf_readf_double(state->handle, state->block, (sf_count_t)frames);
         *block = (onda_block){ONDA_F64, state->block, 0, onda_min_left(frames, got)};
@@ -175,12 +175,12 @@ static onda_status read_frames(onda_file *file, size_t wanted, onda_block *block
 static onda_status seek(onda_file *file, int64_t frame, onda_error *error)
 {
     onda_sndfile *state = file->state;
-    int container = state->facts.format & SF_FORMAT_TYPEMASK;
+    int container = state->sf_info.format & SF_FORMAT_TYPEMASK;
     bool is_packed = onda_sndfile_is_in_blocks(file) || container == SF_FORMAT_FLAC;
     if (!state->handle || is_packed || !onda_pcm_has(&file->info.encoding)) {
         return frame < file->position ? open_input(file, error) : ONDA_OK;
     }
-    frame = frame < state->facts.frames ? frame : state->facts.frames;
+    frame = frame < state->sf_info.frames ? frame : state->sf_info.frames;
     ONDA_TRY(onda_sndfile_check(file, state->call.sf_seek(state->handle, frame, SEEK_SET) == frame,
                                 error));
     file->position = frame;

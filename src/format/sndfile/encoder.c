@@ -49,23 +49,23 @@ static onda_status start_writing(onda_file *file, onda_error *error)
     onda_sndfile *state = file->state;
     const onda_encoding *encoding = &file->info.encoding;
     ONDA_TRY(onda_sndfile_load(file, error));
-    state->facts = (SF_INFO){.samplerate = (int)onda_file_whole_rate(file),
-                             .channels = file->info.signal.channels,
-                             .format = onda_sndfile_format_code(file, encoding)};
+    state->sf_info = (SF_INFO){.samplerate = (int)onda_file_whole_rate(file),
+                               .channels = file->info.signal.channels,
+                               .format = onda_sndfile_format_code(file, encoding)};
     if (onda_pcm_has(encoding) && !file->format->fixes_byte_order) {
-        state->facts.format &= ~SF_FORMAT_ENDMASK;
-        state->facts.format |=
+        state->sf_info.format &= ~SF_FORMAT_ENDMASK;
+        state->sf_info.format |=
             encoding->byte_order == ONDA_ORDER_BIG ? SF_ENDIAN_BIG : SF_ENDIAN_LITTLE;
     }
-    if (encoding->flags || !state->call.sf_format_check(&state->facts)) {
+    if (encoding->flags || !state->call.sf_format_check(&state->sf_info)) {
         return onda_fail_file(error, ONDA_ERROR_UNSUPPORTED, file,
                               "libsndfile cannot write %d-channel %s%s in a file of this extension",
-                              state->facts.channels, onda_coding_name(encoding->coding),
+                              state->sf_info.channels, onda_coding_name(encoding->coding),
                               encoding->flags ? " with its bits reversed" : "");
     }
     ONDA_TRY(onda_spool_open(&state->spool, error));
     SF_VIRTUAL_IO io = {output_size, seek_output, read_nothing, write_output, tell_output};
-    state->handle = state->call.sf_open_virtual(&io, SFM_WRITE, &state->facts, file);
+    state->handle = state->call.sf_open_virtual(&io, SFM_WRITE, &state->sf_info, file);
     ONDA_TRY(onda_sndfile_check(file, state->handle, error));
     onda_sndfile_put_tags(file);
     return onda_sndfile_make_block(file, error);
@@ -95,7 +95,7 @@ static onda_status write_frames(onda_file *file, const double *const *planes, si
 static onda_status finish_writing(onda_file *file, onda_error *error)
 {
     onda_sndfile *state = file->state;
-    if ((state->facts.format & SF_FORMAT_TYPEMASK) == SF_FORMAT_SDS) {
+    if ((state->sf_info.format & SF_FORMAT_TYPEMASK) == SF_FORMAT_SDS) {
         ONDA_TRY(onda_check_length(file, (1 << 21) - 1, error)); /* Three bytes of seven bits. */
     }
     if (onda_sndfile_is_in_blocks(file) && file->position > 0 &&

@@ -118,9 +118,9 @@ onda_status onda_sndfile_check(const onda_file *file, bool succeeded, onda_error
     if (succeeded || !state->handle || file->failure.status != ONDA_OK) {
         return onda_external_check(file, succeeded, "libsndfile", error);
     }
-    const char *words = state->call.sf_strerror(state->handle);
+    const char *message = state->call.sf_strerror(state->handle);
     return onda_fail_file(error, file->is_output ? ONDA_ERROR_UNSUPPORTED : ONDA_ERROR_DATA, file,
-                          "libsndfile says: %.*s", (int)strcspn(words, "\n"), words);
+                          "libsndfile says: %.*s", (int)strcspn(message, "\n"), message);
 }
 
 int onda_sndfile_close_handle(onda_sndfile *state)
@@ -140,7 +140,7 @@ void onda_sndfile_stop(onda_file *file)
 
 bool onda_sndfile_is_in_blocks(const onda_file *file)
 {
-    int container = ((const onda_sndfile *)file->state)->facts.format & SF_FORMAT_TYPEMASK;
+    int container = ((const onda_sndfile *)file->state)->sf_info.format & SF_FORMAT_TYPEMASK;
     return container == SF_FORMAT_SDS ||
            (container == SF_FORMAT_PAF && file->info.encoding.bits == 24);
 }

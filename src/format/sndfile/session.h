@@ -22,10 +22,10 @@ typedef struct onda_sndfile {
         ONDA_SNDFILE_FUNCTIONS(ONDA_MEMBER)
     } call;
     SNDFILE *handle;
-    SF_INFO facts;
+    SF_INFO sf_info;
     int64_t spool_bytes;
     double *block; /* Interleaved. */
-    int64_t frames_there;
+    int64_t available_frames;
     bool is_sds;
 } onda_sndfile;
 

@@ -45,7 +45,7 @@ static onda_status begin(onda_file *file, double bit_rate, int64_t data_bytes, o
     return onda_block_stream_begin(file, &coder, data_bytes, ONDA_UNKNOWN_LENGTH, error);
 }
 
-static onda_status start_bare(onda_file *file, onda_error *error)
+static onda_status start_headerless(onda_file *file, onda_error *error)
 {
     double bit_rate = file->given.rate;
     file->given.rate = 0;
@@ -105,7 +105,7 @@ static onda_status put_header(onda_file *file, onda_builder *out, int64_t data_b
 const onda_format onda_cvsd_format = {
     .names = ONDA_LIST("cvsd", "cvs", ),
     .description = "Filtered CVSD at 16 or 32 kbit/s, with no header",
-    .start_reading = start_bare,
+    .start_reading = start_headerless,
     CVSD_FORMAT,
 };
 

@@ -4,7 +4,7 @@
 
 #include <math.h>
 
-#define TICKS_A_SECOND 1e7 /* The header gives a sample's period in these. */
+#define TICKS_PER_SECOND 1e7 /* The header gives a sample's period in these. */
 
 enum {
     HEADER_BYTES = 12,
@@ -25,7 +25,7 @@ static onda_status start_reading(onda_file *file, onda_error *error)
         return onda_fail_file(error, ONDA_ERROR_DATA, file, "%s",
                               "its htk header is not that of a waveform");
     }
-    onda_describe(file, TICKS_A_SECOND / (double)period, 1, encodings[0]);
+    onda_describe(file, TICKS_PER_SECOND / (double)period, 1, encodings[0]);
     file->info.encoding.byte_order = onda_order_of(in.big_endian);
     return onda_container_begin(file, data_bytes, error);
 }
@@ -35,11 +35,11 @@ static onda_status put_header(onda_file *file, onda_builder *out, int64_t data_b
 {
     (void)error;
     double *rate = &file->info.signal.rate;
-    double period = fmax(round(TICKS_A_SECOND / *rate), 1);
-    if (TICKS_A_SECOND / period != *rate) {
+    double period = fmax(round(TICKS_PER_SECOND / *rate), 1);
+    if (TICKS_PER_SECOND / period != *rate) {
         onda_warn_file(file, "htk holds periods of whole 100 ns, so %g Hz is labelled %g", *rate,
-                       TICKS_A_SECOND / period);
-        *rate = TICKS_A_SECOND / period;
+                       TICKS_PER_SECOND / period);
+        *rate = TICKS_PER_SECOND / period;
     }
     onda_put(out, onda_length_field(data_bytes / SAMPLE_BYTES), 4);
     onda_put(out, (uint64_t)period, 4);

@@ -46,7 +46,7 @@ static const char *next_word(const char *text)
     return text + strspn(text, " \t");
 }
 
-static void take_field(fields *found, const char *line)
+static void parse_field(fields *found, const char *line)
 {
     const char *value = next_word(next_word(line));
     const struct {
@@ -87,7 +87,7 @@ static onda_status read_fields(onda_file *file, fields *found, onda_error *error
     ONDA_TRY(onda_take_header(file, (size_t)size, &in, error));
     while (in.left > 0 && !onda_starts_with(line, "end_head")) {
         get_line(&in, line);
-        take_field(found, line);
+        parse_field(found, line);
     }
     return ONDA_OK;
 }
@@ -106,7 +106,7 @@ static onda_coding coding_of(const fields *found)
 }
 
 /* A header may say "shorten" of audio that has since been unpacked, so the audio itself decides. */
-static onda_status check_plain(onda_file *file, const fields *found, onda_error *error)
+static onda_status check_uncompressed(onda_file *file, const fields *found, onda_error *error)
 {
     onda_cursor audio = {0};
     ONDA_TRY(onda_stream_peek(file->stream, 4, &audio, error));
@@ -131,7 +131,7 @@ static onda_status start_reading(onda_file *file, onda_error *error)
 {
     fields found = {.channels = 1, .coding = "pcm"};
     ONDA_TRY(read_fields(file, &found, error));
-    ONDA_TRY(check_plain(file, &found, error));
+    ONDA_TRY(check_uncompressed(file, &found, error));
     onda_coding coding = coding_of(&found);
     int bytes = found.sample_bytes != 0 ? to_count(found.sample_bytes) : 2;
     bytes = onda_is_g711(coding) ? 1 : bytes;

@@ -10,8 +10,8 @@ struct onda_block_stream {
     onda_coder coder;
     int16_t *samples;
     size_t capacity; /* In frames, and a whole number of blocks. */
-    size_t held;
-    uint8_t *mirror; /* For a block whose bits are reversed. */
+    size_t buffered_frames;
+    uint8_t *reversed_block; /* For a block whose bits are reversed. */
     int64_t frame_limit;
     int64_t bytes_written;
     bool is_finished;
@@ -34,7 +34,7 @@ static void free_stream(onda_block_stream *blocks)
     stop_coder(&blocks->coder);
     free(blocks->coder.state);
     free(blocks->samples);
-    free(blocks->mirror);
+    free(blocks->reversed_block);
     free(blocks);
 }
 
@@ -67,8 +67,8 @@ static onda_status create(onda_file *file, const onda_coder *given, bool writing
     }
     blocks->capacity = onda_round_up(BATCH_SAMPLES / coder->channels, coder->block.frames);
     blocks->samples = calloc(blocks->capacity * coder->channels, sizeof(int16_t));
-    blocks->mirror = malloc(coder->block.bytes);
-    return blocks->samples && blocks->mirror ? ONDA_OK : onda_fail_memory(error);
+    blocks->reversed_block = malloc(coder->block.bytes);
+    return blocks->samples && blocks->reversed_block ? ONDA_OK : onda_fail_memory(error);
 }
 
 /* The block that the data begins with. The data is shorter than a whole one only at its end. */
@@ -85,7 +85,7 @@ static inline onda_extent measure(const onda_coder *coder, onda_cursor data)
     return extent;
 }
 
-static void warn_of_early_end(onda_file *file, int64_t frames, onda_cursor rest, int64_t missing)
+static void report_truncation(onda_file *file, int64_t frames, onda_cursor rest, int64_t missing)
 {
     /* A lone byte is a container's padding, which some writers count. */
     if (missing > 0 || (rest.left > 1 && !file->block_stream->coder.codec->may_end_in_padding)) {
@@ -131,11 +131,11 @@ static onda_status apply_overrides(onda_file *file, onda_error *error)
 {
     const onda_reader_options *given = &file->given;
     onda_signal *signal = &file->info.signal;
-    onda_encoding *own = &file->info.encoding;
-    if ((given->encoding.coding && given->encoding.coding != own->coding) ||
-        (given->encoding.bits && given->encoding.bits != own->bits)) {
+    onda_encoding *encoding = &file->info.encoding;
+    if ((given->encoding.coding && given->encoding.coding != encoding->coding) ||
+        (given->encoding.bits && given->encoding.bits != encoding->bits)) {
         onda_warn_file(file, "it is read as %s, whatever encoding is given",
-                       onda_coding_name(own->coding));
+                       onda_coding_name(encoding->coding));
     }
     if (given->channels != 0 && given->channels != signal->channels && file->format->probe) {
         onda_warn_file(file, "%s", "its blocks fix its channels, so its header is followed");
@@ -143,8 +143,8 @@ static onda_status apply_overrides(onda_file *file, onda_error *error)
         signal->channels = given->channels;
     }
     signal->rate = given->rate != 0 ? given->rate : signal->rate;
-    signal->precision = onda_encoding_precision(own);
-    own->flags |= given->encoding.flags;
+    signal->precision = onda_encoding_precision(encoding);
+    encoding->flags |= given->encoding.flags;
     return onda_file_set_up(
         file, given->rate != 0 || given->channels != 0 ? ONDA_ERROR_ARGUMENT : ONDA_ERROR_DATA,
         error);
@@ -160,17 +160,17 @@ onda_status onda_block_stream_begin(onda_file *file, const onda_coder *coder, in
     file->data_bytes = to_end ? ONDA_UNKNOWN_LENGTH : data_bytes;
     int64_t missing = 0;
     if (file->info.bytes >= 0) {
-        int64_t there =
+        int64_t available =
             file->info.bytes > file->data_start ? file->info.bytes - file->data_start : 0;
-        missing = file->data_bytes - there;
-        file->data_bytes = file->data_bytes < 0 || missing > 0 ? there : file->data_bytes;
+        missing = file->data_bytes - available;
+        file->data_bytes = file->data_bytes < 0 || missing > 0 ? available : file->data_bytes;
     }
     int64_t *length = &file->info.signal.frames;
     ONDA_TRY(count_frames(file, length, error));
     bool is_limited = frames >= 0 && !to_end;
     file->block_stream->frame_limit = is_limited ? frames : INT64_MAX;
     *length = is_limited && (*length < 0 || frames < *length) ? frames : *length;
-    warn_of_early_end(file, *length, (onda_cursor){0}, missing);
+    report_truncation(file, *length, (onda_cursor){0}, missing);
     return ONDA_OK;
 }
 
@@ -181,32 +181,32 @@ static onda_status decode_batch(onda_file *file, int64_t frame, onda_error *erro
     onda_coder *coder = &blocks->coder;
     unsigned reversal = file->info.encoding.flags;
     onda_cursor data = {0};
-    blocks->held = 0;
+    blocks->buffered_frames = 0;
     ONDA_TRY(peek_data(file, &data, error));
-    size_t at_hand = data.left;
+    size_t peeked_bytes = data.left;
     do {
         onda_extent block = measure(coder, data);
         if (block.frames == 0) {
-            warn_of_early_end(file, frame + (int64_t)blocks->held, data,
+            report_truncation(file, frame + (int64_t)blocks->buffered_frames, data,
                               file->data_bytes < 0 ? 0 : bytes_left(file) - 1);
             break;
         }
         const uint8_t *bytes = data.bytes;
         if (reversal) {
-            onda_reverse_within_bytes(blocks->mirror, bytes, block.bytes, reversal);
-            bytes = blocks->mirror;
+            onda_reverse_within_bytes(blocks->reversed_block, bytes, block.bytes, reversal);
+            bytes = blocks->reversed_block;
         }
-        int16_t *samples = blocks->samples + blocks->held * coder->channels;
+        int16_t *samples = blocks->samples + blocks->buffered_frames * coder->channels;
         if (!coder->codec->decode(coder, bytes, block.frames, samples)) {
-            int64_t at = frame + (int64_t)blocks->held;
+            int64_t at = frame + (int64_t)blocks->buffered_frames;
             onda_report_damage(file, at, "it is damaged at frame %lld", (long long)at);
         }
-        blocks->held += block.frames;
+        blocks->buffered_frames += block.frames;
         data.bytes += block.bytes;
         data.left -= block.bytes;
     } while (data.left >= coder->block.bytes &&
-             blocks->capacity - blocks->held >= coder->block.frames);
-    onda_stream_take(file->stream, at_hand - data.left);
+             blocks->capacity - blocks->buffered_frames >= coder->block.frames);
+    onda_stream_take(file->stream, peeked_bytes - data.left);
     return ONDA_OK;
 }
 
@@ -218,8 +218,9 @@ onda_status onda_block_stream_read(onda_file *file, size_t wanted, onda_block *b
     ONDA_TRY(onda_fail_as(error, &file->failure)); /* The codec could not start again. */
     if (file->position < blocks->frame_limit) {
         ONDA_TRY(decode_batch(file, file->position, error));
-        *block = (onda_block){ONDA_S16, blocks->samples, 0,
-                              onda_min_left(blocks->held, blocks->frame_limit - file->position)};
+        *block = (onda_block){
+            ONDA_S16, blocks->samples, 0,
+            onda_min_left(blocks->buffered_frames, blocks->frame_limit - file->position)};
     }
     return ONDA_OK;
 }
@@ -240,7 +241,7 @@ onda_status onda_block_stream_seek(onda_file *file, int64_t frame, onda_error *e
         coder->codec->start(coder, &file->failure);
         ONDA_TRY(onda_fail_as(error, &file->failure));
     }
-    blocks->held = 0;
+    blocks->buffered_frames = 0;
     file->position = block * (int64_t)coder->block.frames;
     return onda_stream_seek(file->stream, file->data_start + block * (int64_t)coder->block.bytes,
                             error);
@@ -263,16 +264,16 @@ static onda_status encode_batch(onda_file *file, onda_error *error)
 {
     onda_block_stream *blocks = file->block_stream;
     onda_coder *coder = &blocks->coder;
-    for (size_t done = 0; done < blocks->held;) {
+    for (size_t done = 0; done < blocks->buffered_frames;) {
         uint8_t *bytes = NULL;
         size_t room = 0;
         size_t size = 0;
         ONDA_TRY(onda_stream_reserve(file->stream, coder->block.bytes, &bytes, &room, error));
-        for (; done < blocks->held && room - size >= coder->block.bytes;
+        for (; done < blocks->buffered_frames && room - size >= coder->block.bytes;
              done += coder->block.frames) {
-            size += coder->codec->encode(coder, blocks->samples + done * coder->channels,
-                                         onda_min(blocks->held - done, coder->block.frames),
-                                         bytes + size);
+            size += coder->codec->encode(
+                coder, blocks->samples + done * coder->channels,
+                onda_min(blocks->buffered_frames - done, coder->block.frames), bytes + size);
         }
         if (file->info.encoding.flags) {
             onda_reverse_within_bytes(bytes, bytes, size, file->info.encoding.flags);
@@ -280,7 +281,7 @@ static onda_status encode_batch(onda_file *file, onda_error *error)
         onda_stream_commit(file->stream, size);
         blocks->bytes_written += (int64_t)size;
     }
-    blocks->held = 0;
+    blocks->buffered_frames = 0;
     return ONDA_OK;
 }
 
@@ -289,11 +290,12 @@ onda_status onda_block_stream_write(onda_file *file, const double *const *planes
 {
     onda_block_stream *blocks = file->block_stream;
     for (size_t done = 0, count = 0; done < frames; done += count) {
-        count = onda_min(frames - done, blocks->capacity - blocks->held);
-        file->clipped += onda_pack(&file->packer, ONDA_S16, blocks->samples, blocks->held,
-                                   (const void *const *)planes, done, count);
-        blocks->held += count;
-        if (blocks->held == blocks->capacity) {
+        count = onda_min(frames - done, blocks->capacity - blocks->buffered_frames);
+        file->clipped +=
+            onda_pack(&file->packer, ONDA_S16, blocks->samples, blocks->buffered_frames,
+                      (const void *const *)planes, done, count);
+        blocks->buffered_frames += count;
+        if (blocks->buffered_frames == blocks->capacity) {
             ONDA_TRY(encode_batch(file, error));
         }
     }
@@ -304,8 +306,8 @@ onda_status onda_block_stream_finish(onda_file *file, int64_t *data_bytes, onda_
 {
     onda_block_stream *blocks = file->block_stream;
     size_t channels = blocks->coder.channels;
-    memset(blocks->samples + blocks->held * channels, 0,
-           (blocks->capacity - blocks->held) * channels * sizeof(int16_t));
+    memset(blocks->samples + blocks->buffered_frames * channels, 0,
+           (blocks->capacity - blocks->buffered_frames) * channels * sizeof(int16_t));
     ONDA_TRY(encode_batch(file, error));
     blocks->is_finished = true;
     *data_bytes = blocks->bytes_written;

@@ -4,14 +4,14 @@
 
 #include <string.h>
 
-static const struct shape {
+static const struct chunk_layout {
     size_t id_bytes;
     size_t size_bytes;
     size_t counted_bytes; /* Of the header, in the size. */
     size_t alignment;
-} shapes[] = {[ONDA_CHUNK_IFF] = {4, 4, 0, 2},
-              [ONDA_CHUNK_WAVE64] = {16, 8, 24, 8},
-              [ONDA_CHUNK_CAF] = {4, 8, 0, 1}};
+} layouts[] = {[ONDA_CHUNK_IFF] = {4, 4, 0, 2},
+               [ONDA_CHUNK_WAVE64] = {16, 8, 24, 8},
+               [ONDA_CHUNK_CAF] = {4, 8, 0, 1}};
 
 bool onda_begins_with_id(const onda_cursor *cursor)
 {
@@ -69,9 +69,9 @@ onda_status onda_chunk_next_of(onda_file *file, onda_chunk_kind kind, onda_chunk
                                onda_error *error)
 {
     const size_t max_junk = 4096;
-    const struct shape *shape = &shapes[kind];
-    size_t header_bytes = shape->id_bytes + shape->size_bytes;
-    size_t padding = (size_t)-chunk->size % shape->alignment;
+    const struct chunk_layout *chunk_layout = &layouts[kind];
+    size_t header_bytes = chunk_layout->id_bytes + chunk_layout->size_bytes;
+    size_t padding = (size_t)-chunk->size % chunk_layout->alignment;
     int64_t end = chunk->start + chunk->size;
     memset(chunk->id, 0, sizeof chunk->id);
     if (++file->chunk_count == ONDA_MAX_CHUNKS + 1) {
@@ -92,11 +92,11 @@ onda_status onda_chunk_next_of(onda_file *file, onda_chunk_kind kind, onda_chunk
     }
     onda_take(&next, padding);
     if (next.left >= header_bytes) {
-        memcpy(chunk->id, onda_take(&next, shape->id_bytes).bytes, 4);
+        memcpy(chunk->id, onda_take(&next, chunk_layout->id_bytes).bytes, 4);
         if (!chunk->id[0]) {
             chunk->id[0] = '?';
         }
-        uint64_t size = onda_get(&next, shape->size_bytes) - shape->counted_bytes;
+        uint64_t size = onda_get(&next, chunk_layout->size_bytes) - chunk_layout->counted_bytes;
         chunk->size = size < ONDA_MAX_FRAMES ? (int64_t)size : ONDA_MAX_FRAMES;
         onda_stream_take(file->stream, padding + header_bytes);
         chunk->start = file->stream->position;
@@ -128,18 +128,19 @@ size_t onda_chunk_begin(onda_builder *out, onda_chunk_kind kind, const char *id)
     bool is_list = kind == ONDA_CHUNK_WAVE64 && strcmp(id, "LIST") == 0;
     onda_put_text(out, is_list ? "list" : id);
     onda_put_bytes(out, is_list ? "\x2f\x91\xcf\x11\xa5\xd6\x28\xdb\x04\xc1\0\0" : ONDA_WAVE64_TAIL,
-                   shapes[kind].id_bytes - 4);
-    onda_put(out, 0, shapes[kind].size_bytes);
+                   layouts[kind].id_bytes - 4);
+    onda_put(out, 0, layouts[kind].size_bytes);
     return out->size;
 }
 
 void onda_chunk_end(onda_builder *out, onda_chunk_kind kind, size_t start)
 {
-    const struct shape *shape = &shapes[kind];
-    size_t padding = (start - out->size) % shape->alignment;
+    const struct chunk_layout *chunk_layout = &layouts[kind];
+    size_t padding = (start - out->size) % chunk_layout->alignment;
     /* Some readers of Wave64 do not skip padding, so it is counted. */
     size_t size = out->size - start + (kind == ONDA_CHUNK_WAVE64 ? padding : 0);
-    onda_put_at(out, start - shape->size_bytes, size + shape->counted_bytes, shape->size_bytes);
+    onda_put_at(out, start - chunk_layout->size_bytes, size + chunk_layout->counted_bytes,
+                chunk_layout->size_bytes);
     onda_put_zeros(out, padding);
 }
 
@@ -155,27 +156,27 @@ static bool is_placeholder(int64_t size)
 }
 
 /* Audio may look like a name, but will hardly give a size that fits, in either byte order. */
-static bool is_chunk(onda_cursor next, int64_t room)
+static bool is_chunk(onda_cursor next, int64_t bytes_left)
 {
     bool named = onda_begins_with_id(&next);
     onda_take(&next, 4);
     onda_cursor swapped = next;
     swapped.big_endian = true;
-    uint64_t most = room >= 0 ? (uint64_t)room : ONDA_MAX_METADATA_BYTES;
-    return named && (onda_get(&next, 4) <= most || onda_get(&swapped, 4) <= most);
+    uint64_t max_size = bytes_left >= 0 ? (uint64_t)bytes_left : ONDA_MAX_METADATA_BYTES;
+    return named && (onda_get(&next, 4) <= max_size || onda_get(&swapped, 4) <= max_size);
 }
 
 onda_status onda_chunk_check_data_size(onda_file *file, int64_t *size, onda_error *error)
 {
     const int64_t wrap = INT64_C(1) << 32;
     const int64_t max_trailer = 1 << 20;
-    int64_t beyond = file->info.bytes - file->stream->position - *size;
-    bool exact = file->info.bytes >= 0 && beyond >= 0 && beyond < max_trailer;
-    bool wrapped = file->info.bytes >= 0 && beyond >= wrap && beyond % wrap <= 1;
+    int64_t trailing_bytes = file->info.bytes - file->stream->position - *size;
+    bool exact = file->info.bytes >= 0 && trailing_bytes >= 0 && trailing_bytes < max_trailer;
+    bool wrapped = file->info.bytes >= 0 && trailing_bytes >= wrap && trailing_bytes % wrap <= 1;
     if (*size == 0) {
         onda_cursor next = {0};
         ONDA_TRY(onda_stream_peek(file->stream, 8, &next, error));
-        if (next.left > 0 && !is_chunk(next, beyond)) {
+        if (next.left > 0 && !is_chunk(next, trailing_bytes)) {
             *size = ONDA_UNKNOWN_LENGTH;
         }
         if (*size != 0 && file->stream->seekable) {

@@ -20,11 +20,11 @@ onda_status onda_external_check(const onda_file *file, bool succeeded, const cha
 void onda_external_floats(onda_file *file, float *to, size_t stride, const double *from,
                           size_t count)
 {
-    const double most = 4;
+    const double max_magnitude = 4;
     for (size_t i = 0; i < count; i++) {
         double sample = from[i];
-        if (!(fabs(sample) <= most)) {
-            sample = isnan(sample) ? 0 : copysign(most, sample);
+        if (!(fabs(sample) <= max_magnitude)) {
+            sample = isnan(sample) ? 0 : copysign(max_magnitude, sample);
             file->clipped++;
         }
         to[i * stride] = (float)sample;

@@ -106,6 +106,6 @@ void onda_fit_short_rate(const char *type, const onda_encoding *encoding, onda_s
 {
     (void)type;
     (void)encoding;
-    const double highest_usual = 48000;
-    signal->rate = signal->rate > UINT16_MAX ? highest_usual : signal->rate;
+    const double fallback_rate = 48000;
+    signal->rate = signal->rate > UINT16_MAX ? fallback_rate : signal->rate;
 }

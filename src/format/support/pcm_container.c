@@ -32,23 +32,24 @@ static onda_status apply_overrides(onda_file *file, onda_error *error)
     const onda_reader_options *given = &file->given;
     onda_signal *signal = &file->info.signal;
     onda_encoding *encoding = &file->info.encoding;
-    onda_encoding own = *encoding;
+    onda_encoding stated = *encoding;
     signal->rate = given->rate != 0 ? given->rate : signal->rate;
     signal->channels = given->channels != 0 ? given->channels : signal->channels;
-    encoding->coding = given->encoding.coding ? given->encoding.coding : own.coding;
-    int usual_bits = onda_is_g711(encoding->coding) ? 8 : own.bits;
-    encoding->bits = given->encoding.bits ? given->encoding.bits : usual_bits;
+    encoding->coding = given->encoding.coding ? given->encoding.coding : stated.coding;
+    int default_bits = onda_is_g711(encoding->coding) ? 8 : stated.bits;
+    encoding->bits = given->encoding.bits ? given->encoding.bits : default_bits;
     encoding->flags |= given->encoding.flags;
     onda_byte_order order = given->encoding.byte_order;
     if (order == ONDA_ORDER_OPPOSITE) {
-        order = onda_order_of(own.byte_order != ONDA_ORDER_BIG);
+        order = onda_order_of(stated.byte_order != ONDA_ORDER_BIG);
     }
     if (!file->format->probe) {
-        encoding->byte_order = order ? order : own.byte_order;
-    } else if (order && order != own.byte_order) {
+        encoding->byte_order = order ? order : stated.byte_order;
+    } else if (order && order != stated.byte_order) {
         onda_warn_file(file, "%s", "its header gives the byte order, and is followed");
     }
-    if (file->format->probe && (encoding->coding != own.coding || encoding->bits != own.bits)) {
+    if (file->format->probe &&
+        (encoding->coding != stated.coding || encoding->bits != stated.bits)) {
         onda_warn_file(file, "%s", "the encoding in its header is overridden");
     }
     if (!onda_pcm_has(encoding)) {
@@ -61,7 +62,7 @@ static onda_status apply_overrides(onda_file *file, onda_error *error)
         error);
 }
 
-static void warn_of_early_end(onda_file *file, int64_t bytes_found)
+static void report_truncation(onda_file *file, int64_t bytes_found)
 {
     int64_t frame_bytes = (int64_t)file->pcm.frame_bytes;
     int64_t frames = bytes_found / frame_bytes;
@@ -79,14 +80,14 @@ onda_status onda_container_begin(onda_file *file, int64_t data_bytes, onda_error
     ONDA_TRY(onda_pcm_init(&file->pcm, &file->info.encoding, &file->packer, false, error));
     file->data_start = file->stream->position;
     file->data_bytes = file->given.ignore_length ? ONDA_UNKNOWN_LENGTH : data_bytes;
-    int64_t there = file->info.bytes - file->data_start;
-    if (file->info.bytes >= 0 && there < 0) {
+    int64_t available = file->info.bytes - file->data_start;
+    if (file->info.bytes >= 0 && available < 0) {
         return onda_fail_file(error, ONDA_ERROR_DATA, file, "%s",
                               "its audio starts beyond its end");
     }
-    if (file->info.bytes >= 0 && (file->data_bytes < 0 || file->data_bytes > there)) {
-        warn_of_early_end(file, there);
-        file->data_bytes = there;
+    if (file->info.bytes >= 0 && (file->data_bytes < 0 || file->data_bytes > available)) {
+        report_truncation(file, available);
+        file->data_bytes = available;
     }
     bool known = file->data_bytes >= 0 && file->data_bytes < ONDA_MAX_FRAMES;
     file->data_bytes = known ? file->data_bytes : ONDA_UNKNOWN_LENGTH;
@@ -111,7 +112,7 @@ onda_status onda_container_read(onda_file *file, size_t wanted, onda_block *bloc
     onda_cursor data = {0};
     ONDA_TRY(onda_stream_peek(file->stream, frame_bytes, &data, error));
     if (data.left < frame_bytes) {
-        warn_of_early_end(file, file->stream->position + (int64_t)data.left - file->data_start);
+        report_truncation(file, file->stream->position + (int64_t)data.left - file->data_start);
         return ONDA_OK;
     }
     *block = onda_pcm_decode(&file->pcm, data.bytes, onda_min(wanted, data.left / frame_bytes));
@@ -223,19 +224,19 @@ onda_status onda_container_finish_writing(onda_file *file, onda_error *error)
     if (file->block_stream) {
         ONDA_TRY(onda_block_stream_finish(file, &data_bytes, error));
     }
-    bool is_right = data_bytes == file->data_bytes || !file->format->put_header;
+    bool header_is_correct = data_bytes == file->data_bytes || !file->format->put_header;
     /* As many blocks as were expected may yet hold another number of frames. */
-    bool recounts = file->block_stream && file->position != file->info.signal.frames;
-    if ((!is_right || recounts) && file->stream->seekable) {
+    bool length_changed = file->block_stream && file->position != file->info.signal.frames;
+    if ((!header_is_correct || length_changed) && file->stream->seekable) {
         onda_builder header = {0};
         onda_status status = rewrite_header(file, &header, data_bytes, error);
         free(header.bytes);
         ONDA_TRY(status);
-        is_right = true;
-    } else if (!is_right && file->data_bytes >= 0) {
+        header_is_correct = true;
+    } else if (!header_is_correct && file->data_bytes >= 0) {
         onda_file_warn_of_wrong_length(file);
     }
     /* After audio of unknown length, the padding would be taken for a sample. */
-    bool pad = file->format->pads_data && is_right && data_bytes % 2 == 1;
+    bool pad = file->format->pads_data && header_is_correct && data_bytes % 2 == 1;
     return onda_stream_write(file->stream, "", pad ? 1 : 0, error);
 }

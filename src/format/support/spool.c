@@ -66,10 +66,10 @@ onda_status onda_spool_start_writing(onda_file *file, onda_error *error)
 onda_status onda_spool_write(onda_file *file, const double *const *planes, size_t frames,
                              onda_error *error)
 {
-    onda_stream *own = file->stream;
+    onda_stream *output = file->stream;
     file->stream = onda_spool_of(file);
     onda_status status = onda_container_write(file, planes, frames, error);
-    file->stream = own;
+    file->stream = output;
     return status;
 }
 

@@ -64,8 +64,10 @@ onda_status onda_wave_choose_coder(onda_file *file, onda_coder *coder, onda_erro
 void onda_wave_fit_signal(const char *type, const onda_encoding *encoding, onda_signal *signal)
 {
     (void)type;
-    int most = encoding->coding == ONDA_CODING_GSM ? 1 : MAX_BLOCK_BYTES / CHANNEL_BLOCK_BYTES;
-    signal->channels = onda_pcm_has(encoding) || signal->channels < most ? signal->channels : most;
+    int max_channels =
+        encoding->coding == ONDA_CODING_GSM ? 1 : MAX_BLOCK_BYTES / CHANNEL_BLOCK_BYTES;
+    signal->channels =
+        onda_pcm_has(encoding) || signal->channels < max_channels ? signal->channels : max_channels;
 }
 
 void onda_wave_put_coder(onda_file *file, onda_builder *out)

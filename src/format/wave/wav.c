@@ -10,7 +10,7 @@ enum {
 };
 
 typedef struct wav_state {
-    bool has_grown; /* Into RF64. */
+    bool became_rf64; /* Into RF64. */
 } wav_state;
 
 static bool probe(const onda_cursor *start)
@@ -64,7 +64,7 @@ static onda_status put_header(onda_file *file, onda_builder *out, int64_t data_b
                               onda_error *error)
 {
     wav_state *state = file->state;
-    if (is_type(file, "rf64") || is_type(file, "bw64") || state->has_grown) {
+    if (is_type(file, "rf64") || is_type(file, "bw64") || state->became_rf64) {
         if (out->big_endian) {
             return onda_fail_file(error, ONDA_ERROR_UNSUPPORTED, file, "%s has no big-endian form",
                                   file->info.type);
@@ -75,10 +75,10 @@ static onda_status put_header(onda_file *file, onda_builder *out, int64_t data_b
     put_chunks(file, out, NULL, data_bytes);
     if (data_bytes > (int64_t)UINT32_MAX - (int64_t)out->size) {
         /* Many that read pipes do not know RF64. */
-        state->has_grown = !out->big_endian && file->stream->seekable;
+        state->became_rf64 = !out->big_endian && file->stream->seekable;
         out->size = 0;
-        put_chunks(file, out, state->has_grown ? "RF64" : NULL,
-                   state->has_grown ? data_bytes : ONDA_UNKNOWN_LENGTH);
+        put_chunks(file, out, state->became_rf64 ? "RF64" : NULL,
+                   state->became_rf64 ? data_bytes : ONDA_UNKNOWN_LENGTH);
     }
     return ONDA_OK;
 }

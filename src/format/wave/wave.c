@@ -24,7 +24,7 @@ const onda_encoding onda_wave_encodings[] = {
     ONDA_ENCODING(IMA_ADPCM, 4), ONDA_ENCODING(GSM, 0),     {0}};
 
 /* What the chunks say beside the file's info. */
-typedef struct wave {
+typedef struct wave_header {
     bool has_format;
     unsigned tag;
     int block_bytes;
@@ -32,7 +32,7 @@ typedef struct wave {
     onda_coder coder;
     onda_chunk data;
     int64_t long_size; /* RF64's, for the data. */
-} wave;
+} wave_header;
 
 /* A mask may name more speakers than there are channels, and then the first ones count. */
 static onda_layout layout_of(uint64_t mask, int channels)
@@ -44,26 +44,26 @@ static onda_layout layout_of(uint64_t mask, int channels)
     return mask;
 }
 
-static onda_status read_format(onda_file *file, const onda_chunk *chunk, wave *facts,
+static onda_status read_format(onda_file *file, const onda_chunk *chunk, wave_header *header,
                                onda_error *error)
 {
     onda_signal *signal = &file->info.signal;
     onda_cursor in = {.big_endian = chunk->big_endian};
     ONDA_TRY(
         onda_peek_header(file, onda_min_left(ONDA_WAVE_MAX_FORMAT_BYTES, chunk->size), &in, error));
-    facts->has_format = true;
-    facts->tag = (unsigned)onda_get(&in, 2);
+    header->has_format = true;
+    header->tag = (unsigned)onda_get(&in, 2);
     signal->channels = (int)onda_get(&in, 2);
     signal->rate = (double)onda_get(&in, 4);
     onda_get(&in, 4);
-    onda_wave_read_coder(file, facts->tag, in, &facts->coder);
-    facts->block_bytes = (int)onda_get(&in, 2);
-    facts->bits = in.left > 0 ? (int)onda_get(&in, 2) : 0; /* The oldest form ends before it. */
-    if (facts->tag == TAG_EXTENSIBLE) {
+    onda_wave_read_coder(file, header->tag, in, &header->coder);
+    header->block_bytes = (int)onda_get(&in, 2);
+    header->bits = in.left > 0 ? (int)onda_get(&in, 2) : 0; /* The oldest form ends before it. */
+    if (header->tag == TAG_EXTENSIBLE) {
         onda_get(&in, 4);
         signal->layout = layout_of(onda_get(&in, 4), signal->channels);
         unsigned tag = (unsigned)onda_get(&in, 2);
-        facts->tag = tag != 0 ? tag : (unsigned)onda_get(&in, 2); /* RIFX may swap all four. */
+        header->tag = tag != 0 ? tag : (unsigned)onda_get(&in, 2); /* RIFX may swap all four. */
     }
     if (in.overrun) {
         return onda_fail_file(error, ONDA_ERROR_DATA, file, "%s", "its fmt chunk is too short");
@@ -72,50 +72,50 @@ static onda_status read_format(onda_file *file, const onda_chunk *chunk, wave *f
 }
 
 /* The size of a block is often wrong, so it counts only where the bits leave doubt. */
-static int sample_bytes(const wave *facts, int channels)
+static int sample_bytes(const wave_header *header, int channels)
 {
-    int needed = (facts->bits + 7) / 8;
+    int needed = (header->bits + 7) / 8;
     int given =
-        channels > 0 && facts->block_bytes % channels == 0 ? facts->block_bytes / channels : 0;
+        channels > 0 && header->block_bytes % channels == 0 ? header->block_bytes / channels : 0;
     return needed == 0 || (needed == 3 && given == 4) ? given : needed;
 }
 
 /* The stream is at the audio. */
-static onda_status begin_audio(onda_file *file, const wave *facts, onda_error *error)
+static onda_status begin_audio(onda_file *file, const wave_header *header, onda_error *error)
 {
-    if (facts->coder.codec) {
-        return onda_block_stream_begin(file, &facts->coder, facts->data.size, ONDA_UNKNOWN_LENGTH,
+    if (header->coder.codec) {
+        return onda_block_stream_begin(file, &header->coder, header->data.size, ONDA_UNKNOWN_LENGTH,
                                        error);
     }
-    if (facts->tag == TAG_MPEG || facts->tag == TAG_MPEG_LAYER_3) {
-        return onda_file_hand_over(file, &onda_mp3_format, facts->data.size, error);
+    if (header->tag == TAG_MPEG || header->tag == TAG_MPEG_LAYER_3) {
+        return onda_file_hand_over(file, &onda_mp3_format, header->data.size, error);
     }
-    int bytes = sample_bytes(facts, file->info.signal.channels);
+    int bytes = sample_bytes(header, file->info.signal.channels);
     onda_coding coding = bytes == 1 ? ONDA_CODING_UNSIGNED : ONDA_CODING_SIGNED;
-    if (facts->tag == TAG_FLOAT) {
+    if (header->tag == TAG_FLOAT) {
         coding = ONDA_CODING_FLOAT;
-    } else if (facts->tag == TAG_A_LAW || facts->tag == TAG_MU_LAW) {
-        coding = facts->tag == TAG_A_LAW ? ONDA_CODING_A_LAW : ONDA_CODING_MU_LAW;
+    } else if (header->tag == TAG_A_LAW || header->tag == TAG_MU_LAW) {
+        coding = header->tag == TAG_A_LAW ? ONDA_CODING_A_LAW : ONDA_CODING_MU_LAW;
         bytes = 1;
-    } else if (facts->tag != TAG_PCM) {
+    } else if (header->tag != TAG_PCM) {
         return onda_fail_file(error, ONDA_ERROR_UNSUPPORTED, file,
-                              "the WAV codec 0x%04x cannot be read", facts->tag);
+                              "the WAV codec 0x%04x cannot be read", header->tag);
     }
     file->info.encoding =
-        (onda_encoding){coding, 8 * bytes, onda_order_of(facts->data.big_endian), 0};
-    return onda_container_begin(file, facts->data.size, error);
+        (onda_encoding){coding, 8 * bytes, onda_order_of(header->data.big_endian), 0};
+    return onda_container_begin(file, header->data.size, error);
 }
 
-static onda_status note_data(onda_file *file, onda_chunk_kind kind, onda_chunk *chunk, wave *facts,
-                             onda_error *error)
+static onda_status read_data_header(onda_file *file, onda_chunk_kind kind, onda_chunk *chunk,
+                                    wave_header *header, onda_error *error)
 {
-    bool is_long = facts->long_size > 0;
-    chunk->size = is_long ? facts->long_size : chunk->size;
-    facts->data = *chunk;
+    bool is_long = header->long_size > 0;
+    chunk->size = is_long ? header->long_size : chunk->size;
+    header->data = *chunk;
     if (chunk->size >= ONDA_MAX_FRAMES) {
-        facts->data.size = ONDA_UNKNOWN_LENGTH;
+        header->data.size = ONDA_UNKNOWN_LENGTH;
     } else if (!is_long && (kind == ONDA_CHUNK_IFF || chunk->size == 0)) {
-        ONDA_TRY(onda_chunk_check_data_size(file, &facts->data.size, error));
+        ONDA_TRY(onda_chunk_check_data_size(file, &header->data.size, error));
     }
     return ONDA_OK;
 }
@@ -123,30 +123,30 @@ static onda_status note_data(onda_file *file, onda_chunk_kind kind, onda_chunk *
 onda_status onda_wave_start(onda_file *file, onda_chunk_kind kind, onda_chunk chunk,
                             onda_error *error)
 {
-    wave facts = {0};
+    wave_header header = {0};
     do {
         ONDA_TRY(onda_chunk_next_of(file, kind, &chunk, error));
-        if (strcmp(chunk.id, "fmt ") == 0 && !facts.has_format) {
-            ONDA_TRY(read_format(file, &chunk, &facts, error));
-        } else if (strcmp(chunk.id, "data") == 0 && facts.data.size == 0) {
-            ONDA_TRY(note_data(file, kind, &chunk, &facts, error));
-        } else if (strcmp(chunk.id, "ds64") == 0 && chunk.size >= 16 && !facts.data.id[0]) {
+        if (strcmp(chunk.id, "fmt ") == 0 && !header.has_format) {
+            ONDA_TRY(read_format(file, &chunk, &header, error));
+        } else if (strcmp(chunk.id, "data") == 0 && header.data.size == 0) {
+            ONDA_TRY(read_data_header(file, kind, &chunk, &header, error));
+        } else if (strcmp(chunk.id, "ds64") == 0 && chunk.size >= 16 && !header.data.id[0]) {
             onda_cursor in = {0};
             ONDA_TRY(onda_peek_header(file, 16, &in, error));
             onda_get(&in, 8);
             uint64_t size = onda_get(&in, 8);
-            facts.long_size = size < ONDA_MAX_FRAMES ? (int64_t)size : 0;
+            header.long_size = size < ONDA_MAX_FRAMES ? (int64_t)size : 0;
         } else {
             ONDA_TRY(onda_read_riff_metadata(file, &chunk, error));
         }
-    } while (chunk.id[0] && (!facts.has_format || !facts.data.id[0] ||
-                             onda_chunk_can_look_past(file, &facts.data)));
-    if (!facts.has_format || !facts.data.id[0]) {
+    } while (chunk.id[0] && (!header.has_format || !header.data.id[0] ||
+                             onda_chunk_can_look_past(file, &header.data)));
+    if (!header.has_format || !header.data.id[0]) {
         return onda_fail_file(error, ONDA_ERROR_DATA, file, "it ends before its %s chunk",
-                              facts.has_format ? "data" : "fmt");
+                              header.has_format ? "data" : "fmt");
     }
-    ONDA_TRY(onda_stream_seek(file->stream, facts.data.start, error));
-    return begin_audio(file, &facts, error);
+    ONDA_TRY(onda_stream_seek(file->stream, header.data.start, error));
+    return begin_audio(file, &header, error);
 }
 
 /* Without a declared layout, the same as SoX writes. */
@@ -162,13 +162,13 @@ static uint64_t channel_mask(const onda_signal *signal)
 
 static void put_extension(const onda_file *file, onda_builder *out, unsigned tag, bool ambisonic)
 {
-    static const char usual_guid[] = "\0\0\0\0\x10\0\x80\0\0\xaa\0\x38\x9b\x71";
+    static const char standard_guid[] = "\0\0\0\0\x10\0\x80\0\0\xaa\0\x38\x9b\x71";
     static const char ambisonic_guid[] = "\0\0\x21\x07\xd3\x11\x86\x44\xc8\xc1\xca\0\0\0";
     onda_put(out, EXTENSIBLE_BYTES - 18, 2);
     onda_put(out, (uint64_t)file->info.encoding.bits, 2);
     onda_put(out, ambisonic ? 0 : channel_mask(&file->info.signal), 4);
     onda_put(out, tag, 2);
-    onda_put_bytes(out, ambisonic ? ambisonic_guid : usual_guid, sizeof usual_guid - 1);
+    onda_put_bytes(out, ambisonic ? ambisonic_guid : standard_guid, sizeof standard_guid - 1);
 }
 
 /* Returns whether it is the basic form, which needs no fact chunk. */

@@ -20,7 +20,7 @@ typedef struct decoder {
     WavpackStreamReader64 callbacks;
     WavpackContext *handle;
     int32_t *samples;
-    int64_t promised;
+    int64_t stated_frames;
 } decoder;
 
 static int32_t on_read(void *file, void *bytes, int32_t count)
@@ -91,12 +91,13 @@ static onda_status start_reading(onda_file *file, onda_error *error)
     int bytes = d->call.WavpackGetBytesPerSample(d->handle);
     int channels = d->call.WavpackGetNumChannels(d->handle);
     ONDA_TRY(onda_external_check(file, bytes >= 1 && bytes <= 4, "libwavpack", error));
-    d->promised = d->call.WavpackGetNumSamples64(d->handle);
+    d->stated_frames = d->call.WavpackGetNumSamples64(d->handle);
     file->info.encoding = (onda_encoding){
         is_float ? ONDA_CODING_WAVPACK_FLOAT : ONDA_CODING_WAVPACK, 8 * bytes, 0, 0};
-    file->info.signal = (onda_signal){d->call.WavpackGetSampleRate(d->handle), channels, 0,
-                                      (uint32_t)d->call.WavpackGetChannelMask(d->handle),
-                                      d->promised >= 0 ? d->promised : ONDA_UNKNOWN_LENGTH};
+    file->info.signal =
+        (onda_signal){d->call.WavpackGetSampleRate(d->handle), channels, 0,
+                      (uint32_t)d->call.WavpackGetChannelMask(d->handle),
+                      d->stated_frames >= 0 ? d->stated_frames : ONDA_UNKNOWN_LENGTH};
     ONDA_TRY(onda_file_begin_decoding(file, error));
     d->samples = calloc(onda_block_frames(channels) * (size_t)channels, sizeof *d->samples);
     return d->samples ? ONDA_OK : onda_fail_memory(error);
@@ -113,7 +114,7 @@ static onda_status read_frames(onda_file *file, size_t wanted, onda_block *block
     size_t count = d->call.WavpackUnpackSamples(d->handle, d->samples, (uint32_t)wanted);
     ONDA_TRY(onda_fail_as(error, &file->failure));
     *block = (onda_block){onda_wavpack_samples(file), d->samples, 0, count};
-    if (count == 0 && file->position < d->promised) {
+    if (count == 0 && file->position < d->stated_frames) {
         onda_report_damage_after(file, "is cut off", file->position);
     } else if (d->call.WavpackGetNumErrors(d->handle) > (file->damage.count > 0 ? errors : 0)) {
         onda_report_damage_after(file, "is damaged", file->position);
@@ -128,7 +129,7 @@ static onda_status seek(onda_file *file, int64_t frame, onda_error *error)
     if (!d->samples) {
         return ONDA_OK; /* It is empty. */
     }
-    frame = frame < d->promised ? frame : d->promised - 1;
+    frame = frame < d->stated_frames ? frame : d->stated_frames - 1;
     bool found = frame > 0 && d->handle && d->call.WavpackSeekSample64(d->handle, frame);
     file->position = found ? frame : 0;
     return found ? onda_fail_as(error, &file->failure) : open_handle(file, error);
