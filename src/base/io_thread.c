@@ -13,12 +13,12 @@ enum {
 struct onda_io_thread {
     onda_io_thread_work *work;
     void *user;
-    size_t margin; /* Before each buffer. */
+    size_t margin; /* The bytes reserved before each buffer for the previous one's unread rest. */
     onda_thread_pool *pool;
     uint8_t *buffers;
     size_t counts[SLOTS];
     bool has_failed[SLOTS];
-    onda_error failure; /* The thread's, until a slot that has failed is collected. */
+    onda_error failure; /* The caller may read this only after it has collected a failed slot. */
 };
 
 static uint8_t *buffer_of(const onda_io_thread *io_thread, size_t slot)
@@ -60,7 +60,7 @@ static void submit(onda_io_thread *io_thread, size_t count)
     onda_thread_pool_submit(io_thread->pool);
 }
 
-/* All slots are pending but the one that the caller has. */
+/* Keeps every slot queued for reading, except the one that the caller is using. */
 onda_status onda_io_thread_receive(onda_io_thread *io_thread, uint8_t **bytes, size_t *count,
                                    onda_error *error)
 {

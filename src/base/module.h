@@ -5,13 +5,14 @@
 #include "base/error.h"
 
 typedef struct onda_module {
-    const char *package;        /* Debian's, to name in the error. */
-    const char *const *files;   /* The names to try, then NULL. */
-    const char *const *symbols; /* Then NULL. */
+    const char *package;        /* The Debian package, which the error message names. */
+    const char *const *files;   /* The library's file names, tried in order. NULL ends the list. */
+    const char *const *symbols; /* The functions to look up. NULL ends the list. */
 } onda_module;
 
-/* Fills `functions`, a struct of one function pointer for each symbol. The library stays loaded, so
- * there is nothing to undo. `user` names the file that needs it. */
+/* Loads the library and fills in `functions`, a struct with one function pointer for each symbol.
+ * The library stays loaded, so there is nothing to release. `user` is the name of the audio file
+ * that needs it, for the error message. */
 onda_status onda_module_load(const onda_module *module, void *functions, const char *user,
                              onda_error *error);
 

@@ -4,13 +4,15 @@
 
 #include "base/error.h"
 
-/* A cache line, and the widest vector. */
+/* The size in bytes of a cache line, and of the widest vector. */
 #define ONDA_ALIGNMENT 64
 
-/* Zeroed and aligned memory for free(); NULL if there is none or the size overflows. */
+/* Allocates zeroed, aligned memory, to be released with free(). Returns NULL if memory runs out or
+ * the size overflows. */
 void *onda_alloc_aligned(size_t count, size_t size);
 
-/* Zeroed planes, with a vector of slack after each. One free() releases them and the pointers. */
+/* Allocates zeroed planes, with one vector of padding after each. A single free() releases the
+ * planes and the array of pointers. */
 void **onda_planes_alloc(int channels, size_t frames, size_t sample_bytes);
 
 static inline double **onda_planes_alloc_double(int channels, size_t frames)
@@ -18,10 +20,10 @@ static inline double **onda_planes_alloc_double(int channels, size_t frames)
     return (double **)onda_planes_alloc(channels, frames, sizeof(double));
 }
 
-/* Frames for a block of doubles that stays in the first-level cache beside its neighbour. */
+/* Returns the number of frames for which two blocks of doubles fit in the first-level cache. */
 size_t onda_block_frames(int channels);
 
-/* The two ranges may overlap. */
+/* Copies frames between planes. The source and destination may overlap. */
 void onda_planes_copy(void *const *to, size_t to_offset, const void *const *from,
                       size_t from_offset, int channels, size_t frames, size_t sample_bytes);
 void onda_planes_clear(void *const *planes, size_t offset, int channels, size_t frames,

@@ -12,13 +12,15 @@ typedef struct onda_position {
     int64_t offset;
 } onda_position;
 
-/* Each returns what follows the time; NULL if it is malformed or beyond ONDA_MAX_FRAMES. */
+/* Each of these parses a time, and returns the text that follows it. The result is NULL if the time
+ * is malformed or exceeds ONDA_MAX_FRAMES. */
 const char *onda_scan_duration(const char *text, double rate, int64_t *frames);
 const char *onda_scan_position(const char *text, double rate, char default_anchor,
                                onda_position *position);
 
-/* The frame, never below 0. The very end is ONDA_ENDLESS, wherever it turns out to be. Any other
- * position from an end that is not known is ONDA_UNKNOWN_LENGTH. */
+/* Resolves a position to a frame number, which is never negative. The end of the audio is returned
+ * as ONDA_ENDLESS, whatever the length. Any other position that counts from the end gives
+ * ONDA_UNKNOWN_LENGTH if the length is unknown. */
 int64_t onda_position_frame(onda_position position, int64_t previous, int64_t length);
 
 #endif

@@ -37,15 +37,16 @@ onda_status onda_open_scratch_file(int *descriptor, const char *directory, onda_
     return ONDA_OK;
 }
 
-/* The length of the folder's part, with its slash. */
+/* Returns the length of the path's directory part, including the last slash. */
 static int folder_length(const char *path)
 {
     const char *slash = strrchr(path, '/');
     return slash ? (int)(slash - path) + 1 : 0;
 }
 
-/* Follows links, even to a file that is not there yet. A link in /proc, where /dev/stdout leads,
- * stands for an open descriptor and not for a name: it leaves the target empty. */
+/* Follows symbolic links, even to a file that does not exist yet. A link in /proc, where
+ * /dev/stdout leads, stands for an open descriptor and not for a name, so it leaves `target`
+ * empty. */
 static bool resolve_target(const char *path, char *target)
 {
     onda_text text = onda_text_in(target, PATH_MAX);
@@ -70,7 +71,7 @@ static bool resolve_target(const char *path, char *target)
     return false;
 }
 
-/* Older kernels allow only the way through /proc, which is slower. */
+/* Gives the unnamed file a name. Older kernels allow this only through /proc, which is slower. */
 static bool link_as(const onda_replacement *file, const char *name)
 {
     int descriptor = file->descriptor;
@@ -85,7 +86,8 @@ static bool link_as(const onda_replacement *file, const char *name)
     return cause != EEXIST && linkat(AT_FDCWD, path, file->folder, name, AT_SYMLINK_FOLLOW) == 0;
 }
 
-/* Gives the open file a fresh name beside the target or, if there is none yet, makes one. */
+/* Links the open file under a random name beside the target. If no file is open yet, creates one
+ * with such a name. */
 static bool create_temporary_name(onda_replacement *file)
 {
     for (int attempt = 0; attempt < 100; attempt++) {
@@ -121,13 +123,13 @@ static bool open_beside_target(onda_replacement *file)
     return file->descriptor >= 0 || create_temporary_name(file);
 }
 
-/* As far as we are allowed to: only root can give a file away, and some file systems have no modes.
- */
+/* Copies the old file's owner and mode where that is allowed: only root can give a file away, and
+ * some file systems have no modes. */
 static void copy_owner_and_mode(int descriptor, const struct stat *old)
 {
     bool same_group = fchown(descriptor, old->st_uid, old->st_gid) == 0 ||
                       fchown(descriptor, (uid_t)-1, old->st_gid) == 0;
-    /* Another group gets no more than everyone had. */
+    /* If the group changes, it gets no more access than other users had. */
     mode_t allowed = same_group ? 0777 : 0707 | (old->st_mode & 07) << 3;
     fchmod(descriptor, old->st_mode & allowed);
 }
@@ -194,9 +196,9 @@ int onda_replacement_descriptor(const onda_replacement *replacement)
     return replacement->descriptor;
 }
 
-/* For a target that can be written but not replaced, such as a file mounted into a container, or a
- * placeholder. The space is claimed first, so that a full disk is found before any old byte is
- * lost. */
+/* Copies the output into a target that must not be renamed over, such as a placeholder or a file
+ * mounted into a container. The space is allocated first, so that a full disk is detected before
+ * any old byte is lost. */
 static bool copy_over_target(const onda_replacement *file)
 {
     off_t size = lseek(file->descriptor, 0, SEEK_END);

@@ -1,4 +1,4 @@
-/* The inside of a replacement, and temporary files. */
+/* Replacing a file atomically (the private side of onda/replacement.h), and temporary files. */
 #ifndef ONDA_BASE_REPLACEMENT_H
 #define ONDA_BASE_REPLACEMENT_H
 
@@ -8,27 +8,34 @@
 #include <onda/replacement.h>
 
 struct onda_replacement {
-    int descriptor;        /* Negative when there is none. */
-    int folder;            /* That the two names count from, whatever the working folder becomes. */
-    char target[PATH_MAX]; /* The path with its links followed; empty if written directly. */
-    char temporary[PATH_MAX]; /* Empty while it has no name. */
-    bool must_copy;           /* The target's folder cannot be written to. */
-    bool is_placeholder;      /* The target is empty, so whoever made it may be holding it open. */
+    int descriptor; /* The file being written; negative if none is open. */
+    /* The directory that `target` and `temporary` are relative to, so that chdir does not affect
+     * them. */
+    int folder;
+    /* `path` with symbolic links resolved. It is empty if the output is written directly. */
+    char target[PATH_MAX];
+    char temporary[PATH_MAX]; /* The temporary file's name; empty while the file has none. */
+    bool must_copy; /* The target cannot be renamed over, so the output is copied into it. */
+    /* The target is an empty file. Its creator may be holding it open, so it must keep its
+     * inode. */
+    bool is_placeholder;
     char path[];
 };
 
-/* Whether a path is a regular file, or will be. */
+/* Tells whether a path is a regular file, or does not exist yet. */
 bool onda_path_is_regular(const char *path);
 
-/* Puts the file in place early, if a rename can; what is written then goes straight to it. */
+/* Renames the unfinished file to its target, if that is possible, so that later writes are visible
+ * there at once. */
 onda_status onda_replacement_publish(onda_replacement *file, onda_error *error);
-/* As onda_replacement_close, but it is still to be discarded. */
+/* Does the work of onda_replacement_close, but the caller must still call
+ * onda_replacement_discard. */
 onda_status onda_replacement_commit(onda_replacement *file, onda_error *error);
 
-/* `given`, else $TMPDIR, else /tmp. */
+/* Returns `given` if it is not NULL, or else $TMPDIR, or else "/tmp". */
 const char *onda_scratch_directory(const char *given);
 
-/* Makes a file with no name. */
+/* Creates a temporary file in `directory`, and unlinks it at once. */
 onda_status onda_open_scratch_file(int *descriptor, const char *directory, onda_error *error);
 
 #endif

@@ -6,8 +6,8 @@
 
 #define ONDA_COUNT(array) (sizeof(array) / sizeof((array)[0]))
 
-/* No real length comes near this (a year at the highest rate is 2^50.5), a double holds it exactly,
- * and a thousand of them add up without overflow. */
+/* The maximum length. No real audio comes near it (a year at the highest rate is 2^50.5 frames), a
+ * double holds it exactly, and a thousand such lengths add up without overflow. */
 #define ONDA_MAX_FRAMES (INT64_C(1) << 53)
 
 static inline size_t onda_min(size_t a, size_t b)
@@ -20,7 +20,7 @@ static inline size_t onda_max(size_t a, size_t b)
     return a > b ? a : b;
 }
 
-/* The smaller of a count in memory and a count in a stream, and never below 0. */
+/* Returns the smaller of `count` and `left`, or 0 if `left` is negative. */
 static inline size_t onda_min_left(size_t count, int64_t left)
 {
     if (left <= 0) {
@@ -34,6 +34,7 @@ static inline size_t onda_round_up(size_t count, size_t multiple)
     return (count + multiple - 1) / multiple * multiple;
 }
 
+/* Tells whether a length is an actual number of frames, and is neither unknown nor endless. */
 static inline bool onda_is_count(int64_t length)
 {
     return length >= 0 && length != ONDA_ENDLESS;

@@ -17,14 +17,14 @@ static onda_status fail(const onda_stream *stream, const char *verb, int64_t res
 
 static onda_status ensure_buffer(onda_stream *stream, onda_error *error)
 {
-    /* Not zeroed, so that a file that is only probed touches one page. */
+    /* The buffer is not zeroed, so that probing a file touches only one page. */
     if (!stream->own_buffer) {
         stream->buffer = stream->own_buffer = aligned_alloc(ONDA_ALIGNMENT, ONDA_STREAM_WINDOW);
     }
     return stream->buffer ? ONDA_OK : onda_fail_memory(error);
 }
 
-/* Forgets what is in the buffer. */
+/* Discards the buffered bytes, and stops any I/O thread. */
 static void discard_buffer(onda_stream *stream)
 {
     onda_io_thread_stop(stream->io_thread);
@@ -35,7 +35,7 @@ static void discard_buffer(onda_stream *stream)
     stream->at_end = false;
 }
 
-/* Counts a buffer, and starts the thread if this looks like a long run. */
+/* Counts a buffer read or written, and starts the I/O thread once the access looks sequential. */
 static void count_buffer(onda_stream *stream, onda_io_thread_work *work)
 {
     const int min_sequential_buffers = 3;
@@ -53,7 +53,7 @@ static onda_status raw_seek(onda_stream *stream, int64_t position, onda_error *e
     return result < 0 ? fail(stream, "seek in", result, error) : ONDA_OK;
 }
 
-/* A negative errno on failure. */
+/* Returns the number of bytes read, or a negative errno value. */
 static int64_t raw_read(const onda_stream *stream, uint8_t *bytes, size_t count)
 {
     int64_t got = -EINTR;
@@ -88,7 +88,7 @@ static onda_status raw_write(const onda_stream *stream, const uint8_t *bytes, si
     return ONDA_OK;
 }
 
-/* NOLINTNEXTLINE(readability-non-const-parameter): its type is the io_thread's. */
+/* NOLINTNEXTLINE(readability-non-const-parameter): onda_io_thread_work fixes the type. */
 static onda_status write_buffer(void *stream, uint8_t *bytes, size_t *count, onda_error *error)
 {
     return raw_write(stream, bytes, *count, error);
@@ -119,7 +119,7 @@ onda_status onda_stream_size(onda_stream *stream, int64_t *size, onda_error *err
 static onda_status read_more(onda_stream *stream, size_t wanted, onda_error *error)
 {
     const size_t header_bytes = 4096;
-    /* The first bytes stay while there is room, so that even a pipe can go back over them. */
+    /* Keep the stream's first bytes while there is room, so that even a pipe can be rewound. */
     bool holds_start = stream->position == (int64_t)stream->start;
     if (!holds_start || stream->start + wanted > ONDA_STREAM_WINDOW) {
         stream->end -= stream->start;
@@ -218,7 +218,7 @@ onda_status onda_stream_seek(onda_stream *stream, int64_t position, onda_error *
         onda_status status = raw_seek(stream, position, error);
         if (status == ONDA_OK) {
             stream->position = position;
-        } else { /* What was in the buffer must be read again. */
+        } else { /* The discarded bytes must be read again. */
             (void)raw_seek(stream, stream->position, NULL);
         }
         return status;
@@ -256,7 +256,7 @@ onda_status onda_stream_flush(onda_stream *stream, onda_error *error)
 onda_status onda_stream_reserve(onda_stream *stream, size_t wanted, uint8_t **bytes, size_t *room,
                                 onda_error *error)
 {
-    /* Whoever reads a pipe may be listening as it comes. */
+    /* Write to a pipe in small pieces, since its reader may be playing the audio live. */
     const size_t pipe_bytes = (size_t)16 * 1024;
     size_t limit = stream->seekable ? ONDA_STREAM_WINDOW : onda_max(pipe_bytes, wanted);
     limit = stream->io_thread ? ONDA_IO_THREAD_BYTES : limit;

@@ -1,5 +1,5 @@
-/* Buffered bytes over callbacks. Codecs work straight in the buffer, and a reader can look ahead
- * without taking, which lets it probe a pipe. */
+/* A buffered byte stream on top of callbacks. Codecs work directly in its buffer. A reader can peek
+ * at bytes without consuming them, so that even a pipe can be probed. */
 #ifndef ONDA_BASE_STREAM_H
 #define ONDA_BASE_STREAM_H
 
@@ -11,7 +11,7 @@
 
 #include <signal.h>
 
-/* The most that can be looked at, or reserved, at once. */
+/* The maximum number of bytes that can be peeked at, or reserved, at once. */
 #ifndef ONDA_STREAM_WINDOW
 #define ONDA_STREAM_WINDOW ((size_t)128 * 1024)
 #endif
@@ -22,25 +22,27 @@ struct onda_stream {
     void *user;
     const volatile sig_atomic_t *stop;
     bool seekable;
-    int64_t base; /* Where position 0 is for the callbacks. */
+    int64_t base; /* The callbacks' offset that corresponds to position 0. */
     int64_t position;
 
-    uint8_t *buffer; /* Its own, or the io_thread's. */
+    uint8_t *buffer; /* Either `own_buffer` or one of the I/O thread's buffers. */
     uint8_t *own_buffer;
-    size_t start; /* The bytes not yet taken, or not yet written, end at `end`. */
+    size_t start; /* The bytes from `start` to `end` have not been consumed, or written out, yet. */
     size_t end;
     bool writing;
     bool at_end;
 
+    /* Allows an I/O thread during long sequential reading or writing of a seekable stream. A failed
+     * write is then reported by a later call, and flushing and seeking wait for the thread. */
     bool may_use_thread;
-    int sequential_buffers; /* Read or written since the last seek. */
+    int sequential_buffers; /* The buffers read or written since the last seek. */
     onda_io_thread *io_thread;
 
-    /* What the library's own callbacks work on. */
+    /* The state of the built-in callbacks, for descriptors and memory. */
     int descriptor; /* Negative if there is none. */
     bool owns_descriptor;
     const uint8_t *memory;
-    bool is_read_in_place; /* `memory` never changes, so it takes the place of the buffer. */
+    bool is_read_in_place; /* `memory` never changes, so it is used instead of a buffer. */
     onda_builder output;
     size_t memory_size;
     size_t memory_position;
@@ -52,12 +54,14 @@ static inline bool onda_is_stopped(const volatile sig_atomic_t *stop)
     return stop && *stop;
 }
 
-/* The size in bytes, or ONDA_UNKNOWN_LENGTH. */
+/* Sets *size to the stream's size in bytes, or to ONDA_UNKNOWN_LENGTH. */
 onda_status onda_stream_size(onda_stream *stream, int64_t *size, onda_error *error);
 
-/* Shows all the bytes at hand, which are fewer than `wanted` only at the end. */
+/* Points the cursor at all the buffered bytes, without consuming them. There are fewer than
+ * `wanted` only at the end of the stream. */
 onda_status onda_stream_peek(onda_stream *stream, size_t wanted, onda_cursor *cursor,
                              onda_error *error);
+/* Consumes `count` of the bytes that were peeked at. */
 void onda_stream_take(onda_stream *stream, size_t count);
 
 /* Takes up to `count` bytes into the caller's memory; none only at the end. Once the buffer is
@@ -65,14 +69,16 @@ void onda_stream_take(onda_stream *stream, size_t count);
 onda_status onda_stream_read_some(onda_stream *stream, uint8_t *bytes, size_t count, size_t *got,
                                   onda_error *error);
 
-/* Gives the buffer back until it is next needed, if the stream can seek to what was in it. */
+/* Frees the buffer until it is next needed. It does nothing if the stream cannot seek, because the
+ * buffered bytes could not be read again. */
 onda_status onda_stream_release_buffer(onda_stream *stream, onda_error *error);
 
-/* Where it cannot seek it goes forward by reading, as far as there is, and back only over
- * what is still in the buffer. */
+/* Moves to a byte position. An input that cannot seek moves forward by reading, stopping at its
+ * end, and moves back only within its buffer. */
 onda_status onda_stream_seek(onda_stream *stream, int64_t position, onda_error *error);
 
-/* Gives room for at least `wanted` bytes; then say how many were put there. */
+/* Sets *bytes and *room to free buffer space of at least `wanted` bytes. Fill it, and then pass the
+ * number of bytes used to onda_stream_commit. */
 onda_status onda_stream_reserve(onda_stream *stream, size_t wanted, uint8_t **bytes, size_t *room,
                                 onda_error *error);
 void onda_stream_commit(onda_stream *stream, size_t count);
@@ -80,13 +86,11 @@ onda_status onda_stream_write(onda_stream *stream, const void *bytes, size_t cou
                               onda_error *error);
 onda_status onda_stream_flush(onda_stream *stream, onda_error *error);
 
-/* Ends any use of a thread, which `may_use_thread` allows for a long run of reading or writing in a
- * stream that can seek. A failed write then shows at a later call, and flushing and seeking wait
- * for the thread. This drops what it was not made to flush. */
+/* Stops any I/O thread and clears `may_use_thread`. Output that was not flushed is discarded. */
 onda_status onda_stream_end_thread(onda_stream *stream, onda_error *error);
 
-/* Moves all that was written from `from` on further up by `distance`. Sets *moved to false, having
- * changed nothing, if the stream cannot read it back. */
+/* Moves the bytes written from `from` onwards towards the end by `distance`. If the stream cannot
+ * read them back, it changes nothing and sets *moved to false. */
 onda_status onda_stream_open_gap(onda_stream *stream, int64_t from, int64_t distance, bool *moved,
                                  onda_error *error);
 

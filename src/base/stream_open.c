@@ -1,4 +1,4 @@
-/* The kinds of stream: callbacks, descriptors and memory. */
+/* Opening and closing streams on callbacks, descriptors and memory. */
 #include "base/size.h"
 #include "base/stream.h"
 
@@ -49,7 +49,8 @@ onda_status onda_stream_open_callbacks(onda_stream **stream, const char *name,
     return ONDA_OK;
 }
 
-/* A descriptor that does not block is waited for, and then tried again as if interrupted. */
+/* Converts a system call's result to a callback's. If a non-blocking descriptor is not ready, this
+ * waits for it and returns -EINTR, so that the caller tries again. */
 static int64_t io_result(const onda_stream *stream, int64_t result, short event)
 {
     if (result < 0 && errno == EAGAIN) {

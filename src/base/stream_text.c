@@ -20,7 +20,7 @@ static onda_status read_rest(onda_stream *stream, onda_builder *bytes, onda_erro
     return bytes->failed ? onda_fail_memory(error) : ONDA_OK;
 }
 
-/* Returns false if there is a NUL character. */
+/* Converts the bytes to UTF-8. Returns false if they contain a NUL character. */
 static bool decode(onda_builder *text, onda_cursor in)
 {
     bool is_big = false;

@@ -6,7 +6,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* Switches this thread alone. The C library keeps the "C" locale ready, so nothing is allocated. */
+/* Switches only this thread's locale. The C library has the "C" locale built in, so nothing is
+ * allocated. */
 static locale_t enter_c_locale(void)
 {
     return uselocale(newlocale(LC_ALL_MASK, "C", (locale_t)0));
@@ -54,7 +55,8 @@ void onda_text_add_cause(onda_text *text, int system_error)
 
 const char *onda_scan_number(const char *text, double *value)
 {
-    if (text[0] >= '0' && text[0] <= '9' && !text[1]) { /* Such as a count of channels. */
+    if (text[0] >= '0' && text[0] <= '9' && !text[1]) {
+        /* A fast path for one digit, such as a channel count. */
         *value = text[0] - '0';
         return text + 1;
     }

@@ -19,19 +19,21 @@ onda_text onda_text_in(char *buffer, size_t capacity);
 void onda_text_add(onda_text *text, const char *format, ...) ONDA_PRINTF(2);
 void onda_text_add_list(onda_text *text, const char *format, va_list arguments)
     __attribute__((format(printf, 2, 0)));
-/* Adds a colon and the words for an errno value. */
+/* Appends a colon and the description of an errno value. */
 void onda_text_add_cause(onda_text *text, int system_error);
 
-/* Reads a finite decimal number and returns what follows it; NULL if there is none. */
+/* Parses a finite decimal number, and returns the text after it. Returns NULL if there is none. */
 const char *onda_scan_number(const char *text, double *value);
 
-/* Reads a note such as A4, C#3 or Eb2 as semitones from A4, and returns as onda_scan_number. */
+/* Parses a note such as A4, C#3 or Eb2 into semitones from A4. Returns the text after it, or
+ * NULL. */
 const char *onda_scan_note(const char *text, int *semitones);
 
-/* Likewise Hertz: a number with "k" for thousands, a note, or "%" and semitones from 440 Hz. */
+/* Parses a frequency: a number with an optional "k" for thousands, a note, or "%" followed by
+ * semitones from 440 Hz. Returns the text after it, or NULL. */
 const char *onda_scan_frequency(const char *text, double *hertz);
 
-/* Compare without regard to the case of ASCII letters. */
+/* These two ignore the case of ASCII letters. */
 bool onda_starts_with(const char *text, const char *start);
 bool onda_same_word(const char *a, const char *b);
 

@@ -13,9 +13,9 @@ struct onda_thread_pool {
     size_t slots;
     pthread_t threads[ONDA_THREAD_POOL_MAX_THREADS];
     size_t thread_count;
-    size_t collected; /* The caller's. */
+    size_t collected; /* Only the calling thread uses this. */
 
-    /* Changed under the lock. */
+    /* The lock protects the members below. */
     pthread_mutex_t lock;
     pthread_cond_t has_work;
     pthread_cond_t has_result;
@@ -66,7 +66,7 @@ onda_thread_pool *onda_thread_pool_start(size_t threads, size_t slots, onda_thre
                                .lock = PTHREAD_MUTEX_INITIALIZER,
                                .has_work = PTHREAD_COND_INITIALIZER,
                                .has_result = PTHREAD_COND_INITIALIZER};
-    /* The program's signals stay with its own threads. */
+    /* Block all signals in the workers, so that the program's own threads receive them. */
     sigset_t all;
     sigset_t before;
     sigfillset(&all);

@@ -10,7 +10,7 @@ enum {
     MAX_CODE_POINT = 0x10ffff,
 };
 
-/* The first code that needs each number of bytes after the leading one. */
+/* The smallest code point that needs 0, 1, 2 or 3 continuation bytes. */
 static const uint32_t min_code_points[] = {0, 0x80, 0x800, 0x10000};
 
 static bool is_surrogate(uint32_t code)
@@ -68,7 +68,8 @@ void onda_put_eight_bit(onda_builder *out, const uint8_t *text, size_t size)
         return;
     }
     for (size_t i = 0; i < size; i++) {
-        /* Where Latin-1 has controls that nobody means, Windows has these. */
+        /* Read 0x80 to 0x9f as Windows-1252, since Latin-1's control codes are never what was
+         * meant. */
         static const uint16_t windows[32] = {
             0x20ac, 0x81,   0x201a, 0x192,  0x201e, 0x2026, 0x2020, 0x2021, 0x2c6,  0x2030, 0x160,
             0x2039, 0x152,  0x8d,   0x17d,  0x8f,   0x90,   0x2018, 0x2019, 0x201c, 0x201d, 0x2022,

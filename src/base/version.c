@@ -1,3 +1,4 @@
+/* The library's version at run time. */
 #include <onda/base.h>
 
 const char *onda_version(void)

@@ -20,7 +20,7 @@ typedef struct library {
 
 typedef struct band {
     size_t frame_samples;
-    uint8_t frame_bytes[16]; /* By type; 0 for those that files may not have. */
+    uint8_t frame_bytes[16]; /* Indexed by frame type; 0 for types that a file may not contain. */
     library decoder;
     library encoder;
 } band;
@@ -82,13 +82,13 @@ static void stop(onda_coder *coder)
     }
 }
 
-/* 0 if no frame begins with this byte. */
+/* Returns the size of the frame that begins with this byte, or 0 if the byte is invalid. */
 static size_t frame_bytes(const onda_coder *coder, uint8_t first)
 {
     return first & RESERVED_BITS ? 0 : band_of(coder)->frame_bytes[first >> TYPE_SHIFT];
 }
 
-/* A byte that begins no frame counts as a lost one. */
+/* An invalid first byte is treated as a lost frame that is one byte long. */
 static onda_extent measure(const onda_coder *coder, onda_cursor data)
 {
     size_t size = frame_bytes(coder, data.bytes[0]);
@@ -111,7 +111,7 @@ static size_t encode(onda_coder *coder, const int16_t *samples, size_t frames, u
     const amr *state = coder->state;
     int16_t frame[320] = {0}; /* The encoders filter it in place. */
     memcpy(frame, samples, frames * sizeof *frame);
-    /* The option turns on the short frames for silence in AMR-WB, and AMR-NB ignores it. */
+    /* The last argument enables DTX (short frames for silence) in AMR-WB. AMR-NB ignores it. */
     int size = state->call.encode(state->handle, coder->mode, frame, bytes, 1);
     return size > 0 ? (size_t)size : 0;
 }

@@ -1,5 +1,5 @@
-/* The codings that pack 16-bit samples into blocks of bytes, behind one interface. A container
- * fills in a coder and hands it to format/support/block_codec.h. */
+/* The interface of the codecs that pack 16-bit samples into blocks of bytes. A container fills in
+ * an onda_coder and passes it to format/support/block_codec.h. */
 #ifndef ONDA_CODEC_BLOCK_H
 #define ONDA_CODEC_BLOCK_H
 
@@ -8,49 +8,55 @@
 
 typedef struct onda_codec onda_codec;
 
+/* The size of a block, encoded and decoded. */
 typedef struct onda_extent {
     size_t bytes;
     size_t frames;
 } onda_extent;
 
-#define ONDA_MAX_PREDICTORS 256 /* A byte chooses among them. */
+#define ONDA_MAX_PREDICTORS 256 /* MS ADPCM selects a predictor with one byte. */
 
+/* One instance of a codec: its parameters and its state. */
 typedef struct onda_coder {
-    /* From the container. */
+    /* The container sets these. */
     const onda_codec *codec;
-    onda_extent block; /* What is 0 is left to the codec. If blocks vary, the largest. */
-    int mode;          /* Each codec says what this means. */
+    /* The block size, or the maximum if blocks vary. The codec fills in a member that is 0. */
+    onda_extent block;
+    int mode; /* The meaning depends on the codec: see the list below. */
     size_t predictor_count;
     int16_t predictors[ONDA_MAX_PREDICTORS][2]; /* For MS ADPCM; by default the usual seven. */
 
-    /* From the file. */
+    /* onda_block_stream sets these from the file's info. */
     const char *name;
     size_t channels;
     int bits;
     double rate;
     bool writing;
 
-    void *state; /* The codec's `state_size` for each channel, zeroed before each start. */
+    void *state; /* `state_size` bytes for each channel, zeroed before each start. */
 } onda_coder;
 
-/* Samples are interleaved. */
+/* A codec's properties and routines. Samples are interleaved. */
 struct onda_codec {
     size_t state_size;
-    bool may_end_in_padding; /* Bytes after the last whole block are no sign of damage. */
+    bool may_end_in_padding; /* Bytes after the last whole block are padding, and not damage. */
     bool is_mono;
-    bool blocks_stand_alone; /* Else a seek must decode from the start to be exact. */
+    /* Each block decodes independently. If not, an exact seek must decode from the start. */
+    bool blocks_stand_alone;
     bool blocks_vary;
 
-    /* Settles the block's size. It is called again, after `stop`, to go back to the start. */
+    /* Initializes the state and sets the block size. To rewind, it is called again after `stop`. */
     onda_status (*start)(onda_coder *coder, onda_error *error);
-    /* Optional. Also after a start that failed. */
+    /* Optional: releases the state. It is also called after `start` has failed. */
     void (*stop)(onda_coder *coder);
-    /* If blocks vary: the one that `data` begins with. Else, optionally: what a last block of only
-     * `data.left` bytes holds, without looking at them. No frames if there is nothing to decode. */
+    /* If blocks vary in size, this returns the extent of the block at the start of `data`.
+     * Otherwise it is optional, and returns the extent of a short last block of `data.left` bytes
+     * without reading them. The extent has 0 frames if there is nothing to decode. */
     onda_extent (*measure)(const onda_coder *coder, onda_cursor data);
-    /* Gives all the frames in any case, but returns false if the block is damaged. */
+    /* Decodes one block. It always produces `frames`, but returns false if the block is damaged. */
     bool (*decode)(onda_coder *coder, const uint8_t *bytes, size_t frames, int16_t *samples);
-    /* Silence follows the `frames` to the end of the block. Returns the bytes made. */
+    /* Encodes one block and returns its size. `samples` is padded with silence from `frames` to the
+     * end of the block. */
     size_t (*encode)(onda_coder *coder, const int16_t *samples, size_t frames, uint8_t *bytes);
 };
 
@@ -102,7 +108,7 @@ static inline int onda_signed_nibble(unsigned nibble)
     return (int)((nibble & 15) ^ 8) - 8;
 }
 
-/* For `start`: a header gives a block that is too small for its channels. */
+/* Reports from `start` that the header's block size is too small for its channels. */
 static inline onda_status onda_fail_block(const onda_coder *coder, onda_error *error)
 {
     return onda_fail(error, ONDA_ERROR_DATA,

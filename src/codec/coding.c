@@ -65,7 +65,7 @@ const char *onda_coding_name(onda_coding coding)
 
 bool onda_encoding_is_bounded(const onda_encoding *encoding)
 {
-    /* A coding with no size of sample, such as MP3, decodes to floats. */
+    /* A coding with no fixed sample size, such as MP3, decodes to floats. */
     return encoding->bits > 0 && !info_of(encoding->coding)->is_float;
 }
 

@@ -1,10 +1,11 @@
-/* The facts of each coding. */
+/* The properties of each coding: its name, its precision, and whether it is lossy. */
 #ifndef ONDA_CODEC_CODING_H
 #define ONDA_CODEC_CODING_H
 
 #include <onda/file.h>
 
-/* The bits that an integer needs to hold samples of an encoding. For a lossy one it is nominal. */
+/* Returns the bits that an integer needs to hold the encoding's samples. For a lossy encoding the
+ * figure is nominal. */
 int onda_encoding_precision(const onda_encoding *encoding);
 
 /* Whether the encoding is unable to hold a sample beyond full scale. */

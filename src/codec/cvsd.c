@@ -20,9 +20,9 @@ enum {
 typedef struct modulator {
     double decay;
     double step;
-    unsigned bits; /* The last three. */
+    unsigned bits; /* The last three bits. */
     double level;
-    /* With filters, which run at the bit rate. */
+    /* For the filtered variant, whose FIR filter runs at the bit rate. */
     double taps[TAPS];
     double history[TAPS - 1 + BYTE_BITS];
 } modulator;
@@ -33,10 +33,10 @@ static void start_modulator(modulator *state, double bit_rate)
     state->bits = 5; /* 101, so that no run has begun. */
 }
 
-/* Returns the signed step. */
+/* Adapts the step size to the next bit, and returns the step with that bit's sign. */
 static inline double adapt_step(modulator *state, bool up)
 {
-    const double inaudible = 1e-20; /* It keeps a step that only decays from going subnormal. */
+    const double inaudible = 1e-20; /* This floor keeps a decaying step from becoming subnormal. */
     state->bits = (state->bits << 1 | up) & 7;
     bool in_run = state->bits == 0 || state->bits == 7;
     double step = state->step * state->decay + (in_run ? MAX_STEP * (1 - state->decay) : 0);
@@ -49,7 +49,8 @@ static int16_t to_sample(double level)
     return onda_saturate((int)floor(level * FULL_SCALE + 0.5));
 }
 
-/* Without filters: a sample for each bit, from an integrator that leaks as the step does. */
+/* The unfiltered variant: each bit gives one sample, from a leaky integrator that decays at the
+ * same rate as the step. */
 
 static onda_status start_unfiltered(onda_coder *coder, onda_error *error)
 {
@@ -98,15 +99,17 @@ const onda_codec onda_cvsd_unfiltered_codec = {
     .encode = encode_unfiltered,
 };
 
-/* With filters. Their gains are fitted to SoX's measured ones, so that files sound the same. */
+/* The filtered variant. Its frequency responses are fitted to measurements of SoX, so that files
+ * sound the same. */
 
-/* A raised cosine from 1 down to 0. */
+/* Returns a gain that falls from 1 at `from` Hz to 0 at `to` Hz. */
 static double raised_cosine(double hertz, double from, double to)
 {
     return (1 + cos(M_PI * fmin(fmax((hertz - from) / (to - from), 0), 1))) / 2;
 }
 
-/* A telephone band. It is 6 dB down at 16 kbit/s and 12 dB at 32, which avoids slope overload. */
+/* The encoder passes the telephone band. It attenuates by 6 dB at 16 kbit/s and by 12 dB at 32
+ * kbit/s, to avoid slope overload. */
 static double encoder_gain(double hertz, const onda_coder *coder)
 {
     const double bass_edge = 800;
@@ -114,7 +117,8 @@ static double encoder_gain(double hertz, const onda_coder *coder)
            AUDIO_RATE / coder->rate;
 }
 
-/* An integrator, of gain R / (2 pi f) at the bit rate R, that levels off in the bass. */
+/* The decoder is an integrator, with a gain of R / (2 pi f) at the bit rate R, that levels off in
+ * the bass. */
 static double decoder_gain(double hertz, const onda_coder *coder)
 {
     bool is_fast = coder->mode > 2 * AUDIO_RATE;
@@ -124,8 +128,8 @@ static double decoder_gain(double hertz, const onda_coder *coder)
            (2 * sin(M_PI * levelled / coder->mode));
 }
 
-/* The taps are the inverse cosine transform of the gain, or the sine one for the encoder's, which
- * rises from 0. The encoder is given audio at 8 kHz or at the bit rate, and the decoder gives it at
+/* The taps are the inverse cosine transform of the gain. The encoder's gain is 0 at DC, so it uses
+ * the sine transform. The encoder takes audio at 8 kHz or at the bit rate, and the decoder produces
  * 8 kHz. */
 static onda_status start_filtered(onda_coder *coder, onda_error *error)
 {
@@ -147,7 +151,7 @@ static onda_status start_filtered(onda_coder *coder, onda_error *error)
     return ONDA_OK;
 }
 
-/* Returns where the values for the next byte's bits go. */
+/* Shifts the filter's history by one byte of bits, and returns where the new values go. */
 static double *shift_history(modulator *state)
 {
     memmove(state->history, state->history + BYTE_BITS, (TAPS - 1) * sizeof(double));

@@ -7,7 +7,7 @@
 #define ONDA_MU_LAW_BITS 14
 #define ONDA_A_LAW_BITS 13
 
-/* The linear values have the bits above. */
+/* Linear values are signed, with ONDA_MU_LAW_BITS or ONDA_A_LAW_BITS bits. */
 int onda_mu_law_decode(uint8_t code);
 uint8_t onda_mu_law_encode(int value);
 int onda_a_law_decode(uint8_t code);

@@ -1,12 +1,13 @@
-/* The decoder of ITU-T G.726, which took in G.721 (4 bits a sample) and G.723 (3 and 5). Codes are
- * packed from the low bits up, as in Sun's AU. A decoder tracks its encoder only if every rounding
- * is the same, so the arithmetic is the Recommendation's; capitals name its blocks. */
+/* The decoder of ITU-T G.726, which includes G.721 (4 bits a sample) and G.723 (3 and 5 bits).
+ * Codes are packed from the low bits up, as in Sun's AU. A decoder tracks its encoder only if it
+ * rounds identically, so the arithmetic follows the Recommendation exactly. Comments in capitals
+ * name the Recommendation's blocks. */
 #include "codec/block.h"
 
 #include <stdlib.h>
 
 enum {
-    BLOCK_FRAMES = 8, /* The fewest that fill whole bytes at each size. */
+    BLOCK_FRAMES = 8, /* The fewest codes that fill whole bytes at every code size. */
     ZEROS = 6,
     POLES = 2,
     MIN_SCALE = 544,
@@ -15,8 +16,8 @@ enum {
     NO_LEVEL = -2048
 };
 
-/* For each magnitude of a code: its level as a logarithm (RECONST), its pull on the scale (FUNCTW),
- * and its weight in the averages that set the speed (FUNCTF). */
+/* For each magnitude of a code: its logarithmic level (RECONST), its scale factor multiplier
+ * (FUNCTW), and its weight in the averages that control the adaptation speed (FUNCTF). */
 typedef struct code_entry {
     int16_t level;
     int16_t scale_multiplier;
@@ -33,7 +34,8 @@ static const code_entry table_5_bits[] = {
     {274, 58, 1},      {318, 100, 1}, {358, 141, 1}, {395, 179, 1}, {429, 219, 2}, {459, 280, 3},
     {488, 358, 4},     {514, 440, 5}, {539, 529, 6}, {566, 696, 6}};
 
-/* A number with a mantissa of six bits. Zero has a sign, and a mantissa of one half. */
+/* The Recommendation's floating-point number, with a 6-bit mantissa. Zero has a sign, and a
+ * mantissa of one half. */
 typedef struct short_float {
     bool negative;
     int exponent;
@@ -47,7 +49,7 @@ typedef struct decoder {
     short_float outputs[POLES];
     bool partial_signs[POLES];
     int fast_scale;
-    int slow_scale; /* With six more bits. */
+    int slow_scale; /* This has six more fraction bits than fast_scale. */
     int short_average;
     int long_average;
     int speed;
@@ -94,7 +96,7 @@ static bool is_transition(const decoder *state, int magnitude)
     return state->in_tone && magnitude > (threshold + (threshold >> 1)) >> 1;
 }
 
-/* UPA2, LIMC, UPA1 and LIMD. `partial` is the output without the poles' share. */
+/* UPA2, LIMC, UPA1 and LIMD. `partial` is the output without the poles' contribution. */
 static void adapt_poles(decoder *state, int partial)
 {
     int *poles = state->poles;
@@ -148,7 +150,7 @@ static void reset_predictor(decoder *state)
     state->speed = FULL_SPEED;
 }
 
-/* Returns a sample of 14 bits, or a little beyond. */
+/* Returns a 14-bit sample, which may slightly exceed full scale. */
 static int decode_code(decoder *state, unsigned code, int bits, int rounding)
 {
     int sum = 0;

@@ -1,6 +1,6 @@
 /* GSM 06.10 through libgsm, whose interface is small enough to need no header. A frame is 160
- * samples in 260 bits. The plain packing adds a mark of four bits, and the channels take turns;
- * WAV's puts two frames in 65 bytes. */
+ * samples in 260 bits. The standard packing adds a 4-bit signature and interleaves the channels
+ * frame by frame. WAV's packing puts two frames in 65 bytes. */
 #include "base/module.h"
 #include "codec/block.h"
 
@@ -97,7 +97,8 @@ static onda_status start_wav(onda_coder *coder, onda_error *error)
     return ONDA_OK;
 }
 
-/* The frames share the middle byte. It is read with the first, and written with the second. */
+/* The two frames share the middle byte. libgsm reads it with the first frame, and writes it with
+ * the second. */
 static bool decode_wav(onda_coder *coder, const uint8_t *bytes, size_t frames, int16_t *samples)
 {
     (void)frames;

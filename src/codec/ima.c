@@ -1,6 +1,6 @@
-/* IMA ADPCM in its four packings, and OKI's, from which it grew. A code is a sign and a magnitude
- * m of three bits. It moves the sample by (m + 1/2) / 4 steps, and the step along a geometric
- * series: down for a small m and up for a large one. */
+/* IMA ADPCM in its four packings, and its ancestor OKI ADPCM. A code is a sign and a 3-bit
+ * magnitude m. It moves the sample by (m + 1/2) / 4 steps. It also moves the step size along a
+ * geometric series: down for a small m, and up for a large one. */
 #include "base/size.h"
 #include "codec/block.h"
 
@@ -23,7 +23,7 @@ enum {
     OKI_SCALE = 16
 };
 
-/* The variants round differently, and the errors would add up in the wrong decoder. */
+/* The variants round differently, so decoding with the wrong one accumulates errors. */
 typedef enum variant {
     BY_SHIFTS,
     BY_PRODUCT,
@@ -52,7 +52,8 @@ static inline int16_t decode_code(adpcm_state *state, unsigned code, variant kin
     } else if (kind == OKI) {
         change &= -OKI_SCALE;
     }
-    int negative = -(int)(code >> 3 & 1); /* No branch could predict the sign. */
+    /* The sign is unpredictable, so apply it without a branch. */
+    int negative = -(int)(code >> 3 & 1);
     state->sample = onda_saturate(state->sample + ((change ^ negative) - negative));
     state->index = onda_clamp(state->index + index_changes[size], 0,
                               kind == OKI ? OKI_LAST_INDEX : LAST_INDEX);
@@ -68,7 +69,7 @@ static inline unsigned quantize(adpcm_state *state, int sample, variant kind)
     return code;
 }
 
-/* One channel with no header, and the earlier code in the high half of each byte. */
+/* Decodes mono codes that have no header. The earlier code is in the high nibble of each byte. */
 
 static inline bool decode_run(adpcm_state *state, const uint8_t *bytes, size_t frames,
                               int16_t *samples, variant kind)
@@ -134,8 +135,8 @@ const onda_codec onda_oki_codec = {
     .encode = encode_oki,
 };
 
-/* WAV: the channels take turns with four bytes. The first turn has a sample and the step's index,
- * and each later one eight codes, from the low bits up. */
+/* WAV's packing interleaves the channels in groups of four bytes. A channel's first group holds a
+ * sample and the step index. Each later group holds eight codes, from the low bits up. */
 
 enum {
     GROUP_BYTES = 4,
@@ -185,7 +186,7 @@ static size_t encode_wav(onda_coder *coder, const int16_t *samples, size_t frame
     for (size_t channel = 0; channel < channels; channel++) {
         const int16_t *next = samples + channel;
         adpcm_state state = {*next, saved[channel].index};
-        /* A step that cannot make the first move would blur an attack. */
+        /* Raise the step until it can reach the second sample, or an attack would be blurred. */
         while (state.index < LAST_INDEX && 2 * steps[state.index] < abs(next[channels] - *next)) {
             state.index++;
         }
@@ -213,7 +214,8 @@ const onda_codec onda_ima_wav_codec = {
     .encode = encode_wav,
 };
 
-/* Apple: a packet for each channel, of a sample's top nine bits, the index in seven, and codes. */
+/* Apple's packing has one packet for each channel: a sample's top nine bits, a 7-bit step index,
+ * and then the codes. */
 
 enum {
     PACKET_BYTES = 34,
@@ -236,7 +238,8 @@ static bool decode_apple(onda_coder *coder, const uint8_t *bytes, size_t frames,
         int16_t head = (int16_t)(bytes[0] << 8 | bytes[1]);
         adpcm_state stated = {head & ~INDEX_MASK, onda_clamp(head & INDEX_MASK, 0, LAST_INDEX)};
         is_valid &= stated.index == (head & INDEX_MASK);
-        /* The encoder went on from the whole sample, so keep it if the header agrees with it. */
+        /* The encoder continued from the full 16-bit sample, so keep that if it matches the
+         * header. */
         if (stated.index != state->index || abs(stated.sample - state->sample) > INDEX_MASK) {
             *state = stated;
         }
@@ -254,11 +257,12 @@ const onda_codec onda_ima_apple_codec = {
     .decode = decode_apple,
 };
 
-/* Psion: runs that each start afresh, after their frames and bytes as cardinals and their frames
- * again in four bytes. A cardinal of 1, 2 or 4 bytes ends in the bits 0, 01 or 011. */
+/* Psion's packing has independent blocks. Each begins with its frame count and byte count as
+ * "cardinals", and its frame count again in four bytes. A cardinal is an integer of 1, 2 or 4
+ * bytes, whose low bits are 0, 01 or 011 respectively. */
 
 enum {
-    PSION_FRAMES = 800, /* The most that the device plays. */
+    PSION_FRAMES = 800, /* The longest block that the device plays. */
     PSION_MAX_FRAMES = 16384,
     PSION_COUNT_BYTES = 4,
     PSION_MAX_HEAD_BYTES = 12
@@ -278,7 +282,7 @@ static size_t store_cardinal(uint8_t *bytes, size_t value)
     return is_small ? 1 : 2;
 }
 
-/* Returns the frames, and leaves the cursor at the codes. */
+/* Parses a block's header and returns its frame count. The cursor is left at the codes. */
 static size_t get_psion_head(onda_cursor *data)
 {
     size_t frames = get_cardinal(data);

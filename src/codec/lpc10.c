@@ -6,7 +6,7 @@
 enum {
     FRAME_SAMPLES = 180,
     FRAME_BYTES = 7,
-    CORRECTS_ERRORS = 1 /* As in SoX, whose files are noise without it. */
+    CORRECTS_ERRORS = 1 /* SoX enables this, and its files decode to noise without it. */
 };
 
 typedef struct lpc10 {

@@ -1,6 +1,7 @@
-/* Microsoft's ADPCM. Each sample is predicted from the two before it, and a signed code of four
- * bits counts the steps to add. A block begins with four rows that have a column for each channel:
- * the predictor's number, the step, the second sample and the first. Interleaved codes follow. */
+/* Microsoft's ADPCM. Each sample is predicted from the previous two, and a signed 4-bit code gives
+ * the number of steps to add. A block's header has four fields, each repeated for every channel:
+ * the predictor index, the step size, the second sample and the first sample. Interleaved codes
+ * follow. */
 #include "base/size.h"
 #include "codec/block.h"
 
@@ -11,7 +12,7 @@ enum {
     HEAD_BYTES = 7,
     HEAD_FRAMES = 2,
     MIN_STEP = 16,
-    MAX_STEP = INT32_MAX / 768, /* So that its growth cannot overflow. */
+    MAX_STEP = INT32_MAX / 768, /* This limit keeps the adaptation from overflowing. */
     FRACTION_BITS = 8
 };
 
@@ -21,7 +22,7 @@ static const int16_t default_predictors[][2] = {{256, 0}, {512, -256}, {0, 0},  
 typedef struct adpcm_state {
     int64_t weights[2];
     int step;
-    int past[2]; /* The latest first. */
+    int past[2]; /* The previous two samples, newest first. */
 } adpcm_state;
 
 static inline int predict(const adpcm_state *state)
@@ -85,7 +86,7 @@ static bool decode(onda_coder *coder, const uint8_t *bytes, size_t frames, int16
     return is_valid;
 }
 
-/* The one with the least squared error, which follows from the samples' correlations. */
+/* Returns the predictor with the least squared error, computed from the block's autocorrelation. */
 static size_t best_predictor(const onda_coder *coder, const int16_t *samples)
 {
     size_t stride = coder->channels;

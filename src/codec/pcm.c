@@ -65,7 +65,7 @@ void onda_pcm_release(onda_pcm *pcm)
     *pcm = (onda_pcm){0};
 }
 
-/* Reversing the bits is changing the nibbles' places and reversing each. */
+/* To reverse a byte's bits, swap its nibbles and then reverse each nibble. */
 static uint8_t reversed(uint8_t byte, unsigned flags)
 {
     unsigned bits = byte;

@@ -1,5 +1,5 @@
-/* Maxis's ADPCM. The channels take turns with a byte: first one that chooses a two-tap predictor
- * and a scale, then fourteen of two codes each. */
+/* Maxis's ADPCM. The channels are interleaved byte by byte. In each block, a channel's first byte
+ * selects a two-tap predictor and a scale, and its other fourteen hold two codes each. */
 #include "codec/block.h"
 
 enum {
@@ -10,7 +10,7 @@ enum {
 };
 
 typedef struct adpcm_state {
-    int past[2]; /* The latest first. */
+    int past[2]; /* The previous two samples, newest first. */
 } adpcm_state;
 
 static onda_status start(onda_coder *coder, onda_error *error)

@@ -7,11 +7,12 @@
 #include <string.h>
 
 enum {
-    EXPONENT_BIAS = 16383,        /* Of the 80-bit float that holds the rate. */
+    EXPONENT_BIAS = 16383,        /* The bias of the 80-bit float that holds the rate. */
     PIPE_DATA_BYTES = 0x7f000000, /* SoX's size for an unknown length. */
 };
 
-/* Bits of 0 are those that the header gives. The first that suits an encoding is written. */
+/* AIFF-C's compression types. Where `bits` is 0, the header gives the sample size. A writer uses
+ * the first entry that matches its encoding. */
 static const struct coding_name {
     char id[5];
     onda_encoding encoding;
@@ -48,14 +49,15 @@ static bool is_aifc(const onda_file *file)
     return file->format->probe == probe_aifc;
 }
 
-/* A file that counts no frames need not have a chunk for them. */
+/* Reads the COMM chunk. Sets *is_empty if it states 0 frames, as the SSND chunk is then
+ * optional. */
 static onda_status read_common(onda_file *file, const onda_chunk *chunk, bool *is_empty,
                                onda_error *error)
 {
     onda_cursor in = {.big_endian = true};
     ONDA_TRY(onda_peek_header(file, is_aifc(file) && chunk->size >= 22 ? 22 : 18, &in, error));
     file->info.signal.channels = (int)onda_get(&in, 2);
-    *is_empty = onda_get(&in, 4) == 0; /* Otherwise the size of the audio says it better. */
+    *is_empty = onda_get(&in, 4) == 0; /* Any other length is taken from the SSND chunk's size. */
     int bits = ((int)onda_get(&in, 2) + 7) / 8 * 8;
     int exponent = (int)onda_get(&in, 2);
     file->info.signal.rate = ldexp((double)onda_get(&in, 8), exponent - EXPONENT_BIAS - 63);

@@ -6,7 +6,7 @@
 
 enum {
     DESCRIPTION_BYTES = 32,
-    EDIT_COUNT_BYTES = 4, /* They begin the chunk of audio. */
+    EDIT_COUNT_BYTES = 4, /* The data chunk begins with an edit count. */
     IS_FLOAT = 1,
     IS_LITTLE_ENDIAN = 2,
 };
@@ -37,7 +37,7 @@ static onda_status read_description(onda_file *file, description *desc, onda_err
     return ONDA_OK;
 }
 
-/* The stream is at the audio. */
+/* Starts decoding. The stream must be at the start of the audio. */
 static onda_status begin_audio(onda_file *file, const description *desc, int64_t size,
                                onda_error *error)
 {
@@ -47,7 +47,7 @@ static onda_status begin_audio(onda_file *file, const description *desc, int64_t
         *encoding = (onda_encoding){is_mu_law ? ONDA_CODING_MU_LAW : ONDA_CODING_A_LAW, 8,
                                     ONDA_ORDER_BIG, 0};
     } else if (strcmp(desc->codec, "lpcm") == 0) {
-        /* Samples with room to spare lie in its high bits. */
+        /* A sample that is narrower than its slot is in the slot's high bits. */
         uint64_t channels = (uint64_t)file->info.signal.channels;
         uint64_t slot_bytes = channels > 0 ? desc->packet_bytes / channels : 0;
         uint64_t bytes = slot_bytes > 0 && slot_bytes <= 8 ? slot_bytes : (desc->bits + 7) / 8;

@@ -9,7 +9,7 @@
 
 enum {
     ITEM_OVERHEAD = 32,
-    MAX_FALLBACK_TAGS = 1024 /* Each is compared with every other tag. */
+    MAX_FALLBACK_TAGS = 1024 /* Merging compares each of them with every other tag. */
 };
 
 static bool reserve(onda_store *store, size_t items, size_t bytes)
@@ -30,7 +30,7 @@ static bool append(onda_store *store, onda_builder *array, const void *item, siz
     return !array->failed;
 }
 
-/* A copy with a NUL after it, or NULL. */
+/* Returns a NUL-terminated copy that the store owns, or NULL on failure. */
 static const char *store_copy(onda_store *store, const void *bytes, size_t size)
 {
     if (!reserve(store, 0, size)) {
@@ -78,7 +78,7 @@ onda_status onda_load_block(onda_file *file, int64_t size, onda_cursor *block, o
         file->store.full = true;
         return onda_stream_seek(file->stream, file->stream->position + size, error);
     }
-    /* It grows as the bytes come, so a false size costs nothing. */
+    /* The buffer grows as bytes arrive, so a false size does not cause a large allocation. */
     for (size_t count = 1; count > 0 && (int64_t)loaded->size < size;) {
         onda_cursor next = {0};
         ONDA_TRY(onda_stream_peek(file->stream, 1, &next, error));
@@ -210,7 +210,7 @@ onda_broadcast *onda_store_broadcast(onda_file *file)
     return &file->store.broadcast;
 }
 
-/* With a NULL value, whether it has the key at all. */
+/* Tells whether the first `count` tags include this key and value. A NULL value matches any. */
 static bool has_tag(const onda_tags *tags, size_t count, const char *key, const char *value)
 {
     for (size_t i = 0; i < count; i++) {
@@ -222,7 +222,7 @@ static bool has_tag(const onda_tags *tags, size_t count, const char *key, const 
     return false;
 }
 
-/* Where the two lists agree, the lesser gives the order and the spelling. */
+/* Merges the two lists. A tag that is in both keeps the fallback's position and spelling. */
 static onda_status merge_tags(const onda_tags *primary, const onda_tags *fallback,
                               onda_tags *merged, onda_error *error)
 {
@@ -331,7 +331,7 @@ static void copy_broadcast(onda_file *file, const onda_broadcast *given)
     }
 }
 
-/* Returns whether all the positions were sound. */
+/* Copies the cues and loops, and returns whether all of them were valid. */
 static bool copy_positions(onda_file *file, const onda_metadata *given)
 {
     bool is_valid = true;

@@ -91,7 +91,7 @@ static bool is_reported(const onda_file *file, int64_t frame)
 void onda_report_damage(onda_file *file, int64_t frame, const char *format, ...)
 {
     onda_damage *damage = &file->damage;
-    /* A stop ends the input wherever it happens to be, which is not the file's fault. */
+    /* A stop request cuts the input off at an arbitrary point, which is not damage. */
     if (onda_is_stopped(file->given.stop) || is_reported(file, frame)) {
         return;
     }

@@ -64,44 +64,50 @@ struct onda_file {
     double **planes; /* See onda_file_planes. */
 };
 
-/* Starts a file. `path` and `stream` may be NULL. Release it also after a failure. */
+/* Initializes a file. `path` and `stream` may be NULL. Release the file even if this fails. */
 onda_status onda_file_init(onda_file *file, const char *path, onda_stream *stream, onda_log log,
                            onda_error *error);
-/* `type` must be one of the format's own names. */
+/* Sets the format and allocates its state. `type` must be one of the format's own names. */
 onda_status onda_file_set_format(onda_file *file, const onda_format *format, const char *type,
                                  onda_error *error);
-/* Checks the info's rate and channels, failing with `fault`, and makes the packer. */
+/* Creates the packer. Fails with the status `failure` if the info's rate or channels are
+ * invalid. */
 onda_status onda_file_set_up(onda_file *file, onda_status failure, onda_error *error);
 void onda_file_release(onda_file *file);
 
-/* Ends start_reading, with the info filled in: applies what the caller can override. */
+/* A decoder calls this last in `start_reading`, with the info filled in. It applies the caller's
+ * overrides, and then calls onda_file_set_up. */
 onda_status onda_file_begin_decoding(onda_file *file, onda_error *error);
 
-/* Reports that audio is missing or spoiled near a frame, in words such as "it is cut off after 5
- * frames". This warns, marks the input as damaged, and fails a strict reader. A place within a
+/* Reports missing or damaged audio near a frame, with a message such as "it is cut off after 5
+ * frames". This warns, marks the input as damaged, and makes a strict reader fail. Damage within a
  * second of an earlier report is not reported again, so a second pass over the file is quiet. */
 void onda_report_damage(onda_file *file, int64_t frame, const char *format, ...) ONDA_PRINTF(3);
-/* The same, for a `fault` such as "is cut off" or "is damaged", after so many frames. */
+/* Reports "it <failure> after <frames> frames", where `failure` is a phrase such as "is cut
+ * off". */
 void onda_report_damage_after(onda_file *file, const char *failure, int64_t frames);
 
-/* For a format that makes planar doubles: gives the file's own planes, and lowers *frames to what
- * they hold. */
+/* For a decoder that produces planar doubles: returns the file's scratch planes, and limits *frames
+ * to their capacity. */
 onda_status onda_file_planes(onda_file *file, double *const **planes, size_t *frames,
                              onda_error *error);
 
-/* Has another format read the `size` bytes that come next, or all if that is unknown. */
+/* Switches to another format, which reads the next `size` bytes of the stream, or all the rest if
+ * `size` is ONDA_UNKNOWN_LENGTH. */
 onda_status onda_file_hand_over(onda_file *file, const onda_format *format, int64_t size,
                                 onda_error *error);
 
-/* Whether the layout says more than the number of channels does. */
+/* Tells whether the layout must be written, because the channel count alone does not imply it. */
 bool onda_file_needs_layout(const onda_file *file);
 
-/* For a header that holds the rate as a whole number: that number, with a warning if it differs. */
+/* For a header that stores an integer rate: truncates the file's rate and returns it, with a
+ * warning if that changes it. */
 uint32_t onda_file_whole_rate(onda_file *file);
-/* The same, for the types in which SoX rounds it and does not cut it. */
+/* Does the same but rounds to the nearest integer, for the types where SoX does so. */
 uint32_t onda_file_nearest_rate(onda_file *file);
 
-/* For an output that has another length than its header promised, and cannot seek. */
+/* Warns that the length in the header is wrong, and cannot be corrected because the output is a
+ * pipe. */
 void onda_file_warn_of_wrong_length(const onda_file *file);
 
 #define onda_fail_file(error, status, file, format, ...)                                           \

@@ -4,7 +4,8 @@
 
 #include <string.h>
 
-/* A line for each folder. Probes, and then the last resorts, are tried in this order. */
+/* Each line has the formats of one folder. Probes, and then the last resorts, are tried in this
+ * order. */
 /* clang-format off */
 #define EACH_FORMAT(f) \
     f(wav) f(amb) f(bw64) f(rf64) f(wavpcm) f(w64) \
@@ -22,7 +23,8 @@
     f(fap) f(mat4) f(mat5) f(paf) f(pvf) f(sd2) f(sds) f(xi) f(sndfile)
 /* clang-format on */
 
-/* They come last, and are not listed: a program that tries every type must not play or record. */
+/* Devices come last, and onda_file_type omits them, so that a program that tries every type does
+ * not play or record. */
 #define EACH_DEVICE(f) f(alsa) f(device) f(pulseaudio) f(sndio)
 
 #define DECLARE(name) extern const onda_format onda_##name##_format;

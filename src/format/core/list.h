@@ -4,11 +4,12 @@
 
 #include "format/core/format.h"
 
-/* By a type's name, in any case and with or without a dot; sets *name to its own spelling. */
+/* Finds a format by a type name, ignoring case and a leading dot. Sets *name to the canonical name.
+ * Returns NULL for an unknown type. */
 const onda_format *onda_format_named(const char *type, const char **name);
-/* All of them, counting from 0, and then NULL. */
+/* Returns the format at `index`, counting from 0, or NULL past the last one. */
 const onda_format *onda_format_at(size_t index);
-/* NULL if there is none. */
+/* Returns the path's extension without the dot, or NULL if it has none. */
 const char *onda_extension_of(const char *path);
 
 #endif

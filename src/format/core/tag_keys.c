@@ -2,12 +2,12 @@
 
 #include "base/text.h"
 
-/* Tags of one key are joined if they are this near, which keeps the cost linear. */
+/* Tags with the same key are joined only within a window of this many, to keep the cost linear. */
 enum {
     JOIN_WINDOW = 256
 };
 
-/* The first row that matches is taken, so later ones are other spellings. */
+/* The first matching row wins, so later rows are alternative spellings. */
 static const char *const rows[][ONDA_SCHEME_COUNT] = {
     {"Title", "TIT2", "TT2", "INAM", "NAME", "Title", "title"},
     {"Artist", "TPE1", "TP1", "IART", "AUTH", "Artist", "artist"},

@@ -1,11 +1,11 @@
-/* What each scheme of tags calls the usual keys. */
+/* Translates between Onda's tag keys and their names in each tag scheme. */
 #ifndef ONDA_FORMAT_CORE_TAG_KEYS_H
 #define ONDA_FORMAT_CORE_TAG_KEYS_H
 
 #include "format/core/file.h"
 
 typedef enum onda_scheme {
-    ONDA_SCHEME_OWN, /* Those of Vorbis comments, spelt as SoX spells them. */
+    ONDA_SCHEME_OWN, /* The keys of Vorbis comments, spelt as SoX spells them. */
     ONDA_SCHEME_ID3,
     ONDA_SCHEME_ID3_2, /* Version 2.2, with three letters. */
     ONDA_SCHEME_INFO,
@@ -15,23 +15,27 @@ typedef enum onda_scheme {
     ONDA_SCHEME_COUNT
 } onda_scheme;
 
-/* The scheme's name for a key, in any case, or NULL. An empty key is a comment. */
+/* Returns the scheme's name for a key, or NULL if it has none. Case is ignored, and an empty key
+ * means a comment. */
 const char *onda_key_in(onda_scheme scheme, const char *key);
-/* The key for a scheme's name, or else that name. */
+/* Returns Onda's key for a scheme's name, or `name` itself if there is none. */
 const char *onda_key_from(onda_scheme scheme, const char *name);
 
-/* From 0 to ONDA_KEY_RANKS - 1: where a key comes in the order in which SoX lists those of ID3. */
+/* Returns a key's position, from 0 to ONDA_KEY_RANKS - 1, in the order in which SoX lists ID3
+ * tags. */
 #define ONDA_KEY_RANKS 10
 size_t onda_key_rank(const char *key);
 
-/* Whether a program added the tag unasked, about its own work. It is untrue of a converted file. */
+/* Tells whether an encoder added this tag to describe its own work. Such a tag would be false in a
+ * converted file. */
 bool onda_is_encoder_tag(const char *key, const char *value);
 
 /* Whether two keys mean the same. */
 bool onda_same_key(const char *a, const char *b);
-/* Whether no earlier tag has a key that means the same. It looks a bounded way back. */
+/* Tells whether this is the first tag with its key. The search backwards is bounded. */
 bool onda_is_first_of_key(const onda_tags *tags, size_t index);
-/* Adds the tag's value, and those of later tags of its key with `separator` before each. */
+/* Appends the tag's value, followed by the values of later tags with the same key, each after
+ * `separator`. */
 void onda_put_values(onda_builder *out, const onda_tags *tags, size_t index, const char *separator,
                      size_t separator_size);
 

@@ -1,4 +1,4 @@
-/* Makes a handler of an application's definition. */
+/* Adapts an application's onda_custom_format to the internal format interface. */
 #include "format/io/custom.h"
 
 #include "base/text.h"
@@ -12,7 +12,7 @@
 #include <string.h>
 
 typedef struct entry {
-    onda_format format; /* First, so that a file can find the rest. */
+    onda_format format; /* This comes first, so that a format pointer can be cast to its entry. */
     onda_custom_format definition;
     const char *names[2];
     struct entry *next;
@@ -23,11 +23,12 @@ struct onda_format_set {
 };
 
 typedef struct custom {
-    onda_format_file view; /* First, so that the application's calls can find the rest. */
+    /* This comes first, so that the application's pointer can be cast back. */
+    onda_format_file view;
     onda_file *file;
-    onda_builder *header; /* Where writing goes while a header is built. */
+    onda_builder *header; /* While a header is being built, onda_format_write appends to this. */
     int64_t origin;
-    bool gave_short_count; /* That is how `decode` says that the audio has ended. */
+    bool gave_short_count; /* `decode` signals the end of the audio with a short count. */
 } custom;
 
 static const onda_custom_format *definition_of(const onda_file *file)
@@ -73,7 +74,7 @@ onda_status onda_format_write(onda_format_file *file, const void *bytes, size_t 
     return c->header->failed ? onda_fail_memory(error) : ONDA_OK;
 }
 
-/* Passes on what a routine returned, with a message even if it gave none. */
+/* Returns the status of an application's routine, and supplies a message if it set none. */
 static onda_status report_result(const onda_file *file, onda_status status,
                                  onda_error *routine_error, onda_error *error)
 {
@@ -175,7 +176,7 @@ static onda_status read_frames(onda_file *file, size_t wanted, onda_block *block
     return report_result(file, status, &routine_error, error);
 }
 
-/* The tags are read again too, and thrown away. */
+/* Rewinds by reading the header again. The tags from this second reading are discarded. */
 static onda_status restart_reading(onda_file *file, onda_error *error)
 {
     custom *c = file->state;

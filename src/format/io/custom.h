@@ -1,13 +1,13 @@
-/* Finding an application's formats. A NULL set is an empty one. */
+/* Looks up the formats that an application has defined. A NULL set is treated as empty. */
 #ifndef ONDA_FORMAT_IO_CUSTOM_H
 #define ONDA_FORMAT_IO_CUSTOM_H
 
 #include "format/core/file.h"
 
-/* As onda_format_named, but it looks in the set first. */
+/* Like onda_format_named, but it searches the set first. */
 const onda_format *onda_format_named_in(const onda_format_set *set, const char *type,
                                         const char **name);
-/* Only those of the set. */
+/* Returns the first format in the set whose probe accepts the bytes, or NULL. */
 const onda_format *onda_format_probed_in(const onda_format_set *set, const onda_cursor *start);
 
 #endif

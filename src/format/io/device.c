@@ -19,7 +19,7 @@ typedef struct state {
     onda_device *device;
     const onda_device_parameters *granted;
     void *block;
-    int64_t xruns; /* Those that it has warned of. */
+    int64_t xruns; /* The xruns that have been warned about. */
 } state;
 
 static onda_status open_named(onda_device **device, const char *type, const char *path,
@@ -108,7 +108,8 @@ static onda_status read_device(onda_file *file, size_t wanted, onda_block *block
 {
     state *self = file->state;
     if (file->position == 0 && !onda_is_stopped(file->given.stop)) {
-        ONDA_TRY(onda_device_start(self->device, error)); /* Not before someone is there to read. */
+        /* Start only at the first read, to avoid an overrun. */
+        ONDA_TRY(onda_device_start(self->device, error));
     }
     *block = (onda_block){self->granted->format, self->block, 0, 0};
     wanted = onda_min(wanted, (size_t)self->granted->block_frames);
@@ -179,7 +180,8 @@ onda_status onda_plan_for_device(onda_writer_plan *plan, const char *path, onda_
     return status;
 }
 
-/* Of fewer than 16 bits only on request: an effect or a volume would be dithered to them. */
+/* Eight bits are used only on request. Otherwise any effect or volume change on 8-bit input would
+ * be dithered back to 8 bits. */
 static const onda_encoding encodings[] = {
     ONDA_ENCODING(SIGNED, 16),
     ONDA_ENCODING(SIGNED, 24),

@@ -1,4 +1,4 @@
-/* Describes a format from its handler: as facts, and as text that is laid out as SoX's. */
+/* Describes a format to the user, as a struct or as help text in SoX's layout. */
 #include "base/text.h"
 #include "format/core/file.h"
 #include "format/core/list.h"

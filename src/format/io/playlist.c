@@ -13,7 +13,8 @@
 
 enum {
     MAX_DEPTH = 16,
-    MAX_ENTRIES = 1000000 /* Playlists that each name the next many times could make any number. */
+    /* Nested playlists could otherwise multiply their entries without limit. */
+    MAX_ENTRIES = 1000000
 };
 
 typedef struct expansion {
@@ -70,8 +71,9 @@ static void encode_as_latin_1(char *text)
     *to = '\0';
 }
 
-/* An entry counts from the playlist's folder. If nothing has its name, the ways in which other
- * systems spell it are tried. For free(); NULL if there is no memory. */
+/* Resolves an entry relative to the playlist's folder. If no such file exists, tries it with
+ * backslashes as separators, and then in Latin-1. The caller frees the result, which is NULL if
+ * memory runs out. */
 static char *resolve_entry(const char *playlist, char *entry)
 {
     static void (*const respellings[])(char *) = {convert_backslashes, encode_as_latin_1};
@@ -97,7 +99,7 @@ static char *resolve_entry(const char *playlist, char *entry)
     return path;
 }
 
-/* The file that a line names; NULL if it is a comment or a setting. */
+/* Returns the file that a line names, or NULL if the line is a comment or a setting. */
 static char *parse_entry(char *line, bool is_pls)
 {
     line += strspn(line, " \t");
@@ -128,7 +130,7 @@ static onda_status visit_file(const expansion *state, const char *path, onda_err
 
 static onda_status expand(expansion *state, const char *playlist, onda_error *error);
 
-/* NOLINTNEXTLINE(misc-no-recursion): at most DEEPEST_PLAYLIST deep. */
+/* NOLINTNEXTLINE(misc-no-recursion): at most MAX_DEPTH deep. */
 static onda_status visit_lines(expansion *state, const char *playlist, char *rest,
                                onda_error *error)
 {
@@ -159,11 +161,11 @@ static onda_status visit_lines(expansion *state, const char *playlist, char *res
     return ONDA_OK;
 }
 
-/* NOLINTNEXTLINE(misc-no-recursion): at most DEEPEST_PLAYLIST deep. */
+/* NOLINTNEXTLINE(misc-no-recursion): at most MAX_DEPTH deep. */
 static onda_status expand(expansion *state, const char *playlist, onda_error *error)
 {
     struct stat file_stat = {0};
-    (void)stat(playlist, &file_stat); /* Opening it says why not. */
+    (void)stat(playlist, &file_stat); /* Any failure is reported when the file is opened. */
     bool is_open = false;
     for (int i = 0; i < state->depth; i++) {
         is_open |=

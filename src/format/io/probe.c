@@ -1,12 +1,12 @@
-/* A type that the caller gives decides, else the first bytes after any ID3 tags, else a header that
- * is found behind junk, else the extension, else a last resort. */
+/* The format is chosen by the first of these that applies: the caller's type, the first bytes after
+ * any ID3 tags, a header found after junk, the extension, or a last-resort format. */
 #include "format/io/probe.h"
 
 #include "format/core/list.h"
 #include "format/io/custom.h"
 #include "format/metadata/schemes.h"
 
-/* Enough for any probe to be sure: that of MPEG audio follows several frames. */
+/* Enough bytes for any probe to be certain. The MPEG probe checks several frames. */
 #define DEEP_PROBE_BYTES ((size_t)16 * 1024)
 #define MAX_JUNK_BYTES (INT64_C(4) << 20)
 
@@ -38,7 +38,8 @@ static const onda_format *probe_all(const onda_cursor *start)
     return format;
 }
 
-/* Tries the first `count` offsets, and takes the bytes before the header that it finds. */
+/* Probes at each of the first `count` offsets. If it finds a header, it consumes the bytes before
+ * it. */
 static const onda_format *search_window(onda_stream *stream, onda_cursor window, size_t count)
 {
     const onda_format *found = NULL;
@@ -59,7 +60,8 @@ static const onda_format *search_window(onda_stream *stream, onda_cursor window,
     return found;
 }
 
-/* A pipe is searched only as far as it can go back, so that a last resort can have all of it. */
+/* Searches for a header after junk. A pipe is searched only as far as it can be rewound, so that a
+ * last resort can still read it from the start. */
 static onda_status search(onda_file *file, int64_t max_junk, const onda_format **found,
                           onda_error *error)
 {
@@ -82,7 +84,8 @@ static onda_status search(onda_file *file, int64_t max_junk, const onda_format *
     return stream->seekable ? status : ONDA_OK;
 }
 
-/* `named` is the format of the type or the extension, if any. */
+/* Identifies the format from the content. `named` is the format that the type or the extension
+ * names, or NULL. */
 static onda_status identify(onda_file *file, const onda_format *named, const onda_format **found,
                             onda_error *error)
 {
@@ -111,7 +114,7 @@ static onda_status start_as(onda_file *file, const onda_format *format, const ch
     return onda_file_hand_over(file, format, ONDA_UNKNOWN_LENGTH, error);
 }
 
-/* Forgets all that another format has made of the file. */
+/* Discards the state that an earlier format left in the file, and starts this format. */
 static onda_status restart_as(onda_file *file, const onda_format *format, onda_error *error)
 {
     onda_file old = *file;
@@ -125,7 +128,8 @@ static onda_status restart_as(onda_file *file, const onda_format *format, onda_e
     return start_as(file, format, old.info.type ? old.info.type : format->names[0], error);
 }
 
-/* `first` says why no other format would do, and stands unless there is a better reason. */
+/* Tries each last-resort format. `first` holds the original failure, which is returned unless a
+ * last resort fails with a more useful one. */
 static onda_status try_last_resorts(onda_file *file, onda_error *first)
 {
     const onda_format *format = NULL;
@@ -155,7 +159,8 @@ static bool share_decoder(const onda_format *a, const onda_format *b)
     return a->start_reading == b->start_reading && a->decoder == b->decoder;
 }
 
-/* A container may hold a codec that Onda lacks, and a library may be stricter than another. */
+/* A last resort may succeed if a container holds a codec that Onda lacks, or if a library has
+ * rejected data that another would accept. */
 static bool should_try_last_resorts(const onda_file *file, onda_status status)
 {
     const onda_format *format = file->format;

@@ -8,12 +8,12 @@
 
 #include <stdlib.h>
 
-/* Plain audio of at least this many samples repays a thread that reads its bytes ahead. */
+/* A read-ahead thread is worth starting for PCM audio of at least this many samples. */
 #define MIN_READ_AHEAD_SAMPLES (1 << 24)
 
 struct onda_reader {
     onda_file file;
-    onda_block pending; /* Frames that the decoder has given and the caller has not had yet. */
+    onda_block pending; /* Decoded frames that the caller has not received yet. */
     onda_block_copier copier;
     double **reordered; /* For a file whose channels are not in Onda's order. */
 };
@@ -134,7 +134,7 @@ static onda_status decode(onda_reader *reader, size_t wanted, onda_error *error)
         file->position -= (int64_t)reader->pending.frames;
         reader->pending.frames = 0;
     } else if (reader->pending.frames == 0 && file->stream) {
-        /* Thousands of inputs may be open to be joined, and only one of them needs buffers. */
+        /* Free the buffers at the end, since thousands of inputs may be open for concatenation. */
         onda_block_copier_release(&reader->copier);
         status = onda_stream_release_buffer(file->stream, error);
     }
@@ -215,7 +215,8 @@ onda_status onda_reader_seek(onda_reader *reader, int64_t frame, onda_error *err
     } else if (is_behind) {
         return onda_fail_file(error, ONDA_ERROR_UNSUPPORTED, file, "%s", "a pipe cannot go back");
     }
-    /* The format may have landed before the frame, and a pipe has not moved at all. */
+    /* Decode and discard up to the frame: the format's seek may have stopped before it, and a pipe
+     * has not moved at all. */
     for (size_t dropped = 1; dropped > 0 && onda_reader_tell(reader) < frame;) {
         size_t wanted = onda_min_left(SIZE_MAX / 2, frame - onda_reader_tell(reader));
         if (reader->pending.frames == 0) {

@@ -12,10 +12,10 @@
 
 struct onda_writer {
     onda_file file;
-    onda_replacement *replacement; /* NULL for the caller's stream. */
+    onda_replacement *replacement; /* NULL when writing to the caller's stream. */
     onda_error failure;
     bool makes_checkpoints;
-    int64_t checkpoint_position; /* Up to which the file is complete. */
+    int64_t checkpoint_position; /* The file is valid up to this frame. */
 };
 
 static onda_status open_stream(onda_writer *writer, onda_error *error)
@@ -43,8 +43,8 @@ static onda_status set_signal(onda_file *file, onda_signal signal, onda_error *e
                               "there are %d channels, but the layout has %d", signal.channels,
                               onda_layout_channels(signal.layout));
     }
-    /* SoX cuts 32-bit floats towards zero on their way to integers. Doing so too gives the same
-     * checksums, for an error of under 2^-31. */
+    /* SoX truncates 32-bit floats towards zero when it converts them to integers. Doing the same
+     * gives identical checksums, at an error below 2^-31. */
     file->packer.truncate =
         signal.precision == onda_encoding_precision(&(onda_encoding){ONDA_CODING_FLOAT, 32, 0, 0});
     return ONDA_OK;
@@ -147,14 +147,15 @@ void onda_writer_keep_current(onda_writer *writer)
     writer->makes_checkpoints = !writer->file.format->has_no_stream;
 }
 
-/* An old file gives way only when there is audio to take its place. */
+/* Makes the output valid up to the current frame, at regular intervals. An existing file is
+ * replaced only at the first checkpoint, when there is audio to replace it with. */
 static onda_status checkpoint(onda_writer *writer, onda_error *error)
 {
     const double interval_seconds = 0.25;
     onda_file *file = &writer->file;
     double frames = (double)(file->position - writer->checkpoint_position);
     if (frames < interval_seconds * file->info.signal.rate) {
-        /* What reads a pipe may be waiting for each block. */
+        /* The reader of a pipe may be waiting for each block. */
         return file->stream->seekable ? ONDA_OK : onda_stream_flush(file->stream, error);
     }
     writer->checkpoint_position = file->position;

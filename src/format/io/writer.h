@@ -1,22 +1,23 @@
-/* What a chain needs of a writer, beyond the public functions. */
+/* The writer's private interface, which the chain uses. */
 #ifndef ONDA_FORMAT_IO_WRITER_H
 #define ONDA_FORMAT_IO_WRITER_H
 
 #include <onda/file.h>
 
-/* Lets the format code on threads of its own, and returns whether it is one that does. */
+/* Lets the encoder use up to `threads` threads, and returns whether the format supports that. */
 bool onda_writer_offer_threads(onda_writer *writer, size_t threads);
 
-/* Whether encoding is real work. */
+/* Tells whether encoding takes significant processor time. */
 bool onda_writer_is_compressed(const onda_writer *writer);
 
-/* From now on a thread, if one can be had, writes its bytes. */
+/* Enables write-behind: a thread, if one is available, writes the bytes from now on. */
 void onda_writer_write_behind(onda_writer *writer);
 
 /* Whether closing the writer would replace the file that the reader has open. */
 bool onda_writer_replaces(const onda_writer *writer, const onda_reader *reader);
 
-/* For a recording: from now on the file is in place, and complete but for the last moment. */
+/* For a recording: from now on the file is visible at its path, and is kept valid up to the last
+ * fraction of a second. */
 void onda_writer_keep_current(onda_writer *writer);
 
 #endif

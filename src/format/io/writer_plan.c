@@ -37,7 +37,8 @@ static const onda_encoding *best_fit(const onda_encoding *list, onda_coding codi
 static const onda_encoding *choose(const onda_encoding *list, onda_coding coding, int bits,
                                    const onda_encoding *source, int precision)
 {
-    /* A compressor of integers passes on only its precision, and one of floats its floats. */
+    /* An input of compressed integers passes on only its precision. One of compressed floats passes
+     * on the float encoding. */
     onda_coding unpacked = source ? onda_unpacked_coding(source->coding) : ONDA_CODING_DEFAULT;
     if (source && unpacked != ONDA_CODING_SIGNED && (source->bits != 0 || !coding)) {
         bool packs_floats = unpacked == ONDA_CODING_FLOAT;
@@ -136,7 +137,7 @@ onda_status onda_writer_plan_make(onda_writer_plan *plan, const char *path,
     return ONDA_OK;
 }
 
-/* Zeroed capabilities, which a file has, change nothing. */
+/* A file's capabilities are all zero, and leave the signal unchanged. */
 static void fit_to_device(const onda_device_capabilities *device, onda_signal *signal)
 {
     if (device->rate_range[1] != 0) {

@@ -22,20 +22,21 @@ static bool is_form(const onda_cursor *start, const char *type)
     return onda_has_magic(start, 0, "FORM", 4) && onda_has_magic(start, 8, type, 4);
 }
 
-/* Moves to the next chunk, keeping any text. The audio must not be passed. */
+/* Moves to the next chunk, and reads any text in it as tags. Fails at the end of the file, since
+ * the audio chunk must come first. */
 static onda_status next_chunk(onda_file *file, onda_chunk *chunk, onda_error *error)
 {
     ONDA_TRY(onda_chunk_next(file, chunk, error));
     if (!chunk->id[0]) {
         return onda_fail_file(error, ONDA_ERROR_DATA, file, "%s", "it has no chunk of audio");
     }
-    /* AIFF took its text chunks from these, but gave CHAN another meaning. */
+    /* AIFF has the same text chunks, but its CHAN chunk means something else. */
     return strcmp(chunk->id, "CHAN") == 0
                ? ONDA_OK
                : onda_read_aiff_metadata(file, chunk, &(onda_aiff_loops){0}, error);
 }
 
-/* Ends a header that began with the form's, by adding the comments and the start of the audio. */
+/* Completes a header: appends the comments and the audio chunk's header, and sets the FORM size. */
 static void put_last_chunks(onda_file *file, onda_builder *out, const char *id, int64_t data_bytes)
 {
     if (onda_tags_count(file->tags) > 0) {
@@ -49,7 +50,7 @@ static void put_last_chunks(onda_file *file, onda_builder *out, const char *id, 
     onda_put_at(out, 4, out->size - 8 + (uint64_t)(data_bytes + data_bytes % 2), 4);
 }
 
-/* 8SVX has all of one channel before the next. It is read as a mono file, from several places. */
+/* 8SVX stores its channels one after another, so each is read as mono audio from its own offset. */
 
 typedef struct svx {
     onda_stream *spool;
@@ -71,7 +72,7 @@ static onda_status begin_svx(onda_file *file, int64_t data_bytes, onda_error *er
     }
     ONDA_TRY(onda_container_begin(file, data_bytes, error));
     if (channels > 1) {
-        /* If it is cut off, what is missing is the end of its last channels. */
+        /* In a truncated file, the missing audio is at the end of the last channels. */
         int64_t sample_bytes = file->info.encoding.bits / 8;
         int64_t whole = data_bytes < 0 || file->given.ignore_length ? file->data_bytes : data_bytes;
         state->channel_bytes = whole / channels / sample_bytes * sample_bytes;
@@ -221,7 +222,8 @@ static const onda_encoding maud_encodings[] = {ONDA_ENCODING(SIGNED, 16),
                                                ONDA_ENCODING(MU_LAW, 8),
                                                ONDA_ENCODING(A_LAW, 8),
                                                {0}};
-static const uint32_t maud_codes[] = {0x100000, 0x80000, 0x80003, 0x80002}; /* Bits, then codec. */
+/* The bits per sample are in the high half, and the codec in the low half. */
+static const uint32_t maud_codes[] = {0x100000, 0x80000, 0x80003, 0x80002};
 
 static bool probe_maud(const onda_cursor *start)
 {
@@ -274,9 +276,10 @@ static onda_status put_maud(onda_file *file, onda_builder *out, int64_t data_byt
     onda_put(out, MHDR_BYTES, 4);
     onda_put(out, (uint64_t)(data_bytes * 8 / encoding->bits), 4);
     onda_put(out, (uint64_t)encoding->bits, 2);
-    onda_put(out, encoding->coding == ONDA_CODING_UNSIGNED ? 8 : 16, 2); /* When decoded. */
+    /* The bits per sample after decoding. */
+    onda_put(out, encoding->coding == ONDA_CODING_UNSIGNED ? 8 : 16, 2);
     onda_put(out, onda_file_nearest_rate(file), 4);
-    onda_put(out, 1, 2);            /* What that is divided by. */
+    onda_put(out, 1, 2);            /* The divisor of that rate. */
     onda_put(out, channels - 1, 2); /* Whether it is stereo. */
     onda_put(out, channels, 2);
     onda_put(out, onda_code_of_encoding(maud_encodings, maud_codes, encoding), 2);

@@ -17,8 +17,8 @@ static const onda_encoding encodings[] = {ONDA_ENCODING(UNSIGNED, 8), {0}};
 
 static onda_status start_sounder(onda_file *file, onda_error *error)
 {
-    /* It has no mark to be found by, but is the last resort for the extension that it shares with
-     * AU. */
+    /* Sounder has no magic number. It is tried as a last resort for the extension "snd", which it
+     * shares with AU. */
     const char *type = file->given.type ? file->given.type : onda_extension_of(file->info.name);
     bool is_named =
         type && (onda_same_word(type, "snd") || onda_format_named(type, &type) == file->format);

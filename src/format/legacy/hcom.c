@@ -16,7 +16,8 @@ enum {
     FULL_RATE = 22050
 };
 
-/* The numbers of the nodes that a 0 and a 1 lead to, or LEAF and a value. The root is node 0. */
+/* A node holds the indices of its children for a 0 bit and a 1 bit, or else LEAF and a value. The
+ * root is node 0. */
 typedef struct node {
     uint16_t next[2];
 } node;
@@ -29,7 +30,7 @@ typedef struct hcom {
     bool has_differences;
     uint8_t first_sample;
     uint32_t stated_sum;
-    /* Where the reading or writing is. */
+    /* The current state of the decoder or encoder. */
     uint8_t sample;
     uint32_t word;
     int bits;
@@ -172,7 +173,7 @@ static onda_status put_bit(onda_file *file, unsigned bit, pass current_pass, ond
     return current_pass == WRITING ? onda_stream_write(file->stream, &stored, 4, error) : ONDA_OK;
 }
 
-/* Goes through the differences of all the samples. */
+/* Makes one pass over the spooled samples, to count, checksum or write their differences. */
 static onda_status run_pass(onda_file *file, code *codes, pass current_pass, onda_error *error)
 {
     hcom *state = file->state;
@@ -199,9 +200,9 @@ static onda_status run_pass(onda_file *file, code *codes, pass current_pass, ond
     return ONDA_OK;
 }
 
-/* Huffman's method: the two lightest nodes are joined until one is left. The tree is filled from
- * its end, so that the root comes first. The values 0 and 1 are always there, so that it has a
- * fork. */
+/* Huffman's method: join the two lightest nodes until one is left. The tree is filled from its end,
+ * so that the root comes first. The values 0 and 1 are always included, so that the root is never a
+ * leaf. */
 static void build_tree(hcom *state, code *codes)
 {
     size_t leaves = 0;

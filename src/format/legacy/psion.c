@@ -33,7 +33,7 @@ static onda_status put_wve(onda_file *file, onda_builder *out, int64_t data_byte
     onda_put(out, WVE_VERSION, 2);
     onda_put(out, onda_length_field(data_bytes), 4);
     onda_put(out, 0, 2); /* The silence to play after it. */
-    onda_put(out, 1, 2); /* The times to play it. */
+    onda_put(out, 1, 2); /* The number of times to play it. */
     onda_put_padding(out, WVE_BYTES);
     return ONDA_OK;
 }
@@ -53,7 +53,8 @@ const onda_format onda_wve_format = {
     PSION_FORMAT,
 };
 
-/* Three identifiers and their checksum; then where the table of sections is, and that table. */
+/* The fixed start of a prc file: three UIDs, their checksum, the offset of the section table, and
+ * that table. */
 static const char prc_start[] = "\x37\x00\x00\x10\x6d\x00\x00\x10\x7e\x00\x00\x10\xcf\xac\x08\x55"
                                 "\x14\x00\x00\x00\x04\x52\x00\x00\x10\x34\x00\x00\x00\x89\x00\x00"
                                 "\x10\x25\x00\x00\x00\x7e\x00\x00\x10";

@@ -1,5 +1,5 @@
-/* Creative Voice files: a row of blocks of sound, silence and text, each after its type and size.
- */
+/* Creative Voice files: a sequence of blocks of sound, silence or text, each with a type and a
+ * size. */
 #include "base/planes.h"
 #include "codec/block.h"
 #include "format/support/fields.h"
@@ -30,7 +30,7 @@ typedef enum block_type {
 static const size_t field_bytes[NEW_SOUND + 1] = {
     [SOUND] = 2, [SILENCE] = 3, [STEREO] = 4, [NEW_SOUND] = 12};
 
-/* The old blocks give a period, which is counted up to 256 in microseconds. */
+/* The old block types store the rate as 256 minus the sample period in microseconds. */
 #define TICKS_PER_SECOND 1e6
 
 static const onda_encoding readable[] = {
@@ -46,12 +46,12 @@ typedef struct sound_format {
     unsigned code;
 } sound_format;
 
-/* Where the reading is. */
+/* The reader's position, and the state of the current block. */
 typedef struct read_state {
     int64_t next_block;
     block_type type;
-    int64_t bytes;  /* Of sound in the block. */
-    double seconds; /* Of silence. */
+    int64_t bytes;  /* The size of the block's contents. */
+    double seconds; /* The duration of a SILENCE block. */
     int64_t frames_left;
     sound_format stated;
     sound_format stereo;
@@ -109,7 +109,7 @@ static void end_early(onda_file *file, const char *cause)
     at->type = END;
 }
 
-/* Moves to what follows the next block's fields. */
+/* Reads the next block's header and fields, and leaves the stream at its contents. */
 static onda_status next_block(onda_file *file, onda_error *error)
 {
     voc *state = file->state;
@@ -117,8 +117,8 @@ static onda_status next_block(onda_file *file, onda_error *error)
     onda_cursor in = {0};
     ONDA_TRY(onda_stream_seek(file->stream, at->next_block, error));
     ONDA_TRY(onda_stream_peek(file->stream, 4 + field_bytes[NEW_SOUND], &in, error));
-    /* SoX states a NEW_SOUND block 8 bytes short, and its last samples must not pass for a block.
-     */
+    /* SoX understates the size of a NEW_SOUND block by 8 bytes. Do not mistake its last samples for
+     * another block. */
     bool is_stray = at->type == NEW_SOUND && state->version == OLD_VERSION && in.left == 8 + 1;
     at->type = (block_type)onda_get(&in, 1);
     int64_t size = (int64_t)onda_get(&in, 3);
@@ -149,7 +149,8 @@ static bool is_adpcm(const onda_file *file)
     return file->info.encoding.coding == ONDA_CODING_CREATIVE_ADPCM;
 }
 
-/* The same, and works out the block's frames. Sound of another kind ends the file. */
+/* Moves to the next block and computes its frame count. A change of rate, channels or codec ends
+ * the file. */
 static onda_status enter_block(onda_file *file, onda_error *error)
 {
     voc *state = file->state;
@@ -172,8 +173,8 @@ static onda_status enter_block(onda_file *file, onda_error *error)
 }
 
 /* A code is a sign and a magnitude m, and moves the sample by m + 1/2 steps. The step is halved
- * after the smallest m and doubled after a large one. Of three codes in a byte the last lacks its
- * low bit. A block begins with a plain sample. */
+ * after m = 0, and doubled after a large m. With three codes in a byte, the last one lacks its low
+ * bit. A block begins with an uncompressed sample. */
 static int decode_adpcm(read_state *at, int bits, onda_cursor *data)
 {
     static const int min_large[] = {[2] = 1, [3] = 3, [4] = 5};
@@ -190,13 +191,14 @@ static int decode_adpcm(read_state *at, int bits, onda_cursor *data)
     at->byte <<= bits;
     at->bits_left -= bits;
     int size = (int)code & ((1 << (bits - 1)) - 1);
-    int step = bits == 3 && at->scale == 4 ? 10 : 1 << at->scale; /* Its largest is not 16. */
+    /* With 3-bit codes, the largest step is 10 and not 16. */
+    int step = bits == 3 && at->scale == 4 ? 10 : 1 << at->scale;
     int change = (2 * size + 1) * step / 2 * 256;
     at->scale = onda_clamp(at->scale + (size >= min_large[bits]) - (size == 0), 0, 7 - bits);
     return at->sample = onda_saturate(at->sample + (code >> (bits - 1) ? -change : change));
 }
 
-/* Gives up to `wanted` frames of the current block, as far as the bytes at hand go. */
+/* Decodes up to `wanted` frames of the current block from the buffered bytes. */
 static onda_status read_sound(onda_file *file, size_t wanted, onda_block *block, onda_error *error)
 {
     read_state *at = &((voc *)file->state)->at;
@@ -315,7 +317,8 @@ static void put_block_head(onda_builder *out, block_type type, int64_t bytes)
     onda_put(out, field_bytes[type] + (uint64_t)bytes, 3);
 }
 
-/* Eight bits go in the old blocks, which all players know, if their clock comes near the rate. */
+/* Eight-bit audio uses the old block types, which all players support, if they can approximate the
+ * rate. */
 static bool suits_old_blocks(const onda_file *file)
 {
     const onda_signal *signal = &file->info.signal;

@@ -1,4 +1,5 @@
-/* The ADPCM files of Maxis's games. The header is the decoded size, then WAV's format of that. */
+/* The ADPCM files of Maxis's games. The header holds the decoded size, and WAV's fmt fields for the
+ * decoded audio. */
 #include "format/support/block_codec.h"
 #include "format/support/fields.h"
 

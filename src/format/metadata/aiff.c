@@ -13,7 +13,7 @@ enum {
     ALTERNATING = 2,
 };
 
-/* SoX keeps its tags in annotations and comments, a line each. */
+/* SoX stores its tags in annotation and comment chunks, one on each line. */
 static void read_lines(onda_file *file, onda_cursor in)
 {
     in.left = in.left > 0 ? strnlen((const char *)in.bytes, in.left) : 0;
@@ -40,7 +40,7 @@ static void read_comments(onda_file *file, onda_cursor in)
     }
 }
 
-/* The annotation that Onda writes first may have said it already. */
+/* Skips a key that is already known, since Onda writes every tag in an earlier annotation too. */
 static void read_text(onda_file *file, const char *key, onda_cursor in)
 {
     const onda_tags *seen = file->store.fallback_tags;
@@ -76,7 +76,7 @@ static void read_instrument(onda_file *file, onda_cursor in, onda_aiff_loops *lo
     for (size_t i = 0; i < (size_t)LOOPS * 3; i++) {
         loops->fields[i / 3][i % 3] = (uint16_t)onda_get(&in, 2);
     }
-    if (b) { /* As in WAV, it gives the change of pitch to make in playing. */
+    if (b) { /* As in WAV, the field is the correction to apply in playback, so negate it. */
         *onda_store_instrument(file) =
             (onda_instrument){b[0], -(int8_t)b[1], b[2], b[3], b[4], b[5], gain_db};
     }
@@ -113,7 +113,7 @@ static int64_t marker_frame(onda_file *file, uint64_t id)
     return cue ? cue->frame : -1;
 }
 
-/* The markers that bound a loop are not cues as well. */
+/* The markers at the ends of a loop are not also reported as cues. */
 void onda_finalize_aiff_loops(onda_file *file, const onda_aiff_loops *loops)
 {
     bool is_loop[LOOPS] = {false};
@@ -178,7 +178,7 @@ static void put_marker(onda_builder *out, size_t id, int64_t frame, const char *
     onda_put_padding(out, 2);
 }
 
-/* The loops have the first markers. */
+/* The loops use the first marker IDs, and the cues follow. */
 static void put_markers(onda_builder *out, const onda_metadata *metadata, size_t loops)
 {
     size_t cues = onda_min(metadata->cue_count, MAX_CUES);

@@ -24,7 +24,7 @@ void onda_read_ape_items(onda_file *file, onda_cursor in, bool is_fallback)
         onda_cursor value = onda_take(&in, size);
         if (is_binary && onda_starts_with(name, "Cover Art")) {
             onda_picture picture = {.media_type = "", .description = ""};
-            onda_take_text(file, &value, ONDA_EIGHT_BIT); /* The name of its file. */
+            onda_take_text(file, &value, ONDA_EIGHT_BIT); /* Skip the picture's file name. */
             picture.kind = onda_same_word(name, back_cover) ? ONDA_BACK_COVER : 0;
             picture.kind = onda_same_word(name, front_cover) ? ONDA_FRONT_COVER : picture.kind;
             picture.bytes = value.bytes;
@@ -38,7 +38,7 @@ void onda_read_ape_items(onda_file *file, onda_cursor in, bool is_fallback)
     }
 }
 
-/* Returns where the value starts. */
+/* Appends an item's header, and returns the offset of its value. */
 static size_t begin_item(onda_builder *out, const char *name, uint64_t kind, size_t *size_at)
 {
     *size_at = out->size;
@@ -48,7 +48,7 @@ static size_t begin_item(onda_builder *out, const char *name, uint64_t kind, siz
     return out->size;
 }
 
-/* A name stands for one item, so of each kind of picture only the first is kept. */
+/* Item names must be unique, so only the first picture of each kind is written. */
 static size_t put_ape_items(onda_builder *out, const onda_file *file)
 {
     static const char *const covers[] = {front_cover, back_cover, "Cover Art (Other)"};
@@ -83,7 +83,7 @@ static size_t put_ape_items(onda_builder *out, const onda_file *file)
     return count;
 }
 
-/* The size and the count are set later. */
+/* Appends a header or footer. The caller fills in its size and item count later. */
 static size_t put_ape_header(onda_builder *out, uint64_t flags)
 {
     onda_put_text(out, "APETAGEX");

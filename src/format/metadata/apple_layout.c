@@ -1,5 +1,5 @@
-/* Core Audio's channel layouts, in CAF and AIFF. One is a mask like WAV's, or a label for each
- * channel, or a code for such a row of labels. */
+/* Core Audio's channel layouts, in CAF and AIFF. A layout is a mask like WAV's, or a label for each
+ * channel, or a code that stands for a standard list of labels. */
 #include "format/metadata/schemes.h"
 
 #include <string.h>
@@ -28,7 +28,8 @@ enum {
     R_REAR,
 };
 
-/* Code 128 is to have its surround pair before its rear one, but FFmpeg gives it to WAV's order. */
+/* By the specification, code 128 has its surround pair before its rear pair. FFmpeg uses it for
+ * WAV's order, and this table follows FFmpeg. */
 static const struct {
     uint8_t code;
     uint8_t labels[MAX_NAMED_CHANNELS + 1];
@@ -73,7 +74,8 @@ static const struct {
                      {153, {L, R, CS, LFE}},
                      {154, {L, C, R, CS, LFE}}};
 
-/* 0 for a label that WAV lacks. A rear pair moves the surround pair to the sides. */
+/* Returns a label's speaker bit, or 0 if WAV lacks that speaker. If the layout has a rear pair, its
+ * surround pair maps to the side speakers. */
 static onda_layout speaker_of(int label, bool has_rear)
 {
     if (has_rear && (label == LS || label == RS)) {
@@ -84,7 +86,8 @@ static onda_layout speaker_of(int label, bool has_rear)
     return label >= 1 && label <= ONDA_WAVE_SPEAKERS ? UINT64_C(1) << (label - 1) : 0;
 }
 
-/* A pair is left as it is, as all players leave it. */
+/* Sets the file's layout and channel map. Two channels are never reordered, as no player does
+ * so. */
 static void apply_labels(onda_file *file, const uint8_t *labels, size_t count)
 {
     bool has_rear = memchr(labels, L_REAR, count);

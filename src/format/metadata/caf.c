@@ -23,7 +23,7 @@ static void read_information(onda_file *file, onda_cursor in)
     }
 }
 
-/* Returns its frame, or -1. */
+/* Consumes a marker, and returns its frame, or -1 if it is invalid. */
 static int64_t take_marker(onda_cursor *in, uint64_t *id)
 {
     onda_take(in, 4);
@@ -33,7 +33,7 @@ static int64_t take_marker(onda_cursor *in, uint64_t *id)
     return frame >= 0 && frame <= (double)ONDA_MAX_FRAMES && !in->overrun ? llround(frame) : -1;
 }
 
-/* The id is that of the label, so 0 may be on many. */
+/* The ID refers to the cue's label. Many cues can have ID 0, so each of those gets a unique one. */
 static void set_cue(onda_file *file, uint64_t id, int64_t frame, int64_t frames)
 {
     onda_cue *cue = onda_store_cue(file, id != 0 ? id : UINT64_C(1) << 32 | file->store.items);
@@ -152,7 +152,7 @@ static void put_region(onda_builder *out, size_t id, uint64_t flags, int64_t fra
 static size_t begin_list(onda_builder *out, const char *id, size_t count)
 {
     size_t start = onda_chunk_begin(out, ONDA_CHUNK_CAF, id);
-    onda_put(out, count, 8); /* The high half is the kind of time code, which is none. */
+    onda_put(out, count, 8); /* The high 32 bits are the time code type, and 0 means none. */
     return start;
 }
 
@@ -205,7 +205,8 @@ static void put_instrument(onda_builder *out, const onda_metadata *metadata)
     onda_put_float(out, (float)(from->note + from->cents / 100.0));
     onda_put_bytes(out, ranges, sizeof ranges);
     onda_put_float(out, (float)from->gain_db);
-    onda_put(out, 0, 4); /* The regions for the start, the sustain and the release, and a name. */
+    /* Four IDs follow: the start, sustain and release regions, and the instrument's name. */
+    onda_put(out, 0, 4);
     onda_put(out, metadata->loop_count > 0 ? metadata->cue_count + 1 : 0, 4);
     onda_put(out, 0, 8);
     onda_chunk_end(out, ONDA_CHUNK_CAF, start);

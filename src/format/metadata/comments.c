@@ -1,5 +1,5 @@
-/* Vorbis comments. By convention some keys hold other things than tags: a picture, a layout, the
- * chapters of Xiph's extension, and the loop that game engines play. */
+/* Vorbis comments. By convention, some keys hold other metadata: a picture, a channel layout, the
+ * chapters of Xiph's extension, and the loop points that game engines use. */
 #include "base/text.h"
 #include "format/metadata/schemes.h"
 
@@ -19,7 +19,7 @@ void onda_read_picture_block(onda_file *file, onda_cursor block)
     picture.kind = (int)(onda_get(&block, 4) & 0xff);
     picture.media_type = onda_take_field(file, &block, (size_t)onda_get(&block, 4));
     picture.description = onda_take_field(file, &block, (size_t)onda_get(&block, 4));
-    onda_take(&block, 16); /* Its dimensions and colours, which the picture says itself. */
+    onda_take(&block, 16); /* Skip the dimensions and colour depth, which the image itself has. */
     picture.byte_count = (size_t)onda_get(&block, 4);
     picture.bytes = onda_get_bytes(&block, picture.byte_count);
     if (!block.overrun) {
@@ -66,7 +66,7 @@ static void read_encoded_picture(onda_file *file, onda_cursor text, bool is_raw_
     free(block.bytes);
 }
 
-/* Takes the key if the entry begins with it. */
+/* Consumes the key if the entry begins with it, and returns whether it did. */
 static bool take_key(onda_cursor *entry, const char *key)
 {
     bool found = entry->left >= strlen(key) && onda_starts_with((const char *)entry->bytes, key);
@@ -74,7 +74,8 @@ static bool take_key(onda_cursor *entry, const char *key)
     return found;
 }
 
-/* -1 if there are no digits. It takes too few to overflow what is made of them. */
+/* Parses a decimal number, or returns -1 if there are no digits. `max_digits` keeps the caller's
+ * arithmetic from overflowing. */
 static int64_t take_number(onda_cursor *in, int max_digits)
 {
     int64_t number = -1;
@@ -84,7 +85,7 @@ static int64_t take_number(onda_cursor *in, int max_digits)
     return number;
 }
 
-/* hh:mm:ss.fraction, in microseconds; negative if it is not that. */
+/* Parses hh:mm:ss.fraction into microseconds. Returns -1 if the text is malformed. */
 static int64_t take_time(onda_cursor in)
 {
     int64_t seconds = 0;
@@ -119,7 +120,7 @@ static void read_chapter(onda_file *file, onda_cursor entry)
     }
 }
 
-/* Notes an entry that is the key and a whole number. */
+/* Sets *count if the entry is `key` followed by an integer. */
 static void read_count(onda_cursor entry, const char *key, int64_t *count)
 {
     int64_t number = take_key(&entry, key) ? take_number(&entry, 15) : -1;
@@ -145,7 +146,7 @@ void onda_read_comments(onda_file *file, onda_cursor block)
 {
     onda_loop loop = {-1, -1, ONDA_LOOP_FORWARD, 0};
     block.big_endian = false;
-    next_entry(&block); /* The vendor. */
+    next_entry(&block); /* Skip the vendor string. */
     for (uint64_t count = onda_get(&block, 4); count > 0 && block.left > 0; count--) {
         onda_cursor entry = next_entry(&block);
         bool is_raw_image = take_key(&entry, "COVERART=");
@@ -180,7 +181,7 @@ bool onda_is_loop_key(const char *key)
 typedef struct list {
     onda_builder *out;
     size_t count;
-    size_t start; /* Of the last entry's text. */
+    size_t start; /* The offset of the last entry's text. */
 } list;
 
 static void begin_entry(list *entries, const char *format, ...) ONDA_PRINTF(2);
@@ -223,7 +224,8 @@ static void put_encoded_picture(list *entries, const onda_picture *picture)
     free(block.bytes);
 }
 
-/* The convention has milliseconds. Three more digits are added where the frame needs them. */
+/* By convention a chapter's time is in milliseconds. Microseconds are written if they are needed to
+ * identify the frame. */
 static void put_chapter(list *entries, size_t number, const onda_cue *cue, double rate)
 {
     double seconds = fmin((double)cue->frame / rate, 1e9);
@@ -244,7 +246,7 @@ void onda_put_comments(onda_builder *out, const onda_file *file, bool with_pictu
     const onda_metadata *metadata = file->info.metadata;
     const onda_signal *signal = &file->info.signal;
     list entries = {out, 0, 0};
-    bool has_cues = false; /* Among the tags, which then stand. */
+    bool has_cues = false; /* If the tags already hold cues or a loop, none is added. */
     bool has_loop = false;
     out->big_endian = false;
     put_counted(out, vendor, strlen(vendor));
@@ -268,7 +270,7 @@ void onda_put_comments(onda_builder *out, const onda_file *file, bool with_pictu
         put_chapter(&entries, i, &metadata->cues[i], signal->rate);
     }
     if (!has_loop && metadata->loop_count > 0) {
-        /* Opus comes back at 48 kHz, whatever went in. */
+        /* Opus always decodes at 48 kHz, whatever the input's rate was. */
         double scale = file->info.encoding.coding == ONDA_CODING_OPUS ? 48000 / signal->rate : 1;
         begin_entry(&entries, "LOOPSTART=%.0f", scale * (double)metadata->loops[0].frame);
         begin_entry(&entries, "LOOPLENGTH=%.0f", scale * (double)metadata->loops[0].frames);

@@ -15,7 +15,7 @@ enum {
 typedef struct frame_iterator {
     onda_cursor rest;
     int version;
-    bool unsynchronised; /* Every frame, which is how version 4 has it. */
+    bool unsynchronised; /* In version 4, the tag's flag applies to each frame separately. */
     char id[5];
     onda_cursor body;
 } frame_iterator;
@@ -44,7 +44,7 @@ int64_t onda_id3_size(onda_cursor start)
     return version < ' ' ? (int64_t)size + ONDA_ID3_HEADER_BYTES * (has_footer ? 2 : 1) : 0;
 }
 
-/* Takes out the zero that was put after each 0xff. */
+/* Undoes unsynchronisation, by removing the zero that was inserted after each 0xff. */
 static void resynchronise(onda_cursor *in)
 {
     uint8_t *bytes = (uint8_t *)in->bytes;
@@ -69,7 +69,7 @@ static bool begins_frame(onda_cursor in, size_t offset, size_t letters)
     return id != NULL;
 }
 
-/* Some writers of version 4 give plain sizes, as version 3 does. */
+/* Version 4 has synchsafe frame sizes, but some writers use plain integers, as in version 3. */
 static size_t size_in_version_4(const onda_cursor *rest, size_t stated)
 {
     size_t size = (size_t)from_synchsafe(stated);
@@ -78,7 +78,8 @@ static size_t size_in_version_4(const onda_cursor *rest, size_t stated)
     return is_plain ? stated : size;
 }
 
-/* A frame that is compressed or encrypted comes out empty. */
+/* Advances to the next frame, or returns false. A compressed or encrypted frame gets an empty
+ * body. */
 static bool next_frame(frame_iterator *frames)
 {
     size_t letters = frames->version == 2 ? 3 : 4;
@@ -122,7 +123,7 @@ static const char *genre_of(const char *text)
     return *end && end[1] && end[1] != '(' ? end + 1 : (name ? name : text);
 }
 
-/* A year may be in the frames of both versions for it. */
+/* A tag may hold the same year twice: in version 3's frame and in version 4's. */
 static bool is_repeated_year(const onda_tags *tags, const char *key, const char *value)
 {
     size_t last = onda_tags_count(tags) - 1;
@@ -157,7 +158,7 @@ static void read_picture(onda_file *file, onda_cursor in, int version)
 
 static void read_chapter(onda_file *file, onda_cursor in, int version)
 {
-    onda_take_text(file, &in, ONDA_EIGHT_BIT); /* Its name in the table of contents. */
+    onda_take_text(file, &in, ONDA_EIGHT_BIT); /* Skip the chapter's element ID. */
     int64_t start_ms = (int64_t)onda_get(&in, 4);
     int64_t end_ms = (int64_t)onda_get(&in, 4);
     onda_take(&in, 8);

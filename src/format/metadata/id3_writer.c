@@ -8,11 +8,12 @@
 
 enum {
     UTF8 = 3,
-    MAX_CHAPTERS = 255, /* That one table of contents can list. */
+    MAX_CHAPTERS = 255, /* The maximum that one table of contents can list. */
     TOP_LEVEL_AND_ORDERED = 3,
 };
 
-/* The tag and its frames have headers of the same size. Each returns where the contents start. */
+/* Appends the header of a frame, or of the whole tag, which has the same size. Returns the offset
+ * of the contents. */
 static size_t begin_frame(onda_builder *out, const char *id)
 {
     onda_put_text(out, id);
@@ -71,7 +72,8 @@ static void put_time(onda_builder *out, int64_t frame, double rate)
     onda_put(out, (uint64_t)fmin(round(1000 * (double)frame / rate), UINT32_MAX), 4);
 }
 
-/* Players need a chapter to last, so a point runs to the next cue or to the end. */
+/* Players need a chapter to have a duration, so a point cue extends to the next cue or to the
+ * end. */
 static int64_t chapter_end(const onda_file *file, size_t index)
 {
     const onda_metadata *metadata = file->info.metadata;

@@ -13,7 +13,7 @@ enum {
     NO_GENRE = 255,
 };
 
-/* The first, or an empty one. */
+/* Returns the value of the first tag with this key, or an empty string. */
 static const char *value_of(const onda_tags *tags, const char *key)
 {
     for (size_t i = 0; i < onda_tags_count(tags); i++) {
@@ -53,7 +53,7 @@ void onda_read_id3v1(onda_file *file, onda_cursor in)
                              {"Year", year},      {"Genre", onda_genre_name(onda_get(&in, 1))},
                              {"Comment", comment}};
     for (size_t i = 0; i < ONDA_COUNT(tags); i++) {
-        /* ID3v2 says it better, and in its own spelling. */
+        /* Prefer a value from ID3v2, which is complete and may spell the key differently. */
         if (tags[i][1] && *tags[i][1] && !*value_of(file->tags, tags[i][0])) {
             onda_store_tag(file, tags[i][0], tags[i][1], true);
         }

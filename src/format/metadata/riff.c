@@ -13,9 +13,9 @@ enum {
     BROADCAST_RESERVED_BYTES = 180,
 };
 
-#define SEMITONE 4294967296.0 /* In the sampler chunk's unit. */
+#define SEMITONE 4294967296.0 /* One semitone in the smpl chunk's pitch fraction. */
 
-/* The sizes of the broadcast chunk's first texts. */
+/* The sizes of the text fields that begin the broadcast chunk. */
 static const size_t broadcast_sizes[] = {256, 32, 32, 10, 8};
 
 static void read_item(onda_file *file, const char *id, onda_cursor in, bool is_info)
@@ -66,7 +66,8 @@ static void read_cues(onda_file *file, onda_cursor in)
 
 static void read_sampler(onda_file *file, onda_cursor in)
 {
-    bool has_pitch = file->store.view.instrument != NULL; /* The instrument chunk says it better. */
+    /* The pitch from an inst chunk takes precedence. */
+    bool has_pitch = file->store.view.instrument != NULL;
     onda_instrument *instrument = onda_store_instrument(file);
     onda_take(&in, 12);
     int note = (int)(onda_get(&in, 4) & 0x7f);
@@ -82,7 +83,7 @@ static void read_sampler(onda_file *file, onda_cursor in)
         onda_take(&in, 4);
         uint64_t mode = onda_get(&in, 4);
         onda_loop loop = {.frame = (int64_t)onda_get(&in, 4)};
-        loop.frames = (int64_t)onda_get(&in, 4) + 1 - loop.frame; /* Its last frame is played. */
+        loop.frames = (int64_t)onda_get(&in, 4) + 1 - loop.frame; /* The loop's end is inclusive. */
         loop.mode = mode <= ONDA_LOOP_BACKWARD ? (onda_loop_mode)mode : ONDA_LOOP_FORWARD;
         onda_take(&in, 4);
         loop.plays = (int)(onda_get(&in, 4) & INT32_MAX);
@@ -90,7 +91,8 @@ static void read_sampler(onda_file *file, onda_cursor in)
     }
 }
 
-/* It gives the change of pitch to make in playing, which undoes the recording's own. */
+/* The chunk holds the pitch correction to apply in playback, which is the negative of the
+ * recording's detuning. */
 static void read_instrument(onda_file *file, onda_cursor in)
 {
     if (in.left >= 7) {
@@ -130,7 +132,8 @@ onda_status onda_read_riff_metadata(onda_file *file, const onda_chunk *chunk, on
     return onda_chunk_read(file, chunk, readers, error);
 }
 
-/* Many programs take a WAV header for 44 bytes, and an encoder's stamp is not worth that risk. */
+/* Many programs assume that a WAV header is 44 bytes long, so an encoder's tag alone is not worth a
+ * longer header. */
 static bool has_real_tags(const onda_tags *tags)
 {
     bool found = false;
@@ -140,7 +143,7 @@ static bool has_real_tags(const onda_tags *tags)
     return found;
 }
 
-/* What INFO cannot hold calls for an ID3 chunk too. */
+/* Appends an INFO list, and also an ID3 chunk if INFO cannot hold everything. */
 static void put_tags(onda_builder *out, const onda_file *file, onda_chunk_kind kind)
 {
     bool needs_id3 = file->info.metadata->picture_count > 0;
@@ -159,7 +162,8 @@ static void put_tags(onda_builder *out, const onda_file *file, onda_chunk_kind k
         size_t item = onda_chunk_begin(out, ONDA_CHUNK_IFF, id);
         onda_put_values(out, file->tags, i, "; ", 2);
         onda_put(out, 0, 1);
-        onda_put_padding(out, 2); /* Counted, as some readers do not skip padding. */
+        /* The size includes the padding, as some readers do not skip it. */
+        onda_put_padding(out, 2);
         onda_chunk_end(out, ONDA_CHUNK_IFF, item);
     }
     if (list != 0) {

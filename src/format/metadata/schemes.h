@@ -1,5 +1,5 @@
-/* The maps between a file's metadata and the schemes that store it. Reading never fails: a damaged
- * item costs only itself and what follows it in its block. */
+/* Reading and writing each scheme that stores metadata. Parsing never fails: a damaged item is
+ * dropped, along with whatever follows it in the same block. */
 #ifndef ONDA_FORMAT_METADATA_SCHEMES_H
 #define ONDA_FORMAT_METADATA_SCHEMES_H
 
@@ -11,39 +11,41 @@
 #define ONDA_APE_FOOTER_BYTES 32
 #define ONDA_APE_HAS_HEADER UINT32_C(0x80000000)
 
-/* The whole size of the ID3v2 tag that begins here; 0 if none does. */
+/* Returns the total size of the ID3v2 tag at the cursor, or 0 if there is none. */
 int64_t onda_id3_size(onda_cursor start);
 /* The tag must come from onda_load_block, as it is decoded in place. */
 void onda_read_id3(onda_file *file, onda_cursor tag);
 /* Reads and consumes any ID3v2 tags at the stream's position, where taggers put them in files of
  * every type. Sets *start to the bytes that follow. */
 onda_status onda_take_id3(onda_file *file, onda_cursor *start, onda_error *error);
-/* Each bit is a part of the metadata that the container has no better place for. */
+/* Flags for onda_put_id3. Each adds a kind of metadata that the container cannot store
+ * otherwise. */
 enum {
     ONDA_ID3_COMMENTS = 1, /* Tags with no key. */
     ONDA_ID3_CHAPTERS = 2
 };
-/* Adds nothing if there is nothing to say. */
+/* Appends an ID3v2.4 tag, unless it would be empty. */
 void onda_put_id3(onda_builder *out, const onda_file *file, unsigned parts);
 
-/* The cursor has all of the tag. Putting adds nothing if the tag can hold nothing of the file's. */
+/* For reading, the cursor must hold the whole tag. Writing appends nothing if the tag would be
+ * empty. */
 void onda_read_id3v1(onda_file *file, onda_cursor in);
 void onda_put_id3v1(onda_builder *out, const onda_file *file);
 /* The name of an ID3v1 genre, or NULL. */
 const char *onda_genre_name(uint64_t number);
 
-/* Reads the ID3v1, Lyrics3 and APE tags that end a stream that can seek, and moves *end to before
- * them. The stream stays where it is. */
+/* Reads any ID3v1, Lyrics3 and APE tags at the end of a seekable stream, and moves *end back to
+ * where they begin. The stream's position is unchanged. */
 onda_status onda_read_trailing_tags(onda_file *file, int64_t *end, onda_error *error);
 
-/* Settles data_bytes for a stream that can seek: the bytes that there are, less any tags that end
- * them, which it reads. */
+/* For a seekable stream whose `data_bytes` is unknown or too large: reads any trailing tags, and
+ * sets `data_bytes` to end where they begin. */
 onda_status onda_find_audio_end(onda_file *file, onda_error *error);
 
 void onda_read_ape_items(onda_file *file, onda_cursor in, bool is_fallback);
 void onda_put_ape(onda_builder *out, const onda_file *file);
 
-/* Vorbis comments, from the vendor's name on. They hold pictures, cues and a loop too. */
+/* Vorbis comments, starting at the vendor string. They also hold pictures, cues and a loop. */
 void onda_read_comments(onda_file *file, onda_cursor block);
 void onda_put_comments(onda_builder *out, const onda_file *file, bool with_pictures);
 /* FLAC's picture block, which comments hold in base 64. */
@@ -51,11 +53,13 @@ void onda_read_picture_block(onda_file *file, onda_cursor block);
 bool onda_is_cue_key(const char *key);
 bool onda_is_loop_key(const char *key);
 
-/* For WAV and Wave64: reads the chunk if it holds metadata, and adds all such chunks. */
+/* For WAV and Wave64: the first reads a chunk if it holds metadata, and the second appends all the
+ * metadata chunks. */
 onda_status onda_read_riff_metadata(onda_file *file, const onda_chunk *chunk, onda_error *error);
 void onda_put_riff_metadata(onda_builder *out, const onda_file *file, onda_chunk_kind kind);
 
-/* AIFF's loops name markers, which may come later. */
+/* AIFF's loops refer to markers, which may come later in the file, so they are resolved at the
+ * end. */
 typedef struct onda_aiff_loops {
     uint16_t fields[2][3]; /* For sustain and release: a mode and two markers. */
 } onda_aiff_loops;
@@ -67,7 +71,8 @@ void onda_put_aiff_metadata(onda_builder *out, const onda_file *file);
 onda_status onda_read_caf_metadata(onda_file *file, const onda_chunk *chunk, onda_error *error);
 void onda_put_caf_metadata(onda_builder *out, const onda_file *file);
 
-/* Core Audio's channel layout, which AIFF borrows. Putting adds a chunk if the layout needs one. */
+/* Core Audio's channel layout, which AIFF also uses. Writing appends a chunk only if the layout
+ * needs one. */
 void onda_read_apple_layout(onda_file *file, onda_cursor in);
 void onda_put_apple_layout(onda_builder *out, const onda_file *file, onda_chunk_kind kind);
 

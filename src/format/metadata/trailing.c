@@ -1,4 +1,4 @@
-/* The tags that end a file: APE, ID3v1, and Lyrics3, which is only stepped over. */
+/* Reads the tags at the end of a file: APE and ID3v1. Lyrics3 is recognised and skipped. */
 #include "format/metadata/schemes.h"
 
 enum {

@@ -32,8 +32,8 @@ static bool probe(const onda_cursor *start)
     return has_magic(*start, true) || has_magic(*start, false);
 }
 
-/* Nothing in a file names its dialect. But libsndfile writes whole blocks of 120 samples and no
- * comment, where Sun's programs leave at least eight bytes for one. */
+/* Guesses the G.726 dialect, which the header does not state. libsndfile writes whole blocks of 120
+ * samples and no comment, while Sun's programs leave at least eight bytes for a comment. */
 static onda_g726_dialect dialect_of(const onda_file *file, int64_t header_bytes, int64_t data_bytes)
 {
     const int block_frames = 120;

@@ -14,10 +14,10 @@ enum {
 
 typedef struct dat {
     char *line;
-    bool ends_in_lf; /* The line that was last peeked at does. */
-    bool is_utf16;   /* It is UTF-16. */
+    bool ends_in_lf; /* The line that was last peeked at ends in LF. */
+    bool is_utf16;
     int64_t line_number;
-    int64_t first_line_number; /* Of those after the header. */
+    int64_t first_line_number; /* The number of the first line after the header. */
 } dat;
 
 static const onda_encoding encodings[] = {ONDA_ENCODING(TEXT, 0), {0}};
@@ -27,7 +27,7 @@ static const char *skip_space(const char *text)
     return text + strspn(text, " \t\r,");
 }
 
-/* Copies the next line to the state without taking it. Its size is 0 at the end of the file. */
+/* Copies the next line into the state without consuming it. *size is 0 at the end of the file. */
 static onda_status peek_line(onda_file *file, size_t *size, onda_error *error)
 {
     dat *state = file->state;
@@ -47,7 +47,7 @@ static onda_status peek_line(onda_file *file, size_t *size, onda_error *error)
                               (long long)state->line_number + 1, MAX_LINE_BYTES);
     }
     char *to = state->line;
-    /* Only ASCII matters, so UTF-16 needs no more than this. */
+    /* Only ASCII matters, so UTF-16 is decoded by dropping all other bytes. */
     for (size_t i = 0; i < length; i++) {
         *to = (char)in.bytes[i];
         to += !state->is_utf16 || (in.bytes[i] != 0 && in.bytes[i] < 0x80);
@@ -58,7 +58,7 @@ static onda_status peek_line(onda_file *file, size_t *size, onda_error *error)
     return ONDA_OK;
 }
 
-/* CR and LF each end a line, but only LF counts one. */
+/* Both CR and LF end a line, but only LF advances the line number. */
 static void take_line(onda_file *file, size_t size)
 {
     onda_stream_take(file->stream, size);
@@ -68,7 +68,7 @@ static void take_line(onda_file *file, size_t size)
 
 static const char *text_of(const dat *state)
 {
-    const char *mark = "\xef\xbb\xbf"; /* Windows's editors begin UTF-8 with it. */
+    const char *mark = "\xef\xbb\xbf"; /* Windows editors begin UTF-8 with a byte order mark. */
     return skip_space(state->line + (onda_starts_with(state->line, mark) ? strlen(mark) : 0));
 }
 
@@ -157,7 +157,8 @@ static onda_status scan_frame(onda_file *file, double *const *planes, size_t fra
     const dat *state = file->state;
     double time = 0;
     const char *text = onda_scan_number(text_of(state), &time);
-    /* Commas between only some of the numbers would be decimal ones. */
+    /* If only some numbers are separated by commas, those are decimal commas, which are an
+     * error. */
     bool has_commas = strchr(text_of(state), ',');
     for (int i = 0; text && i < file->info.signal.channels; i++) {
         const char *next = skip_space(text);

@@ -1,10 +1,10 @@
-/* The null file: endless silence to read, and nowhere to write. */
+/* The null file: reading gives endless silence, and writing discards the audio. */
 #include "format/plain/raw.h"
 
 static onda_status start_reading(onda_file *file, onda_error *error)
 {
     const onda_reader_options *given = &file->given;
-    /* Silence needs no bits, so no output loses any of it. */
+    /* The precision is 1 bit, so that no output needs dither for it. */
     file->info.signal =
         (onda_signal){given->rate != 0 ? given->rate : 48000,
                       given->channels != 0 ? given->channels : 1, 1, 0, ONDA_ENDLESS};

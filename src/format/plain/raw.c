@@ -40,7 +40,8 @@ static onda_encoding encoding_of_type(const char *type)
         index++;
     }
     onda_encoding encoding = named_encodings[index];
-    encoding.flags = type[0] == 'l' ? ONDA_REVERSED_BITS : 0; /* "lu" is "ul" in reverse. */
+    /* "lu" and "la" are "ul" and "al" with their bits reversed. */
+    encoding.flags = type[0] == 'l' ? ONDA_REVERSED_BITS : 0;
     return encoding;
 }
 

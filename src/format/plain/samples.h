@@ -4,7 +4,7 @@
 
 #include "format/core/file.h"
 
-/* Starts a file that gives the samples, which are kept and not copied. */
+/* Starts a file that reads from the samples. They are not copied, so they must outlive it. */
 onda_status onda_samples_start(onda_file *file, onda_sample_format format, const void *audio,
                                const onda_signal *signal, onda_error *error);
 

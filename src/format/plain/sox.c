@@ -19,7 +19,7 @@ static onda_status start_reading(onda_file *file, onda_error *error)
     onda_cursor in = {0};
     ONDA_TRY(onda_peek_header(file, FIXED_BYTES, &in, error));
     in.big_endian = onda_get(&in, 4) != MAGIC;
-    int64_t header_bytes = (int64_t)onda_get(&in, 4) + 4; /* It does not count the magic. */
+    int64_t header_bytes = (int64_t)onda_get(&in, 4) + 4; /* The field excludes the magic number. */
     uint64_t samples = onda_get(&in, 8);
     file->info.signal.rate = onda_get_double(&in);
     file->info.signal.channels = (int)onda_get(&in, 4);

@@ -8,7 +8,7 @@ enum {
     COMMENT_AT = 64,
     YES = 0xffff,
     NO_NOTE = 0xffff,
-    RATE_MASK = 0xffffff /* The byte above it was a code for the same rate. */
+    RATE_MASK = 0xffffff /* The top byte is an obsolete code for the same rate. */
 };
 
 static const onda_encoding encodings[] = {ONDA_ENCODING(SIGNED, 16),

@@ -1,11 +1,12 @@
-/* IRCAM's sound files, in either byte order. Blocks of a code and a size fill the header. */
+/* IRCAM's sound files, in either byte order. After its fixed fields, the header holds blocks that
+ * each begin with a code and a size. */
 #include "format/support/fields.h"
 #include "format/support/pcm_container.h"
 
 enum {
     HEADER_BYTES = 1024,
     FIXED_BYTES = 16,
-    MAGIC = 0xa364, /* The byte above it names a machine. */
+    MAGIC = 0xa364, /* The next byte identifies the kind of machine. */
     VAX = 1,
     SUN = 2,
     LAST_MACHINE = 4,
@@ -36,7 +37,8 @@ static onda_status start_reading(onda_file *file, onda_error *error)
 {
     onda_cursor in = {0};
     ONDA_TRY(onda_take_header(file, HEADER_BYTES, &in, error));
-    /* Writers disagree on each machine's byte order, but a count of channels is small. */
+    /* Writers disagree on each machine's byte order, so infer it from the channel count, which is a
+     * small number. */
     in.big_endian = onda_has_magic(&in, 8, "\0", 2);
     onda_get(&in, 4);
     float rate = onda_get_float(&in);

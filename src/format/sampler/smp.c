@@ -15,7 +15,7 @@ enum {
     COMMENT_BYTES = 60,
     NAME_BYTES = 30,
     SAMPLE_BYTES = 2,
-    SLOTS = 8, /* For loops, and again for markers. */
+    SLOTS = 8, /* The file has this many loops, and this many markers. */
     LOOP_BYTES = 11,
     LABEL_BYTES = 10,
     RATE_AT = 2 + SLOTS * (LOOP_BYTES + LABEL_BYTES + 4) + 1,
@@ -29,7 +29,7 @@ static bool probe(const onda_cursor *start)
     return onda_has_magic(start, 0, magic, sizeof magic - 1);
 }
 
-/* A loop's type is 0 if it is off, and else its mode counted from 1. */
+/* A loop's type is 0 for off, 1 for forward and 2 for alternating. */
 static void read_loops_and_markers(onda_file *file, onda_cursor *in)
 {
     onda_take(in, 2);

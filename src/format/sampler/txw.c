@@ -18,14 +18,16 @@ enum {
 static const onda_encoding encodings[] = {ONDA_ENCODING(SIGNED, 12), {0}};
 static const double rates[] = {1e5 / 6, 1e5 / 3, 1e5 / 2, 0};
 
-/* Each of those has a code, and marks the bits above the 17 of each part's length. */
+/* The header identifies each rate by a code, and also by the bits above the 17-bit lengths of the
+ * attack and the loop. */
 static const struct {
     uint8_t code;
     uint8_t attack_mark;
     uint8_t loop_mark;
 } rate_codes[] = {{3, 0xf6, 0x52}, {1, 0x06, 0x52}, {2, 0x10, 0x00}};
 
-/* Two samples are their high bytes, with a byte of their low nibbles between them. */
+/* Two samples take three bytes: the first one's high byte, both low nibbles, and the second one's
+ * high byte. */
 static onda_status start_pairs(onda_coder *coder, onda_error *error)
 {
     (void)error;

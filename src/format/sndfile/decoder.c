@@ -8,7 +8,7 @@
 
 enum {
     PAF_HEADER_BYTES = 2048,
-    PAF_BLOCK_BYTES = 32, /* For 10 samples of 24 bits. */
+    PAF_BLOCK_BYTES = 32, /* A block holds 10 samples of 24 bits. */
     SDS_HEADER_BYTES = 21,
     SDS_BLOCK_BYTES = 127, /* 120 of them hold samples, 7 bits in each. */
 };
@@ -23,7 +23,8 @@ static sf_count_t seek_input(sf_count_t offset, int whence, void *user)
     return onda_external_seek(user, offset, whence);
 }
 
-/* libsndfile prints a complaint about a block of SDS that lacks its mark, so none may. */
+/* libsndfile prints a message if an SDS block lacks its two marker bytes, so report the damage here
+ * and restore them. */
 static void repair_sds_block(onda_file *file, uint8_t *block, size_t size)
 {
     static const uint8_t mark[] = {0xf0, 0x7e};
@@ -48,7 +49,7 @@ static sf_count_t tell_input(void *user)
     return onda_external_tell(user);
 }
 
-/* 0 unless the caller has named a type with no header. */
+/* Returns libsndfile's format code if the caller has named a headerless type, and otherwise 0. */
 static int headerless_code(const onda_file *file)
 {
     int code = file->given.type ? onda_sndfile_format_code(file, &file->given.encoding) : 0;
@@ -72,15 +73,17 @@ static onda_status open_input(onda_file *file, onda_error *error)
     }
     ONDA_TRY(onda_stream_seek(file->stream, file->data_start, error));
     SF_VIRTUAL_IO io = {input_size, seek_input, read_input, NULL, tell_input};
-    /* Only by its path can libsndfile find the file that has an SD2's rate and channels. */
+    /* libsndfile needs an SD2 file's path to find the resource fork, which has the rate and
+     * channels. */
     bool by_path = strcmp(file->info.type, "sd2") == 0 && !given->stream;
     state->handle = by_path ? state->call.sf_open(file->info.name, SFM_READ, &state->sf_info)
                             : state->call.sf_open_virtual(&io, SFM_READ, &state->sf_info, file);
     return onda_sndfile_check(file, state->handle, error);
 }
 
-/* As a last resort it gets only the containers in which it has more codecs. Given a file that it
- * does not know, it would look in the working directory for a resource fork. */
+/* As a last resort, libsndfile gets only the containers for which it has more codecs than Onda.
+ * Given a file that it does not recognise, it would search the working directory for a resource
+ * fork. */
 static onda_status check_container(onda_file *file, onda_error *error)
 {
     onda_cursor start = {0};
@@ -95,7 +98,8 @@ static onda_status check_container(onda_file *file, onda_error *error)
                : onda_fail_file(error, ONDA_ERROR_DATA, file, "%s", "libsndfile does not know it");
 }
 
-/* Bare, or in WAV. libsndfile would decode it with an mpg123 that prints. */
+/* Detects MPEG audio, bare or in WAV. libsndfile must not get it, because its mpg123 decoder prints
+ * messages. */
 static onda_status find_mpeg(onda_file *file, bool *found, onda_error *error)
 {
     const size_t max_fmt_offset = 65536;
@@ -110,7 +114,8 @@ static onda_status find_mpeg(onda_file *file, bool *found, onda_error *error)
     return ONDA_OK;
 }
 
-/* libsndfile would make up the blocks that are cut off. */
+/* Counts the frames that are really present, since libsndfile would invent samples for blocks that
+ * are cut off. */
 static int64_t frames_in_whole_blocks(const onda_file *file)
 {
     const SF_INFO *sf_info = &((const onda_sndfile *)file->state)->sf_info;
@@ -171,7 +176,7 @@ static onda_status read_frames(onda_file *file, size_t wanted, onda_block *block
     return onda_fail_as(error, &file->failure);
 }
 
-/* Its seeking is trusted only where samples lie in a plain row. */
+/* libsndfile's seeking is trusted only for plain PCM. Anything else is decoded from the start. */
 static onda_status seek(onda_file *file, int64_t frame, onda_error *error)
 {
     onda_sndfile *state = file->state;

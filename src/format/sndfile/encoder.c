@@ -71,7 +71,7 @@ static onda_status start_writing(onda_file *file, onda_error *error)
     return onda_sndfile_make_block(file, error);
 }
 
-/* Integers are rounded here, since libsndfile would only cut them. */
+/* Integers are rounded here, since libsndfile would truncate them. */
 static onda_status write_frames(onda_file *file, const double *const *planes, size_t frames,
                                 onda_error *error)
 {
@@ -96,11 +96,12 @@ static onda_status finish_writing(onda_file *file, onda_error *error)
 {
     onda_sndfile *state = file->state;
     if ((state->sf_info.format & SF_FORMAT_TYPEMASK) == SF_FORMAT_SDS) {
-        ONDA_TRY(onda_check_length(file, (1 << 21) - 1, error)); /* Three bytes of seven bits. */
+        /* SDS stores the length in three 7-bit bytes. */
+        ONDA_TRY(onda_check_length(file, (1 << 21) - 1, error));
     }
     if (onda_sndfile_is_in_blocks(file) && file->position > 0 &&
         file->position <= ONDA_SNDFILE_WHOLE_BLOCKS / 2) {
-        /* It cannot read a file of one block. */
+        /* libsndfile cannot read a file of only one block, so pad it with silence. */
         memset(state->block, 0,
                ONDA_SNDFILE_WHOLE_BLOCKS * (size_t)file->info.signal.channels * sizeof(int));
         sf_count_t missing = ONDA_SNDFILE_WHOLE_BLOCKS - file->position;

@@ -25,7 +25,7 @@ static bool probe_pvf(const onda_cursor *start)
     return onda_has_magic(start, 0, "PVF1\n", 5);
 }
 
-/* A MIDI message of 21 bytes, which is a dump's header. */
+/* A sample dump begins with a MIDI system exclusive message of 21 bytes. */
 static bool probe_sds(const onda_cursor *start)
 {
     return onda_has_magic(start, 0, "\xf0\x7e", 2) && onda_has_magic(start, 3, "\1", 1) &&

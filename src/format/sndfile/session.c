@@ -114,7 +114,8 @@ onda_status onda_sndfile_make_block(onda_file *file, onda_error *error)
 onda_status onda_sndfile_check(const onda_file *file, bool succeeded, onda_error *error)
 {
     const onda_sndfile *state = file->state;
-    /* Why a file would not open is kept for the whole process, and may be another thread's. */
+    /* libsndfile keeps the reason for a failed open in a global, which another thread may have set,
+     * so it is not used. */
     if (succeeded || !state->handle || file->failure.status != ONDA_OK) {
         return onda_external_check(file, succeeded, "libsndfile", error);
     }

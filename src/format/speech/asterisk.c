@@ -8,7 +8,7 @@ static const char *const names[] = {"ulaw",  "alaw",  "sln",   "sln12", "sln16",
                                     "sln32", "sln44", "sln48", "sln96", "sln192", NULL};
 static const double rates[] = {8000,  8000,  8000,  12000, 16000, 24000,
                                32000, 44100, 48000, 96000, 192000};
-/* Of the first types. The last is that of all the rest too. */
+/* The encodings of the first three names. All later names use the last one. */
 static const onda_encoding encodings[] = {
     ONDA_ENCODING(MU_LAW, 8), ONDA_ENCODING(A_LAW, 8), ONDA_ENCODING(SIGNED, 16), {0}};
 

@@ -1,6 +1,6 @@
-/* Filtered CVSD, bare or with the header of the German DVMS voice mail system. It is heard at 8
- * kHz. As in SoX, the rate that a user gives, or that the audio has, chooses between 16 and 32
- * kbit/s. */
+/* Filtered CVSD, either headerless or with the header of the German DVMS voice mail system. It
+ * decodes to 8 kHz. As in SoX, the rate that the user gives, or that the audio has, selects 16 or
+ * 32 kbit/s. */
 #include "format/support/block_codec.h"
 #include "format/support/fields.h"
 #include "format/support/pcm_container.h"
@@ -87,7 +87,7 @@ static onda_status put_header(onda_file *file, onda_builder *out, int64_t data_b
                               onda_error *error)
 {
     (void)error;
-    /* A name, a state, a time, the sender and the receiver. */
+    /* Leave the name, state, time, sender and receiver empty. */
     onda_put_zeros(out, LENGTH_AT);
     onda_put(out, onda_length_field(data_bytes), 4);
     onda_put(out, (uint64_t)onda_block_stream_coder(file)->mode / RATE_UNIT, 2);

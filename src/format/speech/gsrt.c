@@ -36,7 +36,7 @@ static onda_status start_reading(onda_file *file, onda_error *error)
     return onda_container_begin(file, data_bytes < 0 ? ONDA_UNKNOWN_LENGTH : data_bytes, error);
 }
 
-/* Returns how many bytes it added. */
+/* Adds the big-endian words to the checksum, and returns the number of bytes used. */
 static size_t add_words(uint16_t *sum, onda_cursor words)
 {
     size_t size = words.left / 2 * 2;
@@ -63,7 +63,7 @@ static onda_status finish_writing(onda_file *file, onda_error *error)
     onda_put(&out, (uint64_t)(HEADER_BYTES + spool->position) / 2, 4);
     onda_put(&out, 0, 2);
     onda_put(&out, VERSION, 4);
-    onda_put(&out, 1970, 2); /* A fixed date and time, so that a run can be repeated. */
+    onda_put(&out, 1970, 2); /* A fixed date and time keep the output reproducible. */
     onda_put(&out, 0x01010000, 4);
     onda_put_text(&out, name);
     onda_put_padding(&out, CODE_AT);

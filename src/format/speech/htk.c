@@ -4,7 +4,7 @@
 
 #include <math.h>
 
-#define TICKS_PER_SECOND 1e7 /* The header gives a sample's period in these. */
+#define TICKS_PER_SECOND 1e7 /* The header gives the sample period in ticks of 100 ns. */
 
 enum {
     HEADER_BYTES = 12,

@@ -9,9 +9,9 @@
 struct onda_block_stream {
     onda_coder coder;
     int16_t *samples;
-    size_t capacity; /* In frames, and a whole number of blocks. */
+    size_t capacity; /* In frames. It is a whole number of blocks. */
     size_t buffered_frames;
-    uint8_t *reversed_block; /* For a block whose bits are reversed. */
+    uint8_t *reversed_block; /* Scratch space for a block whose bits are stored reversed. */
     int64_t frame_limit;
     int64_t bytes_written;
     bool is_finished;
@@ -71,7 +71,8 @@ static onda_status create(onda_file *file, const onda_coder *given, bool writing
     return blocks->samples && blocks->reversed_block ? ONDA_OK : onda_fail_memory(error);
 }
 
-/* The block that the data begins with. The data is shorter than a whole one only at its end. */
+/* Returns the extent of the first block in `data`. The data is shorter than a whole block only at
+ * the end of the audio. */
 static inline onda_extent measure(const onda_coder *coder, onda_cursor data)
 {
     if (data.left >= coder->block.bytes && !coder->codec->blocks_vary) {
@@ -87,7 +88,7 @@ static inline onda_extent measure(const onda_coder *coder, onda_cursor data)
 
 static void report_truncation(onda_file *file, int64_t frames, onda_cursor rest, int64_t missing)
 {
-    /* A lone byte is a container's padding, which some writers count. */
+    /* A single leftover byte is the container's padding, which some writers count as data. */
     if (missing > 0 || (rest.left > 1 && !file->block_stream->coder.codec->may_end_in_padding)) {
         onda_report_damage_after(file, "is cut off", frames);
     }
@@ -174,7 +175,8 @@ onda_status onda_block_stream_begin(onda_file *file, const onda_coder *coder, in
     return ONDA_OK;
 }
 
-/* Decodes the blocks at hand, as far as there is room. `frame` is the number of the first. */
+/* Decodes as many buffered blocks as fit in `samples`. `frame` is the position of the first, for
+ * damage reports. */
 static onda_status decode_batch(onda_file *file, int64_t frame, onda_error *error)
 {
     onda_block_stream *blocks = file->block_stream;
@@ -215,7 +217,8 @@ onda_status onda_block_stream_read(onda_file *file, size_t wanted, onda_block *b
 {
     onda_block_stream *blocks = file->block_stream;
     (void)wanted;
-    ONDA_TRY(onda_fail_as(error, &file->failure)); /* The codec could not start again. */
+    /* An earlier seek may have failed to restart the codec. */
+    ONDA_TRY(onda_fail_as(error, &file->failure));
     if (file->position < blocks->frame_limit) {
         ONDA_TRY(decode_batch(file, file->position, error));
         *block = (onda_block){

@@ -7,7 +7,7 @@
 static const struct chunk_layout {
     size_t id_bytes;
     size_t size_bytes;
-    size_t counted_bytes; /* Of the header, in the size. */
+    size_t counted_bytes; /* The header bytes that the size field includes. */
     size_t alignment;
 } layouts[] = {[ONDA_CHUNK_IFF] = {4, 4, 0, 2},
                [ONDA_CHUNK_WAVE64] = {16, 8, 24, 8},
@@ -39,8 +39,8 @@ static bool is_junk(onda_cursor next, size_t padding)
     return !follows_at_once && !onda_begins_with_id(&next);
 }
 
-/* Some writers leave the padding out, some pad with a letter, and some give a wrong size or leave
- * junk between chunks. Returns how far off the next chunk is. */
+/* Returns the offset of the next chunk. Some writers omit the padding, some pad with a letter, and
+ * some give a wrong size or leave junk between chunks. */
 static size_t find_next(const onda_cursor *next, bool is_odd)
 {
     onda_cursor padded = *next;
@@ -56,7 +56,7 @@ static size_t find_next(const onda_cursor *next, bool is_odd)
             return offset;
         }
     }
-    /* A name may be unprintable. A run of zeros is passed as chunks of no name and no size. */
+    /* An ID may be unprintable. A run of zeros is skipped, as chunks with no ID and no size. */
     size_t zeros = 0;
     while (zeros < next->left && next->bytes[zeros] == 0) {
         zeros++;
@@ -137,14 +137,14 @@ void onda_chunk_end(onda_builder *out, onda_chunk_kind kind, size_t start)
 {
     const struct chunk_layout *chunk_layout = &layouts[kind];
     size_t padding = (start - out->size) % chunk_layout->alignment;
-    /* Some readers of Wave64 do not skip padding, so it is counted. */
+    /* Some Wave64 readers do not skip padding, so include it in the size. */
     size_t size = out->size - start + (kind == ONDA_CHUNK_WAVE64 ? padding : 0);
     onda_put_at(out, start - chunk_layout->size_bytes, size + chunk_layout->counted_bytes,
                 chunk_layout->size_bytes);
     onda_put_zeros(out, padding);
 }
 
-/* Writers to a pipe put these, or these rounded down to whole frames. */
+/* Programs that write to a pipe use these sizes, sometimes rounded down to whole frames. */
 static bool is_placeholder(int64_t size)
 {
     static const int64_t placeholders[] = {0x7f000000, 0x7ffff000, 0x80000000, 0xffffffff};
@@ -155,7 +155,8 @@ static bool is_placeholder(int64_t size)
     return found;
 }
 
-/* Audio may look like a name, but will hardly give a size that fits, in either byte order. */
+/* Audio can look like a chunk ID, but is unlikely also to give a size that fits the file in either
+ * byte order. */
 static bool is_chunk(onda_cursor next, int64_t bytes_left)
 {
     bool named = onda_begins_with_id(&next);

@@ -6,24 +6,24 @@
 
 #define ONDA_MAX_CHUNKS 65536
 
-/* The twelve bytes that make four letters into a Wave64 name. */
+/* The twelve bytes that extend a four-letter ID to a Wave64 GUID. */
 #define ONDA_WAVE64_TAIL "\xf3\xac\xd3\x11\x8c\xd1\x00\xc0\x4f\x8e\xdb\x8a"
 
 typedef enum onda_chunk_kind {
-    ONDA_CHUNK_IFF = 0, /* Four letters and a 32-bit size; padded to 2 bytes. RIFF's are alike. */
-    ONDA_CHUNK_WAVE64,  /* A GUID and a 64-bit size that counts them both; padded to 8 bytes. */
-    ONDA_CHUNK_CAF,     /* Four letters and a 64-bit size. */
+    ONDA_CHUNK_IFF = 0, /* A 4-byte ID and a 32-bit size; padded to 2 bytes. RIFF is the same. */
+    ONDA_CHUNK_WAVE64,  /* A GUID and a 64-bit size that includes the header; padded to 8 bytes. */
+    ONDA_CHUNK_CAF,     /* A 4-byte ID and a 64-bit size. */
 } onda_chunk_kind;
 
 typedef struct onda_chunk {
     bool big_endian;
     char id[5];    /* Empty at the end of the file. */
-    int64_t start; /* Of the contents. */
-    int64_t size;  /* A 64-bit size that cannot be true becomes ONDA_MAX_FRAMES. */
+    int64_t start; /* The position of the contents. */
+    int64_t size;  /* An impossibly large size is limited to ONDA_MAX_FRAMES. */
 } onda_chunk;
 
-/* Moves from a chunk to the contents of the next. Begin with a size of 0 where the first will be.
- */
+/* Advances `chunk` to the next chunk, and leaves the stream at its contents. To get the first
+ * chunk, pass a size of 0 and a `start` that is the position of its header. */
 onda_status onda_chunk_next_of(onda_file *file, onda_chunk_kind kind, onda_chunk *chunk,
                                onda_error *error);
 static inline onda_status onda_chunk_next(onda_file *file, onda_chunk *chunk, onda_error *error)
@@ -31,14 +31,16 @@ static inline onda_status onda_chunk_next(onda_file *file, onda_chunk *chunk, on
     return onda_chunk_next_of(file, ONDA_CHUNK_IFF, chunk, error);
 }
 
-/* Whether a name and a size could be next. */
+/* Tells whether the cursor could be at a chunk header: a printable ID followed by a size. */
 bool onda_begins_with_id(const onda_cursor *cursor);
 
-/* For the chunk of audio, with the stream where the audio starts: sets *size, its stated size, to
- * ONDA_UNKNOWN_LENGTH if a writer that could not go back, or did not get to, left it so. */
+/* Checks the stated size of the audio chunk, with the stream at the start of the audio. Sets *size
+ * to ONDA_UNKNOWN_LENGTH if it is a placeholder, as left by a writer that was on a pipe or was
+ * interrupted, or if it has overflowed 32 bits. */
 onda_status onda_chunk_check_data_size(onda_file *file, int64_t *size, onda_error *error);
 
-/* Whether chunks may follow this one of audio, and the stream could come back from them. */
+/* Tells whether more chunks may follow the audio chunk, and the stream can seek back after reading
+ * them. */
 bool onda_chunk_can_look_past(const onda_file *file, const onda_chunk *audio);
 
 typedef struct onda_chunk_reader {
@@ -46,11 +48,13 @@ typedef struct onda_chunk_reader {
     void (*read)(onda_file *file, onda_cursor contents);
 } onda_chunk_reader;
 
-/* Loads the chunk for its reader, if the list, which an empty entry ends, has one. */
+/* If `readers` has an entry for the chunk's ID, loads the contents and passes them to it. An entry
+ * with a NULL `read` ends the list. */
 onda_status onda_chunk_read(onda_file *file, const onda_chunk *chunk,
                             const onda_chunk_reader *readers, onda_error *error);
 
-/* Returns where the contents start, which ending the chunk needs. */
+/* Appends a chunk header, and returns the offset of the contents. Pass that to onda_chunk_end,
+ * which fills in the size and adds padding. */
 size_t onda_chunk_begin(onda_builder *out, onda_chunk_kind kind, const char *id);
 void onda_chunk_end(onda_builder *out, onda_chunk_kind kind, size_t start);
 

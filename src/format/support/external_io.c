@@ -51,7 +51,7 @@ int64_t onda_external_seek(onda_file *file, int64_t offset, int whence)
         offset > ONDA_MAX_FRAMES) {
         return -1;
     }
-    /* A file system may refuse a position far beyond the end, where nothing is anyway. */
+    /* A file system may reject a position far past the end, so stop at the end. */
     int64_t to = from + offset;
     to = file->data_bytes >= 0 && to > file->data_bytes ? file->data_bytes : to;
     return onda_stream_seek(file->stream, file->data_start + to, &file->failure) ? -1 : to;

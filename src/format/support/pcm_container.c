@@ -179,7 +179,8 @@ onda_status onda_container_write(onda_file *file, const double *const *planes, s
     return ONDA_OK;
 }
 
-/* A header that has grown pushes the audio up. If that cannot be done, the first header stays. */
+/* If the header has grown, the audio is moved to make room. If that is impossible, the first header
+ * stays. */
 static onda_status rewrite_header(onda_file *file, onda_builder *header, int64_t data_bytes,
                                   onda_error *error)
 {
@@ -212,7 +213,8 @@ onda_status onda_container_update_header(onda_file *file, onda_error *error)
     if (status == ONDA_OK && (int64_t)header.size == file->data_start) {
         header.size = 0;
         status = rewrite_header(file, &header, data_bytes, error);
-        file->data_bytes = ONDA_UNKNOWN_LENGTH; /* So that the last header is written too. */
+        /* This forces the final header to be written too. */
+        file->data_bytes = ONDA_UNKNOWN_LENGTH;
     }
     free(header.bytes);
     return status;
@@ -225,7 +227,7 @@ onda_status onda_container_finish_writing(onda_file *file, onda_error *error)
         ONDA_TRY(onda_block_stream_finish(file, &data_bytes, error));
     }
     bool header_is_correct = data_bytes == file->data_bytes || !file->format->put_header;
-    /* As many blocks as were expected may yet hold another number of frames. */
+    /* The frame count can differ from the header's even when the number of blocks matches. */
     bool length_changed = file->block_stream && file->position != file->info.signal.frames;
     if ((!header_is_correct || length_changed) && file->stream->seekable) {
         onda_builder header = {0};
@@ -236,7 +238,7 @@ onda_status onda_container_finish_writing(onda_file *file, onda_error *error)
     } else if (!header_is_correct && file->data_bytes >= 0) {
         onda_file_warn_of_wrong_length(file);
     }
-    /* After audio of unknown length, the padding would be taken for a sample. */
+    /* If the header gives no length, a reader would mistake the padding for a sample. */
     bool pad = file->format->pads_data && header_is_correct && data_bytes % 2 == 1;
     return onda_stream_write(file->stream, "", pad ? 1 : 0, error);
 }

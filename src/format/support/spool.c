@@ -57,8 +57,8 @@ onda_status onda_spool_input(onda_file *file, onda_error *error)
 onda_status onda_spool_start_writing(onda_file *file, onda_error *error)
 {
     onda_encoding plain = file->info.encoding;
-    plain.coding =
-        onda_pcm_has(&plain) ? plain.coding : ONDA_CODING_UNSIGNED; /* HCOM packs these. */
+    /* HCOM compresses unsigned samples. */
+    plain.coding = onda_pcm_has(&plain) ? plain.coding : ONDA_CODING_UNSIGNED;
     ONDA_TRY(onda_pcm_init(&file->pcm, &plain, &file->packer, true, error));
     return onda_spool_open(file->state, error);
 }

@@ -55,7 +55,7 @@ onda_status onda_wave_choose_coder(onda_file *file, onda_coder *coder, onda_erro
     size_t units = (size_t)(file->info.signal.rate / rate_of_one_unit);
     coder->codec = codec_of(file)->codec;
     units = coder->codec == &onda_ms_adpcm_codec ? units : 1;
-    /* Its count of frames, twice that of a channel's bytes, must fit 16 bits too. */
+    /* The frames in a block, about two for each byte of a channel, must also fit in 16 bits. */
     units = onda_min(units, MAX_BLOCK_BYTES / onda_max(unit, 2 * CHANNEL_BLOCK_BYTES));
     coder->block.bytes = unit * onda_max(units, 1);
     return ONDA_OK;

@@ -35,7 +35,7 @@ static onda_status put_header(onda_file *file, onda_builder *out, int64_t data_b
                          onda_header_frames(file, size));
     onda_put_riff_metadata(out, file, ONDA_CHUNK_WAVE64);
     size_t start = onda_chunk_begin(out, ONDA_CHUNK_WAVE64, "data");
-    /* FFmpeg's sizes for an unknown length. */
+    /* For an unknown length, write the same sizes as FFmpeg does. */
     onda_put_at(out, start - 8, data_bytes < 0 ? INT64_MAX : size + CHUNK_HEADER_BYTES, 8);
     onda_put_at(out, GUID_BYTES, data_bytes < 0 ? UINT64_MAX : start + size, 8);
     return ONDA_OK;

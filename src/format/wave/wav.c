@@ -10,7 +10,7 @@ enum {
 };
 
 typedef struct wav_state {
-    bool became_rf64; /* Into RF64. */
+    bool became_rf64; /* The file has outgrown RIFF's 32-bit sizes. */
 } wav_state;
 
 static bool probe(const onda_cursor *start)
@@ -74,7 +74,7 @@ static onda_status put_header(onda_file *file, onda_builder *out, int64_t data_b
     }
     put_chunks(file, out, NULL, data_bytes);
     if (data_bytes > (int64_t)UINT32_MAX - (int64_t)out->size) {
-        /* Many that read pipes do not know RF64. */
+        /* Many programs that read from pipes do not support RF64. */
         state->became_rf64 = !out->big_endian && file->stream->seekable;
         out->size = 0;
         put_chunks(file, out, state->became_rf64 ? "RF64" : NULL,

@@ -23,7 +23,7 @@ const onda_encoding onda_wave_encodings[] = {
     ONDA_ENCODING(FLOAT, 32),    ONDA_ENCODING(FLOAT, 64),  ONDA_ENCODING(MS_ADPCM, 4),
     ONDA_ENCODING(IMA_ADPCM, 4), ONDA_ENCODING(GSM, 0),     {0}};
 
-/* What the chunks say beside the file's info. */
+/* The header's fields that have no place in the file's info. */
 typedef struct wave_header {
     bool has_format;
     unsigned tag;
@@ -31,10 +31,10 @@ typedef struct wave_header {
     int bits;
     onda_coder coder;
     onda_chunk data;
-    int64_t long_size; /* RF64's, for the data. */
+    int64_t long_size; /* The size of the data, from RF64's ds64 chunk. */
 } wave_header;
 
-/* A mask may name more speakers than there are channels, and then the first ones count. */
+/* If the mask names more speakers than there are channels, only the first ones are used. */
 static onda_layout layout_of(uint64_t mask, int channels)
 {
     mask &= KNOWN_SPEAKERS;
@@ -58,12 +58,14 @@ static onda_status read_format(onda_file *file, const onda_chunk *chunk, wave_he
     onda_get(&in, 4);
     onda_wave_read_coder(file, header->tag, in, &header->coder);
     header->block_bytes = (int)onda_get(&in, 2);
-    header->bits = in.left > 0 ? (int)onda_get(&in, 2) : 0; /* The oldest form ends before it. */
+    /* The oldest form of the chunk lacks this field. */
+    header->bits = in.left > 0 ? (int)onda_get(&in, 2) : 0;
     if (header->tag == TAG_EXTENSIBLE) {
         onda_get(&in, 4);
         signal->layout = layout_of(onda_get(&in, 4), signal->channels);
         unsigned tag = (unsigned)onda_get(&in, 2);
-        header->tag = tag != 0 ? tag : (unsigned)onda_get(&in, 2); /* RIFX may swap all four. */
+        /* In RIFX, the tag may be a big-endian 32-bit number. */
+        header->tag = tag != 0 ? tag : (unsigned)onda_get(&in, 2);
     }
     if (in.overrun) {
         return onda_fail_file(error, ONDA_ERROR_DATA, file, "%s", "its fmt chunk is too short");
@@ -71,7 +73,7 @@ static onda_status read_format(onda_file *file, const onda_chunk *chunk, wave_he
     return ONDA_OK;
 }
 
-/* The size of a block is often wrong, so it counts only where the bits leave doubt. */
+/* The block size is often wrong, so it is used only where the bits per sample are ambiguous. */
 static int sample_bytes(const wave_header *header, int channels)
 {
     int needed = (header->bits + 7) / 8;
@@ -80,7 +82,7 @@ static int sample_bytes(const wave_header *header, int channels)
     return needed == 0 || (needed == 3 && given == 4) ? given : needed;
 }
 
-/* The stream is at the audio. */
+/* Starts decoding. The stream must be at the start of the audio. */
 static onda_status begin_audio(onda_file *file, const wave_header *header, onda_error *error)
 {
     if (header->coder.codec) {
@@ -149,7 +151,7 @@ onda_status onda_wave_start(onda_file *file, onda_chunk_kind kind, onda_chunk ch
     return begin_audio(file, &header, error);
 }
 
-/* Without a declared layout, the same as SoX writes. */
+/* If the signal has no layout, this returns the mask that SoX would write. */
 static uint64_t channel_mask(const onda_signal *signal)
 {
     if (signal->layout) {
@@ -171,7 +173,8 @@ static void put_extension(const onda_file *file, onda_builder *out, unsigned tag
     onda_put_bytes(out, ambisonic ? ambisonic_guid : standard_guid, sizeof standard_guid - 1);
 }
 
-/* Returns whether it is the basic form, which needs no fact chunk. */
+/* Appends the fmt fields for PCM. Returns whether they have the basic form, which needs no fact
+ * chunk. */
 static bool put_plain_format(onda_file *file, onda_builder *out, onda_chunk_kind kind,
                              onda_wave_style style)
 {

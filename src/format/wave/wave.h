@@ -5,7 +5,7 @@
 #include "format/support/chunk.h"
 #include "format/wave/codecs.h"
 
-/* Is start_reading, given what onda_chunk_next needs to find the first chunk. */
+/* Implements `start_reading`. `chunk` locates the first chunk, as onda_chunk_next expects. */
 onda_status onda_wave_start(onda_file *file, onda_chunk_kind kind, onda_chunk chunk,
                             onda_error *error);
 
@@ -15,7 +15,7 @@ typedef enum onda_wave_style {
     ONDA_WAVE_AMBISONIC, /* The channels are B-format. */
 } onda_wave_style;
 
-/* Adds the fmt chunk, and the fact chunk where one is due. */
+/* Appends the fmt chunk, and a fact chunk if the encoding requires one. */
 void onda_wave_put_format(onda_file *file, onda_builder *out, onda_chunk_kind kind,
                           onda_wave_style style, uint64_t frames);
 

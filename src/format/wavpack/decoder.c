@@ -1,4 +1,4 @@
-/* Reading WavPack. DSD comes as PCM at an eighth of its rate. */
+/* Reading WavPack. DSD is decoded to PCM at an eighth of its rate. */
 #include "base/planes.h"
 #include "format/metadata/schemes.h"
 #include "format/wavpack/wavpack.h"
@@ -43,7 +43,7 @@ static int on_seek(void *file, int64_t position)
     return on_move(file, position, SEEK_SET);
 }
 
-/* It is the byte just read, which is still in the buffer. */
+/* libwavpack pushes back only the byte that it has just read, which is still in the buffer. */
 static int on_push_back(void *user, int byte)
 {
     onda_file *file = user;
@@ -122,7 +122,7 @@ static onda_status read_frames(onda_file *file, size_t wanted, onda_block *block
     return ONDA_OK;
 }
 
-/* A seek that fails spoils the library's state. */
+/* A failed seek leaves libwavpack's state unusable, so the file is then opened again. */
 static onda_status seek(onda_file *file, int64_t frame, onda_error *error)
 {
     decoder *d = file->state;

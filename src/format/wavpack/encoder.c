@@ -11,7 +11,7 @@
         f(WavpackPackSamples) f(WavpackFlushSamples) f(WavpackUpdateNumSamples)
 
 enum {
-    FULL_SCALE_EXPONENT = 127, /* That of the float 1.0. */
+    FULL_SCALE_EXPONENT = 127, /* The biased exponent of the float 1.0. */
 };
 
 typedef struct encoder {
@@ -20,7 +20,7 @@ typedef struct encoder {
     } call;
     WavpackContext *handle;
     int32_t *samples;
-    onda_builder first_block; /* It holds the length. */
+    onda_builder first_block; /* A copy, so that its length field can be corrected at the end. */
 } encoder;
 
 static int on_block(void *user, void *bytes, int32_t count)

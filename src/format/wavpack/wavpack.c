@@ -43,12 +43,12 @@ void onda_wavpack_put_empty(onda_builder *out, const onda_file *file)
              IS_ONLY_BLOCK_AT_OTHER_RATE | (is_float ? IS_FLOAT : 0U) |
                  (unsigned)(info->encoding.bits / 8 - 1),
              4);
-    onda_put(out, UINT32_MAX, 4); /* The checksum of nothing. */
-    /* Each item has an id and a size in pairs of bytes. */
+    onda_put(out, UINT32_MAX, 4); /* The checksum of no samples. */
+    /* Each metadata item has an ID, and a size in 16-bit words. */
     onda_put(out, RATE_ID | 2 << 8, 2);
     onda_put(out, (uint64_t)info->signal.rate, 4);
-    /* The low bytes of the counts of channels and of streams, less one, and then their high bits.
-     */
+    /* The channel count and the stream count are stored minus one: first their low bytes, then
+     * their high bits. */
     uint64_t count = (uint64_t)info->signal.channels - 1;
     onda_put(out, CHANNELS_ID | 3 << 8, 2);
     onda_put(out, (count & 0xff) * 0x101 | (count >> 8) * 0x110000, 3);

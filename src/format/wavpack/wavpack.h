@@ -10,12 +10,12 @@ extern const onda_format onda_wavpack_encoder;
 onda_status onda_wavpack_load(const onda_file *file, const char *const *symbols, void *functions,
                               onda_error *error);
 
-/* libwavpack neither writes nor reads audio of no length, so these do: it is one block with no
- * samples. Reading fills in the info and returns true if the file is such a one. */
+/* libwavpack cannot write or read empty audio, so these do, as one block with no samples. The
+ * reader fills in the info, and returns true if the file is such an empty one. */
 void onda_wavpack_put_empty(onda_builder *out, const onda_file *file);
 bool onda_wavpack_read_empty(onda_file *file, onda_cursor in);
 
-/* libwavpack's samples. */
+/* Returns the sample format that libwavpack uses for this file. */
 onda_sample_format onda_wavpack_samples(const onda_file *file);
 
 #endif
