@@ -25,7 +25,8 @@ onda_status onda_file_set_format(onda_file *file, const onda_format *format, con
     file->routines = direction ? direction : format;
     file->info.type = type;
     if (format->headers && !(file->is_output ? !!file->routines->write : !!file->routines->read)) {
-        return onda_fail_file(error, ONDA_ERROR_UNSUPPORTED, file, "%s needs a build made with %s",
+        return onda_fail_file(error, ONDA_ERROR_UNSUPPORTED, file,
+                              "%s is not in this build of Onda: rebuild it with %s installed",
                               format->names[0], format->headers);
     }
     file->state = calloc(1, onda_max(file->routines->state_size, 1));
@@ -41,7 +42,8 @@ onda_status onda_file_set_up(onda_file *file, onda_status failure, onda_error *e
                               ONDA_MIN_RATE, ONDA_MAX_RATE);
     }
     if (signal->channels < 1 || signal->channels > ONDA_MAX_CHANNELS) {
-        return onda_fail_file(error, failure, file, "there are %u channels, but must be 1 to %d",
+        return onda_fail_file(error, failure, file,
+                              "there are %u channels, but the number must be from 1 to %d",
                               (unsigned)signal->channels, ONDA_MAX_CHANNELS);
     }
     const onda_kernels *kernels = NULL;

@@ -34,7 +34,7 @@ onda_status onda_file_type_describe(const char *type, onda_file_type_facts *fact
                          type ? type : "");
     }
     if (facts->size < sizeof *facts) {
-        return onda_fail(error, ONDA_ERROR_ARGUMENT, "set the size of the facts to their sizeof");
+        return onda_fail(error, ONDA_ERROR_ARGUMENT, "set `size` to sizeof(onda_file_type_facts)");
     }
     *facts = facts_of(format, name);
     return ONDA_OK;

@@ -146,7 +146,7 @@ static onda_status visit_lines(expansion *state, const char *playlist, char *res
         }
         if (++state->entries > MAX_ENTRIES) {
             return onda_fail(error, ONDA_ERROR_DATA,
-                             "'%.400s': playlists may have %d entries in all", playlist,
+                             "'%.400s': playlists may have at most %d entries in total", playlist,
                              MAX_ENTRIES);
         }
         char *path = resolve_entry(playlist, entry);

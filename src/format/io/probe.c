@@ -96,7 +96,7 @@ static onda_status identify(onda_file *file, const onda_format *named, const ond
     bool is_headerless = named && !named->probe;
     if (!*found && start.left == 0 && !is_headerless) {
         return onda_fail_file(error, ONDA_ERROR_DATA, file, "%s",
-                              file->stream->position > 0 ? "it ends with its ID3 tag"
+                              file->stream->position > 0 ? "it has no audio after its ID3 tag"
                                                          : "the file is empty");
     }
     if (*found || (is_headerless && !file->stream->seekable)) {

@@ -213,7 +213,8 @@ onda_status onda_reader_seek(onda_reader *reader, int64_t frame, onda_error *err
         reader->pending.frames = 0;
         ONDA_TRY(file->routines->seek(file, frame, error));
     } else if (is_behind) {
-        return onda_fail_file(error, ONDA_ERROR_UNSUPPORTED, file, "%s", "a pipe cannot go back");
+        return onda_fail_file(error, ONDA_ERROR_UNSUPPORTED, file, "%s",
+                              "a pipe cannot go back to an earlier frame");
     }
     /* Decode and discard up to the frame: the format's seek may have stopped before it, and a pipe
      * has not moved at all. */

@@ -55,9 +55,10 @@ static onda_status check_fit(const onda_file *file, const onda_writer_plan *plan
     const onda_signal *signal = &file->info.signal;
     onda_signal fit = onda_writer_plan_fit(plan, *signal);
     if (fit.rate != signal->rate || fit.channels != signal->channels) {
-        return onda_fail_file(error, ONDA_ERROR_UNSUPPORTED, file,
-                              "%s cannot hold %d-channel audio at %g Hz, but can %d-channel at %g",
-                              plan->type, signal->channels, signal->rate, fit.channels, fit.rate);
+        return onda_fail_file(
+            error, ONDA_ERROR_UNSUPPORTED, file,
+            "%s cannot hold %d-channel audio at %g Hz; the nearest is %d-channel at %g Hz",
+            plan->type, signal->channels, signal->rate, fit.channels, fit.rate);
     }
     return ONDA_OK;
 }
@@ -100,7 +101,7 @@ static onda_status start(onda_writer *writer, const char *path, const onda_write
     ONDA_TRY(onda_store_add(file, options.tags, options.metadata, error));
     ONDA_TRY(onda_store_finalize(file, error));
     if (options.compression && !plan.format->compresses) {
-        onda_warn_file(file, "%s has no compression to set", plan.type);
+        onda_warn_file(file, "%s has no compression to set, so that option is ignored", plan.type);
     }
     file->compression = options.compression;
     ONDA_TRY(open_stream(writer, error));

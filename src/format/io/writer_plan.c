@@ -120,7 +120,7 @@ onda_status onda_writer_plan_make(onda_writer_plan *plan, const char *path,
     }
     if (plan->format->is_device && (!options->type || options->stream)) {
         return onda_fail(error, ONDA_ERROR_UNSUPPORTED,
-                         "'%.400s': %s is a type of device, and not of file", name, plan->type);
+                         "'%.400s': %s is a type of device, not a type of file", name, plan->type);
     }
     if (!plan->format->encodings) {
         return onda_fail(error, ONDA_ERROR_UNSUPPORTED, "'%.400s': %s can be read, but not written",

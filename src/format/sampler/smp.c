@@ -77,7 +77,7 @@ static onda_status start_reading(onda_file *file, onda_error *error)
     read_loops_and_markers(file, &in);
     if (in.left < 4 && file->given.rate == 0) {
         return onda_fail_file(error, ONDA_ERROR_DATA, file, "%s",
-                              "it is cut off before its rate, which must then be given");
+                              "it is cut off before its rate field, so the rate must be given");
     }
     onda_describe(file, (double)onda_get(&in, 4), 1, encodings[0]);
     ONDA_TRY(onda_stream_seek(file->stream, data_start, error));

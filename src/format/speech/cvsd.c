@@ -77,7 +77,7 @@ static onda_status start_dvms(onda_file *file, onda_error *error)
     onda_get_bytes(&in, 6);
     ONDA_TRY(onda_get_comment_field(file, &in, COMMENT_BYTES, error));
     if (file->given.rate != 0 && file->given.rate != AUDIO_RATE) {
-        onda_warn_file(file, "%s", "its header gives the bit rate, and is followed");
+        onda_warn_file(file, "%s", "its header gives the bit rate, so the rate given is ignored");
     }
     file->given.rate = 0;
     return begin(file, bit_rate, data_bytes, error);

@@ -82,7 +82,7 @@ static onda_status read_fields(onda_file *file, fields *found, onda_error *error
     if (!onda_scan_number(line + strspn(line, " "), &size) || size < PREAMBLE_BYTES ||
         size > ONDA_STREAM_WINDOW) {
         return onda_fail_file(error, ONDA_ERROR_DATA, file, "%s",
-                              "the size of its sph header is impossible");
+                              "its sph header states an impossible header size");
     }
     ONDA_TRY(onda_take_header(file, (size_t)size, &in, error));
     while (in.left > 0 && !onda_starts_with(line, "end_head")) {

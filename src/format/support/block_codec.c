@@ -139,7 +139,8 @@ static onda_status apply_overrides(onda_file *file, onda_error *error)
                        onda_coding_name(encoding->coding));
     }
     if (given->channels != 0 && given->channels != signal->channels && file->format->probe) {
-        onda_warn_file(file, "%s", "its blocks fix its channels, so its header is followed");
+        onda_warn_file(file, "%s",
+                       "its codec fixes the channel count, so the one given is ignored");
     } else if (given->channels != 0) {
         signal->channels = given->channels;
     }

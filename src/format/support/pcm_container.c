@@ -46,7 +46,7 @@ static onda_status apply_overrides(onda_file *file, onda_error *error)
     if (!file->format->probe) {
         encoding->byte_order = order ? order : stated.byte_order;
     } else if (order && order != stated.byte_order) {
-        onda_warn_file(file, "%s", "its header gives the byte order, and is followed");
+        onda_warn_file(file, "%s", "its header gives the byte order, so the one given is ignored");
     }
     if (file->format->probe &&
         (encoding->coding != stated.coding || encoding->bits != stated.bits)) {
