@@ -14,52 +14,56 @@ typedef struct onda_block_stream onda_block_stream;
 /* A gap in a file's time stamps becomes silence. A longer jump than this counts as a new start. */
 #define ONDA_MAX_GAP_SECONDS 600
 
-/* The damage that a reader has met. */
+/* The damage that a reader has found. */
 typedef struct onda_damage {
-    size_t count;                            /* Of the places that were reported. */
-    int64_t frames[ONDA_MAX_DAMAGE_REPORTS]; /* Where each of them is. */
-    char first[200];                         /* The words of the first report. */
+    size_t count;                            /* The number of reports. */
+    int64_t frames[ONDA_MAX_DAMAGE_REPORTS]; /* The position of each report. */
+    char first[200];                         /* The first report's message. */
 } onda_damage;
 
-/* What a reader and a writer have in common, and a handler works on. */
 struct onda_file {
+    /* For every format, in both directions. */
     const onda_format *format;
-    const onda_format *routines; /* The format, or its decoder or encoder. */
+    const onda_format *routines; /* The format itself, or its `decoder` or `encoder`. */
     bool is_output;
     onda_file_info info;
     onda_tags *tags;
-    onda_store store;
+    onda_store store; /* The other metadata: see collect.h. */
     onda_stream *stream;
     onda_log log;
-    void *state;        /* Zeroed. */
-    onda_packer packer; /* For doubles. Call onda_file_set_up for it. */
-    int64_t position;
-    size_t threads; /* Above 1: the handler may code on so many of its own. */
+    void *state;        /* The format's own: `state_size` bytes, zeroed at the start. */
+    onda_packer packer; /* Converts to and from planar doubles. onda_file_set_up creates it. */
+    int64_t position;   /* The next frame to decode or encode. */
+    size_t threads;     /* If this is above 1, the format may start that many threads. */
+    /* The first failure that could not be returned at once, as in a library's callback. */
+    onda_error failure;
+    int64_t data_start; /* The stream position where the audio begins. */
+    int64_t data_bytes; /* The audio's size, or ONDA_UNKNOWN_LENGTH. */
 
-    /* Reading. */
-    onda_reader_options given;
-    bool must_count; /* Its length can be had only by reading it through, which the reader does. */
+    /* For reading. */
+    onda_reader_options given; /* The caller's options. */
+    bool must_count; /* The format sets this to have the reader find the length by decoding. */
     onda_damage damage;
     bool is_reordered;
-    uint8_t channel_map[ONDA_WAVE_SPEAKERS]; /* Then, where each channel of the file goes. */
+    /* If is_reordered: the output channel for each channel of the file. */
+    uint8_t channel_map[ONDA_WAVE_SPEAKERS];
 
-    const double *compression; /* Writing, during the start. */
-    uint64_t clipped;
-    bool warned_of_comments; /* The header, which is built more than once, cannot hold them all. */
+    /* For writing. */
+    const double *compression; /* The caller's option, or NULL. Valid only in `start_writing`. */
+    uint64_t clipped;          /* The number of samples that have clipped. */
 
-    /* For format/support/pcm_container.h. */
+    /* For support/pcm_container.h and support/block_codec.h. */
     onda_pcm pcm;
-    onda_block_stream *block_stream; /* Used instead if the samples are not plain. */
+    onda_block_stream *block_stream; /* Used instead of `pcm` for a block codec. */
     void (*free_block_stream)(onda_block_stream *block_stream);
-    int64_t data_start;
-    int64_t data_bytes;
 
-    /* For format/support/external_codec.h, which also uses the three above. */
-    onda_error failure; /* The first that a callback met. */
-    onda_status (*find_more)(onda_file *file, onda_error *error); /* Raises data_bytes if it can. */
+    /* For support/external_io.h. This optional routine is called when reading reaches `data_bytes`,
+     * and increases that if there is more audio. */
+    onda_status (*find_more)(onda_file *file, onda_error *error);
 
-    /* Not the handler's. */
-    size_t chunk_count;
+    /* Private to core/, support/ and io/. */
+    size_t chunk_count;      /* The chunks visited so far, which support/chunk.c limits. */
+    bool warned_of_comments; /* Avoids a second warning when the header is rebuilt. */
     bool owns_stream;
     double **planes; /* See onda_file_planes. */
 };
