@@ -1,10 +1,16 @@
 #include "format/ogg/index.h"
 
+#include <math.h>
 #include <stdlib.h>
 
 enum {
     MAX_ENTRIES = 4096,
     MIN_SPACING_BYTES = 32 * 1024,
+    MIN_LEAP_BYTES = 256 * 1024,
+    MAX_LEAP_BYTES = 2 * 1024 * 1024, /* A seek may have to read through this much. */
+    /* A leap is at most this fraction of the link so far. If it lands in another link with the
+     * same serial number, the granule position there is then too small to be believed. */
+    LEAP_DIVISOR = 16,
 };
 
 typedef struct entry {
@@ -42,17 +48,38 @@ static onda_status add_checkpoint(onda_ogg_index *index, const onda_ogg_link *li
     return index->entries.failed ? onda_fail_memory(error) : ONDA_OK;
 }
 
-/* A quick scan verifies few checksums, and stops at the first irregularity. */
+/* Leaps if the link is long enough for that. *next_try is the offset before which none is tried. */
+static onda_status try_leap(onda_ogg_link *link, int64_t *next_try, onda_error *error)
+{
+    int64_t offset = link->state.page_offset;
+    if (offset < *next_try || link->is_irregular || link->state.has_last_page ||
+        onda_ogg_link_frames(link) == 0) {
+        return ONDA_OK;
+    }
+    double bytes = (double)(offset - link->offset);
+    double seconds = (double)onda_ogg_link_frames(link) / link->signal.rate;
+    double distance = fmin(bytes / LEAP_DIVISOR, bytes / seconds * ONDA_MAX_GAP_SECONDS / 2);
+    distance = fmin(distance, fmin(MAX_LEAP_BYTES, (double)(link->pages->end - offset) / 2));
+    if (distance < MIN_LEAP_BYTES) {
+        *next_try = offset + MIN_LEAP_BYTES;
+        return ONDA_OK;
+    }
+    *next_try = offset + (int64_t)distance;
+    return onda_ogg_link_leap(link, *next_try, error);
+}
+
+/* A quick scan verifies few checksums, leaps, and stops at the first irregularity. */
 static onda_status scan(onda_ogg_index *index, onda_ogg_link *link, bool is_quick,
                         onda_error *error)
 {
     ONDA_TRY(onda_ogg_link_resume(link, &link->start, error));
-    while (!link->is_over && !(is_quick && link->is_irregular)) {
+    for (int64_t next_leap = 0; !link->is_over && !(is_quick && link->is_irregular);) {
         link->pages->skips_checksums = is_quick && link->state.timeline.has_origin;
         onda_status status = onda_ogg_link_next_page(link, error);
         link->pages->skips_checksums = false;
         ONDA_TRY(status);
         ONDA_TRY(link->is_over ? ONDA_OK : add_checkpoint(index, link, error));
+        ONDA_TRY(is_quick && !link->is_over ? try_leap(link, &next_leap, error) : ONDA_OK);
     }
     return ONDA_OK;
 }

@@ -1,7 +1,9 @@
 /* Measures the links of a file that can seek, and keeps checkpoints from which a seek can start.
  *
- * Every page is visited. Bisecting the file would miss links that share a serial number, as those
- * joined with `cat` may, and jumps in the granule positions. */
+ * Bisecting the file would miss jumps in the granule positions, and links that share a serial
+ * number, as those joined with `cat` may. So a link is walked page by page. Once its first 4 MiB
+ * have proved regular, the walk leaps, and only samples the rest. Any irregularity that it meets
+ * makes it start again and visit every page. */
 #ifndef ONDA_FORMAT_OGG_INDEX_H
 #define ONDA_FORMAT_OGG_INDEX_H
 

@@ -192,6 +192,16 @@ void onda_ogg_link_close(onda_ogg_link *link)
     onda_ogg_packets_release(&link->packets);
 }
 
+static int common_divisor(int a, int b)
+{
+    while (b != 0 && a != b) {
+        int remainder = a % b;
+        a = b;
+        b = remainder;
+    }
+    return a;
+}
+
 /* Fills in the lengths of the latest page's packets. An invalid packet counts as a loss. */
 static onda_ogg_page_audio count_frames(onda_ogg_link *link, int *previous_block)
 {
@@ -205,6 +215,7 @@ static onda_ogg_page_audio count_frames(onda_ogg_link *link, int *previous_block
         if (frames > 0) {
             audio.first_packet_frames = audio.frames == 0 ? frames : audio.first_packet_frames;
             audio.frames += frames;
+            link->frame_step = common_divisor(frames, link->frame_step);
         }
         audio.follows_loss |= frames == ONDA_OGG_INVALID;
     }
@@ -266,4 +277,35 @@ onda_status onda_ogg_link_resume(onda_ogg_link *link, const onda_ogg_checkpoint 
     link->has_loss = link->has_brief_loss = link->has_stray_pages = false;
     link->pages->met_junk = link->pages->met_bad_page = false;
     return onda_stream_seek(link->pages->stream, checkpoint->page_offset, error);
+}
+
+/* Joins and drifting time stamps seldom move the granule position by a whole number of packets. */
+static bool continues_stream(const onda_ogg_link *link, const onda_ogg_page *page, int64_t frames)
+{
+    return page->bytes > 0 && page->serial == link->serial && !page->is_first && !page->is_last &&
+           page->granule >= 0 && page->sequence > link->state.next_sequence && frames > 0 &&
+           (double)frames <= ONDA_MAX_GAP_SECONDS * link->signal.rate && link->frame_step > 0 &&
+           frames % link->frame_step == 0;
+}
+
+onda_status onda_ogg_link_leap(onda_ogg_link *link, int64_t offset, onda_error *error)
+{
+    const onda_ogg_checkpoint before = link->state;
+    onda_ogg_page page;
+    ONDA_TRY(onda_stream_seek(link->pages->stream, offset, error));
+    ONDA_TRY(onda_ogg_peek_page(link->pages, &page, error));
+    int64_t frames = page.granule - before.timeline.origin - before.timeline.position;
+    bool has_landed = continues_stream(link, &page, frames);
+    if (has_landed) {
+        onda_ogg_checkpoint landing = {.page_offset = link->pages->stream->position,
+                                       .timeline = before.timeline};
+        landing.timeline.position += frames;
+        ONDA_TRY(onda_ogg_link_resume(link, &landing, error));
+        ONDA_TRY(read_audio_page(link, error));
+        /* A codec that overlaps needs the size of the last block, which takes a whole packet. */
+        count_frames(link, &link->state.previous_block);
+        has_landed =
+            link->packets.count > 0 && (!link->codec->overlaps || link->state.previous_block > 0);
+    }
+    return has_landed ? ONDA_OK : onda_ogg_link_resume(link, &before, error);
 }

@@ -38,6 +38,7 @@ typedef struct onda_ogg_link {
     bool breaks_audio; /* Its first packet does not follow the packet before. */
 
     onda_ogg_checkpoint state;
+    int frame_step;       /* The greatest common divisor of the lengths of the packets so far. */
     bool is_resuming;     /* The state's page must be read again. */
     bool is_page_waiting; /* The latest page has not been placed yet. */
     bool has_body;        /* A page that begins a stream now begins the next link. */
@@ -64,6 +65,11 @@ onda_status onda_ogg_link_skip(onda_ogg_link *link, onda_error *error);
 /* Goes to `start`, or to a `state` that was kept after a page with packets. */
 onda_status onda_ogg_link_resume(onda_ogg_link *link, const onda_ogg_checkpoint *checkpoint,
                                  onda_error *error);
+
+/* Goes from a page that was just placed to the first page at or after a byte offset, and takes its
+ * granule position on trust. If that page does not look like a later one of the same unbroken
+ * stream, the link stays where it was. */
+onda_status onda_ogg_link_leap(onda_ogg_link *link, int64_t offset, onda_error *error);
 
 /* The frames of audio so far. */
 static inline int64_t onda_ogg_link_frames(const onda_ogg_link *link)
