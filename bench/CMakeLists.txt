@@ -6,6 +6,10 @@ function(add_benchmark name)
 endfunction()
 
 add_benchmark(loader)
+
+find_path(OPUS_HEADERS opusfile.h PATH_SUFFIXES opus REQUIRED)
+add_benchmark(ogg opusfile vorbisfile)
+target_include_directories(bench_ogg SYSTEM PRIVATE ${OPUS_HEADERS})
 add_benchmark(mp3 mpg123)
 add_benchmark(flac FLAC)
 target_compile_options(bench_flac PRIVATE -O3) # So that the floats for libFLAC are made by vectors.
@@ -25,6 +29,7 @@ set_target_properties(bench_libsox PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT
 add_custom_target(bench
   COMMAND bench_converter
   COMMAND bench_loader
+  COMMAND bench_ogg
   COMMAND bench_mp3
   COMMAND bench_flac
   COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/commands.py $<TARGET_FILE:onda_command>

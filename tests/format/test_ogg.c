@@ -159,25 +159,22 @@ static double difference(const float *a, const float *b, size_t count)
     return peak;
 }
 
-/* An Opus decoder that starts late comes within rounding of one that does not. */
+/* An Opus decoder that starts late only converges: to -100 dB, even after packets of nonsense. */
 static double tolerance_of(const test_case *of)
 {
-    return strcmp(of->type, "opus") == 0 ? 1e-6 : 0;
+    return strcmp(of->type, "opus") == 0 ? 1e-5 : 0;
 }
 
-static void assert_seeks_agree(const test_case *of, onda_reader *reader)
+static void assert_seek_agrees(const test_case *of, onda_reader *reader, size_t frame)
 {
     onda_error error;
     float part[2000];
-    for (size_t fifth = 6; fifth-- > 0;) {
-        size_t frame = decoded.frames * fifth / 5;
-        size_t got = 0;
-        assert_ok(onda_reader_seek(reader, (int64_t)frame, &error));
-        assert_ok(onda_reader_read(reader, ONDA_F32, part, COUNT(part), &got, &error));
-        assert_int_equal(got, onda_min(COUNT(part), decoded.frames - frame));
-        require(difference(part, decoded.samples + frame, got) <= tolerance_of(of),
-                "%s differs after a seek to %zu", of->type, frame);
-    }
+    size_t got = 0;
+    assert_ok(onda_reader_seek(reader, (int64_t)frame, &error));
+    assert_ok(onda_reader_read(reader, ONDA_F32, part, COUNT(part), &got, &error));
+    assert_int_equal(got, onda_min(COUNT(part), decoded.frames - frame));
+    require(difference(part, decoded.samples + frame, got) <= tolerance_of(of),
+            "%s differs after a seek to %zu", of->type, frame);
 }
 
 /* Decodes the file, which is mono, into `decoded`, and checks that all other ways agree. */
@@ -189,7 +186,17 @@ static void decode(const test_case *of)
     onda_reader_allow_threads(reader, 3);
     read_all(reader, &decoded);
     assert_int_equal(onda_reader_info(reader)->signal.frames, decoded.frames);
-    assert_seeks_agree(of, reader);
+    for (size_t fifth = 6; fifth-- > 0;) {
+        assert_seek_agrees(of, reader, decoded.frames * fifth / 5);
+    }
+    /* Gaps need the most care, so seek into the end of each long silence, and just beyond it. */
+    for (size_t frame = 0, zeros = 0; frame < decoded.frames; frame++) {
+        if (zeros > 500 && decoded.samples[frame] != 0) {
+            assert_seek_agrees(of, reader, frame - 100);
+            assert_seek_agrees(of, reader, frame + 1);
+        }
+        zeros = decoded.samples[frame] == 0 ? zeros + 1 : 0;
+    }
     onda_reader_close(reader);
     onda_stream_close(stream);
 

@@ -100,8 +100,9 @@ onda_status onda_ogg_index_add_link(onda_ogg_index *index, onda_ogg_link *link, 
     return scan(index, link, false, error);
 }
 
-const onda_ogg_checkpoint *onda_ogg_index_find(const onda_ogg_index *index,
-                                               const onda_ogg_link *link, int64_t position)
+/* The link's last checkpoint at or before the position, or else its start. */
+static const onda_ogg_checkpoint *find(const onda_ogg_index *index, const onda_ogg_link *link,
+                                       int64_t position)
 {
     const entry *entries = entries_of(index);
     size_t low = 0; /* The entries before this one are at or before the position. */
@@ -116,8 +117,58 @@ const onda_ogg_checkpoint *onda_ogg_index_find(const onda_ogg_index *index,
             high = middle;
         }
     }
-    bool is_found = low > 0 && position > 0 && entries[low - 1].link_offset == link->offset;
+    bool is_found = low > 0 && entries[low - 1].link_offset == link->offset;
     return is_found ? &entries[low - 1].checkpoint : &link->start;
+}
+
+/* A stretch of a link that might serve as the pre-roll. */
+typedef struct pre_roll {
+    int64_t start;
+    int64_t end;
+    int64_t gap_frames;         /* Of the gaps that reach into it. */
+    int64_t first_gap_start;    /* Or `start`, if that is earlier. */
+    onda_ogg_checkpoint before; /* The latest one at or before `start`. */
+} pre_roll;
+
+static onda_status find_gaps(const onda_ogg_index *index, onda_ogg_link *link, pre_roll *stretch,
+                             onda_error *error)
+{
+    const onda_ogg_placement *placed = &link->placed;
+    stretch->before = *find(index, link, stretch->start);
+    stretch->first_gap_start = stretch->start;
+    ONDA_TRY(onda_ogg_link_resume(link, &stretch->before, error));
+    while (link->state.timeline.position <= stretch->end) {
+        ONDA_TRY(onda_ogg_link_next_page(link, error));
+        if (link->is_over) {
+            break;
+        }
+        if (placed->end <= stretch->start) {
+            stretch->before = link->state;
+        } else if (placed->gap > 0 && placed->start > stretch->start) {
+            int64_t gap_start = placed->start - placed->gap;
+            stretch->gap_frames +=
+                (placed->start < stretch->end ? placed->start : stretch->end) - gap_start;
+            stretch->first_gap_start =
+                gap_start < stretch->first_gap_start ? gap_start : stretch->first_gap_start;
+        }
+    }
+    return ONDA_OK;
+}
+
+/* The silence of a gap does not pass through the decoder, so it does not count as pre-roll. */
+onda_status onda_ogg_index_seek(const onda_ogg_index *index, onda_ogg_link *link, int64_t position,
+                                int64_t *decode_from, onda_error *error)
+{
+    int64_t wanted = link->setup.pre_roll;
+    for (*decode_from = position - wanted; *decode_from > 0;) {
+        pre_roll stretch = {.start = *decode_from, .end = position};
+        ONDA_TRY(find_gaps(index, link, &stretch, error));
+        if (wanted == 0 || position - stretch.start - stretch.gap_frames >= wanted) {
+            return onda_ogg_link_resume(link, &stretch.before, error);
+        }
+        *decode_from = stretch.first_gap_start - wanted;
+    }
+    return onda_ogg_link_resume(link, &link->start, error);
 }
 
 void onda_ogg_index_release(onda_ogg_index *index)

@@ -18,9 +18,10 @@ typedef struct onda_ogg_index {
 /* Reads an open link to its end, after which onda_ogg_link_frames gives its length. */
 onda_status onda_ogg_index_add_link(onda_ogg_index *index, onda_ogg_link *link, onda_error *error);
 
-/* The link's last checkpoint at or before the position, or else its start. */
-const onda_ogg_checkpoint *onda_ogg_index_find(const onda_ogg_index *index,
-                                               const onda_ogg_link *link, int64_t position);
+/* Prepares a measured link to give audio from a position. *decode_from is where decoding must start
+ * for the codec to have its pre-roll, and the link is moved to a page before that. */
+onda_status onda_ogg_index_seek(const onda_ogg_index *index, onda_ogg_link *link, int64_t position,
+                                int64_t *decode_from, onda_error *error);
 
 void onda_ogg_index_release(onda_ogg_index *index);
 

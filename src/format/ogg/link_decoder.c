@@ -27,11 +27,11 @@ static void stop_threads(onda_ogg_link_decoder *decoder)
 }
 
 void onda_ogg_link_decoder_start(onda_ogg_link_decoder *decoder, onda_ogg_link *link,
-                                 int64_t position, int64_t frames)
+                                 int64_t decode_from, int64_t position, int64_t frames)
 {
     stop_threads(decoder);
     decoder->source = (onda_ogg_run_source){
-        .link = link, .skip_to = position - link->setup.pre_roll, .primer = decoder->source.primer};
+        .link = link, .skip_to = decode_from, .primer = decoder->source.primer};
     decoder->first_position = decoder->position = position;
     decoder->frames = frames;
     decoder->current = NULL;
@@ -136,8 +136,11 @@ static onda_status next_run(onda_ogg_link_decoder *decoder, onda_file *file, siz
     consider_threads(decoder, file->threads);
     ONDA_TRY(decoder->pool ? decode_in_parallel(decoder, error)
                            : decode_serially(decoder, wanted, error));
-    if (decoder->current) {
-        report_fault(file, decoder->current, decoder->source.link->signal.rate);
+    /* Damage that ends before a seek's target is not in the audio that was asked for. */
+    const onda_ogg_run *run = decoder->current;
+    if (run && (decoder->first_position == 0 || run->start >= decoder->first_position ||
+                (run->has_bad_packet && run->end > decoder->first_position))) {
+        report_fault(file, run, decoder->source.link->signal.rate);
     }
     return ONDA_OK;
 }

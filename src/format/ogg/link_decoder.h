@@ -21,10 +21,10 @@ typedef struct onda_ogg_link_decoder {
     size_t slot_count;
 } onda_ogg_link_decoder;
 
-/* The first frame that it gives is `position`. The link must be at its start, or at least its
- * pre-roll before that frame. */
+/* Decoding starts with the packet that holds `decode_from`, which the link must not have passed.
+ * The first frame that is given out is `position`. */
 void onda_ogg_link_decoder_start(onda_ogg_link_decoder *decoder, onda_ogg_link *link,
-                                 int64_t position, int64_t frames);
+                                 int64_t decode_from, int64_t position, int64_t frames);
 
 /* As a format's `read`, but the block is empty at the link's end. */
 onda_status onda_ogg_link_decoder_read(onda_ogg_link_decoder *decoder, onda_file *file,

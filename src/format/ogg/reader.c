@@ -94,7 +94,7 @@ static onda_status open_next_link(onda_file *file, int64_t frame, onda_error *er
 static onda_status start_piped_link(onda_file *file, onda_error *error)
 {
     reader *self = file->state;
-    onda_ogg_link_decoder_start(&self->decoder, &self->link, 0, ONDA_UNKNOWN_LENGTH);
+    onda_ogg_link_decoder_start(&self->decoder, &self->link, 0, 0, ONDA_UNKNOWN_LENGTH);
     return onda_part_start(&self->part, file, self->link.signal, self->rate, error);
 }
 
@@ -113,10 +113,11 @@ static onda_status go_to(onda_file *file, size_t number, int64_t frame, onda_err
     ONDA_TRY(onda_part_start(&self->part, file, link->signal, self->rate, error));
     frame = frame < measured->own_frames ? frame : measured->own_frames;
     frame = onda_part_is_converted(&self->part) ? 0 : frame;
-    onda_ogg_link_decoder_start(&self->decoder, link, frame, measured->own_frames);
+    int64_t decode_from = 0;
+    ONDA_TRY(onda_ogg_index_seek(&self->index, link, frame, &decode_from, error));
+    onda_ogg_link_decoder_start(&self->decoder, link, decode_from, frame, measured->own_frames);
     file->position = measured->first_frame + frame;
-    return onda_ogg_link_resume(
-        link, onda_ogg_index_find(&self->index, link, frame - link->setup.pre_roll), error);
+    return ONDA_OK;
 }
 
 /* Lists the links, from the open one on, and adds up their lengths. */
