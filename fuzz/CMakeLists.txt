@@ -10,6 +10,9 @@ if(ONDA_FUZZ)
   file(GLOB codecs ${PROJECT_SOURCE_DIR}/src/codec/*.c)
   set_source_files_properties(${codecs} TARGET_DIRECTORY onda_objects PROPERTIES
     COMPILE_OPTIONS -fno-sanitize-coverage=trace-cmp)
+  # A fuzzer cannot compute the checksums of Ogg pages, so this lets half of them pass.
+  set_source_files_properties(${PROJECT_SOURCE_DIR}/src/format/ogg/pages.c
+    TARGET_DIRECTORY onda_objects PROPERTIES COMPILE_DEFINITIONS ONDA_FUZZING)
   # AddressSanitizer would map and unmap a buffer of the usual size for every input.
   target_compile_definitions(onda_objects PRIVATE "ONDA_STREAM_WINDOW=((size_t)96 * 1024)")
   # Sanitizing kernels takes minutes. Only the baseline ones are run, and a bad file can only make

@@ -11,6 +11,7 @@ enum {
     /* A leap is at most this fraction of the link so far. If it lands in another link with the
      * same serial number, the granule position there is then too small to be believed. */
     LEAP_DIVISOR = 16,
+    MAX_PRE_ROLL_TRIES = 16, /* After these, a seek decodes from the start of the link. */
 };
 
 typedef struct entry {
@@ -160,7 +161,8 @@ onda_status onda_ogg_index_seek(const onda_ogg_index *index, onda_ogg_link *link
                                 int64_t *decode_from, onda_error *error)
 {
     int64_t wanted = link->setup.pre_roll;
-    for (*decode_from = position - wanted; *decode_from > 0;) {
+    *decode_from = position - wanted;
+    for (int tries = 0; *decode_from > 0 && tries < MAX_PRE_ROLL_TRIES; tries++) {
         pre_roll stretch = {.start = *decode_from, .end = position};
         ONDA_TRY(find_gaps(index, link, &stretch, error));
         if (wanted == 0 || position - stretch.start - stretch.gap_frames >= wanted) {
@@ -168,6 +170,7 @@ onda_status onda_ogg_index_seek(const onda_ogg_index *index, onda_ogg_link *link
         }
         *decode_from = stretch.first_gap_start - wanted;
     }
+    *decode_from = 0;
     return onda_ogg_link_resume(link, &link->start, error);
 }
 

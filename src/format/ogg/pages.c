@@ -88,7 +88,7 @@ static bool is_intact(const onda_ogg_pages *pages, const uint8_t *bytes, const o
     uint32_t crc = update_crc(pages, 0, bytes, CHECKSUM_AT);
     crc = update_crc(pages, crc, zeros, CHECKSUM_BYTES);
     crc = update_crc(pages, crc, bytes + rest_at, page->bytes - rest_at);
-#ifdef FUZZING_BUILD_MODE_UNSAFE_FOR_PRODUCTION
+#ifdef ONDA_FUZZING
     /* A fuzzer cannot compute checksums, so any odd one passes. */
     crc = page->checksum & 1 ? page->checksum : crc;
 #endif
