@@ -96,8 +96,10 @@ static void read_with_opusfile(void *user)
 {
     job *self = user;
     OggOpusFile *file = op_open_file(self->path, NULL);
-    check(file && (self->first_frame == 0 || op_pcm_seek(file, self->first_frame) == 0),
-          "libopusfile cannot open the file");
+    if (!file || (self->first_frame > 0 && op_pcm_seek(file, self->first_frame) != 0)) {
+        check(0, "libopusfile cannot open the file");
+        return;
+    }
     for (long done = 0, got = 0; done < self->frames; done += got) {
         got = op_read_float(file, self->samples, BLOCK_FRAMES * self->channels, NULL);
         check(got > 0, "libopusfile finds the file short");

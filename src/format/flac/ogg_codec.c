@@ -136,7 +136,7 @@ static void decode(void *state, onda_ogg_packet *packets, size_t count, void *au
 
 const onda_ogg_codec onda_ogg_flac_codec = {.state_size = sizeof(onda_flac_streaminfo),
                                             .run_packets = 16,
-                                            .is_parallel = true,
+                                            .max_threads = 3,
                                             .read_header = read_header,
                                             .count_frames = count_frames,
                                             .create_decoder = create_decoder,

@@ -31,15 +31,17 @@ typedef struct onda_ogg_packet {
     bool is_bad;   /* Set by `decode` if it fails. The reader then writes silence and warns. */
 } onda_ogg_packet;
 
-/* In a run of packets, at least this many readable bytes follow the last packet. */
+/* The packets of a run lie one after another in memory, and this many zeros follow the last. */
 #define ONDA_OGG_PACKET_PADDING 64
 
 typedef struct onda_ogg_codec {
     size_t state_size;
     size_t run_packets; /* Optional: how many packets `decode` needs at once to be fast. */
-    bool is_trimmed;    /* The last granule position may cut the end of the audio. */
-    bool overlaps;      /* A packet needs the one before it, and the first gives no frames. */
-    bool is_parallel;   /* A packet needs nothing more, so several decoders can share a link. */
+    /* Optional, if a packet depends on no more than the one before it: how many decoders may share
+     * a link. It limits the memory, since each has a run of its own. */
+    size_t max_threads;
+    bool is_trimmed; /* The last granule position may cut the end of the audio. */
+    bool overlaps;   /* A packet needs the one before it, and the first gives no frames. */
 
     /* Takes a link's packets in order, until it leaves *is_header false for the first that is
      * audio. It fills in the setup, and the file's tags, encoding, rate, channels and layout. For

@@ -9,9 +9,7 @@ enum {
     /* Threads start after so many frames since a seek, if so many samples remain. */
     SERIAL_FRAMES = 1 << 15,
     MIN_PARALLEL_SAMPLES = 1 << 18,
-    /* These two limit the memory that the runs take. */
-    MAX_THREADS = 12,
-    MAX_PARALLEL_CHANNELS = 16,
+    MAX_PARALLEL_CHANNELS = 16, /* With more, the decoders would take too much memory. */
 };
 
 static void stop_threads(onda_ogg_link_decoder *decoder)
@@ -57,13 +55,12 @@ static void consider_threads(onda_ogg_link_decoder *decoder, size_t threads)
 {
     const onda_ogg_link *link = decoder->source.link;
     int channels = link->setup.channels;
-    if (decoder->slots || threads < 2 || !link->codec->is_parallel ||
-        channels > MAX_PARALLEL_CHANNELS ||
+    threads = onda_min(threads, link->codec->max_threads);
+    if (decoder->slots || threads < 2 || channels > MAX_PARALLEL_CHANNELS ||
         decoder->position - decoder->first_position < SERIAL_FRAMES ||
         decoder->frames - decoder->position < MIN_PARALLEL_SAMPLES / channels) {
         return;
     }
-    threads = onda_min(threads, MAX_THREADS);
     size_t slot_count = threads + 2;
     decoder->slots = calloc(slot_count, sizeof *decoder->slots);
     if (decoder->slots) {

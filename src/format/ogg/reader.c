@@ -255,7 +255,7 @@ static onda_status start_reading(onda_file *file, onda_error *error)
         onda_warn_file(file, "it has %zu audio streams, and only the first is read",
                        self->link.audio_stream_count);
     }
-    file->routines = self->link.codec->is_parallel ? &parallel_decoder : file->routines;
+    file->routines = self->link.codec->max_threads > 1 ? &parallel_decoder : file->routines;
     self->rate = file->info.signal.rate;
     file->info.signal.frames = ONDA_UNKNOWN_LENGTH;
     if (file->stream->seekable) {
