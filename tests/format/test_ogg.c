@@ -95,15 +95,9 @@ static void append(const ogg_file *more)
     file.size += more->size;
 }
 
-static void encode(const char *type, onda_signal signal, const float *samples, ogg_file *to)
+static void load(const char *path, ogg_file *to)
 {
-    onda_error error;
-    onda_writer *writer = NULL;
-    onda_writer_options options = {.size = sizeof options, .type = type, .signal = signal};
-    assert_ok(onda_writer_open(&writer, "encoded", &options, &error));
-    assert_ok(onda_writer_write(writer, ONDA_F32, samples, (size_t)signal.frames, &error));
-    assert_ok(onda_writer_close(writer, &error));
-    char *bytes = read_file("encoded", &to->size);
+    char *bytes = read_file(path, &to->size);
     assert_true(to->size <= MAX_BYTES);
     memcpy(to->bytes, bytes, to->size);
     free(bytes);
@@ -117,6 +111,17 @@ static void encode(const char *type, onda_signal signal, const float *samples, o
             at += 1 + (size_t)segments[i];
         }
     }
+}
+
+static void encode(const char *type, onda_signal signal, const float *samples, ogg_file *to)
+{
+    onda_error error;
+    onda_writer *writer = NULL;
+    onda_writer_options options = {.size = sizeof options, .type = type, .signal = signal};
+    assert_ok(onda_writer_open(&writer, "encoded", &options, &error));
+    assert_ok(onda_writer_write(writer, ONDA_F32, samples, (size_t)signal.frames, &error));
+    assert_ok(onda_writer_close(writer, &error));
+    load("encoded", to);
 }
 
 static int64_t read_pipe(void *user, void *bytes, size_t count)
@@ -408,8 +413,7 @@ static void write_noise(const char *path, size_t frames)
     onda_error error;
     onda_writer *writer = NULL;
     onda_writer_options options = {.size = sizeof options,
-                                   .signal = {.rate = RATE, .channels = 1, .precision = 16},
-                                   .compression = &(double){0}};
+                                   .signal = {.rate = RATE, .channels = 1, .precision = 16}};
     int16_t *samples = allocate(frames, sizeof *samples);
     for (size_t i = 0; i < frames; i++) {
         samples[i] = noise_at(i);
@@ -447,6 +451,29 @@ static void long_links_are_measured_without_reading_them_all(void **state)
     onda_reader_close(reader);
     onda_stream_close(options.stream);
     assert_int_equal(fclose(counted.file), 0);
+}
+
+/* The `flac` tool goes back to put the MD5 in the first page. */
+static void a_strict_reader_verifies_the_md5_of_flac(void **state)
+{
+    (void)state;
+    const size_t md5_at = SEGMENTS_AT + 2 + 17 + 18;
+    write_noise("noise.wav", RATE);
+    assert_runs("flac -s --ogg --no-padding noise.wav -o signed.oga");
+    load("signed.oga", &file);
+    for (int is_wrong = 0; is_wrong < 2; is_wrong++) {
+        set_field(0, md5_at, file.bytes[md5_at] ^ (uint64_t)is_wrong, 1);
+        write_file("signed.oga", file.bytes, file.size);
+        onda_error error;
+        onda_reader *reader = NULL;
+        onda_reader_options options = {.size = sizeof options, .flags = ONDA_STRICT};
+        assert_ok(onda_reader_open(&reader, "signed.oga", &options, &error));
+        onda_status status = onda_reader_read(reader, ONDA_F32, decoded.samples, MAX_FRAMES,
+                                              &decoded.frames, &error);
+        assert_int_equal(status, is_wrong ? ONDA_ERROR_DATA : ONDA_OK);
+        assert_true(!is_wrong || strstr(error.message, "MD5"));
+        onda_reader_close(reader);
+    }
 }
 
 static void the_gain_in_an_opus_header_is_applied(void **state)
@@ -512,6 +539,7 @@ int main(void)
         cmocka_unit_test(a_link_with_a_bad_header_is_left_out),
         cmocka_unit_test(all_ways_agree_on_pages_with_random_fields),
         cmocka_unit_test(long_links_are_measured_without_reading_them_all),
+        cmocka_unit_test(a_strict_reader_verifies_the_md5_of_flac),
         cmocka_unit_test(the_gain_in_an_opus_header_is_applied),
         cmocka_unit_test(channels_with_no_lfe_keep_their_order_and_treble),
     };

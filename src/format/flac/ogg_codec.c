@@ -2,6 +2,7 @@
  * packet one block of metadata, and each audio packet one frame. */
 #include "codec/flac/batch.h"
 #include "format/flac/metadata.h"
+#include "format/flac/signature.h"
 #include "format/ogg/codec.h"
 
 #include <stdlib.h>
@@ -13,12 +14,22 @@ enum {
 
 _Static_assert(ONDA_OGG_PACKET_PADDING >= ONDA_FLAC_PADDING_BYTES, "the decoder needs its padding");
 
+typedef struct flac_setup {
+    onda_flac_streaminfo info;
+    onda_md5 md5;
+} flac_setup;
+
 typedef struct decoder {
     const onda_flac_streaminfo *info;
     const onda_flac_kernel *kernel;
     onda_flac_batch batch;
     onda_block_copier copier;
 } decoder;
+
+static onda_flac_streaminfo *info_of(const onda_ogg_setup *setup)
+{
+    return &((flac_setup *)setup->state)->info;
+}
 
 static onda_sample_format format_of(const onda_flac_signal *signal)
 {
@@ -28,7 +39,7 @@ static onda_sample_format format_of(const onda_flac_signal *signal)
 static onda_status read_header(onda_ogg_setup *setup, onda_file *file, onda_cursor packet,
                                bool *is_header, onda_error *error)
 {
-    onda_flac_streaminfo *info = setup->state;
+    onda_flac_streaminfo *info = info_of(setup);
     *is_header = setup->header_count == 0 || !onda_has_magic(&packet, 0, "\377", 1);
     if (setup->header_count > 0) {
         if (*is_header) {
@@ -65,8 +76,8 @@ static int count_frames(const onda_ogg_setup *setup, onda_cursor packet, int *pr
     if (packet.left == 0) {
         return ONDA_OGG_NOT_AUDIO;
     }
-    return parse_header(setup->state, packet.bytes, packet.left, &header) ? (int)header.block_size
-                                                                          : ONDA_OGG_INVALID;
+    return parse_header(info_of(setup), packet.bytes, packet.left, &header) ? (int)header.block_size
+                                                                            : ONDA_OGG_INVALID;
 }
 
 static onda_status create_decoder(const onda_ogg_setup *setup, void **made, onda_error *error)
@@ -77,7 +88,7 @@ static onda_status create_decoder(const onda_ogg_setup *setup, void **made, onda
     if (!d) {
         return onda_fail_memory(error);
     }
-    d->info = setup->state;
+    d->info = info_of(setup);
     d->kernel = onda_flac_kernel_for(kernels);
     return ONDA_OK;
 }
@@ -134,11 +145,31 @@ static void decode(void *state, onda_ogg_packet *packets, size_t count, void *au
     }
 }
 
-const onda_ogg_codec onda_ogg_flac_codec = {.state_size = sizeof(onda_flac_streaminfo),
+/* A stream that was cut from a longer one keeps that one's header, whose MD5 then does not apply.
+ */
+static void verify(onda_ogg_setup *setup, onda_file *file, int64_t position, onda_block block)
+{
+    flac_setup *own = setup->state;
+    if (!onda_flac_has_signature(&own->info)) {
+        return;
+    }
+    if (position == 0) {
+        onda_md5_init(&own->md5);
+    }
+    if (block.frames > 0) {
+        onda_flac_sign_block(&own->md5, &own->info.signal, block);
+    } else if ((uint64_t)position == own->info.samples &&
+               !onda_flac_signature_matches(&own->md5, &own->info)) {
+        onda_report_damage(file, file->position, "its audio does not match its MD5 checksum");
+    }
+}
+
+const onda_ogg_codec onda_ogg_flac_codec = {.state_size = sizeof(flac_setup),
                                             .run_packets = 16,
                                             .max_threads = 3,
                                             .read_header = read_header,
                                             .count_frames = count_frames,
                                             .create_decoder = create_decoder,
                                             .free_decoder = free_decoder,
-                                            .decode = decode};
+                                            .decode = decode,
+                                            .verify = verify};

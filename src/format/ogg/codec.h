@@ -65,6 +65,11 @@ typedef struct onda_ogg_codec {
     /* Decodes consecutive packets into `audio`, which is laid out as the setup's format says. It
      * writes exactly each packet's `frames`. It may run on another thread. */
     void (*decode)(void *decoder, onda_ogg_packet *packets, size_t count, void *audio);
+
+    /* Optional: checks a checksum of the whole link, and reports damage. A strict reader that
+     * decodes from the link's start calls it with each block and that block's position, and last
+     * with an empty block. */
+    void (*verify)(onda_ogg_setup *setup, onda_file *file, int64_t position, onda_block block);
 } onda_ogg_codec;
 
 extern const onda_ogg_codec onda_ogg_vorbis_codec;

@@ -32,6 +32,7 @@ void onda_ogg_link_decoder_start(onda_ogg_link_decoder *decoder, onda_ogg_link *
         .link = link, .skip_to = decode_from, .primer = decoder->source.primer};
     decoder->first_position = decoder->position = position;
     decoder->frames = frames;
+    decoder->has_ended = false;
     decoder->current = NULL;
 }
 
@@ -142,8 +143,8 @@ static onda_status next_run(onda_ogg_link_decoder *decoder, onda_file *file, siz
     return ONDA_OK;
 }
 
-onda_status onda_ogg_link_decoder_read(onda_ogg_link_decoder *decoder, onda_file *file,
-                                       size_t wanted, onda_block *block, onda_error *error)
+static onda_status next_block(onda_ogg_link_decoder *decoder, onda_file *file, size_t wanted,
+                              onda_block *block, onda_error *error)
 {
     const onda_ogg_setup *setup = &decoder->source.link->setup;
     while (!decoder->current || decoder->position >= decoder->current->end) {
@@ -167,6 +168,19 @@ onda_status onda_ogg_link_decoder_read(onda_ogg_link_decoder *decoder, onda_file
         *block = (onda_block){setup->format, onda_ogg_audio_of(setup, decoder->silence), 0,
                               onda_min_left(SILENCE_FRAMES, run->start - decoder->position)};
     }
+    return ONDA_OK;
+}
+
+onda_status onda_ogg_link_decoder_read(onda_ogg_link_decoder *decoder, onda_file *file,
+                                       size_t wanted, onda_block *block, onda_error *error)
+{
+    onda_ogg_link *link = decoder->source.link;
+    ONDA_TRY(next_block(decoder, file, wanted, block, error));
+    if (link->codec->verify && file->given.flags & ONDA_STRICT && decoder->first_position == 0 &&
+        !decoder->has_ended) {
+        link->codec->verify(&link->setup, file, decoder->position, *block);
+    }
+    decoder->has_ended = block->frames == 0;
     decoder->position += (int64_t)block->frames;
     return ONDA_OK;
 }

@@ -15,6 +15,7 @@ typedef struct onda_ogg_link_decoder {
     onda_ogg_run run;       /* The only one, until threads are used. */
     onda_ogg_run *current;  /* The decoded run that is being given out, or NULL. */
     void **silence;
+    bool has_ended;
 
     onda_thread_pool *pool;
     onda_ogg_run *slots;
