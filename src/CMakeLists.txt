@@ -31,7 +31,7 @@ optional_library(OPUSENC opusenc.h "/ogg/opus_encoder.c$" opus)
 optional_library(WAVPACK wavpack/wavpack.h "/wavpack/(de|en)coder.c$")
 optional_library(SNDFILE sndfile.h "/sndfile/(decoder|encoder|session).c$")
 # This header came with FFmpeg 5.1, as did the channel layouts that are used.
-optional_library(LIBAV libavformat/version_major.h "/libav/(decoder|info|log|session).c$" ffmpeg)
+optional_library(LIBAV libavformat/version_major.h "/libav/([^l][^/]*|library).c$" ffmpeg)
 optional_library(ALSA alsa/asoundlib.h "/device/alsa.c$")
 optional_library(PULSE pulse/pulseaudio.h "/device/pulse.c$")
 target_sources(onda_objects PRIVATE ${sources})

@@ -168,6 +168,10 @@ typedef struct onda_reader_options {
      * the reader. */
     const onda_format_set *formats;
     uint64_t flags; /**< 0, or ONDA_STRICT. */
+    /** Which of the file's sound tracks to read, counting from 1. With 0 the file's default track
+     * is read, and a warning mentions any others. Most types have one track. If the file lacks the
+     * track, opening fails with ONDA_ERROR_ARGUMENT. */
+    uint64_t track;
 } onda_reader_options;
 
 /** A flag of a reader: damage causes ONDA_ERROR_DATA instead of a warning. Checksums of the whole

@@ -60,7 +60,7 @@ static void a_failed_open_says_why(void **state)
     assert_logged("no file type 'nothing'");
     assert_null(sox_open_write("out", &stereo, NULL, NULL, NULL, NULL));
     assert_logged("no extension");
-    assert_null(sox_open_write("out.m4a", &stereo, NULL, NULL, NULL, NULL));
+    assert_null(sox_open_write("out.wma", &stereo, NULL, NULL, NULL, NULL));
     assert_logged("read, but not written");
     assert_null(
         sox_open_write("out.wav", &(sox_signalinfo_t){-1, 2, 16, 0, NULL}, NULL, NULL, NULL, NULL));

@@ -12,7 +12,8 @@ float_samples() {
     onda -V1 "$@" -t f32 - | checksum
 }
 
-# assert_exactly_as_ffmpeg FILE...: each has FFmpeg's samples, and its stated length is true.
+# assert_exactly_as_ffmpeg FILE...: each has FFmpeg's samples, and its stated length is true. An MP4
+# is as long as stereo.wav, though FFmpeg 5 goes on to the end of the last packet.
 # FFmpeg is slow to start, so one run decodes all the files.
 assert_exactly_as_ffmpeg() {
     local index=0 inputs=() outputs=()
@@ -23,6 +24,9 @@ assert_exactly_as_ffmpeg() {
     quiet_ffmpeg "${inputs[@]}" "${outputs[@]}"
     for file; do
         onda "$file" -e float out.wav
+        if [[ $file == *.m4a || $file == *.mp4 ]]; then
+            truncate -s "<$((8 * $(soxi -s stereo.wav)))" "expected-$file"
+        fi
         onda out.wav -t f32 - | assert_same_bytes - "expected-$file"
         assert_equal "$(stated_frames "$file")" "$(stated_frames out.wav)"
     done
@@ -91,17 +95,48 @@ assert_exactly_as_ffmpeg() {
     done
 }
 
-@test "seeking is exact" {
-    sox stereo.wav long.wav repeat 9
-    for codec in aac alac; do
-        quiet_ffmpeg -i long.wav -c:a "$codec" in.m4a
-        onda in.m4a -e float whole.wav
-        for start in 1001s 400001s; do
-            onda in.m4a part.f32 trim "$start" 3000s norm
-            onda whole.wav expected.f32 trim "$start" 3000s norm
-            assert_same_bytes part.f32 expected.f32
-        done
+@test "the default sound track is read, the others are mentioned, and one can be chosen" {
+    sox stereo.wav second.wav reverse
+    quiet_ffmpeg -i stereo.wav -i second.wav -map 0 -map 1 -disposition:a:0 0 \
+        -disposition:a:1 default -c:a flac two.mka
+    assert_warns_once '2 sound tracks, and only track 2' onda two.mka out.wav
+    assert_same_samples out.wav second.wav
+    assert_quiet onda --track 1 two.mka out.wav
+    assert_same_samples out.wav stereo.wav
+    assert_fails 2 'no sound track 3' onda --track 3 two.mka out.wav
+    assert_fails 2 'no sound track 2' onda --track 2 stereo.wav out.wav
+    assert_quiet onda --track 1 stereo.wav out.wav
+    assert_fails 1 'is for inputs' onda stereo.wav --track 1 out.wav
+}
+
+@test "an MP4 ends where its edit list says" {
+    sox stereo.wav odd.wav trim 0 30001s
+    quiet_ffmpeg -i odd.wav in.m4a -c:a libmp3lame in.mp4
+    for file in in.m4a in.mp4; do
+        assert_equal "$(stated_frames "$file")" 30001
+        assert_equal "$(decoded_frames "$file")" 30001
+        assert_equal "$(piped "$file" | decoded_frames -)" 30001
     done
+}
+
+@test "DSD has more than 16 bits" {
+    {
+        bytes 'DSD \34\0\0\0\0\0\0\0\134\20\0\0\0\0\0\0\0\0\0\0\0\0\0\0'
+        bytes 'fmt \64\0\0\0\0\0\0\0\1\0\0\0\0\0\0\0\1\0\0\0\1\0\0\0\0\21\53\0\1\0\0\0'
+        bytes '\0\200\0\0\0\0\0\0\0\20\0\0\0\0\0\0data\14\20\0\0\0\0\0\0'
+        head -c 4096 /dev/zero | tr '\0' i
+    } >in.dsf
+    onda in.dsf out.flac
+    assert_equal "$(soxi -b out.flac)" 24
+    assert_equal "$(soxi -s out.flac)" 4096
+}
+
+@test "a missing libavformat is named in each version that would do" {
+    quiet_ffmpeg -i stereo.wav in.m4a
+    mkdir broken
+    touch broken/libavformat.so.{59..63}
+    LD_LIBRARY_PATH=$PWD/broken assert_fails 2 'build Onda on it' onda in.m4a out.wav
+    assert_contains stderr libavformat61
 }
 
 @test "tags, pictures and chapters are kept" {
@@ -136,5 +171,5 @@ assert_exactly_as_ffmpeg() {
     assert_greater "$(soxi -s out.wav)" 30000
     truncate -s 3000 in.m4a
     assert_fails 2 'cut off or damaged' onda in.m4a out.wav
-    assert_fails 2 'not written' onda stereo.wav out.m4a
+    assert_fails 2 'not written' onda stereo.wav out.wma
 }

@@ -51,6 +51,26 @@ static void the_log_of_ffmpeg_stays_as_another_user_expects(void **state)
     dlclose(library);
 }
 
+static onda_layout layout_of(const char *path)
+{
+    onda_error error;
+    onda_reader *reader = NULL;
+    assert_ok(onda_reader_open(&reader, path, NULL, &error));
+    onda_layout layout = onda_reader_info(reader)->signal.layout;
+    onda_reader_close(reader);
+    return layout;
+}
+
+static void only_a_type_that_stores_a_layout_has_one(void **state)
+{
+    (void)state;
+    assert_runs("ffmpeg -v error -t 0.1 -f lavfi -i anullsrc=cl=5.1 six.tta -c:a pcm_s16le six.mka "
+                "six.m4a");
+    assert_int_equal(layout_of("six.tta"), 0);
+    assert_int_equal(layout_of("six.mka"), 0);
+    assert_int_equal(layout_of("six.m4a"), ONDA_LAYOUT_5_1);
+}
+
 typedef struct bits {
     uint8_t bytes[4096];
     size_t count;
@@ -112,6 +132,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(going_back_gives_the_same_samples),
+        cmocka_unit_test(only_a_type_that_stores_a_layout_has_one),
         cmocka_unit_test(shorten_is_read_within_sphere),
         cmocka_unit_test(the_log_of_ffmpeg_stays_as_another_user_expects),
     };

@@ -80,6 +80,17 @@ onda_status onda_file_begin_decoding(onda_file *file, onda_error *error)
     return onda_file_set_up(file, given->rate != 0 ? ONDA_ERROR_ARGUMENT : ONDA_ERROR_DATA, error);
 }
 
+onda_status onda_file_check_track(const onda_file *file, onda_error *error)
+{
+    size_t count = onda_max(file->track_count, 1);
+    if (file->given.track > count) {
+        return onda_fail_file(error, ONDA_ERROR_ARGUMENT, file,
+                              "there is no sound track %llu, as it has only %zu",
+                              (unsigned long long)file->given.track, count);
+    }
+    return ONDA_OK;
+}
+
 static bool is_reported(const onda_file *file, int64_t frame)
 {
     const onda_damage *damage = &file->damage;

@@ -44,6 +44,7 @@ struct onda_file {
     onda_reader_options given; /* The caller's options. */
     bool must_count; /* The format sets this to have the reader find the length by decoding. */
     onda_damage damage;
+    size_t track_count; /* Set by a format that can have several sound tracks. */
     bool is_reordered;
     /* If is_reordered: the output channel for each channel of the file. */
     uint8_t channel_map[ONDA_WAVE_SPEAKERS];
@@ -82,6 +83,9 @@ void onda_file_release(onda_file *file);
 /* A decoder calls this last in `start_reading`, with the info filled in. It applies the caller's
  * overrides, and then calls onda_file_set_up. */
 onda_status onda_file_begin_decoding(onda_file *file, onda_error *error);
+
+/* Fails if the caller has chosen a sound track that the file lacks. */
+onda_status onda_file_check_track(const onda_file *file, onda_error *error);
 
 /* Reports missing or damaged audio near a frame, with a message such as "it is cut off after 5
  * frames". This warns, marks the input as damaged, and makes a strict reader fail. Damage within a

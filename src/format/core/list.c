@@ -19,7 +19,7 @@
         f(nsp) f(sphere) f(vox) \
     f(avr) f(ircam) f(smp) f(txw) \
     f(hcom) f(maud) f(prc) f(sndr) f(sndt) f(svx) f(voc) f(wve) f(xa) \
-    f(libav) \
+    f(m4a) f(g722) f(libav) \
     f(fap) f(mat4) f(mat5) f(paf) f(pvf) f(sd2) f(sds) f(xi) f(sndfile)
 /* clang-format on */
 

@@ -50,6 +50,7 @@ static onda_status start(onda_reader *reader, const char *path, const onda_reade
     ONDA_TRY(onda_file_init(file, path, given.stream, given.log, error));
     file->given = given;
     ONDA_TRY(onda_probe_and_start(file, path, error));
+    ONDA_TRY(onda_file_check_track(file, error));
     ONDA_TRY(onda_store_finalize(file, error));
     onda_signal *signal = &file->info.signal;
     if (onda_layout_channels(signal->layout) != signal->channels) {

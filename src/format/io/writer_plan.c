@@ -28,7 +28,8 @@ static const onda_encoding *best_fit(const onda_encoding *list, onda_coding codi
         int best_has = onda_encoding_precision(best);
         bool better =
             best_has < precision ? has > best_has : has >= precision && list->bits < best->bits;
-        bool is_excluded = onda_is_lossy(list->coding) || list->flags & ONDA_ONLY_IF_ASKED;
+        bool is_excluded = onda_is_lossy(list->coding) ||
+                           (list->flags & ONDA_ONLY_IF_ASKED && list->coding != coding);
         best = better && !is_excluded && fits(list, coding, 0) ? list : best;
     }
     return best;
@@ -45,7 +46,8 @@ static const onda_encoding *choose(const onda_encoding *list, onda_coding coding
         onda_coding own = packs_floats ? ONDA_CODING_FLOAT : source->coding;
         const onda_encoding *inherited =
             first_fit(list, coding ? coding : own, bits ? bits : source->bits);
-        if (inherited && (packs_floats || !(inherited->flags & ONDA_ONLY_IF_ASKED))) {
+        bool stays_lossless = packs_floats || own == ONDA_CODING_ALAC;
+        if (inherited && (stays_lossless || !(inherited->flags & ONDA_ONLY_IF_ASKED))) {
             return inherited;
         }
     }
@@ -76,9 +78,9 @@ static void choose_encoding(onda_writer_plan *plan, const char *name, onda_encod
     int bits = first_fit(list, coding, asked.bits) ? asked.bits : 0;
     plan->encoding = *choose(list, coding, bits, source, precision);
     plan->encoding.flags &= ~ONDA_ONLY_IF_ASKED;
-    plan->precision = onda_encoding_precision(plan->format->takes_floats
-                                                  ? &(onda_encoding){ONDA_CODING_FLOAT, 32, 0, 0}
-                                                  : &plan->encoding);
+    bool takes_floats = plan->format->takes_floats && onda_is_lossy(plan->encoding.coding);
+    plan->precision = onda_encoding_precision(
+        takes_floats ? &(onda_encoding){ONDA_CODING_FLOAT, 32, 0, 0} : &plan->encoding);
     bool is_replaced = coding != asked.coding || bits != asked.bits;
     if (is_replaced && plan->encoding.bits == 0) {
         onda_warn(log, "'%.400s': %s cannot hold the encoding asked for, so it gets %s", name,

@@ -1,12 +1,13 @@
-/* What libavformat says of a file, in Onda's terms. */
+#include "format/libav/info.h"
+
 #include "base/text.h"
+#include "codec/coding.h"
 #include "format/core/collect.h"
 #include "format/core/tag_keys.h"
-#include "format/libav/session.h"
 
 #include <string.h>
 
-onda_sample_format onda_libav_samples(const AVFrame *frame)
+onda_sample_format onda_libav_samples(int format)
 {
     static const onda_sample_format formats[] = {
         [AV_SAMPLE_FMT_U8] = ONDA_U8,   [AV_SAMPLE_FMT_U8P] = ONDA_U8 | ONDA_PLANAR,
@@ -14,61 +15,51 @@ onda_sample_format onda_libav_samples(const AVFrame *frame)
         [AV_SAMPLE_FMT_S32] = ONDA_S32, [AV_SAMPLE_FMT_S32P] = ONDA_S32 | ONDA_PLANAR,
         [AV_SAMPLE_FMT_FLT] = ONDA_F32, [AV_SAMPLE_FMT_FLTP] = ONDA_F32 | ONDA_PLANAR,
         [AV_SAMPLE_FMT_DBL] = ONDA_F64, [AV_SAMPLE_FMT_DBLP] = ONDA_F64 | ONDA_PLANAR};
-    return (size_t)frame->format < ONDA_COUNT(formats) ? formats[frame->format] : 0;
+    return (size_t)format < ONDA_COUNT(formats) ? formats[format] : 0;
 }
 
-/* The bits of its speakers are Onda's. It names those of mono and stereo unasked. */
-onda_layout onda_libav_layout(const AVChannelLayout *layout)
+/* FFmpeg gives speakers the same bits as Onda does. It names those of mono and stereo unasked. */
+onda_layout onda_libav_layout(const onda_libav *av, const AVChannelLayout *layout)
 {
+    if (av->mp4.has_layout) {
+        return av->mp4.layout;
+    }
     bool is_declared = layout->order == AV_CHANNEL_ORDER_NATIVE && layout->nb_channels > 2 &&
-                       onda_layout_channels(layout->u.mask) == layout->nb_channels;
+                       onda_layout_channels(layout->u.mask) == layout->nb_channels &&
+                       !(av->codec.flags & ONDA_CODEC_HAS_NO_LAYOUT);
     return is_declared ? layout->u.mask : 0;
 }
 
-static onda_encoding encoding_of(const onda_libav *av)
+static onda_encoding encoding_of(const onda_libav *av, onda_sample_format samples)
 {
-    static const struct {
-        enum AVCodecID id;
-        onda_encoding encoding;
-    } lossy[] = {{AV_CODEC_ID_AAC, ONDA_ENCODING(AAC, 0)},
-                 {AV_CODEC_ID_AAC_LATM, ONDA_ENCODING(AAC, 0)},
-                 {AV_CODEC_ID_MP2, ONDA_ENCODING(MPEG, 0)},
-                 {AV_CODEC_ID_MP3, ONDA_ENCODING(MPEG, 0)},
-                 {AV_CODEC_ID_VORBIS, ONDA_ENCODING(VORBIS, 0)},
-                 {AV_CODEC_ID_OPUS, ONDA_ENCODING(OPUS, 0)},
-                 {AV_CODEC_ID_AMR_NB, ONDA_ENCODING(AMR_NB, 0)},
-                 {AV_CODEC_ID_AMR_WB, ONDA_ENCODING(AMR_WB, 0)},
-                 {AV_CODEC_ID_PCM_MULAW, ONDA_ENCODING(MU_LAW, 8)},
-                 {AV_CODEC_ID_PCM_ALAW, ONDA_ENCODING(A_LAW, 8)}};
-    enum AVCodecID id = av->codec->codec_id;
-    for (size_t i = 0; i < ONDA_COUNT(lossy); i++) {
-        if (lossy[i].id == id) {
-            return lossy[i].encoding;
-        }
+    const onda_libav_library *lib = av->lib;
+    onda_encoding encoding = av->codec.encoding;
+    if (encoding.bits > 0 || (encoding.coding && onda_is_lossy(encoding.coding))) {
+        return encoding;
     }
-    const AVCodecDescriptor *facts = av->call.avcodec_descriptor_get(id);
-    onda_sample_format samples = onda_libav_samples(av->frame);
+    const AVCodecDescriptor *descriptor = lib->avcodec_descriptor_get(
+        ONDA_LIBAV_AT(lib, AVStream, av->session.track, codecpar)->codec_id);
     int bits = ONDA_SAMPLE_BITS(samples);
-    int stated = av->codec->bits_per_raw_sample;
-    bool may_lose = !facts || (facts->props & (AV_CODEC_PROP_LOSSY | AV_CODEC_PROP_LOSSLESS)) !=
-                                  AV_CODEC_PROP_LOSSLESS;
+    bool may_lose =
+        !descriptor || (descriptor->props & (AV_CODEC_PROP_LOSSY | AV_CODEC_PROP_LOSSLESS)) !=
+                           AV_CODEC_PROP_LOSSLESS;
     if (may_lose && (bits <= 16 || samples & ONDA_FLOAT)) {
         return (onda_encoding)ONDA_ENCODING(OTHER_LOSSY, 0);
     }
     if (samples & ONDA_FLOAT) {
         return (onda_encoding)ONDA_ENCODING(FLOAT, bits);
     }
-    onda_encoding encoding =
-        ONDA_ENCODING(OTHER_LOSSLESS, stated > 0 && stated < bits ? stated : bits);
-    if (id == AV_CODEC_ID_ALAC || id == AV_CODEC_ID_FLAC) {
-        encoding.coding = id == AV_CODEC_ID_ALAC ? ONDA_CODING_ALAC : ONDA_CODING_FLAC;
-    } else if (facts && onda_starts_with(facts->name, "pcm_")) {
-        encoding.coding = ONDA_CODING_SIGNED;
+    int stated = ONDA_LIBAV_AT(lib, AVCodecContext, av->session.codec, bits_per_raw_sample);
+    encoding.bits = stated > 0 && stated < bits ? stated : bits;
+    if (!encoding.coding) {
+        bool is_pcm = onda_starts_with(av->codec.name, "pcm_");
+        encoding.coding = is_pcm ? ONDA_CODING_SIGNED : ONDA_CODING_OTHER_LOSSLESS;
     }
     return encoding;
 }
 
-/* NULL for what describes the container or the coding, and would be untrue of another file. */
+/* Returns NULL for a tag that describes the container or the coding, because it would be untrue of
+ * another file. */
 static const char *key_of(const char *name)
 {
     static const char *const keys[][2] = {{"track", "Tracknumber"},
@@ -95,11 +86,12 @@ static const char *key_of(const char *name)
     return usual ? usual : name;
 }
 
-static void store_tags(onda_file *file, const AVDictionary *tags, bool lesser)
+/* Stores the tags whose names begin with `prefix`. */
+static void store_tags(onda_file *file, const AVDictionary *tags, const char *prefix, bool lesser)
 {
     const onda_libav *av = file->state;
     const AVDictionaryEntry *tag = NULL;
-    while ((tag = av->call.av_dict_get(tags, "", tag, AV_DICT_IGNORE_SUFFIX))) {
+    while ((tag = av->lib->av_dict_get(tags, prefix, tag, AV_DICT_IGNORE_SUFFIX))) {
         const char *key = key_of(tag->key);
         if (key && *tag->value) {
             onda_store_tag(file, key, tag->value, lesser);
@@ -111,9 +103,9 @@ static void store_chapter(onda_file *file, const AVChapter *chapter, uint64_t nu
 {
     const onda_libav *av = file->state;
     const AVRational microseconds = {1, 1000000};
-    int64_t start = av->call.av_rescale_q(chapter->start, chapter->time_base, microseconds);
-    int64_t end = av->call.av_rescale_q(chapter->end, chapter->time_base, microseconds);
-    const AVDictionaryEntry *title = av->call.av_dict_get(chapter->metadata, "title", NULL, 0);
+    int64_t start = av->lib->av_rescale_q(chapter->start, chapter->time_base, microseconds);
+    int64_t end = av->lib->av_rescale_q(chapter->end, chapter->time_base, microseconds);
+    const AVDictionaryEntry *title = av->lib->av_dict_get(chapter->metadata, "title", NULL, 0);
     const char *text = title ? title->value : "";
     onda_cursor label = {.bytes = (const uint8_t *)text, .left = strlen(text)};
     text = onda_take_text(file, &label, ONDA_EIGHT_BIT);
@@ -121,44 +113,64 @@ static void store_chapter(onda_file *file, const AVChapter *chapter, uint64_t nu
                         ? onda_store_cue(file, ONDA_TIMED_CUE | number)
                         : NULL;
     if (cue) {
-        *cue = (onda_cue){start, end > start && end < ONDA_MAX_FRAMES ? end - start : 0, text};
+        *cue = (onda_cue){start + av->mp4.chapter_delay_us,
+                          end > start && end < ONDA_MAX_FRAMES ? end - start : 0, text};
     }
 }
 
 static void store_metadata(onda_file *file)
 {
     const onda_libav *av = file->state;
-    store_tags(file, av->demuxer->metadata, false);
-    store_tags(file, av->track->metadata, true);
-    for (unsigned i = 0; i < av->demuxer->nb_streams; i++) {
-        const AVPacket *image = &av->demuxer->streams[i]->attached_pic;
+    const onda_libav_library *lib = av->lib;
+    const AVFormatContext *demuxer = av->session.demuxer;
+    const AVDictionary *tags = ONDA_LIBAV_AT(lib, AVFormatContext, demuxer, metadata);
+    if (av->mp4.has_item_list) { /* Onda has read that list, but these lie outside it. */
+        store_tags(file, tags, "creation_time", false);
+        store_tags(file, tags, "location", false);
+        store_tags(file, tags, "com.", false);
+    } else {
+        store_tags(file, tags, "", false);
+    }
+    store_tags(file, ONDA_LIBAV_AT(lib, AVStream, av->session.track, metadata), "", true);
+    for (unsigned i = 0; i < demuxer->nb_streams; i++) {
+        const AVPacket *image = &ONDA_LIBAV_AT(lib, AVStream, demuxer->streams[i], attached_pic);
         if (image->size > 0) {
             onda_store_picture(
                 file, (onda_picture){image->data, (size_t)image->size, "", "", ONDA_FRONT_COVER});
         }
     }
-    for (unsigned i = 0; i < av->demuxer->nb_chapters; i++) {
-        store_chapter(file, av->demuxer->chapters[i], file->store.items);
+    AVChapter *const *chapters = ONDA_LIBAV_AT(lib, AVFormatContext, demuxer, chapters);
+    for (unsigned i = 0; i < ONDA_LIBAV_AT(lib, AVFormatContext, demuxer, nb_chapters); i++) {
+        store_chapter(file, chapters[i], file->store.items);
     }
 }
 
 onda_status onda_libav_describe(onda_file *file, onda_error *error)
 {
     onda_libav *av = file->state;
-    const AVFrame *first = av->frame;
-    bool is_empty = first->nb_samples == 0;
-    const AVChannelLayout *layout = is_empty ? &av->codec->ch_layout : &first->ch_layout;
-    av->frame->format = is_empty ? av->codec->sample_fmt : first->format;
-    if (!onda_libav_samples(first)) {
+    const onda_libav_library *lib = av->lib;
+    const AVCodecContext *codec = av->session.codec;
+    const AVFrame *first = av->session.frame;
+    bool is_empty = av->session.at.rate == 0;
+    const AVChannelLayout *layout = is_empty ? &ONDA_LIBAV_AT(lib, AVCodecContext, codec, ch_layout)
+                                             : &ONDA_LIBAV_AT(lib, AVFrame, first, ch_layout);
+    onda_sample_format samples = onda_libav_samples(
+        is_empty ? ONDA_LIBAV_AT(lib, AVCodecContext, codec, sample_fmt) : first->format);
+    if (!samples) {
         return onda_fail_file(error, ONDA_ERROR_DATA, file, "%s",
                               "libavcodec gives no samples of it that can be read");
     }
-    av->rate = is_empty ? av->codec->sample_rate : first->sample_rate;
+    av->rate =
+        is_empty ? ONDA_LIBAV_AT(lib, AVCodecContext, codec, sample_rate) : av->session.at.rate;
     file->info.signal.rate = av->rate;
     file->info.signal.channels = layout->nb_channels;
-    file->info.signal.layout = onda_libav_layout(layout);
+    file->info.signal.layout = onda_libav_layout(av, layout);
     file->info.signal.frames = ONDA_UNKNOWN_LENGTH;
-    file->info.encoding = encoding_of(av);
+    file->info.encoding = encoding_of(av, samples);
     store_metadata(file);
+    if (file->track_count > 1 && file->given.track == 0) {
+        onda_warn_file(file, "it has %zu sound tracks, and only track %zu is read",
+                       file->track_count, av->track_number);
+    }
     return onda_file_begin_decoding(file, error);
 }

@@ -1,61 +1,97 @@
-/* One pass of libavformat and libavcodec over a file, from its start. */
+/* A file that libavformat reads and libavcodec decodes. A session is one pass over it, and can be
+ * closed and opened again.
+ *
+ * session.c opens and closes. info.c describes the file. packets.c reads packets and places them in
+ * time, frames.c decodes them, and seek.c measures and seeks. decoder.c has the format's routines.
+ * In all of them, the file's state is an onda_libav. */
 #ifndef ONDA_FORMAT_LIBAV_SESSION_H
 #define ONDA_FORMAT_LIBAV_SESSION_H
 
-#include "format/libav/libav.h"
+#include "format/libav/codecs.h"
+#include "format/libav/flac_digest.h"
+#include "format/libav/matroska.h"
+#include "format/libav/mp4_reader.h"
+#include "format/libav/timeline.h"
 #include "format/support/part.h"
 
-#include <libavcodec/avcodec.h>
-#include <libavformat/avformat.h>
+/* The properties of a container. */
+enum {
+    ONDA_IS_MP4 = 1,
+    ONDA_IS_MATROSKA = 2,
+    ONDA_IS_TS = 4,
+    ONDA_READS_FROM_PIPE = 8,
+    ONDA_HAS_TIME_STAMPS = 16,
+    ONDA_INDEXES_ALL_PACKETS = 32,
+    ONDA_MARKS_BAD_PACKETS = 64 /* AV_PKT_FLAG_CORRUPT means damage, and not just a short read. */
+};
 
-#define ONDA_LIBAV_FUNCTIONS(f)                                                                    \
-    f(av_malloc) f(av_free) f(av_dict_get) f(av_dict_set) f(av_dict_free) f(av_rescale_q)          \
-        f(av_frame_alloc) f(av_frame_free) f(av_packet_alloc) f(av_packet_free) f(av_packet_unref) \
-            f(av_packet_move_ref) f(avio_alloc_context) f(avio_context_free)                       \
-                f(av_probe_input_format3) f(avformat_alloc_context) f(avformat_open_input)         \
-                    f(avformat_find_stream_info) f(avformat_close_input) f(av_read_frame)          \
-                        f(avcodec_find_decoder) f(avcodec_descriptor_get)                          \
-                            f(avcodec_alloc_context3) f(avcodec_parameters_to_context)             \
-                                f(avcodec_open2) f(avcodec_free_context) f(avcodec_send_packet)    \
-                                    f(avcodec_receive_frame)
+/* How far a session has got. Positions are in frames, and are negative within an encoder's delay.
+ */
+typedef struct onda_libav_progress {
+    int64_t clock;   /* Where the audio of the next packet begins. */
+    int64_t output;  /* The position of the next frame to give out. */
+    int64_t end;     /* Where the edit ends, or INT64_MAX. */
+    int64_t silence; /* Frames that are missing before the next decoded ones. */
+    size_t frame_used;
+    size_t frame_size;     /* The decoded frame's length without its padding. */
+    int64_t packet_frames; /* The packet's length if it states that itself, or else 0. */
+    int64_t padding;       /* Frames to drop from the end of the packet. */
+    int64_t decoded;       /* What the packet has given so far. */
+    int64_t usual_frames;  /* What the last packet gave that decoded well. */
+    int64_t usual_kind;    /* See onda_libav_packet_kind. */
+    int rate;              /* Of the last decoded frame; 0 before the first. */
+    bool has_packet;       /* `packet` is placed in time, but has not been sent. */
+    bool is_decoding;      /* `packet` has been sent. */
+    bool has_failed;       /* `packet` could not be decoded. */
+    bool is_draining;
+} onda_libav_progress;
 
-#define ONDA_LIBAV_SONAME(name, major) "lib" name ".so." AV_STRINGIFY(major)
-
-typedef struct onda_libav {
-    struct {
-        ONDA_LIBAV_FUNCTIONS(ONDA_MEMBER)
-    } call;
-    const AVInputFormat *kind;
+typedef struct onda_libav_session {
     AVIOContext *bytes;
     AVFormatContext *demuxer;
     AVStream *track;
+    int track_index;
+    int seek_index; /* The track that the container's index is for. */
     AVCodecContext *codec;
+    AVVorbisParseContext *vorbis;
     AVPacket *packet;
-    AVPacket *passed; /* The last one that was not decoded. */
+    AVPacket *previous;
     AVFrame *frame;
-    size_t used; /* Of the frame's samples. */
-    int rate;    /* That of the first frame. */
+    onda_timeline timeline; /* It is in use if tick_seconds is above 0. */
+    onda_libav_progress at;
+    onda_matroska_check matroska;
+    onda_flac_digest digest;
     onda_part part;
-    bool is_draining;
+} onda_libav_session;
+
+typedef struct onda_libav {
+    const onda_libav_library *lib;
+    const AVInputFormat *input_format;
+    unsigned container;
+    onda_mp4 mp4;
+    onda_mp4_edit edit; /* Zeroed if there is none for Onda to apply. */
+    onda_libav_codec codec;
+    size_t track_number; /* Among the sound tracks, from 1. */
+    int rate;            /* That of the first frame. */
+    bool trusts_index;   /* A time stamp gives a packet's exact position. */
+    bool is_idle;        /* The session is open, but nothing has been read yet. */
+    bool is_finished;    /* The session was closed at the end of the audio. */
+    onda_libav_session session;
 } onda_libav;
 
-/* While this is on, what the libraries log on the calling thread is dropped. Turn it on before they
- * are loaded. */
-void onda_libav_hush(bool on);
-
-/* The file's state is an onda_libav. */
-
-/* Loads the libraries, and finds the kind of file. It fails with ONDA_ERROR_DATA for none. */
+/* Loads the libraries, and finds the container. It fails with ONDA_ERROR_DATA for none. */
 onda_status onda_libav_identify(onda_file *file, onda_error *error);
-/* Opens the first track of sound, closing any earlier session. */
+/* Starts a session on the chosen sound track, closing any earlier one. */
 onda_status onda_libav_open(onda_file *file, onda_error *error);
 void onda_libav_close(onda_file *file);
 
-/* Fills in the info from the session and its first frame, and stores the tags, pictures and
- * chapters. */
-onda_status onda_libav_describe(onda_file *file, onda_error *error);
-/* 0 for a format that Onda cannot convert. */
-onda_sample_format onda_libav_samples(const AVFrame *frame);
-onda_layout onda_libav_layout(const AVChannelLayout *layout);
+/* Reports a call's negative result as damage or, if memory ran out, as the file's `failure`. */
+void onda_libav_report(onda_file *file, int result);
+
+/* The position to name in a warning. */
+static inline int64_t onda_libav_position(const onda_libav_session *session)
+{
+    return session->at.clock > 0 ? session->at.clock : 0;
+}
 
 #endif

@@ -15,6 +15,7 @@ typedef struct file_arguments {
     onda_encoding encoding;
     double volume;      /* NaN if not given. */
     double compression; /* NaN if not given. */
+    int track;          /* 0 if not given. */
     bool ignore_length;
     bool no_glob;
     bool has_comments;

@@ -25,6 +25,8 @@ static const choice codings[] = {{"signed-integer", ONDA_CODING_SIGNED},
                                  {"ms-adpcm", ONDA_CODING_MS_ADPCM},
                                  {"oki-adpcm", ONDA_CODING_OKI_ADPCM},
                                  {"gsm-full-rate", ONDA_CODING_GSM},
+                                 {"aac", ONDA_CODING_AAC},
+                                 {"alac", ONDA_CODING_ALAC},
                                  {0}};
 
 /* clang-format off */
@@ -87,6 +89,7 @@ static const option options[] = {
     {'C', FOR_FILE, "compression", "LEVEL", "The output's compression", NULL},
     {'v', FOR_FILE, "volume", "FACTOR", "Multiply an input by this", NULL},
     {IGNORE_LENGTH, FOR_FILE, "ignore-length", NULL, "Ignore an input's stated length", NULL},
+    {TRACK, FOR_FILE, "track", "NUMBER", "Which of an input's sound tracks to read, from 1", NULL},
     {NO_GLOB, FOR_FILE, "no-glob", NULL, "Do not expand wildcards in an input's name", NULL},
 };
 /* clang-format on */

@@ -21,6 +21,7 @@ enum {
     HELP_EFFECT,
     HELP_FORMAT,
     IGNORE_LENGTH,
+    TRACK,
     INPUT_BUFFER,
     LIST_DEVICES,
     MAGIC,

@@ -41,6 +41,8 @@ static int parse_integer(const log_context *logger, const option *o, const char 
 static int parse_choice(const log_context *logger, const option *o, const char *word, int *value)
 {
     int matches = 0;
+    /* SoX has no other encoding that begins with this letter. */
+    word = o->code == 'e' && strcasecmp(word, "a") == 0 ? "a-law" : word;
     for (const choice *each = o->choices; each->name; each++) {
         if (strncasecmp(each->name, word, strlen(word)) == 0) {
             *value = each->value;
@@ -71,6 +73,8 @@ static int apply_file_option(arguments *args, const option *o, const char *value
         return parse_number(logger, o, value, ONDA_MIN_RATE, ONDA_MAX_RATE, &file->rate);
     case 'c':
         return parse_integer(logger, o, value, 1, ONDA_MAX_CHANNELS, &file->channels);
+    case TRACK:
+        return parse_integer(logger, o, value, 1, UINT16_MAX, &file->track);
     case 'b':
         return parse_integer(logger, o, value, 1, 64, &file->encoding.bits);
     case 'C':

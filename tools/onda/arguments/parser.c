@@ -92,6 +92,10 @@ static int check_files(const arguments *args)
                           "-v and --ignore-length are for inputs, but '%.400s' is the output",
                           output->path);
     }
+    if (output->track != 0) {
+        return fail_usage(logger, "--track is for inputs, but '%.400s' is the output",
+                          output->path);
+    }
     if (*output->path == '|' || is_url(output->path)) {
         return fail_usage(logger, "'%.400s' can be an input, but not the output", output->path);
     }

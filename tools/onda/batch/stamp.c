@@ -16,6 +16,9 @@ static void write_file_options(FILE *out, const file_arguments *file)
     fprintf(out, " %.17g %d %d %d %d %u %.17g %.17g %d\n", file->rate, file->channels,
             file->encoding.coding, file->encoding.bits, file->encoding.byte_order,
             file->encoding.flags, file->volume, file->compression, file->ignore_length);
+    if (file->track != 0) {
+        fprintf(out, "track %d\n", file->track);
+    }
 }
 
 /* Writes everything that determines the contents of an output. If this text changes between

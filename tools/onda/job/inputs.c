@@ -126,7 +126,8 @@ int open_inputs(inputs *opened, const arguments *args, onda_chain *chain,
                                        .ignore_length = file->ignore_length,
                                        .encoding = file->encoding,
                                        .log = library_log(logger),
-                                       .stop = stop};
+                                       .stop = stop,
+                                       .track = (uint64_t)file->track};
         if (options.channels == 0 && file->type && strcmp(file->type, "null") == 0) {
             options.channels = count_voices(chain);
         }
