@@ -15,13 +15,35 @@ static onda_status fail(const onda_stream *stream, const char *verb, int64_t res
     return onda_fail_io(error, cause, "cannot %s '%.400s'", verb, stream->name);
 }
 
-static onda_status ensure_buffer(onda_stream *stream, onda_error *error)
+/* The buffer is not zeroed, so that probing a file touches only one page. */
+static onda_status ensure_buffer(onda_stream *stream, size_t capacity, onda_error *error)
 {
-    /* The buffer is not zeroed, so that probing a file touches only one page. */
-    if (!stream->own_buffer) {
-        stream->buffer = stream->own_buffer = aligned_alloc(ONDA_ALIGNMENT, ONDA_STREAM_WINDOW);
+    if (stream->io_thread || (stream->own_buffer && stream->capacity >= capacity)) {
+        return ONDA_OK;
     }
-    return stream->buffer ? ONDA_OK : onda_fail_memory(error);
+    uint8_t *buffer = aligned_alloc(ONDA_ALIGNMENT, capacity);
+    if (!buffer) {
+        return onda_fail_memory(error);
+    }
+    if (stream->own_buffer) {
+        memcpy(buffer, stream->own_buffer, stream->end);
+        free(stream->own_buffer);
+    }
+    stream->buffer = stream->own_buffer = buffer;
+    stream->capacity = capacity;
+    return ONDA_OK;
+}
+
+/* A short file is read through a small buffer. With a whole window, glibc would give the memory
+ * back to the system after each clip, and the page faults would cost more than the reading. A pipe
+ * gets the whole window, since it can be rewound only within its buffer. */
+static size_t capacity_for_reading(const onda_stream *stream, size_t wanted)
+{
+    const size_t small_bytes = (size_t)32 * 1024;
+    const int64_t short_file_bytes = INT64_C(512) * 1024;
+    bool is_small = stream->seekable && !stream->may_use_thread && wanted <= small_bytes &&
+                    stream->position < short_file_bytes;
+    return is_small ? small_bytes : ONDA_STREAM_WINDOW;
 }
 
 /* Discards the buffered bytes, and stops any I/O thread. */
@@ -121,12 +143,12 @@ static onda_status read_more(onda_stream *stream, size_t wanted, onda_error *err
     const size_t header_bytes = 4096;
     /* Keep the stream's first bytes while there is room, so that even a pipe can be rewound. */
     bool holds_start = stream->position == (int64_t)stream->start;
-    if (!holds_start || stream->start + wanted > ONDA_STREAM_WINDOW) {
+    if (!holds_start || stream->start + wanted > stream->capacity) {
         stream->end -= stream->start;
         memmove(stream->buffer, stream->buffer + stream->start, stream->end);
         stream->start = 0;
     }
-    size_t limit = stream->position == 0 ? onda_max(wanted, header_bytes) : ONDA_STREAM_WINDOW;
+    size_t limit = stream->position == 0 ? onda_max(wanted, header_bytes) : stream->capacity;
     size_t count = limit - stream->end;
     ONDA_TRY(read_buffer(stream, stream->buffer + stream->end, &count, error));
     stream->end += count;
@@ -152,7 +174,7 @@ onda_status onda_stream_peek(onda_stream *stream, size_t wanted, onda_cursor *cu
         cursor->left = onda_min(stream->memory_size - at, ONDA_STREAM_WINDOW);
         return ONDA_OK;
     }
-    ONDA_TRY(ensure_buffer(stream, error));
+    ONDA_TRY(ensure_buffer(stream, capacity_for_reading(stream, wanted), error));
     wanted = onda_min(wanted, ONDA_STREAM_WINDOW);
     while (stream->end - stream->start < wanted && !stream->at_end) {
         size_t had = stream->end - stream->start;
@@ -260,7 +282,7 @@ onda_status onda_stream_reserve(onda_stream *stream, size_t wanted, uint8_t **by
     const size_t pipe_bytes = (size_t)16 * 1024;
     size_t limit = stream->seekable ? ONDA_STREAM_WINDOW : onda_max(pipe_bytes, wanted);
     limit = stream->io_thread ? ONDA_IO_THREAD_BYTES : limit;
-    ONDA_TRY(ensure_buffer(stream, error));
+    ONDA_TRY(ensure_buffer(stream, ONDA_STREAM_WINDOW, error));
     stream->writing = true;
     if (stream->end + wanted > limit) {
         ONDA_TRY(drain_buffer(stream, false, error));

@@ -27,6 +27,7 @@ struct onda_stream {
 
     uint8_t *buffer; /* Either `own_buffer` or one of the I/O thread's buffers. */
     uint8_t *own_buffer;
+    size_t capacity; /* The size of `own_buffer`. */
     size_t start; /* The bytes from `start` to `end` have not been consumed, or written out, yet. */
     size_t end;
     bool writing;
