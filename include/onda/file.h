@@ -126,7 +126,7 @@ typedef struct onda_file_type_facts {
     int most_channels; /**< The maximum number of channels, or 0 for no limit. */
     /** The default byte order. ONDA_ORDER_DEFAULT means the machine's. */
     onda_byte_order byte_order;
-    uint64_t flags; /**< Any of ONDA_TYPE_HAS_TAGS and ONDA_TYPE_COMPRESSES. */
+    uint64_t flags; /**< Any of the ONDA_TYPE_ flags below. */
 } onda_file_type_facts;
 
 /** A flag of a file type: it can write tags. */
@@ -134,6 +134,12 @@ typedef struct onda_file_type_facts {
 
 /** A flag of a file type: it takes the writer's `compression` option. */
 #define ONDA_TYPE_COMPRESSES 2U
+
+/** A flag of a type: it stands for a sound device, and its path is the device's name. */
+#define ONDA_TYPE_IS_DEVICE 4U
+
+/** A flag of a type: it stores nothing, and gives endless silence. */
+#define ONDA_TYPE_IS_NULL 8U
 
 /** Tells what a built-in file type can hold.
  * @param type The type's name, in any letter case.

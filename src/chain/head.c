@@ -14,7 +14,7 @@ bool onda_head_can_fuse(const onda_chain *chain, size_t index)
 {
     const onda_effect *effect = chain->links[index].effect;
     bool can_fuse = effect->handler->describe_conversion && index == chain->head.link + 1 &&
- chain->carry.count == 0;
+                    chain->carry.count == 0;
     for (size_t i = 1; can_fuse && i < index; i++) {
         can_fuse = changes_rate(chain->links[i].effect) != changes_rate(effect);
     }

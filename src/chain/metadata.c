@@ -51,8 +51,7 @@ static mapping map_of(const onda_chain *chain, const onda_file_info *input)
     const onda_metadata *metadata = input->metadata;
     bool has_time = metadata->broadcast && metadata->broadcast->time_reference != 0;
     double scale = chain->source.signal.rate / input->signal.rate;
-    mapping map = {chain->source.inputs[0].first_frame +
-                       llround(chain->carry.frame / scale),
+    mapping map = {chain->source.inputs[0].first_frame + llround(chain->carry.frame / scale),
                    scale};
     for (size_t i = 1; i < chain->link_count && map.scale > 0; i++) {
         const onda_effect *effect = chain->links[i].effect;

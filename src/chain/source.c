@@ -197,7 +197,8 @@ static onda_status read_together(onda_source *source, double *const *planes, siz
     return ONDA_OK;
 }
 
-static onda_status read_new(onda_source *source, double *const *planes, size_t max_frames, onda_block *block, onda_error *error)
+static onda_status read_new(onda_source *source, double *const *planes, size_t max_frames,
+                            onda_block *block, onda_error *error)
 {
     *block = onda_block_of_planes(planes, 0, 0);
     if (source->held_count > 0) {
@@ -218,7 +219,8 @@ onda_status onda_source_next_block(onda_source *source, double *const *planes, s
     if (onda_history_frames_from(source->history, source->position) > 0) {
         ONDA_TRY(onda_history_read(source->history, source->position, max_frames, block, error));
     } else if (source->history) {
-        ONDA_TRY(read_new(source, planes, onda_min(max_frames, source->block_frames), block, error));
+        ONDA_TRY(
+            read_new(source, planes, onda_min(max_frames, source->block_frames), block, error));
         ONDA_TRY(onda_history_add(source->history, source->position, *block, error));
     } else {
         ONDA_TRY(read_new(source, planes, max_frames, block, error));

@@ -56,11 +56,15 @@ static void list_encodings(unsigned *list, const onda_file_type_facts *info)
     }
 }
 
-static void describe(type_entry *entry, const onda_file_type_facts *info, unsigned flags)
+static void describe(type_entry *entry, const onda_file_type_facts *info)
 {
     static const unsigned orders[] = {
         [ONDA_ORDER_LITTLE] = SOX_FILE_LIT_END, [ONDA_ORDER_BIG] = SOX_FILE_BIG_END};
     static const unsigned channels[] = {0, SOX_FILE_MONO, SOX_FILE_MONO | SOX_FILE_STEREO};
+    unsigned flags = info->flags & ONDA_TYPE_IS_NULL ? SOX_FILE_PHONY : 0;
+    if (info->flags & (ONDA_TYPE_IS_DEVICE | ONDA_TYPE_IS_NULL)) {
+        flags |= SOX_FILE_DEVICE | SOX_FILE_NOSTDIO;
+    }
     sox_format_handler_t *handler = &entry->handler;
     *handler = any_onda_format;
     handler->description = info->description;
@@ -79,7 +83,7 @@ static void describe(type_entry *entry, const onda_file_type_facts *info, unsign
 }
 
 /* A name that is an alias of the previous type is added to that type's entry. */
-static void add_type(const char *name, unsigned flags)
+static void add_type(const char *name)
 {
     onda_file_type_facts info = {.size = sizeof info};
     if (onda_file_type_describe(name, &info, NULL) != ONDA_OK || entry_count == MAX_HANDLERS) {
@@ -87,7 +91,7 @@ static void add_type(const char *name, unsigned flags)
     }
     if (entry_count == 0 || strcmp(entries[entry_count - 1].names[0], info.name) != 0) {
         table[entry_count] = (sox_format_tab_t){(char *)info.name, getters[entry_count]};
-        describe(&entries[entry_count++], &info, flags);
+        describe(&entries[entry_count++], &info);
     }
     type_entry *entry = &entries[entry_count - 1];
     entry->names[min_size(sox_num_comments((char **)entry->names), COUNT(entry->names) - 2)] = name;
@@ -95,14 +99,14 @@ static void add_type(const char *name, unsigned flags)
 
 static void fill_table(void)
 {
+    /* These are the drivers that libsox has too. onda_file_type lists no devices. */
     static const char *const devices[] = {"alsa", "pulseaudio", "sndio"};
-    const unsigned device = SOX_FILE_DEVICE | SOX_FILE_NOSTDIO;
     for (size_t i = 0; i < COUNT(devices); i++) {
-        add_type(devices[i], device);
+        add_type(devices[i]);
     }
     const char *name = NULL;
     for (size_t i = 0; (name = onda_file_type(i)); i++) {
-        add_type(name, strcmp(name, "null") == 0 ? device | SOX_FILE_PHONY : 0);
+        add_type(name);
     }
     table_count = entry_count;
 }

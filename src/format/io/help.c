@@ -12,7 +12,9 @@ static onda_file_type_facts facts_of(const onda_format *format, const char *name
                                   .most_channels = format->max_channels,
                                   .byte_order = format->byte_order,
                                   .flags = (format->has_tags ? ONDA_TYPE_HAS_TAGS : 0) |
-                                           (format->compresses ? ONDA_TYPE_COMPRESSES : 0)};
+                                           (format->compresses ? ONDA_TYPE_COMPRESSES : 0) |
+                                           (format->is_device ? ONDA_TYPE_IS_DEVICE : 0) |
+                                           (format->is_null ? ONDA_TYPE_IS_NULL : 0)};
     onda_encoding only[2] = {{0}};
     if (format->encoding_of_type) {
         only[0] = format->encoding_of_type(name);
