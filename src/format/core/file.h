@@ -21,6 +21,14 @@ typedef struct onda_damage {
     char first[200];                         /* The first report's message. */
 } onda_damage;
 
+/* A 16-bit sum of PCM audio, which a strict reader compares with the one in the header. */
+typedef struct onda_word_sum {
+    bool is_stated;
+    uint8_t shifts[2];  /* How far the bytes at even and at odd offsets are shifted left. */
+    uint16_t remainder; /* The stated sum, less the sum of the first `frames`. */
+    int64_t frames;
+} onda_word_sum;
+
 struct onda_file {
     /* For every format, in both directions. */
     const onda_format *format;
@@ -55,6 +63,7 @@ struct onda_file {
 
     /* For support/pcm_container.h and support/block_codec.h. */
     onda_pcm pcm;
+    onda_word_sum sum;
     onda_block_stream *block_stream; /* Used instead of `pcm` for a block codec. */
     void (*free_block_stream)(onda_block_stream *block_stream);
 

@@ -118,8 +118,9 @@ static onda_status read_device(onda_file *file, size_t wanted, onda_block *block
     }
     int64_t xruns = onda_device_info(self->device)->xruns;
     if (xruns > self->xruns) {
-        onda_warn_file(file, "audio was lost at %.1f s, as it was not read in time",
-                       (double)file->position / file->info.signal.rate);
+        onda_report_damage(file, file->position,
+                           "audio was lost at %.1f s, as it was not read in time",
+                           (double)file->position / file->info.signal.rate);
     }
     self->xruns = xruns;
     return ONDA_OK;

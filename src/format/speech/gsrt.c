@@ -20,11 +20,24 @@ static bool probe(const onda_cursor *start)
     return onda_has_magic(start, NAME_AT, name, sizeof name);
 }
 
+/* Adds the big-endian words to the checksum, and returns the number of bytes used. */
+static size_t add_words(uint16_t *sum, onda_cursor words)
+{
+    size_t size = words.left / 2 * 2;
+    for (words.big_endian = true; words.left >= 2;) {
+        *sum = (uint16_t)(*sum + onda_get(&words, 2));
+    }
+    return size;
+}
+
 static onda_status start_reading(onda_file *file, onda_error *error)
 {
     onda_cursor in = {0};
     ONDA_TRY(onda_take_header(file, HEADER_BYTES, &in, error));
+    uint16_t sum = 0;
+    add_words(&sum, in);
     int64_t data_bytes = onda_get_length(&in, 2) - HEADER_BYTES;
+    file->sum = (onda_word_sum){data_bytes > 0, {8, 0}, (uint16_t)-sum, 0};
     onda_get_bytes(&in, CODE_AT - 4);
     unsigned code = (unsigned)onda_get(&in, 2);
     const onda_encoding *encoding = onda_encoding_of_code(encodings, codes, code);
@@ -34,16 +47,6 @@ static onda_status start_reading(onda_file *file, onda_error *error)
     }
     onda_describe(file, onda_telephone_rates[0], 1, *encoding);
     return onda_container_begin(file, data_bytes < 0 ? ONDA_UNKNOWN_LENGTH : data_bytes, error);
-}
-
-/* Adds the big-endian words to the checksum, and returns the number of bytes used. */
-static size_t add_words(uint16_t *sum, onda_cursor words)
-{
-    size_t size = words.left / 2 * 2;
-    for (words.big_endian = true; words.left >= 2;) {
-        *sum = (uint16_t)(*sum + onda_get(&words, 2));
-    }
-    return size;
 }
 
 static onda_status finish_writing(onda_file *file, onda_error *error)

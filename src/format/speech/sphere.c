@@ -16,6 +16,7 @@ typedef struct fields {
     double channels;
     double rate;
     double sample_bytes;
+    double checksum; /* Negative if there is none. */
     char order[LINE_BYTES];
     char coding[LINE_BYTES];
 } fields;
@@ -57,6 +58,7 @@ static void parse_field(fields *found, const char *line)
                  {"channel_count ", &found->channels, NULL},
                  {"sample_rate ", &found->rate, NULL},
                  {"sample_n_bytes ", &found->sample_bytes, NULL},
+                 {"sample_checksum ", &found->checksum, NULL},
                  {"sample_byte_format ", NULL, found->order},
                  {"sample_coding ", NULL, found->coding}};
     for (size_t i = 0; i < ONDA_COUNT(known); i++) {
@@ -129,7 +131,7 @@ static int to_count(double number)
 
 static onda_status start_reading(onda_file *file, onda_error *error)
 {
-    fields found = {.channels = 1, .coding = "pcm"};
+    fields found = {.channels = 1, .checksum = -1, .coding = "pcm"};
     ONDA_TRY(read_fields(file, &found, error));
     ONDA_TRY(check_uncompressed(file, &found, error));
     onda_coding coding = coding_of(&found);
@@ -139,6 +141,10 @@ static onda_status start_reading(onda_file *file, onda_error *error)
                   (onda_encoding){.coding = coding, .bits = 8 * bytes});
     file->info.encoding.byte_order = onda_order_of(found.order[0] > '0' && found.order[1] != 0);
     file->info.encoding.flags = onda_starts_with(found.coding, "pculaw") ? ONDA_REVERSED_BITS : 0;
+    if (found.checksum >= 0 && found.checksum <= UINT16_MAX && bytes <= 2) {
+        file->sum = (onda_word_sum){.is_stated = true, .remainder = (uint16_t)found.checksum};
+        file->sum.shifts[file->info.encoding.byte_order != ONDA_ORDER_BIG] = bytes == 2 ? 8 : 0;
+    }
     double size = found.frames * file->info.signal.channels * bytes;
     bool is_known = size >= 1 && size < (double)ONDA_MAX_FRAMES;
     return onda_container_begin(file, is_known ? (int64_t)size : ONDA_UNKNOWN_LENGTH, error);

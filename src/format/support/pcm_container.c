@@ -96,6 +96,25 @@ onda_status onda_container_begin(onda_file *file, int64_t data_bytes, onda_error
     return ONDA_OK;
 }
 
+/* Adds the next frames to the checksum, unless a seek has left a gap. */
+static void check_sum(onda_file *file, const uint8_t *bytes, size_t frames)
+{
+    onda_word_sum *sum = &file->sum;
+    if (!sum->is_stated || !(file->given.flags & ONDA_STRICT) || sum->frames < file->position) {
+        return;
+    }
+    size_t frame_bytes = file->pcm.frame_bytes;
+    size_t offset = (size_t)file->position * frame_bytes;
+    size_t known = onda_min_left(frames, sum->frames - file->position);
+    for (size_t i = known * frame_bytes; i < frames * frame_bytes; i++) {
+        sum->remainder -= (uint16_t)(bytes[i] << sum->shifts[(offset + i) % 2]);
+    }
+    sum->frames += (int64_t)(frames - known);
+    if (sum->frames == file->info.signal.frames && sum->remainder != 0) {
+        onda_report_damage(file, sum->frames, "its audio does not match its checksum");
+    }
+}
+
 onda_status onda_container_read(onda_file *file, size_t wanted, onda_block *block,
                                 onda_error *error)
 {
@@ -116,6 +135,7 @@ onda_status onda_container_read(onda_file *file, size_t wanted, onda_block *bloc
         return ONDA_OK;
     }
     *block = onda_pcm_decode(&file->pcm, data.bytes, onda_min(wanted, data.left / frame_bytes));
+    check_sum(file, data.bytes, block->frames);
     onda_stream_take(file->stream, block->frames * frame_bytes);
     return ONDA_OK;
 }

@@ -1,17 +1,20 @@
 /* Reading WavPack. DSD is decoded to PCM at an eighth of its rate. */
 #include "base/planes.h"
+#include "codec/flac/md5.h"
 #include "format/metadata/schemes.h"
 #include "format/wavpack/wavpack.h"
 
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 #include <wavpack/wavpack.h>
 
 #define EACH_FUNCTION(f)                                                                           \
     f(WavpackOpenFileInputEx64) f(WavpackCloseFile) f(WavpackGetMode) f(WavpackGetSampleRate)      \
         f(WavpackGetNumChannels) f(WavpackGetChannelMask) f(WavpackGetBytesPerSample)              \
             f(WavpackGetNumSamples64) f(WavpackUnpackSamples) f(WavpackGetNumErrors)               \
-                f(WavpackSeekSample64)
+                f(WavpackSeekSample64) f(WavpackGetMD5Sum) f(WavpackGetQualifyMode)                \
+                    f(WavpackGetFloatNormExp)
 
 typedef struct decoder {
     struct {
@@ -21,6 +24,8 @@ typedef struct decoder {
     WavpackContext *handle;
     int32_t *samples;
     int64_t stated_frames;
+    onda_md5 md5;
+    int64_t signed_frames; /* The frames that `md5` covers, or -1 if it is not to be checked. */
 } decoder;
 
 static int32_t on_read(void *file, void *bytes, int32_t count)
@@ -69,9 +74,64 @@ static onda_status open_handle(onda_file *file, onda_error *error)
         d->call.WavpackCloseFile(d->handle);
         onda_external_seek(file, 0, SEEK_SET);
     }
-    d->handle = d->call.WavpackOpenFileInputEx64(&d->callbacks, file, NULL, reason,
-                                                 OPEN_NORMALIZE | OPEN_DSD_AS_PCM, 0);
+    d->handle = d->call.WavpackOpenFileInputEx64(
+        &d->callbacks, file, NULL, reason, OPEN_NORMALIZE | OPEN_DSD_AS_PCM | OPEN_ALT_TYPES, 0);
     return onda_external_check(file, d->handle != NULL, "libwavpack", error);
+}
+
+/* The MD5 is that of the encoder's input, so it can be checked only if decoding restores that. */
+static bool can_check_md5(const decoder *d)
+{
+    int mode = d->call.WavpackGetMode(d->handle);
+    bool is_rescaled = mode & MODE_FLOAT && d->call.WavpackGetFloatNormExp(d->handle) !=
+                                                ONDA_WAVPACK_FULL_SCALE_EXPONENT;
+    return mode & MODE_MD5 && mode & MODE_LOSSLESS && !is_rescaled &&
+           !(d->call.WavpackGetQualifyMode(d->handle) & (QMODE_REORDERED_CHANS | QMODE_DSD_AUDIO));
+}
+
+/* Adds samples to the MD5, in the byte order and the sign that the encoder's input had. */
+static void sign_samples(decoder *d, const int32_t *samples, size_t count, size_t sample_bytes)
+{
+    int form = d->call.WavpackGetQualifyMode(d->handle);
+    bool is_unsigned =
+        sample_bytes == 1 ? !(form & QMODE_SIGNED_BYTES) : form & QMODE_UNSIGNED_WORDS;
+    uint32_t offset = is_unsigned ? UINT32_C(1) << (8 * sample_bytes - 1) : 0;
+    uint8_t bytes[1024];
+    size_t size = 0;
+    for (size_t i = 0; i < count; i++) {
+        for (size_t byte = 0; byte < sample_bytes; byte++) {
+            size_t place = form & QMODE_BIG_ENDIAN ? sample_bytes - 1 - byte : byte;
+            bytes[size++] = (uint8_t)(((uint32_t)samples[i] + offset) >> 8 * place);
+        }
+        if (size + sample_bytes > sizeof bytes || i + 1 == count) {
+            onda_md5_add(&d->md5, bytes, size);
+            size = 0;
+        }
+    }
+}
+
+/* Takes the frames that were just decoded, and at the end, when there are none, compares the MD5.
+ * Nothing is checked if a seek has left a gap. */
+static void check_md5(onda_file *file, size_t frames)
+{
+    decoder *d = file->state;
+    size_t channels = (size_t)file->info.signal.channels;
+    if (d->signed_frames < file->position) {
+        return;
+    }
+    size_t known = onda_min_left(frames, d->signed_frames - file->position);
+    sign_samples(d, d->samples + known * channels, (frames - known) * channels,
+                 (size_t)file->info.encoding.bits / 8);
+    d->signed_frames += (int64_t)(frames - known);
+    uint8_t stated[ONDA_MD5_BYTES];
+    uint8_t found[ONDA_MD5_BYTES];
+    if (frames == 0 && d->call.WavpackGetMD5Sum(d->handle, stated)) {
+        onda_md5_finish(&d->md5, found);
+        d->signed_frames = -1;
+        if (memcmp(stated, found, sizeof found) != 0) {
+            onda_report_damage(file, file->position, "its audio does not match its MD5 checksum");
+        }
+    }
 }
 
 static onda_status start_reading(onda_file *file, onda_error *error)
@@ -91,6 +151,8 @@ static onda_status start_reading(onda_file *file, onda_error *error)
     int bytes = d->call.WavpackGetBytesPerSample(d->handle);
     int channels = d->call.WavpackGetNumChannels(d->handle);
     ONDA_TRY(onda_external_check(file, bytes >= 1 && bytes <= 4, "libwavpack", error));
+    d->signed_frames = file->given.flags & ONDA_STRICT && can_check_md5(d) ? 0 : -1;
+    onda_md5_init(&d->md5);
     d->stated_frames = d->call.WavpackGetNumSamples64(d->handle);
     file->info.encoding = (onda_encoding){
         is_float ? ONDA_CODING_WAVPACK_FLOAT : ONDA_CODING_WAVPACK, 8 * bytes, 0, 0};
@@ -119,7 +181,8 @@ static onda_status read_frames(onda_file *file, size_t wanted, onda_block *block
     } else if (d->call.WavpackGetNumErrors(d->handle) > (file->damage.count > 0 ? errors : 0)) {
         onda_report_damage_after(file, "is damaged", file->position);
     }
-    return ONDA_OK;
+    check_md5(file, count);
+    return onda_fail_as(error, &file->failure);
 }
 
 /* A failed seek leaves libwavpack's state unusable, so the file is then opened again. */

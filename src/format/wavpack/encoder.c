@@ -10,10 +10,6 @@
     f(WavpackOpenFileOutput) f(WavpackCloseFile) f(WavpackSetConfiguration64) f(WavpackPackInit)   \
         f(WavpackPackSamples) f(WavpackFlushSamples) f(WavpackUpdateNumSamples)
 
-enum {
-    FULL_SCALE_EXPONENT = 127, /* The biased exponent of the float 1.0. */
-};
-
 typedef struct encoder {
     struct {
         EACH_FUNCTION(ONDA_MEMBER)
@@ -51,13 +47,14 @@ static onda_status start_writing(onda_file *file, onda_error *error)
     if (!layout && signal->channels <= ONDA_WAVE_SPEAKERS) {
         layout = (UINT64_C(1) << signal->channels) - 1;
     }
-    WavpackConfig config = {
-        .bits_per_sample = encoding->bits,
-        .bytes_per_sample = encoding->bits / 8,
-        .num_channels = signal->channels,
-        .float_norm_exp = encoding->coding == ONDA_CODING_WAVPACK_FLOAT ? FULL_SCALE_EXPONENT : 0,
-        .sample_rate = (int32_t)onda_file_whole_rate(file),
-        .channel_mask = layout <= INT32_MAX ? (int32_t)layout : 0};
+    WavpackConfig config = {.bits_per_sample = encoding->bits,
+                            .bytes_per_sample = encoding->bits / 8,
+                            .num_channels = signal->channels,
+                            .float_norm_exp = encoding->coding == ONDA_CODING_WAVPACK_FLOAT
+                                                  ? ONDA_WAVPACK_FULL_SCALE_EXPONENT
+                                                  : 0,
+                            .sample_rate = (int32_t)onda_file_whole_rate(file),
+                            .channel_mask = layout <= INT32_MAX ? (int32_t)layout : 0};
     file->data_start = file->stream->position;
     bool ready = e->call.WavpackSetConfiguration64(e->handle, &config, signal->frames, NULL) &&
                  e->call.WavpackPackInit(e->handle);

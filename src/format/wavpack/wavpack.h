@@ -4,6 +4,8 @@
 
 #include "format/support/external_codec.h"
 
+#define ONDA_WAVPACK_FULL_SCALE_EXPONENT 127 /* The biased exponent of the float 1.0. */
+
 extern const onda_format onda_wavpack_decoder;
 extern const onda_format onda_wavpack_encoder;
 

@@ -87,6 +87,7 @@ typedef struct arguments {
     bool no_clobber;
     bool no_dither;
     bool repeatable;
+    bool is_strict;    /* A damaged input is an error. */
     bool plays;        /* The output is a device. */
     bool records;      /* At least one input is a device. */
     bool is_help_only; /* Help or the version was printed, so there is no job to run. */

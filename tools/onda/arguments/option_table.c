@@ -39,6 +39,7 @@ static const option options[] = {
     {'G', GLOBAL, "guard", NULL, "Lower the level just enough that nothing clips", NULL},
     {NORM, GLOBAL, "norm", "[=DB]", "Bring the peak to full scale, or to this level", NULL},
     {REPLAY_GAIN, GLOBAL, "replay-gain", "MODE", "Apply the inputs' ReplayGain tags", replay_gains},
+    {STRICT, GLOBAL, "strict", NULL, "Fail on a damaged input, and verify checksums", NULL},
     {'D', GLOBAL, "no-dither", NULL, "Do not add dither automatically", NULL},
     {'R', GLOBAL, "repeatable", NULL, "Use the same noise on every run", NULL},
     {'k', GLOBAL, "keymap", "BINDING", "A key that changes an effect: 'u:vol.gain*1.2'", NULL},

@@ -35,6 +35,7 @@ enum {
     REPORT,
     SHARD,
     SINGLE_THREADED,
+    STRICT,
     TEMP,
     VERSION,
 };

@@ -142,6 +142,7 @@ static void store_global(arguments *args, int code, const char *value, int chose
     args->play_rate_option = code == PLAY_RATE_ARG ? value : args->play_rate_option;
     args->no_clobber = code == NO_CLOBBER || (args->no_clobber && code != CLOBBER);
     args->no_dither |= code == 'D';
+    args->is_strict |= code == STRICT;
     args->repeatable |= code == 'R';
     args->flags |= code == 'G' ? ONDA_GUARD : (code == NORM ? ONDA_NORMALIZE : 0);
     args->flags |= code == 'k' ? ONDA_KEEP_LIVE : (code == MULTI_THREADED ? ONDA_USE_THREADS : 0);
@@ -252,7 +253,7 @@ static int parse_long_option(arguments *args, const char *word, int argc, char *
             break;
         }
         if (strncmp(o->name, name, length) == 0 && o->group != FOR_BATCH && o->code != COMPLETE &&
-            o->code != LIST_DEVICES && o->code != 'T') {
+            o->code != LIST_DEVICES && o->code != STRICT && o->code != 'T') {
             found = o;
             matches++;
         }

@@ -30,6 +30,8 @@ static void write_stamp(FILE *out, const arguments *args, const file_list *files
             args->replay_gain > REPLAY_OFF ? (int)args->replay_gain : 0,
             (int)(args->flags & (ONDA_GUARD | ONDA_NORMALIZE)), args->peak_db,
             args->comments.replace);
+    /* An output that was made without --strict may have come from a damaged input. */
+    fputs(args->is_strict ? "strict\n" : "", out);
     write_file_options(out, &args->files[0]);
     write_file_options(out, output_of(args));
     for (size_t i = 0; i < onda_tags_count(args->comments.tags); i++) {

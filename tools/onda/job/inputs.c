@@ -127,7 +127,8 @@ int open_inputs(inputs *opened, const arguments *args, onda_chain *chain,
                                        .encoding = file->encoding,
                                        .log = library_log(logger),
                                        .stop = stop,
-                                       .track = (uint64_t)file->track};
+                                       .track = (uint64_t)file->track,
+                                       .flags = args->is_strict ? ONDA_STRICT : 0};
         if (options.channels == 0 && file->type && strcmp(file->type, "null") == 0) {
             options.channels = count_voices(chain);
         }
