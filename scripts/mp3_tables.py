@@ -11,10 +11,11 @@ from typing import Iterable
 
 ROOT_BITS = 10
 QUAD_BITS = 10
-VALUE_SHIFT = 6
+ESCAPES_SHIFT = 5
+PAIR_SHIFT = 7
+QUAD_SHIFT = 6
 LINK = 0x8000
 LINK_SHIFT = 4
-POWERS = 1024
 LINBITS = [0] * 16 + [1, 2, 3, 4, 6, 8, 10, 13, 4, 5, 6, 7, 8, 9, 11, 13]
 ALIAS = [-0.6, -0.535, -0.33, -0.185, -0.095, -0.041, -0.0142, -0.0037]
 
@@ -35,13 +36,14 @@ def lookup(entries: dict[str, int], bits: int) -> list[int]:
     return table
 
 
-def pair_lookup(codes: list[str], counts_signs: bool) -> tuple[int, list[int]]:
+def pair_lookup(codes: list[str], has_linbits: bool) -> tuple[int, list[int]]:
     """The width of the root table, and its entries followed by those of its subtables."""
     entries = {}
     for index, code in enumerate(codes):
         x, y = divmod(index, math.isqrt(len(codes)))
-        signs = (x > 0) + (y > 0) if counts_signs else 0
-        entries[code] = (16 * x + y) << VALUE_SHIFT | len(code) + signs
+        escapes = (x == 15) + (y == 15) if has_linbits else 0
+        length = len(code) + (x > 0) + (y > 0)
+        entries[code] = (16 * x + y) << PAIR_SHIFT | escapes << ESCAPES_SHIFT | length
     bits = min(ROOT_BITS, max(map(len, codes)))
     table = lookup({code: entry for code, entry in entries.items() if len(code) <= bits}, bits)
     for prefix in sorted({code[:bits] for code in codes if len(code) > bits}):
@@ -58,7 +60,7 @@ def quad_lookup(codes: list[str], quads: list[tuple[int, ...]]) -> list[int]:
     for index, quad in enumerate(quads):
         code = codes[sum(abs(value) << (3 - i) for i, value in enumerate(quad))]
         code += "".join("1" if value < 0 else "0" for value in quad if value)
-        entries[code] = index << VALUE_SHIFT | len(code)
+        entries[code] = index << QUAD_SHIFT | len(code)
     return lookup(entries, QUAD_BITS)
 
 
@@ -97,7 +99,7 @@ def put_huffman(sections: dict[str, list[str]]) -> None:
     places = {}
     for number in range(32):
         if codes := sections.get(f"Huffman table {number}"):
-            bits, table = pair_lookup(codes, LINBITS[number] == 0)
+            bits, table = pair_lookup(codes, LINBITS[number] > 0)
             places[number] = len(entries), bits
             entries += table
     put("uint16_t onda_mp3_pair_entries[]", entries)
@@ -110,7 +112,6 @@ def put_huffman(sections: dict[str, list[str]]) -> None:
     put("uint16_t onda_mp3_quad_entries[]",
         (entry for name in "AB" for entry in quad_lookup(sections[f"count1 table {name}"], quads)))
     put_floats("quads", itertools.chain(*quads))
-    put_floats("powers", (i ** (4 / 3) for i in range(POWERS)))
 
 
 def main() -> None:

@@ -6,6 +6,8 @@
 
 #include <math.h>
 
+typedef int32_t integers __attribute__((vector_size(ONDA_VECTOR_BYTES)));
+
 enum {
     ESCAPE = 15, /* A value that linbits follow. */
     UNITY_GAIN = 210,
@@ -37,62 +39,89 @@ TEMPLATE void advance(code_reader *reader, uint64_t word, unsigned length)
     reader->bits.position += length;
 }
 
-TEMPLATE void read_pair(code_reader *reader, const uint16_t *entries, unsigned index_bits,
-                        float *values)
+/* With no escapes, the bit above an entry's length is 0, so a shift by the length needs no mask. */
+TEMPLATE void read_small_pairs(code_reader *reader, onda_mp3_pair_table table, float *values,
+                               const float *end)
 {
-    uint64_t word = onda_mp3_peek_bits(&reader->bits);
-    unsigned entry = look_up(entries, index_bits, reader->ahead, word);
-    unsigned length = entry & ONDA_MP3_LENGTH_MASK;
-    size_t row = (entry >> ONDA_MP3_VALUE_SHIFT) * 4 + (word >> (64 - length) & 3);
-    memcpy(values, &onda_mp3_pairs[2 * row], 2 * sizeof(float));
-    advance(reader, word, length);
+    const uint16_t *entries = &onda_mp3_pair_entries[table.start];
+    for (; values < end; values += 2) {
+        uint64_t word = onda_mp3_peek_bits(&reader->bits);
+        size_t entry = look_up(entries, table.index_bits, reader->ahead, word);
+        size_t row = (entry >> (ONDA_MP3_PAIR_SHIFT - 2)) + (word >> (-entry & 63) & 3);
+        memcpy(values, &onda_mp3_pairs[2 * row], 2 * sizeof(float));
+        advance(reader, word, entry & 63);
+    }
 }
 
-/* `word` begins with the value's `extra` linbits, and then has its sign. */
-TEMPLATE void put_large_value(float *to, unsigned value, unsigned extra, uint64_t word)
+/* x to the power 4/3 is (x r)^2, where r is x to the power -1/3. A third of a float's bits gives r
+ * to within 4 %. With e = 1 - x r^3, the series of (1 - e)^(-1/3) improves r, and the series of
+ * (1 - e)^(-2/3) then corrects the result, to the last bits of a float. */
+TEMPLATE vec to_four_thirds(vec x)
 {
-    value += onda_mp3_shift_out(&word, extra);
-    float power = __builtin_expect(value < ONDA_MP3_POWERS, 1) ? onda_mp3_powers[value]
-                                                               : (float)(value * cbrt(value));
-    uint32_t bits;
-    memcpy(&bits, &power, sizeof bits);
-    bits |= (uint32_t)(word >> 63) << 31;
-    memcpy(to, &bits, sizeof bits);
+    const int32_t bias = 0x54a2fa8c; /* About 4/3 of the bits of 1.0. */
+    vec third = __builtin_convertvector((integers)x, vec) * (1.0F / 3);
+    vec r = (vec)(bias - __builtin_convertvector(third, integers));
+    vec e = 1 - x * r * (r * r);
+    r += r * e * (1.0F / 3 + 2.0F / 9 * e);
+    vec root = x * r;
+    e = 1 - root * (r * r);
+    vec power = root * root;
+    return power + power * e * (2.0F / 3 + 5.0F / 9 * e);
 }
 
-/* Escapes are common and irregular where these tables are used, so this does not branch on them. */
-TEMPLATE void read_large_pair(code_reader *reader, const uint16_t *entries, unsigned index_bits,
-                              unsigned linbits, float *values)
+/* Completes the value whose linbits and sign are the low bits of `tails`, and removes those. */
+TEMPLATE vec take_value(integers values, integers *tails, int linbits)
 {
-    uint64_t word = onda_mp3_peek_bits(&reader->bits);
-    unsigned entry = look_up(entries, index_bits, reader->ahead, word);
-    unsigned x = entry >> (ONDA_MP3_VALUE_SHIFT + 4);
-    unsigned y = entry >> ONDA_MP3_VALUE_SHIFT & 15;
-    unsigned x_extra = linbits & -(unsigned)(x == ESCAPE);
-    unsigned y_extra = linbits & -(unsigned)(y == ESCAPE);
-    unsigned x_start = entry & ONDA_MP3_LENGTH_MASK;
-    unsigned y_start = x_start + (x > 0) + x_extra;
-    put_large_value(&values[0], x, x_extra, word << x_start);
-    put_large_value(&values[1], y, y_extra, word << y_start);
-    advance(reader, word, y_start + ((y > 0) + y_extra));
+    integers is_escape = values == ESCAPE;
+    integers is_zero = values == 0;
+    integers signs = -(*tails & 1) & INT32_MIN;
+    integers rest = *tails >> 1;
+    values += is_escape & rest & ((1 << linbits) - 1);
+    *tails =
+        (is_zero & *tails) | (~is_zero & ((is_escape & rest >> linbits) | (~is_escape & rest)));
+    return (vec)((integers)to_four_thirds(__builtin_convertvector(values, vec)) | signs);
+}
+
+/* Escapes are common and irregular where these tables are used. So the serial loop only finds each
+ * pair's entry and its last 32 bits, and vectors then make the values without a branch. */
+TEMPLATE void read_large_pairs(code_reader *reader, onda_mp3_pair_table table, float *values,
+                               size_t count)
+{
+    const uint16_t *entries = &onda_mp3_pair_entries[table.start];
+    _Alignas(vec) uint32_t found[ONDA_MP3_LINES / 2 + LANES];
+    _Alignas(vec) uint32_t tails[ONDA_MP3_LINES / 2 + LANES];
+    for (size_t i = 0; i < count; i++) {
+        uint64_t word = onda_mp3_peek_bits(&reader->bits);
+        unsigned entry = look_up(entries, ONDA_MP3_ROOT_BITS, reader->ahead, word);
+        unsigned length =
+            (entry & ONDA_MP3_LENGTH_MASK) + (entry >> ONDA_MP3_ESCAPES_SHIFT & 3) * table.linbits;
+        found[i] = entry;
+        tails[i] = (uint32_t)(word >> (-length & 63));
+        advance(reader, word, length);
+    }
+    store(found + count, splat(0));
+    store(tails + count, splat(0));
+    for (size_t i = 0; i < count; i += LANES) {
+        integers pairs = (integers)load(found + i) >> ONDA_MP3_PAIR_SHIFT;
+        integers bits = (integers)load(tails + i);
+        vec y = take_value(pairs & 15, &bits, table.linbits);
+        vec x = take_value(pairs >> 4, &bits, table.linbits);
+        store(values + 2 * i, SHUFFLE(x, y, INTERLEAVE_LOW));
+        store(values + 2 * i + LANES, SHUFFLE(x, y, INTERLEAVE_HIGH));
+    }
 }
 
 TEMPLATE void read_region(code_reader *reader, onda_mp3_pair_table table, float *values,
                           const float *end)
 {
-    const uint16_t *entries = &onda_mp3_pair_entries[table.start];
     if (table.index_bits == 0) {
         for (; values < end; values += LANES) {
             store(values, splat(0));
         }
     } else if (table.linbits == 0) {
-        for (; values < end; values += 2) {
-            read_pair(reader, entries, table.index_bits, values);
-        }
-    } else {
-        for (; values < end; values += 2) {
-            read_large_pair(reader, entries, table.index_bits, table.linbits, values);
-        }
+        read_small_pairs(reader, table, values, end);
+    } else if (values < end) {
+        read_large_pairs(reader, table, values, (size_t)(end - values) / 2);
     }
 }
 
@@ -103,11 +132,11 @@ TEMPLATE size_t read_quads(code_reader *reader, unsigned table, size_t end, floa
     const uint16_t *entries = &onda_mp3_quad_entries[table << ONDA_MP3_QUAD_BITS];
     for (; line + 4 <= ONDA_MP3_LINES; line += 4) {
         unsigned entry = entries[reader->ahead >> (64 - ONDA_MP3_QUAD_BITS)];
-        advance(reader, onda_mp3_peek_bits(&reader->bits), entry & ONDA_MP3_LENGTH_MASK);
+        advance(reader, onda_mp3_peek_bits(&reader->bits), entry & 63);
         if (reader->bits.position > end) {
             break;
         }
-        memcpy(&values[line], &onda_mp3_quads[(entry >> ONDA_MP3_VALUE_SHIFT) * 4],
+        memcpy(&values[line], &onda_mp3_quads[(entry >> ONDA_MP3_QUAD_SHIFT) * 4],
                4 * sizeof(float));
     }
     return line;
@@ -164,7 +193,7 @@ static void clear_from(float *spectrum, size_t line)
 
 static bool decode(onda_mp3_granule *granule, onda_mp3_bits bits, size_t end, float *spectrum)
 {
-    _Alignas(vec) float values[ONDA_MP3_LINES + ONDA_MP3_SPARE_LINES];
+    _Alignas(vec) float values[ONDA_MP3_LINES + 2 * ONDA_MP3_SPARE_LINES];
     code_reader reader = {bits, onda_mp3_peek_bits(&bits)};
     size_t line = 0;
     for (int region = 0; region < 3; region++) {

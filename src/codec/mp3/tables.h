@@ -6,16 +6,21 @@
 
 #pragma GCC visibility push(hidden) /* This spares the kernels a load of each table's address. */
 
-/* A Huffman table is indexed by the next bits of the stream. An entry has a length in its low bits
- * and a value above them. For a code that is longer than the index, the entry is a link instead: it
- * has the width of a subtable's index in its low bits, and the subtable's offset above them. */
+/* A Huffman table is indexed by the next bits of the stream. An entry's low bits are the length of
+ * the code and its signs. Above those, a pair has its number of escapes (values of 15 that linbits
+ * follow) and then 16 x + y; a quadruple has its row in onda_mp3_quads.
+ *
+ * For a code that is longer than the index, the entry is a link instead. It has the width of a
+ * subtable's index in its low bits, and the subtable's offset above them. */
 enum {
-    ONDA_MP3_VALUE_SHIFT = 6,
-    ONDA_MP3_LENGTH_MASK = (1 << ONDA_MP3_VALUE_SHIFT) - 1,
+    ONDA_MP3_ESCAPES_SHIFT = 5,
+    ONDA_MP3_LENGTH_MASK = (1 << ONDA_MP3_ESCAPES_SHIFT) - 1,
+    ONDA_MP3_PAIR_SHIFT = 7,
+    ONDA_MP3_QUAD_SHIFT = 6,
     ONDA_MP3_LINK = 0x8000,
     ONDA_MP3_LINK_SHIFT = 4,
-    ONDA_MP3_QUAD_BITS = 10,
-    ONDA_MP3_POWERS = 1024,
+    ONDA_MP3_ROOT_BITS = 10, /* The widest index, which all tables with linbits have. */
+    ONDA_MP3_QUAD_BITS = 10, /* The width of a count1 table's index. */
 };
 
 typedef struct onda_mp3_pair_table {
@@ -25,15 +30,12 @@ typedef struct onda_mp3_pair_table {
 } onda_mp3_pair_table;
 
 extern const onda_mp3_pair_table onda_mp3_pair_tables[32];
-/* The value is 16 x + y. The length includes the sign bits, unless the table has linbits. */
 extern const uint16_t onda_mp3_pair_entries[];
 /* [16 x + y][the last two bits of the code and its signs][2]: x and y, signed, to the power 4/3. */
 extern const float onda_mp3_pairs[256 * 4 * 2];
-/* For count1 tables A and B. The length includes the signs; the value is a row of the quads. */
+/* count1 tables A and B. */
 extern const uint16_t onda_mp3_quad_entries[2 << ONDA_MP3_QUAD_BITS];
 extern const float onda_mp3_quads[81 * 4];
-/* i to the power 4/3. */
-extern const float onda_mp3_powers[ONDA_MP3_POWERS];
 
 /* cs and ca of each butterfly of the alias reduction. */
 extern const float onda_mp3_alias[8 * 2];
