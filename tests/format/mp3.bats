@@ -102,6 +102,15 @@ assert_same_end() {
     assert_same_end out.f32 whole.f32
 }
 
+@test "a stream that begins in the middle says that its first frame is missing" {
+    make_noise
+    lame --quiet noise.wav whole.mp3
+    tail -c +5000 whole.mp3 >in.mp3
+    assert_warns_once 'lacks the first bytes of a frame after 0 frames' onda in.mp3 out.wav
+    head -c 500 whole.mp3 >in.mp3
+    assert_fails 2 'no whole frame' onda in.mp3 out.wav
+}
+
 @test "a VBRI frame is not played" {
     lame --quiet -t -b 128 stereo.wav plain.mp3
     truncate -s 417 vbri
