@@ -76,7 +76,7 @@ TEMPLATE vec take_value(integers values, integers *tails, int linbits)
     integers is_zero = values == 0;
     integers signs = -(*tails & 1) & INT32_MIN;
     integers rest = *tails >> 1;
-    values += is_escape & rest & ((1 << linbits) - 1);
+    values += is_escape & (rest ^ rest >> linbits << linbits);
     *tails =
         (is_zero & *tails) | (~is_zero & ((is_escape & rest >> linbits) | (~is_escape & rest)));
     return (vec)((integers)to_four_thirds(__builtin_convertvector(values, vec)) | signs);
