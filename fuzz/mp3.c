@@ -2,6 +2,7 @@
  * byte is a file. Its stated length, its decoding and a seek must agree, and if it is valid it must
  * decode as in mpg123. Any other input is the seed from which a valid file is built. */
 #include "base/cpu.h"
+#include "codec/mp3/spectrum.h"
 #include "codec/mp3_builder.h"
 #include "format/mpeg/probe.h"
 
@@ -26,27 +27,44 @@ static void require(bool holds, const char *message)
     }
 }
 
-/* Decoders need not agree on what the standard forbids, or leaves open. */
-static bool is_defined(const onda_mpeg_header *header, const uint8_t *frame)
+/* Whether a part's last code ends at its last bit, so that one bit less would lose that code. */
+static bool ends_exactly(const onda_mpeg_header *header, onda_mp3_granule granules[2][2], int g,
+                         int c, onda_mp3_bits bits)
 {
-    uint8_t side_info[ONDA_MP3_MAX_SIDE_BYTES + 8] = {0};
-    memcpy(side_info, frame + onda_mp3_min_frame_bytes(header) - header->side_bytes,
-           header->side_bytes);
+    static float spectrum[ONDA_MP3_LINES + ONDA_MP3_SPARE_LINES];
+    size_t end = bits.position + granules[g][c].part2_3_length;
+    read_scale_factors(header, granules, g, c, &bits);
+    onda_mp3_granule whole = granules[g][c];
+    whole.block_type = 0; /* This keeps its lines from being rounded up to a band. */
+    onda_mp3_granule shorter = whole;
+    const onda_mp3_spectrum_kernel *kernel = &onda_mp3_spectrum_kernel_baseline;
+    return end > bits.position && kernel->decode(&whole, bits, end, spectrum) &&
+           (!kernel->decode(&shorter, bits, end - 1, spectrum) || shorter.lines < whole.lines);
+}
+
+/* Decoders need not agree on what the standard forbids, or leaves open. */
+static bool is_defined(onda_mp3_reservoir *reservoir, const onda_mpeg_header *header,
+                       const uint8_t *frame)
+{
+    static uint8_t codes[ONDA_MP3_MAX_PACKET_BYTES + ONDA_MP3_SPARE_BYTES];
+    onda_mp3_packet packet = onda_mp3_make_packet(reservoir, header, frame, codes, 0);
+    onda_mp3_fill_reservoir(reservoir, header, frame);
+    onda_mp3_bits bits = {codes, 0};
     onda_mp3_band_set bands;
     onda_mp3_granule granules[2][2];
     onda_mp3_make_bands(&bands, header->rate_index);
-    bool is_valid = onda_mp3_read_side_info(header, side_info, &bands, granules);
+    bool is_valid = onda_mp3_read_side_info(header, packet.side_info, &bands, granules);
     for (int g = 0; g < header->frames / ONDA_MP3_LINES; g++) {
         for (int c = 0; c < header->channels; c++) {
             const onda_mp3_granule *granule = &granules[g][c];
             bool is_short = granule->block_type == ONDA_MP3_SHORT_BLOCK;
-            is_valid &= !(granule->scfsi && (is_short || granule->part2_3_length == 0));
+            is_valid = is_valid && ends_exactly(header, granules, g, c, bits);
+            bits.position += granule->part2_3_length;
+            is_valid &= !(granule->scfsi && is_short);
             is_valid &= !(granule->is_mixed && !may_mix_blocks(header));
             is_valid &= !(is_short && has_positions(header, c));
             is_valid &= !(has_positions(header, c) && onda_mpeg_is_version_1(header) &&
                           granule->scalefac_compress >= 14);
-            is_valid &= !(has_positions(header, c) && granule->part2_3_length == 0 &&
-                          granule->scalefac_compress > 0);
             is_valid &= (header->bits & 0xc0) != 0x40 || granule->bands == granules[g][0].bands;
         }
     }
@@ -56,6 +74,7 @@ static bool is_defined(const onda_mpeg_header *header, const uint8_t *frame)
 /* Whether the bytes are nothing but well-defined frames of one kind. */
 static bool is_plain_stream(onda_cursor at)
 {
+    onda_mp3_reservoir reservoir = {0};
     onda_mpeg_header first = {0};
     onda_mpeg_header header;
     bool is_plain = onda_mpeg_parse_header(at, &first) && first.layer == 3 &&
@@ -65,7 +84,7 @@ static bool is_plain_stream(onda_cursor at)
         is_plain = onda_mpeg_parse_header(at, &header) && header.bytes > 0 &&
                    header.bytes <= at.left && header.channels == first.channels &&
                    !((header.bits ^ first.bits) & ONDA_MPEG_STREAM_MASK) &&
-                   is_defined(&header, onda_take(&at, header.bytes).bytes);
+                   is_defined(&reservoir, &header, onda_take(&at, header.bytes).bytes);
     }
     return is_plain;
 }

@@ -190,17 +190,23 @@ static size_t put_side_info(mp3_builder *b, size_t frame, size_t borrowed, bit_w
     return part_bits;
 }
 
+static void read_scale_factors(const onda_mpeg_header *header, onda_mp3_granule granules[2][2],
+                               int g, int c, onda_mp3_bits *bits)
+{
+    if (onda_mpeg_is_version_1(header)) {
+        onda_mp3_read_scale_factors(&granules[g][c], g ? &granules[0][c] : NULL, bits);
+    } else {
+        onda_mp3_read_lsf_scale_factors(&granules[g][c], has_positions(header, c), bits);
+    }
+}
+
 /* The factors are random bits, and the decoder's parser says how many. */
 static void put_factors(mp3_builder *b, bit_writer *out, const onda_mpeg_header *header,
                         onda_mp3_granule granules[2][2], int g, int c)
 {
     static const uint8_t zeros[64] = {0};
     onda_mp3_bits bits = {zeros, 0};
-    if (onda_mpeg_is_version_1(header)) {
-        onda_mp3_read_scale_factors(&granules[g][c], g ? &granules[0][c] : NULL, &bits);
-    } else {
-        onda_mp3_read_lsf_scale_factors(&granules[g][c], has_positions(header, c), &bits);
-    }
+    read_scale_factors(header, granules, g, c, &bits);
     for (size_t i = 0; i < bits.position; i++) {
         put_bits(out, pick(b, 3) == 0, 1);
     }

@@ -107,8 +107,8 @@ static onda_status start_reading(onda_file *file, onda_error *error)
     timeline->previous = timeline->scanner.last;
     ONDA_TRY(onda_mp3_peek_frame(timeline, file, &frame, error));
     if (frame.header.frames == 0 && frame.fault) {
-        return onda_fail_file(error, ONDA_ERROR_DATA, file, "it %s, and has no whole frame of audio",
-                              frame.fault);
+        return onda_fail_file(error, ONDA_ERROR_DATA, file,
+                              "it %s, and has no whole frame of audio", frame.fault);
     }
     d->source.first = *timeline;
     const onda_mpeg_header *first = frame.header.frames > 0 ? &frame.header : &timeline->previous;

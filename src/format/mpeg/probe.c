@@ -5,8 +5,9 @@
 
 #include <string.h>
 
-#define STEADY_FLAGS UINT32_C(0x1010f) /* Protection, private, copyright, original and emphasis.   \
-                                        */
+#define STEADY_FLAGS                                                                               \
+    UINT32_C(0x1010f) /* Protection, private, copyright, original and emphasis.                    \
+                       */
 
 enum {
     SURE_RUN = 4,
