@@ -2,7 +2,7 @@
 #ifndef ONDA_EFFECT_ANALYSIS_IMAGE_H
 #define ONDA_EFFECT_ANALYSIS_IMAGE_H
 
-#include "effect/analysis/report.h"
+#include "effect/support/report.h"
 
 #define ONDA_PALETTE_SIZE 256
 

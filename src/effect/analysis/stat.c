@@ -1,8 +1,8 @@
 /* stat: figures of all the samples as one interleaved stream, in the layout that scripts parse. */
 #include "dsp/approximate.h"
 #include "effect/analysis/accumulators.h"
-#include "effect/analysis/report.h"
 #include "effect/analysis/spectra.h"
+#include "effect/support/report.h"
 
 enum {
     SPECTRUM_SIZE = 4096,

@@ -2,7 +2,7 @@
 #ifndef ONDA_EFFECT_ANALYSIS_STATS_H
 #define ONDA_EFFECT_ANALYSIS_STATS_H
 
-#include "effect/analysis/report.h"
+#include "effect/support/report.h"
 
 typedef enum onda_figure {
     /* For each channel and overall. */

@@ -3,7 +3,7 @@
 #ifndef ONDA_EFFECT_RESTORE_PROFILE_H
 #define ONDA_EFFECT_RESTORE_PROFILE_H
 
-#include "effect/analysis/report.h"
+#include "effect/support/report.h"
 
 enum {
     ONDA_PROFILE_WINDOW = 2048,

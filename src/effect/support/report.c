@@ -1,4 +1,4 @@
-#include "effect/analysis/report.h"
+#include "effect/support/report.h"
 
 #include "base/stream.h"
 

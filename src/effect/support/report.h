@@ -1,6 +1,6 @@
 /* The output of an analysis: text on the report stream, or a file that is replaced atomically. */
-#ifndef ONDA_EFFECT_ANALYSIS_REPORT_H
-#define ONDA_EFFECT_ANALYSIS_REPORT_H
+#ifndef ONDA_EFFECT_SUPPORT_REPORT_H
+#define ONDA_EFFECT_SUPPORT_REPORT_H
 
 #include "base/replacement.h"
 #include "effect/core/toolkit.h"
