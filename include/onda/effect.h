@@ -7,8 +7,9 @@
  *
  * Audio is planar double with a full scale of 1.0, and is never clipped. The output does not depend
  * on how the stream is divided among calls. Processing and draining do not allocate, lock or do
- * I/O, with two exceptions: an effect that needs all its input before it can produce output keeps
- * the audio in a temporary file, and an effect such as `stats` writes a report. */
+ * I/O, with two exceptions: an effect that needs all its input before it can produce output, or a
+ * `delay` or `silence` that holds many seconds, keeps the audio in a temporary file; and an effect
+ * such as `stats` writes a report. */
 #ifndef ONDA_EFFECT_H
 #define ONDA_EFFECT_H
 
@@ -203,7 +204,8 @@ ONDA_API bool onda_effect_makes_headroom(const onda_effect *effect);
 
 /** Sets the factor by which a started `gain -h` lowers the level. It does nothing to other effects.
  * @param effect The effect.
- * @param headroom The factor: 1 divided by the product of the later effects' maximum gains. */
+ * @param headroom The factor: 1 divided by the product of the later effects' maximum gains. A
+ *     factor above 1 counts as 1, since making headroom never amplifies. */
 ONDA_API void onda_effect_set_headroom(onda_effect *effect, double headroom);
 
 /** Tells how much of the start of its input a started effect will discard. For `trim 60` that is

@@ -41,9 +41,14 @@ static const char *scan_clock_time(const char *text, double rate, double *frames
 
 static const char *scan_term(const char *text, double rate, double *frames)
 {
-    const char *end = count_digits(text) > 0 ? onda_scan_number(text, frames) : NULL;
+    const char *end =
+        count_digits(text) > 0 || *text == '.' ? onda_scan_number(text, frames) : NULL;
     if (end && *end == 's') {
         return *frames == floor(*frames) ? end + 1 : NULL;
+    }
+    if (end && strcspn(text, "eE") < (size_t)(end - text)) {
+        *frames = floor(*frames * rate + 0.5);
+        return end + (*end == 't');
     }
     return scan_clock_time(text, rate, frames);
 }

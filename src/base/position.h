@@ -1,5 +1,6 @@
 /* Lengths of time and positions in audio, as SoX writes them: [[hours:]minutes:]seconds[.part][t],
- * or a count of frames followed by "s", or several of those joined by + and -. */
+ * or a count of frames followed by "s", or several of those joined by + and -. Plain seconds may
+ * also have an exponent, as other languages print them. */
 #ifndef ONDA_BASE_POSITION_H
 #define ONDA_BASE_POSITION_H
 

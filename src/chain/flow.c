@@ -4,6 +4,8 @@
 #include "chain/head.h"
 #include "chain/threads.h"
 
+#include <limits.h>
+
 static onda_status read_head(onda_chain *chain, onda_error *error)
 {
     onda_link *link = &chain->links[chain->head.link];
@@ -14,9 +16,37 @@ static onda_status read_head(onda_chain *chain, onda_error *error)
     return ONDA_OK;
 }
 
-/* Calls an effect once. Its own block must be empty, and its feeder must have frames or be done. */
-static onda_status step(onda_link *link, onda_link *feeder, onda_error *error)
+/* After a stop, the effects still give the audio that they hold, and a short tail. Only what an
+ * effect makes beyond that, such as the silence of a long `pad`, counts as its overrun. */
+static void count_overrun(onda_link *link, const onda_flow *flow)
 {
+    const int64_t max_frames_per_input = 100;
+    int64_t rest = link->overrun - max_frames_per_input * (int64_t)flow->used;
+    link->overrun = (rest > 0 ? rest : 0) + (link->made > link->taken ? (int64_t)flow->made : 0);
+}
+
+/* Ends an effect that would otherwise go on for long after a stop. Returns whether it did. */
+static bool cut_short(onda_chain *chain, onda_link *link)
+{
+    const double max_overrun_seconds = 60;
+    bool is_long = (double)link->overrun > max_overrun_seconds * link->signal.rate;
+    if (is_long) {
+        onda_warn(&chain->options.log, "interrupted: the rest of the audio from %s is left out",
+                  link->effect->handler->name);
+    }
+    link->done = is_long || (link->draining && link->effect->handler->only_repeats);
+    chain->interrupted |= link->done;
+    return link->done;
+}
+
+/* Calls an effect once. Its own block must be empty, and its feeder must have frames or be done. */
+static onda_status step(onda_chain *chain, onda_link *link, onda_error *error)
+{
+    bool is_stopped = onda_is_stopped(chain->options.stop);
+    if (is_stopped && cut_short(chain, link)) {
+        return ONDA_OK;
+    }
+    onda_link *feeder = link - 1;
     onda_flow flow = {.out = link->block, .out_frames = link->capacity};
     link->draining |= feeder->count == 0;
     link->at = 0;
@@ -38,6 +68,10 @@ static onda_status step(onda_link *link, onda_link *feeder, onda_error *error)
         link->draining = flow.ended;
     }
     link->count = flow.made;
+    link->made += (int64_t)flow.made;
+    if (is_stopped) {
+        count_overrun(link, &flow);
+    }
     return ONDA_OK;
 }
 
@@ -50,11 +84,8 @@ onda_status onda_chain_pull(onda_chain *chain, size_t index, onda_error *error)
             at++;
         } else if (at == chain->head.link) {
             ONDA_TRY(read_head(chain, error));
-        } else if (link->draining && link->effect->handler->only_repeats &&
-                   onda_is_stopped(chain->options.stop)) {
-            link->done = chain->interrupted = true;
         } else if (link->draining || link[-1].count > 0 || link[-1].done) {
-            ONDA_TRY(step(link, link - 1, error));
+            ONDA_TRY(step(chain, link, error));
         } else {
             at--;
         }
@@ -84,14 +115,40 @@ static onda_status start_again(onda_chain *chain, size_t end, onda_error *error)
     for (size_t i = 0; i < end; i++) {
         onda_link *link = &chain->links[i];
         link->at = link->count = 0;
+        link->taken = link->made = link->overrun = 0;
         link->draining = link->done = false;
         if (i > chain->head.link) {
+            ONDA_TRY(onda_effect_conclude(link->effect, error));
             onda_effect_options options = link->effect->options;
             options.log = (onda_log){0};
             ONDA_TRY(onda_effect_start(link->effect, &options, NULL, error));
         }
     }
     return skip_discarded(chain, error);
+}
+
+static bool are_cheap(const onda_chain *chain, size_t end)
+{
+    bool all_are = true;
+    for (size_t i = chain->head.link + 1; i < end; i++) {
+        const onda_effect *effect = chain->links[i].effect;
+        all_are &= effect->handler->is_cheap || (effect->handler->traits & ONDA_TRAIT_FILTER &&
+                                                 onda_effect_works_in_place(effect));
+    }
+    return all_are;
+}
+
+/* How often the audio before the effect at `index` may be made again for its scans. After that, the
+ * effect keeps its input in a temporary file. */
+static int max_rereadings(const onda_chain *chain, size_t index)
+{
+    const onda_effect *effect = chain->links[index].effect;
+    bool is_cheap = are_cheap(chain, index);
+    if (!onda_source_suits_rereading(&chain->source) ||
+        (effect->handler->scans_often && !is_cheap && onda_is_quick_to_spill(&effect->in))) {
+        return 0;
+    }
+    return is_cheap && !chain->source.is_compressed ? INT_MAX : 1;
 }
 
 /* The first effect that must see all its input beforehand gets a pass of its own over the source,
@@ -104,12 +161,12 @@ static onda_status scan_ahead(onda_chain *chain, onda_error *error)
             return ONDA_OK;
         }
     }
-    if (index == chain->link_count || !onda_source_suits_rereading(&chain->source)) {
+    if (index == chain->link_count) {
         return ONDA_OK;
     }
     onda_effect *effect = chain->links[index].effect;
     onda_link *feeder = &chain->links[index - 1];
-    while (effect->needs_scan) {
+    for (int left = max_rereadings(chain, index); left > 0 && effect->needs_scan; left--) {
         while (!feeder->done) {
             ONDA_TRY(onda_chain_pull(chain, index - 1, error));
             onda_effect_scan(effect, (const double *const *)feeder->block, feeder->count);

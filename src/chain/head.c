@@ -75,7 +75,13 @@ static onda_status read_source(onda_chain *chain, double *const *planes, size_t 
 static onda_status feed_converter(void *user, onda_block *block, onda_error *error)
 {
     onda_chain *chain = user;
-    return read_source(chain, chain->head.planes, chain->head.max_frames, block, error);
+    ONDA_TRY(read_source(chain, chain->head.planes, chain->head.max_frames, block, error));
+    for (size_t i = 1; i <= chain->head.link; i++) {
+        onda_effect *effect = chain->links[i].effect;
+        ONDA_TRY(effect->handler->inspect ? effect->handler->inspect(effect, *block, error)
+                                          : ONDA_OK);
+    }
+    return ONDA_OK;
 }
 
 onda_status onda_head_read(onda_chain *chain, onda_buffer out, size_t *made, onda_error *error)

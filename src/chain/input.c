@@ -21,8 +21,11 @@ void onda_input_set_target(onda_input *input, double rate, int channels, onda_la
     bool has_more = channels != 0 && channels != signal->channels;
     input->converts = signal->rate != rate || has_more;
     if (has_more) {
-        /* Mono and stereo are copied, as `channels` does. A surround layout keeps its speakers. */
-        bool has_speakers = signal->channels > 1 && channels > 2 && signal->layout && layout;
+        /* Mono and stereo are copied, as `channels` does. A surround layout keeps its speakers,
+         * unless the standard mix would drop one that the target lacks. */
+        const onda_layout mixable = (ONDA_LAYOUT_7_1 | ONDA_BACK_CENTER) & ~ONDA_LOW_FREQUENCY;
+        bool has_speakers = signal->channels > 1 && channels > 2 && signal->layout && layout &&
+                            !(signal->layout & ~layout & ~mixable);
         signal->layout = has_speakers ? layout : 0;
         signal->precision = has_speakers ? ONDA_FULL_PRECISION : signal->precision;
         signal->channels = channels;

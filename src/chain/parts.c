@@ -58,8 +58,8 @@ static bool can_keep_running(const onda_chain *chain, size_t ender)
     bool can = ender > 1 && chain->links[ender].words_at != SIZE_MAX;
     for (size_t i = 1; i < ender; i++) {
         const onda_effect *effect = chain->links[i].effect;
-        can &= !effect->handler->restarts_each_part && !effect->handler->conclude &&
-               !effect->makes_headroom;
+        bool reports = effect->handler->conclude && effect->handler->runs_once;
+        can &= !effect->handler->restarts_each_part && !reports && !effect->makes_headroom;
     }
     return can;
 }

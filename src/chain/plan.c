@@ -3,6 +3,7 @@
 #include "chain/chain.h"
 #include "chain/head.h"
 #include "chain/parts.h"
+#include "effect/loudness/meter.h"
 
 #include <stdlib.h>
 
@@ -13,6 +14,10 @@ typedef struct planner {
     onda_signal natural;   /* The rate and channels so far, leaving out provisional changes. */
     onda_effect *maker;    /* The effect that made the audio's headroom; NULL if it has none. */
     onda_writer_plan file; /* Zeroed unless an output is about to be opened. */
+    bool headroom_ended;   /* Later effects add nothing to the maker's headroom. */
+    /* The last effects whose level a change of rate, or of channels, would spoil; or NULL. */
+    const char *needs_rate;
+    const char *needs_channels;
     bool may_clip;
     bool is_guarded;
 } planner;
@@ -22,20 +27,31 @@ static const onda_signal *signal_so_far(const planner *plan)
     return onda_chain_signal(plan->chain, plan->next - 1);
 }
 
-/* The target, with another rate or other channels if the file cannot hold those of the audio. */
-static onda_signal fitted_target(const planner *plan, const onda_log *log)
+/* A device often needs another rate or other channels, so that gets no warning. */
+static const onda_log *conversion_log(const planner *plan)
+{
+    static const onda_log silent = {0};
+    return plan->file.device.size != 0 ? &silent : &plan->chain->options.log;
+}
+
+/* The target, with another rate or other channels if the file cannot hold those of the audio.
+ * `which` has the ONDA_CHANGES_ flags of the members to fit. */
+static onda_signal fitted_target(const planner *plan, unsigned which, const onda_log *log)
 {
     onda_signal target = plan->target;
     onda_signal wanted = plan->natural;
     wanted.rate = target.rate != 0 ? target.rate : wanted.rate;
     wanted.channels = target.channels != 0 ? target.channels : wanted.channels;
     onda_signal fit = plan->file.format ? onda_writer_plan_fit(&plan->file, wanted) : wanted;
-    if (fit.rate != wanted.rate) {
+    if (plan->file.format && plan->file.format->defaults_to_mono && target.channels == 0) {
+        fit.channels = 1;
+    }
+    if (which & ONDA_CHANGES_RATE && fit.rate != wanted.rate) {
         onda_warn(log, "%s cannot hold %g Hz, so the output gets %g Hz", plan->file.type,
                   wanted.rate, fit.rate);
         target.rate = fit.rate;
     }
-    if (fit.channels != wanted.channels) {
+    if (which & ONDA_CHANGES_CHANNELS && fit.channels != wanted.channels) {
         onda_warn(log, "%s cannot hold %d-channel audio, so the output gets %d-channel",
                   plan->file.type, wanted.channels, fit.channels);
         target.channels = fit.channels;
@@ -47,19 +63,31 @@ static onda_signal fitted_target(const planner *plan, const onda_log *log)
 /* The rate and channels that the output would get if the effects ended here. */
 static onda_signal expected_output(const planner *plan)
 {
-    onda_signal target = fitted_target(plan, &(onda_log){0});
+    onda_signal target = fitted_target(plan, ONDA_ANY_CONVERSION, &(onda_log){0});
     target.rate = target.rate != 0 ? target.rate : plan->natural.rate;
     target.channels = target.channels != 0 ? target.channels : plan->natural.channels;
     return target;
 }
 
+/* As in SoX, an idle `gain` or `remix` ends the headroom too, but an idle `vol` does not. */
+static bool ends_headroom(const onda_effect *effect)
+{
+    const onda_effect_handler *handler = effect->handler;
+    return handler->traits & ONDA_TRAIT_ENDS_HEADROOM &&
+           (!effect->idle || handler->traits & ONDA_TRAIT_NORMALIZES ||
+            handler->changes & ONDA_CHANGES_CHANNELS);
+}
+
 /* An effect that makes headroom lowers the level by the maximum gains of the effects after it, up
- * to the first one that cannot state its gain. */
+ * to the first one that ends headroom. It can be reclaimed until an effect cannot state its gain.
+ */
 static void account_for_gain(planner *plan, onda_effect *effect)
 {
-    if (plan->maker && effect->max_gain > 1) {
+    if (plan->maker && !plan->headroom_ended && effect->max_gain > 1) {
         onda_effect_set_headroom(plan->maker, plan->maker->headroom / effect->max_gain);
     }
+    plan->headroom_ended =
+        !effect->makes_headroom && (plan->headroom_ended || ends_headroom(effect));
     if (effect->makes_headroom || effect->max_gain == 0) {
         plan->maker = effect->makes_headroom ? effect : NULL;
     }
@@ -81,7 +109,43 @@ static void pass_link(planner *plan)
 {
     const onda_effect *effect = plan->chain->links[plan->next++].effect;
     plan->may_clip |= (effect->handler->changes & ONDA_CHANGES_PRECISION) != 0;
+    if (effect->handler->spoiled_by & ONDA_CHANGES_RATE) {
+        plan->needs_rate = effect->handler->name;
+    }
+    if (effect->handler->spoiled_by & ONDA_CHANGES_CHANNELS) {
+        plan->needs_channels = effect->handler->name;
+    }
     note_signal(plan, effect);
+}
+
+/* Warns if a conversion that the output needs had to come after an effect that sets the level. */
+static void check_level_holds(planner *plan, const onda_link *link)
+{
+    const onda_signal *in = &link->effect->in;
+    const onda_signal *out = &link->effect->out;
+    bool resamples = in->rate != out->rate;
+    bool is_for_output =
+        link->words_at == SIZE_MAX ||
+        (resamples ? out->rate == plan->target.rate : out->channels == plan->target.channels);
+    const char **name = resamples ? &plan->needs_rate : &plan->needs_channels;
+    if (*name && link->effect->handler->describe_conversion && is_for_output &&
+        (resamples || in->channels != out->channels)) {
+        const char *conversion = resamples ? "rate" : "channels";
+        onda_warn(conversion_log(plan),
+                  "%s: its level may not hold, since the change of %s comes after it; put %s last",
+                  *name, conversion, *name);
+        *name = NULL;
+    }
+}
+
+/* The noise of a perceptual codec adds to the peaks. At the usual bit rates it adds up to this. */
+static double encoder_overshoot_db(const planner *plan)
+{
+    const onda_writer *writer = plan->chain->output.writer;
+    onda_coding coding = (writer ? onda_writer_info(writer)->encoding : plan->file.encoding).coding;
+    bool is_perceptual = coding == ONDA_CODING_MPEG || coding == ONDA_CODING_AAC ||
+                         coding == ONDA_CODING_VORBIS || coding == ONDA_CODING_OPUS;
+    return is_perceptual ? 1.5 : 0;
 }
 
 static onda_status start_next(planner *plan, onda_error *error)
@@ -102,7 +166,12 @@ static onda_status start_next(planner *plan, onda_error *error)
                                    .report = chain->options.report,
                                    .cache = chain->options.cache,
                                    .flags = chain->options.flags & ONDA_KEEP_LIVE};
+    if (effect->handler->spoiled_by &&
+        options.in.channels == onda_layout_channels(plan->target.layout)) {
+        options.in.layout = plan->target.layout; /* The loudness depends on the speakers. */
+    }
     options.headroom = plan->maker ? plan->maker->headroom : effect->options.headroom;
+    effect->encoder_overshoot_db = encoder_overshoot_db(plan);
     effect->is_fused = onda_head_can_fuse(chain, plan->next);
     ONDA_TRY(onda_effect_start(effect, &options, NULL, error));
     account_for_gain(plan, effect);
@@ -113,6 +182,7 @@ static onda_status start_next(planner *plan, onda_error *error)
         chain->links[plan->next].signal = effect->out;
         chain->links[plan->next].origin = chain->carry.frame;
         chain->head.link += effect->is_fused;
+        check_level_holds(plan, &chain->links[plan->next]);
         pass_link(plan);
     }
     return ONDA_OK;
@@ -127,20 +197,37 @@ static onda_status add_step(planner *plan, const char *name, const char *argumen
     return start_next(plan, error);
 }
 
-static onda_status add_conversions(planner *plan, onda_error *error)
+/* The conversions that can go before the next effect, so that the level which it sets holds in the
+ * output. The effects after it must mean the same on the converted audio. */
+static unsigned movable_conversions(const planner *plan)
 {
-    /* A device often needs another rate or other channels, so that gets no warning. */
-    bool is_device = plan->file.device.size != 0;
-    plan->target = fitted_target(plan, is_device ? &(onda_log){0} : &plan->chain->options.log);
-    int channels = expected_output(plan).channels;
+    const onda_chain *chain = plan->chain;
+    unsigned which = expected_output(plan).rate >= ONDA_METER_MIN_RATE ? ONDA_ANY_CONVERSION
+                                                                       : ONDA_CHANGES_CHANNELS;
+    for (size_t i = plan->next;
+         i < chain->link_count && !chain->links[i].effect->handler->is_dither; i++) {
+        which &= chain->links[i].effect->commutes_with;
+    }
+    return which;
+}
+
+/* `which` has the ONDA_CHANGES_ flags of the conversions to add. */
+static onda_status add_conversions(planner *plan, unsigned which, onda_error *error)
+{
+    plan->target = fitted_target(plan, which, conversion_log(plan));
+    onda_signal from = *signal_so_far(plan);
+    onda_signal to = expected_output(plan);
+    bool mixes = which & ONDA_CHANGES_CHANNELS && to.channels != from.channels;
     char count[16];
     onda_text text = onda_text_in(count, sizeof count);
-    onda_text_add(&text, "%d", channels);
-    if (channels < signal_so_far(plan)->channels) {
+    onda_text_add(&text, "%d", to.channels);
+    if (mixes && to.channels < from.channels) {
         ONDA_TRY(add_step(plan, "channels", count, error));
     }
-    ONDA_TRY(add_step(plan, "rate", plan->chain->options.rate_option, error));
-    if (channels > signal_so_far(plan)->channels) {
+    if (which & ONDA_CHANGES_RATE) {
+        ONDA_TRY(add_step(plan, "rate", plan->chain->options.rate_option, error));
+    }
+    if (mixes && to.channels > from.channels) {
         ONDA_TRY(add_step(plan, "channels", count, error));
     }
     return ONDA_OK;
@@ -224,13 +311,17 @@ static onda_status start_effects(planner *plan, onda_error *error)
         pass_link(plan);
     }
     while (plan->next < chain->link_count) {
-        if (chain->links[plan->next].effect->handler->is_dither) {
-            ONDA_TRY(add_conversions(plan, error));
+        const onda_effect_handler *handler = chain->links[plan->next].effect->handler;
+        if (handler->spoiled_by) {
+            ONDA_TRY(add_conversions(plan, movable_conversions(plan), error));
+        }
+        if (handler->is_dither) {
+            ONDA_TRY(add_conversions(plan, ONDA_ANY_CONVERSION, error));
             ONDA_TRY(plan->next + 1 == chain->link_count ? add_guard(plan, error) : ONDA_OK);
         }
         ONDA_TRY(start_next(plan, error));
     }
-    ONDA_TRY(add_conversions(plan, error));
+    ONDA_TRY(add_conversions(plan, ONDA_ANY_CONVERSION, error));
     ONDA_TRY(add_guard(plan, error));
     ONDA_TRY(add_dither(plan, error));
     return make_blocks(chain, error);

@@ -1,8 +1,9 @@
 /* Starts a chain's effects, and adds the steps that its target needs.
  *
  * By SoX's rules, channels are reduced before the rate changes and increased after it, and both
- * come before any dither that was asked for. Dither is added last if a target of under 24 bits
- * would lose precision. */
+ * come before any dither that was asked for. They also come before `loudnorm` and `limiter`, whose
+ * levels must hold in the output. Dither is added last if a target of under 24 bits would lose
+ * precision. */
 #ifndef ONDA_CHAIN_PLAN_H
 #define ONDA_CHAIN_PLAN_H
 

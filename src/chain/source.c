@@ -306,13 +306,15 @@ onda_status onda_source_go_back(onda_source *source, int64_t frame, onda_error *
     return ONDA_OK;
 }
 
+bool onda_is_quick_to_spill(const onda_signal *signal)
+{
+    const int64_t max_samples = INT64_C(32) << 20;
+    return signal->frames >= 0 && signal->frames <= max_samples / signal->channels;
+}
+
 bool onda_source_suits_rereading(const onda_source *source)
 {
-    /* Decoding again costs more than writing and reading a file that fits the page cache. */
-    const int64_t quick_spill_samples = INT64_C(32) << 20;
-    const onda_signal *signal = &source->signal;
-    return source->can_seek && (!source->is_compressed || signal->frames < 0 ||
-                                signal->frames > quick_spill_samples / signal->channels);
+    return source->can_seek && !(source->is_compressed && onda_is_quick_to_spill(&source->signal));
 }
 
 onda_status onda_source_rewind(onda_source *source, onda_error *error)

@@ -69,6 +69,10 @@ onda_status onda_source_keep_history(onda_source *source, int64_t frames,
 /* Goes back to a frame if it can. `position` tells whether it did. */
 onda_status onda_source_go_back(onda_source *source, int64_t frame, onda_error *error);
 
+/* Whether a temporary file of the audio fits the page cache. It then costs less than decoding or
+ * running slow effects again. */
+bool onda_is_quick_to_spill(const onda_signal *signal);
+
 /* Whether reading the source twice is possible, and quicker than keeping it in a temporary file. */
 bool onda_source_suits_rereading(const onda_source *source);
 

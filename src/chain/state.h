@@ -23,15 +23,17 @@
  */
 typedef struct onda_link {
     onda_effect *effect; /* NULL for the source. */
-    size_t words_at;     /* Where the effect's words begin in the chain's; SIZE_MAX if it was added. */
-    onda_signal signal;  /* What the effect gives in this part, once it is started. */
-    double origin;       /* The frame of the source at which the effect began. */
-    double **own;        /* NULL if the effect works in place, on the block before it. */
+    size_t words_at; /* Where the effect's words begin in the chain's; SIZE_MAX if it was added. */
+    onda_signal signal; /* What the effect gives in this part, once it is started. */
+    double origin;      /* The frame of the source at which the effect began. */
+    double **own;       /* NULL if the effect works in place, on the block before it. */
     double **block;
     size_t capacity; /* The block's size in frames. */
     size_t at;       /* Where the frames that are not taken yet begin. */
     size_t count;    /* How many of those there are. */
     int64_t taken;   /* The frames that the effect has taken, in all. */
+    int64_t made;    /* The frames that it has made, in all. */
+    int64_t overrun; /* The frames that it has made out of nothing since the chain was stopped. */
     bool draining;
     bool done;
 } onda_link;
@@ -62,8 +64,8 @@ typedef struct onda_carry {
     onda_builder words; /* The effects as they were given for that part. */
     size_t words_size;  /* How much of that belongs to those links. */
     double frame;       /* The frame of the source at which the next part begins. */
-    bool is_estimate;   /* Those links changed the length by no fixed rule, so `frame` is a guess. */
-    bool lost_audio;    /* They were dropped, and the source could not go back for what they held. */
+    bool is_estimate; /* Those links changed the length by no fixed rule, so `frame` is a guess. */
+    bool lost_audio;  /* They were dropped, and the source could not go back for what they held. */
 } onda_carry;
 
 /* The file that a chain writes. */

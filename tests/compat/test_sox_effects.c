@@ -112,6 +112,25 @@ static int quadruple(sox_effect_t *effect, const sox_sample_t *in, sox_sample_t 
     return SOX_SUCCESS;
 }
 
+static int report_halving(sox_effect_t *effect)
+{
+    *effect->in_signal.mult *= 2;
+    return SOX_SUCCESS;
+}
+
+static void making_headroom_never_amplifies(void **state)
+{
+    (void)state;
+    sox_effect_handler_t claims_to_halve = {.name = "half", .start = report_halving};
+    job work = begin_job("a.wav");
+    add(&work, "gain", "-h");
+    add_effect(&work, sox_create_effect(&claims_to_halve));
+    add_output(&work, "o.wav", 24);
+    assert_int_equal(sox_flow_effects(work.chain, NULL, NULL), SOX_SUCCESS);
+    end_job(&work);
+    assert_near(peak_db("o.wav", ""), peak_db("a.wav", ""), 0);
+}
+
 static void headroom_is_made_for_the_callers_effect(void **state)
 {
     (void)state;
@@ -371,6 +390,7 @@ int main(void)
         cmocka_unit_test(the_signal_is_written_back),
         cmocka_unit_test(nothing_is_lost_between_ondas_effects),
         cmocka_unit_test(clips_are_counted_where_integers_begin),
+        cmocka_unit_test(making_headroom_never_amplifies),
         cmocka_unit_test(headroom_is_made_for_the_callers_effect),
         cmocka_unit_test(an_effect_may_wait_for_more_input),
         cmocka_unit_test(an_effect_may_pause_within_a_frame),

@@ -23,6 +23,12 @@ static void edits_keep_the_right_frames_whether_or_not_the_length_is_known(void 
         {"pad 1s@2 1s@2", "12340056789"},
         {"pad 1s@-1 1s@+1s", "12345670809"},
         {"pad 1s@9s", "1234567890"},
+        {"pad %2", "123456789000"},
+        {"pad 1s %6s", "012345678900"},
+        {"pad 0 %3s", "123456789"},
+        {"pad %2@1s %2@2s", "100020003456789"},
+        {"trim 5e-1 1E+0", "23"},
+        {"trim .1e1+1s", "456789"},
     };
     audio *in = make_counting(2, 1, 9);
     onda_error error;

@@ -22,7 +22,7 @@ assert_round_trip_as_sox() {
         assert_round_trip_as_sox stereo.wav "$type"
     done
     sox -M phone.wav -v .5 phone.wav -D two.wav
-    assert_same_as_sox out.gsm -D two.wav out.gsm
+    assert_same_as_sox out.gsm -D two.wav -c 2 out.gsm
     assert_decodes_as_sox -c 2 out.gsm
     assert_same_as_sox out.8svx -D six.wav out.8svx remix 1 2 3 4
     assert_decodes_as_sox sox-out.8svx
@@ -251,4 +251,9 @@ write_sphere_header() {
         truncate -s -200 "$file"
         assert_warns 'cut off' onda "$file" out.wav
     done
+}
+
+@test "stereo is mixed down for a .gsm file, which other programs read as mono" {
+    assert_warns 1-channel onda stereo.wav out.gsm
+    assert_equal "$(byte_count out.gsm)" $((50 * 33))
 }

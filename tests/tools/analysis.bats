@@ -79,11 +79,10 @@ grey_pixels() {
     assert_contains <(jq -c .overall empty.json) '"max_level":null'
 }
 
-@test "stats measures the loudness and true peak of the standard" {
-    onda -c 2 -n -n synth 3 sine 1k gain -23 stats -l 2>report
-    assert_near "$(awk '/^Loud/ { print $NF }' report)" -23 .099
-    onda -c 2 -n -n synth 3 sine 12k 0 12.5 fade h .1 3 .1 gain -6 stats -l 2>report
-    assert_near "$(awk '/^True/ { print $NF }' report)" -6 .199
+@test "stat -freq prints SoX's frequencies" {
+    sox stereo.wav -n remix 1 trim 0 4096s stat -freq 2>expected
+    onda stereo.wav -n remix 1 trim 0 4096s stat -freq 2>report
+    assert_equal "$(awk 'NR <= 2048 { print $1 }' report)" "$(awk 'NR <= 2048 { print $1 }' expected)"
 }
 
 @test "a spectrogram has the size of SoX's" {

@@ -1,5 +1,5 @@
 #!/usr/bin/env bats
-# Effects through the command: beside SoX, and for loudness as FFmpeg measures it.
+# Effects through the command: most of them beside SoX.
 # shellcheck disable=SC2086 # A variable without quotes holds several arguments.
 
 load ../support/common
@@ -11,16 +11,6 @@ make_inputs() {
 # like_sox DB INPUT EFFECT...: asserts that onda's floats differ from SoX's by under -DB dB.
 like_sox() {
     assert_near_sox "$1" out.wav "$2" -e float out.wav "${@:3}"
-}
-
-# assert_loudness FILE LUFS DBTP: FFmpeg measures that loudness within 0.1 LU, unless it is `any`,
-# and a true peak that is no higher.
-assert_loudness() {
-    quiet_ffmpeg -i "$1" -af ebur128=peak=true:metadata=1,ametadata=print:file=- -f null - |
-        awk -f "$BATS_TEST_DIRNAME/loudness.awk" >measured
-    read -r loudness true_peak <measured
-    [[ $2 == any ]] || assert_near "$loudness" "$2" .1
-    assert_less "$true_peak" "$3" 1e-9
 }
 
 @test "biquads match SoX" {
@@ -135,43 +125,38 @@ assert_pitch_length_as_sox() {
     assert_same_samples out.wav expected.wav
 }
 
-@test "loudnorm reaches its target under its ceiling" {
-    needs ffmpeg
-    onda music.wav out.wav loudnorm
-    assert_loudness out.wav -23 -1
-    onda music.wav out.wav vol -70dB loudnorm -30
-    assert_loudness out.wav -30 -1
-    onda music.wav -t sox - | onda - -r 44100 -e float out.wav loudnorm -11 -2
-    assert_loudness out.wav -11 -2
-    onda music.wav out.wav remix 1 rate 16k loudnorm -14 -3
-    assert_loudness out.wav -14 -3
-    onda music.wav out.wav remix 1 2 1 2 1 2 loudnorm -16
-    assert_loudness out.wav -16 -1
-    assert_equal "$(soxi -V1 -s out.wav)" "$(soxi -V1 -s music.wav)"
+@test "headroom ends at the effects where SoX's does" {
+    for effect in 'sinc 300-3400' 'fir .5 .5' hilbert 'echo .8 .5 10 .3' 'dcshift .1' 'dcshift 0' \
+        overdrive phaser oops 'remix 1v2 2' 'remix 1 2' 'gain 0' 'vol 1' swap; do
+        sox -V1 float.wav expected.wav gain -h $effect bass 6
+        onda float.wav out.wav gain -h $effect bass 6
+        assert_near "$(rms_db out.wav)" "$(rms_db expected.wav)" .05
+    done
 }
 
-@test "loudnorm limits only when it must, and says what it cannot reach" {
-    onda float.wav out.f64 loudnorm -20 norm -1
-    onda float.wav expected.f64 norm -1
-    assert_equal "$(peak_difference_db out.f64 expected.f64)" -inf
-    assert_warns 'reaches only' onda float.wav out.wav loudnorm -5 -20
-    assert_warns silent onda -n out.wav trim 0 1 loudnorm
-
-    onda float.wav short.wav trim .3 .2 loudnorm -18
-    onda short.wav repeated.wav repeat 9 loudnorm -18 trim 0 .2
-    assert_less "$(rms_difference_db short.wav repeated.wav)" -60
+@test "a long delay gives the audio of short ones, in little memory" {
+    needs /usr/bin/time
+    onda music.wav out.wav repeat 1 delay 7 6.5
+    onda music.wav expected.wav repeat 1 delay 3.5 3 delay 3.5 3.5
+    assert_same_samples out.wav expected.wav
+    skip_if_sanitized 'a sanitizer adds memory'
+    /usr/bin/time -f %M -o kb onda stereo.wav -n repeat 99 delay 90 600
+    assert_less "$(<kb)" 16000
 }
 
-@test "the limiter catches peaks between samples and leaves the rest alone" {
-    needs ffmpeg
-    onda music.wav out.wav vol 9 limiter -3
-    assert_loudness out.wav any -3
-    sox -r 48k -n -e float tone.wav synth 1 sine 12k 0 12.5 fade h .1 1 .1
-    onda tone.wav out.wav limiter -2
-    assert_loudness out.wav any -2
-    assert_near "$(peak_db out.wav)" -5.11 .0316
-    onda float.wav out.wav limiter -3
-    assert_same_samples out.wav float.wav
+@test "silence keeps or drops a long pause exactly, in little memory" {
+    needs /usr/bin/time
+    # The pauses last 4 s, 6 s and 4 s, and only the second reaches 5 s.
+    sox -R -r 44100 -c 2 -n -b 16 pauses.wav synth 17 noise vol .001
+    sox -D stereo.wav bursts.wav trim .2 .5 repeat 3 pad 4@.5 6@1 4@1.5
+    sox -D -m -v 1 pauses.wav -v 1 bursts.wav in.wav
+    onda in.wav out.wav silence 0 1 7.0 1%
+    assert_same_samples out.wav in.wav
+    assert_same_as_sox out.wav in.wav out.wav silence 0 1 5.0 1%
+    assert_same_as_sox out.wav in.wav out.wav silence 1 4.0 0%
+    skip_if_sanitized 'a sanitizer adds memory'
+    /usr/bin/time -f %M -o kb onda pauses.wav -n repeat 5 silence 0 1 2:00 1%
+    assert_less "$(<kb)" 16000
 }
 
 @test "Ctrl-C ends an endless repeat" {

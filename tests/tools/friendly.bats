@@ -169,3 +169,10 @@ bash_offers() {
     assert_fails 2 'decimal comma' onda edited.dat out.wav
     assert_contains stderr 'line 3'
 }
+
+@test "a malformed command line prints the usage on standard output, as SoX does" {
+    for word in -asdf -r --no-such-option --guard=1 stereo.wav; do
+        assert_status 1 onda "$word"
+        assert_contains stdout Usage
+    done
+}

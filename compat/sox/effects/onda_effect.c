@@ -158,7 +158,7 @@ static void link_headroom(sox_effect_t *effect, effect_state *state)
         *link /= gain;
     }
     state->headroom = 1;
-    effect->out_signal.mult = gain == 0 && effect->handler.flags & SOX_EFF_GAIN ? NULL : link;
+    effect->out_signal.mult = effect->handler.flags & SOX_EFF_GAIN ? NULL : link;
     if (onda_effect_makes_headroom(state->effect)) {
         effect->out_signal.mult = &state->headroom;
     }

@@ -69,8 +69,11 @@ static void list_spectrum(onda_effect *effect)
 {
     stat_state *state = effect->state;
     const double *power = onda_spectra_of(&state->spectra, state->fft_input);
+    /* SoX rounds the frequencies to floats, and its callers compare the digits. */
+    float bin_hertz = (float)(effect->in.rate / SPECTRUM_SIZE);
     for (int k = 0; k < SPECTRUM_SIZE / 2; k++) {
-        onda_report_add(&state->report, "%f  %f\n", k * effect->in.rate / SPECTRUM_SIZE, power[k]);
+        float frequency = (float)k * bin_hertz;
+        onda_report_add(&state->report, "%f  %f\n", (double)frequency, power[k]);
     }
     memset(state->fft_input, 0, SPECTRUM_SIZE * sizeof(double));
 }
@@ -215,6 +218,7 @@ const onda_effect_handler onda_stat_effect = {
     ONDA_PARAMETERS(parameters),
     .needs_finite = true,
     .runs_once = true,
+    .commutes_with = ONDA_ANY_CONVERSION,
     .state_size = sizeof(stat_state),
     .options = options,
     .start = start,

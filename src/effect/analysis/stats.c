@@ -47,7 +47,8 @@ static const onda_parameter parameters[] = {
     [WINDOW] = {"window", ONDA_NUMBER, "w", .unit = "s", .min = 0.01, .max = 10,
                 .default_value = 0.05, .help = "the time constant of the RMS peak and trough"},
     [LOUDNESS] = {"loudness", ONDA_SWITCH, "l",
-                  .help = "add the integrated loudness and the true peak, by EBU R 128"},
+                  .help = "add the figures of EBU R 128: the integrated loudness, the true peak, "
+                          "the loudness range, and the highest momentary and short-term loudness"},
     [JSON] = {"json", ONDA_SWITCH, "j", .help = "print JSON, with null for minus infinity"},
 };
 
@@ -69,7 +70,7 @@ static onda_status start(onda_effect *effect, onda_error *error)
         state->channels[c].power = (onda_moving_power){exp(-1 / window), 0, HUGE_VAL, 0};
     }
     if (onda_is_given(effect, LOUDNESS)) {
-        ONDA_TRY(onda_meter_open(&state->meter, effect, error));
+        ONDA_TRY(onda_meter_create(&state->meter, effect, ONDA_METER_TO_REPORT, error));
     }
     return onda_report_open(&state->report, effect, error);
 }
@@ -206,6 +207,17 @@ static void find_overall(const stats_state *state, int channels, double *figures
     }
 }
 
+static void find_loudness(onda_meter *meter, double *figures)
+{
+    onda_meter_finish(meter);
+    onda_loudness_dynamics dynamics = onda_meter_dynamics(meter);
+    figures[ONDA_LOUDNESS] = onda_meter_loudness(meter, 0);
+    figures[ONDA_TRUE_PEAK] = onda_to_db(onda_meter_true_peak(meter));
+    figures[ONDA_LOUDNESS_RANGE] = dynamics.range_lu;
+    figures[ONDA_MAX_MOMENTARY] = dynamics.max_momentary_lufs;
+    figures[ONDA_MAX_SHORT_TERM] = dynamics.max_short_term_lufs;
+}
+
 static onda_status conclude(onda_effect *effect, onda_error *error)
 {
     stats_state *state = effect->state;
@@ -234,18 +246,10 @@ static onda_status conclude(onda_effect *effect, onda_error *error)
     overall[ONDA_SCALE_MAX] = 1;
     overall[ONDA_WINDOW_SECONDS] = onda_value(effect, WINDOW);
     if (state->meter) {
-        overall[ONDA_LOUDNESS] = onda_meter_loudness(state->meter, 0);
-        overall[ONDA_TRUE_PEAK] = onda_to_db(onda_meter_true_peak(state->meter));
+        find_loudness(state->meter, overall);
     }
     (json ? onda_stats_print_json : onda_stats_print)(&table, &state->report);
     return onda_report_finish(&state->report, error);
-}
-
-static void stop(onda_effect *effect)
-{
-    stats_state *state = effect->state;
-    onda_meter_close(state->meter);
-    state->meter = NULL;
 }
 
 const onda_effect_handler onda_stats_effect = {
@@ -256,9 +260,9 @@ const onda_effect_handler onda_stats_effect = {
     ONDA_PARAMETERS(parameters),
     .needs_finite = true,
     .runs_once = true,
+    .commutes_with = ONDA_ANY_CONVERSION,
     .state_size = sizeof(stats_state),
     .start = start,
     .transform = transform,
     .conclude = conclude,
-    .stop = stop,
 };

@@ -26,6 +26,9 @@ typedef enum onda_figure {
     /* Only overall, and if asked for. */
     ONDA_LOUDNESS,
     ONDA_TRUE_PEAK,
+    ONDA_LOUDNESS_RANGE,
+    ONDA_MAX_MOMENTARY,
+    ONDA_MAX_SHORT_TERM,
     ONDA_FIGURE_COUNT,
 } onda_figure;
 

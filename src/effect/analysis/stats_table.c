@@ -35,6 +35,9 @@ static const struct {
     [ONDA_WINDOW_SECONDS] = {"Window s", "window", THREE_DECIMALS},
     [ONDA_LOUDNESS] = {"Loud LUFS", "loudness_lufs", TWO_DECIMALS},
     [ONDA_TRUE_PEAK] = {"True Pk dB", "true_peak_db", TWO_DECIMALS},
+    [ONDA_LOUDNESS_RANGE] = {"LRA LU", "loudness_range_lu", TWO_DECIMALS},
+    [ONDA_MAX_MOMENTARY] = {"Max M LUFS", "max_momentary_lufs", TWO_DECIMALS},
+    [ONDA_MAX_SHORT_TERM] = {"Max S LUFS", "max_short_term_lufs", TWO_DECIMALS},
 };
 
 /* Full scale is one more than the greatest integer, and is shown as that integer. */

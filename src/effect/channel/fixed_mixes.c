@@ -3,19 +3,18 @@
 
 static onda_status start_swap(onda_effect *effect, onda_error *error)
 {
-    onda_mixer *mixer = effect->state;
+    onda_mixer *mixer = onda_mixer_of(effect);
     int channels = effect->in.channels;
     ONDA_TRY(onda_mixer_init(mixer, effect->kernels, channels, channels, error));
     for (int c = 0; c < channels; c++) {
         mixer->matrix[c * channels + ((c ^ 1) < channels ? c ^ 1 : c)] = 1;
     }
-    onda_mixing_ready(effect, effect->in.layout);
-    return ONDA_OK;
+    return onda_mixing_ready(effect, effect->in.layout, -1, error);
 }
 
 static onda_status start_oops(onda_effect *effect, onda_error *error)
 {
-    onda_mixer *mixer = effect->state;
+    onda_mixer *mixer = onda_mixer_of(effect);
     int channels = effect->in.channels;
     if (channels < 2) {
         return onda_fail_argument(error, effect, "the audio must be stereo, not mono");
@@ -25,8 +24,7 @@ static onda_status start_oops(onda_effect *effect, onda_error *error)
         mixer->matrix[out * channels] = 1;
         mixer->matrix[out * channels + 1] = -1;
     }
-    onda_mixing_ready(effect, 0);
-    return ONDA_OK;
+    return onda_mixing_ready(effect, 0, -1, error);
 }
 
 static const onda_parameter avg_parameters[] = {
@@ -36,7 +34,7 @@ static const onda_parameter avg_parameters[] = {
 /* With -l or -r, only that side's channels are mixed or filled. */
 static onda_status start_avg(onda_effect *effect, onda_error *error)
 {
-    onda_mixer *mixer = effect->state;
+    onda_mixer *mixer = onda_mixer_of(effect);
     int side = (int)onda_value(effect, 0);
     int in = effect->in.channels;
     int out = effect->options.target_channels;
@@ -58,8 +56,7 @@ static onda_status start_avg(onda_effect *effect, onda_error *error)
             mixer->matrix[many * in + few] = 1;
         }
     }
-    onda_mixing_ready(effect, 0);
-    return ONDA_OK;
+    return onda_mixing_ready(effect, 0, -1, error);
 }
 
 const onda_effect_handler onda_swap_effect = {

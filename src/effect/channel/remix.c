@@ -138,12 +138,11 @@ static onda_status options(onda_effect *effect, onda_error *error)
 
 static onda_status start(onda_effect *effect, onda_error *error)
 {
-    onda_mixer *mixer = effect->state;
+    onda_mixer *mixer = onda_mixer_of(effect);
     int in_channels = effect->in.channels;
     ONDA_TRY(onda_mixer_init(mixer, effect->kernels, in_channels, (int)effect->word_count, error));
     ONDA_TRY(read_lists(effect, in_channels, mixer->matrix, error));
-    onda_mixing_ready(effect, 0);
-    return ONDA_OK;
+    return onda_mixing_ready(effect, 0, -1, error);
 }
 
 static void state_signals(const onda_effect *effect, onda_signal *in, onda_signal *out)

@@ -6,6 +6,19 @@
 #include <stdlib.h>
 #include <string.h>
 
+/* Whether an argument is a time in frames, such as 8000s. */
+static bool counts_frames(int argc, const char *const *argv)
+{
+    for (int i = 0; i < argc; i++) {
+        for (const char *at = argv[i]; *at; at++) {
+            if (at[0] >= '0' && at[0] <= '9' && at[1] == 's') {
+                return true;
+            }
+        }
+    }
+    return false;
+}
+
 static onda_status initialize(onda_effect *effect, int argc, const char *const *argv,
                               onda_error *error)
 {
@@ -23,6 +36,9 @@ static onda_status initialize(onda_effect *effect, int argc, const char *const *
             return onda_fail_memory(error);
         }
     }
+    effect->commutes_with =
+        (handler->commutes_with & ~(counts_frames(argc, argv) ? ONDA_CHANGES_RATE : 0)) |
+        (handler->traits & ONDA_TRAIT_FILTER ? ONDA_CHANGES_CHANNELS : 0);
     if (handler->options) {
         ONDA_TRY(handler->options(effect, error));
     }
@@ -130,7 +146,7 @@ bool onda_effect_makes_headroom(const onda_effect *effect)
 void onda_effect_set_headroom(onda_effect *effect, double headroom)
 {
     if (onda_effect_makes_headroom(effect)) {
-        effect->headroom = headroom;
+        effect->headroom = fmin(headroom, 1);
         onda_effect_update(effect);
     }
 }

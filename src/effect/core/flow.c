@@ -157,7 +157,7 @@ onda_status onda_effect_process(onda_effect *effect, onda_flow *flow, onda_error
     if (effect->needs_scan) {
         onda_effect_scan(effect, flow->in, flow->in_frames);
         flow->used = flow->in_frames;
-        return onda_spill_write(effect->spill, flow->in, flow->in_frames, error);
+        return onda_spill_write(effect->spill, flow->in, 0, flow->in_frames, error);
     }
     if (effect->idle && !effect->is_live) {
         onda_flow_copy(flow, effect->in.channels, ONDA_ENDLESS);

@@ -3,10 +3,13 @@
 #define ONDA_EFFECT_CORE_HANDLER_H
 
 #include "base/size.h"
+#include "convert/block.h"
 #include "effect/core/parameter_table.h"
 
 #include <onda/converter.h>
 #include <onda/effect.h>
+
+#define ONDA_ANY_CONVERSION (ONDA_CHANGES_RATE | ONDA_CHANGES_CHANNELS)
 
 /* A handler needs one of `transform` and `process`. Every other callback is optional. */
 typedef struct onda_effect_handler {
@@ -32,6 +35,14 @@ typedef struct onda_effect_handler {
     /* It shapes the start or end of the audio, so each part of a chain gets a new one. */
     bool restarts_each_part;
     bool only_repeats; /* Draining only repeats earlier audio, so an interrupted chain skips it. */
+    bool scans_often;  /* It may ask for several scans. */
+    bool is_cheap;     /* Running it again costs less than a temporary file of its output. */
+    /* The ONDA_CHANGES_ flags of the conversions that would spoil the level that it sets. A chain
+     * puts those before it. */
+    unsigned spoiled_by;
+    /* The flags of the conversions that may move from after it to before it, because its arguments
+     * mean the same at any rate or on any channels. */
+    unsigned commutes_with;
     /* The maximum frames in one call of `scan` or `transform`, or 0 for no limit. */
     size_t max_frames;
     size_t state_size; /* The size of the state, which is zeroed when the effect is created. */
@@ -54,6 +65,8 @@ typedef struct onda_effect_handler {
     /* For an effect that only mixes channels or changes the rate: once it is started, adds what it
      * does to a converter's options. A chain may then run that converter in place of the effect. */
     void (*describe_conversion)(const onda_effect *effect, onda_converter_options *options);
+    /* Shows each block of that converter's input to the effect, which may warn about it. */
+    onda_status (*inspect)(onda_effect *effect, onda_block block, onda_error *error);
     /* Tells the effect that a total of `frames`, out of those that it `discards`, have been
      * skipped. */
     void (*skip)(onda_effect *effect, int64_t frames);

@@ -32,12 +32,16 @@ struct onda_effect {
     size_t stage_count;     /* At least 1, and at most one more than there are arguments. */
     char **words;
     size_t word_count;
+    /* The handler's flags, less those that the arguments rule out. `options` may clear more. */
+    unsigned commutes_with;
 
     /* These are set before `start` is called. */
     onda_effect_options options;
     const onda_kernels *kernels; /* The kernels for double precision. */
     /* The chain runs the effect's `describe_conversion` in its place, and gives it no audio. */
     bool is_fused;
+    /* How far the output's encoder may raise the peaks, so that a ceiling must be lower by that. */
+    double encoder_overshoot_db;
     onda_signal in;
 
     /* `start` may change these. */

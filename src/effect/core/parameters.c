@@ -80,6 +80,17 @@ onda_status onda_read_position(const onda_effect *effect, const char *word, char
     return ONDA_OK;
 }
 
+onda_status onda_check_padding(const onda_effect *effect, int64_t frames, const char *word,
+                               onda_error *error)
+{
+    const double max_hours = 1000;
+    if ((double)frames > max_hours * 3600 * effect->in.rate) {
+        return onda_fail_argument(error, effect, "'%.200s' is longer than %g hours", word,
+                                  max_hours);
+    }
+    return ONDA_OK;
+}
+
 bool onda_locate(onda_effect *effect, onda_position position, int64_t previous, int64_t *frame)
 {
     if (position.anchor == '-' && !onda_is_count(effect->in.frames)) {

@@ -29,6 +29,11 @@ onda_status onda_read_position(const onda_effect *effect, const char *word, char
  * unknown, it sets needs_scan and returns false. */
 bool onda_locate(onda_effect *effect, onda_position position, int64_t previous, int64_t *frame);
 
+/* Fails if `frames` of added silence, which `word` asks for, are beyond any real use. That stops a
+ * typing error from filling a disk. */
+onda_status onda_check_padding(const onda_effect *effect, int64_t frames, const char *word,
+                               onda_error *error);
+
 /* Reports an argument that the effect does not take. */
 onda_status onda_fail_extra_argument(const onda_effect *effect, const char *word,
                                      onda_error *error);

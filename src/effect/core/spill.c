@@ -43,6 +43,12 @@ onda_status onda_spill_create(onda_spill **created, onda_effect *effect, onda_er
         return onda_fail_argument(
             error, effect, "it needs the end of the audio, which never comes: trim it first");
     }
+    return onda_spill_create_bounded(created, effect, effect->in.channels, error);
+}
+
+onda_status onda_spill_create_bounded(onda_spill **created, onda_effect *effect, int channels,
+                                      onda_error *error)
+{
     const char *directory = onda_scratch_directory(effect->options.temp_directory);
     char *copy = onda_arena_alloc(effect, strlen(directory) + 1, 1);
     onda_spill *spill = *created = copy ? onda_arena_alloc(effect, 1, sizeof *spill) : NULL;
@@ -51,7 +57,7 @@ onda_status onda_spill_create(onda_spill **created, onda_effect *effect, onda_er
     }
     spill->descriptor = -1;
     spill->kernels = effect->kernels;
-    spill->channels = (size_t)effect->in.channels;
+    spill->channels = (size_t)channels;
     spill->min_bytes = effect->in.precision <= 16 ? sizeof(int16_t) : sizeof(float);
     spill->block_frames = BLOCK_SAMPLES / spill->channels;
     spill->directory = memcpy(copy, directory, strlen(directory) + 1);
@@ -63,6 +69,12 @@ void onda_spill_close(onda_spill *spill)
     if (spill && spill->descriptor >= 0) {
         close(spill->descriptor);
     }
+}
+
+void onda_spill_clear(onda_spill *spill)
+{
+    spill->written = spill->loaded_block = 0;
+    spill->is_saved = false;
 }
 
 /* Reads or writes bytes at an offset in the loaded block's slot. */
@@ -155,8 +167,8 @@ static onda_status load(onda_spill *spill, int64_t number, onda_error *error)
     return ONDA_OK;
 }
 
-onda_status onda_spill_write(onda_spill *spill, const double *const *in, size_t frames,
-                             onda_error *error)
+onda_status onda_spill_write(onda_spill *spill, const double *const *in, size_t offset,
+                             size_t frames, onda_error *error)
 {
     for (size_t done = 0; done < frames;) {
         size_t at = (size_t)(spill->written % (int64_t)spill->block_frames);
@@ -166,7 +178,7 @@ onda_status onda_spill_write(onda_spill *spill, const double *const *in, size_t 
         }
         size_t count = onda_min(frames - done, spill->block_frames - at);
         for (size_t c = 0; c < spill->channels; c++) {
-            memcpy(spill->block + c * spill->block_frames + at, in[c] + done,
+            memcpy(spill->block + c * spill->block_frames + at, in[c] + offset + done,
                    count * sizeof(double));
         }
         done += count;
@@ -190,6 +202,21 @@ onda_status onda_spill_from(onda_spill *spill, int64_t frame, onda_spill_view *v
         spill->view[c] = spill->block + c * spill->block_frames + at;
     }
     return view->frames > 0 ? load(spill, frame / (int64_t)spill->block_frames, error) : ONDA_OK;
+}
+
+onda_status onda_spill_read(onda_spill *spill, int64_t frame, double *const *out, size_t offset,
+                            size_t frames, onda_error *error)
+{
+    size_t done = 0;
+    while (done < frames && frame + (int64_t)done < spill->written) {
+        onda_spill_view view;
+        ONDA_TRY(onda_spill_from(spill, frame + (int64_t)done, &view, error));
+        size_t count = onda_min(view.frames, frames - done);
+        onda_copy_frames(out, offset + done, view.planes, 0, (int)spill->channels, count);
+        done += count;
+    }
+    onda_clear_frames(out, offset + done, (int)spill->channels, frames - done);
+    return ONDA_OK;
 }
 
 onda_status onda_spill_before(onda_spill *spill, int64_t frame, onda_spill_view *view,

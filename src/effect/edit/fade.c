@@ -162,6 +162,8 @@ const onda_effect_handler onda_fade_effect = {
     .example = "h 0.02 -0 0.05",
     ONDA_PARAMETERS(parameters),
     .changes = ONDA_CHANGES_LENGTH | ONDA_CHANGES_PRECISION,
+    .is_cheap = true,
+    .commutes_with = ONDA_ANY_CONVERSION,
     .state_size = sizeof(fade_state),
     .start = start,
     .scanned = find_fades,

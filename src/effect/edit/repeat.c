@@ -47,7 +47,7 @@ static onda_status start(onda_effect *effect, onda_error *error)
 static onda_status process(onda_effect *effect, onda_flow *flow, onda_error *error)
 {
     onda_flow_copy(flow, effect->in.channels, ONDA_ENDLESS);
-    return onda_spill_write(((repeat_state *)effect->state)->spill, flow->in, flow->used, error);
+    return onda_spill_write(((repeat_state *)effect->state)->spill, flow->in, 0, flow->used, error);
 }
 
 static onda_status drain(onda_effect *effect, onda_flow *flow, onda_error *error)
@@ -80,6 +80,7 @@ const onda_effect_handler onda_repeat_effect = {
     ONDA_PARAMETERS(parameters),
     .changes = ONDA_CHANGES_LENGTH,
     .only_repeats = true,
+    .commutes_with = ONDA_ANY_CONVERSION,
     .state_size = sizeof(repeat_state),
     .options = options,
     .start = start,

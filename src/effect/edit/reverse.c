@@ -19,7 +19,7 @@ static onda_status process(onda_effect *effect, onda_flow *flow, onda_error *err
     reverse_state *state = effect->state;
     flow->used = flow->in_frames;
     state->frames_left += (int64_t)flow->used;
-    return onda_spill_write(state->spill, flow->in, flow->used, error);
+    return onda_spill_write(state->spill, flow->in, 0, flow->used, error);
 }
 
 static onda_status drain(onda_effect *effect, onda_flow *flow, onda_error *error)
@@ -45,6 +45,7 @@ static void stop(onda_effect *effect)
 const onda_effect_handler onda_reverse_effect = {
     .name = "reverse",
     .summary = "Plays the audio backwards. Long audio waits in a temporary file.",
+    .commutes_with = ONDA_ANY_CONVERSION,
     .state_size = sizeof(reverse_state),
     .start = start,
     .process = process,

@@ -1,9 +1,9 @@
 /* silence: removes quiet passages from the start, the middle or the end. A frame's level is the RMS
  * of the 20 ms that end with it, over all channels. Audio is dropped until it has been loud for
  * long enough, and then kept until it has been quiet for long enough. Undecided audio waits in a
- * FIFO. */
+ * backlog. */
+#include "effect/edit/backlog.h"
 #include "effect/edit/level_window.h"
-#include "effect/support/fifo.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -21,7 +21,7 @@ typedef struct silence_state {
     rule above;
     rule below;
     onda_level_window recent;
-    onda_fifo held;
+    onda_backlog held;
     bool keeping;
     bool releasing;    /* The held audio is being written to the output. */
     size_t run_frames; /* The length of the current run so far. */
@@ -92,6 +92,11 @@ static onda_status take(onda_effect *effect, size_t index, char *const **words, 
     return onda_parameter_take(effect, index, 0, word, error);
 }
 
+static bool is_frame_count(const char *duration)
+{
+    return duration && !duration[strspn(duration, "0123456789")];
+}
+
 static onda_status read_rule(onda_effect *effect, size_t index, char *const **words, rule *read,
                              onda_error *error)
 {
@@ -100,6 +105,9 @@ static onda_status read_rule(onda_effect *effect, size_t index, char *const **wo
         return ONDA_OK;
     }
     ONDA_TRY(take(effect, index + DURATION, words, error));
+    if (is_frame_count(onda_word(effect, index + DURATION))) {
+        effect->commutes_with &= ~ONDA_CHANGES_RATE;
+    }
     ONDA_TRY(take(effect, index + THRESHOLD, words, error));
     return read_threshold(effect, onda_word(effect, index + THRESHOLD), &read->level, error);
 }
@@ -129,7 +137,7 @@ static onda_status start_rule(onda_effect *effect, size_t index, rule *own, onda
     const silence_state *state = effect->state;
     const char *word = onda_word(effect, index + DURATION);
     int64_t frames = 0;
-    if (word && !word[strspn(word, "0123456789")]) {
+    if (is_frame_count(word)) {
         frames = strtoll(word, NULL, 10);
     } else if (word) {
         ONDA_TRY(onda_read_duration(effect, word, &frames, error));
@@ -137,7 +145,6 @@ static onda_status start_rule(onda_effect *effect, size_t index, rule *own, onda
     if (onda_is_count(effect->in.frames) && frames > effect->in.frames) {
         frames = effect->in.frames + 1;
     }
-    ONDA_TRY(onda_check_memory(effect, (double)frames, "duration", error));
     double step = ldexp(1, 1 - (effect->in.precision < 32 ? effect->in.precision : 32));
     double min_loud = (floor(own->level / step) + 1) * step;
     own->min_loud_sum = min_loud * min_loud * (double)state->recent.frames * effect->in.channels;
@@ -161,8 +168,7 @@ static onda_status start(onda_effect *effect, onda_error *error)
     effect->ends_early = may_end && onda_is_given(effect, BELOW_PERIODS);
     effect->out.frames = may_end ? ONDA_UNKNOWN_LENGTH : onda_length_after_cuts(effect);
     size_t pause = onda_is_given(effect, LEAVE) ? 0 : state->below.frames;
-    return onda_fifo_init(&state->held, effect, effect->in.channels,
-                          onda_max(state->above.frames, pause), error);
+    return onda_backlog_init(&state->held, effect, onda_max(state->above.frames, pause), error);
 }
 
 /* Returns how many of the next frames, up to `max_frames`, are all loud (or all quiet, if `loud` is
@@ -185,32 +191,35 @@ static bool count_period(silence_state *state, const rule *own)
     return state->periods == 0;
 }
 
-static void wait_for_sound(onda_effect *effect, onda_flow *flow)
+static onda_status wait_for_sound(onda_effect *effect, onda_flow *flow, onda_error *error)
 {
     silence_state *state = effect->state;
     size_t quiet = measure_while(effect, flow, false, SIZE_MAX);
     flow->used += quiet;
     if (quiet > 0) {
-        onda_fifo_drop(&state->held, state->held.count);
+        onda_backlog_clear(&state->held);
     }
     size_t loud = measure_while(effect, flow, true, state->above.frames - state->held.count);
-    onda_fifo_push(&state->held, flow, loud);
+    ONDA_TRY(onda_backlog_push(&state->held, flow, loud, error));
     if (state->held.count == state->above.frames) {
         state->keeping = state->releasing = count_period(state, &state->above);
-        onda_fifo_drop(&state->held, state->keeping ? 0 : state->held.count);
+        if (!state->keeping) {
+            onda_backlog_clear(&state->held);
+        }
     }
+    return ONDA_OK;
 }
 
 static void end_sound(onda_effect *effect, onda_flow *flow)
 {
     silence_state *state = effect->state;
-    onda_fifo_drop(&state->held, state->held.count);
+    onda_backlog_clear(&state->held);
     flow->ended = onda_value(effect, BELOW_PERIODS) >= 0;
     state->keeping = false;
     onda_level_window_clear(&state->recent);
 }
 
-static void wait_for_silence(onda_effect *effect, onda_flow *flow)
+static onda_status wait_for_silence(onda_effect *effect, onda_flow *flow, onda_error *error)
 {
     silence_state *state = effect->state;
     int channels = effect->in.channels;
@@ -219,33 +228,37 @@ static void wait_for_silence(onda_effect *effect, onda_flow *flow)
     if (loud > 0) {
         onda_flow_copy(flow, channels, (int64_t)loud);
         state->run_frames = 0;
-        return;
+        return ONDA_OK;
     }
     bool leave = onda_is_given(effect, LEAVE);
     size_t max_frames = state->below.frames - state->run_frames;
     size_t quiet =
         measure_while(effect, flow, false, leave ? onda_min(max_frames, room) : max_frames);
-    state->run_frames += leave ? onda_flow_copy(flow, channels, (int64_t)quiet)
-                               : onda_fifo_push(&state->held, flow, quiet);
+    state->run_frames += quiet;
+    if (leave) {
+        onda_flow_copy(flow, channels, (int64_t)quiet);
+    } else {
+        ONDA_TRY(onda_backlog_push(&state->held, flow, quiet, error));
+    }
     if (state->run_frames == state->below.frames && count_period(state, &state->below)) {
         end_sound(effect, flow);
     } else if (quiet == 0 || state->run_frames == 0) {
         state->releasing = true; /* The pause was too short, or was not the rule's last. */
     }
+    return ONDA_OK;
 }
 
 static onda_status process(onda_effect *effect, onda_flow *flow, onda_error *error)
 {
-    (void)error;
     silence_state *state = effect->state;
     while (flow->used < flow->in_frames && flow->made < flow->out_frames && !flow->ended) {
         if (state->releasing) {
-            onda_fifo_pop(&state->held, flow, SIZE_MAX);
+            ONDA_TRY(onda_backlog_pop(&state->held, flow, error));
             state->releasing = state->held.count > 0;
         } else if (!state->keeping) {
-            wait_for_sound(effect, flow);
+            ONDA_TRY(wait_for_sound(effect, flow, error));
         } else if (onda_is_given(effect, BELOW_PERIODS)) {
-            wait_for_silence(effect, flow);
+            ONDA_TRY(wait_for_silence(effect, flow, error));
         } else {
             onda_flow_copy(flow, effect->in.channels, ONDA_ENDLESS);
         }
@@ -255,10 +268,13 @@ static onda_status process(onda_effect *effect, onda_flow *flow, onda_error *err
 
 static onda_status drain(onda_effect *effect, onda_flow *flow, onda_error *error)
 {
-    (void)error;
     silence_state *state = effect->state;
-    onda_fifo_pop(&state->held, flow, state->keeping ? SIZE_MAX : 0);
-    return ONDA_OK;
+    return state->keeping ? onda_backlog_pop(&state->held, flow, error) : ONDA_OK;
+}
+
+static void stop(onda_effect *effect)
+{
+    onda_backlog_close(&((silence_state *)effect->state)->held);
 }
 
 const onda_effect_handler onda_silence_effect = {
@@ -272,9 +288,12 @@ const onda_effect_handler onda_silence_effect = {
     .parses_itself = true,
     .changes = ONDA_CHANGES_LENGTH,
     .needs_finite = true,
+    .is_cheap = true,
+    .commutes_with = ONDA_ANY_CONVERSION,
     .state_size = sizeof(silence_state),
     .options = options,
     .start = start,
     .process = process,
     .drain = drain,
+    .stop = stop,
 };

@@ -200,6 +200,7 @@ const onda_effect_handler onda_splice_effect = {
     .more_words = "{[=|+|-]position[,excess[,leeway]]}",
     .changes = ONDA_CHANGES_LENGTH | ONDA_CHANGES_PRECISION,
     .needs_finite = true,
+    .commutes_with = ONDA_ANY_CONVERSION,
     .state_size = sizeof(splice_state),
     .options = options,
     .start = start,

@@ -140,6 +140,8 @@ const onda_effect_handler onda_trim_effect = {
     .example = "0.1 0.25",
     .more_words = "<[=|+|-]position>",
     .changes = ONDA_CHANGES_LENGTH,
+    .is_cheap = true,
+    .commutes_with = ONDA_ANY_CONVERSION,
     .state_size = sizeof(trim_state),
     .options = options,
     .start = start,

@@ -287,6 +287,7 @@ const onda_effect_handler onda_vad_effect = {
     ONDA_PARAMETERS(parameters),
     .changes = ONDA_CHANGES_LENGTH,
     .needs_finite = true,
+    .commutes_with = ONDA_CHANGES_CHANNELS,
     .state_size = sizeof(vad_state),
     .start = start,
     .process = process,

@@ -14,6 +14,13 @@ static const onda_parameter parameters[] = {
                  .help = "the gain for peaks that would clip, such as 0.05; 0 for no limiter"},
 };
 
+static onda_status start(onda_effect *effect, onda_error *error)
+{
+    (void)error;
+    effect->idle = onda_value(effect, SHIFT) == 0 && onda_value(effect, LIMITER) == 0;
+    return ONDA_OK;
+}
+
 static void transform(onda_effect *effect, const double *const *in, double *const *out,
                       size_t frames)
 {
@@ -31,5 +38,8 @@ const onda_effect_handler onda_dcshift_effect = {
     ONDA_PARAMETERS(parameters),
     .traits = ONDA_TRAIT_ENDS_HEADROOM,
     .changes = ONDA_CHANGES_PRECISION,
+    .is_cheap = true,
+    .commutes_with = ONDA_ANY_CONVERSION,
+    .start = start,
     .transform = transform,
 };

@@ -62,6 +62,9 @@ static onda_status options(onda_effect *effect, onda_error *error)
     if (option(effect, MEASURE) == RECLAIM && option(effect, NORMALIZE)) {
         return onda_fail_argument(error, effect, "give -n or -r, not both");
     }
+    if (option(effect, MEASURE) != 0) {
+        effect->commutes_with = 0;
+    }
     return ONDA_OK;
 }
 
@@ -123,7 +126,7 @@ static onda_status scanned(onda_effect *effect, onda_error *error)
     if (option(effect, NORMALIZE)) {
         state->peak = peak > silence ? peak : 1;
     } else if (measure == BALANCE_SAFELY || measure == RECLAIM) {
-        state->peak = fmax(peak, measure == RECLAIM ? effect->options.headroom : 1);
+        state->peak = fmax(peak, measure == RECLAIM ? fmin(effect->options.headroom, 1) : 1);
     }
     return ONDA_OK;
 }
@@ -157,8 +160,9 @@ static void transform(onda_effect *effect, const double *const *in, double *cons
 }
 
 #define ROUTINES                                                                                   \
-    .changes = ONDA_CHANGES_PRECISION, .state_size = sizeof(gain_state), .options = options,       \
-    .start = start, .update = update, .scan = scan, .scanned = scanned, .transform = transform
+    .changes = ONDA_CHANGES_PRECISION, .is_cheap = true, .commutes_with = ONDA_ANY_CONVERSION,     \
+    .state_size = sizeof(gain_state), .options = options, .start = start, .update = update,        \
+    .scan = scan, .scanned = scanned, .transform = transform
 
 const onda_effect_handler onda_gain_effect = {
     .name = "gain",

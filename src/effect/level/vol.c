@@ -87,6 +87,8 @@ const onda_effect_handler onda_vol_effect = {
     ONDA_PARAMETERS(parameters),
     .traits = ONDA_TRAIT_ENDS_HEADROOM,
     .changes = ONDA_CHANGES_PRECISION,
+    .is_cheap = true,
+    .commutes_with = ONDA_ANY_CONVERSION,
     .state_size = sizeof(double),
     .options = options,
     .start = start,

@@ -36,7 +36,8 @@ static onda_status start(onda_effect *effect, onda_error *error)
 static void update(onda_effect *effect)
 {
     onda_look_ahead_set(*(onda_look_ahead **)effect->state, 1,
-                        onda_from_db(onda_value(effect, CEILING)), onda_value(effect, RELEASE));
+                        onda_allowed_peak(effect, onda_value(effect, CEILING)),
+                        onda_value(effect, RELEASE));
 }
 
 static void transform(onda_effect *effect, const double *const *in, double *const *out,
@@ -55,6 +56,8 @@ const onda_effect_handler onda_limiter_effect = {
     .changes = ONDA_CHANGES_PRECISION,
     .needs_finite = true,
     .max_frames = ONDA_CHUNK,
+    .spoiled_by = ONDA_CHANGES_RATE,
+    .commutes_with = ONDA_ANY_CONVERSION,
     .state_size = sizeof(onda_look_ahead *),
     .start = start,
     .update = update,

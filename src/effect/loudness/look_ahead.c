@@ -35,8 +35,7 @@ typedef struct envelope {
 
 struct onda_look_ahead {
     const onda_effect *effect;
-    onda_peak_filter filter;
-    onda_line *lines;
+    onda_peak_detector detector;
     double gain;
     double ceiling;
     envelope envelope;
@@ -55,11 +54,10 @@ onda_look_ahead *onda_look_ahead_alloc(onda_effect *effect, double milliseconds)
     own->averages[0].values = onda_arena_alloc(effect, own->span, sizeof(int64_t));
     own->averages[1].values = onda_arena_alloc(effect, own->span, sizeof(int64_t));
     limiter->effect = effect;
-    limiter->lines = onda_arena_alloc_lines(effect, (size_t)effect->in.channels,
-                                            onda_look_ahead_latency(limiter), ONDA_PEAK_TAPS);
-    onda_peak_filter_init(&limiter->filter);
+    size_t latency = onda_look_ahead_latency(limiter);
     bool allocated = own->required_history && own->averages[0].values && own->averages[1].values;
-    return allocated && limiter->lines ? limiter : NULL;
+    return allocated && onda_peak_detector_init(&limiter->detector, effect, true, latency) ? limiter
+                                                                                           : NULL;
 }
 
 void onda_look_ahead_clear(onda_look_ahead *limiter)
@@ -71,9 +69,7 @@ void onda_look_ahead_clear(onda_look_ahead *limiter)
         own->averages[i].sum = 0;
         memset(own->averages[i].values, 0, own->span * sizeof(int64_t));
     }
-    for (int c = 0; c < limiter->effect->in.channels; c++) {
-        onda_line_clear(&limiter->lines[c]);
-    }
+    onda_peak_detector_clear(&limiter->detector);
 }
 
 size_t onda_look_ahead_latency(const onda_look_ahead *limiter)
@@ -83,7 +79,7 @@ size_t onda_look_ahead_latency(const onda_look_ahead *limiter)
 
 void onda_look_ahead_set(onda_look_ahead *limiter, double gain, double ceiling, double release_ms)
 {
-    /* Meters differ by up to this on sound near the Nyquist frequency. */
+    /* This covers the peaks between the oversampled points, and dither. */
     const double margin_db = 0.1;
     limiter->gain = gain;
     limiter->ceiling = ceiling * onda_from_db(-margin_db);
@@ -154,17 +150,14 @@ void onda_look_ahead_run(onda_look_ahead *limiter, const double *const *in, doub
                          size_t frames)
 {
     const onda_effect *effect = limiter->effect;
-    float peaks[ONDA_CHUNK] = {0};
+    float peaks[ONDA_CHUNK];
     double gains[ONDA_CHUNK];
-    for (int c = 0; c < effect->in.channels; c++) {
-        onda_line_write(&limiter->lines[c], in[c], frames);
-        onda_raise_peaks(effect, &limiter->filter, &limiter->lines[c], frames,
-                         limiter->ceiling / limiter->gain, peaks);
-    }
+    onda_peak_detector_run(&limiter->detector, in, 0, frames, limiter->ceiling / limiter->gain,
+                           peaks);
     find_gains(limiter, peaks, gains, frames);
     for (int c = 0; c < effect->in.channels; c++) {
         const double *delayed =
-            onda_line_read(&limiter->lines[c], onda_look_ahead_latency(limiter));
+            onda_line_read(&limiter->detector.lines[c], onda_look_ahead_latency(limiter));
         onda_gains_kernel_for(effect->kernels)->apply(out[c], delayed, gains, frames);
     }
 }

@@ -16,6 +16,13 @@ onda_look_ahead *onda_look_ahead_alloc(onda_effect *effect, double milliseconds)
 void onda_look_ahead_clear(onda_look_ahead *limiter);
 size_t onda_look_ahead_latency(const onda_look_ahead *limiter);
 
+/* The amplitude that the effect's peaks may reach, so that they stay under `ceiling_db` in the
+ * output. */
+static inline double onda_allowed_peak(const onda_effect *effect, double ceiling_db)
+{
+    return onda_from_db(ceiling_db - effect->encoder_overshoot_db);
+}
+
 /* The input is multiplied by `gain` first. */
 void onda_look_ahead_set(onda_look_ahead *limiter, double gain, double ceiling, double release_ms);
 

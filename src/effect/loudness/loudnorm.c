@@ -5,10 +5,17 @@
 #include "effect/loudness/look_ahead.h"
 #include "effect/loudness/meter.h"
 #include "effect/support/delay_line.h"
+#include "effect/support/report.h"
 
 enum {
     LOUDNESS,
     CEILING,
+    REPORT,
+};
+
+enum {
+    AS_TEXT = 1,
+    AS_JSON,
 };
 
 static const onda_parameter parameters[] = {
@@ -16,6 +23,9 @@ static const onda_parameter parameters[] = {
                   .default_value = -23, .help = "the integrated loudness to reach"},
     [CEILING] = {"ceiling", ONDA_NUMBER, .unit = "dBTP", .min = -60, .max = 0, .default_value = -1,
                  .help = "the highest true peak"},
+    [REPORT] =
+        {"report", ONDA_SWITCH, "vj",
+         .help = "report the loudness before and after, and the gain, as text (-v) or JSON (-j)"},
 };
 
 static const double tolerance_lu = 0.02;
@@ -33,6 +43,9 @@ typedef struct loudnorm_state {
     double last_gain_db;
     double last_loudness;
     int trials;
+    onda_report report;
+    double in_loudness;
+    double out_loudness;
 } loudnorm_state;
 
 static onda_status start(onda_effect *effect, onda_error *error)
@@ -41,7 +54,11 @@ static onda_status start(onda_effect *effect, onda_error *error)
     *state = (loudnorm_state){0};
     effect->max_gain = 0;
     effect->needs_scan = true;
-    ONDA_TRY(onda_meter_open(&state->meter, effect, error));
+    state->in_loudness = state->out_loudness = -HUGE_VAL;
+    if (onda_is_given(effect, REPORT)) {
+        ONDA_TRY(onda_report_open(&state->report, effect, error));
+    }
+    ONDA_TRY(onda_meter_create(&state->meter, effect, ONDA_METER_TO_NORMALIZE, error));
     state->limiter = onda_look_ahead_alloc(effect, ONDA_LOOK_AHEAD_MS);
     state->limited = onda_arena_alloc_planes(effect, effect->in.channels, ONDA_CHUNK);
     return state->limiter && state->limited ? ONDA_OK : onda_fail_memory(error);
@@ -75,7 +92,8 @@ static void begin_limiting(onda_effect *effect, bool is_trial)
     onda_meter_clear(state->meter);
     onda_look_ahead_clear(state->limiter);
     onda_look_ahead_set(state->limiter, onda_from_db(state->gain_db),
-                        onda_from_db(onda_value(effect, CEILING)), fmax(release_ms, 1));
+                        onda_allowed_peak(effect, onda_value(effect, CEILING)),
+                        fmax(release_ms, 1));
     state->limits = true;
     state->early_frames = onda_look_ahead_latency(state->limiter);
     effect->latency = (int64_t)state->early_frames;
@@ -85,6 +103,7 @@ static void begin_limiting(onda_effect *effect, bool is_trial)
 static void end_measuring(onda_effect *effect)
 {
     loudnorm_state *state = effect->state;
+    onda_meter_finish(state->meter);
     double peak = onda_meter_true_peak(state->meter);
     /* The absolute gate is at a fixed level, so the measured loudness depends on the gain.
      * Iterate. */
@@ -96,7 +115,10 @@ static void end_measuring(onda_effect *effect)
         onda_warn_effect(effect, "the audio is silent, and stays so");
     }
     state->gain_db = state->plain_db = isfinite(gain_db) ? gain_db : 0;
-    if (onda_to_db(peak) + state->gain_db > onda_value(effect, CEILING)) {
+    state->in_loudness = onda_meter_loudness(state->meter, state->gain_db) - state->gain_db;
+    state->out_loudness = state->in_loudness + state->gain_db;
+    if (peak * onda_from_db(state->gain_db) >
+        onda_allowed_peak(effect, onda_value(effect, CEILING))) {
         begin_limiting(effect, isfinite(gain_db));
     }
 }
@@ -112,7 +134,8 @@ static void end_trial(onda_effect *effect)
     for (size_t left = (size_t)effect->latency; left > 0; left -= onda_min(left, ONDA_CHUNK)) {
         scan(effect, silent, onda_min(left, ONDA_CHUNK));
     }
-    double loudness = onda_meter_loudness(state->meter, 0);
+    onda_meter_finish(state->meter);
+    double loudness = state->out_loudness = onda_meter_loudness(state->meter, 0);
     double error_lu = onda_value(effect, LOUDNESS) - loudness;
     bool is_last_trial = ++state->trials == max_trials || !isfinite(error_lu) ||
                          (error_lu > 0 && state->gain_db >= state->plain_db + max_extra_db);
@@ -159,9 +182,22 @@ static void transform(onda_effect *effect, const double *const *in, double *cons
     }
 }
 
-static void stop(onda_effect *effect)
+static onda_status conclude(onda_effect *effect, onda_error *error)
 {
-    onda_meter_close(((loudnorm_state *)effect->state)->meter);
+    loudnorm_state *state = effect->state;
+    onda_report *report = &state->report;
+    if (onda_value(effect, REPORT) == AS_TEXT) {
+        onda_report_add(report, "In LUFS    %9.2f\nOut LUFS   %9.2f\n", state->in_loudness,
+                        state->out_loudness);
+        onda_report_add(report, "Gain dB    %9.2f\nLimited    %9s\n", state->gain_db,
+                        state->limits ? "yes" : "no");
+    } else if (onda_value(effect, REPORT) == AS_JSON) {
+        onda_report_member(report, "{", "input_lufs", state->in_loudness);
+        onda_report_member(report, ", ", "output_lufs", state->out_loudness);
+        onda_report_member(report, ", ", "gain_db", state->gain_db);
+        onda_report_add(report, ", \"limited\": %s}\n", state->limits ? "true" : "false");
+    }
+    return report->stream ? onda_report_finish(report, error) : ONDA_OK;
 }
 
 const onda_effect_handler onda_loudnorm_effect = {
@@ -174,10 +210,13 @@ const onda_effect_handler onda_loudnorm_effect = {
     .changes = ONDA_CHANGES_PRECISION,
     .needs_finite = true,
     .max_frames = ONDA_CHUNK,
+    .scans_often = true,
+    .spoiled_by = ONDA_ANY_CONVERSION,
+    .commutes_with = ONDA_ANY_CONVERSION,
     .state_size = sizeof(loudnorm_state),
     .start = start,
     .scan = scan,
     .scanned = scanned,
     .transform = transform,
-    .stop = stop,
+    .conclude = conclude,
 };

@@ -1,144 +1,85 @@
-/* libebur128 applies the K-weighting and sums each block. The gating is done here, because the
- * library's own either uses memory that grows with the audio, or rounds every block to 0.1 LU. */
+/* The weighted energy is summed in steps of 10 ms, and every window is a whole number of steps. The
+ * gates work on histograms of the windows' loudness, so memory does not grow with the audio. */
 #include "effect/loudness/meter.h"
 
-#include "base/module.h"
 #include "effect/loudness/true_peak.h"
+#include "effect/loudness/weighting.h"
 
 #include <string.h>
 
-/* The part of libebur128's interface that we use, declared here so that the build needs no header.
- * Only `init` can fail here: the others fail only for a bad channel, or in modes that we do not
- * use. */
-typedef struct ebur128_state ebur128_state;
 enum {
-    EBUR128_MODE_M = 1,
-    EBUR128_UNUSED = 0,
-    EBUR128_CENTER = 3,
-    EBUR128_LEFT_SURROUND = 4,
-};
-
-typedef struct library {
-    ebur128_state *(*init)(unsigned channels, unsigned long rate, int mode);
-    void (*destroy)(ebur128_state **state);
-    int (*set_channel)(ebur128_state *state, unsigned channel, int value);
-    int (*add_frames)(ebur128_state *state, const double *frames, size_t count);
-    int (*momentary)(ebur128_state *state, double *loudness);
-} library;
-
-static const onda_module module = {
-    "libebur128-1", (const char *const[]){"libebur128.so.1", NULL},
-    (const char *const[]){"ebur128_init", "ebur128_destroy", "ebur128_set_channel",
-                          "ebur128_add_frames_double", "ebur128_loudness_momentary", NULL}};
-
-enum {
+    STEPS_PER_SECOND = 100,
+    MOMENTARY_STEPS = 40,
+    SHORT_TERM_STEPS = 300,
+    HOP_STEPS = 10, /* From one window that the gates count to the next. */
     LOWEST_LUFS = -150,
     BINS_PER_LU = 50,
     BINS = 200 * BINS_PER_LU,
-    STEPS_PER_BLOCK = 4,
-    MAX_CHANNELS = 64,
 };
+
+static const double absolute_gate_lufs = -70;
+
+typedef struct histogram {
+    double windows[BINS];
+    double powers[BINS];
+} histogram;
 
 struct onda_meter {
     const onda_effect *effect;
-    library ebur128;
-    ebur128_state *state;
-    size_t step_frames; /* 100 ms. */
-    int64_t frames;
+    onda_weighting weighting;
+    onda_peak_detector detector;
     bool finds_peaks;
-    double *interleaved;
-    onda_peak_filter filter;
-    onda_line *lines;
-    double peak; /* Of all the channels. */
-    struct {
-        double blocks;
-        double power;
-    } bins[BINS];
+    double peak;
+    /* A step is weighted only once it is complete, so its sum does not depend on the block size. */
+    double **step;
+    size_t step_frames;                /* How much of it is filled. */
+    int64_t steps;                     /* The complete steps so far. */
+    double energies[SHORT_TERM_STEPS]; /* A ring of the last steps. */
+    histogram momentary;
+    histogram *short_term; /* NULL unless the meter reports. */
+    double max_momentary_power;
+    double max_short_term_power;
 };
 
-/* The standard leaves out the LFE, and weights the speakers beside and behind by 1.5 dB. */
-static void weigh_channels(const onda_meter *meter, const onda_signal *signal)
+onda_status onda_meter_create(onda_meter **created, onda_effect *effect, onda_meter_use use,
+                              onda_error *error)
 {
-    const onda_layout surround =
-        ONDA_BACK_LEFT | ONDA_BACK_RIGHT | ONDA_BACK_CENTER | ONDA_SIDE_LEFT | ONDA_SIDE_RIGHT;
-    onda_layout rest = signal->layout ? signal->layout : onda_layout_default(signal->channels);
-    for (int c = 0; c < signal->channels; c++, rest &= rest - 1) {
-        onda_layout speaker = rest & -rest;
-        int role = speaker & surround ? EBUR128_LEFT_SURROUND : EBUR128_CENTER;
-        meter->ebur128.set_channel(meter->state, (unsigned)c,
-                                   speaker == ONDA_LOW_FREQUENCY ? EBUR128_UNUSED : role);
-    }
-}
-
-onda_status onda_meter_open(onda_meter **opened, onda_effect *effect, onda_error *error)
-{
-    const double min_rate = 4000; /* The weighting has a shelf at 1.7 kHz. */
-    const double max_rate = 2822400;
     const onda_signal *in = &effect->in;
-    size_t channels = (size_t)in->channels;
-    *opened = NULL;
-    if (channels > MAX_CHANNELS || in->rate < min_rate || in->rate > max_rate) {
-        return onda_fail_argument(
-            error, effect,
-            "loudness is measured on up to %d channels at %g to %.0f Hz, not on %d "
-            "at %g Hz",
-            MAX_CHANNELS, min_rate, max_rate, in->channels, in->rate);
+    if (in->rate < ONDA_METER_MIN_RATE) {
+        return onda_fail_argument(error, effect, "loudness is measured at %d Hz or more, not at %g",
+                                  ONDA_METER_MIN_RATE, in->rate);
     }
-    onda_meter *meter = *opened = onda_arena_alloc(effect, 1, sizeof *meter);
+    double max_step_frames = in->rate / STEPS_PER_SECOND + 2;
+    ONDA_TRY(onda_check_memory(effect, max_step_frames, "meter", error));
+    onda_meter *meter = *created = onda_arena_alloc(effect, 1, sizeof *meter);
     if (!meter) {
         return onda_fail_memory(error);
     }
-    ONDA_TRY(onda_module_load(&module, &meter->ebur128, effect->handler->name, error));
-    unsigned long rate = (unsigned long)lround(in->rate);
+    bool reports = use == ONDA_METER_TO_REPORT;
     meter->effect = effect;
     meter->finds_peaks = true;
-    meter->step_frames = (rate + 5) / 10;
-    meter->interleaved = onda_arena_alloc(effect, channels * ONDA_CHUNK, sizeof(double));
-    meter->lines = onda_arena_alloc_lines(effect, channels, ONDA_PEAK_TAPS, ONDA_PEAK_TAPS);
-    meter->state = meter->ebur128.init((unsigned)channels, rate, EBUR128_MODE_M);
-    if (!meter->interleaved || !meter->lines || !meter->state) {
+    meter->step = onda_arena_alloc_planes(effect, in->channels, (size_t)max_step_frames);
+    meter->short_term = reports ? onda_arena_alloc(effect, 1, sizeof(histogram)) : NULL;
+    if (!meter->step || (reports && !meter->short_term) ||
+        !onda_peak_detector_init(&meter->detector, effect, !reports, 0)) {
         return onda_fail_memory(error);
     }
-    onda_peak_filter_init(&meter->filter);
-    weigh_channels(meter, in);
-    return ONDA_OK;
+    return onda_weighting_init(&meter->weighting, effect, error);
 }
 
-void onda_meter_close(onda_meter *meter)
-{
-    if (meter && meter->state) {
-        meter->ebur128.destroy(&meter->state);
-    }
-}
-
-/* The library cannot be reset, but a second of silence empties its filters and its block. */
 void onda_meter_clear(onda_meter *meter)
 {
-    size_t channels = (size_t)meter->effect->in.channels;
-    memset(meter->interleaved, 0, channels * ONDA_CHUNK * sizeof(double));
-    for (size_t frames = 0; frames < 10 * meter->step_frames; frames += ONDA_CHUNK) {
-        meter->ebur128.add_frames(meter->state, meter->interleaved, ONDA_CHUNK);
-    }
+    onda_weighting_clear(&meter->weighting);
+    memset(&meter->momentary, 0, sizeof meter->momentary);
     meter->finds_peaks = false;
-    memset(meter->bins, 0, sizeof meter->bins);
-    meter->frames = 0;
+    meter->step_frames = 0;
+    meter->steps = 0;
 }
 
-static void add_peaks(onda_meter *meter, int channel, const double *in, size_t frames)
+static double to_lufs(double power)
 {
-    float peaks[ONDA_CHUNK] = {0};
-    onda_line_write(&meter->lines[channel], in, frames);
-    onda_raise_peaks(meter->effect, &meter->filter, &meter->lines[channel], frames, meter->peak,
-                     peaks);
-    const onda_kernels *floats = onda_kernels_at(meter->effect->kernels->level, sizeof(float));
-    meter->peak = fmax(meter->peak, floats->vector->peak(peaks, frames));
-}
-
-static double last_block(const onda_meter *meter)
-{
-    double loudness = -HUGE_VAL;
-    meter->ebur128.momentary(meter->state, &loudness);
-    return loudness;
+    const double offset = -0.691; /* It undoes the K filter's gain at 997 Hz. */
+    return offset + 10 * log10(power);
 }
 
 static size_t bin_of(double loudness)
@@ -146,59 +87,159 @@ static size_t bin_of(double loudness)
     return (size_t)fmin(fmax((loudness - LOWEST_LUFS) * BINS_PER_LU, 0), BINS - 1);
 }
 
-void onda_meter_add(onda_meter *meter, const double *const *in, size_t frames)
+static void count_window(histogram *counts, double power)
 {
-    const onda_effect *effect = meter->effect;
-    int64_t step = (int64_t)meter->step_frames;
-    for (size_t at = 0; at < frames;) {
-        size_t count =
-            onda_min_left(onda_min(frames - at, ONDA_CHUNK), step - meter->frames % step);
-        for (int c = 0; meter->finds_peaks && c < effect->in.channels; c++) {
-            add_peaks(meter, c, in[c] + at, count);
-        }
-        effect->kernels->samples->interleave(meter->interleaved, (const void *const *)in, at,
-                                             effect->in.channels, count);
-        meter->ebur128.add_frames(meter->state, meter->interleaved, count);
-        meter->frames += (int64_t)count;
-        at += count;
-        if (meter->frames % step == 0 && meter->frames >= STEPS_PER_BLOCK * step) {
-            double loudness = last_block(meter);
-            meter->bins[bin_of(loudness)].blocks += loudness > LOWEST_LUFS;
-            meter->bins[bin_of(loudness)].power += pow(10, loudness / 10);
+    double loudness = to_lufs(power);
+    if (loudness > LOWEST_LUFS) {
+        counts->windows[bin_of(loudness)]++;
+        counts->powers[bin_of(loudness)] += power;
+    }
+}
+
+static int64_t frames_before(const onda_meter *meter, int64_t step)
+{
+    return (int64_t)((double)step * meter->effect->in.rate / STEPS_PER_SECOND);
+}
+
+/* The mean power of the last `count` complete steps. */
+static double recent_power(const onda_meter *meter, int64_t count)
+{
+    int64_t first = meter->steps - count;
+    size_t at = (size_t)(first % SHORT_TERM_STEPS);
+    double energy = 0;
+    for (int64_t i = 0; i < count; i++, at = at + 1 < SHORT_TERM_STEPS ? at + 1 : 0) {
+        energy += meter->energies[at];
+    }
+    return energy / (double)(frames_before(meter, meter->steps) - frames_before(meter, first));
+}
+
+static void end_window(const onda_meter *meter, int64_t steps, histogram *counts, double *max_power)
+{
+    bool is_hop = meter->steps % HOP_STEPS == 0;
+    if (counts && meter->steps >= steps && (is_hop || meter->short_term)) {
+        double power = recent_power(meter, steps);
+        *max_power = fmax(*max_power, power);
+        if (is_hop) {
+            count_window(counts, power);
         }
     }
 }
 
-static double mean_above(const onda_meter *meter, double gate)
+static void end_step(onda_meter *meter)
 {
-    double blocks = 0;
+    meter->energies[meter->steps++ % SHORT_TERM_STEPS] =
+        onda_weighting_run(&meter->weighting, meter->step, meter->step_frames);
+    meter->step_frames = 0;
+    end_window(meter, MOMENTARY_STEPS, &meter->momentary, &meter->max_momentary_power);
+    end_window(meter, SHORT_TERM_STEPS, meter->short_term, &meter->max_short_term_power);
+}
+
+static void add_peaks(onda_meter *meter, const double *const *in, size_t frames)
+{
+    const onda_kernels *floats = onda_kernels_at(meter->effect->kernels->level, sizeof(float));
+    for (size_t at = 0; at < frames; at += ONDA_CHUNK) {
+        float peaks[ONDA_CHUNK];
+        size_t count = onda_min(frames - at, ONDA_CHUNK);
+        onda_peak_detector_run(&meter->detector, in, at, count, meter->peak, peaks);
+        meter->peak = fmax(meter->peak, floats->vector->peak(peaks, count));
+    }
+}
+
+void onda_meter_add(onda_meter *meter, const double *const *in, size_t frames)
+{
+    if (meter->finds_peaks) {
+        add_peaks(meter, in, frames);
+    }
+    for (size_t at = 0; at < frames;) {
+        size_t size =
+            (size_t)(frames_before(meter, meter->steps + 1) - frames_before(meter, meter->steps));
+        size_t count = onda_min(frames - at, size - meter->step_frames);
+        onda_copy_frames(meter->step, meter->step_frames, in, at, meter->effect->in.channels,
+                         count);
+        meter->step_frames += count;
+        at += count;
+        if (meter->step_frames == size) {
+            end_step(meter);
+        }
+    }
+}
+
+void onda_meter_finish(onda_meter *meter)
+{
+    static const double silence[ONDA_CHUNK];
+    const double *silent[ONDA_MAX_CHANNELS];
+    for (int c = 0; c < meter->effect->in.channels; c++) {
+        silent[c] = silence;
+    }
+    if (meter->finds_peaks) {
+        add_peaks(meter, silent, ONDA_PEAK_LATENCY + ONDA_PEAK_TAPS);
+    }
+    if (meter->steps < SHORT_TERM_STEPS) {
+        double energy = onda_weighting_run(&meter->weighting, meter->step, meter->step_frames);
+        for (int64_t i = 0; i < meter->steps; i++) {
+            energy += meter->energies[i];
+        }
+        double frames = (double)frames_before(meter, meter->steps) + (double)meter->step_frames;
+        meter->max_short_term_power = energy / fmax(frames, 1);
+    }
+    if (meter->steps < MOMENTARY_STEPS) {
+        meter->max_momentary_power = meter->max_short_term_power;
+        count_window(&meter->momentary, meter->max_momentary_power);
+    }
+}
+
+static double mean_above(const histogram *counts, double gate)
+{
+    double windows = 0;
     double power = 0;
     for (size_t bin = bin_of(gate); bin < BINS; bin++) {
-        blocks += meter->bins[bin].blocks;
-        power += meter->bins[bin].power;
+        windows += counts->windows[bin];
+        power += counts->powers[bin];
     }
-    return blocks > 0 ? 10 * log10(power / blocks) : -HUGE_VAL;
+    return windows > 0 ? to_lufs(power / windows) : -HUGE_VAL;
 }
 
 double onda_meter_loudness(const onda_meter *meter, double gain_db)
 {
-    const double absolute_gate = -70;
-    const double relative_gate = -10;
-    double block_frames = (double)(STEPS_PER_BLOCK * meter->step_frames);
-    if ((double)meter->frames < block_frames) {
-        double loudness =
-            gain_db + last_block(meter) + 10 * log10(block_frames / fmax((double)meter->frames, 1));
-        return loudness > absolute_gate ? loudness : -HUGE_VAL;
-    }
-    double gate = absolute_gate - gain_db;
-    return gain_db + mean_above(meter, fmax(gate, mean_above(meter, gate) + relative_gate));
+    const double relative_gate_lu = -10;
+    const histogram *counts = &meter->momentary;
+    double gate = absolute_gate_lufs - gain_db;
+    return gain_db + mean_above(counts, fmax(gate, mean_above(counts, gate) + relative_gate_lu));
 }
 
-double onda_meter_true_peak(onda_meter *meter)
+/* The bin in which a share of the windows from the bin `first` on is reached. */
+static size_t find_percentile(const histogram *counts, size_t first, double share)
 {
-    static const double silence[ONDA_PEAK_TAPS];
-    for (int c = 0; c < meter->effect->in.channels; c++) {
-        add_peaks(meter, c, silence, ONDA_COUNT(silence));
+    double windows = 0;
+    for (size_t bin = first; bin < BINS; bin++) {
+        windows += counts->windows[bin];
     }
+    double rank = round((windows - 1) * share);
+    size_t bin = first;
+    for (double seen = counts->windows[bin]; seen <= rank && bin + 1 < BINS;) {
+        seen += counts->windows[++bin];
+    }
+    return bin;
+}
+
+/* The spread of the short-term loudness, from its 10th to its 95th percentile. */
+static double find_range(const histogram *counts)
+{
+    const double relative_gate_lu = -20;
+    double mean = mean_above(counts, absolute_gate_lufs);
+    size_t first = bin_of(fmax(absolute_gate_lufs, mean + relative_gate_lu));
+    size_t bins = find_percentile(counts, first, 0.95) - find_percentile(counts, first, 0.1);
+    return isfinite(mean) ? (double)bins / BINS_PER_LU : 0;
+}
+
+onda_loudness_dynamics onda_meter_dynamics(const onda_meter *meter)
+{
+    return (onda_loudness_dynamics){find_range(meter->short_term),
+                                    to_lufs(meter->max_momentary_power),
+                                    to_lufs(meter->max_short_term_power)};
+}
+
+double onda_meter_true_peak(const onda_meter *meter)
+{
     return meter->peak;
 }

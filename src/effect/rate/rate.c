@@ -152,6 +152,7 @@ const onda_effect_handler onda_rate_effect = {
     ONDA_PARAMETERS(parameters),
     .changes = ONDA_CHANGES_RATE | ONDA_CHANGES_LENGTH | ONDA_CHANGES_PRECISION,
     .needs_finite = true,
+    .commutes_with = ONDA_CHANGES_CHANNELS,
     .state_size = sizeof(rate_state),
     .options = options,
     .state_signals = state_signals,

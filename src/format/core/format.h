@@ -83,6 +83,8 @@ typedef struct onda_format {
     /* Optional limits on what it writes. The chain converts to the nearest signal within them. */
     const double *rates; /* In ascending order. A 0 ends the list. */
     int max_channels;
+    /* Other programs read the type as mono, so a chain writes more channels only if asked to. */
+    bool defaults_to_mono;
     void (*fit_signal)(const char *type, const onda_encoding *encoding, onda_signal *signal);
 
     /* For the writer (io/writer.c). */

@@ -35,7 +35,7 @@ static onda_status start_reading(onda_file *file, onda_error *error)
     }
 
 HEADERLESS(gsm, GSM, 0, "GSM 06.10, with no header", .names = ONDA_LIST("gsm", ),
-           .rates = onda_telephone_rates, .packages = "libgsm1");
+           .rates = onda_telephone_rates, .defaults_to_mono = true, .packages = "libgsm1");
 HEADERLESS(lpc10, OTHER_LOSSY, 0, "The LPC-10 vocoder, with no header",
            .names = ONDA_LIST("lpc10", "lpc", ), .rates = onda_telephone_rates, .max_channels = 1,
            .packages = "libspandsp2");

@@ -45,10 +45,8 @@ static void print_list(const char *title, const char *(*list)(size_t index), cha
     }
 }
 
-void print_help(const log_context *logger)
+void print_usage(const log_context *logger)
 {
-    static const char *const titles[] = {"OPTIONS", "BATCH OPTIONS",
-                                         "FILE OPTIONS, before the file's name"};
     print_version(logger, stdout);
     printf(
         "\nUsage: %s [options] [[file options] input]... [file options] output [effect]...\n"
@@ -57,6 +55,13 @@ void print_help(const log_context *logger)
         "A file named - is standard input or output. An input may also be a \"wildcard\", a\n"
         "playlist, a \"|command\" or a URL.\n",
         logger->program, logger->program, logger->program);
+}
+
+void print_help(const log_context *logger)
+{
+    static const char *const titles[] = {"OPTIONS", "BATCH OPTIONS",
+                                         "FILE OPTIONS, before the file's name"};
+    print_usage(logger);
     const option *o = NULL;
     for (size_t i = 0; (o = option_at(i)); i++) {
         if (i == 0 || o->group != o[-1].group) {

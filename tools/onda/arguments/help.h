@@ -6,6 +6,8 @@
 #include "common/console.h"
 
 void print_examples(const log_context *logger);
+/* The first lines of the help. Wrappers of SoX expect them after a malformed command line. */
+void print_usage(const log_context *logger);
 void print_help(const log_context *logger);
 
 /* These print the help for one effect or file type, or for "all". They return an exit status. */

@@ -206,9 +206,11 @@ static int apply_option(arguments *args, const option *o, const char *attached, 
 {
     bool needs_value = o->value && *o->value != '[';
     if (needs_value && !attached && *at == argc) {
+        print_usage(args->logger);
         return fail_usage(args->logger, "--%s needs a value", o->name);
     }
     if (!o->value && attached) {
+        print_usage(args->logger);
         return fail_usage(args->logger, "--%s takes no value", o->name);
     }
     const char *value = attached ? attached : (needs_value ? argv[(*at)++] : "");

@@ -77,13 +77,12 @@ static int check_files(const arguments *args)
 {
     const log_context *logger = args->logger;
     if (args->files[args->file_count].last_option) {
+        print_usage(logger);
         return fail_usage(logger, "--%s must be followed by the file that it is for",
                           args->files[args->file_count].last_option);
     }
     if (args->file_count < 2) {
-        if (args->file_count == 0) {
-            print_examples(logger);
-        }
+        (args->file_count == 0 ? print_examples : print_usage)(logger);
         return fail_usage(logger, "give an input and an output; %s -h shows how", logger->program);
     }
     const file_arguments *output = output_of(args);
