@@ -107,7 +107,9 @@ static void compare_kernels(const onda_flac_batch *found, const uint8_t *bytes, 
     require(onda_flac_batch_decode(&scalar, NULL, bytes, size), "there is memory");
     for (size_t level = 0; level <= onda_cpu_best(); level++) {
         onda_flac_batch vector = *found;
-        require(onda_flac_batch_decode(&vector, kernels[level], bytes, size), "there is memory");
+        onda_flac_kernel kernel = *kernels[level];
+        kernel.beats_scalar = true;
+        require(onda_flac_batch_decode(&vector, &kernel, bytes, size), "there is memory");
         for (size_t i = 0; i < found->count; i++) {
             require_same_frame(&scalar, &vector, i);
         }

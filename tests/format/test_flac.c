@@ -265,8 +265,11 @@ static void only_a_strict_reader_checks_the_md5(void **state)
     write_file("wrong.flac", stream.bytes, stream.size);
     onda_reader *reader = NULL;
     assert_ok(onda_reader_open(&reader, "wrong.flac", &options, &error));
-    assert_fails(onda_reader_seek(reader, (int64_t)stream.length + 1, &error), ONDA_ERROR_DATA,
-                 "MD5");
+    int16_t *samples = allocate(stream.length + 1, (size_t)stream.channels * sizeof *samples);
+    assert_fails(
+        onda_reader_read(reader, ONDA_S16, samples, stream.length + 1, &(size_t){0}, &error),
+        ONDA_ERROR_DATA, "MD5");
+    free(samples);
     onda_reader_close(reader);
     free_flac(&stream);
 }

@@ -84,7 +84,7 @@ bool onda_flac_batch_decode(onda_flac_batch *batch, const onda_flac_kernel *kern
     }
     onda_flac_output output = layout_of(signal, max_size);
     bool is_stereo = signal->channels == 2;
-    bool uses_kernel = kernel && !(is_stereo && signal->bits == 32) &&
+    bool uses_kernel = kernel && kernel->beats_scalar && signal->bits + is_stereo < 32 &&
                        kernel->lanes * output.frame_stride <= MAX_KERNEL_BYTES;
     size_t step = uses_kernel ? kernel->lanes : 1;
     if (!reserve_output(batch, output, onda_round_up(batch->count, is_stereo ? step : 1)) ||

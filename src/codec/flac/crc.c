@@ -4,33 +4,34 @@
 #include <string.h>
 
 enum {
-    CRC8_POLYNOMIAL = 0x107,
     CRC16_POLYNOMIAL = 0x18005,
     DEGREE = 15 /* Of the trinomial below. */
 };
 
-/* The bytes, times x^bits, modulo a polynomial of that degree. */
-static uint32_t crc_of(const uint8_t *bytes, size_t count, int bits, uint32_t polynomial)
+/* Each byte multiplies the CRC by x^8 = x^2 + x + 1, and the two bits that overflow once more. */
+uint32_t onda_flac_crc8(const uint8_t *bytes, size_t count)
 {
     uint32_t crc = 0;
     for (size_t i = 0; i < count; i++) {
-        crc ^= (uint32_t)bytes[i] << (bits - 8);
-        for (int bit = 0; bit < 8; bit++) {
-            crc <<= 1;
-            crc ^= polynomial & -(crc >> bits);
-        }
+        crc ^= bytes[i];
+        crc ^= crc << 1 ^ crc << 2;
+        uint32_t high = crc >> 8;
+        crc = (crc ^ high ^ high << 1 ^ high << 2) & 0xff;
     }
     return crc;
 }
 
-uint32_t onda_flac_crc8(const uint8_t *bytes, size_t count)
-{
-    return crc_of(bytes, count, 8, CRC8_POLYNOMIAL);
-}
-
 uint32_t onda_flac_crc16(const uint8_t *bytes, size_t count)
 {
-    return crc_of(bytes, count, 16, CRC16_POLYNOMIAL);
+    uint32_t crc = 0;
+    for (size_t i = 0; i < count; i++) {
+        crc ^= (uint32_t)bytes[i] << 8;
+        for (int bit = 0; bit < 8; bit++) {
+            crc <<= 1;
+            crc ^= CRC16_POLYNOMIAL & -(crc >> 16);
+        }
+    }
+    return crc;
 }
 
 static uint32_t crc16_product(uint32_t a, uint32_t b)

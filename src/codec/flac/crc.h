@@ -4,7 +4,7 @@
 
 #include <onda/base.h>
 
-/* These two work a bit at a time, and are meant for headers. */
+/* These two are meant for the few bytes of a header. */
 uint32_t onda_flac_crc8(const uint8_t *bytes, size_t count);
 uint32_t onda_flac_crc16(const uint8_t *bytes, size_t count);
 

@@ -10,6 +10,7 @@ enum {
     TILE = ONDA_FLAC_TILE,
     SPAN = 8 * TILE, /* The rows that are decoded before the history is moved back. */
     WINDOW_WORDS = 4,
+    STEP = 2 * WINDOW_WORDS, /* The rows that are read, and then predicted, at a time. */
     /* With a larger Rice parameter, two codes too often take more than 32 bits. */
     MAX_PAIRED_PARAMETER = 11
 };
@@ -27,6 +28,7 @@ typedef struct lanes {
     words parameter;
     words parameter_bits;
     words partition_size;
+    words window[WINDOW_WORDS]; /* The bytes from `at` on. */
 
     words coded_size;  /* The block size; 0 in a lane that has no residuals to read. */
     words spare_bits;  /* 32 - b. */
@@ -110,7 +112,7 @@ static __attribute__((noinline)) void read_scalar(lanes *self, uint32_t which, w
         if (frame->is_malformed || first >= frame->header.block_size) {
             continue;
         }
-        int64_t residuals[2 * WINDOW_WORDS] = {0};
+        int64_t residuals[STEP] = {0};
         uint32_t wanted = frame->header.block_size - first;
         wanted = wanted < count ? wanted : count;
         uint32_t known = 0;
@@ -131,6 +133,11 @@ static __attribute__((noinline)) void read_scalar(lanes *self, uint32_t which, w
     }
 }
 
+TEMPLATE void refill(lanes *self)
+{
+    load_windows(self->window, self->frames->bits.bytes, self->at >> 3);
+}
+
 /* Drops up to 32 bits from the front of a window, and keeps `count` words of it. */
 TEMPLATE void advance(words *window, int count, words bits)
 {
@@ -149,9 +156,9 @@ TEMPLATE void read_rice(lanes *self, words *rows, uint32_t first, int per_word)
 {
     const uint32_t count = (uint32_t)per_word * WINDOW_WORDS;
     words is_live = is_less(every_lane(first), self->coded_size);
-    words scale = self->spare_bits | ~is_live;
-    words window[WINDOW_WORDS];
-    load_windows(window, self->frames->bits.bytes, self->at >> 3);
+    words scale = (self->spare_bits - 1) | ~is_live;
+    words window[WINDOW_WORDS] = {self->window[0], self->window[1], self->window[2],
+                                  self->window[3]};
 
     words used = self->at & 7;
     words is_new = (words)(self->left == 0);
@@ -164,14 +171,17 @@ TEMPLATE void read_rice(lanes *self, words *rows, uint32_t first, int per_word)
     /* Each condition for success is a difference that must not be negative. */
     words failed = left | (shift_left(every_lane(1), self->parameter_bits) - 2 - parameter);
     words stop_bit = shift_left(every_lane(1), parameter);
+    words min_length = parameter + 1;
+    KEEP_SUM(min_length);
     UNROLLED_FOR (int word = 0; word < WINDOW_WORDS; word++) {
         words bits = window[0];
         words total = {0};
         UNROLLED_FOR (int code = 0; code < per_word; code++) {
             words zeros = leading_zeros(bits);
-            words length = zeros + (parameter + 1);
+            words length = zeros + min_length;
             words folded = shift_right(bits, 32 - length) - stop_bit + shift_left(zeros, parameter);
-            rows[word * per_word + code] = shift_left(folded >> 1 ^ -(folded & 1), scale);
+            /* A folded 2 r stands for r, and a folded ~(2 r) for a negative r. */
+            rows[word * per_word + code] = shift_left(invert_if_odd(folded), scale);
             bits = shift_left(bits, length);
             total += length;
         }
@@ -193,31 +203,14 @@ TEMPLATE void read_rice(lanes *self, words *rows, uint32_t first, int per_word)
     if (__builtin_expect(which != 0, false)) {
         read_scalar(self, which, rows, first, count);
     }
+    refill(self);
 }
 
-static void read_residuals(lanes *self, words *rows, uint32_t first)
-{
-    for (uint32_t i = 0; i < TILE; i += 2 * WINDOW_WORDS) {
-        words is_long = is_less(every_lane(MAX_PAIRED_PARAMETER), self->parameter) &
-                        is_less(self->parameter, every_lane(ONDA_FLAC_RAW));
-        if (first + i < self->max_order) {
-            memset(rows + i, 0, 2 * WINDOW_WORDS * sizeof *rows);
-            read_scalar(self, (1U << self->count) - 1, rows + i, first + i, 2 * WINDOW_WORDS);
-        } else if (top_bits(is_long)) {
-            read_rice(self, rows + i, first + i, 1);
-            read_rice(self, rows + i + WINDOW_WORDS, first + i + WINDOW_WORDS, 1);
-        } else {
-            read_rice(self, rows + i, first + i, 2);
-        }
-    }
-}
-
-/* Turns a tile of residuals into samples. The newest sample is added last, as each row waits for
+/* Turns a step of residuals into samples. The newest sample is added last, as each row waits for
  * it. */
 TEMPLATE void predict_narrow(const lanes *restrict self, words *restrict rows, int order)
 {
-    _Pragma("GCC unroll 8") for (int i = 0; i < TILE; i++)
-    {
+    UNROLLED_FOR (int i = 0; i < STEP; i++) {
         words sum = rows[i];
         UNROLLED_FOR (int j = order - 1; j >= 0; j--) {
             sum += self->coefficients[j] * rows[i - 1 - j];
@@ -231,7 +224,7 @@ TEMPLATE void predict_narrow(const lanes *restrict self, words *restrict rows, i
 TEMPLATE void predict_wide(const lanes *restrict self, words *restrict rows, int order)
 {
     long_words odd_coefficients[ONDA_FLAC_MAX_ORDER];
-    long_words odd_history[ONDA_FLAC_MAX_ORDER + TILE];
+    long_words odd_history[ONDA_FLAC_MAX_ORDER + STEP];
     long_words *odd_rows = odd_history + order;
     UNROLLED_FOR (int j = 0; j < order; j++) {
         odd_coefficients[j] = (long_words)self->coefficients[j] >> 32;
@@ -239,8 +232,7 @@ TEMPLATE void predict_wide(const lanes *restrict self, words *restrict rows, int
     }
     long_words even_excess = (long_words)self->excess_bits & UINT32_MAX;
     long_words odd_rise = 32 - ((long_words)self->excess_bits >> 32);
-    _Pragma("GCC unroll 4") for (int i = 0; i < TILE; i++)
-    {
+    UNROLLED_FOR (int i = 0; i < STEP; i++) {
         long_words even = {0};
         long_words odd = {0};
         UNROLLED_FOR (int j = order - 1; j >= 0; j--) {
@@ -281,6 +273,28 @@ static predictor *choose_predictor(const lanes *self)
                                       predict_wide_32};
     int index = (self->max_order > 4) + (self->max_order > 8) + (self->max_order > 12);
     return top_bits(-self->excess_bits) ? wide[index] : narrow[index];
+}
+
+/* Loading a window takes long, so each step ends by starting that for the next one, and is then
+ * predicted in the meantime. */
+static void decode_tile(lanes *self, predictor *predict, words *rows, uint32_t first)
+{
+    for (uint32_t end = first + TILE; first < end; first += STEP, rows += STEP) {
+        words needs_half_steps = (is_less(every_lane(MAX_PAIRED_PARAMETER), self->parameter) &
+                                  is_less(self->parameter, every_lane(ONDA_FLAC_RAW))) |
+                                 (words)(self->left == STEP / 2);
+        if (first < self->max_order) {
+            memset(rows, 0, STEP * sizeof *rows);
+            read_scalar(self, (1U << self->count) - 1, rows, first, STEP);
+            refill(self);
+        } else if (top_bits(needs_half_steps)) {
+            read_rice(self, rows, first, 1);
+            read_rice(self, rows + STEP / 2, first + STEP / 2, 1);
+        } else {
+            read_rice(self, rows, first, 2);
+        }
+        predict(self, rows);
+    }
 }
 
 /* Transposes LANES rows, and stores a vector for each frame. */
@@ -382,8 +396,9 @@ TEMPLATE void put_stereo(const lanes *self, const words *rows, const stereo_mask
     }
 }
 
-static void put_tile(const lanes *self, const words *rows, const stereo_masks *masks,
-                     uint32_t channel, size_t first, const onda_flac_output *output)
+static __attribute__((noinline)) void put_tile(const lanes *self, const words *rows,
+                                               const stereo_masks *masks, uint32_t channel,
+                                               size_t first, const onda_flac_output *output)
 {
     uint32_t channels = self->frames->header.signal.channels;
     uint8_t *to = output->samples + first * sizeof(int32_t);
@@ -403,6 +418,12 @@ static void put_tile(const lanes *self, const words *rows, const stereo_masks *m
 
 static void decode(onda_flac_frame *frames, size_t count, const onda_flac_output *output)
 {
+#if LANES == 16
+    if (count <= onda_flac_kernel_avx2.lanes) { /* Half as many lanes take less time. */
+        onda_flac_kernel_avx2.decode(frames, count, output);
+        return;
+    }
+#endif
     lanes self;
     self.frames = frames;
     self.count = count;
@@ -414,6 +435,7 @@ static void decode(onda_flac_frame *frames, size_t count, const onda_flac_output
     }
     for (uint32_t channel = 0; channel < frames->header.signal.channels; channel++) {
         begin_channel(&self, channel);
+        refill(&self);
         predictor *predict = choose_predictor(&self);
         for (uint32_t first = 0; first < max_size; first += TILE) {
             words *rows = self.rows + ONDA_FLAC_MAX_ORDER + first % SPAN;
@@ -421,8 +443,7 @@ static void decode(onda_flac_frame *frames, size_t count, const onda_flac_output
                 memcpy(rows - self.max_order, rows + SPAN - self.max_order,
                        self.max_order * sizeof *rows);
             }
-            read_residuals(&self, rows, first);
-            predict(&self, rows);
+            decode_tile(&self, predict, rows, first);
             put_tile(&self, rows, &masks, channel, first, output);
         }
         for (size_t lane = 0; lane < count; lane++) {
@@ -449,4 +470,11 @@ static size_t find_sync(const uint8_t *bytes, size_t count)
     return count;
 }
 
-const onda_flac_kernel OWN_KERNEL(flac) = {LANES, decode, find_sync};
+/* SSE2 can neither shift each lane by its own count nor multiply 32-bit lanes. */
+#if defined(__SSE2__) && LANES == 4
+#define BEATS_SCALAR false
+#else
+#define BEATS_SCALAR true
+#endif
+
+const onda_flac_kernel OWN_KERNEL(flac) = {LANES, BEATS_SCALAR, decode, find_sync};

@@ -26,8 +26,10 @@ typedef struct onda_flac_output {
 
 typedef struct onda_flac_kernel {
     size_t lanes;
+    bool beats_scalar;
     /* Decodes up to `lanes` frames that have the same bytes, channels and bits. No channel may be
-     * coded in 33 bits. For stereo the output must have space for `lanes` frames in any case. */
+     * coded in more than 31 bits. For stereo the output must have space for `lanes` frames in any
+     * case. */
     void (*decode)(onda_flac_frame *frames, size_t count, const onda_flac_output *output);
     /* The offset of the first sync code, or `count`. It reads no further. */
     size_t (*find_sync)(const uint8_t *bytes, size_t count);

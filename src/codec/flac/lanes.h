@@ -84,6 +84,16 @@ TEMPLATE words shift_right_signed(words x, words count)
     return (words)((signed_words)x >> (signed_words)count);
 }
 
+TEMPLATE words invert_if_odd(words x)
+{
+#if LANES == 16
+    __mmask16 is_odd = _mm512_test_epi32_mask((__m512i)x, (__m512i)every_lane(1));
+    return (words)_mm512_mask_xor_epi32((__m512i)x, is_odd, (__m512i)x, (__m512i)every_lane(~0U));
+#else
+    return x ^ -(x & 1);
+#endif
+}
+
 /* Exact up to 23. For more zeros it may give any number from 32 to 150 instead. */
 TEMPLATE words leading_zeros(words x)
 {

@@ -1,22 +1,45 @@
 #include "codec/flac/scalar.h"
 
-/* Samples wrap to their number of bits, as in the kernel. Those of a valid frame never need to. */
-static inline __attribute__((always_inline)) void
-predict(const onda_flac_subframe *subframe, int64_t *samples, size_t count, size_t order)
+/* Predicts the samples from `first` to before `end`, as if with `order` coefficients. A sample
+ * wraps to its number of bits, as in the kernel. Those of a valid frame never need to. */
+static inline __attribute__((always_inline)) void predict_range(const onda_flac_subframe *subframe,
+                                                                int64_t *samples, size_t first,
+                                                                size_t end, size_t order)
 {
     int64_t coefficients[ONDA_FLAC_MAX_ORDER];
     for (size_t j = 0; j < order; j++) {
-        coefficients[j] = subframe->coefficients[j];
+        coefficients[j] = j < subframe->order ? subframe->coefficients[j] : 0;
     }
     uint32_t shift = subframe->shift;
     uint32_t bits = subframe->bits;
-    for (size_t i = order; i < count; i++) {
+    int64_t newest = first > 0 ? samples[first - 1] : 0; /* Reloading it would take longer. */
+    for (size_t i = first; i < end; i++) {
         int64_t sum = 0;
 #pragma GCC unroll 12
         for (size_t j = order; j > 0; j--) {
-            sum += coefficients[j - 1] * samples[i - j];
+            sum += coefficients[j - 1] * (j == 1 ? newest : samples[i - j]);
         }
-        samples[i] = onda_flac_wrap((uint64_t)(samples[i] + (sum >> shift)), bits);
+        newest = samples[i] + (sum >> shift);
+        /* As a branch, this adds nothing to the wait for the next sample. */
+        if (__builtin_expect((newest + (INT64_C(1) << (bits - 1))) >> bits != 0, false)) {
+            newest = onda_flac_wrap((uint64_t)newest, bits);
+        }
+        samples[i] = newest;
+    }
+}
+
+/* The usual orders are rounded up to one that has an unrolled loop. */
+static void predict(const onda_flac_subframe *subframe, int64_t *samples, size_t count)
+{
+    size_t order = subframe->order;
+    size_t unrolled_from = order > 12 || count < 12 ? count : 12;
+    predict_range(subframe, samples, order, unrolled_from, order);
+    if (order <= 4) {
+        predict_range(subframe, samples, unrolled_from, count, 4);
+    } else if (order <= 8) {
+        predict_range(subframe, samples, unrolled_from, count, 8);
+    } else {
+        predict_range(subframe, samples, unrolled_from, count, 12);
     }
 }
 
@@ -31,14 +54,7 @@ static bool decode_subframe(onda_flac_frame *frame, uint32_t channel, int64_t *s
     memcpy(samples, subframe.warm_up, subframe.order * sizeof *samples);
     onda_flac_read_residuals(&frame->bits, &subframe, samples + subframe.order,
                              count - subframe.order);
-    /* The usual encoders' highest orders get unrolled loops. */
-    if (subframe.order == 8) {
-        predict(&subframe, samples, count, 8);
-    } else if (subframe.order == 12) {
-        predict(&subframe, samples, count, 12);
-    } else {
-        predict(&subframe, samples, count, subframe.order);
-    }
+    predict(&subframe, samples, count);
     for (size_t i = 0; subframe.wasted_bits > 0 && i < count; i++) {
         samples[i] *= INT64_C(1) << subframe.wasted_bits;
     }

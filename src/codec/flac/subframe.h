@@ -108,20 +108,37 @@ static inline void onda_flac_begin_partition(onda_flac_bits *in, onda_flac_subfr
 
 /* A Rice code is a quotient in unary and `parameter` low bits, of which the last is the sign. A
  * valid residual has at most 32 bits, and any others are dropped. */
+static inline int32_t onda_flac_unfold(uint32_t folded)
+{
+    return (int32_t)(folded >> 1 ^ -(folded & 1));
+}
+
 static inline int32_t onda_flac_read_rice(onda_flac_bits *in, uint32_t parameter)
 {
+    uint32_t high = onda_flac_read_unary(in) << parameter;
+    return onda_flac_unfold(high | (uint32_t)onda_flac_read_unsigned(in, parameter));
+}
+
+/* Reads two codes from one word, and returns false if they do not fit in it. */
+static inline bool onda_flac_read_rice_pair(onda_flac_bits *in, uint32_t parameter,
+                                            int64_t *residuals)
+{
     uint64_t word = onda_flac_peek(in);
-    uint32_t zeros = (uint32_t)__builtin_clzll(word | 1);
-    uint32_t length = zeros + 1 + parameter;
-    uint32_t folded = 0;
-    if (__builtin_expect(length <= 57 && in->at + length <= in->end, true)) {
-        folded = (uint32_t)(word >> (64 - length)) + ((zeros - 1) << parameter);
-        in->at += length;
-    } else {
-        folded = onda_flac_read_unary(in) << parameter;
-        folded |= (uint32_t)onda_flac_read_unsigned(in, parameter);
+    uint32_t total = 0;
+#pragma GCC unroll 2
+    for (int i = 0; i < 2; i++) {
+        uint32_t zeros = (uint32_t)__builtin_clzll(word | 1);
+        uint32_t length = zeros + 1 + parameter;
+        residuals[i] =
+            onda_flac_unfold((uint32_t)(word >> (-length & 63)) + ((zeros - 1) << parameter));
+        word <<= length & 63;
+        total += length;
     }
-    return (int32_t)(folded >> 1 ^ -(folded & 1));
+    if (__builtin_expect(total > 57 || in->at + total > in->end, false)) {
+        return false;
+    }
+    in->at += total;
+    return true;
 }
 
 static inline void onda_flac_read_residuals(onda_flac_bits *from, onda_flac_subframe *subframe,
@@ -135,8 +152,12 @@ static inline void onda_flac_read_residuals(onda_flac_bits *from, onda_flac_subf
         uint32_t parameter = subframe->parameter;
         size_t end = count - i < subframe->left ? count : i + subframe->left;
         subframe->left -= (uint32_t)(end - i);
-        for (; i < end && parameter < ONDA_FLAC_RAW; i++) {
-            residuals[i] = onda_flac_read_rice(&in, parameter);
+        while (i < end && parameter < ONDA_FLAC_RAW) {
+            if (i + 1 < end && onda_flac_read_rice_pair(&in, parameter, residuals + i)) {
+                i += 2;
+            } else {
+                residuals[i++] = onda_flac_read_rice(&in, parameter);
+            }
         }
         for (; i < end; i++) {
             residuals[i] = onda_flac_read_signed(&in, parameter - ONDA_FLAC_RAW);

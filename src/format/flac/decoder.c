@@ -13,6 +13,8 @@
 enum {
     HEADER_READ_BYTES = 4096,
     SILENCE_SAMPLES = 1024,
+    MAX_BLOCK_SIZE = 1 << 16,
+    NEAR_SAMPLES = 1 << 15, /* Decoding this many is quicker than a search. */
     MAX_BOOKMARKS = 256,
     MIN_BOOKMARK_DISTANCE = 1 << 18
 };
@@ -171,6 +173,15 @@ static onda_status parse_item(onda_file *file, onda_error *error)
     return ONDA_OK;
 }
 
+/* Silence that ends a stream does not count towards the next. */
+static int64_t take_silence(decoder *d, int64_t max_samples)
+{
+    int64_t samples = d->silence < max_samples ? d->silence : max_samples;
+    d->silence -= samples;
+    d->stream.samples += d->item.kind == ONDA_FLAC_FRAME ? samples : 0;
+    return samples;
+}
+
 static onda_status read_part(onda_file *file, size_t wanted, onda_block *block, onda_error *error)
 {
     static const int16_t zeros[SILENCE_SAMPLES * ONDA_FLAC_MAX_CHANNELS];
@@ -181,9 +192,7 @@ static onda_status read_part(onda_file *file, size_t wanted, onda_block *block, 
         ONDA_TRY(parse_item(file, error));
     }
     if (d->silence > 0) {
-        *block = (onda_block){ONDA_S16, zeros, 0, onda_min_left(SILENCE_SAMPLES, d->silence)};
-        d->silence -= (int64_t)block->frames;
-        d->stream.samples += d->item.kind == ONDA_FLAC_FRAME ? (int64_t)block->frames : 0;
+        *block = (onda_block){ONDA_S16, zeros, 0, (size_t)take_silence(d, SILENCE_SAMPLES)};
     } else if (d->item.kind == ONDA_FLAC_FRAME && header->signal.rate == d->part.signal.rate &&
                (int)header->signal.channels == d->part.signal.channels) {
         *block = d->item.block;
@@ -246,24 +255,40 @@ static onda_status seek_by_search(onda_file *file, int64_t target, onda_error *e
     }
 }
 
+/* Decodes to shortly before the target. Unlike the reader, it passes a long silence in one step. */
+static onda_status skip_ahead(onda_file *file, int64_t target, onda_error *error)
+{
+    decoder *d = file->state;
+    onda_block block = {.frames = 1};
+    while (block.frames > 0 && !onda_part_is_converted(&d->part) &&
+           target - file->position > MAX_BLOCK_SIZE) {
+        file->position += take_silence(d, target - file->position - MAX_BLOCK_SIZE);
+        block.frames = 0;
+        ONDA_TRY(read_part(file, 1, &block, error));
+        file->position += (int64_t)block.frames;
+    }
+    return ONDA_OK;
+}
+
 static onda_status seek(onda_file *file, int64_t frame, onda_error *error)
 {
     decoder *d = file->state;
-    /* A strict reader goes forward by decoding, so that the MD5 can still be checked. */
-    int64_t near = d->is_signing ? ONDA_MAX_FRAMES : 8 * (int64_t)d->extent.first.block_size;
-    if (frame >= file->position && frame - file->position <= near) {
+    if (frame >= file->position && frame - file->position <= NEAR_SAMPLES) {
         return ONDA_OK;
     }
     if (d->extent.samples > 0) {
-        return seek_by_search(file, frame, error);
+        ONDA_TRY(seek_by_search(file, frame, error));
+        return skip_ahead(file, frame, error);
     }
     const bookmark *all = (const bookmark *)d->bookmarks.bytes;
     const bookmark *best = &d->start;
     for (size_t i = 0; i < d->bookmarks.size / sizeof *all && all[i].position <= frame; i++) {
         best = &all[i];
     }
-    bool is_closer = frame < file->position || best->position > file->position;
-    return is_closer ? resume_at(file, best, error) : ONDA_OK;
+    if (frame < file->position || best->position > file->position) {
+        ONDA_TRY(resume_at(file, best, error));
+    }
+    return skip_ahead(file, frame, error);
 }
 
 /* Reads the metadata, if the file has its start. */

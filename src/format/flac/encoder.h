@@ -49,12 +49,11 @@ typedef struct onda_flac_parallel_encoder onda_flac_parallel_encoder;
 onda_flac_parallel_encoder *onda_flac_parallel_encoder_start(onda_file *file,
                                                              const onda_flac_settings *settings,
                                                              onda_flac_seek_table *seek_table);
-onda_status onda_flac_parallel_encoder_write(onda_flac_parallel_encoder *parallel,
+onda_status onda_flac_parallel_encoder_write(onda_flac_parallel_encoder *self,
                                              const double *const *planes, size_t frames,
                                              onda_error *error);
 /* Writes the rest, and then completes STREAMINFO. */
-onda_status onda_flac_parallel_encoder_finish(onda_flac_parallel_encoder *parallel,
-                                              onda_error *error);
-void onda_flac_parallel_encoder_free(onda_flac_parallel_encoder *parallel);
+onda_status onda_flac_parallel_encoder_finish(onda_flac_parallel_encoder *self, onda_error *error);
+void onda_flac_parallel_encoder_free(onda_flac_parallel_encoder *self);
 
 #endif

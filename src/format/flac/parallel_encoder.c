@@ -52,9 +52,9 @@ static FLAC__StreamEncoderWriteStatus on_write(const FLAC__StreamEncoder *handle
 
 static void encode(void *user, size_t slot)
 {
-    onda_flac_parallel_encoder *e = user;
-    const onda_flac_settings *s = e->settings;
-    run *r = &e->runs[slot];
+    onda_flac_parallel_encoder *self = user;
+    const onda_flac_settings *s = self->settings;
+    run *r = &self->runs[slot];
     r->coded.size = r->frame_sizes.size = 0;
     onda_flac_apply_settings(s, r->handle);
     if (s->set_do_md5) {
@@ -76,126 +76,129 @@ onda_flac_parallel_encoder *onda_flac_parallel_encoder_start(onda_file *file,
     size_t run_frames =
         onda_round_up(RUN_SAMPLES / (size_t)signal->channels, settings->info.max_block_size);
     bool is_short = signal->frames >= 0 && signal->frames < 2 * (int64_t)run_frames;
-    onda_flac_parallel_encoder *e = is_short ? NULL : calloc(1, sizeof *e);
-    if (!e) {
+    onda_flac_parallel_encoder *self = is_short ? NULL : calloc(1, sizeof *self);
+    if (!self) {
         return NULL;
     }
-    e->file = file;
-    e->settings = settings;
-    e->seek_table = seek_table;
-    e->run_count = 2 * file->threads;
-    e->run_frames = run_frames;
-    e->info = settings->info;
-    e->info.min_frame_bytes = SIZE_MAX;
-    onda_md5_init(&e->md5);
+    self->file = file;
+    self->settings = settings;
+    self->seek_table = seek_table;
+    self->run_count = 2 * file->threads;
+    self->run_frames = run_frames;
+    self->info = settings->info;
+    self->info.min_frame_bytes = SIZE_MAX;
+    onda_md5_init(&self->md5);
     size_t block_bytes =
-        onda_block_frames(signal->channels) * e->info.signal.channels * sizeof(int32_t);
-    e->md5_input = malloc(block_bytes);
-    bool has_memory = e->md5_input != NULL;
-    for (size_t i = 0; i < e->run_count; i++) {
-        e->runs[i].handle = settings->call.stream_encoder_new();
-        e->runs[i].samples = onda_planes_alloc(signal->channels, run_frames, sizeof(FLAC__int32));
-        has_memory &= e->runs[i].handle && e->runs[i].samples;
+        onda_block_frames(signal->channels) * self->info.signal.channels * sizeof(int32_t);
+    self->md5_input = malloc(block_bytes);
+    bool has_memory = self->md5_input != NULL;
+    for (size_t i = 0; i < self->run_count; i++) {
+        self->runs[i].handle = settings->call.stream_encoder_new();
+        self->runs[i].samples =
+            onda_planes_alloc(signal->channels, run_frames, sizeof(FLAC__int32));
+        has_memory &= self->runs[i].handle && self->runs[i].samples;
     }
-    e->pool = has_memory ? onda_thread_pool_start(file->threads, e->run_count, encode, e) : NULL;
-    if (!e->pool) {
-        onda_flac_parallel_encoder_free(e);
+    self->pool =
+        has_memory ? onda_thread_pool_start(file->threads, self->run_count, encode, self) : NULL;
+    if (!self->pool) {
+        onda_flac_parallel_encoder_free(self);
         return NULL;
     }
-    return e;
+    return self;
 }
 
-static void submit(onda_flac_parallel_encoder *e)
+static void submit(onda_flac_parallel_encoder *self)
 {
-    run *r = &e->runs[onda_thread_pool_next(e->pool)];
-    r->frames = e->filled;
-    r->first_number = (uint32_t)(e->info.samples / e->info.max_block_size);
-    e->info.samples += e->filled;
-    e->filled = 0;
-    onda_thread_pool_submit(e->pool);
+    run *r = &self->runs[onda_thread_pool_next(self->pool)];
+    r->frames = self->filled;
+    r->first_number = (uint32_t)(self->info.samples / self->info.max_block_size);
+    self->info.samples += self->filled;
+    self->filled = 0;
+    onda_thread_pool_submit(self->pool);
 }
 
 /* The first encoder took these settings, so a run can fail only if memory runs out. */
-static onda_status write_oldest(onda_flac_parallel_encoder *e, onda_error *error)
+static onda_status write_oldest(onda_flac_parallel_encoder *self, onda_error *error)
 {
-    const run *r = &e->runs[onda_thread_pool_collect(e->pool)];
+    const run *r = &self->runs[onda_thread_pool_collect(self->pool)];
     const size_t *sizes = (const size_t *)r->frame_sizes.bytes;
-    size_t block_size = e->info.max_block_size;
+    size_t block_size = self->info.max_block_size;
     for (size_t i = 0; i < r->frame_sizes.size / sizeof *sizes; i++) {
-        e->info.min_frame_bytes = onda_min(e->info.min_frame_bytes, sizes[i]);
-        e->info.max_frame_bytes = onda_max(e->info.max_frame_bytes, sizes[i]);
-        onda_flac_seek_table_add(e->seek_table, sizes[i],
+        self->info.min_frame_bytes = onda_min(self->info.min_frame_bytes, sizes[i]);
+        self->info.max_frame_bytes = onda_max(self->info.max_frame_bytes, sizes[i]);
+        onda_flac_seek_table_add(self->seek_table, sizes[i],
                                  onda_min(block_size, r->frames - i * block_size));
     }
-    return r->is_coded ? onda_stream_write(e->file->stream, r->coded.bytes, r->coded.size, error)
+    return r->is_coded ? onda_stream_write(self->file->stream, r->coded.bytes, r->coded.size, error)
                        : onda_fail_memory(error);
 }
 
-onda_status onda_flac_parallel_encoder_write(onda_flac_parallel_encoder *e,
+onda_status onda_flac_parallel_encoder_write(onda_flac_parallel_encoder *self,
                                              const double *const *planes, size_t frames,
                                              onda_error *error)
 {
-    onda_file *file = e->file;
-    size_t sample_bytes = e->info.signal.bits / 8;
+    onda_file *file = self->file;
+    size_t sample_bytes = self->info.signal.bits / 8;
     onda_sample_format md5_format =
-        ONDA_INTEGER(e->info.signal.bits, sample_bytes) | ONDA_LITTLE_ENDIAN;
+        ONDA_INTEGER(self->info.signal.bits, sample_bytes) | ONDA_LITTLE_ENDIAN;
     for (size_t done = 0, count = 0; done < frames; done += count) {
-        if (onda_thread_pool_pending(e->pool) == e->run_count) {
-            ONDA_TRY(write_oldest(e, error));
+        if (onda_thread_pool_pending(self->pool) == self->run_count) {
+            ONDA_TRY(write_oldest(self, error));
         }
         count = onda_min(frames - done, onda_block_frames(file->info.signal.channels));
-        count = onda_min(count, e->run_frames - e->filled);
+        count = onda_min(count, self->run_frames - self->filled);
         file->clipped += onda_pack(&file->packer, onda_flac_samples(file),
-                                   e->runs[onda_thread_pool_next(e->pool)].samples, e->filled,
-                                   (const void *const *)planes, done, count);
-        onda_pack(&file->packer, md5_format, e->md5_input, 0, (const void *const *)planes, done,
+                                   self->runs[onda_thread_pool_next(self->pool)].samples,
+                                   self->filled, (const void *const *)planes, done, count);
+        onda_pack(&file->packer, md5_format, self->md5_input, 0, (const void *const *)planes, done,
                   count);
-        onda_md5_add(&e->md5, e->md5_input, count * e->info.signal.channels * sample_bytes);
-        e->filled += count;
-        if (e->filled == e->run_frames) {
-            submit(e);
+        onda_md5_add(&self->md5, self->md5_input,
+                     count * self->info.signal.channels * sample_bytes);
+        self->filled += count;
+        if (self->filled == self->run_frames) {
+            submit(self);
         }
     }
     return ONDA_OK;
 }
 
-onda_status onda_flac_parallel_encoder_finish(onda_flac_parallel_encoder *e, onda_error *error)
+onda_status onda_flac_parallel_encoder_finish(onda_flac_parallel_encoder *self, onda_error *error)
 {
-    if (e->filled > 0) {
-        submit(e);
+    if (self->filled > 0) {
+        submit(self);
     }
-    while (onda_thread_pool_pending(e->pool) > 0) {
-        ONDA_TRY(write_oldest(e, error));
+    while (onda_thread_pool_pending(self->pool) > 0) {
+        ONDA_TRY(write_oldest(self, error));
     }
-    if (!e->file->stream->seekable) {
+    if (!self->file->stream->seekable) {
         return ONDA_OK;
     }
     onda_builder start = {0};
-    onda_md5_finish(&e->md5, e->info.md5);
-    onda_flac_put_streaminfo(&start, &e->info);
+    onda_md5_finish(&self->md5, self->info.md5);
+    onda_flac_put_streaminfo(&start, &self->info);
     onda_status status =
-        start.failed
-            ? onda_fail_memory(error)
-            : onda_external_rewrite(e->file, e->file->data_start + ONDA_FLAC_STREAMINFO_OFFSET,
-                                    start.bytes, ONDA_FLAC_STREAMINFO_BYTES, error);
+        start.failed ? onda_fail_memory(error)
+                     : onda_external_rewrite(self->file,
+                                             self->file->data_start + ONDA_FLAC_STREAMINFO_OFFSET,
+                                             start.bytes, ONDA_FLAC_STREAMINFO_BYTES, error);
     free(start.bytes);
     return status;
 }
 
-void onda_flac_parallel_encoder_free(onda_flac_parallel_encoder *e)
+void onda_flac_parallel_encoder_free(onda_flac_parallel_encoder *self)
 {
-    if (!e) {
+    if (!self) {
         return;
     }
-    onda_thread_pool_stop(e->pool);
-    for (size_t i = 0; i < e->run_count; i++) {
-        if (e->runs[i].handle) {
-            e->settings->call.stream_encoder_delete(e->runs[i].handle);
+    onda_thread_pool_stop(self->pool);
+    for (size_t i = 0; i < self->run_count; i++) {
+        if (self->runs[i].handle) {
+            self->settings->call.stream_encoder_delete(self->runs[i].handle);
         }
-        free(e->runs[i].samples);
-        free(e->runs[i].coded.bytes);
-        free(e->runs[i].frame_sizes.bytes);
+        free(self->runs[i].samples);
+        free(self->runs[i].coded.bytes);
+        free(self->runs[i].frame_sizes.bytes);
     }
-    free(e->md5_input);
-    free(e);
+    free(self->md5_input);
+    free(self);
 }
