@@ -174,7 +174,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *bytes, size_t size)
     } else if (is_for_library(bytes, size)) {
         return 0;
     }
-    for (size_t level = 0; level <= onda_cpu_best(); level++) {
+    for (size_t level = 0; level < ONDA_COUNT(levels) && level <= onda_cpu_best(); level++) {
         setenv("ONDA_CPU", levels[level], 1);
         check_file(bytes, size, is_built);
     }

@@ -170,6 +170,7 @@ static size_t put_side_info(mp3_builder *b, size_t frame, size_t borrowed, bit_w
     bool is_mpeg_1 = onda_mpeg_is_version_1(header);
     size_t bytes = borrowed + header->bytes - onda_mp3_min_frame_bytes(header);
     size_t part_bits = onda_min(8 * bytes / (size_t)(header->channels << is_mpeg_1), MAX_PART_BITS);
+    int channels = header->channels == 1 ? 1 : 2;
     unsigned blocks[2][2];
     for (int g = 0; g < 2; g++) {
         blocks[g][0] = pick_block(b, header);
@@ -178,11 +179,11 @@ static size_t put_side_info(mp3_builder *b, size_t frame, size_t borrowed, bit_w
     bit_writer out = {b->side_info[frame], 0};
     put_bits(&out, (unsigned)borrowed, is_mpeg_1 ? 9 : 8);
     put_bits(&out, 0, (unsigned)(is_mpeg_1 ? 7 - 2 * header->channels : header->channels));
-    for (int c = 0; is_mpeg_1 && c < header->channels; c++) {
+    for (int c = 0; is_mpeg_1 && c < channels; c++) {
         put_bits(&out, blocks[0][c] / 2 != 2 && blocks[1][c] / 2 != 2 ? pick(b, 16) : 0, 4);
     }
     for (int g = 0; g <= is_mpeg_1; g++) {
-        for (int c = 0; c < header->channels; c++) {
+        for (int c = 0; c < channels; c++) {
             lengths[g][c] = out;
             put_granule_info(b, &out, header, c, blocks[g][c], part_bits);
         }

@@ -68,6 +68,7 @@ static bool decode_spectra(const onda_mp3_decoder *decoder, const onda_mp3_packe
                            onda_mp3_block blocks[2][ONDA_MP3_MAX_LANES])
 {
     const onda_mpeg_header *header = &packet->header;
+    int channels = header->channels == 1 ? 1 : 2;
     onda_mp3_granule granules[2][2];
     if (!onda_mp3_read_side_info(header, packet->side_info, &decoder->bands, granules)) {
         return false;
@@ -75,7 +76,7 @@ static bool decode_spectra(const onda_mp3_decoder *decoder, const onda_mp3_packe
     onda_mp3_bits bits = {buffer + packet->offset, 0};
     for (int g = 0; g < header->frames / ONDA_MP3_LINES; g++) {
         size_t at = ONDA_MP3_LINES * (first + (size_t)g);
-        for (int c = 0; c < header->channels; c++) {
+        for (int c = 0; c < channels; c++) {
             if (!decode_spectrum(decoder, packet, granules, g, c, bits, planes[c] + at)) {
                 return false;
             }
@@ -84,7 +85,7 @@ static bool decode_spectra(const onda_mp3_decoder *decoder, const onda_mp3_packe
         if (uses(header, MID_SIDE | INTENSITY)) {
             undo_joint_stereo(decoder, header, granules[g], planes[0] + at, planes[1] + at);
         }
-        for (int c = 0; c < header->channels; c++) {
+        for (int c = 0; c < channels; c++) {
             const onda_mp3_granule *granule = &granules[g][c];
             blocks[c][first + (size_t)g] = (onda_mp3_block){
                 (uint16_t)granule->lines, (uint8_t)granule->block_type, granule->is_mixed};
@@ -97,7 +98,7 @@ static bool decode_spectra(const onda_mp3_decoder *decoder, const onda_mp3_packe
 static size_t decode_batch(onda_mp3_decoder *decoder, onda_mp3_packet *packets, size_t count,
                            const uint8_t *buffer, float *const planes[2])
 {
-    int channels = packets[0].header.channels;
+    int channels = packets[0].header.channels == 1 ? 1 : 2;
     size_t step = (size_t)packets[0].header.frames / ONDA_MP3_LINES;
     onda_mp3_block blocks[2][ONDA_MP3_MAX_LANES];
     size_t done = 0;

@@ -233,7 +233,7 @@ onda_status onda_mp3_source_seek(onda_mp3_source *source, onda_file *file, int64
             break;
         }
         prepare_reservoir(source, &next);
-        if (timeline->position + READ_BEFORE_SEEK < frame) {
+        if (index && timeline->position + READ_BEFORE_SEEK < frame) {
             onda_mp3_take_frame(timeline, &next, false);
             add_to_index(index, timeline);
         } else {
