@@ -3,7 +3,8 @@
  * docs/converter.md describes its methods and shows their frequency responses.
  *
  * The output is aligned in time with the input, and does not depend on how the stream is divided
- * among calls. Only onda_converter_create allocates memory, and no call locks or does I/O. */
+ * among calls. No call locks or does I/O. Only onda_converter_create allocates memory, unless you
+ * convert in place. */
 #ifndef ONDA_CONVERTER_H
 #define ONDA_CONVERTER_H
 
@@ -111,6 +112,12 @@ typedef struct onda_converter_options {
      * same table. Many low-latency streams then start sooner and use less cache. The two
      * converters remain independent, but the other must not be freed during this call. */
     const onda_converter *sibling;
+
+    /** A limit on onda_converter_delay, in input frames, or 0 for none. It holds whenever you have
+     * taken all the output that is available. The converter picks the fastest method that meets
+     * it at the same quality, so a lower limit costs time. If no method can, creation fails with a
+     * message that gives the lowest possible limit. */
+    size_t max_delay_frames;
 } onda_converter_options;
 
 /** Creates a converter.
@@ -131,11 +138,16 @@ ONDA_API void onda_converter_free(onda_converter *converter);
 /** Converts audio. All the input is consumed if `out` has space for the number of frames that
  * onda_converter_next_output gives for `in_frames`. After onda_converter_flush, no input is
  * consumed until onda_converter_reset.
+ *
+ * To convert in place, let `out` overlap `in`; if both are planar, a plane may overlap only that
+ * of the same channel. The converter then copies the input first, and allocates memory whenever the
+ * input is longer than any that it has copied before. The call consumes all the input, or else does
+ * nothing, which happens if `out` has too little space or the allocation fails.
  * @param converter The converter.
  * @param in The input, in the input's sample format.
  * @param in_frames The number of frames in `in`. It may be 0.
  * @param used Receives the number of input frames consumed. It may be NULL.
- * @param out Your buffer for the output, in the output's sample format. It must not overlap `in`.
+ * @param out Your buffer for the output, in the output's sample format.
  * @param out_frames The capacity of `out`, in frames. It may be 0.
  * @return The number of frames written to `out`. */
 ONDA_API size_t onda_converter_process(onda_converter *converter, const void *in, size_t in_frames,

@@ -7,6 +7,7 @@
 #include "base/planes.h"
 #include "base/size.h"
 #include "convert/ditherer.h"
+#include "convert/in_place.h"
 #include "convert/mixer.h"
 #include "convert/packer.h"
 #include "convert/resample/resampler.h"
@@ -30,6 +31,7 @@ struct onda_converter {
     size_t tile_frames;
     void **in_tile;
     void **out_tile;
+    onda_input_copy input_copy;
 
     bool flushed;
     uint64_t clipped;
@@ -184,6 +186,7 @@ void onda_converter_free(onda_converter *converter)
     onda_packer_release(&converter->packer);
     free(converter->in_tile);
     free(converter->out_tile);
+    free(converter->input_copy.memory);
     free(converter);
 }
 
@@ -226,6 +229,12 @@ static onda_span view_input(const onda_converter *converter, const void *in, siz
 static void unpack_and_mix(const onda_converter *converter, onda_span to, const void *in,
                            size_t offset)
 {
+    if (converter->mixer.is_even_downmix &&
+        onda_unpack_downmix(
+            &converter->unpacker, onda_at(to.planes[0], to.offset, converter->kernels->real_bytes),
+            converter->mixer.terms[0].weight, converter->in.format, in, offset, to.frames)) {
+        return;
+    }
     if (mixes_first(converter)) {
         onda_span from = view_input(converter, in, offset, to.frames);
         onda_mixer_run(&converter->mixer, to.planes, to.offset, read_only(from), from.offset,
@@ -277,7 +286,12 @@ static void convert_as_mono(onda_converter *converter, const void *in, void *out
     bool direct = converter->in.format == reals && !dithers(converter);
     /* Without a tile, the step only limits how much is converted again after a clipped sample. */
     size_t step = converter->tile_frames * (direct ? 16 : 1);
-    for (size_t done = 0; done < samples; done += step) {
+    size_t done = 0;
+    if (converter->in.format == ONDA_S32 && converter->out.format == ONDA_S16 &&
+        dithers(converter)) {
+        done = onda_ditherer_narrow_white(&converter->ditherer, out, in, samples);
+    }
+    for (; done < samples; done += step) {
         size_t count = onda_min(samples - done, step);
         void *const *tile = converter->in_tile;
         const void *from = onda_at(in, done, ONDA_SAMPLE_BYTES(converter->in.format));
@@ -352,11 +366,32 @@ static size_t drain_resampler(onda_converter *converter, void *out, size_t offse
     }
 }
 
+/* Returns the input, or a copy if the output would overwrite it. Returns NULL if the call must do
+ * nothing, because input that it left unconsumed would be lost, or there is no memory. */
+static const void *protect_input(onda_converter *converter, const void *in, size_t in_frames,
+                                 const void *out, size_t out_frames)
+{
+    if (!onda_audio_overlaps(&converter->in, in, in_frames, &converter->out, out, out_frames)) {
+        return in;
+    }
+    size_t due = onda_converter_next_output(converter, in_frames);
+    if (due > out_frames) {
+        return NULL;
+    }
+    return onda_audio_overlaps(&converter->in, in, in_frames, &converter->out, out, due)
+               ? onda_input_copy_make(&converter->input_copy, &converter->in, in, in_frames)
+               : in;
+}
+
 size_t onda_converter_process(onda_converter *converter, const void *in, size_t in_frames,
                               size_t *used, void *out, size_t out_frames)
 {
     size_t consumed = 0;
     size_t produced = 0;
+    in = protect_input(converter, in, in_frames, out, out_frames);
+    if (!in && in_frames > 0) {
+        in_frames = out_frames = 0;
+    }
     if (!converter->resampler) {
         produced = consumed = converter->flushed ? 0 : onda_min(in_frames, out_frames);
         convert_without_resampling(converter, in, out, produced);

@@ -158,3 +158,16 @@ bool onda_ditherer_pack_white(onda_ditherer *ditherer, onda_sample_format format
     ditherer->frame += is_done ? samples : 0;
     return is_done;
 }
+
+size_t onda_ditherer_narrow_white(onda_ditherer *ditherer, void *out, const void *in,
+                                  size_t samples)
+{
+    const onda_vector_kernels *kernels = ditherer->kernels->vector;
+    if (!kernels->dither_s32_to_s16 || ditherer->plan.noise != ONDA_NOISE_TRIANGULAR) {
+        return 0;
+    }
+    size_t done = kernels->dither_s32_to_s16(
+        out, in, samples, onda_noise_key(ditherer->plan.seed, 0), (uint32_t)ditherer->frame);
+    ditherer->frame += done;
+    return done;
+}

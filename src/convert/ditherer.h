@@ -47,4 +47,8 @@ void onda_ditherer_run_white(onda_ditherer *ditherer, void *out, const void *in,
 bool onda_ditherer_pack_white(onda_ditherer *ditherer, onda_sample_format format, void *out,
                               const void *in, size_t samples);
 
+/* The same from ONDA_S32 to ONDA_S16. Returns how many samples it did, which may be none. */
+size_t onda_ditherer_narrow_white(onda_ditherer *ditherer, void *out, const void *in,
+                                  size_t samples);
+
 #endif

@@ -63,6 +63,9 @@ void onda_mixer_update(onda_mixer *mixer)
         mixer->row_ends[out] = count;
         mixer->is_identity &= count == (size_t)out + 1;
     }
+    mixer->is_even_downmix = mixer->in_channels == 2 && mixer->out_channels == 1 && count == 2 &&
+                             mixer->terms[0].channel != mixer->terms[1].channel &&
+                             mixer->terms[0].weight == mixer->terms[1].weight;
 }
 
 void onda_mixer_run(const onda_mixer *mixer, void *const *out, size_t out_offset,

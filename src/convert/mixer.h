@@ -15,7 +15,8 @@ typedef struct onda_mixer {
     onda_term *terms;
     size_t *row_ends;
     bool is_identity;
-    bool is_whole; /* All weights are whole numbers, so that integers stay integers. */
+    bool is_whole;        /* All weights are whole numbers, so that integers stay integers. */
+    bool is_even_downmix; /* Stereo becomes mono, with the same weight for both channels. */
 } onda_mixer;
 
 /* Starts with a matrix of zeros and an identity map. The mixer must be released even if this fails.

@@ -7,7 +7,6 @@
 #include "base/size.h"
 
 #include <stdlib.h>
-#include <string.h>
 
 enum {
     REAL_TILE,
@@ -96,7 +95,7 @@ static void decode(const onda_packer *packer, void *reals, onda_sample_format fo
     } else if (bytes != packer->kernels->real_bytes) {
         kernels->from_other(reals, samples, count);
     } else {
-        memcpy(reals, samples, count * bytes);
+        kernels->copy(reals, samples, count);
     }
 }
 
@@ -113,7 +112,7 @@ static size_t encode(const onda_packer *packer, onda_sample_format format, void 
     } else if (bytes != packer->kernels->real_bytes) {
         kernels->to_other(native, reals, count);
     } else {
-        memcpy(native, reals, count * bytes);
+        kernels->copy(native, reals, count);
     }
     if (bytes == 3) {
         kernels->narrow_24(samples, native, count, is_big_endian(format));
@@ -174,6 +173,32 @@ void onda_unpack(const onda_packer *packer, void *const *planes, size_t plane_of
         packer->kernels->samples->deinterleave(planes, plane_offset + done, interleaved,
                                                packer->channels, count);
     }
+}
+
+bool onda_unpack_downmix(const onda_packer *packer, void *reals, double weight,
+                         onda_sample_format format, const void *audio, size_t audio_offset,
+                         size_t frames)
+{
+    onda_stereo_type type = {ONDA_STEREO_PLANAR_S32, ONDA_SAMPLE_BITS(format)};
+    bool is_low_aligned = format & ONDA_LOW_ALIGNED || type.bits == 32;
+    size_t bytes = ONDA_SAMPLE_BYTES(format);
+    const void *right = NULL;
+    if (ONDA_LITTLE_ENDIAN != 0) {
+        return false;
+    }
+    if (format == ONDA_S16 || format == ONDA_S24) {
+        type.kind = format == ONDA_S16 ? ONDA_STEREO_S16 : ONDA_STEREO_S24;
+    } else if (format == (onda_real_format(packer->kernels) & ~ONDA_PLANAR)) {
+        type.kind = ONDA_STEREO_REALS;
+    } else if (is_low_aligned &&
+               (format & ~ONDA_LOW_ALIGNED) == (ONDA_INTEGER(type.bits, 4) | ONDA_PLANAR)) {
+        right = onda_at(plane_of(format, audio, 1), audio_offset, bytes);
+    } else {
+        return false;
+    }
+    const void *first = onda_at(plane_of(format, audio, 0), audio_offset * (right ? 1 : 2), bytes);
+    packer->kernels->samples->downmix(reals, first, right, frames, type, weight);
+    return true;
 }
 
 size_t onda_pack(const onda_packer *packer, onda_sample_format format, void *audio,

@@ -34,4 +34,10 @@ size_t onda_pack(const onda_packer *packer, onda_sample_format format, void *aud
                  size_t audio_offset, const void *const *planes, size_t plane_offset,
                  size_t frames);
 
+/* Unpacks stereo and mixes it to mono in one step, as weight * (left + right). Returns false,
+ * having done nothing, if there is no kernel for the format. */
+bool onda_unpack_downmix(const onda_packer *packer, void *reals, double weight,
+                         onda_sample_format format, const void *audio, size_t audio_offset,
+                         size_t frames);
+
 #endif

@@ -8,15 +8,15 @@
 #include <stdlib.h>
 
 enum {
-    MAX_RADIX = 16,
+    MAX_LANES = 16,
     MAX_SIZE = 1 << 26
 };
 
 /* The cost of a pass for each radix, in vector operations a row. It counts the butterfly, plus an
  * allowance for loads and stores that grows once the butterfly spills registers. */
-static const double pass_costs[MAX_RADIX + 1] = {
-    [2] = 8.0,  [3] = 10.0,  [4] = 10.0,  [5] = 12.4,  [6] = 12.0, [7] = 15.4,
-    [8] = 12.5, [10] = 14.4, [12] = 14.5, [14] = 19.0, [16] = 18.0};
+static const double pass_costs[ONDA_FFT_MAX_RADIX + 1] = {
+    [2] = 8.0,  [3] = 10.0, [4] = 10.0,  [5] = 12.4,  [6] = 12.0,  [7] = 15.4,
+    [8] = 12.5, [9] = 14.5, [10] = 14.4, [12] = 14.5, [14] = 19.0, [16] = 18.0};
 static const double twiddle_cost = 4.0;
 static const double lane_step_cost = 30.0;
 
@@ -33,7 +33,7 @@ static factorization best_factorization(uint32_t allowed, size_t rows, int max_r
 {
     factorization best = {.cost = rows == 1 ? 0 : HUGE_VAL};
     for (int radix = max_radix; radix >= 2 && rows > 1; radix--) {
-        if (!(allowed >> radix & 1U) || rows % (size_t)radix != 0) {
+        if (!(allowed >> radix & 1U) || (uint32_t)rows % (uint32_t)radix != 0) {
             continue;
         }
         factorization candidate = best_factorization(allowed, rows / (size_t)radix, radix);
@@ -64,7 +64,7 @@ double onda_fft_cost(const onda_kernels *kernels, size_t size)
         return 0;
     }
     size_t rows = size / lanes;
-    factorization candidate = best_factorization(kernels->fft->radices, rows, MAX_RADIX);
+    factorization candidate = best_factorization(kernels->fft->radices, rows, ONDA_FFT_MAX_RADIX);
     return (candidate.cost - twiddle_cost) * (double)rows +
            lane_step_cost * (double)onda_round_up(rows, lanes);
 }
@@ -112,19 +112,28 @@ static void fill_pass_twiddles(const onda_fft *fft, const onda_fft_pass *pass, c
     }
 }
 
+/* Each vector is w^(lane * first) times the vector of w^(lane * i), which all groups share. */
 static void fill_lane_twiddles(const onda_fft *fft, const root *roots)
 {
-    size_t lanes = fft->kernels->lanes;
-    size_t at = 0;
-    for (size_t group = 0; group < fft->rows; group += lanes) {
-        size_t first = onda_fft_group_start(fft->rows, group, lanes);
-        for (size_t lane = 1; lane < lanes; lane++, at += 2 * lanes) {
+    const onda_kernels *kernels = fft->kernels;
+    size_t lanes = kernels->lanes;
+    for (size_t lane = 1; lane < lanes; lane++) {
+        double step_re[MAX_LANES] = {0};
+        double step_im[MAX_LANES] = {0};
+        for (size_t i = 0; i < lanes; i++) {
+            root step = root_at(roots, lane * i);
+            step_re[i] = fft->scale * step.re;
+            step_im[i] = fft->scale * step.im;
+        }
+        for (size_t group = 0; group < fft->rows; group += lanes) {
+            root start = root_at(roots, lane * onda_fft_group_start(fft->rows, group, lanes));
+            double factors[2 * MAX_LANES];
             for (size_t i = 0; i < lanes; i++) {
-                root factor = root_at(roots, lane * (first + i));
-                onda_set_real(fft->kernels, fft->lane_twiddles, at + i, fft->scale * factor.re);
-                onda_set_real(fft->kernels, fft->lane_twiddles, at + lanes + i,
-                              fft->scale * factor.im);
+                factors[i] = start.re * step_re[i] - start.im * step_im[i];
+                factors[lanes + i] = start.re * step_im[i] + start.im * step_re[i];
             }
+            size_t at = 2 * (group * (lanes - 1) + (lane - 1) * lanes);
+            onda_set_reals(kernels, fft->lane_twiddles, at, factors, 2 * lanes);
         }
     }
 }
@@ -149,7 +158,8 @@ onda_status onda_fft_init(onda_fft *fft, const onda_kernels *kernels, size_t siz
 {
     size_t lanes = kernels->lanes;
     *fft = (onda_fft){.kernels = kernels, .size = size, .rows = size / lanes, .scale = scale};
-    factorization candidate = best_factorization(kernels->fft->radices, fft->rows, MAX_RADIX);
+    factorization candidate =
+        best_factorization(kernels->fft->radices, fft->rows, ONDA_FFT_MAX_RADIX);
     fft->pass_count = candidate.count;
     fft->bins_wanted = size / 2;
 

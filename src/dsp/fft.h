@@ -29,7 +29,8 @@ onda_status onda_fft_init(onda_fft *fft, const onda_kernels *kernels, size_t siz
 /* This is also safe after a failed init, and on a zeroed plan. */
 void onda_fft_release(onda_fft *fft);
 
-/* `work` holds `size` points. The three buffers are separate, and the input is left as it was. */
+/* `work` holds `size` points. The three buffers must be separate, except that the inverse may use
+ * `time` as `work`. The input is not changed. */
 static inline void onda_fft_forward(const onda_fft *fft, onda_split time, onda_split spectrum,
                                     onda_split work)
 {

@@ -62,11 +62,67 @@ double onda_impulse_at(const onda_impulse *impulse, double time)
     return time > -0.5 && time <= 0.5 ? 1 : 0;
 }
 
-double onda_kaiser_spectrum(const onda_impulse *impulse, double frequency)
+/* Multiplies values[i] by Kaiser's window at first + i * step. The Bessel series is summed for a
+ * batch of points together, so that it vectorises. */
+static void apply_kaiser(double *values, size_t count, double first, double step, double beta)
 {
+    enum {
+        BATCH = 8
+    };
+    double peak = bessel_i0(beta);
+    for (size_t done = 0; done < count; done += BATCH) {
+        double square[BATCH];
+        double power[BATCH];
+        double sum[BATCH];
+        for (size_t i = 0; i < BATCH; i++) {
+            double x = first + (double)(done + i) * step;
+            square[i] = x * x < 1 ? 1 - x * x : 0;
+            power[i] = sum[i] = 1;
+        }
+        double weight = 1;
+        for (int m = 1; weight > 1e-17 * peak || m < beta; m++) {
+            weight *= beta * beta / (4.0 * m * m);
+            for (size_t i = 0; i < BATCH; i++) {
+                power[i] *= square[i];
+                sum[i] += weight * power[i];
+            }
+        }
+        for (size_t i = 0; i < BATCH && done + i < count; i++) {
+            values[done + i] *= sum[i] / peak;
+        }
+    }
+}
+
+void onda_impulse_sample(const onda_impulse *impulse, double first, size_t count, double *samples)
+{
+    bool is_sinc = impulse->shape == ONDA_SHAPE_KAISER_SINC;
+    bool has_kaiser = is_sinc || impulse->shape == ONDA_SHAPE_KAISER;
+    for (size_t i = 0; i < count; i++) {
+        double time = first + (double)i;
+        if (has_kaiser && fabs(time) < impulse->half_width) {
+            samples[i] = is_sinc ? impulse->cutoff * sinc(impulse->cutoff * time) : 1;
+        } else {
+            samples[i] = onda_impulse_at(impulse, time);
+        }
+    }
+    if (has_kaiser) {
+        apply_kaiser(samples, count, first / impulse->half_width, 1 / impulse->half_width,
+                     impulse->beta);
+    }
+}
+
+double onda_kaiser_area(const onda_impulse *impulse)
+{
+    return 2 * impulse->half_width * sinh(impulse->beta) / impulse->beta / bessel_i0(impulse->beta);
+}
+
+/* The window's transform is proportional to sinh(root) / root. */
+double onda_kaiser_droop(const onda_impulse *impulse, double frequency)
+{
+    double beta = impulse->beta;
     double angle = 2 * M_PI * impulse->half_width * frequency;
-    double root = sqrt(impulse->beta * impulse->beta - angle * angle);
-    return 2 * impulse->half_width * sinh(root) / root / bessel_i0(impulse->beta);
+    double root = sqrt(beta * beta - angle * angle);
+    return exp(root - beta) * beta / root;
 }
 
 double onda_kaiser_beta(double rejection_db)

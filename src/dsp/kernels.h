@@ -36,6 +36,19 @@ typedef struct onda_integer_type {
     bool truncate; /* Truncate, instead of rounding, when scaling a real to 32 bits. */
 } onda_integer_type;
 
+/* The kinds of stereo that `downmix` reads, on a little-endian machine. */
+typedef enum onda_stereo_kind {
+    ONDA_STEREO_REALS,
+    ONDA_STEREO_S16,
+    ONDA_STEREO_S24,
+    ONDA_STEREO_PLANAR_S32, /* With 1 to 32 valid bits, at the low end of each word. */
+} onda_stereo_kind;
+
+typedef struct onda_stereo_type {
+    onda_stereo_kind kind;
+    int bits;
+} onda_stereo_type;
+
 typedef struct onda_sample_kernels {
     void (*from_integer)(void *out, const void *in, size_t count, const onda_integer_type *type);
     /* Scales to 32 bits, then rounds to the type's bits with ties upward. It saturates, and turns a
@@ -59,6 +72,13 @@ typedef struct onda_sample_kernels {
     /* These convert between packed 3-byte samples and the low 24 bits of 4-byte words. */
     void (*widen_24)(void *out, const void *in, size_t count, bool big_endian);
     void (*narrow_24)(void *out, const void *in, size_t count, bool big_endian);
+    /* Copies reals between arrays that do not overlap. For blocks in the cache, it is faster than
+     * memcpy. */
+    void (*copy)(void *out, const void *in, size_t count);
+    /* Unpacks stereo and mixes it to mono in one step: out[i] = weight * (left + right). `right` is
+     * used only by ONDA_STEREO_PLANAR_S32; the other kinds are interleaved in `in`. */
+    void (*downmix)(void *out, const void *in, const void *right, size_t frames,
+                    onda_stereo_type type, double weight);
 } onda_sample_kernels;
 
 /* One input channel of a mix, with its weight. */
@@ -88,6 +108,11 @@ typedef struct onda_vector_kernels {
     /* Like `dither` with triangular noise, but writes ONDA_S16. It returns false, and the output is
      * invalid, if any sample is near full scale. */
     bool (*dither_to_s16)(void *out, const void *in, size_t count, uint32_t key, uint32_t first);
+    /* The same from ONDA_S32, which cannot clip. It returns the number of samples done, and the
+     * caller does the rest. It is NULL where it would be no faster than converting to reals first.
+     */
+    size_t (*dither_s32_to_s16)(void *out, const void *in, size_t count, uint32_t key,
+                                uint32_t first);
 } onda_vector_kernels;
 
 /* The coefficients of a polyphase filter, for any fractional position between two input frames. Row
@@ -112,6 +137,10 @@ typedef struct onda_fir_kernels {
     /* Makes one frame from the input at `start`. `taps` is a multiple of the lanes. */
     void (*dot)(const void *weights, size_t taps, const void *const *in, size_t start,
                 void *const *out, size_t out_offset, int channels);
+    /* Lists `count` positions for `interpolate` at a constant step. The positions and the step have
+     * 32 more bits of fraction, in `low` and `low_step`. */
+    void (*list_positions)(uint64_t *positions, size_t count, uint64_t high, uint64_t high_step,
+                           uint32_t low, uint32_t low_step);
 } onda_fir_kernels;
 
 typedef struct onda_kernels {
@@ -130,7 +159,7 @@ const onda_kernels *onda_kernels_at(onda_cpu_level level, size_t real_bytes);
 /* Picks the fastest kernels that the processor and the variable ONDA_CPU allow. */
 onda_status onda_kernels_choose(const onda_kernels **kernels, size_t real_bytes, onda_error *error);
 
-/* These two access an array of reals. They are for filling tables, not for inner loops. */
+/* These three access an array of reals. They are for filling tables, not for inner loops. */
 static inline void onda_set_real(const onda_kernels *kernels, void *reals, size_t index,
                                  double value)
 {
@@ -138,6 +167,16 @@ static inline void onda_set_real(const onda_kernels *kernels, void *reals, size_
         ((float *)reals)[index] = (float)value;
     } else {
         ((double *)reals)[index] = value;
+    }
+}
+
+static inline void onda_set_reals(const onda_kernels *kernels, void *reals, size_t index,
+                                  const double *values, size_t count)
+{
+    if (kernels->real_bytes == sizeof(float)) {
+        kernels->samples->from_other((float *)reals + index, values, count);
+    } else {
+        kernels->samples->copy((double *)reals + index, values, count);
     }
 }
 

@@ -1,53 +1,83 @@
 #include "dsp/lowpass.h"
 
+#include "dsp/approximate.h"
 #include "dsp/fft_scratch.h"
 #include "dsp/impulse.h"
 
 #include <math.h>
 
-/* The integral from 0 to x of I0(beta sqrt(1 - u^2)) du. Term m of the Bessel series holds
- * J(m) = the integral of (1 - u^2)^m, and by parts (2m + 1) J(m) = x (1 - x^2)^m + 2m J(m - 1). */
-static double kaiser_integral(double x, double beta)
+enum {
+    BATCH = 16
+};
+
+/* Computes the gain at BATCH points x, which go from -1 to 1 across the transition band.
+ *
+ * The gain is the integral from x to 1 of I0(beta sqrt(1 - u^2)) du, divided by the whole integral,
+ * 2 sinh(beta) / beta. Term m of the Bessel series holds J(m), the integral from 0 to x of
+ * (1 - u^2)^m, and by parts (2m + 1) J(m) = x (1 - x^2)^m + 2m J(m - 1). */
+static void transition_gains(const double *restrict x, double beta, double *restrict gains)
 {
-    double weight = 1;
-    double power = 1;
-    double integral = x;
-    double sum = x;
-    for (int m = 1; weight > 1e-17 * fabs(sum) && x != 0; m++) {
-        weight *= beta * beta / (4.0 * m * m);
-        power *= 1 - x * x;
-        integral = (x * power + 2 * m * integral) / (2 * m + 1);
-        sum += weight * integral;
+    double power[BATCH];
+    double integral[BATCH];
+    for (int i = 0; i < BATCH; i++) {
+        power[i] = integral[i] = gains[i] = x[i];
     }
-    return sum;
+    double half_area = sinh(beta) / beta;
+    double weight = 1;
+    for (int m = 1; weight > 1e-17 * half_area || m < beta; m++) {
+        double reciprocal = 1.0 / (2 * m + 1);
+        weight *= beta * beta / (4.0 * m * m);
+        for (int i = 0; i < BATCH; i++) {
+            power[i] *= 1 - x[i] * x[i];
+            integral[i] = (power[i] + 2 * m * integral[i]) * reciprocal;
+            gains[i] += weight * integral[i];
+        }
+    }
+    for (int i = 0; i < BATCH; i++) {
+        gains[i] = 0.5 - 0.5 * gains[i] / half_area;
+    }
 }
 
-/* The gain as x goes from -1 to 1 across the transition band. The integral of the whole window is 2
- * sinh(beta) / beta. */
-static double transition_gain(double x, double beta)
-{
-    return 0.5 - 0.5 * kaiser_integral(x, beta) * beta / sinh(beta);
-}
-
+/* Each round of the search narrows the interval by a factor of BATCH. */
 double onda_lowpass_pass_edge(double half_power, double stop, double rejection_db)
 {
     double beta = onda_kaiser_beta(rejection_db);
     double low = -1;
-    double high = 0;
-    for (int halving = 0; halving < 20; halving++) {
-        double middle = (low + high) / 2;
-        *(transition_gain(middle, beta) > M_SQRT1_2 ? &low : &high) = middle;
+    double step = 1;
+    for (int round = 0; round < 5; round++) {
+        double x[BATCH];
+        double gains[BATCH];
+        step /= BATCH;
+        for (int i = 0; i < BATCH; i++) {
+            x[i] = low + i * step;
+        }
+        transition_gains(x, beta, gains);
+        for (int i = 1; i < BATCH && gains[i] > M_SQRT1_2; i++) {
+            low = x[i];
+        }
     }
     return stop - 2 * (stop - half_power) / (1 - low);
 }
 
-double onda_lowpass_gain(const onda_lowpass *lowpass, double frequency)
+void onda_lowpass_gains(const onda_lowpass *lowpass, double spacing, size_t first, size_t count,
+                        double *gains)
 {
-    if (frequency <= lowpass->pass || frequency >= lowpass->stop) {
-        return frequency <= lowpass->pass ? 1 : 0;
+    double beta = onda_kaiser_beta(lowpass->rejection_db);
+    double x_per_cycle = 2 / (lowpass->stop - lowpass->pass);
+    for (size_t done = 0; done < count; done += BATCH) {
+        double x[BATCH];
+        double batch[BATCH] = {0};
+        for (size_t i = 0; i < BATCH; i++) {
+            double frequency = (double)(first + done + i) * spacing;
+            x[i] = onda_clamp((frequency - lowpass->pass) * x_per_cycle - 1, -1, 1);
+        }
+        if (x[BATCH - 1] > -1 && x[0] < 1) {
+            transition_gains(x, beta, batch);
+        }
+        for (size_t i = 0; i < BATCH && done + i < count; i++) {
+            gains[done + i] = x[i] <= -1 ? 1 : (x[i] >= 1 ? 0 : batch[i]);
+        }
     }
-    double x = 2 * (frequency - lowpass->pass) / (lowpass->stop - lowpass->pass) - 1;
-    return transition_gain(x, onda_kaiser_beta(lowpass->rejection_db));
 }
 
 double onda_lowpass_half_length(const onda_lowpass *lowpass)
@@ -68,9 +98,11 @@ onda_status onda_lowpass_phases(const onda_lowpass *lowpass, double spacing, siz
     onda_status status = onda_fft_scratch_init(&scratch, 3 * oversampling * count, error);
     if (status == ONDA_OK) {
         double floor_gain = pow(10, -(lowpass->rejection_db + 6) / 20);
+        double *gains = scratch.time_re;
+        onda_lowpass_gains(lowpass, spacing / (double)oversampling, 0, (size_t)scratch.half + 1,
+                           gains);
         for (ptrdiff_t bin = -scratch.half; bin < scratch.half; bin++) {
-            double frequency = fabs((double)bin) * spacing / (double)oversampling;
-            scratch.re[bin] = log(hypot(onda_lowpass_gain(lowpass, frequency), floor_gain));
+            scratch.re[bin] = log(hypot(gains[bin < 0 ? -bin : bin], floor_gain));
         }
         onda_fft_scratch_find_minimum_phase(&scratch);
         for (size_t i = 0; i < count; i++) {

@@ -17,7 +17,9 @@ typedef struct onda_lowpass {
 /* Returns the pass-band edge that puts the -3 dB point at the frequency `half_power`. */
 double onda_lowpass_pass_edge(double half_power, double stop, double rejection_db);
 
-double onda_lowpass_gain(const onda_lowpass *lowpass, double frequency);
+/* Computes gains[i], the gain at the frequency (first + i) * spacing, for i below `count`. */
+void onda_lowpass_gains(const onda_lowpass *lowpass, double spacing, size_t first, size_t count,
+                        double *gains);
 
 /* Returns how many frames the impulse response extends to either side before it falls below the
  * rejection. */

@@ -13,11 +13,14 @@ typedef enum onda_noise {
 
 /* A multiply-xorshift hash of two rounds. The key is mixed in between the rounds, so that two keys
  * do not give the same sequence shifted in time. */
+#define ONDA_NOISE_FRAME_FACTOR 0x9e3779b1U /* 2^32 over the golden ratio. */
+#define ONDA_NOISE_ROUND_1(bits, key) (((bits) ^ (bits) >> 15 ^ (key)) * 0x85ebca77U)
+#define ONDA_NOISE_ROUND_2(bits) (((bits) ^ (bits) >> 16) * 0xc2b2ae3dU)
+
 static inline uint32_t onda_noise_bits(uint32_t key, uint32_t frame)
 {
-    uint32_t bits = frame * 0x9e3779b1U; /* 2^32 over the golden ratio. */
-    bits = (bits ^ bits >> 15 ^ key) * 0x85ebca77U;
-    return (bits ^ bits >> 16) * 0xc2b2ae3dU;
+    uint32_t bits = ONDA_NOISE_ROUND_1(frame * ONDA_NOISE_FRAME_FACTOR, key);
+    return ONDA_NOISE_ROUND_2(bits);
 }
 
 /* The noise is in units of 1/65536 LSB. Triangular noise is the difference of two uniform numbers,

@@ -173,9 +173,22 @@ static void quick_quality_reproduces_a_cubic(void **state)
     free(out);
 }
 
+static void a_limit_on_the_delay_keeps_the_quality(void **state)
+{
+    (void)state;
+    for (size_t limit = 150; limit < 2000; limit *= 2) {
+        onda_converter_options o = {RATES(48000, 44100), .max_delay_frames = limit};
+        assert_near(measure(&o, 0.9, 6000).gain_db, 0, 0.01);
+        assert_near(measure(&o, 0.95, 6000).gain_db, -3, 0.3);
+        assert_clean(&o, 0.9, 125, 6000);
+        assert_clean(&o, 1.01, 125, 6000);
+    }
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
+        cmocka_unit_test(a_limit_on_the_delay_keeps_the_quality),
         cmocka_unit_test(each_quality_is_flat_clean_and_on_time),
         cmocka_unit_test(far_ratios_are_as_clean),
         cmocka_unit_test(phase_steepness_and_aliasing_keep_the_rejection),

@@ -162,9 +162,60 @@ static void impossible_options_are_named(void **state)
         ONDA_ERROR_UNSUPPORTED, "half of a pair");
 }
 
+/* Stereo to mono has kernels of its own, which must agree with unpacking and then averaging. */
+static void stereo_of_every_format_mixes_to_its_average(void **state)
+{
+    (void)state;
+    static const onda_sample_format formats[] = {ONDA_S16,
+                                                 ONDA_S24,
+                                                 ONDA_S32,
+                                                 ONDA_F32,
+                                                 ONDA_F64,
+                                                 ONDA_S32 | ONDA_PLANAR,
+                                                 ONDA_INTEGER(20, 4) | ONDA_PLANAR,
+                                                 ONDA_INTEGER(20, 4) | ONDA_LOW_ALIGNED |
+                                                     ONDA_PLANAR};
+    uint64_t seed = 1;
+    for (size_t test = 0; test < 70 * COUNT(formats); test++) {
+        onda_sample_format format = formats[test % COUNT(formats)];
+        size_t frames = 1 + test / COUNT(formats);
+        size_t bytes = frames * ONDA_SAMPLE_BYTES(format);
+        char *stored = allocate(2, bytes);
+        void *planes[] = {stored, stored + bytes};
+        void *audio = format & ONDA_PLANAR ? (void *)planes : stored;
+        double stereo[2 * 70];
+        for (size_t i = 0; i < 2 * frames; i++) {
+            stereo[i] = round(random_sample(&seed) * 32767) / 32768;
+        }
+        onda_converter_options o = {
+            sizeof o, {ONDA_F64, 2, 0, 1}, {format, 2, 0, 1}, .dither = ONDA_DITHER_NONE};
+        onda_converter *converter = create(&o);
+        onda_converter_process(converter, stereo, frames, NULL, audio, frames);
+        onda_converter_free(converter);
+        o.in = o.out;
+        for (size_t size = sizeof(float); size <= sizeof(double); size *= 2) {
+            o.out = (onda_converter_end){
+                (size == sizeof(float) ? ONDA_F32 : ONDA_F64) | ONDA_PLANAR, 1, 0, 1};
+            char *mono = allocate(frames + 1, size);
+            void *plane = mono + size;
+            converter = create(&o);
+            onda_converter_process(converter, audio, frames, NULL, (void *)&plane, frames);
+            for (size_t i = 0; i < frames; i++) {
+                assert_near(size == sizeof(float) ? (double)((float *)plane)[i]
+                                                  : ((double *)plane)[i],
+                            (stereo[2 * i] + stereo[2 * i + 1]) / 2, 0);
+            }
+            onda_converter_free(converter);
+            free(mono);
+        }
+        free(stored);
+    }
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
+        cmocka_unit_test(stereo_of_every_format_mixes_to_its_average),
         cmocka_unit_test(every_integer_format_has_the_right_bytes_and_comes_back_exactly),
         cmocka_unit_test(the_standard_mix_has_the_published_weights),
         cmocka_unit_test(a_map_and_a_new_matrix_apply_while_running),

@@ -19,6 +19,7 @@ static const onda_converter_options modes[] = {
     {RATES(48000, 44100), .variable_rate = true},
     {RATES(48000, 44100), .max_ratio = 3},
     {RATES(8000, 8000)},
+    {RATES(48000, 32000), .max_delay_frames = 700},
 };
 
 static size_t stream(onda_converter *converter, const onda_converter_options *o, const double *in,
@@ -108,6 +109,64 @@ static void the_reported_delay_is_the_measured_delay(void **state)
     }
     free(ramp);
     free(out);
+}
+
+/* Returns false if the limit is refused. Otherwise checks the delay after every frame, and the
+ * audio. */
+static bool check_delay_limit(const onda_converter_options *o)
+{
+    size_t frames = (size_t)(4000 * fmax(o->in.rate / o->out.rate, 1));
+    double frequency = 0.01 * fmin(o->out.rate / o->in.rate, 1);
+    onda_converter *converter = NULL;
+    onda_error error;
+    if (onda_converter_create(&converter, o, &error) != ONDA_OK) {
+        assert_non_null(strstr(error.message, "needs at least"));
+        return false;
+    }
+    double *tone = make_tone(frequency, frames);
+    double *out = allocate(ROOM, sizeof *out);
+    size_t made = 0;
+    for (size_t i = 0; i < frames; i++) {
+        made += onda_converter_process(converter, tone + i, 1, NULL, out + made, ROOM - made);
+        double delay = (double)i + 1 - (double)made * o->in.rate / o->out.rate;
+        require(delay <= (double)o->max_delay_frames + 1e-6,
+                "%g to %g Hz: a delay of %g exceeds %zu", o->in.rate, o->out.rate, delay,
+                o->max_delay_frames);
+    }
+    made += onda_converter_flush(converter, out + made, ROOM - made);
+    tone_fit fit = fit_tone(out, made, frequency * o->in.rate / o->out.rate);
+    require(fit.residual_db < -125 && fabs(fit.gain_db) < 0.001 && fabs(fit.delay_frames) < 0.01,
+            "%g to %g Hz within %zu frames: %g dB of noise", o->in.rate, o->out.rate,
+            o->max_delay_frames, fit.residual_db);
+    onda_converter_free(converter);
+    free(tone);
+    free(out);
+    return true;
+}
+
+static void a_limit_on_the_delay_holds_or_is_refused(void **state)
+{
+    (void)state;
+    static const onda_converter_options cases[] = {
+        {RATES(44100, 48000)},
+        {RATES(44100, 16000)},
+        {RATES(8000, 48000)},
+        {RATES(44100, 44101)},
+        {RATES(96000, 4000)},
+        {RATES(48000, 16000), .phase = -1},
+        {RATES(48000, 44100), .variable_rate = true},
+        {RATES(48000, 44100), .max_ratio = 2},
+    };
+    for (size_t i = 0; i < COUNT(cases); i++) {
+        onda_converter_options o = cases[i];
+        double scale = fmax(o.in.rate / o.out.rate, 1);
+        for (int limit = 40; limit < 4000; limit = limit * 3 / 2) {
+            o.max_delay_frames = (size_t)(limit * scale);
+            bool is_met = check_delay_limit(&o);
+            /* The filter itself extends about 100 frames ahead at the lower rate. */
+            assert_true(is_met ? limit >= 90 : limit < (o.phase != 0 ? 650 : 200));
+        }
+    }
 }
 
 static void channels_do_not_leak(void **state)
@@ -256,6 +315,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(any_block_size_gives_the_same_bits_and_exact_counts),
         cmocka_unit_test(the_reported_delay_is_the_measured_delay),
+        cmocka_unit_test(a_limit_on_the_delay_holds_or_is_refused),
         cmocka_unit_test(channels_do_not_leak),
         cmocka_unit_test(drift_and_ramps_are_exact_and_without_clicks),
         cmocka_unit_test(a_followed_ratio_does_not_alias),

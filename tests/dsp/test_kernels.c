@@ -224,6 +224,43 @@ static void mixes_peaks_and_dither_follow_their_formulas(void)
     }
 }
 
+static void dither_from_s32_equals_dither_from_reals(void)
+{
+    const size_t count = 4000;
+    int32_t *words = plane[0];
+    for (size_t i = 0; i < count; i++) {
+        int32_t word = (int32_t)random_bits(&seed);
+        words[i] = i < 64 ? (i % 2 ? INT32_MAX : INT32_MIN) : word >> i % 24;
+    }
+    k->samples->from_integer(plane[1], words, count, &(onda_integer_type){.bytes = 4, .bits = 32});
+    k->vector->dither(plane[1], plane[1], count, 16, ONDA_NOISE_TRIANGULAR, 77, UINT32_MAX - 9);
+    if (k->vector->dither_s32_to_s16) {
+        assert_int_equal(k->vector->dither_s32_to_s16(plane[2], words, count, 77, UINT32_MAX - 9),
+                         count);
+        for (size_t i = 0; i < count; i++) {
+            assert_near(((int16_t *)plane[2])[i], AT(1, i) * 32768, 0);
+        }
+    }
+}
+
+static void a_pruned_fft_keeps_the_wanted_bins(void)
+{
+    size_t size = 36 * k->lanes;
+    onda_fft fft;
+    onda_error error;
+    assert_ok(onda_fft_init(&fft, k, size, 1, &error));
+    for (size_t i = 2; i <= 4; i += 2, fft.bins_wanted = size / 6) {
+        onda_split spectrum =
+            onda_split_at(k, (onda_split){plane[i], plane[i + 1]}, (ptrdiff_t)size / 2);
+        onda_fft_forward(&fft, (onda_split){plane[0], plane[1]}, spectrum,
+                         (onda_split){plane[6], plane[7]});
+    }
+    for (size_t bin = size / 2 - size / 6; bin < size / 2 + size / 6; bin++) {
+        assert_near(hypot(AT(4, bin) - AT(2, bin), AT(5, bin) - AT(3, bin)), 0, 100 * epsilon);
+    }
+    onda_fft_release(&fft);
+}
+
 static void check_filter(onda_fir_table table)
 {
     uint64_t positions[41];
@@ -272,6 +309,8 @@ int main(void)
     const struct CMUnitTest tests[] = {
         ON_EACH_SET(fft_equals_the_dft),
         ON_EACH_SET(spectra_multiply),
+        ON_EACH_SET(a_pruned_fft_keeps_the_wanted_bins),
+        ON_EACH_SET(dither_from_s32_equals_dither_from_reals),
         ON_EACH_SET(integers_round_saturate_and_count_clipping),
         ON_EACH_SET(stereo_pairs_equal_the_general_way),
         ON_EACH_SET(samples_change_places_exactly),

@@ -1,6 +1,7 @@
 #include "convert/resample/plan.h"
 
 #include "base/size.h"
+#include "convert/resample/fft_blocks.h"
 
 #include <math.h>
 
@@ -73,7 +74,7 @@ static onda_ratio simple_ratio_from(double min_ratio)
     onda_ratio best = {3, 1};
     for (uint64_t down = 1; down <= 8; down++) {
         onda_ratio ratio = lowest_terms((uint64_t)ceil(min_ratio * (double)down), down);
-        if (onda_fft_stage_supports(ratio) && value_of(ratio) < value_of(best)) {
+        if (onda_fft_supports_ratio(ratio) && value_of(ratio) < value_of(best)) {
             best = ratio;
         }
     }
@@ -98,7 +99,8 @@ static void plan_interpolation(onda_resample_plan *plan, onda_ratio ratio, onda_
     plan->polyphase.rejection_db = lowpass.rejection_db;
 }
 
-static void plan_fft_stages(onda_resample_plan *plan, onda_ratio ratio, onda_lowpass lowpass)
+static void plan_fft_stages(onda_resample_plan *plan, onda_ratio ratio, onda_lowpass lowpass,
+                            bool interpolates)
 {
     /* A sharp filter far below the input's rate would be very long, so the rate is first divided by
      * 8, as often as needed, with filters that have a wide transition band. */
@@ -107,7 +109,7 @@ static void plan_fft_stages(onda_resample_plan *plan, onda_ratio ratio, onda_low
         add_fft_stage(plan, (onda_fft_stage_plan){.ratio = {1, 8}, .lowpass = wide}, &ratio,
                       &lowpass);
     }
-    if (onda_fft_stage_supports(ratio) && !plan->polyphase.variable) {
+    if (onda_fft_supports_ratio(ratio) && !interpolates) {
         add_fft_stage(plan, (onda_fft_stage_plan){.ratio = ratio, .lowpass = lowpass}, &ratio,
                       &lowpass);
     } else {
@@ -155,6 +157,67 @@ static void plan_low_latency(onda_resample_plan *plan)
     double min_transition = lobe / fmax(floor(max_delay_seconds * plan->in_rate), 1);
     double pass = fmax(fmin(pass_hz / plan->in_rate, stop - min_transition), 0);
     plan_sinc(plan, (onda_lowpass){pass, stop, rejection_db, 0});
+}
+
+/* The maximum delay of the polyphase stage, in the resampler's input frames. */
+static double polyphase_delay(const onda_resample_plan *plan)
+{
+    const onda_polyphase_plan *stage = &plan->polyphase;
+    if (!plan->has_polyphase) {
+        return 0;
+    }
+    double lookahead = stage->impulse.half_width * fmax(stage->max_step, 1);
+    return ceil(fmax(lookahead, 0.5 / value_of(stage->ratio))) / plan->polyphase_scale;
+}
+
+/* Divides max_delay among the FFT stages, in proportion to the minimum of each. If it is too small,
+ * each gets its minimum. Returns the factor by which max_delay exceeds those minimums. */
+static double divide_delay(onda_resample_plan *plan, double max_delay)
+{
+    double total = 0;
+    double step = 1; /* The resampler's input frames per input frame of this stage. */
+    for (int i = 0; i < plan->fft_count; i++) {
+        onda_fft_stage_plan stage = plan->fft[i];
+        bool feeds_polyphase = plan->has_polyphase && i + 1 == plan->fft_count;
+        stage.next_kaiser = feeds_polyphase ? &plan->polyphase.impulse : NULL;
+        plan->fft[i].max_delay = onda_fft_min_delay(&stage);
+        total += step * (double)plan->fft[i].max_delay;
+        step /= value_of(stage.ratio);
+    }
+    double factor = (max_delay - polyphase_delay(plan)) / total;
+    plan->min_delay = total + polyphase_delay(plan);
+    for (int i = 0; i < plan->fft_count && factor > 1; i++) {
+        plan->fft[i].max_delay = (size_t)fmin((double)plan->fft[i].max_delay * factor, 0x1p31);
+    }
+    return factor;
+}
+
+/* Plans the fastest method that keeps the delay within max_delay, or else the method with the
+ * shortest delay. A limit shortens the hop between FFT blocks, which wastes more of each block. */
+static void plan_filter(onda_resample_plan *plan, onda_ratio ratio, onda_lowpass lowpass,
+                        size_t max_delay)
+{
+    const onda_resample_plan empty = *plan;
+    plan_fft_stages(plan, ratio, lowpass, plan->polyphase.variable);
+    if (max_delay == 0) {
+        return;
+    }
+    /* A block is at least eight periods long with most kernels, so the hop should be two or more.
+     */
+    const double min_useful_factor = 1.75;
+    if (divide_delay(plan, (double)max_delay) >= min_useful_factor) {
+        return;
+    }
+    *plan = empty;
+    plan_fft_stages(plan, ratio, lowpass, true);
+    if (divide_delay(plan, (double)max_delay) >= min_useful_factor || lowpass.phase != 0) {
+        return;
+    }
+    onda_resample_plan direct = empty;
+    plan_sinc(&direct, lowpass);
+    if (2 * direct.polyphase.impulse.half_width <= MAX_TAPS) {
+        *plan = direct;
+    }
 }
 
 static onda_status plan_custom_filter(onda_resample_plan *plan, const onda_polyphase_options *given,
@@ -298,11 +361,17 @@ onda_status onda_resample_plan_make(onda_resample_plan *plan, const onda_convert
     } else {
         onda_lowpass lowpass;
         ONDA_TRY(choose_lowpass(&lowpass, options, 0.5 * fmin(value_of(ratio), 1), error));
-        plan_fft_stages(plan, ratio, lowpass);
+        plan_filter(plan, ratio, lowpass, options->max_delay_frames);
         plan->needs_double = lowpass.rejection_db > float_rejection_db;
     }
     if (ratio.up == ratio.down && !variable) {
         *plan = (onda_resample_plan){.in_rate = plan->in_rate, .out_rate = plan->out_rate};
+    }
+    double min_delay = ceil(fmax(plan->min_delay, polyphase_delay(plan)));
+    if (options->max_delay_frames != 0 && min_delay > (double)options->max_delay_frames) {
+        return onda_fail(error, ONDA_ERROR_ARGUMENT,
+                         "max_delay_frames is %zu, but this filter needs at least %.0f",
+                         options->max_delay_frames, min_delay);
     }
     return ONDA_OK;
 }

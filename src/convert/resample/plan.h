@@ -19,6 +19,8 @@ typedef struct onda_resample_plan {
     bool has_polyphase;
     onda_polyphase_plan polyphase;
     double polyphase_scale; /* Polyphase input frames per input frame of the resampler. */
+    double min_delay; /* The shortest delay that these stages allow. It is set only if the delay is
+                         limited. */
     bool needs_double;
 } onda_resample_plan;
 

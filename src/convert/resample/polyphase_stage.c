@@ -39,12 +39,11 @@ static void interpolate(polyphase_stage *stage, const uint64_t *positions, size_
     }
 }
 
-/* Lists positions that are certain to lie before `limit`, and advances the clock past them. The
- * lowest 32 bits of the fraction are summed separately, so that the loop has no carries or branches
- * and can be vectorised. */
-static size_t list_steady_positions(onda_clock *clock, uint64_t *positions, size_t wanted,
+/* Lists positions that are certain to lie before `limit`, and advances the clock past them. */
+static size_t list_steady_positions(polyphase_stage *stage, uint64_t *positions, size_t wanted,
                                     size_t back, int64_t limit)
 {
+    onda_clock *clock = &stage->clock;
     double safe_count = (double)(limit - 1 - clock->at.whole) / onda_fixed_value(clock->step);
     if (safe_count < 1 || wanted == 0) {
         return 0;
@@ -52,12 +51,11 @@ static size_t list_steady_positions(onda_clock *clock, uint64_t *positions, size
     size_t count = safe_count < (double)wanted ? (size_t)safe_count : wanted;
     uint64_t high = kernel_position(clock->at, back);
     uint64_t high_step = kernel_position(clock->step, 0);
-    uint64_t low = (uint32_t)clock->at.fraction;
-    uint64_t low_step = (uint32_t)clock->step.fraction;
-    for (size_t i = 0; i < count; i++, high += high_step, low += low_step) {
-        positions[i] = high + (low >> 32);
-    }
-    high += low >> 32;
+    uint32_t low_step = (uint32_t)clock->step.fraction;
+    stage->base.kernels->fir->list_positions(positions, count, high, high_step,
+                                             (uint32_t)clock->at.fraction, low_step);
+    uint64_t low = (uint32_t)clock->at.fraction + (uint64_t)count * low_step;
+    high += count * high_step + (low >> 32);
     clock->at = (onda_fixed){(int64_t)((high >> 32) + back), high << 32 | (uint32_t)low};
     return count;
 }
@@ -72,7 +70,7 @@ static void run_fixed_filter(polyphase_stage *stage, size_t wanted, int64_t limi
         positions[count] = kernel_position(clock->at, back);
         onda_clock_tick(clock);
     }
-    count += list_steady_positions(clock, positions + count, wanted - count, back, limit);
+    count += list_steady_positions(stage, positions + count, wanted - count, back, limit);
     onda_fixed at = clock->at;
     onda_fixed step = clock->step;
     for (; count < wanted && at.whole < limit; count++) {

@@ -146,8 +146,12 @@ static void advance(onda_resampler *resampler, size_t wanted)
         if (stage->ready > 0) {
             onda_stage *next = resampler->stages[++at];
             onda_span span = take(stage, free_frames(next));
-            onda_planes_copy(next->input, next->filled, (const void *const *)span.planes,
-                             span.offset, next->channels, span.frames, next->kernels->real_bytes);
+            size_t bytes = next->kernels->real_bytes;
+            for (int c = 0; c < next->channels; c++) {
+                next->kernels->samples->copy(onda_at(next->input[c], next->filled, bytes),
+                                             onda_at(span.planes[c], span.offset, bytes),
+                                             span.frames);
+            }
             next->filled += span.frames;
         } else if (at > resampler->first_active) {
             at--;

@@ -50,10 +50,8 @@ typedef struct onda_fft_stage_plan {
     onda_lowpass lowpass;
     const onda_impulse *next_kaiser; /* If not NULL, undo the droop of this later filter. */
     size_t preroll;                  /* The next stage's history. */
+    size_t max_delay; /* In its input frames: 0 for no limit, or at least onda_fft_min_delay. */
 } onda_fft_stage_plan;
-
-/* Whether an FFT stage is possible, and of a sensible size. */
-bool onda_fft_stage_supports(onda_ratio ratio);
 
 typedef struct onda_polyphase_plan {
     onda_ratio ratio;

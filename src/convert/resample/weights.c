@@ -83,9 +83,9 @@ static double sample_row(const onda_weights *weights, double stretch, double fra
         sample_cubics(weights, first / stretch, 1 / stretch, taps, samples);
         return 1 / stretch;
     }
+    onda_impulse_sample(&weights->plan.impulse, first, taps, samples);
     double sum = 0;
     for (size_t i = 0; i < taps; i++) {
-        samples[i] = onda_impulse_at(&weights->plan.impulse, first + (double)i);
         sum += samples[i];
     }
     /* The gain of a bare window is compensated, at all frequencies, by the previous stage. */

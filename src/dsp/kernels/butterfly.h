@@ -5,8 +5,6 @@
 
 #include "dsp/kernels/simd.h"
 
-#define MAX_RADIX 16
-
 typedef struct cvec {
     vec re;
     vec im;
@@ -107,8 +105,19 @@ TEMPLATE cvec rotate_by_sixteenths(cvec a, int turn)
     return a;
 }
 
-/* Builds radix a * b from radix a and radix b. If they share a factor (radix 8 and 16), this is the
- * Cooley-Tukey algorithm, with twiddles between the two steps. Otherwise it is the Good-Thomas
+/* a exp(-2 pi i turn / 9), for a turn of 0, 1, 2 or 4. */
+TEMPLATE cvec rotate_by_ninths(cvec a, int turn)
+{
+    static const double cosines[5] = {1, 0.76604444311897803520, 0.17364817766693034885, -0.5,
+                                      -0.93969262078590838405};
+    static const double sines[5] = {0, 0.64278760968653932632, 0.98480775301220805937,
+                                    0.86602540378443864676, 0.34202014332566873304};
+    return turn == 0 ? a
+                     : complex_multiply(a, splat((real)cosines[turn]), splat((real)-sines[turn]));
+}
+
+/* Builds radix a * b from radix a and radix b. If they share a factor (radix 8, 9 and 16), this is
+ * the Cooley-Tukey algorithm, with twiddles between the two steps. Otherwise it is the Good-Thomas
  * prime-factor algorithm, which needs none. */
 TEMPLATE void compound_butterfly(cvec *x, int a, int b)
 {
@@ -122,7 +131,9 @@ TEMPLATE void compound_butterfly(cvec *x, int a, int b)
         }
         simple_butterfly(column, a);
         UNROLLED_FOR (int i = 0; i < a; i++) {
-            grid[i][j] = coprime ? column[i] : rotate_by_sixteenths(column[i], i * j * 16 / radix);
+            grid[i][j] = coprime      ? column[i]
+                         : radix == 9 ? rotate_by_ninths(column[i], i * j)
+                                      : rotate_by_sixteenths(column[i], i * j * 16 / radix);
         }
     }
     UNROLLED_FOR (int i = 0; i < a; i++) {
@@ -139,6 +150,8 @@ TEMPLATE void butterfly(cvec *x, int radix)
         simple_butterfly(x, radix);
     } else if (radix % 4 == 0 && radix > 8) {
         compound_butterfly(x, 4, radix / 4);
+    } else if (radix % 2 != 0) {
+        compound_butterfly(x, 3, radix / 3);
     } else {
         compound_butterfly(x, 2, radix / 2);
     }

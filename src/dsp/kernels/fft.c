@@ -10,7 +10,7 @@
 
 /* Larger butterflies pay only where there are 32 vector registers to hold them. */
 #if ONDA_VECTOR_BYTES == 64 || defined(__aarch64__)
-#define EACH_RADIX(f) f(2) f(3) f(4) f(5) f(6) f(7) f(8) f(10) f(12) f(14) f(16)
+#define EACH_RADIX(f) f(2) f(3) f(4) f(5) f(6) f(7) f(8) f(9) f(10) f(12) f(14) f(16)
 #else
 #define EACH_RADIX(f) f(2) f(3) f(4) f(5) f(6) f(7) f(8)
 #endif
@@ -63,7 +63,7 @@ TEMPLATE void row_pass(const onda_fft_pass *pass, size_t size, onda_split in, on
     for (size_t block = 0; block < size; block += stride * (size_t)radix) {
         const real *factors = twiddles;
         for (size_t at = block; at < block + stride; at += LANES) {
-            cvec x[MAX_RADIX];
+            cvec x[ONDA_FFT_MAX_RADIX];
             size_t row = at;
             UNROLLED_FOR (int q = 0; q < radix; q++) {
                 x[q] = load_complex(in, row);
@@ -100,7 +100,7 @@ typedef void pass_function(const onda_fft_pass *pass, size_t size, onda_split in
 EACH_RADIX(DEFINE_PASSES)
 
 #define LIST_PASSES(radix) [radix] = {plain_##radix, after_##radix, before_##radix},
-static pass_function *const pass_functions[MAX_RADIX + 1][3] = {EACH_RADIX(LIST_PASSES)};
+static pass_function *const pass_functions[ONDA_FFT_MAX_RADIX + 1][3] = {EACH_RADIX(LIST_PASSES)};
 
 static void run_pass(const onda_fft *fft, int index, twiddle_mode mode, onda_split in,
                      onda_split out)
@@ -125,13 +125,11 @@ TEMPLATE void lane_twiddle(cvec *x, const real *factors, real scale)
     }
 }
 
-static void forward(const onda_fft *fft, onda_split time, onda_split spectrum, onda_split work)
+/* The forward transform across the lanes. It computes only the `wanted` outputs on each side of
+ * 0 Hz, and the compiler drops the arithmetic for the rest. */
+TEMPLATE void forward_lanes(const onda_fft *fft, onda_split work, onda_split spectrum, int wanted)
 {
-    for (int i = 0; i < fft->pass_count; i++) {
-        run_pass(fft, i, TWIDDLE_AFTER, i == 0 ? time : work, work);
-    }
     size_t rows = fft->rows;
-    int last_wanted = (int)(fft->bins_wanted / rows);
     real scale = (real)fft->scale;
     const real *factors = fft->lane_twiddles;
     for (size_t group = 0; group < rows; group += LANES, factors += 2 * (LANES - 1) * LANES) {
@@ -154,10 +152,22 @@ static void forward(const onda_fft *fft, onda_split time, onda_split spectrum, o
         lane_twiddle(x, factors, scale);
         butterfly(x, LANES);
         UNROLLED_FOR (int k = 0; k < LANES; k++) {
-            if ((k < LANES / 2 ? k : LANES - 1 - k) <= last_wanted) {
+            if ((k < LANES / 2 ? k : LANES - 1 - k) < wanted) {
                 store_complex(advanced(spectrum, bin_offset(k, rows)), first, x[k]);
             }
         }
+    }
+}
+
+static void forward(const onda_fft *fft, onda_split time, onda_split spectrum, onda_split work)
+{
+    for (int i = 0; i < fft->pass_count; i++) {
+        run_pass(fft, i, TWIDDLE_AFTER, i == 0 ? time : work, work);
+    }
+    if (onda_fft_bins_written(fft) < fft->size / 2) {
+        forward_lanes(fft, work, spectrum, (int)onda_fft_pruned_outputs(LANES));
+    } else {
+        forward_lanes(fft, work, spectrum, LANES / 2);
     }
 }
 
@@ -167,6 +177,7 @@ static void inverse(const onda_fft *fft, onda_split spectrum, onda_split time, o
 {
     onda_split in = {spectrum.im, spectrum.re};
     onda_split out = {time.im, time.re};
+    work = work.re == time.re ? out : work;
     size_t rows = fft->rows;
     real scale = (real)fft->scale;
     const real *factors = fft->lane_twiddles;

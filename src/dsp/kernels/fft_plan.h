@@ -6,6 +6,7 @@
 #include "dsp/kernels.h"
 
 #define ONDA_FFT_MAX_PASSES 24
+#define ONDA_FFT_MAX_RADIX 16
 
 typedef struct onda_fft_pass {
     int radix;
@@ -30,6 +31,20 @@ typedef struct onda_fft {
 static inline size_t onda_fft_group_start(size_t rows, size_t group, size_t lanes)
 {
     return group + lanes <= rows ? group : rows - lanes;
+}
+
+/* The forward transform has a pruned version for downsampling by 8/3 or more, which computes only
+ * this many of the outputs across the lanes on each side of 0 Hz. */
+static inline size_t onda_fft_pruned_outputs(size_t lanes)
+{
+    return (3 * lanes + 15) / 16;
+}
+
+/* Returns how many bins the forward transform writes on each side of 0 Hz. */
+static inline size_t onda_fft_bins_written(const onda_fft *fft)
+{
+    size_t pruned = onda_fft_pruned_outputs(fft->kernels->lanes) * fft->rows;
+    return fft->bins_wanted <= pruned ? pruned : fft->size / 2;
 }
 
 #endif

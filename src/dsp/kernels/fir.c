@@ -154,4 +154,14 @@ static void dot(const void *weights, size_t taps, const void *const *in, size_t 
     }
 }
 
-const onda_fir_kernels KERNEL_TABLE(fir) = {interpolate, dot};
+/* Summing the low bits separately leaves no carries in the loop, so that it vectorises. */
+static void list_positions(uint64_t *positions, size_t count, uint64_t high, uint64_t high_step,
+                           uint32_t low, uint32_t low_step)
+{
+    uint64_t low_sum = low;
+    for (size_t i = 0; i < count; i++, high += high_step, low_sum += low_step) {
+        positions[i] = high + (low_sum >> 32);
+    }
+}
+
+const onda_fir_kernels KERNEL_TABLE(fir) = {interpolate, dot, list_positions};

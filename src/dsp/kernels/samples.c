@@ -1,6 +1,6 @@
 /* Conversions between stored samples and reals. Most are plain loops that the compiler vectorises;
  * those that reorder samples use explicit shuffles. */
-#include "dsp/kernels/simd.h"
+#include "dsp/kernels/s16_avx2.h"
 
 typedef uint32_t unaligned_32 __attribute__((aligned(1), may_alias));
 typedef uint64_t unaligned_64 __attribute__((aligned(1), may_alias));
@@ -168,6 +168,11 @@ static size_t try_unclamped(void *out, const void *in, size_t count, const onda_
     if (type->bytes == 4) {
         return to_words_unclamped(out, in, count, with_bytes(type, 4));
     }
+#if HAS_S16_AVX2
+    if (type->truncate) {
+        return floats_to_s16(out, in, count);
+    }
+#endif
     return type->truncate
                ? to_words_unclamped(out, in, count, (onda_integer_type){2, 16, .truncate = true})
                : to_words_unclamped(out, in, count, (onda_integer_type){2, 16, .truncate = false});
@@ -186,6 +191,29 @@ static size_t to_integer(void *out, const void *in, size_t count, const onda_int
         return to_words(out, in, count, with_bytes(type, 2));
     }
     return to_words(out, in, count, with_bytes(type, 4));
+}
+
+/* Stores that cross a cache line are slow, so the loops below do their first vector wherever it
+ * lies, and then step to the next aligned address. This returns that step, from 1 to LANES. */
+TEMPLATE size_t step_to_alignment(const void *reals)
+{
+    return LANES - (uintptr_t)reals / sizeof(real) % LANES;
+}
+
+static void copy(void *out, const void *in, size_t count)
+{
+    unaligned_real *to = out;
+    const unaligned_real *from = in;
+    if (count < LANES) {
+        memcpy(out, in, count * sizeof(real));
+        return;
+    }
+    store(to, load(from));
+    for (size_t at = step_to_alignment(out); at + LANES <= count; at += LANES) {
+        store(to + at, load(from + at));
+        __asm__ volatile("" : "+r"(at)); /* The compiler would turn the loop into memcpy. */
+    }
+    store(to + count - LANES, load(from + count - LANES));
 }
 
 /* A 16-bit stereo frame is one 32-bit word, so shifts and masks separate the channels without a
@@ -222,6 +250,14 @@ static bool to_pairs(void *out, const void *left, const void *right, size_t fram
     if (frames < LANES) {
         return false;
     }
+#if HAS_S16_AVX2
+    if (truncate) {
+        size_t last = frames - LANES; /* The last vector overlaps the one before it. */
+        return planes_to_s16(out, left, right, frames) > 0 &&
+               planes_to_s16((unaligned_16 *)out + 2 * last, (const real *)left + last,
+                             (const real *)right + last, LANES) > 0;
+    }
+#endif
     return truncate ? join_pairs(out, left, right, frames, true)
                     : join_pairs(out, left, right, frames, false);
 }
@@ -288,24 +324,36 @@ TEMPLATE size_t move_squares(unaligned_real *interleaved, size_t channels, void 
     return at;
 }
 
+TEMPLATE void move_vector_of_pairs(unaligned_real *interleaved, unaligned_real *left,
+                                   unaligned_real *right, size_t at, bool to_interleaved)
+{
+    vec a = load(to_interleaved ? left + at : interleaved + 2 * at);
+    vec b = load(to_interleaved ? right + at : interleaved + 2 * at + LANES);
+    if (to_interleaved) {
+        store(interleaved + 2 * at, SHUFFLE(a, b, INTERLEAVE_LOW));
+        store(interleaved + 2 * at + LANES, SHUFFLE(a, b, INTERLEAVE_HIGH));
+    } else {
+        store(left + at, SHUFFLE(a, b, EVEN_LANES));
+        store(right + at, SHUFFLE(a, b, ODD_LANES));
+    }
+}
+
 TEMPLATE size_t move_pairs(unaligned_real *interleaved, void *const *planes, size_t offset,
                            size_t frames, bool to_interleaved)
 {
     unaligned_real *left = (unaligned_real *)planes[0] + offset;
     unaligned_real *right = (unaligned_real *)planes[1] + offset;
-    size_t at = 0;
-    for (; at + LANES <= frames; at += LANES) {
-        vec a = load(to_interleaved ? left + at : interleaved + 2 * at);
-        vec b = load(to_interleaved ? right + at : interleaved + 2 * at + LANES);
-        if (to_interleaved) {
-            store(interleaved + 2 * at, SHUFFLE(a, b, INTERLEAVE_LOW));
-            store(interleaved + 2 * at + LANES, SHUFFLE(a, b, INTERLEAVE_HIGH));
-        } else {
-            store(left + at, SHUFFLE(a, b, EVEN_LANES));
-            store(right + at, SHUFFLE(a, b, ODD_LANES));
-        }
+    size_t step =
+        to_interleaved ? (step_to_alignment(interleaved) + 1) / 2 : step_to_alignment(left);
+    if (frames < LANES) {
+        return 0;
     }
-    return at;
+    move_vector_of_pairs(interleaved, left, right, 0, to_interleaved);
+    for (size_t at = step; at + LANES <= frames; at += LANES) {
+        move_vector_of_pairs(interleaved, left, right, at, to_interleaved);
+    }
+    move_vector_of_pairs(interleaved, left, right, frames - LANES, to_interleaved);
+    return frames;
 }
 
 TEMPLATE void move_frames(unaligned_real *interleaved, void *const *planes, size_t offset,
@@ -431,7 +479,97 @@ static void narrow_24(void *out, const void *in, size_t count, bool big_endian)
     }
 }
 
+/* Returns the LANES packed 24-bit samples at `in`, each multiplied by 256. It reads 4 * LANES
+ * bytes. A shuffle of words first gives each 128-bit block the 12 bytes of its four samples. */
+typedef uint8_t byte_vec __attribute__((vector_size(4 * LANES)));
+#define SPREAD_WORDS(i) ((i) / 4 * 3 + (i) % 4)
+#define SAMPLE_BYTE(i, byte) ((i) / 4 * 16 + (i) % 4 * 3 + (byte))
+#define SPREAD_BYTES(i) (4 * LANES), SAMPLE_BYTE(i, 0), SAMPLE_BYTE(i, 1), SAMPLE_BYTE(i, 2)
+
+TEMPLATE word_vec load_s24(const uint8_t *in)
+{
+    word_vec words = {0};
+    if (HAS_BYTE_SHUFFLE) {
+        words = *(const word_vec *)in;
+        return (word_vec)SHUFFLE((byte_vec)SHUFFLE(words, words, SPREAD_WORDS), (byte_vec){0},
+                                 SPREAD_BYTES);
+    }
+    UNROLLED_FOR (int i = 0; i < LANES; i++) {
+        words[i] = (int32_t)(*(const unaligned_32 *)(in + 3 * i) << 8);
+    }
+    return words;
+}
+
+TEMPLATE size_t stereo_step_bytes(onda_stereo_kind kind)
+{
+    return kind == ONDA_STEREO_REALS ? 2 * sizeof(real) : (kind == ONDA_STEREO_S24 ? 6 : 4);
+}
+
+/* Returns left + right for the LANES frames from `at`. Integers are scaled to 32 bits. */
+TEMPLATE vec sum_stereo(const uint8_t *in, const uint8_t *right, size_t at, onda_stereo_type type)
+{
+    in += at * stereo_step_bytes(type.kind);
+    if (type.kind == ONDA_STEREO_REALS) {
+        vec a = load(in);
+        vec b = load(in + sizeof(vec));
+        return SHUFFLE(a, b, EVEN_LANES) + SHUFFLE(a, b, ODD_LANES);
+    }
+    word_vec first = *(const word_vec *)in;
+    word_vec second;
+    if (type.kind == ONDA_STEREO_S16) {
+        second = (word_vec)((frame_vec)first & 0xffff0000U);
+        first = (word_vec)((frame_vec)first << 16);
+    } else if (type.kind == ONDA_STEREO_S24) {
+        word_vec a = load_s24(in);
+        word_vec b = load_s24(in + 3 * LANES);
+        first = SHUFFLE(a, b, EVEN_LANES);
+        second = SHUFFLE(a, b, ODD_LANES);
+    } else {
+        first = (word_vec)((frame_vec)first << (32 - type.bits));
+        second = (word_vec)((frame_vec) * (const word_vec *)(right + 4 * at) << (32 - type.bits));
+    }
+    return __builtin_convertvector(first, vec) + __builtin_convertvector(second, vec);
+}
+
+TEMPLATE void downmix_kind(unaligned_real *out, const uint8_t *in, const uint8_t *right,
+                           size_t frames, onda_stereo_type type, real weight)
+{
+    /* load_s24 reads a quarter of a vector too far, so the last frames go through a copy. */
+    const size_t span = type.kind == ONDA_STEREO_S24 ? LANES + (LANES + 5) / 6 : LANES;
+    size_t at = 0;
+    for (size_t step = step_to_alignment(out); at + span <= frames; at += step, step = LANES) {
+        store(out + at, sum_stereo(in, right, at, type) * weight);
+    }
+    for (; at < frames; at += LANES) {
+        size_t count = frames - at < LANES ? frames - at : LANES;
+        size_t bytes = stereo_step_bytes(type.kind);
+        uint8_t tail[2 * sizeof(vec)] = {0};
+        memcpy(tail, in + at * bytes, count * bytes);
+        if (type.kind == ONDA_STEREO_PLANAR_S32) {
+            memcpy(tail + sizeof(vec), right + at * bytes, count * bytes);
+        }
+        store_partial(out + at, sum_stereo(tail, tail + sizeof(vec), 0, type) * weight, count);
+    }
+}
+
+static void downmix(void *out, const void *in, const void *right, size_t frames,
+                    onda_stereo_type type, double weight)
+{
+    real scale = (real)weight / FULL_SCALE_32;
+    if (type.kind == ONDA_STEREO_REALS) {
+        downmix_kind(out, in, right, frames, (onda_stereo_type){.kind = ONDA_STEREO_REALS},
+                     (real)weight);
+    } else if (type.kind == ONDA_STEREO_S16) {
+        downmix_kind(out, in, right, frames, (onda_stereo_type){.kind = ONDA_STEREO_S16}, scale);
+    } else if (type.kind == ONDA_STEREO_S24) {
+        downmix_kind(out, in, right, frames, (onda_stereo_type){.kind = ONDA_STEREO_S24}, scale);
+    } else {
+        downmix_kind(out, in, right, frames, (onda_stereo_type){ONDA_STEREO_PLANAR_S32, type.bits},
+                     scale);
+    }
+}
+
 const onda_sample_kernels KERNEL_TABLE(samples) = {
-    from_integer, to_integer, from_pairs, to_pairs, from_other, to_other,
-    deinterleave, interleave, swap_bytes, widen_24, narrow_24,
+    from_integer, to_integer, from_pairs, to_pairs,  from_other, to_other, deinterleave,
+    interleave,   swap_bytes, widen_24,   narrow_24, copy,       downmix,
 };

@@ -1,5 +1,5 @@
 /* Arithmetic along arrays: mixing, peaks and dither. */
-#include "dsp/kernels/simd.h"
+#include "dsp/kernels/s16_avx2.h"
 
 enum {
     TERMS_AT_ONCE = 4
@@ -145,4 +145,21 @@ static bool dither_to_s16(void *restrict out, const void *restrict in, size_t co
     return (overflow & (MAGNITUDE_MASK / 2 + 1)) == 0;
 }
 
-const onda_vector_kernels KERNEL_TABLE(vector) = {mix, peak, count_sane, dither, dither_to_s16};
+#if HAS_S16_AVX2
+static size_t dither_s32_to_s16(void *out, const void *in, size_t count, uint32_t key,
+                                uint32_t first)
+{
+    return s32_to_dithered_s16(out, in, count, key, first);
+}
+#endif
+
+const onda_vector_kernels KERNEL_TABLE(vector) = {
+    .mix = mix,
+    .peak = peak,
+    .count_sane = count_sane,
+    .dither = dither,
+    .dither_to_s16 = dither_to_s16,
+#if HAS_S16_AVX2
+    .dither_s32_to_s16 = dither_s32_to_s16,
+#endif
+};
