@@ -4,7 +4,6 @@
 #include <libavutil/opt.h>
 #include <libswresample/swresample.h>
 #include <soxr.h>
-#include <stdlib.h>
 #include <string.h>
 
 static void *audio(void **planes, bool planar)
@@ -14,8 +13,14 @@ static void *audio(void **planes, bool planar)
 
 static size_t run_onda(contender *self)
 {
-    return onda_converter_process(self->handle, audio(self->in, self->in_planar), BLOCK_FRAMES,
-                                  NULL, audio(self->out, self->out_planar), OUT_FRAMES);
+    return onda_converter_process(self->handle, audio(self->in, self->in_planar),
+                                  self->block_frames, NULL, audio(self->out, self->out_planar),
+                                  OUT_FRAMES);
+}
+
+static void flush_onda(contender *self)
+{
+    onda_converter_flush(self->handle, audio(self->out, self->out_planar), OUT_FRAMES);
 }
 
 static void close_onda(contender *self)
@@ -23,15 +28,15 @@ static void close_onda(contender *self)
     onda_converter_free(self->handle);
 }
 
-void open_onda(contender *self, const task *work, const char *cpu)
+void open_onda(contender *self, const task *work)
 {
     onda_converter_options options = {sizeof options, work->in, work->out, .dither = work->dither,
                                       .quality = work->quality};
     onda_converter *converter = NULL;
-    setenv("ONDA_CPU", cpu, 1);
     if (onda_converter_create(&converter, &options, NULL) == ONDA_OK) {
         self->handle = converter;
         self->run = run_onda;
+        self->flush = flush_onda;
         self->close = close_onda;
     }
 }
@@ -50,9 +55,16 @@ static size_t run_soxr(contender *self)
 {
     size_t frames = 0;
     ((__typeof__(soxr_process) *)self->process)(
-        self->handle, audio(self->in, self->in_planar), BLOCK_FRAMES, NULL,
+        self->handle, audio(self->in, self->in_planar), self->block_frames, NULL,
         audio(self->out, self->out_planar), OUT_FRAMES, &frames);
     return frames;
+}
+
+static void flush_soxr(contender *self)
+{
+    size_t frames = 0;
+    ((__typeof__(soxr_process) *)self->process)(
+        self->handle, NULL, 0, NULL, audio(self->out, self->out_planar), OUT_FRAMES, &frames);
 }
 
 static void close_soxr(contender *self)
@@ -62,16 +74,18 @@ static void close_soxr(contender *self)
 
 void open_soxr(contender *self, const task *work, const char *path, bool tuned)
 {
-    bool is_supported =
-        work->in.rate != work->out.rate && work->quality != ONDA_QUALITY_LOW_LATENCY;
+    bool is_supported = work->in.rate != work->out.rate &&
+                        work->in.channels == work->out.channels &&
+                        work->quality != ONDA_QUALITY_LOW_LATENCY;
     self->library = is_supported ? dlopen(path, RTLD_NOW) : NULL;
     if (!self->library) {
         return;
     }
     soxr_datatype_t type = tuned ? SOXR_FLOAT32_S : SOXR_FLOAT32_I;
     soxr_io_spec_t io = SOXR_CALL(self, soxr_io_spec)(type, type);
-    soxr_quality_spec_t quality = SOXR_CALL(self, soxr_quality_spec)(
-        work->quality == ONDA_QUALITY_VERY_HIGH ? SOXR_VHQ : SOXR_HQ, 0);
+    unsigned long recipe = work->quality == ONDA_QUALITY_VERY_HIGH ? SOXR_VHQ : SOXR_HQ;
+    recipe = work->quality == ONDA_QUALITY_LOW ? SOXR_LQ : recipe;
+    soxr_quality_spec_t quality = SOXR_CALL(self, soxr_quality_spec)(recipe, 0);
     soxr_runtime_spec_t runtime = SOXR_CALL(self, soxr_runtime_spec)(1);
     runtime.log2_min_dft_size = tuned ? 12 : runtime.log2_min_dft_size;
     self->handle = SOXR_CALL(self, soxr_create)(
@@ -79,14 +93,20 @@ void open_soxr(contender *self, const task *work, const char *path, bool tuned)
     self->process = find_symbol(self->library, "soxr_process");
     self->in_planar = self->out_planar = tuned;
     self->run = self->handle ? run_soxr : NULL;
+    self->flush = flush_soxr;
     self->close = close_soxr;
 }
 
 static size_t run_swresample(contender *self)
 {
     int frames = swr_convert(self->handle, (uint8_t **)self->out, OUT_FRAMES,
-                             (const uint8_t **)self->in, BLOCK_FRAMES);
+                             (const uint8_t **)self->in, (int)self->block_frames);
     return frames > 0 ? (size_t)frames : 0;
+}
+
+static void flush_swresample(contender *self)
+{
+    swr_convert(self->handle, (uint8_t **)self->out, OUT_FRAMES, NULL, 0);
 }
 
 static void close_swresample(contender *self)
@@ -97,7 +117,7 @@ static void close_swresample(contender *self)
 static enum AVSampleFormat sample_format(onda_sample_format format)
 {
     enum AVSampleFormat type =
-        ONDA_SAMPLE_BITS(format) == 16 ? AV_SAMPLE_FMT_S16 : AV_SAMPLE_FMT_S32;
+        ONDA_SAMPLE_BYTES(format) == 2 ? AV_SAMPLE_FMT_S16 : AV_SAMPLE_FMT_S32;
     type = format & ONDA_FLOAT ? AV_SAMPLE_FMT_FLT : type;
     return format & ONDA_PLANAR ? av_get_planar_sample_fmt(type) : type;
 }
@@ -109,7 +129,8 @@ void open_swresample(contender *self, const task *work)
     SwrContext *context = NULL;
     av_channel_layout_default(&in, work->in.channels);
     av_channel_layout_default(&out, work->out.channels);
-    if (swr_alloc_set_opts2(&context, &out, sample_format(work->out.format), (int)work->out.rate,
+    if (ONDA_SAMPLE_BYTES(work->in.format) == 3 ||
+        swr_alloc_set_opts2(&context, &out, sample_format(work->out.format), (int)work->out.rate,
                             &in, sample_format(work->in.format), (int)work->in.rate, 0, NULL) < 0) {
         return;
     }
@@ -128,5 +149,6 @@ void open_swresample(contender *self, const task *work)
     }
     self->handle = context;
     self->run = swr_init(context) == 0 ? run_swresample : NULL;
+    self->flush = flush_swresample;
     self->close = close_swresample;
 }

@@ -22,6 +22,9 @@ typedef struct contender {
     /* Converts one block, and returns the number of output frames. */
     size_t (*run)(struct contender *self);
     void (*close)(struct contender *self);
+    /* Writes the rest of the output at the end of a clip. */
+    void (*flush)(struct contender *self);
+    size_t block_frames; /* The input frames in a block: at most BLOCK_FRAMES. */
     void *handle;
     void *library;
     void (*process)(void);
@@ -33,7 +36,7 @@ typedef struct contender {
 } contender;
 
 /* Each of these sets up a contender, and leaves `run` NULL if its library cannot do the task. */
-void open_onda(contender *self, const task *work, const char *cpu);
+void open_onda(contender *self, const task *work);
 /* `tuned` selects planar buffers and larger DFTs, which can be faster than the defaults. */
 void open_soxr(contender *self, const task *work, const char *path, bool tuned);
 void open_swresample(contender *self, const task *work);

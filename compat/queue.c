@@ -32,6 +32,49 @@ void *frames_from(const frame_shape *shape, const void *audio, size_t offset, fr
     return shape->planar ? view->planes : view->planes[0];
 }
 
+typedef struct address_range {
+    uintptr_t start;
+    uintptr_t end;
+} address_range;
+
+/* The range that covers `count` planes from `first`. A capacity may be given as SIZE_MAX. */
+static address_range range_of(const frame_shape *shape, const void *audio, size_t frames,
+                              size_t first, size_t count)
+{
+    address_range range = {UINTPTR_MAX, 0};
+    for (size_t plane = first; plane < first + count; plane++) {
+        uintptr_t start = (uintptr_t)plane_of(shape, audio, plane);
+        uintptr_t end = 0;
+        if (__builtin_mul_overflow(frames, shape->step_bytes, &end) ||
+            __builtin_add_overflow(end, start, &end)) {
+            end = UINTPTR_MAX;
+        }
+        range.start = start < range.start ? start : range.start;
+        range.end = end > range.end ? end : range.end;
+    }
+    return range;
+}
+
+bool frames_overlap(const frame_shape *a_shape, const void *a, size_t a_frames,
+                    const frame_shape *b_shape, const void *b, size_t b_frames)
+{
+    const size_t max_planes_compared = 8;
+    if (!a || !b || a_frames == 0 || b_frames == 0) {
+        return false;
+    }
+    size_t group = b_shape->planes > max_planes_compared ? b_shape->planes : 1;
+    for (size_t j = 0; j < b_shape->planes; j += group) {
+        address_range other = range_of(b_shape, b, b_frames, j, group);
+        for (size_t i = 0; i < a_shape->planes; i++) {
+            address_range one = range_of(a_shape, a, a_frames, i, 1);
+            if (one.start < other.end && other.start < one.end) {
+                return true;
+            }
+        }
+    }
+    return false;
+}
+
 void *queue_at(const frame_queue *queue, size_t offset, frame_view *view)
 {
     if (!queue->bytes) {
@@ -52,7 +95,7 @@ bool queue_reserve(frame_queue *queue, size_t frames)
     if (frames > SIZE_MAX / 2 / frame_bytes - queue->count) {
         return false;
     }
-    /* With half the room spare, each frame is moved a bounded number of times on average. */
+    /* With half the capacity free, each frame is moved a bounded number of times on average. */
     frame_queue moved = *queue;
     moved.start = 0;
     bool grows = 2 * (queue->count + frames) > queue->capacity;

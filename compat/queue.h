@@ -31,6 +31,11 @@ frame_shape frame_shape_of(onda_sample_format format, int channels);
  * `view`. */
 void *frames_from(const frame_shape *shape, const void *audio, size_t offset, frame_view *view);
 
+/* Whether any plane of one buffer shares memory with any plane of the other. It may also return
+ * true for planes that only alternate in memory, if there are many. */
+bool frames_overlap(const frame_shape *a_shape, const void *a, size_t a_frames,
+                    const frame_shape *b_shape, const void *b, size_t b_frames);
+
 /* Returns the queue's audio from frame `offset`, likewise. The reserved space starts at offset
  * `count`: fill it, and then add to `count`. */
 void *queue_at(const frame_queue *queue, size_t offset, frame_view *view);

@@ -47,7 +47,13 @@ int avresample_convert(AVAudioResampleContext *context, uint8_t **out, int out_p
     size_t capacity = out ? (size_t)out_samples : 0;
     size_t produced =
         in ? onda_converter_next_output(converter, frames) : onda_converter_flush_output(converter);
-    size_t direct = FFMIN(produced, capacity - FFMIN(capacity, fifo->count));
+    void *buffer = capacity > 0 ? audio_of(&fifo->shape, out) : NULL;
+    const void *source = audio_of(&context->in_shape, in);
+    /* In place, all output goes through the FIFO, so that the input is read before it is
+     * overwritten. */
+    bool in_place =
+        frames_overlap(&context->in_shape, source, frames, &fifo->shape, buffer, capacity);
+    size_t direct = in_place ? 0 : FFMIN(produced, capacity - FFMIN(capacity, fifo->count));
     size_t surplus = produced - direct;
     /* Reserving first means that a failure loses nothing. */
     if (surplus > INT_MAX - fifo->count || !queue_reserve(fifo, surplus)) {
@@ -55,13 +61,11 @@ int avresample_convert(AVAudioResampleContext *context, uint8_t **out, int out_p
     }
 
     frame_view views[3];
-    void *target = capacity > 0 ? audio_of(&fifo->shape, out) : NULL;
-    size_t done = queue_read(fifo, target, capacity);
-    target = frames_from(&fifo->shape, target, done, &views[0]);
+    size_t done = in_place ? 0 : queue_read(fifo, buffer, capacity);
+    void *target = frames_from(&fifo->shape, buffer, done, &views[0]);
     void *spill = queue_at(fifo, fifo->count, &views[1]);
     if (in) {
         size_t used = 0;
-        const void *source = audio_of(&context->in_shape, in);
         done += onda_converter_process(converter, source, frames, &used, target, direct);
         source = frames_from(&context->in_shape, source, used, &views[2]);
         fifo->count +=
@@ -71,7 +75,7 @@ int avresample_convert(AVAudioResampleContext *context, uint8_t **out, int out_p
         fifo->count += onda_converter_flush(converter, spill, surplus);
         onda_converter_reset(converter); /* Callers may carry on after a flush. */
     }
-    return (int)done;
+    return (int)(in_place ? queue_read(fifo, buffer, capacity) : done);
 }
 
 int avresample_available(AVAudioResampleContext *context)

@@ -67,8 +67,8 @@ typedef struct soxr_quality_spec {
     unsigned long flags;
 } soxr_quality_spec_t;
 
-/* Flags of soxr_quality_spec. SOXR_VR lets soxr_set_io_ratio change the ratio, up to that of the
- * two rates given to soxr_create. */
+/* Flags of soxr_quality_spec. SOXR_VR lets soxr_set_io_ratio change the ratio, from 1/1024 to 1024.
+ */
 #define SOXR_ROLLOFF_SMALL 0u
 #define SOXR_ROLLOFF_MEDIUM 1u
 #define SOXR_ROLLOFF_NONE 2u
@@ -125,8 +125,8 @@ soxr_t soxr_create(double in_rate, double out_rate, unsigned channels, soxr_erro
 void soxr_delete(soxr_t soxr);
 soxr_error_t soxr_set_num_channels(soxr_t soxr, unsigned channels);
 
-/* Sets the ratio of input rate to output rate. It can be set once or, with SOXR_VR, at any time; it
- * then ramps over `slew_len` output frames. */
+/* Sets the ratio of input rate to output rate. It can be set once or, with SOXR_VR or a SOXR_LSR
+ * recipe, at any time; it then ramps over `slew_len` output frames. */
 soxr_error_t soxr_set_io_ratio(soxr_t soxr, double ratio, size_t slew_len);
 
 /* If `idone` is given, takes about as much input as fills `out`; otherwise takes it all. A NULL

@@ -34,6 +34,9 @@ soxr_quality_spec_t soxr_quality_spec(unsigned long recipe, unsigned long flags)
     if (level <= SOXR_MQ) {
         spec.flags = (flags & ~(unsigned long)SOXR_ROLLOFF_NONE) | SOXR_ROLLOFF_MEDIUM;
     }
+    if (level >= SOXR_LSR0Q) {
+        spec.flags |= LIBSAMPLERATE_RECIPE;
+    }
     return spec;
 }
 

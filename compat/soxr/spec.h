@@ -6,6 +6,10 @@
 
 #include <onda/converter.h>
 
+/* A private bit of a quality spec's flags. It marks the recipes that libsoxr-lsr uses, whose
+ * callers may change the ratio at any time, as they can in libsamplerate. */
+#define LIBSAMPLERATE_RECIPE (1UL << 30)
+
 /* Each fills in its part of the options and returns NULL, or returns what is wrong with the
  * spec. */
 soxr_error_t translate_io(const soxr_io_spec_t *io, onda_converter_options *options);

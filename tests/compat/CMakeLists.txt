@@ -17,9 +17,12 @@ if(SYSTEM_SOXR)
     $<TARGET_OBJECTS:compat_soxr> $<TARGET_OBJECTS:compat_queue>)
   target_include_directories(compat_soxr_calls PRIVATE ${PROJECT_SOURCE_DIR}/compat/soxr)
   target_compile_definitions(compat_soxr_calls PRIVATE SYSTEM_SOXR="${SYSTEM_SOXR}")
+  target_sources(compat_test_programs PRIVATE programs/soxr_lsr_user.c)
 else()
   add_missing_test(compat_soxr_calls libsoxr-dev)
 endif()
+
+add_cmocka_test(compat_soxr_streams test_soxr_streams.c compat_soxr)
 
 find_package(PkgConfig QUIET)
 if(TARGET compat_avresample)

@@ -90,3 +90,41 @@ assert_layout_is_debians() {
     assert_equal "$(byte_count ours.f32)" $((48000 * 4))
     assert_less "$(peak_difference_db ours.f32 debians.f32 trim 500s =47500s)" -80
 }
+
+@test "Debian's libsoxr-lsr takes new ratios through our libsoxr" {
+    skip_if_sanitized 'a program without a sanitizer cannot load a library with one'
+    needs_file /usr/include/soxr-lsr.h
+    "$CC" "$PROGRAMS/soxr_lsr_user.c" -lsoxr-lsr -o user
+    LD_DEBUG=libs LD_LIBRARY_PATH=$LIBRARIES ./user 2>loader.log
+    assert_contains loader.log "calling init: $LIBRARIES/libsoxr.so.0"
+}
+
+# transcode_with_vlc LIBRARY_FOLDER OUTPUT: converts $folder/in.wav to 48 kHz. VLC refuses to run as
+# root, so root runs it as nobody.
+transcode_with_vlc() {
+    local user=()
+    ((EUID != 0)) || user=(setpriv --reuid=nobody --regid=nogroup --clear-groups)
+    "${user[@]}" env -i HOME="$folder" LD_DEBUG=libs LD_LIBRARY_PATH="$1" timeout 60 "$(command -v vlc)" \
+        --intf dummy --aout none --ignore-config --no-metadata-network-access \
+        --play-and-exit --audio-resampler soxr "$folder/in.wav" \
+        --sout "#transcode{acodec=fl32,samplerate=48000}:std{access=file,mux=raw,dst=$folder/$2}" \
+        2>loader.log
+    mv "$folder/$2" .
+}
+
+# VLC gives libsoxr one buffer as both input and output when it converts down.
+@test "VLC transcodes to a file through our libsoxr" {
+    skip_if_sanitized 'a program without a sanitizer cannot load a library with one'
+    needs vlc setpriv
+    folder=$(mktemp -d /tmp/onda-vlc.XXXXXX)
+    sox -r 96000 -n -e float -b 32 "$folder/in.wav" synth 1 sine 997 gain -6
+    cp "$LIBRARIES/libsoxr.so.0" "$folder"
+    chmod -R a+rX "$folder"
+    ((EUID != 0)) || chown nobody "$folder"
+    transcode_with_vlc '' debians.f32
+    transcode_with_vlc "$folder" ours.f32
+    rm -r "$folder"
+    assert_contains loader.log "calling init: $folder/libsoxr.so.0"
+    assert_less $((40000 * 4)) "$(byte_count ours.f32)"
+    assert_less "$(peak_difference_db ours.f32 debians.f32 trim 500s =40000s)" -80
+}

@@ -203,9 +203,33 @@ static void the_library_names_itself(void **state)
     assert_non_null(strstr(avresample_configuration(), ONDA_VERSION));
 }
 
+static void one_buffer_may_be_both_input_and_output(void **state)
+{
+    (void)state;
+    static int16_t block[2 * 3000];
+    for (int in_place = 0; in_place < 2; in_place++) {
+        open_with(STEREO "in_sample_rate=32000:out_sample_rate=48000");
+        ptrdiff_t made = 0;
+        for (int at = 0; at < 10000; at += 2000) {
+            for (int i = 0; i < 2 * 2000; i++) {
+                block[i] = (int16_t)(32768 * tone(i % 2, (2 * at + i) / 64000.0));
+            }
+            /* The capacity is too small, so each call starts with frames in the FIFO. */
+            int16_t *out = in_place ? block : got + 2 * made;
+            assert_int_equal(
+                avresample_convert(context, PLANE(out), 0, 2500, PLANE(block), 0, 2000), 2500);
+            if (in_place) {
+                assert_memory_equal(block, got + 2 * made, sizeof *block * 2 * 2500);
+            }
+            made += 2500;
+        }
+    }
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
+        cmocka_unit_test(one_buffer_may_be_both_input_and_output),
         cmocka_unit_test(surround_becomes_stereo_in_random_blocks),
         cmocka_unit_test(compensation_adds_frames_and_a_flush_is_not_the_end),
         cmocka_unit_test(filter_and_dither_options_change_the_output),
