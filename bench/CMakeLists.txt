@@ -10,6 +10,7 @@ add_benchmark(loader)
 find_path(OPUS_HEADERS opusfile.h PATH_SUFFIXES opus REQUIRED)
 add_benchmark(ogg opusfile vorbisfile)
 target_include_directories(bench_ogg SYSTEM PRIVATE ${OPUS_HEADERS})
+add_benchmark(libav avformat avcodec avutil)
 add_benchmark(mp3 mpg123)
 add_benchmark(flac FLAC)
 target_compile_options(bench_flac PRIVATE -O3) # So that the floats for libFLAC are made by vectors.
@@ -32,6 +33,10 @@ add_custom_target(bench
   COMMAND bench_ogg
   COMMAND bench_mp3
   COMMAND bench_flac
+  COMMAND ffmpeg -v error -y -f lavfi -i anoisesrc=r=16000:c=pink:d=600:seed=1
+    -t 8 -b:a 64k clip.m4a -t 8 -b:a 32k clip.webm
+    -b:a 64k -aac_coder fast long.m4a -b:a 32k -compression_level 0 long.webm
+  COMMAND bench_libav clip.m4a clip.webm long.m4a long.webm
   COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/commands.py $<TARGET_FILE:onda_command>
   COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/effects.py $<TARGET_FILE:onda_command>
   COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/limiter.py $<TARGET_FILE:onda_command>

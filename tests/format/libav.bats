@@ -119,6 +119,15 @@ assert_exactly_as_ffmpeg() {
     done
 }
 
+@test "an MP4 without an edit list ends where its iTunSMPB says" {
+    onda stereo.wav in.m4a trim 0 30001s
+    onda in.m4a expected.wav
+    overwrite in.m4a "$(grep -abo edts in.m4a | tail -1 | cut -d: -f1)" free
+    onda in.m4a out.wav
+    assert_equal "$(stated_frames in.m4a)" 30001
+    assert_same_samples out.wav expected.wav
+}
+
 @test "DSD has more than 16 bits" {
     {
         bytes 'DSD \34\0\0\0\0\0\0\0\134\20\0\0\0\0\0\0\0\0\0\0\0\0\0\0'
@@ -129,6 +138,14 @@ assert_exactly_as_ffmpeg() {
     onda in.dsf out.flac
     assert_equal "$(soxi -b out.flac)" 24
     assert_equal "$(soxi -s out.flac)" 4096
+}
+
+@test "a lack of memory is not called damage" {
+    # The header is made to list 50 million packets, whose index takes over a gigabyte.
+    quiet_ffmpeg -i stereo.wav -t 0.1 -c:a alac -movflags faststart in.m4a
+    overwrite in.m4a $(($(grep -abo stsz in.m4a | head -1 | cut -d: -f1) + 8)) '\0\0\0\1\3\0\0\0'
+    prlimit --as=600000000 onda stereo.wav -n || return 0 # A sanitizer needs more address space.
+    assert_fails 2 'out of memory' prlimit --as=600000000 onda in.m4a out.wav
 }
 
 @test "a missing libavformat is named in each version that would do" {

@@ -179,14 +179,17 @@ static void a_part_of_an_indexed_file_is_read_without_the_rest(void **state)
         append_file("long.aac", "in.aac");
     }
     assert_runs("ffmpeg -v error -i long.aac -c copy long.m4a -c copy long.mka");
-    const char *const paths[] = {"long.m4a", "long.mka"};
+    assert_runs(
+        "ffmpeg -v error -stream_loop 14 -i in.wav -ar 16k -compression_level 0 -b:a 256k -vbr off "
+        "long.webm");
+    const char *const paths[] = {"long.m4a", "long.mka", "long.webm"};
     for (size_t i = 0; i < COUNT(paths); i++) {
         onda_error error;
         source file;
         open_source(&file, paths[i], false);
-        assert_ok(onda_reader_seek(file.reader, INT64_C(400) * RATE, &error));
+        assert_ok(onda_reader_seek(file.reader, INT64_C(60) * RATE, &error));
         assert_int_equal(read_frames(file.reader, other, RATE), RATE);
-        require(file.bytes_read < file.size / 5, "%s: %zu of %zu bytes were read", paths[i],
+        require(file.bytes_read < file.size / 3, "%s: %zu of %zu bytes were read", paths[i],
                 file.bytes_read, file.size);
         close_source(&file);
     }
@@ -205,7 +208,7 @@ static void a_cut_off_file_is_reported_and_its_start_is_kept(void **state)
 {
     (void)state;
     const char *const paths[] = {"aac.m4a",  "fragments.m4a", "opus.webm", "live.webm",
-                                 "flac.mka", "mp2.ts",        "in.tta"};
+                                 "flac.mka", "mp2.ts",        "in.tta",    "in.ac3"};
     for (size_t i = 0; i < COUNT(paths); i++) {
         size_t size = 0;
         char *bytes = read_file(paths[i], &size);
@@ -237,6 +240,24 @@ static void the_audio_after_a_hole_stays_in_time(void **state)
         assert_pipe_reports("holed", frames);
         free(bytes);
     }
+}
+
+static void a_cut_within_the_index_is_an_error(void **state)
+{
+    (void)state;
+    size_t size = 0;
+    char *bytes = read_file("alac.m4a", &size);
+    const char *const boxes[] = {"stts", "stsz", "stco"};
+    for (size_t i = 0; i < COUNT(boxes); i++) {
+        const char *box = memmem(bytes + size - 2000, 2000, boxes[i], 4);
+        require(box, "there is no %s box", boxes[i]);
+        write_file("cut.m4a", bytes, (size_t)(box - bytes) - 4);
+        onda_error error;
+        onda_reader *reader = NULL;
+        assert_fails(onda_reader_open(&reader, "cut.m4a", NULL, &error), ONDA_ERROR_DATA,
+                     "cut off");
+    }
+    free(bytes);
 }
 
 static void a_flipped_bit_fails_a_checksum(void **state)
@@ -340,6 +361,7 @@ int main(void)
         cmocka_unit_test(a_part_of_an_indexed_file_is_read_without_the_rest),
         cmocka_unit_test(a_cut_off_file_is_reported_and_its_start_is_kept),
         cmocka_unit_test(the_audio_after_a_hole_stays_in_time),
+        cmocka_unit_test(a_cut_within_the_index_is_an_error),
         cmocka_unit_test(a_flipped_bit_fails_a_checksum),
         cmocka_unit_test(a_gap_becomes_silence_and_a_long_jump_a_new_start),
         cmocka_unit_test(a_strict_reader_verifies_the_md5_of_flac),

@@ -66,7 +66,7 @@ static bool prepare_block(onda_file *file)
         /* Packets that are lost at the end are filled only up to the length that was stated. */
         int64_t missing = file->info.signal.frames - at->output;
         at->silence = at->silence < missing ? at->silence : missing;
-        return at->silence > 0 && session->part.signal.channels > 0 && !file->failure.status;
+        return at->silence > 0 && !file->failure.status;
     }
     return at->rate == session->part.signal.rate &&
            ONDA_LIBAV_AT(av->lib, AVFrame, session->frame, ch_layout).nb_channels ==
@@ -115,6 +115,11 @@ static onda_status read_parts(onda_file *file, size_t wanted, onda_block *block,
     }
     if (!session->bytes) {
         ONDA_TRY(onda_libav_start(file, error));
+    }
+    if (session->part.signal.channels == 0) {
+        onda_signal first = file->info.signal;
+        first.rate = av->rate;
+        ONDA_TRY(onda_part_start(&session->part, file, first, av->rate, error));
     }
     ONDA_TRY(onda_part_read(&session->part, file, read_part, wanted, block, error));
     while (block->frames == 0 && has_frames_left(&session->at)) {

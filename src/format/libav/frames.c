@@ -36,6 +36,14 @@ static bool is_usable(const onda_libav_library *lib, const AVFrame *frame)
            rate <= ONDA_MAX_RATE && channels >= 1 && channels <= ONDA_MAX_CHANNELS;
 }
 
+/* A decoder may find further frames in a damaged packet, which would make the audio late. */
+static bool is_surplus(const onda_libav *av)
+{
+    const onda_libav_progress *at = &av->session.at;
+    return av->codec.flags & ONDA_CODEC_IS_FIXED && at->is_decoding && at->decoded > 0 &&
+           at->decoded == at->usual_frames && av->container & (ONDA_IS_MP4 | ONDA_IS_MATROSKA);
+}
+
 static void set_rate(onda_libav *av, int rate)
 {
     /* A codec that is not counted may hold audio back, so its stamps are further off. */
@@ -127,7 +135,7 @@ bool onda_libav_receive_frame(onda_file *file)
         if (result == AVERROR(EAGAIN) || result == AVERROR_EOF) {
             break;
         }
-        if (result >= 0 && is_usable(av->lib, session->frame)) {
+        if (result >= 0 && is_usable(av->lib, session->frame) && !is_surplus(av)) {
             accept_frame(file);
             return true;
         }

@@ -66,13 +66,14 @@ static unsigned container_of(const char *type)
 {
     enum {
         STREAMED = ONDA_READS_FROM_PIPE | ONDA_HAS_TIME_STAMPS | ONDA_MARKS_BAD_PACKETS,
-        INDEXED = ONDA_INDEXES_ALL_PACKETS | ONDA_MARKS_BAD_PACKETS
+        INDEXED = ONDA_INDEXES_ALL_PACKETS | ONDA_DESCRIBES_TRACKS | ONDA_MARKS_BAD_PACKETS,
+        BARE = ONDA_READS_FROM_PIPE | ONDA_DESCRIBES_TRACKS
     };
     static const struct {
         const char *type;
         unsigned properties;
     } containers[] = {{"m4a", ONDA_IS_MP4 | INDEXED | ONDA_HAS_TIME_STAMPS},
-                      {"mka", ONDA_IS_MATROSKA | STREAMED},
+                      {"mka", ONDA_IS_MATROSKA | STREAMED | ONDA_DESCRIBES_TRACKS},
                       {"ts", ONDA_IS_TS | STREAMED},
                       {"mpg", STREAMED},
                       {"flv", STREAMED},
@@ -80,16 +81,17 @@ static unsigned container_of(const char *type)
                       {"ogg", STREAMED},
                       {"tta", INDEXED | ONDA_HAS_TIME_STAMPS},
                       {"ape", INDEXED},
+                      {"aac", BARE},
+                      {"ac3", BARE},
+                      {"eac3", BARE},
+                      {"g722", BARE},
                       {"avi", ONDA_MARKS_BAD_PACKETS}};
     for (size_t i = 0; i < ONDA_COUNT(containers); i++) {
         if (strcmp(containers[i].type, type) == 0) {
             return containers[i].properties;
         }
     }
-    return is_among(type,
-                    ONDA_LIST("aac", "ac3", "eac3", "dts", "wav", "au", "shn", "sph", "g722", ))
-               ? ONDA_READS_FROM_PIPE
-               : 0;
+    return is_among(type, ONDA_LIST("dts", "wav", "au", "shn", "sph", )) ? ONDA_READS_FROM_PIPE : 0;
 }
 
 /* The first names have no header, and plain samples pass for them. The others only point at other

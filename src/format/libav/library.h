@@ -8,6 +8,7 @@
 
 #include "format/support/external_codec.h"
 
+#include <libavcodec/ac3_parser.h>
 #include <libavcodec/avcodec.h>
 #include <libavcodec/vorbis_parser.h>
 #include <libavformat/avformat.h>
@@ -29,7 +30,7 @@
     f(avcodec_send_frame) f(avcodec_receive_packet) f(av_get_exact_bits_per_sample) \
     f(av_get_audio_frame_duration) f(av_packet_alloc) f(av_packet_free) f(av_packet_unref) \
     f(av_packet_move_ref) f(av_packet_get_side_data) f(av_vorbis_parse_init) \
-    f(av_vorbis_parse_frame) f(av_vorbis_parse_free) \
+    f(av_vorbis_parse_frame) f(av_vorbis_parse_free) f(av_ac3_parse_header) \
     f(avformat_get_class) f(avio_alloc_context) f(avio_context_free) f(av_probe_input_format3) \
     f(av_find_input_format) f(avformat_alloc_context) f(avformat_open_input) \
     f(avformat_find_stream_info) f(avformat_close_input) f(av_read_frame) f(av_seek_frame) \

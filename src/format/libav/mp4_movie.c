@@ -306,7 +306,8 @@ static void put_sound_track(const builder *b)
         onda_mp4_end_box(b->out, box);
         onda_mp4_end_box(b->out, references);
     }
-    int64_t frames = (b->packets - 1) * coding->packet_frames + last_packet_frames(b);
+    int64_t frames =
+        b->packets > 0 ? (b->packets - 1) * coding->packet_frames + last_packet_frames(b) : 0;
     put_media(b, SOUND_TRACK_ID, frames, put_sound_tables);
     onda_mp4_end_box(b->out, track);
 }

@@ -16,8 +16,9 @@ typedef struct track {
     uint32_t id;
     uint32_t chapter_track_id;
     bool is_sound;
-    int64_t scale;      /* The ticks in a second of its time stamps. */
-    int64_t duration;   /* Of all its packets. */
+    int64_t scale;    /* The ticks in a second of its time stamps. */
+    int64_t duration; /* Of all its packets. */
+    int64_t min_packets;
     int64_t edit_count; /* Without the empty ones. */
     int64_t edit_start;
     int64_t edit_duration; /* These two are in the movie's scale. */
@@ -54,7 +55,7 @@ static size_t get_time_size(onda_cursor *in)
     return onda_get(in, 4) >> 24 == 1 ? 8 : 4;
 }
 
-/* In mvhd, tkhd and mdhd, the wanted number follows the times of creation and of change. */
+/* In mvhd and tkhd, the wanted number follows the times of creation and of change. */
 static uint32_t get_after_dates(onda_cursor in)
 {
     onda_take(&in, 2 * get_time_size(&in));
@@ -78,15 +79,28 @@ static void read_edits(track *into, onda_cursor in)
     }
 }
 
-static int64_t sum_durations(onda_cursor in)
+static void read_media_header(track *into, onda_cursor in)
 {
+    size_t size = get_time_size(&in);
+    onda_take(&in, 2 * size);
+    into->scale = (int64_t)onda_get(&in, 4);
+    into->min_packets = get_time(&in, size) > 0;
+}
+
+static void read_durations(track *into, onda_cursor in)
+{
+    double packets = 0;
     double sum = 0;
     onda_take(&in, 4);
     for (uint64_t runs = onda_get(&in, 4); runs > 0 && in.left > 0; runs--) {
         double count = (double)onda_get(&in, 4);
+        packets += count;
         sum += count * (double)onda_get(&in, 4);
     }
-    return sum < (double)ONDA_MAX_FRAMES ? (int64_t)sum : 0;
+    into->duration = sum < (double)ONDA_MAX_FRAMES ? (int64_t)sum : 0;
+    if (into->duration > 0 && packets < sum) { /* Packets of one tick are PCM, indexed in runs. */
+        into->min_packets = (int64_t)packets;
+    }
 }
 
 static void read_items(parser *p, onda_cursor in)
@@ -105,7 +119,7 @@ static void read_leaf(parser *p, const box *leaf, onda_cursor in)
     } else if (is_named(leaf, "tkhd")) {
         p->track.id = get_after_dates(in);
     } else if (is_named(leaf, "mdhd")) {
-        p->track.scale = get_after_dates(in);
+        read_media_header(&p->track, in);
     } else if (is_named(leaf, "hdlr")) {
         p->track.is_sound |= onda_has_magic(&in, 8, "soun", 4);
         p->has_itunes_handler = onda_has_magic(&in, 8, "mdir", 4);
@@ -114,7 +128,7 @@ static void read_leaf(parser *p, const box *leaf, onda_cursor in)
     } else if (is_named(leaf, "elst")) {
         read_edits(&p->track, in);
     } else if (is_named(leaf, "stts")) {
-        p->track.duration = sum_durations(in);
+        read_durations(&p->track, in);
     } else {
         read_items(p, in);
     }
@@ -251,6 +265,12 @@ onda_status onda_mp4_read(onda_mp4 *mp4, onda_file *file, onda_error *error)
 void onda_mp4_release(onda_mp4 *mp4)
 {
     free(mp4->tracks.bytes);
+}
+
+int64_t onda_mp4_min_packets(const onda_mp4 *mp4, int track_id)
+{
+    const track *sound = find_track(mp4, (uint32_t)track_id);
+    return sound && mp4->has_simple_edits && !mp4->is_fragmented ? sound->min_packets : 0;
 }
 
 /* The duration of an edit is rounded to the movie's scale, often of milliseconds. If it ends within

@@ -28,6 +28,8 @@ typedef struct onda_mp4 {
 onda_status onda_mp4_read(onda_mp4 *mp4, onda_file *file, onda_error *error);
 void onda_mp4_release(onda_mp4 *mp4);
 
+/* How many entries libavformat's index of the track has at least, if the header is whole. */
+int64_t onda_mp4_min_packets(const onda_mp4 *mp4, int track_id);
 onda_mp4_edit onda_mp4_edit_of(const onda_mp4 *mp4, int track_id);
 
 #endif

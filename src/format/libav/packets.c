@@ -1,5 +1,7 @@
 #include "format/libav/packets.h"
 
+#include <string.h>
+
 int64_t onda_libav_packet_kind(const AVPacket *packet)
 {
     /* A packet of ADTS states its rate, but is given the same duration whatever that is. */
@@ -13,8 +15,10 @@ bool onda_libav_index_is_cut(const onda_file *file)
     const onda_libav *av = file->state;
     int count = av->lib->avformat_index_get_entries_count(av->session.track);
     const AVIndexEntry *last = av->lib->avformat_index_get_entry(av->session.track, count - 1);
-    return av->container & ONDA_INDEXES_ALL_PACKETS && last &&
-           last->pos > file->data_bytes - last->size;
+    int id = ONDA_LIBAV_AT(av->lib, AVStream, av->session.track, id);
+    return count < onda_mp4_min_packets(&av->mp4, id) ||
+           (av->container & ONDA_INDEXES_ALL_PACKETS && last &&
+            last->pos > file->data_bytes - last->size);
 }
 
 /* The check runs ahead of the packets, so its findings wait until they have reached `offset`. */
@@ -125,6 +129,19 @@ static int stated_frames(const onda_libav *av, const AVPacket *packet)
     }
 }
 
+/* The AC-3 decoder conceals a packet that is cut short, and returns no error. */
+static bool is_short_ac3(const onda_libav *av, const AVPacket *packet)
+{
+    const int header_bytes = 7;
+    uint8_t version = 0;
+    uint16_t size = 0;
+    return strstr(av->codec.name, "ac3") && av->codec.length == ONDA_LENGTH_STEADY &&
+           (packet->size < header_bytes ||
+            (av->lib->av_ac3_parse_header(packet->data, (size_t)packet->size, &version, &size) >=
+                 0 &&
+             size > packet->size));
+}
+
 void onda_libav_place_packet(onda_file *file)
 {
     onda_libav *av = file->state;
@@ -134,7 +151,8 @@ void onda_libav_place_packet(onda_file *file)
         follow_time_stamp(file, packet->pts);
     }
     report_matroska_damage(file, packet->pos);
-    if (packet->flags & AV_PKT_FLAG_CORRUPT && av->container & ONDA_MARKS_BAD_PACKETS) {
+    if ((packet->flags & AV_PKT_FLAG_CORRUPT && av->container & ONDA_MARKS_BAD_PACKETS) ||
+        is_short_ac3(av, packet)) {
         onda_libav_report(file, 0);
     }
     int frames = stated_frames(av, packet);

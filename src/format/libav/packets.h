@@ -13,7 +13,7 @@ bool onda_libav_next_packet(onda_file *file);
 
 /* Packets of a steady codec are equally long if this is the same for them. */
 int64_t onda_libav_packet_kind(const AVPacket *packet);
-/* Whether the container's index lists a packet beyond the end of the file. */
+/* Whether the container's index lacks packets, or lists one beyond the end of the file. */
 bool onda_libav_index_is_cut(const onda_file *file);
 
 #endif

@@ -134,6 +134,19 @@ static bool jump(onda_file *file, int64_t stamp)
     return true;
 }
 
+/* Matroska's cues count the encoder's delay, which libavformat takes off the packets' stamps. If
+ * that makes the first stamp negative, the stamp shows the delay more surely than the codec does.
+ */
+static bool locate_entry(const onda_libav *av, int64_t stamp, int64_t *frame)
+{
+    const onda_timeline *line = &av->session.timeline;
+    int64_t delay_ticks =
+        (line->origin.stamp < 0 ? 0 : onda_timeline_stamp_at(line, 0)) - line->origin.stamp;
+    return onda_timeline_locate(line, stamp, frame) ||
+           (av->container & ONDA_IS_MATROSKA && stamp >= 0 &&
+            onda_timeline_locate(line, stamp - delay_ticks, frame));
+}
+
 /* Whether the track's entries in the index lie on the grid, in order, with no new start between
  * them. Sets *last to the time stamp of the last one within the edit. */
 static bool is_index_regular(const onda_libav *av, int64_t *last)
@@ -141,13 +154,14 @@ static bool is_index_regular(const onda_libav *av, int64_t *last)
     const onda_timeline *line = &av->session.timeline;
     int count = av->lib->avformat_index_get_entries_count(av->session.track);
     int64_t previous = line->origin.frame - line->grid;
+    int64_t min_step = av->container & ONDA_IS_MATROSKA ? 0 : 1; /* A cue may repeat a packet. */
     for (int i = 0; i < count; i++) {
         int64_t stamp = av->lib->avformat_index_get_entry(av->session.track, i)->timestamp;
         int64_t frame = 0;
         if (av->edit.end > 0 && stamp >= av->edit.end) {
             break;
         }
-        if (!onda_timeline_locate(line, stamp, &frame) || frame <= previous ||
+        if (!locate_entry(av, stamp, &frame) || frame < previous + min_step ||
             frame - previous > line->max_gap) {
             return false;
         }
@@ -195,6 +209,12 @@ static bool measure_by_index(onda_libav *av, int64_t *frames)
     if (!(av->container & ONDA_IS_MP4) || av->mp4.is_fragmented ||
         !(av->codec.flags & ONDA_CODEC_IS_FIXED) || !is_index_regular(av, &last) ||
         last == AV_NOPTS_VALUE) {
+        return false;
+    }
+    /* The grid is one frame of the decoder's, but a packet might hold several. */
+    const AVIndexEntry *second = av->lib->avformat_index_get_entry(av->session.track, 1);
+    if (!second || onda_timeline_span(line, line->origin.stamp, second->timestamp) >
+                       line->grid + line->slack) {
         return false;
     }
     int64_t left = av->edit.end > 0 ? onda_timeline_span(line, last, av->edit.end) : line->grid;

@@ -86,7 +86,7 @@ static onda_status open_demuxer(onda_file *file, onda_error *error)
     ONDA_TRY(check(file, result, "libavformat", error));
     /* This decodes the start of every track, which is needless where the header describes them. If
      * it fails, the decoder may yet find what it needs. */
-    if (!(av->container & (ONDA_IS_MP4 | ONDA_IS_MATROSKA | ONDA_INDEXES_ALL_PACKETS)) &&
+    if (!(av->container & ONDA_DESCRIBES_TRACKS) &&
         onda_libav_lacks_memory(lib->avformat_find_stream_info(session->demuxer, NULL))) {
         return onda_fail_memory(error);
     }

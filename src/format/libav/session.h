@@ -22,7 +22,8 @@ enum {
     ONDA_READS_FROM_PIPE = 8,
     ONDA_HAS_TIME_STAMPS = 16,
     ONDA_INDEXES_ALL_PACKETS = 32,
-    ONDA_MARKS_BAD_PACKETS = 64 /* AV_PKT_FLAG_CORRUPT means damage, and not just a short read. */
+    ONDA_DESCRIBES_TRACKS = 64,  /* A decoder can be opened without a look at the packets. */
+    ONDA_MARKS_BAD_PACKETS = 128 /* AV_PKT_FLAG_CORRUPT means damage, and not just a short read. */
 };
 
 /* How far a session has got. Positions are in frames, and are negative within an encoder's delay.
