@@ -207,8 +207,8 @@ static void assert_pipe_reports(const char *path, size_t frames)
 static void a_cut_off_file_is_reported_and_its_start_is_kept(void **state)
 {
     (void)state;
-    const char *const paths[] = {"aac.m4a",  "fragments.m4a", "opus.webm", "live.webm",
-                                 "flac.mka", "mp2.ts",        "in.tta",    "in.ac3"};
+    const char *const paths[] = {"aac.m4a", "fragments.m4a", "opus.webm", "live.webm", "flac.mka",
+                                 "mp2.ts",  "in.tta",        "in.ac3",    "in.wma"};
     for (size_t i = 0; i < COUNT(paths); i++) {
         size_t size = 0;
         char *bytes = read_file(paths[i], &size);

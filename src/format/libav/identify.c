@@ -67,7 +67,7 @@ static unsigned container_of(const char *type)
     enum {
         STREAMED = ONDA_READS_FROM_PIPE | ONDA_HAS_TIME_STAMPS | ONDA_MARKS_BAD_PACKETS,
         INDEXED = ONDA_INDEXES_ALL_PACKETS | ONDA_DESCRIBES_TRACKS | ONDA_MARKS_BAD_PACKETS,
-        BARE = ONDA_READS_FROM_PIPE | ONDA_DESCRIBES_TRACKS
+        BARE = ONDA_IS_BARE | ONDA_READS_FROM_PIPE | ONDA_DESCRIBES_TRACKS
     };
     static const struct {
         const char *type;
@@ -103,6 +103,30 @@ static bool is_excluded(const AVInputFormat *format)
            is_among(format->name, ONDA_LIST("concat", "hls", "dash", "imf", "sdp", "vobsub", ));
 }
 
+/* ASF and AVI state their size, except when they were written to a pipe. */
+static int64_t stated_bytes(onda_cursor start)
+{
+    static const char asf_properties[] = "\xa1\xdc\xab\x8c\x47\xa9\xcf\x11";
+    const uint64_t is_broadcast = 1;
+    uint64_t size = 0;
+    if (onda_has_magic(&start, 8, "AVI LIST", 8)) {
+        size = onda_get(&start, 8) >> 32;
+        return size < INT32_MAX ? (int64_t)size : 0;
+    }
+    if (onda_has_magic(&start, 0, "\x30\x26\xb2\x75", 4)) {
+        onda_take(&start, 30);
+        while (start.left > 0 && !onda_has_magic(&start, 0, asf_properties, 8)) {
+            onda_take(&start, 16);
+            onda_take(&start, onda_get(&start, 8) - 24); /* An object's size counts its header. */
+        }
+        onda_take(&start, 40);
+        size = onda_get(&start, 8);
+        onda_take(&start, 40);
+        size = onda_get(&start, 4) & is_broadcast || start.overrun ? 0 : size;
+    }
+    return size < INT64_MAX ? (int64_t)size : 0;
+}
+
 onda_status onda_libav_identify(onda_file *file, onda_error *error)
 {
     onda_libav *av = file->state;
@@ -120,6 +144,9 @@ onda_status onda_libav_identify(onda_file *file, onda_error *error)
     const char *type = onda_libav_type(av->input_format->name);
     file->info.type = type ? type : file->info.type;
     av->container = container_of(file->info.type);
+    onda_cursor start = {0};
+    ONDA_TRY(onda_stream_peek(file->stream, FIRST_PROBE_BYTES, &start, error));
+    av->stated_bytes = stated_bytes(start);
     if (!(av->container & ONDA_READS_FROM_PIPE)) {
         ONDA_TRY(onda_spool_input(file, error));
     }

@@ -48,7 +48,13 @@ static bool is_cut(const onda_file *file)
     if (av->container & ONDA_IS_TS) { /* Its packets have one of three sizes. */
         return size % 188 != 0 && size % 192 != 0 && size % 204 != 0;
     }
-    return onda_libav_index_is_cut(file);
+    if (av->container & ONDA_IS_BARE) { /* The parser drops a packet that ends within its header. */
+        const int64_t max_header_bytes = 8;
+        const AVPacket *last = av->session.previous;
+        int64_t left = size - (last->pos + last->size);
+        return last->size > 0 && left > 0 && left < max_header_bytes;
+    }
+    return size < av->stated_bytes || onda_libav_index_is_cut(file);
 }
 
 static bool is_for_track(const onda_libav_session *session, const AVPacket *packet)
