@@ -35,8 +35,9 @@ add_custom_target(bench
   COMMAND bench_flac
   COMMAND ffmpeg -v error -y -f lavfi -i anoisesrc=r=16000:c=pink:d=600:seed=1
     -t 8 -b:a 64k clip.m4a -t 8 -b:a 32k clip.webm
+    -t 8 -b:a 64k clip.aac -t 8 clip.wma -t 8 -c:a libvorbis vorbis.webm
     -b:a 64k -aac_coder fast long.m4a -b:a 32k -compression_level 0 long.webm
-  COMMAND bench_libav clip.m4a clip.webm long.m4a long.webm
+  COMMAND bench_libav clip.m4a clip.webm clip.aac clip.wma vorbis.webm long.m4a long.webm
   COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/commands.py $<TARGET_FILE:onda_command>
   COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/effects.py $<TARGET_FILE:onda_command>
   COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/limiter.py $<TARGET_FILE:onda_command>

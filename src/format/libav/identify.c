@@ -67,7 +67,7 @@ static unsigned container_of(const char *type)
     enum {
         STREAMED = ONDA_READS_FROM_PIPE | ONDA_HAS_TIME_STAMPS | ONDA_MARKS_BAD_PACKETS,
         INDEXED = ONDA_INDEXES_ALL_PACKETS | ONDA_DESCRIBES_TRACKS | ONDA_MARKS_BAD_PACKETS,
-        BARE = ONDA_IS_BARE | ONDA_READS_FROM_PIPE | ONDA_DESCRIBES_TRACKS
+        BARE = ONDA_READS_FROM_PIPE | ONDA_DESCRIBES_TRACKS
     };
     static const struct {
         const char *type;

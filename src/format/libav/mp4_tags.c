@@ -324,9 +324,10 @@ static void put_pictures(onda_builder *out, const onda_file *file)
     size_t count = 0;
     size_t box = 0;
     for (size_t i = 0; i < 2 * metadata->picture_count; i++) {
-        const onda_picture *picture = &metadata->pictures[i % metadata->picture_count];
-        if ((picture->kind == ONDA_FRONT_COVER) == (i < metadata->picture_count) &&
-            picture_type(picture) != 0) {
+        bool is_first_pass = i < metadata->picture_count;
+        const onda_picture *picture =
+            &metadata->pictures[is_first_pass ? i : i - metadata->picture_count];
+        if ((picture->kind == ONDA_FRONT_COVER) == is_first_pass && picture_type(picture) != 0) {
             box = count++ == 0 ? onda_mp4_begin_box(out, "covr") : box;
             put_data(out, picture_type(picture), picture->bytes, picture->byte_count);
             onda_mp4_end_box(out, box);

@@ -2,12 +2,16 @@
 
 #include <string.h>
 
+static bool is_adts(const AVPacket *packet)
+{
+    return packet->size > 2 && packet->data[0] == 0xff && (packet->data[1] & 0xf6) == 0xf0;
+}
+
 int64_t onda_libav_packet_kind(const AVPacket *packet)
 {
     /* A packet of ADTS states its rate, but is given the same duration whatever that is. */
-    bool is_adts = packet->size > 2 && packet->data[0] == 0xff && packet->data[1] >= 0xf0 &&
-                   packet->data[1] != 0xf8;
-    return (packet->duration & UINT32_MAX) << 5 | (is_adts ? packet->data[2] >> 2 & 15 : 16);
+    int rate_code = is_adts(packet) ? packet->data[2] >> 2 & 15 : 16;
+    return (packet->duration & UINT32_MAX) << 5 | rate_code;
 }
 
 bool onda_libav_index_is_cut(const onda_file *file)
@@ -47,12 +51,6 @@ static bool is_cut(const onda_file *file)
     }
     if (av->container & ONDA_IS_TS) { /* Its packets have one of three sizes. */
         return size % 188 != 0 && size % 192 != 0 && size % 204 != 0;
-    }
-    if (av->container & ONDA_IS_BARE) { /* The parser drops a packet that ends within its header. */
-        const int64_t max_header_bytes = 8;
-        const AVPacket *last = av->session.previous;
-        int64_t left = size - (last->pos + last->size);
-        return last->size > 0 && left > 0 && left < max_header_bytes;
     }
     return size < av->stated_bytes || onda_libav_index_is_cut(file);
 }
@@ -135,17 +133,25 @@ static int stated_frames(const onda_libav *av, const AVPacket *packet)
     }
 }
 
-/* The AC-3 decoder conceals a packet that is cut short, and returns no error. */
-static bool is_short_ac3(const onda_libav *av, const AVPacket *packet)
+/* Finds two cuts of AC-3 and ADTS that cause no error. The AC-3 decoder conceals a short packet,
+ * and the parsers append the stub of a header to the packet before it. */
+static bool has_wrong_size(const onda_libav *av, const AVPacket *packet)
 {
-    const int header_bytes = 7;
+    const int header_bytes = 8;
     uint8_t version = 0;
     uint16_t size = 0;
-    return strstr(av->codec.name, "ac3") && av->codec.length == ONDA_LENGTH_STEADY &&
-           (packet->size < header_bytes ||
-            (av->lib->av_ac3_parse_header(packet->data, (size_t)packet->size, &version, &size) >=
-                 0 &&
-             size > packet->size));
+    if (av->codec.length != ONDA_LENGTH_STEADY || packet->size < header_bytes) {
+        return false;
+    }
+    if (av->codec.encoding.coding == ONDA_CODING_AAC && is_adts(packet)) {
+        size =
+            (uint16_t)((packet->data[3] & 3) << 11 | packet->data[4] << 3 | packet->data[5] >> 5);
+    } else if (!strstr(av->codec.name, "ac3") ||
+               av->lib->av_ac3_parse_header(packet->data, (size_t)packet->size, &version, &size) <
+                   0) {
+        return false;
+    }
+    return packet->size != size && packet->size < size + header_bytes;
 }
 
 void onda_libav_place_packet(onda_file *file)
@@ -158,7 +164,7 @@ void onda_libav_place_packet(onda_file *file)
     }
     report_matroska_damage(file, packet->pos);
     if ((packet->flags & AV_PKT_FLAG_CORRUPT && av->container & ONDA_MARKS_BAD_PACKETS) ||
-        is_short_ac3(av, packet)) {
+        has_wrong_size(av, packet)) {
         onda_libav_report(file, 0);
     }
     int frames = stated_frames(av, packet);

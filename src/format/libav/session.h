@@ -19,12 +19,11 @@ enum {
     ONDA_IS_MP4 = 1,
     ONDA_IS_MATROSKA = 2,
     ONDA_IS_TS = 4,
-    ONDA_IS_BARE = 8, /* It is nothing but packets. */
-    ONDA_READS_FROM_PIPE = 16,
-    ONDA_HAS_TIME_STAMPS = 32,
-    ONDA_INDEXES_ALL_PACKETS = 64,
-    ONDA_DESCRIBES_TRACKS = 128, /* A decoder can be opened without a look at the packets. */
-    ONDA_MARKS_BAD_PACKETS = 256 /* AV_PKT_FLAG_CORRUPT means damage, and not just a short read. */
+    ONDA_READS_FROM_PIPE = 8,
+    ONDA_HAS_TIME_STAMPS = 16,
+    ONDA_INDEXES_ALL_PACKETS = 32,
+    ONDA_DESCRIBES_TRACKS = 64,  /* A decoder can be opened without a look at the packets. */
+    ONDA_MARKS_BAD_PACKETS = 128 /* AV_PKT_FLAG_CORRUPT means damage, and not just a short read. */
 };
 
 /* How far a session has got. Positions are in frames, and are negative within an encoder's delay.
