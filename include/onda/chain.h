@@ -9,6 +9,10 @@
  * A job that only changes the sample format, channels and rate converts each sample once, from the
  * decoder's own format to yours.
  *
+ * Audio that arrives in blocks is pushed: call onda_chain_add_pushed_input in place of
+ * onda_chain_add_input, and follow each onda_chain_push, and the final onda_chain_flush, by
+ * reading.
+ *
  * To treat parts of the input differently, or to split it into files, call onda_chain_run_part in
  * place of onda_chain_run, and then go back to onda_chain_add_effects. */
 #ifndef ONDA_CHAIN_H
@@ -40,6 +44,10 @@ typedef enum onda_combining {
 /** A flag of a chain: several parts may go to one output, so its header must not promise the length
  * of the first. */
 #define ONDA_MORE_TO_COME 16U
+/** A flag of a chain: add no change of channels, change of rate or dither, so that after `speed`
+ * the result keeps its new rate. The target of onda_chain_start then only tells a bare `channels`,
+ * `rate` or `dither` what to convert to. Such a chain cannot open an output. */
+#define ONDA_NO_ADDED_STEPS 32U
 
 /** How far a chain has come. Only the library makes one, and later versions may add members. */
 typedef struct onda_progress {
@@ -52,6 +60,8 @@ typedef struct onda_progress {
     uint64_t clipped;        /**< The samples that have clipped in the present output. */
     /** The peaks given since the last callback: of channels 1, 3, 5 ..., and of 2, 4, 6 .... */
     double peaks[2];
+    /** The samples that effects have made after their input ended, such as echoes and repeats. */
+    int64_t samples_drained;
 } onda_progress;
 
 /** The options of a chain. Zero is the default of every member. What a pointer points to is not
@@ -83,6 +93,11 @@ typedef struct onda_chain_options {
      * chain. It may set the effects' live parameters. */
     void (*progress)(void *user, const onda_progress *progress);
     void *progress_user; /**< The first argument of `progress`. */
+    /** If not NULL, called on the thread that runs the chain, before each block that is read from
+     * the inputs or drained from an effect. If it returns true, the call in progress fails with
+     * ONDA_ERROR_INTERRUPTED and any output is discarded. Unlike `progress`, it slows nothing. */
+    bool (*should_abort)(void *user, const onda_progress *progress);
+    void *should_abort_user; /**< The first argument of `should_abort`. */
 } onda_chain_options;
 
 /** Makes an empty chain.
@@ -108,7 +123,8 @@ ONDA_API void onda_chain_free(onda_chain *chain);
  * @param volume A factor for every sample. 1 leaves them as they are.
  * @param error Receives the details of a failure. It may be NULL.
  * @return ONDA_OK on success. ONDA_ERROR_ARGUMENT if the volume is not finite. ONDA_ERROR_STATE if
- *     the chain has been started or has run. ONDA_ERROR_MEMORY if an allocation failed. */
+ *     the chain has a pushed input, has been started or has run. ONDA_ERROR_MEMORY if an allocation
+ *     failed. */
 ONDA_API onda_status onda_chain_add_input(onda_chain *chain, onda_reader *reader, double volume,
                                           onda_error *error);
 
@@ -126,6 +142,28 @@ ONDA_API onda_status onda_chain_add_input(onda_chain *chain, onda_reader *reader
 ONDA_API onda_status onda_chain_add_input_range(onda_chain *chain, onda_reader *reader,
                                                 double volume, int64_t first_frame, int64_t frames,
                                                 onda_error *error);
+
+/** Gives the chain an input whose audio you will supply with onda_chain_push. It must be the only
+ * input, and the result can only be read with onda_chain_read.
+ * @param chain The chain.
+ * @param signal The audio's rate, channels and layout. A precision of 0 stands for that of doubles.
+ *     The length is not used.
+ * @param error Receives the details of a failure. It may be NULL.
+ * @return ONDA_OK on success. ONDA_ERROR_ARGUMENT if the signal is invalid. ONDA_ERROR_STATE if the
+ *     chain has an input already, or has been started. */
+ONDA_API onda_status onda_chain_add_pushed_input(onda_chain *chain, const onda_signal *signal,
+                                                 onda_error *error);
+
+/** Splits a line of effects into the words for onda_chain_add_effects, as the command splits a line
+ * of an effects file. Blanks and line ends separate words, quotes and backslashes join them as in a
+ * shell, and a word that begins with '#' starts a comment that runs to the end of its line.
+ * @param text The line, such as "highpass 80 noisered 'room tone.prof'".
+ * @param argc Receives the number of words.
+ * @param argv Receives the words, or NULL on failure. One call of free() releases all of them.
+ * @param error Receives the details of a failure. It may be NULL.
+ * @return ONDA_OK on success. ONDA_ERROR_ARGUMENT if a quote is not closed, or the text exceeds
+ *     1 GiB. ONDA_ERROR_MEMORY if an allocation failed. */
+ONDA_API onda_status onda_split_words(const char *text, int *argc, char ***argv, onda_error *error);
 
 /** Adds effects after the others. If it fails, it adds none.
  * @param chain The chain.
@@ -160,14 +198,45 @@ ONDA_API onda_status onda_chain_start(onda_chain *chain, const onda_signal *targ
  * @param format Any sample format. Integers are rounded and clipped.
  * @param audio Space for `frames` frames in that format.
  * @param frames The number of frames wanted.
- * @param got Receives the number of frames read. It is less than `frames` only at the end or after
- *     a failure, and is 0 for every call after the end.
+ * @param got Receives the number of frames read. It is less than `frames` only at the end, after
+ *     a failure, or when a pushed input needs its next block. It is 0 for every call after the end.
  * @param error Receives the details of a failure. It may be NULL.
  * @return ONDA_OK on success. ONDA_ERROR_ARGUMENT if the format is invalid. ONDA_ERROR_STATE if the
- *     chain is not started. The errors of onda_reader_read and of the effects, after which the
- * chain can only be freed. */
+ *     chain is not started. The errors of onda_reader_read and of the effects, and
+ *     ONDA_ERROR_INTERRUPTED from `should_abort`, after which the chain can only be freed. */
 ONDA_API onda_status onda_chain_read(onda_chain *chain, onda_sample_format format, void *audio,
                                      size_t frames, size_t *got, onda_error *error);
+
+/** Discards the next frames of the result. The frames after them are those that reading would have
+ * given. If nothing has been read yet and the chain only changes channels and rate, it seeks.
+ * @param chain A chain that onda_chain_start has started.
+ * @param frames The number of frames to discard, or ONDA_ENDLESS for all the rest.
+ * @param skipped Receives the number discarded, which is less as `got` is in onda_chain_read.
+ * @param error Receives the details of a failure. It may be NULL.
+ * @return As onda_chain_read, and ONDA_ERROR_ARGUMENT if `frames` is negative. */
+ONDA_API onda_status onda_chain_skip(onda_chain *chain, int64_t frames, int64_t *skipped,
+                                     onda_error *error);
+
+/** Lends the chain the next block of its pushed input. Then call onda_chain_read until it gives
+ * fewer frames than you ask for. The result does not depend on how the input is cut into blocks.
+ * Once the effects want no more input, as `trim 0 1` soon does, further blocks are ignored.
+ * @param chain A chain that has a pushed input, and that onda_chain_start has started.
+ * @param format Any sample format. It may change from block to block.
+ * @param audio The samples. Neither they nor the pointers to planes are copied, so they must last
+ *     until onda_chain_read has given fewer frames than you asked for.
+ * @param frames The length of the block. It may be 0.
+ * @param error Receives the details of a failure. It may be NULL.
+ * @return ONDA_OK on success. ONDA_ERROR_ARGUMENT if the format is invalid. ONDA_ERROR_STATE if the
+ *     chain has no pushed input, is not started, has been flushed, or still uses the last block. */
+ONDA_API onda_status onda_chain_push(onda_chain *chain, onda_sample_format format,
+                                     const void *audio, size_t frames, onda_error *error);
+
+/** Ends a pushed input, so that onda_chain_read gives all that the effects still hold.
+ * @param chain A chain that has a pushed input, and that onda_chain_start has started.
+ * @param error Receives the details of a failure. It may be NULL.
+ * @return ONDA_OK on success, also if it has been flushed before. ONDA_ERROR_STATE if the chain has
+ *     no pushed input or is not started. */
+ONDA_API onda_status onda_chain_flush(onda_chain *chain, onda_error *error);
 
 /** Starts the effects, and then opens the file that onda_chain_run will write. After a failure
  * nothing has been written, and the chain can only be freed.
@@ -177,7 +246,8 @@ ONDA_API onda_status onda_chain_read(onda_chain *chain, onda_sample_format forma
  *     that they leave out follow the audio and the first input.
  * @param error Receives the details of a failure. It may be NULL.
  * @return ONDA_OK on success. The errors of onda_chain_start and onda_writer_open.
- *     ONDA_ERROR_ARGUMENT if the audio never ends and would fill the disk. */
+ *     ONDA_ERROR_ARGUMENT if the audio never ends and would fill the disk. ONDA_ERROR_STATE if the
+ *     chain has a pushed input or the flag ONDA_NO_ADDED_STEPS. */
 ONDA_API onda_status onda_chain_open_output(onda_chain *chain, const char *path,
                                             const onda_writer_options *options, onda_error *error);
 
@@ -199,7 +269,8 @@ ONDA_API onda_effect *onda_chain_effect(const onda_chain *chain, size_t index, o
  * @param chain A chain whose output is open.
  * @param error Receives the details of a failure. It may be NULL.
  * @return ONDA_OK on success. The errors of reading, of the effects and of writing.
- *     ONDA_ERROR_INTERRUPTED if the stop flag was set and the output is one of the inputs.
+ *     ONDA_ERROR_INTERRUPTED if the stop flag was set and the output is one of the inputs, or if
+ *     `should_abort` returned true.
  *     ONDA_ERROR_STATE if no output is open. */
 ONDA_API onda_status onda_chain_run(onda_chain *chain, onda_error *error);
 

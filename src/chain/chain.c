@@ -122,6 +122,9 @@ static onda_status add_input(onda_chain *chain, onda_input input, onda_error *er
     if (chain->has_parts) {
         return onda_fail(error, ONDA_ERROR_STATE, "the chain has begun to read its inputs");
     }
+    if (chain->source.pushed.exists) {
+        return onda_fail(error, ONDA_ERROR_STATE, "a pushed input must be the chain's only input");
+    }
     return onda_source_add(&chain->source, input, error);
 }
 

@@ -51,7 +51,9 @@ static onda_status step(onda_chain *chain, onda_link *link, onda_error *error)
     link->draining |= feeder->count == 0;
     link->at = 0;
     if (link->draining) {
+        ONDA_TRY(onda_chain_check_abort(chain, error));
         ONDA_TRY(onda_effect_drain(link->effect, &flow, error));
+        chain->progress.samples_drained += (int64_t)flow.made * link->signal.channels;
         link->done = flow.made == 0;
     } else {
         const double *rest[ONDA_MAX_CHANNELS];

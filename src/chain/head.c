@@ -58,6 +58,7 @@ static onda_status read_source(onda_chain *chain, double *const *planes, size_t 
 {
     onda_source *source = &chain->source;
     uint64_t input = 0;
+    ONDA_TRY(onda_chain_check_abort(chain, error));
     if (chain->reading) {
         ONDA_TRY(onda_audio_queue_read(chain->reading, max_frames, block, &input, error));
     } else {

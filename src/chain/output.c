@@ -39,6 +39,10 @@ onda_status onda_chain_open_output(onda_chain *chain, const char *path,
     onda_writer_options given;
     onda_writer_plan file;
     ONDA_TRY(onda_chain_begin_planning(chain, error));
+    if (chain->source.pushed.exists || chain->options.flags & ONDA_NO_ADDED_STEPS) {
+        return onda_fail(error, ONDA_ERROR_STATE,
+                         "a chain with a pushed input or with no added steps can only be read");
+    }
     ONDA_TRY(onda_copy_options(&given, sizeof given, options, error));
     given.log = given.log.warn ? given.log : chain->options.log;
     ONDA_TRY(plan_file(chain, &file, path, &given, error));

@@ -214,6 +214,9 @@ static unsigned movable_conversions(const planner *plan)
 /* `which` has the ONDA_CHANGES_ flags of the conversions to add. */
 static onda_status add_conversions(planner *plan, unsigned which, onda_error *error)
 {
+    if (plan->chain->options.flags & ONDA_NO_ADDED_STEPS) {
+        return ONDA_OK;
+    }
     plan->target = fitted_target(plan, which, conversion_log(plan));
     onda_signal from = *signal_so_far(plan);
     onda_signal to = expected_output(plan);
@@ -238,7 +241,9 @@ static onda_status add_dither(planner *plan, onda_error *error)
     const onda_source *source = &plan->chain->source;
     int bits = plan->target.precision;
     int precision = signal_so_far(plan)->precision;
-    if (plan->chain->options.no_dither || bits <= 0 || bits >= 24 || precision <= bits) {
+    const onda_chain_options *options = &plan->chain->options;
+    if (options->no_dither || options->flags & ONDA_NO_ADDED_STEPS || bits <= 0 || bits >= 24 ||
+        precision <= bits) {
         return ONDA_OK;
     }
     /* Among joined inputs, those that already fit the output must stay exact. */
@@ -349,7 +354,7 @@ onda_status onda_chain_begin_planning(onda_chain *chain, onda_error *error)
         return onda_fail(error, ONDA_ERROR_STATE, "the chain's last output has not been closed");
     }
     chain->phase = ONDA_CHAIN_OVER;
-    if (chain->source.count == 0) {
+    if (chain->source.count == 0 && !chain->source.pushed.exists) {
         return onda_fail(error, ONDA_ERROR_STATE, "the chain has no input");
     }
     if (!chain->has_parts) {
@@ -372,6 +377,6 @@ onda_status onda_chain_plan(onda_chain *chain, onda_signal target, const onda_wr
     ONDA_TRY(check_target(&plan.target, error));
     ONDA_TRY(onda_part_resume(chain, error));
     ONDA_TRY(start_effects(&plan, error));
-    chain->target_layout = plan.target.layout;
+    chain->target_layout = chain->options.flags & ONDA_NO_ADDED_STEPS ? 0 : plan.target.layout;
     return ONDA_OK;
 }

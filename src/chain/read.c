@@ -55,8 +55,13 @@ static onda_status read_some(onda_chain *chain, onda_buffer out, size_t *made, o
     return ONDA_OK;
 }
 
-static onda_status finish(onda_chain *chain, onda_status status, onda_error *error)
+/* Ends a call that has given less than was asked for, or has failed. */
+static onda_status fall_short(onda_chain *chain, onda_status status, onda_error *error)
 {
+    if (chain->source.pushed.is_starved) {
+        chain->source.pushed.is_starved = false;
+        return ONDA_OK;
+    }
     status = onda_chain_end_flow(chain, status, error);
     chain->phase = status == ONDA_OK ? ONDA_CHAIN_READ : ONDA_CHAIN_OVER;
     if (status == ONDA_OK && chain->progress.clipped > 0) {
@@ -83,5 +88,44 @@ onda_status onda_chain_read(onda_chain *chain, onda_sample_format format, void *
         status = read_some(chain, (onda_buffer){format, audio, *got, frames - *got}, &made, error);
     }
     chain->clipped += clipped_so_far(chain) - clipped;
-    return status == ONDA_OK && *got == frames ? ONDA_OK : finish(chain, status, error);
+    return status == ONDA_OK && *got == frames ? ONDA_OK : fall_short(chain, status, error);
+}
+
+/* Sets *dropped to the frames that it has made and left out, which are none only at the end. */
+static onda_status drop_some(onda_chain *chain, int64_t max_frames, size_t *dropped,
+                             onda_error *error)
+{
+    const onda_link *last = &chain->links[chain->link_count - 1];
+    size_t frames = onda_min_left(last->capacity, max_frames);
+    if (can_read_directly(chain)) {
+        return onda_head_read(chain, onda_buffer_of_planes(last->block, 0, frames), dropped, error);
+    }
+    onda_block block;
+    ONDA_TRY(onda_chain_next_block(chain, frames, &block, error));
+    *dropped = block.frames;
+    return ONDA_OK;
+}
+
+onda_status onda_chain_skip(onda_chain *chain, int64_t frames, int64_t *skipped, onda_error *error)
+{
+    *skipped = 0;
+    if (frames < 0) {
+        return onda_fail(error, ONDA_ERROR_ARGUMENT, "a chain cannot skip backwards");
+    }
+    if (chain->phase == ONDA_CHAIN_READ) {
+        return ONDA_OK;
+    }
+    ONDA_TRY(onda_chain_expect(chain, ONDA_CHAIN_STARTED, error));
+    onda_status status = ONDA_OK;
+    if (!chain->is_flowing) {
+        bool can_seek = chain->head.link == chain->link_count - 1 && !chain->has_parts;
+        status = can_seek ? onda_head_skip(chain, frames, skipped, error) : ONDA_OK;
+        status = status ? status : onda_chain_begin_flow(chain, !chain->has_parts, error);
+    }
+    for (size_t dropped = 1; status == ONDA_OK && dropped > 0 && *skipped < frames;) {
+        dropped = 0;
+        status = drop_some(chain, frames - *skipped, &dropped, error);
+        *skipped += (int64_t)dropped;
+    }
+    return status == ONDA_OK && *skipped == frames ? ONDA_OK : fall_short(chain, status, error);
 }

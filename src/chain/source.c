@@ -113,7 +113,7 @@ onda_status onda_source_finalize(onda_source *source, const onda_log *log, onda_
     }
     source->combining = source->count > 1 ? source->combining : ONDA_CONCATENATE;
     source->min_precision = ONDA_FULL_PRECISION;
-    source->can_seek = source->can_skip = source->is_bounded = true;
+    source->can_seek = source->can_skip = source->is_bounded = !source->pushed.exists;
     onda_layout layout = signal->layout;
     for (size_t i = 0; i < source->count; i++) {
         onda_input_set_target(&source->inputs[i], signal->rate,
@@ -197,6 +197,17 @@ static onda_status read_together(onda_source *source, double *const *planes, siz
     return ONDA_OK;
 }
 
+static onda_status read_pushed(onda_pushed_input *pushed, size_t max_frames, onda_block *block)
+{
+    if (pushed->block.frames == 0 && !pushed->is_flushed) {
+        pushed->is_in_use = false;
+        pushed->is_starved = true;
+        return ONDA_ERROR_STATE;
+    }
+    *block = onda_block_take(&pushed->block, max_frames);
+    return ONDA_OK;
+}
+
 static onda_status read_new(onda_source *source, double *const *planes, size_t max_frames,
                             onda_block *block, onda_error *error)
 {
@@ -207,6 +218,9 @@ static onda_status read_new(onda_source *source, double *const *planes, size_t m
         source->held_at += block->frames;
         source->held_count -= block->frames;
     } else if ((max_frames = onda_min_left(max_frames, frames_allowed(source))) > 0) {
+        if (source->pushed.exists) {
+            return read_pushed(&source->pushed, max_frames, block);
+        }
         ONDA_TRY((source->combining == ONDA_CONCATENATE ? read_in_turn : read_together)(
             source, planes, max_frames, block, error));
     }

@@ -7,12 +7,22 @@
 
 #include <onda/chain.h>
 
+/* The state of an input whose blocks the caller pushes. */
+typedef struct onda_pushed_input {
+    bool exists;
+    onda_block block; /* What the chain has yet to take of the last block. */
+    bool is_in_use;   /* The chain has not asked for more since the last block came. */
+    bool is_flushed;
+    bool is_starved; /* The source has just failed only because it needs the next block. */
+} onda_pushed_input;
+
 typedef struct onda_source {
     const onda_kernels *kernels;
     const volatile sig_atomic_t *stop;
     onda_combining combining;
     onda_input *inputs;
     size_t count;
+    onda_pushed_input pushed; /* If it exists, there is no other input, and it has set `signal`. */
 
     /* Set by onda_source_finalize. */
     onda_signal signal; /* Its length is what is left at the start of a part. */
@@ -49,7 +59,8 @@ onda_status onda_source_finalize(onda_source *source, const onda_log *log, onda_
 
 /* Gives up to `max_frames`, and an empty block only at the end. An input that needs no arithmetic
  * is given as its decoder's own block. Any other audio is made in `planes`, which must hold
- * `max_frames` or block_frames, whichever is less. The block lasts until the next call. */
+ * `max_frames` or block_frames, whichever is less. The block lasts until the next call. A pushed
+ * input that needs its next block fails and sets `is_starved`; the call can then be repeated. */
 onda_status onda_source_next_block(onda_source *source, double *const *planes, size_t max_frames,
                                    onda_block *block, onda_error *error);
 

@@ -6,6 +6,7 @@
  *     flow.c     pulls blocks through the other effects.
  *     threads.c  moves decoding and encoding to threads where that pays.
  *     read.c     gives the blocks to the caller.
+ *     push.c     takes blocks from the caller, in place of readers.
  *     output.c   opens and completes an output file, with the help of metadata.c.
  *     run.c      writes the blocks to that file, whole or in parts.
  *     parts.c    sees that one part goes on exactly where the last one ended. */
@@ -127,6 +128,17 @@ static inline void onda_chain_report_progress(onda_chain *chain)
         chain->options.progress(chain->options.progress_user, &chain->progress);
         chain->progress.peaks[0] = chain->progress.peaks[1] = 0;
     }
+}
+
+/* Fails if the caller's `should_abort` says so. */
+static inline onda_status onda_chain_check_abort(const onda_chain *chain, onda_error *error)
+{
+    const onda_chain_options *options = &chain->options;
+    if (options->should_abort &&
+        options->should_abort(options->should_abort_user, &chain->progress)) {
+        return onda_fail(error, ONDA_ERROR_INTERRUPTED, "the chain was aborted");
+    }
+    return ONDA_OK;
 }
 
 #endif

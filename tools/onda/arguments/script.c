@@ -101,33 +101,6 @@ int script_from_words(script *effects, const log_context *logger, char *const *a
     return open_part(effects) ? parse_words(effects, logger, argv, argc, 0) : out_of_memory(logger);
 }
 
-/* Splits a line into words, treating quotes and backslashes as a shell does. It changes `line`. */
-static int split_line(const script *effects, const log_context *logger, char *line, size_t number,
-                      string_list *found)
-{
-    while (*(line += strspn(line, " \t")) && *line != '#') {
-        char *word = line;
-        char *end = line;
-        char quote = 0;
-        for (; *line && (quote || !strchr(" \t", *line)); line++) {
-            if (quote ? *line == quote : strchr("\"'", *line) != NULL) {
-                quote = (char)(quote ? 0 : *line);
-            } else {
-                line += *line == '\\' && quote != '\'' && line[1] && strchr("\\\"' ", line[1]);
-                *end++ = *line;
-            }
-        }
-        if (quote) {
-            return fail_usage(logger, "line %zu of '%.400s': a quote is not closed", number,
-                              effects->path);
-        }
-        if (!add_string(found, "%.*s", (int)(end - word), word)) {
-            return out_of_memory(logger);
-        }
-    }
-    return 0;
-}
-
 /* Each line is a chain. A separator at the end of the last line does not add an empty chain, unless
  * the line is just ":". */
 static int parse_lines(script *effects, const log_context *logger, char *rest)
@@ -135,16 +108,20 @@ static int parse_lines(script *effects, const log_context *logger, char *rest)
     bool ends_empty = false;
     char *line = NULL;
     for (size_t number = 1; (line = next_line(&rest)); number++) {
-        string_list found = {0};
-        int status = split_line(effects, logger, line, number, &found);
-        if (status == 0 && found.count > 0) {
+        onda_error error;
+        char **words = NULL;
+        int count = 0;
+        if (onda_split_words(line, &count, &words, &error) != ONDA_OK) {
+            return fail_usage(logger, "line %zu of '%.400s': %s", number, effects->path,
+                              error.message);
+        }
+        int status = 0;
+        if (count > 0) {
             ends_empty = equals(line, ":");
             status = parse_word(effects, logger, ":", number);
-            status = status != 0
-                         ? status
-                         : parse_words(effects, logger, found.items, (int)found.count, number);
+            status = status != 0 ? status : parse_words(effects, logger, words, count, number);
         }
-        free_strings(&found);
+        free((void *)words);
         TRY(status);
     }
     const part *last = &effects->parts[effects->part_count - 1];
