@@ -6,7 +6,7 @@ CMAKE_FLAGS ?=
 FUZZ_SECONDS ?= 60
 TESTS ?= .
 
-.PHONY: all demo test test-can-fail test-install soak bench fuzz lint install package abi-baseline clean
+.PHONY: all demo python test test-can-fail test-install soak bench fuzz lint install package abi-baseline clean
 
 # Configures $(BUILD) with the options $(1), and builds it.
 define build
@@ -23,6 +23,10 @@ demo: all
 	$(BUILD)/examples/chord $(BUILD)/demo/chord.flac
 	$(BUILD)/bin/onda $(BUILD)/demo/chord.flac -r 16000 -c 1 $(BUILD)/demo/chord.wav norm -1
 	$(BUILD)/bin/onda --i $(BUILD)/demo/chord.flac $(BUILD)/demo/chord.wav
+
+python:
+	@scripts/packages build python
+	$(call build,-DONDA_PYTHON=ON)
 
 test:
 	@scripts/packages build test
@@ -64,9 +68,10 @@ package:
 	$(call build,-DONDA_PIE=ON)
 	@packaging/build-deb $(BUILD)
 
-abi-baseline: all
+abi-baseline: python
 	@scripts/packages test-install
 	scripts/abi.py renew $(BUILD)/lib/libonda.so include tests/install/libonda.abi
+	PYTHONPATH=$(BUILD)/python tests/python/interface.py tests/python/interface.json
 
 clean:
 	rm -rf $(BUILD)

@@ -44,5 +44,7 @@ add_custom_target(bench
   COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/batch.py $<TARGET_FILE:onda_command>
   COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/server.py $<TARGET_FILE:ondad> $<TARGET_FILE:onda_command>
   COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/libsox.py $<TARGET_FILE:bench_libsox> $<TARGET_FILE_DIR:compat_sox>
-  DEPENDS compat_sox compat_soxr
+  COMMAND ${CMAKE_COMMAND} -E env PYTHONPATH=${PROJECT_BINARY_DIR}/python
+    ${CMAKE_CURRENT_SOURCE_DIR}/python.py
+  DEPENDS compat_sox compat_soxr onda_python
   USES_TERMINAL)

@@ -17,7 +17,7 @@ from typing import Iterable, Iterator, NamedTuple
 
 PUBLIC = "include/onda/"
 PROTOCOL = "src/wire/"
-PRODUCT = ("include/", "src/", "tools/", "compat/")
+PRODUCT = ("include/", "src/", "tools/", "compat/", "python/")
 
 
 class Use(NamedTuple):
