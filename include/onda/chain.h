@@ -94,7 +94,7 @@ typedef struct onda_chain_options {
     void (*progress)(void *user, const onda_progress *progress);
     void *progress_user; /**< The first argument of `progress`. */
     /** If not NULL, called on the thread that runs the chain, before each block that is read from
-     * the inputs or drained from an effect. If it returns true, the call in progress fails with
+     * the inputs or made by an effect. If it returns true, the call in progress fails with
      * ONDA_ERROR_INTERRUPTED and any output is discarded. Unlike `progress`, it slows nothing. */
     bool (*should_abort)(void *user, const onda_progress *progress);
     void *should_abort_user; /**< The first argument of `should_abort`. */

@@ -42,6 +42,7 @@ static bool cut_short(onda_chain *chain, onda_link *link)
 /* Calls an effect once. Its own block must be empty, and its feeder must have frames or be done. */
 static onda_status step(onda_chain *chain, onda_link *link, onda_error *error)
 {
+    ONDA_TRY(onda_chain_check_abort(chain, error));
     bool is_stopped = onda_is_stopped(chain->options.stop);
     if (is_stopped && cut_short(chain, link)) {
         return ONDA_OK;
@@ -51,7 +52,6 @@ static onda_status step(onda_chain *chain, onda_link *link, onda_error *error)
     link->draining |= feeder->count == 0;
     link->at = 0;
     if (link->draining) {
-        ONDA_TRY(onda_chain_check_abort(chain, error));
         ONDA_TRY(onda_effect_drain(link->effect, &flow, error));
         chain->progress.samples_drained += (int64_t)flow.made * link->signal.channels;
         link->done = flow.made == 0;

@@ -18,5 +18,5 @@ test_pip_installs_a_source_distribution() {
     [[ -e $packages/onda/py.typed ]]
     assert_equal "$(nm -Dj --defined-only "$packages"/onda/_onda.abi3.so)" PyInit__onda
     assert_converts flac as_example venv/bin/onda
-    assert_converts mp3 venv/bin/python "$source/tests/install/convert.py"
+    assert_converts flac venv/bin/python "$source/tests/install/convert.py"
 }

@@ -79,6 +79,7 @@ def ctrl_c_soon():
 @pytest.mark.parametrize("call", [
     lambda: onda.load("song.wav", **SLOW),
     lambda: onda.apply(noise(1, 1000), 8000, **SLOW),
+    lambda: onda.load("song.wav", effects="pad 10000000 reverb trim 10000000 1"),
     lambda: onda.record(3600, rate=8000, channels=1),
     lambda: onda.play(np.zeros(8000 * 3600, "int16"), 8000),
 ])
