@@ -20,9 +20,9 @@ SIGNALS = {
 def true_peak_db(folder: Path) -> float:
     """Returns the higher of the peaks after upsampling 95 % and 99 % of the band by eight."""
     peaks = []
-    for steep in ([], ["-s"]):
-        command = ["sox", "-V1", "out.wav", "-n", "vol", "-12dB", "rate", "-v", *steep, "352800",
-                   "stats"]
+    for bandwidth in ("95", "99"):
+        command = ["sox", "-V1", "out.wav", "-n", "vol", "-12dB", "rate", "-v", "-b", bandwidth,
+                   "352800", "stats"]
         report = subprocess.run(command, cwd=folder, capture_output=True, text=True, check=True)
         peaks.append(float(re.findall(r"Pk lev dB +(\S+)", report.stderr)[0]) + 12)
     return max(peaks)

@@ -30,7 +30,7 @@ static bool cut_short(onda_chain *chain, onda_link *link)
 {
     const double max_overrun_seconds = 60;
     bool is_long = (double)link->overrun > max_overrun_seconds * link->signal.rate;
-    if (is_long) {
+    if (is_long && !chain->interrupted) {
         onda_warn(&chain->options.log, "interrupted: the rest of the audio from %s is left out",
                   link->effect->handler->name);
     }

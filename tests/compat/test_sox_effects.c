@@ -114,7 +114,9 @@ static int quadruple(sox_effect_t *effect, const sox_sample_t *in, sox_sample_t 
 
 static int report_halving(sox_effect_t *effect)
 {
-    *effect->in_signal.mult *= 2;
+    if (effect->in_signal.mult) {
+        *effect->in_signal.mult *= 2;
+    }
     return SOX_SUCCESS;
 }
 
