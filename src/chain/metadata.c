@@ -9,6 +9,7 @@
 typedef struct mapping {
     int64_t origin; /* The first frame of the input that is used. */
     double scale;
+    int64_t end; /* The frame after the last one that is used. */
 } mapping;
 
 static int64_t scaled(const mapping *map, int64_t frames)
@@ -21,10 +22,12 @@ static int64_t scaled(const mapping *map, int64_t frames)
 static bool move_span(const mapping *map, int64_t *frame, int64_t *frames)
 {
     bool is_point = *frames == 0;
-    int64_t end = scaled(map, *frame + *frames - map->origin);
+    bool is_beyond = *frame >= map->end;
+    int64_t end = *frame + *frames < map->end ? *frame + *frames : map->end;
+    end = scaled(map, end - map->origin);
     *frame = scaled(map, *frame - map->origin);
     *frames = end - *frame;
-    return *frame >= 0 && (is_point || *frames > 0);
+    return !is_beyond && *frame >= 0 && (is_point || *frames > 0);
 }
 
 static void move_positions(const mapping *map, onda_metadata *metadata, onda_cue *cues,
@@ -51,8 +54,10 @@ static mapping map_of(const onda_chain *chain, const onda_file_info *input)
     const onda_metadata *metadata = input->metadata;
     bool has_time = metadata->broadcast && metadata->broadcast->time_reference != 0;
     double scale = chain->source.signal.rate / input->signal.rate;
-    mapping map = {chain->source.inputs[0].first_frame + llround(chain->carry.frame / scale),
-                   scale};
+    const onda_input *first = &chain->source.inputs[0];
+    bool is_bounded = first->max_frames < ONDA_MAX_FRAMES && first->first_frame < ONDA_MAX_FRAMES;
+    mapping map = {first->first_frame + llround(chain->carry.frame / scale), scale,
+                   is_bounded ? first->first_frame + first->max_frames : ONDA_ENDLESS};
     for (size_t i = 1; i < chain->link_count && map.scale > 0; i++) {
         const onda_effect *effect = chain->links[i].effect;
         map.scale *= effect->time_scale;
@@ -110,7 +115,7 @@ onda_status onda_chain_open_writer(onda_chain *chain, const onda_writer_plan *fi
     if (metadata.broadcast) {
         broadcast = *metadata.broadcast;
         /* It counts from midnight, so it follows the rate but not a change of tempo. */
-        mapping clock = {0, map.scale > 0 ? output.signal.rate / input->signal.rate : 0};
+        mapping clock = {.scale = map.scale > 0 ? output.signal.rate / input->signal.rate : 0};
         broadcast.time_reference = scaled(&clock, broadcast.time_reference + map.origin);
         metadata.broadcast = &broadcast;
     }
