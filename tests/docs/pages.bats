@@ -19,6 +19,20 @@ make_example_files() {
     cp -r clips in
 }
 
+# Makes a small Common Voice, a Kaldi folder, a disc image and the parts of a book.
+make_collections() {
+    mkdir -p cv/clips data/train book
+    onda stereo.wav cv/clips/one.mp3
+    printf '%s\t%s\t%s\n' client_id path sentence 7 one.mp3 '"Yes," she said.' >cv/validated.tsv
+    echo 'talk flac -c -d -s talk.flac |' >data/train/wav.scp
+    printf '%s\n' 'talk-1 talk 1 2' 'talk-2 talk 3 3.5' >data/train/segments
+    onda stereo.wav album.flac
+    printf '%s\n' 'FILE "album.flac" WAVE' 'TRACK 01 AUDIO' 'INDEX 01 00:00:00' 'TRACK 02 AUDIO' \
+        'TITLE "Second"' 'INDEX 01 00:00:30' >album.cue
+    cp stereo.wav book/1.wav
+    cp stereo.wav book/2.wav
+}
+
 # run_page PAGE: runs the page's shell examples in turn, on null devices.
 run_page() {
     make_example_files
@@ -58,6 +72,7 @@ run_page() {
 
 @test "the recipes work" {
     needs jq
+    make_collections
     run_page docs/recipes.md
     assert_empty "$(sed '/WARN/!d; /cannot hold 44100/d; /audio ends at/d' stderr)"
     assert_equal "$(soxi -r clips-16k/* | uniq)" 16000
@@ -68,6 +83,12 @@ run_page() {
     assert_equal "$(byte_count prompt.ulaw)" 40000
     assert_equal "$(byte_count prompt.sln16)" 160000
     assert_same_samples leg.wav caller.wav
+    assert_equal "$(<nemo.jsonl)" \
+        '{"audio_filepath":"cv-16k/one.wav","duration":1,"text":"\"Yes,\" she said."}'
+    assert_equal "$(cut -d ' ' -f 2 utterances.scp | xargs soxi -s | xargs)" '16000 8000'
+    assert_equal "$(onda --i -a album-opus/02.opus | grep -ic '^title=Second')" 1
+    assert_equal "$(onda --i -s chapter0?.mp3 | xargs)" '44100 44100'
+    assert_equal "$(onda --i -a chapter02.mp3 | grep -c 'Title=The Storm\|Album=The Book')" 2
     assert_matches stderr '^Loud.* -16\.[0-9]'
 }
 

@@ -1,9 +1,11 @@
-/* The entry point of onda, which runs as soxi, as a single job, or as a batch of jobs. */
+/* The entry point of onda, which runs as soxi, as a single job, as a split, or as a batch of jobs.
+ */
 #include "arguments/parser.h"
 #include "batch/batch.h"
 #include "common/process.h"
 #include "info/info.h"
 #include "job/job.h"
+#include "split/split.h"
 
 #include <errno.h>
 #include <stdlib.h>
@@ -17,11 +19,11 @@ static int run_single(const arguments *args)
     onda_stream_open_descriptor(&context.standard_input, "-", STDIN_FILENO, NULL);
     onda_stream_open_descriptor(&context.standard_output, "-", STDOUT_FILENO, NULL);
     onda_stream_open_descriptor(&context.standard_error, "standard error", STDERR_FILENO, NULL);
-    if (args->script.part_count > 1) {
+    if (args->script.part_count > 1 || args->split) {
         onda_cache_create(&context.cache, NULL);
     }
     prepare_process(args->plays && args->file_count > 2 && args->combining < COMBINE_MIX);
-    int status = run_job(args, &context);
+    int status = args->split ? run_split(args, &context) : run_job(args, &context);
     onda_cache_free(context.cache);
     onda_stream_close(context.standard_input);
     onda_stream_close(context.standard_output);

@@ -60,6 +60,10 @@ typedef struct batch_arguments {
     int shard;       /* The shard that this process converts, counting from 1. */
     int shard_count; /* 0 if the batch is not divided into shards. */
     const char *report;
+    bool has_manifest; /* The input is a manifest. */
+    const char *root;
+    string_list includes;
+    string_list excludes;
     const char *last_option; /* The last batch option other than --batch, or NULL. */
 } batch_arguments;
 
@@ -73,6 +77,7 @@ typedef struct arguments {
     script script;
     keymap keymap;
     batch_arguments batch;
+    const char *split; /* The path of a cue sheet, "cues" for the input's own, or NULL. */
     const char *effects_file;
     const char *temp_directory;
     const char *play_rate_option;
@@ -102,5 +107,8 @@ static inline const file_arguments *output_of(const arguments *args)
 {
     return &args->files[args->file_count - 1];
 }
+
+/* Tells whether a batch has -n as its output, and so only measures its inputs. */
+bool only_measures(const arguments *args);
 
 #endif

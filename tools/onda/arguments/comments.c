@@ -49,7 +49,8 @@ int apply_comments(const log_context *logger, const comments *requested,
     if (!requested->tags) {
         return 0;
     }
-    const onda_tags *lists[] = {requested->replace ? NULL : input->tags, requested->tags};
+    const onda_tags *inherited = options->tags ? options->tags : input->tags;
+    const onda_tags *lists[] = {requested->replace ? NULL : inherited, requested->tags};
     onda_error error;
     bool failed = onda_tags_create(merged, &error) != ONDA_OK;
     for (size_t l = 0; l < COUNT(lists); l++) {

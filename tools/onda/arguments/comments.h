@@ -15,7 +15,8 @@ int add_comment_lines(const log_context *logger, comments *requested, const char
 int add_comment_file(const log_context *logger, comments *requested, const char *path);
 
 /* Sets the writer's tags: the input's, unless they are replaced, and then those from the options.
- * Free *merged after opening the writer. Returns an exit status. */
+ * Tags that the writer has already stand in for the input's. Free *merged after opening the writer.
+ * Returns an exit status. */
 int apply_comments(const log_context *logger, const comments *requested,
                    const onda_file_info *input, onda_writer_options *options, onda_tags **merged);
 

@@ -12,6 +12,7 @@ void print_examples(const log_context *logger)
         {"in.wav out.mp3 highpass 80 loudnorm -16", "Prepare a podcast"},
         {"-m voice.wav -v 0.2 music.ogg mix.wav", "Mix"},
         {"long.wav part.wav trim 0 30 : newfile : restart", "Split"},
+        {"--split album.cue album.flac track%2n.flac", "Split an album into tracks"},
         {"--batch in/ -r 16k -c 1 out/", "Convert a folder tree"},
         {"--i talk.wav", "Describe a file"},
         {"--help-effect tempo", "Explain an effect"},
@@ -51,10 +52,11 @@ void print_usage(const log_context *logger)
     printf(
         "\nUsage: %s [options] [[file options] input]... [file options] output [effect]...\n"
         "       %s --batch [options] [file options] folder|list [file options] folder [effect]...\n"
+        "       %s --batch [options] --manifest file [file options] folder [effect]...\n"
         "       %s --i [flag] file...\n\n"
         "A file named - is standard input or output. An input may also be a \"wildcard\", a\n"
         "playlist, a \"|command\" or a URL.\n",
-        logger->program, logger->program, logger->program);
+        logger->program, logger->program, logger->program, logger->program);
 }
 
 void print_help(const log_context *logger)

@@ -36,6 +36,7 @@ static const option options[] = {
     {'M', GLOBAL, "merge", NULL, "The same as --combine merge", NULL},
     {'T', GLOBAL, "multiply", NULL, "The same as --combine multiply", NULL},
     {EFFECTS_FILE, GLOBAL, "effects-file", "FILE", "The effects, with a chain on each line", NULL},
+    {SPLIT, GLOBAL, "split", "FILE", "Split by this cue sheet; 'cues' uses the input's own", NULL},
     {'G', GLOBAL, "guard", NULL, "Lower the level just enough that nothing clips", NULL},
     {NORM, GLOBAL, "norm", "[=DB]", "Bring the peak to full scale, or to this level", NULL},
     {REPLAY_GAIN, GLOBAL, "replay-gain", "MODE", "Apply the inputs' ReplayGain tags", replay_gains},
@@ -69,6 +70,10 @@ static const option options[] = {
     {'p', GLOBAL, "sox-pipe", NULL, "As a file: the same as -t sox -", NULL},
 
     {BATCH, FOR_BATCH, "batch", NULL, "Convert a folder or a list of files into a folder", NULL},
+    {MANIFEST, FOR_BATCH, "manifest", "FILE", "The inputs: CSV, TSV, JSON Lines or wav.scp", NULL},
+    {ROOT, FOR_BATCH, "root", "FOLDER", "Where a manifest's relative paths start", NULL},
+    {INCLUDE, FOR_BATCH, "include", "PATTERN", "Take only the files that match, as '*.wv1'", NULL},
+    {EXCLUDE, FOR_BATCH, "exclude", "PATTERN", "Leave out the files and folders that match", NULL},
     {'j', FOR_BATCH, "jobs", "COUNT", "Files at once; by default one for each core", NULL},
     {SHARD, FOR_BATCH, "shard", "I/N", "Do only shard I of N, counting from 1", NULL},
     {REPORT, FOR_BATCH, "report", "FILE", "Write a line of JSON for each file", NULL},

@@ -101,14 +101,28 @@ static int apply_file_option(arguments *args, const option *o, const char *value
     }
 }
 
-static int apply_batch_option(const log_context *logger, batch_arguments *batch, const option *o,
-                              const char *value)
+static int apply_batch_option(arguments *args, const option *o, const char *value)
 {
+    const log_context *logger = args->logger;
+    batch_arguments *batch = &args->batch;
     const int max_jobs = 1024;
     const double max_shards = 1e9;
     batch->enabled |= o->code == BATCH;
     batch->last_option = o->code == BATCH ? batch->last_option : o->name;
     batch->report = o->code == REPORT ? value : batch->report;
+    batch->root = o->code == ROOT ? value : batch->root;
+    if (o->code == INCLUDE || o->code == EXCLUDE) {
+        string_list *patterns = o->code == INCLUDE ? &batch->includes : &batch->excludes;
+        return add_string(patterns, "%s", value) ? 0 : out_of_memory(logger);
+    }
+    if (o->code == MANIFEST) {
+        if (args->file_count > 0) {
+            return fail_usage(logger, "--manifest takes the place of the input, so it must come "
+                                      "before any other file");
+        }
+        batch->has_manifest = true;
+        add_file(args, value);
+    }
     if (o->code != SHARD) {
         return o->code == 'j' ? parse_integer(logger, o, value, 1, max_jobs, &batch->jobs) : 0;
     }
@@ -138,6 +152,7 @@ static void store_global(arguments *args, int code, const char *value, int chose
     args->plotter = code == PLOT ? (plotter)chosen : args->plotter;
     args->shows_progress = code == 'S' ? YES : (code == 'q' ? NO : args->shows_progress);
     args->effects_file = code == EFFECTS_FILE ? value : args->effects_file;
+    args->split = code == SPLIT ? value : args->split;
     args->temp_directory = code == TEMP ? value : args->temp_directory;
     args->play_rate_option = code == PLAY_RATE_ARG ? value : args->play_rate_option;
     args->no_clobber = code == NO_CLOBBER || (args->no_clobber && code != CLOBBER);
@@ -221,7 +236,7 @@ static int apply_option(arguments *args, const option *o, const char *attached, 
         return apply_global(args, o, value);
     }
     return o->group == FOR_FILE ? apply_file_option(args, o, value, chosen)
-                                : apply_batch_option(args->logger, &args->batch, o, value);
+                                : apply_batch_option(args, o, value);
 }
 
 static int fail_unknown_option(const log_context *logger, const char *word)
@@ -255,7 +270,7 @@ static int parse_long_option(arguments *args, const char *word, int argc, char *
             break;
         }
         if (strncmp(o->name, name, length) == 0 && o->group != FOR_BATCH && o->code != COMPLETE &&
-            o->code != LIST_DEVICES && o->code != STRICT && o->code != 'T') {
+            o->code != LIST_DEVICES && o->code != STRICT && o->code != SPLIT && o->code != 'T') {
             found = o;
             matches++;
         }

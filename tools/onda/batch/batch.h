@@ -1,4 +1,4 @@
-/* --batch, which runs the same job on every file of a folder tree or a list, on all cores. */
+/* --batch, which runs the same job on every file of a folder, list or manifest, on all cores. */
 #ifndef ONDA_TOOL_BATCH_BATCH_H
 #define ONDA_TOOL_BATCH_BATCH_H
 

@@ -1,289 +1,294 @@
 #include "batch/file_list.h"
 
-#include <errno.h>
-#include <fts.h>
-#include <limits.h>
+#include "common/hash.h"
+#include "common/paths.h"
+
 #include <stdlib.h>
 #include <string.h>
-#include <sys/stat.h>
 
-const char *output_name(const entry *item)
+typedef struct item_header {
+    size_t line;
+    segment times;
+    bool has_id;
+    bool may_be_in_output;
+} item_header;
+
+static int store_item(file_list *files, const item *added, uint64_t *place)
 {
-    return strchr(item->input, '\0') + 1;
+    const manifest_row *row = &added->row;
+    item_header header;
+    memset(&header, 0, sizeof header); /* Its padding is written too. */
+    header.line = row->line;
+    header.times = row->times;
+    header.has_id = added->has_id;
+    header.may_be_in_output = added->may_be_in_output;
+    bool has_report = files->args->batch.report || only_measures(files->args);
+    const char *strings[] = {added->name,
+                             row->path,
+                             row->file,
+                             row->error,
+                             row->path_key,
+                             row->duration_key,
+                             has_report ? row->columns : ""};
+    return spool_add(&files->store, files->args->logger, &header, sizeof header, strings,
+                     COUNT(strings), place);
 }
 
-int make_folders(char *path, size_t from, bool no_links)
+int get_item(const file_list *files, const log_context *logger, uint64_t place, item *found,
+             text_buffer *storage)
 {
-    for (char *slash = path + from; *slash && (slash = strchr(slash + 1, '/'));) {
-        struct stat info;
-        *slash = '\0';
-        int cause = mkdir(path, 0777) == 0 ? 0 : errno;
-        if (cause != 0 && (no_links ? lstat : stat)(path, &info) == 0) {
-            cause = S_ISDIR(info.st_mode) ? 0 : (S_ISLNK(info.st_mode) ? ELOOP : ENOTDIR);
-        }
-        *slash = '/';
-        if (cause != 0) {
-            return cause;
-        }
+    item_header header;
+    const char *strings[7];
+    TRY(spool_get(&files->store, logger, place, &header, sizeof header, strings, COUNT(strings),
+                  storage));
+    *found = (item){.name = strings[0],
+                    .row = {.path = strings[1],
+                            .file = strings[2],
+                            .error = strings[3],
+                            .path_key = strings[4],
+                            .duration_key = strings[5],
+                            .columns = strings[6],
+                            .id = "",
+                            .line = header.line,
+                            .times = header.times},
+                    .has_id = header.has_id,
+                    .may_be_in_output = header.may_be_in_output};
+    return 0;
+}
+
+static int add_name_hash(file_list *files, uint64_t hash)
+{
+    uint64_t *hashes =
+        grow_array(files->name_hashes, files->name_count, &files->name_capacity, sizeof *hashes);
+    if (!hashes) {
+        return out_of_memory(files->args->logger);
+    }
+    files->name_hashes = hashes;
+    hashes[files->name_count++] = hash;
+    return 0;
+}
+
+/* The shard depends on the name without its extension, so that inputs which would collide on one
+ * output are in the same shard. This must never change, because the shards of one batch may run on
+ * different versions of Onda. */
+static bool is_in_shard(const batch_arguments *batch, const item *added)
+{
+    uint64_t hash = hash_bytes(EMPTY_HASH, added->name, stem_length(added->name));
+    hash = *added->name ? hash ^ hash >> 32 : added->row.line;
+    return batch->shard_count == 0 ||
+           hash % (uint64_t)batch->shard_count == (uint64_t)batch->shard - 1;
+}
+
+int add_item(file_list *files, item added, size_t stem_bytes, const char *extension)
+{
+    const arguments *args = files->args;
+    const char *type = only_measures(args) ? NULL : output_of(args)->type;
+    extension = type ? type + (*type == '.') : extension;
+    bool has_extension = extension && *added.name;
+    added.name = format_text(&files->name, "%.*s%s%s", (int)stem_bytes, added.name,
+                             has_extension ? "." : "", has_extension ? extension : "");
+    entry *entries = grow_array(files->entries, files->count, &files->capacity, sizeof *entries);
+    files->entries = entries ? entries : files->entries;
+    if (!added.name || !entries) {
+        return out_of_memory(args->logger);
+    }
+    if (!is_in_shard(&args->batch, &added)) {
+        return args->script.numbers_files ? add_name_hash(files, hash_text(added.name)) : 0;
+    }
+    if (!*added.row.error && strncmp(added.name, ".onda-", 6) == 0) {
+        added.row.error = "names that begin with '.onda-' are kept for the batch's own files";
+    }
+    entry *last = &entries[files->count++];
+    *last = (entry){.name_hash = hash_text(added.name),
+                    .recording = hash_text(added.row.path),
+                    .start = (float)added.row.times.start};
+    return store_item(files, &added, &last->place);
+}
+
+int add_path(file_list *files, const char *path, const char *name, const char *error,
+             bool may_be_in_output)
+{
+    item added = {.row = {"", 0, error, path, "", WHOLE_RECORDING, "", "", ""},
+                  .name = name,
+                  .may_be_in_output = may_be_in_output};
+    return add_item(files, added, stem_length(name), extension_of(name));
+}
+
+static int compare_names(const void *a, const void *b)
+{
+    const entry *x = a;
+    const entry *y = b;
+    int order = compare_numbers(x->name_hash, y->name_hash);
+    return order != 0 ? order : compare_numbers(x->place, y->place);
+}
+
+static int compare_recordings(const void *a, const void *b)
+{
+    const entry *x = a;
+    const entry *y = b;
+    int order = compare_numbers(x->recording, y->recording);
+    order = order != 0 ? order : (x->start > y->start) - (x->start < y->start);
+    order = order != 0 ? order
+                       : compare_numbers(x->is_repeat ? x->rival : x->place,
+                                         y->is_repeat ? y->rival : y->place);
+    return order != 0 ? order : compare_numbers(x->place, y->place);
+}
+
+static int compare_hashes(const void *a, const void *b)
+{
+    return compare_numbers(*(const uint64_t *)a, *(const uint64_t *)b);
+}
+
+static void sort_entries(file_list *files, int (*compare)(const void *, const void *))
+{
+    qsort(files->entries, files->count, sizeof *files->entries, compare);
+}
+
+/* Marks `next` as a repeat of `first`, or both as colliding, if they have the same output. An entry
+ * with an error has none, so `next` then takes the place of *first. */
+static int compare_items(file_list *files, entry **first, entry *next, text_buffer *storage)
+{
+    item a;
+    item b;
+    TRY(get_item(files, files->args->logger, (*first)->place, &a, &storage[0]));
+    TRY(get_item(files, files->args->logger, next->place, &b, &storage[1]));
+    if (*a.row.error || *b.row.error || strcmp(a.name, b.name) != 0) {
+        *first = *a.row.error ? next : *first;
+        return 0;
+    }
+    next->is_repeat =
+        a.row.times.start == b.row.times.start && a.row.times.end == b.row.times.end &&
+        a.row.times.duration == b.row.times.duration && is_same_file(a.row.path, b.row.path);
+    next->rival = (*first)->place;
+    if (next->is_repeat) {
+        next->recording = (*first)->recording;
+    } else {
+        (*first)->rival = next->place;
     }
     return 0;
 }
 
-static bool is_inside(const char *path, const char *folder)
+static int find_collisions(file_list *files)
 {
-    size_t size = strlen(folder);
-    return strncmp(path, folder, size) == 0 && (size == 1 || path[size] == '/' || !path[size]);
-}
-
-static bool resolves_into_output(const file_list *files, const char *path)
-{
-    char real[PATH_MAX];
-    return realpath(path, real) && is_inside(real, files->output_root);
-}
-
-/* FNV-1a, with the high half XORed into the low half. This must never change, because the shards of
- * one batch may run on different versions of Onda. */
-static uint64_t hash_name(const char *text, size_t size)
-{
-    uint64_t hash = UINT64_C(0xcbf29ce484222325);
-    for (size_t i = 0; i < size; i++) {
-        hash = (hash ^ (unsigned char)text[i]) * UINT64_C(0x100000001b3);
-    }
-    return hash ^ hash >> 32;
-}
-
-/* Adds a file if it belongs to this shard. The shard depends on the name without its extension, so
- * that inputs which would collide on one output are in the same shard. */
-static int add_entry(file_list *files, const arguments *args, const char *path, const char *name,
-                     fault found)
-{
-    const char *type = output_of(args)->type;
-    size_t stem = extension_of(name) ? (size_t)(extension_of(name) - 1 - name) : strlen(name);
-    const batch_arguments *batch = &args->batch;
-    if (batch->shard_count > 0 &&
-        hash_name(name, stem) % (uint64_t)batch->shard_count != (uint64_t)batch->shard - 1) {
-        return 0;
-    }
-    if (files->count == files->capacity) {
-        entry *entries = realloc(files->entries, (2 * files->count + 64) * sizeof *entries);
-        if (!entries) {
-            return out_of_memory(args->logger);
-        }
-        files->entries = entries;
-        files->capacity = 2 * files->count + 64;
-    }
-    entry *item = &files->entries[files->count];
-    bool looks_special = *path == '|' || strcmp(path, "-") == 0 || strstr(path, "://");
-    item->fault = found;
-    if (asprintf(&item->input, "%s%s%c%.*s%s%s", looks_special && *path != '/' ? "./" : "", path,
-                 '\0', (int)(type ? stem : strlen(name)), name, type ? "." : "",
-                 type ? type + (*type == '.') : "") < 0) {
-        return out_of_memory(args->logger);
-    }
-    files->count++;
-    return 0;
-}
-
-/* A file is audio if its extension says so, or if the input has -t. Names that begin with "._"
- * (resource forks from macOS) or ".onda-" (Onda's own files) never are. */
-static bool is_audio(const arguments *args, const char *name)
-{
-    const char *extension = extension_of(name);
-    return strncmp(name, "._", 2) != 0 && strncmp(name, ".onda-", 6) != 0 &&
-           (args->files[0].type || (extension && onda_file_type_help(extension, NULL, 0) > 0));
-}
-
-static int visit_node(file_list *files, const arguments *args, FTS *walk, FTSENT *node,
-                      const char *name)
-{
-    struct stat link;
-    switch (node->fts_info) {
-    case FTS_D:
-        return resolves_into_output(files, node->fts_path) ? fts_set(walk, node, FTS_SKIP) : 0;
-    case FTS_DNR:
-    case FTS_ERR:
-        return add_entry(files, args, node->fts_path, name, FAULT_UNREADABLE);
-    case FTS_DC:
-    case FTS_DP:
-        return 0;
-    default:
-        if (node->fts_info == FTS_DEFAULT || !is_audio(args, node->fts_name)) {
-            files->skipped_count++;
-            return 0;
-        }
-        bool is_link = lstat(node->fts_path, &link) == 0 && S_ISLNK(link.st_mode);
-        return add_entry(files, args, node->fts_path, name,
-                         is_link && resolves_into_output(files, node->fts_path) ? FAULT_IN_OUTPUT
-                                                                                : FAULT_NONE);
-    }
-}
-
-static int walk_tree(file_list *files, const arguments *args)
-{
-    char *roots[] = {(char *)args->files[0].path, NULL};
-    if (is_inside(files->input_root, files->output_root)) {
-        return fail_usage(
-            args->logger,
-            "'%.400s' is, or is in, the output folder, so outputs could replace inputs", roots[0]);
-    }
-    FTS *walk = fts_open(roots, FTS_LOGICAL | FTS_NOCHDIR, NULL);
-    int status = walk ? 0 : out_of_memory(args->logger);
-    size_t root_size = 0;
-    for (FTSENT *node = NULL; status == 0 && (node = fts_read(walk));) {
-        root_size =
-            node->fts_level == 1 ? (size_t)(node->fts_pathlen - node->fts_namelen) : root_size;
-        status = visit_node(files, args, walk, node,
-                            node->fts_level > 0 ? node->fts_path + root_size : "");
-    }
-    if (walk) {
-        fts_close(walk);
-    }
-    return status;
-}
-
-/* Adds a path from a list. Its output has the same path, without "." and empty components. */
-static int add_listed_path(file_list *files, const arguments *args, const char *path)
-{
-    char *name = calloc(strlen(path) + 1, 1);
-    if (!name) {
-        return out_of_memory(args->logger);
-    }
-    fault found = resolves_into_output(files, path) ? FAULT_IN_OUTPUT : FAULT_NONE;
-    char *end = name;
-    for (const char *rest = path; *(rest += strspn(rest, "/"));) {
-        size_t size = strcspn(rest, "/");
-        found = size == 2 && strncmp(rest, "..", 2) == 0 ? FAULT_PARENT_PATH : found;
-        if (size != 1 || *rest != '.') {
-            end = mempcpy(end > name ? mempcpy(end, "/", 1) : end, rest, size);
-        }
-        rest += size;
-    }
-    int status = add_entry(files, args, path, name, found);
-    free(name);
-    return status;
-}
-
-/* Paths are arbitrary bytes, so the list is decoded only if it has a UTF-16 byte-order mark. */
-static int parse_list(file_list *files, const arguments *args, char *list, size_t size)
-{
-    char *text = NULL;
-    if (size >= 2 && (strncmp(list, "\xff\xfe", 2) == 0 || strncmp(list, "\xfe\xff", 2) == 0)) {
-        onda_error error;
-        onda_stream *stream = NULL;
-        bool failed = onda_stream_open_memory(&stream, args->files[0].path, list, size, &error) ||
-                      onda_stream_read_text(stream, &text, &error);
-        onda_stream_close(stream);
-        TRY(failed ? fail_with_error(args->logger, &error) : 0);
-        size = strlen(list = text);
-    }
-    const char *ends = memchr(list, '\0', size) ? "" : "\r\n";
+    text_buffer storage[2] = {0};
     int status = 0;
-    for (size_t at = strncmp(list, "\xef\xbb\xbf", 3) == 0 ? 3 : 0, length = 0;
-         status == 0 && at < size; at += length + 1) {
-        length = strcspn(list + at, ends);
-        list[at + length] = '\0';
-        status = list[at + strspn(list + at, " \t")] ? add_listed_path(files, args, list + at) : 0;
+    sort_entries(files, compare_names);
+    entry *first = files->entries;
+    first->rival = 0;
+    first->is_repeat = false;
+    for (entry *next = first + 1; status == 0 && next < files->entries + files->count; next++) {
+        next->rival = 0;
+        next->is_repeat = false;
+        if (next->name_hash == first->name_hash) {
+            status = compare_items(files, &first, next, storage);
+        } else {
+            first = next;
+        }
     }
-    free(text);
+    free(storage[0].text);
+    free(storage[1].text);
     return status;
 }
 
-static int read_list(file_list *files, const arguments *args)
+/* Adds the times, in milliseconds, to the name of a segment that has no id. */
+static int name_segment(file_list *files, entry *each, text_buffer *storage)
 {
-    const char *path = args->files[0].path;
-    if (extension_of(path) && onda_file_type_help(extension_of(path), NULL, 0) > 0) {
-        return fail_usage(
-            args->logger,
-            "--batch takes a folder or a list of files, but '%.400s' is named as audio", path);
+    item found;
+    TRY(get_item(files, files->args->logger, each->place, &found, storage));
+    const segment *times = &found.row.times;
+    if (found.has_id || !is_segment(times)) {
+        return 0;
     }
-    FILE *in = strcmp(path, "-") == 0 ? stdin : fopen(path, "rbe");
-    char *list = NULL;
-    size_t size = 0;
-    FILE *copy = in ? open_memstream(&list, &size) : NULL;
-    char bytes[65536];
-    bool ok = copy != NULL;
-    for (size_t count = 0; ok && (count = fread(bytes, 1, sizeof bytes, in)) > 0;) {
-        ok = fwrite(bytes, 1, count, copy) == count;
+    double start = times->start > 0 ? times->start : 0;
+    char end[32] = "end";
+    if (times->end >= 0 || times->duration >= 0) {
+        snprintf(end, sizeof end, "%08.0f",
+                 1000 * (times->end >= 0 ? times->end : start + times->duration));
     }
-    ok = copy && fclose(copy) == 0 && ok && !ferror(in);
-    int status = ok ? parse_list(files, args, list, size)
-                    : fail(args->logger, "cannot read '%.400s': %s", path, strerror(errno));
-    if (in && in != stdin) {
-        fclose(in);
+    size_t stem = stem_length(found.name);
+    found.name = format_text(&files->name, "%.*s_%08.0f-%s%s", (int)stem, found.name, 1000 * start,
+                             end, found.name + stem);
+    if (!found.name) {
+        return out_of_memory(files->args->logger);
     }
-    free(list);
-    return status;
+    each->name_hash = hash_text(found.name);
+    return store_item(files, &found, &each->place);
 }
 
-static int compare_entries(const void *a, const void *b)
+/* Segments without ids collide on the name of their recording, and so are given longer names. */
+static int name_segments(file_list *files)
 {
-    int order = strcmp(output_name(a), output_name(b));
-    return order != 0 ? order : strcmp(((const entry *)a)->input, ((const entry *)b)->input);
+    text_buffer storage = {0};
+    int status = 0;
+    bool collides = false;
+    bool has_renamed = false;
+    for (entry *each = files->entries; status == 0 && each < files->entries + files->count;
+         each++) {
+        collides = each->rival != 0 && (!each->is_repeat || collides);
+        status = collides ? name_segment(files, each, &storage) : 0;
+        has_renamed |= collides;
+    }
+    free(storage.text);
+    return status == 0 && has_renamed ? find_collisions(files) : status;
 }
 
-static bool is_same_file(const char *a, const char *b)
+/* Puts the entries of each recording together, by their starts, and the recordings in the order in
+ * which they were added. */
+static void group_recordings(file_list *files)
 {
-    struct stat info[2];
-    return strcmp(a, b) == 0 ||
-           (stat(a, &info[0]) == 0 && stat(b, &info[1]) == 0 && info[0].st_dev == info[1].st_dev &&
-            info[0].st_ino == info[1].st_ino);
+    entry *entries = files->entries;
+    sort_entries(files, compare_recordings);
+    for (size_t first = 0, end = 0; first < files->count; first = end) {
+        uint64_t min_place = UINT64_MAX;
+        for (; end < files->count && entries[end].recording == entries[first].recording; end++) {
+            min_place = entries[end].place < min_place ? entries[end].place : min_place;
+        }
+        for (size_t i = first; i < end; i++) {
+            entries[i].recording = min_place;
+        }
+    }
+    sort_entries(files, compare_recordings);
 }
 
-/* Marks different inputs that have the same output, and drops repeats of the same input. The list
- * must be sorted. */
-static void find_collisions(file_list *files)
+int finish_file_list(file_list *files)
 {
+    bool has_manifest = files->args->batch.has_manifest;
+    if (files->count == 0) {
+        return 0;
+    }
+    TRY(find_collisions(files));
+    TRY(has_manifest ? name_segments(files) : 0);
     size_t kept = 0;
     for (size_t i = 0; i < files->count; i++) {
-        entry *last = kept > 0 ? &files->entries[kept - 1] : NULL;
-        entry item = files->entries[i];
-        if (last && strcmp(output_name(last), output_name(&item)) == 0) {
-            if (is_same_file(last->input, item.input)) {
-                free(item.input);
-                continue;
-            }
-            last->fault = item.fault = FAULT_COLLISION;
+        /* A row of a manifest stays, since its other columns belong in the report. */
+        if (has_manifest || !files->entries[i].is_repeat) {
+            TRY(add_name_hash(files, files->entries[i].name_hash));
+            files->entries[kept++] = files->entries[i];
         }
-        files->entries[kept++] = item;
     }
     files->count = kept;
+    if (files->name_count > kept) { /* Otherwise they were added in order. */
+        qsort(files->name_hashes, files->name_count, sizeof *files->name_hashes, compare_hashes);
+    }
+    group_recordings(files);
+    return 0;
 }
 
-int collect_files(file_list *files, const arguments *args)
+size_t find_name(const file_list *files, uint64_t name_hash)
 {
-    const char *source = args->files[0].path;
-    struct stat info = {0};
-    if (strcmp(source, "-") != 0 && stat(source, &info) != 0) {
-        return fail(args->logger, "cannot open '%.400s': %s", source, strerror(errno));
-    }
-    char *folder = NULL;
-    if (asprintf(&folder, "%s/", output_of(args)->path) < 0) {
-        return out_of_memory(args->logger);
-    }
-    int cause = make_folders(folder, 0, false);
-    files->output_root = cause == 0 ? realpath(folder, NULL) : NULL;
-    files->input_root =
-        files->output_root ? realpath(S_ISDIR(info.st_mode) ? source : ".", NULL) : NULL;
-    cause = cause != 0 ? cause : errno;
-    free(folder);
-    if (!files->input_root) {
-        return fail(args->logger, "cannot make the folder '%.400s': %s", output_of(args)->path,
-                    strerror(cause));
-    }
-    TRY(S_ISDIR(info.st_mode) ? walk_tree(files, args) : read_list(files, args));
-    if (files->count > 0) {
-        qsort(files->entries, files->count, sizeof *files->entries, compare_entries);
-    }
-    find_collisions(files);
-    return 0;
+    const uint64_t *found = files->count > 0
+                                ? bsearch(&name_hash, files->name_hashes, files->name_count,
+                                          sizeof name_hash, compare_hashes)
+                                : NULL;
+    return found ? (size_t)(found - files->name_hashes) : SIZE_MAX;
 }
 
 void free_file_list(file_list *files)
 {
-    for (size_t i = 0; i < files->count; i++) {
-        free(files->entries[i].input);
-    }
     free(files->entries);
+    free(files->name_hashes);
+    free_spool(&files->store);
+    free(files->name.text);
     free(files->input_root);
     free(files->output_root);
 }

@@ -1,5 +1,6 @@
 #include "batch/stamp.h"
 
+#include "common/hash.h"
 #include "common/json.h"
 #include "common/process.h"
 
@@ -23,7 +24,8 @@ static void write_file_options(FILE *out, const file_arguments *file)
 
 /* Writes everything that determines the contents of an output. If this text changes between
  * versions, existing batches convert all their files again. */
-static void write_stamp(FILE *out, const arguments *args, const file_list *files)
+static void write_stamp(FILE *out, const arguments *args, const file_list *files,
+                        const side_files *sides)
 {
     write_json_string(out, "Onda batch 1\nfrom ", files->input_root);
     fprintf(out, "\noptions %d %d %d %d %.17g %d\n", args->no_dither, args->repeatable,
@@ -46,7 +48,8 @@ static void write_stamp(FILE *out, const arguments *args, const file_list *files
         for (size_t i = current->first; i < current->first + current->count; i++) {
             struct stat named; /* Such as a noise profile. */
             write_json_string(out, " ", effects->words.items[i]);
-            if (stat(effects->words.items[i], &named) == 0 && S_ISREG(named.st_mode)) {
+            if (!names_side_file(sides, i) && stat(effects->words.items[i], &named) == 0 &&
+                S_ISREG(named.st_mode)) {
                 fprintf(out, "@%lld.%09ld", (long long)named.st_mtim.tv_sec, named.st_mtim.tv_nsec);
             }
         }
@@ -93,7 +96,8 @@ static bool replace_file(int folder, const char *name, const char *text, size_t 
     return ok && fstatat(folder, name, info, 0) == 0;
 }
 
-int update_stamp(const arguments *args, const file_list *files, struct timespec *time)
+int update_stamp(const arguments *args, const file_list *files, const side_files *sides,
+                 stamp *current)
 {
     static const char name[] = ".onda-batch";
     const char *path = output_of(args)->path;
@@ -101,7 +105,7 @@ int update_stamp(const arguments *args, const file_list *files, struct timespec 
     size_t size = 0;
     FILE *out = open_memstream(&text, &size);
     if (out) {
-        write_stamp(out, args, files);
+        write_stamp(out, args, files, sides);
     }
     if (!out || fclose(out) != 0) {
         return out_of_memory(args->logger);
@@ -118,7 +122,7 @@ int update_stamp(const arguments *args, const file_list *files, struct timespec 
     }
     ok = ok || (folder >= 0 && replace_file(folder, name, text, size, &info));
     int status = ok ? 0 : fail(args->logger, "cannot write in '%.400s': %s", path, strerror(errno));
-    *time = info.st_mtim;
+    *current = (stamp){info.st_mtim, hash_bytes(EMPTY_HASH, text, size)};
     if (folder >= 0) {
         close(folder);
     }

@@ -1,16 +1,22 @@
 /* The stamp is the file .onda-batch in the output folder, which records the batch's arguments. It
- * is rewritten when they change, so an output is up to date if it is newer than both the stamp and
- * its input. An output appears only when it is complete, so nothing else need be recorded. */
+ * is rewritten when they change, so an output that is older than the stamp is out of date. */
 #ifndef ONDA_TOOL_BATCH_STAMP_H
 #define ONDA_TOOL_BATCH_STAMP_H
 
 #include "batch/file_list.h"
+#include "batch/side_files.h"
 
 #include <time.h>
 
-/* Rewrites the stamp unless it matches these arguments, and sets *time to its modification time.
- * Returns an exit status. */
-int update_stamp(const arguments *args, const file_list *files, struct timespec *time);
+typedef struct stamp {
+    struct timespec time; /* When the file was written. */
+    uint64_t hash;        /* The hash of its contents. */
+} stamp;
+
+/* Rewrites the stamp unless it matches these arguments, and describes it in *current. Returns an
+ * exit status. */
+int update_stamp(const arguments *args, const file_list *files, const side_files *sides,
+                 stamp *current);
 
 static inline bool is_later(struct timespec a, struct timespec b)
 {

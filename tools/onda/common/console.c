@@ -61,6 +61,7 @@ void log_message(const log_context *logger, level importance, const char *format
     if (logger->verbosity >= (int)importance) {
         show_status(NULL);
         fprintf(stderr, "%s %s ", logger->program, labels[importance - LEVEL_FAIL]);
+        print_escaped(stderr, messages ? messages->origin : "");
         if (messages && !strstr(message, messages->path)) {
             fputc('\'', stderr);
             print_escaped(stderr, messages->path);

@@ -24,6 +24,7 @@ typedef enum level {
  * it, and the last failure and warning are saved for the report. */
 typedef struct file_messages {
     const char *path;
+    char origin[480]; /* "line 7 of 'list.csv': " for a row of a manifest, and otherwise empty. */
     char failure[MESSAGE_BYTES];
     char warning[MESSAGE_BYTES];
 } file_messages;

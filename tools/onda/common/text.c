@@ -6,18 +6,16 @@
 #include <stdarg.h>
 #include <stdlib.h>
 #include <string.h>
+#include <strings.h>
 #include <unistd.h>
 
 char *add_string(string_list *list, const char *format, ...)
 {
-    if (list->count == list->capacity) {
-        char **items = realloc((void *)list->items, (2 * list->count + 8) * sizeof *items);
-        if (!items) {
-            return NULL;
-        }
-        list->items = items;
-        list->capacity = 2 * list->count + 8;
+    char **items = grow_array((void *)list->items, list->count, &list->capacity, sizeof *items);
+    if (!items) {
+        return NULL;
     }
+    list->items = items;
     va_list arguments;
     va_start(arguments, format);
     bool is_formatted = vasprintf(&list->items[list->count], format, arguments) >= 0;
@@ -32,6 +30,165 @@ void free_strings(string_list *list)
     }
     free((void *)list->items);
     *list = (string_list){0};
+}
+
+bool reserve_text(text_buffer *buffer, size_t count)
+{
+    if (!buffer->has_failed && count >= buffer->capacity - buffer->size) {
+        size_t capacity = 2 * buffer->size + count + 256;
+        char *text = realloc(buffer->text, capacity);
+        buffer->has_failed = !text;
+        buffer->text = text ? text : buffer->text;
+        buffer->capacity = text ? capacity : buffer->capacity;
+    }
+    return !buffer->has_failed;
+}
+
+void append_bytes(text_buffer *buffer, const void *bytes, size_t count)
+{
+    if (reserve_text(buffer, count)) {
+        memcpy(buffer->text + buffer->size, bytes, count);
+        buffer->size += count;
+        buffer->text[buffer->size] = '\0';
+    }
+}
+
+void append_text(text_buffer *buffer, const char *text)
+{
+    append_bytes(buffer, text, strlen(text));
+}
+
+void clear_text(text_buffer *buffer)
+{
+    buffer->size = 0;
+    append_text(buffer, "");
+}
+
+char *format_text(text_buffer *buffer, const char *format, ...)
+{
+    size_t needed = 0;
+    for (buffer->size = 0; reserve_text(buffer, needed);) {
+        va_list arguments;
+        va_start(arguments, format);
+        needed = (size_t)vsnprintf(buffer->text, buffer->capacity, format, arguments);
+        va_end(arguments);
+        if (needed < buffer->capacity) {
+            buffer->size = needed;
+            return buffer->text;
+        }
+    }
+    return NULL;
+}
+
+void *grow_array(void *items, size_t count, size_t *capacity, size_t size)
+{
+    if (count < *capacity) {
+        return items;
+    }
+    void *grown = reallocarray(items, 2 * count + 8, size);
+    *capacity = grown ? 2 * count + 8 : *capacity;
+    return grown;
+}
+
+int decode_utf8(const unsigned char *at, uint32_t *code)
+{
+    static const uint32_t min_code[] = {0, 0, 0x80, 0x800, 0x10000};
+    int size =
+        *at < 0x80 ? 1 : (*at < 0xc0 || *at >= 0xf8 ? 0 : (*at < 0xe0 ? 2 : (*at < 0xf0 ? 3 : 4)));
+    *code = size == 1 ? *at : *at & (0x7fU >> size);
+    for (int i = 1; i < size; i++) {
+        if ((at[i] & 0xc0) != 0x80) {
+            return 0;
+        }
+        *code = *code << 6 | (at[i] & 0x3fU);
+    }
+    return *code < min_code[size] || *code > 0x10ffff || (*code >= 0xd800 && *code < 0xe000) ? 0
+                                                                                             : size;
+}
+
+bool is_utf8(const char *text)
+{
+    int size = 1;
+    for (const unsigned char *at = (const unsigned char *)text; *at && size > 0; at += size) {
+        uint32_t code = 0;
+        size = *at < 0x80 ? 1 : decode_utf8(at, &code);
+    }
+    return size > 0;
+}
+
+char *decode_text(const void *bytes, size_t count)
+{
+    char *text = NULL;
+    onda_stream *stream = NULL;
+    if (onda_stream_open_memory(&stream, NULL, bytes, count, NULL) == ONDA_OK) {
+        (void)onda_stream_read_text(stream, &text, NULL);
+    }
+    onda_stream_close(stream);
+    return text;
+}
+
+/* Returns the size of the blank that `text` begins with, or 0. The wide ones are the no-break
+ * space, the zero-width space and the byte-order mark. */
+static size_t blank_size(const char *text)
+{
+    if (*text == ' ' || *text == '\t') {
+        return 1;
+    }
+    if ((unsigned char)*text < 0x80) {
+        return 0;
+    }
+    bool is_wide = strncmp(text, "\xe2\x80\x8b", 3) == 0 || strncmp(text, "\xef\xbb\xbf", 3) == 0;
+    return is_wide ? 3 : (strncmp(text, "\xc2\xa0", 2) == 0 ? 2 : 0);
+}
+
+char *trim_blanks(char *text)
+{
+    while (blank_size(text) > 0) {
+        text += blank_size(text);
+    }
+    char *end = strchr(text, '\0');
+    for (size_t size = 1; size <= 3 && size <= (size_t)(end - text); size++) {
+        if (blank_size(end - size) == size) {
+            end -= size;
+            *end = '\0';
+            size = 0;
+        }
+    }
+    return text;
+}
+
+char *strip_quotes(char *text)
+{
+    size_t size = strlen(text);
+    if (size < 2 || (*text != '"' && *text != '\'') || text[size - 1] != *text) {
+        return text;
+    }
+    text[size - 1] = '\0';
+    return text + 1;
+}
+
+bool is_listed(const char *word, const char *list)
+{
+    size_t size = strlen(word);
+    for (size_t each = 0; *list; list += each + (list[each] == ' ')) {
+        each = strcspn(list, " ");
+        if (each == size && strncasecmp(word, list, size) == 0) {
+            return true;
+        }
+    }
+    return false;
+}
+
+bool write_all(int descriptor, const void *bytes, size_t count)
+{
+    for (size_t done = 0; done < count;) {
+        ssize_t written = write(descriptor, (const char *)bytes + done, count - done);
+        if (written < 0 && errno != EINTR) {
+            return false;
+        }
+        done += written > 0 ? (size_t)written : 0;
+    }
+    return true;
 }
 
 int read_text(const log_context *logger, const char *what, const char *path, char **text)
@@ -52,13 +209,26 @@ int read_text(const log_context *logger, const char *what, const char *path, cha
 char *next_line(char **rest)
 {
     char *line = *rest && **rest ? strsep(rest, "\n") : NULL;
-    if (line) {
-        line += strspn(line, " \t");
-        for (size_t size = strlen(line); size > 0 && strchr(" \t", line[size - 1]); size--) {
-            line[size - 1] = '\0';
-        }
+    return line ? trim_blanks(line) : NULL;
+}
+
+char *next_word(char **rest)
+{
+    char *word = trim_blanks(*rest);
+    *rest = word + strcspn(word, " \t");
+    if (**rest) {
+        *(*rest)++ = '\0';
     }
-    return line;
+    return word;
+}
+
+const char *tag_value(const onda_tags *tags, const char *key)
+{
+    size_t index = 0;
+    while (index < onda_tags_count(tags) && strcasecmp(onda_tags_key(tags, index), key) != 0) {
+        index++;
+    }
+    return onda_tags_value(tags, index);
 }
 
 const char *extension_of(const char *path)

@@ -7,7 +7,6 @@
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
-#include <strings.h>
 
 int fail_open(const log_context *logger, const file_arguments *file, const onda_error *error)
 {
@@ -36,13 +35,7 @@ static int count_voices(const onda_chain *chain)
 
 static const char *find_tag(const input *item, const char *key)
 {
-    const onda_tags *tags = onda_reader_info(item->reader)->tags;
-    for (size_t i = 0; i < onda_tags_count(tags); i++) {
-        if (strcasecmp(onda_tags_key(tags, i), key) == 0) {
-            return onda_tags_value(tags, i);
-        }
-    }
-    return NULL;
+    return tag_value(onda_reader_info(item->reader)->tags, key);
 }
 
 static bool have_same_tag(const inputs *opened, const char *key)
@@ -129,13 +122,20 @@ int open_inputs(inputs *opened, const arguments *args, onda_chain *chain,
                                        .stop = stop,
                                        .track = (uint64_t)file->track,
                                        .flags = args->is_strict ? ONDA_STRICT : 0};
-        if (options.channels == 0 && file->type && strcmp(file->type, "null") == 0) {
+        if (chain && options.channels == 0 && file->type && strcmp(file->type, "null") == 0) {
             options.channels = count_voices(chain);
         }
         input *item = &opened->items[opened->count++];
         TRY(open_input(item, logger, file, options));
         opened->has_subprocesses |= item->subprocess.child != 0;
     }
+    return 0;
+}
+
+int add_inputs(const inputs *opened, const arguments *args, onda_chain *chain,
+               const frame_range *range)
+{
+    const log_context *logger = args->logger;
     double default_factor = default_volume(args);
     for (size_t i = 0; i < opened->count; i++) {
         onda_error error;
@@ -148,7 +148,10 @@ int open_inputs(inputs *opened, const arguments *args, onda_chain *chain,
             log_message(logger, LEVEL_INFO, "'%.400s' has the volume %g", args->files[i].path,
                         volume);
         }
-        if (onda_chain_add_input(chain, opened->items[i].reader, volume, &error)) {
+        onda_reader *reader = opened->items[i].reader;
+        if (range ? onda_chain_add_input_range(chain, reader, volume, range->first, range->length,
+                                               &error)
+                  : onda_chain_add_input(chain, reader, volume, &error)) {
             return fail_with_error(logger, &error);
         }
     }
@@ -172,4 +175,5 @@ void close_inputs(inputs *opened, const log_context *logger)
         onda_stream_close(opened->items[i].subprocess.stream);
     }
     free(opened->items);
+    *opened = (inputs){0};
 }

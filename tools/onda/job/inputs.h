@@ -16,10 +16,21 @@ typedef struct inputs {
     bool has_subprocesses;
 } inputs;
 
-/* Opens the inputs and adds each to the chain with its volume. `stop` may be NULL. Returns an exit
- * status. Call close_inputs afterwards, even on failure. */
+/* A part of an input. The length may be ONDA_ENDLESS. */
+typedef struct frame_range {
+    int64_t first;
+    int64_t length;
+} frame_range;
+
+/* Opens the inputs. The null input takes its channels from the effects of `chain`. The last three
+ * arguments may be NULL. Returns an exit status. Call close_inputs afterwards, even on failure. */
 int open_inputs(inputs *opened, const arguments *args, onda_chain *chain,
                 onda_stream *standard_input, const volatile sig_atomic_t *stop);
+
+/* Adds each input to the chain with its volume. `range` is NULL for the whole input. Returns an
+ * exit status. */
+int add_inputs(const inputs *opened, const arguments *args, onda_chain *chain,
+               const frame_range *range);
 
 /* Waits for the programs behind the inputs. Returns an exit status. */
 int wait_subprocesses(inputs *opened, const log_context *logger);

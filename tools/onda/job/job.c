@@ -1,8 +1,8 @@
 #include "job/job.h"
 
+#include "common/paths.h"
 #include "common/process.h"
 #include "info/info.h"
-#include "job/inputs.h"
 #include "job/plot.h"
 #include "job/status.h"
 
@@ -18,7 +18,10 @@ typedef struct job {
     job_context *context;
     onda_chain_options options;
     onda_chain *chain;
-    inputs inputs;
+    inputs own_inputs;
+    const inputs *inputs; /* Its own, or those of the context. */
+    const char *output_path;
+    char *numbered_path;
     onda_tags *tags;
     size_t output_count;
     bool shows_status;
@@ -42,11 +45,11 @@ static void on_progress(void *user, const onda_progress *progress)
         self->next_key_time = now + key_interval;
     }
     size_t reached =
-        self->args->combining >= COMBINE_MIX ? self->inputs.count : progress->input + 1;
+        self->args->combining >= COMBINE_MIX ? self->inputs->count : progress->input + 1;
     for (; self->inputs_shown < reached; self->inputs_shown++) {
         show_status(NULL);
         print_file_info(stderr, "Input File",
-                        onda_reader_info(self->inputs.items[self->inputs_shown].reader));
+                        onda_reader_info(self->inputs->items[self->inputs_shown].reader));
     }
     if (self->shows_status) {
         update_status(&self->status, progress, now);
@@ -152,36 +155,6 @@ int check_effects(const arguments *args, size_t first)
     return status;
 }
 
-/* Returns the name of a numbered output, which the caller frees, or NULL if memory runs out. The
- * number replaces each %n, with at least 2 digits, or as many as given in %3n. Without %n, it goes
- * before the extension, with 3 digits. */
-static char *numbered_name(const char *pattern, size_t number)
-{
-    char *name = NULL;
-    size_t size = 0;
-    FILE *out = open_memstream(&name, &size);
-    bool is_placed = false;
-    const char *dot = extension_of(pattern) ? extension_of(pattern) - 1 : strchr(pattern, '\0');
-    for (const char *at = pattern; out; at++) {
-        int width = at[0] == '%' && at[1] >= '1' && at[1] <= '9' ? at[1] - '0' : 0;
-        if (*at == '%' && at[1 + (width > 0)] == 'n') {
-            fprintf(out, "%0*zu", width > 0 ? width : 2, number);
-            at += 1 + (width > 0);
-            is_placed = true;
-            continue;
-        }
-        if (at == dot && !is_placed) {
-            fprintf(out, "%03zu", number);
-        }
-        if (!*at) {
-            break;
-        }
-        at += at[0] == '%' && at[1] == '%';
-        fputc(*at, out);
-    }
-    return out && fclose(out) == 0 ? name : NULL;
-}
-
 static int ask_to_replace(const job *self, const char *path)
 {
     struct stat info;
@@ -213,19 +186,36 @@ static void show_chain(const job *self)
     }
 }
 
-static int open_path(job *self, const char *path)
+static int name_output(job *self)
 {
+    const job_context *context = self->context;
+    bool is_numbered = self->args->script.numbers_files && !self->args->plays;
+    self->output_count += is_numbered;
+    self->output_path = output_of(self->args)->path;
+    if (context->name_output) {
+        return context->name_output(context->user, self->output_count, &self->output_path);
+    }
+    if (is_numbered) {
+        free(self->numbered_path);
+        self->numbered_path = numbered_name(self->output_path, self->output_count);
+        self->output_path = self->numbered_path;
+    }
+    return self->output_path ? 0 : out_of_memory(self->logger);
+}
+
+static int open_output(job *self)
+{
+    const char *path = self->output_path;
     const file_arguments *file = output_of(self->args);
-    const onda_file_info *first = onda_reader_info(self->inputs.items[0].reader);
+    const onda_file_info *first = onda_reader_info(self->inputs->items[0].reader);
     bool is_standard = strcmp(path, "-") == 0;
-    bool keeps_type =
-        self->context->is_in_batch && !file->type &&
-        onda_file_type_help(extension_of(path) ? extension_of(path) : "", NULL, 0) == 0;
+    bool keeps_type = self->context->is_in_batch && !file->type && !has_audio_extension(path);
     onda_writer_options options = {.size = sizeof options,
                                    .stream = is_standard ? self->context->standard_output : NULL,
                                    .type = keeps_type ? first->type : file->type,
                                    .signal = {.rate = file->rate, .channels = file->channels},
                                    .encoding = file->encoding,
+                                   .tags = self->context->tags,
                                    .compression =
                                        isnan(file->compression) ? NULL : &file->compression};
     onda_tags_free(self->tags);
@@ -241,18 +231,6 @@ static int open_path(job *self, const char *path)
         show_chain(self);
     }
     return 0;
-}
-
-static int open_output(job *self)
-{
-    const char *path = output_of(self->args)->path;
-    if (!self->args->script.numbers_files || self->args->plays) {
-        return open_path(self, path);
-    }
-    char *name = numbered_name(path, ++self->output_count);
-    int status = name ? open_path(self, name) : out_of_memory(self->logger);
-    free(name);
-    return status;
 }
 
 /* Runs the parts of the script in turn. The last output is closed, and so kept, only after the
@@ -282,17 +260,18 @@ static int run_parts(job *self)
         if (new_file && onda_chain_close_output(self->chain, &error)) {
             return fail_with_error(self->logger, &error);
         }
+        TRY(new_file ? name_output(self) : 0);
         TRY(add_part(self->chain, self->logger, effects, &effects->parts[next]));
         TRY(new_file ? open_output(self) : 0);
     }
-    TRY(wait_subprocesses(&self->inputs, self->logger));
+    TRY(wait_subprocesses(&self->own_inputs, self->logger));
     return onda_chain_close_output(self->chain, &error) ? fail_with_error(self->logger, &error) : 0;
 }
 
 static int plot(const job *self, bool *found)
 {
     onda_effect_options options = {.size = sizeof options,
-                                   .in = onda_reader_info(self->inputs.items[0].reader)->signal,
+                                   .in = onda_reader_info(self->inputs->items[0].reader)->signal,
                                    .target_rate = output_of(self->args)->rate,
                                    .log = self->options.log,
                                    .standard_input = self->options.standard_input};
@@ -308,12 +287,21 @@ static int run(job *self)
 {
     const arguments *args = self->args;
     bool is_single = args->script.part_count == 1;
+    job_context *context = self->context;
     TRY(create_chain(self));
+    TRY(name_output(self));
     TRY(add_part(self->chain, self->logger, &args->script, &args->script.parts[0]));
     TRY(check_keymap(&args->keymap, self->logger, self->chain, is_single));
     TRY(check_effects(args, 1));
-    TRY(open_inputs(&self->inputs, args, self->chain, self->context->standard_input,
-                    self->options.stop));
+    if (!context->opened) {
+        TRY(open_inputs(&self->own_inputs, args, self->chain, context->standard_input,
+                        self->options.stop));
+    }
+    TRY(add_inputs(self->inputs, args, self->chain, context->range));
+    if (context->measured) {
+        return measure_chain(args, self->chain, onda_reader_info(self->inputs->items[0].reader),
+                             &context->written, context->measured);
+    }
     bool is_plotted = false;
     TRY(args->plotter > PLOT_OFF ? plot(self, &is_plotted) : 0);
     if (is_plotted) {
@@ -325,7 +313,7 @@ static int run(job *self)
         log_message(self->logger, LEVEL_WARN,
                     "--keymap gets no keys, as standard input is not the terminal");
     }
-    if (!is_single || self->inputs.has_subprocesses) {
+    if (!is_single || self->own_inputs.has_subprocesses) {
         return run_parts(self);
     }
     onda_error error;
@@ -335,6 +323,7 @@ static int run(job *self)
 int run_job(const arguments *args, job_context *context)
 {
     job self = {.args = args, .logger = args->logger, .context = context};
+    self.inputs = context->opened ? context->opened : &self.own_inputs;
     int status = run(&self);
     if (self.reads_keys) {
         restore_terminal();
@@ -352,7 +341,8 @@ int run_job(const arguments *args, job_context *context)
                     "interrupted: the output has only the audio that was read so far");
     }
     onda_chain_free(self.chain);
-    close_inputs(&self.inputs, self.logger);
+    close_inputs(&self.own_inputs, self.logger);
     onda_tags_free(self.tags);
+    free(self.numbered_path);
     return status;
 }

@@ -2,7 +2,8 @@
 #ifndef ONDA_TOOL_JOB_JOB_H
 #define ONDA_TOOL_JOB_JOB_H
 
-#include "arguments/arguments.h"
+#include "job/inputs.h"
+#include "job/measure.h"
 
 /* The resources that a job uses besides its arguments, and its results. Any pointer may be NULL. */
 typedef struct job_context {
@@ -13,6 +14,14 @@ typedef struct job_context {
     /* If true, the job leaves the terminal and signals alone, and an output with no known type
      * takes its input's type. */
     bool is_in_batch;
+    const inputs *opened;     /* Inputs that the caller has opened, and will close. */
+    const frame_range *range; /* The part of the input to use. */
+    const onda_tags *tags;    /* Tags that stand in for the input's. */
+    /* Gives the path of each output, before its effects are created. `number` counts from 1 with
+     * newfile, and is otherwise 0. Returns an exit status. */
+    int (*name_output)(void *user, size_t number, const char **path);
+    void *user;
+    levels *measured; /* If not NULL, the audio is measured and is not written. */
 
     /* The results: the output's signal and length, and the number of clipped samples. */
     onda_signal written;
