@@ -44,8 +44,7 @@ function(add_decoder_fuzzer name library headers)
       list(FILTER options EXCLUDE REGEX "^-fno-sanitize=|^-O0")
       add_library(${name}_${target} OBJECT ${kernels})
       target_include_directories(${name}_${target} PRIVATE ../include ../src)
-      # Only GCC defines this name, which spares the sanitized loops their slow unrolling.
-      target_compile_definitions(${name}_${target} PRIVATE __SANITIZE_ADDRESS__
+      target_compile_definitions(${name}_${target} PRIVATE
         $<TARGET_PROPERTY:${target},COMPILE_DEFINITIONS>)
       target_compile_options(${name}_${target} PRIVATE ${options})
       target_sources(fuzz_${name} PRIVATE $<TARGET_OBJECTS:${name}_${target}>)

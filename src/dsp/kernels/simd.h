@@ -15,7 +15,7 @@
 /* Marks a function that is always inlined. Its callers pass constant arguments, so the compiler
  * unrolls its loops and removes its branches. */
 #define TEMPLATE static inline __attribute__((always_inline))
-#if defined(__OPTIMIZE__) && !defined(__SANITIZE_ADDRESS__)
+#if defined(__OPTIMIZE__) && !defined(ONDA_SANITIZED)
 #define UNROLLED_FOR _Pragma("GCC unroll 32") for
 #else
 #define UNROLLED_FOR for /* Unrolled sanitizer builds take minutes to compile. */
