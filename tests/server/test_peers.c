@@ -130,7 +130,7 @@ static void mpg123_plays_through_openal(void **state)
 }
 
 /* Programs built without a sanitizer cannot load a library built with one. */
-#ifdef IS_SANITIZED
+#ifdef ONDA_SANITIZED
 #define TEST(test) cmocka_unit_test_setup_teardown(test, set_up, clear_rig)
 #else
 static char ours[] = BUILD_FOLDER "/compat/lib";
