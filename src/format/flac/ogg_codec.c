@@ -139,8 +139,9 @@ static void decode(void *state, onda_ogg_packet *packets, size_t count, void *au
         for (size_t i = 0; i < batch->count; i++) {
             packets[i].is_bad =
                 !is_decoded || batch->outcomes[i] != ONDA_FLAC_INTACT ||
-                onda_flac_batch_end(batch, i) > batch->frames[i].start + packets[i].size ||
-                !copy_out(d, i, audio, &packets[i]);
+                onda_flac_batch_end(batch, i) > batch->frames[i].start + packets[i].size;
+            packets[i].lacks_memory =
+                !is_decoded || (!packets[i].is_bad && !copy_out(d, i, audio, &packets[i]));
         }
     }
 }

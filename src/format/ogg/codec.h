@@ -26,9 +26,10 @@ typedef struct onda_ogg_setup {
 typedef struct onda_ogg_packet {
     const uint8_t *bytes;
     size_t size;
-    size_t frames; /* The result of count_frames. */
-    size_t offset; /* The frame of the output at which the packet's audio goes. */
-    bool is_bad;   /* Set by `decode` if it fails. The reader then writes silence and warns. */
+    size_t frames;     /* The result of count_frames. */
+    size_t offset;     /* The frame of the output at which the packet's audio goes. */
+    bool is_bad;       /* Set by `decode` if it fails. The reader then writes silence and warns. */
+    bool lacks_memory; /* Set by `decode` if an allocation fails. The reader then fails. */
 } onda_ogg_packet;
 
 /* The packets of a run lie one after another in memory, and this many zeros follow the last. */

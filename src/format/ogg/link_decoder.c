@@ -134,8 +134,11 @@ static onda_status next_run(onda_ogg_link_decoder *decoder, onda_file *file, siz
     consider_threads(decoder, file->threads);
     ONDA_TRY(decoder->pool ? decode_in_parallel(decoder, error)
                            : decode_serially(decoder, wanted, error));
-    /* Damage that ends before a seek's target is not in the audio that was asked for. */
     const onda_ogg_run *run = decoder->current;
+    if (run && run->lacks_memory) {
+        return onda_fail_memory(error);
+    }
+    /* Damage that ends before a seek's target is not in the audio that was asked for. */
     if (run && (decoder->first_position == 0 || run->start >= decoder->first_position ||
                 (run->has_bad_packet && run->end > decoder->first_position))) {
         report_fault(file, run, decoder->source.link->signal.rate);

@@ -179,8 +179,9 @@ void onda_ogg_run_decode(onda_ogg_run *run, const onda_ogg_link *link)
     }
     int plane_count = setup->format & ONDA_PLANAR ? setup->channels : 1;
     size_t stride = (size_t)(setup->channels / plane_count);
-    run->has_bad_packet = false;
+    run->has_bad_packet = run->lacks_memory = false;
     for (size_t i = 0; i < count; i++) {
+        run->lacks_memory |= packets[i].lacks_memory;
         if (packets[i].is_bad) {
             run->has_bad_packet = true;
             onda_planes_clear(run->planes, packets[i].offset * stride, plane_count,

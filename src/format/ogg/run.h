@@ -14,6 +14,7 @@ typedef struct onda_ogg_run {
     size_t frames;        /* Of all the packets. */
     bool needs_reset;     /* The decoder has not had the packet before the first. */
     bool has_bad_packet;  /* Set by decoding. */
+    bool lacks_memory;    /* Set by decoding. */
 
     onda_builder bytes;
     onda_builder packets; /* An array of onda_ogg_packet. */
