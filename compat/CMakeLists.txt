@@ -38,7 +38,8 @@ endfunction()
 add_drop_in(sox VERSION 3.0.0 SOVERSION 3 PACKAGE sox RELEASE 14.4.2 HEADERS sox.h)
 
 # sox_ng's own releases differ in layout, so this must not have the soname of any of them.
-add_drop_in(sox_ng FOLDER sox VERSION 0.1.0 SOVERSION 0 PACKAGE sox_ng RELEASE 14.4.2 HEADERS sox_ng.h)
+add_drop_in(sox_ng FOLDER sox VERSION 0.1.0 SOVERSION 0 PACKAGE sox_ng RELEASE 14.4.2
+  HEADERS sox_ng.h sox_i.h)
 target_compile_definitions(compat_sox_ng PRIVATE FOR_SOX_NG)
 
 add_drop_in(soxr VERSION 0.1.3 SOVERSION 0 PACKAGE soxr HEADERS soxr.h)

@@ -159,6 +159,50 @@ static void a_file_in_memory_has_its_true_length(void **state)
     free(wav);
 }
 
+/* The length of the first `bytes` of a file in memory, or -1 if they cannot be opened. */
+static int64_t length_in_memory(char *head, size_t bytes, const char *type)
+{
+    sox_format_t *file = sox_open_mem_read(head, bytes, NULL, NULL, type);
+    int64_t length = file ? (int64_t)file->signal.length : -1;
+    if (file) {
+        sox_close(file);
+    }
+    return length;
+}
+
+static void the_head_of_a_file_never_gives_its_own_length(void **state)
+{
+    (void)state;
+    /* A whole file of one of the first six types declares its length. */
+    static const char *const types[] = {
+        "wav", "flac", "ogg",  "opus", "aiff", "au",   "amr-nb", "amr-wb", "gsm",  "mp3",
+        "mp2", "ul",   "vox",  "cvsd", "caf",  "w64",  "sph",    "voc",    "wv",   "ircam",
+        "sox", "paf",  "pvf",  "htk",  "avr",  "8svx", "m4a",    "lpc10",  "dvms", "gsrt",
+        "smp", "txw",  "hcom", "maud", "prc",  "sndt", "wve",    "g722",   "sds"};
+    for (size_t i = 0; i < COUNT(types); i++) {
+        char name[32];
+        snprintf(name, sizeof name, "whole.%s", types[i]);
+        assert_runs("onda -V1 -r 8000 -n -b 16 %s synth 3 noise vol 0.5", name);
+        size_t size = 0;
+        char *bytes = read_file(name, &size);
+        sox_format_t *file = open_input(name);
+        int64_t whole = (int64_t)file->signal.length;
+        sox_close(file);
+        int64_t length = length_in_memory(bytes, size, types[i]);
+        require(length == whole || (i >= 6 && length == 0), "%s has %ld samples", name,
+                (long)length);
+        /* The second cut is between two frames of GSM, and the third between two of AMR. */
+        const size_t cuts[] = {size * 3 / 4, size / 66 * 33, 6 + 32 * 13 * 4};
+        for (size_t j = 0; j < COUNT(cuts); j++) {
+            length = length_in_memory(bytes, cuts[j], types[i]);
+            require(length <= 0 || length == whole, "%zu bytes of %s have %ld samples", cuts[j],
+                    name, (long)length);
+        }
+        free(bytes);
+        messages[0] = 0;
+    }
+}
+
 /* torchaudio saves to a stream in this way. */
 static void a_memory_stream_may_be_emptied_as_it_fills(void **state)
 {
@@ -436,6 +480,7 @@ int main(void)
         cmocka_unit_test(every_type_takes_another_length_than_promised),
         cmocka_unit_test(floats_beyond_full_scale_are_counted),
         cmocka_unit_test(a_file_in_memory_has_its_true_length),
+        cmocka_unit_test(the_head_of_a_file_never_gives_its_own_length),
         cmocka_unit_test(a_memory_stream_may_be_emptied_as_it_fills),
         cmocka_unit_test(a_memory_file_may_be_a_window_on_a_stream),
         cmocka_unit_test(comments_loops_and_the_instrument_are_kept),

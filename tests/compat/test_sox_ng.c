@@ -1,5 +1,5 @@
 /* What sox_ng adds to an effect's handler. */
-#include <sox_ng.h>
+#include <sox_i.h>
 
 #include "sox_common.h"
 
@@ -98,12 +98,76 @@ static void the_callers_handler_is_in_the_manuals_order(void **state)
     assert_runs("cmp a.wav o.wav");
 }
 
+typedef struct scaler {
+    double gain;
+    char *label;
+} scaler;
+
+static int parse_scaler(sox_effect_t *effp, int argc, char **argv)
+{
+    scaler *p = effp->priv;
+    argc--;
+    argv++;
+    do {
+        NUMERIC_PARAMETER(gain, -20, 20)
+    } while (0);
+    if (argc != 1) {
+        return lsx_usage(effp);
+    }
+    p->label = lsx_strdup(argv[0]);
+    return SOX_SUCCESS;
+}
+
+static int scale(sox_effect_t *effp, const sox_sample_t *in, sox_sample_t *out, size_t *in_count,
+                 size_t *out_count)
+{
+    *in_count = *out_count = min(*in_count, *out_count);
+    for (size_t i = 0; i < *in_count; i++) {
+        out[i] = (sox_sample_t)(in[i] * dB_to_linear(((scaler *)effp->priv)->gain));
+    }
+    return SOX_SUCCESS;
+}
+
+static int free_label(sox_effect_t *effp)
+{
+    free(((scaler *)effp->priv)->label);
+    return SOX_SUCCESS;
+}
+
+static void an_effect_may_use_the_internal_helpers(void **state UNUSED)
+{
+    static const char *const more[] = {"gain  in dB", NULL};
+    static const sox_effect_handler_t handler = {
+        "scale", "[gain] label", more,       SOX_EFF_MCHAN,  parse_scaler, NULL, scale,
+        NULL,    NULL,           free_label, sizeof(scaler), NULL,         NULL};
+    sox_effect_t *effect = sox_create_effect(&handler);
+    assert_int_equal(sox_effect_options(effect, 1, (char *[]){(char[]){"21"}}), SOX_EOF);
+    assert_non_null(strstr(messages, "usage: scale [gain] label"));
+    assert_logged("gain  in dB");
+    sox_delete_effect(effect);
+
+    job work = begin_job("a.wav");
+    effect = make_effect(&handler, "-6 quiet");
+    assert_string_equal(((scaler *)effect->priv)->label, "quiet");
+    add_effect(&work, effect);
+    assert_int_equal(run_to(&work, "o.wav", 16), SOX_SUCCESS);
+    assert_near(peak_db("o.wav", "trim 0.2 0.2"), peak_db("a.wav", "trim 0.2 0.2") - 6, 0.02);
+
+    int *zeros = lsx_calloc(3, sizeof *zeros);
+    assert_true(zeros && zeros[2] == 0);
+    free(zeros);
+    volatile size_t too_many = SIZE_MAX / 2;
+    assert_null(lsx_calloc(too_many, 4));
+    assert_null(lsx_strdup(NULL));
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(parameters_are_got_and_set_by_name),
         cmocka_unit_test(a_parameter_changes_while_the_chain_runs),
         cmocka_unit_test(the_callers_handler_is_in_the_manuals_order),
+        cmocka_unit_test(an_effect_may_use_the_internal_helpers),
     };
     return cmocka_run_group_tests(tests, set_up, leave_scratch_folder);
 }

@@ -1,4 +1,5 @@
 /* The callbacks that read a file through an Onda reader. */
+#include "formats/declared_length.h"
 #include "formats/format_state.h"
 #include "formats/onda_format.h"
 
@@ -37,29 +38,6 @@ static void note_warning(void *state, const char *message)
     warnings.warn(NULL, message);
 }
 
-/* A window (see window.h) looks like a truncated file. Opening it as a pipe gives the length that
- * its header declares. */
-static void read_declared_length(sox_format_t *file)
-{
-    format_state *state = file->priv;
-    onda_reader_options options = state->options;
-    FILE *copy = fmemopen(state->window.bytes, state->window.size, "r");
-    stdio_stream pipe = {0};
-    onda_reader *reader = NULL;
-    if (copy && stdio_stream_open(&pipe, copy, "", 'r', false, NULL) == ONDA_OK) {
-        options.stream = pipe.stream;
-        options.log = (onda_log){0};
-        onda_reader_open(&reader, NULL, &options, NULL);
-    }
-    int64_t frames = reader ? onda_reader_info(reader)->signal.frames : 0;
-    file->signal.length = frames > 0 ? (sox_uint64_t)frames * state->channels : SOX_UNSPEC;
-    onda_reader_close(reader);
-    onda_stream_close(pipe.stream);
-    if (copy) {
-        fclose(copy);
-    }
-}
-
 int start_reading(sox_format_t *file)
 {
     format_state *state = file->priv;
@@ -82,10 +60,10 @@ int start_reading(sox_format_t *file)
     const onda_file_info *info = onda_reader_info(state->reader);
     copy_file_info(file, info);
     if (file->fp && fileno(file->fp) < 0) {
+        int64_t frames =
+            declared_length(file->fp, state->options, state->has_warned ? 0 : info->signal.frames);
+        file->signal.length = frames > 0 ? (sox_uint64_t)frames * state->channels : SOX_UNSPEC;
         window_prepare(&state->window, &state->bytes);
-    }
-    if (state->window.size > 0 && state->has_warned) {
-        read_declared_length(file);
     }
     const sox_format_handler_t *found =
         file->filetype ? NULL : sox_find_format(info->type, sox_false);
