@@ -46,7 +46,7 @@ static void send_message(int descriptor, const uint8_t *record, size_t length)
     uint8_t message[ONDA_WIRE_MESSAGE_BYTES + UINT8_MAX];
     memset(message, 0xff, sizeof message);
     memset(message, 0, 3);
-    message[3] = length > 0 ? record[0] % 16 : ONDA_WIRE_START;
+    message[3] = length > 0 ? record[0] % (ONDA_WIRE_XRUN + 1) : ONDA_WIRE_START;
     size_t size = ONDA_WIRE_MESSAGE_BYTES;
     if (length > 1 && message[3] == ONDA_WIRE_DATA) {
         onda_message_encode(message, &(onda_message){ONDA_WIRE_DATA, .value = (int)length - 1});

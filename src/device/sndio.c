@@ -11,6 +11,7 @@ typedef struct client {
     int64_t credit;
     int64_t move_total; /* The sum of the MOVE messages, which may be negative at first. */
     int64_t received_bytes;
+    int64_t reported_xruns; /* The number of XRUN messages. */
     bool is_running;
     bool is_stopping;
     bool is_in_xrun;
@@ -159,6 +160,12 @@ static bool handle_message(onda_device *device, const onda_message *message)
         }
         device->info.volume = onda_wire_gain(value);
         return true;
+    case ONDA_WIRE_XRUN:
+        /* The first xruns may have been inferred before their messages came. */
+        if (++self->reported_xruns > device->info.xruns) {
+            device->info.xruns = self->reported_xruns;
+        }
+        return true;
     case ONDA_WIRE_STOP:
         self->is_running = false;
         return self->is_stopping;
@@ -187,8 +194,9 @@ static onda_status handle_messages(onda_device *device, onda_error *error)
     }
 }
 
-/* The protocol has no xrun message. An underrun shows as a server that has returned all its credit,
- * and an overrun as a position more than total_frames ahead of the audio received. */
+/* An older server sends no XRUN message, and does not say so. An underrun shows as a server that
+ * has returned all its credit, and an overrun as a position more than total_frames ahead of the
+ * audio received. */
 static void infer_xrun(onda_device *device)
 {
     client *self = device->state;
@@ -246,7 +254,7 @@ static onda_status update(onda_device *device, onda_error *error)
     if (self->wire.ended || self->wire.broken) {
         return fail_disconnected(device, error);
     }
-    if (self->is_running) {
+    if (self->is_running && self->reported_xruns == 0) {
         infer_xrun(device);
     }
     update_space(device);
@@ -256,10 +264,10 @@ static onda_status update(onda_device *device, onda_error *error)
 static onda_status start(onda_device *device, onda_error *error)
 {
     client *self = device->state;
-    self->credit = self->move_total = self->received_bytes = 0;
+    self->credit = self->move_total = self->received_bytes = self->reported_xruns = 0;
     self->is_stopping = self->is_in_xrun = false;
     self->is_running = true;
-    onda_wire_put_number(&self->wire, ONDA_WIRE_START, 0);
+    onda_wire_put_number(&self->wire, ONDA_WIRE_START, 1); /* 1 asks for XRUN messages. */
     ONDA_TRY(update(device, error));
     /* Wait for the first credit, since the server's volume comes with it and must not overwrite one
      * that the program sets. Stop waiting at unread recorded audio: no message can pass it until

@@ -40,9 +40,12 @@ static const field message_fields[] = {
     MESSAGE(FLOWCTL, SIGNED, 8, 4, value),
     MESSAGE(MOVE, SIGNED, 8, 4, value),
     MESSAGE(SETVOL, SIGNED, 8, 4, value),
+    MESSAGE(START, UNSIGNED, 8, 1, value),
     MESSAGE(STOP, UNSIGNED, 8, 1, value),
     MESSAGE(CTLSUB, UNSIGNED, 8, 1, address),
     MESSAGE(CTLSUB, UNSIGNED, 9, 1, value),
+    MESSAGE(CTLSUB_LONG, UNSIGNED, 8, 1, address),
+    MESSAGE(CTLSUB_LONG, UNSIGNED, 9, 1, value),
     MESSAGE(CTLSET, UNSIGNED, 8, 2, address),
     MESSAGE(CTLSET, UNSIGNED, 10, 2, value),
     MESSAGE(AUTH, BYTES, 8, ONDA_WIRE_COOKIE_BYTES, cookie),
@@ -145,6 +148,14 @@ void onda_wire_control_encode(uint8_t *bytes, const onda_wire_control *control)
     for (size_t i = 0; i < ONDA_COUNT(control_fields); i++) {
         put_field(bytes, &control_fields[i], control);
     }
+}
+
+void onda_wire_long_control_encode(uint8_t *bytes, const onda_wire_control *control)
+{
+    static const field display_field = CONTROL(TEXT, 96, ONDA_WIRE_DISPLAY_BYTES, display);
+    memset(bytes, 0, ONDA_WIRE_LONG_CONTROL_BYTES);
+    onda_wire_control_encode(bytes, control);
+    put_field(bytes, &display_field, control);
 }
 
 void onda_wire_control_decode(onda_wire_control *control, const uint8_t *bytes)

@@ -16,6 +16,8 @@ enum {
     ONDA_WIRE_BY_NAME = 255,   /* As a device number: the option names the sub-device. */
     ONDA_WIRE_MESSAGE_BYTES = 40,
     ONDA_WIRE_CONTROL_BYTES = 92,
+    ONDA_WIRE_LONG_CONTROL_BYTES = 128,
+    ONDA_WIRE_DISPLAY_BYTES = 32,
     ONDA_WIRE_MAX_CONTROLS = 16, /* The maximum in one payload. */
     ONDA_WIRE_MAX_PAYLOAD = 4096,
     ONDA_WIRE_COOKIE_BYTES = 16,
@@ -43,6 +45,8 @@ enum onda_wire_command {
     ONDA_WIRE_CTLSUB,
     ONDA_WIRE_CTLSET,
     ONDA_WIRE_CTLSYNC,
+    ONDA_WIRE_CTLSUB_LONG, /* Since sndio 1.10: as CTLSUB, for controls with a display string. */
+    ONDA_WIRE_XRUN,        /* Sent only to a client whose START had the value 1. */
 };
 
 /* Directions are from the client's point of view. */
@@ -114,6 +118,7 @@ typedef struct onda_wire_control {
     int address;
     int max_value;
     int value;
+    char display[ONDA_WIRE_DISPLAY_BYTES]; /* A name for people. Only a long control has it. */
 } onda_wire_control;
 
 /* A message takes ONDA_WIRE_MESSAGE_BYTES, and a control ONDA_WIRE_CONTROL_BYTES. Decoding accepts
@@ -122,6 +127,8 @@ void onda_message_encode(uint8_t *bytes, const onda_message *message);
 void onda_message_decode(onda_message *message, const uint8_t *bytes);
 void onda_wire_control_encode(uint8_t *bytes, const onda_wire_control *control);
 void onda_wire_control_decode(onda_wire_control *control, const uint8_t *bytes);
+/* Writes ONDA_WIRE_LONG_CONTROL_BYTES. */
+void onda_wire_long_control_encode(uint8_t *bytes, const onda_wire_control *control);
 
 /* Returns parameters with no member set. */
 onda_wire_parameters onda_wire_no_parameters(void);

@@ -1,7 +1,7 @@
 if(CMAKE_CROSSCOMPILING)
   return()
 endif()
-foreach(name mixing cycle cards guards midi peers)
+foreach(name mixing cycle cards microphone bridge guards protocol midi peers)
   add_cmocka_test(server_${name} test_${name}.c ondad_server pthread)
   add_dependencies(server_${name} ondad compat_sndio)
 endforeach()

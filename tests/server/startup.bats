@@ -48,7 +48,9 @@ assert_folder_rejected() {
     assert_folder_rejected mode public
     mkdir -m 700 private
     ln -s private link
-    assert_folder_rejected belongs link
+    for name in link link/ link// link/. link/./; do
+        assert_folder_rejected belongs "$name"
+    done
     touch file
     assert_folder_rejected belongs file
     if ((EUID == 0)); then

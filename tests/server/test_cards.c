@@ -114,6 +114,41 @@ static void a_stream_moves_to_a_device_of_another_rate(void **state)
     assert_near(play_level(card, &stream, 1, 1000).left, 1000, 2);
 }
 
+static onda_wire *say_hello(onda_wire_hello hello)
+{
+    onda_wire *wire = connect_raw();
+    onda_wire_put_number(wire, ONDA_WIRE_AUTH, 0);
+    onda_wire_put(wire, &(onda_message){ONDA_WIRE_HELLO, .hello = hello});
+    onda_wire_send(wire);
+    return wire;
+}
+
+/* The slow device and port belong to a second server, which is stopped. */
+static void a_device_or_port_that_is_slow_to_open_holds_up_no_other(void **state)
+{
+    (void)state;
+    pid_t slow = spawn(NULL, "slow", "ondad -dd -U 1 -f null");
+    wait_until(count_in_file("slow", "listening on") > 0);
+    kill(slow, SIGSTOP);
+    hardware *card = serve_card("-f socket/card -f snd,1/0 -q midithru,1/0");
+    onda_device *stream = start_player("snd/0");
+    onda_wire *waiting[] = {
+        say_hello((onda_wire_hello){ONDA_WIRE_PLAY, 7, 1, 0, "default", "a"}),
+        say_hello((onda_wire_hello){ONDA_WIRE_MIDI, 7, ONDA_WIRE_FIRST_PORT, 0, "", "b"})};
+    play_numbered(card, stream, 6);
+    /* A loop that waited would have got here only once the attempts had timed out. */
+    size_t dropped = (size_t)count_in_file("log", "dropped");
+    size_t timed_out = (size_t)count_in_file("log", "does not answer");
+    kill(slow, SIGCONT);
+    assert_unbroken(card);
+    assert_true(dropped <= timed_out);
+    for (size_t i = 0; i < COUNT(waiting); i++) {
+        onda_message message;
+        bool is_accepted = next_message(waiting[i], &message) && message.command == ONDA_WIRE_ACK;
+        assert_true(is_accepted || count_in_file("log", "does not answer") > 0);
+    }
+}
+
 static void a_hang_up_reopens_the_devices(void **state)
 {
     (void)state;
@@ -146,6 +181,7 @@ int main(void)
         RIG_TEST(streams_wait_for_a_device_to_come_back),
         RIG_TEST(a_missing_device_is_refused_or_replaced),
         RIG_TEST(a_stream_moves_to_a_device_of_another_rate),
+        RIG_TEST(a_device_or_port_that_is_slow_to_open_holds_up_no_other),
         RIG_TEST(a_hang_up_reopens_the_devices),
         RIG_TEST(without_d_it_goes_into_the_background),
     };

@@ -1,6 +1,7 @@
 /* A client that misbehaves does not affect the others. */
 #include "server/common.h"
 
+#include <sys/resource.h>
 #include <sys/socket.h>
 #include <unistd.h>
 
@@ -139,6 +140,31 @@ static void silent_connections_are_bounded_in_number_and_time(void **state)
     wait_for_log("did not finish the handshake");
 }
 
+static double processor_seconds(pid_t process)
+{
+    clockid_t clock = 0;
+    struct timespec used = {0};
+    assert_true(clock_getcpuclockid(process, &clock) == 0 && clock_gettime(clock, &used) == 0);
+    return (double)used.tv_sec + (double)used.tv_nsec / 1e9;
+}
+
+static void out_of_descriptors_it_rests_and_then_recovers(void **state)
+{
+    (void)state;
+    pid_t server = start_server("-f null");
+    struct rlimit usual;
+    assert_int_equal(prlimit(server, RLIMIT_NOFILE, NULL, &usual), 0);
+    assert_int_equal(prlimit(server, RLIMIT_NOFILE, &(struct rlimit){4, usual.rlim_max}, NULL), 0);
+    connect_raw();
+    wait_for_log("new clients have to wait");
+    double before = processor_seconds(server);
+    poll(NULL, 0, 1000);
+    assert_true(processor_seconds(server) - before < 0.04);
+    assert_int_equal(prlimit(server, RLIMIT_NOFILE, &usual, NULL), 0);
+    start_player("snd/0");
+    assert_int_equal(count_in_file("log", "have to wait"), 1);
+}
+
 static void a_stream_gets_no_more_than_its_share_of_memory(void **state)
 {
     (void)state;
@@ -197,6 +223,7 @@ int main(void)
         RIG_TEST(a_bad_handshake_is_refused),
         RIG_TEST(stalls_deaths_and_floods_cost_others_no_frame),
         RIG_TEST(silent_connections_are_bounded_in_number_and_time),
+        RIG_TEST(out_of_descriptors_it_rests_and_then_recovers),
         RIG_TEST(a_stream_gets_no_more_than_its_share_of_memory),
         RIG_TEST(one_cookie_holds_the_server_at_a_time),
         RIG_TEST(there_is_no_tcp_unless_asked_for),

@@ -78,11 +78,18 @@ static bool open_midi(ondad_client *client, const onda_wire_hello *hello)
     if (!has_space_for(server, ONDA_WIRE_MIDI, MAX_MIDI_CLIENTS)) {
         return client_drop(client, "there are too many MIDI clients");
     }
+    open_result result = OPEN_FAILED;
+    if (!client->subdevice && port < server->port_count) {
+        result = ports_ensure_open(server, port, client->request_since);
+    }
+    client->is_waiting = result == OPEN_PENDING;
+    if (client->is_waiting) {
+        return false;
+    }
     if (client->subdevice) {
         hub = FIRST_REMOTE_HUB + (int)(client->subdevice - server->subdevices);
     } else if (hub < ONDA_WIRE_FIRST_THRU ||
-               (hub >= ONDA_WIRE_FIRST_PORT &&
-                (port >= server->port_count || !ports_ensure_open(server, port)))) {
+               (hub >= ONDA_WIRE_FIRST_PORT && result == OPEN_FAILED)) {
         return client_drop(client, "its MIDI port does not exist or cannot be opened");
     } else if (hub >= ONDA_WIRE_FIRST_PORT) {
         hub = ONDA_WIRE_FIRST_PORT + server->ports[port].group;
@@ -183,7 +190,11 @@ void client_serve(ondad_client *client)
     client->is_due = false;
     onda_wire_send(&client->wire);
     onda_wire_receive(&client->wire);
-    while (!client->is_dead) {
+    if (client->is_waiting && !client->is_dead) {
+        client->is_waiting = false;
+        handle_message(client, &client->request);
+    }
+    while (!client->is_dead && !client->is_waiting) {
         receive_payload(client);
         onda_message message;
         if (!onda_wire_peek(&client->wire, &message)) {
@@ -198,9 +209,15 @@ void client_serve(ondad_client *client)
         }
         server->did_expensive_work |= is_expensive(&message);
         onda_wire_take(&client->wire, &message);
+        client->request_since = server->open_failures;
         handle_message(client, &message);
+        if (client->is_waiting) {
+            client->request = message;
+        }
     }
-    if (client->wire.ended) {
+    /* A control client may send its choice of device and leave, and that choice must still apply.
+     */
+    if (client->wire.ended && !(client->is_waiting && client->mode)) {
         client_drop(client, NULL);
     }
 }

@@ -39,12 +39,26 @@ static int64_t describe(const ondad_client *client, int address, onda_wire_contr
         snprintf(control->nodes[0].name, ONDA_WIRE_LABEL_BYTES, "server");
         snprintf(control->nodes[1].name, ONDA_WIRE_LABEL_BYTES, "%u", (unsigned char)index);
         snprintf(control->function, ONDA_WIRE_LABEL_BYTES, "device");
+        snprintf(control->display, sizeof control->display, "%s",
+                 index < server->card_count ? server->cards[index].names[0] : "");
         control->type = ONDA_WIRE_CHOICE;
         control->max_value = 1;
         control->value = subdevice->card == &server->cards[index];
         return !subdevice->is_pinned && index < server->card_count;
     }
     return 1;
+}
+
+static void choose_card(ondad_client *client, ondad_card *card)
+{
+    ondad_server *server = client->server;
+    open_result result = cards_move(server, client->subdevice, card, client->request_since);
+    client->is_waiting = result == OPEN_PENDING;
+    if (result == OPEN_FAILED) {
+        /* The client assumes that its choice took effect, so resend the card that is in use. */
+        client->controller.values[FIRST_CHOICE + (client->subdevice->card - server->cards)] = 0;
+        server->version++;
+    }
 }
 
 static bool set_control(ondad_client *client, int address, int value)
@@ -66,11 +80,8 @@ static bool set_control(ondad_client *client, int address, int value)
         program_set_volume(server, &server->programs[address - FIRST_PROGRAM], value);
     } else if (address == MASTER) {
         card_set_volume(server, client->subdevice->card, value);
-    } else if (value &&
-               !cards_move(server, client->subdevice, &server->cards[address - FIRST_CHOICE])) {
-        /* The client assumes that its choice took effect, so resend the card that is in use. */
-        client->controller.values[FIRST_CHOICE + (client->subdevice->card - server->cards)] = 0;
-        server->version++;
+    } else if (value) {
+        choose_card(client, &server->cards[address - FIRST_CHOICE]);
     }
     return true;
 }
@@ -81,13 +92,16 @@ bool controls_handle_message(ondad_client *client, const onda_message *message)
     if (message->command == ONDA_WIRE_CTLSET && client->mode & ONDA_WIRE_CONTROL_WRITE) {
         return set_control(client, message->address, message->value);
     }
-    if (message->command != ONDA_WIRE_CTLSUB || !(client->mode & ONDA_WIRE_CONTROL_READ)) {
+    bool is_long = message->command == ONDA_WIRE_CTLSUB_LONG;
+    if ((message->command != ONDA_WIRE_CTLSUB && !is_long) ||
+        !(client->mode & ONDA_WIRE_CONTROL_READ)) {
         return client_drop(client, "it sent a message that its control mode does not allow");
     }
     if (message->address && !controller->wants_descriptions) {
         memset(controller->serials, 0, sizeof controller->serials);
         controller->needs_sync = true;
     }
+    controller->record_bytes = is_long ? ONDA_WIRE_LONG_CONTROL_BYTES : ONDA_WIRE_CONTROL_BYTES;
     controller->wants_descriptions = message->address != 0;
     controller->wants_values = message->value != 0;
     controller->version = -1;
@@ -96,7 +110,13 @@ bool controls_handle_message(ondad_client *client, const onda_message *message)
 
 static void put_control(ondad_client *client, const onda_wire_control *control)
 {
-    onda_wire_control_encode(onda_wire_put_data(&client->wire, ONDA_WIRE_CONTROL_BYTES), control);
+    size_t size = client->controller.record_bytes;
+    uint8_t *record = onda_wire_put_data(&client->wire, size);
+    if (size == ONDA_WIRE_LONG_CONTROL_BYTES) {
+        onda_wire_long_control_encode(record, control);
+    } else {
+        onda_wire_control_encode(record, control);
+    }
     client->controller.needs_sync = true;
 }
 

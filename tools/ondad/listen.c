@@ -48,7 +48,13 @@ static bool listen_on(ondad_server *server, const struct sockaddr *address, sock
 static bool make_folder(ondad_server *server, struct sockaddr_un address)
 {
     char *folder = address.sun_path;
-    *strrchr(folder, '/') = '\0';
+    size_t length = (size_t)(strrchr(folder, '/') - folder);
+    /* lstat would follow a link whose name is followed by "/" or "/.", so remove those. */
+    while (length > 1 && (folder[length - 1] == '/' ||
+                          (folder[length - 1] == '.' && folder[length - 2] == '/'))) {
+        length--;
+    }
+    folder[length] = '\0';
     mode_t mode = geteuid() == 0 ? 0755 : 0700;
     struct stat info;
     if ((mkdir(folder, mode) != 0 && errno != EEXIST) || lstat(folder, &info) != 0) {

@@ -64,7 +64,6 @@ static int serve(ondad_server *server)
     server->is_in_background = server->verbosity == 0;
     setpriority(PRIO_PROCESS, 0, NICENESS); /* A failure for lack of permission is harmless. */
     log_message(server, 1, "listening on %s", server->address.sun_path);
-    cards_reopen(server);
     server_run_once(server, false, NULL);
     while (!must_exit) {
         server_run_once(server, true, &wait_mask);
@@ -83,7 +82,7 @@ static int serve(ondad_server *server)
 
 int main(int argc, char **argv)
 {
-    static ondad_server server = {.events = -1};
+    static ondad_server server = {.events = -1, .wake_descriptor = -1};
     if (argc == 2 && (strcmp(argv[1], "-h") == 0 || strcmp(argv[1], "--help") == 0)) {
         print_usage();
         return 0;

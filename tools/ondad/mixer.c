@@ -70,7 +70,7 @@ static uint8_t *played_at(const ondad_card *card, int64_t index)
 
 void mixer_remove_stream(ondad_client *client)
 {
-    const ondad_buffers *buffers = &client->subdevice->card->buffers;
+    const ondad_buffers *buffers = &card_of(client)->buffers;
     for (size_t i = 0; buffers->periods && i < buffers->period_count; i++) {
         buffers->periods[i].has_stream[client->stream.program - client->server->programs] = false;
     }
@@ -87,7 +87,7 @@ static ondad_client *active_client(const ondad_server *server, size_t index, con
 {
     ondad_client *found = server->programs[index].client;
     bool is_active =
-        found && !found->is_dead && found->subdevice->card == card &&
+        found && !found->is_dead && card_of(found) == card &&
         (found->stream.state == STREAM_RUNNING || found->stream.state == STREAM_DRAINING);
     return is_active ? found : NULL;
 }
@@ -105,7 +105,7 @@ static void set_xrun(ondad_client *client, bool is_xrun)
 /* The stream's total gain. With -w, streams that play on the same channels share full scale. */
 static double gain_of(const ondad_client *client)
 {
-    const ondad_card *card = client->subdevice->card;
+    const ondad_card *card = card_of(client);
     ondad_range outputs = client->stream.outputs;
     int overlapping = 0;
     for (size_t i = 0; card->shares_volume && i < MAX_STREAMS; i++) {
@@ -123,7 +123,7 @@ static double gain_of(const ondad_client *client)
 static void add_stream(ondad_client *client)
 {
     ondad_stream *stream = &client->stream;
-    ondad_card *card = client->subdevice->card;
+    ondad_card *card = card_of(client);
     ondad_effects *chain = &client->subdevice->effects;
     size_t frames = min_size(stream->ready_frames, (size_t)card->granted.block_frames);
     double gain = gain_of(client);
@@ -142,7 +142,7 @@ static void add_stream(ondad_client *client)
 static bool mix_stream(ondad_client *client)
 {
     ondad_stream *stream = &client->stream;
-    const ondad_card *card = client->subdevice->card;
+    const ondad_card *card = card_of(client);
     bool plays = client->mode & ONDA_WIRE_PLAY;
     bool has_audio = !plays || route_fill(client);
     if (stream->state == STREAM_DRAINING) {
@@ -238,6 +238,57 @@ static void mark_period_played(ondad_server *server, ondad_card *card)
     time_code_tick(server, card, card->periods_played++);
 }
 
+static void record_block(ondad_client *client, const uint8_t *block)
+{
+    client->stream.periods_to_record--;
+    if (!route_record(client, block)) {
+        set_xrun(client, true);
+    }
+}
+
+static void record_from_bridge(ondad_client *client, bool may_wait)
+{
+    const uint8_t *block = NULL;
+    while ((block = bridge_take(client->stream.bridge, may_wait))) {
+        record_block(client, block);
+    }
+}
+
+static bool has_running_bridge(const ondad_client *client)
+{
+    return client && client->stream.bridge && client->stream.state == STREAM_RUNNING;
+}
+
+void mixer_empty_bridge(ondad_client *client)
+{
+    if (has_running_bridge(client)) {
+        record_from_bridge(client, false);
+    }
+}
+
+void mixer_leave_card(ondad_client *client)
+{
+    ondad_stream *stream = &client->stream;
+    mixer_empty_bridge(client);
+    while (stream->periods_to_record-- > 0) {
+        route_record(client, route_silence(client));
+    }
+    stream->frames_played =
+        stream->frames_played > stream->consumed ? stream->frames_played : stream->consumed;
+    mixer_remove_stream(client);
+}
+
+static void feed_bridges(ondad_server *server, const ondad_card *card)
+{
+    for (size_t i = 0; card->has_bridges && i < MAX_STREAMS; i++) {
+        ondad_client *client = server->programs[i].client;
+        if (has_running_bridge(client) && input_of(client) == card) {
+            bridge_put(client->stream.bridge, card->buffers.input);
+            record_from_bridge(client, true);
+        }
+    }
+}
+
 static void record_period(ondad_server *server, ondad_card *card, const uint8_t *input)
 {
     if (card->periods_played == card->periods_captured) {
@@ -247,12 +298,13 @@ static void record_period(ondad_server *server, ondad_card *card, const uint8_t 
     const uint8_t *played =
         card->buffers.exact ? played_at(card, card->periods_captured) : card->buffers.silence;
     for (size_t i = 0; i < MAX_STREAMS; i++) {
-        ondad_client *client = done->has_stream[i] ? server->programs[i].client : NULL;
-        if (client && client->mode & ONDA_WIRE_RECORD) {
-            client->stream.periods_to_record--;
-            if (!route_record(client, client->subdevice->mode & MODE_MONITOR ? played : input)) {
-                set_xrun(client, true);
-            }
+        ondad_client *client =
+            done->has_stream[i] || card->has_bridges ? server->programs[i].client : NULL;
+        if (has_running_bridge(client) && card_of(client) == card) {
+            bridge_add_period(client->stream.bridge, done->has_stream[i]);
+            record_from_bridge(client, true);
+        } else if (client && done->has_stream[i] && client->mode & ONDA_WIRE_RECORD) {
+            record_block(client, client->subdevice->mode & MODE_MONITOR ? played : input);
         }
     }
     card->periods_captured++;
@@ -283,6 +335,7 @@ static onda_status read_input(ondad_server *server, ondad_card *card, int *ready
             mix_period(server, card);
         }
         record_period(server, card, buffers->input);
+        feed_bridges(server, card);
     }
     return status;
 }

@@ -22,6 +22,13 @@ void mixer_remove_stream(ondad_client *client);
 /* Removes the stream likewise, and marks it as stopped. */
 void mixer_end_stream(ondad_client *client);
 
+/* Records the periods that the stream's bridge still owes, before that bridge is replaced. */
+void mixer_empty_bridge(ondad_client *client);
+
+/* For a stream that is about to move: counts its periods on the old card as played, and records
+ * silence for them. */
+void mixer_leave_card(ondad_client *client);
+
 /* Ends the periods in progress as if they had been played, and records silence for them. */
 void mixer_finalize_periods(ondad_server *server, ondad_card *card);
 

@@ -6,8 +6,14 @@
 
 void ports_close(ondad_server *server);
 
-/* Opens a port in the group of port `index`, unless one is open. Returns false if none opens. */
-bool ports_ensure_open(ondad_server *server, size_t index);
+/* Closes the ports on exit. Returns false if one hangs, and its job is still running. */
+bool ports_release(ondad_server *server);
+
+/* Acts on the outcome of each job that has opened or closed a port. */
+void ports_collect_jobs(ondad_server *server);
+
+/* Opens a port in the group of port `index`, unless one is open. For `since`, see card_open. */
+open_result ports_ensure_open(ondad_server *server, size_t index, int64_t since);
 
 /* Moves bytes to and from the ports, and opens or closes them as their clients require. */
 void ports_poll(ondad_server *server);

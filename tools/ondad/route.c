@@ -51,7 +51,7 @@ static const onda_converter *sibling_of(const ondad_client *client, bool plays)
         const onda_converter *found =
             plays ? other->stream.play_converter : other->stream.record_converter;
         if (found && other->stream.parameters.rate == client->stream.parameters.rate &&
-            other->subdevice->card == client->subdevice->card) {
+            card_of(other) == card_of(client)) {
             return found;
         }
     }
@@ -62,7 +62,7 @@ static bool create_play_converter(ondad_client *client)
 {
     ondad_stream *stream = &client->stream;
     const ondad_subdevice *subdevice = client->subdevice;
-    const onda_device_parameters *granted = &subdevice->card->granted;
+    const onda_device_parameters *granted = &card_of(client)->granted;
     int channels = stream->parameters.play_channels;
     stream->outputs =
         range_clip(subdevice->play, subdevice->mode & ONDA_PLAY ? granted->play_channels : 0);
@@ -83,21 +83,53 @@ static bool create_play_converter(ondad_client *client)
            onda_converter_create(&stream->play_converter, &options, NULL) == ONDA_OK;
 }
 
+/* Describes the blocks that the stream records from. They may have no channels. */
+static onda_converter_end source_end(const ondad_client *client)
+{
+    const onda_device_parameters *clock = &card_of(client)->granted;
+    const ondad_bridge *bridge = client->stream.bridge;
+    const onda_device_parameters *source = bridge ? bridge_input(bridge) : clock;
+    bool is_monitor = client->subdevice->mode & MODE_MONITOR;
+    return (onda_converter_end){source->format,
+                                is_monitor ? source->play_channels : source->record_channels, 0,
+                                clock->rate};
+}
+
+static bool needs_bridge(const ondad_client *client)
+{
+    const ondad_card *input = input_of(client);
+    return input && input != card_of(client) && input->granted.record_channels > 0;
+}
+
+static bool create_bridge(ondad_client *client)
+{
+    ondad_stream *stream = &client->stream;
+    bridge_free(stream->bridge);
+    stream->bridge = NULL;
+    if (!needs_bridge(client)) {
+        return true;
+    }
+    /* A client may wait for each recorded block before it writes the next. So the recording may lag
+     * by only half of its buffer. */
+    int max_lag = stream->parameters.buffer_frames / stream->parameters.block_frames / 2;
+    stream->bridge =
+        bridge_create(&client->subdevice->input->granted, &card_of(client)->granted, max_lag);
+    return stream->bridge != NULL;
+}
+
 static bool create_record_converter(ondad_client *client)
 {
     ondad_stream *stream = &client->stream;
     const ondad_subdevice *subdevice = client->subdevice;
-    const onda_device_parameters *granted = &subdevice->card->granted;
-    int width = subdevice->mode & MODE_MONITOR ? granted->play_channels : granted->record_channels;
+    onda_converter_end source = source_end(client);
+    int width = source.channels;
     ondad_range inputs =
         range_clip(subdevice->record, subdevice->mode & (ONDA_RECORD | MODE_MONITOR) ? width : 0);
-    width = width > 0 ? width : 1;
+    source.channels = width = width > 0 ? width : 1;
     int channels = stream->parameters.record_channels;
     double matrix[MAX_CHANNELS * MAX_CHANNELS];
     fill_matrix(matrix, inputs, width, channels, subdevice->joins_channels);
-    onda_converter_options options =
-        conversion((onda_converter_end){granted->format, width, 0, granted->rate},
-                   client_end(stream, channels), matrix);
+    onda_converter_options options = conversion(source, client_end(stream, channels), matrix);
     options.sibling = sibling_of(client, false);
     options.dither = inputs.count > 0 ? ONDA_DITHER_TRIANGULAR : ONDA_DITHER_NONE;
     return onda_converter_create(&stream->record_converter, &options, NULL) == ONDA_OK;
@@ -108,6 +140,8 @@ void route_release(ondad_stream *stream)
     onda_converter_free(stream->play_converter);
     onda_converter_free(stream->record_converter);
     free(stream->ready);
+    bridge_free(stream->bridge);
+    stream->bridge = NULL;
     stream->play_converter = stream->record_converter = NULL;
     stream->ready = NULL;
     stream->is_attached = false;
@@ -118,11 +152,11 @@ bool route_attach(ondad_client *client)
     ondad_stream *stream = &client->stream;
     stream->ready_frames = 0;
     stream->late_card_frames = stream->lost_periods = stream->played_remainder = 0;
-    if (!stream->is_attached) {
+    if (!stream->is_attached || stream->bridge || needs_bridge(client)) {
         route_release(stream);
-        stream->is_attached =
-            (!(client->mode & ONDA_WIRE_PLAY) || create_play_converter(client)) &&
-            (!(client->mode & ONDA_WIRE_RECORD) || create_record_converter(client));
+        stream->is_attached = (!(client->mode & ONDA_WIRE_PLAY) || create_play_converter(client)) &&
+                              (!(client->mode & ONDA_WIRE_RECORD) ||
+                               (create_bridge(client) && create_record_converter(client)));
     }
     if (stream->play_converter) {
         onda_converter_reset(stream->play_converter);
@@ -131,6 +165,22 @@ bool route_attach(ondad_client *client)
         onda_converter_reset(stream->record_converter);
     }
     return stream->is_attached || client_drop(client, "out of memory");
+}
+
+void route_attach_input(ondad_client *client)
+{
+    ondad_stream *stream = &client->stream;
+    onda_converter_end before = source_end(client);
+    bool has_memory = create_bridge(client);
+    onda_converter_end after = source_end(client);
+    onda_converter *old = stream->record_converter;
+    if (has_memory && (after.format != before.format || after.channels != before.channels)) {
+        has_memory = create_record_converter(client);
+        onda_converter_free(old);
+    }
+    if (!has_memory) {
+        client_drop(client, "out of memory");
+    }
 }
 
 static int ready_channels(const ondad_stream *stream)
@@ -172,7 +222,7 @@ static bool convert_block(ondad_stream *stream)
 bool route_fill(ondad_client *client)
 {
     ondad_stream *stream = &client->stream;
-    size_t block = (size_t)client->subdevice->card->granted.block_frames;
+    size_t block = (size_t)card_of(client)->granted.block_frames;
     do {
         size_t late = min_size(stream->ready_frames, (size_t)stream->late_card_frames);
         drop_ready(stream, late);
@@ -184,8 +234,8 @@ bool route_fill(ondad_client *client)
 void route_drop_block(ondad_client *client)
 {
     ondad_stream *stream = &client->stream;
-    drop_ready(stream, min_size(stream->ready_frames,
-                                (size_t)client->subdevice->card->granted.block_frames));
+    drop_ready(stream,
+               min_size(stream->ready_frames, (size_t)card_of(client)->granted.block_frames));
 }
 
 static size_t record_frame_bytes(const ondad_stream *stream)
@@ -196,7 +246,7 @@ static size_t record_frame_bytes(const ondad_stream *stream)
 static bool has_space_for(const ondad_client *client, int64_t periods)
 {
     const ondad_stream *stream = &client->stream;
-    size_t card_frames = (size_t)periods * (size_t)client->subdevice->card->granted.block_frames;
+    size_t card_frames = (size_t)periods * (size_t)card_of(client)->granted.block_frames;
     return onda_converter_next_output(stream->record_converter, card_frames) <=
            onda_ring_space(&stream->recorded) / record_frame_bytes(stream);
 }
@@ -209,23 +259,27 @@ bool route_can_record(const ondad_client *client)
 static void store(ondad_client *client, const uint8_t *block)
 {
     ondad_stream *stream = &client->stream;
-    const ondad_subdevice *subdevice = client->subdevice;
-    const onda_device_parameters *granted = &subdevice->card->granted;
-    int width = subdevice->mode & MODE_MONITOR ? granted->play_channels : granted->record_channels;
-    size_t left = (size_t)granted->block_frames;
+    onda_converter_end source = source_end(client);
+    size_t left = (size_t)card_of(client)->granted.block_frames;
     for (size_t used = 1, made = 0; used + made > 0; left -= used) {
         size_t space = 0;
         uint8_t *to = onda_ring_back(&stream->recorded, &space);
         made = onda_converter_process(stream->record_converter, block, left, &used, to,
                                       space / record_frame_bytes(stream));
         stream->recorded.used += made * record_frame_bytes(stream);
-        block += used * frame_bytes(granted->format, width > 0 ? width : 1);
+        block += used * frame_bytes(source.format, source.channels > 0 ? source.channels : 1);
     }
+}
+
+const uint8_t *route_silence(const ondad_client *client)
+{
+    const ondad_bridge *bridge = client->stream.bridge;
+    return bridge ? bridge_silence(bridge) : card_of(client)->buffers.silence;
 }
 
 void route_fill_lost_periods(ondad_client *client)
 {
-    const uint8_t *silence = client->subdevice->card->buffers.silence;
+    const uint8_t *silence = route_silence(client);
     while (client->stream.lost_periods > 0 && silence && has_space_for(client, 1)) {
         store(client, silence);
         client->stream.lost_periods--;
@@ -234,6 +288,9 @@ void route_fill_lost_periods(ondad_client *client)
 
 bool route_record(ondad_client *client, const uint8_t *block)
 {
+    if (client->is_dead) { /* It may have been dropped for lack of a converter. */
+        return true;
+    }
     route_fill_lost_periods(client);
     bool fits = client->stream.lost_periods == 0 && has_space_for(client, 1);
     if (fits) {

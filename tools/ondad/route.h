@@ -1,5 +1,5 @@
 /* Converts between a stream's audio and its card's, at the exact ratio of their rates. Only
- * route_attach allocates. */
+ * attaching allocates. */
 #ifndef ONDAD_ROUTE_H
 #define ONDAD_ROUTE_H
 
@@ -13,6 +13,10 @@ void route_release(ondad_stream *stream);
 /* Creates or resets the stream's converters. Returns false if the client was dropped. */
 bool route_attach(ondad_client *client);
 
+/* Fits a started stream to a microphone that has opened or changed, and leaves its playing alone.
+ * The client is dropped if memory runs out. */
+void route_attach_input(ondad_client *client);
+
 /* Converts queued audio, and returns whether a whole block is ready for the card. */
 bool route_fill(ondad_client *client);
 
@@ -21,6 +25,9 @@ void route_drop_block(ondad_client *client);
 
 /* Whether there is space to record the periods in progress, and one more. */
 bool route_can_record(const ondad_client *client);
+
+/* A silent block to record from, or NULL if the card is closed. */
+const uint8_t *route_silence(const ondad_client *client);
 
 /* Records silence for the periods lost to an overrun, as far as there is space. */
 void route_fill_lost_periods(ondad_client *client);

@@ -1,6 +1,7 @@
 /* In each iteration every client gets one read, and then the cards get all that they need. */
 #include "server.h"
 
+#include "card.h"
 #include "cards.h"
 #include "client.h"
 #include "drop.h"
@@ -11,21 +12,25 @@
 
 #include <errno.h>
 #include <sys/epoll.h>
+#include <sys/eventfd.h>
 #include <sys/socket.h>
 #include <time.h>
 #include <unistd.h>
 
 #define HANDSHAKE_MS 3000
 #define DEADLINE_CHECK_NS 100000000
+#define ACCEPT_RETRY_MS 100
 #define MAX_ACCEPTS_PER_ITERATION 16
 
 bool server_open(ondad_server *server)
 {
+    cards_set_up(server);
     server->events = epoll_create1(EPOLL_CLOEXEC);
-    if (server->events < 0) {
+    server->wake_descriptor = server->events < 0 ? -1 : eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK);
+    if (server->wake_descriptor < 0) {
         log_message(server, 0, "cannot wait for clients: %s", strerror(errno));
     }
-    return server->events >= 0;
+    return server->wake_descriptor >= 0;
 }
 
 static void remove_client(ondad_server *server, size_t index)
@@ -43,13 +48,17 @@ void server_close(ondad_server *server)
     while (server->client_count > 0) {
         remove_client(server, server->client_count - 1);
     }
-    for (size_t i = 0; i < server->card_count; i++) {
-        card_close(server, &server->cards[i]);
+    bool have_jobs_ended = true;
+    for (size_t i = 0; i < server->all_card_count; i++) {
+        have_jobs_ended &= card_release(server, &server->cards[i]);
     }
     for (size_t i = 0; i < server->subdevice_count; i++) {
         effects_release(&server->subdevices[i].effects);
     }
-    ports_close(server);
+    have_jobs_ended &= ports_release(server);
+    if (have_jobs_ended && server->wake_descriptor >= 0) {
+        close(server->wake_descriptor);
+    }
     if (server->events >= 0) {
         close(server->events);
     }
@@ -88,6 +97,46 @@ void server_add_client(ondad_server *server, int descriptor)
     server->clients[server->client_count++] = added;
 }
 
+static void watch_listeners(ondad_server *server, uint32_t events)
+{
+    for (size_t i = 0; i < server->listener_count; i++) {
+        epoll_ctl(server->events, EPOLL_CTL_MOD, server->listeners[i],
+                  &(struct epoll_event){.events = events});
+    }
+}
+
+/* Without a descriptor or memory for it, a connection stays queued and its listener stays readable.
+ * The listeners are then ignored for a while, so that the loop does not spin. */
+static void accept_clients(ondad_server *server, int listener)
+{
+    for (int accepted = 0; accepted < MAX_ACCEPTS_PER_ITERATION; accepted++) {
+        int descriptor = accept4(listener, NULL, NULL, SOCK_CLOEXEC | SOCK_NONBLOCK);
+        if (descriptor >= 0) {
+            server_add_client(server, descriptor);
+            continue;
+        }
+        bool is_failing = errno == EMFILE || errno == ENFILE || errno == ENOBUFS || errno == ENOMEM;
+        if (is_failing && !server->is_accept_failing) {
+            log_message(server, 0, "new clients have to wait: %s", strerror(errno));
+        }
+        if (is_failing) {
+            watch_listeners(server, 0);
+            server->listen_at_ms = server->now_ms + ACCEPT_RETRY_MS;
+        }
+        server->is_accept_failing = is_failing;
+        return;
+    }
+}
+
+static void resume_listening(ondad_server *server)
+{
+    if (server->listen_at_ms != 0 && server->now_ms >= server->listen_at_ms) {
+        watch_listeners(server, EPOLLIN);
+        server->listen_at_ms = 0;
+    }
+    server->has_deadline |= server->listen_at_ms != 0;
+}
+
 static void collect_events(ondad_server *server)
 {
     struct epoll_event events[MAX_CLIENTS + MAX_LISTENERS];
@@ -101,24 +150,18 @@ static void collect_events(ondad_server *server)
         has_new_connections |= !due;
     }
     for (size_t i = 0; has_new_connections && i < server->listener_count; i++) {
-        for (int accepted = 0; accepted < MAX_ACCEPTS_PER_ITERATION; accepted++) {
-            int descriptor =
-                accept4(server->listeners[i], NULL, NULL, SOCK_CLOEXEC | SOCK_NONBLOCK);
-            if (descriptor < 0) {
-                break;
-            }
-            server_add_client(server, descriptor);
-        }
+        accept_clients(server, server->listeners[i]);
     }
 }
 
 /* Returns whether a client or listener has an event. Copies the poll results to the cards. */
 static bool wait_for_work(ondad_server *server, bool may_wait, const sigset_t *mask)
 {
-    struct pollfd all[1 + MAX_CARDS * ONDA_MAX_DESCRIPTORS + MAX_PORTS];
+    struct pollfd all[2 + 2 * MAX_CARDS * ONDA_MAX_DESCRIPTORS + MAX_PORTS];
     size_t count = 0;
     all[count++] = (struct pollfd){server->events, POLLIN, 0};
-    for (const ondad_card *card = server->cards; card < server->cards + server->card_count;
+    all[count++] = (struct pollfd){server->wake_descriptor, POLLIN, 0};
+    for (const ondad_card *card = server->cards; card < server->cards + server->all_card_count;
          card++) {
         for (size_t i = 0; i < card->descriptor_count; i++) {
             all[count++] = (struct pollfd){card->descriptors[i].fd, card->descriptors[i].events, 0};
@@ -136,8 +179,11 @@ static bool wait_for_work(ondad_server *server, bool may_wait, const sigset_t *m
     }
     struct timespec limit = {0, may_wait ? DEADLINE_CHECK_NS : 0};
     ppoll(all, count, may_wait && !server->has_deadline ? NULL : &limit, mask);
-    const struct pollfd *result = all + 1;
-    for (ondad_card *card = server->cards; card < server->cards + server->card_count; card++) {
+    if (all[1].revents != 0) {
+        eventfd_read(server->wake_descriptor, &(eventfd_t){0});
+    }
+    const struct pollfd *result = all + 2;
+    for (ondad_card *card = server->cards; card < server->cards + server->all_card_count; card++) {
         memcpy(card->descriptors, result, card->descriptor_count * sizeof *result);
         result += card->descriptor_count;
     }
@@ -146,13 +192,13 @@ static bool wait_for_work(ondad_server *server, bool may_wait, const sigset_t *m
 
 static void serve_cards(ondad_server *server)
 {
-    for (ondad_card *card = server->cards; card < server->cards + server->card_count; card++) {
+    for (ondad_card *card = server->cards; card < server->cards + server->all_card_count; card++) {
         bool is_due = false;
         for (size_t i = 0; i < card->descriptor_count; i++) {
             is_due |= card->descriptors[i].revents != 0;
         }
         if (is_due) {
-            cards_serve(server, card);
+            card_serve(server, card);
         }
     }
 }
@@ -160,7 +206,10 @@ static void serve_cards(ondad_server *server)
 static void update_poll_events(ondad_client *client)
 {
     short poll_events = onda_wire_pollfd(&client->wire).events;
-    if (poll_events != client->poll_events) {
+    if (client->is_waiting && client->wire.ended) {
+        /* Its socket would be ready all the time. */
+        epoll_ctl(client->server->events, EPOLL_CTL_DEL, client->wire.descriptor, NULL);
+    } else if (poll_events != client->poll_events) {
         struct epoll_event event = {.events = (poll_events & POLLIN ? EPOLLIN : 0U) |
                                               (poll_events & POLLOUT ? EPOLLOUT : 0U),
                                     .data.ptr = client};
@@ -173,11 +222,11 @@ static void remove_dead_clients(ondad_server *server)
 {
     for (size_t i = server->client_count; i-- > 0;) {
         ondad_client *client = server->clients[i];
-        if (client->mode == 0 && !client->is_due &&
+        if (client->mode == 0 && !client->is_due && !client->is_waiting &&
             server->now_ms - client->connected_at_ms > HANDSHAKE_MS) {
             client_drop(client, "it did not finish the handshake");
         }
-        server->has_deadline |= client->mode == 0;
+        server->has_deadline |= client->mode == 0 || client->is_waiting;
         if (client->is_dead) {
             remove_client(server, i);
         }
@@ -195,10 +244,15 @@ void server_run_once(ondad_server *server, bool may_wait, const sigset_t *mask)
     if (has_client_events) {
         collect_events(server);
     }
+    resume_listening(server);
+    ports_collect_jobs(server);
+    for (size_t i = 0; i < server->all_card_count; i++) {
+        card_collect_job(server, &server->cards[i]);
+    }
     for (size_t i = 0; i < server->client_count; i++) {
         /* Rotate the first client, since each iteration allows one expensive operation. */
         ondad_client *client = server->clients[(server->iterations + i) % server->client_count];
-        if (client->is_due) {
+        if (client->is_due || client->is_waiting) {
             client_serve(client);
         }
     }

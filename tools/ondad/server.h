@@ -4,8 +4,9 @@
  *            -> controls
  *            -> MIDI endpoint -> thru port, hardware port, or the sub-device's remote control
  *
- * The server has one thread, and never waits for a client. What is due to a client is kept as
- * counts and in bounded rings, and is turned into messages when its socket has space.
+ * The server has one loop, which never waits for a client or a device. What is due to a client is
+ * kept as counts and in bounded rings, and is turned into messages when its socket has space. Calls
+ * that may block run as jobs, in threads that touch nothing else.
  *
  * state.h has the shared data, and common.h the limits. Each part has a header of its name, and
  * calls only the parts below it in this list:
@@ -21,9 +22,12 @@
  *     midi        parsing and forwarding MIDI
  *     remote      remote control by MIDI
  *     transport   starting streams, alone or together
- *     cards       opening, starting, stopping and recovering devices
+ *     cards       which cards are open, and recovery and fallbacks
+ *     card        opening, starting, stopping and closing one card
+ *     device_calls  the calls on a device that may block
  *     mixer       a card's mixing cycle
  *     route       conversion between a stream and its card
+ *     bridge      following a microphone that has its own clock
  *     effects     a sub-device's effects
  *     programs    names and volumes
  *     time_code   MIDI time code
@@ -31,6 +35,7 @@
  *     hub         MIDI hubs and their queues
  *     drop        disconnecting a client
  *     planes      planar buffers
+ *     job         a call in a thread
  *     log         logging
  */
 #ifndef ONDAD_SERVER_H

@@ -2,8 +2,10 @@
 #ifndef ONDAD_STATE_H
 #define ONDAD_STATE_H
 
+#include "bridge.h"
 #include "common.h"
 #include "effects.h"
+#include "job.h"
 #include "port.h"
 #include "ring.h"
 
@@ -35,21 +37,53 @@ typedef struct ondad_buffers {
     size_t input_frames;     /* Frames in `input` so far. */
 } ondad_buffers;
 
-/* An audio device, as added by -f or -F. */
+typedef enum open_result {
+    OPEN_DONE,
+    OPEN_PENDING,
+    OPEN_FAILED,
+} open_result;
+
+typedef enum device_call_kind {
+    DEVICE_OPEN,
+    DEVICE_START,
+    DEVICE_STOP,
+    DEVICE_CLOSE,
+} device_call_kind;
+
+/* What a card's job does, and its outcome. */
+typedef struct ondad_device_call {
+    device_call_kind kind;
+    onda_device *device;
+    onda_status status;
+    onda_error error;
+} ondad_device_call;
+
+/* An audio device, as added by -f or -F. A device that plays and records is usually split into two
+ * cards, which open and run independently: this one plays, and its `input` records. */
 typedef struct ondad_card {
     const char *names[2]; /* The second name, if any, is tried if the first fails. */
     int group;            /* Cards in the same group fall back on each other. */
     onda_device_parameters asked;
+    struct ondad_card *input; /* The card's microphone, or the card itself if it is not split. */
+    bool is_microphone;
     bool stays_open;
     bool shares_volume; /* -w: streams are turned down so that their sum cannot clip. */
     int volume;
 
-    onda_device *device; /* NULL while closed. */
+    onda_device *device; /* NULL while closed. It belongs to the job while that is active. */
+    ondad_job job;
+    ondad_device_call call;
     onda_device_parameters granted;
     ondad_buffers buffers;
     int buffer_blocks; /* The number of blocks that the device holds. */
     bool is_running;
-    bool is_lost; /* The device failed while in use, and is being retried. */
+    bool is_lost;     /* The device failed while in use, and is being retried. */
+    bool is_retrying; /* An attempt to open the card, or else a fallback, is in progress. */
+    bool must_reopen;
+    bool has_bridges;      /* The card clocks or feeds a stream that has a bridge. */
+    int64_t retry_since;   /* The server's open_failures when that attempt began. */
+    int64_t last_failure;  /* The server's open_failures after this card last failed. */
+    int64_t held_until_ms; /* Until then, the card stays open without a stream. */
     int64_t lost_at_ms;
     int64_t tried_at_ms;
     int64_t xruns;
@@ -70,7 +104,8 @@ typedef struct ondad_card {
 typedef struct ondad_subdevice {
     char name[ONDA_WIRE_NAME_BYTES];
     ondad_card *card;
-    bool is_pinned; /* This is snd/N, which never moves to another card. */
+    ondad_card *input; /* The card that it records from. */
+    bool is_pinned;    /* This is snd/N, which never moves to another card. */
     unsigned mode;
     ondad_range play;
     ondad_range record;
@@ -118,6 +153,7 @@ typedef struct ondad_stream {
 
     onda_ring recorded; /* Audio to send, in the client's format. */
     onda_converter *record_converter;
+    ondad_bridge *bridge; /* NULL unless the stream records from another card than its clock. */
     int64_t periods_to_record; /* Periods mixed, but not yet recorded. */
     int64_t lost_periods;      /* Periods lost to an overrun, to be replaced with silence. */
 
@@ -130,15 +166,18 @@ typedef struct ondad_stream {
     int64_t first_period;      /* The card's first period with this stream; -1 until then. */
     int64_t sent;              /* Recorded frames sent to the client. */
     int64_t xruns;
+    int64_t reported_xruns;
     bool is_in_xrun;
+    bool wants_xruns; /* The client has asked for an XRUN message at each xrun. */
 } ondad_stream;
 
 /* What a control client has subscribed to, and what it has been sent. Arrays go by address. */
 typedef struct ondad_controller {
     bool wants_descriptions;
     bool wants_values;
-    bool needs_sync;                /* A CTLSYNC message must follow the descriptions. */
-    int64_t version;                /* The server's version when the client was last up to date. */
+    size_t record_bytes; /* The size of a description, which depends on how it subscribed. */
+    bool needs_sync;     /* A CTLSYNC message must follow the descriptions. */
+    int64_t version;     /* The server's version when the client was last up to date. */
     int64_t serials[CONTROL_COUNT]; /* The serials last sent; 0 if the client lacks the control. */
     int values[CONTROL_COUNT];
     bool was_known[CONTROL_COUNT]; /* The control has been described to the client at some time. */
@@ -165,6 +204,12 @@ typedef struct ondad_port {
     int64_t tried_at_ms;
     onda_port *port; /* NULL while closed. */
     ondad_endpoint end;
+    ondad_job job;
+    onda_port *in_job; /* The port that the job is opening or closing. */
+    onda_error error;  /* Why the job could not open it. */
+    bool is_retrying;  /* These three are as in a card. */
+    int64_t retry_since;
+    int64_t last_failure;
 } ondad_port;
 
 typedef enum transport_state {
@@ -180,6 +225,7 @@ typedef struct ondad_transport {
     ondad_subdevice *subdevice;
     double origin_seconds; /* The position set by the last LOCATE command. */
     int frame_rate;        /* Time-code frames per second. */
+    int64_t open_since; /* The server's open_failures when the transport became ready to start. */
     int64_t first_period;
     int64_t card_frames;    /* Audio frames since the transport started. */
     int64_t quarter_frames; /* Quarter-frame messages sent since then. */
@@ -192,6 +238,10 @@ struct ondad_client {
     bool is_authenticated;
     bool is_dead; /* The client has been dropped, and will be freed by the main loop. */
     bool is_due;  /* Its socket is ready, or its buffer has unhandled messages. */
+    bool
+        is_waiting; /* `request` waits for a device to open, and is handled again each iteration. */
+    onda_message request;
+    int64_t request_since; /* The server's open_failures when the request arrived. */
     int64_t connected_at_ms;
     short poll_events;
     char name[ONDA_WIRE_NAME_BYTES];
@@ -207,16 +257,21 @@ struct ondad_server {
     int unit;
     const char *hosts[MAX_LISTENERS];
     size_t host_count;
-    ondad_card cards[MAX_CARDS];
-    size_t card_count;
+    ondad_card cards[2 * MAX_CARDS]; /* Those of -f and -F, and then their microphones. */
+    size_t card_count;               /* This count leaves the microphones out. */
+    size_t all_card_count;
+    int64_t open_failures; /* Counts the failures to open a card or port. */
     ondad_subdevice subdevices[MAX_SUBDEVICES];
     size_t subdevice_count;
     ondad_port ports[MAX_PORTS];
     size_t port_count;
 
-    int events; /* The epoll descriptor for the listeners and clients. */
+    int events;          /* The epoll descriptor for the listeners and clients. */
+    int wake_descriptor; /* An eventfd that signals the end of a job. */
     int listeners[MAX_LISTENERS];
     size_t listener_count;
+    int64_t listen_at_ms; /* If not 0, accepting has failed, and is suspended until this time. */
+    bool is_accept_failing;
     struct sockaddr_un address; /* The unix socket, which is unlinked on exit if its path is set. */
     ondad_client *clients[MAX_CLIENTS];
     size_t client_count;
@@ -236,5 +291,31 @@ struct ondad_server {
     int64_t log_second; /* The second in which log_lines were counted. */
     int log_lines;
 };
+
+static inline bool is_started(const ondad_stream *stream)
+{
+    return stream->state != STREAM_IDLE && stream->state != STREAM_STOPPED;
+}
+
+/* The card that is the clock of a stream in this mode. */
+static inline ondad_card *card_for(const ondad_subdevice *subdevice, int mode)
+{
+    bool only_records =
+        mode == ONDA_WIRE_RECORD && subdevice->mode & ONDA_RECORD && !subdevice->follows_transport;
+    return only_records ? subdevice->input : subdevice->card;
+}
+
+static inline ondad_card *card_of(const ondad_client *client)
+{
+    return card_for(client->subdevice, client->stream.parameters.mode);
+}
+
+/* The card whose input the client's stream records, or NULL if there is none. */
+static inline ondad_card *input_of(const ondad_client *client)
+{
+    bool records =
+        client->stream.parameters.mode & ONDA_WIRE_RECORD && client->subdevice->mode & ONDA_RECORD;
+    return records ? client->subdevice->input : NULL;
+}
 
 #endif

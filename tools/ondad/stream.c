@@ -2,6 +2,7 @@
 
 #include "cards.h"
 #include "drop.h"
+#include "log.h"
 #include "mixer.h"
 #include "programs.h"
 #include "route.h"
@@ -10,6 +11,9 @@
 
 /* The maximum delay of the converters, in both directions together. */
 #define CONVERTER_DELAY_MS 4
+
+/* How long a full-duplex client waits for a microphone that is slow to open. */
+#define MICROPHONE_WAIT_MS 1000
 
 static int clamp(int value, int min, int max)
 {
@@ -29,7 +33,7 @@ static size_t record_frame_bytes(const ondad_stream *stream)
 /* Sets the block, buffer and total sizes. A negative buffer_frames selects the card's size. */
 static void set_sizes(ondad_client *client, int buffer_frames)
 {
-    const ondad_card *card = client->subdevice->card;
+    const ondad_card *card = card_of(client);
     ondad_stream *stream = &client->stream;
     onda_wire_parameters *parameters = &stream->parameters;
     int rate = parameters->rate;
@@ -54,12 +58,44 @@ static void set_sizes(ondad_client *client, int buffer_frames)
     parameters->total_frames = (blocks + downstream) * block;
 }
 
+/* Returns false if the client has been dropped, or has to wait. A stream that plays does so even
+ * without its microphone. */
+static bool open_cards(ondad_client *client)
+{
+    ondad_server *server = client->server;
+    ondad_card *input = input_of(client);
+    int64_t since = client->request_since;
+    open_result clock = cards_ensure_open(server, client->subdevice, card_of(client), since);
+    open_result source = clock;
+    if (input && input_of(client) != card_of(client) && clock != OPEN_FAILED) {
+        source = cards_ensure_open(server, client->subdevice, input_of(client), since);
+    }
+    bool plays = client->stream.parameters.mode & ONDA_WIRE_PLAY;
+    bool has_waited = plays && server->now_ms - client->connected_at_ms > MICROPHONE_WAIT_MS;
+    client->is_waiting = clock == OPEN_PENDING || (source == OPEN_PENDING && !has_waited);
+    if (client->is_waiting) {
+        return false;
+    }
+    bool lacks_input =
+        input && (source != OPEN_DONE || input_of(client)->granted.record_channels == 0);
+    if (lacks_input && !plays) {
+        return client_drop(client, "its device cannot be opened for recording");
+    }
+    if (clock == OPEN_FAILED) {
+        return client_drop(client, "its device cannot be opened");
+    }
+    if (lacks_input) {
+        log_message(server, 0, "'%s' records silence until there is a microphone", client->name);
+    }
+    return true;
+}
+
 bool stream_open(ondad_client *client)
 {
     ondad_stream *stream = &client->stream;
     ondad_subdevice *subdevice = client->subdevice;
-    if (!cards_ensure_open(client->server, subdevice)) {
-        return client_drop(client, "its device cannot be opened");
+    if (!open_cards(client)) {
+        return false;
     }
     stream->program = program_claim(client);
     if (!stream->program) {
@@ -69,7 +105,7 @@ bool stream_open(ondad_client *client)
     parameters->encoding = onda_wire_encoding_of(ONDA_INTEGER(24, 4) | ONDA_LOW_ALIGNED);
     parameters->play_channels = parameters->mode & ONDA_WIRE_PLAY ? subdevice->play.count : 0;
     parameters->record_channels = parameters->mode & ONDA_WIRE_RECORD ? subdevice->record.count : 0;
-    parameters->rate = clamp(subdevice->card->granted.rate, ONDA_WIRE_MIN_RATE, ONDA_WIRE_MAX_RATE);
+    parameters->rate = clamp(card_of(client)->granted.rate, ONDA_WIRE_MIN_RATE, ONDA_WIRE_MAX_RATE);
     parameters->xrun_policy = subdevice->follows_transport ? ONDA_XRUN_KEEP_TIME : ONDA_XRUN_PAUSE;
     stream->reported_volume = -1;
     set_sizes(client, -1);
@@ -144,6 +180,7 @@ static bool start(ondad_client *client)
     stream->reported_position = stream->first_period = -1;
     stream->gain = -1;
     stream->is_in_xrun = false;
+    stream->reported_xruns = stream->xruns;
     stream->state = STREAM_WAITING;
     return route_attach(client);
 }
@@ -199,20 +236,21 @@ bool stream_handle_message(ondad_client *client, const onda_message *message)
 {
     ondad_stream *stream = &client->stream;
     bool is_idle = stream->state == STREAM_IDLE;
-    bool is_started = stream->state == STREAM_WAITING || stream->state == STREAM_RUNNING;
+    bool is_running = stream->state == STREAM_WAITING || stream->state == STREAM_RUNNING;
     int command = message->command;
-    if (command == ONDA_WIRE_DATA && is_started) {
+    if (command == ONDA_WIRE_DATA && is_running) {
         return accept_audio_header(client, message->value);
     }
     if (command == ONDA_WIRE_SETPAR && is_idle) {
         return set_parameters(client, &message->parameters);
     }
     if (command == ONDA_WIRE_START && is_idle) {
+        stream->wants_xruns = message->value == 1;
         return start(client);
     }
     if (command == ONDA_WIRE_GETPAR && is_idle) {
         send_parameters(client);
-    } else if (command == ONDA_WIRE_STOP && is_started) {
+    } else if (command == ONDA_WIRE_STOP && is_running) {
         stop(client, message->value != 0);
     } else if (command == ONDA_WIRE_SETVOL && message->value >= 0 &&
                message->value <= ONDA_WIRE_FULL_VOLUME) {
@@ -233,8 +271,8 @@ static void send_position(ondad_client *client)
      * keep the queue full. */
     int64_t min = stream->consumed - (parameters->total_frames - parameters->buffer_frames);
     position = position > min ? position : min;
-    bool has_begun = stream->first_period >= 0 &&
-                     client->subdevice->card->periods_played >= stream->first_period;
+    bool has_begun =
+        stream->first_period >= 0 && card_of(client)->periods_played >= stream->first_period;
     if (stream->reported_position < 0 && (has_begun || position > 0)) {
         onda_wire_put_number(&client->wire, ONDA_WIRE_MOVE, 0);
         stream->reported_position = 0;
@@ -304,6 +342,16 @@ static void send_recording(ondad_client *client)
     }
 }
 
+static void send_xruns(ondad_client *client)
+{
+    ondad_stream *stream = &client->stream;
+    while (stream->wants_xruns && stream->reported_xruns < stream->xruns &&
+           onda_wire_space(&client->wire) > 0) {
+        onda_wire_put_number(&client->wire, ONDA_WIRE_XRUN, 0);
+        stream->reported_xruns++;
+    }
+}
+
 void stream_flush(ondad_client *client)
 {
     ondad_stream *stream = &client->stream;
@@ -316,6 +364,7 @@ void stream_flush(ondad_client *client)
         send_position(client);
         send_credit(client);
     }
+    send_xruns(client);
     if (stream->reported_volume != stream->program->volume) {
         stream->reported_volume = stream->program->volume;
         onda_wire_put_number(&client->wire, ONDA_WIRE_SETVOL, stream->reported_volume);

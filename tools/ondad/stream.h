@@ -7,7 +7,8 @@
 
 #include "state.h"
 
-/* Opens the sub-device's card, claims a program slot, and sets the default parameters. */
+/* Opens the stream's cards, claims a program slot, and sets the default parameters. It also returns
+ * false, with the client's is_waiting set, while a card is still opening. */
 bool stream_open(ondad_client *client);
 
 void stream_close(ondad_client *client);

@@ -50,9 +50,13 @@ void transport_poll(ondad_server *server)
 {
     ondad_transport *transport = &server->transport;
     bool starts = transport->state == TRANSPORT_STARTING && are_all_ready(server);
-    if (starts && !cards_ensure_open(server, transport->subdevice)) {
-        transport->state = TRANSPORT_STOPPED;
-        starts = false;
+    if (starts) {
+        open_result result = cards_ensure_open(server, transport->subdevice,
+                                               transport->subdevice->card, transport->open_since);
+        transport->state = result == OPEN_FAILED ? TRANSPORT_STOPPED : transport->state;
+        starts = result == OPEN_DONE;
+    } else {
+        transport->open_since = server->open_failures;
     }
     if (starts) {
         const ondad_card *clock = transport->subdevice->card;
