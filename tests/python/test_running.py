@@ -70,16 +70,19 @@ def ctrl_c_soon():
     """The signal comes from another thread, so it comes only if the call has released the GIL."""
     previous = signal.signal(signal.SIGINT, signal.default_int_handler)
     timer = threading.Timer(0.1, signal.pthread_kill, (threading.get_ident(), signal.SIGINT))
-    with pytest.raises(KeyboardInterrupt):
-        timer.start()
-        yield
-    signal.signal(signal.SIGINT, previous)
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            timer.start()
+            yield
+    finally:
+        timer.cancel()
+        signal.signal(signal.SIGINT, previous)
 
 
 @pytest.mark.parametrize("call", [
     lambda: onda.load("song.wav", **SLOW),
     lambda: onda.apply(noise(1, 1000), 8000, **SLOW),
-    lambda: onda.load("song.wav", effects="pad 10000000 reverb trim 10000000 1"),
+    lambda: onda.load("song.wav", effects="pad 3000000 reverb trim 3000000 1"),
     lambda: onda.record(3600, rate=8000, channels=1),
     lambda: onda.play(np.zeros(8000 * 3600, "int16"), 8000),
 ])
