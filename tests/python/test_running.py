@@ -26,6 +26,8 @@ def test_threads_and_forks_give_what_one_thread_gives():
     wanted = list(map(load_converted, jobs))
     with ThreadPoolExecutor(4) as threads:
         by_threads = threads.map(load_converted, jobs)
+        if os.environ.get("ONDA_SANITIZE"):  # A fork can leave the sanitizer's allocator locked.
+            by_threads = list(by_threads)
         with multiprocessing.get_context("fork").Pool(2) as forks:  # While the threads work.
             for results in forks.map_async(load_converted, jobs).get(120), by_threads:
                 for got, audio in zip(results, wanted, strict=True):
