@@ -19,7 +19,7 @@ static void parameters_are_got_and_set_by_name(void **state)
     assert_answer(GET(echo, "gain_in"), "0.8");
     assert_answer(GET(echo, "decay2"), "0.25");
     assert_answer(SET(echo, "gain-out", "1e-1"), "0.1");
-    assert_answer(SET(echo, "decay2", "7"), "1");
+    assert_answer(SET(echo, "decay2", "7e9"), "1e+06");
     assert_answer(GET(echo, "decay1"), "0.3");
     assert_answer(SET(echo, "decay", "0.5"), "0.5");
     assert_answer(GET(echo, "decay2"), "0.5");

@@ -135,10 +135,10 @@ static void names_reach_stages_and_values_are_clamped(void **state)
     (void)state;
     onda_error error;
     onda_effect *effect = NULL;
-    double value = 7;
+    double value = 7e9;
     assert_ok(create_effect(&effect, "echo 1 1 10 0.5 20 0.25 30 0.125", &error));
     assert_ok(onda_effect_set(effect, "decay2", &value, &error));
-    assert_near(value, 1, 0);
+    assert_near(value, 1e6, 0);
     assert_ok(onda_effect_get(effect, "decay3", &value, &error));
     assert_near(value, 0.125, 0);
     assert_ok(onda_effect_get(effect, "decay", &value, &error));

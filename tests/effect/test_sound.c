@@ -40,6 +40,8 @@ static void filters_have_the_gains_that_define_them(void **state)
         {"loudness -20", 1000, -20, 0.02},
         {"loudness -20", 100, -13.9, 0.2},
         {"loudness -40", 18842, -28.7, 0.06}, /* This gain was measured with SoX. */
+        {"loudness -20 65 511", 1000, -20, 0.05},
+        {"firfit 100 0 1k -6 8k -12", 1000, -6, 0.01},
         {"firfit knots.txt", 1000, -6, 0.01},
         {"firfit knots.txt", 15000, -12, 0.01},
         /* Unchanged bands sum to a flat response, even with close crossovers. */
@@ -180,6 +182,25 @@ static void softvol_doubles_in_its_time_and_never_clips(void **state)
     free(in);
 }
 
+static void riaa_follows_its_time_constants_at_the_highest_rates(void **state)
+{
+    (void)state;
+    static const double cases[][3] = {{176400, 100, 13.088},
+                                      {176400, 20000, -19.62},
+                                      {192000, 100, 13.088},
+                                      {192000, 20000, -19.62}};
+    for (size_t i = 0; i < COUNT(cases); i++) {
+        onda_error error;
+        audio *tone = make_tone(cases[i][0], 1, 40000, cases[i][1], 0.1);
+        audio *filtered = make_counting(1, 1, 0);
+        assert_ok(try_effect("riaa", tone, filtered, &error));
+        assert_near(20 * log10(amplitude_at(filtered, 0, cases[i][1], 10000, 30000) / 0.1),
+                    cases[i][2], 0.02);
+        free(tone);
+        free(filtered);
+    }
+}
+
 static void echoes_and_voices_come_when_the_manual_says(void **state)
 {
     (void)state;
@@ -189,6 +210,9 @@ static void echoes_and_voices_come_when_the_manual_says(void **state)
         double taps[5][2];
     } cases[] = {
         {"echo 0.8 0.5 10 0.4 25 0.2", 225, {{0, 0.4}, {10, 0.2}, {25, 0.1}}},
+        {"echo 1.5 -2 10 -0.4 25 1.2", 225, {{0, -3}, {10, 0.8}, {25, -2.4}}},
+        {"chorus -n -2 0.5 50 -3 0 0", 250, {{0, -1}, {50, -1.5}}},
+        {"flanger 100 0 0 300 0", 200, {{0, 0.25}, {100, 0.75}}},
         {"echos 0.8 0.5 10 0.4 25 0.2", 235, {{0, 0.4}, {10, 0.2}, {25, 0.1}, {35, 0.04}}},
         {"chorus -n 0.8 0.5 50 0.4 0.01 2 -s 30 0.2 0.01 0", 252, {{0, 0.4}, {48, 0.2}, {30, 0.1}}},
     };
@@ -271,6 +295,7 @@ int main(void)
         cmocka_unit_test(a_biquad_is_its_recursion_and_a_fir_its_sum),
         cmocka_unit_test(curves_and_mixes_follow_their_formulas),
         cmocka_unit_test(softvol_doubles_in_its_time_and_never_clips),
+        cmocka_unit_test(riaa_follows_its_time_constants_at_the_highest_rates),
         cmocka_unit_test(echoes_and_voices_come_when_the_manual_says),
         cmocka_unit_test(silence_brings_no_denormals_and_the_caller_keeps_its_own),
         cmocka_unit_test(long_audio_comes_back_from_the_temporary_file_exactly),

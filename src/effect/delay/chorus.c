@@ -1,5 +1,6 @@
 /* chorus: adds copies of the input, each with a delay that an LFO modulates. */
 #include "effect/delay/lfo.h"
+#include "effect/delay/ranges.h"
 
 enum {
     INTERPOLATION,
@@ -13,27 +14,24 @@ enum {
     STAGE_WAVE,
 };
 
-#define MAX_DELAY_MS 1000
-#define MAX_DEPTH_MS 100
-
 static const char *const waves[] = {"-s", "-t", NULL};
 
 static const onda_parameter parameters[] = {
     [INTERPOLATION] = ONDA_INTERPOLATION_OPTION(ONDA_LINEAR, "linear"),
     [WAVE] = ONDA_WAVE_OPTION,
-    [GAIN_IN] = {"gain_in", ONDA_NUMBER, .max = 1, .required = true, .live = true,
+    [GAIN_IN] = {"gain_in", ONDA_ANY_GAIN, .required = true, .live = true,
                  .help = "the gain of the direct sound"},
-    [GAIN_OUT] = {"gain_out", ONDA_NUMBER, .max = 1e6, .required = true, .live = true,
+    [GAIN_OUT] = {"gain_out", ONDA_ANY_GAIN, .required = true, .live = true,
                   .help = "the gain of the output"},
-    [DELAY] = {"delay", ONDA_NUMBER, .unit = "ms", .max = MAX_DELAY_MS, .max_slew = ONDA_DELAY_RAMP,
-               .required = true, .live = true, .staged = true,
+    [DELAY] = {"delay", ONDA_NUMBER, .unit = "ms", .max = ONDA_MAX_DELAY_MS,
+               .max_slew = ONDA_DELAY_RAMP, .required = true, .live = true, .staged = true,
                .help = "a voice's delay, such as 50"},
-    [DECAY] = {"decay", ONDA_NUMBER, .max = 1, .required = true, .live = true, .staged = true,
+    [DECAY] = {"decay", ONDA_ANY_GAIN, .required = true, .live = true, .staged = true,
                .help = "the voice's gain"},
-    [SPEED] = {"speed", ONDA_NUMBER, .unit = "Hz", .min = 0.001, .max = 100, .required = true,
+    [SPEED] = {"speed", ONDA_NUMBER, .unit = "Hz", .max = ONDA_MAX_SWEEP_HZ, .required = true,
                .live = true, .staged = true, .help = "the modulation frequency, such as 0.25"},
-    [DEPTH] = {"depth", ONDA_NUMBER, .unit = "ms", .max = MAX_DEPTH_MS, .max_slew = ONDA_DELAY_RAMP,
-               .required = true, .live = true, .staged = true,
+    [DEPTH] = {"depth", ONDA_NUMBER, .unit = "ms", .max = ONDA_MAX_DELAY_MS,
+               .max_slew = ONDA_DELAY_RAMP, .required = true, .live = true, .staged = true,
                .help = "how far the delay varies to either side, such as 2"},
     [STAGE_WAVE] = {"shape", ONDA_CHOICE, .choices = waves, .may_skip = true, .staged = true,
                     .help = "this voice's modulation wave"},
@@ -58,6 +56,7 @@ static onda_status start(onda_effect *effect, onda_error *error)
     double capacity_ms = fmax(longest_ms, 120);
     for (size_t stage = 0; stage < effect->stage_count; stage++) {
         onda_setting_at(effect, DELAY, stage)->ceiling = capacity_ms;
+        onda_setting_at(effect, DEPTH, stage)->ceiling = capacity_ms;
     }
     double longest = capacity_ms * effect->in.rate / 1000 + 3;
     ONDA_TRY(onda_check_memory(effect, 2 * longest, "delay", error));
@@ -79,7 +78,7 @@ static void update(onda_effect *effect)
         sweep->wave = (onda_wave)(wave > 0 ? wave : onda_value(effect, WAVE));
         sweep->first = fmin(fmax(delay - depth, 0), (double)state->longest - 2);
         sweep->span = fmin(delay + depth, (double)state->longest - 2) - sweep->first;
-        onda_lfo_set_period(sweep, effect->in.rate / onda_stage_value(effect, SPEED, stage));
+        onda_lfo_set_period(sweep, onda_lfo_period(effect, onda_stage_value(effect, SPEED, stage)));
     }
 }
 

@@ -5,6 +5,11 @@ static size_t capacity_of(const onda_comb *comb)
     return 3 * comb->longest + ONDA_CHUNK;
 }
 
+double onda_comb_limit_delay(onda_effect *effect, size_t index, double usual_ms)
+{
+    return effect->settings[index].ceiling = fmax(onda_value(effect, index), usual_ms);
+}
+
 onda_status onda_comb_start(onda_effect *effect, double longest_ms, onda_error *error)
 {
     onda_comb *comb = effect->state;

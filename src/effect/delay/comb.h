@@ -33,6 +33,9 @@ typedef struct onda_comb_kernel {
 
 ONDA_DECLARE_KERNEL(comb)
 
+/* Limits live changes of the delay parameter at `index` to its value, or to `usual_ms` if that is
+ * more, and returns the limit. */
+double onda_comb_limit_delay(onda_effect *effect, size_t index, double usual_ms);
 onda_status onda_comb_start(onda_effect *effect, double longest_ms, onda_error *error);
 void onda_comb_transform(onda_effect *effect, const double *const *in, double *const *out,
                          size_t frames);

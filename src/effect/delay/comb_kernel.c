@@ -1,5 +1,6 @@
 #include "effect/delay/comb.h"
 
+#include "dsp/approximate.h"
 #include "dsp/kernels/simd.h"
 
 TEMPLATE void read_delayed(onda_interpolation how, double *restrict delayed,
@@ -20,6 +21,13 @@ TEMPLATE void run_by(onda_interpolation how, const onda_comb *shared, int channe
     double last = comb.last[channel];
     for (int i = 0; i < frames; i++) {
         w[i] = comb.input_gain * in[i];
+    }
+    if (fabs(comb.feedback) > 1) { /* The loop is unstable, so it clips to stay finite. */
+        for (int i = 0; i < frames; i++) {
+            w[i] += comb.feedback * onda_clamp(onda_read_delayed(w, i, delays[i], how), -1, 1);
+            out[i] = comb.loop_gain * w[i];
+        }
+        return;
     }
     if (!comb.lags) {
         for (int i = 0; i < frames; i++) {

@@ -1,5 +1,6 @@
 /* echo and echos add delayed copies. In echo each copy is of the input. In echos each is of the
  * input plus all the earlier echoes. */
+#include "effect/delay/ranges.h"
 #include "effect/support/delay_line.h"
 
 enum {
@@ -10,16 +11,16 @@ enum {
 };
 
 static const onda_parameter parameters[] = {
-    [GAIN_IN] = {"gain_in", ONDA_NUMBER, .max = 1, .required = true, .live = true,
+    [GAIN_IN] = {"gain_in", ONDA_ANY_GAIN, .required = true, .live = true,
                  .help = "the gain of the direct sound"},
-    [GAIN_OUT] = {"gain_out", ONDA_NUMBER, .max = 1e6, .required = true, .live = true,
+    [GAIN_OUT] = {"gain_out", ONDA_ANY_GAIN, .required = true, .live = true,
                   .help = "the gain of the output"},
     [DELAY] =
-        {"delay", ONDA_NUMBER, .unit = "ms", .max = 3600000, .max_slew = ONDA_DELAY_RAMP,
+        {"delay", ONDA_NUMBER, .unit = "ms", .max = ONDA_MAX_DELAY_MS, .max_slew = ONDA_DELAY_RAMP,
          .required = true, .live = true, .staged = true,
          .help =
              "an echo's delay; a live change can reach one second, or the longest initial delay"},
-    [DECAY] = {"decay", ONDA_NUMBER, .max = 1, .required = true, .live = true, .staged = true,
+    [DECAY] = {"decay", ONDA_ANY_GAIN, .required = true, .live = true, .staged = true,
                .help = "the echo's gain"},
 };
 

@@ -1,5 +1,6 @@
 /* flanger: the input and a copy of it under a swept delay. */
 #include "effect/delay/comb.h"
+#include "effect/delay/ranges.h"
 
 enum {
     INTERPOLATION,
@@ -14,25 +15,25 @@ enum {
     LATE_INTERPOLATION,
 };
 
-#define MAX_DELAY_MS 30
-#define MAX_DEPTH_MS 10
-
 static const char *const shapes[] = {"sine", "triangle", NULL};
 static const char *const interpolations[] = {"none", "linear", "quadratic", NULL};
 
 static const onda_parameter parameters[] = {
     [INTERPOLATION] = ONDA_INTERPOLATION_OPTION(ONDA_LINEAR, "linear"),
     [WAVE] = ONDA_WAVE_OPTION,
-    [DELAY] = {"delay", ONDA_NUMBER, .unit = "ms", .max = MAX_DELAY_MS, .max_slew = ONDA_DELAY_RAMP,
-               .live = true, .may_skip = true, .help = "the minimum delay"},
-    [DEPTH] = {"depth", ONDA_NUMBER, .unit = "ms", .max = MAX_DEPTH_MS, .default_value = 2,
+    [DELAY] = {"delay", ONDA_NUMBER, .unit = "ms", .max = ONDA_MAX_DELAY_MS,
                .max_slew = ONDA_DELAY_RAMP, .live = true, .may_skip = true,
-               .help = "the delay that the sweep adds"},
-    [REGEN] = {"regen", ONDA_NUMBER, .unit = "%", .min = -95, .max = 95, .live = true,
+               .help = "the minimum delay; a live change can reach 30 ms, or the initial delay"},
+    [DEPTH] =
+        {"depth", ONDA_NUMBER, .unit = "ms", .max = ONDA_MAX_DELAY_MS, .default_value = 2,
+         .max_slew = ONDA_DELAY_RAMP, .live = true, .may_skip = true,
+         .help =
+             "the delay that the sweep adds; a live change can reach 10 ms, or the initial depth"},
+    [REGEN] = {"regen", ONDA_NUMBER, .unit = "%", .min = -100, .max = 100, .live = true,
                .may_skip = true, .help = "the feedback"},
-    [WIDTH] = {"width", ONDA_NUMBER, .unit = "%", .max = 100, .default_value = 71, .live = true,
+    [WIDTH] = {"width", ONDA_NUMBER, .unit = "%", .max = 1e6, .default_value = 71, .live = true,
                .may_skip = true, .help = "the delayed signal's level relative to the direct one"},
-    [SPEED] = {"speed", ONDA_NUMBER, .unit = "Hz", .min = 0.1, .max = 10, .default_value = 0.5,
+    [SPEED] = {"speed", ONDA_NUMBER, .unit = "Hz", .max = ONDA_MAX_SWEEP_HZ, .default_value = 0.5,
                .live = true, .may_skip = true, .help = "sweeps a second"},
     [SHAPE] = {"shape", ONDA_CHOICE, .choices = shapes, .may_skip = true,
                .help = "the sweep's wave, instead of -s or -t"},
@@ -45,7 +46,9 @@ static const onda_parameter parameters[] = {
 
 static onda_status start(onda_effect *effect, onda_error *error)
 {
-    return onda_comb_start(effect, MAX_DELAY_MS + MAX_DEPTH_MS, error);
+    double longest_ms =
+        onda_comb_limit_delay(effect, DELAY, 30) + onda_comb_limit_delay(effect, DEPTH, 10);
+    return onda_comb_start(effect, longest_ms, error);
 }
 
 static double word_or_option(const onda_effect *effect, size_t word, size_t option)
@@ -62,7 +65,8 @@ static void update(onda_effect *effect)
     comb->sweep.wave = (onda_wave)word_or_option(effect, SHAPE, WAVE);
     comb->sweep.first = effect->ramping ? shortest : floor(shortest + 0.5);
     comb->sweep.span = (effect->ramping ? longest : floor(longest + 0.5)) - comb->sweep.first;
-    onda_lfo_set_period(&comb->sweep, fmax(floor(effect->in.rate / onda_value(effect, SPEED)), 1));
+    onda_lfo_set_period(&comb->sweep,
+                        fmax(floor(onda_lfo_period(effect, onda_value(effect, SPEED))), 1));
     comb->lead = onda_value(effect, PHASE) / 100;
     comb->interpolation =
         (onda_interpolation)word_or_option(effect, LATE_INTERPOLATION, INTERPOLATION);

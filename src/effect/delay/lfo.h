@@ -37,6 +37,12 @@ typedef struct onda_lfo_kernel {
 
 ONDA_DECLARE_KERNEL(lfo)
 
+/* Returns the period in frames of a speed in Hz. At a speed of 0 it is too long to move. */
+static inline double onda_lfo_period(const onda_effect *effect, double speed)
+{
+    return effect->in.rate / fmax(speed, 1e-9);
+}
+
 /* Changes the speed, and keeps the phase. */
 static inline void onda_lfo_set_period(onda_lfo *sweep, double period)
 {

@@ -25,7 +25,7 @@ static void update(onda_effect *effect)
 {
     onda_lfo *sweep = effect->state;
     sweep->span = -onda_value(effect, DEPTH) / 100;
-    onda_lfo_set_period(sweep, effect->in.rate / fmax(onda_value(effect, SPEED), 1e-12));
+    onda_lfo_set_period(sweep, onda_lfo_period(effect, onda_value(effect, SPEED)));
 }
 
 static void transform(onda_effect *effect, const double *const *in, double *const *out,

@@ -66,7 +66,8 @@ static onda_status start_deemph(onda_effect *effect, onda_error *error)
     return start_fit(effect, fits, "44100 or 48000", error);
 }
 
-/* Time constants of 3180, 318 and 75 microseconds, and 0 dB at 1 kHz. */
+/* Time constants of 3180, 318 and 75 microseconds, and 0 dB at 1 kHz. At the two highest rates,
+ * which SoX lacks, the fits are within 0.02 dB of that curve up to 40 kHz. */
 static onda_status start_riaa(onda_effect *effect, onda_error *error)
 {
     static const fit fits[] = {
@@ -74,10 +75,14 @@ static onda_status start_riaa(onda_effect *effect, onda_error *error)
         {48000, {0.219737823086, -0.166023373682, -0.036174495424, 1, -1.7327655, 0.734553443623}},
         {88200, {0.126710635205, -0.107445258794, -0.014288296605, 1, -1.8554648, 0.855972139253}},
         {96000, {0.117147821031, -0.099989542842, -0.012940091061, 1, -1.8666083, 0.867038287256}},
+        {176400,
+         {0.065292234184, -0.05679321724, -0.007215591778, 1, -1.925419087051, 0.925548750491}},
+        {192000,
+         {0.060238616473, -0.052603672434, -0.006548234371, 1, -1.931275460245, 0.931385249832}},
         {.rate = 0}};
     const double bass_db = 19.9106;
     effect->max_gain = onda_from_db(bass_db);
-    return start_fit(effect, fits, "44100, 48000, 88200 or 96000", error);
+    return start_fit(effect, fits, "44100, 48000, 88200, 96000, 176400 or 192000", error);
 }
 
 const onda_effect_handler onda_biquad_effect = {
@@ -98,7 +103,8 @@ const onda_effect_handler onda_deemph_effect = {
 
 const onda_effect_handler onda_riaa_effect = {
     .name = "riaa",
-    .summary = "Applies the playback curve of vinyl records, at 44100, 48000, 88200 or 96000 Hz.",
+    .summary = "Applies the playback curve of vinyl records, at 44100, 48000, 88200, 96000, 176400 "
+               "or 192000 Hz.",
     .start = start_riaa,
     ONDA_BIQUAD_ROUTINES,
 };

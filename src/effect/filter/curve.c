@@ -53,12 +53,11 @@ static void sample_gains(const onda_fft_scratch *scratch, const knot *knots, siz
     }
 }
 
-onda_status onda_curve_start(onda_effect *effect, const double *knots, size_t count,
+onda_status onda_curve_start(onda_effect *effect, const double *knots, size_t count, size_t half,
                              onda_error *error)
 {
     const double beta = 10;
-    /* Half the filter is about 21 ms long. */
-    size_t half = (size_t)(1023 * fmin(fmax(effect->in.rate / 48000, 1), 64));
+    half = half > 0 ? half : (size_t)(1023 * fmin(fmax(effect->in.rate / 48000, 1), 64));
     double *taps = onda_arena_alloc(effect, 2 * half + 1, sizeof *taps);
     knot *spline = onda_arena_alloc(effect, count, sizeof *spline);
     if (!taps || !spline) {
@@ -69,7 +68,7 @@ onda_status onda_curve_start(onda_effect *effect, const double *knots, size_t co
     }
     solve_spline(spline, count);
     onda_fft_scratch scratch;
-    onda_status status = onda_fft_scratch_init(&scratch, 8 * half, error);
+    onda_status status = onda_fft_scratch_init(&scratch, 8 * onda_max(half, 1023), error);
     if (status == ONDA_OK) {
         sample_gains(&scratch, spline, count, effect->in.rate);
         onda_fft_scratch_inverse(&scratch);

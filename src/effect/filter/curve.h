@@ -7,8 +7,9 @@
 #include "effect/filter/convolver.h"
 
 /* Starts the effect's convolver. `knots` has `count` pairs of a frequency and a gain. There is at
- * least one pair, and the frequencies are positive and increasing. */
-onda_status onda_curve_start(onda_effect *effect, const double *knots, size_t count,
+ * least one pair, and the frequencies are positive and increasing. The filter has `half` taps to
+ * either side of its middle or, if that is 0, about 21 ms of them. */
+onda_status onda_curve_start(onda_effect *effect, const double *knots, size_t count, size_t half,
                              onda_error *error);
 
 #endif

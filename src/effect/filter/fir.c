@@ -12,22 +12,7 @@ typedef struct fir_state {
 static onda_status options(onda_effect *effect, onda_error *error)
 {
     onda_numbers *taps = &((fir_state *)effect->state)->taps;
-    if (effect->word_count < 2) {
-        return ONDA_OK;
-    }
-    taps->values = calloc(effect->word_count, sizeof *taps->values);
-    if (!taps->values) {
-        return onda_fail_memory(error);
-    }
-    for (; taps->count < effect->word_count; taps->count++) {
-        const char *word = effect->words[taps->count];
-        const char *end = onda_scan_number(word, &taps->values[taps->count]);
-        if (!end || *end) {
-            return onda_fail_argument(error, effect, "a coefficient must be a number, not '%.200s'",
-                                      word);
-        }
-    }
-    return ONDA_OK;
+    return onda_parse_numbers(effect, false, "a coefficient", taps, error);
 }
 
 static onda_status start(onda_effect *effect, onda_error *error)

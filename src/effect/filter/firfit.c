@@ -9,10 +9,11 @@ typedef struct firfit_state {
     onda_numbers knots; /* Kept across restarts, because standard input can be read only once. */
 } firfit_state;
 
-static const onda_parameter parameters[] = {
-    {"file", ONDA_TEXT,
-     .help = "pairs of a frequency in Hz and a gain in dB; by default, or for -, standard input"},
-};
+static onda_status options(onda_effect *effect, onda_error *error)
+{
+    onda_numbers *knots = &((firfit_state *)effect->state)->knots;
+    return onda_parse_numbers(effect, true, "a frequency or a gain", knots, error);
+}
 
 static onda_status start(onda_effect *effect, onda_error *error)
 {
@@ -20,12 +21,12 @@ static onda_status start(onda_effect *effect, onda_error *error)
     const double max_db = 300;
     onda_numbers *knots = &((firfit_state *)effect->state)->knots;
     if (knots->count == 0) {
-        ONDA_TRY(onda_read_numbers(effect, onda_word(effect, 0), knots, error));
+        ONDA_TRY(onda_read_numbers(effect, effect->words[0], knots, error));
     }
     if (knots->count == 0 || knots->count % 2 != 0) {
         return onda_fail_argument(
             error, effect,
-            "the file must hold pairs of a frequency and a gain, but has %zu numbers",
+            "the knots must be pairs of a frequency and a gain, but there are %zu numbers",
             knots->count);
     }
     double *values = knots->values;
@@ -39,7 +40,7 @@ static onda_status start(onda_effect *effect, onda_error *error)
                 max_db, values[i], values[i + 1]);
         }
     }
-    return onda_curve_start(effect, values, knots->count / 2, error);
+    return onda_curve_start(effect, values, knots->count / 2, 0, error);
 }
 
 static void release(onda_effect *effect)
@@ -49,10 +50,13 @@ static void release(onda_effect *effect)
 
 const onda_effect_handler onda_firfit_effect = {
     .name = "firfit",
-    .summary = "Filters by a smooth curve through some points.",
+    .summary = "Filters by a smooth curve through some knots, each a frequency in Hz and a gain in "
+               "dB. They are the arguments, or are in a file or on standard input.",
     .example = "knots.txt",
-    ONDA_PARAMETERS(parameters),
+    .more_words = "[file|<frequency gain>]",
+    .parses_itself = true,
     .state_size = sizeof(firfit_state),
+    .options = options,
     .start = start,
     .free = release,
     ONDA_CONVOLVER_ROUTINES,

@@ -4,6 +4,7 @@
 enum {
     GAIN,
     REFERENCE,
+    HALF_LENGTH,
 };
 
 static const onda_parameter parameters[] = {
@@ -11,6 +12,9 @@ static const onda_parameter parameters[] = {
               .help = "the change at 1 kHz"},
     [REFERENCE] = {"reference", ONDA_NUMBER, .unit = "dB", .min = 50, .max = 75,
                    .default_value = 65, .help = "the listening level that the audio was made for"},
+    [HALF_LENGTH] = {"n", ONDA_WHOLE_NUMBER, .min = 127, .max = 65535,
+                     .help =
+                         "the filter has 2n + 1 taps; by default n is 1023, or more above 48 kHz"},
 };
 
 /* Table 1 of ISO 226:2003. */
@@ -57,7 +61,9 @@ static onda_status start(onda_effect *effect, onda_error *error)
             pressure_db(&rows[i], reference + gain) - pressure_db(&rows[i], reference);
     }
     effect->idle = gain == 0;
-    return effect->idle ? ONDA_OK : onda_curve_start(effect, knots, ONDA_COUNT(knots) / 2, error);
+    size_t half = (size_t)onda_value(effect, HALF_LENGTH);
+    return effect->idle ? ONDA_OK
+                        : onda_curve_start(effect, knots, ONDA_COUNT(knots) / 2, half, error);
 }
 
 const onda_effect_handler onda_loudness_effect = {

@@ -59,3 +59,26 @@ onda_status onda_read_numbers(const onda_effect *effect, const char *path, onda_
     numbers->count = status == ONDA_OK ? values.size / sizeof(double) : 0;
     return status;
 }
+
+onda_status onda_parse_numbers(const onda_effect *effect, bool has_frequencies, const char *what,
+                               onda_numbers *numbers, onda_error *error)
+{
+    if (effect->word_count < 2) {
+        return ONDA_OK;
+    }
+    numbers->values = calloc(effect->word_count, sizeof *numbers->values);
+    if (!numbers->values) {
+        return onda_fail_memory(error);
+    }
+    for (; numbers->count < effect->word_count; numbers->count++) {
+        const char *word = effect->words[numbers->count];
+        double *value = &numbers->values[numbers->count];
+        bool is_frequency = has_frequencies && numbers->count % 2 == 0;
+        const char *end = (is_frequency ? onda_scan_frequency : onda_scan_number)(word, value);
+        if (!end || *end) {
+            return onda_fail_argument(error, effect, "%s must be a number, not '%.200s'", what,
+                                      word);
+        }
+    }
+    return ONDA_OK;
+}

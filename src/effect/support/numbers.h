@@ -18,4 +18,10 @@ typedef struct onda_numbers {
 onda_status onda_read_numbers(const onda_effect *effect, const char *path, onda_numbers *numbers,
                               onda_error *error);
 
+/* Parses the effect's words as numbers, unless there are fewer than two, which name a file. With
+ * `has_frequencies`, the first and every other one may be written as a frequency, such as 1k.
+ * `what` names one of them in an error. */
+onda_status onda_parse_numbers(const onda_effect *effect, bool has_frequencies, const char *what,
+                               onda_numbers *numbers, onda_error *error);
+
 #endif
