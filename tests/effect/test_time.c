@@ -103,12 +103,73 @@ static void a_bend_keeps_the_level_of_very_loud_audio_and_at_a_low_rate(void **s
     free(out);
 }
 
+static void each_note_of_a_chord_keeps_its_level_and_gets_its_pitch(void **state)
+{
+    (void)state;
+    static const struct {
+        const char *line;
+        double rate;
+        double cents;
+        double notes[3];
+    } cases[] = {{"bend 0,-200,0.05", 44100, -200, {196, 246.94, 293.66}},
+                 {"bend 0,300,0.05", 16000, 300, {130.81, 164.81, 196}},
+                 {"bend 0,-500,0.05", 48000, -500, {220, 261.63, 329.63}},
+                 {"tempo 0.8", 16000, 0, {196, 246.94, 293.66}},
+                 {"tempo 1.25", 22050, 0, {196, 246.94, 293.66}}};
+    audio *out = make_counting(1, 1, 0);
+    for (size_t n = 0; n < COUNT(cases); n++) {
+        onda_error error;
+        size_t second = (size_t)cases[n].rate;
+        audio *in = make_tone(cases[n].rate, 1, 2 * second, 0, 0);
+        for (size_t i = 0; i < 3 * in->frames; i++) {
+            size_t frame = i / 3;
+            in->samples[0][frame] +=
+                sin(2 * M_PI * cases[n].notes[i % 3] * (double)frame / cases[n].rate);
+        }
+        assert_ok(try_effect(cases[n].line, in, out, &error));
+        for (size_t k = 0; k < 3; k++) {
+            double hertz = cases[n].notes[k] * exp2(cases[n].cents / 1200);
+            double level = amplitude_at(out, 0, hertz, second / 4, second);
+            require(fabs(level - 1) < 0.15, "%s: %g Hz has the level %g", cases[n].line, hertz,
+                    level);
+        }
+        free(in);
+    }
+    free(out);
+}
+
+static void tempo_neither_doubles_nor_drops_clicks(void **state)
+{
+    (void)state;
+    static const char *const lines[] = {"tempo 0.85", "tempo -q 0.9", "tempo 1.1"};
+    audio *in = make_tone(4000, 1, 80000, 0, 0);
+    audio *out = make_counting(1, 1, 0);
+    uint64_t seed = 1;
+    int clicks = 0;
+    for (size_t at = 500; at < 79000; at += 1000 + random_below(&seed, 600), clicks++) {
+        in->samples[0][at] = 1;
+    }
+    for (size_t n = 0; n < COUNT(lines); n++) {
+        onda_error error;
+        assert_ok(try_effect(lines[n], in, out, &error));
+        int heard = 0;
+        for (size_t i = 0; i < out->frames; i++) {
+            heard += out->samples[0][i] > 0.3;
+        }
+        require(abs(heard - clicks) <= 1, "%s gives %d of %d clicks", lines[n], heard, clicks);
+    }
+    free(in);
+    free(out);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_tone_keeps_its_level_gets_its_pitch_and_is_as_clean_as_in_sox),
         cmocka_unit_test(a_bend_keeps_the_level_of_very_loud_audio_and_at_a_low_rate),
         cmocka_unit_test(a_bend_leaves_what_comes_before_it_where_it_was),
+        cmocka_unit_test(each_note_of_a_chord_keeps_its_level_and_gets_its_pitch),
+        cmocka_unit_test(tempo_neither_doubles_nor_drops_clicks),
     };
     return cmocka_run_group_tests(tests, enter_scratch_folder, leave_scratch_folder);
 }

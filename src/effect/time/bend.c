@@ -10,7 +10,9 @@ enum {
 
 static const onda_parameter parameters[] = {
     [FRAME_RATE] = {"frame_rate", ONDA_WHOLE_NUMBER, "f", .unit = "Hz", .min = 10, .max = 80,
-                    .default_value = 25, .help = "about how many windows fit a second"},
+                    .default_value = 25,
+                    .help = "about how many half windows fit a second; lower suits low chords, and "
+                            "higher suits drums"},
     [OVERSAMPLING] = {"over_sample", ONDA_WHOLE_NUMBER, "o", .min = 4, .max = 32,
                       .default_value = 16, .help = "how many windows overlap"},
 };
@@ -113,7 +115,9 @@ static onda_status start(onda_effect *effect, onda_error *error)
     if (effect->idle) {
         return ONDA_OK;
     }
-    double min_size = effect->in.rate / onda_value(effect, FRAME_RATE) / M_SQRT2;
+    /* Peaks less than three bins apart merge, and then move as one, out of tune. The default window
+     * of 80 ms or more separates the notes of a triad on the C below middle C. */
+    double min_size = 2 * effect->in.rate / onda_value(effect, FRAME_RATE);
     ONDA_TRY(onda_vocoder_init(&state->vocoder, effect, min_size,
                                (int)onda_value(effect, OVERSAMPLING), error));
     state->ramps = onda_arena_alloc(effect, effect->word_count, sizeof *state->ramps);

@@ -59,15 +59,17 @@ static void transform_pair(const onda_matcher *matcher, const onda_fifo *fifo, i
     onda_fft_scratch_forward(scratch, scratch->time_re, scratch->time_im);
 }
 
-/* Leaves the correlation, times the size, in time_re, and the audio's power in POWER. */
-static void correlate(const onda_matcher *matcher, const onda_fifo *piece, const onda_fifo *audio,
-                      size_t first, size_t length, size_t span)
+/* Leaves the correlation, times the size, in time_re, and the audio's power in POWER. Returns
+ * the piece's energy. */
+static double correlate(const onda_matcher *matcher, const onda_fifo *piece, const onda_fifo *audio,
+                        size_t first, size_t length, size_t span)
 {
     const onda_fft_scratch *scratch = &matcher->scratch;
     size_t bytes = scratch->size * sizeof(double);
     double *restrict re = scratch->re - scratch->half;
     double *restrict im = scratch->im - scratch->half;
     double *const *arrays = matcher->arrays;
+    double piece_energy = 0;
     memset(arrays[POWER], 0, bytes);
     for (int c = 0; c < matcher->channels; c += 2) {
         if (c > 0) {
@@ -75,6 +77,10 @@ static void correlate(const onda_matcher *matcher, const onda_fifo *piece, const
             memcpy(arrays[SUM_IM], im, bytes);
         }
         transform_pair(matcher, piece, c, 0, length);
+        for (size_t i = 0; i < length; i++) {
+            piece_energy += scratch->time_re[i] * scratch->time_re[i] +
+                            scratch->time_im[i] * scratch->time_im[i];
+        }
         for (size_t i = 0; i < scratch->size; i++) {
             arrays[PIECE_RE][i] = re[i];
             arrays[PIECE_IM][i] = -im[i];
@@ -92,6 +98,51 @@ static void correlate(const onda_matcher *matcher, const onda_fifo *piece, const
         }
     }
     onda_fft_scratch_inverse(scratch);
+    return piece_energy;
+}
+
+/* Turns the correlation in time_re into the squared difference at each stride. Returns the energy
+ * of the piece and of all the audio, which sets the size of the rounding errors. */
+static double find_differences(const onda_matcher *matcher, double piece_energy, size_t length,
+                               size_t offsets)
+{
+    const double *power = matcher->arrays[POWER];
+    double *costs = matcher->scratch.time_re;
+    double scale = -2 / (double)matcher->scratch.size;
+    double energy = piece_energy; /* With that of the audio under the piece. */
+    for (size_t i = 0; i < length; i++) {
+        energy += power[i];
+    }
+    double total = energy;
+    for (size_t i = 0; i < offsets; i++) {
+        costs[i] = energy + scale * costs[i];
+        energy += power[i + length] - power[i];
+        total += power[i + length];
+    }
+    return total;
+}
+
+typedef struct search {
+    const double *penalties;
+    double penalty_scale;
+    double bias; /* For each frame squared. */
+    double rounding;
+    ptrdiff_t default_offset;
+    size_t best;
+    double min;
+} search;
+
+static inline void consider(search *found, size_t offset, double difference)
+{
+    double distance = (double)((ptrdiff_t)offset - found->default_offset);
+    double cost = (difference + found->rounding) * (1 + found->bias * distance * distance);
+    if (found->penalties) {
+        cost += found->penalty_scale * found->penalties[offset];
+    }
+    if (cost < found->min) {
+        found->min = cost;
+        found->best = offset;
+    }
 }
 
 size_t onda_matcher_find(const onda_matcher *matcher, const onda_fifo *piece,
@@ -100,34 +151,26 @@ size_t onda_matcher_find(const onda_matcher *matcher, const onda_fifo *piece,
     if (matcher->offsets <= 1) {
         return 0;
     }
+    size_t stride = matcher->stride;
     size_t length = strides_in(matcher, matcher->length);
     size_t offsets = strides_in(matcher, matcher->offsets);
-    correlate(matcher, piece, audio, first, length, length + offsets - 1);
-    const double *power = matcher->arrays[POWER];
-    double *costs = matcher->scratch.time_re;
-    double scale = -2 / (double)matcher->scratch.size;
-    double energy = 0; /* The energy at this offset, less that at offset 0. */
-    size_t best = 0;
-    double min = HUGE_VAL;
-    double extent = 0;
+    double piece_energy = correlate(matcher, piece, audio, first, length, length + offsets - 1);
+    const double *costs = matcher->scratch.time_re;
+    search found = {.penalties = matcher->penalties,
+                    .penalty_scale = 1 / (double)stride,
+                    .bias = 4 * matcher->bias / pow((double)matcher->offsets, 2),
+                    .rounding = 1e-12 * find_differences(matcher, piece_energy, length, offsets),
+                    .default_offset = (ptrdiff_t)default_offset,
+                    .min = HUGE_VAL};
+    /* Another offset must beat the default one by more than rounding error. */
+    consider(&found, default_offset, costs[default_offset / stride] - found.rounding);
     for (size_t i = 0; i < offsets; i++) {
-        costs[i] = energy + scale * costs[i];
-        energy += power[i + length] - power[i];
-        extent += power[i];
-        if (costs[i] < min) {
-            min = costs[i];
-            best = i;
-        }
+        consider(&found, i * stride, costs[i]);
     }
-    best *= matcher->stride;
-    for (size_t i = 1; matcher->stride == 2 && i + 2 < offsets; i++) {
+    for (size_t i = 1; stride == 2 && i + 2 < offsets; i++) {
         /* Estimate the cost at the skipped offsets by cubic interpolation. */
         double between = (9 * (costs[i] + costs[i + 1]) - costs[i - 1] - costs[i + 2]) / 16;
-        if (between < min) {
-            min = between;
-            best = 2 * i + 1;
-        }
+        consider(&found, 2 * i + 1, fabs(between));
     }
-    /* Keep the default offset unless the best one wins by more than rounding error. */
-    return min < costs[default_offset / matcher->stride] - 1e-12 * extent ? best : default_offset;
+    return found.best;
 }

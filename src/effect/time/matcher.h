@@ -14,6 +14,10 @@ typedef struct onda_matcher {
     size_t length;
     size_t offsets;
     size_t stride;
+    /* The caller may set these two. The squared difference at an offset counts for more the further
+     * that is from the default one: for 1 + `bias` times as much at half the range away. */
+    double bias;
+    const double *penalties; /* An energy to add at each offset, or NULL. */
 } onda_matcher;
 
 /* Prepares to match a piece of `length` frames at offsets from 0 to `offsets` - 1. The `stride` is

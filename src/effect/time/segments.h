@@ -1,12 +1,13 @@
 /* Changes the length without the pitch, by WSOLA (waveform-similarity overlap-add). Segments of the
  * input are cross-faded, and each is taken from the offset near its nominal position that best
- * continues the previous one. These are the callbacks of an effect whose state is an
- * onda_segments. */
+ * continues the previous one, and does not repeat or skip an onset. These are the callbacks of an
+ * effect whose state is an onda_segments. */
 #ifndef ONDA_EFFECT_TIME_SEGMENTS_H
 #define ONDA_EFFECT_TIME_SEGMENTS_H
 
 #include "effect/support/blocks.h"
 #include "effect/time/matcher.h"
+#include "effect/time/onsets.h"
 
 typedef struct onda_segment_plan {
     double ratio;  /* The output's length divided by the input's. */
@@ -21,6 +22,9 @@ typedef struct onda_segments {
     onda_blocks blocks;
     onda_matcher matcher;
     onda_fifo continuation; /* What followed the last segment in the input. */
+    int64_t continuation_position;
+    onda_onsets onsets;
+    double *penalties;
     double *fade;
     size_t hop;
     size_t overlap;

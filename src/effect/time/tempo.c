@@ -13,16 +13,16 @@ enum {
 #define SHARED_PARAMETERS                                                                          \
     [QUICK] = {"quick", ONDA_SWITCH, "q", .help = "search at half the resolution"},                \
     [SEGMENT] = {"segment", ONDA_NUMBER, .unit = "ms",                                             \
-                 .min = 10, .max = 120,  .help = "the length of the segments; usually 82"},        \
+                 .min = 10, .max = 120,  .help = "the length of the segments; usually 90"},        \
     [SEARCH] = {"search",                                                                          \
                 ONDA_NUMBER,                                                                       \
                 .unit = "ms",                                                                      \
                 .max = 30,                                                                         \
                 .default_value = -1,                                                               \
-                .help = "the range searched for each segment's best match; usually 14.68"},        \
+                .help = "the range searched for each segment's best match; usually 28"},           \
     [OVERLAP] = {"overlap",           ONDA_NUMBER,                                                 \
                  .unit = "ms",        .max = 30,                                                   \
-                 .default_value = -1, .help = "the cross-fade between segments; usually 12"}
+                 .default_value = -1, .help = "the cross-fade between segments; usually 20"}
 
 static const onda_parameter tempo_parameters[] = {
     SHARED_PARAMETERS,
@@ -38,16 +38,17 @@ static const onda_parameter pitch_parameters[] = {
                 .help = "the pitch shift; 100 cents are a semitone"},
 };
 
-/* These match SoX. When speeding up, the segment is divided by factor^power. The search and overlap
- * are fractions of the segment. */
+/* When speeding up, the segment is divided by factor^power. The search and overlap are fractions of
+ * the segment. The steps from one segment to the next match SoX's. The search is wider than
+ * SoX's, since the notes of a chord come back into phase only every 20 ms or so. */
 static const struct {
     double segment_ms;
     double power;
     double search_ratio;
     double overlap_ratio;
-} profiles[] = {{82, 0, 1 / 5.587, 1 / 6.833},
-                {82, 1, 1 / 6.0, 1 / 7.0},
-                {35, 0.33, 1 / 2.14, 1 / 2.5},
+} profiles[] = {{90, 0, 28 / 90.0, 20 / 90.0},
+                {90, 1, 28 / 90.0, 20 / 90.0},
+                {35, 0.33, 22 / 35.0, 1 / 2.5},
                 {20, 1, 0, 1 / 2.0}};
 
 static double given_or(const onda_effect *effect, size_t index, double default_value)

@@ -1,5 +1,7 @@
 #include "effect/time/vocoder.h"
 
+#include "effect/support/window_fft.h"
+
 enum {
     SHARED_ARRAYS = 17,
     CHANNEL_ARRAYS = 4,
@@ -45,9 +47,10 @@ onda_status onda_vocoder_init(onda_vocoder *vocoder, onda_effect *effect, double
                               int overlaps, onda_error *error)
 {
     const size_t line = ONDA_ALIGNMENT / sizeof(float);
-    ONDA_TRY(onda_check_memory(effect, 20 * min_size, "window", error));
-    int size = (int)onda_power_of_two(onda_max((size_t)min_size, 64));
-    *vocoder = (onda_vocoder){.size = size, .hop = size / overlaps};
+    *vocoder = (onda_vocoder){0};
+    ONDA_TRY(onda_window_fft_init(&vocoder->fft, effect, min_size, error));
+    int size = vocoder->size = (int)vocoder->fft.size;
+    vocoder->hop = size / overlaps;
     size_t channels = (size_t)effect->in.channels;
     size_t stride = onda_round_up((size_t)size + (size_t)vocoder->hop, line) + line;
     pool arrays = {
@@ -61,12 +64,7 @@ onda_status onda_vocoder_init(onda_vocoder *vocoder, onda_effect *effect, double
     for (int i = 0; i < size; i++) {
         vocoder->window[i] = (float)(0.5 - 0.5 * cos(2 * M_PI * i / size));
     }
-    /* Narrower vectors allow smaller sizes. Scaling each way keeps every power within a float. */
-    const onda_kernels *floats = onda_kernels_at(effect->kernels->level, sizeof(float));
-    if (onda_fft_cost(floats, (size_t)size) == 0) {
-        floats = onda_kernels_at(ONDA_CPU_BASELINE, sizeof(float));
-    }
-    return onda_fft_init(&vocoder->fft, floats, (size_t)size, 1.0 / size, error);
+    return ONDA_OK;
 }
 
 void onda_vocoder_release(onda_vocoder *vocoder)
