@@ -41,6 +41,7 @@ add_custom_target(bench
   COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/commands.py $<TARGET_FILE:onda_command>
   COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/effects.py $<TARGET_FILE:onda_command>
   COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/limiter.py $<TARGET_FILE:onda_command>
+  COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/sound.py $<TARGET_FILE:onda_command>
   COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/batch.py $<TARGET_FILE:onda_command>
   COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/server.py $<TARGET_FILE:ondad> $<TARGET_FILE:onda_command>
   COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/libsox.py $<TARGET_FILE:bench_libsox> $<TARGET_FILE_DIR:compat_sox>

@@ -25,10 +25,13 @@ EXTRA_LINES = [
     "loudnorm -8 -3",
     "stats -l",
 ]
-NOT_IN_SOX = ("avg", "limiter", "loudnorm", "saturation", "softvol", "speexdsp", "stats -l")
+NOT_IN_SOX = ("addnoise", "avg", "convolve", "denoise", "limiter", "loudnorm", "saturation",
+              "softvol", "speexdsp", "stats -l")
 # The filters that do a line's job in FFmpeg, which does not dither after them.
 IN_FFMPEG = {
     "compand 0.3,1 6:-70,-60,-20 -5 -90 0.2": "compand=0.3:1:-70/-70|-60/-20:6:-5:-90:0.2",
+    "convolve room.wav": "amovie=room.wav[room];[in][room]afir=gtype=none",
+    "denoise 15": "afftdn=nr=15",
     "echo 0.8 0.9 100 0.3 250 0.2": "aecho=0.8:0.9:100|250:0.3|0.2",
     "fade h 0.02 -0 0.05": "afade=d=0.02:curve=hsin,afade=out:st=59.95:d=0.05:curve=hsin",
     "highpass 80": "highpass=f=80",
@@ -81,6 +84,8 @@ def main() -> None:
         folder = Path(name)
         (folder / "knots.txt").write_text("100 0\n1000 -6\n8000 -12\n")
         for words in ("-r 44100 -n -b 16 a.wav synth 60 pinknoise sine 100-4000 vol 0.3",
+                      "-r 44100 -n room.wav synth 2 noise noise fade l 0 2 2 vol 0.02",
+                      "-r 44100 -n -b 16 noise.wav synth 10 pinknoise",
                       "a.wav -n trim 0 0.5 vol 0.1 noiseprof hiss.prof"):
             seconds(["sox", "-R", *words.split()], folder)
         compare(onda, "", folder)  # What reading and writing alone take.

@@ -56,7 +56,9 @@ static const char *const cases[][2] = {
     {"echo 1 1 10 0.5 20", "decay is missing"},
     {"echo 1 1 3600000 0.5", "in memory"},
     {"chorus 1 1 50 0.5 1 2 -x", "'-x'"},
-    {"phaser 2", "gain_in must be"},
+    {"phaser 2e6", "gain_in must be"},
+    {"firfit 100 0 1k", "pairs"},
+    {"firfit 100 0 1k 3dB", "not '3dB'"},
     {"flanger 0 2 0 71 1 sine 25 cubic", "'cubic'"},
     {"reverb 101", "from 0 to 100 %"},
     {"delay 1 1 1", "only 2 channels"},
@@ -166,11 +168,12 @@ static void traits_name_the_right_effects(void **state)
                               "allpass band bandpass bandreject bass biquad deemph equalizer fir "
                               "firfit highpass hilbert loudness lowpass riaa sinc treble ");
     assert_effects_with_trait(ONDA_TRAIT_COMPANDER, "compand ");
-    assert_effects_with_trait(ONDA_TRAIT_USES_SEED, "dither synth ");
-    assert_effects_with_trait(ONDA_TRAIT_ENDS_HEADROOM,
-                              "chorus compand dcshift divide echo echos fir firfit gain hilbert "
-                              "ladspa limiter loudness loudnorm mcompand norm oops overdrive "
-                              "phaser remix saturation sinc softvol speexdsp synth tremolo vol ");
+    assert_effects_with_trait(ONDA_TRAIT_USES_SEED, "addnoise dither synth ");
+    assert_effects_with_trait(
+        ONDA_TRAIT_ENDS_HEADROOM,
+        "addnoise chorus compand convolve dcshift divide echo echos fir firfit gain hilbert "
+        "ladspa limiter loudness loudnorm mcompand norm oops overdrive "
+        "phaser remix saturation sinc softvol speexdsp synth tremolo vol ");
     assert_effects_with_trait(ONDA_TRAIT_NORMALIZES, "gain norm ");
     assert_int_equal(onda_effect_traits("nothing"), 0);
 }

@@ -5,6 +5,7 @@
 
 /* clang-format off */
 #define EACH_EFFECT(f) \
+    f(addnoise) \
     f(allpass) \
     f(avg) \
     f(band) \
@@ -17,9 +18,11 @@
     f(chorus) \
     f(compand) \
     f(contrast) \
+    f(convolve) \
     f(dcshift) \
     f(deemph) \
     f(delay) \
+    f(denoise) \
     f(dither) \
     f(divide) \
     f(downsample) \

@@ -1,41 +1,12 @@
-/* Two windows a and b go through one complex transform Z of a + i b, and are separated by 2 A[k] =
- * Z[k] + conj(Z[-k]) and 2 i B[k] = Z[k] - conj(Z[-k]). */
 #include "effect/restore/gate.h"
+
+#include "effect/restore/spectrum_pair.h"
 
 enum {
     HOP = ONDA_GATE_HOP,
     MARGIN = ONDA_GATE_MARGIN,
     BINS = HOP + MARGIN, /* Rounded up to whole vectors. The bins after HOP + 1 are 0. */
 };
-
-/* The pointers are at bin 0. */
-static void separate_spectra(const float *restrict re, const float *restrict im,
-                             float *restrict a_re, float *restrict a_im, float *restrict b_re,
-                             float *restrict b_im)
-{
-    for (int k = 0; k < HOP; k++) {
-        a_re[k] = re[k] + re[-k];
-        a_im[k] = im[k] - im[-k];
-        b_re[k] = im[k] + im[-k];
-        b_im[k] = re[-k] - re[k];
-    }
-    a_re[HOP] = 2 * re[-HOP];
-    b_re[HOP] = 2 * im[-HOP];
-}
-
-static void combine_spectra(float *restrict re, float *restrict im, const float *restrict a_re,
-                            const float *restrict a_im, const float *restrict b_re,
-                            const float *restrict b_im)
-{
-    for (int k = 0; k < HOP; k++) {
-        re[k] = a_re[k] - b_im[k];
-        im[k] = a_im[k] + b_re[k];
-    }
-    for (int k = 1; k <= HOP; k++) {
-        re[-k] = a_re[k] + b_im[k];
-        im[-k] = b_re[k] - a_im[k];
-    }
-}
 
 /* Moves each gain half way to 0 or 1, according to the bin's power under a Hann window. That window
  * is applied in the frequency domain, as the weights -1/4, 1/2, -1/4, halved because these bins are
@@ -103,10 +74,10 @@ static void run(onda_gate_work *work, onda_gate_channel *channel, const double *
         work->samples[i] = (float)in[i];
     }
     onda_fft_forward(&work->fft, time, (onda_split){re, im}, scratch);
-    separate_spectra(re, im, a_re, a_im, b_re, b_im);
+    onda_separate_spectra(re, im, a_re, a_im, b_re, b_im, HOP);
     gate(work, channel, a_re, a_im);
     gate(work, channel, b_re, b_im);
-    combine_spectra(re, im, a_re, a_im, b_re, b_im);
+    onda_combine_spectra(re, im, a_re, a_im, b_re, b_im, HOP);
     time.im = work->samples + ONDA_PROFILE_WINDOW;
     onda_fft_inverse(&work->fft, (onda_split){re, im}, time, scratch);
     overlap(time.re, time.im, work->hann, channel->overlap, out);
