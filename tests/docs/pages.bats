@@ -10,6 +10,7 @@ make_example_files() {
     onda -n phrases.sox synth 2 saw 110-160 tremolo 4 vol .3 pad 1 1@1 1
     onda -R -m -v .005 noise.wav -v 1 phrases.sox -b 16 talk.wav rate 44100 trim 0 5
     rm phrases.sox
+    onda -R noise.wav hall.wav trim 0 .3 fade l 0 .3 .3
     onda talk.wav talk.flac
     cp stereo.wav song.wav
     onda stereo.wav song.flac repeat 2
@@ -79,6 +80,8 @@ run_page() {
     assert_equal "$(soxi -D trimmed/talk.flac | cut -c1-3)" 3.0
     assert_equal "$(find . -maxdepth 1 -name 'phrase*' | wc -l)" 3
     assert_equal "$(soxi -s noisy.wav)" "$(soxi -s talk.wav)"
+    assert_equal "$(soxi -s distant.wav)" "$(soxi -s talk.wav)"
+    assert_equal "$(soxi -s augmented/*)" "$(soxi -s clips-16k/*)"
     assert_matches stdout '^clips/mono.wav$'
     assert_equal "$(byte_count prompt.ulaw)" 40000
     assert_equal "$(byte_count prompt.sln16)" 160000
