@@ -33,7 +33,7 @@ optional_library(SNDFILE sndfile.h "/sndfile/(decoder|encoder|session).c$")
 # This header came with FFmpeg 5.1, as did the channel layouts that are used.
 optional_library(LIBAV libavformat/version_major.h "/libav/([^l][^/]*|library).c$" ffmpeg)
 optional_library(ALSA alsa/asoundlib.h "/device/alsa.c$")
-optional_library(PULSE pulse/pulseaudio.h "/device/pulse.c$")
+optional_library(PULSE pulse/pulseaudio.h "/device/pulse[a-z_]*.c$")
 target_sources(onda_objects PRIVATE ${sources})
 
 # Compiles the kernels for one instruction set: the shared ones in float and in double, and the

@@ -31,6 +31,9 @@ struct sio_hdl {
     void *move_user;
     void (*on_volume)(void *user, unsigned volume);
     void *volume_user;
+    void (*on_xrun)(void *user);
+    void *xrun_user;
+    int64_t reported_xruns;
     onda_error error;
 };
 
@@ -41,8 +44,20 @@ static int fail(struct sio_hdl *handle, const char *reason)
     return 0;
 }
 
+static void report_xruns(struct sio_hdl *handle)
+{
+    while (handle->info && handle->reported_xruns < handle->info->xruns) {
+        handle->reported_xruns++;
+        if (handle->on_xrun) {
+            handle->on_xrun(handle->xrun_user);
+        }
+    }
+}
+
+/* Follows each call on the device. */
 static int check(struct sio_hdl *handle, onda_status status)
 {
+    report_xruns(handle);
     return status == ONDA_OK ? 1 : fail(handle, handle->error.message);
 }
 
@@ -55,7 +70,8 @@ static bool check_stopped(struct sio_hdl *handle)
 
 static void forward_move(void *user, int64_t frames)
 {
-    const struct sio_hdl *handle = user;
+    struct sio_hdl *handle = user;
+    report_xruns(handle);
     if (handle->on_move) {
         handle->on_move(handle->move_user, frames < INT_MAX ? (int)frames : INT_MAX);
     }
@@ -225,6 +241,9 @@ static int change_state(struct sio_hdl *handle, bool is_started,
     if (handle->has_failed) {
         return 0;
     }
+    if (is_started && !handle->is_started) { /* A start resets the device's count. */
+        handle->reported_xruns = 0;
+    }
     handle->is_started = is_started;
     handle->unwritten.count = handle->unread.count = 0;
     return check(handle, change(handle->device, &handle->error));
@@ -339,6 +358,12 @@ void sio_onmove(struct sio_hdl *handle, void (*callback)(void *user, int frames)
 {
     handle->on_move = callback;
     handle->move_user = user;
+}
+
+void sio_onxrun(struct sio_hdl *handle, void (*callback)(void *user), void *user)
+{
+    handle->on_xrun = callback;
+    handle->xrun_user = user;
 }
 
 int sio_onvol(struct sio_hdl *handle, void (*callback)(void *user, unsigned volume), void *user)

@@ -78,6 +78,7 @@ int sio_flush(struct sio_hdl *handle);
 size_t sio_read(struct sio_hdl *handle, void *bytes, size_t count);
 size_t sio_write(struct sio_hdl *handle, const void *bytes, size_t count);
 void sio_onmove(struct sio_hdl *handle, void (*callback)(void *user, int frames), void *user);
+void sio_onxrun(struct sio_hdl *handle, void (*callback)(void *user), void *user);
 int sio_onvol(struct sio_hdl *handle, void (*callback)(void *user, unsigned volume), void *user);
 int sio_setvol(struct sio_hdl *handle, unsigned volume);
 int sio_nfds(struct sio_hdl *handle);

@@ -6,9 +6,10 @@
  * Audio is interleaved. Playback begins by itself when the buffer is full. In full duplex,
  * recording begins with it, and recorded frame n was sampled while played frame n was heard.
  *
- * ONDA_ERROR_IO means that the device has gone, or has met an xrun under ONDA_XRUN_FAIL. The
- * failure is permanent: every later call that returns a status gives the same error, and the device
- * can only be closed. Other errors leave the device unchanged, except where a function says so. */
+ * ONDA_ERROR_IO means that the device has gone, has met an xrun under ONDA_XRUN_FAIL, or did not
+ * answer after its stop flag was set. The failure is permanent: every later call that returns a
+ * status gives the same error, and the device can only be closed. Other errors leave the device
+ * unchanged, except where a function says so. */
 #ifndef ONDA_DEVICE_H
 #define ONDA_DEVICE_H
 
@@ -34,7 +35,9 @@ typedef enum onda_xrun_policy {
 } onda_xrun_policy;
 
 /** A stream's parameters, as requested or as granted. In a request, 0 selects the default. The
- * channels of a direction that is not open are granted as 0. */
+ * channels of a direction that is not open are granted as 0. The granted `size` is that of the
+ * request, and with no request it leaves out the layouts, so set it in a copy that you pass back.
+ */
 typedef struct onda_device_parameters {
     size_t size;                  /**< The size of this struct, as sizeof gives it. */
     onda_sample_format format;    /**< The sample format, which must not be planar. */
@@ -45,6 +48,11 @@ typedef struct onda_device_parameters {
     int block_frames;  /**< The frames that the device processes at a time: its period. */
     int buffer_frames; /**< The buffer that the program must not let run empty, or full. */
     int total_frames;  /**< That buffer plus all later ones. Ignored in a request. */
+    /** The speakers of the channels to play. Each channel goes to its speaker, or is mixed into the
+     * nearest ones that the device has. With 0, the channels are in the device's own order. If
+     * play_channels is 0, the layout sets it. */
+    onda_layout play_layout;
+    onda_layout record_layout; /**< The same for the channels to record. */
 } onda_device_parameters;
 
 /** The state of a device, from onda_device_info. Only the library creates one, and later versions
@@ -59,6 +67,10 @@ typedef struct onda_device_facts {
     int64_t xruns;           /**< The number of underruns and overruns. */
     double volume;           /**< The playback gain, from 0 to 1. */
     size_t most_descriptors; /**< The maximum that onda_device_descriptors returns. */
+    /** The speakers that the device itself plays on as it is now configured, whatever their order,
+     * or 0 if it does not tell. Requesting this layout reorders the channels without mixing. */
+    onda_layout native_play_layout;
+    onda_layout native_record_layout; /**< The same for recording. */
 } onda_device_facts;
 
 /** The upper limit of most_descriptors, for any device. */
@@ -86,7 +98,9 @@ typedef struct onda_device_options {
     /** Is called with the volume on opening, and at every change. */
     void (*on_volume)(void *user, double volume);
     void *user; /**< Is passed to the callbacks unchanged. */
-    /** A flag that a signal handler can set to make a blocking read or write return early. */
+    /** A flag that a signal handler can set to make a blocking read or write return early. While it
+     * is set, any other call waits for the device no longer than the length of its buffer plus half
+     * a second, and then fails. */
     const volatile sig_atomic_t *stop;
 } onda_device_options;
 
@@ -138,17 +152,17 @@ ONDA_API onda_status onda_device_get_capabilities(onda_device *device,
 
 /** Requests parameters. Afterwards, onda_device_info has those that were granted.
  *
- * The format, rate and channels are granted as requested, by conversion if need be, unless the
- * device was opened with ONDA_NO_CONVERSION. The block and buffer sizes may always differ from the
- * request.
+ * The format, rate, channels and layouts are granted as requested, by conversion if need be, unless
+ * the device was opened with ONDA_NO_CONVERSION. The block and buffer sizes may always differ from
+ * the request.
  * @param device A device that is not started.
  * @param parameters The request, which is copied. A member that is 0 selects its default, and NULL
  *     selects all the defaults.
  * @param error Receives the reason for a failure. It may be NULL.
- * @return ONDA_OK on success; ONDA_ERROR_ARGUMENT if a member is out of range, or the format is
- *     planar; ONDA_ERROR_STATE if the device is started; ONDA_ERROR_IO if the device has failed or
- *     rejects the request; ONDA_ERROR_UNSUPPORTED if the conversion is impossible;
- *     ONDA_ERROR_MEMORY if memory ran out. The last three are permanent. */
+ * @return ONDA_OK on success; ONDA_ERROR_ARGUMENT if a member is out of range, a layout does not
+ *     match its channels, or the format is planar; ONDA_ERROR_STATE if the device is started;
+ * ONDA_ERROR_IO if the device has failed or rejects the request; ONDA_ERROR_UNSUPPORTED if the
+ * conversion is impossible; ONDA_ERROR_MEMORY if memory ran out. The last three are permanent. */
 ONDA_API onda_status onda_device_configure(onda_device *device,
                                            const onda_device_parameters *parameters,
                                            onda_error *error);
@@ -211,7 +225,7 @@ ONDA_API onda_status onda_device_read(onda_device *device, void *audio, size_t f
  * @param events POLLOUT to wait for space to write, POLLIN to wait for audio to read, or both.
  * @param descriptors The caller's array, with space for the info's most_descriptors entries. The
  *     descriptors belong to the device: do not read, write or close them.
- * @return The number of entries that were filled in. */
+ * @return The number of entries that were filled in. Every back end gives exactly one. */
 ONDA_API size_t onda_device_descriptors(onda_device *device, int events,
                                         struct pollfd *descriptors);
 

@@ -2,6 +2,7 @@
 
 #include "chain/head.h"
 #include "chain/threads.h"
+#include "format/io/reader.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -125,7 +126,10 @@ static onda_status add_input(onda_chain *chain, onda_input input, onda_error *er
     if (chain->source.pushed.exists) {
         return onda_fail(error, ONDA_ERROR_STATE, "a pushed input must be the chain's only input");
     }
-    return onda_source_add(&chain->source, input, error);
+    ONDA_TRY(onda_source_add(&chain->source, input, error));
+    size_t bytes = chain->options.most_input_bytes;
+    onda_reader_limit_latency(input.reader, bytes > 0 ? bytes : chain->options.most_block_bytes);
+    return ONDA_OK;
 }
 
 onda_status onda_chain_add_input(onda_chain *chain, onda_reader *reader, double volume,

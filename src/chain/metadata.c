@@ -1,5 +1,6 @@
 #include "chain/metadata.h"
 
+#include "format/io/writer.h"
 #include "format/metadata/schemes.h"
 
 #include <math.h>
@@ -107,7 +108,7 @@ onda_status onda_chain_open_writer(onda_chain *chain, const onda_writer_plan *fi
     }
     output.tags = output.tags ? output.tags : input->tags;
     if (output.metadata) {
-        return onda_writer_open(&chain->output.writer, path, &output, error);
+        return onda_writer_open_with(&chain->output.writer, path, &output, file->play, error);
     }
     mapping map = map_of(chain, input);
     onda_metadata metadata = *input->metadata;
@@ -128,7 +129,7 @@ onda_status onda_chain_open_writer(onda_chain *chain, const onda_writer_plan *fi
         move_positions(&map, &metadata, cues, loops);
         output.tags = tags;
         output.metadata = &metadata;
-        status = onda_writer_open(&chain->output.writer, path, &output, error);
+        status = onda_writer_open_with(&chain->output.writer, path, &output, file->play, error);
     }
     onda_tags_free(tags);
     free(cues);

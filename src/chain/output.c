@@ -30,6 +30,7 @@ static onda_status plan_file(const onda_chain *chain, onda_writer_plan *file, co
     ONDA_TRY(onda_writer_plan_make(file, path, options, follows ? encoding : NULL,
                                    precision != 0 ? precision : onda_encoding_precision(encoding),
                                    error));
+    file->play = (onda_play_options){chain->options.stop, chain->options.most_block_bytes};
     return onda_plan_for_device(file, path, error);
 }
 

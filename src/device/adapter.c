@@ -1,7 +1,5 @@
 #include "device/adapter.h"
 
-#include <math.h>
-
 #define SCRATCH_BYTES 8192
 
 static int64_t to_granted_frames(const onda_device *device, int64_t native_frames)
@@ -9,26 +7,70 @@ static int64_t to_granted_frames(const onda_device *device, int64_t native_frame
     return native_frames * device->granted.rate / device->native.rate;
 }
 
-static onda_converter_end end_of(const onda_device_parameters *parameters, int channels)
-{
-    return (onda_converter_end){parameters->format, channels, onda_layout_default(channels),
-                                parameters->rate};
-}
+/* One direction of the stream, at the program's end or the device's. */
+typedef struct stream_end {
+    const onda_device_parameters *parameters;
+    onda_speaker_map map;
+} stream_end;
 
-static bool differ(onda_converter_end a, onda_converter_end b)
+static bool has_speakers(const onda_speaker_map *map)
 {
-    return a.format != b.format || a.channels != b.channels || a.rate != b.rate;
-}
-
-static onda_status make_converter(onda_converter **converter, onda_converter_end in,
-                                  onda_converter_end out, onda_error *error)
-{
-    if (in.channels == 1) { /* Copy mono at full level, rather than pan it between two speakers. */
-        in.layout = 0;
+    int known = 0;
+    for (int c = 0; c < map->channels; c++) {
+        known += map->speakers[c] != 0;
     }
+    return known > 0;
+}
+
+/* Channels pass in order unless their numbers differ, or both ends have speakers that differ. */
+static bool needs_routing(const onda_speaker_map *in, const onda_speaker_map *out)
+{
+    return in->channels != out->channels ||
+           (in->channels > 1 && has_speakers(in) && has_speakers(out) &&
+            memcmp(in->speakers, out->speakers, (size_t)in->channels * sizeof(onda_layout)) != 0);
+}
+
+static bool differ(const stream_end *in, const stream_end *out)
+{
+    return in->parameters->format != out->parameters->format ||
+           in->parameters->rate != out->parameters->rate || needs_routing(&in->map, &out->map);
+}
+
+static void assume_default_layout(onda_speaker_map *map)
+{
+    if (!has_speakers(map)) {
+        *map = onda_speaker_map_of(onda_layout_default(map->channels), map->channels);
+    }
+}
+
+static onda_status set_routing(onda_converter *converter, onda_speaker_map in, onda_speaker_map out,
+                               onda_error *error)
+{
+    assume_default_layout(&in);
+    if (out.channels < in.channels) { /* More outputs with no known speakers are taken in order. */
+        assume_default_layout(&out);
+    }
+    double *matrix = calloc((size_t)in.channels * (size_t)out.channels, sizeof *matrix);
+    onda_status status =
+        matrix ? onda_speaker_matrix(&in, &out, matrix, error) : onda_fail_memory(error);
+    status = status == ONDA_OK ? onda_converter_set_matrix(converter, matrix, error) : status;
+    free(matrix);
+    return status;
+}
+
+static onda_status make_converter(onda_converter **converter, const stream_end *in,
+                                  const stream_end *out, onda_error *error)
+{
     onda_converter_options options = {
-        .size = sizeof options, .in = in, .out = out, .quality = ONDA_QUALITY_LOW_LATENCY};
-    return onda_converter_create(converter, &options, error);
+        .size = sizeof options,
+        .in = {in->parameters->format, in->map.channels, 0, in->parameters->rate},
+        .out = {out->parameters->format, out->map.channels, 0, out->parameters->rate},
+        .quality = ONDA_QUALITY_LOW_LATENCY};
+    ONDA_TRY(onda_converter_create(converter, &options, error));
+    /* The converter's own matrix copies mono at full level, rather than pan it. */
+    return in->map.channels > 1 && needs_routing(&in->map, &out->map)
+               ? set_routing(*converter, in->map, out->map, error)
+               : ONDA_OK;
 }
 
 static size_t weight_count(const onda_device *device)
@@ -39,25 +81,26 @@ static size_t weight_count(const onda_device *device)
 static onda_status set_up_playback(onda_device *device, onda_error *error)
 {
     onda_adapter *adapter = &device->adapter;
-    onda_converter_end in = end_of(&device->granted, device->granted.play_channels);
-    onda_converter_end out = end_of(&device->native, device->native.play_channels);
-    adapter->play_differs = differ(in, out);
+    const onda_device_parameters *granted = &device->granted;
+    stream_end in = {granted, onda_speaker_map_of(granted->play_layout, granted->play_channels)};
+    stream_end out = {&device->native, device->play_map};
+    adapter->play_differs = differ(&in, &out);
     adapter->volume = 1;
     if (!adapter->play_differs && device->backend->set_volume) {
         return ONDA_OK;
     }
-    ONDA_TRY(make_converter(&adapter->play_converter, in, out, error));
+    ONDA_TRY(make_converter(&adapter->play_converter, &in, &out, error));
     adapter->matrix = calloc(2 * weight_count(device), sizeof *adapter->matrix);
     if (!adapter->matrix) {
         return onda_fail_memory(error);
     }
     onda_converter_get_matrix(adapter->play_converter, adapter->matrix);
-    if (in.rate != out.rate) {
+    if (granted->rate != device->native.rate) {
         while (onda_converter_next_output(adapter->play_converter, (size_t)adapter->held_frames) ==
                0) {
             adapter->held_frames++;
         }
-        adapter->held_frames += (int64_t)ceil(in.rate / out.rate) + 1; /* Allow for rounding. */
+        adapter->held_frames += (granted->rate - 1) / device->native.rate + 2; /* For rounding. */
     }
     return ONDA_OK;
 }
@@ -65,6 +108,14 @@ static onda_status set_up_playback(onda_device *device, onda_error *error)
 static int asked_or_native(int asked, int native)
 {
     return asked != 0 && native != 0 ? asked : native;
+}
+
+/* Without conversion, a layout is granted only if the device has it, in the same order. */
+static onda_layout granted_layout(const onda_device *device, onda_layout asked,
+                                  const onda_speaker_map *native)
+{
+    bool is_native = asked == onda_speaker_map_layout(native) && onda_speaker_map_is_sorted(native);
+    return is_native || !(device->mode & ONDA_NO_CONVERSION) ? asked : 0;
 }
 
 onda_status onda_adapter_set_up(onda_device *device, const onda_device_parameters *asked,
@@ -80,13 +131,19 @@ onda_status onda_adapter_set_up(onda_device *device, const onda_device_parameter
         granted->play_channels = asked_or_native(asked->play_channels, native->play_channels);
         granted->record_channels = asked_or_native(asked->record_channels, native->record_channels);
     }
+    granted->play_layout =
+        granted->play_channels ? granted_layout(device, asked->play_layout, &device->play_map) : 0;
+    granted->record_layout = granted->record_channels
+                                 ? granted_layout(device, asked->record_layout, &device->record_map)
+                                 : 0;
     if (device->mode & ONDA_PLAY) {
         ONDA_TRY(set_up_playback(device, error));
     }
-    onda_converter_end in = end_of(native, native->record_channels);
-    onda_converter_end out = end_of(granted, granted->record_channels);
-    if (device->mode & ONDA_RECORD && differ(in, out)) {
-        ONDA_TRY(make_converter(&device->adapter.record_converter, in, out, error));
+    stream_end in = {native, device->record_map};
+    stream_end out = {granted,
+                      onda_speaker_map_of(granted->record_layout, granted->record_channels)};
+    if (device->mode & ONDA_RECORD && differ(&in, &out)) {
+        ONDA_TRY(make_converter(&device->adapter.record_converter, &in, &out, error));
     }
     if (granted->rate != native->rate) {
         int block = (int)onda_max(1, (size_t)to_granted_frames(device, native->block_frames));

@@ -3,6 +3,7 @@
 #include "base/text.h"
 #include "device/capabilities.h"
 #include "device/card.h"
+#include "device/wait.h"
 #include "wire/connect.h"
 
 #include <alsa/asoundlib.h>
@@ -10,7 +11,7 @@
 /* clang-format off */
 #define EACH_FUNCTION(f)                                                                           \
     f(lib_error_set_local) f(device_name_hint) f(device_name_get_hint) f(device_name_free_hint)    \
-    f(pcm_open) f(pcm_close) f(pcm_nonblock) f(pcm_link) f(pcm_unlink) f(pcm_prepare) f(pcm_start) \
+    f(pcm_open) f(pcm_close) f(pcm_link) f(pcm_unlink) f(pcm_prepare) f(pcm_start)                 \
     f(pcm_drop) f(pcm_drain) f(pcm_avail) f(pcm_delay) f(pcm_state) f(pcm_writei) f(pcm_readi)     \
     f(pcm_poll_descriptors) f(pcm_poll_descriptors_revents) f(pcm_build_linear_format)             \
     f(pcm_hw_free) f(pcm_hw_params) f(pcm_hw_params_malloc) f(pcm_hw_params_free)                  \
@@ -21,7 +22,8 @@
     f(pcm_hw_params_get_rate_min) f(pcm_hw_params_get_rate_max)                                    \
     f(pcm_hw_params_set_period_size_near) f(pcm_hw_params_set_buffer_size_near) f(pcm_sw_params)   \
     f(pcm_sw_params_malloc) f(pcm_sw_params_free) f(pcm_sw_params_current)                         \
-    f(pcm_sw_params_set_avail_min) f(pcm_sw_params_set_start_threshold)
+    f(pcm_sw_params_set_avail_min) f(pcm_sw_params_set_start_threshold) f(pcm_get_chmap)           \
+    f(pcm_hw_params_set_channels_min) f(pcm_nonblock)
 /* clang-format on */
 
 #define MEMBER(name) __typeof__(snd_##name) *name;
@@ -98,7 +100,6 @@ static onda_status open_pcms(onda_device *device, const char *rest, onda_error *
     }
     self->api.lib_error_set_local(handler);
     ONDA_TRY(check(device, result, "open", error));
-    device->info.most_descriptors = ONDA_MAX_DESCRIPTORS;
     bool has_memory = self->api.pcm_hw_params_malloc(&self->hardware) >= 0 &&
                       self->api.pcm_sw_params_malloc(&self->software) >= 0;
     return has_memory ? ONDA_OK : onda_fail_memory(error);
@@ -123,8 +124,11 @@ static void close_pcms(onda_device *device)
 static snd_pcm_format_t format_code(const alsa *self, onda_sample_format format)
 {
     if (format & ONDA_FLOAT) {
-        snd_pcm_format_t code = format == ONDA_F32 ? SND_PCM_FORMAT_FLOAT : SND_PCM_FORMAT_FLOAT64;
-        return format & ONDA_SWAPPED ? SND_PCM_FORMAT_UNKNOWN : code;
+        bool is_big = (format & ONDA_SWAPPED) == ONDA_BIG_ENDIAN;
+        if (ONDA_SAMPLE_BITS(format) == 32) {
+            return is_big ? SND_PCM_FORMAT_FLOAT_BE : SND_PCM_FORMAT_FLOAT_LE;
+        }
+        return is_big ? SND_PCM_FORMAT_FLOAT64_BE : SND_PCM_FORMAT_FLOAT64_LE;
     }
     onda_wire_encoding encoding = onda_wire_encoding_of(format);
     bool is_full = encoding.bits == 8 * encoding.bytes;
@@ -172,10 +176,43 @@ static bool has_rate(void *self, int rate)
     return all_support(self, 0, rate);
 }
 
+/* Adds to a list of formats each other linear one that the device has, if it is more precise than
+ * all before it. Some cards have only those: big-endian, unsigned, or of 18 or 20 bits. */
+static void add_rare_formats(alsa *self, onda_device_capabilities *capabilities)
+{
+    static const onda_sample_format types[] = {ONDA_INTEGER(8, 1),
+                                               ONDA_S16,
+                                               ONDA_INTEGER(18, 3) | ONDA_LOW_ALIGNED,
+                                               ONDA_INTEGER(20, 3) | ONDA_LOW_ALIGNED,
+                                               ONDA_INTEGER(20, 4) | ONDA_LOW_ALIGNED,
+                                               ONDA_S24,
+                                               ONDA_INTEGER(24, 4) | ONDA_LOW_ALIGNED,
+                                               ONDA_S32,
+                                               ONDA_F32,
+                                               ONDA_F64};
+    static const onda_sample_format variants[] = {0, ONDA_SWAPPED, ONDA_UNSIGNED,
+                                                  ONDA_UNSIGNED | ONDA_SWAPPED};
+    size_t count = 0;
+    int max_bits = 0;
+    for (; capabilities->formats[count]; count++) {
+        int bits = ONDA_SAMPLE_BITS(capabilities->formats[count]);
+        max_bits = bits > max_bits ? bits : max_bits;
+    }
+    for (size_t i = 0; i < ONDA_COUNT(types); i++) {
+        for (size_t k = 0; k < ONDA_COUNT(variants) && ONDA_SAMPLE_BITS(types[i]) > max_bits; k++) {
+            if (has_format(self, types[i] | variants[k])) {
+                capabilities->formats[count++] = types[i] | variants[k];
+                max_bits = ONDA_SAMPLE_BITS(types[i]);
+            }
+        }
+    }
+}
+
 static void describe(onda_device *device, onda_device_capabilities *capabilities)
 {
     alsa *self = device->state;
     onda_describe_common(capabilities, self, has_format, has_rate);
+    add_rare_formats(self, capabilities);
     unsigned min = 0;
     unsigned max = 0;
     for (int i = 0; i < DIRECTIONS; i++) {
@@ -196,7 +233,7 @@ static void describe(onda_device *device, onda_device_capabilities *capabilities
     }
 }
 
-/* Returns the requested format if the device has it; else the first common format that is at least
+/* Returns the requested format if the device has it; else the first listed format that is at least
  * as precise; else the most precise. */
 static onda_sample_format choose_format(alsa *self, onda_sample_format asked)
 {
@@ -205,6 +242,7 @@ static onda_sample_format choose_format(alsa *self, onda_sample_format asked)
     }
     onda_device_capabilities common = {0};
     onda_describe_common(&common, self, has_format, NULL);
+    add_rare_formats(self, &common);
     onda_sample_format best = common.formats[0];
     for (const onda_sample_format *format = common.formats; *format; format++) {
         int bits = ONDA_SAMPLE_BITS(best);
@@ -230,6 +268,8 @@ static int set_hardware(onda_device *device, int direction)
     int result = reset_hardware_params(self, pcm);
     result = result < 0 ? result
                         : api->pcm_hw_params_set_format(pcm, to, format_code(self, native->format));
+    /* Spare channels are better than too few. If the card has too few, this changes nothing. */
+    api->pcm_hw_params_set_channels_min(pcm, to, &(unsigned){channels});
     result = result < 0 ? result : api->pcm_hw_params_set_channels_near(pcm, to, &channels);
     result = result < 0 ? result : api->pcm_hw_params_set_rate_near(pcm, to, &rate, NULL);
     result = result < 0 ? result : api->pcm_hw_params_set_period_size_near(pcm, to, &block, NULL);
@@ -263,6 +303,66 @@ static int set_software(onda_device *device, snd_pcm_t *pcm)
     return result < 0 ? result : api->pcm_sw_params(pcm, self->software);
 }
 
+static void read_speakers(const alsa *self, snd_pcm_t *pcm, int channels, onda_speaker_map *map)
+{
+    static const onda_layout speakers[SND_CHMAP_LAST + 1] = {
+        [SND_CHMAP_MONO] = ONDA_FRONT_CENTER,
+        [SND_CHMAP_FL] = ONDA_FRONT_LEFT,
+        [SND_CHMAP_FR] = ONDA_FRONT_RIGHT,
+        [SND_CHMAP_RL] = ONDA_BACK_LEFT,
+        [SND_CHMAP_RR] = ONDA_BACK_RIGHT,
+        [SND_CHMAP_FC] = ONDA_FRONT_CENTER,
+        [SND_CHMAP_LFE] = ONDA_LOW_FREQUENCY,
+        [SND_CHMAP_SL] = ONDA_SIDE_LEFT,
+        [SND_CHMAP_SR] = ONDA_SIDE_RIGHT,
+        [SND_CHMAP_RC] = ONDA_BACK_CENTER,
+        [SND_CHMAP_FLC] = ONDA_FRONT_LEFT_OF_CENTER,
+        [SND_CHMAP_FRC] = ONDA_FRONT_RIGHT_OF_CENTER,
+        [SND_CHMAP_FLW] = ONDA_WIDE_LEFT,
+        [SND_CHMAP_FRW] = ONDA_WIDE_RIGHT,
+        [SND_CHMAP_FLH] = ONDA_TOP_FRONT_LEFT,
+        [SND_CHMAP_FCH] = ONDA_TOP_FRONT_CENTER,
+        [SND_CHMAP_FRH] = ONDA_TOP_FRONT_RIGHT,
+        [SND_CHMAP_TC] = ONDA_TOP_CENTER,
+        [SND_CHMAP_TFL] = ONDA_TOP_FRONT_LEFT,
+        [SND_CHMAP_TFR] = ONDA_TOP_FRONT_RIGHT,
+        [SND_CHMAP_TFC] = ONDA_TOP_FRONT_CENTER,
+        [SND_CHMAP_TRL] = ONDA_TOP_BACK_LEFT,
+        [SND_CHMAP_TRR] = ONDA_TOP_BACK_RIGHT,
+        [SND_CHMAP_TRC] = ONDA_TOP_BACK_CENTER,
+        [SND_CHMAP_TSL] = ONDA_TOP_SIDE_LEFT,
+        [SND_CHMAP_TSR] = ONDA_TOP_SIDE_RIGHT,
+        [SND_CHMAP_BC] = ONDA_BOTTOM_FRONT_CENTER,
+    };
+    snd_pcm_chmap_t *found = self->api.pcm_get_chmap(pcm);
+    bool has_rear_center_pair = false;
+    for (int c = 0; found && found->channels == (unsigned)channels && c < channels; c++) {
+        unsigned position = found->pos[c] & SND_CHMAP_POSITION_MASK;
+        map->speakers[c] = position < ONDA_COUNT(speakers) ? speakers[position] : 0;
+        has_rear_center_pair |= position == SND_CHMAP_RLC;
+    }
+    /* HDMI names the side pair of 7.1 "rear", and the back pair "rear centre". */
+    for (int c = 0; has_rear_center_pair && c < channels; c++) {
+        switch (found->pos[c] & SND_CHMAP_POSITION_MASK) {
+        case SND_CHMAP_RL:
+            map->speakers[c] = ONDA_SIDE_LEFT;
+            break;
+        case SND_CHMAP_RR:
+            map->speakers[c] = ONDA_SIDE_RIGHT;
+            break;
+        case SND_CHMAP_RLC:
+            map->speakers[c] = ONDA_BACK_LEFT;
+            break;
+        case SND_CHMAP_RRC:
+            map->speakers[c] = ONDA_BACK_RIGHT;
+            break;
+        default:
+            break;
+        }
+    }
+    free(found);
+}
+
 static onda_status configure(onda_device *device, onda_error *error)
 {
     alsa *self = device->state;
@@ -277,6 +377,12 @@ static onda_status configure(onda_device *device, onda_error *error)
             result = set_hardware(device, i);
             result = result < 0 ? result : set_software(device, self->pcms[i]);
         }
+    }
+    if (result >= 0 && self->pcms[PLAY]) {
+        read_speakers(self, self->pcms[PLAY], native->play_channels, &device->play_map);
+    }
+    if (result >= 0 && self->pcms[RECORD]) {
+        read_speakers(self, self->pcms[RECORD], native->record_channels, &device->record_map);
     }
     self->api.lib_error_set_local(handler);
     return check(device, result, "set the parameters of", error);
@@ -386,7 +492,9 @@ static onda_status write_frames(onda_device *device, const void *audio, size_t f
 static onda_status read_frames(onda_device *device, void *audio, size_t *frames, onda_error *error)
 {
     alsa *self = device->state;
-    snd_pcm_sframes_t count = self->api.pcm_readi(self->pcms[RECORD], audio, *frames);
+    /* ALSA's file plug-in cannot give more than its buffer at once. */
+    size_t wanted = onda_min(*frames, (size_t)device->native.buffer_frames);
+    snd_pcm_sframes_t count = self->api.pcm_readi(self->pcms[RECORD], audio, wanted);
     *frames = count > 0 ? (size_t)count : 0;
     self->counts[RECORD] += (int64_t)*frames;
     return check_running(device, count, "record from", error);
@@ -395,9 +503,17 @@ static onda_status read_frames(onda_device *device, void *audio, size_t *frames,
 static onda_status drain(onda_device *device, onda_error *error)
 {
     alsa *self = device->state;
-    self->api.pcm_nonblock(self->pcms[PLAY], 0);
-    int result = self->api.pcm_drain(self->pcms[PLAY]);
-    self->api.pcm_nonblock(self->pcms[PLAY], 1);
+    snd_pcm_t *pcm = self->pcms[PLAY];
+    const int interval_ms = 5;
+    /* A blocking drain would never end on a card that has stopped. Some plug-ins advance a
+     * non-blocking one only when it is called again. */
+    self->api.pcm_nonblock(pcm, 1); /* External plug-ins ignore the flag given on opening. */
+    int result = self->api.pcm_drain(pcm);
+    while (result == -EAGAIN && self->api.pcm_state(pcm) == SND_PCM_STATE_DRAINING) {
+        ONDA_TRY(onda_check_stop(device, error));
+        poll(NULL, 0, interval_ms);
+        result = self->api.pcm_drain(pcm);
+    }
     return check_running(device, result == -EINTR ? 0 : result, "drain", error);
 }
 

@@ -10,6 +10,7 @@
 
 #include "base/error.h"
 #include "base/size.h"
+#include "device/speakers.h"
 #include "wire/ring.h"
 
 #include <onda/converter.h>
@@ -17,7 +18,6 @@
 
 #define ONDA_DUPLEX (ONDA_PLAY | ONDA_RECORD)
 #define ONDA_DEVICE_NAME_BYTES 400
-#define ONDA_DEVICE_MAX_CHANNELS 64
 
 typedef void onda_device_found(void *user, const char *name, const char *description,
                                unsigned mode);
@@ -32,10 +32,18 @@ typedef struct onda_adapter {
     double volume;  /* The volume that the converter is applying. */
 } onda_adapter;
 
+/* The state of wait.c: an epoll descriptor, and the descriptors that it watches. */
+typedef struct onda_poll_set {
+    int descriptor;
+    int members[ONDA_MAX_DESCRIPTORS];
+    size_t count;
+} onda_poll_set;
+
 typedef struct onda_card_status {
     int64_t position; /* Frames played since the trigger; or recorded, if the card only records. */
     int64_t clock;    /* The time in frames, from any origin. */
     size_t space;     /* Frames that can be written now. */
+    size_t queued;    /* After a prepare: frames from before the xrun that will still be played. */
     bool has_xrun;
 } onda_card_status;
 
@@ -56,13 +64,15 @@ typedef struct onda_card_ops {
 /* The state of card.c. An index is a frame number in the program's stream. */
 typedef struct onda_card_state {
     bool is_triggered;
-    bool waits_for_read;  /* Writing waits for the program to read. */
-    int64_t origin;       /* The index of the frame at the last trigger. */
-    int64_t resume_index; /* Frames written before this index are too late. */
-    int64_t captured;     /* The index of the next frame that the card will give. */
-    int64_t stored;       /* The index of the next frame that goes into `recorded`. */
-    int64_t clock_offset; /* The index minus the clock, when both were last known. */
-    int64_t progress;     /* Frames written plus frames read, at the last xrun. */
+    bool waits_for_read;   /* Writing waits for the program to read. */
+    int64_t origin;        /* The index of the frame at the last trigger. */
+    int64_t resume_index;  /* Frames written before this index are too late. */
+    int64_t captured;      /* The index of the next frame that the card will give. */
+    int64_t stored;        /* The index of the next frame that goes into `recorded`. */
+    int64_t clock_offset;  /* The index minus the clock, when both were last known. */
+    int64_t last_clock;    /* The clock at the last update. */
+    int64_t settled_clock; /* Until this time, the position may still be out of date. */
+    int64_t progress;      /* Frames written plus frames read, at the last xrun. */
 } onda_card_state;
 
 typedef struct onda_backend {
@@ -71,7 +81,8 @@ typedef struct onda_backend {
     onda_status (*open)(onda_device *device, const char *rest, onda_error *error);
     void (*close)(onda_device *device);
     void (*describe)(onda_device *device, onda_device_capabilities *capabilities);
-    /* On entry `native` is the request, where 0 means any value. Sets it to what is granted. */
+    /* On entry `native` is the request, where 0 means any value. Sets it to what is granted,
+     * except for the layouts: a back end that knows its speakers fills in the maps instead. */
     onda_status (*configure)(onda_device *device, onda_error *error);
     onda_status (*start)(onda_device *device, onda_error *error);
     onda_status (*stop)(onda_device *device, bool drains, onda_error *error);
@@ -80,7 +91,7 @@ typedef struct onda_backend {
     /* Writes at most `space` frames, and updates `space` and `native_written`. */
     onda_status (*write)(onda_device *device, const void *audio, size_t frames, onda_error *error);
     /* Fills in the descriptors that wake when an update is due and, if `events` has POLLOUT, when
-     * there is space to write. Returns their number. */
+     * there is space to write. Returns their number, which only for a card may exceed 1. */
     size_t (*descriptors)(onda_device *device, int events, struct pollfd *descriptors);
 
     /* Optional. Without set_volume, the adapter applies the volume. */
@@ -97,7 +108,9 @@ struct onda_device {
 
     /* The back end maintains these members. */
     onda_device_parameters native;
-    onda_device_facts info;  /* The back end sets xruns, volume and most_descriptors. */
+    onda_device_facts info; /* The back end sets xruns and volume. */
+    onda_speaker_map play_map;
+    onda_speaker_map record_map;
     int64_t native_position; /* In native frames; -1 before the first frame. */
     int64_t native_written;
     size_t space;
@@ -106,11 +119,13 @@ struct onda_device {
     int ready_descriptor; /* A writable descriptor, to make a poll return at once. */
     onda_card_state card;
 
-    /* device.c and adapter.c maintain these members. */
+    /* device.c, adapter.c and wait.c maintain these members. */
     onda_device_options options;
     onda_device_parameters granted;
     onda_adapter adapter;
-    onda_error failure; /* The permanent error, once there is one. */
+    onda_poll_set poll_set;
+    int64_t stop_deadline_ms; /* 0 until a wait in the current call sees the stop flag. */
+    onda_error failure;       /* The permanent error, once there is one. */
     bool is_started;
     bool has_moved;
     double reported_volume;

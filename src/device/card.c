@@ -108,6 +108,7 @@ static onda_status trigger(onda_device *device, int64_t origin, onda_error *erro
     ONDA_TRY(device->backend->card->get_status(device, &status, error));
     card->origin = card->captured = origin;
     card->clock_offset = origin - status.clock;
+    card->last_clock = card->settled_clock = status.clock;
     card->is_triggered = true;
     device->native_position = max_index(device->native_position, max_index(origin, 0));
     return device->backend->card->trigger(device, error);
@@ -143,14 +144,15 @@ static onda_status recover_from_xrun(onda_device *device, onda_card_status *stat
     size_t silence = plays ? onda_min(status->space, (size_t)device->native.buffer_frames) : 0;
     ONDA_TRY(write_silence(device, silence, error));
     status->space -= silence;
+    int64_t lead = (int64_t)(status->queued + silence);
     card->resume_index = plays ? device->native_written : card->stored;
     if (device->native.xrun_policy == ONDA_XRUN_KEEP_TIME) {
         card->resume_index =
-            max_index(card->resume_index, status->clock + card->clock_offset + (int64_t)silence);
+            max_index(card->resume_index, status->clock + card->clock_offset + lead);
     } else {
         device->native_position = max_index(device->native_position, card->resume_index);
     }
-    return trigger(device, card->resume_index - (int64_t)silence, error);
+    return trigger(device, card->resume_index - lead, error);
 }
 
 static void update_space(onda_device *device, size_t space)
@@ -168,6 +170,20 @@ static void update_space(onda_device *device, size_t space)
     device->space = device->mode & ONDA_PLAY ? space : 0;
 }
 
+/* Relates the position to the clock. After a stall of the program, a server's reports take a moment
+ * to catch up, so for the length of a buffer a position that lags the clock is not believed. */
+static void track_clock(onda_device *device, int64_t index, int64_t clock)
+{
+    onda_card_state *card = &device->card;
+    if (clock - card->last_clock > device->native.buffer_frames / 2) {
+        card->settled_clock = clock + device->native.buffer_frames;
+    }
+    card->last_clock = clock;
+    if (clock >= card->settled_clock || index - clock > card->clock_offset) {
+        card->clock_offset = index - clock;
+    }
+}
+
 onda_status onda_card_update(onda_device *device, onda_error *error)
 {
     onda_card_state *card = &device->card;
@@ -180,7 +196,7 @@ onda_status onda_card_update(onda_device *device, onda_error *error)
             ONDA_TRY(capture(device, error));
         } else {
             int64_t index = card->origin + status.position;
-            card->clock_offset = index - status.clock;
+            track_clock(device, index, status.clock);
             device->native_position = max_index(device->native_position, index);
         }
     }

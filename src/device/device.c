@@ -3,11 +3,12 @@
 #include "convert/packer.h"
 #include "device/adapter.h"
 #include "device/list.h"
+#include "device/wait.h"
 
 #include <errno.h>
+#include <stddef.h>
 
 #define MAX_RATE 3072000
-#define STOP_CHECK_MS 100
 
 static void run_callbacks(onda_device *device)
 {
@@ -35,6 +36,7 @@ static void run_callbacks(onda_device *device)
 /* Ends a public call: runs the callbacks, or returns the permanent error in `failure`. */
 static onda_status finish_call(onda_device *device, onda_error *error)
 {
+    device->stop_deadline_ms = 0;
     if (device->failure.status == ONDA_OK) {
         run_callbacks(device);
     }
@@ -66,6 +68,19 @@ static onda_status check_range(const onda_device *device, const char *what, int 
     return ONDA_OK;
 }
 
+/* Checks a layout against its channels, or sets the channels from it. */
+static onda_status apply_layout(const onda_device *device, const char *what, onda_layout layout,
+                                int *channels, onda_error *error)
+{
+    int count = onda_layout_channels(layout);
+    if (layout && *channels != 0 && *channels != count) {
+        return onda_fail(error, ONDA_ERROR_ARGUMENT, "'%s': %s has %d speakers, for %d channels",
+                         device->name, what, count, *channels);
+    }
+    *channels = layout ? count : *channels;
+    return ONDA_OK;
+}
+
 static onda_status check_parameters(const onda_device *device, const onda_device_parameters *asked,
                                     onda_error *error)
 {
@@ -87,12 +102,19 @@ static int rescale_frames(int frames, int to, int from)
     return frames == 0 ? 0 : (int)onda_min_left(INT32_MAX, ((int64_t)frames * to - 1) / from + 1);
 }
 
+/* Has the back end grant what it can of `native`. */
+static onda_status configure_backend(onda_device *device, onda_error *error)
+{
+    device->play_map = device->record_map = (onda_speaker_map){0};
+    return device->backend->configure(device, error);
+}
+
 static onda_status negotiate(onda_device *device, const onda_device_parameters *asked,
                              onda_error *error)
 {
     onda_device_parameters *native = &device->native;
     *native = *asked;
-    ONDA_TRY(device->backend->configure(device, error));
+    ONDA_TRY(configure_backend(device, error));
     int rate = native->rate;
     if (asked->rate != 0 && asked->rate != rate && !(device->mode & ONDA_NO_CONVERSION)) {
         /* The native rate differs, so rescale the sizes to keep their durations. */
@@ -100,11 +122,14 @@ static onda_status negotiate(onda_device *device, const onda_device_parameters *
         native->rate = rate;
         native->block_frames = rescale_frames(asked->block_frames, rate, asked->rate);
         native->buffer_frames = rescale_frames(asked->buffer_frames, rate, asked->rate);
-        ONDA_TRY(device->backend->configure(device, error));
+        ONDA_TRY(configure_backend(device, error));
     }
-    native->size = sizeof *native;
     native->play_channels = device->mode & ONDA_PLAY ? native->play_channels : 0;
     native->record_channels = device->mode & ONDA_RECORD ? native->record_channels : 0;
+    device->play_map.channels = native->play_channels;
+    device->record_map.channels = native->record_channels;
+    device->info.native_play_layout = onda_speaker_map_layout(&device->play_map);
+    device->info.native_record_layout = onda_speaker_map_layout(&device->record_map);
     if (!onda_ring_allocate(&device->recorded,
                             onda_record_capacity(native) * onda_record_frame_bytes(native))) {
         return onda_fail_memory(error);
@@ -119,7 +144,14 @@ onda_status onda_device_configure(onda_device *device, const onda_device_paramet
     ONDA_TRY(check_state(device, false, 0, error));
     ONDA_TRY(onda_copy_options(&asked, sizeof asked, parameters, error));
     ONDA_TRY(check_parameters(device, &asked, error));
+    ONDA_TRY(apply_layout(device, "play_layout", asked.play_layout, &asked.play_channels, error));
+    ONDA_TRY(
+        apply_layout(device, "record_layout", asked.record_layout, &asked.record_channels, error));
+    /* A program may copy the granted struct and pass it back, and its own may be shorter. */
+    size_t size = parameters ? onda_min(parameters->size, sizeof asked)
+                             : offsetof(onda_device_parameters, play_layout);
     negotiate(device, &asked, &device->failure);
+    device->granted.size = size;
     return finish_call(device, error);
 }
 
@@ -191,6 +223,7 @@ onda_status onda_device_start(onda_device *device, onda_error *error)
     onda_adapter_reset(&device->adapter);
     device->is_started = true;
     device->backend->start(device, &device->failure);
+    device->stop_deadline_ms = 0;
     /* Defer the callbacks to the next call, as programs reset their own counts after starting. */
     return onda_fail_as(error, &device->failure);
 }
@@ -218,8 +251,7 @@ static onda_status wait_for(onda_device *device, int events)
 {
     struct pollfd descriptors[ONDA_MAX_DESCRIPTORS];
     size_t count = device->backend->descriptors(device, events, descriptors);
-    /* The timeout catches a stop signal that arrives just before the poll. */
-    if (poll(descriptors, count, device->options.stop ? STOP_CHECK_MS : -1) < 0 && errno != EINTR) {
+    if (poll(descriptors, count, onda_wait_timeout_ms(device)) < 0 && errno != EINTR) {
         return onda_fail_io(&device->failure, errno, "cannot wait for '%s'", device->name);
     }
     return ONDA_OK;
@@ -240,6 +272,7 @@ static onda_status stop(onda_device *device, bool drains)
             size_t frame_bytes = onda_max(1, onda_record_frame_bytes(&device->native));
             onda_ring_drop(ring, ring->used - ring->used % frame_bytes);
             ONDA_TRY(device->backend->update(device, &device->failure));
+            ONDA_TRY(onda_check_stop(device, &device->failure));
             ONDA_TRY(device->space == 0 ? wait_for(device, POLLOUT) : ONDA_OK);
         }
     }
@@ -319,13 +352,12 @@ size_t onda_device_descriptors(onda_device *device, int events, struct pollfd *d
     bool has_failed = device->failure.status != ONDA_OK;
     if (has_failed || (device->is_started && events & ready_events(device))) {
         descriptors[0] = (struct pollfd){device->ready_descriptor, POLLIN | POLLOUT, 0};
-        return 1;
-    }
-    if (!device->is_started && device->backend->card) {
+    } else if (!device->is_started && device->backend->card) {
         descriptors[0] = (struct pollfd){device->ready_descriptor, 0, 0};
-        return 1;
+    } else {
+        descriptors[0] = onda_single_descriptor(device, events);
     }
-    return device->backend->descriptors(device, events, descriptors);
+    return 1;
 }
 
 onda_status onda_device_update(onda_device *device, int *ready, onda_error *error)

@@ -4,6 +4,7 @@
 #include "wire/connect.h"
 
 #include <errno.h>
+#include <sys/epoll.h>
 #include <sys/eventfd.h>
 #include <unistd.h>
 
@@ -55,6 +56,9 @@ void onda_backend_close(onda_device *device)
         if (device->backend->card && device->ready_descriptor >= 0) {
             close(device->ready_descriptor);
         }
+        if (device->poll_set.descriptor >= 0) {
+            close(device->poll_set.descriptor);
+        }
     }
     free(device->state);
     device->state = NULL;
@@ -75,14 +79,16 @@ static onda_status open_named(onda_device *device, const char *name, onda_error 
     }
     memcpy(device->name, name, strlen(name) + 1);
     device->backend = found->backend;
-    device->ready_descriptor = -1;
+    device->ready_descriptor = device->poll_set.descriptor = -1;
     device->info.most_descriptors = 1;
     device->state = calloc(1, found->backend->state_size);
     if (!device->state) {
         return onda_fail_memory(error);
     }
     ONDA_TRY(found->backend->open(device, onda_name_after_type(device->name, found->type), error));
-    if (found->backend->card && (device->ready_descriptor = eventfd(0, EFD_CLOEXEC)) < 0) {
+    if (found->backend->card &&
+        ((device->ready_descriptor = eventfd(0, EFD_CLOEXEC)) < 0 ||
+         (device->poll_set.descriptor = epoll_create1(EPOLL_CLOEXEC)) < 0)) {
         return onda_fail_io(error, errno, "cannot open '%s'", name);
     }
     return ONDA_OK;
@@ -95,7 +101,7 @@ static onda_status open_default(onda_device *device, onda_error *error)
     for (size_t i = 0; i < ONDA_COUNT(entries) && entries[i].default_name; i++) {
         onda_error failure = {0};
         onda_status status = open_named(device, entries[i].default_name, &failure);
-        if (status == ONDA_OK || status == ONDA_ERROR_MEMORY) {
+        if (status == ONDA_OK || status == ONDA_ERROR_MEMORY || device->stop_deadline_ms != 0) {
             return onda_fail_as(error, &failure);
         }
         onda_backend_close(device);

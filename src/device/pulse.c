@@ -1,12 +1,14 @@
 /* The PulseAudio back end, which also serves PipeWire: "pulse", "pulse/NAME" or
  * "pulse/SINK,SOURCE".
  *
- * libpulse's main loop runs inside our calls, with no thread. The program is given the descriptors
+ * libpulse's main loop runs inside our calls, with no thread. The program waits on the descriptors
  * that this loop last polled. */
 #include "base/module.h"
 #include "base/text.h"
 #include "device/capabilities.h"
 #include "device/card.h"
+#include "device/pulse_speakers.h"
+#include "device/wait.h"
 #include "wire/connect.h"
 
 #include <errno.h>
@@ -22,7 +24,7 @@
     f(stream_disconnect) f(stream_unref) f(stream_get_state) f(stream_set_underflow_callback)      \
     f(stream_cork) f(stream_drain) f(stream_write) f(stream_writable_size) f(stream_readable_size) \
     f(stream_peek) f(stream_drop) f(stream_update_timing_info) f(stream_get_timing_info)           \
-    f(stream_get_buffer_attr)
+    f(stream_get_buffer_attr) f(stream_flush) f(context_get_source_info_by_name)
 /* clang-format on */
 
 #define MEMBER(name) __typeof__(pa_##name) *name;
@@ -36,20 +38,31 @@ enum {
     DIRECTIONS
 };
 
+/* Recorded audio that piled up in a stall waits partly in the server, and other messages wait
+ * behind it. So an xrun is reported only once the server has answered a flush of the recording. */
+typedef enum xrun_phase {
+    NO_XRUN,
+    FLUSHING,
+    XRUN_READY,
+} xrun_phase;
+
 typedef struct pulse {
+    onda_device *device;
     struct {
         EACH_FUNCTION(MEMBER)
     } api;
     pa_mainloop *loop;
     pa_context *context;
     pa_stream *streams[DIRECTIONS];
+    pa_channel_map maps[DIRECTIONS];
     char names[DIRECTIONS][ONDA_DEVICE_NAME_BYTES];
     struct pollfd polled[ONDA_MAX_DESCRIPTORS];
     size_t polled_count;
+    pa_channel_map source_map; /* It has no channels if the source was not found. */
 
     bool is_used; /* The streams have been used, and must be reopened for a new start. */
     bool is_running;
-    bool has_xrun;
+    xrun_phase xrun;
     int64_t written;   /* Frames written since the stream was opened. */
     int64_t base;      /* The value of `written` at the last prepare. */
     int64_t requested; /* Total frames requested by the server, at our last timing request. */
@@ -62,7 +75,9 @@ static int poll_and_save(struct pollfd *descriptors, unsigned long count, int ti
     pulse *self = user;
     self->polled_count = onda_min(count, ONDA_MAX_DESCRIPTORS);
     memcpy(self->polled, descriptors, self->polled_count * sizeof *descriptors);
-    return poll(descriptors, count, timeout);
+    int limit = onda_wait_timeout_ms(self->device);
+    return poll(descriptors, count,
+                limit >= 0 && (timeout < 0 || timeout > limit) ? limit : timeout);
 }
 
 static bool is_connected(const pulse *self)
@@ -77,7 +92,8 @@ static bool is_connected(const pulse *self)
 
 static bool wait_once(pulse *self)
 {
-    return is_connected(self) && self->api.mainloop_iterate(self->loop, 1, NULL) >= 0;
+    return is_connected(self) && onda_check_stop(self->device, NULL) == ONDA_OK &&
+           self->api.mainloop_iterate(self->loop, 1, NULL) >= 0;
 }
 
 /* This and the next function take ownership of `operation`. They return false if it is NULL, which
@@ -92,18 +108,20 @@ static bool release_operation(const pulse *self, pa_operation *operation)
 
 static bool wait_for_operation(pulse *self, pa_operation *operation)
 {
-    while (operation && self->api.operation_get_state(operation) == PA_OPERATION_RUNNING &&
-           wait_once(self)) {
+    bool is_ok = operation != NULL;
+    while (is_ok && self->api.operation_get_state(operation) == PA_OPERATION_RUNNING) {
+        is_ok = wait_once(self);
     }
-    return release_operation(self, operation);
+    return release_operation(self, operation) && is_ok;
 }
 
-static onda_status check(const onda_device *device, bool succeeded, onda_error *error)
+static onda_status check(onda_device *device, bool succeeded, onda_error *error)
 {
     const pulse *self = device->state;
     if (succeeded && is_connected(self)) {
         return ONDA_OK;
     }
+    ONDA_TRY(onda_check_stop(device, error));
     return onda_fail_device(error, device, "PulseAudio says: %s",
                             self->api.strerror(self->api.context_errno(self->context)));
 }
@@ -129,15 +147,18 @@ static onda_status open_context(onda_device *device, const char *rest, onda_erro
     const char *source = comma ? comma + 1 : (device->mode & ONDA_PLAY ? "" : rest);
     memcpy(self->names[PLAY], rest, strcspn(rest, ","));
     memcpy(self->names[RECORD], source, strlen(source));
-    device->info.most_descriptors = ONDA_MAX_DESCRIPTORS;
+    self->device = device;
     self->loop = self->api.mainloop_new();
-    if (self->loop) {
-        self->api.mainloop_set_poll_func(self->loop, poll_and_save, self);
-        self->context = self->api.context_new(self->api.mainloop_get_api(self->loop),
-                                              program_invocation_short_name);
+    if (!self->loop) { /* libpulse aborts if memory runs out, so the cause is its pipe. */
+        return onda_fail_io(error, errno, "cannot open '%s'", device->name);
     }
+    self->api.mainloop_set_poll_func(self->loop, poll_and_save, self);
+    self->context = self->api.context_new(self->api.mainloop_get_api(self->loop),
+                                          program_invocation_short_name);
     if (!self->context) {
-        return onda_fail_memory(error);
+        return onda_fail_device(error, device, "%s",
+                                "libpulse refuses to work after a fork, if the parent has used it: "
+                                "fork first, or exec");
     }
     bool is_ok = self->api.context_connect(self->context, NULL, PA_CONTEXT_NOAUTOSPAWN, NULL) >= 0;
     while (is_ok && self->api.context_get_state(self->context) != PA_CONTEXT_READY) {
@@ -202,11 +223,63 @@ static void describe(onda_device *device, onda_device_capabilities *capabilities
     capabilities->record_channels[1] = device->mode & ONDA_RECORD ? PA_CHANNELS_MAX : 0;
 }
 
+static void on_flushed(pa_stream *stream, int succeeded, void *user)
+{
+    (void)succeeded;
+    pulse *self = user;
+    if (stream == self->streams[RECORD] && self->xrun == FLUSHING) {
+        self->xrun = XRUN_READY;
+    }
+}
+
+static void begin_xrun(pulse *self)
+{
+    pa_stream *recording = self->streams[RECORD];
+    if (self->is_running && self->xrun == NO_XRUN) {
+        bool flushes = recording &&
+                       release_operation(self, self->api.stream_flush(recording, on_flushed, self));
+        self->xrun = flushes ? FLUSHING : XRUN_READY;
+    }
+}
+
 static void on_underflow(pa_stream *stream, void *user)
 {
     (void)stream;
+    begin_xrun(user);
+}
+
+static void on_own_source(pa_context *context, const pa_source_info *source, int is_end, void *user)
+{
+    (void)context;
     pulse *self = user;
-    self->has_xrun = self->is_running;
+    if (!is_end) {
+        self->source_map = source->channel_map;
+    }
+}
+
+/* Chooses the speakers of a stream, which the server then routes. With no layout requested, a
+ * recording of all of a source's channels takes the source's own, so that none is mixed away. */
+static pa_channel_map choose_map(onda_device *device, int direction, int channels)
+{
+    const pulse *self = device->state;
+    onda_speaker_map *speakers = direction == PLAY ? &device->play_map : &device->record_map;
+    onda_layout layout =
+        direction == PLAY ? device->native.play_layout : device->native.record_layout;
+    if (direction == RECORD && !layout && self->source_map.channels == channels) {
+        onda_speaker_map own = onda_pulse_speakers(&self->source_map);
+        layout = onda_speaker_map_layout(&own);
+        if (!layout) {
+            *speakers = own;
+            return self->source_map;
+        }
+    }
+    layout = onda_layout_channels(layout) == channels ? layout : onda_layout_default(channels);
+    *speakers = onda_speaker_map_of(layout, channels);
+    pa_channel_map map = onda_pulse_map(speakers);
+    if (!layout) {
+        self->api.channel_map_init_extend(&map, (unsigned)channels, PA_CHANNEL_MAP_WAVEEX);
+    }
+    return map;
 }
 
 static bool open_stream(onda_device *device, int direction)
@@ -215,10 +288,9 @@ static bool open_stream(onda_device *device, int direction)
     const onda_device_parameters *native = &device->native;
     int channels = direction == PLAY ? native->play_channels : native->record_channels;
     pa_sample_spec spec = {format_code(native->format), (uint32_t)native->rate, (uint8_t)channels};
-    pa_channel_map map;
-    self->api.channel_map_init_extend(&map, spec.channels, PA_CHANNEL_MAP_WAVEEX);
+    const pa_channel_map *map = &self->maps[direction];
     pa_stream *stream = self->api.stream_new(
-        self->context, direction == PLAY ? "Playing" : "Recording", &spec, &map);
+        self->context, direction == PLAY ? "Playing" : "Recording", &spec, map);
     self->streams[direction] = stream;
     if (!stream) {
         return false;
@@ -247,13 +319,41 @@ static onda_status reopen_streams(onda_device *device, onda_error *error)
 {
     pulse *self = device->state;
     close_streams(self);
-    self->is_used = self->is_running = self->has_xrun = false;
+    self->is_used = self->is_running = false;
+    self->xrun = NO_XRUN;
     self->written = self->base = self->requested = self->frames_read = 0;
     self->fragment_offset = 0;
     return check(device,
                  (!(device->mode & ONDA_PLAY) || open_stream(device, PLAY)) &&
                      (!(device->mode & ONDA_RECORD) || open_stream(device, RECORD)),
                  error);
+}
+
+/* Takes the sizes that the server granted. They can be far from the request, since libpulse lets
+ * $PULSE_LATENCY_MSEC override it. */
+static void adopt_sizes(onda_device *device)
+{
+    pulse *self = device->state;
+    onda_device_parameters *native = &device->native;
+    int fragment = 0;
+    if (self->streams[RECORD]) {
+        const pa_buffer_attr *sizes = self->api.stream_get_buffer_attr(self->streams[RECORD]);
+        fragment = sizes ? (int)(sizes->fragsize / onda_record_frame_bytes(native)) : 0;
+    }
+    const pa_buffer_attr *sizes =
+        self->streams[PLAY] ? self->api.stream_get_buffer_attr(self->streams[PLAY]) : NULL;
+    if (sizes) {
+        /* Beyond the stream's buffer, the sink holds one request's worth of audio. */
+        int request = (int)(sizes->minreq / onda_play_frame_bytes(native));
+        native->buffer_frames = (int)(sizes->tlength / onda_play_frame_bytes(native));
+        native->total_frames = native->buffer_frames + request;
+        if (native->block_frames > native->buffer_frames / 2) {
+            native->block_frames = (native->buffer_frames + 3) / 4;
+        }
+    } else if (native->buffer_frames < 2 * fragment) {
+        int blocks = (2 * fragment - 1) / native->block_frames + 1;
+        native->total_frames = native->buffer_frames = blocks * native->block_frames;
+    }
 }
 
 static onda_status configure(onda_device *device, onda_error *error)
@@ -268,15 +368,17 @@ static onda_status configure(onda_device *device, onda_error *error)
     }
     native->play_channels = (int)onda_min((size_t)native->play_channels, PA_CHANNELS_MAX);
     native->record_channels = (int)onda_min((size_t)native->record_channels, PA_CHANNELS_MAX);
-    ONDA_TRY(reopen_streams(device, error));
-    const pa_buffer_attr *sizes =
-        self->streams[PLAY] ? self->api.stream_get_buffer_attr(self->streams[PLAY]) : NULL;
-    if (sizes) {
-        /* Beyond the stream's buffer, the sink holds one request's worth of audio. */
-        int request = (int)(sizes->minreq / onda_play_frame_bytes(native));
-        native->buffer_frames = (int)(sizes->tlength / onda_play_frame_bytes(native));
-        native->total_frames = native->buffer_frames + request;
+    if (device->mode & ONDA_RECORD && native->record_channels > 2) {
+        const char *name = self->names[RECORD][0] ? self->names[RECORD] : "@DEFAULT_SOURCE@";
+        ONDA_TRY(check(device,
+                       wait_for_operation(self, self->api.context_get_source_info_by_name(
+                                                    self->context, name, on_own_source, self)),
+                       error));
     }
+    self->maps[PLAY] = choose_map(device, PLAY, native->play_channels);
+    self->maps[RECORD] = choose_map(device, RECORD, native->record_channels);
+    ONDA_TRY(reopen_streams(device, error));
+    adopt_sizes(device);
     return ONDA_OK;
 }
 
@@ -303,6 +405,18 @@ static onda_status read_frames(onda_device *device, void *audio, size_t *frames,
     return check(device, is_ok, error);
 }
 
+/* The frames that were written, and that the server has not yet passed on to the sink. */
+static size_t queued_frames(const onda_device *device)
+{
+    const pulse *self = device->state;
+    if (!self->streams[PLAY]) {
+        return 0;
+    }
+    size_t space = self->api.stream_writable_size(self->streams[PLAY]) /
+                   onda_play_frame_bytes(&device->native);
+    return onda_min_left(SIZE_MAX, device->native.buffer_frames - (int64_t)space);
+}
+
 static onda_status prepare(onda_device *device, bool after_xrun, onda_error *error)
 {
     pulse *self = device->state;
@@ -313,8 +427,9 @@ static onda_status prepare(onda_device *device, bool after_xrun, onda_error *err
         frames = SIZE_MAX;
         ONDA_TRY(read_frames(device, NULL, &frames, error));
     }
-    self->is_running = self->has_xrun = false;
-    self->base = self->written;
+    self->is_running = false;
+    self->xrun = NO_XRUN;
+    self->base = self->written - (int64_t)queued_frames(device);
     self->frames_read = 0;
     return ONDA_OK;
 }
@@ -337,6 +452,7 @@ static void get_play_status(onda_device *device, onda_card_status *status)
     pa_stream *stream = self->streams[PLAY];
     size_t frame_bytes = onda_play_frame_bytes(&device->native);
     status->space = self->api.stream_writable_size(stream) / frame_bytes;
+    status->queued = queued_frames(device);
     const pa_timing_info *timing = self->api.stream_get_timing_info(stream);
     status->position = 0;
     if (timing && !timing->read_index_corrupt) {
@@ -353,19 +469,24 @@ static onda_status get_status(onda_device *device, onda_card_status *status, ond
 {
     pulse *self = device->state;
     ONDA_TRY(dispatch_events(device, error));
-    *status = (onda_card_status){.clock = onda_card_clock(device), .has_xrun = self->has_xrun};
+    *status = (onda_card_status){.clock = onda_card_clock(device)};
     if (self->streams[RECORD]) {
         size_t bytes =
             self->api.stream_readable_size(self->streams[RECORD]) - self->fragment_offset;
         size_t waiting = bytes / onda_record_frame_bytes(&device->native);
         status->position = self->frames_read + (int64_t)waiting;
         /* The server buffers many seconds, so under ONDA_XRUN_PAUSE a backlog loses nothing. */
-        status->has_xrun |= device->native.xrun_policy != ONDA_XRUN_PAUSE &&
-                            waiting > onda_record_capacity(&device->native);
+        if (device->native.xrun_policy != ONDA_XRUN_PAUSE &&
+            waiting > onda_record_capacity(&device->native)) {
+            begin_xrun(self);
+            ONDA_TRY(dispatch_events(device, error));
+        }
     }
     if (self->streams[PLAY]) {
         get_play_status(device, status);
     }
+    status->space = self->xrun == FLUSHING ? 0 : status->space;
+    status->has_xrun = self->xrun == XRUN_READY;
     return ONDA_OK;
 }
 
@@ -394,8 +515,9 @@ static size_t descriptors(onda_device *device, int events, struct pollfd *reques
 {
     pulse *self = device->state;
     /* Events that the main loop has already handled will not wake a poll, so check for them. */
-    bool is_stale = dispatch_events(device, NULL) != ONDA_OK || self->has_xrun;
-    if (!is_stale && self->streams[PLAY] && events & POLLOUT && !device->card.waits_for_read) {
+    bool is_stale = dispatch_events(device, NULL) != ONDA_OK || self->xrun == XRUN_READY;
+    if (!is_stale && self->xrun == NO_XRUN && self->streams[PLAY] && events & POLLOUT &&
+        !device->card.waits_for_read) {
         size_t bytes = self->api.stream_writable_size(self->streams[PLAY]);
         is_stale = bytes / onda_play_frame_bytes(&device->native) > device->space;
     }

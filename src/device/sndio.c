@@ -1,5 +1,6 @@
 /* The sndio back end: an audio stream on a server. Nothing that the server sends is trusted. */
 #include "device/capabilities.h"
+#include "device/wait.h"
 #include "wire/connect.h"
 
 /* More than any server grants, and little enough to allocate. */
@@ -291,7 +292,10 @@ static onda_status stop(onda_device *device, bool drains, onda_error *error)
         if (!self->is_running) {
             return ONDA_OK;
         }
-        if (!onda_wire_wait(&self->wire, drains ? -1 : ONDA_WIRE_TIMEOUT_MS)) {
+        ONDA_TRY(onda_check_stop(device, error));
+        int timeout_ms = drains ? onda_wait_timeout_ms(device) : ONDA_WIRE_TIMEOUT_MS;
+        if (!onda_wire_wait(&self->wire, timeout_ms) &&
+            (!drains || self->wire.ended || self->wire.broken)) {
             return fail_disconnected(device, error);
         }
     }

@@ -3,6 +3,7 @@
  * that the program sends is recorded, and is answered with the frame that is played. */
 #include "device/capabilities.h"
 #include "device/card.h"
+#include "device/wait.h"
 #include "wire/connect.h"
 
 #include <errno.h>
@@ -249,7 +250,8 @@ static onda_status drain(onda_device *device, onda_error *error)
     card *self = device->state;
     while (self->is_running && self->to_play.used > 0) {
         onda_ring_clear(&self->captured);
-        poll(&(struct pollfd){self->descriptor, POLLIN, 0}, 1, -1);
+        ONDA_TRY(onda_check_stop(device, error));
+        poll(&(struct pollfd){self->descriptor, POLLIN, 0}, 1, onda_wait_timeout_ms(device));
         ONDA_TRY(poll_clock(device, error));
     }
     return ONDA_OK;

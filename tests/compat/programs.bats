@@ -56,11 +56,12 @@ assert_layout_is_debians() {
     assert_equal "$(grep -c @@LIBAVRESAMPLE_4 names)" 21
 }
 
-@test "libsndio exports the names that Debian's does" {
+@test "libsndio exports the names that Debian's does, and the later sio_onxrun" {
     needs_file /usr/include/sndio.h
-    exported_names "$("$CC" -print-file-name=libsndio.so)" | grep -Ev '^_|_ops$' >expected
+    exported_names "$("$CC" -print-file-name=libsndio.so)" | grep -Ev '^_|_ops$' >debian
+    echo sio_onxrun | sort -u - debian >expected
     for version in 7 7.0; do
-        exported_names "$LIBRARIES/libsndio.so.$version" | grep -Ev '^_|_ops$' >actual
+        exported_names "$LIBRARIES/libsndio.so.$version" | grep -Ev '^_|_ops$' | sort >actual
         diff actual expected
     done
 }

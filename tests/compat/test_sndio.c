@@ -102,6 +102,33 @@ static void the_volume_is_reported_at_once_and_at_every_request(void **state)
     sio_close(handle);
 }
 
+static void count_xrun(void *count)
+{
+    ++*(int *)count;
+}
+
+static void each_xrun_is_reported_once(void **state)
+{
+    (void)state;
+    static const frame audio[2 * BLOCK];
+    struct sio_hdl *handle = open_card(SIO_PLAY);
+    int xruns = 0;
+    sio_onxrun(handle, count_xrun, &xruns);
+    for (int starts = 0; starts < 2; starts++) {
+        assert_true(sio_start(handle));
+        assert_int_equal(sio_write(handle, audio, sizeof audio), sizeof audio);
+        advance_clock(card, BLOCK);
+        wait_for(handle, POLLOUT);
+        assert_int_equal(xruns, starts);
+        advance_clock(card, 2 * BLOCK);
+        sio_revents(handle, NULL);
+        sio_revents(handle, NULL);
+        assert_true(sio_flush(handle));
+        assert_int_equal(xruns, starts + 1);
+    }
+    sio_close(handle);
+}
+
 static void closing_plays_what_is_queued(void **state)
 {
     (void)state;
@@ -198,6 +225,7 @@ int main(void)
         RIG_TEST(calls_may_cut_frames_anywhere),
         RIG_TEST(parameters_are_granted_and_kept),
         RIG_TEST(the_volume_is_reported_at_once_and_at_every_request),
+        RIG_TEST(each_xrun_is_reported_once),
         RIG_TEST(closing_plays_what_is_queued),
         RIG_TEST(after_any_misuse_everything_fails),
         RIG_TEST(midi_and_controls_do_not_block_and_notice_the_end),

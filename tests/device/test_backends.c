@@ -1,6 +1,6 @@
 /* ALSA, PulseAudio and Debian's sndiod, on files and servers that the test sets up. A busy machine
  * can only add silence, which is left out of the comparisons. */
-#include "support/rig.h"
+#include "device/servers.h"
 
 #include <fcntl.h>
 #include <fnmatch.h>
@@ -37,20 +37,6 @@ static void define_pcm(const char *name, const char *slave)
     write_text("alsa.conf", text);
 }
 
-static pid_t start_pulse(void)
-{
-    unlink("pulse.socket");
-    pid_t server =
-        spawn(NULL, "pulse.log",
-              "pulseaudio -n --daemonize=no --exit-idle-time=-1 --use-pid-file=no "
-              "--disable-shm=yes --realtime=no --high-priority=no "
-              "-L 'module-null-sink sink_name=n rate=48000 format=s16le channels=2 norewinds=1' "
-              "-L 'module-native-protocol-unix auth-anonymous=1 socket=%s/pulse.socket'",
-              folder);
-    wait_until(run_command("pactl info") == 0);
-    return server;
-}
-
 /* Plays in.raw in a new process, because alsa-lib reads its configuration only once. */
 static void play(const char *device)
 {
@@ -78,7 +64,7 @@ static void alsa_plays_and_records_unchanged(void **state)
 static void alsa_with_a_clock_survives_an_underrun(void **state)
 {
     (void)state;
-    start_pulse();
+    start_pulse("channels=2");
     define_pcm("hw", "type pulse device n");
     assert_runs("mkfifo pipe");
     pid_t player = spawn(NULL, NULL, "onda -t s16 -r 48k -c 2 pipe -t alsa hw:0");
@@ -101,45 +87,20 @@ static void alsa_with_a_clock_survives_an_underrun(void **state)
     free(played);
 }
 
-static bool has_last_frame(const char *path)
+static void assert_heard(const char *device)
 {
-    size_t size = 0;
-    frame *frames = (frame *)read_file(path, &size);
-    const frame last = numbered(FRAMES - 1);
-    bool is_found = false;
-    for (size_t i = 0; i < size / sizeof(frame); i++) {
-        is_found = is_found || (frames[i].left == last.left && frames[i].right == last.right);
-    }
-    free(frames);
-    return is_found;
-}
-
-static void assert_heard(const char *device, const char *monitor)
-{
-    unlink("heard.raw");
-    pid_t recorder = spawn("heard.raw", NULL, "onda -V1 %s -t s16 -", monitor);
-    wait_until(file_size("heard.raw") > 0);
+    pid_t listener = start_listening(2);
     play(device);
-    wait_until(has_last_frame("heard.raw"));
-    kill(recorder, SIGINT);
-    assert_int_equal(wait_for_exit(recorder), 0);
-    assert_file_is_in_order("heard.raw");
-}
-
-static void pulseaudio_plays_and_records_unchanged(void **state)
-{
-    (void)state;
-    start_pulse();
-    assert_heard("-t pulseaudio n", MONITOR);
+    assert_true(has_heard_up_to(listener, FRAMES - 1, timeout_ms()));
 }
 
 static void ondad_with_no_arguments_plays_on_pulseaudio(void **state)
 {
     (void)state;
-    start_pulse();
+    start_pulse("channels=2");
     spawn(NULL, "log", "ondad -dd");
     wait_for_log("listening");
-    assert_heard("-t sndio default", MONITOR);
+    assert_heard("-t sndio default");
 }
 
 /* Whether the monitor has a peak from 0.4 to 0.6. */
@@ -153,7 +114,7 @@ static bool is_tone_heard(void)
 static void ondad_reopens_a_device_that_stalls(void **state)
 {
     (void)state;
-    pid_t pulse = start_pulse();
+    pid_t pulse = start_pulse("channels=2");
     spawn(NULL, "log", "ondad -dd -f pulse");
     wait_for_log("listening");
     spawn(NULL, NULL, "onda -n -t sndio default synth sine 440 vol 0.5");
@@ -168,7 +129,7 @@ static void ondad_reopens_a_device_that_stalls(void **state)
 static void pulseaudio_keeps_the_position_and_reports_its_exit(void **state)
 {
     (void)state;
-    pid_t server = start_pulse();
+    pid_t server = start_pulse("channels=2");
     onda_device *stream = start_stream("pulse", ONDA_PLAY, (onda_device_parameters){0}, NULL);
     const onda_device_facts *info = onda_device_info(stream);
     struct pollfd descriptors[ONDA_MAX_DESCRIPTORS];
@@ -197,8 +158,8 @@ static void the_default_is_sndio_then_pulseaudio_then_alsa(void **state)
     define_pcm("default", "type null");
     play("-d");
     assert_file_is_in_order("out.raw");
-    start_pulse();
-    assert_heard("-d", MONITOR);
+    start_pulse("channels=2");
+    assert_heard("-d");
     hardware *card = plug_in("card");
     start_server("-f socket/card");
     run_freely(card);
@@ -214,7 +175,7 @@ static void the_default_is_sndio_then_pulseaudio_then_alsa(void **state)
 static void our_client_plays_and_records_on_sndiod(void **state)
 {
     (void)state;
-    start_pulse();
+    start_pulse("channels=2");
     /* When root starts sndiod, it becomes another user, who must be able to read this file. */
     write_text("alsa.conf", "pcm.hw { @args [ CARD ] @args.CARD { type string } type pulse }\n");
     assert_runs("chmod 644 alsa.conf");
@@ -223,7 +184,11 @@ static void our_client_plays_and_records_on_sndiod(void **state)
     spawn(NULL, "log", "sndiod -d -U %d -e s16 -b 24000 -z 2400 -m play,mon -f rsnd/0 -s default",
           unit);
     wait_until(run_command("sndioctl") == 0);
-    assert_heard("-t sndio default", "-t sndio default");
+    unlink("heard.raw");
+    pid_t listener = spawn("heard.raw", NULL, "onda -V1 -t sndio default -t s16 -");
+    wait_until(file_size("heard.raw") > 0);
+    play("-t sndio default");
+    assert_true(has_heard_up_to(listener, FRAMES - 1, timeout_ms()));
 }
 
 #define TEST(test) cmocka_unit_test_setup_teardown(test, set_up, clear_rig)
@@ -233,7 +198,6 @@ int main(void)
     const struct CMUnitTest tests[] = {
         TEST(alsa_plays_and_records_unchanged),
         TEST(alsa_with_a_clock_survives_an_underrun),
-        TEST(pulseaudio_plays_and_records_unchanged),
         TEST(ondad_with_no_arguments_plays_on_pulseaudio),
         TEST(ondad_reopens_a_device_that_stalls),
         TEST(pulseaudio_keeps_the_position_and_reports_its_exit),

@@ -1,6 +1,7 @@
 /* play, rec and -d, on hardware whose clock the test drives. options.bats has the rest. */
 #include "support/rig.h"
 
+#include <fcntl.h>
 #include <unistd.h>
 
 #define LINKS "links/"
@@ -119,6 +120,66 @@ static void an_interrupted_recording_is_complete(void **state)
     assert_recorded("out.wav", 35 * BLOCK);
 }
 
+/* A shell starts a script's background jobs in this way. */
+static void a_recording_stops_though_sigint_was_ignored(void **state)
+{
+    (void)state;
+    pid_t recorder = spawn(NULL, NULL, "env --ignore-signal=INT " LINKS "rec -V1 out.wav");
+    record_blocks(37);
+    kill(recorder, SIGINT);
+    assert_int_equal(wait_for_exit(recorder), 0);
+    assert_recorded("out.wav", 35 * BLOCK);
+}
+
+static void one_signal_ends_playing_on_a_device_whose_clock_has_stopped(void **state)
+{
+    (void)state;
+    const char *const devices[] = {"socket/card", "snd/default"};
+    const char *const lengths[] = {"60", "0.1"}; /* It waits in a write, or in the drain. */
+    plug_in("served");
+    start_server("-f socket/served");
+    for (size_t i = 0; i < COUNT(devices) * COUNT(lengths); i++) {
+        unlink("out.log");
+        pid_t player = spawn(NULL, "out.log", "onda -V3 -n -t device %s synth %s sine 440",
+                             devices[i / 2], lengths[i % 2]);
+        wait_until(count_in_file("out.log", "effects chain") > 0);
+        poll(NULL, 0, 200);
+        kill(player, SIGINT);
+        assert_int_equal(wait_for_exit(player), 0);
+    }
+}
+
+/* With a stopped clock, the player takes only its buffer: ten blocks of 1024 / 4 / 2 frames. */
+static void the_buffer_option_shortens_the_latency(void **state)
+{
+    (void)state;
+    pid_t player = spawn(NULL, NULL, "onda --buffer 1024 in.wav -d");
+    do { /* The command first opens the card only to learn its capabilities. */
+        card->clock = 0;
+        advance_clock(card, 4 * BLOCK);
+    } while (!receive_played(card));
+    assert_played_in_order(card, 1280);
+    kill(player, SIGINT);
+    assert_int_equal(wait_for_exit(player), 0);
+}
+
+static void a_short_sound_in_an_open_pipe_reaches_a_server(void **state)
+{
+    (void)state;
+    start_server("-f socket/card");
+    run_freely(card);
+    assert_runs("mkfifo out.pipe");
+    pid_t player = spawn(NULL, NULL, "onda -t s16 -r 48k -c 2 out.pipe -t device snd/default");
+    int writer = open("out.pipe", O_WRONLY | O_CLOEXEC);
+    for (size_t sounds = 1; sounds <= 2; sounds++) {
+        append_file("out.pipe", "in.s16");
+        wait_until(card->frames_heard == sounds * FRAMES);
+    }
+    close(writer);
+    assert_int_equal(wait_for_exit(player), 0);
+    wait_for_close(card);
+}
+
 static void a_recording_outlives_its_device(void **state)
 {
     (void)state;
@@ -151,6 +212,10 @@ int main(void)
         TEST(a_recording_survives_a_kill),
         TEST(a_compressed_recording_survives_a_kill),
         TEST(an_interrupted_recording_is_complete),
+        TEST(a_recording_stops_though_sigint_was_ignored),
+        TEST(one_signal_ends_playing_on_a_device_whose_clock_has_stopped),
+        TEST(the_buffer_option_shortens_the_latency),
+        TEST(a_short_sound_in_an_open_pipe_reaches_a_server),
         TEST(a_recording_outlives_its_device),
         TEST(rec_gives_the_output_that_was_asked_for),
     };

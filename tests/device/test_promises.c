@@ -495,6 +495,34 @@ static void calls_out_of_turn_change_nothing(void **state)
     assert_ok(onda_device_start(rig.stream, &error));
 }
 
+static void a_layout_sets_the_channels_and_must_match_them(void **state)
+{
+    (void)state;
+    begin(ONDA_PLAY, (onda_device_parameters){.play_layout = ONDA_LAYOUT_5_1_SIDE});
+    assert_int_equal(rig.info->parameters->play_channels, 6);
+    assert_int_equal(rig.info->parameters->play_layout, ONDA_LAYOUT_5_1_SIDE);
+    assert_int_equal(rig.info->native_play_layout, 0);
+    assert_ok(onda_device_flush(rig.stream, &error));
+    onda_device_parameters asked = {
+        .size = sizeof asked, .play_channels = 2, .play_layout = ONDA_LAYOUT_QUAD};
+    assert_fails(onda_device_configure(rig.stream, &asked, &error), ONDA_ERROR_ARGUMENT,
+                 "4 speakers");
+}
+
+static void granted_parameters_fit_a_struct_without_layouts(void **state)
+{
+    (void)state;
+    begin(ONDA_PLAY, (onda_device_parameters){0});
+    assert_ok(onda_device_flush(rig.stream, &error));
+    assert_ok(onda_device_configure(rig.stream, NULL, &error));
+    onda_device_parameters asked;
+    memset(&asked, 0xff, sizeof asked);
+    memcpy(&asked, rig.info->parameters, offsetof(onda_device_parameters, play_layout));
+    asked.play_channels = 1;
+    assert_ok(onda_device_configure(rig.stream, &asked, &error));
+    assert_int_equal(rig.info->parameters->play_channels, 1);
+}
+
 static void streaming_does_not_allocate(void **state)
 {
     (void)state;
@@ -536,6 +564,8 @@ int main(void)
         BOTH(floats_at_another_rate_play_in_tune_and_in_time),
         BOTH(resampled_duplex_never_waits_on_itself),
         BOTH(calls_out_of_turn_change_nothing),
+        BOTH(a_layout_sets_the_channels_and_must_match_them),
+        BOTH(granted_parameters_fit_a_struct_without_layouts),
         BOTH(streaming_does_not_allocate),
     };
     return run_in_rig(tests, COUNT(tests));

@@ -22,6 +22,11 @@ static int run_single(const arguments *args)
     if (args->script.part_count > 1 || args->split) {
         onda_cache_create(&context.cache, NULL);
     }
+    /* A script's background job starts with SIGINT ignored, and SoX obeys it all the same. */
+    signal(SIGINT, SIG_DFL);
+    if (args->plays) {
+        limit_time_to_stop();
+    }
     prepare_process(args->plays && args->file_count > 2 && args->combining < COMBINE_MIX);
     int status = args->split ? run_split(args, &context) : run_job(args, &context);
     onda_cache_free(context.cache);

@@ -3,6 +3,7 @@
 
 #include "base/planes.h"
 #include "format/core/collect.h"
+#include "format/io/device.h"
 #include "format/io/probe.h"
 #include "format/plain/samples.h"
 
@@ -16,6 +17,8 @@ struct onda_reader {
     onda_block pending; /* Decoded frames that the caller has not received yet. */
     onda_block_copier copier;
     double **reordered; /* For a file whose channels are not in Onda's order. */
+    void (*before_waiting)(void *user, int descriptor);
+    void *waiting_user;
 };
 
 static onda_status fail_if_strict_and_damaged(const onda_file *file, onda_error *error)
@@ -122,11 +125,22 @@ const char *onda_reader_damage(const onda_reader *reader)
 }
 
 /* Refills `pending`, which stays empty only at the end. */
+/* Whether the next frame of uncompressed audio has yet to be read from a pipe. */
+static bool needs_pipe(const onda_file *file)
+{
+    const onda_stream *stream = file->stream;
+    return stream && !stream->seekable && stream->descriptor >= 0 && !stream->at_end &&
+           !file->block_stream && stream->end - stream->start < file->pcm.frame_bytes;
+}
+
 static onda_status decode(onda_reader *reader, size_t wanted, onda_error *error)
 {
     onda_file *file = &reader->file;
     ONDA_TRY(fail_if_strict_and_damaged(file, error));
     reader->pending = (onda_block){0};
+    if (reader->before_waiting && needs_pipe(file)) {
+        reader->before_waiting(reader->waiting_user, file->stream->descriptor);
+    }
     onda_status status = file->routines->read(file, wanted, &reader->pending, error);
     file->position += (int64_t)reader->pending.frames;
     ONDA_TRY(status);
@@ -261,6 +275,20 @@ void onda_reader_allow_threads(onda_reader *reader, size_t threads)
 onda_status onda_reader_end_read_ahead(onda_reader *reader, onda_error *error)
 {
     return reader->file.stream ? onda_stream_end_thread(reader->file.stream, error) : ONDA_OK;
+}
+
+void onda_reader_limit_latency(onda_reader *reader, size_t max_block_bytes)
+{
+    if (reader->file.format->is_device) {
+        onda_limit_recording_block(&reader->file, max_block_bytes);
+    }
+}
+
+void onda_reader_before_waiting(onda_reader *reader, void (*callback)(void *user, int descriptor),
+                                void *user)
+{
+    reader->before_waiting = callback;
+    reader->waiting_user = user;
 }
 
 int onda_reader_descriptor(const onda_reader *reader)

@@ -27,6 +27,14 @@ void onda_reader_allow_threads(onda_reader *reader, size_t threads);
 /* Ends any thread that reads bytes ahead. A decoder's threads last until the reader is closed. */
 onda_status onda_reader_end_read_ahead(onda_reader *reader, onda_error *error);
 
+/* If the input is a device, has it record in blocks of at most so many bytes of 32-bit samples. */
+void onda_reader_limit_latency(onda_reader *reader, size_t max_block_bytes);
+
+/* Sets a function, or NULL, to be called when reading uncompressed audio is about to wait for a
+ * pipe. Compressed audio is left out, since its decoder may hold more. */
+void onda_reader_before_waiting(onda_reader *reader, void (*callback)(void *user, int descriptor),
+                                void *user);
+
 /* Returns the descriptor that the reader reads from, or a negative number if it has none. */
 int onda_reader_descriptor(const onda_reader *reader);
 

@@ -86,7 +86,7 @@ onda_status onda_writer_fit(const char *path, const onda_writer_options *options
 }
 
 static onda_status start(onda_writer *writer, const char *path, const onda_writer_options *given,
-                         onda_error *error)
+                         onda_play_options play, onda_error *error)
 {
     onda_file *file = &writer->file;
     onda_writer_options options;
@@ -105,14 +105,25 @@ static onda_status start(onda_writer *writer, const char *path, const onda_write
     }
     file->compression = options.compression;
     ONDA_TRY(open_stream(writer, error));
+    if (plan.format->is_device) {
+        return onda_start_playing(file, play, error);
+    }
     return file->routines->start_writing ? file->routines->start_writing(file, error) : ONDA_OK;
 }
 
 onda_status onda_writer_open(onda_writer **writer, const char *path,
                              const onda_writer_options *options, onda_error *error)
 {
+    return onda_writer_open_with(writer, path, options, (onda_play_options){0}, error);
+}
+
+onda_status onda_writer_open_with(onda_writer **writer, const char *path,
+                                  const onda_writer_options *options, onda_play_options play,
+                                  onda_error *error)
+{
     *writer = calloc(1, sizeof **writer);
-    onda_status status = *writer ? start(*writer, path, options, error) : onda_fail_memory(error);
+    onda_status status =
+        *writer ? start(*writer, path, options, play, error) : onda_fail_memory(error);
     if (status != ONDA_OK) {
         onda_writer_discard(*writer);
         *writer = NULL;
@@ -140,6 +151,14 @@ void onda_writer_write_behind(onda_writer *writer)
 {
     if (writer->file.stream) {
         writer->file.stream->may_use_thread = true;
+    }
+}
+
+void onda_writer_await_input(void *user, int descriptor)
+{
+    onda_writer *writer = user;
+    if (writer->file.format->is_device) {
+        onda_play_until_input(&writer->file, descriptor);
     }
 }
 

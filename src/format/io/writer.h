@@ -2,7 +2,16 @@
 #ifndef ONDA_FORMAT_IO_WRITER_H
 #define ONDA_FORMAT_IO_WRITER_H
 
-#include <onda/file.h>
+#include "format/io/writer_plan.h"
+
+/* Like onda_writer_open, with options that apply if the output is a device. */
+onda_status onda_writer_open_with(onda_writer **writer, const char *path,
+                                  const onda_writer_options *options, onda_play_options play,
+                                  onda_error *error);
+
+/* For onda_reader_before_waiting, with a writer as `user`. It keeps a device playing what has been
+ * written, while the input has no more. */
+void onda_writer_await_input(void *user, int descriptor);
 
 /* Lets the encoder use up to `threads` threads, and returns whether the format supports that. */
 bool onda_writer_offer_threads(onda_writer *writer, size_t threads);

@@ -153,8 +153,9 @@ static void fit_to_device(const onda_device_capabilities *device, onda_signal *s
         signal->rate = *rate;
     }
     if (device->play_channels[1] != 0) {
-        signal->channels =
-            (int)fmin(fmax(signal->channels, device->play_channels[0]), device->play_channels[1]);
+        /* Beyond stereo, the device adds channels itself, as it knows where its speakers are. */
+        double min = fmin(device->play_channels[0], 2);
+        signal->channels = (int)fmin(fmax(signal->channels, min), device->play_channels[1]);
     }
 }
 

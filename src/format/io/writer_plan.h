@@ -6,6 +6,12 @@
 
 #include <onda/device.h>
 
+/* The options of a chain that apply to an output device. */
+typedef struct onda_play_options {
+    const volatile sig_atomic_t *stop; /* Once this is set, what is not yet played is dropped. */
+    size_t max_block_bytes;            /* If not 0, it limits a block of 32-bit samples. */
+} onda_play_options;
+
 typedef struct onda_writer_plan {
     const onda_format *format;
     const char *type;
@@ -13,6 +19,7 @@ typedef struct onda_writer_plan {
     int precision;          /* Audio with more bits than this needs dither. */
     bool is_regular_file;
     onda_device_capabilities device; /* Zeroed unless onda_plan_for_device fills it in. */
+    onda_play_options play;
 } onda_writer_plan;
 
 /* Chooses the format and encoding as SoX does. Where the options leave the encoding open, it is

@@ -16,6 +16,7 @@ volatile sig_atomic_t stop_requested;
 volatile sig_atomic_t skip_requested;
 
 static bool skip_enabled;
+static unsigned stop_limit_seconds; /* 0 if there is no limit. */
 static volatile sig_atomic_t is_raw;
 static struct termios saved_mode;
 static struct termios raw_mode;
@@ -91,6 +92,12 @@ static void on_suspend(int number)
     errno = saved;
 }
 
+static void on_stop_overdue(int number)
+{
+    (void)number;
+    on_fatal(stop_requested);
+}
+
 static void on_stop(int number)
 {
     static volatile double last_skip = -1e9;
@@ -101,7 +108,16 @@ static void on_stop(int number)
         skip_requested = 1;
     } else {
         stop_requested = number;
+        if (stop_limit_seconds > 0) {
+            signal(SIGALRM, on_stop_overdue);
+            alarm(stop_limit_seconds);
+        }
     }
+}
+
+void limit_time_to_stop(void)
+{
+    stop_limit_seconds = 3;
 }
 
 void prepare_process(bool can_skip)

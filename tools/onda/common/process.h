@@ -18,6 +18,10 @@ void *prepare_heap(void);
 /* Installs the signal handlers, and raises the limit on open files. */
 void prepare_process(bool can_skip);
 
+/* Has the signal that requests a stop also kill the process a few seconds later. This ends a wait
+ * inside a sound library, which a flag cannot. */
+void limit_time_to_stop(void);
+
 /* Turns off line buffering and echo on standard input, until restore_terminal or a signal that ends
  * or suspends the process. Returns false unless the process is in the foreground of a terminal. */
 bool enter_raw_mode(void);

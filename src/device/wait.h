@@ -1,0 +1,19 @@
+/* Waiting for a device: one descriptor for the program to poll, and the end of a wait for a device
+ * that does not answer. */
+#ifndef ONDA_DEVICE_WAIT_H
+#define ONDA_DEVICE_WAIT_H
+
+#include "device/backend.h"
+
+/* Returns one descriptor that wakes a poll when any of the back end's own would. */
+struct pollfd onda_single_descriptor(onda_device *device, int events);
+
+/* The timeout for a poll. With a stop flag it is short, to catch a signal that arrives just before
+ * the poll. */
+int onda_wait_timeout_ms(const onda_device *device);
+
+/* A back end calls this in each turn of a wait to open, start or stop. It fails once the stop flag
+ * has been set for longer than a working device would need. */
+onda_status onda_check_stop(onda_device *device, onda_error *error);
+
+#endif
