@@ -38,7 +38,8 @@ def spectrum(audio: Samples) -> tuple[Samples, Samples]:
     """Returns the frequencies and powers of two seconds, after the first half second."""
     size = 1 << 19
     windowed = audio[RATE // 2:][:2 * RATE] * np.hanning(2 * RATE)
-    return np.fft.rfftfreq(size, 1 / RATE), abs(np.fft.rfft(windowed, size)) ** 2
+    power = np.array(abs(np.fft.rfft(windowed, size)) ** 2, np.float64)
+    return np.fft.rfftfreq(size, 1 / RATE), power
 
 
 def mistuning_cents(audio: Samples, notes: Samples) -> float:
@@ -73,7 +74,8 @@ def si_sdr_db(audio: Samples, clean: Samples) -> float:
 def aligned(audio: Samples, clean: Samples) -> Samples:
     """Removes a delay of up to 2000 frames, which afftdn has."""
     padded = np.concatenate([audio, np.zeros(2000)])[:len(clean) + 2000]
-    return padded[np.argmax(np.correlate(padded, clean)):][:len(clean)]
+    delay = int(np.argmax(np.correlate(padded, clean)))
+    return np.array(padded[delay:delay + len(clean)])
 
 
 def print_row(title: str, programs: list[str], measure: Callable[[str], float]) -> None:
