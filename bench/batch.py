@@ -15,11 +15,12 @@ DISTINCT = min(20, CLIPS)  # The rest are hard links, to spare memory.
 TURNS = 3
 
 # The type, its rate, the options of FFmpeg's encoder, and whether Debian's SoX reads it.
-TYPES = [("wav", 44100, [], True),
-         ("flac", 44100, [], True),
-         ("mp3", 44100, ["-b:a", "128k"], True),
-         ("opus", 48000, ["-b:a", "96k"], False),
-         ("m4a", 44100, ["-b:a", "128k"], False)]
+TYPES: list[tuple[str, int, list[str], bool]] = [
+    ("wav", 44100, [], True),
+    ("flac", 44100, [], True),
+    ("mp3", 44100, ["-b:a", "128k"], True),
+    ("opus", 48000, ["-b:a", "96k"], False),
+    ("m4a", 44100, ["-b:a", "128k"], False)]
 
 # A peer starts a process for each clip, so its time is linear in the clips. It converts one in so
 # many of them, to keep the benchmark short.

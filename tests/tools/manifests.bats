@@ -30,6 +30,19 @@ assert_segment() {
     assert_segment out/late.wav stereo.wav 0.6 =0.8
 }
 
+@test "overlapping segments are right in a codec that can only be decoded forwards" {
+    sox phone.wav call.gsm
+    echo id,path,start,duration >cuts.csv
+    for number in {10..49}; do
+        echo "$number,call.gsm,0.$number,0.2"
+    done >>cuts.csv
+    assert_batch 0 '40 0 0' -D -j 1 --manifest cuts.csv -b 16 -e signed -t wav out
+    sox call.gsm -b 16 -e signed whole.wav
+    for number in 11 25 27 49; do
+        assert_segment "out/$number.wav" whole.wav "0.$number" 0.2
+    done
+}
+
 @test "a recording is opened once and read forwards" {
     mkfifo pipe.wav
     printf '%s\n' id,path,start,end c,pipe.wav,0.8,0.9 x,phone.wav,0,1 a,pipe.wav,0,0.1 \

@@ -59,7 +59,7 @@ tags_of() {
     printf '%s\n' 'FILE "C:\rips\phone.flac" WAVE' 'TRACK 03 AUDIO' 'INDEX 01 00:00:00' \
         'TRACK 04 AUDIO' 'INDEX 01 00:00:15' 'TRACK 05 MODE1/2352' 'INDEX 01 00:00:45' >>album.cue
     onda --split album.cue phone.wav %2n.wav
-    assert_equal "$(echo ??.wav) $(soxi -s ??.wav | xargs)" '03.wav 04.wav 1600 3200'
+    assert_equal "$(echo ??.wav) $(soxi -s ./??.wav | xargs)" '03.wav 04.wav 1600 3200'
     assert_fails 2 'not one of them' onda --split album.cue mono.wav %2n.wav
 }
 
@@ -69,7 +69,8 @@ tags_of() {
         --add-comment CHAPTER002NAME=Two book.flac
     assert_quiet onda --split cues book.flac chapter%1n.wav
     assert_equal "$(soxi -s chapter?.wav | xargs)" '2000 6000'
-    assert_equal "$(tags_of chapter2.wav | grep -o 'Album=Book\|Title=Two' | xargs)" 'Album=Book Title=Two'
+    assert_equal "$(tags_of chapter2.wav | grep -o 'Album=Book\|Title=Two' | xargs)" \
+        'Album=Book Title=Two'
     assert_lacks chapter1.wav Two
 
     needs metaflac

@@ -2,9 +2,9 @@
 
 #include "batch/collect.h"
 #include "batch/outputs.h"
+#include "batch/recording.h"
 
 #include <errno.h>
-#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
@@ -59,7 +59,7 @@ int prepare_worker(worker *self, batch *shared)
 
 void free_worker(worker *self)
 {
-    close_inputs(&self->opened, &self->logger);
+    close_recording(self);
     onda_stream_close(self->context.standard_error);
     onda_cache_free(self->context.cache);
     for (size_t i = 0; self->side_paths && i < self->shared->sides.count; i++) {
@@ -111,61 +111,12 @@ static int check_item(worker *self, const entry *current)
     return 0;
 }
 
-/* A warning from opening a recording is printed once, but is reported for each of its segments. */
-static int open_recording(worker *self)
-{
-    char *warning = self->file_messages.warning;
-    if (self->opened.count > 0) {
-        memcpy(warning, self->opening_warning, strlen(self->opening_warning) + 1);
-        return 0;
-    }
-    int status = open_inputs(&self->opened, &self->args, NULL, NULL, NULL);
-    memcpy(self->opening_warning, warning, strlen(warning) + 1);
-    if (status != 0) {
-        close_inputs(&self->opened, &self->logger);
-    }
-    return status;
-}
-
-/* Manifests round their times. So a segment may pass the recording's end by that much without a
- * warning, and a duration with no start that is so close to the length stands for all of it. */
-static int find_range(const worker *self, const onda_signal *signal, frame_range *range)
-{
-    const double rounding_seconds = 0.01;
-    const segment *times = &self->item.row.times;
-    int64_t rounding = llround(rounding_seconds * signal->rate);
-    *range = (frame_range){llround(fmax(times->start, 0) * signal->rate), ONDA_ENDLESS};
-    if (times->end >= 0 || times->duration >= 0) {
-        range->length = times->end >= 0 ? llround(times->end * signal->rate) - range->first
-                                        : llround(times->duration * signal->rate);
-    }
-    if (signal->frames < 0 || signal->frames == ONDA_ENDLESS) {
-        return 0;
-    }
-    double seconds = (double)signal->frames / signal->rate;
-    if (range->first > 0 && range->first >= signal->frames) {
-        return fail(&self->logger, "the segment starts at %g s, but the audio ends at %g s",
-                    times->start, seconds);
-    }
-    int64_t excess = range->length - (signal->frames - range->first);
-    if (range->length != ONDA_ENDLESS && excess > rounding) {
-        log_message(&self->logger, LEVEL_WARN,
-                    "the segment ends at %g s, but the audio ends at %g s",
-                    (double)(range->first + range->length) / signal->rate, seconds);
-    }
-    if (times->start < 0 && times->duration >= 0 && excess >= -rounding) {
-        range->length = ONDA_ENDLESS;
-    }
-    return 0;
-}
-
 static int run_item(worker *self)
 {
-    TRY(open_recording(self));
+    frame_range range;
+    TRY(open_segment(self, &range));
     const onda_reader *reader = self->opened.items[0].reader;
     bool was_damaged = onda_reader_damage(reader) != NULL;
-    frame_range range;
-    TRY(find_range(self, &onda_reader_info(reader)->signal, &range));
     job_context context = self->context;
     context.range = self->item.row.line > 0 ? &range : NULL;
     int status = run_job(&self->args, &context);
@@ -176,7 +127,7 @@ static int run_item(worker *self)
     result->clipped = (int64_t)(context.measured ? context.measured->clipped : context.clipped);
     /* A reader warns of each damage once, so the next segment needs a new one. */
     if (status != 0 || (!was_damaged && onda_reader_damage(reader))) {
-        close_inputs(&self->opened, &self->logger);
+        close_recording(self);
     }
     if (status == 0 && result->frames == 0) {
         log_message(&self->logger, LEVEL_WARN, "the result is empty: it has no audio");
@@ -235,7 +186,7 @@ outcome convert_entry(worker *self, const entry *current, outcome previous)
         return previous == CONVERTED && !self->context.measured ? KEPT : previous;
     }
     if (current->recording != self->recording || row->line == 0) {
-        close_inputs(&self->opened, &self->logger);
+        close_recording(self);
     }
     self->recording = current->recording;
     self->result = (record){0};

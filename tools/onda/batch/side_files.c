@@ -74,7 +74,8 @@ int find_side_files(side_files *sides, const log_context *logger, const script *
         copy->parts[i].count = copy->words.count - copy->parts[i].first;
     }
     for (size_t i = 0; ok && i < sides->count; i++) {
-        if (strcmp(sides->items[i].name, "-") == 0) {
+        const char *name = sides->items[i].name;
+        if (name && strcmp(name, "-") == 0) {
             return fail_usage(logger, "the pictures of a batch cannot go to standard output");
         }
     }

@@ -1,5 +1,6 @@
 /* The state of a batch, and of each of its threads. batch.c hands the entries to the workers,
- * convert.c takes one through its steps, outputs.c knows its files, and report.c describes it. */
+ * convert.c takes one through its steps, recording.c opens its input, outputs.c knows its outputs,
+ * and report.c describes it. */
 #ifndef ONDA_TOOL_BATCH_WORKER_H
 #define ONDA_TOOL_BATCH_WORKER_H
 
@@ -46,6 +47,7 @@ typedef struct worker {
 
     /* The recording that is open, which the next segment may use too. */
     inputs opened;
+    inputs spares[15]; /* More readers of it, for segments that overlap. */
     uint64_t recording;
     char opening_warning[MESSAGE_BYTES];
     struct stat input; /* The input's status from before it was opened. It is zeroed if missing. */
