@@ -71,6 +71,21 @@ typedef struct onda_broadcast {
     int16_t loudness[5];
 } onda_broadcast;
 
+/** The scheme that an onda_raw_item belongs to. Later versions may add schemes. */
+typedef enum onda_raw_kind {
+    ONDA_RAW_RIFF_CHUNK = 1, /**< A chunk of a little-endian WAV file, such as "iXML". */
+    ONDA_RAW_ID3_FRAME,      /**< A frame of ID3v2.4, such as "PRIV". */
+} onda_raw_kind;
+
+/** Metadata that Onda does not interpret. It is written only to a file that has its scheme. Opening
+ * a writer fails with ONDA_ERROR_ARGUMENT if the kind is unknown or the ID is not valid for it. */
+typedef struct onda_raw_item {
+    onda_raw_kind kind; /**< Its scheme. */
+    const char *id;     /**< Its name in that scheme, which has four characters. */
+    const void *bytes;  /**< Its contents, without the header or padding. */
+    size_t byte_count;  /**< The size of `bytes`. */
+} onda_raw_item;
+
 /** All the metadata of one file, apart from its tags. */
 typedef struct onda_metadata {
     size_t size;                       /**< Set this to sizeof(onda_metadata). */
@@ -82,6 +97,10 @@ typedef struct onda_metadata {
     size_t loop_count;                 /**< The number of loops. */
     const onda_instrument *instrument; /**< The sampler settings, or NULL if there are none. */
     const onda_broadcast *broadcast;   /**< The broadcast chunk, or NULL if there is none. */
+    /** An array of uninterpreted items. An ID3 comment or lyrics frame here only gives a language
+     * and a description to the tag with the same text, and is not written without that tag. */
+    const onda_raw_item *raw_items;
+    size_t raw_item_count; /**< The number of those items. */
 } onda_metadata;
 
 #endif

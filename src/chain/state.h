@@ -7,7 +7,7 @@
  *     threads.c  moves decoding and encoding to threads where that pays.
  *     read.c     gives the blocks to the caller.
  *     push.c     takes blocks from the caller, in place of readers.
- *     output.c   opens and completes an output file, with the help of metadata.c.
+ *     output.c   opens and completes an output file, with the help of metadata.c and time_map.c.
  *     run.c      writes the blocks to that file, whole or in parts.
  *     parts.c    sees that one part goes on exactly where the last one ended. */
 #ifndef ONDA_CHAIN_STATE_H

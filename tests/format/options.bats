@@ -55,7 +55,10 @@ ffprobe_tag() {
     onda in.flac -r 16k --add-comment A=1 out.ogg
     tags=$(onda --i -a out.ogg | xargs)
     assert_equal "$tags" 'A=1 CHAPTER000=00:00:00.250 LOOPSTART=1600 LOOPLENGTH=160'
-    assert_warns untrue onda in.flac out.flac trim 0.5
+    assert_quiet onda in.flac out.flac trim 0.05
+    tags=$(onda --i -a out.flac | xargs)
+    assert_equal "$tags" 'CHAPTER000=00:00:00.200 LOOPSTART=400 LOOPLENGTH=80'
+    assert_warns untrue onda in.flac out.flac reverse
     assert_empty "$(onda --i -a out.flac)"
 }
 

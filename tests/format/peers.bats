@@ -54,3 +54,53 @@ before_each_test() {
         assert_equal "$(<decoded)" "$(samples stereo.wav)"
     done
 }
+
+@test "channels with no layout get none" {
+    onda -n -r 8k -c 6 -b 16 in.au synth 0.5 sine 1000 vol 0.3 remix 0 0 0 1 0 0
+    onda -D in.au -c 1 expected.s16
+    for type in wav rf64 w64 aiff caf wv; do
+        onda in.au "out.$type"
+        onda -D "out.$type" -c 1 out.s16
+        assert_same_bytes out.s16 expected.s16
+    done
+    assert_equal "$(od -An -tu4 -j40 -N4 out.wav | xargs)" 0
+    needs wvunpack
+    wvunpack -q out.wv -o unpacked.wav
+    assert_equal $(($(od -An -tu4 -j40 -N4 unpacked.wav) % (1 << 18))) 0 # WAV has 18 speakers.
+}
+
+@test "floats above full scale stay floats in WavPack" {
+    onda stereo.wav -e float -b 32 expected.wav vol 8
+    for bits in 32 64; do
+        onda expected.wav -b "$bits" in.wav
+        assert_quiet onda in.wav out.wv
+        onda out.wv out.wav
+        assert_same_bytes out.wav expected.wav
+    done
+}
+
+@test "wav49 is GSM in WAV, and pcm is raw" {
+    onda -V1 stereo.wav --comment Title=none out.wav49
+    onda stereo.wav -r 8k -c 1 -e gsm-full-rate expected.wav
+    assert_same_bytes -n 60 out.wav49 expected.wav
+    assert_equal "$(stated_frames out.wav49)" 8000
+    onda stereo.wav out.pcm
+    onda -r 44100 -c 2 -b 16 -e signed out.pcm out.wav
+    assert_same_bytes out.wav stereo.wav
+    assert_fails 2 'must be given' onda out.pcm -n
+}
+
+@test "a WAV's tags follow its audio, unless a pipe gets no length" {
+    onda stereo.wav --comment Title=Song file.wav
+    onda stereo.wav --comment Title=Song -t wav - | cat >piped.wav
+    assert_same_bytes piped.wav file.wav
+    assert_same_bytes -i 8 -n $((36 + 4 * 44100)) file.wav stereo.wav
+    assert_equal "$(od -An -tu4 -j4 -N4 file.wav | xargs)" $(($(byte_count file.wav) - 8))
+
+    onda stereo.wav in.s16
+    onda -r 44100 -c 2 -t s16 - --comment Title=Song late.wav < <(cat in.s16)
+    assert_same_bytes late.wav file.wav
+    piped in.s16 | onda -r 44100 -c 2 -t s16 - --comment Title=Song -t wav - | cat >endless.wav
+    assert_equal "$(onda --i -a endless.wav)" Title=Song
+    assert_equal "$(decoded_frames endless.wav)" 44100
+}

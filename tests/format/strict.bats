@@ -9,7 +9,7 @@ load ../support/common
         assert_quiet onda --strict "in.$type" whole.wav
         head -c 9000 "in.$type" >"cut.$type"
         assert_fails 2 "cut.$type" onda --strict "cut.$type" out.wav
-        assert_fails 2 'cut off' onda --strict - out.wav < <(cat "cut.$type")
+        assert_fails 2 'cut off' onda --strict - out.wav < <(piped "cut.$type")
         assert_absent out.wav
     done
 }
@@ -40,7 +40,7 @@ load ../support/common
         tail -c "+$(grep -abo wvpk other.wv | awk -F: 'END {print $1 + 1}')" other.wv >>bad.wv
         assert_quiet onda bad.wv -n
         assert_fails 2 MD5 onda --strict bad.wv -n
-        assert_fails 2 MD5 onda --strict - -n < <(cat bad.wv)
+        assert_fails 2 MD5 onda --strict - -n < <(piped bad.wv)
     done
     wavpack -q -y -m -b3 stereo.wav -o lossy.wv
     assert_quiet onda --strict lossy.wv -n

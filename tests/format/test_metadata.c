@@ -1,5 +1,6 @@
 /* Metadata: what each type keeps, how a chain moves positions, and tags as their specifications lay
  * them out. */
+#include "format/io/writer.h"
 #include "support/support.h"
 
 enum {
@@ -28,8 +29,8 @@ static const onda_instrument instrument = {57, -12, 40, 70, 10, 100, -3};
 static const onda_broadcast broadcast = {
     "news", "desk", "ref",  "2020-01-02", "03:04:05", "A=PCM\r\n", 6 * INT64_C(1000000000),
     {1, 2}, true,   {-2300}};
-static const onda_metadata all = {sizeof all, &picture, 1,           cues,      2,
-                                  &loop,      1,        &instrument, &broadcast};
+static const onda_metadata all = {sizeof all, &picture,    1,          cues, 2, &loop,
+                                  1,          &instrument, &broadcast, NULL, 0};
 
 static onda_status write_all(const char *path, onda_layout layout, onda_error *error)
 {
@@ -208,12 +209,87 @@ static void positions_that_an_effect_makes_untrue_are_dropped_with_a_warning(voi
 {
     (void)state;
     int warnings = 0;
-    onda_reader *reader = run_chain(2, (const char *[]){"trim", "0.1"}, &warnings);
+    onda_reader *reader = run_chain(1, (const char *[]){"reverse"}, &warnings);
     const onda_metadata *got = onda_reader_info(reader)->metadata;
     assert_int_equal(warnings, 1);
     check_parts(got, PICTURES | INSTRUMENT);
     assert_int_equal(got->broadcast->time_reference, 0);
     onda_reader_close(reader);
+}
+
+static void cues_and_the_time_reference_follow_a_cut(void **state)
+{
+    (void)state;
+    static const struct {
+        const char *words[6];
+        int word_count;
+        int64_t start; /* The input's frame at which the output begins. */
+        size_t cue_count;
+        onda_cue last_cue;
+        size_t loop_count;
+    } cuts[] = {
+        {{"trim", "480s"}, 2, 480, 2, {9120, 4800, ""}, 1},
+        {{"trim", "481s"}, 2, 481, 1, {9119, 4800, ""}, 1},
+        {{"trim", "12000s"}, 2, 12000, 1, {0, 2400, ""}, 0},
+        {{"trim", "0", "9600s"}, 3, 0, 1, {480, 0, ""}, 0},
+        {{"trim", "100s", "=1000s", "=1100s"}, 4, 100, 2, {9400, 4800, ""}, 1},
+        {{"trim", "100s", "trim", "200s"}, 4, 300, 2, {9300, 4800, ""}, 1},
+        {{"fade", "0", "10000s"}, 3, 0, 2, {9600, 400, ""}, 0},
+    };
+    for (size_t i = 0; i < COUNT(cuts); i++) {
+        int warnings = 0;
+        onda_reader *reader = run_chain(cuts[i].word_count, cuts[i].words, &warnings);
+        const onda_metadata *got = onda_reader_info(reader)->metadata;
+        assert_int_equal(warnings, 0);
+        assert_int_equal(got->broadcast->time_reference, broadcast.time_reference + cuts[i].start);
+        assert_false(got->broadcast->has_loudness);
+        assert_int_equal(got->cue_count, cuts[i].cue_count);
+        assert_int_equal(got->cues[got->cue_count - 1].frame, cuts[i].last_cue.frame);
+        assert_int_equal(got->cues[got->cue_count - 1].frames, cuts[i].last_cue.frames);
+        assert_int_equal(got->loop_count, cuts[i].loop_count);
+        onda_reader_close(reader);
+    }
+}
+
+static void a_writer_refuses_a_raw_item_that_would_break_the_file(void **state)
+{
+    (void)state;
+    static const onda_raw_item items[] = {{ONDA_RAW_RIFF_CHUNK, "data", "x", 1},
+                                          {ONDA_RAW_RIFF_CHUNK, "longer", "x", 1},
+                                          {ONDA_RAW_RIFF_CHUNK, "iXML", NULL, 1},
+                                          {ONDA_RAW_ID3_FRAME, "priv", "x", 1},
+                                          {0, "PRIV", "x", 1}};
+    for (size_t i = 0; i < COUNT(items); i++) {
+        onda_metadata bad = {.size = sizeof bad, .raw_items = &items[i], .raw_item_count = 1};
+        onda_writer_options options = {
+            .size = sizeof options, .signal = {.rate = 8000, .channels = 1}, .metadata = &bad};
+        onda_writer *writer = NULL;
+        onda_error error;
+        assert_fails(onda_writer_open(&writer, "bad.wav", &options, &error), ONDA_ERROR_ARGUMENT,
+                     "raw item");
+    }
+}
+
+static void a_recording_has_its_tags_before_it_is_closed(void **state)
+{
+    (void)state;
+    static const int16_t silence[FRAMES];
+    onda_writer_options options = {
+        .size = sizeof options, .signal = {.rate = 48000, .channels = 1}, .metadata = &all};
+    onda_writer *writer = NULL;
+    onda_error error;
+    assert_ok(onda_writer_open(&writer, "live.wav", &options, &error));
+    onda_writer_keep_current(writer);
+    for (int64_t quarters = 1; quarters <= 2; quarters++) {
+        onda_reader *reader = NULL;
+        assert_ok(onda_writer_write(writer, ONDA_S16, silence, 12000, &error));
+        assert_ok(onda_reader_open(&reader, "live.wav", NULL, &error));
+        assert_null(onda_reader_damage(reader));
+        assert_int_equal(onda_reader_info(reader)->signal.frames, quarters * 12000);
+        check_parts(onda_reader_info(reader)->metadata, ~0U);
+        onda_reader_close(reader);
+    }
+    assert_ok(onda_writer_close(writer, &error));
 }
 
 static void a_writer_refuses_an_impossible_position(void **state)
@@ -300,6 +376,9 @@ int main(void)
         cmocka_unit_test(metadata_is_never_lost_silently_for_want_of_memory),
         cmocka_unit_test(positions_follow_a_change_of_rate),
         cmocka_unit_test(positions_that_an_effect_makes_untrue_are_dropped_with_a_warning),
+        cmocka_unit_test(cues_and_the_time_reference_follow_a_cut),
+        cmocka_unit_test(a_writer_refuses_a_raw_item_that_would_break_the_file),
+        cmocka_unit_test(a_recording_has_its_tags_before_it_is_closed),
         cmocka_unit_test(a_writer_refuses_an_impossible_position),
         cmocka_unit_test(every_version_and_charset_of_id3_becomes_utf8),
         cmocka_unit_test(tags_that_end_a_file_are_read_and_are_not_audio),

@@ -70,6 +70,9 @@ typedef struct onda_effect_handler {
     /* Tells the effect that a total of `frames`, out of those that it `discards`, have been
      * skipped. */
     void (*skip)(onda_effect *effect, int64_t frames);
+    /* For an effect that cuts or inserts frames at known places: returns where an input frame comes
+     * out or, if it is cut, where the next kept frame does. It is called before any audio flows. */
+    int64_t (*map_frame)(const onda_effect *effect, int64_t frame);
     /* Produces one output frame for each input frame. If the channel counts are equal, out[c] may
      * be in[c]. */
     void (*transform)(onda_effect *effect, const double *const *in, double *const *out,

@@ -46,10 +46,10 @@ static onda_status find_positions(onda_effect *effect, onda_error *error)
     return ONDA_OK;
 }
 
-static int64_t length_kept(const onda_effect *effect)
+/* Returns how many of the first `length` frames are kept. */
+static int64_t length_kept(const onda_effect *effect, int64_t length)
 {
     const int64_t *positions = ((trim_state *)effect->state)->positions;
-    int64_t length = effect->in.frames;
     int64_t kept = 0;
     for (size_t i = 0; i < effect->word_count && positions[i] < length; i += 2) {
         bool cut = i + 1 < effect->word_count && positions[i + 1] < length;
@@ -69,7 +69,7 @@ static onda_status start(onda_effect *effect, onda_error *error)
     ONDA_TRY(find_positions(effect, error));
     if (!effect->needs_scan) {
         const int64_t *positions = state->positions;
-        effect->out.frames = length_kept(effect);
+        effect->out.frames = length_kept(effect, effect->in.frames);
         effect->discards = positions[0] != ONDA_ENDLESS ? positions[0] : 0;
         effect->idle =
             positions[0] == 0 && (effect->word_count == 1 || positions[1] == ONDA_ENDLESS);
@@ -147,6 +147,7 @@ const onda_effect_handler onda_trim_effect = {
     .start = start,
     .scanned = find_positions,
     .skip = skip,
+    .map_frame = length_kept,
     .process = process,
     .drain = drain,
     .free = release,

@@ -111,7 +111,7 @@ static onda_status start_reading(onda_file *file, onda_error *error)
                               has_common ? "SSND" : "COMM");
     }
     onda_finalize_aiff_loops(file, &loops);
-    ONDA_TRY(onda_stream_seek(file->stream, sound.id[0] ? sound.start : chunk.start, error));
+    ONDA_TRY(sound.id[0] ? onda_stream_seek(file->stream, sound.start, error) : ONDA_OK);
     if (file->info.encoding.coding == ONDA_CODING_GSM) {
         file->info.encoding.bits = 0;
     } else if (file->info.encoding.coding != ONDA_CODING_IMA_ADPCM) {

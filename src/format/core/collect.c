@@ -9,6 +9,8 @@
 
 enum {
     ITEM_OVERHEAD = 32,
+    MAX_UNINDEXED_CUES = 64,
+    CUE_INDEX_BITS = 17,     /* The table stays at most half full. */
     MAX_FALLBACK_TAGS = 1024 /* Merging compares each of them with every other tag. */
 };
 
@@ -100,7 +102,9 @@ void onda_store_tag(onda_file *file, const char *key, const char *value, bool fa
         store->failed |= onda_tags_create(&store->fallback_tags, NULL) != ONDA_OK;
     }
     fallback = fallback && onda_tags_count(store->fallback_tags) < MAX_FALLBACK_TAGS;
-    if (!reserve(store, 1, 0)) {
+    bool is_chapter = onda_is_cue_key(key) && store->chapter_tags < 2 * ONDA_MAX_METADATA_ITEMS;
+    store->chapter_tags += is_chapter;
+    if (!reserve(store, is_chapter ? 0 : 1, 0)) {
         return;
     }
     onda_tags *tags = fallback ? store->fallback_tags : file->tags;
@@ -171,6 +175,19 @@ void onda_store_loop(onda_file *file, onda_loop loop)
     }
 }
 
+void onda_store_raw_item(onda_file *file, onda_raw_item item)
+{
+    onda_store *store = &file->store;
+    if (!reserve(store, 1, 0)) {
+        return;
+    }
+    item.id = store_copy(store, item.id, strlen(item.id));
+    item.bytes = store_copy(store, item.byte_count > 0 ? item.bytes : "", item.byte_count);
+    if (item.id && item.bytes) {
+        append(store, &store->raw_items, &item, sizeof item);
+    }
+}
+
 static onda_cue *add_cue(onda_store *store, uint64_t id)
 {
     onda_cue cue = {-1, 0, ""};
@@ -179,19 +196,50 @@ static onda_cue *add_cue(onda_store *store, uint64_t id)
     return added ? (onda_cue *)(store->cues.bytes + store->cues.size) - 1 : NULL;
 }
 
+/* Returns the index's slot for an ID. It holds the cue's number from 1, or 0 if there is none. */
+static uint32_t *find_slot(const onda_store *store, uint64_t id)
+{
+    const uint64_t golden_ratio = UINT64_C(0x9e3779b97f4a7c15);
+    const uint64_t *ids = (const uint64_t *)store->cue_ids.bytes;
+    size_t slot = (size_t)(id * golden_ratio >> (64 - CUE_INDEX_BITS));
+    while (store->cue_index[slot] != 0 && ids[store->cue_index[slot] - 1] != id) {
+        slot = (slot + 1) % (1U << CUE_INDEX_BITS);
+    }
+    return &store->cue_index[slot];
+}
+
+static size_t find_cue_number(onda_store *store, uint64_t id)
+{
+    const uint64_t *ids = (const uint64_t *)store->cue_ids.bytes;
+    size_t number = store->cue_ids.size / sizeof id;
+    if (number > MAX_UNINDEXED_CUES && !store->cue_index) {
+        store->cue_index = calloc((size_t)1 << CUE_INDEX_BITS, sizeof *store->cue_index);
+        store->failed |= !store->cue_index;
+        for (size_t i = 0; store->cue_index && i < number; i++) {
+            *find_slot(store, ids[i]) = (uint32_t)i + 1;
+        }
+    }
+    if (store->cue_index) {
+        return *find_slot(store, id);
+    }
+    while (number > 0 && ids[number - 1] != id) {
+        number--;
+    }
+    return number;
+}
+
 onda_cue *onda_store_cue(onda_file *file, uint64_t id)
 {
     onda_store *store = &file->store;
-    if (!reserve(store, 1, 0)) {
-        return NULL;
+    size_t number = store->failed ? 0 : find_cue_number(store, id);
+    if (number > 0) {
+        return (onda_cue *)store->cues.bytes + number - 1;
     }
-    const uint64_t *ids = (const uint64_t *)store->cue_ids.bytes;
-    for (size_t i = store->cue_ids.size / sizeof id; i-- > 0;) {
-        if (ids[i] == id) {
-            return (onda_cue *)store->cues.bytes + i;
-        }
+    onda_cue *cue = reserve(store, 1, 0) ? add_cue(store, id) : NULL;
+    if (cue && store->cue_index) {
+        *find_slot(store, id) = (uint32_t)(store->cues.size / sizeof *cue);
     }
-    return add_cue(store, id);
+    return cue;
 }
 
 onda_instrument *onda_store_instrument(onda_file *file)
@@ -301,6 +349,8 @@ onda_status onda_store_finalize(onda_file *file, onda_error *error)
     }
     free(store->loaded.bytes);
     store->loaded = (onda_builder){0};
+    free(store->cue_index);
+    store->cue_index = NULL;
     store->view.size = sizeof store->view;
     store->view.pictures = (const onda_picture *)store->pictures.bytes;
     store->view.picture_count = store->pictures.size / sizeof(onda_picture);
@@ -308,6 +358,8 @@ onda_status onda_store_finalize(onda_file *file, onda_error *error)
     store->view.cue_count = finalize_cues(store, file->info.signal.rate);
     store->view.loops = (const onda_loop *)store->loops.bytes;
     store->view.loop_count = store->loops.size / sizeof(onda_loop);
+    store->view.raw_items = (const onda_raw_item *)store->raw_items.bytes;
+    store->view.raw_item_count = store->raw_items.size / sizeof(onda_raw_item);
     file->info.metadata = &store->view;
     ONDA_TRY(store->fallback_tags ? rebuild_tags(file, false, error) : ONDA_OK);
     bool needs_sorting = !file->is_output && onda_coding_sorts_tags(file->info.encoding.coding);
@@ -352,6 +404,21 @@ static bool copy_positions(onda_file *file, const onda_metadata *given)
     return is_valid;
 }
 
+/* An item must not be mistaken for the structure of the file that it is written to. */
+static bool is_valid_raw_item(const onda_raw_item *item)
+{
+    const char *id = item->id ? item->id : "";
+    bool is_valid = strlen(id) == 4 && (item->bytes || item->byte_count == 0);
+    if (item->kind == ONDA_RAW_ID3_FRAME) {
+        return is_valid && strspn(id, "ABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789") == 4;
+    }
+    for (size_t i = 0; is_valid && i < 4; i++) {
+        is_valid = id[i] >= ' ' && id[i] <= '~';
+    }
+    return is_valid && item->kind == ONDA_RAW_RIFF_CHUNK &&
+           !onda_is_id_among(id, "fmt |fact|data|ds64|RIFF");
+}
+
 onda_status onda_store_add(onda_file *file, const onda_tags *tags, const onda_metadata *metadata,
                            onda_error *error)
 {
@@ -369,6 +436,13 @@ onda_status onda_store_add(onda_file *file, const onda_tags *tags, const onda_me
     if (!copy_positions(file, &given)) {
         return onda_fail_file(error, ONDA_ERROR_ARGUMENT, file, "%s",
                               "a cue or loop has an impossible position, length or mode");
+    }
+    for (size_t i = 0; i < given.raw_item_count; i++) {
+        if (!is_valid_raw_item(&given.raw_items[i])) {
+            return onda_fail_file(error, ONDA_ERROR_ARGUMENT, file,
+                                  "raw item %zu has an impossible kind or ID", i);
+        }
+        onda_store_raw_item(file, given.raw_items[i]);
     }
     if (given.instrument) {
         *onda_store_instrument(file) = *given.instrument;

@@ -42,6 +42,8 @@ void onda_store_demote_tags(onda_file *file);
 /* Adds a picture. Its bytes are copied, but its texts must last as long as the file. */
 void onda_store_picture(onda_file *file, onda_picture picture);
 void onda_store_loop(onda_file *file, onda_loop loop);
+/* Adds an uninterpreted item. Its ID and bytes are copied. */
+void onda_store_raw_item(onda_file *file, onda_raw_item item);
 /* Finds or adds the cue that has this ID in the file. A cue whose frame is never set is dropped.
  * The pointer is valid until the next call, and is NULL if the store is full. */
 onda_cue *onda_store_cue(onda_file *file, uint64_t id);

@@ -148,6 +148,14 @@ onda_status onda_file_hand_over(onda_file *file, const onda_format *format, int6
     return file->routines->start_reading(file, error);
 }
 
+void onda_file_expect_end(onda_file *file, int64_t size)
+{
+    bool is_stated = size >= 0 && size < ONDA_MAX_FRAMES && !file->given.ignore_length;
+    file->stated_end = is_stated
+                           ? (onda_stated_end){file->format, file->stream->position + size, size}
+                           : (onda_stated_end){0};
+}
+
 bool onda_file_needs_layout(const onda_file *file)
 {
     const onda_signal *signal = &file->info.signal;
@@ -194,6 +202,7 @@ void onda_file_release(onda_file *file)
     onda_packer_release(&file->packer);
     onda_tags_free(file->tags);
     onda_store_release(&file->store);
+    free(file->joined_parts.bytes);
     free(file->planes);
     free((char *)file->info.name);
 }

@@ -27,7 +27,21 @@ typedef struct onda_word_sum {
     uint8_t shifts[2];  /* How far the bytes at even and at odd offsets are shifted left. */
     uint16_t remainder; /* The stated sum, less the sum of the first `frames`. */
     int64_t frames;
+    int64_t stated_frames;
 } onda_word_sum;
+
+/* Where a header says that its audio ends. support/audio_end.h examines what follows. */
+typedef struct onda_stated_end {
+    const onda_format *format; /* The header's format, or NULL if there is nothing to examine. */
+    int64_t position;
+    int64_t data_bytes;
+} onda_stated_end;
+
+/* One of several files that were joined end to end. */
+typedef struct onda_joined_part {
+    int64_t first_frame;
+    int64_t data_start; /* Where frame 0 would be, if all earlier audio came just before this. */
+} onda_joined_part;
 
 struct onda_file {
     /* For every format, in both directions. */
@@ -64,6 +78,8 @@ struct onda_file {
     /* For support/pcm_container.h and support/block_codec.h. */
     onda_pcm pcm;
     onda_word_sum sum;
+    onda_stated_end stated_end;
+    onda_builder joined_parts;       /* An array of onda_joined_part, or empty for a single file. */
     onda_block_stream *block_stream; /* Used instead of `pcm` for a block codec. */
     void (*free_block_stream)(onda_block_stream *block_stream);
 
@@ -72,7 +88,10 @@ struct onda_file {
     onda_status (*find_more)(onda_file *file, onda_error *error);
 
     /* Private to core/, support/ and io/. */
-    size_t chunk_count;      /* The chunks visited so far, which support/chunk.c limits. */
+    size_t chunk_count; /* The chunks visited so far, which support/chunk.c limits. */
+    int chunk_kind;     /* Their onda_chunk_kind. */
+    bool has_big_endian_chunks;
+    bool warned_of_joining;
     bool warned_of_comments; /* Avoids a second warning when the header is rebuilt. */
     bool owns_stream;
     double **planes; /* See onda_file_planes. */
@@ -113,6 +132,10 @@ onda_status onda_file_planes(onda_file *file, double *const **planes, size_t *fr
  * `size` is ONDA_UNKNOWN_LENGTH. */
 onda_status onda_file_hand_over(onda_file *file, const onda_format *format, int64_t size,
                                 onda_error *error);
+
+/* Records that the header gives the audio `size` bytes from the stream's position, which may be
+ * ONDA_UNKNOWN_LENGTH. The reader then examines what follows them. */
+void onda_file_expect_end(onda_file *file, int64_t size);
 
 /* Tells whether the layout must be written, because the channel count alone does not imply it. */
 bool onda_file_needs_layout(const onda_file *file);

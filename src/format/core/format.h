@@ -101,6 +101,9 @@ typedef struct onda_format {
     /* Builds the header for `data_bytes` of audio, which may be ONDA_UNKNOWN_LENGTH. */
     onda_status (*put_header)(onda_file *file, onda_builder *header, int64_t data_bytes,
                               onda_error *error);
+    /* Optional: builds what follows the audio. It is written only if the header has the right
+     * length. */
+    void (*put_trailer)(const onda_file *file, onda_builder *trailer);
     bool pads_data; /* Audio of an odd number of bytes is followed by a zero byte. */
     /* Fills in a zeroed coder for an encoding that is not PCM. */
     onda_status (*choose_coder)(onda_file *file, struct onda_coder *coder, onda_error *error);

@@ -8,7 +8,7 @@
  * order. */
 /* clang-format off */
 #define EACH_FORMAT(f) \
-    f(wav) f(amb) f(bw64) f(rf64) f(wavpcm) f(w64) \
+    f(wav) f(amb) f(bw64) f(rf64) f(wavpcm) f(wav49) f(w64) \
     f(aiff) f(aifc) f(caf) \
     f(au) f(cdda) f(dat) f(null) f(raw) f(sox) \
     f(flac) \
@@ -62,6 +62,16 @@ const onda_format *onda_format_named(const char *type, const char **name)
 const onda_format *onda_format_at(size_t index)
 {
     return index < ONDA_COUNT(formats) ? formats[index] : NULL;
+}
+
+const onda_format *onda_format_probed(const onda_cursor *start)
+{
+    for (size_t i = 0; i < ONDA_COUNT(formats); i++) {
+        if (formats[i]->probe && formats[i]->probe(start)) {
+            return formats[i];
+        }
+    }
+    return NULL;
 }
 
 const char *onda_extension_of(const char *path)

@@ -12,4 +12,7 @@ const onda_format *onda_format_at(size_t index);
 /* Returns the path's extension without the dot, or NULL if it has none. */
 const char *onda_extension_of(const char *path);
 
+/* Returns the first format whose probe accepts these bytes, or NULL. */
+const onda_format *onda_format_probed(const onda_cursor *start);
+
 #endif

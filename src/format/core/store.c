@@ -12,6 +12,8 @@ void onda_store_release(onda_store *store)
     free(store->cues.bytes);
     free(store->cue_ids.bytes);
     free(store->loops.bytes);
+    free(store->raw_items.bytes);
+    free(store->cue_index);
     free(store->loaded.bytes);
     onda_tags_free(store->fallback_tags);
 }

@@ -2,10 +2,21 @@
 
 #include "base/text.h"
 
+#include <string.h>
+
 /* Tags with the same key are joined only within a window of this many, to keep the cost linear. */
 enum {
     JOIN_WINDOW = 256
 };
+
+#define FREEFORM(key, name)                                                                        \
+    {                                                                                              \
+        key, [ONDA_SCHEME_FREEFORM] = name                                                         \
+    }
+#define INFO_ONLY(id)                                                                              \
+    {                                                                                              \
+        id, [ONDA_SCHEME_INFO] = id                                                                \
+    }
 
 /* The first matching row wins, so later rows are alternative spellings. */
 static const char *const rows[][ONDA_SCHEME_COUNT] = {
@@ -22,7 +33,7 @@ static const char *const rows[][ONDA_SCHEME_COUNT] = {
     {"Composer", "TCOM", "TCM", NULL, NULL, "Composer", "composer"},
     {"Copyright", "TCOP", "TCR", "ICOP", "(c) ", "Copyright", "copyright"},
     {"Encoder", "TSSE", "TSS", "ISFT", NULL, NULL, "encoding application"},
-    {"Encoded_by", "TENC", "TEN", "ITCH"},
+    {"Encoded_by", "TENC", "TEN", "ITCH", NULL, "EncodedBy"},
     {"Language", "TLAN", "TLA", "ILNG"},
     {"Lyrics", "USLT", "ULT"},
     {"Lyricist", "TEXT", "TXT", NULL, NULL, NULL, "lyricist"},
@@ -31,17 +42,46 @@ static const char *const rows[][ONDA_SCHEME_COUNT] = {
     {"ISRC", "TSRC", "TRC"},
     {"Publisher", "TPUB", "TPB"},
     {"Conductor", "TPE3", "TP3"},
-    {"Remixer", "TPE4", "TP4"},
+    {"Remixer", "TPE4", "TP4", NULL, NULL, "MixArtist"},
     {"Grouping", "TIT1", "TT1"},
     {"Subtitle", "TIT3", "TT3"},
     {"Compilation", "TCMP", "TCP"},
     {"OriginalDate", "TDOR", "TOR"},
     {"Media", "TMED", "TMT", "IMED"},
     {"Mood", "TMOO"},
-    {"TitleSort", "TSOT"},
-    {"ArtistSort", "TSOP"},
-    {"AlbumSort", "TSOA"},
-    {"AlbumArtistSort", "TSO2"},
+    {"TitleSort", "TSOT", "TST"},
+    {"ArtistSort", "TSOP", "TSP"},
+    {"AlbumSort", "TSOA", "TSA"},
+    {"AlbumArtistSort", "TSO2", "TS2"},
+    {"ComposerSort", "TSOC", "TSC"},
+    {"DiscSubtitle", "TSST"},
+    {"OriginalArtist", "TOPE", "TOA"},
+    {"OriginalAlbum", "TOAL", "TOT"},
+    {"OriginalFilename", "TOFN", "TOF"},
+    {"ReleaseDate", "TDRL"},
+    {"Website", "WOAR", "WAR"},
+    FREEFORM("MUSICBRAINZ_TRACKID", "MusicBrainz Track Id"),
+    FREEFORM("MUSICBRAINZ_RELEASETRACKID", "MusicBrainz Release Track Id"),
+    FREEFORM("MUSICBRAINZ_ALBUMID", "MusicBrainz Album Id"),
+    FREEFORM("MUSICBRAINZ_ARTISTID", "MusicBrainz Artist Id"),
+    FREEFORM("MUSICBRAINZ_ALBUMARTISTID", "MusicBrainz Album Artist Id"),
+    FREEFORM("MUSICBRAINZ_RELEASEGROUPID", "MusicBrainz Release Group Id"),
+    FREEFORM("MUSICBRAINZ_WORKID", "MusicBrainz Work Id"),
+    FREEFORM("MUSICBRAINZ_DISCID", "MusicBrainz Disc Id"),
+    FREEFORM("MUSICBRAINZ_ORIGINALALBUMID", "MusicBrainz Original Album Id"),
+    FREEFORM("MUSICBRAINZ_ORIGINALARTISTID", "MusicBrainz Original Artist Id"),
+    FREEFORM("RELEASECOUNTRY", "MusicBrainz Album Release Country"),
+    FREEFORM("ACOUSTID_ID", "Acoustid Id"),
+    FREEFORM("ACOUSTID_FINGERPRINT", "Acoustid Fingerprint"),
+    {"RELEASESTATUS", [ONDA_SCHEME_APE] = "MUSICBRAINZ_ALBUMSTATUS", NULL,
+     "MusicBrainz Album Status"},
+    {"RELEASETYPE", [ONDA_SCHEME_APE] = "MUSICBRAINZ_ALBUMTYPE", NULL, "MusicBrainz Album Type"},
+    INFO_ONLY("IARL"),
+    INFO_ONLY("ICMS"),
+    INFO_ONLY("IDIT"),
+    INFO_ONLY("ISMP"),
+    INFO_ONLY("ISRF"),
+    {"OriginalDate", "TORY"},
     {"Engineer", NULL, NULL, "IENG"},
     {"Subject", NULL, NULL, "ISBJ"},
     {"Keywords", NULL, NULL, "IKEY"},
@@ -86,7 +126,30 @@ bool onda_is_encoder_tag(const char *key, const char *value)
 {
     bool names_library = onda_starts_with(value, "LAME") || onda_starts_with(value, "Lav");
     return (names_library && onda_starts_with(key, "Encode")) || onda_same_word(key, "TLEN") ||
-           onda_same_word(key, "iTunSMPB") || onda_same_word(value, "Processed by SoX");
+           onda_same_word(key, "TSIZ") || onda_same_word(key, "iTunSMPB") ||
+           onda_same_word(value, "Processed by SoX");
+}
+
+bool onda_is_cue_key(const char *key)
+{
+    const size_t max_digits = 6;
+    if (!onda_starts_with(key, "CHAPTER")) {
+        return false;
+    }
+    const char *number = key + strlen("CHAPTER");
+    size_t digits = strspn(number, "0123456789");
+    return digits > 0 && digits <= max_digits &&
+           (!number[digits] || onda_same_word(number + digits, "NAME"));
+}
+
+bool onda_is_loop_key(const char *key)
+{
+    return onda_same_word(key, "LOOPSTART") || onda_same_word(key, "LOOPLENGTH");
+}
+
+bool onda_is_id_among(const char *id, const char *list)
+{
+    return strlen(id) == 4 && !strchr(id, '|') && strstr(list, id);
 }
 
 static const char *canonical_key(const char *key)

@@ -12,6 +12,7 @@ typedef enum onda_scheme {
     ONDA_SCHEME_AIFF,
     ONDA_SCHEME_APE,
     ONDA_SCHEME_CAF,
+    ONDA_SCHEME_FREEFORM, /* The names in ID3's TXXX frames and in MP4's freeform items. */
     ONDA_SCHEME_COUNT
 } onda_scheme;
 
@@ -29,6 +30,13 @@ size_t onda_key_rank(const char *key);
 /* Tells whether an encoder added this tag to describe its own work. Such a tag would be false in a
  * converted file. */
 bool onda_is_encoder_tag(const char *key, const char *value);
+
+/* These tell whether a key is one by which Vorbis comments hold a chapter, or a loop. */
+bool onda_is_cue_key(const char *key);
+bool onda_is_loop_key(const char *key);
+
+/* Tells whether the ID of a chunk or a frame is in a list such as "fmt |data". */
+bool onda_is_id_among(const char *id, const char *list);
 
 /* Whether two keys mean the same. */
 bool onda_same_key(const char *a, const char *b);

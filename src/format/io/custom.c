@@ -143,10 +143,12 @@ static onda_status start_reading(onda_file *file, onda_error *error)
         encoding->byte_order ? encoding->byte_order : onda_order_of(ONDA_HOST_IS_BIG);
     bool is_known = signal->frames >= 0 && onda_pcm_has(encoding) && signal->channels > 0 &&
                     signal->channels <= ONDA_MAX_CHANNELS;
-    return onda_container_begin(file,
-                                is_known ? signal->frames * signal->channels * (encoding->bits / 8)
-                                         : ONDA_UNKNOWN_LENGTH,
-                                error);
+    ONDA_TRY(onda_container_begin(
+        file,
+        is_known ? signal->frames * signal->channels * (encoding->bits / 8) : ONDA_UNKNOWN_LENGTH,
+        error));
+    onda_file_expect_end(file, ONDA_UNKNOWN_LENGTH); /* Only the format knows what may follow. */
+    return ONDA_OK;
 }
 
 static onda_status read_frames(onda_file *file, size_t wanted, onda_block *block, onda_error *error)

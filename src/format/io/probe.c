@@ -5,6 +5,7 @@
 #include "format/core/list.h"
 #include "format/io/custom.h"
 #include "format/metadata/schemes.h"
+#include "format/support/audio_end.h"
 
 /* Enough bytes for any probe to be certain. The MPEG probe checks several frames. */
 #define DEEP_PROBE_BYTES ((size_t)16 * 1024)
@@ -27,15 +28,16 @@ static onda_status open_stream(onda_file *file, const char *path, onda_error *er
     return onda_stream_size(file->stream, &file->info.bytes, error);
 }
 
-static const onda_format *probe_all(const onda_cursor *start)
+/* These lossless compressors keep a copy of their input's header, which a search would find. */
+static bool stores_header(const onda_cursor *start)
 {
-    const onda_format *format = NULL;
-    for (size_t i = 0; (format = onda_format_at(i)); i++) {
-        if (format->probe && format->probe(start)) {
-            break;
-        }
+    static const char magics[][4] = {"tBaK", "OFR ", "OFRX", "LA02", "LA03",
+                                     "LA04", "LPAC", "RKA7", "ALS",  "OSQ "};
+    bool found = false;
+    for (size_t i = 0; i < ONDA_COUNT(magics); i++) {
+        found |= onda_has_magic(start, 0, magics[i], sizeof magics[i]);
     }
-    return format;
+    return found;
 }
 
 /* Probes at each of the first `count` offsets. If it finds a header, it consumes the bytes before
@@ -87,24 +89,27 @@ static onda_status search(onda_file *file, int64_t max_junk, const onda_format *
 /* Identifies the format from the content. `named` is the format that the type or the extension
  * names, or NULL. */
 static onda_status identify(onda_file *file, const onda_format *named, const onda_format **found,
-                            onda_error *error)
+                            bool *follows_junk, onda_error *error)
 {
     onda_cursor start = {0};
     ONDA_TRY(onda_take_id3(file, &start, error));
     *found = onda_format_probed_in(file->given.formats, &start);
-    *found = *found ? *found : probe_all(&start);
+    *found = *found ? *found : onda_format_probed(&start);
     bool is_headerless = named && !named->probe;
     if (!*found && start.left == 0 && !is_headerless) {
         return onda_fail_file(error, ONDA_ERROR_DATA, file, "%s",
                               file->stream->position > 0 ? "it has no audio after its ID3 tag"
                                                          : "the file is empty");
     }
-    if (*found || (is_headerless && !file->stream->seekable)) {
+    if (*found || stores_header(&start) || (is_headerless && !file->stream->seekable)) {
         return ONDA_OK;
     }
     bool searches = !named || named->may_follow_junk;
-    return search(file, searches ? (named ? MAX_JUNK_BYTES : (int64_t)ONDA_STREAM_WINDOW) : 1,
-                  found, error);
+    int64_t origin = file->stream->position;
+    ONDA_TRY(search(file, searches ? (named ? MAX_JUNK_BYTES : (int64_t)ONDA_STREAM_WINDOW) : 1,
+                    found, error));
+    *follows_junk = *found && file->stream->position > origin;
+    return ONDA_OK;
 }
 
 static onda_status start_as(onda_file *file, const onda_format *format, const char *type,
@@ -169,11 +174,27 @@ static bool should_try_last_resorts(const onda_file *file, onda_status status)
            status == (format->decoder ? ONDA_ERROR_DATA : ONDA_ERROR_UNSUPPORTED);
 }
 
+/* A header behind junk may be a copy in a compressed file of an unknown type. It is believed if the
+ * file holds all the audio that it states, or if that audio is not loud noise. */
+static onda_status check_header_behind_junk(onda_file *file, onda_error *error)
+{
+    onda_likeness likeness = ONDA_LIKE_NOTHING;
+    bool is_whole = file->stated_end.format && file->stated_end.position <= file->info.bytes;
+    ONDA_TRY(is_whole ? ONDA_OK : onda_judge_next_bytes(file, &likeness, error));
+    if (likeness == ONDA_LIKE_NOISE) {
+        return onda_fail_file(error, ONDA_ERROR_UNSUPPORTED, file,
+                              "it holds a %s header, but seems to be compressed in an unknown way",
+                              file->info.type);
+    }
+    return ONDA_OK;
+}
+
 static onda_status find_and_start(onda_file *file, const onda_format *named, const char *type,
                                   onda_error *error)
 {
     const onda_format *found = NULL;
-    ONDA_TRY(identify(file, named, &found, error));
+    bool follows_junk = false;
+    ONDA_TRY(identify(file, named, &found, &follows_junk, error));
     if (found && (!file->given.type || !named || share_decoder(found, named))) {
         type = found == named ? type : found->names[0];
     } else if (named &&
@@ -192,6 +213,9 @@ static onda_status find_and_start(onda_file *file, const onda_format *named, con
         onda_store_demote_tags(file);
     }
     onda_status status = start_as(file, found, type, error);
+    if (status == ONDA_OK && follows_junk && file->routines->read == onda_container_read) {
+        return check_header_behind_junk(file, error);
+    }
     return should_try_last_resorts(file, status) ? try_last_resorts(file, error) : status;
 }
 

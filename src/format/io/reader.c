@@ -6,6 +6,7 @@
 #include "format/io/device.h"
 #include "format/io/probe.h"
 #include "format/plain/samples.h"
+#include "format/support/audio_end.h"
 
 #include <stdlib.h>
 
@@ -54,6 +55,7 @@ static onda_status start(onda_reader *reader, const char *path, const onda_reade
     file->given = given;
     ONDA_TRY(onda_probe_and_start(file, path, error));
     ONDA_TRY(onda_file_check_track(file, error));
+    ONDA_TRY(onda_examine_end_of_file(file, error));
     ONDA_TRY(onda_store_finalize(file, error));
     onda_signal *signal = &file->info.signal;
     if (onda_layout_channels(signal->layout) != signal->channels) {
@@ -141,7 +143,15 @@ static onda_status decode(onda_reader *reader, size_t wanted, onda_error *error)
     if (reader->before_waiting && needs_pipe(file)) {
         reader->before_waiting(reader->waiting_user, file->stream->descriptor);
     }
-    onda_status status = file->routines->read(file, wanted, &reader->pending, error);
+    onda_status status = ONDA_OK;
+    for (bool has_more = true; has_more;) {
+        status = file->routines->read(file, wanted, &reader->pending, error);
+        has_more = false;
+        if (status == ONDA_OK && reader->pending.frames == 0) {
+            status = onda_examine_end_of_pipe(file, &has_more, error);
+        }
+        has_more &= status == ONDA_OK;
+    }
     file->position += (int64_t)reader->pending.frames;
     ONDA_TRY(status);
     status = fail_if_strict_and_damaged(file, error);

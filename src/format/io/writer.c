@@ -6,6 +6,7 @@
 #include "format/io/device.h"
 #include "format/io/reader.h"
 #include "format/io/writer_plan.h"
+#include "format/metadata/gain_tags.h"
 
 #include <stdlib.h>
 #include <sys/stat.h>
@@ -100,6 +101,7 @@ static onda_status start(onda_writer *writer, const char *path, const onda_write
     ONDA_TRY(check_fit(file, &plan, error));
     ONDA_TRY(onda_store_add(file, options.tags, options.metadata, error));
     ONDA_TRY(onda_store_finalize(file, error));
+    ONDA_TRY(onda_fit_gain_tags(file, error));
     if (options.compression && !plan.format->compresses) {
         onda_warn_file(file, "%s has no compression to set, so that option is ignored", plan.type);
     }

@@ -46,6 +46,9 @@ static const onda_encoding *choose(const onda_encoding *list, onda_coding coding
         onda_coding own = packs_floats ? ONDA_CODING_FLOAT : source->coding;
         const onda_encoding *inherited =
             first_fit(list, coding ? coding : own, bits ? bits : source->bits);
+        if (!inherited && own == ONDA_CODING_FLOAT && !coding && !bits) {
+            inherited = first_fit(list, own, 0); /* Integers would clip what is over full scale. */
+        }
         bool stays_lossless = packs_floats || own == ONDA_CODING_ALAC;
         if (inherited && (stays_lossless || !(inherited->flags & ONDA_ONLY_IF_ASKED))) {
             return inherited;

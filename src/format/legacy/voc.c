@@ -284,7 +284,9 @@ static onda_status describe(onda_file *file, onda_error *error)
     if (is_adpcm(file)) {
         return onda_file_begin_decoding(file, error);
     }
-    return onda_container_begin(file, 0, error);
+    ONDA_TRY(onda_container_begin(file, 0, error));
+    onda_file_expect_end(file, ONDA_UNKNOWN_LENGTH); /* Each block states its own size. */
+    return ONDA_OK;
 }
 
 static onda_status start_reading(onda_file *file, onda_error *error)

@@ -23,7 +23,7 @@ enum {
 
 typedef struct item {
     const char *key;
-    const char *name;    /* That of a box if it has four bytes, and else that of a freeform item. */
+    const char *name;    /* That of its box. */
     size_t number_bytes; /* 0 for text. */
 } item;
 
@@ -45,20 +45,6 @@ static const item items[] = {
     {"iTunesAdvisory", "rtng", 1},
     {"TitleSort", "sonm", 0}, {"ArtistSort", "soar", 0}, {"AlbumSort", "soal", 0},
     {"AlbumArtistSort", "soaa", 0}, {"ComposerSort", "soco", 0}, {"ShowSort", "sosn", 0},
-    {"MUSICBRAINZ_TRACKID", "MusicBrainz Track Id", 0},
-    {"MUSICBRAINZ_RELEASETRACKID", "MusicBrainz Release Track Id", 0},
-    {"MUSICBRAINZ_ALBUMID", "MusicBrainz Album Id", 0},
-    {"MUSICBRAINZ_ARTISTID", "MusicBrainz Artist Id", 0},
-    {"MUSICBRAINZ_ALBUMARTISTID", "MusicBrainz Album Artist Id", 0},
-    {"MUSICBRAINZ_RELEASEGROUPID", "MusicBrainz Release Group Id", 0},
-    {"MUSICBRAINZ_WORKID", "MusicBrainz Work Id", 0},
-    {"MUSICBRAINZ_DISCID", "MusicBrainz Disc Id", 0},
-    {"MUSICBRAINZ_ORIGINALALBUMID", "MusicBrainz Original Album Id", 0},
-    {"MUSICBRAINZ_ORIGINALARTISTID", "MusicBrainz Original Artist Id", 0},
-    {"RELEASESTATUS", "MusicBrainz Album Status", 0},
-    {"RELEASETYPE", "MusicBrainz Album Type", 0},
-    {"RELEASECOUNTRY", "MusicBrainz Album Release Country", 0},
-    {"ACOUSTID_ID", "Acoustid Id", 0}, {"ACOUSTID_FINGERPRINT", "Acoustid Fingerprint", 0},
 };
 /* clang-format on */
 
@@ -72,11 +58,6 @@ typedef struct pair {
 
 static const pair pairs[] = {{"trkn", "Tracknumber", {"Tracktotal", "TotalTracks"}, 2},
                              {"disk", "Discnumber", {"Disctotal", "TotalDiscs"}, 0}};
-
-static bool is_box_name(const char *name)
-{
-    return strlen(name) == 4;
-}
 
 /* Takes the next box, and returns its contents. The name is empty at the end. */
 static onda_cursor take_box(onda_cursor *in, char name[static 5])
@@ -128,12 +109,12 @@ static void read_gapless(onda_mp4_notes *notes, const char *text)
 
 static const char *key_of(const char *name, bool is_freeform)
 {
-    for (size_t i = 0; i < ONDA_COUNT(items); i++) {
-        if (is_box_name(items[i].name) != is_freeform && onda_same_word(items[i].name, name)) {
+    for (size_t i = 0; !is_freeform && i < ONDA_COUNT(items); i++) {
+        if (onda_same_word(items[i].name, name)) {
             return items[i].key;
         }
     }
-    return is_freeform && *name ? name : NULL;
+    return is_freeform && *name ? onda_key_from(ONDA_SCHEME_FREEFORM, name) : NULL;
 }
 
 static void read_value(onda_file *file, onda_mp4_notes *notes, const char *key, uint64_t type,
@@ -285,8 +266,8 @@ static void put_tag(onda_builder *out, const onda_tags *tags, size_t index)
         const char *end = scan_count(onda_tags_value(tags, index), max, &number);
         row = end && !*end ? row : NULL;
     }
-    size_t box = row && is_box_name(row->name) ? onda_mp4_begin_box(out, row->name)
-                                               : begin_freeform(out, row ? row->name : key);
+    const char *name = onda_key_in(ONDA_SCHEME_FREEFORM, key);
+    size_t box = row ? onda_mp4_begin_box(out, row->name) : begin_freeform(out, name ? name : key);
     if (row && row->number_bytes > 0) {
         size_t data = begin_data(out, INTEGER);
         onda_put(out, number, row->number_bytes);

@@ -145,7 +145,7 @@ static void end_text(onda_builder *out, size_t start)
 
 static void put_tags(onda_builder *out, const onda_file *file)
 {
-    bool needs_id3 = file->info.metadata->picture_count > 0;
+    bool needs_id3 = file->info.metadata->picture_count > 0 || onda_has_raw_id3(file);
     if (onda_tags_count(file->tags) > 0) {
         size_t start = onda_chunk_begin(out, ONDA_CHUNK_IFF, "ANNO");
         onda_put_tag_lines(out, file->tags);

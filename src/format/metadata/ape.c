@@ -1,6 +1,7 @@
 /* APE tags, version 2. */
 #include "base/text.h"
 #include "format/core/tag_keys.h"
+#include "format/metadata/scheme_tags.h"
 #include "format/metadata/schemes.h"
 
 #include <string.h>
@@ -55,16 +56,18 @@ static size_t put_ape_items(onda_builder *out, const onda_file *file)
     bool taken[ONDA_COUNT(covers)] = {false};
     size_t count = 0;
     size_t size_at = 0;
-    for (size_t i = 0; i < onda_tags_count(file->tags); i++) {
-        const char *key = onda_tags_key(file->tags, i);
+    onda_tags *tags = onda_tags_for_scheme(file, ONDA_SCHEME_APE, out);
+    for (size_t i = 0; i < onda_tags_count(tags); i++) {
+        const char *key = onda_tags_key(tags, i);
         const char *name = onda_key_in(ONDA_SCHEME_APE, key);
-        if (onda_is_first_of_key(file->tags, i)) {
+        if (onda_is_first_of_key(tags, i)) {
             size_t start = begin_item(out, name ? name : key, 0, &size_at);
-            onda_put_values(out, file->tags, i, "", 1);
+            onda_put_values(out, tags, i, "", 1);
             onda_put_at(out, size_at, out->size - start, 4);
             count++;
         }
     }
+    onda_tags_free(tags);
     for (size_t i = 0; i < file->info.metadata->picture_count; i++) {
         const onda_picture *picture = &file->info.metadata->pictures[i];
         size_t slot = picture->kind == ONDA_FRONT_COVER ? 0 : 2;

@@ -1,5 +1,6 @@
 /* The metadata of CAF. */
 #include "format/core/tag_keys.h"
+#include "format/metadata/scheme_tags.h"
 #include "format/metadata/schemes.h"
 
 #include <math.h>
@@ -217,7 +218,9 @@ void onda_put_caf_metadata(onda_builder *out, const onda_file *file)
     const onda_metadata *metadata = file->info.metadata;
     onda_put_apple_layout(out, file, ONDA_CHUNK_CAF);
     if (onda_tags_count(file->tags) > 0) {
-        put_information(out, file->tags);
+        onda_tags *tags = onda_tags_for_scheme(file, ONDA_SCHEME_CAF, out);
+        put_information(out, tags);
+        onda_tags_free(tags);
     }
     if (metadata->cue_count + metadata->loop_count > 0) {
         put_positions(out, metadata);

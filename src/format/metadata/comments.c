@@ -1,6 +1,7 @@
 /* Vorbis comments. By convention, some keys hold other metadata: a picture, a channel layout, the
  * chapters of Xiph's extension, and the loop points that game engines use. */
 #include "base/text.h"
+#include "format/metadata/scheme_tags.h"
 #include "format/metadata/schemes.h"
 
 #include <math.h>
@@ -165,19 +166,6 @@ void onda_read_comments(onda_file *file, onda_cursor block)
     onda_store_loop(file, loop);
 }
 
-bool onda_is_cue_key(const char *key)
-{
-    onda_cursor rest = {.bytes = (const uint8_t *)key, .left = strlen(key)};
-    bool is_numbered = take_key(&rest, "CHAPTER") && take_number(&rest, 6) >= 0;
-    take_key(&rest, "NAME");
-    return is_numbered && rest.left == 0;
-}
-
-bool onda_is_loop_key(const char *key)
-{
-    return onda_same_word(key, "LOOPSTART") || onda_same_word(key, "LOOPLENGTH");
-}
-
 typedef struct list {
     onda_builder *out;
     size_t count;
@@ -252,15 +240,17 @@ void onda_put_comments(onda_builder *out, const onda_file *file, bool with_pictu
     put_counted(out, vendor, strlen(vendor));
     size_t count_at = out->size;
     onda_put(out, 0, 4);
-    for (size_t i = 0; i < onda_tags_count(file->tags); i++) {
-        const char *key = onda_tags_key(file->tags, i);
+    onda_tags *tags = onda_tags_for_scheme(file, ONDA_SCHEME_OWN, out);
+    for (size_t i = 0; i < onda_tags_count(tags); i++) {
+        const char *key = onda_tags_key(tags, i);
         has_cues |= onda_is_cue_key(key);
         has_loop |= onda_is_loop_key(key);
         begin_entry(&entries, "%s", *key ? "" : "Comment");
         extend_entry(&entries, key);
         extend_entry(&entries, "=");
-        extend_entry(&entries, onda_tags_value(file->tags, i));
+        extend_entry(&entries, onda_tags_value(tags, i));
     }
+    onda_tags_free(tags);
     /* A mask of 0 says that the channels are not for speakers (RFC 9639, section 8.6.2). */
     if ((signal->layout || signal->channels > 2) &&
         signal->layout != onda_layout_default(signal->channels)) {

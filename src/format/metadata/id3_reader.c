@@ -1,4 +1,5 @@
 /* Reading ID3v2.2, 2.3 and 2.4. */
+#include "base/text.h"
 #include "format/core/tag_keys.h"
 #include "format/metadata/schemes.h"
 
@@ -8,7 +9,6 @@
 enum {
     TAG_UNSYNCHRONISED = 0x80,
     TAG_EXTENDED = 0x40,
-    TAG_HAS_FOOTER = 0x10,
     SYNC_BITS = 0x80,
 };
 
@@ -20,28 +20,16 @@ typedef struct frame_iterator {
     onda_cursor body;
 } frame_iterator;
 
-static uint64_t from_synchsafe(uint64_t number)
-{
-    return (number >> 24 & 0x7f) << 21 | (number >> 16 & 0x7f) << 14 | (number >> 8 & 0x7f) << 7 |
-           (number & 0x7f);
-}
+/* Versions 2 and 3 spread a date over three frames, which have four digits each. */
+typedef struct split_date {
+    const char *year;
+    const char *day;  /* DDMM */
+    const char *time; /* HHMM */
+} split_date;
 
 static bool is_synchsafe(uint64_t number)
 {
     return (number & SYNC_BITS * UINT64_C(0x01010101)) == 0;
-}
-
-int64_t onda_id3_size(onda_cursor start)
-{
-    if (start.left < ONDA_ID3_HEADER_BYTES || !onda_has_magic(&start, 0, "ID3", 3)) {
-        return 0;
-    }
-    start.big_endian = true;
-    onda_take(&start, 3);
-    uint64_t version = onda_get(&start, 2) >> 8;
-    bool has_footer = onda_get(&start, 1) & TAG_HAS_FOOTER && version >= 4;
-    uint64_t size = from_synchsafe(onda_get(&start, 4));
-    return version < ' ' ? (int64_t)size + ONDA_ID3_HEADER_BYTES * (has_footer ? 2 : 1) : 0;
 }
 
 /* Undoes unsynchronisation, by removing the zero that was inserted after each 0xff. */
@@ -72,7 +60,7 @@ static bool begins_frame(onda_cursor in, size_t offset, size_t letters)
 /* Version 4 has synchsafe frame sizes, but some writers use plain integers, as in version 3. */
 static size_t size_in_version_4(const onda_cursor *rest, size_t stated)
 {
-    size_t size = (size_t)from_synchsafe(stated);
+    size_t size = (size_t)onda_from_synchsafe(stated);
     bool plain_fits = stated == rest->left || begins_frame(*rest, stated, 4);
     bool is_plain = !is_synchsafe(stated) || (!begins_frame(*rest, size, 4) && plain_fits);
     return is_plain ? stated : size;
@@ -176,27 +164,123 @@ static void read_chapter(onda_file *file, onda_cursor in, int version)
     }
 }
 
+static void store_frame(onda_file *file, const char *id, onda_cursor body)
+{
+    /* These describe the bytes of the old file or tag, or have no form in version 4. */
+    static const char dropped[] =
+        "AENC|ASPI|CTOC|ENCR|EQUA|GRID|LINK|MLLT|POSS|RBUF|RVAD|SEEK|SIGN";
+    if (body.left > 0 && strlen(id) == 4 && id[3] != ' ' && !onda_is_id_among(id, dropped)) {
+        onda_store_raw_item(file, (onda_raw_item){ONDA_RAW_ID3_FRAME, id, body.bytes, body.left});
+    }
+}
+
+/* A comment or lyrics. The text becomes a tag. If it has a language or a description, the frame is
+ * kept too, in UTF-8, so that the tag can be written in the same way. */
+static void read_described_text(onda_file *file, const char *id, const char *key, onda_cursor in)
+{
+    onda_charset charset = take_charset(&in);
+    onda_cursor language = onda_take(&in, 3);
+    const char *description = onda_take_text(file, &in, charset);
+    size_t index = onda_tags_count(file->tags);
+    read_values(file, strcmp(id, "COMM") == 0 && *description ? description : key, in, charset);
+    bool has_language = language.left == 3 && !onda_has_magic(&language, 0, "XXX", 3);
+    if (onda_tags_count(file->tags) == index + 1 && (has_language || *description)) {
+        onda_builder body = {0};
+        onda_put(&body, ONDA_ID3_UTF8, 1);
+        onda_put_bytes(&body, language.bytes, language.left);
+        onda_put_string(&body, description);
+        onda_put_text(&body, onda_tags_value(file->tags, index));
+        file->store.failed |= body.failed;
+        store_frame(file, id, (onda_cursor){.bytes = body.bytes, .left = body.size});
+        free(body.bytes);
+    }
+}
+
+/* Returns the ID that version 4 has for a frame which Onda has no key for. */
+static const char *modern_id(const char *id)
+{
+    static const char *const renamed[][2] = {
+        {"COM", "COMM"}, {"ULT", "USLT"}, {"TXX", "TXXX"}, {"WXX", "WXXX"},  {"PIC", "APIC"},
+        {"UFI", "UFID"}, {"POP", "POPM"}, {"CNT", "PCNT"}, {"GEO", "GEOB"},  {"SLT", "SYLT"},
+        {"ETC", "ETCO"}, {"MCI", "MCDI"}, {"IPL", "TIPL"}, {"IPLS", "TIPL"}, {"TOL", "TOLY"},
+        {"TLE", "TLEN"}, {"TSI", "TSIZ"}};
+    for (size_t i = 0; i < ONDA_COUNT(renamed); i++) {
+        if (strcmp(renamed[i][0], id) == 0) {
+            return renamed[i][1];
+        }
+    }
+    return id;
+}
+
 static void read_frame(onda_file *file, const frame_iterator *frames)
 {
-    const char *id = frames->id;
+    const char *id = modern_id(frames->id);
     const char *key = onda_key_from(id[3] ? ONDA_SCHEME_ID3 : ONDA_SCHEME_ID3_2, id);
     onda_cursor in = frames->body;
-    bool is_comment = strcmp(key, "Comment") == 0;
-    bool has_language = is_comment || strcmp(key, "Lyrics") == 0;
-    bool is_user_defined = strncmp(id, "TXX", 3) == 0;
-    if (strcmp(id, "APIC") == 0 || strcmp(id, "PIC") == 0) {
+    /* These begin as text frames and links do, but have more structure than a tag. */
+    bool is_structured = onda_is_id_among(id, "TIPL|TMCL|WXXX|WFED");
+    if (strcmp(id, "APIC") == 0) {
         read_picture(file, in, frames->version);
     } else if (strcmp(id, "CHAP") == 0) {
         read_chapter(file, in, frames->version);
-    } else if (id[0] == 'T' || has_language) {
+    } else if (onda_is_id_among(id, "COMM|USLT")) {
+        read_described_text(file, id, key, in);
+    } else if (strcmp(id, "UFID") == 0 &&
+               onda_has_magic(&in, 0, ONDA_MUSICBRAINZ_OWNER, sizeof ONDA_MUSICBRAINZ_OWNER)) {
+        onda_take(&in, sizeof ONDA_MUSICBRAINZ_OWNER);
+        read_values(file, "MUSICBRAINZ_TRACKID", in, ONDA_EIGHT_BIT);
+    } else if (id[0] == 'T' && !is_structured) {
         onda_charset charset = take_charset(&in);
-        onda_take(&in, has_language ? 3 : 0);
-        const char *name =
-            has_language || is_user_defined ? onda_take_text(file, &in, charset) : "";
-        read_values(file, is_user_defined || (is_comment && *name) ? name : key, in, charset);
-    } else if (id[0] == 'W' && strncmp(id, "WXX", 3) != 0) {
+        if (strcmp(id, "TXXX") == 0) {
+            key = onda_key_from(ONDA_SCHEME_FREEFORM, onda_take_text(file, &in, charset));
+        }
+        read_values(file, key, in, charset);
+    } else if (id[0] == 'W' && !is_structured) {
         read_values(file, key, in, ONDA_EIGHT_BIT);
+    } else {
+        store_frame(file, id, in);
     }
+}
+
+/* If the frame is a well-formed part of a date, notes it and returns true. */
+static bool take_date_part(onda_file *file, const frame_iterator *frames, split_date *date)
+{
+    static const char *const ids[][2] = {{"TYER", "TYE"}, {"TDAT", "TDA"}, {"TIME", "TIM"}};
+    const char **parts[] = {&date->year, &date->day, &date->time};
+    for (size_t i = 0; i < ONDA_COUNT(ids); i++) {
+        if (frames->version < 4 && strcmp(frames->id, ids[i][frames->version == 2]) == 0) {
+            onda_cursor in = frames->body;
+            onda_charset charset = take_charset(&in);
+            const char *text = onda_take_text(file, &in, charset);
+            *parts[i] = strlen(text) == 4 && strspn(text, "0123456789") == 4 ? text : NULL;
+            return *parts[i] != NULL;
+        }
+    }
+    return false;
+}
+
+static void store_date(onda_file *file, const split_date *date)
+{
+    if (!date->year) {
+        return;
+    }
+    char value[sizeof "yyyy-mm-ddThh:mm"];
+    onda_text text = onda_text_in(value, sizeof value);
+    onda_text_add(&text, "%s", date->year);
+    bool has_day = date->day && strcmp(date->day, "0000") != 0;
+    if (has_day) {
+        onda_text_add(&text, "-%.2s-%.2s", date->day + 2, date->day);
+    }
+    if (has_day && date->time) {
+        onda_text_add(&text, "T%.2s:%.2s", date->time, date->time + 2);
+    }
+    for (size_t i = 0; i < onda_tags_count(file->tags); i++) {
+        if (onda_same_key(onda_tags_key(file->tags, i), "Date") &&
+            onda_starts_with(onda_tags_value(file->tags, i), value)) {
+            return; /* Version 4's frame is there too. */
+        }
+    }
+    onda_store_tag(file, has_day ? "Date" : "Year", value, false);
 }
 
 void onda_read_id3(onda_file *file, onda_cursor tag)
@@ -217,11 +301,16 @@ void onda_read_id3(onda_file *file, onda_cursor tag)
     }
     if (flags & TAG_EXTENDED && !begins_frame(frames.rest, 0, 4)) {
         uint64_t extension = onda_get(&frames.rest, 4);
-        onda_take(&frames.rest, frames.version == 4 ? from_synchsafe(extension) - 4 : extension);
+        onda_take(&frames.rest,
+                  frames.version == 4 ? onda_from_synchsafe(extension) - 4 : extension);
     }
+    split_date date = {0};
     while (next_frame(&frames)) {
-        read_frame(file, &frames);
+        if (!take_date_part(file, &frames, &date)) {
+            read_frame(file, &frames);
+        }
     }
+    store_date(file, &date);
 }
 
 onda_status onda_take_id3(onda_file *file, onda_cursor *start, onda_error *error)

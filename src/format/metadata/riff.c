@@ -36,10 +36,20 @@ static void read_item(onda_file *file, const char *id, onda_cursor in, bool is_i
     }
 }
 
+/* RIFX's numbers have the other byte order, and Wave64's IDs are longer than four bytes. */
+static bool keeps_raw_chunks(const onda_file *file)
+{
+    return file->chunk_kind == ONDA_CHUNK_IFF && !file->has_big_endian_chunks;
+}
+
 static void read_list(onda_file *file, onda_cursor in)
 {
     bool is_info = onda_has_magic(&in, 0, "INFO", 4);
     if (!is_info && !onda_has_magic(&in, 0, "adtl", 4)) {
+        if (keeps_raw_chunks(file) && in.left > 4 && !onda_has_magic(&in, 0, "wavl", 4)) {
+            onda_store_raw_item(file,
+                                (onda_raw_item){ONDA_RAW_RIFF_CHUNK, "LIST", in.bytes, in.left});
+        }
         return;
     }
     for (onda_take(&in, 4); onda_begins_with_id(&in);) {
@@ -123,17 +133,39 @@ static void read_broadcast(onda_file *file, onda_cursor in)
     to->coding_history = onda_take_text(file, &in, ONDA_EIGHT_BIT);
 }
 
+/* Structure and padding are not kept, nor are the checksums, peaks and overviews of the samples,
+ * nor a playlist, which names cues by numbers that change. */
+static bool is_worth_keeping(const onda_file *file, const onda_chunk *chunk)
+{
+    static const char dropped[] = "fmt |fact|data|ds64|slnt|JUNK|junk|JUNQ|PAD |pad |FLLR|filr|"
+                                  "MD5 |PEAK|levl|ovwf|minf|elm1|elmo|DGDA|LGWV|plst";
+    bool is_whole = file->info.bytes < 0 || chunk->size <= file->info.bytes - chunk->start;
+    return keeps_raw_chunks(file) && is_whole && onda_is_usual_id(chunk->id) &&
+           !onda_is_id_among(chunk->id, dropped);
+}
+
 onda_status onda_read_riff_metadata(onda_file *file, const onda_chunk *chunk, onda_error *error)
 {
     static const onda_chunk_reader readers[] = {
         {"LIST", read_list},       {"cue ", read_cues},      {"smpl", read_sampler},
         {"inst", read_instrument}, {"bext", read_broadcast}, {"id3 ", onda_read_id3},
         {"ID3 ", onda_read_id3},   {"list", read_list},      {"", NULL}};
-    return onda_chunk_read(file, chunk, readers, error);
+    for (const onda_chunk_reader *reader = readers; reader->read; reader++) {
+        if (strcmp(reader->id, chunk->id) == 0) {
+            return onda_chunk_read(file, chunk, reader, error);
+        }
+    }
+    onda_cursor in = {0};
+    ONDA_TRY(is_worth_keeping(file, chunk) ? onda_load_block(file, chunk->size, &in, error)
+                                           : ONDA_OK);
+    if (in.left > 0) {
+        onda_store_raw_item(file,
+                            (onda_raw_item){ONDA_RAW_RIFF_CHUNK, chunk->id, in.bytes, in.left});
+    }
+    return ONDA_OK;
 }
 
-/* Many programs assume that a WAV header is 44 bytes long, so an encoder's tag alone is not worth a
- * longer header. */
+/* Some programs play all that follows a WAV's header, so an encoder's tag alone is not written. */
 static bool has_real_tags(const onda_tags *tags)
 {
     bool found = false;
@@ -146,7 +178,7 @@ static bool has_real_tags(const onda_tags *tags)
 /* Appends an INFO list, and also an ID3 chunk if INFO cannot hold everything. */
 static void put_tags(onda_builder *out, const onda_file *file, onda_chunk_kind kind)
 {
-    bool needs_id3 = file->info.metadata->picture_count > 0;
+    bool needs_id3 = file->info.metadata->picture_count > 0 || onda_has_raw_id3(file);
     size_t list = 0;
     size_t count = has_real_tags(file->tags) ? onda_tags_count(file->tags) : 0;
     for (size_t i = 0; i < count; i++) {
@@ -289,5 +321,13 @@ void onda_put_riff_metadata(onda_builder *out, const onda_file *file, onda_chunk
     }
     if (metadata->instrument) {
         put_instrument(out, metadata->instrument, kind);
+    }
+    for (size_t i = 0; i < metadata->raw_item_count && !out->big_endian; i++) {
+        const onda_raw_item *item = &metadata->raw_items[i];
+        if (item->kind == ONDA_RAW_RIFF_CHUNK) {
+            size_t start = onda_chunk_begin(out, kind, item->id);
+            onda_put_bytes(out, item->bytes, item->byte_count);
+            onda_chunk_end(out, kind, start);
+        }
     }
 }

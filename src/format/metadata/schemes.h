@@ -5,14 +5,13 @@
 
 #include "format/core/collect.h"
 #include "format/support/chunk.h"
+#include "format/support/tag_sizes.h"
 
-#define ONDA_ID3_HEADER_BYTES 10
-#define ONDA_ID3V1_BYTES 128
-#define ONDA_APE_FOOTER_BYTES 32
+#define ONDA_ID3_UTF8 3 /* The code of that text encoding. */
+/* The owner of the UFID frame that holds MUSICBRAINZ_TRACKID. */
+#define ONDA_MUSICBRAINZ_OWNER "http://musicbrainz.org"
 #define ONDA_APE_HAS_HEADER UINT32_C(0x80000000)
 
-/* Returns the total size of the ID3v2 tag at the cursor, or 0 if there is none. */
-int64_t onda_id3_size(onda_cursor start);
 /* The tag must come from onda_load_block, as it is decoded in place. */
 void onda_read_id3(onda_file *file, onda_cursor tag);
 /* Reads and consumes any ID3v2 tags at the stream's position, where taggers put them in files of
@@ -24,6 +23,8 @@ enum {
     ONDA_ID3_COMMENTS = 1, /* Tags with no key. */
     ONDA_ID3_CHAPTERS = 2
 };
+/* Tells whether the file has frames that only an ID3v2 tag can hold. */
+bool onda_has_raw_id3(const onda_file *file);
 /* Appends an ID3v2.4 tag, unless it would be empty. */
 void onda_put_id3(onda_builder *out, const onda_file *file, unsigned parts);
 
@@ -50,8 +51,6 @@ void onda_read_comments(onda_file *file, onda_cursor block);
 void onda_put_comments(onda_builder *out, const onda_file *file, bool with_pictures);
 /* FLAC's picture block, which comments hold in base 64. */
 void onda_read_picture_block(onda_file *file, onda_cursor block);
-bool onda_is_cue_key(const char *key);
-bool onda_is_loop_key(const char *key);
 
 /* For WAV and Wave64: the first reads a chunk if it holds metadata, and the second appends all the
  * metadata chunks. */

@@ -51,7 +51,9 @@ static onda_status start_reading(onda_file *file, onda_error *error)
     int64_t header_bytes = (int64_t)onda_get(&in, 4);
     int64_t data_bytes = onda_get_length(&in, 1);
     uint32_t code = (uint32_t)onda_get(&in, 4);
-    file->info.signal.rate = (double)onda_get(&in, 4);
+    uint64_t rate = onda_get(&in, 4);
+    /* QuickTime 5 extends a 16-bit rate by its sign. */
+    file->info.signal.rate = (double)(rate >> 15 == 0x1ffff ? rate & UINT16_MAX : rate);
     file->info.signal.channels = (int)onda_get(&in, 4);
     const onda_encoding *plain = onda_encoding_of_code(encodings, codes, code);
     const onda_encoding *adpcm = onda_encoding_of_code(adpcm_encodings, adpcm_codes, code);

@@ -3,7 +3,8 @@
 
 #include <string.h>
 
-/* Each type but "raw" stands for an encoding. The later spellings are SoX's older ones. */
+/* Each type but "raw" and "pcm" stands for an encoding. The later spellings are SoX's older ones.
+ */
 #define EACH_TYPE(f)                                                                               \
     f(f32, FLOAT, 32) f(f64, FLOAT, 64) f(s8, SIGNED, 8) f(s16, SIGNED, 16) f(s24, SIGNED, 24)     \
         f(s32, SIGNED, 32) f(u8, UNSIGNED, 8) f(u16, UNSIGNED, 16) f(u24, UNSIGNED, 24)            \
@@ -15,7 +16,7 @@
                                 f(sou, UNSIGNED, 8) f(fssd, UNSIGNED, 8)
 
 #define NAME(name, coding, bits) #name,
-static const char *const names[] = {EACH_TYPE(NAME) "raw", NULL};
+static const char *const names[] = {EACH_TYPE(NAME) "raw", "pcm", NULL};
 #define ENCODING(name, coding, bits) ONDA_ENCODING(coding, bits),
 static const onda_encoding named_encodings[] = {EACH_TYPE(ENCODING){0}};
 

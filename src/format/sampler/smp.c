@@ -81,7 +81,10 @@ static onda_status start_reading(onda_file *file, onda_error *error)
     }
     onda_describe(file, (double)onda_get(&in, 4), 1, encodings[0]);
     ONDA_TRY(onda_stream_seek(file->stream, data_start, error));
-    return onda_container_begin(file, data_bytes, error);
+    ONDA_TRY(onda_container_begin(file, data_bytes, error));
+    int64_t trailer_bytes = RATE_AT + 4 + 2 * 4; /* A time code and a cycle size follow the rate. */
+    onda_file_expect_end(file, data_bytes + trailer_bytes);
+    return ONDA_OK;
 }
 
 static void put_loops_and_markers(onda_builder *out, const onda_metadata *metadata)

@@ -37,7 +37,7 @@ static onda_status start_reading(onda_file *file, onda_error *error)
     uint16_t sum = 0;
     add_words(&sum, in);
     int64_t data_bytes = onda_get_length(&in, 2) - HEADER_BYTES;
-    file->sum = (onda_word_sum){data_bytes > 0, {8, 0}, (uint16_t)-sum, 0};
+    file->sum = (onda_word_sum){data_bytes > 0, {8, 0}, (uint16_t)-sum, 0, 0};
     onda_get_bytes(&in, CODE_AT - 4);
     unsigned code = (unsigned)onda_get(&in, 2);
     const onda_encoding *encoding = onda_encoding_of_code(encodings, codes, code);

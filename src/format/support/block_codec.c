@@ -160,6 +160,7 @@ onda_status onda_block_stream_begin(onda_file *file, const onda_coder *coder, in
     bool to_end = file->given.ignore_length || data_bytes > ONDA_MAX_FRAMES / BATCH_SAMPLES;
     file->data_start = file->stream->position;
     file->data_bytes = to_end ? ONDA_UNKNOWN_LENGTH : data_bytes;
+    onda_file_expect_end(file, file->data_bytes);
     int64_t missing = 0;
     if (file->info.bytes >= 0) {
         int64_t available =

@@ -22,14 +22,49 @@ bool onda_begins_with_id(const onda_cursor *cursor)
     return printable;
 }
 
-static bool has_known_id(const onda_cursor *cursor, size_t offset)
+bool onda_is_usual_id(const char id[static 4])
 {
-    static const char known[] = "fmt dataLISTid3 ID3 COMMSSND";
+    bool is_usual = id[0] != ' ';
+    for (size_t i = 0; i < 4; i++) {
+        int letter = id[i] | ('a' - 'A');
+        is_usual &= (letter >= 'a' && letter <= 'z') || (id[i] >= '0' && id[i] <= '9') ||
+                    (id[i] && strchr(" _-()", id[i]));
+    }
+    return is_usual;
+}
+
+/* `ids` is a row of four-letter IDs. */
+static bool has_id_of(const onda_cursor *cursor, size_t offset, const char *ids)
+{
     bool found = false;
-    for (const char *id = known; *id && !found; id += 4) {
+    for (const char *id = ids; *id && !found; id += 4) {
         found = onda_has_magic(cursor, offset, id, 4);
     }
     return found;
+}
+
+static bool has_known_id(const onda_cursor *cursor, size_t offset)
+{
+    return has_id_of(cursor, offset, "fmt dataLISTid3 ID3 COMMSSND");
+}
+
+int64_t onda_metadata_chunk_size(const onda_file *file, onda_cursor next)
+{
+    const struct chunk_layout *chunk_layout = &layouts[file->chunk_kind];
+    size_t header_bytes = chunk_layout->id_bytes + chunk_layout->size_bytes;
+    if (file->chunk_count == 0 || next.left < header_bytes) {
+        return 0;
+    }
+    /* Some of Wave64's GUIDs spell no name, but all have this version field. */
+    bool is_named = onda_is_usual_id((const char *)next.bytes) ||
+                    (file->chunk_kind == ONDA_CHUNK_WAVE64 && next.bytes[7] == 0x11);
+    bool is_audio = has_id_of(&next, 0, "dataSSND");
+    next.big_endian = file->has_big_endian_chunks;
+    onda_take(&next, chunk_layout->id_bytes);
+    uint64_t size = onda_get(&next, chunk_layout->size_bytes) - chunk_layout->counted_bytes;
+    int64_t room = file->info.bytes - file->stream->position;
+    bool fits = size <= ONDA_MAX_METADATA_BYTES || (room > 0 && size <= (uint64_t)room);
+    return is_named && fits && !(is_audio && size > 0) ? (int64_t)(header_bytes + size) : 0;
 }
 
 static bool is_junk(onda_cursor next, size_t padding)
@@ -74,6 +109,8 @@ onda_status onda_chunk_next_of(onda_file *file, onda_chunk_kind kind, onda_chunk
     size_t padding = (size_t)-chunk->size % chunk_layout->alignment;
     int64_t end = chunk->start + chunk->size;
     memset(chunk->id, 0, sizeof chunk->id);
+    file->chunk_kind = (int)kind;
+    file->has_big_endian_chunks = chunk->big_endian;
     if (++file->chunk_count == ONDA_MAX_CHUNKS + 1) {
         onda_warn_file(file, "only its first %d chunks are read", ONDA_MAX_CHUNKS);
     }
@@ -91,7 +128,8 @@ onda_status onda_chunk_next_of(onda_file *file, onda_chunk_kind kind, onda_chunk
         padding = find_next(&next, padding > 0);
     }
     onda_take(&next, padding);
-    if (next.left >= header_bytes) {
+    bool is_another_file = has_id_of(&next, 0, "RIFFRIFXRF64BW64FORMriffcaff");
+    if (next.left >= header_bytes && !is_another_file) {
         memcpy(chunk->id, onda_take(&next, chunk_layout->id_bytes).bytes, 4);
         if (!chunk->id[0]) {
             chunk->id[0] = '?';

@@ -34,6 +34,13 @@ static inline onda_status onda_chunk_next(onda_file *file, onda_chunk *chunk, on
 /* Tells whether the cursor could be at a chunk header: a printable ID followed by a size. */
 bool onda_begins_with_id(const onda_cursor *cursor);
 
+/* Tells whether an ID has only the characters that real chunks use. Audio seldom passes this. */
+bool onda_is_usual_id(const char id[static 4]);
+
+/* If the cursor is at a chunk like those that the file has had, and it does not hold audio, returns
+ * its size with its header. Otherwise returns 0. */
+int64_t onda_metadata_chunk_size(const onda_file *file, onda_cursor next);
+
 /* Checks the stated size of the audio chunk, with the stream at the start of the audio. Sets *size
  * to ONDA_UNKNOWN_LENGTH if it is a placeholder, as left by a writer that was on a pipe or was
  * interrupted, or if it has overflowed 32 bits. */

@@ -2,6 +2,7 @@
 
 #include "format/core/tags.h"
 #include "format/support/block_codec.h"
+#include "format/support/external_io.h"
 
 #include <stdlib.h>
 
@@ -80,6 +81,7 @@ onda_status onda_container_begin(onda_file *file, int64_t data_bytes, onda_error
     ONDA_TRY(onda_pcm_init(&file->pcm, &file->info.encoding, &file->packer, false, error));
     file->data_start = file->stream->position;
     file->data_bytes = file->given.ignore_length ? ONDA_UNKNOWN_LENGTH : data_bytes;
+    onda_file_expect_end(file, data_bytes);
     int64_t available = file->info.bytes - file->data_start;
     if (file->info.bytes >= 0 && available < 0) {
         return onda_fail_file(error, ONDA_ERROR_DATA, file, "%s",
@@ -93,7 +95,26 @@ onda_status onda_container_begin(onda_file *file, int64_t data_bytes, onda_error
     file->data_bytes = known ? file->data_bytes : ONDA_UNKNOWN_LENGTH;
     file->info.signal.frames =
         known ? file->data_bytes / (int64_t)file->pcm.frame_bytes : ONDA_UNKNOWN_LENGTH;
+    file->sum.stated_frames = file->info.signal.frames;
     return ONDA_OK;
+}
+
+/* In joined files: moves the stream to the file's position, and limits *wanted to that part. */
+static onda_status enter_part(onda_file *file, size_t *wanted, onda_error *error)
+{
+    const onda_joined_part *parts = (const onda_joined_part *)file->joined_parts.bytes;
+    size_t count = file->joined_parts.size / sizeof *parts;
+    size_t low = 0;
+    for (size_t high = count; high - low > 1;) {
+        size_t middle = (low + high) / 2;
+        *(parts[middle].first_frame <= file->position ? &low : &high) = middle;
+    }
+    if (low + 1 < count) {
+        *wanted = onda_min_left(*wanted, parts[low + 1].first_frame - file->position);
+    }
+    file->data_start = parts[low].data_start;
+    return onda_stream_seek(
+        file->stream, file->data_start + file->position * (int64_t)file->pcm.frame_bytes, error);
 }
 
 /* Adds the next frames to the checksum, unless a seek has left a gap. */
@@ -110,7 +131,7 @@ static void check_sum(onda_file *file, const uint8_t *bytes, size_t frames)
         sum->remainder -= (uint16_t)(bytes[i] << sum->shifts[(offset + i) % 2]);
     }
     sum->frames += (int64_t)(frames - known);
-    if (sum->frames == file->info.signal.frames && sum->remainder != 0) {
+    if (sum->frames == sum->stated_frames && sum->remainder != 0) {
         onda_report_damage(file, sum->frames, "its audio does not match its checksum");
     }
 }
@@ -123,11 +144,12 @@ onda_status onda_container_read(onda_file *file, size_t wanted, onda_block *bloc
     }
     size_t frame_bytes = file->pcm.frame_bytes;
     if (file->data_bytes >= 0) {
-        wanted = onda_min_left(wanted, file->info.signal.frames - file->position);
+        wanted = onda_min_left(wanted, file->data_bytes / (int64_t)frame_bytes - file->position);
     }
     if (wanted == 0) {
         return ONDA_OK;
     }
+    ONDA_TRY(file->joined_parts.size > 0 ? enter_part(file, &wanted, error) : ONDA_OK);
     onda_cursor data = {0};
     ONDA_TRY(onda_stream_peek(file->stream, frame_bytes, &data, error));
     if (data.left < frame_bytes) {
@@ -221,6 +243,26 @@ static onda_status rewrite_header(onda_file *file, onda_builder *header, int64_t
     return onda_stream_seek(stream, end, error);
 }
 
+/* Writes the padding and the trailer that follow `data_bytes` of audio. */
+static onda_status write_trailer(onda_file *file, int64_t data_bytes, onda_error *error)
+{
+    bool pads = file->format->pads_data && data_bytes % 2 == 1;
+    ONDA_TRY(onda_stream_write(file->stream, "", pads ? 1 : 0, error));
+    onda_builder trailer = {.big_endian = file->info.encoding.byte_order == ONDA_ORDER_BIG};
+    if (file->format->put_trailer) {
+        file->format->put_trailer(file, &trailer);
+    }
+    return onda_external_write_built(file, &trailer, error);
+}
+
+/* Gives an unfinished file its trailer, which the next audio then overwrites. */
+static onda_status write_early_trailer(onda_file *file, int64_t data_bytes, onda_error *error)
+{
+    int64_t end = file->stream->position;
+    ONDA_TRY(file->format->put_trailer ? write_trailer(file, data_bytes, error) : ONDA_OK);
+    return onda_stream_seek(file->stream, end, error);
+}
+
 onda_status onda_container_update_header(onda_file *file, onda_error *error)
 {
     if (!file->format->put_header || !file->stream->seekable) {
@@ -232,7 +274,8 @@ onda_status onda_container_update_header(onda_file *file, onda_error *error)
     onda_status status = build_header(file, &header, data_bytes, error);
     if (status == ONDA_OK && (int64_t)header.size == file->data_start) {
         header.size = 0;
-        status = rewrite_header(file, &header, data_bytes, error);
+        status = write_early_trailer(file, data_bytes, error);
+        status = status ? status : rewrite_header(file, &header, data_bytes, error);
         /* This forces the final header to be written too. */
         file->data_bytes = ONDA_UNKNOWN_LENGTH;
     }
@@ -258,7 +301,6 @@ onda_status onda_container_finish_writing(onda_file *file, onda_error *error)
     } else if (!header_is_correct && file->data_bytes >= 0) {
         onda_file_warn_of_wrong_length(file);
     }
-    /* If the header gives no length, a reader would mistake the padding for a sample. */
-    bool pad = file->format->pads_data && header_is_correct && data_bytes % 2 == 1;
-    return onda_stream_write(file->stream, "", pad ? 1 : 0, error);
+    /* If the header lacks the true length, a reader would mistake the trailer for audio. */
+    return header_is_correct ? write_trailer(file, data_bytes, error) : ONDA_OK;
 }

@@ -37,7 +37,8 @@ typedef struct wave_header {
 /* If the mask names more speakers than there are channels, only the first ones are used. */
 static onda_layout layout_of(uint64_t mask, int channels)
 {
-    mask &= KNOWN_SPEAKERS;
+    const uint64_t any_speakers = UINT64_C(1) << 31;
+    mask &= mask & any_speakers ? 0 : KNOWN_SPEAKERS;
     for (uint64_t bit = (KNOWN_SPEAKERS + 1) / 2; bit > 0; bit /= 2) {
         mask &= onda_layout_channels(mask) > channels ? ~bit : mask;
     }
@@ -90,6 +91,7 @@ static onda_status begin_audio(onda_file *file, const wave_header *header, onda_
                                        error);
     }
     if (header->tag == TAG_MPEG || header->tag == TAG_MPEG_LAYER_3) {
+        onda_file_expect_end(file, header->data.size);
         return onda_file_hand_over(file, &onda_mp3_format, header->data.size, error);
     }
     int bytes = sample_bytes(header, file->info.signal.channels);
@@ -151,15 +153,13 @@ onda_status onda_wave_start(onda_file *file, onda_chunk_kind kind, onda_chunk ch
     return begin_audio(file, &header, error);
 }
 
-/* If the signal has no layout, this returns the mask that SoX would write. */
+/* A mask of 0 says that the channels are not for particular speakers. */
 static uint64_t channel_mask(const onda_signal *signal)
 {
     if (signal->layout) {
         return signal->layout & ~(onda_layout)KNOWN_SPEAKERS ? 0 : signal->layout;
     }
-    return signal->channels == 1 || signal->channels % 2 == 0
-               ? onda_layout_default(signal->channels)
-               : 0;
+    return signal->channels <= 2 ? onda_layout_default(signal->channels) : 0;
 }
 
 static void put_extension(const onda_file *file, onda_builder *out, unsigned tag, bool ambisonic)

@@ -158,7 +158,7 @@ static onda_status start_reading(onda_file *file, onda_error *error)
         is_float ? ONDA_CODING_WAVPACK_FLOAT : ONDA_CODING_WAVPACK, 8 * bytes, 0, 0};
     file->info.signal =
         (onda_signal){d->call.WavpackGetSampleRate(d->handle), channels, 0,
-                      (uint32_t)d->call.WavpackGetChannelMask(d->handle),
+                      onda_wavpack_layout_of((uint32_t)d->call.WavpackGetChannelMask(d->handle)),
                       d->stated_frames >= 0 ? d->stated_frames : ONDA_UNKNOWN_LENGTH};
     ONDA_TRY(onda_file_begin_decoding(file, error));
     d->samples = calloc(onda_block_frames(channels) * (size_t)channels, sizeof *d->samples);

@@ -41,12 +41,6 @@ static onda_status start_writing(onda_file *file, onda_error *error)
     if (!e->samples || !e->handle) {
         return onda_fail_memory(error);
     }
-    onda_layout layout = signal->layout;
-    /* FFmpeg cannot read a file that names no speakers. */
-    layout = layout ? layout : onda_layout_default(signal->channels);
-    if (!layout && signal->channels <= ONDA_WAVE_SPEAKERS) {
-        layout = (UINT64_C(1) << signal->channels) - 1;
-    }
     WavpackConfig config = {.bits_per_sample = encoding->bits,
                             .bytes_per_sample = encoding->bits / 8,
                             .num_channels = signal->channels,
@@ -54,7 +48,7 @@ static onda_status start_writing(onda_file *file, onda_error *error)
                                                   ? ONDA_WAVPACK_FULL_SCALE_EXPONENT
                                                   : 0,
                             .sample_rate = (int32_t)onda_file_whole_rate(file),
-                            .channel_mask = layout <= INT32_MAX ? (int32_t)layout : 0};
+                            .channel_mask = (int32_t)onda_wavpack_mask_of(signal)};
     file->data_start = file->stream->position;
     bool ready = e->call.WavpackSetConfiguration64(e->handle, &config, signal->frames, NULL) &&
                  e->call.WavpackPackInit(e->handle);

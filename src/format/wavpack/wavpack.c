@@ -31,6 +31,28 @@ onda_sample_format onda_wavpack_samples(const onda_file *file)
                : ONDA_INTEGER(encoding->bits, 4) | ONDA_LOW_ALIGNED;
 }
 
+/* Bits 18 to 28 of a mask stand for no speaker. */
+#define RESERVED_BITS_END 29
+#define RESERVED_BITS ((UINT32_C(1) << RESERVED_BITS_END) - (UINT32_C(1) << ONDA_WAVE_SPEAKERS))
+
+uint32_t onda_wavpack_mask_of(const onda_signal *signal)
+{
+    int channels = signal->channels;
+    if (signal->layout && signal->layout <= INT32_MAX) {
+        return (uint32_t)signal->layout;
+    }
+    if (channels <= 2) {
+        return (uint32_t)onda_layout_default(channels);
+    }
+    uint32_t bits = channels <= ONDA_WAVE_SPEAKERS ? (UINT32_C(1) << channels) - 1 : 0;
+    return bits ? bits << (RESERVED_BITS_END - channels) : 0;
+}
+
+onda_layout onda_wavpack_layout_of(uint32_t mask)
+{
+    return mask & RESERVED_BITS ? 0 : mask;
+}
+
 void onda_wavpack_put_empty(onda_builder *out, const onda_file *file)
 {
     const onda_file_info *info = &file->info;
@@ -76,12 +98,9 @@ bool onda_wavpack_read_empty(onda_file *file, onda_cursor in)
     return has_size && counts == 0 && has_rate && has_channels && !in.overrun;
 }
 
-static const onda_encoding encodings[] = {ONDA_ENCODING(WAVPACK, 8),
-                                          ONDA_ENCODING(WAVPACK, 16),
-                                          ONDA_ENCODING(WAVPACK, 24),
-                                          ONDA_ENCODING(WAVPACK, 32),
-                                          {ONDA_CODING_WAVPACK_FLOAT, 32, 0, ONDA_ONLY_IF_ASKED},
-                                          {0}};
+static const onda_encoding encodings[] = {
+    ONDA_ENCODING(WAVPACK, 8),  ONDA_ENCODING(WAVPACK, 16),       ONDA_ENCODING(WAVPACK, 24),
+    ONDA_ENCODING(WAVPACK, 32), ONDA_ENCODING(WAVPACK_FLOAT, 32), {0}};
 
 const onda_format onda_wavpack_format = {
     .names = ONDA_LIST("wv", ),

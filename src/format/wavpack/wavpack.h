@@ -17,6 +17,11 @@ onda_status onda_wavpack_load(const onda_file *file, const char *const *symbols,
 void onda_wavpack_put_empty(onda_builder *out, const onda_file *file);
 bool onda_wavpack_read_empty(onda_file *file, onda_cursor in);
 
+/* These translate between layouts and channel masks. FFmpeg cannot read a file whose mask has fewer
+ * bits than there are channels, so channels with no layout get bits that stand for no speaker. */
+uint32_t onda_wavpack_mask_of(const onda_signal *signal);
+onda_layout onda_wavpack_layout_of(uint32_t mask);
+
 /* Returns the sample format that libwavpack uses for this file. */
 onda_sample_format onda_wavpack_samples(const onda_file *file);
 

@@ -153,18 +153,38 @@ typedef struct soxi_state {
     bool any_unknown;
 } soxi_state;
 
+/* Finds the length by decoding, if the file states none and it is to be printed. A pipe may never
+ * end, so it is counted only if nothing but the length is asked for. */
+static onda_status count_frames(const soxi_state *state, onda_reader *reader, int64_t *frames,
+                                onda_error *error)
+{
+    bool is_asked = state->flag && strchr("sdD", state->flag);
+    bool is_printed = !state->flag || state->flag == 'B';
+    *frames = onda_reader_info(reader)->signal.frames;
+    if (*frames >= 0 || !(is_asked || (is_printed && onda_reader_can_seek(reader)))) {
+        return ONDA_OK;
+    }
+    onda_status status = onda_reader_seek(reader, INT64_MAX, error);
+    *frames = onda_reader_tell(reader);
+    return status;
+}
+
 static int describe_file(log_context *logger, soxi_state *state, const char *path)
 {
     onda_reader_options options = {.size = sizeof options, .log = library_log(logger)};
     onda_reader *reader = NULL;
     onda_error error;
+    int64_t frames = 0;
     bool failed =
         (strcmp(path, "-") == 0 && onda_stream_open_descriptor(&options.stream, path, 0, &error)) ||
-        onda_reader_open(&reader, path, &options, &error);
+        onda_reader_open(&reader, path, &options, &error) ||
+        count_frames(state, reader, &frames, &error);
     if (failed) {
         log_message(logger, LEVEL_FAIL, "%s", error.message);
     } else {
-        const onda_file_info *info = onda_reader_info(reader);
+        onda_file_info counted = *onda_reader_info(reader);
+        counted.signal.frames = frames;
+        const onda_file_info *info = &counted;
         if (state->json) {
             fputs(state->files > 0 ? ",\n " : "", stdout);
             print_json(info);

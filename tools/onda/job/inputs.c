@@ -45,11 +45,15 @@ static bool have_same_tag(const inputs *opened, const char *key)
     return first && second && strcmp(first, second) == 0;
 }
 
-/* Returns an input's ReplayGain as a factor. If the file lacks the gain that was asked for, track
- * or album, the other one is used. */
+/* Returns an input's ReplayGain or R128 gain as a factor. If the file lacks the gain that was asked
+ * for, track or album, the other one is used. */
 static double replay_factor(const arguments *args, const inputs *opened, size_t index)
 {
-    static const char *const keys[] = {"REPLAYGAIN_TRACK_GAIN", "REPLAYGAIN_ALBUM_GAIN"};
+    static const char *const keys[] = {"R128_TRACK_GAIN", "REPLAYGAIN_TRACK_GAIN",
+                                       "R128_ALBUM_GAIN", "REPLAYGAIN_ALBUM_GAIN"};
+    /* R128 gains are in 1/256 dB, and aim 5 dB below ReplayGain's level. */
+    const double r128_steps_per_db = 256;
+    const double r128_offset_db = 5;
     const double max_db = 100;
     replay_gain mode = args->replay_gain;
     if (!mode && args->plays) {
@@ -57,9 +61,11 @@ static double replay_factor(const arguments *args, const inputs *opened, size_t 
                                                                                  : REPLAY_TRACK;
     }
     for (size_t i = 0; mode > REPLAY_OFF && i < COUNT(keys); i++) {
-        const char *text = find_tag(&opened->items[index], keys[(i + (mode == REPLAY_ALBUM)) % 2]);
+        const char *text = find_tag(&opened->items[index],
+                                    keys[(i + (mode == REPLAY_ALBUM ? 2 : 0)) % COUNT(keys)]);
         double decibels = 0;
         const char *rest = text ? scan_number(text, &decibels) : NULL;
+        decibels = i % 2 == 0 ? decibels / r128_steps_per_db + r128_offset_db : decibels;
         if (rest && *rest != ',' && fabs(decibels) <= max_db) {
             return pow(10, decibels / 20);
         }
