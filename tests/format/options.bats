@@ -41,8 +41,8 @@ ffprobe_tag() {
     assert_equal "$(onda --i -a out.mp3 | xargs)" 'Title=é Year=1999'
     soxi -a out.mp3 >tags
     assert_contains tags Year=1999
-    onda stereo.wav --comment $'T=\e[2J' out.wv
-    assert_equal "$(onda --i -a out.wv)" 'T=\x1b[2J'
+    onda stereo.wav --comment $'TT=\e[2J' out.wv
+    assert_equal "$(onda --i -a out.wv)" 'TT=\x1b[2J'
 
     assert_warns 'no tags' onda stereo.wav --comment x out.s16
     assert_fails 1 output onda --comment x stereo.wav out.wav

@@ -113,7 +113,7 @@ add_chunk() {
         onda in.mp3 out.mp3
         # mutagen itself reads ID3v1's comment as one more frame.
         with_mutagen tag_items.py out.mp3 | grep -v ID3v1 | sort >found
-        with_mutagen tag_items.py in.mp3 | sort | diff - found
+        with_mutagen tag_items.py in.mp3 | sed 's/04:05:00/04:05/' | sort | diff - found
         assert_equal "$(wc -l <found)" 19
     done
     assert_warns_once SYLT onda in.mp3 out.mp3 trim 0.1

@@ -120,6 +120,16 @@ static onda_status find_gaps(onda_effect *effect, onda_error *error)
     return ONDA_OK;
 }
 
+static int64_t map_frame(const onda_effect *effect, int64_t frame)
+{
+    const gap *gaps = ((const pad_state *)effect->state)->gaps;
+    int64_t inserted = 0;
+    for (size_t i = 0; i < effect->word_count && gaps[i].position <= frame; i++) {
+        inserted += expected_frames(effect, &gaps[i], inserted);
+    }
+    return frame + inserted;
+}
+
 static onda_status start(onda_effect *effect, onda_error *error)
 {
     pad_state *state = effect->state;
@@ -187,6 +197,7 @@ const onda_effect_handler onda_pad_effect = {
     .options = options,
     .start = start,
     .scanned = find_gaps,
+    .map_frame = map_frame,
     .process = process,
     .drain = drain,
     .free = release,
