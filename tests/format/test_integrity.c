@@ -4,7 +4,8 @@
 
 enum {
     LENGTH = 24000,
-    CAPACITY = 8 * LENGTH, /* In frames. Audio beyond this is only counted. */
+    CAPACITY = 9 * LENGTH, /* In frames: twice the audio, at four times the rate. */
+    MAX_WIDTH = 4,         /* In channels. */
     SECTOR_BYTES = 512,
     PLACES = 5,
     SEEKS = 4,
@@ -70,7 +71,7 @@ typedef struct outcome {
     bool warned;
     onda_signal signal;
     int64_t frames;
-    double samples[CAPACITY * MAX_CHANNELS];
+    double samples[CAPACITY * MAX_WIDTH];
 } outcome;
 
 static outcome intact;
@@ -281,7 +282,7 @@ static void damage_gives_the_same_audio_or_a_warning(void **state)
 
 static void check_seek(const copy *c, onda_reader *reader, int64_t frame)
 {
-    double samples[SEEK_FRAMES * MAX_CHANNELS];
+    double samples[SEEK_FRAMES * MAX_WIDTH];
     size_t channels = (size_t)harmed.signal.channels;
     size_t got = 0;
     bool works = onda_reader_seek(reader, frame, NULL) == ONDA_OK &&
@@ -301,7 +302,7 @@ static void check_seek(const copy *c, onda_reader *reader, int64_t frame)
 static void check_agreement(copy *c, bool is_damaged, uint64_t *random)
 {
     decode(c, false, &harmed);
-    if (harmed.failed || harmed.signal.channels > MAX_CHANNELS || harmed.frames >= CAPACITY) {
+    if (harmed.failed || harmed.signal.channels > MAX_WIDTH || harmed.frames >= CAPACITY) {
         expect(is_damaged, "%s: it cannot be read\n", c->name);
         return;
     }

@@ -77,6 +77,13 @@ static onda_status start_reading(onda_file *file, onda_error *error)
     hcom *state = file->state;
     onda_cursor in = {0};
     ONDA_TRY(onda_take_header(file, WRAPPER_BYTES + HEADER_BYTES, &in, error));
+    /* The MacBinary wrapper gives the sizes of the data fork and of the resource fork. */
+    const size_t sizes_at = 83;
+    onda_cursor sizes = in;
+    onda_take(&sizes, sizes_at);
+    int64_t data_bytes = (int64_t)onda_get(&sizes, 4);
+    bool is_last_fork = onda_get(&sizes, 4) == 0 && data_bytes >= HEADER_BYTES;
+    onda_file_expect_end(file, is_last_fork ? data_bytes - HEADER_BYTES : ONDA_UNKNOWN_LENGTH);
     onda_get_bytes(&in, WRAPPER_BYTES + 4);
     file->info.signal.frames = state->frames = (int64_t)onda_get(&in, 4);
     state->stated_sum = (uint32_t)onda_get(&in, 4);

@@ -120,6 +120,7 @@ static onda_status next_block(onda_file *file, onda_error *error)
     /* SoX understates the size of a NEW_SOUND block by 8 bytes. Do not mistake its last samples for
      * another block. */
     bool is_stray = at->type == NEW_SOUND && state->version == OLD_VERSION && in.left == 8 + 1;
+    bool precedes_file = onda_has_magic(&in, 0, "\0Creative", 9);
     at->type = (block_type)onda_get(&in, 1);
     int64_t size = (int64_t)onda_get(&in, 3);
     size_t fields = at->type <= NEW_SOUND ? field_bytes[at->type] : 0;
@@ -127,6 +128,8 @@ static onda_status next_block(onda_file *file, onda_error *error)
     at->seconds = 0;
     if (is_stray) {
         end_early(file, "a few samples are outside any block, and are left out,");
+    } else if (precedes_file) {
+        end_early(file, "another file, which is left out, follows its end");
     } else if (at->type != END &&
                (at->type > NEW_SOUND || in.overrun || in.left < fields || size < (int64_t)fields)) {
         end_early(file, "it is damaged");

@@ -223,6 +223,9 @@ onda_status onda_block_stream_read(onda_file *file, size_t wanted, onda_block *b
     ONDA_TRY(onda_fail_as(error, &file->failure));
     if (file->position < blocks->frame_limit) {
         ONDA_TRY(decode_batch(file, file->position, error));
+        if (blocks->buffered_frames == 0 && blocks->frame_limit != INT64_MAX) {
+            onda_report_damage_after(file, "is cut off", file->position);
+        }
         *block = (onda_block){
             ONDA_S16, blocks->samples, 0,
             onda_min_left(blocks->buffered_frames, blocks->frame_limit - file->position)};

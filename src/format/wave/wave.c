@@ -31,6 +31,7 @@ typedef struct wave_header {
     int bits;
     onda_coder coder;
     onda_chunk data;
+    bool has_long_size;
     int64_t long_size; /* The size of the data, from RF64's ds64 chunk. */
 } wave_header;
 
@@ -114,6 +115,11 @@ static onda_status read_data_header(onda_file *file, onda_chunk_kind kind, onda_
                                     wave_header *header, onda_error *error)
 {
     bool is_long = header->long_size > 0;
+    if (header->has_long_size && !is_long) { /* The audio is empty, or its length was unknown. */
+        onda_cursor next = {0};
+        ONDA_TRY(onda_stream_peek(file->stream, 8, &next, error));
+        is_long = onda_metadata_chunk_size(file, next) > 0;
+    }
     chunk->size = is_long ? header->long_size : chunk->size;
     header->data = *chunk;
     if (chunk->size >= ONDA_MAX_FRAMES) {
@@ -139,6 +145,7 @@ onda_status onda_wave_start(onda_file *file, onda_chunk_kind kind, onda_chunk ch
             ONDA_TRY(onda_peek_header(file, 16, &in, error));
             onda_get(&in, 8);
             uint64_t size = onda_get(&in, 8);
+            header.has_long_size = true;
             header.long_size = size < ONDA_MAX_FRAMES ? (int64_t)size : 0;
         } else {
             ONDA_TRY(onda_read_riff_metadata(file, &chunk, error));

@@ -185,15 +185,25 @@ static onda_status read_frames(onda_file *file, size_t wanted, onda_block *block
     return onda_fail_as(error, &file->failure);
 }
 
-/* A failed seek leaves libwavpack's state unusable, so the file is then opened again. */
+/* libwavpack's seeks go wrong near damage, so each is tried out on the frame before the target, and
+ * a damaged file is decoded in order. A failed seek leaves libwavpack's state unusable, so the file
+ * is then opened again. */
 static onda_status seek(onda_file *file, int64_t frame, onda_error *error)
 {
     decoder *d = file->state;
     if (!d->samples) {
         return ONDA_OK; /* It is empty. */
     }
-    frame = frame < d->stated_frames ? frame : d->stated_frames - 1;
-    bool found = frame > 0 && d->handle && d->call.WavpackSeekSample64(d->handle, frame);
+    bool is_damaged =
+        file->damage.count > 0 || (d->handle && d->call.WavpackGetNumErrors(d->handle) > 0);
+    if (d->handle && frame >= file->position && (is_damaged || d->stated_frames < 0)) {
+        return ONDA_OK;
+    }
+    frame = frame < d->stated_frames ? frame : d->stated_frames;
+    bool found = frame > 0 && d->handle && !is_damaged &&
+                 d->call.WavpackSeekSample64(d->handle, frame - 1) &&
+                 d->call.WavpackUnpackSamples(d->handle, d->samples, 1) == 1 &&
+                 d->call.WavpackGetNumErrors(d->handle) == 0;
     file->position = found ? frame : 0;
     return found ? onda_fail_as(error, &file->failure) : open_handle(file, error);
 }
