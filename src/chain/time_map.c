@@ -63,7 +63,7 @@ typedef struct span {
 /* Keeps what lies between two positions, and counts from the first. */
 static void crop(span *self, double start, double end)
 {
-    self->is_lost |= self->is_point ? self->start < start || self->start > end
+    self->is_lost |= self->is_point ? self->start < start || self->start >= end
                                     : self->end <= start || self->start >= end;
     self->is_altered |= self->start < start || self->end > end;
     self->start = fmax(self->start, start) - start;
