@@ -90,7 +90,7 @@ static bool add_pair(translation *self, size_t index, const char *key, const cha
     const char *rest = skip_number(number);
     bool has_both = rest && *rest == '/' && is_number(rest + 1);
     if (self->scheme == ONDA_SCHEME_OWN) {
-        if (value != number || !has_both) {
+        if (!has_both || value != number) {
             return false;
         }
         char digits[MAX_DIGITS + 1] = "";
@@ -102,7 +102,7 @@ static bool add_pair(translation *self, size_t index, const char *key, const cha
         return true;
     }
     bool joins = is_number(number) && is_number(total);
-    if (value == number && joins) {
+    if (joins && value == number) {
         add_joined(self, keys[0], (const char *[]){number, "/", total});
         return true;
     }
