@@ -7,8 +7,8 @@
 
 typedef struct onda_history onda_history;
 
-/* Starts a history at `frame` that keeps the last `capacity` frames, or all if that is ONDA_ENDLESS.
- * It takes and gives blocks of up to onda_block_frames(channels). */
+/* Starts a history at `frame` that keeps the last `capacity` frames, or all if that is
+ * ONDA_ENDLESS. It takes and gives blocks of up to onda_block_frames(channels). */
 onda_status onda_history_create(onda_history **history, int channels, int64_t frame,
                                 int64_t capacity, const char *temp_directory, onda_error *error);
 /* Accepts NULL. */

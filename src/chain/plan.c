@@ -3,6 +3,7 @@
 #include "chain/chain.h"
 #include "chain/head.h"
 #include "chain/parts.h"
+#include "codec/coding.h"
 #include "effect/loudness/meter.h"
 
 #include <stdlib.h>
@@ -138,14 +139,11 @@ static void check_level_holds(planner *plan, const onda_link *link)
     }
 }
 
-/* The noise of a perceptual codec adds to the peaks. At the usual bit rates it adds up to this. */
 static double encoder_overshoot_db(const planner *plan)
 {
     const onda_writer *writer = plan->chain->output.writer;
     onda_coding coding = (writer ? onda_writer_info(writer)->encoding : plan->file.encoding).coding;
-    bool is_perceptual = coding == ONDA_CODING_MPEG || coding == ONDA_CODING_AAC ||
-                         coding == ONDA_CODING_VORBIS || coding == ONDA_CODING_OPUS;
-    return is_perceptual ? 1.5 : 0;
+    return onda_coding_overshoot_db(coding);
 }
 
 static onda_status start_next(planner *plan, onda_error *error)

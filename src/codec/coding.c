@@ -12,6 +12,7 @@ static const struct coding_info {
     bool is_float;
     onda_coding unpacked; /* See onda_unpacked_coding. */
     bool sorts_tags;
+    bool is_perceptual;
 } codings[] = {
     [ONDA_CODING_DEFAULT] = {.name = "Unknown"},
     [ONDA_CODING_SIGNED] = {.name = "Signed Integer PCM"},
@@ -36,16 +37,20 @@ static const struct coding_info {
     [ONDA_CODING_HCOM] = {.name = "HCOM"},
     [ONDA_CODING_DPCM] = {.name = "DPCM"},
     [ONDA_CODING_TEXT] = {.name = "Floating Point (text) PCM", .precision = 54, .is_float = true},
-    [ONDA_CODING_AAC] = {.name = "AAC", .is_lossy = true, .precision = 16},
+    [ONDA_CODING_AAC] = {.name = "AAC", .is_lossy = true, .precision = 16, .is_perceptual = true},
     [ONDA_CODING_ALAC] = {.name = "ALAC"},
     [ONDA_CODING_OTHER_LOSSLESS] = {.name = "Other Lossless"},
     [ONDA_CODING_OTHER_LOSSY] = {.name = "Other Lossy", .is_lossy = true, .precision = 16},
     [ONDA_CODING_MPEG] = {.name = "MPEG audio (layer I, II or III)",
                           .is_lossy = true,
                           .precision = 16,
-                          .sorts_tags = true},
-    [ONDA_CODING_VORBIS] = {.name = "Vorbis", .is_lossy = true, .precision = 16},
-    [ONDA_CODING_OPUS] = {.name = "Opus", .is_lossy = true, .precision = 16},
+                          .sorts_tags = true,
+                          .is_perceptual = true},
+    [ONDA_CODING_VORBIS] = {.name = "Vorbis",
+                            .is_lossy = true,
+                            .precision = 16,
+                            .is_perceptual = true},
+    [ONDA_CODING_OPUS] = {.name = "Opus", .is_lossy = true, .precision = 16, .is_perceptual = true},
     [ONDA_CODING_WAVPACK] = {.name = "WavPack", .unpacked = ONDA_CODING_SIGNED},
     [ONDA_CODING_WAVPACK_FLOAT] = {.name = "Floating Point WavPack",
                                    .precision = 25,
@@ -67,6 +72,11 @@ bool onda_encoding_is_bounded(const onda_encoding *encoding)
 {
     /* A coding with no fixed sample size, such as MP3, decodes to floats. */
     return encoding->bits > 0 && !info_of(encoding->coding)->is_float;
+}
+
+double onda_coding_overshoot_db(onda_coding coding)
+{
+    return info_of(coding)->is_perceptual ? 1.5 : 0;
 }
 
 bool onda_is_lossy(onda_coding coding)

@@ -20,4 +20,7 @@ onda_coding onda_unpacked_coding(onda_coding coding);
 /* Whether SoX lists the tags of audio in this coding in a fixed order, and not in the file's. */
 bool onda_coding_sorts_tags(onda_coding coding);
 
+/* How much the noise of a perceptual codec can add to the peaks, at the usual bit rates. */
+double onda_coding_overshoot_db(onda_coding coding);
+
 #endif
