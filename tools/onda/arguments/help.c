@@ -12,7 +12,6 @@ void print_examples(const log_context *logger)
         {"in.wav out.mp3 highpass 80 loudnorm -16", "Prepare a podcast"},
         {"-m voice.wav -v 0.2 music.ogg mix.wav", "Mix"},
         {"long.wav part.wav trim 0 30 : newfile : restart", "Split"},
-        {"--split album.cue album.flac track%2n.flac", "Split an album into tracks"},
         {"--batch in/ -r 16k -c 1 out/", "Convert a folder tree"},
         {"--i talk.wav", "Describe a file"},
         {"--help-effect tempo", "Explain an effect"},
