@@ -27,9 +27,19 @@ static void require(bool holds, const char *message)
     }
 }
 
-/* Whether a part's last code ends at its last bit, so that one bit less would lose that code. */
-static bool ends_exactly(const onda_mpeg_header *header, onda_mp3_granule granules[2][2], int g,
-                         int c, onda_mp3_bits bits)
+static bool has_sound(const float *spectrum, size_t lines)
+{
+    bool found = false;
+    for (size_t i = 0; i < lines; i++) {
+        found |= spectrum[i] != 0;
+    }
+    return found;
+}
+
+/* Whether a part's last code ends at its last bit, so that one bit less would lose that code. The
+ * right channel of intensity stereo must also have sound, or mpg123 leaves out the first band. */
+static bool is_plain_part(const onda_mpeg_header *header, onda_mp3_granule granules[2][2], int g,
+                          int c, onda_mp3_bits bits)
 {
     static float spectrum[ONDA_MP3_LINES + ONDA_MP3_SPARE_LINES];
     size_t end = bits.position + granules[g][c].part2_3_length;
@@ -39,6 +49,7 @@ static bool ends_exactly(const onda_mpeg_header *header, onda_mp3_granule granul
     onda_mp3_granule shorter = whole;
     const onda_mp3_spectrum_kernel *kernel = &onda_mp3_spectrum_kernel_baseline;
     return end > bits.position && kernel->decode(&whole, bits, end, spectrum) &&
+           (!has_positions(header, c) || has_sound(spectrum, whole.lines)) &&
            (!kernel->decode(&shorter, bits, end - 1, spectrum) || shorter.lines < whole.lines);
 }
 
@@ -58,7 +69,7 @@ static bool is_defined(onda_mp3_reservoir *reservoir, const onda_mpeg_header *he
         for (int c = 0; c < header->channels; c++) {
             const onda_mp3_granule *granule = &granules[g][c];
             bool is_short = granule->block_type == ONDA_MP3_SHORT_BLOCK;
-            is_valid = is_valid && ends_exactly(header, granules, g, c, bits);
+            is_valid = is_valid && is_plain_part(header, granules, g, c, bits);
             bits.position += granule->part2_3_length;
             is_valid &= !(granule->scfsi && is_short);
             is_valid &= !(granule->is_mixed && !may_mix_blocks(header));

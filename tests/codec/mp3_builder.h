@@ -82,8 +82,9 @@ static void put_pair(mp3_builder *b, bit_writer *out, onda_mp3_pair_table table,
     }
 }
 
+/* With `needs_sound` the first quad is the code of all zero bits, whose values are not zero. */
 static void put_codes(mp3_builder *b, bit_writer *out, const onda_mp3_granule *granule, size_t end,
-                      size_t max_lines)
+                      size_t max_lines, bool needs_sound)
 {
     size_t line = 0;
     for (int region = 0; region < 3; region++) {
@@ -96,9 +97,10 @@ static void put_codes(mp3_builder *b, bit_writer *out, const onda_mp3_granule *g
         }
     }
     size_t last = line + pick(b, pick(b, 2) ? 40 : 2 * ONDA_MP3_LINES);
-    last = onda_min(last, max_lines);
+    last = onda_min(last + (needs_sound ? 4 : 0), max_lines);
     for (; line + 4 <= last && out->position + ONDA_MP3_QUAD_BITS <= end; line += 4) {
-        unsigned index = pick(b, 1 << ONDA_MP3_QUAD_BITS);
+        unsigned index = needs_sound ? 0 : pick(b, 1 << ONDA_MP3_QUAD_BITS);
+        needs_sound = false;
         unsigned entry = onda_mp3_quad_entries[granule->count1_table << ONDA_MP3_QUAD_BITS | index];
         unsigned length = entry & ONDA_MP3_LENGTH_MASK;
         put_bits(out, index >> (ONDA_MP3_QUAD_BITS - length), length);
@@ -131,7 +133,7 @@ static void put_granule_info(mp3_builder *b, bit_writer *out, const onda_mpeg_he
         linbits = (unsigned)onda_max(linbits, onda_mp3_pair_tables[tables[i]].linbits);
     }
     size_t pairs = max_lines_of(header, channel, block / 2) / 2;
-    pairs /= has_positions(header, channel) ? 1 + pick(b, 8) : 1;
+    pairs = has_positions(header, channel) ? (pairs - 2) / (1 + pick(b, 8)) : pairs;
     put_bits(out, 0, 12);
     put_bits(out, pick(b, 1 + onda_min(pairs, (part_bits - MAX_FACTOR_BITS) / MAX_ZERO_PAIR_BITS)),
              9);
@@ -239,8 +241,10 @@ static void build_frame(mp3_builder *b, size_t frame)
         for (int c = 0; c < header->channels; c++) {
             size_t start = out.position;
             put_factors(b, &out, header, granules, g, c);
+            /* mpg123 leaves the first band out of intensity stereo if the right channel is silent.
+             */
             put_codes(b, &out, &granules[g][c], start + part_bits,
-                      max_lines_of(header, c, granules[g][c].block_type));
+                      max_lines_of(header, c, granules[g][c].block_type), has_positions(header, c));
             put_bits(&lengths[g][c], (unsigned)(out.position - start), 12);
         }
     }
