@@ -94,8 +94,8 @@ static void decode_with_onda(void *user)
         onda_reader_open(&reader, NULL, &options, &error);
     self->samples = 0;
     for (size_t got = 1; !failed && got > 0;) {
-        failed =
-            onda_reader_read(reader, ONDA_F32 | ONDA_PLANAR, planes, READ_FRAMES, &got, &error);
+        failed = onda_reader_read(reader, ONDA_F32 | ONDA_PLANAR, planes, READ_FRAMES, &got,
+                                  &error) != ONDA_OK;
         self->samples += got * (size_t)onda_reader_info(reader)->signal.channels;
     }
     check(!failed, error.message);

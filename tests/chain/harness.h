@@ -118,12 +118,12 @@ static inline double distance(audio a, audio b)
 {
     if (a.signal.frames != b.signal.frames || a.signal.channels != b.signal.channels ||
         a.signal.frames == 0) {
-        return INFINITY;
+        return HUGE_VAL;
     }
     double largest = 0;
     for (size_t i = 0; i < sample_count(a); i++) {
         double difference = fabs(a.samples[i] - b.samples[i]);
-        largest = isnan(difference) ? (double)INFINITY : fmax(largest, difference);
+        largest = isnan(difference) ? HUGE_VAL : fmax(largest, difference);
     }
     return largest;
 }

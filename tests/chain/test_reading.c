@@ -179,8 +179,8 @@ static void a_sample_that_is_no_number_is_resampled_as_silence(void **state)
     audio noise = make_noise(44100, 1, 9000, 6);
     noise.samples[100] = noise.samples[5000] = 0;
     audio wanted = apply(open_audio(noise), "rate 16k");
-    noise.samples[100] = NAN;
-    noise.samples[5000] = -INFINITY;
+    noise.samples[100] = (double)NAN;
+    noise.samples[5000] = -HUGE_VAL;
     audio got = apply(open_audio(noise), "rate 16k");
     assert_same_audio(got, wanted, 0, "rate");
     free(got.samples);

@@ -116,5 +116,5 @@ SND_PCM_PLUGIN_DEFINE_FUNC(card)
     *pcmp = self->io.pcm;
     return 0;
 }
-SND_PCM_PLUGIN_SYMBOL(card)
+SND_DLSYM_BUILD_VERSION(SND_PCM_PLUGIN_ENTRY(card), SND_PCM_DLSYM_VERSION)
 /* NOLINTEND(bugprone-reserved-identifier,cert-dcl37-c,cert-dcl51-cpp) */
