@@ -1,7 +1,7 @@
 """Gives an MP3 file standard ID3 frames of many kinds. The second argument is 3 or 4."""
 import sys
 
-from mutagen import id3  # type: ignore
+from mutagen import id3
 
 tags = id3.ID3()
 for frame in (

@@ -1,8 +1,8 @@
 """Prints what mutagen finds in a file's tags, with a line for each value."""
 import sys
 
-import mutagen  # type: ignore
-from mutagen.id3 import ID3  # type: ignore
+import mutagen
+from mutagen.id3 import ID3
 
 tags = mutagen.File(sys.argv[1]).tags
 if isinstance(tags, ID3):
