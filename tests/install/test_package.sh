@@ -23,9 +23,10 @@ test_it_passes_lintian_and_recommends_what_the_errors_name() {
     local onda=root/usr/bin/onda
     assert_converts flac as_example $onda
     assert_converts wav without_libraries as_example $onda
-    for type in mp3 ogg opus m4a; do ffmpeg -nostdin -v error -i in.wav "in.$type"; done
+    for type in mp2 mp3 ogg opus m4a; do ffmpeg -nostdin -v error -i in.wav "in.$type"; done
+    without_libraries $onda in.mp3 -n loudnorm
     for arguments in 'in.wav out.'{flac,mp3,mp2,ogg,opus,wv,paf,gsm,amr-nb,amr-wb} \
-        in.{mp3,ogg,opus,m4a}' -n' 'in.wav -n '{spectrogram,speexdsp,loudnorm} \
+        in.{mp2,ogg,opus,m4a}' -n' 'in.wav -n '{spectrogram,speexdsp} \
         'in.wav -t '{'alsa null','pulseaudio default'}; do
         read -ra words <<<"$arguments"
         assert_rejected 'install the package' without_libraries $onda "${words[@]}"
