@@ -11,7 +11,8 @@ OTHER_TYPES = ["caf", "w64", "wv", "mp3", "mp2", "ogg", "opus"]
 JOBS = [  # The arguments of onda and sox, and those of ffmpeg.
     ("a.wav -r 48k out.wav", f"-i a.wav {SOXR}:osr=48000 out.wav"),
     ("a.wav -r 16k -c 1 out.wav", f"-i a.wav {SOXR}:osr=16000:ochl=mono out.wav"),
-    ("a.flac -r 16k -c 1 out.wav", f"-i a.flac {SOXR}:osr=16000:ochl=mono out.wav"),
+    *((f"a.{name} -r 16k -c 1 out.wav", f"-i a.{name} {SOXR}:osr=16000:ochl=mono out.wav")
+      for name in ("flac", "mp3", "ogg", "opus", "m4a")),
     ("a.wav -b 24 out.wav rate -v 96k",
      "-i a.wav -af aresample=96000:resampler=soxr:precision=28:osf=s32 -c:a pcm_s24le out.wav"),
     ("a.wav -b 24 out.aiff rate -v 96k norm -1", ""),
@@ -27,7 +28,7 @@ JOBS = [  # The arguments of onda and sox, and those of ffmpeg.
 
 def compare(onda: str, words: str, ffmpeg: str, folder: Path) -> None:
     commands = {"onda": [onda, *words.split()]}
-    if "opus" not in words:  # Debian's SoX has none.
+    if "opus" not in words and "m4a" not in words:  # Debian's SoX has neither.
         commands["sox"] = ["sox", *words.split()]
     if ffmpeg:
         commands["ffmpeg"] = ["ffmpeg", "-v", "error", *ffmpeg.split()]
@@ -43,7 +44,7 @@ def main() -> None:
                       "a.wav a.flac", "a.wav clip.wav trim 0 3"):
             seconds(["sox", "-R", *words.split()], Path(name))
         onda = str(Path(sys.argv[1]).absolute())
-        for other in OTHER_TYPES:
+        for other in *OTHER_TYPES, "m4a":
             seconds([onda, "a.wav", f"a.{other}"], Path(name))
         for words, ffmpeg in JOBS:
             compare(onda, words, ffmpeg, Path(name))

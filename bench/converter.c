@@ -220,6 +220,7 @@ static double max_lag_ms(contender *one, const task *work)
 {
     double lag = 0;
     double max_lag = 0;
+    check(one->run != NULL, "a contender cannot convert the stream");
     for (int block = 0; block < 1000; block++) {
         lag += (double)one->block_frames / work->in.rate - (double)one->run(one) / work->out.rate;
         max_lag = fmax(max_lag, lag);

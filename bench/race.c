@@ -1,7 +1,5 @@
 #include "race.h"
 
-#include <stdio.h>
-#include <stdlib.h>
 #include <time.h>
 
 double thread_seconds(void)
@@ -22,13 +20,5 @@ void race(racer *racers, size_t count, int rounds)
                 racers[i].seconds = seconds;
             }
         }
-    }
-}
-
-void check(int succeeded, const char *message)
-{
-    if (!succeeded) {
-        (void)fprintf(stderr, "%s\n", message);
-        exit(EXIT_FAILURE);
     }
 }

@@ -2,7 +2,8 @@
 #ifndef BENCH_RACE_H
 #define BENCH_RACE_H
 
-#include <stddef.h>
+#include <stdio.h>
+#include <stdlib.h>
 
 typedef struct racer {
     void (*run)(void *user); /* Does the job once. */
@@ -17,6 +18,12 @@ void race(racer *racers, size_t count, int rounds);
 double thread_seconds(void);
 
 /* Prints the message and exits, if `succeeded` is 0. */
-void check(int succeeded, const char *message);
+static inline void check(int succeeded, const char *message)
+{
+    if (!succeeded) {
+        (void)fprintf(stderr, "%s\n", message);
+        exit(EXIT_FAILURE);
+    }
+}
 
 #endif
