@@ -163,6 +163,13 @@ static void the_buffer_option_shortens_the_latency(void **state)
     assert_int_equal(wait_for_exit(player), 0);
 }
 
+/* Opens a named pipe for writing, without waiting for ever if its reader has died. */
+static bool has_reader(const char *path, int *writer)
+{
+    *writer = *writer >= 0 ? *writer : open(path, O_WRONLY | O_NONBLOCK | O_CLOEXEC);
+    return *writer >= 0;
+}
+
 static void a_short_sound_in_an_open_pipe_reaches_a_server(void **state)
 {
     (void)state;
@@ -170,7 +177,8 @@ static void a_short_sound_in_an_open_pipe_reaches_a_server(void **state)
     run_freely(card);
     assert_runs("mkfifo out.pipe");
     pid_t player = spawn(NULL, NULL, "onda -t s16 -r 48k -c 2 out.pipe -t device snd/default");
-    int writer = open("out.pipe", O_WRONLY | O_CLOEXEC);
+    int writer = -1;
+    wait_until(has_reader("out.pipe", &writer));
     for (size_t sounds = 1; sounds <= 2; sounds++) {
         append_file("out.pipe", "in.s16");
         wait_until(card->frames_heard == sounds * FRAMES);

@@ -141,10 +141,11 @@ assert_exactly_as_ffmpeg() {
 }
 
 @test "a lack of memory is not called damage" {
+    skip_if_sanitized 'a sanitizer needs more address space'
     # The header is made to list 50 million packets, whose index takes over a gigabyte.
     quiet_ffmpeg -i stereo.wav -t 0.1 -c:a alac -movflags faststart in.m4a
     overwrite in.m4a $(($(grep -abo stsz in.m4a | head -1 | cut -d: -f1) + 8)) '\0\0\0\1\3\0\0\0'
-    prlimit --as=600000000 onda stereo.wav -n || return 0 # A sanitizer needs more address space.
+    prlimit --as=600000000 onda stereo.wav -n
     assert_fails 2 'out of memory' prlimit --as=600000000 onda in.m4a out.wav
 }
 
