@@ -125,6 +125,8 @@ assert_same_end() {
     echo >libmpg123.so.0
     for file in in.mp3 in.wav; do
         assert_quiet env LD_LIBRARY_PATH="$PWD" onda "$file" out.wav
+        assert_near "$(soxi -s out.wav)" 44100 2304
+        rm out.wav
     done
 }
 

@@ -3,7 +3,7 @@
 
 load ../support/common
 
-make_inputs() {
+before_each_test() {
     onda stereo.wav --comment Title=Whole --add-comment Genre=Folk --add-comment ISRC=X album.flac
     cat >album.cue <<'END'
 REM DATE 1999
