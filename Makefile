@@ -6,7 +6,7 @@ CMAKE_FLAGS ?=
 FUZZ_SECONDS ?= 60
 TESTS ?= .
 
-.PHONY: all demo python test test-can-fail test-install soak bench fuzz lint install package abi-baseline clean
+.PHONY: all demo python test test-can-fail test-install soak bench fuzz lint docs install package abi-baseline clean
 
 # Configures $(BUILD) with the options $(1), and builds it.
 define build
@@ -59,6 +59,13 @@ lint:
 	@scripts/packages build test bench lint
 	$(call build,-DONDA_TESTS=ON -DONDA_BENCH=ON -DONDA_WERROR=ON)
 	@scripts/lint $(BUILD)
+
+docs:
+	@scripts/packages docs
+	@rm -rf $(BUILD)/docs && mkdir -p $(BUILD)/docs
+	@ONDA_VERSION=$$(sed -n 's/^.define ONDA_VERSION "\(.*\)"/\1/p' include/onda/base.h) \
+	    ONDA_DOCS=$(BUILD)/docs doxygen docs/reference/Doxyfile
+	@echo "The reference is $(BUILD)/docs/index.html"
 
 install: all
 	@cmake --install $(BUILD) --prefix "$(PREFIX:~/%=$(HOME)/%)"

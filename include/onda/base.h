@@ -7,15 +7,16 @@
 #include <stddef.h>
 #include <stdint.h>
 
-/* ONDA_API marks a function that the shared library exports, with C linkage. */
+/** @def ONDA_API
+ * Marks a function that the shared library exports, with C linkage. */
 #ifdef __cplusplus
 #define ONDA_API extern "C" __attribute__((visibility("default")))
 #else
 #define ONDA_API extern __attribute__((visibility("default")))
 #endif
 
-/** The version of these headers. */
-#define ONDA_VERSION "0.1.0"
+/** The version of these headers. The build and the packages take their version from here. */
+#define ONDA_VERSION "0.2.0"
 
 #define ONDA_MAX_CHANNELS 1024 /**< The maximum number of channels in a signal. */
 #define ONDA_MIN_RATE 1.0      /**< The minimum sample rate of a signal, in Hz. */
@@ -28,13 +29,13 @@
 #define ONDA_ENDLESS INT64_MAX
 
 /** Returns the version of the library in use, which may be later than ONDA_VERSION.
- * @return A static string such as "0.1.0". */
+ * @return A static string of the form "MAJOR.MINOR.PATCH". */
 ONDA_API const char *onda_version(void);
 
 /** Returns the instruction set that new objects use. It is the best one that the processor has,
- * capped by the environment variable ONDA_CPU.
- * @return One of the static strings "baseline", "avx2", "avx512" and "neon". If ONDA_CPU holds any
- *     other word, the result is NULL, and no object that processes audio can be created. */
+ * capped by the environment variable $ONDA_CPU.
+ * @return One of the static strings "baseline", "avx2", "avx512" and "neon". If $ONDA_CPU holds
+ *     any other word, the result is NULL, and no object that processes audio can be created. */
 ONDA_API const char *onda_cpu(void);
 
 #endif

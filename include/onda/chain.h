@@ -58,7 +58,7 @@ typedef struct onda_progress {
     int64_t frames_expected; /**< The input's length, ONDA_UNKNOWN_LENGTH or ONDA_ENDLESS. */
     int64_t frames_written;  /**< The frames given to the output or to onda_chain_read. */
     uint64_t clipped;        /**< The samples that have clipped in the present output. */
-    /** The peaks given since the last callback: of channels 1, 3, 5 ..., and of 2, 4, 6 .... */
+    /** The peaks given since the last callback: of the odd channels, and of the even ones. */
     double peaks[2];
     /** The samples that effects have made after their input ended, such as echoes and repeats. */
     int64_t samples_drained;
@@ -211,7 +211,7 @@ ONDA_API onda_status onda_chain_read(onda_chain *chain, onda_sample_format forma
  * given. If nothing has been read yet and the chain only changes channels and rate, it seeks.
  * @param chain A chain that onda_chain_start has started.
  * @param frames The number of frames to discard, or ONDA_ENDLESS for all the rest.
- * @param skipped Receives the number discarded, which is less as `got` is in onda_chain_read.
+ * @param skipped Receives the number discarded, which may be less, as `got` in onda_chain_read may.
  * @param error Receives the details of a failure. It may be NULL.
  * @return As onda_chain_read, and ONDA_ERROR_ARGUMENT if `frames` is negative. */
 ONDA_API onda_status onda_chain_skip(onda_chain *chain, int64_t frames, int64_t *skipped,

@@ -1,4 +1,5 @@
-/* Playing and recording. docs/devices.md lists the devices' names.
+/** @file
+ * Playing and recording. docs/devices.md lists the devices' names.
  *
  *     open -> configure -> start -> write, read ... -> drain or flush -> close
  *                 ^---------------------------------------'
@@ -21,11 +22,14 @@
 /** An open audio device. */
 typedef struct onda_device onda_device;
 
-/* A mode is one or both directions, combined with any of the flags after them. */
+/** @name Modes
+ * A mode is one or both directions, combined with any of the flags after them.
+ * @{ */
 #define ONDA_PLAY 1U          /**< The device plays. */
 #define ONDA_RECORD 2U        /**< The device records. */
 #define ONDA_NONBLOCKING 4U   /**< Reading and writing do what they can without waiting. */
 #define ONDA_NO_CONVERSION 8U /**< Only parameters that the device itself supports are granted. */
+/** @} */
 
 /** What happens at an xrun: when there is nothing to play, or no space for what is recorded. */
 typedef enum onda_xrun_policy {
@@ -161,8 +165,9 @@ ONDA_API onda_status onda_device_get_capabilities(onda_device *device,
  * @param error Receives the reason for a failure. It may be NULL.
  * @return ONDA_OK on success; ONDA_ERROR_ARGUMENT if a member is out of range, a layout does not
  *     match its channels, or the format is planar; ONDA_ERROR_STATE if the device is started;
- * ONDA_ERROR_IO if the device has failed or rejects the request; ONDA_ERROR_UNSUPPORTED if the
- * conversion is impossible; ONDA_ERROR_MEMORY if memory ran out. The last three are permanent. */
+ *     ONDA_ERROR_IO if the device has failed or rejects the request; ONDA_ERROR_UNSUPPORTED if the
+ *     conversion is impossible; ONDA_ERROR_MEMORY if memory ran out. The last three are
+ *     permanent. */
 ONDA_API onda_status onda_device_configure(onda_device *device,
                                            const onda_device_parameters *parameters,
                                            onda_error *error);

@@ -12,8 +12,11 @@
  * bit that has no name here is mixed only into the same bit of another layout. */
 typedef uint64_t onda_layout;
 
-/* The speakers. LOW_FREQUENCY is the LFE channel, and the DOWNMIX pair is a stereo mix that is
- * carried beside the other channels or in place of them. */
+/** @name Speakers
+ * ONDA_LOW_FREQUENCY is the LFE channel. ONDA_DOWNMIX_LEFT and ONDA_DOWNMIX_RIGHT are a stereo mix
+ * that is carried beside the other channels or in place of them.
+ * @{ */
+/** The bit of one speaker in an onda_layout. */
 #define ONDA_FRONT_LEFT (UINT64_C(1) << 0)
 #define ONDA_FRONT_RIGHT (UINT64_C(1) << 1)
 #define ONDA_FRONT_CENTER (UINT64_C(1) << 2)
@@ -44,9 +47,13 @@ typedef uint64_t onda_layout;
 #define ONDA_BOTTOM_FRONT_CENTER (UINT64_C(1) << 38)
 #define ONDA_BOTTOM_FRONT_LEFT (UINT64_C(1) << 39)
 #define ONDA_BOTTOM_FRONT_RIGHT (UINT64_C(1) << 40)
+/** @} */
 
-/* Common layouts. The surround pair of QUAD, 5_0 and 5_1 is at the back, and that of 5_1_SIDE and
- * 6_1 is at the sides. 7_1 has both pairs. */
+/** @name Common layouts
+ * The surround pair of QUAD, 5_0 and 5_1 is at the back, and that of 5_1_SIDE and 6_1 is at the
+ * sides. 7_1 has both pairs.
+ * @{ */
+/** A value of onda_layout. */
 #define ONDA_LAYOUT_MONO ONDA_FRONT_CENTER
 #define ONDA_LAYOUT_STEREO (ONDA_FRONT_LEFT | ONDA_FRONT_RIGHT)
 #define ONDA_LAYOUT_3_0 (ONDA_LAYOUT_STEREO | ONDA_FRONT_CENTER)
@@ -57,6 +64,7 @@ typedef uint64_t onda_layout;
     (ONDA_LAYOUT_3_0 | ONDA_LOW_FREQUENCY | ONDA_SIDE_LEFT | ONDA_SIDE_RIGHT)
 #define ONDA_LAYOUT_6_1 (ONDA_LAYOUT_5_1_SIDE | ONDA_BACK_CENTER)
 #define ONDA_LAYOUT_7_1 (ONDA_LAYOUT_5_1 | ONDA_SIDE_LEFT | ONDA_SIDE_RIGHT)
+/** @} */
 
 /** Counts the speakers in a layout.
  * @param layout Any layout.

@@ -1,5 +1,5 @@
 /** @file
- * Onda: sound files, conversion and effects. This header includes all the others.
+ * The whole API of Onda: this header includes all the others.
  *
  * These rules hold throughout the API:
  * - A function that can fail returns an onda_status, and takes an optional onda_error as its last
@@ -16,9 +16,11 @@
  *   member says so.
  * - Any function that takes such a struct fails with ONDA_ERROR_ARGUMENT if `size` is not set, and
  *   with ONDA_ERROR_UNSUPPORTED if a member is set that this version of the library lacks.
+ * - Later versions may add codings and error codes, so give a `switch` on either a default.
  * - Counts and positions are in frames. A frame is one sample of every channel.
  * - Only one thread at a time may use an object, unless a function says otherwise. An object's
- *   callbacks run within your calls on it. Separate objects are independent.
+ *   callbacks run within your calls on it, except with ONDA_USE_THREADS. Separate objects are
+ *   independent.
  * - The library needs no initialization, and never prints, exits or changes signal handlers. Its
  *   one effect on the rest of the process is that reading a file through FFmpeg's libraries sets
  *   their log callback, which is global, unless the process had already loaded them. */

@@ -28,7 +28,10 @@ typedef uint32_t onda_sample_format;
 #define ONDA_SWAPPED 0x80000U     /**< The byte order is the opposite of the machine's. */
 #define ONDA_PLANAR 0x100000U     /**< Each channel has a buffer of its own. */
 
-/* These two flags select a byte order, whatever the machine's order is. */
+/** @def ONDA_LITTLE_ENDIAN
+ * The least significant byte comes first, whatever the machine's order is. */
+/** @def ONDA_BIG_ENDIAN
+ * The most significant byte comes first, whatever the machine's order is. */
 #if __BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__
 #define ONDA_LITTLE_ENDIAN 0U
 #define ONDA_BIG_ENDIAN ONDA_SWAPPED
