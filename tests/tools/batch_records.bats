@@ -68,6 +68,20 @@ record_line() {
     assert_equal "$(<out/.onda-records-1of1)" "$(record_line "$key" && record_line "$made")"
 }
 
+@test "a file that an effect reads is judged by its contents, whatever its size and date" {
+    for effect in 'convolve -c side.wav norm -1' 'gain -6 addnoise side.wav 20'; do
+        read -ra words <<<"$effect"
+        rm -rf out
+        cp -p in/a.wav side.wav
+        assert_batch 0 '2 0 0' -R in out "${words[@]}"
+        cp -p in/a.wav side.wav
+        assert_batch 0 '0 2 0' -R in out "${words[@]}"
+        cp -p in/b.wav side.wav
+        assert_batch 0 '2 0 0' -R in out "${words[@]}"
+        assert_batch 0 '0 2 0' -R in out "${words[@]}"
+    done
+}
+
 @test "an input that is replaced, renamed or relinked is converted again" {
     cp -p in/a.wav first.wav
     cp -p in/b.wav second.wav

@@ -22,6 +22,34 @@ static void write_file_options(FILE *out, const file_arguments *file)
     }
 }
 
+/* Tells whether word `index` of the effects names a file that they read, such as a noise profile or
+ * an impulse response. */
+static bool names_read_file(const script *effects, const side_files *sides, size_t index,
+                            struct stat *info)
+{
+    return !names_side_file(sides, index) && stat(effects->words.items[index], info) == 0 &&
+           S_ISREG(info->st_mode);
+}
+
+/* Continues `hash` over the contents of the files that the effects read. The stamp has only their
+ * times, which a file from an archive or from `cp -p` may share with the one that it replaces. */
+static uint64_t hash_read_files(uint64_t hash, const script *effects, const side_files *sides)
+{
+    for (size_t i = 0; i < effects->words.count; i++) {
+        struct stat info;
+        FILE *file =
+            names_read_file(effects, sides, i, &info) ? fopen(effects->words.items[i], "rb") : NULL;
+        if (file) {
+            char bytes[BUFSIZ];
+            for (size_t count; (count = fread(bytes, 1, sizeof bytes, file)) > 0;) {
+                hash = hash_bytes(hash, bytes, count);
+            }
+            fclose(file);
+        }
+    }
+    return hash;
+}
+
 /* Writes everything that determines the contents of an output. If this text changes between
  * versions, existing batches convert all their files again. */
 static void write_stamp(FILE *out, const arguments *args, const file_list *files,
@@ -46,10 +74,9 @@ static void write_stamp(FILE *out, const arguments *args, const file_list *files
          current++) {
         fputs(current->restarts ? "restart" : "effects", out);
         for (size_t i = current->first; i < current->first + current->count; i++) {
-            struct stat named; /* Such as a noise profile. */
+            struct stat named;
             write_json_string(out, " ", effects->words.items[i]);
-            if (!names_side_file(sides, i) && stat(effects->words.items[i], &named) == 0 &&
-                S_ISREG(named.st_mode)) {
+            if (names_read_file(effects, sides, i, &named)) {
                 fprintf(out, "@%lld.%09ld", (long long)named.st_mtim.tv_sec, named.st_mtim.tv_nsec);
             }
         }
@@ -122,7 +149,8 @@ int update_stamp(const arguments *args, const file_list *files, const side_files
     }
     ok = ok || (folder >= 0 && replace_file(folder, name, text, size, &info));
     int status = ok ? 0 : fail(args->logger, "cannot write in '%.400s': %s", path, strerror(errno));
-    *current = (stamp){info.st_mtim, hash_bytes(EMPTY_HASH, text, size)};
+    uint64_t hash = hash_read_files(hash_bytes(EMPTY_HASH, text, size), &args->script, sides);
+    *current = (stamp){info.st_mtim, hash};
     if (folder >= 0) {
         close(folder);
     }

@@ -10,7 +10,7 @@
 
 typedef struct stamp {
     struct timespec time; /* When the file was written. */
-    uint64_t hash;        /* The hash of its contents. */
+    uint64_t hash;        /* The hash of its contents, and then of the files that effects read. */
 } stamp;
 
 /* Rewrites the stamp unless it matches these arguments, and describes it in *current. Returns an
