@@ -100,6 +100,16 @@ measure_tones() {
     assert_near "$loudness" -14 .3
 }
 
+@test "a perceptual codec is given peaks 1.5 dB under the ceiling, and ADPCM is not" {
+    onda -r 48k -n tone.wav synth .5 sine 1k fade h .1 -0 vol .9
+    for type in ogg opus mp3 mp2 m4a; do
+        onda tone.wav "out.$type" limiter -3 stats -l 2>report
+        assert_near "$(figure 'True Pk')" -4.6 .05
+    done
+    onda tone.wav -e ima-adpcm out.wav limiter -3 stats -l 2>report
+    assert_near "$(figure 'True Pk')" -3.1 .05
+}
+
 @test "a conversion stays after effects whose arguments it would change, with a warning" {
     assert_warns_once 'may not hold' onda music.wav -r 8k out.wav loudnorm trim 0 44100s
     assert_equal "$(soxi -V1 -s out.wav)" 8000

@@ -11,7 +11,8 @@ enum {
 static const onda_parameter parameters[] = {
     [CEILING] = {"ceiling", ONDA_NUMBER, .unit = "dBTP", .min = -60, .max = 0, .default_value = -1,
                  .live = true,
-                 .help = "the highest true peak; it aims 0.1 dB lower, as meters differ"},
+                 .help = "the highest true peak, which a lossy encoder can exceed; it aims 0.1 dB "
+                         "lower, as meters differ"},
     [RELEASE] = {"release", ONDA_NUMBER, .unit = "ms", .min = 1, .max = 10000,
                  .default_value = ONDA_RELEASE_MS, .live = true,
                  .help = "the time constant by which the level comes back"},

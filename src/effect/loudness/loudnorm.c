@@ -22,7 +22,7 @@ static const onda_parameter parameters[] = {
     [LOUDNESS] = {"loudness", ONDA_NUMBER, .unit = "LUFS", .min = -65, .max = 0,
                   .default_value = -23, .help = "the integrated loudness to reach"},
     [CEILING] = {"ceiling", ONDA_NUMBER, .unit = "dBTP", .min = -60, .max = 0, .default_value = -1,
-                 .help = "the highest true peak"},
+                 .help = "the highest true peak, which a lossy encoder can exceed"},
     [REPORT] =
         {"report", ONDA_SWITCH, "vj",
          .help = "report the loudness before and after, and the gain, as text (-v) or JSON (-j)"},
