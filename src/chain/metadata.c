@@ -3,6 +3,7 @@
 #include "chain/time_map.h"
 #include "format/core/collect.h"
 #include "format/core/tag_keys.h"
+#include "format/io/reader.h"
 #include "format/io/writer.h"
 #include "format/metadata/revision.h"
 
@@ -177,6 +178,13 @@ onda_status onda_chain_open_writer(onda_chain *chain, const onda_writer_plan *fi
     self.change = describe_change(chain, &self.map, file, self.input->signal.rate);
     /* A type with no place for metadata loses none through the effects. */
     onda_log log = file->format->has_tags ? chain->options.log : (onda_log){0};
+    if (!output.metadata && chain->carry.frame == 0 &&
+        onda_reader_traits_of(chain->source.inputs[0].reader).has_unread_trailer) {
+        onda_warn(&log,
+                  "'%.400s': tags that follow the audio cannot be read from a pipe, and are left "
+                  "out; to keep them, pipe another type, such as flac or sox",
+                  self.input->name);
+    }
     onda_status status = onda_file_init(&self.revised, self.input->name, NULL, log, error);
     if (status == ONDA_OK) {
         status = open_revised(&self, &chain->output.writer, path, output, error);

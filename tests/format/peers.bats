@@ -104,3 +104,32 @@ before_each_test() {
     assert_equal "$(onda --i -a endless.wav)" Title=Song
     assert_equal "$(decoded_frames endless.wav)" 44100
 }
+
+@test "tags that follow the audio on a pipe get a warning, if the output would have had them" {
+    needs ffmpeg
+    onda stereo.wav --comment Title=Song tagged.wav
+    onda tagged.wav tagged.rf64
+    onda tagged.wav -B rifx.wav
+    quiet_ffmpeg -i stereo.wav -metadata album=Songs -write_id3v2 1 tagged.aiff
+    for file in tagged.wav tagged.rf64 rifx.wav tagged.aiff; do
+        assert_warns_once 'tags that follow the audio' onda - out.flac < <(piped "$file")
+        assert_same_samples out.flac stereo.wav
+        assert_quiet onda "$file" out.flac
+    done
+    assert_warns_once 'tags that follow' onda - part.flac trim 0 .25 : newfile : restart \
+        < <(piped tagged.wav)
+    assert_quiet onda - out.s16 < <(piped tagged.wav)
+    assert_quiet onda - --comment '' out.flac < <(piped tagged.wav)
+}
+
+@test "a pipe with no tags after its audio gets no such warning" {
+    for type in wav rf64 w64 aiff; do
+        onda phone.wav -b 8 "odd.$type" trim 0 101s
+        assert_quiet onda - out.flac < <(piped "odd.$type")
+    done
+    for type in flac sox w64 aiff; do
+        onda stereo.wav --comment Title=Song "tagged.$type"
+        assert_quiet onda - out.flac < <(piped "tagged.$type")
+        assert_equal "$(onda --i -a out.flac)" Title=Song
+    done
+}

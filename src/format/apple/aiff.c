@@ -90,6 +90,10 @@ static onda_status read_sound_header(onda_file *file, onda_chunk *sound, onda_er
 static onda_status start_reading(onda_file *file, onda_error *error)
 {
     onda_chunk chunk = {true, "FORM", file->stream->position + 12, 0};
+    onda_cursor form = {.big_endian = true};
+    ONDA_TRY(onda_peek_header(file, 8, &form, error));
+    onda_take(&form, 4);
+    uint64_t form_end = (uint64_t)file->stream->position + 8 + onda_get(&form, 4);
     onda_chunk sound = {0};
     onda_aiff_loops loops = {0};
     bool has_common = false;
@@ -106,6 +110,7 @@ static onda_status start_reading(onda_file *file, onda_error *error)
             ONDA_TRY(onda_read_aiff_metadata(file, &chunk, &loops, error));
         }
     }
+    onda_chunk_note_trailer(file, &sound, form_end);
     if (!has_common || (!sound.id[0] && !is_empty)) {
         return onda_fail_file(error, ONDA_ERROR_DATA, file, "it ends before its %s chunk",
                               has_common ? "SSND" : "COMM");

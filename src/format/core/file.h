@@ -91,6 +91,7 @@ struct onda_file {
     size_t chunk_count; /* The chunks visited so far, which support/chunk.c limits. */
     int chunk_kind;     /* Their onda_chunk_kind. */
     bool has_big_endian_chunks;
+    bool has_unread_trailer; /* Chunks follow the audio, and the stream cannot seek to them. */
     bool warned_of_joining;
     bool warned_of_comments; /* Avoids a second warning when the header is rebuilt. */
     bool owns_stream;

@@ -265,6 +265,7 @@ onda_reader_traits onda_reader_traits_of(const onda_reader *reader)
                                 .is_compressed = !onda_pcm_has(&file->info.encoding),
                                 .is_bounded = onda_encoding_is_bounded(&file->info.encoding),
                                 .is_recording = file->format->is_device,
+                                .has_unread_trailer = file->has_unread_trailer,
                                 .decodes_in_parallel =
                                     (file->format->uses_threads || file->routines->uses_threads) &&
                                     file->threads > 1};

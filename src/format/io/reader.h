@@ -18,6 +18,7 @@ typedef struct onda_reader_traits {
     bool is_bounded;    /* No sample can be beyond full scale. */
     bool is_recording;  /* The input is a device, so it cannot be read twice. */
     bool decodes_in_parallel;
+    bool has_unread_trailer; /* The input is a pipe, and has metadata after its audio. */
 } onda_reader_traits;
 
 onda_reader_traits onda_reader_traits_of(const onda_reader *reader);

@@ -148,6 +148,16 @@ bool onda_chunk_can_look_past(const onda_file *file, const onda_chunk *audio)
            audio->size < file->info.bytes - audio->start;
 }
 
+void onda_chunk_note_trailer(onda_file *file, const onda_chunk *audio, uint64_t container_end)
+{
+    const struct chunk_layout *chunk_layout = &layouts[file->chunk_kind];
+    uint64_t empty_chunk_bytes = chunk_layout->id_bytes + chunk_layout->size_bytes + 1;
+    /* If the container ends before the audio does, this wraps to a size beyond the limit. */
+    uint64_t bytes = container_end - (uint64_t)audio->start - (uint64_t)audio->size;
+    file->has_unread_trailer = !file->stream->seekable && audio->size > 0 &&
+                               bytes > empty_chunk_bytes && bytes <= ONDA_MAX_METADATA_BYTES;
+}
+
 onda_status onda_chunk_read(onda_file *file, const onda_chunk *chunk,
                             const onda_chunk_reader *readers, onda_error *error)
 {

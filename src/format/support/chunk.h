@@ -50,6 +50,10 @@ onda_status onda_chunk_check_data_size(onda_file *file, int64_t *size, onda_erro
  * them. */
 bool onda_chunk_can_look_past(const onda_file *file, const onda_chunk *audio);
 
+/* Sets file->has_unread_trailer if, on a pipe, the container states an end that leaves room for a
+ * chunk of metadata after the audio. */
+void onda_chunk_note_trailer(onda_file *file, const onda_chunk *audio, uint64_t container_end);
+
 typedef struct onda_chunk_reader {
     char id[5];
     void (*read)(onda_file *file, onda_cursor contents);

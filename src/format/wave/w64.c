@@ -17,7 +17,10 @@ static bool probe(const onda_cursor *start)
 static onda_status start_reading(onda_file *file, onda_error *error)
 {
     onda_chunk first = {.start = file->stream->position + CHUNK_HEADER_BYTES + GUID_BYTES};
-    return onda_wave_start(file, ONDA_CHUNK_WAVE64, first, error);
+    onda_cursor in = {0};
+    ONDA_TRY(onda_peek_header(file, CHUNK_HEADER_BYTES, &in, error));
+    onda_take(&in, GUID_BYTES);
+    return onda_wave_start(file, ONDA_CHUNK_WAVE64, first, onda_get(&in, 8), error);
 }
 
 static onda_status put_header(onda_file *file, onda_builder *out, int64_t data_bytes,

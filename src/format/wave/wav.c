@@ -28,7 +28,9 @@ static onda_status start_reading(onda_file *file, onda_error *error)
     onda_cursor in = {0};
     ONDA_TRY(onda_peek_header(file, 12, &in, error));
     onda_chunk first = {onda_has_magic(&in, 0, "RIFX", 4), "", file->stream->position + 12, 0};
-    return onda_wave_start(file, ONDA_CHUNK_IFF, first, error);
+    in.big_endian = first.big_endian;
+    onda_take(&in, 4);
+    return onda_wave_start(file, ONDA_CHUNK_IFF, first, 8 + onda_get(&in, 4), error);
 }
 
 static bool is_type(const onda_file *file, const char *type)

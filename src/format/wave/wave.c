@@ -131,9 +131,10 @@ static onda_status read_data_header(onda_file *file, onda_chunk_kind kind, onda_
 }
 
 onda_status onda_wave_start(onda_file *file, onda_chunk_kind kind, onda_chunk chunk,
-                            onda_error *error)
+                            uint64_t total_bytes, onda_error *error)
 {
     wave_header header = {0};
+    uint64_t origin = (uint64_t)file->stream->position;
     do {
         ONDA_TRY(onda_chunk_next_of(file, kind, &chunk, error));
         if (strcmp(chunk.id, "fmt ") == 0 && !header.has_format) {
@@ -143,7 +144,7 @@ onda_status onda_wave_start(onda_file *file, onda_chunk_kind kind, onda_chunk ch
         } else if (strcmp(chunk.id, "ds64") == 0 && chunk.size >= 16 && !header.data.id[0]) {
             onda_cursor in = {0};
             ONDA_TRY(onda_peek_header(file, 16, &in, error));
-            onda_get(&in, 8);
+            total_bytes = 8 + onda_get(&in, 8);
             uint64_t size = onda_get(&in, 8);
             header.has_long_size = true;
             header.long_size = size < ONDA_MAX_FRAMES ? (int64_t)size : 0;
@@ -156,6 +157,7 @@ onda_status onda_wave_start(onda_file *file, onda_chunk_kind kind, onda_chunk ch
         return onda_fail_file(error, ONDA_ERROR_DATA, file, "it ends before its %s chunk",
                               header.has_format ? "data" : "fmt");
     }
+    onda_chunk_note_trailer(file, &header.data, origin + total_bytes);
     ONDA_TRY(onda_stream_seek(file->stream, header.data.start, error));
     return begin_audio(file, &header, error);
 }

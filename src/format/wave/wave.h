@@ -5,9 +5,10 @@
 #include "format/support/chunk.h"
 #include "format/wave/codecs.h"
 
-/* Implements `start_reading`. `chunk` locates the first chunk, as onda_chunk_next expects. */
+/* Implements `start_reading`. `chunk` locates the first chunk, as onda_chunk_next expects.
+ * `total_bytes` is the size that the outermost chunk states, counting its own header. */
 onda_status onda_wave_start(onda_file *file, onda_chunk_kind kind, onda_chunk chunk,
-                            onda_error *error);
+                            uint64_t total_bytes, onda_error *error);
 
 typedef enum onda_wave_style {
     ONDA_WAVE_USUAL,
