@@ -43,8 +43,8 @@ run_page() {
     echo 'pcm.!default { type null }' >alsa.conf
     mkdir .parallel
     touch .parallel/will-cite
-    assert_status 0 env AUDIODEVICE=null SLURM_ARRAY_TASK_ID=1 PATH="$BUILD/compat/bin:$PATH" \
-        bash -e -o pipefail page.sh </dev/null
+    assert_status 0 env AUDIODEVICE=null SLURM_ARRAY_TASK_ID=1 SLURM_CPUS_PER_TASK=2 \
+        PATH="$BUILD/compat/bin:$PATH" bash -e -o pipefail page.sh </dev/null
 }
 
 @test "the README's examples work" {
