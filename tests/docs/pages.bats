@@ -125,9 +125,14 @@ run_page() {
     assert_fails 1 'wrong.old: it does not begin with OLD1' "$example" wrong.old out.wav
 }
 
+@test "the list of changes begins with this version" {
+    assert_equal "$(onda --version | grep -oP 'Onda v\K.*')" \
+        "$(grep -m1 -oP '^## \K[0-9.]+$' "$SOURCE/CHANGELOG.md")"
+}
+
 # bats test_tags=no-command
 @test "links lead to files and headings" {
-    grep -oP '\]\(\K[^)]+' "$SOURCE"/README.md "$SOURCE"/docs/*.md >links
+    grep -oP '\]\(\K[^)]+' "$SOURCE"/{README,CHANGELOG}.md "$SOURCE"/docs/*.md >links
     while IFS=: read -r page link; do
         file=${link%%#*}
         target=${page%/*}/${file:-${page##*/}}

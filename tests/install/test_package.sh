@@ -17,6 +17,7 @@ without_libraries() {
 test_it_passes_lintian_and_recommends_what_the_errors_name() {
     unpack
     lintian --fail-on error,warning "$deb"
+    zcmp root/usr/share/doc/onda/NEWS.gz "$source/CHANGELOG.md"
     assert_equal "$(dpkg-deb --field "$deb" Depends | sed 's/ ([^)]*)//g')" libc6
     dpkg-deb --field "$deb" Recommends | tr -s ', ' '\n' >recommended
 

@@ -9,6 +9,7 @@ test_pip_installs_a_source_distribution() {
         tar -C "$source" -c --null --ignore-failed-read -T - | tar -x -C checkout
     env -C checkout /usr/bin/python3 setup.py -q sdist --dist-dir "$PWD"
     rm -r checkout
+    tar -tf onda?audio-*.tar.gz --wildcards '*/CHANGELOG.md'
     /usr/bin/python3 -m venv --system-site-packages --without-pip venv
     venv/bin/python -m pip install --no-build-isolation --no-index --no-cache-dir onda?audio-*.tar.gz
 
