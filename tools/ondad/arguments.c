@@ -26,18 +26,19 @@ void print_usage(void)
 {
     puts("Usage: ondad [-d] [-U unit] [-L address] [[device flags] -f device\n"
          "             [[sub-device flags] -s name]...]... [-q port]...\n"
-         "  -d           Stay in the foreground; twice, log every client\n"
+         "  -d           Stay in the foreground; -dd also logs every client\n"
          "  -U UNIT      The server's number, 0 to 15\n"
          "  -L ADDRESS   Also listen on TCP, at this address or at all (-)\n"
          "  -f DEVICE    Add a device: pulse[/SINK], alsa/PCM, rsnd/N, null or loop\n"
-         "  -F DEVICE    Add one that falls back on the one before\n"
+         "  -F DEVICE    Add a device that is preferred to the previous one\n"
          "  -s NAME      Add a sub-device of the last device, as snd/NAME\n"
-         "  -q PORT      Add a MIDI port, such as rmidi/0; -Q likewise falls back\n"
+         "  -q PORT      Add a MIDI port, such as rmidi/0\n"
+         "  -Q PORT      Add a MIDI port that is preferred to the previous one\n"
          "Device flags:\n"
-         "  -a on|off    Keep it open (off)\n"
+         "  -a on|off    Keep the device open when it has no client (off)\n"
          "  -b FRAMES    Buffer size (7680)\n"
-         "  -e ENCODING  Such as s16, s24le3 or f32 (s16)\n"
-         "  -r RATE      In Hz (48000)\n"
+         "  -e ENCODING  Sample encoding, such as s16, s24le3 or f32 (s16)\n"
+         "  -r RATE      Sample rate in Hz (48000)\n"
          "  -w on|off    Turn streams down so that their sum cannot clip (off)\n"
          "  -z FRAMES    Block size (480)\n"
          "Sub-device flags:\n"
@@ -45,9 +46,9 @@ void print_usage(void)
          "  -C MIN:MAX   Channels to record (0:1)\n"
          "  -E EFFECTS   Effects on its output, as for onda: 'bass -3 limiter'\n"
          "  -j on|off    Join or copy channels to fit (on)\n"
-         "  -m MODES     Any of play, rec and mon (play,rec)\n"
+         "  -m MODES     A list of play, and either rec or mon (play,rec)\n"
          "  -t off|slave Obey MIDI machine control (off)\n"
-         "  -v VOLUME    1 to 127 (127)");
+         "  -v VOLUME    Maximum volume, 0 to 127 (127)");
 }
 
 static bool fail_argument(const argument_parser *parser, const char *reason)

@@ -10,7 +10,7 @@ static const char *const dash[] = {"-", NULL};
 
 static const onda_parameter parameters[] = {
     [FOR_EVER] = {"endless", ONDA_CHOICE, .choices = dash, .may_skip = true,
-                  .help = "repeat for ever, instead of a count"},
+                  .help = "a dash in place of the count repeats for ever"},
     [COUNT] = {"count", ONDA_WHOLE_NUMBER, .max = 4294967295, .default_value = 1,
                .help = "how many more times"},
 };

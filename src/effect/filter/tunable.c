@@ -14,7 +14,7 @@
     {                                                                                              \
         "unit", ONDA_CHOICE,                                                                       \
             .choices = (units), .default_value = 1, .is_suffix = true,                             \
-            .help = "the width's unit: Hz, kHz, octaves, Q, or a shelf's slope up to 1"            \
+            .help = "Hz, kHz, octaves, Q or, for bass and treble, a slope up to 1"                 \
     }
 #define GAIN                                                                                       \
     {                                                                                              \
