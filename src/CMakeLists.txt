@@ -23,11 +23,10 @@ endmacro()
 
 optional_library(MPG123 mpg123.h "/mpeg/mpg123_decoder.c$")
 optional_library(FLAC FLAC/stream_encoder.h "/flac/.*encoder.c$")
-optional_library(LAME lame/lame.h "/mpeg/mp3_encoder.c$")
+optional_library(LAME lame/lame.h "/mpeg/(lame|mp3_encoder).c$")
 optional_library(TWOLAME twolame.h "/mpeg/mp2_encoder.c$")
 optional_library(VORBIS vorbis/codec.h "/ogg/vorbis_(de|en)coder.c$")
-optional_library(OPUS opus_multistream.h "/ogg/opus_decoder.c$" opus)
-optional_library(OPUSENC opusenc.h "/ogg/opus_encoder.c$" opus)
+optional_library(OPUS opus_multistream.h "/ogg/opus_[a-z]*.c$" opus)
 optional_library(WAVPACK wavpack/wavpack.h "/wavpack/(de|en)coder.c$")
 optional_library(SNDFILE sndfile.h "/sndfile/(decoder|encoder|session).c$")
 # This header came with FFmpeg 5.1, as did the channel layouts that are used.

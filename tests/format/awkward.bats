@@ -75,9 +75,9 @@ load ../support/common
 
 @test "a missing library is named by its package" {
     onda stereo.wav in.mp2
-    echo | tee libmpg123.so.0 >libopusenc.so.0
+    echo | tee libmpg123.so.0 >libopus.so.0
     assert_fails 2 'package libmpg123-0' env LD_LIBRARY_PATH="$PWD" onda in.mp2 out.wav
-    assert_fails 2 'package libopusenc0' env LD_LIBRARY_PATH="$PWD" onda stereo.wav out.opus
+    assert_fails 2 'package libopus0' env LD_LIBRARY_PATH="$PWD" onda stereo.wav out.opus
 }
 
 @test "WAV chunks may come in any order, with junk between" {

@@ -48,7 +48,7 @@ libflac-dev out.flac
 libmp3lame-dev out.mp3
 libtwolame-dev out.mp2
 libvorbis-dev out.ogg
-libopusenc-dev out.opus
+libopus-dev out.opus
 libwavpack-dev out.wv
 libsndfile1-dev out.paf
 libasound2-dev -t alsa null

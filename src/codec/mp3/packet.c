@@ -10,6 +10,12 @@ size_t onda_mp3_min_frame_bytes(const onda_mpeg_header *header)
     return ONDA_MPEG_HEADER_BYTES + crc_bytes + header->side_bytes;
 }
 
+size_t onda_mp3_main_data_begin(const onda_mpeg_header *header, const uint8_t *frame)
+{
+    const uint8_t *side = frame + onda_mp3_min_frame_bytes(header) - header->side_bytes;
+    return onda_mpeg_is_version_1(header) ? (size_t)side[0] << 1 | side[1] >> 7 : side[0];
+}
+
 /* x^16 + x^15 + x^2 + 1, high bit first: a byte leaves two shifts of itself, and its parity. */
 static uint16_t add_to_crc(uint16_t crc, const uint8_t *bytes, size_t count)
 {
@@ -34,8 +40,7 @@ onda_mp3_packet onda_mp3_make_packet(const onda_mp3_reservoir *reservoir,
     onda_mp3_packet packet = {.header = *header, .offset = offset};
     size_t start = onda_mp3_min_frame_bytes(header);
     const uint8_t *side = frame + start - header->side_bytes;
-    size_t borrowed =
-        onda_mpeg_is_version_1(header) ? (size_t)side[0] << 1 | side[1] >> 7 : side[0];
+    size_t borrowed = onda_mp3_main_data_begin(header, frame);
     if (!(header->bits & ONDA_MPEG_NO_CRC) &&
         onda_mp3_frame_crc(header, frame) != (frame[4] << 8 | frame[5])) {
         packet.fault = ONDA_MP3_BAD_CRC;

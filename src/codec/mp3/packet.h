@@ -37,6 +37,9 @@ typedef struct onda_mp3_reservoir {
 /* The size of a frame with no main data. A frame given to the functions below is no smaller. */
 size_t onda_mp3_min_frame_bytes(const onda_mpeg_header *header);
 
+/* The number of bytes that a frame takes from the reservoir. */
+size_t onda_mp3_main_data_begin(const onda_mpeg_header *header, const uint8_t *frame);
+
 /* Makes a packet of a frame of `header->bytes` bytes, and copies its codes to `buffer + offset`. */
 onda_mp3_packet onda_mp3_make_packet(const onda_mp3_reservoir *reservoir,
                                      const onda_mpeg_header *header, const uint8_t *frame,

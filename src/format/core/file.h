@@ -57,6 +57,7 @@ struct onda_file {
     onda_packer packer; /* Converts to and from planar doubles. onda_file_set_up creates it. */
     int64_t position;   /* The next frame to decode or encode. */
     size_t threads;     /* If this is above 1, the format may start that many threads. */
+    bool encodes_in_parallel; /* An encoder sets this if it uses `threads` only for some files. */
     /* The first failure that could not be returned at once, as in a library's callback. */
     onda_error failure;
     int64_t data_start; /* The stream position where the audio begins. */

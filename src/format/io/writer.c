@@ -141,7 +141,7 @@ const onda_file_info *onda_writer_info(const onda_writer *writer)
 bool onda_writer_offer_threads(onda_writer *writer, size_t threads)
 {
     writer->file.threads = writer->makes_checkpoints ? 0 : threads;
-    return writer->file.format->uses_threads;
+    return writer->file.format->uses_threads || writer->file.encodes_in_parallel;
 }
 
 bool onda_writer_is_compressed(const onda_writer *writer)

@@ -1,107 +1,97 @@
-/* Writes Layer III through LAME. */
+/* Writes Layer III through LAME. Long audio is encoded in overlapping runs, which the splicer
+ * joins. It holds back the frames that overlap, so a pipe or a recording has only one run. */
 #include "format/metadata/schemes.h"
-#include "format/mpeg/info_frame.h"
-#include "format/mpeg/mpeg.h"
+#include "format/mpeg/lame.h"
+#include "format/mpeg/splicer.h"
+#include "format/support/run_encoder.h"
 
-#include <lame/lame.h>
-#include <math.h>
 #include <stdlib.h>
 
-#define EACH_FUNCTION(f)                                                                           \
-    f(lame_init) f(lame_close) f(lame_set_errorf) f(lame_set_debugf) f(lame_set_msgf)              \
-        f(lame_set_num_channels) f(lame_set_in_samplerate) f(lame_set_out_samplerate)              \
-            f(lame_set_bWriteVbrTag) f(lame_set_brate) f(lame_set_VBR) f(lame_set_VBR_q)           \
-                f(lame_set_quality) f(lame_init_params) f(lame_get_VBR) f(lame_get_brate)          \
-                    f(lame_get_encoder_delay) f(lame_get_frameNum) f(get_lame_short_version)       \
-                        f(lame_encode_buffer_ieee_float) f(lame_encode_flush) f(lame_get_scale)
-
 enum {
-    BLOCK_FRAMES = 1152,
-    MAX_BYTES = 16 * 1024, /* A block or a flush makes at most 4 frames of 1441 bytes, and 7200. */
-    MIN_PADDING = 576,     /* LAME adds this much silence, and then fills the last frame. */
+    BLOCK_FRAMES = 1024,
+    MIN_PADDING = 576, /* LAME adds this much silence, and then fills the last frame. */
+
+    /* The rest count MPEG frames. At 44.1 kHz and its fractions, the pattern of frames that have a
+     * byte of padding repeats after 49, so runs that start at a multiple of that agree on it. */
+    RUN_SPACING = 15 * 49,
+    /* LAME shares out bits by the perceptual entropy of the last 19 frames. */
+    RUN_OVERLAP = 32,
+    /* LAME's output is one frame behind its input, so this is when ONDA_MP3_FIRST_JOIN is next. */
+    EMPTY_RESERVOIR_AFTER = ONDA_MP3_FIRST_JOIN + 1,
 };
 
 typedef struct encoder {
-    struct {
-        EACH_FUNCTION(ONDA_MEMBER)
-    } call;
-    lame_t handle;
+    onda_lame lame;
     onda_info_frame info;
-    float gain; /* It undoes LAME's own scaling. */
-    float samples[2][BLOCK_FRAMES];
-    uint8_t bytes[MAX_BYTES];
+    onda_run_encoder *runs;
+    onda_mp3_splicer splicer;
+    bool has_one_run;
 } encoder;
 
-static void discard_message(const char *format, va_list arguments)
+static void *open_run(const void *settings)
 {
-    (void)format;
-    (void)arguments;
+    return onda_lame_open(&((const encoder *)settings)->lame);
 }
 
-/* As in SoX, the integer part is kbit/s or, from 0 down, the quality of a variable rate. The first
- * decimal, rounded, is LAME's effort. With no decimals, LAME uses its default effort. */
-static onda_status set_compression(onda_file *file, double compression, onda_error *error)
+static void encode_run(const void *settings, onda_run *run, const float *samples, size_t frames)
+{
+    const encoder *e = settings;
+    int64_t left = (int64_t)EMPTY_RESERVOIR_AFTER * e->info.header.frames - run->frames;
+    size_t before = run->is_first ? 0 : onda_min_left(frames, left);
+    onda_lame_encode(&e->lame, run->encoder, samples, before, &run->coded);
+    if (before > 0 && (int64_t)before == left) {
+        onda_lame_empty_reservoir(&e->lame, run->encoder, &run->coded);
+    }
+    onda_lame_encode(&e->lame, run->encoder, samples + before * (size_t)e->lame.signal.channels,
+                     frames - before, &run->coded);
+}
+
+static void finish_run(const void *settings, onda_run *run, bool is_last)
+{
+    const encoder *e = settings;
+    (is_last ? onda_lame_flush : onda_lame_empty_reservoir)(&e->lame, run->encoder, &run->coded);
+}
+
+static void close_run(const void *settings, void *handle)
+{
+    ((const encoder *)settings)->lame.call.lame_close(handle);
+}
+
+static onda_status put_run(onda_file *file, const onda_builder *coded, onda_run_state state,
+                           onda_error *error)
 {
     encoder *e = file->state;
-    double whole = floor(fabs(compression));
-    double fraction = fabs(compression) - whole;
-    bool varies = compression < 1;
-    if (!(whole <= (varies ? 9 : 1000))) {
-        return onda_fail_file(error, ONDA_ERROR_ARGUMENT, file,
-                              "MP3's compression is kbit/s, or 0 to -9 for a variable rate, not %g",
-                              compression);
-    }
-    if (varies) {
-        e->call.lame_set_VBR(e->handle, vbr_default);
-        e->call.lame_set_VBR_q(e->handle, (int)whole);
-    } else {
-        e->call.lame_set_brate(e->handle, (int)whole);
-    }
-    if (fraction > 0) {
-        e->call.lame_set_quality(e->handle, (int)lround(10 * fraction) % 10);
+    bool is_last = e->has_one_run || state == ONDA_RUN_WAS_LAST;
+    ONDA_TRY(onda_mp3_splicer_add(&e->splicer, coded, is_last, error));
+    if (state == ONDA_RUN_ENDED) {
+        onda_mp3_splicer_next_run(&e->splicer);
     }
     return ONDA_OK;
 }
 
-static onda_status configure(onda_file *file, onda_error *error)
+static onda_status start_runs(onda_file *file, onda_error *error)
 {
+    static const onda_run_codec codec = {open_run, encode_run, finish_run, close_run};
     encoder *e = file->state;
-    const onda_signal *signal = &file->info.signal;
-    e->call.lame_set_errorf(e->handle, discard_message);
-    e->call.lame_set_debugf(e->handle, discard_message);
-    e->call.lame_set_msgf(e->handle, discard_message);
-    e->call.lame_set_num_channels(e->handle, signal->channels);
-    e->call.lame_set_in_samplerate(e->handle, (int)signal->rate);
-    e->call.lame_set_out_samplerate(e->handle, (int)signal->rate);
-    e->call.lame_set_bWriteVbrTag(e->handle, 0);
-    if (file->compression) {
-        ONDA_TRY(set_compression(file, *file->compression, error));
-    }
-    ONDA_TRY(onda_external_check(file, e->call.lame_init_params(e->handle) >= 0, "LAME", error));
-    /* At a constant bit rate, LAME's presets scale the audio by 0.95 to 1. */
-    e->gain = 1 / e->call.lame_get_scale(e->handle);
-    int kbps = e->call.lame_get_VBR(e->handle) == vbr_off ? e->call.lame_get_brate(e->handle) : 0;
-    if (kbps != 0 && file->compression && kbps != (int)*file->compression) {
-        onda_warn_file(file, "MP3 at %g Hz has no rate of %d kbit/s, so it gets %d", signal->rate,
-                       (int)*file->compression, kbps);
-    }
-    onda_info_frame_init(&e->info, signal, kbps);
-    e->info.version = e->call.get_lame_short_version();
-    e->info.delay = e->call.lame_get_encoder_delay(e->handle);
-    return ONDA_OK;
+    lame_t first = NULL;
+    ONDA_TRY(onda_lame_load(&e->lame, file, &e->info, &first, error));
+    e->has_one_run = !file->stream->seekable;
+    e->splicer =
+        (onda_mp3_splicer){.stream = file->stream, .info = &e->info, .run_spacing = RUN_SPACING};
+    size_t size = (size_t)e->info.header.frames;
+    onda_run_plan plan = {.codec = &codec,
+                          .settings = e,
+                          .put = put_run,
+                          .rate = file->info.signal.rate,
+                          .spacing = e->has_one_run ? 0 : RUN_SPACING * size,
+                          .overlap = RUN_OVERLAP * size};
+    return onda_run_encoder_create(&e->runs, file, plan, first, error);
 }
 
 static onda_status start_writing(onda_file *file, onda_error *error)
 {
     encoder *e = file->state;
-    onda_module module = {"libmp3lame0", ONDA_LIST("libmp3lame.so.0", ),
-                          ONDA_LIST(EACH_FUNCTION(ONDA_SYMBOL))};
-    ONDA_TRY(onda_module_load(&module, &e->call, file->info.name, error));
-    e->handle = e->call.lame_init();
-    if (!e->handle) {
-        return onda_fail_memory(error);
-    }
-    ONDA_TRY(configure(file, error));
+    ONDA_TRY(start_runs(file, error));
     onda_builder out = {0};
     onda_put_id3(&out, file, ONDA_ID3_COMMENTS | ONDA_ID3_CHAPTERS);
     ONDA_TRY(onda_external_write_built(file, &out, error));
@@ -115,39 +105,34 @@ static onda_status start_writing(onda_file *file, onda_error *error)
     return onda_external_write_built(file, &out, error);
 }
 
-static onda_status put_bytes(onda_file *file, int count, onda_error *error)
-{
-    encoder *e = file->state;
-    ONDA_TRY(onda_external_check(file, count >= 0, "LAME", error));
-    onda_info_frame_add(&e->info, e->bytes, (size_t)count, e->call.lame_get_frameNum(e->handle));
-    return onda_stream_write(file->stream, e->bytes, (size_t)count, error);
-}
-
 static onda_status write_frames(onda_file *file, const double *const *planes, size_t frames,
                                 onda_error *error)
 {
     encoder *e = file->state;
+    size_t channels = (size_t)file->info.signal.channels;
+    float samples[2 * BLOCK_FRAMES];
     for (size_t done = 0, count = 0; done < frames; done += count) {
         count = onda_min(frames - done, BLOCK_FRAMES);
-        for (int c = 0; c < file->info.signal.channels; c++) {
-            onda_external_floats(file, e->samples[c], 1, planes[c] + done, count);
-            for (size_t i = 0; i < count; i++) {
-                e->samples[c][i] *= e->gain;
-            }
+        for (size_t c = 0; c < channels; c++) {
+            onda_external_floats(file, samples + c, channels, planes[c] + done, count);
         }
-        ONDA_TRY(
-            put_bytes(file,
-                      e->call.lame_encode_buffer_ieee_float(e->handle, e->samples[0], e->samples[1],
-                                                            (int)count, e->bytes, MAX_BYTES),
-                      error));
+        ONDA_TRY(onda_run_encoder_write(e->runs, samples, count, error));
     }
+    return ONDA_OK;
+}
+
+static onda_status checkpoint(onda_file *file, onda_error *error)
+{
+    encoder *e = file->state;
+    (void)error;
+    e->has_one_run = onda_run_encoder_stop_splitting(e->runs);
     return ONDA_OK;
 }
 
 static onda_status finish_writing(onda_file *file, onda_error *error)
 {
     encoder *e = file->state;
-    ONDA_TRY(put_bytes(file, e->call.lame_encode_flush(e->handle, e->bytes, MAX_BYTES), error));
+    ONDA_TRY(onda_run_encoder_finish(e->runs, error));
     onda_builder out = {0};
     onda_put_id3v1(&out, file);
     ONDA_TRY(onda_external_write_built(file, &out, error));
@@ -157,7 +142,7 @@ static onda_status finish_writing(onda_file *file, onda_error *error)
         }
         return ONDA_OK;
     }
-    onda_info_frame_put(&e->info, &out, file->position, e->call.lame_get_frameNum(e->handle));
+    onda_info_frame_put(&e->info, &out, file->position, e->splicer.written);
     onda_status status =
         out.failed ? onda_fail_memory(error)
                    : onda_external_rewrite(file, file->data_start, out.bytes, out.size, error);
@@ -168,9 +153,8 @@ static onda_status finish_writing(onda_file *file, onda_error *error)
 static void stop(onda_file *file)
 {
     encoder *e = file->state;
-    if (e->handle) {
-        e->call.lame_close(e->handle);
-    }
+    onda_run_encoder_free(e->runs);
+    onda_mp3_splicer_release(&e->splicer);
 }
 
 const onda_format onda_mp3_encoder = {
@@ -178,5 +162,6 @@ const onda_format onda_mp3_encoder = {
     .start_writing = start_writing,
     .write = write_frames,
     .finish_writing = finish_writing,
+    .checkpoint = checkpoint,
     .stop = stop,
 };

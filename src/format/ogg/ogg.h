@@ -2,6 +2,7 @@
  *
  *     pages -> packets -> link, with its timeline -> runs -> link_decoder -> reader
  *
+ * The writer of Opus goes the other way: opus_encoder -> opus_runs -> page_writer.
  * The index measures the links of a file that can seek. codec.h says what a codec provides. */
 #ifndef ONDA_FORMAT_OGG_OGG_H
 #define ONDA_FORMAT_OGG_OGG_H
@@ -12,6 +13,8 @@
 
 #define ONDA_OGG_MAX_CHANNELS 255
 #define ONDA_OGG_MAX_STREAMS 32 /* Of one link. Any more are not told apart from stray pages. */
+
+#define ONDA_OPUS_RATE 48000
 
 /* Opus's channel mapping families. */
 enum {

@@ -3,10 +3,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum {
-    FULL_SEGMENT_BYTES = 255 /* A shorter segment ends its packet. */
-};
-
 onda_status onda_ogg_packets_add_page(onda_ogg_packets *packets, const onda_ogg_page *page,
                                       size_t max_bytes, onda_error *error)
 {
@@ -31,7 +27,7 @@ onda_status onda_ogg_packets_add_page(onda_ogg_packets *packets, const onda_ogg_
     for (size_t i = 0; i < page->segment_sizes.left; i++) {
         size_t segment_bytes = page->segment_sizes.bytes[i];
         size += segment_bytes;
-        if (segment_bytes < FULL_SEGMENT_BYTES) {
+        if (segment_bytes < ONDA_OGG_FULL_SEGMENT_BYTES) {
             packets->list[count++] = (onda_cursor){.bytes = size > 0 ? bytes->bytes + start : NULL,
                                                    .left = size,
                                                    .overrun = lacks_start};

@@ -5,8 +5,6 @@
 #include <string.h>
 
 enum {
-    CHECKSUM_AT = 22,
-    CHECKSUM_BYTES = 4,
     FIXED_BYTES = 27, /* Of a page's header. The last of them is the number of segments. */
     CRC_POLYNOMIAL = 0x04c11db7,
 };
@@ -32,7 +30,7 @@ bool onda_ogg_parse_page(onda_cursor at, onda_ogg_page *page)
     page->granule = granule < UINT64_C(1) << 62 ? (int64_t)granule : -1;
     page->serial = (uint32_t)onda_get(&at, 4);
     page->sequence = (uint32_t)onda_get(&at, 4);
-    page->checksum = (uint32_t)onda_get(&at, CHECKSUM_BYTES);
+    page->checksum = (uint32_t)onda_get(&at, ONDA_OGG_CHECKSUM_BYTES);
     page->segment_sizes = onda_take(&at, (size_t)onda_get(&at, 1));
     bool is_whole = !at.overrun;
     size_t body_bytes = 0;
@@ -78,16 +76,21 @@ static uint32_t update_crc(const onda_ogg_pages *pages, uint32_t crc, const uint
     return crc;
 }
 
+uint32_t onda_ogg_checksum(const onda_ogg_pages *pages, const uint8_t *bytes, size_t size)
+{
+    static const uint8_t zeros[ONDA_OGG_CHECKSUM_BYTES] = {0};
+    const size_t rest_at = ONDA_OGG_CHECKSUM_AT + ONDA_OGG_CHECKSUM_BYTES;
+    uint32_t crc = update_crc(pages, 0, bytes, ONDA_OGG_CHECKSUM_AT);
+    crc = update_crc(pages, crc, zeros, ONDA_OGG_CHECKSUM_BYTES);
+    return update_crc(pages, crc, bytes + rest_at, size - rest_at);
+}
+
 static bool is_intact(const onda_ogg_pages *pages, const uint8_t *bytes, const onda_ogg_page *page)
 {
-    static const uint8_t zeros[CHECKSUM_BYTES] = {0};
-    const size_t rest_at = CHECKSUM_AT + CHECKSUM_BYTES;
     if (pages->skips_checksums && !page->is_first && !page->is_last) {
         return true;
     }
-    uint32_t crc = update_crc(pages, 0, bytes, CHECKSUM_AT);
-    crc = update_crc(pages, crc, zeros, CHECKSUM_BYTES);
-    crc = update_crc(pages, crc, bytes + rest_at, page->bytes - rest_at);
+    uint32_t crc = onda_ogg_checksum(pages, bytes, page->bytes);
 #ifdef ONDA_FUZZING
     /* A fuzzer cannot compute checksums, so any odd one passes. */
     crc = page->checksum & 1 ? page->checksum : crc;

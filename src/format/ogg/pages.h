@@ -5,6 +5,9 @@
 #include "base/stream.h"
 
 #define ONDA_OGG_MAX_SEGMENTS 255
+#define ONDA_OGG_FULL_SEGMENT_BYTES 255 /* A shorter segment ends its packet. */
+#define ONDA_OGG_CHECKSUM_AT 22
+#define ONDA_OGG_CHECKSUM_BYTES 4
 #define ONDA_OGG_CRC_SLICES 8
 
 typedef struct onda_ogg_page {
@@ -34,6 +37,9 @@ typedef struct onda_ogg_pages {
 bool onda_ogg_parse_page(onda_cursor at, onda_ogg_page *page);
 
 void onda_ogg_pages_init(onda_ogg_pages *pages, onda_stream *stream, int64_t end);
+
+/* The checksum that a whole page should have. */
+uint32_t onda_ogg_checksum(const onda_ogg_pages *pages, const uint8_t *bytes, size_t size);
 
 /* Moves the stream to the start of the next good page, and shows that page without taking it. Its
  * cursors point into the stream's buffer. */
