@@ -67,6 +67,13 @@ typedef struct onda_ogg_codec {
      * writes exactly each packet's `frames`. It may run on another thread. */
     void (*decode)(void *decoder, onda_ogg_packet *packets, size_t count, void *audio);
 
+    /* Optional, all three or none, for speculator.h. A packet `fades` if its audio depends only on
+     * that part of a decoder's state which earlier packets soon cease to affect. It is called for
+     * every packet, like count_frames. has_same_state compares only that part. */
+    bool (*fades)(const onda_ogg_setup *setup, onda_cursor packet);
+    bool (*has_same_state)(const void *decoder, const void *other);
+    void (*copy_state)(void *to, const void *from);
+
     /* Optional: checks a checksum of the whole link, and reports damage. A strict reader that
      * decodes from the link's start calls it with each block and that block's position, and last
      * with an empty block. */

@@ -218,6 +218,9 @@ static onda_ogg_page_audio count_frames(onda_ogg_link *link, int *previous_block
             link->frame_step = common_divisor(frames, link->frame_step);
         }
         audio.follows_loss |= frames == ONDA_OGG_INVALID;
+        if (frames > 0 && link->codec->fades && !link->needs_one_decoder) {
+            link->needs_one_decoder = !link->codec->fades(&link->setup, *packet);
+        }
     }
     return audio;
 }

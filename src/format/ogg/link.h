@@ -47,6 +47,7 @@ typedef struct onda_ogg_link {
     bool has_stray_pages; /* There are pages of a stream whose start was lost. */
     bool is_irregular;    /* It has junk, damage, or an inexact granule position. */
     bool is_over;
+    bool needs_one_decoder; /* It has a packet that does not fade, or speculation has not paid. */
 } onda_ogg_link;
 
 /* Reads the headers of the link that begins at the stream's position into `file`. For a link that

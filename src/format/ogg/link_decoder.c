@@ -10,10 +10,15 @@ enum {
     SERIAL_FRAMES = 1 << 15,
     MIN_PARALLEL_SAMPLES = 1 << 18,
     MAX_PARALLEL_CHANNELS = 16, /* With more, the decoders would take too much memory. */
+    /* The same two limits for speculation, whose runs are longer. */
+    FRAMES_BEFORE_SPECULATION = 1 << 17,
+    MIN_SPECULATIVE_FRAMES = 3 * ONDA_OGG_SPECULATIVE_RUN_FRAMES / 2,
 };
 
 static void stop_threads(onda_ogg_link_decoder *decoder)
 {
+    onda_ogg_speculator_stop(decoder->speculator);
+    decoder->speculator = NULL;
     onda_thread_pool_stop(decoder->pool);
     for (size_t i = 0; i < decoder->slot_count; i++) {
         onda_ogg_run_release(&decoder->slots[i], decoder->source.link);
@@ -32,6 +37,8 @@ void onda_ogg_link_decoder_start(onda_ogg_link_decoder *decoder, onda_ogg_link *
         .link = link, .skip_to = decode_from, .primer = decoder->source.primer};
     decoder->first_position = decoder->position = position;
     decoder->frames = frames;
+    decoder->origin = link->state;
+    decoder->decode_from = decode_from;
     decoder->has_ended = false;
     decoder->current = NULL;
 }
@@ -51,11 +58,28 @@ static void decode_slot(void *user, size_t slot)
     onda_ogg_run_decode(&decoder->slots[slot], decoder->source.link);
 }
 
+static bool may_speculate(const onda_ogg_link *link, int64_t frames_left)
+{
+    return link->codec->fades && !link->needs_one_decoder && frames_left >= MIN_SPECULATIVE_FRAMES;
+}
+
+bool onda_ogg_link_suits_threads(const onda_ogg_link *link)
+{
+    return link->codec->max_threads > 1 ||
+           may_speculate(link, onda_ogg_link_frames(link) - FRAMES_BEFORE_SPECULATION);
+}
+
 /* If threads cannot be had, decoding goes on without them. */
 static void consider_threads(onda_ogg_link_decoder *decoder, size_t threads)
 {
     const onda_ogg_link *link = decoder->source.link;
     int channels = link->setup.channels;
+    if (!decoder->speculator && threads > 1 &&
+        decoder->position - decoder->first_position >= FRAMES_BEFORE_SPECULATION &&
+        may_speculate(link, decoder->frames - decoder->position)) {
+        decoder->speculator =
+            onda_ogg_speculator_start(&decoder->source, decoder->run.decoder, threads);
+    }
     threads = onda_min(threads, link->codec->max_threads);
     if (decoder->slots || threads < 2 || channels > MAX_PARALLEL_CHANNELS ||
         decoder->position - decoder->first_position < SERIAL_FRAMES ||
@@ -101,6 +125,22 @@ static onda_status decode_serially(onda_ogg_link_decoder *decoder, size_t wanted
     return ONDA_OK;
 }
 
+/* Speculation does not keep the part of the state that only some packets need. If one of those
+ * comes, the audio so far is decoded again by one decoder, and dropped. */
+static onda_status decode_speculatively(onda_ogg_link_decoder *decoder, size_t wanted,
+                                        onda_error *error)
+{
+    onda_ogg_link *link = decoder->source.link;
+    ONDA_TRY(onda_ogg_speculator_next(decoder->speculator, &decoder->current, error));
+    if (!link->needs_one_decoder) {
+        return ONDA_OK;
+    }
+    ONDA_TRY(onda_ogg_link_resume(link, &decoder->origin, error));
+    onda_ogg_link_decoder_start(decoder, link, decoder->decode_from, decoder->position,
+                                decoder->frames);
+    return decode_serially(decoder, wanted, error);
+}
+
 static void report_fault(onda_file *file, const onda_ogg_run *run, double rate)
 {
     long long frame = file->position;
@@ -131,9 +171,13 @@ static onda_status next_run(onda_ogg_link_decoder *decoder, onda_file *file, siz
                             onda_error *error)
 {
     decoder->current = NULL;
-    consider_threads(decoder, file->threads);
-    ONDA_TRY(decoder->pool ? decode_in_parallel(decoder, error)
-                           : decode_serially(decoder, wanted, error));
+    consider_threads(decoder, file->routines->uses_threads ? file->threads : 1);
+    if (decoder->speculator) {
+        ONDA_TRY(decode_speculatively(decoder, wanted, error));
+    } else {
+        ONDA_TRY(decoder->pool ? decode_in_parallel(decoder, error)
+                               : decode_serially(decoder, wanted, error));
+    }
     const onda_ogg_run *run = decoder->current;
     if (run && run->lacks_memory) {
         return onda_fail_memory(error);

@@ -4,7 +4,7 @@
 #define ONDA_FORMAT_OGG_LINK_DECODER_H
 
 #include "base/thread_pool.h"
-#include "format/ogg/run.h"
+#include "format/ogg/speculator.h"
 
 /* Zero it to begin. */
 typedef struct onda_ogg_link_decoder {
@@ -20,7 +20,16 @@ typedef struct onda_ogg_link_decoder {
     onda_thread_pool *pool;
     onda_ogg_run *slots;
     size_t slot_count;
+
+    /* For a codec that fades. If speculation has to end, decoding starts again from the same place.
+     */
+    onda_ogg_speculator *speculator;
+    onda_ogg_checkpoint origin;
+    int64_t decode_from;
 } onda_ogg_link_decoder;
+
+/* Whether threads are of use for a link that has been measured. */
+bool onda_ogg_link_suits_threads(const onda_ogg_link *link);
 
 /* Decoding starts with the packet that holds `decode_from`, which the link must not have passed.
  * The first frame that is given out is `position`. */

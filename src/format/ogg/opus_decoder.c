@@ -4,21 +4,24 @@
 
 #include <opus_multistream.h>
 #include <stdlib.h>
+#include <string.h>
 
 /* clang-format off */
 #define EACH_FUNCTION(f)                                                                           \
     f(opus_decoder_create) f(opus_decoder_destroy) f(opus_decoder_ctl) f(opus_decode_float)        \
+    f(opus_decoder_get_size) f(opus_packet_parse)                                                  \
     f(opus_multistream_decoder_create) f(opus_multistream_decoder_destroy)                         \
     f(opus_multistream_decoder_ctl) f(opus_multistream_decode_float)
 /* clang-format on */
 
 enum {
-    RATE = 48000,
     MAX_PACKET_FRAMES = 5760,
     /* The RFC asks for 80 ms, which leaves an error of -32 dB in CELT packets. That falls by 30 dB
      * every 100 ms, and is gone after a second. SILK's integer filters gain little after 300 ms. */
-    PRE_ROLL_FRAMES = RATE,
+    PRE_ROLL_FRAMES = ONDA_OPUS_RATE,
     SILENT_CHANNEL = 255, /* In a channel mapping. */
+    MAX_PACKET_PARTS = 48,
+    FIRST_CELT_BYTE = 0x80, /* A packet's first byte is at least this if it has only CELT. */
     FAMILY_AMBISONICS = 2,
 };
 
@@ -30,6 +33,7 @@ typedef struct opus_setup {
     int streams;
     int coupled_streams;
     int family;
+    bool is_plain;                          /* There is one stream, in its own order. */
     uint8_t mapping[ONDA_OGG_MAX_CHANNELS]; /* The decoded channel for each of the file's. */
 } opus_setup;
 
@@ -39,6 +43,8 @@ typedef struct opus_decoder {
     size_t channels;
     OpusDecoder *plain;
     OpusMSDecoder *multistream;
+    size_t state_bytes;  /* The plain decoder is one block of memory, which may be copied. */
+    size_t fading_bytes; /* The start of that block. */
 } opus_decoder;
 
 static bool read_mapping(opus_setup *own, onda_cursor *in, int channels)
@@ -49,9 +55,11 @@ static bool read_mapping(opus_setup *own, onda_cursor *in, int channels)
     int decoded = own->streams + own->coupled_streams;
     bool is_valid = channels > 0 && own->streams > 0 && own->coupled_streams <= own->streams &&
                     decoded <= ONDA_OGG_MAX_CHANNELS;
+    own->is_plain = own->streams == 1 && channels == decoded;
     for (int i = 0; i < channels; i++) {
         own->mapping[i] = (uint8_t)(has_table ? (int)onda_get(in, 1) : i);
         is_valid &= own->mapping[i] < decoded || own->mapping[i] == SILENT_CHANNEL;
+        own->is_plain &= own->mapping[i] == i;
     }
     return is_valid && !in->overrun;
 }
@@ -77,7 +85,8 @@ static onda_status read_identification(onda_ogg_setup *setup, onda_file *file, o
     }
     onda_layout layout =
         own->family <= ONDA_OPUS_FAMILY_SURROUND ? onda_layout_default(channels) : 0;
-    file->info.signal = (onda_signal){.rate = RATE, .channels = channels, .layout = layout};
+    file->info.signal =
+        (onda_signal){.rate = ONDA_OPUS_RATE, .channels = channels, .layout = layout};
     file->info.encoding = (onda_encoding)ONDA_ENCODING(OPUS, 0);
     setup->format = ONDA_F32;
     setup->pre_roll = PRE_ROLL_FRAMES;
@@ -133,6 +142,23 @@ static void control(const opus_decoder *self, int request, opus_int32 value)
     }
 }
 
+/* A CELT decoder forgets its past within a second, bit for bit, but for an estimate of the
+ * background noise, which only the concealment of lost packets uses. libopus keeps that estimate at
+ * the end of the state, after the bands' earlier energies, which a new decoder has set to -28. If
+ * those are not found there, the whole state counts, and speculation merely fails. */
+static size_t count_fading_bytes(const uint8_t *new_state, size_t size)
+{
+    const size_t max_ignored_bytes = 512;
+    const float energies[] = {-28, -28, -28, -28};
+    for (size_t end = size; end + max_ignored_bytes > size && end >= sizeof energies; end--) {
+        if (memcmp(new_state + end - sizeof energies, (const uint8_t *)energies, sizeof energies) ==
+            0) {
+            return end;
+        }
+    }
+    return size;
+}
+
 /* The multistream decoder of libopus 1.3 runs CPUID for every packet, which in a virtual machine
  * takes as long as decoding. So one stream in its own order goes to the plain decoder. */
 static onda_status create_decoder(const onda_ogg_setup *setup, void **decoder, onda_error *error)
@@ -146,19 +172,21 @@ static onda_status create_decoder(const onda_ogg_setup *setup, void **decoder, o
     *self = (opus_decoder){.setup = own, .channels = (size_t)channels};
     uint8_t mapping[ONDA_OGG_MAX_CHANNELS];
     bool has_vorbis_order = own->family == ONDA_OPUS_FAMILY_SURROUND;
-    bool is_plain = own->streams == 1 && channels == 1 + own->coupled_streams;
     for (int i = 0; i < channels; i++) {
         mapping[has_vorbis_order ? onda_ogg_channel(channels, i) : i] = own->mapping[i];
-        is_plain &= own->mapping[i] == i;
     }
-    if (is_plain) {
-        self->plain = own->call.opus_decoder_create(RATE, channels, NULL);
+    if (own->is_plain) {
+        self->plain = own->call.opus_decoder_create(ONDA_OPUS_RATE, channels, NULL);
     } else {
         self->multistream = own->call.opus_multistream_decoder_create(
-            RATE, channels, own->streams, own->coupled_streams, mapping, NULL);
+            ONDA_OPUS_RATE, channels, own->streams, own->coupled_streams, mapping, NULL);
     }
     if (!self->plain && !self->multistream) {
         return onda_fail_memory(error);
+    }
+    if (self->plain) {
+        self->state_bytes = (size_t)own->call.opus_decoder_get_size(channels);
+        self->fading_bytes = count_fading_bytes((const uint8_t *)self->plain, self->state_bytes);
     }
     control(self, OPUS_SET_GAIN_REQUEST, own->gain);
     return ONDA_OK;
@@ -196,6 +224,36 @@ static void decode(void *decoder, onda_ogg_packet *packets, size_t count, void *
     }
 }
 
+/* SILK's filters never quite forget, and a part of under two bytes is concealed as if it were lost.
+ */
+static bool fades(const onda_ogg_setup *setup, onda_cursor packet)
+{
+    const opus_setup *own = setup->state;
+    opus_int16 sizes[MAX_PACKET_PARTS];
+    if (!own->is_plain || packet.bytes[0] < FIRST_CELT_BYTE) {
+        return false;
+    }
+    int count =
+        own->call.opus_packet_parse(packet.bytes, (opus_int32)packet.left, NULL, NULL, sizes, NULL);
+    bool is_whole = count > 0;
+    for (int i = 0; i < count; i++) {
+        is_whole &= sizes[i] > 1;
+    }
+    return is_whole;
+}
+
+static bool has_same_state(const void *decoder, const void *other)
+{
+    const opus_decoder *self = decoder;
+    return memcmp(self->plain, ((const opus_decoder *)other)->plain, self->fading_bytes) == 0;
+}
+
+static void copy_state(void *to, const void *from)
+{
+    const opus_decoder *self = to;
+    memcpy(self->plain, ((const opus_decoder *)from)->plain, self->state_bytes);
+}
+
 const onda_ogg_codec onda_ogg_opus_codec = {
     .state_size = sizeof(opus_setup),
     .is_trimmed = true,
@@ -205,4 +263,7 @@ const onda_ogg_codec onda_ogg_opus_codec = {
     .free_decoder = free_decoder,
     .reset = reset,
     .decode = decode,
+    .fades = fades,
+    .has_same_state = has_same_state,
+    .copy_state = copy_state,
 };

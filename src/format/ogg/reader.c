@@ -16,6 +16,7 @@ typedef struct measured_link {
     int64_t offset;      /* In bytes. */
     int64_t own_frames;  /* Before conversion. */
     int64_t first_frame; /* In the whole file's audio. */
+    bool needs_one_decoder;
 } measured_link;
 
 typedef struct reader {
@@ -30,6 +31,7 @@ typedef struct reader {
     onda_builder links; /* An array of measured_link. */
     size_t link_number;
     onda_ogg_index index;
+    bool suits_threads; /* One of the links does. */
 } reader;
 
 static const measured_link *links_of(const reader *self)
@@ -110,6 +112,7 @@ static onda_status go_to(onda_file *file, size_t number, int64_t frame, onda_err
         ONDA_TRY(open_later_link(file, error));
     }
     self->link_number = number;
+    link->needs_one_decoder |= measured->needs_one_decoder;
     ONDA_TRY(onda_part_start(&self->part, file, link->signal, self->rate, error));
     frame = frame < measured->own_frames ? frame : measured->own_frames;
     frame = onda_part_is_converted(&self->part) ? 0 : frame;
@@ -128,13 +131,15 @@ static onda_status measure(onda_file *file, onda_error *error)
     int64_t total = 0;
     for (bool has_more = true; has_more;) {
         ONDA_TRY(onda_ogg_index_add_link(&self->index, link, error));
-        measured_link measured = {link->offset, onda_ogg_link_frames(link), total};
+        measured_link measured = {link->offset, onda_ogg_link_frames(link), total,
+                                  link->needs_one_decoder};
         double frames = round((double)measured.own_frames * (self->rate / link->signal.rate));
         if (link_count(self) == MAX_LINKS || frames > (double)(ONDA_MAX_FRAMES - total)) {
             onda_report_damage(file, total, "only its first %zu links are read", link_count(self));
             break;
         }
         total += (int64_t)frames;
+        self->suits_threads |= onda_ogg_link_suits_threads(link);
         onda_put_bytes(&self->links, &measured, sizeof measured);
         has_more = file->stream->position < file->info.bytes;
         ONDA_TRY(has_more ? open_next_link(file, total, error) : ONDA_OK);
@@ -218,7 +223,7 @@ static void stop(onda_file *file)
 
 #define ROUTINES .state_size = sizeof(reader), .read = read_frames, .seek = seek, .stop = stop
 
-/* This takes the place of onda_ogg_decoder once the first link's codec is known to use threads. */
+/* This takes the place of onda_ogg_decoder once the file is known to suit threads. */
 static const onda_format parallel_decoder = {ROUTINES, .uses_threads = true};
 
 /* If damage has spoiled the first link's headers, the next link that can be read takes its place.
@@ -255,7 +260,6 @@ static onda_status start_reading(onda_file *file, onda_error *error)
         onda_warn_file(file, "it has %zu audio streams, and only the first is read",
                        self->link.audio_stream_count);
     }
-    file->routines = self->link.codec->max_threads > 1 ? &parallel_decoder : file->routines;
     self->rate = file->info.signal.rate;
     file->info.signal.frames = ONDA_UNKNOWN_LENGTH;
     if (file->stream->seekable) {
@@ -264,6 +268,7 @@ static onda_status start_reading(onda_file *file, onda_error *error)
     } else {
         ONDA_TRY(start_piped_link(file, error));
     }
+    file->routines = self->suits_threads ? &parallel_decoder : file->routines;
     return onda_file_begin_decoding(file, error);
 }
 

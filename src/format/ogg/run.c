@@ -6,8 +6,10 @@
 
 enum {
     SAMPLE_BYTES = 4,
-    /* A run ends when it reaches one of these, whatever its codec would like. */
+    MAX_SPARE_FRAMES = 1 << 14,
+    /* A run grows no further than this to give its codec the packets that it would like. */
     MAX_RUN_SAMPLES = 1 << 18,
+    /* A run always ends when it reaches one of these. */
     MAX_RUN_BYTES = 1 << 19,
     MAX_RUN_PACKETS = 1 << 10,
 };
@@ -39,9 +41,10 @@ static void add_packet(onda_ogg_run *run, const uint8_t *bytes, size_t size, siz
 
 static bool is_full(const onda_ogg_run *run, const onda_ogg_link *link, size_t frames)
 {
-    return (run->frames >= frames && count_of(run) >= link->codec->run_packets) ||
-           run->frames * (size_t)link->setup.channels >= MAX_RUN_SAMPLES ||
-           run->bytes.size >= MAX_RUN_BYTES || count_of(run) >= MAX_RUN_PACKETS;
+    bool suits_codec = count_of(run) >= link->codec->run_packets ||
+                       run->frames * (size_t)link->setup.channels >= MAX_RUN_SAMPLES;
+    return (run->frames >= frames && suits_codec) || run->bytes.size >= MAX_RUN_BYTES ||
+           count_of(run) >= MAX_RUN_PACKETS;
 }
 
 /* Makes sure that the source has a page, unless the link is over. */
@@ -116,15 +119,14 @@ static void add_packets(onda_ogg_run *run, onda_ogg_run_source *source, size_t f
 }
 
 /* Gives the run all the memory that decoding needs. */
-static onda_status finish_run(onda_ogg_run *run, onda_ogg_run_source *source, onda_error *error)
+static onda_status prepare_run(onda_ogg_run *run, const onda_ogg_link *link, onda_error *error)
 {
-    const onda_ogg_link *link = source->link;
     onda_ogg_packet *packets = packets_of(run);
     size_t count = count_of(run);
     onda_put_zeros(&run->bytes, ONDA_OGG_PACKET_PADDING);
     if (!run->planes || run->frames > run->capacity) {
         free(run->planes);
-        run->capacity = run->frames + run->frames / 2 + 1;
+        run->capacity = run->frames + onda_min(run->frames / 2, MAX_SPARE_FRAMES) + 1;
         run->planes = onda_ogg_planes_alloc(&link->setup, run->capacity);
     }
     if (!run->planes || run->bytes.failed || run->packets.failed) {
@@ -133,14 +135,18 @@ static onda_status finish_run(onda_ogg_run *run, onda_ogg_run_source *source, on
     for (size_t i = 0, offset = 0; i < count; offset += packets[i++].size) {
         packets[i].bytes = run->bytes.bytes + offset;
     }
-    if (link->codec->overlaps && count > 0) {
-        source->primer.size = 0;
-        onda_put_bytes(&source->primer, packets[count - 1].bytes, packets[count - 1].size);
-    }
-    if (source->primer.failed) {
-        return onda_fail_memory(error);
-    }
     return run->decoder ? ONDA_OK : link->codec->create_decoder(&link->setup, &run->decoder, error);
+}
+
+static onda_status finish_run(onda_ogg_run *run, onda_ogg_run_source *source, onda_error *error)
+{
+    ONDA_TRY(prepare_run(run, source->link, error));
+    if (source->link->codec->overlaps && count_of(run) > 0) {
+        const onda_ogg_packet *last = &packets_of(run)[count_of(run) - 1];
+        source->primer.size = 0;
+        onda_put_bytes(&source->primer, last->bytes, last->size);
+    }
+    return source->primer.failed ? onda_fail_memory(error) : ONDA_OK;
 }
 
 onda_status onda_ogg_run_fill(onda_ogg_run *run, onda_ogg_run_source *source, size_t frames,
@@ -164,6 +170,20 @@ onda_status onda_ogg_run_fill(onda_ogg_run *run, onda_ogg_run_source *source, si
         add_packets(run, source, frames);
     }
     return finish_run(run, source, error);
+}
+
+onda_status onda_ogg_run_copy_end(onda_ogg_run *run, const onda_ogg_run *from, size_t frames,
+                                  const onda_ogg_link *link, onda_error *error)
+{
+    run->frames = run->bytes.size = run->packets.size = 0;
+    run->needs_reset = true;
+    for (size_t i = 0; i < count_of(from); i++) {
+        const onda_ogg_packet *packet = &packets_of(from)[i];
+        if (packet->offset + packet->frames + frames > from->frames) {
+            add_packet(run, packet->bytes, packet->size, packet->frames);
+        }
+    }
+    return prepare_run(run, link, error);
 }
 
 void onda_ogg_run_decode(onda_ogg_run *run, const onda_ogg_link *link)

@@ -40,6 +40,11 @@ typedef struct onda_ogg_run_source {
 onda_status onda_ogg_run_fill(onda_ogg_run *run, onda_ogg_run_source *source, size_t frames,
                               bool stands_alone, bool *is_filled, onda_error *error);
 
+/* Fills a run with the packets of the last `frames` frames of another, which may be being decoded.
+ * It is decoded from a reset, and has no position. */
+onda_status onda_ogg_run_copy_end(onda_ogg_run *run, const onda_ogg_run *from, size_t frames,
+                                  const onda_ogg_link *link, onda_error *error);
+
 /* Reads only the link's codec and setup. A packet that cannot be decoded gives silence. */
 void onda_ogg_run_decode(onda_ogg_run *run, const onda_ogg_link *link);
 
