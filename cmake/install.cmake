@@ -11,5 +11,8 @@ write_basic_package_version_file(${PROJECT_BINARY_DIR}/ondaConfigVersion.cmake
 install(FILES ${PROJECT_BINARY_DIR}/ondaConfigVersion.cmake DESTINATION ${package_folder})
 
 file(RELATIVE_PATH lib_to_include ${CMAKE_INSTALL_FULL_LIBDIR} ${CMAKE_INSTALL_FULL_INCLUDEDIR})
+get_target_property(private_libraries onda LINK_LIBRARIES)
+list(TRANSFORM private_libraries PREPEND -l REGEX "^[a-z]+$")
+list(JOIN private_libraries " " private_libraries)
 configure_file(cmake/onda.pc.in onda.pc @ONLY)
 install(FILES ${PROJECT_BINARY_DIR}/onda.pc DESTINATION ${CMAKE_INSTALL_LIBDIR}/pkgconfig)

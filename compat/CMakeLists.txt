@@ -1,4 +1,9 @@
 # The drop-ins. Each holds its own copy of libonda and exports only the symbols of its peer.
+if(NOT CMAKE_EXECUTABLE_FORMAT STREQUAL ELF)
+  message(STATUS "Skipping the drop-in libraries: they replace ELF libraries")
+  return()
+endif()
+
 set(tree ${PROJECT_BINARY_DIR}/compat)
 set(destination lib/onda/compat)
 
@@ -16,7 +21,7 @@ function(add_drop_in name)
   file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${arg_FOLDER}/*.c)
   add_library(${target} SHARED ${sources} $<TARGET_OBJECTS:compat_queue>)
   target_include_directories(${target} PRIVATE . PUBLIC ${arg_FOLDER})
-  target_link_libraries(${target} PRIVATE onda_static m)
+  target_link_libraries(${target} PRIVATE onda_os)
   target_link_options(${target} PRIVATE LINKER:--version-script=${exports} LINKER:-Bsymbolic)
   set_target_properties(${target} PROPERTIES
     OUTPUT_NAME ${name} VERSION ${arg_VERSION} SOVERSION ${arg_SOVERSION}
@@ -45,8 +50,10 @@ target_compile_definitions(compat_sox_ng PRIVATE FOR_SOX_NG)
 add_drop_in(soxr VERSION 0.1.3 SOVERSION 0 PACKAGE soxr HEADERS soxr.h)
 
 # Programs ask for it as libsndio.so.7 or as libsndio.so.7.0.
-add_drop_in(sndio VERSION 7.0 SOVERSION 7 PACKAGE sndio RELEASE 1.9.0 HEADERS sndio.h)
-target_link_libraries(compat_sndio PRIVATE onda_wire)
+if(ONDA_DEVICES)
+  add_drop_in(sndio VERSION 7.0 SOVERSION 7 PACKAGE sndio RELEASE 1.9.0 HEADERS sndio.h)
+  target_link_libraries(compat_sndio PRIVATE onda_wire)
+endif()
 
 find_package(PkgConfig QUIET)
 if(PKG_CONFIG_FOUND AND NOT CMAKE_CROSSCOMPILING)

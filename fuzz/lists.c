@@ -66,7 +66,7 @@ static int check_row(void *user, const manifest_row *row)
 static void fuzz_cue_sheet(FILE *in)
 {
     cue_sheet sheet = {0};
-    bool is_read = read_cue_sheet(&sheet, &silent, "sheet", in) == 0;
+    bool is_read = read_cue_sheet(&sheet, begin_lines(&silent, "sheet", in)) == 0;
     for (size_t i = 0; is_read && i < sheet.count; i++) {
         const cue_track *track = &sheet.tracks[i];
         require(track->sector >= 0 && track->file <= sheet.files.count);

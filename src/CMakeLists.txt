@@ -2,37 +2,21 @@
 file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.c)
 file(GLOB kernel_sources CONFIGURE_DEPENDS dsp/kernels/*.c)
 file(GLOB_RECURSE own_kernel_sources CONFIGURE_DEPENDS *_kernel.c)
-list(REMOVE_ITEM sources ${kernel_sources} ${own_kernel_sources})
+file(GLOB_RECURSE os_sources os/*.c)
+list(REMOVE_ITEM sources ${kernel_sources} ${own_kernel_sources} ${os_sources})
+file(GLOB device_sources device/*.c wire/*.c)
+list(FILTER device_sources EXCLUDE REGEX "/(absent|message).c$")
+if(ONDA_DEVICES)
+  list(REMOVE_ITEM sources ${CMAKE_CURRENT_SOURCE_DIR}/device/absent.c)
+else()
+  list(REMOVE_ITEM sources ${device_sources})
+endif()
 
 add_library(onda_objects OBJECT)
 target_include_directories(onda_objects PRIVATE ${PROJECT_SOURCE_DIR}/include .)
 set(objects $<TARGET_OBJECTS:onda_objects>)
-
-# Libraries are loaded on first use, so only their headers are needed here. This sets ONDA_HAS_NAME
-# to 1 or 0, and without the header leaves out the sources that match the pattern.
-macro(optional_library name header pattern)
-  find_path(ONDA_${name}_HEADERS ${header} PATH_SUFFIXES ${ARGN})
-  if(ONDA_${name}_HEADERS)
-    target_include_directories(onda_objects SYSTEM PRIVATE ${ONDA_${name}_HEADERS})
-    target_compile_definitions(onda_objects PRIVATE ONDA_HAS_${name}=1)
-  else()
-    list(FILTER sources EXCLUDE REGEX "${pattern}")
-    target_compile_definitions(onda_objects PRIVATE ONDA_HAS_${name}=0)
-  endif()
-endmacro()
-
-optional_library(MPG123 mpg123.h "/mpeg/mpg123_decoder.c$")
-optional_library(FLAC FLAC/stream_encoder.h "/flac/.*encoder.c$")
-optional_library(LAME lame/lame.h "/mpeg/(lame|mp3_encoder).c$")
-optional_library(TWOLAME twolame.h "/mpeg/mp2_encoder.c$")
-optional_library(VORBIS vorbis/codec.h "/ogg/vorbis_(de|en)coder.c$")
-optional_library(OPUS opus_multistream.h "/ogg/opus_[a-z]*.c$" opus)
-optional_library(WAVPACK wavpack/wavpack.h "/wavpack/(de|en)coder.c$")
-optional_library(SNDFILE sndfile.h "/sndfile/(decoder|encoder|session).c$")
-# This header came with FFmpeg 5.1, as did the channel layouts that are used.
-optional_library(LIBAV libavformat/version_major.h "/libav/([^l][^/]*|library).c$" ffmpeg)
-optional_library(ALSA alsa/asoundlib.h "/device/alsa.c$")
-optional_library(PULSE pulse/pulseaudio.h "/device/pulse[a-z_]*.c$")
+add_subdirectory(os)
+include(${PROJECT_SOURCE_DIR}/cmake/libraries.cmake)
 target_sources(onda_objects PRIVATE ${sources})
 
 # Compiles the kernels for one instruction set: the shared ones in float and in double, and the
@@ -55,7 +39,7 @@ endmacro()
 
 add_kernels(baseline 16)
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64|amd64" AND CMAKE_SIZEOF_VOID_P EQUAL 8)
-  # base/cpu.c checks for each of these at run time.
+  # os/cpu.c checks for each of these at run time.
   set(avx2_flags -mavx2 -mfma -mbmi -mbmi2 -mlzcnt -mmovbe -mpclmul)
   add_kernels(avx2 32 ${avx2_flags})
   add_kernels(avx512 64 ${avx2_flags} -mavx512f -mavx512bw -mavx512cd -mavx512dq -mavx512vl
@@ -69,13 +53,26 @@ set_target_properties(onda_static PROPERTIES OUTPUT_NAME onda)
 foreach(library onda onda_static)
   add_library(onda::${library} ALIAS ${library})
   target_include_directories(${library} INTERFACE $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>)
-  target_link_libraries(${library} PRIVATE m pthread ${CMAKE_DL_LIBS})
+  target_link_libraries(${library} PRIVATE ${linked_libraries} ${system_libraries})
 endforeach()
+
+# A DLL exports the functions that a list names, since Windows has no visibility attribute.
+if(WIN32)
+  file(GLOB headers ${PROJECT_SOURCE_DIR}/include/onda/*.h)
+  set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${headers})
+  set(exports "")
+  foreach(header ${headers})
+    file(READ ${header} text)
+    string(REGEX MATCHALL "\nONDA_API [^(]*" declarations "${text}")
+    list(TRANSFORM declarations REPLACE "^.*[ *\n](onda_[a-z0-9_]+)$" "\\1")
+    list(APPEND exports ${declarations})
+  endforeach()
+  list(JOIN exports "\n" exports)
+  file(CONFIGURE OUTPUT onda.def CONTENT "EXPORTS\n@exports@\n" @ONLY)
+  target_sources(onda PRIVATE ${CMAKE_CURRENT_BINARY_DIR}/onda.def)
+endif()
 
 # sndio's protocol, for the two parts beside the library that speak it. It is not installed.
 add_library(onda_wire INTERFACE)
 target_include_directories(onda_wire INTERFACE wire)
-target_link_libraries(onda_wire INTERFACE onda_static m)
-
-# glibc's own x86_cpu_active shifts a 1 into the sign bit.
-set_source_files_properties(base/cpu.c PROPERTIES COMPILE_OPTIONS -fno-sanitize=shift)
+target_link_libraries(onda_wire INTERFACE onda_os)

@@ -1,10 +1,10 @@
 /* The sio_* functions, on Onda's device API. They count in bytes, and every error is fatal. */
 #include "common.h"
+#include "os/events.h"
 
 #include <onda/device.h>
 
 #include <limits.h>
-#include <sys/eventfd.h>
 #include <unistd.h>
 
 #define NOT_GIVEN UINT_MAX
@@ -26,7 +26,7 @@ struct sio_hdl {
     int events; /* The events last passed to sio_pollfd. */
     partial_frame unwritten;
     partial_frame unread;
-    int always_ready; /* An eventfd, created when `unread` first has to wake a poll. */
+    onda_os_wakeup always_ready; /* Opened and set when `unread` first has to wake a poll. */
     void (*on_move)(void *user, int frames);
     void *move_user;
     void (*on_volume)(void *user, unsigned volume);
@@ -103,7 +103,7 @@ struct sio_hdl *sio_open(const char *name, unsigned mode, int is_nonblocking)
     }
     handle->info = onda_device_info(handle->device);
     handle->asked.size = sizeof handle->asked;
-    handle->always_ready = -1;
+    handle->always_ready.descriptor = -1;
     handle->events = POLLIN | POLLOUT;
     handle->encoding = onda_wire_encoding_of(handle->info->parameters->format);
     /* The device has only floats, which sndio lacks. */
@@ -121,9 +121,7 @@ void sio_close(struct sio_hdl *handle)
         sio_stop(handle);
     }
     onda_device_close(handle->device);
-    if (handle->always_ready >= 0) {
-        close(handle->always_ready);
-    }
+    onda_os_wakeup_close(&handle->always_ready);
     free(handle);
 }
 
@@ -403,11 +401,12 @@ int sio_pollfd(struct sio_hdl *handle, struct pollfd *descriptors, int events)
     }
     handle->events = events;
     if (events & POLLIN && handle->unread.count > 0) {
-        if (handle->always_ready < 0) {
-            handle->always_ready = eventfd(1, EFD_CLOEXEC);
+        if (handle->always_ready.descriptor < 0 && !onda_os_wakeup_open(&handle->always_ready)) {
+            return fail(handle, "there are too many open files");
         }
-        descriptors[0] = (struct pollfd){handle->always_ready, POLLIN, 0};
-        return handle->always_ready >= 0 ? 1 : fail(handle, "there are too many open files");
+        onda_os_wakeup_set(&handle->always_ready);
+        descriptors[0] = (struct pollfd){handle->always_ready.descriptor, POLLIN, 0};
+        return 1;
     }
     return (int)onda_device_descriptors(handle->device, events, descriptors);
 }

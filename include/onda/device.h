@@ -16,8 +16,15 @@
 
 #include <onda/samples.h>
 
-#include <poll.h>
 #include <signal.h>
+
+/* Not every system has poll. */
+#ifdef __has_include
+#if __has_include(<poll.h>)
+#include <poll.h>
+#endif
+#endif
+struct pollfd;
 
 /** An open audio device. */
 typedef struct onda_device onda_device;
@@ -230,7 +237,7 @@ ONDA_API onda_status onda_device_read(onda_device *device, void *audio, size_t f
  * @param events POLLOUT to wait for space to write, POLLIN to wait for audio to read, or both.
  * @param descriptors The caller's array, with space for the info's most_descriptors entries. The
  *     descriptors belong to the device: do not read, write or close them.
- * @return The number of entries that were filled in. Every back end gives exactly one. */
+ * @return The number of entries that were filled in. On Linux that is always one. */
 ONDA_API size_t onda_device_descriptors(onda_device *device, int events,
                                         struct pollfd *descriptors);
 

@@ -43,8 +43,7 @@ onda_io_thread *onda_io_thread_start(size_t max_leftover, onda_io_thread_work *w
         return NULL;
     }
     *io_thread = (onda_io_thread){work, user, .margin = max_leftover};
-    io_thread->buffers =
-        aligned_alloc(ONDA_ALIGNMENT, SLOTS * (max_leftover + ONDA_IO_THREAD_BYTES));
+    io_thread->buffers = onda_os_alloc_aligned(SLOTS * (max_leftover + ONDA_IO_THREAD_BYTES));
     io_thread->pool =
         io_thread->buffers ? onda_thread_pool_start(1, SLOTS, run_slot, io_thread) : NULL;
     if (!io_thread->pool) {
@@ -97,7 +96,7 @@ void onda_io_thread_stop(onda_io_thread *io_thread)
 {
     if (io_thread) {
         onda_thread_pool_stop(io_thread->pool);
-        free(io_thread->buffers);
+        onda_free_aligned(io_thread->buffers);
         free(io_thread);
     }
 }

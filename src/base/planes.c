@@ -12,7 +12,7 @@ void *onda_alloc_aligned(size_t count, size_t size)
         return NULL;
     }
     bytes = onda_round_up(bytes + 1, ONDA_ALIGNMENT);
-    void *memory = aligned_alloc(ONDA_ALIGNMENT, bytes);
+    void *memory = onda_os_alloc_aligned(bytes);
     if (memory) {
         memset(memory, 0, bytes);
     }

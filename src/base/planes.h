@@ -3,16 +3,14 @@
 #define ONDA_BASE_PLANES_H
 
 #include "base/error.h"
+#include "os/memory.h"
 
-/* The size in bytes of a cache line, and of the widest vector. */
-#define ONDA_ALIGNMENT 64
-
-/* Allocates zeroed, aligned memory, to be released with free(). Returns NULL if memory runs out or
- * the size overflows. */
+/* Allocates zeroed, aligned memory, to be released with onda_free_aligned. Returns NULL if memory
+ * runs out or the size overflows. */
 void *onda_alloc_aligned(size_t count, size_t size);
 
-/* Allocates zeroed planes, with one vector of padding after each. A single free() releases the
- * planes and the array of pointers. */
+/* Allocates zeroed planes, with one vector of padding after each. One onda_free_aligned releases
+ * the planes and the array of pointers. */
 void **onda_planes_alloc(int channels, size_t frames, size_t sample_bytes);
 
 static inline double **onda_planes_alloc_double(int channels, size_t frames)

@@ -1,89 +1,40 @@
 #include "base/replacement.h"
 
 #include "base/text.h"
+#include "os/replace.h"
+#include "os/system.h"
 
 #include <errno.h>
-#include <fcntl.h>
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/random.h>
-#include <sys/sendfile.h>
-#include <sys/stat.h>
-#include <unistd.h>
 
 bool onda_path_is_regular(const char *path)
 {
-    struct stat file_stat;
-    return stat(path, &file_stat) != 0 || S_ISREG(file_stat.st_mode);
+    onda_os_status status;
+    return !onda_os_path_status(path, &status) || status.kind == ONDA_OS_REGULAR;
 }
 
 const char *onda_scratch_directory(const char *given)
 {
-    const char *directory = given ? given : getenv("TMPDIR");
-    return directory && *directory ? directory : "/tmp";
+    return given && *given ? given : onda_os_scratch_folder();
 }
 
 onda_status onda_open_scratch_file(int *descriptor, const char *directory, onda_error *error)
 {
-    char path[PATH_MAX];
-    onda_text text = onda_text_in(path, sizeof path);
-    onda_text_add(&text, "%s/onda-XXXXXX", directory);
-    *descriptor = mkostemp(path, O_CLOEXEC);
-    if (*descriptor < 0) {
-        return onda_fail_io(error, errno, "cannot make a temporary file in '%.400s'", directory);
-    }
-    unlink(path);
-    return ONDA_OK;
+    *descriptor = onda_os_open_scratch(directory);
+    return *descriptor >= 0
+               ? ONDA_OK
+               : onda_fail_io(error, errno, "cannot make a temporary file in '%.400s'", directory);
 }
 
-/* Returns the length of the path's directory part, including the last slash. */
 static int folder_length(const char *path)
 {
-    const char *slash = strrchr(path, '/');
-    return slash ? (int)(slash - path) + 1 : 0;
+    return (int)onda_os_folder_length(path);
 }
 
-/* Follows symbolic links, even to a file that does not exist yet. A link in /proc, where
- * /dev/stdout leads, stands for an open descriptor and not for a name, so it leaves `target`
- * empty. */
-static bool resolve_target(const char *path, char *target)
-{
-    onda_text text = onda_text_in(target, PATH_MAX);
-    onda_text_add(&text, "%s", path);
-    for (int links = 0; links < 40 && text.length < PATH_MAX; links++) {
-        char next[PATH_MAX];
-        struct stat link;
-        struct stat proc;
-        ssize_t length = readlink(target, next, sizeof next);
-        if (length < 0) {
-            return true;
-        }
-        if (lstat("/proc/self", &proc) == 0 && lstat(target, &link) == 0 &&
-            link.st_dev == proc.st_dev) {
-            target[0] = '\0';
-            return true;
-        }
-        text.length = next[0] == '/' ? 0 : (size_t)folder_length(target);
-        onda_text_add(&text, "%.*s", (int)length, next);
-    }
-    errno = text.length < PATH_MAX ? ELOOP : ENAMETOOLONG;
-    return false;
-}
-
-/* Gives the unnamed file a name. Older kernels allow this only through /proc, which is slower. */
 static bool link_as(const onda_replacement *file, const char *name)
 {
-    int descriptor = file->descriptor;
-    if (linkat(descriptor, "", file->folder, name, AT_EMPTY_PATH) == 0) {
-        return true;
-    }
-    char path[40];
-    int cause = errno;
-    onda_text text = onda_text_in(path, sizeof path);
-    onda_text_add(&text, "/proc/self/fd/%d", descriptor);
-    errno = cause;
-    return cause != EEXIST && linkat(AT_FDCWD, path, file->folder, name, AT_SYMLINK_FOLLOW) == 0;
+    return onda_os_name_file(file->descriptor, file->folder, name);
 }
 
 /* Links the open file under a random name beside the target. If no file is open yet, creates one
@@ -91,13 +42,13 @@ static bool link_as(const onda_replacement *file, const char *name)
 static bool create_temporary_name(onda_replacement *file)
 {
     for (int attempt = 0; attempt < 100; attempt++) {
-        unsigned number = 0;
-        number = getrandom(&number, sizeof number, GRND_NONBLOCK) > 0 ? number : (unsigned)attempt;
+        unsigned number = (unsigned)onda_os_random();
         onda_text text = onda_text_in(file->temporary, sizeof file->temporary);
         onda_text_add(&text, "%.*s.onda-%x", folder_length(file->target), file->target, number);
         if (file->descriptor < 0) {
             file->descriptor =
-                openat(file->folder, file->temporary, O_RDWR | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
+                onda_os_open_in(file->folder, file->temporary,
+                                ONDA_OS_READ | ONDA_OS_WRITE | ONDA_OS_CREATE | ONDA_OS_EXCLUSIVE);
             if (file->descriptor >= 0) {
                 return true;
             }
@@ -114,24 +65,11 @@ static bool create_temporary_name(onda_replacement *file)
 
 static bool open_beside_target(onda_replacement *file)
 {
-    char folder[PATH_MAX];
+    char folder[ONDA_OS_PATH_BYTES];
     onda_text text = onda_text_in(folder, sizeof folder);
     onda_text_add(&text, "%.*s.", folder_length(file->target), file->target);
-    if (lstat("/proc/self", &(struct stat){0}) == 0) {
-        file->descriptor = open(folder, O_RDWR | O_TMPFILE | O_CLOEXEC, 0666);
-    }
+    file->descriptor = onda_os_create_unnamed(folder);
     return file->descriptor >= 0 || create_temporary_name(file);
-}
-
-/* Copies the old file's owner and mode where that is allowed: only root can give a file away, and
- * some file systems have no modes. */
-static void copy_owner_and_mode(int descriptor, const struct stat *old)
-{
-    bool same_group = fchown(descriptor, old->st_uid, old->st_gid) == 0 ||
-                      fchown(descriptor, (uid_t)-1, old->st_gid) == 0;
-    /* If the group changes, it gets no more access than other users had. */
-    mode_t allowed = same_group ? 0777 : 0707 | (old->st_mode & 07) << 3;
-    fchmod(descriptor, old->st_mode & allowed);
 }
 
 static onda_status fail(const onda_replacement *file, onda_error *error)
@@ -145,26 +83,25 @@ static onda_status open_file(onda_replacement *file, onda_error *error)
     file->descriptor = -1;
     file->target[0] = file->temporary[0] = '\0';
     file->must_copy = file->is_placeholder = false;
-    file->folder = AT_FDCWD;
-    struct stat old;
-    bool exists = stat(path, &old) == 0;
-    if ((!exists && errno != ENOENT) || !resolve_target(path, file->target)) {
+    file->folder = ONDA_OS_CURRENT_FOLDER;
+    onda_os_status old;
+    bool exists = onda_os_path_status(path, &old);
+    if ((!exists && errno != ENOENT) || !onda_os_resolve_target(path, file->target)) {
         return fail(file, error);
     }
-    if (!file->target[0] || (exists && !S_ISREG(old.st_mode))) {
+    if (!file->target[0] || (exists && old.kind != ONDA_OS_REGULAR)) {
         file->target[0] = '\0';
-        file->descriptor = open(path, O_WRONLY | O_TRUNC | O_CLOEXEC | O_NOCTTY);
+        file->descriptor = onda_os_open(path, ONDA_OS_WRITE | ONDA_OS_TRUNCATE);
         return file->descriptor >= 0 ? ONDA_OK : fail(file, error);
     }
-    if (exists && faccessat(AT_FDCWD, path, W_OK, AT_EACCESS) != 0) {
+    if (exists && !onda_os_may_write(path)) {
         return fail(file, error);
     }
-    int folder = file->target[0] != '/' ? open(".", O_PATH | O_CLOEXEC) : -1;
-    file->folder = folder >= 0 ? folder : AT_FDCWD;
-    file->is_placeholder = exists && old.st_size == 0;
+    file->folder = onda_os_hold_folder(file->target);
+    file->is_placeholder = exists && old.size == 0;
     if (open_beside_target(file)) {
         if (exists) {
-            copy_owner_and_mode(file->descriptor, &old);
+            onda_os_copy_permissions(file->descriptor, path);
         }
         return ONDA_OK;
     }
@@ -197,22 +134,17 @@ int onda_replacement_descriptor(const onda_replacement *replacement)
 }
 
 /* Copies the output into a target that must not be renamed over, such as a placeholder or a file
- * mounted into a container. The space is allocated first, so that a full disk is detected before
- * any old byte is lost. */
+ * mounted into a container. */
 static bool copy_over_target(const onda_replacement *file)
 {
-    off_t size = lseek(file->descriptor, 0, SEEK_END);
-    int target = openat(file->folder, file->target, O_WRONLY | O_CLOEXEC);
+    int64_t size = onda_os_seek(file->descriptor, 0, SEEK_END);
+    int target = onda_os_open_in(file->folder, file->target, ONDA_OS_WRITE);
     if (target < 0) {
         return false;
     }
     bool ok =
-        size == 0 || fallocate(target, FALLOC_FL_KEEP_SIZE, 0, size) == 0 || errno == EOPNOTSUPP;
-    for (off_t done = 0; ok && done < size;) {
-        ok = sendfile(target, file->descriptor, &done, 1 << 30) > 0 || errno == EINTR;
-    }
-    ok = ok && ftruncate(target, size) == 0;
-    return close(target) == 0 && ok;
+        onda_os_copy_contents(target, file->descriptor, size) && onda_os_set_size(target, size);
+    return onda_os_close(target) && ok;
 }
 
 onda_status onda_replacement_publish(onda_replacement *file, onda_error *error)
@@ -224,7 +156,7 @@ onda_status onda_replacement_publish(onda_replacement *file, onda_error *error)
         if (!file->temporary[0] && !create_temporary_name(file)) {
             return fail(file, error);
         }
-        if (renameat(file->folder, file->temporary, file->folder, file->target) == 0) {
+        if (onda_os_rename_in(file->folder, file->temporary, file->target)) {
             file->temporary[0] = file->target[0] = '\0';
         } else if (errno == EBUSY || errno == EPERM) {
             file->must_copy = true;
@@ -237,9 +169,7 @@ onda_status onda_replacement_publish(onda_replacement *file, onda_error *error)
 
 onda_status onda_replacement_commit(onda_replacement *file, onda_error *error)
 {
-    /* A network file system reports a failed write when any copy of the descriptor is closed. */
-    int copy = fcntl(file->descriptor, F_DUPFD_CLOEXEC, 0);
-    if (copy >= 0 && close(copy) != 0) {
+    if (!onda_os_confirm_writes(file->descriptor)) {
         return fail(file, error);
     }
     file->must_copy |= file->is_placeholder && file->target[0];
@@ -260,13 +190,13 @@ void onda_replacement_discard(onda_replacement *replacement)
         return;
     }
     if (replacement->descriptor >= 0) {
-        close(replacement->descriptor);
+        onda_os_close(replacement->descriptor);
     }
     if (replacement->temporary[0]) {
-        unlinkat(replacement->folder, replacement->temporary, 0);
+        onda_os_remove_in(replacement->folder, replacement->temporary);
     }
     if (replacement->folder >= 0) {
-        close(replacement->folder);
+        onda_os_close(replacement->folder);
     }
     free(replacement);
 }

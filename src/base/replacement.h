@@ -3,8 +3,8 @@
 #define ONDA_BASE_REPLACEMENT_H
 
 #include "base/error.h"
+#include "os/file.h"
 
-#include <limits.h>
 #include <onda/replacement.h>
 
 struct onda_replacement {
@@ -13,8 +13,9 @@ struct onda_replacement {
      * them. */
     int folder;
     /* `path` with symbolic links resolved. It is empty if the output is written directly. */
-    char target[PATH_MAX];
-    char temporary[PATH_MAX]; /* The temporary file's name; empty while the file has none. */
+    char target[ONDA_OS_PATH_BYTES];
+    char temporary[ONDA_OS_PATH_BYTES]; /* The temporary file's name; empty while the file has none.
+                                         */
     bool must_copy; /* The target cannot be renamed over, so the output is copied into it. */
     /* The target is an empty file. Its creator may be holding it open, so it must keep its
      * inode. */
@@ -32,10 +33,10 @@ onda_status onda_replacement_publish(onda_replacement *file, onda_error *error);
  * onda_replacement_discard. */
 onda_status onda_replacement_commit(onda_replacement *file, onda_error *error);
 
-/* Returns `given` if it is not NULL, or else $TMPDIR, or else "/tmp". */
+/* Returns `given` if it is not NULL, or else $TMPDIR, or else the system's folder. */
 const char *onda_scratch_directory(const char *given);
 
-/* Creates a temporary file in `directory`, and unlinks it at once. */
+/* Creates a temporary file in `directory`, which disappears when it is closed. */
 onda_status onda_open_scratch_file(int *descriptor, const char *directory, onda_error *error);
 
 #endif

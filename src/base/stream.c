@@ -21,13 +21,13 @@ static onda_status ensure_buffer(onda_stream *stream, size_t capacity, onda_erro
     if (stream->io_thread || (stream->own_buffer && stream->capacity >= capacity)) {
         return ONDA_OK;
     }
-    uint8_t *buffer = aligned_alloc(ONDA_ALIGNMENT, capacity);
+    uint8_t *buffer = onda_os_alloc_aligned(capacity);
     if (!buffer) {
         return onda_fail_memory(error);
     }
     if (stream->own_buffer) {
         memcpy(buffer, stream->own_buffer, stream->end);
-        free(stream->own_buffer);
+        onda_free_aligned(stream->own_buffer);
     }
     stream->buffer = stream->own_buffer = buffer;
     stream->capacity = capacity;
@@ -219,7 +219,7 @@ onda_status onda_stream_release_buffer(onda_stream *stream, onda_error *error)
     if (!stream->seekable || !stream->buffer) {
         return ONDA_OK;
     }
-    free(stream->own_buffer);
+    onda_free_aligned(stream->own_buffer);
     stream->own_buffer = NULL;
     discard_buffer(stream);
     return raw_seek(stream, stream->position, error);

@@ -1,14 +1,12 @@
 /* Opening and closing streams on callbacks, descriptors and memory. */
 #include "base/size.h"
 #include "base/stream.h"
+#include "os/file.h"
+#include "os/memory.h"
 
 #include <errno.h>
-#include <fcntl.h>
-#include <poll.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/stat.h>
-#include <unistd.h>
 
 static onda_status create(onda_stream **stream, const char *name, onda_stream_callbacks callbacks,
                           onda_error *error)
@@ -49,47 +47,42 @@ onda_status onda_stream_open_callbacks(onda_stream **stream, const char *name,
     return ONDA_OK;
 }
 
-/* Converts a system call's result to a callback's. If a non-blocking descriptor is not ready, this
- * waits for it and returns -EINTR, so that the caller tries again. */
-static int64_t io_result(const onda_stream *stream, int64_t result, short event)
+/* Converts a system call's result to a callback's. */
+static int64_t io_result(int64_t result)
 {
-    if (result < 0 && errno == EAGAIN) {
-        struct pollfd wait = {stream->descriptor, event, 0};
-        return poll(&wait, 1, -1) < 0 ? -errno : -EINTR;
-    }
     return result < 0 ? -errno : result;
 }
 
 static int64_t read_descriptor(void *user, void *bytes, size_t count)
 {
     const onda_stream *stream = user;
-    return io_result(stream, read(stream->descriptor, bytes, count), POLLIN);
+    return io_result(onda_os_read(stream->descriptor, bytes, count));
 }
 
 static int64_t write_descriptor(void *user, const void *bytes, size_t count)
 {
     const onda_stream *stream = user;
-    return io_result(stream, write(stream->descriptor, bytes, count), POLLOUT);
+    return io_result(onda_os_write(stream->descriptor, bytes, count));
 }
 
 static int64_t seek_descriptor(void *user, int64_t offset, int whence)
 {
     const onda_stream *stream = user;
-    return io_result(stream, lseek(stream->descriptor, offset, whence), 0);
+    return io_result(onda_os_seek(stream->descriptor, offset, whence));
 }
 
 onda_status onda_stream_open_descriptor(onda_stream **stream, const char *name, int descriptor,
                                         onda_error *error)
 {
     *stream = NULL;
-    struct stat file_stat;
-    if (fstat(descriptor, &file_stat) != 0) {
+    onda_os_status file;
+    if (!onda_os_descriptor_status(descriptor, &file)) {
         return onda_fail(error, ONDA_ERROR_ARGUMENT, "the descriptor %d of '%.400s' is not open",
                          descriptor, name ? name : "stream");
     }
     /* Some devices accept a seek and ignore it, and so does a file that is being appended to. */
-    bool seeks = (S_ISREG(file_stat.st_mode) || S_ISBLK(file_stat.st_mode)) &&
-                 !(fcntl(descriptor, F_GETFL) & O_APPEND);
+    bool seeks = (file.kind == ONDA_OS_REGULAR || file.kind == ONDA_OS_DISK) &&
+                 !onda_os_is_appending(descriptor);
     onda_stream_callbacks callbacks = {sizeof callbacks, read_descriptor, write_descriptor,
                                        seeks ? seek_descriptor : NULL};
     ONDA_TRY(create(stream, name, callbacks, error));
@@ -100,7 +93,7 @@ onda_status onda_stream_open_descriptor(onda_stream **stream, const char *name, 
 
 onda_status onda_stream_open_path(onda_stream **stream, const char *path, onda_error *error)
 {
-    int descriptor = open(path, O_RDONLY | O_CLOEXEC | O_NOCTTY);
+    int descriptor = onda_os_open(path, ONDA_OS_READ);
     if (descriptor < 0) {
         return onda_fail_io(error, errno, "cannot open '%.400s'", path);
     }
@@ -108,7 +101,7 @@ onda_status onda_stream_open_path(onda_stream **stream, const char *path, onda_e
     if (status == ONDA_OK) {
         (*stream)->owns_descriptor = true;
     } else {
-        close(descriptor);
+        onda_os_close(descriptor);
     }
     return status;
 }
@@ -189,10 +182,10 @@ void onda_stream_close(onda_stream *stream)
     }
     onda_io_thread_stop(stream->io_thread);
     if (stream->owns_descriptor) {
-        close(stream->descriptor);
+        onda_os_close(stream->descriptor);
     }
     free(stream->output.bytes);
-    free(stream->own_buffer);
+    onda_free_aligned(stream->own_buffer);
     free(stream->name);
     free(stream);
 }

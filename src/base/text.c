@@ -1,25 +1,9 @@
 #include "base/text.h"
 
-#include <locale.h>
+#include "os/c_locale.h"
+
 #include <math.h>
-#include <stdio.h>
-#include <stdlib.h>
 #include <string.h>
-
-/* Switches only this thread's locale. The C library has the "C" locale built in, so nothing is
- * allocated. */
-static locale_t enter_c_locale(void)
-{
-    return uselocale(newlocale(LC_ALL_MASK, "C", (locale_t)0));
-}
-
-static void leave_c_locale(locale_t previous)
-{
-    locale_t ours = uselocale(previous);
-    if (ours != previous) {
-        freelocale(ours);
-    }
-}
 
 onda_text onda_text_in(char *buffer, size_t capacity)
 {
@@ -32,9 +16,8 @@ onda_text onda_text_in(char *buffer, size_t capacity)
 void onda_text_add_list(onda_text *text, const char *format, va_list arguments)
 {
     size_t room = text->length < text->capacity ? text->capacity - text->length : 0;
-    locale_t previous = enter_c_locale();
-    int added = vsnprintf(room ? text->buffer + text->length : NULL, room, format, arguments);
-    leave_c_locale(previous);
+    int added =
+        onda_os_vsnprintf(room ? text->buffer + text->length : NULL, room, format, arguments);
     text->length += added > 0 ? (size_t)added : 0;
 }
 
@@ -48,9 +31,9 @@ void onda_text_add(onda_text *text, const char *format, ...)
 
 void onda_text_add_cause(onda_text *text, int system_error)
 {
-    locale_t previous = enter_c_locale();
-    onda_text_add(text, ": %s", strerror(system_error));
-    leave_c_locale(previous);
+    char cause[128];
+    onda_os_describe_error(system_error, cause, sizeof cause);
+    onda_text_add(text, ": %s", cause);
 }
 
 const char *onda_scan_number(const char *text, double *value)
@@ -60,10 +43,8 @@ const char *onda_scan_number(const char *text, double *value)
         *value = text[0] - '0';
         return text + 1;
     }
-    char *end = NULL;
-    locale_t previous = enter_c_locale();
-    *value = strtod(text, &end);
-    leave_c_locale(previous);
+    const char *end = NULL;
+    *value = onda_os_strtod(text, &end);
     bool decimal = strspn(text, " +-.0123456789eE") >= (size_t)(end - text);
     return end > text && decimal && isfinite(*value) ? end : NULL;
 }

@@ -2,11 +2,11 @@
 #ifndef ONDA_BASE_TEXT_H
 #define ONDA_BASE_TEXT_H
 
+#include "os/libc.h"
+
 #include <onda/base.h>
 
 #include <stdarg.h>
-
-#define ONDA_PRINTF(at) __attribute__((format(printf, at, (at) + 1)))
 
 /* Text built in a fixed buffer. What does not fit is cut off, but counted in `length`. */
 typedef struct onda_text {
@@ -17,8 +17,7 @@ typedef struct onda_text {
 
 onda_text onda_text_in(char *buffer, size_t capacity);
 void onda_text_add(onda_text *text, const char *format, ...) ONDA_PRINTF(2);
-void onda_text_add_list(onda_text *text, const char *format, va_list arguments)
-    __attribute__((format(printf, 2, 0)));
+void onda_text_add_list(onda_text *text, const char *format, va_list arguments) ONDA_VPRINTF(2);
 /* Appends a colon and the description of an errno value. */
 void onda_text_add_cause(onda_text *text, int system_error);
 

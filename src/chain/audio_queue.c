@@ -61,7 +61,7 @@ static void release(onda_audio_queue *queue)
 {
     onda_thread_pool_stop(queue->pool);
     for (int i = 0; i < SLOTS; i++) {
-        free((void *)queue->slots[i].planes);
+        onda_free_aligned((void *)queue->slots[i].planes);
     }
     free(queue);
 }

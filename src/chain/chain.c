@@ -113,7 +113,7 @@ void onda_chain_remove(onda_chain *chain, size_t index)
 {
     onda_link *link = &chain->links[index];
     onda_effect_free(link->effect);
-    free(link->own);
+    onda_free_aligned(link->own);
     memmove(link, link + 1, (--chain->link_count - index) * sizeof *link);
 }
 

@@ -48,7 +48,7 @@ void onda_head_release(onda_chain *chain)
 {
     onda_head *head = &chain->head;
     onda_cache_return(chain->options.cache, head->conversion.converter, &head->request);
-    free((void *)head->planes);
+    onda_free_aligned((void *)head->planes);
     onda_block_copier_release(&chain->head_copier);
     *head = (onda_head){0};
 }

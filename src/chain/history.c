@@ -7,7 +7,6 @@
 
 #include <errno.h>
 #include <stdlib.h>
-#include <unistd.h>
 
 struct onda_history {
     int descriptor;
@@ -41,7 +40,7 @@ onda_status onda_history_create(onda_history **history, int channels, int64_t fr
 void onda_history_free(onda_history *history)
 {
     if (history) {
-        close(history->descriptor);
+        onda_os_close(history->descriptor);
         onda_block_copier_release(&history->copier);
         free(history);
     }
@@ -59,19 +58,16 @@ static onda_status transfer(onda_history *history, bool writes, int64_t frame, s
                             onda_error *error)
 {
     size_t frame_bytes = (size_t)history->channels * sizeof(double);
-    for (size_t done = 0; done < frames * frame_bytes;) {
-        int64_t slot = (frame + (int64_t)(done / frame_bytes) - history->start) % history->capacity;
-        size_t run = onda_min_left(frames - done / frame_bytes, history->capacity - slot);
-        size_t bytes = run * frame_bytes - done % frame_bytes;
-        off_t offset = slot * (off_t)frame_bytes + (off_t)(done % frame_bytes);
-        char *memory = (char *)history->samples + done;
-        ssize_t moved = writes ? pwrite(history->descriptor, memory, bytes, offset)
-                               : pread(history->descriptor, memory, bytes, offset);
-        if (moved == 0 || (moved < 0 && errno != EINTR)) {
-            return onda_fail_io(error, moved < 0 ? errno : EIO, "cannot %s a temporary file",
+    for (size_t done = 0, run = 0; done < frames; done += run) {
+        int64_t slot = (frame + (int64_t)done - history->start) % history->capacity;
+        run = onda_min_left(frames - done, history->capacity - slot);
+        int64_t offset = slot * (int64_t)frame_bytes;
+        char *memory = (char *)history->samples + done * frame_bytes;
+        if (writes ? !onda_os_write_at(history->descriptor, memory, run * frame_bytes, offset)
+                   : !onda_os_read_at(history->descriptor, memory, run * frame_bytes, offset)) {
+            return onda_fail_io(error, errno, "cannot %s a temporary file",
                                 writes ? "write" : "read");
         }
-        done += moved > 0 ? (size_t)moved : 0;
     }
     return ONDA_OK;
 }

@@ -39,7 +39,7 @@ void onda_input_set_target(onda_input *input, double rate, int channels, onda_la
 void onda_input_release(onda_input *input)
 {
     onda_converter_free(input->conversion.converter);
-    free((void *)input->copy);
+    onda_free_aligned((void *)input->copy);
     input->conversion = (onda_block_converter){0};
     input->copy = NULL;
 }

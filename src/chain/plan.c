@@ -284,7 +284,7 @@ static onda_status make_blocks(onda_chain *chain, onda_error *error)
     for (size_t i = carried > 0 ? carried + 1 : 0; i < chain->link_count; i++) {
         int channels = onda_chain_signal(chain, i)->channels;
         onda_link *link = &chain->links[i];
-        free((void *)link->own);
+        onda_free_aligned((void *)link->own);
         *link = (onda_link){link->effect, link->words_at, link->signal, .origin = link->origin};
         if (i > chain->head.link && onda_effect_works_in_place(link->effect)) {
             link->block = link[-1].block;

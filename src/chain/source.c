@@ -25,8 +25,8 @@ void onda_source_release(onda_source *source)
         onda_input_release(&source->inputs[i]);
     }
     free(source->inputs);
-    free((void *)source->scratch);
-    free((void *)source->held);
+    onda_free_aligned((void *)source->scratch);
+    onda_free_aligned((void *)source->held);
     onda_history_free(source->history);
     onda_block_copier_release(&source->copier);
 }

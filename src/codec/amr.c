@@ -12,34 +12,31 @@ enum {
     RESERVED_BITS = 0x83
 };
 
-typedef struct library {
-    const char *package;
-    const char *files[2];
-    const char *symbols[4];
-} library;
+/* The struct `amr` has these functions' real types. */
+onda_os_function Decoder_Interface_init, Decoder_Interface_exit, Decoder_Interface_Decode;
+onda_os_function Encoder_Interface_init, Encoder_Interface_exit, Encoder_Interface_Encode;
+onda_os_function D_IF_init, D_IF_exit, D_IF_decode, E_IF_init, E_IF_exit, E_IF_encode;
+
+#define SYMBOLS_OF(prefix, work)                                                                   \
+    ONDA_SYMBOLS(ONDA_SYMBOL(prefix##_init) ONDA_SYMBOL(prefix##_exit) ONDA_SYMBOL(prefix##_##work))
 
 typedef struct band {
     size_t frame_samples;
     uint8_t frame_bytes[16]; /* Indexed by frame type; 0 for types that a file may not contain. */
-    library decoder;
-    library encoder;
+    onda_module decoder;
+    onda_module encoder;
 } band;
 
 static const band narrow = {
     160,
     {13, 14, 16, 18, 20, 21, 27, 32, 6, [NO_DATA] = 1},
-    {"libopencore-amrnb0",
-     {"libopencore-amrnb.so.0"},
-     {"Decoder_Interface_init", "Decoder_Interface_exit", "Decoder_Interface_Decode"}},
-    {"libopencore-amrnb0",
-     {"libopencore-amrnb.so.0"},
-     {"Encoder_Interface_init", "Encoder_Interface_exit", "Encoder_Interface_Encode"}}};
+    {"libopencore-amrnb0", "opencore-amrnb", "0", SYMBOLS_OF(Decoder_Interface, Decode)},
+    {"libopencore-amrnb0", "opencore-amrnb", "0", SYMBOLS_OF(Encoder_Interface, Encode)}};
 
-static const band wide = {
-    320,
-    {18, 24, 33, 37, 41, 47, 51, 59, 61, 6, [NO_DATA - 1] = 1, 1},
-    {"libopencore-amrwb0", {"libopencore-amrwb.so.0"}, {"D_IF_init", "D_IF_exit", "D_IF_decode"}},
-    {"libvo-amrwbenc0", {"libvo-amrwbenc.so.0"}, {"E_IF_init", "E_IF_exit", "E_IF_encode"}}};
+static const band wide = {320,
+                          {18, 24, 33, 37, 41, 47, 51, 59, 61, 6, [NO_DATA - 1] = 1, 1},
+                          {"libopencore-amrwb0", "opencore-amrwb", "0", SYMBOLS_OF(D_IF, decode)},
+                          {"libvo-amrwbenc0", "vo-amrwbenc", "0", SYMBOLS_OF(E_IF, encode)}};
 
 typedef struct amr {
     struct {
@@ -65,9 +62,8 @@ static onda_status start(onda_coder *coder, onda_error *error)
 {
     amr *state = coder->state;
     const band *spec = band_of(coder);
-    const library *needed = coder->writing ? &spec->encoder : &spec->decoder;
-    ONDA_TRY(onda_module_load(&(onda_module){needed->package, needed->files, needed->symbols},
-                              &state->call, coder->name, error));
+    const onda_module *needed = coder->writing ? &spec->encoder : &spec->decoder;
+    ONDA_TRY(onda_module_load(needed, &state->call, coder->name, error));
     state->handle = needed == &narrow.encoder ? state->call.create.narrow_encoder(1)
                                               : state->call.create.plain();
     coder->block = (onda_extent){MAX_FRAME_BYTES, spec->frame_samples};

@@ -11,25 +11,28 @@ enum {
     OPTION_WAV_PACKING = 4
 };
 
+void *gsm_create(void);
+void gsm_destroy(void *handle);
+int gsm_option(void *handle, int option, int *value);
+void gsm_encode(void *handle, const int16_t *samples, uint8_t *bytes);
+int gsm_decode(void *handle, const uint8_t *bytes, int16_t *samples);
+
+#define EACH_FUNCTION(f) f(create) f(destroy) f(option) f(encode) f(decode)
+#define MEMBER(name) __typeof__(gsm_##name) *name;
+#define SYMBOL(name) ONDA_SYMBOL(gsm_##name)
+
 typedef struct channel_coder {
     struct {
-        void *(*create)(void);
-        void (*destroy)(void *handle);
-        int (*option)(void *handle, int option, int *value);
-        void (*encode)(void *handle, const int16_t *samples, uint8_t *bytes);
-        int (*decode)(void *handle, const uint8_t *bytes, int16_t *samples);
+        EACH_FUNCTION(MEMBER)
     } gsm;
     void *handle;
 } channel_coder;
 
 static onda_status start(onda_coder *coder, onda_error *error)
 {
-    static const char *const files[] = {"libgsm.so.1", NULL};
-    static const char *const symbols[] = {"gsm_create", "gsm_destroy", "gsm_option",
-                                          "gsm_encode", "gsm_decode",  NULL};
+    onda_module module = {"libgsm1", "gsm", "1", ONDA_SYMBOLS(EACH_FUNCTION(SYMBOL))};
     channel_coder *coders = coder->state;
-    ONDA_TRY(onda_module_load(&(onda_module){"libgsm1", files, symbols}, &coders->gsm, coder->name,
-                              error));
+    ONDA_TRY(onda_module_load(&module, &coders->gsm, coder->name, error));
     for (size_t i = 0; i < coder->channels; i++) {
         coders[i].gsm = coders->gsm;
         coders[i].handle = coders->gsm.create();

@@ -9,6 +9,13 @@ enum {
     CORRECTS_ERRORS = 1 /* SoX enables this, and its files decode to noise without it. */
 };
 
+/* The struct below has these functions' real types. */
+onda_os_function lpc10_decode_init, lpc10_decode_free, lpc10_decode;
+onda_os_function lpc10_encode_init, lpc10_encode_free, lpc10_encode;
+
+#define SYMBOLS_OF(name)                                                                           \
+    ONDA_SYMBOLS(ONDA_SYMBOL(name##_init) ONDA_SYMBOL(name##_free) ONDA_SYMBOL(name))
+
 typedef struct lpc10 {
     struct {
         void *(*create)(void *memory, int corrects_errors);
@@ -23,13 +30,10 @@ typedef struct lpc10 {
 
 static onda_status start(onda_coder *coder, onda_error *error)
 {
-    static const char *const files[] = {"libspandsp.so.2", NULL};
-    static const char *const symbols[][4] = {
-        {"lpc10_decode_init", "lpc10_decode_free", "lpc10_decode"},
-        {"lpc10_encode_init", "lpc10_encode_free", "lpc10_encode"}};
+    onda_module module = {"libspandsp2", "spandsp", "2",
+                          coder->writing ? SYMBOLS_OF(lpc10_encode) : SYMBOLS_OF(lpc10_decode)};
     lpc10 *state = coder->state;
-    ONDA_TRY(onda_module_load(&(onda_module){"libspandsp2", files, symbols[coder->writing]},
-                              &state->call, coder->name, error));
+    ONDA_TRY(onda_module_load(&module, &state->call, coder->name, error));
     state->handle = state->call.create(NULL, CORRECTS_ERRORS);
     coder->block = (onda_extent){FRAME_BYTES, FRAME_SAMPLES};
     return state->handle ? ONDA_OK : onda_fail_memory(error);

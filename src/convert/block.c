@@ -104,7 +104,7 @@ void onda_block_copier_release(onda_block_copier *copier)
 {
     for (size_t i = 0; i < ONDA_COUNT(copier->packers); i++) {
         onda_packer_release(&copier->packers[i]);
-        free(copier->tiles[i]);
+        onda_free_aligned(copier->tiles[i]);
         copier->tiles[i] = NULL;
     }
 }

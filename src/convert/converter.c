@@ -184,9 +184,9 @@ void onda_converter_free(onda_converter *converter)
     onda_resampler_free(converter->resampler);
     onda_ditherer_release(&converter->ditherer);
     onda_packer_release(&converter->packer);
-    free(converter->in_tile);
-    free(converter->out_tile);
-    free(converter->input_copy.memory);
+    onda_free_aligned(converter->in_tile);
+    onda_free_aligned(converter->out_tile);
+    onda_free_aligned(converter->input_copy.memory);
     free(converter);
 }
 

@@ -48,7 +48,7 @@ onda_status onda_ditherer_init(onda_ditherer *ditherer, const onda_dither_plan *
 
 void onda_ditherer_release(onda_ditherer *ditherer)
 {
-    free(ditherer->states);
+    onda_free_aligned(ditherer->states);
     ditherer->states = NULL;
 }
 

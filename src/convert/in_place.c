@@ -58,7 +58,7 @@ const void *onda_input_copy_make(onda_input_copy *copy, const onda_converter_end
     size_t stride = onda_round_up(frames * step_bytes(end), ONDA_ALIGNMENT);
     size_t bytes = pointer_bytes + planes * stride;
     if (bytes > copy->bytes) {
-        free(copy->memory);
+        onda_free_aligned(copy->memory);
         copy->memory = onda_alloc_aligned(1, bytes);
         copy->bytes = copy->memory ? bytes : 0;
     }

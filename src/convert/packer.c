@@ -40,7 +40,7 @@ onda_status onda_packer_init(onda_packer *packer, const onda_kernels *kernels, i
 
 void onda_packer_release(onda_packer *packer)
 {
-    free(packer->tiles);
+    onda_free_aligned(packer->tiles);
     packer->tiles = NULL;
 }
 

@@ -27,7 +27,7 @@
 /* clang-format on */
 
 #define MEMBER(name) __typeof__(snd_##name) *name;
-#define SYMBOL(name) "snd_" #name,
+#define SYMBOL(name) ONDA_SYMBOL(snd_##name)
 
 enum {
     PLAY = SND_PCM_STREAM_PLAYBACK,
@@ -52,9 +52,8 @@ typedef struct alsa {
 
 static onda_status load(functions *api, const char *user, onda_error *error)
 {
-    static const char *const files[] = {"libasound.so.2", NULL};
-    static const char *const symbols[] = {EACH_FUNCTION(SYMBOL) NULL};
-    return onda_module_load(&(onda_module){"libasound2", files, symbols}, api, user, error);
+    const onda_symbol *symbols = ONDA_SYMBOLS(EACH_FUNCTION(SYMBOL));
+    return onda_module_load(&(onda_module){"libasound2", "asound", "2", symbols}, api, user, error);
 }
 
 /* An error handler that stops alsa-lib from printing in this thread. */

@@ -11,8 +11,10 @@
 #include "base/error.h"
 #include "base/size.h"
 #include "device/speakers.h"
+#include "os/events.h"
 #include "wire/ring.h"
 
+#include <errno.h>
 #include <onda/converter.h>
 #include <onda/device.h>
 
@@ -32,9 +34,9 @@ typedef struct onda_adapter {
     double volume;  /* The volume that the converter is applying. */
 } onda_adapter;
 
-/* The state of wait.c: an epoll descriptor, and the descriptors that it watches. */
+/* The state of wait.c: a set of the system's, and the descriptors that it watches. */
 typedef struct onda_poll_set {
-    int descriptor;
+    onda_os_poll_set *system;
     int members[ONDA_MAX_DESCRIPTORS];
     size_t count;
 } onda_poll_set;
@@ -124,6 +126,7 @@ struct onda_device {
     onda_device_parameters granted;
     onda_adapter adapter;
     onda_poll_set poll_set;
+    onda_os_wakeup wakeup;    /* A card's ready_descriptor. */
     int64_t stop_deadline_ms; /* 0 until a wait in the current call sees the stop flag. */
     onda_error failure;       /* The permanent error, once there is one. */
     bool is_started;
@@ -146,6 +149,13 @@ static inline size_t onda_record_frame_bytes(const onda_device_parameters *param
 static inline size_t onda_record_capacity(const onda_device_parameters *parameters)
 {
     return 2 * (size_t)parameters->total_frames + (size_t)parameters->block_frames;
+}
+
+/* Reports errno as the reason why the device cannot be opened. */
+static inline onda_status onda_fail_to_open(const onda_device *device, onda_error *error)
+{
+    return errno == ENOMEM ? onda_fail_memory(error)
+                           : onda_fail_io(error, errno, "cannot open '%s'", device->name);
 }
 
 #define onda_fail_device(error, device, format, ...)                                               \

@@ -4,9 +4,8 @@
  * step: a frame whose index was already delivered is dropped, and a gap is filled with silence. */
 #include "device/card.h"
 
+#include "os/system.h"
 #include "wire/message.h"
-
-#include <time.h>
 
 #define SCRATCH_BYTES 4096
 
@@ -46,10 +45,10 @@ void onda_card_set_defaults(onda_device *device)
 
 int64_t onda_card_clock(const onda_device *device)
 {
-    struct timespec now = {0};
-    clock_gettime(CLOCK_MONOTONIC, &now);
+    const int64_t second = 1000000000;
+    int64_t now = onda_os_monotonic_ns();
     int64_t rate = device->native.rate;
-    return now.tv_sec * rate + now.tv_nsec * rate / 1000000000;
+    return now / second * rate + now % second * rate / second;
 }
 
 static bool is_pausing_duplex(const onda_device *device)

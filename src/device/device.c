@@ -355,7 +355,7 @@ size_t onda_device_descriptors(onda_device *device, int events, struct pollfd *d
     } else if (!device->is_started && device->backend->card) {
         descriptors[0] = (struct pollfd){device->ready_descriptor, 0, 0};
     } else {
-        descriptors[0] = onda_single_descriptor(device, events);
+        return onda_wait_descriptors(device, events, descriptors);
     }
     return 1;
 }

@@ -4,9 +4,6 @@
 #include "wire/connect.h"
 
 #include <errno.h>
-#include <sys/epoll.h>
-#include <sys/eventfd.h>
-#include <unistd.h>
 
 extern const onda_backend onda_sndio_backend, onda_pulse_backend, onda_alsa_backend,
     onda_virtual_backend;
@@ -53,12 +50,8 @@ void onda_backend_close(onda_device *device)
 {
     if (device->state) {
         device->backend->close(device);
-        if (device->backend->card && device->ready_descriptor >= 0) {
-            close(device->ready_descriptor);
-        }
-        if (device->poll_set.descriptor >= 0) {
-            close(device->poll_set.descriptor);
-        }
+        onda_os_wakeup_close(&device->wakeup);
+        onda_os_poll_set_free(device->poll_set.system);
     }
     free(device->state);
     device->state = NULL;
@@ -79,18 +72,23 @@ static onda_status open_named(onda_device *device, const char *name, onda_error 
     }
     memcpy(device->name, name, strlen(name) + 1);
     device->backend = found->backend;
-    device->ready_descriptor = device->poll_set.descriptor = -1;
+    device->ready_descriptor = device->wakeup.descriptor = -1;
+    device->poll_set = (onda_poll_set){0};
     device->info.most_descriptors = 1;
     device->state = calloc(1, found->backend->state_size);
     if (!device->state) {
         return onda_fail_memory(error);
     }
     ONDA_TRY(found->backend->open(device, onda_name_after_type(device->name, found->type), error));
-    if (found->backend->card &&
-        ((device->ready_descriptor = eventfd(0, EFD_CLOEXEC)) < 0 ||
-         (device->poll_set.descriptor = epoll_create1(EPOLL_CLOEXEC)) < 0)) {
-        return onda_fail_io(error, errno, "cannot open '%s'", name);
+    if (!found->backend->card) {
+        return ONDA_OK;
     }
+    if (!onda_os_wakeup_open(&device->wakeup) ||
+        !(device->poll_set.system = onda_os_poll_set_create(ONDA_MAX_DESCRIPTORS))) {
+        return onda_fail_to_open(device, error);
+    }
+    device->ready_descriptor = device->wakeup.descriptor;
+    device->info.most_descriptors = onda_os_poll_set_max_descriptors(device->poll_set.system);
     return ONDA_OK;
 }
 
@@ -119,9 +117,9 @@ onda_status onda_backend_open(onda_device *device, const char *name, onda_error 
 {
     unsigned directions = device->mode & ONDA_DUPLEX;
     if (is_default(name) && directions != ONDA_DUPLEX) {
-        name = onda_wire_getenv(directions == ONDA_PLAY ? "AUDIOPLAYDEVICE" : "AUDIORECDEVICE");
+        name = onda_os_getenv(directions == ONDA_PLAY ? "AUDIOPLAYDEVICE" : "AUDIORECDEVICE");
     }
-    name = is_default(name) ? onda_wire_getenv("AUDIODEVICE") : name;
+    name = is_default(name) ? onda_os_getenv("AUDIODEVICE") : name;
     return is_default(name) ? open_default(device, error) : open_named(device, name, error);
 }
 

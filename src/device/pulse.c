@@ -28,7 +28,7 @@
 /* clang-format on */
 
 #define MEMBER(name) __typeof__(pa_##name) *name;
-#define SYMBOL(name) "pa_" #name,
+#define SYMBOL(name) ONDA_SYMBOL(pa_##name)
 
 #define MAX_ITERATIONS 256 /* The limit on main-loop iterations in one non-blocking call. */
 
@@ -138,11 +138,10 @@ static onda_status dispatch_events(onda_device *device, onda_error *error)
 
 static onda_status open_context(onda_device *device, const char *rest, onda_error *error)
 {
-    static const char *const files[] = {"libpulse.so.0", NULL};
-    static const char *const symbols[] = {EACH_FUNCTION(SYMBOL) NULL};
+    const onda_symbol *symbols = ONDA_SYMBOLS(EACH_FUNCTION(SYMBOL));
     pulse *self = device->state;
-    ONDA_TRY(onda_module_load(&(onda_module){"libpulse0", files, symbols}, &self->api, device->name,
-                              error));
+    ONDA_TRY(onda_module_load(&(onda_module){"libpulse0", "pulse", "0", symbols}, &self->api,
+                              device->name, error));
     const char *comma = strchr(rest, ',');
     const char *source = comma ? comma + 1 : (device->mode & ONDA_PLAY ? "" : rest);
     memcpy(self->names[PLAY], rest, strcspn(rest, ","));
@@ -153,8 +152,8 @@ static onda_status open_context(onda_device *device, const char *rest, onda_erro
         return onda_fail_io(error, errno, "cannot open '%s'", device->name);
     }
     self->api.mainloop_set_poll_func(self->loop, poll_and_save, self);
-    self->context = self->api.context_new(self->api.mainloop_get_api(self->loop),
-                                          program_invocation_short_name);
+    self->context =
+        self->api.context_new(self->api.mainloop_get_api(self->loop), onda_os_program_name());
     if (!self->context) {
         return onda_fail_device(error, device, "%s",
                                 "libpulse refuses to work after a fork, if the parent has used it: "

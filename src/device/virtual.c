@@ -8,7 +8,6 @@
 
 #include <errno.h>
 #include <sys/socket.h>
-#include <sys/timerfd.h>
 #include <unistd.h>
 
 #define SOCKET_RATE 48000
@@ -17,7 +16,8 @@
 #define STEP_BYTES 16384
 
 typedef struct card {
-    int descriptor; /* The socket, or a timer. */
+    int descriptor; /* The socket, or the timer's. */
+    onda_os_timer *timer;
     bool is_socket;
     bool loops;
     onda_ring to_play;
@@ -34,9 +34,9 @@ static onda_status open_card(onda_device *device, const char *rest, onda_error *
     card *self = device->state;
     self->is_socket = onda_name_after_type(device->name, "socket") != NULL;
     self->loops = onda_name_after_type(device->name, "loop") != NULL;
-    self->descriptor = self->is_socket
-                           ? socket(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC | SOCK_NONBLOCK, 0)
-                           : timerfd_create(CLOCK_MONOTONIC, TFD_CLOEXEC | TFD_NONBLOCK);
+    self->timer = self->is_socket ? NULL : onda_os_timer_create();
+    self->descriptor = self->is_socket ? onda_os_socket(AF_UNIX, false)
+                                       : (self->timer ? onda_os_timer_descriptor(self->timer) : -1);
     struct sockaddr_un address = {.sun_family = AF_UNIX};
     if (self->is_socket != (*rest != '\0') || strlen(rest) >= sizeof address.sun_path) {
         return onda_fail(error, ONDA_ERROR_ARGUMENT, "'%s': %s", device->name,
@@ -47,7 +47,7 @@ static onda_status open_card(onda_device *device, const char *rest, onda_error *
     if (self->descriptor < 0 ||
         (self->is_socket &&
          connect(self->descriptor, (struct sockaddr *)&address, sizeof address) != 0)) {
-        return onda_fail_io(error, errno, "cannot open '%s'", device->name);
+        return onda_fail_to_open(device, error);
     }
     return ONDA_OK;
 }
@@ -55,7 +55,8 @@ static onda_status open_card(onda_device *device, const char *rest, onda_error *
 static void close_card(onda_device *device)
 {
     card *self = device->state;
-    if (self->descriptor >= 0) {
+    onda_os_timer_free(self->timer);
+    if (self->is_socket && self->descriptor >= 0) {
         close(self->descriptor);
     }
     free(self->to_play.bytes);
@@ -126,8 +127,7 @@ static void poll_timer(onda_device *device)
 {
     card *self = device->state;
     const onda_device_parameters *native = &device->native;
-    uint64_t expirations = 0;
-    if (read(self->descriptor, &expirations, sizeof expirations) < 0) {
+    if (!onda_os_timer_take_ticks(self->timer)) {
         return;
     }
     /* The timer's period is rounded, so it only says when to look at the clock. */
@@ -187,7 +187,7 @@ static onda_status prepare(onda_device *device, bool after_xrun, onda_error *err
     self->status = (onda_card_status){.clock = self->status.clock};
     self->is_running = false;
     if (!self->is_socket) {
-        timerfd_settime(self->descriptor, 0, &(struct itimerspec){0}, NULL);
+        onda_os_timer_set(self->timer, 0);
     }
     return ONDA_OK;
 }
@@ -197,10 +197,8 @@ static onda_status trigger(onda_device *device, onda_error *error)
     card *self = device->state;
     const int64_t second = 1000000000;
     int64_t period = device->native.block_frames * second / device->native.rate;
-    struct timespec step = {period / second, period % second};
     self->is_running = true;
-    if (!self->is_socket &&
-        timerfd_settime(self->descriptor, 0, &(struct itimerspec){step, step}, NULL) != 0) {
+    if (!self->is_socket && !onda_os_timer_set(self->timer, period)) {
         return onda_fail_io(error, errno, "cannot start '%s'", device->name);
     }
     return ONDA_OK;

@@ -1,33 +1,31 @@
 #include "device/wait.h"
 
 #include "base/stream.h"
-
-#include <sys/epoll.h>
-#include <time.h>
+#include "os/system.h"
 
 #define STOP_CHECK_MS 100
 #define STOP_GRACE_MS 500 /* The time allowed beyond what it takes to play the buffer. */
 
-/* Makes the epoll set hold the descriptors. Returns false if one cannot be watched, as a regular
+/* Makes the set hold the descriptors. Returns false if one cannot be watched, as a regular
  * file cannot. The set is always rebuilt, since a number may have been closed and reused. */
 static bool watch(onda_poll_set *set, const struct pollfd *wanted, size_t count)
 {
     while (set->count > 0) {
-        epoll_ctl(set->descriptor, EPOLL_CTL_DEL, set->members[--set->count], NULL);
+        onda_os_poll_set_remove(set->system, set->members[--set->count]);
     }
     for (size_t i = 0; i < count; i++) {
-        struct epoll_event event = {0};
+        int events = 0;
         bool is_repeated = false;
         for (size_t k = 0; k < count; k++) {
             if (wanted[k].fd == wanted[i].fd) {
-                event.events |= (unsigned short)wanted[k].events; /* Both use the same bits. */
+                events |= wanted[k].events;
                 is_repeated |= k < i;
             }
         }
         if (is_repeated || wanted[i].fd < 0) {
             continue;
         }
-        if (epoll_ctl(set->descriptor, EPOLL_CTL_ADD, wanted[i].fd, &event) != 0) {
+        if (!onda_os_poll_set_add(set->system, wanted[i].fd, (short)events, NULL)) {
             return false;
         }
         set->members[set->count++] = wanted[i].fd;
@@ -35,16 +33,15 @@ static bool watch(onda_poll_set *set, const struct pollfd *wanted, size_t count)
     return true;
 }
 
-struct pollfd onda_single_descriptor(onda_device *device, int events)
+size_t onda_wait_descriptors(onda_device *device, int events, struct pollfd *descriptors)
 {
     struct pollfd wanted[ONDA_MAX_DESCRIPTORS];
     size_t count = device->backend->descriptors(device, events, wanted);
-    if (count == 1) {
-        return wanted[0];
+    if (count != 1 && watch(&device->poll_set, wanted, count)) {
+        return onda_os_poll_set_descriptors(device->poll_set.system, descriptors);
     }
-    return watch(&device->poll_set, wanted, count)
-               ? (struct pollfd){device->poll_set.descriptor, POLLIN, 0}
-               : (struct pollfd){device->ready_descriptor, POLLOUT, 0};
+    descriptors[0] = count == 1 ? wanted[0] : (struct pollfd){device->ready_descriptor, POLLOUT, 0};
+    return 1;
 }
 
 int onda_wait_timeout_ms(const onda_device *device)
@@ -58,9 +55,7 @@ onda_status onda_check_stop(onda_device *device, onda_error *error)
         device->stop_deadline_ms = 0;
         return ONDA_OK;
     }
-    struct timespec now = {0};
-    clock_gettime(CLOCK_MONOTONIC, &now);
-    int64_t now_ms = (int64_t)now.tv_sec * 1000 + now.tv_nsec / 1000000;
+    int64_t now_ms = onda_os_monotonic_ns() / 1000000;
     if (device->stop_deadline_ms == 0) {
         const onda_device_parameters *native = &device->native;
         int64_t buffer_ms = native->rate ? native->total_frames * INT64_C(1000) / native->rate : 0;

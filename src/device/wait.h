@@ -1,12 +1,13 @@
-/* Waiting for a device: one descriptor for the program to poll, and the end of a wait for a device
+/* Waiting for a device: the descriptors for the program to poll, and the end of a wait for a device
  * that does not answer. */
 #ifndef ONDA_DEVICE_WAIT_H
 #define ONDA_DEVICE_WAIT_H
 
 #include "device/backend.h"
 
-/* Returns one descriptor that wakes a poll when any of the back end's own would. */
-struct pollfd onda_single_descriptor(onda_device *device, int events);
+/* Fills in descriptors that wake a poll when any of the back end's own would, and returns their
+ * number. On Linux that is one. */
+size_t onda_wait_descriptors(onda_device *device, int events, struct pollfd *descriptors);
 
 /* The timeout for a poll. With a stop flag it is short, to catch a signal that arrives just before
  * the poll. */

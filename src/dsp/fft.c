@@ -189,7 +189,7 @@ onda_status onda_fft_init(onda_fft *fft, const onda_kernels *kernels, size_t siz
 
 void onda_fft_release(onda_fft *fft)
 {
-    free(fft->lane_twiddles);
+    onda_free_aligned(fft->lane_twiddles);
     free(fft->row_at);
     *fft = (onda_fft){0};
 }

@@ -49,7 +49,7 @@ onda_status onda_fft_scratch_init_near(onda_fft_scratch *scratch, size_t min_siz
 void onda_fft_scratch_release(onda_fft_scratch *scratch)
 {
     onda_fft_release(&scratch->fft);
-    free(scratch->arrays);
+    onda_free_aligned(scratch->arrays);
     *scratch = (onda_fft_scratch){0};
 }
 

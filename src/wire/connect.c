@@ -1,6 +1,7 @@
 #include "wire/connect.h"
 
 #include "base/error.h"
+#include "os/events.h"
 #include "wire/cookie.h"
 
 #include <errno.h>
@@ -33,7 +34,7 @@ bool onda_wire_address(struct sockaddr_un *address, bool is_shared, int unit)
 {
     *address = (struct sockaddr_un){.sun_family = AF_UNIX};
     onda_text text = onda_text_in(address->sun_path, sizeof address->sun_path);
-    const char *folder = onda_wire_getenv("ONDA_SOCKET_FOLDER");
+    const char *folder = onda_os_getenv("ONDA_SOCKET_FOLDER");
     onda_text_add(&text, "%s", folder ? folder : "/tmp/sndio");
     if (!folder && !is_shared) {
         onda_text_add(&text, "-%u", (unsigned)geteuid());
@@ -104,7 +105,7 @@ static bool parse_name(const char *name, target *to)
 /* This and the next three functions return a descriptor, or a negated errno. */
 static int connect_to(const struct sockaddr *address, socklen_t size)
 {
-    int descriptor = socket(address->sa_family, SOCK_STREAM | SOCK_CLOEXEC, 0);
+    int descriptor = onda_os_socket(address->sa_family, true);
     if (descriptor < 0) {
         return -errno;
     }
@@ -123,10 +124,9 @@ static int connect_to(const struct sockaddr *address, socklen_t size)
 /* Anyone can make a folder in /tmp, so check that the server runs as this user or as root. */
 static int check_owner(int descriptor)
 {
-    struct ucred peer = {0};
-    socklen_t size = sizeof peer;
-    if (descriptor < 0 || (getsockopt(descriptor, SOL_SOCKET, SO_PEERCRED, &peer, &size) == 0 &&
-                           (peer.uid == geteuid() || peer.uid == 0))) {
+    uid_t owner = 0;
+    if (descriptor < 0 ||
+        (onda_os_peer_user(descriptor, &owner) && (owner == geteuid() || owner == 0))) {
         return descriptor;
     }
     close(descriptor);
@@ -204,7 +204,7 @@ onda_status onda_wire_connect(onda_wire *wire, const char *name, int mode, onda_
                          "midithru/0",
                          name);
     }
-    const char *program = program_invocation_short_name;
+    const char *program = onda_os_program_name();
     memcpy(to.hello.program, program, strnlen(program, sizeof to.hello.program - 1));
     int descriptor = to.host[0] ? connect_tcp(&to) : connect_local(to.unit);
     if (descriptor < 0) {

@@ -2,7 +2,7 @@
 #ifndef ONDA_WIRE_CONNECT_H
 #define ONDA_WIRE_CONNECT_H
 
-#include "environment.h"
+#include "os/system.h"
 #include "wire.h"
 
 #include <sys/un.h>

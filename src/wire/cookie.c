@@ -1,7 +1,7 @@
 #include "wire/cookie.h"
 
 #include "base/error.h"
-#include "wire/environment.h"
+#include "os/system.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -9,7 +9,6 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <sys/file.h>
-#include <sys/random.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -42,7 +41,7 @@ static void save(int folder, const uint8_t *cookie)
 
 static int open_folder(void)
 {
-    const char *home = onda_wire_getenv("HOME");
+    const char *home = onda_os_getenv("HOME");
     char path[PATH_MAX];
     onda_text text = onda_text_in(path, sizeof path);
     onda_text_add(&text, "%s/.sndio", home ? home : "");
@@ -61,7 +60,7 @@ onda_status onda_cookie_get(uint8_t *cookie, onda_error *error)
         flock(folder, LOCK_EX); /* Programs that start together must get the same cookie. */
     }
     if (folder < 0 || !load(folder, cookie)) {
-        if (getentropy(cookie, ONDA_WIRE_COOKIE_BYTES) != 0) {
+        if (!onda_os_random_bytes(cookie, ONDA_WIRE_COOKIE_BYTES)) {
             status = onda_fail_io(error, errno, "cannot generate a cookie for the sound server");
         } else if (folder >= 0) {
             save(folder, cookie);

@@ -46,7 +46,7 @@ static void require_as_mpg123(const char *path, const char *description)
     size_t size = 0;
     float *expected = (float *)read_file("expected.f32", &size);
     for (size_t level = 0; level <= onda_cpu_best(); level++) {
-        setenv("ONDA_CPU", levels[level], 1);
+        set_variable("ONDA_CPU", levels[level]);
         size_t count = decode(path, ONDA_STRICT, 1, decoded);
         require(count > 0 && count == size / sizeof(float), "%s has %zu samples", description,
                 count);

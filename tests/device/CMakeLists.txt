@@ -1,5 +1,5 @@
 # These start ondad and other programs of this machine.
-if(CMAKE_CROSSCOMPILING)
+if(CMAKE_CROSSCOMPILING OR NOT ONDA_SERVER)
   return()
 endif()
 add_library(device_servers STATIC servers.c)

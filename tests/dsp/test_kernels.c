@@ -28,7 +28,7 @@ static void for_each_set(void **check)
                 onda_set_real(k, plane[i / LENGTH], i % LENGTH, random_sample(&seed));
             }
             (**(void (**)(void)) * check)();
-            free(plane);
+            onda_free_aligned(plane);
         }
     }
 }

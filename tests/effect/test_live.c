@@ -1,7 +1,7 @@
 /* Getting and setting parameters while the audio runs. */
 #include "effect/harness.h"
+#include "os/thread.h"
 
-#include <pthread.h>
 #include <stdatomic.h>
 
 enum {
@@ -223,7 +223,7 @@ static void every_live_parameter_can_go_to_both_ends_of_its_range(void **state)
 
 static atomic_bool is_over;
 
-static void *keep_setting(void *effect)
+static void keep_setting(void *effect)
 {
     uint64_t seed = 1;
     for (int round = 0; round < 10000000 && !is_over; round++) {
@@ -232,7 +232,6 @@ static void *keep_setting(void *effect)
     }
     double last = 0.5;
     onda_effect_set(effect, "gain", &last, NULL);
-    return NULL;
 }
 
 static void another_thread_may_set_at_any_time(void **state)
@@ -240,15 +239,15 @@ static void another_thread_may_set_at_any_time(void **state)
     (void)state;
     onda_error error;
     onda_effect *effect = NULL;
-    pthread_t thread;
+    onda_os_thread thread;
     assert_ok(create_effect(&effect, "vol 0.75", &error));
     assert_ok(start_effect(effect, in, out, &error));
-    assert_int_equal(pthread_create(&thread, NULL, keep_setting, effect), 0);
+    assert_true(onda_os_thread_start(&thread, keep_setting, effect));
     for (size_t at = 0; at < FRAMES - 1000; at += 10) {
         process(effect, out, at, at + 10);
     }
     is_over = true;
-    pthread_join(thread, NULL);
+    onda_os_thread_join(&thread);
     process(effect, out, FRAMES - 1000, FRAMES);
     assert_true(roughness(out, 3, FRAMES) < 0.01);
     assert_near(out->samples[1][FRAMES - 1], in->samples[1][FRAMES - 1] / 2, 0);

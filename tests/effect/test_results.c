@@ -147,9 +147,9 @@ static void norm_ignores_infinities_and_spills_long_audio_whole(void **state)
         assert_near(out->samples[2][i], (double)(i + 1) / 70000, 1e-15);
     }
     assert_true(out->samples[2][69999] <= 1);
-    setenv("TMPDIR", "missing", 1);
+    set_variable("TMPDIR", "missing");
     assert_fails(try_effect("norm", in, out, &error), ONDA_ERROR_IO, "'missing'");
-    unsetenv("TMPDIR");
+    set_variable("TMPDIR", NULL);
     free(in);
 }
 

@@ -70,7 +70,7 @@ static void assert_decodes_once(const flac_stream *wanted, uint64_t flags, bool 
 static void assert_decodes(const flac_stream *wanted, bool is_damaged)
 {
     for (size_t i = 0; i < COUNT(levels); i++) {
-        setenv("ONDA_CPU", levels[i], 1);
+        set_variable("ONDA_CPU", levels[i]);
         assert_decodes_once(wanted, is_damaged || i == 2 ? 0 : ONDA_STRICT, false, is_damaged);
     }
     assert_decodes_once(wanted, is_damaged ? 0 : ONDA_STRICT, true, is_damaged);

@@ -1,4 +1,4 @@
-if(CMAKE_CROSSCOMPILING)
+if(CMAKE_CROSSCOMPILING_EMULATOR OR NOT ONDA_SERVER)
   return()
 endif()
 foreach(name mixing cycle cards microphone bridge guards protocol midi peers)

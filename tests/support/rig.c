@@ -1,6 +1,8 @@
 /* The rig's processes and connections. */
 #include "support/rig.h"
 
+#include "support/unix/process.h"
+
 #include <netinet/in.h>
 #include <sys/socket.h>
 #include <sys/wait.h>

@@ -1,17 +1,15 @@
 #include "support/support.h"
 
-#include <ftw.h>
-#include <sys/resource.h>
 #include <sys/stat.h>
-#include <unistd.h>
 
 void fail_at(const char *file, int line, const char *format, ...)
 {
     va_list arguments;
     va_start(arguments, format);
-    vprint_error(format, arguments);
+    char message[4096];
+    (void)vsnprintf(message, sizeof message, format, arguments);
     va_end(arguments);
-    print_error("\n");
+    print_error("%s\n", message);
     _fail(file, line);
     abort();
 }
@@ -43,32 +41,7 @@ void *allocate(size_t count, size_t size)
 const char *build_folder(void)
 {
     const char *folder = getenv("ONDA_BUILD");
-    return folder ? folder : BUILD_FOLDER;
-}
-
-int enter_scratch_folder(void **state)
-{
-    const struct rlimit cap = {256 << 20, 256 << 20};
-    static char folder[] = "/tmp/onda-test-XXXXXX";
-    char path[8192];
-    (void)snprintf(path, sizeof path, "%s/bin:%s", build_folder(), getenv("PATH"));
-    *state = folder;
-    return !mkdtemp(folder) || chdir(folder) || setrlimit(RLIMIT_FSIZE, &cap) ||
-           setenv("PATH", path, 1);
-}
-
-static int remove_entry(const char *path, const struct stat *info, int type, struct FTW *position)
-{
-    (void)info;
-    (void)type;
-    (void)position;
-    return remove(path);
-}
-
-int leave_scratch_folder(void **state)
-{
-    const int max_descriptors = 16;
-    return chdir("/") || nftw(*state, remove_entry, max_descriptors, FTW_DEPTH | FTW_PHYS);
+    return folder ? folder : PROGRAMS_FOLDER;
 }
 
 char *read_file(const char *path, size_t *size)

@@ -20,8 +20,7 @@
 
 /* Fails the test with a message. Unlike cmocka's fail(), it is declared not to return, which static
  * analysis needs. */
-_Noreturn void fail_at(const char *file, int line, const char *format, ...)
-    __attribute__((format(printf, 3, 4)));
+_Noreturn void fail_at(const char *file, int line, const char *format, ...) ONDA_PRINTF(3);
 #define require(condition, ...) ((condition) ? (void)0 : fail_at(__FILE__, __LINE__, __VA_ARGS__))
 
 /* These two assertions read a variable `onda_error error`, which the call must be given. */
@@ -47,6 +46,9 @@ size_t allocation_count(void);
 /* Makes one allocation fail: the next if `index` is 0, and so on. A negative index cancels that. */
 void fail_allocation(long index);
 
+/* Skips the test in a cross build, for which this machine has none of the optional libraries. */
+#define needs_libraries() (HAS_LIBRARIES ? (void)0 : skip())
+
 /* The build whose programs are tested: $ONDA_BUILD, or else the one that made this test. */
 const char *build_folder(void);
 
@@ -54,6 +56,9 @@ const char *build_folder(void);
  * programs first on PATH. */
 int enter_scratch_folder(void **state);
 int leave_scratch_folder(void **state);
+
+/* Sets an environment variable, or removes it if `value` is NULL. */
+void set_variable(const char *name, const char *value);
 
 /* Reads a whole file and adds a NUL. The caller frees the result. `size` may be NULL. */
 char *read_file(const char *path, size_t *size) __attribute__((returns_nonnull));

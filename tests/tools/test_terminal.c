@@ -1,6 +1,7 @@
 /* Keys, Ctrl-C and progress, on a pseudo-terminal. The audio goes to a pipe that the test reads, so
  * the command goes only as fast as the test lets it. */
 #include "support/support.h"
+#include "support/unix/process.h"
 
 #include <fcntl.h>
 #include <poll.h>

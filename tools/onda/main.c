@@ -10,20 +10,19 @@
 #include <errno.h>
 #include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
 
 static int run_single(const arguments *args)
 {
     job_context context = {0};
     /* A descriptor that is closed leaves its stream NULL, which is an error only if it is used. */
-    onda_stream_open_descriptor(&context.standard_input, "-", STDIN_FILENO, NULL);
-    onda_stream_open_descriptor(&context.standard_output, "-", STDOUT_FILENO, NULL);
-    onda_stream_open_descriptor(&context.standard_error, "standard error", STDERR_FILENO, NULL);
+    onda_stream_open_descriptor(&context.standard_input, "-", ONDA_OS_STDIN, NULL);
+    onda_stream_open_descriptor(&context.standard_output, "-", ONDA_OS_STDOUT, NULL);
+    onda_stream_open_descriptor(&context.standard_error, "standard error", ONDA_OS_STDERR, NULL);
     if (args->script.part_count > 1 || args->split) {
         onda_cache_create(&context.cache, NULL);
     }
     /* A script's background job starts with SIGINT ignored, and SoX obeys it all the same. */
-    signal(SIGINT, SIG_DFL);
+    onda_os_obey_interrupts();
     if (args->plays) {
         limit_time_to_stop();
     }
@@ -38,7 +37,7 @@ static int run_single(const arguments *args)
 
 static int run_sox(log_context *logger, int argc, char **argv)
 {
-    void *heap_gap = prepare_heap();
+    void *heap_gap = onda_os_prepare_heap();
     arguments args = {.logger = logger};
     int status = parse_arguments(&args, argc, argv);
     if (status == 0 && !args.is_help_only) {
@@ -51,12 +50,11 @@ static int run_sox(log_context *logger, int argc, char **argv)
 
 int main(int argc, char **argv)
 {
+    argv = onda_os_start_process(&argc, argv);
     if (argc < 1) {
         return STATUS_USAGE;
     }
-    const char *slash = strrchr(argv[0], '/');
-    log_context logger = {slash ? slash + 1 : argv[0], LEVEL_WARN, NULL};
-    setvbuf(stderr, NULL, _IOLBF, BUFSIZ); /* So that lines from parallel runs do not mix. */
+    log_context logger = {argv[0], LEVEL_WARN, NULL};
     int status = 0;
     if (strcmp(logger.program, "soxi") == 0) {
         status = run_soxi(&logger, argc - 1, argv + 1);

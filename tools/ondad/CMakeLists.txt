@@ -3,7 +3,7 @@ file(GLOB sources CONFIGURE_DEPENDS *.c)
 list(FILTER sources EXCLUDE REGEX "/main.c$")
 add_library(ondad_server STATIC ${sources})
 target_include_directories(ondad_server PUBLIC .)
-target_link_libraries(ondad_server PUBLIC onda_wire pthread)
+target_link_libraries(ondad_server PUBLIC onda_wire)
 
 add_executable(ondad main.c)
 target_link_libraries(ondad PRIVATE ondad_server)

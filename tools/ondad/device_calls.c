@@ -65,5 +65,5 @@ void device_call_start(ondad_server *server, ondad_card *card, device_call_kind 
         is_inseparable(card->names[0]) || onda_name_after_type(card->names[0], "null");
     card->call = (ondad_device_call){.kind = kind, .device = card->device};
     job_start(&card->job, kind == DEVICE_OPEN ? open_device : use_device, card,
-              never_blocks ? -1 : server->wake_descriptor, server->now_ms);
+              never_blocks ? NULL : &server->job_done, server->now_ms);
 }

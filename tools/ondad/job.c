@@ -1,28 +1,25 @@
 #include "job.h"
 
-#include <sys/eventfd.h>
-
-static void *run(void *user)
+static void run(void *user)
 {
     ondad_job *job = user;
     job->call(job->user);
     job->is_done = true;
-    if (job->wake_descriptor >= 0) {
-        eventfd_write(job->wake_descriptor, 1);
+    if (job->done) {
+        onda_os_wakeup_set(job->done);
     }
-    return NULL;
 }
 
-void job_start(ondad_job *job, void (*call)(void *user), void *user, int wake_descriptor,
+void job_start(ondad_job *job, void (*call)(void *user), void *user, const onda_os_wakeup *done,
                int64_t now_ms)
 {
     job->call = call;
     job->user = user;
-    job->wake_descriptor = wake_descriptor;
+    job->done = done;
     job->started_at_ms = now_ms;
     job->is_active = true;
     job->is_done = false;
-    job->has_thread = wake_descriptor >= 0 && pthread_create(&job->thread, NULL, run, job) == 0;
+    job->has_thread = done && onda_os_thread_start(&job->thread, run, job);
     if (!job->has_thread) {
         run(job);
     }
@@ -34,7 +31,7 @@ bool job_collect(ondad_job *job)
         return false;
     }
     if (job->has_thread) {
-        pthread_join(job->thread, NULL);
+        onda_os_thread_join(&job->thread);
     }
     job->is_active = false;
     return true;

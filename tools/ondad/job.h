@@ -4,8 +4,9 @@
 #define ONDAD_JOB_H
 
 #include "common.h"
+#include "os/events.h"
+#include "os/thread.h"
 
-#include <pthread.h>
 #include <stdatomic.h>
 
 /* Whoever waits for a job gives up after this long, which is sooner than a client would. */
@@ -14,17 +15,17 @@
 typedef struct ondad_job {
     void (*call)(void *user);
     void *user;
-    int wake_descriptor;
-    pthread_t thread;
+    const onda_os_wakeup *done;
+    onda_os_thread thread;
     bool is_active; /* The job has been started, and not yet collected. */
     bool has_thread;
     atomic_bool is_done;
     int64_t started_at_ms;
 } ondad_job;
 
-/* Starts the call, and signals the eventfd `wake_descriptor` when it has returned. The call runs in
- * the caller's thread if that descriptor is negative, or if no thread can be created. */
-void job_start(ondad_job *job, void (*call)(void *user), void *user, int wake_descriptor,
+/* Starts the call, and sets `done` when it has returned. The call runs in
+ * the caller's thread if that is NULL, or if no thread can be created. */
+void job_start(ondad_job *job, void (*call)(void *user), void *user, const onda_os_wakeup *done,
                int64_t now_ms);
 
 /* Returns true, once, when the call has returned. */

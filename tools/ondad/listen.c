@@ -7,7 +7,6 @@
 #include <netinet/in.h>
 #include <netinet/tcp.h>
 #include <stdio.h>
-#include <sys/epoll.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -23,7 +22,7 @@ static bool listen_on(ondad_server *server, const struct sockaddr *address, sock
     if (server->listener_count == MAX_LISTENERS) {
         return fail(server, place, "there are too many addresses");
     }
-    int listener = socket(address->sa_family, SOCK_STREAM | SOCK_CLOEXEC | SOCK_NONBLOCK, 0);
+    int listener = onda_os_socket(address->sa_family, false);
     if (listener < 0) {
         return errno == EAFNOSUPPORT || fail(server, place, strerror(errno));
     }
@@ -37,9 +36,8 @@ static bool listen_on(ondad_server *server, const struct sockaddr *address, sock
     if (address->sa_family == AF_INET6) {
         setsockopt(listener, IPPROTO_IPV6, IPV6_V6ONLY, &yes, sizeof yes);
     }
-    struct epoll_event event = {.events = EPOLLIN, .data.ptr = NULL};
     return (bind(listener, address, size) == 0 && listen(listener, MAX_CLIENTS) == 0 &&
-            epoll_ctl(server->events, EPOLL_CTL_ADD, listener, &event) == 0) ||
+            onda_os_poll_set_add(server->sockets, listener, POLLIN, NULL)) ||
            fail(server, place, strerror(errno));
 }
 
@@ -69,7 +67,7 @@ static bool make_folder(ondad_server *server, struct sockaddr_un address)
 
 static bool is_in_use(const struct sockaddr_un *address)
 {
-    int probe = socket(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC | SOCK_NONBLOCK, 0);
+    int probe = onda_os_socket(AF_UNIX, false);
     if (probe < 0) {
         return false;
     }

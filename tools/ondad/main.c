@@ -41,11 +41,11 @@ static void catch_signals(sigset_t *wait_mask)
     signal(SIGPIPE, SIG_IGN);
 }
 
-/* Lets pending signals in. ppoll delivers none when a descriptor is ready at once, so a flood of
+/* Lets pending signals in. A poll delivers none when a descriptor is ready at once, so a flood of
  * messages could otherwise keep them out for ever. */
 static void deliver_signals(const sigset_t *wait_mask)
 {
-    ppoll(NULL, 0, &(struct timespec){0}, wait_mask);
+    onda_os_poll(NULL, 0, 0, wait_mask);
 }
 
 static int serve(ondad_server *server)
@@ -82,7 +82,7 @@ static int serve(ondad_server *server)
 
 int main(int argc, char **argv)
 {
-    static ondad_server server = {.events = -1, .wake_descriptor = -1};
+    static ondad_server server;
     if (argc == 2 && (strcmp(argv[1], "-h") == 0 || strcmp(argv[1], "--help") == 0)) {
         print_usage();
         return 0;

@@ -30,8 +30,7 @@ static void open_port(void *user)
 static void start_job(ondad_server *server, ondad_port *midi_port, void (*call)(void *user))
 {
     bool is_raw = onda_name_after_type(midi_port->name, "rmidi") != NULL;
-    job_start(&midi_port->job, call, midi_port, is_raw ? -1 : server->wake_descriptor,
-              server->now_ms);
+    job_start(&midi_port->job, call, midi_port, is_raw ? NULL : &server->job_done, server->now_ms);
 }
 
 static void port_close(ondad_server *server, ondad_port *midi_port)

@@ -7,30 +7,27 @@
 #include "drop.h"
 #include "effects.h"
 #include "log.h"
+#include "os/system.h"
 #include "ports.h"
 #include "transport.h"
 
 #include <errno.h>
-#include <sys/epoll.h>
-#include <sys/eventfd.h>
-#include <sys/socket.h>
-#include <time.h>
 #include <unistd.h>
 
 #define HANDSHAKE_MS 3000
-#define DEADLINE_CHECK_NS 100000000
+#define DEADLINE_CHECK_MS 100
 #define ACCEPT_RETRY_MS 100
 #define MAX_ACCEPTS_PER_ITERATION 16
 
 bool server_open(ondad_server *server)
 {
     cards_set_up(server);
-    server->events = epoll_create1(EPOLL_CLOEXEC);
-    server->wake_descriptor = server->events < 0 ? -1 : eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK);
-    if (server->wake_descriptor < 0) {
+    server->sockets = onda_os_poll_set_create(MAX_CLIENTS + MAX_LISTENERS);
+    if (!server->sockets || !onda_os_wakeup_open(&server->job_done)) {
         log_message(server, 0, "cannot wait for clients: %s", strerror(errno));
+        return false;
     }
-    return server->wake_descriptor >= 0;
+    return true;
 }
 
 static void remove_client(ondad_server *server, size_t index)
@@ -39,7 +36,7 @@ static void remove_client(ondad_server *server, size_t index)
     server->client_count--;
     memmove(server->clients + index, server->clients + index + 1,
             (server->client_count - index) * sizeof(ondad_client *));
-    epoll_ctl(server->events, EPOLL_CTL_DEL, removed->wire.descriptor, NULL);
+    onda_os_poll_set_remove(server->sockets, removed->wire.descriptor);
     client_free(removed);
 }
 
@@ -56,12 +53,10 @@ void server_close(ondad_server *server)
         effects_release(&server->subdevices[i].effects);
     }
     have_jobs_ended &= ports_release(server);
-    if (have_jobs_ended && server->wake_descriptor >= 0) {
-        close(server->wake_descriptor);
+    if (have_jobs_ended && server->sockets) {
+        onda_os_wakeup_close(&server->job_done);
     }
-    if (server->events >= 0) {
-        close(server->events);
-    }
+    onda_os_poll_set_free(server->sockets);
 }
 
 /* When the table is full, drops the oldest connection that has not finished its handshake, so that
@@ -80,28 +75,25 @@ void server_add_client(ondad_server *server, int descriptor)
 {
     evict_pending_client(server);
     ondad_client *added = server->client_count < MAX_CLIENTS ? calloc(1, sizeof *added) : NULL;
-    struct epoll_event event = {.events = EPOLLIN, .data.ptr = added};
-    if (!added || epoll_ctl(server->events, EPOLL_CTL_ADD, descriptor, &event) != 0) {
+    if (!added || !onda_os_poll_set_add(server->sockets, descriptor, POLLIN, added)) {
         free(added);
         close(descriptor);
         return;
     }
-    struct ucred peer = {.uid = (uid_t)-1}; /* A TCP peer has no credentials, and gets this uid. */
-    getsockopt(descriptor, SOL_SOCKET, SO_PEERCRED, &peer, &(socklen_t){sizeof peer});
+    uid_t user = 0;
     added->server = server;
     added->wire.descriptor = descriptor;
-    added->is_root = peer.uid == 0 && peer.pid != 0;
+    added->is_root = onda_os_peer_user(descriptor, &user) && user == 0;
     added->poll_events = POLLIN;
     added->is_due = true;
     added->connected_at_ms = server->now_ms;
     server->clients[server->client_count++] = added;
 }
 
-static void watch_listeners(ondad_server *server, uint32_t events)
+static void watch_listeners(ondad_server *server, short events)
 {
     for (size_t i = 0; i < server->listener_count; i++) {
-        epoll_ctl(server->events, EPOLL_CTL_MOD, server->listeners[i],
-                  &(struct epoll_event){.events = events});
+        onda_os_poll_set_change(server->sockets, server->listeners[i], events, NULL);
     }
 }
 
@@ -110,7 +102,7 @@ static void watch_listeners(ondad_server *server, uint32_t events)
 static void accept_clients(ondad_server *server, int listener)
 {
     for (int accepted = 0; accepted < MAX_ACCEPTS_PER_ITERATION; accepted++) {
-        int descriptor = accept4(listener, NULL, NULL, SOCK_CLOEXEC | SOCK_NONBLOCK);
+        int descriptor = onda_os_accept(listener);
         if (descriptor >= 0) {
             server_add_client(server, descriptor);
             continue;
@@ -131,7 +123,7 @@ static void accept_clients(ondad_server *server, int listener)
 static void resume_listening(ondad_server *server)
 {
     if (server->listen_at_ms != 0 && server->now_ms >= server->listen_at_ms) {
-        watch_listeners(server, EPOLLIN);
+        watch_listeners(server, POLLIN);
         server->listen_at_ms = 0;
     }
     server->has_deadline |= server->listen_at_ms != 0;
@@ -139,11 +131,11 @@ static void resume_listening(ondad_server *server)
 
 static void collect_events(ondad_server *server)
 {
-    struct epoll_event events[MAX_CLIENTS + MAX_LISTENERS];
-    int count = epoll_wait(server->events, events, (int)COUNT(events), 0);
+    void *ready[MAX_CLIENTS + MAX_LISTENERS];
+    size_t count = onda_os_poll_set_ready(server->sockets, ready);
     bool has_new_connections = false;
-    for (int i = 0; i < count; i++) {
-        ondad_client *due = events[i].data.ptr;
+    for (size_t i = 0; i < count; i++) {
+        ondad_client *due = ready[i];
         if (due) {
             due->is_due = true;
         }
@@ -157,10 +149,11 @@ static void collect_events(ondad_server *server)
 /* Returns whether a client or listener has an event. Copies the poll results to the cards. */
 static bool wait_for_work(ondad_server *server, bool may_wait, const sigset_t *mask)
 {
-    struct pollfd all[2 + 2 * MAX_CARDS * ONDA_MAX_DESCRIPTORS + MAX_PORTS];
-    size_t count = 0;
-    all[count++] = (struct pollfd){server->events, POLLIN, 0};
-    all[count++] = (struct pollfd){server->wake_descriptor, POLLIN, 0};
+    struct pollfd
+        all[MAX_CLIENTS + MAX_LISTENERS + 1 + 2 * MAX_CARDS * ONDA_MAX_DESCRIPTORS + MAX_PORTS];
+    const size_t socket_count = onda_os_poll_set_descriptors(server->sockets, all);
+    size_t count = socket_count;
+    all[count++] = (struct pollfd){server->job_done.descriptor, POLLIN, 0};
     for (const ondad_card *card = server->cards; card < server->cards + server->all_card_count;
          card++) {
         for (size_t i = 0; i < card->descriptor_count; i++) {
@@ -177,17 +170,20 @@ static bool wait_for_work(ondad_server *server, bool may_wait, const sigset_t *m
     for (size_t i = 0; i < server->client_count; i++) {
         may_wait &= !server->clients[i]->is_due && !server->clients[i]->is_dead;
     }
-    struct timespec limit = {0, may_wait ? DEADLINE_CHECK_NS : 0};
-    ppoll(all, count, may_wait && !server->has_deadline ? NULL : &limit, mask);
-    if (all[1].revents != 0) {
-        eventfd_read(server->wake_descriptor, &(eventfd_t){0});
+    onda_os_poll(all, count, may_wait ? (server->has_deadline ? DEADLINE_CHECK_MS : -1) : 0, mask);
+    if (all[socket_count].revents != 0) {
+        onda_os_wakeup_clear(&server->job_done);
     }
-    const struct pollfd *result = all + 2;
+    const struct pollfd *result = all + socket_count + 1;
     for (ondad_card *card = server->cards; card < server->cards + server->all_card_count; card++) {
         memcpy(card->descriptors, result, card->descriptor_count * sizeof *result);
         result += card->descriptor_count;
     }
-    return all[0].revents != 0;
+    bool has_event = false;
+    for (size_t i = 0; i < socket_count; i++) {
+        has_event |= all[i].revents != 0;
+    }
+    return has_event;
 }
 
 static void serve_cards(ondad_server *server)
@@ -208,12 +204,10 @@ static void update_poll_events(ondad_client *client)
     short poll_events = onda_wire_pollfd(&client->wire).events;
     if (client->is_waiting && client->wire.ended) {
         /* Its socket would be ready all the time. */
-        epoll_ctl(client->server->events, EPOLL_CTL_DEL, client->wire.descriptor, NULL);
+        onda_os_poll_set_remove(client->server->sockets, client->wire.descriptor);
     } else if (poll_events != client->poll_events) {
-        struct epoll_event event = {.events = (poll_events & POLLIN ? EPOLLIN : 0U) |
-                                              (poll_events & POLLOUT ? EPOLLOUT : 0U),
-                                    .data.ptr = client};
-        epoll_ctl(client->server->events, EPOLL_CTL_MOD, client->wire.descriptor, &event);
+        onda_os_poll_set_change(client->server->sockets, client->wire.descriptor, poll_events,
+                                client);
         client->poll_events = poll_events;
     }
 }
@@ -236,9 +230,7 @@ static void remove_dead_clients(ondad_server *server)
 void server_run_once(ondad_server *server, bool may_wait, const sigset_t *mask)
 {
     bool has_client_events = wait_for_work(server, may_wait, mask);
-    struct timespec now = {0};
-    clock_gettime(CLOCK_MONOTONIC, &now);
-    server->now_ms = (int64_t)now.tv_sec * 1000 + now.tv_nsec / 1000000;
+    server->now_ms = onda_os_monotonic_ns() / 1000000;
     server->did_expensive_work = server->has_deadline = false;
     server->iterations++;
     if (has_client_events) {

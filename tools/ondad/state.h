@@ -266,8 +266,8 @@ struct ondad_server {
     ondad_port ports[MAX_PORTS];
     size_t port_count;
 
-    int events;          /* The epoll descriptor for the listeners and clients. */
-    int wake_descriptor; /* An eventfd that signals the end of a job. */
+    onda_os_poll_set *sockets; /* The listeners and clients. */
+    onda_os_wakeup job_done;   /* Signals the end of a job. */
     int listeners[MAX_LISTENERS];
     size_t listener_count;
     int64_t listen_at_ms; /* If not 0, accepting has failed, and is suspended until this time. */

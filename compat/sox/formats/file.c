@@ -2,6 +2,7 @@
 #include "formats/open_file.h"
 
 #include "formats/onda_format.h"
+#include "os/replace.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -65,7 +66,7 @@ static int open_output_path(open_file *own, const location *where)
     } else if (onda_replacement_open(&own->replacement, where->path, &error)) {
         return fail_file(file, &error);
     } else {
-        own->folder = open(".", O_PATH | O_CLOEXEC);
+        own->folder = onda_os_hold_folder(where->path);
         int copy = fcntl(onda_replacement_descriptor(own->replacement), F_DUPFD_CLOEXEC, 0);
         const char *mode = (fcntl(copy, F_GETFL) & O_ACCMODE) == O_RDWR ? "r+" : "w";
         file->fp = copy >= 0 ? fdopen(copy, mode) : NULL;
@@ -147,8 +148,9 @@ static int release(open_file *own, int result)
     if (file->fp && !close_bytes(own) && result == SOX_SUCCESS) {
         result = fail_system(file);
     }
-    bool is_removed =
-        own->replacement && faccessat(own->folder, file->filename, F_OK, 0) != 0 && errno == ENOENT;
+    bool is_removed = own->replacement &&
+                      !onda_os_status_in(own->folder, file->filename, true, &(onda_os_status){0}) &&
+                      errno == ENOENT;
     if (own->replacement && own->folder >= 0) {
         close(own->folder);
     }

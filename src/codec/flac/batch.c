@@ -33,8 +33,8 @@ static bool reserve_output(onda_flac_batch *batch, onda_flac_output layout, size
 {
     size_t bytes = frames * layout.frame_stride;
     if (bytes > batch->capacity) {
-        free(batch->output.samples);
-        batch->output.samples = aligned_alloc(ONDA_ALIGNMENT, bytes);
+        onda_free_aligned(batch->output.samples);
+        batch->output.samples = onda_os_alloc_aligned(bytes);
         batch->capacity = batch->output.samples ? bytes : 0;
     }
     layout.samples = batch->output.samples;
@@ -122,7 +122,7 @@ onda_block onda_flac_batch_block(onda_flac_batch *batch, size_t index)
 
 void onda_flac_batch_release(onda_flac_batch *batch)
 {
-    free(batch->output.samples);
+    onda_free_aligned(batch->output.samples);
     free(batch->scratch);
     *batch = (onda_flac_batch){0};
 }

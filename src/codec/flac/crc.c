@@ -1,6 +1,7 @@
 #include "codec/flac/crc.h"
 
-#include <endian.h>
+#include "base/endian.h"
+
 #include <string.h>
 
 enum {
@@ -73,7 +74,7 @@ static uint64_t append(uint64_t rest, const uint8_t *bytes, size_t count)
         uint64_t word = 0;
         memcpy(&word, bytes + i, sizeof word);
         uint64_t high = rest >> 4;
-        rest = ((rest & 15) << 56 | be64toh(word) >> 8) ^ high ^ high << 4;
+        rest = ((rest & 15) << 56 | onda_big_endian_64(word) >> 8) ^ high ^ high << 4;
     }
     for (; i < count; i++) {
         uint64_t high = rest >> 52;

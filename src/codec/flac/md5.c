@@ -1,8 +1,8 @@
 #include "codec/flac/md5.h"
 
+#include "base/endian.h"
 #include "base/size.h"
 
-#include <endian.h>
 #include <math.h>
 #include <string.h>
 
@@ -46,7 +46,8 @@ static void add_block(onda_md5 *md5, const uint8_t *block)
         int rotation = rotations[round][step % 4];
         uint32_t word = 0;
         memcpy(&word, block + (first_word[round] + word_stride[round] * (size_t)step) % 16 * 4, 4);
-        uint32_t sum = add_round_function(a + le32toh(word) + md5->sines[step], round, b, c, d);
+        uint32_t sum =
+            add_round_function(a + onda_little_endian_32(word) + md5->sines[step], round, b, c, d);
         a = d;
         d = c;
         c = b;
@@ -76,7 +77,7 @@ void onda_md5_add(onda_md5 *md5, const uint8_t *bytes, size_t count)
 void onda_md5_finish(onda_md5 *md5, uint8_t digest[ONDA_MD5_BYTES])
 {
     static const uint8_t padding[ONDA_MD5_BLOCK_BYTES] = {0x80};
-    uint64_t bits = htole64(md5->size * 8);
+    uint64_t bits = onda_little_endian_64(md5->size * 8);
     onda_md5_add(md5, padding, sizeof padding - (md5->size + sizeof bits) % sizeof padding);
     onda_md5_add(md5, (const uint8_t *)&bits, sizeof bits);
     for (int i = 0; i < ONDA_MD5_BYTES; i++) {

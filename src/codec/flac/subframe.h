@@ -3,9 +3,10 @@
 #ifndef ONDA_CODEC_FLAC_SUBFRAME_H
 #define ONDA_CODEC_FLAC_SUBFRAME_H
 
+#include "base/endian.h"
+
 #include <onda/base.h>
 
-#include <endian.h>
 #include <string.h>
 
 enum {
@@ -52,7 +53,7 @@ static inline uint64_t onda_flac_peek(const onda_flac_bits *in)
 {
     uint64_t word = 0;
     memcpy(&word, in->bytes + in->at / 8, sizeof word);
-    return be64toh(word) << in->at % 8;
+    return onda_big_endian_64(word) << in->at % 8;
 }
 
 static inline void onda_flac_skip(onda_flac_bits *in, uint32_t count)

@@ -139,8 +139,8 @@ static void release(onda_stage *base)
     fft_stage *stage = (fft_stage *)base;
     onda_fft_release(&stage->forward);
     onda_fft_release(&stage->inverse);
-    free(stage->gains);
-    free(stage->scratch);
+    onda_free_aligned(stage->gains);
+    onda_free_aligned(stage->scratch);
 }
 
 /* A block's valid output is one hop long. Half the filter's length follows it, and the rest of the

@@ -2,6 +2,7 @@
 
 #include "base/planes.h"
 #include "base/size.h"
+#include "os/memory.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -58,8 +59,8 @@ void onda_resampler_free(onda_resampler *resampler)
         onda_stage *stage = resampler->stages[i];
         if (stage) {
             stage->type->release(stage);
-            free(stage->input);
-            free(stage->output);
+            onda_free_aligned(stage->input);
+            onda_free_aligned(stage->output);
             free(stage);
         }
     }

@@ -225,10 +225,10 @@ onda_status onda_weights_init(onda_weights *weights, const onda_polyphase_plan *
 void onda_weights_release(onda_weights *weights)
 {
     if (weights->table_refcount && --*weights->table_refcount == 0) {
-        free(weights->table.rows);
+        onda_free_aligned(weights->table.rows);
         free((void *)weights->table_refcount);
     }
     free(weights->samples);
-    free(weights->cubics);
-    free(weights->row);
+    onda_free_aligned(weights->cubics);
+    onda_free_aligned(weights->row);
 }

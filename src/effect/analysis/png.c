@@ -1,7 +1,7 @@
 /* Encoding a picture as PNG, through libpng. */
 #include "effect/analysis/image.h"
 
-#if __has_include(<png.h>) && __has_include(<zlib.h>)
+#if ONDA_HAS_PNG
 #include "base/module.h"
 
 #include <png.h>
@@ -10,11 +10,11 @@
 /* clang-format off */
 #define EACH_FUNCTION(f) \
     f(create_write_struct) f(create_info_struct) f(destroy_write_struct) f(set_longjmp_fn) \
-    f(longjmp) f(init_io) f(set_IHDR) f(set_PLTE) f(set_compression_strategy) f(write_info) \
+    f(longjmp) f(set_write_fn) f(get_io_ptr) f(set_IHDR) f(set_PLTE) f(set_compression_strategy) f(write_info) \
     f(write_row) f(write_end) f(set_user_limits)
 /* clang-format on */
 #define MEMBER(name) __typeof__(png_##name) *call_##name;
-#define SYMBOL(name) "png_" #name,
+#define SYMBOL(name) ONDA_SYMBOL(png_##name)
 
 typedef struct png_library {
     EACH_FUNCTION(MEMBER)
@@ -22,10 +22,9 @@ typedef struct png_library {
 
 static onda_status load(png_library *library, onda_error *error)
 {
-    static const char *const files[] = {"libpng16.so.16", NULL};
-    static const char *const symbols[] = {EACH_FUNCTION(SYMBOL) NULL};
-    return onda_module_load(&(onda_module){"libpng16-16", files, symbols}, library, "spectrogram",
-                            error);
+    const onda_symbol *symbols = ONDA_SYMBOLS(EACH_FUNCTION(SYMBOL));
+    return onda_module_load(&(onda_module){"libpng16-16", "png16", "16", symbols}, library,
+                            "spectrogram", error);
 }
 
 onda_status onda_png_check(onda_error *error)
@@ -34,8 +33,8 @@ onda_status onda_png_check(onda_error *error)
     return load(&library, error);
 }
 
-/* Replaces libpng's error handler, which would print. Reaching user data would itself need a libpng
- * function, so this loads the functions again. */
+/* The callbacks load the functions again, since reaching user data would itself need one of them.
+ * This one replaces libpng's error handler, which would print. */
 static void on_error(png_structp png, const char *message)
 {
     (void)message;
@@ -51,14 +50,21 @@ static void on_warning(png_structp png, const char *message)
     (void)message;
 }
 
-static ssize_t write_to_report(void *report, const char *bytes, size_t count)
+static void on_write(png_structp png, png_bytep bytes, size_t count)
 {
-    onda_report_write(report, bytes, count);
-    return (ssize_t)count;
+    png_library library;
+    if (load(&library, NULL) == ONDA_OK) {
+        onda_report_write(library.call_get_io_ptr(png), (const char *)bytes, count);
+    }
+}
+
+static void on_flush(png_structp png)
+{
+    (void)png;
 }
 
 static bool encode(const png_library *library, png_structp png, png_infop info,
-                   const onda_image *picture, FILE *file)
+                   const onda_image *picture, onda_report *out)
 {
     jmp_buf *failure = library->call_set_longjmp_fn(png, longjmp, sizeof(jmp_buf));
     if (!failure) {
@@ -67,7 +73,7 @@ static bool encode(const png_library *library, png_structp png, png_infop info,
     if (setjmp(*failure)) {
         return false;
     }
-    library->call_init_io(png, file);
+    library->call_set_write_fn(png, out, on_write, on_flush);
     /* By default it refuses over a million rows, which a thousand channels can have. */
     library->call_set_user_limits(png, PNG_UINT_31_MAX, PNG_UINT_31_MAX);
     library->call_set_IHDR(png, info, (png_uint_32)picture->width, (png_uint_32)picture->height, 8,
@@ -93,10 +99,7 @@ onda_status onda_png_write(const onda_image *picture, onda_report *out, onda_err
     png_structp png =
         library.call_create_write_struct(PNG_LIBPNG_VER_STRING, NULL, on_error, on_warning);
     png_infop info = png ? library.call_create_info_struct(png) : NULL;
-    FILE *file =
-        info ? fopencookie(out, "w", (cookie_io_functions_t){.write = write_to_report}) : NULL;
-    bool written = file && encode(&library, png, info, picture, file);
-    written &= file && fclose(file) == 0;
+    bool written = info && encode(&library, png, info, picture, out);
     library.call_destroy_write_struct(&png, &info);
     return written ? ONDA_OK : onda_fail_memory(error);
 }

@@ -14,7 +14,7 @@ static void *arena_adopt(onda_effect *effect, void *memory)
 {
     onda_arena_block *block = memory ? malloc(sizeof *block) : NULL;
     if (!block) {
-        free(memory);
+        onda_free_aligned(memory);
         return NULL;
     }
     *block = (onda_arena_block){effect->arena, memory};
@@ -57,7 +57,7 @@ void onda_arena_free(onda_effect *effect)
     while (effect->arena) {
         onda_arena_block *first = effect->arena;
         effect->arena = first->next;
-        free(first->memory);
+        onda_free_aligned(first->memory);
         free(first);
     }
 }

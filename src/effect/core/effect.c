@@ -98,7 +98,7 @@ void onda_effect_free(onda_effect *effect)
     }
     free(effect->words);
     free(effect->settings);
-    free(effect->state);
+    onda_free_aligned(effect->state);
     free(effect->custom);
     free(effect);
 }

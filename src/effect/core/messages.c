@@ -1,7 +1,8 @@
 #include "effect/core/messages.h"
 
-__attribute__((format(printf, 3, 0))) static void
-compose(onda_error *message, const onda_effect *effect, const char *format, va_list arguments)
+ONDA_VPRINTF(3)
+static void compose(onda_error *message, const onda_effect *effect, const char *format,
+                    va_list arguments)
 {
     onda_text text = onda_text_in(message->message, sizeof message->message);
     onda_text_add(&text, "%s: ", effect->handler->name);

@@ -4,7 +4,6 @@
 
 #include <errno.h>
 #include <string.h>
-#include <unistd.h>
 
 enum {
     BLOCK_SAMPLES = 32768,
@@ -67,7 +66,7 @@ onda_status onda_spill_create_bounded(onda_spill **created, onda_effect *effect,
 void onda_spill_close(onda_spill *spill)
 {
     if (spill && spill->descriptor >= 0) {
-        close(spill->descriptor);
+        onda_os_close(spill->descriptor);
     }
 }
 
@@ -81,19 +80,12 @@ void onda_spill_clear(onda_spill *spill)
 static onda_status transfer(onda_spill *spill, bool writing, size_t offset, void *bytes,
                             size_t size, onda_error *error)
 {
-    for (size_t done = 0; done < size;) {
-        char *rest = (char *)bytes + done;
-        off_t at = spill->loaded_block * (off_t)SLOT_BYTES + (off_t)(offset + done);
-        ssize_t moved = writing ? pwrite(spill->descriptor, rest, size - done, at)
-                                : pread(spill->descriptor, rest, size - done, at);
-        if (moved == 0 || (moved < 0 && errno != EINTR)) {
-            return onda_fail_io(error, moved == 0 ? EIO : errno,
-                                "cannot %s a temporary file in '%.400s'",
-                                writing ? "write" : "read", spill->directory);
-        }
-        done += moved > 0 ? (size_t)moved : 0;
-    }
-    return ONDA_OK;
+    int64_t at = spill->loaded_block * (int64_t)SLOT_BYTES + (int64_t)offset;
+    bool ok = writing ? onda_os_write_at(spill->descriptor, bytes, size, at)
+                      : onda_os_read_at(spill->descriptor, bytes, size, at);
+    return ok ? ONDA_OK
+              : onda_fail_io(error, errno, "cannot %s a temporary file in '%.400s'",
+                             writing ? "write" : "read", spill->directory);
 }
 
 static const onda_integer_type sixteen_bits = {.bytes = 2, .bits = 16};

@@ -138,7 +138,7 @@ static void release(onda_effect *effect)
     for (size_t i = 0; i < state->count; i++) {
         onda_compander_release(&state->bands[i].compander);
     }
-    free(state->bands);
+    onda_free_aligned(state->bands);
 }
 
 const onda_effect_handler onda_mcompand_effect = {

@@ -18,7 +18,7 @@ static const onda_parameter parameters[] = {
                 .help = "a path, or a name in the folders of LADSPA_PATH or /usr/lib/ladspa"},
 };
 
-#if __has_include(<ladspa.h>)
+#if ONDA_HAS_LADSPA
 #include "effect/plugin/ladspa_module.h"
 
 enum {
@@ -204,7 +204,7 @@ static void transform(onda_effect *effect, const double *const *in, double *cons
         for (int c = 0; c < state->inputs; c++) {
             convert->to_other(state->buffers[c], in[copy + c], frames);
         }
-        state->module.plugin->run(state->instances[copy], frames);
+        state->module.plugin->run(state->instances[copy], (unsigned long)frames);
         for (int c = 0; c < state->outputs; c++) {
             convert->from_other(out[copy + c], state->buffers[state->inputs + c], frames);
         }
@@ -237,7 +237,7 @@ const onda_effect_handler onda_ladspa_effect = {
     .runs_once = true,
     .is_provisional = true,
     .options = options,
-#if __has_include(<ladspa.h>)
+#if ONDA_HAS_LADSPA
     .max_frames = BLOCK,
     .state_size = sizeof(ladspa_state),
     .start = start,

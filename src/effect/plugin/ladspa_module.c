@@ -1,22 +1,21 @@
-#include "effect/core/toolkit.h"
-
-#if __has_include(<ladspa.h>)
 #include "effect/plugin/ladspa_module.h"
 
-#include <dlfcn.h>
-#include <limits.h>
+#include "effect/core/toolkit.h"
+#include "os/file.h"
+#include "os/library.h"
+#include "os/system.h"
+
 #include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
 
 /* The name may lack its extension. */
 static bool find_in(const char *folder, int folder_length, const char *name, char *path)
 {
     for (int extended = 1; extended >= 0; extended--) {
-        onda_text text = onda_text_in(path, PATH_MAX);
+        onda_text text = onda_text_in(path, ONDA_OS_PATH_BYTES);
         onda_text_add(&text, "%.*s%s%s%s", folder_length, folder, folder_length ? "/" : "", name,
-                      extended ? ".so" : "");
-        if (text.length < PATH_MAX && access(path, F_OK) == 0) {
+                      extended ? ONDA_OS_PLUG_IN_SUFFIX : "");
+        if (text.length < ONDA_OS_PATH_BYTES && onda_os_exists(path)) {
             return true;
         }
     }
@@ -26,16 +25,16 @@ static bool find_in(const char *folder, int folder_length, const char *name, cha
 static onda_status find_file(const onda_effect *effect, const char *name, char *path,
                              onda_error *error)
 {
-    if (strchr(name, '/')) {
+    if (onda_os_folder_length(name) > 0) {
         return find_in("", 0, name, path)
                    ? ONDA_OK
                    : onda_fail_argument(error, effect, "there is no module '%.400s'", name);
     }
-    const char *folders = secure_getenv("LADSPA_PATH");
-    folders = folders && *folders ? folders : "/usr/local/lib/ladspa:/usr/lib/ladspa";
-    for (const char *folder = folders; *folder; folder += *folder == ':') {
-        size_t length = strcspn(folder, ":");
-        if (length > 0 && length < PATH_MAX && find_in(folder, (int)length, name, path)) {
+    const char *folders = onda_os_getenv("LADSPA_PATH");
+    folders = folders ? folders : ONDA_OS_LADSPA_FOLDERS;
+    for (const char *folder = folders; *folder; folder += *folder != '\0') {
+        size_t length = strcspn(folder, ONDA_OS_LIST_SEPARATOR);
+        if (length > 0 && length < ONDA_OS_PATH_BYTES && find_in(folder, (int)length, name, path)) {
             return ONDA_OK;
         }
         folder += length;
@@ -48,15 +47,15 @@ static onda_status find_file(const onda_effect *effect, const char *name, char *
 onda_status onda_ladspa_open(onda_ladspa_module *module, const onda_effect *effect,
                              const char *name, const char *label, onda_error *error)
 {
-    char path[PATH_MAX];
+    char path[ONDA_OS_PATH_BYTES];
     ONDA_TRY(find_file(effect, name, path, error));
-    module->library = dlopen(path, RTLD_NOW | RTLD_LOCAL);
+    char reason[400];
+    module->library = onda_os_load_plug_in(path, reason, sizeof reason);
     if (!module->library) {
-        return onda_fail_argument(error, effect, "a module cannot be loaded: %.400s", dlerror());
+        return onda_fail_argument(error, effect, "a module cannot be loaded: %s", reason);
     }
-    void *address = dlsym(module->library, "ladspa_descriptor");
-    LADSPA_Descriptor_Function describe = NULL;
-    memcpy((void *)&describe, (void *)&address, sizeof describe);
+    LADSPA_Descriptor_Function describe =
+        (LADSPA_Descriptor_Function)onda_os_find_function(module->library, "ladspa_descriptor");
     if (!describe || !describe(0)) {
         return onda_fail_argument(error, effect, "'%.400s' holds no LADSPA plug-in", path);
     }
@@ -78,7 +77,7 @@ onda_status onda_ladspa_open(onda_ladspa_module *module, const onda_effect *effe
 void onda_ladspa_close(onda_ladspa_module *module)
 {
     if (module->library) {
-        dlclose(module->library);
+        onda_os_unload_plug_in(module->library);
     }
     *module = (onda_ladspa_module){0};
 }
@@ -125,4 +124,3 @@ double onda_ladspa_default(const LADSPA_PortRangeHint *range, double rate)
     }
     return (double)NAN;
 }
-#endif

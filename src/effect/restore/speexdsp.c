@@ -53,12 +53,12 @@ static onda_status options(onda_effect *effect, onda_error *error)
     return ONDA_OK;
 }
 
-#if __has_include(<speex/speex_preprocess.h>)
+#if ONDA_HAS_SPEEXDSP
 #include <speex/speex_preprocess.h>
 
 #define EACH_FUNCTION(f) f(state_init) f(state_destroy) f(ctl) f(run)
 #define MEMBER(name) __typeof__(speex_preprocess_##name) *name;
-#define SYMBOL(name) "speex_preprocess_" #name,
+#define SYMBOL(name) ONDA_SYMBOL(speex_preprocess_##name)
 
 typedef struct speexdsp_state {
     onda_blocks blocks;
@@ -104,8 +104,7 @@ static bool configure(const onda_effect *effect, SpeexPreprocessState *channel)
 
 static onda_status start(onda_effect *effect, onda_error *error)
 {
-    static const char *const files[] = {"libspeexdsp.so.1", NULL};
-    static const char *const symbols[] = {EACH_FUNCTION(SYMBOL) NULL};
+    const onda_symbol *symbols = ONDA_SYMBOLS(EACH_FUNCTION(SYMBOL));
     const double min_rate = 1000; /* Below this rate, the library's Bark bands collapse. */
     speexdsp_state *state = effect->state;
     double frames = onda_is_given(effect, BLOCK)
@@ -121,8 +120,8 @@ static onda_status start(onda_effect *effect, onda_error *error)
     state->clipped = 0;
     state->blocks =
         (onda_blocks){.step = step, .window = block, .max_made = block, .latency = block};
-    ONDA_TRY(onda_module_load(&(onda_module){"libspeexdsp1", files, symbols}, &state->speex,
-                              "speexdsp", error));
+    ONDA_TRY(onda_module_load(&(onda_module){"libspeexdsp1", "speexdsp", "1", symbols},
+                              &state->speex, "speexdsp", error));
     for (int c = 0; c < effect->in.channels; c++) {
         state->channels[c] = state->speex.state_init((int)block, (int)lround(effect->in.rate));
         if (!state->channels[c]) {
@@ -183,7 +182,7 @@ const onda_effect_handler onda_speexdsp_effect = {
     .needs_finite = true,
     .options = options,
     .start = start,
-#if __has_include(<speex/speex_preprocess.h>)
+#if ONDA_HAS_SPEEXDSP
     .state_size = sizeof(speexdsp_state),
     .conclude = conclude,
     .stop = stop,

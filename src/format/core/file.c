@@ -203,6 +203,6 @@ void onda_file_release(onda_file *file)
     onda_tags_free(file->tags);
     onda_store_release(&file->store);
     free(file->joined_parts.bytes);
-    free(file->planes);
+    onda_free_aligned(file->planes);
     free((char *)file->info.name);
 }

@@ -73,9 +73,3 @@ const onda_format *onda_format_probed(const onda_cursor *start)
     }
     return NULL;
 }
-
-const char *onda_extension_of(const char *path)
-{
-    const char *dot = path ? strrchr(path, '.') : NULL;
-    return dot && dot[1] && !strchr(dot, '/') ? dot + 1 : NULL;
-}

@@ -182,12 +182,13 @@ static onda_status configure(onda_file *file, bool in_ogg, onda_error *error)
 static onda_status load_library(const onda_file *file, onda_flac_settings *settings,
                                 onda_error *error)
 {
-    onda_module module = {"libflac12",
-                          ONDA_LIST("libFLAC.so.12", "libFLAC.so.14", "libFLAC.so.8", ),
-                          ONDA_LIST(ONDA_EACH_FLAC_ENCODER_FUNCTION(ONDA_FLAC_SYMBOL))};
+    onda_module module = {"libflac12", "FLAC", "12 14 8",
+                          ONDA_SYMBOLS(ONDA_EACH_FLAC_ENCODER_FUNCTION(ONDA_FLAC_SYMBOL))};
     ONDA_TRY(onda_module_load(&module, &settings->call, file->info.name, error));
-    module.symbols = ONDA_LIST("FLAC__stream_encoder_set_do_md5", );
-    (void)onda_module_load(&module, &settings->set_do_md5, file->info.name, NULL);
+    if (!module.symbols->linked) {
+        module.symbols = ONDA_SYMBOLS({"FLAC__stream_encoder_set_do_md5", NULL}, );
+        (void)onda_module_load(&module, &settings->set_do_md5, file->info.name, NULL);
+    }
     return ONDA_OK;
 }
 
@@ -279,7 +280,7 @@ static void stop(onda_file *file)
         e->settings.call.stream_encoder_delete(e->handle);
     }
     onda_flac_seek_table_release(&e->seek_table);
-    free(e->samples);
+    onda_free_aligned(e->samples);
     free(e->comments.bytes);
     free(e->entries);
     free(e->blocks);

@@ -10,7 +10,7 @@
 
 /* To list the functions of libFLAC that are used, as members and as names. */
 #define ONDA_FLAC_MEMBER(name) __typeof__(FLAC__##name) *name;
-#define ONDA_FLAC_SYMBOL(name) "FLAC__" #name,
+#define ONDA_FLAC_SYMBOL(name) ONDA_SYMBOL(FLAC__##name)
 
 /* clang-format off */
 #define ONDA_EACH_FLAC_ENCODER_FUNCTION(f)                                                         \

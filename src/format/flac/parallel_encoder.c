@@ -195,7 +195,7 @@ void onda_flac_parallel_encoder_free(onda_flac_parallel_encoder *self)
         if (self->runs[i].handle) {
             self->settings->call.stream_encoder_delete(self->runs[i].handle);
         }
-        free(self->runs[i].samples);
+        onda_free_aligned(self->runs[i].samples);
         free(self->runs[i].coded.bytes);
         free(self->runs[i].frame_sizes.bytes);
     }

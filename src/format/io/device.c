@@ -4,6 +4,8 @@
 
 #include "base/text.h"
 #include "format/support/pcm_container.h"
+#include "os/file.h"
+#include "os/system.h"
 #include "wire/message.h"
 
 #include <math.h>
@@ -32,13 +34,13 @@ static onda_status open_named(onda_device **device, const char *type, const char
     bool is_default = !path || !*path || strcmp(path, "default") == 0;
     char name[512];
     onda_text text = onda_text_in(name, sizeof name);
-    const char *chosen = secure_getenv("AUDIODEVICE");
+    const char *chosen = onda_os_getenv("AUDIODEVICE");
     if (strcmp(type, "alsa") == 0) {
         onda_text_add(&text, "alsa/%s", is_default ? "default" : path);
     } else if (strcmp(type, "pulseaudio") == 0) {
         onda_text_add(&text, "pulse%s%s", is_default ? "" : "/", is_default ? "" : path);
     } else if (strcmp(type, "sndio") == 0 && is_default) {
-        onda_text_add(&text, "%s", chosen && *chosen ? "default" : "snd/default");
+        onda_text_add(&text, "%s", chosen ? "default" : "snd/default");
     } else {
         onda_text_add(&text, "%s", is_default ? "default" : path);
     }
@@ -222,7 +224,7 @@ void onda_play_until_input(onda_file *file, int descriptor)
     end = (end + block - 1) / block * block;
     int timeout_ms = (int)(granted->total_frames * INT64_C(1000) / granted->rate);
     if (written == 0 || written == end || onda_is_stopped(file->given.stop) ||
-        poll(&(struct pollfd){descriptor, POLLIN, 0}, 1, timeout_ms) != 0) {
+        onda_os_wait_for_input(descriptor, timeout_ms)) {
         return;
     }
     onda_fill_silence(self->block, granted->format,

@@ -2,14 +2,13 @@
 #include "base/text.h"
 #include "format/core/file.h"
 #include "format/core/list.h"
+#include "os/file.h"
 
 #include <ctype.h>
 #include <onda/playlist.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/stat.h>
-#include <unistd.h>
 
 enum {
     MAX_DEPTH = 16,
@@ -20,14 +19,14 @@ enum {
 typedef struct expansion {
     onda_playlist_visitor visit;
     void *user;
-    struct stat open[MAX_DEPTH]; /* The playlists that are being read. */
+    onda_os_status open[MAX_DEPTH]; /* The playlists that are being read. */
     int depth;
     size_t entries;
 } expansion;
 
 static bool has_extension(const char *path, const char *wanted)
 {
-    return onda_extension_of(path) && onda_same_word(onda_extension_of(path), wanted);
+    return onda_os_extension(path) && onda_same_word(onda_os_extension(path), wanted);
 }
 
 bool onda_is_playlist(const char *path)
@@ -78,19 +77,18 @@ static char *resolve_entry(const char *playlist, char *entry)
 {
     static void (*const respellings[])(char *) = {convert_backslashes, encode_as_latin_1};
     if (onda_starts_with(entry, "file:///")) {
-        entry += strlen("file://");
         decode_percents(entry);
+        entry += onda_os_path_in_url(entry) - entry;
     }
-    const char *slash = strrchr(playlist, '/');
-    int folder = slash && *entry != '/' ? (int)(slash + 1 - playlist) : 0;
+    int folder = onda_os_is_absolute(entry) ? 0 : (int)onda_os_folder_length(playlist);
     char *path = NULL;
     if (asprintf(&path, "%.*s%s", folder, playlist, entry) < 0) {
         return NULL;
     }
-    char *other = access(path, F_OK) == 0 ? NULL : strdup(path);
+    char *other = onda_os_exists(path) ? NULL : strdup(path);
     for (size_t i = 0; other && i < ONDA_COUNT(respellings); i++) {
         respellings[i](other + folder);
-        if (access(other, F_OK) == 0) {
+        if (onda_os_exists(other)) {
             memcpy(path, other, strlen(other) + 1);
             break;
         }
@@ -120,7 +118,8 @@ static onda_status visit_file(const expansion *state, const char *path, onda_err
 {
     bool looks_special = *path == '|' || strcmp(path, "-") == 0 || strstr(path, ":/");
     char *plain = NULL;
-    if (asprintf(&plain, "%s%s", looks_special && *path != '/' ? "./" : "", path) < 0) {
+    if (asprintf(&plain, "%s%s", looks_special && !onda_os_is_absolute(path) ? "./" : "", path) <
+        0) {
         return onda_fail_memory(error);
     }
     onda_status status = state->visit(state->user, plain, error);
@@ -164,12 +163,12 @@ static onda_status visit_lines(expansion *state, const char *playlist, char *res
 /* NOLINTNEXTLINE(misc-no-recursion): at most MAX_DEPTH deep. */
 static onda_status expand(expansion *state, const char *playlist, onda_error *error)
 {
-    struct stat file_stat = {0};
-    (void)stat(playlist, &file_stat); /* Any failure is reported when the file is opened. */
+    onda_os_status file;
+    (void)onda_os_path_status(playlist,
+                              &file); /* Any failure is reported when the file is opened. */
     bool is_open = false;
     for (int i = 0; i < state->depth; i++) {
-        is_open |=
-            state->open[i].st_dev == file_stat.st_dev && state->open[i].st_ino == file_stat.st_ino;
+        is_open |= onda_os_is_same_file(&state->open[i], &file);
     }
     if (is_open || state->depth == MAX_DEPTH) {
         return onda_fail(error, ONDA_ERROR_DATA, "the playlist '%.400s' %s", playlist,
@@ -181,7 +180,7 @@ static onda_status expand(expansion *state, const char *playlist, onda_error *er
     onda_status status = onda_stream_read_text(stream, &text, error);
     onda_stream_close(stream);
     ONDA_TRY(status);
-    state->open[state->depth++] = file_stat;
+    state->open[state->depth++] = file;
     status = visit_lines(state, playlist, text, error);
     state->depth--;
     free(text);

@@ -224,7 +224,7 @@ onda_status onda_probe_and_start(onda_file *file, const char *path, onda_error *
     const char *type = NULL;
     const char *asked = file->given.type;
     const onda_format *named =
-        onda_format_named_in(file->given.formats, asked ? asked : onda_extension_of(path), &type);
+        onda_format_named_in(file->given.formats, asked ? asked : onda_os_extension(path), &type);
     if (asked && !named) {
         return onda_fail_file(error, ONDA_ERROR_UNSUPPORTED, file, "there is no file type '%.40s'",
                               asked);

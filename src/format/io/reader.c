@@ -111,7 +111,7 @@ void onda_reader_close(onda_reader *reader)
     if (reader) {
         onda_file_release(&reader->file);
         onda_block_copier_release(&reader->copier);
-        free(reader->reordered);
+        onda_free_aligned(reader->reordered);
         free(reader);
     }
 }

@@ -9,7 +9,6 @@
 #include "format/metadata/gain_tags.h"
 
 #include <stdlib.h>
-#include <sys/stat.h>
 
 struct onda_writer {
     onda_file file;
@@ -270,10 +269,10 @@ void onda_writer_discard(onda_writer *writer)
 
 bool onda_writer_replaces(const onda_writer *writer, const onda_reader *reader)
 {
-    struct stat old;
-    struct stat read;
-    return writer->replacement &&
-           fstatat(writer->replacement->folder, writer->replacement->target, &old, 0) == 0 &&
-           fstat(onda_reader_descriptor(reader), &read) == 0 && old.st_dev == read.st_dev &&
-           old.st_ino == read.st_ino;
+    const onda_replacement *file = writer->replacement;
+    onda_os_status old;
+    onda_os_status read;
+    return file && onda_os_status_in(file->folder, file->target, true, &old) &&
+           onda_os_descriptor_status(onda_reader_descriptor(reader), &read) &&
+           onda_os_is_same_file(&old, &read);
 }

@@ -114,7 +114,7 @@ onda_status onda_writer_plan_make(onda_writer_plan *plan, const char *path,
                                   int precision, onda_error *error)
 {
     const char *name = path ? path : (options->stream ? options->stream->name : "");
-    const char *type = options->type ? options->type : onda_extension_of(path);
+    const char *type = options->type ? options->type : onda_os_extension(path);
     *plan = (onda_writer_plan){0};
     plan->format = onda_format_named_in(options->formats, type, &plan->type);
     if (!plan->format) {

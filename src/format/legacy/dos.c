@@ -19,7 +19,7 @@ static onda_status start_sounder(onda_file *file, onda_error *error)
 {
     /* Sounder has no magic number. It is tried as a last resort for the extension "snd", which it
      * shares with AU. */
-    const char *type = file->given.type ? file->given.type : onda_extension_of(file->info.name);
+    const char *type = file->given.type ? file->given.type : onda_os_extension(file->info.name);
     bool is_named =
         type && (onda_same_word(type, "snd") || onda_format_named(type, &type) == file->format);
     onda_cursor in = {0};

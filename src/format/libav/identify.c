@@ -26,7 +26,7 @@ static onda_status probe(onda_file *file, onda_error *error)
 {
     onda_libav *av = file->state;
     const char *extension =
-        file->given.type ? file->given.type : onda_extension_of(file->info.name);
+        file->given.type ? file->given.type : onda_os_extension(file->info.name);
     char name[16];
     onda_text text = onda_text_in(name, sizeof name);
     onda_text_add(&text, "_.%s", extension ? extension : "");

@@ -1,14 +1,12 @@
 #include "format/libav/library.h"
 
 #include "base/text.h"
+#include "os/thread.h"
 
-#include <dlfcn.h>
 #include <errno.h>
-#include <pthread.h>
 
 typedef struct version {
     unsigned major; /* Of libavformat and libavcodec. That of libavutil is lower by 2. */
-    const char *soname;
     onda_libav_offsets offsets;
 } version;
 
@@ -18,13 +16,11 @@ typedef struct version {
 #define IN_63(type, member, in_59, in_61, in_63) in_63,
 
 static const version versions[] = {
-    {LIBAVFORMAT_VERSION_MAJOR,
-     "libavformat.so." AV_STRINGIFY(LIBAVFORMAT_VERSION_MAJOR),
-     {ONDA_LIBAV_MEMBERS(AS_BUILT)}},
-#ifdef __LP64__
-    {63, "libavformat.so.63", {ONDA_LIBAV_MEMBERS(IN_63)}},
-    {61, "libavformat.so.61", {ONDA_LIBAV_MEMBERS(IN_61)}},
-    {59, "libavformat.so.59", {ONDA_LIBAV_MEMBERS(IN_59)}},
+    {LIBAVFORMAT_VERSION_MAJOR, {ONDA_LIBAV_MEMBERS(AS_BUILT)}},
+#if __SIZEOF_POINTER__ == 8
+    {63, {ONDA_LIBAV_MEMBERS(IN_63)}},
+    {61, {ONDA_LIBAV_MEMBERS(IN_61)}},
+    {59, {ONDA_LIBAV_MEMBERS(IN_59)}},
 #define CHECK(type, member, in_59, in_61, in_63)                                                   \
     _Static_assert((LIBAVFORMAT_VERSION_MAJOR != 59 || offsetof(type, member) == (in_59)) &&       \
                        (LIBAVFORMAT_VERSION_MAJOR != 61 || offsetof(type, member) == (in_61)) &&   \
@@ -36,7 +32,7 @@ static const version versions[] = {
 };
 ONDA_LIBAV_MEMBERS(CHECK)
 
-static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
+static onda_os_mutex lock = ONDA_OS_MUTEX_INITIALIZER;
 static onda_libav_library library; /* It does not change once `is_ready` is set. */
 static bool is_ready;
 static _Thread_local bool is_quiet;
@@ -48,23 +44,11 @@ static void filter_log(void *context, int level, const char *format, va_list arg
     }
 }
 
-static bool is_loaded(const char *file, int flags)
-{
-    void *handle = dlopen(file, RTLD_LAZY | RTLD_NOLOAD | flags);
-    if (handle) {
-        dlclose(handle);
-    }
-    return handle;
-}
-
 /* FFmpeg has one log for the whole process. The filter drops only the messages of Onda's calls, so
  * the level and all other messages stay as a later user of FFmpeg expects. */
 static void install_log_filter(void)
 {
-    Dl_info own;
-    if (dladdr(&library, &own)) { /* The filter must outlive a dlclose of Onda. */
-        is_loaded(own.dli_fname, RTLD_NODELETE);
-    }
+    onda_os_keep_loaded(); /* The filter must outlive an unloading of Onda. */
     library.av_log_set_callback(filter_log);
 }
 
@@ -88,12 +72,13 @@ static bool matches(const version *expected)
 
 static bool load_version(const version *wanted)
 {
-    char avutil[32];
-    onda_text text = onda_text_in(avutil, sizeof avutil);
-    onda_text_add(&text, "libavutil.so.%u", wanted->major - 2);
-    bool program_owns_log = is_loaded(avutil, 0);
-    onda_module module = {"", ONDA_LIST(wanted->soname, ),
-                          ONDA_LIST(ONDA_LIBAV_FUNCTIONS(ONDA_SYMBOL))};
+    char major[16];
+    onda_text text = onda_text_in(major, sizeof major);
+    onda_text_add(&text, "%u", wanted->major);
+    onda_module module = {"", "avformat", major, ONDA_SYMBOLS(ONDA_LIBAV_FUNCTIONS(ONDA_SYMBOL))};
+    /* A linked library is in the process from its start, so that says nothing of the program. */
+    bool program_owns_log =
+        !module.symbols->linked && onda_os_has_library("avutil", wanted->major - 2);
     if (onda_module_load(&module, &library, "", NULL) != ONDA_OK || !matches(wanted)) {
         return false;
     }
@@ -106,29 +91,33 @@ static bool load_version(const version *wanted)
 
 static onda_status fail_to_load(const onda_file *file, onda_error *error)
 {
-    char others[64];
-    onda_text text = onda_text_in(others, sizeof others);
+    char packages[96];
+    onda_text text = onda_text_in(packages, sizeof packages);
+    onda_text_add(&text, "libavformat%u", versions[0].major);
     for (size_t i = ONDA_COUNT(versions); i-- > 1;) {
         if (versions[i].major != versions[0].major) {
             onda_text_add(&text, " or libavformat%u", versions[i].major);
         }
     }
+    char wanted[64];
+    char advice[192];
+    onda_os_library_file(wanted, sizeof wanted, "avformat", versions[0].major);
+    onda_os_library_advice(advice, sizeof advice, packages);
     return onda_fail(error, ONDA_ERROR_UNSUPPORTED,
-                     "'%.400s' needs FFmpeg's libraries, and no version that Onda knows could be "
-                     "loaded: install the package libavformat%u%s, or, if this system has another "
-                     "version, build Onda on it",
-                     file->info.name, versions[0].major, others);
+                     "'%.400s' needs FFmpeg's %s, and no version that Onda knows could be "
+                     "loaded: %s, or, if this system has another version, build Onda on it",
+                     file->info.name, wanted, advice);
 }
 
 onda_status onda_libav_load(const onda_file *file, const onda_libav_library **lib,
                             onda_error *error)
 {
-    pthread_mutex_lock(&lock);
+    onda_os_mutex_lock(&lock);
     for (size_t i = 0; i < ONDA_COUNT(versions) && !is_ready; i++) {
         is_ready = load_version(&versions[i]);
     }
     *lib = is_ready ? &library : NULL;
-    pthread_mutex_unlock(&lock);
+    onda_os_mutex_unlock(&lock);
     return *lib ? ONDA_OK : fail_to_load(file, error);
 }
 

@@ -17,7 +17,7 @@ enum {
 /* Players know an audiobook by its brand. */
 static void put_file_type(onda_builder *out, const onda_file *file)
 {
-    const char *extension = onda_extension_of(file->info.name);
+    const char *extension = onda_os_extension(file->info.name);
     const char *brand = extension && onda_same_word(extension, "m4b") ? "M4B " : "M4A ";
     size_t box = onda_mp4_begin_box(out, "ftyp");
     onda_put_text(out, brand);

@@ -66,8 +66,8 @@ onda_status onda_lame_load(onda_lame *lame, onda_file *file, onda_info_frame *in
                            onda_error *error)
 {
     *lame = (onda_lame){.signal = file->info.signal, .vbr_quality = -1, .effort = -1};
-    onda_module module = {"libmp3lame0", ONDA_LIST("libmp3lame.so.0", ),
-                          ONDA_LIST(ONDA_LAME_FUNCTIONS(ONDA_SYMBOL))};
+    onda_module module = {"libmp3lame0", "mp3lame", "0",
+                          ONDA_SYMBOLS(ONDA_LAME_FUNCTIONS(ONDA_SYMBOL))};
     ONDA_TRY(onda_module_load(&module, &lame->call, file->info.name, error));
     ONDA_TRY(file->compression ? set_compression(lame, file, error) : ONDA_OK);
     *first = onda_lame_open(lame);

@@ -41,8 +41,7 @@ static onda_status start_writing(onda_file *file, onda_error *error)
 {
     encoder *e = file->state;
     const onda_signal *signal = &file->info.signal;
-    onda_module module = {"libtwolame0", ONDA_LIST("libtwolame.so.0", ),
-                          ONDA_LIST(EACH_FUNCTION(ONDA_SYMBOL))};
+    onda_module module = {"libtwolame0", "twolame", "0", ONDA_SYMBOLS(EACH_FUNCTION(ONDA_SYMBOL))};
     if (file->compression && !has_bit_rate(signal, floor(*file->compression))) {
         return onda_fail_file(error, ONDA_ERROR_ARGUMENT, file,
                               "%d-channel MP2 at %g Hz has no rate of %g kbit/s; 128 is one",

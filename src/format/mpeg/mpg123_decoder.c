@@ -115,8 +115,7 @@ static int64_t scan(onda_file *file)
 static onda_status start_reading(onda_file *file, onda_error *error)
 {
     decoder *d = file->state;
-    onda_module module = {"libmpg123-0", ONDA_LIST("libmpg123.so.0", ),
-                          ONDA_LIST(EACH_FUNCTION(ONDA_SYMBOL))};
+    onda_module module = {"libmpg123-0", "mpg123", "0", ONDA_SYMBOLS(EACH_FUNCTION(ONDA_SYMBOL))};
     ONDA_TRY(onda_module_load(&module, &d->call, file->info.name, error));
     onda_cursor at = {0};
     onda_mpeg_header first = {0};

@@ -2,6 +2,7 @@
 
 #include "base/size.h"
 #include "format/mpeg/info_frame.h"
+#include "os/libc.h"
 
 #include <string.h>
 

@@ -16,7 +16,7 @@ onda_mp3_run *onda_mp3_run_create(const onda_kernels *kernels, int channels, siz
     size_t max_code_bytes = granules * CODE_BYTES_PER_GRANULE;
     size_t size = sizeof(onda_mp3_run) + 2 * plane_floats * sizeof(float) + max_code_bytes +
                   ONDA_MP3_SPARE_BYTES;
-    onda_mp3_run *run = aligned_alloc(ONDA_ALIGNMENT, onda_round_up(size, ONDA_ALIGNMENT));
+    onda_mp3_run *run = onda_os_alloc_aligned(onda_round_up(size, ONDA_ALIGNMENT));
     if (run) {
         run->kernels = kernels;
         run->channels = channels;

@@ -1,6 +1,7 @@
 #include "format/mpeg/source.h"
 
 #include "base/thread_pool.h"
+#include "os/memory.h"
 
 #include <stdlib.h>
 
@@ -88,11 +89,11 @@ static void stop_decoding(onda_mp3_source *source)
     if (workers) {
         onda_thread_pool_stop(workers->pool);
         for (size_t i = 0; i < workers->count; i++) {
-            free(workers->runs[i]);
+            onda_free_aligned(workers->runs[i]);
         }
     }
     free(workers);
-    free(source->run);
+    onda_free_aligned(source->run);
     source->workers = NULL;
     source->run = NULL;
     source->serial_runs = 0;

@@ -91,8 +91,7 @@ static onda_status read_identification(onda_ogg_setup *setup, onda_file *file, o
     setup->format = ONDA_F32;
     setup->pre_roll = PRE_ROLL_FRAMES;
     setup->is_ready = true;
-    onda_module module = {"libopus0", ONDA_LIST("libopus.so.0", ),
-                          ONDA_LIST(EACH_FUNCTION(ONDA_SYMBOL))};
+    onda_module module = {"libopus0", "opus", "0", ONDA_SYMBOLS(EACH_FUNCTION(ONDA_SYMBOL))};
     return onda_module_load(&module, &own->call, file->info.name, error);
 }
 

@@ -166,8 +166,8 @@ onda_status onda_opus_start_runs(onda_run_encoder **runs, onda_file *file,
                                  onda_opus_settings *settings, onda_run_put *put, onda_error *error)
 {
     static const onda_run_codec codec = {open_run, encode_run, finish_run, close_run};
-    onda_module module = {"libopus0", ONDA_LIST("libopus.so.0", ),
-                          ONDA_LIST(ONDA_OPUS_ENCODER_FUNCTIONS(ONDA_SYMBOL))};
+    onda_module module = {"libopus0", "opus", "0",
+                          ONDA_SYMBOLS(ONDA_OPUS_ENCODER_FUNCTIONS(ONDA_SYMBOL))};
     ONDA_TRY(onda_module_load(&module, &settings->call, file->info.name, error));
     bool is_plain = settings->family == ONDA_OPUS_FAMILY_STEREO;
     if (is_plain && settings->bit_rate == 0) {

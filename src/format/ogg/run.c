@@ -125,7 +125,7 @@ static onda_status prepare_run(onda_ogg_run *run, const onda_ogg_link *link, ond
     size_t count = count_of(run);
     onda_put_zeros(&run->bytes, ONDA_OGG_PACKET_PADDING);
     if (!run->planes || run->frames > run->capacity) {
-        free(run->planes);
+        onda_free_aligned(run->planes);
         run->capacity = run->frames + onda_min(run->frames / 2, MAX_SPARE_FRAMES) + 1;
         run->planes = onda_ogg_planes_alloc(&link->setup, run->capacity);
     }
@@ -217,6 +217,6 @@ void onda_ogg_run_release(onda_ogg_run *run, const onda_ogg_link *link)
     }
     free(run->bytes.bytes);
     free(run->packets.bytes);
-    free(run->planes);
+    onda_free_aligned(run->planes);
     *run = (onda_ogg_run){0};
 }

@@ -64,8 +64,7 @@ static onda_status read_identification(onda_ogg_setup *setup, onda_file *file, o
                                        onda_error *error)
 {
     vorbis_setup *own = setup->state;
-    onda_module module = {"libvorbis0a", ONDA_LIST("libvorbis.so.0", ),
-                          ONDA_LIST(EACH_FUNCTION(ONDA_SYMBOL))};
+    onda_module module = {"libvorbis0a", "vorbis", "0", ONDA_SYMBOLS(EACH_FUNCTION(ONDA_SYMBOL))};
     ONDA_TRY(onda_module_load(&module, &own->call, file->info.name, error));
     own->is_loaded = true;
     own->call.vorbis_info_init(&own->info);

@@ -90,8 +90,8 @@ static onda_status start_writing(onda_file *file, onda_error *error)
         return onda_fail_file(error, ONDA_ERROR_ARGUMENT, file,
                               "Vorbis's quality is from -1 to 10, not %g", quality);
     }
-    onda_module module = {"libvorbisenc2", ONDA_LIST("libvorbisenc.so.2", ),
-                          ONDA_LIST(EACH_FUNCTION(ONDA_SYMBOL))};
+    onda_module module = {"libvorbisenc2", "vorbisenc", "2",
+                          ONDA_SYMBOLS(EACH_FUNCTION(ONDA_SYMBOL))};
     ONDA_TRY(onda_module_load(&module, &e->call, file->info.name, error));
     e->is_loaded = true;
     e->call.vorbis_info_init(&e->info);

@@ -80,7 +80,7 @@ int onda_sndfile_format_code(const onda_file *file, const onda_encoding *encodin
 {
     const char *type = file->info.type;
     if (file->format->is_last_resort &&
-        !onda_format_named(onda_extension_of(file->info.name), &type)) {
+        !onda_format_named(onda_os_extension(file->info.name), &type)) {
         return 0;
     }
     const struct container *container = containers;
@@ -98,8 +98,8 @@ int onda_sndfile_format_code(const onda_file *file, const onda_encoding *encodin
 onda_status onda_sndfile_load(onda_file *file, onda_error *error)
 {
     onda_sndfile *state = file->state;
-    onda_module module = {"libsndfile1", ONDA_LIST("libsndfile.so.1", ),
-                          ONDA_LIST(ONDA_SNDFILE_FUNCTIONS(ONDA_SYMBOL))};
+    onda_module module = {"libsndfile1", "sndfile", "1",
+                          ONDA_SYMBOLS(ONDA_SNDFILE_FUNCTIONS(ONDA_SYMBOL))};
     return onda_module_load(&module, &state->call, file->info.name, error);
 }
 

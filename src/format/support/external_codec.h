@@ -6,12 +6,6 @@
 #include "base/module.h"
 #include "format/support/external_io.h"
 
-/* Apply these to a list of a library's functions, to get struct members and symbol names. A header
- * may rename a function with a macro, so the name is expanded before it is quoted. */
-#define ONDA_MEMBER(name) __typeof__(name) *name;
-#define ONDA_QUOTE(name) #name
-#define ONDA_SYMBOL(name) ONDA_QUOTE(name),
-
 /* The build sets each ONDA_HAS_ to 1 or 0, and leaves out the code that lacks its headers. */
 #define ONDA_IF_BUILT(library, routines) (ONDA_HAS_##library ? &(routines) : NULL)
 

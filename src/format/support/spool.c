@@ -2,8 +2,6 @@
 
 #include "base/replacement.h"
 
-#include <unistd.h>
-
 onda_status onda_spool_open(onda_stream **spool, onda_error *error)
 {
     const char *directory = onda_scratch_directory(NULL);
@@ -13,7 +11,7 @@ onda_status onda_spool_open(onda_stream **spool, onda_error *error)
     if (status == ONDA_OK) {
         (*spool)->owns_descriptor = true;
     } else {
-        close(descriptor);
+        onda_os_close(descriptor);
     }
     return status;
 }

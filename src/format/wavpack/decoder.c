@@ -137,7 +137,7 @@ static void check_md5(onda_file *file, size_t frames)
 static onda_status start_reading(onda_file *file, onda_error *error)
 {
     decoder *d = file->state;
-    ONDA_TRY(onda_wavpack_load(file, ONDA_LIST(EACH_FUNCTION(ONDA_SYMBOL)), &d->call, error));
+    ONDA_TRY(onda_wavpack_load(file, ONDA_SYMBOLS(EACH_FUNCTION(ONDA_SYMBOL)), &d->call, error));
     ONDA_TRY(onda_find_audio_end(file, error));
     onda_cursor start = {0};
     ONDA_TRY(onda_stream_peek(file->stream, ONDA_PROBE_BYTES, &start, error));

@@ -34,7 +34,7 @@ static onda_status start_writing(onda_file *file, onda_error *error)
     encoder *e = file->state;
     const onda_signal *signal = &file->info.signal;
     const onda_encoding *encoding = &file->info.encoding;
-    ONDA_TRY(onda_wavpack_load(file, ONDA_LIST(EACH_FUNCTION(ONDA_SYMBOL)), &e->call, error));
+    ONDA_TRY(onda_wavpack_load(file, ONDA_SYMBOLS(EACH_FUNCTION(ONDA_SYMBOL)), &e->call, error));
     e->samples =
         calloc(onda_block_frames(signal->channels) * (size_t)signal->channels, sizeof *e->samples);
     e->handle = e->call.WavpackOpenFileOutput(on_block, file, NULL);

@@ -16,10 +16,10 @@ static bool probe(const onda_cursor *start)
     return onda_has_magic(start, 0, "wvpk", 4) && onda_has_magic(start, 9, "\4", 1);
 }
 
-onda_status onda_wavpack_load(const onda_file *file, const char *const *symbols, void *functions,
+onda_status onda_wavpack_load(const onda_file *file, const onda_symbol *symbols, void *functions,
                               onda_error *error)
 {
-    onda_module module = {"libwavpack1", ONDA_LIST("libwavpack.so.1", ), symbols};
+    onda_module module = {"libwavpack1", "wavpack", "1", symbols};
     return onda_module_load(&module, functions, file->info.name, error);
 }
 

@@ -9,7 +9,7 @@
 extern const onda_format onda_wavpack_decoder;
 extern const onda_format onda_wavpack_encoder;
 
-onda_status onda_wavpack_load(const onda_file *file, const char *const *symbols, void *functions,
+onda_status onda_wavpack_load(const onda_file *file, const onda_symbol *symbols, void *functions,
                               onda_error *error);
 
 /* libwavpack cannot write or read empty audio, so these do, as one block with no samples. The

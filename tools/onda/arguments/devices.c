@@ -3,7 +3,6 @@
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
-#include <strings.h>
 
 #define MIN_DEVICE_RATE 4000
 #define MAX_DEVICE_RATE 384000
@@ -22,17 +21,11 @@ bool is_device_type(const char *type)
     return is_in_list(type, (const char *const[]){"alsa", "pulseaudio", "sndio", "device", NULL});
 }
 
-static const char *getenv_nonempty(const char *variable)
-{
-    const char *value = getenv(variable);
-    return value && *value ? value : NULL;
-}
-
 int add_default_device(arguments *args)
 {
     file_arguments *file = &args->files[args->file_count];
-    const char *name = getenv_nonempty("AUDIODEV");
-    const char *type = file->type ? file->type : getenv_nonempty("AUDIODRIVER");
+    const char *name = onda_os_getenv("AUDIODEV");
+    const char *type = file->type ? file->type : onda_os_getenv("AUDIODRIVER");
     if (type && !is_device_type(type)) {
         return fail_usage(args->logger, "%s must be alsa, pulseaudio or sndio, not '%.200s'",
                           file->type ? "a device's type" : "AUDIODRIVER", type);

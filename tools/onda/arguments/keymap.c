@@ -1,10 +1,10 @@
 #include "arguments/keymap.h"
 
 #include "common/text.h"
+#include "os/process.h"
 
 #include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
 
 static const char letters[] = "abcdefghijklmnopqrstuvwxyz_";
 
@@ -101,13 +101,14 @@ static void apply_binding(const binding *bound, const log_context *logger, onda_
         logger->verbosity >= LEVEL_WARN) {
         show_status(NULL);
         fprintf(stderr, "%s.%s = %g\n", bound->effect, bound->parameter, value);
+        fflush(stderr);
     }
 }
 
 void handle_keys(const keymap *map, const log_context *logger, const onda_chain *chain)
 {
     char key = 0;
-    while (tcgetpgrp(STDIN_FILENO) == getpgrp() && read(STDIN_FILENO, &key, 1) == 1) {
+    while (onda_os_read_key(&key)) {
         for (size_t i = 0; i < map->count; i++) {
             onda_effect *effect =
                 map->bindings[i].key == key ? find_effect(&map->bindings[i], chain) : NULL;

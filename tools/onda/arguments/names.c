@@ -1,9 +1,8 @@
 #include "arguments/names.h"
 
-#include <glob.h>
+#include "common/wildcard.h"
+
 #include <string.h>
-#include <strings.h>
-#include <sys/stat.h>
 
 bool is_url(const char *name)
 {
@@ -13,8 +12,8 @@ bool is_url(const char *name)
 
 static bool exists(const char *path)
 {
-    struct stat info;
-    return lstat(path, &info) == 0;
+    onda_os_status info;
+    return onda_os_link_status(path, &info);
 }
 
 static onda_status append_path(void *list, const char *path, onda_error *error)
@@ -42,16 +41,14 @@ int expand_name(const log_context *logger, const char *name, bool may_glob, stri
         return add_string(list, "%s", name) ? 0 : out_of_memory(logger);
     }
     size_t before = list->count;
-    glob_t matches = {0};
+    string_list matches = {0};
     bool is_pattern = may_glob && strpbrk(name, "*?[{~") && !exists(name);
-    bool matched = is_pattern && glob(name, GLOB_BRACE | GLOB_TILDE, NULL, &matches) == 0;
-    int status = matched ? 0 : add_path(logger, list, name);
-    for (size_t i = 0; matched && status == 0 && i < matches.gl_pathc; i++) {
-        status = add_path(logger, list, matches.gl_pathv[i]);
+    int status = !is_pattern || expand_wildcard(name, &matches) ? 0 : out_of_memory(logger);
+    status = status == 0 && matches.count == 0 ? add_path(logger, list, name) : status;
+    for (size_t i = 0; status == 0 && i < matches.count; i++) {
+        status = add_path(logger, list, matches.items[i]);
     }
-    if (is_pattern) {
-        globfree(&matches);
-    }
+    free_strings(&matches);
     return status == 0 && list->count == before
                ? fail(logger, "the playlist '%.400s' names no file", name)
                : status;

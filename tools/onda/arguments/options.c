@@ -7,7 +7,6 @@
 
 #include <math.h>
 #include <string.h>
-#include <strings.h>
 
 static int parse_number(const log_context *logger, const option *o, const char *word, double min,
                         double max, double *number)

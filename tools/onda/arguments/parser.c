@@ -9,13 +9,12 @@
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
 
 static int parse_path(arguments *args, const char *path)
 {
     bool has_type = args->files[args->file_count].type != NULL;
-    if (args->file_count >= 2 && !has_type && !strpbrk(path, "./|*?[") && strcmp(path, "-") != 0 &&
-        access(path, F_OK) != 0) {
+    if (args->file_count >= 2 && !has_type && !strpbrk(path, ".|*?[" ONDA_OS_SEPARATORS) &&
+        strcmp(path, "-") != 0 && !onda_os_exists(path)) {
         return fail_usage(args->logger, "'%.400s' is neither an effect nor a file%s", path,
                           suggest(path, onda_effect_list, "").text);
     }
@@ -54,7 +53,7 @@ static int parse_environment(arguments *args)
 {
     static const char blanks[] = " \t\n";
     string_list *options = &args->paths;
-    const char *rest = getenv("SOX_OPTS");
+    const char *rest = onda_os_getenv("SOX_OPTS");
     while (rest && *(rest += strspn(rest, blanks))) {
         size_t size = strcspn(rest, blanks);
         if (!add_string(options, "%.*s", (int)size, rest)) {

@@ -8,10 +8,8 @@
 #include "common/suggest.h"
 #include "common/units.h"
 
-#include <sched.h>
 #include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
 
 static void count_outcome(batch *shared, outcome result)
 {
@@ -51,7 +49,7 @@ static size_t take_entries(batch *shared, size_t *end)
     return first;
 }
 
-static void *run_worker(void *user)
+static void run_worker(void *user)
 {
     worker *self = user;
     batch *shared = self->shared;
@@ -69,18 +67,13 @@ static void *run_worker(void *user)
         }
         unlock_console();
     }
-    return NULL;
 }
 
 static size_t count_workers(const batch *shared)
 {
-    cpu_set_t cores;
     size_t jobs = (size_t)shared->args->batch.jobs;
     if (jobs == 0) {
-        bool has_threads = shared->args->flags & ONDA_USE_THREADS;
-        jobs = has_threads && sched_getaffinity(0, sizeof cores, &cores) == 0
-                   ? (size_t)CPU_COUNT(&cores)
-                   : 1;
+        jobs = shared->args->flags & ONDA_USE_THREADS ? onda_os_core_count() : 1;
     }
     jobs = jobs < shared->files.count ? jobs : shared->files.count;
     return jobs > 0 ? jobs : 1;
@@ -99,14 +92,14 @@ static int run_workers(batch *shared)
     }
     size_t started = 1;
     while (status == 0 && started < count &&
-           pthread_create(&workers[started].thread, NULL, run_worker, &workers[started]) == 0) {
+           onda_os_thread_start(&workers[started].thread, run_worker, &workers[started])) {
         started++;
     }
     if (status == 0) {
         run_worker(&workers[0]);
     }
     while (started-- > 1) {
-        pthread_join(workers[started].thread, NULL);
+        onda_os_thread_join(&workers[started].thread);
     }
     for (size_t i = 0; i < count; i++) {
         free_worker(&workers[i]);
@@ -183,9 +176,9 @@ static int run(batch *shared)
     }
     TRY(open_report(shared));
     prepare_process(false);
-    shared->shows_status = args->shows_progress == YES ||
-                           (args->shows_progress == UNSET &&
-                            args->logger->verbosity >= LEVEL_WARN && isatty(STDERR_FILENO));
+    shared->shows_status = args->shows_progress == YES || (args->shows_progress == UNSET &&
+                                                           args->logger->verbosity >= LEVEL_WARN &&
+                                                           onda_os_is_terminal(ONDA_OS_STDERR));
     shared->start_time = seconds_now();
     shared->next_status_time = shared->start_time + (args->shows_progress == YES ? 0 : 1);
     TRY(run_workers(shared));

@@ -7,7 +7,6 @@
 #include <errno.h>
 #include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
 
 /* Prints the report of an effect such as stats, under the input's name. */
 static int64_t write_effect_report(void *user, const void *bytes, size_t size)
@@ -102,9 +101,8 @@ static int check_item(worker *self, const entry *current)
     }
     /* The status of an open recording stays that of the file which is being read. */
     if (self->opened.count == 0) {
-        if (stat(row->path, &self->input) != 0) {
-            self->input = (struct stat){0};
-        } else if (self->item.may_be_in_output && resolves_into_output(&shared->files, row->path)) {
+        if (onda_os_path_status(row->path, &self->input) && self->item.may_be_in_output &&
+            resolves_into_output(&shared->files, row->path)) {
             return fail(&self->logger, "it lies in the output folder");
         }
     }
@@ -149,9 +147,9 @@ static outcome convert_item(worker *self, const entry *current)
     if (record_beginning(self) == 0 && run_item(self) == 0) {
         return record_result(self) == 0 ? CONVERTED : FAILED;
     }
-    struct stat old;
+    onda_os_status old;
     const char *output = output_path(self, first_piece(self));
-    if (output && lstat(output, &old) == 0 && S_ISREG(old.st_mode)) {
+    if (output && onda_os_link_status(output, &old) && old.kind == ONDA_OS_REGULAR) {
         log_message(&self->logger, LEVEL_WARN,
                     first_piece(self) > 0
                         ? "the pieces from '%.400s' on are incomplete or out of date"

@@ -56,6 +56,30 @@ int get_item(const file_list *files, const log_context *logger, uint64_t place, 
     return 0;
 }
 
+uint64_t hash_name(const file_list *files, const char *name)
+{
+    if (!files->ignores_case) {
+        return hash_text(name);
+    }
+    uint64_t hash = EMPTY_HASH;
+    while (*name) {
+        uint32_t code = fold_case(next_character(&name));
+        const char bytes[] = {(char)code, (char)(code >> 8), (char)(code >> 16)};
+        hash = hash_bytes(hash, bytes, code < 0x80 ? 1 : sizeof bytes);
+    }
+    return hash;
+}
+
+static bool is_same_name(const file_list *files, const char *a, const char *b)
+{
+    while (files->ignores_case && *a && *b) {
+        if (fold_case(next_character(&a)) != fold_case(next_character(&b))) {
+            return false;
+        }
+    }
+    return strcmp(a, b) == 0;
+}
+
 static int add_name_hash(file_list *files, uint64_t hash)
 {
     uint64_t *hashes =
@@ -93,13 +117,13 @@ int add_item(file_list *files, item added, size_t stem_bytes, const char *extens
         return out_of_memory(args->logger);
     }
     if (!is_in_shard(&args->batch, &added)) {
-        return args->script.numbers_files ? add_name_hash(files, hash_text(added.name)) : 0;
+        return args->script.numbers_files ? add_name_hash(files, hash_name(files, added.name)) : 0;
     }
-    if (!*added.row.error && strncmp(added.name, ".onda-", 6) == 0) {
+    if (!*added.row.error && strncasecmp(added.name, ".onda-", 6) == 0) {
         added.row.error = "names that begin with '.onda-' are kept for the batch's own files";
     }
     entry *last = &entries[files->count++];
-    *last = (entry){.name_hash = hash_text(added.name),
+    *last = (entry){.name_hash = hash_name(files, added.name),
                     .recording = hash_text(added.row.path),
                     .start = (float)added.row.times.start};
     return store_item(files, &added, &last->place);
@@ -111,7 +135,7 @@ int add_path(file_list *files, const char *path, const char *name, const char *e
     item added = {.row = {"", 0, error, path, "", WHOLE_RECORDING, "", "", ""},
                   .name = name,
                   .may_be_in_output = may_be_in_output};
-    return add_item(files, added, stem_length(name), extension_of(name));
+    return add_item(files, added, stem_length(name), onda_os_extension(name));
 }
 
 static int compare_names(const void *a, const void *b)
@@ -152,7 +176,7 @@ static int compare_items(file_list *files, entry **first, entry *next, text_buff
     item b;
     TRY(get_item(files, files->args->logger, (*first)->place, &a, &storage[0]));
     TRY(get_item(files, files->args->logger, next->place, &b, &storage[1]));
-    if (*a.row.error || *b.row.error || strcmp(a.name, b.name) != 0) {
+    if (*a.row.error || *b.row.error || !is_same_name(files, a.name, b.name)) {
         *first = *a.row.error ? next : *first;
         return 0;
     }
@@ -211,7 +235,7 @@ static int name_segment(file_list *files, entry *each, text_buffer *storage)
     if (!found.name) {
         return out_of_memory(files->args->logger);
     }
-    each->name_hash = hash_text(found.name);
+    each->name_hash = hash_name(files, found.name);
     return store_item(files, &found, &each->place);
 }
 

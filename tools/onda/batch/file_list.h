@@ -39,6 +39,7 @@ typedef struct file_list {
     size_t skipped_count; /* The number of files that were skipped as not being audio. */
     char *input_root;     /* The real path of the input folder; for a list, of ".". */
     char *output_root;    /* The real path of the output folder, or NULL if there is none. */
+    bool ignores_case;    /* In the output folder, names that differ only in case are one file. */
 } file_list;
 
 /* Adds an item if it belongs to this shard. Its name is `stem_bytes` of `added.name`, and then the
@@ -56,6 +57,9 @@ void free_file_list(file_list *files);
 /* Reads an item, whose strings point into `storage`. Returns an exit status. */
 int get_item(const file_list *files, const log_context *logger, uint64_t place, item *found,
              text_buffer *storage);
+
+/* Returns the hash of an output's name, which is the same for names that are one file. */
+uint64_t hash_name(const file_list *files, const char *name);
 
 /* Returns the index of a hash in `name_hashes`, or SIZE_MAX if it is not there. */
 size_t find_name(const file_list *files, uint64_t name_hash);

@@ -7,26 +7,26 @@
 #include "lists/spelling.h"
 
 #include <errno.h>
-#include <limits.h>
 #include <stdlib.h>
 #include <string.h>
-#include <strings.h>
 
 typedef struct collector {
     file_list *files;
-    text_buffer folder;       /* Where relative paths start, with a slash after it; or empty. */
-    char real_root[PATH_MAX]; /* The real path of --root, or empty. */
+    text_buffer folder; /* Where relative paths start, with a slash after it; or empty. */
+    char real_root[ONDA_OS_PATH_BYTES]; /* The real path of --root, or empty. */
     text_buffer path;
     text_buffer name;
 } collector;
 
-/* Sets `name` to a path without its empty, "." and ".." components. Returns whether it had "..". */
+/* Sets `name` to a path without its root and its empty, "." and ".." components. Returns whether it
+ * had "..". */
 static bool make_relative(text_buffer *name, const char *path)
 {
     bool has_parent = false;
     clear_text(name);
-    for (const char *rest = path; *(rest += strspn(rest, "/"));) {
-        size_t size = strcspn(rest, "/");
+    for (const char *rest = path + onda_os_root_length(path);
+         *(rest += strspn(rest, ONDA_OS_SEPARATORS));) {
+        size_t size = strcspn(rest, ONDA_OS_SEPARATORS);
         has_parent |= size == 2 && strncmp(rest, "..", 2) == 0;
         if (size > 2 || strspn(rest, ".") < size) {
             append_text(name, name->size > 0 ? "/" : "");
@@ -83,8 +83,8 @@ static int add_row_with_id(collector *self, item added)
 {
     const arguments *args = self->files->args;
     const char *type = only_measures(args) ? NULL : output_of(args)->type;
-    const char *extension = extension_of(added.row.path);
-    bool leaves = make_relative(&self->name, added.row.id) || *added.row.id == '/';
+    const char *extension = onda_os_extension(added.row.path);
+    bool leaves = make_relative(&self->name, added.row.id) || onda_os_is_absolute(added.row.id);
     if (self->name.has_failed) {
         return out_of_memory(args->logger);
     }
@@ -95,8 +95,8 @@ static int add_row_with_id(collector *self, item added)
     added.name = self->name.text;
     added.has_id = true;
     const char *wanted = type ? type + (*type == '.') : extension;
-    bool is_complete =
-        wanted && extension_of(added.name) && strcasecmp(extension_of(added.name), wanted) == 0;
+    bool is_complete = wanted && onda_os_extension(added.name) &&
+                       strcasecmp(onda_os_extension(added.name), wanted) == 0;
     return add_item(self->files, added, is_complete ? stem_length(added.name) : self->name.size,
                     extension);
 }
@@ -132,7 +132,7 @@ static int add_row(void *user, const manifest_row *row)
     }
     added.name = self->name.text;
     added.row.error = *added.name ? "" : "its path names no file";
-    return add_item(self->files, added, stem_length(added.name), extension_of(added.name));
+    return add_item(self->files, added, stem_length(added.name), onda_os_extension(added.name));
 }
 
 int collect_from_manifest(file_list *files)
@@ -141,7 +141,7 @@ int collect_from_manifest(file_list *files)
     const char *path = args->files[0].path;
     const char *root = args->batch.root;
     collector self = {.files = files};
-    if (root && !realpath(root, self.real_root)) {
+    if (root && !onda_os_real_path(root, self.real_root)) {
         return fail(args->logger, "cannot open '%.400s': %s", root, strerror(errno));
     }
     const char *folder = root ? root : path;
@@ -149,7 +149,7 @@ int collect_from_manifest(file_list *files)
     row_sink sink = {.visit = add_row, .user = &self, .logger = args->logger};
     int status =
         format_text(&self.folder, "%s%.*s%s", size > 0 && looks_special(folder) ? "./" : "",
-                    (int)size, folder, size > 0 && folder[size - 1] != '/' ? "/" : "")
+                    (int)size, folder, root ? separator_after(root) : "")
             ? read_manifest(path, args->temp_directory, &sink)
             : out_of_memory(args->logger);
     free(sink.columns.text);

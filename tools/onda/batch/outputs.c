@@ -6,8 +6,6 @@
 #include <errno.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/vfs.h>
-#include <unistd.h>
 
 /* With -n there is no folder, and the path only names side files. */
 char *output_path(worker *self, size_t piece)
@@ -16,9 +14,8 @@ char *output_path(worker *self, size_t piece)
     const char *folder = only_measures(args) ? "" : output_of(args)->path;
     const char *name = self->item.name;
     size_t stem = stem_length(name);
-    return format_text(&self->output, "%s%s%.*s%.*zu%s", folder,
-                       !*folder || folder[strlen(folder) - 1] == '/' ? "" : "/", (int)stem, name,
-                       piece > 0 ? 3 : 0, piece, name + stem);
+    return format_text(&self->output, "%s%s%.*s%.*zu%s", folder, separator_after(folder), (int)stem,
+                       name, piece > 0 ? 3 : 0, piece, name + stem);
 }
 
 /* A side file lies beside its output or, with -n, in the folder that the effect was given. */
@@ -75,18 +72,18 @@ static bool collides(worker *self, size_t piece)
         const char *other =
             format_text(&self->scratch, "%.*s%zu%s", (int)stem, name, piece / unit, name + stem);
         found = other && piece % unit > 0 &&
-                find_name(&self->shared->files, hash_text(other)) != SIZE_MAX;
+                find_name(&self->shared->files, hash_name(&self->shared->files, other)) != SIZE_MAX;
     }
     return found;
 }
 
 static int check_path(const worker *self, const char *path)
 {
-    struct stat old;
+    onda_os_status old;
     if (!path) {
         return out_of_memory(&self->logger);
     }
-    return lstat(path, &old) == 0 && !S_ISREG(old.st_mode)
+    return onda_os_link_status(path, &old) && old.kind != ONDA_OS_REGULAR
                ? fail(&self->logger, "'%.400s' is in the way, and is not a plain file", path)
                : 0;
 }
@@ -112,11 +109,11 @@ int name_batch_output(void *user, size_t piece, const char **path)
 
 static uint64_t hash_output(uint64_t hash, const char *path)
 {
-    struct stat info;
+    onda_os_status info;
     char line[80] = "-\n";
-    if (path && lstat(path, &info) == 0 && S_ISREG(info.st_mode)) {
-        snprintf(line, sizeof line, "%lld %lld.%09ld\n", (long long)info.st_size,
-                 (long long)info.st_mtim.tv_sec, info.st_mtim.tv_nsec);
+    if (path && onda_os_link_status(path, &info) && info.kind == ONDA_OS_REGULAR) {
+        snprintf(line, sizeof line, "%lld %lld.%09ld\n", (long long)info.size,
+                 (long long)info.modified.seconds, info.modified.nanoseconds);
     }
     return hash_bytes(hash, line, strlen(line));
 }
@@ -126,11 +123,11 @@ static uint64_t hash_output(uint64_t hash, const char *path)
 static uint64_t current_state(worker *self, size_t pieces)
 {
     const manifest_row *row = &self->item.row;
-    const struct stat *info = &self->input;
+    const onda_os_status *info = &self->input;
     const char *text = format_text(
         &self->scratch, "%s\n%s\n%lld %lld.%09ld %lld.%09ld\n%.9f %.9f %.9f\n", self->item.name,
-        base_name(row->path), (long long)info->st_size, (long long)info->st_mtim.tv_sec,
-        info->st_mtim.tv_nsec, (long long)info->st_ctim.tv_sec, info->st_ctim.tv_nsec,
+        base_name(row->path), (long long)info->size, (long long)info->modified.seconds,
+        info->modified.nanoseconds, (long long)info->changed.seconds, info->changed.nanoseconds,
         row->times.start, row->times.end, row->times.duration);
     uint64_t hash = hash_bytes(self->shared->stamp.hash, text, self->scratch.size);
     for (size_t piece = first_piece(self); piece <= pieces; piece++) {
@@ -141,21 +138,6 @@ static uint64_t current_state(worker *self, size_t pieces)
         }
     }
     return hash;
-}
-
-/* These file systems may give a file another inode number each time that they are mounted. */
-static bool has_unstable_inodes(const char *path)
-{
-    enum {
-        FUSE = 0x65735546,
-        FAT = 0x4d44,
-        EXFAT = 0x2011bab0
-    };
-    const uint32_t cifs = 0xff534d42;
-    const uint32_t smb2 = 0xfe534d42;
-    struct statfs info;
-    uint32_t type = statfs(path, &info) == 0 ? (uint32_t)info.f_type : 0;
-    return type == FUSE || type == FAT || type == EXFAT || type == cifs || type == smb2;
 }
 
 static void note_warning(void *user, const char *message)
@@ -197,18 +179,18 @@ static int write_result(worker *self)
 {
     record *result = &self->result;
     result->state = current_state(self, result->pieces);
-    result->inode = self->input.st_ino;
+    result->inode = self->input.inode;
     result->warning = self->file_messages.warning;
     return add_record(&self->shared->records, self->item.name, result);
 }
 
 /* An output with no record at all is from a version that kept none, and so had no manifests, pieces
  * or side files. It is judged by its time, as it was then, and gets a record now. */
-static bool adopt_output(worker *self, const struct stat *output)
+static bool adopt_output(worker *self, const onda_os_status *output)
 {
     const batch *shared = self->shared;
     if (shared->args->batch.has_manifest || first_piece(self) > 0 || shared->sides.count > 0 ||
-        is_later(self->input.st_mtim, output->st_mtim)) {
+        is_later(self->input.modified, output->modified)) {
         return false;
     }
     self->result = (record){.clipped = -1};
@@ -223,9 +205,10 @@ static bool find_record(worker *self, uint64_t place)
     bool is_found = false;
     while (!is_found &&
            next_record(&self->shared->records, &self->logger, &place, &found, &warning)) {
-        is_found = (found.pieces > 0) == (first_piece(self) > 0) &&
-                   found.state == current_state(self, found.pieces) &&
-                   (found.inode == self->input.st_ino || has_unstable_inodes(self->item.row.path));
+        is_found =
+            (found.pieces > 0) == (first_piece(self) > 0) &&
+            found.state == current_state(self, found.pieces) &&
+            (found.inode == self->input.inode || onda_os_has_unstable_inodes(self->item.row.path));
     }
     if (is_found) {
         self->result = found;
@@ -238,9 +221,9 @@ static bool find_record(worker *self, uint64_t place)
 bool is_up_to_date(worker *self)
 {
     const char *path = output_path(self, first_piece(self));
-    struct stat output;
-    if (!path || !S_ISREG(self->input.st_mode) || lstat(path, &output) != 0 ||
-        !S_ISREG(output.st_mode) || !is_later(output.st_mtim, self->shared->stamp.time)) {
+    onda_os_status output;
+    if (!path || self->input.kind != ONDA_OS_REGULAR || !onda_os_link_status(path, &output) ||
+        output.kind != ONDA_OS_REGULAR || !is_later(output.modified, self->shared->stamp.time)) {
         return false;
     }
     uint64_t place = first_record(&self->shared->records, self->item.name);
@@ -279,11 +262,11 @@ static void remove_old_pieces(worker *self)
     for (size_t piece = self->result.pieces + 1; piece <= max_pieces && !collides(self, piece);
          piece++) {
         const char *path = output_path(self, piece);
-        if (!path || unlink(path) != 0) {
+        if (!path || !onda_os_remove(path)) {
             break;
         }
         for (size_t i = 0; i < self->shared->sides.count && side_path(self, i, path); i++) {
-            unlink(self->side_paths[i].text);
+            onda_os_remove(self->side_paths[i].text);
         }
     }
 }

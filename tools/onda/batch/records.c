@@ -2,17 +2,12 @@
 
 #include "common/hash.h"
 #include "common/json.h"
+#include "common/paths.h"
 
-#include <dirent.h>
 #include <errno.h>
-#include <fcntl.h>
 #include <inttypes.h>
-#include <limits.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/file.h>
-#include <sys/stat.h>
-#include <unistd.h>
 
 #define PREFIX ".onda-records-"
 
@@ -45,21 +40,16 @@ static size_t index_of_line(const record_book *book, char *line, size_t size)
                : SIZE_MAX;
 }
 
-static FILE *open_for_reading(int folder, const char *name)
+static FILE *open_for_reading(const char *path)
 {
-    int descriptor = openat(folder, name, O_RDONLY | O_CLOEXEC | O_NOFOLLOW | O_NONBLOCK);
-    FILE *in = descriptor >= 0 ? fdopen(descriptor, "r") : NULL;
-    if (!in && descriptor >= 0) {
-        close(descriptor);
-    }
-    return in;
+    return onda_os_open_stdio(path, ONDA_OS_READ | ONDA_OS_NO_FOLLOW | ONDA_OS_NO_WAIT);
 }
 
 /* The records of one output are chained in the spool, from the last to the first. */
-static int load_file(record_book *book, int folder, const char *name)
+static int load_file(record_book *book, const char *path)
 {
     const arguments *args = book->files->args;
-    FILE *in = open_for_reading(folder, name);
+    FILE *in = open_for_reading(path);
     char *line = NULL;
     size_t capacity = 0;
     int status = 0;
@@ -77,8 +67,8 @@ static int load_file(record_book *book, int folder, const char *name)
         }
     }
     if (status == 0 && (!in || ferror(in))) {
-        status = fail(args->logger, "cannot read '%.400s/%s': %s", output_of(args)->path, name,
-                      strerror(errno));
+        status = fail(args->logger, "cannot read '%.400s/%s': %s", output_of(args)->path,
+                      base_name(path), strerror(errno));
     }
     if (in) {
         fclose(in);
@@ -106,36 +96,39 @@ static bool count_lines(const record_book *book, FILE *in, uint32_t *counts)
     return lines > 3 * outputs && !ferror(in);
 }
 
-static bool copy_last_lines(const record_book *book, FILE *in, uint32_t *counts, FILE *out)
+static bool copy_last_lines(const record_book *book, FILE *in, uint32_t *counts, int out)
 {
+    const size_t write_bytes = 65536;
+    text_buffer kept = {0};
     char *line = NULL;
     size_t capacity = 0;
+    bool ok = true;
     rewind(in);
-    for (ssize_t size = 0; (size = getline(&line, &capacity, in)) > 0;) {
-        size_t index = index_of_line(book, line, (size_t)size);
-        if (index == SIZE_MAX || --counts[index] == 0) {
-            fprintf(out, "%.*s\n", (int)strcspn(line, "\n"), line);
+    for (ssize_t size = 0; ok && size >= 0;) {
+        size = getline(&line, &capacity, in);
+        size_t index = size > 0 ? index_of_line(book, line, (size_t)size) : SIZE_MAX;
+        if (size > 0 && (index == SIZE_MAX || --counts[index] == 0)) {
+            append_format(&kept, "%.*s\n", (int)strcspn(line, "\n"), line);
+        }
+        if (size < 0 || kept.size >= write_bytes) {
+            ok = !kept.has_failed && write_all(out, kept.text, kept.size);
+            kept.size = 0;
         }
     }
     free(line);
-    return !ferror(in) && fflush(out) == 0 && !ferror(out) && fsync(fileno(out)) == 0;
+    free(kept.text);
+    return ok && feof(in) && onda_os_sync(out);
 }
 
 /* Rewrites a file without its superseded lines, if they are many. A failure leaves it as it was. */
-static void compact_file(const record_book *book, int folder, const char *name)
+static void compact_file(const record_book *book, const char *path)
 {
-    char path[PATH_MAX];
-    snprintf(path, sizeof path, "%s/%s", book->files->output_root, name);
-    FILE *in = open_for_reading(folder, name);
+    FILE *in = open_for_reading(path);
     uint32_t *counts = calloc(book->files->name_count + 1, sizeof *counts);
     onda_replacement *replacement = NULL;
     if (in && counts && count_lines(book, in, counts) &&
         onda_replacement_open(&replacement, path, NULL) == ONDA_OK) {
-        int copy = dup(onda_replacement_descriptor(replacement));
-        FILE *out = copy >= 0 ? fdopen(copy, "w") : NULL;
-        bool is_copied = out && copy_last_lines(book, in, counts, out);
-        bool is_closed = (out ? fclose(out) : close(copy)) == 0;
-        if (is_copied && is_closed) {
+        if (copy_last_lines(book, in, counts, onda_replacement_descriptor(replacement))) {
             (void)onda_replacement_close(replacement, NULL);
         } else {
             onda_replacement_discard(replacement);
@@ -147,39 +140,55 @@ static void compact_file(const record_book *book, int folder, const char *name)
     }
 }
 
-static bool has_name(int descriptor, int folder, const char *name, struct stat *info)
+static bool has_name(int descriptor, const char *path, onda_os_status *info)
 {
-    struct stat named;
-    return fstat(descriptor, info) == 0 && fstatat(folder, name, &named, 0) == 0 &&
-           named.st_ino == info->st_ino;
+    onda_os_status named;
+    return onda_os_descriptor_status(descriptor, info) && onda_os_path_status(path, &named) &&
+           named.inode == info->inode;
 }
 
 /* Opens a file for appending, and returns its descriptor or -1. Every writer holds a shared lock,
  * so the file is compacted only if there is no other, and is opened again if it was replaced. */
-static int open_for_appending(const record_book *book, int folder, const char *name)
+static int open_for_appending(const record_book *book, const char *path)
 {
     const int max_tries = 100;
     for (int tries = 0; tries < max_tries; tries++) {
-        int descriptor =
-            openat(folder, name, O_RDWR | O_APPEND | O_CREAT | O_CLOEXEC | O_NOFOLLOW, 0666);
+        int descriptor = onda_os_open(path, ONDA_OS_READ | ONDA_OS_WRITE | ONDA_OS_APPEND |
+                                                ONDA_OS_CREATE | ONDA_OS_NO_FOLLOW);
         if (descriptor < 0) {
             return -1;
         }
-        struct stat info;
-        if (tries == 0 && flock(descriptor, LOCK_EX | LOCK_NB) == 0 &&
-            has_name(descriptor, folder, name, &info) && info.st_size > 0) {
-            compact_file(book, folder, name);
+        onda_os_status info;
+        if (tries == 0 && onda_os_lock(descriptor, true) && has_name(descriptor, path, &info) &&
+            info.size > 0) {
+            compact_file(book, path);
         }
-        (void)flock(descriptor, LOCK_SH); /* A file system without locks is never compacted. */
+        (void)onda_os_lock(descriptor, false); /* A file system without locks is never compacted. */
         char last = '\n';
-        if (has_name(descriptor, folder, name, &info) &&
-            (info.st_size == 0 || pread(descriptor, &last, 1, info.st_size - 1) == 1) &&
+        if (has_name(descriptor, path, &info) &&
+            (info.size == 0 || onda_os_read_at(descriptor, &last, 1, info.size - 1)) &&
             (last == '\n' || write_all(descriptor, "\n", 1))) {
             return descriptor;
         }
-        close(descriptor);
+        onda_os_close(descriptor);
     }
     return -1;
+}
+
+typedef struct loading {
+    record_book *book;
+    int status;
+} loading;
+
+static bool load_if_records(void *user, const char *name)
+{
+    loading *self = user;
+    if (strncmp(name, PREFIX, strlen(PREFIX)) == 0) {
+        char path[ONDA_OS_PATH_BYTES + 256];
+        snprintf(path, sizeof path, "%s/%s", self->book->files->output_root, name);
+        self->status = load_file(self->book, path);
+    }
+    return self->status == 0;
 }
 
 int open_records(record_book *book, const file_list *files)
@@ -188,36 +197,32 @@ int open_records(record_book *book, const file_list *files)
     book->files = files;
     book->store.temp_directory = args->temp_directory;
     book->places = calloc(files->name_count + 1, sizeof *book->places);
-    DIR *folder = book->places ? opendir(files->output_root) : NULL;
-    if (!folder) {
-        return fail(args->logger, "cannot read '%.400s': %s", output_of(args)->path,
-                    strerror(errno));
+    if (!book->places) {
+        return out_of_memory(args->logger);
     }
-    char name[80];
+    char path[ONDA_OS_PATH_BYTES + 256];
     bool has_shards = args->batch.shard_count > 0;
-    int size = snprintf(name, sizeof name, PREFIX "%dof%d", has_shards ? args->batch.shard : 1,
-                        has_shards ? args->batch.shard_count : 1);
-    book->descriptor = open_for_appending(book, dirfd(folder), name);
+    int size =
+        snprintf(path, sizeof path, "%s/" PREFIX "%dof%d", files->output_root,
+                 has_shards ? args->batch.shard : 1, has_shards ? args->batch.shard_count : 1);
+    book->descriptor = open_for_appending(book, path);
     if (book->descriptor < 0 && errno == EACCES) { /* The file may be another user's. */
-        snprintf(name + size, sizeof name - (size_t)size, "-%u", (unsigned)geteuid());
-        book->descriptor = open_for_appending(book, dirfd(folder), name);
+        snprintf(path + size, sizeof path - (size_t)size, "-%u", onda_os_user_number());
+        book->descriptor = open_for_appending(book, path);
     }
     book->is_open = book->descriptor >= 0;
     book->open_error = errno != 0 ? errno : EIO;
-    int status = 0;
-    for (const struct dirent *each = NULL; status == 0 && (each = readdir(folder));) {
-        if (strncmp(each->d_name, PREFIX, strlen(PREFIX)) == 0) {
-            status = load_file(book, dirfd(folder), each->d_name);
-        }
-    }
-    closedir(folder);
-    return status;
+    loading self = {book, 0};
+    return onda_os_list_folder(files->output_root, load_if_records, &self)
+               ? self.status
+               : fail(args->logger, "cannot read '%.400s': %s", output_of(args)->path,
+                      strerror(errno));
 }
 
 void close_records(record_book *book)
 {
     if (book->is_open) {
-        close(book->descriptor);
+        onda_os_close(book->descriptor);
     }
     free(book->places);
     free_spool(&book->store);
@@ -225,7 +230,7 @@ void close_records(record_book *book)
 
 uint64_t first_record(const record_book *book, const char *name)
 {
-    size_t index = find_name(book->files, hash_text(name));
+    size_t index = find_name(book->files, hash_name(book->files, name));
     return index == SIZE_MAX ? 0 : book->places[index];
 }
 
@@ -267,11 +272,11 @@ int add_record(const record_book *book, const char *name, const record *made)
         format_text(&line,
                     "00000000 %016" PRIx64 " %016" PRIx64 " %" PRIx64 " %zu %.17g %d %" PRId64
                     " %" PRId64,
-                    hash_text(name), made->state, made->inode, made->pieces, made->rate,
-                    made->channels, made->frames, made->clipped);
+                    hash_name(book->files, name), made->state, made->inode, made->pieces,
+                    made->rate, made->channels, made->frames, made->clipped);
         append_json_string(&line, " ", made->warning);
     } else {
-        format_text(&line, "00000000 %016" PRIx64, hash_text(name));
+        format_text(&line, "00000000 %016" PRIx64, hash_name(book->files, name));
     }
     if (!line.has_failed) {
         snprintf(line.text, CHECK_DIGITS + 1, "%08" PRIx32, check_of(line.text + CHECK_DIGITS + 1));

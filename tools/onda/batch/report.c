@@ -8,7 +8,6 @@
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
 
 /* A manifest's relative paths count from its folder. So that the report can be one, it needs
  * absolute paths unless it is in the current folder. */
@@ -18,10 +17,10 @@ static int find_report_base(batch *shared, const char *path)
     if (asprintf(&folder, "%.*s.", (int)(base_name(path) - path), path) < 0) {
         return out_of_memory(shared->args->logger);
     }
-    struct stat info;
-    if (!is_same_file(folder, ".") && fstat(fileno(shared->report), &info) == 0 &&
-        S_ISREG(info.st_mode)) {
-        shared->report_base = getcwd(NULL, 0);
+    onda_os_status info;
+    if (!is_same_file(folder, ".") && onda_os_descriptor_status(fileno(shared->report), &info) &&
+        info.kind == ONDA_OS_REGULAR) {
+        shared->report_base = real_path(".");
     }
     free(folder);
     return 0;
@@ -35,7 +34,8 @@ int open_report(batch *shared)
         shared->report = stdout;
         return 0;
     }
-    if (path && !(shared->report = fopen(path, "we"))) {
+    if (path && !(shared->report = onda_os_open_stdio(path, ONDA_OS_WRITE | ONDA_OS_CREATE |
+                                                                ONDA_OS_TRUNCATE))) {
         return fail(args->logger, "cannot write '%.400s': %s", path, strerror(errno));
     }
     return path ? find_report_base(shared, path) : 0;
@@ -107,8 +107,9 @@ static void write_manifest_columns(FILE *out, worker *self)
     const char *path = self->context.measured ? row->path : output_path(self, first_piece(self));
     write_key(out, row->path_key);
     write_path(out, "",
-               base && path && *path != '/' ? format_text(&self->scratch, "%s/%s", base, path)
-                                            : path);
+               base && path && !onda_os_is_absolute(path)
+                   ? format_text(&self->scratch, "%s%s%s", base, separator_after(base), path)
+                   : path);
     if (self->context.measured && row->times.start >= 0) {
         write_json_number(out, ", \"offset\": ", row->times.start);
     }

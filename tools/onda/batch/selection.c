@@ -1,28 +1,29 @@
 #include "batch/selection.h"
 
 #include "common/paths.h"
+#include "common/wildcard.h"
 
-#include <fcntl.h>
-#include <fnmatch.h>
-#include <limits.h>
 #include <string.h>
-#include <unistd.h>
+
+static const char *skip_current_folder(const char *path)
+{
+    return path[0] == '.' && onda_os_is_separator(path[1]) ? path + 2 : path;
+}
 
 /* A pattern with a slash in its middle is for the path from its start. Any other is for the name of
  * the file, or of any folder above it. */
 static bool matches(const char *given, const char *path)
 {
-    char pattern[PATH_MAX];
+    char pattern[ONDA_OS_PATH_BYTES];
     size_t size = strlen(given);
-    size -= size > 0 && given[size - 1] == '/';
+    size -= size > 0 && onda_os_is_separator(given[size - 1]);
     snprintf(pattern, sizeof pattern, "%.*s", (int)size, given);
-    path += strncmp(path, "./", 2) == 0 ? 2 : 0;
-    if (strchr(pattern, '/')) {
-        return fnmatch(pattern + (strncmp(pattern, "./", 2) == 0 ? 2 : 0), path, FNM_LEADING_DIR) ==
-               0;
-    }
-    for (const char *rest = path; *rest; rest += strcspn(rest, "/"), rest += *rest == '/') {
-        if (fnmatch(pattern, rest, FNM_PATHNAME | FNM_LEADING_DIR) == 0) {
+    bool is_for_path = strpbrk(pattern, ONDA_OS_SEPARATORS) != NULL;
+    path = skip_current_folder(path);
+    for (const char *name = path, *end = NULL; *name; name = end + (*end != '\0')) {
+        const char *start = is_for_path ? path : name;
+        end = name + strcspn(name, ONDA_OS_SEPARATORS);
+        if (matches_wildcard(skip_current_folder(pattern), start, (size_t)(end - start))) {
             return true;
         }
     }
@@ -53,13 +54,13 @@ bool is_selected(const batch_arguments *batch, const char *path)
 static bool is_text(const char *path)
 {
     unsigned char start[512 + 4] = "";
-    int descriptor = open(path, O_RDONLY | O_CLOEXEC | O_NONBLOCK | O_NOCTTY);
-    ssize_t count = descriptor >= 0 ? read(descriptor, start, sizeof start - 1) : 0;
+    int descriptor = onda_os_open(path, ONDA_OS_READ | ONDA_OS_NO_WAIT);
+    int64_t count = descriptor >= 0 ? onda_os_read(descriptor, start, sizeof start - 1) : 0;
     if (descriptor >= 0) {
-        close(descriptor);
+        onda_os_close(descriptor);
     }
     bool has_blank = false;
-    for (ssize_t at = 0; at < count && at < 512;) {
+    for (int64_t at = 0; at < count && at < 512;) {
         uint32_t code = 0;
         int size = decode_utf8(start + at, &code);
         bool is_blank = code == ' ' || code == '\t' || code == '\n' || code == '\r';
@@ -91,7 +92,7 @@ bool is_audio(const arguments *args, const char *path)
         "trn "
         "phn wrd textgrid eaf srt vtt lrc rttm stm ctm scp ark md5 jpg jpeg png gif bmp webp svg "
         "zip tar gz tgz bz2 xz zst 7z rar npy npz pt pkl h5 parquet db ini mid midi bak part tmp";
-    const char *extension = extension_of(path) ? extension_of(path) : "";
+    const char *extension = onda_os_extension(path) ? onda_os_extension(path) : "";
     const char *type = args->files[0].type;
     if (has_audio_extension(path) || is_listed(extension, audio)) {
         return true;

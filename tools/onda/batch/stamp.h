@@ -6,11 +6,9 @@
 #include "batch/file_list.h"
 #include "batch/side_files.h"
 
-#include <time.h>
-
 typedef struct stamp {
-    struct timespec time; /* When the file was written. */
-    uint64_t hash;        /* The hash of its contents, and then of the files that effects read. */
+    onda_os_time time; /* When the file was written. */
+    uint64_t hash;     /* The hash of its contents, and then of the files that effects read. */
 } stamp;
 
 /* Rewrites the stamp unless it matches these arguments, and describes it in *current. Returns an
@@ -18,9 +16,9 @@ typedef struct stamp {
 int update_stamp(const arguments *args, const file_list *files, const side_files *sides,
                  stamp *current);
 
-static inline bool is_later(struct timespec a, struct timespec b)
+static inline bool is_later(onda_os_time a, onda_os_time b)
 {
-    return a.tv_sec != b.tv_sec ? a.tv_sec > b.tv_sec : a.tv_nsec > b.tv_nsec;
+    return a.seconds != b.seconds ? a.seconds > b.seconds : a.nanoseconds > b.nanoseconds;
 }
 
 #endif

@@ -7,9 +7,7 @@
 #include "batch/records.h"
 #include "batch/stamp.h"
 #include "job/job.h"
-
-#include <pthread.h>
-#include <sys/stat.h>
+#include "os/thread.h"
 
 typedef enum outcome {
     CONVERTED, /* Or measured, if the output is -n. */
@@ -38,7 +36,7 @@ typedef struct batch {
 
 typedef struct worker {
     batch *shared;
-    pthread_t thread;
+    onda_os_thread thread;
     file_messages file_messages;
     log_context logger;
     arguments args; /* Those of a job on the current item. */
@@ -50,7 +48,8 @@ typedef struct worker {
     inputs spares[15]; /* More readers of it, for segments that overlap. */
     uint64_t recording;
     char opening_warning[MESSAGE_BYTES];
-    struct stat input; /* The input's status from before it was opened. It is zeroed if missing. */
+    onda_os_status
+        input; /* The input's status from before it was opened. It is zeroed if missing. */
 
     item item;
     text_buffer item_storage;

@@ -1,6 +1,7 @@
 #include "common/console.h"
 
-#include <pthread.h>
+#include "os/thread.h"
+
 #include <stdarg.h>
 #include <stdlib.h>
 #include <string.h>
@@ -18,17 +19,23 @@ void print_escaped(FILE *out, const char *text)
     }
 }
 
-static pthread_mutex_t lock = PTHREAD_RECURSIVE_MUTEX_INITIALIZER_NP;
+static onda_os_mutex lock = ONDA_OS_MUTEX_INITIALIZER;
+static _Thread_local int lock_depth;
 static int status_width; /* The width of the status line on the screen, or 0. */
 
 void lock_console(void)
 {
-    pthread_mutex_lock(&lock);
+    if (lock_depth++ == 0) {
+        onda_os_mutex_lock(&lock);
+    }
 }
 
 void unlock_console(void)
 {
-    pthread_mutex_unlock(&lock);
+    if (--lock_depth == 0) {
+        fflush(stderr); /* Not every system buffers it by lines. */
+        onda_os_mutex_unlock(&lock);
+    }
 }
 
 void show_status(const char *line)
@@ -36,7 +43,6 @@ void show_status(const char *line)
     lock_console();
     if (line) {
         status_width = fprintf(stderr, "\r%-*s", status_width, line) - 1;
-        fflush(stderr);
     } else if (status_width > 0) {
         fputc('\n', stderr);
         status_width = 0;

@@ -2,6 +2,10 @@
 #ifndef ONDA_TOOL_COMMON_CONSOLE_H
 #define ONDA_TOOL_COMMON_CONSOLE_H
 
+#include "os/file.h"
+#include "os/libc.h"
+#include "os/system.h"
+
 #include <onda/onda.h>
 
 #include <stdio.h>
@@ -37,7 +41,7 @@ typedef struct log_context {
 
 /* Prints one line on standard error, if the verbosity is at least `importance`. */
 void log_message(const log_context *logger, level importance, const char *format, ...)
-    __attribute__((format(printf, 3, 4)));
+    ONDA_PRINTF(3);
 
 /* These log a failure, and evaluate to the exit status that goes with it. */
 #define fail_usage(logger, ...) (log_message(logger, LEVEL_FAIL, __VA_ARGS__), STATUS_USAGE)

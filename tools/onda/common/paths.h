@@ -4,7 +4,7 @@
 
 #include "common/text.h"
 
-/* Returns the part of a path after its last slash. */
+/* Returns the part of a path after its folder. */
 const char *base_name(const char *path);
 
 /* Returns the length of a path without its extension and the dot before that. */
@@ -20,6 +20,17 @@ bool looks_special(const char *path);
 bool is_inside(const char *path, const char *folder);
 
 bool is_same_file(const char *a, const char *b);
+
+/* Returns the absolute path without links, which the caller frees, or NULL with errno set. */
+char *real_path(const char *path);
+
+/* Returns what goes between a folder and a name in it: a slash, unless the folder is empty or ends
+ * in a separator. */
+const char *separator_after(const char *folder);
+
+/* Adds the names in a folder to an empty list, sorted. Returns false, with errno set, on failure.
+ */
+bool list_folder(const char *path, string_list *names);
 
 /* Creates each folder of `path` that ends after the byte at `from`, up to the last slash. With
  * `no_links`, a symbolic link among them fails with ELOOP. Returns 0 or an errno value. */

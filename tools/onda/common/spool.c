@@ -1,30 +1,21 @@
 #include "common/spool.h"
 
 #include <errno.h>
-#include <fcntl.h>
 #include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
 
 #define MAX_MEMORY_BYTES ((size_t)4 << 20)
 
 static int move_to_file(spool *store, const log_context *logger)
 {
-    const char *folder = store->temp_directory ? store->temp_directory : getenv("TMPDIR");
-    folder = folder && *folder ? folder : "/tmp";
+    const char *given = store->temp_directory;
+    const char *folder = given && *given ? given : onda_os_scratch_folder();
     if (!store->has_file) {
-        char *path = NULL;
-        if (asprintf(&path, "%s/onda-XXXXXX", folder) < 0) {
-            return out_of_memory(logger);
-        }
-        store->descriptor = mkostemp(path, O_CLOEXEC);
+        store->descriptor = onda_os_open_scratch(folder);
         store->has_file = store->descriptor >= 0;
-        if (store->has_file) {
-            unlink(path);
-        }
-        free(path);
     }
-    if (!store->has_file || !write_all(store->descriptor, store->recent.text, store->recent.size)) {
+    if (!store->has_file || !onda_os_write_at(store->descriptor, store->recent.text,
+                                              store->recent.size, (int64_t)store->file_bytes)) {
         return fail(logger, "cannot write a temporary file in '%.400s': %s", folder,
                     strerror(errno));
     }
@@ -57,7 +48,7 @@ static bool read_bytes(const spool *store, uint64_t offset, void *bytes, size_t 
         memcpy(bytes, store->recent.text + (offset - store->file_bytes), count);
         return true;
     }
-    return pread(store->descriptor, bytes, count, (off_t)offset) == (ssize_t)count;
+    return onda_os_read_at(store->descriptor, bytes, count, (int64_t)offset);
 }
 
 int spool_get(const spool *store, const log_context *logger, uint64_t place, void *header,
@@ -82,6 +73,6 @@ void free_spool(spool *store)
 {
     free(store->recent.text);
     if (store->has_file) {
-        close(store->descriptor);
+        onda_os_close(store->descriptor);
     }
 }

@@ -1,13 +1,10 @@
 #include "common/text.h"
 
 #include <errno.h>
-#include <fcntl.h>
 #include <math.h>
 #include <stdarg.h>
 #include <stdlib.h>
 #include <string.h>
-#include <strings.h>
-#include <unistd.h>
 
 char *add_string(string_list *list, const char *format, ...)
 {
@@ -21,6 +18,19 @@ char *add_string(string_list *list, const char *format, ...)
     bool is_formatted = vasprintf(&list->items[list->count], format, arguments) >= 0;
     va_end(arguments);
     return is_formatted ? list->items[list->count++] : NULL;
+}
+
+static int compare_strings(const void *a, const void *b)
+{
+    return strcmp(*(char *const *)a, *(char *const *)b);
+}
+
+void sort_strings(string_list *list, size_t first)
+{
+    if (list->count > first) {
+        qsort((void *)(list->items + first), list->count - first, sizeof *list->items,
+              compare_strings);
+    }
 }
 
 void free_strings(string_list *list)
@@ -64,20 +74,38 @@ void clear_text(text_buffer *buffer)
     append_text(buffer, "");
 }
 
-char *format_text(text_buffer *buffer, const char *format, ...)
+ONDA_VPRINTF(2)
+static void append_format_list(text_buffer *buffer, const char *format, va_list arguments)
 {
-    size_t needed = 0;
-    for (buffer->size = 0; reserve_text(buffer, needed);) {
-        va_list arguments;
-        va_start(arguments, format);
-        needed = (size_t)vsnprintf(buffer->text, buffer->capacity, format, arguments);
-        va_end(arguments);
-        if (needed < buffer->capacity) {
-            buffer->size = needed;
-            return buffer->text;
+    for (size_t needed = 0; reserve_text(buffer, needed);) {
+        size_t room = buffer->capacity - buffer->size;
+        va_list copy;
+        va_copy(copy, arguments);
+        needed = (size_t)vsnprintf(buffer->text + buffer->size, room, format, copy);
+        va_end(copy);
+        if (needed < room) {
+            buffer->size += needed;
+            return;
         }
     }
-    return NULL;
+}
+
+void append_format(text_buffer *buffer, const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    append_format_list(buffer, format, arguments);
+    va_end(arguments);
+}
+
+char *format_text(text_buffer *buffer, const char *format, ...)
+{
+    buffer->size = 0;
+    va_list arguments;
+    va_start(arguments, format);
+    append_format_list(buffer, format, arguments);
+    va_end(arguments);
+    return buffer->has_failed ? NULL : buffer->text;
 }
 
 void *grow_array(void *items, size_t count, size_t *capacity, size_t size)
@@ -85,7 +113,7 @@ void *grow_array(void *items, size_t count, size_t *capacity, size_t size)
     if (count < *capacity) {
         return items;
     }
-    void *grown = reallocarray(items, 2 * count + 8, size);
+    void *grown = count < SIZE_MAX / 4 / size ? realloc(items, (2 * count + 8) * size) : NULL;
     *capacity = grown ? 2 * count + 8 : *capacity;
     return grown;
 }
@@ -114,6 +142,24 @@ bool is_utf8(const char *text)
         size = *at < 0x80 ? 1 : decode_utf8(at, &code);
     }
     return size > 0;
+}
+
+uint32_t fold_case(uint32_t code)
+{
+    bool is_capital = (code >= 'A' && code <= 'Z') ||
+                      (code >= 0xc0 && code <= 0xde && code != 0xd7) ||
+                      (code >= 0x391 && code <= 0x3ab) || (code >= 0x410 && code <= 0x42f);
+    return is_capital ? code + 0x20 : (code >= 0x400 && code <= 0x40f ? code + 0x50 : code);
+}
+
+/* Such a byte is given a surrogate's code, so that it equals no real character. */
+uint32_t next_character(const char **text)
+{
+    uint32_t code = 0;
+    int size = decode_utf8((const unsigned char *)*text, &code);
+    code = size > 0 ? code : 0xdc00U + (unsigned char)**text;
+    *text += size > 0 ? size : 1;
+    return code;
 }
 
 char *decode_text(const void *bytes, size_t count)
@@ -182,7 +228,7 @@ bool is_listed(const char *word, const char *list)
 bool write_all(int descriptor, const void *bytes, size_t count)
 {
     for (size_t done = 0; done < count;) {
-        ssize_t written = write(descriptor, (const char *)bytes + done, count - done);
+        int64_t written = onda_os_write(descriptor, (const char *)bytes + done, count - done);
         if (written < 0 && errno != EINTR) {
             return false;
         }
@@ -193,7 +239,7 @@ bool write_all(int descriptor, const void *bytes, size_t count)
 
 int read_text(const log_context *logger, const char *what, const char *path, char **text)
 {
-    int descriptor = open(path, O_RDONLY | O_CLOEXEC | O_NOCTTY);
+    int descriptor = onda_os_open(path, ONDA_OS_READ);
     if (descriptor < 0) {
         return fail_usage(logger, "cannot read the %s '%.400s': %s", what, path, strerror(errno));
     }
@@ -202,7 +248,7 @@ int read_text(const log_context *logger, const char *what, const char *path, cha
     bool failed = onda_stream_open_descriptor(&stream, path, descriptor, &error) ||
                   onda_stream_read_text(stream, text, &error);
     onda_stream_close(stream);
-    close(descriptor);
+    onda_os_close(descriptor);
     return failed ? fail_usage(logger, "cannot read the %s: %s", what, error.message) : 0;
 }
 
@@ -229,12 +275,6 @@ const char *tag_value(const onda_tags *tags, const char *key)
         index++;
     }
     return onda_tags_value(tags, index);
-}
-
-const char *extension_of(const char *path)
-{
-    const char *dot = strrchr(path, '.');
-    return dot && dot[1] && !strchr(dot, '/') ? dot + 1 : NULL;
 }
 
 /* Plain digits, the usual case, are parsed here, because the page faults of the first call of

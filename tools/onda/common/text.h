@@ -11,7 +11,9 @@ typedef struct string_list {
 } string_list;
 
 /* Appends a string that is formatted as by printf, and returns it, or NULL if memory runs out. */
-char *add_string(string_list *list, const char *format, ...) __attribute__((format(printf, 2, 3)));
+char *add_string(string_list *list, const char *format, ...) ONDA_PRINTF(2);
+/* Sorts the strings from index `first` on, by their bytes. */
+void sort_strings(string_list *list, size_t first);
 void free_strings(string_list *list);
 
 /* Bytes that grow as they are appended to, with a NUL after them. A zeroed buffer is empty, and the
@@ -27,12 +29,12 @@ typedef struct text_buffer {
 bool reserve_text(text_buffer *buffer, size_t count);
 void append_bytes(text_buffer *buffer, const void *bytes, size_t count);
 void append_text(text_buffer *buffer, const char *text);
+void append_format(text_buffer *buffer, const char *format, ...) ONDA_PRINTF(2);
 void clear_text(text_buffer *buffer);
 
 /* Replaces the buffer's text with one that is formatted as by printf. Returns the text, or NULL if
  * memory has run out. */
-char *format_text(text_buffer *buffer, const char *format, ...)
-    __attribute__((format(printf, 2, 3)));
+char *format_text(text_buffer *buffer, const char *format, ...) ONDA_PRINTF(2);
 
 /* Returns an array of `size`-byte items with room for one more than `count`. It is `items` if that
  * has room. If memory runs out, the result is NULL and `items` stays valid. */
@@ -41,6 +43,12 @@ void *grow_array(void *items, size_t count, size_t *capacity, size_t size);
 /* Decodes one UTF-8 character into *code. Returns its length in bytes, or 0 if it is invalid. */
 int decode_utf8(const unsigned char *at, uint32_t *code);
 bool is_utf8(const char *text);
+
+/* Returns the small form of a capital letter of the Latin-1, Greek or Cyrillic alphabets. */
+uint32_t fold_case(uint32_t code);
+
+/* Moves *text past one character, and returns it. A byte that is not UTF-8 counts as one. */
+uint32_t next_character(const char **text);
 
 /* Converts text in memory as onda_stream_read_text does. Returns NULL if it is not text. The caller
  * frees the result. */
@@ -70,9 +78,6 @@ char *next_word(char **rest);
 
 /* Returns the first value of a tag, whose key may be in any case, or NULL. */
 const char *tag_value(const onda_tags *tags, const char *key);
-
-/* Returns a path's extension without the dot, or NULL if it has none. */
-const char *extension_of(const char *path);
 
 /* Parses a decimal number, and returns the text after it, or NULL if there is no number. */
 const char *scan_number(const char *word, double *number);

@@ -6,7 +6,6 @@
 
 #include <math.h>
 #include <string.h>
-#include <strings.h>
 
 static int64_t frames_of(const onda_file_info *info)
 {

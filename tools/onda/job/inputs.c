@@ -10,7 +10,7 @@
 
 int fail_open(const log_context *logger, const file_arguments *file, const onda_error *error)
 {
-    const char *type = file->type ? file->type : extension_of(file->path);
+    const char *type = file->type ? file->type : onda_os_extension(file->path);
     bool is_unknown =
         error->status == ONDA_ERROR_UNSUPPORTED && type && onda_file_type_help(type, NULL, 0) == 0;
     return fail(logger, "%s%s", error->message,
@@ -133,7 +133,7 @@ int open_inputs(inputs *opened, const arguments *args, onda_chain *chain,
         }
         input *item = &opened->items[opened->count++];
         TRY(open_input(item, logger, file, options));
-        opened->has_subprocesses |= item->subprocess.child != 0;
+        opened->has_subprocesses |= item->subprocess.child.process != 0;
     }
     return 0;
 }

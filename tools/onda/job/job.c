@@ -9,8 +9,6 @@
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/stat.h>
-#include <unistd.h>
 
 typedef struct job {
     const arguments *args;
@@ -50,6 +48,7 @@ static void on_progress(void *user, const onda_progress *progress)
         show_status(NULL);
         print_file_info(stderr, "Input File",
                         onda_reader_info(self->inputs->items[self->inputs_shown].reader));
+        fflush(stderr);
     }
     if (self->shows_status) {
         update_status(&self->status, progress, now);
@@ -65,7 +64,7 @@ static void choose_display(job *self)
     bool is_early = args->shows_progress == YES || is_real_time;
     self->shows_status = args->shows_progress == YES ||
                          (args->shows_progress == UNSET && self->logger->verbosity >= LEVEL_WARN &&
-                          isatty(STDERR_FILENO));
+                          onda_os_is_terminal(ONDA_OS_STDERR));
     if (self->shows_status) {
         self->status = begin_status(is_early ? 0 : 1, is_real_time);
     }
@@ -112,7 +111,7 @@ static int create_chain(job *self)
     const job_context *context = self->context;
     self->options = (onda_chain_options){.size = sizeof self->options,
                                          .no_dither = args->no_dither,
-                                         .seed = args->repeatable ? 0 : random_seed(),
+                                         .seed = args->repeatable ? 0 : onda_os_random(),
                                          .temp_directory = args->temp_directory,
                                          .log = library_log(self->logger),
                                          .stop = context->is_in_batch ? NULL : &stop_requested,
@@ -157,12 +156,13 @@ int check_effects(const arguments *args, size_t first)
 
 static int ask_to_replace(const job *self, const char *path)
 {
-    struct stat info;
-    if (!self->args->no_clobber || stat(path, &info) != 0 || !S_ISREG(info.st_mode)) {
+    onda_os_status info;
+    if (!self->args->no_clobber || !onda_os_path_status(path, &info) ||
+        info.kind != ONDA_OS_REGULAR) {
         return 0;
     }
     char reply[64] = "";
-    if (self->options.standard_input && !self->reads_keys && isatty(STDIN_FILENO)) {
+    if (self->options.standard_input && !self->reads_keys && onda_os_is_terminal(ONDA_OS_STDIN)) {
         show_status(NULL);
         fprintf(stderr, "%s: overwrite '", self->logger->program);
         print_escaped(stderr, path);
@@ -308,7 +308,8 @@ static int run(job *self)
         return 0;
     }
     TRY(open_output(self));
-    self->reads_keys = args->keymap.count > 0 && self->options.standard_input && enter_raw_mode();
+    self->reads_keys =
+        args->keymap.count > 0 && self->options.standard_input && onda_os_enter_raw_mode();
     if (args->keymap.count > 0 && !self->reads_keys) {
         log_message(self->logger, LEVEL_WARN,
                     "--keymap gets no keys, as standard input is not the terminal");
@@ -326,7 +327,7 @@ int run_job(const arguments *args, job_context *context)
     self.inputs = context->opened ? context->opened : &self.own_inputs;
     int status = run(&self);
     if (self.reads_keys) {
-        restore_terminal();
+        onda_os_restore_terminal();
     }
     if (self.chain) {
         end_status(&self.status, onda_chain_progress(self.chain));

@@ -3,14 +3,12 @@
 #define ONDA_TOOL_JOB_SUBPROCESS_H
 
 #include "common/console.h"
-
-#include <sys/types.h>
+#include "os/process.h"
 
 typedef struct subprocess {
     const char *name;
     onda_stream *stream;
-    pid_t child; /* 0 if no program is running. */
-    int descriptor;
+    onda_os_child child;
 } subprocess;
 
 /* Starts the program for the input `name`, and opens a stream on its standard output. Returns an

@@ -4,7 +4,6 @@
 
 #include <stdlib.h>
 #include <string.h>
-#include <strings.h>
 
 #define fail_line(lines, format, ...)                                                              \
     fail((lines)->logger, "line %zu of '%.400s': " format, (lines)->number, (lines)->name,         \
@@ -187,13 +186,10 @@ static int read_commands(cue_sheet *sheet, line_reader *lines)
                : fail(lines->logger, "'%.400s' is not a cue sheet: it has no TRACK", lines->name);
 }
 
-int read_cue_sheet(cue_sheet *sheet, const log_context *logger, const char *name, FILE *in)
+int read_cue_sheet(cue_sheet *sheet, line_reader lines)
 {
-    if (onda_tags_create(&sheet->tags, NULL)) {
-        return out_of_memory(logger);
-    }
-    line_reader lines = begin_lines(logger, name, in);
-    int status = read_commands(sheet, &lines);
+    int status = onda_tags_create(&sheet->tags, NULL) ? out_of_memory(lines.logger)
+                                                      : read_commands(sheet, &lines);
     free_lines(&lines);
     return status;
 }

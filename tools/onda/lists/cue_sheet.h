@@ -3,6 +3,7 @@
 #define ONDA_TOOL_LISTS_CUE_SHEET_H
 
 #include "common/text.h"
+#include "lists/lines.h"
 
 #define SECTORS_PER_SECOND 75
 
@@ -23,8 +24,9 @@ typedef struct cue_sheet {
     size_t capacity;
 } cue_sheet;
 
-/* Reads into a zeroed sheet. Returns an exit status. Call free_cue_sheet even after a failure. */
-int read_cue_sheet(cue_sheet *sheet, const log_context *logger, const char *name, FILE *in);
+/* Reads the lines into a zeroed sheet, and frees them. Returns an exit status. Call free_cue_sheet
+ * even after a failure. */
+int read_cue_sheet(cue_sheet *sheet, line_reader lines);
 void free_cue_sheet(cue_sheet *sheet);
 
 #endif

@@ -18,6 +18,11 @@ line_reader begin_lines(const log_context *logger, const char *name, FILE *in)
     return lines;
 }
 
+line_reader begin_text_lines(const log_context *logger, const char *name, const char *text)
+{
+    return (line_reader){.logger = logger, .name = name, .memory = text};
+}
+
 void free_lines(line_reader *lines)
 {
     free(lines->raw.text);
@@ -26,6 +31,9 @@ void free_lines(line_reader *lines)
 
 static int next_byte(line_reader *lines)
 {
+    if (!lines->in) {
+        return *lines->memory ? (unsigned char)*lines->memory++ : EOF;
+    }
     return lines->start_used < lines->start_count ? lines->start[lines->start_used++]
                                                   : getc_unlocked(lines->in);
 }
@@ -108,7 +116,7 @@ bool read_line(line_reader *lines)
         return true;
     }
     bool has_line = lines->status == 0 && read_raw(lines);
-    if (lines->status == 0 && (ferror(lines->in) || lines->raw.has_failed)) {
+    if (lines->status == 0 && ((lines->in && ferror(lines->in)) || lines->raw.has_failed)) {
         lines->status =
             fail(lines->logger, "cannot read '%.400s': %s", lines->name, strerror(errno));
     }

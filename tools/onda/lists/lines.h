@@ -14,7 +14,8 @@ typedef struct line_reader {
     bool is_held;      /* Set this to get the current line again from the next call. */
     int status;        /* The exit status, once read_line has returned false. */
 
-    FILE *in;
+    FILE *in;               /* NULL for a text in memory. */
+    const char *memory;     /* What is left of that text. */
     unsigned char start[2]; /* The first bytes, which show the encoding. */
     size_t start_count;
     size_t start_used;
@@ -28,6 +29,8 @@ typedef struct line_reader {
 
 /* Begins to read `in`, which stays the caller's. Call free_lines afterwards. */
 line_reader begin_lines(const log_context *logger, const char *name, FILE *in);
+/* The same for UTF-8 in memory. */
+line_reader begin_text_lines(const log_context *logger, const char *name, const char *text);
 void free_lines(line_reader *lines);
 
 /* Reads the next line. Returns false at the end of the file, and on failure. */

@@ -17,7 +17,7 @@ static int read_kaldi_folder(line_reader *recordings, const char *temp_directory
         return out_of_memory(sink->logger);
     }
     int status = 0;
-    FILE *in = fopen(path, "rbe");
+    FILE *in = onda_os_open_stdio(path, ONDA_OS_READ);
     if (in) {
         line_reader segments = begin_lines(sink->logger, path, in);
         status = read_kaldi(recordings, &segments, temp_directory, sink);
@@ -34,7 +34,7 @@ static int read_kaldi_folder(line_reader *recordings, const char *temp_directory
 
 static int read_rows(line_reader *lines, const char *temp_directory, row_sink *sink)
 {
-    const char *extension = extension_of(lines->name) ? extension_of(lines->name) : "";
+    const char *extension = onda_os_extension(lines->name) ? onda_os_extension(lines->name) : "";
     if (is_listed(extension, "scp")) {
         return read_kaldi_folder(lines, temp_directory, sink);
     }
@@ -49,7 +49,7 @@ static int read_rows(line_reader *lines, const char *temp_directory, row_sink *s
 
 int read_manifest(const char *path, const char *temp_directory, row_sink *sink)
 {
-    FILE *in = strcmp(path, "-") == 0 ? stdin : fopen(path, "rbe");
+    FILE *in = strcmp(path, "-") == 0 ? stdin : onda_os_open_stdio(path, ONDA_OS_READ);
     if (!in) {
         return fail(sink->logger, "cannot read '%.400s': %s", path, strerror(errno));
     }

@@ -6,7 +6,6 @@
 #include <errno.h>
 #include <stdlib.h>
 #include <string.h>
-#include <unistd.h>
 
 typedef struct path_list {
     const log_context *logger;
@@ -19,7 +18,7 @@ typedef struct path_list {
 
 static bool exists(const char *path)
 {
-    return access(path, F_OK) == 0;
+    return onda_os_exists(path);
 }
 
 static onda_status visit_playlist_entry(void *user, const char *path, onda_error *error)
@@ -103,10 +102,10 @@ static int parse_list(path_list *self, const char *path, char *list, size_t size
 int read_path_list(const log_context *logger, const char *path, path_visitor visit, void *user)
 {
     path_list self = {.logger = logger, .visit = visit, .user = user};
-    if (extension_of(path) && is_listed(extension_of(path), "pls")) {
+    if (onda_os_extension(path) && is_listed(onda_os_extension(path), "pls")) {
         return read_playlist(&self, path);
     }
-    FILE *in = strcmp(path, "-") == 0 ? stdin : fopen(path, "rbe");
+    FILE *in = strcmp(path, "-") == 0 ? stdin : onda_os_open_stdio(path, ONDA_OS_READ);
     text_buffer list = {0};
     char bytes[65536];
     clear_text(&list);

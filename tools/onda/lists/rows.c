@@ -3,7 +3,6 @@
 #include "common/json.h"
 
 #include <string.h>
-#include <strings.h>
 
 #define DIGITS "0123456789"
 

@@ -2,8 +2,6 @@
 
 #include <stdlib.h>
 #include <string.h>
-#include <strings.h>
-#include <unistd.h>
 
 static void append_url_path(text_buffer *path, const char *at)
 {
@@ -55,17 +53,17 @@ const char *find_spelling(text_buffer *path, const char *folder, const char *ent
 {
     clear_text(path);
     if (strncasecmp(entry, "file:///", 8) == 0) {
-        append_url_path(path, entry + strlen("file://"));
+        append_url_path(path, onda_os_path_in_url(entry));
         return path->has_failed ? NULL : path->text;
     }
-    append_text(path, *entry == '/' ? "" : folder);
+    append_text(path, onda_os_is_absolute(entry) ? "" : folder);
     size_t folder_bytes = path->size;
     bool is_plain = true;
     for (const char *at = entry; *at; at++) {
         is_plain &= *at != '\\' && (unsigned char)*at < 0x80;
     }
     for (unsigned changes = 0; !is_plain && changes <= (WITH_SLASHES | RECODED); changes++) {
-        if (spell(path, folder_bytes, entry, changes) && access(path->text, F_OK) == 0) {
+        if (spell(path, folder_bytes, entry, changes) && onda_os_exists(path->text)) {
             return path->text + folder_bytes;
         }
     }

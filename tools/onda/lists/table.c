@@ -4,7 +4,6 @@
 
 #include <stdlib.h>
 #include <string.h>
-#include <strings.h>
 
 enum {
     MAX_TITLE_LINES = 50,
@@ -61,8 +60,9 @@ static const char *copy_cell(cell_list *cells, const char *at, char separator, b
             *to++ = *at;
         }
     } else {
-        end = strchrnul(at, separator);
-        to = mempcpy(to, at, (size_t)(end - at));
+        end = at + strcspn(at, (const char[]){separator, '\0'});
+        memcpy(to, at, (size_t)(end - at));
+        to += end - at;
     }
     *to = '\0';
     cells->has_quotes |= is_quoted;
@@ -201,7 +201,7 @@ static int join_lines(table *self, size_t *joined)
         TRY(split_cells(self, &self->cells, self->row.text, self->separator));
     }
     if (self->cells.has_open_quote) {
-        *strchrnul(self->row.text, '\n') = '\0';
+        self->row.text[strcspn(self->row.text, "\n")] = '\0';
         TRY(split_cells(self, &self->cells, self->row.text, self->separator));
     }
     return lines->status;

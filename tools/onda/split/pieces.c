@@ -6,7 +6,6 @@
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
-#include <strings.h>
 
 /* Finds which of a sheet's files the input is, by its name without the folder or extension. */
 static int choose_file(const cue_sheet *sheet, const arguments *args, const char *name,
@@ -73,15 +72,23 @@ static int plan_tracks(piece_list *pieces, const arguments *args, const char *na
                : fail(args->logger, "'%.400s' has no audio track in this input", name);
 }
 
-static int read_sheet(piece_list *pieces, const arguments *args, const char *name, FILE *in,
+static int read_sheet(piece_list *pieces, const arguments *args, line_reader lines,
                       const onda_signal *signal)
 {
+    TRY(read_cue_sheet(&pieces->sheet, lines));
+    return plan_tracks(pieces, args, lines.name, signal);
+}
+
+static int read_sheet_file(piece_list *pieces, const arguments *args, const onda_signal *signal)
+{
+    FILE *in = onda_os_open_stdio(args->split, ONDA_OS_READ);
     if (!in) {
-        return fail(args->logger, "cannot read the cue sheet '%.400s': %s", name, strerror(errno));
+        return fail(args->logger, "cannot read the cue sheet '%.400s': %s", args->split,
+                    strerror(errno));
     }
-    int status = read_cue_sheet(&pieces->sheet, args->logger, name, in);
+    int status = read_sheet(pieces, args, begin_lines(args->logger, args->split, in), signal);
     fclose(in);
-    return status != 0 ? status : plan_tracks(pieces, args, name, signal);
+    return status;
 }
 
 /* Of two cues at one frame, a point comes before a region. */
@@ -159,13 +166,14 @@ static int plan_cues(piece_list *pieces, const log_context *logger, const onda_f
 int plan_pieces(piece_list *pieces, const arguments *args, const onda_file_info *source)
 {
     if (strcmp(args->split, "cues") != 0) {
-        return read_sheet(pieces, args, args->split, fopen(args->split, "rbe"), &source->signal);
+        return read_sheet_file(pieces, args, &source->signal);
     }
     /* A cue sheet in a tag has titles, which FLAC's block of cues lacks. */
     const char *text = tag_value(source->tags, "CUESHEET");
-    return text && *text ? read_sheet(pieces, args, "the tag CUESHEET",
-                                      fmemopen((void *)text, strlen(text), "r"), &source->signal)
-                         : plan_cues(pieces, args->logger, source);
+    return text && *text
+               ? read_sheet(pieces, args, begin_text_lines(args->logger, "the tag CUESHEET", text),
+                            &source->signal)
+               : plan_cues(pieces, args->logger, source);
 }
 
 void free_pieces(piece_list *pieces)

@@ -49,7 +49,7 @@ static int write_piece(const arguments *args, job_context context, const piece_l
         single.files = files;
         /* A type that has no tags is spared a warning for each piece. */
         onda_file_type_facts facts = {.size = sizeof facts};
-        const char *type = files[1].type ? files[1].type : extension_of(path);
+        const char *type = files[1].type ? files[1].type : onda_os_extension(path);
         bool has_tags = type && onda_file_type_describe(type, &facts, NULL) == ONDA_OK &&
                         facts.flags & ONDA_TYPE_HAS_TAGS;
         context.tags = has_tags ? tags : NULL;

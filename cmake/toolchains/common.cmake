@@ -1,0 +1,7 @@
+# Headers and libraries come only from the folder root/ in the build, which scripts/port fills.
+set(CMAKE_FIND_ROOT_PATH ${CMAKE_BINARY_DIR}/root)
+set(CMAKE_PREFIX_PATH /)
+set(CMAKE_FIND_ROOT_PATH_MODE_INCLUDE ONLY)
+set(CMAKE_FIND_ROOT_PATH_MODE_LIBRARY ONLY)
+set(CMAKE_FIND_ROOT_PATH_MODE_PACKAGE ONLY)
+set(CMAKE_FIND_ROOT_PATH_MODE_PROGRAM NEVER)
