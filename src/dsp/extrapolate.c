@@ -15,7 +15,7 @@ static void fit_predictor(double a[ORDER + 1], const float *samples, size_t stri
     double backward[MAX_FITTED];
     double noise_floor = 1e-30;
     for (size_t i = 0; i < count; i++) {
-        forward[i] = backward[i] = samples[i * stride];
+        forward[i] = backward[i] = (double)samples[i * stride];
         noise_floor += 1e-9 * forward[i] * forward[i];
     }
     for (size_t order = 1; order <= ORDER && 2 * order < count; order++) {

@@ -99,7 +99,7 @@ static void decode(audio *to, oddity odd, bool is_hidden, int64_t start, size_t 
     onda_stream *stream = NULL;
     onda_reader *reader = NULL;
     size_t size = 0;
-    char *bytes = make_file(is_hidden ? (oddity){NOTHING} : odd, &size);
+    char *bytes = make_file(is_hidden ? (oddity){NOTHING, 0, 0} : odd, &size);
     char *later = make_file(odd, &size);
     assert_ok(onda_stream_open_memory(&stream, "m", bytes, size, &error));
     onda_reader_options options = {.size = sizeof options, .stream = stream};
@@ -136,7 +136,7 @@ static bool assert_threads_agree(oddity odd, bool is_hidden, int64_t start)
 static void music_is_decoded_in_parallel(void **state)
 {
     (void)state;
-    assert_true(assert_threads_agree((oddity){NOTHING}, false, 0));
+    assert_true(assert_threads_agree((oddity){NOTHING, 0, 0}, false, 0));
     assert_true(assert_threads_agree((oddity){LOST_PAGES, 700, 710}, false, 100000));
 }
 
