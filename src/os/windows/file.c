@@ -89,7 +89,7 @@ void onda_win32_interrupt_read(void)
     onda_os_mutex_unlock(&reader_lock);
 }
 
-/* A pipe ends with an error. It gives no bytes if its writer wrote none, which is not the end. */
+/* A pipe that is still open gives no bytes if its writer wrote none, which is not the end. */
 int64_t onda_os_read(int descriptor, void *bytes, size_t count)
 {
     HANDLE handle = onda_win32_handle(descriptor);
@@ -105,7 +105,8 @@ int64_t onda_os_read(int descriptor, void *bytes, size_t count)
     if (!ok) {
         return errno == EPIPE ? 0 : -1;
     }
-    if (got == 0 && count > 0 && type == FILE_TYPE_PIPE) {
+    if (got == 0 && count > 0 && type == FILE_TYPE_PIPE &&
+        PeekNamedPipe(handle, NULL, 0, NULL, NULL, NULL)) {
         errno = EINTR;
         return -1;
     }

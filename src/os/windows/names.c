@@ -46,13 +46,11 @@ static bool status_of(HANDLE handle, onda_os_status *status)
         status->kind = is_open ? ONDA_OS_SPECIAL : ONDA_OS_MISSING;
         return is_open;
     }
-    BY_HANDLE_FILE_INFORMATION info;
-    FILE_BASIC_INFO times;
-    if (!onda_win32_check(
-            GetFileInformationByHandle(handle, &info) &&
-            GetFileInformationByHandleEx(handle, FileBasicInfo, &times, sizeof times))) {
-        return false;
-    }
+    /* A handle that another program opened may lack the right to these, which then stay zero. */
+    BY_HANDLE_FILE_INFORMATION info = {0};
+    FILE_BASIC_INFO times = {0};
+    GetFileInformationByHandle(handle, &info);
+    GetFileInformationByHandleEx(handle, FileBasicInfo, &times, sizeof times);
     *status = (onda_os_status){
         .kind = info.dwFileAttributes & FILE_ATTRIBUTE_DIRECTORY ? ONDA_OS_FOLDER : ONDA_OS_REGULAR,
         .size = (int64_t)info.nFileSizeHigh << 32 | info.nFileSizeLow,

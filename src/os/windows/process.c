@@ -8,11 +8,15 @@
 #include <conio.h>
 #include <fcntl.h>
 #include <io.h>
-#include <shellapi.h>
 #include <signal.h>
 #include <stdlib.h>
 
 #define CANCEL_INTERVAL_MS 50
+
+/* The C library's parser of the command line, which its headers do not declare. CommandLineToArgvW
+ * would load the shell's libraries, and take longer than a short job. */
+int parse_command_line(int *argc, wchar_t ***argv, wchar_t ***environment, int expands_wildcards,
+                       int *start_info) __asm__("__wgetmainargs");
 
 static UINT saved_code_page;
 static void (*stop_handler)(int number);
@@ -56,12 +60,13 @@ char **onda_os_start_process(int *argc, char **argv)
         atexit(flush_and_restore_console);
     }
     int count = 0;
-    wchar_t **wide = CommandLineToArgvW(GetCommandLineW(), &count);
+    wchar_t **wide = NULL;
+    wchar_t **environment = NULL;
+    parse_command_line(&count, &wide, &environment, false, &(int){0});
     argv = wide ? calloc((size_t)count + 1, sizeof *argv) : NULL;
     for (*argc = 0; argv && *argc < count && (argv[*argc] = onda_win32_narrow(wide[*argc]));) {
         ++*argc;
     }
-    LocalFree((void *)wide);
     *argc = *argc == count ? count : 0;
     if (*argc > 0) {
         argv[0] = program_name(argv[0]);

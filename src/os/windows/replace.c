@@ -3,7 +3,6 @@
 #include "os/windows/win32.h"
 
 #include <errno.h>
-#include <stdlib.h>
 
 /* The target is made absolute, so no folder need be held. A link to a file that does not exist yet
  * is itself replaced. A colon in the name would mean a stream, hidden inside another file. */
@@ -75,15 +74,13 @@ bool onda_os_name_file(int descriptor, int folder, const char *name)
 void onda_os_copy_permissions(int descriptor, const char *old_path)
 {
     onda_win32_path wide;
-    DWORD size = 0;
-    if (onda_win32_widen_path(old_path, &wide)) {
-        GetFileSecurityW(wide.text, DACL_SECURITY_INFORMATION, NULL, 0, &size);
-    }
-    void *security = size > 0 ? malloc(size) : NULL;
-    if (security && GetFileSecurityW(wide.text, DACL_SECURITY_INFORMATION, security, size, &size)) {
+    DWORD security[(MAXWORD + SECURITY_DESCRIPTOR_MIN_LENGTH) / sizeof(DWORD) +
+                   1]; /* For any list. */
+    if (onda_win32_widen_path(old_path, &wide) &&
+        GetFileSecurityW(wide.text, DACL_SECURITY_INFORMATION, security, sizeof security,
+                         &(DWORD){0})) {
         SetKernelObjectSecurity(onda_win32_handle(descriptor), DACL_SECURITY_INFORMATION, security);
     }
-    free(security);
 }
 
 /* Windows reserves a file's space when it is written, even on a share. To learn of a later loss

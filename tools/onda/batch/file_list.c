@@ -63,9 +63,12 @@ uint64_t hash_name(const file_list *files, const char *name)
     }
     uint64_t hash = EMPTY_HASH;
     while (*name) {
-        uint32_t code = fold_case(next_character(&name));
-        const char bytes[] = {(char)code, (char)(code >> 8), (char)(code >> 16)};
-        hash = hash_bytes(hash, bytes, code < 0x80 ? 1 : sizeof bytes);
+        const char *start = name;
+        uint32_t code = next_character(&name);
+        uint32_t small = fold_case(code); /* It has as many bytes as the capital: one or two. */
+        const char bytes[] = {(char)(small < 0x80 ? small : 0xc0 | small >> 6),
+                              (char)(0x80 | (small & 0x3f))};
+        hash = hash_bytes(hash, small == code ? start : bytes, (size_t)(name - start));
     }
     return hash;
 }

@@ -3,6 +3,7 @@
 #include "common/hash.h"
 #include "common/json.h"
 #include "common/paths.h"
+#include "os/thread.h"
 
 #include <errno.h>
 #include <inttypes.h>
@@ -264,9 +265,11 @@ bool next_record(const record_book *book, const log_context *logger, uint64_t *p
     return is_found;
 }
 
-/* The line goes out in one write, so that lines of several threads or processes do not mix. */
+/* The line goes out in one write, so that lines of several processes do not mix. Threads also take
+ * turns, since not every file system appends atomically. */
 int add_record(const record_book *book, const char *name, const record *made)
 {
+    static onda_os_mutex lock = ONDA_OS_MUTEX_INITIALIZER;
     text_buffer line = {0};
     if (made) {
         format_text(&line,
@@ -284,7 +287,9 @@ int add_record(const record_book *book, const char *name, const record *made)
         append_text(&line, "\n");
     }
     int cause = book->is_open ? (line.has_failed ? ENOMEM : 0) : book->open_error;
+    onda_os_mutex_lock(&lock);
     cause = cause != 0 || write_all(book->descriptor, line.text, line.size) ? cause : errno;
+    onda_os_mutex_unlock(&lock);
     free(line.text);
     return cause;
 }

@@ -1,6 +1,5 @@
 #include "os/events.h"
 
-#include <errno.h>
 #include <stdlib.h>
 #include <sys/epoll.h>
 #include <sys/eventfd.h>
@@ -16,11 +15,6 @@ int onda_os_socket(int family, bool blocks)
 int onda_os_accept(int listener)
 {
     return accept4(listener, NULL, NULL, SOCK_CLOEXEC | SOCK_NONBLOCK);
-}
-
-const char *onda_os_program_name(void)
-{
-    return program_invocation_short_name;
 }
 
 int onda_os_poll(struct pollfd *descriptors, size_t count, int timeout_ms, const sigset_t *mask)

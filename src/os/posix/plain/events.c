@@ -26,12 +26,6 @@ int onda_os_accept(int listener)
     return set_flags(accept(listener, NULL, NULL), false);
 }
 
-/* POSIX does not tell a library the program's name. */
-const char *onda_os_program_name(void)
-{
-    return "onda";
-}
-
 /* A signal that comes just before the poll does not end it, so the wait is kept short. */
 int onda_os_poll(struct pollfd *descriptors, size_t count, int timeout_ms, const sigset_t *mask)
 {

@@ -1,6 +1,9 @@
-/* POSIX has no way to learn a socket's peer, so even the plain form asks in its system's way. */
+/* POSIX has no way to learn a socket's peer or the program's name, so even the plain form asks in
+ * its system's way. */
 #include "os/events.h"
 
+#include <errno.h>
+#include <stdlib.h>
 #include <sys/socket.h>
 #include <unistd.h>
 
@@ -19,5 +22,14 @@ bool onda_os_peer_user(int socket, uid_t *user)
     return is_known;
 #else
     return getpeereid(socket, user, &(gid_t){0}) == 0;
+#endif
+}
+
+const char *onda_os_program_name(void)
+{
+#ifdef __linux__
+    return program_invocation_short_name;
+#else
+    return getprogname();
 #endif
 }
