@@ -17,6 +17,7 @@ from typing import Iterable, Iterator, NamedTuple
 
 PUBLIC = "include/onda/"
 PROTOCOL = "src/wire/"
+SYSTEM = "src/os/"
 PRODUCT = ("include/", "src/", "tools/", "compat/", "python/")
 
 
@@ -54,10 +55,15 @@ def symbols(files: Iterable[str], *options: str) -> list[tuple[str, str]]:
     return re.findall(r"^(.+): (\S+) ", subprocess.check_output(command, text=True), re.M)
 
 
+def object_sources(build: Path) -> dict[str, str]:
+    """The source of each of the product's objects."""
+    return {str(Path(entry["directory"], re.findall(r" -o (\S+)", entry["command"])[0])): source
+            for entry in json.loads((build / "compile_commands.json").read_text())
+            if (source := from_root(Path(entry["file"]))).startswith(PRODUCT)}
+
+
 def linked(build: Path) -> Iterator[Use]:
-    sources = {str(Path(entry["directory"], re.findall(r" -o (\S+)", entry["command"])[0])): source
-               for entry in json.loads((build / "compile_commands.json").read_text())
-               if (source := from_root(Path(entry["file"]))).startswith(PRODUCT)}
+    sources = object_sources(build)
     exported = {name for _, name in symbols([f"{build}/lib/libonda.so"], "--dynamic")}
     # Only the library is linked into other folders, so only its symbols can be taken.
     owners = {name: sources[file] for file, name in symbols(sources, "--defined-only")
@@ -103,7 +109,7 @@ def faults(build: Path) -> Iterator[str]:
             continue
         if not owner or table.index(owner) > table.index(user):
             yield f"{use.user}: {use.what} is from {owner or use.owner}, which is not above {user}"
-        elif not (user.startswith("src/") or use.is_public or owner == PROTOCOL):
+        elif not (user.startswith("src/") or use.is_public or owner in (PROTOCOL, SYSTEM)):
             yield f"{use.user}: {use.what} is private to {owner}"
 
 
