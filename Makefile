@@ -1,12 +1,13 @@
 # The front door to the CMake build. Each target installs the Debian packages that it lacks.
 BUILD ?= build
 PREFIX ?= /usr/local
-JOBS ?= $(shell nproc)
+JOBS ?= $(shell nproc 2>/dev/null || getconf _NPROCESSORS_ONLN)
 CMAKE_FLAGS ?=
 FUZZ_SECONDS ?= 60
 TESTS ?= .
 
-.PHONY: all demo python test test-can-fail test-install soak bench fuzz lint docs install package abi-baseline clean
+.PHONY: all demo python windows test test-can-fail test-install test-posix test-musl test-windows \
+    test-aarch64 soak bench fuzz lint docs install package abi-baseline clean
 
 # Configures $(BUILD) with the options $(1), and builds it.
 define build
@@ -28,10 +29,14 @@ python:
 	@scripts/packages build python
 	$(call build,-DONDA_PYTHON=ON)
 
+windows:
+	@CMAKE_FLAGS='$(CMAKE_FLAGS)' scripts/port windows
+
+# Many tests mostly wait, so one more runs at a time than there are cores.
 test:
 	@scripts/packages build test
 	$(call build,-DONDA_TESTS=ON)
-	@cd $(BUILD) && ctest -j $(JOBS) --output-on-failure --no-tests=error -R '$(TESTS)'
+	@cd $(BUILD) && ctest -j $$(($(JOBS) + 1)) --output-on-failure --no-tests=error -R '$(TESTS)'
 
 test-can-fail:
 	@scripts/packages build test
@@ -41,6 +46,16 @@ test-can-fail:
 test-install: all
 	@scripts/packages test package test-install
 	@tests/install/run $(BUILD) '$(TESTS)'
+
+# The path that macOS and the BSDs take: Clang, and none of Linux's own facilities. It also links two
+# optional libraries in.
+test-posix:
+	@scripts/packages test-posix
+	@$(MAKE) test BUILD=build-posix CMAKE_FLAGS='-DCMAKE_C_COMPILER=clang -DONDA_WERROR=ON \
+	    -DONDA_LINUX=OFF -DONDA_LINK=FLAC,LAME $(CMAKE_FLAGS)'
+
+test-musl test-windows test-aarch64:
+	@CMAKE_FLAGS='$(CMAKE_FLAGS)' scripts/port $(@:test-%=%) '$(TESTS)'
 
 soak: all
 	@scripts/packages soak

@@ -15,11 +15,11 @@ else()
   list(APPEND lacking windows)
   set(system unix)
 endif()
-if(NOT ONDA_LINUX)
-  list(APPEND lacking linux)
-endif()
 if(NOT ONDA_SERVER)
   list(APPEND lacking devices)
+endif()
+if(NOT FLAC IN_LIST ONDA_LINK)
+  list(APPEND lacking linked)
 endif()
 list(JOIN lacking "," lacking)
 
@@ -32,7 +32,7 @@ target_include_directories(test_support SYSTEM PUBLIC ${CMOCKA_HEADERS})
 target_include_directories(test_support PUBLIC . ${PROJECT_SOURCE_DIR}/include ${PROJECT_SOURCE_DIR}/src)
 target_compile_definitions(test_support PUBLIC
   BUILD_FOLDER="${PROJECT_BINARY_DIR}" SOURCE_FOLDER="${PROJECT_SOURCE_DIR}"
-  HAS_LIBRARIES=$<NOT:$<BOOL:${CMAKE_CROSSCOMPILING}>>)
+  HAS_LINUX=$<BOOL:${ONDA_LINUX}> HAS_LIBRARIES=$<NOT:$<BOOL:${CMAKE_CROSSCOMPILING}>>)
 target_link_libraries(test_support PUBLIC ${CMOCKA} m)
 target_link_options(test_support INTERFACE
   LINKER:--wrap=malloc,--wrap=calloc,--wrap=realloc,--wrap=strdup
@@ -44,7 +44,7 @@ function(add_cmocka_test name source)
   target_link_libraries(${name} PRIVATE test_support ${ARGN})
   set_target_properties(${name} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/tests)
   add_test(NAME ${name} COMMAND ${name})
-  set_tests_properties(${name} PROPERTIES TIMEOUT 900 SKIP_RETURN_CODE 77)
+  set_tests_properties(${name} PROPERTIES TIMEOUT 600 SKIP_RETURN_CODE 77)
 endfunction()
 
 # Registers a test that reports `what` as missing: it is skipped, or in CI fails.
@@ -78,17 +78,19 @@ foreach(script ${scripts})
   endif()
   add_test(NAME ${name}
     COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/support/run-bats ${CMAKE_CURRENT_SOURCE_DIR}/${script})
-  set_tests_properties(${name} PROPERTIES TIMEOUT 900 SKIP_RETURN_CODE 77 ENVIRONMENT
+  set_tests_properties(${name} PROPERTIES TIMEOUT 600 SKIP_RETURN_CODE 77 ENVIRONMENT
     "ONDA_BUILD=${programs};ONDA_LACKS=${lacking};ONDA_SANITIZE=${ONDA_SANITIZE};CC=${CMAKE_C_COMPILER}")
 endforeach()
 
 # A folder with a CMakeLists.txt of its own lists its cmocka programs there.
 file(GLOB sources CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR} */test_*.c)
 if(CMAKE_CROSSCOMPILING) # These are all about optional libraries, which only this machine has.
-  list(FILTER sources EXCLUDE REGEX "test_(libav_.*|ogg).c$")
+  list(FILTER sources EXCLUDE REGEX "test_(libav_.*|ogg|opus_threads|side_files).c$")
 endif()
 if(WIN32)
   list(FILTER sources EXCLUDE REGEX "test_terminal.c$")
+else()
+  list(FILTER sources EXCLUDE REGEX "test_windows.c$")
 endif()
 foreach(source ${sources})
   get_filename_component(folder ${source} DIRECTORY)

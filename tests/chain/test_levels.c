@@ -29,7 +29,8 @@ static void assert_warns(audio sound, const char *effects, const char *words)
     /* The first two effects keep the others from being fused with the source. */
     static const char *const prefixes[] = {"", "vol -1 vol -1 "};
     static const char *const paths[] = {"in.wav", "in.flac"};
-    for (size_t i = 0; i < COUNT(paths) * COUNT(prefixes); i++) {
+    for (size_t i = 0; i < COUNT(paths) * COUNT(prefixes) && can_test_writing(paths[i / 2], NULL);
+         i++) {
         char line[100];
         (void)snprintf(line, sizeof line, "%s%s", prefixes[i % 2], effects);
         save(sound, paths[i / 2]);

@@ -1,6 +1,7 @@
 #!/usr/bin/env bats
 # Generated tables.
 
+# bats file_tags=native
 load ../support/common
 
 # bats test_tags=no-command

@@ -3,6 +3,7 @@
 # compiler, pkg-config and the loader.
 # bats file_tags=no-command
 
+# bats file_tags=native
 load ../support/common
 
 PROGRAMS=$BATS_TEST_DIRNAME/programs

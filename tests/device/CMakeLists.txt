@@ -8,6 +8,7 @@ foreach(name promises backends client command pulse)
   add_cmocka_test(device_${name} test_${name}.c device_servers onda_static pthread)
   add_dependencies(device_${name} ondad onda_command)
 endforeach()
+set_tests_properties(device_pulse device_backends PROPERTIES COST 30) # They take longest, so go first.
 
 # cards.bats reports this plug-in as missing if it is not built.
 find_package(ALSA QUIET)

@@ -1,6 +1,7 @@
 #!/usr/bin/env bats
 # ALSA cards with rare formats, with surround speakers, and that have stalled. alsa_card.c is the card.
 
+# bats file_tags=devices,libraries
 load ../support/common
 
 before_each_test() {

@@ -1,8 +1,10 @@
 #!/usr/bin/env bats
 # The command's options for devices, where no clock is needed. test_command.c has the rest.
 
+# bats file_tags=devices
 load ../support/common
 
+# bats test_tags=libraries
 @test "mistakes are named in one line" {
     assert_fails 1 AUDIODRIVER env AUDIODRIVER=oss onda stereo.wav -d
     assert_fails 1 'type must be' onda stereo.wav -t wav -d
@@ -26,6 +28,7 @@ load ../support/common
     assert_same_bytes out.wav stereo.wav
 }
 
+# bats test_tags=libraries
 @test "the chain converts to what ALSA has" {
     cat >alsa.conf <<END
 pcm.only {

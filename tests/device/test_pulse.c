@@ -41,8 +41,9 @@ static int64_t run_until(onda_device *stream, int64_t end)
     for (time_t deadline = time(NULL) + timeout_ms() / 1000; info->read < end;) {
         struct pollfd descriptors[ONDA_MAX_DESCRIPTORS];
         int ready = 0;
-        assert_int_equal(onda_device_descriptors(stream, POLLIN | POLLOUT, descriptors), 1);
-        require(poll(descriptors, 1, timeout_ms()) > 0 && time(NULL) < deadline, "it hangs");
+        size_t polled = onda_device_descriptors(stream, POLLIN | POLLOUT, descriptors);
+        assert_in_range(polled, 1, HAS_LINUX ? 1 : info->most_descriptors);
+        require(poll(descriptors, polled, timeout_ms()) > 0 && time(NULL) < deadline, "it hangs");
         assert_ok(onda_device_update(stream, &ready, &error));
         if (ready & POLLOUT) {
             feed_numbered(stream, SIZE_MAX);

@@ -1,6 +1,7 @@
 #!/usr/bin/env bats
 # The manual's examples work, and its links lead somewhere.
 
+# bats file_tags=native
 load ../support/common
 
 # Makes the files that the examples name. The talk is two phrases, each of a second, with a second

@@ -140,6 +140,9 @@ static void bad_arguments_are_named(void **state)
     audio *out = make_counting(1, 1, 0);
     onda_error error;
     for (size_t i = 0; i < COUNT(cases); i++) {
+        if (!can_test_effect(cases[i][0])) {
+            continue;
+        }
         assert_fails(try_effect(cases[i][0], in, out, &error), ONDA_ERROR_ARGUMENT, cases[i][1]);
         assert_memory_equal(error.message, cases[i][0], strcspn(cases[i][0], " "));
     }

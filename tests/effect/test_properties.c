@@ -74,9 +74,19 @@ static bool get_line(size_t index, char *line, size_t size)
     return name != NULL;
 }
 
+static bool next_line(size_t *number, char *line, size_t size)
+{
+    while (get_line((*number)++, line, size)) {
+        if (can_test_effect(line)) {
+            return true;
+        }
+    }
+    return false;
+}
+
 #define FOR_EACH_LINE(line)                                                                        \
     char line[512];                                                                                \
-    for (size_t number = 0; get_line(number, line, sizeof line); number++)
+    for (size_t number = 0; next_line(&number, line, sizeof line);)
 
 static void assert_same(const audio *a, const audio *b, const char *line)
 {

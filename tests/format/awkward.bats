@@ -3,6 +3,7 @@
 
 load ../support/common
 
+# bats test_tags=libraries
 @test "the content wins over the extension and over junk" {
     for type in wav aiff caf flac ogg mp3 wv; do
         onda stereo.wav "in.$type"
@@ -17,6 +18,7 @@ load ../support/common
     done
 }
 
+# bats test_tags=libraries
 @test "a cut or damaged file gives its audio and says where" {
     sox -R -r 48k -n -b 16 long.wav synth 4 pinknoise vol 0.3
     for type in mp3 ogg opus oga wv; do
@@ -33,6 +35,7 @@ load ../support/common
     done
 }
 
+# bats test_tags=libraries
 @test "FLAC is read without its start, and across a change of bits" {
     onda stereo.wav 16.flac
     tail -c +3000 16.flac >end.flac
@@ -59,6 +62,7 @@ load ../support/common
     assert_equal "$(onda --i -s cut.mp3)" 2304
 }
 
+# bats test_tags=libraries
 @test "an ID3 tag in front gives way to a file's own tags" {
     onda stereo.wav --comment Title=old --add-comment Album=A in.mp3
     onda stereo.wav --comment TITLE=new in.flac
@@ -73,6 +77,7 @@ load ../support/common
     done
 }
 
+# bats test_tags=libraries
 @test "a missing library is named by its package" {
     onda stereo.wav in.mp2
     echo | tee libmpg123.so.0 >libopus.so.0
@@ -114,6 +119,7 @@ load ../support/common
     assert_equal "$(onda -V1 in.au -t s8 -)" abc
 }
 
+# bats test_tags=libraries
 @test "MPEG layer 1 is read from its start though its flags change" {
     for flags in c0 c0 c4 c4 c8 c8 c0 c0 c0 c0 c0 c0 c0 c0 c0 c0 c0 c0 c0 c0; do
         bytes "\xff\xff\x18\x$flags"

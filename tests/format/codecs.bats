@@ -58,6 +58,7 @@ make_inputs() {
     done
 }
 
+# bats test_tags=libraries
 @test "WAV codecs are decoded as SoX does" {
     for input in phone.wav stereo.wav; do
         for file in {ima,ms,gsm}.wav {ima,ms}.w64; do
@@ -83,6 +84,7 @@ make_inputs() {
     done
 }
 
+# bats test_tags=libraries
 @test "GSM in AIFC is decoded as FFmpeg does" {
     needs ffmpeg sndfile-convert
     sndfile-convert -gsm610 phone.wav in.aifc
@@ -138,6 +140,7 @@ make_inputs() {
     assert_equal "$(soxi -s out.wav)" 8000
 }
 
+# bats test_tags=libraries
 @test "AMR-WB is written in its lowest and highest modes, and read as SoX does" {
     frame_bytes=([0]=18 [8]=61)
     for mode in 0 8; do
@@ -147,6 +150,7 @@ make_inputs() {
     done
 }
 
+# bats test_tags=libraries
 @test "seeking gives the samples that reading does" {
     needs ffmpeg
     quiet_ffmpeg -i stereo.wav -c:a adpcm_ima_qt in.aifc
@@ -165,6 +169,7 @@ make_inputs() {
     done
 }
 
+# bats test_tags=libraries
 @test "LPC-10 matches SoX's" {
     sox -D -r 8k -n -b 16 voice.wav synth 9000s saw 110-160 vol .3 lowpass 1500
     sox -D voice.wav sox.lpc10

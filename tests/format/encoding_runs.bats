@@ -2,6 +2,7 @@
 # Long MP3 and Opus are encoded in runs, whose joins must not show.
 # shellcheck disable=SC2086 # A variable without quotes holds several arguments.
 
+# bats file_tags=libraries
 load ../support/common
 
 before_each_test() {

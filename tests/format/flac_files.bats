@@ -1,3 +1,4 @@
+# bats file_tags=libraries
 load ../support/common
 
 # overwrite FILE OFFSET: puts the standard input into the file.

@@ -127,6 +127,8 @@ static inline void add_kind(const onda_format *format, const char *type, onda_en
     *k = (kind){format, type, plan.encoding, onda_writer_plan_fit(&plan, signal), is_first, ""};
     snprintf(k->name, sizeof k->name, "%s, %d-bit %s%s", type, plan.encoding.bits,
              onda_coding_name(plan.encoding.coding), encoding.byte_order ? ", swapped" : "");
+    options.signal = k->signal;
+    kind_count -= !can_test_writing("file", &options);
 }
 
 /* A cmocka group fixture that fills `kinds`. */
@@ -142,7 +144,8 @@ static inline int list_kinds(void **state)
                 add_kind(format, *type, encoding[e]);
             }
         }
-        if (encoding && is_one_of(&kinds[kind_count - 1], " wav aifc au sox caf ")) {
+        if (encoding && kinds[kind_count - 1].format == format &&
+            is_one_of(&kinds[kind_count - 1], " wav aifc au sox caf ")) {
             add_kind(format, format->names[0],
                      (onda_encoding){ONDA_CODING_SIGNED, 32, ONDA_ORDER_OPPOSITE, 0});
         }

@@ -21,6 +21,7 @@ load ../support/common
     done
 }
 
+# bats test_tags=libraries
 @test "a following file that cannot be joined is reported" {
     onda phone.wav -e ima-adpcm adpcm.wav
     onda stereo.wav other.aiff
@@ -50,6 +51,7 @@ load ../support/common
     done
 }
 
+# bats test_tags=libraries
 @test "bytes after the audio that would be noise are reported, and not played" {
     onda stereo.wav in.flac
     tail -c 9000 in.flac | cat stereo.wav - >in.wav
@@ -75,6 +77,7 @@ load ../support/common
     done
 }
 
+# bats test_tags=libraries
 @test "a compressed file is not played as the WAV whose header it stores" {
     onda stereo.wav in.flac
     for magic in tBaK 'OFR ' 'new!'; do
@@ -87,6 +90,7 @@ load ../support/common
     done
 }
 
+# bats test_tags=libraries
 @test "--i counts audio that states no length" {
     for type in wav au sox flac wv ogg dat; do
         onda stereo.wav -t s16 - | onda -t s16 -r 44100 -c 2 - -t "$type" - | cat >"in.$type"

@@ -1,6 +1,7 @@
 #!/usr/bin/env bats
 # What libavformat reads for Onda, against FFmpeg's own command.
 
+# bats file_tags=libraries
 load ../support/common
 
 before_each_test() {

@@ -1,6 +1,7 @@
 #!/usr/bin/env bats
 # The M4A and G.722 files that Onda writes, as FFmpeg and mutagen read them.
 
+# bats file_tags=libraries
 load ../support/common
 
 before_each_test() {

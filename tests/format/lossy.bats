@@ -7,6 +7,7 @@ before_each_test() {
     needs ffmpeg lame
 }
 
+# bats test_tags=libraries
 @test "MP3 keeps its length at any rate and on a pipe" {
     for rate in 8000 22050 48000; do
         onda mono.wav -r "$rate" out.mp3
@@ -18,6 +19,7 @@ before_each_test() {
     assert_equal "$(onda stereo.wav -t mp3 - | decoded_frames -)" 44100
 }
 
+# bats test_tags=libraries
 @test "compression means what it does in SoX" {
     for kbits in 64 192.7; do
         sox stereo.wav -C "$kbits" sox.mp3
@@ -44,6 +46,7 @@ before_each_test() {
     assert_equal "$(piped untagged | decoded_frames -)" $((40 * 1152))
 }
 
+# bats test_tags=libraries
 @test "surround channels keep their places" {
     echo leak:vorbis_encode_setup_init >known-leaks # libvorbisenc 1.3.7 leaks a table for 5.1.
     tones=(sine 50 sine 60)
@@ -61,6 +64,7 @@ before_each_test() {
     done
 }
 
+# bats test_tags=libraries
 @test "chained Ogg plays through, whatever its links are" {
     onda stereo.wav 1.ogg
     onda mono.wav 2.opus
@@ -72,6 +76,7 @@ before_each_test() {
     assert_seeks_exactly chained.ogg 100000
 }
 
+# bats test_tags=libraries
 @test "seeking far into a lossy file is exact" {
     sox -R -r 48k -n long.wav synth 4 pinknoise vol 0.3
     for file in long.{mp3,ogg,opus}; do
@@ -99,6 +104,7 @@ before_each_test() {
     assert_seeks_exactly joined.mp3 100000
 }
 
+# bats test_tags=libraries
 @test "an impossible length in an MP3's tag is not believed" {
     onda stereo.wav in.mp3
     overwrite in.mp3 44 UUUU
@@ -114,6 +120,7 @@ before_each_test() {
     assert_equal "$(stated_frames joined.mp3)" "$frames"
 }
 
+# bats test_tags=libraries
 @test "ID3v1 is written for old players" {
     truncate -s 128 expected-tag
     overwrite expected-tag 0 'TAGCaf\xe9 ?'
@@ -141,6 +148,7 @@ before_each_test() {
     done
 }
 
+# bats test_tags=libraries
 @test "the short Vorbis track of a video is read" {
     quiet_ffmpeg -i stereo.wav -f lavfi -i testsrc=d=1:s=64x48 -c:a libvorbis -c:v libtheora in.ogg
     assert_equal "$(decoded_frames in.ogg)" 44100

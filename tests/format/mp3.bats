@@ -18,6 +18,7 @@ assert_same_end() {
     assert_same_bytes -i $(($(byte_count "$1") - 80000)) "$1" "$2"
 }
 
+# bats test_tags=libraries
 @test "joined files play as their parts, whatever tags lie between" {
     onda stereo.wav --comment Title=one 1.mp3
     lame --quiet -V 3 --add-id3v2 --tt two stereo.wav 2.mp3
@@ -34,6 +35,7 @@ assert_same_end() {
     assert_same_bytes piped.f32 expected.f32
 }
 
+# bats test_tags=libraries
 @test "a change of channels is mixed to the first channels" {
     onda stereo.wav two.mp3
     onda stereo.wav -c 1 one.mp3
@@ -48,6 +50,7 @@ assert_same_end() {
     assert_floats_agree out.f32 expected.f32
 }
 
+# bats test_tags=libraries
 @test "Layer II that is joined to Layer III is played" {
     sox stereo.wav 1.mp3
     onda stereo.wav 2.mp2
@@ -130,6 +133,7 @@ assert_same_end() {
     done
 }
 
+# bats test_tags=libraries
 @test "the level that is written is the level that is given" {
     sox -r 44100 -c 2 -n tone.wav synth 1 sine 1000 vol 0.5
     for compression in 64 128 192 320 -2.2; do

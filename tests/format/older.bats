@@ -10,6 +10,7 @@ assert_round_trip_as_sox() {
     assert_decodes_as_sox "sox-out.$2"
 }
 
+# bats test_tags=libraries
 @test "mono formats are written and read as SoX does" {
     for type in 8svx avr cvu dat gsm gsrt htk ima maud prc sf sln smp sndr sndt sph vox wve \
         amr-nb; do
@@ -17,6 +18,7 @@ assert_round_trip_as_sox() {
     done
 }
 
+# bats test_tags=libraries
 @test "stereo formats are written and read as SoX does" {
     for type in 8svx avr cdda maud sf sph; do
         assert_round_trip_as_sox stereo.wav "$type"
@@ -28,6 +30,7 @@ assert_round_trip_as_sox() {
     assert_decodes_as_sox sox-out.8svx
 }
 
+# bats test_tags=libraries
 @test "each encoding matches SoX" {
     for format in 'avr -e un -b 8' 'avr -e un' 'maud -b 8' 'maud -e u-law' 'maud -e a-law' \
         'gsrt -e a-law' 'prc -e ima' 'sph -B' 'sph -b 24' 'sph -b 8' 'sph -e u-law' 'sf -B' \
@@ -48,6 +51,7 @@ assert_round_trip_as_sox() {
     done
 }
 
+# bats test_tags=libraries
 @test "the chain converts to what a type holds" {
     assert_warns 'gets 8000 Hz' onda stereo.wav out.wve
     assert_equal "$(soxi -s out.wve)" 8000
@@ -145,6 +149,7 @@ write_sphere_header() {
     truncate -s 2048 in.sph
 }
 
+# bats test_tags=libraries
 @test "SPHERE headers of any size and wording are read" {
     write_sphere_header 'sample_coding -s4 alaw'
     sox -D phone.wav phone.al
@@ -187,6 +192,7 @@ write_sphere_header() {
     assert_same_bytes onda.dat sox.dat
 }
 
+# bats test_tags=libraries
 @test "a rate with a fraction is labelled as SoX does" {
     sox -V1 phone.wav -r 16666 in.txw
     for file in out.{au,sph,avr,maud,smp,sndt,8svx,flac,wav}; do
@@ -219,6 +225,7 @@ write_sphere_header() {
     assert_same_bytes out.smp in.smp
 }
 
+# bats test_tags=libraries
 @test "the content wins over the extension" {
     for type in 8svx avr amr-nb gsrt hcom maud prc sf smp sndt sph txw voc wve; do
         onda -V1 phone.wav -t "$type" out.WAV
@@ -236,6 +243,7 @@ write_sphere_header() {
     assert_fails 2 'from 0 to 7' onda mono.wav -C 8 out.amr-nb
 }
 
+# bats test_tags=libraries
 @test "damage is reported and the rest is read" {
     onda phone.wav in.gsm
     overwrite in.gsm 330 '\0'
@@ -253,6 +261,7 @@ write_sphere_header() {
     done
 }
 
+# bats test_tags=libraries
 @test "stereo is mixed down for a .gsm file, which other programs read as mono" {
     assert_warns 1-channel onda stereo.wav out.gsm
     assert_equal "$(byte_count out.gsm)" $((50 * 33))

@@ -10,6 +10,7 @@ ffprobe_tag() {
         sed -n 1p
 }
 
+# bats test_tags=libraries
 @test "tags and a cover go to and from FFmpeg" {
     needs ffmpeg
     quiet_ffmpeg -f lavfi -i color=s=8x8 -frames:v 1 cover.png
@@ -26,6 +27,7 @@ ffprobe_tag() {
     assert_equal "$(ffprobe_tag out.flac date)" 2001
 }
 
+# bats test_tags=libraries
 @test "the comment options do as in SoX" {
     printf '\xef\xbb\xbfA=1\r\n \nB=2' >comments
     onda stereo.wav --comment-file comments --add-comment C=3 tagged.flac
@@ -49,6 +51,7 @@ ffprobe_tag() {
     assert_fails 1 nowhere onda stereo.wav --comment-file nowhere out.wav
 }
 
+# bats test_tags=libraries
 @test "tags that are positions follow the audio" {
     onda mono.wav --comment LOOPSTART=800 --add-comment LOOPLENGTH=80 \
         --add-comment CHAPTER01=00:00:00.250 in.flac
@@ -86,6 +89,7 @@ ffprobe_tag() {
     assert_fails 1 nothing onda --help-format nothing
 }
 
+# bats test_tags=native
 @test "converting a WAV file loads no codec library" {
     LD_DEBUG=files onda stereo.wav out.aiff 2>loader.log
     assert_same_samples out.aiff stereo.wav
@@ -102,8 +106,15 @@ assert_skeleton_works() {
     assert_fails 2 "cut.$2" "$BUILD/examples/$1" "cut.$2" out.wav
 }
 
-# bats test_tags=no-command
+# bats test_tags=no-command,native
 @test "the skeleton formats work" {
     assert_skeleton_works skeleton_format plain
     assert_skeleton_works skeleton_codec delta
+}
+
+# bats test_tags=linked
+@test "a library that is linked in is not loaded again" {
+    LD_DEBUG=files onda stereo.wav out.flac 2>loader.log
+    assert_lacks loader.log 'dynamically loaded'
+    assert_same_samples out.flac stereo.wav
 }

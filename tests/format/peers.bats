@@ -8,6 +8,7 @@ before_each_test() {
     needs ffmpeg sndfile-convert
 }
 
+# bats test_tags=libraries
 @test "lossless types hold what SoX writes" {
     for file in out.{caf,w64,wv,amb}; do
         assert_same_as_sox "$file" stereo.wav "$file"
@@ -24,6 +25,7 @@ before_each_test() {
     done
 }
 
+# bats test_tags=libraries
 @test "peers read what is written with metadata" {
     for file in out.{wav,rf64,w64,aiff,caf,flac}; do
         onda stereo.wav --comment Title=odd --add-comment K=1 "$file"
@@ -36,6 +38,7 @@ before_each_test() {
     done
 }
 
+# bats test_tags=libraries
 @test "FFmpeg reads WavPack with unnamed channels" {
     for channels in 5 10; do
         onda -c "$channels" -n -b 16 out.wv trim 0 0.1
@@ -43,6 +46,7 @@ before_each_test() {
     done
 }
 
+# bats test_tags=libraries
 @test "what FFmpeg writes is read" {
     quiet_ffmpeg -i stereo.wav in.{w64,caf,oga,wv,mp3,mp2} \
         -c:a libmp3lame in.mp3.wav -c:a pcm_s64le in.s64.wav
@@ -55,6 +59,7 @@ before_each_test() {
     done
 }
 
+# bats test_tags=libraries
 @test "channels with no layout get none" {
     onda -n -r 8k -c 6 -b 16 in.au synth 0.5 sine 1000 vol 0.3 remix 0 0 0 1 0 0
     onda -D in.au -c 1 expected.s16
@@ -69,6 +74,7 @@ before_each_test() {
     assert_equal $(($(od -An -tu4 -j40 -N4 unpacked.wav) % (1 << 18))) 0 # WAV has 18 speakers.
 }
 
+# bats test_tags=libraries
 @test "floats above full scale stay floats in WavPack" {
     onda stereo.wav -e float -b 32 expected.wav vol 8
     for bits in 32 64; do
@@ -79,6 +85,7 @@ before_each_test() {
     done
 }
 
+# bats test_tags=libraries
 @test "wav49 is GSM in WAV, and pcm is raw" {
     onda -V1 stereo.wav --comment Title=none out.wav49
     onda stereo.wav -r 8k -c 1 -e gsm-full-rate expected.wav
@@ -105,6 +112,7 @@ before_each_test() {
     assert_equal "$(decoded_frames endless.wav)" 44100
 }
 
+# bats test_tags=libraries
 @test "tags that follow the audio on a pipe get a warning, if the output would have had them" {
     needs ffmpeg
     onda stereo.wav --comment Title=Song tagged.wav
@@ -122,6 +130,7 @@ before_each_test() {
     assert_quiet onda - --comment '' out.flac < <(piped tagged.wav)
 }
 
+# bats test_tags=libraries
 @test "a pipe with no tags after its audio gets no such warning" {
     for type in wav rf64 w64 aiff; do
         onda phone.wav -b 8 "odd.$type" trim 0 101s

@@ -1,6 +1,7 @@
 #!/usr/bin/env bats
 # What libsndfile reads and writes for Onda, against SoX and libsndfile's own programs.
 
+# bats file_tags=libraries
 load ../support/common
 
 before_each_test() {

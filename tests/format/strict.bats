@@ -3,6 +3,7 @@
 
 load ../support/common
 
+# bats test_tags=libraries
 @test "a cut-off file is an error that leaves no output, from a file and from a pipe" {
     for type in wav aiff au w64 caf sph flac wv; do
         onda stereo.wav "in.$type"
@@ -25,6 +26,7 @@ load ../support/common
     assert_status 2 onda --batch --strict in lax/
 }
 
+# bats test_tags=libraries
 @test "WavPack's MD5 is verified, whatever form the encoder's input had" {
     needs wavpack
     sox phone.wav -b 8 bytes.wav

@@ -32,6 +32,7 @@ add_chunk() {
     truncate -s %2 "$1"
 }
 
+# bats test_tags=libraries
 @test "ReplayGain is kept for the same audio, corrected for a volume, and else dropped" {
     tagged in.flac 'REPLAYGAIN_TRACK_GAIN=-9.00 dB' 'REPLAYGAIN_ALBUM_GAIN=-7.5 dB' \
         REPLAYGAIN_TRACK_PEAK=0.4 Title=T
@@ -52,6 +53,7 @@ add_chunk() {
     assert_equal "$(listed out.flac)" Title=T
 }
 
+# bats test_tags=libraries
 @test "Opus has R128 gains in place of ReplayGain, 5 dB lower" {
     tagged in.flac 'REPLAYGAIN_TRACK_GAIN=-9.00 dB' REPLAYGAIN_TRACK_PEAK=0.4 \
         'REPLAYGAIN_REFERENCE_LOUDNESS=89 dB'
@@ -64,6 +66,7 @@ add_chunk() {
     assert_near "$(rms_db applied.wav)" "$(rms_db expected.wav)" 0.01
 }
 
+# bats test_tags=libraries
 @test "a cue sheet tag lasts only while its times are true" {
     tagged in.flac 'CUESHEET=INDEX 01 00:00:30'
     onda in.flac -r 8k out.flac gain -3
@@ -106,6 +109,7 @@ add_chunk() {
     assert_contains out.wav '_LOW>2147483648</>'
 }
 
+# bats test_tags=libraries
 @test "standard and binary ID3 frames survive MP3 to MP3" {
     for version in 3 4; do
         onda stereo.wav in.mp3
@@ -121,6 +125,7 @@ add_chunk() {
     assert_lacks out.mp3 PRIV
 }
 
+# bats test_tags=libraries
 @test "dates, totals, sort names and MusicBrainz ids take each scheme's names" {
     tagged in.flac DATE=2001-02-03 TRACKNUMBER=3 TOTALTRACKS=12 DISCNUMBER=1 DISCTOTAL=2 \
         ARTISTSORT=Eno MUSICBRAINZ_ALBUMID=a MUSICBRAINZ_TRACKID=t RELEASETYPE=ep
@@ -141,6 +146,7 @@ add_chunk() {
     assert_equal "$(items out.flac)" date=1999
 }
 
+# bats test_tags=libraries
 @test "a key that a scheme forbids becomes a comment" {
     for key in X tag OggS 'MP+'; do
         assert_warns_once forbids onda stereo.wav --comment "$key=1" out.wv
@@ -150,6 +156,7 @@ add_chunk() {
     assert_equal "$(items out.flac)" 'comment=a~b=1'
 }
 
+# bats test_tags=libraries
 @test "a labelled cue counts once against the limit" {
     seq 0 39999 | xargs printf '%05d\n' | sed 's/.*/CHAPTER&=00:00:00.&\nCHAPTER&NAME=n/' >tags
     assert_quiet onda stereo.wav --comment-file tags in.flac

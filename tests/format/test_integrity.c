@@ -132,7 +132,8 @@ static void make_specimens(void)
     kind source = {.type = "wav", .signal = {.rate = 8000, .channels = 2}};
     write_specimen(&source, "source.wav");
     for (const row *each = rows; each < rows + COUNT(rows); each++) {
-        if (each->encoder) {
+        if (each->encoder &&
+            (HAS_LIBRARIES || strstr(each->types, "flac") || strstr(each->types, "mp3"))) {
             kind made = {0};
             assert_int_equal(sscanf(each->types, "%15s", made.name), 1);
             made.format = onda_format_named(made.name, &made.type);

@@ -121,6 +121,9 @@ static void each_type_keeps_all_that_it_can_hold(void **state)
     (void)state;
     onda_error error;
     for (size_t i = 0; i < COUNT(types); i++) {
+        if (!can_test_writing(types[i].path, NULL)) {
+            continue;
+        }
         onda_layout layout =
             ONDA_LAYOUT_STEREO | (types[i].parts & LAYOUT ? ONDA_LOW_FREQUENCY : 0);
         onda_reader *reader = NULL;
@@ -154,6 +157,9 @@ static void metadata_is_never_lost_silently_for_want_of_memory(void **state)
     (void)state;
     onda_error error;
     for (size_t i = 0; i < COUNT(types); i++) {
+        if (!can_test_writing(types[i].path, NULL)) {
+            continue;
+        }
         assert_ok(write_all(types[i].path, ONDA_LAYOUT_MONO, &error));
         size_t before = allocation_count();
         assert_ok(open_and_close(types[i].path, &error));
@@ -361,6 +367,9 @@ static void tags_that_end_a_file_are_read_and_are_not_audio(void **state)
                "\3\0\0\0\0\0\0\0ALBUM\0x\0yAPETAGEX\xd0\7\0\0\x31\0\0\0\1\0\0\0"
                "\0\0\0\0\0\0\0\0\0\0\0\0LYRICSBEGIN000011LYRICS200");
     write_file("ape", ape.bytes, ape.size);
+    if (!can_test_writing("t.mp3", NULL)) {
+        skip();
+    }
     assert_runs("onda -r 8k -n -t mp3 t synth 0.1 vol 0.5");
     append_file("t", "ape");
     append_file("t", "id3v1");

@@ -189,6 +189,10 @@ static void a_pipe_that_gets_more_than_was_promised_has_a_warning(void **state)
                                        types[i],
                                        {8000, 1, 0, 0, FRAMES / 2},
                                        .log = {count_wrong_lengths, &warnings}};
+        if (!can_test_writing("file", &options)) {
+            onda_stream_close(options.stream);
+            continue;
+        }
         onda_writer *writer = NULL;
         assert_ok(onda_writer_open(&writer, NULL, &options, &error));
         assert_ok(onda_writer_write(writer, ONDA_F64, audio.samples, FRAMES, &error));

@@ -2,10 +2,21 @@
 # Other ways to build the source.
 : "${source:?}"
 
-test_clang_builds_everything_without_a_warning() {
-    configure "$source" -DCMAKE_C_COMPILER=clang -DONDA_WERROR=ON -DONDA_TESTS=ON
-    cmake --build made
-    assert_converts flac as_example made/bin/onda
+test_an_old_compiler_is_refused_by_name() {
+    echo 'set(CMAKE_C_COMPILER_VERSION 11.4)' >old.cmake
+    assert_rejected 'needs GCC 12' configure "$source" -DCMAKE_PROJECT_onda_INCLUDE="$PWD/old.cmake"
+}
+
+test_devices_and_the_server_can_be_left_out() {
+    configure "$source" -DONDA_SERVER=OFF
+    ninja -C made -t targets all >listed
+    assert_contains listed libsndio.so
+    assert_lacks listed bin/ondad
+    configure "$source" -DONDA_DEVICES=OFF
+    ninja -C made -t targets all >listed
+    assert_contains listed device/absent.c
+    assert_lacks listed libsndio.so
+    assert_lacks listed /events.c
 }
 
 # Commits the working tree to a new repository, so that uncommitted changes are tested too.

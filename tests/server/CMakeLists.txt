@@ -1,7 +1,11 @@
 if(CMAKE_CROSSCOMPILING_EMULATOR OR NOT ONDA_SERVER)
   return()
 endif()
-foreach(name mixing cycle cards microphone bridge guards protocol midi peers)
+set(names mixing cycle cards microphone bridge guards protocol midi)
+if(NOT CMAKE_CROSSCOMPILING) # This machine's programs cannot load another system's libsndio.
+  list(APPEND names peers)
+endif()
+foreach(name ${names})
   add_cmocka_test(server_${name} test_${name}.c ondad_server pthread)
   add_dependencies(server_${name} ondad compat_sndio)
 endforeach()

@@ -1,6 +1,7 @@
 #!/usr/bin/env bats
 # What stops ondad from starting.
 
+# bats file_tags=devices
 load ../support/common
 
 # assert_flags_rejected TEXT FLAG...

@@ -52,7 +52,7 @@ skip_if_sanitized() {
 enter_folder() {
     mkdir -p "$1"
     cd "$1" || return
-    ulimit -f "$MAX_FILE_KIB"
+    ulimit -S -f "$MAX_FILE_KIB"
     set -o pipefail
     shopt -s inherit_errexit
     unset SOX_OPTS

@@ -46,8 +46,10 @@ size_t allocation_count(void);
 /* Makes one allocation fail: the next if `index` is 0, and so on. A negative index cancels that. */
 void fail_allocation(long index);
 
-/* Skips the test in a cross build, for which this machine has none of the optional libraries. */
-#define needs_libraries() (HAS_LIBRARIES ? (void)0 : skip())
+/* This machine has none of the optional libraries for a cross build, in which HAS_LIBRARIES is 0.
+ * These tell what such a build must leave out. In any other they are always true. */
+bool can_test_writing(const char *path, const onda_writer_options *options);
+bool can_test_effect(const char *line);
 
 /* The build whose programs are tested: $ONDA_BUILD, or else the one that made this test. */
 const char *build_folder(void);

@@ -56,9 +56,14 @@ signal_midway() {
     assert_fails 2 'never ends' onda -n out.wav
     assert_fails 2 'fill the disk' onda -n out.wav trim 0 1e15s
     assert_fails 2 'never comes' onda -n -n norm
-    assert_fails 2 '0 to 8' onda stereo.wav -C 9 out.flac
     assert_fails 2 'a\x1bb' onda $'a\eb.wav' out.wav
     assert_absent out.*
+}
+
+# bats test_tags=libraries
+@test "a level that the encoder lacks has status 2" {
+    assert_fails 2 '0 to 8' onda stereo.wav -C 9 out.flac
+    assert_absent out.flac
 }
 
 @test "a cut-off file gives its whole frames and one warning" {
@@ -68,7 +73,7 @@ signal_midway() {
     piped cut.wav | assert_warns_once 'cut off after 1000 of' onda - piped.wav
     assert_equal "$(soxi -s piped.wav)" 1000
 
-    onda stereo.wav whole.flac
+    sox stereo.wav whole.flac
     head -c -2000 whole.flac >cut.flac
     assert_warns_once 'cut off' onda cut.flac out.wav trim 100s
     assert_greater "$(soxi -s out.wav)" 30000
@@ -112,6 +117,7 @@ signal_midway() {
     assert_warns_once 'clipped 2 samples' onda -r 8k -c 1 loud.s16 out.wav vol 2
 }
 
+# bats test_tags=unix,libraries
 @test "a failed write leaves the old file" {
     cp mono.wav out.wav
     assert_fails 2 'too large' prlimit --fsize=20480 onda stereo.wav out.wav
@@ -124,6 +130,7 @@ signal_midway() {
     done
 }
 
+# bats test_tags=unix
 @test "the output may be the input, a link or a descriptor" {
     sox stereo.wav expected.wav trim .5
     chmod 640 stereo.wav
@@ -141,12 +148,14 @@ signal_midway() {
     assert_equal "$(stat -c %i out.wav)" "$inode"
 }
 
+# bats test_tags=unix
 @test "a kill leaves the old file" {
     cp mono.wav out.wav
     signal_midway KILL 137 out.wav
     assert_same_bytes out.wav mono.wav
 }
 
+# bats test_tags=unix
 @test "Ctrl-C keeps the audio that has arrived" {
     signal_midway INT 0 out.wav norm
     assert_contains stderr interrupted
@@ -155,12 +164,14 @@ signal_midway() {
     assert_equal "$(byte_count out.wav)" $((44 + 4 * frames))
 }
 
+# bats test_tags=unix
 @test "Ctrl-C never shortens an output that is also an input" {
     cp stereo.wav old.wav
     signal_midway INT 2 stereo.wav stereo.wav
     assert_same_bytes stereo.wav old.wav
 }
 
+# bats test_tags=unix
 @test "an hour of stereo takes under 16 MB" {
     skip_if_sanitized 'a sanitizer takes memory of its own'
     needs time
@@ -169,6 +180,7 @@ signal_midway() {
     assert_less "$(<peak_kib)" 16000
 }
 
+# bats test_tags=unix
 @test "joining many inputs takes little memory for each" {
     skip_if_sanitized 'a sanitizer takes memory of its own'
     needs time

@@ -85,6 +85,7 @@ grey_pixels() {
     assert_equal "$(awk 'NR <= 2048 { print $1 }' report)" "$(awk 'NR <= 2048 { print $1 }' expected)"
 }
 
+# bats test_tags=libraries
 @test "a spectrogram has the size of SoX's" {
     for options in '' '-X 500' '-x 200 -X 100' '-X 33.3 -d 2 -t T' '-y 200 -S .5' '-Y 300 -r' \
         '-w dolph -z 150 -x 100' '-w rect -s -x 123' '-S 9'; do
@@ -96,6 +97,7 @@ grey_pixels() {
     done
 }
 
+# bats test_tags=libraries
 @test "a spectrogram has the levels of SoX's" {
     needs ffmpeg
     for options in '-y 129' '-y 100 -w hamming -Z -20' '-y 65 -w kaiser -l' '-y 65 -w dolph'; do
@@ -115,6 +117,7 @@ brightest_row() {
         awk -f "$BATS_TEST_DIRNAME/brightest_row.awk"
 }
 
+# bats test_tags=libraries
 @test "a tone lies where the frequency axis says" {
     needs ffmpeg
     assert_equal "$(brightest_row -z 100 -Z 0.2)" '64 153'
@@ -122,12 +125,14 @@ brightest_row() {
     assert_equal "$(brightest_row -n -L -R 250:)" '128 255'
 }
 
+# bats test_tags=libraries
 @test "a spectrogram may be taller than libpng usually allows" {
     onda -c 1024 -r 8k -n -n trim 0 1s spectrogram -r -y 1025 -x 100
     height=$(od -An -tu4 --endian=big -j20 -N4 spectrogram.png | xargs)
     assert_equal "$height" $((1024 * (1025 + 1) - 1))
 }
 
+# bats test_tags=libraries
 @test "a side file is replaced only on success" {
     echo old | tee out.wav >old.png
     assert_fails 2 no/new.png onda stereo.wav out.wav spectrogram -o no/new.png
@@ -190,6 +195,7 @@ level_after_agc() {
     rms_db agc.wav trim 8
 }
 
+# bats test_tags=libraries
 @test "speexdsp cleans and levels without delay" {
     onda speech.wav out.wav speexdsp -denoise 20
     assert_equal "$(soxi -s out.wav)" "$(soxi -s speech.wav)"
@@ -231,6 +237,7 @@ level_after_agc() {
     assert_equal $(($(byte_count out) / 480)) 51
 }
 
+# bats test_tags=libraries
 @test "ladspa gives what SoX does" {
     needs_file /usr/lib/ladspa/amp.so
     for plugin in 'amp.so amp_stereo .5' '-r filter.so lpf' '-r delay.so delay_5s .01' \
@@ -240,6 +247,7 @@ level_after_agc() {
     done
 }
 
+# bats test_tags=libraries
 @test "ladspa -l removes a reported latency" {
     needs_file /usr/include/ladspa.h
     "$CC" -shared -fPIC -o late.so "$BATS_TEST_DIRNAME/late_plugin.c"

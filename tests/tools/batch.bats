@@ -12,6 +12,7 @@ make_inputs() {
     echo >in/notes.txt
 }
 
+# bats test_tags=libraries
 @test "a tree is mirrored with the bytes of single runs" {
     cp stereo.wav in/b.wav
     assert_batch 0 '4 0 0 1' -R -j 1 in -r 16k -c 1 out/ norm -3
@@ -24,6 +25,7 @@ make_inputs() {
     assert_equal "$(files_in new/er)" 'a.aiff,b.aiff,d/e/m 1.aiff,d/f.aiff'
 }
 
+# bats test_tags=unix
 @test "a list is lines or is NUL-separated" {
     printf '\xef\xbb\xbf./in//a.wav\r\n\r\nin/a.wav\r\nin/d/e/m 1.WAV' >list
     assert_batch 0 '2 0 0' list out
@@ -57,6 +59,7 @@ make_inputs() {
     assert_equal "$(jq -c '[.status, .frames, .clipped > 0]' entry)" '["converted",44100,true]'
 }
 
+# bats test_tags=libraries
 @test "nothing is written outside the folder, and no output becomes an input" {
     assert_batch 0 '3 0 0 1' in in/out
     assert_batch 0 '0 3 0 1' in in/out
@@ -78,6 +81,7 @@ make_inputs() {
     assert_batch 0 '3 0 0 1' in out2
 }
 
+# bats test_tags=libraries
 @test "a second run converts what is missing, changed or made with other arguments" {
     assert_batch 0 '3 0 0 1' in -r 8k out
     assert_batch 0 '0 3 0 1' -j 1 in -r 8000 out
@@ -129,6 +133,7 @@ make_inputs() {
     assert_fails 1 'needs --batch' onda -j 2 stereo.wav out.wav
 }
 
+# bats test_tags=libraries
 @test "audio is found by its contents, and hidden files are left alone" {
     mkdir -p odd/.git
     sox phone.wav -t sph odd/utterance.wv1
@@ -153,6 +158,7 @@ make_inputs() {
     assert_same_samples out/a.wav phone.wav
 }
 
+# bats test_tags=libraries
 @test "--include and --exclude choose by name, folder or path" {
     assert_batch 0 '2 0 0' --include '*.wav' --include '*.flac' in names
     assert_equal "$(files_in names)" a.wav,d/f.flac
@@ -164,6 +170,7 @@ make_inputs() {
     assert_equal "$(files_in listed)" in/a.wav
 }
 
+# bats test_tags=unix,libraries
 @test "a list is read as tolerantly as a playlist" {
     cp mono.wav 'spaced '
     cp mono.wav café.wav
@@ -177,6 +184,7 @@ make_inputs() {
     assert_same_samples out/d/f.flac in/d/f.flac
 }
 
+# bats test_tags=libraries
 @test "each output has its own side files, which do not spoil resuming" {
     touch picture.png
     effects=(spectrogram -t -o -mo picture.png noiseprof)
@@ -192,6 +200,7 @@ make_inputs() {
     assert_equal "$(files_in pictures)" a.wav.s.png,d/f.flac.s.png
 }
 
+# bats test_tags=libraries
 @test "an empty result gets a warning, and damage fails under --strict" {
     assert_batch 0 '1 0 0' --include a.wav in empty silence 1 0.1 99%
     assert_contains stderr "'in/a.wav': the result is empty"

@@ -40,6 +40,7 @@ record_line() {
     printf '%08x %s\n' $(((hash ^ hash >> 32) & 0xffffffff)) "$1"
 }
 
+# bats test_tags=unix
 @test "a folder made by the first version counts as done, and gets records" {
     needs jq
     make_first_version_folder
@@ -52,12 +53,14 @@ record_line() {
     assert_equal "$(reported .seconds)" 0.5,1
 }
 
+# bats test_tags=unix
 @test "in a folder made by the first version, a newer input is converted" {
     make_first_version_folder
     touch in/a.wav
     assert_batch 0 '1 1 0' in -r 4k out
 }
 
+# bats test_tags=unix
 @test "records have the format that the manual specifies" {
     assert_batch 0 '1 0 0' --include a.wav in out
     key=$(printf %016x "$(fnv 0xcbf29ce484222325 a.wav)")

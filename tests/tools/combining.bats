@@ -84,6 +84,7 @@ assert_splits_as_sox() {
     assert_fails 1 'not text' onda --effects-file stereo.wav stereo.wav out.wav
 }
 
+# bats test_tags=unix
 @test "playlists are read as people save them" {
     mkdir -p d/e
     cp stereo.wav 'd/e/é 1.wav'
@@ -123,6 +124,7 @@ assert_splits_as_sox() {
     assert_equal "$(soxi -s out.wav)" 80
 }
 
+# bats test_tags=unix
 @test "a command feeds an input, and its failure is not hidden" {
     assert_same_as_sox out.wav -D '|sox stereo.wav -p trim .5' '|cat stereo.wav' -b 16 out.wav
     assert_fails 2 'status 3' onda -V1 '|head -c 9000 stereo.wav; exit 3' bad.wav

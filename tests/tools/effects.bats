@@ -172,6 +172,7 @@ assert_pitch_length_as_sox() {
     assert_fails 2 'never ends' onda mono.wav out.wav repeat -
 }
 
+# bats test_tags=native
 @test "the skeleton effect works in a chain" {
     skeleton=$BUILD/examples/skeleton_effect
     "$skeleton" float.wav out.wav vol .5 width 0 vol 2

@@ -79,6 +79,7 @@ load ../support/common
     assert_contains stdout 'lowpass (rate=8000)'
 }
 
+# bats test_tags=unix,libraries
 @test "JSON is valid whatever a name or a tag holds" {
     needs jq
     name=$'q"\\\n\xff\xc3\xa9.flac'
@@ -90,6 +91,7 @@ load ../support/common
     assert_equal "$(jq -r '.[0].tags[0] | .key + .value' stdout)" $'Title"\e[1m\t\\'
 }
 
+# bats test_tags=libraries
 @test "with no arguments it prints examples that work" {
     assert_status 1 onda
     sed -n 's/^  onda \(.\{48\}\).*/\1/p' stdout >examples
@@ -108,6 +110,7 @@ load ../support/common
     ls part003.wav out/stereo.wav
 }
 
+# bats test_tags=native
 @test "the manual page is valid and lists everything" {
     needs mandoc
     mandoc -T lint -W warning "$BUILD/man/onda.1"
@@ -144,6 +147,7 @@ bash_offers() {
     assert_equal "$(grep -cE 'files|allpass avg' offers)" 2
 }
 
+# bats test_tags=libraries
 @test "a comment file is read as people save it" {
     comment=$'Title=\xe2\x80\x9cGrüße\xe2\x80\x9d €' # The escapes are curly quotation marks.
     for charset in utf-8 utf-16 cp1252; do

@@ -28,9 +28,9 @@ figure() {
 measure_tones() {
     local tone files=()
     for tone; do
-        files+=("$tone.wav")
-        [[ -e $tone.wav ]] ||
-            onda -r 48k -c 2 -n -e float "$tone.wav" synth "${tone%:*}" sine 1k gain "${tone#*:}"
+        files+=("${tone/:/s}.wav")
+        [[ -e ${files[-1]} ]] ||
+            onda -r 48k -c 2 -n -e float "${files[-1]}" synth "${tone%:*}" sine 1k gain "${tone#*:}"
     done
     onda "${files[@]}" -n stats -l 2>report
 }
@@ -93,6 +93,7 @@ measure_tones() {
     assert_loudness out.wav -14 -2
 }
 
+# bats test_tags=libraries
 @test "the target and the ceiling hold in an MP3" {
     needs ffmpeg
     onda peaky.wav -C 192 out.mp3 loudnorm -14 -1.5
@@ -100,6 +101,7 @@ measure_tones() {
     assert_near "$loudness" -14 .3
 }
 
+# bats test_tags=libraries
 @test "a perceptual codec is given peaks 1.5 dB under the ceiling, and ADPCM is not" {
     onda -r 48k -n tone.wav synth .5 sine 1k fade h .1 -0 vol .9
     for type in ogg opus mp3 mp2 m4a; do
@@ -122,7 +124,7 @@ measure_tones() {
 @test "loudnorm reports its gain" {
     needs jq
     measure_tones 1:-30
-    onda 1:-30.wav -n loudnorm -v -20 2>report
+    onda 1s-30.wav -n loudnorm -v -20 2>report
     assert_near "$(figure In)" -30 .02
     assert_near "$(figure Gain)" 10 .02
     assert_equal "$(figure Limited)" no

@@ -30,6 +30,7 @@ assert_segment() {
     assert_segment out/late.wav stereo.wav 0.6 =0.8
 }
 
+# bats test_tags=libraries
 @test "overlapping segments are right in a codec that can only be decoded forwards" {
     sox phone.wav call.gsm
     echo id,path,start,duration >cuts.csv
@@ -43,6 +44,7 @@ assert_segment() {
     done
 }
 
+# bats test_tags=unix
 @test "a recording is opened once and read forwards" {
     mkfifo pipe.wav
     printf '%s\n' id,path,start,end c,pipe.wav,0.8,0.9 x,phone.wav,0,1 a,pipe.wav,0,0.1 \
@@ -73,6 +75,7 @@ assert_segment() {
     assert_warns 'no rows' onda --batch --manifest empty.csv out
 }
 
+# bats test_tags=unix
 @test "Common Voice's sentences keep their quotes, and paths count from --root" {
     mkdir clips tables
     for name in a b c; do
@@ -131,6 +134,7 @@ END
     assert_fails 2 'not JSON Lines' onda --batch --manifest array.json out
 }
 
+# bats test_tags=unix
 @test "no id leads out of the output folder" {
     mkdir out away
     ln -s ../away out/link

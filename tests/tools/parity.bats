@@ -4,6 +4,7 @@
 
 load ../support/common
 
+# bats test_tags=libraries
 @test "each type gets the encoding and samples that SoX gives it" {
     sox -D stereo.wav -e u-law ulaw.wav
     for input in stereo.wav six.wav ulaw.wav; do
@@ -26,6 +27,7 @@ load ../support/common
     assert_same_as_sox out.wav -D float.wav -b 16 out.wav
 }
 
+# bats test_tags=libraries
 @test "what SoX and FFmpeg write is read, and FFmpeg reads ours" {
     needs ffmpeg
     sox six.wav six.s32
@@ -51,6 +53,7 @@ load ../support/common
     done
 }
 
+# bats test_tags=libraries
 @test "edits and joins are exact" {
     assert_same_as_sox out.wav stereo.wav stereo.wav out.wav trim 0.7 =1.5 -0.1 pad 0.1 99s@0.2 1s
     assert_same_as_sox out.wav six.wav out.wav remix 3 1 0 6
@@ -90,6 +93,7 @@ load ../support/common
     assert_same_samples first.wav stereo.wav
 }
 
+# bats test_tags=unix
 @test "norm gives the same from files and pipes" {
     effects=(trim .1 rate 48k norm -3 trim 0 -.2 norm -6)
     onda -R stereo.wav stereo.wav files.wav "${effects[@]}"
@@ -127,7 +131,7 @@ load ../support/common
     assert_equal "$("$BUILD/compat/bin/sox" -h | awk 'NR == 1 { print $3 }')" v14.4.2
 }
 
-# bats test_tags=no-command
+# bats test_tags=no-command,native
 @test "the examples work" {
     "$BUILD/examples/chord" chord.flac
     "$BUILD/examples/convert" chord.flac chord.wav
@@ -137,7 +141,7 @@ load ../support/common
     assert_equal "$(peak_db chord.wav)" -1.00
 }
 
-# bats test_tags=no-command
+# bats test_tags=no-command,native
 @test "the libraries export only their own names" {
     nm -Dj --defined-only "$BUILD/lib/libonda.so" >shared
     nm -gj --defined-only "$BUILD/lib/libonda.a" >static

@@ -1,6 +1,7 @@
 #!/usr/bin/env bats
 # --split.
 
+# bats file_tags=libraries
 load ../support/common
 
 before_each_test() {

@@ -135,6 +135,9 @@ static double seconds_now(void)
 static void ctrl_c_skips_a_file_that_is_playing_and_a_second_stops(void **state)
 {
     (void)state;
+    if (!HAS_LIBRARIES) { /* It plays through ALSA. */
+        skip();
+    }
     assert_runs("onda -r 8k -n 5.f32 trim 0 300 dcshift .5");
     assert_runs("onda -r 8k -n 25.f32 trim 0 300 dcshift .25");
     assert_runs("onda -r 8k -n 125.f32 trim 0 300 dcshift .125");

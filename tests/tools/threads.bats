@@ -4,6 +4,7 @@
 
 load ../support/common
 
+# bats test_tags=libraries
 @test "threads and block sizes change no byte" {
     onda -R stereo.wav long.flac repeat 29
     onda -R long.flac many.wav highpass 80 rate 48k
@@ -46,6 +47,7 @@ assert_encodes_alike() {
 }
 
 # The rates need each kind of frame header, and level 0 numbers its frames in up to three bytes.
+# bats test_tags=libraries
 @test "FLAC from several cores is the same as from one" {
     needs flac
     onda -R -n -r 44100 -c 2 -b 16 noise.wav synth 400003s pinknoise sine 300 vol .5
@@ -72,6 +74,7 @@ assert_decodes_alike() {
     diff many.txt one.txt
 }
 
+# bats test_tags=libraries
 @test "damaged FLAC reads the same on several cores" {
     onda -R -n -r 44100 -c 2 -b 16 -C 3 whole.flac synth 15 pinknoise sine 300 vol .5
     for offset in 70000 200000 {400000..500000..9000}; do
