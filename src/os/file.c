@@ -13,3 +13,27 @@ FILE *onda_os_open_stdio(const char *path, unsigned flags)
     }
     return file;
 }
+
+static bool transfer_all(int descriptor, bool writes, char *bytes, size_t count, int64_t offset)
+{
+    for (size_t done = 0; done < count;) {
+        int64_t moved = onda_os_transfer_at(descriptor, writes, bytes + done, count - done,
+                                            offset + (int64_t)done);
+        if (moved == 0 || (moved < 0 && errno != EINTR)) {
+            errno = moved == 0 ? EIO : errno;
+            return false;
+        }
+        done += moved > 0 ? (size_t)moved : 0;
+    }
+    return true;
+}
+
+bool onda_os_read_at(int descriptor, void *bytes, size_t count, int64_t offset)
+{
+    return transfer_all(descriptor, false, bytes, count, offset);
+}
+
+bool onda_os_write_at(int descriptor, const void *bytes, size_t count, int64_t offset)
+{
+    return transfer_all(descriptor, true, (char *)bytes, count, offset);
+}

@@ -87,6 +87,9 @@ bool onda_os_wait_for_input(int descriptor, int timeout_ms);
 bool onda_os_read_at(int descriptor, void *bytes, size_t count, int64_t offset);
 bool onda_os_write_at(int descriptor, const void *bytes, size_t count, int64_t offset);
 
+/* One step of those two, which may move fewer bytes. */
+int64_t onda_os_transfer_at(int descriptor, bool writes, void *bytes, size_t count, int64_t offset);
+
 int64_t onda_os_seek(int descriptor, int64_t offset, int whence);
 bool onda_os_set_size(int descriptor, int64_t size);
 bool onda_os_sync(int descriptor);

@@ -1,9 +1,8 @@
 #!/usr/bin/env bats
 # The libsoxr, libavresample and libsndio drop-ins as other programs meet them: through the
 # compiler, pkg-config and the loader.
-# bats file_tags=no-command
+# bats file_tags=no-command,native
 
-# bats file_tags=native
 load ../support/common
 
 PROGRAMS=$BATS_TEST_DIRNAME/programs

@@ -1,8 +1,7 @@
 #!/usr/bin/env bats
 # Debian's libsox beside ours, and Debian's own sox command on ours.
-# bats file_tags=no-command
+# bats file_tags=no-command,native
 
-# bats file_tags=native
 load ../support/common
 
 PROGRAMS=$BATS_TEST_DIRNAME/programs

@@ -1,8 +1,7 @@
 #!/usr/bin/env bats
 # `make docs` renders the C API, and fails if any of it is undocumented.
-# bats file_tags=no-command
+# bats file_tags=no-command,native
 
-# bats file_tags=native
 load ../support/common
 
 before_each_test() {

@@ -68,29 +68,10 @@ bool onda_os_wait_for_input(int descriptor, int timeout_ms)
     return poll(&(struct pollfd){descriptor, POLLIN, 0}, 1, timeout_ms) != 0;
 }
 
-static bool transfer_at(int descriptor, bool writes, char *bytes, size_t count, int64_t offset)
+int64_t onda_os_transfer_at(int descriptor, bool writes, void *bytes, size_t count, int64_t offset)
 {
-    for (size_t done = 0; done < count;) {
-        off_t at = offset + (off_t)done;
-        ssize_t moved = writes ? pwrite(descriptor, bytes + done, count - done, at)
-                               : pread(descriptor, bytes + done, count - done, at);
-        if (moved == 0 || (moved < 0 && errno != EINTR)) {
-            errno = moved == 0 ? EIO : errno;
-            return false;
-        }
-        done += moved > 0 ? (size_t)moved : 0;
-    }
-    return true;
-}
-
-bool onda_os_read_at(int descriptor, void *bytes, size_t count, int64_t offset)
-{
-    return transfer_at(descriptor, false, bytes, count, offset);
-}
-
-bool onda_os_write_at(int descriptor, const void *bytes, size_t count, int64_t offset)
-{
-    return transfer_at(descriptor, true, (char *)bytes, count, offset);
+    return writes ? pwrite(descriptor, bytes, count, offset)
+                  : pread(descriptor, bytes, count, offset);
 }
 
 int64_t onda_os_seek(int descriptor, int64_t offset, int whence)

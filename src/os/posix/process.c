@@ -29,11 +29,16 @@ char **onda_os_start_process(int *argc, char **argv)
 
 void onda_os_prepare_for_files(void)
 {
+    const rlim_t macos_max_files = 10240; /* Its hard limit is infinite, which it then refuses. */
     signal(SIGXFSZ, SIG_IGN);
     struct rlimit files;
     if (getrlimit(RLIMIT_NOFILE, &files) == 0) {
+        rlim_t before = files.rlim_cur;
         files.rlim_cur = files.rlim_max;
-        setrlimit(RLIMIT_NOFILE, &files);
+        if (setrlimit(RLIMIT_NOFILE, &files) != 0 && before < macos_max_files) {
+            files.rlim_cur = macos_max_files;
+            setrlimit(RLIMIT_NOFILE, &files);
+        }
     }
 }
 

@@ -135,33 +135,14 @@ bool onda_os_wait_for_input(int descriptor, int timeout_ms)
     return true;
 }
 
-static bool transfer_at(int descriptor, bool writes, char *bytes, size_t count, int64_t offset)
+int64_t onda_os_transfer_at(int descriptor, bool writes, void *bytes, size_t count, int64_t offset)
 {
     HANDLE handle = onda_win32_handle(descriptor);
-    for (size_t done = 0; done < count;) {
-        uint64_t at = (uint64_t)offset + done;
-        OVERLAPPED place = {.Offset = (DWORD)at, .OffsetHigh = (DWORD)(at >> 32)};
-        DWORD moved = 0;
-        bool ok = onda_win32_check(
-            writes ? WriteFile(handle, bytes + done, limit(count - done), &moved, &place)
-                   : ReadFile(handle, bytes + done, limit(count - done), &moved, &place));
-        if (ok ? moved == 0 : errno != EINTR) {
-            errno = ok ? EIO : errno;
-            return false;
-        }
-        done += moved;
-    }
-    return true;
-}
-
-bool onda_os_read_at(int descriptor, void *bytes, size_t count, int64_t offset)
-{
-    return transfer_at(descriptor, false, bytes, count, offset);
-}
-
-bool onda_os_write_at(int descriptor, const void *bytes, size_t count, int64_t offset)
-{
-    return transfer_at(descriptor, true, (char *)bytes, count, offset);
+    OVERLAPPED place = {.Offset = (DWORD)offset, .OffsetHigh = (DWORD)(offset >> 32)};
+    DWORD moved = 0;
+    BOOL ok = writes ? WriteFile(handle, bytes, limit(count), &moved, &place)
+                     : ReadFile(handle, bytes, limit(count), &moved, &place);
+    return onda_win32_check(ok) ? (int64_t)moved : -1;
 }
 
 int64_t onda_os_seek(int descriptor, int64_t offset, int whence)

@@ -90,18 +90,28 @@ void onda_os_obey_interrupts(void)
     SetConsoleCtrlHandler(NULL, FALSE);
 }
 
-/* This runs in a thread of its own. It keeps cancelling any wait for a pipe, since a
- * thread may begin one just after it has looked at its flag. It also never returns, because after
- * the closing of the console Windows would then end the process at once. */
-static BOOL WINAPI on_console_event(DWORD event)
+/* Keeps cancelling any wait for a pipe, since a thread may begin one just after it has looked at
+ * its flag. */
+static DWORD WINAPI hurry_to_stop(void *unused)
 {
-    int number = event == CTRL_C_EVENT ? SIGINT : SIGTERM;
-    stop_handler(number);
+    (void)unused;
     for (DWORD waited_ms = 0; waited_ms < stop_limit_ms; waited_ms += CANCEL_INTERVAL_MS) {
         onda_win32_interrupt_read();
         Sleep(CANCEL_INTERVAL_MS);
     }
-    onda_os_end_by_signal(number);
+    onda_os_end_by_signal(SIGTERM);
+    return 0;
+}
+
+/* This runs in a thread of its own. If the console is closing, Windows ends the process as soon as
+ * it returns, so then it does not. */
+static BOOL WINAPI on_console_event(DWORD event)
+{
+    stop_handler(event == CTRL_C_EVENT ? SIGINT : SIGTERM);
+    bool is_key = event == CTRL_C_EVENT || event == CTRL_BREAK_EVENT;
+    if (!is_key || !CloseHandle(CreateThread(NULL, 0, hurry_to_stop, NULL, 0, NULL))) {
+        hurry_to_stop(NULL);
+    }
     return TRUE;
 }
 
