@@ -10,7 +10,7 @@ bool take_allocation(void);
 
 #define WRAP(name, parameters, arguments)                                                          \
     void *real_##name parameters __asm__("__real_" #name);                                         \
-    void *wrap_##name parameters __asm__("__wrap_" #name);                                         \
+    __attribute__((visibility("default"))) void *wrap_##name parameters __asm__("__wrap_" #name);  \
     void *wrap_##name parameters                                                                   \
     {                                                                                              \
         return take_allocation() ? real_##name arguments : NULL;                                   \

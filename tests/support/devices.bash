@@ -12,10 +12,10 @@ isolate_devices() {
     export DBUS_SYSTEM_BUS_ADDRESS=unix:path=$PWD/no-bus
 }
 
-# wait_for_text FILE TEXT: waits up to a minute for a background job to write the text.
+# wait_for_text FILE TEXT: waits up to a minute for the last background job to write the text.
 wait_for_text() {
     local deadline=$((SECONDS + 60))
-    while ((SECONDS < deadline)) && ! grep -qsF -- "$2" "$1"; do
+    while ((SECONDS < deadline)) && kill -0 $! 2>/dev/null && ! grep -qsF -- "$2" "$1"; do
         sleep .02
     done
     assert_contains "$1" "$2"
