@@ -48,7 +48,7 @@ void onda_ogg_link_decoder_release(onda_ogg_link_decoder *decoder)
     stop_threads(decoder);
     onda_ogg_run_release(&decoder->run, decoder->source.link);
     free(decoder->source.primer.bytes);
-    free(decoder->silence);
+    onda_free_aligned(decoder->silence);
     *decoder = (onda_ogg_link_decoder){0};
 }
 
