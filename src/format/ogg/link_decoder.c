@@ -1,5 +1,7 @@
 #include "format/ogg/link_decoder.h"
 
+#include "os/memory.h"
+
 #include <stdlib.h>
 
 enum {
