@@ -135,9 +135,6 @@ static double seconds_now(void)
 static void ctrl_c_skips_a_file_that_is_playing_and_a_second_stops(void **state)
 {
     (void)state;
-    if (!HAS_LIBRARIES) { /* It plays through ALSA. */
-        skip();
-    }
     assert_runs("onda -r 8k -n 5.f32 trim 0 300 dcshift .5");
     assert_runs("onda -r 8k -n 25.f32 trim 0 300 dcshift .25");
     assert_runs("onda -r 8k -n 125.f32 trim 0 300 dcshift .125");
@@ -222,5 +219,8 @@ int main(void)
         cmocka_unit_test_teardown(no_clobber_keeps_the_file_after_no, clean_up),
         cmocka_unit_test_teardown(no_clobber_replaces_the_file_after_yes, clean_up),
     };
+    if (!HAS_LIBRARIES) {
+        cmocka_set_skip_filter("ctrl_c_skips_*"); /* It plays through ALSA. */
+    }
     return cmocka_run_group_tests(tests, enter_scratch_folder, leave_scratch_folder);
 }
