@@ -65,10 +65,11 @@ uint64_t hash_name(const file_list *files, const char *name)
     while (*name) {
         const char *start = name;
         uint32_t code = next_character(&name);
-        uint32_t small = fold_case(code); /* It has as many bytes as the capital: one or two. */
+        uint32_t small = fold_case(code); /* If it differs, it has one byte or two. */
         const char bytes[] = {(char)(small < 0x80 ? small : 0xc0 | small >> 6),
                               (char)(0x80 | (small & 0x3f))};
-        hash = hash_bytes(hash, small == code ? start : bytes, (size_t)(name - start));
+        hash = small == code ? hash_bytes(hash, start, (size_t)(name - start))
+                             : hash_bytes(hash, bytes, small < 0x80 ? 1 : 2);
     }
     return hash;
 }
