@@ -119,10 +119,10 @@ static inline bool onda_os_exists(const char *path)
     return onda_os_path_status(path, &(onda_os_status){0});
 }
 
+/* A missing file has the inode 0, and so does every file on some network drives. */
 static inline bool onda_os_is_same_file(const onda_os_status *a, const onda_os_status *b)
 {
-    return a->kind != ONDA_OS_MISSING && a->kind == b->kind && a->device == b->device &&
-           a->inode == b->inode;
+    return a->inode != 0 && a->inode == b->inode && a->device == b->device;
 }
 
 /* Tells whether the file system may give a file another inode number each time it is mounted. */

@@ -80,6 +80,20 @@ static void a_new_name_never_replaces_a_file(void **state)
     assert_int_equal(count_in_file("b", "b") + count_in_file("c", "a"), 2);
 }
 
+static void files_are_the_same_only_by_a_known_inode(void **state)
+{
+    (void)state;
+    onda_os_status status[3];
+    write_text("one", "");
+    write_text("two", "");
+    assert_true(onda_os_path_status("one", &status[0]) &&
+                onda_os_path_status("./one", &status[1]) && onda_os_path_status("two", &status[2]));
+    assert_true(onda_os_is_same_file(&status[0], &status[1]));
+    assert_false(onda_os_is_same_file(&status[0], &status[2]));
+    status[0].inode = status[2].inode = 0;
+    assert_false(onda_os_is_same_file(&status[0], &status[2]));
+}
+
 static void an_offset_keeps_its_high_bits(void **state)
 {
     (void)state;
@@ -128,6 +142,7 @@ int main(void)
         cmocka_unit_test(copying_through_memory_overwrites_shorter_and_longer_files),
         cmocka_unit_test(appending_goes_to_the_end_and_shared_locks_keep_out_an_exclusive_one),
         cmocka_unit_test(a_new_name_never_replaces_a_file),
+        cmocka_unit_test(files_are_the_same_only_by_a_known_inode),
         cmocka_unit_test(an_offset_keeps_its_high_bits),
         cmocka_unit_test(numbers_have_a_full_stop_in_any_locale),
         cmocka_unit_test(the_clock_advances_and_random_numbers_differ),
