@@ -10,8 +10,8 @@
 /* clang-format off */
 #define EACH_FUNCTION(f) \
     f(create_write_struct) f(create_info_struct) f(destroy_write_struct) f(set_longjmp_fn) \
-    f(longjmp) f(set_write_fn) f(get_io_ptr) f(set_IHDR) f(set_PLTE) f(set_compression_strategy) f(write_info) \
-    f(write_row) f(write_end) f(set_user_limits)
+    f(longjmp) f(set_write_fn) f(set_IHDR) f(set_PLTE) f(set_compression_strategy) \
+    f(write_info) f(write_row) f(write_end) f(set_user_limits)
 /* clang-format on */
 #define MEMBER(name) __typeof__(png_##name) *call_##name;
 #define SYMBOL(name) ONDA_SYMBOL(png_##name)
@@ -33,15 +33,18 @@ onda_status onda_png_check(onda_error *error)
     return load(&library, error);
 }
 
-/* The callbacks load the functions again, since reaching user data would itself need one of them.
- * This one replaces libpng's error handler, which would print. */
+/* What the callbacks need of this thread's picture. Reaching libpng's own user data would itself
+ * need one of its functions. */
+static _Thread_local struct {
+    __typeof__(png_longjmp) *jump;
+    onda_report *out;
+} current;
+
+/* Replaces libpng's error handler, which would print. */
 static void on_error(png_structp png, const char *message)
 {
     (void)message;
-    png_library library;
-    if (load(&library, NULL) == ONDA_OK) {
-        library.call_longjmp(png, 1);
-    }
+    current.jump(png, 1);
 }
 
 static void on_warning(png_structp png, const char *message)
@@ -52,10 +55,8 @@ static void on_warning(png_structp png, const char *message)
 
 static void on_write(png_structp png, png_bytep bytes, size_t count)
 {
-    png_library library;
-    if (load(&library, NULL) == ONDA_OK) {
-        onda_report_write(library.call_get_io_ptr(png), (const char *)bytes, count);
-    }
+    (void)png;
+    onda_report_write(current.out, (const char *)bytes, count);
 }
 
 static void on_flush(png_structp png)
@@ -64,7 +65,7 @@ static void on_flush(png_structp png)
 }
 
 static bool encode(const png_library *library, png_structp png, png_infop info,
-                   const onda_image *picture, onda_report *out)
+                   const onda_image *picture)
 {
     jmp_buf *failure = library->call_set_longjmp_fn(png, longjmp, sizeof(jmp_buf));
     if (!failure) {
@@ -73,7 +74,7 @@ static bool encode(const png_library *library, png_structp png, png_infop info,
     if (setjmp(*failure)) {
         return false;
     }
-    library->call_set_write_fn(png, out, on_write, on_flush);
+    library->call_set_write_fn(png, NULL, on_write, on_flush);
     /* By default it refuses over a million rows, which a thousand channels can have. */
     library->call_set_user_limits(png, PNG_UINT_31_MAX, PNG_UINT_31_MAX);
     library->call_set_IHDR(png, info, (png_uint_32)picture->width, (png_uint_32)picture->height, 8,
@@ -96,10 +97,12 @@ onda_status onda_png_write(const onda_image *picture, onda_report *out, onda_err
 {
     png_library library;
     ONDA_TRY(load(&library, error));
+    current.jump = library.call_longjmp;
+    current.out = out;
     png_structp png =
         library.call_create_write_struct(PNG_LIBPNG_VER_STRING, NULL, on_error, on_warning);
     png_infop info = png ? library.call_create_info_struct(png) : NULL;
-    bool written = info && encode(&library, png, info, picture, out);
+    bool written = info && encode(&library, png, info, picture);
     library.call_destroy_write_struct(&png, &info);
     return written ? ONDA_OK : onda_fail_memory(error);
 }
