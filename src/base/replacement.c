@@ -2,7 +2,6 @@
 
 #include "base/text.h"
 #include "os/replace.h"
-#include "os/system.h"
 
 #include <errno.h>
 #include <stdlib.h>
@@ -27,11 +26,6 @@ onda_status onda_open_scratch_file(int *descriptor, const char *directory, onda_
                : onda_fail_io(error, errno, "cannot make a temporary file in '%.400s'", directory);
 }
 
-static int folder_length(const char *path)
-{
-    return (int)onda_os_folder_length(path);
-}
-
 static bool link_as(const onda_replacement *file, const char *name)
 {
     return onda_os_name_file(file->descriptor, file->folder, name);
@@ -42,9 +36,7 @@ static bool link_as(const onda_replacement *file, const char *name)
 static bool create_temporary_name(onda_replacement *file)
 {
     for (int attempt = 0; attempt < 100; attempt++) {
-        unsigned number = (unsigned)onda_os_random();
-        onda_text text = onda_text_in(file->temporary, sizeof file->temporary);
-        onda_text_add(&text, "%.*s.onda-%x", folder_length(file->target), file->target, number);
+        onda_os_name_beside(file->target, file->temporary);
         if (file->descriptor < 0) {
             file->descriptor =
                 onda_os_open_in(file->folder, file->temporary,
@@ -67,7 +59,7 @@ static bool open_beside_target(onda_replacement *file)
 {
     char folder[ONDA_OS_PATH_BYTES];
     onda_text text = onda_text_in(folder, sizeof folder);
-    onda_text_add(&text, "%.*s.", folder_length(file->target), file->target);
+    onda_text_add(&text, "%.*s.", (int)onda_os_folder_length(file->target), file->target);
     file->descriptor = onda_os_create_unnamed(folder);
     return file->descriptor >= 0 || create_temporary_name(file);
 }

@@ -1,5 +1,7 @@
 #include "os/file.h"
 
+#include "os/system.h"
+
 #include <errno.h>
 
 FILE *onda_os_open_stdio(const char *path, unsigned flags)
@@ -12,6 +14,12 @@ FILE *onda_os_open_stdio(const char *path, unsigned flags)
         errno = cause;
     }
     return file;
+}
+
+void onda_os_name_beside(const char *path, char *name)
+{
+    snprintf(name, ONDA_OS_PATH_BYTES, "%.*s.onda-%x", (int)onda_os_folder_length(path), path,
+             (unsigned)onda_os_random());
 }
 
 static bool transfer_all(int descriptor, bool writes, char *bytes, size_t count, int64_t offset)

@@ -131,6 +131,9 @@ bool onda_os_has_unstable_inodes(const char *path);
 /* Stores the absolute path without links, and with slashes, in ONDA_OS_PATH_BYTES bytes. */
 bool onda_os_real_path(const char *path, char *real);
 
+/* Stores a random hidden name in the folder of `path`, in ONDA_OS_PATH_BYTES bytes. */
+void onda_os_name_beside(const char *path, char *name);
+
 /* Renames a file over any that has the new name. EBUSY or EPERM means that the old file must
  * stay. */
 bool onda_os_rename_in(int folder, const char *from, const char *to);

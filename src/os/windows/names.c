@@ -156,7 +156,7 @@ bool onda_os_rename_in(int folder, const char *from, const char *to)
         return false;
     }
     char aside[ONDA_OS_PATH_BYTES];
-    onda_win32_name_beside(to, aside);
+    onda_os_name_beside(to, aside);
     if (!rename_path(to, aside, false)) {
         errno = errno == EACCES ? EPERM : errno;
         return false;

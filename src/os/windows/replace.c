@@ -47,7 +47,7 @@ int onda_os_create_unnamed(const char *folder)
 {
     const DWORD access = GENERIC_READ | GENERIC_WRITE | DELETE;
     char name[ONDA_OS_PATH_BYTES];
-    onda_win32_name_beside(folder, name);
+    onda_os_name_beside(folder, name);
     HANDLE handle = onda_win32_open(name, access | WRITE_DAC, CREATE_NEW, FILE_ATTRIBUTE_NORMAL);
     handle = handle ? handle : onda_win32_open(name, access, CREATE_NEW, FILE_ATTRIBUTE_NORMAL);
     if (handle && !set_removal_on_close(handle, true)) {

@@ -1,7 +1,5 @@
 #include "os/windows/win32.h"
 
-#include "os/system.h"
-
 #include <errno.h>
 #include <fcntl.h>
 #include <io.h>
@@ -186,12 +184,6 @@ bool onda_win32_rename(HANDLE handle, const char *to, bool replaces)
     request.flags = replaces;
     return onda_win32_check(
         SetFileInformationByHandle(handle, FileRenameInfo, &request, sizeof request));
-}
-
-void onda_win32_name_beside(const char *path, char *name)
-{
-    snprintf(name, ONDA_OS_PATH_BYTES, "%.*s.onda-%llx", (int)onda_os_folder_length(path), path,
-             (unsigned long long)onda_os_random());
 }
 
 bool onda_win32_search_path(const char *name, const wchar_t *extension, onda_win32_path *found)

@@ -49,9 +49,6 @@ void onda_win32_interrupt_read(void);
 /* Renames the file behind a handle that was opened with DELETE access. */
 bool onda_win32_rename(HANDLE handle, const char *to, bool replaces);
 
-/* Writes the path of a new hidden name, in the folder of `path`, into ONDA_OS_PATH_BYTES bytes. */
-void onda_win32_name_beside(const char *path, char *name);
-
 /* Looks for a file in the folders of the PATH, and never in the current folder, whose files may be
  * anyone's. `extension` is added to a name that has none. */
 bool onda_win32_search_path(const char *name, const wchar_t *extension, onda_win32_path *found);

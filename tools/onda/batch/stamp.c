@@ -101,9 +101,8 @@ static bool file_matches(const char *path, const text_buffer *text, onda_os_stat
  * output newer than the stamp. */
 static bool replace_file(const char *path, const text_buffer *text, onda_os_status *info)
 {
-    char temporary[ONDA_OS_PATH_BYTES + 32];
-    snprintf(temporary, sizeof temporary, "%.*s.onda-%llx", (int)onda_os_folder_length(path), path,
-             (unsigned long long)onda_os_random());
+    char temporary[ONDA_OS_PATH_BYTES];
+    onda_os_name_beside(path, temporary);
     int descriptor = onda_os_open(temporary, ONDA_OS_WRITE | ONDA_OS_CREATE | ONDA_OS_EXCLUSIVE);
     if (descriptor < 0) {
         return false;
